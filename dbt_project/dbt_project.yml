@@ -1,0 +1,17 @@
+name: cpue
+version: "1.0.0"
+profile: cpue
+require-dbt-version: ">=1.11.0"
+
+flags:
+  send_anonymous_usage_stats: false
+
+# dbt may be run by hand, after which `cpue run` must look again at what is current.
+on-run-end: "{{ forget_last_run() }}"
+
+models:
+  cpue:
+    +persist_docs: {relation: true, columns: true}
+    staging: {+schema: staging, +materialized: view}
+    intermediate: {+schema: intermediate, +materialized: table}
+    marts: {+schema: marts, +materialized: table}

@@ -1,0 +1,40 @@
+with vessel_years as (
+    select * from {{ ref('int_vessel_year') }}
+),
+
+-- Year less experience stays the same for as long as a vessel misses no year.
+runs as (
+    select
+        fishery,
+        vessel_id,
+        count(*) as years_fished,
+        sum(catch_kg) as catch_kg
+    from vessel_years
+    group by fishery, vessel_id, fishing_year - vessel_experience_years
+),
+
+vessels as (
+    select
+        fishery,
+        vessel_id,
+        cast(sum(years_fished) as int) as years_fished,
+        cast(max(years_fished) as int) as consecutive_years,
+        -- Exact arithmetic, so that rounding cannot break a tie or move a vessel across the threshold.
+        cast(sum(catch_kg) as decimal(28, 4)) as catch_kg
+    from runs
+    group by fishery, vessel_id
+)
+
+select
+    fishery,
+    vessel_id,
+    years_fished,
+    consecutive_years,
+    cast(catch_kg as double) as catch_kg,
+    cast(row_number() over (partition by fishery order by catch_kg desc, vessel_id asc) as int) as catch_rank,
+    round(
+        cast(sum(catch_kg) over (partition by fishery order by catch_kg desc, vessel_id asc) - catch_kg as double)
+        / nullif(cast(sum(catch_kg) over (partition by fishery) as double), 0),
+        12
+    ) as catch_share_ahead
+from vessels

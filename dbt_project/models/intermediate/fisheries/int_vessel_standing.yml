@@ -1,0 +1,16 @@
+models:
+  - name: int_vessel_standing
+    description: One row per fishery and vessel, with all that the core rules look at.
+    data_tests:
+      - grain:
+          name: int_vessel_standing_grain
+          arguments: {columns: [fishery, vessel_id]}
+    columns:
+      - {name: fishery, description: '{{ doc("fishery") }}'}
+      - {name: vessel_id, description: '{{ doc("vessel_id") }}'}
+      - {name: years_fished, description: '{{ doc("years_fished") }}'}
+      - {name: consecutive_years, description: '{{ doc("consecutive_years") }}'}
+      - name: catch_kg
+        description: The vessel's catch in the fishery, in kg.
+      - {name: catch_rank, description: '{{ doc("catch_rank") }}'}
+      - {name: catch_share_ahead, description: '{{ doc("catch_share_ahead") }}'}

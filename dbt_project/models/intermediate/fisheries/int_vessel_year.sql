@@ -1,0 +1,15 @@
+with vessel_years as (
+    select
+        fishery,
+        vessel_id,
+        fishing_year,
+        count(*) as records,
+        coalesce(sum(catch_kg), 0) as catch_kg
+    from {{ ref('int_fishery_record') }}
+    group by fishery, vessel_id, fishing_year
+)
+
+select
+    *,
+    cast(row_number() over (partition by fishery, vessel_id order by fishing_year) as int) as vessel_experience_years
+from vessel_years

@@ -1,0 +1,19 @@
+{{ config(post_hook="{{ document_covariates() }}") }}
+
+with records as (
+    select * from {{ ref('int_fishery_record') }}
+),
+
+vessel_years as (
+    select * from {{ ref('vessel_year') }}
+)
+
+select
+    records.*,
+    vessel_years.is_core,
+    vessel_years.vessel_experience_years
+from records
+inner join vessel_years
+    on records.fishery = vessel_years.fishery
+        and records.vessel_id = vessel_years.vessel_id
+        and records.fishing_year = vessel_years.fishing_year

@@ -1,0 +1,16 @@
+models:
+  - name: vessel_year
+    description: One row per fishery, vessel and year with records.
+    data_tests:
+      - grain:
+          name: vessel_year_grain
+          arguments: {columns: [fishery, vessel_id, fishing_year]}
+    columns:
+      - {name: fishery, description: '{{ doc("fishery") }}'}
+      - {name: vessel_id, description: '{{ doc("vessel_id") }}'}
+      - {name: fishing_year, description: '{{ doc("fishing_year") }}'}
+      - {name: records, description: '{{ doc("records") }}'}
+      - name: catch_kg
+        description: The vessel's catch in the fishery, in kg.
+      - {name: vessel_experience_years, description: '{{ doc("vessel_experience_years") }}'}
+      - {name: is_core, description: '{{ doc("is_core") }}'}

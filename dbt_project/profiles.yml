@@ -1,0 +1,14 @@
+# For plain dbt in this folder, set CPUE_WAREHOUSE to a project's warehouse.duckdb. The default is `make demo`'s.
+cpue:
+  target: duckdb
+  outputs:
+    duckdb:
+      type: duckdb
+      path: "{{ env_var('CPUE_WAREHOUSE', '../demo/warehouse.duckdb') }}"
+      threads: 1  # DuckDB spreads each query over every core itself
+      config_options:
+        autoinstall_known_extensions: false
+        autoload_known_extensions: false
+    lint:
+      type: duckdb
+      path: ":memory:"

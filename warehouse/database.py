@@ -1,0 +1,100 @@
+"""Opening the database file, its format version, and the facts that cpue keeps about it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from warehouse.errors import WarehouseError
+from warehouse.schema import declare, ensure_table, existing_columns, literal
+
+FORMAT_VERSION = 1
+
+# MIGRATIONS[n] takes a warehouse from format n to n + 1. New tables and columns need none: `ensure_table` adds them.
+MIGRATIONS: dict[int, Callable[[DuckDBPyConnection], None]] = {}
+
+STATE = declare(
+    "meta.state",
+    "One row per fact that cpue keeps about this warehouse.",
+    name=("text", "The fact: format_version, or a fingerprint of what was last built."),
+    value=("text", "Its value."),
+)
+
+OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
+
+
+def read_state(con: DuckDBPyConnection) -> dict[str, str]:
+    return dict(con.execute(f"select name, value from {STATE.sql}").fetchall())
+
+
+def write_state(con: DuckDBPyConnection, **facts: str) -> None:
+    for name, value in facts.items():
+        con.execute(f"delete from {STATE.sql} where name = {literal(name)}")
+        con.execute(f"insert into {STATE.sql} values ({literal(name)}, {literal(value)})")
+
+
+@contextmanager
+def transaction(con: DuckDBPyConnection) -> Iterator[None]:
+    con.begin()
+    try:
+        yield
+    except BaseException:
+        con.rollback()
+        raise
+    con.commit()
+
+
+def _open(path: Path, read_only: bool) -> DuckDBPyConnection:
+    try:
+        con = duckdb.connect(path, read_only=read_only, config={**OFFLINE})
+    except duckdb.Error as error:
+        text = str(error)
+        if any(sign in text for sign in ("set lock", "another process", "different configuration", "already open")):
+            raise WarehouseError(
+                f"{path} is in use by another program, such as a database viewer, a notebook or another cpue "
+                "command. Close it there and try again."
+            ) from None
+        raise WarehouseError(f"{path} cannot be opened as a warehouse: {text}") from None
+    con.execute("set enable_progress_bar = false")
+    return con
+
+
+def _format_version(con: DuckDBPyConnection, path: Path) -> int:
+    state = read_state(con) if existing_columns(con, STATE.schema, STATE.name) == STATE.names else {}
+    if not state.get("format_version", "").isdigit():
+        raise WarehouseError(f"{path} was not made by cpue. Move it away, then run `cpue refresh`.")
+    version = int(state["format_version"])
+    if version > FORMAT_VERSION:
+        raise WarehouseError(
+            f"{path} has format version {version}, and this cpue reads up to {FORMAT_VERSION}. Upgrade cpue to use it."
+        )
+    return version
+
+
+def connect(path: Path, *, write: bool = False) -> DuckDBPyConnection:
+    """Open an existing warehouse. One in an older format is migrated first; a newer one is refused untouched."""
+    if not path.is_file():
+        raise WarehouseError(f"There is no warehouse at {path}. Run `cpue refresh` or `cpue run` to build it.")
+    con = _open(path, read_only=True)
+    try:
+        version = _format_version(con, path)
+    except BaseException:
+        con.close()
+        raise
+    if version == FORMAT_VERSION and not write:
+        return con
+    con.close()
+    if version < FORMAT_VERSION:
+        with _open(path, read_only=False) as con, transaction(con):
+            for step in range(version, FORMAT_VERSION):
+                MIGRATIONS[step](con)
+            write_state(con, format_version=str(FORMAT_VERSION))
+    return _open(path, read_only=not write)
+
+
+def create(path: Path) -> None:
+    with _open(path, read_only=False) as con:
+        ensure_table(con, STATE)
+        write_state(con, format_version=str(FORMAT_VERSION))

@@ -1,0 +1,96 @@
+"""Running dbt on a warehouse, and saying plainly why a build failed."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from warehouse.console import aligned, counted, tick
+from warehouse.database import connect
+from warehouse.errors import WarehouseError
+from warehouse.project import Project, shipped
+
+
+@contextmanager
+def _dbt(arguments: Sequence[str], database: Path, folder: Path, capture: bool) -> Iterator[subprocess.Popen[str]]:
+    """`folder` takes dbt's logs and compiled files."""
+    folder.mkdir(parents=True, exist_ok=True)
+    inherited = {key: value for key, value in os.environ.items() if not (capture and key.startswith("DBT_"))}
+    environment = inherited | {
+        "CPUE_WAREHOUSE": str(database),
+        "DBT_PROJECT_DIR": str(shipped("dbt_project")),
+        "DBT_PROFILES_DIR": str(shipped("dbt_project")),
+        "DBT_TARGET_PATH": str(folder / "target"),
+        "DBT_LOG_PATH": str(folder / "logs"),
+        "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
+        "PYTHONUTF8": "1",
+    }
+    with subprocess.Popen(
+        [sys.executable, "-P", str(Path(__file__).with_name("dbt_child.py")), *arguments],
+        env=environment,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE if capture else None,
+        stderr=subprocess.STDOUT if capture else None,
+        encoding="utf-8",
+        errors="replace",
+    ) as child:
+        try:
+            yield child
+            child.wait()
+        except BaseException:
+            child.kill()
+            child.wait()
+            raise
+
+
+def run_dbt(project: Project, arguments: Sequence[str]) -> int:
+    """dbt itself, on the project's warehouse, with its own output. Returns its exit status."""
+    with _dbt(arguments, project.database, project.scratch / "dbt", capture=False) as child:
+        pass
+    return child.returncode
+
+
+def _failed_test(database: Path, target: Path, result: dict[str, Any]) -> str:
+    node = json.loads((target / "manifest.json").read_text(encoding="utf-8"))["nodes"][result["unique_id"]]
+    with connect(database) as con:
+        rows = con.execute(f"select * from (\n{result['compiled_code']}\n) order by all limit 5")
+        examples = aligned([column[0] for column in rows.description], rows.fetchall())
+    advice = " ".join(node["description"].split())
+    return f"The check {node['name']} fails for {counted(result['failures'], 'row')}. {advice}\n{examples}"
+
+
+def _failure(database: Path, target: Path, errors: list[str]) -> str:
+    results_file = target / "run_results.json"
+    results = json.loads(results_file.read_text(encoding="utf-8"))["results"] if results_file.exists() else []
+    for result in results:
+        if result["status"] == "fail":
+            return _failed_test(database, target, result)
+        if result["status"] == "error":
+            return f"dbt could not build {result['unique_id'].split('.')[2]}. {result['message'].strip()}"
+    return "dbt stopped before it finished. " + "\n".join(errors[-5:])
+
+
+def build(project: Project, database: Path) -> None:
+    """`dbt build`, with the data tests. Unit tests check the SQL and not the data, so are left to `cpue dbt test`."""
+    folder = project.scratch / "refresh"
+    (folder / "target" / "run_results.json").unlink(missing_ok=True)
+    arguments = ["build", "--exclude-resource-type", "unit_test", "--log-format", "json", "--log-level-file", "info"]
+    errors = []
+    with _dbt(arguments, database, folder, capture=True) as child:
+        for line in child.stdout or ():
+            try:
+                event = json.loads(line)
+                info, data = event["info"], event["data"]
+            except (ValueError, KeyError, TypeError):
+                errors.append(line.rstrip())
+                continue
+            if info["name"] == "LogStartLine":
+                tick(f"{data['index']} of {data['total']}: {data['node_info']['node_name']}")
+            elif info["level"] == "error":
+                errors.append(info["msg"])
+    if child.returncode:
+        raise WarehouseError(f"{_failure(database, folder / 'target', errors)}\nThe warehouse is as it was.")

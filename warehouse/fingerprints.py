@@ -1,0 +1,53 @@
+"""Fingerprints that say whether files, settings or code have changed."""
+
+import hashlib
+import json
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from warehouse.project import Project
+
+# File systems round modification times, so a file this new could change again without its time moving.
+SETTLED_NS = 2_000_000_000
+
+
+def fingerprint(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:32]
+
+
+def code_fingerprint(*folders: Path) -> str:
+    """Changes with any code in these folders, so that an upgrade or an edited model is never skipped."""
+    digest = hashlib.sha256()
+    for folder in folders:
+        for path in sorted(folder.rglob("*")):
+            relative = path.relative_to(folder)
+            generated = relative.parts[0] in ("target", "logs") or path.name.startswith(".")
+            if path.suffix in (".py", ".sql", ".yml", ".md", ".html") and not generated:
+                digest.update(relative.as_posix().encode() + path.read_bytes())
+    return digest.hexdigest()[:32]
+
+
+def file_digests(project: Project, paths: Iterable[Path]) -> dict[Path, str]:
+    """The SHA-256 of each file. One whose size, times and inode are as before is not read again."""
+    cache_file = project.scratch / "digests.json"
+    try:
+        cache = json.loads(cache_file.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        cache = {}
+    digests, settled = {}, {}
+    for path in paths:
+        stat = path.stat()
+        key = f"{path}|{stat.st_size}|{stat.st_mtime_ns}|{stat.st_ctime_ns}|{stat.st_ino}"
+        if key not in cache:
+            with path.open("rb") as file:
+                digests[path] = hashlib.file_digest(file, "sha256").hexdigest()
+        else:
+            digests[path] = cache[key]
+        if time.time_ns() - max(stat.st_mtime_ns, stat.st_ctime_ns) > SETTLED_NS:
+            settled[key] = digests[path]
+    if settled != cache:
+        with suppress(OSError):  # a read-only project only loses the shortcut
+            cache_file.write_text(json.dumps(settled), encoding="utf-8")
+    return digests

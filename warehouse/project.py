@@ -1,0 +1,59 @@
+"""Where things are: the user's project folder, and the files that ship with the package."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from warehouse.errors import WarehouseError
+
+PACKAGE = Path(__file__).resolve().parent
+
+
+def shipped(name: str) -> Path:
+    """`dbt_project` or `sql`: inside the package when installed, beside it in a checkout."""
+    return PACKAGE / name if (PACKAGE / name).is_dir() else PACKAGE.parent / name
+
+
+@dataclass(frozen=True)
+class Project:
+    """A folder with a cpue.toml."""
+
+    root: Path
+
+    @classmethod
+    def at(cls, folder: str | Path) -> "Project":
+        return cls(Path(folder).expanduser().resolve())
+
+    @property
+    def settings_file(self) -> Path:
+        return self.root / "cpue.toml"
+
+    @property
+    def database(self) -> Path:
+        return self.root / "warehouse.duckdb"
+
+    @property
+    def output(self) -> Path:
+        return self.root / "output"
+
+    @property
+    def scratch(self) -> Path:
+        """Caches, dbt's logs and builds in progress. Safe to delete between commands."""
+        return self.root / ".cpue"
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other cpue commands from changing this project. The lock dies with the process."""
+        from filelock import FileLock, Timeout
+
+        self.scratch.mkdir(exist_ok=True)
+        lock = FileLock(self.scratch / "lock", timeout=0, is_singleton=True)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise WarehouseError(f"Another cpue command is running in {self.root}. Try again when it ends.") from None
+        try:
+            yield
+        finally:
+            lock.release()

@@ -1,0 +1,89 @@
+"""`cpue query`: read-only SQL, or a saved query."""
+
+import csv
+import json
+import math
+import sys
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from warehouse.console import aligned, say
+from warehouse.database import connect
+from warehouse.errors import CpueError, suggestion
+from warehouse.project import Project, shipped
+
+TABLE_ROWS = 1000
+
+
+def saved_queries(project: Project) -> dict[str, Path]:
+    """Those that ship with cpue, and those in the project's own `sql` folder."""
+    folders = (shipped("sql"), project.root / "sql")
+    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.sql"))}
+
+
+def list_queries(project: Project) -> None:
+    """A saved query's first line says what it answers."""
+    rows = [
+        (name, path.read_text(encoding="utf-8-sig").partition("\n")[0].removeprefix("--").strip())
+        for name, path in saved_queries(project).items()
+    ]
+    print(aligned(["query", "answers"], rows))
+
+
+def _sql(project: Project, sql_or_name: str) -> str:
+    if not sql_or_name.replace("-", "_").isidentifier():
+        return sql_or_name
+    saved = saved_queries(project)
+    if sql_or_name not in saved:
+        raise CpueError(f"There is no saved query '{sql_or_name}'. {suggestion(sql_or_name, saved)}")
+    return saved[sql_or_name].read_text(encoding="utf-8-sig")
+
+
+def _rows(con: duckdb.DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
+    while batch := con.fetchmany(10_000):
+        yield from batch
+
+
+def _json_value(value: Any) -> Any:
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return float(value) if isinstance(value, Decimal) else value
+
+
+def _print(con: duckdb.DuckDBPyConnection, format: str) -> None:
+    header = [column[0] for column in con.description]
+    if format == "csv":
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(header)
+        writer.writerows([str(v).lower() if isinstance(v, bool) else v for v in row] for row in _rows(con))
+    elif format == "json":
+        if len(set(header)) < len(header):
+            raise CpueError("Two columns of the query have the same name, which JSON cannot hold. Rename one.")
+        print("[", end="")
+        for number, row in enumerate(_rows(con)):
+            record = json.dumps(dict(zip(header, map(_json_value, row), strict=True)), default=str)
+            print(",\n " if number else "", record, sep="", end="")
+        print("]")
+    else:
+        rows = con.fetchmany(TABLE_ROWS + 1)
+        print(aligned(header, rows[:TABLE_ROWS]))
+        if len(rows) > TABLE_ROWS:
+            say(f"Only the first {TABLE_ROWS:,} rows are shown. Use --format csv for them all.")
+
+
+def run_query(project: Project, sql_or_name: str, format: str) -> None:
+    sql = _sql(project, sql_or_name)
+    with connect(project.database) as con:
+        try:
+            # A read-only connection can still write files, with COPY or ATTACH.
+            con.execute("set enable_external_access = false; set lock_configuration = true")
+            kinds = [statement.type for statement in con.extract_statements(sql)]
+            if kinds not in ([duckdb.StatementType.SELECT], [duckdb.StatementType.EXPLAIN]):
+                raise CpueError("`cpue query` is read-only: give it one SELECT statement.")
+            _print(con.execute(sql), format)
+        except duckdb.Error as error:
+            raise CpueError(f"The query failed. {error}") from None

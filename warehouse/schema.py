@@ -1,0 +1,99 @@
+"""Declarations of the tables that Python writes. One declaration gives a table's types and its docs."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+SQL_TYPES = {
+    "text": "varchar",
+    "id": "varchar",  # text that spreadsheets take for a number
+    "code": "varchar",  # trimmed and upper-cased
+    "number": "double",
+    "integer": "integer",
+    "year": "integer",  # may be written 1989-90
+    "count": "bigint",
+    "timestamp": "timestamp",
+    "boolean": "boolean",
+}
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str) -> str:
+    """A string constant, for the statements that take no parameters."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: str
+    doc: str
+
+
+@dataclass(frozen=True)
+class Table:
+    schema: str
+    name: str
+    doc: str
+    columns: tuple[Column, ...]
+
+    @property
+    def sql(self) -> str:
+        return f"{identifier(self.schema)}.{identifier(self.name)}"
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+
+def declare(qualified_name: str, doc: str, /, **columns: tuple[str, str]) -> Table:
+    """A table whose columns are given as `name=(type, doc)`."""
+    schema, name = qualified_name.split(".")
+    return Table(schema, name, doc, tuple(Column(key, *value) for key, value in columns.items()))
+
+
+def existing_columns(con: DuckDBPyConnection, schema: str, name: str) -> list[str]:
+    """A table's columns in order; none if there is no such table."""
+    rows = con.execute(
+        "select column_name from duckdb_columns() where database_name = current_database() "
+        f"and schema_name = {literal(schema)} and table_name = {literal(name)} order by column_index"
+    ).fetchall()
+    return [row[0] for row in rows]
+
+
+def ensure_table(con: DuckDBPyConnection, table: Table) -> None:
+    """Create a table with its docs, or add the columns that it lacks."""
+    present = existing_columns(con, table.schema, table.name)
+    absent = [column for column in table.columns if column.name not in present]
+    definitions = [f"{identifier(column.name)} {SQL_TYPES[column.type]}" for column in absent]
+    if present:
+        for definition in definitions:
+            con.execute(f"alter table {table.sql} add column {definition}")
+    else:
+        con.execute(f"create schema if not exists {identifier(table.schema)}")
+        con.execute(f"create table {table.sql} ({', '.join(definitions)})")
+        con.execute(f"comment on table {table.sql} is {literal(table.doc)}")
+    for column in absent:
+        con.execute(f"comment on column {table.sql}.{identifier(column.name)} is {literal(column.doc)}")
+
+
+def insert_arrow(con: DuckDBPyConnection, table: Table, rows: Any) -> None:
+    """Append an Arrow table, matching columns by name."""
+    con.register("incoming_rows", rows)
+    try:
+        con.execute(f"insert into {table.sql} by name select * from incoming_rows")
+    finally:
+        con.unregister("incoming_rows")
+
+
+def insert_rows(con: DuckDBPyConnection, table: Table, rows: Iterable[Mapping[str, Any]]) -> None:
+    """Append rows given as mappings. A column that a row lacks is null."""
+    import pyarrow as pa
+
+    if rows := list(rows):
+        insert_arrow(con, table, pa.table({name: [row.get(name) for row in rows] for name in table.names}))

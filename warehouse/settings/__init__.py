@@ -1,0 +1,89 @@
+"""cpue.toml, read and checked."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from warehouse.errors import SettingsError, suggestion
+from warehouse.project import Project
+from warehouse.settings.fishery import Fishery
+from warehouse.settings.grooming import Grooming
+from warehouse.settings.section import Section, validated
+from warehouse.settings.source import Source
+
+
+class Settings(Section):
+    """The part of cpue.toml that shapes the warehouse."""
+
+    fishing_year_start_month: int = Field(
+        10, ge=1, le=12, description="A fishing year starts in this month and is named for the year in which it ends."
+    )
+    source: list[Source] = Field([], description="The files to load.")
+    grooming: Grooming = Field(Grooming(), description="The rules that correct or drop records.")
+    fishery: dict[str, Fishery] = Field({}, description="The fisheries, by name.")
+
+    @model_validator(mode="after")
+    def _covariates_agree(self) -> Self:
+        for source in self.source:
+            for name, covariate in source.covariates.items():
+                if covariate.type != self.covariates[name]:
+                    raise ValueError(f"covariate '{name}' is a category in one source and a number in another.")
+        return self
+
+    @property
+    def covariates(self) -> dict[str, str]:
+        """Each covariate's type, over all sources."""
+        return {name: covariate.type for source in self.source for name, covariate in source.covariates.items()}
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """One `[kind.name]` section."""
+
+    kind: str
+    name: str
+    options: Any
+
+
+def _read_toml(project: Project) -> dict[str, Any]:
+    path = project.settings_file
+    if not path.is_file():
+        raise SettingsError(f"There is no cpue.toml in {project.root}. Run `cpue init`, or give --project.")
+    data = path.read_bytes()
+    try:
+        return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except UnicodeError:
+        raise SettingsError(f"{path} is not UTF-8. Save it again with that encoding.") from None
+    except tomllib.TOMLDecodeError as error:
+        escape = any(sign in str(error) for sign in ("Unescaped", "hex value"))
+        hint = " Write Windows paths with forward slashes." if escape else ""
+        raise SettingsError(f"cpue.toml is not valid TOML: {error}.{hint}") from None
+
+
+def read_settings(project: Project, kinds: Mapping[str, type[Section]]) -> tuple[Settings, dict[str, Analysis]]:
+    """The warehouse's settings and the analyses. `kinds` gives the section type of each kind of analysis."""
+    document = _read_toml(project)
+    known = [*Settings.model_fields, *kinds]
+    for key in document:
+        if key not in known:
+            raise SettingsError(f"cpue.toml: unknown key '{key}'. {suggestion(key, known)}")
+    if isinstance(document.get("source"), dict):
+        raise SettingsError("cpue.toml: write [[source]], with two brackets, above each source.")
+    for key in ("fishery", *kinds):
+        named = document.get(key, {})
+        if not isinstance(named, dict) or not all(isinstance(section, dict) for section in named.values()):
+            raise SettingsError(f"cpue.toml: each [{key}] needs a name, as in [{key}.hake].")
+    own = {key: value for key, value in document.items() if key in Settings.model_fields}
+    settings = validated(Settings, own, origin="cpue.toml")
+    analyses: dict[str, Analysis] = {}
+    for kind, section in kinds.items():
+        for name, given in document.get(kind, {}).items():
+            if name in analyses:
+                raise SettingsError(
+                    f"cpue.toml: [{kind}.{name}] and [{analyses[name].kind}.{name}] share a name. Rename one."
+                )
+            analyses[name] = Analysis(kind, name, validated(section, given, kind, name, origin="cpue.toml"))
+    return settings, analyses

@@ -1,0 +1,1 @@
+"""Source files, from bytes to the `raw` schema."""

@@ -1,0 +1,57 @@
+"""The one shape that every kind of file is read into: a header, then batches of text cells with their lines."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+BATCH_ROWS = 100_000
+
+
+def header_key(header: str) -> str:
+    """What headers are matched on: neither case nor spacing counts."""
+    return "".join(header.replace("_", " ").replace("\ufeff", "").casefold().split())
+
+
+@dataclass(frozen=True)
+class BadRow:
+    line: int
+    text: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Batch:
+    lines: np.ndarray
+    columns: Sequence[pa.Array]  # one per header
+    bad_rows: Sequence[BadRow] = ()
+
+
+@dataclass(frozen=True)
+class Cells:
+    header: list[str]
+    header_line: int
+    batches: Callable[[], Iterator[Batch]]  # each call reads the file from its first row
+    decimal_hint: str | None = "."  # the mark to assume when no value shows it; None if either is likely
+    notes: list[str] = field(default_factory=list)
+
+
+def batched(rows: Iterable[tuple[int, Sequence[str]] | BadRow], width: int) -> Iterator[Batch]:
+    """Batches from a reader that works row by row. Each row is its line and `width` cells."""
+    good: list[tuple[int, Sequence[str]]] = []
+    bad: list[BadRow] = []
+
+    def batch() -> Batch:
+        columns = [pa.array([cells[i] for _, cells in good], pa.string()) for i in range(width)]
+        return Batch(np.array([line for line, _ in good], dtype=np.int64), columns, bad)
+
+    for row in rows:
+        if isinstance(row, BadRow):
+            bad.append(row)
+        else:
+            good.append(row)
+        if len(good) + len(bad) == BATCH_ROWS:
+            yield batch()
+            good, bad = [], []
+    yield batch()

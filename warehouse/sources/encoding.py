@@ -1,0 +1,67 @@
+"""Finding a text file's compression and encoding."""
+
+import codecs
+import io
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+
+from warehouse.errors import SourceError
+
+CHUNK = 1 << 22
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def open_bytes(path: Path) -> pa.NativeFile:
+    with path.open("rb") as file:
+        zipped = file.read(2) == b"\x1f\x8b"
+    return pa.input_stream(str(path), compression="gzip" if zipped else None)
+
+
+@dataclass(frozen=True)
+class TextFile:
+    path: Path
+    encoding: str
+    is_guess: bool = False
+
+    def open(self) -> io.TextIOWrapper:
+        return io.TextIOWrapper(open_bytes(self.path), "utf-8-sig" if self.encoding == "utf-8" else self.encoding)
+
+
+def _first_undecodable_line(path: Path, encoding: str) -> int | None:
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    with open_bytes(path) as stream:
+        while True:
+            chunk = stream.read(CHUNK)
+            try:
+                line += decoder.decode(chunk, final=not chunk).count("\n")
+            except UnicodeError as error:
+                return line + chunk[: getattr(error, "start", 0)].count(b"\n")
+            if not chunk:
+                return None
+
+
+def text_file(path: Path, encoding: str | None) -> TextFile:
+    """Use the encoding that the file marks or the user gives; else UTF-8 if it fits; else Windows-1252."""
+    with open_bytes(path) as stream:
+        start = stream.read(4096)
+    known = next((name for mark, name in MARKS if start.startswith(mark)), encoding)
+    if known is None and b"\0" in start:
+        even, odd = start[0::2].count(0), start[1::2].count(0)
+        if max(even, odd) < len(start) / 4 or min(even, odd) > len(start) / 20:
+            raise SourceError("this is not a text file. Save it as CSV.")
+        known = "utf-16-le" if odd > even else "utf-16-be"
+    name = codecs.lookup(known or "utf-8").name.removesuffix("-sig")
+    line = _first_undecodable_line(path, name)
+    if line is None:
+        return TextFile(path, name)
+    if known is None and _first_undecodable_line(path, "cp1252") is None:
+        return TextFile(path, "cp1252", is_guess=True)
+    raise SourceError(f"line {line} is not {name} text. Set `encoding` in its [[source]], or save it as UTF-8.")

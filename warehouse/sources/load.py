@@ -1,0 +1,148 @@
+"""Loading one file into `raw`."""
+
+from collections import Counter
+from dataclasses import asdict
+from functools import reduce
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from duckdb import DuckDBPyConnection
+
+from warehouse.console import counted, tick, warn
+from warehouse.errors import SourceError
+from warehouse.schema import insert_arrow, insert_rows
+from warehouse.sources.casting import EXPECTED, Caster, without_missing
+from warehouse.sources.cells import Batch, Cells
+from warehouse.sources.files import SourceFile
+from warehouse.sources.mapping import Field, map_fields, wanted_headers
+from warehouse.sources.rejects import REJECTED, Reject, Rejects
+from warehouse.sources.tables import CATCH, SOURCE_TABLES
+from warehouse.sources.text import read_text
+
+# record_id packs the file, the line and a place within the line, so that it needs no sequence.
+LINE_BITS, PLACE_BITS = 32, 12
+
+
+def _mask(array: pa.Array) -> np.ndarray:
+    return array.to_numpy(zero_copy_only=False)
+
+
+def remove_file(con: DuckDBPyConnection, file_id: int) -> None:
+    for table in (*(source.raw for source in SOURCE_TABLES.values()), REJECTED):
+        con.execute(f"delete from {table.sql} where file_id = ?", [file_id])
+
+
+class _Pass:
+    """One reading of a file, from its first row to its last."""
+
+    def __init__(self, con: DuckDBPyConnection, file: SourceFile, file_id: int, fields: list[Field], caster: Caster):
+        self.con, self.file, self.file_id, self.fields, self.caster = con, file, file_id, fields, caster
+        self.rejects = Rejects()
+        self.empty_catches: Counter[str] = Counter()
+
+    def read(self, cells: Cells) -> None:
+        for batch in cells.batches():
+            for row in batch.bad_rows:
+                self.rejects.add(None, Reject(row.line, row.text, row.reason))
+            if len(batch.lines):
+                self._load(batch)
+                tick(f"{self.rejects.rows_loaded:,} rows")
+
+    def _load(self, batch: Batch) -> None:
+        texts = {
+            field: without_missing(
+                pa.repeat(field.constant, len(batch.lines))
+                if field.position is None
+                else batch.columns[field.position],
+                field.column.type,
+            )
+            for field in self.fields
+        }
+        values = {field: self.caster.cast(field, text) for field, text in texts.items()}
+        keep = self._placeable_rows(batch, texts, values)
+        for field, text in texts.items():
+            self.rejects.values_seen[field.header] += len(text) - text.null_count
+            if values[field].null_count > text.null_count:
+                reason = f"this is not {EXPECTED[field.column.type]}"
+                for i in np.flatnonzero(keep & _mask(pc.and_(values[field].is_null(), text.is_valid()))):
+                    reject = Reject(int(batch.lines[i]), text[i].as_py(), reason, field.column.name, False)
+                    self.rejects.add(field.header, reject)
+        own = {field.column.name: value for field, value in values.items() if not field.species}
+        self._insert(self.file.source.table, own, batch.lines, keep)
+        self.rejects.rows_loaded += int(keep.sum())
+        self.rejects.last_line_loaded = int(batch.lines[keep].max(initial=self.rejects.last_line_loaded))
+        for place, field in enumerate((field for field in self.fields if field.species), 1):
+            caught = keep & _mask(pc.not_equal(values[field], 0).fill_null(True))
+            if self.file.source.missing_catch == "zero":
+                empty = _mask(texts[field].is_null())
+                self.empty_catches[field.header] += int((keep & empty).sum())
+                caught &= ~empty
+            catch = {name: own[name] for name in ("event_id", "version_seqno") if name in own}
+            catch |= {"species": pa.repeat(field.species, len(keep)), "catch_kg": values[field]}
+            self._insert(CATCH.name, catch, batch.lines, caught, place)
+
+    def _placeable_rows(self, batch: Batch, texts: dict[Field, pa.Array], values: dict[Field, pa.Array]) -> np.ndarray:
+        """Which rows have all their keys. The others are set aside, unless they are blank."""
+        keep = np.ones(len(batch.lines), dtype=bool)
+        for field in self.fields:
+            if field.column.key and values[field].null_count:
+                lacking = np.flatnonzero(keep & _mask(values[field].is_null()))
+                keep[lacking] = False
+                cells = [pc.utf8_trim_whitespace(column.take(lacking)) for column in batch.columns]
+                filled = _mask(reduce(pc.or_, [pc.not_equal(cell, "") for cell in cells]))
+                rows = pc.binary_join_element_wise(*cells, ",").filter(filled).to_pylist()
+                for i, row in zip(lacking[filled], rows, strict=True):
+                    problem = f"is not {EXPECTED[field.column.type]}" if texts[field][i].is_valid else "is missing"
+                    reason = f"{field.column.name} {problem}"
+                    self.rejects.add(field.header, Reject(int(batch.lines[i]), row, reason, field.column.name))
+        return keep
+
+    def _insert(
+        self, table: str, columns: dict[str, pa.Array], lines: np.ndarray, keep: np.ndarray, place: int = 0
+    ) -> None:
+        lineage = {
+            "record_id": ((self.file_id << LINE_BITS) + lines << PLACE_BITS) + place,
+            "file_id": pa.repeat(self.file_id, len(lines)),
+            "source_file": pa.DictionaryArray.from_arrays(np.zeros(len(lines), np.int8), [self.file.label]),
+            "source_line": lines,
+        }
+        rows = pa.table(columns | lineage)
+        insert_arrow(self.con, SOURCE_TABLES[table].raw, rows if keep.all() else rows.filter(keep))
+
+
+def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
+    """Load a file's rows and record what could not be read. Returns the number of rows loaded."""
+    source = file.source
+    try:
+        cells = read_text(file.path, wanted_headers(source), source.format, source.encoding)
+        fields = map_fields(source, cells)
+        caster = Caster(source, fields, cells.decimal_hint)
+        reading = _Pass(con, file, file_id, fields, caster)
+        reading.read(cells)
+        if caster.reconsider():
+            remove_file(con, file_id)
+            reading = _Pass(con, file, file_id, fields, caster)
+            reading.read(cells)
+        reading.rejects.check()
+    except (SourceError, OSError) as error:
+        raise SourceError(f"{file.label}: {error}") from None
+    rejects = reading.rejects.all
+    origin = {"file_id": file_id, "source_table": source.table, "source_file": file.label}
+    insert_rows(con, REJECTED, (origin | asdict(reject) for reject in rejects))
+    notes = list(cells.notes)
+    if rejects:
+        rows, first = sum(reject.is_row_set_aside for reject in rejects), rejects[0]
+        notes.append(
+            f"{counted(rows, 'row')} and {counted(len(rejects) - rows, 'value')} could not be read and are in "
+            f"raw.rejected. The first is line {first.source_line}, '{first.value[:60]}': {first.reason}."
+        )
+    notes += [
+        f"{counted(count, 'empty cell')} in column '{header}' taken as no catch. "
+        'If they mean that the catch is not known, set missing_catch = "unknown".'
+        for header, count in reading.empty_catches.items()
+        if count
+    ]
+    for note in notes:
+        warn(f"{file.label}: {note}")
+    return reading.rejects.rows_loaded

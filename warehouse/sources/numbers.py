@@ -1,0 +1,85 @@
+"""Numbers from text, with the decimal mark decided from all of a column's values."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+# With a point: a number that could not be whole thousands set off by a point, as 1.234 could.
+PROVES_POINT = r"^[+-]?(\d*\.(\d{0,2}|\d{4,})|(0\d*|\d{4,})?\.\d*)([eE].*)?$"
+
+
+def _pattern(mark: str, separator: str) -> re.Pattern[str]:
+    whole = rf"[1-9]\d{{0,2}}(?:[{separator} '\u00a0\u202f\u2019]\d{{3}})+|\d*"
+    return re.compile(rf"([+-]?)({whole})(?:[{mark}](\d*))?([eE][+-]?\d+)?", re.ASCII)
+
+
+PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def parse_number(text: str, mark: str) -> float | None:
+    match = PATTERNS[mark].fullmatch(text.replace("\u2212", "-"))
+    if not match or not (match[2] or match[3]):
+        return None
+    value = float(f"{match[1]}{re.sub(r'[^0-9]', '', match[2]) or 0}.{match[3] or 0}{match[4] or ''}")
+    return value if math.isfinite(value) else None
+
+
+def parse_year(text: str) -> int | None:
+    """A year. A fishing year written 1989-90 or 1999–2000 is named for its end."""
+    if match := re.fullmatch(r"(\d{4})(?:[.,]0+)?", text):
+        return int(match[1])
+    if match := re.fullmatch(r"(\d{4}) ?[-–—/] ?(\d\d|\d{4})", text):
+        end = int(match[1]) + 1
+        return end if str(end).endswith(match[2]) else None
+    return int(text) if re.fullmatch(r"\d{1,3}", text, re.ASCII) else None
+
+
+def by_distinct(texts: pa.Array, parse: Callable[[str], Any], type: pa.DataType) -> pa.Array:
+    """Apply `parse` once to each distinct text."""
+    encoded = texts.dictionary_encode()
+    return pa.array([parse(text) for text in encoded.dictionary.to_pylist()], type).take(encoded.indices)
+
+
+class NumberReader:
+    """Reads one column batch by batch, and gathers evidence of its decimal mark as it goes."""
+
+    def __init__(self, mark: str = ".") -> None:
+        self.mark = mark
+        self.votes: Counter[str] = Counter()  # values that only one mark can explain
+        self.undecided: str | None = None  # a value that the two marks read differently
+
+    def __call__(self, texts: pa.Array) -> pa.Array:
+        if self.mark == ".":
+            with suppress(pa.ArrowInvalid):
+                values = texts.cast(pa.float64())
+                if pc.all(pc.is_finite(values), min_count=0).as_py():
+                    self._note_plain(texts)
+                    return values
+        return by_distinct(texts, self._parse, pa.float64())
+
+    def _note_plain(self, texts: pa.Array) -> None:
+        if self.votes["."] < 1000:
+            dotted = texts.filter(pc.match_substring(texts, "."))
+            proofs = pc.sum(pc.match_substring_regex(dotted, PROVES_POINT), min_count=0).as_py()
+            self.votes["."] += proofs
+            if len(dotted) and not proofs:
+                self.undecided = self.undecided or dotted[0].as_py()
+
+    def _parse(self, text: str) -> float | None:
+        readings = {mark: parse_number(text, mark) for mark in PATTERNS}
+        possible = [mark for mark, value in readings.items() if value is not None]
+        if len(possible) == 1:
+            self.votes[possible[0]] += 1
+        elif readings["."] != readings[","] and (self.undecided is None or "," in text):
+            self.undecided = text
+        return readings[self.mark]
+
+
+def leading_mark(votes: Counter[str]) -> str | None:
+    return None if votes["."] == votes[","] else max(".,", key=votes.__getitem__)

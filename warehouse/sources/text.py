@@ -1,0 +1,117 @@
+"""Text tables: finding the header and the layout, and reading those whose cells are set off by spaces."""
+
+import csv
+import re
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
+from itertools import islice, pairwise
+from pathlib import Path
+
+from warehouse.errors import SourceError
+from warehouse.sources.cells import BadRow, Batch, Cells, batched, header_key
+from warehouse.sources.delimited import delimited_batches
+from warehouse.sources.encoding import TextFile, text_file
+
+DELIMITERS = {"csv": ",", "tsv": "\t", "semicolon": ";", "pipe": "|"}
+SAMPLE_LINES = 200
+RULE = re.compile(r"\s*-+( +-+)*\s*")
+WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
+
+
+def _split(line: str, layout: str) -> list[str]:
+    if layout in DELIMITERS:
+        try:
+            return next(csv.reader([line], delimiter=DELIMITERS[layout], skipinitialspace=True), [])
+        except csv.Error:
+            return []
+    if '"' not in line:
+        return line.split()
+    return [bare or quoted.replace('""', '"') for quoted, bare in WORD.findall(line)]
+
+
+def _slicer(rule: str) -> Callable[[str], list[str]]:
+    """Cuts a line at the starts of the runs of dashes in `rule`."""
+    starts = [0, *[run.start() for run in re.finditer(r"-+", rule)][1:]]
+    spans = list(pairwise([*starts, None]))
+
+    def cut(line: str) -> list[str]:
+        # A value that crosses a boundary would be cut into two plausible numbers.
+        if any(line[start - 1 : start].strip() for start in starts[1:]):
+            return []
+        return [line[start:end] for start, end in spans]
+
+    return cut
+
+
+def _spaced_rows(
+    file: TextFile, skip: int, width: int, split: Callable[[str], list[str]]
+) -> Iterator[tuple[int, list[str]] | BadRow]:
+    with file.open() as lines:
+        for number, line in enumerate(islice(lines, skip, None), skip + 1):
+            line = line.rstrip()
+            if line:
+                cells = [] if line.lstrip()[0] in "([" and "row" in line and len(line) < 40 else split(line)
+                if len(cells) == width:
+                    yield number, cells
+                else:
+                    yield BadRow(number, line, f"the row does not divide into the header's {width} columns")
+
+
+def _readings(sample: list[str], layouts: list[str]) -> Iterator[tuple[int, str, list[str]]]:
+    """Every way in which a line near the top might be the header: its index, the layout and the names."""
+    for index, line in enumerate(sample):
+        below = sample[index + 1] if index + 1 < len(sample) else ""
+        for layout in layouts:
+            if layout != "fixed":
+                yield index, layout, _split(line, layout)
+            elif RULE.fullmatch(below):
+                yield index, layout, _slicer(below)(line)
+
+
+def _delimited_width(header: list[str], rows: list[list[str]]) -> list[str]:
+    """The header, lengthened or shortened where only it, or only the rows, end with a delimiter."""
+    widths = [len(row) for row in rows if row]
+    usual = max(set(widths), key=widths.count, default=len(header))
+    if usual > len(header) and not any(cell.strip() for row in rows for cell in row[len(header) : usual]):
+        return header + [""] * (usual - len(header))
+    if usual < len(header) and not any(cell.strip() for cell in header[usual:]):
+        return header[:usual]
+    return header
+
+
+def read_text(path: Path, wanted: Collection[str], layout: str | None, encoding: str | None) -> Cells:
+    """The header is the line, and the layout the one, that shows most of the `wanted` header keys."""
+    file = text_file(path, encoding)
+    with file.open() as lines:
+        sample = [line.rstrip("\n") for line in islice(lines, SAMPLE_LINES)]
+    if not any(line.strip() for line in sample):
+        raise SourceError("the file is empty.")
+
+    def merit(reading: tuple[int, str, list[str]]) -> tuple[int, bool, int]:
+        index, _, names = reading
+        return len({header_key(name) for name in names}.intersection(wanted)), len(names) > 1, -index
+
+    best = max(_readings(sample, [layout] if layout else [*DELIMITERS, "fixed", "space"]), key=merit, default=None)
+    if best is None:
+        raise SourceError("a fixed-width file needs a line of dashes under its header to mark the columns.")
+    index, layout, header = best
+    batches: Callable[[], Iterator[Batch]]
+    if layout in DELIMITERS:
+        skip = index + 1
+        if skip < len(sample) and "--" in sample[skip] and not sample[skip].strip("-+ " + DELIMITERS[layout]):
+            skip += 1
+        header = _delimited_width(header, [_split(line, layout) for line in sample[skip:]])
+        has_rows = len(sample) == SAMPLE_LINES or any(line.strip() for line in sample[skip:])
+        if has_rows:
+            batches = partial(delimited_batches, file, DELIMITERS[layout], skip, len(header))
+        else:
+            batches = partial(batched, [], len(header))
+    else:
+        split = _slicer(sample[index + 1]) if layout == "fixed" else partial(_split, layout=layout)
+        skip = index + (2 if layout == "fixed" else 1)
+
+        def batches() -> Iterator[Batch]:
+            return batched(_spaced_rows(file, skip, len(header), split), len(header))
+
+    notes = ["it is not UTF-8, so was read as Windows-1252. If names look wrong, set `encoding`."] * file.is_guess
+    return Cells([name.strip() for name in header], index + 1, batches, None if layout == "semicolon" else ".", notes)

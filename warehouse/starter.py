@@ -1,0 +1,40 @@
+"""`cpue init`: a short cpue.toml to start from."""
+
+from warehouse.errors import SettingsError
+from warehouse.project import Project
+
+STARTER = """\
+# Edit the path, columns and species below, then type: cpue run
+
+fishing_year_start_month = 10  # a fishing year is named for the year in which it ends
+
+[[source]]
+table = "effort"        # one row per tow, set or day
+path = "data/tows.csv"  # relative to this file; may be a glob
+# event_id, vessel_id and start_time are required. Map the headers that differ from our names:
+# columns = { event_id = "Tow", vessel_id = "Boat", start_time = "Date", duration_h = "Minutes" }
+# units = { duration_h = "min" }
+catch_columns = { HAK = "hake_kg" }  # species = header; or load a catch file, as below
+
+# [[source]]
+# table = "catch"       # event_id, species, catch_kg
+# path = "data/catch.csv"
+
+[fishery.hake]
+species = "HAK"
+# years = [1990, 2001]
+core = { catch_share = 0.8, consecutive_years = 3 }  # remove to keep all vessels
+
+[model.hake_lognormal]
+fishery = "hake"
+family = "lognormal"
+# per = "duration_h"    # absent: catch per record
+candidates = ["vessel_id", "month"]  # try also "stat_area", "poly(bottom_depth_m, 3)"
+"""
+
+
+def write_starter(project: Project) -> None:
+    if project.settings_file.exists():
+        raise SettingsError(f"{project.settings_file} already exists, and was left as it is.")
+    project.root.mkdir(parents=True, exist_ok=True)
+    project.settings_file.write_text(STARTER, encoding="utf-8")

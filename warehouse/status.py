@@ -1,0 +1,55 @@
+"""What a warehouse holds, as text for `cpue status` and the end of a refresh."""
+
+from duckdb import DuckDBPyConnection
+
+from warehouse.console import aligned
+from warehouse.sources.files import SourceFile
+
+
+def _shown(con: DuckDBPyConnection, sql: str) -> list[str]:
+    rows = con.execute(sql).fetchall()
+    return [aligned([column[0] for column in con.description], rows)] if rows else []
+
+
+def source_status(con: DuckDBPyConnection | None, files: list[SourceFile]) -> str:
+    """Each file that is loaded or should be, and whether the two agree."""
+    loaded = (
+        con
+        and con.execute(
+            "select fingerprint, source_table, source_file, rows_loaded, "
+            "(select count(*) from raw.rejected as r where r.file_id = f.file_id) from raw.source_file as f"
+        ).fetchall()
+    )
+    known = {fingerprint: tuple(rest) for fingerprint, *rest in loaded or ()}
+    rows = [(*known.pop(file.fingerprint), "loaded") for file in files if file.fingerprint in known]
+    outdated = {(table, label): counts for table, label, *counts in known.values()}
+    current = {fingerprint for fingerprint, *_ in loaded or ()}
+    for file in files:
+        if file.fingerprint not in current:
+            counts = outdated.pop((file.source.table, file.label), None)
+            rows.append((file.source.table, file.label, *(counts or (None, None)), "changed" if counts else "new"))
+    rows += [(*where, *counts, "removed") for where, counts in outdated.items()]
+    return aligned(["table", "file", "rows", "unreadable", "state"], rows)
+
+
+def summary(con: DuckDBPyConnection, with_sources: bool = True) -> str:
+    """What was loaded and what the marts made of it."""
+    sources = _shown(
+        con,
+        """
+        select source_table as "table", count(*) as files, sum(rows_loaded) as "rows",
+            sum((select count(*) from raw.rejected as r where r.file_id = f.file_id)) as unreadable
+        from raw.source_file as f group by 1 order by min(file_id)
+        """,
+    )
+    fisheries = _shown(
+        con,
+        """
+        select fishery, min(fishing_year) || ' to ' || max(fishing_year) as years, sum(records) as records,
+            round(sum(catch_t), 1) as catch_t,
+            (select count(*) from marts.core_vessels as c where c.fishery = s.fishery) as core_vessels,
+            round(100 * sum(core_catch_t) / sum(catch_t), 1) as core_catch_pct
+        from marts.fishery_summary as s group by 1 order by 1
+        """,
+    )
+    return "\n\n".join(sources * with_sources + fisheries)

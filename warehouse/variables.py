@@ -1,0 +1,21 @@
+"""The columns of marts.fishery_effort, known before it is built so that a misspelt term is refused early."""
+
+from warehouse.sources.tables import EFFORT, LINEAGE
+
+DERIVED = {
+    "fishing_year": "integer",
+    "month": "integer",
+    "day_of_fishing_year": "integer",
+    "start_hour": "number",
+    "distance_nm": "number",
+    "net_off_bottom_m": "number",
+    "fishery": "text",
+    "catch_kg": "number",
+    "is_core": "boolean",
+    "vessel_experience_years": "integer",
+}
+
+FISHERY_COLUMNS = {column.name: column.type for column in (*EFFORT.columns, *LINEAGE)} | DERIVED
+del FISHERY_COLUMNS["file_id"]
+
+RESERVED_NAMES = {*FISHERY_COLUMNS, "file_id"}
