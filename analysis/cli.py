@@ -1,0 +1,86 @@
+"""The `cpue` command. It imports only what the chosen command needs, so that it starts at once."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from warehouse.console import say
+from warehouse.errors import CpueError
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="cpue", description="From fisheries logbooks and surveys to standardised CPUE indices."
+    )
+    top.add_argument("--version", action="store_true", help="show the version and exit")
+    commands = top.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, package: str, help: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=help, description=help, allow_abbrev=False, add_help=name != "dbt")
+        sub.add_argument("--project", metavar="DIR", help="the project's folder (default: the current one)")
+        sub.set_defaults(package=package)
+        return sub
+
+    init = command("init", "warehouse", "write a short cpue.toml to start from")
+    init.add_argument("folder", nargs="?", metavar="DIR")
+    demo = command("demo", "analysis", "simulate a hake-like fishery and run everything on it")
+    demo.add_argument("folder", nargs="?", metavar="DIR", help="default: demo")
+    command("refresh", "analysis", "load changed sources, then build and test the marts with dbt")
+    fit = command("fit", "analysis", "fit the analyses named, or else all that are not current")
+    fit.add_argument("names", nargs="*", metavar="NAME")
+    command("report", "analysis", "write the results to the output folder")
+    command("run", "analysis", "refresh, fit and report, skipping what is current")
+    query = command("query", "warehouse", "run read-only SQL or a saved query; with neither, list the saved queries")
+    query.add_argument("sql", nargs="?", metavar="SQL_OR_NAME")
+    query.add_argument("--format", choices=["table", "csv", "json"], default="table")
+    command("status", "analysis", "show sources, row counts and what is stale")
+    command("dbt", "warehouse", "run dbt itself on this warehouse, as in: cpue dbt docs generate")
+    return top
+
+
+def _dispatch(argv: Sequence[str] | None) -> int:
+    top = parser()
+    arguments, rest = top.parse_known_args(argv)
+    if rest and arguments.command != "dbt":
+        top.error(f"unrecognised arguments: {' '.join(rest)}")
+    if arguments.version:
+        from importlib.metadata import version
+
+        print(f"cpue {version('cpue')}")
+        return 0
+    if arguments.command is None:
+        top.print_help()
+        return 0
+    import duckdb
+
+    from warehouse.project import Project
+
+    arguments.rest = rest
+    folder = getattr(arguments, "folder", None) or arguments.project or ("demo" if arguments.command == "demo" else ".")
+    handler = getattr(import_module(f"{arguments.package}.commands"), arguments.command)
+    try:
+        status = handler(Project.at(folder), arguments) or 0
+    except (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.TransactionException) as error:
+        raise CpueError(f"The database could not finish, and its last good state is kept. {error}") from None
+    sys.stdout.flush()
+    return status
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8")
+    try:
+        return _dispatch(argv)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (CpueError, OSError) as error:
+        say(f"Error: {error}")
+        return 2
+    except KeyboardInterrupt:
+        say("Interrupted. The warehouse holds its last complete state.")
+        return 130

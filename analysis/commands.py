@@ -1,0 +1,136 @@
+"""The commands that read all of cpue.toml, analyses included."""
+
+from argparse import Namespace
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from warehouse import freshness
+from warehouse.console import aligned, say
+from warehouse.database import connect
+from warehouse.errors import WarehouseError
+from warehouse.project import Project
+
+if TYPE_CHECKING:
+    from analysis.pipeline import Plan
+
+CODE = Path(__file__).parent
+
+
+def _plan(project: Project) -> "Plan":
+    from analysis.pipeline import Plan
+
+    return Plan.read(project)
+
+
+def _refresh(plan: "Plan", for_fitting: bool) -> None:
+    from analysis.kinds import KINDS
+    from warehouse.refresh import refresh
+    from warehouse.status import summary
+
+    tables = [table for kind in KINDS.values() for table in kind.tables]
+    if refresh(plan.project, plan.settings, tables, plan.check_marts if for_fitting else None):
+        with connect(plan.project.database) as con:
+            print(summary(con), end="\n\n")
+
+
+def _fit(plan: "Plan", names: list[str]) -> int:
+    from analysis import pipeline
+    from analysis.stored import stored_frames
+
+    outcomes = pipeline.fit(plan, names)
+    with connect(plan.project.database) as con:
+        for name, outcome in outcomes.items():
+            detail = plan.analyses[name].options.headline(stored_frames(con, name)) if outcome == "fitted" else ""
+            print(f"{name}: {outcome}. {detail}".rstrip().replace("\n", "\n    "))
+    return 2 if {"failed", "skipped"} & set(outcomes.values()) else 0
+
+
+def _report(project: Project) -> list[str]:
+    from analysis.report.outputs import write_outputs
+
+    files = write_outputs(project)
+    print(f"Tables and figures are in {project.output}")
+    return files
+
+
+def refresh(project: Project, arguments: Namespace) -> None:
+    from analysis.pipeline import update_statuses
+
+    plan = _plan(project)
+    with project.locked():
+        _refresh(plan, for_fitting=False)
+        update_statuses(plan)
+
+
+def fit(project: Project, arguments: Namespace) -> int:
+    from warehouse.refresh import build_fingerprint, is_built
+    from warehouse.sources.files import source_files
+
+    plan = _plan(project)
+    with project.locked():
+        connect(project.database).close()
+        if not is_built(project, build_fingerprint(plan.settings, source_files(project, plan.settings.source))):
+            raise WarehouseError("Sources or settings have changed since the last refresh. Run `cpue refresh` first.")
+        return _fit(plan, arguments.names)
+
+
+def report(project: Project, arguments: Namespace) -> None:
+    connect(project.database).close()
+    with project.locked():
+        _report(project)
+
+
+def run(project: Project, arguments: Namespace) -> int:
+    if freshness.is_current(project, CODE):
+        say("Nothing has changed: dbt was not started, and every result is current.")
+        return 0
+    plan = _plan(project)
+    with project.locked():
+        patterns = [source.path for source in plan.settings.source]
+        inputs = freshness.inputs_fingerprint(project, patterns, CODE)
+        _refresh(plan, for_fitting=True)
+        status = _fit(plan, [])
+        outputs = _report(project)
+        if status == 0:
+            freshness.record_run(project, patterns, inputs, outputs)
+        return status
+
+
+def demo(project: Project, arguments: Namespace) -> int:
+    from warehouse.simulation.demo import write_demo
+
+    say(f"Simulating a hake-like fishery in {project.root}")
+    write_demo(project)
+    return run(project, arguments)
+
+
+def status(project: Project, arguments: Namespace) -> None:
+    from analysis.pipeline import reason_to_fit
+    from warehouse.refresh import build_fingerprint, is_built
+    from warehouse.results import standings
+    from warehouse.sources.files import source_files
+    from warehouse.status import source_status, summary
+
+    plan = _plan(project)
+    files = source_files(project, plan.settings.source)
+    built = is_built(project, build_fingerprint(plan.settings, files))
+    with ExitStack() as stack:
+        con = stack.enter_context(connect(project.database)) if project.database.exists() else None
+        print(source_status(con, files), end="\n\n")
+        if con is None:
+            print("There is no warehouse yet. Run `cpue run`.")
+            return
+        print(summary(con, with_sources=False), end="\n\n")
+        known, rows = standings(con), []
+        for name, analysis in plan.analyses.items():
+            standing = known.pop(name, None)
+            why = reason_to_fit(con, analysis, standing) or (None if built else "The marts are stale.")
+            if standing and standing.status != "current":
+                rows.append((name, analysis.kind, standing.status, standing.message))
+            else:
+                rows.append((name, analysis.kind, "current" if not why else "stale" if standing else "new", why))
+        rows += [(name, standing.kind, standing.status, standing.message) for name, standing in known.items()]
+    if rows:
+        print(aligned(["analysis", "kind", "state", "why"], rows), end="\n\n")
+    print("The marts are current." if built else "The marts are stale: sources or settings changed. Run `cpue run`.")

@@ -1,0 +1,8 @@
+"""The kinds of analysis, by their section of cpue.toml."""
+
+from analysis.options import Options
+from analysis.standardisation.options import Model
+
+KINDS: dict[str, type[Options]] = {
+    "model": Model,
+}

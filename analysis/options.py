@@ -1,0 +1,51 @@
+"""What the pipeline asks of each kind of analysis."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, ClassVar
+
+from duckdb import DuckDBPyConnection
+
+from warehouse.results import Slice
+from warehouse.schema import Table
+from warehouse.settings import Analysis, Settings
+from warehouse.settings.section import Section
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from analysis.drawing import Chart
+    from warehouse.connection import Fit, Warehouse
+
+Frames = Callable[[Table], "pd.DataFrame"]  # one analysis's rows of a result table
+
+
+class Options(Section):
+    """The settings of one analysis, and the way to its code. Heavy imports stay inside the methods."""
+
+    tables: ClassVar[tuple[Table, ...]]
+
+    def check(self, settings: Settings, analyses: Mapping[str, Analysis]) -> None:
+        """Raise for a mistake that the rest of cpue.toml shows. Called before anything is changed."""
+
+    def check_marts(self, con: DuckDBPyConnection) -> None:
+        """Raise for a mistake in cpue.toml that only the marts show. Called before anything is kept."""
+
+    def needs(self) -> list[str]:
+        """Names that it reads. Those that are analyses are fitted first."""
+        return []
+
+    def inputs(self) -> list[Slice]:
+        """The data that it reads. It is fitted again when they change."""
+        return []
+
+    def run(self, warehouse: "Warehouse", name: str) -> "Fit":
+        raise NotImplementedError
+
+    @staticmethod
+    def headline(frames: Frames) -> str:
+        """A line or two for the end of a run."""
+        raise NotImplementedError
+
+    @staticmethod
+    def charts(frames: Frames) -> Iterator["Chart"]:
+        raise NotImplementedError

@@ -1,0 +1,78 @@
+"""What every analysis returns to Python: tables, warnings and figures, and a form that the warehouse can store."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import TYPE_CHECKING, ClassVar
+
+import pandas as pd
+
+from analysis.options import Options
+from warehouse.console import aligned
+from warehouse.errors import CpueError, suggestion
+from warehouse.results import Results
+from warehouse.schema import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Result:
+    kind: ClassVar[str]
+    _shown: ClassVar[tuple[Table, ...]]
+    _with_history: ClassVar[tuple[Table, ...]] = ()
+
+    def __init__(self, options: Options, frames: Mapping[Table, pd.DataFrame], warnings: Sequence[str] = ()) -> None:
+        self._options, self.warnings = options, list(warnings)
+        self._frames = {
+            table: frames[table].reset_index(drop=True) if table in frames else pd.DataFrame(columns=table.names[1:])
+            for table in options.tables
+        }
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table of the fit, by its name in the `results` schema."""
+        return {table.name: frame for table, frame in self._frames.items()}
+
+    @property
+    def figures(self) -> list[str]:
+        """The names that `plot` takes."""
+        return [chart.name for chart in self._options.charts(self._frames.__getitem__)]
+
+    def plot(self, name: str | None = None) -> "Figure":
+        """One figure, by default the main one."""
+        charts = {chart.name: chart for chart in self._options.charts(self._frames.__getitem__)}
+        name = name or next(iter(charts), "")
+        if name not in charts:
+            raise CpueError(f"This fit has no figure '{name}'. {suggestion(name, charts)}")
+        return charts[name].figure()
+
+    def to_results(self) -> Results:
+        """The form that `Warehouse.write_results` stores."""
+        settings = self._options.model_dump(mode="json")
+        return Results(
+            self.kind,
+            settings,
+            self._frames,
+            self.warnings,
+            settings.get("seed"),
+            self._options.inputs(),
+            self._with_history,
+        )
+
+    def _display(self) -> list[pd.DataFrame]:
+        frames = (self._frames[table].dropna(axis="columns", how="all") for table in self._shown)
+        return [frame for frame in frames if len(frame)]
+
+    def __repr__(self) -> str:
+        tables = [
+            aligned(list(frame), frame.astype(object).where(frame.notna(), None).head(60).itertuples(index=False))
+            + (f"\n... and {len(frame) - 60:,} more rows" if len(frame) > 60 else "")
+            for frame in self._display()
+        ]
+        warnings = [f"Warning: {warning}" for warning in self.warnings]
+        return "\n\n".join([self._options.headline(self._frames.__getitem__), *tables, *warnings])
+
+    def _repr_html_(self) -> str:
+        lines = [*self._options.headline(self._frames.__getitem__).splitlines(), *self.warnings]
+        tables = [f.to_html(index=False, na_rep="", float_format="{:.5g}".format, max_rows=60) for f in self._display()]
+        return "".join([*(f"<p>{escape(line)}</p>" for line in lines), *tables])

@@ -1,0 +1,1 @@
+"""Standardised CPUE indices (Phillips & Livingston 2004; Vignaux & Gilbert 1993)."""

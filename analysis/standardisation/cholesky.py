@@ -1,0 +1,84 @@
+"""A Cholesky factor of XᵀX that grows one block at a time, leaving out aliased columns."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import cho_solve, solve_triangular
+from scipy.linalg.lapack import dpstrf
+
+from analysis.standardisation.design import Block
+
+# A column is aliased if the columns before it leave less than this share of its sum of squares.
+ALIASED = 1e-9
+
+Products = Callable[[Block, Block], np.ndarray]
+
+
+def pivoted(left_over: np.ndarray, squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The columns that are not aliased, and their lower factor. `squares` is the diagonal before any elimination."""
+    scale = np.sqrt(np.where(squares > 0, squares, 1.0))
+    left_over /= scale
+    left_over /= scale[:, None]
+    if left_over.diagonal().max() <= ALIASED:  # LAPACK does not apply its tolerance to the first pivot
+        return np.zeros(0, np.intp), np.zeros((0, 0))
+    factor, order, rank, _ = dpstrf(left_over.T, tol=ALIASED, lower=1, overwrite_a=1)
+    kept = order[:rank].astype(np.intp) - 1
+    return kept, np.tril(factor[:rank, :rank]) * scale[kept, None]
+
+
+@dataclass(frozen=True)
+class Factorisation:
+    blocks: tuple[Block, ...]
+    kept: tuple[np.ndarray, ...]  # each block's columns that are not aliased
+    lower: np.ndarray
+
+    @classmethod
+    def of(cls, blocks: Sequence[Block], products: Products) -> "Factorisation":
+        factorisation = cls((), (), np.zeros((0, 0)))
+        for block in blocks:
+            factorisation = factorisation.extended(block, products)
+        return factorisation
+
+    @property
+    def rank(self) -> int:
+        return len(self.lower)
+
+    @cached_property
+    def places(self) -> dict[Block, slice]:
+        ends = np.cumsum([len(kept) for kept in self.kept])
+        return {b: slice(end - len(kept), end) for b, kept, end in zip(self.blocks, self.kept, ends, strict=True)}
+
+    def against(self, block: Block, products: Products) -> np.ndarray:
+        """Xᵀ times the block's columns."""
+        rows = [products(own, block)[kept] for own, kept in zip(self.blocks, self.kept, strict=True)]
+        return np.vstack([np.zeros((0, block.size)), *rows])
+
+    def whiten(self, matrix: np.ndarray) -> np.ndarray:
+        return solve_triangular(self.lower, matrix, lower=True, check_finite=False) if self.rank else matrix
+
+    def solve(self, matrix: np.ndarray) -> np.ndarray:
+        return cho_solve((self.lower, True), matrix, check_finite=False)
+
+    def extended(self, block: Block, products: Products) -> "Factorisation":
+        shared, own = self.whiten(self.against(block, products)), products(block, block)
+        kept, corner = pivoted(own - shared.T @ shared, own.diagonal())
+        lower = np.zeros((self.rank + len(kept),) * 2, order="F")
+        lower[: self.rank, : self.rank] = self.lower
+        lower[self.rank :, : self.rank] = shared[:, kept].T
+        lower[self.rank :, self.rank :] = corner
+        return Factorisation((*self.blocks, block), (*self.kept, kept), lower)
+
+    def spread(self, vector: np.ndarray) -> list[np.ndarray]:
+        """A vector over the kept columns as one for each block, with zeros for those aliased."""
+        parts = [np.zeros(block.size) for block in self.blocks]
+        for part, block, kept in zip(parts, self.blocks, self.kept, strict=True):
+            part[kept] = vector[self.places[block]]
+        return parts
+
+    def selector(self, block: Block) -> np.ndarray:
+        """The matrix that takes the kept coefficients to all of one block's."""
+        matrix = np.zeros((block.size, self.rank))
+        matrix[self.kept[self.blocks.index(block)], np.arange(self.rank)[self.places[block]]] = 1
+        return matrix

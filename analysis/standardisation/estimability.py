@@ -1,0 +1,72 @@
+"""Why a year effect cannot be estimated. Dropping aliased columns without asking would give a wrong index."""
+
+import numpy as np
+from scipy.sparse import bmat, csr_array
+from scipy.sparse.csgraph import connected_components
+
+from analysis.standardisation.cholesky import Factorisation
+from analysis.standardisation.fitting import Columns, Terms
+from analysis.standardisation.records import Records
+from analysis.standardisation.terms import YEAR, Term
+from warehouse.errors import EstimationError, listing
+
+
+def check_years(records: Records) -> None:
+    if len(records.year.labels) < 2:
+        raise EstimationError(
+            f"The usable records are all in one fishing year, {records.year.labels[0]}, and an index needs two."
+        )
+
+
+def check_positive_catches(records: Records) -> None:
+    empty = records.year.labels[records.year.sums(records.catch > 0) == 0]
+    if len(empty):
+        raise EstimationError(
+            f"There is no positive catch in {listing(empty)}, so no index can be estimated there. Narrow the "
+            "fishery's years."
+        )
+
+
+def year_groups(counts: np.ndarray) -> list[np.ndarray]:
+    """The sets of years that levels link together, from a table of years by levels."""
+    links = csr_array(counts > 0)
+    _, group = connected_components(bmat([[None, links], [links.T, None]]), directed=False)
+    group = group[: len(counts)]
+    return [np.flatnonzero(group == label) for label in dict.fromkeys(group)]
+
+
+def _confounded(columns: Columns, term: Term, alone: bool) -> EstimationError:
+    year, block = columns.design.block(YEAR), columns.design.block(term)
+    groups = year_groups(columns.products(year, block)) if not block.curves else []
+    if len(groups) < 2:
+        together = "" if alone else ", together with the terms before it"
+        return EstimationError(
+            f"The year effect is confounded with {term}{together}, so the index cannot be estimated. Remove that term."
+        )
+    years = listing((f"[{listing((year.labels[i] for i in group), 6)}]" for group in groups), 6)
+    if term.text == "vessel_id":
+        return EstimationError(
+            f"The fleet splits into {len(groups)} groups with no year in common: {years}. Year is confounded with "
+            "vessel_id, so the groups cannot be put on one scale. Fit each period alone, or widen the core fleet."
+        )
+    return EstimationError(
+        f"The year effect is confounded with {term}: no level of it links these groups of years: {years}. "
+        "Remove that term, or fit each period alone."
+    )
+
+
+def check_year_effect(columns: Columns, terms: Terms) -> None:
+    """Year is estimable if it still adds all its coefficients when it enters last."""
+    year, products = columns.design.block(YEAR), columns.products
+    blocks = [block for block in columns(terms).blocks if block is not year]
+
+    def hides_year(others: Factorisation) -> bool:
+        return others.extended(year, products).rank - others.rank < year.size - 1
+
+    if not hides_year(Factorisation.of(blocks, products)):
+        return
+    for block in blocks[1:]:
+        if hides_year(Factorisation.of([blocks[0], block], products)):
+            raise _confounded(columns, block.term, alone=True)
+    first = next(i for i in range(1, len(blocks)) if hides_year(Factorisation.of(blocks[: i + 1], products)))
+    raise _confounded(columns, blocks[first].term, alone=False)

@@ -1,0 +1,85 @@
+"""Year effects as indices: canonical, relative to a base year, and unstandardised."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from warehouse.errors import EstimationError, listing
+
+Z_95 = 1.96
+
+
+@dataclass(frozen=True)
+class Index:
+    """Log effects that sum to zero, and their covariance."""
+
+    years: np.ndarray
+    log_value: np.ndarray
+    covariance: np.ndarray
+
+    @classmethod
+    def canonical(cls, years: np.ndarray, effects: np.ndarray, covariance: np.ndarray) -> "Index":
+        centring = np.eye(len(years)) - 1 / len(years)
+        return cls(years.astype(int), centring @ effects, centring @ covariance @ centring.T)
+
+    @property
+    def log_se(self) -> np.ndarray:
+        return np.sqrt(self.covariance.diagonal().clip(min=0))
+
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "fishing_year": self.years,
+                "value": np.exp(self.log_value),
+                "log_se": self.log_se,
+                "cv": np.sqrt(np.expm1(self.log_se**2)),
+                "lower_95": np.exp(self.log_value - Z_95 * self.log_se),
+                "upper_95": np.exp(self.log_value + Z_95 * self.log_se),
+            }
+        )
+
+    def relative_to(self, base_year: int | None) -> dict[str, object]:
+        """Vignaux & Gilbert (1993), equations 7 to 9."""
+        if base_year is not None and base_year not in self.years:
+            raise EstimationError(f"base_year = {base_year} is not a year of the index: {listing(self.years, 60)}.")
+        base = 0 if base_year is None else list(self.years).index(base_year)
+        value = np.exp(self.log_value - self.log_value[base])
+        variance = (self.covariance.diagonal() + self.covariance[base, base] - 2 * self.covariance[base]).clip(min=0)
+        variance[base] = 0
+        se = value * np.sqrt(np.exp(variance) * np.expm1(variance))
+        return {"base_year": self.years[base], "relative_value": value, "relative_se": se}
+
+    def covariance_table(self) -> pd.DataFrame:
+        first, second = np.meshgrid(self.years, self.years, indexing="ij")
+        return pd.DataFrame(
+            {"fishing_year": first.ravel(), "other_year": second.ravel(), "covariance": self.covariance.ravel()}
+        )
+
+
+def unstandardised(years: np.ndarray, codes: np.ndarray, catch: np.ndarray, effort: np.ndarray) -> pd.DataFrame:
+    """`codes` gives each record's place in `years`."""
+
+    def total(values: np.ndarray | None) -> np.ndarray:
+        return np.bincount(codes, values, minlength=len(years))
+
+    rate, positive = catch / effort, catch > 0
+    series = {
+        "ratio_of_sums": total(catch) / total(effort),
+        "arithmetic_mean": total(rate) / total(None),
+        "geometric_mean": np.exp(total(np.log(rate, where=positive, out=np.zeros_like(rate))) / total(positive)),
+    }
+    return pd.concat(
+        [
+            pd.DataFrame(
+                {
+                    "series": name,
+                    "fishing_year": years.astype(int),
+                    "catch_rate": rates,
+                    "value": rates / np.exp(np.log(rates).mean()),
+                }
+            )
+            for name, rates in series.items()
+        ],
+        ignore_index=True,
+    )

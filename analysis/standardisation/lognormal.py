@@ -1,0 +1,46 @@
+"""Least squares on log catch rate, from cross-products alone."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.standardisation.design import Block, Design
+from analysis.standardisation.factors import Curve
+from analysis.standardisation.fitting import Columns, Estimate, Score, Terms
+from analysis.standardisation.records import Records
+from analysis.standardisation.terms import Term
+from warehouse.errors import EstimationError
+
+
+def catch_rate(records: Records, per: str | None) -> np.ndarray:
+    return records.catch / records.numbers(per) if per else records.catch
+
+
+class Lognormal:
+    def __init__(self, design: Design, per: str | None) -> None:
+        self.columns, self.n = Columns(design), len(design)
+        # The response is one more block. It is centred so that the residual sum of squares keeps its digits.
+        self.centre = float(np.log(catch_rate(design.records, per)).mean())
+        curve = Curve(1, lambda records: np.log(catch_rate(records, per))[None] - self.centre)
+        self.response = Block(Term("log catch rate", ()), curves=(curve,))
+        self.total = float(self.columns.products(self.response, self.response)[0, 0])
+        if self.total < 1e-20 * self.n:
+            raise EstimationError("Every record has the same catch rate, so there is nothing to model.")
+
+    def prepare(self, models: Sequence[Terms]) -> None:
+        self.columns.products.fetch([*self.columns.design.blocks(terms), self.response] for terms in models)
+
+    def score(self, terms: Terms) -> Score:
+        columns = self.columns(terms)
+        if columns.rank >= self.n:
+            raise EstimationError(f"{self.n:,} records are too few for {columns.rank:,} coefficients.")
+        explained = columns.whiten(columns.against(self.response, self.columns.products))
+        residual = max(self.total - float(np.sum(explained**2)), 1e-15 * self.total)
+        aic = self.n * (np.log(2 * np.pi * residual / self.n) + 1) + 2 * (columns.rank + 1)
+        return Score(residual, columns.rank, aic, residual / (self.n - columns.rank), residual)
+
+    def estimate(self, terms: Terms) -> Estimate:
+        columns, variance = self.columns(terms), self.score(terms).dispersion
+        coefficients = columns.solve(columns.against(self.response, self.columns.products))[:, 0]
+        coefficients[0] += self.centre
+        return Estimate(columns, coefficients, variance * columns.solve(np.eye(columns.rank)), variance)

@@ -1,0 +1,158 @@
+"""A model's records, from an Ibis table or a DataFrame. The only module here that sees a database."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from analysis.standardisation.options import Model
+from analysis.standardisation.records import Category, Records, label_order
+from analysis.standardisation.terms import is_label
+from warehouse.errors import EstimationError, SettingsError, listing, suggestion
+
+BATCH_ROWS = 500_000
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The records that have every value a model needs, and a count of those that do not."""
+
+    records: Records
+    exclusions: pd.DataFrame
+    fishery: str | None
+
+
+def _is_number(type: pa.DataType) -> bool:
+    kinds = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_timestamp, pa.types.is_date)
+    return any(is_kind(type) for is_kind in kinds) or pa.types.is_null(type)
+
+
+def _chosen_fishery(present: Sequence[str], wanted: str | None) -> str | None:
+    if wanted is None and len(present) > 1:
+        raise SettingsError(
+            f"The table holds several fisheries: {listing(sorted(present))}. Choose one with `fishery`."
+        )
+    if wanted is not None and wanted not in present:
+        raise SettingsError(f"The table has no fishery '{wanted}'. {suggestion(wanted, present)}")
+    return wanted or next(iter(present), None)
+
+
+def _from_frame(frame: pd.DataFrame, names: list[str], wanted: str | None) -> tuple[pa.RecordBatchReader, str | None]:
+    keep = np.ones(len(frame), dtype=bool)
+    if "fishery" in frame:
+        wanted = _chosen_fishery(list(frame["fishery"].dropna().unique()), wanted)
+        keep &= frame["fishery"].isin([wanted]).to_numpy()
+    if "is_core" in frame:
+        keep &= frame["is_core"].isin([True]).to_numpy()
+    try:
+        table = pa.Table.from_pandas(frame.loc[keep, names], preserve_index=False)
+    except pa.ArrowException as error:
+        raise SettingsError(f"A column mixes types. {error.args[-1]}.") from None
+    return table.to_reader(BATCH_ROWS), wanted
+
+
+def core_records(table: Any, wanted: str | None) -> tuple[Any, str | None]:
+    """An Ibis table cut to one fishery's core fleet, where it has the columns that say so."""
+    if "fishery" in table.columns:
+        present = table.select("fishery").distinct().to_pyarrow()["fishery"].drop_null().to_pylist()
+        wanted = _chosen_fishery(present, wanted)
+        table = table.filter(table["fishery"] == wanted)
+    return table.filter(table["is_core"].cast("boolean")) if "is_core" in table.columns else table, wanted
+
+
+def _numbers(array: pa.Array) -> np.ndarray:
+    if pa.types.is_temporal(array.type):  # days since 1970
+        return _numbers(array.cast(pa.timestamp("us"), safe=False).cast(pa.int64())) / 86_400e6
+    return array.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+
+
+class _Coder:
+    """Gives a category's labels the same codes from batch to batch. A missing label is -1."""
+
+    def __init__(self) -> None:
+        self._codes: dict[Any, int] = {}
+
+    def __call__(self, array: pa.Array) -> np.ndarray:
+        encoded = array if pa.types.is_dictionary(array.type) else array.dictionary_encode()
+        labels = (int(x) if isinstance(x, float) and x.is_integer() else x for x in encoded.dictionary.to_pylist())
+        codes = [-1 if x is None or x != x else self._codes.setdefault(x, len(self._codes)) for x in labels]
+        return np.array([*codes, -1], np.int32)[pc.fill_null(encoded.indices, -1).to_numpy()]
+
+    def category(self, codes: np.ndarray) -> Category:
+        labels = list(self._codes)
+        order = label_order(labels)
+        recode = np.append(np.argsort(order), -1).astype(np.int16 if len(labels) < 2**15 else np.int32)
+        return Category(recode[codes], np.array([labels[i] for i in order], dtype=object))
+
+
+def _collect(batches: pa.RecordBatchReader) -> Records:
+    coders = {f.name: _Coder() for f in batches.schema if is_label(f.name) or not _is_number(f.type)}
+    pieces: dict[str, list[np.ndarray]] = {name: [] for name in batches.schema.names}
+    for batch in batches:
+        for name, parts in pieces.items():
+            parts.append(coders.get(name, _numbers)(batch[name]))
+    if not sum(map(len, pieces["catch_kg"])):
+        raise EstimationError("There are no records to model.")
+    columns: dict[str, Category | np.ndarray] = {}
+    for name in batches.schema.names:
+        whole = np.concatenate(pieces.pop(name))
+        columns[name] = coders[name].category(whole) if name in coders else whole
+    return Records(columns)
+
+
+def _faults(records: Records, model: Model) -> Iterable[tuple[str, np.ndarray]]:
+    """Each reason to leave a record out, with the records to which it applies."""
+    for name in model.columns:
+        column = records.columns[name]
+        yield f"{name} is missing", column.codes < 0 if isinstance(column, Category) else ~np.isfinite(column)
+    logged = [factor.column for term in model.all_terms for factor in term.factors if factor.logged]
+    for name in dict.fromkeys([*filter(None, [model.per]), *logged]):
+        yield f"{name} is not positive", records.numbers(name) <= 0
+    yield "catch_kg is negative", records.catch < 0
+
+
+def excluded(records: Records, reason: str, which: np.ndarray) -> pd.DataFrame:
+    """Rows of results.model_exclusion."""
+    years = np.array([*records.year.labels, None])[records.year.codes[which]]
+    rows = pd.DataFrame({"reason": reason, "fishing_year": pd.array(years, "Int64"), "catch": records.catch[which]})
+    groups = rows.groupby(["reason", "fishing_year"], dropna=False, as_index=False)
+    return groups.agg(records=("catch", "size"), catch_kg=("catch", "sum"))
+
+
+def _complete(records: Records, model: Model) -> tuple[Records, pd.DataFrame]:
+    keep = np.ones(len(records), dtype=bool)
+    tallies = [excluded(records, "", ~keep)]
+    for reason, faulty in _faults(records, model):
+        if (faulty & keep).any():
+            tallies.append(excluded(records, reason, faulty & keep))
+            keep &= ~faulty
+            if not keep.any():
+                raise EstimationError(
+                    f"No record is left to model: {reason} in all {tallies[-1].records.sum():,} that remained. "
+                    "Load that column, or leave it out of the model."
+                )
+    return records.where(keep), pd.concat(tallies[1:] or tallies, ignore_index=True)
+
+
+def read_sample(table: Any, model: Model) -> Sample:
+    if isinstance(table, pd.DataFrame):
+        is_number = {str(name): table[name].dtype.kind in "iufM" for name in table.columns}
+    else:
+        is_number = {field.name: _is_number(field.type) for field in table.schema().to_pyarrow()}
+    for name in ("fishing_year", "catch_kg"):
+        if not is_number.get(name):
+            raise SettingsError(f"The table needs a column of numbers named {name}, as marts.fishery_effort has.")
+    model.check_columns(is_number)
+    if isinstance(table, pd.DataFrame):
+        batches, fishery = _from_frame(table, model.columns, model.fishery)
+    else:
+        table, fishery = core_records(table, model.fishery)
+        batches = table.select(model.columns).to_pyarrow_batches(chunk_size=BATCH_ROWS)
+    records = _collect(batches)
+    if not all(isinstance(year, int) for year in records.year.labels):
+        raise SettingsError("fishing_year must hold whole numbers.")
+    return Sample(*_complete(records, model), fishery)

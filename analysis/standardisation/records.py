@@ -1,0 +1,87 @@
+"""Records as plain arrays: what the numerics work on."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+CHUNK = 65_536
+
+
+@dataclass(frozen=True)
+class Category:
+    """Codes into sorted labels. The labels of a numbered category, such as month, are numbers."""
+
+    codes: np.ndarray
+    labels: np.ndarray
+
+    def __getitem__(self, rows: slice | np.ndarray) -> "Category":
+        return Category(self.codes[rows], self.labels)
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def counts(self) -> np.ndarray:
+        return np.bincount(self.codes, minlength=len(self.labels))
+
+    def sums(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self.codes, values, minlength=len(self.labels))
+
+    def trimmed(self) -> "Category":
+        """Without the labels that no record has."""
+        seen = self.counts() > 0
+        if seen.all():
+            return self
+        return Category((np.cumsum(seen) - 1).astype(self.codes.dtype)[self.codes], self.labels[seen])
+
+
+@dataclass(frozen=True)
+class Records:
+    columns: Mapping[str, Category | np.ndarray]
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def __getitem__(self, rows: slice | np.ndarray) -> "Records":
+        return Records({name: column[rows] for name, column in self.columns.items()})
+
+    def where(self, keep: np.ndarray) -> "Records":
+        if keep.all():
+            return self
+        kept = self[keep].columns.items()
+        return Records({name: column.trimmed() if isinstance(column, Category) else column for name, column in kept})
+
+    def chunks(self) -> Iterator[tuple[slice, "Records"]]:
+        """Pieces small enough that whatever is derived from one stays in the processor's cache."""
+        for start in range(0, len(self), CHUNK):
+            rows = slice(start, start + CHUNK)
+            yield rows, self[rows]
+
+    def category(self, name: str) -> Category:
+        column = self.columns[name]
+        assert isinstance(column, Category)
+        return column
+
+    def numbers(self, name: str) -> np.ndarray:
+        column = self.columns[name]
+        return column.labels.astype(float)[column.codes] if isinstance(column, Category) else column
+
+    @property
+    def year(self) -> Category:
+        return self.category("fishing_year")
+
+    @property
+    def catch(self) -> np.ndarray:
+        return self.numbers("catch_kg")
+
+
+def label_order(labels: Sequence[object]) -> list[int]:
+    """Positions in sorted order, with text that is a whole number sorted as one."""
+
+    def key(i: int) -> tuple[object, ...]:
+        label = labels[i]
+        if not isinstance(label, str):
+            return (label,)
+        return (0, len(label.lstrip("0")), label.lstrip("0"), label) if label.isdecimal() else (1, 0, label, label)
+
+    return sorted(range(len(labels)), key=key)

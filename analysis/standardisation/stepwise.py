@@ -1,0 +1,123 @@
+"""Forward selection (Phillips & Livingston 2004, section 2.3; Vignaux & Gilbert 1993, section 3.2.3)."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+from math import inf, nan
+
+from analysis.standardisation.design import TooLargeError
+from analysis.standardisation.fitting import Fitter, Score, Terms
+from analysis.standardisation.terms import YEAR, Term
+from warehouse.errors import EstimationError
+
+ALIASED_NOTE = "It adds nothing: it is constant, or aliased with terms already in."
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One term tried at one step."""
+
+    step: int
+    term: Term
+    df: int | None = None
+    r2_pct: float = nan
+    aic: float = nan
+    f_statistic: float = nan
+    is_selected: bool = False
+    is_forced: bool = False
+    note: str | None = None
+
+
+@dataclass
+class Selection:
+    fitter: Fitter
+    steps: list[Trial] = field(default_factory=list)
+    candidates: list[Trial] = field(default_factory=list)
+    scores: dict[Terms, Score] = field(default_factory=dict)
+
+    @property
+    def terms(self) -> Terms:
+        return tuple(step.term for step in self.steps)
+
+    def score(self, terms: Terms) -> Score:
+        if terms not in self.scores:
+            self.scores[terms] = self.fitter.score(terms)
+        return self.scores[terms]
+
+    def r2(self, terms: Terms) -> float:
+        return 1 - self.score(terms).unexplained / self.score(()).unexplained
+
+    def trial(self, term: Term) -> Trial:
+        before, after = self.score(self.terms), self.score((*self.terms, term))
+        df = after.rank - before.rank
+        f = (before.deviance - after.deviance) / df / after.dispersion if df else nan
+        r2_pct = 100 * self.r2((*self.terms, term))
+        return Trial(len(self.steps) + 1, term, df, r2_pct, after.aic, f, note=None if df else ALIASED_NOTE)
+
+    def force(self, term: Term) -> None:
+        self.steps.append(replace(self.trial(term), is_forced=True))
+
+    def offer(self, terms: Sequence[Term]) -> list[Trial]:
+        """Try each term. One that cannot be fitted is noted, and does not stop the search."""
+        models = []
+        for term in terms:
+            with suppress(TooLargeError):
+                self.fitter.columns.design.blocks((*self.terms, term))
+                models.append((*self.terms, term))
+        self.fitter.prepare(models)
+        trials = []
+        for term in terms:
+            try:
+                trials.append(self.trial(term))
+            except EstimationError as error:
+                trials.append(Trial(len(self.steps) + 1, term, note=str(error)))
+        return trials
+
+    def gain(self, trial: Trial, criterion: str) -> float:
+        if criterion == "aic":
+            return self.score(self.terms).aic - trial.aic
+        current = self.r2(self.terms)
+        gain = trial.r2_pct / 100 - current
+        if criterion == "relative":
+            return gain / current if current > 0 else inf if gain > 0 else 0.0
+        return gain
+
+
+def _on_offer(model: Terms, candidates: Sequence[Term], interactions: bool) -> list[Term]:
+    mains = [term for term in model if term.is_main and term != YEAR] if interactions else []
+    offered = dict.fromkeys([*candidates, *(a.by(b) for a, b in combinations(mains, 2))])
+    return [term for term in offered if term not in model]
+
+
+def select(
+    fitter: Fitter,
+    forced: Sequence[Term],
+    candidates: Sequence[Term],
+    criterion: str,
+    threshold: float,
+    interactions: bool,
+) -> Selection:
+    selection = Selection(fitter)
+    for term in candidates:
+        if term.is_main:
+            fitter.columns.design.blocks([term])  # an identifier offered as a category is a mistake, not a poor term
+    fitter.prepare([tuple(forced)])
+    for term in forced:
+        selection.force(term)
+    while offered := _on_offer(selection.terms, candidates, interactions):
+        trials = selection.offer(offered)
+        # Rounding lets the earlier of two equivalent terms win on every machine.
+        best = min(
+            (trial for trial in trials if trial.note is None),
+            key=lambda trial: round(trial.aic, 5) if criterion == "aic" else -round(trial.r2_pct, 9),
+            default=None,
+        )
+        if best is None or selection.gain(best, criterion) <= threshold:
+            selection.candidates += trials
+            break
+        selection.candidates += [replace(trial, is_selected=trial is best) for trial in trials]
+        selection.steps.append(best)
+    if YEAR not in selection.terms:
+        selection.force(YEAR)
+    return selection

@@ -1,0 +1,108 @@
+"""The term grammar. A term is parsed, never evaluated as code."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from warehouse.errors import SettingsError, suggestion
+
+FUNCTIONS = ("log", "poly", "spline", "bins", "quantiles")
+LIMITS = {"poly": (1, 10), "spline": (1, 30), "quantiles": (2, 200)}
+NAME = r"[^\W\d]\w*"
+VALUE = rf"(?:log\s*\(\s*(?P<logged>{NAME})\s*\)|(?P<column>{NAME}))"
+PLAIN = re.compile(VALUE)
+CALL = re.compile(
+    rf"(?P<function>poly|spline|bins|quantiles)\s*\(\s*{VALUE}\s*,\s*(?P<size>[0-9]{{1,9}}(?:\.[0-9]{{0,9}})?|\.[0-9]{{1,9}})\s*\)"
+)
+GRAMMAR = "A term is a column, log(x), poly(x, k), spline(x, df), bins(x, width), quantiles(x, k) or a:b."
+
+# Numbers that are labels.
+NUMBERED_CATEGORIES = {"fishing_year", "month", "stat_area", "subarea", "method", "target_species", "form_type"}
+
+
+def is_label(column: str) -> bool:
+    return column in NUMBERED_CATEGORIES or column.endswith("_id")
+
+
+@dataclass(frozen=True)
+class Factor:
+    """One side of an interaction, or the whole of a main term."""
+
+    column: str
+    logged: bool = False
+    function: str | None = None
+    size: float = 0
+
+    @property
+    def needs_number(self) -> bool:
+        return self.logged or self.function is not None
+
+    @property
+    def value_name(self) -> str:
+        return f"log({self.column})" if self.logged else self.column
+
+
+@dataclass(frozen=True)
+class Term:
+    """Terms are equal if they have the same factors, however they are spelt or ordered."""
+
+    text: str = field(compare=False)
+    factors: tuple[Factor, ...] = field(compare=False)
+    identity: frozenset[Factor] = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "identity", frozenset(self.factors))
+
+    def __str__(self) -> str:
+        return self.text
+
+    @property
+    def is_main(self) -> bool:
+        return len(self.factors) == 1
+
+    def by(self, other: "Term") -> "Term":
+        return Term(f"{self}:{other}", self.factors + other.factors)
+
+
+INTERCEPT = Term("intercept", ())
+YEAR = Term("fishing_year", (Factor("fishing_year"),))
+
+
+def _factor(text: str, term: str) -> Factor:
+    match = CALL.fullmatch(text) or PLAIN.fullmatch(text)
+    if not match:
+        unknown = [name for name in re.findall(rf"({NAME})\s*\(", text) if name not in FUNCTIONS]
+        hint = f" There is no function '{unknown[0]}'. {suggestion(unknown[0], FUNCTIONS)}" if unknown else ""
+        raise SettingsError(f"'{term}' is not a term.{hint} {GRAMMAR}")
+    parts = match.groupdict()
+    function, size = parts.get("function"), float(parts.get("size") or 0)
+    if function in LIMITS:
+        low, high = LIMITS[function]
+        if not (size.is_integer() and low <= size <= high):
+            raise SettingsError(f"in '{term}', {function} takes a whole number from {low} to {high}.")
+    elif function and size == 0:
+        raise SettingsError(f"in '{term}', the width of a bin must be more than 0.")
+    return Factor(parts["logged"] or parts["column"], bool(parts["logged"]), function, size)
+
+
+def parse_term(text: str) -> Term:
+    term = Term(text, tuple(_factor(part.strip(), text) for part in text.split(":")))
+    if len(term.identity) < len(term.factors):
+        raise SettingsError(f"'{text}' crosses a term with itself. For a curve, use poly(x, 2).")
+    if term != YEAR and any(factor.column == YEAR.text for factor in term.factors):
+        raise SettingsError(f"'{text}' is confounded with the year effect, which is the index. Remove it.")
+    return term
+
+
+def check_columns(terms: Iterable[Term], is_number: Mapping[str, bool]) -> None:
+    """`is_number` has every column that may be used."""
+    for term in terms:
+        for factor in term.factors:
+            if factor.column == "catch_kg":
+                raise SettingsError(f"'{term}' uses catch_kg, which is what the model explains.")
+            if factor.column not in is_number:
+                raise SettingsError(
+                    f"in '{term}', there is no column '{factor.column}'. {suggestion(factor.column, is_number)}"
+                )
+            if factor.needs_number and not is_number[factor.column]:
+                raise SettingsError(f"in '{term}', {factor.column} is a category, not a number. Use it as it stands.")

@@ -1,0 +1,69 @@
+from datetime import date
+
+import pandas as pd
+
+from tests.support import ROOT, cpue, frame, rows
+
+
+def test_derived_variables_and_zero_catches_match_the_simulation(small, fleet):
+    marts = frame(small, "select * from marts.fishery_effort where fishery = 'hake' order by event_id::int")
+    tows = fleet.tows
+    assert marts.catch_kg.tolist() == tows.HAK.tolist()
+    assert (marts.catch_kg == 0).any()
+    assert marts.fishing_year.tolist() == tows.fishing_year.tolist()
+    assert marts.day_of_fishing_year.tolist() == [
+        (start.date() - date(year - 1, 10, 1)).days + 1
+        for start, year in zip(tows.start_time, tows.fishing_year, strict=True)
+    ]
+    assert marts.distance_nm.tolist() == (tows.duration_h * tows.speed_kn).tolist()
+    experience = tows.groupby("vessel_id").fishing_year.rank(method="dense")
+    assert marts.vessel_experience_years.tolist() == experience.tolist()
+    assert set(marts.skipper) == {"O'Brien", "Māui", "007"}
+
+
+def test_core_vessels_and_summary_match_pandas(small, fleet):
+    tows = fleet.tows
+    catch = tows.groupby("vessel_id").HAK.sum().sort_values(ascending=False)
+    leaders = catch.index[: (catch.cumsum() < 0.8 * catch.sum()).sum() + 1]
+    years = tows.groupby("vessel_id").fishing_year.agg(set)
+    core = sorted(v for v in leaders if any({y + 1, y + 2} <= years[v] for y in years[v]))
+    assert rows(small, "select list(vessel_id order by vessel_id) from marts.core_vessels where fishery = 'hake'") == [
+        (core,)
+    ]
+    summary = frame(small, "select * from marts.fishery_summary where fishery = 'hake' order by fishing_year")
+    for prefix, subset in (("", tows), ("core_", tows[tows.vessel_id.isin(core)])):
+        by_year = subset.groupby("fishing_year")
+        expected = pd.DataFrame(
+            {"records": by_year.size(), "catch_t": by_year.HAK.sum() / 1000, "vessels": by_year.vessel_id.nunique()}
+        ).add_prefix(prefix)
+        pd.testing.assert_frame_equal(summary[expected.columns], expected.reset_index(drop=True))
+
+
+def test_every_table_and_column_is_documented_in_the_database(small):
+    assert not rows(
+        small,
+        "select table_name, column_name from duckdb_columns() where not internal and coalesce(comment, '') = ''",
+    )
+    described = rows(
+        small,
+        "select table_name, comment from duckdb_tables() union all "
+        "select view_name, comment from duckdb_views() where not internal",
+    )
+    assert [name for name, comment in described if not (comment or "").startswith(("One row", "Every version"))] == []
+
+
+def test_every_model_has_a_data_test():
+    for model in (ROOT / "dbt_project" / "models").rglob("*.sql"):
+        assert "data_tests:\n      - " in model.with_suffix(".yml").read_text(encoding="utf-8"), model.name
+
+
+def test_dbt_unit_tests_pass(project, capfd):
+    cpue(project, "dbt", "test", "--select", "test_type:unit")
+    assert "ERROR=0 SKIP=0" in capfd.readouterr().out
+
+
+def test_every_saved_query_runs_and_is_listed(demo):
+    listed = cpue(demo, "query").out
+    for path in (ROOT / "sql").glob("*.sql"):
+        assert path.stem in listed
+        assert len(cpue(demo, "query", path.stem, "--format", "csv").out.splitlines()) > 1, path.stem

@@ -1,0 +1,76 @@
+"""Running the command in tests, and reading what it leaves."""
+
+import io
+import shutil
+from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from analysis.cli import main
+from warehouse import database
+from warehouse.project import Project
+from warehouse.settings.section import validated
+from warehouse.settings.source import Source
+from warehouse.sources.files import source_files
+from warehouse.sources.sync import sync_raw
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+
+def cpue(folder, *arguments, expect=0):
+    out, err = io.StringIO(), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(err):
+        status = main([*arguments, "--project", str(folder)])
+    assert status == expect, err.getvalue()
+    return Outcome(status, out.getvalue(), err.getvalue())
+
+
+def rows(folder, sql, *parameters):
+    with duckdb.connect(folder / "warehouse.duckdb", read_only=True, config=database.OFFLINE) as con:
+        return con.execute(sql, parameters).fetchall()
+
+
+def frame(folder, sql, *parameters):
+    with duckdb.connect(folder / "warehouse.duckdb", read_only=True, config=database.OFFLINE) as con:
+        return con.execute(sql, parameters).df()
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), encoding="utf-8")
+
+
+def append(path, text):
+    with path.open("a", encoding="utf-8") as file:
+        file.write(text)
+
+
+def copy_of(project, folder):
+    return Path(shutil.copytree(project, folder / "project"))
+
+
+def load(folder, *sources, con=None):
+    """Load sources into an in-memory `raw`, with no dbt."""
+    con = con or duckdb.connect()
+    settings = [validated(Source, source) for source in sources]
+    covariates = {name: covariate.type for source in settings for name, covariate in source.covariates.items()}
+    sync_raw(con, source_files(Project.at(folder), settings), covariates)
+    return con
+
+
+def shared_data(name):
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"the real data set {name} is not beside this checkout")
+    return path

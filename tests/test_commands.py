@@ -1,0 +1,106 @@
+import json
+
+import duckdb
+import pandas as pd
+import pytest
+
+from tests.support import append, cpue, edit, frame, rows
+from warehouse import dbt
+
+
+@pytest.fixture
+def no_dbt(monkeypatch):
+    monkeypatch.setattr(dbt, "build", lambda *_: pytest.fail("dbt was started"))
+
+
+def fits(project):
+    return dict(rows(project, "select analysis, count(*) from results.run group by 1"))
+
+
+def test_run_leaves_the_index_in_the_database_a_csv_and_a_plot(small):
+    stored = frame(small, "select value from results.cpue_index where analysis = 'stepwise' order by fishing_year")
+    saved = pd.read_csv(small / "output/tables/stepwise_cpue_index.csv", dtype=str).astype({"value": float})
+    assert saved.value.tolist() == stored.value.tolist()
+    assert (small / "output/figures/stepwise_index.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_second_run_does_nothing_and_says_so(project, no_dbt):
+    assert "dbt was not started" in cpue(project, "run").err
+    before = (project / "warehouse.duckdb").read_bytes()
+    assert "Nothing has changed: dbt was not started" in cpue(project, "run").err
+    assert (project / "warehouse.duckdb").read_bytes() == before
+    assert fits(project) == {"stepwise": 1, "fixed": 1}
+    (project / "output/figures/fixed_index.png").unlink()
+    cpue(project, "run")
+    assert (project / "output/figures/fixed_index.png").exists()
+
+
+def test_changing_a_model_refits_only_that_model_and_keeps_its_history(project, no_dbt):
+    edit(project / "cpue.toml", 'terms = ["vessel_id"]', 'terms = ["vessel_id", "month"]')
+    assert "settings" in cpue(project, "status").out.split("\nfixed")[1].splitlines()[0]
+    cpue(project, "run")
+    assert fits(project) == {"stepwise": 1, "fixed": 2}
+    counts = "select count(*) from results.{} where analysis = 'fixed'"
+    assert rows(project, counts.format("cpue_index")) == [(5,)]
+    assert rows(project, counts.format("cpue_index_history")) == [(10,)]
+
+
+def test_a_refresh_keeps_results_and_users_tables_and_marks_what_is_stale(project):
+    with duckdb.connect(project / "warehouse.duckdb") as con:
+        con.execute("create table marts.mine as select 42 as answer")
+    edit(project / "cpue.toml", "years = [1991, 1995]", "years = [1991, 1996]")
+    assert "Run `cpue refresh` first" in cpue(project, "fit", expect=2).err
+    assert "Loading" not in cpue(project, "refresh").err
+    assert dict(rows(project, "select analysis, status from results.analysis_status")) == {
+        "stepwise": "current",
+        "fixed": "stale",
+    }
+    assert rows(project, "select * from marts.mine") == [(42,)]
+    cpue(project, "fit")
+    assert fits(project) == {"stepwise": 1, "fixed": 2}
+
+
+def test_a_failed_analysis_does_not_stop_the_others(project):
+    edit(project / "cpue.toml", "[model.stepwise]", '[model.bad]\nfishery = "hake"\nterms = ["hooks"]\n[model.renamed]')
+    assert "hooks is missing" in cpue(project, "run", expect=2).err
+    assert dict(rows(project, "select analysis, status from results.analysis_status")) == {
+        "bad": "failed",
+        "renamed": "current",
+        "stepwise": "stale",
+        "fixed": "current",
+    }
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("tows.csv", "tow.csv", "Did you mean 'tows.csv'?"),
+        ('"Skipper"', '"Master"', "tows.csv: line 1 has no column 'Master'"),
+        ("candidates", "candidate", "Did you mean 'candidates'?"),
+        ('"month"', '"mnth"', "Did you mean 'month'?"),
+        ("[1991, 1995]", "[1950, 1960]", "[fishery.ling] is empty"),
+        ("[1991, 1995]", "[1991, 1991]", "only one fishing year, 1991"),
+    ],
+)
+def test_a_mistake_gives_one_message_and_leaves_the_warehouse_as_it_was(project, old, new, expected):
+    before = (project / "warehouse.duckdb").read_bytes()
+    edit(project / "cpue.toml", old, new)
+    outcome = cpue(project, "run", expect=2)
+    assert expected in outcome.err.splitlines()[-1]
+    assert outcome.err.count("Error") == 1
+    assert (project / "warehouse.duckdb").read_bytes() == before
+
+
+def test_a_failing_dbt_test_is_explained_and_leaves_the_warehouse_as_it_was(project):
+    before = (project / "warehouse.duckdb").read_bytes()
+    append(project / "tows.csv", (project / "tows.csv").read_text(encoding="utf-8").splitlines()[7] + "\n")
+    assert "An event_id is on several rows" in cpue(project, "run", expect=2).err
+    assert (project / "warehouse.duckdb").read_bytes() == before
+
+
+def test_query_formats_keep_full_precision(small):
+    sql = "select 1 / 3 as third, 'a,b' as text, null as nothing, true as flag"
+    assert cpue(small, "query", sql, "--format", "csv").out == f'third,text,nothing,flag\n{1 / 3},"a,b",,true\n'
+    as_json = json.loads(cpue(small, "query", sql, "--format", "json").out)
+    assert as_json == [{"third": 1 / 3, "text": "a,b", "nothing": None, "flag": True}]
+    assert "Did you mean 'indices'?" in cpue(small, "query", "indexes", expect=2).err
