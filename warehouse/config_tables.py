@@ -6,6 +6,8 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.schema import Table, declare, ensure_table, insert_rows
 from warehouse.settings import Settings
+from warehouse.settings.codes import FORM_NAMES, METHOD_GEAR
+from warehouse.settings.grooming import DEFAULT_RANGES, Rules
 
 Rows = list[dict[str, Any]]
 
@@ -13,16 +15,87 @@ SETTING = declare(
     "config.setting",
     "One row, with the settings that hold for the whole project.",
     fishing_year_start_month=("integer", "The month in which a fishing year starts."),
+    midwater_on_bottom_m=("number", "A midwater tow this close to the seabed is method MB."),
+    utc_offset_h=("number", "Hours by which logbook clocks are ahead of UTC; null to go by longitude."),
+    crowding_cell_deg=("number", "Width of the cells in which vessels are counted."),
+)
+FORM = declare(
+    "config.form",
+    "One row per form code that is stored under another name.",
+    code=("text", "As in an extract."),
+    form_type=("text", "As stored."),
+)
+METHOD = declare(
+    "config.method",
+    "One row per method code whose kind of gear is known.",
+    method=("text", "The code."),
+    gear=("text", "trawl, lining, set_net, potting or other."),
+)
+RULE = declare(
+    "config.grooming_rule",
+    "One row per grooming rule. A limit that the rule does not have is null.",
+    rule=("text", "Its name."),
+    position=("integer", "Order of action. A record that breaks several rules is dropped by the first."),
+    reason=("text", "Why the rule acts."),
+    is_enabled=("boolean", "Whether it runs."),
+    action=("text", "flagged or dropped, where there is a choice."),
+    first_year=("integer", "Earliest year believed."),
+    last_year=("integer", "Latest year believed."),
+    max_ratio=("number", "Largest ratio let pass."),
+    min_share=("number", "Share of a trip that must agree."),
+    max_sets=("number", "Most sets believed."),
+    tolerance_h=("number", "Difference in hours let pass."),
+    max_duration_h=("number", "Longest tow believed."),
+    max_distance_km=("number", "Distance let pass."),
+    min_weight_kg=("number", "Smaller landings are let pass."),
+    destinations=("texts", "Destination codes."),
+)
+RANGE = declare(
+    "config.grooming_range",
+    "One row per plausible range. The first that matches a record applies.",
+    position=("integer", "Order of matching."),
+    column_name=("text", "The effort column."),
+    forms=("texts", "Forms to which it applies; null for all."),
+    methods=("texts", "Methods to which it applies; null for all."),
+    gear=("text", "Kind of gear to which it applies; null for all."),
+    lowest=("number", "Lowest plausible value."),
+    highest=("number", "Highest plausible value."),
+)
+SUBAREA = declare(
+    "config.subarea",
+    "One row per subarea defined in cpue.toml. An event belongs to the first that matches.",
+    subarea=("text", "Its name."),
+    position=("integer", "Order of matching."),
+    stat_areas=("texts", "Its statistical areas, without leading zeros."),
+    polygons=("texts", "Its polygons, without leading zeros."),
+    west=("number", "Western edge of its box."),
+    width=("number", "Degrees from there to the eastern edge."),
+    south=("number", "Southern edge."),
+    north=("number", "Northern edge."),
 )
 FISHERY = declare(
     "config.fishery",
-    "One row per fishery.",
+    "One row per fishery. A null filter keeps everything.",
     fishery=("text", "Its name."),
     species=("text", "The species whose catch is analysed."),
-    first_year=("integer", "First fishing year; null for no limit."),
-    last_year=("integer", "Last fishing year; null for no limit."),
-    core_catch_share=("number", "Share of the catch that the leading vessels must reach; null for all vessels."),
+    first_year=("integer", "First fishing year."),
+    last_year=("integer", "Last fishing year."),
+    forms=("texts", "Forms kept."),
+    methods=("texts", "Methods kept."),
+    targets=("texts", "Targets kept."),
+    months=("integers", "Months kept."),
+    areas=("texts", "Statistical areas or subareas kept, without leading zeros."),
+    exclude_areas=("texts", "Those left out."),
+    min_depth_m=("number", "Least bottom depth."),
+    max_depth_m=("number", "Greatest bottom depth."),
+    resolution=("text", "event or vessel_day."),
+    top_species=("integer", "Species kept for each vessel day."),
+    catch_basis=("text", "estimated or landed."),
+    fishstocks=("texts", "Stocks whose landings the catch is compared with."),
+    core_catch_share=("number", "Share of the catch that the leading vessels must reach."),
     core_consecutive_years=("integer", "Successive years in which a core vessel must have fished."),
+    core_min_trips=("integer", "Trips that make a year count."),
+    core_min_years=("integer", "Years that must count."),
 )
 
 
@@ -30,22 +103,60 @@ def first_and_last(span: list[Any] | None, first: str, last: str) -> dict[str, A
     return dict(zip((first, last), span or (None, None), strict=True))
 
 
+def area_keys(areas: list[str]) -> list[str]:
+    """As the dbt macro `area_key` makes them, so that 011 matches 11."""
+    return [area.upper().lstrip("0") for area in areas]
+
+
 def _fisheries(settings: Settings) -> Rows:
     return [
-        {
-            "fishery": name,
-            "species": fishery.species,
-            **first_and_last(fishery.years, "first_year", "last_year"),
-            **{f"core_{key}": value for key, value in fishery.core.model_dump().items()},
-        }
+        fishery.model_dump()
+        | {"fishery": name, "areas": area_keys(fishery.areas), "exclude_areas": area_keys(fishery.exclude_areas)}
+        | first_and_last(fishery.years, "first_year", "last_year")
+        | first_and_last(fishery.depth_m, "min_depth_m", "max_depth_m")
+        | {f"core_{key}": value for key, value in fishery.core.model_dump().items()}
         for name, fishery in settings.fishery.items()
     ]
 
 
+def _rules(settings: Settings) -> Rows:
+    grooming = settings.grooming
+    return [
+        rule.model_dump()
+        | {"rule": name, "position": position, "reason": Rules.model_fields[name].description}
+        | {"is_enabled": grooming.enabled if rule.enabled is None else rule.enabled}
+        for position, (name, rule) in enumerate(grooming.rules, 1)
+    ]
+
+
+def _ranges(settings: Settings) -> Rows:
+    return [
+        limits.model_dump() | {"position": i, "column_name": limits.column, "lowest": limits.min, "highest": limits.max}
+        for i, limits in enumerate([*settings.grooming.range, *DEFAULT_RANGES], 1)
+    ]
+
+
+def _subareas(settings: Settings) -> Rows:
+    return [
+        {"subarea": name, "position": i, "stat_areas": area_keys(s.stat_areas), "polygons": area_keys(s.polygons)}
+        | (s.box.model_dump() | {"width": round((s.box.east - s.box.west) % 360, 9) or 360} if s.box else {})
+        for i, (name, s) in enumerate(settings.subarea.items(), 1)
+    ]
+
+
 def config_rows(settings: Settings) -> dict[Table, Rows]:
-    return {
-        SETTING: [{"fishing_year_start_month": settings.fishing_year_start_month}],
+    tables: dict[Table, Rows] = {
+        SETTING: [settings.model_dump(include=set(SETTING.names))],
+        FORM: [{"code": code, "form_type": name} for code, name in FORM_NAMES.items()],
+        METHOD: [{"method": method, "gear": gear} for method, gear in {**METHOD_GEAR, **settings.gear}.items()],
+        RULE: _rules(settings),
+        RANGE: _ranges(settings),
+        SUBAREA: _subareas(settings),
         FISHERY: _fisheries(settings),
+    }
+    return {
+        table: [{name: None if row.get(name) == [] else row.get(name) for name in table.names} for row in rows]
+        for table, rows in tables.items()
     }
 
 

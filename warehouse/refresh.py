@@ -13,7 +13,7 @@ from warehouse.config_tables import config_rows, write_config
 from warehouse.console import say
 from warehouse.errors import WarehouseError
 from warehouse.fingerprints import code_fingerprint, fingerprint
-from warehouse.fishery_checks import check_fisheries
+from warehouse.mart_checks import check_fisheries, check_grooming
 from warehouse.project import Project, shipped
 from warehouse.results import ensure_results, mark_stale
 from warehouse.schema import Table
@@ -89,6 +89,7 @@ def refresh(
         say("Building and testing the marts with dbt")
         dbt.build(project, copy)
         with database.connect(copy, write=True) as con:
+            check_grooming(con)
             check_fisheries(con, settings)
             if accept:
                 accept(con)

@@ -16,6 +16,8 @@ SQL_TYPES = {
     "count": "bigint",
     "timestamp": "timestamp",
     "boolean": "boolean",
+    "texts": "varchar[]",
+    "integers": "integer[]",
 }
 
 

@@ -42,6 +42,17 @@ def summary(con: DuckDBPyConnection, with_sources: bool = True) -> str:
         from raw.source_file as f group by 1 order by min(file_id)
         """,
     )
+    grooming = _shown(
+        con,
+        """
+        select source_table as groomed,
+            count(distinct record_id) filter (action = 'dropped') as dropped,
+            count(distinct record_id) filter (action in ('corrected', 'imputed')) as changed,
+            count(distinct record_id) filter (action = 'flagged') as flagged,
+            mode(rule order by rule) as commonest_rule
+        from marts.grooming_log group by 1 order by 1
+        """,
+    )
     fisheries = _shown(
         con,
         """
@@ -52,4 +63,4 @@ def summary(con: DuckDBPyConnection, with_sources: bool = True) -> str:
         from marts.fishery_summary as s group by 1 order by 1
         """,
     )
-    return "\n\n".join(sources * with_sources + fisheries)
+    return "\n\n".join(sources * with_sources + grooming + fisheries)

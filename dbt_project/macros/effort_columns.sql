@@ -27,3 +27,43 @@
         comment on column {{ this }}.{{ adapter.quote(column.name) }} is 'A covariate named in cpue.toml.';
     {%- endfor -%}
 {% endmacro %}
+
+{# The columns of groomed_effort but for covariates, each with how a vessel's day sums up its events. #}
+{% macro groomed_columns() %}
+    {{ return({
+        'event_id': 'first', 'vessel_id': 'min', 'start_time': 'min', 'end_time': 'max', 'trip_id': 'commonest',
+        'form_type': 'commonest', 'method': 'commonest', 'target_species': 'commonest', 'stat_area': 'commonest',
+        'start_latitude': 'avg', 'start_longitude': 'avg', 'end_latitude': 'avg', 'end_longitude': 'avg',
+        'duration_h': 'total', 'effort_count': 'total', 'speed_kn': 'avg', 'bottom_depth_m': 'avg',
+        'groundrope_depth_m': 'avg', 'headline_height_m': 'avg', 'wingspread_m': 'avg', 'hooks': 'total',
+        'net_length_m': 'total', 'pot_lifts': 'total', 'total_catch_kg': 'total', 'version_seqno': 'first',
+        'fishing_year': 'min', 'month': 'min', 'day_of_fishing_year': 'min', 'start_hour': 'min',
+        'distance_nm': 'total', 'net_off_bottom_m': 'avg', 'gear': 'commonest', 'reported_method': 'commonest',
+        'effort': 'effort', 'effort_unit': 'commonest', 'mesh_size_mm': 'avg', 'sun_altitude_deg': 'avg',
+        'is_night': 'commonest', 'subarea': 'commonest', 'soi': 'min', 'length_m': 'first', 'power_kw': 'first',
+        'tonnage': 'first', 'built_year': 'first', 'flag': 'first',
+        'record_id': 'first', 'source_file': 'first', 'source_line': 'first',
+    }) }}
+{% endmacro %}
+
+{# A sum that is unknown if any part is, so that a gap never passes for a zero. #}
+{% macro total(value) -%}
+    case when count({{ value }}) = count(*) then sum({{ value }}) end
+{%- endmacro %}
+
+{# Every groomed column and covariate of `events`, summed up over a vessel's day. #}
+{% macro day_columns(events) %}
+    {%- set how = groomed_columns() -%}
+    {%- for column in covariate_columns() -%}
+        {%- do how.update({adapter.quote(column.name): 'commonest' if column.is_string() else 'avg'}) -%}
+    {%- endfor -%}
+    {%- for name, way in how.items() -%}
+        {%- set value = events ~ '.' ~ name %}
+        {% if way == 'first' %}min(case when {{ events }}.place_in_day = 1 then {{ value }} end)
+        {%- elif way == 'commonest' %}{{ commonest(value) }}
+        {%- elif way == 'total' %}{{ total(value) }}
+        {%- elif way == 'effort' %}case when count(distinct {{ events }}.effort_unit) = 1 then {{ total(value) }} end
+        {%- else %}{{ way }}({{ value }})
+        {%- endif %} as {{ name }},
+    {%- endfor -%}
+{% endmacro %}

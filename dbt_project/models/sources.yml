@@ -5,8 +5,18 @@ sources:
     tables:
       - name: effort
       - name: catch
+      - name: landing
+      - name: vessel
+      - name: excluded_event
+      - name: environment
+      - name: area
   - name: config
     description: cpue.toml, as rows.
     tables:
       - name: setting
       - name: fishery
+      - name: form
+      - name: method
+      - name: grooming_rule
+      - name: grooming_range
+      - name: subarea

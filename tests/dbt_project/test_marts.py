@@ -3,6 +3,7 @@ from datetime import date
 import pandas as pd
 
 from tests.support import ROOT, cpue, frame, rows
+from warehouse.variables import FISHERY_COLUMNS
 
 
 def test_derived_variables_and_zero_catches_match_the_simulation(small, fleet):
@@ -50,6 +51,10 @@ def test_every_table_and_column_is_documented_in_the_database(small):
         "select view_name, comment from duckdb_views() where not internal",
     )
     assert [name for name, comment in described if not (comment or "").startswith(("One row", "Every version"))] == []
+
+
+def test_the_columns_that_terms_are_checked_against_are_the_marts(demo):
+    assert {row[0] for row in rows(demo, "describe marts.fishery_effort")} == set(FISHERY_COLUMNS)
 
 
 def test_every_model_has_a_data_test():

@@ -9,9 +9,10 @@ from pydantic import Field, model_validator
 
 from warehouse.errors import SettingsError, suggestion
 from warehouse.project import Project
-from warehouse.settings.fishery import Fishery
+from warehouse.settings.codes import Gear
+from warehouse.settings.fishery import Fishery, Subarea
 from warehouse.settings.grooming import Grooming
-from warehouse.settings.section import Section, validated
+from warehouse.settings.section import Code, Section, validated
 from warehouse.settings.source import Source
 
 
@@ -21,8 +22,15 @@ class Settings(Section):
     fishing_year_start_month: int = Field(
         10, ge=1, le=12, description="A fishing year starts in this month and is named for the year in which it ends."
     )
+    midwater_on_bottom_m: float = Field(5, description="A midwater tow this close to the seabed is method MB.")
+    utc_offset_h: float | None = Field(
+        None, ge=-12, le=14, description="Hours by which logbook clocks are ahead of UTC. By longitude if absent."
+    )
+    crowding_cell_deg: float = Field(0.2, ge=0.001, description="Width of the cells in which vessels are counted.")
+    gear: dict[Code, Gear] = Field({}, description="Method code = kind of gear, for codes that cpue does not know.")
     source: list[Source] = Field([], description="The files to load.")
     grooming: Grooming = Field(Grooming(), description="The rules that correct or drop records.")
+    subarea: dict[str, Subarea] = Field({}, description="The subareas, by name. The first that matches applies.")
     fishery: dict[str, Fishery] = Field({}, description="The fisheries, by name.")
 
     @model_validator(mode="after")
@@ -72,7 +80,7 @@ def read_settings(project: Project, kinds: Mapping[str, type[Section]]) -> tuple
             raise SettingsError(f"cpue.toml: unknown key '{key}'. {suggestion(key, known)}")
     if isinstance(document.get("source"), dict):
         raise SettingsError("cpue.toml: write [[source]], with two brackets, above each source.")
-    for key in ("fishery", *kinds):
+    for key in ("fishery", "subarea", *kinds):
         named = document.get(key, {})
         if not isinstance(named, dict) or not all(isinstance(section, dict) for section in named.values()):
             raise SettingsError(f"cpue.toml: each [{key}] needs a name, as in [{key}.hake].")

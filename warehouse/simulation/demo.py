@@ -1,36 +1,39 @@
 """The demo project: simulated source files and a cpue.toml."""
 
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
 from warehouse.errors import SettingsError
 from warehouse.project import Project
+from warehouse.simulation.extract import as_delivered, simulate_extract
 from warehouse.simulation.fleet import simulate_fleet
 
-SETTINGS = """\
-# The cpue demo. Every record is simulated; data/true_abundance.csv holds the truth.
+SETTINGS = Path(__file__).with_name("demo.toml")
+MARK = b"# The cpue demo."
 
-[[source]]
-table = "effort"
-path = "data/tows.csv"
-catch_columns = { HAK = "HAK", HOK = "HOK", LIN = "LIN" }
 
-[fishery.hake]
-species = "HAK"
-core = { catch_share = 0.8, consecutive_years = 3 }
-
-[model.hake_lognormal]
-fishery = "hake"
-candidates = ["vessel_id", "month", "stat_area", "target_species", "poly(bottom_depth_m, 3)", "log(distance_nm)"]
-"""
+def _soi(years: pd.Index) -> pd.DataFrame:
+    months = pd.MultiIndex.from_product([range(years[0] - 1, years[-1] + 1), range(1, 13)], names=["year", "month"])
+    noise = pd.Series(np.random.default_rng(1).normal(0, 3, len(months)), months)
+    return noise.ewm(alpha=0.15, adjust=False).mean().round(1).reset_index(name="value")
 
 
 def write_demo(project: Project) -> None:
     """Write the demo, or leave one that is already there, with any edits. Nothing else is ever overwritten."""
-    data = project.root / "data"
-    if project.settings_file.exists() and project.settings_file.read_bytes().startswith(SETTINGS[:16].encode()):
+    data, truth = project.root / "data", project.root / "truth"
+    if project.settings_file.exists() and project.settings_file.read_bytes().startswith(MARK):
         return
-    if project.settings_file.exists() or project.database.exists() or data.exists():
+    if any(path.exists() for path in (project.settings_file, project.database, data, truth)):
         raise SettingsError(f"{project.root} already holds a project. Give `cpue demo` a new folder.")
-    data.mkdir(parents=True)
     fleet = simulate_fleet()
-    fleet.tows.drop(columns="fishing_year").to_csv(data / "tows.csv", index=False)
-    fleet.abundance.to_csv(data / "true_abundance.csv")
-    project.settings_file.write_text(SETTINGS, encoding="utf-8")
+    extract = simulate_extract(fleet)
+    data.mkdir(parents=True)
+    truth.mkdir()
+    for table in ("effort", "catch", "landing", "vessel", "excluded_event"):
+        (data / f"{table}.txt").write_text(as_delivered(table, getattr(extract, table)), encoding="utf-8")
+    _soi(fleet.abundance.index).to_csv(data / "soi.csv", index=False)
+    fleet.abundance.to_csv(truth / "abundance.csv")
+    extract.planted.to_csv(truth / "planted_errors.csv", index=False)
+    project.settings_file.write_bytes(SETTINGS.read_bytes())

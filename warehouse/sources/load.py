@@ -15,6 +15,7 @@ from warehouse.schema import insert_arrow, insert_rows
 from warehouse.sources.casting import EXPECTED, Caster, without_missing
 from warehouse.sources.cells import Batch, Cells
 from warehouse.sources.files import SourceFile
+from warehouse.sources.geojson import read_geojson
 from warehouse.sources.mapping import Field, map_fields, wanted_headers
 from warehouse.sources.rejects import REJECTED, Reject, Rejects
 from warehouse.sources.tables import CATCH, SOURCE_TABLES
@@ -111,11 +112,18 @@ class _Pass:
         insert_arrow(self.con, SOURCE_TABLES[table].raw, rows if keep.all() else rows.filter(keep))
 
 
+def _cells(file: SourceFile) -> Cells:
+    source = file.source
+    if source.table == "area":
+        return read_geojson(file.path, source.encoding)
+    return read_text(file.path, wanted_headers(source), source.format, source.encoding)
+
+
 def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
     """Load a file's rows and record what could not be read. Returns the number of rows loaded."""
     source = file.source
     try:
-        cells = read_text(file.path, wanted_headers(source), source.format, source.encoding)
+        cells = _cells(file)
         fields = map_fields(source, cells)
         caster = Caster(source, fields, cells.decimal_hint)
         reading = _Pass(con, file, file_id, fields, caster)

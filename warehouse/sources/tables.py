@@ -101,4 +101,63 @@ CATCH = SourceTable(
     ),
 )
 
-SOURCE_TABLES = {table.name: table for table in (EFFORT, CATCH)}
+LANDING = SourceTable(
+    "landing",
+    "One row per landing of a species from a trip, as reported.",
+    (
+        required("trip_id", "id", "Identifies the trip.", "trip"),
+        key("species", "code", "Species code.", "species_code"),
+        required("green_weight_kg", "number", "Weight before processing, in kg.", "green_weight"),
+        optional("landed_date", "timestamp", "When it was landed.", "landing_datetime"),
+        optional("fishstock", "code", "The quota stock.", "fishstock_code"),
+        optional("destination", "code", "Where the fish went.", "destination_type"),
+    ),
+)
+
+VESSEL = SourceTable(
+    "vessel",
+    "One row per vessel and period of its history.",
+    (
+        key("vessel_id", "id", "Identifies the vessel.", "vessel_key"),
+        optional("valid_from", "timestamp", "Start of the period; null if open.", "history_start_datetime"),
+        optional("valid_to", "timestamp", "End of the period; null if open.", "history_end_datetime"),
+        optional("length_m", "number", "The vessel's overall length in metres.", "overall_length_metres"),
+        optional("power_kw", "number", "The vessel's engine power in kW.", "engine_kilowatts"),
+        optional("tonnage", "number", "The vessel's gross tonnage.", "gross_tonnes"),
+        optional("built_year", "integer", "The year in which the vessel was built."),
+        optional("flag", "code", "The vessel's flag state.", "flag_nationality_code"),
+    ),
+)
+
+EXCLUDED_EVENT = SourceTable(
+    "excluded_event",
+    "One row per event that is known to be misreported.",
+    (key("event_id", "id", "The fishing event.", "event_key"), optional("reason", "text", "Why it is excluded.")),
+)
+
+ENVIRONMENT = SourceTable(
+    "environment",
+    "One row per environmental variable and month or year.",
+    (
+        key("variable", "text", "The variable; soi is the Southern Oscillation Index."),
+        key("year", "year", "The calendar year of a monthly value, or the fishing year of an annual one."),
+        optional("month", "integer", "Calendar month; null for an annual value."),
+        required("value", "number", "The variable's value."),
+    ),
+)
+
+AREA = SourceTable(
+    "area",
+    "One row per edge of a GeoJSON polygon. source_line numbers the edges.",
+    (
+        key("name", "id", "The polygon's name."),
+        key("feature", "integer", "The polygon's place in its file, from 1."),
+        key("ring", "integer", "Which of its outlines or holes the edge is on."),
+        key("from_longitude", "number", "Start of the edge. Longitudes run on across the date line."),
+        key("from_latitude", "number", "Start of the edge."),
+        key("to_longitude", "number", "End of the edge."),
+        key("to_latitude", "number", "End of the edge."),
+    ),
+)
+
+SOURCE_TABLES = {table.name: table for table in (EFFORT, CATCH, LANDING, VESSEL, EXCLUDED_EVENT, ENVIRONMENT, AREA)}

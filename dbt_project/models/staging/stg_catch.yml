@@ -2,16 +2,16 @@ models:
   - name: stg_catch
     description: One row per raw catch row.
     data_tests:
-      - grain:
-          name: stg_catch_grain
-          arguments: {columns: [record_id]}
+      - holds:
+          name: stg_catch_has_an_id
+          arguments: {condition: "event_id is not null"}
     columns:
       - {name: event_id, description: '{{ doc("event_id") }}'}
-      - name: species
-        description: Species code.
-      - name: catch_kg
-        description: Catch in kg; null if it is not known.
+      - {name: species, description: '{{ doc("species") }}'}
+      - {name: catch_kg, description: '{{ doc("catch_kg") }}'}
       - {name: version_seqno, description: '{{ doc("version_seqno") }}'}
       - {name: record_id, description: '{{ doc("record_id") }}'}
+      - name: line_record_id
+        description: record_id of the line; for a wide catch column, that of the effort row on the same line.
       - {name: source_file, description: '{{ doc("source_file") }}'}
       - {name: source_line, description: '{{ doc("source_line") }}'}

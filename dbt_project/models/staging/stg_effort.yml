@@ -1,10 +1,10 @@
 models:
   - name: stg_effort
-    description: One row per raw effort row.
+    description: One row per raw effort row, with form names, area codes and missing positions spelt our way.
     data_tests:
-      - grain:
-          name: stg_effort_grain
-          arguments: {columns: [record_id]}
+      - holds:
+          name: stg_effort_has_an_id
+          arguments: {condition: "event_id is not null"}
     columns:
       - {name: event_id, description: '{{ doc("event_id") }}'}
       - {name: vessel_id, description: '{{ doc("vessel_id") }}'}
@@ -34,3 +34,4 @@ models:
       - {name: record_id, description: '{{ doc("record_id") }}'}
       - {name: source_file, description: '{{ doc("source_file") }}'}
       - {name: source_line, description: '{{ doc("source_line") }}'}
+      - {name: fishing_year, description: '{{ doc("fishing_year") }}'}

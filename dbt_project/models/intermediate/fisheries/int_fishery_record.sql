@@ -1,30 +1,38 @@
 {{ config(materialized='view', post_hook="{{ document_covariates() }}") }}
 
-with effort as (
-    select * from {{ ref('groomed_effort') }}
-),
-
-fisheries as (
+with fisheries as (
     select * from {{ source('config', 'fishery') }}
 ),
 
-catches as (
+records as (
     select
-        event_id,
-        species,
-        -- One unknown weight makes the total unknown; it must not pass for a zero.
-        case when count(catch_kg) = count(*) then sum(catch_kg) end as catch_kg
-    from {{ ref('stg_catch') }}
-    where species in (select fisheries.species from fisheries)
-    group by event_id, species
+        events.fishery,
+        {{ covariates('events') }} events.{{ groomed_columns() | join(', events.') }},
+        cast(1 as bigint) as events,
+        events.catch_kg,
+        cast(0 as double) as catch_below_top_kg
+    from {{ ref('int_fishery_event') }} as events
+    inner join fisheries on events.fishery = fisheries.fishery
+    where fisheries.resolution = 'event'
+    union all
+    select
+        days.fishery,
+        {{ covariates('days') }} days.{{ groomed_columns() | join(', days.') }},
+        days.events,
+        days.catch_kg,
+        days.catch_below_top_kg
+    from {{ ref('int_fishery_day') }} as days
 )
 
-select
-    fisheries.fishery,
-    effort.*,
-    case when catches.event_id is null then 0 else catches.catch_kg end as catch_kg
-from effort
-inner join fisheries
-    on effort.fishing_year between coalesce(fisheries.first_year, 0) and coalesce(fisheries.last_year, 9999)
-left join catches on effort.event_id = catches.event_id and fisheries.species = catches.species
-where effort.vessel_id is not null
+-- These filters come after days are summed, since a day's form has one target, area and depth.
+select records.*
+from records
+inner join fisheries on records.fishery = fisheries.fishery
+where
+    {{ listed('records.target_species', 'fisheries.targets') }}
+    and (fisheries.areas is null or {{ in_areas('records', 'fisheries.areas') }})
+    and (fisheries.exclude_areas is null or not {{ in_areas('records', 'fisheries.exclude_areas') }})
+    and (
+        fisheries.min_depth_m is null
+        or records.bottom_depth_m between fisheries.min_depth_m and fisheries.max_depth_m
+    )

@@ -4,7 +4,10 @@ with vessel_years as (
         vessel_id,
         fishing_year,
         count(*) as records,
-        coalesce(sum(catch_kg), 0) as catch_kg
+        count(case when catch_kg = 0 then 1 end) as zero_records,
+        count(distinct trip_id) as trips,
+        coalesce(sum(catch_kg), 0) as catch_kg,
+        coalesce(sum(catch_below_top_kg), 0) as catch_below_top_kg
     from {{ ref('int_fishery_record') }}
     group by fishery, vessel_id, fishing_year
 )

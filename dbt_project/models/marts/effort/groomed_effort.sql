@@ -1,30 +1,61 @@
 {{ config(post_hook="{{ document_covariates() }}") }}
 
-with effort as (
-    select * from {{ ref('stg_effort') }}
+with soi as (
+    select * from {{ ref('stg_environment') }}
+    where variable = 'soi'
 ),
 
-setting as (
-    select * from {{ source('config', 'setting') }}
-),
-
-dated as (
+timed as (
     select
         effort.*,
-        {{ fishing_year('effort.start_time', 'setting.fishing_year_start_month') }} as fishing_year,
         cast(month(effort.start_time) as int) as month,
-        {{ hour_of_day('effort.start_time') }} as start_hour,
-        effort.duration_h * effort.speed_kn as distance_nm,
-        effort.bottom_depth_m - effort.groundrope_depth_m as net_off_bottom_m
-    from effort
-    cross join setting
+        cast(1 + {{ days_between(
+            'make_date(effort.fishing_year - cast(setting.fishing_year_start_month > 1 as int), '
+            ~ 'setting.fishing_year_start_month, 1)', 'effort.start_time'
+        ) }} as int) as day_of_fishing_year,
+        -- Midnight is taken as a real time only if the event has a time at its end, and is not a day's fishing.
+        case
+            when
+                {{ has_clock_time('effort.start_time') }}
+                or ({{ has_clock_time('effort.end_time') }} and {{ is_one_tow('effort') }})
+                then {{ hour_of_day('effort.start_time') }}
+        end as start_hour,
+        coalesce(setting.utc_offset_h, round(effort.start_longitude / 15)) as utc_offset_h
+    from {{ ref('int_effort_measured') }} as effort
+    cross join {{ source('config', 'setting') }} as setting
+),
+
+lit as (
+    select
+        *,
+        {{ sun_altitude(
+            '(' ~ days_between("date '2000-01-01'", 'start_time') ~ ' + (start_hour - utc_offset_h - 12) / 24)',
+            'start_latitude', 'start_longitude'
+        ) }} as sun_altitude_deg
+    from timed
+),
+
+joined as (
+    select
+        lit.*,
+        lit.duration_h * lit.speed_kn as distance_nm,
+        lit.bottom_depth_m - lit.groundrope_depth_m as net_off_bottom_m,
+        lit.sun_altitude_deg < -0.833 as is_night,  -- the top of the sun is below the horizon
+        subareas.subarea,
+        coalesce(monthly.value, annual.value) as soi,
+        vessels.length_m,
+        vessels.power_kw,
+        vessels.tonnage,
+        vessels.built_year,
+        vessels.flag
+    from lit
+    left join {{ ref('int_event_subarea') }} as subareas on lit.record_id = subareas.record_id
+    left join soi as monthly on year(lit.start_time) = monthly.year and lit.month = monthly.month
+    left join soi as annual on lit.fishing_year = annual.year and annual.month is null
+    left join {{ ref('int_vessel_period') }} as vessels
+        on
+            lit.vessel_id = vessels.vessel_id
+            and cast(lit.start_time as date) >= vessels.first_day and cast(lit.start_time as date) < vessels.day_after
 )
 
-select
-    dated.*,
-    cast(1 + {{ days_between(
-        'make_date(dated.fishing_year - cast(setting.fishing_year_start_month > 1 as int), '
-        ~ 'setting.fishing_year_start_month, 1)', 'dated.start_time'
-    ) }} as int) as day_of_fishing_year
-from dated
-cross join setting
+select {{ covariates('joined') }} {{ groomed_columns() | join(', ') }} from joined

@@ -4,7 +4,12 @@ unit_tests:
     given:
       - input: source('config', 'fishery')
         rows:
-          - {fishery: f, core_catch_share: 0.8, core_consecutive_years: 3}
+          - {fishery: f, core_catch_share: 0.8, core_consecutive_years: 3, core_min_trips: 0, core_min_years: 1}
+      - input: ref('int_vessel_year')
+        rows:
+          - {fishery: f, vessel_id: leader_with_gaps, trips: 0}
+          - {fishery: f, vessel_id: reaches_the_share, trips: 0}
+          - {fishery: f, vessel_id: not_needed, trips: 0}
       - input: ref('int_vessel_standing')
         rows:
           - {fishery: f, vessel_id: leader_with_gaps, catch_share_ahead: 0, consecutive_years: 2}
@@ -29,3 +34,96 @@ unit_tests:
       rows:
         - {vessel_id: a, catch_rank: 1, catch_share_ahead: 0, consecutive_years: 1}
         - {vessel_id: b, catch_rank: 2, catch_share_ahead: 0.5, consecutive_years: 2}
+
+  - name: core_vessels_need_enough_trips_in_enough_years
+    model: core_vessels
+    given:
+      - input: source('config', 'fishery')
+        format: csv
+        rows: |
+          fishery,core_consecutive_years,core_min_trips,core_min_years
+          f,1,3,2
+      - input: ref('int_vessel_standing')
+        format: csv
+        rows: |
+          fishery,vessel_id,consecutive_years
+          f,a,1
+          f,b,2
+      - input: ref('int_vessel_year')
+        format: csv
+        rows: |
+          fishery,vessel_id,trips
+          f,a,3
+          f,a,4
+          f,b,9
+          f,b,2
+    expect:
+      format: csv
+      rows: |
+        vessel_id
+        a
+
+  - name: landings_are_shared_by_estimate_then_by_effort_then_equally
+    model: allocated_catch
+    given:
+      - input: source('config', 'fishery')
+        format: csv
+        rows: |
+          species,catch_basis
+          HAK,landed
+      - input: ref('groomed_landing')
+        format: csv
+        rows: |
+          trip_id,species,green_weight_kg
+          1,HAK,80
+          2,HAK,80
+          3,HAK,80
+          4,HAK,80
+          5,LIN,9
+      - input: ref('grooming_log')
+        format: csv
+        rows: |
+          source_table,action,rule,event_id,species,weight_kg
+          catch,dropped,excluded_event,h,HAK,30
+      - input: ref('int_effort_dropped')
+        format: csv
+        rows: |
+          event_id,trip_id,rule,is_whole_event
+          h,4,excluded_event,true
+      - input: ref('groomed_effort')
+        format: csv
+        rows: |
+          event_id,trip_id,effort_count
+          a,1,1
+          b,1,1
+          c,2,1
+          d,2,3
+          e,3,
+          f,3,5
+          g,4,1
+          i,5,1
+          j,6,1
+          k,7,1
+      - input: ref('int_species_catch')
+        format: csv
+        rows: |
+          event_id,species,catch_kg
+          a,HAK,10
+          b,HAK,30
+          g,HAK,10
+          i,HAK,5
+          j,HAK,5
+    expect:
+      format: csv
+      rows: |
+        event_id,landed_kg
+        a,20
+        b,60
+        c,20
+        d,60
+        e,40
+        f,40
+        g,20
+        i,0
+        j,
+        k,0

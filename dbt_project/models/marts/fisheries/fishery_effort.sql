@@ -14,6 +14,7 @@ select
     vessel_years.vessel_experience_years
 from records
 inner join vessel_years
-    on records.fishery = vessel_years.fishery
+    on
+        records.fishery = vessel_years.fishery
         and records.vessel_id = vessel_years.vessel_id
         and records.fishing_year = vessel_years.fishing_year

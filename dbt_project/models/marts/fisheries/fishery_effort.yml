@@ -32,16 +32,32 @@ models:
       - {name: pot_lifts, description: '{{ doc("pot_lifts") }}'}
       - {name: total_catch_kg, description: '{{ doc("total_catch_kg") }}'}
       - {name: version_seqno, description: '{{ doc("version_seqno") }}'}
-      - {name: record_id, description: '{{ doc("record_id") }}'}
-      - {name: source_file, description: '{{ doc("source_file") }}'}
-      - {name: source_line, description: '{{ doc("source_line") }}'}
       - {name: fishing_year, description: '{{ doc("fishing_year") }}'}
       - {name: month, description: '{{ doc("month") }}'}
+      - {name: day_of_fishing_year, description: '{{ doc("day_of_fishing_year") }}'}
       - {name: start_hour, description: '{{ doc("start_hour") }}'}
       - {name: distance_nm, description: '{{ doc("distance_nm") }}'}
       - {name: net_off_bottom_m, description: '{{ doc("net_off_bottom_m") }}'}
-      - {name: day_of_fishing_year, description: '{{ doc("day_of_fishing_year") }}'}
+      - {name: gear, description: '{{ doc("gear") }}'}
+      - {name: reported_method, description: '{{ doc("reported_method") }}'}
+      - {name: effort, description: '{{ doc("effort") }}'}
+      - {name: effort_unit, description: '{{ doc("effort_unit") }}'}
+      - {name: mesh_size_mm, description: '{{ doc("mesh_size_mm") }}'}
+      - {name: sun_altitude_deg, description: '{{ doc("sun_altitude_deg") }}'}
+      - {name: is_night, description: '{{ doc("is_night") }}'}
+      - {name: subarea, description: '{{ doc("subarea") }}'}
+      - {name: soi, description: '{{ doc("soi") }}'}
+      - {name: length_m, description: '{{ doc("length_m") }}'}
+      - {name: power_kw, description: '{{ doc("power_kw") }}'}
+      - {name: tonnage, description: '{{ doc("tonnage") }}'}
+      - {name: built_year, description: '{{ doc("built_year") }}'}
+      - {name: flag, description: '{{ doc("flag") }}'}
+      - {name: record_id, description: '{{ doc("record_id") }}'}
+      - {name: source_file, description: '{{ doc("source_file") }}'}
+      - {name: source_line, description: '{{ doc("source_line") }}'}
+      - {name: events, description: '{{ doc("events") }}'}
       - name: catch_kg
         description: "Catch of the fishery's species in kg: 0 if none was reported, null if its weight is not known."
+      - {name: catch_below_top_kg, description: '{{ doc("catch_below_top_kg") }}'}
       - {name: is_core, description: '{{ doc("is_core") }}'}
       - {name: vessel_experience_years, description: '{{ doc("vessel_experience_years") }}'}

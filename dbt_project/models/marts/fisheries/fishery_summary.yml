@@ -13,13 +13,17 @@ models:
       - {name: fishery, description: '{{ doc("fishery") }}'}
       - {name: fishing_year, description: '{{ doc("fishing_year") }}'}
       - {name: records, description: '{{ doc("records") }}'}
-      - name: catch_t
-        description: Catch in tonnes.
-      - name: vessels
-        description: Number of vessels.
+      - {name: catch_t, description: '{{ doc("catch_t") }}'}
+      - {name: vessels, description: '{{ doc("vessels") }}'}
       - name: core_records
         description: Records of core vessels.
       - name: core_catch_t
         description: Their catch in tonnes.
       - name: core_vessels
         description: Core vessels that fished in the year.
+      - name: zero_share
+        description: Share of records with no catch of the species.
+      - name: core_zero_share
+        description: The same for core vessels.
+      - name: catch_below_top_t
+        description: Catch counted as none because the species was not among a day's top few.

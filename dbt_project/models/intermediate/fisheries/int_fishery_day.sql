@@ -1,0 +1,50 @@
+{{ config(post_hook="{{ document_covariates() }}") }}
+
+with fisheries as (
+    select * from {{ source('config', 'fishery') }}
+    where resolution = 'vessel_day'
+),
+
+events as (
+    select
+        events.*,
+        cast(events.start_time as date) as fishing_day,
+        row_number() over (
+            partition by events.fishery, events.vessel_id, cast(events.start_time as date)
+            order by events.start_time, events.event_id
+        ) as place_in_day
+    from {{ ref('int_fishery_event') }} as events
+    inner join fisheries on events.fishery = fisheries.fishery
+),
+
+day_catches as (
+    select
+        events.fishery,
+        events.vessel_id,
+        events.fishing_day,
+        catches.species,
+        row_number() over (
+            partition by events.fishery, events.vessel_id, events.fishing_day
+            order by sum(catches.catch_kg) desc nulls first, catches.species asc
+        ) as species_rank
+    from events
+    inner join {{ ref('groomed_catch') }} as catches on events.event_id = catches.event_id
+    group by events.fishery, events.vessel_id, events.fishing_day, catches.species
+),
+
+-- A day's form has room for only so many species. Tow-by-tow records are cut alike, so that the two compare.
+cut as (
+    select day_catches.* from day_catches
+    inner join fisheries on day_catches.fishery = fisheries.fishery and day_catches.species = fisheries.species
+    where day_catches.species_rank > fisheries.top_species and fisheries.catch_basis = 'estimated'
+)
+
+select
+    events.fishery,
+    {{ day_columns('events') }} count(*) as events,
+    {{ total('case when cut.fishery is null then events.catch_kg else 0 end') }} as catch_kg,
+    sum(case when cut.fishery is null then 0 else events.catch_kg end) as catch_below_top_kg
+from events
+left join cut
+    on events.fishery = cut.fishery and events.vessel_id = cut.vessel_id and events.fishing_day = cut.fishing_day
+group by events.fishery, events.vessel_id, events.fishing_day

@@ -1,0 +1,11 @@
+models:
+  - name: int_species_catch
+    description: One row per event and species that a fishery analyses.
+    data_tests:
+      - holds:
+          name: int_species_catch_has_an_id
+          arguments: {condition: "event_id is not null"}
+    columns:
+      - {name: event_id, description: '{{ doc("event_id") }}'}
+      - {name: species, description: '{{ doc("species") }}'}
+      - {name: catch_kg, description: '{{ doc("catch_kg") }}'}

@@ -1,0 +1,47 @@
+{{ config(materialized='view') }}
+
+-- A catch belongs to its event's year; the latest, if the event has several rows.
+with event_years as (
+    select
+        event_id,
+        max(fishing_year) as fishing_year
+    from {{ ref('stg_effort') }}
+    group by event_id
+)
+
+select
+    'effort' as source_table,
+    record_id,
+    event_id,
+    trip_id,
+    cast(null as string) as species,
+    cast(null as double) as weight_kg,
+    fishing_year,
+    source_file,
+    source_line
+from {{ ref('stg_effort') }}
+union all
+select
+    'catch' as source_table,
+    catches.record_id,
+    catches.event_id,
+    cast(null as string) as trip_id,
+    catches.species,
+    case when catches.catch_kg >= 0 then catches.catch_kg end as weight_kg,
+    event_years.fishing_year,
+    catches.source_file,
+    catches.source_line
+from {{ ref('stg_catch') }} as catches
+left join event_years on catches.event_id = event_years.event_id
+union all
+select
+    'landing' as source_table,
+    record_id,
+    cast(null as string) as event_id,
+    trip_id,
+    species,
+    case when green_weight_kg >= 0 then green_weight_kg end as weight_kg,
+    fishing_year,
+    source_file,
+    source_line
+from {{ ref('int_landing_dated') }}

@@ -1,0 +1,15 @@
+models:
+  - name: int_repeated_event_rows
+    description: One row per effort row whose event_id is on more than one.
+    data_tests:
+      - grain:
+          name: int_repeated_event_rows_grain
+          arguments: {columns: [record_id]}
+    columns:
+      - {name: event_id, description: '{{ doc("event_id") }}'}
+      - {name: version_seqno, description: '{{ doc("version_seqno") }}'}
+      - {name: vessel_id, description: '{{ doc("vessel_id") }}'}
+      - {name: start_time, description: '{{ doc("start_time") }}'}
+      - {name: record_id, description: '{{ doc("record_id") }}'}
+      - {name: source_file, description: '{{ doc("source_file") }}'}
+      - {name: source_line, description: '{{ doc("source_line") }}'}

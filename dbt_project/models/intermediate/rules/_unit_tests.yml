@@ -1,0 +1,613 @@
+# Each rule is shown a record that breaks it beside one that nearly does.
+unit_tests:
+  - name: superseded_version_drops_old_effort_and_its_catch
+    model: rule_superseded_version
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: superseded_version, is_enabled: true}
+      - input: ref('int_repeated_event_rows')
+        format: csv
+        rows: |
+          record_id,event_id,version_seqno
+          1,a,1
+          2,a,2
+      - input: ref('stg_effort')
+        format: csv
+        rows: |
+          event_id,version_seqno
+          a,1
+          a,2
+          b,
+      - input: ref('stg_catch')
+        format: csv
+        rows: |
+          record_id,event_id,version_seqno
+          3,a,1
+          4,a,2
+          5,b,1
+          6,b,3
+          7,a,
+    expect:
+      format: csv
+      rows: |
+        source_table,record_id
+        effort,1
+        catch,3
+        catch,5
+
+  - name: conflicting_event_drops_every_row_of_an_id_that_two_vessels_share
+    model: rule_conflicting_event
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: conflicting_event, is_enabled: true}
+      - input: ref('int_repeated_event_rows')
+        format: csv
+        rows: |
+          record_id,event_id,vessel_id,start_time
+          1,a,v,2001-01-01
+          2,a,w,2001-01-01
+          3,b,v,2001-01-01
+          4,b,v,2001-01-01 06:00:00
+      - input: ref('rule_superseded_version')
+        rows: []
+    expect:
+      format: csv
+      rows: |
+        record_id,action
+        1,dropped
+        2,dropped
+
+  - name: duplicate_event_keeps_the_first_complete_copy
+    model: rule_duplicate_event
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: duplicate_event, is_enabled: true}
+      - input: ref('int_repeated_event_rows')
+        format: csv
+        rows: |
+          record_id,event_id,vessel_id,start_time,source_line
+          1,a,v,,1
+          2,a,v,2001-01-01,2
+          3,a,v,2001-01-01,3
+      - input: ref('rule_superseded_version')
+        rows: []
+      - input: ref('rule_conflicting_event')
+        rows: []
+    expect:
+      format: csv
+      rows: |
+        record_id
+        1
+        3
+
+  - name: excluded_event_drops_a_listed_event_once
+    model: rule_excluded_event
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: excluded_event, is_enabled: true}
+      - input: ref('int_effort_distinct')
+        format: csv
+        rows: |
+          record_id,event_id
+          1,a
+          2,b
+      - input: source('raw', 'excluded_event')
+        format: csv
+        rows: |
+          event_id,reason
+          a,misreported
+          a,misreported
+    expect:
+      format: csv
+      rows: |
+        record_id,old_value
+        1,misreported
+
+  - name: missing_vessel_drops_the_event
+    model: rule_missing_vessel
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: missing_vessel, is_enabled: true}
+      - input: ref('int_effort_distinct')
+        format: csv
+        rows: |
+          record_id,vessel_id
+          1,
+          2,v
+    expect:
+      format: csv
+      rows: |
+        record_id,action
+        1,dropped
+
+  - name: missing_date_drops_the_event
+    model: rule_missing_date
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: missing_date, is_enabled: true}
+      - input: ref('int_effort_distinct')
+        format: csv
+        rows: |
+          record_id,start_time
+          1,
+          2,2001-01-01
+    expect:
+      format: csv
+      rows: |
+        record_id,action
+        1,dropped
+
+  - name: impossible_date_drops_the_far_past_and_the_future
+    model: rule_impossible_date
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: impossible_date, is_enabled: true, first_year: 1901}
+      - input: ref('int_effort_distinct')
+        format: csv
+        rows: |
+          record_id,start_time
+          1,1900-01-01
+          2,1901-01-01
+          3,2999-01-01
+    expect:
+      format: csv
+      rows: |
+        record_id
+        1
+        3
+
+  - name: repeated_tow_needs_a_clock_time
+    model: rule_repeated_tow
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: repeated_tow, is_enabled: true, action: flagged}
+      - input: ref('int_effort_distinct')
+        format: csv
+        rows: |
+          record_id,source_line,event_id,vessel_id,start_time,start_latitude
+          1,1,a,v,2001-01-01 06:00:00,-43
+          2,2,b,v,2001-01-01 06:00:00,-43
+          3,3,c,v,2001-01-02,-43
+          4,4,d,v,2001-01-02,-43
+    expect:
+      format: csv
+      rows: |
+        record_id,action,old_value
+        2,flagged,repeats event a
+
+  - name: catch_without_effort_drops_the_catch
+    model: rule_catch_without_effort
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: catch_without_effort, is_enabled: true}
+      - input: ref('stg_catch')
+        format: csv
+        rows: |
+          record_id,event_id
+          1,a
+          2,b
+      - input: ref('stg_effort')
+        format: csv
+        rows: |
+          event_id
+          a
+      - input: ref('rule_superseded_version')
+        rows: []
+    expect:
+      format: csv
+      rows: |
+        record_id,source_table
+        2,catch
+
+  - name: duplicate_catch_keeps_a_different_weight
+    model: rule_duplicate_catch
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: duplicate_catch, is_enabled: true}
+      - input: ref('stg_catch')
+        format: csv
+        rows: |
+          record_id,line_record_id,event_id,species,catch_kg
+          1,1,a,HAK,5
+          2,2,a,HAK,5
+          3,3,a,HAK,6
+      - input: ref('rule_superseded_version')
+        rows: []
+    expect:
+      format: csv
+      rows: |
+        record_id
+        2
+
+  - name: catch_above_total_lets_rounding_and_a_zero_total_pass
+    model: rule_catch_above_total
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: catch_above_total, is_enabled: true, max_ratio: 1.1}
+      - input: ref('int_effort_distinct')
+        format: csv
+        rows: |
+          record_id,event_id,total_catch_kg
+          1,a,100
+          2,b,100
+          3,c,0
+      - input: ref('stg_catch')
+        format: csv
+        rows: |
+          record_id,line_record_id,event_id,catch_kg
+          4,4,a,120
+          5,5,b,105
+          6,6,c,50
+      - input: ref('rule_superseded_version')
+        rows: []
+      - input: ref('rule_catch_without_effort')
+        rows: []
+      - input: ref('rule_duplicate_catch')
+        rows: []
+    expect:
+      format: csv
+      rows: |
+        record_id,action
+        1,dropped
+
+  - name: negative_weight_becomes_unknown
+    model: rule_negative_weight
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: negative_weight, is_enabled: true}
+      - input: ref('stg_catch')
+        format: csv
+        rows: |
+          record_id,catch_kg
+          1,-9
+          2,0
+      - input: ref('stg_landing')
+        format: csv
+        rows: |
+          record_id,green_weight_kg
+          3,-1
+    expect:
+      format: csv
+      rows: |
+        record_id,action,new_value
+        1,corrected,
+        3,corrected,
+
+  - name: missing_method_is_filled_only_where_the_trip_agrees
+    model: rule_missing_method
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: missing_method, is_enabled: true, min_share: 0.75}
+      - input: ref('int_effort_kept')
+        format: csv
+        rows: |
+          record_id,source_file,vessel_id,trip_id,method
+          1,f,v,1,BT
+          2,f,v,1,
+          3,f,v,2,BT
+          4,f,v,2,MW
+          5,f,v,2,
+          6,has_none,v,3,
+    expect:
+      format: csv
+      rows: |
+        record_id,action,new_value
+        2,imputed,BT
+        5,flagged,
+
+  - name: missing_target_is_filled_only_where_the_trip_agrees
+    model: rule_missing_target
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: missing_target, is_enabled: true, min_share: 0.75}
+      - input: ref('int_effort_kept')
+        format: csv
+        rows: |
+          record_id,source_file,vessel_id,trip_id,target_species
+          1,f,v,1,HOK
+          2,f,v,1,
+          3,f,v,2,HOK
+          4,f,v,2,HAK
+          5,f,v,2,
+          6,has_none,v,3,
+    expect:
+      format: csv
+      rows: |
+        record_id,action,new_value
+        2,imputed,HOK
+        5,flagged,
+
+  - name: missing_area_is_filled_only_where_the_trip_agrees
+    model: rule_missing_area
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: missing_area, is_enabled: true, min_share: 0.75}
+      - input: ref('int_effort_kept')
+        format: csv
+        rows: |
+          record_id,source_file,vessel_id,trip_id,stat_area
+          1,f,v,1,401
+          2,f,v,1,
+          3,f,v,2,401
+          4,f,v,2,402
+          5,f,v,2,
+          6,has_none,v,3,
+    expect:
+      format: csv
+      rows: |
+        record_id,action,new_value
+        2,imputed,401
+        5,flagged,
+
+  - name: impossible_position_removes_both_coordinates
+    model: rule_impossible_position
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: impossible_position, is_enabled: true}
+      - input: ref('int_effort_kept')
+        format: csv
+        rows: |
+          record_id,start_latitude,start_longitude,end_latitude,end_longitude
+          1,-143,175,-43,359
+          2,0,-5,0,0
+    expect:
+      format: csv
+      rows: |
+        record_id,column_name
+        1,start_latitude
+        1,start_longitude
+        2,end_latitude
+        2,end_longitude
+
+  - name: end_before_start_lets_an_end_with_no_time_pass
+    model: rule_end_before_start
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: end_before_start, is_enabled: true}
+      - input: ref('int_effort_kept')
+        format: csv
+        rows: |
+          record_id,start_time,end_time
+          1,2001-01-02 06:00:00,2001-01-02 05:00:00
+          2,2001-01-02 06:00:00,2001-01-02
+    expect:
+      format: csv
+      rows: |
+        record_id,column_name
+        1,end_time
+
+  - name: hooks_and_sets_swapped_swaps_them_back
+    model: rule_hooks_and_sets_swapped
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: hooks_and_sets_swapped, is_enabled: true, max_sets: 50}
+      - input: ref('int_effort_coded')
+        format: csv
+        rows: |
+          record_id,gear,hooks,effort_count
+          1,lining,3,2000
+          2,lining,2000,3
+          3,lining,3,10
+    expect:
+      format: csv
+      rows: |
+        record_id,column_name,new_value
+        1,hooks,2000.0
+        1,effort_count,3.0
+
+  - name: duration_against_times_believes_credible_times_of_one_tow
+    model: rule_duration_against_times
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: duration_against_times, is_enabled: true, tolerance_h: 0.5, max_duration_h: 24}
+      - input: ref('int_effort_coded')
+        format: csv
+        rows: |
+          record_id,form_type,duration_h,start_time,end_time
+          1,TCEPR,30,2001-01-02 06:00:00,2001-01-02 09:00:00
+          2,TCEPR,3.4,2001-01-02 06:00:00,2001-01-02 09:00:00
+          3,TCEPR,,2001-01-02 06:00:00,2001-01-02 09:00:00
+          4,CELR,1,2001-01-02 06:00:00,2001-01-02 09:00:00
+          5,TCEPR,3,2001-01-02 06:00:00,2001-02-02 09:00:00
+          6,TCEPR,3,2001-01-02,2001-01-02 09:00:00
+    expect:
+      format: csv
+      rows: |
+        record_id,action,new_value
+        1,corrected,3.0
+        3,imputed,3.0
+        5,flagged,
+
+  - name: latitude_sign_follows_the_trip_except_near_the_equator
+    model: rule_latitude_sign
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: latitude_sign, is_enabled: true, max_distance_km: 300}
+      - input: ref('int_effort_coded')
+        format: csv
+        rows: |
+          record_id,vessel_id,trip_id,start_latitude
+          1,v,1,-43
+          2,v,1,-43
+          3,v,1,43.5
+          4,v,2,-1
+          5,v,2,-1
+          6,v,2,1
+    expect:
+      format: csv
+      rows: |
+        record_id,new_value
+        3,-43.5
+
+  - name: position_outside_area_removes_by_polygon_and_flags_by_company
+    model: rule_position_outside_area
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: position_outside_area, is_enabled: true, max_distance_km: 300}
+      - input: ref('int_effort_corrected')
+        format: csv
+        rows: |
+          record_id,stat_area,start_latitude,start_longitude
+          1,049,-43,-177
+          2,049,-43,177.5
+          3,049,-43,170
+          4,7,-40,179.9
+          5,7,-40,-179.9
+          6,7,-40,179
+          7,7,-20,179
+      - input: ref('int_polygon_edge')
+        format: csv
+        rows: |
+          area_key,west,width,south,north
+          49,179,6,-45,-42
+    expect:
+      format: csv
+      rows: |
+        record_id,action,column_name
+        3,corrected,start_latitude
+        3,corrected,start_longitude
+        7,flagged,start_latitude
+
+  - name: end_far_from_start_measures_across_the_date_line
+    model: rule_end_far_from_start
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: end_far_from_start, is_enabled: true, max_distance_km: 300}
+      - input: ref('int_effort_corrected')
+        format: csv
+        rows: |
+          record_id,gear,start_latitude,start_longitude,end_latitude,end_longitude
+          1,trawl,-43,179.9,-43,-179.9
+          2,trawl,-43,175,-34,175
+          3,trawl,-43,175,,
+    expect:
+      format: csv
+      rows: |
+        record_id,column_name
+        2,end_latitude
+        2,end_longitude
+
+  - name: out_of_range_takes_the_vessels_median_then_the_fleets
+    model: rule_out_of_range
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: out_of_range, is_enabled: true}
+      - input: ref('int_effort_corrected')
+        format: csv
+        rows: |
+          record_id,vessel_id,form_type,method,speed_kn
+          1,v,TCEPR,BT,3
+          2,v,TCEPR,BT,4
+          3,v,TCEPR,BT,40
+          4,w,TCEPR,BT,0
+          5,x,TCEPR,BT,6
+          6,v,TCEPR,MW,12
+          7,v,TCER,BT,99
+      - input: source('config', 'grooming_range')
+        rows:
+          - {position: 1, column_name: speed_kn, methods: "['MW']", lowest: 1, highest: 15}
+          - {position: 2, column_name: speed_kn, lowest: 1, highest: 8}
+    expect:
+      format: csv
+      rows: |
+        record_id,action,new_value
+        3,imputed,3.5
+        4,imputed,4.0
+        7,corrected,
+
+  - name: held_landing_drops_the_listed_destinations
+    model: rule_held_landing
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: held_landing, is_enabled: true, destinations: "['P', 'Q', 'R']"}
+      - input: ref('stg_landing')
+        format: csv
+        rows: |
+          record_id,destination
+          1,L
+          2,R
+          3,
+    expect:
+      format: csv
+      rows: |
+        record_id
+        2
+
+  - name: duplicate_landing_drops_the_second_copy
+    model: rule_duplicate_landing
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: duplicate_landing, is_enabled: true}
+      - input: ref('stg_landing')
+        format: csv
+        rows: |
+          record_id,trip_id,species,green_weight_kg
+          1,t,HAK,5
+          2,t,HAK,5
+          3,u,HAK,5
+      - input: ref('rule_held_landing')
+        rows: []
+    expect:
+      format: csv
+      rows: |
+        record_id
+        2
+
+  - name: landing_above_estimate_needs_an_estimate_and_a_large_weight
+    model: rule_landing_above_estimate
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: landing_above_estimate, is_enabled: true, action: flagged, max_ratio: 10, min_weight_kg: 1000}
+      - input: ref('stg_landing')
+        format: csv
+        rows: |
+          record_id,trip_id,species,green_weight_kg
+          1,t,HAK,5000
+          2,t,LIN,500
+          3,t,HOK,5000
+      - input: ref('rule_held_landing')
+        rows: []
+      - input: ref('rule_duplicate_landing')
+        rows: []
+      - input: ref('groomed_catch')
+        format: csv
+        rows: |
+          event_id,species,catch_kg
+          a,HAK,100
+          a,LIN,10
+      - input: ref('int_effort_kept')
+        format: csv
+        rows: |
+          event_id,trip_id
+          a,t
+    expect:
+      format: csv
+      rows: |
+        record_id,action
+        1,flagged

@@ -1,0 +1,18 @@
+with rule as (
+    {{ rule('conflicting_event') }}
+),
+
+standing as (
+    {{ surviving(ref('int_repeated_event_rows'), ['superseded_version']) }}
+),
+
+conflicts as (
+    select event_id from standing
+    group by event_id
+    having count(distinct vessel_id) > 1 or count(distinct cast(start_time as date)) > 1
+)
+
+select {{ dropped('standing') }}
+from standing
+cross join rule
+inner join conflicts on standing.event_id = conflicts.event_id

@@ -1,0 +1,14 @@
+with rule as (
+    {{ rule('end_before_start') }}
+),
+
+effort as (
+    select * from {{ ref('int_effort_kept') }}
+)
+
+select {{ change('effort', "'corrected'", 'end_time') }}
+from effort
+cross join rule
+where
+    effort.end_time < effort.start_time
+    and effort.end_time <> cast(cast(effort.start_time as date) as timestamp)  -- the right day, with no time

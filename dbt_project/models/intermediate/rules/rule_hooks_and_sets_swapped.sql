@@ -1,0 +1,21 @@
+with rule as (
+    {{ rule('hooks_and_sets_swapped') }}
+),
+
+effort as (
+    select * from {{ ref('int_effort_coded') }}
+),
+
+swapped as (
+    select effort.* from effort
+    cross join rule
+    where effort.gear = 'lining' and effort.effort_count > rule.max_sets and effort.hooks between 1 and rule.max_sets
+)
+
+select {{ change('swapped', "'corrected'", 'hooks', 'swapped.effort_count') }}
+from swapped
+cross join rule
+union all
+select {{ change('swapped', "'corrected'", 'effort_count', 'swapped.hooks') }}
+from swapped
+cross join rule

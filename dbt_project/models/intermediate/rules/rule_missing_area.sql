@@ -1,0 +1,1 @@
+{{ code_from_trip('missing_area', 'stat_area') }}

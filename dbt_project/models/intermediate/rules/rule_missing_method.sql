@@ -1,0 +1,1 @@
+{{ code_from_trip('missing_method', 'method') }}

@@ -1,0 +1,44 @@
+with rule as (
+    {{ rule('repeated_tow') }}
+),
+
+effort as (
+    select * from {{ ref('int_effort_distinct') }}
+),
+
+timed as (
+    select
+        effort.*,
+        hash(
+            effort.vessel_id, effort.start_time, effort.start_latitude, effort.start_longitude, effort.duration_h
+        ) as likeness
+    from effort
+    cross join rule
+    where {{ has_clock_time('effort.start_time') }} and effort.start_latitude is not null
+),
+
+-- Comparing hashes first spares sorting every event.
+alike as (
+    select likeness from timed
+    group by likeness
+    having count(*) > 1
+),
+
+copies as (
+    select
+        timed.record_id,
+        timed.event_id,
+        first_value(timed.event_id) over (
+            partition by
+                timed.vessel_id, timed.start_time, timed.start_latitude, timed.start_longitude, timed.duration_h,
+                timed.total_catch_kg
+            order by timed.source_file, timed.source_line
+        ) as original
+    from timed
+    inner join alike on timed.likeness = alike.likeness
+)
+
+select {{ change('copies', 'rule.action', old="concat('repeats event ', copies.original)") }}
+from copies
+cross join rule
+where copies.event_id <> copies.original

@@ -1,0 +1,31 @@
+models:
+  - name: crowding
+    description: >
+      One row per fishery, period, count of vessels in a cell on a day, and measure (Vignaux & Gilbert 1993, Tables 2
+      and 3).
+    data_tests:
+      - grain:
+          name: crowding_grain
+          arguments: {columns: [fishery, period, vessels, measure], nullable: [vessels]}
+    columns:
+      - {name: fishery, description: '{{ doc("fishery") }}'}
+      - name: period
+        description: all tows, or day for daytime tows alone.
+      - name: vessels
+        description: The fishery's vessels in the cell that day; null for any number.
+      - name: measure
+        description: catch_kg, duration_h, catch_kg_per_h or bottom_depth_m.
+      - name: tows
+        description: Number of tows.
+      - name: night_share
+        description: Share of them that started at night.
+      - name: tows_measured
+        description: Tows that have the measure.
+      - name: mean
+        description: Mean of the measure.
+      - name: se
+        description: Its standard error.
+      - name: t_statistic
+        description: Difference from the overall mean, over se.
+      - name: is_significant
+        description: Whether it differs at the 5% level.

@@ -1,0 +1,17 @@
+models:
+  - name: landings_coverage
+    description: One row per fishery and year with landings of its species.
+    data_tests:
+      - grain:
+          name: landings_coverage_grain
+          arguments: {columns: [fishery, fishing_year]}
+    columns:
+      - {name: fishery, description: '{{ doc("fishery") }}'}
+      - {name: fishing_year, description: '{{ doc("fishing_year") }}'}
+      - name: landed_t
+        description: Groomed landings of the species from the fishery's fishstocks.
+      - {name: catch_t, description: '{{ doc("catch_t") }}'}
+      - name: share_of_landings
+        description: The fishery's catch over those landings.
+      - name: core_share_of_landings
+        description: The core fleet's catch over those landings.

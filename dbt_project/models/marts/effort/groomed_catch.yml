@@ -1,0 +1,14 @@
+models:
+  - name: groomed_catch
+    description: One row per kept catch row.
+    data_tests:
+      - holds:
+          name: groomed_catch_has_an_id
+          arguments: {condition: "event_id is not null"}
+    columns:
+      - {name: event_id, description: '{{ doc("event_id") }}'}
+      - {name: species, description: '{{ doc("species") }}'}
+      - {name: catch_kg, description: '{{ doc("catch_kg") }}'}
+      - {name: record_id, description: '{{ doc("record_id") }}'}
+      - {name: source_file, description: '{{ doc("source_file") }}'}
+      - {name: source_line, description: '{{ doc("source_line") }}'}

@@ -1,0 +1,107 @@
+with wanted as (
+    select distinct species from {{ source('config', 'fishery') }}
+    where catch_basis = 'landed'
+),
+
+landings as (
+    select
+        trip_id,
+        species,
+        green_weight_kg
+    from {{ ref('groomed_landing') }}
+    union all
+    -- A landing that was dropped as not credible leaves the trip's weight unknown.
+    select
+        trip_id,
+        species,
+        null as green_weight_kg
+    from {{ ref('grooming_log') }}
+    where rule = 'landing_above_estimate' and action = 'dropped'
+),
+
+landed as (
+    select
+        trip_id,
+        species,
+        {{ total('green_weight_kg') }} as landed_kg
+    from landings
+    group by trip_id, species
+),
+
+dropped_catch as (
+    select
+        event_id,
+        species,
+        rule,
+        sum(weight_kg) as catch_kg
+    from {{ ref('grooming_log') }}
+    where source_table = 'catch' and action = 'dropped'
+    group by event_id, species, rule
+),
+
+events as (
+    select
+        effort.event_id,
+        effort.trip_id,
+        effort.effort_count,
+        wanted.species,
+        case when catches.event_id is null then 0 else catches.catch_kg end as estimated_kg,
+        true as is_kept
+    from {{ ref('groomed_effort') }} as effort
+    cross join wanted
+    left join {{ ref('int_species_catch') }} as catches
+        on effort.event_id = catches.event_id and wanted.species = catches.species
+    union all
+    -- A dropped event did catch fish, so it keeps its share. Otherwise the trip's other events would look too good.
+    select
+        effort.event_id,
+        effort.trip_id,
+        coalesce(effort.effort_count, 1) as effort_count,
+        wanted.species,
+        least(coalesce(dropped_catch.catch_kg, 0), nullif(effort.total_catch_kg, 0)) as estimated_kg,
+        false as is_kept
+    from {{ ref('int_effort_dropped') }} as effort
+    cross join wanted
+    left join dropped_catch
+        on
+            effort.event_id = dropped_catch.event_id and effort.rule = dropped_catch.rule
+            and wanted.species = dropped_catch.species
+    where effort.is_whole_event and effort.rule <> 'repeated_tow'
+),
+
+trips as (
+    select
+        trip_id,
+        species,
+        sum(estimated_kg) as estimated_kg,
+        sum(effort_count) as effort_count,
+        count(*) as events,
+        case
+            when sum(estimated_kg) > 0 then 'estimated_catch'
+            when count(effort_count) = count(*) and sum(effort_count) > 0 then 'effort_count'
+            else 'equally'
+        end as allocated_by
+    from events
+    group by trip_id, species
+)
+
+select
+    events.event_id,
+    events.species,
+    events.trip_id,
+    events.estimated_kg,
+    trips.allocated_by,
+    case
+        when landed.trip_id is not null
+            then landed.landed_kg * case trips.allocated_by
+                when 'estimated_catch' then events.estimated_kg / trips.estimated_kg
+                when 'effort_count' then events.effort_count / trips.effort_count
+                else 1 / trips.events
+            end
+        -- A trip that estimated a catch but has no landings of any kind is a gap in the data, not a zero.
+        when trips.estimated_kg = 0 or events.trip_id in (select landings.trip_id from landings) then 0
+    end as landed_kg
+from events
+left join trips on events.trip_id = trips.trip_id and events.species = trips.species
+left join landed on events.trip_id = landed.trip_id and events.species = landed.species
+where events.is_kept

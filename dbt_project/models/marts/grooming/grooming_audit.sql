@@ -1,0 +1,10 @@
+select
+    records.source_table,
+    records.fishing_year,
+    records.species,
+    coalesce(drops.rule, 'kept') as rule,
+    count(*) as records,
+    coalesce(sum(records.weight_kg), 0) as weight_kg
+from {{ ref('int_raw_record') }} as records
+left join {{ ref('grooming_log') }} as drops on records.record_id = drops.record_id and drops.action = 'dropped'
+group by records.source_table, records.fishing_year, records.species, coalesce(drops.rule, 'kept')

@@ -1,0 +1,22 @@
+models:
+  - name: grooming_balance
+    description: One row per raw table and fishing year, with raw = kept + dropped.
+    data_tests:
+      - grain:
+          name: grooming_balance_grain
+          arguments: {columns: [source_table, fishing_year], nullable: [fishing_year]}
+    columns:
+      - {name: source_table, description: '{{ doc("source_table") }}'}
+      - {name: fishing_year, description: '{{ doc("fishing_year") }}'}
+      - name: raw_records
+        description: Rows loaded.
+      - name: kept_records
+        description: Rows kept.
+      - name: dropped_records
+        description: Rows dropped.
+      - name: raw_kg
+        description: Weight loaded; 0 for effort.
+      - name: kept_kg
+        description: Weight kept.
+      - name: dropped_kg
+        description: Weight dropped.

@@ -1,0 +1,7 @@
+select distinct
+    lower(variable) as variable,
+    year,
+    month,
+    value
+from {{ source('raw', 'environment') }}
+where value is not null

@@ -1,0 +1,13 @@
+select
+    landing.trip_id,
+    landing.species,
+    landing.green_weight_kg,
+    landing.landed_date,
+    landing.fishstock,
+    landing.destination,
+    {{ fishing_year('landing.landed_date', 'setting.fishing_year_start_month') }} as fishing_year,
+    landing.record_id,
+    landing.source_file,
+    landing.source_line
+from {{ source('raw', 'landing') }} as landing
+cross join {{ source('config', 'setting') }} as setting

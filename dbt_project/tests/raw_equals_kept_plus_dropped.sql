@@ -1,0 +1,53 @@
+-- The audit against counts taken straight from the raw tables, the groomed tables and the log.
+with audit as (
+    select * from {{ ref('grooming_audit') }}
+),
+
+differences as (
+    {% for table, weight in [('effort', '0'), ('catch', 'catch_kg'), ('landing', 'green_weight_kg')] %}
+        {% for side, relation in [('raw', source('raw', table)), ('kept', ref('groomed_' ~ table))] %}
+            select
+                '{{ table }}' as source_table,
+                '{{ side }}' as side,
+                {{ 'fishing_year' if side == 'kept' and table != 'catch' else 'null' }} as fishing_year,
+                1 as records,
+                greatest({{ weight }}, 0) as weight_kg
+            from {{ relation }}
+            union all
+        {% endfor %}
+    {% endfor %}
+    select
+        source_table,
+        rule as side,
+        fishing_year,
+        1 as records,
+        coalesce(weight_kg, 0) as weight_kg
+    from {{ ref('grooming_log') }}
+    where action = 'dropped'
+    union all
+    select
+        source_table,
+        'raw' as side,
+        null as fishing_year,
+        -records as records,
+        -weight_kg as weight_kg
+    from audit
+    union all
+    select
+        source_table,
+        rule as side,
+        case when rule <> 'kept' or source_table <> 'catch' then fishing_year end as fishing_year,
+        -records as records,
+        -weight_kg as weight_kg
+    from audit
+)
+
+select
+    source_table,
+    side,
+    fishing_year,
+    sum(records) as records,
+    sum(weight_kg) as weight_kg
+from differences
+group by source_table, side, fishing_year
+having sum(records) <> 0 or abs(sum(weight_kg)) > 1e-9 * sum(abs(weight_kg))
