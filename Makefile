@@ -8,7 +8,7 @@ demo: $(READY)
 	$(BIN)/cpue demo demo
 
 test: lint
-	$(BIN)/pytest -q -n 2 --dist loadgroup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,14 +1,16 @@
 """One style for every figure: colour-blind safe, and with users' text drawn as it is."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import ceil
 
 import matplotlib as mpl
+import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 # Okabe & Ito's palette.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -22,6 +24,7 @@ STYLE = {
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
     "figure.constrained_layout.use": True,
+    "figure.labelsize": 9,
     "font.size": 9,
     "image.cmap": "cividis",
     "legend.frameon": False,
@@ -41,6 +44,9 @@ class Chart:
     draw: Callable[[Figure], None]
     size: tuple[float, float] = (7.5, 4.0)
 
+    def within(self, name: str, caption: str) -> "Chart":
+        return replace(self, name=f"{name}_{self.name}", caption=f"{caption} {self.caption}")
+
     def figure(self) -> Figure:
         with styled():
             figure = Figure(figsize=self.size)
@@ -58,3 +64,60 @@ def year_axis(axes: Axes, label: str = "Fishing year") -> None:
     axes.xaxis.set_major_locator(MaxNLocator(nbins="auto", integer=True, steps=[1, 2, 5, 10]))
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.set_xlabel(label)
+
+
+def every_year(rows: pd.DataFrame, year: str = "fishing_year") -> pd.DataFrame:
+    """Indexed by year with the gaps left in, so that no line is drawn across them."""
+    return rows.set_index(year).reindex(range(int(rows[year].min()), int(rows[year].max()) + 1))
+
+
+def _across(count: int) -> int:
+    return 2 if count == 4 else min(count, 3)
+
+
+def grid_size(count: int, row_height: float = 1.9) -> tuple[float, float]:
+    return 7.5, 0.6 + row_height * ceil(count / _across(count))
+
+
+def panels(figure: Figure, count: int, sharex: bool = False, sharey: bool = False) -> list[Axes]:
+    """`count` axes in rows of up to three."""
+    across = _across(count)
+    grid = list(figure.subplots(ceil(count / across), across, sharex=sharex, sharey=sharey, squeeze=False).flat)
+    for place in range(count, len(grid)):
+        grid[place].remove()
+        grid[place - across].tick_params(labelbottom=True)
+    return grid[:count]
+
+
+def label_levels(axes: Axes, labels: Sequence[str], most: int) -> None:
+    """Name the places 0, 1, 2 ... along the x axis, or as many of them as can be read."""
+    places = range(0, len(labels), ceil(len(labels) / most))
+    names = [labels[i] if len(labels[i]) <= 16 else labels[i][:15] + "…" for i in places]
+    axes.set_xticks(
+        places, names, rotation=90 if sum(len(name) + 1 for name in names) > min(2.4 * most, 70) else 0, fontsize=8
+    )
+    axes.set_xlim(-0.5 - len(labels) / 100, len(labels) - 0.5 + len(labels) / 100)
+
+
+def plain_log_axis(axes: Axes, which: str = "y") -> None:
+    """A logarithmic axis, labelled in plain numbers."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.yaxis if which == "y" else axes.xaxis
+    low, high = sorted(axis.get_view_interval())
+    if high < 5 * low:
+        axis.set_major_locator(MaxNLocator(5))
+    else:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_locator(NullLocator())
+
+
+UNIT_NAMES = {"m": "m", "h": "hours", "kn": "knots", "nm": "n. miles", "kg": "kg", "kw": "kW", "mm": "mm", "deg": "°"}
+
+
+def labelled(column: str) -> str:
+    """A column's name as an axis label: bottom_depth_m is `bottom depth (m)`."""
+    *words, last = column.removesuffix("_id").split("_")
+    if last in ("latitude", "longitude"):
+        return f"{' '.join([*words, last])} (°{'N' if last == 'latitude' else 'E'})"
+    return f"{' '.join(words)} ({UNIT_NAMES[last]})" if words and last in UNIT_NAMES else " ".join([*words, last])

@@ -16,17 +16,25 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+def _as_declared(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """With the table's columns in order, so that a fit looks the same in Python as it does once stored."""
+    assert set(frame) <= set(table.names), table.name
+    columns = {
+        c.name: frame[c.name].array if c.name in frame else float("nan") if c.type == "number" else None
+        for c in table.columns[1:]
+    }
+    return pd.DataFrame(columns, pd.RangeIndex(len(frame)), copy=False)
+
+
 class Result:
     kind: ClassVar[str]
     _shown: ClassVar[tuple[Table, ...]]
+    _hidden: ClassVar[tuple[str, ...]] = ()
     _with_history: ClassVar[tuple[Table, ...]] = ()
 
     def __init__(self, options: Options, frames: Mapping[Table, pd.DataFrame], warnings: Sequence[str] = ()) -> None:
         self._options, self.warnings = options, list(warnings)
-        self._frames = {
-            table: frames[table].reset_index(drop=True) if table in frames else pd.DataFrame(columns=table.names[1:])
-            for table in options.tables
-        }
+        self._frames = {table: _as_declared(table, frames.get(table, pd.DataFrame())) for table in options.tables}
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -60,7 +68,10 @@ class Result:
         )
 
     def _display(self) -> list[pd.DataFrame]:
-        frames = (self._frames[table].dropna(axis="columns", how="all") for table in self._shown)
+        frames = (
+            self._frames[table].drop(columns=list(self._hidden), errors="ignore").dropna(axis="columns", how="all")
+            for table in self._shown
+        )
         return [frame for frame in frames if len(frame)]
 
     def __repr__(self) -> str:

@@ -72,6 +72,7 @@ CPUE_INDEX = result_table(
     lower_95=("number", "Lower 95% bound."),
     upper_95=("number", "Upper 95% bound."),
     records=("count", "Records used in this year."),
+    vessel_cv=("number", "The c.v. when each vessel's records may err together (cluster-robust)."),
     base_year=("integer", "The year to which relative_value is scaled."),
     relative_value=("number", "The index relative to the base year."),
     relative_se=("number", "Standard error of relative_value (Vignaux & Gilbert 1993, equation 8)."),

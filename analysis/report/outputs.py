@@ -19,7 +19,7 @@ def write_outputs(project: Project) -> list[str]:
             if standing.status != "current":
                 continue
             kind, frames = KINDS[standing.kind], stored_frames(con, name)
-            for table in kind.tables:
+            for table in (t for t in kind.tables if "event_id" not in t.names and len(frames(t))):
                 written.append(f"tables/{file_stem(name)}_{table.name}.csv")
                 write_csv(frames(table), project.output / written[-1])
             for chart in kind.charts(frames):

@@ -6,29 +6,114 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.drawing import BLUE, GREY, ORANGE, Chart, year_axis
+from analysis.drawing import BLUE, GREEN, GREY, ORANGE, Chart, every_year, grid_size, panels, year_axis
 from analysis.options import Frames
-from analysis.standardisation import tables
+from analysis.standardisation import residual_charts, tables, term_charts
+from warehouse.schema import Table
 
 RELATIVE = "Relative CPUE (geometric mean 1)"
-
-
-def every_year(rows: pd.DataFrame) -> pd.DataFrame:
-    """Indexed by year with the gaps left in, so that no line is drawn across them."""
-    return rows.set_index("fishing_year").reindex(range(rows.fishing_year.min(), rows.fishing_year.max() + 1))
+MOST_STRATA = 12
 
 
 def _index(frames: Frames, figure: Figure) -> None:
     axes, index, plain = figure.subplots(), every_year(frames(tables.CPUE_INDEX)), frames(tables.UNSTANDARDISED)
-    for series, colour, style in (("arithmetic_mean", GREY, ":"), ("geometric_mean", ORANGE, "--")):
-        label = f"Unstandardised, {series.replace('_', ' ')}"
-        axes.plot(every_year(plain[plain.series == series]).value, color=colour, linestyle=style, label=label)
     axes.vlines(index.index, index.lower_95, index.upper_95, color=BLUE, linewidth=1)
     axes.plot(index.value, "o-", color=BLUE, label="Standardised, with 95% interval")
+    for series, colour, style in (("geometric_mean", ORANGE, "--"), ("arithmetic_mean", GREY, ":")):
+        label = f"Unstandardised, {series.replace('_', ' ')}"
+        axes.plot(every_year(plain[plain.series == series]).value, color=colour, linestyle=style, label=label)
     axes.set(ylabel=RELATIVE, ylim=(0, None))
     year_axis(axes)
-    figure.legend(loc="outside upper center", ncols=2, reverse=True)
+    figure.legend(loc="outside upper center", ncols=2)
+
+
+def _parts(frames: Frames, figure: Figure) -> None:
+    axes, parts = figure.subplots(), frames(tables.INDEX_PART)
+    axes.plot(every_year(frames(tables.CPUE_INDEX)).value, "o-", color=BLUE, label="Combined")
+    axes.plot(every_year(parts[parts.part == "positive"]).value, "--", color=ORANGE, label="Positive catches")
+    axes.plot(every_year(parts[parts.part == "binomial"]).value, ":", color=GREEN, label="Chance of a catch")
+    axes.set(ylabel=RELATIVE, ylim=(0, None))
+    year_axis(axes)
+    figure.legend(loc="outside upper center", ncols=3)
+
+
+def _steps(steps: pd.DataFrame, figure: Figure) -> None:
+    before = None
+    groups = steps.groupby("step")
+    for axes, (step, rows) in zip(panels(figure, len(groups), sharex=True, sharey=True), groups, strict=True):
+        now = every_year(rows).value
+        if before is not None:
+            axes.plot(before, "--", color=ORANGE)
+        axes.plot(now, "-", color=BLUE)
+        axes.set_title(f"{step}. {rows.term.iloc[0]}", fontsize=8.5)
+        year_axis(axes, "")
+        before = now
+    figure.supxlabel("Fishing year")
+    figure.supylabel(RELATIVE)
+
+
+def _implied(implied: pd.DataFrame, index: pd.DataFrame, figure: Figure) -> None:
+    levels = implied.groupby("level").records.sum().nlargest(MOST_STRATA).sort_index()
+    for axes, (level, count) in zip(panels(figure, len(levels), sharex=True, sharey=True), levels.items(), strict=True):
+        rows = implied[(implied.level == level) & (implied.records >= 10)]
+        axes.plot(every_year(index).value, "-", color=GREY)
+        axes.errorbar(
+            rows.fishing_year, rows.value, rows.value * rows.log_se, fmt="o", color=BLUE, markersize=2.5, linewidth=0.8
+        )
+        axes.set_title(f"{level} ({count:,} records)", fontsize=8.5)
+        year_axis(axes, "")
+    figure.supxlabel("Fishing year")
+    figure.supylabel("Relative CPUE")
+
+
+def _tow_length(rows: pd.DataFrame, figure: Figure) -> None:
+    axes, by_distance = figure.subplots(), rows.measure.iloc[0] == "distance_nm"
+    axes.plot(rows["length"], rows.catch_rate)
+    axes.set_xlabel("Tow length (n. miles)" if by_distance else "Duration (hours)")
+    axes.set(
+        ylabel=f"Catch rate (kg per {'n. mile' if by_distance else 'hour'})", ylim=(0, 1.1 * rows.catch_rate.max())
+    )
+
+
+def _distributions(rows: pd.DataFrame, figure: Figure) -> None:
+    axes, rows = figure.subplots(), rows.dropna(subset="delta_aic").sort_values("delta_aic", ascending=False)
+    axes.bar_label(axes.barh(rows.distribution, rows.delta_aic, color=BLUE), fmt="{:,.0f}", padding=3)
+    axes.set(xlabel="AIC above the best", ylabel="Distribution")
+    axes.margins(x=0.1)
+
+
+def _part_charts(frames: Frames, part: str, is_delta: bool) -> Iterator[Chart]:
+    def own(table: Table) -> pd.DataFrame:
+        return frames(table)[frames(table).part == part]
+
+    def all_charts() -> Iterator[Chart]:
+        if (count := own(tables.STEP_INDEX).step.nunique()) > 1:
+            caption = "The index as each term enters (solid), against the step before (dashed)."
+            yield Chart("steps", caption, partial(_steps, own(tables.STEP_INDEX)), grid_size(count))
+        yield from term_charts.charts(own)
+        yield from residual_charts.charts(own)
+        for dimension, rows in own(tables.IMPLIED_INDEX).groupby("dimension"):
+            caption = (
+                f"The index that each {dimension} implies (points, ±1 s.e., years with 10 or more records) "
+                f"against the model's (line), for up to {MOST_STRATA} with most records."
+            )
+            size = grid_size(min(rows.level.nunique(), MOST_STRATA))
+            yield Chart(f"implied_{dimension}", caption, partial(_implied, rows, own(tables.INDEX_PART)), size)
+        if len(compared := own(tables.DISTRIBUTION)):
+            caption = "Distributions for the positive catches, each fitted with the final terms. Lower is better."
+            yield Chart("distributions", caption, partial(_distributions, compared), (7.5, 2.2))
+
+    for chart in all_charts():
+        yield chart.within(part, f"{part.capitalize()} part.") if is_delta else chart
 
 
 def charts(frames: Frames) -> Iterator[Chart]:
     yield Chart("index", "The standardised index, with the catch rates that no model adjusts.", partial(_index, frames))
+    parts = list(frames(tables.SUMMARY).part)
+    if len(parts) > 1:
+        yield Chart("parts", "The delta index is the product of its two parts.", partial(_parts, frames))
+    for part in parts:
+        yield from _part_charts(frames, part, len(parts) > 1)
+    if len(lengths := frames(tables.TOW_LENGTH)):
+        caption = "Catch rate against the length of the tow, smoothed. A slope means that catch is not in proportion."
+        yield Chart("tow_length", caption, partial(_tow_length, lengths), (7.5, 3))

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.linalg import cho_solve, solve_triangular
 from scipy.linalg.lapack import dpstrf
 
-from analysis.standardisation.design import Block
+from analysis.standardisation.design import Block, Chunk, Design, as_matrix
 
 # A column is aliased if the columns before it leave less than this share of its sum of squares.
 ALIASED = 1e-9
@@ -81,4 +82,22 @@ class Factorisation:
         """The matrix that takes the kept coefficients to all of one block's."""
         matrix = np.zeros((block.size, self.rank))
         matrix[self.kept[self.blocks.index(block)], np.arange(self.rank)[self.places[block]]] = 1
+        return matrix
+
+    def rows(self, chunk: Chunk) -> np.ndarray:
+        """The dense design matrix of a few records."""
+        return np.hstack([chunk.matrix(block)[:, kept] for block, kept in zip(self.blocks, self.kept, strict=True)])
+
+    def transposed(self, design: Design, vector: np.ndarray) -> np.ndarray:
+        """Xᵀ times a value for each record."""
+        sums = design.sums([(block, self.blocks[0]) for block in self.blocks], vector)
+        return np.concatenate([total[:, 0].T.ravel()[kept] for total, kept in zip(sums, self.kept, strict=True)])
+
+    def weighted(self, design: Design, weights: np.ndarray) -> np.ndarray:
+        """XᵀWX."""
+        matrix, kept = np.empty((self.rank, self.rank)), dict(zip(self.blocks, self.kept, strict=True))
+        pairs = list(combinations_with_replacement(self.blocks, 2))
+        for (a, b), total in zip(pairs, design.sums(pairs, weights), strict=True):
+            part = as_matrix(total, a, b)[np.ix_(kept[a], kept[b])]
+            matrix[self.places[a], self.places[b]], matrix[self.places[b], self.places[a]] = part, part.T
         return matrix

@@ -1,14 +1,15 @@
 """A design matrix that is never built. Each term is a block, known by its cells and its curves."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import prod
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from analysis.standardisation.factors import Curve, Levels, encode
-from analysis.standardisation.records import Records
+from analysis.standardisation.records import Category, Records
 from analysis.standardisation.terms import INTERCEPT, Factor, Term
 from warehouse.errors import EstimationError
 
@@ -59,6 +60,12 @@ class Block:
         names = [[levels.labels[i] for i in place] for levels, place in zip(self.levels, places, strict=True)]
         return [":".join(parts) for parts in zip(*names, strict=True)]
 
+    @property
+    def column_labels(self) -> list[str]:
+        """A curve's columns are numbered."""
+        curves = [str(j + 1) if self.width > 1 else "" for j in range(self.width)]
+        return [":".join(filter(None, (cell, curve))) for cell in self.labels for curve in curves]
+
 
 class Chunk:
     """Some records, with each factor's codes and basis worked out at most once."""
@@ -93,6 +100,18 @@ class Chunk:
                 assert last is not None
                 self._bases[key] = (first[:, None] * last[None]).reshape(-1, len(self.records))
         return self._bases[key]
+
+    def sparse(self, block: Block) -> csc_array:
+        """The block's columns. A record in a combination of levels that was never fitted is NaN."""
+        n, codes, basis = len(self.records), self.codes(block), self.basis(block.curves)
+        codes = np.zeros(n, np.intp) if codes is None else codes
+        entries = np.where(codes < 0, np.nan, np.ones((1, n)) if basis is None else basis)
+        places = codes.clip(min=0) * block.width + np.arange(block.width)[:, None]
+        return csc_array((entries.ravel(), (np.tile(np.arange(n), block.width), places.ravel())), (n, block.size))
+
+    def matrix(self, block: Block) -> np.ndarray:
+        dense = self.sparse(block).toarray()
+        return dense + 0 * dense.sum(axis=1, keepdims=True)  # spreads a NaN along its row
 
     def effect(self, block: Block, coefficients: np.ndarray) -> np.ndarray:
         """The block's contribution to the linear predictor."""
@@ -195,12 +214,20 @@ class Design:
                 _accumulate(total, chunk, a, b, None if weights is None else weights[rows])
         return totals
 
-    def predictor(self, blocks: Sequence[Block], coefficients: Sequence[np.ndarray]) -> np.ndarray:
+    def predictor(self, coefficients: Mapping[Block, np.ndarray]) -> np.ndarray:
         total = np.zeros(len(self))
         for rows, chunk in self.chunks():
-            for block, values in zip(blocks, coefficients, strict=True):
+            for block, values in coefficients.items():
                 total[rows] += chunk.effect(block, values)
         return total
+
+    def years_by_vessel(self) -> np.ndarray | None:
+        """Counts of records; None if the vessels are not known."""
+        vessels, years = self.records.columns.get("vessel_id"), self.records.year
+        if not isinstance(vessels, Category) or vessels.codes.min() < 0:
+            return None
+        shape = len(years.labels), len(vessels.labels)
+        return np.bincount(years.codes.astype(np.intp) * shape[1] + vessels.codes, minlength=prod(shape)).reshape(shape)
 
 
 class CrossProducts:

@@ -6,25 +6,28 @@ from scipy.sparse.csgraph import connected_components
 
 from analysis.standardisation.cholesky import Factorisation
 from analysis.standardisation.fitting import Columns, Terms
+from analysis.standardisation.options import Model
 from analysis.standardisation.records import Records
 from analysis.standardisation.terms import YEAR, Term
 from warehouse.errors import EstimationError, listing
 
 
-def check_years(records: Records) -> None:
-    if len(records.year.labels) < 2:
+def check_catches(records: Records, model: Model) -> None:
+    years, caught = records.year.labels, records.year.sums(records.catch > 0)
+    if len(years) < 2:
+        raise EstimationError(f"The usable records are all in one fishing year, {years[0]}, and an index needs two.")
+    if not caught.all() and not model.zero_catch_kg:
         raise EstimationError(
-            f"The usable records are all in one fishing year, {records.year.labels[0]}, and an index needs two."
+            f"There is no positive catch in {listing(years[caught == 0])}, so no index can be estimated there. "
+            "Narrow the fishery's years."
         )
-
-
-def check_positive_catches(records: Records) -> None:
-    empty = records.year.labels[records.year.sums(records.catch > 0) == 0]
-    if len(empty):
+    if "binomial" in model.parts and len(full := years[caught == records.year.counts()]):
         raise EstimationError(
-            f"There is no positive catch in {listing(empty)}, so no index can be estimated there. Narrow the "
-            "fishery's years."
+            f"There are none but positive catches in {listing(full)}, so the chance of a catch cannot be estimated "
+            "there. Use the lognormal, gamma or tweedie family, or narrow the fishery's years."
         )
+    if model.family != "binomial" and not model.per and np.ptp(records.catch) == 0:
+        raise EstimationError("Every record has the same catch rate, so there is nothing to model.")
 
 
 def year_groups(counts: np.ndarray) -> list[np.ndarray]:

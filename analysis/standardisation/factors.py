@@ -21,6 +21,7 @@ class Levels:
 class Curve:
     width: int
     basis: Callable[[Records], np.ndarray]  # width × records
+    slope: float = 1.0  # of a plain number's basis, to put its coefficient back in the number's own unit
 
 
 def values(factor: Factor, records: Records) -> np.ndarray:
@@ -96,9 +97,10 @@ def encode(factor: Factor, records: Records, centred: bool) -> Levels | Curve:
         return _intervals(factor, x)
     if factor.function == "spline":
         width, basis = natural_spline(x, int(factor.size), centred)
-    elif factor.function == "poly" or centred:
-        width, basis = orthogonal_polynomials(x, int(factor.size) or 1)
+    elif factor.function == "poly":
+        width, basis = orthogonal_polynomials(x, int(factor.size))
     else:
-        scale = np.abs(x).max() or 1.0
-        return Curve(1, lambda r: value(r)[None] / scale)
+        centre = x.mean() if centred else 0.0
+        slope = 1 / (np.abs(x - centre).max() or 1.0) if np.ptp(x) or not centred else 0.0
+        return Curve(1, lambda r: (value(r)[None] - centre) * slope, slope)
     return Curve(width, lambda r: basis(value(r)))

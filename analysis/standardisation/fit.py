@@ -1,27 +1,28 @@
 """A fitted standardisation, as users hold it."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import pandas as pd
 
-from analysis.options import Frames
+from analysis.options import Options
 from analysis.result import Result
 from analysis.standardisation import tables
-from warehouse.console import counted
-
-
-def headline(frames: Frames) -> str:
-    index, steps = frames(tables.CPUE_INDEX), frames(tables.STEP)
-    first, last = index.iloc[0], index.iloc[-1]
-    return (
-        f"The index goes from {first.value:.2f} in {first.fishing_year} to {last.value:.2f} in {last.fishing_year}, "
-        f"on {counted(index.records.sum(), 'record')}.\n"
-        f"r² {steps.r2_pct.iloc[-1]:.1f}% from {', '.join(steps.term)}"
-    )
+from analysis.standardisation.part import Part
+from warehouse.schema import Table
 
 
 class Standardisation(Result):
     kind = "model"
-    _shown = (tables.STEP, tables.CPUE_INDEX)
+    _shown = (tables.STEP, tables.VARIANCE_COMPONENT, tables.CPUE_INDEX)
+    _hidden = ("fishery", "base_year", "relative_value", "relative_se")
     _with_history = (tables.CPUE_INDEX, tables.STEP)
+
+    def __init__(
+        self, options: Options, frames: Mapping[Table, pd.DataFrame], warnings: Sequence[str], parts: Sequence[Part]
+    ) -> None:
+        super().__init__(options, frames, warnings)
+        self._parts = {part.name: part for part in parts}
 
     @property
     def index(self) -> pd.DataFrame:
@@ -34,6 +35,20 @@ class Standardisation(Result):
         return self._frames[tables.STEP]
 
     @property
-    def terms(self) -> list[str]:
-        """The terms chosen, less year. Given back as `terms`, they hold the model fixed."""
-        return [term for term in self.steps.term if term != "fishing_year"]
+    def checks(self) -> pd.DataFrame:
+        """Convergence, variances at zero, separation, aliasing, thin years and connectivity, each with advice."""
+        return self._frames[tables.CHECK]
+
+    @property
+    def terms(self) -> list[str] | dict[str, list[str]]:
+        """The terms chosen, less year; for a delta model, those of each part. As `terms`, they hold the model fixed."""
+        chosen = {name: [str(t) for t in part.terms if t.text != "fishing_year"] for name, part in self._parts.items()}
+        return chosen if len(chosen) > 1 else chosen.popitem()[1]
+
+    def to_statsmodels(self) -> Any:
+        """The equivalent OLS, GLM or MixedLM result; for a delta model, a dict of them by part.
+
+        This builds the dense design matrix, and MixedLM is slow beyond a few thousand records.
+        """
+        results = {name: part.to_statsmodels() for name, part in self._parts.items()}
+        return results if len(results) > 1 else results.popitem()[1]

@@ -1,16 +1,22 @@
-"""What selection and the index need from a model, whatever its family."""
+"""What selection, the index and the diagnostics need from a model, whatever its family."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 
 from analysis.standardisation.cholesky import Factorisation
 from analysis.standardisation.design import Block, CrossProducts, Design
 from analysis.standardisation.terms import Term
+from warehouse.errors import EstimationError
 
 Terms = tuple[Term, ...]
+
+
+class ConvergenceError(EstimationError):
+    """The iterations did not settle. Such a fit is never returned."""
 
 
 @dataclass(frozen=True)
@@ -23,19 +29,51 @@ class Score:
 
 
 @dataclass(frozen=True)
+class RandomEffect:
+    block: Block
+    sd: float
+    effects: np.ndarray
+    se: np.ndarray
+
+
+@dataclass(frozen=True)
 class Estimate:
     columns: Factorisation
     coefficients: np.ndarray  # of the kept columns
-    covariance: np.ndarray
-    dispersion: float
+    find_covariance: Callable[[], tuple[np.ndarray, float]]  # the unscaled covariance, and the dispersion
+    random: tuple[RandomEffect, ...] = ()
+    details: Mapping[str, float] = field(default_factory=dict)  # columns of results.model_summary
+
+    @cached_property
+    def _found(self) -> tuple[np.ndarray, float]:
+        return self.find_covariance()
+
+    @property
+    def dispersion(self) -> float:
+        return self._found[1]
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        return self._found[0] * self.dispersion
 
     def block(self, term: Term) -> Block:
         return next(block for block in self.columns.blocks if block.term == term)
 
-    def effects(self, term: Term) -> tuple[np.ndarray, np.ndarray]:
-        """A term's coefficients and their covariance, with zeros for the reference level."""
-        selector = self.columns.selector(self.block(term))
-        return selector @ self.coefficients, selector @ self.covariance @ selector.T
+    def by_block(self) -> dict[Block, np.ndarray]:
+        """The coefficients of every block, fixed and random, with zeros for those aliased."""
+        fixed = dict(zip(self.columns.blocks, self.columns.spread(self.coefficients), strict=True))
+        return fixed | {effect.block: effect.effects for effect in self.random}
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A fit, record by record."""
+
+    observed: np.ndarray
+    predictor: np.ndarray  # on the scale of the link, with any offset
+    expected: np.ndarray  # on the scale of `observed`
+    score: np.ndarray  # each record's pull on its linear predictor
+    weight: np.ndarray  # and its expected information
 
 
 class Columns:
@@ -53,6 +91,8 @@ class Columns:
             # Rival candidates are dropped, since each factor can be large.
             self._known = {known: factor for known, factor in self._known.items() if known == terms[: len(known)]}
             self._known[terms] = shorter.extended(blocks[-1], self.products)
+        if (rank := self._known[terms].rank) >= len(self.design):
+            raise EstimationError(f"{len(self.design):,} records are too few for {rank:,} coefficients.")
         return self._known[terms]
 
 
@@ -65,3 +105,10 @@ class Fitter(Protocol):
     def score(self, terms: Terms) -> Score: ...
 
     def estimate(self, terms: Terms) -> Estimate: ...
+
+    def fitted(self, estimate: Estimate) -> Fitted: ...
+
+    def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:
+        """Residuals that are standard normal if the model is right."""
+
+    def to_statsmodels(self, estimate: Estimate, exog: Any) -> Any: ...

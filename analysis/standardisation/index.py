@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from analysis.standardisation.records import Records
 from warehouse.errors import EstimationError, listing
 
 Z_95 = 1.96
@@ -18,14 +19,13 @@ class Index:
     log_value: np.ndarray
     covariance: np.ndarray
 
-    @classmethod
-    def canonical(cls, years: np.ndarray, effects: np.ndarray, covariance: np.ndarray) -> "Index":
-        centring = np.eye(len(years)) - 1 / len(years)
-        return cls(years.astype(int), centring @ effects, centring @ covariance @ centring.T)
-
     @property
     def log_se(self) -> np.ndarray:
         return np.sqrt(self.covariance.diagonal().clip(min=0))
+
+    def times(self, other: "Index") -> "Index":
+        """The product of two independent indices."""
+        return Index(self.years, self.log_value + other.log_value, self.covariance + other.covariance)
 
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(
@@ -57,17 +57,15 @@ class Index:
         )
 
 
-def unstandardised(years: np.ndarray, codes: np.ndarray, catch: np.ndarray, effort: np.ndarray) -> pd.DataFrame:
-    """`codes` gives each record's place in `years`."""
-
-    def total(values: np.ndarray | None) -> np.ndarray:
-        return np.bincount(codes, values, minlength=len(years))
-
-    rate, positive = catch / effort, catch > 0
+def unstandardised(records: Records, per: str | None, zero_catch_kg: float | None) -> pd.DataFrame:
+    years, catch, total = records.year.labels, records.catch, records.year.sums
+    effort = records.numbers(per) if per else np.ones(len(records))
+    logged = np.where(catch > 0, catch, zero_catch_kg or 0) / effort
+    positive = logged > 0
     series = {
         "ratio_of_sums": total(catch) / total(effort),
-        "arithmetic_mean": total(rate) / total(None),
-        "geometric_mean": np.exp(total(np.log(rate, where=positive, out=np.zeros_like(rate))) / total(positive)),
+        "arithmetic_mean": total(catch / effort) / records.year.counts(),
+        "geometric_mean": np.exp(total(np.log(logged, where=positive, out=logged)) / total(positive)),
     }
     return pd.concat(
         [
@@ -76,7 +74,7 @@ def unstandardised(years: np.ndarray, codes: np.ndarray, catch: np.ndarray, effo
                     "series": name,
                     "fishing_year": years.astype(int),
                     "catch_rate": rates,
-                    "value": rates / np.exp(np.log(rates).mean()),
+                    "value": rates / np.exp(np.log(rates[rates > 0]).mean()),
                 }
             )
             for name, rates in series.items()

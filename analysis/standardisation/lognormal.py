@@ -1,12 +1,13 @@
 """Least squares on log catch rate, from cross-products alone."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from analysis.standardisation.design import Block, Design
 from analysis.standardisation.factors import Curve
-from analysis.standardisation.fitting import Columns, Estimate, Score, Terms
+from analysis.standardisation.fitting import Columns, Estimate, Fitted, Score, Terms
 from analysis.standardisation.records import Records
 from analysis.standardisation.terms import Term
 from warehouse.errors import EstimationError
@@ -18,22 +19,23 @@ def catch_rate(records: Records, per: str | None) -> np.ndarray:
 
 class Lognormal:
     def __init__(self, design: Design, per: str | None) -> None:
-        self.columns, self.n = Columns(design), len(design)
+        self.columns, self.n, self.per = Columns(design), len(design), per
         # The response is one more block. It is centred so that the residual sum of squares keeps its digits.
-        self.centre = float(np.log(catch_rate(design.records, per)).mean())
-        curve = Curve(1, lambda records: np.log(catch_rate(records, per))[None] - self.centre)
+        self.centre = float(self.observed(design.records).mean())
+        curve = Curve(1, lambda records: self.observed(records)[None] - self.centre)
         self.response = Block(Term("log catch rate", ()), curves=(curve,))
         self.total = float(self.columns.products(self.response, self.response)[0, 0])
         if self.total < 1e-20 * self.n:
             raise EstimationError("Every record has the same catch rate, so there is nothing to model.")
+
+    def observed(self, records: Records) -> np.ndarray:
+        return np.log(catch_rate(records, self.per))
 
     def prepare(self, models: Sequence[Terms]) -> None:
         self.columns.products.fetch([*self.columns.design.blocks(terms), self.response] for terms in models)
 
     def score(self, terms: Terms) -> Score:
         columns = self.columns(terms)
-        if columns.rank >= self.n:
-            raise EstimationError(f"{self.n:,} records are too few for {columns.rank:,} coefficients.")
         explained = columns.whiten(columns.against(self.response, self.columns.products))
         residual = max(self.total - float(np.sum(explained**2)), 1e-15 * self.total)
         aic = self.n * (np.log(2 * np.pi * residual / self.n) + 1) + 2 * (columns.rank + 1)
@@ -43,4 +45,17 @@ class Lognormal:
         columns, variance = self.columns(terms), self.score(terms).dispersion
         coefficients = columns.solve(columns.against(self.response, self.columns.products))[:, 0]
         coefficients[0] += self.centre
-        return Estimate(columns, coefficients, variance * columns.solve(np.eye(columns.rank)), variance)
+        return Estimate(columns, coefficients, lambda: (columns.solve(np.eye(columns.rank)), variance))
+
+    def fitted(self, estimate: Estimate) -> Fitted:
+        design = self.columns.design
+        observed, predictor = self.observed(design.records), design.predictor(estimate.by_block())
+        return Fitted(observed, predictor, predictor, observed - predictor, np.broadcast_to(1.0, self.n))
+
+    def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:
+        return fitted.score / np.sqrt(estimate.dispersion)
+
+    def to_statsmodels(self, estimate: Estimate, exog: Any) -> Any:
+        from statsmodels.regression.linear_model import OLS
+
+        return OLS(self.observed(self.columns.design.records), exog).fit()

@@ -1,23 +1,30 @@
-"""A standardisation from end to end: records, selection, the final fit and its tables."""
+"""A standardisation from end to end: records, each part's selection and fit, and the tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from analysis.standardisation import estimability, tables
+from analysis.standardisation import diagnostics, effects, estimability, influence, tables
+from analysis.standardisation.checks import check_part
 from analysis.standardisation.design import Design
+from analysis.standardisation.distributions import compare_distributions
 from analysis.standardisation.fit import Standardisation
 from analysis.standardisation.index import Index, unstandardised
-from analysis.standardisation.lognormal import Lognormal
 from analysis.standardisation.options import Model
+from analysis.standardisation.part import Part, fit_part
 from analysis.standardisation.reading import Sample, excluded, read_sample
-from analysis.standardisation.stepwise import Trial, select
-from analysis.standardisation.terms import YEAR
-from warehouse.errors import listing
+from analysis.standardisation.records import Records
+from analysis.standardisation.stepwise import Trial
+from analysis.standardisation.terms import parse_term
+from warehouse.errors import EstimationError, listing
 from warehouse.schema import Table
 from warehouse.settings.section import validated
+
+Rows = Iterator[tuple[Table, pd.DataFrame]]
 
 
 def standardise(table: Any, **options: Any) -> Standardisation:
@@ -29,43 +36,114 @@ def standardise(table: Any, **options: Any) -> Standardisation:
     return fit_model(table, validated(Model, options))
 
 
+def _positive(records: Records, model: Model) -> Records:
+    if model.zero_catch_kg:
+        return Records({**records.columns, "catch_kg": np.where(records.catch > 0, records.catch, model.zero_catch_kg)})
+    return records.where(records.catch > 0)
+
+
 def _trials(trials: Sequence[Trial], table: Table) -> pd.DataFrame:
-    frame = pd.DataFrame([vars(trial) | {"term": trial.term.text} for trial in trials], columns=table.names[1:])
+    frame = pd.DataFrame([vars(trial) | {"term": trial.term.text} for trial in trials], columns=table.names[2:])
     return frame.astype({"df": "Int64"})
 
 
-def _exclusion_warnings(sample: Sample) -> list[str]:
+def _part_tables(part: Part, model: Model) -> Rows:
+    """Those that need only cross-products."""
+    score = part.selection.score(part.terms)
+    summary: dict[str, Any] = {
+        "family": part.family,
+        "per": model.effort,
+        "records": len(part.design),
+        "coefficients": score.rank,
+    }
+    summary |= {"r2_pct": part.selection.steps[-1].r2_pct, "aic": score.aic, "dispersion": part.estimate.dispersion}
+    yield tables.SUMMARY, pd.DataFrame([{**summary, **part.estimate.details}])
+    yield tables.STEP, _trials(part.selection.steps, tables.STEP)
+    yield tables.CANDIDATE, _trials(part.selection.candidates, tables.CANDIDATE)
+    yield tables.INDEX_PART, part.index.table().assign(records=part.counts)
+    yield tables.STEP_INDEX, influence.step_indices(part)
+    yield tables.COEFFICIENT, effects.coefficients(part)
+    yield tables.VARIANCE_COMPONENT, effects.variance_components(part)
+    yield tables.RANDOM_EFFECT, effects.random_effects(part)
+    yield tables.INFLUENCE, (annual := influence.annual_influence(part))
+    yield tables.INFLUENCE_SUMMARY, influence.influence_summary(annual)
+    yield tables.CHECK, check_part(part)
+
+
+def _part_diagnostics(part: Part, model: Model, sample: Sample) -> Rows:
+    yield from zip((tables.TERM_EFFECT, tables.TERM_DISTRIBUTION), effects.term_effects(part), strict=True)
+    records, fitted = part.design.records, part.fitted
+    residuals = {
+        "event_id": sample.event_ids(records),
+        "fishing_year": part.years.astype(np.int32)[records.year.codes],
+        "observed": fitted.observed,
+        "fitted": fitted.expected,
+        "residual": part.fitter.residuals(part.estimate, fitted, np.random.default_rng(model.seed)),
+    }
+    yield tables.RESIDUAL, pd.DataFrame(residuals, copy=False)
+    if part.family != "binomial":
+        yield tables.IMPLIED_INDEX, diagnostics.implied_indices(part)
+        small = [random.block.term for random in part.estimate.random if random.block.size <= 1000]
+        with suppress(EstimationError):  # too few positive catches for these terms
+            positive = records.where(records.catch > 0)
+            yield tables.DISTRIBUTION, compare_distributions(positive, model.per, (*part.terms, *small))
+
+
+def _stacked(pieces: list[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
+    """The parts' rows of one table. The part is categorical, since the residuals may run to millions."""
+    names = [name for name, _ in pieces]
+    frame = pd.concat([frame for _, frame in pieces], ignore_index=True) if len(pieces) > 1 else pieces[0][1]
+    codes = np.repeat(np.arange(len(names), dtype=np.int8), [len(frame) for _, frame in pieces])
+    frame.insert(0, "part", pd.Categorical.from_codes(codes, names))
+    return frame
+
+
+def _warnings(sample: Sample, model: Model, parts: Sequence[Part], checks: pd.DataFrame) -> Iterator[str]:
     lost = sample.exclusions
-    if lost.empty:
-        return []
-    count, by_reason = lost.records.sum(), lost.groupby("reason", sort=False).records.sum()
-    reasons = listing(f"{reason} in {number:,}" for reason, number in by_reason.items())
-    warnings = [f"{count:,} of {count + len(sample.records):,} records were left out: {reasons}."]
-    if years := sorted(set(lost.fishing_year.dropna()) - set(sample.records.year.labels)):
-        warnings.append(f"The index has no value for {listing(years)}, where every record was left out.")
-    return warnings
+    if len(lost):
+        count, by_reason = lost.records.sum(), lost.groupby("reason", sort=False).records.sum()
+        reasons = listing(f"{reason} in {number:,}" for reason, number in by_reason.items())
+        yield f"{count:,} of {count + len(sample.records):,} records were left out: {reasons}."
+    if years := sorted(set(lost.fishing_year.dropna()) - set(parts[0].years)):
+        yield f"The index has no value for {listing(years)}, where every record was left out."
+    if model.family == "negative-binomial" and (sample.records.catch % 1).any():
+        yield "The negative binomial is for counts, and some catches are not whole numbers. Consider tweedie."
+    if both := [text for text in model.candidates if parse_term(text) in model.random_terms]:
+        yield f"{listing(both)} is a random term, so was not offered as a fixed term beside it."
+    for check in checks[~checks.is_ok].itertuples():
+        yield f"{check.part} part: " * (len(parts) > 1) + f"{check.message} {check.advice}"
 
 
 def fit_model(table: Any, model: Model) -> Standardisation:
     sample = read_sample(table, model)
     records = sample.records
-    estimability.check_years(records)
-    estimability.check_positive_catches(records)
-    positive = records.where(records.catch > 0)
-    fitter = Lognormal(Design(positive), model.per)
-    selection = select(fitter, model.forced, model.offered, model.criterion, model.least_gain, model.interactions)
-    estimability.check_year_effect(fitter.columns, selection.terms)
-    index = Index.canonical(positive.year.labels, *fitter.estimate(selection.terms).effects(YEAR))
-    effort = records.numbers(model.per) if model.per else np.ones(len(records))
-    frames = {
-        tables.CPUE_INDEX: index.table().assign(
-            records=positive.year.counts(), **index.relative_to(model.base_year), fishery=sample.fishery
-        ),
-        tables.INDEX_COVARIANCE: index.covariance_table(),
-        tables.UNSTANDARDISED: unstandardised(records.year.labels, records.year.codes, records.catch, effort),
-        tables.STEP: _trials(selection.steps, tables.STEP),
-        tables.CANDIDATE: _trials(selection.candidates, tables.CANDIDATE),
-        tables.EXCLUSION: pd.concat([sample.exclusions, excluded(records, "catch_kg is zero", records.catch == 0)]),
-    }
-    warnings = _exclusion_warnings(sample) + [f"{step.term}: {step.note}" for step in selection.steps if step.note]
-    return Standardisation(model, frames, warnings)
+    estimability.check_catches(records, model)
+    parts = [
+        fit_part(name, family, Design(_positive(records, model) if name == "positive" else records), model)
+        for name, family in model.parts.items()
+    ]
+    pieces: dict[Table, list[tuple[str, pd.DataFrame]]] = {}
+    for part in parts:
+        for result, frame in (
+            *_part_tables(part, model),
+            *(_part_diagnostics(part, model, sample) if model.diagnostics else ()),
+        ):
+            if len(frame):
+                pieces.setdefault(result, []).append((part.name, frame))
+    frames = {result: _stacked(found) for result, found in pieces.items()}
+
+    index = reduce(Index.times, (part.index for part in parts))
+    by_vessel = diagnostics.vessel_log_se(parts) if model.diagnostics else np.nan
+    frames[tables.CPUE_INDEX] = index.table().assign(
+        records=parts[0].counts,
+        vessel_cv=np.sqrt(np.expm1(np.square(by_vessel))),
+        **index.relative_to(model.base_year),
+        fishery=sample.fishery,
+    )
+    frames[tables.INDEX_COVARIANCE] = index.covariance_table()
+    frames[tables.UNSTANDARDISED] = unstandardised(records, model.effort, model.zero_catch_kg)
+    unused = (records.catch == 0) & (len(parts[0].design) < len(records))
+    frames[tables.EXCLUSION] = pd.concat([sample.exclusions, excluded(records, "catch_kg is zero", unused)])
+    if model.diagnostics:
+        frames[tables.TOW_LENGTH] = diagnostics.rate_by_tow_length(records)
+    return Standardisation(model, frames, list(_warnings(sample, model, parts, frames[tables.CHECK])), parts)

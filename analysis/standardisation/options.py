@@ -1,19 +1,20 @@
 """`[model.NAME]`."""
 
+import json
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from duckdb import DuckDBPyConnection
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from analysis.options import Frames, Options
 from analysis.standardisation import tables
-from analysis.standardisation.terms import YEAR, Term, check_columns, parse_term
+from analysis.standardisation.terms import YEAR, Term, check_columns, is_label, parse_random, parse_term
 from warehouse.errors import SettingsError, suggestion
 from warehouse.results import Slice
 from warehouse.schema import Table
 from warehouse.settings import Analysis, Settings
-from warehouse.settings.section import Names
+from warehouse.settings.section import Names, Section, as_list
 from warehouse.variables import FISHERY_COLUMNS
 
 if TYPE_CHECKING:
@@ -23,15 +24,30 @@ if TYPE_CHECKING:
 DEFAULT_THRESHOLDS = {"deviance": 0.01, "relative": 0.05, "aic": 0.0}
 NUMBER_TYPES = ("number", "integer", "count", "timestamp")
 
+# Read where the table has them, for the diagnostics. A record that lacks one is still modelled.
+EXTRAS = ("event_id", "vessel_id", "stat_area", "subarea", "target_species", "distance_nm", "duration_h")
+
+Family = Literal["lognormal", "gamma", "binomial", "delta-lognormal", "delta-gamma", "tweedie", "negative-binomial"]
+
+
+class PartTerms(Section):
+    binomial: Names = Field([], description="Terms for the chance of a catch.")
+    positive: Names = Field([], description="Terms for the positive catches.")
+
 
 class Model(Options):
     tables: ClassVar[tuple[Table, ...]] = tables.ALL
 
     fishery: str | None = Field(None, description="The fishery whose core fleet is modelled. Required in cpue.toml.")
-    family: Literal["lognormal"] = Field("lognormal", description="The distribution of the catch.")
+    family: Family = Field("lognormal", description="The distribution of the catch.")
     per: str | None = Field(None, description="The measure of effort. Catch per record if absent.")
-    terms: Names = Field([], description="Terms that are always in, after fishing_year.")
+    terms: Any = Field(
+        [],
+        description="Terms that are always in, after fishing_year. A delta model may have a list for each part: "
+        "`{ binomial = [...], positive = [...] }`.",
+    )
     candidates: Names = Field([], description="Terms offered to forward selection.")
+    random: Names = Field([], description="Random intercepts of a lognormal part. `a/b` is b nested in a.")
     criterion: Literal["deviance", "relative", "aic"] = Field("deviance", description="What selection goes by.")
     threshold: float | None = Field(
         None, ge=0, description="The gain that a term must exceed: 0.01 for deviance, 0.05 for relative, 0 for aic."
@@ -39,44 +55,102 @@ class Model(Options):
     interactions: bool = Field(False, description="Offer each pair of main terms once both are in.")
     force_year: bool = Field(True, description="False: year competes like the rest, and is added last if not chosen.")
     base_year: int | None = Field(None, description="The year of relative_value. The first year if absent.")
+    zero_catch_kg: float | None = Field(
+        None, gt=0, description="For lognormal and gamma, a catch to stand in for zeros."
+    )
+    tweedie_power: float | None = Field(None, gt=1, lt=2, description="Estimated by profile likelihood if absent.")
+    diagnostics: bool = Field(True, description="False: leave out the tables that need a pass over every record.")
+    seed: int = Field(1, ge=0, description="For the randomised quantile residuals.")
+
+    @field_validator("terms")
+    @classmethod
+    def _list_or_parts(cls, terms: Any) -> list[str] | PartTerms:
+        if isinstance(terms, Mapping):
+            return PartTerms.model_validate(terms)
+        terms = as_list(terms)
+        if not isinstance(terms, list) or not all(isinstance(term, str) for term in terms):
+            raise ValueError(f"should be a list of terms in quotes, not {terms!r}.")
+        return terms
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:
-        seen: set[Term] = set()
-        for term in map(parse_term, [*self.terms, *self.candidates]):
-            if term in seen:
-                raise ValueError(f"'{term}' is listed twice among terms and candidates.")
-            seen.add(term)
+        families = self.parts.values()
+        for misplaced, rule in (
+            (self.random and "lognormal" not in families, "random needs a lognormal or delta-lognormal family"),
+            (
+                self.zero_catch_kg and list(self.parts) != ["positive"],
+                "zero_catch_kg needs the lognormal or gamma family",
+            ),
+            (self.tweedie_power and self.family != "tweedie", "tweedie_power needs the tweedie family"),
+            (isinstance(self.terms, PartTerms) and len(families) < 2, "terms by part need a delta family"),
+        ):
+            if misplaced:
+                raise ValueError(f"{rule}, not {self.family}.")
+        for name, family in self.parts.items():
+            seen = set(self.random_terms if family == "lognormal" else ())
+            for term in map(parse_term, self._listed(name)):
+                if term in seen:
+                    raise ValueError(f"'{term}' is listed twice among terms and random.")
+                seen.add(term)
+        if len({parse_term(text) for text in self.candidates}) < len(self.candidates):
+            raise ValueError("a term is listed twice among the candidates.")
         if self.criterion == "deviance" and self.least_gain >= 1:
             raise ValueError(f"threshold is a share, so {self.threshold:g}% is written {self.least_gain / 100:g}.")
         return self
+
+    @property
+    def parts(self) -> dict[str, str]:
+        """Each part's family, by the part's name."""
+        if self.family.startswith("delta-"):
+            return {"binomial": "binomial", "positive": self.family.removeprefix("delta-")}
+        return {
+            {"lognormal": "positive", "gamma": "positive", "binomial": "binomial"}.get(self.family, "all"): self.family
+        }
+
+    @property
+    def effort(self) -> str | None:
+        """`per`, which a binomial model ignores."""
+        return None if self.family == "binomial" else self.per
 
     @property
     def least_gain(self) -> float:
         return DEFAULT_THRESHOLDS[self.criterion] if self.threshold is None else self.threshold
 
     @property
-    def forced(self) -> list[Term]:
-        terms = [parse_term(text) for text in self.terms]
+    def random_terms(self) -> list[Term]:
+        return list(dict.fromkeys(term for text in self.random for term in parse_random(text)))
+
+    def _listed(self, part: str) -> list[str]:
+        return getattr(self.terms, part) if isinstance(self.terms, PartTerms) else self.terms
+
+    def forced(self, part: str) -> list[Term]:
+        terms = [parse_term(text) for text in self._listed(part)]
         return [YEAR, *(term for term in terms if term != YEAR)] if self.force_year else terms
 
-    @property
-    def offered(self) -> list[Term]:
-        terms = dict.fromkeys([*map(parse_term, self.candidates), YEAR])
-        return [term for term in terms if term not in self.forced]
+    def offered(self, part: str) -> list[Term]:
+        """A random term cannot be chosen as a fixed one too."""
+        taken = self.forced(part) + (self.random_terms if self.parts[part] == "lognormal" else [])
+        return [term for term in dict.fromkeys([*map(parse_term, self.candidates), YEAR]) if term not in taken]
 
     @property
     def all_terms(self) -> list[Term]:
-        return self.forced + self.offered
+        return [term for part in self.parts for term in self.forced(part) + self.offered(part)] + self.random_terms
 
     @property
     def columns(self) -> list[str]:
         """The columns in which a record must have a value."""
         names = [factor.column for term in self.all_terms for factor in term.factors]
-        return list(dict.fromkeys([YEAR.text, "catch_kg", *filter(None, [self.per]), *names]))
+        return list(dict.fromkeys([YEAR.text, "catch_kg", *filter(None, [self.effort]), *names]))
+
+    @property
+    def extras(self) -> list[str]:
+        return [name for name in (EXTRAS if self.diagnostics else ["vessel_id"]) if name not in self.columns]
 
     def check_columns(self, is_number: Mapping[str, bool]) -> None:
         check_columns(self.all_terms, is_number)
+        for name in (factor.column for term in self.random_terms for factor in term.factors):
+            if is_number[name] and not is_label(name):
+                raise SettingsError(f"the random term {name} is a number. Random terms must be categories.")
         numbers = [name for name in is_number if is_number[name] and name != "catch_kg"]
         if self.per and self.per not in numbers:
             raise SettingsError(f"per = '{self.per}' is not a column of numbers. {suggestion(self.per, numbers)}")
@@ -99,7 +173,7 @@ class Model(Options):
             )
 
     def inputs(self) -> list[Slice]:
-        columns = sorted({*self.columns, "event_id", "vessel_id", "is_core"})
+        columns = sorted({*self.columns, *self.extras, "is_core"})
         return [Slice("marts.fishery_effort", "fishery", [str(self.fishery)], columns)]
 
     def run(self, warehouse: "Warehouse", name: str) -> "Fit":
@@ -109,9 +183,16 @@ class Model(Options):
 
     @staticmethod
     def headline(frames: Frames) -> str:
-        from analysis.standardisation.fit import headline
-
-        return headline(frames)
+        index, steps = frames(tables.CPUE_INDEX), frames(tables.STEP)
+        first, last = index.iloc[0], index.iloc[-1]
+        lines = [
+            f"The index goes from {first.value:.2f} in {first.fishing_year:.0f} to {last.value:.2f} in "
+            f"{last.fishing_year:.0f}, on {index.records.sum():,} records."
+        ]
+        for part in frames(tables.SUMMARY).itertuples():
+            terms = [term for term in steps.term[steps.part == part.part] if term != YEAR.text]
+            lines.append(f"{part.family}: r² {part.r2_pct:.1f}%, terms = {json.dumps(terms, ensure_ascii=False)}")
+        return "\n".join(lines)
 
     @staticmethod
     def charts(frames: Frames) -> Iterator["Chart"]:

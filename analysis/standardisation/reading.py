@@ -15,6 +15,7 @@ from analysis.standardisation.terms import is_label
 from warehouse.errors import EstimationError, SettingsError, listing, suggestion
 
 BATCH_ROWS = 500_000
+ROW = " row"  # each record's place among those read; no column can have this name
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,12 @@ class Sample:
     records: Records
     exclusions: pd.DataFrame
     fishery: str | None
+    ids: pa.ChunkedArray | None
+
+    def event_ids(self, records: Records) -> Any:
+        """Those of some of the records, or else their places in the table."""
+        rows = pa.array(records.numbers(ROW))
+        return pd.arrays.ArrowExtensionArray((rows if self.ids is None else self.ids.take(rows)).cast(pa.string()))
 
 
 def _is_number(type: pa.DataType) -> bool:
@@ -89,19 +96,25 @@ class _Coder:
         return Category(recode[codes], np.array([labels[i] for i in order], dtype=object))
 
 
-def _collect(batches: pa.RecordBatchReader) -> Records:
-    coders = {f.name: _Coder() for f in batches.schema if is_label(f.name) or not _is_number(f.type)}
-    pieces: dict[str, list[np.ndarray]] = {name: [] for name in batches.schema.names}
+def _collect(batches: pa.RecordBatchReader, needed: list[str]) -> tuple[Records, pa.ChunkedArray | None]:
+    """Event ids stay in Arrow, since coding millions of distinct labels would take longer than the fit."""
+    fields = [f for f in batches.schema if f.name != "event_id" or f.name in needed]
+    coders = {f.name: _Coder() for f in fields if is_label(f.name) or not _is_number(f.type)}
+    pieces: dict[str, list[np.ndarray]] = {f.name: [] for f in fields}
+    ids = []
     for batch in batches:
         for name, parts in pieces.items():
             parts.append(coders.get(name, _numbers)(batch[name]))
-    if not sum(map(len, pieces["catch_kg"])):
+        if "event_id" in batch.schema.names:
+            ids.append(batch["event_id"])
+    count = sum(map(len, pieces["catch_kg"]))
+    if not count:
         raise EstimationError("There are no records to model.")
-    columns: dict[str, Category | np.ndarray] = {}
-    for name in batches.schema.names:
+    columns: dict[str, Category | np.ndarray] = {ROW: np.arange(count, dtype=np.int32)}
+    for name in list(pieces):
         whole = np.concatenate(pieces.pop(name))
         columns[name] = coders[name].category(whole) if name in coders else whole
-    return Records(columns)
+    return Records(columns), pa.chunked_array(ids) if ids else None
 
 
 def _faults(records: Records, model: Model) -> Iterable[tuple[str, np.ndarray]]:
@@ -110,7 +123,7 @@ def _faults(records: Records, model: Model) -> Iterable[tuple[str, np.ndarray]]:
         column = records.columns[name]
         yield f"{name} is missing", column.codes < 0 if isinstance(column, Category) else ~np.isfinite(column)
     logged = [factor.column for term in model.all_terms for factor in term.factors if factor.logged]
-    for name in dict.fromkeys([*filter(None, [model.per]), *logged]):
+    for name in dict.fromkeys([*filter(None, [model.effort]), *logged]):
         yield f"{name} is not positive", records.numbers(name) <= 0
     yield "catch_kg is negative", records.catch < 0
 
@@ -147,12 +160,15 @@ def read_sample(table: Any, model: Model) -> Sample:
         if not is_number.get(name):
             raise SettingsError(f"The table needs a column of numbers named {name}, as marts.fishery_effort has.")
     model.check_columns(is_number)
+    names = model.columns + [name for name in model.extras if name in is_number]
     if isinstance(table, pd.DataFrame):
-        batches, fishery = _from_frame(table, model.columns, model.fishery)
+        batches, fishery = _from_frame(table, names, model.fishery)
     else:
         table, fishery = core_records(table, model.fishery)
-        batches = table.select(model.columns).to_pyarrow_batches(chunk_size=BATCH_ROWS)
-    records = _collect(batches)
+        if "event_id" in names and model.family not in ("lognormal", "gamma"):
+            table = table.order_by("event_id")  # so that each record gets the same random draw every time
+        batches = table.select(names).to_pyarrow_batches(chunk_size=BATCH_ROWS)
+    records, ids = _collect(batches, model.columns)
     if not all(isinstance(year, int) for year in records.year.labels):
         raise SettingsError("fishing_year must hold whole numbers.")
-    return Sample(*_complete(records, model), fishery)
+    return Sample(*_complete(records, model), fishery, ids)

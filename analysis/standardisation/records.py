@@ -10,7 +10,7 @@ CHUNK = 65_536
 
 @dataclass(frozen=True)
 class Category:
-    """Codes into sorted labels. The labels of a numbered category, such as month, are numbers."""
+    """Codes into sorted labels, with -1 for missing. The labels of a numbered category, such as month, are numbers."""
 
     codes: np.ndarray
     labels: np.ndarray
@@ -29,10 +29,12 @@ class Category:
 
     def trimmed(self) -> "Category":
         """Without the labels that no record has."""
-        seen = self.counts() > 0
+        seen = np.zeros(len(self.labels) + 1, dtype=bool)
+        seen[self.codes] = True
+        seen = seen[:-1]
         if seen.all():
             return self
-        return Category((np.cumsum(seen) - 1).astype(self.codes.dtype)[self.codes], self.labels[seen])
+        return Category(np.append(np.cumsum(seen) - 1, -1).astype(self.codes.dtype)[self.codes], self.labels[seen])
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,9 @@
 from warehouse.results import CPUE_INDEX, result_table
 
 YEAR = ("integer", "Named for the year in which it ends.")
+PART = ("text", "The records described: positive, binomial (catch or no catch) or all.")
+RECORDS = ("count", "Number of records.")
+LEVEL = ("text", "A level of the term, or a point on its curve.")
 TERM = ("text", "The term, as it was spelt in the settings.")
 DF = ("integer", "Coefficients that the term adds, not counting those aliased.")
 R2 = ("number", "Percentage of the null deviance explained with the term in the model.")
@@ -26,7 +29,8 @@ UNSTANDARDISED = result_table(
 )
 STEP = result_table(
     "model_step",
-    "One row per model and accepted term, in the order of entry.",
+    "One row per model, part and accepted term, in the order of entry.",
+    part=PART,
     step=("integer", "Position in the model, from 1."),
     term=TERM,
     df=DF,
@@ -38,6 +42,7 @@ STEP = result_table(
 CANDIDATE = result_table(
     "model_candidate",
     "One row per model, step and term offered at that step (Vignaux & Gilbert 1993, Table 4).",
+    part=PART,
     step=("integer", "The position that was on offer."),
     term=TERM,
     df=DF,
@@ -55,5 +60,159 @@ EXCLUSION = result_table(
     records=("count", "How many."),
     catch_kg=("number", "Their catch."),
 )
+SUMMARY = result_table(
+    "model_summary",
+    "One row per model and part.",
+    part=PART,
+    family=("text", "The part's distribution."),
+    per=("text", "The measure of effort; null for catch per record."),
+    records=RECORDS,
+    coefficients=("integer", "Fixed coefficients estimated."),
+    r2_pct=("number", "Percentage of the null deviance explained."),
+    aic=(
+        "number",
+        "Akaike's information criterion. A lognormal model's is on the log scale; a mixed model's is by ML.",
+    ),
+    dispersion=("number", "Residual variance or Pearson dispersion; 1 for the binomial and negative binomial."),
+    tweedie_power=("number", "The Tweedie variance power."),
+    theta=("number", "The negative binomial's size: variance = mean + mean² / theta."),
+)
+INDEX_PART = result_table(
+    "index_part",
+    "One row per model, part and year: each part's own canonical index.",
+    part=PART,
+    **{c.name: (c.type, c.doc) for c in CPUE_INDEX.columns[2:9]},
+)
+STEP_INDEX = result_table(
+    "step_index",
+    "One row per model, part, step and year: the index with the terms up to that step, and year.",
+    part=PART,
+    step=("integer", "Position in the model, from 1."),
+    term=TERM,
+    fishing_year=YEAR,
+    value=("number", "The canonical index."),
+)
+COEFFICIENT = result_table(
+    "model_coefficient",
+    "One row per model, part and column of the design, on the scale of the link.",
+    part=PART,
+    term=TERM,
+    level=("text", "The level, and for a curve the number of its basis function."),
+    estimate=("number", "The coefficient. A plain or logged number's is per unit, about its mean."),
+    se=("number", "Its standard error."),
+    is_estimated=("boolean", "False for a reference level or an aliased column, which is held at 0."),
+)
+VARIANCE_COMPONENT = result_table(
+    "variance_component",
+    "One row per lognormal model and random term, and one for the residual. By REML.",
+    part=PART,
+    term=("text", "The random term, or residual."),
+    sd=("number", "Standard deviation on the log scale."),
+    levels=("count", "Number of levels, or of records."),
+)
+RANDOM_EFFECT = result_table(
+    "random_effect",
+    "One row per model, random term and level.",
+    part=PART,
+    term=TERM,
+    level=LEVEL,
+    effect=("number", "The predicted effect on log catch rate."),
+    effect_se=("number", "Its prediction error."),
+)
+TERM_EFFECT = result_table(
+    "term_effect",
+    "One row per model, part, main term and level or point on a curve.",
+    part=PART,
+    term=TERM,
+    level=LEVEL,
+    x=("number", "For a curve, the value of its column."),
+    records=RECORDS,
+    effect=("number", "The term's contribution on the scale of the link, less its mean over the records."),
+    effect_se=("number", "Its standard error."),
+    expected=(
+        "number",
+        "Catch rate in kg (geometric mean, if lognormal) or chance of a catch, with the other terms at their "
+        "medians or commonest levels. Null if that combination was never fished.",
+    ),
+    lower_95=("number", "Lower 95% bound of expected."),
+    upper_95=("number", "Upper 95% bound of expected."),
+)
+TERM_DISTRIBUTION = result_table(
+    "term_distribution",
+    "One row per model, part, main term, level and year with records.",
+    part=PART,
+    term=TERM,
+    level=LEVEL,
+    fishing_year=YEAR,
+    records=RECORDS,
+)
+INFLUENCE = result_table(
+    "influence",
+    "One row per model, part, term but year, and year (Bentley et al. 2012).",
+    part=PART,
+    term=TERM,
+    fishing_year=YEAR,
+    influence=("number", "exp of the term's mean contribution in the year less its mean over all records."),
+)
+INFLUENCE_SUMMARY = result_table(
+    "influence_summary",
+    "One row per model, part and term but year.",
+    part=PART,
+    term=TERM,
+    overall=("number", "exp(mean |log influence|) − 1."),
+    trend=("number", "exp(slope of log influence on year) − 1."),
+)
+RESIDUAL = result_table(
+    "model_residual",
+    "One row per model, part and record used.",
+    part=PART,
+    event_id=("text", "The record."),
+    fishing_year=YEAR,
+    observed=("number", "Log catch rate (lognormal), catch rate (gamma), 0 or 1 (binomial), or else catch in kg."),
+    fitted=("number", "The fitted value on the same scale, random effects included."),
+    residual=("number", "Standardised if lognormal; otherwise a randomised quantile residual."),
+)
+IMPLIED_INDEX = result_table(
+    "implied_index",
+    "One row per model, area or target, and year: the index with that stratum's residuals put back.",
+    part=PART,
+    dimension=("text", "stat_area, subarea or target_species."),
+    level=("text", "The area or target."),
+    fishing_year=YEAR,
+    records=RECORDS,
+    value=("number", "The implied index."),
+    log_se=("number", "Standard error of its logarithm."),
+)
+DISTRIBUTION = result_table(
+    "distribution_comparison",
+    "One row per model and distribution for the positive catches, each fitted with the final terms.",
+    part=PART,
+    distribution=("text", "lognormal, gamma, weibull or log-logistic."),
+    log_likelihood=("number", "On the scale of the catch rate, so that they compare. Null if it did not converge."),
+    aic=("number", "Akaike's information criterion."),
+    delta_aic=("number", "AIC above the best."),
+    records=("count", "Records used: all, or 30,000 spread evenly over the range of catches."),
+)
+TOW_LENGTH = result_table(
+    "rate_by_tow_length",
+    "One row per model and tow length: a kernel smooth of catch rate, zero catches included.",
+    measure=("text", "distance_nm, or duration_h where distance is mostly missing."),
+    length=("number", "The tow length."),
+    catch_rate=("number", "Catch in kg per unit of length."),
+    records=RECORDS,
+)
+CHECK = result_table(
+    "model_check",
+    "One row per model, part and check of the fit.",
+    part=PART,
+    check_name=("text", "convergence, variances_at_zero, separation, aliasing, thin_years or fleet_connectivity."),
+    is_ok=("boolean", "Whether it passed."),
+    message=("text", "What was found."),
+    advice=("text", "What to try, if it did not pass."),
+)
 
-ALL = (CPUE_INDEX, INDEX_COVARIANCE, UNSTANDARDISED, STEP, CANDIDATE, EXCLUSION)
+ALL = (
+    *(CPUE_INDEX, INDEX_COVARIANCE, INDEX_PART, UNSTANDARDISED, SUMMARY, STEP, CANDIDATE, EXCLUSION, CHECK),
+    *(STEP_INDEX, COEFFICIENT, VARIANCE_COMPONENT, RANDOM_EFFECT, TERM_EFFECT, TERM_DISTRIBUTION, INFLUENCE),
+    *(INFLUENCE_SUMMARY, RESIDUAL, IMPLIED_INDEX, DISTRIBUTION, TOW_LENGTH),
+)

@@ -94,6 +94,18 @@ def parse_term(text: str) -> Term:
     return term
 
 
+def parse_random(text: str) -> list[Term]:
+    """`a/b` is a, and b within a. `a:b` is one intercept for each combination."""
+    if not re.fullmatch(rf"\s*{NAME}\s*(?:[/:]\s*{NAME}\s*)*", text):
+        raise SettingsError(f"'{text}' is not a random term. Write a column, a/b for b nested in a, or a:b.")
+    steps = [step.strip() for step in text.split("/")]
+    names = ["/".join(steps[: i + 1]) for i in range(len(steps))]
+    terms = [Term(name, tuple(Factor(part.strip()) for part in re.split("[/:]", name))) for name in names]
+    if YEAR in terms:
+        raise SettingsError(f"'{text}' makes year random, but year is the index. Write fishing_year:x for x by year.")
+    return terms
+
+
 def check_columns(terms: Iterable[Term], is_number: Mapping[str, bool]) -> None:
     """`is_number` has every column that may be used."""
     for term in terms:

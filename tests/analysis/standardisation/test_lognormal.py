@@ -116,7 +116,7 @@ def test_aliased_terms_add_nothing(tows, positive):
     fit = standardise(data, terms=["vessel_id", "length", "constant", "form_type", "poly(two, 3)"])
     assert fit.steps.df.tolist()[2:] == [0, 0, 0, 1]
     assert_same_index(fit.index, ols(positive, "C(vessel_id)", "C(month > 6)"))
-    assert "length: It adds nothing" in " ".join(fit.warnings)
+    assert "length (entirely)" in " ".join(fit.warnings)
 
 
 def test_records_missing_any_offered_term_are_dropped_once_and_counted(tows):
@@ -158,9 +158,8 @@ def test_the_index_ignores_row_order_units_and_labels(tows, seed, scale):
     changed = tows.sample(frac=1, random_state=seed).assign(
         catch_kg=tows.catch_kg * scale, bottom_depth_m=tows.bottom_depth_m * scale, vessel_id=tows.vessel_id.map(names)
     )
-    pd.testing.assert_frame_equal(
-        standardise(changed, terms=terms).index, standardise(tows, terms=terms).index, rtol=1e-9
-    )
+    fits = [standardise(table, terms=terms, diagnostics=False).index for table in (changed, tows)]
+    pd.testing.assert_frame_equal(*fits, rtol=1e-9)
 
 
 @given(st.lists(st.sampled_from([*"(),:. x0_-'", "log", "poly", "bins", "3", "__import__", "²", "1e9"]), max_size=9))

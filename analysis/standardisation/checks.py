@@ -1,0 +1,96 @@
+"""Checks of a fit, each with advice on what to try."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from analysis.standardisation.estimability import year_groups
+from analysis.standardisation.part import Part
+from analysis.standardisation.stepwise import ALIASED_NOTE
+from warehouse.errors import listing
+
+THIN_RECORDS, THIN_VESSELS = 30, 3
+
+# The check, what it found (nothing, if it passed), what to say if it passed, and what to do if not.
+Finding = tuple[str, str | None, str, str]
+
+
+def _convergence(part: Part) -> Finding:
+    notes = {t.term.text: t.note for t in part.selection.candidates if t.note not in (None, ALIASED_NOTE)}
+    found = f"These could not be fitted, so were passed over: {listing(notes)}." if notes else None
+    advice = "results.model_candidate gives each cause. Offer simpler forms of those terms."
+    return "convergence", found, "The fit and every candidate converged.", advice
+
+
+def _variances(part: Part) -> Finding:
+    random = part.estimate.random
+    zero = [r.block.term for r in random if r.sd < 1e-4 * np.sqrt(part.estimate.dispersion)]
+    twins = [
+        f"{a.block.term} and {b.block.term}"
+        for a, b in combinations(random, 2)
+        if a.block.size == b.block.size and a.block.term.identity < b.block.term.identity
+    ]
+    found = f"The variance of {listing(zero)} is estimated as zero." if zero else None
+    if twins:
+        found = f"{listing(twins)} group the records alike, so only the sum of their variances is known."
+    advice = "The fit converged and the index stands. The term adds nothing and can be removed."
+    return "variances_at_zero", found, "No random term has a variance of zero.", advice
+
+
+def _separation(part: Part) -> Finding:
+    found = None
+    if (separated := getattr(part.fitter, "separated", None)) and part.family != "gamma":
+        exact, levels = separated(part.fitted.weight).astype(float), []
+        blocks = [block for block in part.estimate.columns.blocks if block.levels and not block.curves]
+        pairs = [(block, block) for block in blocks]
+        for block, count, total in zip(blocks, part.design.sums(pairs, exact), part.design.sums(pairs), strict=True):
+            levels += [f"{block.term} {block.labels[i]}" for i in np.flatnonzero(count.ravel() == total.ravel())]
+        if levels:
+            found = f"Catches are always zero, or never, for {listing(levels, 6)}, so those coefficients are infinite."
+    advice = "Those records say nothing about the years. Merge those levels with others, or leave them out."
+    return "separation", found, "No level has an infinite coefficient.", advice
+
+
+def _aliasing(part: Part) -> Finding:
+    short = []
+    for step in part.selection.steps:
+        block = part.estimate.block(step.term)
+        expected = block.size - (not block.curves)
+        if step.df == 0:
+            short.append(f"{step.term} (entirely)")
+        elif step.term.is_main and step.df is not None and step.df < expected:
+            short.append(f"{step.term} ({expected - step.df} of {expected} coefficients)")
+    found = f"Constant, or aliased with earlier terms: {listing(short)}." if short else None
+    advice = "The index is unaffected, but the earlier terms take the credit. Remove the one that matters less."
+    return "aliasing", found, "No term is aliased.", advice
+
+
+def _fleet(part: Part) -> Iterator[Finding]:
+    links = part.design.years_by_vessel()
+    thin = part.counts < THIN_RECORDS
+    if links is not None:
+        thin |= (links > 0).sum(axis=1) < THIN_VESSELS
+    limits = f"{THIN_RECORDS} records" + f" or {THIN_VESSELS} vessels" * (links is not None)
+    found = f"Fewer than {limits} in {listing(part.years[thin])}." if thin.any() else None
+    advice = "Their errors are understated. Narrow the years, or loosen the core rule."
+    yield "thin_years", found, f"No year has fewer than {limits}.", advice
+    if links is None:
+        return
+    found, groups = None, year_groups(links)
+    if len(groups) > 1:
+        found = f"The fleet splits into {len(groups)} groups with no year in common, starting in "
+        found += f"{listing(part.years[group[0]] for group in groups)}."
+    else:
+        before, after = np.cumsum(links, axis=0)[:-1] > 0, np.cumsum(links[::-1], axis=0)[-2::-1] > 0
+        if len(weak := part.years[1:][(before & after).sum(axis=1) < 2]):
+            found = f"One vessel alone links the years before {listing(weak, 4)} to the rest."
+    advice = "A change in fishing power there looks like a change in abundance. Widen the fleet, or split the series."
+    yield "fleet_connectivity", found, "At least two vessels link each year to the years before it.", advice
+
+
+def check_part(part: Part) -> pd.DataFrame:
+    findings = [_convergence(part), _variances(part), _separation(part), _aliasing(part), *_fleet(part)]
+    rows = [(name, not found, found or passed, advice if found else None) for name, found, passed, advice in findings]
+    return pd.DataFrame(rows, columns=["check_name", "is_ok", "message", "advice"])

@@ -1,0 +1,88 @@
+"""Diagnostics that need every record: errors by vessel, implied indices, and catch rate against tow length."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import gaussian_filter1d
+
+from analysis.standardisation.design import Block, as_matrix
+from analysis.standardisation.factors import Levels
+from analysis.standardisation.part import Part
+from analysis.standardisation.records import Category, Records
+from analysis.standardisation.terms import Term
+
+STRATA = ("stat_area", "subarea", "target_species")
+LENGTHS = ("distance_nm", "duration_h")
+
+
+def _pulls_by_vessel(part: Part) -> pd.DataFrame:
+    """How far each vessel's residuals move the log index: the rows whose cross-product is the sandwich."""
+    vessels, estimate = part.design.records.category("vessel_id"), part.estimate
+    levels = Levels(list(map(str, vessels.labels)), lambda records: records.category("vessel_id").codes)
+    cluster, columns = Block(Term("vessel", ()), (levels,)), estimate.columns
+    through = estimate.covariance @ part.gradient.T / estimate.dispersion
+    sums = part.design.sums([(cluster, block) for block in columns.blocks], part.fitted.score)
+    pulls = sum(
+        as_matrix(total, cluster, block)[:, kept] @ through[columns.places[block]]
+        for total, block, kept in zip(sums, columns.blocks, columns.kept, strict=True)
+    )
+    n, count = len(part.design), cluster.cells
+    return pd.DataFrame(pulls * np.sqrt(count / (count - 1) * (n - 1) / (n - columns.rank)), levels.labels)
+
+
+def vessel_log_se(parts: Sequence[Part]) -> np.ndarray | float:
+    """Cluster-robust by vessel. A delta model's parts are added vessel by vessel, so their covariance counts."""
+    for part in parts:
+        vessels = part.design.records.columns.get("vessel_id")
+        if not isinstance(vessels, Category) or len(vessels.labels) < 2 or vessels.codes.min() < 0:
+            return np.nan
+    pulls = pd.concat([_pulls_by_vessel(part) for part in parts]).groupby(level=0).sum()
+    return np.sqrt((pulls**2).sum().to_numpy())
+
+
+def implied_indices(part: Part) -> pd.DataFrame:
+    """The index with each stratum's own residuals put back: what that area or target alone would say."""
+    records, fitted, frames = part.design.records, part.fitted, [pd.DataFrame()]
+    for name in STRATA:
+        column = records.columns.get(name)
+        if not isinstance(column, Category) or len(column.labels) < 2:
+            continue
+        cells = (column.codes.astype(np.intp) + 1) * len(part.years) + records.year.codes
+        counts = np.bincount(cells)
+        seen = np.flatnonzero(counts)
+        seen = seen[seen >= len(part.years)]
+        level, year = np.divmod(seen, len(part.years))
+        weight = np.bincount(cells, fitted.weight)[seen].clip(min=1e-300)
+        residual = np.bincount(cells, fitted.score)[seen] / weight
+        ratio = np.exp(residual) if part.family == "lognormal" else (1 + residual).clip(min=0)
+        columns = {
+            "level": column.labels[level - 1].astype(str),
+            "fishing_year": part.years[year],
+            "records": counts[seen],
+            "value": np.exp(part.index.log_value[year]) * ratio,
+            "log_se": np.sqrt(part.estimate.dispersion / weight),
+        }
+        frames.append(pd.DataFrame({"dimension": name, **columns}))
+    return pd.concat(frames)
+
+
+def rate_by_tow_length(records: Records, points: int = 80) -> pd.DataFrame:
+    """A Gaussian kernel smooth of catch per mile, or else per hour (Phillips & Livingston 2004, Figure 2)."""
+    for name in (name for name in LENGTHS if name in records.columns):
+        length = records.numbers(name)
+        known = np.isfinite(length) & (length > 0)
+        if known.mean() < 0.5:
+            continue
+        length, catch = length[known], records.catch[known]
+        span = tuple(np.quantile(length, [0.002, 0.998]))
+        if span[0] == span[1]:
+            continue
+        counts, edges = np.histogram(length, points, span)
+        rates = np.histogram(length, points, span, weights=catch / length)[0]
+        bandwidth = points / 25
+        smooth = [gaussian_filter1d(x.astype(float), bandwidth, mode="constant")[counts > 0] for x in (rates, counts)]
+        middles = (edges[:-1] + edges[1:])[counts > 0] / 2
+        columns = {"length": middles, "catch_rate": smooth[0] / smooth[1], "records": counts[counts > 0]}
+        return pd.DataFrame({"measure": name, **columns})
+    return pd.DataFrame()

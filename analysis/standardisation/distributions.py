@@ -1,0 +1,83 @@
+"""Which distribution suits the positive catches, by likelihood on the scale of the catch rate itself.
+
+Each is a location family in log catch rate with one shape parameter, so one routine fits them all. The expected
+information of each is a multiple of XᵀX, so the search runs in coordinates that make XᵀX the identity.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import solve_triangular
+from scipy.optimize import minimize
+from scipy.sparse import csr_array, hstack
+from scipy.special import digamma, expit, gammaln
+
+from analysis.standardisation.design import Chunk, Design
+from analysis.standardisation.fitting import Terms
+from analysis.standardisation.lognormal import Lognormal
+from analysis.standardisation.records import Records
+
+MOST_RECORDS = 30_000
+
+# From residuals and the log of the shape: the log-likelihood, its slope for each residual, and its slope in the shape.
+Density = Callable[[np.ndarray, float], tuple[float, np.ndarray, float]]
+
+
+def _gamma(residual: np.ndarray, log_shape: float) -> tuple[float, np.ndarray, float]:
+    shape, ratio = np.exp(log_shape), np.exp(residual.clip(max=200))
+    kernel, n = np.sum(residual - ratio), len(residual)
+    total = shape * kernel + n * (shape * log_shape - gammaln(shape))
+    return total, shape * (1 - ratio), shape * (kernel + n * (log_shape + 1 - digamma(shape)))
+
+
+def _scaled(standard: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]) -> Density:
+    def density(residual: np.ndarray, log_shape: float) -> tuple[float, np.ndarray, float]:
+        z = residual * np.exp(log_shape)
+        logs, slopes = standard(z)
+        return logs.sum() + len(z) * log_shape, slopes * np.exp(log_shape), slopes @ z + len(z)
+
+    return density
+
+
+DENSITIES: dict[str, Density] = {
+    "lognormal": _scaled(lambda z: (-(z**2 + np.log(2 * np.pi)) / 2, -z)),
+    "gamma": _gamma,
+    "weibull": _scaled(lambda z: (z - np.exp(z.clip(max=200)), 1 - np.exp(z.clip(max=200)))),
+    "log-logistic": _scaled(lambda z: (z - 2 * np.logaddexp(0, z), 1 - 2 * expit(z))),
+}
+
+
+def _thinned(records: Records) -> Records:
+    """Evenly spaced in order of catch, so that the sample keeps the distribution's shape."""
+    if len(records) <= MOST_RECORDS:
+        return records
+    keep = np.zeros(len(records), dtype=bool)
+    keep[np.argsort(records.catch)[((np.arange(MOST_RECORDS) + 0.5) * len(records) / MOST_RECORDS).astype(int)]] = True
+    return records.where(keep)
+
+
+def compare_distributions(positive: Records, per: str | None, terms: Terms) -> pd.DataFrame:
+    records = _thinned(positive)
+    normal = Lognormal(Design(records), per)
+    estimate = normal.estimate(terms)
+    columns, fitted, chunk = estimate.columns, normal.fitted(estimate), Chunk(records)
+    x = csr_array(hstack([chunk.sparse(b)[:, kept] for b, kept in zip(columns.blocks, columns.kept, strict=True)]))
+    n, sd = len(records), float(fitted.score.std())
+    lower = columns.lower / sd
+
+    def maximum(density: Density) -> float:
+        def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
+            shift = solve_triangular(lower, point[:-1], lower=True, trans="T", check_finite=False)
+            total, slopes, in_shape = density(fitted.score - x @ shift, point[-1] / np.sqrt(n) - np.log(sd))
+            pull = solve_triangular(lower, x.T @ slopes, lower=True, check_finite=False)
+            return -total, np.append(pull, -in_shape / np.sqrt(n))
+
+        with np.errstate(all="ignore"):
+            best = minimize(objective, np.zeros(columns.rank + 1), jac=True, method="L-BFGS-B", tol=1e-11)
+        return -best.fun - fitted.observed.sum() if np.linalg.norm(best.jac) < 0.3 else np.nan
+
+    likelihoods = np.array([maximum(density) for density in DENSITIES.values()])
+    aic = 2 * (columns.rank + 1 - likelihoods)
+    table = {"log_likelihood": likelihoods, "aic": aic, "delta_aic": aic - np.nanmin(aic), "records": n}
+    return pd.DataFrame({"distribution": list(DENSITIES), **table})

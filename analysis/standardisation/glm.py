@@ -1,0 +1,144 @@
+"""Generalised linear models by Newton's method, with one weighted cross-product an iteration.
+
+Fisher scoring, which R and statsmodels use by default, can diverge on real catches, and a test on the deviance stops
+early. So steps use the observed information, are halved until they help, and go on until the fit stops moving.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.linalg import LinAlgError, cho_factor, cho_solve
+from scipy.special import ndtri
+
+from analysis.standardisation.cholesky import Factorisation
+from analysis.standardisation.design import Design
+from analysis.standardisation.families import Family
+from analysis.standardisation.fitting import Columns, ConvergenceError, Estimate, Fitted, Score, Terms
+
+MOST_ITERATIONS = 100
+# Largest change in any record's linear predictor. The error left after such a step is about its square.
+TO_COMPARE, TO_REPORT = 1e-3, 1e-7
+# Information, as a share of the mean, below which a record has been fitted exactly and its coefficient is infinite.
+SEPARATED = 1e-7
+
+
+@dataclass(frozen=True)
+class Iterate:
+    coefficients: np.ndarray
+    predictor: np.ndarray
+    mean: np.ndarray
+    deviance: float
+
+
+def _solve(information: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Separation can leave a direction with next to no information; a trace of ridge then keeps it finite."""
+    for ridge in (0, 1e-14, 1e-12, 1e-10):
+        try:
+            return cho_solve(cho_factor(information + ridge * np.diag(information.diagonal())), right)
+        except (LinAlgError, ValueError):
+            continue
+    raise ConvergenceError("The fit did not converge: its information matrix is singular. Use simpler terms.")
+
+
+class Glm:
+    def __init__(self, design: Design, family: Family, per: str | None) -> None:
+        self.design, self.columns, self.family = design, Columns(design), family
+        self.y, self.offset = family.response(design.records, per)
+        self._solved: dict[Terms, np.ndarray] = {}
+
+    def prepare(self, models: Sequence[Terms]) -> None:
+        self.columns.products.fetch(self.design.blocks(terms) for terms in models)
+
+    def _predictor(self, columns: Factorisation, coefficients: np.ndarray) -> np.ndarray:
+        return self.design.predictor(dict(zip(columns.blocks, columns.spread(coefficients), strict=True)))
+
+    def _at(self, coefficients: np.ndarray, predictor: np.ndarray) -> Iterate:
+        with np.errstate(all="ignore"):
+            mean = np.maximum(self.family.reference.link.inverse(predictor), 1e-100)
+            return Iterate(coefficients, predictor, mean, float(self.family.reference.deviance(self.y, mean)))
+
+    def _start(self, terms: Terms, rank: int) -> np.ndarray:
+        """The solution of the longest model that this one extends, with zeros for the rest."""
+        known = (self._solved[terms[:i]] for i in range(len(terms), -1, -1) if terms[:i] in self._solved)
+        first = next(known, None)
+        if first is None:
+            first = np.array([self.family.reference.link(self.y.sum() / np.exp(self.offset).sum())])
+        return np.append(first, np.zeros(rank - len(first)))
+
+    def _fit(self, terms: Terms, tolerance: float) -> Iterate:
+        columns = self.columns(terms)
+        start = self._start(terms, columns.rank)
+        now = self._at(start, self.offset + self._predictor(columns, start))
+        for _ in range(MOST_ITERATIONS):
+            score, expected, observed = self.family.derivatives(self.y, now.mean)
+            step = _solve(columns.weighted(self.design, observed), columns.transposed(self.design, score))
+            shift = self._predictor(columns, step)
+            live = ~self.separated(expected)
+            if not live.any():
+                raise ConvergenceError("The terms separate zero from positive catches completely. Use simpler terms.")
+            for size in 0.5 ** np.arange(50):
+                trial = self._at(now.coefficients + size * step, now.predictor + size * shift)
+                if trial.deviance <= now.deviance * (1 + 1e-12):
+                    now = trial
+                    break
+            else:
+                break
+            if np.abs(shift[live]).max() < tolerance:
+                self._solved[terms] = now.coefficients
+                return now
+        raise ConvergenceError(
+            f"The fit of {', '.join(map(str, terms))} did not converge. Look for extreme catches or values of the "
+            "terms, or use a lower degree or fewer levels."
+        )
+
+    def separated(self, information: np.ndarray) -> np.ndarray:
+        """Records that the fit reproduces exactly, by sending a coefficient towards infinity."""
+        usual = max(information.mean(), 0 if self.family.extra_parameters else 1e-3)
+        return (information < SEPARATED * usual) & self.family.is_limit(self.y)
+
+    def tune(self, terms: Terms) -> bool:
+        """Maximise the likelihood over any shape parameter, in turn with the coefficients. True if it moved."""
+        before = self.family
+        for _ in range(30):
+            tuned = self.family.tuned(self.y, self._fit(terms, TO_REPORT).mean) if self.family.details else self.family
+            if tuned == self.family:
+                return tuned != before
+            self.family = tuned
+        raise ConvergenceError("The family's shape parameter did not converge. For Tweedie, set tweedie_power.")
+
+    def _dispersion(self, mean: np.ndarray, rank: int) -> float:
+        if not self.family.has_dispersion:
+            return 1.0
+        return float(np.sum((self.y - mean) ** 2 / self.family.reference.variance(mean))) / (len(mean) - rank)
+
+    def score(self, terms: Terms) -> Score:
+        fit = self._fit(terms, TO_COMPARE)
+        rank = len(fit.coefficients)
+        aic = 2 * (rank + self.family.extra_parameters - self.family.log_likelihood(self.y, fit.mean, fit.deviance))
+        return Score(fit.deviance, rank, aic, self._dispersion(fit.mean, rank), fit.deviance)
+
+    def estimate(self, terms: Terms) -> Estimate:
+        columns, fit = self.columns(terms), self._fit(terms, TO_REPORT)
+
+        def covariance() -> tuple[np.ndarray, float]:
+            information = columns.weighted(self.design, self.family.derivatives(self.y, fit.mean)[1])
+            return _solve(information, np.eye(columns.rank)), self._dispersion(fit.mean, columns.rank)
+
+        return Estimate(columns, fit.coefficients, covariance, details=self.family.details)
+
+    def fitted(self, estimate: Estimate) -> Fitted:
+        fit = self._at(estimate.coefficients, self.offset + self.design.predictor(estimate.by_block()))
+        return Fitted(self.y, fit.predictor, fit.mean, *self.family.derivatives(self.y, fit.mean)[:2])
+
+    def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:
+        """Randomised quantile residuals (Dunn & Smyth 1996)."""
+        low, high = self.family.probabilities(self.y, fitted.expected, estimate.dispersion)
+        return ndtri((low + rng.random(len(low)) * (high - low)).clip(1e-12, 1 - 1e-12))
+
+    def to_statsmodels(self, estimate: Estimate, exog: Any) -> Any:
+        from statsmodels.genmod.generalized_linear_model import GLM
+
+        model = GLM(self.y, exog, self.family.reference, offset=self.offset)
+        return model.fit(start_params=estimate.coefficients, maxiter=2)

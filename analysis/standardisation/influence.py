@@ -1,0 +1,72 @@
+"""What each term does to the index (Bentley et al. 2012), and the index as it stood at each step."""
+
+import numpy as np
+import pandas as pd
+
+from analysis.standardisation.cholesky import Factorisation
+from analysis.standardisation.design import Block
+from analysis.standardisation.part import Part
+from analysis.standardisation.terms import INTERCEPT, YEAR
+
+# A term's contribution to the linear predictor: for each block involved, a matrix from the estimated coefficients.
+Contribution = dict[Block, np.ndarray]
+
+
+def contributions(part: Part) -> dict[Block, Contribution]:
+    """Each fixed term's contribution.
+
+    Which of an interaction's columns are aliased is arbitrary. So whatever its main terms could explain is handed
+    back to them, which leaves the fit unchanged and makes each term's share independent of labels and order.
+    """
+    columns, products = part.estimate.columns, part.fitter.columns.products
+    shares = {block: {block: columns.selector(block)} for block in columns.blocks}
+    for block in sorted(columns.blocks, key=lambda block: -len(block.term.factors)):
+        inside = [other for other in columns.blocks if other.term.identity < block.term.identity]
+        if len(inside) > 1:
+            mains = Factorisation.of(inside, products)
+            moved = mains.solve(mains.against(block, products) @ shares[block][block])
+            for main in inside:
+                gain = mains.selector(main) @ moved
+                shares[main][main] = shares[main][main] + gain
+                shares[block][main] = -gain
+    return shares
+
+
+def annual_influence(part: Part) -> pd.DataFrame:
+    """A term's mean contribution in each year less its mean over all records, on the scale of the link."""
+    year, products, estimate = part.design.block(YEAR), part.fitter.columns.products, part.estimate
+    totals = {
+        block.term.text: sum(
+            products(year, piece) @ (matrix @ estimate.coefficients) for piece, matrix in share.items()
+        )
+        for block, share in contributions(part).items()
+        if block.term not in (INTERCEPT, YEAR)
+    }
+    totals |= {random.block.term.text: products(year, random.block) @ random.effects for random in estimate.random}
+    rows = [
+        {"term": term, "fishing_year": fishing_year, "influence": np.exp(delta)}
+        for term, total in totals.items()
+        for fishing_year, delta in zip(part.years, total / part.counts - np.sum(total) / part.counts.sum(), strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["term", "fishing_year", "influence"])
+
+
+def influence_summary(annual: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for term, years in annual.groupby("term", sort=False):
+        delta = np.log(years.influence)
+        slope = np.polyfit(years.fishing_year - years.fishing_year.mean(), delta, 1)[0]
+        rows.append({"term": term, "overall": np.expm1(np.abs(delta).mean()), "trend": np.expm1(slope)})
+    return pd.DataFrame(rows, columns=["term", "overall", "trend"])
+
+
+def step_indices(part: Part) -> pd.DataFrame:
+    """Year is added to the steps that come before it."""
+    frames = []
+    for step, term in enumerate(part.terms, 1):
+        terms = part.terms[:step]
+        terms = terms if YEAR in terms else (*terms, YEAR)
+        estimate = part.estimate if terms == part.terms else part.fitter.estimate(terms)
+        values = np.exp(part.log_index(estimate))
+        frames.append(pd.DataFrame({"step": step, "term": term.text, "fishing_year": part.years, "value": values}))
+    return pd.concat(frames)

@@ -1,0 +1,192 @@
+"""The lognormal model with random intercepts, from cross-products: an iteration's cost does not depend on the records.
+
+With g the ratios of the random variances to the residual one, V = I + Σ g ZZᵀ. The random term with most levels has a
+diagonal ZᵀZ, so is absorbed level by level. The other random columns, the fixed columns and the response then go
+through one Cholesky factorisation, whose diagonal gives the profiled likelihood (Bates et al. 2015).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.linalg import LinAlgError, cho_solve, cholesky, solve_triangular
+from scipy.optimize import minimize
+
+from analysis.standardisation.cholesky import Factorisation
+from analysis.standardisation.design import MOST_COEFFICIENTS, Block, Design, TooLargeError
+from analysis.standardisation.fitting import ConvergenceError, Estimate, RandomEffect, Score, Terms
+from analysis.standardisation.lognormal import Lognormal
+from analysis.standardisation.terms import Term
+from warehouse.errors import EstimationError
+
+MOST_CELLS = 40_000_000  # levels of the largest random term, times all other columns
+LARGEST_STRETCH = 30.0
+
+
+@dataclass(frozen=True)
+class Solution:
+    deviance: float
+    gradient: np.ndarray
+    variance: float  # residual
+    coefficients: np.ndarray
+    fixed_factor: np.ndarray  # lower Cholesky factor of XᵀV⁻¹X
+    pulls: list[np.ndarray]  # ZᵀV⁻¹(y − Xb) for each random term
+    precisions: list[np.ndarray]  # and the diagonal of ZᵀV⁻¹Z, or for REML of ZᵀPZ
+
+
+@dataclass(frozen=True)
+class Problem:
+    """U is the other random columns, then the fixed ones, then the response."""
+
+    records: int
+    counts: np.ndarray  # records in each level of the absorbed term
+    absorbed: np.ndarray  # its Zᵀ U
+    gram: np.ndarray  # Uᵀ U
+    sizes: list[int]  # levels of each other random term
+
+    def solve(self, ratios: np.ndarray, reml: bool) -> Solution:
+        q, width = sum(self.sizes), len(self.gram)
+        shrink = 1 / (1 + ratios[0] * self.counts)
+        scaled = self.absorbed * np.sqrt(ratios[0] * shrink)[:, None]
+        reduced = self.gram - scaled.T @ scaled
+        scale = np.concatenate([np.repeat(np.sqrt(ratios[1:]), self.sizes), np.ones(width - q)])
+        system = reduced * scale * scale[:, None]
+        system[np.arange(q), np.arange(q)] += 1
+        lower = cholesky(system, lower=True, overwrite_a=True, check_finite=False)
+        solved = solve_triangular(lower[:-1, :-1], lower[-1, :-1], lower=True, trans="T", check_finite=False)
+        integrated, df = (width - 1, self.records - (width - 1 - q)) if reml else (q, self.records)
+        variance = lower[-1, -1] ** 2 / df
+        log_determinant = -np.log(shrink).sum() + 2 * np.log(lower.diagonal()[:integrated]).sum()
+
+        crossed = np.vstack([self.absorbed * shrink[:, None], reduced[:q]]) * scale
+        pulls = crossed @ np.append(-solved, 1)
+        precisions = np.concatenate([self.counts * shrink, reduced.diagonal()[:q]])
+        if integrated:
+            corner = lower[:integrated, :integrated]
+            whitened = solve_triangular(corner, crossed[:, :integrated].T, lower=True, check_finite=False)
+            precisions -= np.einsum("ij,ij->j", whitened, whitened)
+        ends = np.cumsum([len(self.counts), *self.sizes])[:-1]
+        return Solution(
+            deviance=log_determinant + df * (1 + np.log(2 * np.pi * variance)),
+            gradient=np.array([part.sum() for part in np.split(precisions - pulls**2 / variance, ends)]),
+            variance=variance,
+            coefficients=solved[q:],
+            fixed_factor=lower[q:-1, q:-1],
+            pulls=np.split(pulls, ends),
+            precisions=np.split(precisions, ends),
+        )
+
+    def optimise(self, start: np.ndarray, reml: bool) -> tuple[np.ndarray, Solution]:
+        """Search on log(1 + g × records per level), which reaches zero exactly and has a curvature near the levels'."""
+        levels = np.array([len(self.counts), *self.sizes])
+        per_level, unit = self.records / levels, np.sqrt(levels)
+
+        def ratios(point: np.ndarray) -> np.ndarray:
+            return np.expm1(point / unit) / per_level
+
+        def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
+            solution = self.solve(ratios(point), reml)
+            return solution.deviance - baseline, solution.gradient * np.exp(point / unit) / per_level / unit
+
+        try:
+            baseline = self.solve(start, reml).deviance
+            point = np.log1p(start * per_level) * unit
+            for _ in range(3):  # a restart clears a poor estimate of the curvature
+                bounds = [(0, LARGEST_STRETCH * u) for u in unit]
+                options = {"ftol": 0, "gtol": 1e-6, "maxiter": 200, "maxls": 8}
+                result = minimize(objective, point, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+                point, slope = result.x, objective(result.x)[1]
+                # The slope is in standard errors, roughly. At zero, only a slope that leads inwards counts.
+                if np.abs(np.where(point > 0, slope, slope.clip(max=0))).max() < 5e-3:
+                    return ratios(point), self.solve(ratios(point), reml)
+        except LinAlgError:
+            pass
+        raise ConvergenceError(
+            "The mixed model did not converge: the random terms may leave almost no residual variance. Simplify them."
+        )
+
+
+class Mixed(Lognormal):
+    """Terms are compared by ML, and the final model is fitted by REML (Phillips & Livingston 2004)."""
+
+    def __init__(self, design: Design, per: str | None, random: Sequence[Term]) -> None:
+        super().__init__(design, per)
+        self._listed = [design.block(term) for term in random]
+        for block in self._listed:
+            if not 1 < block.size < self.n:
+                raise EstimationError(
+                    f"The random term {block.term} has {block.size:,} level(s) in {self.n:,} records, so its variance "
+                    "cannot be estimated. Remove it."
+                )
+        self._random = sorted(self._listed, key=lambda block: -block.size)
+        self._counts = design.sums([(self._random[0],) * 2])[0].ravel()
+        self._ratios: dict[Terms, np.ndarray] = {}
+
+    def _check_size(self, blocks: Sequence[Block]) -> None:
+        others = sum(block.size for block in (*self._random[1:], *blocks))
+        if others > MOST_COEFFICIENTS or others * len(self._counts) > MOST_CELLS:
+            raise TooLargeError(
+                f"The mixed model is too large: {self._random[0].term} has {len(self._counts):,} levels, beside "
+                f"{others:,} other columns. The limits are {MOST_COEFFICIENTS:,} other columns, and {MOST_CELLS:,} "
+                "for the product of the two."
+            )
+
+    def prepare(self, models: Sequence[Terms]) -> None:
+        self._check_size([])
+        groups = [[*self.columns.design.blocks(terms), self.response] for terms in models]
+        room = MOST_CELLS // len(self._counts)
+        self.columns.products.fetch([*self._random, *g] for g in groups if sum(block.size for block in g) <= room)
+
+    def _problem(self, columns: Factorisation) -> Problem:
+        self._check_size(columns.blocks)
+        first, *rest = self._random
+        parts = [*((block, np.arange(block.size)) for block in rest), *zip(columns.blocks, columns.kept, strict=True)]
+        parts.append((self.response, np.arange(1)))
+        products = self.columns.products
+        gram = np.block([[products(a, b)[np.ix_(rows, kept)] for b, kept in parts] for a, rows in parts])
+        absorbed = np.hstack([products(first, b)[:, kept] for b, kept in parts])
+        return Problem(self.n, self._counts, absorbed, gram, [block.size for block in rest])
+
+    def _start(self, terms: Terms) -> np.ndarray:
+        return self._ratios.get(terms, self._ratios.get(terms[:-1], np.full(len(self._random), 0.1)))
+
+    def score(self, terms: Terms) -> Score:
+        columns = self.columns(terms)
+        self._ratios[terms], solution = self._problem(columns).optimise(self._start(terms), reml=False)
+        aic = solution.deviance + 2 * (columns.rank + len(self._random) + 1)
+        return Score(solution.deviance, columns.rank, aic, 1.0, solution.variance)
+
+    def estimate(self, terms: Terms) -> Estimate:
+        columns = self.columns(terms)
+        ratios, solution = self._problem(columns).optimise(self._start(terms), reml=True)
+        variance, coefficients = solution.variance, solution.coefficients.copy()
+        coefficients[0] += self.centre
+        random = {
+            block: RandomEffect(
+                block, np.sqrt(g * variance), g * pull, np.sqrt(variance * (g - g**2 * precision).clip(min=0))
+            )
+            for block, g, pull, precision in zip(self._random, ratios, solution.pulls, solution.precisions, strict=True)
+        }
+        return Estimate(
+            columns,
+            coefficients,
+            lambda: (cho_solve((solution.fixed_factor, True), np.eye(columns.rank)), variance),
+            tuple(random[block] for block in self._listed),
+        )
+
+    def to_statsmodels(self, estimate: Estimate, exog: Any) -> Any:
+        from statsmodels.regression.mixed_linear_model import MixedLM, VCSpec
+
+        # MixedLM takes one grouping. Crossed terms need one group that holds every record.
+        design, outer = self.columns.design, self._listed[0]
+        codes = [np.concatenate([chunk.codes(block) for _, chunk in design.chunks()]) for block in self._listed]
+        nested = all(outer.term.identity <= block.term.identity for block in self._listed)
+        groups = codes[0] if nested else np.zeros(self.n, dtype=int)
+        seen = [[(code[groups == g], np.unique(code[groups == g])) for g in np.unique(groups)] for code in codes]
+        components = VCSpec(
+            [block.term.text for block in self._listed],
+            [[[b.labels[i] for i in levels] for _, levels in s] for b, s in zip(self._listed, seen, strict=True)],
+            [[(code[:, None] == levels).astype(float) for code, levels in s] for s in seen],
+        )
+        return MixedLM(self.observed(design.records), exog, groups, exog_vc=components).fit(reml=True)

@@ -1,0 +1,78 @@
+"""Figures of a model's residuals. Records are binned, so a million cost no more to draw than a thousand."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from scipy.special import ndtri
+
+from analysis.drawing import BLUE, GREY, VERMILION, Chart, grid_size, panels
+from analysis.options import Frames
+from analysis.standardisation import tables
+
+
+def _density(axes: Axes, x: np.ndarray, y: np.ndarray) -> None:
+    spans = [(low, max(high, low + 1e-6)) for low, high in (np.quantile(x, [5e-4, 1]), (y.min(), y.max()))]
+    counts, across, up = np.histogram2d(x, y, 50, spans)
+    norm = LogNorm(1, max(counts.max(), 10))
+    mesh = axes.pcolormesh(across, up, np.ma.masked_equal(counts.T, 0), norm=norm, cmap="cividis_r", rasterized=True)
+    axes.figure.colorbar(mesh, label="Records", format="{x:g}", pad=0.02, aspect=30)
+
+
+def _qq(axes: Axes, values: np.ndarray, label: str) -> None:
+    ordered, n = np.sort(values), len(values)
+    tail = np.geomspace(1, (n + 1) / 2, 150).astype(int) - 1
+    ranks = np.unique([*tail, *(n - 1 - tail), *np.linspace(0, n - 1, 200).astype(int)])
+    axes.plot(ndtri((ranks + 0.5) / n), ordered[ranks], "o", color=BLUE, markersize=2.5)
+    axes.axline((0, 0), slope=1, color=GREY, linestyle="--", linewidth=1)
+    axes.set(xlabel="Normal quantile", ylabel=label)
+
+
+def _residuals(rows: pd.DataFrame, family: str, figure: Figure) -> None:
+    (against, observed), (histogram, qq) = figure.subplots(2, 2)
+    y, fitted, residual = (rows[name].to_numpy() for name in ("observed", "fitted", "residual"))
+    name = "Standardised residual" if family == "lognormal" else "Quantile residual"
+    scale = {"lognormal": "log catch rate", "binomial": "chance of a catch", "gamma": "log catch rate"}.get(
+        family, "log(1 + kg)"
+    )
+    if family not in ("lognormal", "binomial"):
+        y, fitted = (np.log(x) if family == "gamma" else np.log1p(x) for x in (y, fitted))
+    _density(against, fitted, residual)
+    against.axhline(0, color=VERMILION, linewidth=1)
+    against.set(xlabel=f"Fitted {scale}", ylabel=name)
+    if family == "binomial":
+        bins = pd.DataFrame({"y": y, "fitted": fitted}).groupby(np.minimum(fitted * 20, 19).astype(int)).mean()
+        observed.plot(bins.fitted, bins.y, "o", color=BLUE)
+    else:
+        _density(observed, fitted, y)
+    observed.axline((fitted.mean(),) * 2, slope=1, color=VERMILION, linewidth=1)
+    observed.set(xlabel=f"Fitted {scale}", ylabel=f"Observed {scale}")
+    histogram.stairs(*np.histogram(residual, 50, density=True), fill=True, color=BLUE, alpha=0.6)
+    z = np.linspace(-4, 4, 200)
+    histogram.plot(z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi), color=GREY, linestyle="--")
+    histogram.set(xlabel=name, ylabel="Density")
+    _qq(qq, residual, name)
+
+
+def _random(effects: pd.DataFrame, figure: Figure) -> None:
+    groups = effects.groupby("term", sort=False)
+    for axes, (term, rows) in zip(panels(figure, len(groups)), groups, strict=True):
+        _qq(axes, (rows.effect / (rows.effect.std() or 1)).to_numpy(), "Predicted effect (s.d.)")
+        axes.set_title(term)
+
+
+def charts(own: Frames) -> Iterator[Chart]:
+    if len(residuals := own(tables.RESIDUAL)):
+        caption = "Residuals and observations against fitted values, and the residuals against a standard normal."
+        yield Chart(
+            "residuals", caption, partial(_residuals, residuals, own(tables.SUMMARY).family.iloc[0]), (7.5, 5.6)
+        )
+    if len(effects := own(tables.RANDOM_EFFECT)):
+        caption = "Predicted random effects against a normal distribution."
+        yield Chart(
+            "random_effects", caption, partial(_random, effects), grid_size(effects.term.nunique(), row_height=2.8)
+        )

@@ -1,0 +1,134 @@
+"""Figures of a model's terms: their coefficients, expected catch rates and influence."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analysis.drawing import (
+    BLUE,
+    GREY,
+    Chart,
+    every_year,
+    grid_size,
+    label_levels,
+    labelled,
+    panels,
+    plain_log_axis,
+    year_axis,
+)
+from analysis.options import Frames
+from analysis.standardisation import tables
+from analysis.standardisation.index import Z_95
+from analysis.standardisation.terms import parse_term
+
+INFINITE_SE = 10  # only separation gives a standard error this large
+
+
+def _places(rows: pd.DataFrame) -> np.ndarray:
+    return rows.x.to_numpy() if rows.x.notna().all() else np.arange(len(rows))
+
+
+def _label(axes: Axes, rows: pd.DataFrame, most: int) -> None:
+    if rows.x.isna().any():
+        label_levels(axes, list(rows.level), most)
+    term = rows.term.iloc[0]
+    axes.set_xlabel(labelled(parse_term(term).factors[0].column))
+
+
+def _draw(axes: Axes, rows: pd.DataFrame, middle: pd.Series, lower: pd.Series, upper: pd.Series) -> None:
+    finite = rows.effect_se < INFINITE_SE
+    x, middle, lower, upper = _places(rows), middle.where(finite), lower.where(finite), upper.where(finite)
+    if rows.x.notna().all():
+        axes.fill_between(x, lower, upper, color=BLUE, alpha=0.2, linewidth=0)
+        axes.plot(x, middle, color=BLUE)
+    else:
+        axes.vlines(x, lower, upper, color=BLUE, linewidth=0.8)
+        axes.plot(x, middle, "o", color=BLUE, markersize=3.5 if len(rows) < 50 else 1.8)
+
+
+def _multipliers(axes: Axes, rows: pd.DataFrame) -> None:
+    margin = Z_95 * rows.effect_se.clip(upper=INFINITE_SE)
+    _draw(axes, rows, *(np.exp(x.clip(-30, 30)) for x in (rows.effect, rows.effect - margin, rows.effect + margin)))
+    axes.axhline(1, color=GREY, linestyle=":", linewidth=0.8)
+    plain_log_axis(axes)
+
+
+def _by_term(effects: pd.DataFrame, expected: bool, label: str, figure: Figure) -> None:
+    groups = effects.groupby("term", sort=False)
+    for axes, (_, rows) in zip(panels(figure, len(groups)), groups, strict=True):
+        if expected:
+            _draw(axes, rows, rows.expected, rows.lower_95, rows.upper_95)
+            axes.set_ylim(0, min(axes.get_ylim()[1], 2 * np.nanmax([*rows.expected, 1e-9])))
+        else:
+            _multipliers(axes, rows)
+        _label(axes, rows, 12)
+    figure.supylabel(label)
+
+
+def _influence(annual: pd.DataFrame, summary: pd.DataFrame, figure: Figure) -> None:
+    for axes, row in zip(panels(figure, len(summary), sharex=True, sharey=True), summary.itertuples(), strict=True):
+        axes.axhline(1, color=GREY, linestyle=":", linewidth=0.8)
+        axes.plot(every_year(annual[annual.term == row.term]).influence, "-", color=BLUE)
+        axes.set_title(f"{row.term}\noverall {row.overall:.1%}, trend {row.trend:+.1%} a year", fontsize=8)
+        year_axis(axes, "")
+    figure.supxlabel("Fishing year")
+    figure.supylabel("Influence (multiplier)")
+
+
+def _cdi(rows: pd.DataFrame, spread: pd.DataFrame, annual: pd.DataFrame, label: str, figure: Figure) -> None:
+    grid = figure.add_gridspec(2, 2, width_ratios=(4, 1), height_ratios=(1, 2))
+    middle = figure.add_subplot(grid[1, 0])
+    top, side = figure.add_subplot(grid[0, 0], sharex=middle), figure.add_subplot(grid[1, 1], sharey=middle)
+    if rows.x.isna().any() and len(rows) > 12 and not rows.level.str.contains(" to ").all():
+        rows = rows.sort_values("effect")
+    _multipliers(top, rows)
+    top.set_ylabel(label)
+    share = spread.records / spread.groupby("fishing_year").records.transform("sum")
+    x = spread.level.map(dict(zip(rows.level, _places(rows), strict=True)))
+    largest = min(16.0, 500 / len(rows), 300 / spread.fishing_year.nunique()) ** 2
+    middle.scatter(
+        x,
+        spread.fishing_year,
+        largest * share / share.max(),
+        color=BLUE,
+        alpha=0.65,
+        linewidths=0,
+        rasterized=len(x) > 1000,
+    )
+    _label(middle, rows, 40)
+    middle.set_ylabel("Fishing year")
+    middle.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    side.axvline(1, color=GREY, linestyle=":", linewidth=0.8)
+    side.plot(annual.influence, annual.fishing_year, "o-", color=BLUE, markersize=3)
+    side.set_xlabel("Influence")
+    top.tick_params(labelbottom=False)
+    side.tick_params(labelleft=False)
+
+
+def charts(own: Frames) -> Iterator[Chart]:
+    (summary,) = own(tables.SUMMARY).itertuples()
+    binomial, effects, annual = summary.family == "binomial", own(tables.TERM_EFFECT), own(tables.INFLUENCE)
+    multiplier = "Odds multiplier" if binomial else "Catch multiplier"
+    if len(effects):
+        size = grid_size(effects.term.nunique(), row_height=2.3)
+        caption = "Each main term's effect, relative to its mean over the records, with 95% intervals."
+        yield Chart("coefficients", caption, partial(_by_term, effects, False, multiplier), size)
+        per = summary.per if isinstance(summary.per, str) else "record"
+        label = "Chance of a catch" if binomial else f"Expected catch (kg per {labelled(per)})"
+        caption = "Expected values by term, with the others at their medians or commonest levels."
+        yield Chart("expected", caption, partial(_by_term, effects, True, label), size)
+    if len(annual):
+        terms = own(tables.INFLUENCE_SUMMARY)
+        caption = "Influence: above 1, the year's mix of the term raised the raw catch rate, and the model lowers it."
+        yield Chart("influence", caption, partial(_influence, annual, terms), grid_size(len(terms)))
+    levels = pd.concat(
+        [rows for rows in (effects, own(tables.RANDOM_EFFECT).assign(x=np.nan)) if len(rows)] or [effects]
+    )
+    for term, spread in own(tables.TERM_DISTRIBUTION).groupby("term", sort=False):
+        caption = f"{term}: its effects (top), each year's records by level (circles), and its influence (right)."
+        draw = partial(_cdi, levels[levels.term == term], spread, annual[annual.term == term], multiplier)
+        yield Chart(f"cdi_{term}", caption, draw, (7.5, 5.2))

@@ -1,0 +1,67 @@
+"""The Tweedie distribution for a power between 1 and 2: a Poisson number of gamma-sized catches."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.optimize import minimize_scalar
+from scipy.special import gammainc, gammaln, logsumexp
+
+KNOTS_PER_UNIT = 60
+SADDLEPOINT_FROM = 3000.0
+
+
+def _log_series(peak: np.ndarray, shape: float) -> np.ndarray:
+    """The log of the density's infinite sum (Dunn & Smyth 2005), less (1 + shape) × the place of its largest term."""
+    near = np.minimum(peak, SADDLEPOINT_FROM)
+    reach = int(9 * np.sqrt(near.max() / (1 + shape))) + 25
+    counts = np.maximum(np.floor(near) - reach, 1)[:, None] + np.arange(2 * reach)
+    rate = (1 + shape) * np.log(near) + shape * np.log(shape)
+    summed = logsumexp(counts * rate[:, None] - gammaln(counts + 1) - gammaln(shape * counts), axis=1)
+    # Far out, the sum is its saddlepoint approximation and a correction that falls as 1 / peak.
+    limit = 0.5 * np.log(near * shape / (2 * np.pi * (1 + shape)))
+    return limit + 0.5 * np.log(peak / near) + (summed - (1 + shape) * near - limit) * near / peak
+
+
+def log_likelihood(y: np.ndarray, mean: np.ndarray, power: float) -> Callable[[float], float]:
+    """As a function of the dispersion. The sum depends on a record through one number, so is interpolated."""
+    shape, positive = (2 - power) / (power - 1), y > 0
+    distinct, times = np.unique(y[positive], return_counts=True)
+    log_y = np.log(distinct)
+    log_peak = (2 - power) * log_y - np.log(2 - power)
+    kernel = (1 + shape) * times @ np.exp(log_peak) - np.sum(mean ** (2 - power)) / (2 - power)
+    kernel -= np.sum(y[positive] * mean[positive] ** (1 - power)) / (power - 1)
+
+    def at(dispersion: float) -> float:
+        places = log_peak - np.log(dispersion)
+        knots = int(KNOTS_PER_UNIT * (places[-1] - places[0])) + 4
+        if knots < len(places):
+            grid = np.linspace(places[0], places[-1], knots)
+            series = CubicSpline(grid, _log_series(np.exp(grid), shape))(places)
+        else:
+            series = _log_series(np.exp(places), shape)
+        return float(kernel / dispersion + times @ (series - log_y))
+
+    return at
+
+
+def best_dispersion(y: np.ndarray, mean: np.ndarray, power: float, guess: float) -> tuple[float, float]:
+    """The maximum-likelihood dispersion and its log-likelihood."""
+    at, middle = log_likelihood(y, mean, power), np.log(guess)
+    best = minimize_scalar(lambda t: -at(np.exp(t)), bounds=(middle - 6, middle + 6), options={"xatol": 1e-6})
+    return float(np.exp(best.x)), -float(best.fun)
+
+
+def distribution(y: np.ndarray, mean: np.ndarray, power: float, dispersion: float) -> np.ndarray:
+    """The probability of a catch of at most y."""
+    rate = np.maximum(mean ** (2 - power) / (dispersion * (2 - power)), 1e-300)
+    size, shape = y / (dispersion * (power - 1) * mean ** (power - 1)), (2 - power) / (power - 1)
+    total, active = np.exp(-rate), np.flatnonzero(y > 0)
+    count = np.maximum(np.floor(rate - 7 * np.sqrt(rate)), 1)[active]
+    while len(active):
+        chance = np.exp(count * np.log(rate[active]) - rate[active] - gammaln(count + 1))
+        below = gammainc(count * shape, size[active])
+        total[active] += chance * below
+        more = (below > 1e-12) & ((count < rate[active]) | (chance > 1e-12))
+        active, count = active[more], count[more] + 1
+    return total

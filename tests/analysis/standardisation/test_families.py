@@ -1,0 +1,155 @@
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from scipy import stats
+from scipy.special import expit
+
+from analysis import standardise
+from analysis.standardisation import glm, tweedie
+from tests.analysis.standardisation.reference import assert_same_index
+from warehouse import CpueError
+
+TERMS = ["vessel_id", "stat_area", "log(speed_kn)"]
+RIGHT = " ~ C(fishing_year) + C(vessel_id) + stat_area + np.log(speed_kn)"
+LOG = sm.families.links.Log()
+
+
+def reference_glm(formula, data, family, **options):
+    return smf.glm(formula, data, family=family, **options).fit(tol=1e-12, tol_criterion="params")
+
+
+def simulated(family, n=6000, seed=5):
+    rng = np.random.default_rng(seed)
+    year, x = rng.integers(0, 5, n), rng.normal(size=n)
+    mean = np.exp(1 - 0.2 * year + 0.5 * x)
+    catch = {
+        "lognormal": lambda: mean * rng.lognormal(0, 0.8, n),
+        "gamma": lambda: rng.gamma(1.5, mean / 1.5),
+        "binomial": lambda: 1.0 * (rng.random(n) < mean / (1 + mean)),
+        "tweedie": lambda: rng.gamma(rng.poisson(mean**0.6 / (2 * 0.6)) * 1.5, 2 * 0.4 * mean**0.4),  # power 1.4
+        "negative-binomial": lambda: rng.negative_binomial(2, 2 / (2 + mean)),
+    }
+    return pd.DataFrame({"fishing_year": 2000 + year, "x": x, "catch_kg": catch[family]()})
+
+
+def test_gamma_matches_statsmodels(tows, positive):
+    fit = standardise(tows, family="gamma", per="duration_h", terms=TERMS)
+    reference = reference_glm("I(catch_kg / duration_h)" + RIGHT, positive, sm.families.Gamma(LOG))
+    assert_same_index(fit.index, reference, rtol=1e-7)
+    assert fit.steps.r2_pct.iloc[-1] == pytest.approx(100 * (1 - reference.deviance / reference.null_deviance))
+    assert fit.to_statsmodels().deviance == pytest.approx(reference.deviance)
+
+
+def test_tweedie_matches_statsmodels(tows):
+    fit = standardise(tows, family="tweedie", tweedie_power=1.6, per="duration_h", terms=TERMS)
+    family = sm.families.Tweedie(LOG, var_power=1.6)
+    reference = reference_glm("catch_kg" + RIGHT, tows, family, offset=np.log(tows.duration_h))
+    assert_same_index(fit.index, reference, rtol=1e-7)
+    null = reference_glm("catch_kg ~ 1", tows, family, offset=np.log(tows.duration_h))
+    assert fit.steps.r2_pct.iloc[-1] == pytest.approx(100 * (1 - reference.deviance / null.deviance))
+
+
+@pytest.mark.parametrize(("power", "dispersion"), [(1.2, 3.0), (1.5, 0.5), (1.8, 1.0), (1.7, 0.002)])
+def test_the_tweedie_density_matches_statsmodels(power, dispersion):
+    data = simulated("tweedie", 3000)
+    y = data.catch_kg.to_numpy()
+    mean = y * 1.1 + 0.5
+    expected = sm.families.Tweedie(LOG, var_power=power).loglike(y, mean, scale=dispersion)
+    assert tweedie.log_likelihood(y, mean, power)(dispersion) == pytest.approx(expected, rel=1e-7)
+
+
+def test_the_tweedie_power_is_recovered():
+    fit = standardise(simulated("tweedie"), family="tweedie", candidates=["x"])
+    assert fit.tables["model_summary"].tweedie_power[0] == pytest.approx(1.4, abs=0.02)
+
+
+def test_the_negative_binomial_matches_statsmodels():
+    data = simulated("negative-binomial")
+    fit = standardise(data, family="negative-binomial", candidates=["x"], criterion="aic")
+    joint = smf.negativebinomial("catch_kg ~ C(fishing_year) + x", data).fit(method="newton", tol=1e-12, disp=0)
+    assert fit.tables["model_summary"].theta[0] == pytest.approx(1 / joint.params["alpha"], rel=1e-6)
+    assert fit.steps.aic.iloc[-1] == pytest.approx(joint.aic)
+    family = sm.families.NegativeBinomial(alpha=joint.params["alpha"])
+    assert_same_index(fit.index, reference_glm("catch_kg ~ C(fishing_year) + x", data, family), rtol=1e-6)
+
+
+def test_the_binomial_index_matches_a_numerical_delta_method(tows):
+    fit = standardise(tows.assign(hooks=np.nan), family="binomial", terms=TERMS, per="hooks")
+    reference = reference_glm("I(1.0 * (catch_kg > 0))" + RIGHT, tows, sm.families.Binomial())
+    x, places = reference.model.exog, slice(1, 8)
+
+    def log_index(b):
+        others = x @ b - x[:, places] @ b[places]
+        logs = np.log([expit(others + year).mean() for year in [0, *b[places]]])
+        return logs - logs.mean()
+
+    b = reference.params.to_numpy()
+    gradient = sm.tools.numdiff.approx_fprime(b, log_index, centered=True)
+    np.testing.assert_allclose(fit.index.value, np.exp(log_index(b)), rtol=1e-8)
+    np.testing.assert_allclose(
+        fit.index.log_se**2, np.diag(gradient @ reference.cov_params().to_numpy() @ gradient.T), rtol=1e-5
+    )
+    assert fit.steps.aic.iloc[-1] == pytest.approx(reference.aic)
+    robust = reference.model.fit(cov_type="cluster", cov_kwds={"groups": tows.vessel_id.astype(int)}).cov_params()
+    np.testing.assert_allclose(
+        np.log1p(fit.index.vessel_cv**2), np.diag(gradient @ robust.to_numpy() @ gradient.T), rtol=1e-4
+    )
+
+
+@pytest.mark.parametrize(("positive", "random"), [("lognormal", ["vessel_id"]), ("gamma", [])])
+def test_a_delta_model_is_the_product_of_parts_that_select_their_own_terms(tows, positive, random):
+    offered = {"candidates": ["stat_area", "log(duration_h)", "target_species"]}
+    delta = standardise(tows, family=f"delta-{positive}", random=random, **offered)
+    chance, size = (
+        standardise(tows, family="binomial", **offered),
+        standardise(tows, family=positive, random=random, **offered),
+    )
+    assert delta.terms == {"binomial": chance.terms, "positive": size.terms}
+    assert chance.terms != size.terms
+    np.testing.assert_allclose(delta.index.value, chance.index.value * size.index.value)
+    np.testing.assert_allclose(delta.index.log_se, np.hypot(chance.index.log_se, size.index.log_se))
+    np.testing.assert_allclose(delta.tables["index_part"].value, [*chance.index.value, *size.index.value])
+    again = standardise(tows, family=f"delta-{positive}", random=random, terms=delta.terms)
+    np.testing.assert_allclose(again.index.value, delta.index.value, rtol=1e-6)
+
+
+def test_zeros_can_be_replaced(tows):
+    reference = smf.ols("np.log(catch_kg.replace(0, 1) / duration_h) ~ C(fishing_year)", tows).fit()
+    assert_same_index(standardise(tows, zero_catch_kg=1, per="duration_h").index, reference)
+
+
+@pytest.mark.parametrize("family", ["lognormal", "gamma", "binomial", "tweedie", "negative-binomial"])
+def test_residuals_are_standard_normal_when_the_family_is_right(family):
+    fit = standardise(simulated(family), family=family, terms=["x"])
+    assert stats.kstest(fit.tables["model_residual"].residual, "norm").pvalue > 0.01
+    assert fit.checks.is_ok.all()
+
+
+@pytest.mark.parametrize(("family", "options"), [("binomial", {}), ("tweedie", {"tweedie_power": 1.7})])
+def test_a_vessel_that_never_catches_is_named_and_does_not_move_the_index(tows, family, options):
+    for vessel in tows.vessel_id.value_counts().index[[0, -1]]:
+        data = tows.assign(catch_kg=tows.catch_kg * (tows.vessel_id != vessel))
+        fit = standardise(data, family=family, terms=TERMS, **options)
+        assert f"vessel_id {vessel}" in fit.checks.set_index("check_name").message["separation"]
+        without = standardise(data[data.vessel_id != vessel], family=family, terms=TERMS, **options)
+        np.testing.assert_allclose(fit.index.value, without.index.value, rtol=1e-6)
+
+
+def test_a_year_with_no_zeros_is_named(tows):
+    with pytest.raises(CpueError, match="none but positive catches in 1992"):
+        standardise(tows[(tows.fishing_year != 1992) | (tows.catch_kg > 0)], family="delta-lognormal")
+
+
+def test_gamma_converges_on_catches_that_span_many_orders_of_magnitude():
+    data = simulated("lognormal").assign(catch_kg=lambda d: d.catch_kg**4)
+    fit = standardise(data, family="gamma", terms=["poly(x, 3)"])
+    rows = fit.tables["model_residual"]
+    np.testing.assert_allclose((rows.observed / rows.fitted).groupby(rows.fishing_year).mean(), 1, rtol=1e-9)
+
+
+def test_a_fit_that_does_not_converge_is_an_error(tows, monkeypatch):
+    monkeypatch.setattr(glm, "MOST_ITERATIONS", 2)
+    with pytest.raises(CpueError, match="did not converge"):
+        standardise(tows, family="gamma", terms=TERMS)
