@@ -6,6 +6,9 @@ from typing import Any
 # Imported on first use, so that commands start quickly.
 _HOMES = {
     "standardise": "standardisation.model",
+    "compare": "proportionality.comparison",
+    "meta_analyse": "proportionality.meta_analysis",
+    "simulate_shapes": "proportionality.simulation",
 }
 
 __all__ = list(_HOMES)

@@ -64,13 +64,13 @@ def refresh(project: Project, arguments: Namespace) -> None:
 
 
 def fit(project: Project, arguments: Namespace) -> int:
-    from warehouse.refresh import build_fingerprint, is_built
+    from warehouse.refresh import outdated
     from warehouse.sources.files import source_files
 
     plan = _plan(project)
     with project.locked():
         connect(project.database).close()
-        if not is_built(project, build_fingerprint(plan.settings, source_files(project, plan.settings.source))):
+        if outdated(project, plan.settings, source_files(project, plan.settings.source)):
             raise WarehouseError("Sources or settings have changed since the last refresh. Run `cpue refresh` first.")
         return _fit(plan, arguments.names)
 
@@ -107,14 +107,14 @@ def demo(project: Project, arguments: Namespace) -> int:
 
 def status(project: Project, arguments: Namespace) -> None:
     from analysis.pipeline import reason_to_fit
-    from warehouse.refresh import build_fingerprint, is_built
+    from warehouse.refresh import outdated
     from warehouse.results import standings
     from warehouse.sources.files import source_files
     from warehouse.status import source_status, summary
 
     plan = _plan(project)
     files = source_files(project, plan.settings.source)
-    built = is_built(project, build_fingerprint(plan.settings, files))
+    built = not outdated(project, plan.settings, files)
     with ExitStack() as stack:
         con = stack.enter_context(connect(project.database)) if project.database.exists() else None
         print(source_status(con, files), end="\n\n")

@@ -121,3 +121,10 @@ def labelled(column: str) -> str:
     if last in ("latitude", "longitude"):
         return f"{' '.join([*words, last])} (°{'N' if last == 'latitude' else 'E'})"
     return f"{' '.join(words)} ({UNIT_NAMES[last]})" if words and last in UNIT_NAMES else " ".join([*words, last])
+
+
+def legend_above(figure: Figure) -> None:
+    """One legend for all the panels."""
+    entries = {line.get_label(): line for axes in figure.axes for line in axes.get_legend_handles_labels()[0]}
+    across = max(1, min(len(entries), 100 // (10 + max((len(str(label)) for label in entries), default=0))))
+    figure.legend(entries.values(), map(str, entries), loc="outside upper center", ncols=across)

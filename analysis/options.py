@@ -1,10 +1,11 @@
 """What the pipeline asks of each kind of analysis."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, ClassVar
 
 from duckdb import DuckDBPyConnection
 
+from warehouse.errors import SettingsError, suggestion
 from warehouse.results import Slice
 from warehouse.schema import Table
 from warehouse.settings import Analysis, Settings
@@ -49,3 +50,10 @@ class Options(Section):
     @staticmethod
     def charts(frames: Frames) -> Iterator["Chart"]:
         raise NotImplementedError
+
+
+def require_analyses(names: Iterable[str], kind: str, analyses: Mapping[str, Analysis]) -> None:
+    known = [name for name, analysis in analyses.items() if analysis.kind == kind]
+    for name in names:
+        if name not in known:
+            raise SettingsError(f"there is no [{kind}.{name}]. {suggestion(name, known)}")

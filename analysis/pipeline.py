@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from graphlib import TopologicalSorter
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 from analysis.kinds import KINDS
 from warehouse.console import say, warn
 from warehouse.database import connect
-from warehouse.errors import CpueError, SettingsError, WarehouseError, suggestion
+from warehouse.errors import CpueError, SettingsError, WarehouseError, listing, suggestion
 from warehouse.fingerprints import code_fingerprint, fingerprint
 from warehouse.project import Project
 from warehouse.results import Standing, inputs_changed, set_status, standings, write_results
@@ -43,7 +43,10 @@ class Plan:
                 analysis.options.check(settings, analyses)
         plan = cls(project, settings, analyses)
         order = TopologicalSorter({name: plan.needs(name) for name in analyses}).static_order()
-        return replace(plan, analyses={name: analyses[name] for name in order})
+        try:
+            return replace(plan, analyses={name: analyses[name] for name in order})
+        except CycleError as error:
+            raise SettingsError(f"cpue.toml: these analyses each need the next: {listing(error.args[1])}.") from None
 
     def needs(self, name: str) -> list[str]:
         return [other for other in self.analyses[name].options.needs() if other in self.analyses and other != name]

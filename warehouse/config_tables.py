@@ -8,6 +8,7 @@ from warehouse.schema import Table, declare, ensure_table, insert_rows
 from warehouse.settings import Settings
 from warehouse.settings.codes import FORM_NAMES, METHOD_GEAR
 from warehouse.settings.grooming import DEFAULT_RANGES, Rules
+from warehouse.settings.survey import EVERY
 
 Rows = list[dict[str, Any]]
 
@@ -97,6 +98,40 @@ FISHERY = declare(
     core_min_trips=("integer", "Trips that make a year count."),
     core_min_years=("integer", "Years that must count."),
 )
+SURVEY = declare(
+    "config.survey",
+    "One row per survey that has options in cpue.toml.",
+    survey=("text", "Its name."),
+    width=("text", "doorspread or wingspread; null to go by the data."),
+    max_gear_performance=("number", "Stations with a higher code are left out."),
+    strata=("texts", "The strata used, without leading zeros; null for all."),
+    common_strata=("boolean", "Whether only strata sampled in every year are used."),
+)
+CATCHABILITY = declare(
+    "config.survey_catchability",
+    "One row per survey and species with a catchability component that is not 1.",
+    survey=("text", "The survey."),
+    species=("text", "The species; * for any that has no row of its own."),
+    vulnerability=("number", "Share caught of the fish in the path of the gear."),
+    vertical_availability=("number", "Share of the fish that are low enough to meet the gear."),
+    areal_availability=("number", "Share of the stock that is in the survey area."),
+)
+COMPARISON = declare(
+    "config.comparison",
+    "One row per comparison and series in it.",
+    analysis=("text", "The comparison's name."),
+    role=("text", "cpue or reference."),
+    series=("text", "The series."),
+    shift_years=("integer", "Added to its years."),
+    species=("texts", "Species kept; null for all."),
+    first_year=("integer", "First year kept."),
+    last_year=("integer", "Last year kept."),
+    first_age=("integer", "First age kept."),
+    last_age=("integer", "Last age kept."),
+)
+
+# Only views read these, so a change to them needs no dbt.
+READ_BY_VIEWS = (COMPARISON,)
 
 
 def first_and_last(span: list[Any] | None, first: str, last: str) -> dict[str, Any]:
@@ -144,6 +179,28 @@ def _subareas(settings: Settings) -> Rows:
     ]
 
 
+def _catchabilities(settings: Settings) -> Rows:
+    rows = []
+    for name, survey in settings.survey.items():
+        parts = {part: getattr(survey, part) for part in CATCHABILITY.names[2:]}
+        for species in sorted({species for given in parts.values() for species in given}):
+            values = {part: given.get(species, given.get(EVERY, 1.0)) for part, given in parts.items()}
+            rows.append({"survey": name, "species": species, **values})
+    return rows
+
+
+def _comparisons(settings: Settings) -> Rows:
+    return [
+        {"analysis": name, "role": role, "series": series, "species": pairing.species}
+        | {"shift_years": pairing.shift_years.get(series, pairing.shift_years.get(EVERY, 0) * (role == "reference"))}
+        | first_and_last(pairing.years, "first_year", "last_year")
+        | first_and_last(pairing.ages, "first_age", "last_age")
+        for name, pairing in settings.comparison.items()
+        for role in ("cpue", "reference")
+        for series in getattr(pairing, role)
+    ]
+
+
 def config_rows(settings: Settings) -> dict[Table, Rows]:
     tables: dict[Table, Rows] = {
         SETTING: [settings.model_dump(include=set(SETTING.names))],
@@ -153,6 +210,11 @@ def config_rows(settings: Settings) -> dict[Table, Rows]:
         RANGE: _ranges(settings),
         SUBAREA: _subareas(settings),
         FISHERY: _fisheries(settings),
+        SURVEY: [
+            s.model_dump() | {"survey": name, "strata": area_keys(s.strata)} for name, s in settings.survey.items()
+        ],
+        CATCHABILITY: _catchabilities(settings),
+        COMPARISON: _comparisons(settings),
     }
     return {
         table: [{name: None if row.get(name) == [] else row.get(name) for name in table.names} for row in rows]

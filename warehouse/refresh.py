@@ -9,11 +9,11 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from warehouse import database, dbt
-from warehouse.config_tables import config_rows, write_config
+from warehouse.config_tables import READ_BY_VIEWS, config_rows, write_config
 from warehouse.console import say
 from warehouse.errors import WarehouseError
 from warehouse.fingerprints import code_fingerprint, fingerprint
-from warehouse.mart_checks import check_fisheries, check_grooming
+from warehouse.mart_checks import check_fisheries, check_grooming, check_surveys
 from warehouse.project import Project, shipped
 from warehouse.results import ensure_results, mark_stale
 from warehouse.schema import Table
@@ -21,17 +21,25 @@ from warehouse.settings import Settings
 from warehouse.sources.files import SourceFile, source_files
 
 
-def build_fingerprint(settings: Settings, files: Sequence[SourceFile]) -> str:
-    """Of everything that the marts depend on."""
-    config = {table.name: rows for table, rows in config_rows(settings).items()}
-    return fingerprint(sorted(file.fingerprint for file in files), config, code_fingerprint(shipped("dbt_project")))
+def _fingerprints(settings: Settings, files: Sequence[SourceFile]) -> dict[str, str]:
+    """Of everything that the marts' tables depend on, and of the settings that only their views read."""
+    config = config_rows(settings)
+    of_views = [config.pop(table) for table in READ_BY_VIEWS]
+    of_tables = (
+        sorted(file.fingerprint for file in files),
+        list(config.values()),
+        code_fingerprint(shipped("dbt_project")),
+    )
+    return {"build": fingerprint(of_tables), "views": fingerprint(of_views)}
 
 
-def is_built(project: Project, wanted: str) -> bool:
-    if not project.database.exists():
-        return False
-    with database.connect(project.database) as con:
-        return database.read_state(con).get("build") == wanted
+def outdated(project: Project, settings: Settings, files: Sequence[SourceFile]) -> set[str]:
+    """Which of `build` and `views` a refresh would have to renew."""
+    state = {}
+    if project.database.exists():
+        with database.connect(project.database) as con:
+            state = database.read_state(con)
+    return {name for name, wanted in _fingerprints(settings, files).items() if state.get(name) != wanted}
 
 
 def _settled_signature(path: Path) -> tuple[int, int] | None:
@@ -75,9 +83,14 @@ def refresh(
 ) -> bool:
     """Returns whether there was anything to do. `accept` may raise to refuse the new build."""
     files = source_files(project, settings.source)
-    wanted = build_fingerprint(settings, files)
-    if is_built(project, wanted):
-        say("Sources and settings have not changed: dbt was not started.")
+    behind, wanted = outdated(project, settings, files), _fingerprints(settings, files)
+    if "build" not in behind:
+        if behind:
+            with database.connect(project.database, write=True) as con, database.transaction(con):
+                write_config(con, {table: config_rows(settings)[table] for table in READ_BY_VIEWS})
+                mark_stale(con)
+                database.write_state(con, **wanted)
+        say("Sources, grooming, fisheries and surveys have not changed: dbt was not started.")
         return False
     from warehouse.sources.sync import sync_raw  # Arrow is slow to import, and needed only here
 
@@ -91,8 +104,9 @@ def refresh(
         with database.connect(copy, write=True) as con:
             check_grooming(con)
             check_fisheries(con, settings)
+            check_surveys(con, settings)
             if accept:
                 accept(con)
             mark_stale(con)
-            database.write_state(con, build=wanted)
+            database.write_state(con, **wanted)
     return True

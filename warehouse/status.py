@@ -53,6 +53,14 @@ def summary(con: DuckDBPyConnection, with_sources: bool = True) -> str:
         from marts.grooming_log group by 1 order by 1
         """,
     )
+    surveys = _shown(
+        con,
+        """
+        select survey, min(year) || ' to ' || max(year) as years, count(distinct year) as surveys,
+            count(distinct species) as species
+        from marts.survey_biomass group by 1 order by 1
+        """,
+    )
     fisheries = _shown(
         con,
         """
@@ -63,4 +71,4 @@ def summary(con: DuckDBPyConnection, with_sources: bool = True) -> str:
         from marts.fishery_summary as s group by 1 order by 1
         """,
     )
-    return "\n\n".join(sources * with_sources + grooming + fisheries)
+    return "\n\n".join(sources * with_sources + grooming + fisheries + surveys)

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.drawing import BLUE, GREEN, GREY, ORANGE, Chart, every_year, grid_size, panels, year_axis
+from analysis.drawing import BLUE, GREEN, GREY, ORANGE, Chart, every_year, grid_size, legend_above, panels, year_axis
 from analysis.options import Frames
 from analysis.standardisation import residual_charts, tables, term_charts
 from warehouse.schema import Table
@@ -24,7 +24,7 @@ def _index(frames: Frames, figure: Figure) -> None:
         axes.plot(every_year(plain[plain.series == series]).value, color=colour, linestyle=style, label=label)
     axes.set(ylabel=RELATIVE, ylim=(0, None))
     year_axis(axes)
-    figure.legend(loc="outside upper center", ncols=2)
+    legend_above(figure)
 
 
 def _parts(frames: Frames, figure: Figure) -> None:
@@ -34,7 +34,7 @@ def _parts(frames: Frames, figure: Figure) -> None:
     axes.plot(every_year(parts[parts.part == "binomial"]).value, ":", color=GREEN, label="Chance of a catch")
     axes.set(ylabel=RELATIVE, ylim=(0, None))
     year_axis(axes)
-    figure.legend(loc="outside upper center", ncols=3)
+    legend_above(figure)
 
 
 def _steps(steps: pd.DataFrame, figure: Figure) -> None:

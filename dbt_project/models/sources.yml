@@ -10,6 +10,10 @@ sources:
       - name: excluded_event
       - name: environment
       - name: area
+      - name: survey_station
+      - name: survey_catch
+      - name: survey_stratum
+      - name: index
   - name: config
     description: cpue.toml, as rows.
     tables:
@@ -20,3 +24,10 @@ sources:
       - name: grooming_rule
       - name: grooming_range
       - name: subarea
+      - name: survey
+      - name: survey_catchability
+      - name: comparison
+  - name: results
+    description: What the analyses wrote back.
+    tables:
+      - name: cpue_index

@@ -14,6 +14,7 @@ from warehouse.settings.fishery import Fishery, Subarea
 from warehouse.settings.grooming import Grooming
 from warehouse.settings.section import Code, Section, validated
 from warehouse.settings.source import Source
+from warehouse.settings.survey import Pairing, Survey
 
 
 class Settings(Section):
@@ -32,6 +33,8 @@ class Settings(Section):
     grooming: Grooming = Field(Grooming(), description="The rules that correct or drop records.")
     subarea: dict[str, Subarea] = Field({}, description="The subareas, by name. The first that matches applies.")
     fishery: dict[str, Fishery] = Field({}, description="The fisheries, by name.")
+    survey: dict[str, Survey] = Field({}, description="Options for the surveys that need any, by name.")
+    comparison: dict[str, Pairing] = Field({}, description="The series that each comparison pairs.")
 
     @model_validator(mode="after")
     def _covariates_agree(self) -> Self:
@@ -80,11 +83,11 @@ def read_settings(project: Project, kinds: Mapping[str, type[Section]]) -> tuple
             raise SettingsError(f"cpue.toml: unknown key '{key}'. {suggestion(key, known)}")
     if isinstance(document.get("source"), dict):
         raise SettingsError("cpue.toml: write [[source]], with two brackets, above each source.")
-    for key in ("fishery", "subarea", *kinds):
+    for key in ("fishery", "subarea", "survey", *kinds):
         named = document.get(key, {})
         if not isinstance(named, dict) or not all(isinstance(section, dict) for section in named.values()):
             raise SettingsError(f"cpue.toml: each [{key}] needs a name, as in [{key}.hake].")
-    own = {key: value for key, value in document.items() if key in Settings.model_fields}
+    own = {key: value for key, value in document.items() if key not in kinds}
     settings = validated(Settings, own, origin="cpue.toml")
     analyses: dict[str, Analysis] = {}
     for kind, section in kinds.items():
@@ -94,4 +97,5 @@ def read_settings(project: Project, kinds: Mapping[str, type[Section]]) -> tuple
                     f"cpue.toml: [{kind}.{name}] and [{analyses[name].kind}.{name}] share a name. Rename one."
                 )
             analyses[name] = Analysis(kind, name, validated(section, given, kind, name, origin="cpue.toml"))
-    return settings, analyses
+    pairings = {name: analysis.options for name, analysis in analyses.items() if isinstance(analysis.options, Pairing)}
+    return settings.model_copy(update={"comparison": pairings}), analyses

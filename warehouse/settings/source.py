@@ -28,7 +28,7 @@ class Source(Section):
         "zero", description="What an empty cell in one of `catch_columns` means."
     )
     covariates: dict[str, Covariate] = Field({}, description="Further effort columns, to use as model terms.")
-    format: Literal["csv", "tsv", "semicolon", "pipe", "space", "fixed", "geojson"] | None = Field(
+    format: Literal["csv", "tsv", "semicolon", "pipe", "space", "fixed", "geojson", "lowestoft"] | None = Field(
         None, description="The file's layout. Found from the file if absent."
     )
     date_format: str | None = Field(None, description="A `strptime` pattern, such as `%d/%m/%Y`.")
@@ -78,6 +78,8 @@ class Source(Section):
             raise ValueError("only an effort source can have catch_columns or covariates.")
         if self.format and (self.format == "geojson") != (self.table == "area"):
             raise ValueError("the area table, and no other, is loaded from geojson.")
+        if self.format == "lowestoft" and self.table != "index":
+            raise ValueError("a lowestoft file loads into the index table.")
         wide = ["catch_kg", *self.catch_columns] if self.catch_columns else []
         for key, allowed in (("columns", ours), ("constants", ours), ("units", ours + wide)):
             for name in getattr(self, key):

@@ -9,6 +9,7 @@ from warehouse.errors import SettingsError
 from warehouse.project import Project
 from warehouse.simulation.extract import as_delivered, simulate_extract
 from warehouse.simulation.fleet import simulate_fleet
+from warehouse.simulation.survey import simulate_survey
 
 SETTINGS = Path(__file__).with_name("demo.toml")
 MARK = b"# The cpue demo."
@@ -34,6 +35,11 @@ def write_demo(project: Project) -> None:
     for table in ("effort", "catch", "landing", "vessel", "excluded_event"):
         (data / f"{table}.txt").write_text(as_delivered(table, getattr(extract, table)), encoding="utf-8")
     _soi(fleet.abundance.index).to_csv(data / "soi.csv", index=False)
+    for name, month, q, odd_year in (("summer", 1, 0.3, 1993), ("autumn", 4, 0.2, None)):
+        survey = simulate_survey(fleet.abundance, month, q, odd_year, seed=month)
+        for table, rows in vars(survey).items():
+            text = rows.assign(survey=name).to_csv(sep=" ", index=False, lineterminator="\n") + f"({len(rows)} rows)\n"
+            (data / f"{name}_t_{table}.txt").write_text(text, encoding="utf-8")
     fleet.abundance.to_csv(truth / "abundance.csv")
     extract.planted.to_csv(truth / "planted_errors.csv", index=False)
     project.settings_file.write_bytes(SETTINGS.read_bytes())

@@ -47,11 +47,11 @@ def batched(rows: Iterable[tuple[int, Sequence[str]] | BadRow], width: int) -> I
         return Batch(np.array([line for line, _ in good], dtype=np.int64), columns, bad)
 
     for row in rows:
+        if len(good) + len(bad) >= BATCH_ROWS and (isinstance(row, BadRow) or not good or row[0] != good[-1][0]):
+            yield batch()
+            good, bad = [], []
         if isinstance(row, BadRow):
             bad.append(row)
         else:
             good.append(row)
-        if len(good) + len(bad) == BATCH_ROWS:
-            yield batch()
-            good, bad = [], []
     yield batch()

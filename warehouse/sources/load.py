@@ -16,6 +16,7 @@ from warehouse.sources.casting import EXPECTED, Caster, without_missing
 from warehouse.sources.cells import Batch, Cells
 from warehouse.sources.files import SourceFile
 from warehouse.sources.geojson import read_geojson
+from warehouse.sources.lowestoft import read_lowestoft
 from warehouse.sources.mapping import Field, map_fields, wanted_headers
 from warehouse.sources.rejects import REJECTED, Reject, Rejects
 from warehouse.sources.tables import CATCH, SOURCE_TABLES
@@ -87,6 +88,11 @@ class _Pass:
         """Which rows have all their keys. The others are set aside, unless they are blank."""
         keep = np.ones(len(batch.lines), dtype=bool)
         for field in self.fields:
+            if field.column.name == SOURCE_TABLES[self.file.source.table].skipped_without:
+                keep = _mask(texts[field].is_valid()).copy()
+                filled = reduce(pc.or_, [pc.not_equal(column, "") for column in batch.columns])
+                self.rejects.rows_skipped += int((_mask(filled) & ~keep).sum())
+        for field in self.fields:
             if field.column.key and values[field].null_count:
                 lacking = np.flatnonzero(keep & _mask(values[field].is_null()))
                 keep[lacking] = False
@@ -102,8 +108,9 @@ class _Pass:
     def _insert(
         self, table: str, columns: dict[str, pa.Array], lines: np.ndarray, keep: np.ndarray, place: int = 0
     ) -> None:
+        on_same_line = np.arange(len(lines)) - np.searchsorted(lines, lines)  # a Lowestoft line holds every age
         lineage = {
-            "record_id": ((self.file_id << LINE_BITS) + lines << PLACE_BITS) + place,
+            "record_id": ((self.file_id << LINE_BITS) + lines << PLACE_BITS) + place + on_same_line,
             "file_id": pa.repeat(self.file_id, len(lines)),
             "source_file": pa.DictionaryArray.from_arrays(np.zeros(len(lines), np.int8), [self.file.label]),
             "source_line": lines,
@@ -116,6 +123,8 @@ def _cells(file: SourceFile) -> Cells:
     source = file.source
     if source.table == "area":
         return read_geojson(file.path, source.encoding)
+    if source.format == "lowestoft":
+        return read_lowestoft(file.path, source.encoding)
     return read_text(file.path, wanted_headers(source), source.format, source.encoding)
 
 

@@ -68,8 +68,12 @@ def map_fields(source: Source, cells: Cells) -> list[Field]:
         elif column.required or name in source.units:
             raise SourceError(
                 f"line {cells.header_line} has no column for {name}. Its columns are: {listing(cells.header, 30)}. "
-                f'Name the right one in its [[source]]: columns = {{ {name} = "..." }}.'
+                f'Name the right one in its [[source]]: columns = {{ {name} = "..." }}, or give it in constants.'
             )
+    if source.table == "survey_station" and not {"year", "date"} & {field.column.name for field in fields}:
+        raise SourceError(
+            f'line {cells.header_line} has no column for year or date. Name one: columns = {{ date = "..." }}.'
+        )
     for name, covariate in source.covariates.items():
         position = _named(cells, covariate.column or name, f"covariates.{name}")
         fields.append(Field(covariate_column(name, covariate.type), cells.header[position], position))

@@ -52,6 +52,7 @@ class SourceTable:
     name: str
     doc: str
     columns: tuple[SourceColumn, ...]
+    skipped_without: str | None = None  # a row with this column empty holds nothing, and is not loaded
 
     @property
     def raw(self) -> Table:
@@ -160,4 +161,75 @@ AREA = SourceTable(
     ),
 )
 
-SOURCE_TABLES = {table.name: table for table in (EFFORT, CATCH, LANDING, VESSEL, EXCLUDED_EVENT, ENVIRONMENT, AREA)}
+_SURVEY = key("survey", "id", "The survey series.")
+_STATION = key("station_id", "id", "Identifies the station, within its trip if there is a trip_code.", "station_no")
+_TRIP = optional("trip_code", "code", "The voyage.")
+_SERIES = key("series", "id", "The series' name.")
+_KIND = optional("kind", "text", "cpue, survey or model.")
+
+SURVEY_STATION = SourceTable(
+    "survey_station",
+    "One row per trawl survey station.",
+    (
+        _SURVEY,
+        _STATION,
+        required("stratum", "id", "The stratum."),
+        optional("year", "year", "The survey's year. If absent, the calendar year in which its trip ended."),
+        optional("date", "timestamp", "When the station was fished.", "date_s"),
+        _TRIP,
+        optional("distance_nm", "number", "Distance towed in nautical miles.", "distance"),
+        optional("doorspread_m", "number", "Distance between the doors in metres.", "dist_doors"),
+        optional("wingspread_m", "number", "Distance between the wings in metres.", "dist_wings"),
+        optional("speed_kn", "number", "Towing speed in knots.", "speed"),
+        optional("duration_h", "number", "Hours towed."),
+        optional("swept_area_km2", "number", "Area swept in square kilometres."),
+        optional("gear_performance", "number", "1 is excellent, 2 satisfactory, and higher is poor.", "gear_perf"),
+    ),
+)
+
+SURVEY_CATCH = SourceTable(
+    "survey_catch",
+    "One row per species caught at a station. No row means that none was caught.",
+    (
+        _SURVEY,
+        _STATION,
+        key("species", "code", "Species code."),
+        required("catch_kg", "number", "Catch in kg.", "weight"),
+        _TRIP,
+    ),
+)
+
+SURVEY_STRATUM = SourceTable(
+    "survey_stratum",
+    "One row per stratum of a survey, or of one of its trips.",
+    (
+        _SURVEY,
+        key("stratum", "id", "The stratum."),
+        required("area_km2", "number", "Its area in square kilometres."),
+        _TRIP,
+    ),
+)
+
+INDEX = SourceTable(
+    "index",
+    "One row per published abundance series, species, age and year.",
+    (
+        _SERIES,
+        key("year", "year", "The year; a fishing year is named for its end."),
+        required("value", "number", "The index."),
+        _KIND,
+        optional("species", "code", "Species code."),
+        optional("age", "integer", "The age, for a series at age."),
+        optional("cv", "number", "Coefficient of variation, as a fraction."),
+        optional("gear", "text", "The gear, by which a meta-analysis can group."),
+    ),
+    skipped_without="value",
+)
+
+SOURCE_TABLES = {
+    table.name: table
+    for table in (
+        *(EFFORT, CATCH, LANDING, VESSEL, EXCLUDED_EVENT, ENVIRONMENT, AREA),
+        *(SURVEY_STATION, SURVEY_CATCH, SURVEY_STRATUM, INDEX),
+    )
+}

@@ -24,7 +24,7 @@ def mixedlm(data, random, formula=FORMULA, reml=True):
     else:
         components = {"a": "0 + C(vessel_id)", "b": "0 + C(stat_area)"}
         model = smf.mixedlm(formula, data.assign(one=1), groups="one", vc_formula=components)
-    result = model.fit(reml=reml, method="nm", xtol=1e-7, ftol=1e-11, maxiter=500)
+    result = model.fit(reml=reml, method="lbfgs", pgtol=1e-9, factr=1e3)
     assert result.converged
     return result
 

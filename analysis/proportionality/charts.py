@@ -1,0 +1,216 @@
+"""Figures of comparisons, meta-analyses and simulations, drawn from their result tables."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from analysis.drawing import (
+    BLUE,
+    COLOURS,
+    GREY,
+    ORANGE,
+    Chart,
+    grid_size,
+    legend_above,
+    panels,
+    plain_log_axis,
+    year_axis,
+)
+from analysis.options import Frames
+from analysis.proportionality import tables
+
+PANELS_A_FIGURE, MOST_PANELS, MOST_ROWS = 12, 36, 60
+SHAPE = "Shape (1 is proportional)"
+NAMES = {"shape": SHAPE, "log_sigma": "Log of the CPUE error s.d."}
+
+
+def _labels(rows: pd.DataFrame, fits: pd.DataFrame) -> pd.Series:
+    """A fit's name, with as much as it takes to tell it from the others."""
+    label = rows.cpue_series.astype(str)
+    if fits.reference_series.nunique() > 1:
+        label += " v. " + rows.reference_series.astype(str)
+    if fits.duplicated(["cpue_series", "reference_series", "age"]).any():
+        label += ", " + rows.species.astype(str)
+    return label + ["" if pd.isna(age) else f", age {age:.0f}" for age in rows.age]
+
+
+def _through_time(fits: pd.DataFrame, points: pd.DataFrame, figure: Figure) -> None:
+    for axes, fit in zip(panels(figure, len(fits), sharex=True), fits.itertuples(), strict=True):
+        rows = points[points.label == fit.label]
+        axes.plot(rows.year, rows.cpue, "o-", color=BLUE, markersize=3, label="CPUE")
+        axes.plot(rows.year, rows.reference, "s--", color=ORANGE, markersize=3, label="Reference")
+        axes.set_title(fit.label, fontsize=8.5)
+        axes.set_ylim(0, 1.08 * rows[["cpue", "reference"]].max().max())
+        year_axis(axes, "")
+    figure.supxlabel("Year")
+    figure.supylabel("Index (mean 1)")
+    legend_above(figure)
+
+
+def _curves(fits: pd.DataFrame, points: pd.DataFrame, figure: Figure) -> None:
+    for axes, fit in zip(panels(figure, len(fits)), fits.itertuples(), strict=True):
+        rows = points[points.label == fit.label]
+        top = 1.1 * rows[["cpue", "reference"]].max().max()
+        axes.plot([0, top], [0, top], "--", color=GREY, linewidth=1, label="Proportional")
+        axes.plot(rows.reference, rows.cpue, "o", color=BLUE, markersize=3)
+        if fit.is_admissible:
+            x, middle = np.linspace(top / 200, top, 100), np.log(rows[["reference", "cpue"]]).mean()
+            curve = np.exp((middle.cpue + fit.shape * (np.log(x) - middle.reference)).clip(max=20))
+            axes.plot(x, curve, "-", color=BLUE, label="Fitted")
+        axes.set_title(
+            f"{fit.label}\n" + (f"shape {fit.shape:.2f}" if fit.is_admissible else "not admissible"), fontsize=8.5
+        )
+        axes.set(xlim=(0, top), ylim=(0, top))
+    figure.supxlabel("Reference (mean 1)")
+    figure.supylabel("CPUE (mean 1)")
+    legend_above(figure)
+
+
+def _intervals(fits: pd.DataFrame, figure: Figure) -> None:
+    axes, y = figure.subplots(), np.arange(len(fits))
+    edge = max(2.2, min(fits.upper_95.max(), 2 * fits["shape"].max()) * 1.05)
+    axes.axvline(1, color=GREY, linestyle="--", linewidth=1)
+    axes.hlines(y, fits.lower_95, fits.upper_95.clip(upper=edge), color=BLUE, linewidth=1)
+    axes.plot(fits["shape"], y, "o", color=BLUE)
+    axes.plot(np.where(fits.upper_95 > edge, edge, np.nan), y, ">", color=BLUE, clip_on=False)
+    axes.set_yticks(y, fits.label, fontsize=8)
+    axes.set(
+        xlim=(min(0, 1.1 * fits["shape"].min()), edge), ylim=(len(fits) - 0.4, -0.6), xlabel=SHAPE, ylabel="Series"
+    )
+
+
+def _boxes(fits: pd.DataFrame, groupings: list[str], figure: Figure) -> None:
+    for axes, by in zip(panels(figure, len(groupings), sharey=True), groupings, strict=True):
+        groups = fits.groupby(by)["shape"]
+        names = [f"{name if isinstance(name, str) else int(name)} ({len(values)})" for name, values in groups]
+        axes.boxplot([values for _, values in groups], tick_labels=names, medianprops={"color": BLUE})
+        axes.axhline(1, color=GREY, linestyle="--", linewidth=1)
+        axes.tick_params("x", labelrotation=90 if len(names) * len(groupings) > 8 else 0)
+        axes.set_xlabel(f"{by.capitalize()} (fits)")
+    figure.supylabel(SHAPE)
+
+
+def _box_chart(fits: pd.DataFrame) -> Iterator[Chart]:
+    if len(fits) > 3 and (groupings := [by for by in ("species", "age", "gear") if fits[by].notna().any()]):
+        yield Chart("groups", "Admissible estimates of shape by group.", partial(_boxes, fits, groupings), (7.5, 3.2))
+
+
+def _power(rows: pd.DataFrame, fit: pd.Series, figure: Figure) -> None:
+    axes = figure.subplots()
+    axes.hlines(range(len(rows)), rows.p05, rows.p95, color=BLUE, label="Middle 90% of simulated estimates")
+    axes.plot(rows["median"], range(len(rows)), "o", color=BLUE)
+    if fit.is_admissible and fit["shape"] > 0:
+        axes.axvline(fit["shape"], color=ORANGE, linestyle="--", label="Estimate from the data")
+    axes.set_yticks(range(len(rows)), [f"{shape:g}" for shape in rows.true_shape])
+    axes.set(xlabel="Estimated shape", ylabel="True shape", ylim=(-0.5, len(rows) - 0.5))
+    plain_log_axis(axes, "x")
+    legend_above(figure)
+
+
+def comparison_charts(frames: Frames) -> Iterator[Chart]:
+    fits, points = frames(tables.ESTIMATE), frames(tables.POINT)
+    if points.empty:
+        return
+    fits, points = fits.assign(label=_labels(fits, fits)), points.assign(label=_labels(points, fits))
+    shown = fits[fits.label.isin(points.label)]
+    cut = f" Only the first {MOST_PANELS} fits are drawn." * (len(shown) > MOST_PANELS)
+    for start in range(0, min(len(shown), MOST_PANELS), PANELS_A_FIGURE):
+        page, suffix = shown[start : start + PANELS_A_FIGURE], f"_{start // PANELS_A_FIGURE + 1}" * (start > 0)
+        size = grid_size(len(page), row_height=2.9 if len(page) < 3 else 2.1)
+        yield Chart(
+            f"series{suffix}", f"CPUE and its reference through time.{cut}", partial(_through_time, page, points), size
+        )
+        caption = f"CPUE against its reference. A curve that bows above the 1:1 line at low values is hyperstable.{cut}"
+        yield Chart(f"curve{suffix}", caption, partial(_curves, page, points), size)
+    if len(good := fits[fits.is_admissible]):
+        caption = "Admissible estimates of shape, with 95% intervals." + f" The first {MOST_ROWS}." * (
+            len(good) > MOST_ROWS
+        )
+        yield Chart(
+            "estimates", caption, partial(_intervals, good[:MOST_ROWS]), (7.5, 1.1 + 0.18 * len(good[:MOST_ROWS]))
+        )
+    yield from _box_chart(good)
+    if len(fits) == 1 and len(rows := frames(tables.POWER)):
+        yield Chart("power", fits.power.iloc[0], partial(_power, rows, fits.iloc[0]), (7.5, 2.2))
+
+
+def _density(x: np.ndarray, mean: float, variance: float) -> np.ndarray:
+    return np.exp(-((x - mean) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
+
+
+def _priors(frames: Frames, figure: Figure) -> None:
+    overall, published = frames(tables.PRIOR).query("group_by == 'all'"), frames(tables.PUBLISHED)
+    for axes, prior in zip(panels(figure, len(overall)), overall.itertuples(), strict=True):
+        values, theirs = (
+            frames(tables.MEMBER)[prior.parameter].dropna(),
+            published[published.parameter == prior.parameter],
+        )
+        heights = axes.hist(
+            values, max(5, int(np.sqrt(len(values)) * 2)), density=True, color="#CCCCCC", label="Estimates"
+        )[0]
+        x = np.linspace(min(values.min(), theirs["mean"].min() - 1), max(values.max(), theirs["mean"].max() + 1), 300)
+        curves: list[tuple[Any, str, dict[str, Any]]] = [(prior, "This prior", {"color": BLUE, "linewidth": 2})]
+        curves += [
+            (row, f"Harley et al., {row.group_name}", {"color": colour, "linewidth": 1, "linestyle": "--"})
+            for row, colour in zip(theirs.itertuples(), COLOURS[1:], strict=False)
+        ]
+        for row, label, style in curves:
+            if row.variance > 1e-4:
+                axes.plot(x, _density(x, row.mean, row.variance), label=label, **style)
+            else:
+                axes.axvline(row.mean, label=label, **style)
+        axes.set(xlabel=NAMES[prior.parameter], ylabel="Density", ylim=(0, 1.2 * max(np.max(heights), 1.3)))
+    legend_above(figure)
+
+
+def _regions(frames: Frames, figure: Figure) -> None:
+    groups, regions = frames(tables.PRIOR).groupby("parameter", sort=False), frames(tables.REGION)
+    for axes, (parameter, priors) in zip(panels(figure, len(groups)), groups, strict=True):
+        for prior, colour in zip(priors.itertuples(), COLOURS, strict=False):
+            rows = regions[
+                (regions.parameter == parameter)
+                & (regions.group_by == prior.group_by)
+                & (regions.group_name == prior.group_name)
+            ]
+            label = "All" if prior.group_by == "all" else f"{prior.group_by} {prior.group_name}"
+            across, up = np.r_[rows.mean_low, rows.mean_high[::-1]], np.r_[rows.variance, rows.variance[::-1]]
+            axes.fill(across, up, fill=False, edgecolor=colour, label=label)
+            axes.plot(prior.mean, prior.variance, "o", color=colour, clip_on=False)
+        axes.set(xlabel=f"Mean of {parameter.replace('_', ' ')}", ylabel="Variance", ylim=(0, None))
+    legend_above(figure)
+
+
+def prior_charts(frames: Frames) -> Iterator[Chart]:
+    caption = "The prior over the estimates, beside the published ones. A vertical line is a variance of zero."
+    yield Chart("prior", caption, partial(_priors, frames), (7.5, 3.4))
+    caption = f"Joint 95% likelihood regions of the prior's mean and variance, for up to {len(COLOURS)} groups."
+    yield Chart("region", caption, partial(_regions, frames), (7.5, 3.4))
+    yield from _box_chart(frames(tables.MEMBER))
+
+
+def _study(rows: pd.DataFrame, figure: Figure) -> None:
+    groups, gap = rows.groupby("true_shape"), np.diff([0, *sorted(set(rows.reduction_pct) - {0})]).min(initial=20)
+    for axes, (shape, scenarios) in zip(panels(figure, len(groups), sharex=True, sharey=True), groups, strict=True):
+        lengths = scenarios.groupby("pairs")
+        for i, (pairs, own) in enumerate(lengths):
+            x, colour = own.reduction_pct + 0.7 * gap * ((i + 0.5) / len(lengths) - 0.5), COLOURS[i % len(COLOURS)]
+            axes.vlines(x, own.p05, own.p95, color=colour, linewidth=0.8)
+            axes.plot(x, own["median"], "o", color=colour, markersize=3, label=f"{pairs} years")
+        axes.axhline(shape, color=GREY, linestyle="--", linewidth=1)
+        axes.set_title(f"True shape {shape:g}")
+    plain_log_axis(axes)
+    figure.supxlabel("Fall in biomass (%)")
+    figure.supylabel("Estimated shape")
+    legend_above(figure)
+
+
+def simulation_charts(frames: Frames) -> Iterator[Chart]:
+    for cv, rows in frames(tables.SIMULATION).groupby("cv"):
+        caption = f"Median and middle 90% of the estimates of shape in simulated data, with both c.v.s at {cv:g}."
+        yield Chart(
+            f"cv_{100 * cv:g}", caption, partial(_study, rows), grid_size(rows.true_shape.nunique(), row_height=2.4)
+        )

@@ -1,0 +1,213 @@
+"""A comparison: paired series in, and for each fit an estimate of shape or the reason that there is none."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.proportionality import tables
+from analysis.proportionality.options import Comparison
+from analysis.proportionality.orthogonal import fit_orthogonal
+from analysis.proportionality.simulation import power
+from analysis.proportionality.structural import fit_structural
+from analysis.reading import as_frame, require_known
+from analysis.result import Result
+from warehouse.errors import EstimationError, SettingsError, listing
+from warehouse.settings.section import validated
+
+if TYPE_CHECKING:
+    from warehouse.connection import Warehouse
+
+Row = dict[str, Any]
+OPTIONAL = {"cpue_series": "cpue", "reference_series": "reference", "analysis": None}
+OPTIONAL |= dict.fromkeys(["species", "reference_species", "gear", "age"])
+
+
+class Shapes(Result):
+    kind = "comparison"
+    _shown = (tables.ESTIMATE,)
+    _hidden = ("method", "log_sigma_se", "is_proper", "power", "gear")
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """One row per fit."""
+        return self._frames[tables.ESTIMATE]
+
+
+def _usable(pairs: list[Any], names: list[str], least: int) -> tuple[pd.DataFrame, str | None]:
+    """The years in which all of a fit's series are positive, and any reason why they cannot be fitted."""
+    keys = [(pair.cpue_series, pair.reference_series, pair.year) for pair in pairs]
+    values: dict[str, dict[int, float]] = {name: {} for name in names}
+    for pair in pairs:
+        values[pair.cpue_series][pair.year], values[pair.reference_series][pair.year] = pair.cpue, pair.reference
+    shared = pd.DataFrame(values, dtype=float).dropna().sort_index()
+    usable = shared[(shared > 0).all(axis="columns")]
+    if len(set(keys)) < len(keys):
+        years = sorted({key[2] for key in keys if keys.count(key) > 1})
+        return usable[:0], f"Duplicate years: a series has more than one value for {listing(years)}."
+    if shared.empty:
+        return usable, f"No overlap: {listing(names)} have no year in common at the same age and for the same species."
+    if len(usable) < least:
+        zeros = f", after leaving out {len(shared) - len(usable)} with a zero or negative value" * (
+            len(usable) < len(shared)
+        )
+        return usable, f"Too few pairs: {len(usable)} year(s){zeros}, and the method needs {least}."
+    if constant := [name for name in names if np.ptp(np.log(usable[name])) < 1e-12]:
+        return usable, f"Constant series: {listing(constant)} does not vary over these years."
+    return usable, None
+
+
+def _orthogonal(usable: pd.DataFrame, options: Comparison) -> list[Row]:
+    reference, cpue = usable.to_numpy().T
+    fit = asdict(fit_orthogonal(cpue, reference, options.cpue_cv, options.reference_cv))
+    rising = fit.pop("is_rising")
+    reason = "The covariance is negative or zero: CPUE does not rise with the reference."
+    return [fit | {"is_proper": rising, "reason": None if rising else reason}]
+
+
+def _structural(usable: pd.DataFrame, surveys: int, options: Comparison) -> list[Row]:
+    logs, tested = np.log(usable.to_numpy()), usable.shape[1] - surveys
+    if np.linalg.eigvalsh(np.corrcoef(logs.T))[0] < 1e-10:
+        return [
+            {"reason": "The series are collinear: there are too few years for so many, or one repeats another."}
+        ] * tested
+    fit = fit_structural(logs, surveys)
+    if fit is None:
+        return [{"reason": "The fit did not converge."}] * tested
+    faults = [
+        f"the error variance of {name} is not positive ({v:.3g})"
+        for name, v in zip(usable, fit.variances, strict=True)
+        if v <= 0
+    ]
+    proper = not faults and fit.phi > 0
+    if fit.phi <= 0 or fit.phi < options.min_phi:
+        faults.append(f"phi, the variance of log abundance, is {fit.phi:.3g}, below {options.min_phi:g}")
+    reason = f"Rejected: {'; '.join(faults)}." if faults else None
+    return [
+        {"shape": shape, "se": se, "lower_95": shape - 1.96 * se, "upper_95": shape + 1.96 * se, "phi": fit.phi}
+        | ({"sigma": np.sqrt(variance), "log_sigma_se": variance_se / (2 * variance)} if variance > 0 else {})
+        | {"is_proper": proper, "reason": reason}
+        for shape, se, variance, variance_se in zip(
+            fit.shapes, fit.shape_se, fit.variances[surveys:], fit.variance_se[surveys:], strict=True
+        )
+    ]
+
+
+def _designs(cpue: list[str], reference: list[str], method: str) -> list[tuple[list[str], list[str]]]:
+    """The CPUE series and the references of each fit."""
+    if method == "orthogonal":
+        return [([tested], [standard]) for tested, standard in product(cpue, reference)]
+    if len(cpue) == len(reference) == 1:
+        raise EstimationError(
+            "The structural model is not identified with one CPUE series and one reference. Add a series, or use "
+            'method = "orthogonal", which assumes the two c.v.s.'
+        )
+    return [([tested], reference) for tested in cpue] if len(reference) > 1 else [(cpue, reference)]
+
+
+def _cells(pairs: pd.DataFrame, options: Comparison) -> Iterator[tuple[Row, list[Any]]]:
+    """The pairs of each species and age. With none at all there is still a cell, to hold the reason."""
+    wanted = list(range(options.ages[0], options.ages[1] + 1)) if options.ages and np.ptp(options.ages) < 200 else []
+    ages: Sequence[int | None] = wanted or [
+        None if pd.isna(age) else int(age) for age in sorted(pairs.age.unique(), key=lambda a: (pd.isna(a), a))
+    ]
+    for species, age in product(sorted(pairs.species.dropna().unique()) or [None], [*ages] or [None]):
+        rows = pairs[
+            (pairs.species.isna() | (pairs.species == species))
+            & (pairs.age.isna() if age is None else pairs.age == age)
+        ]
+        yield {"species": species, "age": age}, list(rows.itertuples())
+
+
+def _fit(pairs: pd.DataFrame, options: Comparison) -> Shapes:
+    species_of = pairs.dropna(subset="species").groupby("cpue_series").species.agg(set).to_dict()
+    gear = pairs.dropna(subset="gear").groupby("cpue_series").gear.first().to_dict() | options.gear
+    estimates, points, powers, cells = [], [], [], list(_cells(pairs, options))
+    for (tested, standards), (cell, rows) in product(_designs(options.cpue, options.reference, options.method), cells):
+        if all(name in species_of and cell["species"] not in species_of[name] for name in tested):
+            continue
+        own = [row for row in rows if row.cpue_series in tested and row.reference_series in standards]
+        is_orthogonal = options.method == "orthogonal"
+        usable, reason = _usable(own, [*standards, *tested], 2 if is_orthogonal else options.min_years)
+        if reason:
+            fits: list[Row] = [{"reason": reason}] * len(tested)
+        else:
+            fits = _orthogonal(usable, options) if is_orthogonal else _structural(usable, len(standards), options)
+        for name, fit in zip(tested, fits, strict=True):
+            key = {"cpue_series": name, "reference_series": ", ".join(standards), **cell}
+            row = key | {"gear": gear.get(name), "method": options.method, "pairs": len(usable), "is_proper": False}
+            row |= fit | {"is_admissible": fit["reason"] is None}
+            if len(usable):
+                y, x = usable[name].to_numpy(), np.exp(np.log(usable[standards].to_numpy()).mean(axis=1))
+                scaled = zip(usable.index, y / y.mean(), x / x.mean(), strict=True)
+                points += [key | {"year": year, "cpue": u, "reference": n} for year, u, n in scaled]
+            if not reason:
+                row["reduction_pct"] = min(100 * (1 - x.min() / x.max()), 100 - 1e-9)
+                row["correlation"] = np.corrcoef(np.log(x), np.log(y))[0, 1] if np.ptp(x) else np.nan
+                simulated, row["power"] = power(len(usable), row["reduction_pct"], options)
+                powers += [key | scenario for scenario in simulated]
+            estimates.append(row)
+    frames = {tables.ESTIMATE: estimates, tables.POINT: points, tables.POWER: powers}
+    return Shapes(
+        options, {table: pd.DataFrame(rows) for table, rows in frames.items()}, list(_warnings(pairs, estimates))
+    )
+
+
+def _warnings(pairs: pd.DataFrame, estimates: list[Row]) -> Iterator[str]:
+    named = pairs.dropna(subset=["species", "reference_species"])
+    for pair in (
+        named[named.species != named.reference_species].drop_duplicates(["species", "reference_species"]).itertuples()
+    ):
+        yield f"{pair.cpue_series} ({pair.species}) was paired with {pair.reference_series} ({pair.reference_species})."
+    if years := sorted(set(pairs.year[(pairs.cpue <= 0) | (pairs.reference <= 0)])):
+        yield f"Pairs with a zero or negative value were left out, in {listing(years)}."
+    if rejected := [row for row in estimates if not row["is_admissible"]]:
+        first = rejected[0]
+        where = first["cpue_series"] + (f" at age {first['age']}" if first["age"] is not None else "")
+        yield f"{len(rejected)} of {len(estimates)} fits are not admissible. The first is {where}. {first['reason']}"
+
+
+def compare(table: Any, **options: Any) -> Shapes:
+    """Estimate the shape of CPUE against abundance.
+
+    `table` is an Ibis table or a DataFrame with `year`, `cpue` and `reference`, and if need be `cpue_series`,
+    `reference_series`, `species` and `age`: one comparison's rows of `marts.paired_index`. The options are the keys of
+    a `[comparison]`, but for `shift_years`, which acts before pairing.
+    """
+    comparison = validated(Comparison, options)
+    pairs = as_frame(table, ["year", "cpue", "reference"], OPTIONAL)
+    if pairs.analysis.nunique() > 1:
+        raise SettingsError(
+            f"The table holds several comparisons: {listing(pairs.analysis.unique())}. Filter it to one."
+        )
+    if comparison.shift_years or pairs.empty:
+        raise SettingsError("The table has no rows." if pairs.empty else "shift_years cannot move pairs already made.")
+    require_known(comparison.cpue, pairs.cpue_series, "CPUE series")
+    require_known(comparison.reference, pairs.reference_series, "reference series")
+    chosen = comparison.model_copy(
+        update={
+            "cpue": comparison.cpue or sorted(set(pairs.cpue_series)),
+            "reference": comparison.reference or sorted(set(pairs.reference_series)),
+        }
+    )
+    keep = pairs.year.between(*(comparison.years or (-np.inf, np.inf)))
+    return _fit(pairs[keep & (pairs.species.isin(comparison.species) if comparison.species else True)], chosen)
+
+
+def compare_in_warehouse(warehouse: "Warehouse", name: str, options: Comparison) -> Shapes:
+    known = as_frame(
+        warehouse.table("marts.abundance_index").select("series", "species").distinct(), ["series", "species"]
+    )
+    require_known(options.needs(), known.series, "series")
+    known = known[known.series.isin(options.needs())]
+    if known.species.notna().any():
+        require_known(options.species, known.species, "species in these series named")
+    paired = warehouse.table("marts.paired_index")
+    pairs = as_frame(paired.filter(paired.analysis == name), ["year", "cpue", "reference"], OPTIONAL)
+    counts = known.groupby("series").species.nunique()
+    if pairs.empty and not options.species and counts.max() > 1:
+        raise SettingsError(f"{counts.idxmax()} holds several species and none was paired. Choose one with `species`.")
+    return _fit(pairs, options)

@@ -1,0 +1,21 @@
+models:
+  - name: abundance_index
+    description: >
+      One row per series, species, age and year: loaded, survey and fitted series together. A year loaded twice
+      appears twice, and an analysis that meets it says so.
+    data_tests:
+      - holds:
+          name: abundance_index_is_complete
+          arguments: {condition: "series is not null and year is not null and value is not null"}
+    columns:
+      - {name: series, description: '{{ doc("series") }}'}
+      - {name: kind, description: '{{ doc("kind") }}'}
+      - {name: species, description: '{{ doc("species") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: year, description: '{{ doc("year") }}'}
+      - {name: value, description: '{{ doc("value") }}'}
+      - {name: cv, description: '{{ doc("cv") }}'}
+      - name: gear
+        description: The gear, by which a meta-analysis can group.
+      - name: origin
+        description: loaded, survey or fitted.

@@ -1,0 +1,57 @@
+{{ config(materialized='view') }}
+
+with chosen as (
+    select
+        members.analysis,
+        members.role,
+        indices.series,
+        indices.species,
+        indices.age,
+        indices.year + members.shift_years as year,
+        indices.value,
+        indices.gear,
+        coalesce(
+            min(indices.species) over (partition by members.analysis, members.role, indices.series)
+            = max(indices.species) over (partition by members.analysis, members.role, indices.series),
+            true
+        ) as is_one_species
+    from {{ source('config', 'comparison') }} as members
+    inner join {{ ref('abundance_index') }} as indices on members.series = indices.series
+    where
+        (indices.species is null or {{ listed('indices.species', 'members.species') }})
+        and indices.year + members.shift_years
+        between coalesce(members.first_year, -9999) and coalesce(members.last_year, 9999)
+        and (members.first_age is null or indices.age between members.first_age and members.last_age)
+),
+
+-- Two series of one species each are paired whatever they call it. Otherwise their species must agree.
+pairs as (
+    select
+        tested.analysis,
+        tested.series as cpue_series,
+        standard.series as reference_series,
+        coalesce(tested.species, standard.species) as species,
+        standard.species as reference_species,
+        tested.gear,
+        tested.age,
+        tested.year,
+        tested.value as cpue,
+        standard.value as reference
+    from chosen as tested
+    inner join chosen as standard
+        on
+            tested.analysis = standard.analysis
+            and tested.year = standard.year
+            and tested.age is not distinct from standard.age
+            and (tested.species = standard.species or (tested.is_one_species and standard.is_one_species))
+    where tested.role = 'cpue' and standard.role = 'reference'
+)
+
+select
+    *,
+    cpue / nullif(avg(cpue) over pair, 0) as cpue_scaled,
+    reference / nullif(avg(reference) over pair, 0) as reference_scaled,
+    covar_pop(cpue, reference) over pair
+    / nullif(stddev_pop(cpue) over pair * stddev_pop(reference) over pair, 0) as correlation
+from pairs
+window pair as (partition by analysis, cpue_series, reference_series, species, age)

@@ -1,0 +1,18 @@
+models:
+  - name: survey_issue
+    description: One row per station or catch that could not be used, and per thin or unsampled stratum.
+    data_tests:
+      - holds:
+          name: survey_issue_has_an_issue
+          arguments: {condition: "issue is not null"}
+    columns:
+      - {name: survey, description: '{{ doc("survey") }}'}
+      - {name: year, description: '{{ doc("year") }}'}
+      - name: issue
+        description: What is wrong.
+      - {name: stratum, description: '{{ doc("stratum") }}'}
+      - {name: station_id, description: '{{ doc("station_id") }}'}
+      - {name: species, description: '{{ doc("species") }}'}
+      - {name: catch_kg, description: '{{ doc("catch_kg") }}'}
+      - {name: source_file, description: '{{ doc("source_file") }}'}
+      - {name: source_line, description: '{{ doc("source_line") }}'}

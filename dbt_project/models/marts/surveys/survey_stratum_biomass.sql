@@ -1,0 +1,94 @@
+with catches as (
+    select * from {{ ref('int_survey_catch') }}
+),
+
+catchability as (
+    select * from {{ source('config', 'survey_catchability') }}
+),
+
+species as (
+    select distinct
+        catches.survey,
+        catches.species,
+        coalesce(own.vulnerability * own.vertical_availability, usual.vulnerability * usual.vertical_availability, 1)
+            as share_caught,
+        coalesce(own.areal_availability, usual.areal_availability, 1) as areal_availability
+    from catches
+    left join catchability as own on catches.survey = own.survey and catches.species = own.species
+    left join catchability as usual on catches.survey = usual.survey and usual.species = '*'
+),
+
+rates as (
+    select
+        stations.survey,
+        stations.year,
+        stations.stratum_key,
+        catches.species,
+        {{ total('catches.catch_kg') }} / stations.swept_area_km2 as kg_per_km2
+    from catches
+    inner join {{ ref('survey_station') }} as stations on catches.station_record_id = stations.record_id
+    where stations.left_out_because is null
+    group by
+        stations.survey, stations.year, stations.stratum_key, stations.record_id, stations.swept_area_km2,
+        catches.species
+),
+
+caught as (
+    select
+        survey,
+        year,
+        stratum_key,
+        species,
+        count(kg_per_km2) as weighed,
+        count(*) - count(kg_per_km2) as unweighed,
+        avg(kg_per_km2) as mean,
+        var_pop(kg_per_km2) as variance
+    from rates
+    group by survey, year, stratum_key, species
+),
+
+-- Stations with no catch row are zeros. They are counted in, not listed.
+cells as (
+    select
+        design.survey,
+        species.species,
+        design.year,
+        design.stratum,
+        design.area_km2,
+        species.share_caught,
+        design.area_km2 / species.areal_availability / species.share_caught / 1000 as tonnes_per_rate,
+        design.stations - coalesce(caught.unweighed, 0) as stations,
+        coalesce(caught.weighed, 0) as weighed,
+        coalesce(caught.mean, 0) as mean,
+        coalesce(caught.variance, 0) as variance
+    from {{ ref('int_survey_design') }} as design
+    inner join species on design.survey = species.survey
+    left join caught
+        on
+            design.survey = caught.survey and design.year = caught.year
+            and design.stratum_key = caught.stratum_key and species.species = caught.species
+),
+
+estimates as (
+    select
+        *,
+        mean * weighed / nullif(stations, 0) as mean_rate,
+        weighed * (variance + mean * mean * (stations - weighed) / nullif(stations, 0))
+        / nullif(stations * (stations - 1), 0) as variance_of_mean
+    from cells
+)
+
+select
+    survey,
+    species,
+    year,
+    stratum,
+    area_km2,
+    stations,
+    mean_rate / share_caught as density_kg_km2,
+    tonnes_per_rate * mean_rate as biomass_t,
+    tonnes_per_rate * tonnes_per_rate * variance_of_mean as variance_t2,
+    sqrt(variance_of_mean) / nullif(mean_rate, 0) as cv,
+    stations = 1 as is_thin,
+    stations = 0 as is_unsampled
+from estimates

@@ -1,0 +1,28 @@
+models:
+  - name: stg_survey_station
+    description: One row per survey station.
+    data_tests:
+      - grain:
+          name: stg_survey_station_grain
+          description: >
+            A survey station is listed twice, so its catch cannot be placed. If station numbers repeat between years,
+            load trip_code for the stations and the catches.
+          arguments: {columns: [survey, trip_code, station_id], nullable: [trip_code]}
+    columns:
+      - {name: survey, description: '{{ doc("survey") }}'}
+      - {name: trip_code, description: '{{ doc("trip_code") }}'}
+      - {name: station_id, description: '{{ doc("station_id") }}'}
+      - {name: stratum, description: '{{ doc("stratum") }}'}
+      - {name: stratum_key, description: '{{ doc("stratum_key") }}'}
+      - {name: year, description: '{{ doc("year") }}'}
+      - name: distance_nm
+        description: Distance towed, or else speed times duration.
+      - name: doorspread_m
+        description: Distance between the doors in metres.
+      - {name: wingspread_m, description: '{{ doc("wingspread_m") }}'}
+      - {name: swept_area_km2, description: '{{ doc("swept_area_km2") }}'}
+      - name: gear_performance
+        description: 1 is excellent, 2 satisfactory, and higher is poor.
+      - {name: record_id, description: '{{ doc("record_id") }}'}
+      - {name: source_file, description: '{{ doc("source_file") }}'}
+      - {name: source_line, description: '{{ doc("source_line") }}'}
