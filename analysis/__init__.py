@@ -9,6 +9,9 @@ _HOMES = {
     "compare": "proportionality.comparison",
     "meta_analyse": "proportionality.meta_analysis",
     "simulate_shapes": "proportionality.simulation",
+    "fit_production": "production.model",
+    "check_catchability": "catchability.cv_check",
+    "find_extreme_years": "catchability.extreme_years",
 }
 
 __all__ = list(_HOMES)

@@ -108,7 +108,7 @@ def plain_log_axis(axes: Axes, which: str = "y") -> None:
         axis.set_major_locator(MaxNLocator(5))
     else:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-    axis.set_major_formatter("{x:g}")
+    axis.set_major_formatter("{x:,.8g}")
     axis.set_minor_locator(NullLocator())
 
 

@@ -1,6 +1,8 @@
 """The kinds of analysis, by their section of cpue.toml."""
 
+from analysis.catchability.options import Catchability, ExtremeYears
 from analysis.options import Options
+from analysis.production.options import Production
 from analysis.proportionality.options import Comparison, MetaAnalysis, Simulation
 from analysis.standardisation.options import Model
 
@@ -9,4 +11,7 @@ KINDS: dict[str, type[Options]] = {
     "comparison": Comparison,
     "meta_analysis": MetaAnalysis,
     "simulation": Simulation,
+    "production": Production,
+    "catchability": Catchability,
+    "extreme_years": ExtremeYears,
 }

@@ -14,6 +14,8 @@ sources:
       - name: survey_catch
       - name: survey_stratum
       - name: index
+      - name: annual_catch
+      - name: assessment_fit
   - name: config
     description: cpue.toml, as rows.
     tables:

@@ -9,7 +9,7 @@ from warehouse.errors import SettingsError
 from warehouse.project import Project
 from warehouse.simulation.extract import as_delivered, simulate_extract
 from warehouse.simulation.fleet import simulate_fleet
-from warehouse.simulation.survey import simulate_survey
+from warehouse.simulation.survey import UNFISHED_T, simulate_survey
 
 SETTINGS = Path(__file__).with_name("demo.toml")
 MARK = b"# The cpue demo."
@@ -19,6 +19,13 @@ def _soi(years: pd.Index) -> pd.DataFrame:
     months = pd.MultiIndex.from_product([range(years[0] - 1, years[-1] + 1), range(1, 13)], names=["year", "month"])
     noise = pd.Series(np.random.default_rng(1).normal(0, 3, len(months)), months)
     return noise.ewm(alpha=0.15, adjust=False).mean().round(1).reset_index(name="value")
+
+
+def _annual_catch(depletion: pd.Series) -> pd.DataFrame:
+    """The catches that explain the hake's decline, on a parabola with peak 0.4 and productivity 0.25."""
+    production = 0.25 * 0.4 / 0.6**2 * (-(depletion**2) + 0.8 * depletion + 0.2)
+    catch = UNFISHED_T["HAK"] * (depletion + production - depletion.shift(-1)).dropna().clip(lower=0)
+    return catch.round().rename_axis("year").reset_index(name="catch_t")
 
 
 def write_demo(project: Project) -> None:
@@ -40,6 +47,7 @@ def write_demo(project: Project) -> None:
         for table, rows in vars(survey).items():
             text = rows.assign(survey=name).to_csv(sep=" ", index=False, lineterminator="\n") + f"({len(rows)} rows)\n"
             (data / f"{name}_t_{table}.txt").write_text(text, encoding="utf-8")
+    _annual_catch(fleet.abundance.HAK).to_csv(data / "annual_catch.csv", index=False)
     fleet.abundance.to_csv(truth / "abundance.csv")
     extract.planted.to_csv(truth / "planted_errors.csv", index=False)
     project.settings_file.write_bytes(SETTINGS.read_bytes())

@@ -226,10 +226,37 @@ INDEX = SourceTable(
     skipped_without="value",
 )
 
+ANNUAL_CATCH = SourceTable(
+    "annual_catch",
+    "One row per stock and year of its catch history.",
+    (
+        key("stock", "code", "The stock."),
+        key("year", "year", "The year; a fishing year is named for its end."),
+        required("catch_t", "number", "Catch in tonnes."),
+    ),
+    skipped_without="catch_t",
+)
+
+ASSESSMENT_FIT = SourceTable(
+    "assessment_fit",
+    "One row per series and year of a stock assessment's fit to its indices.",
+    (
+        _SERIES,
+        key("year", "year", "The year."),
+        required("observed", "number", "The index."),
+        required("expected", "number", "The assessment's q times its biomass."),
+        required("cv", "number", "The c.v. that the assessment assumed, as a fraction."),
+        _KIND,
+        optional("species", "code", "Species code."),
+        optional("q", "number", "The estimated catchability."),
+        optional("error_distribution", "text", "norm, lnorm or lognorm (Francis et al. 2001, Table 1)."),
+    ),
+)
+
 SOURCE_TABLES = {
     table.name: table
     for table in (
         *(EFFORT, CATCH, LANDING, VESSEL, EXCLUDED_EVENT, ENVIRONMENT, AREA),
-        *(SURVEY_STATION, SURVEY_CATCH, SURVEY_STRATUM, INDEX),
+        *(SURVEY_STATION, SURVEY_CATCH, SURVEY_STRATUM, INDEX, ANNUAL_CATCH, ASSESSMENT_FIT),
     )
 }

@@ -24,7 +24,8 @@ def mixedlm(data, random, formula=FORMULA, reml=True):
     else:
         components = {"a": "0 + C(vessel_id)", "b": "0 + C(stat_area)"}
         model = smf.mixedlm(formula, data.assign(one=1), groups="one", vc_formula=components)
-    result = model.fit(reml=reml, method="lbfgs", pgtol=1e-9, factr=1e3)
+    start = model.fit(reml=reml, method="nm").params_object  # BFGS alone can stop short
+    result = model.fit(start, reml=reml, method="bfgs", gtol=1e-7)
     assert result.converged
     return result
 

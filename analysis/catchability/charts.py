@@ -1,0 +1,100 @@
+"""Figures of the c.v. check and of extreme years, drawn from their result tables."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analysis.catchability import tables
+from analysis.drawing import (
+    BLUE,
+    COLOURS,
+    GREY,
+    VERMILION,
+    Chart,
+    label_levels,
+    legend_above,
+    plain_log_axis,
+    year_axis,
+)
+from analysis.options import Frames
+
+
+def _limits(axes: Axes) -> None:
+    for level, style in ((-2, "--"), (0, "-"), (2, "--")):
+        axes.axhline(level, color=GREY, linestyle=style, linewidth=0.8)
+
+
+def _kappas(frames: Frames, figure: Figure) -> None:
+    checks, grid = frames(tables.CV_CHECK), frames(tables.CV_GRID)
+    assumed, *trials = figure.subplots(1, 3, sharey=True)
+    named = len(checks) <= len(COLOURS)
+    for i, row in enumerate(checks.itertuples()):
+        colour = COLOURS[i] if named else BLUE
+        assumed.plot(row.median_cv, row.kappa, "o", color=colour, label=f"Series {row.series}" if named else "Series")
+        for axes, adjustment in zip(trials, ("default", "added"), strict=True):
+            own = grid[(grid.series == row.series) & (grid.adjustment == adjustment)]
+            axes.plot(own.cv, own.kappa, "-", color=colour, linewidth=1)
+    for axes, label in zip((assumed, *trials), ("Assumed c.v. (median)", "Default c.v.", "Added c.v."), strict=True):
+        _limits(axes)
+        axes.set_xlabel(label)
+    assumed.set(ylabel="Kappa", ylim=(min(-4.5, checks.kappa.min() - 0.5), max(6, checks.kappa.max() + 0.5)))
+    assumed.set_xlim(0, 1.2 * checks.median_cv.max())
+    legend_above(figure)
+
+
+def _catchabilities(rows: pd.DataFrame, figure: Figure) -> None:
+    axes = figure.subplots()
+    places, species = pd.factorize(rows.species.astype(object).fillna("Not stated"), sort=True)
+    for place, row in zip(places, rows.itertuples(), strict=True):
+        style = ("o", BLUE, "Plausible") if row.is_plausible else ("X", VERMILION, "Flagged")
+        axes.plot(place, row.q, style[0], color=style[1], label=style[2], markersize=6)
+        axes.annotate(f"  {row.series}", (place, row.q), fontsize=7.5, va="center")
+    axes.axhline(1, color=GREY, linestyle="--", linewidth=0.8)
+    label_levels(axes, list(species), 40)
+    axes.set(xlabel="Species", ylabel="Survey catchability, q")
+    plain_log_axis(axes)
+    legend_above(figure)
+
+
+def catchability_charts(frames: Frames) -> Iterator[Chart]:
+    caption = "Kappa at the c.v.s assumed, and at others. Above 2 the c.v.s are too small; below −2, too large."
+    yield Chart("kappa", caption, partial(_kappas, frames), (7.5, 3.6))
+    if len(rows := frames(tables.Q_CHECK)):
+        yield Chart(
+            "q", "Survey catchability by species. It should be below 1.", partial(_catchabilities, rows), (7.5, 3.2)
+        )
+
+
+def _ranks(years: pd.DataFrame, figure: Figure) -> None:
+    axes, middle, extreme = figure.subplots(), (len(years) + 1) / 2, years[years.direction != "average"]
+    axes.axhline(middle, color=GREY, linewidth=0.8)
+    for side in (-1, 1):
+        axes.axhline(middle + side * years.threshold.iloc[0], color=GREY, linestyle="--", label="5% threshold")
+    axes.plot(years.year, years.mean_rank, "o-", color=BLUE, label="Mean rank")
+    axes.plot(
+        extreme.year, extreme.mean_rank, "o", color=VERMILION, markersize=10, fillstyle="none", label="Extreme year"
+    )
+    axes.set(ylabel="Mean rank over species", ylim=(0.5, len(years) + 0.5))
+    year_axis(axes, "Year")
+    legend_above(figure)
+
+
+def _trends(trends: pd.DataFrame, figure: Figure) -> None:
+    axes, wide = figure.subplots(), trends.pivot(index="year", columns="species", values="relative_biomass")
+    axes.plot(wide.index, wide.to_numpy(), "-", color=GREY, linewidth=0.6, alpha=0.6, label="One species")
+    axes.plot(wide.median(axis="columns"), "o-", color=BLUE, linewidth=2, label="Median")
+    axes.set(ylabel="Biomass over the species' mean", ylim=(0, 1.1 * np.quantile(trends.relative_biomass, 0.99)))
+    year_axis(axes, "Year")
+    legend_above(figure)
+
+
+def extreme_year_charts(frames: Frames) -> Iterator[Chart]:
+    caption = "Each year's mean rank. One outside the dashed lines is extreme: most species were high, or low, at once."
+    yield Chart("ranks", caption, partial(_ranks, frames(tables.EXTREME_YEAR)), (7.5, 3.2))
+    yield Chart(
+        "trends", "Each species' biomass over its own mean.", partial(_trends, frames(tables.TREND)), (7.5, 3.2)
+    )

@@ -1,0 +1,173 @@
+"""Whether assessments' c.v.s are the right size, whether residuals run in streaks, and whether q is plausible."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.catchability import tables
+from analysis.catchability.fits import read_fits
+from analysis.catchability.options import Catchability
+from analysis.catchability.residuals import balancing_cv, kappa, same_sign_pairs, sign_test, standardised
+from analysis.reading import refuse, require_known
+from analysis.result import Result
+from warehouse.errors import EstimationError, listing
+from warehouse.settings.section import validated
+
+FEWEST_YEARS = 4
+CPUE_CVS, SURVEY_PROCESS_CV = (0.15, 0.2), 0.2  # Francis et al. (2001), section 5
+
+Row = dict[str, Any]
+
+
+class CvCheck(Result):
+    kind = "catchability"
+    _shown = (tables.CV_CHECK, tables.SIGN_TEST, tables.Q_CHECK)
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    kind: str | None
+    years: np.ndarray
+    observed: np.ndarray
+    expected: np.ndarray
+    cvs: np.ndarray
+    sampling_cvs: np.ndarray
+    distribution: str
+    options: Catchability
+
+    def residuals(self, adjustment: str | None = None, cv: float = 0) -> np.ndarray:
+        cvs = {None: self.cvs, "default": np.full(len(self.cvs), cv), "added": np.hypot(self.sampling_cvs, cv)}
+        return standardised(self.observed, self.expected, cvs[adjustment].clip(min=1e-9), self.distribution)
+
+    def kappa(self, adjustment: str | None = None, cv: float = 0) -> float:
+        return kappa(self.residuals(adjustment, cv), self.options.replicates, self.options.seed)
+
+
+def _series(name: str, rows: pd.DataFrame, options: Catchability) -> Series:
+    arrays = (rows[column].to_numpy(float) for column in ("year", "observed", "expected", "cv", "sampling_cv"))
+    years, observed, expected, cvs, sampling = arrays
+    kind = next(iter(rows.kind.dropna()), None)
+    return Series(
+        name, kind, years.astype(int), observed, expected, cvs, sampling, rows.error_distribution.iloc[0], options
+    )
+
+
+def _summary(series: Series) -> Row:
+    statistic = series.kappa()
+    return {
+        "series": series.name,
+        "kind": series.kind,
+        "years": len(series.years),
+        "median_cv": np.median(series.cvs),
+        "masr": np.median(np.abs(series.residuals())),
+        "kappa": statistic,
+        "verdict": "too small" if statistic > 2 else "too large" if statistic < -2 else "consistent",
+    } | {f"balancing_{way}_cv": balancing_cv(partial(series.kappa, way)) for way in ("default", "added")}
+
+
+def _by_year(series: Series) -> pd.DataFrame:
+    sampling = series.sampling_cvs.mean() if series.options.use_mean_cv else series.sampling_cvs
+    by_kind: dict[str | None, tuple[Any, Any]] = {
+        "cpue": CPUE_CVS,
+        "survey": (np.hypot(sampling, SURVEY_PROCESS_CV),) * 2,
+    }
+    low, high = by_kind.get(series.kind, (np.nan, np.nan))
+    columns = {"year": series.years, "cv": series.cvs, "residual": series.residuals()}
+    return pd.DataFrame({"series": series.name, **columns, "recommended_cv": high, "recommended_cv_low": low})
+
+
+def _balance(kind: str, pool: list[Series], adjustment: str, cvs: list[float]) -> Iterator[Row]:
+    def kappas(cv: float) -> list[float]:
+        return [series.kappa(adjustment, cv) for series in pool]
+
+    balancing = balancing_cv(lambda cv: float(np.median(kappas(cv))))
+    for cv in cvs:
+        counts = dict(
+            zip(
+                tables.CV_BALANCE.names[4:8], np.bincount(np.digitize(kappas(cv), [-2, 0, 2]), minlength=4), strict=True
+            )
+        )
+        yield {"kind": kind, "adjustment": adjustment, "cv": cv, **counts, "balancing_cv": balancing}
+
+
+def _signs(kind: str, pool: list[Series]) -> Iterator[Row]:
+    same, pairs = np.sum([same_sign_pairs(series.years, series.residuals()) for series in pool], axis=0)
+    yield {"kind": kind, "test": "autocorrelation", **sign_test(same, pairs)}
+    yield {"kind": kind, "test": "positive_kappa", **sign_test(sum(series.kappa() > 0 for series in pool), len(pool))}
+
+
+def _catchabilities(fits: pd.DataFrame, options: Catchability) -> pd.DataFrame:
+    """Only a survey's q has a meaning of its own: the share of the stock that the survey sees."""
+    known = fits[fits.kind.isin(["survey"]) & fits.q.notna()]
+    refuse(known[known.q <= 0], "has a q that is not positive", "Correct it.")
+    surveys = known.groupby("series", as_index=False).agg(species=("species", "first"), q=("q", "median"))
+    within = surveys.groupby("species").q
+    surveys = surveys.assign(
+        species_ratio=within.transform("max") / within.transform("min"), overall_ratio=surveys.q.max() / surveys.q.min()
+    )
+    reasons = [
+        " ".join(
+            [f"q is below {options.min_q:g}: the survey would see almost none of the stock."] * (row.q < options.min_q)
+            + [f"q is above {options.max_q:g}: the survey would see more than the stock."] * (row.q > options.max_q)
+            + [f"This species' q varies {row.species_ratio:.0f}-fold between surveys."]
+            * (row.species_ratio > options.max_q_ratio)
+        )
+        for row in surveys.itertuples()
+    ]
+    return surveys.assign(
+        is_plausible=[not reason for reason in reasons], reason=[reason or None for reason in reasons]
+    )
+
+
+def check(table: Any, options: Catchability) -> CvCheck:
+    fits = read_fits(table, options.error_distribution)
+    refuse(
+        fits[~(fits.cv > 0)],
+        "has a c.v. that is zero, negative or missing",
+        "A residual cannot be standardised without one.",
+    )
+    every = [_series(name, rows, options) for name, rows in fits.groupby("series")]
+    long = [series for series in every if len(series.years) >= FEWEST_YEARS]
+    if not long:
+        raise EstimationError(f"Too few years: kappa needs a series of at least {FEWEST_YEARS}, and there is none.")
+    kinds = sorted({series.kind for series in long if series.kind})
+    pools = {"all": long} | {kind: [series for series in long if series.kind == kind] for kind in kinds}
+    grids = {"default": options.default_cvs, "added": options.added_cvs}
+    rows = {
+        tables.CV_CHECK: [_summary(series) for series in long],
+        tables.CV_GRID: [
+            {"series": series.name, "adjustment": way, "cv": cv, "kappa": series.kappa(way, cv)}
+            for series, way in product(long, grids)
+            for cv in grids[way]
+        ],
+        tables.CV_BALANCE: [
+            row for kind, way in product(pools, grids) for row in _balance(kind, pools[kind], way, grids[way])
+        ],
+        tables.SIGN_TEST: [row for kind, pool in pools.items() for row in _signs(kind, pool)],
+    }
+    frames = {result: pd.DataFrame(found) for result, found in rows.items()}
+    frames |= {tables.CV_YEAR: pd.concat(map(_by_year, every)), tables.Q_CHECK: _catchabilities(fits, options)}
+    warnings = [f"{row.series}: {row.reason}" for row in frames[tables.Q_CHECK].itertuples() if not row.is_plausible]
+    if short := [series.name for series in every if len(series.years) < FEWEST_YEARS]:
+        warnings.append(f"There is no kappa for {listing(short)}, with fewer than {FEWEST_YEARS} years.")
+    if unknown := [series.name for series in every if series.kind is None]:
+        warnings.append(f"No c.v. is recommended for {listing(unknown)}: give each a kind, cpue or survey.")
+    return CvCheck(options, frames, warnings)
+
+
+def check_catchability(table: Any, **options: Any) -> CvCheck:
+    """Check the c.v.s and catchabilities of fitted indices.
+
+    `table` is an Ibis table or a DataFrame with `series`, `year`, `observed`, `expected` and `cv`, such as
+    `marts.assessment_fit` or a production fit's `production_fit`. The options are the keys of a `[catchability]`.
+    """
+    catchability = validated(Catchability, options)
+    fits = read_fits(table, catchability.error_distribution)
+    require_known(catchability.series, fits.series, "series")
+    return check(fits[fits.series.isin(catchability.series)] if catchability.series else fits, catchability)

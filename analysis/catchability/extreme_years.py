@@ -1,0 +1,166 @@
+"""Years in which a survey caught nearly every species unusually well or badly."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.stats import hypergeom
+
+from analysis.catchability import tables
+from analysis.catchability.fits import read_fits
+from analysis.catchability.options import ExtremeYears
+from analysis.catchability.ranks import RankTest, centred_ranks, mean_deviation, mean_rank, rank_tests, two_groups
+from analysis.catchability.residuals import sign_test
+from analysis.reading import as_frame, refuse, require_known
+from analysis.result import Result
+from warehouse.errors import EstimationError, SettingsError, listing
+from warehouse.settings.section import validated
+
+FEWEST_YEARS, FEWEST_SPECIES = 3, 2
+MOST_RANKS = 3_000_000_000
+SIGNS = {"low": -1, "high": 1}
+
+
+class ExtremeYearSearch(Result):
+    kind = "extreme_years"
+    _shown = (tables.EXTREME_YEAR, tables.RATIO, tables.AGREEMENT)
+
+
+def _read(table: Any, options: ExtremeYears) -> pd.DataFrame:
+    optional = {"series": options.series or "The series", "cv": np.nan, "age": None}
+    rows = as_frame(table, ["species", "year", "value"], optional).dropna(subset="value")
+    require_known([options.series] if options.series else [], rows.series, "series")
+    rows = rows[rows.series == options.series] if options.series else rows
+    if rows.series.nunique() > 1:
+        raise SettingsError(f"The table holds several series: {listing(rows.series.unique())}. Set `series`.")
+    rows = rows.assign(species=rows.species.fillna("").astype(str).str.upper())
+    require_known(options.species, rows.species, "species in this series named")
+    rows = rows[rows.species.isin(options.species)] if options.species else rows
+    rows = rows[rows.year.between(*options.years)] if options.years else rows
+    refuse(rows[rows.age.notna()], "is an index at age", "Extreme years need one value for each species and year.")
+    refuse(rows[rows.duplicated(["species", "year"])], "has more than one value for a species", "Keep one.")
+    refuse(rows[rows.value < 0], "has a negative value", "Leave a missing value empty.")
+    return rows
+
+
+def _variant(name: str, years: pd.Index, test: RankTest) -> pd.DataFrame:
+    columns = {"deviation": np.abs(test.statistic), "threshold": test.threshold, "p_value": test.p_value}
+    return pd.DataFrame({"variant": name, "year": years, **columns, "is_extreme": test.is_extreme})
+
+
+def _ratios(biomass: pd.DataFrame, years: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    for pair in pairwise(years.itertuples()):
+        lower, higher = sorted(pair, key=lambda row: row.mean_rank)
+        both = biomass.loc[(biomass[lower.year] > 0) & (biomass[higher.year] > 0)]
+        if lower.direction != higher.direction and len(both):
+            ratio = both[higher.year] / both[lower.year]
+            found = {"median_ratio": ratio.median(), "species_above_1_5": (ratio > 1.5).sum(), "species": len(ratio)}
+            yield {"higher_year": higher.year, "lower_year": lower.year, **found}
+
+
+def _against_residuals(years: pd.DataFrame, fits: pd.DataFrame) -> dict[str, Any]:
+    """Of the CPUE series only: a survey's residuals would agree with its own extreme years."""
+    met = fits[~fits.kind.isin(["survey", "model"])].merge(years[years.direction != "average"][["year", "direction"]])
+    agree = np.sign(met.observed - met.expected).to_numpy() * [SIGNS[direction] for direction in met.direction]
+    matches, trials = int((agree > 0).sum()), int((agree != 0).sum())
+    found = {
+        "matches": matches,
+        "trials": trials,
+        "expected": trials / 2,
+        "p_value": sign_test(matches, trials)["p_value"],
+    }
+    return {"against": "cpue_residuals", **found}
+
+
+def _against_environment(years: pd.DataFrame, table: Any, options: ExtremeYears) -> Iterator[dict[str, Any]]:
+    """With n extreme years, the variable picks the n survey years in which it was furthest from its mean."""
+    rows = as_frame(table, ["year", "value"], {"variable": "environment", "month": np.nan})
+    rows["variable"] = rows.variable.str.lower()
+    names = [name.lower() for name in options.environment] or sorted(rows.variable.unique())
+    require_known(names, rows.variable, "environment variable")
+    rows = rows[rows.month.isna() | rows.month.isin(options.environment_months or range(1, 13))]
+    for name in names:
+        values = rows[rows.variable == name].groupby("year").value.mean().reindex(years.year).dropna()
+        extreme = values.index.intersection(years.year[years.direction != "average"])
+        n, total = len(extreme), len(values)
+        matches = len((values - values.mean()).abs().nlargest(n).index.intersection(extreme))
+        chance = {"expected": n**2 / total, "p_value": hypergeom.sf(matches - 1, total, n, n)} if n else {}
+        yield {"against": name, "matches": matches, "trials": n, **chance}
+
+
+def search(table: Any, options: ExtremeYears, fits: Any, variables: Any) -> ExtremeYearSearch:
+    rows = _read(table, options)
+    everything = rows.pivot(index="species", columns="year", values="value").astype(float)
+    biomass = everything[everything.nunique(axis="columns") > 1].dropna(axis="columns", how="all")
+    if biomass.shape[1] < FEWEST_YEARS or len(biomass) < FEWEST_SPECIES:
+        raise EstimationError(
+            f"Too few years or species: extreme years need {FEWEST_YEARS} years and {FEWEST_SPECIES} species that vary, "
+            f"and the series has {everything.shape[1]} and {len(biomass)}."
+        )
+    if biomass.size * options.replicates > MOST_RANKS:
+        raise SettingsError(
+            f"This would shuffle more than {MOST_RANKS:,} ranks. List the suitable species, or use fewer replicates."
+        )
+    ranks, labels = centred_ranks(biomass.to_numpy()), biomass.columns
+    main, *others = rank_tests(ranks, [mean_rank, mean_deviation, two_groups], options.replicates, options.seed)
+    columns = {
+        "species": biomass.count().to_numpy(),
+        "mean_rank": main.statistic + (len(labels) + 1) / 2,
+        "rank_deviation": np.abs(main.statistic),
+        "threshold": main.threshold,
+        "p_value": main.p_value,
+        "direction": np.where(main.is_extreme, np.where(main.statistic > 0, "high", "low"), "average"),
+    }
+    years = pd.DataFrame({"series": rows.series.iloc[0], "year": labels, **columns})
+    variants = [
+        _variant(name, labels, test) for name, test in zip(("mean_deviation", "two_groups"), others, strict=True)
+    ]
+    warnings = []
+    precise = biomass[rows.groupby("species").cv.mean()[biomass.index] <= options.max_cv].dropna(
+        axis="columns", how="all"
+    )
+    if len(precise) >= FEWEST_SPECIES:
+        (test,) = (
+            [main]
+            if precise.shape == biomass.shape
+            else rank_tests(centred_ranks(precise.to_numpy()), [mean_rank], options.replicates, options.seed)
+        )
+        variants.insert(0, _variant("precise_species", precise.columns, test))
+    elif rows.cv.notna().any():
+        warnings.append(
+            f"Fewer than two species have a mean c.v. of {options.max_cv:g} or less: no precise_species variant."
+        )
+    if len(left := everything.index.difference(biomass.index)):
+        warnings.append(f"{listing(left)} never varies, or has one year, so was left out.")
+    if len(gappy := biomass.index[biomass.isna().any(axis="columns")]):
+        warnings.append(f"{listing(gappy)} is missing in some years, and was ranked among the rest.")
+    agreements = [] if fits is None else [_against_residuals(years, read_fits(fits))]
+    agreements += [] if variables is None else _against_environment(years, variables, options)
+    relative = biomass.div(biomass.mean(axis="columns"), axis="index")
+    frames = {
+        tables.EXTREME_YEAR: years,
+        tables.VARIANT: pd.concat(variants),
+        tables.RATIO: pd.DataFrame(_ratios(biomass, years)),
+        tables.AGREEMENT: pd.DataFrame(agreements),
+        tables.TREND: relative.stack().dropna().reset_index(name="relative_biomass"),
+    }
+    return ExtremeYearSearch(options, frames, warnings)
+
+
+def find_extreme_years(table: Any, fits: Any = None, variables: Any = None, **options: Any) -> ExtremeYearSearch:
+    """Find the years of extreme catchability in a survey series.
+
+    `table` is an Ibis table or a DataFrame with `species`, `year` and `value`, such as `marts.abundance_index`. To
+    check the years found, give `fits` (CPUE `year`, `observed`, `expected`) or `variables` (`year`, `value`). The
+    options are the keys of an `[extreme_years]`.
+    """
+    settings = validated(ExtremeYears, options)
+    if (settings.cpue and fits is None) or (settings.environment and variables is None):
+        raise SettingsError("From Python, `cpue` needs the table `fits`, and `environment` the table `variables`.")
+    if settings.cpue:
+        fits = read_fits(fits)
+        require_known(settings.cpue, fits.series, "series")
+        fits = fits[fits.series.isin(settings.cpue)]
+    return search(table, settings, fits, variables)

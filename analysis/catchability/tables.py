@@ -1,0 +1,127 @@
+"""The result tables of the c.v. check and of the search for extreme years."""
+
+from warehouse.results import result_table
+
+SERIES, YEAR = ("text", "The index."), ("integer", "The year.")
+KIND = ("text", "cpue, survey or model; null if it was not given.")
+POOL = ("text", "The kind of series pooled, or all.")
+KAPPA = ("number", "Above 2, the c.v.s are too small; below −2, too large.")
+ADJUSTMENT = ("text", "default: the c.v. replaces the series' own. added: it is added to them as squares.")
+TRIAL_CV = ("number", "The default or added c.v.")
+P_VALUE = ("number", "The chance that random ranks give some year a deviation this large.")
+THRESHOLD = ("number", "A year is extreme if its deviation is above this.")
+
+CV_CHECK = result_table(
+    "cv_check",
+    "One row per catchability analysis and series of at least 4 years.",
+    series=SERIES,
+    kind=KIND,
+    years=("integer", "Number of years."),
+    median_cv=("number", "Median of the c.v.s that the assessment assumed."),
+    masr=("number", "Median absolute standardised residual."),
+    kappa=KAPPA,
+    verdict=("text", "Whether the c.v.s are too small, too large or consistent with the residuals."),
+    balancing_default_cv=("number", "The constant c.v. that makes kappa zero."),
+    balancing_added_cv=("number", "The added c.v. that makes kappa zero; 0 if it is negative already."),
+)
+CV_YEAR = result_table(
+    "cv_recommendation",
+    "One row per catchability analysis, series and year.",
+    series=SERIES,
+    year=YEAR,
+    cv=("number", "The c.v. that the assessment assumed."),
+    residual=("number", "The standardised residual (Francis et al. 2001, Table 1)."),
+    recommended_cv=("number", "For CPUE, 0.2. For a survey, 0.2 added to the sampling c.v. Null for other kinds."),
+    recommended_cv_low=("number", "For CPUE, 0.15, the low end of the range. For a survey, as recommended_cv."),
+)
+CV_GRID = result_table(
+    "cv_grid",
+    "One row per catchability analysis, series, adjustment and trial c.v.",
+    series=SERIES,
+    adjustment=ADJUSTMENT,
+    cv=TRIAL_CV,
+    kappa=KAPPA,
+)
+CV_BALANCE = result_table(
+    "cv_balance",
+    "One row per catchability analysis, kind, adjustment and trial c.v. (Francis et al. 2001, Tables 9 and 11).",
+    kind=POOL,
+    adjustment=ADJUSTMENT,
+    cv=TRIAL_CV,
+    below_minus_2=("integer", "Series with kappa below −2."),
+    minus_2_to_0=("integer", "From −2 to 0."),
+    zero_to_2=("integer", "From 0 to 2."),
+    above_2=("integer", "Above 2."),
+    balancing_cv=("number", "The c.v. at which the median kappa is zero, so that the signs balance."),
+)
+SIGN_TEST = result_table(
+    "sign_test",
+    "One row per catchability analysis, kind and test, pooled over series.",
+    kind=POOL,
+    test=("text", "autocorrelation: consecutive residuals of one sign. positive_kappa: series with kappa above 0."),
+    successes=("integer", "How many were."),
+    trials=("integer", "Out of how many; half are expected."),
+    p_value=("number", "Exact binomial test, two-sided."),
+    p_one_sided=("number", "One-sided, in the direction observed."),
+)
+Q_CHECK = result_table(
+    "q_check",
+    "One row per catchability analysis and survey series with a q.",
+    series=SERIES,
+    species=("text", "Its species."),
+    q=("number", "Its catchability."),
+    species_ratio=("number", "Highest over lowest q among this species' surveys."),
+    overall_ratio=("number", "Highest over lowest q among all the surveys."),
+    is_plausible=("boolean", "Whether it is within the limits."),
+    reason=("text", "Why not."),
+)
+CATCHABILITY = (CV_CHECK, CV_YEAR, CV_GRID, CV_BALANCE, SIGN_TEST, Q_CHECK)
+
+EXTREME_YEAR = result_table(
+    "extreme_year",
+    "One row per analysis and survey year.",
+    series=("text", "The survey."),
+    year=YEAR,
+    species=("integer", "Species ranked in the year."),
+    mean_rank=("number", "Mean over species of the year's rank, where 1 is the lowest biomass."),
+    rank_deviation=("number", "Its distance from (years + 1) / 2."),
+    threshold=THRESHOLD,
+    p_value=P_VALUE,
+    direction=("text", "low, average or high."),
+)
+VARIANT = result_table(
+    "extreme_year_variant",
+    "One row per analysis, variant of Francis et al.'s section 4.4.1, and year.",
+    variant=("text", "precise_species, mean_deviation or two_groups."),
+    year=YEAR,
+    deviation=("number", "The variant's statistic."),
+    threshold=THRESHOLD,
+    p_value=P_VALUE,
+    is_extreme=("boolean", "Whether p_value is at most 0.05."),
+)
+RATIO = result_table(
+    "extreme_year_ratio",
+    "One row per analysis and pair of consecutive surveys with an extreme year (Francis et al. 2001, Table 6).",
+    higher_year=("integer", "The year with the higher mean rank."),
+    lower_year=("integer", "The other."),
+    median_ratio=("number", "Median over species of the first year's biomass over the second's."),
+    species_above_1_5=("integer", "Species whose ratio is above 1.5."),
+    species=("integer", "Species with a positive biomass in both years."),
+)
+AGREEMENT = result_table(
+    "extreme_year_agreement",
+    "One row per analysis and outside source that the extreme years are checked against.",
+    against=("text", "cpue_residuals, or the environmental variable."),
+    matches=("integer", "Residuals with the sign of the extreme year, or extreme years that the variable picks out."),
+    trials=("integer", "Out of how many."),
+    expected=("number", "Matches expected by chance: half, or n² / N."),
+    p_value=("number", "Two-sided binomial for residuals; the hypergeometric chance of as many for a variable."),
+)
+TREND = result_table(
+    "species_trend",
+    "One row per analysis, species and year.",
+    species=("text", "The species."),
+    year=YEAR,
+    relative_biomass=("number", "Biomass over the species' mean."),
+)
+EXTREME_YEARS = (EXTREME_YEAR, VARIANT, RATIO, AGREEMENT, TREND)

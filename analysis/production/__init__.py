@@ -1,0 +1,1 @@
+"""The surplus production model (Vignaux & Gilbert 1993)."""

@@ -1,0 +1,101 @@
+"""Figures of a production model, drawn from its result tables."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from analysis.drawing import BLUE, COLOURS, GREY, ORANGE, Chart, legend_above, plain_log_axis, year_axis
+from analysis.options import Frames
+from analysis.production import tables
+from analysis.production.curves import FOX_PEAK, Curve
+from analysis.production.search import PROFILE_95
+
+
+def _biomass(frames: Frames, figure: Figure) -> None:
+    axes, path = figure.subplots(), frames(tables.TRAJECTORY)
+    top = 1.05 * min(path.upper_95_t.max(), 2 * path.biomass_t.max())
+    axes.plot(path.year, path.biomass_t, "-", color=BLUE, label="Biomass, with 95% interval")
+    for (name, rows), colour, marker in zip(
+        frames(tables.FIT).groupby("series"), COLOURS[1:] * 9, "osD^v" * 9, strict=False
+    ):
+        scaled = (rows.observed / rows.q) ** (1 / rows["shape"])
+        axes.plot(rows.year, scaled, marker, color=colour, label=f"Scaled {name}")
+        top = max(top, 1.05 * scaled.max())
+    axes.fill_between(path.year, path.lower_95_t, path.upper_95_t.clip(upper=top), color=BLUE, alpha=0.15, linewidth=0)
+    for catch, rows in frames(tables.PROJECTION).groupby("catch_t"):
+        axes.plot(rows.year, rows.biomass_t, ":", color=GREY)
+        axes.annotate(f" {catch:,.0f} t", (rows.year.iloc[-1], rows.biomass_t.iloc[-1]), fontsize=8, va="center")
+    axes.set(
+        ylabel="Biomass at the start of the year (t)",
+        ylim=(0, max(top, 1.05 * frames(tables.PROJECTION).biomass_t.max())),
+    )
+    year_axis(axes, "Year")
+    legend_above(figure)
+
+
+def _catches(frames: Frames, figure: Figure) -> None:
+    axes, path = figure.subplots(), frames(tables.TRAJECTORY)
+    axes.bar(path.year, path.catch_t, color=ORANGE, label="Catch")
+    axes.plot(path.year, path.production_t, "o-", color=BLUE, label="Surplus production")
+    axes.axhline(frames(tables.ESTIMATE).msy_t.iloc[0], color=GREY, linestyle="--", label="MSY")
+    axes.set_ylabel("Tonnes a year")
+    year_axis(axes, "Year")
+    legend_above(figure)
+
+
+def _curves(frames: Frames, figure: Figure) -> None:
+    axes, fit, share = figure.subplots(), frames(tables.ESTIMATE).iloc[0], np.linspace(1e-4, 1, 300)
+    for name in dict.fromkeys([fit.curve, "parabola", "pella-tomlinson", "fox"]):
+        curve = Curve(name, FOX_PEAK if name == "fox" else fit.peak)
+        style, width, label = ("-", 2, f"{name} (fitted)") if name == fit.curve else ("--", 1, name)
+        production = fit.msy_t / curve.peak * curve.surplus(share)
+        axes.plot(fit.b0_t * share, production, style, linewidth=width, label=label)
+    axes.plot(fit.current_biomass_t, fit.current_production_t, "ko", label=f"In {fit.current_year}")
+    axes.set(xlabel="Biomass (t)", ylabel="Surplus production (t a year)", ylim=(0, None))
+    legend_above(figure)
+
+
+def _profile(frames: Frames, figure: Figure) -> None:
+    axes, rows = figure.subplots(), frames(tables.PROFILE)
+    near = rows.b0_t[rows.log_likelihood_drop < 7]
+    rows = rows[rows.b0_t.between(near.min() / 1.1, min(1.1 * near.max(), 100 * near.min()))]
+    axes.plot(rows.b0_t, rows.log_likelihood_drop, color=BLUE)
+    axes.axhline(PROFILE_95, color=GREY, linestyle="--", label="95% limit")
+    axes.set(xlabel="Unfished biomass, B0 (t)", ylabel="Log-likelihood below the best", ylim=(0, 6))
+    plain_log_axis(axes, "x")
+    legend_above(figure)
+
+
+def _shapes(frames: Frames, figure: Figure) -> None:
+    axes, rows = figure.subplots(), frames(tables.SHAPE).sort_values("shape")
+    bars = axes.barh(
+        range(len(rows)),
+        100 * rows.depletion.fillna(0),
+        color=[BLUE if s == "assumed" else ORANGE for s in rows.source],
+    )
+    labels = [
+        "no estimate"
+        if np.isnan(row.b0_t)
+        else f"{row.depletion:.0%} of {row.b0_t:,.0f} t" + " (unbounded)" * (not row.is_bounded)
+        for row in rows.itertuples()
+    ]
+    axes.bar_label(bars, labels, padding=3)
+    axes.set_yticks(range(len(rows)), [f"{row.shape:.2g} ({row.source})" for row in rows.itertuples()])
+    axes.set(xlabel="Current biomass (% of B0)", ylabel="Shape", xlim=(0, 125), xticks=range(0, 101, 20))
+
+
+def charts(frames: Frames) -> Iterator[Chart]:
+    if len(frames(tables.TRAJECTORY)):
+        caption = "Biomass with the indices scaled to it, and projections under constant catches (dotted)."
+        yield Chart("biomass", caption, partial(_biomass, frames))
+        yield Chart(
+            "catch", "Biomass falls in years when catch is above production.", partial(_catches, frames), (7.5, 3)
+        )
+        caption = "The production curve, beside the other forms with the same B0 and MSY."
+        yield Chart("curves", caption, partial(_curves, frames), (7.5, 3.2))
+    yield Chart("profile", "The profile likelihood of B0.", partial(_profile, frames), (7.5, 3))
+    if len(frames(tables.SHAPE)):
+        caption = "Stock status if CPUE is proportional to biomass raised to each shape."
+        yield Chart("shapes", caption, partial(_shapes, frames), (7.5, 2.2))

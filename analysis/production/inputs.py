@@ -1,0 +1,66 @@
+"""A production model's catches and indices, checked."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.production.options import Production
+from analysis.reading import as_frame, refuse, require_known
+from warehouse.errors import EstimationError, SettingsError, listing
+
+
+def read_catches(table: Any, options: Production) -> pd.DataFrame:
+    catches = as_frame(table, ["year", "catch_t"], {"stock": options.stock or "The stock"})
+    catches["stock"] = catches.stock.str.upper() if options.stock else catches.stock
+    require_known([options.stock] if options.stock else [], catches.stock, "annual catch for stock")
+    catches = (catches[catches.stock == options.stock] if options.stock else catches).sort_values("year")
+    if catches.stock.nunique() > 1:
+        raise SettingsError(f"The catches are of several stocks: {listing(catches.stock.unique())}. Set `stock`.")
+    refuse(catches[catches.duplicated("year")], "has more than one catch", "Keep one for each year.", "stock")
+    refuse(catches[catches.catch_t < 0], "has a negative catch", "Correct it.", "stock")
+    if not catches.catch_t.sum() > 0:
+        raise EstimationError("No catch was taken, so nothing sets the scale of the biomass.")
+    every = catches.set_index("year").reindex(range(catches.year.min(), catches.year.max() + 1)).rename_axis("year")
+    gaps = every[~np.isfinite(every.catch_t)].reset_index().assign(stock=catches.stock.iloc[0])
+    refuse(
+        gaps,
+        "has a gap in its catch years: there is no catch",
+        "Give every year, with 0 where none was taken.",
+        "stock",
+    )
+    return catches.reset_index(drop=True)
+
+
+def read_indices(table: Any, catches: pd.DataFrame, options: Production) -> pd.DataFrame:
+    optional = {"series": next(iter(options.index), "index"), "cv": np.nan} | dict.fromkeys(["kind", "species", "age"])
+    rows = as_frame(table, ["year", "value"], optional).dropna(subset="value")
+    require_known([*options.index, *options.use_cvs], rows.series, "series")
+    names = options.index or list(rows.series.unique())
+    rows = rows[rows.series.isin(names)].sort_values(["series", "year"])
+    for name, species in rows.groupby("series").species:
+        if species.nunique() > 1:
+            if not options.species:
+                raise SettingsError(f"{name} holds several species. Choose one with `species`.")
+            require_known([options.species], species, f"species in {name} named")
+            rows = rows[(rows.series != name) | (rows.species == options.species)]
+    rows = rows[rows.year.between(*options.years)] if options.years else rows
+    first, current = catches.year.iloc[0], catches.year.iloc[-1] + 1
+    refuse(rows[rows.age.notna()], "is an index at age", "A production model needs an index of biomass.")
+    refuse(rows[rows.duplicated(["series", "year"])], "has more than one value", "Keep one for each year.")
+    refuse(
+        rows[~rows.year.between(first, current)],
+        f"is outside the catch years ({first} to {current - 1}, or the start of the next)",
+        "Extend the catches, or limit the indices with `years`.",
+    )
+    refuse(rows[rows.value <= 0], "is zero or negative", "Remove those values, or limit the indices with `years`.")
+    weighted = rows[rows.series.isin(options.use_cvs)]
+    unusable = ~((weighted.cv >= 0) & (np.hypot(weighted.cv, options.process_cv) > 0))
+    refuse(weighted[unusable], "has a c.v. that is zero, negative or missing", "Correct it, or take it out of use_cvs.")
+    if short := [name for name in names if (rows.series == name).sum() < 2]:
+        raise EstimationError(f"{listing(short)} has fewer than two years, so says nothing about the trend.")
+    needed = len(names) + 1 + (options.productivity == "estimate") + (set(options.use_cvs) != set(names))
+    if len(rows) < needed:
+        advice = " Set productivity to a number." * (options.productivity == "estimate")
+        raise EstimationError(f"Too few years: the indices have {len(rows)} values, for {needed} parameters.{advice}")
+    return rows

@@ -1,0 +1,124 @@
+"""Finding B0, and productivity if it is free, and their profile-likelihood intervals.
+
+The likelihood has a cliff where the catches would have emptied the stock, long flat stretches and sometimes several
+dips, which defeat gradient methods. So a wide grid is laid over it, and each of its dips is narrowed in turn.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from analysis.production.curves import Curve, depletions
+from analysis.production.likelihood import Series, agreement
+
+PROFILE_95 = 1.920729410347062
+PRODUCTIVITIES = (0.005, 1.0)
+LARGEST = 1e5  # B0 over the total catch: a stock this large is one that the catches did not touch
+STARTS = 4
+
+Function = Callable[[np.ndarray], np.ndarray]
+
+
+def narrow(function: Function, low: np.ndarray, high: np.ndarray, rounds: int) -> tuple[np.ndarray, np.ndarray]:
+    """The lowest point within each bracket, and its value. Each round cuts the brackets to a quarter."""
+    for _ in range(rounds):
+        points = np.linspace(low, high, 9, axis=-1)
+        values = function(points)
+        best = values.argmin(axis=-1)[..., None]
+        low, high = (np.take_along_axis(points, (best + side).clip(0, 8), -1)[..., 0] for side in (-1, 1))
+    return np.take_along_axis(points, best, -1)[..., 0], values.min(axis=-1)
+
+
+def edge(is_inside: Function, inside: np.ndarray, outside: np.ndarray) -> np.ndarray:
+    """The last point inside, between each pair, by bisection."""
+    for _ in range(28):
+        middle = (inside + outside) / 2
+        passes = is_inside(middle)
+        inside, outside = np.where(passes, middle, inside), np.where(passes, outside, middle)
+    return inside
+
+
+@dataclass(frozen=True)
+class Search:
+    """A size is log(B0 / total catch), so nothing here depends on the unit of catch."""
+
+    curve: Curve
+    catches: np.ndarray
+    start: float
+    productivity: float | None
+    indices: Sequence[Series]
+    errors: str
+
+    def b0(self, size: np.ndarray | float) -> np.ndarray:
+        return np.exp(size) * self.catches.sum()
+
+    def path(self, size: np.ndarray | float, productivity: np.ndarray | float) -> np.ndarray:
+        return depletions(self.curve, np.exp(size), productivity, self.catches / self.catches.sum(), self.start)
+
+    def misfit(self, size: np.ndarray, productivity: np.ndarray | float) -> np.ndarray:
+        return agreement(self.path(size, productivity), self.indices, self.errors).negative_log_likelihood
+
+    def profile(self, size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """At each size, the best productivity and the misfit there."""
+        if self.productivity is not None:
+            return np.full(size.shape, self.productivity), self.misfit(size, self.productivity)
+        grid = np.log(np.geomspace(*PRODUCTIVITIES, 40))
+
+        def misfit(logs: np.ndarray) -> np.ndarray:
+            return self.misfit(size[..., None], np.exp(logs))
+
+        best = misfit(grid).argmin(axis=-1)
+        logs, values = narrow(misfit, grid[(best - 1).clip(min=0)], grid[(best + 1).clip(max=len(grid) - 1)], 11)
+        return np.exp(logs), values
+
+    @cached_property
+    def grid(self) -> tuple[np.ndarray, np.ndarray]:
+        """Sizes, closest where the catches matter, and their misfits."""
+        smallest = np.log(self.catches.max() / self.catches.sum() / 3)
+        sizes = np.append(
+            np.linspace(smallest, np.log(20), 300, endpoint=False), np.linspace(np.log(20), np.log(LARGEST), 30)
+        )
+        return sizes, self.profile(sizes)[1]
+
+    @cached_property
+    def best(self) -> tuple[float, float, float]:
+        """The size, the productivity and the misfit."""
+        sizes, values = self.grid
+        padded = np.pad(values, 1, constant_values=np.inf)
+        dips = np.flatnonzero((values <= padded[:-2]) & (values <= padded[2:]))
+        dips = dips[values[dips].argsort()[:STARTS]]
+        brackets = sizes[(dips - 1).clip(min=0)], sizes[(dips + 1).clip(max=len(sizes) - 1)]
+        found, misfits = narrow(lambda size: self.profile(size)[1], *brackets, 10)
+        size = found[misfits.argmin()]
+        return float(size), float(self.profile(size[None])[0][0]), float(misfits.min())
+
+    @property
+    def has_estimate(self) -> bool:
+        """False if an untouched stock fits at least as well as any other."""
+        return bool(self.best[2] < self.grid[1][-1] - 1e-4)
+
+    @property
+    def is_bounded(self) -> bool:
+        return bool(self.grid[1][-1] > self.best[2] + PROFILE_95)
+
+    @cached_property
+    def region(self) -> tuple[np.ndarray, np.ndarray]:
+        """Sizes and productivities that span the 95% region. Any quantity's range over them is its interval."""
+        ceiling, sizes = self.best[2] + PROFILE_95, np.union1d(self.grid[0], [self.best[0]])
+        first, last = np.flatnonzero(self.profile(sizes)[1] <= ceiling)[[0, -1]]
+        beyond = sizes[[max(first - 1, 0), min(last + 1, len(sizes) - 1)]]
+        low, high = edge(lambda size: self.profile(size)[1] <= ceiling, sizes[[first, last]], beyond)
+        sizes = np.append(
+            low + (high - low) * np.sin(np.linspace(0, np.pi / 2, 200)[1:-1]) ** 2, [low, high, self.best[0]]
+        )
+        productivity, misfit = self.profile(sizes)
+        sizes, productivity = sizes[misfit <= ceiling], productivity[misfit <= ceiling]
+        if self.productivity is not None:
+            return sizes, productivity
+        ends = [
+            edge(lambda r: self.misfit(sizes, r) <= ceiling, productivity, np.full(len(sizes), r))
+            for r in PRODUCTIVITIES
+        ]
+        return np.tile(sizes, 3), np.concatenate([productivity, *ends])

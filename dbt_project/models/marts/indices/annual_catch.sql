@@ -1,0 +1,7 @@
+{{ config(materialized='view') }}
+
+select
+    stock,
+    year,
+    catch_t
+from {{ source('raw', 'annual_catch') }}

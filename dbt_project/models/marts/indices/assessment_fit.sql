@@ -1,0 +1,13 @@
+{{ config(materialized='view') }}
+
+select
+    series,
+    lower(kind) as kind,
+    species,
+    year,
+    observed,
+    expected,
+    cv,
+    q,
+    error_distribution
+from {{ source('raw', 'assessment_fit') }}
