@@ -10,6 +10,8 @@ from importlib import import_module
 from warehouse.console import say
 from warehouse.errors import CpueError
 
+EXPORT_FORMATS = ("casal2", "casal", "ss3", "jabba", "spict", "lowestoft", "csv")
+
 
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
@@ -31,11 +33,33 @@ def parser() -> argparse.ArgumentParser:
     command("refresh", "analysis", "load changed sources, then build and test the marts with dbt")
     fit = command("fit", "analysis", "fit the analyses named, or else all that are not current")
     fit.add_argument("names", nargs="*", metavar="NAME")
-    command("report", "analysis", "write the results to the output folder")
+    command("report", "analysis", "write output/report.html, with its figures and tables as files beside it")
     command("run", "analysis", "refresh, fit and report, skipping what is current")
     query = command("query", "warehouse", "run read-only SQL or a saved query; with neither, list the saved queries")
     query.add_argument("sql", nargs="?", metavar="SQL_OR_NAME")
-    query.add_argument("--format", choices=["table", "csv", "json"], default="table")
+    query.add_argument("--format", choices=["table", "csv", "json"], default="table", help="csv and json are exact")
+    export = command("export", "analysis", "write indices as a stock assessment's input")
+    export.add_argument("names", nargs="+", metavar="NAME", help="a model, survey or loaded series")
+    export.add_argument("--format", required=True, choices=EXPORT_FORMATS)
+    export.add_argument(
+        "--process-error",
+        type=float,
+        nargs="?",
+        const=0.2,
+        default=0.0,
+        metavar="CV",
+        help="allow for year-to-year changes in catchability (0.2 if no c.v. follows)",
+    )
+    export.add_argument(
+        "--vessel-cv", action="store_true", help="use a model's c.v. by vessel, not its regression c.v."
+    )
+    export.add_argument("--species", help="for a series that holds several")
+    export.add_argument("--age", type=int, help="for a series at age")
+    export.add_argument("--years", type=int, nargs=2, metavar=("FIRST", "LAST"), help="the years to write")
+    export.add_argument("--stock", help="jabba: the stock whose catch years the tables are padded to")
+    export.add_argument("--fleet", type=int, default=1, help="ss3: the first series' fleet number (default: 1)")
+    export.add_argument("--month", type=float, default=7.0, help="ss3: the month of the model's year (default: 7)")
+    export.add_argument("--allow-stale", action="store_true", help="export a model that is not current")
     command("status", "analysis", "show sources, row counts and what is stale")
     command("dbt", "warehouse", "run dbt itself on this warehouse, as in: cpue dbt docs generate")
     return top

@@ -25,10 +25,11 @@ def _plan(project: Project) -> "Plan":
 
 def _refresh(plan: "Plan", for_fitting: bool) -> None:
     from analysis.kinds import KINDS
+    from analysis.report.tables import TRUST_CHECK
     from warehouse.refresh import refresh
     from warehouse.status import summary
 
-    tables = [table for kind in KINDS.values() for table in kind.tables]
+    tables = [TRUST_CHECK, *(table for kind in KINDS.values() for table in kind.tables)]
     if refresh(plan.project, plan.settings, tables, plan.check_marts if for_fitting else None):
         with connect(plan.project.database) as con:
             print(summary(con), end="\n\n")
@@ -46,11 +47,15 @@ def _fit(plan: "Plan", names: list[str]) -> int:
     return 2 if {"failed", "skipped"} & set(outcomes.values()) else 0
 
 
-def _report(project: Project) -> list[str]:
+def _report(project: Project, plan: "Plan | None") -> list[str]:
     from analysis.report.outputs import write_outputs
+    from analysis.report.preferences import store_preferences
 
+    if plan:
+        store_preferences(project, plan.settings, plan.analyses)
+    say("Writing the report")
     files = write_outputs(project)
-    print(f"Tables and figures are in {project.output}")
+    print(f"The report is {project.output / 'report.html'}, with its tables and figures beside it.")
     return files
 
 
@@ -78,7 +83,7 @@ def fit(project: Project, arguments: Namespace) -> int:
 def report(project: Project, arguments: Namespace) -> None:
     connect(project.database).close()
     with project.locked():
-        _report(project)
+        _report(project, _plan(project) if project.settings_file.exists() else None)
 
 
 def run(project: Project, arguments: Namespace) -> int:
@@ -91,10 +96,16 @@ def run(project: Project, arguments: Namespace) -> int:
         inputs = freshness.inputs_fingerprint(project, patterns, CODE)
         _refresh(plan, for_fitting=True)
         status = _fit(plan, [])
-        outputs = _report(project)
+        outputs = _report(project, plan)
         if status == 0:
             freshness.record_run(project, patterns, inputs, outputs)
         return status
+
+
+def export(project: Project, arguments: Namespace) -> None:
+    from analysis.export.series import export
+
+    export(project, arguments)
 
 
 def demo(project: Project, arguments: Namespace) -> int:

@@ -29,7 +29,8 @@ STYLE = {
     "image.cmap": "cividis",
     "legend.frameon": False,
     "lines.markersize": 4,
-    "savefig.dpi": 130,
+    "svg.fonttype": "none",
+    "figure.dpi": 130,
     "svg.hashsalt": "cpue",
     "text.parse_math": False,  # so that a name such as $a_b$ stays text
 }
@@ -112,7 +113,18 @@ def plain_log_axis(axes: Axes, which: str = "y") -> None:
     axis.set_minor_locator(NullLocator())
 
 
-UNIT_NAMES = {"m": "m", "h": "hours", "kn": "knots", "nm": "n. miles", "kg": "kg", "kw": "kW", "mm": "mm", "deg": "°"}
+UNIT_NAMES = {
+    "m": "m",
+    "h": "hours",
+    "kn": "knots",
+    "nm": "n. miles",
+    "kg": "kg",
+    "kw": "kW",
+    "mm": "mm",
+    "deg": "°",
+    "t": "t",
+    "pct": "%",
+}
 
 
 def labelled(column: str) -> str:

@@ -11,7 +11,7 @@ KINDS: dict[str, type[Options]] = {
     "comparison": Comparison,
     "meta_analysis": MetaAnalysis,
     "simulation": Simulation,
-    "production": Production,
     "catchability": Catchability,
     "extreme_years": ExtremeYears,
+    "production": Production,
 }

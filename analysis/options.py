@@ -18,12 +18,15 @@ if TYPE_CHECKING:
     from warehouse.connection import Fit, Warehouse
 
 Frames = Callable[[Table], "pd.DataFrame"]  # one analysis's rows of a result table
+Shown = dict[Table, tuple[str, tuple[str, ...]]]  # a caption, and columns to leave out
 
 
 class Options(Section):
     """The settings of one analysis, and the way to its code. Heavy imports stay inside the methods."""
 
+    title: ClassVar[str]  # of its section of the report
     tables: ClassVar[tuple[Table, ...]]
+    shown: ClassVar[Shown]  # the tables that the report and a printed result show
 
     def check(self, settings: Settings, analyses: Mapping[str, Analysis]) -> None:
         """Raise for a mistake that the rest of cpue.toml shows. Called before anything is changed."""

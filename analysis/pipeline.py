@@ -15,7 +15,7 @@ from warehouse.database import connect
 from warehouse.errors import CpueError, SettingsError, WarehouseError, listing, suggestion
 from warehouse.fingerprints import code_fingerprint, fingerprint
 from warehouse.project import Project
-from warehouse.results import Standing, inputs_changed, set_status, standings, write_results
+from warehouse.results import NOT_IN_SETTINGS, Standing, inputs_changed, set_status, standings, write_results
 from warehouse.settings import Analysis, Settings, read_settings
 
 
@@ -94,9 +94,8 @@ def update_statuses(plan: Plan) -> None:
             if standing is None:
                 continue
             if name not in plan.analyses:
-                reason = "It is no longer in cpue.toml."
-                if standing.message != reason and (standing.recipe or not standing.run_id):
-                    changes[name] = standing.kind, "stale", reason
+                if standing.message != NOT_IN_SETTINGS and (standing.recipe or not standing.run_id):
+                    changes[name] = standing.kind, "stale", NOT_IN_SETTINGS
                 continue
             behind = [
                 n for n in plan.needs(name) if n in known and changes.get(n, (0, known[n].status))[1] != "current"
@@ -149,4 +148,8 @@ def fit(plan: Plan, names: Sequence[str] = ()) -> dict[str, str]:
         with connect(plan.project.database, write=True) as con:
             set_status(con, name, analysis.kind, outcome, message)
     update_statuses(plan)
+    from analysis.report.trust import write_trust_checks
+
+    with connect(plan.project.database, write=True) as con:
+        write_trust_checks(con)
     return outcomes

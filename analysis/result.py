@@ -28,8 +28,6 @@ def _as_declared(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 
 class Result:
     kind: ClassVar[str]
-    _shown: ClassVar[tuple[Table, ...]]
-    _hidden: ClassVar[tuple[str, ...]] = ()
     _with_history: ClassVar[tuple[Table, ...]] = ()
 
     def __init__(self, options: Options, frames: Mapping[Table, pd.DataFrame], warnings: Sequence[str] = ()) -> None:
@@ -68,10 +66,8 @@ class Result:
         )
 
     def _display(self) -> list[pd.DataFrame]:
-        frames = (
-            self._frames[table].drop(columns=list(self._hidden), errors="ignore").dropna(axis="columns", how="all")
-            for table in self._shown
-        )
+        shown = [self._frames[table].drop(columns=list(hidden)) for table, (_, hidden) in self._options.shown.items()]
+        frames = [frame.dropna(axis="columns", how="all") for frame in shown]
         return [frame for frame in frames if len(frame)]
 
     def __repr__(self) -> str:

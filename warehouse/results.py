@@ -25,6 +25,7 @@ from warehouse.schema import (
 if TYPE_CHECKING:
     import pandas as pd
 
+NOT_IN_SETTINGS = "It is no longer in cpue.toml."
 RUN_ID = Column("run_id", "integer", "The row of results.run that made this.")
 
 

@@ -30,6 +30,7 @@ fishery = "hake"
 family = "lognormal"
 # per = "duration_h"    # absent: catch per record
 candidates = ["vessel_id", "month"]  # try also "stat_area", "poly(bottom_depth_m, 3)"
+# relationship = "Why this CPUE should track abundance, in your own words, for the report."
 """
 
 

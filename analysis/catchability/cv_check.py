@@ -26,7 +26,6 @@ Row = dict[str, Any]
 
 class CvCheck(Result):
     kind = "catchability"
-    _shown = (tables.CV_CHECK, tables.SIGN_TEST, tables.Q_CHECK)
 
 
 @dataclass(frozen=True)

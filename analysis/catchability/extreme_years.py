@@ -25,7 +25,6 @@ SIGNS = {"low": -1, "high": 1}
 
 class ExtremeYearSearch(Result):
     kind = "extreme_years"
-    _shown = (tables.EXTREME_YEAR, tables.RATIO, tables.AGREEMENT)
 
 
 def _read(table: Any, options: ExtremeYears) -> pd.DataFrame:
@@ -96,7 +95,7 @@ def search(table: Any, options: ExtremeYears, fits: Any, variables: Any) -> Extr
     biomass = everything[everything.nunique(axis="columns") > 1].dropna(axis="columns", how="all")
     if biomass.shape[1] < FEWEST_YEARS or len(biomass) < FEWEST_SPECIES:
         raise EstimationError(
-            f"Too few years or species: extreme years need {FEWEST_YEARS} years and {FEWEST_SPECIES} species that vary, "
+            f"Too few years or species: this needs {FEWEST_YEARS} years and {FEWEST_SPECIES} species that vary, "
             f"and the series has {everything.shape[1]} and {len(biomass)}."
         )
     if biomass.size * options.replicates > MOST_RANKS:

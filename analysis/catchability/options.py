@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 from pydantic import BeforeValidator, Field
 
 from analysis.catchability import tables
-from analysis.options import Frames, Options
+from analysis.options import Frames, Options, Shown
 from warehouse.errors import SettingsError, listing
 from warehouse.results import Slice
 from warehouse.schema import Table
@@ -26,6 +26,12 @@ def _fit_inputs(names: list[str] | None) -> list[Slice]:
 
 
 class Catchability(Options):
+    title: ClassVar[str] = "Catchability"
+    shown: ClassVar[Shown] = {
+        tables.CV_CHECK: ("Whether each series' c.v.s are the right size.", ()),
+        tables.SIGN_TEST: ("Tests of signs, pooled over series.", ()),
+        tables.Q_CHECK: ("Whether each survey's q is plausible.", ()),
+    }
     tables: ClassVar[tuple[Table, ...]] = tables.CATCHABILITY
 
     series: Names = Field(
@@ -72,6 +78,12 @@ class Catchability(Options):
 
 
 class ExtremeYears(Options):
+    title: ClassVar[str] = "Extreme years"
+    shown: ClassVar[Shown] = {
+        tables.EXTREME_YEAR: ("Mean ranks.", ("series",)),
+        tables.RATIO: ("Changes in biomass beside the extreme years.", ()),
+        tables.AGREEMENT: ("Agreement with outside evidence.", ()),
+    }
     tables: ClassVar[tuple[Table, ...]] = tables.EXTREME_YEARS
 
     series: str | None = Field(

@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
 class ProductionFit(Result):
     kind = "production"
-    _shown = (tables.INTERVAL, tables.SHAPE)
 
     @property
     def estimate(self) -> pd.Series:
@@ -155,7 +154,7 @@ def _notes(search: Search, lower: float) -> Iterator[str]:
         )
         return
     if not search.is_bounded:
-        yield "The data do not bound B0 from above: a stock too large to be affected by the catches fits nearly as well."
+        yield "The data do not bound B0 from above: a stock too large for the catches to affect fits nearly as well."
     size, productivity, _ = search.best
     if search.productivity is None and not 1.001 * PRODUCTIVITIES[0] < productivity < PRODUCTIVITIES[1] / 1.001:
         yield f"Productivity is at its limit of {productivity:.3g}, so the data do not determine it. Set it instead."

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from analysis.options import Frames, Options, require_analyses
+from analysis.options import Frames, Options, Shown, require_analyses
 from analysis.production import tables
 from warehouse.errors import SettingsError, suggestion
 from warehouse.results import Slice
@@ -22,6 +22,14 @@ Shape = Annotated[float, Field(gt=0, le=20)]
 
 
 class Production(Options):
+    title: ClassVar[str] = "Surplus production"
+    shown: ClassVar[Shown] = {
+        tables.INTERVAL: ("Estimates, with 95% profile-likelihood intervals.", ()),
+        tables.SHAPE: (
+            "The model refitted with CPUE proportional to biomass raised to each shape.",
+            ("current_production_t",),
+        ),
+    }
     tables: ClassVar[tuple[Table, ...]] = tables.ALL
 
     stock: Code | None = Field(None, description="The stock of the annual_catch source. Required in cpue.toml.")

@@ -28,8 +28,6 @@ OPTIONAL |= dict.fromkeys(["species", "reference_species", "gear", "age"])
 
 class Shapes(Result):
     kind = "comparison"
-    _shown = (tables.ESTIMATE,)
-    _hidden = ("method", "log_sigma_se", "is_proper", "power", "gear")
 
     @property
     def estimates(self) -> pd.DataFrame:

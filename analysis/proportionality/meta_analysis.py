@@ -24,7 +24,6 @@ PUBLISHED = {
 
 class Priors(Result):
     kind = "meta_analysis"
-    _shown = (tables.PRIOR, tables.PUBLISHED)
 
     @property
     def priors(self) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from analysis.options import Frames, Options, require_analyses
+from analysis.options import Frames, Options, Shown, require_analyses
 from analysis.proportionality import tables
 from warehouse.errors import SettingsError, suggestion
 from warehouse.results import Slice
@@ -23,6 +23,13 @@ Listed = BeforeValidator(as_list)
 
 
 class Comparison(Options, Pairing):
+    title: ClassVar[str] = "Comparisons with abundance"
+    shown: ClassVar[Shown] = {
+        tables.ESTIMATE: (
+            "Estimates of shape.",
+            ("method", "log_sigma_se", "is_proper", "power", "gear", "se", "species", "is_admissible"),
+        )
+    }
     tables: ClassVar[tuple[Table, ...]] = (tables.ESTIMATE, tables.POINT, tables.POWER)
 
     method: Literal["orthogonal", "structural"] = Field("orthogonal", description="Dunn's estimator, or Harley's.")
@@ -80,6 +87,12 @@ class Comparison(Options, Pairing):
 
 
 class MetaAnalysis(Options):
+    title: ClassVar[str] = "Meta-analysis"
+    shown: ClassVar[Shown] = {
+        tables.PRIOR: ("The priors.", ()),
+        tables.SENSITIVITY: ("The overall prior under other cut-offs on phi.", ()),
+        tables.PUBLISHED: ("Harley et al.'s priors. They are for indices at age, not aggregated ones.", ()),
+    }
     tables: ClassVar[tuple[Table, ...]] = (
         tables.PRIOR,
         tables.REGION,
@@ -126,6 +139,8 @@ class MetaAnalysis(Options):
 
 
 class Simulation(Options):
+    title: ClassVar[str] = "Simulations"
+    shown: ClassVar[Shown] = {tables.SIMULATION: ("Estimates of shape from simulated data.", ("p025", "p975"))}
     tables: ClassVar[tuple[Table, ...]] = (tables.SIMULATION,)
 
     true_shapes: Annotated[list[Annotated[float, Field(gt=0, le=100)]], Listed] = Field(

@@ -16,7 +16,6 @@ POWER_SHAPES, POWER_REPLICATES = (0.5, 1.0, 2.0), 10_000
 
 class ShapeSimulation(Result):
     kind = "simulation"
-    _shown = (tables.SIMULATION,)
 
 
 def simulate_shapes(**options: Any) -> ShapeSimulation:

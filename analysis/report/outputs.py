@@ -1,29 +1,151 @@
-"""Each analysis's tables and figures, as files in `output`."""
+"""`output`: the report as one HTML file, with each of its figures and tables as files beside it."""
 
-from analysis.drawing import styled
-from analysis.kinds import KINDS
+import base64
+import hashlib
+import json
+import pickle
+import re
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from analysis.drawing import Chart, labelled
+from analysis.report.contents import Contents
+from analysis.report.document import Block, Items, Section, Tabulation, Text
+from analysis.report.figures import save_charts
 from analysis.report.files import file_stem, write_csv
-from analysis.stored import stored_frames
 from warehouse.database import connect
+from warehouse.fingerprints import code_fingerprint
 from warehouse.project import Project
-from warehouse.results import standings
+
+MOST_ROWS_SHOWN = 80
+OUR_FILE = re.compile(r"(figures|tables)/[a-z0-9_-]+\.(png|svg|csv)")
+HEADINGS = {"r2_pct": "r² (%)", "aic": "AIC", "cv": "c.v.", "se": "s.e.", "df": "d.f.", "f_statistic": "F"}
+
+
+def _cell(value: Any, column: str) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M}"
+    if isinstance(value, str) or column.endswith(("year", "seed")):
+        return value if isinstance(value, str) else f"{value:.0f}"
+    if np.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    return f"{value:,.0f}" if abs(value) >= 100 or value == round(value) else f"{value:#.3g}".rstrip(".")
+
+
+class Page:
+    """Turns blocks into what the template takes, and gathers their files."""
+
+    def __init__(self) -> None:
+        self.tables: dict[str, pd.DataFrame] = {}
+        self.charts: dict[str, bytes] = {}
+        self._stems: dict[tuple[str, str], str] = {}
+        self._sections = 0
+
+    def _stem(self, owner: str, name: str) -> str:
+        """Two owners and names can run together alike, as a_b with c and a with b_c do."""
+        if (owner, name) not in self._stems:
+            stem = f"{file_stem(owner)}_{file_stem(name)}"
+            self._stems[owner, name] = f"{stem}-{len(self._stems)}" if stem in self._stems.values() else stem
+        return self._stems[owner, name]
+
+    def _table(self, block: Tabulation, owner: str) -> dict[str, Any] | None:
+        if block.frame.empty:
+            return None
+        file = f"tables/{self._stem(owner, block.name)}.csv"
+        self.tables[file] = block.frame
+        if not block.caption:
+            return None
+        shown = block.frame.drop(columns=list(block.hidden)).dropna(axis="columns", how="all").head(MOST_ROWS_SHOWN)
+        return {
+            "is": "table",
+            "caption": block.caption,
+            "file": file,
+            "header": [HEADINGS.get(name, labelled(name)) for name in shown],
+            "numeric": [shown[name].dtype.kind in "iuf" for name in shown],
+            "rows": [list(map(_cell, row, shown.columns)) for row in shown.itertuples(index=False)],
+            "more": len(block.frame) - len(shown),
+        }
+
+    def node(self, block: Block, owner: str = "report") -> dict[str, Any] | None:
+        """None for a block with nothing to show."""
+        match block:
+            case Section():
+                self._sections += 1
+                anchor = f"s{self._sections}"
+                children = [node for child in block.blocks if (node := self.node(child, block.owner or owner))]
+                return {"is": "section", "id": anchor, "title": block.title, "children": children} if children else None
+            case Chart():
+                file = f"figures/{self._stem(owner, block.name)}"
+                self.charts[file] = pickle.dumps(block)
+                return {"is": "figure", "caption": block.caption, "file": file}
+            case Tabulation():
+                return self._table(block, owner)
+            case Items():
+                return {"is": "list", "entries": block.items, "style": block.style} if block.items else None
+            case Text():
+                return {"is": "text", "text": block.text, "style": block.style}
+
+
+def _earlier_files(manifest: Path) -> dict[str, str]:
+    try:
+        return {
+            name: key
+            for name, key in json.loads(manifest.read_text(encoding="utf-8")).items()
+            if OUR_FILE.fullmatch(name)
+        }
+    except (OSError, ValueError, AttributeError):
+        return {}
 
 
 def write_outputs(project: Project) -> list[str]:
-    """Returns the files written, relative to the output folder."""
-    written = []
-    for folder in ("tables", "figures"):
-        (project.output / folder).mkdir(parents=True, exist_ok=True)
+    """Returns the files, relative to the output folder. Files of an earlier report that this one lacks are removed."""
+    page, folder = Page(), project.output
     with connect(project.database) as con:
-        for name, standing in standings(con).items():
-            if standing.status != "current":
-                continue
-            kind, frames = KINDS[standing.kind], stored_frames(con, name)
-            for table in (t for t in kind.tables if "event_id" not in t.names and len(frames(t))):
-                written.append(f"tables/{file_stem(name)}_{table.name}.csv")
-                write_csv(frames(table), project.output / written[-1])
-            for chart in kind.charts(frames):
-                written.append(f"figures/{file_stem(name)}_{file_stem(chart.name)}.png")
-                with styled():
-                    chart.figure().savefig(project.output / written[-1])
-    return written
+        contents = Contents(con)
+        nodes = [node for section in contents.sections() if (node := page.node(section))]
+    code = code_fingerprint(Path(__file__).parents[1]).encode()
+    keys = {
+        f"{stem}.{ending}": hashlib.sha256(code + chart).hexdigest()
+        for stem, chart in page.charts.items()
+        for ending in ("png", "svg")
+    }
+    keys |= dict.fromkeys(page.tables, "")
+    for name in ("tables", "figures"):
+        (folder / name).mkdir(parents=True, exist_ok=True)
+    manifest = folder / ".files.json"
+    earlier = _earlier_files(manifest)
+    kept = {name: key for name, key in earlier.items() if keys.get(name) == key and (folder / name).is_file()}
+    for name in earlier.keys() - kept.keys():
+        (folder / name).unlink(missing_ok=True)
+    manifest.write_text(json.dumps(dict.fromkeys(keys, "unfinished") | kept), encoding="utf-8")
+    for name, frame in page.tables.items():
+        write_csv(frame, folder / name)
+    save_charts(
+        [
+            (folder / stem, chart)
+            for stem, chart in page.charts.items()
+            if not {f"{stem}.png", f"{stem}.svg"} <= kept.keys()
+        ]
+    )
+    manifest.write_text(json.dumps(keys), encoding="utf-8")
+
+    templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
+    html = templates.get_template("report.html").render(
+        title=contents.preferences.report.title,
+        made=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+        statement=contents.screen.statement,
+        nodes=nodes,
+        image=lambda stem: base64.b64encode((folder / f"{stem}.png").read_bytes()).decode(),
+    )
+    (folder / "report.tmp").write_text(html, encoding="utf-8")
+    (folder / "report.tmp").replace(folder / "report.html")
+    return ["report.html", *keys]

@@ -15,8 +15,8 @@ RELATIVE = "Relative CPUE (geometric mean 1)"
 MOST_STRATA = 12
 
 
-def _index(frames: Frames, figure: Figure) -> None:
-    axes, index, plain = figure.subplots(), every_year(frames(tables.CPUE_INDEX)), frames(tables.UNSTANDARDISED)
+def _index(index: pd.DataFrame, plain: pd.DataFrame, figure: Figure) -> None:
+    axes, index = figure.subplots(), every_year(index)
     axes.vlines(index.index, index.lower_95, index.upper_95, color=BLUE, linewidth=1)
     axes.plot(index.value, "o-", color=BLUE, label="Standardised, with 95% interval")
     for series, colour, style in (("geometric_mean", ORANGE, "--"), ("arithmetic_mean", GREY, ":")):
@@ -27,9 +27,9 @@ def _index(frames: Frames, figure: Figure) -> None:
     legend_above(figure)
 
 
-def _parts(frames: Frames, figure: Figure) -> None:
-    axes, parts = figure.subplots(), frames(tables.INDEX_PART)
-    axes.plot(every_year(frames(tables.CPUE_INDEX)).value, "o-", color=BLUE, label="Combined")
+def _parts(index: pd.DataFrame, parts: pd.DataFrame, figure: Figure) -> None:
+    axes = figure.subplots()
+    axes.plot(every_year(index).value, "o-", color=BLUE, label="Combined")
     axes.plot(every_year(parts[parts.part == "positive"]).value, "--", color=ORANGE, label="Positive catches")
     axes.plot(every_year(parts[parts.part == "binomial"]).value, ":", color=GREEN, label="Chance of a catch")
     axes.set(ylabel=RELATIVE, ylim=(0, None))
@@ -108,10 +108,18 @@ def _part_charts(frames: Frames, part: str, is_delta: bool) -> Iterator[Chart]:
 
 
 def charts(frames: Frames) -> Iterator[Chart]:
-    yield Chart("index", "The standardised index, with the catch rates that no model adjusts.", partial(_index, frames))
+    yield Chart(
+        "index",
+        "The standardised index, with the catch rates that no model adjusts.",
+        partial(_index, frames(tables.CPUE_INDEX), frames(tables.UNSTANDARDISED)),
+    )
     parts = list(frames(tables.SUMMARY).part)
     if len(parts) > 1:
-        yield Chart("parts", "The delta index is the product of its two parts.", partial(_parts, frames))
+        yield Chart(
+            "parts",
+            "The delta index is the product of its two parts.",
+            partial(_parts, frames(tables.CPUE_INDEX), frames(tables.INDEX_PART)),
+        )
     for part in parts:
         yield from _part_charts(frames, part, len(parts) > 1)
     if len(lengths := frames(tables.TOW_LENGTH)):

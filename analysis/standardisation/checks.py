@@ -39,17 +39,22 @@ def _variances(part: Part) -> Finding:
     return "variances_at_zero", found, "No random term has a variance of zero.", advice
 
 
-def _separation(part: Part) -> Finding:
-    found = None
-    if (separated := getattr(part.fitter, "separated", None)) and part.family != "gamma":
-        exact, levels = separated(part.fitted.weight).astype(float), []
-        blocks = [block for block in part.estimate.columns.blocks if block.levels and not block.curves]
-        pairs = [(block, block) for block in blocks]
-        for block, count, total in zip(blocks, part.design.sums(pairs, exact), part.design.sums(pairs), strict=True):
-            levels += [f"{block.term} {block.labels[i]}" for i in np.flatnonzero(count.ravel() == total.ravel())]
-        if levels:
-            found = f"Catches are always zero, or never, for {listing(levels, 6)}, so those coefficients are infinite."
-    advice = "Those records say nothing about the years. Merge those levels with others, or leave them out."
+def _separated_levels(part: Part) -> dict[str, list[str]]:
+    separated = getattr(part.fitter, "separated", None)
+    if not separated or not (exact := separated(part.fitted.weight)).any():
+        return {}
+    blocks = [block for block in part.estimate.columns.blocks if block.levels and not block.curves]
+    inexact = part.design.sums([(block, block) for block in blocks], (~exact).astype(float))
+    found = {
+        str(b.term): [b.labels[i] for i in np.flatnonzero(n.ravel() == 0)] for b, n in zip(blocks, inexact, strict=True)
+    }
+    return {term: levels for term, levels in found.items() if levels}
+
+
+def _separation(levels: dict[str, list[str]]) -> Finding:
+    where = listing(f"{len(names)} level(s) of {term}" for term, names in levels.items())
+    found = f"Catches are always zero, or never, for {where}, so those coefficients are infinite." if levels else None
+    advice = "Those records say nothing about the years. results.model_check lists the levels: merge or remove them."
     return "separation", found, "No level has an infinite coefficient.", advice
 
 
@@ -91,6 +96,11 @@ def _fleet(part: Part) -> Iterator[Finding]:
 
 
 def check_part(part: Part) -> pd.DataFrame:
-    findings = [_convergence(part), _variances(part), _separation(part), _aliasing(part), *_fleet(part)]
-    rows = [(name, not found, found or passed, advice if found else None) for name, found, passed, advice in findings]
-    return pd.DataFrame(rows, columns=["check_name", "is_ok", "message", "advice"])
+    levels = _separated_levels(part)
+    findings = [_convergence(part), _variances(part), _separation(levels), _aliasing(part), *_fleet(part)]
+    named = {"separation": "; ".join(f"{term} {', '.join(names)}" for term, names in levels.items()) or None}
+    rows = [
+        (name, not found, found or passed, advice if found else None, named.get(name))
+        for name, found, passed, advice in findings
+    ]
+    return pd.DataFrame(rows, columns=["check_name", "is_ok", "message", "advice", "levels"])

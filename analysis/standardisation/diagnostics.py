@@ -41,6 +41,14 @@ def vessel_log_se(parts: Sequence[Part]) -> np.ndarray | float:
     return np.sqrt((pulls**2).sum().to_numpy())
 
 
+def _vessels(records: Records, cells: np.ndarray, seen: np.ndarray) -> np.ndarray | None:
+    vessels = records.columns.get("vessel_id")
+    if not isinstance(vessels, Category):
+        return None
+    pairs = pd.unique(cells * (len(vessels.labels) + 1) + vessels.codes + 1)
+    return np.bincount(pairs // (len(vessels.labels) + 1))[seen]
+
+
 def implied_indices(part: Part) -> pd.DataFrame:
     """The index with each stratum's own residuals put back: what that area or target alone would say."""
     records, fitted, frames = part.design.records, part.fitted, [pd.DataFrame()]
@@ -60,6 +68,7 @@ def implied_indices(part: Part) -> pd.DataFrame:
             "level": column.labels[level - 1].astype(str),
             "fishing_year": part.years[year],
             "records": counts[seen],
+            "vessels": _vessels(records, cells, seen),
             "value": np.exp(part.index.log_value[year]) * ratio,
             "log_se": np.sqrt(part.estimate.dispersion / weight),
         }

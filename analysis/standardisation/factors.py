@@ -45,7 +45,8 @@ def _intervals(factor: Factor, x: np.ndarray) -> Levels:
             return np.searchsorted(breaks[1:-1], x)
 
         seen = np.unique(place(x))
-        labels = [f"{breaks[i]:.6g} to {breaks[min(i + 1, len(breaks) - 1)]:.6g}" for i in seen]
+        edges = ["least", *(f"{edge:.6g}" for edge in breaks[1:-1]), "most"]  # the extremes are single records' values
+        labels = [f"{edges[i]} to {edges[i + 1]}" for i in seen]
     return Levels(labels, lambda r: np.searchsorted(seen, place(values(factor, r))).clip(max=len(seen) - 1))
 
 

@@ -14,8 +14,6 @@ from warehouse.schema import Table
 
 class Standardisation(Result):
     kind = "model"
-    _shown = (tables.STEP, tables.VARIANCE_COMPONENT, tables.CPUE_INDEX)
-    _hidden = ("fishery", "base_year", "relative_value", "relative_se")
     _with_history = (tables.CPUE_INDEX, tables.STEP)
 
     def __init__(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 from duckdb import DuckDBPyConnection
 from pydantic import Field, field_validator, model_validator
 
-from analysis.options import Frames, Options
+from analysis.options import Frames, Options, Shown
 from analysis.standardisation import tables
 from analysis.standardisation.terms import YEAR, Term, check_columns, is_label, parse_random, parse_term
 from warehouse.errors import SettingsError, suggestion
@@ -36,6 +36,16 @@ class PartTerms(Section):
 
 
 class Model(Options):
+    title: ClassVar[str] = "Indices"
+    shown: ClassVar[Shown] = {
+        tables.STEP: ("The terms, in the order in which they entered.", ()),
+        tables.VARIANCE_COMPONENT: ("Standard deviations on the log scale.", ()),
+        tables.CPUE_INDEX: (
+            "The index. The vessel c.v. allows each vessel's records to err together.",
+            ("fishery", "base_year", "relative_value", "relative_se"),
+        ),
+        tables.CHECK: ("Checks of the fit.", ()),
+    }
     tables: ClassVar[tuple[Table, ...]] = tables.ALL
 
     fishery: str | None = Field(None, description="The fishery whose core fleet is modelled. Required in cpue.toml.")
@@ -60,6 +70,11 @@ class Model(Options):
     )
     tweedie_power: float | None = Field(None, gt=1, lt=2, description="Estimated by profile likelihood if absent.")
     diagnostics: bool = Field(True, description="False: leave out the tables that need a pass over every record.")
+    relationship: str = Field(
+        "",
+        exclude=True,
+        description="In your own words, how this CPUE is assumed to relate to abundance. For the report.",
+    )
     seed: int = Field(1, ge=0, description="For the randomised quantile residuals.")
 
     @field_validator("terms")

@@ -180,6 +180,7 @@ IMPLIED_INDEX = result_table(
     level=("text", "The area or target."),
     fishing_year=YEAR,
     records=RECORDS,
+    vessels=("count", "Number of vessels; null if they are not known."),
     value=("number", "The implied index."),
     log_se=("number", "Standard error of its logarithm."),
 )
@@ -209,6 +210,10 @@ CHECK = result_table(
     is_ok=("boolean", "Whether it passed."),
     message=("text", "What was found."),
     advice=("text", "What to try, if it did not pass."),
+    levels=(
+        "text",
+        "For separation, the levels concerned. They are kept out of the message, as they may name vessels.",
+    ),
 )
 
 ALL = (

@@ -12,6 +12,7 @@ from warehouse.project import Project
 from warehouse.settings.codes import Gear
 from warehouse.settings.fishery import Fishery, Subarea
 from warehouse.settings.grooming import Grooming
+from warehouse.settings.report import Report
 from warehouse.settings.section import Code, Section, validated
 from warehouse.settings.source import Source
 from warehouse.settings.survey import Pairing, Survey
@@ -33,6 +34,7 @@ class Settings(Section):
     grooming: Grooming = Field(Grooming(), description="The rules that correct or drop records.")
     subarea: dict[str, Subarea] = Field({}, description="The subareas, by name. The first that matches applies.")
     fishery: dict[str, Fishery] = Field({}, description="The fisheries, by name.")
+    report: Report = Field(Report(), description="The report.")
     survey: dict[str, Survey] = Field({}, description="Options for the surveys that need any, by name.")
     comparison: dict[str, Pairing] = Field({}, description="The series that each comparison pairs.")
 

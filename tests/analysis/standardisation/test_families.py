@@ -132,7 +132,7 @@ def test_a_vessel_that_never_catches_is_named_and_does_not_move_the_index(tows, 
     for vessel in tows.vessel_id.value_counts().index[[0, -1]]:
         data = tows.assign(catch_kg=tows.catch_kg * (tows.vessel_id != vessel))
         fit = standardise(data, family=family, terms=TERMS, **options)
-        assert f"vessel_id {vessel}" in fit.checks.set_index("check_name").message["separation"]
+        assert f"vessel_id {vessel}" in fit.checks.set_index("check_name").levels["separation"]
         without = standardise(data[data.vessel_id != vessel], family=family, terms=TERMS, **options)
         np.testing.assert_allclose(fit.index.value, without.index.value, rtol=1e-6)
 

@@ -1,10 +1,38 @@
-with landed as (
+with estimated_trips as (
+    select distinct
+        effort.trip_id,
+        catches.species
+    from {{ ref('groomed_effort') }} as effort
+    inner join {{ ref('groomed_catch') }} as catches on effort.event_id = catches.event_id
+    where
+        coalesce(catches.catch_kg, 1) > 0
+        and effort.trip_id in (select landings.trip_id from {{ ref('groomed_landing') }} as landings)
+),
+
+unestimated_trips as (
+    select distinct
+        effort.fishery,
+        effort.trip_id
+    from {{ ref('fishery_effort') }} as effort
+    inner join {{ source('config', 'fishery') }} as fisheries on effort.fishery = fisheries.fishery
+    left join estimated_trips
+        on effort.trip_id = estimated_trips.trip_id and fisheries.species = estimated_trips.species
+    where
+        estimated_trips.trip_id is null
+        and effort.trip_id in (select landings.trip_id from {{ ref('groomed_landing') }} as landings)
+),
+
+landed as (
     select
         fisheries.fishery,
         landings.fishing_year,
-        sum(landings.green_weight_kg) / 1000 as landed_t
+        sum(landings.green_weight_kg) / 1000 as landed_t,
+        sum(case when unestimated_trips.trip_id is null then 0 else landings.green_weight_kg end) / 1000
+            as unestimated_t
     from {{ ref('groomed_landing') }} as landings
     inner join {{ source('config', 'fishery') }} as fisheries on landings.species = fisheries.species
+    left join unestimated_trips
+        on fisheries.fishery = unestimated_trips.fishery and landings.trip_id = unestimated_trips.trip_id
     where
         {{ listed('landings.fishstock', 'fisheries.fishstocks') }}
         and landings.fishing_year between coalesce(fisheries.first_year, 0) and coalesce(fisheries.last_year, 9999)
@@ -15,6 +43,7 @@ select
     landed.fishery,
     landed.fishing_year,
     landed.landed_t,
+    landed.unestimated_t,
     coalesce(summary.catch_t, 0) as catch_t,
     coalesce(summary.catch_t, 0) / nullif(landed.landed_t, 0) as share_of_landings,
     coalesce(summary.core_catch_t, 0) / nullif(landed.landed_t, 0) as core_share_of_landings

@@ -10,6 +10,8 @@ models:
       - {name: fishing_year, description: '{{ doc("fishing_year") }}'}
       - name: landed_t
         description: Groomed landings of the species from the fishery's fishstocks.
+      - name: unestimated_t
+        description: Landings from the fishery's trips on which the species was never estimated.
       - {name: catch_t, description: '{{ doc("catch_t") }}'}
       - name: share_of_landings
         description: The fishery's catch over those landings.

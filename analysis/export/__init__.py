@@ -1,0 +1,1 @@
+"""Indices as the input of stock assessment programs."""

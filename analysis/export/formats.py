@@ -1,0 +1,145 @@
+"""Each program's layout. Every function takes checked series and returns the text of its files, by their endings."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analysis.report.files import as_text
+from warehouse.errors import CpueError
+
+
+@dataclass(frozen=True)
+class Request:
+    series: dict[str, pd.DataFrame]  # year, age, value and cv, in order
+    process_cv: float
+    catch_years: Sequence[int]
+    fleet: int
+    month: float
+
+    def cv(self, rows: pd.DataFrame) -> pd.Series:
+        """With the process error added as squares, for programs that have no place of their own for it."""
+        return np.hypot(rows.cv, self.process_cv)
+
+    def log_se(self, rows: pd.DataFrame) -> pd.Series:
+        return np.sqrt(np.log1p(self.cv(rows) ** 2))
+
+    def labelled(self) -> dict[str, pd.DataFrame]:
+        """By names that cannot be taken for commands or comments."""
+        plain = (unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode() for name in self.series)
+        labels = [re.sub(r"[^A-Za-z0-9_]+", "_", name).strip("_") for name in plain]
+        labels = [label if label[:1].isalpha() else f"index_{label}" for label in labels]
+        if len({label.lower() for label in labels}) < len(labels):
+            raise CpueError("Two of these series have the same name once it is reduced to letters. Export them apart.")
+        return dict(zip(labels, self.series.values(), strict=True))
+
+
+def _lines(rows: Iterable[Iterable[object]]) -> str:
+    return "".join(" ".join(f"{x:.10g}" if isinstance(x, float) else str(x) for x in row) + "\n" for row in rows)
+
+
+def _csv(frame: pd.DataFrame, missing: str = "NA") -> str:
+    text = io.StringIO()
+    cells = frame.astype(object).where(frame.notna(), missing)
+    csv.writer(text, lineterminator="\n").writerows(map(as_text, row) for row in [cells.columns, *cells.to_numpy()])
+    return text.getvalue()
+
+
+def casal2(request: Request) -> dict[str, str]:
+    blocks = [
+        f"@catchability {name}_q\ntype nuisance\nlower_bound 1e-10\nupper_bound 1e10\n\n"
+        f"@observation {name}\ntype biomass\n"
+        "# Put your model's own labels on the next three lines.\n"
+        "time_step TIME_STEP\ncategories CATEGORY\nselectivities SELECTIVITY\n"
+        f"catchability {name}_q\nlikelihood lognormal\n"
+        + _lines([["years", *rows.year], ["process_error", request.process_cv], ["table obs"]])
+        + _lines(zip(rows.year, rows.value, rows.cv, strict=True))
+        + "end_table\n"
+        for name, rows in request.labelled().items()
+    ]
+    return {".csl2": "\n".join(blocks)}
+
+
+def casal(request: Request) -> dict[str, str]:
+    blocks = [
+        f"@relative_abundance {name}\nbiomass True\nq {name}_q\n"
+        + _lines([["years", *rows.year]])
+        + "# Put your model's own step and ogive on the next two lines.\nstep 1\nogive SELECTIVITY\n"
+        + _lines(zip(rows.year, rows.value, strict=True))
+        + _lines((f"cv_{year}", cv) for year, cv in zip(rows.year, rows.cv, strict=True))
+        + _lines([["dist lognormal"], ["cv_process_error", request.process_cv]])
+        for name, rows in request.labelled().items()
+    ]
+    return {".csl": "\n".join(blocks)}
+
+
+def ss3(request: Request) -> dict[str, str]:
+    rows = [
+        (year, request.month, fleet, value, error)
+        for fleet, own in enumerate(request.series.values(), request.fleet)
+        for year, value, error in zip(own.year, own.value, request.log_se(own), strict=True)
+    ]
+    return {".ss": "#_year month fleet obs log_se\n" + _lines([*rows, (-9999, 0, 0, 0, 0)])}
+
+
+def jabba(request: Request) -> dict[str, str]:
+    seen = [*request.catch_years, *(year for rows in request.series.values() for year in rows.year)]
+    years = pd.Index(range(min(seen), max(seen) + 1), name="year")
+    if request.catch_years and len(years) > max(request.catch_years) - min(request.catch_years) + 1:
+        raise CpueError(
+            f"JABBA needs its indices on the catch years, {min(request.catch_years)} to {max(request.catch_years)}, "
+            "and an index runs past them. Give --years FIRST LAST to say which years to write."
+        )
+
+    def table(column: Callable[[pd.DataFrame], pd.Series]) -> str:
+        wide = {name: column(rows).set_axis(rows.year) for name, rows in request.labelled().items()}
+        return _csv(pd.DataFrame(wide).reindex(years).reset_index())
+
+    return {"_cpue.csv": table(lambda rows: rows.value), "_se.csv": table(request.log_se)}
+
+
+def spict(request: Request) -> dict[str, str]:
+    columns: dict[str, pd.Series] = {}
+    for number, rows in enumerate(request.series.values(), 1):
+        suffix, log_se = str(number) * (len(request.series) > 1), request.log_se(rows)
+        columns |= {f"timeI{suffix}": rows.year + 0.5, f"obsI{suffix}": rows.value}
+        columns[f"stdevfacI{suffix}"] = log_se / log_se.mean()
+    return {".csv": _csv(pd.DataFrame(columns))}
+
+
+def lowestoft(request: Request) -> dict[str, str]:
+    lines: list[Iterable[object]] = [["Indices from cpue"], [100 + len(request.series)]]
+    for name, rows in request.series.items():
+        ages = rows.age.fillna(-1).astype(int)
+        if ages.min() < 0 <= ages.max():
+            raise CpueError(f"{name} has values both with and without ages. Choose one with --age.")
+        grid = rows.assign(age=ages).pivot(index="year", columns="age", values="value")
+        grid = grid.reindex(
+            index=range(rows.year.min(), rows.year.max() + 1), columns=range(ages.min(), ages.max() + 1)
+        )
+        label = " ".join(name.replace("#", " ").split())
+        lines += [[label if re.search(r"[^\W\d]", label) else f"Fleet {label}"], grid.index[[0, -1]], [1, 1, 0, 1]]
+        lines += [grid.columns[[0, -1]], *([1, *map(repr, row)] for row in grid.fillna(-9).to_numpy().tolist())]
+    return {".dat": _lines(lines)}
+
+
+def plain_csv(request: Request) -> dict[str, str]:
+    frames = [rows.assign(cv=request.cv(rows), log_se=request.log_se(rows)) for rows in request.series.values()]
+    table = pd.concat(frames).astype({"age": "Int64"})
+    return {".csv": _csv(table[["series", "kind", "species", "age", "year", "value", "cv", "log_se"]], missing="")}
+
+
+FORMATS: dict[str, Callable[[Request], dict[str, str]]] = {
+    "casal2": casal2,
+    "casal": casal,
+    "ss3": ss3,
+    "jabba": jabba,
+    "spict": spict,
+    "lowestoft": lowestoft,
+    "csv": plain_csv,
+}

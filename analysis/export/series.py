@@ -1,0 +1,89 @@
+"""`cpue export`: choosing and checking the series, and writing the files."""
+
+from argparse import Namespace
+from math import isfinite
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from analysis.export.formats import FORMATS, Request
+from analysis.reading import refuse, require_known
+from analysis.report.files import file_stem
+from warehouse.console import say, warn
+from warehouse.database import connect
+from warehouse.errors import CpueError, listing
+from warehouse.project import Project
+from warehouse.results import standings
+
+ANY_VALUES = ("lowestoft", "csv")  # these hold ages, zeros and years without a c.v.
+
+
+def _series(con: DuckDBPyConnection, name: str, asked: Namespace) -> pd.DataFrame:
+    standing = standings(con).get(name)
+    if standing and standing.kind == "model" and standing.status != "current" and not asked.allow_stale:
+        raise CpueError(f"{name} is {standing.status}. {standing.message} Run `cpue run`, or give --allow-stale.")
+    require_known([name], con.execute("select distinct series from marts.abundance_index").df().series, "series")
+    rows = con.execute("from marts.abundance_index where series = ? order by year, age", [name]).df()
+    if asked.vessel_cv and (rows.origin == "fitted").all():
+        rows["cv"] = con.execute(
+            "select vessel_cv from results.cpue_index where analysis = ? order by fishing_year", [name]
+        ).df()["vessel_cv"]
+    if rows.species.nunique() > 1:
+        if not asked.species:
+            raise CpueError(
+                f"{name} holds several species: {listing(sorted(rows.species.dropna().unique()))}. Give --species."
+            )
+        require_known([asked.species.upper()], rows.species, f"species in {name} named")
+        rows = rows[rows.species == asked.species.upper()]
+    rows = rows if asked.age is None else rows[rows.age.isin([asked.age])]
+    rows = rows[rows.year.between(*asked.years)] if asked.years else rows
+    if rows.empty:
+        raise CpueError(f"{name} has no values at that age or in those years.")
+    refuse(rows[rows.duplicated(["year", "age"])], "has more than one value", "Keep one for each year.")
+    if asked.format not in ANY_VALUES:
+        if rows.age.nunique(dropna=False) > 1:
+            raise CpueError(f"{name} is an index at age, and {asked.format} takes one value a year. Give --age.")
+        refuse(rows[rows.value <= 0], "is zero or negative", "A lognormal likelihood cannot take that: give --years.")
+        if rows.cv.isna().all() and asked.process_error:
+            warn(f"{name} has no c.v.s of its own, so the process error stands for the whole of its error.")
+            if asked.format in ("casal", "casal2"):
+                raise CpueError(
+                    f"{asked.format} needs a sampling c.v. for {name}. Load one, as in constants = {{ cv = 0.2 }}."
+                )
+            rows = rows.assign(cv=0.0)
+        else:
+            refuse(rows[~(rows.cv > 0)], "has no c.v. above zero", "Load one, as in constants = { cv = 0.2 }.")
+    return rows.reset_index(drop=True)
+
+
+def _catch_years(con: DuckDBPyConnection, asked: Namespace) -> list[int]:
+    if asked.years or asked.format != "jabba":
+        return asked.years or []
+    spans = con.execute("select stock, min(year) as first, max(year) as last from marts.annual_catch group by 1").df()
+    if asked.stock:
+        require_known([asked.stock.upper()], spans.stock, "annual catch for stock")
+        spans = spans[spans.stock == asked.stock.upper()]
+    if len(spans) > 1:
+        raise CpueError(f"JABBA's tables are padded to the catch years. Give --stock: {listing(sorted(spans.stock))}.")
+    if spans.empty:
+        warn("no annual_catch is loaded, so the tables are not padded to the catch years. Give --years FIRST LAST.")
+    return spans[["first", "last"]].to_numpy().ravel().tolist()
+
+
+def export(project: Project, asked: Namespace) -> None:
+    """Print the export, and save it in output/exports."""
+    if not (isfinite(asked.process_error) and asked.process_error >= 0):
+        raise CpueError("--process-error is a c.v., such as 0.2.")
+    if asked.process_error and asked.format == "lowestoft":
+        raise CpueError("The lowestoft layout holds no errors, so --process-error has no place in it.")
+    with connect(project.database) as con:
+        series = {name: _series(con, name, asked) for name in asked.names}
+        request = Request(series, asked.process_error, _catch_years(con, asked), asked.fleet, asked.month)
+    files = FORMATS[asked.format](request)
+    folder = project.output / "exports"
+    folder.mkdir(parents=True, exist_ok=True)
+    print("\n".join(files.values()), end="")
+    for ending, text in files.items():
+        path = folder / f"{file_stem('-'.join(asked.names))}_{asked.format}{ending}"
+        path.write_text(text, encoding="utf-8")
+        say(f"Wrote {path}")

@@ -1,0 +1,53 @@
+"""Saving charts as PNG and SVG, on several cores, and only where they have changed."""
+
+import multiprocessing
+import os
+import pickle
+import threading
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from analysis.drawing import Chart, styled
+from warehouse.console import tick
+
+CHARTS_A_WORKER = 10  # fewer are not worth the start of another Python
+
+
+def _save(job: tuple[Path, bytes]) -> None:
+    stem, chart = job[0], pickle.loads(job[1])
+    assert isinstance(chart, Chart)
+    with styled(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        figure = chart.figure()
+        # Saving would lay the figure out by a trial drawing for each format. Once is enough.
+        layout = figure.get_layout_engine()
+        assert layout
+        layout.execute(figure)
+        figure.set_layout_engine(None)
+        figure.savefig(f"{stem}.png", metadata={"Software": None})
+        figure.savefig(f"{stem}.svg", metadata={"Date": None, "Creator": None})
+
+
+def _end_with_parent() -> None:
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def save_charts(jobs: list[tuple[Path, bytes]]) -> None:
+    """Each job is a path without its ending, and a pickled Chart."""
+    workers = min(os.cpu_count() or 1, len(jobs) // CHARTS_A_WORKER, 6)
+    if workers < 2:
+        for job in jobs:
+            _save(job)
+        return
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _end_with_parent)
+    try:
+        for number, _ in enumerate(pool.map(_save, jobs), 1):
+            tick(f"{number} of {len(jobs)} figures")
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,119 @@
+"""The report's account of the data: grooming, and each fishery's catches, map and fleet."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from analysis.drawing import Chart, grid_size
+from analysis.report import fishery_charts
+from analysis.report.confidentiality import Screen
+from analysis.report.document import Block, Section, Tabulation, Text
+
+
+def grooming_blocks(con: DuckDBPyConnection) -> Iterator[Block]:
+    balance = con.execute("from marts.grooming_balance order by source_table, fishing_year").df()
+    totals = balance.drop(columns="fishing_year").groupby("source_table", as_index=False).sum()
+    yield Tabulation("balance", totals, "Every raw record and kilogram, kept or dropped. This covers all fisheries.")
+    changes = con.execute(
+        "select source_table, rule, log.action, count(distinct record_id) as records, min(log.reason) as reason "
+        "from marts.grooming_log as log join config.grooming_rule using (rule) "
+        "group by source_table, rule, log.action, position order by source_table, position, log.action"
+    ).df()
+    if len(changes):
+        yield Tabulation("rules", changes, "What each grooming rule did.")
+    elif con.execute("select bool_or(is_enabled) from config.grooming_rule").fetchall() == [(True,)]:
+        yield Text("Grooming found nothing to change.")
+    else:
+        yield Text("Grooming was switched off, so the records are as they were loaded.", "warning")
+    ((unreadable,),) = con.execute("select count(*) from raw.rejected").fetchall()
+    if unreadable:
+        yield Text(f"{unreadable:,} values or rows of the source files could not be read. See raw.rejected.", "warning")
+
+
+def _rows(con: DuckDBPyConnection, table: str, fishery: str) -> pd.DataFrame:
+    return con.execute(f"select * exclude (fishery) from marts.{table} where fishery = ? order by all", [fishery]).df()
+
+
+def _definition(con: DuckDBPyConnection, fishery: str) -> str:
+    (row,) = con.execute("select * exclude (fishery) from config.fishery where fishery = ?", [fishery]).fetchall()
+    usual = {"top_species": 5, "core_consecutive_years": 1, "core_min_trips": 0, "core_min_years": 1}
+    given = {
+        column[0]: value for column, value in zip(con.description, row, strict=True) if value != usual.get(column[0])
+    }
+    words = {key: ", ".join(map(str, value)) if isinstance(value, list) else value for key, value in given.items()}
+    return (
+        "; ".join(f"{key.replace('_', ' ')}: {value}" for key, value in words.items()).replace(
+            "species:", "Species:", 1
+        )
+        + "."
+    )
+
+
+def fishery_blocks(con: DuckDBPyConnection, screen: Screen, fishery: str) -> Iterator[Block]:
+    yield Text(_definition(con, fishery))
+    coverage = _rows(con, "landings_coverage", fishery)[["fishing_year", "share_of_landings"]]
+    years = _rows(con, "fishery_summary", fishery).merge(coverage, how="left")
+    years = screen.withhold(years, "vessels", "catch_t", "catch_below_top_t", "share_of_landings")
+    # The catch of one or two vessels outside the core would show as a difference.
+    years = screen.withhold(years.assign(others=years.vessels - years.core_vessels), "others", "core_catch_t")
+    years = screen.withhold(years, "core_vessels", "core_catch_t").drop(columns="others")
+    caption = "Records, catch and vessels by year, for all vessels and the core fleet. A blank catch is withheld."
+    yield Tabulation("summary", years, caption, hidden=("catch_below_top_t", "core_zero_share"))
+
+    cells = _rows(con, "catch_by_year", fishery)
+    cells = screen.withhold(cells, "vessels", "catch_t", "catch_share")
+    yield Tabulation("catch_by_year", cells)
+    varied = cells[cells.groupby("dimension")["level"].transform("nunique") > 1].dropna(subset="level")
+    if len(varied):
+        caption = "Catch by year: the area of a circle is its catch, and a cross is withheld."
+        size = grid_size(varied.dimension.nunique(), row_height=2.7)
+        yield Chart("catch_by_year", caption, partial(fishery_charts.catch_bubbles, varied), size)
+
+    everywhere = _rows(con, "catch_map", fishery)
+    if len(shown := everywhere[everywhere.vessels >= screen.min_vessels]):
+        outlines = con.execute(
+            "select from_longitude, from_latitude, to_longitude, to_latitude from raw.area order by all"
+        ).df()
+        caption = f"Catch over all years, in cells of {shown.cell_deg.iloc[0]:g}°."
+        caption += f" {len(everywhere) - len(shown):,} cells with too few vessels are withheld." * (
+            len(shown) < len(everywhere)
+        )
+        yield Tabulation("map", shown)
+        yield Chart("map", caption, partial(fishery_charts.catch_map, shown, outlines), fishery_charts.map_size(shown))
+    else:
+        yield Text("There is no map: no cell has enough vessels with positions.", "note")
+
+    fleet = _rows(con, "vessel_year", fishery)
+    fleet = fleet.assign(vessel=screen.vessels(fleet.vessel_id))[["vessel", "fishing_year", "records", "is_core"]]
+    fleet = fleet.sort_values(["vessel", "fishing_year"], ignore_index=True)
+    core = fleet[fleet.is_core]
+    yield Tabulation("vessel_year", fleet)
+    yield Tabulation(
+        "core_thresholds", _rows(con, "core_fleet_grid", fishery).query(f"vessels >= {screen.min_vessels:d}")
+    )
+    caption = (
+        f"Records by year for the {core.vessel.nunique()} core vessels, of {fleet.vessel.nunique()} in the fishery."
+    )
+    height = min(9.5, 1.2 + 0.15 * core.vessel.nunique())
+    yield Chart("core_fleet", caption, partial(fishery_charts.vessel_bubbles, core), (7.5, max(height, 2.2)))
+
+
+def survey_sections(con: DuckDBPyConnection) -> Iterator[Section]:
+    biomass = con.execute("from marts.survey_biomass order by survey, species, year").df()
+    issues = con.execute(
+        "select survey, issue, count(*) as times from marts.survey_issue group by all order by all"
+    ).df()
+    for survey, rows in biomass.groupby("survey"):
+        largest = rows.groupby("species").biomass_t.mean().nlargest(12).index
+        caption = f"Biomass with 95% intervals, for the {len(largest)} largest of {rows.species.nunique()} species."
+        draw = partial(fishery_charts.survey_biomass, rows[rows.species.isin(largest)])
+        design = rows.groupby("year", as_index=False)[["stations", "thin_strata", "unsampled_strata"]].max()
+        blocks: list[Block] = [
+            Chart("biomass", caption, draw, grid_size(len(largest))),
+            Tabulation("biomass", rows),
+            Tabulation("design", design, "Stations used, and strata with one station or none."),
+            Tabulation("issues", issues[issues.survey == survey].drop(columns="survey"), "What could not be used."),
+        ]
+        yield Section(f"Survey {survey}", blocks, f"survey_{survey}")

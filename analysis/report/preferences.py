@@ -1,0 +1,53 @@
+"""What cpue.toml says about the report, kept in the warehouse so that the report can be made from that alone."""
+
+from dataclasses import dataclass
+
+from duckdb import DuckDBPyConnection
+
+from warehouse.config_tables import write_config
+from warehouse.database import connect, transaction
+from warehouse.project import Project
+from warehouse.schema import declare, existing_columns
+from warehouse.settings import Analysis, Settings
+from warehouse.settings.report import Report
+
+REPORT = declare(
+    "config.report",
+    "One row, with the settings of the report.",
+    title=("text", "Its title."),
+    confidential=("boolean", "Whether vessels are anonymous and small cells suppressed."),
+    min_vessels=("integer", "The fewest vessels in a cell that is shown."),
+    public_covariates=("texts", "Category covariates whose levels may be named."),
+)
+RELATIONSHIP = declare(
+    "config.relationship",
+    "One row per model whose analyst has said how its CPUE is assumed to relate to abundance.",
+    analysis=("text", "The model."),
+    relationship=("text", "The analyst's words."),
+)
+
+
+@dataclass(frozen=True)
+class Preferences:
+    report: Report
+    relationships: dict[str, str]
+
+
+def read_preferences(con: DuckDBPyConnection) -> Preferences:
+    if not existing_columns(con, REPORT.schema, REPORT.name):
+        return Preferences(Report(), {})
+    (row,) = con.execute(f"select {', '.join(REPORT.names)} from {REPORT.sql}").fetchall()
+    relationships = dict(con.execute(f"select analysis, relationship from {RELATIONSHIP.sql}").fetchall())
+    return Preferences(Report(**dict(zip(REPORT.names, row, strict=True))), relationships)
+
+
+def store_preferences(project: Project, settings: Settings, analyses: dict[str, Analysis]) -> None:
+    words = {
+        name: text for name, analysis in analyses.items() if (text := getattr(analysis.options, "relationship", ""))
+    }
+    with connect(project.database) as con:
+        stored = read_preferences(con)
+    if (stored.report.model_dump(), stored.relationships) != (settings.report.model_dump(), words):
+        with connect(project.database, write=True) as con, transaction(con):
+            rows = [{"analysis": name, "relationship": text} for name, text in words.items()]
+            write_config(con, {REPORT: [settings.report.model_dump()], RELATIONSHIP: rows})

@@ -1,0 +1,204 @@
+"""Reasons for which working groups have set indices aside (Dunn et al. 2000, Table 5), where data can show them.
+
+The checks give evidence. The verdict is the reader's.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from analysis.report.tables import TRUST_CHECK
+from warehouse.database import transaction
+from warehouse.results import standings
+from warehouse.schema import ensure_table, insert_rows
+
+
+@dataclass(frozen=True)
+class Evidence:
+    con: DuckDBPyConnection
+    analysis: str
+    fishery: str | None
+
+    def of_model(self, table: str) -> pd.DataFrame:
+        return self.con.execute(f"from results.{table} where analysis = ?", [self.analysis]).df()
+
+    def of_fishery(self, table: str) -> pd.DataFrame:
+        return self.con.execute(f"from marts.{table} where fishery = ?", [self.fishery]).df()
+
+
+def _share(part: float, whole: float) -> float:
+    return part / whole if whole > 0 else np.nan
+
+
+def _landings_share(evidence: Evidence) -> float:
+    years = evidence.of_fishery("landings_coverage").merge(evidence.of_model("cpue_index")[["fishing_year"]])
+    return _share((years.core_share_of_landings * years.landed_t).sum(), years.landed_t.sum())
+
+
+def _zero_share(evidence: Evidence) -> float:
+    fleet = evidence.of_fishery("vessel_year").query("is_core")
+    return _share(fleet.zero_records.sum(), fleet.records.sum())
+
+
+def _lost_catch(evidence: Evidence) -> float:
+    """Seen directly where days are cut to their top species; otherwise only landings can show it."""
+    years, landings = evidence.of_fishery("fishery_summary"), evidence.of_fishery("landings_coverage")
+    rule = evidence.con.execute(
+        "select resolution, catch_basis from config.fishery where fishery = ?", [evidence.fishery]
+    )
+    cut = years.catch_below_top_t.sum()
+    direct = _share(cut, cut + years.catch_t.sum()) if rule.fetchall() == [("vessel_day", "estimated")] else np.nan
+    return np.fmax(direct, _share(landings.unestimated_t.sum(), landings.landed_t.sum()))
+
+
+def _intermittent(evidence: Evidence) -> float:
+    vessels = evidence.of_fishery("vessel_year").query("is_core").groupby("vessel_id").records.agg(["size", "sum"])
+    return _share(vessels["sum"][vessels["size"] < 3].sum(), vessels["sum"].sum())
+
+
+def _drift(dimensions: tuple[str, ...], evidence: Evidence) -> float:
+    """The total variation distance between the records of the first third of the years and those of the last."""
+    cells = evidence.of_fishery("catch_by_year").query("core_records > 0").dropna(subset="level")
+    for dimension in dimensions:
+        counts = cells[cells.dimension == dimension].pivot(index="fishing_year", columns="level", values="core_records")
+        if len(counts) > 1:
+            third = max(len(counts) // 3, 1)
+            early, late = counts.iloc[:third].sum(), counts.iloc[-third:].sum()
+            return (early / early.sum() - late / late.sum()).abs().sum() / 2
+    return np.nan
+
+
+def _area_disagreement(evidence: Evidence) -> float:
+    """The s.d. of areas' log indices about the model's, beyond sampling error, as a proportion."""
+    cells = evidence.of_model("implied_index").query("records >= 10 and value > 0")
+    cells = cells[cells.dimension == ("stat_area" if (cells.dimension == "stat_area").any() else "subarea")]
+    cells = cells.merge(evidence.of_model("index_part"), on=["part", "fishing_year"], suffixes=("", "_model"))
+    cells = cells[cells.groupby("level").records.transform("size") > 2]
+    if cells.level.nunique() < 2:
+        return np.nan
+    gaps = np.log(cells.value / cells.value_model)
+    gaps -= gaps.groupby(cells.level).transform("mean")
+    return np.expm1(np.sqrt(max(np.average(gaps**2 - cells.log_se**2, weights=cells.records), 0)))
+
+
+def _largest_jump(evidence: Evidence) -> float:
+    index = evidence.of_model("cpue_index").sort_values("fishing_year")
+    return np.exp(np.max(np.abs(np.diff(np.log(index.value))) / np.diff(index.fishing_year)))
+
+
+def _survey_agreement(evidence: Evidence) -> float:
+    fits = evidence.con.execute(
+        "select min(correlation) from results.shape_estimate join results.analysis_status using (analysis) "
+        "where cpue_series = ? and status = 'current' and pairs > 3",
+        [evidence.analysis],
+    )
+    ((lowest,),) = fits.fetchall()
+    return np.nan if lowest is None else lowest
+
+
+@dataclass(frozen=True)
+class Check:
+    part: str
+    measure: Callable[[Evidence], float]
+    limit_is: str
+    limit: float
+    style: str  # how the value and the limit are written
+    sentence: str
+    needs: str = ""
+
+
+def _drift_check(what: str, *dimensions: str) -> Check:
+    sentence = f"From the first third of the years to the last, {{}} of the core fleet's effort changed {what}"
+    return Check("data", partial(_drift, dimensions), "maximum", 0.3, ".0%", sentence, f"the {what} of each record")
+
+
+CHECKS = {
+    "years": Check("data", lambda e: len(e.of_model("cpue_index")), "minimum", 5, ".0f", "The index has {} years"),
+    "records": Check(
+        "data",
+        lambda e: e.of_model("cpue_index").records.min(),
+        "minimum",
+        50,
+        ",.0f",
+        "Its thinnest year has {} records",
+    ),
+    "share_of_landings": Check(
+        "data", _landings_share, "minimum", 0.3, ".0%", "The core fleet's catch is {} of the landings", "landings"
+    ),
+    "zero_catches": Check(
+        "data", _zero_share, "maximum", 0.5, ".0%", "{} of the core fleet's records have no catch", "a fishery"
+    ),
+    "catch_below_top_five": Check(
+        "data",
+        _lost_catch,
+        "maximum",
+        0.1,
+        ".0%",
+        "{} of the catch was too small to be among the species estimated",
+        "landings, or vessel-day resolution",
+    ),
+    "intermittent_vessels": Check(
+        "data",
+        _intermittent,
+        "maximum",
+        0.25,
+        ".0%",
+        "{} of the core fleet's records are from vessels that fished in fewer than three years",
+        "a fishery",
+    ),
+    "drift_in_target": _drift_check("target", "target_species"),
+    "drift_in_area": _drift_check("area", "stat_area", "subarea"),
+    "drift_in_season": _drift_check("month", "month"),
+    "drift_in_gear": _drift_check("method", "method"),
+    "areas_disagree": Check(
+        "fit",
+        _area_disagreement,
+        "maximum",
+        0.25,
+        ".0%",
+        "Beyond sampling error, an area's own index typically departs from the model's by {}",
+        "two areas with ten records in each of three years",
+    ),
+    "largest_jump": Check(
+        "validation", _largest_jump, "maximum", 2, ".2f", "The largest change in a year is by a factor of {}"
+    ),
+    "survey_agreement": Check(
+        "validation",
+        _survey_agreement,
+        "minimum",
+        0.5,
+        ".2f",
+        "The lowest correlation with a reference series, on the log scale, is {}",
+        "a comparison with at least four years",
+    ),
+}
+
+
+def _row(name: str, check: Check, evidence: Evidence) -> dict[str, object]:
+    value = float(check.measure(evidence))
+    row = {"analysis": evidence.analysis, "check_name": name, "part": check.part}
+    limits = {"limit_value": float(check.limit), "limit_is": check.limit_is}
+    if np.isnan(value):
+        return {**row, **limits, "explanation": f"Not measured: it needs {check.needs}."}
+    sentence = check.sentence.format(format(value, check.style))
+    is_ok = value >= check.limit if check.limit_is == "minimum" else value <= check.limit
+    explanation = f"{sentence}, against a {check.limit_is} of {check.limit:{check.style}}."
+    return {**row, **limits, "value": value, "is_ok": is_ok, "explanation": explanation}
+
+
+def write_trust_checks(con: DuckDBPyConnection) -> None:
+    """For every current model. They rest on its comparisons too, so are made after all the fits."""
+    with transaction(con):
+        ensure_table(con, TRUST_CHECK)
+        for name, standing in standings(con).items():
+            if standing.kind == "model" and standing.status == "current":
+                ((fishery,),) = con.execute(
+                    "select min(fishery) from results.cpue_index where analysis = ?", [name]
+                ).fetchall()
+                rows = [_row(*check, Evidence(con, name, fishery)) for check in CHECKS.items()]
+                con.execute(f"delete from {TRUST_CHECK.sql} where analysis = ?", [name])
+                insert_rows(con, TRUST_CHECK, rows)

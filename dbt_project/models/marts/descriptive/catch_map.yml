@@ -1,0 +1,18 @@
+models:
+  - name: catch_map
+    description: One row per fishery and map cell with records, over all years.
+    data_tests:
+      - grain:
+          name: catch_map_grain
+          arguments: {columns: [fishery, latitude, longitude]}
+    columns:
+      - {name: fishery, description: '{{ doc("fishery") }}'}
+      - name: latitude
+        description: Southern edge of the cell.
+      - name: longitude
+        description: Its western edge.
+      - name: cell_deg
+        description: Its width in degrees, chosen to suit the fishery's extent.
+      - {name: records, description: '{{ doc("records") }}'}
+      - {name: vessels, description: '{{ doc("vessels") }}'}
+      - {name: catch_t, description: '{{ doc("catch_t") }}'}

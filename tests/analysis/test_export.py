@@ -1,0 +1,97 @@
+import io
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pytest
+
+from analysis.cli import EXPORT_FORMATS
+from analysis.export.formats import FORMATS
+from tests.support import copy_of, cpue, frame, load
+
+
+@pytest.fixture(scope="module")
+def project(demo, tmp_path_factory):
+    project = copy_of(demo, tmp_path_factory.mktemp("export"))
+    with duckdb.connect(project / "warehouse.duckdb") as con:
+        con.execute("""
+            insert into raw.index (series, year, age, value)
+            values ('at age', 2000, 1, 0.1), ('at age', 2000, 3, 0),
+                ('at age', 2002, 2, 1 / 3), ('no cv', 2000, null, 1);
+            update results.analysis_status set status = 'stale', message = 'Changed.' where analysis = 'hake_mixed'
+        """)
+    return project
+
+
+@pytest.fixture(scope="module")
+def index(project):
+    return frame(project, "from results.cpue_index where analysis = 'hake_lognormal' order by fishing_year")
+
+
+def export(project, format, *more, names=("hake_lognormal",)):
+    return cpue(project, "export", *names, "--format", format, *more).out
+
+
+def test_the_command_offers_every_format():
+    assert tuple(FORMATS) == EXPORT_FORMATS
+
+
+def test_casal2_and_casal_take_the_cv_with_process_error_apart(project, index):
+    head, table = export(project, "casal2", "--process-error").split("table obs\n")
+    np.testing.assert_allclose(np.loadtxt(table.splitlines()[:-1]), index[["fishing_year", "value", "cv"]])
+    assert table.endswith("end_table\n")
+    lines = head.splitlines()
+    assert {"@observation hake_lognormal", "type biomass", "likelihood lognormal", "process_error 0.2"} <= set(lines)
+    assert {"@catchability hake_lognormal_q", "catchability hake_lognormal_q"} <= set(lines)
+    keys = dict(
+        line.split(" ", 1) for line in export(project, "casal", "--process-error", "0.15", "--vessel-cv").splitlines()
+    )
+    assert keys["years"].split() == [str(year) for year in index.fishing_year]
+    assert (float(keys["1995"]), float(keys["cv_1995"])) == pytest.approx((index.value[5], index.vessel_cv[5]))
+    assert (keys["cv_process_error"], keys["dist"], keys["biomass"]) == ("0.15", "lognormal", "True")
+
+
+def test_ss3_takes_the_log_scale_error(project, index):
+    table = np.loadtxt(export(project, "ss3", "--fleet", "3").splitlines())
+    np.testing.assert_allclose(
+        table[:-1], index.assign(month=7, fleet=3)[["fishing_year", "month", "fleet", "value", "log_se"]]
+    )
+    assert table[-1].tolist() == [-9999, 0, 0, 0, 0]
+    widened = np.loadtxt(export(project, "ss3", "--process-error").splitlines())[:-1, 4]
+    np.testing.assert_allclose(widened, np.sqrt(np.log(1.04 + index.cv**2)))
+
+
+def test_jabba_is_padded_and_spict_has_multipliers(project, index):
+    export(project, "jabba", "--species", "hak", "--years", "1988", "2009", names=("hake_lognormal", "summer"))
+    values, errors = (
+        pd.read_csv(next((project / "output/exports").glob(f"*jabba_{part}.csv"))) for part in ("cpue", "se")
+    )
+    assert list(values) == list(errors) == ["year", "hake_lognormal", "summer"]
+    np.testing.assert_allclose(errors.hake_lognormal, [np.nan, np.nan, *index.log_se])
+    spict = pd.read_csv(io.StringIO(export(project, "spict")))
+    np.testing.assert_allclose(spict, np.c_[index.fishing_year + 0.5, index.value, index.log_se / index.log_se.mean()])
+
+
+def test_the_lowestoft_export_reads_back(project, tmp_path, capsys):
+    (tmp_path / "a.dat").write_text(export(project, "lowestoft", names=("at age", "hake_lognormal")))
+    columns = "select series, year, age, value from {} where series in ('at age', 'hake_lognormal') order by all"
+    back = (
+        load(tmp_path, {"table": "index", "format": "lowestoft", "path": "a.dat"}).sql(columns.format("raw.index")).df()
+    )
+    pd.testing.assert_frame_equal(back, frame(project, columns.format("marts.abundance_index")), check_exact=True)
+    assert "Warning" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("name", "format", "expected"),
+    [
+        ("hake_lognorml", "csv", "Did you mean 'hake_lognormal'?"),
+        ("hake_mixed", "csv", "hake_mixed is stale"),
+        ("summer", "ss3", "Give --species"),
+        ("at age", "ss3", "Give --age"),
+        ("no cv", "casal", "has no c.v. above zero in 2000"),
+        ("hake_lognormal", "jabba", "runs past them"),
+    ],
+)
+def test_what_a_program_could_not_use_is_refused(project, name, format, expected):
+    assert expected in cpue(project, "export", name, "--format", format, expect=2).err

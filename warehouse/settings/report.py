@@ -1,0 +1,14 @@
+"""`[report]`."""
+
+from pydantic import Field
+
+from warehouse.settings.section import Names, Section
+
+
+class Report(Section):
+    title: str = Field("CPUE analysis", description="The report's title.")
+    confidential: bool = Field(True, description="False: name the vessels, and show every cell.")
+    min_vessels: int = Field(3, ge=1, description="Map and catch cells with fewer vessels are suppressed.")
+    public_covariates: Names = Field(
+        [], description="Category covariates whose levels may be named. The others may identify people, so are not."
+    )
