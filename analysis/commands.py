@@ -117,9 +117,8 @@ def demo(project: Project, arguments: Namespace) -> int:
 
 
 def status(project: Project, arguments: Namespace) -> None:
-    from analysis.pipeline import reason_to_fit
+    from analysis.pipeline import present_statuses
     from warehouse.refresh import outdated
-    from warehouse.results import standings
     from warehouse.sources.files import source_files
     from warehouse.status import source_status, summary
 
@@ -133,15 +132,19 @@ def status(project: Project, arguments: Namespace) -> None:
             print("There is no warehouse yet. Run `cpue run`.")
             return
         print(summary(con, with_sources=False), end="\n\n")
-        known, rows = standings(con), []
-        for name, analysis in plan.analyses.items():
-            standing = known.pop(name, None)
-            why = reason_to_fit(con, analysis, standing) or (None if built else "The marts are stale.")
-            if standing and standing.status != "current":
-                rows.append((name, analysis.kind, standing.status, standing.message))
-            else:
-                rows.append((name, analysis.kind, "current" if not why else "stale" if standing else "new", why))
-        rows += [(name, standing.kind, standing.status, standing.message) for name, standing in known.items()]
+        known = present_statuses(con, plan)
+    rows: list[tuple[object, ...]] = [
+        (name, analysis.kind, "new", None) for name, analysis in plan.analyses.items() if name not in known
+    ]
+    for name, standing in known.items():
+        behind = standing.status == "current" and not built
+        rows.append(
+            (
+                name,
+                standing.kind,
+                *(("stale", "The marts are stale.") if behind else (standing.status, standing.message)),
+            )
+        )
     if rows:
         print(aligned(["analysis", "kind", "state", "why"], rows), end="\n\n")
     print("The marts are current." if built else "The marts are stale: sources or settings changed. Run `cpue run`.")

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from analysis.kinds import KINDS
 from warehouse.console import say, warn
-from warehouse.database import connect
+from warehouse.database import connect, transaction
 from warehouse.errors import CpueError, SettingsError, WarehouseError, listing, suggestion
 from warehouse.fingerprints import code_fingerprint, fingerprint
 from warehouse.project import Project
@@ -84,30 +84,34 @@ def reason_to_fit(con: DuckDBPyConnection, analysis: Analysis, standing: Standin
     return None
 
 
+def present_statuses(con: DuckDBPyConnection, plan: Plan) -> dict[str, Standing]:
+    """What results.analysis_status should say, given cpue.toml and the data as they are now."""
+    known = standings(con)
+    for name, standing in known.items():
+        if name not in plan.analyses and (standing.recipe or not standing.run_id):  # not one written from Python
+            known[name] = replace(standing, status="stale", message=NOT_IN_SETTINGS)
+    for name in (name for name in plan.analyses if name in known):
+        behind = [
+            other
+            for other in plan.analyses[name].options.needs()
+            if other != name and other in known and known[other].status != "current"
+        ]
+        why = reason_to_fit(con, plan.analyses[name], known[name])
+        why = why or (f"It rests on {behind[0]}, which is not current." if behind else None)
+        if why is None or known[name].status not in ("failed", "skipped"):
+            known[name] = replace(known[name], status="stale" if why else "current", message=why)
+    return known
+
+
 def update_statuses(plan: Plan) -> None:
-    """Bring results.analysis_status into line with cpue.toml, opening the file for writing only if need be."""
-    changes: dict[str, tuple[str, str, str | None]] = {}
+    """The file is opened for writing only if a status has changed."""
     with connect(plan.project.database) as con:
-        known = standings(con)
-        for name in [*plan.analyses, *(name for name in known if name not in plan.analyses)]:
-            standing = known.get(name)
-            if standing is None:
-                continue
-            if name not in plan.analyses:
-                if standing.message != NOT_IN_SETTINGS and (standing.recipe or not standing.run_id):
-                    changes[name] = standing.kind, "stale", NOT_IN_SETTINGS
-                continue
-            behind = [
-                n for n in plan.needs(name) if n in known and changes.get(n, (0, known[n].status))[1] != "current"
-            ]
-            why = f"It rests on {behind[0]}, which is not current." if behind else None
-            why = reason_to_fit(con, plan.analyses[name], standing) or why
-            if (standing.status == "current") != (why is None):
-                changes[name] = standing.kind, "stale" if why else "current", why
+        stored = standings(con)
+        changes = {name: standing for name, standing in present_statuses(con, plan).items() if standing != stored[name]}
     if changes:
-        with connect(plan.project.database, write=True) as con:
-            for name, change in changes.items():
-                set_status(con, name, *change)
+        with connect(plan.project.database, write=True) as con, transaction(con):
+            for name, standing in changes.items():
+                set_status(con, name, standing.kind, standing.status, standing.message)
 
 
 def _fit(plan: Plan, analysis: Analysis) -> None:
@@ -126,11 +130,19 @@ def fit(plan: Plan, names: Sequence[str] = ()) -> dict[str, str]:
     """Fit the analyses named, and any others wanted that are not current. Returns each one's outcome."""
     with connect(plan.project.database) as con:
         plan.check_marts(con, names)
+        known = standings(con)
+    # The results of an analysis that has left cpue.toml are kept, but nothing new may rest on them.
+    removed = {name for name, standing in known.items() if name not in plan.analyses and standing.recipe}
     outcomes: dict[str, str] = {}
     for name in plan.with_needs(names):
         analysis = plan.analyses[name]
-        if broken := [other for other in plan.needs(name) if outcomes[other] in ("failed", "skipped")]:
-            outcome, message = "skipped", f"It needs {broken[0]}, which has no current result."
+        unusable = removed | {other for other, outcome in outcomes.items() if outcome in ("failed", "skipped")}
+        if broken := [other for other in analysis.options.needs() if other in unusable]:
+            state = "is not in cpue.toml" if broken[0] in removed else "has no current result"
+            outcome, message = (
+                "skipped",
+                f"It needs {broken[0]}, which {state}.",
+            )
         else:
             with connect(plan.project.database) as con:
                 wanted = name in names or reason_to_fit(con, analysis, standings(con).get(name))

@@ -3,9 +3,40 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from warehouse.errors import EstimationError, SettingsError, listing, suggestion
+
+NUMBERS = {"year", "month", "age", "value", "cv", "sampling_cv", "catch_t", "cpue", "reference", "observed", "expected"}
+NUMBERS |= {"q", "shape", "se", "sigma", "log_sigma_se", "phi"}
+KINDS = ("cpue", "survey", "model")
+
+
+def _typed(name: str, column: pd.Series) -> pd.Series:
+    """As the warehouse would hold it, whichever of pandas' types it came in."""
+    if name in ("is_admissible", "is_proper"):
+        return column.astype(bool)
+    if name not in NUMBERS:
+        text = column.astype(object).map(lambda value: None if pd.isna(value) else str(value).strip()).astype("str")
+        text = (
+            text.str.upper()
+            if name.endswith("species") or name == "stock"
+            else text.str.lower()
+            if name == "kind"
+            else text
+        )
+        if name == "kind" and (unknown := sorted(set(text.dropna()) - set(KINDS))):
+            raise SettingsError(f"There is no kind '{unknown[0]}'. {suggestion(unknown[0], KINDS)}")
+        return text
+    numbers = pd.to_numeric(column.astype(object).where(column.notna(), np.nan), errors="coerce").astype(float)
+    faulty = (numbers % 1 != 0) if name == "year" else (column.notna() & ~np.isfinite(numbers))
+    if faulty.any() and name not in ("shape", "se", "log_sigma_se"):  # an estimate may be infinite
+        wanted = "a year" if name == "year" else "a finite number"
+        raise SettingsError(
+            f"In row {faulty.argmax() + 1} of the table, {name} is {column[faulty].iloc[0]}, not {wanted}."
+        )
+    return numbers.astype(int) if name == "year" else numbers
 
 
 def as_frame(table: Any, required: Sequence[str], optional: Mapping[str, Any] | None = None) -> pd.DataFrame:
@@ -15,7 +46,8 @@ def as_frame(table: Any, required: Sequence[str], optional: Mapping[str, Any] | 
         if name not in frame:
             raise SettingsError(f"The table has no column '{name}'. {suggestion(name, map(str, frame.columns))}")
     absent = {name: value for name, value in (optional or {}).items() if name not in frame}
-    return frame.assign(**absent)[[*required, *(optional or {})]].reset_index(drop=True)
+    frame = frame.assign(**absent).reset_index(drop=True)
+    return pd.DataFrame({name: _typed(name, frame[name]) for name in (*required, *(optional or {}))})
 
 
 def require_known(names: Sequence[str], known: pd.Series, what: str) -> None:

@@ -104,3 +104,12 @@ def test_query_formats_keep_full_precision(small):
     as_json = json.loads(cpue(small, "query", sql, "--format", "json").out)
     assert as_json == [{"third": 1 / 3, "text": "a,b", "nothing": None, "flag": True}]
     assert "Did you mean 'indices'?" in cpue(small, "query", "indexes", expect=2).err
+
+
+def test_staleness_passes_on_and_nothing_rests_on_a_removed_model(project, no_dbt):
+    append(project / "cpue.toml", '[comparison.both]\ncpue = "stepwise"\nreference = "fixed"\n')
+    cpue(project, "run")
+    edit(project / "cpue.toml", 'per = "duration_h"', "")
+    assert "It rests on fixed" in cpue(project, "status").out
+    edit(project / "cpue.toml", "[model.fixed]", "[model.renamed]")
+    assert "It needs fixed, which is not in cpue.toml" in cpue(project, "fit", expect=2).err

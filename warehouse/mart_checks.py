@@ -1,5 +1,6 @@
 """Mistakes that only the built marts show: an empty fishery, a filter that matches nothing, heavy grooming."""
 
+from collections.abc import Iterator
 from itertools import groupby
 from operator import itemgetter
 
@@ -61,7 +62,28 @@ def _why_no_catch(con: DuckDBPyConnection, fishery: Fishery) -> str:
     return f"no record of it caught {fishery.species}. Check its filters, and that ids match across the files."
 
 
+def _false_zeros(con: DuckDBPyConnection, settings: Settings, name: str) -> Iterator[str]:
+    """Signs that zero catches are really catch data that were not loaded."""
+    species = settings.fishery[name].species
+    years = con.execute(
+        "select fishing_year from marts.fishery_summary where fishery = ? and catch_t = 0 order by 1", [name]
+    )
+    if empty := [row[0] for row in years.fetchall()]:
+        yield f"it has effort but no catch at all in {listing(empty)}. Check that the catch files cover those years."
+    wide = [source for source in settings.source if source.catch_columns]
+    lacking = [source.path for source in wide if species not in source.catch_columns]
+    if lacking and len(lacking) < len(wide):
+        yield f"the catch_columns of {listing(lacking)} have no {species}, so those events count as zero catches."
+
+
 def check_fisheries(con: DuckDBPyConnection, settings: Settings) -> None:
+    polygons = _distinct(con, "raw.area", "name")
+    for name, subarea in settings.subarea.items():
+        for polygon in subarea.polygons:
+            if area_keys([polygon])[0] not in area_keys(polygons):
+                raise SettingsError(
+                    f"cpue.toml: [subarea.{name}] has no polygon '{polygon}'. {suggestion(polygon, polygons)}"
+                )
     rows = con.execute("select fishery, sum(catch_t), sum(core_records) from marts.fishery_summary group by 1")
     totals = {name: (catch, core) for name, catch, core in rows.fetchall()}
     for name, fishery in settings.fishery.items():
@@ -72,7 +94,7 @@ def check_fisheries(con: DuckDBPyConnection, settings: Settings) -> None:
         elif not totals[name][1]:
             cause = "no vessel meets its core rule. Ask for fewer years or trips (which need a trip_id)."
         else:
-            for doubt in _unmatched(con, fishery).values():
+            for doubt in (*_unmatched(con, fishery).values(), *_false_zeros(con, settings, name)):
                 warn(f"[fishery.{name}]: {doubt}")
             continue
         raise SettingsError(f"cpue.toml: [fishery.{name}] is empty: {cause}")
@@ -80,12 +102,15 @@ def check_fisheries(con: DuckDBPyConnection, settings: Settings) -> None:
 
 def check_grooming(con: DuckDBPyConnection) -> None:
     """A rule that acts on a large share of the records has more likely met a convention than an error."""
+    unplaced = con.execute("select count(*) from marts.groomed_effort where vessel_id is null or start_time is null")
+    if count := unplaced.fetchall()[0][0]:
+        warn(f"{count:,} events have no vessel or no date, so are in no fishery.")
     heavy = con.execute(
         """
         select rule, source_table, count(distinct record_id) as acted, any_value(loaded), mode(column_name)
         from marts.grooming_log
         join (select source_table, sum(records) as loaded from marts.grooming_audit group by 1) using (source_table)
-        where action <> 'flagged' and rule not in ('superseded_version', 'held_landing')
+        where rule <> 'held_landing' and (action = 'flagged') = (rule = 'superseded_version')
         group by all having acted > greatest(5, 0.1 * any_value(loaded)) order by acted desc
         """
     )

@@ -34,7 +34,7 @@ def _read(table: Any, options: ExtremeYears) -> pd.DataFrame:
     rows = rows[rows.series == options.series] if options.series else rows
     if rows.series.nunique() > 1:
         raise SettingsError(f"The table holds several series: {listing(rows.series.unique())}. Set `series`.")
-    rows = rows.assign(species=rows.species.fillna("").astype(str).str.upper())
+    rows = rows.assign(species=rows.species.fillna(""))
     require_known(options.species, rows.species, "species in this series named")
     rows = rows[rows.species.isin(options.species)] if options.species else rows
     rows = rows[rows.year.between(*options.years)] if options.years else rows

@@ -11,8 +11,7 @@ from warehouse.errors import EstimationError, SettingsError, listing
 
 
 def read_catches(table: Any, options: Production) -> pd.DataFrame:
-    catches = as_frame(table, ["year", "catch_t"], {"stock": options.stock or "The stock"})
-    catches["stock"] = catches.stock.str.upper() if options.stock else catches.stock
+    catches = as_frame(table, ["year", "catch_t"], {"stock": options.stock or "STOCK"}).dropna(subset="catch_t")
     require_known([options.stock] if options.stock else [], catches.stock, "annual catch for stock")
     catches = (catches[catches.stock == options.stock] if options.stock else catches).sort_values("year")
     if catches.stock.nunique() > 1:

@@ -40,6 +40,26 @@ def edge(is_inside: Function, inside: np.ndarray, outside: np.ndarray) -> np.nda
     return inside
 
 
+def _beside_cliff(grid: np.ndarray, function: Function) -> np.ndarray:
+    """The grid, with points crowded just above the least value at which the stock survives.
+
+    A depleted stock lies close to that edge, in a valley far narrower than any even grid.
+    """
+    first = np.isfinite(function(grid)).argmax(axis=-1)[..., None]
+    cliff = edge(lambda points: np.isfinite(function(points)), grid[first], grid[(first - 1).clip(min=0)])
+    crowded = (cliff + np.geomspace(1e-8, 0.3, 50)).clip(max=grid[-1])
+    return np.sort(np.concatenate([np.broadcast_to(grid, (*cliff.shape[:-1], len(grid))), crowded], axis=-1), axis=-1)
+
+
+def _lowest(function: Function, grid: np.ndarray, values: np.ndarray, starts: int) -> tuple[np.ndarray, np.ndarray]:
+    """Narrow the deepest few dips of each row of a grid, and keep the best."""
+    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(1, 1)], constant_values=np.inf)
+    dips = np.where((values < padded[..., :-2]) & (values <= padded[..., 2:]), values, np.inf).argsort()[..., :starts]
+    low, high = (np.take_along_axis(grid, (dips + side).clip(0, grid.shape[-1] - 1), -1) for side in (-1, 1))
+    points, found = narrow(function, low, high, 10)
+    return np.take_along_axis(points, found.argmin(axis=-1)[..., None], -1)[..., 0], found.min(axis=-1)
+
+
 @dataclass(frozen=True)
 class Search:
     """A size is log(B0 / total catch), so nothing here depends on the unit of catch."""
@@ -60,39 +80,37 @@ class Search:
     def misfit(self, size: np.ndarray, productivity: np.ndarray | float) -> np.ndarray:
         return agreement(self.path(size, productivity), self.indices, self.errors).negative_log_likelihood
 
+    def _productivities(self, size: np.ndarray) -> np.ndarray:
+        """For each size, log productivities to try."""
+        return _beside_cliff(
+            np.log(np.geomspace(*PRODUCTIVITIES, 40)), lambda logs: self.misfit(size[..., None], np.exp(logs))
+        )
+
     def profile(self, size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """At each size, the best productivity and the misfit there."""
         if self.productivity is not None:
             return np.full(size.shape, self.productivity), self.misfit(size, self.productivity)
-        grid = np.log(np.geomspace(*PRODUCTIVITIES, 40))
-
-        def misfit(logs: np.ndarray) -> np.ndarray:
-            return self.misfit(size[..., None], np.exp(logs))
-
-        best = misfit(grid).argmin(axis=-1)
-        logs, values = narrow(misfit, grid[(best - 1).clip(min=0)], grid[(best + 1).clip(max=len(grid) - 1)], 11)
-        return np.exp(logs), values
+        grid = self._productivities(size)
+        values = self.misfit(size[..., None], np.exp(grid))
+        logs, misfits = _lowest(lambda logs: self.misfit(size[..., None, None], np.exp(logs)), grid, values, 2)
+        return np.exp(logs), misfits
 
     @cached_property
     def grid(self) -> tuple[np.ndarray, np.ndarray]:
         """Sizes, closest where the catches matter, and their misfits."""
         smallest = np.log(self.catches.max() / self.catches.sum() / 3)
         sizes = np.append(
-            np.linspace(smallest, np.log(20), 300, endpoint=False), np.linspace(np.log(20), np.log(LARGEST), 30)
+            np.linspace(smallest, np.log(20), 200, endpoint=False), np.linspace(np.log(20), np.log(LARGEST), 20)
         )
+        if (productivity := self.productivity) is not None:
+            sizes = _beside_cliff(sizes, lambda size: self.misfit(size, productivity))
         return sizes, self.profile(sizes)[1]
 
     @cached_property
     def best(self) -> tuple[float, float, float]:
         """The size, the productivity and the misfit."""
-        sizes, values = self.grid
-        padded = np.pad(values, 1, constant_values=np.inf)
-        dips = np.flatnonzero((values <= padded[:-2]) & (values <= padded[2:]))
-        dips = dips[values[dips].argsort()[:STARTS]]
-        brackets = sizes[(dips - 1).clip(min=0)], sizes[(dips + 1).clip(max=len(sizes) - 1)]
-        found, misfits = narrow(lambda size: self.profile(size)[1], *brackets, 10)
-        size = found[misfits.argmin()]
-        return float(size), float(self.profile(size[None])[0][0]), float(misfits.min())
+        size, misfit = _lowest(lambda size: self.profile(size)[1], *self.grid, STARTS)
+        return float(size), float(self.profile(size[None])[0][0]), float(misfit)
 
     @property
     def has_estimate(self) -> bool:
@@ -117,8 +135,15 @@ class Search:
         sizes, productivity = sizes[misfit <= ceiling], productivity[misfit <= ceiling]
         if self.productivity is not None:
             return sizes, productivity
+        trials = np.sort(np.column_stack([np.exp(self._productivities(sizes)), productivity]), axis=1)
+        within, rows = self.misfit(sizes[:, None], trials) <= ceiling, np.arange(len(sizes))
+        first, last = within.argmax(axis=1), trials.shape[1] - 1 - within[:, ::-1].argmax(axis=1)
         ends = [
-            edge(lambda r: self.misfit(sizes, r) <= ceiling, productivity, np.full(len(sizes), r))
-            for r in PRODUCTIVITIES
+            edge(
+                lambda r: self.misfit(sizes, r) <= ceiling,
+                trials[rows, end],
+                trials[rows, (end + side).clip(0, trials.shape[1] - 1)],
+            )
+            for end, side in ((first, -1), (last, 1))
         ]
         return np.tile(sizes, 3), np.concatenate([productivity, *ends])

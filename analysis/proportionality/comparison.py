@@ -192,7 +192,10 @@ def compare(table: Any, **options: Any) -> Shapes:
         }
     )
     keep = pairs.year.between(*(comparison.years or (-np.inf, np.inf)))
-    return _fit(pairs[keep & (pairs.species.isin(comparison.species) if comparison.species else True)], chosen)
+    return _fit(
+        pairs[keep & (pairs.species.isin(comparison.species) | pairs.species.isna() if comparison.species else True)],
+        chosen,
+    )
 
 
 def compare_in_warehouse(warehouse: "Warehouse", name: str, options: Comparison) -> Shapes:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation.estimability import year_groups
+from analysis.standardisation.options import TWEEDIE_POWERS
 from analysis.standardisation.part import Part
 from analysis.standardisation.stepwise import ALIASED_NOTE
 from warehouse.errors import listing
@@ -21,6 +22,9 @@ def _convergence(part: Part) -> Finding:
     notes = {t.term.text: t.note for t in part.selection.candidates if t.note not in (None, ALIASED_NOTE)}
     found = f"These could not be fitted, so were passed over: {listing(notes)}." if notes else None
     advice = "results.model_candidate gives each cause. Offer simpler forms of those terms."
+    power = part.estimate.details.get("tweedie_power", 1.5)
+    if min(abs(power - limit) for limit in TWEEDIE_POWERS) < 1e-4:
+        found, advice = f"The Tweedie power is {power:.2f}, the limit of its search.", "Another family may suit better."
     return "convergence", found, "The fit and every candidate converged.", advice
 
 
@@ -40,8 +44,7 @@ def _variances(part: Part) -> Finding:
 
 
 def _separated_levels(part: Part) -> dict[str, list[str]]:
-    separated = getattr(part.fitter, "separated", None)
-    if not separated or not (exact := separated(part.fitted.weight)).any():
+    if (exact := part.separated) is None:
         return {}
     blocks = [block for block in part.estimate.columns.blocks if block.levels and not block.curves]
     inexact = part.design.sums([(block, block) for block in blocks], (~exact).astype(float))
@@ -51,11 +54,16 @@ def _separated_levels(part: Part) -> dict[str, list[str]]:
     return {term: levels for term, levels in found.items() if levels}
 
 
-def _separation(levels: dict[str, list[str]]) -> Finding:
-    where = listing(f"{len(names)} level(s) of {term}" for term, names in levels.items())
-    found = f"Catches are always zero, or never, for {where}, so those coefficients are infinite." if levels else None
-    advice = "Those records say nothing about the years. results.model_check lists the levels: merge or remove them."
-    return "separation", found, "No level has an infinite coefficient.", advice
+def _separation(part: Part, levels: dict[str, list[str]]) -> Finding:
+    found = None
+    if part.separated is not None:
+        where = listing(f"{len(names)} level(s) of {term}" for term, names in levels.items()) or "the ends of curves"
+        found = f"Catches are always zero, or never, for {part.separated.sum():,} records, in {where}."
+    advice = (
+        "Some coefficients are infinite. Those records do not bear on the year effects, and are left out of influence. "
+        "Merge the levels, which results.model_check lists, or narrow the fishery."
+    )
+    return "separation", found, "No coefficient is infinite.", advice
 
 
 def _aliasing(part: Part) -> Finding:
@@ -97,7 +105,7 @@ def _fleet(part: Part) -> Iterator[Finding]:
 
 def check_part(part: Part) -> pd.DataFrame:
     levels = _separated_levels(part)
-    findings = [_convergence(part), _variances(part), _separation(levels), _aliasing(part), *_fleet(part)]
+    findings = [_convergence(part), _variances(part), _separation(part, levels), _aliasing(part), *_fleet(part)]
     named = {"separation": "; ".join(f"{term} {', '.join(names)}" for term, names in levels.items()) or None}
     rows = [
         (name, not found, found or passed, advice if found else None, named.get(name))

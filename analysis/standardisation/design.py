@@ -224,10 +224,11 @@ class Design:
     def years_by_vessel(self) -> np.ndarray | None:
         """Counts of records; None if the vessels are not known."""
         vessels, years = self.records.columns.get("vessel_id"), self.records.year
-        if not isinstance(vessels, Category) or vessels.codes.min() < 0:
+        if not isinstance(vessels, Category) or not len(vessels.labels):
             return None
-        shape = len(years.labels), len(vessels.labels)
-        return np.bincount(years.codes.astype(np.intp) * shape[1] + vessels.codes, minlength=prod(shape)).reshape(shape)
+        shape = len(years.labels), len(vessels.labels) + 1  # the first column is for records with no vessel
+        cells = years.codes.astype(np.intp) * shape[1] + vessels.codes + 1
+        return np.bincount(cells, minlength=prod(shape)).reshape(shape)[:, 1:]
 
 
 class CrossProducts:

@@ -16,29 +16,37 @@ STRATA = ("stat_area", "subarea", "target_species")
 LENGTHS = ("distance_nm", "duration_h")
 
 
-def _pulls_by_vessel(part: Part) -> pd.DataFrame:
-    """How far each vessel's residuals move the log index: the rows whose cross-product is the sandwich."""
-    vessels, estimate = part.design.records.category("vessel_id"), part.estimate
-    levels = Levels(list(map(str, vessels.labels)), lambda records: records.category("vessel_id").codes)
-    cluster, columns = Block(Term("vessel", ()), (levels,)), estimate.columns
-    through = estimate.covariance @ part.gradient.T / estimate.dispersion
-    sums = part.design.sums([(cluster, block) for block in columns.blocks], part.fitted.score)
-    pulls = sum(
-        as_matrix(total, cluster, block)[:, kept] @ through[columns.places[block]]
-        for total, block, kept in zip(sums, columns.blocks, columns.kept, strict=True)
-    )
-    n, count = len(part.design), cluster.cells
-    return pd.DataFrame(pulls * np.sqrt(count / (count - 1) * (n - 1) / (n - columns.rank)), levels.labels)
+def _sandwich(part: Part) -> tuple[pd.DataFrame, np.ndarray]:
+    """How far each vessel's residuals move the log index, and the variance from random terms that cross vessels."""
+    vessels, estimate, design = part.design.records.category("vessel_id"), part.estimate, part.design
+    # Records with no vessel make one cluster, the last.
+    labels = [*map(str, vessels.labels), *[""] * bool(vessels.codes.min() < 0)]
+    cluster = Block(Term("vessel", ()), (Levels(labels, lambda r: r.category("vessel_id").codes % len(labels)),))
+    columns, through = estimate.columns, estimate.covariance @ part.gradient.T / estimate.dispersion
+    weights = {block: columns.selector(block) @ through for block in columns.blocks}
+    residuals, crossing = part.fitted.score, np.zeros(len(part.years))
+    for random in estimate.random:
+        # The index is a weighted sum of the records, with weights V⁻¹X = X − Σ g Z (ZᵀV⁻¹X).
+        per_level = random.with_fixed @ through
+        weights[random.block] = -(random.sd**2) / estimate.dispersion * per_level
+        if np.count_nonzero(design.sums([(cluster, random.block)])[0]) == random.block.size:  # nested in vessel
+            residuals = residuals + design.predictor({random.block: random.effects})
+        else:
+            crossing += random.sd**2 * (per_level**2).sum(axis=0)
+    sums = design.sums([(cluster, block) for block in weights], residuals)
+    pulls = sum(as_matrix(total, cluster, block) @ weights[block] for total, block in zip(sums, weights, strict=True))
+    n, count = len(design), cluster.cells
+    return pd.DataFrame(pulls * np.sqrt(count / (count - 1) * (n - 1) / (n - columns.rank)), labels), crossing
 
 
 def vessel_log_se(parts: Sequence[Part]) -> np.ndarray | float:
     """Cluster-robust by vessel. A delta model's parts are added vessel by vessel, so their covariance counts."""
     for part in parts:
         vessels = part.design.records.columns.get("vessel_id")
-        if not isinstance(vessels, Category) or len(vessels.labels) < 2 or vessels.codes.min() < 0:
+        if not isinstance(vessels, Category) or len(vessels.labels) < 2:
             return np.nan
-    pulls = pd.concat([_pulls_by_vessel(part) for part in parts]).groupby(level=0).sum()
-    return np.sqrt((pulls**2).sum().to_numpy())
+    pulls, crossing = zip(*map(_sandwich, parts), strict=True)
+    return np.sqrt((pd.concat(pulls).groupby(level=0).sum() ** 2).sum().to_numpy() + sum(crossing))
 
 
 def _vessels(records: Records, cells: np.ndarray, seen: np.ndarray) -> np.ndarray | None:

@@ -69,10 +69,13 @@ def _groups(block: Block, records: Records) -> Groups:
 def _usual(part: Part) -> Records:
     """One record with each column at its median or commonest level."""
     columns: dict[str, Category | np.ndarray] = {}
-    for name in {factor.column for term in part.terms for factor in term.factors}:
+    factors = [factor for term in part.terms for factor in term.factors]
+    for name in {factor.column for factor in factors}:
         column = part.design.records.columns[name]
         if isinstance(column, Category):
-            columns[name] = Category(np.array([column.counts().argmax()]), column.labels)
+            counts, is_curve = column.counts(), all(factor.needs_number for factor in factors if factor.column == name)
+            code = np.searchsorted(counts.cumsum(), len(column) / 2) if is_curve else counts.argmax()
+            columns[name] = Category(np.array([code]), column.labels)
         else:
             columns[name] = np.array([np.quantile(column, 0.5, method="lower")])
     return Records(columns)

@@ -5,6 +5,7 @@ from scipy.sparse import bmat, csr_array
 from scipy.sparse.csgraph import connected_components
 
 from analysis.standardisation.cholesky import Factorisation
+from analysis.standardisation.design import Design
 from analysis.standardisation.fitting import Columns, Terms
 from analysis.standardisation.options import Model
 from analysis.standardisation.records import Records
@@ -73,3 +74,15 @@ def check_year_effect(columns: Columns, terms: Terms) -> None:
             raise _confounded(columns, block.term, alone=True)
     first = next(i for i in range(1, len(blocks)) if hides_year(Factorisation.of(blocks[: i + 1], products)))
     raise _confounded(columns, blocks[first].term, alone=False)
+
+
+def check_without_separated(records: Records, separated: np.ndarray, terms: Terms) -> None:
+    """Records that an infinite coefficient fits exactly link nothing, so the rest must give the year effect alone."""
+    cause = "Some levels have only zero catches, or none, and without their records the index cannot be estimated."
+    rest = records.where(~separated)
+    if lost := sorted(set(records.year.labels) - set(rest.year.labels)):
+        raise EstimationError(f"{cause} No other record is left in {listing(lost)}. Use fewer terms.")
+    try:
+        check_year_effect(Columns(Design(rest)), terms)
+    except EstimationError as error:
+        raise EstimationError(f"{cause} {error}") from None

@@ -11,9 +11,9 @@ from statsmodels.genmod import families
 
 from analysis.standardisation import tweedie
 from analysis.standardisation.lognormal import catch_rate
+from analysis.standardisation.options import TWEEDIE_POWERS
 from analysis.standardisation.records import Records
 
-POWERS = (1.05, 1.95)
 LOG_THETAS = (-9.0, 14.0)
 
 
@@ -71,7 +71,7 @@ class Gamma(Family):
 
     def probabilities(self, y: np.ndarray, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
         # The Pearson dispersion follows the few largest catches, so the shape comes from the likelihood instead.
-        spread = np.mean(y / mean - np.log(y / mean)) - 1
+        spread = max(np.mean(y / mean - np.log(y / mean)) - 1, 1e-8)
         shape = brentq(lambda k: np.log(k) - digamma(k) - spread, 0.4 / spread, 1.1 / spread)
         below = gammainc(shape, shape * y / mean)
         return below, below
@@ -113,7 +113,7 @@ class Tweedie(Family):
         return families.Tweedie(families.links.Log(), var_power=self.power)
 
     def _best_dispersion(self, y: np.ndarray, mean: np.ndarray, power: float) -> tuple[float, float]:
-        guess = np.mean((y - mean) ** 2) / np.mean(mean**power)
+        guess = max(np.mean((y - mean) ** 2), 1e-8 * np.mean(mean**2)) / np.mean(mean**power)
         return tweedie.best_dispersion(y, mean, power, guess)
 
     def log_likelihood(self, y: np.ndarray, mean: np.ndarray, deviance: float) -> float:
@@ -126,7 +126,9 @@ class Tweedie(Family):
     def tuned(self, y: np.ndarray, mean: np.ndarray) -> Self:
         if not self.is_free:
             return self
-        best = minimize_scalar(lambda p: -self._best_dispersion(y, mean, p)[1], bounds=POWERS, options={"xatol": 1e-5})
+        best = minimize_scalar(
+            lambda p: -self._best_dispersion(y, mean, p)[1], bounds=TWEEDIE_POWERS, options={"xatol": 1e-5}
+        )
         return self if abs(best.x - self.power) < 5e-5 else replace(self, power=float(best.x))
 
     @property

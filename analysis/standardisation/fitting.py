@@ -34,6 +34,7 @@ class RandomEffect:
     sd: float
     effects: np.ndarray
     se: np.ndarray
+    with_fixed: np.ndarray  # ZᵀV⁻¹X, with V in units of the residual variance
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ from analysis.standardisation.design import Design
 from analysis.standardisation.families import Family
 from analysis.standardisation.fitting import Columns, ConvergenceError, Estimate, Fitted, Score, Terms
 
-MOST_ITERATIONS = 100
+MOST_ITERATIONS = 150
+LONGEST_STEP = 5.0  # on the linear predictor. A longer one can lower the deviance and still strand some records.
 # Largest change in any record's linear predictor. The error left after such a step is about its square.
 TO_COMPARE, TO_REPORT = 1e-3, 1e-7
 # Information, as a share of the mean, below which a record has been fitted exactly and its coefficient is infinite.
@@ -78,9 +79,10 @@ class Glm:
             live = ~self.separated(expected)
             if not live.any():
                 raise ConvergenceError("The terms separate zero from positive catches completely. Use simpler terms.")
-            for size in 0.5 ** np.arange(50):
+            longest = max(np.abs(shift[live]).max(), LONGEST_STEP)
+            for size in LONGEST_STEP / longest * 0.5 ** np.arange(50):
                 trial = self._at(now.coefficients + size * step, now.predictor + size * shift)
-                if trial.deviance <= now.deviance * (1 + 1e-12):
+                if trial.deviance <= now.deviance + 1e-12 * (abs(now.deviance) + len(self.y)):
                     now = trial
                     break
             else:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation.cholesky import Factorisation
-from analysis.standardisation.design import Block
+from analysis.standardisation.design import Block, as_matrix
 from analysis.standardisation.part import Part
 from analysis.standardisation.terms import INTERCEPT, YEAR
 
@@ -34,7 +34,14 @@ def contributions(part: Part) -> dict[Block, Contribution]:
 
 def annual_influence(part: Part) -> pd.DataFrame:
     """A term's mean contribution in each year less its mean over all records, on the scale of the link."""
-    year, products, estimate = part.design.block(YEAR), part.fitter.columns.products, part.estimate
+    year, estimate = part.design.block(YEAR), part.estimate
+
+    def products(a: Block, b: Block) -> np.ndarray:
+        if part.separated is None:
+            return part.fitter.columns.products(a, b)
+        return as_matrix(part.design.sums([(a, b)], 1.0 - part.separated)[0], a, b)
+
+    counts = products(year, year).diagonal()
     totals = {
         block.term.text: sum(
             products(year, piece) @ (matrix @ estimate.coefficients) for piece, matrix in share.items()
@@ -46,7 +53,7 @@ def annual_influence(part: Part) -> pd.DataFrame:
     rows = [
         {"term": term, "fishing_year": fishing_year, "influence": np.exp(delta)}
         for term, total in totals.items()
-        for fishing_year, delta in zip(part.years, total / part.counts - np.sum(total) / part.counts.sum(), strict=True)
+        for fishing_year, delta in zip(part.years, total / counts - np.sum(total) / counts.sum(), strict=True)
     ]
     return pd.DataFrame(rows, columns=["term", "fishing_year", "influence"])
 

@@ -5,7 +5,7 @@ diagonal ZᵀZ, so is absorbed level by level. The other random columns, the fix
 through one Cholesky factorisation, whose diagonal gives the profiled likelihood (Bates et al. 2015).
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +33,7 @@ class Solution:
     fixed_factor: np.ndarray  # lower Cholesky factor of XᵀV⁻¹X
     pulls: list[np.ndarray]  # ZᵀV⁻¹(y − Xb) for each random term
     precisions: list[np.ndarray]  # and the diagonal of ZᵀV⁻¹Z, or for REML of ZᵀPZ
+    with_fixed: Callable[[], list[np.ndarray]]  # ZᵀV⁻¹X
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,10 @@ class Problem:
             whitened = solve_triangular(corner, crossed[:, :integrated].T, lower=True, check_finite=False)
             precisions -= np.einsum("ij,ij->j", whitened, whitened)
         ends = np.cumsum([len(self.counts), *self.sizes])[:-1]
+
+        def with_fixed() -> list[np.ndarray]:
+            return np.split(crossed[:, q:-1] - whitened[:q].T @ lower[q:-1, :q].T, ends)
+
         return Solution(
             deviance=log_determinant + df * (1 + np.log(2 * np.pi * variance)),
             gradient=np.array([part.sum() for part in np.split(precisions - pulls**2 / variance, ends)]),
@@ -75,6 +80,7 @@ class Problem:
             fixed_factor=lower[q:-1, q:-1],
             pulls=np.split(pulls, ends),
             precisions=np.split(precisions, ends),
+            with_fixed=with_fixed,
         )
 
     def optimise(self, start: np.ndarray, reml: bool) -> tuple[np.ndarray, Solution]:
@@ -162,11 +168,12 @@ class Mixed(Lognormal):
         ratios, solution = self._problem(columns).optimise(self._start(terms), reml=True)
         variance, coefficients = solution.variance, solution.coefficients.copy()
         coefficients[0] += self.centre
+        by_term = zip(self._random, ratios, solution.pulls, solution.precisions, solution.with_fixed(), strict=True)
         random = {
             block: RandomEffect(
-                block, np.sqrt(g * variance), g * pull, np.sqrt(variance * (g - g**2 * precision).clip(min=0))
+                block, np.sqrt(g * variance), g * pull, np.sqrt(variance * (g - g**2 * precision).clip(min=0)), shared
             )
-            for block, g, pull, precision in zip(self._random, ratios, solution.pulls, solution.precisions, strict=True)
+            for block, g, pull, precision, shared in by_term
         }
         return Estimate(
             columns,

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from warehouse.connection import Fit, Warehouse
 
 DEFAULT_THRESHOLDS = {"deviance": 0.01, "relative": 0.05, "aic": 0.0}
+TWEEDIE_POWERS = (1.05, 1.95)  # the range searched
 NUMBER_TYPES = ("number", "integer", "count", "timestamp")
 
 # Read where the table has them, for the diagnostics. A record that lacks one is still modelled.

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import expit
 
 from analysis.standardisation.design import Chunk, Design
-from analysis.standardisation.estimability import check_year_effect
+from analysis.standardisation.estimability import check_without_separated, check_year_effect
 from analysis.standardisation.fitting import ConvergenceError, Estimate, Fitted, Fitter, Terms
 from analysis.standardisation.index import Index
 from analysis.standardisation.lognormal import Lognormal
@@ -52,6 +52,12 @@ class Part:
     @cached_property
     def fitted(self) -> Fitted:
         return self.fitter.fitted(self.estimate)
+
+    @cached_property
+    def separated(self) -> np.ndarray | None:
+        """The records that are fitted exactly by an infinite coefficient; None if there are none."""
+        find = getattr(self.fitter, "separated", None)
+        return exact if find and (exact := find(self.fitted.weight)).any() else None
 
     def _other_terms(self, estimate: Estimate) -> tuple[np.ndarray, np.ndarray]:
         """The year effects, and each record's linear predictor without them."""
@@ -139,4 +145,7 @@ def fit_part(name: str, family: str, design: Design, model: Model) -> Part:
     else:
         selection = _select(Lognormal(design, model.per), model, name)
     check_year_effect(selection.fitter.columns, selection.terms)
-    return Part(name, family, selection, selection.fitter.estimate(selection.terms))
+    part = Part(name, family, selection, selection.fitter.estimate(selection.terms))
+    if part.separated is not None:
+        check_without_separated(design.records, part.separated, selection.terms)
+    return part

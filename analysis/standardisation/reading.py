@@ -55,8 +55,12 @@ def _from_frame(frame: pd.DataFrame, names: list[str], wanted: str | None) -> tu
         keep &= frame["fishery"].isin([wanted]).to_numpy()
     if "is_core" in frame:
         keep &= frame["is_core"].isin([True]).to_numpy()
+    chosen = frame.loc[keep, names]
+    for name in names:  # Arrow makes structures of pandas' intervals and periods
+        if isinstance(getattr(chosen[name].dtype, "categories", chosen[name]).dtype, pd.IntervalDtype | pd.PeriodDtype):
+            chosen = chosen.assign(**{name: chosen[name].astype("category").cat.rename_categories(str)})
     try:
-        table = pa.Table.from_pandas(frame.loc[keep, names], preserve_index=False)
+        table = pa.Table.from_pandas(chosen, preserve_index=False)
     except pa.ArrowException as error:
         raise SettingsError(f"A column mixes types. {error.args[-1]}.") from None
     return table.to_reader(BATCH_ROWS), wanted

@@ -51,7 +51,7 @@ class Selection:
     def trial(self, term: Term) -> Trial:
         before, after = self.score(self.terms), self.score((*self.terms, term))
         df = after.rank - before.rank
-        f = (before.deviance - after.deviance) / df / after.dispersion if df else nan
+        f = (before.deviance - after.deviance) / df / after.dispersion if df and after.dispersion else nan
         r2_pct = 100 * self.r2((*self.terms, term))
         return Trial(len(self.steps) + 1, term, df, r2_pct, after.aic, f, note=None if df else ALIASED_NOTE)
 

@@ -32,7 +32,7 @@
 {% macro groomed_columns() %}
     {{ return({
         'event_id': 'first', 'vessel_id': 'min', 'start_time': 'min', 'end_time': 'max', 'trip_id': 'commonest',
-        'form_type': 'commonest', 'method': 'commonest', 'target_species': 'commonest', 'stat_area': 'commonest',
+        'form_type': 'commonest', 'method': 'by_tows', 'target_species': 'by_tows', 'stat_area': 'by_tows',
         'start_latitude': 'avg', 'start_longitude': 'avg', 'end_latitude': 'avg', 'end_longitude': 'avg',
         'duration_h': 'total', 'effort_count': 'total', 'speed_kn': 'avg', 'bottom_depth_m': 'avg',
         'groundrope_depth_m': 'avg', 'headline_height_m': 'avg', 'wingspread_m': 'avg', 'hooks': 'total',
@@ -40,7 +40,7 @@
         'fishing_year': 'min', 'month': 'min', 'day_of_fishing_year': 'min', 'start_hour': 'min',
         'distance_nm': 'total', 'net_off_bottom_m': 'avg', 'gear': 'commonest', 'reported_method': 'commonest',
         'effort': 'effort', 'effort_unit': 'commonest', 'mesh_size_mm': 'avg', 'sun_altitude_deg': 'avg',
-        'is_night': 'commonest', 'subarea': 'commonest', 'soi': 'min', 'length_m': 'first', 'power_kw': 'first',
+        'is_night': 'commonest', 'subarea': 'by_tows', 'soi': 'min', 'length_m': 'first', 'power_kw': 'first',
         'tonnage': 'first', 'built_year': 'first', 'flag': 'first',
         'record_id': 'first', 'source_file': 'first', 'source_line': 'first',
     }) }}
@@ -59,8 +59,9 @@
     {%- endfor -%}
     {%- for name, way in how.items() -%}
         {%- set value = events ~ '.' ~ name %}
-        {% if way == 'first' %}min(case when {{ events }}.place_in_day = 1 then {{ value }} end)
+        {% if way == 'first' %}min(case when {{ events }}._place = 1 then {{ value }} end)
         {%- elif way == 'commonest' %}{{ commonest(value) }}
+        {%- elif way == 'by_tows' %}min({{ events }}._commonest_{{ name }})
         {%- elif way == 'total' %}{{ total(value) }}
         {%- elif way == 'effort' %}case when count(distinct {{ events }}.effort_unit) = 1 then {{ total(value) }} end
         {%- else %}{{ way }}({{ value }})

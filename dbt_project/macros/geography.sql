@@ -17,11 +17,17 @@
     {{ without_leading_zeros('upper(' ~ area ~ ')') }}
 {%- endmacro %}
 
-{# Whether a record's statistical area or subarea is in a list of area keys. #}
-{% macro in_areas(record, areas) -%}
+{#
+Whether a record is in a list of area keys. A key that is some record's statistical area (`known.area_key`) means that
+area as stated, so that a polygon of the same name cannot put one tow in two areas.
+#}
+{% macro in_areas(record, known, areas) -%}
     (
         coalesce(array_contains({{ areas }}, {{ area_key(record ~ '.stat_area') }}), false)
-        or coalesce(array_contains({{ areas }}, {{ area_key(record ~ '.subarea') }}), false)
+        or (
+            ({{ known }}.area_key is null or {{ record }}.stat_area is null)
+            and coalesce(array_contains({{ areas }}, {{ area_key(record ~ '.subarea') }}), false)
+        )
     )
 {%- endmacro %}
 

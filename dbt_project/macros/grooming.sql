@@ -126,7 +126,7 @@ where
         'catch_totals': ['catch_above_total'],
         'codes': ['missing_method', 'missing_target', 'missing_area', 'impossible_position', 'end_before_start'],
         'slips': ['hooks_and_sets_swapped', 'duration_against_times', 'latitude_sign'],
-        'ranges': ['position_outside_area', 'end_far_from_start', 'out_of_range'],
+        'ranges': ['position_outside_area', 'end_far_from_start', 'groundrope_below_seabed', 'out_of_range'],
         'weights': ['negative_weight'],
         'landing_rows': ['held_landing', 'duplicate_landing'],
         'landing_totals': ['landing_above_estimate'],

@@ -27,7 +27,8 @@ tan9106 6 HAK 999
 tan9106 8 HAK 55
 tan9212 1 LIN 3
 tan9212 2 LIN NULL
-(8 rows)
+tan9106 1 HAK 10
+(9 rows)
 """
 SERIES = {
     "good": {1990: 8, 1991: 5, 1992: 4, 1993: 2, 1994: "NA"},
@@ -108,6 +109,7 @@ def test_nothing_vanishes_in_a_join(surveys):
         "station with no stratum area": "6",
         "station with no swept area": "7",
         "catch with no station": "8",
+        "repeated catch": "1",
         "catch with no weight": "2",
         "stratum with one station": "002A",
         "stratum with no station": "002A",

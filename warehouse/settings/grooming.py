@@ -39,6 +39,10 @@ class TotalRule(Rule):
     max_ratio: float = Field(1.1, ge=1, description="The most that a species' catch may be, over the total.")
 
 
+class DepthRule(Rule):
+    max_ratio: float = Field(1.5, ge=1, description="The most that the groundrope's depth may be, over the seabed's.")
+
+
 class SuspectRule(Rule):
     action: Literal["flagged", "dropped"] = Field("flagged", description="What is done with such a record.")
 
@@ -92,7 +96,9 @@ class Rules(Section):
         description="An earlier event has the same vessel, start time, position, duration and total catch.",
     )
     catch_without_effort: Rule = Field(Rule(), description="No effort row has this catch's event_id.")
-    duplicate_catch: Rule = Field(Rule(), description="An earlier row has the same event, species and weight.")
+    duplicate_catch: Rule = Field(
+        Rule(), description="An earlier file gives this species for the event, or an earlier row the same weight."
+    )
     catch_above_total: TotalRule = Field(
         TotalRule(),
         description="A species' catch is above the event's total. Either could be wrong, so the event is dropped.",
@@ -115,6 +121,9 @@ class Rules(Section):
     )
     end_far_from_start: DistanceRule = Field(
         DistanceRule(), description="A tow ends further from its start than a trawler can tow."
+    )
+    groundrope_below_seabed: DepthRule = Field(
+        DepthRule(), description="The net is far deeper than the seabed. Either could be wrong, so it is only flagged."
     )
     out_of_range: Rule = Field(
         Rule(), description="The value is outside the range for its form and method, so a median takes its place."

@@ -92,6 +92,7 @@ def _plant_in_effort(rng: np.random.Generator, extract: Extract) -> None:
         ("impossible_position", "start_latitude", -143.5),
         ("position_outside_area", "start_longitude", 150.0),
         ("end_far_from_start", "end_latitude", -34.0),
+        ("groundrope_below_seabed", "groundrope_depth_m", 2500.0),
         ("out_of_range", "speed_kn", 42.0),
         ("out_of_range", "bottom_depth_m", 0.0),
     ):

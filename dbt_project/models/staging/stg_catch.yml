@@ -11,7 +11,6 @@ models:
       - {name: catch_kg, description: '{{ doc("catch_kg") }}'}
       - {name: version_seqno, description: '{{ doc("version_seqno") }}'}
       - {name: record_id, description: '{{ doc("record_id") }}'}
-      - name: line_record_id
-        description: record_id of the line; for a wide catch column, that of the effort row on the same line.
+      - {name: line_record_id, description: '{{ doc("line_record_id") }}'}
       - {name: source_file, description: '{{ doc("source_file") }}'}
       - {name: source_line, description: '{{ doc("source_line") }}'}

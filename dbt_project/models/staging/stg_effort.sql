@@ -3,7 +3,7 @@
 with effort as (
     select
         raw_effort.*,
-        coalesce(forms.form_type, raw_effort.form_type) as form_name
+        coalesce(forms.form_type, raw_effort.form_type) as _form_type
     from {{ source('raw', 'effort') }} as raw_effort
     left join {{ source('config', 'form') }} as forms on raw_effort.form_type = forms.code
 )
@@ -14,13 +14,13 @@ select
     effort.start_time,
     effort.end_time,
     effort.trip_id,
-    effort.form_name as form_type,
+    effort._form_type as form_type,
     effort.method,
     effort.target_species,
     -- New Zealand's areas have three digits, and spreadsheets strip their leading zeros.
     case
         when
-            effort.form_name in ('TCEPR', 'CELR', 'TCER', 'ERS') and length(effort.stat_area) < 3
+            effort._form_type in ('TCEPR', 'CELR', 'TCER', 'ERS') and length(effort.stat_area) < 3
             and translate(effort.stat_area, '123456789', '000000000') in ('0', '00')
             then lpad(effort.stat_area, 3, '0')
         else effort.stat_area

@@ -10,6 +10,7 @@ select
         case when trip_code is not null then max(year(date)) over (partition by survey, trip_code) end,
         year(date)
     ) as int) as year,
+    date,
     coalesce(distance_nm, speed_kn * duration_h) as distance_nm,
     doorspread_m,
     wingspread_m,

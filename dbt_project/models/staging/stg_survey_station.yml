@@ -15,6 +15,8 @@ models:
       - {name: stratum, description: '{{ doc("stratum") }}'}
       - {name: stratum_key, description: '{{ doc("stratum_key") }}'}
       - {name: year, description: '{{ doc("year") }}'}
+      - name: date
+        description: When the station was fished.
       - name: distance_nm
         description: Distance towed, or else speed times duration.
       - name: doorspread_m

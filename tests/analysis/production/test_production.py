@@ -7,6 +7,7 @@ from scipy import optimize, stats
 
 from analysis import fit_production
 from analysis.production.curves import Curve
+from tests.support import shared_data
 from warehouse import CpueError
 
 # Vignaux & Gilbert (1993), Tables 1 and 5.
@@ -147,3 +148,20 @@ def test_a_rising_index_does_not_bound_b0():
 def test_bad_input_gets_a_plain_message(catches, indices, options, expected):
     with pytest.raises(CpueError, match=expected):
         fit_production(catches, indices, **BASELINE | options)
+
+
+def test_a_narrow_valley_beside_the_cliff_is_found_in_the_real_rig_series():
+    rig = pd.read_csv(shared_data("nz-series/sponz.csv"))
+    indices = rig.melt("year", ["cpue", "survey_wcsi"], "series").dropna()
+    fit = fit_production(rig.rename(columns={"catch": "catch_t"}), indices, shapes=[])
+    profile = fit.tables["production_profile"].query("2300 < b0_t < 3400")
+    assert (profile.log_likelihood_drop < 1.92).all()
+    assert fit.estimate.b0_t == pytest.approx(3096, rel=0.005)  # from a grid of 600 productivities
+
+
+def test_pandas_types_and_the_case_of_kinds_do_not_matter():
+    plain = fit_production(CATCH, INDEX, **BASELINE).estimate.b0_t
+    odd = INDEX.astype({"year": str}).assign(kind="Survey").convert_dtypes()
+    assert fit_production(CATCH.astype(float), odd, **BASELINE, shape=0.5).estimate.b0_t == plain
+    with pytest.raises(CpueError, match="row 2 of the table, value is inf"):
+        fit_production(CATCH, INDEX.assign(value=[1, np.inf, 1]), **BASELINE)

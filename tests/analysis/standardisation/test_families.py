@@ -9,6 +9,7 @@ from scipy.special import expit
 from analysis import standardise
 from analysis.standardisation import glm, tweedie
 from tests.analysis.standardisation.reference import assert_same_index
+from tests.support import shared_data
 from warehouse import CpueError
 
 TERMS = ["vessel_id", "stat_area", "log(speed_kn)"]
@@ -153,3 +154,29 @@ def test_a_fit_that_does_not_converge_is_an_error(tows, monkeypatch):
     monkeypatch.setattr(glm, "MOST_ITERATIONS", 2)
     with pytest.raises(CpueError, match="did not converge"):
         standardise(tows, family="gamma", terms=TERMS)
+
+
+@pytest.mark.parametrize("family", ["tweedie", "negative-binomial", "binomial"])
+def test_a_year_whose_only_catches_are_by_a_vessel_of_its_own_has_no_index(family):
+    rows = [(y, v, c * (y != 2001)) for y in (2000, 2001, 2002) for v in "ab" for c in (0, 0, 3, 5)]
+    rows += [(2001, "z", c) for c in (0, 0, 3, 5)]
+    with pytest.raises(CpueError, match=r"only zero catches.*2001"):
+        standardise(
+            pd.DataFrame(rows, columns=["fishing_year", "vessel_id", "catch_kg"]), family=family, terms=["vessel_id"]
+        )
+
+
+@pytest.mark.parametrize("family", ["gamma", "tweedie", "negative-binomial"])
+def test_an_exact_fit_converges(family):
+    exact = pd.DataFrame({"fishing_year": [1, 1, 2, 2, 3, 3], "catch_kg": [1, 1, 2, 2, 4, 4]})
+    np.testing.assert_allclose(standardise(exact, family=family).index.value, [0.5, 1, 2])
+
+
+def test_the_negative_binomial_converges_on_sparse_real_catches():
+    tows = pd.read_csv(shared_data("bc-trawl/tows_1996_2007.csv"), parse_dates=["date"])
+    data = pd.DataFrame(
+        {"fishing_year": tows.date.dt.year, "vessel_id": tows.cfv, "catch_kg": tows.LST, "minutes": tows.eff}
+    )
+    fit = standardise(data, family="negative-binomial", per="minutes", terms=["vessel_id"])
+    assert fit.index.log_se.max() < 1
+    assert fit.tables["influence_summary"].overall.max() < 10

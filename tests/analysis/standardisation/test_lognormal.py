@@ -178,3 +178,10 @@ def test_no_dense_design_matrix_is_built():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 0.25 * len(data) * 340 * 8
+
+
+def test_intervals_and_a_missing_vessel_are_taken_as_they_come(tows, positive):
+    data = tows.assign(band=pd.cut(tows.speed_kn, [0, 4, 9]), vessel_id=tows.vessel_id.mask(tows.index == 0))
+    fit = standardise(data, terms=["band"])
+    assert_same_index(fit.index, ols(positive, "C(speed_kn > 4)"))
+    assert fit.index.vessel_cv.notna().all()

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 
@@ -89,3 +90,14 @@ def test_a_fit_that_does_not_converge_is_an_error(few, monkeypatch):
 def test_a_split_fleet_is_pointed_out(tows):
     split = tows.assign(vessel_id=tows.vessel_id + (tows.fishing_year > 1993).astype(str))
     assert "splits into 2 groups" in " ".join(standardise(split, random=["vessel_id"]).warnings)
+
+
+@pytest.mark.parametrize("random", [["vessel_id"], ["vessel_id", "fishing_year:stat_area"]])
+def test_errors_by_vessel_agree_with_the_models_when_the_model_is_right(random):
+    rng = np.random.default_rng(3)
+    year, vessel, area = (rng.integers(0, levels, 20_000) for levels in (8, 60, 6))
+    log = rng.normal(0, 0.3, 60)[vessel] + rng.normal(0, 0.3, (8, 6))[year, area] * (len(random) > 1)
+    catch = np.exp(log + rng.normal(size=len(year)))
+    data = pd.DataFrame({"fishing_year": year, "vessel_id": vessel, "stat_area": area, "catch_kg": catch})
+    index = standardise(data, random=random).index
+    assert index.vessel_cv.mean() == pytest.approx(index.cv.mean(), rel=0.1)

@@ -14,8 +14,8 @@ longitude_scale as (
     where start_longitude between -180 and 360 and start_longitude <> 0
 ),
 
-imputed_depths as (
-    select distinct record_id from {{ ref('rule_out_of_range') }}
+doubtful_depths as (
+    select distinct record_id from ({{ changes_of(['out_of_range', 'groundrope_below_seabed']) }}) as changes
     where column_name in ('bottom_depth_m', 'groundrope_depth_m')
 )
 
@@ -28,7 +28,7 @@ select
     effort.form_type,
     case
         when
-            effort.method = 'MW' and imputed_depths.record_id is null
+            effort.method = 'MW' and doubtful_depths.record_id is null
             and effort.bottom_depth_m - effort.groundrope_depth_m <= setting.midwater_on_bottom_m then 'MB'
         else effort.method
     end as method,
@@ -78,4 +78,4 @@ select
 from effort
 cross join {{ source('config', 'setting') }} as setting
 cross join longitude_scale
-left join imputed_depths on effort.record_id = imputed_depths.record_id
+left join doubtful_depths on effort.record_id = doubtful_depths.record_id

@@ -1,35 +1,59 @@
 {{ config(post_hook="{{ document_covariates() }}") }}
 
+{% set by_tows = ['method', 'target_species', 'stat_area', 'subarea'] %}
+
 with fisheries as (
     select * from {{ source('config', 'fishery') }}
     where resolution = 'vessel_day'
 ),
 
-events as (
+-- Working names start with an underscore, which a covariate's cannot.
+counted as (
     select
         events.*,
-        cast(events.start_time as date) as fishing_day,
+        {% for column in by_tows %}
+            sum(coalesce(events.effort_count, 1)) over (
+                partition by events.fishery, events.vessel_id, cast(events.start_time as date), events.{{ column }}
+            ) as _tows_with_{{ column }},
+        {% endfor %}
+        cast(events.start_time as date) as _day,
         row_number() over (
             partition by events.fishery, events.vessel_id, cast(events.start_time as date)
             order by events.start_time, events.event_id
-        ) as place_in_day
+        ) as _place
     from {{ ref('int_fishery_event') }} as events
     inner join fisheries on events.fishery = fisheries.fishery
+),
+
+-- The commonest is that of most tows, not most rows. A missing code does not count, but being in no subarea does.
+events as (
+    select
+        {% for column in by_tows %}
+            first_value({{ column }}) over (
+                partition by fishery, vessel_id, _day
+                order by
+                    {{ column }} is null and {{ column != 'subarea' }} asc,
+                    _tows_with_{{ column }} desc,
+                    {{ column }} asc nulls last
+            ) as _commonest_{{ column }},
+        {% endfor %}
+        *
+    from counted
 ),
 
 day_catches as (
     select
         events.fishery,
         events.vessel_id,
-        events.fishing_day,
+        events._day,
         catches.species,
         row_number() over (
-            partition by events.fishery, events.vessel_id, events.fishing_day
+            partition by events.fishery, events.vessel_id, events._day
             order by sum(catches.catch_kg) desc nulls first, catches.species asc
         ) as species_rank
     from events
     inner join {{ ref('groomed_catch') }} as catches on events.event_id = catches.event_id
-    group by events.fishery, events.vessel_id, events.fishing_day, catches.species
+    group by events.fishery, events.vessel_id, events._day, catches.species
 ),
 
 -- A day's form has room for only so many species. Tow-by-tow records are cut alike, so that the two compare.
@@ -46,5 +70,5 @@ select
     sum(case when cut.fishery is null then 0 else events.catch_kg end) as catch_below_top_kg
 from events
 left join cut
-    on events.fishery = cut.fishery and events.vessel_id = cut.vessel_id and events.fishing_day = cut.fishing_day
-group by events.fishery, events.vessel_id, events.fishing_day
+    on events.fishery = cut.fishery and events.vessel_id = cut.vessel_id and events._day = cut._day
+group by events.fishery, events.vessel_id, events._day

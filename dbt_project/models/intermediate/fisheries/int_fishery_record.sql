@@ -4,6 +4,10 @@ with fisheries as (
     select * from {{ source('config', 'fishery') }}
 ),
 
+stat_areas as (
+    select distinct {{ area_key('stat_area') }} as area_key from {{ ref('groomed_effort') }}
+),
+
 records as (
     select
         events.fishery,
@@ -28,10 +32,11 @@ records as (
 select records.*
 from records
 inner join fisheries on records.fishery = fisheries.fishery
+left join stat_areas on {{ area_key('records.subarea') }} = stat_areas.area_key
 where
     {{ listed('records.target_species', 'fisheries.targets') }}
-    and (fisheries.areas is null or {{ in_areas('records', 'fisheries.areas') }})
-    and (fisheries.exclude_areas is null or not {{ in_areas('records', 'fisheries.exclude_areas') }})
+    and (fisheries.areas is null or {{ in_areas('records', 'stat_areas', 'fisheries.areas') }})
+    and (fisheries.exclude_areas is null or not {{ in_areas('records', 'stat_areas', 'fisheries.exclude_areas') }})
     and (
         fisheries.min_depth_m is null
         or records.bottom_depth_m between fisheries.min_depth_m and fisheries.max_depth_m

@@ -10,7 +10,7 @@ changes as (
     {{ changes_of(['superseded_version'] + stage('catch_rows')) }}
 ),
 
--- A catch goes for a fault of its own, with the line that it shares, or with its event.
+-- A catch goes for a fault of its own, with the old version whose line it shares, or with its event.
 causes as (
     select
         changes.record_id,
@@ -26,6 +26,7 @@ causes as (
         1000 as position
     from catches
     inner join effort_dropped on catches.line_record_id = effort_dropped.record_id
+    where effort_dropped.rule = 'superseded_version'
     union all
     select
         catches.record_id,

@@ -15,10 +15,12 @@ unit_tests:
       - input: ref('stg_effort')
         format: csv
         rows: |
-          event_id,version_seqno
-          a,1
-          a,2
-          b,
+          record_id,event_id,version_seqno
+          1,a,1
+          2,a,2
+          8,b,
+          9,c,2
+          10,d,1
       - input: ref('stg_catch')
         format: csv
         rows: |
@@ -28,13 +30,17 @@ unit_tests:
           5,b,1
           6,b,3
           7,a,
+          11,c,1
+          12,d,2
     expect:
       format: csv
       rows: |
-        source_table,record_id
-        effort,1
-        catch,3
-        catch,5
+        source_table,record_id,action
+        effort,1,dropped
+        catch,3,dropped
+        catch,5,dropped
+        catch,11,dropped
+        effort,9,flagged
 
   - name: conflicting_event_drops_every_row_of_an_id_that_two_vessels_share
     model: rule_conflicting_event
@@ -208,28 +214,34 @@ unit_tests:
         record_id,source_table
         2,catch
 
-  - name: duplicate_catch_keeps_a_different_weight
+  - name: duplicate_catch_lets_one_file_speak_and_keeps_its_different_weights
     model: rule_duplicate_catch
     given:
       - input: source('config', 'grooming_rule')
         rows:
           - {rule: duplicate_catch, is_enabled: true}
-      - input: ref('stg_catch')
+      - input: ref('int_repeated_catch_rows')
         format: csv
         rows: |
-          record_id,line_record_id,event_id,species,catch_kg
-          1,1,a,HAK,5
-          2,2,a,HAK,5
-          3,3,a,HAK,6
-      - input: ref('rule_superseded_version')
-        rows: []
+          record_id,line_record_id,source_file,event_id,species,catch_kg,version_seqno
+          1,1,f,a,HAK,5,
+          2,2,f,a,HAK,5,
+          3,3,f,a,HAK,6,
+          4,4,g,a,HAK,7,
+          5,5,f,b,HAK,1,
+          6,6,g,b,HAK,2,2
+          8,7,f,wide,HAK,1,
+          10,9,f,wide,HAK,2,
     expect:
       format: csv
       rows: |
         record_id
         2
+        4
+        5
+        10
 
-  - name: catch_above_total_lets_rounding_and_a_zero_total_pass
+  - name: catch_above_total_sums_a_species_and_lets_rounding_and_a_zero_total_pass
     model: rule_catch_above_total
     given:
       - input: source('config', 'grooming_rule')
@@ -242,13 +254,20 @@ unit_tests:
           1,a,100
           2,b,100
           3,c,0
+          7,d,100
       - input: ref('stg_catch')
         format: csv
         rows: |
-          record_id,line_record_id,event_id,catch_kg
-          4,4,a,120
-          5,5,b,105
-          6,6,c,50
+          record_id,event_id,catch_kg
+          4,a,120
+          5,b,105
+          6,c,50
+      - input: ref('int_repeated_catch_rows')
+        format: csv
+        rows: |
+          record_id,event_id,species,catch_kg
+          8,d,HAK,90
+          9,d,HAK,80
       - input: ref('rule_superseded_version')
         rows: []
       - input: ref('rule_catch_without_effort')
@@ -260,6 +279,7 @@ unit_tests:
       rows: |
         record_id,action
         1,dropped
+        7,dropped
 
   - name: negative_weight_becomes_unknown
     model: rule_negative_weight
@@ -429,6 +449,7 @@ unit_tests:
           4,CELR,1,2001-01-02 06:00:00,2001-01-02 09:00:00
           5,TCEPR,3,2001-01-02 06:00:00,2001-02-02 09:00:00
           6,TCEPR,3,2001-01-02,2001-01-02 09:00:00
+          7,,1,2001-01-02 06:00:00,2001-01-02 09:00:00
     expect:
       format: csv
       rows: |
@@ -436,6 +457,7 @@ unit_tests:
         1,corrected,3.0
         3,imputed,3.0
         5,flagged,
+        7,flagged,
 
   - name: latitude_sign_follows_the_trip_except_near_the_equator
     model: rule_latitude_sign
@@ -479,8 +501,8 @@ unit_tests:
       - input: ref('int_polygon_edge')
         format: csv
         rows: |
-          area_key,west,width,south,north
-          49,179,6,-45,-42
+          name,west,width,south,north
+          049,179,6,-45,-42
     expect:
       format: csv
       rows: |
@@ -606,6 +628,24 @@ unit_tests:
         rows: |
           event_id,trip_id
           a,t
+    expect:
+      format: csv
+      rows: |
+        record_id,action
+        1,flagged
+
+  - name: groundrope_below_seabed_is_flagged
+    model: rule_groundrope_below_seabed
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: groundrope_below_seabed, is_enabled: true, max_ratio: 1.5}
+      - input: ref('int_effort_corrected')
+        format: csv
+        rows: |
+          record_id,bottom_depth_m,groundrope_depth_m
+          1,100,900
+          2,100,110
     expect:
       format: csv
       rows: |

@@ -6,8 +6,25 @@ effort as (
     select * from {{ ref('int_effort_distinct') }}
 ),
 
-catches as (
+standing as (
     {{ surviving(ref('stg_catch'), ['superseded_version'] + stage('catch_rows')) }}
+),
+
+repeats as (
+    {{ surviving(ref('int_repeated_catch_rows'), stage('catch_rows')) }}
+),
+
+catches as (
+    select
+        event_id,
+        catch_kg
+    from standing
+    union all
+    select
+        event_id,
+        sum(catch_kg) as catch_kg
+    from repeats
+    group by event_id, species
 ),
 
 excesses as (
@@ -21,7 +38,6 @@ excesses as (
     where
         effort.total_catch_kg > 0
         and catches.catch_kg > rule.max_ratio * effort.total_catch_kg
-        and catches.line_record_id in (catches.record_id, effort.record_id)
     group by effort.record_id, effort.total_catch_kg
 )
 

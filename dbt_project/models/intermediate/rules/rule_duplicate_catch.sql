@@ -2,34 +2,23 @@ with rule as (
     {{ rule('duplicate_catch') }}
 ),
 
--- A wide catch column is not looked at here: it stands or falls with the effort on its line.
-catches as (
-    select
-        standing.*,
-        hash(standing.event_id, standing.species, standing.catch_kg) as likeness
-    from ({{ surviving(ref('stg_catch'), ['superseded_version']) }}) as standing
-    cross join rule
-    where standing.record_id = standing.line_record_id
-),
-
-alike as (
-    select likeness from catches
-    group by likeness
-    having count(*) > 1
-),
-
+-- One file speaks for each species in an event. Within a catch file, different weights are parts of one catch.
 copies as (
     select
-        catches.record_id,
+        record_id,
+        catch_kg,
+        source_file,
+        first_value(source_file) over (
+            partition by event_id, species order by version_seqno desc nulls last, source_file asc
+        ) as standing_file,
         row_number() over (
-            partition by catches.event_id, catches.species, catches.catch_kg
-            order by catches.source_file, catches.source_line, catches.record_id
+            partition by event_id, species, source_file, case when record_id = line_record_id then catch_kg end
+            order by source_line, record_id
         ) as copy_number
-    from catches
-    inner join alike on catches.likeness = alike.likeness
+    from {{ ref('int_repeated_catch_rows') }}
 )
 
-select {{ dropped('copies', 'catch') }}
+select {{ change('copies', "'dropped'", 'catch_kg', table='catch') }}
 from copies
 cross join rule
-where copies.copy_number > 1
+where copies.source_file <> copies.standing_file or copies.copy_number > 1

@@ -1,7 +1,8 @@
 models:
   - name: rule_duplicate_catch
     description: >
-      One row per record and column that the rule acts on. An earlier row has the same event, species and weight.
+      One row per record and column that the rule acts on. An earlier file gives this species for the event, or an
+      earlier row the same weight.
     data_tests:
       - grain:
           name: rule_duplicate_catch_grain

@@ -9,36 +9,33 @@ versions as (
     from {{ ref('int_repeated_event_rows') }}
 ),
 
-catches as (
-    select catches.* from {{ ref('stg_catch') }} as catches
-    cross join rule
-    where catches.version_seqno is not null
-),
-
-effort_versions as (
+reported as (
     select
+        record_id,
         event_id,
-        max(version_seqno) as version_seqno
+        version_seqno,
+        false as is_catch
     from {{ ref('stg_effort') }}
     where version_seqno is not null
-    group by event_id
-),
-
--- Where the effort has no versions, the catch's own highest stands.
-catch_versions as (
-    select
-        catches.event_id,
-        max(catches.version_seqno) as version_seqno
-    from catches
-    left join effort_versions on catches.event_id = effort_versions.event_id
-    where effort_versions.event_id is null
-    group by catches.event_id
-),
-
-standing as (
-    select * from effort_versions
     union all
-    select * from catch_versions
+    select
+        record_id,
+        event_id,
+        version_seqno,
+        true as is_catch
+    from {{ ref('stg_catch') }}
+    where version_seqno is not null
+),
+
+revised as (
+    select
+        reported.event_id,
+        max(reported.version_seqno) as standing_version,
+        max(case when reported.is_catch then reported.version_seqno end) as catch_version
+    from reported
+    cross join rule
+    group by reported.event_id
+    having min(reported.version_seqno) < max(reported.version_seqno)
 )
 
 select {{ change('versions', "'dropped'", 'version_seqno') }}
@@ -46,8 +43,15 @@ from versions
 cross join rule
 where coalesce(versions.version_seqno, -1) < versions.standing_version
 union all
-select {{ change('catches', "'dropped'", 'version_seqno', table='catch') }}
-from catches
+select {{ change('reported', "'dropped'", 'version_seqno', table='catch') }}
+from reported
 cross join rule
-inner join standing on catches.event_id = standing.event_id
-where catches.version_seqno <> standing.version_seqno
+inner join revised on reported.event_id = revised.event_id
+where reported.is_catch and reported.version_seqno < revised.standing_version
+union all
+-- The standing version has no catch at all where an earlier one had: it may be that the catch extract is older.
+select {{ change('reported', "'flagged'", 'version_seqno') }}
+from reported
+cross join rule
+inner join revised on reported.event_id = revised.event_id and reported.version_seqno = revised.standing_version
+where not reported.is_catch and revised.catch_version < revised.standing_version

@@ -17,3 +17,5 @@ models:
       - {name: record_id, description: '{{ doc("record_id") }}'}
       - {name: source_file, description: '{{ doc("source_file") }}'}
       - {name: source_line, description: '{{ doc("source_line") }}'}
+      - name: is_repeat
+        description: Whether it repeats another row, and so is not used.

@@ -14,7 +14,8 @@ with tows as (
         cast(floor(effort.start_longitude / setting.crowding_cell_deg + 1e-9) as int) as cell_x
     from {{ ref('fishery_effort') }} as effort
     cross join {{ source('config', 'setting') }} as setting
-    where abs(effort.start_latitude) <= 90 and abs(effort.start_longitude) <= 360
+    inner join {{ source('config', 'fishery') }} as fisheries on effort.fishery = fisheries.fishery
+    where fisheries.resolution = 'event' and abs(effort.start_latitude) <= 90 and abs(effort.start_longitude) <= 360
 ),
 
 shared_cells as (

@@ -20,7 +20,7 @@ timed as (
                 or ({{ has_clock_time('effort.end_time') }} and {{ is_one_tow('effort') }})
                 then {{ hour_of_day('effort.start_time') }}
         end as start_hour,
-        coalesce(setting.utc_offset_h, round(effort.start_longitude / 15)) as utc_offset_h
+        coalesce(setting.utc_offset_h, round(effort.start_longitude / 15)) as _utc_offset_h
     from {{ ref('int_effort_measured') }} as effort
     cross join {{ source('config', 'setting') }} as setting
 ),
@@ -29,7 +29,7 @@ lit as (
     select
         *,
         {{ sun_altitude(
-            '(' ~ days_between("date '2000-01-01'", 'start_time') ~ ' + (start_hour - utc_offset_h - 12) / 24)',
+            '(' ~ days_between("date '2000-01-01'", 'start_time') ~ ' + (start_hour - _utc_offset_h - 12) / 24)',
             'start_latitude', 'start_longitude'
         ) }} as sun_altitude_deg
     from timed

@@ -63,7 +63,7 @@ unit_tests:
         vessel_id
         a
 
-  - name: landings_are_shared_by_estimate_then_by_effort_then_equally
+  - name: landings_are_shared_by_estimate_then_effort_then_equally_and_gaps_are_not_zeros
     model: allocated_catch
     given:
       - input: source('config', 'fishery')
@@ -74,17 +74,21 @@ unit_tests:
       - input: ref('groomed_landing')
         format: csv
         rows: |
-          trip_id,species,green_weight_kg
-          1,HAK,80
-          2,HAK,80
-          3,HAK,80
-          4,HAK,80
-          5,LIN,9
+          trip_id,species,green_weight_kg,fishing_year
+          1,HAK,80,1990
+          2,HAK,80,
+          3,HAK,80,
+          4,HAK,80,
+          5,LIN,9,
+          9,LIN,9,
+          10,HAK,80,
+          11,HAK,80,
       - input: ref('grooming_log')
         format: csv
         rows: |
-          source_table,action,rule,event_id,species,weight_kg
-          catch,dropped,excluded_event,h,HAK,30
+          source_table,action,rule,event_id,trip_id,species,weight_kg
+          catch,dropped,excluded_event,h,,HAK,30
+          landing,dropped,held_landing,,9,HAK,5
       - input: ref('int_effort_dropped')
         format: csv
         rows: |
@@ -93,17 +97,23 @@ unit_tests:
       - input: ref('groomed_effort')
         format: csv
         rows: |
-          event_id,trip_id,effort_count
-          a,1,1
-          b,1,1
-          c,2,1
-          d,2,3
-          e,3,
-          f,3,5
-          g,4,1
-          i,5,1
-          j,6,1
-          k,7,1
+          event_id,trip_id,effort_count,fishing_year,vessel_id
+          a,1,1,,
+          b,1,1,,
+          c,2,1,,
+          d,2,3,,
+          e,3,,,
+          f,3,5,,
+          g,4,1,,
+          other_species_landed,5,1,,
+          estimated_not_landed,6,1,1990,
+          none,7,1,1990,
+          year_without_landings,8,1,1991,
+          held,9,1,,
+          unweighed,10,1,,
+          beside_unweighed,10,1,,
+          one_vessel,11,1,,v
+          another,11,1,,w
       - input: ref('int_species_catch')
         format: csv
         rows: |
@@ -111,8 +121,10 @@ unit_tests:
           a,HAK,10
           b,HAK,30
           g,HAK,10
-          i,HAK,5
-          j,HAK,5
+          other_species_landed,HAK,5
+          estimated_not_landed,HAK,5
+          unweighed,HAK,
+          beside_unweighed,HAK,5
     expect:
       format: csv
       rows: |
@@ -124,6 +136,35 @@ unit_tests:
         e,40
         f,40
         g,20
-        i,0
-        j,
-        k,0
+        other_species_landed,0
+        estimated_not_landed,
+        none,0
+        year_without_landings,
+        held,
+        unweighed,40
+        beside_unweighed,40
+        one_vessel,
+        another,
+
+  - name: a_day_takes_the_target_of_most_tows_and_no_subarea_is_a_subarea
+    model: int_fishery_day
+    given:
+      - input: source('config', 'fishery')
+        format: csv
+        rows: |
+          fishery,resolution,top_species
+          f,vessel_day,5
+      - input: ref('groomed_catch')
+        rows: []
+      - input: ref('int_fishery_event')
+        format: csv
+        rows: |
+          fishery,vessel_id,start_time,event_id,effort_count,target_species,subarea
+          f,v,2001-01-01,1,1,BAR,spawn
+          f,v,2001-01-01,2,5,HAK,
+          f,v,2001-01-01,3,9,,
+    expect:
+      format: csv
+      rows: |
+        event_id,effort_count,target_species,subarea
+        1,15,HAK,

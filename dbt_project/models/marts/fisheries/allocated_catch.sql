@@ -19,6 +19,14 @@ landings as (
     where rule = 'landing_above_estimate' and action = 'dropped'
 ),
 
+held as (
+    select distinct
+        trip_id,
+        species
+    from {{ ref('grooming_log') }}
+    where rule = 'held_landing'
+),
+
 landed as (
     select
         trip_id,
@@ -43,6 +51,8 @@ events as (
     select
         effort.event_id,
         effort.trip_id,
+        effort.vessel_id,
+        effort.fishing_year,
         effort.effort_count,
         wanted.species,
         case when catches.event_id is null then 0 else catches.catch_kg end as estimated_kg,
@@ -56,6 +66,8 @@ events as (
     select
         effort.event_id,
         effort.trip_id,
+        null as vessel_id,
+        null as fishing_year,
         coalesce(effort.effort_count, 1) as effort_count,
         wanted.species,
         least(coalesce(dropped_catch.catch_kg, 0), nullif(effort.total_catch_kg, 0)) as estimated_kg,
@@ -76,8 +88,9 @@ trips as (
         sum(estimated_kg) as estimated_kg,
         sum(effort_count) as effort_count,
         count(*) as events,
+        min(vessel_id) < max(vessel_id) as is_shared,
         case
-            when sum(estimated_kg) > 0 then 'estimated_catch'
+            when count(estimated_kg) = count(*) and sum(estimated_kg) > 0 then 'estimated_catch'
             when count(effort_count) = count(*) and sum(effort_count) > 0 then 'effort_count'
             else 'equally'
         end as allocated_by
@@ -92,16 +105,23 @@ select
     events.estimated_kg,
     trips.allocated_by,
     case
+        when trips.is_shared then null  -- landings name no vessel, so cannot be told apart
         when landed.trip_id is not null
             then landed.landed_kg * case trips.allocated_by
                 when 'estimated_catch' then events.estimated_kg / trips.estimated_kg
                 when 'effort_count' then events.effort_count / trips.effort_count
                 else 1 / trips.events
             end
-        -- A trip that estimated a catch but has no landings of any kind is a gap in the data, not a zero.
-        when trips.estimated_kg = 0 or events.trip_id in (select landings.trip_id from landings) then 0
+        -- No landing is a zero only where there is no sign of a gap in the data.
+        when held.trip_id is not null then null
+        when events.trip_id in (select landings.trip_id from landings) then 0
+        when
+            trips.estimated_kg = 0
+            and events.fishing_year in (select dated.fishing_year from {{ ref('groomed_landing') }} as dated)
+            then 0
     end as landed_kg
 from events
 left join trips on events.trip_id = trips.trip_id and events.species = trips.species
 left join landed on events.trip_id = landed.trip_id and events.species = landed.species
+left join held on events.trip_id = held.trip_id and events.species = held.species
 where events.is_kept

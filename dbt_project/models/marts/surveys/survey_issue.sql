@@ -1,3 +1,26 @@
+with years_with_catch as (
+    select distinct
+        survey,
+        year
+    from {{ ref('int_survey_catch') }}
+),
+
+odd_years as (
+    select
+        stations.survey,
+        stations.year,
+        case
+            when count(years_with_catch.year) = 0 then 'year with no catch of any species'
+            when {{ days_between('min(stations.date)', 'max(stations.date)') }} > 120
+                then 'year whose stations span over 120 days'
+            when count(distinct stations.trip_code) > 1 then 'year that pools several trips'
+        end as issue
+    from {{ ref('stg_survey_station') }} as stations
+    left join years_with_catch on stations.survey = years_with_catch.survey and stations.year = years_with_catch.year
+    where stations.year is not null
+    group by stations.survey, stations.year
+)
+
 select
     survey,
     year,
@@ -14,7 +37,11 @@ union all
 select
     survey,
     year,
-    case when station_record_id is null then 'catch with no station' else 'catch with no weight' end as issue,
+    case
+        when station_record_id is null then 'catch with no station'
+        when is_repeat then 'repeated catch'
+        else 'catch with no weight'
+    end as issue,
     null as stratum,
     station_id,
     species,
@@ -22,7 +49,7 @@ select
     source_file,
     source_line
 from {{ ref('int_survey_catch') }}
-where station_record_id is null or catch_kg is null
+where station_record_id is null or is_repeat or catch_kg is null
 union all
 select
     survey,
@@ -36,3 +63,16 @@ select
     null as source_line
 from {{ ref('int_survey_design') }}
 where stations < 2
+union all
+select
+    survey,
+    year,
+    issue,
+    null as stratum,
+    null as station_id,
+    null as species,
+    null as catch_kg,
+    null as source_file,
+    null as source_line
+from odd_years
+where issue is not null

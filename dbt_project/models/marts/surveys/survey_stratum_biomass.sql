@@ -1,5 +1,6 @@
 with catches as (
     select * from {{ ref('int_survey_catch') }}
+    where not is_repeat
 ),
 
 catchability as (

@@ -1,0 +1,37 @@
+-- Few species have more than one row in an event, so the rules on repeats need look only at these.
+with standing as (
+    {{ surviving(ref('stg_catch'), ['superseded_version']) }}
+),
+
+long_rows as (
+    select * from standing
+    where record_id = line_record_id
+),
+
+-- A wide column has one value to a line, so can repeat only with its event or in a catch file.
+wide_rows as (
+    select * from standing
+    where
+        record_id <> line_record_id
+        and event_id in (
+            select repeats.event_id from {{ ref('int_repeated_event_rows') }} as repeats
+            union all
+            select long_rows.event_id from long_rows
+        )
+),
+
+catches as (
+    select * from long_rows
+    union all
+    select * from wide_rows
+),
+
+-- Comparing hashes first spares sorting every catch.
+alike as (
+    select hash(event_id, species) as likeness from catches
+    group by hash(event_id, species)
+    having count(*) > 1
+)
+
+select catches.* from catches
+inner join alike on hash(catches.event_id, catches.species) = alike.likeness
