@@ -87,8 +87,19 @@ def _dispatch(argv: Sequence[str] | None) -> int:
     handler = getattr(import_module(f"{arguments.package}.commands"), arguments.command)
     try:
         status = handler(Project.at(folder), arguments) or 0
-    except (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.TransactionException) as error:
+    except (
+        duckdb.IOException,
+        duckdb.OutOfMemoryException,
+        duckdb.TransactionException,
+        duckdb.FatalException,
+    ) as error:
         raise CpueError(f"The database could not finish, and its last good state is kept. {error}") from None
+    except (duckdb.InterruptException, RuntimeError) as error:
+        if isinstance(error, duckdb.InterruptException) or "Query interrupted" in str(
+            error
+        ):  # how DuckDB passes on Ctrl-C
+            raise KeyboardInterrupt from None
+        raise
     sys.stdout.flush()
     return status
 

@@ -9,6 +9,7 @@ import matplotlib as mpl
 import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
@@ -23,7 +24,7 @@ STYLE = {
     "axes.spines.right": False,
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
-    "figure.constrained_layout.use": True,
+    "axes.titley": 1.0,
     "figure.labelsize": 9,
     "font.size": 9,
     "image.cmap": "cividis",
@@ -50,7 +51,7 @@ class Chart:
 
     def figure(self) -> Figure:
         with styled():
-            figure = Figure(figsize=self.size)
+            figure = Figure(figsize=self.size, layout="constrained")
             self.draw(figure)
         return figure
 
@@ -103,7 +104,10 @@ def label_levels(axes: Axes, labels: Sequence[str], most: int) -> None:
 def plain_log_axis(axes: Axes, which: str = "y") -> None:
     """A logarithmic axis, labelled in plain numbers."""
     axes.set(**{f"{which}scale": "log"})
-    axis = axes.yaxis if which == "y" else axes.xaxis
+    plain_log_ticks(axes.yaxis if which == "y" else axes.xaxis)
+
+
+def plain_log_ticks(axis: Axis) -> None:
     low, high = sorted(axis.get_view_interval())
     if high < 5 * low:
         axis.set_major_locator(MaxNLocator(5))

@@ -11,7 +11,6 @@ on-run-end: "{{ forget_last_run() }}"
 
 models:
   cpue:
-    +persist_docs: {relation: true, columns: true}
     staging: {+schema: staging, +materialized: view}
     intermediate: {+schema: intermediate, +materialized: table}
     marts: {+schema: marts, +materialized: table}

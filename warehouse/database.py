@@ -1,7 +1,8 @@
 """Opening the database file, its format version, and the facts that cpue keeps about it."""
 
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -23,6 +24,8 @@ STATE = declare(
 )
 
 OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
+BUSY_SIGNS = ("set lock", "another process", "different configuration", "already open")
+PATIENCE_S = 2
 
 
 def read_state(con: DuckDBPyConnection) -> dict[str, str]:
@@ -41,24 +44,30 @@ def transaction(con: DuckDBPyConnection) -> Iterator[None]:
     try:
         yield
     except BaseException:
-        con.rollback()
+        with suppress(duckdb.Error):  # after a fatal error there is nothing left to roll back
+            con.rollback()
         raise
     con.commit()
 
 
 def _open(path: Path, read_only: bool) -> DuckDBPyConnection:
-    try:
-        con = duckdb.connect(path, read_only=read_only, config={**OFFLINE})
-    except duckdb.Error as error:
-        text = str(error)
-        if any(sign in text for sign in ("set lock", "another process", "different configuration", "already open")):
-            raise WarehouseError(
-                f"{path} is in use by another program, such as a database viewer, a notebook or another cpue "
-                "command. Close it there and try again."
-            ) from None
-        raise WarehouseError(f"{path} cannot be opened as a warehouse: {text}") from None
-    con.execute("set enable_progress_bar = false")
-    return con
+    """Waits a moment for a program that has the file open, since a query or a write is soon over."""
+    deadline = time.monotonic() + PATIENCE_S
+    while True:
+        try:
+            con = duckdb.connect(path, read_only=read_only, config={**OFFLINE})
+        except duckdb.Error as error:
+            if not any(sign in str(error) for sign in BUSY_SIGNS):
+                raise WarehouseError(f"{path} cannot be opened as a warehouse: {error}") from None
+            if time.monotonic() > deadline:
+                raise WarehouseError(
+                    f"{path} is in use by another program, such as a database viewer, a notebook or another cpue "
+                    "command. Close it there and try again."
+                ) from None
+            time.sleep(0.1)
+        else:
+            con.execute("set enable_progress_bar = false")
+            return con
 
 
 def _format_version(con: DuckDBPyConnection, path: Path) -> int:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
@@ -14,6 +15,8 @@ from warehouse.database import connect
 from warehouse.errors import WarehouseError
 from warehouse.project import Project, shipped
 
+STARTED = re.compile(r"(\d+ of \d+) START (?:sql \w+ model|test) (\S+)")
+
 
 @contextmanager
 def _dbt(arguments: Sequence[str], database: Path, folder: Path, capture: bool) -> Iterator[subprocess.Popen[str]]:
@@ -21,7 +24,8 @@ def _dbt(arguments: Sequence[str], database: Path, folder: Path, capture: bool) 
     folder.mkdir(parents=True, exist_ok=True)
     inherited = {key: value for key, value in os.environ.items() if not (capture and key.startswith("DBT_"))}
     environment = inherited | {
-        "CPUE_WAREHOUSE": str(database),
+        # Relative, so that a project that is moved or copied keeps the parsed form of the dbt project.
+        "CPUE_WAREHOUSE": database.name,
         "DBT_PROJECT_DIR": str(shipped("dbt_project")),
         "DBT_PROFILES_DIR": str(shipped("dbt_project")),
         "DBT_TARGET_PATH": str(folder / "target"),
@@ -31,6 +35,7 @@ def _dbt(arguments: Sequence[str], database: Path, folder: Path, capture: bool) 
     }
     with subprocess.Popen(
         [sys.executable, "-P", str(Path(__file__).with_name("dbt_child.py")), *arguments],
+        cwd=database.parent,
         env=environment,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE if capture else None,
@@ -63,7 +68,7 @@ def _failed_test(database: Path, target: Path, result: dict[str, Any]) -> str:
     return f"The check {node['name']} fails for {counted(result['failures'], 'row')}. {advice}\n{examples}"
 
 
-def _failure(database: Path, target: Path, errors: list[str]) -> str:
+def _failure(database: Path, target: Path, lines: list[str]) -> str:
     results_file = target / "run_results.json"
     results = json.loads(results_file.read_text(encoding="utf-8"))["results"] if results_file.exists() else []
     for result in results:
@@ -71,26 +76,20 @@ def _failure(database: Path, target: Path, errors: list[str]) -> str:
             return _failed_test(database, target, result)
         if result["status"] == "error":
             return f"dbt could not build {result['unique_id'].split('.')[2]}. {result['message'].strip()}"
-    return "dbt stopped before it finished. " + "\n".join(errors[-5:])
+    return "dbt stopped before it finished. " + "\n".join(lines[-8:])
 
 
 def build(project: Project, database: Path) -> None:
     """`dbt build`, with the data tests. Unit tests check the SQL and not the data, so are left to `cpue dbt test`."""
     folder = project.scratch / "refresh"
     (folder / "target" / "run_results.json").unlink(missing_ok=True)
-    arguments = ["build", "--exclude-resource-type", "unit_test", "--log-format", "json", "--log-level-file", "info"]
-    errors = []
+    arguments = ["build", "--exclude-resource-type", "unit_test", "--log-level-file", "none", "--no-use-colors"]
+    lines = []
     with _dbt(arguments, database, folder, capture=True) as child:
         for line in child.stdout or ():
-            try:
-                event = json.loads(line)
-                info, data = event["info"], event["data"]
-            except (ValueError, KeyError, TypeError):
-                errors.append(line.rstrip())
-                continue
-            if info["name"] == "LogStartLine":
-                tick(f"{data['index']} of {data['total']}: {data['node_info']['node_name']}")
-            elif info["level"] == "error":
-                errors.append(info["msg"])
+            lines.append(line.rstrip())
+            if started := STARTED.search(line):
+                tick(f"{started[1]}: {started[2]}")
+    (folder / "dbt.log").write_text("\n".join(lines), encoding="utf-8")
     if child.returncode:
-        raise WarehouseError(f"{_failure(database, folder / 'target', errors)}\nThe warehouse is as it was.")
+        raise WarehouseError(f"{_failure(database, folder / 'target', lines)}\nThe warehouse is as it was.")

@@ -4,6 +4,7 @@ dbt keeps the database locked after an in-process run, so it runs as a child. If
 standard input closes, and the child stops before it can get in the way of the next run.
 """
 
+import gc
 import os
 import threading
 
@@ -18,6 +19,7 @@ def main() -> None:
     pipe = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     threading.Thread(target=_exit_when_closed, args=(pipe,), daemon=True).start()
+    gc.disable()  # dbt keeps nearly all that it makes, so collecting only costs time
     from dbt.cli.main import cli
 
     cli(prog_name="cpue dbt")

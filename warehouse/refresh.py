@@ -53,10 +53,11 @@ def _settled_signature(path: Path) -> tuple[int, int] | None:
 @contextmanager
 def working_copy(project: Project) -> Iterator[Path]:
     """A copy to change, which takes the warehouse's place in one step if the block ends without error."""
-    folder = project.scratch / "build"
+    live = project.database.resolve()
+    folder = live.parent / project.scratch.name / "build"  # on the warehouse's own disk, even if it is a link
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True, exist_ok=True)
-    live, copy = project.database.resolve(), folder / project.database.name
+    copy = folder / project.database.name
     try:
         before = _settled_signature(live)
         if before:

@@ -135,9 +135,11 @@ def ensure_results(con: DuckDBPyConnection, tables: Iterable[Table] = ()) -> Non
 
 
 def standings(con: DuckDBPyConnection) -> dict[str, Standing]:
+    """In the order in which the analyses were first fitted."""
     rows = con.execute(
         f"select s.analysis, s.kind, s.status, s.message, s.run_id, r.recipe from {STATUS.sql} as s "
-        f"left join {RUN.sql} as r using (run_id) order by 1"
+        f"left join {RUN.sql} as r using (run_id) "
+        f"order by (select min(run_id) from {RUN.sql} as first where first.analysis = s.analysis), 1"
     )
     return {name: Standing(*rest) for name, *rest in rows.fetchall()}
 

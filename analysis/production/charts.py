@@ -26,7 +26,7 @@ def _biomass(frames: Frames, figure: Figure) -> None:
     axes.fill_between(path.year, path.lower_95_t, path.upper_95_t.clip(upper=top), color=BLUE, alpha=0.15, linewidth=0)
     for catch, rows in frames(tables.PROJECTION).groupby("catch_t"):
         axes.plot(rows.year, rows.biomass_t, ":", color=GREY)
-        axes.annotate(f" {catch:,.0f} t", (rows.year.iloc[-1], rows.biomass_t.iloc[-1]), fontsize=8, va="center")
+        axes.annotate(f" {catch:,.0f} t", (rows.year.iloc[-1], rows.biomass_t.iloc[-1]), fontsize=8, va="bottom")
     axes.set(
         ylabel="Biomass at the start of the year (t)",
         ylim=(0, max(top, 1.05 * frames(tables.PROJECTION).biomass_t.max())),

@@ -52,7 +52,9 @@ class Stored:
         shown = KINDS[self.standing.kind].shown
         return [
             Tabulation(table.name, frame, *shown.get(table, ()))
-            for table, frame in self.frames.items()
+            for table, frame in (
+                ({table: self.frames[table] for table in shown} | self.frames) if self.frames else {}
+            ).items()
             if "event_id" not in table.names
         ]
 

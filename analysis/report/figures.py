@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import pickle
+import signal
 import threading
 import warnings
 from concurrent.futures import ProcessPoolExecutor
@@ -30,6 +31,8 @@ def _save(job: tuple[Path, bytes]) -> None:
 
 
 def _end_with_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent reports Ctrl-C
+
     def watch() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()

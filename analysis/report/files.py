@@ -12,7 +12,7 @@ DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
 def file_stem(name: str) -> str:
     """A name that is safe on any file system. Different names stay different, even where case does not count."""
     safe = re.sub(r"[^a-z0-9_-]+", "_", name.lower()).strip("_-")[:60]
-    if safe == name and not DEVICES.fullmatch(safe):
+    if safe and safe == name and not DEVICES.fullmatch(safe):
         return safe
     return f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:6]}".lstrip("-")
 

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from analysis.drawing import BLUE, GREY, ORANGE, every_year, labelled, legend_above, panels, year_axis
+from analysis.drawing import BLUE, GREY, ORANGE, every_year, labelled, legend_above, panels, plain_log_ticks, year_axis
 from analysis.standardisation.records import label_order
 
 MOST_LEVELS = 15
@@ -84,7 +84,7 @@ def catch_map(cells: pd.DataFrame, outlines: pd.DataFrame, figure: Figure) -> No
         list(corners), array=cells.catch_t.clip(lower=top / 1e4), norm=norm, cmap="cividis_r", linewidths=0
     )
     axes.add_collection(shading)
-    figure.colorbar(shading, label="Catch (t)", format="{x:,.6g}", shrink=0.8)
+    plain_log_ticks(figure.colorbar(shading, label="Catch (t)", shrink=0.8).ax.yaxis)
     (west, south), (east, north) = corners.min(axis=(0, 1)) - 2 * size, corners.max(axis=(0, 1)) + 2 * size
     edges = outlines.to_numpy(float, copy=True).reshape(-1, 2, 2)
     edges[:, :, 0] += 360 * np.round(((west + east) / 2 - edges[:, :1, 0]) / 360)

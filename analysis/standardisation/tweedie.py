@@ -56,7 +56,10 @@ def distribution(y: np.ndarray, mean: np.ndarray, power: float, dispersion: floa
     """The probability of a catch of at most y."""
     rate = np.maximum(mean ** (2 - power) / (dispersion * (2 - power)), 1e-300)
     size, shape = y / (dispersion * (power - 1) * mean ** (power - 1)), (2 - power) / (power - 1)
-    total, active = np.exp(-rate), np.flatnonzero(y > 0)
+    # The sum of very many catches is as good as a gamma with the same mean and variance.
+    many = rate > SADDLEPOINT_FROM
+    total, active = np.exp(-rate), np.flatnonzero((y > 0) & ~many)
+    total[many] = gammainc(rate[many] * shape / (1 + shape), size[many] / (1 + shape))
     count = np.maximum(np.floor(rate - 7 * np.sqrt(rate)), 1)[active]
     while len(active):
         chance = np.exp(count * np.log(rate[active]) - rate[active] - gammaln(count + 1))

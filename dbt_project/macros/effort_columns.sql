@@ -12,20 +12,14 @@
 
 {# The user's covariates: whatever else raw.effort holds. #}
 {% macro covariate_columns() %}
-    {% set raw = adapter.get_relation(target.database, 'raw', 'effort') if execute else none %}
-    {% set columns = adapter.get_columns_in_relation(raw) if raw else [] %}
+    {% set is_loaded = execute and target.name != 'lint' %}
+    {% set columns = adapter.get_column_schema_from_query('select * from raw.effort limit 0') if is_loaded else [] %}
     {{ return(columns | rejectattr('name', 'in', effort_columns() + ['file_id']) | list) }}
 {% endmacro %}
 
 {# Each covariate of `alias`, followed by a comma. #}
 {% macro covariates(alias) %}
     {%- for column in covariate_columns() %}{{ alias }}.{{ adapter.quote(column.name) }}, {% endfor -%}
-{% endmacro %}
-
-{% macro document_covariates() %}
-    {%- for column in covariate_columns() if target.type == 'duckdb' %}
-        comment on column {{ this }}.{{ adapter.quote(column.name) }} is 'A covariate named in cpue.toml.';
-    {%- endfor -%}
 {% endmacro %}
 
 {# The columns of groomed_effort but for covariates, each with how a vessel's day sums up its events. #}

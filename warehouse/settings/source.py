@@ -28,12 +28,13 @@ class Source(Section):
         "zero", description="What an empty cell in one of `catch_columns` means."
     )
     covariates: dict[str, Covariate] = Field({}, description="Further effort columns, to use as model terms.")
-    format: Literal["csv", "tsv", "semicolon", "pipe", "space", "fixed", "geojson", "lowestoft"] | None = Field(
-        None, description="The file's layout. Found from the file if absent."
-    )
+    format: (
+        Literal["csv", "tsv", "semicolon", "pipe", "space", "fixed", "xlsx", "parquet", "geojson", "lowestoft"] | None
+    ) = Field(None, description="The file's layout. Found from the file if absent, but for lowestoft.")
     date_format: str | None = Field(None, description="A `strptime` pattern, such as `%d/%m/%Y`.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark. Found from the file if absent.")
     encoding: str | None = Field(None, description="Such as `cp1252`. Found from the file if absent.")
+    sheet: str | None = Field(None, description="The sheet of a workbook. Found from the headers if absent.")
 
     @field_validator("table")
     @classmethod

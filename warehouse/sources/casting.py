@@ -1,7 +1,11 @@
 """Text cells to typed values. A cell that cannot be read is reported; it never passes as missing."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
+from decimal import Decimal
+from functools import partial
+from unicodedata import normalize
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -16,19 +20,39 @@ MISSING = pa.array(["", "NA", "NULL", "[NULL]", "null", "Null", "N/A", "n/a", "#
 # These could be somebody's code, so mean missing only where a number or a date is expected.
 MISSING_QUANTITY = pa.concat_arrays([MISSING, pa.array(["-", "--", "–", "—", ".", "?", "na", "None", "none", "NAN"])])
 EXPECTED = {"number": "a number", "integer": "a whole number", "year": "a year", "timestamp": "a date"}
+EXPECTED["id"] = "a whole identifier: a spreadsheet has rounded it"
 
 
 def without_missing(texts: pa.Array, type: str) -> pa.Array:
     trimmed = pc.utf8_trim_whitespace(texts)
-    missing = pc.is_in(trimmed, MISSING_QUANTITY if type in EXPECTED else MISSING)
+    missing = pc.is_in(trimmed, MISSING_QUANTITY if type in EXPECTED and type != "id" else MISSING)
     return pc.if_else(missing, None, trimmed) if missing.true_count else trimmed
 
 
+def _identifier(text: str) -> str | None:
+    """An id that has been through a spreadsheet, pandas or R as a number: 123.0, 12,345, 1e+05 or ="007"."""
+    if match := re.fullmatch(r'(-?\d+)[.,]0+|="(.*)"', text):
+        return match[1] or match[2]
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text):
+        return text.replace(",", "")
+    if re.fullmatch(r"\d([.,]\d+)?[eE]\+\d\d", text):
+        # A spreadsheet's capital E comes with the last digits rounded away, so the id is lost.
+        return str(int(Decimal(text.replace(",", ".")))) if "e" in text else None
+    return text
+
+
+def _composed(texts: pa.Array) -> pa.Array:
+    """A macron may be saved as part of its letter or after it. Either way it is one name."""
+    return (
+        texts
+        if texts.buffers()[2].to_pybytes().isascii()
+        else by_distinct(texts, partial(normalize, "NFC"), pa.string())
+    )
+
+
 def _identifiers(texts: pa.Array) -> pa.Array:
-    """Spreadsheets and pandas write the identifier 123 as 123.0."""
-    if pc.ends_with(texts, ".0").true_count or pc.ends_with(texts, ",0").true_count:
-        return pc.replace_substring_regex(texts, r"^(-?\d+)[.,]0$", r"\1")
-    return texts
+    data = texts.buffers()[2].to_pybytes()
+    return by_distinct(texts, _identifier, pa.string()) if any(sign in data for sign in b".,+=") else texts
 
 
 class Caster:
@@ -58,10 +82,10 @@ class Caster:
             case "timestamp":
                 return self._dates[field](texts)
             case "code":
-                return pc.utf8_upper(texts)
+                return pc.utf8_upper(_composed(texts))
             case "id":
-                return _identifiers(texts)
-        return texts
+                return _identifiers(_composed(texts))
+        return _composed(texts)
 
     def reconsider(self) -> bool:
         """Having seen every value, settle the conventions. True if the file must be read again."""

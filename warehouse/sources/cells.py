@@ -1,17 +1,23 @@
 """The one shape that every kind of file is read into: a header, then batches of text cells with their lines."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 
 BATCH_ROWS = 100_000
+HEADER_LINES = 200  # how far down the header is looked for
 
 
 def header_key(header: str) -> str:
     """What headers are matched on: neither case nor spacing counts."""
     return "".join(header.replace("_", " ").replace("\ufeff", "").casefold().split())
+
+
+def header_merit(names: Sequence[str], wanted: Collection[str]) -> tuple[int, bool]:
+    """How much a row looks like the header: how many of the wanted keys it has, and whether it divides at all."""
+    return len({header_key(name) for name in names}.intersection(wanted)), sum(map(bool, names)) > 1
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,16 @@
 
 import codecs
 import io
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import pyarrow as pa
 
 from warehouse.errors import SourceError
+from warehouse.sources import limits
 
-CHUNK = 1 << 22
+CHUNK = 1 << 18
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -36,32 +38,39 @@ class TextFile:
 
 
 def _first_undecodable_line(path: Path, encoding: str) -> int | None:
-    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    """This pass over the whole file also holds it to the limits on size."""
+    decoder, line, size, unbroken = codecs.getincrementaldecoder(encoding)(), 1, 0, 0
     with open_bytes(path) as stream:
         while True:
             chunk = stream.read(CHUNK)
+            limits.check_unpacked(size := size + len(chunk), path.stat().st_size)
             try:
-                line += decoder.decode(chunk, final=not chunk).count("\n")
+                text = decoder.decode(chunk, final=not chunk)
             except UnicodeError as error:
                 return line + chunk[: getattr(error, "start", 0)].count(b"\n")
             if not chunk:
                 return None
+            breaks = text.count("\n") or text.count("\r")
+            line, unbroken = line + breaks, 0 if breaks else unbroken + len(text)
+            if unbroken > limits.LINE_CHARACTERS and path.suffix.lower() not in (".json", ".geojson"):
+                raise SourceError(f"line {line} is longer than the limit of {limits.LINE_CHARACTERS:,} characters.")
 
 
 def text_file(path: Path, encoding: str | None) -> TextFile:
     """Use the encoding that the file marks or the user gives; else UTF-8 if it fits; else Windows-1252."""
     with open_bytes(path) as stream:
-        start = stream.read(4096)
+        start = stream.read(CHUNK)
     known = next((name for mark, name in MARKS if start.startswith(mark)), encoding)
     if known is None and b"\0" in start:
         even, odd = start[0::2].count(0), start[1::2].count(0)
         if max(even, odd) < len(start) / 4 or min(even, odd) > len(start) / 20:
-            raise SourceError("this is not a text file. Save it as CSV.")
+            raise SourceError("this is not a text file. Save it as CSV, xlsx or Parquet.")
         known = "utf-16-le" if odd > even else "utf-16-be"
     name = codecs.lookup(known or "utf-8").name.removesuffix("-sig")
     line = _first_undecodable_line(path, name)
     if line is None:
         return TextFile(path, name)
-    if known is None and _first_undecodable_line(path, "cp1252") is None:
+    partly_utf8 = re.search(rb"[\xc3-\xc5][\x80-\xbf]", start)
+    if known is None and not partly_utf8 and _first_undecodable_line(path, "cp1252") is None:
         return TextFile(path, "cp1252", is_guess=True)
     raise SourceError(f"line {line} is not {name} text. Set `encoding` in its [[source]], or save it as UTF-8.")

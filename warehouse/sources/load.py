@@ -15,12 +15,11 @@ from warehouse.schema import insert_arrow, insert_rows
 from warehouse.sources.casting import EXPECTED, Caster, without_missing
 from warehouse.sources.cells import Batch, Cells
 from warehouse.sources.files import SourceFile
-from warehouse.sources.geojson import read_geojson
-from warehouse.sources.lowestoft import read_lowestoft
-from warehouse.sources.mapping import Field, map_fields, wanted_headers
+from warehouse.sources.mapping import Field, map_fields
+from warehouse.sources.reader import read_cells
 from warehouse.sources.rejects import REJECTED, Reject, Rejects
 from warehouse.sources.tables import CATCH, SOURCE_TABLES
-from warehouse.sources.text import read_text
+from warehouse.sources.units import unit_warnings
 
 # record_id packs the file, the line and a place within the line, so that it needs no sequence.
 LINE_BITS, PLACE_BITS = 32, 12
@@ -67,7 +66,8 @@ class _Pass:
             self.rejects.values_seen[field.header] += len(text) - text.null_count
             if values[field].null_count > text.null_count:
                 reason = f"this is not {EXPECTED[field.column.type]}"
-                for i in np.flatnonzero(keep & _mask(pc.and_(values[field].is_null(), text.is_valid()))):
+                unreadable = keep & _mask(pc.and_(values[field].is_null(), text.is_valid()))
+                for i in self.rejects.room(field.header, np.flatnonzero(unreadable)):
                     reject = Reject(int(batch.lines[i]), text[i].as_py(), reason, field.column.name, False)
                     self.rejects.add(field.header, reject)
         own = {field.column.name: value for field, value in values.items() if not field.species}
@@ -84,25 +84,54 @@ class _Pass:
             catch |= {"species": pa.repeat(field.species, len(keep)), "catch_kg": values[field]}
             self._insert(CATCH.name, catch, batch.lines, caught, place)
 
+    def _set_aside(self, batch: Batch, which: np.ndarray, header: str | None, reason: str, column: str | None) -> None:
+        """Record these rows, but for any that are blank."""
+        positions = np.flatnonzero(which)
+        cells = [pc.utf8_trim_whitespace(cells.take(positions)) for cells in batch.columns]
+        filled = _mask(reduce(pc.or_, [pc.not_equal(cell, "") for cell in cells]))
+        rows = pc.binary_join_element_wise(*cells, ",").filter(filled).to_pylist()
+        for line, row in zip(batch.lines[positions[filled]], rows, strict=True):
+            self.rejects.add(header, Reject(int(line), row, reason, column))
+
+    def _not_data(self, batch: Batch, texts: dict[Field, pa.Array], values: dict[Field, pa.Array]) -> np.ndarray:
+        """Totals, footnotes and repeated headers, padded to the full width. All lack a required value."""
+        needed = [field for field in self.fields if field.column.required and field.position is not None]
+        lacking = reduce(
+            np.logical_or, [_mask(values[field].is_null()) for field in needed], np.zeros(len(batch.lines), bool)
+        )
+        positions = np.flatnonzero(lacking)
+        if len(positions):
+            first, *rest = (pc.utf8_trim_whitespace(cells.take(positions)) for cells in batch.columns)
+            is_total = _mask(pc.match_substring_regex(first, r"(?i)^(#|(grand |sub)?totals?\b|sum\b)"))
+            is_alone = reduce(
+                np.logical_and, [_mask(pc.equal(cells, "")) for cells in rest], np.full(len(positions), len(needed) > 1)
+            )
+            is_header = np.all(
+                [_mask(pc.equal(texts[f].take(positions), f.header).fill_null(False)) for f in needed], axis=0
+            )
+            is_note = is_alone & _mask(pc.match_substring_regex(first, r"\pL"))
+            lacking[positions] = is_total | is_note | is_header
+        return lacking
+
     def _placeable_rows(self, batch: Batch, texts: dict[Field, pa.Array], values: dict[Field, pa.Array]) -> np.ndarray:
-        """Which rows have all their keys. The others are set aside, unless they are blank."""
-        keep = np.ones(len(batch.lines), dtype=bool)
+        """Which rows are data and have all their keys. The others are set aside."""
+        keep = ~self._not_data(batch, texts, values)
+        if not keep.all():
+            self._set_aside(batch, ~keep, None, "the row is a note, a total or a repeated header", None)
         for field in self.fields:
             if field.column.name == SOURCE_TABLES[self.file.source.table].skipped_without:
-                keep = _mask(texts[field].is_valid()).copy()
+                empty = keep & _mask(texts[field].is_null())
                 filled = reduce(pc.or_, [pc.not_equal(column, "") for column in batch.columns])
-                self.rejects.rows_skipped += int((_mask(filled) & ~keep).sum())
-        for field in self.fields:
-            if field.column.key and values[field].null_count:
-                lacking = np.flatnonzero(keep & _mask(values[field].is_null()))
-                keep[lacking] = False
-                cells = [pc.utf8_trim_whitespace(column.take(lacking)) for column in batch.columns]
-                filled = _mask(reduce(pc.or_, [pc.not_equal(cell, "") for cell in cells]))
-                rows = pc.binary_join_element_wise(*cells, ",").filter(filled).to_pylist()
-                for i, row in zip(lacking[filled], rows, strict=True):
-                    problem = f"is not {EXPECTED[field.column.type]}" if texts[field][i].is_valid else "is missing"
-                    reason = f"{field.column.name} {problem}"
-                    self.rejects.add(field.header, Reject(int(batch.lines[i]), row, reason, field.column.name))
+                self.rejects.rows_skipped += int((_mask(filled) & empty).sum())
+                keep &= ~empty
+        for field in (field for field in self.fields if field.column.key and values[field].null_count):
+            lacking, given = keep & _mask(values[field].is_null()), _mask(texts[field].is_valid())
+            for which, fault in (
+                (lacking & ~given, "missing"),
+                (lacking & given, f"not {EXPECTED.get(field.column.type)}"),
+            ):
+                self._set_aside(batch, which, field.header, f"{field.column.name} is {fault}", field.column.name)
+            keep &= ~lacking
         return keep
 
     def _insert(
@@ -119,20 +148,11 @@ class _Pass:
         insert_arrow(self.con, SOURCE_TABLES[table].raw, rows if keep.all() else rows.filter(keep))
 
 
-def _cells(file: SourceFile) -> Cells:
-    source = file.source
-    if source.table == "area":
-        return read_geojson(file.path, source.encoding)
-    if source.format == "lowestoft":
-        return read_lowestoft(file.path, source.encoding)
-    return read_text(file.path, wanted_headers(source), source.format, source.encoding)
-
-
 def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
     """Load a file's rows and record what could not be read. Returns the number of rows loaded."""
     source = file.source
     try:
-        cells = _cells(file)
+        cells = read_cells(file.path, source)
         fields = map_fields(source, cells)
         caster = Caster(source, fields, cells.decimal_hint)
         reading = _Pass(con, file, file_id, fields, caster)
@@ -142,12 +162,12 @@ def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
             reading = _Pass(con, file, file_id, fields, caster)
             reading.read(cells)
         reading.rejects.check()
-    except (SourceError, OSError) as error:
+    except (SourceError, OSError, pa.ArrowException) as error:
         raise SourceError(f"{file.label}: {error}") from None
     rejects = reading.rejects.all
     origin = {"file_id": file_id, "source_table": source.table, "source_file": file.label}
     insert_rows(con, REJECTED, (origin | asdict(reject) for reject in rejects))
-    notes = list(cells.notes)
+    notes = [*cells.notes, *unit_warnings(con, file_id, {source.table, *[CATCH.name] * bool(source.catch_columns)})]
     if rejects:
         rows, first = sum(reject.is_row_set_aside for reject in rejects), rejects[0]
         notes.append(

@@ -30,14 +30,19 @@ def parse_number(text: str, mark: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def unmistakable(number: str) -> str:
+    """A number written so that its point cannot be taken for a thousands separator."""
+    return number + "0" * bool(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", number))
+
+
 def parse_year(text: str) -> int | None:
     """A year. A fishing year written 1989-90 or 1999–2000 is named for its end."""
-    if match := re.fullmatch(r"(\d{4})(?:[.,]0+)?", text):
-        return int(match[1])
+    if match := re.fullmatch(r"([12])[,. \u00a0\u202f']?(\d{3})(?:[.,]0+)?", text):
+        return int(match[1] + match[2])
     if match := re.fullmatch(r"(\d{4}) ?[-–—/] ?(\d\d|\d{4})", text):
         end = int(match[1]) + 1
         return end if str(end).endswith(match[2]) else None
-    return int(text) if re.fullmatch(r"\d{1,3}", text, re.ASCII) else None
+    return int(text) if re.fullmatch(r"\d{1,4}", text, re.ASCII) else None
 
 
 def by_distinct(texts: pa.Array, parse: Callable[[str], Any], type: pa.DataType) -> pa.Array:

@@ -4,8 +4,11 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from warehouse.errors import SourceError
 from warehouse.schema import declare
+from warehouse.sources import limits
 
 REJECTED = declare(
     "raw.rejected",
@@ -21,7 +24,7 @@ REJECTED = declare(
 )
 
 FOOTER = re.compile(r"[\s\"]*[(\[]\s*(\d[\d,]*) rows?(?:\(s\))?(?: \w+)?\s*[)\]][\s\",;|]*", re.IGNORECASE)
-FEW, SHARE = 5, 0.05
+FEW, SHARE, FOOTNOTES = 5, 0.05, 20
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Rejects:
     """One file's tally, by the file's header; `None` stands for whole rows."""
 
     found: dict[str | None, list[Reject]] = field(default_factory=dict)
+    overflow: Counter[str | None] = field(default_factory=Counter)  # beyond the limit, so only counted
     values_seen: Counter[str] = field(default_factory=Counter)
     rows_loaded: int = 0
     rows_skipped: int = 0
@@ -48,8 +52,16 @@ class Rejects:
         if reject.is_row_set_aside and (match := FOOTER.fullmatch(reject.value)):
             earlier = self.footer[1] if self.footer else 0  # extracts are sometimes joined end to end
             self.footer = reject.source_line, earlier + int(match[1].replace(",", ""))
+        elif len(self.found.setdefault(header, [])) < limits.UNREADABLE:
+            self.found[header].append(reject)
         else:
-            self.found.setdefault(header, []).append(reject)
+            self.overflow[header] += 1
+
+    def room(self, header: str, positions: np.ndarray) -> np.ndarray:
+        """As many of these as can still be recorded. The rest are counted."""
+        space = limits.UNREADABLE - len(self.found.get(header, ()))
+        self.overflow[header] += len(positions[space:])
+        return positions[:space]
 
     @property
     def all(self) -> list[Reject]:
@@ -58,16 +70,17 @@ class Rejects:
     def check(self) -> None:
         """Stop if so much is unreadable that the mapping or the layout must be wrong, or the file is cut short."""
         set_aside = {reject.source_line for reject in self.all if reject.is_row_set_aside}
-        rows = self.rows_loaded + self.rows_skipped + len(set_aside)
+        rows = self.rows_loaded + self.rows_skipped + len(set_aside) + self.overflow[None]
         for header, found in self.found.items():
             most = len(found) > rows / 2 or (header and len(found) > max(2, self.values_seen[header] / 2))
-            notes_below = self.rows_loaded and len(found) <= FEW and found[0].source_line > self.last_line_loaded
-            if (most or len(found) > max(FEW, SHARE * rows)) and not notes_below:
+            is_below = self.rows_loaded and found[0].source_line > self.last_line_loaded
+            notes_below = is_below and len(found) <= FOOTNOTES and not header
+            if (most or self.overflow[header] or len(found) > max(FEW, SHARE * rows)) and not notes_below:
                 first, where = found[0], f"in column '{header}' " if header else ""
                 raise SourceError(
-                    f"{where}{len(found):,} of {rows:,} rows cannot be read. The first is line {first.source_line}, "
-                    f"'{first.value[:80]}': {first.reason}. Correct the file, or the columns, format, decimal or "
-                    "date_format of its [[source]]."
+                    f"{where}{len(found) + self.overflow[header]:,} of {rows:,} rows cannot be read. The first is "
+                    f"line {first.source_line}, '{first.value[:80]}': {first.reason}. Correct the file, or the "
+                    "columns, format, decimal or date_format of its [[source]]."
                 )
         if self.footer:
             line, stated = self.footer

@@ -4,16 +4,17 @@ import csv
 import re
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
-from itertools import islice, pairwise
+from itertools import dropwhile, islice, pairwise, takewhile, zip_longest
 from pathlib import Path
 
 from warehouse.errors import SourceError
-from warehouse.sources.cells import BadRow, Batch, Cells, batched, header_key
+from warehouse.sources import limits
+from warehouse.sources.cells import HEADER_LINES, BadRow, Batch, Cells, batched, header_merit
 from warehouse.sources.delimited import delimited_batches
 from warehouse.sources.encoding import TextFile, text_file
+from warehouse.sources.rejects import FOOTER
 
 DELIMITERS = {"csv": ",", "tsv": "\t", "semicolon": ";", "pipe": "|"}
-SAMPLE_LINES = 200
 RULE = re.compile(r"\s*-+( +-+)*\s*")
 WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 
@@ -43,6 +44,24 @@ def _slicer(rule: str) -> Callable[[str], list[str]]:
     return cut
 
 
+def _gutters(header: str, rows: list[str]) -> str | None:
+    """The dashes that a fixed-width file without any would have: wherever some line is not blank."""
+    body = dropwhile(lambda line: not line.strip(), rows)
+    lines = [header, *takewhile(lambda line: line.strip() and not FOOTER.fullmatch(line), body)]
+    inked = "".join(" " if not "".join(column).strip() else "-" for column in zip_longest(*lines, fillvalue=" "))
+    spans = [run.span() for run in re.finditer(r"-+", inked)]
+    # A run with no name above it, such as a date's time, joins the neighbour that it is closer to.
+    while len(spans) > 1 and (bare := [i for i, (start, end) in enumerate(spans) if not header[start:end].strip()]):
+        joins = [i for i in (bare[0] - 1, bare[0]) if 0 <= i < len(spans) - 1]
+        i = min(joins, key=lambda i: spans[i + 1][0] - spans[i][1])
+        spans[i : i + 2] = [(spans[i][0], spans[i + 1][1])]
+    return (
+        "".join("-" if any(a <= i < b for a, b in spans) else " " for i in range(len(inked)))
+        if len(spans) > 1
+        else None
+    )
+
+
 def _spaced_rows(
     file: TextFile, skip: int, width: int, split: Callable[[str], list[str]]
 ) -> Iterator[tuple[int, list[str]] | BadRow]:
@@ -50,7 +69,7 @@ def _spaced_rows(
         for number, line in enumerate(islice(lines, skip, None), skip + 1):
             line = line.rstrip()
             if line:
-                cells = [] if line.lstrip()[0] in "([" and "row" in line and len(line) < 40 else split(line)
+                cells = [] if FOOTER.fullmatch(line) else split(line)
                 if len(cells) == width:
                     yield number, cells
                 else:
@@ -83,31 +102,46 @@ def read_text(path: Path, wanted: Collection[str], layout: str | None, encoding:
     """The header is the line, and the layout the one, that shows most of the `wanted` header keys."""
     file = text_file(path, encoding)
     with file.open() as lines:
-        sample = [line.rstrip("\n") for line in islice(lines, SAMPLE_LINES)]
+        sample = [line.rstrip("\n") for line in islice(lines, HEADER_LINES)]
     if not any(line.strip() for line in sample):
         raise SourceError("the file is empty.")
 
     def merit(reading: tuple[int, str, list[str]]) -> tuple[int, bool, int]:
         index, _, names = reading
-        return len({header_key(name) for name in names}.intersection(wanted)), len(names) > 1, -index
+        return *header_merit(names, wanted), -index
 
-    best = max(_readings(sample, [layout] if layout else [*DELIMITERS, "fixed", "space"]), key=merit, default=None)
-    if best is None:
-        raise SourceError("a fixed-width file needs a line of dashes under its header to mark the columns.")
-    index, layout, header = best
+    layouts = (
+        [*DELIMITERS, "fixed", "space"] if layout is None else ["fixed", "space"] if layout == "fixed" else [layout]
+    )
+    index, layout, header = max(_readings(sample, layouts), key=merit)
+    split = _slicer(sample[index + 1]) if layout == "fixed" else partial(_split, layout=layout)
+    if layout == "space" and (rule := _gutters(sample[index], sample[index + 1 :])):
+        fixed = _slicer(rule)
+
+        def fitting(cut: Callable[[str], list[str]]) -> tuple[tuple[int, bool], int]:
+            names = [name.strip() for name in cut(sample[index])]
+            return header_merit(names, wanted), sum(
+                len(cut(line)) == len(names)
+                for line in sample[index + 1 :]
+                if line.strip() and not FOOTER.fullmatch(line)
+            )
+
+        # Blank cells, and values with spaces in them, defeat splitting at spaces.
+        if fitting(fixed) > fitting(split):
+            split, header = fixed, fixed(sample[index])
+    limits.check_columns(len(header))
     batches: Callable[[], Iterator[Batch]]
     if layout in DELIMITERS:
         skip = index + 1
         if skip < len(sample) and "--" in sample[skip] and not sample[skip].strip("-+ " + DELIMITERS[layout]):
             skip += 1
         header = _delimited_width(header, [_split(line, layout) for line in sample[skip:]])
-        has_rows = len(sample) == SAMPLE_LINES or any(line.strip() for line in sample[skip:])
+        has_rows = len(sample) == HEADER_LINES or any(line.strip() for line in sample[skip:])
         if has_rows:
             batches = partial(delimited_batches, file, DELIMITERS[layout], skip, len(header))
         else:
             batches = partial(batched, [], len(header))
     else:
-        split = _slicer(sample[index + 1]) if layout == "fixed" else partial(_split, layout=layout)
         skip = index + (2 if layout == "fixed" else 1)
 
         def batches() -> Iterator[Batch]:

@@ -1,11 +1,12 @@
 select
-    event_id,
-    species,
-    catch_kg,
-    version_seqno,
-    record_id,
+    {{ respelt('catches', 'event_id') }} as event_id,
+    catches.species,
+    catches.catch_kg,
+    catches.version_seqno,
+    catches.record_id,
     -- The last 12 bits of a record_id count the wide catch columns of one line.
-    record_id - record_id % 4096 as line_record_id,
-    source_file,
-    source_line
-from {{ source('raw', 'catch') }}
+    catches.record_id - catches.record_id % 4096 as line_record_id,
+    catches.source_file,
+    catches.source_line
+from {{ source('raw', 'catch') }} as catches
+{{ join_spellings('catches', ['event_id']) }}

@@ -1,29 +1,35 @@
-{{ config(post_hook="{{ document_covariates() }}") }}
+{{ config(meta={'has_covariates': true}) }}
+
+{% set ids = ['event_id', 'vessel_id', 'trip_id', 'stat_area'] %}
 
 with effort as (
     select
         raw_effort.*,
+        {% for column in ids %}
+            {{ respelt('raw_effort', column) }} as _{{ column }},
+        {% endfor %}
         coalesce(forms.form_type, raw_effort.form_type) as _form_type
     from {{ source('raw', 'effort') }} as raw_effort
     left join {{ source('config', 'form') }} as forms on raw_effort.form_type = forms.code
+    {{ join_spellings('raw_effort', ids) }}
 )
 
 select
-    effort.event_id,
-    effort.vessel_id,
+    effort._event_id as event_id,
+    effort._vessel_id as vessel_id,
     effort.start_time,
     effort.end_time,
-    effort.trip_id,
+    effort._trip_id as trip_id,
     effort._form_type as form_type,
     effort.method,
     effort.target_species,
     -- New Zealand's areas have three digits, and spreadsheets strip their leading zeros.
     case
         when
-            effort._form_type in ('TCEPR', 'CELR', 'TCER', 'ERS') and length(effort.stat_area) < 3
-            and translate(effort.stat_area, '123456789', '000000000') in ('0', '00')
-            then lpad(effort.stat_area, 3, '0')
-        else effort.stat_area
+            effort._form_type in ('TCEPR', 'CELR', 'TCER', 'ERS') and length(effort._stat_area) < 3
+            and translate(effort._stat_area, '123456789', '000000000') in ('0', '00')
+            then lpad(effort._stat_area, 3, '0')
+        else effort._stat_area
     end as stat_area,
     nullif(effort.start_latitude, 999.9) as start_latitude,
     nullif(effort.start_longitude, 999.9) as start_longitude,

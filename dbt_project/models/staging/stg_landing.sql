@@ -1,5 +1,5 @@
 select
-    landing.trip_id,
+    {{ respelt('landing', 'trip_id') }} as trip_id,
     landing.species,
     landing.green_weight_kg,
     landing.landed_date,
@@ -11,3 +11,4 @@ select
     landing.source_line
 from {{ source('raw', 'landing') }} as landing
 cross join {{ source('config', 'setting') }} as setting
+{{ join_spellings('landing', ['trip_id']) }}

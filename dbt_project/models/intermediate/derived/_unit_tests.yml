@@ -2,7 +2,7 @@ unit_tests:
   - name: overlapping_histories_give_one_row_for_any_day
     model: int_vessel_period
     given:
-      - input: source('raw', 'vessel')
+      - input: ref('stg_vessel')
         format: csv
         rows: |
           vessel_id,valid_from,valid_to,power_kw

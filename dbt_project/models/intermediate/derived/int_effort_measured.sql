@@ -1,4 +1,4 @@
-{{ config(materialized='view', post_hook="{{ document_covariates() }}") }}
+{{ config(materialized='view', meta={'has_covariates': true}) }}
 
 with effort as (
     select * from {{ ref('int_effort_imputed') }}

@@ -4,7 +4,7 @@ with history as (
         *,
         coalesce(cast(valid_from as date), date '1000-01-01') as first_day,
         coalesce(cast(valid_to as date) + 1, date '9999-12-31') as day_after
-    from {{ source('raw', 'vessel') }}
+    from {{ ref('stg_vessel') }}
 ),
 
 cuts as (

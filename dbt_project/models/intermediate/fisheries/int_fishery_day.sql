@@ -1,4 +1,4 @@
-{{ config(post_hook="{{ document_covariates() }}") }}
+{{ config(meta={'has_covariates': true}) }}
 
 {% set by_tows = ['method', 'target_species', 'stat_area', 'subarea'] %}
 

@@ -1,4 +1,4 @@
-{{ config(materialized='view', post_hook="{{ document_covariates() }}") }}
+{{ config(materialized='view', meta={'has_covariates': true}) }}
 
 with effort as (
     {{ corrected(ref('int_effort_kept'), stage('codes'), {

@@ -1,3 +1,3 @@
-{{ config(materialized='view', post_hook="{{ document_covariates() }}") }}
+{{ config(materialized='view', meta={'has_covariates': true}) }}
 
 {{ surviving(ref('stg_effort'), stage('identity')) }}

@@ -1,4 +1,4 @@
-{{ config(materialized='view', post_hook="{{ document_covariates() }}") }}
+{{ config(materialized='view', meta={'has_covariates': true}) }}
 
 {{ corrected(ref('int_effort_corrected'), stage('ranges'), {
     'start_latitude': 'double', 'start_longitude': 'double', 'end_latitude': 'double', 'end_longitude': 'double',

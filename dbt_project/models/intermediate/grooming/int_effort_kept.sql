@@ -1,4 +1,4 @@
-{{ config(materialized='view', post_hook="{{ document_covariates() }}") }}
+{{ config(materialized='view', meta={'has_covariates': true}) }}
 
 select effort.* from {{ ref('stg_effort') }} as effort
 where not exists (

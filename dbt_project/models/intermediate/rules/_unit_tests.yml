@@ -101,7 +101,7 @@ unit_tests:
           record_id,event_id
           1,a
           2,b
-      - input: source('raw', 'excluded_event')
+      - input: ref('stg_excluded_event')
         format: csv
         rows: |
           event_id,reason

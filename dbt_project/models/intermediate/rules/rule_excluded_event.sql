@@ -10,7 +10,7 @@ exclusions as (
     select
         event_id,
         min(reason) as reason
-    from {{ source('raw', 'excluded_event') }}
+    from {{ ref('stg_excluded_event') }}
     group by event_id
 )
 

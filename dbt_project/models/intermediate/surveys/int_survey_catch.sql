@@ -13,7 +13,7 @@ with placed as (
     left join {{ ref('survey_station') }} as stations
         on
             catches.survey = stations.survey
-            and catches.station_id = stations.station_id
+            and {{ area_key('catches.station_id') }} = {{ area_key('stations.station_id') }}
             and coalesce(catches.trip_code = stations.trip_code, true)
 )
 

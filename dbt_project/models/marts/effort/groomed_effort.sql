@@ -1,4 +1,4 @@
-{{ config(post_hook="{{ document_covariates() }}") }}
+{{ config(meta={'has_covariates': true}) }}
 
 with soi as (
     select * from {{ ref('stg_environment') }}

@@ -1,4 +1,4 @@
-{{ config(post_hook="{{ document_covariates() }}") }}
+{{ config(meta={'has_covariates': true}) }}
 
 with records as (
     select * from {{ ref('int_fishery_record') }}

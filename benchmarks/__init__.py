@@ -1,0 +1,1 @@
+"""`make bench`: cpue beside its peers, as whole processes."""

@@ -1,0 +1,40 @@
+{#
+DuckDB replaces a table or a view in one transactional statement. dbt's own materialisations build beside the old one,
+swap the two by renaming, and query the catalogue for each, which takes longer than most of these models do.
+#}
+
+{% materialization table, adapter='duckdb' %}
+    {{ return(replace_relation('table')) }}
+{% endmaterialization %}
+
+{% materialization view, adapter='duckdb' %}
+    {{ return(replace_relation('view')) }}
+{% endmaterialization %}
+
+{% macro replace_relation(type) %}
+    {% set existing, relation = load_cached_relation(this), this.incorporate(type=type) %}
+    {% if existing and existing.type != type %}
+        {% do adapter.drop_relation(existing) %}
+    {% endif %}
+    {{ run_hooks(pre_hooks) }}
+    {% call statement('main') %}
+        create or replace {{ type }} {{ relation }} as (
+            {{ sql }}
+        );
+        {{ comments(relation) }}
+    {% endcall %}
+    {{ run_hooks(post_hooks) }}
+    {% do adapter.commit() %}
+    {{ return({'relations': [relation]}) }}
+{% endmacro %}
+
+{# The model's docs, kept in the database. A model with `has_covariates` has the user's columns too. #}
+{% macro comments(relation) %}
+    comment on {{ relation.type }} {{ relation }} is '{{ model.description | trim | replace("'", "''") }}';
+    {%- for name, column in model.columns.items() %}
+        comment on column {{ relation }}."{{ name }}" is '{{ column.description | trim | replace("'", "''") }}';
+    {%- endfor %}
+    {%- for column in (covariate_columns() if model.config.meta.get('has_covariates') else []) %}
+        comment on column {{ relation }}."{{ column.name }}" is 'A covariate named in cpue.toml.';
+    {%- endfor %}
+{% endmacro %}

@@ -1,0 +1,19 @@
+unit_tests:
+  - name: stripped_zeros_are_restored_only_across_files_and_where_there_is_no_doubt
+    model: stg_id_spelling
+    given:
+      - input: source('raw', 'effort')
+        rows:
+          - {file_id: 1, event_id: "007", vessel_id: "01"}
+          - {file_id: 1, event_id: "08", vessel_id: "1"}
+          - {file_id: 1, event_id: "008"}
+      - input: source('raw', 'catch')
+        rows:
+          - {file_id: 2, event_id: "7"}
+          - {file_id: 2, event_id: "8"}
+      - {input: "source('raw', 'excluded_event')", rows: []}
+      - {input: "source('raw', 'vessel')", rows: []}
+      - {input: "source('raw', 'landing')", rows: []}
+    expect:
+      rows:
+        - {column_name: event_id, stripped_id: "7", full_id: "007"}

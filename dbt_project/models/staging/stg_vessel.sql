@@ -1,0 +1,14 @@
+select
+    {{ respelt('vessel', 'vessel_id') }} as vessel_id,
+    vessel.valid_from,
+    vessel.valid_to,
+    vessel.length_m,
+    vessel.power_kw,
+    vessel.tonnage,
+    vessel.built_year,
+    vessel.flag,
+    vessel.record_id,
+    vessel.source_file,
+    vessel.source_line
+from {{ source('raw', 'vessel') }} as vessel
+{{ join_spellings('vessel', ['vessel_id']) }}

@@ -1,0 +1,173 @@
+import gzip
+import tempfile
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+
+import duckdb
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.support import load
+from tests.warehouse.samples import CHOICES, SAMPLES, Dialect
+from tests.warehouse.test_lowestoft import MESSY
+from warehouse.errors import SourceError
+from warehouse.sources import limits
+
+EFFORT = "event_id,vessel_id,start_time,total_catch_kg\n"
+
+
+@pytest.fixture(scope="module")
+def con():
+    return duckdb.connect()
+
+
+def read(con, data, name="effort", columns="*", **settings):
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "a").write_bytes(data.encode() if isinstance(data, str) else data)
+        load(folder, {"table": name, "path": "a", **settings}, con=con)
+    return con.sql(f'select {columns} from raw."{name}" order by record_id').fetchall()
+
+
+def assert_reads_back(con, name, table, dialect):
+    assert read(con, dialect.save(table), name, ", ".join(table)) == list(zip(*table.values(), strict=True))
+
+
+@pytest.mark.parametrize(("aspect", "choice"), [(aspect, choice) for aspect in CHOICES for choice in CHOICES[aspect]])
+def test_each_way_of_saving_gives_the_same_table(con, aspect, choice):
+    for name, table in SAMPLES.items():
+        assert_reads_back(con, name, table, Dialect(**{aspect: choice}))
+
+
+DIALECTS = st.builds(
+    Dialect, **{aspect: st.sampled_from([getattr(Dialect, aspect), *choices]) for aspect, choices in CHOICES.items()}
+).filter(lambda dialect: dialect.decimal != dialect.thousands)
+ROWS = st.tuples(
+    st.from_regex(r"0?[1-9][0-9]{0,8}", fullmatch=True),
+    st.from_regex(r"V[a-zé'\",;|]{1,8}", fullmatch=True),
+    st.datetimes(datetime(1950, 1, 1), datetime(2020, 1, 1)).map(lambda t: t.replace(second=0, microsecond=0, fold=0)),
+    st.none() | st.integers(-(10**9), 10**9).map(lambda n: n / 1000),
+)
+
+
+@settings(max_examples=150)
+@given(DIALECTS, st.lists(ROWS, max_size=8))
+def test_any_table_in_any_dialect_reads_back_equal(con, dialect, rows):
+    settling = ("1", "V", datetime(1999, 12, 31, 13, 1), 0.5)  # shows the order of dates and the decimal mark
+    table = dict(zip(EFFORT.strip().split(","), map(list, zip(*rows, settling, strict=True)), strict=True))
+    assert_reads_back(con, "effort", table, dialect)
+
+
+@pytest.mark.parametrize(
+    ("text", "setting", "value", "column", "expected"),
+    [
+        (
+            EFFORT + "1,V,03/04/1995,1\n2,V,05/04/1995,1\n",
+            "date_format",
+            "%d/%m/%Y",
+            "start_time",
+            datetime(1995, 4, 3),
+        ),
+        (EFFORT + "1,V,13-04-05 10:00,1\n", "date_format", "%y-%m-%d", "start_time", datetime(2013, 4, 5, 10)),
+        (EFFORT + '1,V,1995-04-03,"1,234"\n2,V,1995-04-03,7\n', "decimal", ",", "total_catch_kg", 1.234),
+        ((EFFORT + "1,V,1995-04-03,1.234\n").replace(",", ";"), "decimal", ",", "total_catch_kg", 1234),
+    ],
+)
+def test_a_truly_ambiguous_file_stops_and_names_the_setting(con, text, setting, value, column, expected):
+    with pytest.raises(SourceError, match=f"Set {setting}"):
+        read(con, text)
+    assert read(con, text, columns=column, **{setting: value})[0] == (expected,)
+
+
+def test_the_last_value_of_a_long_column_settles_the_first(con):
+    text = EFFORT + '1,V,03/04/1995,"1,234"\n' * 400_000 + '2,V,03/24/1995,"0,5"\n'
+    assert read(con, text, columns="start_time, total_catch_kg")[0] == (datetime(1995, 3, 4), 1.234)
+
+
+def test_totals_repeated_headers_and_mangled_ids_are_set_aside(con, capsys):
+    rows = "".join(f"{i},V,1995-04-03,100\n" for i in range(30))
+    text = EFFORT + rows + EFFORT + '1.23457E+11,V,1995-04-03,1\n1e+05,"12,345",1995-04-03,1\n,,,\nTotal,,,3002\n'
+    assert read(con, text, columns="event_id, vessel_id")[30:] == [("100000", "12345")]
+    assert [row[0] for row in con.sql("select source_line from raw.rejected order by 1").fetchall()] == [32, 33, 36]
+    assert "3 rows and 0 values could not be read" in capsys.readouterr().err
+
+
+def test_a_fixed_width_file_that_disagrees_with_its_footer_is_refused(con):
+    lines = Dialect("fixed", footer=True).save(SAMPLES["effort"]).decode().splitlines(keepends=True)
+    with pytest.raises(SourceError, match=r"says 4 rows, but the file has 3. It looks truncated"):
+        read(con, "".join(lines[:3] + lines[4:]))
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "more", "expected"),
+    [
+        ("duration_h", [45, 90, 120], {}, 'duration_h = "min"'),
+        ("duration_h", [45, 90, 120], {"units": {"duration_h": "min"}}, None),
+        ("duration_h", [24, 48, 48], {"constants": {"method": "RLP"}}, None),
+        ("hake", [0.2, 1.5, 12], {"catch_columns": {"HAK": "hake"}}, 'catch_kg = "t"'),
+        ("hake", [0.5, 15, 120], {"catch_columns": {"HAK": "hake"}}, None),
+    ],
+)
+def test_values_that_suggest_another_unit_draw_a_warning(con, capsys, column, values, more, expected):
+    read(con, EFFORT.replace("total_catch_kg", column) + "".join(f"{v},V,1995-04-03,{v}\n" for v in values), **more)
+    warnings = capsys.readouterr().err
+    assert expected in warnings if expected else "Warning" not in warnings
+
+
+def workbook(tmp_path, *sheets):
+    book = openpyxl.Workbook()
+    for cells in sheets:
+        sheet = book.create_sheet()
+        sheet.append(EFFORT.strip().split(","))
+        for place, value in cells.items():
+            sheet[place] = value
+    book.save(tmp_path / "a.xlsx")
+    return (tmp_path / "a.xlsx").read_bytes()
+
+
+def test_a_workbook_with_two_likely_sheets_needs_one_named(con, tmp_path):
+    data = workbook(tmp_path, {}, {"A3": 5, "B3": "V", "C3": datetime(1995, 4, 3), "D3": 1.234})
+    with pytest.raises(SourceError, match="Set `sheet`"):
+        read(con, data)
+    assert read(con, data, columns="total_catch_kg, source_line", sheet="Sheet2") == [(1.234, 3)]
+
+
+def test_files_past_the_limits_are_refused(con, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "PACKING_FREE_BYTES", 10**6)
+    for data, expected in (
+        (EFFORT + "1," + "x" * 2_000_000, "line 2 is longer than the limit"),
+        (EFFORT.strip() + ",x" * 3000, "3,004 columns"),
+        (gzip.compress(EFFORT.encode() + b"\n" * 10**7), "unpacks to more than"),
+        (workbook(tmp_path, {"XFD1048576": 1}), "16,384 columns"),
+        (workbook(tmp_path, {"ZZ1048576": 1}), "a sheet spans"),
+        (gzip.compress(EFFORT.encode() * 999)[:-30], "a: "),
+        (b"PAR1" + bytes(50), "Parquet"),
+        (b"PK\x03\x04" + bytes(50), "workbook"),
+        (bytes(range(256)), "not a text file"),
+        ((EFFORT + "1,Māui,1995-04-03,1\n").encode() + b"2,Cr\xe8me,1995-04-03,1\n", "line 3 is not utf-8"),
+    ):
+        with pytest.raises(SourceError, match=expected):
+            read(con, data)
+
+
+CUTS = st.lists(
+    st.tuples(st.floats(0, 1), st.integers(0, 12), st.text('-019. \t\n\r"e#,NA²', max_size=4)), min_size=1, max_size=4
+)
+
+
+@settings(max_examples=120)
+@given(st.sampled_from(["lowestoft", "fixed", "bare", ","]), CUTS)
+def test_mangled_text_gives_only_our_own_errors(con, layout, cuts):
+    text = MESSY if layout == "lowestoft" else Dialect(layout, footer=True).save(SAMPLES["effort"]).decode()
+    for place, length, insert in cuts:
+        start = int(place * len(text))
+        text = text[:start] + insert + text[start + length :]
+    with suppress(SourceError):
+        lines = (
+            read(con, text, "index", "source_line", format=layout)
+            if layout == "lowestoft"
+            else read(con, text, columns="source_line")
+        )
+        assert all(1 <= line <= len(text.splitlines()) for (line,) in lines)
