@@ -7,6 +7,8 @@ cpue:
       path: "{{ env_var('CPUE_WAREHOUSE', '../demo/warehouse.duckdb') }}"
       threads: 1  # DuckDB spreads each query over every core itself
       config_options:
+        memory_limit: "{{ env_var('CPUE_MEMORY_LIMIT', '2.5GB') }}"
+        preserve_insertion_order: false
         autoinstall_known_extensions: false
         autoload_known_extensions: false
     lint:

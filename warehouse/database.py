@@ -1,5 +1,6 @@
 """Opening the database file, its format version, and the facts that cpue keeps about it."""
 
+import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -26,6 +27,7 @@ STATE = declare(
 OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
 BUSY_SIGNS = ("set lock", "another process", "different configuration", "already open")
 PATIENCE_S = 2
+MEMORY_LIMIT = "1.5GB"  # for DuckDB, which spills to disk beyond it. The rest is left for Python.
 
 
 def read_state(con: DuckDBPyConnection) -> dict[str, str]:
@@ -67,6 +69,13 @@ def _open(path: Path, read_only: bool) -> DuckDBPyConnection:
             time.sleep(0.1)
         else:
             con.execute("set enable_progress_bar = false")
+            try:
+                con.execute(f"set memory_limit = {literal(os.environ.get('CPUE_MEMORY_LIMIT', MEMORY_LIMIT))}")
+            except duckdb.Error:
+                con.close()
+                raise WarehouseError(
+                    "The environment variable CPUE_MEMORY_LIMIT should be a size, such as 8GB."
+                ) from None
             return con
 
 

@@ -80,10 +80,19 @@ def _failure(database: Path, target: Path, lines: list[str]) -> str:
 
 
 def build(project: Project, database: Path) -> None:
-    """`dbt build`, with the data tests. Unit tests check the SQL and not the data, so are left to `cpue dbt test`."""
+    """`dbt build`, with the data tests. Unit tests, and those of intermediate views, are left to `cpue dbt test`."""
     folder = project.scratch / "refresh"
     (folder / "target" / "run_results.json").unlink(missing_ok=True)
-    arguments = ["build", "--exclude-resource-type", "unit_test", "--log-level-file", "none", "--no-use-colors"]
+    arguments = [
+        "build",
+        "--exclude-resource-type",
+        "unit_test",
+        "--exclude",
+        "tag:recomputes_view",
+        "--log-level-file",
+        "none",
+        "--no-use-colors",
+    ]
     lines = []
     with _dbt(arguments, database, folder, capture=True) as child:
         for line in child.stdout or ():

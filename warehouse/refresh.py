@@ -93,13 +93,14 @@ def refresh(
                 database.write_state(con, **wanted)
         say("Sources, grooming, fisheries and surveys have not changed: dbt was not started.")
         return False
-    from warehouse.sources.sync import sync_raw  # Arrow is slow to import, and needed only here
+    from warehouse.sources.sync import release_memory, sync_raw  # Arrow is slow to import, and needed only here
 
     with working_copy(project) as copy:
         with database.connect(copy, write=True) as con:
             sync_raw(con, files, settings.covariates)
             write_config(con, config_rows(settings))
             ensure_results(con, result_tables)
+        release_memory()
         say("Building and testing the marts with dbt")
         dbt.build(project, copy)
         with database.connect(copy, write=True) as con:

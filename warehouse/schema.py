@@ -86,7 +86,7 @@ def ensure_table(con: DuckDBPyConnection, table: Table) -> None:
 
 def insert_arrow(con: DuckDBPyConnection, table: Table, rows: Any) -> None:
     """Append an Arrow table, matching columns by name."""
-    con.register("incoming_rows", rows)
+    con.register("incoming_rows", rows.to_reader())
     try:
         con.execute(f"insert into {table.sql} by name select * from incoming_rows")
     finally:

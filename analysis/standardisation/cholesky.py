@@ -9,7 +9,9 @@ import numpy as np
 from scipy.linalg import cho_solve, solve_triangular
 from scipy.linalg.lapack import dpstrf
 
-from analysis.standardisation.design import Block, Chunk, Design, as_matrix
+from analysis.standardisation.blocks import Block, Chunk
+from analysis.standardisation.design import CrossProducts, Design
+from analysis.standardisation.moments import as_matrix
 
 # A column is aliased if the columns before it leave less than this share of its sum of squares.
 ALIASED = 1e-9
@@ -70,6 +72,26 @@ class Factorisation:
         lower[self.rank :, : self.rank] = shared[:, kept].T
         lower[self.rank :, self.rank :] = corner
         return Factorisation((*self.blocks, block), (*self.kept, kept), lower)
+
+    def explains_with(self, block: Block, response: Block, products: CrossProducts) -> tuple[int, float]:
+        """The rank and the explained sum of squares with `block` added, without factorising the block as a whole.
+
+        Its cells do not overlap, so it is taken out of the other columns one cell at a time. That costs in proportion
+        to its size, where `extended` costs the cube.
+        """
+        within = products.within_cells(block)
+        scale = np.sqrt(np.einsum("cii->ci", within)).clip(min=1e-150)
+        values, vectors = np.linalg.eigh(within / scale[:, :, None] / scale[:, None, :])
+        whitening = vectors / scale[:, :, None] * np.where(values > ALIASED, values, np.inf)[:, None, :] ** -0.5
+        crossed = np.vstack([self.against(block, products), products(response, block)]).T.reshape(
+            block.cells, block.width, -1
+        )
+        taken = (whitening.transpose(0, 2, 1) @ crossed).reshape(block.size, -1)
+        shared, gram = taken.T @ taken, self.lower @ self.lower.T
+        kept, corner = pivoted(gram - shared[:-1, :-1], gram.diagonal())
+        left = (self.against(response, products)[:, 0] - shared[:-1, -1])[kept]
+        more = solve_triangular(corner, left, lower=True, check_finite=False) if len(kept) else left
+        return int((values > ALIASED).sum()) + len(kept), float(shared[-1, -1] + more @ more)
 
     def spread(self, vector: np.ndarray) -> list[np.ndarray]:
         """A vector over the kept columns as one for each block, with zeros for those aliased."""

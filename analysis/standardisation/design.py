@@ -1,18 +1,20 @@
-"""A design matrix that is never built. Each term is a block, known by its cells and its curves."""
+"""A design matrix that is never built: the blocks of any model on one set of records, and their cross-products."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import replace
+from itertools import product
 from math import prod
 
 import numpy as np
-from scipy.sparse import csc_array
 
+from analysis.standardisation.blocks import Block, Chunk
 from analysis.standardisation.factors import Curve, Levels, encode
+from analysis.standardisation.moments import Moment, as_matrix, plan, read_off
 from analysis.standardisation.records import Category, Records
 from analysis.standardisation.terms import INTERCEPT, Factor, Term
 from warehouse.errors import EstimationError
 
+JOINED_CELLS = 50_000  # a table of sums this small stays in the processor's cache
 MOST_COEFFICIENTS = 5_000
 
 
@@ -20,138 +22,19 @@ class TooLargeError(EstimationError):
     """A term has more coefficients than can be fitted."""
 
 
-@dataclass(frozen=True, eq=False)
-class Block:
-    """Column `cell * width + j` is curve j within that cell, and zero outside it."""
-
-    term: Term
-    levels: tuple[Levels, ...] = ()
-    curves: tuple[Curve, ...] = ()
-    occupied: np.ndarray | None = field(default=None, repr=False)  # for several categories, the combinations seen
-
-    @cached_property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(len(levels.labels) for levels in self.levels)
-
-    @cached_property
-    def cells(self) -> int:
-        return prod(self.shape) if self.occupied is None else len(self.occupied)
-
-    @cached_property
-    def width(self) -> int:
-        return prod(curve.width for curve in self.curves)
-
-    @property
-    def size(self) -> int:
-        return self.cells * self.width
-
-    @cached_property
-    def _cell_of(self) -> np.ndarray:
-        assert self.occupied is not None
-        cells = np.full(prod(self.shape), -1, np.int32)
-        cells[self.occupied] = np.arange(self.cells)
-        return cells
-
-    @property
-    def labels(self) -> list[str]:
-        if not self.levels:
-            return [""]
-        places = np.unravel_index(np.arange(self.cells) if self.occupied is None else self.occupied, self.shape)
-        names = [[levels.labels[i] for i in place] for levels, place in zip(self.levels, places, strict=True)]
-        return [":".join(parts) for parts in zip(*names, strict=True)]
-
-    @property
-    def column_labels(self) -> list[str]:
-        """A curve's columns are numbered."""
-        curves = [str(j + 1) if self.width > 1 else "" for j in range(self.width)]
-        return [":".join(filter(None, (cell, curve))) for cell in self.labels for curve in curves]
-
-
-class Chunk:
-    """Some records, with each factor's codes and basis worked out at most once."""
-
-    def __init__(self, records: Records) -> None:
-        self.records = records
-        self._codes: dict[int, np.ndarray] = {}
-        self._bases: dict[tuple[int, ...], np.ndarray] = {}
-
-    def codes(self, block: Block) -> np.ndarray | None:
-        """Each record's cell; -1 for a combination that the fitted records lack. None if there is one cell."""
-        if not block.levels:
-            return None
-        if id(block) not in self._codes:
-            codes = block.levels[0].codes(self.records).astype(np.intp)
-            for levels in block.levels[1:]:
-                codes = codes * len(levels.labels) + levels.codes(self.records)
-            self._codes[id(block)] = codes if block.occupied is None else block._cell_of[codes].astype(np.intp)
-        return self._codes[id(block)]
-
-    def basis(self, curves: Sequence[Curve]) -> np.ndarray | None:
-        """Every product of one column from each curve. None stands for a row of ones."""
-        if not curves:
-            return None
-        key = tuple(map(id, curves))
-        if key not in self._bases:
-            if len(curves) == 1:
-                self._bases[key] = curves[0].basis(self.records)
-            else:
-                first, last = self.basis(curves[:-1]), self.basis(curves[-1:])
-                assert first is not None
-                assert last is not None
-                self._bases[key] = (first[:, None] * last[None]).reshape(-1, len(self.records))
-        return self._bases[key]
-
-    def sparse(self, block: Block) -> csc_array:
-        """The block's columns. A record in a combination of levels that was never fitted is NaN."""
-        n, codes, basis = len(self.records), self.codes(block), self.basis(block.curves)
-        codes = np.zeros(n, np.intp) if codes is None else codes
-        entries = np.where(codes < 0, np.nan, np.ones((1, n)) if basis is None else basis)
-        places = codes.clip(min=0) * block.width + np.arange(block.width)[:, None]
-        return csc_array((entries.ravel(), (np.tile(np.arange(n), block.width), places.ravel())), (n, block.size))
-
-    def matrix(self, block: Block) -> np.ndarray:
-        dense = self.sparse(block).toarray()
-        return dense + 0 * dense.sum(axis=1, keepdims=True)  # spreads a NaN along its row
-
-    def effect(self, block: Block, coefficients: np.ndarray) -> np.ndarray:
-        """The block's contribution to the linear predictor."""
-        codes, basis = self.codes(block), self.basis(block.curves)
-        by_cell = coefficients.reshape(block.cells, block.width)
-        if codes is None:
-            return np.full(len(self.records), by_cell[0, 0]) if basis is None else by_cell[0] @ basis
-        return by_cell[:, 0][codes] if basis is None else np.einsum("nj,jn->n", by_cell[codes], basis)
-
-
-def _times(*vectors: np.ndarray | None) -> np.ndarray | None:
-    present = [vector for vector in vectors if vector is not None]
-    return prod(present[1:], start=present[0]) if present else None
-
-
-def _accumulate(total: np.ndarray, chunk: Chunk, a: Block, b: Block, weights: np.ndarray | None) -> None:
-    """Add one chunk to `total`, which is a.width × b.width × pairs of cells."""
-    codes_a, codes_b = chunk.codes(a), None if b is a else chunk.codes(b)
-    basis_a, basis_b = chunk.basis(a.curves), chunk.basis(b.curves)
-    if codes_a is None and codes_b is None:
-        ones = np.ones((1, len(chunk.records)))
-        left = ones if basis_a is None else basis_a
-        total[:, :, 0] += (left if weights is None else left * weights) @ (ones if basis_b is None else basis_b).T
+def _accumulate(total: np.ndarray, chunk: Chunk, moment: Moment, weights: np.ndarray | None) -> None:
+    """Add one chunk to `total`, which is the moment's width × its cells."""
+    ones = np.ones((1, len(chunk.records)))
+    first, last = (
+        ones if basis is None else basis for basis in map(chunk.basis, (moment.curves[:-1], moment.curves[-1:]))
+    )
+    first = first if weights is None else weights[None] if first is ones else first * weights
+    if not moment.levels:
+        total[:, 0] += (first @ last.T).ravel()
         return
-    cells = codes_a if codes_b is None else codes_b if codes_a is None else codes_a * b.cells + codes_b
-    assert cells is not None
-    for i in range(a.width):
-        weighted = _times(weights, None if basis_a is None else basis_a[i])
-        for j in range(b.width):
-            values = _times(weighted, None if basis_b is None else basis_b[j])
-            np.add.at(total[i, j], cells, 1.0 if values is None else values)
-
-
-def as_matrix(total: np.ndarray, a: Block, b: Block) -> np.ndarray:
-    """Sums by pair of curves and pair of cells, laid out as aᵀb. A block meets itself only within its cells."""
-    if b is not a:
-        return total.reshape(a.width, b.width, a.cells, b.cells).transpose(2, 0, 3, 1).reshape(a.size, b.size)
-    matrix, cells = np.zeros((a.cells, a.width, a.cells, a.width)), np.arange(a.cells)
-    matrix[cells, :, cells, :] = total.transpose(2, 0, 1)
-    return matrix.reshape(a.size, a.size)
+    cells = chunk.combination(moment.levels)
+    for row, (left, right) in zip(total, product(first, last), strict=True):
+        np.add.at(row, cells, right if first is ones else left if last is ones else left * right)
 
 
 class Design:
@@ -188,31 +71,50 @@ class Design:
             parts = [self._encode(factor, centre) for factor, centre in zip(term.factors, centred, strict=True)]
             levels = tuple(part for part in parts if isinstance(part, Levels))
             curves = tuple(part for part in parts if isinstance(part, Curve))
-            occupied = self._occupied(Block(term, levels)) if len(levels) > 1 else None
-            self._blocks[term, centred] = Block(term, levels, curves, occupied)
+            self._blocks[term, centred] = (
+                self._crossed(Block(term, levels, curves)) if len(levels) > 1 else Block(term, levels, curves)
+            )
         return self._blocks[term, centred]
 
     def _encode(self, factor: Factor, centred: bool) -> Levels | Curve:
+        """Encodings are shared wherever centring makes no difference, so that their sums are too."""
         if (factor, centred) not in self._encoded:
-            self._encoded[factor, centred] = encode(factor, self.records, centred)
+            encoded = self._encoded[factor, centred] = self._encoding(factor, centred)
+            if isinstance(encoded, Levels) or factor.function == "poly":
+                self._encoded[factor, not centred] = encoded
         return self._encoded[factor, centred]
 
-    def _occupied(self, block: Block) -> np.ndarray:
+    def _encoding(self, factor: Factor, centred: bool) -> Levels | Curve:
+        return encode(factor, self.records, centred)
+
+    def _crossed(self, block: Block) -> Block:
+        """With only the combinations that occur."""
         if block.cells > 10**8:
             raise TooLargeError(f"{block.term} crosses categories with far too many levels.")
-        seen = np.zeros(block.cells, dtype=bool)
-        for _, chunk in self.chunks():
-            seen[chunk.codes(block)] = True
-        return np.flatnonzero(seen)
+        (counts,) = self.moments([Moment((), block.levels)], None)
+        crossed = replace(block, occupied=np.flatnonzero(counts))
+        if block.cells < max(JOINED_CELLS, 5 * crossed.cells):
+            return crossed
+        # Few combinations occur, as with trips within vessels, so they are better taken as one category.
+        return replace(block, levels=(self._merged(crossed),))
+
+    def _merged(self, block: Block) -> Levels:
+        return Levels(block.labels, lambda records: block.cell_of[Chunk(records).combination(block.levels)])
+
+    def moments(self, tables: Sequence[Moment], weights: np.ndarray | None) -> list[np.ndarray]:
+        """Each table of sums, in one pass over the records."""
+        totals = [np.zeros((table.width, table.cells)) for table in tables]
+        for rows, chunk in self.chunks() if tables else ():
+            for total, table in zip(totals, tables, strict=True):
+                _accumulate(total, chunk, table, None if weights is None else weights[rows])
+        return [total.reshape(table.shape) for total, table in zip(totals, tables, strict=True)]
 
     def sums(self, pairs: Iterable[tuple[Block, Block]], weights: np.ndarray | None = None) -> list[np.ndarray]:
-        """The weighted cross-products of each pair, as `as_matrix` takes them, in one pass over the records."""
+        """The weighted cross-products of each pair, as `as_matrix` takes them."""
         pairs = list(pairs)
-        totals = [np.zeros((a.width, b.width, a.cells * (1 if b is a else b.cells))) for a, b in pairs]
-        for rows, chunk in self.chunks() if pairs else ():
-            for total, (a, b) in zip(totals, pairs, strict=True):
-                _accumulate(total, chunk, a, b, None if weights is None else weights[rows])
-        return totals
+        tables = plan((Moment.between(a, b) for a, b in pairs), min(JOINED_CELLS, len(self) // 8))
+        found = self.moments(tables, weights)
+        return [read_off(a, b, tables, found) for a, b in pairs]
 
     def predictor(self, coefficients: Mapping[Block, np.ndarray]) -> np.ndarray:
         total = np.zeros(len(self))
@@ -247,6 +149,11 @@ class CrossProducts:
                     if not any(pair in known for pair in ((a, b), (b, a)) for known in (self._sums, wanted)):
                         wanted[a, b] = None
         self._sums.update(zip(wanted, self.design.sums(wanted), strict=True))
+
+    def within_cells(self, block: Block) -> np.ndarray:
+        """A block's product with itself, as cells × width × width."""
+        self.fetch([[block]])
+        return self._sums[block, block].transpose(2, 0, 1)
 
     def __call__(self, a: Block, b: Block) -> np.ndarray:
         if (b, a) in self._sums:

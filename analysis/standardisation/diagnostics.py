@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import gaussian_filter1d
 
-from analysis.standardisation.design import Block, as_matrix
+from analysis.standardisation.blocks import Block
 from analysis.standardisation.factors import Levels
+from analysis.standardisation.moments import as_matrix
 from analysis.standardisation.part import Part
 from analysis.standardisation.records import Category, Records
 from analysis.standardisation.terms import Term
@@ -97,9 +97,8 @@ def rate_by_tow_length(records: Records, points: int = 80) -> pd.DataFrame:
             continue
         counts, edges = np.histogram(length, points, span)
         rates = np.histogram(length, points, span, weights=catch / length)[0]
-        bandwidth = points / 25
-        smooth = [gaussian_filter1d(x.astype(float), bandwidth, mode="constant")[counts > 0] for x in (rates, counts)]
+        kernel = np.exp(-0.5 * (np.subtract.outer(np.flatnonzero(counts), np.arange(points)) / (points / 25)) ** 2)
         middles = (edges[:-1] + edges[1:])[counts > 0] / 2
-        columns = {"length": middles, "catch_rate": smooth[0] / smooth[1], "records": counts[counts > 0]}
+        columns = {"length": middles, "catch_rate": kernel @ rates / (kernel @ counts), "records": counts[counts > 0]}
         return pd.DataFrame({"measure": name, **columns})
     return pd.DataFrame()

@@ -13,7 +13,8 @@ from scipy.optimize import minimize
 from scipy.sparse import csr_array, hstack
 from scipy.special import digamma, expit, gammaln
 
-from analysis.standardisation.design import Chunk, Design
+from analysis.standardisation.blocks import Chunk
+from analysis.standardisation.design import Design
 from analysis.standardisation.fitting import Terms
 from analysis.standardisation.lognormal import Lognormal
 from analysis.standardisation.records import Records

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from analysis.standardisation.design import Block, Chunk
+from analysis.standardisation.blocks import Block, Chunk
 from analysis.standardisation.factors import values
 from analysis.standardisation.index import Z_95
 from analysis.standardisation.influence import contributions

@@ -1,27 +1,28 @@
 """How a factor becomes columns: the levels of a category, or the basis of a curve."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
+from itertools import count
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from analysis.standardisation.records import Category, Records
 from analysis.standardisation.terms import Factor
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Levels:
     labels: list[str]
     codes: Callable[[Records], np.ndarray]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Curve:
     width: int
     basis: Callable[[Records], np.ndarray]  # width × records
     slope: float = 1.0  # of a plain number's basis, to put its coefficient back in the number's own unit
+    serial: int = field(default_factory=count().__next__)  # an order for curves that is the same on every run
 
 
 def values(factor: Factor, records: Records) -> np.ndarray:
@@ -79,6 +80,8 @@ def orthogonal_polynomials(x: np.ndarray, degree: int) -> tuple[int, Callable[[n
 
 def natural_spline(x: np.ndarray, df: int, centred: bool) -> tuple[int, Callable[[np.ndarray], np.ndarray]]:
     """The space of R's `ns(x, df)`: knots at quantiles, straight at the ends, and zero at the lowest x."""
+    from scipy.interpolate import CubicSpline
+
     knots = np.unique(np.quantile(x, np.linspace(0, 1, df + 1)))
     if len(knots) < 2:
         return 1, lambda x: np.zeros((1, len(x)))

@@ -7,8 +7,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from analysis.standardisation.blocks import Block
 from analysis.standardisation.cholesky import Factorisation
-from analysis.standardisation.design import Block, CrossProducts, Design
+from analysis.standardisation.design import CrossProducts, Design
 from analysis.standardisation.terms import Term
 from warehouse.errors import EstimationError
 

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from analysis.standardisation.blocks import Block
 from analysis.standardisation.cholesky import Factorisation
-from analysis.standardisation.design import Block, as_matrix
+from analysis.standardisation.moments import as_matrix
 from analysis.standardisation.part import Part
 from analysis.standardisation.terms import INTERCEPT, YEAR
 

@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from analysis.standardisation.design import Block, Design
+from analysis.standardisation.blocks import Block
+from analysis.standardisation.design import Design
 from analysis.standardisation.factors import Curve
 from analysis.standardisation.fitting import Columns, Estimate, Fitted, Score, Terms
 from analysis.standardisation.records import Records
 from analysis.standardisation.terms import Term
 from warehouse.errors import EstimationError
+
+LARGE_BLOCK = 100
 
 
 def catch_rate(records: Records, per: str | None) -> np.ndarray:
@@ -34,12 +37,21 @@ class Lognormal:
     def prepare(self, models: Sequence[Terms]) -> None:
         self.columns.products.fetch([*self.columns.design.blocks(terms), self.response] for terms in models)
 
-    def score(self, terms: Terms) -> Score:
+    def _explained(self, terms: Terms) -> tuple[int, float]:
+        """The model's rank, and the sum of squares that it explains."""
+        block, products = self.columns.design.blocks(terms)[-1], self.columns.products
+        if terms and block.size > max(LARGE_BLOCK, self.columns(terms[:-1]).rank):
+            rank, explained = self.columns(terms[:-1]).explains_with(block, self.response, products)
+            if rank < self.n:
+                return rank, explained
         columns = self.columns(terms)
-        explained = columns.whiten(columns.against(self.response, self.columns.products))
-        residual = max(self.total - float(np.sum(explained**2)), 1e-15 * self.total)
-        aic = self.n * (np.log(2 * np.pi * residual / self.n) + 1) + 2 * (columns.rank + 1)
-        return Score(residual, columns.rank, aic, residual / (self.n - columns.rank), residual)
+        return columns.rank, float(np.sum(columns.whiten(columns.against(self.response, products)) ** 2))
+
+    def score(self, terms: Terms) -> Score:
+        rank, explained = self._explained(terms)
+        residual = max(self.total - explained, 1e-15 * self.total)
+        aic = self.n * (np.log(2 * np.pi * residual / self.n) + 1) + 2 * (rank + 1)
+        return Score(residual, rank, aic, residual / (self.n - rank), residual)
 
     def estimate(self, terms: Terms) -> Estimate:
         columns, variance = self.columns(terms), self.score(terms).dispersion

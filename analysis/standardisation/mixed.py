@@ -13,8 +13,9 @@ import numpy as np
 from scipy.linalg import LinAlgError, cho_solve, cholesky, solve_triangular
 from scipy.optimize import minimize
 
+from analysis.standardisation.blocks import Block
 from analysis.standardisation.cholesky import Factorisation
-from analysis.standardisation.design import MOST_COEFFICIENTS, Block, Design, TooLargeError
+from analysis.standardisation.design import MOST_COEFFICIENTS, Design, TooLargeError
 from analysis.standardisation.fitting import ConvergenceError, Estimate, RandomEffect, Score, Terms
 from analysis.standardisation.lognormal import Lognormal
 from analysis.standardisation.terms import Term

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from analysis.standardisation.design import Chunk, Design
+from analysis.standardisation.blocks import Chunk
+from analysis.standardisation.design import Design
 from analysis.standardisation.estimability import check_without_separated, check_year_effect
 from analysis.standardisation.fitting import ConvergenceError, Estimate, Fitted, Fitter, Terms
 from analysis.standardisation.index import Index

@@ -63,7 +63,7 @@ def test_every_model_has_a_data_test():
 
 
 def test_dbt_unit_tests_pass(project, capfd):
-    cpue(project, "dbt", "test", "--select", "test_type:unit")
+    cpue(project, "dbt", "test", "--select", "test_type:unit", "tag:recomputes_view")
     assert "ERROR=0 SKIP=0" in capfd.readouterr().out
 
 

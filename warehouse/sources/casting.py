@@ -67,12 +67,22 @@ class Caster:
         }
         self._dates = {field: DateReader(source.date_format) for field in fields if field.column.type == "timestamp"}
 
-    def cast(self, field: Field, texts: pa.Array) -> pa.Array:
-        """Values for cells that have been through `without_missing`: null where one cannot be read."""
+    def read(self, field: Field, cells: pa.Array) -> tuple[pa.Array, pa.Array]:
+        """The cells with missing ones null, and their values: null also where one cannot be read."""
+        if field.column.type == "number" and (values := self._numbers[field].plain(cells)) is not None:
+            return cells, self._converted(field, values)
+        texts = without_missing(cells, field.column.type)
+        return texts, self._cast(field, texts)
+
+    @staticmethod
+    def _converted(field: Field, values: pa.Array) -> pa.Array:
+        times, over = field.factor
+        return values if times == over else pc.divide(pc.multiply(values, float(times)), float(over))
+
+    def _cast(self, field: Field, texts: pa.Array) -> pa.Array:
         match field.column.type:
             case "number":
-                values, (times, over) = self._numbers[field](texts), field.factor
-                return values if times == over else pc.divide(pc.multiply(values, float(times)), float(over))
+                return self._converted(field, self._numbers[field](texts))
             case "integer":
                 values = self._numbers[field](texts)
                 whole = pc.and_(pc.equal(pc.floor(values), values), pc.less(pc.abs(values), 2.0**31))

@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 from warehouse.console import counted, tick, warn
 from warehouse.errors import SourceError
 from warehouse.schema import insert_arrow, insert_rows
-from warehouse.sources.casting import EXPECTED, Caster, without_missing
+from warehouse.sources.casting import EXPECTED, Caster
 from warehouse.sources.cells import Batch, Cells
 from warehouse.sources.files import SourceFile
 from warehouse.sources.mapping import Field, map_fields
@@ -23,6 +23,7 @@ from warehouse.sources.units import unit_warnings
 
 # record_id packs the file, the line and a place within the line, so that it needs no sequence.
 LINE_BITS, PLACE_BITS = 32, 12
+INSERT_BYTES = 400_000_000  # DuckDB writes one large insert on every core, and many small ones on one
 
 
 def _mask(array: pa.Array) -> np.ndarray:
@@ -41,6 +42,7 @@ class _Pass:
         self.con, self.file, self.file_id, self.fields, self.caster = con, file, file_id, fields, caster
         self.rejects = Rejects()
         self.empty_catches: Counter[str] = Counter()
+        self._waiting: dict[str, list[pa.Table]] = {}
 
     def read(self, cells: Cells) -> None:
         for batch in cells.batches():
@@ -49,18 +51,22 @@ class _Pass:
             if len(batch.lines):
                 self._load(batch)
                 tick(f"{self.rejects.rows_loaded:,} rows")
+            if sum(rows.nbytes for waiting in self._waiting.values() for rows in waiting) > INSERT_BYTES:
+                self._flush()
+        self._flush()
+
+    def _flush(self) -> None:
+        while self._waiting:
+            table, waiting = self._waiting.popitem()
+            insert_arrow(self.con, SOURCE_TABLES[table].raw, pa.concat_tables(waiting))
 
     def _load(self, batch: Batch) -> None:
-        texts = {
-            field: without_missing(
-                pa.repeat(field.constant, len(batch.lines))
-                if field.position is None
-                else batch.columns[field.position],
-                field.column.type,
+        texts, values = {}, {}
+        for field in self.fields:
+            cells = (
+                pa.repeat(field.constant, len(batch.lines)) if field.position is None else batch.columns[field.position]
             )
-            for field in self.fields
-        }
-        values = {field: self.caster.cast(field, text) for field, text in texts.items()}
+            texts[field], values[field] = self.caster.read(field, cells)
         keep = self._placeable_rows(batch, texts, values)
         for field, text in texts.items():
             self.rejects.values_seen[field.header] += len(text) - text.null_count
@@ -145,7 +151,7 @@ class _Pass:
             "source_line": lines,
         }
         rows = pa.table(columns | lineage)
-        insert_arrow(self.con, SOURCE_TABLES[table].raw, rows if keep.all() else rows.filter(keep))
+        self._waiting.setdefault(table, []).append(rows if keep.all() else rows.filter(keep))
 
 
 def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:

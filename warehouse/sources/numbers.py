@@ -60,16 +60,22 @@ class NumberReader:
         self.undecided: str | None = None  # a value that the two marks read differently
 
     def __call__(self, texts: pa.Array) -> pa.Array:
+        values = self.plain(texts)
+        return by_distinct(texts, self._parse, pa.float64()) if values is None else values
+
+    def plain(self, texts: pa.Array) -> pa.Array | None:
+        """The values, if every text is a plain number with a decimal point."""
         if self.mark == ".":
             with suppress(pa.ArrowInvalid):
+                texts[:100].cast(pa.float64())  # failing is slow, so fail early
                 values = texts.cast(pa.float64())
                 if pc.all(pc.is_finite(values), min_count=0).as_py():
                     self._note_plain(texts)
                     return values
-        return by_distinct(texts, self._parse, pa.float64())
+        return None
 
     def _note_plain(self, texts: pa.Array) -> None:
-        if self.votes["."] < 1000:
+        if self.votes["."] < 1000 and b"." in texts.buffers()[2].to_pybytes():
             dotted = texts.filter(pc.match_substring(texts, "."))
             proofs = pc.sum(pc.match_substring_regex(dotted, PROVES_POINT), min_count=0).as_py()
             self.votes["."] += proofs

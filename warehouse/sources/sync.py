@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 
+import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from warehouse.console import say
@@ -50,3 +51,8 @@ def sync_raw(con: DuckDBPyConnection, files: list[SourceFile], covariates: dict[
             }
             insert_rows(con, SOURCE_FILE, [record])
     return len(new)
+
+
+def release_memory() -> None:
+    """Hand back what loading used, before dbt starts beside this process."""
+    pa.default_memory_pool().release_unused()

@@ -42,7 +42,9 @@ SUSPICIONS = (
 
 def unit_warnings(con: DuckDBPyConnection, file_id: int, tables: set[str]) -> Iterator[str]:
     for s in (suspicion for suspicion in SUSPICIONS if suspicion.table in tables):
-        values = f'select {s.column} as x from raw."{s.table}" where file_id = {file_id:d} and {s.column} > 0 and {s.among}'
+        values = (
+            f'select {s.column} as x from raw."{s.table}" where file_id = {file_id:d} and {s.column} > 0 and {s.among}'
+        )
         found = con.execute(f"select median(x) from ({values} limit {SAMPLE_ROWS}) having count(*) > 2 and {s.test}")
         for (median,) in found.fetchall():
             advice = f'set units = {{ {s.column} = "{s.unit}" }}' if s.unit else "divide them by 100"

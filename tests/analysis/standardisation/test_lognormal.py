@@ -185,3 +185,20 @@ def test_intervals_and_a_missing_vessel_are_taken_as_they_come(tows, positive):
     fit = standardise(data, terms=["band"])
     assert_same_index(fit.index, ols(positive, "C(speed_kn > 4)"))
     assert fit.index.vessel_cv.notna().all()
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.SingularMatrixWarning")
+@pytest.mark.parametrize(
+    ("term", "formula"),
+    [
+        ("vessel_id:month", "C(vessel_id):C(month)"),
+        ("vessel_id:stat_area:poly(speed_kn, 3)", "C(vessel_id):stat_area:powers(speed_kn, 3)"),
+        ("trip_id:stat_area:month:vessel_id", "C(trip_id.astype(str) + stat_area + month.astype(str))"),
+    ],
+)
+def test_a_large_candidate_is_scored_as_statsmodels_would(tows, positive, term, formula):
+    fit = standardise(tows, terms=["vessel_id", "month"], candidates=[term], threshold=0.99)
+    base, reference = (ols(positive, "C(vessel_id) + C(month)", *more) for more in ([], [formula]))
+    (tried,) = fit.tables["model_candidate"].itertuples()
+    assert tried.df == reference.df_model - base.df_model
+    assert tried.r2_pct == pytest.approx(100 * reference.rsquared, rel=1e-7)

@@ -23,6 +23,7 @@ counted as (
         ) as _place
     from {{ ref('int_fishery_event') }} as events
     inner join fisheries on events.fishery = fisheries.fishery
+    where {{ any_row(source('config', 'fishery'), "resolution = 'vessel_day'") }}
 ),
 
 -- The commonest is that of most tows, not most rows. A missing code does not count, but being in no subarea does.

@@ -4,6 +4,7 @@ models:
     data_tests:
       - holds:
           name: int_fishery_event_has_a_year
+          config: {tags: [recomputes_view]}
           arguments: {condition: "fishing_year is not null"}
     columns:
       - {name: fishery, description: '{{ doc("fishery") }}'}

@@ -1,9 +1,27 @@
-{{ config(materialized='view') }}
+with catches as (
+    select * from {{ ref('groomed_catch') }}
+    where species in (select fisheries.species from {{ source('config', 'fishery') }} as fisheries)
+),
 
+repeats as (
+    select * from {{ ref('int_repeated_catch_rows') }}
+)
+
+-- Only the few rows that are known to repeat need grouping.
 select
-    event_id,
-    species,
-    {{ total('catch_kg') }} as catch_kg
-from {{ ref('groomed_catch') }}
-where species in (select fisheries.species from {{ source('config', 'fishery') }} as fisheries)
-group by event_id, species
+    catches.event_id,
+    catches.species,
+    catches.catch_kg
+from catches
+where not exists (
+    select 1 from repeats
+    where repeats.record_id = catches.record_id
+)
+union all
+select
+    catches.event_id,
+    catches.species,
+    {{ total('catches.catch_kg') }} as catch_kg
+from catches
+inner join repeats on catches.record_id = repeats.record_id
+group by catches.event_id, catches.species

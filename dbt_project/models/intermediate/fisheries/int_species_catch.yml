@@ -3,8 +3,8 @@ models:
     description: One row per event and species that a fishery analyses.
     data_tests:
       - holds:
-          name: int_species_catch_has_an_id
-          arguments: {condition: "event_id is not null"}
+          name: int_species_catch_is_named
+          arguments: {condition: "event_id is not null and species is not null"}
     columns:
       - {name: event_id, description: '{{ doc("event_id") }}'}
       - {name: species, description: '{{ doc("species") }}'}

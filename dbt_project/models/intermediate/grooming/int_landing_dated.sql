@@ -10,7 +10,8 @@ trips as (
         max(fishing_year) as fishing_year
     from {{ ref('int_effort_kept') }}
     where
-        trip_id in (
+        {{ any_row(source('raw', 'landing'), 'landed_date is null') }}
+        and trip_id in (
             select landings.trip_id from landings
             where landings.landed_date is null
         )

@@ -4,6 +4,7 @@ models:
     data_tests:
       - holds:
           name: int_raw_record_has_an_id
+          config: {tags: [recomputes_view]}
           arguments: {condition: "record_id is not null"}
     columns:
       - {name: source_table, description: '{{ doc("source_table") }}'}

@@ -198,9 +198,9 @@ unit_tests:
       - input: ref('stg_catch')
         format: csv
         rows: |
-          record_id,event_id
-          1,a
-          2,b
+          record_id,line_record_id,event_id
+          1,1,a
+          2,2,b
       - input: ref('stg_effort')
         format: csv
         rows: |

@@ -27,6 +27,7 @@ from landings
 cross join rule
 inner join estimates on landings.trip_id = estimates.trip_id and landings.species = estimates.species
 where
-    estimates.catch_kg > 0
+    {{ any_row(source('raw', 'landing')) }}
+    and estimates.catch_kg > 0
     and landings.trip_landed_kg > greatest(rule.max_ratio * estimates.catch_kg, rule.min_weight_kg)
     and landings.green_weight_kg = landings.largest_kg

@@ -50,3 +50,4 @@ select
 from landed
 left join {{ ref('fishery_summary') }} as summary
     on landed.fishery = summary.fishery and landed.fishing_year = summary.fishing_year
+where {{ any_row(source('raw', 'landing')) }}

@@ -4,6 +4,7 @@ models:
     data_tests:
       - holds:
           name: groomed_catch_has_an_id
+          config: {tags: [recomputes_view]}
           arguments: {condition: "event_id is not null"}
     columns:
       - {name: event_id, description: '{{ doc("event_id") }}'}

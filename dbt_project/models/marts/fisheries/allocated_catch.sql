@@ -124,4 +124,4 @@ from events
 left join trips on events.trip_id = trips.trip_id and events.species = trips.species
 left join landed on events.trip_id = landed.trip_id and events.species = landed.species
 left join held on events.trip_id = held.trip_id and events.species = held.species
-where events.is_kept
+where events.is_kept and {{ any_row(source('config', 'fishery'), "catch_basis = 'landed'") }}

@@ -1,8 +1,9 @@
+{% set rule_names = stage('identity') + stage('usability') + stage('catch_rows') + stage('catch_totals')
+    + stage('codes') + stage('slips') + stage('ranges') + stage('weights') + stage('landing_rows')
+    + stage('landing_totals') %}
+
 with found as (
-    {{ changes_of(
-        stage('identity') + stage('usability') + stage('catch_rows') + stage('catch_totals') + stage('codes')
-        + stage('slips') + stage('ranges') + stage('weights') + stage('landing_rows') + stage('landing_totals')
-    ) }}
+    {{ changes_of(rule_names) }}
 ),
 
 -- A record that breaks several rules is dropped once, by the first.

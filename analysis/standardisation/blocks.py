@@ -1,0 +1,126 @@
+"""A term's columns, known by its cells and its curves and built only a few records at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import prod
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from analysis.standardisation.factors import Curve, Levels
+from analysis.standardisation.records import Records
+from analysis.standardisation.terms import Term
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Column `cell * width + j` is curve j within that cell, and zero outside it."""
+
+    term: Term
+    levels: tuple[Levels, ...] = ()
+    curves: tuple[Curve, ...] = ()
+    occupied: np.ndarray | None = field(default=None, repr=False)  # for several categories, the combinations seen
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(levels.labels) for levels in self.levels)
+
+    @cached_property
+    def cells(self) -> int:
+        return prod(self.shape) if self.occupied is None else len(self.occupied)
+
+    @cached_property
+    def width(self) -> int:
+        return prod(curve.width for curve in self.curves)
+
+    @property
+    def size(self) -> int:
+        return self.cells * self.width
+
+    @cached_property
+    def cell_of(self) -> np.ndarray:
+        assert self.occupied is not None
+        cells = np.full(prod(self.shape), -1, np.int32)
+        cells[self.occupied] = np.arange(self.cells)
+        return cells
+
+    @cached_property
+    def places(self) -> dict[Levels, np.ndarray]:
+        """Each cell's level in each category."""
+        cells = np.arange(self.cells) if self.occupied is None else self.occupied
+        return dict(zip(self.levels, np.unravel_index(cells, self.shape), strict=True)) if self.levels else {}
+
+    @cached_property
+    def labels(self) -> list[str]:
+        names = [[levels.labels[i] for i in place] for levels, place in self.places.items()]
+        return [":".join(parts) for parts in zip(*names, strict=True)] or [""]
+
+    @cached_property
+    def column_labels(self) -> list[str]:
+        """A curve's columns are numbered."""
+        curves = [str(j + 1) if self.width > 1 else "" for j in range(self.width)]
+        return [":".join(filter(None, (cell, curve))) for cell in self.labels for curve in curves]
+
+
+class Chunk:
+    """Some records, with each factor's codes and basis worked out at most once."""
+
+    def __init__(self, records: Records) -> None:
+        self.records = records
+        self._codes: dict[tuple[Levels, ...], np.ndarray] = {}
+        self._bases: dict[tuple[Curve, ...], np.ndarray] = {}
+
+    def combination(self, levels: tuple[Levels, ...]) -> np.ndarray:
+        """Each record's place among all combinations of these categories."""
+        if levels not in self._codes:
+            if len(levels) == 1:
+                self._codes[levels] = levels[0].codes(self.records).astype(np.intp)
+            else:
+                self._codes[levels] = self.combination(levels[:-1]) * len(levels[-1].labels) + self.combination(
+                    levels[-1:]
+                )
+        return self._codes[levels]
+
+    def codes(self, block: Block) -> np.ndarray | None:
+        """Each record's cell; -1 for a combination that the fitted records lack. None if there is one cell."""
+        if not block.levels:
+            return None
+        return (
+            self.combination(block.levels) if block.occupied is None else block.cell_of[self.combination(block.levels)]
+        )
+
+    def basis(self, curves: Sequence[Curve]) -> np.ndarray | None:
+        """Every product of one column from each curve. None stands for a row of ones."""
+        if not curves:
+            return None
+        key = tuple(curves)
+        if key not in self._bases:
+            if len(curves) == 1:
+                self._bases[key] = curves[0].basis(self.records)
+            else:
+                first, last = self.basis(curves[:-1]), self.basis(curves[-1:])
+                assert first is not None
+                assert last is not None
+                self._bases[key] = (first[:, None] * last[None]).reshape(-1, len(self.records))
+        return self._bases[key]
+
+    def sparse(self, block: Block) -> csc_array:
+        """The block's columns. A record in a combination of levels that was never fitted is NaN."""
+        n, codes, basis = len(self.records), self.codes(block), self.basis(block.curves)
+        codes = np.zeros(n, np.intp) if codes is None else codes
+        entries = np.where(codes < 0, np.nan, np.ones((1, n)) if basis is None else basis)
+        places = codes.clip(min=0) * block.width + np.arange(block.width)[:, None]
+        return csc_array((entries.ravel(), (np.tile(np.arange(n), block.width), places.ravel())), (n, block.size))
+
+    def matrix(self, block: Block) -> np.ndarray:
+        dense = self.sparse(block).toarray()
+        return dense + 0 * dense.sum(axis=1, keepdims=True)  # spreads a NaN along its row
+
+    def effect(self, block: Block, coefficients: np.ndarray) -> np.ndarray:
+        """The block's contribution to the linear predictor."""
+        codes, basis = self.codes(block), self.basis(block.curves)
+        by_cell = coefficients.reshape(block.cells, block.width)
+        if codes is None:
+            return np.full(len(self.records), by_cell[0, 0]) if basis is None else by_cell[0] @ basis
+        return by_cell[:, 0][codes] if basis is None else np.einsum("nj,jn->n", by_cell[codes], basis)
