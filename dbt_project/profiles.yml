@@ -14,3 +14,9 @@ cpue:
     lint:
       type: duckdb
       path: ":memory:"
+    spark:  # cpue starts the session, and registers the sources in it
+      type: spark
+      method: session
+      host: localhost
+      schema: marts
+      threads: 2

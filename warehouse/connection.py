@@ -12,6 +12,7 @@ from warehouse import database
 from warehouse.errors import WarehouseError, suggestion
 from warehouse.project import Project
 from warehouse.results import Results, write_results
+from warehouse.spark import spark_table
 
 SCHEMAS = ("marts", "results", "raw", "config", "staging", "intermediate", "main")
 
@@ -44,12 +45,17 @@ class Warehouse:
         return [row[0] for row in rows.fetchall()]
 
     def table(self, name: str) -> Any:
-        """An Ibis table. The schema may be left out: `fishery_effort` is `marts.fishery_effort`."""
+        """An Ibis table. The schema may be left out: `fishery_effort` is `marts.fishery_effort`.
+
+        Where Spark is the engine, that one table is on Spark, so that models are fitted there.
+        """
         known = self.tables()
         found = next((n for n in (name, *(f"{schema}.{name}" for schema in SCHEMAS)) if n in known), None)
         if found is None:
             raise WarehouseError(f"The warehouse has no table '{name}'. {suggestion(name, known)}")
         schema, table = found.split(".", 1)
+        if found == "marts.fishery_effort" and (build := database.read_state(self._con).get("spark_build")):
+            return spark_table(self._project.spark / build, table)
         return self._backend.table(table, database=schema)
 
     def sql(self, query: str) -> Any:

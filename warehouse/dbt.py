@@ -1,5 +1,6 @@
 """Running dbt on a warehouse, and saying plainly why a build failed."""
 
+import glob
 import json
 import os
 import re
@@ -19,7 +20,9 @@ STARTED = re.compile(r"(\d+ of \d+) START (?:sql \w+ model|test) (\S+)")
 
 
 @contextmanager
-def _dbt(arguments: Sequence[str], database: Path, folder: Path, capture: bool) -> Iterator[subprocess.Popen[str]]:
+def _dbt(
+    arguments: Sequence[str], database: Path, folder: Path, capture: bool, **more: str
+) -> Iterator[subprocess.Popen[str]]:
     """`folder` takes dbt's logs and compiled files."""
     folder.mkdir(parents=True, exist_ok=True)
     inherited = {key: value for key, value in os.environ.items() if not (capture and key.startswith("DBT_"))}
@@ -32,6 +35,7 @@ def _dbt(arguments: Sequence[str], database: Path, folder: Path, capture: bool) 
         "DBT_LOG_PATH": str(folder / "logs"),
         "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
         "PYTHONUTF8": "1",
+        **more,
     }
     with subprocess.Popen(
         [sys.executable, "-P", str(Path(__file__).with_name("dbt_child.py")), *arguments],
@@ -79,22 +83,12 @@ def _failure(database: Path, target: Path, lines: list[str]) -> str:
     return "dbt stopped before it finished. " + "\n".join(lines[-8:])
 
 
-def build(project: Project, database: Path) -> None:
-    """`dbt build`, with the data tests. Unit tests, and those of intermediate views, are left to `cpue dbt test`."""
-    folder = project.scratch / "refresh"
+def _run(arguments: list[str], database: Path, folder: Path, **environment: str) -> None:
     (folder / "target" / "run_results.json").unlink(missing_ok=True)
-    arguments = [
-        "build",
-        "--exclude-resource-type",
-        "unit_test",
-        "--exclude",
-        "tag:recomputes_view",
-        "--log-level-file",
-        "none",
-        "--no-use-colors",
-    ]
     lines = []
-    with _dbt(arguments, database, folder, capture=True) as child:
+    with _dbt(
+        [*arguments, "--log-level-file", "none", "--no-use-colors"], database, folder, True, **environment
+    ) as child:
         for line in child.stdout or ():
             lines.append(line.rstrip())
             if started := STARTED.search(line):
@@ -102,3 +96,16 @@ def build(project: Project, database: Path) -> None:
     (folder / "dbt.log").write_text("\n".join(lines), encoding="utf-8")
     if child.returncode:
         raise WarehouseError(f"{_failure(database, folder / 'target', lines)}\nThe warehouse is as it was.")
+
+
+def build(project: Project, database: Path, on_spark: Path | None = None) -> None:
+    """`dbt build`, with the data tests. Unit tests, and those of intermediate views, are left to `cpue dbt test`.
+
+    With `on_spark`, the models are built there first, and DuckDB then tests the files that Spark wrote.
+    """
+    environment = {}
+    if on_spark:
+        _run(["run", "--target", "spark"], database, project.scratch / "spark", CPUE_SPARK_BUILD=str(on_spark))
+        environment["CPUE_SPARK_TABLES"] = glob.escape((on_spark / "tables").as_posix())
+    arguments = ["build", "--exclude-resource-type", "unit_test", "--exclude", "tag:recomputes_view"]
+    _run(arguments, database, project.scratch / "refresh", **environment)

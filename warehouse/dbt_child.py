@@ -7,6 +7,7 @@ standard input closes, and the child stops before it can get in the way of the n
 import gc
 import os
 import threading
+from pathlib import Path
 
 
 def _exit_when_closed(pipe: int) -> None:
@@ -19,6 +20,10 @@ def main() -> None:
     pipe = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     threading.Thread(target=_exit_when_closed, args=(pipe,), daemon=True).start()
+    if folder := os.environ.get("CPUE_SPARK_BUILD"):
+        from warehouse.spark import open_for_dbt
+
+        open_for_dbt(Path(folder))
     gc.disable()  # dbt keeps nearly all that it makes, so collecting only costs time
     from dbt.cli.main import cli
 

@@ -38,6 +38,11 @@ class Project:
         return self.root / "output"
 
     @property
+    def spark(self) -> Path:
+        """The marts' files, when Spark is the engine."""
+        return self.root / "warehouse.spark"
+
+    @property
     def scratch(self) -> Path:
         """Caches, dbt's logs and builds in progress. Safe to delete between commands."""
         return self.root / ".cpue"

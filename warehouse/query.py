@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 import sys
 from collections.abc import Iterator
 from decimal import Decimal
@@ -15,6 +16,7 @@ from warehouse.console import aligned, say
 from warehouse.database import connect
 from warehouse.errors import CpueError, suggestion
 from warehouse.project import Project, shipped
+from warehouse.schema import literal
 
 TABLE_ROWS = 1000
 
@@ -79,11 +81,15 @@ def run_query(project: Project, sql_or_name: str, format: str) -> None:
     sql = _sql(project, sql_or_name)
     with connect(project.database) as con:
         try:
+            if project.spark.is_dir():
+                con.execute(f"set allowed_directories = [{literal(project.spark.as_posix())}]")
             # A read-only connection can still write files, with COPY or ATTACH.
             con.execute("set enable_external_access = false; set lock_configuration = true")
             kinds = [statement.type for statement in con.extract_statements(sql)]
             if kinds not in ([duckdb.StatementType.SELECT], [duckdb.StatementType.EXPLAIN]):
                 raise CpueError("`cpue query` is read-only: give it one SELECT statement.")
+            if kinds == [duckdb.StatementType.EXPLAIN] and re.search(r"(?i)\b(copy|attach|export)\b", sql):
+                raise CpueError("`cpue query` is read-only, and EXPLAIN ANALYZE would run that statement.")
             _print(con.execute(sql), format)
         except duckdb.Error as error:
             raise CpueError(f"The query failed. {error}") from None

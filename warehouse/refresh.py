@@ -8,7 +8,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from warehouse import database, dbt
+from warehouse import database, dbt, spark
 from warehouse.config_tables import READ_BY_VIEWS, config_rows, write_config
 from warehouse.console import say
 from warehouse.errors import WarehouseError
@@ -21,7 +21,7 @@ from warehouse.settings import Settings
 from warehouse.sources.files import SourceFile, source_files
 
 
-def _fingerprints(settings: Settings, files: Sequence[SourceFile]) -> dict[str, str]:
+def _fingerprints(project: Project, settings: Settings, files: Sequence[SourceFile]) -> dict[str, str]:
     """Of everything that the marts' tables depend on, and of the settings that only their views read."""
     config = config_rows(settings)
     of_views = [config.pop(table) for table in READ_BY_VIEWS]
@@ -30,7 +30,8 @@ def _fingerprints(settings: Settings, files: Sequence[SourceFile]) -> dict[str, 
         list(config.values()),
         code_fingerprint(shipped("dbt_project")),
     )
-    return {"build": fingerprint(of_tables), "views": fingerprint(of_views)}
+    engine = (settings.spark, project.root) if settings.engine == "spark" else None  # its views hold full paths
+    return {"build": fingerprint(of_tables, engine), "views": fingerprint(of_views)}
 
 
 def outdated(project: Project, settings: Settings, files: Sequence[SourceFile]) -> set[str]:
@@ -39,7 +40,7 @@ def outdated(project: Project, settings: Settings, files: Sequence[SourceFile]) 
     if project.database.exists():
         with database.connect(project.database) as con:
             state = database.read_state(con)
-    return {name for name, wanted in _fingerprints(settings, files).items() if state.get(name) != wanted}
+    return {name for name, wanted in _fingerprints(project, settings, files).items() if state.get(name) != wanted}
 
 
 def _settled_signature(path: Path) -> tuple[int, int] | None:
@@ -84,7 +85,7 @@ def refresh(
 ) -> bool:
     """Returns whether there was anything to do. `accept` may raise to refuse the new build."""
     files = source_files(project, settings.source)
-    behind, wanted = outdated(project, settings, files), _fingerprints(settings, files)
+    behind, wanted = outdated(project, settings, files), _fingerprints(project, settings, files)
     if "build" not in behind:
         if behind:
             with database.connect(project.database, write=True) as con, database.transaction(con):
@@ -95,14 +96,18 @@ def refresh(
         return False
     from warehouse.sources.sync import release_memory, sync_raw  # Arrow is slow to import, and needed only here
 
-    with working_copy(project) as copy:
+    if settings.engine == "spark":
+        spark.require_spark()
+    with spark.build_folder(project, settings.engine == "spark") as on_spark, working_copy(project) as copy:
         with database.connect(copy, write=True) as con:
             sync_raw(con, files, settings.covariates)
             write_config(con, config_rows(settings))
             ensure_results(con, result_tables)
+            if on_spark:
+                spark.hand_over(con, on_spark, settings.spark)
         release_memory()
-        say("Building and testing the marts with dbt")
-        dbt.build(project, copy)
+        say("Building and testing the marts with dbt" + " on Spark" * bool(on_spark))
+        dbt.build(project, copy, on_spark)
         with database.connect(copy, write=True) as con:
             check_grooming(con)
             check_fisheries(con, settings)
@@ -110,5 +115,5 @@ def refresh(
             if accept:
                 accept(con)
             mark_stale(con)
-            database.write_state(con, **wanted)
+            database.write_state(con, **wanted, spark_build=on_spark.name if on_spark else "")
     return True

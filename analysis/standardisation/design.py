@@ -8,7 +8,7 @@ from math import prod
 import numpy as np
 
 from analysis.standardisation.blocks import Block, Chunk
-from analysis.standardisation.factors import Curve, Levels, encode
+from analysis.standardisation.factors import ArrayValues, Curve, Levels, category, encode_number
 from analysis.standardisation.moments import Moment, as_matrix, plan, read_off
 from analysis.standardisation.records import Category, Records
 from analysis.standardisation.terms import INTERCEPT, Factor, Term
@@ -85,7 +85,16 @@ class Design:
         return self._encoded[factor, centred]
 
     def _encoding(self, factor: Factor, centred: bool) -> Levels | Curve:
-        return encode(factor, self.records, centred)
+        column = self.records.columns[factor.column]
+        if isinstance(column, Category) and not factor.needs_number:
+            return category(factor.column, list(column.labels))
+        return encode_number(factor, ArrayValues(factor, self.records), centred)
+
+    def log_rate(self, per: str | None) -> tuple[Block, float]:
+        """Log catch rate as one more block, and its mean, taken out so that sums of squares keep their digits."""
+        centre = float(np.log(self.records.catch_rate(per)).mean())
+        curve = Curve(1, lambda records: np.log(records.catch_rate(per))[None] - centre)
+        return Block(Term("log catch rate", ()), curves=(curve,)), centre
 
     def _crossed(self, block: Block) -> Block:
         """With only the combinations that occur."""

@@ -1,6 +1,7 @@
 """Why a year effect cannot be estimated. Dropping aliased columns without asking would give a wrong index."""
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import bmat, csr_array
 from scipy.sparse.csgraph import connected_components
 
@@ -13,8 +14,8 @@ from analysis.standardisation.terms import YEAR, Term
 from warehouse.errors import EstimationError, listing
 
 
-def check_catches(records: Records, model: Model) -> None:
-    years, caught = records.year.labels, records.year.sums(records.catch > 0)
+def check_catches(totals: pd.DataFrame, model: Model) -> None:
+    years, caught = totals.index, totals.positives
     if len(years) < 2:
         raise EstimationError(f"The usable records are all in one fishing year, {years[0]}, and an index needs two.")
     if not caught.all() and not model.zero_catch_kg:
@@ -22,12 +23,12 @@ def check_catches(records: Records, model: Model) -> None:
             f"There is no positive catch in {listing(years[caught == 0])}, so no index can be estimated there. "
             "Narrow the fishery's years."
         )
-    if "binomial" in model.parts and len(full := years[caught == records.year.counts()]):
+    if "binomial" in model.parts and len(full := years[caught == totals.records]):
         raise EstimationError(
             f"There are none but positive catches in {listing(full)}, so the chance of a catch cannot be estimated "
             "there. Use the lognormal, gamma or tweedie family, or narrow the fishery's years."
         )
-    if model.family != "binomial" and not model.per and np.ptp(records.catch) == 0:
+    if model.family != "binomial" and not model.per and totals.least.min() == totals.most.max():
         raise EstimationError("Every record has the same catch rate, so there is nothing to model.")
 
 

@@ -10,7 +10,6 @@ from scipy.special import betainc, digamma, gammainc
 from statsmodels.genmod import families
 
 from analysis.standardisation import tweedie
-from analysis.standardisation.lognormal import catch_rate
 from analysis.standardisation.options import TWEEDIE_POWERS
 from analysis.standardisation.records import Records
 
@@ -67,7 +66,7 @@ class Gamma(Family):
         return families.Gamma(families.links.Log())
 
     def response(self, records: Records, per: str | None) -> tuple[np.ndarray, np.ndarray]:
-        return catch_rate(records, per), np.zeros(len(records))
+        return records.catch_rate(per), np.zeros(len(records))
 
     def probabilities(self, y: np.ndarray, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
         # The Pearson dispersion follows the few largest catches, so the shape comes from the likelihood instead.

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.standardisation.records import Records
 from warehouse.errors import EstimationError, listing
 
 Z_95 = 1.96
@@ -57,22 +56,18 @@ class Index:
         )
 
 
-def unstandardised(records: Records, per: str | None, zero_catch_kg: float | None) -> pd.DataFrame:
-    years, catch, total = records.year.labels, records.catch, records.year.sums
-    effort = records.numbers(per) if per else np.ones(len(records))
-    logged = np.where(catch > 0, catch, zero_catch_kg or 0) / effort
-    positive = logged > 0
+def unstandardised(totals: pd.DataFrame, zeros_replaced: bool) -> pd.DataFrame:
     series = {
-        "ratio_of_sums": total(catch) / total(effort),
-        "arithmetic_mean": total(catch / effort) / records.year.counts(),
-        "geometric_mean": np.exp(total(np.log(logged, where=positive, out=logged)) / total(positive)),
+        "ratio_of_sums": totals.catch_kg / totals.effort,
+        "arithmetic_mean": totals.rate / totals.records,
+        "geometric_mean": np.exp(totals.log_rate / (totals.records if zeros_replaced else totals.positives)),
     }
     return pd.concat(
         [
             pd.DataFrame(
                 {
                     "series": name,
-                    "fishing_year": years.astype(int),
+                    "fishing_year": totals.index,
                     "catch_rate": rates,
                     "value": rates / np.exp(np.log(rates[rates > 0]).mean()),
                 }

@@ -5,34 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from analysis.standardisation.blocks import Block
 from analysis.standardisation.design import Design
-from analysis.standardisation.factors import Curve
 from analysis.standardisation.fitting import Columns, Estimate, Fitted, Score, Terms
 from analysis.standardisation.records import Records
-from analysis.standardisation.terms import Term
 from warehouse.errors import EstimationError
 
 LARGE_BLOCK = 100
 
 
-def catch_rate(records: Records, per: str | None) -> np.ndarray:
-    return records.catch / records.numbers(per) if per else records.catch
-
-
 class Lognormal:
     def __init__(self, design: Design, per: str | None) -> None:
         self.columns, self.n, self.per = Columns(design), len(design), per
-        # The response is one more block. It is centred so that the residual sum of squares keeps its digits.
-        self.centre = float(self.observed(design.records).mean())
-        curve = Curve(1, lambda records: self.observed(records)[None] - self.centre)
-        self.response = Block(Term("log catch rate", ()), curves=(curve,))
+        self.response, self.centre = design.log_rate(per)
         self.total = float(self.columns.products(self.response, self.response)[0, 0])
         if self.total < 1e-20 * self.n:
             raise EstimationError("Every record has the same catch rate, so there is nothing to model.")
 
     def observed(self, records: Records) -> np.ndarray:
-        return np.log(catch_rate(records, self.per))
+        return np.log(records.catch_rate(self.per))
 
     def prepare(self, models: Sequence[Terms]) -> None:
         self.columns.products.fetch([*self.columns.design.blocks(terms), self.response] for terms in models)

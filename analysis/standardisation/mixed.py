@@ -37,6 +37,17 @@ class Solution:
     with_fixed: Callable[[], list[np.ndarray]]  # ZᵀV⁻¹X
 
 
+def _polish(point: np.ndarray, slope: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """One Newton step. Near the optimum the deviance changes by less than its rounding, but not so its slope."""
+    free, here = np.flatnonzero(point > 0), slope(point)
+    if not len(free) or np.abs(here[free]).max() < 1e-8:
+        return point
+    curvature = np.array([(slope(point + 1e-4 * step) - here)[free] / 1e-4 for step in np.eye(len(point))[free]])
+    moved = point.copy()
+    moved[free] = (point[free] - np.linalg.lstsq(curvature, here[free])[0]).clip(0, point[free] + 1)
+    return moved if np.abs(slope(moved)[free]).max() < np.abs(here[free]).max() else point
+
+
 @dataclass(frozen=True)
 class Problem:
     """U is the other random columns, then the fixed ones, then the response."""
@@ -106,6 +117,7 @@ class Problem:
                 point, slope = result.x, objective(result.x)[1]
                 # The slope is in standard errors, roughly. At zero, only a slope that leads inwards counts.
                 if np.abs(np.where(point > 0, slope, slope.clip(max=0))).max() < 5e-3:
+                    point = _polish(point, lambda point: objective(point)[1])
                     return ratios(point), self.solve(ratios(point), reml)
         except LinAlgError:
             pass

@@ -16,7 +16,7 @@ from analysis.standardisation.fit import Standardisation
 from analysis.standardisation.index import Index, unstandardised
 from analysis.standardisation.options import Model
 from analysis.standardisation.part import Part, fit_part
-from analysis.standardisation.reading import Sample, excluded, read_sample
+from analysis.standardisation.reading import Sample, check_table, read_sample
 from analysis.standardisation.records import Records
 from analysis.standardisation.stepwise import Trial
 from analysis.standardisation.terms import parse_term
@@ -103,9 +103,9 @@ def _warnings(sample: Sample, model: Model, parts: Sequence[Part], checks: pd.Da
     if len(lost):
         count, by_reason = lost.records.sum(), lost.groupby("reason", sort=False).records.sum()
         reasons = listing(f"{reason} in {number:,}" for reason, number in by_reason.items())
-        yield f"{count:,} of {count + len(sample.records):,} records were left out: {reasons}."
-    if years := sorted(set(lost.fishing_year.dropna()) - set(parts[0].years)):
-        yield f"The index has no value for {listing(years)}, where every record was left out."
+        yield f"{count:,} of {count + sample.totals.records.sum():,} records were left out: {reasons}."
+        if years := sorted(set(lost.fishing_year.dropna()) - set(parts[0].years)):
+            yield f"The index has no value for {listing(years)}, where every record was left out."
     if model.family == "negative-binomial" and (sample.records.catch % 1).any():
         yield "The negative binomial is for counts, and some catches are not whole numbers. Consider tweedie."
     if both := [text for text in model.candidates if parse_term(text) in model.random_terms]:
@@ -114,26 +114,44 @@ def _warnings(sample: Sample, model: Model, parts: Sequence[Part], checks: pd.Da
         yield f"{check.part} part: " * (len(parts) > 1) + f"{check.message} {check.advice}"
 
 
-def fit_model(table: Any, model: Model) -> Standardisation:
+def _is_on_spark(table: Any) -> bool:
+    return not isinstance(table, pd.DataFrame) and table.get_backend().name == "pyspark"
+
+
+def _fit_parts(table: Any, model: Model, in_engine: bool) -> tuple[Sample, list[Part]]:
+    if in_engine:
+        from analysis.standardisation.engine import sample_in_engine
+
+        sample, design = sample_in_engine(table, model)
+        estimability.check_catches(sample.totals, model)
+        return sample, [fit_part("positive", "lognormal", design, model)]
     sample = read_sample(table, model)
-    records = sample.records
-    estimability.check_catches(records, model)
-    parts = [
-        fit_part(name, family, Design(_positive(records, model) if name == "positive" else records), model)
+    estimability.check_catches(sample.totals, model)
+    return sample, [
+        fit_part(
+            name, family, Design(_positive(sample.records, model) if name == "positive" else sample.records), model
+        )
         for name, family in model.parts.items()
     ]
+
+
+def fit_model(table: Any, model: Model) -> Standardisation:
+    check_table(table, model)
+    in_engine = model.family == "lognormal" and not model.diagnostics and _is_on_spark(table)
+    diagnose = not in_engine and model.diagnostics is not False
+    sample, parts = _fit_parts(table, model, in_engine)
     pieces: dict[Table, list[tuple[str, pd.DataFrame]]] = {}
     for part in parts:
         for result, frame in (
             *_part_tables(part, model),
-            *(_part_diagnostics(part, model, sample) if model.diagnostics else ()),
+            *(_part_diagnostics(part, model, sample) if diagnose else ()),
         ):
             if len(frame):
                 pieces.setdefault(result, []).append((part.name, frame))
     frames = {result: _stacked(found) for result, found in pieces.items()}
 
     index = reduce(Index.times, (part.index for part in parts))
-    by_vessel = diagnostics.vessel_log_se(parts) if model.diagnostics else np.nan
+    by_vessel = diagnostics.vessel_log_se(parts) if diagnose else np.nan
     frames[tables.CPUE_INDEX] = index.table().assign(
         records=parts[0].counts,
         vessel_cv=np.sqrt(np.expm1(np.square(by_vessel))),
@@ -141,9 +159,9 @@ def fit_model(table: Any, model: Model) -> Standardisation:
         fishery=sample.fishery,
     )
     frames[tables.INDEX_COVARIANCE] = index.covariance_table()
-    frames[tables.UNSTANDARDISED] = unstandardised(records, model.effort, model.zero_catch_kg)
-    unused = (records.catch == 0) & (len(parts[0].design) < len(records))
-    frames[tables.EXCLUSION] = pd.concat([sample.exclusions, excluded(records, "catch_kg is zero", unused)])
-    if model.diagnostics:
-        frames[tables.TOW_LENGTH] = diagnostics.rate_by_tow_length(records)
+    frames[tables.UNSTANDARDISED] = unstandardised(sample.totals, bool(model.zero_catch_kg))
+    zeros = (sample.totals.records - parts[0].counts).reset_index().assign(reason="catch_kg is zero", catch_kg=0.0)
+    frames[tables.EXCLUSION] = pd.concat([sample.exclusions, zeros[zeros.records > 0]])
+    if diagnose:
+        frames[tables.TOW_LENGTH] = diagnostics.rate_by_tow_length(sample.records)
     return Standardisation(model, frames, list(_warnings(sample, model, parts, frames[tables.CHECK])), parts)

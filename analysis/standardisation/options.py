@@ -70,7 +70,10 @@ class Model(Options):
         None, gt=0, description="For lognormal and gamma, a catch to stand in for zeros."
     )
     tweedie_power: float | None = Field(None, gt=1, lt=2, description="Estimated by profile likelihood if absent.")
-    diagnostics: bool = Field(True, description="False: leave out the tables that need a pass over every record.")
+    diagnostics: bool | None = Field(
+        None,
+        description="Whether to make the tables that need every record. True if absent, but for lognormal on Spark.",
+    )
     relationship: str = Field(
         "",
         exclude=True,
@@ -160,7 +163,7 @@ class Model(Options):
 
     @property
     def extras(self) -> list[str]:
-        return [name for name in (EXTRAS if self.diagnostics else ["vessel_id"]) if name not in self.columns]
+        return [name for name in (["vessel_id"] if self.diagnostics is False else EXTRAS) if name not in self.columns]
 
     def check_columns(self, is_number: Mapping[str, bool]) -> None:
         check_columns(self.all_terms, is_number)

@@ -96,6 +96,7 @@ class Part:
 
     def to_statsmodels(self) -> Any:
         columns = self.estimate.columns
+        self.design.chunks()  # raises if the records stayed in the engine
         if len(self.design) * columns.rank > MOST_DENSE_CELLS:
             raise CpueError(
                 f"statsmodels needs the whole design matrix, and {len(self.design):,} records by {columns.rank:,} "

@@ -1,6 +1,6 @@
 """A model's records, from an Ibis table or a DataFrame. The only module here that sees a database."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +26,7 @@ class Sample:
     exclusions: pd.DataFrame
     fishery: str | None
     ids: pa.ChunkedArray | None
+    totals: pd.DataFrame  # by year, as `_totals` makes them
 
     def event_ids(self, records: Records) -> Any:
         """Those of some of the records, or else their places in the table."""
@@ -121,18 +122,47 @@ def _collect(batches: pa.RecordBatchReader, needed: list[str]) -> tuple[Records,
     return Records(columns), pa.chunked_array(ids) if ids else None
 
 
-def _faults(records: Records, model: Model) -> Iterable[tuple[str, np.ndarray]]:
-    """Each reason to leave a record out, with the records to which it applies."""
-    for name in model.columns:
-        column = records.columns[name]
-        yield f"{name} is missing", column.codes < 0 if isinstance(column, Category) else ~np.isfinite(column)
+def requirements(model: Model) -> list[tuple[str, str]]:
+    """Each column and fault for which a record is left out, in order."""
     logged = [factor.column for term in model.all_terms for factor in term.factors if factor.logged]
-    for name in dict.fromkeys([*filter(None, [model.effort]), *logged]):
-        yield f"{name} is not positive", records.numbers(name) <= 0
-    yield "catch_kg is negative", records.catch < 0
+    positive = dict.fromkeys([*filter(None, [model.effort]), *logged])
+    missing = [(name, "is missing") for name in model.columns]
+    return [*missing, *((name, "is not positive") for name in positive), ("catch_kg", "is negative")]
 
 
-def excluded(records: Records, reason: str, which: np.ndarray) -> pd.DataFrame:
+def _fault(records: Records, name: str, fault: str) -> np.ndarray:
+    column = records.columns[name]
+    if fault == "is missing":
+        return column.codes < 0 if isinstance(column, Category) else ~np.isfinite(column)
+    return records.numbers(name) < 0 if fault == "is negative" else records.numbers(name) <= 0
+
+
+def no_records_left(exclusions: pd.DataFrame) -> EstimationError:
+    last = exclusions[exclusions.reason == exclusions.reason.iloc[-1]]
+    return EstimationError(
+        f"No record is left to model: {last.reason.iloc[0]} in all {last.records.sum():,} that remained. "
+        "Load that column, or leave it out of the model."
+    )
+
+
+def _totals(records: Records, model: Model) -> pd.DataFrame:
+    catch, total = records.catch, records.year.sums
+    effort = records.numbers(model.effort) if model.effort else np.ones(len(records))
+    kept = np.where(catch > 0, catch, model.zero_catch_kg or 0) / effort
+    columns = {
+        "records": records.year.counts(),
+        "positives": total(catch > 0).astype(int),
+        "catch_kg": total(catch),
+        "effort": total(effort),
+        "rate": total(catch / effort),
+        "log_rate": total(np.log(kept, where=kept > 0, out=kept)),
+        "least": catch.min(),
+        "most": catch.max(),
+    }
+    return pd.DataFrame(columns, pd.Index(records.year.labels.astype(int), name="fishing_year"))
+
+
+def _excluded(records: Records, reason: str, which: np.ndarray) -> pd.DataFrame:
     """Rows of results.model_exclusion."""
     years = np.array([*records.year.labels, None])[records.year.codes[which]]
     rows = pd.DataFrame({"reason": reason, "fishing_year": pd.array(years, "Int64"), "catch": records.catch[which]})
@@ -142,20 +172,17 @@ def excluded(records: Records, reason: str, which: np.ndarray) -> pd.DataFrame:
 
 def _complete(records: Records, model: Model) -> tuple[Records, pd.DataFrame]:
     keep = np.ones(len(records), dtype=bool)
-    tallies = [excluded(records, "", ~keep)]
-    for reason, faulty in _faults(records, model):
-        if (faulty & keep).any():
-            tallies.append(excluded(records, reason, faulty & keep))
+    tallies = []
+    for name, fault in requirements(model):
+        if (faulty := _fault(records, name, fault) & keep).any():
+            tallies.append(_excluded(records, f"{name} {fault}", faulty))
             keep &= ~faulty
             if not keep.any():
-                raise EstimationError(
-                    f"No record is left to model: {reason} in all {tallies[-1].records.sum():,} that remained. "
-                    "Load that column, or leave it out of the model."
-                )
-    return records.where(keep), pd.concat(tallies[1:] or tallies, ignore_index=True)
+                raise no_records_left(tallies[-1])
+    return records.where(keep), pd.concat(tallies, ignore_index=True) if tallies else pd.DataFrame()
 
 
-def read_sample(table: Any, model: Model) -> Sample:
+def check_table(table: Any, model: Model) -> None:
     if isinstance(table, pd.DataFrame):
         is_number = {str(name): table[name].dtype.kind in "iufM" for name in table.columns}
     else:
@@ -164,7 +191,10 @@ def read_sample(table: Any, model: Model) -> Sample:
         if not is_number.get(name):
             raise SettingsError(f"The table needs a column of numbers named {name}, as marts.fishery_effort has.")
     model.check_columns(is_number)
-    names = model.columns + [name for name in model.extras if name in is_number]
+
+
+def read_sample(table: Any, model: Model) -> Sample:
+    names = model.columns + [name for name in model.extras if name in table.columns]
     if isinstance(table, pd.DataFrame):
         batches, fishery = _from_frame(table, names, model.fishery)
     else:
@@ -175,4 +205,5 @@ def read_sample(table: Any, model: Model) -> Sample:
     records, ids = _collect(batches, model.columns)
     if not all(isinstance(year, int) for year in records.year.labels):
         raise SettingsError("fishing_year must hold whole numbers.")
-    return Sample(*_complete(records, model), fishery, ids)
+    records, exclusions = _complete(records, model)
+    return Sample(records, exclusions, fishery, ids, _totals(records, model))

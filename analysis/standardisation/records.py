@@ -76,6 +76,9 @@ class Records:
     def catch(self) -> np.ndarray:
         return self.numbers("catch_kg")
 
+    def catch_rate(self, per: str | None) -> np.ndarray:
+        return self.catch / self.numbers(per) if per else self.catch
+
 
 def label_order(labels: Sequence[object]) -> list[int]:
     """Positions in sorted order, with text that is a whole number sorted as one."""

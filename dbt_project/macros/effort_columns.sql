@@ -49,7 +49,7 @@
 {% macro day_columns(events) %}
     {%- set how = groomed_columns() -%}
     {%- for column in covariate_columns() -%}
-        {%- do how.update({adapter.quote(column.name): 'commonest' if column.is_string() else 'avg'}) -%}
+        {%- do how.update({adapter.quote(column.name): 'avg' if 'double' in column.dtype | lower else 'commonest'}) -%}
     {%- endfor -%}
     {%- for name, way in how.items() -%}
         {%- set value = events ~ '.' ~ name %}

@@ -4,10 +4,16 @@
 {% macro default__days_between(earlier, later) -%}
     date_diff('day', cast({{ earlier }} as date), cast({{ later }} as date))
 {%- endmacro %}
+{% macro spark__days_between(earlier, later) -%}
+    datediff(cast({{ later }} as date), cast({{ earlier }} as date))
+{%- endmacro %}
 
 {% macro hours_between(earlier, later) %}{{ return(adapter.dispatch('hours_between')(earlier, later)) }}{% endmacro %}
 {% macro default__hours_between(earlier, later) -%}
     (date_diff('second', {{ earlier }}, {{ later }}) / 3600)
+{%- endmacro %}
+{% macro spark__hours_between(earlier, later) -%}
+    ((unix_seconds({{ later }}) - unix_seconds({{ earlier }})) / 3600)
 {%- endmacro %}
 
 {# The commonest value, and the lowest of several that tie. #}
@@ -15,14 +21,23 @@
 {% macro default__commonest(value) -%}
     case when min({{ value }}) = max({{ value }}) then min({{ value }}) else mode({{ value }} order by {{ value }}) end
 {%- endmacro %}
+{% macro spark__commonest(value) -%}
+    mode({{ value }}, true)
+{%- endmacro %}
 
 {# In a select list: one row for each whole number from first to last. #}
 {% macro each_integer(first, last) %}{{ return(adapter.dispatch('each_integer')(first, last)) }}{% endmacro %}
 {% macro default__each_integer(first, last) -%}
     unnest(generate_series(cast({{ first }} as bigint), cast({{ last }} as bigint)))
 {%- endmacro %}
+{% macro spark__each_integer(first, last) -%}
+    explode(sequence(cast({{ first }} as bigint), cast({{ last }} as bigint)))
+{%- endmacro %}
 
 {% macro without_leading_zeros(text) %}{{ return(adapter.dispatch('without_leading_zeros')(text)) }}{% endmacro %}
 {% macro default__without_leading_zeros(text) -%}
     ltrim({{ text }}, '0')
+{%- endmacro %}
+{% macro spark__without_leading_zeros(text) -%}
+    trim(leading '0' from {{ text }})
 {%- endmacro %}

@@ -4,14 +4,20 @@ swap the two by renaming, and query the catalogue for each, which takes longer t
 #}
 
 {% materialization table, adapter='duckdb' %}
-    {{ return(replace_relation('table')) }}
+    {#- After a build on Spark, each table is a view of the files that Spark wrote for it. -#}
+    {% set built = env_var('CPUE_SPARK_TABLES', '') %}
+    {% if built %}
+        {% set files = built ~ '/' ~ this.schema ~ '.db/' ~ this.identifier ~ '/*.parquet' %}
+        {{ return(replace_relation('view', "select * from read_parquet('" ~ files | replace("'", "''") ~ "')")) }}
+    {% endif %}
+    {{ return(replace_relation('table', sql)) }}
 {% endmaterialization %}
 
 {% materialization view, adapter='duckdb' %}
-    {{ return(replace_relation('view')) }}
+    {{ return(replace_relation('view', sql)) }}
 {% endmaterialization %}
 
-{% macro replace_relation(type) %}
+{% macro replace_relation(type, query) %}
     {% set existing, relation = load_cached_relation(this), this.incorporate(type=type) %}
     {% if existing and existing.type != type %}
         {% do adapter.drop_relation(existing) %}
@@ -19,7 +25,7 @@ swap the two by renaming, and query the catalogue for each, which takes longer t
     {{ run_hooks(pre_hooks) }}
     {% call statement('main') %}
         create or replace {{ type }} {{ relation }} as (
-            {{ sql }}
+            {{ query }}
         );
         {{ comments(relation) }}
     {% endcall %}

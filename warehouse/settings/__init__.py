@@ -3,7 +3,7 @@
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -24,6 +24,8 @@ class Settings(Section):
     fishing_year_start_month: int = Field(
         10, ge=1, le=12, description="A fishing year starts in this month and is named for the year in which it ends."
     )
+    engine: Literal["duckdb", "spark"] = Field("duckdb", description="What builds the marts.")
+    spark: dict[str, str] = Field({}, description='Spark\'s own settings, such as `"spark.master"`. Local if absent.')
     midwater_on_bottom_m: float = Field(5, description="A midwater tow this close to the seabed is method MB.")
     utc_offset_h: float | None = Field(
         None, ge=-12, le=14, description="Hours by which logbook clocks are ahead of UTC. By longitude if absent."

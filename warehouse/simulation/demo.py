@@ -28,14 +28,14 @@ def _annual_catch(depletion: pd.Series) -> pd.DataFrame:
     return catch.round().rename_axis("year").reset_index(name="catch_t")
 
 
-def write_demo(project: Project) -> None:
+def write_demo(project: Project, tows: int = 24_000) -> None:
     """Write the demo, or leave one that is already there, with any edits. Nothing else is ever overwritten."""
     data, truth = project.root / "data", project.root / "truth"
     if project.settings_file.exists() and project.settings_file.read_bytes().startswith(MARK):
         return
     if any(path.exists() for path in (project.settings_file, project.database, data, truth)):
         raise SettingsError(f"{project.root} already holds a project. Give `cpue demo` a new folder.")
-    fleet = simulate_fleet()
+    fleet = simulate_fleet(tows)
     extract = simulate_extract(fleet)
     data.mkdir(parents=True)
     truth.mkdir()

@@ -1,0 +1,195 @@
+"""A design whose records stay in the engine. Each table of sums is one GROUP BY, through Ibis."""
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import product
+from operator import mul
+from typing import Any
+
+import ibis
+import numpy as np
+import pandas as pd
+
+from analysis.standardisation.blocks import Block
+from analysis.standardisation.design import Design
+from analysis.standardisation.factors import Curve, Formula, Levels, category, encode_number
+from analysis.standardisation.moments import Moment
+from analysis.standardisation.options import Model
+from analysis.standardisation.reading import Sample, core_records, no_records_left, requirements
+from analysis.standardisation.records import Records, label_order
+from analysis.standardisation.terms import Factor, Term, is_label
+from warehouse.errors import CpueError, EstimationError
+
+
+def _number(column: Any) -> Any:
+    return (
+        column.cast("timestamp").epoch_seconds().cast("float64") / 86_400
+        if column.type().is_temporal()
+        else column.cast("float64")
+    )
+
+
+def _value(table: Any, factor: Factor) -> Any:
+    return _number(table[factor.column]).ln() if factor.logged else _number(table[factor.column])
+
+
+def _place(factor: Factor, breaks: Sequence[float], x: Any) -> Any:
+    if factor.function == "bins":
+        return (x / factor.size).round(9).floor()
+    return sum(((x > edge).cast("int32") for edge in breaks), (0 * x).cast("int32"))
+
+
+def _row(table: Any, *aggregates: Any) -> list[Any]:
+    return [
+        column[0].as_py()
+        for column in table.aggregate({f"a{i}": a for i, a in enumerate(aggregates)}).to_pyarrow().columns
+    ]
+
+
+class EngineValues:
+    def __init__(self, table: Any, factor: Factor) -> None:
+        self._table, self._factor = table.select(x=_value(table, factor)), factor
+
+    def bounds(self) -> tuple[float, float]:
+        low, high = _row(self._table, self._table.x.min(), self._table.x.max())
+        return low, high
+
+    def mean(self, formula: Formula) -> float:
+        return _row(self._table, formula(self._table.x).mean())[0]
+
+    def quantiles(self, shares: np.ndarray) -> np.ndarray:
+        return np.array(_row(self._table, self._table.x.quantile(shares.tolist()))[0])
+
+    def places(self, breaks: Sequence[float]) -> np.ndarray:
+        return np.sort(self._table.select(p=_place(self._factor, breaks, self._table.x)).distinct().to_pyarrow()["p"])
+
+
+class EngineDesign(Design):
+    def __init__(self, table: Any, size: int) -> None:
+        super().__init__(Records({}))
+        self._table, self._size = table, size
+        self._columns: dict[Curve, list[Any]] = {}
+        self._keys: dict[Levels, tuple[list[Any], list[tuple[Any, ...]]]] = {}  # what to group by, and each level's key
+
+    def __len__(self) -> int:
+        return self._size
+
+    def chunks(self) -> Any:
+        raise CpueError("This model was fitted in the engine, so its records are not here. Set diagnostics = true.")
+
+    def _encoding(self, factor: Factor, centred: bool) -> Levels | Curve:
+        column = self._table[factor.column]
+        if not factor.needs_number and (
+            is_label(factor.column)
+            or not (column.type().is_numeric() or column.type().is_temporal())
+            or column.type().is_boolean()
+        ):
+            labels = self._table.select(factor.column).distinct().to_pyarrow()[0].to_pylist()
+            labels = [int(label) if isinstance(label, float) and label.is_integer() else label for label in labels]
+            encoded = category(factor.column, [labels[i] for i in label_order(labels)])
+            self._keys[encoded] = [column], [(key,) for key in encoded.keys]
+            return encoded
+        number = encode_number(factor, EngineValues(self._table, factor), centred)
+        if isinstance(number, Levels):
+            self._keys[number] = (
+                [_place(factor, number.breaks, _value(self._table, factor))],
+                [(key,) for key in number.keys],
+            )
+        elif number.formula:
+            self._columns[number] = number.formula(_value(self._table, factor))
+        return number
+
+    def _merged(self, block: Block) -> Levels:
+        merged = super()._merged(block)
+        keys = [[self._keys[levels][1][i] for i in places] for levels, places in block.places.items()]
+        groups = [group for levels in block.levels for group in self._keys[levels][0]]
+        self._keys[merged] = groups, [sum(parts, ()) for parts in zip(*keys, strict=True)]
+        return merged
+
+    def log_rate(self, per: str | None) -> tuple[Block, float]:
+        rate = (
+            _number(self._table.catch_kg) / _number(self._table[per]) if per else _number(self._table.catch_kg)
+        ).ln()
+        centre, curve = _row(self._table, rate.mean())[0], Curve(1, lambda records: np.zeros((1, 0)))
+        self._columns[curve] = [rate - centre]
+        return Block(Term("log catch rate", ()), curves=(curve,)), centre
+
+    def _moment(self, moment: Moment) -> np.ndarray:
+        keys = {
+            f"k{i}_{j}": key for i, levels in enumerate(moment.levels) for j, key in enumerate(self._keys[levels][0])
+        }
+        names = [[f"c{curve.serial}_{j}" for j in range(curve.width)] for curve in moment.curves]
+        columns = {
+            name: column
+            for own, curve in zip(names, moment.curves, strict=True)
+            for name, column in zip(own, self._columns[curve], strict=True)
+        }
+        rows = self._table.select(keys | columns) if keys or columns else self._table
+        sums = [
+            reduce(mul, (rows[name] for name in factors)).sum() if factors else rows.count()
+            for factors in product(*names)
+        ]
+        found = rows.aggregate({f"s{i}": total for i, total in enumerate(sums)}, by=list(keys)).to_pyarrow()
+        cells: np.ndarray = np.zeros(len(found), np.intp)
+        for i, levels in enumerate(moment.levels):
+            groups, known = self._keys[levels]
+            place = {key: code for code, key in enumerate(known)}
+            seen = zip(*(found[f"k{i}_{j}"].to_pylist() for j in range(len(groups))), strict=True)
+            cells = cells * len(known) + [place[key] for key in seen]
+        total = np.zeros((moment.width, moment.cells))
+        total[:, cells] = [found[f"s{i}"].to_numpy() for i in range(moment.width)]
+        return total.reshape(moment.shape)
+
+    def moments(self, tables: Sequence[Moment], weights: np.ndarray | None) -> list[np.ndarray]:
+        assert weights is None
+        return [self._moment(table) for table in tables]
+
+    def years_by_vessel(self) -> np.ndarray | None:
+        if "vessel_id" not in self._table.columns:
+            return None
+        counts = self._table.group_by("fishing_year", "vessel_id").aggregate(n=self._table.count()).to_pandas()
+        wide = counts.pivot(index="fishing_year", columns="vessel_id", values="n").fillna(0)
+        return wide.loc[:, wide.columns.notna()].to_numpy() if wide.columns.notna().any() else None
+
+
+def _fault(table: Any, name: str, fault: str) -> Any:
+    column = table[name]
+    if fault == "is missing":
+        return column.isnull() | column.isnan() | column.isinf() if column.type().is_floating() else column.isnull()
+    return _number(column) < 0 if fault == "is negative" else _number(column) <= 0
+
+
+def sample_in_engine(table: Any, model: Model) -> tuple[Sample, Design]:
+    """The counts and sums that `read_sample` makes from records, and the design of the positive catches."""
+    table, fishery = core_records(table, model.fishery)
+    reasons = {f"{name} {fault}": _fault(table, name, fault) for name, fault in requirements(model)}
+    judged = table.mutate(_reason=ibis.cases(*((faulty, reason) for reason, faulty in reasons.items())))
+    catch, effort = _number(judged.catch_kg), _number(judged[model.per]) if model.per else ibis.literal(1.0)
+    usable = judged["_reason"].isnull()
+    kept = (catch > 0).ifelse(catch, model.zero_catch_kg or 0.0)
+    sums = judged.group_by("_reason", "fishing_year").aggregate(
+        records=judged.count(),
+        positives=judged.count(where=catch > 0),
+        catch_kg=catch.sum().fill_null(0),
+        effort=(effort + 0 * catch).sum(),
+        rate=usable.ifelse(catch / effort, 0).sum(),
+        log_rate=(usable & (kept > 0)).ifelse(kept / effort, 1).ln().sum(),
+        least=catch.min(),
+        most=catch.max(),
+    )
+    rows = sums.to_pandas().rename(columns={"_reason": "reason"}).astype({"fishing_year": "Int64"})
+    rows = rows.assign(order=rows.reason.map(list(reasons).index, na_action="ignore")).sort_values(
+        ["order", "fishing_year"]
+    )
+    exclusions, totals = rows[rows.reason.notna()], rows[rows.reason.isna()]
+    if rows.empty:
+        raise EstimationError("There are no records to model.")
+    exclusions = exclusions[["reason", "fishing_year", "records", "catch_kg"]]
+    if totals.empty:
+        raise no_records_left(exclusions)
+    totals = totals.drop(columns=["reason", "order"]).astype({"fishing_year": int}).set_index("fishing_year")
+    positive = judged.filter(usable & (kept > 0)).mutate(
+        catch_kg=(ibis._.catch_kg > 0).ifelse(ibis._.catch_kg, model.zero_catch_kg or 0.0)
+    )
+    size = totals.records.sum() if model.zero_catch_kg else totals.positives.sum()
+    return Sample(Records({}), pd.DataFrame(exclusions), fishery, None, totals), EngineDesign(positive, int(size))
