@@ -30,13 +30,11 @@ cannot differ from what was done.
     {%- endfor %}
 {%- endmacro %}
 
-{# The rows of `records` that none of these rules drops. #}
+{# The rows of `records` that none of these rules drops. With `not exists`, DuckDB would first copy every row. #}
 {% macro surviving(records, rules) -%}
     select records.* from {{ records }} as records
-    where not exists (
-        select 1 from ({{ changes_of(rules) }}) as changes
-        where changes.record_id = records.record_id and changes.action = 'dropped'
-    )
+    anti join (select record_id from ({{ changes_of(rules) }}) as changes where action = 'dropped') as dropped
+        on records.record_id = dropped.record_id
 {%- endmacro %}
 
 {# Effort with these rules' corrections made. `types` has the type of each column that they may change. #}

@@ -24,9 +24,13 @@ swap the two by renaming, and query the catalogue for each, which takes longer t
     {% endif %}
     {{ run_hooks(pre_hooks) }}
     {% call statement('main') %}
+        {#- For where DuckDB misjudges a filter, and so would hold the larger side of a join in memory. #}
+        {% set as_written = model.config.meta.get('joins_as_written') %}
+        {{ "set disabled_optimizers = 'join_order,build_side_probe_side';" if as_written }}
         create or replace {{ type }} {{ relation }} as (
             {{ query }}
         );
+        {{ 'reset disabled_optimizers;' if as_written }}
         {{ comments(relation) }}
     {% endcall %}
     {{ run_hooks(post_hooks) }}

@@ -1,4 +1,4 @@
-{{ config(meta={'has_covariates': true}) }}
+{{ config(meta={'has_covariates': true, 'joins_as_written': true}) }}
 
 {% set by_tows = ['method', 'target_species', 'stat_area', 'subarea'] %}
 

@@ -13,10 +13,7 @@ select
     catches.species,
     catches.catch_kg
 from catches
-where not exists (
-    select 1 from repeats
-    where repeats.record_id = catches.record_id
-)
+anti join repeats on catches.record_id = repeats.record_id
 union all
 select
     catches.event_id,

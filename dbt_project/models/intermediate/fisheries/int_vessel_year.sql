@@ -1,3 +1,5 @@
+{{ config(meta={'joins_as_written': true}) }}
+
 with vessel_years as (
     select
         fishery,

@@ -1,7 +1,4 @@
 {{ config(materialized='view', meta={'has_covariates': true}) }}
 
 select effort.* from {{ ref('stg_effort') }} as effort
-where not exists (
-    select 1 from {{ ref('int_effort_dropped') }} as dropped
-    where dropped.record_id = effort.record_id
-)
+anti join {{ ref('int_effort_dropped') }} as dropped on effort.record_id = dropped.record_id

@@ -9,7 +9,4 @@ select
     catches.source_line
 from {{ ref('stg_catch') }} as catches
 left join {{ ref('rule_negative_weight') }} as negatives on catches.record_id = negatives.record_id
-where not exists (
-    select 1 from {{ ref('int_catch_dropped') }} as dropped
-    where dropped.record_id = catches.record_id
-)
+anti join {{ ref('int_catch_dropped') }} as dropped on catches.record_id = dropped.record_id

@@ -1,4 +1,4 @@
-{{ config(meta={'has_covariates': true}) }}
+{{ config(meta={'has_covariates': true, 'joins_as_written': true}) }}
 
 with records as (
     select * from {{ ref('int_fishery_record') }}

@@ -20,7 +20,10 @@ swept as (
         *,
         coalesce(
             swept_area_km2,
-            1.852 * greatest(distance_nm, 0) * case width when 'doorspread' then doorspread_m else wingspread_m end / 1000
+            1.852
+            * greatest(distance_nm, 0)
+            * case width when 'doorspread' then doorspread_m else wingspread_m end
+            / 1000
         ) as swept_km2
     from stations
 )
