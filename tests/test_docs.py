@@ -1,0 +1,169 @@
+"""The manual's commands and code run, what it prints is what they print, and its reference is up to date."""
+
+import argparse
+import re
+import runpy
+import shlex
+import shutil
+import tomllib
+from contextlib import chdir
+from pathlib import Path
+
+import pytest
+
+import analysis
+from analysis.cli import parser
+from analysis.report.trust import CHECKS
+from tests.support import ROOT, append, copy_of, cpue, rows
+from warehouse.settings import Settings
+from warehouse.settings.section import validated
+
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+
+
+def read(page):
+    return (DOCS / page).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    found = [text for kind, text in FENCE.findall(read(page)) if kind == language]
+    assert found
+    return found
+
+
+def commands(script):
+    """Each command's words. A line that starts with a space continues the one above."""
+    return [shlex.split(line, comments=True) for line in re.split(r"\n(?! )", script.strip())]
+
+
+def run(words, folder):
+    """A `cpue` command, as if typed in `folder`."""
+    assert words[0] == "cpue"
+    project = words[words.index("--project") + 1] if "--project" in words else "."
+    with chdir(folder):
+        return cpue(project, *words[1:]).out
+
+
+@pytest.fixture(scope="session")
+def tutorial(built):
+    """The tutorial, followed block by block. What each shell block printed is kept, by its place on the page."""
+
+    def follow(home):
+        folder, settings = home, ""
+        for place, (kind, text) in enumerate(FENCE.findall(read("tutorial.md"))):
+            if kind == "toml":
+                settings += text
+                (folder / "cpue.toml").write_text(settings, encoding="utf-8")
+            for words in commands(text) if kind == "sh" else ():
+                if words[0] == "cp":
+                    shutil.copy(ROOT / words[1], folder / words[2])
+                elif words[0] == "cd":
+                    folder /= words[1]
+                else:
+                    append(home / f"{place}.txt", run(words, folder))
+
+    return built("tutorial", follow)
+
+
+def test_the_tutorial_prints_what_it_shows(tutorial):
+    shown = [(place, text) for place, (kind, text) in enumerate(FENCE.findall(read("tutorial.md"))) if kind == "text"]
+    assert len(shown) > 3
+    for place, text in shown:
+        assert text in (tutorial / f"{place - 1}.txt").read_text(encoding="utf-8")
+    assert (tutorial / "hake/logbook.csv").read_text(encoding="utf-8").startswith(blocks("tutorial.md", "csv")[0])
+    assert (tutorial / "hake/output/exports/hake_delta_casal2.csl2").is_file()
+
+
+def test_the_readme_takes_a_logbook_to_an_export(tutorial, tmp_path):
+    init, *rest = commands(blocks(ROOT / "README.md", "sh")[1])
+    run(init, tmp_path)
+    assert "hake_lognormal" in tomllib.loads((tmp_path / "hake/cpue.toml").read_text(encoding="utf-8"))["model"]
+    # The tutorial's project stands in for the reader's edits. Its second model would only add figures to draw.
+    shutil.copytree(tutorial / "hake", tmp_path / "hake", dirs_exist_ok=True)
+    (tmp_path / "hake/cpue.toml").write_text("".join(blocks("tutorial.md", "toml")[:2]), encoding="utf-8")
+    *_, export = [run(words, tmp_path) for words in rest]
+    assert [line.split()[0] for line in export.splitlines()[1:]] == [*map(str, range(1990, 1998)), "-9999"]
+
+
+def test_the_python_guide_runs(demo, tmp_path, monkeypatch, capsys):
+    shutil.copytree(demo, tmp_path / "demo", ignore=shutil.ignore_patterns("output", ".cpue"))
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for code in blocks("python.md", "python"):
+        exec(code, names)
+    assert sorted(names["stored"].value) == pytest.approx(sorted(names["fit"].index.value))
+    assert names["shape"].estimates["shape"].item() == pytest.approx(0.5, abs=0.2)
+    assert "Did you mean 'vessel_id'?" in capsys.readouterr().out
+    assert Path("index.png").is_file()
+    assert all(f"analysis.{name}(" in read("python.md") for name in analysis.__all__)
+
+
+def test_the_guides_commands_and_queries_run_on_the_demo(demo, tmp_path):
+    project = copy_of(demo, tmp_path)
+    for script in (*blocks("report.md", "sh"), *blocks("data-managers.md", "sh")):
+        for words in commands(script):
+            assert run(words, project) or words == ["cpue", "refresh"]
+    for sql in blocks("data-managers.md", "sql"):
+        assert rows(project, sql)
+
+
+@pytest.mark.parametrize("page", ["data-managers.md", "report.md", "reference/grooming.md"])
+def test_settings_shown_are_valid(page):
+    for text in blocks(page, "toml"):
+        assert validated(Settings, tomllib.loads(text)) != Settings()
+
+
+def test_the_published_examples_run(tutorial, tmp_path):
+    """As one project, so that dbt starts once, and with the dbt project already parsed."""
+    shutil.copytree(tutorial / "hake/.cpue/refresh", tmp_path / ".cpue/refresh")
+    for example in (ROOT / "examples/scampi", ROOT / "examples/bay_of_plenty"):
+        for file in example.glob("*.csv"):
+            shutil.copy(file, tmp_path)
+        append(tmp_path / "cpue.toml", (example / "cpue.toml").read_text(encoding="utf-8"))
+    cpue(tmp_path, "refresh")
+    cpue(tmp_path, "fit")
+    assert rows(tmp_path, "select count(*) from results.production_estimate where b0_t > 0") == [(5,)]
+    assert rows(tmp_path, "select year from results.extreme_year where direction = 'low'") == [(1985,)]
+
+
+def test_the_reference_is_up_to_date():
+    for path, text in runpy.run_path(str(DOCS / "generate.py"))["pages"]().items():
+        assert read(path) == text, "Run: python docs/generate.py"
+
+
+def test_the_reference_has_every_curated_table(demo):
+    tables = rows(demo, "select table_schema || '.' || table_name from information_schema.tables")
+    curated = {name for (name,) in tables if name.startswith(("raw.", "marts.", "results."))}
+    assert curated == set(re.findall(r"`((?:raw|marts|results)\.\w+)`", read("reference/tables.md")))
+
+
+def test_every_command_and_option_is_documented():
+    (choices,) = (action.choices for action in parser()._actions if isinstance(action, argparse._SubParsersAction))
+    page = read("commands.md")
+    assert set(re.findall(r"^\| `cpue (\w+)", page, re.MULTILINE)) == set(choices)
+    options = {option for command in choices.values() for option in re.findall(r"--[a-z-]+", command.format_help())}
+    assert set(re.findall(r"--[a-z][a-z-]+", page)) == {*options, "--version"}
+
+
+def test_every_saved_query_and_trust_check_is_documented():
+    assert all(f"`{query.stem}`" in read("data-managers.md") for query in (ROOT / "sql").glob("*.sql"))
+    stated = dict(re.findall(r"^\| `(\w+)` \|.*\| (at (?:least|most) \S+) \|$", read("report.md"), re.MULTILINE))
+    words = {"minimum": "at least", "maximum": "at most"}
+    assert stated == {name: f"{words[check.limit_is]} {check.limit:{check.style}}" for name, check in CHECKS.items()}
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", FENCE.sub("", read(page)), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_relative_links_resolve(page):
+    prose = re.sub(r"`[^`\n]*`", "", FENCE.sub("", read(page)))
+    for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", prose):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
