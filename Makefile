@@ -2,13 +2,19 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/installed
 
-.PHONY: demo test lint install
+.PHONY: demo test test-spark bench lint install
 
 demo: $(READY)
 	$(BIN)/cpue demo demo
 
 test: lint
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
+
+test-spark: $(READY)-spark
+	$(BIN)/pytest -q -m spark tests/test_spark.py
+
+bench: $(READY)-bench
+	$(BIN)/python -m benchmarks
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -23,4 +29,8 @@ $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c "import sys; sys.exit('cpue needs Python 3.11 or later: set PYTHON' if sys.version_info < (3, 11) else 0)"
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	@touch $@
+
+$(READY)-%: $(READY)
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[$*]"
 	@touch $@

@@ -127,7 +127,7 @@ class Problem:
 
 
 class Mixed(Lognormal):
-    """Terms are compared by ML, and the final model is fitted by REML (Phillips & Livingston 2004)."""
+    """Terms are compared by ML, and the final model is fitted by REML."""
 
     def __init__(self, design: Design, per: str | None, random: Sequence[Term]) -> None:
         super().__init__(design, per)

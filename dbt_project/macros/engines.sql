@@ -41,3 +41,6 @@
 {% macro spark__without_leading_zeros(text) -%}
     trim(leading '0' from {{ text }})
 {%- endmacro %}
+
+{# DuckDB reads a deep stack of views faster than it could write them. Spark plans the whole stack again at each use. #}
+{% macro view_or_stage() %}{{ return('table' if target.type == 'spark' else 'view') }}{% endmacro %}

@@ -1,0 +1,111 @@
+"""The demo on both engines."""
+
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from tests.support import ROOT, cpue, frame, rows
+from warehouse.project import Project
+from warehouse.simulation.demo import write_demo
+
+pytestmark = pytest.mark.spark
+
+# The demo's own analyses give way to these: one fitted in the engine, one mixed, and one whose records are fetched.
+ANALYSES = """
+[[source]]
+table = "area"
+path = "areas.geojson"
+
+[model.stepwise]
+fishery = "hake"
+candidates = ["vessel_id", "poly(bottom_depth_m, 2)", "crew"]
+
+[model.mixed]
+fishery = "hake_daily"
+terms = ["month", "quantiles(duration_h, 3)"]
+random = ["vessel_id/method"]
+
+[model.gamma]
+fishery = "hoki"
+family = "gamma"
+diagnostics = false
+
+[comparison.shape]
+cpue = "stepwise"
+reference = "autumn"
+"""
+POLYGON = {"type": "Polygon", "coordinates": [[[176, -43.5], [-178, -43], [-178, -42], [176, -42]]]}
+AREAS = json.dumps({"type": "Feature", "properties": {"name": "north"}, "geometry": POLYGON})
+RUN = "import sys; from analysis.cli import main; sys.exit(main(['refresh']) or main(['fit']))"
+# Spark's planning, not its work, is what takes the time on so little data.
+SMALL = """
+spark."spark.sql.shuffle.partitions" = "1"
+spark."spark.sql.adaptive.enabled" = "false"
+spark."spark.sql.codegen.wholeStage" = "false"
+spark."spark.sql.codegen.factoryMode" = "NO_CODEGEN"
+spark."spark.sql.constraintPropagation.enabled" = "false"
+spark."spark.driver.extraJavaOptions" = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+"""
+
+
+@pytest.fixture(scope="module")
+def projects(tmp_path_factory):
+    folders = {engine: tmp_path_factory.mktemp(engine) / "Māui's demo" for engine in ("duckdb", "spark")}
+    runs = []
+    for engine, folder in folders.items():
+        write_demo(Project.at(folder), tows=20_000)
+        (folder / "areas.geojson").write_text(AREAS)
+        settings = (folder / "cpue.toml").read_text(encoding="utf-8").partition("[model.")[0]
+        settings = settings.replace(
+            "box = { west = 177.5, east = -178, south = -45, north = -42 }", 'polygons = "north"'
+        )
+        covariates = 'covariates = { crew = { column = "target_species", type = "category" } }'
+        settings = settings.replace('path = "data/effort.txt"', f'path = "data/effort.txt"\n{covariates}')
+        (folder / "cpue.toml").write_text(f'engine = "{engine}"{SMALL}{settings}{ANALYSES}', encoding="utf-8")
+        command = [sys.executable, "-c", RUN]
+        runs.append(subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True))
+    for run in runs:
+        errors = run.communicate()[1]
+        assert run.returncode == 0, errors
+    return folders["duckdb"], folders["spark"]
+
+
+def comparable(table):
+    """In an order that rounding cannot change. The engines write numbers as text differently, so the log's are read."""
+    for name in {"old_value", "new_value"} & set(table):
+        table[f"{name}_number"] = pd.to_numeric(table[name], errors="coerce")
+        table[name] = table[name].where(table[f"{name}_number"].isna())
+    exact = [name for name in table if table[name].dtype.kind != "f"]
+    order = table[exact].astype(str).join(table.drop(columns=exact).round(4))
+    return table.loc[order.sort_values(list(order)).index].reset_index(drop=True)
+
+
+def test_every_mart_is_the_same(projects):
+    marts = [path.stem for path in (ROOT / "dbt_project/models/marts").rglob("*.sql")]
+    assert rows(projects[1], "select count(*) from duckdb_tables() where schema_name = 'marts'") == [(0,)]
+    for name in marts:
+        expected, found = (comparable(frame(project, f"from marts.{name}")) for project in projects)
+        assert len(found) or name == "assessment_fit"
+        pd.testing.assert_frame_equal(found, expected, rtol=1e-8, atol=1e-10, check_dtype=False, obj=name)
+
+
+def test_every_index_is_the_same(projects):
+    for sql in (
+        "select analysis, fishing_year, value, log_se, records from results.cpue_index order by all",
+        "select analysis, step, term, r2_pct from results.model_step order by all",
+        "select shape, lower_95 from results.shape_estimate",
+    ):
+        expected, found = (frame(project, sql) for project in projects)
+        assert len(found)
+        pd.testing.assert_frame_equal(found, expected, rtol=1e-8, atol=0)
+    residuals = "select count(distinct analysis) from results.model_residual"
+    assert [rows(project, residuals) for project in projects] == [[(2,)], [(0,)]]
+
+
+def test_queries_work_on_sparks_files(projects):
+    first, second = (cpue(project, "query", "core_vessels", "--format", "csv").out for project in projects)
+    assert first == second
+    assert "The marts are current" in cpue(projects[1], "status").out
