@@ -69,7 +69,8 @@ class Plan:
 
 
 def _recipe(analysis: Analysis) -> str:
-    code = code_fingerprint(Path(inspect.getfile(type(analysis.options))).parent)
+    shared = sorted(Path(__file__).parent.glob("*.py"))
+    code = code_fingerprint(Path(inspect.getfile(type(analysis.options))).parent, *shared)
     return fingerprint(analysis.kind, analysis.options.model_dump(), code)
 
 

@@ -17,12 +17,12 @@ def fingerprint(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:32]
 
 
-def code_fingerprint(*folders: Path) -> str:
-    """Changes with any code in these folders, so that an upgrade or an edited model is never skipped."""
+def code_fingerprint(*places: Path) -> str:
+    """Changes with any code in these files and folders, so that an upgrade or an edited model is never skipped."""
     digest = hashlib.sha256()
-    for folder in folders:
-        for path in sorted(folder.rglob("*")):
-            relative = path.relative_to(folder)
+    for place in places:
+        for path in sorted(place.rglob("*")) if place.is_dir() else [place]:
+            relative = path.relative_to(place if place.is_dir() else place.parent)
             generated = relative.parts[0] in ("target", "logs") or path.name.startswith(".")
             if path.suffix in (".py", ".sql", ".yml", ".md", ".html") and not generated:
                 digest.update(relative.as_posix().encode() + path.read_bytes())

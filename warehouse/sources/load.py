@@ -176,9 +176,10 @@ def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
     notes = [*cells.notes, *unit_warnings(con, file_id, {source.table, *[CATCH.name] * bool(source.catch_columns)})]
     if rejects:
         rows, first = sum(reject.is_row_set_aside for reject in rejects), rejects[0]
+        amounts = (counted(n, kind) for n, kind in ((rows, "row"), (len(rejects) - rows, "value")) if n)
         notes.append(
-            f"{counted(rows, 'row')} and {counted(len(rejects) - rows, 'value')} could not be read and are in "
-            f"raw.rejected. The first is line {first.source_line}, '{first.value[:60]}': {first.reason}."
+            f"{' and '.join(amounts)} could not be read: see raw.rejected. "
+            f"The first is line {first.source_line}, '{first.value[:60]}': {first.reason}."
         )
     notes += [
         f"{counted(count, 'empty cell')} in column '{header}' taken as no catch. "
