@@ -95,9 +95,8 @@ def _dispatch(argv: Sequence[str] | None) -> int:
     ) as error:
         raise CpueError(f"The database could not finish, and its last good state is kept. {error}") from None
     except (duckdb.InterruptException, RuntimeError) as error:
-        if isinstance(error, duckdb.InterruptException) or "Query interrupted" in str(
-            error
-        ):  # how DuckDB passes on Ctrl-C
+        # This is how DuckDB passes on Ctrl-C.
+        if isinstance(error, duckdb.InterruptException) or "Query interrupted" in str(error):
             raise KeyboardInterrupt from None
         raise
     sys.stdout.flush()
@@ -105,6 +104,8 @@ def _dispatch(argv: Sequence[str] | None) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # NumPy and SciPy each bring their own BLAS threads, whose idle spinning would take the cores from each other.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "8")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8")

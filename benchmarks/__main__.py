@@ -34,8 +34,8 @@ AGREEMENT = 1e-5  # in log year effects, and in the share of deviance explained
 # The peer, the model that it is set beside, and the largest fleet that it is given.
 PEERS = (
     ("search", "search", SMALL),
-    ("lm", "search", SMALL),
-    ("statsmodels", "search", SMALL),
+    ("lm", "fixed", SMALL),
+    ("statsmodels", "fixed", SMALL),
     ("pyfixest", "search", MEDIUM),
     ("lme4", "mixed", MEDIUM),
     ("delta", "delta", MEDIUM),
@@ -72,9 +72,8 @@ class Bench:
         self.record("bare load", tows, run([sys.executable, "-c", BARE_LOAD, bare, folder / "tows_*.csv"]))
         bare.unlink()
         self.record("refresh", tows, run([CPUE, "refresh", "--project", folder]))
-        for model in ("search", "mixed", "delta"):
-            command = [CPUE, "fit", model, "--project", folder]
-            self.record(f"fit {model}", tows, median_run(command, 1 if tows == LARGE else 3))
+        for model in ("search", "fixed", "mixed", "delta"):
+            self.record(f"fit {model}", tows, run([CPUE, "fit", model, "--project", folder]))
         if tows <= MEDIUM:
             self.record("report", tows, run([CPUE, "report", "--project", folder]))
 
@@ -100,7 +99,7 @@ class Bench:
         chosen = [key.removeprefix("step ") for key in ours["search"] if key.startswith("step ")]
         chosen.remove("fishing_year")
         for task, model, _ in (peer for peer in PEERS if tows <= peer[2]):
-            terms = {"search": CANDIDATES, "lme4": FIXED, "delta": ["vessel_id", *FIXED]}.get(task, chosen)
+            terms = {"search": CANDIDATES, "lme4": FIXED, "pyfixest": chosen}.get(task, ["vessel_id", *FIXED])
             if not (command := peer_command(task, folder, terms)):
                 print(f"{tows:>10,}  peer {task} is skipped: it is not installed")
                 continue
@@ -126,7 +125,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folder", type=Path, default=Path(".bench"), help="where the simulated fleets are kept")
     parser.add_argument("--largest", type=int, default=LARGE, help="leave out fleets of more tows than this")
-    parser.add_argument("--patience", type=float, default=180, help="seconds after which a peer is stopped")
+    parser.add_argument("--patience", type=float, default=150, help="seconds after which a peer is stopped")
     arguments = parser.parse_args()
     bench = Bench(arguments.folder, arguments.patience)
     print(f"{platform.platform()}, {os.cpu_count()} cores, DuckDB {duckdb.__version__}")

@@ -36,6 +36,10 @@ fishery = "hake"
 candidates = {json.dumps(CANDIDATES)}
 interactions = true
 
+[model.fixed]
+fishery = "hake"
+terms = {json.dumps(["vessel_id", *FIXED])}
+
 [model.mixed]
 fishery = "hake"
 terms = {json.dumps(FIXED)}

@@ -10,19 +10,19 @@ import pandas as pd
 def main(peer: str, path: str, *terms: str) -> None:
     tows = pd.read_parquet(path, filters=[("catch_kg", ">", 0)])
     tows["log_catch"] = np.log(tows.catch_kg)
-    categories, curves = [term for term in terms if term in tows], []
+    categories, curves = [term for term in terms if all(name in tows for name in term.split(":"))], []
     for i, term in enumerate(term for term in terms if term not in categories):
-        polynomial = re.fullmatch(r"poly\((log\()?(\w+)\)?, (\d)\)", term)
-        assert polynomial, term
-        x = np.log(tows[polynomial[2]]) if polynomial[1] else tows[polynomial[2]]
-        for power in range(1, int(polynomial[3]) + 1):
+        curve = re.fullmatch(r"(?:poly\()?(log\()?(\w+)\)?(?:, (\d)\))?", term)
+        assert curve, term
+        x = np.log(tows[curve[2]]) if curve[1] else tows[curve[2]]
+        for power in range(1, int(curve[3] or 1) + 1):
             curves.append(f"x{i}_{power}")
             tows[curves[-1]] = ((x - x.mean()) / x.std()) ** power
     formula = " + ".join(["log_catch ~ C(fishing_year)", *curves])
     if peer == "pyfixest":
         import pyfixest
 
-        effects = pyfixest.feols(f"{formula} | {' + '.join(categories)}", tows, vcov="iid").coef()
+        effects = pyfixest.feols(f"{formula} | {' + '.join(categories).replace(':', '^')}", tows, vcov="iid").coef()
     else:
         from statsmodels.formula.api import ols
 

@@ -91,7 +91,7 @@ def test_totals_repeated_headers_and_mangled_ids_are_set_aside(con, capsys):
     text = EFFORT + rows + EFFORT + '1.23457E+11,V,1995-04-03,1\n1e+05,"12,345",1995-04-03,1\n,,,\nTotal,,,3002\n'
     assert read(con, text, columns="event_id, vessel_id")[30:] == [("100000", "12345")]
     assert [row[0] for row in con.sql("select source_line from raw.rejected order by 1").fetchall()] == [32, 33, 36]
-    assert "3 rows and 0 values could not be read" in capsys.readouterr().err
+    assert "3 rows could not be read" in capsys.readouterr().err
 
 
 def test_a_fixed_width_file_that_disagrees_with_its_footer_is_refused(con):
