@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/installed
 
-.PHONY: demo test test-spark bench lint install
+.PHONY: demo test test-spark bench lint lint-python lint-sql install
 
 demo: $(READY)
 	$(BIN)/cpue demo demo
@@ -17,9 +17,14 @@ bench: $(READY)-bench
 	$(BIN)/python -m benchmarks
 
 lint: $(READY)
+	$(MAKE) --jobs 2 lint-python lint-sql
+
+lint-python:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+lint-sql:
 	$(BIN)/sqlfluff lint --processes 2 dbt_project/models dbt_project/tests
 	$(BIN)/sqlfluff lint --templater raw sql
 

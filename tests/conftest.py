@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from filelock import FileLock
 from hypothesis import settings
@@ -48,6 +50,9 @@ def built(tmp_path_factory, worker_id):
         with FileLock(base / f"{name}.lock"):
             if not (base / f"{name}.done").exists():
                 folder.mkdir()
+                for parsed in list(base.glob("built_*/.cpue/refresh/target/partial_parse.msgpack"))[:1]:
+                    (folder / ".cpue/refresh/target").mkdir(parents=True)
+                    shutil.copy(parsed, folder / ".cpue/refresh/target")
                 make(folder)
                 (base / f"{name}.done").touch()
         return folder

@@ -47,7 +47,10 @@ spark."spark.sql.adaptive.enabled" = "false"
 spark."spark.sql.codegen.wholeStage" = "false"
 spark."spark.sql.codegen.factoryMode" = "NO_CODEGEN"
 spark."spark.sql.constraintPropagation.enabled" = "false"
-spark."spark.driver.extraJavaOptions" = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+spark."spark.sql.subexpressionElimination.enabled" = "false"
+spark."spark.sql.codegen.aggregate.map.twolevel.enabled" = "false"
+spark."spark.sql.parquet.compression.codec" = "none"
+spark."spark.driver.extraJavaOptions" = "-XX:TieredStopAtLevel=1 -XX:+UseParallelGC -Xms2g -Xverify:none"
 """
 
 

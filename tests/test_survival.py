@@ -82,7 +82,9 @@ def test_a_run_killed_at_any_stage_leaves_a_whole_warehouse_and_the_next_finishe
 @posix_only
 def test_ctrl_c_says_so_plainly(project):
     shorten(project)
-    with start(project, "run", start_new_session=True) as run:
+    # A shell's background jobs ignore SIGINT, and would pass that on.
+    listening = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with start(project, "run", **listening) as run:
         assert any(line.startswith("Building") for line in run.stderr)
         time.sleep(0.5)
         os.killpg(run.pid, signal.SIGINT)

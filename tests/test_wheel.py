@@ -2,7 +2,7 @@ import os
 import subprocess
 import sys
 
-from tests.support import ROOT, rows
+from tests.support import ROOT, edit, rows
 
 
 def test_the_wheel_runs_the_main_job_and_writes_nothing_beside_its_code(tmp_path, small):
@@ -17,6 +17,7 @@ def test_the_wheel_runs_the_main_job_and_writes_nothing_beside_its_code(tmp_path
     project.mkdir()
     for name in ("cpue.toml", "tows.csv"):
         (project / name).write_bytes((small / name).read_bytes())
+    edit(project / "cpue.toml", '"vessel_id", "month", "skipper", "poly(bottom_depth_m, 2)"', "")  # fewer figures
     installed = {path: path.stat().st_mtime_ns for path in site.rglob("*")}
     outside = {"cwd": project, "env": os.environ | {"PYTHONPATH": str(site)}}
 
