@@ -15,6 +15,7 @@ from warehouse.results import Results, write_results
 from warehouse.spark import spark_table
 
 SCHEMAS = ("marts", "results", "raw", "config", "staging", "intermediate", "main")
+BESIDE_A_FIT = "1GB"  # DuckDB keeps what it has read, while a model holds the same records in Python
 
 
 class Fit(Protocol):
@@ -29,7 +30,7 @@ class Warehouse:
 
     def __init__(self, project: Project) -> None:
         self._project = project
-        self._backend = ibis.duckdb.from_connection(database.connect(project.database))
+        self._backend = ibis.duckdb.from_connection(database.connect(project.database, memory_limit=BESIDE_A_FIT))
 
     @classmethod
     def open(cls, folder: str | Path = ".") -> Self:
@@ -90,4 +91,4 @@ class Warehouse:
                 with database.connect(self._project.database, write=True) as con:
                     yield con
             finally:
-                self._backend.con = database.connect(self._project.database)
+                self._backend.con = database.connect(self._project.database, memory_limit=BESIDE_A_FIT)

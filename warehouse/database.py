@@ -52,7 +52,7 @@ def transaction(con: DuckDBPyConnection) -> Iterator[None]:
     con.commit()
 
 
-def _open(path: Path, read_only: bool) -> DuckDBPyConnection:
+def _open(path: Path, read_only: bool, memory_limit: str = MEMORY_LIMIT) -> DuckDBPyConnection:
     """Waits a moment for a program that has the file open, since a query or a write is soon over."""
     deadline = time.monotonic() + PATIENCE_S
     while True:
@@ -70,7 +70,7 @@ def _open(path: Path, read_only: bool) -> DuckDBPyConnection:
         else:
             con.execute("set enable_progress_bar = false")
             try:
-                con.execute(f"set memory_limit = {literal(os.environ.get('CPUE_MEMORY_LIMIT', MEMORY_LIMIT))}")
+                con.execute(f"set memory_limit = {literal(os.environ.get('CPUE_MEMORY_LIMIT', memory_limit))}")
             except duckdb.Error:
                 con.close()
                 raise WarehouseError(
@@ -91,11 +91,11 @@ def _format_version(con: DuckDBPyConnection, path: Path) -> int:
     return version
 
 
-def connect(path: Path, *, write: bool = False) -> DuckDBPyConnection:
+def connect(path: Path, *, write: bool = False, memory_limit: str = MEMORY_LIMIT) -> DuckDBPyConnection:
     """Open an existing warehouse. One in an older format is migrated first; a newer one is refused untouched."""
     if not path.is_file():
         raise WarehouseError(f"There is no warehouse at {path}. Run `cpue refresh` or `cpue run` to build it.")
-    con = _open(path, read_only=True)
+    con = _open(path, read_only=True, memory_limit=memory_limit)
     try:
         version = _format_version(con, path)
     except BaseException:
@@ -109,7 +109,7 @@ def connect(path: Path, *, write: bool = False) -> DuckDBPyConnection:
             for step in range(version, FORMAT_VERSION):
                 MIGRATIONS[step](con)
             write_state(con, format_version=str(FORMAT_VERSION))
-    return _open(path, read_only=not write)
+    return _open(path, read_only=not write, memory_limit=memory_limit)
 
 
 def create(path: Path) -> None:

@@ -140,6 +140,8 @@ def fit_model(table: Any, model: Model) -> Standardisation:
     in_engine = model.family == "lognormal" and not model.diagnostics and _is_on_spark(table)
     diagnose = not in_engine and model.diagnostics is not False
     sample, parts = _fit_parts(table, model, in_engine)
+    # This comes first, so that its working space is free again before the residuals are held.
+    by_length = {tables.TOW_LENGTH: diagnostics.rate_by_tow_length(sample.records)} if diagnose else {}
     pieces: dict[Table, list[tuple[str, pd.DataFrame]]] = {}
     for part in parts:
         for result, frame in (
@@ -148,10 +150,10 @@ def fit_model(table: Any, model: Model) -> Standardisation:
         ):
             if len(frame):
                 pieces.setdefault(result, []).append((part.name, frame))
-    frames = {result: _stacked(found) for result, found in pieces.items()}
+    by_vessel = diagnostics.vessel_log_se(parts) if diagnose else np.nan
+    frames = {result: _stacked(pieces.pop(result)) for result in list(pieces)}
 
     index = reduce(Index.times, (part.index for part in parts))
-    by_vessel = diagnostics.vessel_log_se(parts) if diagnose else np.nan
     frames[tables.CPUE_INDEX] = index.table().assign(
         records=parts[0].counts,
         vessel_cv=np.sqrt(np.expm1(np.square(by_vessel))),
@@ -162,6 +164,6 @@ def fit_model(table: Any, model: Model) -> Standardisation:
     frames[tables.UNSTANDARDISED] = unstandardised(sample.totals, bool(model.zero_catch_kg))
     zeros = (sample.totals.records - parts[0].counts).reset_index().assign(reason="catch_kg is zero", catch_kg=0.0)
     frames[tables.EXCLUSION] = pd.concat([sample.exclusions, zeros[zeros.records > 0]])
-    if diagnose:
-        frames[tables.TOW_LENGTH] = diagnostics.rate_by_tow_length(sample.records)
-    return Standardisation(model, frames, list(_warnings(sample, model, parts, frames[tables.CHECK])), parts)
+    return Standardisation(
+        model, frames | by_length, list(_warnings(sample, model, parts, frames[tables.CHECK])), parts
+    )

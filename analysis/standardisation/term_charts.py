@@ -105,6 +105,7 @@ def _cdi(rows: pd.DataFrame, spread: pd.DataFrame, annual: pd.DataFrame, label: 
     side.axvline(1, color=GREY, linestyle=":", linewidth=0.8)
     side.plot(annual.influence, annual.fishing_year, "o-", color=BLUE, markersize=3)
     side.set_xlabel("Influence")
+    side.tick_params(axis="x", labelrotation=90)
     top.tick_params(labelbottom=False)
     side.tick_params(labelleft=False)
 
