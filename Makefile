@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/installed
+# Only the modules that are used get compiled, on first use, so the result must be kept.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-spark bench lint lint-python lint-sql install
 

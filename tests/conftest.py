@@ -4,11 +4,13 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from analysis.report import figures
 from tests.support import copy_of, cpue
 from warehouse.simulation.fleet import simulate_fleet
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+figures.CHARTS_A_WORKER = 50  # the tests already fill the cores, so only the demo's report starts workers
 
 SMALL = """\
 [[source]]

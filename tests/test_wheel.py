@@ -19,7 +19,7 @@ def test_the_wheel_runs_the_main_job_and_writes_nothing_beside_its_code(tmp_path
         (project / name).write_bytes((small / name).read_bytes())
     edit(project / "cpue.toml", '"vessel_id", "month", "skipper", "poly(bottom_depth_m, 2)"', "")  # fewer figures
     installed = {path: path.stat().st_mtime_ns for path in site.rglob("*")}
-    outside = {"cwd": project, "env": os.environ | {"PYTHONPATH": str(site)}}
+    outside = {"cwd": project, "env": os.environ | {"PYTHONPATH": str(site), "PYTHONDONTWRITEBYTECODE": "1"}}
 
     where = python("-c", "from warehouse.project import shipped; print(shipped('dbt_project'))", **outside)
     assert where.startswith(str(site))
