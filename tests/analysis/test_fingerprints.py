@@ -11,7 +11,7 @@ from analysis.pipeline.kinds import KINDS
 from analysis.pipeline.plan import Plan
 from analysis.report.chart_fingerprints import chart_fingerprint
 from analysis.report.contents import Contents
-from analysis.report.outputs import Page
+from analysis.report.page import Page
 from tests.support import ROOT
 from warehouse.database import connect
 from warehouse.project import Project

@@ -13,7 +13,7 @@ import analysis
 from analysis.report.confidentiality import Screen
 from analysis.report.contents import Contents
 from analysis.report.files import write_csv
-from analysis.report.outputs import Page
+from analysis.report.page import Page
 from analysis.report.rounding import exposure, protect
 from analysis.standardisation import tables
 from tests.analysis.reader import Reader, readers
