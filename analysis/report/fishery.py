@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from analysis.drawing import Chart, grid_size
 from analysis.report import fishery_charts
+from analysis.report.catch_map import map_blocks
 from analysis.report.catches import Catches, grooming_balance
 from analysis.report.confidentiality import Screen
 from analysis.report.document import Block, Section, Tabulation, Text
@@ -93,21 +94,7 @@ def fishery_blocks(con: DuckDBPyConnection, screen: Screen, fishery: str) -> Ite
         draw = partial(fishery_charts.catch_bubbles, varied.rename(columns={catch: "catch"}), unit)
         yield Chart("catch_by_year", caption, draw, size)
 
-    shown, withheld = catches.map()
-    if len(shown):
-        outlines = con.execute(
-            "select from_longitude, from_latitude, to_longitude, to_latitude from raw.area order by all"
-        ).df()
-        caption = f"Catch over all years, in cells of {shown.cell_deg.iloc[0]:g}°."
-        if withheld:
-            caption += f" {withheld:,} cells with too few vessels are withheld."
-        yield Tabulation("map", shown)
-        draw = partial(fishery_charts.catch_map, shown.rename(columns={catch: "catch"}), unit, outlines)
-        yield Chart("map", caption, draw, fishery_charts.map_size(shown))
-    elif withheld:
-        yield Text("There is no map: no cell has enough vessels with positions.", "note")
-    else:
-        yield Text("There is no map: no record has a position.", "note")
+    yield from map_blocks(con, catches, catch, unit)
     yield from _fleet(catches, screen)
 
 

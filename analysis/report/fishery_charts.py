@@ -5,11 +5,9 @@ from math import ceil
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from analysis.drawing import BLUE, GREY, ORANGE, every_year, labelled, legend_above, panels, plain_log_ticks, year_axis
+from analysis.drawing import BLUE, GREY, ORANGE, every_year, labelled, legend_above, panels, year_axis
 from analysis.standardisation.records.arrays import label_order
 
 MOST_LEVELS = 15
@@ -52,45 +50,6 @@ def vessel_bubbles(fleet: pd.DataFrame, figure: Figure) -> None:
     axes.set_ylabel("Vessel")
     _rows_axis(axes, vessels, 70)
     year_axis(axes)
-
-
-def _longitude(value: float, place: float) -> str:
-    east = round((value + 180) % 360 - 180, 6)
-    return f"{abs(east):g}°" + ("" if abs(east) in (0, 180) else "E" if east > 0 else "W")
-
-
-def _latitude(value: float, place: float) -> str:
-    return f"{abs(round(value, 6)):g}°" + ("" if value == 0 else "N" if value > 0 else "S")
-
-
-def _stretch(cells: pd.DataFrame) -> float:
-    return 1 / max(np.cos(np.radians(cells.latitude.mean())), 0.2)
-
-
-def map_size(cells: pd.DataFrame) -> tuple[float, float]:
-    margin = 5 * cells.cell_deg.iloc[0]
-    shape = _stretch(cells) * (np.ptp(cells.latitude) + margin) / (np.ptp(cells.longitude) + margin)
-    return 7.5, float(np.clip(0.7 + 6 * shape, 2.4, 6.5))
-
-
-def catch_map(cells: pd.DataFrame, unit: str, outlines: pd.DataFrame, figure: Figure) -> None:
-    axes, size = figure.subplots(), cells.cell_deg.iloc[0]
-    corners = cells[["longitude", "latitude"]].to_numpy()[:, None] + size * np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
-    top = max(cells.catch.max(), 1e-3)
-    norm = LogNorm(min(max(cells.catch.min(), top / 1e4), top / 10), top, clip=True)
-    shading = PolyCollection(
-        list(corners), array=cells.catch.clip(lower=top / 1e4), norm=norm, cmap="cividis_r", linewidths=0
-    )
-    axes.add_collection(shading)
-    plain_log_ticks(figure.colorbar(shading, label=f"Catch ({unit})", shrink=0.8).ax.yaxis)
-    (west, south), (east, north) = corners.min(axis=(0, 1)) - 2 * size, corners.max(axis=(0, 1)) + 2 * size
-    edges = outlines.to_numpy(float, copy=True).reshape(-1, 2, 2)
-    edges[:, :, 0] += 360 * np.round(((west + east) / 2 - edges[:, :1, 0]) / 360)
-    axes.add_collection(LineCollection(list(edges), colors=GREY, linewidths=0.4, rasterized=True))
-    axes.set(xlim=(west, east), ylim=(south, north), xlabel="Longitude", ylabel="Latitude", aspect=_stretch(cells))
-    axes.xaxis.set_major_formatter(_longitude)
-    axes.yaxis.set_major_formatter(_latitude)
-    axes.grid(linewidth=0.3, alpha=0.5)
 
 
 def survey_biomass(rows: pd.DataFrame, figure: Figure) -> None:

@@ -1,0 +1,1 @@
+"""What every map has: degrees on its axes, land, and the project's areas."""
