@@ -11,7 +11,7 @@ import pytest
 from tests.support import ROOT
 
 PACKAGES = ("cpue", "analysis", "warehouse")
-COMMAND_LINE = ("cpue.__main__", "analysis.cli", "warehouse.commands", "warehouse.dbt_child")
+COMMAND_LINE = ("cpue.__main__", "analysis.cli", "warehouse.commands", "warehouse.console", "warehouse.dbt_child")
 OPTIONAL = ("pyspark", "psycopg", "ibis.backends.postgres")
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(path.read_bytes())
@@ -136,7 +136,7 @@ def test_commands_load_only_what_they_use(project):
     done = subprocess.run([sys.executable, "-c", COMMANDS, project], cwd=ROOT, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr
     idle, fitting = (set(line.split()) for line in done.stdout.splitlines() if line.startswith("loaded:"))
-    assert not idle & {"scipy", "matplotlib", "statsmodels", "ibis"}
+    assert not idle & {"scipy", "matplotlib", "statsmodels", "ibis", "rich"}
     assert "ibis" in fitting
     assert not fitting & {"matplotlib", "statsmodels", "analysis.report"}
     others = ("analysis.proportionality", "analysis.catchability", "analysis.production")

@@ -15,7 +15,7 @@ from warehouse import own_project
 from warehouse.console import tick
 from warehouse.project import Project, shipped
 
-STARTED = re.compile(r"(\d+ of \d+) START (?:sql \w+ model|test) (\S+)")
+STARTED = re.compile(r"(\d+) of (\d+) START (?:sql \w+ model|test) (\S+)")
 QUIETLY = ["--log-level-file", "none", "--no-use-colors", "--no-write-json"]
 
 
@@ -111,7 +111,7 @@ class Build:
         for line in self.start().stdout or ():
             lines.append(line.rstrip())
             if started := STARTED.search(line):
-                tick(f"{started[1]}: {started[2]}")
+                tick(f"task {started[1]} of {started[2]}", int(started[1]) / int(started[2]), started[3])
         self.start().wait()
         (self._folder / "dbt.log").write_text("\n".join(lines), encoding="utf-8")
         try:

@@ -7,12 +7,13 @@ import re
 import sys
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import duckdb
 
-from warehouse.console import aligned, say
+from warehouse.console import printable, say, show_table
 from warehouse.database import connect
 from warehouse.errors import CpueError, suggestion
 from warehouse.project import Project, shipped
@@ -33,7 +34,7 @@ def list_queries(project: Project) -> None:
         (name, path.read_text(encoding="utf-8-sig").partition("\n")[0].removeprefix("--").strip())
         for name, path in saved_queries(project).items()
     ]
-    print(aligned(["query", "answers"], rows))
+    show_table(["query", "answers"], rows)
 
 
 def _sql(project: Project, sql_or_name: str) -> str:
@@ -56,12 +57,16 @@ def _json_value(value: Any) -> Any:
     return float(value) if isinstance(value, Decimal) else value
 
 
+def _for_terminal(line: list[Any]) -> list[Any]:
+    return [printable(value) if isinstance(value, str) else value for value in line]
+
+
 def _print(con: duckdb.DuckDBPyConnection, format: str) -> None:
     header = [column[0] for column in con.description]
     if format == "csv":
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(header)
-        writer.writerows([str(v).lower() if isinstance(v, bool) else v for v in row] for row in _rows(con))
+        lines = chain([header], ([str(v).lower() if isinstance(v, bool) else v for v in row] for row in _rows(con)))
+        writer.writerows(map(_for_terminal, lines) if sys.stdout.isatty() else lines)
     elif format == "json":
         if len(set(header)) < len(header):
             raise CpueError("Two columns of the query have the same name, which JSON cannot hold. Rename one.")
@@ -72,7 +77,7 @@ def _print(con: duckdb.DuckDBPyConnection, format: str) -> None:
         print("]")
     else:
         rows = con.fetchmany(TABLE_ROWS + 1)
-        print(aligned(header, rows[:TABLE_ROWS]))
+        show_table(header, rows[:TABLE_ROWS])
         if len(rows) > TABLE_ROWS:
             say(f"Only the first {TABLE_ROWS:,} rows are shown. Use --format csv for them all.")
 

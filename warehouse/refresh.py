@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 
 from warehouse import database, dbt, own_project, rebuilding, spark
 from warehouse.config_tables import READ_BY_VIEWS, config_rows, write_config
-from warehouse.console import say
+from warehouse.console import say, step
 from warehouse.dbt_messages import require_success
 from warehouse.errors import WarehouseError
 from warehouse.fingerprints import code_fingerprint, fingerprint
@@ -151,11 +151,11 @@ def refresh(
                 if on_spark:
                     spark.hand_over(con, on_spark, settings.spark)
             release_memory()
-            say("Building and testing the marts with dbt" + " on Spark" * bool(on_spark))
-            if on_spark:
-                _build_on_spark(project, copy, on_spark)
-            arguments = rebuilding.arguments(None if in_full or on_spark else last, present, project)
-            outcome = build.run(arguments) if arguments else dbt.Outcome(True, "", [])
+            with step("Building and testing the marts with dbt" + " on Spark" * bool(on_spark)):
+                if on_spark:
+                    _build_on_spark(project, copy, on_spark)
+                arguments = rebuilding.arguments(None if in_full or on_spark else last, present, project)
+                outcome = build.run(arguments) if arguments else dbt.Outcome(True, "", [])
         require_success(copy, outcome)
         with database.connect(copy, write=True) as con:
             rebuilding.note_build(con, last, present, outcome, project)

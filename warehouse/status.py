@@ -1,16 +1,16 @@
-"""What a warehouse holds, as text for `cpue status` and the end of a refresh."""
+"""What a warehouse holds, as tables for `cpue status` and the end of a refresh."""
 
 from duckdb import DuckDBPyConnection
 
 from warehouse.catch_measures import counted_fisheries
-from warehouse.console import aligned
+from warehouse.console import show_table
 from warehouse.schema import existing_columns
 from warehouse.sources.files import SourceFile
 
 
-def _shown(con: DuckDBPyConnection, sql: str) -> list[str]:
-    rows = con.execute(sql).fetchall()
-    return [aligned([column[0] for column in con.description], rows)] if rows else []
+def _show(con: DuckDBPyConnection, sql: str) -> None:
+    if rows := con.execute(sql).fetchall():
+        show_table([column[0] for column in con.description], rows, end="\n")
 
 
 def _skipped(con: DuckDBPyConnection) -> str:
@@ -19,7 +19,7 @@ def _skipped(con: DuckDBPyConnection) -> str:
     return "(select count(*) from raw.skipped as s where s.file_id = f.file_id)" if is_recorded else "0"
 
 
-def source_status(con: DuckDBPyConnection | None, files: list[SourceFile]) -> str:
+def show_sources(con: DuckDBPyConnection | None, files: list[SourceFile]) -> None:
     """Each file that is loaded or should be, and whether the two agree."""
     loaded = (
         con
@@ -44,51 +44,40 @@ def source_status(con: DuckDBPyConnection | None, files: list[SourceFile]) -> st
                 (file.source.table, file.label, *(counts or (None, None, None)), "changed" if counts else "new")
             )
     rows += [(*where, *counts, "removed") for where, counts in outdated.items()]
-    return aligned(["table", "file", "rows", "unreadable", "skipped", "state"], rows)
+    show_table(["table", "file", "rows", "unreadable", "skipped", "state"], rows, end="\n")
 
 
-def summary(con: DuckDBPyConnection, with_sources: bool = True) -> str:
+def show_summary(con: DuckDBPyConnection, with_sources: bool = True) -> None:
     """What was loaded and what the marts made of it."""
-    sources = _shown(
-        con,
-        f"""
+    sources = f"""
         select source_table as "table", count(*) as files, sum(rows_loaded) as "rows",
             sum((select count(*) from raw.rejected as r where r.file_id = f.file_id)) as unreadable,
             sum({_skipped(con)}) as skipped
         from raw.source_file as f group by 1 order by min(file_id)
-        """,
-    )
-    grooming = _shown(
-        con,
         """
+    grooming = """
         select source_table as groomed,
             count(distinct record_id) filter (action = 'dropped') as dropped,
             count(distinct record_id) filter (action in ('corrected', 'imputed')) as changed,
             count(distinct record_id) filter (action = 'flagged') as flagged,
             mode(rule order by rule) as commonest_rule
         from marts.grooming_log group by 1 order by 1
-        """,
-    )
-    surveys = _shown(
-        con,
         """
+    surveys = """
         select survey, min(year) || ' to ' || max(year) as years, count(distinct year) as surveys,
             count(distinct species) as species
         from marts.survey_biomass group by 1 order by 1
-        """,
-    )
+        """
     catch, core_catch, shown = "catch_t", "core_catch_t", "round(sum(catch_t), 1) as catch_t"
     if counted_fisheries(con):
         catch, core_catch = "coalesce(catch_t, catch_count)", "coalesce(core_catch_t, core_catch_count)"
         shown += ", round(sum(catch_count))::bigint as catch_fish"
-    fisheries = _shown(
-        con,
-        f"""
+    fisheries = f"""
         select fishery, min(fishing_year) || ' to ' || max(fishing_year) as years, sum(records) as records,
             {shown},
             (select nullif(count(*), 0) from marts.core_vessels as c where c.fishery = s.fishery) as core_vessels,
             round(100 * sum({core_catch}) / sum({catch}), 1) as core_catch_pct
         from marts.fishery_summary as s group by 1 order by 1
-        """,
-    )
-    return "\n\n".join((sources if with_sources else []) + grooming + fisheries + surveys)
+        """
+    for sql in ([sources] if with_sources else []) + [grooming, fisheries, surveys]:
+        _show(con, sql)

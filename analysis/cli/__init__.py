@@ -1,13 +1,12 @@
 """The `cpue` command. It imports only what the chosen command needs, so that it starts at once."""
 
-import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from analysis.cli.arguments import EXPORT_FORMATS, parser
-from warehouse.console import say
+from warehouse.console import prepare_streams, say
 from warehouse.errors import CpueError
 
 __all__ = ["EXPORT_FORMATS", "main", "parser"]
@@ -54,9 +53,7 @@ def _dispatch(argv: Sequence[str] | None) -> int:
 def main(argv: Sequence[str] | None = None) -> int:
     # NumPy and SciPy each bring their own BLAS threads, whose idle spinning would take the cores from each other.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "8")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8")
+    prepare_streams()
     try:
         return _dispatch(argv)
     except BrokenPipeError:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from warehouse import freshness
-from warehouse.console import aligned, say
+from warehouse.console import say, show, show_table, step
 from warehouse.database import Held, connect
 from warehouse.dbt import Build
 from warehouse.errors import WarehouseError
@@ -41,12 +41,12 @@ def _refresh(plan: "Plan", build: Build, for_fitting: bool, in_full: bool = Fals
     from analysis.pipeline.kinds import KINDS
     from analysis.trust.tables import TRUST_CHECK
     from warehouse.refresh import refresh
-    from warehouse.status import summary
+    from warehouse.status import show_summary
 
     tables = [TRUST_CHECK, *(table for kind in KINDS.values() for table in kind.tables)]
     if refresh(plan.project, plan.settings, tables, plan.check_marts if for_fitting else None, build, in_full):
         with connect(plan.project.database) as con:
-            print(summary(con), end="\n\n")
+            show_summary(con)
     build.stop()
     freshness.note_settings(plan.project)
 
@@ -60,7 +60,7 @@ def _fit(plan: "Plan", held: Held, names: list[str]) -> int:
     for name, outcome in outcomes.items():
         frames = stored_frames(held.writing(), name)  # as the fits left it
         detail = KINDS[plan.analyses[name].kind].headline(frames) if outcome == "fitted" else ""
-        print(f"{name}: {outcome}. {detail}".rstrip().replace("\n", "\n    "))
+        show(f"{name}: {outcome}. {detail}".rstrip().replace("\n", "\n    "))
     return 2 if {"failed", "skipped"} & set(outcomes.values()) else 0
 
 
@@ -70,8 +70,8 @@ def _report(project: Project, plan: "Plan | None") -> list[str]:
 
     if plan:
         store_preferences(project, plan.settings, plan.analyses)
-    say("Writing the report")
-    files = write_outputs(project)
+    with step("Writing the report"):
+        files = write_outputs(project)
     print(f"The report is {project.output / 'report.html'}, with its tables and figures beside it.")
     return files
 
@@ -137,8 +137,8 @@ def export(project: Project, arguments: Namespace) -> None:
 def demo(project: Project, arguments: Namespace) -> int:
     from warehouse.simulation.demo import write_demo
 
-    say(f"Simulating a hake-like fishery in {project.root}")
-    write_demo(project)
+    with step(f"Simulating a hake-like fishery in {project.root}"):
+        write_demo(project)
     return run(project, arguments)
 
 
@@ -146,18 +146,18 @@ def status(project: Project, arguments: Namespace) -> None:
     from analysis.pipeline.staleness import present_statuses
     from warehouse.refresh import outdated
     from warehouse.sources.inventory import source_files
-    from warehouse.status import source_status, summary
+    from warehouse.status import show_sources, show_summary
 
     plan = _plan(project)
     files = source_files(project, plan.settings.source)
     built = not outdated(project, plan.settings, files)
     with ExitStack() as stack:
         con = stack.enter_context(connect(project.database)) if project.database.exists() else None
-        print(source_status(con, files), end="\n\n")
+        show_sources(con, files)
         if con is None:
             print("There is no warehouse yet. Run `cpue run`.")
             return
-        print(summary(con, with_sources=False), end="\n\n")
+        show_summary(con, with_sources=False)
         known = present_statuses(con, plan)
     rows: list[tuple[object, ...]] = [
         (name, analysis.kind, "new", None) for name, analysis in plan.analyses.items() if name not in known
@@ -172,7 +172,7 @@ def status(project: Project, arguments: Namespace) -> None:
             )
         )
     if rows:
-        print(aligned(["analysis", "kind", "state", "why"], rows), end="\n\n")
+        show_table(["analysis", "kind", "state", "why"], rows, end="\n")
     if not built:
         print("The marts are stale: sources or settings changed. Run `cpue run`.")
     elif any(source.url for source in plan.settings.source):

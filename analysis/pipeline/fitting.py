@@ -11,7 +11,7 @@ from analysis.pipeline.kinds import KINDS, RUNNERS
 from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit, recipe, write_statuses
 from analysis.trust.checks import write_trust_checks
-from warehouse.console import counted, say, warn
+from warehouse.console import counted, say, step, warn
 from warehouse.database import Held
 from warehouse.doubts import stored_doubts
 from warehouse.errors import CpueError, WarehouseError
@@ -20,7 +20,6 @@ from warehouse.settings import Analysis
 
 
 def _fit(plan: Plan, held: Held, analysis: Analysis) -> None:
-    say(f"Fitting {analysis.name}")
     run = resolve_name(RUNNERS[analysis.kind])
     held.reading()
     with warehouse.Warehouse(plan.project) as opened:  # Ibis is loaded here, and only if there is something to fit
@@ -46,7 +45,8 @@ def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
     # The results of an analysis that has left cpue.toml are kept, but nothing new may rest on them.
     removed = {name for name, standing in known.items() if name not in plan.analyses and standing.recipe}
     outcomes: dict[str, str] = {}
-    for name in plan.with_needs(names):
+    order = plan.with_needs(names)
+    for place, name in enumerate(order):
         analysis = plan.analyses[name]
         unusable = removed | {other for other, outcome in outcomes.items() if outcome in ("failed", "skipped")}
         if broken := [other for other in plan.reads(name) if other in unusable]:
@@ -59,7 +59,8 @@ def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
             wanted = name in names or _is_due(held.reading(), analysis)
             try:
                 if wanted:
-                    _fit(plan, held, analysis)
+                    with step(f"Fitting {name}", f"fit {place + 1} of {len(order)}", place / len(order)):
+                        _fit(plan, held, analysis)
                 outcomes[name] = "fitted" if wanted else "current"
                 continue
             except WarehouseError:

@@ -43,12 +43,13 @@ def save_charts(jobs: list[tuple[Path, Chart]]) -> None:
     """Each job is a path without its ending, and the chart to save there."""
     workers = min(os.cpu_count() or 1, len(jobs) // CHARTS_A_WORKER, 6)
     if workers < 2:
-        for job in jobs:
+        for number, job in enumerate(jobs, 1):
+            tick(f"{number} of {len(jobs)} figures", number / len(jobs))
             _save(job)
         return
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _end_with_parent)
     try:
         for number, _ in enumerate(pool.map(_save, jobs), 1):
-            tick(f"{number} of {len(jobs)} figures")
+            tick(f"{number} of {len(jobs)} figures", number / len(jobs))
     finally:
         pool.shutdown(cancel_futures=True)

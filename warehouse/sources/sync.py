@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from warehouse.console import say
+from warehouse.console import step
 from warehouse.database import transaction
 from warehouse.inserting import insert_rows
 from warehouse.schema import Table, ensure_table, existing_columns, identifier
@@ -42,8 +42,7 @@ def sync_raw(con: DuckDBPyConnection, files: list[SourceFile]) -> int:
     new = [file for file in files if file.fingerprint not in loaded]
     for file_id, file in enumerate(new, max(loaded.values(), default=0) + 1):
         joined = {each.label: each.sha256 for group in file.joined for each in group}
-        say(f"Loading {file.label} into raw.{file.source.table}")
-        with transaction(con):
+        with step(f"Loading {file.label} into raw.{file.source.table}"), transaction(con):
             record = {
                 "file_id": file_id,
                 "source_table": file.source.table,

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import partial
 from pathlib import Path
 
-from warehouse.console import say
+from warehouse.console import step
 from warehouse.database import connect
 from warehouse.errors import SourceError, listing
 from warehouse.project import Project
@@ -70,11 +70,11 @@ def server_label(url: str) -> str:
 def asked_server(source: Source, label: str) -> FoundFile:
     assert source.url
     assert source.query
-    say(f"Querying {label}")
     try:
-        cells, checksum = extract(
-            partial(postgres.ask, source.url, source.password_env, source.query), wanted_headers(source)
-        )
+        with step(f"Querying {label}"):
+            cells, checksum = extract(
+                partial(postgres.ask, source.url, source.password_env, source.query), wanted_headers(source)
+            )
     except SourceError as error:
         raise SourceError(f"{label}: {error}\nThe warehouse is as it was.") from None
     return FoundFile(Path(), label, checksum, cells=cells)
