@@ -31,8 +31,11 @@ def parser() -> argparse.ArgumentParser:
     refresh.add_argument("--full", action="store_true", help="build every model, not only those that follow a change")
     fit = command("fit", "analysis.cli.commands", "fit the analyses named, or else all that are not current")
     fit.add_argument("names", nargs="*", metavar="NAME")
-    command(
+    report = command(
         "report", "analysis.cli.commands", "write output/report.html, with its figures and tables as files beside it"
+    )
+    report.add_argument(
+        "--format", choices=["html", "docx"], default="html", help="docx also writes output/report.docx, for Word"
     )
     command("run", "analysis.cli.commands", "refresh, fit and report, skipping what is current")
     query = command(

@@ -64,15 +64,20 @@ def _fit(plan: "Plan", held: Held, names: list[str]) -> int:
     return 2 if {"failed", "skipped"} & set(outcomes.values()) else 0
 
 
-def _report(project: Project, plan: "Plan | None") -> list[str]:
+def _report(project: Project, plan: "Plan | None", format: str = "html") -> list[str]:
     from analysis.report.outputs import write_outputs
     from analysis.report.preferences import store_preferences
 
     if plan:
         store_preferences(project, plan.settings, plan.analyses)
     with step("Writing the report"):
-        files = write_outputs(project)
-    print(f"The report is {project.output / 'report.html'}, with its tables and figures beside it.")
+        if format == "docx":
+            from analysis.report.word.document import word_document
+
+            files = write_outputs(project, word_document)
+        else:
+            files = write_outputs(project)
+    print(f"The report is {project.output / f'report.{format}'}, with its tables and figures beside it.")
     return files
 
 
@@ -100,7 +105,7 @@ def fit(project: Project, arguments: Namespace) -> int:
 def report(project: Project, arguments: Namespace) -> None:
     connect(project.database).close()
     with _locked(project):
-        _report(project, _plan(project) if project.settings_file.exists() else None)
+        _report(project, _plan(project) if project.settings_file.exists() else None, arguments.format)
 
 
 def run(project: Project, arguments: Namespace) -> int:

@@ -1,8 +1,9 @@
-"""`output`: the report as one HTML file, with each of its figures and tables as files beside it."""
+"""`output`: the report as one HTML file and perhaps a Word document, with its figures and tables beside it."""
 
 import base64
 import json
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -10,9 +11,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from analysis.report.chart_fingerprints import chart_fingerprint
 from analysis.report.contents import Contents
+from analysis.report.edition import Edition
 from analysis.report.figures import save_charts
 from analysis.report.files import write_csv
 from analysis.report.page import Page
+from analysis.report.word import keeping
 from warehouse.database import connect
 from warehouse.fingerprints import code_fingerprint
 from warehouse.project import Project
@@ -31,12 +34,8 @@ def _earlier_files(manifest: Path) -> dict[str, str | None]:
         return {}
 
 
-def write_outputs(project: Project) -> list[str]:
-    """Returns the files, relative to the output folder. Files of an earlier report that this one lacks are removed."""
-    page, folder = Page(), project.output
-    with connect(project.database) as con:
-        contents = Contents(con)
-        nodes = [node for section in contents.sections() if (node := page.node(section))]
+def _write_files(page: Page, folder: Path) -> list[str]:
+    """The tables and figures. Those of an earlier report that this one lacks are removed."""
     code = code_fingerprint(Path(__file__).parents[1])
     fingerprints = {stem: chart_fingerprint(chart, code) for stem, chart in page.charts.items()}
     keys = {f"{stem}.{ending}": key for stem, key in fingerprints.items() for ending in ("png", "svg")}
@@ -63,15 +62,43 @@ def write_outputs(project: Project) -> list[str]:
         ]
     )
     manifest.write_text(json.dumps(keys), encoding="utf-8")
+    return list(keys)
 
+
+def _write_html(edition: Edition) -> None:
     templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
     html = templates.get_template("report.html").render(
-        title=contents.preferences.report.title,
+        title=edition.title,
+        made=edition.made,
+        statement=edition.statement,
+        nodes=edition.nodes,
+        image=lambda stem: base64.b64encode(edition.image(stem)).decode(),
+    )
+    (edition.folder / "report.tmp").write_text(html, encoding="utf-8")
+    (edition.folder / "report.tmp").replace(edition.folder / "report.html")
+
+
+def write_outputs(project: Project, as_word: Callable[[Edition], bytes] | None = None) -> list[str]:
+    """Returns the files that every report has, relative to the output folder. `as_word` adds a Word document."""
+    page, folder = Page(), project.output
+    if as_word:
+        keeping.check_replaceable(folder)
+    with connect(project.database) as con:
+        contents = Contents(con)
+        nodes = [node for section in contents.sections() if (node := page.node(section))]
+    files, settings = _write_files(page, folder), contents.preferences.report
+    edition = Edition(
+        title=settings.title,
         made=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         statement=contents.screen.statement,
         nodes=nodes,
-        image=lambda stem: base64.b64encode((folder / f"{stem}.png").read_bytes()).decode(),
+        folder=folder,
+        figures=list(page.charts),
+        confidentiality=settings.model_dump(include={"confidential", "min_vessels", "public_covariates"}),
     )
-    (folder / "report.tmp").write_text(html, encoding="utf-8")
-    (folder / "report.tmp").replace(folder / "report.html")
-    return ["report.html", *keys]
+    _write_html(edition)
+    if as_word:
+        keeping.save(as_word(edition), edition)
+    else:
+        keeping.review(edition)
+    return ["report.html", *files]

@@ -1,0 +1,128 @@
+"""The report's nodes, set out in order as a Word document."""
+
+import io
+from collections import Counter
+from dataclasses import dataclass
+
+from docx.enum.section import WD_ORIENT
+from docx.image.image import Image
+from docx.shared import Pt
+
+from analysis.report.edition import Edition, Node
+from analysis.report.word import widths
+from analysis.report.word.blank import blank_document
+from analysis.report.word.markup import Element, element, field, field_end, field_start, legal, paragraph, run
+from analysis.report.word.tables import table
+
+TEXT_STYLES = {"warning": "Warning", "quote": "Quote", "note": "Note", "reference": "Bibliography"}
+DEEPEST_HEADING, DEEPEST_LISTED = 5, 2
+TALLEST_FIGURE = 610  # points, which leaves room for a heading and a caption
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A line of the contents."""
+
+    depth: int
+    number: str
+    title: str
+    bookmark: str
+
+
+class Writer:
+    def __init__(self, edition: Edition) -> None:
+        self.edition, self.document = edition, blank_document(edition.title)
+        self.entries: list[Entry] = []
+        self._counts: Counter[str] = Counter()
+        self._numbers: list[int] = []  # of the latest heading, as 2.1 is [2, 1]
+        self._is_sideways = False
+
+    def _turn(self, sideways: bool) -> None:
+        if sideways != self._is_sideways:
+            self._is_sideways, page = sideways, self.document.add_section()
+            page.orientation = WD_ORIENT.LANDSCAPE if sideways else WD_ORIENT.PORTRAIT
+            page.page_width, page.page_height = page.page_height, page.page_width
+
+    def add(self, *elements: Element, sideways: bool = False) -> None:
+        self._turn(sideways)
+        for each in elements:
+            self.document.element.body[-1].addprevious(each)  # the last page's layout comes last
+
+    def _heading(self, title: str, depth: int) -> None:
+        content = [run(title)]
+        if depth <= DEEPEST_LISTED:
+            *above, last = [*self._numbers, 0][:depth]
+            self._numbers, key = [*above, last + 1], len(self.entries) + 1
+            entry = Entry(depth, ".".join(map(str, self._numbers)), title, f"_Toc{key:09d}")
+            self.entries.append(entry)
+            content = [element("bookmarkStart", id=key, name=entry.bookmark), *content, element("bookmarkEnd", id=key)]
+        self.add(paragraph(f"Heading{min(depth, DEEPEST_HEADING)}", *content))
+
+    def _caption(self, label: str, text: str, is_above: bool) -> Element:
+        self._counts[label] += 1
+        number = field(f"SEQ {label} \\* ARABIC", str(self._counts[label]))
+        formats = (element("keepNext"),) if is_above else ()
+        return paragraph("Caption", run(f"{label} "), *number, run(f": {text}"), formats=formats)
+
+    def _figure(self, node: Node) -> None:
+        png = self.edition.image(node["file"])
+        image = Image.from_blob(png)
+        width = min(image.width.pt, widths.UPRIGHT, TALLEST_FIGURE * image.px_width / image.px_height)
+        picture = self.document.part.new_pic_inline(io.BytesIO(png), Pt(width), None)
+        picture.docPr.set("descr", legal(node["caption"]))
+        caption = self._caption("Figure", node["caption"], is_above=False)
+        self.add(paragraph("Figure", element("r", element("drawing", picture))), caption)
+
+    def _table(self, node: Node) -> None:
+        fit = widths.fit(node["header"], node["rows"])
+        more = f"{node['more']:,} more rows are in {node['file']}." if node["more"] else ""
+        caption = self._caption("Table", node["caption"], is_above=True)
+        self.add(caption, table(node, fit), paragraph("TableNote", run(more)), sideways=fit.is_sideways)
+
+    def show(self, node: Node, depth: int = 1) -> None:
+        match node["is"]:
+            case "section":
+                if node["title"]:
+                    self._heading(node["title"], depth)
+                for child in node["children"]:
+                    self.show(child, depth + bool(node["title"]))
+            case "text":
+                self.add(paragraph(TEXT_STYLES.get(node["style"], "BodyText"), run(node["text"])))
+            case "list":
+                style = "WarningBullet" if node["style"] == "warning" else "ListBullet"
+                self.add(*(paragraph(style, run(entry)) for entry in node["entries"]))
+            case "figure":
+                self._figure(node)
+            case "table":
+                self._table(node)
+            case other:
+                raise NotImplementedError(f"A Word document cannot show a node of the kind {other}.")
+
+
+def _contents(entries: list[Entry]) -> Element:
+    """Word's own table of contents, filled with numbered links. It gains page numbers when a reader updates it.
+
+    They depend on how Word lays the pages out, so any that were written here could be wrong.
+    """
+    lines = []
+    for entry in entries:
+        words = run(f"{entry.number}\t{' '.join(entry.title.split())}")
+        lines.append(paragraph(f"TOC{entry.depth}", element("hyperlink", words, anchor=entry.bookmark)))
+    lines[0][1:1] = field_start(f'TOC \\o "1-{DEEPEST_LISTED}" \\h \\z')
+    lines[-1].append(field_end())
+    kind = element("docPartObj", element("docPartGallery", val="Table of Contents"), element("docPartUnique"))
+    return element(
+        "sdt", element("sdtPr", kind), element("sdtContent", paragraph("TOCHeading", run("Contents")), *lines)
+    )
+
+
+def word_document(edition: Edition) -> bytes:
+    writer = Writer(edition)
+    statement = paragraph("Note", run(f"Made {edition.made}. {edition.statement}"))
+    writer.add(paragraph("Title", run(edition.title)), statement)
+    for node in edition.nodes:
+        writer.show(node)
+    statement.addnext(_contents(writer.entries))
+    file = io.BytesIO()
+    writer.document.save(file)
+    return file.getvalue()

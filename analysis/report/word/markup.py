@@ -1,0 +1,58 @@
+"""The few pieces of Word's XML that the report is built from. Text goes in only as text, never as markup or a field."""
+
+import re
+from typing import Any
+
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+
+Element = Any  # of lxml, which has no types
+
+FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # by XML 1.0
+
+
+def legal(text: str) -> str:
+    """With the characters that XML cannot hold spelt out, as they are on a terminal."""
+    return FORBIDDEN.sub(lambda found: repr(found[0])[1:-1], text)
+
+
+def element(tag: str, *children: Element, **attributes: object) -> Element:
+    """Children that are None are left out. Word insists on their order, which is that of its schema."""
+    made = OxmlElement(f"w:{tag}", {qn(f"w:{name}"): str(value) for name, value in attributes.items()})
+    made.extend(child for child in children if child is not None)
+    return made
+
+
+def _holding(tag: str, text: str) -> Element:
+    made = element(tag)
+    made.set(qn("xml:space"), "preserve")
+    made.text = text
+    return made
+
+
+def run(text: str, style: str = "") -> Element:
+    made = element("r", element("rPr", element("rStyle", val=style)) if style else None)
+    for piece in filter(None, re.split(r"(\r\n|[\r\n\t])", legal(text))):
+        made.append(element("tab") if piece == "\t" else element("br") if piece[0] in "\r\n" else _holding("t", piece))
+    return made
+
+
+def paragraph(style: str, *content: Element, formats: tuple[Element, ...] = ()) -> Element:
+    return element("p", element("pPr", element("pStyle", val=style), *formats), *content)
+
+
+def field_start(instruction: str) -> list[Element]:
+    return [
+        element("r", element("fldChar", fldCharType="begin")),
+        element("r", _holding("instrText", f" {instruction} ")),
+        element("r", element("fldChar", fldCharType="separate")),
+    ]
+
+
+def field_end() -> Element:
+    return element("r", element("fldChar", fldCharType="end"))
+
+
+def field(instruction: str, result: str) -> list[Element]:
+    """With its result, so that it reads rightly before Word has worked it out."""
+    return [*field_start(instruction), run(result), field_end()]
