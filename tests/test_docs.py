@@ -19,7 +19,7 @@ from warehouse.settings import Settings
 from warehouse.settings.section import validated
 
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 
 
@@ -152,6 +152,24 @@ def test_the_published_examples_run(tmp_path):
 def test_the_reference_is_up_to_date():
     for path, text in runpy.run_path(str(DOCS / "generate.py"))["pages"]().items():
         assert read(path) == text, "Run: python docs/generate.py"
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in DOCS.glob("*.md") if f"(docs/{page.name})" not in read(ROOT / "README.md")] == []
+
+
+@pytest.mark.parametrize("page", [ROOT / "CONTRIBUTING.md", DOCS / "architecture.md"], ids=lambda page: page.name)
+def test_the_files_that_are_named_for_contributors_exist(page):
+    tops = ("analysis", "warehouse", "cpue", "dbt_project", "sql", "tests", "docs", "benchmarks", "examples")
+    paths = [f"/{path.relative_to(ROOT).as_posix()}" for top in tops for path in (ROOT / top, *(ROOT / top).rglob("*"))]
+    named = re.findall(r"`([\w/]+(?:/|\.py|\.sql|\.yml|\.R))`", read(page))
+    assert named
+    assert [name for name in named if not any(path.endswith(f"/{name.rstrip('/')}") for path in paths)] == []
+
+
+def test_the_architecture_page_has_every_package():
+    packages = [path.parent.name for top in ("analysis", "warehouse") for path in (ROOT / top).glob("*/__init__.py")]
+    assert [name for name in packages if f"{name}/" not in read("architecture.md")] == []
 
 
 def test_the_reference_has_every_curated_table(demo):
