@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from math import ceil
 
 import matplotlib as mpl
@@ -10,8 +11,10 @@ import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from analysis.calendars import PLAIN, Calendar
 
 # Okabe & Ito's palette.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -37,6 +40,16 @@ STYLE = {
 }
 
 
+class ChartFigure(Figure):
+    """It carries its chart's calendar to whatever draws a year or a month on it."""
+
+    calendar = PLAIN
+
+
+def calendar_of(figure: FigureBase | None) -> Calendar:
+    return figure.calendar if isinstance(figure, ChartFigure) else PLAIN
+
+
 @dataclass(frozen=True)
 class Chart:
     """A figure that is drawn when it is wanted."""
@@ -45,13 +58,15 @@ class Chart:
     caption: str
     draw: Callable[[Figure], None]
     size: tuple[float, float] = (7.5, 4.0)
+    calendar: Calendar = PLAIN
 
     def within(self, name: str, caption: str) -> "Chart":
         return replace(self, name=f"{name}_{self.name}", caption=f"{caption} {self.caption}")
 
     def figure(self) -> Figure:
         with styled():
-            figure = Figure(figsize=self.size, layout="constrained")
+            figure = ChartFigure(figsize=self.size, layout="constrained")
+            figure.calendar = self.calendar
             self.draw(figure)
         return figure
 
@@ -62,9 +77,32 @@ def styled() -> Iterator[None]:
         yield
 
 
+class _YearLocator(MaxNLocator):
+    """Whole years, as many as there is room to label. `width` is a label's, over that which matplotlib allows."""
+
+    def __init__(self, width: float) -> None:
+        super().__init__(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+        self.width = width
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        assert isinstance(self.axis, Axis)
+        self.set_params(nbins=min(max(int(self.axis.get_tick_space() / self.width), 2), 11))
+        return super().tick_values(vmin, vmax)
+
+
+def _year_label(calendar: Calendar, year: float, _: object) -> str:
+    return calendar.year(year) if year == round(year) else ""
+
+
+def year_ticks(axis: Axis) -> None:
+    calendar = calendar_of(axis.figure)
+    is_wide = calendar.is_split and axis is axis.axes.xaxis
+    axis.set_major_locator(_YearLocator(1.55 if is_wide else 1))
+    axis.set_major_formatter(FuncFormatter(partial(_year_label, calendar)))
+
+
 def year_axis(axes: Axes, label: str = "Fishing year") -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(nbins="auto", integer=True, steps=[1, 2, 5, 10]))
-    axes.ticklabel_format(axis="x", useOffset=False)
+    year_ticks(axes.xaxis)
     axes.set_xlabel(label)
 
 
@@ -115,36 +153,6 @@ def plain_log_ticks(axis: Axis) -> None:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
     axis.set_major_formatter("{x:,.8g}")
     axis.set_minor_locator(NullLocator())
-
-
-UNIT_NAMES = {
-    "m": "m",
-    "h": "hours",
-    "kn": "knots",
-    "nm": "n. miles",
-    "kg": "kg",
-    "kw": "kW",
-    "mm": "mm",
-    "deg": "°",
-    "t": "t",
-    "pct": "%",
-}
-
-
-def labelled(column: str) -> str:
-    """A column's name as an axis label: bottom_depth_m is `bottom depth (m)`."""
-    *words, last = column.removesuffix("_id").split("_")
-    if last in ("latitude", "longitude"):
-        return f"{' '.join([*words, last])} (°{'N' if last == 'latitude' else 'E'})"
-    return f"{' '.join(words)} ({UNIT_NAMES[last]})" if words and last in UNIT_NAMES else " ".join([*words, last])
-
-
-def one_unit(per: object) -> str:
-    """What a catch rate is per, for a model's `per`."""
-    if not isinstance(per, str):
-        return "record"
-    singular = {"hooks": "hook", "pot_lifts": "pot lift", "effort": "unit of effort", "duration_h": "hour"}
-    return singular.get(per, labelled(per))
 
 
 def legend_above(figure: Figure) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.drawing import BLUE, COLOURS, GREY, ORANGE, Chart, legend_above, plain_log_axis, year_axis
+from analysis.drawing import BLUE, COLOURS, GREY, ORANGE, Chart, calendar_of, legend_above, plain_log_axis, year_axis
 from analysis.frames import each_row
 from analysis.kind import Frames
 from analysis.production import tables
@@ -50,10 +50,11 @@ def _curves(frames: Frames, figure: Figure) -> None:
     axes, fit, share = figure.subplots(), frames(tables.ESTIMATE).iloc[0], np.linspace(1e-4, 1, 300)
     for name in dict.fromkeys([fit.curve, "parabola", "pella-tomlinson", "fox"]):
         curve = Curve(name, FOX_PEAK if name == "fox" else fit.peak)
-        style, width, label = ("-", 2, f"{name} (fitted)") if name == fit.curve else ("--", 1, name)
+        style, width, label = ("-", 2, f"{name.title()} (fitted)") if name == fit.curve else ("--", 1, name.title())
         production = fit.msy_t / curve.peak * curve.surplus(share)
         axes.plot(fit.b0_t * share, production, style, linewidth=width, label=label)
-    axes.plot(fit.current_biomass_t, fit.current_production_t, "ko", label=f"In {fit.current_year}")
+    year = calendar_of(figure).year(fit.current_year)
+    axes.plot(fit.current_biomass_t, fit.current_production_t, "ko", label=f"In {year}")
     axes.set(xlabel="Biomass (t)", ylabel="Surplus production (t a year)", ylim=(0, None))
     legend_above(figure)
 
@@ -62,7 +63,7 @@ def _overlay(models: Mapping[str, Frames], figure: Figure) -> None:
     axes = figure.subplots()
     for name, frames in models.items():
         curve, fit = frames(tables.CURVE), frames(tables.ESTIMATE).iloc[0]
-        label = f"{name} ({fit.curve}, peak {fit.peak:.2g}, productivity {fit.productivity:.2g})"
+        label = f"{name} ({fit.curve.title()}, peak {fit.peak:.2g}, productivity {fit.productivity:.2g})"
         (line,) = axes.plot(curve.biomass_t, curve.production_t, label=label)
         axes.plot(fit.current_biomass_t, fit.current_production_t, "o", color=line.get_color(), markersize=6)
     axes.set(xlabel="Biomass (t)", ylabel="Surplus production (t a year)", xlim=(0, None), ylim=(0, None))

@@ -15,6 +15,7 @@ from analysis.drawing import (
     GREY,
     ORANGE,
     Chart,
+    calendar_of,
     grid_size,
     legend_above,
     panels,
@@ -29,6 +30,7 @@ PANELS_A_FIGURE, MOST_PANELS, MOST_ROWS = 12, 36, 60
 WIDEST_REGION = 5  # times the highest mean
 SHAPE = "Shape (1 is proportional)"
 NAMES = {"shape": SHAPE, "log_sigma": "Log of the CPUE error s.d."}
+PARAMETERS = {"shape": "shape", "log_sigma": "the log error s.d."}
 
 
 def _labels(rows: pd.DataFrame, fits: pd.DataFrame) -> pd.Series:
@@ -62,7 +64,8 @@ def _join_years(axes: Axes, rows: pd.DataFrame) -> None:
         look: dict[str, Any] = {"units": "inches", "width": 0.008, "headwidth": 6, "headlength": 9, "headaxislength": 8}
         axes.quiver(x[:-1], y[:-1], np.diff(x), np.diff(y), color="#999999", **in_data_units, **look)
     for end in {0, len(years) - 1}:
-        axes.annotate(f"{years[end]:.0f}", (x[end], y[end]), (3, 3), textcoords="offset points", fontsize=7)
+        year = calendar_of(axes.figure).year(years[end])
+        axes.annotate(year, (x[end], y[end]), (3, 3), textcoords="offset points", fontsize=7)
 
 
 def _curves(fits: pd.DataFrame, points: pd.DataFrame, figure: Figure) -> None:
@@ -120,7 +123,7 @@ def _box_charts(fits: pd.DataFrame) -> Iterator[Chart]:
     for name, parameter in (("groups", "shape"), ("sigma_groups", "log_sigma")):
         known = fits.dropna(subset=parameter)
         if len(known) > 3 and (groupings := [by for by in ("species", "age", "gear") if known[by].notna().any()]):
-            caption = f"Admissible estimates of {parameter.replace('_', ' ')} by group. Wider boxes hold more fits."
+            caption = f"Admissible estimates of {PARAMETERS[parameter]} by group. Wider boxes hold more fits."
             yield Chart(name, caption, partial(_boxes, known, parameter, groupings), (7.5, 3.2))
 
 
@@ -213,7 +216,7 @@ def _regions(frames: Frames, figure: Figure) -> None:
             across = across.clip(max=WIDEST_REGION * max(1, priors["mean"].max()))  # angles can reach infinity
             axes.fill(across, up, fill=False, edgecolor=colour, label=label)
             axes.plot(prior.mean, prior.variance, "o", color=colour, clip_on=False)
-        axes.set(xlabel=f"Mean of {parameter.replace('_', ' ')}", ylabel="Variance", ylim=(0, None))
+        axes.set(xlabel=f"Mean of {PARAMETERS[parameter]}", ylabel="Variance", ylim=(0, None))
     legend_above(figure)
 
 

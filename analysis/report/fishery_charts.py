@@ -7,8 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis.drawing import BLUE, GREY, ORANGE, every_year, labelled, legend_above, panels, year_axis
+from analysis.drawing import BLUE, GREY, ORANGE, calendar_of, every_year, legend_above, panels, year_axis
 from analysis.standardisation.records.arrays import label_order
+from analysis.words import labelled, sentence_case, shown_levels
 
 MOST_LEVELS = 15
 
@@ -24,7 +25,8 @@ def catch_bubbles(cells: pd.DataFrame, unit: str, figure: Figure) -> None:
     for axes, (dimension, rows) in zip(panels(figure, len(groups), sharex=True), groups, strict=True):
         levels = list(rows.groupby("level").records.sum().nlargest(MOST_LEVELS).index)
         cut, levels = rows.level.nunique() > len(levels), [levels[i] for i in label_order(levels)]
-        rows = rows[rows.level.isin(levels)]
+        labels = shown_levels(str(dimension), levels, calendar_of(figure))
+        rows, levels = rows[rows.level.isin(levels)], list(labels)
         y, largest, withheld = rows.level.map(levels.index), np.nanmax([*rows.catch, 0]), rows.catch.isna()
         width = min(13, 500 / min(len(groups), 3) / rows.fishing_year.nunique())
         axes.scatter(rows.fishing_year, y, width**2 * rows.catch / (largest or 1), color=BLUE, alpha=0.6, linewidths=0)
@@ -33,8 +35,8 @@ def catch_bubbles(cells: pd.DataFrame, unit: str, figure: Figure) -> None:
             f"Largest circle {largest:,.{0 if largest > 10 or unit == 'fish' else 2}f} {unit}",
             fontsize=8,
         )
-        axes.set_ylabel(labelled(str(dimension)).capitalize() + f" ({MOST_LEVELS} commonest)" * cut)
-        _rows_axis(axes, levels, MOST_LEVELS)
+        axes.set_ylabel(sentence_case(labelled(str(dimension))) + (f" ({MOST_LEVELS} commonest)" if cut else ""))
+        _rows_axis(axes, list(labels.values()), MOST_LEVELS)
         year_axis(axes, "")
     figure.supxlabel("Fishing year")
 

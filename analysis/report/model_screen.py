@@ -13,6 +13,7 @@ from analysis.report.levels import Support, cell_of, factors_of
 from analysis.report.rounding import step_for, to_step
 from analysis.standardisation import tables
 from analysis.standardisation.charts.residuals import SCALE_WITHHELD
+from analysis.standardisation.fitters.families import family_of
 from analysis.standardisation.terms import YEAR
 from warehouse.schema import Table
 
@@ -78,10 +79,11 @@ def _unstandardised(frames: ModelFrames, supports: dict[str, Support]) -> ModelF
     for series, rows in plain.groupby("series"):
         plain.loc[rows.index, "value"] = _plain_rates(rows, with_catches, series != "geometric_mean")
     # With year as its only term, a model gives the unstandardised rate again.
-    for part, family in frames[tables.SUMMARY][["part", "family"]].itertuples(index=False):
+    for part, name in frames[tables.SUMMARY][["part", "family"]].itertuples(index=False):
         rows = steps[(steps.part == part) & (steps.step == 1) & (steps.term == YEAR.text)]
         if len(rows):
-            steps.loc[rows.index, "value"] = _plain_rates(rows, years[part], family not in ("lognormal", "binomial"))
+            family = family_of(name, None)
+            steps.loc[rows.index, "value"] = _plain_rates(rows, years[part], not (family.is_logged or family.is_chance))
     return {tables.UNSTANDARDISED: plain, tables.STEP_INDEX: steps}
 
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.drawing import Chart, labelled
+from analysis.drawing import Chart
 from analysis.report.document import Block, Items, Section, Tabulation, Text
 from analysis.report.files import file_stem
+from analysis.words import labelled
 
 MOST_ROWS_SHOWN = 80
 HEADINGS = {"r2_pct": "r² (%)", "aic": "AIC", "cv": "c.v.", "se": "s.e.", "df": "d.f.", "f_statistic": "F"}

@@ -14,6 +14,7 @@ from analysis.drawing import (
     ORANGE,
     VERMILION,
     Chart,
+    calendar_of,
     grid_size,
     legend_above,
     panels,
@@ -59,7 +60,8 @@ def _kobe(frames: Frames, figure: Figure) -> None:
     axes.plot([last.b_over_bmsy] * 2, [last.f_over_fmsy_lower_95, last.f_over_fmsy_upper_95], "-", color=BLUE)
     axes.plot(last.b_over_bmsy, last.f_over_fmsy, "o", color=BLUE, markersize=7)
     for row in each_row(path.iloc[[0, int(path.f_over_fmsy.to_numpy().argmax()), -1]].drop_duplicates("year")):
-        axes.annotate(str(row.year), (row.b_over_bmsy, row.f_over_fmsy), (5, 5), textcoords="offset points")
+        year = calendar_of(figure).year(row.year)
+        axes.annotate(year, (row.b_over_bmsy, row.f_over_fmsy), (5, 5), textcoords="offset points")
     axes.set(xlabel="B/Bmsy at the start of the year", ylabel="F/Fmsy", xlim=(0, right), ylim=(0, top))
 
 
@@ -94,7 +96,8 @@ def _retrospective(frames: Frames, figure: Figure) -> None:
     rhos = fit.mohn_rho_biomass, fit.mohn_rho_harvest
     for axes, (column, label), rho in zip(panels(figure, 2), STATUS.items(), rhos, strict=True):
         for (_, own), colour in zip(rows.groupby("peel"), ("#000000", *COLOURS), strict=False):
-            axes.plot(own.year, own[column], "-o", color=colour, markevery=[-1], label=f"To {own.year.iloc[-1]}")
+            last = calendar_of(figure).year(own.year.iloc[-1])
+            axes.plot(own.year, own[column], "-o", color=colour, markevery=[-1], label=f"To {last}")
         axes.set(title=f"Mohn's rho {rho:.2f}", ylabel=label, ylim=(0, None))
         year_axis(axes, "Year")
     legend_above(figure)

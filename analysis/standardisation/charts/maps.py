@@ -12,7 +12,8 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from analysis.drawing import Chart, plain_log_ticks
+from analysis.drawing import Chart, calendar_of, plain_log_ticks
+from analysis.frames import each_group
 from analysis.kind import Frames
 from analysis.maps.degrees import latitude_label, longitude_label
 from analysis.standardisation import tables
@@ -77,7 +78,7 @@ def _maps(
 def _density(squares: pd.DataFrame, figure: Figure) -> None:
     low, high = np.nanquantile(squares.relative_density, [0.02, 0.995])
     scale = LogNorm(min(max(low, high / 300), high / 2), high)
-    by_year = {str(year): rows for year, rows in squares.groupby("fishing_year")}
+    by_year = {calendar_of(figure).year(year): rows for year, rows in each_group(squares, "fishing_year")}
     drawn = _maps(by_year, "relative_density", scale, "viridis", figure)
     bar = figure.colorbar(
         drawn, ax=figure.axes, label="Relative density (mean 1)", extend="both", shrink=0.8, aspect=30

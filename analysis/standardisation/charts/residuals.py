@@ -1,33 +1,20 @@
-"""Figures of a model's residuals. Records are binned, so a million cost no more to draw than a thousand."""
+"""A model's residuals, made ready to draw. Records are binned, so a million cost no more to draw than a thousand."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
-from matplotlib.figure import Figure
 from scipy.special import ndtri
 
-from analysis.drawing import BLUE, GREY, VERMILION, Chart, grid_size, panels
+from analysis.drawing import Chart, grid_size
+from analysis.frames import each_group
 from analysis.kind import Frames
 from analysis.standardisation import tables
+from analysis.standardisation.charts.residual_figures import Binned, Grid, Quantiles, random_figure, residual_figure
+from analysis.standardisation.fitters.families import Family, family_of
 
-Grid = tuple[np.ndarray, np.ndarray, np.ndarray]  # counts, and the edges across and up
 SCALE_WITHHELD = "is_scale_withheld"  # a column that a confidential report adds to the residuals
-
-
-@dataclass(frozen=True)
-class Binned:
-    family: str
-    residual_by_fitted: Grid
-    observed_by_fitted: Grid
-    calibration: pd.DataFrame
-    histogram: tuple[np.ndarray, np.ndarray]
-    quantiles: tuple[np.ndarray, np.ndarray]
-    is_centred: bool
 
 
 def _grid(x: np.ndarray, y: np.ndarray) -> Grid:
@@ -35,7 +22,7 @@ def _grid(x: np.ndarray, y: np.ndarray) -> Grid:
     return np.histogram2d(x, y, 50, spans)
 
 
-def _quantiles(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _quantiles(values: np.ndarray) -> Quantiles:
     """Normal and observed quantiles: every point in the tails, and fewer between."""
     ordered, n = np.sort(values), len(values)
     tail = np.geomspace(1, (n + 1) / 2, 150).astype(int) - 1
@@ -43,78 +30,32 @@ def _quantiles(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return ndtri((ranks + 0.5) / n), ordered[ranks]
 
 
-def _binned(rows: pd.DataFrame, family: str) -> Binned:
+def _binned(rows: pd.DataFrame, family: Family, unit: str) -> Binned:
     y, fitted, residual = (rows[name].to_numpy() for name in ("observed", "fitted", "residual"))
-    if family not in ("lognormal", "binomial"):
-        y, fitted = (np.log(x) if family == "gamma" else np.log1p(x) for x in (y, fitted))
-    is_centred = SCALE_WITHHELD in rows and family != "binomial"
-    if is_centred:
-        y, fitted = y - fitted.mean(), fitted - fitted.mean()
-    chances = rows[["observed", "fitted"]] if family == "binomial" else rows[["observed", "fitted"]][:0]
+    scale = "chance of a catch" if family.is_chance else "log catch rate"
+    if family.has_offset:  # it models the catch itself, which may be zero
+        y, fitted, scale = np.log1p(y), np.log1p(fitted), f"log(1 + {unit})"
+    elif not (family.is_chance or family.is_logged):
+        y, fitted = np.log(y), np.log(fitted)
+    if SCALE_WITHHELD in rows and not family.is_chance:
+        y, fitted, scale = y - fitted.mean(), fitted - fitted.mean(), f"{scale}, centred"
+    chances = rows[["observed", "fitted"]] if family.is_chance else rows[["observed", "fitted"]][:0]
     calibration = chances.groupby(chances.fitted.rank(pct=True) // 0.0501).mean()
     histogram = np.histogram(residual, 50, density=True)
-    grids = _grid(fitted, residual), _grid(fitted, y)
-    return Binned(family, *grids, calibration, histogram, _quantiles(residual), is_centred)
-
-
-def _density(axes: Axes, grid: Grid) -> None:
-    counts, across, up = grid
-    norm = LogNorm(1, max(counts.max(), 10))
-    mesh = axes.pcolormesh(across, up, np.ma.masked_equal(counts.T, 0), norm=norm, cmap="cividis_r", rasterized=True)
-    axes.figure.colorbar(mesh, label="Records", format="{x:,.0f}", pad=0.02, aspect=30).minorticks_off()
-
-
-def _qq(axes: Axes, quantiles: tuple[np.ndarray, np.ndarray], label: str) -> None:
-    axes.plot(*quantiles, "o", color=BLUE, markersize=2.5)
-    axes.axline((0, 0), slope=1, color=GREY, linestyle="--", linewidth=1)
-    axes.set(xlabel="Normal quantile", ylabel=label)
-
-
-def _residuals(binned: Binned, unit: str, figure: Figure) -> None:
-    (against, observed), (histogram, qq) = figure.subplots(2, 2)
-    name = "Standardised residual" if binned.family == "lognormal" else "Quantile residual"
-    scales = {"lognormal": "log catch rate", "binomial": "chance of a catch", "gamma": "log catch rate"}
-    scale = scales.get(binned.family, f"log(1 + {unit})")
-    if binned.is_centred:
-        scale += ", centred"
-    _density(against, binned.residual_by_fitted)
-    against.axhline(0, color=VERMILION, linewidth=1)
-    against.set(xlabel=f"Fitted {scale}", ylabel=name)
-    if binned.family == "binomial":
-        observed.plot(binned.calibration.fitted, binned.calibration.observed, "o", color=BLUE)
-    else:
-        _density(observed, binned.observed_by_fitted)
-    observed.axline((np.mean(observed.get_xlim()),) * 2, slope=1, color=VERMILION, linewidth=1)
-    observed.set(xlabel=f"Fitted {scale}", ylabel=f"Observed {scale}")
-    histogram.stairs(*binned.histogram, fill=True, color=BLUE, alpha=0.6)
-    z = np.linspace(-4, 4, 200)
-    histogram.plot(z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi), color=GREY, linestyle="--")
-    histogram.set(xlabel=name, ylabel="Density")
-    _qq(qq, binned.quantiles, name)
-
-
-def _random(effects: pd.DataFrame, figure: Figure) -> None:
-    groups = effects.groupby("term", sort=False)
-    for axes, (term, rows) in zip(panels(figure, len(groups)), groups, strict=True):
-        _qq(axes, _quantiles((rows.effect / (rows.effect.std() or 1)).to_numpy()), "Predicted effect (s.d.)")
-        axes.set_title(str(term))
+    name = "Standardised residual" if family.is_logged else "Quantile residual"
+    return Binned(name, scale, _grid(fitted, residual), _grid(fitted, y), calibration, histogram, _quantiles(residual))
 
 
 def charts(own: Frames) -> Iterator[Chart]:
     if len(residuals := own(tables.RESIDUAL)):
         caption = "Residuals and observations against fitted values, and the residuals against a standard normal."
-        yield Chart(
-            "residuals",
-            caption,
-            partial(
-                _residuals,
-                _binned(residuals, own(tables.SUMMARY).family.iloc[0]),
-                tables.catch_unit(own(tables.SUMMARY)),
-            ),
-            (7.5, 5.6),
-        )
+        summary = own(tables.SUMMARY)
+        binned = _binned(residuals, family_of(summary.family.iloc[0], None), tables.catch_unit(summary))
+        yield Chart("residuals", caption, partial(residual_figure, binned), (7.5, 5.6))
     if len(effects := own(tables.RANDOM_EFFECT)):
+        by_term = {
+            term: _quantiles((rows.effect / (rows.effect.std() or 1)).to_numpy())
+            for term, rows in each_group(effects, "term", sort=False)
+        }
         caption = "Predicted random effects against a normal distribution."
-        yield Chart(
-            "random_effects", caption, partial(_random, effects), grid_size(effects.term.nunique(), row_height=2.8)
-        )
+        yield Chart("random_effects", caption, partial(random_figure, by_term), grid_size(len(by_term), row_height=2.8))

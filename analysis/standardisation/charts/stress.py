@@ -4,10 +4,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from analysis.drawing import BLUE, GREEN, GREY, ORANGE, every_year, legend_above, year_axis
+from analysis.standardisation.wording import is_creep, stress_words
+from analysis.words import sentence_case
 
 STYLES = [(colour, line) for line in ("--", "-.", ":") for colour in (ORANGE, GREEN, "#cc79a7", "#000000")]
 FEWEST_NAMED = 3
-LABELS = {"without each vessel": "without the vessel that matters most"}
 
 
 def stress_figure(index: pd.DataFrame, tests: pd.DataFrame, variants: pd.DataFrame, figure: Figure) -> None:
@@ -15,14 +16,13 @@ def stress_figure(index: pd.DataFrame, tests: pd.DataFrame, variants: pd.DataFra
     axes, index = figure.subplots(), every_year(index)
     axes.fill_between(index.index, index.lower_95, index.upper_95, color=BLUE, alpha=0.15, linewidth=0)
     ranked = tests.assign(size=tests.largest_change.abs()).dropna(subset="size")
-    ranked = ranked[~ranked.test.str.startswith("creep")].sort_values(["is_warning", "size"], ascending=False)
+    ranked = ranked[~ranked.test.map(is_creep).astype(bool)].sort_values(["is_warning", "size"], ascending=False)
     named = dict(zip(ranked.test.head(max(FEWEST_NAMED, int(ranked.is_warning.sum()))), STYLES, strict=False))
     lines = {test: every_year(rows).value for test, rows in variants.groupby("test", sort=False)}
     axes.plot(index.value, "o-", color=BLUE, markersize=3.5, label="The index, with 95% interval", zorder=3)
     warned = set(ranked.test[ranked.is_warning.astype(bool)])
     for test, (colour, style) in named.items():
-        name = LABELS.get(test, str(test))
-        label = name[0].upper() + name[1:] + (" (warning)" if test in warned else "")
+        label = sentence_case(stress_words(test)) + (" (warning)" if test in warned else "")
         axes.plot(lines.pop(test), color=colour, linestyle=style, linewidth=1.3, label=label, zorder=4)
     for line in lines.values():
         axes.plot(line, color=GREY, linewidth=0.6, label="Other tests, and creep")

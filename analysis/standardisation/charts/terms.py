@@ -12,19 +12,21 @@ from analysis.drawing import (
     BLUE,
     GREY,
     Chart,
+    calendar_of,
     every_year,
     grid_size,
     label_levels,
-    labelled,
-    one_unit,
     panels,
     plain_log_axis,
     year_axis,
+    year_ticks,
 )
 from analysis.kind import Frames
 from analysis.standardisation import tables
 from analysis.standardisation.indices.canonical import Z_95
 from analysis.standardisation.terms import parse_term
+from analysis.standardisation.wording import term_words
+from analysis.words import are_months, labelled, one_unit, sentence_case, shown_levels
 
 INFINITE_SE = 10  # only separation gives a standard error this large
 
@@ -33,11 +35,22 @@ def _places(rows: pd.DataFrame) -> np.ndarray:
     return rows.x.to_numpy() if rows.x.notna().all() else np.arange(len(rows))
 
 
+def _column(rows: pd.DataFrame) -> str:
+    return parse_term(rows.term.iloc[0]).factors[0].column
+
+
+def _as_shown(rows: pd.DataFrame, figure: Figure) -> pd.DataFrame:
+    """One term's rows in order, each with a `label`. A curve through months is drawn month by month."""
+    labels = shown_levels(_column(rows), list(rows.level), calendar_of(figure))
+    if are_months(_column(rows), list(rows.level)):
+        rows = rows.set_index("level").loc[list(labels)].reset_index().assign(x=np.nan)
+    return rows.assign(label=rows.level.map(labels))
+
+
 def _label(axes: Axes, rows: pd.DataFrame, most: int) -> None:
     if rows.x.isna().any():
-        label_levels(axes, list(rows.level), most)
-    term = rows.term.iloc[0]
-    axes.set_xlabel(labelled(parse_term(term).factors[0].column))
+        label_levels(axes, list(rows.label), most)
+    axes.set_xlabel(sentence_case(labelled(_column(rows))))
 
 
 def _draw(axes: Axes, rows: pd.DataFrame, middle: pd.Series, lower: pd.Series, upper: pd.Series) -> None:
@@ -60,7 +73,8 @@ def _multipliers(axes: Axes, rows: pd.DataFrame) -> None:
 
 def _by_term(effects: pd.DataFrame, expected: bool, label: str, figure: Figure) -> None:
     groups = effects.groupby("term", sort=False)
-    for axes, (_, rows) in zip(panels(figure, len(groups)), groups, strict=True):
+    for axes, (_, own) in zip(panels(figure, len(groups)), groups, strict=True):
+        rows = _as_shown(own, figure)
         if expected:
             _draw(axes, rows, rows.expected, rows.lower_95, rows.upper_95)
             axes.set_ylim(0, min(axes.get_ylim()[1], 2 * np.nanmax([*rows.expected, 1e-9])))
@@ -74,7 +88,8 @@ def _influence(annual: pd.DataFrame, summary: pd.DataFrame, figure: Figure) -> N
     for axes, row in zip(panels(figure, len(summary), sharex=True, sharey=True), summary.itertuples(), strict=True):
         axes.axhline(1, color=GREY, linestyle=":", linewidth=0.8)
         axes.plot(every_year(annual[annual.term == row.term]).influence, "-", color=BLUE)
-        axes.set_title(f"{row.term}\noverall {row.overall:.1%}, trend {row.trend:+.1%} a year", fontsize=8)
+        name = sentence_case(term_words(str(row.term)))
+        axes.set_title(f"{name}\noverall {row.overall:.1%}, trend {row.trend:+.1%} a year", fontsize=8)
         year_axis(axes, "")
     figure.supxlabel("Fishing year")
     figure.supylabel("Influence (multiplier)")
@@ -84,6 +99,7 @@ def _cdi(rows: pd.DataFrame, spread: pd.DataFrame, annual: pd.DataFrame, label: 
     grid = figure.add_gridspec(2, 2, width_ratios=(4, 1), height_ratios=(1, 2))
     middle = figure.add_subplot(grid[1, 0])
     top, side = figure.add_subplot(grid[0, 0], sharex=middle), figure.add_subplot(grid[1, 1], sharey=middle)
+    rows = _as_shown(rows, figure)
     if rows.x.isna().any() and len(rows) > 12 and not rows.level.str.contains(" to ").all():
         rows = rows.sort_values("effect")
     _multipliers(top, rows)
@@ -102,7 +118,7 @@ def _cdi(rows: pd.DataFrame, spread: pd.DataFrame, annual: pd.DataFrame, label: 
     )
     _label(middle, rows, 40)
     middle.set_ylabel("Fishing year")
-    middle.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    year_ticks(middle.yaxis)
     side.axvline(1, color=GREY, linestyle=":", linewidth=0.8)
     side.plot(annual.influence, annual.fishing_year, "o-", color=BLUE, markersize=3)
     side.set_xlabel("Influence")
@@ -135,6 +151,7 @@ def charts(own: Frames) -> Iterator[Chart]:
         [rows for rows in (effects, own(tables.RANDOM_EFFECT).assign(x=np.nan)) if len(rows)] or [effects]
     )
     for term, spread in own(tables.TERM_DISTRIBUTION).groupby("term", sort=False):
-        caption = f"{term}: its effects (top), each year's records by level (circles), and its influence (right)."
+        name = sentence_case(term_words(str(term)))
+        caption = f"{name}: its effects (top), each year's records by level (circles), and its influence (right)."
         draw = partial(_cdi, levels[levels.term == term], spread, annual[annual.term == term], multiplier)
         yield Chart(f"cdi_{term}", caption, draw, (7.5, 5.2))

@@ -21,6 +21,7 @@ class Family:
 
     name: ClassVar[str]
     is_chance: ClassVar[bool] = False  # it models whether there is a catch, not how much
+    is_logged: ClassVar[bool] = False  # it models the log of the catch rate, so a year alone gives a geometric mean
     has_offset: ClassVar[bool] = False  # `per` is an offset, where others divide the catch by it
     has_dispersion: ClassVar[bool] = True
 
@@ -94,6 +95,7 @@ class Lognormal(Family):
     """It is fitted by least squares on the log scale, so needs none of the methods for iterating."""
 
     name: ClassVar[str] = "lognormal"
+    is_logged: ClassVar[bool] = True
 
     def mean_factor(self, dispersion: float) -> float:
         return float(np.exp(dispersion / 2))
