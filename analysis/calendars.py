@@ -16,9 +16,7 @@ class Calendar:
 
     def year(self, year: float) -> str:
         end = round(year)
-        if not self.is_split:
-            return str(end)
-        return f"{end - 1}–{end % 100:02d}" if end % 100 else f"{end - 1}–{end}"
+        return f"{end - 1}–{end % 100:02d}" if self.is_split else str(end)
 
     def span(self, first: float, last: float) -> str:
         return f"{self.year(first)} to {self.year(last)}"

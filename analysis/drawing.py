@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from math import ceil
+from math import ceil, floor
 
 import matplotlib as mpl
 import pandas as pd
@@ -12,7 +12,7 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure, FigureBase
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 
 from analysis.calendars import PLAIN, Calendar
 
@@ -20,6 +20,7 @@ from analysis.calendars import PLAIN, Calendar
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 GREY = "#666666"
 COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, "#000000")
+MOST_YEAR_TICKS = 12
 
 STYLE = {
     "axes.prop_cycle": cycler(color=COLOURS * 3, linestyle=[s for s in ("-", "--", ":") for _ in COLOURS]),
@@ -77,27 +78,33 @@ def styled() -> Iterator[None]:
         yield
 
 
-class _YearLocator(MaxNLocator):
-    """Whole years, as many as there is room to label. `width` is a label's, over that which matplotlib allows."""
+class _YearLocator(Locator):
+    """Whole years, as many as there is room for at `points` each."""
 
-    def __init__(self, width: float) -> None:
-        super().__init__(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
-        self.width = width
+    def __init__(self, points: float, steps: Sequence[int]) -> None:
+        self.points, self.steps = points, steps
 
-    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+    def __call__(self) -> Sequence[float]:
         assert isinstance(self.axis, Axis)
-        self.set_params(nbins=min(max(int(self.axis.get_tick_space() / self.width), 2), 11))
-        return super().tick_values(vmin, vmax)
+        axes, (first, last) = self.axis.axes, sorted(self.axis.get_view_interval())
+        length = (axes.bbox.width if self.axis is axes.xaxis else axes.bbox.height) * 72 / axes.figure.dpi
+        least = (last - first) / min(max(length / self.points, 2), MOST_YEAR_TICKS)
+        step = next((step for step in self.steps if step >= least), 10 * ceil(least / 10))
+        return list(range(step * ceil(first / step), floor(last) + 1, step))
 
 
 def _year_label(calendar: Calendar, year: float, _: object) -> str:
-    return calendar.year(year) if year == round(year) else ""
+    return calendar.year(year)
 
 
-def year_ticks(axis: Axis) -> None:
-    calendar = calendar_of(axis.figure)
-    is_wide = calendar.is_split and axis is axis.axes.xaxis
-    axis.set_major_locator(_YearLocator(1.55 if is_wide else 1))
+def year_ticks(axis: Axis, calendar: Calendar | None = None) -> None:
+    """By default, as the chart's calendar writes them."""
+    calendar = calendar or calendar_of(axis.figure)
+    if calendar.is_split and axis is axis.axes.xaxis:
+        axis.set_tick_params(labelsize=8)
+        axis.set_major_locator(_YearLocator(41, (1, 2, 3, 4, 5, 6, 8, 10)))
+    else:
+        axis.set_major_locator(_YearLocator(28 if axis is axis.axes.xaxis else 16, (1, 2, 5, 10)))
     axis.set_major_formatter(FuncFormatter(partial(_year_label, calendar)))
 
 

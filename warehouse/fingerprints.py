@@ -24,7 +24,7 @@ def code_fingerprint(*places: Path) -> str:
         for path in sorted(place.rglob("*")) if place.is_dir() else [place]:
             relative = path.relative_to(place if place.is_dir() else place.parent)
             generated = relative.parts[0] in ("target", "logs") or path.name.startswith(".")
-            if path.suffix in (".py", ".sql", ".yml", ".md", ".html") and not generated:
+            if path.suffix in (".py", ".sql", ".yml", ".md", ".html", ".css") and not generated:
                 digest.update(relative.as_posix().encode() + path.read_bytes())
     return digest.hexdigest()[:32]
 

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
@@ -15,154 +14,55 @@ from analysis.kind import Frames
 from analysis.pipeline.kinds import KINDS
 from analysis.production import tables as production_tables
 from analysis.production.charts import overlaid_curves
-from analysis.proportionality.tables import ESTIMATE
 from analysis.report import fishery_charts
+from analysis.report.analyses import Stored, read_analyses
+from analysis.report.calendars import Calendars
 from analysis.report.confidentiality import Screen
 from analysis.report.document import Block, Items, Section, Tabulation, Text
+from analysis.report.evidence import Evidence
 from analysis.report.fishery import fishery_blocks, grooming_blocks, survey_sections
-from analysis.report.model_screen import levels_withheld
+from analysis.report.model_fit import fit_blocks
 from analysis.report.preferences import read_preferences
+from analysis.report.summary.concerns import in_full
+from analysis.report.summary.section import summary
 from analysis.report.survey_model import biomass_blocks
+from analysis.report.wording import Wording
 from analysis.standardisation import tables
 from analysis.standardisation.advice import advised_cv
-from analysis.standardisation.charts.residuals import SCALE_WITHHELD
-from analysis.stored import stored_frames
+from analysis.standardisation.wording import PARTS, term_words
+from analysis.words import one_unit
 from warehouse.errors import listing
-from warehouse.results import NOT_IN_SETTINGS, Standing, standings
-from warehouse.schema import Table
-
-
-@dataclass(frozen=True)
-class Stored:
-    """One analysis as the warehouse holds it."""
-
-    name: str
-    standing: Standing
-    frames: dict[Table, pd.DataFrame]  # empty if it has no result to show
-    warnings: list[str]
-    withheld: list[str] = field(default_factory=list)  # how many levels of which terms
-
-    @property
-    def survey(self) -> str:
-        """The survey whose stations it models, if any."""
-        index = self.frames.get(tables.CPUE_INDEX)
-        return "" if index is None else next(iter(index.survey.dropna()), "")
-
-    @cached_property
-    def charts(self) -> list[Chart]:
-        return list(KINDS[self.standing.kind].charts(self.frames.__getitem__)) if self.frames else []
-
-    @property
-    def headline(self) -> list[Block]:
-        lines = KINDS[self.standing.kind].headline(self.frames.__getitem__).splitlines() if self.frames else []
-        return [Text(line) for line in lines]
-
-    @property
-    def banner(self) -> list[Block]:
-        state = {"failed": "failed", "skipped": "was skipped", "stale": "is out of date"}.get(self.standing.status)
-        return [Text(f"{self.name} {state}. {self.standing.message}", "warning")] if state else []
-
-    @property
-    def note(self) -> list[Block]:
-        notes = []
-        if SCALE_WITHHELD in self.frames[tables.RESIDUAL]:
-            notes.append("Absolute catch rates are withheld, and unstandardised arithmetic means are rounded.")
-        if self.withheld:
-            notes.append(f"Levels or points with too few vessels are withheld: {'; '.join(self.withheld)}.")
-            notes.append("The effects of those terms are centred on the levels that are shown.")
-        return [Text(" ".join(notes), "note")] if notes else []
-
-    def tabulations(self) -> list[Block]:
-        """Every table but those with a row for each record. Only the kind's main ones are shown."""
-        shown = KINDS[self.standing.kind].shown
-        return [
-            Tabulation(table.name, frame, *shown.get(table, ()))
-            for table, frame in (
-                ({table: self.frames[table] for table in shown} | self.frames) if self.frames else {}
-            ).items()
-            if "event_id" not in table.names
-        ]
-
-    def section(self) -> Section:
-        warnings: list[Block] = [Items(self.warnings, "warning")]
-        return Section(
-            self.name, [*self.banner, *self.headline, *warnings, *self.tabulations(), *self.charts], self.name
-        )
 
 
 class Contents:
     def __init__(self, con: DuckDBPyConnection) -> None:
         self.con, self.preferences = con, read_preferences(con)
         self.screen = Screen.of(con, self.preferences.report)
-        self.analyses = [
-            self._stored(name, standing)
-            for name, standing in standings(con).items()
-            if standing.message != NOT_IN_SETTINGS
-        ]
+        self.calendars = Calendars.of(con, self.preferences.report)
+        self.analyses = read_analyses(con, self.screen, self.calendars)
+        self._evidence = {
+            model.name: Evidence.of(con, self.screen, model, self.analyses) for model in self._of_kind("model")
+        }
         self._described: dict[str, str] = {}  # the model under which each fishery was described
-
-    def _stored(self, name: str, standing: Standing) -> Stored:
-        if standing.run_id is None or standing.status in ("failed", "skipped"):
-            return Stored(name, standing, {}, [])
-        frames = {table: stored_frames(self.con, name)(table) for table in KINDS[standing.kind].tables}
-        ((warnings,),) = self.con.execute(
-            "select warnings from results.run where run_id = ?", [standing.run_id]
-        ).fetchall()
-        whole = Stored(name, standing, frames, (warnings or "").splitlines())
-        if standing.kind != "model" or whole.survey:  # only logbooks are confidential
-            return whole
-        screened = self.screen.model_tables(self.con, name, frames)
-        lines = [self.screen.sentence(line) for line in (warnings or "").splitlines()]
-        return Stored(name, standing, screened, lines, levels_withheld(frames, screened))
 
     def _of_kind(self, kind: str) -> list[Stored]:
         return [analysis for analysis in self.analyses if analysis.standing.kind == kind]
 
-    def _checks(self, model: Stored) -> pd.DataFrame:
-        checks = self.con.execute(
-            "select * exclude (analysis) from results.trust_check where analysis = ?", [model.name]
-        ).df()
-        return self.screen.checks(checks, model.frames[tables.CPUE_INDEX].fishery.fillna("").iloc[0])
-
     def _check_table(self, model: Stored, part: str) -> Tabulation:
-        checks = self._checks(model).query("part == @part")
+        checks = self._evidence[model.name].checks.query("part == @part")
         result = checks.is_ok.map({True: "within limit", False: "OUTSIDE LIMIT"}).fillna("not measured")
         table = checks.drop(columns=["part", "is_ok"]).assign(result=result)
-        return Tabulation(f"checks_{part}", table, "Checks, after Dunn et al. (2000), Table 5.", ("limit_is",))
+        caption, hidden = "Checks, after Dunn et al. (2000), Table 5.", ("value", "limit_value", "limit_is")
+        return Tabulation(f"checks_{part}", table, caption, hidden, marked=checks.is_ok.isin([False]).tolist())
 
-    def _summary(self) -> Iterator[Block]:
-        for analysis in self.analyses:
-            yield from analysis.banner
-        for model in (model for model in self._of_kind("model") if model.frames):
-            concerns = [*self._checks(model).query("is_ok == False").explanation, *model.warnings]
-            independent = self._shapes(model)[self._shapes(model).reference_series != model.survey]
-            for fit in each_row(independent.query("is_admissible and (upper_95 < 1 or lower_95 > 1)")):
-                way = "hyperstable, so understates" if fit.shape < 1 else "hyperdepleted, so overstates"
-                concerns.insert(
-                    0,
-                    f"Against {fit.reference_series}, its shape is {fit.shape:.2f}. It is {way} change.",
-                )
-            if self._shapes(model).empty and not model.survey:
-                concerns.append("It has not been compared with a survey or other reference.")
-            wary: list[Block] = (
-                [Text("Be wary of:"), Items(concerns, "warning")]
-                if concerns
-                else [Text("No check is outside its limit.")]
-            )
-            advice = [] if model.survey else [Text(advised_cv(model.frames[tables.CPUE_INDEX]).text)]
-            yield Section(model.name, [*model.banner, model.headline[0], model.charts[0], *advice, *wary], model.name)
-        others = [(a.name, a.headline[0]) for a in self.analyses if a.standing.kind != "model" and a.frames]
-        if others:
-            yield Section(
-                "Other analyses", [Items([f"{name}: {line.text}" for name, line in others if isinstance(line, Text)])]
-            )
-        if not self.analyses:
-            yield Text("No analysis has been fitted.")
-
-    def _shapes(self, model: Stored) -> pd.DataFrame:
-        fits = [c.frames[ESTIMATE].assign(comparison=c.name) for c in self._of_kind("comparison") if c.frames]
-        every = pd.concat(fits) if fits else pd.DataFrame(columns=[*ESTIMATE.names, "comparison"])
-        return every[every.cpue_series == model.name].astype({"is_admissible": bool})
+    def _opening(self, model: Stored) -> Iterator[Block]:
+        yield from (*model.banner, model.headline[0], model.charts[0])
+        if not model.survey:
+            yield Text(model.wording.dated(advised_cv(model.frames[tables.CPUE_INDEX]).text))
+        if concerns := in_full(self._evidence[model.name]):
+            yield from (Text("Be wary of:"), Items(concerns, "warning"))
+        else:
+            yield Text("No check is outside its limit.")
 
     def _relationship(self, model: Stored) -> Iterator[Block]:
         words = self.preferences.relationships.get(model.name)
@@ -171,18 +71,18 @@ class Contents:
             if words
             else Text("The analyst has not stated it. Set `relationship` in the model's settings.", "note")
         )
-        summary = model.frames[tables.SUMMARY].iloc[-1]
-        per = summary.per if isinstance(summary.per, str) else "record"
+        per = one_unit(model.frames[tables.SUMMARY].per.iloc[-1])
         catch = "the number of fish caught" if tables.catch_unit(model.frames[tables.SUMMARY]) == "fish" else "catch"
         yield Text(
             f"The measure is {catch} per {per}. An assessment that uses the index as it stands assumes a shape of 1."
         )
         columns = ["comparison", "reference_series", "method", "pairs", "shape", "lower_95", "upper_95", "reason"]
-        yield Tabulation("shapes", self._shapes(model)[columns], "The estimated shape: below 1 is hyperstable.")
+        shapes = self._evidence[model.name].shapes[columns]
+        yield Tabulation("shapes", shapes, "The estimated shape: below 1 is hyperstable.")
 
     def _data(self, model: Stored) -> Iterator[Block]:
         yield self._check_table(model, "data")
-        fishery = model.frames[tables.CPUE_INDEX].fishery.iloc[0]
+        fishery = model.fishery
         if model.survey:
             yield Text(f"The records are the stations of survey {model.survey}, which is described under Surveys.")
         elif fishery in self._described:
@@ -198,9 +98,9 @@ class Contents:
         if not self._described:
             yield Section("Grooming", list(grooming_blocks(self.con, self.screen)), "grooming")
         self._described[fishery] = under
-        yield Section(
-            f"The {fishery} fishery", list(fishery_blocks(self.con, self.screen, fishery)), f"fishery_{fishery}"
-        )
+        calendar = self.calendars.of_fishery(fishery)
+        blocks = list(fishery_blocks(self.con, self.screen, fishery, calendar))
+        yield Section(f"The {fishery} fishery", blocks, f"fishery_{fishery}", Wording(calendar))
 
     def _changes(self, model: Stored) -> Iterator[Block]:
         earlier = self.con.execute(
@@ -219,9 +119,7 @@ class Contents:
             ).sort_index()
             gaps = (both.latest / both.previous).apply(np.log).dropna()
             both = both.assign(previous=both.previous * np.exp(gaps.mean() if len(gaps) else 0)).reset_index()
-            old, new = (
-                [f"{row.term} ({row.part})" for row in rows.itertuples()] for rows in (steps, model.frames[tables.STEP])
-            )
+            old, new = ([(row.term, row.part) for row in each_row(rows)] for rows in (steps, model.frames[tables.STEP]))
             moved = (
                 f"no year in common moved by more than {np.expm1((gaps - gaps.mean()).abs().max()):.1%}"
                 if len(gaps)
@@ -229,7 +127,9 @@ class Contents:
             )
             yield Text(f"Since the fit of {when:%Y-%m-%d %H:%M} UTC, {moved}.")
             entered, left = (
-                listing([term for term in a if term not in b], 30) or "none" for a, b in ((new, old), (old, new))
+                listing([f"{term_words(term)} for {PARTS[part]}" for term, part in a if (term, part) not in b], 30)
+                or "none"
+                for a, b in ((new, old), (old, new))
             )
             yield Items([f"Terms that entered: {entered}.", f"Terms that left: {left}."])
             yield Tabulation("previous", both)
@@ -237,24 +137,23 @@ class Contents:
             yield Chart("previous", caption, partial(fishery_charts.against_previous, both), (7.5, 3.2))
 
     def _series(self, model: Stored) -> Section:
+        title = f"Index {model.name}"
         if not model.frames:
-            return Section(f"Index {model.name}", model.banner, model.name)
-        comparisons = [c for c in self._of_kind("comparison") if c.name in set(self._shapes(model).comparison)]
+            return Section(title, [*model.banner], model.name, target=model.name)
         outside: list[Block] = [self._check_table(model, "validation")]
-        for comparison in comparisons:
-            outside += [Text(f"Comparison {comparison.name}:"), *comparison.banner, *comparison.headline]
-            outside += [Section("", comparison.charts[:1], comparison.name)]  # type: ignore[arg-type]
-        fit = [*model.headline[1:], *model.tabulations(), *model.note, *model.charts, self._check_table(model, "fit")]
+        for comparison in self._evidence[model.name].comparisons:
+            blocks: list[Block] = [*comparison.banner, *comparison.headline, *comparison.charts[:1]]
+            outside.append(Section(f"Comparison {comparison.name}", blocks, comparison.name, comparison.wording))
         biomass = list(biomass_blocks(self.con, model.frames)) if model.survey else []
         parts = [
             Section("The assumed relationship", list(self._relationship(model))),
             Section("Adequacy of the data", list(self._data(model))),
-            Section("Model fit", fit),
+            Section("Model fit", fit_blocks(model, self._check_table(model, "fit"))),
             Section("Beside the stratified biomass", biomass),
             Section("Outside validation", outside),
             Section("What changed since the previous fit", list(self._changes(model))),
         ]
-        return Section(f"Index {model.name}", [*model.banner, *parts], model.name)
+        return Section(title, [*self._opening(model), *parts], model.name, model.wording, target=model.name)
 
     def _models_of_one_stock(self) -> Iterator[Section]:
         stocks: dict[str, dict[str, Frames]] = {}
@@ -281,11 +180,15 @@ class Contents:
         yield Tabulation("sources", self.con.execute(files).df(), "The source files.")
 
     def sections(self) -> list[Section]:
-        sections = [Section("Summary", list(self._summary())), *map(self._series, self._of_kind("model"))]
+        first_page = summary(self.con, self.calendars, self.analyses, list(self._evidence.values()))
+        sections = [first_page, *map(self._series, self._of_kind("model"))]
         others = [part for name in self._fisheries if name not in self._described for part in self._fishery(name, "")]
         if not self._described and self.con.execute("select 1 from marts.grooming_audit limit 1").fetchall():
             others = [Section("Grooming", list(grooming_blocks(self.con, self.screen)), "grooming")]
-        sections += [Section("Logbooks without an index", [*others]), Section("Surveys", [*survey_sections(self.con)])]
+        sections += [
+            Section("Logbooks without an index", [*others]),
+            Section("Surveys", [*survey_sections(self.con, self.calendars)]),
+        ]
         for kind, declared in KINDS.items():
             if kind != "model":
                 each = [analysis.section() for analysis in self._of_kind(kind)]

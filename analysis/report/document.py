@@ -1,10 +1,12 @@
 """The parts that a report is made of."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from analysis.drawing import Chart
+from analysis.report.wording import Wording
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,7 @@ class Text:
 class Items:
     items: list[str]
     style: str = ""
+    targets: Sequence[str] = ()  # for each item, the name that it starts with, which links to that section
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,10 @@ class Tabulation:
     frame: pd.DataFrame
     caption: str = ""
     hidden: tuple[str, ...] = ()  # columns that are saved but not shown
+    written: pd.DataFrame | None = None  # the page's headings and cells, where they are not those of the file
+    targets: Sequence[str] = ()  # for each row, the name that it starts with, which links to that section
+    alerts: Sequence[int] = ()  # for each row, how many lines at the top of its last cell are stressed
+    marked: Sequence[bool] = ()  # for each row, whether to draw the eye to it
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,8 @@ class Section:
     title: str
     blocks: list["Block"] = field(default_factory=list)
     owner: str | None = None  # what its files' names start with; its parent's if None
+    wording: Wording | None = None  # its parent's if None
+    target: str | None = None  # the name by which links find it
 
 
 Block = Text | Items | Tabulation | Chart | Section

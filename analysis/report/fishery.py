@@ -6,12 +6,16 @@ from functools import partial
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from analysis.calendars import PLAIN, Calendar
 from analysis.drawing import Chart, grid_size
 from analysis.report import fishery_charts
+from analysis.report.calendars import Calendars
 from analysis.report.catch_map import map_blocks
 from analysis.report.catches import Catches, grooming_balance
 from analysis.report.confidentiality import Screen
 from analysis.report.document import Block, Section, Tabulation, Text
+from analysis.report.fishery_definition import definition
+from analysis.report.wording import Wording
 from warehouse.catch_measures import counted_fisheries
 from warehouse.rule_order import rules_in_order
 
@@ -44,23 +48,6 @@ def grooming_blocks(con: DuckDBPyConnection, screen: Screen) -> Iterator[Block]:
         yield Text(f"{unreadable:,} values or rows of the source files could not be read. See raw.rejected.", "warning")
 
 
-def _definition(con: DuckDBPyConnection, fishery: str) -> str:
-    (row,) = con.execute("select * exclude (fishery) from config.fishery where fishery = ?", [fishery]).fetchall()
-    usual: dict[str, object] = {"top_species": 5, "core_consecutive_years": 1, "core_min_trips": 0, "core_min_years": 1}
-    usual |= {"measure": "weight"}
-    given = {
-        column[0]: value for column, value in zip(con.description, row, strict=True) if value != usual.get(column[0])
-    }
-    given.pop("has_core_rule", None)
-    words = {key: ", ".join(map(str, value)) if isinstance(value, list) else value for key, value in given.items()}
-    return (
-        "; ".join(f"{key.replace('_', ' ')}: {value}" for key, value in words.items()).replace(
-            "species:", "Species:", 1
-        )
-        + "."
-    )
-
-
 def _years(years: pd.DataFrame, unit: str) -> Tabulation:
     core, below_top = ("core_catch_t", "core_catch_count"), ("catch_below_top_t", "catch_below_top_count")
     hidden = [*below_top, "core_zero_share", *_steps(years)[1:]]  # the first is the step of the whole catch
@@ -76,10 +63,12 @@ def _years(years: pd.DataFrame, unit: str) -> Tabulation:
     return Tabulation("summary", years, caption, hidden=tuple(name for name in hidden if name in years))
 
 
-def fishery_blocks(con: DuckDBPyConnection, screen: Screen, fishery: str) -> Iterator[Block]:
+def fishery_blocks(
+    con: DuckDBPyConnection, screen: Screen, fishery: str, calendar: Calendar = PLAIN
+) -> Iterator[Block]:
     screen = screen.for_fishery(fishery)
     catch, unit = ("catch_count", "fish") if fishery in counted_fisheries(con) else ("catch_t", "t")
-    yield Text(_definition(con, fishery))
+    yield Text(definition(con, fishery, calendar))
     catches = Catches(con, fishery, catch.removeprefix("catch_"), screen.min_vessels)
     years = catches.years()
     yield _years(years, unit)
@@ -115,7 +104,7 @@ def _fleet(catches: Catches, screen: Screen) -> Iterator[Block]:
     yield Chart("core_fleet", caption, partial(fishery_charts.vessel_bubbles, core), (7.5, max(height, 2.2)))
 
 
-def survey_sections(con: DuckDBPyConnection) -> Iterator[Section]:
+def survey_sections(con: DuckDBPyConnection, calendars: Calendars) -> Iterator[Section]:
     biomass = con.execute("from marts.survey_biomass order by survey, species, year").df()
     issues = con.execute(
         "select survey, issue, count(*) as times from marts.survey_issue group by all order by all"
@@ -135,4 +124,4 @@ def survey_sections(con: DuckDBPyConnection) -> Iterator[Section]:
                 "What could not be used, or looks wrong.",
             ),
         ]
-        yield Section(f"Survey {survey}", blocks, f"survey_{survey}")
+        yield Section(f"Survey {survey}", blocks, f"survey_{survey}", Wording(calendars.of_surveys([str(survey)])))

@@ -15,6 +15,7 @@ from analysis.standardisation import tables
 from analysis.standardisation.charts.residuals import SCALE_WITHHELD
 from analysis.standardisation.fitters.families import family_of
 from analysis.standardisation.terms import YEAR
+from analysis.standardisation.wording import PARTS, term_words
 from warehouse.schema import Table
 
 ModelFrames = dict[Table, pd.DataFrame]
@@ -138,6 +139,6 @@ def levels_withheld(whole: ModelFrames, screened: ModelFrames) -> list[str]:
         for (part, term), rows in each_group(whole[table], ["part", "term"]):
             count = len(rows)
             if gone := count - shown.get((part, term), 0):
-                where = f" ({part})" if len(whole[tables.SUMMARY]) > 1 else ""
-                found.append(f"{gone:,} of {count:,} for {term}{where}")
+                where = f" in {PARTS[part]}" if len(whole[tables.SUMMARY]) > 1 else ""
+                found.append(f"{gone:,} of {count:,} for {term_words(term)}{where}")
     return found

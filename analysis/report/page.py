@@ -1,36 +1,44 @@
 """The report's blocks as plain values, ready to be set out in any format, and the files that go with them."""
 
-from datetime import datetime
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from analysis.drawing import Chart
+from analysis.report.cells import cell
 from analysis.report.document import Block, Items, Section, Tabulation, Text
 from analysis.report.files import file_stem
-from analysis.words import labelled
+from analysis.report.headings import heading
+from analysis.report.wording import Wording
 
 MOST_ROWS_SHOWN = 80
-HEADINGS = {"r2_pct": "r² (%)", "aic": "AIC", "cv": "c.v.", "se": "s.e.", "df": "d.f.", "f_statistic": "F"}
-HEADINGS |= {
-    f"{name}_count": f"{name.replace('_', ' ')} (fish)" for name in ("catch", "core_catch", "raw", "kept", "dropped")
-}
-HEADINGS |= {"catch_t_rounded_to": "to the nearest (t)", "catch_count_rounded_to": "to the nearest (fish)"}
+AS_STORED = Wording()
 
 
-def _cell(value: Any, column: str) -> str:
-    if pd.isna(value):
-        return ""
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if isinstance(value, datetime):
-        return f"{value:%Y-%m-%d %H:%M}"
-    if isinstance(value, str) or column.endswith(("year", "seed")):
-        return value if isinstance(value, str) else f"{value:.0f}"
-    if np.isinf(value):
-        return "∞" if value > 0 else "−∞"
-    return f"{value:,.0f}" if abs(value) >= 100 or value == round(value) else f"{value:#.3g}".rstrip(".")
+def _marked(block: Tabulation) -> Sequence[bool]:
+    """A check that failed, or a test that warns."""
+    for column, is_bad in (("is_ok", False), ("is_warning", True)):
+        if column in block.frame:
+            return block.frame[column].isin([is_bad]).tolist()
+    return block.marked
+
+
+def _written(block: Tabulation, wording: Wording) -> dict[str, Any]:
+    if block.written is not None:
+        header, rows = list(block.written.columns), block.written.to_numpy().tolist()
+        return {"header": header, "numeric": [False] * len(header), "rows": rows, "more": 0}
+    shown = block.frame.drop(columns=list(block.hidden)).dropna(axis="columns", how="all").head(MOST_ROWS_SHOWN)
+    return {
+        "header": [heading(name) for name in shown.columns],
+        "numeric": [shown[name].dtype.kind in "iuf" for name in shown],
+        "rows": [
+            [cell(value, column, wording) for value, column in zip(row, shown.columns, strict=True)]
+            for row in shown.itertuples(index=False)
+        ],
+        "more": len(block.frame) - len(shown),
+    }
 
 
 class Page:
@@ -40,6 +48,7 @@ class Page:
         self.tables: dict[str, pd.DataFrame] = {}
         self.charts: dict[str, Chart] = {}
         self._stems: dict[tuple[str, str], str] = {}
+        self._anchors: dict[str, str] = {}
         self._sections = 0
 
     def _stem(self, owner: str, name: str) -> str:
@@ -49,39 +58,46 @@ class Page:
             self._stems[owner, name] = f"{stem}-{len(self._stems)}" if stem in self._stems.values() else stem
         return self._stems[owner, name]
 
-    def _table(self, block: Tabulation, owner: str) -> dict[str, Any] | None:
+    def _anchor(self, target: str) -> str:
+        return self._anchors.setdefault(target, f"a{len(self._anchors) + 1}")
+
+    def _links(self, targets: Sequence[str]) -> list[dict[str, str]]:
+        return [{"text": target, "id": self._anchor(target)} for target in targets]
+
+    def _table(self, block: Tabulation, owner: str, wording: Wording) -> dict[str, Any] | None:
         if block.frame.empty:
             return None
         file = f"tables/{self._stem(owner, block.name)}.csv"
         self.tables[file] = block.frame
         if not block.caption:
             return None
-        shown = block.frame.drop(columns=list(block.hidden)).dropna(axis="columns", how="all").head(MOST_ROWS_SHOWN)
-        return {
-            "is": "table",
-            "caption": block.caption,
-            "file": file,
-            "header": [HEADINGS.get(name, labelled(name)) for name in shown.columns],
-            "numeric": [shown[name].dtype.kind in "iuf" for name in shown],
-            "rows": [list(map(_cell, row, shown.columns)) for row in shown.itertuples(index=False)],
-            "more": len(block.frame) - len(shown),
+        node = {"is": "table", "caption": block.caption, "file": file, **_written(block, wording)}
+        return node | {
+            "links": self._links(block.targets),
+            "alerts": list(block.alerts),
+            "marked": list(_marked(block)),
         }
 
-    def node(self, block: Block, owner: str = "report") -> dict[str, Any] | None:
+    def _section(self, block: Section, owner: str, wording: Wording) -> dict[str, Any] | None:
+        self._sections += 1
+        anchor = f"s{self._sections}" if block.target is None else self._anchor(block.target)
+        owner, wording = block.owner or owner, block.wording or wording
+        children = [node for child in block.blocks if (node := self.node(child, owner, wording))]
+        return {"is": "section", "id": anchor, "title": block.title, "children": children} if children else None
+
+    def node(self, block: Block, owner: str = "report", wording: Wording = AS_STORED) -> dict[str, Any] | None:
         """None for a block with nothing to show."""
         match block:
             case Section():
-                self._sections += 1
-                anchor = f"s{self._sections}"
-                children = [node for child in block.blocks if (node := self.node(child, block.owner or owner))]
-                return {"is": "section", "id": anchor, "title": block.title, "children": children} if children else None
+                return self._section(block, owner, wording)
             case Chart():
                 file = f"figures/{self._stem(owner, block.name)}"
-                self.charts[file] = block
+                self.charts[file] = replace(block, calendar=wording.calendar)
                 return {"is": "figure", "caption": block.caption, "file": file}
             case Tabulation():
-                return self._table(block, owner)
+                return self._table(block, owner, wording)
             case Items():
-                return {"is": "list", "entries": block.items, "style": block.style} if block.items else None
+                node = {"is": "list", "entries": block.items, "style": block.style, "links": self._links(block.targets)}
+                return node if block.items else None
             case Text():
                 return {"is": "text", "text": block.text, "style": block.style}

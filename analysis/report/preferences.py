@@ -18,6 +18,7 @@ REPORT = declare(
     confidential=("boolean", "Whether vessels are anonymous and small cells suppressed."),
     min_vessels=("integer", "The fewest vessels in a cell that is shown."),
     public_covariates=("texts", "Category covariates whose levels may be named."),
+    split_years=("boolean", "Whether fishing years read 1989–90; null to go by the records' dates."),
 )
 RELATIONSHIP = declare(
     "config.relationship",
@@ -34,11 +35,12 @@ class Preferences:
 
 
 def read_preferences(con: DuckDBPyConnection) -> Preferences:
-    if not existing_columns(con, REPORT.schema, REPORT.name):
+    present = existing_columns(con, REPORT.schema, REPORT.name)  # an older warehouse lacks the newer settings
+    if not (names := [name for name in REPORT.names if name in present]):
         return Preferences(Report(), {})
-    (row,) = con.execute(f"select {', '.join(REPORT.names)} from {REPORT.sql}").fetchall()
+    (row,) = con.execute(f"select {', '.join(names)} from {REPORT.sql}").fetchall()
     relationships = dict(con.execute(f"select analysis, relationship from {RELATIONSHIP.sql}").fetchall())
-    return Preferences(Report(**dict(zip(REPORT.names, row, strict=True))), relationships)
+    return Preferences(Report(**dict(zip(names, row, strict=True))), relationships)
 
 
 def store_preferences(project: Project, settings: Settings, analyses: dict[str, Analysis]) -> None:

@@ -36,7 +36,7 @@ def biomass_blocks(con: DuckDBPyConnection, frames: Mapping[Table, pd.DataFrame]
     has_every_station = not (frames[tables.EXCLUSION].reason == "catch_kg is zero").any()
     if totals.empty or summary.per != SWEPT_AREA or not has_every_station:
         yield Text(
-            f"This index is not a biomass. That needs `spatial` or `area_weights`, a catch per {SWEPT_AREA}, and a "
+            f"This index is not a biomass. That needs `spatial` or `area_weights`, a catch per `{SWEPT_AREA}`, and a "
             "family that uses the stations with no catch.",
             "note",
         )

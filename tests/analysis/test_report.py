@@ -98,7 +98,7 @@ def test_a_covariates_levels_are_withheld_unless_it_is_public(project):
     cpue(project, "run")
     assert any("Māui" in text for text in text_of(project).values())
     html = text_of(project)["report.html"]
-    assert "Terms that entered: skipper (positive), skipper:method (positive)." in html
+    assert "Terms that entered: skipper for positive catches, skipper by method for positive catches." in html
     assert (project / "output/figures/fixed_previous.svg").exists()
     edit(project / "cpue.toml", '["skipper"]\n', "[]\n")
     cpue(project, "report")

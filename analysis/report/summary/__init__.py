@@ -1,0 +1,1 @@
+"""The first page of the report: every index, side by side."""
