@@ -69,7 +69,7 @@ def projects(tmp_path_factory):
         (folder / "cells.csv").write_text("grid,latitude,longitude,area_km2,stat_area,crew\ng,-43,181,4,49,hak\n")
         settings = (folder / "cpue.toml").read_text(encoding="utf-8").partition("[model.")[0]
         settings = settings.replace(
-            "box = { west = 177.5, east = -178, south = -45, north = -42 }", 'polygons = "north"'
+            "box = { west = 177.15, east = -179.7, south = -45, north = -42 }", 'polygons = "north"'
         )
         covariates = 'covariates = { crew = { column = "target_species", type = "category" } }'
         settings = settings.replace('path = "data/effort.txt"', f'path = "data/effort.txt"\n{covariates}')

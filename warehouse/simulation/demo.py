@@ -1,5 +1,8 @@
 """The demo project: simulated source files and a cpue.toml."""
 
+import json
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +12,37 @@ from warehouse.errors import SettingsError
 from warehouse.project import Project
 from warehouse.simulation.contraction import simulate_contraction
 from warehouse.simulation.extract import as_delivered, simulate_extract
-from warehouse.simulation.fleet import simulate_fleet
+from warehouse.simulation.fleet import EAST, WEST, Fleet, simulate_fleet
 from warehouse.simulation.survey import UNFISHED_T, Survey, simulate_survey
 
 SETTINGS = Path(__file__).with_name("demo.toml")
 MARK = b"# The cpue demo."
+RISE_WEST, RISE_EAST = 174.0, 182.4  # the open sea between Banks Peninsula and the Chatham Islands
+AREAS = 8
+
+
+def _on_the_rise(fleet: Fleet) -> Fleet:
+    """The fleet's ground is narrowed, to keep it off the land. Each tow keeps its length, and its statistical area."""
+    start, end = fleet.tows.start_longitude, fleet.tows.end_longitude
+    moved = (RISE_WEST + (start - WEST) * (RISE_EAST - RISE_WEST) / (EAST - WEST)).round(4)
+    return replace(fleet, tows=fleet.tows.assign(start_longitude=moved, end_longitude=(moved + end - start).round(4)))
+
+
+def _stat_areas() -> str:
+    """The made-up statistical areas, as GeoJSON."""
+    sides, south, north = np.linspace(RISE_WEST, RISE_EAST, AREAS + 1).round(4).tolist(), -45.0, -42.3
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"name": str(number)},
+            "geometry": {
+                "type": "Polygon",
+                "coordinates": [[[west, south], [east, south], [east, north], [west, north], [west, south]]],
+            },
+        }
+        for number, (west, east) in enumerate(pairwise(sides), 401)
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features})
 
 
 def _soi(years: pd.Index) -> pd.DataFrame:
@@ -50,12 +79,13 @@ def write_demo(project: Project, tows: int = 24_000) -> None:
         return
     if any(path.exists() for path in (project.settings_file, project.database, data, truth)):
         raise SettingsError(f"{project.root} already holds a project. Give `cpue demo` a new folder.")
-    fleet = simulate_fleet(tows)
+    fleet = _on_the_rise(simulate_fleet(tows, areas=AREAS))
     extract = simulate_extract(fleet)
     data.mkdir(parents=True)
     truth.mkdir()
     for table in ("effort", "catch", "landing", "vessel", "excluded_event"):
         (data / f"{table}.txt").write_text(as_delivered(table, getattr(extract, table)), encoding="utf-8")
+    (data / "stat_areas.geojson").write_text(_stat_areas(), encoding="utf-8")
     _soi(fleet.abundance.index).to_csv(data / "soi.csv", index=False)
     for name, month, q, odd_year in (("summer", 1, 0.3, 1993), ("autumn", 4, 0.2, None)):
         _write_survey(data, name, simulate_survey(fleet.abundance, month, q, odd_year, seed=month))
