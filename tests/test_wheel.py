@@ -52,6 +52,7 @@ def test_the_wheel_runs_the_main_job_and_writes_nothing_beside_its_code(tmp_path
     where = python("-c", "from warehouse.project import shipped; print(shipped('dbt_project'))", **outside)
     assert where.startswith(str(site))
     assert sorted(path.parent.name for path in site.glob("*/py.typed")) == ["analysis", "cpue", "warehouse"]
+    assert (site / "analysis/maps/land.npz").read_bytes() == (ROOT / "analysis/maps/land.npz").read_bytes()
     command = next(site.glob("*/cpue*"))
     python(command, "run", **outside)
     assert "years_only" in python(command, "query", "indices", **outside)

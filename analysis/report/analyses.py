@@ -11,6 +11,8 @@ from duckdb import DuckDBPyConnection
 
 from analysis.calendars import Calendar
 from analysis.drawing import Chart
+from analysis.maps.areas import Areas
+from analysis.maps.base import with_areas
 from analysis.pipeline.kinds import KINDS
 from analysis.report.calendars import Calendars
 from analysis.report.cells import PARAMETERS
@@ -42,6 +44,7 @@ class Stored:
     withheld: list[str] = field(default_factory=list)  # how many levels of which terms
     settings: dict[str, Any] = field(default_factory=dict)
     wording: Wording = field(default_factory=Wording)
+    areas: Areas = field(default_factory=Areas)  # for its maps
 
     def _of_index(self, column: str) -> str:
         index = self.frames.get(tables.CPUE_INDEX)
@@ -67,7 +70,8 @@ class Stored:
 
     @cached_property
     def charts(self) -> list[Chart]:
-        return list(KINDS[self.standing.kind].charts(self.frames.__getitem__)) if self.frames else []
+        charts = KINDS[self.standing.kind].charts(self.frames.__getitem__) if self.frames else ()
+        return [with_areas(chart, self.areas) for chart in charts]
 
     @property
     def headline(self) -> list[Text]:
@@ -107,6 +111,8 @@ def _read(con: DuckDBPyConnection, screen: Screen, name: str, standing: Standing
     run = con.execute("select warnings, settings from results.run where run_id = ?", [standing.run_id])
     ((warnings, settings),) = run.fetchall()
     whole = Stored(name, standing, frames, (warnings or "").splitlines(), settings=json.loads(settings or "{}"))
+    if len(frames.get(tables.AREA_INDEX, ())):  # only a model that is summed over space has maps
+        whole = replace(whole, areas=Areas.read(con))
     if standing.kind != "model" or whole.survey:  # only logbooks are confidential
         return whole
     screened = screen.model_tables(con, name, frames)

@@ -1,0 +1,92 @@
+"""The project's area polygons, and where their names fit on a map."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from duckdb import DuckDBPyConnection
+
+from analysis.maps.view import View, as_path
+from warehouse.console import printable
+
+NAME_POINTS = 7
+LONGEST_NAME = 24
+TRIED_ACROSS = 15  # places for a name, along each side of its area
+AROUND_NAME = np.array([(x, y) for x in (-1, -0.5, 0, 0.5, 1) for y in (-1, 1)])
+
+
+@dataclass(frozen=True)
+class Areas:
+    """Outlines and holes end to end, each with its area's name and its number of corners."""
+
+    names: tuple[str, ...] = ()
+    sizes: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
+    points: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))
+
+    @classmethod
+    def read(cls, con: DuckDBPyConnection) -> "Areas":
+        rings = con.execute(
+            "select name, list([from_longitude, from_latitude] order by source_line) as corners from raw.area "
+            "group by name, file_id, feature, ring order by name, corners"
+        ).fetchall()
+        if not rings:
+            return cls()
+        names, corners = zip(*rings, strict=True)
+        return cls(names, np.array([len(ring) for ring in corners]), np.concatenate(corners))
+
+    def within(self, view: View) -> dict[str, list[np.ndarray]]:
+        """Each area's rings, cut to the view."""
+        found: dict[str, list[np.ndarray]] = {}
+        for number, ring in view.cut(self.points, self.sizes) if self.names else ():
+            found.setdefault(self.names[number], []).append(ring)
+        return found
+
+
+def boundary(rings: list[np.ndarray]) -> np.ndarray:
+    """One area's edges, as pairs of points. Two pieces that meet, as at the date line, have no edge between them."""
+    edges = np.concatenate([np.stack([ring, np.roll(ring, -1, axis=0)], axis=1) for ring in rings])
+    if len(rings) == 1:
+        return edges
+    ends = np.sort(edges.round(6) @ np.array([1, 1j]), axis=1)
+    _, which, counts = np.unique(ends, axis=0, return_inverse=True, return_counts=True)
+    return edges[counts[which.ravel()] == 1]
+
+
+def _is_inside(points: np.ndarray, rings: list[np.ndarray]) -> np.ndarray:
+    return np.sum([as_path([ring]).contains_points(points) for ring in rings], axis=0) % 2 == 1
+
+
+def _is_near(places: np.ndarray, others: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    return np.asarray((np.abs(places[:, None] - others) < reach).all(axis=2).any(axis=1))
+
+
+def placed_names(
+    areas: dict[str, list[np.ndarray]], view: View, inches: float, cells: np.ndarray
+) -> Iterator[tuple[str, np.ndarray]]:
+    """Each name that fits in its area, clear of other names: near the middle, and off the data if it can be.
+
+    `cells` holds the corners of the data's cells, which are all of one size.
+    """
+    a_point = view.width / inches / 72 * np.array([1, 1 / view.stretch])  # in degrees
+    centres, half_cell = np.unique(cells.mean(axis=1), axis=0), np.ptp(cells[0], axis=0) / 2
+    taken, reaches = np.zeros((0, 2)), np.zeros((0, 2))
+    for name, rings in areas.items():
+        text = printable(name).replace("\n", " ")
+        text = text if len(text) <= LONGEST_NAME else text[: LONGEST_NAME - 1] + "…"
+        reach = a_point * NAME_POINTS * (0.33 * len(text) + 0.2, 0.7)  # half its width and height
+        corners = np.concatenate(rings)
+        low = np.maximum(corners.min(axis=0), (view.west, view.south)) + 1.2 * reach
+        high = np.minimum(corners.max(axis=0), (view.east, view.north)) - 1.2 * reach
+        if (low > high).any():
+            continue
+        places = np.stack(np.meshgrid(*np.linspace(low, high, TRIED_ACROSS).T), axis=-1).reshape(-1, 2)
+        outlines = places[:, None] + reach * AROUND_NAME
+        fits = _is_inside(outlines.reshape(-1, 2), rings).reshape(len(places), -1).all(axis=1)
+        places = places[fits & ~_is_near(places, taken, reach + reaches)]
+        if len(places):
+            clearance = 1.2 * reach + half_cell
+            nearby = centres[((centres > low - clearance) & (centres < high + clearance)).all(axis=1)]
+            from_middle = np.hypot(*((places - places.mean(axis=0)) / a_point).T)
+            place = places[np.lexsort([from_middle, _is_near(places, nearby, clearance)])[0]]
+            taken, reaches = np.vstack([taken, place]), np.vstack([reaches, reach])
+            yield text, place

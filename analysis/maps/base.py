@@ -1,0 +1,69 @@
+"""Drawing what lies under and over a map's data."""
+
+from dataclasses import replace
+from functools import partial
+from math import ceil, floor
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import FixedLocator, FuncFormatter
+
+from analysis.drawing import Chart
+from analysis.maps.areas import NAME_POINTS, Areas, boundary, placed_names
+from analysis.maps.degrees import latitude_label, longitude_label
+from analysis.maps.land import land_in
+from analysis.maps.view import View, as_path
+
+LAND, COAST, BOUNDARY = "#e6dfcc", "#6b6350", "#a8324a"
+MOST_VECTOR_POINTS = 5000  # beyond this, a layer goes into an SVG file as an image, which is smaller
+TICK_STEPS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60, 90, 180)
+# Data are drawn at matplotlib's usual height of 1, so land never hides them, and the coast shows through them.
+UNDER_DATA, OVER_DATA = 0.5, 1.2
+
+
+def with_areas(chart: Chart, areas: Areas) -> Chart:
+    """A chart is a map if its drawing takes `areas`. A result does not know the project's, so the report adds them."""
+    if isinstance(chart.draw, partial) and "areas" in chart.draw.keywords:
+        return replace(chart, draw=partial(chart.draw, areas=areas))
+    return chart
+
+
+def _ticks(low: float, high: float, most: float) -> FixedLocator:
+    step = next((step for step in TICK_STEPS if (high - low) / step <= max(most, 2.5)), TICK_STEPS[-1])
+    return FixedLocator([step * number for number in range(ceil(low / step), floor(high / step) + 1)])
+
+
+def _lines(edges: np.ndarray) -> Path:
+    """The pen is lifted only where an edge does not start at the end of the last."""
+    is_start = np.append(True, (edges[1:, 0] != edges[:-1, 1]).any(axis=1))
+    is_used = np.column_stack([is_start, np.ones(len(edges), bool)])
+    return Path(edges[is_used], np.tile([Path.MOVETO, Path.LINETO], (len(edges), 1))[is_used])
+
+
+def draw_base(panels: list[Axes], view: View, inches: float, areas: Areas, cells: np.ndarray) -> None:
+    """Each panel is about `inches` wide. Areas are named in the first. `cells` are the data, as corners."""
+    land, in_view = land_in(view, inches), areas.within(view.padded())
+    layers: list[tuple[Path, dict[str, object]]] = []
+    if land:
+        shore = as_path(land)
+        layers.append((shore, {"facecolor": LAND, "linewidth": 0, "zorder": UNDER_DATA}))
+        layers.append((shore, {"fill": False, "edgecolor": COAST, "linewidth": 0.35, "zorder": OVER_DATA}))
+    if in_view and len(edges := np.concatenate([boundary(rings) for rings in in_view.values()])):
+        width = 0.6 if len(in_view) < 10 * inches else 0.25
+        layers.append((_lines(edges), {"fill": False, "edgecolor": BOUNDARY, "linewidth": width, "zorder": OVER_DATA}))
+    for axes in panels:
+        for path, style in layers:
+            patch = PathPatch(path, joinstyle="round", rasterized=len(path) * len(panels) > MOST_VECTOR_POINTS)
+            patch.set(**style, in_layout=False)
+            axes.add_artist(patch)
+        axes.set(xlim=(view.west, view.east), ylim=(view.south, view.north), aspect=view.stretch)
+        axes.spines[:].set(visible=True, linewidth=0.6, in_layout=False)
+        axes.xaxis.set_major_locator(_ticks(view.west, view.east, 1.4 * inches))
+        axes.xaxis.set_major_formatter(FuncFormatter(longitude_label))
+        axes.yaxis.set_major_locator(_ticks(view.south, view.north, 2.5 * inches * view.shape))
+        axes.yaxis.set_major_formatter(FuncFormatter(latitude_label))
+    backing = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.8}
+    for name, (x, y) in placed_names(in_view, view, inches, cells):
+        panels[0].text(x, y, name, size=NAME_POINTS, color=BOUNDARY, ha="center", va="center", bbox=backing)

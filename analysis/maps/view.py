@@ -1,0 +1,105 @@
+"""The part of the world that a map shows, and outlines cut to it."""
+
+from dataclasses import dataclass
+from math import ceil, floor
+
+import numpy as np
+from matplotlib.path import Path
+
+MARGIN = 0.08  # of the longer side, so that a nearby coast is seen
+FLATTEST, TALLEST = 0.3, 1.5  # of a map's height to its width
+
+
+def together(longitudes: np.ndarray) -> np.ndarray:
+    """Moved by whole turns, so that the map's edge falls in the widest gap between them."""
+    around = np.unique(longitudes % 360)
+    west = around[np.diff(around, prepend=around[-1] - 360).argmax()]
+    return longitudes % 360 + 360 * (longitudes % 360 < west)
+
+
+@dataclass(frozen=True)
+class View:
+    """In degrees. Longitudes run on across the date line."""
+
+    west: float
+    east: float
+    south: float
+    north: float
+
+    @classmethod
+    def around(cls, corners: np.ndarray) -> "View":
+        """The last axis of `corners` is longitude and latitude."""
+        points = corners.reshape(-1, 2)
+        (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
+        stretch = cls(west, east, south, north).stretch
+        width, height = east - west, (north - south) * stretch
+        margin = 2 * MARGIN * max(width, height)
+        width, height = min(width + margin, max(width, 360)), height + margin
+        width, height = max(width, height / TALLEST), max(height, width * FLATTEST) / stretch
+        x, y = (west + east) / 2, (south + north) / 2
+        return cls(x - width / 2, x + width / 2, max(y - height / 2, -90), min(y + height / 2, 90))
+
+    @property
+    def width(self) -> float:
+        return self.east - self.west
+
+    @property
+    def height(self) -> float:
+        return self.north - self.south
+
+    @property
+    def stretch(self) -> float:
+        """How much longer a degree of latitude is than one of longitude, in the middle of the view."""
+        return 1 / max(float(np.cos(np.radians((self.south + self.north) / 2))), 0.1)
+
+    @property
+    def shape(self) -> float:
+        """Its height over its width, on paper."""
+        return self.stretch * self.height / self.width
+
+    def padded(self) -> "View":
+        """A little larger, so that the edges which cutting makes are out of sight."""
+        x, y = self.width / 50, self.height / 50
+        return View(self.west - x, self.east + x, self.south - y, self.north + y)
+
+    def is_on_edge(self, points: np.ndarray) -> np.ndarray:
+        return np.isin(points[:, 0], (self.west, self.east)) | np.isin(points[:, 1], (self.south, self.north))
+
+    def cut(self, points: np.ndarray, sizes: np.ndarray) -> list[tuple[int, np.ndarray]]:
+        """What is in view of each ring, with that ring's number. `points` holds rings of these sizes, end to end."""
+        starts = np.cumsum(sizes) - sizes
+        (west, south), (east, north) = np.minimum.reduceat(points, starts).T, np.maximum.reduceat(points, starts).T
+        pieces = []
+        for turn in range(ceil((self.west - east.max()) / 360), floor((self.east - west.min()) / 360) + 1):
+            shift = 360 * turn
+            is_near = (
+                (west + shift < self.east) & (east + shift > self.west) & (south < self.north) & (north > self.south)
+            )
+            for number in np.flatnonzero(is_near):
+                ring = points[starts[number] : starts[number] + sizes[number]] + np.array([shift, 0])
+                for axis, limit, side in (
+                    (0, self.west, 1),
+                    (0, self.east, -1),
+                    (1, self.south, 1),
+                    (1, self.north, -1),
+                ):
+                    ring = _one_side(ring, axis, limit, side)
+                if len(ring) >= 3:
+                    pieces.append((int(number), ring))
+        return pieces
+
+
+def _one_side(ring: np.ndarray, axis: int, limit: float, side: int) -> np.ndarray:
+    """The part of a ring on one side of a line: Sutherland & Hodgman's method."""
+    is_kept = side * (ring[:, axis] - limit) >= 0
+    if is_kept.all():
+        return ring
+    leaving = np.flatnonzero(is_kept != np.roll(is_kept, -1))
+    start, end = ring[leaving], ring[(leaving + 1) % len(ring)]
+    crossings = start + (end - start) * ((limit - start[:, axis]) / (end[:, axis] - start[:, axis]))[:, None]
+    crossings[:, axis] = limit
+    return np.insert(ring, leaving + 1, crossings, axis=0)[np.insert(is_kept, leaving + 1, True)]
+
+
+def as_path(rings: list[np.ndarray]) -> Path:
+    return Path.make_compound_path(*(Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings))
