@@ -1,22 +1,23 @@
 """A Cholesky factor of XᵀX that grows one block at a time, leaving out aliased columns."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
-from scipy.linalg import cho_solve, solve_triangular
+from scipy.linalg import LinAlgError, cho_solve, lu, solve_triangular
 from scipy.linalg.lapack import dpstrf
 
 from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.design.moments import as_matrix
+from analysis.standardisation.design.roots import NO_LEVELS, Root
 from analysis.standardisation.design.sums import CrossProducts, Design
 
 # A column is aliased if the columns before it leave less than this share of its sum of squares.
 ALIASED = 1e-9
-
-Products = Callable[[Block, Block], np.ndarray]
+MANY_LEVELS = 1_000  # a category with more is never factorised whole: see `Root`
 
 
 def pivoted(left_over: np.ndarray, squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -36,7 +37,7 @@ class Layout:
     blocks: tuple[Block, ...]
     kept: tuple[np.ndarray, ...]  # each block's columns that are not aliased
 
-    @property
+    @cached_property
     def rank(self) -> int:
         return sum(map(len, self.kept))
 
@@ -84,44 +85,71 @@ class Layout:
             matrix[self.places[a], self.places[b]], matrix[self.places[b], self.places[a]] = part, part.T
         return matrix
 
+    def without(self, block: Block) -> "Layout":
+        stay = [i for i, other in enumerate(self.blocks) if other is not block]
+        return Layout(tuple(self.blocks[i] for i in stay), tuple(self.kept[i] for i in stay))
+
 
 @dataclass(frozen=True)
 class Factorisation(Layout):
-    lower: np.ndarray
+    root: Root
 
     @classmethod
-    def of(cls, blocks: Sequence[Block], products: Products) -> "Factorisation":
-        factorisation = cls((), (), np.zeros((0, 0)))
+    def of(cls, blocks: Sequence[Block], products: CrossProducts) -> "Factorisation":
+        factorisation = cls((), (), Root.empty())
         for block in blocks:
             factorisation = factorisation.extended(block, products)
         return factorisation
 
-    def against(self, block: Block, products: Products) -> np.ndarray:
+    def against(self, block: Block, products: CrossProducts) -> np.ndarray:
         """Xᵀ times the block's columns."""
         rows = [products(own, block)[kept] for own, kept in zip(self.blocks, self.kept, strict=True)]
         return np.vstack([np.zeros((0, block.size)), *rows])
 
-    def whiten(self, matrix: np.ndarray) -> np.ndarray:
-        return solve_triangular(self.lower, matrix, lower=True, check_finite=False) if self.rank else matrix
+    def weighted_parts(self, design: Design, weights: np.ndarray) -> tuple[slice, np.ndarray, np.ndarray, np.ndarray]:
+        """XᵀWX, as `Root.of` takes it."""
+        if not len(self.root.scale):
+            return NO_LEVELS, np.zeros(0), np.zeros((0, self.rank)), self.weighted(design, weights)
+        large = next(block for block in self.blocks if self.places[block] == self.root.levels)
+        rest, levels = self.without(large), self.kept[self.blocks.index(large)]
+        diagonal, *sums = design.sums([(large, block) for block in (large, *rest.blocks)], weights)
+        with_levels = [
+            as_matrix(total, large, block)[levels][:, kept]
+            for total, block, kept in zip(sums, rest.blocks, rest.kept, strict=True)
+        ]
+        return self.root.levels, diagonal.ravel()[levels], np.hstack(with_levels), rest.weighted(design, weights)
 
-    def solve(self, matrix: np.ndarray) -> np.ndarray:
-        return cho_solve((self.lower, True), matrix, check_finite=False)
+    def _with_many_levels(self, block: Block, products: CrossProducts) -> "Factorisation":
+        """Finds the combinations of these columns that the levels can make, and leaves out one level for each."""
+        counts, gram = products.within_cells(block).ravel(), self.root.among_others()
+        with_levels = self.against(block, products).T
+        crossed = with_levels / np.sqrt(counts.clip(min=1))[:, None]
+        left = gram - crossed.T @ crossed
+        free, corner = pivoted(left.copy(), gram.diagonal())
+        made = np.setdiff1d(np.arange(self.rank), free)
+        combinations = crossed[:, made]
+        if len(free):
+            combinations -= crossed[:, free] @ cho_solve((corner, True), left[np.ix_(free, made)])
+        # Elimination takes one level as the pivot of each combination. The intercept is always among them.
+        is_pivot = lu(combinations, p_indices=True)[0] < len(made)
+        kept = np.flatnonzero((counts > 0) & ~is_pivot)
+        root = Root.of(slice(self.rank, self.rank + len(kept)), counts[kept], with_levels[kept], gram)
+        return Factorisation((*self.blocks, block), (*self.kept, kept), root)
 
-    def extended(self, block: Block, products: Products, is_penalised: bool = False) -> "Factorisation":
+    def extended(self, block: Block, products: CrossProducts, is_penalised: bool = False) -> "Factorisation":
         """A penalty settles what the records cannot, so with one a smooth that adds anything keeps all its bends.
 
         The factor is then of XᵀX with a ridge on those columns, and serves only to find what is aliased.
         """
-        shared, own = self.whiten(self.against(block, products)), products(block, block)
-        kept, corner = pivoted(own - shared.T @ shared, own.diagonal())
+        if not block.curves and block.size > max(MANY_LEVELS, self.rank) and self.rank and not len(self.root.scale):
+            with suppress(LinAlgError):  # columns that are all but aliased need the slower way
+                return self._with_many_levels(block, products)
+        (shared, explained), own = self.root.explain(self.against(block, products)), products(block, block)
+        kept, corner = pivoted(own - explained, own.diagonal())
         if is_penalised and len(kept) and block.penalty.any():
             own = own + np.diag((block.penalty > 0) * own.diagonal().mean())
-            kept, corner = pivoted(own - shared.T @ shared, own.diagonal())
-        lower = np.zeros((self.rank + len(kept),) * 2, order="F")
-        lower[: self.rank, : self.rank] = self.lower
-        lower[self.rank :, : self.rank] = shared[:, kept].T
-        lower[self.rank :, self.rank :] = corner
-        return Factorisation((*self.blocks, block), (*self.kept, kept), lower)
+            kept, corner = pivoted(own - explained, own.diagonal())
+        return Factorisation((*self.blocks, block), (*self.kept, kept), self.root.bordered(shared[:, kept], corner))
 
     def explains_with(self, block: Block, response: Block, products: CrossProducts) -> tuple[int, float]:
         """The rank and the explained sum of squares with `block` added, without factorising the block as a whole.
@@ -137,7 +165,10 @@ class Factorisation(Layout):
             block.cells, block.width, -1
         )
         taken = (whitening.transpose(0, 2, 1) @ crossed).reshape(block.size, -1)
-        shared, gram = taken.T @ taken, self.lower @ self.lower.T
+        shared = taken.T @ taken
+        gram = np.hstack(
+            [self.against(own, products)[:, kept] for own, kept in zip(self.blocks, self.kept, strict=True)]
+        )
         kept, corner = pivoted(gram - shared[:-1, :-1], gram.diagonal())
         left = (self.against(response, products)[:, 0] - shared[:-1, -1])[kept]
         more = solve_triangular(corner, left, lower=True, check_finite=False) if len(kept) else left

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import product
 from math import prod
 
@@ -24,19 +25,29 @@ class TooLargeError(EstimationError):
     """A term has more coefficients than can be fitted."""
 
 
-def _accumulate(total: np.ndarray, chunk: Chunk, moment: Moment, weights: np.ndarray | None) -> None:
-    """Add one chunk to `total`, which is the moment's width × its cells."""
+def _accumulate(
+    totals: Sequence[np.ndarray], tables: Sequence[Moment], chunk: Chunk, weights: np.ndarray | None
+) -> None:
+    """Add one chunk to each total, which is its table's width × its cells."""
     ones = np.ones((1, len(chunk.records)))
-    first, last = (
-        ones if basis is None else basis for basis in map(chunk.basis, (moment.curves[:-1], moment.curves[-1:]))
-    )
-    first = first if weights is None else weights[None] if first is ones else first * weights
-    if not moment.levels:
-        total[:, 0] += (first @ last.T).ravel()
-        return
-    cells = chunk.combination(moment.levels)
-    for row, (left, right) in zip(total, product(first, last), strict=True):
-        np.add.at(row, cells, right if first is ones else left if last is ones else left * right)
+
+    @cache
+    def weighted(curves: tuple[Curve, ...]) -> np.ndarray:
+        basis = chunk.basis(curves)
+        if weights is None:
+            return ones if basis is None else basis
+        return weights[None] if basis is None else basis * weights
+
+    for total, table in zip(totals, tables, strict=True):
+        # The weights go with the first curve, whose weighted columns then serve every table that it begins.
+        first, rest = weighted(table.curves[:1]), chunk.basis(table.curves[1:])
+        if not table.levels:
+            total[:, 0] += (first @ (ones if rest is None else rest).T).ravel()
+            continue
+        cells = chunk.combination(table.levels)
+        columns = first if rest is None else (left * right for left, right in product(first, rest))
+        for row, column in zip(total, columns, strict=True):
+            np.add.at(row, cells, column)
 
 
 class Design:
@@ -126,8 +137,7 @@ class Design:
         """Each table of sums, in one pass over the records."""
         totals = [np.zeros((table.width, table.cells)) for table in tables]
         for rows, chunk in self.chunks() if tables else ():
-            for total, table in zip(totals, tables, strict=True):
-                _accumulate(total, chunk, table, None if weights is None else weights[rows])
+            _accumulate(totals, tables, chunk, None if weights is None else weights[rows])
         return [total.reshape(table.shape) for total, table in zip(totals, tables, strict=True)]
 
     def sums(self, pairs: Iterable[tuple[Block, Block]], weights: np.ndarray | None = None) -> list[np.ndarray]:

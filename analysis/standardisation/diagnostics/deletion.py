@@ -4,16 +4,15 @@ Taking records out lowers the information only among the coefficients that they 
 larger than that (Woodbury's identity), and no other record is read.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 from scipy.special import stdtrit
 
 from analysis.standardisation.design.blocks import Chunk
-from analysis.standardisation.design.cholesky import Layout
-from analysis.standardisation.fitters.information import entries
+from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.indices.canonical import Z_95, Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import CHUNK, Category, Records
@@ -23,40 +22,54 @@ MOST_TOUCHED = 3000  # beyond this many coefficients, the information that is lo
 UNKNOWN_VESSEL = ""
 
 
-def _rows(layout: Layout, records: Records) -> csr_array:
-    places, values = (np.column_stack(side) for side in zip(*entries(layout, Chunk(records)), strict=True))
-    starts = np.arange(len(records) + 1) * places.shape[1]
-    return csr_array((values.ravel(), places.ravel(), starts), (len(records), layout.rank))
-
-
 class Deletions:
     def __init__(self, part: Part) -> None:
         self._part, self._joint = part, part.estimate.joint
         gradient = np.zeros((self._joint.layout.rank, len(part.years)))
         gradient[: part.gradient.shape[1]] = part.gradient.T
         self._through = self._joint.times(gradient)
+        used = {factor.column for block in self._joint.layout.blocks for factor in block.term.factors}
+        self._records = Records({name: part.design.records.columns[name] for name in used})
 
-    def change(self, rows: np.ndarray) -> np.ndarray:
-        """In the log index, without the part's records at these places. It is 0 for a year that has no others."""
-        fitted, layout, dispersion = self._part.fitted, self._joint.layout, self._part.estimate.dispersion
+    def _rows(self, places: np.ndarray) -> Rows:
+        return Rows.of(self._joint.layout, Chunk(self._records[places]))
+
+    def _change(self, places: np.ndarray, pieces: Callable[[], Iterable[tuple[np.ndarray, Rows]]]) -> np.ndarray:
+        fitted, dispersion = self._part.fitted, self._part.estimate.dispersion
         if not dispersion:  # every record is fitted exactly, so none pulls on the index
             return np.zeros(len(self._part.counts))
-        pull, lost = np.zeros(layout.rank), csr_array((layout.rank, layout.rank))
-        for piece in np.array_split(rows, 1 + len(rows) // CHUNK):
-            x = _rows(layout, self._part.design.records[piece])
-            weighted = csr_array(
-                (x.data * np.repeat(fitted.curvature[piece], np.diff(x.indptr)), x.indices, x.indptr), x.shape
-            )
-            pull, lost = pull + x.T @ fitted.score[piece], lost + x.T.tocsr() @ weighted
-        touched = np.flatnonzero(lost.diagonal())
-        step = pull[touched] / dispersion
-        if len(touched) <= MOST_TOUCHED:
-            shrunk = lost[touched][:, touched] @ self._joint.among(touched) / dispersion
+        is_touched = np.any([rows.touched() for _, rows in pieces()], axis=0)
+        touched = np.flatnonzero(is_touched)
+        step, lost = np.zeros(len(touched)), np.zeros((len(touched),) * 2) if len(touched) <= MOST_TOUCHED else None
+        for piece, rows in pieces():
+            rows = rows.among(is_touched)
+            step += rows.transposed(fitted.score[piece]) / dispersion
+            if lost is not None:
+                lost += rows.weighted(fitted.curvature[piece]) / dispersion
+        if lost is not None:
             # A level whose records all go leaves the system singular, in a direction that the index does not feel.
-            step = np.linalg.solve((1 + 1e-8) * np.eye(len(touched)) - shrunk, step)
+            step = np.linalg.solve((1 + 1e-8) * np.eye(len(touched)) - lost @ self._joint.among(touched), step)
         change = -step @ self._through[touched]
-        stays = np.bincount(self._part.design.records.year.codes[rows], minlength=len(change)) < self._part.counts
+        stays = np.bincount(self._records.year.codes[places], minlength=len(change)) < self._part.counts
         return np.where(stays, change - change[stays].mean(), 0) if stays.any() else np.zeros(len(change))
+
+    def change(self, places: np.ndarray) -> np.ndarray:
+        """In the log index, without the part's records at these places. It is 0 for a year that has no others."""
+        pieces = np.array_split(places, 1 + len(places) // CHUNK)
+        return self._change(places, lambda: ((piece, self._rows(piece)) for piece in pieces))
+
+    def changes(self, groups: Sequence[np.ndarray]) -> Iterator[np.ndarray]:
+        """Without each group in turn. The rows of small groups are built together, which is far quicker."""
+        starts = np.cumsum([0, *map(len, groups)])
+        for _, batch in groupby(range(len(groups)), lambda i: -1 - i if len(groups[i]) > CHUNK else starts[i] // CHUNK):
+            members = list(batch)
+            if len(groups[members[0]]) > CHUNK:
+                yield self.change(groups[members[0]])
+                continue
+            rows, first = self._rows(np.concatenate([groups[i] for i in members])), starts[members[0]]
+            for i in members:
+                own = [(groups[i], rows[starts[i] - first : starts[i + 1] - first])]
+                yield self._change(groups[i], own.copy)
 
 
 def without_each_vessel(parts: Sequence[Part]) -> pd.DataFrame:
@@ -69,7 +82,7 @@ def without_each_vessel(parts: Sequence[Part]) -> pd.DataFrame:
         order, deletions = np.argsort(vessels.codes, kind="stable"), Deletions(part)
         groups = np.split(order, np.flatnonzero(np.diff(vessels.codes[order])) + 1)
         labels = np.append(vessels.labels.astype(str), UNKNOWN_VESSEL)[[vessels.codes[rows[0]] for rows in groups]]
-        changes.append(pd.DataFrame([deletions.change(rows) for rows in groups], labels, part.years))
+        changes.append(pd.DataFrame(list(deletions.changes(groups)), labels, part.years))
     return pd.concat(changes).groupby(level=0).sum()
 
 

@@ -8,12 +8,11 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import solve_triangular
 from scipy.optimize import minimize
-from scipy.sparse import csr_array, hstack
 from scipy.special import digamma, expit, gammaln
 
 from analysis.standardisation.design.blocks import Chunk
+from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.least_squares import LeastSquares
 from analysis.standardisation.fitters.protocol import Terms
@@ -62,16 +61,16 @@ def compare_distributions(positive: Records, per: str | None, terms: Terms) -> p
     records = _thinned(positive)
     normal = LeastSquares(Design(records), per)
     estimate = normal.estimate(terms)
-    columns, fitted, chunk = estimate.columns, normal.fitted(estimate), Chunk(records)
-    x = csr_array(hstack([chunk.sparse(b)[:, kept] for b, kept in zip(columns.blocks, columns.kept, strict=True)]))
-    n, sd = len(records), float(fitted.score.std())
-    lower = columns.lower / sd
+    columns, fitted = estimate.columns, normal.fitted(estimate)
+    root, rows = columns.root, Rows.of(columns, Chunk(records))
+    n, sd, scattered = len(records), float(fitted.score.std()), rows.scattered()
 
     def maximum(density: Density) -> float:
         def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
-            shift = solve_triangular(lower, point[:-1], lower=True, trans="T", check_finite=False)
-            total, slopes, in_shape = density(fitted.score - x @ shift, point[-1] / np.sqrt(n) - np.log(sd))
-            pull = solve_triangular(lower, x.T @ slopes, lower=True, check_finite=False)
+            shift = sd * root.unwhiten(point[:-1])
+            residual = fitted.score - scattered @ shift - shift[rows.common] @ rows.basis
+            total, slopes, in_shape = density(residual, point[-1] / np.sqrt(n) - np.log(sd))
+            pull = sd * root.whiten(rows.transposed(slopes))
             return -total, np.append(pull, -in_shape / np.sqrt(n))
 
         with np.errstate(all="ignore"):

@@ -10,6 +10,7 @@ from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.design.encoders import values
 from analysis.standardisation.diagnostics.influence import contributions
 from analysis.standardisation.fitters.families import Lognormal
+from analysis.standardisation.fitters.protocol import Estimate
 from analysis.standardisation.indices.canonical import Z_95
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import Category, Records
@@ -18,18 +19,19 @@ from analysis.standardisation.terms import INTERCEPT, YEAR
 CURVE_POINTS = 24
 
 
-def _spread(rows: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-    return np.sqrt(np.einsum("ij,ij->i", rows @ covariance, rows).clip(min=0))
+def _spread(rows: np.ndarray, estimate: Estimate) -> np.ndarray:
+    return np.sqrt(np.einsum("ji,ij->i", estimate.covariance_times(rows.T), rows).clip(min=0))
 
 
 def coefficients(part: Part) -> pd.DataFrame:
     """As estimated: a category's reference level, and any aliased column, is 0 with no standard error."""
     estimate, frames = part.estimate, []
     for block in estimate.columns.blocks:
-        rows = estimate.columns.selector(block) * np.prod([curve.slope for curve in block.curves])
-        estimated = rows.any(axis=1)
-        columns = {"level": block.column_labels, "estimate": rows @ estimate.coefficients, "is_estimated": estimated}
-        se = np.where(estimated, _spread(rows, estimate.covariance), np.nan)
+        places, unit = estimate.columns.place_of[block], np.prod([curve.slope for curve in block.curves])
+        estimated = (places >= 0) & (unit != 0)
+        value = np.where(estimated, unit * estimate.coefficients[places], 0.0)
+        se = np.where(estimated, abs(unit) * np.sqrt(estimate.covariance.diagonal()[places].clip(min=0)), np.nan)
+        columns = {"level": block.column_labels, "estimate": value, "is_estimated": estimated}
         frames.append(pd.DataFrame({"term": block.term.text, **columns, "se": se}))
     return pd.concat(frames)
 
@@ -102,14 +104,14 @@ def term_effects(part: Part) -> tuple[pd.DataFrame, pd.DataFrame]:
         chunk = Chunk(Records({**repeated.columns, block.term.factors[0].column: groups.typical}))
         mean = part.fitter.columns.products(intercept, block) / len(part.design)
         own, whole = (chunk.matrix(block) - mean) @ shares[block][block], estimate.columns.rows(chunk)
-        predictor, margin = whole @ estimate.coefficients, Z_95 * _spread(whole, estimate.covariance)
+        predictor, margin = whole @ estimate.coefficients, Z_95 * _spread(whole, estimate)
         with np.errstate(over="ignore"):
             columns = {
                 "level": groups.labels,
                 "x": chunk.records.numbers(block.term.factors[0].column) if groups.is_curve else np.nan,
                 "records": np.bincount(groups.codes),
                 "effect": own @ estimate.coefficients,
-                "effect_se": _spread(own, estimate.covariance),
+                "effect_se": _spread(own, estimate),
                 "expected": inverse(predictor),
                 "lower_95": inverse(predictor - margin),
                 "upper_95": inverse(predictor + margin),

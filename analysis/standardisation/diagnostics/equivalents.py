@@ -57,7 +57,9 @@ def _their_family(family: families.Family) -> Any:
             return their.NegativeBinomial(their.links.Log(), alpha=1 / family.theta)
         case families.Gamma():
             return their.Gamma(their.links.Log())
-    return their.Binomial()
+        case families.Binomial():
+            return their.Binomial()
+    raise NotImplementedError(f"The {family.name} family has no counterpart in statsmodels.")
 
 
 def to_statsmodels(part: Part, per: str | None) -> Any:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 from analysis.standardisation.design.blocks import Block
 from analysis.standardisation.design.cholesky import Factorisation
@@ -10,7 +11,14 @@ from analysis.standardisation.indices.part import Part
 from analysis.standardisation.terms import INTERCEPT, YEAR
 
 # A term's contribution to the linear predictor: for each block involved, a matrix from the estimated coefficients.
-Contribution = dict[Block, np.ndarray]
+Contribution = dict[Block, np.ndarray | csr_array]
+
+
+def _own_coefficients(columns: Factorisation, block: Block) -> csr_array:
+    """As `Layout.selector`, but sparse, since an interaction may have thousands."""
+    places = columns.place_of[block]
+    (kept,) = np.nonzero(places >= 0)
+    return csr_array((np.ones(len(kept)), (kept, places[kept])), (block.size, columns.rank))
 
 
 def contributions(part: Part) -> dict[Block, Contribution]:
@@ -20,12 +28,12 @@ def contributions(part: Part) -> dict[Block, Contribution]:
     back to them, which leaves the fit unchanged and makes each term's share independent of labels and order.
     """
     columns, products = part.estimate.columns, part.fitter.columns.products
-    shares = {block: {block: columns.selector(block)} for block in columns.blocks}
+    shares: dict[Block, Contribution] = {block: {block: _own_coefficients(columns, block)} for block in columns.blocks}
     for block in sorted(columns.blocks, key=lambda block: -len(block.term.factors)):
         inside = [other for other in columns.blocks if other.term.identity < block.term.identity]
         if len(inside) > 1:
             mains = Factorisation.of(inside, products)
-            moved = mains.solve(mains.against(block, products) @ shares[block][block])
+            moved = mains.root.solve(mains.against(block, products) @ shares[block][block])
             for main in inside:
                 gain = mains.selector(main) @ moved
                 shares[main][main] = shares[main][main] + gain

@@ -54,11 +54,12 @@ def thinned(records: Records) -> Records:
     """At most about MOST_RECORDS, shared equally among the years. A change shows as well in these as in millions."""
     if len(records) <= MOST_RECORDS:
         return records
-    order = np.argsort(_fingerprints(records))
-    order = order[np.argsort(records.year.codes[order], kind="stable")]
+    fingerprints = np.concatenate([_fingerprints(piece) for _, piece in records.chunks()])
+    order = np.argsort(records.year.codes, kind="stable")
     keep, most = np.zeros(len(records), bool), MOST_RECORDS // len(records.year.labels)
     for rows in np.split(order, records.year.counts().cumsum()[:-1]):
-        keep[rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)]] = True
+        evenly = np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)
+        keep[rows[np.argsort(fingerprints[rows])[evenly]]] = True
     return records.where(keep)
 
 

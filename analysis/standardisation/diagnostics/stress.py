@@ -256,12 +256,10 @@ def _is_same_year_and_size(one: Change, other: Change) -> bool:
 
 def _inflation(part: Part, term: Term) -> float:
     """The variance of the year effects, over what it would be if the term's coefficients were known."""
-    columns, covariance = part.estimate.columns, part.estimate.covariance
-    years, own = columns.selector(part.estimate.block(YEAR)), columns.places[part.estimate.block(term)]
-    years = (years - years.mean(axis=0))[~part.is_certain]
+    estimate, block = part.estimate, part.estimate.block(term)
+    years, own = estimate.columns.selector(estimate.block(YEAR))[~part.is_certain], estimate.columns.places[block]
     if own.start == own.stop or not len(years):
         return 1.0
     years = years - years.mean(axis=0)
-    whole, shared = np.einsum("ij,ij->", years @ covariance, years), years @ covariance[:, own]
-    explained = np.einsum("ij,ji->", shared, np.linalg.solve(covariance[own, own], shared.T))
-    return float(whole / max(whole - explained, 1e-12 * whole, 1e-300))
+    whole = float(np.sum(years.T * estimate.covariance_times(years.T)))
+    return whole / max(estimate.variance_if_known(years, block), 1e-12 * whole, 1e-300)

@@ -5,7 +5,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import betainc, digamma, expit, gammainc, gammaln, logit, xlogy
+from scipy.special import betainc, digamma, gammainc, gammaln, logit, xlogy
 
 from analysis.standardisation.fitters import tweedie
 from analysis.standardisation.records.arrays import Records
@@ -149,14 +149,14 @@ class Binomial(Family):
         return float(logit(mean))
 
     def mean(self, predictor: np.ndarray) -> np.ndarray:
-        return np.maximum(expit(predictor), 1e-100)
+        return 1 / (1 + np.exp(-predictor.clip(min=-230)))
 
     def variance(self, mean: np.ndarray) -> np.ndarray:
         chance = mean.clip(LEAST_CHANCE, 1 - LEAST_CHANCE)
         return chance * (1 - chance)
 
     def deviance(self, y: np.ndarray, mean: np.ndarray) -> float:
-        return -2 * float(np.log(np.where(y > 0, mean, 1 - mean) + 1e-20).sum())
+        return -2 * float(np.log(np.abs(1 - y - mean) + 1e-20).sum())
 
     def response(self, records: Records, per: str | None) -> tuple[np.ndarray, np.ndarray]:
         return (records.catch > 0).astype(float), np.zeros(len(records))

@@ -5,14 +5,16 @@ early. So steps use the observed information, are halved until they help, and go
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
+from scipy.linalg import LinAlgError
 from scipy.special import ndtri
 
 from analysis.standardisation.design.blocks import Chunk
 from analysis.standardisation.design.cholesky import Factorisation
+from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.families import Family
 from analysis.standardisation.fitters.protocol import (
@@ -43,13 +45,12 @@ class Iterate:
     deviance: float
 
 
-def _solve(information: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Separation can leave a direction with next to no information; a trace of ridge then keeps it finite."""
+def _root(columns: Factorisation, design: Design, weights: np.ndarray) -> Root:
+    """Of the information. Separation can leave a direction with next to none; a trace of ridge then keeps it finite."""
+    levels, diagonal, with_levels, others = columns.weighted_parts(design, weights)
     for ridge in (0, 1e-14, 1e-12, 1e-10):
-        try:
-            return cho_solve(cho_factor(information + ridge * np.diag(information.diagonal())), right)
-        except (LinAlgError, ValueError):
-            continue
+        with suppress(LinAlgError, ValueError):
+            return Root.of(levels, diagonal * (1 + ridge), with_levels, others + ridge * np.diag(others.diagonal()))
     raise ConvergenceError("The fit did not converge: its information matrix is singular. Use simpler terms.")
 
 
@@ -62,6 +63,7 @@ class Glm:
         if self.y.min() == self.y.max() and not self.offset.any():
             raise EstimationError(EQUAL_CATCHES if not family.is_chance else "Every record has a catch.")
         self._solved: dict[Terms, np.ndarray] = {}
+        design.keep_curves()
 
     def prepare(self, models: Sequence[Terms]) -> None:
         self.columns.products.fetch(self.design.blocks(terms) for terms in models)
@@ -88,7 +90,7 @@ class Glm:
         now = self._at(start, self.offset + self._predictor(columns, start))
         for _ in range(MOST_ITERATIONS):
             score, expected, observed = self.family.derivatives(self.y, now.mean)
-            step = _solve(columns.weighted(self.design, observed), columns.transposed(self.design, score))
+            step = _root(columns, self.design, observed).solve(columns.transposed(self.design, score))
             shift = self._predictor(columns, step)
             live = ~self._is_exact(expected)
             if not live.any():
@@ -162,14 +164,17 @@ class Glm:
         return Score(fit.deviance, rank, self._aic(terms, fit), self._dispersion(fit.mean, rank), fit.deviance)
 
     def coefficients(self, terms: Terms) -> ByBlock:
-        return self.estimate(terms).by_block()
+        if terms not in self._solved or self.family.details:  # a shape may have moved since the model was solved
+            self._fit(terms, TO_REPORT)
+        columns = self.columns(terms)
+        return dict(zip(columns.blocks, columns.spread(self._solved[terms]), strict=True))
 
     def estimate(self, terms: Terms) -> Estimate:
         columns, fit = self.columns(terms), self._fit(terms, TO_REPORT)
 
-        def covariance() -> tuple[np.ndarray, float]:
-            information = columns.weighted(self.design, self.family.derivatives(self.y, fit.mean)[1])
-            return _solve(information, np.eye(columns.rank)), self._dispersion(fit.mean, columns.rank)
+        def covariance() -> tuple[Root, float]:
+            expected = self.family.derivatives(self.y, fit.mean)[1]
+            return _root(columns, self.design, expected), self._dispersion(fit.mean, columns.rank)
 
         return Estimate(columns, fit.coefficients, covariance, details=self.family.details)
 

@@ -4,7 +4,7 @@ Every penalty is diagonal: a random intercept's by nature, and a smooth's by the
 with most levels meets itself only on the diagonal too, so it is eliminated level by level, however many there are.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations_with_replacement
@@ -12,11 +12,11 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy.linalg import cho_solve, cholesky
 from scipy.linalg.lapack import dpotri
-from scipy.sparse import csr_array
 
 from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.design.cholesky import Layout
 from analysis.standardisation.design.moments import as_matrix
+from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.design.sums import MOST_COEFFICIENTS, TooLargeError
 
 MOST_CELLS = 40_000_000  # levels of the largest random term, times all other columns
@@ -149,40 +149,15 @@ class DenseCovariance:
         return _predictor_variance(self.layout, self.matrix, self.matrix.diagonal(), chunk)
 
 
-def entries(layout: Layout, chunk: Chunk, blocks: Sequence[Block] = ()) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """The few entries of the records' rows that may not be zero: for each, its place and value in every record.
-
-    A column that is aliased, or a level that was not fitted, has the value zero. `blocks` are all if none are given.
-    """
-    count = len(chunk.records)
-    for block in blocks or layout.blocks:
-        codes, basis = chunk.codes(block), chunk.basis(block.curves)
-        codes = np.zeros(count, np.intp) if codes is None else codes
-        for j, values in enumerate(np.ones((1, count)) if basis is None else basis):
-            place = layout.place_of[block][codes * block.width + j]
-            yield place.clip(min=0), np.where((place < 0) | (codes < 0), 0, values)
-
-
 def _predictor_variance(layout: Layout, columns: np.ndarray, variances: np.ndarray, chunk: Chunk) -> np.ndarray:
     """xᵀVx for each record. The columns that every record has are taken together, and the rest entry by entry."""
-    count = len(chunk.records)
-    shared = {block: kept for block, kept in zip(layout.blocks, layout.kept, strict=True) if not block.levels}
-    common = np.concatenate([layout.place_of[block][kept] for block, kept in shared.items()])
-    bases = {block: chunk.basis(block.curves) for block in shared}
-    basis = np.vstack([np.ones((1, count)) if own is None else own[shared[block]] for block, own in bases.items()])
-    scattered = (
-        list(entries(layout, chunk, [block for block in layout.blocks if block.levels]))
-        if len(shared) < len(layout.blocks)
-        else []
-    )
-    with_common = np.ascontiguousarray(columns[:, common])
-    total = np.einsum("ji,ji->i", with_common[common] @ basis, basis)
-    if scattered:
-        places, values = (np.column_stack(part).ravel() for part in zip(*scattered, strict=True))
-        rows = csr_array((values, places, np.arange(count + 1) * len(scattered)), (count, layout.rank))
-        total += 2 * np.einsum("ij,ji->i", rows @ with_common, basis)
-    for i, (place, value) in enumerate(scattered):
-        total += value**2 * variances[place]
-        for earlier, other in scattered[:i]:  # an eliminated term comes last, so is never a column
-            total += 2 * value * other * columns.ravel()[place * columns.shape[1] + earlier]
+    rows = Rows.of(layout, chunk)
+    with_common = np.ascontiguousarray(columns[:, rows.common])
+    total = np.einsum("ji,ji->i", with_common[rows.common] @ rows.basis, rows.basis)
+    total += 2 * np.einsum("ij,ji->i", rows.scattered() @ with_common, rows.basis)
+    flat = columns.ravel()
+    for i, (place, value) in enumerate(zip(rows.places, rows.values, strict=True)):
+        # An eliminated term comes last, so is never a column.
+        with_earlier = flat[place * columns.shape[1] + rows.places[:i]] * rows.values[:i]
+        total += value * (value * variances[place] + 2 * with_earlier.sum(axis=0))
     return total

@@ -40,7 +40,7 @@ class LeastSquares:
             if rank < self.n:
                 return rank, explained
         columns = self.columns(terms)
-        return columns.rank, float(np.sum(columns.whiten(columns.against(self.response, products)) ** 2))
+        return columns.rank, float(np.sum(columns.root.whiten(columns.against(self.response, products)) ** 2))
 
     def score(self, terms: Terms) -> Score:
         rank, explained = self._explained(terms)
@@ -53,9 +53,9 @@ class LeastSquares:
 
     def estimate(self, terms: Terms) -> Estimate:
         columns, variance = self.columns(terms), self.score(terms).dispersion
-        coefficients = columns.solve(columns.against(self.response, self.columns.products))[:, 0]
+        coefficients = columns.root.solve(columns.against(self.response, self.columns.products))[:, 0]
         coefficients[0] += self.centre
-        return Estimate(columns, coefficients, lambda: (columns.solve(np.eye(columns.rank)), variance))
+        return Estimate(columns, coefficients, lambda: (columns.root, variance))
 
     def fitted(self, estimate: Estimate) -> Fitted:
         design = self.columns.design

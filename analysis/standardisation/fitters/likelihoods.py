@@ -204,4 +204,6 @@ def likelihood_of(family: families.Family, y: np.ndarray) -> Likelihood:
             return Normal(family, y)
         case families.Gamma():
             return Gamma(family, y)
-    return Binomial(family, y)
+        case families.Binomial():
+            return Binomial(family, y)
+    raise NotImplementedError(f"The {family.name} family has no likelihood for smooth and random terms.")

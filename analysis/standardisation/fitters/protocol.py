@@ -9,6 +9,7 @@ import numpy as np
 
 from analysis.standardisation.design.blocks import Block
 from analysis.standardisation.design.cholesky import Factorisation
+from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.sums import CrossProducts, Design
 from analysis.standardisation.fitters.families import Family
 from analysis.standardisation.fitters.information import Covariance, DenseCovariance
@@ -59,7 +60,8 @@ class Tuning:
 class Estimate:
     columns: Factorisation
     coefficients: np.ndarray  # of the kept columns
-    find_covariance: Callable[[], tuple[np.ndarray, float]]  # the unscaled covariance, and the dispersion
+    # The unscaled covariance or a root of its inverse, and the dispersion.
+    find_covariance: Callable[[], tuple[np.ndarray | Root, float]]
     random: tuple[RandomEffect, ...] = ()
     details: Mapping[str, float] = field(default_factory=dict)  # columns of results.model_summary
     find_joint: Callable[[], Covariance | DenseCovariance] | None = None  # where there are random terms
@@ -67,7 +69,7 @@ class Estimate:
     of_fields: np.ndarray | float = 0.0  # what spatial fields add to each fitted record's linear predictor
 
     @cached_property
-    def _found(self) -> tuple[np.ndarray, float]:
+    def _found(self) -> tuple[np.ndarray | Root, float]:
         return self.find_covariance()
 
     @property
@@ -76,7 +78,8 @@ class Estimate:
 
     @cached_property
     def covariance(self) -> np.ndarray:
-        return self._found[0] * self.dispersion
+        unscaled = self._found[0]
+        return (unscaled.inverse() if isinstance(unscaled, Root) else unscaled) * self.dispersion
 
     @cached_property
     def joint(self) -> Covariance | DenseCovariance:
@@ -85,7 +88,20 @@ class Estimate:
 
     def covariance_times(self, vectors: np.ndarray) -> np.ndarray:
         """`vectors` has a row for each fixed coefficient, or for every coefficient."""
-        return self.covariance @ vectors if len(vectors) == self.columns.rank else self.joint.times(vectors)
+        if len(vectors) != self.columns.rank:
+            return self.joint.times(vectors)
+        unscaled = self._found[0]
+        return self.dispersion * (unscaled.solve(vectors) if isinstance(unscaled, Root) else unscaled @ vectors)
+
+    def variance_if_known(self, rows: np.ndarray, block: Block) -> float:
+        """The sum of the variances of some combinations of the other fixed coefficients, were the block's known."""
+        own, unscaled = self.columns.places[block], self._found[0]
+        if isinstance(unscaled, Root) and unscaled.levels == own:
+            rows = rows[:, unscaled.others]
+            return self.dispersion * float(np.sum(rows.T * np.linalg.solve(unscaled.among_others(), rows.T)))
+        moved = self.covariance_times(rows.T)
+        explained = moved[own] * np.linalg.solve(self.covariance[own, own], moved[own])
+        return float(np.sum(rows.T * moved) - explained.sum())
 
     def block(self, term: Term) -> Block:
         return next(block for block in self.columns.blocks if block.term == term)

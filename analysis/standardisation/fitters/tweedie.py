@@ -7,7 +7,7 @@ from math import floor
 import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize_scalar
-from scipy.special import gammainc, gammaln, logsumexp
+from scipy.special import gammainc, gammaln
 
 from analysis.standardisation.fitters.newton import lowest
 
@@ -19,9 +19,12 @@ def _log_series(peak: np.ndarray, shape: float) -> np.ndarray:
     """The log of the density's infinite sum (Dunn & Smyth 2005), less (1 + shape) × the place of its largest term."""
     near = np.minimum(peak, SADDLEPOINT_FROM)
     reach = int(9 * np.sqrt(near.max() / (1 + shape))) + 25
-    counts = np.maximum(np.floor(near) - reach, 1)[:, None] + np.arange(2 * reach)
-    rate = (1 + shape) * np.log(near) + shape * np.log(shape)
-    summed = logsumexp(counts * rate[:, None] - gammaln(counts + 1) - gammaln(shape * counts), axis=1)
+    counts = np.maximum(near.astype(int) - reach, 1)[:, None] + np.arange(2 * reach)
+    every = np.arange(counts.max() + 1)
+    rate, divisors = (1 + shape) * np.log(near) + shape * np.log(shape), gammaln(every + 1) + gammaln(shape * every)
+    terms = counts * rate[:, None] - divisors[counts]
+    largest = terms.max(axis=1)
+    summed = largest + np.log(np.exp((terms - largest[:, None]).clip(min=-50)).sum(axis=1))
     # Far out, the sum is its saddlepoint approximation and a correction that falls as 1 / peak.
     limit = 0.5 * np.log(near * shape / (2 * np.pi * (1 + shape)))
     return limit + 0.5 * np.log(peak / near) + (summed - (1 + shape) * near - limit) * near / peak
@@ -88,11 +91,13 @@ def distribution(y: np.ndarray, mean: np.ndarray, power: float, dispersion: floa
     many = rate > SADDLEPOINT_FROM
     total, active = np.exp(-rate), np.flatnonzero((y > 0) & ~many)
     total[many] = gammainc(rate[many] * shape / (1 + shape), size[many] / (1 + shape))
-    count = np.maximum(np.floor(rate - 7 * np.sqrt(rate)), 1)[active]
+    rate, size = rate[active], size[active]
+    count = np.maximum(np.floor(rate - 7 * np.sqrt(rate)), 1)
+    chance = np.exp(count * np.log(rate) - rate - gammaln(count + 1))
     while len(active):
-        chance = np.exp(count * np.log(rate[active]) - rate[active] - gammaln(count + 1))
-        below = gammainc(count * shape, size[active])
+        below = gammainc(count * shape, size)
         total[active] += chance * below
-        more = (below > 1e-12) & ((count < rate[active]) | (chance > 1e-12))
-        active, count = active[more], count[more] + 1
+        more = (below > 1e-12) & ((count < rate) | (chance * below > 1e-12))
+        active, rate, size, count = active[more], rate[more], size[more], count[more] + 1
+        chance = chance[more] * rate / count
     return total

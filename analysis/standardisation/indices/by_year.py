@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import expit
 
+from analysis.standardisation.design.blocks import Chunk
+from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.protocol import ByBlock, Estimate
 from analysis.standardisation.terms import YEAR
+
+PIECE = 8_192  # records whose chances in every year stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -38,19 +41,34 @@ class YearEffect:
         return estimate.columns.selector(estimate.block(YEAR))
 
 
+def _chances(predictions: YearPredictions, rows: slice) -> np.ndarray:
+    """Records × years. Working in odds takes one exponential for a record, and not one for each year."""
+    against = np.exp(-predictions.of_records[rows].clip(-300, 300))
+    chances = np.multiply.outer(against, np.exp(-predictions.of_years.clip(-300, 300)))
+    chances += 1
+    return np.reciprocal(chances, out=chances)
+
+
+def _pieces(predictions: YearPredictions) -> list[slice]:
+    return [slice(start, start + PIECE) for start in range(0, len(predictions.design), PIECE)]
+
+
 class Marginal:
     """The mean chance of a catch, had every record been in the year."""
 
     def log_index(self, predictions: YearPredictions) -> np.ndarray:
-        return np.log([expit(predictions.of_records + year).mean() for year in predictions.of_years])
+        totals = (np.einsum("ij->j", _chances(predictions, rows)) for rows in _pieces(predictions))
+        return np.log(sum(totals, np.zeros(len(predictions.of_years))) / len(predictions.design))
 
     def gradient(self, predictions: YearPredictions, estimate: Estimate) -> np.ndarray:
-        layout, year = estimate.joint.layout, estimate.block(YEAR)
-        rows = layout.selector(year)
-        for i, effect in enumerate(predictions.of_years):
-            chance = expit(predictions.of_records + effect)
-            slope = chance * (1 - chance) / chance.sum()
-            through_others = layout.transposed(predictions.design, slope)
-            through_others[layout.places[year]] = 0
-            rows[i] = rows[i] * slope.sum() + through_others
-        return rows
+        layout, year = estimate.joint.layout if estimate.find_joint else estimate.columns, estimate.block(YEAR)
+        totals, through = np.zeros(year.size), np.zeros((layout.rank, year.size))
+        for piece in _pieces(predictions):
+            chances, rows = _chances(predictions, piece), Rows.of(layout, Chunk(predictions.design.records[piece]))
+            slopes = chances * (1 - chances)
+            totals += np.einsum("ij->j", chances)
+            through += rows.scattered().T @ slopes
+            through[rows.common] += rows.basis @ slopes
+        # A year's own coefficient moves every record, just as the intercept does.
+        through[layout.places[year]] = 0
+        return (through + layout.selector(year).T * through[0]).T / totals[:, None]

@@ -83,7 +83,7 @@ def _unseen_direction(part: Part) -> ByBlock:
         direction[block][kept] = 0
         if len(kept) < block.size:
             pull += columns.against(block, part.fitter.columns.products) @ direction[block]
-    answers = columns.spread(columns.solve(pull))
+    answers = columns.spread(columns.root.solve(pull))
     return {block: direction[block] - answer for block, answer in zip(columns.blocks, answers, strict=True)}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from analysis.standardisation.fitters.information import entries
+from analysis.standardisation.design.rows import entries
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.indices.predictions import NewRows, linear_predictor

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from analysis.standardisation.design.blocks import Chunk
-from analysis.standardisation.fitters.information import Coefficients, DenseCovariance, entries
+from analysis.standardisation.design.rows import entries
+from analysis.standardisation.fitters.information import Coefficients, DenseCovariance
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.spatial.elimination import Elimination
 from analysis.standardisation.spatial.mesh import Places

@@ -1,0 +1,85 @@
+"""A few records' rows of the design matrix, as the columns that every record has and the few other entries of each."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from analysis.standardisation.design.blocks import Block, Chunk
+from analysis.standardisation.design.cholesky import Layout
+
+
+def entries(layout: Layout, chunk: Chunk, blocks: Sequence[Block] = ()) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The few entries of the records' rows that may not be zero: for each, its place and value in every record.
+
+    A column that is aliased, or a level that was not fitted, has the value zero. `blocks` are all if none are given.
+    """
+    count = len(chunk.records)
+    for block in blocks or layout.blocks:
+        codes, basis = chunk.codes(block), chunk.basis(block.curves)
+        codes = np.zeros(count, np.intp) if codes is None else codes
+        for j, values in enumerate([1.0] if basis is None else basis):
+            place = layout.place_of[block][j :: block.width][codes]
+            yield np.maximum(place, 0), ((place >= 0) & (codes >= 0)) * values
+
+
+@dataclass(frozen=True)
+class Rows:
+    columns: int
+    common: np.ndarray  # the places of the columns that every record has: the intercept and the curves
+    basis: np.ndarray  # their values, as columns × records
+    places: np.ndarray  # of the other entries, as entries × records, in the order of their blocks
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, layout: Layout, chunk: Chunk) -> "Rows":
+        count, by_level = len(chunk.records), [block for block in layout.blocks if block.levels]
+        shared = {block: kept for block, kept in zip(layout.blocks, layout.kept, strict=True) if not block.levels}
+        common = np.concatenate([layout.place_of[block][kept] for block, kept in shared.items()])
+        bases = {block: chunk.basis(block.curves) for block in shared}
+        basis = np.vstack([np.ones((1, count)) if own is None else own[shared[block]] for block, own in bases.items()])
+        shape = sum(block.width for block in by_level), count
+        places, values = np.empty(shape, np.intp), np.empty(shape)
+        for i, entry in enumerate(entries(layout, chunk, by_level) if by_level else ()):
+            places[i], values[i] = entry
+        return cls(layout.rank, common, basis, places, values)
+
+    def __getitem__(self, records: slice) -> "Rows":
+        return Rows(self.columns, self.common, *(part[:, records] for part in (self.basis, self.places, self.values)))
+
+    def scattered(self) -> csr_array:
+        """The rows without their common columns."""
+        each, count = self.places.shape
+        return csr_array(
+            (self.values.T.ravel(), self.places.T.ravel(), np.arange(count + 1) * each), (count, self.columns)
+        )
+
+    def touched(self) -> np.ndarray:
+        """For each column, whether any of these records has it."""
+        found = np.zeros(self.columns, bool)
+        found[self.common] = found[self.places.ravel()] = True
+        return found
+
+    def among(self, touched: np.ndarray) -> "Rows":
+        """With only these columns, which must include all that the records have."""
+        place = np.cumsum(touched) - 1
+        return Rows(int(place[-1]) + 1, place[self.common], self.basis, place[self.places], self.values)
+
+    def transposed(self, vector: np.ndarray) -> np.ndarray:
+        """Xᵀ times a value for each record."""
+        total = np.zeros(self.columns)
+        np.add.at(total, self.places.ravel(), (self.values * vector).ravel())
+        total[self.common] += self.basis @ vector
+        return total
+
+    def weighted(self, weights: np.ndarray) -> np.ndarray:
+        """XᵀWX. Each pair of entries is counted once, and the result added to its mirror image."""
+        half, basis = np.zeros((self.columns, self.columns)), self.basis * weights
+        for i, (place, value) in enumerate(zip(self.places, self.values * weights, strict=True)):
+            products = value * self.values[: i + 1]
+            products[i] /= 2
+            np.add.at(half.ravel(), (place * self.columns + self.places[: i + 1]).ravel(), products.ravel())
+        half[:, self.common] += self.scattered().T @ basis.T
+        half[np.ix_(self.common, self.common)] += basis @ self.basis.T / 2
+        return half + half.T
