@@ -70,6 +70,6 @@ def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
         outcomes[name] = outcome
         say(f"Error: [{analysis.kind}.{name}] {'was skipped' if broken else 'failed'}. {message}")
         set_status(held.writing(), name, analysis.kind, outcome, message)
-    write_statuses(held.writing(), plan)
-    write_trust_checks(held.writing())
+    write_statuses(held.writing(), plan, all_were_checked=not names)
+    write_trust_checks(held.writing(), afresh=not names)
     return outcomes

@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from analysis.pipeline.kinds import KINDS
 from analysis.pipeline.plan import Plan
-from warehouse.database import connect, transaction
+from warehouse.database import connect, read_state, transaction
 from warehouse.fingerprints import code_fingerprint, fingerprint
 from warehouse.results import NOT_IN_SETTINGS, Standing, inputs_changed, set_status, standings
 from warehouse.settings import Analysis
@@ -21,19 +21,24 @@ def recipe(analysis: Analysis) -> str:
     return fingerprint(analysis.kind, analysis.options.model_dump(), analysis.file_digests, code)
 
 
-def reason_to_fit(con: DuckDBPyConnection, analysis: Analysis, standing: Standing | None) -> str | None:
+def reason_to_fit(
+    con: DuckDBPyConnection, analysis: Analysis, standing: Standing | None, reads_data: bool = True
+) -> str | None:
     """Why an analysis's results are not those that cpue.toml and the data now call for; None if they are."""
     if standing is None or standing.run_id is None:
         return "It has not been fitted."
     if standing.recipe != recipe(analysis):
         return "Its settings, or cpue itself, have changed since it was fitted."
-    if inputs_changed(con, standing.run_id):
+    if reads_data and inputs_changed(con, standing.run_id):
         return "Its data have changed since it was fitted."
     return None
 
 
-def present_statuses(con: DuckDBPyConnection, plan: Plan) -> dict[str, Standing]:
-    """What results.analysis_status should say, given cpue.toml and the data as they are now."""
+def present_statuses(con: DuckDBPyConnection, plan: Plan, same_marts: bool = False) -> dict[str, Standing]:
+    """What results.analysis_status should say, given cpue.toml and the data as they are now.
+
+    `same_marts` says that the models which are current have been checked against these records already.
+    """
     known = standings(con)
     for name, standing in known.items():
         if name not in plan.analyses and (standing.recipe or not standing.run_id):  # not one written from Python
@@ -42,16 +47,18 @@ def present_statuses(con: DuckDBPyConnection, plan: Plan) -> dict[str, Standing]
         behind = [
             other for other in plan.reads(name) if other != name and other in known and known[other].status != "current"
         ]
-        why = reason_to_fit(con, plan.analyses[name], known[name])
+        is_settled = same_marts and (known[name].kind, known[name].status) == ("model", "current")
+        why = reason_to_fit(con, plan.analyses[name], known[name], reads_data=not is_settled)
         why = why or (f"It rests on {behind[0]}, which is not current." if behind else None)
         if why is None or known[name].status not in ("failed", "skipped"):
             known[name] = replace(known[name], status="stale" if why else "current", message=why)
     return known
 
 
-def _changes(con: DuckDBPyConnection, plan: Plan) -> dict[str, Standing]:
+def _changes(con: DuckDBPyConnection, plan: Plan, same_marts: bool = False) -> dict[str, Standing]:
     stored = standings(con)
-    return {name: standing for name, standing in present_statuses(con, plan).items() if standing != stored[name]}
+    present = present_statuses(con, plan, same_marts)
+    return {name: standing for name, standing in present.items() if standing != stored[name]}
 
 
 def _store(con: DuckDBPyConnection, changes: dict[str, Standing]) -> None:
@@ -60,8 +67,9 @@ def _store(con: DuckDBPyConnection, changes: dict[str, Standing]) -> None:
             set_status(con, name, standing.kind, standing.status, standing.message)
 
 
-def write_statuses(con: DuckDBPyConnection, plan: Plan) -> None:
-    _store(con, _changes(con, plan))
+def write_statuses(con: DuckDBPyConnection, plan: Plan, all_were_checked: bool) -> None:
+    """At the end of a run of fits, which leaves a note that any run of dbt wipes."""
+    _store(con, _changes(con, plan, same_marts=all_were_checked or "checked" in read_state(con)))
 
 
 def update_statuses(plan: Plan) -> None:

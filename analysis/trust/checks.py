@@ -3,9 +3,11 @@
 The checks give evidence. The verdict is the reader's.
 """
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,7 +15,8 @@ from duckdb import DuckDBPyConnection
 
 from analysis.trust.tables import TRUST_CHECK
 from warehouse.catch_measures import counted_fisheries
-from warehouse.database import transaction
+from warehouse.database import read_state, transaction, write_state
+from warehouse.fingerprints import code_fingerprint, fingerprint
 from warehouse.inserting import insert_rows
 from warehouse.results import ensure_results, standings
 
@@ -216,17 +219,34 @@ def _row(name: str, check: Check, evidence: Evidence) -> dict[str, object]:
     return {**row, **limits, "value": value, "is_ok": is_ok, "explanation": explanation}
 
 
-def write_trust_checks(con: DuckDBPyConnection) -> None:
-    """For every current model. They rest on its comparisons too, so are made after all the fits."""
+def write_trust_checks(con: DuckDBPyConnection, afresh: bool) -> None:
+    """For every current model. They rest on its comparisons too, so are made after all the fits.
+
+    All but one rest only on its fit, the marts and this code. Unless `afresh`, they are kept while those are the same.
+    Any run of dbt wipes the note of that.
+    """
     already_read: dict[tuple[str, str | None], pd.DataFrame] = {}
+    state, code = read_state(con), code_fingerprint(Path(__file__))
+    made_from = {} if afresh else json.loads(state.get("checked", "{}"))
     with transaction(con):
         ensure_results(con, [TRUST_CHECK])
+        counts = dict(con.execute(f"select analysis, count(*) from {TRUST_CHECK.sql} group by 1").fetchall())
         for name, standing in standings(con).items():
             if standing.kind == "model" and standing.status == "current":
                 ((fishery, survey),) = con.execute(
                     "select min(fishery), min(survey) from results.cpue_index where analysis = ?", [name]
                 ).fetchall()
-                evidence = Evidence(con, name, fishery, survey, already_read)
-                rows = [_row(check, CHECKS[check], evidence) for check in (OF_SURVEYS if survey else CHECKS)]
-                con.execute(f"delete from {TRUST_CHECK.sql} where analysis = ?", [name])
+                evidence, due = (
+                    Evidence(con, name, fishery, survey, already_read),
+                    list(OF_SURVEYS if survey else CHECKS),
+                )
+                now = fingerprint(standing.run_id, state["build"], code) if "build" in state else None
+                if now and made_from.get(name) == now and counts.get(name) == len(due):
+                    due = ["survey_agreement"]
+                rows, made_from[name] = [_row(check, CHECKS[check], evidence) for check in due], now
+                con.execute(
+                    f"delete from {TRUST_CHECK.sql} where analysis = ? and (? or check_name = 'survey_agreement')",
+                    [name, len(due) > 1],
+                )
                 insert_rows(con, TRUST_CHECK, rows)
+        write_state(con, checked=json.dumps(made_from))
