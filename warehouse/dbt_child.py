@@ -40,6 +40,16 @@ def _node(result: Any) -> dict[str, Any]:
     }
 
 
+def _skip_checks_of_form() -> None:
+    """dbt builds a JSON Schema for each kind of YAML entry, to check files that cpue ships and its tests have checked.
+
+    That takes a seventh of a small first refresh. A project that has files of its own gets every check.
+    """
+    from dbt_common.dataclass_schema import dbtClassMixin
+
+    dbtClassMixin.json_schema = classmethod(lambda cls: {})  # type: ignore[method-assign, assignment]
+
+
 def _serve(orders: Queue[dict[str, Any]]) -> None:
     """The first order says where to work, and the second what to build."""
     from dbt.cli.main import dbtRunner
@@ -47,6 +57,8 @@ def _serve(orders: Queue[dict[str, Any]]) -> None:
     place = orders.get()
     os.chdir(place["folder"])
     os.environ.update(place["environment"])
+    if "CPUE_PACKAGES" not in os.environ:
+        _skip_checks_of_form()
     if on_spark := os.environ.get("CPUE_SPARK_BUILD"):
         from warehouse.spark import open_for_dbt
 

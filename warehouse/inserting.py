@@ -8,10 +8,12 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.schema import Table
 
+ROW_GROUP = 122_880  # DuckDB's. Batches of this size are written on several cores
+
 
 def insert_arrow(con: DuckDBPyConnection, table: Table, rows: pa.Table) -> None:
     """Append an Arrow table, matching columns by name."""
-    con.register("incoming_rows", rows.to_reader())
+    con.register("incoming_rows", rows.to_reader(ROW_GROUP))
     try:
         con.execute(f"insert into {table.sql} by name select * from incoming_rows")
     finally:

@@ -14,7 +14,9 @@ from warehouse.own_project import PACKAGE_NAME, own_files, own_rules
 from warehouse.project import Project
 from warehouse.schema import existing_columns, identifier
 
-FEW_ROWS = 200_000  # with more, DuckDB fills the cores with one model, and two at once would double its memory
+# With two models at once, dbt's own work on one goes on while DuckDB builds the other. With more rows than this, that
+# work is a small share, and the two would compete for memory.
+FEW_ROWS = 5_000_000
 # Unit tests, and tests of intermediate views, are left to `cpue dbt test`.
 BUILD = ["build", "--exclude-resource-type", "unit_test", "--exclude", "tag:recomputes_view"]
 FOR_OWN_RULES = ("int_own_listed", "int_own_change", "int_effort_amended")  # models that exist only beside them

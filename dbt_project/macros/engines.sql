@@ -37,7 +37,7 @@
 {# How many numbers of a list, which may be null, are below a value. #}
 {% macro count_below(list, value) %}{{ return(adapter.dispatch('count_below')(list, value)) }}{% endmacro %}
 {% macro default__count_below(list, value) -%}
-    coalesce(len(list_intersect({{ list }}, range({{ value }}))), 0)
+    case when {{ list }} is null then 0 else len(list_intersect({{ list }}, range({{ value }}))) end
 {%- endmacro %}
 {% macro spark__count_below(list, value) -%}
     greatest(size(array_intersect({{ list }}, sequence(0, {{ value }} - 1))), 0)

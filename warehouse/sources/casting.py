@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial, reduce
@@ -124,6 +125,11 @@ class Caster:
 
     def _new_watches(self) -> dict[Field, CodeWatch]:
         return {field: CodeWatch(field) for field in self._numbers if len(field.positions) == 1}
+
+    def read_all(self, fields: Sequence[Field], batch: Batch) -> dict[Field, Typed]:
+        """On several cores, since each field has readers of its own."""
+        with ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
+            return dict(zip(fields, pool.map(partial(self.read, batch=batch), fields), strict=True))
 
     def read(self, field: Field, batch: Batch) -> Typed:
         parts = [batch.columns[i] for i in field.positions] or [pa.repeat(field.constant, len(batch.lines))]

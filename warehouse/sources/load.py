@@ -102,7 +102,7 @@ class _Pass:
         batch = self._selected(batch)
         if not len(batch.lines):
             return
-        typed = {field: self.plan.caster.read(field, batch) for field in self.plan.fields}
+        typed = self.plan.caster.read_all(self.plan.fields, batch)
         keep = self._placeable_rows(batch, typed, self._data_rows(batch, typed))
         for lookup, lines in zip(self.plan.lookups, unmatched, strict=True):
             remark = f"no match in {lookup.label}, so none of its values"
