@@ -14,6 +14,7 @@ from warehouse.project import Project
 
 if TYPE_CHECKING:
     from analysis.pipeline.plan import Plan
+    from analysis.report.workers import Workers
 
 CODE = Path(__file__).parents[1]
 
@@ -64,7 +65,18 @@ def _fit(plan: "Plan", held: Held, names: list[str]) -> int:
     return 2 if {"failed", "skipped"} & set(outcomes.values()) else 0
 
 
-def _report(project: Project, plan: "Plan | None", format: str = "html") -> list[str]:
+def _workers() -> "Workers":
+    from analysis.report.workers import Workers
+
+    return Workers(
+        "analysis.report.figures",
+        "matplotlib.backends.backend_agg",
+        "matplotlib.backends.backend_svg",
+        "analysis.standardisation.charts.index",
+    )
+
+
+def _report(project: Project, plan: "Plan | None", workers: "Workers", format: str = "html") -> list[str]:
     from analysis.report.outputs import write_outputs
     from analysis.report.preferences import store_preferences
 
@@ -74,9 +86,9 @@ def _report(project: Project, plan: "Plan | None", format: str = "html") -> list
         if format == "docx":
             from analysis.report.word.document import word_document
 
-            files = write_outputs(project, word_document)
+            files = write_outputs(project, workers, word_document)
         else:
-            files = write_outputs(project)
+            files = write_outputs(project, workers)
     print(f"The report is {project.output / f'report.{format}'}, with its tables and figures beside it.")
     return files
 
@@ -104,8 +116,8 @@ def fit(project: Project, arguments: Namespace) -> int:
 
 def report(project: Project, arguments: Namespace) -> None:
     connect(project.database).close()
-    with _locked(project):
-        _report(project, _plan(project) if project.settings_file.exists() else None, arguments.format)
+    with _locked(project), _workers() as workers:
+        _report(project, _plan(project) if project.settings_file.exists() else None, workers, arguments.format)
 
 
 def run(project: Project, arguments: Namespace) -> int:
@@ -117,7 +129,7 @@ def run(project: Project, arguments: Namespace) -> int:
 
 
 def _run(project: Project, plan: "Plan", build: Build) -> int:
-    with _locked(project):
+    with _locked(project), _workers() as workers:
         patterns = [pattern for source in plan.settings.source for pattern in source.patterns] + plan.files
         inputs = freshness.inputs_fingerprint(project, patterns, CODE)
         _refresh(plan, build, for_fitting=True)
@@ -125,9 +137,10 @@ def _run(project: Project, plan: "Plan", build: Build) -> int:
         if has_servers and freshness.is_current(project, CODE, just_refreshed=True):
             say("The server's rows are the same, and every result is current.")
             return 0
+        workers.start_early()
         with closing(Held(project.database)) as held:
             status = _fit(plan, held, [])
-        outputs = _report(project, plan)
+        outputs = _report(project, plan, workers)
         if status == 0:
             freshness.record_run(project, patterns, inputs, outputs, has_servers)
         return status

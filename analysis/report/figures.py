@@ -1,17 +1,11 @@
-"""Saving charts as PNG and SVG, on several cores, and only where they have changed."""
+"""Saving charts as PNG and SVG."""
 
-import multiprocessing
-import os
-import signal
-import threading
 import warnings
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from analysis.drawing import Chart, styled
+from analysis.report.workers import Workers
 from warehouse.console import tick
-
-CHARTS_A_WORKER = 10  # fewer are not worth the start of another Python
 
 
 def _save(job: tuple[Path, Chart]) -> None:
@@ -28,28 +22,7 @@ def _save(job: tuple[Path, Chart]) -> None:
         figure.savefig(f"{stem}.svg", metadata={"Date": None, "Creator": None})
 
 
-def _end_with_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent reports Ctrl-C
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def save_charts(jobs: list[tuple[Path, Chart]]) -> None:
+def save_charts(jobs: list[tuple[Path, Chart]], workers: Workers) -> None:
     """Each job is a path without its ending, and the chart to save there."""
-    workers = min(os.cpu_count() or 1, len(jobs) // CHARTS_A_WORKER, 6)
-    if workers < 2:
-        for number, job in enumerate(jobs, 1):
-            tick(f"{number} of {len(jobs)} figures", number / len(jobs))
-            _save(job)
-        return
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _end_with_parent)
-    try:
-        for number, _ in enumerate(pool.map(_save, jobs), 1):
-            tick(f"{number} of {len(jobs)} figures", number / len(jobs))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    largest_first = sorted(jobs, key=lambda job: -job[1].size[1])
+    workers.share(_save, largest_first, lambda done: tick(f"{done} of {len(jobs)} figures", done / len(jobs)))

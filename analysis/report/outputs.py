@@ -16,6 +16,7 @@ from analysis.report.figures import save_charts
 from analysis.report.files import write_csv
 from analysis.report.page import Page
 from analysis.report.word import keeping
+from analysis.report.workers import Workers
 from warehouse.database import connect
 from warehouse.fingerprints import code_fingerprint
 from warehouse.project import Project
@@ -34,7 +35,7 @@ def _earlier_files(manifest: Path) -> dict[str, str | None]:
         return {}
 
 
-def _write_files(page: Page, folder: Path) -> list[str]:
+def _write_files(page: Page, folder: Path, workers: Workers) -> list[str]:
     """The tables and figures. Those of an earlier report that this one lacks are removed."""
     code = code_fingerprint(Path(__file__).parents[1])
     fingerprints = {stem: chart_fingerprint(chart, code) for stem, chart in page.charts.items()}
@@ -59,7 +60,8 @@ def _write_files(page: Page, folder: Path) -> list[str]:
             (folder / stem, chart)
             for stem, chart in page.charts.items()
             if not {f"{stem}.png", f"{stem}.svg"} <= kept.keys()
-        ]
+        ],
+        workers,
     )
     manifest.write_text(json.dumps(keys), encoding="utf-8")
     return list(keys)
@@ -78,7 +80,7 @@ def _write_html(edition: Edition) -> None:
     (edition.folder / "report.tmp").replace(edition.folder / "report.html")
 
 
-def write_outputs(project: Project, as_word: Callable[[Edition], bytes] | None = None) -> list[str]:
+def write_outputs(project: Project, workers: Workers, as_word: Callable[[Edition], bytes] | None = None) -> list[str]:
     """Returns the files that every report has, relative to the output folder. `as_word` adds a Word document."""
     page, folder = Page(), project.output
     if as_word:
@@ -86,7 +88,7 @@ def write_outputs(project: Project, as_word: Callable[[Edition], bytes] | None =
     with connect(project.database) as con:
         contents = Contents(con)
         nodes = [node for section in contents.sections() if (node := page.node(section))]
-    files, settings = _write_files(page, folder), contents.preferences.report
+    files, settings = _write_files(page, folder, workers), contents.preferences.report
     edition = Edition(
         title=settings.title,
         made=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",

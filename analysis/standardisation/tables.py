@@ -80,7 +80,8 @@ SUMMARY = result_table(
     r2_pct=("number", "Percentage of the null deviance explained."),
     aic=(
         "number",
-        "Akaike's information criterion. A lognormal model's is on the log scale; a mixed model's is by ML.",
+        "Akaike's information criterion. A lognormal model's is on the log scale, and by ML if it has random terms "
+        "but no smooth. With smooths, or random terms in another family, it is conditional and counts `edf`.",
     ),
     dispersion=("number", "Residual variance, Pearson dispersion or a penalised fit's own; 1 if the family has none."),
     tweedie_power=("number", "The Tweedie variance power."),

@@ -156,6 +156,14 @@ def test_checks_match_their_definitions(demo):
     assert checks.value["areas_disagree"] < 0.1  # every area was simulated with the same trend
 
 
+def test_fitting_one_model_looks_again_at_the_others_once_dbt_has_run(project):
+    with duckdb.connect(project / "warehouse.duckdb") as con:
+        con.execute("update marts.fishery_effort set catch_kg = 0 where fishery = 'ling' and month = 1")
+    cpue(project, "dbt", "run", "--select", "fishery_summary")
+    cpue(project, "fit", "stepwise")
+    assert dict(rows(project, "select analysis, status from results.analysis_status"))["fixed"] == "stale"
+
+
 def test_a_check_fails_when_its_limit_is_passed_and_says_when_it_lacks_data(project):
     with duckdb.connect(project / "warehouse.duckdb") as con:
         con.execute("update results.cpue_index set value = 5 * value where fishing_year = 1993")
