@@ -21,6 +21,7 @@ from analysis.report.confidentiality import Screen
 from analysis.report.document import Block, Items, Section, Tabulation, Text
 from analysis.report.evidence import Evidence
 from analysis.report.fishery import fishery_blocks, grooming_blocks, survey_sections
+from analysis.report.methods.section import methods
 from analysis.report.model_fit import fit_blocks
 from analysis.report.preferences import read_preferences
 from analysis.report.summary.concerns import in_full
@@ -194,4 +195,5 @@ class Contents:
                 each = [analysis.section() for analysis in self._of_kind(kind)]
                 together = self._models_of_one_stock() if kind == "production" else ()
                 sections.append(Section(declared.title, [*each, *together]))
+        sections.append(methods(self.con, self.analyses, self.calendars, self.preferences.report.confidential))
         return [*sections, Section("Provenance", list(self._provenance()), "provenance")]

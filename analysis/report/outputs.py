@@ -14,6 +14,7 @@ from analysis.report.contents import Contents
 from analysis.report.edition import Edition
 from analysis.report.figures import save_charts
 from analysis.report.files import write_csv
+from analysis.report.methods.references import references
 from analysis.report.page import Page
 from analysis.report.word import keeping
 from analysis.report.workers import Workers
@@ -88,6 +89,8 @@ def write_outputs(project: Project, workers: Workers, as_word: Callable[[Edition
     with connect(project.database) as con:
         contents = Contents(con)
         nodes = [node for section in contents.sections() if (node := page.node(section))]
+    if cited := page.node(references(nodes)):
+        nodes.append(cited)
     files, settings = _write_files(page, folder, workers), contents.preferences.report
     edition = Edition(
         title=settings.title,

@@ -11,7 +11,18 @@ from docx.shared import Pt
 from analysis.report.edition import Edition, Node
 from analysis.report.word import widths
 from analysis.report.word.blank import blank_document
-from analysis.report.word.markup import Element, element, field, field_end, field_start, legal, paragraph, run
+from analysis.report.word.markup import (
+    Element,
+    bookmark,
+    element,
+    field,
+    field_end,
+    field_start,
+    legal,
+    linked,
+    paragraph,
+    run,
+)
 from analysis.report.word.tables import table
 
 TEXT_STYLES = {"warning": "Warning", "quote": "Quote", "note": "Note", "reference": "Bibliography"}
@@ -48,14 +59,14 @@ class Writer:
         for each in elements:
             self.document.element.body[-1].addprevious(each)  # the last page's layout comes last
 
-    def _heading(self, title: str, depth: int) -> None:
-        content = [run(title)]
+    def _heading(self, node: Node, depth: int) -> None:
+        self._counts["heading"] += 1
+        key, name = self._counts["heading"], bookmark(node["id"])
         if depth <= DEEPEST_LISTED:
             *above, last = [*self._numbers, 0][:depth]
-            self._numbers, key = [*above, last + 1], len(self.entries) + 1
-            entry = Entry(depth, ".".join(map(str, self._numbers)), title, f"_Toc{key:09d}")
-            self.entries.append(entry)
-            content = [element("bookmarkStart", id=key, name=entry.bookmark), *content, element("bookmarkEnd", id=key)]
+            self._numbers = [*above, last + 1]
+            self.entries.append(Entry(depth, ".".join(map(str, self._numbers)), node["title"], name))
+        content = element("bookmarkStart", id=key, name=name), run(node["title"]), element("bookmarkEnd", id=key)
         self.add(paragraph(f"Heading{min(depth, DEEPEST_HEADING)}", *content))
 
     def _caption(self, label: str, text: str, is_above: bool) -> Element:
@@ -82,15 +93,15 @@ class Writer:
     def show(self, node: Node, depth: int = 1) -> None:
         match node["is"]:
             case "section":
-                if node["title"]:
-                    self._heading(node["title"], depth)
+                self._heading(node, depth)
                 for child in node["children"]:
-                    self.show(child, depth + bool(node["title"]))
+                    self.show(child, depth + 1)
             case "text":
                 self.add(paragraph(TEXT_STYLES.get(node["style"], "BodyText"), run(node["text"])))
             case "list":
                 style = "WarningBullet" if node["style"] == "warning" else "ListBullet"
-                self.add(*(paragraph(style, run(entry)) for entry in node["entries"]))
+                for place, entry in enumerate(node["entries"]):
+                    self.add(paragraph(style, *linked(entry, node["links"], place)))
             case "figure":
                 self._figure(node)
             case "table":
@@ -99,7 +110,7 @@ class Writer:
                 raise NotImplementedError(f"A Word document cannot show a node of the kind {other}.")
 
 
-def _contents(entries: list[Entry]) -> Element:
+def _contents(entries: list[Entry]) -> list[Element]:
     """Word's own table of contents, filled with numbered links. It gains page numbers when a reader updates it.
 
     They depend on how Word lays the pages out, so any that were written here could be wrong.
@@ -111,18 +122,21 @@ def _contents(entries: list[Entry]) -> Element:
     lines[0][1:1] = field_start(f'TOC \\o "1-{DEEPEST_LISTED}" \\h \\z')
     lines[-1].append(field_end())
     kind = element("docPartObj", element("docPartGallery", val="Table of Contents"), element("docPartUnique"))
-    return element(
-        "sdt", element("sdtPr", kind), element("sdtContent", paragraph("TOCHeading", run("Contents")), *lines)
-    )
+    return [element("sdtPr", kind), element("sdtContent", paragraph("TOCHeading", run("Contents")), *lines)]
 
 
 def word_document(edition: Edition) -> bytes:
     writer = Writer(edition)
-    statement = paragraph("Note", run(f"Made {edition.made}. {edition.statement}"))
-    writer.add(paragraph("Title", run(edition.title)), statement)
-    for node in edition.nodes:
+    writer.add(
+        paragraph("Title", run(edition.title)), paragraph("Note", run(f"Made {edition.made}. {edition.statement}"))
+    )
+    summary, *detail = edition.nodes
+    writer.show(summary)
+    contents = element("sdt")  # which is filled once every heading is known
+    writer.add(contents)
+    for node in detail:
         writer.show(node)
-    statement.addnext(_contents(writer.entries))
+    contents.extend(_contents(writer.entries))
     file = io.BytesIO()
     writer.document.save(file)
     return file.getvalue()

@@ -41,6 +41,18 @@ def paragraph(style: str, *content: Element, formats: tuple[Element, ...] = ()) 
     return element("p", element("pPr", element("pStyle", val=style), *formats), *content)
 
 
+def linked(text: str, links: list[dict[str, str]], place: int) -> list[Element]:
+    """Where there are links, each entry or row starts with the name of the section that it links to."""
+    if not links:
+        return [run(text)]
+    name = links[place]["text"]
+    return [element("hyperlink", run(name, "Hyperlink"), anchor=bookmark(links[place]["id"])), run(text[len(name) :])]
+
+
+def bookmark(section: str) -> str:
+    return f"_Toc_{section}"  # the underscore hides it from Word's list
+
+
 def field_start(instruction: str) -> list[Element]:
     return [
         element("r", element("fldChar", fldCharType="begin")),

@@ -36,7 +36,7 @@ def _needs(heading: str, cells: Sequence[str]) -> tuple[float, float]:
     """The least width in which a column reads well, and that in which no cell wraps. Headings are bold."""
     words = [1.08 * _ems(word) for word in heading.split()]
     words += [_ems(word) for cell in set(cells) for word in re.split(r"\s", cell)]
-    whole = max(map(_ems, set(cells)), default=0)
+    whole = max((_ems(line) for cell in set(cells) for line in cell.splitlines()), default=0)
     least = max(min(max(words, default=1), LONGEST_WORD), min(whole / 3, NARROWEST_PROSE))
     return least, max(least, whole, min(1.08 * _ems(heading), 8))
 

@@ -1,0 +1,1 @@
+"""The methods section: what was done, in prose, from the settings and results that the warehouse holds."""

@@ -1,0 +1,52 @@
+"""The works that a report can cite, and the list of those that it does."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from analysis.report.document import Section, Text
+
+# By their authors as cited, and year.
+WORKS = {
+    ("Bentley et al.", 2012): "Bentley, N.; Kendrick, T.H.; Starr, P.J.; Breen, P.A. (2012). Influence plots and "
+    "metrics: tools for better understanding fisheries catch-per-unit-effort standardizations. ICES Journal of Marine "
+    "Science 69: 84–88.",
+    ("Dunn et al.", 2000): "Dunn, A.; Harley, S.J.; Doonan, I.J.; Bull, B. (2000). Calculation and interpretation of "
+    "catch-per-unit-effort (CPUE) indices. New Zealand Fisheries Assessment Report 2000/1. 44 p.",
+    ("Francis et al.", 2001): "Francis, R.I.C.C.; Hurst, R.J.; Renwick, J.A. (2001). An evaluation of catchability "
+    "assumptions in New Zealand stock assessments. New Zealand Fisheries Assessment Report 2001/1. 37 p.",
+    ("Harley et al.", 2001): "Harley, S.J.; Myers, R.A.; Dunn, A. (2001). Is catch-per-unit-effort proportional to "
+    "abundance? Canadian Journal of Fisheries and Aquatic Sciences 58: 1760–1772.",
+    ("Lindgren et al.", 2011): "Lindgren, F.; Rue, H.; Lindström, J. (2011). An explicit link between Gaussian fields "
+    "and Gaussian Markov random fields: the stochastic partial differential equation approach. Journal of the Royal "
+    "Statistical Society, Series B 73: 423–498.",
+    ("Meyer & Millar", 1999): "Meyer, R.; Millar, R.B. (1999). BUGS in Bayesian stock assessments. Canadian Journal of "
+    "Fisheries and Aquatic Sciences 56: 1078–1087.",
+    ("Pedersen & Berg", 2017): "Pedersen, M.W.; Berg, C.W. (2017). A stochastic surplus production model in continuous "
+    "time. Fish and Fisheries 18: 226–243.",
+    ("Phillips & Livingston", 2004): "Phillips, N.L.; Livingston, M.E. (2004). Catch-per-unit-effort (CPUE) analysis "
+    "of hake (Merluccius australis) for Sub-Antarctic and Chatham Rise fisheries from 1989–90 to 2000–01. New Zealand "
+    "Fisheries Assessment Report 2004/19. 39 p.",
+    ("Thygesen et al.", 2017): "Thygesen, U.H.; Albertsen, C.M.; Berg, C.W.; Kristensen, K.; Nielsen, A. (2017). "
+    "Validation of ecological state space models using the Laplace approximation. Environmental and Ecological "
+    "Statistics 24: 317–339.",
+    ("Vignaux & Gilbert", 1993): "Vignaux, M.; Gilbert, D. (1993). Production model for the FMA 1 scampi fishery, "
+    "1989–91. New Zealand Fisheries Assessment Research Document 93/18.",
+    ("Wood", 2017): "Wood, S.N. (2017). Generalized additive models: an introduction with R. 2nd edition. Chapman and "
+    "Hall/CRC.",
+}
+
+
+def _words(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _words(each)
+
+
+def references(nodes: list[dict[str, Any]]) -> Section:
+    """Found in the finished text, so that a caption's or a warning's citation counts as much as one in the methods."""
+    text = "\n".join(_words(nodes))
+    cited = [work for (authors, year), work in WORKS.items() if re.search(rf"{re.escape(authors)} \(?{year}\b", text)]
+    return Section("References", [Text(work, "reference") for work in cited])
