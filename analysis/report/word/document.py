@@ -71,9 +71,9 @@ class Writer:
 
     def _caption(self, label: str, text: str, is_above: bool) -> Element:
         self._counts[label] += 1
-        number = field(f"SEQ {label} \\* ARABIC", str(self._counts[label]))
+        number = field(f"SEQ {label} \\* ARABIC", str(self._counts[label]), "Strong")
         formats = (element("keepNext"),) if is_above else ()
-        return paragraph("Caption", run(f"{label} "), *number, run(f": {text}"), formats=formats)
+        return paragraph("Caption", run(f"{label} ", "Strong"), *number, run(f": {text}"), formats=formats)
 
     def _figure(self, node: Node) -> None:
         png = self.edition.image(node["file"])

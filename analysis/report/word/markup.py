@@ -30,8 +30,12 @@ def _holding(tag: str, text: str) -> Element:
     return made
 
 
+def _styled(style: str) -> Element:
+    return element("rPr", element("rStyle", val=style)) if style else None
+
+
 def run(text: str, style: str = "") -> Element:
-    made = element("r", element("rPr", element("rStyle", val=style)) if style else None)
+    made = element("r", _styled(style))
     for piece in filter(None, re.split(r"(\r\n|[\r\n\t])", legal(text))):
         made.append(element("tab") if piece == "\t" else element("br") if piece[0] in "\r\n" else _holding("t", piece))
     return made
@@ -53,11 +57,12 @@ def bookmark(section: str) -> str:
     return f"_Toc_{section}"  # the underscore hides it from Word's list
 
 
-def field_start(instruction: str) -> list[Element]:
+def field_start(instruction: str, style: str = "") -> list[Element]:
+    """An updated field takes the style of its instruction."""
     return [
-        element("r", element("fldChar", fldCharType="begin")),
-        element("r", _holding("instrText", f" {instruction} ")),
-        element("r", element("fldChar", fldCharType="separate")),
+        element("r", _styled(style), element("fldChar", fldCharType="begin")),
+        element("r", _styled(style), _holding("instrText", f" {instruction} ")),
+        element("r", _styled(style), element("fldChar", fldCharType="separate")),
     ]
 
 
@@ -65,6 +70,6 @@ def field_end() -> Element:
     return element("r", element("fldChar", fldCharType="end"))
 
 
-def field(instruction: str, result: str) -> list[Element]:
+def field(instruction: str, result: str, style: str = "") -> list[Element]:
     """With its result, so that it reads rightly before Word has worked it out."""
-    return [*field_start(instruction), run(result), field_end()]
+    return [*field_start(instruction, style), run(result, style), field_end()]

@@ -58,7 +58,7 @@
   </w:style>
   <w:style w:type="paragraph" w:styleId="TOCHeading">
     <w:name w:val="TOC Heading"/><w:basedOn w:val="Normal"/><w:next w:val="BodyText"/><w:qFormat/>
-    <w:pPr><w:keepNext/><w:keepLines/><w:spacing w:before="300" w:after="100"/></w:pPr>
+    <w:pPr><w:keepNext/><w:pageBreakBefore/><w:spacing w:before="0" w:after="100"/></w:pPr>
     <w:rPr><w:b/><w:color w:val="005A8D"/><w:sz w:val="30"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:styleId="TOC1">
@@ -117,7 +117,7 @@
   <w:style w:type="paragraph" w:styleId="Caption">
     <w:name w:val="caption"/><w:basedOn w:val="Normal"/><w:next w:val="BodyText"/><w:qFormat/>
     <w:pPr><w:keepLines/><w:spacing w:before="100" w:after="120"/></w:pPr>
-    <w:rPr><w:b/><w:sz w:val="18"/></w:rPr>
+    <w:rPr><w:sz w:val="18"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="TableText">
     <w:name w:val="Table Text"/><w:basedOn w:val="Normal"/><w:qFormat/>

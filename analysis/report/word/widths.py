@@ -1,6 +1,5 @@
 """How a table is made to fit the page: smaller type first, and then a page on its side. Lengths are in points."""
 
-import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +8,10 @@ UPRIGHT, SIDEWAYS = 481.0, 728.0  # A4, less margins of 2 cm
 PADDING = 8.5  # a cell's two margins in styles.xml, and a little to spare
 SIZES = {9: "TableText", 8: "TableTextSmall", 7: "TableTextSmallest"}
 LONGEST_WORD = 14  # ems. A longer one, such as a checksum, is broken across lines
-NARROWEST_PROSE = 15  # ems, for a column of sentences
+NARROWEST_PROSE = 15  # ems, for a column of long sentences
+BOLD = 1.08  # times as wide
+LINES = [0.01 * 1.05**step for step in range(240)]  # those tried, from no wrapping to all that the words allow
+MOST_LINES_IN_LARGE_TYPE = 1.5
 
 
 @dataclass(frozen=True)
@@ -32,33 +34,46 @@ def _ems(text: str) -> float:
     return sum(map(_em, text))
 
 
-def _needs(heading: str, cells: Sequence[str]) -> tuple[float, float]:
-    """The least width in which a column reads well, and that in which no cell wraps. Headings are bold."""
-    words = [1.08 * _ems(word) for word in heading.split()]
-    words += [_ems(word) for cell in set(cells) for word in re.split(r"\s", cell)]
-    whole = max((_ems(line) for cell in set(cells) for line in cell.splitlines()), default=0)
-    least = max(min(max(words, default=1), LONGEST_WORD), min(whole / 3, NARROWEST_PROSE))
-    return least, max(least, whole, min(1.08 * _ems(heading), 8))
+@dataclass(frozen=True)
+class Need:
+    """A column's widths, in ems."""
+
+    least: float  # in which it reads well
+    usual: float  # of its text, over the rows
+    most: float  # in which no cell wraps
+
+    @classmethod
+    def of(cls, heading: str, cells: Sequence[str]) -> "Need":
+        words = [BOLD * _ems(word) for word in heading.split()]
+        words += [_ems(word) for cell in set(cells) for word in cell.split()]
+        longest = max((_ems(line) for cell in set(cells) for line in cell.splitlines()), default=0)
+        least = max(min(max(words, default=1), LONGEST_WORD), min(longest / 4, NARROWEST_PROSE))
+        usual = max(least, sum(map(_ems, cells)) / len(cells))
+        return cls(least, usual, max(least, longest, min(BOLD * _ems(heading), 8)))
+
+    def wrapped(self, lines: float) -> float:
+        """The width at which a usual cell takes so many lines."""
+        return min(max(self.usual / lines, self.least), self.most)
 
 
-def _shared(least: list[float], most: list[float], room: float) -> list[float]:
-    """Spare room goes first to the columns that need little more, so that short cells keep to one line."""
-    widths, spare = list(least), room - sum(least)
-    order = sorted(range(len(least)), key=lambda column: most[column] - least[column])
-    for place, column in enumerate(order):
-        extra = min(most[column] - least[column], spare / (len(order) - place))
-        widths[column] += extra
-        spare -= extra
-    return widths
+def _widths(needs: list[Need], size: int, lines: float) -> list[float]:
+    return [size * need.wrapped(lines) + PADDING for need in needs]
+
+
+def _lines(needs: list[Need], size: int, room: float) -> float | None:
+    """The fewest to which every column must wrap for the table to fit, which keeps it shortest. None if it cannot."""
+    return next((lines for lines in LINES if sum(_widths(needs, size, lines)) <= room), None)
 
 
 def fit(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Fit:
-    needs = [_needs(heading, [row[column] for row in rows]) for column, heading in enumerate(header)]
+    needs = [Need.of(heading, [row[column] for row in rows]) for column, heading in enumerate(header)]
     for room in (UPRIGHT, SIDEWAYS):
         for size, style in SIZES.items():
-            least, most = ([size * need[end] + PADDING for need in needs] for end in (0, 1))
-            if sum(least) <= room:
-                widths = _shared(least, most, room)
-                stretch = max(1, min(1.5, 0.7 * room / sum(widths)))  # a narrow table is easier read with some air
+            lines = _lines(needs, size, room)
+            if lines and (lines <= MOST_LINES_IN_LARGE_TYPE or size < max(SIZES)):
+                widths = _widths(needs, size, lines)
+                fill = room / sum(widths)
+                stretch = fill if fill < 1.15 else max(1, min(1.5, 0.7 * fill))  # a narrow table reads better with air
                 return Fit(style, [stretch * width for width in widths], room == SIDEWAYS)
-    return Fit(style, [width * room / sum(least) for width in least], is_sideways=True)
+    widths = _widths(needs, size, LINES[-1])
+    return Fit(style, [width * room / sum(widths) for width in widths], is_sideways=True)

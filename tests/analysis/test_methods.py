@@ -1,0 +1,179 @@
+"""The methods section says what the stored fits did."""
+
+import json
+import re
+import shutil
+
+import duckdb
+import pytest
+
+from analysis import fit_production, standardise
+from analysis.report.contents import Contents
+from analysis.report.methods.facts import Fitted
+from analysis.report.methods.production import production
+from analysis.report.methods.references import WORKS, references
+from analysis.report.methods.section import methods
+from analysis.report.methods.standardisation import standardisation
+from analysis.report.page import Page
+from tests.analysis.production.test_production import BASELINE, CATCH, INDEX
+from tests.support import edit, rows
+from warehouse.config_tables import FISHERY, RULE, SUBAREA, config_rows, write_config
+from warehouse.results import set_status, write_results
+from warehouse.settings import Settings
+from warehouse.settings.section import validated
+
+
+def words(node):
+    if node["is"] == "section":
+        return "\n".join([node["title"], *map(words, node["children"])])
+    lines = node.get("entries") or [" | ".join(row) for row in node.get("rows", ())] or [node.get("text", "")]
+    return "\n".join(lines)
+
+
+def methods_of(con, is_confidential=True):
+    contents = Contents(con)
+    return words(Page().node(methods(con, contents.analyses, contents.calendars, is_confidential)))
+
+
+def described(describe, fit, *more):
+    fitted = Fitted("it", fit._options, fit._frames, fit.warnings)
+    return "\n".join(words(Page().node(block)) for block in describe([fitted], *more))
+
+
+@pytest.fixture
+def con(small, tmp_path):
+    with duckdb.connect(shutil.copy(small / "warehouse.duckdb", tmp_path)) as con:
+        yield con
+
+
+def test_it_follows_the_stored_fits_and_not_todays_settings(project):
+    edit(project / "cpue.toml", 'per = "duration_h"', 'family = "gamma"')
+    edit(project / "cpue.toml", "catch_share = 0.8", "catch_share = 0.6")
+    with duckdb.connect(project / "warehouse.duckdb") as con:
+        text = methods_of(con)
+    ((used,),) = rows(project, "select records from results.model_summary where analysis = 'fixed'")
+    ((core, vessels),) = rows(
+        project,
+        "select count(distinct vessel_id) filter (is_core), count(distinct vessel_id) from marts.fishery_effort "
+        "where fishery = 'hake'",
+    )
+    assert f"A lognormal model was fitted to {used:,} records of the ling fishery, in 5 years" in text
+    assert "the log of the catch (kg) per hour" in text
+    assert "together took 80% of the total, and had fished in at least 3 consecutive years" in text
+    assert f"The core fleet was {core} of {vessels} vessels" in text
+    assert "chose from vessel, month, skipper and bottom depth (quadratic)" in text
+    assert "No grooming rule was applied" in text
+    assert not re.search("gamma|60%|Tweedie|random terms|Matérn|Harley|Out of date", text)
+
+
+def test_it_says_what_it_cannot_vouch_for(con):
+    write_results(con, "mine", fit_production(CATCH, INDEX, **BASELINE).to_results())
+    set_status(con, "fixed", "model", "stale", "Its data have changed.")
+    set_status(con, "broken", "model", "failed", "No record is left.")
+    con.execute("""update results.run set settings = '{"from_the_future": 1}' where analysis = 'stepwise'""")
+    text = methods_of(con)
+    for caveat in ("Out of date: fixed.", "from Python: mine.", "a result: broken.", "the settings: stepwise."):
+        assert caveat in text
+    assert re.findall("^Model (.*)", text, re.MULTILINE) == ["fixed", "mine"]
+
+
+def test_grooming_limits_and_filters_are_those_of_the_last_refresh(con):
+    given = {
+        "grooming": {"rules": {"latitude_sign": False, "catch_above_total": {"max_ratio": 1.25}}},
+        "subarea": {"far": {"box": {"west": 179, "east": 183.5, "south": -45, "north": -42}}},
+        "fishery": {"hake": {"species": "HAK", "months": [1, 11], "exclude_areas": ["401"], "depth_m": [300, 1200]}},
+    }
+    tables = config_rows(validated(Settings, given))
+    write_config(con, {table: tables[table] for table in (RULE, SUBAREA, FISHERY)})
+    text = methods_of(con)
+    assert re.search(r"^Catch above total \|.*\| A ratio of up to 1.25 passes.$", text, re.MULTILINE)
+    assert "switched off: latitude sign." in text
+    assert "Latitude sign |" not in text
+    assert "far: from 179° E eastward to 176.5° W, between 45° S and 42° S." in text
+    assert "were in November or January, were not in area 401 and had a bottom depth of 300 to 1,200 m." in text
+
+
+def test_settings_that_name_a_vessel_are_withheld(con):
+    con.execute("update raw.source_file set settings = ?", [json.dumps({"skip": {"Boat": ["Aroha"]}})])
+    con.execute("insert into config.variable values ('is_odd', 1, 'vessel_id = ''Kaharoa''', ['vessel_id'], '', null)")
+    con.execute("insert into config.grooming_rule (rule, reason, is_enabled) values ('ours', 'Tui misreports.', true)")
+    names = re.compile("Aroha|Kaharoa|Tui")
+    assert len(names.findall(methods_of(con, is_confidential=False))) == 3
+    text = methods_of(con)
+    assert not names.search(text)
+    assert "is_odd: from vessel, by an expression that is withheld" in text
+    assert "a row was read unless “Boat” had certain values" in text
+
+
+@pytest.mark.parametrize(
+    ("options", "said", "unsaid"),
+    [
+        (
+            {"family": "gamma", "per": "duration_h", "zero_catch_kg": 2, "dispersion": "likelihood", "creep_pct": 1.5},
+            ["per hour, with gamma", "replaced by 2 kg", "maximum-likelihood estimate", "rise by 1.5% a year"],
+            ["caught nothing", "selection", "Stress tests"],
+        ),
+        (
+            {"family": "tweedie", "tweedie_power": 1.4, "candidates": ["method"], "criterion": "aic", "threshold": 1e6},
+            ["errors and a log link", "fixed at 1.4", "lowered AIC by more than 1,000,000", "No term was selected"],
+            ["offset"],
+        ),
+        (
+            {"force_year": False, "criterion": "relative", "terms": ["vessel_id"], "threshold": 1000},
+            ["Vessel was forced", "chose from fishing year", "100,000% of its value", "added last"],
+            ["It selected"],
+        ),
+        (
+            {"terms": ["smooth(bottom_depth_m)"]},
+            ["fishing year and bottom depth (smooth)", "thin-plate", "Laplace"],
+            ["least squares", "cyclic"],
+        ),
+        (
+            {"area_weights": {}},
+            ["intercepts were fitted for fishing year by statistical area", "equal weights", "(REML)"],
+            ["km²"],
+        ),
+        (
+            {"area_weights": {"km2": dict.fromkeys(range(401, 405), 500)}},
+            ["sizes that the analyst gave, 2,000 km² in all", "The index was a total over space"],
+            ["equal weights"],
+        ),
+    ],
+)
+def test_a_model_is_described_by_its_own_settings(fleet, options, said, unsaid):
+    fit = standardise(fleet.tows.rename(columns={"HAK": "catch_kg"}), diagnostics=False, **options)
+    text = described(standardisation, fit, set())
+    assert [phrase for phrase in said if phrase not in text] == []
+    assert [phrase for phrase in unsaid if phrase in text] == []
+
+
+def test_a_production_model_is_described_with_or_without_an_estimate():
+    options = BASELINE | {"shape": 0.5, "initial_depletion": 0.9, "projection_catches_t": [50, 100]}
+    text = described(production, fit_production(CATCH, INDEX, **options))
+    for phrase in ("1987 to 1992", "fixed at 0.3", "90% of B0", "normal errors", "a shape of 0.5", "50 or 100 t"):
+        assert phrase in text
+    assert "prior" not in text
+    rising = described(production, fit_production(CATCH, INDEX.assign(value=[1, 1.3, 1.4]), **BASELINE))
+    assert "no estimate of B0" in rising
+
+
+def test_the_references_are_the_works_cited(demo, small):
+    listed = {}
+    for project in (demo, small):
+        html = re.sub(r'base64,[^"]*', "", (project / "output/report.html").read_text(encoding="utf-8"))
+        text, _, listing = html.replace("&amp;", "&").partition("<h2>References</h2>")
+        cited = set(re.findall(r"([A-Z]\w+) (?:et al\.|& [A-Z]\w+) \(?(\d{4})", text))
+        listed[project] = set(re.findall(r'"reference">(\w+), .*?\((\d{4})\)', listing))
+        assert listed[project] == cited
+    assert set() < listed[small] < listed[demo]
+    assert [block.text for block in references([{"text": "Dunn et al. (2019), after Wood (2017)."}]).blocks] == [
+        WORKS["Wood", 2017]
+    ]
+
+
+def test_the_demo_gives_the_priors_that_its_fit_used(demo):
+    html = (demo / "output/report.html").read_text(encoding="utf-8")
+    ((largest,),) = rows(demo, "select max(catch_t) from marts.annual_catch")
+    assert f"B0 (t): median {8 * largest:,.0f}, log s.d. 1. This is the software" in html
+    assert "The error s.d. of summer: median 0.1, log s.d. 1.<" in html
+    assert "It came from the estimate of comparison hake_shape." in html
