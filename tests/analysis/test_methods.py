@@ -75,6 +75,9 @@ def test_it_says_what_it_cannot_vouch_for(con):
     for caveat in ("Out of date: fixed.", "from Python: mine.", "a result: broken.", "the settings: stepwise."):
         assert caveat in text
     assert re.findall("^Model (.*)", text, re.MULTILINE) == ["fixed", "mine"]
+    assert "earlier release" not in text
+    con.execute("""update results.run set settings = '{"fishery": "hake"}' where analysis = 'stepwise'""")
+    assert "may differ from those described: stepwise." in methods_of(con)
 
 
 def test_grooming_limits_and_filters_are_those_of_the_last_refresh(con):

@@ -81,7 +81,9 @@ def _errors(fit: Fitted[Production]) -> Iterator[str]:
         added = f", with a c.v. of {number(options.process_cv)} added as squares" if options.process_cv else ""
         yield f"The yearly c.v.s of {joined(options.use_cvs)} were used{added}."
     if rest and options.method == "deterministic":
-        yield f"One c.v. was estimated for {joined(rest)}, and the intervals were widened by an F test to allow for it."
+        yield f"One c.v. was estimated for {joined(rest)}."
+        if fit.frames[tables.ESTIMATE].interval_drop.notna().all():  # an earlier release made no such allowance
+            yield "The intervals were widened by an F test to allow for that."
     elif rest:
         yield f"An error s.d. was estimated for {'each of ' if len(rest) > 1 else ''}{joined(rest)}."
     times = fit.frames[tables.FIT].groupby("series").time_of_year.median().dropna()

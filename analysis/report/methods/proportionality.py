@@ -58,7 +58,7 @@ def _comparison(fit: Fitted[Comparison]) -> Text:
             "reference."
         )
     else:
-        together = estimates.reference_count.max() == 1
+        together = len(options.reference) == 1 or estimates.reference_count.isin([1]).any()
         assumed = (
             f"The CPUE series were fitted {'together' if together else 'one at a time'}. A fit needed at least "
             f"{options.min_years} years, and a variance of log abundance of at least {number(options.min_phi)}."

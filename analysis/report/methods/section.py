@@ -21,6 +21,11 @@ from analysis.report.methods.surveys import surveys
 ORIGIN = "cpue wrote this section from the settings that it stored with the data and with each fit."
 
 
+def _predates_a_setting(analysis: Stored, fit: Fitted[Any] | None) -> bool:
+    """An upgrade makes a fit stale only at the next refresh."""
+    return fit is not None and not analysis.is_stale and analysis.settings.keys() != fit.options.model_dump().keys()
+
+
 def _caveats(analyses: Sequence[Stored], fits: Mapping[str, Fitted[Any] | None]) -> Iterator[Block]:
     for names, words in (
         (
@@ -31,6 +36,11 @@ def _caveats(analyses: Sequence[Stored], fits: Mapping[str, Fitted[Any] | None])
         (
             [name for name, fit in fits.items() if fit and fit.is_from_python],
             "Fitted from Python: {}. The analyst chose the data for each, which may not be those described here.",
+        ),
+        (
+            [each.name for each in analyses if _predates_a_setting(each, fits.get(each.name))],
+            "Fitted by an earlier release of cpue, whose general methods may differ from those described: {}. "
+            "Run `cpue run` before relying on this section.",
         ),
         ([analysis.name for analysis in analyses if not analysis.frames], "Not described, for want of a result: {}."),
         (

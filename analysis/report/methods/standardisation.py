@@ -58,7 +58,7 @@ def _index(fits: Fits) -> Iterator[str]:
         effects = "a total over space" if len(summed) == len(fits) else f"{effects}, or where stated a total over space"
     yield (
         f"The index was {effects}, in canonical form: it has a geometric mean of 1, and neither it nor its errors "
-        "depend on a reference year."
+        "depend on a reference year. Unstandardised catch rates were scaled in the same way."
     )
     plain = [fit.options for fit in fits if not fit.options.is_summed]
     if any("binomial" in model.parts for model in plain):
