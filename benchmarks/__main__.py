@@ -5,6 +5,7 @@ import os
 import platform
 import shutil
 import sys
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,12 +15,13 @@ import duckdb
 from benchmarks.fleets import CANDIDATES, FIXED, SMOOTHS, write_fleet
 from benchmarks.peers import answers, peer_command
 from benchmarks.processes import Run, median, median_run, run
-from benchmarks.small_projects import change_core_rule, write_stock, write_tutorial
+from benchmarks.small_projects import change_core_rule, change_model, write_stock, write_tutorial
 from warehouse.console import aligned
 from warehouse.simulation.stock import YEARS
 
 SMALL, MEDIUM, LARGE = 100_000, 1_000_000, 10_000_000
 TUTORIAL = 1_441  # rows of its logbook
+LONG_S = 300  # a peer that takes longer is run once
 TINY = 5_000  # on which a peer that is too slow to finish elsewhere shows that it fits the same model
 # Each model, and the largest fleet that it is given. One that is "alone" makes no diagnostics, as the peers make none.
 MODELS = {"search": LARGE, "fixed": LARGE, "mixed": LARGE, "delta": LARGE, "tweedie": MEDIUM, "smooths": MEDIUM}
@@ -59,7 +61,7 @@ PEERS = (
     Peer("lme4", "mixed", MEDIUM, FIXED),
     Peer("delta", "delta", MEDIUM, ["vessel_id", *FIXED]),
     # By default it maximises the full likelihood. Our criterion is the restricted one, with which it is far quicker.
-    Peer("glmmTMB", "tweedie", SMALL, FIXED, agreement=2e-3, times_ours=100),
+    Peer("glmmTMB", "tweedie", SMALL, FIXED, agreement=2e-3, times_ours=60),
     Peer("glmmTMB_REML", "tweedie", SMALL, FIXED, agreement=2e-3),
     # bam rounds the covariates, and chooses smoothness on a linearised model.
     Peer("bam", "smooths", SMALL, SMOOTHS, agreement=0.01),
@@ -67,7 +69,9 @@ PEERS = (
 Stage = tuple[str, int]
 # The ratio of the first's time to the second's, and the most that it should be.
 TARGETS: tuple[tuple[Stage, Stage, float], ...] = (
-    (("fit search", MEDIUM), ("peer pyfixest", MEDIUM), 1),
+    (("fit search", MEDIUM), ("peer pyfixest", MEDIUM), 0.5),
+    (("fit search", SMALL), ("fit search", MEDIUM), 1),
+    (("fit delta", LARGE), ("fit fixed", LARGE), 2),
     (("fit search", SMALL), ("peer search", SMALL), 1 / 50),
     (("fit mixed", MEDIUM), ("peer lme4", MEDIUM), 1 / 20),
     (("fit delta", MEDIUM), ("peer delta", MEDIUM), 1 / 10),
@@ -79,17 +83,18 @@ TARGETS: tuple[tuple[Stage, Stage, float], ...] = (
     (("fit state_space", YEARS), ("fit deterministic", YEARS), 3),
     (("first refresh", TUTORIAL), ("import dbt", TUTORIAL), 5),
     (("new core rule", TUTORIAL), ("import dbt", TUTORIAL), 2.5),
+    (("run, new model", TUTORIAL), ("import dbt", TUTORIAL), 2),
     *((("refresh", tows), ("bare load", tows), 7) for tows in (MEDIUM, LARGE)),
     *(((stage, LARGE), (stage, MEDIUM), 12) for stage in ("refresh", "fit search", "fit mixed", "fit delta")),
     *(((stage, SMALL), ("import duckdb", SMALL), 3) for stage in ("--help", "query", "run, nothing changed")),
 )
 MOST_GIGABYTES = {("fit tweedie", MEDIUM): 2, ("fit smooths", MEDIUM): 2, ("fit spatial", MEDIUM): 4}
-MOST_GIGABYTES |= {("refresh", MEDIUM): 4, ("refresh", LARGE): 4}
+MOST_GIGABYTES |= {("refresh", MEDIUM): 4, ("refresh", LARGE): 4, ("fit delta", LARGE): 4}
 
 
 class Bench:
-    def __init__(self, root: Path, patience: float, only: Sequence[str]) -> None:
-        self.root, self.patience, self.only = root, patience, only
+    def __init__(self, root: Path, patience: float, only: Sequence[str], repeats: int) -> None:
+        self.root, self.patience, self.only, self.repeats = root, patience, only, repeats
         self.runs: dict[Stage, Run] = {}
         self.agreed: set[str] = set()
 
@@ -104,28 +109,34 @@ class Bench:
     def product(self, tows: int, models: Sequence[str]) -> None:
         folder = self.root / str(tows)
         write_fleet(folder, tows)
-        bare = folder / "bare.duckdb"
-        for old in (bare, folder / "warehouse.duckdb"):
-            old.unlink(missing_ok=True)
-        self.record("bare load", tows, run([sys.executable, "-c", BARE_LOAD, bare, folder / "tows_*.csv"]))
-        bare.unlink()
-        self.record("refresh", tows, run([CPUE, "refresh", "--project", folder]))
+        bare, loads, refreshes = folder / "bare.duckdb", [], []
+        if not self.only or "refresh" in self.only:
+            for _ in range(self.repeats):
+                for old in (bare, folder / "warehouse.duckdb"):
+                    old.unlink(missing_ok=True)
+                loads.append(run([sys.executable, "-c", BARE_LOAD, bare, folder / "tows_*.csv"]))
+                bare.unlink()
+                refreshes.append(run([CPUE, "refresh", "--project", folder]))
+            self.record("bare load", tows, median(loads))
+            self.record("refresh", tows, median(refreshes))
+        else:
+            run([CPUE, "refresh", "--project", folder])
         for model in models:
-            command = [CPUE, "fit", model, "--project", folder]
-            self.record(f"fit {model}", tows, median_run(command, 3 if tows <= SMALL and model != "search" else 1))
+            self.record(f"fit {model}", tows, median_run([CPUE, "fit", model, "--project", folder], self.repeats))
 
     def tutorial(self) -> None:
-        folder = self.root / "tutorial"
-        imports, first, changed = [], [], []
-        for _ in range(7):  # in turn, so that a machine whose speed drifts slows all three alike
+        folder, runs = self.root / "tutorial", defaultdict[str, list[Run]](list)
+        for _ in range(5):  # in turn, so that a machine whose speed drifts slows them all alike
             write_tutorial(folder, CPUE)
-            first.append(run([CPUE, "refresh", "--project", folder]))
-            imports.append(run([sys.executable, "-c", "import dbt.cli.main"]))
+            runs["first refresh"].append(run([CPUE, "refresh", "--project", folder]))
+            runs["import dbt"].append(run([sys.executable, "-c", "import dbt.cli.main"]))
             change_core_rule(folder)
-            changed.append(run([CPUE, "refresh", "--project", folder]))
-        self.record("import dbt", TUTORIAL, median(imports))
-        self.record("first refresh", TUTORIAL, median(first))
-        self.record("new core rule", TUTORIAL, median(changed))
+            runs["new core rule"].append(run([CPUE, "refresh", "--project", folder]))
+            run([CPUE, "run", "--project", folder])
+            change_model(folder)
+            runs["run, new model"].append(run([CPUE, "run", "--project", folder]))
+        for stage, done in runs.items():
+            self.record(stage, TUTORIAL, median(done))
 
     def production(self) -> None:
         folder = self.root / "stock"
@@ -160,6 +171,8 @@ class Bench:
             print(f"{tows:>10,}  peer {peer.task} is skipped: it is not installed")
             return
         done = run(command, patience)
+        if done.finished and done.seconds < LONG_S:
+            done = median([done, *(run(command) for _ in range(self.repeats - 1))])
         gaps = [abs(value - ours.get(key, float("inf"))) for key, value in answers(done.output).items()]
         if not all(gap < peer.agreement for gap in gaps) or (done.finished and not gaps):
             sys.exit(f"Peer {peer.task} and cpue do not agree at {tows:,} tows:\n{done.output}\n{ours}")
@@ -203,14 +216,19 @@ def main() -> None:
     parser.add_argument("--folder", type=Path, default=Path(".bench"), help="where the simulated fleets are kept")
     parser.add_argument("--largest", type=int, default=LARGE, help="leave out fleets of more tows than this")
     parser.add_argument("--patience", type=float, default=150, help="seconds after which a peer is stopped")
+    parser.add_argument("--repeats", type=int, default=3, help="runs of which each time of a fleet is the median")
     parser.add_argument("--sizes", type=int, nargs="*", default=[SMALL, MEDIUM, LARGE], help="tows in each fleet")
     parser.add_argument(
-        "--only", nargs="+", choices=["refresh", "production", *MODELS], default=[], help="only these, with peers"
+        "--only",
+        nargs="+",
+        choices=["tutorial", "refresh", "production", *MODELS],
+        default=[],
+        help="only these, with peers",
     )
     arguments = parser.parse_args()
-    bench = Bench(arguments.folder, arguments.patience, arguments.only)
+    bench = Bench(arguments.folder, arguments.patience, arguments.only, arguments.repeats)
     print(f"{platform.platform()}, {os.cpu_count()} cores, DuckDB {duckdb.__version__}")
-    if not arguments.only or "refresh" in arguments.only:
+    if not arguments.only or "tutorial" in arguments.only:
         bench.tutorial()
     if not arguments.only or "production" in arguments.only:
         bench.production()

@@ -31,6 +31,13 @@ def change_core_rule(folder: Path) -> None:
     path.write_text(settings.replace("[fishery.hake]", rule), encoding="utf-8")
 
 
+def change_model(folder: Path) -> None:
+    """Another family, so that every figure of the model is drawn again."""
+    path = folder / "cpue.toml"
+    settings = path.read_text(encoding="utf-8").replace('family = "delta-lognormal"', 'family = "delta-gamma"')
+    path.write_text(settings, encoding="utf-8")
+
+
 def write_stock(folder: Path, cpue: str) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     stock = simulate_stock(seed=1)

@@ -55,7 +55,7 @@ class Design:
 
     def __init__(self, records: Records) -> None:
         self.records = records
-        self._keeps_curves, self._curves = False, dict[int, dict[Curve, np.ndarray]]()
+        self._curves: dict[int, dict[Curve, np.ndarray]] = {}
         self._encoded: dict[tuple[Factor, bool], Levels | Curve] = {}
         self._blocks: dict[tuple[Term, tuple[bool, ...]], Block] = {}
 
@@ -66,13 +66,11 @@ class Design:
         """Raises if they stayed in an engine."""
 
     def chunks(self) -> Iterator[tuple[slice, Chunk]]:
+        """Each curve's columns are worked out only once, if there is room to keep them."""
         self.require_records()
+        has_room = len(self) <= MOST_KEPT_RECORDS
         for rows, records in self.records.chunks():
-            yield rows, Chunk(records, self._curves.setdefault(rows.start, {}) if self._keeps_curves else None)
-
-    def keep_curves(self) -> None:
-        """For a fit that makes many passes: work out each curve's columns once, if there is room for them."""
-        self._keeps_curves = len(self) <= MOST_KEPT_RECORDS
+            yield rows, Chunk(records, self._curves.setdefault(rows.start, {}) if has_room else None)
 
     def blocks(self, terms: Sequence[Term]) -> list[Block]:
         """The intercept's block and one for each term."""

@@ -27,6 +27,7 @@ from analysis.standardisation.fitters.protocol import (
     Score,
     Terms,
 )
+from analysis.standardisation.records.arrays import pieces
 from warehouse.errors import EstimationError
 
 MOST_ITERATIONS = 150
@@ -63,7 +64,6 @@ class Glm:
         if self.y.min() == self.y.max() and not self.offset.any():
             raise EstimationError(EQUAL_CATCHES if not family.is_chance else "Every record has a catch.")
         self._solved: dict[Terms, np.ndarray] = {}
-        design.keep_curves()
 
     def prepare(self, models: Sequence[Terms]) -> None:
         self.columns.products.fetch(self.design.blocks(terms) for terms in models)
@@ -72,9 +72,18 @@ class Glm:
         return self.design.predictor(dict(zip(columns.blocks, columns.spread(coefficients), strict=True)))
 
     def _at(self, coefficients: np.ndarray, predictor: np.ndarray) -> Iterate:
+        mean, deviance = np.empty(len(predictor)), 0.0
         with np.errstate(all="ignore"):
-            mean = self.family.mean(predictor)
-            return Iterate(coefficients, predictor, mean, self.family.deviance(self.y, mean))
+            for rows in pieces(len(predictor)):
+                mean[rows] = self.family.mean(predictor[rows])
+                deviance += self.family.deviance(self.y[rows], mean[rows])
+        return Iterate(coefficients, predictor, mean, deviance)
+
+    def _newton_step(self, columns: Factorisation, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """And which records are not yet fitted all but exactly."""
+        score, expected, observed = self.family.derivatives(self.y, mean)
+        step = _root(columns, self.design, observed).solve(columns.transposed(self.design, score))
+        return step, ~self._is_exact(expected)
 
     def _start(self, terms: Terms, rank: int) -> np.ndarray:
         """The solution of the longest model that this one extends, with zeros for the rest."""
@@ -89,21 +98,19 @@ class Glm:
         start = self._start(terms, columns.rank)
         now = self._at(start, self.offset + self._predictor(columns, start))
         for _ in range(MOST_ITERATIONS):
-            score, expected, observed = self.family.derivatives(self.y, now.mean)
-            step = _root(columns, self.design, observed).solve(columns.transposed(self.design, score))
-            shift = self._predictor(columns, step)
-            live = ~self._is_exact(expected)
+            step, live = self._newton_step(columns, now.mean)
             if not live.any():
                 raise ConvergenceError("The terms separate zero from positive catches completely. Use simpler terms.")
-            longest = max(np.abs(shift[live]).max(), LONGEST_STEP)
-            for size in LONGEST_STEP / longest * 0.5 ** np.arange(50):
+            shift = self._predictor(columns, step)
+            largest = np.abs(shift if live.all() else shift[live]).max()
+            for size in LONGEST_STEP / max(largest, LONGEST_STEP) * 0.5 ** np.arange(50):
                 trial = self._at(now.coefficients + size * step, now.predictor + size * shift)
                 if trial.deviance <= now.deviance + 1e-12 * (abs(now.deviance) + len(self.y)):
                     now = trial
                     break
             else:
                 break
-            if np.abs(shift[live]).max() < tolerance:
+            if largest < tolerance:
                 self._solved[terms] = now.coefficients
                 return now
         raise ConvergenceError(

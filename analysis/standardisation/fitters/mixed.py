@@ -7,6 +7,7 @@ through one Cholesky factorisation, whose diagonal gives the profiled likelihood
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_solve, cholesky, solve_triangular
@@ -105,13 +106,17 @@ class Problem:
         def ratios(point: np.ndarray) -> np.ndarray:
             return np.expm1(point / unit) / per_level
 
+        @lru_cache(maxsize=3)  # the search, its checks and the polish come back to the same points
+        def solved(*point: float) -> Solution:
+            return self.solve(ratios(np.array(point)), reml)
+
         def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
-            solution = self.solve(ratios(point), reml)
+            solution = solved(*point)
             return solution.deviance - baseline, solution.gradient * np.exp(point / unit) / per_level / unit
 
         try:
-            baseline = self.solve(start, reml).deviance
             point = np.log1p(start * per_level) * unit
+            baseline = solved(*point).deviance
             for _ in range(3):  # a restart clears a poor estimate of the curvature
                 bounds = [(0, LARGEST_STRETCH * u) for u in unit]
                 result = minimize(
@@ -120,13 +125,13 @@ class Problem:
                     jac=True,
                     method="L-BFGS-B",
                     bounds=bounds,
-                    options={"ftol": 0, "gtol": 1e-6, "maxiter": 200, "maxls": 8},
+                    options={"ftol": 0, "gtol": 1e-4, "maxiter": 200, "maxls": 8},
                 )
                 point, slope = result.x, objective(result.x)[1]
                 # The slope is in standard errors, roughly. At zero, only a slope that leads inwards counts.
                 if np.abs(np.where(point > 0, slope, slope.clip(max=0))).max() < 5e-3:
                     point = _polish(point, lambda point: objective(point)[1])
-                    return ratios(point), self.solve(ratios(point), reml)
+                    return ratios(point), solved(*point)
         except LinAlgError:
             pass
         raise ConvergenceError(

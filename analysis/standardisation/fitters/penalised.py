@@ -159,7 +159,6 @@ class Penalised:
         self._random = random_blocks(self.columns.design, random)
         self._solver = _FromSums(plain) if isinstance(plain, LeastSquares) else _Iterated(plain)
         self._latest: dict[Terms, Solution] = {}
-        self.columns.design.keep_curves()
 
     @property
     def family(self) -> Family:

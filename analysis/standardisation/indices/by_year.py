@@ -9,9 +9,8 @@ from analysis.standardisation.design.blocks import Chunk
 from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.protocol import ByBlock, Estimate
+from analysis.standardisation.records.arrays import pieces
 from analysis.standardisation.terms import YEAR
-
-PIECE = 8_192  # records whose chances in every year stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -42,31 +41,26 @@ class YearEffect:
 
 
 def _chances(predictions: YearPredictions, rows: slice) -> np.ndarray:
-    """Records × years. Working in odds takes one exponential for a record, and not one for each year."""
-    against = np.exp(-predictions.of_records[rows].clip(-300, 300))
-    chances = np.multiply.outer(against, np.exp(-predictions.of_years.clip(-300, 300)))
-    chances += 1
-    return np.reciprocal(chances, out=chances)
-
-
-def _pieces(predictions: YearPredictions) -> list[slice]:
-    return [slice(start, start + PIECE) for start in range(0, len(predictions.design), PIECE)]
+    """Years × records. Working in odds takes one exponential for a record, and not one for each year."""
+    odds = np.exp(predictions.of_records[rows].clip(-700, 700))
+    sums = np.add.outer(np.exp(-predictions.of_years.clip(-700, 700)), odds)
+    return np.divide(odds, sums, out=sums)
 
 
 class Marginal:
     """The mean chance of a catch, had every record been in the year."""
 
     def log_index(self, predictions: YearPredictions) -> np.ndarray:
-        totals = (np.einsum("ij->j", _chances(predictions, rows)) for rows in _pieces(predictions))
+        totals = (_chances(predictions, rows).sum(axis=1) for rows in pieces(len(predictions.design), 2_048))
         return np.log(sum(totals, np.zeros(len(predictions.of_years))) / len(predictions.design))
 
     def gradient(self, predictions: YearPredictions, estimate: Estimate) -> np.ndarray:
         layout, year = estimate.joint.layout if estimate.find_joint else estimate.columns, estimate.block(YEAR)
         totals, through = np.zeros(year.size), np.zeros((layout.rank, year.size))
-        for piece in _pieces(predictions):
+        for piece in pieces(len(predictions.design)):
             chances, rows = _chances(predictions, piece), Rows.of(layout, Chunk(predictions.design.records[piece]))
-            slopes = chances * (1 - chances)
-            totals += np.einsum("ij->j", chances)
+            slopes = (chances * (1 - chances)).T
+            totals += chances.sum(axis=1)
             through += rows.scattered().T @ slopes
             through[rows.common] += rows.basis @ slopes
         # A year's own coefficient moves every record, just as the intercept does.

@@ -8,6 +8,11 @@ import numpy as np
 CHUNK = 65_536
 
 
+def pieces(count: int, size: int = 8_192) -> list[slice]:
+    """For arithmetic of many steps, which is far quicker on pieces that stay in the processor's cache."""
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
 @dataclass(frozen=True)
 class Category:
     """Codes into sorted labels, with -1 for missing. The labels of a numbered category, such as month, are numbers."""
