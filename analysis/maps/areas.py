@@ -52,6 +52,12 @@ def boundary(rings: list[np.ndarray]) -> np.ndarray:
     return edges[counts[which.ravel()] == 1]
 
 
+def _thinned(ring: np.ndarray, step: np.ndarray) -> np.ndarray:
+    """Without corners that are in the same small square as the one before."""
+    squares = np.round(ring / step)
+    return ring[np.append(True, (squares[1:] != squares[:-1]).any(axis=1))]
+
+
 def _is_inside(points: np.ndarray, rings: list[np.ndarray]) -> np.ndarray:
     return np.sum([as_path([ring]).contains_points(points) for ring in rings], axis=0) % 2 == 1
 
@@ -81,7 +87,8 @@ def placed_names(
             continue
         places = np.stack(np.meshgrid(*np.linspace(low, high, TRIED_ACROSS).T), axis=-1).reshape(-1, 2)
         outlines = places[:, None] + reach * AROUND_NAME
-        fits = _is_inside(outlines.reshape(-1, 2), rings).reshape(len(places), -1).all(axis=1)
+        rough = [_thinned(ring, a_point) for ring in rings]
+        fits = _is_inside(outlines.reshape(-1, 2), rough).reshape(len(places), -1).all(axis=1)
         places = places[fits & ~_is_near(places, taken, reach + reaches)]
         if len(places):
             clearance = 1.2 * reach + half_cell

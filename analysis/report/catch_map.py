@@ -17,7 +17,7 @@ from analysis.maps.view import View, together
 from analysis.report.catches import Catches
 from analysis.report.document import Block, Tabulation, Text
 
-WIDEST, TALLEST = 6.0, 5.5  # inches, of the map without its labels
+WIDEST, TALLEST = 5.8, 5.5  # inches, of the map without its labels
 CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
 
 
@@ -44,8 +44,10 @@ def _draw(cells: pd.DataFrame, unit: str, figure: Figure, areas: Areas) -> None:
     )
     shading.set_rasterized(4 * len(cells) > MOST_VECTOR_POINTS)
     axes.add_collection(shading)
-    plain_log_ticks(figure.colorbar(shading, label=f"Catch ({unit})", shrink=0.8, pad=0.03).ax.yaxis)
-    draw_base([axes], view, _inches(view), areas, corners)
+    inches = _inches(view)
+    beside = axes.inset_axes((1 + 0.15 / inches, 0.1, 0.15 / inches, 0.8))  # so that a narrow map stays in the middle
+    plain_log_ticks(figure.colorbar(shading, cax=beside, label=f"Catch ({unit})").ax.yaxis)
+    draw_base([axes], view, inches, areas, corners)
 
 
 def map_chart(cells: pd.DataFrame, unit: str, areas: Areas, caption: str) -> Chart:
