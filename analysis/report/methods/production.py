@@ -119,7 +119,7 @@ def _origin(prior: ShapePrior) -> str:
     elif prior.meta_analysis:
         origin = f"meta-analysis {prior.meta_analysis}" + (f", for {prior.group}" if prior.group != "all" else "")
     else:
-        origin = f"that of Harley et al. (2001) for {prior.harley}" if prior.harley else "the analyst"
+        origin = f"the prior of Harley et al. (2001) for {prior.harley}" if prior.harley else "the analyst"
     widened = f", with its variance multiplied by {number(prior.widen)}" if prior.widen != 1 else ""
     return f"It came from {origin}{widened}."
 

@@ -3,9 +3,10 @@
 import io
 from collections import Counter
 from dataclasses import dataclass
+from pathlib import Path
 
 from docx.enum.section import WD_ORIENT
-from docx.image.image import Image
+from docx.oxml.shape import CT_Inline
 from docx.shared import Pt
 
 from analysis.report.edition import Edition, Node
@@ -73,15 +74,19 @@ class Writer:
         self._counts[label] += 1
         number = field(f"SEQ {label} \\* ARABIC", str(self._counts[label]), "Strong")
         formats = (element("keepNext"),) if is_above else ()
-        return paragraph("Caption", run(f"{label} ", "Strong"), *number, run(f": {text}"), formats=formats)
+        return paragraph(
+            "Caption", run(f"{label} ", "Strong"), *number, run(": ", "Strong"), run(text), formats=formats
+        )
 
     def _figure(self, node: Node) -> None:
-        png = self.edition.image(node["file"])
-        image = Image.from_blob(png)
-        width = min(image.width.pt, widths.UPRIGHT, TALLEST_FIGURE * image.px_width / image.px_height)
-        picture = self.document.part.new_pic_inline(io.BytesIO(png), Pt(width), None)
-        picture.docPr.set("descr", legal(node["caption"]))
         caption = self._caption("Figure", node["caption"], is_above=False)
+        link, image = self.document.part.get_or_add_image(io.BytesIO(self.edition.image(node["file"])))
+        scale = min(1, widths.UPRIGHT / image.width.pt, TALLEST_FIGURE / image.height.pt)
+        size = Pt(scale * image.width.pt), Pt(scale * image.height.pt)
+        # python-docx's own way searches the whole document for each figure's id.
+        picture = CT_Inline.new_pic_inline(self._counts["Figure"], link, f"{Path(node['file']).name}.png", *size)
+        picture.attrib.update({f"dist{side}": "0" for side in "TBLR"})
+        picture.docPr.set("descr", legal(node["caption"]))
         self.add(paragraph("Figure", element("r", element("drawing", picture))), caption)
 
     def _table(self, node: Node) -> None:

@@ -54,7 +54,7 @@ def linked(text: str, links: list[dict[str, str]], place: int) -> list[Element]:
 
 
 def bookmark(section: str) -> str:
-    return f"_Toc_{section}"  # the underscore hides it from Word's list
+    return f"_Ref_{section}"  # the underscore hides it from Word's list
 
 
 def field_start(instruction: str, style: str = "") -> list[Element]:
@@ -66,10 +66,10 @@ def field_start(instruction: str, style: str = "") -> list[Element]:
     ]
 
 
-def field_end() -> Element:
-    return element("r", element("fldChar", fldCharType="end"))
+def field_end(style: str = "") -> Element:
+    return element("r", _styled(style), element("fldChar", fldCharType="end"))
 
 
 def field(instruction: str, result: str, style: str = "") -> list[Element]:
     """With its result, so that it reads rightly before Word has worked it out."""
-    return [*field_start(instruction, style), run(result, style), field_end()]
+    return [*field_start(instruction, style), run(result, style), field_end(style)]

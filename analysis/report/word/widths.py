@@ -9,6 +9,7 @@ PADDING = 8.5  # a cell's two margins in styles.xml, and a little to spare
 SIZES = {9: "TableText", 8: "TableTextSmall", 7: "TableTextSmallest"}
 LONGEST_WORD = 14  # ems. A longer one, such as a checksum, is broken across lines
 NARROWEST_PROSE = 15  # ems, for a column of long sentences
+LONGEST_SET_LINE = 11  # ems. Cells that were broken into such short lines are not wrapped further
 BOLD = 1.08  # times as wide
 LINES = [0.01 * 1.05**step for step in range(240)]  # those tried, from no wrapping to all that the words allow
 MOST_LINES_IN_LARGE_TYPE = 1.5
@@ -48,6 +49,8 @@ class Need:
         words += [_ems(word) for cell in set(cells) for word in cell.split()]
         longest = max((_ems(line) for cell in set(cells) for line in cell.splitlines()), default=0)
         least = max(min(max(words, default=1), LONGEST_WORD), min(longest / 4, NARROWEST_PROSE))
+        if longest <= LONGEST_SET_LINE and any("\n" in cell for cell in cells):
+            least = max(least, longest)
         usual = max(least, sum(map(_ems, cells)) / len(cells))
         return cls(least, usual, max(least, longest, min(BOLD * _ems(heading), 8)))
 
