@@ -1,0 +1,156 @@
+"""The report's first page, against the same numbers worked out in SQL."""
+
+import shutil
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pytest
+
+from analysis import standardise
+from analysis.report.contents import Contents
+from analysis.report.page import Page
+from analysis.report.summary import concerns
+from analysis.report.summary.series import beside, on_one_scale
+from analysis.trust.checks import CHECKS
+from tests.support import frame, rows
+from warehouse.results import set_status, write_results
+
+
+def published(project, name):
+    return pd.read_csv(project / f"output/tables/summary_{name}.csv")
+
+
+def first_page(con):
+    """Its nodes, the cells of its table by index, and the series of its plot."""
+    page = Page()
+    nodes = page.node(Contents(con).sections()[0])["children"]
+    (table,) = (node for node in nodes if node["is"] == "table")
+    cells = {row[0].split("\n")[0]: dict(zip(table["header"], row, strict=True)) for row in table["rows"]}
+    return nodes, cells, page
+
+
+@pytest.fixture
+def con(small, tmp_path):
+    with duckdb.connect(shutil.copy(small / "warehouse.duckdb", tmp_path)) as con:
+        yield con
+
+
+def test_the_table_has_each_indexs_trend_cv_and_shapes(demo):
+    table = published(demo, "indices").set_index("analysis").sort_index()
+    expected = frame(
+        demo,
+        """
+        select analysis, exp(regr_slope(ln(value), fishing_year)) - 1 as annual_trend,
+            (annual_trend + 1) ** (max(fishing_year) - min(fishing_year)) - 1 as overall_trend,
+            if(count(vessel_cv) = count(*), median(vessel_cv), median(cv)) as advised_cv
+        from results.cpue_index group by 1 order by 1
+        """,
+    ).set_index("analysis")
+    pd.testing.assert_frame_equal(table[expected.columns], expected, rtol=1e-9)
+    assert set(table.advised_cv_column) == {"cv", "vessel_cv"}
+    html = (demo / "output/report.html").read_text(encoding="utf-8").split("<nav")[0]
+    for index in expected.itertuples():
+        assert f"−{-index.annual_trend:.1%} a year,\n−{-index.overall_trend:.0%} in all" in html
+    shapes = (
+        "select cpue_series, printf('%.2f (%.2f to %.2f) against %s.', shape, lower_95, upper_95, reference_series)"
+    )
+    for index, shape in rows(demo, f"{shapes} from results.shape_estimate"):
+        assert shape in table.shapes[index]
+        assert shape in html
+    assert set(table.index[table.warnings.fillna("").str.contains("Hyperstable")]) == {"hoki_lognormal", "roughy_plain"}
+
+
+def test_the_stress_test_named_is_the_one_whose_index_strays_furthest(con):
+    con.execute("update config.report set confidential = false")  # so that nothing is rounded
+    table = first_page(con)[2].tables["tables/summary_indices.csv"].set_index("analysis")
+    furthest = con.execute(
+        """
+        select analysis, test, fishing_year, variant.value / own.value as ratio
+        from results.stress_index as variant join results.cpue_index as own using (analysis, fishing_year)
+        where test not like 'creep%'
+        qualify row_number() over (partition by analysis order by abs(ln(ratio)) desc) = 1
+        """
+    ).fetchall()
+    assert len(furthest) == 2
+    for analysis, test, year, ratio in furthest:
+        row = table.loc[analysis]
+        assert (row.stress_test, row.stress_year, row.stress_largest_change) == (test, year, pytest.approx(ratio - 1))
+
+
+def test_each_fishery_is_plotted_with_the_surveys_of_its_species(demo):
+    series = published(demo, "series")
+    assert series.groupby("panel").series.agg(set).to_dict() == {
+        "the hake fishery": {"hake_lognormal", "hake_mixed", "autumn", "summer"},
+        "the hake_daily fishery": {"hake_by_day", "autumn", "summer"},  # it is compared with neither
+        "the hoki fishery": {"hoki_lognormal", "autumn", "summer"},
+        "the roughy fishery": {"roughy_plain", "roughy_spatial", "winter"},
+    }
+    expected = rows(
+        demo,
+        "select biomass_t / exp(avg(ln(biomass_t)) over ()) from marts.survey_biomass "
+        "where survey = 'autumn' and species = 'HOK' order by year",
+    )
+    drawn = series.query("panel == 'the hoki fishery' and series == 'autumn'").value
+    np.testing.assert_allclose(drawn, np.ravel(expected), rtol=1e-9)
+
+
+def test_a_survey_stands_in_the_fishing_year_in_which_it_was_made(demo, tmp_path):
+    with duckdb.connect(shutil.copy(demo / "warehouse.duckdb", tmp_path)) as con:
+        con.execute("update marts.survey_year set fishing_year = year + 1 where survey = 'winter'")
+        series = first_page(con)[2].tables["tables/summary_series.csv"]
+    assert series.year[series.series == "winter"].tolist() == list(range(1999, 2011))
+
+
+def test_series_of_different_years_are_scaled_over_those_in_common():
+    stock = pd.Series([8.0, 4, 2, 1, 0.5], range(2000, 2005))
+    indices, share_years = on_one_scale({"early": 3 * stock[:4], "late": stock[1:] / 7})
+    assert share_years
+    assert indices["early"].tolist() == pytest.approx([4, 2, 1, 0.5])
+    assert indices["late"].tolist() == pytest.approx([2, 1, 0.5, 0.25])
+    survey = pd.Series([9000.0, 800, 0, 50], [1995, 2000, 2002, 2004])
+    assert beside(survey, indices).tolist() == pytest.approx([45, 4, 0, 0.25])
+    assert beside(survey[:1], indices) is None
+    assert not on_one_scale({"early": stock[:2], "late": stock[2:]})[1]
+
+
+def test_what_failed_or_is_out_of_date_is_plain(con):
+    set_status(con, "stepwise", "model", "failed", "No record is left.")
+    set_status(con, "fixed", "model", "stale", "Its records changed.")
+    set_status(con, "shape", "comparison", "skipped", "It needs stepwise.")
+    con.execute(
+        "insert into config.comparison (analysis, role, series, shift_years) "
+        "values ('shape', 'cpue', 'fixed', 0), ('shape', 'reference', 'stepwise', 0)"
+    )
+    nodes, cells, page = first_page(con)
+    assert [node["text"] for node in nodes[:3]] == [
+        "stepwise failed. No record is left.",
+        "fixed is out of date. Its records changed.",
+        "shape was skipped. It needs stepwise.",
+    ]
+    assert list(cells["stepwise"].values()) == ["stepwise", "No result.", "", "", "", "This index failed."]
+    assert cells["fixed"]["Warnings"].startswith("This index is out of date.")
+    assert cells["fixed"]["Shape (95% interval)"] == "Comparison shape was skipped."
+    # The failed model's last index is still in the warehouse, and must not be drawn.
+    (axes,) = page.charts["figures/summary_indices"].figure().axes
+    assert [text.get_text() for text in axes.get_legend().texts] == ["fixed, out of date"]
+
+
+def test_warnings_that_matter_are_named_and_the_rest_are_counted(con):
+    tows = con.execute("from marts.fishery_effort where fishery = 'ling'").df()
+    tows.loc[tows.fishing_year == 1993, "duration_h"] = np.nan
+    tows.loc[tows.fishing_year == 1995, "catch_kg"] *= np.arange((tows.fishing_year == 1995).sum()) % 2
+    tows.loc[tows.index[:20], "bottom_depth_m"] = -999
+    fit = standardise(tows, per="duration_h", terms=["vessel_id", "bottom_depth_m"])
+    fit.warnings += ["Something new.", "In the data: something odd."]
+    write_results(con, "fixed", fit.to_results())
+    con.execute("update results.trust_check set is_ok = false, value = 0.62 where check_name = 'zero_catches'")
+    assert first_page(con)[1]["fixed"]["Warnings"].splitlines() == [
+        "Changes much with the zero catches.",
+        "62% of records have no catch.",
+        f"{(tows.fishing_year == 1993).mean():.0%} of records were left out.",
+        "Some years have no value.",
+        "A missing code may be read as a number.",
+        "See 1 doubt about the data and 1 other warning.",
+    ]
+    assert concerns.TRUST_CHECKS.keys() == CHECKS.keys()

@@ -1,0 +1,131 @@
+"""The report writes terms, years and months as a working group says them."""
+
+import re
+import shutil
+from html import unescape
+from xml.etree import ElementTree
+
+import duckdb
+import pytest
+
+from analysis.calendars import Calendar
+from analysis.report.calendars import Calendars
+from analysis.report.chart_fingerprints import chart_fingerprint
+from analysis.report.contents import Contents
+from analysis.report.page import Page
+from analysis.report.preferences import read_preferences
+from analysis.report.wording import Wording
+from analysis.standardisation.wording import stress_words, term_words
+from tests.support import rows
+from warehouse.settings.report import Report
+
+SPLIT = Calendar(10, is_split=True)
+
+
+@pytest.fixture
+def con(small, tmp_path):
+    with duckdb.connect(shutil.copy(small / "warehouse.duckdb", tmp_path)) as con:
+        yield con
+
+
+def test_terms_and_stress_tests_in_words():
+    words = {
+        "poly(bottom_depth_m, 3)": "bottom depth (cubic)",
+        "spline(log(distance_nm), 4)": "log distance (spline of 4 d.f.)",
+        "bins(bottom_depth_m, 50):month": "bottom depth (bins of 50 m) by month",
+        "vessel_id/method": "method within vessel",
+        "fishing_year:stat_area": "fishing year by statistical area",
+        "Māui_skipper": "Māui skipper",
+    }
+    assert {term: term_words(term) for term in words} == words
+    assert stress_words("with log(duration_h)") == "with log duration"
+    assert stress_words("merged stat_area") == "with like levels of statistical area merged"
+
+
+def test_years_in_a_sentence_are_split_and_other_numbers_are_not():
+    wording = Wording(SPLIT, range(1980, 2020), {"vessel_id": "vessel", "log(hooks)": "log hooks"})
+    changed = {
+        "It changes by +3% in 2000, and has no value for 1991, 1992.": (
+            "It changes by +3% in 1999–00, and has no value for 1990–91, 1991–92."
+        ),
+        "Not fished in 1998 (30%), 2001 (41%).": "Not fished in 1997–98 (30%), 2000–01 (41%).",
+        'With log(hooks) as a term. Add "log(hooks)". Move vessel_id to `terms`.': (
+            'With log hooks as a term. Add "log(hooks)". Move vessel_id to `terms`.'
+        ),
+    }
+    assert {text: wording.in_words(text) for text in changed} == changed
+    for text in (
+        "Without vessel “built in 1995”, or area 2001, a spacing of 2000 km and 3 of 1,995 records of 2011.csv.",
+        "The code is in 9999 records.",
+        "survey summer: the biomass lacks strata that were not sampled in 1993 (a).",
+        "By the calendar year in their text, they are a large share of 1993.",
+    ):
+        assert wording.in_words(text) == text
+
+
+def test_years_are_split_only_where_dates_bear_it_out_or_the_settings_ask(con):
+    def years(**settings):
+        calendars = Calendars.of(con, Report(**settings))
+        return [calendars.of_fishery(name).year(1990) for name in ("hake", "ling")]
+
+    assert years() == ["1989–90", "1989–90"]
+    assert years(split_years=False) == ["1990", "1990"]
+    con.execute(
+        "create table effort as select * replace (if(fishery = 'ling', year(start_time), fishing_year) as fishing_year) "
+        "from marts.fishery_effort"
+    )
+    (kind,) = con.execute(
+        "select table_type from information_schema.tables where table_name = 'fishery_effort'"
+    ).fetchone()
+    con.execute(f"create or replace {kind.removeprefix('BASE ')} marts.fishery_effort as from effort")
+    assert years() == ["1989–90", "1990"]  # ling's file stated calendar years
+    assert years(split_years=True) == ["1989–90", "1989–90"]
+    con.execute("update config.setting set fishing_year_start_month = 1")
+    assert years(split_years=True) == ["1990", "1990"]
+
+
+def test_a_change_of_calendar_draws_a_figure_again(con):
+    def fingerprint():
+        page = Page()
+        page.node(Contents(con).sections()[1])
+        return chart_fingerprint(page.charts["figures/stepwise_index"], "code")
+
+    before = fingerprint()
+    con.execute("update config.report set split_years = false")
+    assert fingerprint() not in (before, None)
+    con.execute("alter table config.report drop column split_years")  # as an older warehouse has it
+    assert read_preferences(con).report == Report()
+
+
+def texts(figure):
+    return [text.text for text in ElementTree.parse(figure).findall(".//{*}text") if text.text]
+
+
+def test_months_run_from_the_start_of_the_fishing_year_and_keep_their_effects(con, demo):
+    months = ["Oct", "Nov", "Dec", "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep"]
+    for name in ("hake_lognormal_coefficients", "hake_lognormal_cdi_month", "fishery_hake_catch_by_year"):
+        assert [text for text in texts(demo / f"output/figures/{name}.svg") if text in months] == months
+    con.execute("update results.term_effect set effect = ln(level::int), effect_se = 0 where term = 'month'")
+    con.execute("update config.report set confidential = false")
+    page = Page()
+    page.node(Contents(con).sections()[1])
+    (axes,) = (
+        each for each in page.charts["figures/stepwise_coefficients"].figure().axes if each.get_xlabel() == "Month"
+    )
+    assert axes.lines[0].get_ydata() == pytest.approx([10, 11, 12, *range(1, 10)])
+
+
+def test_a_calendar_year_survey_keeps_plain_years(demo):
+    assert "1989–90" in texts(demo / "output/figures/hake_lognormal_index.svg")
+    assert "1990" in texts(demo / "output/figures/survey_autumn_biomass.svg")
+
+
+def test_no_code_name_is_in_a_heading_a_table_or_a_figure(demo):
+    html = (demo / "output/report.html").read_text(encoding="utf-8").split("<h2>Provenance")[0]
+    html = re.sub(r'base64,[^"]*|<span class="file">.*?</span>', "", html)
+    shown = [unescape(text) for _, text in re.findall(r"<(h\d|t[hd]|caption|figcaption)\b[^>]*>(.*?)</\1>", html, re.S)]
+    shown += [text for figure in (demo / "output/figures").glob("*.svg") for text in texts(figure)]
+    own = "select analysis from results.run union select fishery from config.fishery union select subarea from config.subarea"
+    found = {name for text in shown for name in re.findall(r"\w+_\w+|poly\(", text)}
+    assert len(shown) > 5000
+    assert found - {name for (name,) in rows(demo, own)} == {"excluded_event"}  # a source, which a rule's reason names
