@@ -110,7 +110,7 @@ def year_ticks(axis: Axis, calendar: Calendar | None = None) -> None:
 
 def year_axis(axes: Axes, label: str = "Fishing year") -> None:
     year_ticks(axes.xaxis)
-    axes.set_xlabel(label)
+    axes.set_xlabel("Fishing year" if label and calendar_of(axes.figure).is_split else label)
 
 
 def every_year(rows: pd.DataFrame, year: str = "fishing_year") -> pd.DataFrame:

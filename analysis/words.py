@@ -85,6 +85,8 @@ def shown_levels(column: str, levels: Sequence[str], calendar: Calendar) -> dict
     if are_months(column, levels):
         in_order = sorted(levels, key=lambda level: calendar.place(MONTH_NUMBERS[level]))
         return {level: MONTHS[MONTH_NUMBERS[level] - 1][:3] for level in in_order}
+    if column == "fishing_year":
+        return {level: calendar.year(int(level)) if level.isdecimal() else level for level in levels}
     if set(levels) <= {"False", "True"}:
         return {level: "yes" if level == "True" else "no" for level in levels}
     return {level: level for level in levels}

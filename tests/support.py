@@ -12,7 +12,10 @@ from matplotlib.figure import Figure
 
 from analysis.cli import main
 from analysis.drawing import Chart
+from analysis.report.preferences import RELATIONSHIP, REPORT
+from warehouse.config_tables import write_config
 from warehouse.project import Project
+from warehouse.settings.report import Report
 from warehouse.settings.section import validated
 from warehouse.settings.source import Source
 from warehouse.sources.inventory import source_files
@@ -42,6 +45,11 @@ def blank_figures():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Chart, "figure", lambda _: Figure(figsize=(0.1, 0.1), layout="tight"))
         yield
+
+
+def set_report(con, **settings):
+    """As `[report]` would."""
+    write_config(con, {REPORT: [Report(**settings).model_dump()], RELATIONSHIP: []})
 
 
 def rows(folder, sql, *parameters):

@@ -32,6 +32,7 @@ def _biomass(frames: Frames, figure: Figure) -> None:
         ylabel="Biomass at the start of the year (t)",
         ylim=(0, max(top, 1.05 * frames(tables.PROJECTION).biomass_t.max())),
     )
+    axes.yaxis.set_major_formatter("{x:,.10g}")
     year_axis(axes, "Year")
     legend_above(figure)
 

@@ -28,6 +28,7 @@ from analysis.proportionality import tables
 
 PANELS_A_FIGURE, MOST_PANELS, MOST_ROWS = 12, 36, 60
 WIDEST_REGION = 5  # times the highest mean
+BEHIND_TEXT = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
 SHAPE = "Shape (1 is proportional)"
 NAMES = {"shape": SHAPE, "log_sigma": "Log of the CPUE error s.d."}
 PARAMETERS = {"shape": "shape", "log_sigma": "the log error s.d."}
@@ -44,14 +45,16 @@ def _labels(rows: pd.DataFrame, fits: pd.DataFrame) -> pd.Series:
 
 
 def _through_time(fits: pd.DataFrame, points: pd.DataFrame, figure: Figure) -> None:
+    names = points.reference_series.unique()
+    reference = f"Reference: {names[0][:60]}" if len(names) == 1 else "Reference"
     for axes, fit in zip(panels(figure, len(fits), sharex=True), each_row(fits), strict=True):
         rows = points[points.label == fit.label]
         axes.plot(rows.year, rows.cpue, "o-", color=BLUE, markersize=3, label="CPUE")
-        axes.plot(rows.year, rows.reference, "s--", color=ORANGE, markersize=3, label="Reference")
+        axes.plot(rows.year, rows.reference, "s--", color=ORANGE, markersize=3, label=reference)
         axes.set_title(fit.label, fontsize=8.5)
         axes.set_ylim(0, 1.08 * rows[["cpue", "reference"]].max().max())
         year_axis(axes, "")
-    figure.supxlabel("Year")
+    figure.supxlabel("Fishing year" if calendar_of(figure).is_split else "Year")
     figure.supylabel("Index (mean 1)")
     legend_above(figure)
 
@@ -65,7 +68,7 @@ def _join_years(axes: Axes, rows: pd.DataFrame) -> None:
         axes.quiver(x[:-1], y[:-1], np.diff(x), np.diff(y), color="#999999", **in_data_units, **look)
     for end in {0, len(years) - 1}:
         year = calendar_of(axes.figure).year(years[end])
-        axes.annotate(year, (x[end], y[end]), (3, 3), textcoords="offset points", fontsize=7)
+        axes.annotate(year, (x[end], y[end]), (6, -9), textcoords="offset points", fontsize=7, bbox=BEHIND_TEXT)
 
 
 def _curves(fits: pd.DataFrame, points: pd.DataFrame, figure: Figure) -> None:

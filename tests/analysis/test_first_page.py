@@ -13,7 +13,7 @@ from analysis.report.page import Page
 from analysis.report.summary import concerns
 from analysis.report.summary.series import beside, on_one_scale
 from analysis.trust.checks import CHECKS
-from tests.support import frame, rows
+from tests.support import frame, rows, set_report
 from warehouse.results import set_status, write_results
 
 
@@ -62,7 +62,7 @@ def test_the_table_has_each_indexs_trend_cv_and_shapes(demo):
 
 
 def test_the_stress_test_named_is_the_one_whose_index_strays_furthest(con):
-    con.execute("update config.report set confidential = false")  # so that nothing is rounded
+    set_report(con, confidential=False)  # so that nothing is rounded
     table = first_page(con)[2].tables["tables/summary_indices.csv"].set_index("analysis")
     furthest = con.execute(
         """

@@ -16,9 +16,10 @@ from analysis.report.page import Page
 from analysis.report.preferences import read_preferences
 from analysis.report.wording import Wording
 from analysis.standardisation.wording import stress_words, term_words
-from tests.support import rows
+from tests.support import rows, set_report
 from warehouse.settings.report import Report
 
+SOURCE_NAMES = {"event_id", "excluded_event"}  # the reasons of grooming rules name them
 SPLIT = Calendar(10, is_split=True)
 
 
@@ -71,7 +72,8 @@ def test_years_are_split_only_where_dates_bear_it_out_or_the_settings_ask(con):
     assert years() == ["1989–90", "1989–90"]
     assert years(split_years=False) == ["1990", "1990"]
     con.execute(
-        "create table effort as select * replace (if(fishery = 'ling', year(start_time), fishing_year) as fishing_year) "
+        "create table effort as "
+        "select * replace (if(fishery = 'ling', year(start_time), fishing_year) as fishing_year) "
         "from marts.fishery_effort"
     )
     (kind,) = con.execute(
@@ -91,7 +93,7 @@ def test_a_change_of_calendar_draws_a_figure_again(con):
         return chart_fingerprint(page.charts["figures/stepwise_index"], "code")
 
     before = fingerprint()
-    con.execute("update config.report set split_years = false")
+    set_report(con, split_years=False)
     assert fingerprint() not in (before, None)
     con.execute("alter table config.report drop column split_years")  # as an older warehouse has it
     assert read_preferences(con).report == Report()
@@ -106,7 +108,7 @@ def test_months_run_from_the_start_of_the_fishing_year_and_keep_their_effects(co
     for name in ("hake_lognormal_coefficients", "hake_lognormal_cdi_month", "fishery_hake_catch_by_year"):
         assert [text for text in texts(demo / f"output/figures/{name}.svg") if text in months] == months
     con.execute("update results.term_effect set effect = ln(level::int), effect_se = 0 where term = 'month'")
-    con.execute("update config.report set confidential = false")
+    set_report(con, confidential=False)
     page = Page()
     page.node(Contents(con).sections()[1])
     (axes,) = (
@@ -125,7 +127,8 @@ def test_no_code_name_is_in_a_heading_a_table_or_a_figure(demo):
     html = re.sub(r'base64,[^"]*|<span class="file">.*?</span>', "", html)
     shown = [unescape(text) for _, text in re.findall(r"<(h\d|t[hd]|caption|figcaption)\b[^>]*>(.*?)</\1>", html, re.S)]
     shown += [text for figure in (demo / "output/figures").glob("*.svg") for text in texts(figure)]
-    own = "select analysis from results.run union select fishery from config.fishery union select subarea from config.subarea"
+    own = "select analysis from results.run union select fishery from config.fishery"
+    own += " union select subarea from config.subarea"
     found = {name for text in shown for name in re.findall(r"\w+_\w+|poly\(", text)}
     assert len(shown) > 5000
-    assert found - {name for (name,) in rows(demo, own)} == {"excluded_event"}  # a source, which a rule's reason names
+    assert found - {name for (name,) in rows(demo, own)} == SOURCE_NAMES

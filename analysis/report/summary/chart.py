@@ -48,8 +48,6 @@ def _draw(axes: Axes, panel: Panel, across: int) -> None:
     axes.set_ylim(0, 1.08 * max(line.values.max() for line in panel.lines))
     axes.tick_params(labelsize=8)
     year_ticks(axes.xaxis, panel.calendar)
-    axes.set_xlabel(panel.year_name, fontsize=8)
-    axes.set_ylabel("Relative index", fontsize=8)
     legend = axes.legend(
         axes.lines,
         ["label"] * len(panel.lines),
@@ -75,14 +73,18 @@ def _draw(axes: Axes, panel: Panel, across: int) -> None:
 def _indices(panels: Sequence[Panel], figure: Figure) -> None:
     across = _across(panels)
     for place, panel in enumerate(panels, 1):
-        _draw(figure.add_subplot(ceil(len(panels) / across), across, place), panel, across)
+        axes = figure.add_subplot(ceil(len(panels) / across), across, place)
+        _draw(axes, panel, across)
+        if all(below.year_name != panel.year_name for below in panels[place - 1 + across :][:1]):
+            axes.set_xlabel(panel.year_name, fontsize=8)
+    figure.supylabel("Relative index", fontsize=8)
 
 
 def _height(panels: Sequence[Panel]) -> float:
     across = _across(panels)
     legend_rows = [ceil(len(panel.lines) / _legend_columns(panel, across)) for panel in panels]
     rows = [max(legend_rows[start : start + across]) for start in range(0, len(panels), across)]
-    return sum((1.75 if len(rows) > 1 else 2.7) + 0.13 * count for count in rows)
+    return sum((1.7 if len(rows) > 1 else 2.7) + 0.13 * count for count in rows)
 
 
 def _caption(panels: Sequence[Panel]) -> str:

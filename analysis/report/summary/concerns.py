@@ -8,6 +8,7 @@ import pandas as pd
 from analysis.frames import each_row
 from analysis.report.cells import CHECKS
 from analysis.report.evidence import Evidence
+from analysis.report.wording import Wording
 from analysis.standardisation import tables
 from analysis.standardisation.wording import stress_words
 from warehouse.console import counted
@@ -57,12 +58,18 @@ def _failed(checks: pd.DataFrame) -> pd.DataFrame:
     return checks[checks.is_ok.isin([False])]
 
 
+def _reworded(warning: str, wording: Wording) -> str:
+    """One about the files keeps the names of their columns, by which the reader will have to find them."""
+    is_of_files = warning.startswith((OF_THE_DATA, "survey ", "The grid has no"))
+    return wording.dated(warning) if is_of_files else wording.in_words(warning)
+
+
 def in_full(evidence: Evidence) -> list[str]:
     model, concerns = evidence.model, []
     for fit in each_row(evidence.departures):
         way = "hyperstable, so understates" if fit.shape < 1 else "hyperdepleted, so overstates"
         concerns.append(f"Against {fit.reference_series}, its shape is {fit.shape:.2f}. It is {way} change.")
-    concerns += [*_failed(evidence.checks).explanation, *map(model.wording.dated, model.warnings)]
+    concerns += [*_failed(evidence.checks).explanation, *(_reworded(line, model.wording) for line in model.warnings)]
     if evidence.shapes.empty and not model.survey:
         concerns.append("It has not been compared with a survey or other reference.")
     return concerns

@@ -89,7 +89,7 @@ def _influence(annual: pd.DataFrame, summary: pd.DataFrame, figure: Figure) -> N
         axes.axhline(1, color=GREY, linestyle=":", linewidth=0.8)
         axes.plot(every_year(annual[annual.term == row.term]).influence, "-", color=BLUE)
         name = sentence_case(term_words(str(row.term)))
-        axes.set_title(f"{name}\noverall {row.overall:.1%}, trend {row.trend:+.1%} a year", fontsize=8)
+        axes.set_title(f"{name}\noverall {row.overall:.1%}, trend {row.trend:+z.1%} a year", fontsize=8)
         year_axis(axes, "")
     figure.supxlabel("Fishing year")
     figure.supylabel("Influence (multiplier)")
