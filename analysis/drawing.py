@@ -7,6 +7,7 @@ from functools import partial
 from math import ceil, floor
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
@@ -51,6 +52,14 @@ def calendar_of(figure: FigureBase | None) -> Calendar:
     return figure.calendar if isinstance(figure, ChartFigure) else PLAIN
 
 
+def _mark_lone_points(figure: Figure) -> None:
+    """A plain line shows nothing of a value that has a gap on each side."""
+    for line in (line for axes in figure.axes for line in axes.lines if line.get_marker() == "None"):
+        is_known = np.pad(pd.notna(np.asarray(line.get_ydata())), 1)
+        if (is_lone := is_known[1:-1] & ~is_known[:-2] & ~is_known[2:]).any():
+            line.set(marker=".", markevery=is_lone.tolist())
+
+
 @dataclass(frozen=True)
 class Chart:
     """A figure that is drawn when it is wanted."""
@@ -69,6 +78,7 @@ class Chart:
             figure = ChartFigure(figsize=self.size, layout="constrained")
             figure.calendar = self.calendar
             self.draw(figure)
+            _mark_lone_points(figure)
         return figure
 
 
@@ -114,8 +124,14 @@ def year_axis(axes: Axes, label: str = "Fishing year") -> None:
 
 
 def every_year(rows: pd.DataFrame, year: str = "fishing_year") -> pd.DataFrame:
-    """Indexed by year with the gaps left in, so that no line is drawn across them."""
-    return rows.set_index(year).reindex(range(int(rows[year].min()), int(rows[year].max()) + 1))
+    """Indexed by year with the gaps left in, so that no line is drawn across them.
+
+    Where gaps are the rule, as in a series of every second year, that would leave no line, so the years are joined.
+    """
+    by_year = rows.set_index(year).sort_index()
+    if 2 * (np.diff(by_year.index) > 1).sum() > len(by_year) - 1:
+        return by_year
+    return by_year.reindex(range(int(rows[year].min()), int(rows[year].max()) + 1))
 
 
 def _across(count: int) -> int:

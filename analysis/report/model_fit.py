@@ -35,6 +35,8 @@ def _parts(model: Stored) -> Iterator[Text]:
     for part in each_row(model.frames[tables.SUMMARY]):
         fixed = ["year", *(term_words(term) for term in steps.term[steps.part == part.part] if term != YEAR.text)]
         random = [term_words(term) for term in components.term[components.part == part.part] if term != "residual"]
+        if part.part in set(model.frames[tables.SPATIAL_SUMMARY].part):
+            random.append("spatial fields")
         text = f"{sentence_case(PARTS[part.part])}: {family_words(part.family)}, with an r² of {part.r2_pct:.1f}%."
         text += f" Terms: {', '.join(fixed)}."
         yield Text(f"{text} Random terms: {', '.join(random)}." if random else text)

@@ -193,4 +193,8 @@ def test_the_report_loads_in_a_browser_with_no_errors_and_no_requests(request, n
         assert min(widths) > 0
         assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
         assert page.locator("b, script").count() == 0
+        assert page.evaluate("[...document.links].every(link => document.querySelector(link.hash))")
+        page.set_viewport_size({"width": 1300, "height": 800})
+        page.evaluate("scrollTo(0, document.body.scrollHeight)")
+        assert 0 < page.locator("nav a").first.bounding_box()["y"] < 100  # the contents stay in view
     assert events == []

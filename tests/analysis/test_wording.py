@@ -6,9 +6,11 @@ from html import unescape
 from xml.etree import ElementTree
 
 import duckdb
+import pandas as pd
 import pytest
 
 from analysis.calendars import Calendar
+from analysis.drawing import Chart, every_year
 from analysis.report.calendars import Calendars
 from analysis.report.chart_fingerprints import chart_fingerprint
 from analysis.report.contents import Contents
@@ -132,3 +134,14 @@ def test_no_code_name_is_in_a_heading_a_table_or_a_figure(demo):
     found = {name for text in shown for name in re.findall(r"\w+_\w+|poly\(", text)}
     assert len(shown) > 5000
     assert found - {name for (name,) in rows(demo, own)} == SOURCE_NAMES
+
+
+def test_a_year_with_no_neighbour_is_still_drawn():
+    def line(years):
+        values = every_year(pd.DataFrame({"fishing_year": years, "value": 1.0})).value
+        return Chart("name", "Caption.", lambda figure: figure.subplots().plot(values)).figure().axes[0].lines[0]
+
+    assert line([1970, 1980, 1990]).get_xdata().tolist() == [1970, 1980, 1990]
+    with_gap = line([2000, 2001, 2002, 2004])
+    assert with_gap.get_marker() == "."
+    assert with_gap.get_xdata()[with_gap.get_markevery()].tolist() == [2004]

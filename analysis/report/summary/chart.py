@@ -6,11 +6,10 @@ from itertools import cycle, product
 from math import ceil
 from textwrap import shorten
 
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis.drawing import COLOURS, GREY, Chart, year_ticks
+from analysis.drawing import COLOURS, GREY, Chart, every_year, year_ticks
 from analysis.report.summary.panel import Line, Panel
 from analysis.words import sentence_case
 
@@ -43,7 +42,7 @@ def _draw(axes: Axes, panel: Panel, across: int) -> None:
             axes.plot(line.values, marker, color=colour, fillstyle="none", markersize=3.5, markeredgewidth=0.7)
         else:
             style, colour = next(styles)
-            with_gaps = line.values.reindex(pd.RangeIndex(line.values.index.min(), line.values.index.max() + 1))
+            with_gaps = every_year(line.values.reset_index()).value
             axes.plot(with_gaps, marker="o", linestyle=style, color=colour, markersize=2.5, linewidth=1.3, zorder=3)
     axes.set_ylim(0, 1.08 * max(line.values.max() for line in panel.lines))
     axes.tick_params(labelsize=8)

@@ -25,7 +25,7 @@ TRUST_CHECKS = {
     "drift_in_season": "{:.0%} of effort changed month.",
     "drift_in_gear": "{:.0%} of effort changed method.",
     "areas_disagree": "Areas disagree by {:.0%}.",
-    "largest_jump": "A {:.1f}-fold jump in a year.",
+    "largest_jump": "A {:.2f}-fold jump in a year.",
     "survey_agreement": "A correlation of {:.2f} with a reference.",
 }
 FIT_CHECKS = {

@@ -4,6 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from analysis.drawing import BLUE, GREEN, GREY, ORANGE, every_year, legend_above, panels, year_axis
+from analysis.standardisation.records.arrays import label_order
 from analysis.standardisation.wording import family_words, term_words
 from analysis.words import sentence_case
 
@@ -49,7 +50,8 @@ def steps_figure(steps: pd.DataFrame, figure: Figure) -> None:
 
 
 def implied_figure(implied: pd.DataFrame, index: pd.DataFrame, figure: Figure) -> None:
-    levels = implied.groupby("level").records.sum().nlargest(MOST_STRATA).sort_index()
+    levels = implied.groupby("level").records.sum().nlargest(MOST_STRATA)
+    levels = levels.iloc[label_order(list(levels.index))]
     for axes, (level, count) in zip(panels(figure, len(levels), sharex=True, sharey=True), levels.items(), strict=True):
         rows = implied[(implied.level == level) & (implied.records >= 10)]
         axes.plot(every_year(index).value, "_-", color=GREY)  # a year with no neighbour still shows
