@@ -12,19 +12,32 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from analysis.standardisation.design.blocks import Chunk
+from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.rows import Rows
+from analysis.standardisation.fitters.information import Covariance, DenseCovariance
 from analysis.standardisation.indices.canonical import Z_95, Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import CHUNK, Category, Records
 
 FEWEST_VESSELS = 3
 MOST_TOUCHED = 3000  # beyond this many coefficients, the information that is lost is ignored
+LEAST_INFORMATION = 1e-6
 UNKNOWN_VESSEL = ""
+
+
+def _bounded_covariance(part: Part) -> Covariance | DenseCovariance:
+    """Separation gives some coefficients variances so vast that all else is lost in their rounding."""
+    estimate = part.estimate
+    if estimate.find_joint or not (part.is_certain.any() or part.separated is not None):
+        return estimate.joint
+    levels, diagonal, with_levels, others = estimate.columns.weighted_parts(part.design, part.fitted.curvature)
+    root = Root.of(levels, diagonal + LEAST_INFORMATION, with_levels, others + LEAST_INFORMATION * np.eye(len(others)))
+    return DenseCovariance(estimate.columns, root.inverse() * estimate.dispersion)
 
 
 class Deletions:
     def __init__(self, part: Part) -> None:
-        self._part, self._joint = part, part.estimate.joint
+        self._part, self._joint = part, _bounded_covariance(part)
         gradient = np.zeros((self._joint.layout.rank, len(part.years)))
         gradient[: part.gradient.shape[1]] = part.gradient.T
         self._through = self._joint.times(gradient)
@@ -47,8 +60,10 @@ class Deletions:
             if lost is not None:
                 lost += rows.weighted(fitted.curvature[piece]) / dispersion
         if lost is not None:
-            # A level whose records all go leaves the system singular, in a direction that the index does not feel.
-            step = np.linalg.solve((1 + 1e-8) * np.eye(len(touched)) - lost @ self._joint.among(touched), step)
+            # A level whose records all go leaves the system singular. The imaginary part makes the step zero in that
+            # direction, where a real ridge would magnify rounding error, which a chance's index would feel.
+            system = (1 + 1e-5j) * np.eye(len(touched)) - lost @ self._joint.among(touched)
+            step = np.linalg.solve(system, step).real
         change = -step @ self._through[touched]
         stays = np.bincount(self._records.year.codes[places], minlength=len(change)) < self._part.counts
         return np.where(stays, change - change[stays].mean(), 0) if stays.any() else np.zeros(len(change))

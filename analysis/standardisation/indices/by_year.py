@@ -19,6 +19,7 @@ class YearPredictions:
 
     design: Design
     coefficients: ByBlock
+    unknown: np.ndarray | None = None  # records whose own part the data cannot tell, which no mean should include
 
     @cached_property
     def of_years(self) -> np.ndarray:
@@ -43,6 +44,8 @@ class YearEffect:
 def _chances(predictions: YearPredictions, rows: slice) -> np.ndarray:
     """Years × records. Working in odds takes one exponential for a record, and not one for each year."""
     odds = np.exp(predictions.of_records[rows].clip(-700, 700))
+    if predictions.unknown is not None:
+        odds[predictions.unknown[rows]] = 0
     sums = np.add.outer(np.exp(-predictions.of_years.clip(-700, 700)), odds)
     return np.divide(odds, sums, out=sums)
 
@@ -52,7 +55,8 @@ class Marginal:
 
     def log_index(self, predictions: YearPredictions) -> np.ndarray:
         totals = (_chances(predictions, rows).sum(axis=1) for rows in pieces(len(predictions.design), 2_048))
-        return np.log(sum(totals, np.zeros(len(predictions.of_years))) / len(predictions.design))
+        count = len(predictions.design) - (0 if predictions.unknown is None else predictions.unknown.sum())
+        return np.log(sum(totals, np.zeros(len(predictions.of_years))) / count)
 
     def gradient(self, predictions: YearPredictions, estimate: Estimate) -> np.ndarray:
         layout, year = estimate.joint.layout if estimate.find_joint else estimate.columns, estimate.block(YEAR)

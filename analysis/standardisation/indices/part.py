@@ -70,19 +70,34 @@ class Part:
             return np.zeros(len(self.years), bool)
         return self.design.records.year.sums(self.design.records.catch == 0) == 0
 
+    @cached_property
+    def _unknown(self) -> np.ndarray | None:
+        """The records of levels that were fished only in years of certain catches, which say nothing of a level."""
+        if not self.is_certain.any():
+            return None
+        year, unknown = self.design.block(YEAR), np.zeros(len(self.design), bool)
+        for block in self.estimate.columns.blocks:
+            if block.levels and not block.curves and block is not year:
+                is_unseen = self.fitter.columns.products(block, year)[:, ~self.is_certain].sum(axis=1) == 0
+                unknown |= self.design.predictor({block: is_unseen.astype(float)}) > 0
+        return unknown
+
+    def _predictions(self, coefficients: ByBlock) -> YearPredictions:
+        return YearPredictions(self.design, coefficients, self._unknown)
+
     @property
     def _index_rule(self) -> Marginal | YearEffect:
         return Marginal() if self.family.is_chance else YearEffect()
 
     def log_index(self, coefficients: ByBlock | None = None) -> np.ndarray:
         """Centred, from the part's own coefficients or from others."""
-        effects = self._index_rule.log_index(YearPredictions(self.design, coefficients or self.estimate.by_block()))
+        effects = self._index_rule.log_index(self._predictions(coefficients or self.estimate.by_block()))
         return effects - effects.mean()
 
     @cached_property
     def gradient(self) -> np.ndarray:
         """Of the log index with respect to the coefficients, of which the fixed ones come first."""
-        rows = self._index_rule.gradient(YearPredictions(self.design, self.estimate.by_block()), self.estimate)
+        rows = self._index_rule.gradient(self._predictions(self.estimate.by_block()), self.estimate)
         return rows - rows.mean(axis=0)
 
     @cached_property

@@ -323,3 +323,33 @@ def test_vessel_effects_are_not_set_against_a_length_that_is_in_the_model(clean)
 def test_one_vessel_is_a_thin_fleet_and_not_a_weak_link(clean):
     (warning,) = standardise(clean.assign(vessel_id="Kaharoa"), diagnostics=False).warnings
     assert "3 vessels" in warning
+
+
+@pytest.mark.parametrize(("term", "certain_year"), [("smooth(bottom_depth_m)", None), ("month", 1990), ("month", 1991)])
+def test_the_jackknife_of_a_chance_does_not_rest_on_rounding(tows, term, certain_year):
+    """A fixed vessel that is left out has no information, and nor has a year with no zeros."""
+    table = tows.assign(catch_kg=tows.catch_kg + 5 * (tows.fishing_year == certain_year))
+    options = {"family": "binomial", "terms": ["vessel_id", term]}
+    found, shuffled = (
+        without_each_vessel(list(standardise(rows, **options, diagnostics=False)._parts.values()))
+        for rows in (table, table.sample(frac=1, random_state=1))
+    )
+    np.testing.assert_allclose(found, shuffled, atol=1e-5)
+    vessel = found.abs().max(axis="columns").idxmax()
+    whole, without = (
+        np.log(standardise(rows, **options, diagnostics=False).index.value)
+        for rows in (table, table[table.vessel_id != vessel])
+    )
+    np.testing.assert_allclose(
+        found.loc[vessel], without - whole, atol=0.35 * np.abs(without - whole).max()
+    )  # one step
+
+
+def test_a_vessel_seen_only_in_a_year_with_no_zeros_is_left_out_of_the_mean_chance(tows):
+    table = tows.assign(catch_kg=tows.catch_kg + 5 * (tows.fishing_year == 1997))
+    visitor = table[table.fishing_year == 1997].head(20).assign(vessel_id="visitor")
+    alone, visited = (
+        standardise(rows, family="binomial", terms=["vessel_id"], diagnostics=False).index[["value", "log_se"]]
+        for rows in (table, pd.concat([table, visitor]))
+    )
+    np.testing.assert_allclose(visited, alone, rtol=1e-4)
