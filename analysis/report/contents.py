@@ -57,7 +57,9 @@ class Contents:
         return Tabulation(f"checks_{part}", table, caption, hidden, marked=checks.is_ok.isin([False]).tolist())
 
     def _opening(self, model: Stored) -> Iterator[Block]:
-        yield from (*model.banner, model.headline[0], model.charts[0])
+        yield from model.banner
+        yield model.headline[0]
+        yield model.charts[0]
         if not model.survey:
             yield Text(model.wording.dated(advised_cv(model.frames[tables.CPUE_INDEX]).text))
         if concerns := in_full(self._evidence[model.name]):

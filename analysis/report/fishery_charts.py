@@ -31,10 +31,8 @@ def catch_bubbles(cells: pd.DataFrame, unit: str, figure: Figure) -> None:
         width = min(13, 500 / min(len(groups), 3) / rows.fishing_year.nunique())
         axes.scatter(rows.fishing_year, y, width**2 * rows.catch / (largest or 1), color=BLUE, alpha=0.6, linewidths=0)
         axes.plot(rows.fishing_year[withheld], y[withheld], "x", color=GREY, markersize=2.5, markeredgewidth=0.6)
-        axes.set_title(
-            f"Largest circle {largest:,.{0 if largest > 10 or unit == 'fish' else 2}f} {unit}",
-            fontsize=8,
-        )
+        scale = f"Largest circle {largest:,.{0 if largest > 10 or unit == 'fish' else 2}f} {unit}"
+        axes.set_title("Every catch is withheld" if withheld.all() else scale, fontsize=8)
         axes.set_ylabel(sentence_case(labelled(str(dimension))) + (f" ({MOST_LEVELS} commonest)" if cut else ""))
         _rows_axis(axes, list(labels.values()), MOST_LEVELS)
         year_axis(axes, "")

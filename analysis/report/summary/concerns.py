@@ -94,6 +94,8 @@ def in_short(evidence: Evidence) -> tuple[list[str], list[str]]:
     named += [f"Changes much {stress_words(test)}." for test in stresses.test]
     named += [FIT_CHECKS.get(name, f"Fails the check of {CHECKS.get(name, name)}.") for name in checks.check_name]
     named += [TRUST_CHECKS[check.check_name].format(check.value) for check in each_row(_failed(evidence.checks))]
+    if evidence.checks.empty:
+        named.append("Its checks have not been made.")
     already_named, rest = [*stresses.explanation, *checks.message], Counter[str]()
     for warning in model.warnings:
         if warning.startswith(OF_THE_DATA):
@@ -104,5 +106,5 @@ def in_short(evidence: Evidence) -> tuple[list[str], list[str]]:
             else:
                 rest["other"] += 1
     counts = [counted(rest["of the data"], "doubt") + " about the data"] if rest["of the data"] else []
-    counts += [counted(rest["other"], "other warning")] if rest["other"] else []
+    counts += [counted(rest["other"], "other warning" if named or counts else "warning")] if rest["other"] else []
     return list(dict.fromkeys(named)), [f"See {' and '.join(counts)}."] if counts else []
