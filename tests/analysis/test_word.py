@@ -140,15 +140,26 @@ def test_users_text_stays_text(tmp_path):
 
 
 def test_a_wide_table_gets_smaller_type_and_then_a_page_on_its_side(tmp_path):
-    tables = [table(["Name", *["Catch"] * n], [["a", *["1,234,567"] * n]], [False, *[True] * n]) for n in (3, 10, 14)]
+    tables = [
+        table(["Name", *["Catch"] * n], [["a", *["1,234,567"] * n]] * 5, [False, *[True] * n]) for n in (3, 10, 14)
+    ]
     document = read_back(tmp_path, *tables, {"is": "text", "text": "After.", "style": ""})
     assert [each.cell(1, 0).paragraphs[0].style.font.size.pt for each in document.tables] == [9, 7, 8]
     assert [section.page_width > section.page_height for section in document.sections] == [False, True, False]
     for each, section in zip(document.tables, (0, 0, 1), strict=True):
         page = document.sections[section]
         assert sum(column.width for column in each.columns) <= page.page_width - page.left_margin - page.right_margin
-        assert [row._tr.trPr.find(qn("w:tblHeader")) is not None for row in each.rows] == [True, False]
+        assert [row._tr.trPr.find(qn("w:tblHeader")) is not None for row in each.rows] == [True, *[False] * 5]
         assert [each.cell(1, n).paragraphs[0].alignment for n in (0, 1)] == [None, WD_ALIGN_PARAGRAPH.RIGHT]
+
+
+def test_a_wide_table_of_few_rows_is_transposed(tmp_path):
+    columns = range(20)
+    cells = [[name, *(f"{size * n:,}" for n in columns)] for name, size in (("a", 100_000), ("b", 300_000))]
+    document = read_back(tmp_path, table(["Name", *(f"Catch {n}" for n in columns)], cells))
+    shown = [[cell.text for cell in row.cells] for row in document.tables[0].rows]
+    assert (shown[0], shown[3], len(shown)) == (["Name", "a", "b"], ["Catch 2", "200,000", "600,000"], 21)
+    assert len(document.sections) == 1
 
 
 @given(st.lists(st.tuples(st.integers(0, 80), st.integers(0, 200)), min_size=1, max_size=40))

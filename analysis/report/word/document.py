@@ -3,6 +3,7 @@
 import io
 from collections import Counter
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 from docx.enum.section import WD_ORIENT
@@ -24,7 +25,7 @@ from analysis.report.word.markup import (
     paragraph,
     run,
 )
-from analysis.report.word.tables import table
+from analysis.report.word.tables import table, transposed
 
 TEXT_STYLES = {"warning": "Warning", "quote": "Quote", "note": "Note", "reference": "Bibliography"}
 DEEPEST_HEADING, DEEPEST_LISTED = 5, 2
@@ -91,6 +92,8 @@ class Writer:
 
     def _table(self, node: Node) -> None:
         fit = widths.fit(node["header"], node["rows"])
+        if fit.is_sideways and (turned := transposed(node)):
+            node, fit = turned, widths.fit(turned["header"], turned["rows"])
         more = f"{node['more']:,} more rows are in {node['file']}." if node["more"] else ""
         caption = self._caption("Table", node["caption"], is_above=True)
         self.add(caption, table(node, fit), paragraph("TableNote", run(more)), sideways=fit.is_sideways)
@@ -99,8 +102,10 @@ class Writer:
         match node["is"]:
             case "section":
                 self._heading(node, depth)
-                for child in node["children"]:
+                for child, following in zip_longest(node["children"], node["children"][1:]):
                     self.show(child, depth + 1)
+                    if child["is"] == "text" and following and following["is"] in ("figure", "list"):
+                        self.document.element.body[-2].pPr.keepNext_val = True  # which it introduces
             case "text":
                 self.add(paragraph(TEXT_STYLES.get(node["style"], "BodyText"), run(node["text"])))
             case "list":
@@ -141,6 +146,8 @@ def word_document(edition: Edition) -> bytes:
     writer.add(contents)
     for node in detail:
         writer.show(node)
+    if detail:
+        contents.getnext().pPr.pageBreakBefore_val = True
     contents.extend(_contents(writer.entries))
     file = io.BytesIO()
     writer.document.save(file)

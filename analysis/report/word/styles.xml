@@ -58,7 +58,7 @@
   </w:style>
   <w:style w:type="paragraph" w:styleId="TOCHeading">
     <w:name w:val="TOC Heading"/><w:basedOn w:val="Normal"/><w:next w:val="BodyText"/><w:qFormat/>
-    <w:pPr><w:keepNext/><w:pageBreakBefore/><w:spacing w:before="0" w:after="100"/></w:pPr>
+    <w:pPr><w:keepNext/><w:spacing w:before="400" w:after="100"/></w:pPr>
     <w:rPr><w:b/><w:color w:val="005A8D"/><w:sz w:val="30"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:styleId="TOC1">

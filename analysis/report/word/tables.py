@@ -8,6 +8,7 @@ from analysis.report.word.widths import Fit
 
 KEPT_WHOLE = 25  # a table of so few lines is not split between pages
 CHARACTERS_A_LINE = 40  # roughly, in a column of sentences
+MOST_TRANSPOSED = 4  # rows, which are not worth a page on its side
 MARK = "FDF3EC"
 
 
@@ -37,6 +38,14 @@ def _row(cells: Sequence[list[Element]], node: Node, fit: Fit, kind: str, stays_
         )
         row.append(element("tc", layout, paragraph(fit.style, *words, formats=formats)))
     return row
+
+
+def transposed(node: Node) -> Node | None:
+    """With a column for each row. None unless it has only a few plain rows."""
+    if len(node["rows"]) > MOST_TRANSPOSED or node["links"] or node["alerts"] or any(node["marked"]):
+        return None
+    header, *rows = map(list, zip(node["header"], *node["rows"], strict=True))
+    return node | {"header": header, "rows": rows, "numeric": [False, *[True] * len(node["rows"])], "marked": []}
 
 
 def table(node: Node, fit: Fit) -> Element:
