@@ -23,7 +23,7 @@ from analysis.report.word.document import word_document
 from tests.support import ROOT, append, copy_of, cpue, edit, rows
 from warehouse.errors import CpueError
 
-AWKWARD = '</w:t><w:fldSimple w:instr="DATE"/> {INCLUDETEXT "a"} {{ x }} &amp; Māui'
+AWKWARD = '</w:t><w:fldSimple w:instr="DATE"/> {INCLUDETEXT "a"} {{ x }} &amp; Māui -5%'
 
 
 def table(header, cells, numeric=None):

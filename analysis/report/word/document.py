@@ -29,6 +29,7 @@ from analysis.report.word.tables import table, transposed
 
 TEXT_STYLES = {"warning": "Warning", "quote": "Quote", "note": "Note", "reference": "Bibliography"}
 DEEPEST_HEADING, DEEPEST_LISTED = 5, 2
+LISTED_ON_A_PAGE = 50
 TALLEST_FIGURE = 610  # points, which leaves room for a heading and a caption
 
 
@@ -128,7 +129,9 @@ def _contents(entries: list[Entry]) -> list[Element]:
     lines = []
     for entry in entries:
         words = run(f"{entry.number}\t{' '.join(entry.title.split())}")
-        lines.append(paragraph(f"TOC{entry.depth}", element("hyperlink", words, anchor=entry.bookmark)))
+        stays = entry is not entries[-1] and (entry.depth == 1 or len(entries) <= LISTED_ON_A_PAGE)
+        link = element("hyperlink", words, anchor=entry.bookmark)
+        lines.append(paragraph(f"TOC{entry.depth}", link, formats=(element("keepNext") if stays else None,)))
     lines[0][1:1] = field_start(f'TOC \\o "1-{DEEPEST_LISTED}" \\h \\z')
     lines[-1].append(field_end())
     kind = element("docPartObj", element("docPartGallery", val="Table of Contents"), element("docPartUnique"))

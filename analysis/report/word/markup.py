@@ -9,6 +9,8 @@ from docx.oxml.ns import qn
 Element = Any  # of lxml, which has no types
 
 FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # by XML 1.0
+# Line breaks, tabs, and a minus sign within a sentence, which a line must not part from its number.
+NOT_LETTERS = re.compile(r"(\r\n|[\r\n\t]|(?<= )-(?=\d+%))")
 
 
 def legal(text: str) -> str:
@@ -36,8 +38,11 @@ def _styled(style: str) -> Element:
 
 def run(text: str, style: str = "") -> Element:
     made = element("r", _styled(style))
-    for piece in filter(None, re.split(r"(\r\n|[\r\n\t])", legal(text))):
-        made.append(element("tab") if piece == "\t" else element("br") if piece[0] in "\r\n" else _holding("t", piece))
+    for place, piece in enumerate(NOT_LETTERS.split(legal(text))):
+        if place % 2:
+            made.append(element({"\t": "tab", "-": "noBreakHyphen"}.get(piece, "br")))
+        elif piece:
+            made.append(_holding("t", piece))
     return made
 
 
