@@ -12,11 +12,12 @@ from analysis.words import named
 
 
 def _trials(options: Catchability) -> str:
-    trials = [
-        options.default_cvs and f"with each of {numbers(options.default_cvs)} in place of the series' own c.v.s",
-        options.added_cvs and f"with each of {numbers(options.added_cvs)} added to the sampling c.v.s as squares",
-    ]
-    return f"It was recalculated {', and '.join(filter(None, trials))}." if any(trials) else ""
+    uses = (
+        (options.default_cvs, "in place of the series' own c.v.s"),
+        (options.added_cvs, "added to the sampling c.v.s as squares"),
+    )
+    trials = [f"with each of {numbers(cvs)} {use}" for cvs, use in uses if cvs]
+    return f"It was recalculated {', and '.join(trials)}." if trials else ""
 
 
 def cv_check(fit: Fitted[Catchability]) -> Text:

@@ -129,13 +129,13 @@ def _contents(entries: list[Entry]) -> list[Element]:
     lines = []
     for entry in entries:
         words = run(f"{entry.number}\t{' '.join(entry.title.split())}")
-        stays = entry is not entries[-1] and (entry.depth == 1 or len(entries) <= LISTED_ON_A_PAGE)
-        link = element("hyperlink", words, anchor=entry.bookmark)
-        lines.append(paragraph(f"TOC{entry.depth}", link, formats=(element("keepNext") if stays else None,)))
+        lines.append(paragraph(f"TOC{entry.depth}", element("hyperlink", words, anchor=entry.bookmark)))
     lines[0][1:1] = field_start(f'TOC \\o "1-{DEEPEST_LISTED}" \\h \\z')
     lines[-1].append(field_end())
+    own_page = element("pageBreakBefore") if len(entries) <= LISTED_ON_A_PAGE else None
+    heading = paragraph("TOCHeading", run("Contents"), formats=(own_page,))
     kind = element("docPartObj", element("docPartGallery", val="Table of Contents"), element("docPartUnique"))
-    return [element("sdtPr", kind), element("sdtContent", paragraph("TOCHeading", run("Contents")), *lines)]
+    return [element("sdtPr", kind), element("sdtContent", heading, *lines)]
 
 
 def word_document(edition: Edition) -> bytes:
