@@ -1,6 +1,7 @@
 """A standardisation from end to end: records, each part's selection and fit, and the tables."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import reduce
 from pathlib import Path
@@ -41,6 +42,7 @@ from analysis.standardisation.records.reading import (
 from analysis.standardisation.records.surroundings import read_surroundings
 from analysis.standardisation.settings import ALTERED, Model
 from analysis.standardisation.summing import Summed, sum_over_space
+from analysis.standardisation.threads import one_thread
 from warehouse.errors import EstimationError
 from warehouse.schema import Table
 
@@ -128,6 +130,11 @@ def _index_tables(
 
 def fit_model(table: Any, model: Model, beside: Any = None, grid: Any = None, folder: Path = Path()) -> Standardisation:
     """`beside` is any table of the warehouse, for when `table` is on Spark. A mesh's files are in `folder`."""
+    with nullcontext() if model.spatial else one_thread():  # the matrices of spatial fields are large
+        return _fit_model(table, model, beside, grid, folder)
+
+
+def _fit_model(table: Any, model: Model, beside: Any, grid: Any, folder: Path) -> Standardisation:
     require_table(table)
     table, measure = measured(table, model)
     check_table(table, model)

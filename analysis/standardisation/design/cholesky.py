@@ -151,6 +151,15 @@ class Factorisation(Layout):
             kept, corner = pivoted(own - explained, own.diagonal())
         return Factorisation((*self.blocks, block), (*self.kept, kept), self.root.bordered(shared[:, kept], corner))
 
+    def explains_beside(self, block: Block, response: Block, products: CrossProducts) -> tuple[int, float]:
+        """The rank and the explained sum of squares with `block` added, without copying this factor into a new one."""
+        (shared, explained), own = self.root.explain(self.against(block, products)), products(block, block)
+        kept, corner = pivoted(own - explained, own.diagonal())
+        first = self.root.whiten(self.against(response, products)[:, 0])
+        left = (products(block, response)[:, 0] - first @ shared)[kept]
+        more = solve_triangular(corner, left, lower=True, check_finite=False) if len(kept) else left
+        return self.rank + len(kept), float(first @ first + more @ more)
+
     def explains_with(self, block: Block, response: Block, products: CrossProducts) -> tuple[int, float]:
         """The rank and the explained sum of squares with `block` added, without factorising the block as a whole.
 

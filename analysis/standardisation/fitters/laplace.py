@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.linalg import LinAlgError
+from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from scipy.optimize import minimize
 
 from analysis.standardisation.design.sums import Design
@@ -77,15 +77,29 @@ class Quadratic:
         gradient = np.exp(log_penalties) * (self.weights @ (best**2 / variance + covariance.variances)) - self.ranks
         return (loss + covariance.log_determinant - self.ranks @ log_penalties) / 2, gradient / 2
 
+    def _of_smooths_alone(self) -> "Quadratic":
+        """With the free coefficients at their best. Its criterion differs by a constant, and is far quicker."""
+        layout, whole, is_bend = self.information.coefficients, self.information.columns, self.weights.any(axis=0)
+        if layout.random or self.squares:
+            return self
+        bends, free = np.flatnonzero(is_bend), np.flatnonzero(~is_bend)
+        factor = cho_factor(whole[np.ix_(free, free)] + FAINT_PENALTY * np.eye(len(free)), check_finite=False)
+        answers = cho_solve(factor, whole[np.ix_(free, bends)], check_finite=False)
+        kept = tuple(own[is_bend[layout.places[block]]] for block, own in zip(layout.blocks, layout.kept, strict=True))
+        left = whole[np.ix_(bends, bends)] - whole[np.ix_(bends, free)] @ answers
+        slope = self.slope[bends] - (self.slope - FAINT_PENALTY * self.centre)[free] @ answers
+        return Quadratic(Information(Coefficients(layout.blocks, kept), left, np.zeros(0)), self.centre[bends], slope)
+
     def best_penalties(self, start: np.ndarray, correction: np.ndarray | None = None) -> tuple[np.ndarray, float]:
         """And how far they lower the criterion. With a correction to its slope, they stay near the start."""
         if not len(start):
             return start, 0.0
-        unit, before = np.sqrt(self.ranks / 2), self.criterion(start)[0]  # in these units the curvature is at most 1
+        criterion = self._of_smooths_alone().criterion
+        unit, before = np.sqrt(self.ranks / 2), criterion(start)[0]  # in these units the curvature is at most 1
         reach, tilt = (np.inf, 0 * start) if correction is None else (LONGEST_STEP, correction)
 
         def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
-            value, gradient = self.criterion(start + point / unit)
+            value, gradient = criterion(start + point / unit)
             bent = np.tanh(point / unit)  # a straight tilt would run away where the criterion levels off
             return float(value - before + tilt @ bent), (gradient + tilt * (1 - bent**2)) / unit
 

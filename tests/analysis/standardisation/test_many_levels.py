@@ -11,6 +11,7 @@ from analysis import standardise
 from analysis.standardisation.design import cholesky
 from analysis.standardisation.design.roots import Root
 from analysis.standardisation.diagnostics import deletion
+from analysis.standardisation.fitters import least_squares
 from tests.analysis.standardisation.reference import assert_same_index
 from warehouse import CpueError
 
@@ -50,6 +51,15 @@ def test_the_index_and_its_errors_match_statsmodels(tows, positive, monkeypatch)
     theirs = smf.ols("np.log(catch_kg) ~ C(fishing_year) + cell + np.log(duration_h) + C(month)", cells).fit()
     assert_same_index(fit.index, theirs)
     assert fit.tables["model_summary"].coefficients.item() == theirs.df_model + 1
+
+
+def test_a_candidate_beside_it_is_scored_as_statsmodels_would(tows, positive, monkeypatch):
+    monkeypatch.setattr(cholesky, "MANY_LEVELS", 30)
+    monkeypatch.setattr(least_squares, "LARGE_BLOCK", 10)
+    fit = standardise(tows, terms=TERMS[:3], candidates=["vessel_id:log(duration_h)"], diagnostics=False)
+    cells = positive.assign(cell=positive.vessel_id + " " + positive.stat_area)
+    theirs = smf.ols("np.log(catch_kg) ~ C(fishing_year) + cell + vessel_id:np.log(duration_h)", cells).fit()
+    assert fit.tables["model_candidate"].r2_pct.item() == pytest.approx(100 * theirs.rsquared, rel=1e-9)
 
 
 @pytest.mark.parametrize("family", ["lognormal", "delta-gamma"])
