@@ -160,7 +160,7 @@ def test_the_readme_lists_every_page():
 
 @pytest.mark.parametrize("page", [ROOT / "CONTRIBUTING.md", DOCS / "architecture.md"], ids=lambda page: page.name)
 def test_the_files_that_are_named_for_contributors_exist(page):
-    tops = ("analysis", "warehouse", "cpue", "dbt_project", "sql", "tests", "docs", "benchmarks", "examples")
+    tops = ("analysis", "warehouse", "cpue", "dbt_project", "sql", "tests", "docs", "benchmarks", "examples", "tools")
     paths = [f"/{path.relative_to(ROOT).as_posix()}" for top in tops for path in (ROOT / top, *(ROOT / top).rglob("*"))]
     named = re.findall(r"`([\w/]+(?:/|\.py|\.sql|\.yml|\.R))`", read(page))
     assert named

@@ -91,7 +91,7 @@ def _number(value: float) -> str:
     if np.isinf(value):
         return "∞" if value > 0 else "−∞"
     text = f"{value:,.0f}" if abs(value) >= 100 or value == round(value) else f"{value:#.3g}".rstrip(".")
-    return f"−{text[1:]}" if value < 0 else text
+    return f"−{text[1:]}" if value < 0 else text.removeprefix("-")  # zero may carry a sign
 
 
 def cell(value: Any, column: str, wording: Wording) -> str:

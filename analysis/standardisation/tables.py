@@ -10,7 +10,11 @@ RECORDS = ("count", "Number of records.")
 LEVEL = ("text", "A level of the term, or a point on its curve.")
 TERM = ("text", "The term, as it was spelt in the settings.")
 DF = ("integer", "Coefficients that the term adds, not counting those aliased.")
-EDF = ("number", "Effective degrees of freedom that it adds, which penalties make fewer than its coefficients.")
+EDF = (
+    "number",
+    "The change in effective degrees of freedom. Penalties make it less than the term's coefficients, and negative "
+    "where the term takes over from a random one.",
+)
 R2 = ("number", "Percentage of the null deviance explained with the term in the model.")
 TOTAL_R2 = ("number", "With random terms, the percentage explained of the random and residual variances together.")
 AIC = ("number", "Akaike's information criterion with the term in the model.")

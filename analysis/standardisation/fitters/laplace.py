@@ -79,7 +79,7 @@ class Quadratic:
 
     def _of_smooths_alone(self) -> "Quadratic":
         """With the free coefficients at their best. Its criterion differs by a constant, and is far quicker."""
-        layout, whole, is_bend = self.information.coefficients, self.information.columns, self.weights.any(axis=0)
+        layout, whole, is_bend = self.information.coefficients, self.information.columns, self.weights.sum(axis=0) > 0
         if layout.random or self.squares:
             return self
         bends, free = np.flatnonzero(is_bend), np.flatnonzero(~is_bend)
