@@ -36,7 +36,8 @@ def _filters(given: dict[str, Any], calendar: Calendar) -> Iterator[str]:
 
 def _records(given: dict[str, Any]) -> Iterator[str]:
     if given["resolution"] == "vessel_day":
-        yield f"Records are combined by vessel and day, and cut to each day's top {given['top_species']} species."
+        cut = f", and cut to each day's top {given['top_species']} species"
+        yield f"Records are combined by vessel and day{cut if given['catch_basis'] == 'estimated' else ''}."
     if given["catch_basis"] == "landed":
         yield "Catches are landed weights, shared among each trip's records."
     else:

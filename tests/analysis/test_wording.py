@@ -84,6 +84,12 @@ def test_years_are_split_only_where_dates_bear_it_out_or_the_settings_ask(con):
     con.execute(f"create or replace {kind.removeprefix('BASE ')} marts.fishery_effort as from effort")
     assert years() == ["1989–90", "1990"]  # ling's file stated calendar years
     assert years(split_years=True) == ["1989–90", "1989–90"]
+    con.execute("update effort set start_time = null")
+    con.execute(f"create or replace {kind.removeprefix('BASE ')} marts.fishery_effort as from effort")
+    con.execute("update raw.effort set start_time = null, fishing_year = null")
+    assert years()[0] == "1989–90"  # worked out from a calendar year and a month
+    con.execute("update raw.effort set fishing_year = 1990")
+    assert years()[0] == "1990"  # stated, with no date to bear it out
     con.execute("update config.setting set fishing_year_start_month = 1")
     assert years(split_years=True) == ["1990", "1990"]
 

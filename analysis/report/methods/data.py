@@ -33,13 +33,12 @@ SOURCES = {
 }
 
 
-def _choices(settings: list[str], is_confidential: bool) -> Iterator[str]:
+def _conditions(source: Row, is_confidential: bool) -> Iterator[str]:
     """The values that a source keeps or skips may be vessels or people."""
-    for source in map(json.loads, settings):
-        for key, verb in (("keep", "only if"), ("skip", "unless")):
-            for column, values in (source.get(key) or {}).items():
-                wanted = joined(values if isinstance(values, list) else [values], "or")
-                yield f"{verb} “{column}” " + ("had certain values" if is_confidential else f"was {wanted}")
+    for key, verb in (("keep", "only if"), ("skip", "unless")):
+        for column, values in (source.get(key) or {}).items():
+            wanted = joined(values if isinstance(values, list) else [values], "or")
+            yield f"{verb} “{column}” " + ("had certain values" if is_confidential else f"was {wanted}")
 
 
 def sources(con: DuckDBPyConnection, is_confidential: bool) -> Iterator[Block]:
@@ -50,10 +49,10 @@ def sources(con: DuckDBPyConnection, is_confidential: bool) -> Iterator[Block]:
     if not rows:
         return
     parts = [f"{counted(count, 'row')} of {SOURCES.get(table, named(table))}" for table, count in rows.items()]
-    choices = list(dict.fromkeys(_choices([settings or "{}" for *_, settings in files], is_confidential)))
+    choices = (", and ".join(_conditions(json.loads(settings or "{}"), is_confidential)) for *_, settings in files)
     yield paragraph(
         f"The data were {joined(parts)}. Their files and checksums are listed under Provenance.",
-        f"In some files, a row was read {'; or '.join(choices)}." if choices else "",
+        *(f"In some files, a row was read {choice}." for choice in dict.fromkeys(choices) if choice),
     )
 
 

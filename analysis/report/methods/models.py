@@ -165,13 +165,16 @@ def _index(fit: Fitted[Model]) -> Iterator[str]:
     index = fit.frames[tables.CPUE_INDEX]
     if not fit.options.survey and advised_cv(index).column != "vessel_cv":
         yield f"{'Some years have' if index.vessel_cv.notna().any() else 'The index has'} no vessel c.v."
-    tests = list(fit.frames[tables.STRESS_TEST].test)
+    tried = fit.frames[tables.STRESS_TEST]
+    tests, unfitted = list(tried.test[tried.largest_change.notna()]), list(tried.test[tried.largest_change.isna()])
     variants = [
         stress_words(test) + (" added" if test.startswith("with ") else "") for test in tests if not is_creep(test)
     ]
     if creeps := [test.removeprefix("creep of ") for test in tests if is_creep(test)]:
         variants.append(f"with fishing power rising by {joined(creeps)} a year")
     yield f"As stress tests, the index was recalculated {'; '.join(variants)}." if tests else "No stress test was run."
+    if unfitted:
+        yield f"It could not be recalculated {'; '.join(map(stress_words, unfitted))}."
 
 
 def model_blocks(fit: Fitted[Model], has_core_fleet: bool) -> Iterator[Block]:

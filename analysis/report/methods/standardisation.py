@@ -64,7 +64,8 @@ def _index(fits: Fits) -> Iterator[str]:
     if any("binomial" in model.parts for model in plain):
         yield (
             "For binomial errors, a year's value was the mean fitted chance of a catch over all records, with each "
-            "record's year set to that one, and its errors came from the delta method."
+            "record's year set to that one, and its errors came from the delta method. The records of any level that was "
+            "fished only in years with no zero catches were left out of that mean."
         )
     if any(len(model.parts) > 1 for model in plain):
         yield "A delta model's index was the product of its two parts' indices, whose errors were taken as independent."
@@ -99,18 +100,20 @@ def _diagnostics(fits: Fits) -> Iterator[str]:
     if _any_has(fits, tables.IMPLIED_INDEX):
         yield "The index implied by an area or target was the model's, adjusted by its mean residual in each year."
     yield (
-        "Each index was checked against those reasons for setting CPUE aside in Dunn et al. (2000, Table 5) that the "
-        "data could show. The limits of these checks are conventions of the software, and not tests of significance."
+        "Unless the summary says otherwise, each index was checked against those reasons for setting CPUE aside in "
+        "Dunn et al. (2000, Table 5) that the data could show. "
+        "The limits of these checks are conventions of the software, and not tests of significance."
     )
 
 
 def _stress_tests() -> Text:
-    in_trend, in_a_year = np.expm1([LARGE_IN_TREND, LARGE_IN_A_YEAR])
+    in_trend, in_a_year = np.exp([LARGE_IN_TREND, LARGE_IN_A_YEAR])
     return paragraph(
         "Stress tests measured how far an index depended on particular records and on the analyst's choices "
         "(Dunn et al. 2000). Each changed one thing.",
-        f"A change was reported as a warning if it was more than {in_a_year:.0%} in any year or {in_trend:.0%} in the "
-        f"trend, and also more than {number(BEYOND_SAMPLING)} standard errors. The trend was the rise of a straight "
+        f"A change was reported as a warning if it was, up or down, by more than a factor of {in_a_year:.3g} in any "
+        f"year or {in_trend:.3g} in the trend, "
+        f"and also more than {number(BEYOND_SAMPLING)} standard errors. The trend was the rise of a straight "
         "line through the log index, from the first year to the last.",
         "Merging areas and assuming a rise in fishing power were never warnings.",
         "Leaving out records or a vessel was approximated by one Newton step, and refitted in full if the change might "

@@ -32,9 +32,11 @@ def _plotted(panels: Sequence[Panel]) -> Tabulation:
 def _years(calendars: Calendars) -> Iterator[Text]:
     if calendars.start_month != 1 and (calendars.dated_fisheries or calendars.split_years):
         split = Calendar(calendars.start_month, is_split=True)
+        others = [] if calendars.split_years else sorted(calendars.other_fisheries)
+        but = f" The years of {', '.join(others)} are as the files state them." if others else ""
         yield Text(
             f"Fishing years run from {split.months}. Where one is a single number, as in the CSV files, it is the year "
-            f"in which it ends: 1990 is {split.year(1990)}.",
+            f"in which it ends: 1990 is {split.year(1990)}.{but}",
             "note",
         )
 
