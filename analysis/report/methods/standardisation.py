@@ -64,8 +64,8 @@ def _index(fits: Fits) -> Iterator[str]:
     if any("binomial" in model.parts for model in plain):
         yield (
             "For binomial errors, a year's value was the mean fitted chance of a catch over all records, with each "
-            "record's year set to that one, and its errors came from the delta method. The records of any level that was "
-            "fished only in years with no zero catches were left out of that mean."
+            "record's year set to that one, and its errors came from the delta method. The records of any level "
+            "that was fished only in years with no zero catches were left out of that mean."
         )
     if any(len(model.parts) > 1 for model in plain):
         yield "A delta model's index was the product of its two parts' indices, whose errors were taken as independent."
