@@ -70,7 +70,6 @@ def _workers() -> "Workers":
 
     return Workers(
         "analysis.report.figures",
-        "matplotlib.backends.backend_agg",
         "matplotlib.backends.backend_svg",
         "analysis.standardisation.charts.index",
     )

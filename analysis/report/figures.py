@@ -3,6 +3,10 @@
 import warnings
 from pathlib import Path
 
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from PIL import Image
+
 from analysis.drawing import Chart, styled
 from analysis.report.workers import Workers
 from warehouse.console import tick
@@ -13,12 +17,11 @@ def _save(job: tuple[Path, Chart]) -> None:
     with styled(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         figure = chart.figure()
-        # Saving would lay the figure out by a trial drawing for each format. Once is enough.
-        layout = figure.get_layout_engine()
-        assert layout
-        layout.execute(figure)
+        # `savefig` would lay the figure out by a trial drawing for each format, and keep a channel for transparency.
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()
         figure.set_layout_engine(None)
-        figure.savefig(f"{stem}.png", metadata={"Software": None})
+        Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(f"{stem}.png", dpi=(figure.dpi,) * 2)
         figure.savefig(f"{stem}.svg", metadata={"Date": None, "Creator": None})
 
 
