@@ -49,8 +49,7 @@ excesses as (
     cross join rule
     inner join weights on effort.event_id = weights.event_id
     where
-        {{ any_row_has(source('raw', 'effort'), 'total_catch_kg') }}
-        and effort.total_catch_kg > 0
+        effort.total_catch_kg > 0
         and weights.catch_kg > rule.max_ratio * effort.total_catch_kg
     group by effort.record_id, effort.total_catch_kg
 )
