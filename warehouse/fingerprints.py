@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import os
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,21 +12,30 @@ from warehouse.project import Project
 
 # File systems round modification times, so a file this new could change again without its time moving.
 SETTLED_NS = 2_000_000_000
+CODE = (".py", ".sql", ".yml", ".md", ".html", ".css")
 
 
 def fingerprint(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:32]
 
 
+def _code_files(folder: str, prefix: str = "") -> Iterator[tuple[str, str]]:
+    """Each one's name within the folder, and its path. This runs in every command, and pathlib is far slower."""
+    for entry in sorted(os.scandir(folder), key=lambda entry: entry.name):
+        if entry.is_dir():
+            if entry.name != "__pycache__" and prefix + entry.name not in ("target", "logs"):
+                yield from _code_files(entry.path, f"{prefix}{entry.name}/")
+        elif entry.name.endswith(CODE) and not entry.name.startswith("."):
+            yield prefix + entry.name, entry.path
+
+
 def code_fingerprint(*places: Path) -> str:
     """Changes with any code in these files and folders, so that an upgrade or an edited model is never skipped."""
     digest = hashlib.sha256()
     for place in places:
-        for path in sorted(place.rglob("*")) if place.is_dir() else [place]:
-            relative = path.relative_to(place if place.is_dir() else place.parent)
-            generated = relative.parts[0] in ("target", "logs") or path.name.startswith(".")
-            if path.suffix in (".py", ".sql", ".yml", ".md", ".html", ".css") and not generated:
-                digest.update(relative.as_posix().encode() + path.read_bytes())
+        for name, path in _code_files(str(place)) if place.is_dir() else [(place.name, str(place))]:
+            with open(path, "rb", buffering=0) as file:  # noqa: PTH123
+                digest.update(name.encode() + file.read())
     return digest.hexdigest()[:32]
 
 

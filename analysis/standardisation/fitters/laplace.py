@@ -153,23 +153,33 @@ class Laplace:
         with np.errstate(all="ignore"):
             return self.likelihood.at(predictor, parameters)
 
-    def mode(self, start: np.ndarray, log_penalties: np.ndarray, parameters: np.ndarray, tolerance: float) -> Mode:
-        """By Newton steps, halved until they help. `tolerance` is on the largest change in a linear predictor."""
+    def mode(
+        self,
+        start: np.ndarray,
+        log_penalties: np.ndarray,
+        parameters: np.ndarray,
+        tolerance: float,
+        nearby: Information | None = None,
+    ) -> Mode:
+        """By Newton steps, halved until they help. `tolerance` is on the largest change in a linear predictor.
+
+        The information is most of a step's cost, so the first step may borrow that of a mode `nearby`.
+        """
         coefficients, predictor = start, self.offset + self._predictor(start)
         here = self._at(predictor, parameters)
-        for _ in range(MOST_STEPS):
-            information = Information.of(self.layout, partial(self.design.sums, weights=here.information))
+        for borrowed in (nearby, *[None] * MOST_STEPS):
+            information = borrowed or Information.of(self.layout, partial(self.design.sums, weights=here.information))
             quadratic = Quadratic(information, coefficients, self.layout.transposed(self.design, here.score))
             best, covariance, _ = quadratic.solve(log_penalties)
             step, penalty = best - coefficients, quadratic.penalty(log_penalties)
             shift = self._predictor(step)
             # Records that are fitted all but exactly move with rounding error, and matter only to the determinant.
             moved = np.abs(shift) * np.where(here.information > 1e-6 * here.information.mean(), 1, 100 * tolerance)
-            if moved.max() < tolerance:
+            if moved.max() < tolerance and not borrowed:
                 total = here.total + self.likelihood.constant(parameters)
                 return Mode(log_penalties, parameters, predictor, here, total, quadratic, covariance)
             height = here.total - penalty @ coefficients**2 / 2 - 1e-12 * (abs(here.total) + len(shift))
-            for size in min(1, LONGEST_STEP / moved.max()) * 0.5 ** np.arange(40):
+            for size in LONGEST_STEP / max(moved.max(), LONGEST_STEP) * 0.5 ** np.arange(40):
                 trial = self._at(predictor + size * shift, parameters)
                 if trial.total - penalty @ (coefficients + size * step) ** 2 / 2 >= height:
                     coefficients, predictor, here = coefficients + size * step, predictor + size * shift, trial
@@ -191,7 +201,7 @@ class Laplace:
                 0 * mode.coefficients,
             )
         else:
-            variances = np.concatenate([mode.covariance.of_predictor(chunk) for _, chunk in self.design.chunks()])
+            variances = self.design.for_each_record(mode.covariance.of_predictor)
             drift = mode.covariance.times(
                 self.layout.transposed(self.design, variances * mode.derivatives.information_slope)
             )
@@ -236,7 +246,14 @@ class Laplace:
         enough, tolerance = (1e-5, 1e-5) if is_final else (0.05, 1e-3)
         is_rough = not is_final and len(self.design) > 100 * self.layout.rank
         try:
-            return self._search(self.mode(start, log_penalties, parameters, tolerance), enough, tolerance, is_rough)
+            if is_rough:  # the first penalties and parameters will not be kept, so their mode need not be found well
+                loose = self.mode(start, log_penalties, parameters, 0.05)
+                log_penalties, parameters, _ = self._proposal(loose, is_rough)
+                start = loose.quadratic.solve(log_penalties)[0]
+                mode = self.mode(start, log_penalties, parameters, tolerance, loose.quadratic.information)
+            else:
+                mode = self.mode(start, log_penalties, parameters, tolerance)
+            return self._search(mode, enough, tolerance, is_rough)
         except LinAlgError:
             raise self._failure() from None
 
