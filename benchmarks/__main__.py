@@ -31,6 +31,13 @@ BARE_LOAD = (
     "import duckdb, sys; "
     "duckdb.connect(sys.argv[1]).execute('create table t as from read_csv(?)', [sys.argv[2]]).close()"
 )
+# The four tables that hold every record, copied from a finished warehouse. It is what storing them costs.
+BARE_COPY = (
+    "import duckdb, sys; con = duckdb.connect(sys.argv[1]); "
+    "con.execute('attach ' + repr(sys.argv[2]) + ' as built (read_only); set preserve_insertion_order = false'); "
+    "names = 'raw.effort', 'raw.catch', 'marts.groomed_effort', 'marts.fishery_effort'; "
+    "[con.execute(f'create table t{i} as from built.{name}') for i, name in enumerate(names)]; con.close()"
+)
 COLUMNS = (
     "fishing_year, vessel_id, month, stat_area, target_species, method, bottom_depth_m, duration_h, start_latitude, "
     "speed_kn, start_hour, catch_kg"
@@ -109,7 +116,7 @@ class Bench:
     def product(self, tows: int, models: Sequence[str]) -> None:
         folder = self.root / str(tows)
         write_fleet(folder, tows)
-        bare, loads, refreshes = folder / "bare.duckdb", [], []
+        bare, loads, refreshes, copies = folder / "bare.duckdb", [], [], []
         if not self.only or "refresh" in self.only:
             for _ in range(self.repeats):
                 for old in (bare, folder / "warehouse.duckdb"):
@@ -117,7 +124,10 @@ class Bench:
                 loads.append(run([sys.executable, "-c", BARE_LOAD, bare, folder / "tows_*.csv"]))
                 bare.unlink()
                 refreshes.append(run([CPUE, "refresh", "--project", folder]))
+                copies.append(run([sys.executable, "-c", BARE_COPY, bare, (folder / "warehouse.duckdb").as_posix()]))
+                bare.unlink()
             self.record("bare load", tows, median(loads))
+            self.record("bare copy", tows, median(copies))
             self.record("refresh", tows, median(refreshes))
         else:
             run([CPUE, "refresh", "--project", folder])

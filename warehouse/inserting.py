@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.schema import Table
 
-ROW_GROUP = 122_880  # DuckDB's. Batches of this size are written on several cores
+ROW_GROUP = 122_880  # DuckDB's. It writes batches of this size on several cores, and those of other sizes twice
 
 
 def insert_arrow(con: DuckDBPyConnection, table: Table, rows: pa.Table) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.production.wording import PARAMETERS as OF_PRODUCTION
 from analysis.report.headings import PERCENTAGES, heading
 from analysis.report.wording import Wording
 from analysis.standardisation.wording import PARTS, stress_words, term_words
@@ -38,13 +39,8 @@ RULES = {
     "unit_change": "change of unit",
 }
 KINDS = {"cpue": "CPUE", "meta_analysis": "meta-analysis", "production": "surplus production"}
-PARAMETERS = {
-    "b0_t": "B0",
-    "log_sigma": "log of the error s.d.",
-    "process_sd": "process s.d.",
-    "observation_sd": "error s.d.",
-    "initial_depletion": "initial depletion",
-}
+# As they stand in a sentence, so with no unit.
+PARAMETERS = OF_PRODUCTION | {"b0_t": "B0", "log_sigma": "log of the error s.d."}
 SIGN_TESTS = {"autocorrelation": "autocorrelation", "positive_kappa": "kappa above 0"}
 STATUSES = {"stale": "out of date"}
 SENTENCES = {"explanation", "message", "advice"}

@@ -5,7 +5,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from warehouse.doubts import FILE_WARNING
-from warehouse.inserting import insert_arrow
+from warehouse.inserting import ROW_GROUP, insert_arrow
 from warehouse.schema import Table
 from warehouse.sources.files import SourceFile
 from warehouse.sources.rejects import REJECTED
@@ -14,7 +14,6 @@ from warehouse.sources.tables import LINE_BITS, PLACE_BITS, SOURCE_TABLES
 
 FILE_TABLES = (*(source.raw for source in SOURCE_TABLES.values()), REJECTED, SKIPPED, FILE_WARNING)
 INSERT_BYTES = 300_000_000  # DuckDB writes one large insert on every core, and many small ones on one
-ROW_GROUP = 122_880  # DuckDB stores rows in groups of this many, and has to write batches of other sizes twice
 
 
 def remove_file(con: DuckDBPyConnection, file_id: int) -> None:

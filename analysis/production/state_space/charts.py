@@ -24,16 +24,10 @@ from analysis.drawing import (
 from analysis.frames import each_group, each_row
 from analysis.kind import Frames
 from analysis.production import tables
+from analysis.production.wording import PARAMETERS
+from analysis.words import sentence_case
 
 STATUS = {"b_over_bmsy": "B/Bmsy", "f_over_fmsy": "F/Fmsy"}
-PARAMETERS = {
-    "b0_t": "B0 (t)",
-    "productivity": "Productivity",
-    "initial_depletion": "Initial depletion",
-    "process_sd": "Process s.d.",
-    "observation_sd": "Error s.d.",
-    "shape": "Shape",
-}
 
 
 def _status(frames: Frames, figure: Figure) -> None:
@@ -122,7 +116,7 @@ def _priors(frames: Frames, figure: Figure) -> None:
         for label, colour, median, sd in curves:
             axes.plot(median * np.exp(sd * steps), np.exp(-(steps**2) / 2) / sd, "-", color=colour, label=label)
         of_series = f", {row.series}" if isinstance(row.series, str) else ""
-        axes.set(title=PARAMETERS[row.parameter] + of_series, yticks=[], ylim=(0, None))
+        axes.set(title=sentence_case(PARAMETERS[row.parameter]) + of_series, yticks=[], ylim=(0, None))
         plain_log_axis(axes, "x")
         ticks = [tick for tick in axes.get_xticks() if axes.get_xlim()[0] <= tick <= axes.get_xlim()[1]]
         axes.set_xticks(ticks[:: 1 + len(ticks) // 5])

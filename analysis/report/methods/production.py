@@ -7,15 +7,18 @@ import pandas as pd
 from analysis.frames import each_row
 from analysis.production import tables
 from analysis.production.settings import Production, ShapePrior
+from analysis.production.wording import PARAMETERS
 from analysis.report.document import Block, Items, Section, Text
 from analysis.report.methods.facts import Fitted
 from analysis.report.methods.prose import estimate, joined, number, numbers, paragraph, percent
+from analysis.words import sentence_case
 from warehouse.console import counted
 
 DYNAMICS = (
     "Each year's biomass was the year before's, plus its surplus production, less its catch (Vignaux & Gilbert 1993). "
     "Catches were taken as exact. B0 is the unfished biomass, and productivity is the maximum sustainable yield (MSY) "
-    "divided by the biomass that gives it. Each index had its own catchability."
+    "divided by the biomass that gives it. Initial depletion is the biomass in the first catch year, over B0. "
+    "Each index had its own catchability."
 )
 METHODS = {
     "deterministic": "A deterministic model had no process error, and took each index at the start of its year. It was "
@@ -27,14 +30,6 @@ METHODS = {
     "(Thygesen et al. 2017), retrospective bias, forecasts of the indices, and the weight of the priors.",
 }
 CURVES = {"parabola": "a parabola", "pella-tomlinson": "a Pella–Tomlinson curve", "fox": "Fox's curve"}
-PARAMETERS = {
-    "b0_t": "B0 (t)",
-    "productivity": "Productivity",
-    "initial_depletion": "Biomass in the first catch year, over B0",
-    "process_sd": "The s.d. of the process error",
-    "observation_sd": "The error s.d.",
-    "shape": "The shape",
-}
 
 
 def _indices(fit: Fitted[Production]) -> list[str]:
@@ -126,7 +121,7 @@ def _origin(prior: ShapePrior) -> str:
 
 def _priors(options: Production, priors: pd.DataFrame) -> Iterator[str]:
     for prior in each_row(priors):
-        name = PARAMETERS[prior.parameter]
+        name = sentence_case(PARAMETERS[prior.parameter])
         series = f" of {prior.series}" if isinstance(prior.series, str) and prior.series else ""
         given = getattr(options.priors, prior.parameter)
         origin = _origin(given) if isinstance(given, ShapePrior) else "" if given else "This is the software's default."

@@ -32,6 +32,12 @@ def pivoted(left_over: np.ndarray, squares: np.ndarray) -> tuple[np.ndarray, np.
     return kept, np.tril(factor[:rank, :rank]) * scale[kept, None]
 
 
+def _explained(factor: np.ndarray, with_response: np.ndarray) -> float:
+    """The sum of squares that some columns explain, from their lower factor and their products with the response."""
+    whitened = solve_triangular(factor, with_response, lower=True, check_finite=False) if len(factor) else with_response
+    return float(whitened @ whitened)
+
+
 @dataclass(frozen=True)
 class Layout:
     blocks: tuple[Block, ...]
@@ -136,6 +142,17 @@ class Factorisation(Layout):
         root = Root.of(slice(self.rank, self.rank + len(kept)), counts[kept], with_levels[kept], gram)
         return Factorisation((*self.blocks, block), (*self.kept, kept), root)
 
+    def _border(
+        self, block: Block, products: CrossProducts, is_penalised: bool = False
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """What the block shares with these columns, which of its own are not aliased, and the factor of those."""
+        (shared, explained), own = self.root.explain(self.against(block, products)), products(block, block)
+        kept, corner = pivoted(own - explained, own.diagonal())
+        if is_penalised and len(kept) and block.penalty.any():
+            own = own + np.diag((block.penalty > 0) * own.diagonal().mean())
+            kept, corner = pivoted(own - explained, own.diagonal())
+        return shared, kept, corner
+
     def extended(self, block: Block, products: CrossProducts, is_penalised: bool = False) -> "Factorisation":
         """A penalty settles what the records cannot, so with one a smooth that adds anything keeps all its bends.
 
@@ -144,21 +161,15 @@ class Factorisation(Layout):
         if not block.curves and block.size > max(MANY_LEVELS, self.rank) and self.rank and not len(self.root.scale):
             with suppress(LinAlgError):  # columns that are all but aliased need the slower way
                 return self._with_many_levels(block, products)
-        (shared, explained), own = self.root.explain(self.against(block, products)), products(block, block)
-        kept, corner = pivoted(own - explained, own.diagonal())
-        if is_penalised and len(kept) and block.penalty.any():
-            own = own + np.diag((block.penalty > 0) * own.diagonal().mean())
-            kept, corner = pivoted(own - explained, own.diagonal())
+        shared, kept, corner = self._border(block, products, is_penalised)
         return Factorisation((*self.blocks, block), (*self.kept, kept), self.root.bordered(shared[:, kept], corner))
 
     def explains_beside(self, block: Block, response: Block, products: CrossProducts) -> tuple[int, float]:
         """The rank and the explained sum of squares with `block` added, without copying this factor into a new one."""
-        (shared, explained), own = self.root.explain(self.against(block, products)), products(block, block)
-        kept, corner = pivoted(own - explained, own.diagonal())
+        shared, kept, corner = self._border(block, products)
         first = self.root.whiten(self.against(response, products)[:, 0])
         left = (products(block, response)[:, 0] - first @ shared)[kept]
-        more = solve_triangular(corner, left, lower=True, check_finite=False) if len(kept) else left
-        return self.rank + len(kept), float(first @ first + more @ more)
+        return self.rank + len(kept), float(first @ first + _explained(corner, left))
 
     def explains_with(self, block: Block, response: Block, products: CrossProducts) -> tuple[int, float]:
         """The rank and the explained sum of squares with `block` added, without factorising the block as a whole.
@@ -180,5 +191,4 @@ class Factorisation(Layout):
         )
         kept, corner = pivoted(gram - shared[:-1, :-1], gram.diagonal())
         left = (self.against(response, products)[:, 0] - shared[:-1, -1])[kept]
-        more = solve_triangular(corner, left, lower=True, check_finite=False) if len(kept) else left
-        return int((values > ALIASED).sum()) + len(kept), float(shared[-1, -1] + more @ more)
+        return int((values > ALIASED).sum()) + len(kept), float(shared[-1, -1] + _explained(corner, left))
