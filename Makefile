@@ -1,12 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+VENV := .venv/pyvenv.cfg
+USABLE := .venv/usable
 READY := .venv/installed
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
 # Only the modules that are used get compiled, on first use, so the result must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-slow test-spark r-results bench lint lint-python lint-sql install
 
-demo: $(READY)
+demo: $(USABLE)
 	$(BIN)/cpue demo demo
 
 test: lint
@@ -39,12 +42,19 @@ lint-sql:
 
 install: $(READY)
 
-$(READY): pyproject.toml constraints.txt
+$(VENV):
 	@$(PYTHON) -c "import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 14) else 'cpue needs Python 3.11, 3.12 or 3.13: set PYTHON')"
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable ".[dev]"
+
+# The demo does without the tools for testing, which would double the time to install.
+$(USABLE): pyproject.toml constraints.txt | $(VENV)
+	$(INSTALL) .
 	@touch $@
 
+$(READY): pyproject.toml constraints.txt | $(VENV)
+	$(INSTALL) ".[dev]"
+	@touch $@ $(USABLE)
+
 $(READY)-%: $(READY)
-	$(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable ".[$*]"
+	$(INSTALL) ".[$*]"
 	@touch $@
