@@ -3,7 +3,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 VENV := .venv/pyvenv.cfg
 USABLE := .venv/usable
 READY := .venv/installed
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt --editable
 # Only the modules that are used get compiled, on first use, so the result must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 

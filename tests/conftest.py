@@ -69,8 +69,8 @@ def parse_once(base):
                 shutil.copy(shared, own)
         return environment(project, folder)
 
-    def keeping_parse(build, arguments):
-        outcome, own = run(build, arguments), build._folder / "target" / shared.name
+    def keeping_parse(build, *arguments):
+        outcome, own = run(build, *arguments), build._folder / "target" / shared.name
         with lock:
             if own.exists() and not shared.exists() and not (build._folder.parent / "packages").exists():
                 shutil.copy(own, shared)

@@ -5,7 +5,7 @@ import os
 import re
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -104,10 +104,12 @@ class Build:
         finally:
             self.stop()
 
-    def run(self, arguments: Sequence[str]) -> Outcome:
+    def run(self, arguments: Sequence[str], meanwhile: Callable[[], None] | None = None) -> Outcome:
         report, lines = self._folder / "outcome.json", []
         report.unlink(missing_ok=True)
         self._order(arguments=list(arguments), outcome=str(report))
+        if meanwhile:
+            meanwhile()
         for line in self.start().stdout or ():
             lines.append(line.rstrip())
             if started := STARTED.search(line):

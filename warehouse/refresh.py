@@ -113,10 +113,12 @@ def refresh(
     accept: Callable[[DuckDBPyConnection], None] | None = None,
     build: dbt.Build | None = None,
     in_full: bool = False,
+    meanwhile: Callable[[], None] | None = None,
 ) -> bool:
     """Returns whether there was anything to do. `accept` may raise to refuse the new build.
 
     `build` is a dbt that may have been started already. `in_full` builds every model, whatever has changed.
+    `meanwhile` is done while dbt works.
     """
     files = source_files(project, settings.source, ask_servers=True)
     behind, wanted = outdated(project, settings, files), _fingerprints(project, settings, files)
@@ -155,7 +157,7 @@ def refresh(
                 if on_spark:
                     _build_on_spark(project, copy, on_spark)
                 arguments = rebuilding.arguments(None if in_full or on_spark else last, present, project)
-                outcome = build.run(arguments) if arguments else dbt.Outcome(True, "", [])
+                outcome = build.run(arguments, meanwhile) if arguments else dbt.Outcome(True, "", [])
         require_success(copy, outcome)
         with database.connect(copy, write=True) as con:
             rebuilding.note_build(con, last, present, outcome, project)

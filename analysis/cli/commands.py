@@ -2,7 +2,10 @@
 
 from argparse import Namespace
 from contextlib import AbstractContextManager, ExitStack, closing
+from functools import partial
+from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from warehouse import freshness
@@ -38,6 +41,16 @@ def _dbt_in_good_time(project: Project) -> Build:
     return build
 
 
+def _load_libraries(plan: "Plan") -> None:
+    """Those for the fits and the report. dbt works mostly on one core, which leaves another for this."""
+    from analysis.pipeline.kinds import RUNNERS
+
+    for runner in dict.fromkeys(RUNNERS[analysis.kind] for analysis in plan.analyses.values()):
+        resolve_name(runner)
+    for module in ("ibis.backends.duckdb", "analysis.report.outputs"):
+        import_module(module)
+
+
 def _refresh(plan: "Plan", build: Build, for_fitting: bool, in_full: bool = False) -> None:
     from analysis.pipeline.kinds import KINDS
     from analysis.trust.tables import TRUST_CHECK
@@ -45,7 +58,8 @@ def _refresh(plan: "Plan", build: Build, for_fitting: bool, in_full: bool = Fals
     from warehouse.status import show_summary
 
     tables = [TRUST_CHECK, *(table for kind in KINDS.values() for table in kind.tables)]
-    if refresh(plan.project, plan.settings, tables, plan.check_marts if for_fitting else None, build, in_full):
+    accept, meanwhile = (plan.check_marts, partial(_load_libraries, plan)) if for_fitting else (None, None)
+    if refresh(plan.project, plan.settings, tables, accept, build, in_full, meanwhile):
         with connect(plan.project.database) as con:
             show_summary(con)
     build.stop()

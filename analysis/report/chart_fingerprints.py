@@ -19,6 +19,10 @@ from warehouse.fingerprints import fingerprint
 def _column(values: "pd.Series | pd.Index") -> object:
     if values.dtype == object:  # pandas would hash 1 and "1" alike
         return _described(values.tolist())
+    if isinstance(values.dtype, np.dtype):
+        return [str(values.dtype), hashlib.sha256(values.to_numpy().tobytes()).hexdigest()]
+    if isinstance(values.dtype, pd.StringDtype):
+        return repr(values.tolist())
     digest = hashlib.sha256(pd.util.hash_pandas_object(values, index=False).to_numpy().tobytes()).hexdigest()
     order = _column(values.dtype.categories) if isinstance(values.dtype, pd.CategoricalDtype) else None
     return [str(values.dtype), order, digest]
