@@ -53,10 +53,23 @@ def _withheld(model: Stored) -> Iterator[Text]:
         yield Text(" ".join(notes), "note")
 
 
+def _notes(model: Stored) -> Iterator[tuple[str, str]]:
+    """What a reader could otherwise mistake, each with its heading."""
+    if len(model.frames[tables.SPATIAL_SUMMARY]) and len(model.frames[tables.STRESS_TEST]):
+        yield "Stress tests", "Each test was made on the model without its fields, and its change applied to the index."
+    if (model.frames[tables.STEP].edf < 0).any():
+        yield "Terms and their effects", "Effective d.f. are negative where a term takes over from a random one."
+    if SCALE_WITHHELD in model.frames[tables.RESIDUAL] and len(model.frames[tables.VESSEL_POWER]):
+        rounded = "Exponents of vessel length and power, and their errors, are rounded to 0.1, and their r² to 10%."
+        yield "Terms and their effects", rounded
+
+
 def fit_blocks(model: Stored, checks: Tabulation) -> list[Block]:
     """All but the first figure, which heads the index's section."""
     topics: dict[str, list[Block]] = {topic: [] for topic in TOPICS}
     blocks: list[Tabulation | Chart] = [*model.tabulations(), *model.charts[1:], checks]
+    for topic, note in _notes(model):
+        topics[topic].append(Text(note, "note"))
     for block in blocks:
         topics[_topic(block)].append(block)
     return [*_parts(model), *_withheld(model), *(Section(topic, own) for topic, own in topics.items())]

@@ -154,3 +154,13 @@ def test_warnings_that_matter_are_named_and_the_rest_are_counted(con):
         "See 1 doubt about the data and 1 other warning.",
     ]
     assert concerns.TRUST_CHECKS.keys() == CHECKS.keys()
+
+
+def test_the_report_says_that_a_spatial_model_was_stress_tested_without_its_fields(con):
+    def mentions():
+        page = Page()
+        return str([page.node(section) for section in Contents(con).sections()[:3]]).count("without its fields")
+
+    assert mentions() == 0
+    con.execute("insert into results.spatial_summary (analysis, part, range_km) values ('fixed', 'positive', 20)")
+    assert mentions() == 2

@@ -178,5 +178,5 @@ def test_the_demo_gives_the_priors_that_its_fit_used(demo):
     html = (demo / "output/report.html").read_text(encoding="utf-8")
     ((largest,),) = rows(demo, "select max(catch_t) from marts.annual_catch")
     assert f"B0 (t): median {8 * largest:,.0f}, log s.d. 1. This is the software" in html
-    assert "The error s.d. of summer: median 0.1, log s.d. 1.<" in html
+    assert "Error s.d. of summer: median 0.1, log s.d. 1.<" in html
     assert "It came from the estimate of comparison hake_shape." in html

@@ -254,7 +254,7 @@ def test_rows_in_a_write_ahead_log_are_seen_and_nothing_is_left_beside_the_file(
         return con.sql("select count(*) from raw.effort").fetchall()[0][0]
 
     def inputs(folder):
-        return freshness.inputs_fingerprint(Project.at(folder), [db.path.name], folder / "no code")
+        return freshness.inputs_fingerprint(Project.at(folder), [db.path.name], folder / "cpue.toml")
 
     is_sqlite, copy, raw = db.kind == "sqlite", tmp_path / "copy", duckdb.connect()
     if is_sqlite:

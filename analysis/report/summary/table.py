@@ -24,6 +24,7 @@ CAPTION = (
     "change in catchability, for which Francis et al. (2001) add 0.2. A shape of 1 is proportional to abundance. "
     "Stress tests, creep aside, are ranked by their largest change in a year. The warnings are in full below."
 )
+WITHOUT_FIELDS = " A spatial model is stress-tested without its fields."
 
 
 def _percent(change: float, places: int = 0) -> str:
@@ -118,6 +119,11 @@ def _cells(row: Row, calendar: Calendar) -> list[str]:
     ]
 
 
+def _is_tested_without_fields(evidence: Evidence) -> bool:
+    frames = evidence.model.frames
+    return bool(frames and len(frames[tables.SPATIAL_SUMMARY]) and len(frames[tables.STRESS_TEST]))
+
+
 def index_table(evidence: Sequence[Evidence]) -> Tabulation:
     rows = [_row(each) for each in evidence]
     cells = [_cells(row, each.model.wording.calendar) for row, each in zip(rows, evidence, strict=True)]
@@ -125,7 +131,7 @@ def index_table(evidence: Sequence[Evidence]) -> Tabulation:
     return Tabulation(
         "indices",
         saved.astype({name: "Int64" for name in saved if str(name).endswith("_year")}),
-        CAPTION,
+        CAPTION + WITHOUT_FIELDS * any(_is_tested_without_fields(each) for each in evidence),
         written=pd.DataFrame(cells, columns=HEADER),
         targets=[each.model.name for each in evidence],
         alerts=[len(row["warnings"]) for row in rows],

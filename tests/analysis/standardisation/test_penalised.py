@@ -9,7 +9,8 @@ from scipy.special import expit
 
 import analysis
 from analysis.standardisation import model as fitting
-from analysis.standardisation.fitters import families, likelihoods
+from analysis.standardisation.fitters import families, laplace, likelihoods
+from analysis.standardisation.records import arrays
 from warehouse import CpueError
 
 
@@ -233,3 +234,19 @@ def test_rows_that_are_not_a_table_are_refused(tows):
         fit(tows.to_dict("list"))
     with pytest.raises(CpueError, match="not a Series"):
         fit(tows).predict(tows.iloc[0])
+
+
+@pytest.mark.parametrize("family", ["tweedie", "delta-gamma"])
+def test_the_shortcuts_for_many_records_give_the_steps_of_full_fits(monkeypatch, family):
+    """Those are rough fits for the steps, and passes shared between two threads."""
+    tows, options = fleet(size=6000), {"family": family, "terms": ["smooth(depth)"], "random": ["vessel_id"]}
+    with monkeypatch.context() as patch:
+        patch.setattr(arrays, "CHUNK", 900)
+        quick = fit(tows, **options)
+    fit_once = laplace.Laplace.fit
+    monkeypatch.setattr(laplace.Laplace, "fit", lambda self, *start, **_: fit_once(self, *start[:3], is_final=True))
+    full = fit(tows, **options)
+    assert quick.steps.aic.tolist() == pytest.approx(full.steps.aic.tolist(), abs=0.5)
+    assert quick.steps.r2_pct.tolist() == pytest.approx(full.steps.r2_pct.tolist(), abs=0.02)
+    for column in ("value", "log_se"):
+        assert quick.index[column].tolist() == pytest.approx(full.index[column].tolist(), rel=1e-3)
