@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-VENV := .venv/pyvenv.cfg
+VENV := .venv/made
 USABLE := .venv/usable
 READY := .venv/installed
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt --editable
@@ -45,8 +45,9 @@ install: $(READY)
 $(VENV):
 	@$(PYTHON) -c "import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 14) else 'cpue needs Python 3.11, 3.12 or 3.13: set PYTHON')"
 	$(PYTHON) -m venv .venv
+	@touch $@
 
-# The demo does without the tools for testing, which would double the time to install.
+# The demo does without the tools for testing, which take a while to install.
 $(USABLE): pyproject.toml constraints.txt | $(VENV)
 	$(INSTALL) .
 	@touch $@

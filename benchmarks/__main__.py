@@ -168,6 +168,18 @@ class Bench:
         }.items():
             self.record(stage, tows, median_run(command, 9))
 
+    def in_turn(self, peer: Peer, tows: int, command: Sequence[object]) -> Run:
+        """Time our fits again between the peer's runs, since a machine's speed can drift by more than they differ."""
+        models = [model for model in self.models(tows) if model.removesuffix("_alone") == peer.model]
+        ours, theirs = defaultdict[str, list[Run]](list), []
+        for _ in range(self.repeats):
+            for model in models:
+                ours[model].append(run([CPUE, "fit", model, "--project", self.root / str(tows)]))
+            theirs.append(run(command))
+        for model, runs in ours.items():
+            self.record(f"fit {model}", tows, median(runs), f"in turn with {peer.task}")
+        return median(theirs)
+
     def peer(self, peer: Peer, tows: int, patience: float | None) -> None:
         folder = self.root / str(tows)
         with duckdb.connect(folder / "warehouse.duckdb", read_only=True) as con:
@@ -182,7 +194,7 @@ class Bench:
             return
         done = run(command, patience)
         if done.finished and done.seconds < LONG_S:
-            done = median([done, *(run(command) for _ in range(self.repeats - 1))])
+            done = self.in_turn(peer, tows, command)
         gaps = [abs(value - ours.get(key, float("inf"))) for key, value in answers(done.output).items()]
         if not all(gap < peer.agreement for gap in gaps) or (done.finished and not gaps):
             sys.exit(f"Peer {peer.task} and cpue do not agree at {tows:,} tows:\n{done.output}\n{ours}")

@@ -57,9 +57,10 @@ def _notes(model: Stored) -> Iterator[tuple[str, str]]:
     """What a reader could otherwise mistake, each with its heading."""
     if len(model.frames[tables.SPATIAL_SUMMARY]) and len(model.frames[tables.STRESS_TEST]):
         yield "Stress tests", "Each test was made on the model without its fields, and its change applied to the index."
-    if (model.frames[tables.STEP].edf < 0).any():
-        yield "Terms and their effects", "Effective d.f. are negative where a term takes over from a random one."
-    if SCALE_WITHHELD in model.frames[tables.RESIDUAL] and len(model.frames[tables.VESSEL_POWER]):
+    if (model.frames[tables.STEP].edf < -0.01).any():
+        negative = "Effective d.f. are negative where a term takes over from a random term or a smooth."
+        yield "Terms and their effects", negative
+    if len(model.frames[tables.VESSEL_POWER]) and model.frames[tables.VESSEL_EFFECT].empty:  # the screen does both
         rounded = "Exponents of vessel length and power, and their errors, are rounded to 0.1, and their r² to 10%."
         yield "Terms and their effects", rounded
 

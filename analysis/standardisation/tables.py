@@ -13,7 +13,7 @@ DF = ("integer", "Coefficients that the term adds, not counting those aliased.")
 EDF = (
     "number",
     "The change in effective degrees of freedom. Penalties make it less than the term's coefficients, and negative "
-    "where the term takes over from a random one.",
+    "where the term takes over from a random term or a smooth.",
 )
 R2 = ("number", "Percentage of the null deviance explained with the term in the model.")
 TOTAL_R2 = ("number", "With random terms, the percentage explained of the random and residual variances together.")

@@ -22,6 +22,7 @@ from warehouse.errors import EstimationError
 JOINED_CELLS = 50_000  # a table of sums this small stays in the processor's cache
 MOST_COEFFICIENTS = 5_000
 MOST_KEPT_RECORDS = 1_500_000
+MOST_SUMS_TWICE = 5_000_000  # each half of a pass holds its own sums
 
 T = TypeVar("T")
 
@@ -70,7 +71,7 @@ class Design:
     def require_records(self) -> None:
         """Raises if they stayed in an engine."""
 
-    def passed(self, work: Callable[[Iterator[tuple[slice, Chunk]]], T]) -> list[T]:
+    def passed(self, work: Callable[[Iterator[tuple[slice, Chunk]]], T], in_one: bool = False) -> list[T]:
         """One pass over the records: what the work gives for each half of them, taken a chunk at a time.
 
         Each curve's columns are worked out only once, if there is room to keep them.
@@ -82,6 +83,8 @@ class Design:
             for rows in (places[i] for i in half):
                 yield rows, Chunk(self.records[rows], self._curves.setdefault(rows.start, {}) if has_room else None)
 
+        if in_one:
+            return [work(chunks(range(len(places))))]
         return in_halves(lambda half: work(chunks(half)), len(places))
 
     def for_each_record(self, values: Callable[[Chunk], np.ndarray]) -> np.ndarray:
@@ -162,7 +165,8 @@ class Design:
                 _accumulate(totals, tables, chunk, None if weights is None else weights[rows])
             return totals
 
-        halves = self.passed(add_up) if tables else []
+        is_large = sum(table.width * table.cells for table in tables) > MOST_SUMS_TWICE
+        halves = self.passed(add_up, in_one=is_large) if tables else []
         return [reduce(iadd, parts).reshape(table.shape) for table, *parts in zip(tables, *halves, strict=True)]
 
     def sums(self, pairs: Iterable[tuple[Block, Block]], weights: np.ndarray | None = None) -> list[np.ndarray]:

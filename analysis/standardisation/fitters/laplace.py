@@ -9,6 +9,7 @@ which needs none. For a lognormal model the stand-in is exact. For the others it
 own slope, and a proposal is kept only if the criterion falls.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -26,6 +27,8 @@ LOG_PENALTIES = (-16.0, 28.0)
 LONGEST_STEP = 5.0  # on a linear predictor, or on the log of a penalty
 FAINT_PENALTY = 1e-9  # on every coefficient, so that one which the data would send to infinity stops short of it
 MOST_STEPS, MOST_PROPOSALS = 150, 60
+LOOSELY = 0.05  # the tolerance of a first mode, whose penalties and parameters will seldom be kept
+CLEAR_GAIN = 1.0  # in the criterion
 
 
 def _weights(coefficients: Coefficients) -> np.ndarray:
@@ -174,7 +177,8 @@ class Laplace:
             step, penalty = best - coefficients, quadratic.penalty(log_penalties)
             shift = self._predictor(step)
             # Records that are fitted all but exactly move with rounding error, and matter only to the determinant.
-            moved = np.abs(shift) * np.where(here.information > 1e-6 * here.information.mean(), 1, 100 * tolerance)
+            is_live = here.information > 1e-6 * here.information.mean()
+            moved = np.abs(shift) * np.where(is_live, 1, min(100 * tolerance, 0.1))
             if moved.max() < tolerance and not borrowed:
                 total = here.total + self.likelihood.constant(parameters)
                 return Mode(log_penalties, parameters, predictor, here, total, quadratic, covariance)
@@ -214,6 +218,17 @@ class Laplace:
             parameters, further = lowest(criterion, mode.parameters, np.array(self.likelihood.bounds))
         return log_penalties, parameters, gain + further
 
+    def _improved(self, loose: Mode, tolerance: float) -> Mode:
+        """The mode at a rough proposal if that is better, or else this one found properly."""
+        log_penalties, parameters, gain = self._proposal(loose, is_rough=True)
+        if gain > CLEAR_GAIN:
+            start, nearby = loose.quadratic.solve(log_penalties)[0], loose.quadratic.information
+            with suppress(LinAlgError):
+                trial = self.mode(start, log_penalties, parameters, tolerance, nearby)
+                if trial.criterion < loose.criterion - gain / 2:
+                    return trial
+        return self.mode(loose.coefficients, loose.log_penalties, loose.parameters, tolerance)
+
     def _search(self, mode: Mode, enough: float, tolerance: float, is_rough: bool) -> Mode:
         for _ in range(MOST_PROPOSALS):
             log_penalties, parameters, gain = self._proposal(mode, is_rough)
@@ -246,13 +261,9 @@ class Laplace:
         enough, tolerance = (1e-5, 1e-5) if is_final else (0.05, 1e-3)
         is_rough = not is_final and len(self.design) > 100 * self.layout.rank
         try:
-            if is_rough:  # the first penalties and parameters will not be kept, so their mode need not be found well
-                loose = self.mode(start, log_penalties, parameters, 0.05)
-                log_penalties, parameters, _ = self._proposal(loose, is_rough)
-                start = loose.quadratic.solve(log_penalties)[0]
-                mode = self.mode(start, log_penalties, parameters, tolerance, loose.quadratic.information)
-            else:
-                mode = self.mode(start, log_penalties, parameters, tolerance)
+            mode = self.mode(start, log_penalties, parameters, LOOSELY if is_rough else tolerance)
+            if is_rough:
+                mode = self._improved(mode, tolerance)
             return self._search(mode, enough, tolerance, is_rough)
         except LinAlgError:
             raise self._failure() from None
