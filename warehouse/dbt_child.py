@@ -43,7 +43,7 @@ def _node(result: Any) -> dict[str, Any]:
 def _skip_checks_of_form() -> None:
     """dbt builds a JSON Schema for each kind of YAML entry, to check files that cpue ships and its tests have checked.
 
-    That takes a seventh of a small first refresh. A project that has files of its own gets every check.
+    docs/architecture.md has the saving. A project that has files of its own gets every check.
     """
     from dbt_common.dataclass_schema import dbtClassMixin
 

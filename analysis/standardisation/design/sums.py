@@ -1,12 +1,10 @@
 """A design matrix that is never built: the blocks of any model on one set of records, and their cross-products."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, reduce
+from functools import cache
 from itertools import product
 from math import prod
-from operator import iadd
-from typing import TypeVar
 
 import numpy as np
 
@@ -16,15 +14,11 @@ from analysis.standardisation.design.factors import ArrayValues, category, encod
 from analysis.standardisation.design.moments import Moment, as_matrix, plan, read_off, swapped
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.terms import INTERCEPT, Factor, Term
-from analysis.standardisation.threads import in_halves
 from warehouse.errors import EstimationError
 
 JOINED_CELLS = 50_000  # a table of sums this small stays in the processor's cache
 MOST_COEFFICIENTS = 5_000
 MOST_KEPT_RECORDS = 1_500_000
-MOST_SUMS_TWICE = 5_000_000  # each half of a pass holds its own sums
-
-T = TypeVar("T")
 
 
 class TooLargeError(EstimationError):
@@ -71,31 +65,12 @@ class Design:
     def require_records(self) -> None:
         """Raises if they stayed in an engine."""
 
-    def passed(self, work: Callable[[Iterator[tuple[slice, Chunk]]], T], in_one: bool = False) -> list[T]:
-        """One pass over the records: what the work gives for each half of them, taken a chunk at a time.
-
-        Each curve's columns are worked out only once, if there is room to keep them.
-        """
+    def chunks(self) -> Iterator[tuple[slice, Chunk]]:
+        """Each curve's columns are worked out only once, if there is room to keep them."""
         self.require_records()
-        places, has_room = self.records.chunk_places(), len(self) <= MOST_KEPT_RECORDS
-
-        def chunks(half: range) -> Iterator[tuple[slice, Chunk]]:
-            for rows in (places[i] for i in half):
-                yield rows, Chunk(self.records[rows], self._curves.setdefault(rows.start, {}) if has_room else None)
-
-        if in_one:
-            return [work(chunks(range(len(places))))]
-        return in_halves(lambda half: work(chunks(half)), len(places))
-
-    def for_each_record(self, values: Callable[[Chunk], np.ndarray]) -> np.ndarray:
-        found = np.empty(len(self))
-
-        def fill(chunks: Iterator[tuple[slice, Chunk]]) -> None:
-            for rows, chunk in chunks:
-                found[rows] = values(chunk)
-
-        self.passed(fill)
-        return found
+        has_room = len(self) <= MOST_KEPT_RECORDS
+        for rows, records in self.records.chunks():
+            yield rows, Chunk(records, self._curves.setdefault(rows.start, {}) if has_room else None)
 
     def blocks(self, terms: Sequence[Term]) -> list[Block]:
         """The intercept's block and one for each term."""
@@ -158,16 +133,10 @@ class Design:
 
     def moments(self, tables: Sequence[Moment], weights: np.ndarray | None) -> list[np.ndarray]:
         """Each table of sums, in one pass over the records."""
-
-        def add_up(chunks: Iterator[tuple[slice, Chunk]]) -> list[np.ndarray]:
-            totals = [np.zeros((table.width, table.cells)) for table in tables]
-            for rows, chunk in chunks:
-                _accumulate(totals, tables, chunk, None if weights is None else weights[rows])
-            return totals
-
-        is_large = sum(table.width * table.cells for table in tables) > MOST_SUMS_TWICE
-        halves = self.passed(add_up, in_one=is_large) if tables else []
-        return [reduce(iadd, parts).reshape(table.shape) for table, *parts in zip(tables, *halves, strict=True)]
+        totals = [np.zeros((table.width, table.cells)) for table in tables]
+        for rows, chunk in self.chunks() if tables else ():
+            _accumulate(totals, tables, chunk, None if weights is None else weights[rows])
+        return [total.reshape(table.shape) for total, table in zip(totals, tables, strict=True)]
 
     def sums(self, pairs: Iterable[tuple[Block, Block]], weights: np.ndarray | None = None) -> list[np.ndarray]:
         """The weighted cross-products of each pair, as `as_matrix` takes them."""
@@ -177,11 +146,11 @@ class Design:
         return [read_off(a, b, tables, found) for a, b in pairs]
 
     def predictor(self, coefficients: Mapping[Block, np.ndarray]) -> np.ndarray:
-        def summed(chunk: Chunk) -> np.ndarray:
-            effects = (chunk.effect(block, values) for block, values in coefficients.items())
-            return reduce(iadd, effects, np.zeros(len(chunk.records)))
-
-        return self.for_each_record(summed)
+        total = np.zeros(len(self))
+        for rows, chunk in self.chunks():
+            for block, values in coefficients.items():
+                total[rows] += chunk.effect(block, values)
+        return total
 
     def years_by_vessel(self) -> np.ndarray | None:
         """Counts of records; None if the vessels are not known."""

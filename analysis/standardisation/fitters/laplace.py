@@ -205,7 +205,7 @@ class Laplace:
                 0 * mode.coefficients,
             )
         else:
-            variances = self.design.for_each_record(mode.covariance.of_predictor)
+            variances = np.concatenate([mode.covariance.of_predictor(chunk) for _, chunk in self.design.chunks()])
             drift = mode.covariance.times(
                 self.layout.transposed(self.design, variances * mode.derivatives.information_slope)
             )

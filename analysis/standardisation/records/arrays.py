@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from math import ceil
 
 import numpy as np
 
@@ -59,13 +58,11 @@ class Records:
         kept = self[keep].columns.items()
         return Records({name: column.trimmed() if isinstance(column, Category) else column for name, column in kept})
 
-    def chunk_places(self) -> list[slice]:
-        """Equal pieces, small enough that whatever is derived from one stays in the processor's cache."""
-        count = ceil(len(self) / CHUNK)
-        return [slice(i * len(self) // count, (i + 1) * len(self) // count) for i in range(count)]
-
     def chunks(self) -> Iterator[tuple[slice, "Records"]]:
-        return ((rows, self[rows]) for rows in self.chunk_places())
+        """Pieces small enough that whatever is derived from one stays in the processor's cache."""
+        for start in range(0, len(self), CHUNK):
+            rows = slice(start, start + CHUNK)
+            yield rows, self[rows]
 
     def category(self, name: str) -> Category:
         column = self.columns[name]

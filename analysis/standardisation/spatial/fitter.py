@@ -180,7 +180,7 @@ class FieldModel:
 
     def _variances(self, posterior: Posterior) -> np.ndarray:
         """Of each record's linear predictor."""
-        variances = self._design.for_each_record(posterior.of_terms.of_predictor)
+        variances = np.concatenate([posterior.of_terms.of_predictor(chunk) for _, chunk in self._design.chunks()])
         for year in self._years:
             variances[year.records] += posterior.added_variance(year.rows)
         return variances

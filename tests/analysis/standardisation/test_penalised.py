@@ -10,7 +10,6 @@ from scipy.special import expit
 import analysis
 from analysis.standardisation import model as fitting
 from analysis.standardisation.fitters import families, laplace, likelihoods
-from analysis.standardisation.records import arrays
 from warehouse import CpueError
 
 
@@ -237,12 +236,9 @@ def test_rows_that_are_not_a_table_are_refused(tows):
 
 
 @pytest.mark.parametrize("family", ["tweedie", "delta-gamma"])
-def test_the_shortcuts_for_many_records_give_the_steps_of_full_fits(monkeypatch, family):
-    """Those are rough fits for the steps, and passes shared between two threads."""
+def test_rough_fits_of_many_records_give_the_steps_of_full_ones(monkeypatch, family):
     tows, options = fleet(size=6000), {"family": family, "terms": ["smooth(depth)"], "random": ["vessel_id"]}
-    with monkeypatch.context() as patch:
-        patch.setattr(arrays, "CHUNK", 900)
-        quick = fit(tows, **options)
+    quick = fit(tows, **options)
     fit_once = laplace.Laplace.fit
     monkeypatch.setattr(laplace.Laplace, "fit", lambda self, *start, **_: fit_once(self, *start[:3], is_final=True))
     full = fit(tows, **options)
