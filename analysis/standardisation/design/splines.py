@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.linalg import null_space
+from scipy.sparse.linalg import eigsh
 
 from analysis.standardisation.design.encoders import Curve, Values, values
 from analysis.standardisation.records.arrays import Records
@@ -88,7 +89,11 @@ def _thin_plate(points: np.ndarray, knots: np.ndarray) -> np.ndarray:
     """At the knots, the few curves that best stand for a spline with a knot at every point (Wood 2003)."""
     middle, span = points.mean(), np.ptp(points)
     points, knots = (points - middle) / span, (knots - middle) / span
-    sizes, shapes = np.linalg.eigh(np.abs(np.subtract.outer(points, points)) ** 3)
+    bending = np.abs(np.subtract.outer(points, points)) ** 3
+    if len(points) > 10 * BASIS_FUNCTIONS:  # finding only the leading shapes is far quicker. Any uneven start will do
+        sizes, shapes = eigsh(bending, BASIS_FUNCTIONS, v0=np.sqrt(np.arange(len(points))))
+    else:
+        sizes, shapes = np.linalg.eigh(bending)
     leading = shapes[:, np.argsort(-np.abs(sizes))[:BASIS_FUNCTIONS]]
     straight_at_the_ends = leading @ null_space(np.vstack([np.ones(len(points)), points]) @ leading)
     return straight_at_the_ends.T @ np.abs(np.subtract.outer(points, knots)) ** 3

@@ -39,6 +39,9 @@ def _accumulate(
         return weights[None] if basis is None else basis * weights
 
     for total, table in zip(totals, tables, strict=True):
+        if weights is not None and not table.levels and len(table.curves) == 1:
+            total[:, 0] += chunk.basis(table.curves) @ weights
+            continue
         # The weights go with the first curve, whose weighted columns then serve every table that it begins.
         first, rest = weighted(table.curves[:1]), chunk.basis(table.curves[1:])
         if not table.levels:

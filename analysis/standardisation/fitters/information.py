@@ -18,6 +18,7 @@ from analysis.standardisation.design.cholesky import Layout
 from analysis.standardisation.design.moments import as_matrix
 from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.design.sums import MOST_COEFFICIENTS, TooLargeError
+from analysis.standardisation.records.arrays import pieces
 
 MOST_CELLS = 40_000_000  # levels of the largest random term, times all other columns
 
@@ -150,9 +151,15 @@ class DenseCovariance:
 
 
 def _predictor_variance(layout: Layout, columns: np.ndarray, variances: np.ndarray, chunk: Chunk) -> np.ndarray:
-    """xᵀVx for each record. The columns that every record has are taken together, and the rest entry by entry."""
+    """xᵀVx for each record."""
     rows = Rows.of(layout, chunk)
     with_common = np.ascontiguousarray(columns[:, rows.common])
+    each = [_of_rows(rows[piece], columns, with_common, variances) for piece in pieces(len(chunk.records), 4096)]
+    return np.concatenate([np.zeros(0), *each])
+
+
+def _of_rows(rows: Rows, columns: np.ndarray, with_common: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    """The columns that every record has are taken together, and the rest entry by entry."""
     total = np.einsum("ji,ji->i", with_common[rows.common] @ rows.basis, rows.basis)
     total += 2 * np.einsum("ij,ji->i", rows.scattered() @ with_common, rows.basis)
     flat = columns.ravel()

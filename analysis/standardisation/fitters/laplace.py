@@ -28,7 +28,8 @@ LONGEST_STEP = 5.0  # on a linear predictor, or on the log of a penalty
 FAINT_PENALTY = 1e-9  # on every coefficient, so that one which the data would send to infinity stops short of it
 MOST_STEPS, MOST_PROPOSALS = 150, 60
 LOOSELY = 0.05  # the tolerance of a first mode, whose penalties and parameters will seldom be kept
-CLEAR_GAIN = 1.0  # in the criterion
+LARGE_PENALTY = 7.0  # its log. From here the criterion levels off, so short steps up would only creep
+QUICK_FALL = 0.25  # an old information serves while each step is under this share of the last
 
 
 def _weights(coefficients: Coefficients) -> np.ndarray:
@@ -100,13 +101,14 @@ class Quadratic:
         criterion = self._of_smooths_alone().criterion
         unit, before = np.sqrt(self.ranks / 2), criterion(start)[0]  # in these units the curvature is at most 1
         reach, tilt = (np.inf, 0 * start) if correction is None else (LONGEST_STEP, correction)
+        upwards = np.where(start < LARGE_PENALTY, reach, np.inf)
 
         def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
             value, gradient = criterion(start + point / unit)
             bent = np.tanh(point / unit)  # a straight tilt would run away where the criterion levels off
             return float(value - before + tilt @ bent), (gradient + tilt * (1 - bent**2)) / unit
 
-        bounds = np.subtract.outer(LOG_PENALTIES, start).clip(-reach, reach).T * unit[:, None]
+        bounds = np.subtract.outer(LOG_PENALTIES, start).clip(-reach, upwards).T * unit[:, None]
         found = minimize(
             objective,
             0 * start,
@@ -129,6 +131,7 @@ class Mode:
     log_likelihood: float
     quadratic: Quadratic
     covariance: Covariance
+    error: float  # at most, in any linear predictor
 
     @property
     def coefficients(self) -> np.ndarray:
@@ -156,6 +159,9 @@ class Laplace:
         with np.errstate(all="ignore"):
             return self.likelihood.at(predictor, parameters)
 
+    def _information(self, here: Derivatives) -> Information:
+        return Information.of(self.layout, partial(self.design.sums, weights=here.information))
+
     def mode(
         self,
         start: np.ndarray,
@@ -166,31 +172,46 @@ class Laplace:
     ) -> Mode:
         """By Newton steps, halved until they help. `tolerance` is on the largest change in a linear predictor.
 
-        The information is most of a step's cost, so the first step may borrow that of a mode `nearby`.
+        The information is most of a step's cost. So an old one, even that of a mode `nearby`, is used while the steps
+        shrink quickly. The mode that is returned has its own, unless it is sought only loosely.
         """
         coefficients, predictor = start, self.offset + self._predictor(start)
-        here = self._at(predictor, parameters)
-        for borrowed in (nearby, *[None] * MOST_STEPS):
-            information = borrowed or Information.of(self.layout, partial(self.design.sums, weights=here.information))
-            quadratic = Quadratic(information, coefficients, self.layout.transposed(self.design, here.score))
-            best, covariance, _ = quadratic.solve(log_penalties)
-            step, penalty = best - coefficients, quadratic.penalty(log_penalties)
-            shift = self._predictor(step)
-            # Records that are fitted all but exactly move with rounding error, and matter only to the determinant.
-            is_live = here.information > 1e-6 * here.information.mean()
-            moved = np.abs(shift) * np.where(is_live, 1, min(100 * tolerance, 0.1))
-            if moved.max() < tolerance and not borrowed:
+        penalty = np.exp(log_penalties) @ _weights(self.layout) + FAINT_PENALTY
+        here, last = self._at(predictor, parameters), np.inf
+        information, is_own = nearby or self._information(here), nearby is None
+        covariance = Covariance(information, penalty)
+        for _ in range(MOST_STEPS):
+            slope = self.layout.transposed(self.design, here.score)
+            pull = slope - penalty * coefficients
+            step, shift, moved = self._step(covariance, pull, here, tolerance)
+            if not is_own and (last < tolerance or not moved < min(QUICK_FALL * last, 1)):
+                information, is_own = self._information(here), True
+                covariance = Covariance(information, penalty)
+                step, shift, moved = self._step(covariance, pull, here, tolerance)
+            if moved < tolerance and (is_own or tolerance >= LOOSELY):
                 total = here.total + self.likelihood.constant(parameters)
-                return Mode(log_penalties, parameters, predictor, here, total, quadratic, covariance)
+                quadratic, error = Quadratic(information, coefficients, slope), moved if is_own else tolerance
+                return Mode(log_penalties, parameters, predictor, here, total, quadratic, covariance, error)
             height = here.total - penalty @ coefficients**2 / 2 - 1e-12 * (abs(here.total) + len(shift))
-            for size in LONGEST_STEP / max(moved.max(), LONGEST_STEP) * 0.5 ** np.arange(40):
+            for size in LONGEST_STEP / max(moved, LONGEST_STEP) * 0.5 ** np.arange(40):
                 trial = self._at(predictor + size * shift, parameters)
                 if trial.total - penalty @ (coefficients + size * step) ** 2 / 2 >= height:
                     coefficients, predictor, here = coefficients + size * step, predictor + size * shift, trial
                     break
             else:
                 break
+            last, is_own = moved, False
         raise LinAlgError
+
+    def _step(
+        self, covariance: Covariance, pull: np.ndarray, here: Derivatives, tolerance: float
+    ) -> tuple[np.ndarray, np.ndarray, float]:
+        """In the coefficients, in the linear predictors, and the largest of those."""
+        step = covariance.times(pull)
+        shift = self._predictor(step)
+        # Records that are fitted all but exactly move with rounding error, and matter only to the determinant.
+        is_live = here.information > 1e-6 * here.information.mean()
+        return step, shift, float(np.max(np.abs(shift) * np.where(is_live, 1, min(100 * tolerance, 0.1))))
 
     def _proposal(self, mode: Mode, is_rough: bool) -> tuple[np.ndarray, np.ndarray, float]:
         """Better penalties and parameters, and how far they should lower the criterion.
@@ -218,34 +239,37 @@ class Laplace:
             parameters, further = lowest(criterion, mode.parameters, np.array(self.likelihood.bounds))
         return log_penalties, parameters, gain + further
 
-    def _improved(self, loose: Mode, tolerance: float) -> Mode:
-        """The mode at a rough proposal if that is better, or else this one found properly."""
-        log_penalties, parameters, gain = self._proposal(loose, is_rough=True)
-        if gain > CLEAR_GAIN:
-            start, nearby = loose.quadratic.solve(log_penalties)[0], loose.quadratic.information
+    def _better(
+        self, mode: Mode, log_penalties: np.ndarray, parameters: np.ndarray, tolerance: float, tries: int
+    ) -> Mode | None:
+        """The mode at a proposal, or halfway to it and so on, if any lowers the criterion."""
+        for size in 0.5 ** np.arange(tries):
+            penalties = mode.log_penalties + size * (log_penalties - mode.log_penalties)
+            towards = mode.parameters + size * (parameters - mode.parameters)
             with suppress(LinAlgError):
-                trial = self.mode(start, log_penalties, parameters, tolerance, nearby)
-                if trial.criterion < loose.criterion - gain / 2:
+                start = mode.quadratic.solve(penalties)[0]
+                trial = self.mode(start, penalties, towards, tolerance, mode.quadratic.information)
+                if trial.criterion < mode.criterion:
                     return trial
-        return self.mode(loose.coefficients, loose.log_penalties, loose.parameters, tolerance)
+        return None
 
     def _search(self, mode: Mode, enough: float, tolerance: float, is_rough: bool) -> Mode:
+        """When a short cut brings no gain, it is given up: first a loose mode, and then rough proposals."""
         for _ in range(MOST_PROPOSALS):
             log_penalties, parameters, gain = self._proposal(mode, is_rough)
-            if gain < enough:
+            is_loose = mode.error >= tolerance
+            tries = 0 if gain < enough else 1 if is_loose or is_rough else 6
+            if better := self._better(mode, log_penalties, parameters, tolerance, tries):
+                mode = better
+            elif is_loose:
+                mode = self.mode(mode.coefficients, mode.log_penalties, mode.parameters, tolerance)
+            elif gain < enough:
                 return mode
-            for size in 0.5 ** np.arange(6):
-                towards = mode.log_penalties + size * (log_penalties - mode.log_penalties)
-                start = mode.quadratic.solve(towards)[0]
-                trial = self.mode(start, towards, mode.parameters + size * (parameters - mode.parameters), tolerance)
-                if trial.criterion < mode.criterion:
-                    mode = trial
-                    break
-                if is_rough:
-                    return self._search(mode, enough, tolerance, is_rough=False)
+            elif is_rough:
+                is_rough = False
+            elif gain < 0.01 + enough:  # too little to tell from rounding
+                return mode
             else:
-                if gain < 0.01 + enough:  # too little to tell from rounding
-                    return mode
                 break
         raise LinAlgError
 
@@ -259,12 +283,10 @@ class Laplace:
     def fit(self, start: np.ndarray, log_penalties: np.ndarray, parameters: np.ndarray, is_final: bool) -> Mode:
         """A fit that is only to be compared with others stops sooner."""
         enough, tolerance = (1e-5, 1e-5) if is_final else (0.05, 1e-3)
-        is_rough = not is_final and len(self.design) > 100 * self.layout.rank
+        is_large = len(self.design) > 100 * self.layout.rank
         try:
-            mode = self.mode(start, log_penalties, parameters, LOOSELY if is_rough else tolerance)
-            if is_rough:
-                mode = self._improved(mode, tolerance)
-            return self._search(mode, enough, tolerance, is_rough)
+            mode = self.mode(start, log_penalties, parameters, LOOSELY if is_large else tolerance)
+            return self._search(mode, enough, tolerance, is_rough=is_large and not is_final)
         except LinAlgError:
             raise self._failure() from None
 
