@@ -12,6 +12,7 @@ import json
 import os
 import sys
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from queue import Queue
 from typing import Any
@@ -50,6 +51,41 @@ def _skip_checks_of_form() -> None:
     dbtClassMixin.json_schema = classmethod(lambda cls: {})  # type: ignore[method-assign, assignment]
 
 
+def _remembered(method: Callable[..., Any]) -> Callable[..., Any]:
+    """A method of Jinja's environment, run only once for each text. Neither dbt nor Jinja changes what it returns."""
+    known: dict[tuple[type, str], Any] = {}
+
+    def once(environment: object, source: object, *arguments: Any, **options: Any) -> Any:
+        if arguments or options or not isinstance(source, str):
+            return method(environment, source, *arguments, **options)
+        if (key := (type(environment), source)) not in known:
+            known[key] = method(environment, source)
+        return known[key]
+
+    return once
+
+
+def _read_each_template_once() -> None:
+    """dbt parses every macro twice, compiles every model twice, and compiles a shared description at every use."""
+    from dbt_common.clients.jinja import MacroFuzzEnvironment
+
+    for name in ("parse", "compile"):
+        setattr(MacroFuzzEnvironment, name, _remembered(getattr(MacroFuzzEnvironment, name)))
+
+
+def _drop_debug_events() -> None:
+    """A refresh logs none of them, but dbt would make each into a message before it found that out."""
+    from dbt_common.events.event_manager import EventManager
+
+    fire = EventManager.fire_event
+
+    def fire_unless_debug(manager: EventManager, e: Any, level: Any = None, *arguments: Any, **options: Any) -> None:
+        if (level or e.level_tag()) != "debug":
+            fire(manager, e, level, *arguments, **options)
+
+    EventManager.fire_event = fire_unless_debug  # type: ignore[method-assign, assignment]
+
+
 def _serve(orders: Queue[dict[str, Any]]) -> None:
     """The first order says where to work, and the second what to build."""
     from dbt.cli.main import dbtRunner
@@ -59,6 +95,8 @@ def _serve(orders: Queue[dict[str, Any]]) -> None:
     os.environ.update(place["environment"])
     if "CPUE_PACKAGES" not in os.environ:
         _skip_checks_of_form()
+    _read_each_template_once()
+    _drop_debug_events()
     if on_spark := os.environ.get("CPUE_SPARK_BUILD"):
         from warehouse.spark import open_for_dbt
 
