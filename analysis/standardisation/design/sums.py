@@ -39,7 +39,7 @@ def _accumulate(
         return weights[None] if basis is None else basis * weights
 
     for total, table in zip(totals, tables, strict=True):
-        if weights is not None and not table.levels and len(table.curves) == 1:
+        if weights is not None and not table.levels and len(table.curves) == 1:  # this needs no weighted copy
             total[:, 0] += chunk.basis(table.curves) @ weights
             continue
         # The weights go with the first curve, whose weighted columns then serve every table that it begins.

@@ -28,8 +28,10 @@ LONGEST_STEP = 5.0  # on a linear predictor, or on the log of a penalty
 FAINT_PENALTY = 1e-9  # on every coefficient, so that one which the data would send to infinity stops short of it
 MOST_STEPS, MOST_PROPOSALS = 150, 60
 LOOSELY = 0.05  # the tolerance of a first mode, whose penalties and parameters will seldom be kept
-LARGE_PENALTY = 7.0  # its log. From here the criterion levels off, so short steps up would only creep
-QUICK_FALL = 0.25  # an old information serves while each step is under this share of the last
+LARGE_PENALTY = 6.5  # its log. One that is still rising from here is often on its way to infinity
+SETTLED = 0.01  # a move of the family's parameters that is too small to sway the penalties
+# An old information serves while each step is short, and under this share of the one before.
+SHORT_STEP, QUICK_FALL = 1.0, 0.25
 
 
 def _weights(coefficients: Coefficients) -> np.ndarray:
@@ -94,14 +96,19 @@ class Quadratic:
         slope = self.slope[bends] - (self.slope - FAINT_PENALTY * self.centre)[free] @ answers
         return Quadratic(Information(Coefficients(layout.blocks, kept), left, np.zeros(0)), self.centre[bends], slope)
 
-    def best_penalties(self, start: np.ndarray, correction: np.ndarray | None = None) -> tuple[np.ndarray, float]:
-        """And how far they lower the criterion. With a correction to its slope, they stay near the start."""
+    def best_penalties(
+        self, start: np.ndarray, correction: np.ndarray | None = None, is_settled: bool = False
+    ) -> tuple[np.ndarray, float]:
+        """And how far they lower the criterion. With a correction to its slope, they stay near the start.
+
+        From a huge penalty there is no slope to follow back, so a large one may leap only once all else `is_settled`.
+        """
         if not len(start):
             return start, 0.0
         criterion = self._of_smooths_alone().criterion
         unit, before = np.sqrt(self.ranks / 2), criterion(start)[0]  # in these units the curvature is at most 1
         reach, tilt = (np.inf, 0 * start) if correction is None else (LONGEST_STEP, correction)
-        upwards = np.where(start < LARGE_PENALTY, reach, np.inf)
+        upwards = np.where(is_settled & (start > LARGE_PENALTY), np.inf, reach)
 
         def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
             value, gradient = criterion(start + point / unit)
@@ -131,7 +138,7 @@ class Mode:
     log_likelihood: float
     quadratic: Quadratic
     covariance: Covariance
-    error: float  # at most, in any linear predictor
+    is_loose: bool  # good enough only to propose from. Its information may be that of an earlier step
 
     @property
     def coefficients(self) -> np.ndarray:
@@ -169,11 +176,12 @@ class Laplace:
         parameters: np.ndarray,
         tolerance: float,
         nearby: Information | None = None,
+        is_loose: bool = False,
     ) -> Mode:
         """By Newton steps, halved until they help. `tolerance` is on the largest change in a linear predictor.
 
         The information is most of a step's cost. So an old one, even that of a mode `nearby`, is used while the steps
-        shrink quickly. The mode that is returned has its own, unless it is sought only loosely.
+        shrink quickly. The mode that is returned has its own, unless it `is_loose`.
         """
         coefficients, predictor = start, self.offset + self._predictor(start)
         penalty = np.exp(log_penalties) @ _weights(self.layout) + FAINT_PENALTY
@@ -184,14 +192,15 @@ class Laplace:
             slope = self.layout.transposed(self.design, here.score)
             pull = slope - penalty * coefficients
             step, shift, moved = self._step(covariance, pull, here, tolerance)
-            if not is_own and (last < tolerance or not moved < min(QUICK_FALL * last, 1)):
+            is_closing_in = moved < min(QUICK_FALL * last, SHORT_STEP)
+            if not is_own and (last < tolerance or not is_closing_in):
                 information, is_own = self._information(here), True
                 covariance = Covariance(information, penalty)
                 step, shift, moved = self._step(covariance, pull, here, tolerance)
-            if moved < tolerance and (is_own or tolerance >= LOOSELY):
+            if moved < tolerance and (is_own or is_loose):
                 total = here.total + self.likelihood.constant(parameters)
-                quadratic, error = Quadratic(information, coefficients, slope), moved if is_own else tolerance
-                return Mode(log_penalties, parameters, predictor, here, total, quadratic, covariance, error)
+                quadratic = Quadratic(information, coefficients, slope)
+                return Mode(log_penalties, parameters, predictor, here, total, quadratic, covariance, is_loose)
             height = here.total - penalty @ coefficients**2 / 2 - 1e-12 * (abs(here.total) + len(shift))
             for size in LONGEST_STEP / max(moved, LONGEST_STEP) * 0.5 ** np.arange(40):
                 trial = self._at(predictor + size * shift, parameters)
@@ -230,13 +239,14 @@ class Laplace:
             drift = mode.covariance.times(
                 self.layout.transposed(self.design, variances * mode.derivatives.information_slope)
             )
+        parameters, further = mode.parameters, 0.0
+        if len(parameters):
+            with np.errstate(all="ignore"):
+                criterion = self.likelihood.loss(mode.predictor, variances / 2, self._predictor(drift) / 2)
+                parameters, further = lowest(criterion, parameters, np.array(self.likelihood.bounds))
+        is_settled = not mode.is_loose and bool(np.all(np.abs(parameters - mode.parameters) < SETTLED))
         correction = -np.exp(mode.log_penalties) * (mode.quadratic.weights @ (drift * mode.coefficients)) / 2
-        log_penalties, gain = mode.quadratic.best_penalties(mode.log_penalties, correction)
-        if not len(mode.parameters):
-            return log_penalties, mode.parameters, gain
-        with np.errstate(all="ignore"):
-            criterion = self.likelihood.loss(mode.predictor, variances / 2, self._predictor(drift) / 2)
-            parameters, further = lowest(criterion, mode.parameters, np.array(self.likelihood.bounds))
+        log_penalties, gain = mode.quadratic.best_penalties(mode.log_penalties, correction, is_settled)
         return log_penalties, parameters, gain + further
 
     def _better(
@@ -257,11 +267,10 @@ class Laplace:
         """When a short cut brings no gain, it is given up: first a loose mode, and then rough proposals."""
         for _ in range(MOST_PROPOSALS):
             log_penalties, parameters, gain = self._proposal(mode, is_rough)
-            is_loose = mode.error >= tolerance
-            tries = 0 if gain < enough else 1 if is_loose or is_rough else 6
-            if better := self._better(mode, log_penalties, parameters, tolerance, tries):
+            tries = 1 if mode.is_loose or is_rough else 6
+            if gain >= enough and (better := self._better(mode, log_penalties, parameters, tolerance, tries)):
                 mode = better
-            elif is_loose:
+            elif mode.is_loose:
                 mode = self.mode(mode.coefficients, mode.log_penalties, mode.parameters, tolerance)
             elif gain < enough:
                 return mode
@@ -285,7 +294,7 @@ class Laplace:
         enough, tolerance = (1e-5, 1e-5) if is_final else (0.05, 1e-3)
         is_large = len(self.design) > 100 * self.layout.rank
         try:
-            mode = self.mode(start, log_penalties, parameters, LOOSELY if is_large else tolerance)
+            mode = self.mode(start, log_penalties, parameters, LOOSELY if is_large else tolerance, is_loose=is_large)
             return self._search(mode, enough, tolerance, is_rough=is_large and not is_final)
         except LinAlgError:
             raise self._failure() from None

@@ -4,11 +4,13 @@ import ibis
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.linalg import subspace_angles
 from scipy.optimize import minimize, minimize_scalar
 from scipy.special import expit
 
 import analysis
 from analysis.standardisation import model as fitting
+from analysis.standardisation.design import splines
 from analysis.standardisation.fitters import families, laplace, likelihoods
 from warehouse import CpueError
 
@@ -246,3 +248,24 @@ def test_rough_fits_of_many_records_give_the_steps_of_full_ones(monkeypatch, fam
     assert quick.steps.r2_pct.tolist() == pytest.approx(full.steps.r2_pct.tolist(), abs=0.02)
     for column in ("value", "log_se"):
         assert quick.index[column].tolist() == pytest.approx(full.index[column].tolist(), rel=1e-3)
+
+
+def test_a_small_variance_is_found_once_a_strong_term_has_cut_the_dispersion():
+    """At the dispersion of the step before, the variance looks like zero, from which a search cannot return."""
+    rng, size = np.random.default_rng(7), 25_000
+    vessel, hours = rng.integers(0, 100, size), rng.uniform(1, 9, size)
+    mean = hours * np.exp(rng.normal(0, 0.025, 100)[vessel])
+    tows = pd.DataFrame({"fishing_year": rng.integers(2000, 2003, size), "vessel_id": vessel, "hours": hours})
+    result = fit(
+        tows.assign(catch_kg=rng.gamma(8, mean / 8)), family="gamma", terms=["log(hours)"], random=["vessel_id"]
+    )
+    # The vessels' d.f. are their number times the share of a vessel's mean that is its own and not noise.
+    share = 0.025**2 / (0.025**2 + 1 / (8 * size / 100))
+    assert result.tables["model_summary"].edf.item() == pytest.approx(4 + 99 * share, abs=15)
+
+
+@pytest.mark.parametrize("spread", [np.linspace(0, 1, 300), np.geomspace(1, 1e4, 300), np.linspace(-1, 1, 301) ** 3])
+def test_the_leading_shapes_of_a_smooth_are_those_of_a_full_decomposition(monkeypatch, spread):
+    quick = splines._thin_plate(spread, spread[::10])
+    monkeypatch.setattr(splines, "eigsh", lambda matrix, *_, **__: np.linalg.eigh(matrix))
+    assert subspace_angles(quick.T, splines._thin_plate(spread, spread[::10]).T).max() < 1e-6
