@@ -66,7 +66,10 @@ def _remembered(method: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _read_each_template_once() -> None:
-    """dbt parses every macro twice, compiles every model twice, and compiles a shared description at every use."""
+    """dbt parses every macro twice, compiles every model twice, and compiles a shared description at every use.
+
+    dbt's first compilation overlooks a few mistakes, so this is not for a project with files of its own.
+    """
     from dbt_common.clients.jinja import MacroFuzzEnvironment
 
     for name in ("parse", "compile"):
@@ -95,7 +98,7 @@ def _serve(orders: Queue[dict[str, Any]]) -> None:
     os.environ.update(place["environment"])
     if "CPUE_PACKAGES" not in os.environ:
         _skip_checks_of_form()
-    _read_each_template_once()
+        _read_each_template_once()
     _drop_debug_events()
     if on_spark := os.environ.get("CPUE_SPARK_BUILD"):
         from warehouse.spark import open_for_dbt
