@@ -104,6 +104,7 @@ class Bench:
         self.root, self.patience, self.only, self.repeats = root, patience, only, repeats
         self.runs: dict[Stage, Run] = {}
         self.agreed: set[str] = set()
+        self.timed_once: set[Stage] = set()
 
     def record(self, stage: str, tows: int, done: Run, note: str = "") -> None:
         self.runs[stage, tows] = done
@@ -112,6 +113,12 @@ class Bench:
 
     def models(self, tows: int) -> list[str]:
         return [model for model in self.only or MODELS if tows <= MODELS.get(model, 0)]
+
+    def fit(self, model: str, tows: int) -> list[object]:
+        return [CPUE, "fit", model, "--project", self.root / str(tows)]
+
+    def peers_at(self, tows: int) -> list[Peer]:
+        return [peer for peer in PEERS if peer.model in self.models(tows) and tows <= peer.largest]
 
     def product(self, tows: int, models: Sequence[str]) -> None:
         folder = self.root / str(tows)
@@ -132,7 +139,12 @@ class Bench:
         else:
             run([CPUE, "refresh", "--project", folder])
         for model in models:
-            self.record(f"fit {model}", tows, median_run([CPUE, "fit", model, "--project", folder], self.repeats))
+            # One that has a peer is timed in turn with it. Until then, one run gives its answers.
+            has_peer = any(peer.model == model.removesuffix("_alone") for peer in self.peers_at(tows))
+            if has_peer:
+                self.timed_once.add((model, tows))
+            done = median_run(self.fit(model, tows), 1 if has_peer else self.repeats)
+            self.record(f"fit {model}", tows, done, "one run" if has_peer else "")
 
     def tutorial(self) -> None:
         folder, runs = self.root / "tutorial", defaultdict[str, list[Run]](list)
@@ -168,16 +180,18 @@ class Bench:
         }.items():
             self.record(stage, tows, median_run(command, 9))
 
-    def in_turn(self, peer: Peer, tows: int, command: Sequence[object]) -> Run:
-        """Time our fits again between the peer's runs, since a machine's speed can drift by more than they differ."""
+    def in_turn(self, peer: Peer, tows: int, command: Sequence[object], first: Run) -> Run:
+        """Time our fits between the peer's runs, since a machine's speed can drift by more than they differ."""
         models = [model for model in self.models(tows) if model.removesuffix("_alone") == peer.model]
-        ours, theirs = defaultdict[str, list[Run]](list), []
-        for _ in range(self.repeats):
+        ours, theirs = defaultdict[str, list[Run]](list), [first]
+        for turn in range(self.repeats):
+            if turn:
+                theirs.append(run(command))
             for model in models:
-                ours[model].append(run([CPUE, "fit", model, "--project", self.root / str(tows)]))
-            theirs.append(run(command))
+                ours[model].append(run(self.fit(model, tows)))
         for model, runs in ours.items():
             self.record(f"fit {model}", tows, median(runs), f"in turn with {peer.task}")
+            self.timed_once.discard((model, tows))
         return median(theirs)
 
     def peer(self, peer: Peer, tows: int, patience: float | None) -> None:
@@ -194,7 +208,7 @@ class Bench:
             return
         done = run(command, patience)
         if done.finished and done.seconds < LONG_S:
-            done = self.in_turn(peer, tows, command)
+            done = self.in_turn(peer, tows, command, done)
         gaps = [abs(value - ours.get(key, float("inf"))) for key, value in answers(done.output).items()]
         if not all(gap < peer.agreement for gap in gaps) or (done.finished and not gaps):
             sys.exit(f"Peer {peer.task} and cpue do not agree at {tows:,} tows:\n{done.output}\n{ours}")
@@ -207,10 +221,12 @@ class Bench:
             self.peer(peer, TINY, patience=None)
 
     def peers(self, tows: int) -> None:
-        for peer in PEERS:
-            if peer.model in self.models(tows) and tows <= peer.largest:
-                ours = self.runs[f"fit {peer.model}", tows].seconds
-                self.peer(peer, tows, peer.times_ours * ours if peer.times_ours else self.patience)
+        for peer in self.peers_at(tows):
+            ours = self.runs[f"fit {peer.model}", tows].seconds
+            self.peer(peer, tows, peer.times_ours * ours if peer.times_ours else self.patience)
+        for model in self.models(tows):
+            if (model, tows) in self.timed_once:  # its peers were missing, or too slow to repeat
+                self.record(f"fit {model}", tows, median_run(self.fit(model, tows), self.repeats))
 
     def ratios(self) -> str:
         rows = []
