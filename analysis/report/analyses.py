@@ -45,6 +45,7 @@ class Stored:
     settings: dict[str, Any] = field(default_factory=dict)
     wording: Wording = field(default_factory=Wording)
     areas: Areas = field(default_factory=Areas)  # for its maps
+    is_screened: bool = False  # for confidentiality
 
     def _of_index(self, column: str) -> str:
         index = self.frames.get(tables.CPUE_INDEX)
@@ -67,6 +68,10 @@ class Stored:
     @property
     def is_stale(self) -> bool:
         return self.standing.status == "stale"
+
+    @property
+    def is_tested_without_fields(self) -> bool:
+        return all(len(self.frames.get(table, ())) for table in (tables.SPATIAL_SUMMARY, tables.STRESS_TEST))
 
     @cached_property
     def charts(self) -> list[Chart]:
@@ -117,7 +122,8 @@ def _read(con: DuckDBPyConnection, screen: Screen, name: str, standing: Standing
         return whole
     screened = screen.model_tables(con, name, frames)
     lines = [screen.sentence(line) for line in whole.warnings]
-    return replace(whole, frames=screened, warnings=lines, withheld=levels_withheld(frames, screened))
+    withheld = levels_withheld(frames, screened)
+    return replace(whole, frames=screened, warnings=lines, withheld=withheld, is_screened=screen.report.confidential)
 
 
 def _calendar(analysis: Stored, every: Mapping[str, Stored], calendars: Calendars) -> Calendar:

@@ -19,6 +19,11 @@ from warehouse.variables import FISHERY_COLUMNS
 
 IDENTIFYING = {"source_file"}  # and every column whose name ends in _id
 FEWEST_FOR_A_LINE = 8
+POWER_PLACES = {"exponent": 1, "exponent_se": 1, "r2_pct": -1}
+POWER_ROUNDED = (
+    f"Exponents of vessel length and power, and their errors, are rounded to {10 ** -POWER_PLACES['exponent']}, and "
+    f"their r² to {10 ** -POWER_PLACES['r2_pct']}%."
+)
 # Checks whose values are one catch over another, with what each says in place of its value.
 SHARES_OF_CATCH = {
     "share_of_landings": "The core fleet's share of the landings",
@@ -166,7 +171,5 @@ class Screen:
         screened[tables.STRESS_TEST] = tests.assign(explanation=tests.explanation.map(self.sentence))
         # A vessel's length is public, so it would tell whose each label is, and so would an exact line through a few.
         screened[tables.VESSEL_EFFECT], power = frames[tables.VESSEL_EFFECT].head(0), frames[tables.VESSEL_POWER]
-        screened[tables.VESSEL_POWER] = power[power.vessels >= FEWEST_FOR_A_LINE].round(
-            {"exponent": 1, "exponent_se": 1, "r2_pct": -1}
-        )
+        screened[tables.VESSEL_POWER] = power[power.vessels >= FEWEST_FOR_A_LINE].round(POWER_PLACES)
         return screened

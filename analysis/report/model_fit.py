@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from analysis.drawing import Chart
 from analysis.frames import each_row
 from analysis.report.analyses import Stored
+from analysis.report.confidentiality import POWER_ROUNDED
 from analysis.report.document import Block, Section, Tabulation, Text
 from analysis.standardisation import tables
 from analysis.standardisation.charts.residuals import SCALE_WITHHELD
@@ -55,14 +56,13 @@ def _withheld(model: Stored) -> Iterator[Text]:
 
 def _notes(model: Stored) -> Iterator[tuple[str, str]]:
     """What a reader could otherwise mistake, each with its heading."""
-    if len(model.frames[tables.SPATIAL_SUMMARY]) and len(model.frames[tables.STRESS_TEST]):
+    if model.is_tested_without_fields:
         yield "Stress tests", "Each test was made on the model without its fields, and its change applied to the index."
     if (model.frames[tables.STEP].edf < -0.01).any():
         negative = "Effective d.f. are negative where a term takes over from a random term or a smooth."
         yield "Terms and their effects", negative
-    if len(model.frames[tables.VESSEL_POWER]) and model.frames[tables.VESSEL_EFFECT].empty:  # the screen does both
-        rounded = "Exponents of vessel length and power, and their errors, are rounded to 0.1, and their r² to 10%."
-        yield "Terms and their effects", rounded
+    if model.is_screened and len(model.frames[tables.VESSEL_POWER]):
+        yield "Terms and their effects", POWER_ROUNDED
 
 
 def fit_blocks(model: Stored, checks: Tabulation) -> list[Block]:

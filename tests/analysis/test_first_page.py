@@ -156,11 +156,32 @@ def test_warnings_that_matter_are_named_and_the_rest_are_counted(con):
     assert concerns.TRUST_CHECKS.keys() == CHECKS.keys()
 
 
-def test_the_report_says_that_a_spatial_model_was_stress_tested_without_its_fields(con):
-    def mentions():
-        page = Page()
-        return str([page.node(section) for section in Contents(con).sections()[:3]]).count("without its fields")
+def mentions(con, words):
+    page = Page()
+    return str([page.node(section) for section in Contents(con).sections()[:3]]).count(words)
 
-    assert mentions() == 0
+
+def test_the_report_says_that_a_spatial_model_was_stress_tested_without_its_fields(con):
+    assert mentions(con, "without its fields") == 0
     con.execute("insert into results.spatial_summary (analysis, part, range_km) values ('fixed', 'positive', 20)")
-    assert mentions() == 2
+    assert mentions(con, "without its fields") == 2
+
+
+def test_negative_degrees_of_freedom_are_explained(con):
+    con.execute("update results.model_step set edf = abs(edf)")
+    assert mentions(con, "d.f. are negative") == 0
+    con.execute("update results.model_step set edf = -2 where analysis = 'fixed' and step = 2")
+    assert mentions(con, "d.f. are negative") == 1
+
+
+def test_the_report_says_that_exponents_are_rounded_only_where_they_are(con):
+    con.execute("delete from results.vessel_power; delete from results.vessel_effect")
+    note = "are rounded to 0.1, and their r² to 10%"
+    assert mentions(con, note) == 0
+    con.execute(
+        "insert into results.vessel_power (analysis, part, attribute, vessels, exponent, exponent_se, r2_pct) "
+        "values ('fixed', 'positive', 'length_m', 12, 0.73, 0.21, 44)"
+    )
+    assert mentions(con, note) == 1
+    set_report(con, confidential=False)
+    assert mentions(con, note) == 0

@@ -119,11 +119,6 @@ def _cells(row: Row, calendar: Calendar) -> list[str]:
     ]
 
 
-def _is_tested_without_fields(evidence: Evidence) -> bool:
-    frames = evidence.model.frames
-    return bool(frames and len(frames[tables.SPATIAL_SUMMARY]) and len(frames[tables.STRESS_TEST]))
-
-
 def index_table(evidence: Sequence[Evidence]) -> Tabulation:
     rows = [_row(each) for each in evidence]
     cells = [_cells(row, each.model.wording.calendar) for row, each in zip(rows, evidence, strict=True)]
@@ -131,7 +126,7 @@ def index_table(evidence: Sequence[Evidence]) -> Tabulation:
     return Tabulation(
         "indices",
         saved.astype({name: "Int64" for name in saved if str(name).endswith("_year")}),
-        CAPTION + WITHOUT_FIELDS * any(_is_tested_without_fields(each) for each in evidence),
+        CAPTION + WITHOUT_FIELDS * any(each.model.is_tested_without_fields for each in evidence),
         written=pd.DataFrame(cells, columns=HEADER),
         targets=[each.model.name for each in evidence],
         alerts=[len(row["warnings"]) for row in rows],
