@@ -1,22 +1,16 @@
-"""Generalised linear models by Newton's method, with one weighted cross-product an iteration.
-
-Fisher scoring, which R and statsmodels use by default, can diverge on real catches, and a test on the deviance stops
-early. So steps use the observed information, are halved until they help, and go on until the fit stops moving.
-"""
+"""Generalised linear models without penalties: their fits, shape parameters, dispersions and residuals."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import LinAlgError
 from scipy.special import ndtri
 
 from analysis.standardisation.design.blocks import Chunk
-from analysis.standardisation.design.cholesky import Factorisation
+from analysis.standardisation.design.groups import groups_of
 from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.families import Family
+from analysis.standardisation.fitters.observations import Iterate, Observations, information_root
 from analysis.standardisation.fitters.protocol import (
     EQUAL_CATCHES,
     ByBlock,
@@ -27,32 +21,10 @@ from analysis.standardisation.fitters.protocol import (
     Score,
     Terms,
 )
-from analysis.standardisation.records.arrays import pieces
 from warehouse.errors import EstimationError
 
-MOST_ITERATIONS = 150
-LONGEST_STEP = 5.0  # on the linear predictor. A longer one can lower the deviance and still strand some records.
 # Largest change in any record's linear predictor. The error left after such a step is about its square.
 TO_COMPARE, TO_REPORT = 1e-3, 1e-7
-# Information, as a share of the mean, below which a record has been fitted exactly and its coefficient is infinite.
-SEPARATED = 1e-7
-
-
-@dataclass(frozen=True)
-class Iterate:
-    coefficients: np.ndarray
-    predictor: np.ndarray
-    mean: np.ndarray
-    deviance: float
-
-
-def _root(columns: Factorisation, design: Design, weights: np.ndarray) -> Root:
-    """Of the information. Separation can leave a direction with next to none; a trace of ridge then keeps it finite."""
-    levels, diagonal, with_levels, others = columns.weighted_parts(design, weights)
-    for ridge in (0, 1e-14, 1e-12, 1e-10):
-        with suppress(LinAlgError, ValueError):
-            return Root.of(levels, diagonal * (1 + ridge), with_levels, others + ridge * np.diag(others.diagonal()))
-    raise ConvergenceError("The fit did not converge: its information matrix is singular. Use simpler terms.")
 
 
 class Glm:
@@ -68,22 +40,15 @@ class Glm:
     def prepare(self, models: Sequence[Terms]) -> None:
         self.columns.products.fetch(self.design.blocks(terms) for terms in models)
 
-    def _predictor(self, columns: Factorisation, coefficients: np.ndarray) -> np.ndarray:
-        return self.design.predictor(dict(zip(columns.blocks, columns.spread(coefficients), strict=True)))
+    @property
+    def _records(self) -> Observations:
+        return Observations(self.design, self.family, self.y, self.offset)
 
-    def _at(self, coefficients: np.ndarray, predictor: np.ndarray) -> Iterate:
-        mean, deviance = np.empty(len(predictor)), 0.0
-        with np.errstate(all="ignore"):
-            for rows in pieces(len(predictor)):
-                mean[rows] = self.family.mean(predictor[rows])
-                deviance += self.family.deviance(self.y[rows], mean[rows])
-        return Iterate(coefficients, predictor, mean, deviance)
-
-    def _newton_step(self, columns: Factorisation, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """And which records are not yet fitted all but exactly."""
-        score, expected, observed = self.family.derivatives(self.y, mean)
-        step = _root(columns, self.design, observed).solve(columns.transposed(self.design, score))
-        return step, ~self._is_exact(expected)
+    def _fewest(self, terms: Terms) -> Observations:
+        """Binomial records that the model cannot tell apart count only by their number and their share of catches."""
+        if self.family.is_chance and (groups := groups_of(self.design, self.columns(terms).blocks, self.y)):
+            return Observations(groups.design, self.family, groups.means, np.zeros(len(groups.means)), groups.counts)
+        return self._records
 
     def _start(self, terms: Terms, rank: int) -> np.ndarray:
         """The solution of the longest model that this one extends, with zeros for the rest."""
@@ -93,48 +58,29 @@ class Glm:
             first = np.array([self.family.link(self.y.sum() / np.exp(self.offset).sum())])
         return np.append(first, np.zeros(rank - len(first)))
 
-    def _fit(self, terms: Terms, tolerance: float) -> Iterate:
+    def _fit(self, terms: Terms, tolerance: float, observations: Observations | None = None) -> Iterate:
         columns = self.columns(terms)
-        start = self._start(terms, columns.rank)
-        now = self._at(start, self.offset + self._predictor(columns, start))
-        for _ in range(MOST_ITERATIONS):
-            step, live = self._newton_step(columns, now.mean)
-            if not live.any():
-                raise ConvergenceError("The terms separate zero from positive catches completely. Use simpler terms.")
-            shift = self._predictor(columns, step)
-            largest = np.abs(shift if live.all() else shift[live]).max()
-            for size in LONGEST_STEP / max(largest, LONGEST_STEP) * 0.5 ** np.arange(50):
-                trial = self._at(now.coefficients + size * step, now.predictor + size * shift)
-                if trial.deviance <= now.deviance + 1e-12 * (abs(now.deviance) + len(self.y)):
-                    now = trial
-                    break
-            else:
-                break
-            if largest < tolerance:
-                self._solved[terms] = now.coefficients
-                return now
-        raise ConvergenceError(
-            f"The fit of {', '.join(map(str, terms))} did not converge. Look for extreme catches or values of the "
-            "terms, or use a lower degree or fewer levels."
-        )
+        fit = (observations or self._records).fit(columns, self._start(terms, columns.rank), tolerance)
+        if fit is None:
+            raise ConvergenceError(
+                f"The fit of {', '.join(map(str, terms))} did not converge. Look for extreme catches or values of the "
+                "terms, or use a lower degree or fewer levels."
+            )
+        self._solved[terms] = fit.coefficients
+        return fit
 
     def separated(self, estimate: Estimate) -> np.ndarray | None:
         """The far end of an ordinary curve is fitted all but exactly too, but there the predictor is well known."""
         if not self.family.is_limit(self.y).any():
             return None
         fitted = self.fitted(estimate)
-        exact = self._is_exact(fitted.weight)
+        exact = self._records.is_exact(fitted.weight)
         distance = np.abs(fitted.predictor[exact] - np.median(fitted.predictor))
         errors = [
             np.sqrt(estimate.joint.of_predictor(Chunk(piece))) for _, piece in self.design.records[exact].chunks()
         ]
         exact[exact] = np.concatenate([np.zeros(0), *errors]) > distance / 2
         return exact if exact.any() else None
-
-    def _is_exact(self, information: np.ndarray) -> np.ndarray:
-        """Records that the fit reproduces all but exactly, as it does by sending a coefficient towards infinity."""
-        usual = max(information.mean(), 0 if self.family.extra_parameters else 1e-3)
-        return (information < SEPARATED * usual) & self.family.is_limit(self.y)
 
     def tune(self, terms: Terms) -> bool:
         """Maximise the likelihood over any shape parameter, in turn with the coefficients. True if it moved."""
@@ -166,7 +112,7 @@ class Glm:
             self.family = shared
 
     def score(self, terms: Terms) -> Score:
-        fit = self._fit(terms, TO_COMPARE)
+        fit = self._fit(terms, TO_COMPARE, self._fewest(terms))
         rank = len(fit.coefficients)
         return Score(fit.deviance, rank, self._aic(terms, fit), self._dispersion(fit.mean, rank), fit.deviance)
 
@@ -181,13 +127,13 @@ class Glm:
 
         def covariance() -> tuple[Root, float]:
             expected = self.family.derivatives(self.y, fit.mean)[1]
-            return _root(columns, self.design, expected), self._dispersion(fit.mean, columns.rank)
+            return information_root(columns, self.design, expected), self._dispersion(fit.mean, columns.rank)
 
         return Estimate(columns, fit.coefficients, covariance, details=self.family.details)
 
     def fitted(self, estimate: Estimate) -> Fitted:
         predictor = self.offset + self.design.predictor(estimate.by_block()) + estimate.of_fields
-        fit = self._at(estimate.coefficients, predictor)
+        fit = self._records.at(estimate.coefficients, predictor)
         score, expected, observed = self.family.derivatives(self.y, fit.mean)
         curvature = observed if estimate.tuning else expected
         return Fitted(self.y, fit.predictor, fit.mean, score, expected, curvature, self.offset)

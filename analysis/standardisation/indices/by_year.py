@@ -4,13 +4,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import expit
 
 from analysis.standardisation.design.blocks import Chunk
 from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.protocol import ByBlock, Estimate
-from analysis.standardisation.records.arrays import pieces
+from analysis.standardisation.records.arrays import CHUNK, pieces
 from analysis.standardisation.terms import YEAR
+
+BIN_WIDTH = 1e-3  # in log odds
+RECORDS_A_BIN = 10  # with fewer, it is as quick to take the records one by one
 
 
 @dataclass(frozen=True)
@@ -50,13 +54,29 @@ def _chances(predictions: YearPredictions, rows: slice) -> np.ndarray:
     return np.divide(odds, sums, out=sums)
 
 
+def _total_chances_by_bins(of_records: np.ndarray, of_years: np.ndarray) -> np.ndarray:
+    """Each bin's records are summed by the Taylor series about its middle, which leaves under 10⁻¹⁰ of each chance."""
+    low = of_records.min()
+    count = int((of_records.max() - low) / BIN_WIDTH) + 1
+    middles, sums = low + BIN_WIDTH * (np.arange(count) + 0.5), np.zeros((3, count))
+    for rows in pieces(len(of_records), CHUNK):
+        bins = ((of_records[rows] - low) / BIN_WIDTH).astype(np.intp)
+        gaps = of_records[rows] - middles[bins]
+        sums += [np.bincount(bins, weights, count) for weights in (None, gaps, gaps**2)]
+    chances = expit(np.add.outer(of_years, middles))
+    slopes = chances * (1 - chances)
+    return chances @ sums[0] + slopes @ sums[1] + slopes * (0.5 - chances) @ sums[2]
+
+
 class Marginal:
     """The mean chance of a catch, had every record been in the year."""
 
     def log_index(self, predictions: YearPredictions) -> np.ndarray:
+        known = predictions.of_records if predictions.unknown is None else predictions.of_records[~predictions.unknown]
+        if len(known) and len(known) > RECORDS_A_BIN * (1 + np.ptp(known) / BIN_WIDTH):
+            return np.log(_total_chances_by_bins(known, predictions.of_years) / len(known))
         totals = (_chances(predictions, rows).sum(axis=1) for rows in pieces(len(predictions.design), 2_048))
-        count = len(predictions.design) - (0 if predictions.unknown is None else predictions.unknown.sum())
-        return np.log(sum(totals, np.zeros(len(predictions.of_years))) / count)
+        return np.log(sum(totals, np.zeros(len(predictions.of_years))) / len(known))
 
     def gradient(self, predictions: YearPredictions, estimate: Estimate) -> np.ndarray:
         layout, year = estimate.joint.layout if estimate.find_joint else estimate.columns, estimate.block(YEAR)

@@ -112,19 +112,20 @@ def _collect(batches: pa.RecordBatchReader, needed: list[str]) -> tuple[Records,
     """Event ids stay in Arrow, since coding millions of distinct labels would take longer than the fit."""
     fields = [f for f in batches.schema if f.name != "event_id" or f.name in needed]
     coders = {f.name: _Coder() for f in fields if is_label(f.name) or not _is_number(f.type)}
-    pieces: dict[str, list[np.ndarray]] = {f.name: [] for f in fields}
-    ids = []
-    for batch in batches:
-        for name, parts in pieces.items():
-            parts.append(coders.get(name, _numbers)(batch[name]))
+    arrays = {f.name: np.zeros(0, np.int32 if f.name in coders else float) for f in fields}
+    ids, count = [], 0
+    for batch in batches:  # all is copied out, so that each batch's memory serves for the next
+        count += len(batch)
+        for name, array in arrays.items():
+            array.resize(count, refcheck=False)
+            array[count - len(batch) :] = coders.get(name, _numbers)(batch[name])
         if "event_id" in batch.schema.names:
-            ids.append(batch["event_id"])
-    count = sum(map(len, pieces["catch_kg"]))
+            ids.append(pa.concat_arrays([batch["event_id"]]))
     if not count:
         raise EstimationError("There are no records to model.")
     columns: dict[str, Category | np.ndarray] = {ROW: np.arange(count, dtype=np.int32)}
-    for name in list(pieces):
-        whole = np.concatenate(pieces.pop(name))
+    for name in list(arrays):
+        whole = arrays.pop(name)
         columns[name] = coders[name].category(whole) if name in coders else whole
     return Records(columns), pa.chunked_array(ids) if ids else None
 

@@ -7,7 +7,8 @@ from scipy import stats
 from scipy.special import expit
 
 from analysis import standardise
-from analysis.standardisation.fitters import glm, tweedie
+from analysis.standardisation.design import groups
+from analysis.standardisation.fitters import observations, tweedie
 from tests.analysis.standardisation.reference import assert_same_index
 from tests.support import shared_data
 from warehouse import CpueError
@@ -153,7 +154,7 @@ def test_gamma_converges_on_catches_that_span_many_orders_of_magnitude():
 
 
 def test_a_fit_that_does_not_converge_is_an_error(tows, monkeypatch):
-    monkeypatch.setattr(glm, "MOST_ITERATIONS", 2)
+    monkeypatch.setattr(observations, "MOST_ITERATIONS", 2)
     with pytest.raises(CpueError, match="did not converge"):
         standardise(tows, family="gamma", terms=TERMS)
 
@@ -182,3 +183,34 @@ def test_the_negative_binomial_converges_on_sparse_real_catches():
     fit = standardise(data, family="negative-binomial", per="minutes", terms=["vessel_id"])
     assert fit.index.log_se.max() < 1
     assert fit.tables["influence_summary"].overall.max() < 10
+
+
+def test_a_binomial_model_of_many_records_has_the_steps_and_the_mean_chances_of_statsmodels():
+    """Its steps are fitted to groups of like records, and its mean chances are summed by bins."""
+    rng, size = np.random.default_rng(2), 40_000
+    year, area, month = rng.integers(0, 4, size), rng.integers(0, 5, size), rng.integers(1, 4, size)
+    caught = rng.random(size) < expit(0.5 - 0.3 * year + 0.3 * area - 0.2 * month)
+    data = pd.DataFrame({"fishing_year": 2000 + year, "stat_area": area, "month": month, "catch_kg": 1.0 * caught})
+    fit = standardise(data, family="binomial", terms=["stat_area", "month", "stat_area:month"], diagnostics=False)
+    rights = ["C(fishing_year)", "C(stat_area)", "C(month)", "C(stat_area):C(month)"]
+    for step, found in enumerate(fit.steps.itertuples(), 1):
+        reference = reference_glm("catch_kg ~ " + " + ".join(rights[:step]), data, sm.families.Binomial())
+        assert found.aic == pytest.approx(reference.aic, abs=1e-4)
+        assert found.r2_pct == pytest.approx(100 * (1 - reference.deviance / reference.null_deviance), abs=1e-6)
+    chances = np.array([reference.predict(data.assign(fishing_year=2000 + year)).mean() for year in range(4)])
+    assert fit.index.value.tolist() == pytest.approx(chances / stats.gmean(chances), rel=1e-9)
+
+
+def test_groups_of_records_fit_as_the_records_do_where_a_level_never_catches(monkeypatch):
+    rng, size = np.random.default_rng(3), 3_000
+    vessel = rng.integers(0, 30, size)
+    caught = (rng.random(size) < 0.6) & (vessel != 7) | (vessel == 9)
+    data = pd.DataFrame({"fishing_year": rng.integers(2000, 2004, size), "vessel_id": vessel, "catch_kg": 1.0 * caught})
+    data = data.assign(trip_id=4 * vessel + rng.integers(0, 4, size), stat_area=vessel % 3)
+    options = {"family": "binomial", "terms": ["vessel_id", "stat_area", "trip_id"], "diagnostics": False}
+    singly = standardise(data, **options)
+    monkeypatch.setattr(groups, "FEWEST_RECORDS", 0)
+    grouped = standardise(data, **options)
+    assert grouped.steps.aic.tolist() == pytest.approx(singly.steps.aic.tolist(), abs=1e-2)
+    assert grouped.index.value.tolist() == pytest.approx(singly.index.value.tolist(), rel=1e-6)
+    assert grouped.warnings == singly.warnings
