@@ -1,5 +1,7 @@
 """Neighbouring areas whose catch rates are alike, and so could be one (Vignaux & Gilbert 1993)."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -48,3 +50,21 @@ def area_groups(part: Part, term: Term, centres: pd.DataFrame) -> pd.DataFrame:
     rows, records = estimate.columns.selector(block), part.fitter.columns.products(block, block).diagonal()
     group = merged(rows @ estimate.coefficients, rows @ estimate.covariance @ rows.T, records, are_neighbours)
     return pd.DataFrame({"term": term.text, "level": block.labels, "area_group": group + 1})
+
+
+def change_if_merged(part: Part, term: Term, group: Mapping[str, int]) -> np.ndarray | None:
+    """In the log index, from one Newton step that makes each group's effects equal. Unlisted areas are one more group.
+
+    For a lognormal model that is exact. None if aliasing or separation leaves any difference between areas unknown.
+    """
+    estimate, columns = part.estimate, part.estimate.columns
+    using = [block for block in columns.blocks if any(factor in term.factors for factor in block.term.factors)]
+    is_full_rank = columns.rank == sum(block.size - bool(block.levels) for block in columns.blocks)
+    is_plain = [block.term for block in using] == [term] and not estimate.random
+    if not (is_plain and is_full_rank) or part.separated is not None or part.is_certain.any():
+        return None
+    rows, groups = columns.selector(using[0]), [group.get(label, -1) for label in using[0].labels]
+    leaders = np.array([groups.index(own) for own in groups])
+    gaps = (rows - rows[leaders])[leaders != np.arange(len(groups))]
+    answers = estimate.covariance_times(gaps.T)
+    return -part.gradient @ answers @ np.linalg.lstsq(gaps @ answers, gaps @ estimate.coefficients, rcond=None)[0]

@@ -12,7 +12,8 @@ import pandas as pd
 
 from analysis.standardisation.diagnostics.areas import equal_weight_change
 from analysis.standardisation.diagnostics.deletion import UNKNOWN_VESSEL, Deletions
-from analysis.standardisation.diagnostics.refits import Recipe, Refits, thinned
+from analysis.standardisation.diagnostics.merging import change_if_merged
+from analysis.standardisation.diagnostics.refits import MOST_RECORDS, Recipe, Refits, thinned
 from analysis.standardisation.diagnostics.variants import LARGE_IN_A_YEAR, Change, Variant, quoted
 from analysis.standardisation.fitters.families import Binomial
 from analysis.standardisation.indices.canonical import Index
@@ -220,20 +221,27 @@ class Stress:
                 "a trend for each area", f"With a trend for each {name}, summed with equal weights", change, advice
             )
 
+    def _merged(self, name: str, group: dict[str, int]) -> Change | None:
+        if len(self.sample.records) > MOST_RECORDS:  # one step on them all is better than a refit of a few
+            steps = [change_if_merged(part, parse_term(name), group) for part in self.parts]
+            if len(known := [step for step in steps if step is not None]) == len(steps):
+                return Change.by(self.index, np.sum(known, axis=0))
+        column, count = self._records.category(name), max(group.values()) + 1
+        codes = np.array([group.get(str(label), count) for label in column.labels])[column.codes]
+        merged = Category(codes, np.arange(count + 1).astype(str).astype(object)).trimmed()
+        refits = Refits(Records({**self._records.columns, name: merged}))
+        try:
+            return Change.between(self._refits.index(self._recipes), refits.index(self._recipes))
+        except EstimationError:
+            return None
+
     def _merged_areas(self) -> Iterator[Variant]:
         if self.area_groups.empty:
             return
         for term, areas in self.area_groups[self.area_groups.part == self.parts[-1].name].groupby("term"):
             name, group = str(term).strip(), dict(zip(areas.level, areas.area_group - 1, strict=True))
             if (count := areas.area_group.max()) < len(areas):
-                column = self._records.category(name)
-                codes = np.array([group.get(str(label), count) for label in column.labels])[column.codes]
-                merged = Category(codes, np.arange(count + 1).astype(str).astype(object)).trimmed()
-                refits = Refits(Records({**self._records.columns, name: merged}))
-                try:
-                    change = Change.between(self._refits.index(self._recipes), refits.index(self._recipes))
-                except EstimationError:
-                    change = None
+                change = self._merged(name, group)
                 yield Variant(f"merged {name}", f"With the {len(areas)} levels of {name} merged into {count}", change)
 
     def _creep(self) -> Iterator[Variant]:

@@ -124,6 +124,8 @@ class Covariance:
 
     def among(self, places: np.ndarray) -> np.ndarray:
         """The covariance of some coefficients, whose places are in order."""
+        if not self.layout.random:
+            return self.columns[places][:, places]
         dense, levels = places[places < self._size], places[places >= self._size] - self._size
         beside = self.columns[np.ix_(places, dense)]
         own = np.diag(1 / self._diagonal[levels]) - self.columns[self._size + levels] @ self._carried[levels].T

@@ -28,7 +28,7 @@ class Index:
 
     def within(self, years: np.ndarray) -> "Index":
         """For some of its years, centred on those."""
-        kept = np.isin(self.years, years)
+        kept = (self.years[:, None] == years).any(axis=1)
         centring = np.eye(kept.sum()) - 1 / kept.sum()
         return Index(
             self.years[kept], centring @ self.log_value[kept], centring @ self.covariance[np.ix_(kept, kept)] @ centring

@@ -11,6 +11,7 @@ from scipy.special import expit
 from analysis import standardise
 from analysis.report.names import without_ids
 from analysis.standardisation.advice import advised_cv
+from analysis.standardisation.diagnostics import stress
 from analysis.standardisation.diagnostics.deletion import without_each_vessel
 from analysis.standardisation.diagnostics.variants import Change, Variant
 from analysis.standardisation.indices.canonical import Index
@@ -353,3 +354,20 @@ def test_a_vessel_seen_only_in_a_year_with_no_zeros_is_left_out_of_the_mean_chan
         for rows in (table, pd.concat([table, visitor]))
     )
     np.testing.assert_allclose(visited, alone, rtol=1e-4)
+
+
+@pytest.mark.parametrize(("family", "within"), [("lognormal", 1e-9), ("delta-gamma", 2e-3), ("tweedie", 2e-3)])
+def test_merging_areas_by_one_step_on_many_records_gives_the_refitted_index(monkeypatch, family, within):
+    monkeypatch.setattr(stress, "MOST_RECORDS", 0)
+    monkeypatch.setattr(stress, "Refits", None)  # so that none can be made
+    monkeypatch.setattr(stress.Stress, "variants", lambda self: list(self._merged_areas()))
+    rng, size = np.random.default_rng(4), 8_000
+    year = rng.integers(0, 4, size)
+    area = np.minimum(rng.binomial(3, 0.2 + 0.2 * year), 3)  # the fleet drifts, so that merging moves the index
+    catch = rng.gamma(8, np.exp(np.array([0, 0.07, 1, 1.07])[area])) * (rng.random(size) < 0.9)
+    table = pd.DataFrame({"fishing_year": 2000 + year, "stat_area": area, "catch_kg": catch})
+    table = table.assign(start_latitude=-44.0, start_longitude=170.0 + area)
+    fit = standardise(table, family=family, terms=["stat_area"])
+    merged = standardise(table.assign(stat_area=area // 2), family=family, terms=["stat_area"], diagnostics=False)
+    assert np.abs(merged.index.value / fit.index.value - 1).max() > 0.005
+    np.testing.assert_allclose(variant(fit, "merged stat_area"), merged.index.value, rtol=within)
