@@ -1,7 +1,6 @@
 """A refresh: load what changed and run dbt. It builds a copy, which replaces the warehouse only if all goes well."""
 
 import glob
-import hashlib
 import os
 import shutil
 from collections.abc import Callable, Iterator, Sequence
@@ -15,52 +14,17 @@ from warehouse.config_tables import READ_BY_VIEWS, config_rows, write_config
 from warehouse.console import say, step
 from warehouse.dbt_messages import require_success
 from warehouse.errors import WarehouseError
-from warehouse.fingerprints import code_fingerprint, fingerprint
-from warehouse.project import PACKAGE, Project, shipped
+from warehouse.outdating import build_code, build_fingerprints, outdated
+from warehouse.project import Project
 from warehouse.raw_checks import check_raw
 from warehouse.results import ensure_results, mark_stale
 from warehouse.schema import Table
 from warehouse.screening import screen_logbooks
 from warehouse.settings import Settings
 from warehouse.source_order import write_source_order
-from warehouse.sources.files import SourceFile
 from warehouse.sources.inventory import source_files
 from warehouse.sources.sync import release_memory, sync_raw
 from warehouse.survey_checks import check_surveys
-
-
-def _code(project: Project, settings: Settings) -> str:
-    """Of what every model may depend on. That includes the project's own files, if there is a rule among them."""
-    has_rules = bool(own_project.own_rules(project))
-    engine = (settings.spark, project.root) if settings.engine == "spark" else None  # its views hold full paths
-    return fingerprint(code_fingerprint(shipped("dbt_project")), engine, _own_files(project) if has_rules else None)
-
-
-def _own_files(project: Project) -> list[tuple[str, str]]:
-    digests = ((path, hashlib.sha256(path.read_bytes()).hexdigest()) for path in own_project.own_files(project))
-    return [(path.relative_to(project.root).as_posix(), digest) for path, digest in digests]
-
-
-def _fingerprints(project: Project, settings: Settings, files: Sequence[SourceFile]) -> dict[str, str]:
-    """Of everything that the marts' tables depend on, and of the settings that only their views read."""
-    config = config_rows(settings)
-    of_views = [config.pop(table) for table in READ_BY_VIEWS]
-    of_tables = (
-        [file.fingerprint for file in files],  # in order, since the later of two files stands
-        list(config.values()),
-        code_fingerprint(*sorted(PACKAGE.glob("*_checks.py"))),  # their warnings are stored
-        _own_files(project),
-    )
-    return {"build": fingerprint(of_tables, _code(project, settings)), "views": fingerprint(of_views)}
-
-
-def outdated(project: Project, settings: Settings, files: Sequence[SourceFile]) -> set[str]:
-    """Which of `build` and `views` a refresh would have to renew."""
-    state = {}
-    if project.database.exists():
-        with database.connect(project.database) as con:
-            state = database.read_state(con)
-    return {name for name, wanted in _fingerprints(project, settings, files).items() if state.get(name) != wanted}
 
 
 def _settled_signature(path: Path) -> tuple[int, int] | None:
@@ -121,7 +85,7 @@ def refresh(
     `meanwhile` is done while dbt works.
     """
     files = source_files(project, settings.source, ask_servers=True)
-    behind, wanted = outdated(project, settings, files), _fingerprints(project, settings, files)
+    behind, wanted = outdated(project, settings, files), build_fingerprints(project, settings, files)
     if "build" not in behind and not in_full:
         if behind:
             with database.connect(project.database, write=True) as con, database.transaction(con):
@@ -148,7 +112,10 @@ def refresh(
                     write_config(con, config_rows(settings, own_project.own_rules(project)))
                     write_source_order(con, settings, files)
                     ensure_results(con, result_tables)
-                last, present = rebuilding.last_inputs(con), rebuilding.present_inputs(con, _code(project, settings))
+                last, present = (
+                    rebuilding.last_inputs(con),
+                    rebuilding.present_inputs(con, build_code(project, settings)),
+                )
                 in_full = in_full or "build" not in database.read_state(con)  # as after dbt was run by hand
                 if on_spark:
                     spark.hand_over(con, on_spark, settings.spark)

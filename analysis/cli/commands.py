@@ -117,7 +117,7 @@ def refresh(project: Project, arguments: Namespace) -> None:
 
 
 def fit(project: Project, arguments: Namespace) -> int:
-    from warehouse.refresh import outdated
+    from warehouse.outdating import outdated
     from warehouse.sources.inventory import source_files
 
     plan = _plan(project)
@@ -175,7 +175,7 @@ def demo(project: Project, arguments: Namespace) -> int:
 
 def status(project: Project, arguments: Namespace) -> None:
     from analysis.pipeline.staleness import present_statuses
-    from warehouse.refresh import outdated
+    from warehouse.outdating import outdated
     from warehouse.sources.inventory import source_files
     from warehouse.status import show_sources, show_summary
 

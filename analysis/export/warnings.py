@@ -8,8 +8,8 @@ from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit
 from warehouse.database import connect
 from warehouse.errors import CpueError
+from warehouse.outdating import outdated
 from warehouse.project import Project
-from warehouse.refresh import outdated
 from warehouse.results import standings
 from warehouse.sources.inventory import source_files
 
