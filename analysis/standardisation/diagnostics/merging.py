@@ -11,6 +11,7 @@ from analysis.standardisation.terms import Term, parse_term
 
 ALIKE = np.log(1.1)  # with enough records any two areas differ, and a gap this small is not worth a coefficient
 MOST_AREAS = 300
+WIDEST_FOR_ONE_STEP = 0.5  # between two areas of a group, on the scale of the link
 AREAS = (parse_term("stat_area"), parse_term("subarea"))
 
 
@@ -55,16 +56,24 @@ def area_groups(part: Part, term: Term, centres: pd.DataFrame) -> pd.DataFrame:
 def change_if_merged(part: Part, term: Term, group: Mapping[str, int]) -> np.ndarray | None:
     """In the log index, from one Newton step that makes each group's effects equal. Unlisted areas are one more group.
 
-    For a lognormal model that is exact. None if aliasing or separation leaves any difference between areas unknown.
+    For a lognormal model that is exact, with any smoothness held. None if one step cannot be trusted.
     """
     estimate, columns = part.estimate, part.estimate.columns
-    using = [block for block in columns.blocks if any(factor in term.factors for factor in block.term.factors)]
-    is_full_rank = columns.rank == sum(block.size - bool(block.levels) for block in columns.blocks)
+    every = [*columns.blocks, *(effect.block for effect in estimate.random)]
+    using = [block for block in every if any(factor in term.factors for factor in block.term.factors)]
+    if not using:
+        return np.zeros(len(part.years))
+    # Each category loses its reference level. Any other loss may leave a difference between two areas unknown.
+    lost = [block.size - len(kept) for block, kept in zip(columns.blocks, columns.kept, strict=True)]
+    is_identified = lost == [int(bool(block.levels)) for block in columns.blocks]
     is_plain = [block.term for block in using] == [term] and not estimate.random
-    if not (is_plain and is_full_rank) or part.separated is not None or part.is_certain.any():
+    if not (is_plain and is_identified) or part.separated is not None or part.is_certain.any():
         return None
     rows, groups = columns.selector(using[0]), [group.get(label, -1) for label in using[0].labels]
     leaders = np.array([groups.index(own) for own in groups])
     gaps = (rows - rows[leaders])[leaders != np.arange(len(groups))]
+    # The groups are those of the last part, so in a binomial part their areas may be far apart.
+    if not part.family.is_logged and np.abs(gaps @ estimate.coefficients).max(initial=0) > WIDEST_FOR_ONE_STEP:
+        return None
     answers = estimate.covariance_times(gaps.T)
     return -part.gradient @ answers @ np.linalg.lstsq(gaps @ answers, gaps @ estimate.coefficients, rcond=None)[0]

@@ -13,8 +13,10 @@ from analysis.report.names import without_ids
 from analysis.standardisation.advice import advised_cv
 from analysis.standardisation.diagnostics import stress
 from analysis.standardisation.diagnostics.deletion import without_each_vessel
+from analysis.standardisation.diagnostics.merging import change_if_merged
 from analysis.standardisation.diagnostics.variants import Change, Variant
 from analysis.standardisation.indices.canonical import Index
+from analysis.standardisation.terms import parse_term
 from benchmarks.coverage import BASE, Flaws, clean_fit, covered, fleet
 from warehouse.errors import EstimationError
 
@@ -356,18 +358,43 @@ def test_a_vessel_seen_only_in_a_year_with_no_zeros_is_left_out_of_the_mean_chan
     np.testing.assert_allclose(visited, alone, rtol=1e-4)
 
 
-@pytest.mark.parametrize(("family", "within"), [("lognormal", 1e-9), ("delta-gamma", 2e-3), ("tweedie", 2e-3)])
-def test_merging_areas_by_one_step_on_many_records_gives_the_refitted_index(monkeypatch, family, within):
-    monkeypatch.setattr(stress, "MOST_RECORDS", 0)
-    monkeypatch.setattr(stress, "Refits", None)  # so that none can be made
-    monkeypatch.setattr(stress.Stress, "variants", lambda self: list(self._merged_areas()))
+def drifting_fleet(chances):
+    """Its areas are alike in pairs, and it moves among them, so that merging them changes the index."""
     rng, size = np.random.default_rng(4), 8_000
     year = rng.integers(0, 4, size)
-    area = np.minimum(rng.binomial(3, 0.2 + 0.2 * year), 3)  # the fleet drifts, so that merging moves the index
-    catch = rng.gamma(8, np.exp(np.array([0, 0.07, 1, 1.07])[area])) * (rng.random(size) < 0.9)
+    area = rng.binomial(3, 0.2 + 0.2 * year)
+    catch = rng.gamma(8, np.exp(np.array([0, 0.07, 1, 1.07])[area])) * (rng.random(size) < np.array(chances)[area])
     table = pd.DataFrame({"fishing_year": 2000 + year, "stat_area": area, "catch_kg": catch})
-    table = table.assign(start_latitude=-44.0, start_longitude=170.0 + area)
-    fit = standardise(table, family=family, terms=["stat_area"])
-    merged = standardise(table.assign(stat_area=area // 2), family=family, terms=["stat_area"], diagnostics=False)
-    assert np.abs(merged.index.value / fit.index.value - 1).max() > 0.005
+    return table.assign(start_latitude=-44.0, start_longitude=170.0 + area)
+
+
+@pytest.fixture
+def only_merging(monkeypatch):
+    """As if the records were many."""
+    monkeypatch.setattr(stress, "MOST_RECORDS", 0)
+    monkeypatch.setattr(stress.Stress, "variants", lambda self: list(self._merged_areas()))
+
+
+def assert_merged_as_if_refitted(table, within, **options):
+    fit = standardise(table, **options)
+    merged = standardise(table.assign(stat_area=table.stat_area // 2), **options, diagnostics=False)
+    assert np.abs(merged.index.value / fit.index.value - 1).max() > 0.002
     np.testing.assert_allclose(variant(fit, "merged stat_area"), merged.index.value, rtol=within)
+
+
+@pytest.mark.parametrize(("family", "within"), [("lognormal", 1e-9), ("delta-gamma", 2e-3), ("tweedie", 2e-3)])
+def test_merging_areas_by_one_step_gives_the_refitted_index(only_merging, monkeypatch, family, within):
+    monkeypatch.setattr(stress, "Refits", None)  # so that none can be made
+    assert_merged_as_if_refitted(drifting_fleet([0.9] * 4), within, family=family, terms=["stat_area"])
+
+
+def test_areas_whose_chances_of_a_catch_differ_much_are_merged_by_a_refit(only_merging):
+    assert_merged_as_if_refitted(drifting_fleet([0.98, 0.1, 0.7, 0.7]), 1e-6, family="delta-gamma", terms=["stat_area"])
+
+
+def test_an_area_that_is_aliased_with_a_vessel_is_not_merged_by_one_step():
+    table = drifting_fleet([1] * 4)
+    table = table.assign(vessel_id=np.where(table.stat_area == 0, 9, table.index % 3), month=1 + table.index % 2)
+    terms = ["stat_area", "vessel_id", "month:depth_m"]
+    (part,) = standardise(table.assign(depth_m=table.index % 97), terms=terms, diagnostics=False)._parts.values()
+    assert change_if_merged(part, parse_term("stat_area"), {"0": 0, "1": 0, "2": 1, "3": 1}) is None
