@@ -29,6 +29,7 @@ FAINT_PENALTY = 1e-9  # on every coefficient, so that one which the data would s
 MOST_STEPS, MOST_PROPOSALS = 150, 60
 LOOSELY = 0.05  # the tolerance of a first mode, whose penalties and parameters will seldom be kept
 LARGE_PENALTY = 6.5  # its log. One that is still rising from here is often on its way to infinity
+SHORT_MOVE = 0.1  # of the family's parameters
 SETTLED = 0.01  # a move of the family's parameters that is too small to sway the penalties
 # An old information serves while each step is short, and under this share of the one before.
 SHORT_STEP, QUICK_FALL = 1.0, 0.25
@@ -269,6 +270,10 @@ class Laplace:
             log_penalties, parameters, gain = self._proposal(mode, is_rough)
             tries = 1 if mode.is_loose or is_rough else 6
             if gain >= enough and (better := self._better(mode, log_penalties, parameters, tolerance, tries)):
+                moved = np.abs(better.parameters - mode.parameters).max(initial=0)
+                # With no penalties there is nothing that a short move of the parameters could have put out.
+                if is_rough and not self.layout.penalties and moved < SHORT_MOVE:
+                    return better
                 mode = better
             elif mode.is_loose:
                 mode = self.mode(mode.coefficients, mode.log_penalties, mode.parameters, tolerance)

@@ -128,9 +128,9 @@ class _Iterated:
         return mode
 
     def solve(self, layout: Coefficients, is_final: bool) -> Solution:
-        if self._null is None:
-            self._null = self._mode(Coefficients.of(self._plain.columns(()), layout.random), is_final=False)
-        mode = self._mode(layout, is_final)
+        null = Coefficients.of(self._plain.columns(()), layout.random)
+        self._null = self._null or self._mode(null, is_final=False)
+        mode = self._null if layout.blocks == null.blocks and not is_final else self._mode(layout, is_final)
         family, dispersion = self._likelihood.family(mode.parameters)
         # A deviance depends on the family's shape, so the null model's is taken at this model's.
         deviance = partial(family.deviance, self._plain.y)
