@@ -75,7 +75,8 @@ def _intermittent(evidence: Evidence) -> float:
 
 def _drift(dimensions: tuple[str, ...], evidence: Evidence) -> float:
     """The total variation distance between the records of the first third of the years and those of the last."""
-    cells = evidence.of_fishery("catch_by_year").query("core_records > 0").dropna(subset="level")
+    cells = evidence.of_fishery("catch_by_year")
+    cells = cells[(cells.core_records > 0) & cells.level.notna()]
     for dimension in dimensions:
         counts = cells[cells.dimension == dimension].pivot(index="fishing_year", columns="level", values="core_records")
         if len(counts) > 1:

@@ -110,7 +110,7 @@ class Stress:
     def _vessels(self, by_records: Change | None) -> Iterator[Variant]:
         known = self.by_vessel.drop(UNKNOWN_VESSEL, errors="ignore")
         if len(known):
-            vessel = max(known.index, key=lambda name: round(Change.by(self.index, known.loc[name].to_numpy()).size, 6))
+            vessel = known.index[np.argmax([round(Change.by(self.index, row).size, 6) for row in known.to_numpy()])]
             vessels = self.sample.records.category("vessel_id")
             gone = np.append(vessels.labels.astype(str) == vessel, False)[vessels.codes]
             change = self._without(known.loc[vessel].to_numpy(), gone)

@@ -268,7 +268,7 @@ class Laplace:
         """When a short cut brings no gain, it is given up: first a loose mode, and then rough proposals."""
         for _ in range(MOST_PROPOSALS):
             log_penalties, parameters, gain = self._proposal(mode, is_rough)
-            tries = 1 if mode.is_loose or is_rough else 6
+            tries = 1 if is_rough else 6
             if gain >= enough and (better := self._better(mode, log_penalties, parameters, tolerance, tries)):
                 moved = np.abs(better.parameters - mode.parameters).max(initial=0)
                 # With no penalties there is nothing that a short move of the parameters could have put out.
@@ -297,10 +297,10 @@ class Laplace:
     def fit(self, start: np.ndarray, log_penalties: np.ndarray, parameters: np.ndarray, is_final: bool) -> Mode:
         """A fit that is only to be compared with others stops sooner."""
         enough, tolerance = (1e-5, 1e-5) if is_final else (0.05, 1e-3)
-        is_large = len(self.design) > 100 * self.layout.rank
+        is_rough = not is_final and len(self.design) > 100 * self.layout.rank
         try:
-            mode = self.mode(start, log_penalties, parameters, LOOSELY if is_large else tolerance, is_loose=is_large)
-            return self._search(mode, enough, tolerance, is_rough=is_large and not is_final)
+            mode = self.mode(start, log_penalties, parameters, LOOSELY if is_rough else tolerance, is_loose=is_rough)
+            return self._search(mode, enough, tolerance, is_rough)
         except LinAlgError:
             raise self._failure() from None
 

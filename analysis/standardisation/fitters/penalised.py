@@ -32,6 +32,7 @@ Start = tuple[
 ]  # coefficients, log penalties, the family's parameters
 
 FIRST_LOG_PENALTY = 2.0  # an s.d. of 0.37 on the scale of the link
+MOST_TO_EXTEND, MOST_TO_REFINE = 8.0, 13.0  # log penalties to start from: with a new term, and with the same terms
 NO_FREEDOM = 1e-3  # a random term with fewer effective degrees of freedom has a variance of zero
 
 
@@ -118,7 +119,8 @@ class _Iterated:
             mode = laplace.fit_at(start, np.array(known), self.held.parameters)
         else:
             # A variance that was zero may not be with another term in, and from zero there is no slope to follow.
-            first = [min(log_penalties.get(block, FIRST_LOG_PENALTY), 8.0) for block in layout.penalties]
+            most = MOST_TO_REFINE if fixed in self._starts else MOST_TO_EXTEND
+            first = [min(log_penalties.get(block, FIRST_LOG_PENALTY), most) for block in layout.penalties]
             mode = laplace.fit(start, np.array(first), parameters, is_final)
         self._starts[fixed] = (
             dict(zip(layout.blocks, layout.spread(mode.coefficients), strict=True)),
