@@ -110,7 +110,8 @@ class Stress:
     def _vessels(self, by_records: Change | None) -> Iterator[Variant]:
         known = self.by_vessel.drop(UNKNOWN_VESSEL, errors="ignore")
         if len(known):
-            vessel = known.index[np.argmax([round(Change.by(self.index, row).size, 6) for row in known.to_numpy()])]
+            sizes = [round(Change.by(self.index, row).size, 6) for row in known.to_numpy()]
+            vessel = known.index[sizes.index(max(sizes))]
             vessels = self.sample.records.category("vessel_id")
             gone = np.append(vessels.labels.astype(str) == vessel, False)[vessels.codes]
             change = self._without(known.loc[vessel].to_numpy(), gone)
