@@ -13,6 +13,8 @@ from warehouse.errors import WarehouseError
 from warehouse.schema import declare, ensure_table, existing_columns, literal
 
 FORMAT_VERSION = 1
+# DuckDB's own layout, which a file keeps for life. This one stores text more quickly and tightly than its default.
+DUCKDB_STORAGE = "v1.3.0"
 
 # MIGRATIONS[n] takes a warehouse from format n to n + 1. New tables and columns need none: `ensure_table` adds them.
 MIGRATIONS: dict[int, Callable[[DuckDBPyConnection], None]] = {}
@@ -176,6 +178,7 @@ def settle(path: Path) -> None:
 
 
 def create(path: Path) -> None:
+    duckdb.connect(path, config={"storage_compatibility_version": DUCKDB_STORAGE}).close()
     with _open(path, read_only=False) as con:
         ensure_table(con, STATE)
         write_state(con, format_version=str(FORMAT_VERSION))

@@ -71,7 +71,7 @@ def _check_files_do_not_reuse_ids(con: DuckDBPyConnection) -> None:
     reused = con.execute(
         """
         with repeated as (
-            select hash(event_id) as likeness from raw.effort group by 1 having min(file_id) < max(file_id)
+            select hash(event_id) as likeness from raw.effort qualify likeness = lag(likeness) over (order by likeness)
         ),
         events as (
             select file_id, source_file, event_id, version_seqno, min(source_line) as line, min(vessel_id) as vessel_id,

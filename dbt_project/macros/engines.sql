@@ -59,6 +59,21 @@
     regexp_replace({{ text }}, ' +', ' ')
 {%- endmacro %}
 
+{#
+A query for the values of `likeness`, a hash, that are in more than one row of a CTE. It may list a value several times.
+DuckDB sorts millions of numbers in half the time that it takes to group them. Spark would sort them on one core.
+#}
+{% macro repeated_hashes(cte) %}{{ return(adapter.dispatch('repeated_hashes')(cte)) }}{% endmacro %}
+{% macro default__repeated_hashes(cte) -%}
+    select likeness from {{ cte }}
+    qualify likeness = lag(likeness) over (order by likeness)
+{%- endmacro %}
+{% macro spark__repeated_hashes(cte) -%}
+    select likeness from {{ cte }}
+    group by likeness
+    having count(*) > 1
+{%- endmacro %}
+
 {# After `alias.*`: the columns to leave out. #}
 {% macro but_for(columns) -%}
     {{ 'except' if target.type == 'spark' else 'exclude' }} (

@@ -64,14 +64,11 @@ cannot differ from what was done.
 
 {# Whether a record is known to be no more than one tow, set or day. Any other may be a trip's or a month's total. #}
 {% macro is_single(record) -%}
-    coalesce(
-        {{ is_tow_form(record) }}
-        or {{ record }}.form_type in ('CELR', 'LCER', 'LTCER', 'NCELR')
-        or {{ record }}.effort_count = 1
-        or (
-            {{ has_clock_time(record ~ '.start_time') }} and {{ has_clock_time(record ~ '.end_time') }}
-            and {{ hours_between(record ~ '.start_time', record ~ '.end_time') }} <= 24
-        ),
-        false
-    )
+    case
+        when {{ is_tow_form(record) }} then true
+        when {{ record }}.form_type in ('CELR', 'LCER', 'LTCER', 'NCELR') or {{ record }}.effort_count = 1 then true
+        when {{ has_clock_time(record ~ '.start_time') }} and {{ has_clock_time(record ~ '.end_time') }}
+            then {{ hours_between(record ~ '.start_time', record ~ '.end_time') }} <= 24
+        else false
+    end
 {%- endmacro %}

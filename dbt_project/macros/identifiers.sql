@@ -12,5 +12,5 @@
 
 {# The file_id that the loader packed into the top 20 bits of a record_id. #}
 {% macro file_of(record) -%}
-    cast(floor({{ record }}.record_id / 17592186044416) as int)
+    cast({{ record }}.record_id >> 44 as int)
 {%- endmacro %}

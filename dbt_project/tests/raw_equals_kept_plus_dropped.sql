@@ -6,14 +6,16 @@ with audit as (
 differences as (
     {% for table, weight in [('effort', '0'), ('catch', 'catch_kg'), ('landing', 'green_weight_kg')] %}
         {% for side, relation in [('raw', source('raw', table)), ('kept', ref('groomed_' ~ table))] %}
+            {% set is_by_year = side == 'kept' and table != 'catch' %}
             select
                 '{{ table }}' as source_table,
                 '{{ side }}' as side,
-                {{ 'fishing_year' if side == 'kept' and table != 'catch' else 'null' }} as fishing_year,
-                1 as records,
-                greatest({{ weight }}, 0) as weight_kg,
-                greatest({{ 'catch_count' if table == 'catch' else '0' }}, 0) as catch_count
+                {{ 'fishing_year' if is_by_year else 'null' }} as fishing_year,
+                count(*) as records,
+                sum(greatest({{ weight }}, 0)) as weight_kg,
+                sum(greatest({{ 'catch_count' if table == 'catch' else '0' }}, 0)) as catch_count
             from {{ relation }}
+            {% if is_by_year %}group by fishing_year{% endif %}
             union all
         {% endfor %}
     {% endfor %}

@@ -5,7 +5,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from warehouse.doubts import FILE_WARNING
-from warehouse.inserting import ROW_GROUP, insert_arrow
+from warehouse.inserting import insert_arrow
 from warehouse.schema import Table
 from warehouse.sources.files import SourceFile
 from warehouse.sources.rejects import REJECTED
@@ -57,7 +57,4 @@ class RawRows:
         size = sum(rows.nbytes for waiting in self._waiting.values() for rows in waiting)
         while self._waiting and (size > INSERT_BYTES or not only_if_many):
             table, waiting = self._waiting.popitem()
-            rows = pa.concat_tables(waiting)
-            groups = [rows.slice(start, ROW_GROUP).combine_chunks() for start in range(0, len(rows), ROW_GROUP)]
-            if groups:
-                insert_arrow(self._con, table, pa.concat_tables(groups))
+            insert_arrow(self._con, table, pa.concat_tables(waiting))

@@ -8,6 +8,12 @@ days as (
     select * from {{ ref('int_fishery_day') }}
 ),
 
+-- Each is used once. A CTE that is used twice makes DuckDB read every column of the events, wanted or not.
+by_event as (
+    select * from {{ source('config', 'fishery') }}
+    where resolution = 'event'
+),
+
 fisheries as (
     select * from {{ source('config', 'fishery') }}
 ),
@@ -26,12 +32,11 @@ records as (
         {{ covariates('events', ['effort', 'vessel']) }} events.{{ groomed_columns() | join(', events.') }},
         cast(1 as bigint) as events,
         events.catch_kg,
-        cast(case when fisheries.measure = 'weight' then 0 end as double) as catch_below_top_kg,
+        cast(case when by_event.measure = 'weight' then 0 end as double) as catch_below_top_kg,
         events.catch_count,
-        cast(case when fisheries.measure = 'number' then 0 end as double) as catch_below_top_count
+        cast(case when by_event.measure = 'number' then 0 end as double) as catch_below_top_count
     from events
-    inner join fisheries on events.fishery = fisheries.fishery
-    where fisheries.resolution = 'event'
+    inner join by_event on events.fishery = by_event.fishery
     union all
     select
         days.fishery,

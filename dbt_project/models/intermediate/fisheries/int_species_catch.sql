@@ -1,8 +1,10 @@
+{{ config(materialized=view_or_stage()) }}
+
 with fisheries as (
     select * from {{ source('config', 'fishery') }}
 ),
 
-catches as (
+catches as {{ read_afresh() }} (
     select * from {{ ref('groomed_catch') }}
     where species in (select fisheries.species from fisheries)
 ),

@@ -44,11 +44,13 @@ catches as (
     select * from wide_rows
 ),
 
+hashed as (
+    select hash(event_id, species) as likeness from catches
+),
+
 -- Comparing hashes first spares sorting every catch.
 alike as (
-    select hash(event_id, species) as likeness from catches
-    group by hash(event_id, species)
-    having count(*) > 1
+    {{ repeated_hashes('hashed') }}
 )
 
 select
@@ -56,4 +58,4 @@ select
     files.file_place
 from catches
 inner join files on {{ file_of('catches') }} = files.file_id
-inner join alike on hash(catches.event_id, catches.species) = alike.likeness
+where hash(catches.event_id, catches.species) in (select alike.likeness from alike)

@@ -1,3 +1,5 @@
+{{ config(meta={'joins_as_written': true}) }}
+
 -- Few events have more than one row, so the rules on identity need look only at these.
 with effort as {{ read_afresh() }} (
     select * from {{ ref('stg_effort') }}
@@ -7,8 +9,21 @@ files as (
     select * from {{ source('config', 'source_order') }}
 ),
 
+hashed as {{ read_afresh() }} (
+    select
+        event_id,
+        hash(event_id) as likeness
+    from effort
+),
+
+-- Comparing hashes first spares grouping every event.
+alike as (
+    {{ repeated_hashes('hashed') }}
+),
+
 repeated as (
-    select event_id from effort
+    select event_id from hashed
+    where likeness in (select alike.likeness from alike)
     group by event_id
     having count(*) > 1
 )

@@ -26,12 +26,17 @@ effort as {{ read_afresh() }} (
 ),
 
 kinds as (
-    select distinct
+    select
+        {% for column in ranged_columns() %}
+            min({{ column }}) as least_{{ column }},
+            max({{ column }}) as most_{{ column }},
+        {% endfor %}
         form_type,
         method,
         gear,
         is_single
     from effort
+    group by form_type, method, gear, is_single
 ),
 
 -- For each kind of record, the first range of each column that matches it.
@@ -55,6 +60,27 @@ limits as (
     group by kinds.form_type, kinds.method, kinds.is_single
 ),
 
+-- The extremes show which forms and methods have a fault. No other record is looked at again.
+doubtful as (
+    select distinct
+        kinds.form_type,
+        kinds.method
+    from kinds
+    inner join limits
+        on kinds.form_type = limits.form_type and kinds.method = limits.method and kinds.is_single = limits.is_single
+    where
+        false
+        {% for column in ranged_columns() %}
+            or kinds.least_{{ column }} < limits.{{ column }}_lowest
+            or kinds.most_{{ column }} > limits.{{ column }}_highest
+        {% endfor %}
+),
+
+doubtful_limits as (
+    select limits.* from limits
+    inner join doubtful on limits.form_type = doubtful.form_type and limits.method = doubtful.method
+),
+
 judged as {{ read_afresh() }} (
     select
         {% for column in ranged_columns() %}
@@ -64,7 +90,7 @@ judged as {{ read_afresh() }} (
         {% endfor %}
         effort.*
     from effort
-    inner join limits
+    inner join doubtful_limits as limits
         on effort.form_type = limits.form_type and effort.method = limits.method and effort.is_single = limits.is_single
 ),
 

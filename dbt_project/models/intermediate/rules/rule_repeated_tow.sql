@@ -3,7 +3,7 @@ with rule as (
     where rule = 'repeated_tow' and is_enabled
 ),
 
-effort as (
+effort as {{ read_afresh() }} (
     select * from {{ ref('int_effort_distinct') }}
 ),
 
@@ -22,9 +22,7 @@ timed as {{ read_afresh() }} (
 
 -- Comparing hashes first spares sorting every event.
 alike as (
-    select likeness from timed
-    group by likeness
-    having count(*) > 1
+    {{ repeated_hashes('timed') }}
 ),
 
 copies as (

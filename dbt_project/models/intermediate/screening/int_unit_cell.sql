@@ -3,7 +3,7 @@ with rule as (
     where rule = 'unit_change' and is_enabled
 ),
 
-events as (
+events as {{ read_afresh() }} (
     select * from {{ ref('int_effort_corrected') }}
 ),
 
@@ -11,7 +11,7 @@ catches as (
     select * from {{ ref('stg_catch') }}
 ),
 
-effort as (
+effort as {{ read_afresh() }} (
     select
         {% for column in screened_measures() %}
             events.{{ column }},

@@ -1,4 +1,4 @@
-with records as (
+with records as {{ read_afresh() }} (
     select * from {{ ref('fishery_effort') }}
 ),
 
@@ -6,7 +6,7 @@ fisheries as (
     select * from {{ source('config', 'fishery') }}
 ),
 
-placed as (
+placed as {{ read_afresh() }} (
     select
         fishery,
         vessel_id,
@@ -44,17 +44,31 @@ in_cells as (
     inner join sizes on placed.fishery = sizes.fishery
 ),
 
+by_vessel as (
+    select
+        fishery,
+        cell_y,
+        cell_x,
+        cell_deg,
+        vessel_id,
+        count(*) as records,
+        sum(catch_kg) as catch_kg,
+        sum(catch_count) as catch_count
+    from in_cells
+    group by fishery, cell_y, cell_x, cell_deg, vessel_id
+),
+
 cells as (
     select
         fishery,
         cell_y,
         cell_x,
         cell_deg,
-        count(*) as records,
-        count(distinct vessel_id) as vessels,
+        cast(sum(records) as bigint) as records,
+        count(vessel_id) as vessels,
         coalesce(sum(catch_kg), 0) as catch_kg,
         coalesce(sum(catch_count), 0) as catch_count
-    from in_cells
+    from by_vessel
     group by fishery, cell_y, cell_x, cell_deg
 )
 

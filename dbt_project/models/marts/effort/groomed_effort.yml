@@ -2,7 +2,7 @@ models:
   - name: groomed_effort
     description: One row per kept fishing event, with its derived variables and any covariates.
     data_tests:
-      - grain:
+      - grain_of_records:
           name: groomed_effort_grain
           description: >
             An event_id is on several rows, so its catch would count several times. Correct the files (raw.effort

@@ -2,7 +2,7 @@ models:
   - name: fishery_effort
     description: One row per fishery and record, zero catches included. This is what models are fitted to.
     data_tests:
-      - grain:
+      - grain_of_records:
           name: fishery_effort_grain
           arguments: {columns: [fishery, event_id]}
     columns:
