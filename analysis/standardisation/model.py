@@ -42,7 +42,7 @@ from analysis.standardisation.records.reading import (
 from analysis.standardisation.records.surroundings import read_surroundings
 from analysis.standardisation.settings import ALTERED, Model
 from analysis.standardisation.summing import Summed, sum_over_space
-from analysis.standardisation.threads import one_thread
+from analysis.standardisation.threads import one_thread, side_by_side
 from warehouse.errors import EstimationError
 from warehouse.schema import Table
 
@@ -63,10 +63,10 @@ def _fit_parts(table: Any, model: Model, in_engine: bool) -> tuple[Sample, list[
 
 
 def _fit_records(records: Records, model: Model) -> list[Part]:
-    return [
-        fit_part(name, Design(positive_catches(records, model) if name == "positive" else records), model)
-        for name in model.parts
-    ]
+    def fit(name: str) -> Part:
+        return fit_part(name, Design(positive_catches(records, model) if name == "positive" else records), model)
+
+    return side_by_side(fit, list(model.parts), len(records))
 
 
 def _altered_effort(table: Any, model: Model, sample: Sample, parts: Sequence[Part], in_engine: bool) -> list[str]:
@@ -91,18 +91,20 @@ def _by_part(
 ) -> dict[Table, pd.DataFrame]:
     """Without `levels` there are no diagnostics."""
     parts = summed.parts if summed else plain
-    indices = [own.index for own in (summed.summation.by_part if summed else plain)]
-    pieces: dict[Table, list[tuple[str, pd.DataFrame]]] = {}
-    for before, part, index in zip(plain, parts, indices, strict=True):
-        for result, frame in (
+    squares = summed.squares if summed else None
+
+    def of_part(place: int) -> list[tuple[Table, pd.DataFrame]]:
+        before, part = plain[place], parts[place]
+        index = (summed.summation.by_part[place] if summed else before).index
+        return [
             *part_tables(before, part, index, model),
             (tables.CHECK, check_part(before, is_narrowed, has_fields=part is not before)),
-            *(
-                part_diagnostics(before, part, model, sample, levels, summed.squares if summed else None)
-                if levels
-                else ()
-            ),
-        ):
+            *(part_diagnostics(before, part, model, sample, levels, squares) if levels else ()),
+        ]
+
+    pieces: dict[Table, list[tuple[str, pd.DataFrame]]] = {}
+    for part, found in zip(parts, side_by_side(of_part, range(len(parts)), len(sample.records)), strict=True):
+        for result, frame in found:
             if len(frame):
                 pieces.setdefault(result, []).append((part.name, frame))
     frames = {result: stacked(pieces.pop(result)) for result in list(pieces)}

@@ -77,6 +77,10 @@ class Layout:
         """The dense design matrix of a few records."""
         return np.hstack([chunk.matrix(block)[:, kept] for block, kept in zip(self.blocks, self.kept, strict=True)])
 
+    def predictor(self, design: Design, coefficients: np.ndarray) -> np.ndarray:
+        """X times a value for each kept column."""
+        return design.predictor(dict(zip(self.blocks, self.spread(coefficients), strict=True)))
+
     def transposed(self, design: Design, vector: np.ndarray) -> np.ndarray:
         """Xᵀ times a value for each record."""
         sums = design.sums([(block, self.blocks[0]) for block in self.blocks], vector)

@@ -36,8 +36,8 @@ def groups_of(design: Design, blocks: Sequence[Block], response: np.ndarray) -> 
             places, count = _renumbered(places, count)
         if count * size > 2 * len(design):
             return None
-        for rows, chunk in design.chunks():
-            places[rows] = places[rows] * size + chunk.combination((levels,))
+        places *= size
+        places += levels.codes(design.records)
         count *= size
     counts, member = np.bincount(places, minlength=count), np.empty(count, np.intp)
     used = np.flatnonzero(counts)

@@ -1,6 +1,7 @@
 """A design matrix that is never built: the blocks of any model on one set of records, and their cross-products."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from itertools import product
@@ -18,7 +19,7 @@ from warehouse.errors import EstimationError
 
 JOINED_CELLS = 50_000  # a table of sums this small stays in the processor's cache
 MOST_COEFFICIENTS = 5_000
-MOST_KEPT_RECORDS = 1_500_000
+MOST_KEPT_RECORDS, MOST_KEPT_VALUES = 1_500_000, 80_000_000
 
 
 class TooLargeError(EstimationError):
@@ -58,7 +59,7 @@ class Design:
 
     def __init__(self, records: Records) -> None:
         self.records = records
-        self._curves: dict[int, dict[Curve, np.ndarray]] = {}
+        self._curves: dict[int, dict[Curve, np.ndarray]] | None = {} if len(records) <= MOST_KEPT_RECORDS else None
         self._encoded: dict[tuple[Factor, bool], Levels | Curve] = {}
         self._blocks: dict[tuple[Term, tuple[bool, ...]], Block] = {}
 
@@ -71,9 +72,20 @@ class Design:
     def chunks(self) -> Iterator[tuple[slice, Chunk]]:
         """Each curve's columns are worked out only once, if there is room to keep them."""
         self.require_records()
-        has_room = len(self) <= MOST_KEPT_RECORDS
         for rows, records in self.records.chunks():
-            yield rows, Chunk(records, self._curves.setdefault(rows.start, {}) if has_room else None)
+            yield rows, Chunk(records, None if self._curves is None else self._curves.setdefault(rows.start, {}))
+
+    @contextmanager
+    def keeping_curves(self, blocks: Sequence[Block]) -> Iterator[None]:
+        """For many passes with one model. There may be room for its curves, if only for that long."""
+        width = sum(curve.width for curve in {curve for block in blocks for curve in block.curves})
+        usual = self._curves
+        if usual is None and width * len(self) <= MOST_KEPT_VALUES:
+            self._curves = {}
+        try:
+            yield
+        finally:
+            self._curves = usual
 
     def blocks(self, terms: Sequence[Term]) -> list[Block]:
         """The intercept's block and one for each term."""

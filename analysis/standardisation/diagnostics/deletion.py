@@ -18,9 +18,11 @@ from analysis.standardisation.fitters.information import Covariance, DenseCovari
 from analysis.standardisation.indices.canonical import Z_95, Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import CHUNK, Category, Records
+from analysis.standardisation.threads import side_by_side
 
 FEWEST_VESSELS = 3
 MOST_TOUCHED = 3000  # beyond this many coefficients, the information that is lost is ignored
+MOST_HELD_PIECES = 8  # the rows are read twice, and those of more pieces than this are built twice
 LEAST_INFORMATION = 1e-6
 UNKNOWN_VESSEL = ""
 
@@ -71,7 +73,11 @@ class Deletions:
     def change(self, places: np.ndarray) -> np.ndarray:
         """In the log index, without the part's records at these places. It is 0 for a year that has no others."""
         pieces = np.array_split(places, 1 + len(places) // CHUNK)
-        return self._change(places, lambda: ((piece, self._rows(piece)) for piece in pieces))
+
+        def built() -> Iterator[tuple[np.ndarray, Rows]]:
+            return ((piece, self._rows(piece)) for piece in pieces)
+
+        return self._change(places, list(built()).copy if len(pieces) <= MOST_HELD_PIECES else built)
 
     def changes(self, groups: Sequence[np.ndarray]) -> Iterator[np.ndarray]:
         """Without each group in turn. The rows of small groups are built together, which is far quicker."""
@@ -87,18 +93,21 @@ class Deletions:
                 yield self._change(groups[i], own.copy)
 
 
+def _without_each_vessel(part: Part) -> pd.DataFrame:
+    vessels = part.design.records.category("vessel_id")
+    order = np.argsort(vessels.codes, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(vessels.codes[order])) + 1)
+    labels = np.append(vessels.labels.astype(str), UNKNOWN_VESSEL)[[vessels.codes[rows[0]] for rows in groups]]
+    return pd.DataFrame(list(Deletions(part).changes(groups)), labels, part.years)
+
+
 def without_each_vessel(parts: Sequence[Part]) -> pd.DataFrame:
     """The change in the log index: a row for each vessel and a column for each year. Unknown vessels are one row."""
-    changes = []
     for part in parts:
         vessels = part.design.records.columns.get("vessel_id")
         if not isinstance(vessels, Category) or len(vessels.labels) < 2:
             return pd.DataFrame(columns=part.years)
-        order, deletions = np.argsort(vessels.codes, kind="stable"), Deletions(part)
-        groups = np.split(order, np.flatnonzero(np.diff(vessels.codes[order])) + 1)
-        labels = np.append(vessels.labels.astype(str), UNKNOWN_VESSEL)[[vessels.codes[rows[0]] for rows in groups]]
-        changes.append(pd.DataFrame(list(deletions.changes(groups)), labels, part.years))
-    return pd.concat(changes).groupby(level=0).sum()
+    return pd.concat(side_by_side(_without_each_vessel, parts, len(parts[0].design))).groupby(level=0).sum()
 
 
 def vessel_cv(changes: pd.DataFrame, parts: Sequence[Part], of_years: Index, index: Index) -> np.ndarray:

@@ -70,8 +70,9 @@ def compare_distributions(positive: Records, per: str | None, terms: Terms) -> p
             shift = sd * root.unwhiten(point[:-1])
             residual = fitted.score - scattered @ shift - shift[rows.common] @ rows.basis
             total, slopes, in_shape = density(residual, point[-1] / np.sqrt(n) - np.log(sd))
-            pull = sd * root.whiten(rows.transposed(slopes))
-            return -total, np.append(pull, -in_shape / np.sqrt(n))
+            pull = slopes @ scattered
+            pull[rows.common] += rows.basis @ slopes
+            return -total, np.append(sd * root.whiten(pull), -in_shape / np.sqrt(n))
 
         with np.errstate(all="ignore"):
             best = minimize(objective, np.zeros(columns.rank + 1), jac=True, method="L-BFGS-B", tol=1e-11)

@@ -1,6 +1,6 @@
 """Generalised linear models without penalties: their fits, shape parameters, dispersions and residuals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import ndtri
@@ -69,17 +69,16 @@ class Glm:
         self._solved[terms] = fit.coefficients
         return fit
 
-    def separated(self, estimate: Estimate) -> np.ndarray | None:
+    def separated(self, estimate: Estimate, fitted: Callable[[], Fitted]) -> np.ndarray | None:
         """The far end of an ordinary curve is fitted all but exactly too, but there the predictor is well known."""
-        if not self.family.is_limit(self.y).any():
+        if not self.family.is_limit(self.y).any() or not (exact := self._records.is_exact(fitted().weight)).any():
             return None
-        fitted = self.fitted(estimate)
-        exact = self._records.is_exact(fitted.weight)
-        distance = np.abs(fitted.predictor[exact] - np.median(fitted.predictor))
+        predictor = fitted().predictor
+        distance = np.abs(predictor[exact] - np.median(predictor))
         errors = [
             np.sqrt(estimate.joint.of_predictor(Chunk(piece))) for _, piece in self.design.records[exact].chunks()
         ]
-        exact[exact] = np.concatenate([np.zeros(0), *errors]) > distance / 2
+        exact[exact] = np.concatenate(errors) > distance / 2
         return exact if exact.any() else None
 
     def tune(self, terms: Terms) -> bool:
@@ -126,7 +125,7 @@ class Glm:
         columns, fit = self.columns(terms), self._fit(terms, TO_REPORT)
 
         def covariance() -> tuple[Root, float]:
-            expected = self.family.derivatives(self.y, fit.mean)[1]
+            expected = self._records.derivatives(fit.mean)[1]
             return information_root(columns, self.design, expected), self._dispersion(fit.mean, columns.rank)
 
         return Estimate(columns, fit.coefficients, covariance, details=self.family.details)
@@ -134,7 +133,7 @@ class Glm:
     def fitted(self, estimate: Estimate) -> Fitted:
         predictor = self.offset + self.design.predictor(estimate.by_block()) + estimate.of_fields
         fit = self._records.at(estimate.coefficients, predictor)
-        score, expected, observed = self.family.derivatives(self.y, fit.mean)
+        score, expected, observed = self._records.derivatives(fit.mean)
         curvature = observed if estimate.tuning else expected
         return Fitted(self.y, fit.predictor, fit.mean, score, expected, curvature, self.offset)
 

@@ -160,9 +160,6 @@ class Laplace:
     likelihood: Likelihood
     offset: np.ndarray
 
-    def _predictor(self, coefficients: np.ndarray) -> np.ndarray:
-        return self.design.predictor(dict(zip(self.layout.blocks, self.layout.spread(coefficients), strict=True)))
-
     def _at(self, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
         with np.errstate(all="ignore"):
             return self.likelihood.at(predictor, parameters)
@@ -184,7 +181,7 @@ class Laplace:
         The information is most of a step's cost. So an old one, even that of a mode `nearby`, is used while the steps
         shrink quickly. The mode that is returned has its own, unless it `is_loose`.
         """
-        coefficients, predictor = start, self.offset + self._predictor(start)
+        coefficients, predictor = start, self.offset + self.layout.predictor(self.design, start)
         penalty = np.exp(log_penalties) @ _weights(self.layout) + FAINT_PENALTY
         here, last = self._at(predictor, parameters), np.inf
         information, is_own = nearby or self._information(here), nearby is None
@@ -218,7 +215,7 @@ class Laplace:
     ) -> tuple[np.ndarray, np.ndarray, float]:
         """In the coefficients, in the linear predictors, and the largest of those."""
         step = covariance.times(pull)
-        shift = self._predictor(step)
+        shift = self.layout.predictor(self.design, step)
         # Records that are fitted all but exactly move with rounding error, and matter only to the determinant.
         is_live = here.information > 1e-6 * here.information.mean()
         return step, shift, float(np.max(np.abs(shift) * np.where(is_live, 1, min(100 * tolerance, 0.1))))
@@ -231,19 +228,18 @@ class Laplace:
         """
         if is_rough:
             freedom = self.layout.rank - mode.quadratic.penalty(mode.log_penalties) @ mode.covariance.variances
-            variances, drift = (
-                np.full(len(self.design), freedom / mode.derivatives.information.sum()),
-                0 * mode.coefficients,
-            )
+            variances = np.full(len(self.design), freedom / mode.derivatives.information.sum())
+            drift, of_records = 0 * mode.coefficients, np.zeros(len(self.design))
         else:
             variances = np.concatenate([mode.covariance.of_predictor(chunk) for _, chunk in self.design.chunks()])
             drift = mode.covariance.times(
                 self.layout.transposed(self.design, variances * mode.derivatives.information_slope)
             )
+            of_records = self.layout.predictor(self.design, drift)
         parameters, further = mode.parameters, 0.0
         if len(parameters):
             with np.errstate(all="ignore"):
-                criterion = self.likelihood.loss(mode.predictor, variances / 2, self._predictor(drift) / 2)
+                criterion = self.likelihood.loss(mode.predictor, variances / 2, of_records / 2)
                 parameters, further = lowest(criterion, parameters, np.array(self.likelihood.bounds))
         is_settled = not mode.is_loose and bool(np.all(np.abs(parameters - mode.parameters) < SETTLED))
         correction = -np.exp(mode.log_penalties) * (mode.quadratic.weights @ (drift * mode.coefficients)) / 2

@@ -1,6 +1,6 @@
 """Least squares on log catch rate, from cross-products alone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -65,7 +65,7 @@ class LeastSquares:
         ones = np.broadcast_to(1.0, self.n)
         return Fitted(observed, predictor, predictor, observed - predictor, ones, ones)
 
-    def separated(self, estimate: Estimate) -> None:
+    def separated(self, estimate: Estimate, fitted: Callable[[], Fitted]) -> None:
         return None
 
     def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:

@@ -219,7 +219,7 @@ class Mixed:
     def fitted(self, estimate: Estimate) -> Fitted:
         return self._plain.fitted(estimate)
 
-    def separated(self, estimate: Estimate) -> None:
+    def separated(self, estimate: Estimate, fitted: Callable[[], Fitted]) -> None:
         return None
 
     def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:

@@ -48,9 +48,6 @@ class Observations:
     offset: np.ndarray
     counts: np.ndarray | None = None  # where each stands for several binomial records, of which y is the share caught
 
-    def _predictor(self, columns: Factorisation, coefficients: np.ndarray) -> np.ndarray:
-        return self.design.predictor(dict(zip(columns.blocks, columns.spread(coefficients), strict=True)))
-
     def _deviance(self, rows: slice, mean: np.ndarray) -> float:
         y = self.y[rows]
         if self.counts is None:
@@ -65,6 +62,14 @@ class Observations:
                 deviance += self._deviance(rows, mean[rows])
         return Iterate(coefficients, predictor, mean, deviance)
 
+    def derivatives(self, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """As the family gives them."""
+        score, expected = np.empty(len(mean)), np.empty(len(mean))
+        observed = expected if self.family.is_chance else np.empty(len(mean))  # with a logit link they are the same
+        for rows in pieces(len(mean)):
+            score[rows], expected[rows], observed[rows] = self.family.derivatives(self.y[rows], mean[rows])
+        return score, expected, observed
+
     def is_exact(self, information: np.ndarray) -> np.ndarray:
         """Records that the fit reproduces all but exactly, as it does by sending a coefficient towards infinity."""
         usual = max(information.mean(), 0 if self.family.extra_parameters else 1e-3)
@@ -72,7 +77,7 @@ class Observations:
 
     def _newton_step(self, columns: Factorisation, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """And which records are not yet fitted all but exactly."""
-        score, expected, observed = self.family.derivatives(self.y, mean)
+        score, expected, observed = self.derivatives(mean)
         if self.counts is not None:
             score, observed = self.counts * score, self.counts * observed
         step = information_root(columns, self.design, observed).solve(columns.transposed(self.design, score))
@@ -80,12 +85,16 @@ class Observations:
 
     def fit(self, columns: Factorisation, start: np.ndarray, tolerance: float) -> Iterate | None:
         """None if it does not converge."""
-        now = self.at(start, self.offset + self._predictor(columns, start))
+        with self.design.keeping_curves(columns.blocks):
+            return self._iterate(columns, start, tolerance)
+
+    def _iterate(self, columns: Factorisation, start: np.ndarray, tolerance: float) -> Iterate | None:
+        now = self.at(start, self.offset + columns.predictor(self.design, start))
         for _ in range(MOST_ITERATIONS):
             step, live = self._newton_step(columns, now.mean)
             if not live.any():
                 raise ConvergenceError("The terms separate zero from positive catches completely. Use simpler terms.")
-            shift = self._predictor(columns, step)
+            shift = columns.predictor(self.design, step)
             largest = max(shift.max(), -shift.min()) if live.all() else np.abs(shift[live]).max()
             for size in LONGEST_STEP / max(largest, LONGEST_STEP) * 0.5 ** np.arange(50):
                 trial = self.at(now.coefficients + size * step, now.predictor + size * shift)

@@ -1,6 +1,6 @@
 """Random intercepts and smooths, in every family."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -226,5 +226,5 @@ class Penalised:
     def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:
         return self.plain.residuals(estimate, fitted, rng)
 
-    def separated(self, estimate: Estimate) -> np.ndarray | None:
-        return self.plain.separated(estimate)
+    def separated(self, estimate: Estimate, fitted: Callable[[], Fitted]) -> np.ndarray | None:
+        return self.plain.separated(estimate, fitted)

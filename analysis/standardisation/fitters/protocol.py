@@ -169,7 +169,7 @@ class Fitter(Protocol):
 
     def fitted(self, estimate: Estimate) -> Fitted: ...
 
-    def separated(self, estimate: Estimate) -> np.ndarray | None:
+    def separated(self, estimate: Estimate, fitted: Callable[[], Fitted]) -> np.ndarray | None:
         """The records that an infinite coefficient fits exactly; None if there are none."""
 
     def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:

@@ -1,20 +1,26 @@
 """An index is a function of a model's predictions with the year set to each year in turn."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.special import expit
 
-from analysis.standardisation.design.blocks import Chunk
+from analysis.standardisation.design.blocks import Block, Chunk
+from analysis.standardisation.design.cholesky import Layout
+from analysis.standardisation.design.encoders import Curve, Levels
+from analysis.standardisation.design.moments import as_matrix
 from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.protocol import ByBlock, Estimate
-from analysis.standardisation.records.arrays import CHUNK, pieces
-from analysis.standardisation.terms import YEAR
+from analysis.standardisation.records.arrays import Records, pieces
+from analysis.standardisation.terms import INTERCEPT, YEAR, Term
 
-BIN_WIDTH = 1e-3  # in log odds
-RECORDS_A_BIN = 10  # with fewer, it is as quick to take the records one by one
+# Widths of bins. They leave an error under 10⁻¹⁰ of each chance, and 10⁻⁶ of each slope, which serves only its s.e.
+FOR_CHANCES, FOR_SLOPES = 1e-3, 0.03
+RECORDS_A_SUM = 10  # with fewer, it is as quick to take the records one by one
+OWN_PART = " own part"  # no column can have this name
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,11 @@ class YearPredictions:
     @cached_property
     def of_records(self) -> np.ndarray:
         return self.design.predictor({block: own for block, own in self.coefficients.items() if block.term != YEAR})
+
+    @cached_property
+    def total_chances(self) -> np.ndarray:
+        """By year, in a binomial model."""
+        return _total_chances(self)
 
 
 class YearEffect:
@@ -54,39 +65,87 @@ def _chances(predictions: YearPredictions, rows: slice) -> np.ndarray:
     return np.divide(odds, sums, out=sums)
 
 
-def _total_chances_by_bins(of_records: np.ndarray, of_years: np.ndarray) -> np.ndarray:
-    """Each bin's records are summed by the Taylor series about its middle, which leaves under 10⁻¹⁰ of each chance."""
-    low = of_records.min()
-    count = int((of_records.max() - low) / BIN_WIDTH) + 1
-    middles, sums = low + BIN_WIDTH * (np.arange(count) + 0.5), np.zeros((3, count))
-    for rows in pieces(len(of_records), CHUNK):
-        bins = ((of_records[rows] - low) / BIN_WIDTH).astype(np.intp)
-        gaps = of_records[rows] - middles[bins]
-        sums += [np.bincount(bins, weights, count) for weights in (None, gaps, gaps**2)]
-    chances = expit(np.add.outer(of_years, middles))
-    slopes = chances * (1 - chances)
-    return chances @ sums[0] + slopes @ sums[1] + slopes * (0.5 - chances) @ sums[2]
+@dataclass(frozen=True)
+class Bins:
+    """Narrow intervals of the records' own parts. Within one, a function of them is its Taylor series about the middle.
+
+    So a sum over the records, for any year, needs only each bin's sums of the first three powers of the gap.
+    """
+
+    predictions: YearPredictions
+    width: float  # in log odds
+
+    @cached_property
+    def _low(self) -> float:
+        return float(self.predictions.of_records.min())
+
+    @cached_property
+    def _count(self) -> int:
+        return int((self.predictions.of_records.max() - self._low) / self.width) + 1
+
+    def are_quicker(self, columns: int) -> bool:
+        """Than taking the records one by one."""
+        return len(self.predictions.design) > RECORDS_A_SUM * columns * self._count
+
+    def _positions(self, records: Records) -> np.ndarray:
+        """The whole part is the bin."""
+        return (records.numbers(OWN_PART) - self._low) / self.width
+
+    def _terms(self, records: Records) -> np.ndarray:
+        positions = self._positions(records)
+        gaps = (positions - np.floor(positions) - 0.5) * self.width
+        return np.array([np.ones(len(gaps)), gaps, gaps**2 / 2])
+
+    def sums(self, blocks: Sequence[Block], derivatives: Sequence[np.ndarray]) -> list[np.ndarray]:
+        """Each block's columns × years, for a function whose value and two derivatives are given as bins × years."""
+        predictions, unknown = self.predictions, self.predictions.unknown
+        design = Design(Records({**predictions.design.records.columns, OWN_PART: predictions.of_records}))
+        bins = Levels([""] * self._count, lambda records: self._positions(records).astype(np.intp))
+        series = Block(Term("series", ()), (bins,), (Curve(3, self._terms),))
+        found = design.sums([(block, series) for block in blocks], None if unknown is None else 1.0 - unknown)
+        by_column = np.stack(derivatives, axis=1).reshape(series.size, -1)
+        return [as_matrix(total, block, series) @ by_column for total, block in zip(found, blocks, strict=True)]
+
+    def chances(self) -> list[np.ndarray]:
+        """The chance of a catch and its first three derivatives, each as bins × years."""
+        predictor = np.add.outer(self._low + self.width * (np.arange(self._count) + 0.5), self.predictions.of_years)
+        chance, miss = expit(predictor), expit(-predictor)
+        slope = chance * miss
+        return [chance, slope, slope * (miss - chance), slope * (1 - 6 * slope)]
+
+
+def _total_chances(predictions: YearPredictions) -> np.ndarray:
+    """By year."""
+    if (bins := Bins(predictions, FOR_CHANCES)).are_quicker(columns=1):
+        return bins.sums([predictions.design.block(INTERCEPT, ())], bins.chances()[:3])[0][0]
+    totals = (_chances(predictions, rows).sum(axis=1) for rows in pieces(len(predictions.design), 2_048))
+    return sum(totals, np.zeros(len(predictions.of_years)))
+
+
+def _total_slopes(predictions: YearPredictions, layout: Layout) -> np.ndarray:
+    """Of the total chances: coefficients × years."""
+    if (bins := Bins(predictions, FOR_SLOPES)).are_quicker(layout.rank):
+        found = bins.sums(layout.blocks, bins.chances()[1:])
+        return np.vstack([own[kept] for own, kept in zip(found, layout.kept, strict=True)])
+    through = np.zeros((layout.rank, len(predictions.of_years)))
+    for piece in pieces(len(predictions.design)):
+        chances, rows = _chances(predictions, piece), Rows.of(layout, Chunk(predictions.design.records[piece]))
+        slopes = (chances * (1 - chances)).T
+        through += rows.scattered().T @ slopes
+        through[rows.common] += rows.basis @ slopes
+    return through
 
 
 class Marginal:
     """The mean chance of a catch, had every record been in the year."""
 
     def log_index(self, predictions: YearPredictions) -> np.ndarray:
-        known = predictions.of_records if predictions.unknown is None else predictions.of_records[~predictions.unknown]
-        if len(known) and len(known) > RECORDS_A_BIN * (1 + np.ptp(known) / BIN_WIDTH):
-            return np.log(_total_chances_by_bins(known, predictions.of_years) / len(known))
-        totals = (_chances(predictions, rows).sum(axis=1) for rows in pieces(len(predictions.design), 2_048))
-        return np.log(sum(totals, np.zeros(len(predictions.of_years))) / len(known))
+        unknown = 0 if predictions.unknown is None else predictions.unknown.sum()
+        return np.log(predictions.total_chances / (len(predictions.design) - unknown))
 
     def gradient(self, predictions: YearPredictions, estimate: Estimate) -> np.ndarray:
         layout, year = estimate.joint.layout if estimate.find_joint else estimate.columns, estimate.block(YEAR)
-        totals, through = np.zeros(year.size), np.zeros((layout.rank, year.size))
-        for piece in pieces(len(predictions.design)):
-            chances, rows = _chances(predictions, piece), Rows.of(layout, Chunk(predictions.design.records[piece]))
-            slopes = (chances * (1 - chances)).T
-            totals += chances.sum(axis=1)
-            through += rows.scattered().T @ slopes
-            through[rows.common] += rows.basis @ slopes
         # A year's own coefficient moves every record, just as the intercept does.
+        through = _total_slopes(predictions, layout)
         through[layout.places[year]] = 0
-        return (through + layout.selector(year).T * through[0]).T / totals[:, None]
+        return (through + layout.selector(year).T * through[0]).T / predictions.total_chances[:, None]

@@ -58,7 +58,7 @@ class Part:
     @cached_property
     def separated(self) -> np.ndarray | None:
         """The records that are fitted exactly by an infinite coefficient; None if there are none."""
-        exact = self.fitter.separated(self.estimate)
+        exact = self.fitter.separated(self.estimate, lambda: self.fitted)
         if exact is not None:  # a year with no zeros is a result, and is reported as one
             exact = exact & ~self.is_certain[self.design.records.year.codes]
         return exact if exact is not None and exact.any() else None
@@ -95,14 +95,21 @@ class Part:
         return effects - effects.mean()
 
     @cached_property
+    def _index_and_gradient(self) -> tuple[np.ndarray, np.ndarray]:
+        """Together, since they rest on the same predictions."""
+        rule, predictions = self._index_rule, self._predictions(self.estimate.by_block())
+        effects, rows = rule.log_index(predictions), rule.gradient(predictions, self.estimate)
+        return effects - effects.mean(), rows - rows.mean(axis=0)
+
+    @property
     def gradient(self) -> np.ndarray:
         """Of the log index with respect to the coefficients, of which the fixed ones come first."""
-        rows = self._index_rule.gradient(self._predictions(self.estimate.by_block()), self.estimate)
-        return rows - rows.mean(axis=0)
+        return self._index_and_gradient[1]
 
     @cached_property
     def index(self) -> Index:
-        return Index(self.years, self.log_index(), self.gradient @ self.estimate.covariance_times(self.gradient.T))
+        log_index, gradient = self._index_and_gradient
+        return Index(self.years, log_index, gradient @ self.estimate.covariance_times(gradient.T))
 
 
 def quickest_fitter(

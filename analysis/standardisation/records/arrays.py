@@ -47,7 +47,7 @@ class Records:
     columns: Mapping[str, Category | np.ndarray]
 
     def __len__(self) -> int:
-        return len(next(iter(self.columns.values())))
+        return len(next(iter(self.columns.values()), ()))
 
     def __getitem__(self, rows: slice | np.ndarray) -> "Records":
         return Records({name: column[rows] for name, column in self.columns.items()})

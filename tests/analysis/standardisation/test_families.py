@@ -7,8 +7,10 @@ from scipy import stats
 from scipy.special import expit
 
 from analysis import standardise
-from analysis.standardisation.design import groups
+from analysis.standardisation import threads
+from analysis.standardisation.design import groups, sums
 from analysis.standardisation.fitters import observations, tweedie
+from analysis.standardisation.indices import by_year
 from tests.analysis.standardisation.reference import assert_same_index
 from tests.support import shared_data
 from warehouse import CpueError
@@ -77,7 +79,9 @@ def test_the_negative_binomial_matches_statsmodels():
     assert_same_index(fit.index, reference_glm("catch_kg ~ C(fishing_year) + x", data, family), rtol=1e-6)
 
 
-def test_the_binomial_index_matches_a_numerical_delta_method(tows):
+@pytest.mark.parametrize("records_a_sum", [np.inf, 0], ids=["by records", "by bins"])
+def test_the_binomial_index_matches_a_numerical_delta_method(tows, records_a_sum, monkeypatch):
+    monkeypatch.setattr(by_year, "RECORDS_A_SUM", records_a_sum)
     fit = standardise(tows.assign(hooks=np.nan), family="binomial", terms=TERMS, per="hooks")
     reference = reference_glm("I(1.0 * (catch_kg > 0))" + RIGHT, tows, sm.families.Binomial())
     x, places = reference.model.exog, slice(1, 8)
@@ -185,8 +189,9 @@ def test_the_negative_binomial_converges_on_sparse_real_catches():
     assert fit.tables["influence_summary"].overall.max() < 10
 
 
-def test_a_binomial_model_of_many_records_has_the_steps_and_the_mean_chances_of_statsmodels():
+def test_a_binomial_model_of_many_records_has_the_steps_and_the_mean_chances_of_statsmodels(monkeypatch):
     """Its steps are fitted to groups of like records, and its mean chances are summed by bins."""
+    monkeypatch.delattr(by_year, "_chances")  # which takes the records one by one
     rng, size = np.random.default_rng(2), 40_000
     year, area, month = rng.integers(0, 4, size), rng.integers(0, 5, size), rng.integers(1, 4, size)
     caught = rng.random(size) < expit(0.5 - 0.3 * year + 0.3 * area - 0.2 * month)
@@ -214,3 +219,38 @@ def test_groups_of_records_fit_as_the_records_do_where_a_level_never_catches(mon
     assert grouped.steps.aic.tolist() == pytest.approx(singly.steps.aic.tolist(), abs=1e-2)
     assert grouped.index.value.tolist() == pytest.approx(singly.index.value.tolist(), rel=1e-6)
     assert grouped.warnings == singly.warnings
+
+
+@pytest.mark.parametrize("options", [{"terms": ["vessel_id", "poly(x, 2)"]}, {"terms": ["x"], "random": ["vessel_id"]}])
+def test_bins_give_the_index_of_the_records_where_some_years_and_vessels_always_or_never_catch(options, monkeypatch):
+    rng, size = np.random.default_rng(4), 3_000
+    year, vessel, x = rng.integers(2000, 2005, size), rng.integers(0, 12, size), rng.normal(size=size)
+    vessel[(year == 2001) & (vessel == 3)] = 12  # it fished only in the year with no zeros
+    caught = (rng.random(size) < expit(x + 0.2 * (vessel - 6))) & (vessel != 7) | (year == 2001)
+    data = pd.DataFrame({"fishing_year": year, "vessel_id": vessel, "x": x, "catch_kg": 1.0 * caught})
+    indices = []
+    for records_a_sum in (np.inf, 0):
+        monkeypatch.setattr(by_year, "RECORDS_A_SUM", records_a_sum)
+        indices.append(standardise(data, family="binomial", **options).index)
+    np.testing.assert_allclose(indices[1].value, indices[0].value, rtol=1e-10)
+    np.testing.assert_allclose(indices[1][["log_se", "vessel_cv"]], indices[0][["log_se", "vessel_cv"]], rtol=1e-6)
+
+
+@pytest.mark.parametrize("kept_values", [0, 10**9])
+def test_a_delta_model_is_the_same_when_it_is_fitted_as_a_large_one(tows, kept_values, monkeypatch):
+    """Its parts then go side by side, and its curves are kept only while it iterates, or not at all."""
+    options = {"family": "delta-gamma", "terms": TERMS, "candidates": ["poly(bottom_depth_m, 2)"]}
+    small = standardise(tows, **options)
+    monkeypatch.setattr(threads, "MANY_RECORDS", 0)
+    monkeypatch.setattr(sums, "MOST_KEPT_RECORDS", 0)
+    monkeypatch.setattr(sums, "MOST_KEPT_VALUES", kept_values)
+    large = standardise(tows, **options)
+    assert large.warnings == small.warnings
+    for name, table in small.tables.items():
+        pd.testing.assert_frame_equal(large.tables[name], table, check_exact=True, obj=name)
+
+
+def test_a_fault_in_either_part_is_raised_when_they_go_side_by_side(tows, monkeypatch):
+    monkeypatch.setattr(threads, "MANY_RECORDS", 0)
+    with pytest.raises(CpueError, match="same catch rate"):
+        standardise(tows.assign(catch_kg=1.0 * (tows.catch_kg > 0)), family="delta-lognormal")
