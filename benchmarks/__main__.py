@@ -25,7 +25,8 @@ LONG_S = 300  # a peer that takes longer is run once
 TINY = 5_000  # on which a peer that is too slow to finish elsewhere shows that it fits the same model
 # Each model, and the largest fleet that it is given. One that is "alone" makes no diagnostics, as the peers make none.
 MODELS = {"search": LARGE, "fixed": LARGE, "mixed": LARGE, "delta": LARGE, "tweedie": MEDIUM, "smooths": MEDIUM}
-MODELS |= {"tweedie_alone": SMALL, "smooths_alone": SMALL, "unspatial": MEDIUM, "spatial": MEDIUM}
+MODELS |= {"search_alone": MEDIUM, "mixed_alone": MEDIUM, "tweedie_alone": SMALL, "smooths_alone": SMALL}
+MODELS |= {"year": MEDIUM, "unspatial": MEDIUM, "spatial": MEDIUM}
 CPUE = shutil.which("cpue", path=Path(sys.executable).parent) or "cpue"
 BARE_LOAD = (
     "import duckdb, sys; "
@@ -59,6 +60,10 @@ class Peer:
     agreement: float = 1e-5  # in log year effects, and in the share of deviance explained
     times_ours: float | None = None  # it is stopped after this multiple of our time, in place of --patience
 
+    def is_beside(self, model: str) -> bool:
+        """Year alone is the least that any model costs, so it is set beside every peer."""
+        return model.removesuffix("_alone") in (self.model, "year")
+
 
 PEERS = (
     Peer("search", "search", SMALL, CANDIDATES),
@@ -77,10 +82,12 @@ Stage = tuple[str, int]
 # The ratio of the first's time to the second's, and the most that it should be.
 TARGETS: tuple[tuple[Stage, Stage, float], ...] = (
     (("fit search", MEDIUM), ("peer pyfixest", MEDIUM), 0.5),
+    (("fit search_alone", MEDIUM), ("peer pyfixest", MEDIUM), 0.5),
     (("fit search", SMALL), ("fit search", MEDIUM), 1),
     (("fit delta", LARGE), ("fit fixed", LARGE), 2),
     (("fit search", SMALL), ("peer search", SMALL), 1 / 50),
     (("fit mixed", MEDIUM), ("peer lme4", MEDIUM), 1 / 20),
+    (("fit mixed_alone", MEDIUM), ("peer lme4", MEDIUM), 1 / 20),
     (("fit delta", MEDIUM), ("peer delta", MEDIUM), 1 / 10),
     (("fit tweedie", SMALL), ("peer glmmTMB", SMALL), 1 / 50),
     (("fit tweedie_alone", SMALL), ("peer glmmTMB", SMALL), 1 / 50),
@@ -138,13 +145,17 @@ class Bench:
             self.record("refresh", tows, median(refreshes))
         else:
             run([CPUE, "refresh", "--project", folder])
-        for model in models:
-            # One that has a peer is timed in turn with it. Until then, one run gives its answers.
-            has_peer = any(peer.model == model.removesuffix("_alone") for peer in self.peers_at(tows))
-            if has_peer:
-                self.timed_once.add((model, tows))
-            done = median_run(self.fit(model, tows), 1 if has_peer else self.repeats)
-            self.record(f"fit {model}", tows, done, "one run" if has_peer else "")
+        # One that has a peer is timed in turn with it. Until then, one run gives its answers.
+        with_peers = [model for model in models if any(peer.is_beside(model) for peer in self.peers_at(tows))]
+        for model in with_peers:
+            self.timed_once.add((model, tows))
+            self.record(f"fit {model}", tows, run(self.fit(model, tows)), "one run")
+        others = {model: list[Run]() for model in models if model not in with_peers}
+        for _ in range(self.repeats):
+            for model, runs in others.items():
+                runs.append(run(self.fit(model, tows)))
+        for model, runs in others.items():
+            self.record(f"fit {model}", tows, median(runs))
 
     def tutorial(self) -> None:
         folder, runs = self.root / "tutorial", defaultdict[str, list[Run]](list)
@@ -182,7 +193,7 @@ class Bench:
 
     def in_turn(self, peer: Peer, tows: int, command: Sequence[object], first: Run) -> Run:
         """Time our fits between the peer's runs, since a machine's speed can drift by more than they differ."""
-        models = [model for model in self.models(tows) if model.removesuffix("_alone") == peer.model]
+        models = [model for model in self.models(tows) if peer.is_beside(model)]
         ours, theirs = defaultdict[str, list[Run]](list), [first]
         for turn in range(self.repeats):
             if turn:

@@ -45,6 +45,15 @@ fishery = "hake"
 candidates = {json.dumps(CANDIDATES)}
 interactions = true
 
+[model.search_alone]
+fishery = "hake"
+candidates = {json.dumps(CANDIDATES)}
+interactions = true
+diagnostics = false
+
+[model.year]
+fishery = "hake"
+
 [model.fixed]
 fishery = "hake"
 terms = {json.dumps(["vessel_id", *FIXED])}
@@ -53,6 +62,12 @@ terms = {json.dumps(["vessel_id", *FIXED])}
 fishery = "hake"
 terms = {json.dumps(FIXED)}
 random = ["vessel_id/method"]
+
+[model.mixed_alone]
+fishery = "hake"
+terms = {json.dumps(FIXED)}
+random = ["vessel_id/method"]
+diagnostics = false
 
 [model.delta]
 fishery = "hake"

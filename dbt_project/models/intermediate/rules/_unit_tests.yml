@@ -599,12 +599,16 @@ unit_tests:
           1,trawl,-43,179.9,-43,-179.9
           2,trawl,-43,175,-34,175
           3,trawl,-43,175,,
+          4,trawl,0,10,0,12.699
+          5,trawl,0,10,0,12.697
     expect:
       format: csv
       rows: |
         record_id,column_name
         2,end_latitude
         2,end_longitude
+        4,end_latitude
+        4,end_longitude
 
   - name: out_of_range_takes_the_vessels_median_then_the_fleets
     model: rule_out_of_range
