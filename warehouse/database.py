@@ -178,7 +178,10 @@ def settle(path: Path) -> None:
 
 
 def create(path: Path) -> None:
-    duckdb.connect(path, config={"storage_compatibility_version": DUCKDB_STORAGE}).close()
+    try:
+        duckdb.connect(path, config={"storage_compatibility_version": DUCKDB_STORAGE}).close()
+    except duckdb.Error as error:
+        raise WarehouseError(f"{path} cannot be made: {error}") from None
     with _open(path, read_only=False) as con:
         ensure_table(con, STATE)
         write_state(con, format_version=str(FORMAT_VERSION))

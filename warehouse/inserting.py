@@ -12,10 +12,8 @@ ROW_GROUP = 122_880  # DuckDB's. It writes batches of this size on several cores
 
 
 def insert_arrow(con: DuckDBPyConnection, table: Table, rows: pa.Table) -> None:
-    """Append an Arrow table, matching columns by name. Each batch is put together while the one before is written."""
-    groups = (rows.slice(start, ROW_GROUP).combine_chunks() for start in range(0, len(rows), ROW_GROUP))
-    batches = (batch for group in groups for batch in group.to_batches())
-    con.register("incoming_rows", pa.RecordBatchReader.from_batches(rows.schema, batches))
+    """Append an Arrow table, matching columns by name."""
+    con.register("incoming_rows", rows.to_reader(ROW_GROUP))
     try:
         con.execute(f"insert into {table.sql} by name select * from incoming_rows")
     finally:

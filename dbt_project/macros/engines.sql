@@ -83,7 +83,7 @@ DuckDB sorts millions of numbers in half the time that it takes to group them. S
 
 {#
 For a CTE of every record that is read twice. DuckDB would copy it, which takes longer than reading it again. It is not
-for views, where it makes DuckDB read every column, wanted or not.
+for a view of many columns, where it makes DuckDB read them all, wanted or not.
 #}
 {% macro read_afresh() %}{{ '' if target.type == 'spark' else 'not materialized' }}{% endmacro %}
 

@@ -1,11 +1,13 @@
 """Writing one file's rows to `raw`, each with its file and line."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from warehouse.doubts import FILE_WARNING
-from warehouse.inserting import insert_arrow
+from warehouse.inserting import ROW_GROUP, insert_arrow
 from warehouse.schema import Table
 from warehouse.sources.files import SourceFile
 from warehouse.sources.rejects import REJECTED
@@ -57,4 +59,9 @@ class RawRows:
         size = sum(rows.nbytes for waiting in self._waiting.values() for rows in waiting)
         while self._waiting and (size > INSERT_BYTES or not only_if_many):
             table, waiting = self._waiting.popitem()
-            insert_arrow(self._con, table, pa.concat_tables(waiting))
+            rows = pa.concat_tables(waiting)
+            slices = [rows.slice(start, ROW_GROUP) for start in range(0, len(rows), ROW_GROUP)]
+            with ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
+                groups = list(pool.map(pa.Table.combine_chunks, slices))
+            if groups:
+                insert_arrow(self._con, table, pa.concat_tables(groups))

@@ -1,3 +1,6 @@
+import threading
+import time
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +14,7 @@ from analysis.standardisation import threads
 from analysis.standardisation.design import groups, sums
 from analysis.standardisation.fitters import observations, tweedie
 from analysis.standardisation.indices import by_year
+from analysis.standardisation.records.arrays import Records
 from tests.analysis.standardisation.reference import assert_same_index
 from tests.support import shared_data
 from warehouse import CpueError
@@ -254,3 +258,21 @@ def test_a_fault_in_either_part_is_raised_when_they_go_side_by_side(tows, monkey
     monkeypatch.setattr(threads, "MANY_RECORDS", 0)
     with pytest.raises(CpueError, match="same catch rate"):
         standardise(tows.assign(catch_kg=1.0 * (tows.catch_kg > 0)), family="delta-lognormal")
+
+
+def test_an_interruption_stops_the_other_part_at_its_next_pass():
+    design, started, finished = sums.Design(Records({"x": np.zeros(3)})), threading.Event(), []
+
+    def work(part):
+        if part == "first":
+            started.wait()
+            raise KeyboardInterrupt
+        started.set()
+        for _ in range(2_000):
+            design.predictor({})
+            time.sleep(0.01)
+        finished.append(part)
+
+    with pytest.raises(KeyboardInterrupt):
+        threads.side_by_side(work, ["first", "second"], threads.MANY_RECORDS)
+    assert not finished

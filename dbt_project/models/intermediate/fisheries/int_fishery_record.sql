@@ -8,7 +8,7 @@ days as (
     select * from {{ ref('int_fishery_day') }}
 ),
 
--- Each is used once. A CTE that is used twice makes DuckDB read every column of the events, wanted or not.
+-- Keep by_event apart from fisheries: one CTE used twice makes DuckDB read every column of the events, wanted or not.
 by_event as (
     select * from {{ source('config', 'fishery') }}
     where resolution = 'event'
