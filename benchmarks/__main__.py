@@ -17,6 +17,7 @@ from benchmarks.peers import answers, peer_command
 from benchmarks.processes import Run, median, median_run, run
 from benchmarks.small_projects import change_core_rule, change_model, write_stock, write_tutorial
 from warehouse.console import aligned
+from warehouse.database import DUCKDB_STORAGE
 from warehouse.simulation.stock import YEARS
 
 SMALL, MEDIUM, LARGE = 100_000, 1_000_000, 10_000_000
@@ -34,7 +35,8 @@ BARE_LOAD = (
 )
 # The four tables that hold every record, copied from a finished warehouse. It is what storing them costs.
 BARE_COPY = (
-    "import duckdb, sys; con = duckdb.connect(sys.argv[1]); "
+    "import duckdb, sys; "
+    f"con = duckdb.connect(sys.argv[1], config=dict(storage_compatibility_version={DUCKDB_STORAGE!r})); "
     "con.execute('attach ' + repr(sys.argv[2]) + ' as built (read_only); set preserve_insertion_order = false'); "
     "names = 'raw.effort', 'raw.catch', 'marts.groomed_effort', 'marts.fishery_effort'; "
     "[con.execute(f'create table t{i} as from built.{name}') for i, name in enumerate(names)]; con.close()"
