@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import load
 from warehouse.errors import SourceError
-from warehouse.sources import delimited
+from warehouse.sources import delimited, raw_rows
 
 HEADER = "event_id,vessel_id,start_time,duration_h\n"
 EFFORT = {"table": "effort", "path": "*.csv"}
@@ -117,3 +117,15 @@ def test_a_file_that_cannot_be_mapped_is_refused(tmp_path, text, settings, expec
     (tmp_path / "a.csv").write_text(text)
     with pytest.raises(SourceError, match=expected):
         load(tmp_path, EFFORT | settings)
+
+
+@pytest.mark.parametrize("count", [6, 280, 283])
+def test_a_file_written_in_several_inserts_keeps_every_row_in_order(tmp_path, monkeypatch, count):
+    monkeypatch.setattr(delimited, "BLOCK_BYTES", 512)
+    monkeypatch.setattr(raw_rows, "INSERT_BYTES", 1)
+    monkeypatch.setattr(raw_rows, "ROW_GROUP", 7)
+    (tmp_path / "a.csv").write_text(HEADER.replace("duration_h", "HAK") + tows(1, count))
+    con = load(tmp_path, EFFORT | {"catch_columns": {"HAK": "HAK"}})
+    expected = [(str(i), i + 1) for i in range(1, count + 1)]
+    for table in ("effort", "catch"):
+        assert con.sql(f"select event_id, source_line from raw.{table}").fetchall() == expected

@@ -56,12 +56,15 @@ class RawRows:
             self._waiting.setdefault(SKIPPED, []).append(pa.table(columns | self._origin(lines)))
 
     def write(self, only_if_many: bool = False) -> None:
-        size = sum(rows.nbytes for waiting in self._waiting.values() for rows in waiting)
-        while self._waiting and (size > INSERT_BYTES or not only_if_many):
-            table, waiting = self._waiting.popitem()
-            rows = pa.concat_tables(waiting)
+        """While more rows may come, only whole row groups are written: DuckDB would rewrite part ones to join them."""
+        if only_if_many and sum(rows.nbytes for waiting in self._waiting.values() for rows in waiting) <= INSERT_BYTES:
+            return
+        for table in list(self._waiting):
+            rows = pa.concat_tables(self._waiting.pop(table))
             slices = [rows.slice(start, ROW_GROUP) for start in range(0, len(rows), ROW_GROUP)]
             with ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
                 groups = list(pool.map(pa.Table.combine_chunks, slices))
+            if only_if_many and groups and len(groups[-1]) < ROW_GROUP:
+                self._waiting[table] = [groups.pop()]
             if groups:
                 insert_arrow(self._con, table, pa.concat_tables(groups))
