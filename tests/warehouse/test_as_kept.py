@@ -184,6 +184,19 @@ def test_counts_sums_and_unknown_catches(read):
     ]
 
 
+def test_one_species_weighed_and_another_counted(read):
+    text = "event_id,n,kg,both_kg,both_n\na,3,0,5,1\nb,0,2,0,0\nc,4,7,0,0\n"
+    columns = {"catch_columns": {"HAK": "kg", "LIN": "both_kg"}, "count_columns": {"SBT": "n", "LIN": "both_n"}}
+    select = "record_id % 4096, event_id, species, catch_kg, catch_count"
+    assert read(text, select, of="catch", **columns, **YEARLY) == [
+        (2, "a", "LIN", 5, 1),
+        (3, "a", "SBT", None, 3),
+        (1, "b", "HAK", 2, None),
+        (1, "c", "HAK", 7, None),
+        (3, "c", "SBT", None, 4),
+    ]
+
+
 def test_missing_codes_by_column(read):
     text = "vessel_id,start_latitude,Depth\n-9,-9,-9.00\nV,-8,999.9\n"
     settings = {"columns": {"bottom_depth_m": "Depth"}, **YEARLY}

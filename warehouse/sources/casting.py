@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial, reduce
@@ -15,7 +14,7 @@ import pyarrow.compute as pc
 from warehouse.errors import SourceError
 from warehouse.settings.source import Source
 from warehouse.sources import identifiers, measures
-from warehouse.sources.cells import SPREADSHEET_EPOCH, Batch, mask
+from warehouse.sources.cells import SPREADSHEET_EPOCH, Batch, mask, on_several_cores
 from warehouse.sources.date_parts import Dates, parse_fishing_year, read_parts
 from warehouse.sources.dates import DateReader, parse_month
 from warehouse.sources.mapping import Field
@@ -128,8 +127,7 @@ class Caster:
 
     def read_all(self, fields: Sequence[Field], batch: Batch) -> dict[Field, Typed]:
         """On several cores, since each field has readers of its own."""
-        with ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
-            return dict(zip(fields, pool.map(partial(self.read, batch=batch), fields), strict=True))
+        return dict(zip(fields, on_several_cores(partial(self.read, batch=batch), fields), strict=True))
 
     def read(self, field: Field, batch: Batch) -> Typed:
         parts = [batch.columns[i] for i in field.positions] or [pa.repeat(field.constant, len(batch.lines))]

@@ -113,9 +113,8 @@ class _Pass:
         self.rows.add(self.table.name, own, batch.lines, keep)
         self.rejects.rows_loaded += int(keep.sum())
         self.rejects.last_line_loaded = int(batch.lines[keep].max(initial=self.rejects.last_line_loaded))
-        event = {name: own[name] for name in ("event_id", "version_seqno") if name in own}
-        for place, (columns, caught) in enumerate(self.catches.by_species(typed, keep), 1):
-            self.rows.add(CATCH.name, event | columns, batch.lines, caught, place)
+        if self.plan.file.source.wide_species:
+            self.rows.add_wide_catches(self.catches.of(typed, keep), own, batch.lines)
 
     def _skip(self, batch: Batch, which: np.ndarray, reason: str) -> int:
         """Record these rows, but for any that are blank. Returns how many that was."""

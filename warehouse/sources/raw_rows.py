@@ -1,7 +1,5 @@
 """Writing one file's rows to `raw`, each with its file and line."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
@@ -9,10 +7,12 @@ from duckdb import DuckDBPyConnection
 from warehouse.doubts import FILE_WARNING
 from warehouse.inserting import ROW_GROUP, insert_arrow
 from warehouse.schema import Table
+from warehouse.sources.cells import on_several_cores
 from warehouse.sources.files import SourceFile
 from warehouse.sources.rejects import REJECTED
 from warehouse.sources.selection import SKIPPED
-from warehouse.sources.tables import LINE_BITS, PLACE_BITS, SOURCE_TABLES
+from warehouse.sources.tables import CATCH, LINE_BITS, PLACE_BITS, SOURCE_TABLES
+from warehouse.sources.wide_catches import Caught
 
 FILE_TABLES = (*(source.raw for source in SOURCE_TABLES.values()), REJECTED, SKIPPED, FILE_WARNING)
 INSERT_BYTES = 300_000_000  # DuckDB writes one large insert on every core, and many small ones on one
@@ -39,15 +39,22 @@ class RawRows:
             "source_line": lines,
         }
 
-    def add(
-        self, table: str, columns: dict[str, pa.Array], lines: np.ndarray, keep: np.ndarray, place: int = 0
-    ) -> None:
-        """`place` tells apart the wide catches of one line."""
-        record_ids = ((self._file_id << LINE_BITS) + lines << PLACE_BITS) + place
+    def _record_ids(self, lines: np.ndarray) -> np.ndarray:
+        record_ids = (self._file_id << LINE_BITS) + lines << PLACE_BITS
         if (lines[1:] == lines[:-1]).any():  # a Lowestoft line holds every age
             record_ids += np.arange(len(lines)) - np.searchsorted(lines, lines)
-        rows = pa.table(columns | {"record_id": record_ids} | self._origin(lines))
+        return record_ids
+
+    def add(self, table: str, columns: dict[str, pa.Array], lines: np.ndarray, keep: np.ndarray) -> None:
+        rows = pa.table(columns | {"record_id": self._record_ids(lines)} | self._origin(lines))
         self._waiting.setdefault(SOURCE_TABLES[table].raw, []).append(rows if keep.all() else rows.filter(keep))
+
+    def add_wide_catches(self, caught: Caught, events: dict[str, pa.Array], lines: np.ndarray) -> None:
+        """`events` and `lines` have one entry for each row of the batch."""
+        columns = {name: events[name].take(caught.rows) for name in ("event_id", "version_seqno") if name in events}
+        columns |= {name: caught.columns[name] for name in caught.columns.column_names}
+        columns["record_id"] = self._record_ids(lines)[caught.rows] + caught.places
+        self._waiting.setdefault(CATCH.raw, []).append(pa.table(columns | self._origin(lines[caught.rows])))
 
     def add_skipped(self, lines: np.ndarray, reason: str) -> None:
         if len(lines):
@@ -62,8 +69,7 @@ class RawRows:
         for table in list(self._waiting):
             rows = pa.concat_tables(self._waiting.pop(table))
             slices = [rows.slice(start, ROW_GROUP) for start in range(0, len(rows), ROW_GROUP)]
-            with ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
-                groups = list(pool.map(pa.Table.combine_chunks, slices))
+            groups = on_several_cores(pa.Table.combine_chunks, slices)
             if only_if_many and groups and len(groups[-1]) < ROW_GROUP:
                 self._waiting[table] = [groups.pop()]
             if groups:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -13,6 +14,15 @@ from warehouse.settings.source import Source
 from warehouse.sources.casting import Typed
 from warehouse.sources.cells import mask
 from warehouse.sources.mapping import Field
+
+
+@dataclass(frozen=True)
+class Caught:
+    """The catches of one batch."""
+
+    rows: np.ndarray  # which row of the batch each is in
+    places: np.ndarray  # which of the source's species it is, counting from 1
+    columns: pa.Table
 
 
 class WideCatches:
@@ -36,23 +46,33 @@ class WideCatches:
         least = pc.min_element_wise(*amounts)
         return pc.if_else(pc.less(least, 0), least, reduce(pc.add, amounts)), np.all(empties, axis=0)
 
-    def by_species(
-        self, typed: Mapping[Field, Typed], keep: np.ndarray
-    ) -> Iterator[tuple[dict[str, pa.Array], np.ndarray]]:
-        """Each species' columns, and the rows in which its catch is not plainly zero."""
-        for species in self._source.wide_species:
-            fields = [field for field in typed if field.species == species]
-            totals = {
-                name: self._total({field: typed[field] for field in fields if field.column.name == name}, keep)
-                for name in {field.column.name for field in fields}
-            }
-            caught = np.any([mask(pc.not_equal(total, 0).fill_null(True)) for total, _ in totals.values()], axis=0)
-            # Fish that were counted and not weighed, or the reverse, are no zero in the other measure.
-            columns = {
-                name: pc.if_else(is_empty, None, total) if is_empty.any() else total
-                for name, (total, is_empty) in totals.items()
-            }
-            yield columns | {"species": pa.repeat(species, len(keep))}, keep & caught
+    def _of_species(self, species: str, typed: Mapping[Field, Typed], keep: np.ndarray) -> pa.Table:
+        """Its catches that are not plainly zero, each with its `row` of the batch."""
+        fields = [field for field in typed if field.species == species]
+        totals = {
+            name: self._total({field: typed[field] for field in fields if field.column.name == name}, keep)
+            for name in sorted({field.column.name for field in fields})
+        }
+        caught = np.any([mask(pc.not_equal(total, 0).fill_null(True)) for total, _ in totals.values()], axis=0)
+        # Fish that were counted and not weighed, or the reverse, are no zero in the other measure.
+        columns = {
+            name: pc.if_else(is_empty, None, total) if is_empty.any() else total
+            for name, (total, is_empty) in totals.items()
+        }
+        rows = np.flatnonzero(keep & caught)
+        return pa.table(columns).take(rows).append_column("row", pa.array(rows))
+
+    def of(self, typed: Mapping[Field, Typed], keep: np.ndarray) -> Caught:
+        """In the order of the file. DuckDB stores and joins them more quickly when an event's are side by side."""
+        species = self._source.wide_species
+        each = [self._of_species(name, typed, keep) for name in species]
+        catches = pa.concat_tables(each, promote_options="default").combine_chunks()
+        rows = catches["row"].to_numpy()
+        order = np.argsort(rows, kind="stable")
+        numbers = np.repeat(np.arange(len(species), dtype=np.int16), [len(own) for own in each])[order]
+        columns = catches.drop_columns("row").take(order)
+        named = columns.append_column("species", pa.DictionaryArray.from_arrays(numbers, species))
+        return Caught(rows[order], numbers + 1, named)
 
     def warnings(self) -> Iterator[str]:
         for header, count in self._empty_cells.items():
