@@ -151,6 +151,8 @@ def check_fisheries(con: DuckDBPyConnection, settings: Settings) -> dict[str, li
 
 
 def _years_without_months(con: DuckDBPyConnection) -> Iterator[Doubt]:
+    if not con.execute("from raw.effort where start_calendar_year is not null and month is null limit 1").fetchall():
+        return
     rows = con.execute(
         "select source_file, count(*), list(distinct start_calendar_year order by start_calendar_year) "
         "from staging.stg_effort where fishing_year is null and start_calendar_year is not null group by 1 order by 1"

@@ -68,11 +68,12 @@ def _check_ids_tell_events_apart(con: DuckDBPyConnection) -> None:
 
 def _check_files_do_not_reuse_ids(con: DuckDBPyConnection) -> None:
     """Ids that start again in each year's file would make each year a revision of the one before."""
+    repeated = "from (select hash(event_id) as id from raw.effort) qualify id = lag(id) over (order by id)"
+    if not con.execute(f"{repeated} limit 1").fetchall():
+        return
     reused = con.execute(
-        """
-        with repeated as (
-            select hash(event_id) as likeness from raw.effort qualify likeness = lag(likeness) over (order by likeness)
-        ),
+        f"""
+        with repeated as ({repeated}),
         events as (
             select file_id, source_file, event_id, version_seqno, min(source_line) as line, min(vessel_id) as vessel_id,
                 min(coalesce(

@@ -175,6 +175,7 @@ def test_files_past_the_limits_are_refused(con, tmp_path, monkeypatch):
         (b"PK\x03\x04" + bytes(50), "workbook"),
         (bytes(range(256)), "not a text file"),
         ((EFFORT + "1,Māui,1995-04-03,1\n").encode() + b"2,Cr\xe8me,1995-04-03,1\n", "line 3 is not utf-8"),
+        ((EFFORT + "1,Māui,1995-04-03,1\n" * 50_000).encode() + b"2,Cr\xe8me", "line 50002 is not utf-8"),
     ):
         with pytest.raises(SourceError, match=expected):
             read(con, data)

@@ -3,7 +3,9 @@
 import codecs
 import io
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import pyarrow as pa
@@ -37,23 +39,33 @@ class TextFile:
         return io.TextIOWrapper(open_bytes(self.path), "utf-8-sig" if self.encoding == "utf-8" else self.encoding)
 
 
+def _decoded(path: Path, encoding: str) -> Iterator[str]:
+    decoder, size = codecs.getincrementaldecoder(encoding)(), 0
+    with open_bytes(path) as stream:
+        while chunk := stream.read(CHUNK):
+            limits.check_unpacked(size := size + len(chunk), path.stat().st_size)
+            yield decoder.decode(chunk)
+        yield decoder.decode(b"", final=True)
+
+
+def _line_after(path: Path, encoding: str, chunks: int) -> int:
+    """Counting lines is slower than decoding them, so it waits until there is a fault to place."""
+    return 1 + sum(text.count("\n") or text.count("\r") for text in islice(_decoded(path, encoding), chunks))
+
+
 def _first_undecodable_line(path: Path, encoding: str) -> int | None:
     """This pass over the whole file also holds it to the limits on size."""
-    decoder, line, size, unbroken = codecs.getincrementaldecoder(encoding)(), 1, 0, 0
-    with open_bytes(path) as stream:
-        while True:
-            chunk = stream.read(CHUNK)
-            limits.check_unpacked(size := size + len(chunk), path.stat().st_size)
-            try:
-                text = decoder.decode(chunk, final=not chunk)
-            except UnicodeError as error:
-                return line + chunk[: getattr(error, "start", 0)].count(b"\n")
-            if not chunk:
-                return None
-            breaks = text.count("\n") or text.count("\r")
-            line, unbroken = line + breaks, 0 if breaks else unbroken + len(text)
+    chunks, unbroken = 0, 0
+    try:
+        for text in _decoded(path, encoding):
+            chunks, unbroken = chunks + 1, 0 if "\n" in text or "\r" in text else unbroken + len(text)
             if unbroken > limits.LINE_CHARACTERS and path.suffix.lower() not in (".json", ".geojson"):
+                line = _line_after(path, encoding, chunks)
                 raise SourceError(f"line {line} is longer than the limit of {limits.LINE_CHARACTERS:,} characters.")
+    except UnicodeError as error:
+        before = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+        return _line_after(path, encoding, chunks) + before.count(b"\n")
+    return None
 
 
 def text_file(path: Path, encoding: str | None) -> TextFile:
