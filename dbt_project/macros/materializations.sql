@@ -37,15 +37,30 @@ which takes longer than most of these models do. docs/architecture.md has the me
         {#- For where DuckDB misjudges a filter, and so would hold the larger side of a join in memory. #}
         {% set as_written = model.config.meta.get('joins_as_written') %}
         {{ "set disabled_optimizers = 'join_order,build_side_probe_side';" if as_written }}
-        create or replace {{ type }} {{ relation }} as (
-            {{ query }}
-        );
+        {% if type == 'table' and model.config.meta.get('uncompressed') %}
+            create or replace table {{ relation }} ({{ definitions(query, model.config.meta.uncompressed) }});
+            insert into {{ relation }} (
+                {{ query }}
+            );
+        {% else %}
+            create or replace {{ type }} {{ relation }} as (
+                {{ query }}
+            );
+        {% endif %}
         {{ 'reset disabled_optimizers;' if as_written }}
         {{ comments(relation) }}
     {% endcall %}
     {{ run_hooks(post_hooks) }}
     {% do adapter.commit() %}
     {{ return({'relations': [relation]}) }}
+{% endmacro %}
+
+{# A query's columns and their types. DuckDB is slow to compress, and to read back, text that differs in every row. #}
+{% macro definitions(query, uncompressed) %}
+    {%- for name, type in run_query('select column_name, column_type from (describe ' ~ query ~ '\n)').rows %}
+        {{ adapter.quote(name) }} {{ type }}{{ ' using compression uncompressed' if name in uncompressed }}
+        {{- ',' if not loop.last }}
+    {%- endfor %}
 {% endmacro %}
 
 {# The model's docs, kept in the database. `covariates_of` lists the raw tables whose covariates it has too. #}

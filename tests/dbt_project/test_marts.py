@@ -54,6 +54,15 @@ def test_every_table_and_column_is_documented_in_the_database(small):
     assert [name for name, comment in described if not (comment or "").startswith(("One row", "Every version"))] == []
 
 
+def test_the_tables_of_records_are_stored_in_the_quick_layout(demo):
+    assert rows(demo, "select tags['storage_version'] from duckdb_databases() where not internal") == [("v1.3.0+",)]
+    for table in ("raw.effort", "raw.catch", "marts.groomed_effort", "marts.fishery_effort"):
+        stored = f"from pragma_storage_info('{table}') where segment_type = 'VARCHAR'"
+        ways = dict(rows(demo, f"select column_name, list(distinct compression) {stored} group by 1"))
+        assert ways["event_id"] == ["Uncompressed"]
+        assert ways["source_file"] == ["DICT_FSST"]
+
+
 def test_the_columns_that_terms_are_checked_against_are_the_marts(demo):
     assert {row[0] for row in rows(demo, "describe marts.fishery_effort")} == set(FISHERY_COLUMNS)
 

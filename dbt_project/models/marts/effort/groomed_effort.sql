@@ -1,4 +1,4 @@
-{{ config(meta={'covariates_of': ['effort', 'vessel']}) }}
+{{ config(meta={'covariates_of': ['effort', 'vessel'], 'uncompressed': ['event_id']}) }}
 
 {% set of_vessel = vessel_columns() + covariate_columns(['vessel']) | map(attribute='name') | list %}
 
