@@ -33,7 +33,7 @@
 
 {# Midnight usually means that no time was recorded. #}
 {% macro has_clock_time(moment) -%}
-    ({{ moment }} > cast(cast({{ moment }} as date) as timestamp))
+    ({{ microseconds_since_1970(moment) }} % 86400000000 <> 0)
 {%- endmacro %}
 
 {% macro days_since_2000(moment) -%}

@@ -16,6 +16,10 @@
     ((unix_seconds({{ later }}) - unix_seconds({{ earlier }})) / 3600)
 {%- endmacro %}
 
+{% macro microseconds_since_1970(moment) -%}
+    {{ 'unix_micros' if target.type == 'spark' else 'epoch_us' }}({{ moment }})
+{%- endmacro %}
+
 {# The commonest value, and the lowest of several that tie. #}
 {% macro commonest(value) %}{{ return(adapter.dispatch('commonest')(value)) }}{% endmacro %}
 {% macro default__commonest(value) -%}

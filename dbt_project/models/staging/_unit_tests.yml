@@ -12,6 +12,7 @@ unit_tests:
         rows:
           - {file_id: 2, event_id: "7"}
           - {file_id: 2, event_id: "8"}
+      - {input: "source('config', 'form')", rows: []}
       - {input: "source('raw', 'excluded_event')", rows: []}
       - {input: "source('raw', 'vessel')", rows: []}
       - {input: "source('raw', 'landing')", rows: []}
@@ -30,6 +31,7 @@ unit_tests:
           - {file_id: 1, vessel_id: aB}
           - {file_id: 1, vessel_id: Ab}
       - {input: "source('raw', 'catch')", rows: []}
+      - {input: "source('config', 'form')", rows: []}
       - {input: "source('raw', 'excluded_event')", rows: []}
       - {input: "source('raw', 'vessel')", rows: []}
       - {input: "source('raw', 'landing')", rows: []}

@@ -1,12 +1,8 @@
-{% set names = ['event_id', 'vessel_id', 'trip_id', 'stat_area'] + category_covariates('effort') %}
+{% set names = ['event_id', 'vessel_id', 'trip_id', 'stat_area', 'form_type'] + category_covariates('effort') %}
 {% set positions = ['start_latitude', 'start_longitude', 'end_latitude', 'end_longitude'] %}
 
 with effort as (
     select * from {{ source('raw', 'effort') }}
-),
-
-forms as (
-    select * from {{ source('config', 'form') }}
 ),
 
 setting as (
@@ -21,12 +17,10 @@ respelt as (
         {% for column in positions %}
             nullif(effort.{{ column }}, 999.9) as {{ column }},
         {% endfor %}
-        coalesce(forms.form_type, effort.form_type) as form_type,
         cast(coalesce(month(effort.start_time), effort.month) as int) as month,
         cast(coalesce(year(effort.start_time), effort.start_calendar_year) as int) as _year,
-        effort.* {{ but_for(names + positions + ['form_type', 'month', 'start_calendar_year', 'file_id']) }}
+        effort.* {{ but_for(names + positions + ['month', 'start_calendar_year', 'file_id']) }}
     from effort
-    left join forms on effort.form_type = forms.code
     {% for column in names %}
         left join {{ ref('stg_id_spelling') }} as {{ column }}_spelling
             on

@@ -10,6 +10,10 @@ with rule as (
     where rule = 'name_case' and is_enabled
 ),
 
+forms as (
+    select * from {{ source('config', 'form') }}
+),
+
 ids as {{ read_afresh() }} (
     {% for table, column in places %}
         select
@@ -95,6 +99,14 @@ select
     lpad(id, 3, '0') as full_id,
     'zeros' as differs_in
 from short_areas
+union all
+select
+    'form_type' as column_name,
+    code as given_id,
+    form_type as full_id,
+    'code' as differs_in
+from forms
+where code in (select effort.form_type from {{ source('raw', 'effort') }} as effort)
 union all
 select
     standing.column_name,

@@ -13,4 +13,6 @@ models:
       - name: full_id
         description: As it is used.
       - name: differs_in
-        description: zeros, for leading zeros that another file has; or case, for letter case and spaces.
+        description: >
+          zeros, for leading zeros that another file has; case, for letter case and spaces; or code, for a form that
+          an extract abbreviates.

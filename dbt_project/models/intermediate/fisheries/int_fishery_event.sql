@@ -22,6 +22,8 @@ fisheries as (
 
 select
     fisheries.fishery,
+    fisheries.resolution as _resolution,
+    fisheries.measure as _measure,
     effort.*,
     case
         when fisheries.catch_basis = 'landed' then allocated.landed_kg

@@ -8,12 +8,6 @@ days as (
     select * from {{ ref('int_fishery_day') }}
 ),
 
--- Keep by_event apart from fisheries: one CTE used twice makes DuckDB read every column of the events, wanted or not.
-by_event as (
-    select * from {{ source('config', 'fishery') }}
-    where resolution = 'event'
-),
-
 fisheries as (
     select * from {{ source('config', 'fishery') }}
 ),
@@ -32,11 +26,11 @@ records as (
         {{ covariates('events', ['effort', 'vessel']) }} events.{{ groomed_columns() | join(', events.') }},
         cast(1 as bigint) as events,
         events.catch_kg,
-        cast(case when by_event.measure = 'weight' then 0 end as double) as catch_below_top_kg,
+        cast(case when events._measure = 'weight' then 0 end as double) as catch_below_top_kg,
         events.catch_count,
-        cast(case when by_event.measure = 'number' then 0 end as double) as catch_below_top_count
+        cast(case when events._measure = 'number' then 0 end as double) as catch_below_top_count
     from events
-    inner join by_event on events.fishery = by_event.fishery
+    where events._resolution = 'event'
     union all
     select
         days.fishery,

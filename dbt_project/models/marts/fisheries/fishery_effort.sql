@@ -1,11 +1,12 @@
-{{ config(meta={'covariates_of': ['effort', 'vessel'], 'joins_as_written': true}) }}
+{{ config(meta={'covariates_of': ['effort', 'vessel'], 'uncompressed': ['event_id'], 'joins_as_written': true}) }}
 
 with records as (
     select * from {{ ref('int_fishery_record') }}
 ),
 
-core_rules as (
-    select * from {{ source('config', 'core_rule') }}
+with_core_rule as (
+    select fishery from {{ source('config', 'core_rule') }}
+    where has_core_rule
 ),
 
 vessel_years as (
@@ -73,11 +74,11 @@ final as (
         records.catch_below_top_kg,
         records.catch_count,
         records.catch_below_top_count,
-        coalesce(vessel_years.is_core, not core_rules.has_core_rule) as is_core,
+        coalesce(vessel_years.is_core, records.fishery not in (select with_core_rule.fishery from with_core_rule))
+            as is_core,
         vessel_years.vessel_experience_years,
         altered.altered_by_grooming
     from records
-    inner join core_rules on records.fishery = core_rules.fishery
     left join vessel_years
         on
             records.fishery = vessel_years.fishery
