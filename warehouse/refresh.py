@@ -3,7 +3,9 @@
 import glob
 import os
 import shutil
+import threading
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -26,6 +28,8 @@ from warehouse.sources.inventory import source_files
 from warehouse.sources.sync import release_memory, sync_raw
 from warehouse.survey_checks import check_surveys
 
+FLUSH_EVERY_S = 0.3
+
 
 def _settled_signature(path: Path) -> tuple[int, int] | None:
     """Size and time of the file with its log folded in. Raises if another program has it open."""
@@ -36,6 +40,32 @@ def _settled_signature(path: Path) -> tuple[int, int] | None:
     else:
         database.connect(path, write=True).close()
     return path.stat().st_size, path.stat().st_mtime_ns
+
+
+def _flush(path: Path) -> None:
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def _flushing(path: Path) -> Iterator[None]:
+    """Keep the disk busy while DuckDB works, or every core would wait for it at the end of each large table.
+
+    Not on Windows, where DuckDB could not open the file during a flush.
+    """
+    done = threading.Event()
+
+    def keep_flushing() -> None:
+        while os.name != "nt" and not done.wait(FLUSH_EVERY_S):
+            _flush(path)
+
+    with ThreadPoolExecutor(1) as pool:
+        flushes = pool.submit(keep_flushing)
+        try:
+            yield
+        finally:
+            done.set()
+    flushes.result()  # a disk reports an error only once
 
 
 @contextmanager
@@ -52,10 +82,10 @@ def working_copy(project: Project) -> Iterator[Path]:
             shutil.copy(live, copy)
         else:
             database.create(copy)
-        yield copy
+        with _flushing(copy):
+            yield copy
         database.settle(copy)
-        with copy.open("r+b") as file:
-            os.fsync(file.fileno())
+        _flush(copy)
         if _settled_signature(live) != before:
             raise WarehouseError(f"Another program changed {live} during the refresh. Its change is kept: run again.")
         database.log_of(live).unlink(missing_ok=True)  # left by a warehouse that was deleted
