@@ -22,8 +22,9 @@ fisheries as (
 
 select
     fisheries.fishery,
-    fisheries.resolution as _resolution,
-    fisheries.measure as _measure,
+    {% for setting in ['resolution', 'measure', 'targets', 'areas', 'exclude_areas', 'min_depth_m', 'max_depth_m'] %}
+        fisheries.{{ setting }} as _{{ setting }},
+    {% endfor %}
     effort.*,
     case
         when fisheries.catch_basis = 'landed' then allocated.landed_kg

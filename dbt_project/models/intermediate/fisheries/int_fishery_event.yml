@@ -1,6 +1,8 @@
 models:
   - name: int_fishery_event
-    description: One row per fishery and event of its years, months, forms and methods.
+    description: >
+      One row per fishery and event of its years, months, forms and methods. The columns that start with an underscore
+      are the fishery's settings, which spares int_fishery_record a join for every event.
     data_tests:
       - holds:
           name: int_fishery_event_has_a_year
