@@ -54,11 +54,14 @@ def test_a_variable_may_use_covariates_and_those_above_it():
 
 def test_the_guides_variables_are_columns_and_terms(project):
     note = """note = "'{{ 1 + 1 }} \\"warehouse\\".'"\n"""
-    append(project / "cpue.toml", "\n" + EXAMPLE.replace("[variables]\n", "[variables]\n" + note))
+    chain = 'twice = "duration_h * 2 -- hours"\nmore = "twice + 1"\nis_long = "more > twice * 1.2"\n'
+    append(project / "cpue.toml", "\n" + EXAMPLE.replace("[variables]\n", "[variables]\n" + note + chain))
     cpue(project, "refresh")
     cpue(project, "fit", "by_area_swept")
     tows = frame(project, "from marts.fishery_effort where fishery = 'hake' and is_core and catch_kg > 0")
     assert set(tows.note) == {'{{ 1 + 1 }} "warehouse".'}
+    assert tows.more.tolist() == (2 * tows.duration_h + 1).tolist()
+    assert tows.is_long.tolist() == (tows.more > 2 * tows.duration_h * 1.2).tolist()
     tows["rate"] = tows.catch_kg / (tows.duration_h * tows.speed_kn * 1.852 * tows.wingspread_m / 1000)
     outside = smf.ols("np.log(rate) ~ C(fishing_year) + C(vessel_id) + (bottom_depth_m > 500)", tows).fit()
     years = np.r_[0, outside.params.filter(like="fishing_year")]

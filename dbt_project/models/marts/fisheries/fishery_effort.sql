@@ -87,4 +87,4 @@ final as (
     left join altered on records.fishery = altered.fishery and records.record_id = altered.record_id
 )
 
-select * {{ variable_columns(source('config', 'variable')) }} from final
+{{ with_variables('final', source('config', 'variable')) }}
