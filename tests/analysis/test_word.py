@@ -16,6 +16,8 @@ from docx.oxml.ns import qn
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import TextToPath
 
 from analysis.report.edition import Edition
 from analysis.report.word import keeping, widths
@@ -167,6 +169,16 @@ def test_any_table_fits_its_page(columns):
     fit = widths.fit(["W" * letters for letters, _ in columns], [["word " * words for _, words in columns]])
     assert min(fit.widths) > 0
     assert sum(fit.widths) <= (widths.SIDEWAYS if fit.is_sideways else widths.UPRIGHT) + 1e-6
+
+
+def test_a_number_has_room_in_a_font_wider_than_arial():
+    header = ["Fishing year", "Index", "S.e. of the log", "C.v.", "Lower 95% bound", "Upper 95% bound", "Vessel c.v."]
+    fit = widths.fit([*header, "Records"], [["1989–90", "1.72", "0.0345", "0.0345", "1.61", "1.84", "0.0345", "623"]])
+    needed, _, _ = TextToPath().get_text_width_height_descent(
+        "0.0345", FontProperties(family="DejaVu Sans", size=9), False
+    )
+    assert fit.style == "TableText"
+    assert fit.widths[3] - widths.PADDING >= needed
 
 
 def test_a_later_report_keeps_a_current_document_and_removes_one_that_is_out_of_date(written, tmp_path):

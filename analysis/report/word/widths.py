@@ -2,7 +2,8 @@
 
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 UPRIGHT, SIDEWAYS = 481.0, 728.0  # A4, less margins of 2 cm
 PADDING = 8.5  # a cell's two margins in styles.xml, and a little to spare
@@ -11,6 +12,7 @@ LONGEST_WORD = 14  # ems. A longer one, such as a checksum, is broken across lin
 NARROWEST_PROSE = 15  # ems, for a column of long sentences
 LONGEST_SET_LINE = 11  # ems. Cells that were broken into such short lines are not wrapped further
 BOLD = 1.08  # times as wide
+OTHER_FONT = 1.2  # times as wide, at most, for the font that a machine with no Arial uses in its place
 LINES = [0.01 * 1.05**step for step in range(240)]  # those tried, from no wrapping to all that the words allow
 MOST_LINES_IN_LARGE_TYPE = 1.5
 
@@ -42,6 +44,7 @@ class Need:
     least: float  # in which it reads well
     usual: float  # of its text, over the rows
     most: float  # in which no cell wraps
+    is_single_words: bool  # as numbers are
 
     @classmethod
     def of(cls, heading: str, cells: Sequence[str]) -> "Need":
@@ -52,7 +55,13 @@ class Need:
         if longest <= LONGEST_SET_LINE and any("\n" in cell for cell in cells):
             least = max(least, longest)
         usual = max(least, sum(map(_ems, cells)) / len(cells))
-        return cls(least, usual, max(least, longest, min(BOLD * _ems(heading), 8)))
+        is_single_words = all(len(cell.split()) <= 1 for cell in cells)
+        return cls(least, usual, max(least, longest, min(BOLD * _ems(heading), 8)), is_single_words)
+
+    def in_any_font(self) -> "Need":
+        """With room to spare for numbers, so that a wider font cannot break one across lines."""
+        least = OTHER_FONT * self.least if self.is_single_words else self.least
+        return replace(self, least=least, most=max(self.most, least))
 
     def wrapped(self, lines: float) -> float:
         """The width at which a usual cell takes so many lines."""
@@ -69,14 +78,14 @@ def _lines(needs: list[Need], size: int, room: float) -> float | None:
 
 
 def fit(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Fit:
-    needs = [Need.of(heading, [row[column] for row in rows]) for column, heading in enumerate(header)]
-    for room in (UPRIGHT, SIDEWAYS):
-        for size, style in SIZES.items():
-            lines = _lines(needs, size, room)
-            if lines and (lines <= MOST_LINES_IN_LARGE_TYPE or size < max(SIZES)):
-                widths = _widths(needs, size, lines)
-                fill = room / sum(widths)
-                stretch = fill if fill < 1.15 else max(1, min(1.5, 0.7 * fill))  # a narrow table reads better with air
-                return Fit(style, [stretch * width for width in widths], room == SIDEWAYS)
-    widths = _widths(needs, size, LINES[-1])
+    in_arial = [Need.of(heading, [row[column] for row in rows]) for column, heading in enumerate(header)]
+    in_any_font = [need.in_any_font() for need in in_arial]
+    for room, (size, style), needs in product((UPRIGHT, SIDEWAYS), SIZES.items(), (in_any_font, in_arial)):
+        lines = _lines(needs, size, room)
+        if lines and (lines <= MOST_LINES_IN_LARGE_TYPE or size < max(SIZES)):
+            widths = _widths(needs, size, lines)
+            fill = room / sum(widths)
+            stretch = fill if fill < 1.15 else max(1, min(1.5, 0.7 * fill))  # a narrow table reads better with air
+            return Fit(style, [stretch * width for width in widths], room == SIDEWAYS)
+    widths = _widths(in_arial, size, LINES[-1])
     return Fit(style, [width * room / sum(widths) for width in widths], is_sideways=True)
