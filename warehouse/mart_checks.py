@@ -151,6 +151,7 @@ def check_fisheries(con: DuckDBPyConnection, settings: Settings) -> dict[str, li
 
 
 def _years_without_months(con: DuckDBPyConnection) -> Iterator[Doubt]:
+    # Only a date in parts can lack its month, and raw shows that without a pass over every event.
     if not con.execute("from raw.effort where start_calendar_year is not null and month is null limit 1").fetchall():
         return
     rows = con.execute(

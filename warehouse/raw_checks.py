@@ -69,7 +69,7 @@ def _check_ids_tell_events_apart(con: DuckDBPyConnection) -> None:
 def _check_files_do_not_reuse_ids(con: DuckDBPyConnection) -> None:
     """Ids that start again in each year's file would make each year a revision of the one before."""
     repeated = "from (select hash(event_id) as id from raw.effort) qualify id = lag(id) over (order by id)"
-    if not con.execute(f"{repeated} limit 1").fetchall():
+    if not con.execute(f"{repeated} limit 1").fetchall():  # which spares a second pass over every id
         return
     reused = con.execute(
         f"""

@@ -42,30 +42,25 @@ def _settled_signature(path: Path) -> tuple[int, int] | None:
     return path.stat().st_size, path.stat().st_mtime_ns
 
 
-def _flush(path: Path) -> None:
-    with path.open("r+b") as file:
-        os.fsync(file.fileno())
-
-
 @contextmanager
 def _flushing(path: Path) -> Iterator[None]:
-    """Keep the disk busy while DuckDB works, or every core would wait for it at the end of each large table.
-
-    Not on Windows, where DuckDB could not open the file during a flush.
-    """
+    """Keep the disk busy while DuckDB works, or every core would wait for it at the end of each large table."""
+    if os.name == "nt":  # where DuckDB cannot open a file that is open already
+        yield
+        return
     done = threading.Event()
 
     def keep_flushing() -> None:
-        while os.name != "nt" and not done.wait(FLUSH_EVERY_S):
-            _flush(path)
+        while not done.wait(FLUSH_EVERY_S):
+            os.fsync(file.fileno())
 
-    with ThreadPoolExecutor(1) as pool:
+    with path.open("r+b") as file, ThreadPoolExecutor(1) as pool:
         flushes = pool.submit(keep_flushing)
         try:
             yield
         finally:
             done.set()
-    flushes.result()  # a disk reports an error only once
+    flushes.result()  # raises any error of the disk's, which a later flush might not report
 
 
 @contextmanager
@@ -85,7 +80,8 @@ def working_copy(project: Project) -> Iterator[Path]:
         with _flushing(copy):
             yield copy
         database.settle(copy)
-        _flush(copy)
+        with copy.open("r+b") as file:
+            os.fsync(file.fileno())
         if _settled_signature(live) != before:
             raise WarehouseError(f"Another program changed {live} during the refresh. Its change is kept: run again.")
         database.log_of(live).unlink(missing_ok=True)  # left by a warehouse that was deleted

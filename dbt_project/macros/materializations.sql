@@ -38,11 +38,14 @@ which takes longer than most of these models do. docs/architecture.md has the me
         {% set as_written = model.config.meta.get('joins_as_written') %}
         {{ "set disabled_optimizers = 'join_order,build_side_probe_side';" if as_written }}
         {% if type == 'table' and model.config.meta.get('uncompressed') %}
-            {{ write_row_groups_singly() }}
+            {#- From version 1.5, DuckDB would hold five row groups for each core before it wrote them. #}
+            {% set buffers = run_query("from duckdb_settings() where name = 'write_buffer_row_group_count'") %}
+            {{ 'set write_buffer_row_group_count = 1;' if buffers.rows }}
             create or replace table {{ relation }} ({{ definitions(query, model.config.meta.uncompressed) }});
             insert into {{ relation }} (
                 {{ query }}
             );
+            {{ 'reset write_buffer_row_group_count;' if buffers.rows }}
         {% else %}
             create or replace {{ type }} {{ relation }} as (
                 {{ query }}
@@ -62,13 +65,6 @@ which takes longer than most of these models do. docs/architecture.md has the me
         {{ adapter.quote(name) }} {{ type }}{{ ' using compression uncompressed' if name in uncompressed }}
         {{- ',' if not loop.last }}
     {%- endfor %}
-{% endmacro %}
-
-{# From version 1.5, DuckDB would hold five for each core, beside the tables of its joins. #}
-{% macro write_row_groups_singly() %}
-    {%- if run_query("from duckdb_settings() where name = 'write_buffer_row_group_count'") | length %}
-        set write_buffer_row_group_count = 1;
-    {%- endif %}
 {% endmacro %}
 
 {# The model's docs, kept in the database. `covariates_of` lists the raw tables whose covariates it has too. #}

@@ -14,7 +14,7 @@ select
     catches.catch_count,
     catches.version_seqno,
     catches.record_id,
-    -- The last 12 bits of a record_id count the wide catch columns of one line.
+    -- The last 12 bits of a record_id count the wide catch columns of one line. This clears them.
     catches.record_id & -4096 as line_record_id,
     catches.source_file,
     catches.source_line

@@ -10,7 +10,7 @@ with rule as (
     where rule = 'name_case' and is_enabled
 ),
 
-forms as (
+form_codes as (
     select * from {{ source('config', 'form') }}
 ),
 
@@ -105,7 +105,7 @@ select
     code as given_id,
     form_type as full_id,
     'code' as differs_in
-from forms
+from form_codes
 where code in (select effort.form_type from {{ source('raw', 'effort') }} as effort)
 union all
 select
