@@ -25,6 +25,7 @@ def standardise(
     random: Names | Mapping[str, Names] = (),
     area_weights: Mapping[str, object] | None = None,
     spatial: Mapping[str, object] | None = None,
+    habitat: Names | None = None,
     criterion: Literal["deviance", "relative", "aic"] = "deviance",
     threshold: float | None = None,
     interactions: bool = False,

@@ -1,5 +1,6 @@
 """A fitted standardisation, as users hold it."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import Any, Literal
@@ -10,7 +11,7 @@ import pandas as pd
 from analysis.result import Result
 from analysis.standardisation import tables
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.indices.predictions import Scale, needed_factors, predict
+from analysis.standardisation.indices.predictions import Scale, doubts_about, needed_factors, predict
 from analysis.standardisation.kind import MODEL
 from analysis.standardisation.records.reading import read_rows
 from analysis.standardisation.settings import Model
@@ -63,6 +64,7 @@ class Standardisation(Result):
         The rows need `fishing_year`, the columns of the chosen terms and any `per`. A row that lacks a value gets NaN.
         On the `catch` scale the value is the mean catch for the row's effort, or for a binomial model the chance of a
         catch. On the `link` scale it is the linear predictor, with any offset. `part` picks one part of a delta model.
+        Python's `warnings` reports rows that are off the mesh, and new levels that look like misspelt ones.
         """
         if part is not None and part not in self._parts:
             raise SettingsError(f"This model has no {part} part. {suggestion(str(part), self._parts)}")
@@ -73,6 +75,8 @@ class Standardisation(Result):
         predicted = (
             predict(parts, records, per, scale).set_axis(np.flatnonzero(is_usable)).reindex(range(len(is_usable)))
         )
+        for doubt in doubts_about(parts, records):
+            warnings.warn(doubt, stacklevel=2)
         return predicted.set_axis(rows.index) if isinstance(rows, pd.DataFrame) else predicted
 
     def to_statsmodels(self) -> Any:

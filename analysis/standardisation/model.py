@@ -15,6 +15,7 @@ from analysis.standardisation.design.engine import EngineDesign
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.diagnostics.altered import altered_counts, altered_effort, without
 from analysis.standardisation.diagnostics.checks import check_part, findings_table
+from analysis.standardisation.diagnostics.cycles import period_findings
 from analysis.standardisation.diagnostics.deletion import vessel_cv, without_each_vessel
 from analysis.standardisation.diagnostics.stress import Stress
 from analysis.standardisation.diagnostics.tow_length import rate_by_tow_length
@@ -108,11 +109,14 @@ def _by_part(
             if len(frame):
                 pieces.setdefault(result, []).append((part.name, frame))
     frames = {result: stacked(pieces.pop(result)) for result in list(pieces)}
-    if summed:
-        names, findings = zip(*summed.findings, strict=True)
+    further = list(summed.findings if summed else ())
+    if len(sample.records):  # they may have stayed in an engine
+        further += ((None, finding) for finding in period_findings(plain, sample.records, model))
+    if further:
+        names, findings = zip(*further, strict=True)
         checks = frames[tables.CHECK].astype({"part": object}), findings_table(findings).assign(part=names)
-        frames |= summed.frames | {tables.CHECK: pd.concat(checks, ignore_index=True)}
-    return frames
+        frames[tables.CHECK] = pd.concat(checks, ignore_index=True)
+    return frames | (summed.frames if summed else {})
 
 
 def _index_tables(

@@ -17,6 +17,9 @@ TWEEDIE_POWERS = (1.05, 1.95)  # the range searched
 EXTRAS = ("event_id", "vessel_id", "stat_area", "subarea", "target_species", "distance_nm", "duration_h")
 VESSEL_ATTRIBUTES = ("length_m", "power_kw")
 POSITION = ("start_latitude", "start_longitude")
+END_POSITION = ("end_latitude", "end_longitude")
+# These say where the fish are. Other columns describe catchability, unless a model names them in `habitat`.
+PLACE = (*POSITION, *END_POSITION, "bottom_depth_m", "stat_area", "subarea", "stratum")
 ALTERED = "altered_by_grooming"
 
 Family = Literal["lognormal", "gamma", "binomial", "delta-lognormal", "delta-gamma", "tweedie", "negative-binomial"]
@@ -97,6 +100,11 @@ class Model(Section):
     area_weights: AreaWeights | None = Field(None, description="Fit a trend for each area, and sum them by size.")
     spatial: Spatial | None = Field(
         None, description="Fit spatial fields, and sum over a grid. `{}` takes every default."
+    )
+    habitat: Names | None = Field(
+        None,
+        description="In a sum over space, further columns that describe the place, beside position, bottom_depth_m, "
+        "stat_area, subarea and stratum. `[]` confirms that there are none.",
     )
     criterion: Literal["deviance", "relative", "aic"] = Field("deviance", description="What selection goes by.")
     threshold: float | None = Field(
@@ -203,6 +211,10 @@ class Model(Section):
         """Whether the index is a total over space."""
         return bool(self.spatial or self.area_weights)
 
+    @property
+    def place_columns(self) -> set[str]:
+        return {*PLACE, *(self.habitat or ())}
+
     def random_in(self, part: str) -> list[Term]:
         """One list serves both parts of a delta model, but gives way where one part alone holds a term as fixed."""
         random = dict.fromkeys(term for text in _of_part(self.random, part) for term in parse_random(text))
@@ -257,6 +269,10 @@ class Model(Section):
         for name in (factor.column for term in self.random_terms for factor in term.factors):
             if is_number[name] and not is_label(name):
                 raise SettingsError(f"the random term {name} is a number. Random terms must be categories.")
+        for name in self.habitat or ():
+            if name not in is_number or name == YEAR.text:
+                others = (column for column in is_number if column != YEAR.text)
+                raise SettingsError(f"in habitat, there is no column of places '{name}'. {suggestion(name, others)}")
         if self.spatial and not all(is_number.get(name) for name in POSITION):
             raise SettingsError(f"a spatial model needs columns of numbers named {' and '.join(POSITION)}.")
         numbers = [name for name in is_number if is_number[name] and name != "catch_kg"]

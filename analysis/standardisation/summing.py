@@ -1,8 +1,8 @@
 """From a model's fitted parts to an index that is summed over space, by area weights or by fields."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,11 @@ from analysis.standardisation import tables
 from analysis.standardisation.diagnostics.checks import Finding
 from analysis.standardisation.diagnostics.refits import Recipe, Refits
 from analysis.standardisation.diagnostics.variants import Change
-from analysis.standardisation.indices.by_area import area_cells, is_area_unfished
+from analysis.standardisation.indices.by_area import area_sizes, is_area_unfished
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.indices.predictions import needed_factors
+from analysis.standardisation.indices.predictions import misspelt_levels, needed_factors
+from analysis.standardisation.indices.reference import Cells, all_terms, columns_of, places_in_areas
 from analysis.standardisation.indices.totals import Summation, summed
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.records.surroundings import Surroundings
@@ -22,8 +23,10 @@ from analysis.standardisation.settings import Model
 from analysis.standardisation.spatial import checks, maps
 from analysis.standardisation.spatial.ground import Ground, Squares
 from analysis.standardisation.spatial.part import SpatialPart, with_fields
+from analysis.standardisation.terms import is_label
 from warehouse.errors import EstimationError
 from warehouse.schema import Table
+from warehouse.variables import FISHERY_COLUMNS, STATION_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -60,38 +63,63 @@ def _left_out(summation: Summation) -> list[str]:
     ]
 
 
+def _habitat_findings(
+    parts: Sequence[Part], cells_of: Callable[[Collection[str]], Cells], summation: Summation, model: Model
+) -> Iterator[tuple[None, Finding]]:
+    """Only the user knows whether a column of their own describes the place, so each is tried as if it did."""
+    if model.habitat is None:
+        for name in columns_of(all_terms(parts)):
+            if name not in {*FISHERY_COLUMNS, *STATION_COLUMNS, *summation.cells.records.columns} and not is_label(
+                name
+            ):
+                other = summed(parts, cells_of({*model.place_columns, name})).whole.index
+                yield None, checks.habitat_finding(name, Change.nested(summation.whole.index, other))
+
+
 def _by_area(parts: Sequence[Part], records: Records, model: Model, given: Surroundings) -> Summed:
     assert model.area_weights
-    cells, warnings = area_cells(parts, model.area_weights, given.polygon_km2)
-    summation, trends = summed(parts, cells), model.area_weights.trends
+    km2, warnings = area_sizes(parts, model.area_weights, given.polygon_km2)
+    cells_of = partial(places_in_areas, parts, model.area_weights.by, km2)
+    summation, trends = summed(parts, cells_of(model.place_columns)), model.area_weights.trends
     recipes = [Recipe.of(part, model.per, model.zero_catch_kg) for part in parts]
     plain = Refits(records).index([replace(r, random=tuple(t for t in r.random if t != trends)) for r in recipes])
     is_unfished = is_area_unfished(summation, parts[0].design.records, model.area_weights.by)
     frame = _area_index(summation, is_unfished, plain, model)
-    finding = checks.unfished_finding(summation.whole.years, frame.unfished_share.to_numpy())
-    return Summed(parts, summation, {tables.AREA_INDEX: frame}, [(None, finding)], [*warnings, *_left_out(summation)])
+    findings: list[tuple[str | None, Finding]] = [
+        (None, checks.unfished_finding(summation.whole.years, frame.unfished_share.to_numpy())),
+        *_habitat_findings(parts, cells_of, summation, model),
+    ]
+    return Summed(parts, summation, {tables.AREA_INDEX: frame}, findings, [*warnings, *_left_out(summation)])
 
 
 def _mesh_finding(
-    plain: Sequence[Part], parts: Sequence[SpatialPart], ground: Ground, index: Index, yearly: str
+    plain: Sequence[Part], parts: Sequence[SpatialPart], ground: Ground, cells: Cells, index: Index, yearly: str
 ) -> Finding:
-    """The mesh is set against one half as fine. One twice as fine would take 64 times as long."""
+    """A coarse mesh that leaves a pattern in the residuals is set against the usual one.
+
+    Any other is set against one half as fine, since one twice as fine would take 64 times as long.
+    """
+    own, is_refined = ground.mesh.spacing, ground.is_coarse and any(map(checks.has_finer_pattern, parts))
     try:
-        coarse = ground.mesh_at(2 * ground.mesh.spacing)
+        mesh = ground.mesh_at(ground.usual_spacing if is_refined else 2 * own)
         refitted = [
-            with_fields(own, ground.projection, coarse, yearly, like) for own, like in zip(plain, parts, strict=True)
+            with_fields(part, ground.projection, mesh, yearly, None if is_refined else like)
+            for part, like in zip(plain, parts, strict=True)
         ]
-        change = Change.between(summed(refitted, ground.cells).whole.index, index)
+        other = summed(refitted, cells).whole.index
+        change = Change.between(index, other) if is_refined else Change.between(other, index)
     except EstimationError:
         change = None
-    return checks.mesh_finding(change, 2 * ground.mesh.spacing, ground.mesh.spacing)
+    if is_refined:
+        return checks.mesh_finding(change, own, ground.usual_spacing, advised=ground.usual_spacing)
+    return checks.mesh_finding(change, 2 * own, own, advised=own / 2)
 
 
 def _by_fields(plain: Sequence[Part], model: Model, given: Surroundings) -> Summed:
     assert model.spatial
     records, yearly = plain[0].design.records, model.spatial.yearly
     ground = Ground(records, needed_factors(plain, None), model.spatial, given)
-    cells, squares = ground.cells, ground.squares(ground.mesh.spacing)
+    cells, squares = ground.cells(model.place_columns), ground.squares(ground.mesh.spacing)
     parts = [with_fields(part, ground.projection, ground.mesh, yearly) for part in plain]
     summation = summed(parts, cells)
     without_fields = reduce(Index.times, (part.index for part in plain))
@@ -102,13 +130,17 @@ def _by_fields(plain: Sequence[Part], model: Model, given: Surroundings) -> Summ
         tables.SPATIAL_SUMMARY: pd.DataFrame([{"part": p.name, **p.fields.prior.described, **mesh} for p in parts]),
     }
     findings: list[tuple[str | None, Finding]] = [
-        (part.name, own) for part in parts for own in checks.field_findings(part, parts)
+        (part.name, own) for part in parts for own in checks.field_findings(part, parts, ground)
     ]
     findings.append((None, checks.unfished_finding(summation.whole.years, frame.unfished_share.to_numpy())))
+    if given.grid is None:
+        findings += _habitat_findings(parts, ground.cells, summation, model)
     if model.diagnostics is not False:
         frames[tables.DENSITY_MAP] = maps.density_map(summation, records, squares)
-        findings.append((None, _mesh_finding(plain, parts, ground, summation.whole.index, yearly)))
-    return Summed(parts, summation, frames, findings, [*ground.warnings(summation), *_left_out(summation)], squares)
+        findings.append((None, _mesh_finding(plain, parts, ground, cells, summation.whole.index, yearly)))
+    warnings = [*ground.warnings(summation, model.place_columns), *_left_out(summation)]
+    warnings += (f"In the grid: {doubt}" for doubt in misspelt_levels(parts, cells.records))
+    return Summed(parts, summation, frames, findings, warnings, squares)
 
 
 def sum_over_space(parts: Sequence[Part], records: Records, model: Model, given: Surroundings) -> Summed:

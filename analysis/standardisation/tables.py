@@ -225,7 +225,8 @@ CHECK = result_table(
     check_name=(
         "text",
         "convergence, variances_at_zero, confounding, dispersion, separation, aliasing, thin_years or "
-        "fleet_connectivity; and over space, field_variance, field_range, unfished_share and mesh_spacing.",
+        "fleet_connectivity; cyclic_period; and over space, habitat, field_variance, field_range, unfished_share and "
+        "mesh_spacing.",
     ),
     is_ok=("boolean", "Whether it passed."),
     message=("text", "What was found."),

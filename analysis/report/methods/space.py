@@ -24,10 +24,12 @@ FIELDS = (
     "linear predictor. Any selection of terms, influence, vessel c.v. or stress test used the model without its fields."
 )
 TOTALS = (
-    "Where an index was summed over space, a term that the areas or grid cells did not supply was held at its median "
-    "or commonest level, and a random term at zero. The errors of the totals came from the delta method, and take the "
-    "variances and any range as known. Any stress test or vessel c.v. was calculated for the year effects, and "
-    "carried over to the totals."
+    "Where an index was summed over space, each area was predicted at the positions, depths and habitats of its own "
+    "records, with all years pooled, and each grid cell at its own. Other terms described catchability. The chance of "
+    "a catch was averaged over the fleet's records, as was any term that interacted with place or time. Otherwise such "
+    "a term was held at its median or commonest level, and a random term at zero. The errors of the totals came from "
+    "the delta method, and take the variances and any range as known. Any stress test or vessel c.v. was calculated "
+    "for the year effects, and carried over to the totals."
 )
 
 

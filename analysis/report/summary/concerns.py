@@ -36,6 +36,8 @@ FIT_CHECKS = {
     "fleet_connectivity": "Years are poorly linked by vessels.",
     "field_range": "The spatial range has collapsed.",
     "unfished_share": "Much is from ground not fished.",
+    "cyclic_period": "An assumed period decides the index.",
+    "habitat": "A term may describe the place.",
     "mesh_spacing": "The mesh may be too coarse.",
 }
 HARMLESS_CHECKS = {"variances_at_zero", "separation", "aliasing", "field_variance"}  # the index stands

@@ -1,6 +1,7 @@
 """How each kind of factor is encoded: categories, intervals, polynomials and straight lines."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from analysis.standardisation.design import splines
 from analysis.standardisation.design.encoders import Curve, Formula, Levels, Values, values
 from analysis.standardisation.records.arrays import Records
+from analysis.standardisation.records.longitudes import LONGITUDES, on_fitted_scale
 from analysis.standardisation.terms import Factor
 
 
@@ -95,8 +97,24 @@ def _orthogonal_polynomials(x: Values, degree: int) -> tuple[int, Formula]:
     return max(len(steps), 1), lambda x: columns(x, steps) or [0.0 * x]
 
 
+def _on_fitted_scale(
+    encode: Callable[[Records], np.ndarray], name: str, bounds: tuple[float, float], records: Records
+) -> np.ndarray:
+    return encode(Records({name: on_fitted_scale(name, records.numbers(name), *bounds)}))
+
+
 def encode_number(factor: Factor, x: Values, centred: bool) -> Levels | Curve:
     """`centred` is false where taking out the mean would change the model, as in a:x with no a beside it."""
+    encoded = _encode_number(factor, x, centred)
+    if factor.column not in LONGITUDES or factor.logged:
+        return encoded
+    # Grids and new rows may write their longitudes in the other convention.
+    if isinstance(encoded, Levels):
+        return replace(encoded, codes=partial(_on_fitted_scale, encoded.codes, factor.column, x.bounds()))
+    return replace(encoded, basis=partial(_on_fitted_scale, encoded.basis, factor.column, x.bounds()))
+
+
+def _encode_number(factor: Factor, x: Values, centred: bool) -> Levels | Curve:
     if factor.function in ("bins", "quantiles"):
         return _intervals(factor, x)
     if factor.function == "spline":

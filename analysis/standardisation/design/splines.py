@@ -118,12 +118,15 @@ def smooth(factor: Factor, x: Values) -> Curve:
     return _curve(factor, CubicSpline(knots, at_knots, axis=1, bc_type="natural"), penalty=penalty)
 
 
-def _period(factor: Factor, x: Values) -> float:
+def is_period_assumed(factor: Factor) -> bool:
+    """Whether the factor is cyclic, with no period given and none that its column's name implies."""
+    return factor.function == "cyclic" and not factor.size and (factor.logged or factor.column not in PERIODS)
+
+
+def period_of(factor: Factor, x: Values) -> float:
     """As given, or a calendar column's own, or else the range and one step more: hour 23 is followed by hour 0."""
-    if factor.size:
-        return factor.size
-    if not factor.logged and factor.column in PERIODS:
-        return PERIODS[factor.column]
+    if not is_period_assumed(factor):
+        return factor.size or PERIODS[factor.column]
     points = x.distinct(MOST_STEPS + 1)
     return float(np.ptp(points) + (np.diff(points).min() if len(points) <= MOST_STEPS else 0))
 
@@ -133,7 +136,7 @@ def cyclic(factor: Factor, x: Values) -> Curve:
     low, high = x.bounds()
     if low == high:
         return _flat()
-    period, typical = _period(factor, x), x.quantiles(SPREAD)
+    period, typical = period_of(factor, x), x.quantiles(SPREAD)
     turns = (typical - low) / period
     if np.allclose(turns, turns.round(), rtol=0, atol=1e-9):  # every value is at the same point of the cycle
         return _flat()

@@ -76,6 +76,12 @@ class Change:
         return float(self.ratio.log_value[self.place])
 
     @property
+    def words(self) -> str:
+        """The change, as the end of a sentence."""
+        in_year, in_trend = np.expm1([self.in_year, self.in_trend])
+        return f"the index changes by {in_year:+z.0%} in {self.year}, and its trend by {in_trend:+z.0%}"
+
+    @property
     def size(self) -> float:
         """Above 1 is large."""
         return float(max(np.abs(self.ratio.log_value).max() / LARGE_IN_A_YEAR, abs(self.in_trend) / LARGE_IN_TREND))
@@ -101,11 +107,7 @@ class Variant:
     def explanation(self) -> str:
         if self.change is None:
             return f"{self.what}, the model cannot be fitted."
-        in_year, in_trend = np.expm1([self.change.in_year, self.change.in_trend])
-        text = (
-            f"{self.what}, the index changes by {in_year:+z.0%} in {self.change.year}, "
-            f"and its trend by {in_trend:+z.0%}."
-        )
+        text = f"{self.what}, {self.change.words}."
         if self.change.lost_years:
             text += f" It then has no value for {listing(self.change.lost_years, 8)}."
         return f"{text} {self.advice}" if self.is_warning else text

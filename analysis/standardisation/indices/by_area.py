@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.indices.totals import Cells, Summation
-from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.indices.totals import Summation
+from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.settings import AreaWeights
 from warehouse.config_tables import area_keys
 from warehouse.errors import EstimationError, listing
 
 
-def area_cells(
+def area_sizes(
     parts: Sequence[Part], weights: AreaWeights, polygon_km2: Mapping[str, float]
-) -> tuple[Cells, list[str]]:
-    """The areas that were fished, with their sizes, and any warnings about those."""
+) -> tuple[np.ndarray, list[str]]:
+    """The km² of each area that was fished, and any warnings about those."""
     labels = parts[0].design.records.category(weights.by).labels
     keys, warnings = area_keys([str(label) for label in labels]), []
     if weights.km2:
@@ -43,7 +43,7 @@ def area_cells(
     km2 = np.array([sizes[key] for key in keys])
     if not km2.any():
         raise EstimationError(f"Every {weights.by} that was fished has a km2 of 0 in area_weights.")
-    return Cells(Records({weights.by: Category(np.arange(len(labels)), labels)}), km2), warnings
+    return km2, warnings
 
 
 def is_area_unfished(summation: Summation, records: Records, by: str) -> np.ndarray:

@@ -71,7 +71,7 @@ class Part:
         return self.design.records.year.sums(self.design.records.catch == 0) == 0
 
     @cached_property
-    def _unknown(self) -> np.ndarray | None:
+    def unknown(self) -> np.ndarray | None:
         """The records of levels that were fished only in years of certain catches, which say nothing of a level."""
         if not self.is_certain.any():
             return None
@@ -83,7 +83,7 @@ class Part:
         return unknown
 
     def _predictions(self, coefficients: ByBlock) -> YearPredictions:
-        return YearPredictions(self.design, coefficients, self._unknown)
+        return YearPredictions(self.design, coefficients, self.unknown)
 
     @property
     def _index_rule(self) -> Marginal | YearEffect:

@@ -1,6 +1,6 @@
 """What a fitted part says of any rows, with the errors."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 import numpy as np
@@ -57,6 +57,39 @@ def needed_factors(parts: Sequence[Part], per: str | None) -> dict[Factor, bool]
     return factors | {Factor(per, logged=True): False} if per else factors
 
 
+def _plainly(label: object) -> str:
+    """A level without its letter case, spaces or leading zeros."""
+    return "".join(str(label).casefold().split()).lstrip("0")
+
+
+def misspelt_levels(parts: Sequence[Part], records: Records) -> Iterator[str]:
+    """A sentence for each column with levels that were not fitted, but would be if case and padding were ignored."""
+    for name in (factor.column for factor, is_category in needed_factors(parts, None).items() if is_category):
+        if name in records.columns:
+            known = {label for part in parts for label in _labels(part, name)}
+            by_plain = {_plainly(label): label for label in sorted(known)}
+            new = [label for label in map(str, records.category(name).labels) if label not in known]
+            if pairs := [f"'{own}' and '{by_plain[_plainly(own)]}'" for own in new if _plainly(own) in by_plain]:
+                yield (
+                    f"Some levels of {name} count as new, but differ from fitted ones only in case or padding: "
+                    f"{listing(pairs, 6)}. If they are the same, spell them as the fitted records do."
+                )
+
+
+def _labels(part: Part, column: str) -> list[str]:
+    return _encoding(part, Factor(column)).labels if Factor(column) in _factors(part) else []
+
+
+def doubts_about(parts: Sequence[Part], records: Records) -> Iterator[str]:
+    """What someone who asks for predictions for these rows should be told."""
+    yield from misspelt_levels(parts, records)
+    if isinstance(parts[0], SpatialPart) and (outside := np.isnan(parts[0].fields.places(records).weights[:, 0])).any():
+        yield (
+            f"{outside.sum():,} of {len(records):,} rows lie off the mesh, so have no prediction. Check their "
+            "positions, or fit with a grid that covers them."
+        )
+
+
 def _unknown_levels(part: Part, records: Records, is_lenient: bool) -> dict[Factor, np.ndarray]:
     """A level that the fixed terms have no coefficient for is an error, unless `is_lenient`."""
     fixed = {factor for term in part.terms for factor in term.factors}
@@ -70,6 +103,7 @@ def _unknown_levels(part: Part, records: Records, is_lenient: bool) -> dict[Fact
                 raise EstimationError(
                     f"The {part.name} part was fitted to no record whose {factor.column} is "
                     f"{listing(pd.unique(values[unknown[factor]]), 6)}, so it cannot predict for those rows."
+                    + "".join(f" {doubt}" for doubt in misspelt_levels([part], records))
                 )
     return unknown
 

@@ -1,35 +1,24 @@
 """An index as a total: each cell's expected catch rate times its size, summed for each year."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+from scipy.sparse import csr_array
 
+from analysis.standardisation.design.blocks import Block, Chunk
+from analysis.standardisation.design.cholesky import Layout
 from analysis.standardisation.design.rows import entries
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.indices.predictions import NewRows, linear_predictor
-from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.indices.reference import Cells, ReferenceSet, columns_of
 from analysis.standardisation.spatial.part import SpatialPart
-from analysis.standardisation.terms import YEAR
 from warehouse.errors import EstimationError
 
 NODES, NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
-NOBODY = Category(np.array([-1]), np.array([], object))
-Columns = Mapping[str, Category | np.ndarray]
-
-
-@dataclass(frozen=True)
-class Cells:
-    """What is summed over: the areas of a fishery, or the cells of a grid."""
-
-    records: Records
-    km2: np.ndarray
-
-    def __getitem__(self, keep: np.ndarray) -> "Cells":
-        return Cells(self.records[keep], self.km2[keep])
+BIN_WIDTH = 0.1  # in log odds. A bin's mean stands for its records, which moves a chance by about 0.04% at most
 
 
 @dataclass(frozen=True)
@@ -52,89 +41,112 @@ class Totals:
         return Index(self.years, np.log(self.total), self.covariance).within(self.years)
 
 
-def _reference(parts: Sequence[Part], cells: Cells) -> Columns:
-    """One value of each column that the cells lack, the same in every part.
-
-    It is the median among catches, or their commonest level beside those chosen before it. A level that never or always
-    catches has an infinite coefficient, which would hide every change in the chance of a catch.
-    """
-    records, columns = parts[0].design.records, dict[str, Category | np.ndarray]()
-    together = caught = records.catch > 0
-    for factor in (factor for part in parts for term in part.terms if term != YEAR for factor in term.factors):
-        if factor.column in cells.records.columns or factor.column in columns:
-            continue
-        column = records.columns[factor.column]
-        if not isinstance(column, Category):
-            columns[factor.column] = np.quantile(column[caught], [0.5], method="lower")
-        elif factor.needs_number:
-            columns[factor.column] = Category(np.quantile(column.codes[caught], [0.5], method="lower"), column.labels)
-        else:
-            counts = column[together].counts()
-            of_mixed = counts * (column[~caught].counts() > 0)
-            code = (of_mixed if parts[0].family.is_chance and of_mixed.any() else counts).argmax()
-            columns[factor.column] = Category(np.array([code]), column.labels)
-            together = together & (column.codes == code)
-    return columns
+def _sums(layout: Layout, chunk: Chunk, blocks: Sequence[Block], into: np.ndarray, size: int) -> csr_array:
+    """The blocks' columns of the design matrix, with each record's row added into row `into` of `size`."""
+    pieces = (csr_array((values, (into, at)), (size, layout.rank)) for at, values in entries(layout, chunk, blocks))
+    return sum(pieces, csr_array((size, layout.rank)))
 
 
-def _held(part: Part, reference: Columns) -> Records:
-    """One row for a part. A column that only its random terms use has no level."""
-    fixed = {factor.column for term in part.terms for factor in term.factors}
-    random = {factor.column: NOBODY for effect in part.estimate.random for factor in effect.block.term.factors}
-    own = {name: column for name, column in reference.items() if name in fixed}
-    return Records({**random, **own, YEAR.text: part.design.records.year[:1]})
+@dataclass(frozen=True)
+class _Catchability:
+    """How the linear predictors of the fleet's records differ from those at the held values, as groups × bins."""
 
+    offsets: np.ndarray
+    shares: np.ndarray  # of each group's records
+    gradient: csr_array  # of the offsets: a row for each group and bin, and a column for each coefficient
 
-def _mean_chance(predictor: np.ndarray, variance: np.ndarray) -> np.ndarray:
-    chances = (
-        weight * expit(predictor + node * np.sqrt(variance)) for node, weight in zip(NODES, NODE_WEIGHTS, strict=True)
-    )
-    return np.asarray(sum(chances)) / NODE_WEIGHTS.sum()
+    @classmethod
+    def of(cls, part: Part, reference: ReferenceSet) -> "_Catchability":
+        """Under a log link the held values only scale the result, so one bin with no offset serves."""
+        layout, group, groups = part.estimate.joint.layout, reference.fleet.group, len(reference.fleet.shares)
+        blocks = [block for block in layout.blocks if not reference.varying.issuperset(columns_of([block.term]))]
+        if not part.family.is_chance or not blocks:
+            return cls(np.zeros((groups, 1)), np.ones((groups, 1)), csr_array((groups, layout.rank)))
+        known = part.estimate.by_block()
+        is_used = group >= 0 if part.unknown is None else (group >= 0) & ~part.unknown
+        effects = part.design.predictor({block: known[block] for block in blocks})[is_used]
+        found, bin_of = np.unique(np.round(effects / BIN_WIDTH), return_inverse=True)
+        into, size = group[is_used] * len(found) + bin_of, groups * len(found)
+        counts, totals = np.bincount(into, minlength=size), csr_array((size, layout.rank))
+        for rows, records in part.design.records[is_used].chunks():
+            totals = totals + _sums(layout, Chunk(records), blocks, into[rows], size)
+        held_rows = NewRows.of(part, reference.rows(part, year=0)[:groups], is_lenient=True)  # any one cell serves
+        held = _sums(layout, held_rows, blocks, np.arange(groups), groups)[np.repeat(np.arange(groups), len(found))]
+        gradient = csr_array(totals / counts.clip(min=1)[:, None] - held)
+        coefficients = np.concatenate([known[b][kept] for b, kept in zip(layout.blocks, layout.kept, strict=True)])
+        counts = counts.reshape(groups, -1)
+        shares = counts / counts.sum(axis=1, keepdims=True).clip(min=1)
+        return cls((gradient @ coefficients).reshape(groups, -1), shares, gradient)
 
 
 class _Expected:
-    """One part's expected value in each year and cell. A random term that the cells lack is held at zero."""
+    """One part's expected value in each year and cell, as the mean over the fleet."""
 
-    def __init__(self, part: Part, cells: Cells, reference: Columns) -> None:
-        self._part, self._cells = part, cells
-        self._held = _held(part, reference)[np.zeros(len(cells.km2), np.intp)]
-        known = {*cells.records.columns, YEAR.text}
-        self._random = [r for r in part.estimate.random if {f.column for f in r.block.term.factors} <= known]
-        by_year = [linear_predictor(part, self._rows(t), True, self._random) for t in range(len(part.years))]
-        predictor, variance = (np.array(side) for side in zip(*by_year, strict=True))
-        self.at_estimates = part.family.mean(predictor) * part.family.mean_factor(part.estimate.dispersion)
-        self._slopes = 1 - self.at_estimates if part.family.is_chance else np.ones_like(predictor)
-        self.values = self.at_estimates
+    def __init__(self, part: Part, reference: ReferenceSet) -> None:
+        self._part, self._reference, self._catchability = part, reference, _Catchability.of(part, reference)
+        self._random = [r for r in part.estimate.random if reference.varying.issuperset(columns_of([r.block.term]))]
+        by_year = [linear_predictor(part, reference.rows(part, t), True, self._random) for t in range(len(part.years))]
+        shape = len(part.years), len(reference.cells.km2), len(reference.fleet.shares)
+        predictor, variance = (np.reshape(side, shape) for side in zip(*by_year, strict=True))
+        # A cell is averaged over the groups that can be predicted there, which are the same in every year.
+        weights = np.isfinite(predictor).all(axis=0) * reference.fleet.shares * self._catchability.shares.any(axis=1)
+        self.is_known = weights.any(axis=1)
+        self._weights = weights / np.where(self.is_known, weights.sum(axis=1), 1)[:, None]
+        self._predictor = np.where(weights > 0, predictor, 0)
+        self.values = self.at_estimates = self._mean(self._predictor)
         if isinstance(part, SpatialPart):
             # Nothing is less sure than it was before any record was seen, but for a coefficient that is infinite.
-            variance = variance.clip(0, 2 * part.fields.prior.variance + 1)
-            self.values = (
-                _mean_chance(predictor, variance) if part.family.is_chance else self.values * np.exp(variance / 2)
-            )
+            self.values = self._uncertain_mean(np.nan_to_num(variance).clip(0, 2 * part.fields.prior.variance + 1))
 
-    def _rows(self, year: int) -> Records:
-        years = Category(np.full(len(self._cells.km2), year), self._part.design.records.year.labels)
-        return Records({**self._held.columns, **self._cells.records.columns, YEAR.text: years})
+    def _mean(self, predictor: np.ndarray) -> np.ndarray:
+        """From years × cells × groups to years × cells."""
+        family, bins = self._part.family, zip(self._catchability.offsets.T, self._catchability.shares.T, strict=True)
+        by_group = sum(shares * family.mean(predictor + offsets) for offsets, shares in bins)
+        return np.sum(by_group * self._weights, axis=2) * family.mean_factor(self._part.estimate.dispersion)
 
-    def covariance(self, shares: np.ndarray, keep: np.ndarray) -> np.ndarray:
-        """Of the log totals, by the delta method. `shares` are those of the cells that are kept."""
+    def _uncertain_mean(self, variance: np.ndarray) -> np.ndarray:
+        """The mean over a normal error in each linear predictor too."""
+        if not self._part.family.is_chance:
+            return self._mean(self._predictor + variance / 2)
+        means = [self._mean(self._predictor + node * np.sqrt(variance)) for node in NODES]
+        return np.average(means, axis=0, weights=NODE_WEIGHTS)
+
+    def _gradients(self, year: int, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Of a year's log total, with respect to each row's linear predictor and to each bin's offset."""
+        family, rates = self._part.family, self.at_estimates[year]
+        per_rate = np.divide(shares, rates, out=np.zeros(len(rates)), where=shares > 0)
+        weights = self._weights * per_rate[:, None] * family.mean_factor(self._part.estimate.dispersion)
+        of_rows, of_bins = np.zeros(weights.shape), []
+        for offsets, in_bin in zip(self._catchability.offsets.T, self._catchability.shares.T, strict=True):
+            mean = family.mean(self._predictor[year] + offsets)
+            gradient = weights * in_bin * (mean * (1 - mean) if family.is_chance else mean)
+            of_rows += gradient
+            of_bins.append(gradient.sum(axis=0))
+        return of_rows.ravel(), np.column_stack(of_bins).ravel()
+
+    def covariance(self, shares: np.ndarray) -> np.ndarray:
+        """Of the log totals, by the delta method. `shares` are the cells' shares of each year's total."""
         part, layout, gradients, unfished = self._part, self._part.estimate.joint.layout, [], []
-        for year, weights in enumerate(shares * self._slopes[:, keep]):
-            rows = NewRows.of(part, self._rows(year)[keep], is_lenient=True)
+        for year in range(len(shares)):
+            weights, of_bins = self._gradients(year, shares[year])
+            rows = NewRows.of(part, self._reference.rows(part, year)[weights > 0], is_lenient=True)
+            weights = weights[weights > 0]
             gradient = np.sum([np.bincount(at, x * weights, layout.rank) for at, x in entries(layout, rows)], axis=0)
+            gradient = gradient + of_bins @ self._catchability.gradient
             if isinstance(part, SpatialPart):
                 gradient = np.append(gradient, part.fields.transposed(part.fields.rows(rows), weights))
             gradients.append(gradient)
-            for random in self._random:  # a level that nobody fished has all its variance still
+            for term, random in enumerate(self._random):  # a level that nobody fished has all its variance still
                 is_new = np.asarray(rows.codes(random.block)) < 0
-                codes = [rows.records.category(factor.column).codes[is_new] for factor in random.block.term.factors]
-                levels = [str((random.block.term.text, *level)) for level in zip(*codes, strict=True)]
-                unfished.append(pd.DataFrame({"year": year, "level": levels, "pull": weights[is_new] * random.sd}))
+                columns = [rows.records.category(name)[is_new] for name in columns_of([random.block.term])]
+                level = np.ravel_multi_index([own.codes for own in columns], [len(own.labels) for own in columns])
+                pulls = pd.DataFrame({"year": year, "term": term, "level": level, "pull": weights[is_new] * random.sd})
+                unfished.append(pulls.groupby(["year", "term", "level"]).pull.sum())
         joint = part.fields if isinstance(part, SpatialPart) else part.estimate.joint
         covariance = np.array(gradients) @ joint.times(np.transpose(gradients))
         if sum(map(len, unfished)):
-            pulls = pd.concat(unfished).groupby(["year", "level"]).pull.sum().unstack().reindex(range(len(shares)))
-            covariance += pulls.fillna(0).to_numpy() @ pulls.fillna(0).to_numpy().T
+            by_year = pd.concat(unfished).unstack("year").reindex(columns=range(len(shares))).fillna(0).to_numpy()
+            covariance += by_year.T @ by_year
         return covariance
 
 
@@ -148,9 +160,9 @@ class Summation:
 
 def summed(parts: Sequence[Part], cells: Cells) -> Summation:
     """Ground of a kind where nothing was ever caught has no positive part, and adds nothing."""
-    reference = _reference(parts, cells)
-    expected = [_Expected(part, cells, reference) for part in parts]
-    is_known = [np.isfinite(own.values).all(axis=0) for own in expected]
+    reference = ReferenceSet(parts, cells)
+    expected = [_Expected(part, reference) for part in parts]
+    is_known = [own.is_known & np.isfinite(own.values).all(axis=0) for own in expected]
     keep = np.all(is_known, axis=0) & (cells.km2 > 0)
     if not keep.any():
         raise EstimationError(
@@ -160,8 +172,9 @@ def summed(parts: Sequence[Part], cells: Cells) -> Summation:
 
     def totals(some: Sequence[_Expected]) -> Totals:
         rates = np.prod([own.values[:, keep] for own in some], axis=0)
-        amounts = np.prod([own.at_estimates[:, keep] for own in some], axis=0) * cells.km2[keep]
-        covariances = [own.covariance(amounts / amounts.sum(axis=1, keepdims=True), keep) for own in some]
+        amounts = np.zeros((len(rates), len(keep)))
+        amounts[:, keep] = np.prod([own.at_estimates[:, keep] for own in some], axis=0) * cells.km2[keep]
+        covariances = [own.covariance(amounts / amounts.sum(axis=1, keepdims=True)) for own in some]
         return Totals(parts[0].years, rates, cells.km2[keep], np.sum(covariances, axis=0))
 
     whole = totals(expected)

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from analysis.standardisation.records.arrays import Category, Records, label_order
 from analysis.standardisation.records.exclusions import ROW, Sample, faults, modelled_catch, no_records_left, summands
+from analysis.standardisation.records.longitudes import on_one_scale
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import Factor, is_label
 from warehouse.doubts import stored_doubts
@@ -223,7 +224,7 @@ def read_sample(table: Any, model: Model, extras: Sequence[str] | None = None) -
     if not all(isinstance(year, int) for year in records.year.labels):
         raise SettingsError("fishing_year must hold whole numbers.")
     records, exclusions = _complete(records, model)
-    return Sample(records, exclusions, fishery, ids, _totals(records, model))
+    return Sample(on_one_scale(records), exclusions, fishery, ids, _totals(records, model))
 
 
 def read_rows(table: Any, factors: Mapping[Factor, bool]) -> tuple[Records, np.ndarray]:

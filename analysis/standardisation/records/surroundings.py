@@ -13,8 +13,6 @@ from warehouse.errors import SettingsError, listing, suggestion
 from warehouse.schema import existing_columns
 
 GRID_COLUMNS = ["latitude", "longitude", "area_km2"]
-# These describe a place, where other terms describe catchability.
-HABITAT = ("bottom_depth_m", "stat_area", "subarea", "stratum")
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ def _numbers(rows: pd.DataFrame, names: list[str], what: str) -> pd.DataFrame:
     return numbers
 
 
-def _grid(table: Any, name: str | None, given: Any) -> pd.DataFrame | None:
+def _grid(table: Any, name: str | None, given: Any, place_columns: set[str]) -> pd.DataFrame | None:
     if given is not None:
         require_table(given)
         rows = given if isinstance(given, pd.DataFrame) else given.to_pandas()
@@ -62,7 +60,7 @@ def _grid(table: Any, name: str | None, given: Any) -> pd.DataFrame | None:
     if (numbers.area_km2 <= 0).any():
         raise SettingsError("The grid has a cell whose area_km2 is not above 0.")
     # Parts of a cell may share its centre, if they differ in depth or area.
-    alike = [name for name in (*GRID_COLUMNS, *HABITAT) if name in rows]
+    alike = [name for name in (*GRID_COLUMNS, *place_columns) if name in rows]
     if len(again := np.flatnonzero(rows.duplicated(alike))):
         raise SettingsError(
             f"The grid repeats a cell in row {listing(again + 1, 6)}, which would be counted twice. List each cell "
@@ -92,7 +90,7 @@ def read_surroundings(table: Any, model: Model, grid: Any, folder: Path) -> Surr
     """`table` is any table of the warehouse, `grid` one given from Python, and `folder` where files are."""
     if model.spatial:
         mesh = _mesh(model.spatial.mesh, folder) if model.spatial.mesh else None
-        return Surroundings(_grid(table, model.spatial.grid, grid), mesh)
+        return Surroundings(_grid(table, model.spatial.grid, grid, model.place_columns), mesh)
     if grid is not None:
         raise SettingsError("`grid` is for a spatial model. Give spatial={} too.")
     if model.area_weights and (sizes := _mart(table, "area_size")) is not None:

@@ -3,15 +3,33 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
 
 from analysis.standardisation.diagnostics.checks import Finding
 from analysis.standardisation.diagnostics.variants import Change
+from analysis.standardisation.spatial.ground import Ground
 from analysis.standardisation.spatial.part import SpatialPart
 from analysis.standardisation.spatial.projection import rounded
 from warehouse.errors import listing
 
 MOST_UNFISHED = 0.25
 LEAST_FREEDOM = 1.0  # a field with fewer effective degrees of freedom has a variance of zero
+MOST_PAIRS, LEAST_CORRELATION = 20_000, 0.1
+
+
+def has_finer_pattern(part: SpatialPart) -> bool:
+    """Whether a record's residual is like that of the nearest record of another year, as no trip's luck makes it."""
+    records = part.design.records
+    points, residuals = part.fields.projection.of(records), part.fitted.score / np.sqrt(part.fitted.weight)
+    residuals = pd.Series(residuals).rank().to_numpy()
+    by_place = np.lexsort((residuals, *points.T))  # an order that does not depend on that of the rows
+    even, odd = (by_place[records.year.codes[by_place] % 2 == parity] for parity in (0, 1))
+    even, odd = (rows[:: 1 + len(rows) // MOST_PAIRS] for rows in (even, odd))
+    nearest = odd[KDTree(points[odd]).query(points[even])[1]]
+    scores = (residuals - residuals.mean()) / residuals.std()
+    correlation = np.mean(scores[even] * scores[nearest])
+    return bool(correlation > max(LEAST_CORRELATION, 4 / np.sqrt(len(np.unique(nearest)))))
 
 
 def _zero_fields(part: SpatialPart) -> list[str]:
@@ -19,14 +37,19 @@ def _zero_fields(part: SpatialPart) -> list[str]:
     return [name for name, freedom in fields if freedom < LEAST_FREEDOM]
 
 
-def field_findings(part: SpatialPart, parts: Sequence[SpatialPart]) -> Iterator[Finding]:
+def field_findings(part: SpatialPart, parts: Sequence[SpatialPart], ground: Ground) -> Iterator[Finding]:
     """The settings are those of all the `parts`, so a field can go only if none of them needs it."""
     prior, zero = part.fields.prior, _zero_fields(part)
     is_flat, unneeded = len(zero) == 1 + prior.has_years, set(zero).intersection(*map(_zero_fields, parts))
     advice = "The records show no such pattern, and the index stands."
     if zero == ["lasting"] and prior.described.get("rho", 0) > 0:
         advice = "The yearly fields are correlated, so carry any pattern that lasts. The index stands."
-    if len(unneeded) == 1 + prior.has_years:
+    if zero and (ground.has_few_triangles or ((ground.is_coarse or "lasting" in zero) and has_finer_pattern(part))):
+        advice = (
+            f"A mesh with a spacing of {rounded(ground.mesh.spacing)} km may be too coarse to see the pattern. Set "
+            f"spacing_km = {rounded(min(ground.usual_spacing, ground.mesh.spacing / 2), 2)}, and compare."
+        )
+    elif len(unneeded) == 1 + prior.has_years:
         advice += " Leave `spatial` out."
     elif "yearly" in unneeded:
         advice += ' Set yearly = "none", which is quicker.'
@@ -60,11 +83,16 @@ def unfished_finding(years: np.ndarray, shares: np.ndarray) -> Finding:
     )
 
 
-def mesh_finding(change: Change | None, coarser: float, finer: float) -> Finding:
-    words = f"Halving the mesh's spacing from {rounded(coarser)} to {rounded(finer)} km"
+def mesh_finding(change: Change | None, coarser: float, finer: float, advised: float) -> Finding:
+    words = f"When the mesh's spacing goes from {rounded(coarser)} to {rounded(finer)} km"
     if change is None:
-        return "mesh_spacing", None, f"{words} could not be tried, since one of the two fits did not converge.", ""
-    in_year, in_trend = np.expm1([change.in_year, change.in_trend])
-    words += f" changes the index by {in_year:+.0%} in {change.year}, and its trend by {in_trend:+.0%}."
-    advice = f"The mesh may still be too coarse. Set spacing_km = {rounded(finer / 2, 2)}, and compare."
+        return "mesh_spacing", None, f"{words}, one of the two fits does not converge.", ""
+    words += f", {change.words}."
+    advice = f"The mesh may be too coarse. Set spacing_km = {rounded(advised, 2)}, and compare."
     return "mesh_spacing", words if change.matters else None, words, advice
+
+
+def habitat_finding(column: str, change: Change) -> Finding:
+    words = f"{column} is taken to describe catchability. If it describes the place instead, {change.words}."
+    advice = f'If it does, set habitat = ["{column}"]. If not, set habitat = [].'
+    return "habitat", words if change.matters else None, words, advice

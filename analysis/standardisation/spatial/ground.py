@@ -1,6 +1,6 @@
 """The ground that a spatial index is summed over, and the mesh that covers it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from analysis.standardisation.indices.totals import Cells, Summation
+from analysis.standardisation.indices.reference import Cells
+from analysis.standardisation.indices.totals import Summation
 from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.records.longitudes import LONGITUDES, on_fitted_scale
 from analysis.standardisation.records.reading import read_rows
-from analysis.standardisation.records.surroundings import HABITAT, Surroundings
-from analysis.standardisation.settings import POSITION, Spatial
+from analysis.standardisation.records.surroundings import Surroundings
+from analysis.standardisation.settings import END_POSITION, POSITION, Spatial
 from analysis.standardisation.spatial.mesh import Mesh, distinct, mesh_around, spacing_for
 from analysis.standardisation.spatial.projection import (
     EARTH_KM,
@@ -27,7 +29,9 @@ from warehouse.errors import EstimationError, listing
 
 FEWEST_VERTICES, MOST_CHOSEN_VERTICES, RECORDS_A_VERTEX = 100, 300, 8
 STRAY_REACHES, NEAREST_STRAY_KM = 4, 200
-MOST_EXTRAPOLATED = 0.05
+MOST_EXTRAPOLATED, ROUNDING = 0.05, 1e-9
+CLEARLY_COARSER = 1.5  # times the usual spacing
+NEIGHBOURS = 8  # the cells around one in a regular grid
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,22 @@ def _usual(column: Category | np.ndarray, group: np.ndarray) -> Category | np.nd
     pairs = counts.sort_values(ascending=False, kind="stable").index.to_numpy()
     first = np.unique(pairs // len(column.labels), return_index=True)[1]
     return Category(pairs[first] % len(column.labels), column.labels)
+
+
+def _oversized_cells(points: np.ndarray, km2: np.ndarray) -> Iterator[str]:
+    """A regular cell is smaller than the square of the distance to its eighth neighbour, unless it is a thin strip."""
+    centres, centre_of = np.unique(points.round(3), axis=0, return_inverse=True)
+    if len(centres) < 2:
+        return
+    distances = np.asarray(KDTree(centres).query(centres, min(NEIGHBOURS + 1, len(centres)))[0])
+    sizes = np.bincount(centre_of, km2)
+    if np.median(sizes / distances[:, -1] ** 2) > 2:
+        apart, size = np.median(distances[:, 1]), np.median(sizes)
+        yield (
+            f"The grid's cells are about {rounded(apart, 2)} km apart, yet each has an area_km2 of about {size:,.0f}, "
+            f"some {size / apart**2:,.0f} times what that spacing allows. The totals are too large by as much, though "
+            "the relative index is not. If the areas are in hectares or m², convert them with the source's `units`."
+        )
 
 
 def _is_stray(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
@@ -105,10 +125,19 @@ class Ground:
                 "or leave it out."
             )
         else:
-            self.mesh = self.mesh_at(spatial.spacing_km or self._usual_spacing)
+            self.mesh = self.mesh_at(spatial.spacing_km or self.usual_spacing)
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whether the mesh that was asked for is much coarser than the records would allow."""
+        return self.mesh.spacing > CLEARLY_COARSER * self.usual_spacing
+
+    @property
+    def has_few_triangles(self) -> bool:
+        return self._width < 3 * self.mesh.spacing
 
     @cached_property
-    def _usual_spacing(self) -> float:
+    def usual_spacing(self) -> float:
         wanted = int(np.clip(len(self._records) / RECORDS_A_VERTEX, FEWEST_VERTICES, MOST_CHOSEN_VERTICES))
         return spacing_for(self._covered, wanted)
 
@@ -137,24 +166,25 @@ class Ground:
         height = side_km / KM_A_DEGREE
         return Squares(self.projection, height, height / max(usual, 0.05), self.is_on_mesh)
 
-    def _ever_fished(self) -> Cells:
+    def _ever_fished(self, place_columns: Collection[str]) -> Cells:
         """Each cell is taken at the mean position and depth of its records, which keeps it off the land.
 
         The cells are the same whatever mesh is asked for, so that two meshes can be compared.
         """
-        squares = self.squares(self._usual_spacing / 2)
+        squares = self.squares(self.usual_spacing / 2)
         group, found = pd.factorize(squares.of(self._records), sort=True)
-        names = {*POSITION, *(factor.column for factor in self._factors if factor.column in HABITAT)}
+        names = {*POSITION, *(factor.column for factor in self._factors if factor.column in place_columns)}
         columns = {name: self._records.columns[name] for name in names}
-        columns[POSITION[1]] = self.projection.unwrapped(self._records.numbers(POSITION[1]))
+        columns |= {name: self.projection.unwrapped(self._records.numbers(name)) for name in names & set(LONGITUDES)}
         return Cells(Records({name: _usual(column, group) for name, column in columns.items()}), squares.km2(found))
 
-    @cached_property
-    def cells(self) -> Cells:
+    def cells(self, place_columns: Collection[str]) -> Cells:
+        """A grid that was given supplies every column that it has, whether or not that is among `place_columns`."""
         if self._given.grid is None:
-            return self._ever_fished()
+            return self._ever_fished(place_columns)
         grid = self._given.grid
-        grid = grid.assign(**{POSITION[0]: grid.latitude, POSITION[1]: grid.longitude})
+        for latitude, longitude in (POSITION, END_POSITION):
+            grid = grid.assign(**{latitude: grid.latitude, longitude: grid.longitude})
         wanted = {
             f: is_category for f, is_category in self._factors.items() if f.column in grid and f.column != YEAR.text
         }
@@ -167,23 +197,26 @@ class Ground:
             )
         return Cells(records, grid.area_km2.to_numpy(float))
 
-    def warnings(self, summation: Summation) -> Iterator[str]:
+    def warnings(self, summation: Summation, place_columns: Collection[str]) -> Iterator[str]:
         if len(strays := self._strays[~self.is_on_mesh(self._strays)]):
             yield (
                 f"{len(strays):,} record(s), of {listing(strays.year.trimmed().labels)}, lie far from all the others. "
                 "They are fitted without the fields, and their ground is not summed. Check their positions for zeros "
                 "and wrong signs. If they are right, give a grid that covers them."
             )
+        if (grid := self._given.grid) is not None:
+            yield from _oversized_cells(self._covered[len(self._points) :], grid.area_km2.to_numpy())
         cells, whole = summation.cells.records, summation.whole
         for name, is_category in {factor.column: own for factor, own in self._factors.items()}.items():
-            if name in HABITAT and name not in cells.columns:
+            if name in place_columns and name not in cells.columns:
                 yield (
                     f"The grid has no {name}, so every cell is taken at the same one, and the total leaves out what "
                     "that term says of where the fish are. Add the column to the grid, or leave the term out."
                 )
-            elif name in cells.columns and not is_category and name not in POSITION:
-                seen, values = self._records.numbers(name), cells.numbers(name)
-                is_beyond = (values < seen.min()) | (values > seen.max())
+            elif name in cells.columns and not is_category:
+                seen = self._records.numbers(name)
+                values = on_fitted_scale(name, cells.numbers(name), seen.min(), seen.max())
+                is_beyond = (values < seen.min() - ROUNDING) | (values > seen.max() + ROUNDING)
                 of_total, of_ground = (whole.shares @ is_beyond).max(), whole.km2 @ is_beyond / whole.km2.sum()
                 if of_total > MOST_EXTRAPOLATED or of_ground > 0.5:
                     yield (

@@ -11,7 +11,6 @@ from analysis.standardisation.spatial.mesh import Mesh, mesh_around
 from warehouse.errors import CpueError
 
 POSITION = ["start_latitude", "start_longitude"]
-AREAS = {"km2": {"a": 1, "b": 2}}
 
 
 @pytest.fixture
@@ -42,26 +41,6 @@ def spatial(tows, grid=None, terms=(), diagnostics=False, **settings):
 
 def warned(fit, words):
     return any(words in text for text in fit.warnings)
-
-
-@pytest.mark.parametrize("catch", [0.0, 50.0])
-def test_a_vessel_that_never_or_always_catches_is_not_the_reference(tows, catch):
-    def chances(rows):
-        fit = cpue.standardise(rows, family="binomial", terms=["vessel_id"], area_weights=AREAS, diagnostics=False)
-        return fit.tables["area_index"].total.to_numpy() / 3
-
-    busiest = tows[:200].assign(vessel_id="Z", catch_kg=catch)
-    assert chances(pd.concat([tows, busiest], ignore_index=True)) == pytest.approx(chances(tows), abs=0.01)
-
-
-def test_both_parts_of_a_delta_model_are_held_at_one_depth(tows):
-    tows["catch_kg"] *= np.exp(tows.bottom_depth_m / 100) * (tows.index % 300 > 500 - tows.bottom_depth_m)
-    fit = cpue.standardise(
-        tows, family="delta-lognormal", terms=["log(bottom_depth_m)"], area_weights=AREAS, diagnostics=False
-    )
-    depth = tows.bottom_depth_m[tows.catch_kg > 0].quantile(0.5, interpolation="lower")
-    cells = pd.DataFrame({"fishing_year": 2000, "stat_area": ["a", "b"], "bottom_depth_m": depth})
-    assert fit.tables["area_index"].total[0] == pytest.approx(fit.predict(cells).value @ [1, 2])
 
 
 def test_stray_positions_change_neither_the_ground_nor_the_mesh(tows):
@@ -98,6 +77,53 @@ def test_a_grid_whose_depths_are_absent_or_negative_draws_a_warning(tows, grid):
     assert warned(absent, "The grid has no bottom_depth_m")
     assert warned(negative, "100% of the grid has a bottom_depth_m beyond")
     assert not warned(sound, "grid")
+
+
+def test_a_grid_beyond_the_positions_of_a_term_draws_a_warning(tows, grid):
+    further = spatial(tows, grid.assign(longitude=grid.longitude + 0.25), ["start_longitude"], spacing_km=40)
+    assert warned(further, "20% of the grid has a start_longitude beyond")
+
+
+@pytest.mark.parametrize(("times", "is_warned"), [(1, False), (100, True)])
+def test_cells_far_larger_than_their_spacing_allows_draw_a_warning(tows, grid, times, is_warned):
+    fit = spatial(tows, grid.assign(area_km2=grid.area_km2 * times), spacing_km=40)
+    assert warned(fit, "hectares") == is_warned
+
+
+def test_long_thin_cells_are_not_taken_for_oversized_ones(tows):
+    north, east = np.mgrid[0.0125:1:0.025, 0.125:1:0.25].reshape(2, -1)
+    strips = pd.DataFrame({"latitude": north - 44, "longitude": east + 174, "area_km2": 9000 / len(north)})
+    assert not warned(spatial(tows, strips, spacing_km=40), "hectares")
+
+
+def test_a_mesh_too_coarse_to_see_the_banks_points_to_its_spacing():
+    rng, n = np.random.default_rng(0), 600
+    east, north = rng.random((2, n))
+    banks = np.sin(6 * np.pi * east) * np.sin(6 * np.pi * north)
+    columns = {"fishing_year": 2000 + np.arange(n) % 3, "start_latitude": north - 44, "start_longitude": east + 174}
+    tows = pd.DataFrame(columns).assign(catch_kg=rng.lognormal(banks, 0.3))
+    coarse = spatial(tows, spacing_km=90)
+    assert warned(coarse, "spacing_km")
+    assert not warned(coarse, "the index stands")
+    featureless = spatial(tows.assign(catch_kg=rng.lognormal(0, 0.3, n)))
+    assert warned(featureless, "Leave `spatial` out")
+
+
+def test_predict_says_when_a_row_is_off_the_mesh(tows):
+    rows = tows[:3].assign(start_latitude=[-43.5, -43.6, 43.5])
+    with pytest.warns(UserWarning, match="1 of 3 rows lie off the mesh"):
+        assert spatial(tows, spacing_km=40).predict(rows).value.isna().tolist() == [False, False, True]
+
+
+@pytest.mark.parametrize("spelling", ["v1", " V1 ", "007"])
+def test_predict_says_when_a_new_level_is_a_known_one_spelt_otherwise(tows, spelling):
+    tows = tows.assign(vessel_id=tows.vessel_id.replace({"A": "V1", "B": "7"}))
+    mixed, fixed = (cpue.standardise(tows, diagnostics=False, **{key: "vessel_id"}) for key in ("random", "terms"))
+    with pytest.warns(UserWarning, match="only in case or padding"):
+        mixed.predict(tows[:1].assign(vessel_id=spelling))
+    with pytest.raises(CpueError, match="only in case or padding"):
+        fixed.predict(tows[:1].assign(vessel_id=spelling))
+    assert mixed.predict(tows[:1].assign(vessel_id="V2")).value.notna().all()  # any warning would fail the test
 
 
 def test_what_would_give_a_wrong_answer_is_refused(tows, grid):

@@ -1,0 +1,153 @@
+"""The reference set: the places and the fishing at which an index is predicted, which are the same in every year.
+
+Place columns say where the fish are, and each cell has its own values of them. Every other column describes
+catchability, and every cell is fished by the same fleet.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from analysis.standardisation.indices.part import Part
+from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.terms import YEAR, Term
+
+MOST_PLACES, FEWEST_PLACES_AN_AREA = 10_000, 200
+MOST_ROWS, FEWEST_GROUPS = 200_000, 50  # rows are cells times groups of the fleet's records
+NO_LEVEL = Category(np.array([-1]), np.array([], object))
+
+
+@dataclass(frozen=True)
+class Cells:
+    """What is summed over: the places within each area, or the cells of a grid."""
+
+    records: Records
+    km2: np.ndarray
+
+    def __getitem__(self, keep: np.ndarray) -> "Cells":
+        return Cells(self.records[keep], self.km2[keep])
+
+
+def columns_of(terms: Iterable[Term]) -> list[str]:
+    return list(dict.fromkeys(factor.column for term in terms for factor in term.factors))
+
+
+def all_terms(parts: Sequence[Part]) -> list[Term]:
+    """The fixed and random terms of all the parts."""
+    return [term for part in parts for term in (*part.terms, *(own.block.term for own in part.estimate.random))]
+
+
+def _grouped(records: Records, names: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+    """One record from each group that agrees in the named columns, in sorted order, and every record's group."""
+    first, group = np.zeros(1, np.intp), np.zeros(len(records), np.intp)
+    for name in names:
+        column = records.columns[name]
+        codes = column.codes if isinstance(column, Category) else np.unique(column, return_inverse=True)[1]
+        _, first, group = np.unique(group * (int(codes.max()) + 1) + codes, return_index=True, return_inverse=True)
+    return first, group
+
+
+def _sampled_shares(counts: np.ndarray, most: int) -> np.ndarray:
+    """Each group's share of the records. Among more than `most` groups, its share of an evenly spaced sample."""
+    if len(counts) <= most:
+        return counts / counts.sum()
+    drawn = np.searchsorted(counts.cumsum(), (np.arange(most) + 0.5) / most * counts.sum())
+    return np.bincount(drawn, minlength=len(counts)) / most
+
+
+def places_in_areas(parts: Sequence[Part], by: str, km2: np.ndarray, place_columns: Collection[str]) -> Cells:
+    """Each area's size, shared among the places of its own records with all years pooled. `km2` is by level of `by`."""
+    records = parts[0].design.records
+    names = [by, *(name for name in columns_of(all_terms(parts)) if name in place_columns and name != by)]
+    first, group = _grouped(records, names)
+    places = Records({name: records.columns[name][first] for name in names})
+    areas, most = places.category(by), max(MOST_PLACES // len(km2), FEWEST_PLACES_AN_AREA)
+    by_area = np.split(np.bincount(group), areas.counts().cumsum()[:-1])
+    shares = np.concatenate([_sampled_shares(counts, most) for counts in by_area])
+    return Cells(places, km2[areas.codes] * shares)[shares > 0]
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """The fleet's records, in groups that agree in every column which interacts with place or time."""
+
+    interacting: Records  # one row for each group
+    shares: np.ndarray  # of the records, for each group
+    group: np.ndarray  # of each record; -1 if its group was not sampled
+
+
+@dataclass(frozen=True)
+class ReferenceSet:
+    """Every cell, fished by every group of the fleet."""
+
+    parts: Sequence[Part]
+    cells: Cells
+
+    @property
+    def _records(self) -> Records:
+        return self.parts[0].design.records
+
+    @cached_property
+    def _interacting(self) -> list[str]:
+        """The catchability columns that interact with place or time, or in a fixed term with a column that does."""
+        place_and_time = {*self.cells.records.columns, YEAR.text}
+
+        def partners(terms: Iterable[Term], names: set[str]) -> set[str]:
+            return set(columns_of(term for term in terms if names.intersection(columns_of([term]))))
+
+        found = partners(all_terms(self.parts), place_and_time)
+        while more := partners((term for part in self.parts for term in part.terms), found) - found:
+            found |= more
+        return sorted(found - place_and_time)
+
+    @cached_property
+    def varying(self) -> set[str]:
+        """The columns that differ from row to row. The rest are held."""
+        return {*self.cells.records.columns, YEAR.text, *self._interacting}
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        first, group = _grouped(self._records, self._interacting)
+        shares = _sampled_shares(np.bincount(group), max(MOST_ROWS // len(self.cells.km2), FEWEST_GROUPS))
+        is_drawn = shares > 0
+        interacting = Records({name: self._records.columns[name][first[is_drawn]] for name in self._interacting})
+        return Fleet(interacting, shares[is_drawn], np.where(is_drawn, is_drawn.cumsum() - 1, -1)[group])
+
+    @cached_property
+    def _held(self) -> dict[str, Category | np.ndarray]:
+        """One value of each other column of the fixed terms, the same in every part.
+
+        It is the median among catches, or their commonest level beside those chosen before it. A level that always
+        catches is passed over, since its coefficient in a binomial part is not known.
+        """
+        records, held = self._records, dict[str, Category | np.ndarray]()
+        together = caught = records.catch > 0
+        for factor in (factor for part in self.parts for term in part.terms for factor in term.factors):
+            if factor.column in self.varying or factor.column in held:
+                continue
+            column = records.columns[factor.column]
+            if not isinstance(column, Category):
+                held[factor.column] = np.quantile(column[caught], [0.5], method="lower")
+            elif factor.needs_number:
+                held[factor.column] = Category(np.quantile(column.codes[caught], [0.5], method="lower"), column.labels)
+            else:
+                counts = column[together].counts()
+                of_mixed = counts * (column[~caught].counts() > 0)
+                code = (of_mixed if self.parts[0].family.is_chance and of_mixed.any() else counts).argmax()
+                held[factor.column] = Category(np.array([code]), column.labels)
+                together = together & (column.codes == code)
+        return held
+
+    def rows(self, part: Part, year: int) -> Records:
+        """Each cell in turn with every group, in the year that has this position among the part's years.
+
+        A held column that only the part's random terms use has no level, so those terms add nothing.
+        """
+        cell, group = np.indices((len(self.cells.km2), len(self.fleet.shares))).reshape(2, -1)
+        fixed, names = columns_of(part.terms), columns_of(all_terms([part]))
+        held = {name: self._held[name] if name in fixed else NO_LEVEL for name in names if name not in self.varying}
+        held[YEAR.text] = Category(np.array([year]), part.design.records.year.labels)
+        pieces = Records(held)[np.zeros_like(cell)], self.fleet.interacting[group], self.cells.records[cell]
+        return Records({name: column for piece in pieces for name, column in piece.columns.items()})
