@@ -27,6 +27,8 @@ STATE = declare(
 )
 
 OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
+# In a Jupyter kernel that lacks ipywidgets, DuckDB refuses to `set enable_progress_bar`, even to false.
+NO_PROGRESS_BAR = "pragma disable_progress_bar"
 BUSY_SIGNS = ("set lock", "another process", "different configuration", "already open")
 PATIENCE_S = 2
 MEMORY_LIMIT = "1.5GB"  # for DuckDB, which spills to disk beyond it. The rest is left for Python.
@@ -84,7 +86,7 @@ def _open(path: Path, read_only: bool, memory_limit: str = MEMORY_LIMIT) -> Duck
                 ) from None
             time.sleep(0.1)
         else:
-            con.execute("set enable_progress_bar = false")
+            con.execute(NO_PROGRESS_BAR)
             try:
                 con.execute(f"set memory_limit = {literal(os.environ.get('CPUE_MEMORY_LIMIT', memory_limit))}")
             except duckdb.Error:

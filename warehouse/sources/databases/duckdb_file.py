@@ -7,7 +7,7 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
-from warehouse.database import BUSY_SIGNS, MEMORY_LIMIT, OFFLINE
+from warehouse.database import BUSY_SIGNS, MEMORY_LIMIT, NO_PROGRESS_BAR, OFFLINE
 from warehouse.errors import SourceError
 from warehouse.query import statement_kinds
 from warehouse.sources.databases.extract import FETCH_ROWS, ONE_SELECT, Answer, clock_times
@@ -42,8 +42,9 @@ def _batches(rows: duckdb.DuckDBPyRelation, types: list[str]) -> Iterator[list[p
 def ask(path: Path, query: str, folder: Path) -> Iterator[Answer]:
     with _open(path, folder) as con:
         try:
+            con.execute(NO_PROGRESS_BAR)
             # A read-only connection could still read and write other files.
-            con.execute("set enable_progress_bar = false; set enable_external_access = false")
+            con.execute("set enable_external_access = false")
             con.execute("set lock_configuration = true")
             if statement_kinds(con, query) != [duckdb.StatementType.SELECT]:
                 raise SourceError(ONE_SELECT)

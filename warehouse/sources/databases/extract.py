@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from warehouse.console import tick
-from warehouse.database import MEMORY_LIMIT, OFFLINE
+from warehouse.database import MEMORY_LIMIT, NO_PROGRESS_BAR, OFFLINE
 from warehouse.errors import SourceError
 from warehouse.sources import limits
 from warehouse.sources.cells import BATCH_ROWS, Batch, Cells, header_key
@@ -62,7 +62,7 @@ def _sort(unsorted: Path, target: Path, width: int) -> None:
     values = ", ".join(f"strlen({name}), ':', {name}" for name in names)
     config = {**OFFLINE, "memory_limit": MEMORY_LIMIT, "temp_directory": str(target.with_name("sorting"))}
     with duckdb.connect(config={**config}) as con:
-        con.execute("set enable_progress_bar = false")
+        con.execute(NO_PROGRESS_BAR)
         rows = con.read_parquet(str(unsorted)).select(f"*, ('0x' || md5(concat({values}))[:16])::ubigint as checksum")
         rows.order(f"try_cast(c0 as double), {', '.join(names)}").write_parquet(str(target))
     unsorted.unlink()
