@@ -290,3 +290,33 @@ def test_a_datras_exchange_file_is_a_survey(tmp_path):
 def test_which_columns_are_whose_catch(tmp_path, sets, headers, expected):
     draft = drafted(tmp_path, {"Date": sets.start, "Hours": sets.hours} | dict.fromkeys(headers, sets.other_kg))
     assert draft.source["catch_columns"] == expected
+
+
+@pytest.mark.parametrize("layout", ["two files", "a row for each species"])
+def test_the_fishing_year_is_found_although_rows_repeat_an_event(tmp_path, sets, layout):
+    years = sets.start.dt.year + (sets.start.dt.month >= 4)
+    effort = pd.DataFrame({"event_id": sets.id, "date": sets.start, "fishing_year": years, "hours": sets.hours})
+    catches = pd.concat(
+        pd.DataFrame({"event_id": sets.id, "species": name, "catch_kg": sets.kg}) for name in ("HAK", "LIN")
+    )
+    if layout == "two files":
+        catches.to_csv(tmp_path / "catch.csv", index=False)
+        pd.concat([effort[:3], effort[2:]]).to_csv(tmp_path / "effort.csv", index=False)
+    else:
+        effort.merge(catches).to_csv(tmp_path / "log.csv", index=False)
+    draft = Drafted(tmp_path, "*.csv")
+    assert draft.settings["fishing_year_start_month"] == 4
+    assert draft.model
+
+
+@pytest.mark.parametrize(("named_for", "surveys"), [("season", {"autumn", "summer"}), ("voyage", {"survey"})])
+def test_surveys_that_the_files_name_are_kept_apart(tmp_path, sets, named_for, surveys):
+    seasons = np.where(sets.id % 2, "summer", "autumn")
+    tows = pd.DataFrame({"station_id": sets.id, "year": sets.start.dt.year, "stratum": sets.area})
+    tows["survey"] = seasons if named_for == "season" else "voyage" + tows.year.astype(str)
+    tows.assign(swept_area_km2=sets.hours / 10).to_csv(tmp_path / "stations.csv", index=False)
+    tows[["survey", "station_id"]].assign(species="HAK", catch_kg=sets.kg).to_csv(tmp_path / "catch.csv", index=False)
+    tows[["survey", "stratum"]].drop_duplicates().assign(area_km2=900).to_csv(tmp_path / "strata.csv", index=False)
+    draft = Drafted(tmp_path, "*.csv")
+    for table in ("survey_station", "survey_catch", "survey_stratum"):
+        assert set(draft.values("survey", table)) == surveys

@@ -191,6 +191,7 @@ def first_month(draft: SourceDraft, years: pd.Series, months: pd.Series) -> tupl
     if column is None:
         return None
     stated = by_distinct(column.texts, parse_year, pa.int32()).to_pandas()
+    stated = stated.loc[years.index]  # the records leave out rows that repeat an event
     known = stated.notna() & years.notna() & months.notna()
     for month in LIKELY_FIRST_MONTHS:
         ending = years + ((months >= month) & (month > 1))

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
+
 from warehouse.drafting import roles
 from warehouse.drafting.catches import ANY_SPECIES, find_catches, set_unit, species_column
 from warehouse.drafting.columns import Column, keys
@@ -169,6 +171,22 @@ def _catches(stations: SourceDraft, sample: Sample, id: list[Column]) -> list[So
     return drafts
 
 
+def _keep_surveys_apart(drafts: Sequence[SourceDraft]) -> None:
+    """Use the files' own `survey` column if it names series. One that names each year's voyage would split a series.
+
+    The first draft is of the stations.
+    """
+    columns = [column for draft in drafts if (column := draft.sample.named(SURVEY)) and column.filled == 1]
+    if len(columns) < len(drafts) or not all(columns[0].ids.isin(column.ids).all() for column in columns):
+        return
+    stations = drafts[0].finish()
+    years = stations.year if "year" in stations else pd.to_datetime(stations.date).dt.year
+    if years.groupby(columns[0].ids).nunique().max() > 2:  # a voyage may span New Year
+        for draft, column in zip(drafts, columns, strict=True):
+            del draft.block.guesses["constants", "survey"]
+            draft.map("survey", [column])
+
+
 def draft_survey(strata: Sample, tows: Sample, others: Sequence[Sample]) -> list[SourceDraft]:
     stations = _stations(tows)
     if stations.chosen.keys().isdisjoint(("year", "date")):
@@ -183,6 +201,7 @@ def draft_survey(strata: Sample, tows: Sample, others: Sequence[Sample]) -> list
     if not catches:
         raise SourceError("it seems to hold survey stations, but no catch weights were found for them.")
     drafts = [stations, *catches, _strata(strata, by_bounds="stratum" not in stations.chosen)]
+    _keep_surveys_apart(drafts)
     for draft in drafts:
         draft.finish()
     return drafts
