@@ -42,8 +42,9 @@ def _dispatch(argv: Sequence[str] | None) -> int:
     ) as error:
         raise CpueError(f"The database could not finish, and its last good state is kept. {error}") from None
     except (duckdb.InterruptException, RuntimeError) as error:
-        # This is how DuckDB passes on Ctrl-C.
-        if isinstance(error, duckdb.InterruptException) or "Query interrupted" in str(error):
+        from analysis.pipeline.failures import is_interrupt
+
+        if is_interrupt(error):
             raise KeyboardInterrupt from None
         raise
     sys.stdout.flush()

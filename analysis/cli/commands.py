@@ -68,15 +68,21 @@ def _refresh(plan: "Plan", build: Build, for_fitting: bool, in_full: bool = Fals
 
 def _fit(plan: "Plan", held: Held, names: list[str]) -> int:
     from analysis.pipeline import fitting
+    from analysis.pipeline.failures import contain
     from analysis.pipeline.kinds import KINDS
     from analysis.stored import stored_frames
 
     outcomes = fitting.fit(plan, held, names)
+    is_sound = fitting.check_models(plan, held, afresh=not names)
     for name, outcome in outcomes.items():
         frames = stored_frames(held.writing(), name)  # as the fits left it
-        detail = KINDS[plan.analyses[name].kind].headline(frames) if outcome == "fitted" else ""
+        try:
+            detail = KINDS[plan.analyses[name].kind].headline(frames) if outcome == "fitted" else ""
+        except Exception as error:
+            detail, is_sound = "", False
+            say(f"Error: the summary of {name} failed. {contain(plan.project, f'summarising {name}', error)}")
         show(f"{name}: {outcome}. {detail}".rstrip().replace("\n", "\n    "))
-    return 2 if {"failed", "skipped"} & set(outcomes.values()) else 0
+    return 0 if is_sound and {"failed", "skipped"}.isdisjoint(outcomes.values()) else 2
 
 
 def _workers() -> "Workers":

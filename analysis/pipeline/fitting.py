@@ -7,6 +7,7 @@ from pkgutil import resolve_name
 from duckdb import DuckDBPyConnection
 
 import warehouse
+from analysis.pipeline.failures import contain
 from analysis.pipeline.kinds import KINDS, RUNNERS
 from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit, recipe, write_statuses
@@ -56,8 +57,8 @@ def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
                 f"It needs {broken[0]}, which {state}.",
             )
         else:
-            wanted = name in names or _is_due(held.reading(), analysis)
             try:
+                wanted = name in names or _is_due(held.reading(), analysis)
                 if wanted:
                     with step(f"Fitting {name}", f"fit {place + 1} of {len(order)}", place / len(order)):
                         _fit(plan, held, analysis)
@@ -67,9 +68,19 @@ def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
                 raise
             except CpueError as error:
                 outcome, message = "failed", str(error)
+            except Exception as error:
+                outcome, message = "failed", contain(plan.project, f"fitting {name}", error)
         outcomes[name] = outcome
         say(f"Error: [{analysis.kind}.{name}] {'was skipped' if broken else 'failed'}. {message}")
         set_status(held.writing(), name, analysis.kind, outcome, message)
     write_statuses(held.writing(), plan, all_were_checked=not names)
-    write_trust_checks(held.writing(), afresh=not names)
     return outcomes
+
+
+def check_models(plan: Plan, held: Held, afresh: bool) -> bool:
+    """Make the trust checks that follow the fits. Returns whether all were made without an error."""
+    errors = write_trust_checks(held.writing(), afresh)
+    for (model, check), error in errors.items():
+        message = contain(plan.project, f"checking {check} of {model}", error)
+        say(f"Error: [model.{model}]: the check {check} failed. {message}")
+    return not errors

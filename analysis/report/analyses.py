@@ -13,6 +13,7 @@ from analysis.calendars import Calendar
 from analysis.drawing import Chart
 from analysis.maps.areas import Areas
 from analysis.maps.base import with_areas
+from analysis.pipeline.failures import UNEXPECTED, is_unexpected
 from analysis.pipeline.kinds import KINDS
 from analysis.report.calendars import Calendars
 from analysis.report.cells import PARAMETERS
@@ -110,6 +111,8 @@ class Stored:
 
 
 def _read(con: DuckDBPyConnection, screen: Screen, name: str, standing: Standing) -> Stored:
+    if is_unexpected(standing.message):  # the error's own words could name a vessel
+        standing = replace(standing, message=UNEXPECTED)
     if standing.run_id is None or standing.status in ("failed", "skipped"):
         return Stored(name, standing, {}, [])
     frames = {table: stored_frames(con, name)(table) for table in KINDS[standing.kind].tables}

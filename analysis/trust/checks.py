@@ -220,34 +220,48 @@ def _row(name: str, check: Check, evidence: Evidence) -> dict[str, object]:
     return {**row, **limits, "value": value, "is_ok": is_ok, "explanation": explanation}
 
 
-def write_trust_checks(con: DuckDBPyConnection, afresh: bool) -> None:
+def _failed_row(name: str, check: Check, model: str) -> dict[str, object]:
+    row = {"analysis": model, "check_name": name, "part": check.part}
+    limits = {"limit_value": float(check.limit), "limit_is": check.limit_is}
+    return {**row, **limits, "explanation": "Not measured: an unexpected error stopped it."}
+
+
+def write_trust_checks(con: DuckDBPyConnection, afresh: bool) -> dict[tuple[str, str], Exception]:
     """For every current model. They rest on its comparisons too, so are made after all the fits.
 
     All but one rest only on its fit, the marts and this code. Unless `afresh`, they are kept while those are the same.
-    Any run of dbt wipes the note of that.
+    Any run of dbt wipes the note of that. A check that raises is stored as not measured, and its error is returned, by
+    model and check.
     """
     already_read: dict[tuple[str, str | None], pd.DataFrame] = {}
     state, code = read_state(con), code_fingerprint(Path(__file__))
     made_from = {} if afresh else json.loads(state.get("checked", "{}"))
+    ensure_results(con, [TRUST_CHECK])
+    counts = dict(con.execute(f"select analysis, count(*) from {TRUST_CHECK.sql} group by 1").fetchall())
+    made: dict[str, list[dict[str, object]]] = {}
+    errors = {}
+    for name, standing in standings(con).items():  # outside the transaction, which a failed query would abort
+        if standing.kind == "model" and standing.status == "current":
+            ((fishery, survey),) = con.execute(
+                "select min(fishery), min(survey) from results.cpue_index where analysis = ?", [name]
+            ).fetchall()
+            evidence, due = Evidence(con, name, fishery, survey, already_read), list(OF_SURVEYS if survey else CHECKS)
+            now = fingerprint(standing.run_id, state["build"], code) if "build" in state else None
+            if now and made_from.get(name) == now and counts.get(name) == len(due):
+                due = ["survey_agreement"]
+            made[name], made_from[name] = [], now
+            for check in due:
+                try:
+                    made[name].append(_row(check, CHECKS[check], evidence))
+                except Exception as error:
+                    made[name].append(_failed_row(check, CHECKS[check], name))
+                    errors[name, check], made_from[name] = error, None
     with transaction(con):
-        ensure_results(con, [TRUST_CHECK])
-        counts = dict(con.execute(f"select analysis, count(*) from {TRUST_CHECK.sql} group by 1").fetchall())
-        for name, standing in standings(con).items():
-            if standing.kind == "model" and standing.status == "current":
-                ((fishery, survey),) = con.execute(
-                    "select min(fishery), min(survey) from results.cpue_index where analysis = ?", [name]
-                ).fetchall()
-                evidence, due = (
-                    Evidence(con, name, fishery, survey, already_read),
-                    list(OF_SURVEYS if survey else CHECKS),
-                )
-                now = fingerprint(standing.run_id, state["build"], code) if "build" in state else None
-                if now and made_from.get(name) == now and counts.get(name) == len(due):
-                    due = ["survey_agreement"]
-                rows, made_from[name] = [_row(check, CHECKS[check], evidence) for check in due], now
-                con.execute(
-                    f"delete from {TRUST_CHECK.sql} where analysis = ? and (? or check_name = 'survey_agreement')",
-                    [name, len(due) > 1],
-                )
-                insert_rows(con, TRUST_CHECK, rows)
+        for name, rows in made.items():
+            con.execute(
+                f"delete from {TRUST_CHECK.sql} where analysis = ? and (? or check_name = 'survey_agreement')",
+                [name, len(rows) > 1],
+            )
+            insert_rows(con, TRUST_CHECK, rows)
         write_state(con, checked=json.dumps(made_from))
+    return errors
