@@ -21,8 +21,8 @@ def compare(
     ages: Sequence[int] | None = None,
     shift_years: int | dict[str, int] = {},
     method: Literal["orthogonal", "structural"] = "orthogonal",
-    cpue_cv: float = 0.25,
-    reference_cv: float = 0.2,
+    cpue_cv: float | None = None,
+    reference_cv: float | None = None,
     min_phi: float = 0.06,
     min_years: int = 9,
     gear: dict[str, str] = {},
@@ -33,6 +33,10 @@ def compare(
     `table` is an Ibis table or a DataFrame with `year`, `cpue` and `reference`, and if need be `cpue_series`,
     `reference_series`, `species` and `age`: one comparison's rows of `marts.paired_index`. The options are the keys of
     a `[comparison]`, but for `shift_years`, which acts before pairing.
+
+    The orthogonal method assumes a `cpue_cv` of 0.25 and a `reference_cv` of 0.2 unless they are given, and warns if
+    that decides whether the interval holds 1. Columns of those names are not fitted to: the warning says what they
+    would give.
     """
     return compare_table(table, settings_from(Comparison, locals()))
 
@@ -49,8 +53,8 @@ def meta_analyse(
     """Combine estimates of shape into a prior.
 
     `table` is an Ibis table or a DataFrame with `shape` and `se`, such as `results.shape_estimate` or a comparison's
-    `.estimates`. Keep their other columns: `method` and `error_ratio` decide how they are pooled. The options are the
-    keys of a `[meta_analysis]`.
+    `.estimates`. Keep their other columns: `method` and `error_ratio` decide how they are pooled, and `pairs` lets
+    orthogonal ones be tried at other ratios of c.v.s. The options are the keys of a `[meta_analysis]`.
     """
     return combine(table, settings_from(MetaAnalysis, locals()))
 

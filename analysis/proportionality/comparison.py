@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.proportionality import tables
+from analysis.proportionality import assumed_cvs, tables
 from analysis.proportionality.bias import simulate_bias
 from analysis.proportionality.kind import COMPARISON
 from analysis.proportionality.orthogonal import error_ratio, fit_orthogonal
@@ -21,7 +21,7 @@ from warehouse.errors import EstimationError, SettingsError, listing
 
 Row = dict[str, Any]
 OPTIONAL = {"cpue_series": "cpue", "reference_series": "reference", "analysis": None}
-OPTIONAL |= dict.fromkeys(["species", "reference_species", "gear", "age"])
+OPTIONAL |= dict.fromkeys(["species", "reference_species", "gear", "age", "cpue_cv", "reference_cv"])
 
 
 class Shapes(Result):
@@ -56,12 +56,16 @@ def _usable(pairs: list[Any], names: list[str], least: int) -> tuple[pd.DataFram
     return usable, None
 
 
-def _orthogonal(usable: pd.DataFrame, options: Comparison) -> list[Row]:
+def _orthogonal(usable: pd.DataFrame, pairs: list[Any], options: Comparison) -> list[Row]:
     reference, cpue = usable.to_numpy().T
-    fit = asdict(fit_orthogonal(cpue, reference, options.cpue_cv, options.reference_cv))
+    fit = asdict(fit_orthogonal(cpue, reference, **options.cvs))
     rising = fit.pop("is_rising")
     reason = "The covariance is negative or zero: CPUE does not rise with the reference."
-    fit["error_ratio"] = error_ratio(options.cpue_cv, options.reference_cv)
+    fit["error_ratio"] = error_ratio(**options.cvs)
+    fit["cv_source"] = "default" if options.unset_cvs else "stated"
+    for key, cv in options.cvs.items():
+        fit[f"assumed_{key}"] = cv
+        fit[f"own_{key}"] = assumed_cvs.typical_cv([getattr(pair, key) for pair in pairs if pair.year in usable.index])
     return [fit | {"is_proper": rising, "reason": None if rising else reason}]
 
 
@@ -99,7 +103,7 @@ def _structural(usable: pd.DataFrame, surveys: int, options: Comparison) -> list
 def _evidence(fit: Row, cpue: np.ndarray, reference: np.ndarray, options: Comparison) -> Evidence:
     """A structural fit estimates the errors that an orthogonal one assumes."""
     if options.method == "orthogonal":
-        cpue_cv, reference_cv = options.cpue_cv, options.reference_cv
+        cpue_cv, reference_cv = options.cvs.values()
         shared, scatter = orthogonal_spread(cpue, reference, fit["shape"], cpue_cv, reference_cv)
     else:
         cpue_cv, reference_cv = np.sqrt(np.expm1(np.square([fit["sigma"], fit["reference_sigma"]])))
@@ -138,6 +142,7 @@ def fit_pairs(pairs: pd.DataFrame, options: Comparison) -> Shapes:
     species_of = pairs.dropna(subset="species").groupby("cpue_series").species.agg(set).to_dict()
     gear = pairs.dropna(subset="gear").groupby("cpue_series").gear.first().to_dict() | options.gear
     estimates, points, powers, cells = [], [], [], list(_cells(pairs, options))
+    by_ratio, decided = [], []
     for (tested, standards), (cell, rows) in product(_designs(options.cpue, options.reference, options.method), cells):
         if all(name in species_of and cell["species"] not in species_of[name] for name in tested):
             continue
@@ -147,7 +152,7 @@ def fit_pairs(pairs: pd.DataFrame, options: Comparison) -> Shapes:
         if reason:
             fits: list[Row] = [{"reason": reason}] * len(tested)
         else:
-            fits = _orthogonal(usable, options) if is_orthogonal else _structural(usable, len(standards), options)
+            fits = _orthogonal(usable, own, options) if is_orthogonal else _structural(usable, len(standards), options)
         for name, fit in zip(tested, fits, strict=True):
             key = {"cpue_series": name, "reference_series": ", ".join(standards), **cell}
             row = key | {"gear": gear.get(name), "method": options.method, "pairs": len(usable), "is_proper": False}
@@ -166,11 +171,32 @@ def fit_pairs(pairs: pd.DataFrame, options: Comparison) -> Shapes:
                 row["shared_reduction_pct"] = evidence.reduction_pct
                 simulated, row["power"] = power(evidence, options.seed)
                 powers += [key | scenario for scenario in simulated]
+            if row["is_admissible"] and is_orthogonal:
+                shapes = assumed_cvs.shapes_by_ratio(y, x, **options.cvs)
+                by_ratio += [key | shape for shape in shapes]
+                if options.unset_cvs and (change := assumed_cvs.change_of_verdict(shapes)):
+                    suggestion = assumed_cvs.own_cv_suggestion(row, y, x, options.unset_cvs)
+                    decided.append(f"The shape of {_name(row)} against {standards[0]} is {change}.{suggestion}")
             estimates.append(row)
-    frames = {tables.ESTIMATE: estimates, tables.POINT: points, tables.POWER: powers}
-    return Shapes(
-        options, {table: pd.DataFrame(rows) for table, rows in frames.items()}, list(_warnings(pairs, estimates))
-    )
+    frames = {tables.ESTIMATE: estimates, tables.POINT: points, tables.POWER: powers, tables.CV_SENSITIVITY: by_ratio}
+    warnings = [*_warnings(pairs, estimates), *_default_cv_warning(decided, len(estimates), options)]
+    as_used = options.model_copy(update=options.cvs)
+    return Shapes(as_used, {table: pd.DataFrame(rows) for table, rows in frames.items()}, warnings)
+
+
+def _name(fit: Row) -> str:
+    return fit["cpue_series"] + (f" at age {fit['age']}" if fit["age"] is not None else "")
+
+
+def _default_cv_warning(decided: list[str], fits: int, options: Comparison) -> Iterator[str]:
+    """`decided` describes each fit whose verdict changes with the ratio of c.v.s. The first is the example."""
+    if decided:
+        defaults = assumed_cvs.as_settings({key: options.cvs[key] for key in options.unset_cvs})
+        among = f", in {len(decided)} of {fits} fits" if fits > 1 else ""
+        yield (
+            f"Whether the interval holds 1 depends on the default c.v.s ({defaults}){among}. {decided[0]} "
+            f"Set {' and '.join(options.unset_cvs)} from what is known of the series' errors."
+        )
 
 
 def _warnings(pairs: pd.DataFrame, estimates: list[Row]) -> Iterator[str]:
@@ -183,8 +209,8 @@ def _warnings(pairs: pd.DataFrame, estimates: list[Row]) -> Iterator[str]:
         yield f"Pairs with a zero or negative value were left out, in {listing(years)}."
     if rejected := [row for row in estimates if not row["is_admissible"]]:
         first = rejected[0]
-        where = first["cpue_series"] + (f" at age {first['age']}" if first["age"] is not None else "")
-        yield f"{len(rejected)} of {len(estimates)} fits are not admissible. The first is {where}. {first['reason']}"
+        count = f"{len(rejected)} of {len(estimates)}"
+        yield f"{count} fits are not admissible. The first is {_name(first)}. {first['reason']}"
 
 
 def compare_table(table: Any, comparison: Comparison) -> Shapes:

@@ -28,15 +28,17 @@ COMPARISON = Kind(
     name="comparison",
     settings=Comparison,
     title="Comparisons with abundance",
-    tables=(tables.ESTIMATE, tables.POINT, tables.POWER),
+    tables=(tables.ESTIMATE, tables.POINT, tables.POWER, tables.CV_SENSITIVITY),
     shown={
         tables.ESTIMATE: (
             "Estimates of shape.",
             (
                 *("method", "log_sigma_se", "is_proper", "power", "gear", "se", "species", "is_admissible"),
                 *("cpue_range", "reference_count", "error_ratio", "reference_sigma", "bias_se", "weighted_bias"),
+                *("assumed_cpue_cv", "assumed_reference_cv", "cv_source", "own_cpue_cv", "own_reference_cv"),
             ),
-        )
+        ),
+        tables.CV_SENSITIVITY: ("The shape at other ratios of the assumed c.v.s.", ()),
     },
     headline=comparison_headline,
     drawn_by="analysis.proportionality.charts:comparison_charts",
@@ -74,9 +76,11 @@ META_ANALYSIS = Kind(
         tables.BY_GROUP,
         tables.RETENTION,
         tables.SURVEYS,
+        tables.PRIOR_CV_SENSITIVITY,
     ),
     shown={
         tables.PRIOR: ("The priors.", ("pooled_as",)),
+        tables.PRIOR_CV_SENSITIVITY: ("The prior on shape at other ratios of the assumed c.v.s.", ()),
         tables.SENSITIVITY: ("The overall prior under other cut-offs on phi.", ()),
         tables.ERROR_SENSITIVITY: ("The prior from structural fits, under cut-offs on the CPUE error variance.", ()),
         tables.BY_GROUP: ("Admissible estimates by group.", ()),

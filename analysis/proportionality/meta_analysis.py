@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.proportionality import summaries, tables
+from analysis.proportionality import assumed_cvs, summaries, tables
 from analysis.proportionality.kind import META_ANALYSIS
 from analysis.proportionality.orthogonal import error_ratio
 from analysis.proportionality.pooling import Pooled, pool
 from analysis.proportionality.random_effects import mass_below
-from analysis.proportionality.settings import Comparison, MetaAnalysis
+from analysis.proportionality.settings import DEFAULT_CVS, MetaAnalysis
 from analysis.reading import as_frame, require_known
 from analysis.result import Result
-from warehouse.errors import EstimationError, SettingsError
+from warehouse.errors import EstimationError, SettingsError, listing
 
 PARAMETERS = {"shape": "se", "log_sigma": "log_sigma_se"}
 METHODS = ["orthogonal", "structural"]
@@ -22,6 +22,8 @@ OPTIONAL: dict[str, Any] = dict.fromkeys(["analysis", "gear", "method", *tables.
 OPTIONAL |= dict.fromkeys(["sigma", "log_sigma_se", "phi", "error_ratio", "bias", "weighted_bias"], np.nan)
 OPTIONAL |= dict.fromkeys(["pairs", "reduction_pct", "cpue_range", "reference_count"], np.nan)
 OPTIONAL |= {"is_admissible": True, "is_proper": True}
+CVS = ["assumed_cpue_cv", "assumed_reference_cv", "own_cpue_cv", "own_reference_cv"]
+OPTIONAL |= dict.fromkeys(["cv_source", *CVS])
 
 
 class Priors(Result):
@@ -78,7 +80,7 @@ def _with_methods(fits: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     require_known(fits.method.dropna().unique().tolist(), pd.Series(METHODS), "method")
     if (faulty := fits.error_ratio <= 0).any():
         raise SettingsError(f"In row {fits.index[faulty][0] + 1} of the table, error_ratio is not positive.")
-    warnings, default = [], Comparison()
+    warnings = []
     if unknown := (fits.is_admissible & fits.method.isna() & fits.error_ratio.isna() & fits.sigma.isna()).sum():
         warnings.append(
             f"{unknown} estimate(s) have no `method`, and were taken to be structural. If they are orthogonal, say so "
@@ -87,11 +89,79 @@ def _with_methods(fits: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     is_orthogonal = (fits.method == "orthogonal") | (fits.method.isna() & fits.error_ratio.notna())
     if unknown := (fits.is_admissible & is_orthogonal & fits.error_ratio.isna()).sum():
         warnings.append(
-            f"{unknown} orthogonal estimate(s) have no `error_ratio`, so c.v.s of {default.cpue_cv:g} and "
-            f"{default.reference_cv:g} were assumed. If they had others, fit their comparisons again."
+            f"{unknown} orthogonal estimate(s) have no `error_ratio`, so c.v.s of {DEFAULT_CVS['cpue_cv']:g} and "
+            f"{DEFAULT_CVS['reference_cv']:g} were assumed. If they had others, fit their comparisons again."
         )
-    ratios = fits.error_ratio.fillna(error_ratio(default.cpue_cv, default.reference_cv)).where(is_orthogonal)
+    ratios = fits.error_ratio.fillna(error_ratio(**DEFAULT_CVS)).where(is_orthogonal)
     return fits.assign(method=np.where(is_orthogonal, *METHODS), error_ratio=ratios), warnings
+
+
+def _with_assumed_cvs(fits: pd.DataFrame) -> pd.DataFrame:
+    """Every orthogonal fit with its two c.v.s, and with `is_default`.
+
+    An estimate that gives only its error ratio is taken to have the reference's default c.v. It used the defaults if
+    it has their ratio.
+    """
+    fits = fits.assign(**{name: pd.to_numeric(fits[name], errors="coerce").where(lambda cv: cv > 0) for name in CVS})
+    reference_cvs = fits.assumed_reference_cv.fillna(DEFAULT_CVS["reference_cv"])
+    has_default_ratio = np.isclose(fits.error_ratio, error_ratio(**DEFAULT_CVS), rtol=1e-3)
+    return fits.assign(
+        assumed_cpue_cv=list(map(assumed_cvs.implied_cpue_cv, fits.error_ratio, reference_cvs)),
+        assumed_reference_cv=reference_cvs,
+        is_default=np.where(fits.cv_source.isna(), has_default_ratio, fits.cv_source == "default"),
+    )
+
+
+def _pooled_shape(fits: pd.DataFrame) -> dict[str, Any]:
+    """The pooled shape of two or more usable estimates, with its interval and verdict."""
+    model = pool(*fits[["shape", "se", "error_ratio"]].to_numpy(float).T)
+    lower, upper = model.bounds()[:2]
+    row = {"fits": model.fits, "shape": model.mean, "variance": model.variance}
+    return row | {"lower_95": lower, "upper_95": upper, "verdict": assumed_cvs.verdict(lower, upper)}
+
+
+def _own_cv_suggestion(fits: pd.DataFrame) -> str:
+    """What the series' own c.v.s would give in place of the defaults. Empty if they have none."""
+    own = fits[["own_cpue_cv", "own_reference_cv"]].where(fits.is_default & assumed_cvs.can_refit(fits), axis="index")
+    if not (count := own.notna().any(axis="columns").sum()):
+        return ""
+    cvs = own.own_cpue_cv.fillna(fits.assumed_cpue_cv), own.own_reference_cv.fillna(fits.assumed_reference_cv)
+    shape = assumed_cvs.interval(_pooled_shape(assumed_cvs.with_cvs(fits, *cvs)))
+    medians = assumed_cvs.as_settings(
+        {key: own[f"own_{key}"].median() for key in DEFAULT_CVS if own[f"own_{key}"].any()}
+    )
+    return (
+        f" With the series' own c.v.s in {count} of them (at the median, {medians}) it is {shape}. "
+        f"{assumed_cvs.UNDERSTATED}"
+    )
+
+
+def _cv_sensitivity(groups: list[tuple[str, str, pd.DataFrame]]) -> tuple[pd.DataFrame, list[str]]:
+    """Each prior on shape at other ratios of c.v.s, and a warning if the defaults decide any verdict."""
+    table, decided = [], []
+    for by, name, members in groups:
+        fits = _usable(members, "shape")
+        if len(fits) < 2 or not (refitted := assumed_cvs.can_refit(fits)).any():
+            continue
+        rows = [
+            {"group_by": by, "group_name": name, "ratio_multiple": multiple, "refitted": refitted.sum()}
+            | _pooled_shape(assumed_cvs.with_cvs(fits, multiple * fits.assumed_cpue_cv, fits.assumed_reference_cv))
+            for multiple in assumed_cvs.MULTIPLES
+        ]
+        table += rows
+        if (fits.is_default & refitted).any() and (change := assumed_cvs.change_of_verdict(rows)):
+            decided.append(("all the estimates" if by == "all" else f"{by} {name}", change, fits))
+    warnings = []
+    if decided:
+        (group, change, fits), *others = decided
+        also = f" The verdict also changes for {listing(other[0] for other in others)}." if others else ""
+        warnings.append(
+            f"Whether the pooled interval holds 1 depends on the default c.v.s, which {fits.is_default.sum()} of "
+            f"{len(fits)} estimates used. For {group}, the pooled shape is {change}.{_own_cv_suggestion(fits)}{also} "
+            "Set cpue_cv and reference_cv in each comparison."
+        )
+    names = {"shape": "mean", "lower_95": "mean_lower_95", "upper_95": "mean_upper_95"}
+    return pd.DataFrame(table).rename(columns=names), warnings
 
 
 def _error_sensitivity(good: pd.DataFrame, cutoffs: list[float]) -> Iterator[dict[str, Any]]:
@@ -106,7 +176,7 @@ def combine(table: Any, options: MetaAnalysis) -> Priors:
     require_known(options.comparisons, fits.analysis, "comparison")
     fits, warnings = _with_methods(fits[fits.analysis.isin(options.comparisons)] if options.comparisons else fits)
     fits = fits.assign(log_sigma=np.log(fits.sigma.astype(float)), age=fits.age.astype("Int64"))
-    good = fits[fits.is_admissible.astype(bool)]
+    good = _with_assumed_cvs(fits[fits.is_admissible.astype(bool)])
     if (overall := _model(good, "shape")) is None:
         raise EstimationError(
             f"A meta-analysis needs two admissible estimates with standard errors, and {len(good)} of {len(fits)} are "
@@ -141,6 +211,13 @@ def combine(table: Any, options: MetaAnalysis) -> Priors:
                 )
             elif parameter == "shape":
                 warnings.append(f"{by} {name} has fewer than two estimates, so has no prior of its own.")
+    by_ratio, of_defaults = _cv_sensitivity(groups)
+    warnings += of_defaults
+    if untested := _usable(good, "shape").query("is_default").pairs.isna().sum():
+        warnings.append(
+            f"{untested} estimate(s) rest on the default c.v.s and have no `pairs`, so cannot be tried at other ratios "
+            "of c.v.s. Give their numbers of years in that column."
+        )
     sensitivity = [
         {"min_phi": cutoff} | moments
         for parameter in PARAMETERS
@@ -157,6 +234,7 @@ def combine(table: Any, options: MetaAnalysis) -> Priors:
         tables.PRIOR: pd.DataFrame(priors),
         tables.REGION: pd.concat(regions),
         tables.SENSITIVITY: pd.DataFrame(sensitivity),
+        tables.PRIOR_CV_SENSITIVITY: by_ratio,
         tables.PUBLISHED: pd.DataFrame(published),
         tables.MEMBER: good[tables.MEMBER.names[1:]],
         tables.ERROR_SENSITIVITY: pd.DataFrame(_error_sensitivity(good, options.error_variance_cutoffs)),

@@ -27,14 +27,31 @@ def error_ratio(cpue_cv: float, reference_cv: float) -> float:
     return log_sd(cpue_cv) / log_sd(reference_cv)
 
 
-def positive_angle(sxx: np.ndarray, syy: np.ndarray, sxy: np.ndarray) -> np.ndarray:
+def positive_angle(sxx: np.ndarray | float, syy: np.ndarray | float, sxy: np.ndarray | float) -> np.ndarray:
     """The angle of the positive root of sxy b² + (sxx − syy) b − sxy. The two roots are a right angle apart."""
     return np.arctan2(2 * sxy, sxx - syy) / 2 % (np.pi / 2)
 
 
 def fit_orthogonal(cpue: np.ndarray, reference: np.ndarray, cpue_cv: float, reference_cv: float) -> Orthogonal:
-    n, k = len(cpue), error_ratio(cpue_cv, reference_cv)
+    k = error_ratio(cpue_cv, reference_cv)
     (sxx, sxy), (_, syy) = np.cov(np.log(reference), np.log(cpue) / k)
+    return _from_covariances(sxx, syy, sxy, len(cpue), k)
+
+
+def refit_orthogonal(shape: float, se: float, pairs: int, k: float, new_k: float) -> Orthogonal:
+    """The fit that the same series would give at another error ratio, found from an admissible estimate alone.
+
+    The shape gives the direction of the covariance matrix's major axis, and the s.e. the ratio of its eigenvalues.
+    That fixes the matrix but for its scale, on which no estimate depends. It needs three pairs or more.
+    """
+    cos, sin = np.cos(angle := np.arctan(shape / k)), np.sin(angle)
+    product = (pairs - 2) * (se * cos**2 / k) ** 2  # of the eigenvalues, on the scale at which they differ by 1
+    minor, stretch = np.sqrt(product + 0.25) - 0.5, k / new_k
+    return _from_covariances(minor + cos**2, (minor + sin**2) * stretch**2, cos * sin * stretch, pairs, new_k)
+
+
+def _from_covariances(sxx: float, syy: float, sxy: float, n: int, k: float) -> Orthogonal:
+    """The fit to n pairs, in which x is the log reference and y is the log CPUE divided by k."""
     angle, spread = float(positive_angle(sxx, syy, sxy)), (sxx - syy) ** 2 + 4 * sxy**2
     lower, upper, se = 0.0, np.inf, np.nan
     if n > 2 and spread > 0:

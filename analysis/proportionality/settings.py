@@ -8,6 +8,8 @@ from warehouse.errors import suggestion
 from warehouse.settings.section import Names, Section, as_list
 from warehouse.settings.survey import EVERY, Pairing
 
+DEFAULT_CVS = {"cpue_cv": 0.25, "reference_cv": 0.2}  # those of Dunn et al. (2000)
+LARGEST_CV = 5
 MOST_DRAWS = 2_000_000_000
 Grouping = Literal["species", "gear", "age"]
 Listed = BeforeValidator(as_list)
@@ -15,8 +17,16 @@ Listed = BeforeValidator(as_list)
 
 class Comparison(Pairing):
     method: Literal["orthogonal", "structural"] = Field("orthogonal", description="Dunn's estimator, or Harley's.")
-    cpue_cv: float = Field(0.25, gt=0, le=5, description="The c.v. assumed for CPUE by the orthogonal method.")
-    reference_cv: float = Field(0.2, gt=0, le=5, description="The c.v. assumed for the reference.")
+    cpue_cv: float | None = Field(
+        None,
+        gt=0,
+        le=LARGEST_CV,
+        description="The c.v. assumed for CPUE by the orthogonal method. If it is not set, 0.25 is used, with a "
+        "warning where that decides whether the interval holds 1.",
+    )
+    reference_cv: float | None = Field(
+        None, gt=0, le=LARGEST_CV, description="The c.v. assumed for the reference. If it is not set, 0.2, likewise."
+    )
     min_phi: float = Field(0.06, ge=0, description="A structural fit with a smaller phi is not admissible.")
     min_years: int = Field(9, ge=4, description="The fewest years for a structural fit.")
     gear: dict[str, str] = Field({}, description="CPUE series = gear, for series that were loaded without one.")
@@ -36,6 +46,16 @@ class Comparison(Pairing):
     @property
     def series(self) -> list[str]:
         return [*self.cpue, *self.reference]
+
+    @property
+    def cvs(self) -> dict[str, float]:
+        """`cpue_cv` and `reference_cv`, with the default for either that is not set."""
+        return {key: getattr(self, key) or default for key, default in DEFAULT_CVS.items()}
+
+    @property
+    def unset_cvs(self) -> list[str]:
+        """Those of `cpue_cv` and `reference_cv` that were left to their defaults."""
+        return [key for key in DEFAULT_CVS if getattr(self, key) is None]
 
 
 class MetaAnalysis(Section):

@@ -24,6 +24,8 @@ PERCENTILES = {
 MEAN, VARIANCE = ("number", "Mean of the prior."), ("number", "Variance of the prior.")
 FITS = ("integer", "Number of estimates combined.")
 P_VALUE = ("number", "Two-sided: Mann-Whitney for medians, Fisher's exact for shares. It takes fits as independent.")
+CV_MULTIPLE = ("number", "The multiple of the assumed ratio of c.v.s, CPUE's to the reference's: 0.25, 0.5, 1, 2 or 4.")
+VERDICT = ("text", "`holds 1`, `below 1` or `above 1`: where the 95% interval lies.")
 HARLEY_BIAS_PCT = 10
 # Harley et al. (2001), as mean and variance.
 HARLEY_PRIORS = {
@@ -59,6 +61,23 @@ ESTIMATE = result_table(
     bias=("number", "Structural: the mean of admissible estimates in data simulated from this fit, less its shape."),
     bias_se=("number", "Its Monte Carlo standard error."),
     weighted_bias=("number", "The bias when the simulated estimates are weighted by 1 / se²."),
+    assumed_cpue_cv=("number", "Orthogonal: the c.v. assumed for the CPUE series."),
+    assumed_reference_cv=("number", "Orthogonal: the c.v. assumed for the reference."),
+    cv_source=("text", "Orthogonal: `stated` if both c.v.s were set, and otherwise `default`."),
+    own_cpue_cv=("number", "Orthogonal: root mean square of the CPUE series' own c.v.s. The fit does not use it."),
+    own_reference_cv=("number", "Orthogonal: the same for the reference."),
+)
+CV_SENSITIVITY = result_table(
+    "shape_cv_sensitivity",
+    "One row per admissible orthogonal fit and multiple of its assumed ratio of c.v.s: the shape at that ratio.",
+    **FIT,
+    ratio_multiple=CV_MULTIPLE,
+    cpue_cv=("number", "The CPUE's assumed c.v., times that multiple."),
+    reference_cv=("number", "The reference's assumed c.v."),
+    shape=("number", "The estimate with those c.v.s."),
+    lower_95=("number", "Lower 95% bound."),
+    upper_95=("number", "Upper 95% bound; may be infinite."),
+    verdict=VERDICT,
 )
 POINT = result_table(
     "shape_point",
@@ -115,6 +134,20 @@ SENSITIVITY = result_table(
     fits=FITS,
     mean=MEAN,
     variance=VARIANCE,
+)
+PRIOR_CV_SENSITIVITY = result_table(
+    "shape_prior_cv_sensitivity",
+    "One row per prior on shape that has orthogonal estimates, and multiple of their assumed ratios of c.v.s.",
+    group_by=GROUP["group_by"],
+    group_name=GROUP["group_name"],
+    ratio_multiple=CV_MULTIPLE,
+    fits=FITS,
+    refitted=("integer", "Those that were refitted at this ratio: the orthogonal ones whose `pairs` is known."),
+    mean=MEAN,
+    variance=VARIANCE,
+    mean_lower_95=("number", "Lower profile-likelihood bound of the mean."),
+    mean_upper_95=("number", "Its upper bound."),
+    verdict=VERDICT,
 )
 ERROR_SENSITIVITY = result_table(
     "shape_prior_error_sensitivity",

@@ -1,11 +1,12 @@
 """What the rest of the warehouse says of one model: its checks, and its comparisons with other series."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from analysis.proportionality.tables import ESTIMATE
+from analysis.proportionality.tables import CV_SENSITIVITY, ESTIMATE
 from analysis.report.analyses import Stored
 from analysis.report.confidentiality import Screen
 
@@ -48,3 +49,9 @@ class Evidence:
         """The estimates of shape whose intervals leave out 1. A survey is no test of a model of its own stations."""
         independent = self.shapes[self.shapes.reference_series != self.model.survey]
         return independent.query("is_admissible and (upper_95 < 1 or lower_95 > 1)")
+
+    def rests_on_default_cvs(self, fit: Any) -> bool:
+        """Whether a row of `shapes` used the default c.v.s, and would have another verdict at another ratio of them."""
+        rows = next(each for each in self.comparisons if each.name == fit.comparison).frames[CV_SENSITIVITY]
+        own = rows[(rows.cpue_series == fit.cpue_series) & (rows.reference_series == fit.reference_series)]
+        return own.verdict.nunique() > 1 and fit.cv_source == "default"

@@ -26,6 +26,7 @@ ESTIMATORS = {
     "interval was 1.96 standard errors either side. A fit was admissible if it converged with every variance positive. "
     "Its bias was estimated by refitting data simulated from it, and was not subtracted.",
 }
+OTHER_RATIOS = "with the c.v. of CPUE at a quarter, half, twice and four times its assumed value"
 POWER = (
     "To find whether the data could tell shapes of 0.5, 1 and 2 apart, the orthogonal estimator was applied to series "
     "simulated with each shape, and with the length and the shared decline of the real ones. Two shapes could be told "
@@ -53,10 +54,10 @@ def _comparison(fit: Fitted[Comparison]) -> Text:
     cpue = joined(options.cpue or estimates.cpue_series.unique())
     reference = joined(options.reference or estimates.reference_series.unique())
     if options.method == "orthogonal":
-        assumed = (
-            f"The assumed c.v.s were {number(options.cpue_cv)} for CPUE and {number(options.reference_cv)} for the "
-            "reference."
-        )
+        cpue_cv, reference_cv = map(number, options.cvs.values())
+        assumed = f"The assumed c.v.s were {cpue_cv} for CPUE and {reference_cv} for the reference."
+        if len(fit.frames[tables.CV_SENSITIVITY]):
+            assumed += f" The shape was also estimated {OTHER_RATIOS}."
     else:
         together = len(options.reference) == 1 or estimates.reference_count.isin([1]).any()
         assumed = (
@@ -92,7 +93,10 @@ def meta_analysis(fit: Fitted[MetaAnalysis]) -> Text:
         "pooled, and the result was converted back to a shape."
         if priors.pooled_as.isin(["angles"]).any()
         else "",
-        f"They were also combined by {joined(options.by)}, where a group had two or more." if options.by else "",
+        f"The pooling was repeated after refitting the orthogonal estimates {OTHER_RATIOS}."
+        if len(fit.frames[tables.PRIOR_CV_SENSITIVITY])
+        else "",
+        f"Estimates were also combined by {joined(options.by)}, where a group had two or more." if options.by else "",
         f"The adjusted mean of structural estimates is {tables.HARLEY_BIAS_PCT}% lower, for the bias that those "
         "authors found."
         if priors.adjusted_mean.notna().any()

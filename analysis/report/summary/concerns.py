@@ -70,7 +70,8 @@ def in_full(evidence: Evidence) -> list[str]:
     model, concerns = evidence.model, []
     for fit in each_row(evidence.departures):
         way = "hyperstable, so understates" if fit.shape < 1 else "hyperdepleted, so overstates"
-        concerns.append(f"Against {fit.reference_series}, its shape is {fit.shape:.2f}. It is {way} change.")
+        doubt = " That rests on the default c.v.s, and may not hold with others." * evidence.rests_on_default_cvs(fit)
+        concerns.append(f"Against {fit.reference_series}, its shape is {fit.shape:.2f}. It is {way} change.{doubt}")
     concerns += [*_failed(evidence.checks).explanation, *(_reworded(line, model.wording) for line in model.warnings)]
     if evidence.shapes.empty and not model.survey:
         concerns.append("It has not been compared with a survey or other reference.")
@@ -90,8 +91,9 @@ def in_short(evidence: Evidence) -> tuple[list[str], list[str]]:
     stresses, checks = tests[tests.is_warning.isin([True])], _failed(model.frames[tables.CHECK])
     checks = checks[~checks.check_name.isin(HARMLESS_CHECKS)]
     named = [
-        "Hyperstable: understates change." if shape < 1 else "Hyperdepleted: overstates change."
-        for shape in evidence.departures["shape"]
+        ("Hyperstable: understates change" if fit.shape < 1 else "Hyperdepleted: overstates change")
+        + (", if the default c.v.s hold." if evidence.rests_on_default_cvs(fit) else ".")
+        for fit in each_row(evidence.departures)
     ]
     named += [f"Changes much {stress_words(test)}." for test in stresses.test]
     named += [FIT_CHECKS.get(name, f"Fails the check of {CHECKS.get(name, name)}.") for name in checks.check_name]

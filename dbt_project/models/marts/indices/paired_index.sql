@@ -17,6 +17,7 @@ chosen as (
         indices.age,
         indices.year + members.shift_years as year,
         indices.value,
+        indices.cv,
         indices.gear,
         coalesce(
             min(indices.species) over (partition by members.analysis, members.role, indices.series)
@@ -44,7 +45,9 @@ pairs as (
         tested.age,
         tested.year,
         tested.value as cpue,
-        standard.value as reference
+        standard.value as reference,
+        tested.cv as cpue_cv,
+        standard.cv as reference_cv
     from chosen as tested
     inner join chosen as standard
         on
@@ -69,6 +72,8 @@ select
     cpue / nullif(avg(cpue) over pair, 0) as cpue_scaled,
     reference / nullif(avg(reference) over pair, 0) as reference_scaled,
     covar_pop(cpue, reference) over pair
-    / nullif(stddev_pop(cpue) over pair * stddev_pop(reference) over pair, 0) as correlation
+    / nullif(stddev_pop(cpue) over pair * stddev_pop(reference) over pair, 0) as correlation,
+    cpue_cv,
+    reference_cv
 from pairs
 window pair as (partition by analysis, cpue_series, reference_series, species, age)

@@ -26,3 +26,7 @@ models:
         description: reference, scaled likewise.
       - name: correlation
         description: Pearson's correlation over the pair's years.
+      - name: cpue_cv
+        description: The tested series' own c.v., if it has one.
+      - name: reference_cv
+        description: The reference's own c.v., if it has one.
