@@ -71,6 +71,9 @@ MODELS = {
     "occupied_km2": "Area occupied (km²)",
 }
 SHAPES = {
+    "cpue_cv": "CPUE c.v.",
+    "reference_cv": "Reference c.v.",
+    "ratio_multiple": "Multiple of the ratio",
     "cpue_series": "CPUE series",
     "reference_series": "Reference",
     "pairs": "Years",

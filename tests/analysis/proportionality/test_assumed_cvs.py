@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from analysis import compare, meta_analyse
+from tests.support import append, blank_figures, cpue, edit, frame
 
 MULTIPLES = [0.25, 0.5, 1, 2, 4]
 BOUNDED = ["shape", "lower_95", "upper_95"]
@@ -107,3 +108,24 @@ def test_structural_estimates_stay_as_they_are(by_default):
     rows = meta_analyse(pd.concat([by_default.estimates, structural.assign(**flags)])).tables
     counts = rows["shape_prior_cv_sensitivity"].groupby("group_name")[["fits", "refitted"]].max()
     assert counts.T.to_dict("list") == {"all": [10, 8], "orthogonal": [8, 8]}
+
+
+def test_through_cpue_toml(project):
+    index = frame(project, "select fishing_year as year, value from results.cpue_index where analysis = 'stepwise'")
+    logs = np.log(index.value)
+    # The errors are made uncorrelated with the index, so that the verdicts are the same whatever its values.
+    errors = np.random.default_rng(1).normal(size=len(logs))
+    errors -= np.polyval(np.polyfit(logs, errors, 1), logs)
+    survey = index.assign(series="survey", kind="survey", cv=0.3)
+    survey["value"] = np.exp(1.4 * logs + 0.6 * errors * logs.std() / errors.std(ddof=1))
+    survey.to_csv(project / "survey.csv", index=False)
+    append(project / "cpue.toml", '[[source]]\ntable = "index"\npath = "survey.csv"\n')
+    append(project / "cpue.toml", '[comparison.shape]\ncpue = "stepwise"\nreference = "survey"\n')
+    with blank_figures():
+        assert "reference_cv = 0.3" in cpue(project, "run").err
+    assert frame(project, "from results.shape_cv_sensitivity").ratio_multiple.tolist() == MULTIPLES
+    assert "if the default c.v.s hold" in (project / "output/report.html").read_text(encoding="utf-8")
+    edit(project / "cpue.toml", 'reference = "survey"', 'reference = "survey"\ncpue_cv = 0.25\nreference_cv = 0.2')
+    outcome = cpue(project, "fit")
+    assert "shape: fitted" in outcome.out
+    assert "default" not in outcome.err
