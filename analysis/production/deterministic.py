@@ -1,6 +1,7 @@
 """The deterministic model from end to end: the fit, its intervals, projections, and refits at other shapes."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 
 from analysis.frames import each_group
 from analysis.production import tables
+from analysis.production.by_curve import alternative_to, curve_warnings
 from analysis.production.curves import Curve, depletions
 from analysis.production.likelihood import Series, agreement, spare_values
 from analysis.production.search import PRODUCTIVITIES, Search
@@ -126,6 +128,16 @@ def _profile(search: Search) -> pd.DataFrame:
     return rows[np.isfinite(misfit)]
 
 
+def _with_curve(search: Search, main: Search) -> dict[str, Any]:
+    """A row of results.production_by_curve."""
+    point = _point(search)
+    return {name: point[name] for name in tables.QUANTITIES} | {
+        "curve": search.curve.name,
+        "lowest_depletion": search.path(*search.best[:2]).min() if search.has_estimate else np.nan,
+        "log_likelihood_drop": search.best[2] - main.best[2],
+    }
+
+
 def _notes(search: Search, lower: float) -> Iterator[str]:
     if (spare := spare_values(search.indices, search.parameters)) is not None and spare < 1:
         yield (
@@ -160,6 +172,10 @@ def fit_deterministic(
         raise EstimationError("No B0 keeps the stock alive: this curve has no production at initial_depletion.")
     intervals = _intervals(search)
     notes = [*start_warnings(search, catches.year.iloc[0]), *_notes(search, intervals.lower_95[0])]
+    by_curve = pd.DataFrame()
+    if other := alternative_to(search.curve):
+        by_curve = pd.DataFrame([_with_curve(each, search) for each in (search, replace(search, curve=other))])
+        notes += curve_warnings(by_curve, search.curve)
     estimate = {"stock": catches.stock[0], "curve": options.curve, "peak": options.peak_share}
     estimate |= {"current_year": catches.year.iloc[-1] + 1, **_point(search), "note": " ".join(notes) or None}
     estimate |= {"b0_lower_95_t": intervals.lower_95[0], "b0_upper_95_t": intervals.upper_95[0]}
@@ -178,6 +194,7 @@ def fit_deterministic(
         tables.INTERVAL: intervals,
         tables.PROFILE: _profile(search),
         tables.SHAPE: pd.DataFrame(by_shape),
+        tables.BY_CURVE: by_curve,
     }
     if search.has_estimate:
         frames.update(_fitted_tables(search, catches, indices, options))

@@ -48,6 +48,10 @@ PRODUCTION = Kind(
             "The model refitted with CPUE proportional to biomass raised to each shape.",
             ("current_production_t",),
         ),
+        tables.BY_CURVE: (
+            "The parabola beside a Pella–Tomlinson curve with the same peak, which produces nothing at zero biomass.",
+            ("current_biomass_t", "productivity", "lowest_depletion"),
+        ),
         tables.CHECK: ("Acceptance checks.", ("value", "limit_value")),
         tables.PRIOR: ("Each prior against its estimate.", ()),
     },

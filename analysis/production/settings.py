@@ -64,7 +64,9 @@ class Production(Section):
     method: Literal["deterministic", "state-space"] = Field(
         "deterministic", description="Vignaux & Gilbert's model, or one with process error."
     )
-    curve: Literal["parabola", "pella-tomlinson", "fox"] = Field("parabola", description="The production curve.")
+    curve: Literal["parabola", "pella-tomlinson", "fox"] = Field(
+        "parabola", description="The production curve. Prefer pella-tomlinson, which produces nothing at zero biomass."
+    )
     peak: float | None = Field(
         None, ge=0.05, le=0.95, description="Biomass at MSY over B0: 0.4 if absent, 1/e for fox."
     )

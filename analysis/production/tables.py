@@ -117,6 +117,16 @@ SHAPE = result_table(
     **B_STATUS,
     f_over_fmsy=F_OVER_FMSY,
 )
+BY_CURVE = result_table(
+    "production_by_curve",
+    "One row per curve, for a model whose parabola does not peak at 0.5: its fit, and a Pella-Tomlinson refit.",
+    curve=("text", "parabola or pella-tomlinson. Both have the model's peak."),
+    **QUANTITIES,
+    lowest_depletion=("number", "The least biomass of any year, over B0."),
+    log_likelihood_drop=("number", "Log-likelihood below that of the main fit. Negative if this curve fits better."),
+    **B_STATUS,
+    f_over_fmsy=F_OVER_FMSY,
+)
 CURVE = result_table(
     "production_curve",
     "One row per production model and hundredth of B0: its fitted curve (Vignaux & Gilbert 1993, Figure 7).",
@@ -182,5 +192,5 @@ START = result_table(
     log_likelihood_drop=("number", "Log-likelihood, priors included, below the best."),
 )
 
-ALL: tuple[Table, ...] = (ESTIMATE, INTERVAL, TRAJECTORY, FIT, PROFILE, PROJECTION, SHAPE, CURVE)
+ALL: tuple[Table, ...] = (ESTIMATE, INTERVAL, TRAJECTORY, FIT, PROFILE, PROJECTION, SHAPE, BY_CURVE, CURVE)
 ALL += (RISK, CHECK, PRIOR, RETROSPECTIVE, HINDCAST, START)

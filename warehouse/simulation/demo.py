@@ -52,8 +52,9 @@ def _soi(years: pd.Index) -> pd.DataFrame:
 
 
 def _annual_catch(depletion: pd.Series) -> pd.DataFrame:
-    """The catches that explain the hake's decline, on a parabola with peak 0.4 and productivity 0.25."""
-    production = 0.25 * 0.4 / 0.6**2 * (-(depletion**2) + 0.8 * depletion + 0.2)
+    """The catches that explain the hake's decline, on a Pella-Tomlinson curve with peak 0.4 and productivity 0.25."""
+    power = 1.188  # which puts the peak there
+    production = 0.25 * power / (power - 1) * (depletion - depletion**power)
     catch = UNFISHED_T["HAK"] * (depletion + production - depletion.shift(-1)).dropna().clip(lower=0)
     return catch.round().rename_axis("year").reset_index(name="catch_t")
 

@@ -1,12 +1,14 @@
 """A state-space fit from end to end, as its result tables."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, astuple
+from dataclasses import asdict, astuple, replace
 
 import numpy as np
 import pandas as pd
 
 from analysis.production import tables
+from analysis.production.by_curve import alternative_to, curve_warnings
+from analysis.production.curves import Curve
 from analysis.production.settings import Prior, Production
 from analysis.production.state_space import checks, diagnostics, status
 from analysis.production.state_space.estimate import Estimate, best_of, fit_from, refit, starts_of
@@ -69,13 +71,31 @@ def _starts(best: Estimate, fits: list[Estimate | None]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _at_shape(fit: Estimate | None, shape: float, source: str, options: Production) -> dict[str, object]:
-    row: dict[str, object] = {"shape": shape, "source": source}
+def _results(fit: Estimate | None, options: Production) -> dict[str, object]:
+    """The figures by which refits are compared. There are none for one that did not converge."""
+    row: dict[str, object] = {}
     if fit and fit.has_converged:
         found = status.quantities(fit, options.seed)
         row |= {name: found[name].estimate for name in (*tables.QUANTITIES, "f_over_fmsy")}
         row |= _bounded("b_over_bmsy", found["b_over_bmsy"])
     return row
+
+
+def _at_shape(fit: Estimate | None, shape: float, source: str, options: Production) -> dict[str, object]:
+    return {"shape": shape, "source": source} | _results(fit, options)
+
+
+def _by_curve(fit: Estimate, other: Curve, options: Production) -> pd.DataFrame:
+    """The refit is made from every start, so that it is what setting `curve` would give."""
+    stock, rows = replace(fit.stock, curve=other), []
+    refitted = best_of([fit_from(stock, start) for start in starts_of(stock)])
+    for curve, each in ((fit.stock.curve, fit), (other, refitted)):
+        row = {"curve": curve.name} | _results(each, options)
+        if each and each.has_converged:
+            row["lowest_depletion"] = np.exp(each.point.states.min())
+            row["log_likelihood_drop"] = each.point.value - fit.point.value if fit.has_converged else np.nan
+        rows.append(row)
+    return pd.DataFrame(rows, columns=tables.BY_CURVE.names[1:])
 
 
 def _by_shape(
@@ -170,6 +190,9 @@ def fit_state_space(
             *checks.of_first_year(fit, first_year),
         ]
     notes = [*timing_warnings(rows), *(check.explanation for check in made if check.is_ok is False)]
+    if other := alternative_to(stock.curve):
+        frames[tables.BY_CURVE] = _by_curve(fit, other, options)
+        notes += curve_warnings(frames[tables.BY_CURVE], stock.curve)
     frames[tables.CHECK] = pd.DataFrame(map(asdict, made))
     frames[tables.ESTIMATE] = pd.DataFrame([estimate | {"note": " ".join(notes) or None}])
     return frames, notes

@@ -53,12 +53,18 @@ def _data(fit: Fitted[Production]) -> Iterator[str]:
         yield f"Index values for {joined(map(year, sorted(options.exclude_years)))} were left out."
 
 
-def _stock(options: Production) -> Iterator[str]:
+def _stock(fit: Fitted[Production]) -> Iterator[str]:
+    options = fit.options
     productivity = "estimated" if options.productivity == "estimate" else f"fixed at {number(options.productivity)}"
     yield (
         f"Production followed {CURVES[options.curve]} with its peak at {estimate(100 * options.peak_share)}% of B0, "
         f"and productivity was {productivity}."
     )
+    if len(fit.frames[tables.BY_CURVE]):
+        yield (
+            "Such a parabola does not pass through zero, so the model was also fitted with "
+            f"{CURVES['pella-tomlinson']} with the same peak, which does."
+        )
     if options.priors.initial_depletion:
         yield "Biomass in the first catch year was estimated."
     else:
@@ -147,7 +153,7 @@ def _projections(fit: Fitted[Production]) -> str:
 
 
 def _model(fit: Fitted[Production]) -> Iterator[Block]:
-    yield paragraph(*_data(fit), *_stock(fit.options), *_errors(fit), *_shapes(fit))
+    yield paragraph(*_data(fit), *_stock(fit), *_errors(fit), *_shapes(fit))
     if priors := list(_priors(fit.options, fit.frames[tables.PRIOR])):
         yield Text("The priors were lognormal, and the catchabilities had none:")
         yield Items(priors)
