@@ -1,6 +1,6 @@
 """Small input tables, from Ibis or pandas, checked in one place."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ NUMBERS |= {"pairs", "reduction_pct", "cpue_range", "reference_count", "error_ra
 KINDS = ("cpue", "survey", "model")
 
 
-def _typed(name: str, column: pd.Series) -> pd.Series:
+def _typed(name: str, column: pd.Series, may_be_infinite: bool = False) -> pd.Series:
     """As the warehouse would hold it, whichever of pandas' types it came in."""
     if name in ("is_admissible", "is_proper"):
         return column.astype(bool)
@@ -32,6 +32,8 @@ def _typed(name: str, column: pd.Series) -> pd.Series:
         return text
     numbers = pd.to_numeric(column.astype(object).where(column.notna(), np.nan), errors="coerce").astype(float)
     faulty = (numbers % 1 != 0) if name == "year" else (column.notna() & ~np.isfinite(numbers))
+    if may_be_infinite:
+        faulty &= ~np.isinf(numbers)
     if faulty.any() and name not in ("shape", "se", "log_sigma_se"):  # an estimate may be infinite
         wanted = "a year" if name == "year" else "a finite number"
         raise SettingsError(
@@ -40,15 +42,20 @@ def _typed(name: str, column: pd.Series) -> pd.Series:
     return numbers.astype(int) if name == "year" else numbers
 
 
-def as_frame(table: Any, required: Sequence[str], optional: Mapping[str, Any] | None = None) -> pd.DataFrame:
-    """Just these columns. An optional one that is absent takes the value given for it."""
+def as_frame(
+    table: Any, required: Sequence[str], optional: Mapping[str, Any] | None = None, infinite: Collection[str] = ()
+) -> pd.DataFrame:
+    """Just these columns. An optional one that is absent takes the value given for it.
+
+    The columns named in `infinite` may hold infinities, for a caller that checks only the rows that it uses.
+    """
     frame = table if isinstance(table, pd.DataFrame) else table.to_pandas()
     for name in required:
         if name not in frame:
             raise SettingsError(f"The table has no column '{name}'. {suggestion(name, map(str, frame.columns))}")
     absent = {name: value for name, value in (optional or {}).items() if name not in frame}
     frame = frame.assign(**absent).reset_index(drop=True)
-    return pd.DataFrame({name: _typed(name, frame[name]) for name in (*required, *(optional or {}))})
+    return pd.DataFrame({name: _typed(name, frame[name], name in infinite) for name in (*required, *(optional or {}))})
 
 
 def require_known(names: Sequence[str], known: pd.Series, what: str) -> None:

@@ -1,12 +1,92 @@
-"""The warnings that follow a survey's series into an export, a comparison or a production model."""
+"""The warnings that follow a series into an export, a comparison or a production model."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from analysis.frames import each_group
+from analysis.reading import refuse
 from warehouse.errors import listing
 from warehouse.survey_warnings import dating_warnings, design_warnings, screening_warnings
+
+LARGEST_CV = 2  # of one value: its 95% interval then spans a factor of 140
+LARGEST_USUAL_CV = 1.001  # of a series' median. A survey that finds fish at one station has a c.v. of 1
+SMALLEST_USUAL_CV = 0.005
+LARGEST_PER_CENT = 300
+OVERFLOW = 1e150  # a larger c.v. cannot be squared
+# The likely cause of an absurd c.v. that cpue worked out itself, by the series' origin in marts.abundance_index.
+CAUSES = {
+    "fitted": "Its model could not estimate those errors, as when a year has few records or vessels, or a level has "
+    "only zeros or no zeros. Read that model's warnings and give it fewer terms, or leave out those years.",
+    "survey": "Check the catches and swept areas of that survey's stations, or leave out those years.",
+}
+NOT_A_CV = "They may be standard errors, or codes for a missing value. Correct them, or leave out those years."
+
+
+def _origin(rows: pd.DataFrame) -> str:
+    """A table from Python may have no origin, and is then taken as loaded."""
+    return next(iter(rows.origin.dropna()), "loaded") if "origin" in rows else "loaded"
+
+
+def _found(rows: pd.DataFrame) -> str:
+    low, high = f"{rows.cv.min():.3g}", f"{rows.cv.max():.3g}"
+    size = f"a c.v. of {low}" if low == high else f"c.v.s of {low} to {high}"
+    return f"{rows.series.iloc[0]} has {size} in {listing(sorted(rows.year.unique()))}"
+
+
+def _too_large(rows: pd.DataFrame, is_whole: bool) -> str:
+    """`is_whole` says that the series' other c.v.s are probably in the same unit as these."""
+    found, origin, usual = _found(rows), _origin(rows), rows.cv.median()
+    if origin in CAUSES or usual > LARGEST_PER_CENT:
+        return f"{found}, so those values would get almost no weight. {CAUSES.get(origin, NOT_A_CV)}"
+    as_given, as_per_cent = np.sqrt(np.log1p((usual / np.array([1, 100])) ** 2))
+    remedy = "set units = { cv = 0.01 } on its source, or divide a DataFrame's by 100"
+    if not is_whole:
+        remedy = "divide those by 100. If they are codes for a missing value, blank them"
+    return (
+        f"{found}, probably in per cent. A c.v. is taken as a fraction, so {usual:.3g} gives a log-scale s.e. of "
+        f"{as_given:.2g} and not {as_per_cent:.2g}, and far too little weight. If so, {remedy}."
+    )
+
+
+def cv_warnings(rows: pd.DataFrame) -> Iterator[str]:
+    """Warn of c.v.s that cannot be what they claim: in per cent, huge, tiny, negative, or lost by a fit.
+
+    `rows` have `series`, `year` and `cv`, and may have `origin`. No value is changed.
+    """
+    for name, own in each_group(rows.astype({"cv": float}), "series"):
+        origin, positive = _origin(own), own[own.cv > 0]
+        usual = positive.cv.median()
+        limit = LARGEST_USUAL_CV if usual > LARGEST_USUAL_CV else LARGEST_CV
+        if len(large := own[own.cv > limit]):
+            yield _too_large(large, is_whole=bool((positive.cv > 1).all()))
+        elif origin == "loaded" and usual < SMALLEST_USUAL_CV:
+            yield (
+                f"{_found(positive)}, which claims errors of about {100 * usual:.2g}% and would outweigh any other "
+                "index. They may be variances, or fractions that were divided by 100. Check `units` on its source."
+            )
+        if len(negative := own[own.cv < 0]):
+            yield f"{_found(negative)}, and no c.v. is negative. If that is a code for a missing value, blank it."
+        if origin == "fitted" and len(lost := own[own.cv.isna()]):
+            yield f"{name} has no c.v. in {listing(sorted(lost.year.unique()))}. {CAUSES[origin]}"
+
+
+def refuse_infinite_cvs(rows: pd.DataFrame) -> None:
+    """Raise for c.v.s that no likelihood can use: those that are infinite, or would be once squared."""
+    for _, own in each_group(rows[rows.cv.abs() > OVERFLOW], "series"):
+        refuse(own, "has an infinite c.v.", CAUSES.get(_origin(own), "Correct it, or leave out those years."))
+
+
+def added_cv_warnings(settings: Mapping[str, float]) -> Iterator[str]:
+    """Warn of a c.v. or a log-scale s.d. that was probably set in per cent. `settings` has each by its name."""
+    for name, value in settings.items():
+        if value > 1:
+            yield (
+                f"{name} is {value:g}, which is an error of {value:,.0%} and leaves the indices almost no weight. It "
+                f"is a fraction: for {value:g}%, give {value / 100:g}."
+            )
 
 
 def by_fishing_year(rows: pd.DataFrame) -> list[str]:

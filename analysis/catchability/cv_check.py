@@ -17,6 +17,7 @@ from analysis.catchability.settings import Catchability
 from analysis.frames import each_group, each_row
 from analysis.reading import refuse
 from analysis.result import Result
+from analysis.series_warnings import cv_warnings
 from warehouse.errors import EstimationError, listing
 
 FEWEST_YEARS = 4
@@ -167,7 +168,7 @@ def check(table: Any, options: Catchability) -> CvCheck:
     frames = {result: pd.DataFrame(found) for result, found in rows.items()}
     frames |= {tables.CV_YEAR: pd.concat(map(_by_year, every)), tables.Q_CHECK: _catchabilities(fits, options)}
     warnings = [f"{row.series}: {row.reason}" for row in frames[tables.Q_CHECK].itertuples() if not row.is_plausible]
-    warnings += _repeats(long)
+    warnings += [*cv_warnings(fits), *_repeats(long)]
     if short := [series.name for series in every if len(series.years) < FEWEST_YEARS]:
         warnings.append(f"There is no kappa for {listing(short)}, with fewer than {FEWEST_YEARS} years.")
     if unknown := [series.name for series in every if series.kind is None]:

@@ -2,7 +2,6 @@
 
 import os
 from argparse import Namespace
-from math import isfinite
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +11,14 @@ from analysis.export.formats import FORMATS, Request
 from analysis.export.warnings import model_warnings, refresh_warnings
 from analysis.reading import refuse, require_known
 from analysis.report.files import file_stem
-from analysis.series_warnings import survey_warnings
+from analysis.series_warnings import (
+    CAUSES,
+    OVERFLOW,
+    added_cv_warnings,
+    cv_warnings,
+    refuse_infinite_cvs,
+    survey_warnings,
+)
 from analysis.standardisation.advice import advised_cv
 from warehouse.console import say, warn
 from warehouse.database import connect
@@ -72,6 +78,7 @@ def _series(con: DuckDBPyConnection, name: str, asked: Namespace) -> pd.DataFram
             raise CpueError(f"{name} is an index at age, and {asked.format} takes one value a year. Give --age.")
         advice = "A lognormal likelihood cannot take that: give --exclude-years."
         refuse(rows[rows.value <= 0], "is zero or negative", advice)
+        refuse_infinite_cvs(rows)
         if rows.cv.isna().all() and asked.process_error:
             warn(f"{name} has no c.v.s of its own, so the process error stands for the whole of its error.")
             if asked.format in ("casal", "casal2"):
@@ -80,6 +87,7 @@ def _series(con: DuckDBPyConnection, name: str, asked: Namespace) -> pd.DataFram
                 )
             rows = rows.assign(cv=0.0)
         else:
+            refuse(rows[rows.cv.isna() & (rows.origin == "fitted")], "has no c.v.", CAUSES["fitted"])
             refuse(rows[~(rows.cv > 0)], "has no c.v. above zero", "Load one, as in constants = { cv = 0.2 }.")
     return rows.reset_index(drop=True)
 
@@ -146,7 +154,7 @@ def _save(files: dict[Path, str]) -> None:
 
 def export(project: Project, asked: Namespace) -> None:
     """Print the export, and save it in output/exports."""
-    if not (isfinite(asked.process_error) and asked.process_error >= 0):
+    if not 0 <= asked.process_error < OVERFLOW:
         raise CpueError("--process-error is a c.v., such as 0.2.")
     if asked.process_error and asked.format == "lowestoft":
         raise CpueError("The lowestoft layout holds no errors, so --process-error has no place in it.")
@@ -159,6 +167,8 @@ def export(project: Project, asked: Namespace) -> None:
         warnings = list(model_warnings(con, list(series)))
         of_surveys = survey_warnings(con, pd.concat(series.values()))
         warnings += [line for line in of_surveys if not any(said.endswith(line) for said in warnings)]
+        warnings += cv_warnings(pd.concat(series.values()))
+        warnings += added_cv_warnings({"--process-error": asked.process_error})
         if asked.format in ("spict", "lowestoft"):
             series = _on_one_clock(con, series)
         counted = _counted(con, list(series))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from analysis.production.settings import Production
 from analysis.reading import as_frame, refuse, require_known
+from analysis.series_warnings import added_cv_warnings, cv_warnings, refuse_infinite_cvs
 from warehouse.errors import EstimationError, SettingsError, listing
 
 
@@ -51,6 +52,17 @@ def blank_catch_warnings(table: Any, catches: pd.DataFrame, options: Production)
         )
 
 
+def error_warnings(indices: pd.DataFrame, options: Production) -> Iterator[str]:
+    """Warn of absurd c.v.s in the indices, and of errors that were set in per cent."""
+    is_weighted = indices.series.isin(options.use_cvs)
+    yield from cv_warnings(indices[is_weighted])
+    for warning in cv_warnings(indices[~is_weighted]):
+        yield f"{warning} They do not move this fit, since the series is not in use_cvs."
+    priors = {name: getattr(options.priors, name) for name in ("observation_sd", "process_sd")}
+    medians = {f"The median of priors.{name}": prior.median for name, prior in priors.items() if prior}
+    yield from added_cv_warnings({"process_cv": options.process_cv} | medians)
+
+
 def in_chosen_years(indices: pd.DataFrame, options: Production) -> pd.DataFrame:
     indices = indices[~indices.year.isin(options.exclude_years)]
     return indices[indices.year.between(options.years[0], options.years[1])] if options.years else indices
@@ -58,8 +70,8 @@ def in_chosen_years(indices: pd.DataFrame, options: Production) -> pd.DataFrame:
 
 def read_indices(table: Any, catches: pd.DataFrame, options: Production) -> pd.DataFrame:
     optional = {"series": next(iter(options.index), "index"), "cv": np.nan, "season_start": np.nan}
-    optional |= {"season_end": np.nan} | dict.fromkeys(["kind", "species", "age", "measure"])
-    rows = as_frame(table, ["year", "value"], optional).dropna(subset="value")
+    optional |= {"season_end": np.nan} | dict.fromkeys(["kind", "species", "age", "measure", "origin"])
+    rows = as_frame(table, ["year", "value"], optional, infinite=["cv"]).dropna(subset="value")
     require_known(
         [*options.index, *options.use_cvs, *options.series_shapes, *options.time_of_year], rows.series, "series"
     )
@@ -84,6 +96,7 @@ def read_indices(table: Any, catches: pd.DataFrame, options: Production) -> pd.D
         rows[rows.value <= 0], "is zero or negative", "Correct those values, or list their years in `exclude_years`."
     )
     weighted = rows[rows.series.isin(options.use_cvs)]
+    refuse_infinite_cvs(weighted)
     unusable = ~((weighted.cv >= 0) & (np.hypot(weighted.cv, options.process_cv) > 0))
     refuse(weighted[unusable], "has a c.v. that is zero, negative or missing", "Correct it, or take it out of use_cvs.")
     if short := [name for name in names if (rows.series == name).sum() < 2]:

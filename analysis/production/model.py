@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from analysis.production import tables
 from analysis.production.deterministic import fit_deterministic
-from analysis.production.inputs import blank_catch_warnings, read_catches, read_indices
+from analysis.production.inputs import blank_catch_warnings, error_warnings, read_catches, read_indices
 from analysis.production.kind import PRODUCTION
 from analysis.production.settings import Prior, Production
 from analysis.production.shape_priors import stated_prior
@@ -83,13 +84,14 @@ def fit_stock(
     """`estimated` are a comparison's shapes to refit with, and `shape_priors` those that come from another analysis."""
     catches = read_catches(catch_table, options)
     indices = read_indices(index_table, catches, options)
-    warnings = [*warnings, *blank_catch_warnings(catch_table, catches, options)]
+    warnings = [*warnings, *blank_catch_warnings(catch_table, catches, options), *error_warnings(indices, options)]
     warnings += [
         f"{name} is an index of numbers of fish, and is fitted as one of biomass. They differ if the mean weight of a "
         "fish has changed."
         for name in indices.series[indices.measure == "number"].unique()
     ]
-    indices = indices.drop(columns="measure")
+    # An infinite c.v. that gets this far is not used, and would stop the analyses that read the fit's tables.
+    indices = indices.drop(columns=["measure", "origin"]).assign(cv=indices.cv.where(np.isfinite(indices.cv)))
     shapes = _shapes(_cpue_series(indices), options, shape_priors)
     if options.method == "state-space":  # named and not imported, because its tests of residuals are slow to load
         fit_state_space = resolve_name("analysis.production.state_space.model:fit_state_space")

@@ -21,7 +21,12 @@ def project(demo, tmp_path_factory):
                 ('at age', 2002, 2, 1 / 3), ('no cv', 2000, null, 1);
             update results.analysis_status set status = 'stale', message = 'Changed.' where analysis = 'hake_mixed';
             update results.run set warnings = 'A stored warning.' where analysis = 'hake_mixed';
-            insert into raw.index (series, year, value, cv) values ('short', 2000, 1, 0.1), ('short', 2001, 2, 0.1)
+            insert into raw.index (series, year, value, cv) values ('short', 2000, 1, 0.1), ('short', 2001, 2, 0.1),
+                ('per cent', 2000, 1, 20), ('per cent', 2001, 2, 30);
+            update results.cpue_index
+            set cv = case fishing_year when 1995 then 'inf' when 1996 then 7e200 when 1997 then 'nan'
+                when 1998 then 7e86 else cv end
+            where analysis = 'hoki_lognormal'
         """)
     return project
 
@@ -132,6 +137,32 @@ def test_an_export_advises_a_cv_and_can_leave_out_a_year(project):
     assert "--vessel-cv was not given" in plain.err
     assert ",1992," in plain.out
     assert ",1993," not in plain.out
+
+
+def cv_warnings(done):
+    return [line for line in done.err.splitlines() if line.startswith("Warning") and "c.v." in line]
+
+
+@pytest.mark.parametrize("format", EXPORT_FORMATS)
+def test_cvs_in_per_cent_are_flagged_in_every_format(project, format):
+    (warning,) = cv_warnings(
+        cpue(project, "export", "per cent", "short", "--format", format, "--years", "2000", "2001")
+    )
+    assert all(part in warning for part in ("per cent has", "2000, 2001", "cv = 0.01"))
+
+
+def test_cvs_in_per_cent_are_kept_and_so_is_such_a_process_error(project):
+    assert pd.read_csv(io.StringIO(export(project, "csv", names=["per cent"]))).cv.tolist() == [20, 30]
+    assert "give 0.2" in cpue(project, "export", "short", "--format", "ss3", "--process-error", "20").err
+
+
+@pytest.mark.parametrize("year", ["1995", "1996", "1997", "1998"])
+def test_a_models_void_cv_is_refused_or_flagged(project, year):
+    """Those years' c.v.s are infinite, too large to square, not a number, and merely absurd."""
+    asked = ("export", "hoki_lognormal", "--years", year, year, "--format")
+    (warning,) = cv_warnings(cpue(project, *asked, "csv"))
+    said = cpue(project, *asked, "ss3", expect=0 if year == "1998" else 2).err
+    assert all(f"in {year}" in text and "fewer terms" in text for text in (warning, said))
 
 
 def test_a_failed_write_leaves_the_earlier_export_whole(project, monkeypatch):
