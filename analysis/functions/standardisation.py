@@ -28,6 +28,7 @@ def standardise(
     habitat: Names | None = None,
     criterion: Literal["deviance", "relative", "aic"] = "deviance",
     threshold: float | None = None,
+    total_variance_rule: bool = True,
     interactions: bool = False,
     force_year: bool = True,
     base_year: int | None = None,

@@ -14,12 +14,13 @@ from analysis.standardisation import tables
 from analysis.standardisation.design.engine import EngineDesign
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.diagnostics.altered import altered_counts, altered_effort, without
-from analysis.standardisation.diagnostics.checks import check_part, findings_table
+from analysis.standardisation.diagnostics.checks import check_part, excusing_rare_zeros, findings_table
 from analysis.standardisation.diagnostics.cycles import period_findings
 from analysis.standardisation.diagnostics.deletion import vessel_cv, without_each_vessel
 from analysis.standardisation.diagnostics.stress import Stress
 from analysis.standardisation.diagnostics.tow_length import rate_by_tow_length
 from analysis.standardisation.diagnostics.variants import variant_indices, variant_table
+from analysis.standardisation.diagnostics.void_errors import with_void_errors
 from analysis.standardisation.diagnostics.warnings import model_warnings
 from analysis.standardisation.fit import Standardisation
 from analysis.standardisation.fitters import estimability
@@ -99,7 +100,7 @@ def _by_part(
         index = (summed.summation.by_part[place] if summed else before).index
         return [
             *part_tables(before, part, index, model),
-            (tables.CHECK, check_part(before, is_narrowed, has_fields=part is not before)),
+            (tables.CHECK, check_part(before, model, is_narrowed, has_fields=part is not before)),
             *(part_diagnostics(before, part, model, sample, levels, squares) if levels else ()),
         ]
 
@@ -166,6 +167,8 @@ def _fit_model(table: Any, model: Model, beside: Any, grid: Any, folder: Path) -
         variants = Stress(model, sample, parts, of_years, by_vessel, whole_fleet, groups).variants()
         frames |= {tables.STRESS_TEST: variant_table(variants), tables.STRESS_INDEX: variant_indices(variants, index)}
     frames |= _index_tables(index, vessel_cv(by_vessel, parts, of_years, index), model, sample, parts[0].counts)
+    checks = excusing_rare_zeros(frames[tables.CHECK], parts)
+    frames[tables.CHECK] = with_void_errors(checks, frames[tables.CPUE_INDEX], parts)
     frames[tables.SUMMARY] = frames[tables.SUMMARY].assign(measure=measure)
     if measure == "number":
         frames[tables.EXCLUSION] = as_counts(frames[tables.EXCLUSION])
@@ -173,7 +176,7 @@ def _fit_model(table: Any, model: Model, beside: Any, grid: Any, folder: Path) -
     warnings = [
         *model_warnings(sample, model, parts, frames[tables.CHECK]),
         *(summed.warnings if summed else ()),
-        *(variant.explanation for variant in variants if variant.is_warning),
+        *(variant.explanation for variant in variants if variant.is_warning and not variant.repeats_a_check),
         *of_data,
     ]
     return Standardisation(model, frames, warnings, summed.parts if summed else parts)

@@ -95,7 +95,7 @@ def part_diagnostics(
     residuals = {
         "event_id": sample.event_ids(records),
         "fishing_year": part.years.astype(np.int32)[records.year.codes],
-        "observed": fitted.observed,
+        "observed": np.ceil(fitted.observed) if part.family.is_penalised else fitted.observed,
         "fitted": fitted.expected,
         "residual": residual,
     }

@@ -110,6 +110,11 @@ class Model(Section):
     threshold: float | None = Field(
         None, ge=0, description="The gain that a term must exceed: 0.01 for deviance, 0.05 for relative, 0 for aic."
     )
+    total_variance_rule: bool = Field(
+        True,
+        description="With random terms, selection goes on by the total variance once no term passes on the residual. "
+        "False gives the rule of Phillips & Livingston (2004) alone.",
+    )
     interactions: bool = Field(False, description="Offer each pair of main terms once both are in.")
     force_year: bool = Field(True, description="False: year competes like the rest, and is added last if not chosen.")
     base_year: int | None = Field(None, description="The year of relative_value. The first year if absent.")

@@ -221,12 +221,12 @@ TOW_LENGTH = result_table(
 CHECK = result_table(
     "model_check",
     "One row per model, part and check of the fit.",
-    part=("text", "positive, binomial or all; null for a check of a total over space."),
+    part=("text", "positive, binomial or all; null for a check of the whole index."),
     check_name=(
         "text",
         "convergence, variances_at_zero, confounding, dispersion, separation, aliasing, thin_years or "
-        "fleet_connectivity; cyclic_period; and over space, habitat, field_variance, field_range, unfished_share and "
-        "mesh_spacing.",
+        "fleet_connectivity; where they arise, cyclic_period, rare_zeros, near_confounding and void_errors; and over "
+        "space, habitat, field_variance, field_range, unfished_share and mesh_spacing.",
     ),
     is_ok=("boolean", "Whether it passed."),
     message=("text", "What was found."),

@@ -10,6 +10,7 @@ from analysis.report.methods.prose import estimate, joined, number, paragraph, p
 from analysis.report.methods.space import summed_over_space
 from analysis.standardisation import tables
 from analysis.standardisation.advice import advised_cv
+from analysis.standardisation.fitters.stepwise import LIKE_YEAR_NOTE
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import YEAR, Term, parse_term
@@ -108,8 +109,10 @@ def _selection(model: Model, part: str, steps: pd.DataFrame, candidates: pd.Data
     pairs = ["the interaction of each pair of main terms in the model other than year"] if model.interactions else []
     yield f"Forward selection chose from {joined([*(term_words(str(term)) for term in offered), *pairs])}."
     yield f"The best term was added at each step, for as long as it {_criterion(model)}."
-    if model.criterion != "aic" and steps.total_r2_pct.notna().any():
+    if model.total_variance_rule and model.criterion != "aic" and steps.total_r2_pct.notna().any():
         yield "Once no term passed, the same rule was applied to the random and residual variances together."
+    if len(refused := candidates.term[candidates.note.isin([LIKE_YEAR_NOTE])].unique()):
+        yield f"That rule did not admit {_terms(refused)}, which could hardly be told from year."
     chosen = steps.term[~steps.is_forced.astype(bool)]
     if chosen.empty:
         yield "No term was selected."
@@ -124,7 +127,7 @@ def _is_penalised(model: Model, part: str, steps: pd.DataFrame) -> bool:
     return has_smooth or bool(model.random_in(part) and model.parts[part] != "lognormal")
 
 
-def _fitting(model: Model, part: str, steps: pd.DataFrame, was_selected: bool) -> str:
+def _fitting(model: Model, part: str, steps: pd.DataFrame, was_selected: bool, has_rare_zeros: bool) -> str:
     family = model.parts[part]
     if model.spatial:
         return ""  # the final fit is that with the fields
@@ -140,7 +143,7 @@ def _fitting(model: Model, part: str, steps: pd.DataFrame, was_selected: bool) -
         return "The model was fitted by least squares."
     dispersion = "Pearson's" if model.dispersion == "pearson" else "the maximum-likelihood"
     errors = f", with {dispersion} estimate of the dispersion" if family in ("gamma", "tweedie") else ""
-    return f"The model was fitted by maximum likelihood{errors}."
+    return f"The model was fitted by {'penalised' if has_rare_zeros else 'maximum'} likelihood{errors}."
 
 
 def _part(fit: Fitted[Model], part: str) -> Iterator[str]:
@@ -153,7 +156,10 @@ def _part(fit: Fitted[Model], part: str) -> Iterator[str]:
         yield "The first part used every record." if part == "binomial" else f"The second part used {positives}."
     yield _response(model, part, summary.iloc[0])
     yield from _selection(model, part, steps, candidates)
-    yield _fitting(model, part, steps, was_selected=len(candidates) > 0)
+    checks = fit.frames[tables.CHECK]
+    notes = checks.message[checks.part.isin([part]) & checks.check_name.isin(["rare_zeros"])]
+    yield _fitting(model, part, steps, was_selected=len(candidates) > 0, has_rare_zeros=len(notes) > 0)
+    yield from notes
 
 
 def _index(fit: Fitted[Model]) -> Iterator[str]:

@@ -31,6 +31,8 @@ TRUST_CHECKS = {
 FIT_CHECKS = {
     "convergence": "Trouble converging.",
     "confounding": "A term is confounded with year.",
+    "near_confounding": "A term can hardly be told from year.",
+    "void_errors": "The errors are void.",
     "dispersion": "One record rules the errors.",
     "thin_years": "Years with few records or vessels.",
     "fleet_connectivity": "Years are poorly linked by vessels.",

@@ -6,24 +6,28 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from analysis.standardisation.diagnostics.near_confounding import NEARLY_CONFOUNDED, near_confounding
 from analysis.standardisation.fitters.estimability import confounding, hides_year, year_groups
 from analysis.standardisation.fitters.glm import Glm
-from analysis.standardisation.fitters.stepwise import ALIASED_NOTE, SHRUNK_NOTE
+from analysis.standardisation.fitters.rare_zeros import lacks_zeros
+from analysis.standardisation.fitters.stepwise import ALIASED_NOTE, LIKE_YEAR_NOTE
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.settings import TWEEDIE_POWERS
+from analysis.standardisation.settings import TWEEDIE_POWERS, Model
 from analysis.standardisation.terms import YEAR, Term
+from warehouse.console import counted
 from warehouse.errors import listing
 
 THIN_RECORDS, THIN_VESSELS = 30, 3
 LARGEST_SHARE = 0.25  # of the Pearson dispersion, from one record
+OF_VARIANCES = ("variances_at_zero", "field_variance", "field_range")
 
 # The check, what it found (nothing, if it passed), what to say if it passed, and what to do if not.
 Finding = tuple[str, str | None, str, str]
 
 
 def _convergence(part: Part) -> Finding:
-    notes = {t.term.text: t.note for t in part.selection.candidates if t.note not in (None, ALIASED_NOTE, SHRUNK_NOTE)}
-    found = f"These could not be fitted, so were passed over: {listing(notes)}." if notes else None
+    failures = part.selection.failures
+    found = f"These could not be fitted, so were passed over: {listing(failures)}." if failures else None
     advice = "results.model_candidate gives each cause. Offer simpler forms of those terms."
     power = part.estimate.details.get("tweedie_power", 1.5)
     if min(abs(power - limit) for limit in TWEEDIE_POWERS) < 1e-4:
@@ -34,7 +38,9 @@ def _convergence(part: Part) -> Finding:
 def _confounders(part: Part) -> list[Term]:
     """Candidates and random terms that change with the years and at no other time, as a fleet's new net does."""
     columns, year = part.fitter.columns, part.design.block(YEAR)
-    tried = {trial.term: None for trial in part.selection.candidates if trial.note in (None, ALIASED_NOTE)}
+    tried = {
+        trial.term: None for trial in part.selection.candidates if trial.note in (None, ALIASED_NOTE, LIKE_YEAR_NOTE)
+    }
     passed_over = [term for term in tried if term.is_main and term not in part.terms]
     found = [term for term in passed_over if hides_year(columns, part.design.blocks([term]))]
     for random in part.estimate.random:
@@ -54,6 +60,35 @@ def _confounding(part: Part, terms: list[Term]) -> Finding:
         "with a factor from a gear trial."
     )
     return "confounding", found, "No candidate or random term is confounded with year.", advice
+
+
+def _near_confounding(part: Part, model: Model) -> Iterator[Finding]:
+    if found := near_confounding(part, model):
+        advice = "Take it out of `terms` and `candidates`, unless outside evidence supports the effect that was fitted."
+        yield "near_confounding", f"{found.variant.explanation} {NEARLY_CONFOUNDED}", "", advice
+    elif refused := dict.fromkeys(trial.term for trial in part.selection.candidates if trial.note == LIKE_YEAR_NOTE):
+        yield "near_confounding", None, f"Passed over, as hard to tell from year: {listing(refused)}.", ""
+
+
+def _rare_zeros(part: Part) -> Iterator[Finding]:
+    if part.family.is_penalised:
+        zeros, discount = int((part.design.records.catch == 0).sum()), 1 - part.fitted.observed.max()
+        note = (
+            f"With {counted(zeros, 'zero')} in {len(part.design):,} records, too few for its terms, the chance of a "
+            f"catch was fitted with a weak penalty: each catch counted as {100 * discount:.2g}% of a zero."
+        )
+        yield "rare_zeros", None, note, ""
+
+
+def excusing_rare_zeros(checks: pd.DataFrame, parts: Sequence[Part]) -> pd.DataFrame:
+    """A few zeros cannot show a variance or a range. That is no fault of the model, so those checks become notes."""
+    names = [part.name for part in parts if part.has_few_zeros or part.family.is_penalised]
+    excused = checks.part.isin(names) & checks.check_name.isin(OF_VARIANCES) & ~checks.is_ok
+    if excused.any():
+        checks = checks.copy()
+        checks.loc[excused, "message"] += " There are too few zero catches to estimate it."
+        checks.loc[excused, "is_ok"], checks.loc[excused, "advice"] = True, None
+    return checks
 
 
 def _dispersion(part: Part) -> Iterator[Finding]:
@@ -88,27 +123,46 @@ def _variances(part: Part, confounders: list[Term]) -> Finding:
     return "variances_at_zero", found, "No random term has a variance of zero.", advice
 
 
-def _separated_levels(part: Part) -> dict[str, list[str]]:
-    if (exact := part.separated) is None:
-        return {}
+def _separated(part: Part) -> tuple[dict[str, list[str]], int]:
+    """The levels of each term whose catches are always zero, or never, and the number of records that are separated.
+
+    Where zeros are rare, many a level has none by chance. Only one that should surely have had some is counted.
+    """
+    exact, is_rare = part.separated, part.rare_zeros is not None
+    if exact is None and not part.family.is_penalised:
+        return {}, 0
     blocks = [block for block in part.estimate.columns.blocks if block.levels and not block.curves]
-    inexact = part.design.sums([(block, block) for block in blocks], (~exact).astype(float))
+
+    def counts(records: np.ndarray) -> list[np.ndarray]:
+        return [n.ravel() for n in part.design.sums([(block, block) for block in blocks], records.astype(float))]
+
+    exact = np.zeros(len(part.design), bool) if exact is None else exact
+    if is_rare:
+        is_zero = part.design.records.catch == 0
+        others, exact = ~(exact & is_zero), exact & is_zero
+        for block, zeros, totals in zip(blocks, counts(is_zero & others), counts(others), strict=True):
+            if block.term != YEAR:
+                exact = exact | (part.design.predictor({block: lacks_zeros(zeros, totals).astype(float)}) > 0)
     found = {
-        str(b.term): [b.labels[i] for i in np.flatnonzero(n.ravel() == 0)] for b, n in zip(blocks, inexact, strict=True)
+        str(b.term): [b.labels[i] for i in np.flatnonzero(n == 0)] for b, n in zip(blocks, counts(~exact), strict=True)
     }
-    return {term: levels for term, levels in found.items() if levels}
+    return {term: levels for term, levels in found.items() if levels}, int(exact.sum())
 
 
-def _separation(part: Part, levels: dict[str, list[str]]) -> Finding:
-    found = None
-    if part.separated is not None:
+def _separation(part: Part, levels: dict[str, list[str]], records: int) -> Finding:
+    found, passed = None, "No coefficient is infinite."
+    if records:
         where = listing(f"{len(names)} level(s) of {term}" for term, names in levels.items()) or "the ends of curves"
-        found = f"Catches are always zero, or never, for {part.separated.sum():,} records, in {where}."
-    advice = (
-        "Some coefficients are infinite. Those records do not bear on the year effects, and are left out of influence. "
-        "Merge the levels, which results.model_check lists, or narrow the fishery."
-    )
-    return "separation", found, "No coefficient is infinite.", advice
+        found = f"Catches are always zero, or never, for {records:,} records, in {where}."
+    elif part.separated is not None:
+        passed = f"Zeros are rare, and {part.separated.sum():,} records are in levels that have none, as chance allows."
+    advice = "Merge the levels, which results.model_check lists, or narrow the fishery."
+    if part.separated is not None:
+        effect = "Those records do not bear on the year effects, and are left out of influence."
+        advice = f"Some coefficients are infinite. {effect} {advice}"
+    else:
+        advice = f"Check that their zero catches were recorded. {advice}"
+    return "separation", found, passed, advice
 
 
 def _aliasing(part: Part) -> Finding:
@@ -154,15 +208,17 @@ def _fleet(part: Part, is_narrowed: bool) -> Iterator[Finding]:
     yield "fleet_connectivity", found, "At least two vessels link each year to the years before it.", advice
 
 
-def check_part(part: Part, is_narrowed: bool, has_fields: bool) -> pd.DataFrame:
+def check_part(part: Part, model: Model, is_narrowed: bool, has_fields: bool) -> pd.DataFrame:
     """`is_narrowed` says that a core rule left some records out, and `has_fields` that fields were then added."""
-    levels, confounders = _separated_levels(part), _confounders(part)
+    (levels, separated), confounders = _separated(part), _confounders(part)
     findings = [
         _convergence(part),
         _variances(part, confounders),
         _confounding(part, confounders),
+        *_near_confounding(part, model),
         *(() if has_fields else _dispersion(part)),
-        _separation(part, levels),
+        *_rare_zeros(part),
+        _separation(part, levels, separated),
         _aliasing(part),
         *_fleet(part, is_narrowed),
     ]

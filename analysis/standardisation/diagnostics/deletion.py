@@ -121,4 +121,5 @@ def vessel_cv(changes: pd.DataFrame, parts: Sequence[Part], of_years: Index, ind
     log_se = np.sqrt((count - 1) / count * (changes.to_numpy() ** 2).sum(axis=0)) * stdtrit(count - 1, 0.975) / Z_95
     is_known = ((by_year > 0).sum(axis=1) >= FEWEST_VESSELS) & (by_year.sum(axis=1) >= parts[-1].counts / 2)
     variance = index.log_se**2 + (log_se**2 - of_years.log_se**2).clip(min=0)
+    variance[np.isnan(variance)] = np.inf  # overflow must not pass for a year with too few vessels
     return np.where(is_known, np.sqrt(np.expm1(variance.clip(max=400))), np.nan)

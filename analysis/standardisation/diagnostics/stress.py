@@ -13,20 +13,22 @@ import pandas as pd
 from analysis.standardisation.diagnostics.areas import equal_weight_change
 from analysis.standardisation.diagnostics.deletion import UNKNOWN_VESSEL, Deletions
 from analysis.standardisation.diagnostics.merging import change_if_merged
+from analysis.standardisation.diagnostics.near_confounding import NEARLY_CONFOUNDED, near_confounding
 from analysis.standardisation.diagnostics.refits import MOST_RECORDS, Recipe, Refits, thinned
 from analysis.standardisation.diagnostics.variants import LARGE_IN_A_YEAR, Change, Variant, quoted
+from analysis.standardisation.fitters.estimability import INFLATION, inflation
 from analysis.standardisation.fitters.families import Binomial
+from analysis.standardisation.fitters.stepwise import LIKE_YEAR_NOTE
 from analysis.standardisation.indices.canonical import Index
-from analysis.standardisation.indices.part import Part
+from analysis.standardisation.indices.part import Part, is_like_year
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.records.exclusions import ROW, Sample
 from analysis.standardisation.settings import ALTERED, Model
-from analysis.standardisation.terms import VESSEL, YEAR, Term, parse_term
+from analysis.standardisation.terms import VESSEL, YEAR, parse_term
 from warehouse.console import counted
 from warehouse.errors import EstimationError
 
 WORTH_A_REFIT = 0.5  # of a large change. One step can fall well short, as it does for a huge catch
-INFLATION = 4.0
 
 
 @dataclass(frozen=True)
@@ -154,14 +156,26 @@ class Stress:
 
     def _candidates(self) -> Iterator[Variant]:
         usable = {
-            part.name: {trial.term for trial in part.selection.candidates if trial.note is None} - set(part.terms)
+            part.name: {trial.term for trial in part.selection.candidates if trial.note in (None, LIKE_YEAR_NOTE)}
+            - set(part.terms)
             for part in self.parts
         }
         for term in map(parse_term, self.model.candidates):
             if any(term in terms for terms in usable.values()):
                 recipes = [replace(r, terms=(*r.terms, term)) if term in usable[r.name] else r for r in self._recipes]
+                change = self._with(recipes)
                 advice = "It explains little, but moves the index: consider putting it in `terms`."
-                yield Variant(f"with {term}", f"With {term}, which was passed over", self._with(recipes), advice)
+                if (
+                    change
+                    and change.matters
+                    and any(
+                        is_like_year(part.family, part.design, self.model, part.name, (*part.terms, term))
+                        for part in self.parts
+                        if term in usable[part.name]
+                    )
+                ):
+                    advice = f"{NEARLY_CONFOUNDED} Put it in `terms` only if outside evidence supports that."
+                yield Variant(f"with {term}", f"With {term}, which was passed over", change, advice)
 
     def _fixed_vessels(self) -> Iterator[Variant]:
         def made_fixed(recipe: Recipe) -> Recipe:
@@ -202,15 +216,22 @@ class Stress:
             yield Variant("effort as a term", f"With {term} as a term", change, advice)
 
     def _inflating_terms(self) -> Iterator[Variant]:
+        found = [near_confounding(part, self.model) for part in self.parts]
+        told = {term for own in found if own for term in own.terms}
+        # Beside experience, vessel is tied to year too. That is one cause, so the rest are judged without those told.
+        rest = [own.without if own else part for own, part in zip(found, self.parts, strict=True)]
         for term in dict.fromkeys(term for part in self.parts for term in part.terms if term != YEAR):
-            inflation = max(_inflation(part, term) for part in self.parts if term in part.terms)
-            if inflation > INFLATION:
+            parts = self.parts if term in told else rest
+            times = max(inflation(part.estimate, term, ~part.is_certain) for part in parts if term in part.terms)
+            if times > INFLATION or term in told:
+                why = f", which multiplies the variance of the year effects by {times:,.0f}" * (times > INFLATION)
                 recipes = [replace(r, terms=tuple(own for own in r.terms if own != term)) for r in self._recipes]
                 yield Variant(
                     f"without {term}",
-                    f"Without {term}, which multiplies the variance of the year effects by {inflation:,.0f}",
+                    f"Without {term}{why}",
                     self._with(recipes, is_wider=False),
-                    "It is nearly confounded with year, so the data can hardly tell its effect from abundance.",
+                    NEARLY_CONFOUNDED,
+                    repeats_a_check=term in told,
                 )
 
     def _areas(self) -> Iterator[Variant]:
@@ -261,14 +282,3 @@ class Stress:
 
 def _is_same_year_and_size(one: Change, other: Change) -> bool:
     return one.year == other.year and abs(one.in_year - other.in_year) < LARGE_IN_A_YEAR
-
-
-def _inflation(part: Part, term: Term) -> float:
-    """The variance of the year effects, over what it would be if the term's coefficients were known."""
-    estimate, block = part.estimate, part.estimate.block(term)
-    years, own = estimate.columns.selector(estimate.block(YEAR))[~part.is_certain], estimate.columns.places[block]
-    if own.start == own.stop or not len(years):
-        return 1.0
-    years = years - years.mean(axis=0)
-    whole = float(np.sum(years.T * estimate.covariance_times(years.T)))
-    return whole / max(estimate.variance_if_known(years, block), 1e-12 * whole, 1e-300)

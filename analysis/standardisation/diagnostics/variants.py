@@ -98,6 +98,7 @@ class Variant:
     what: str  # the change, as the start of a sentence
     change: Change | None  # None if the model cannot be fitted so
     advice: str = ""  # one without advice is shown, and is never a warning
+    repeats_a_check: bool = False  # whose warning is given in its place
 
     @property
     def is_warning(self) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation.fitters.families import NegativeBinomial
+from analysis.standardisation.fitters.rare_zeros import lacks_zeros
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, Sample
 from analysis.standardisation.settings import Model
@@ -41,8 +42,11 @@ def _zeros(sample: Sample, model: Model, parts: Sequence[Part]) -> Iterator[str]
             f"{zeros:,} of {records:,} records caught nothing, and a {model.family} model leaves them out. A delta or "
             "Tweedie model would use them."
         )
-    if parts[0].is_certain.any():
-        years = listing(parts[0].years[parts[0].is_certain], 40)
+    is_suspect = parts[0].is_certain
+    if parts[0].rare_zeros is not None:  # a year may then have none by chance
+        is_suspect = lacks_zeros(sample.records.year.sums(sample.records.catch == 0), parts[0].counts)
+    if is_suspect.any():
+        years = listing(parts[0].years[is_suspect], 40)
         yield f"Every record of {years} had a catch, so its chance is 1 there. Check that zero catches were recorded."
 
 

@@ -4,17 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import solve_triangular
 from scipy.sparse import bmat, csr_array
 from scipy.sparse.csgraph import connected_components
 
 from analysis.standardisation.design.blocks import Block
-from analysis.standardisation.design.cholesky import Factorisation
+from analysis.standardisation.design.cholesky import Factorisation, pivoted
 from analysis.standardisation.design.sums import Design
-from analysis.standardisation.fitters.protocol import Columns, Terms
+from analysis.standardisation.fitters.protocol import Columns, Estimate, Terms
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import YEAR, Term
 from warehouse.errors import EstimationError, listing
+
+# How many times a term may multiply the variance of the year effects, and that of their trend.
+INFLATION, TREND_INFLATION = 4.0, 10.0
 
 
 def check_catches(totals: pd.DataFrame, model: Model) -> None:
@@ -60,6 +64,53 @@ def hides_year(columns: Columns, blocks: Sequence[Block]) -> bool:
     """Year is estimable only if it still adds all its coefficients when it enters last."""
     year, others = columns.design.block(YEAR), Factorisation.of(blocks, columns.products)
     return others.extended(year, columns.products).rank - others.rank < year.size - 1
+
+
+def inflation(estimate: Estimate, term: Term, years: np.ndarray, of_trend: bool = False) -> float:
+    """The variance of the year effects, or of their trend, over what it would be were the term's coefficients known.
+
+    `years` marks those to count.
+    """
+    year, block = estimate.block(YEAR), estimate.block(term)
+    rows, own = estimate.columns.selector(year)[years], estimate.columns.places[block]
+    if own.start == own.stop or len(rows) < 2:
+        return 1.0
+    rows = rows - rows.mean(axis=0)
+    if of_trend:
+        times = np.array(year.labels, float)[years]
+        rows = (times - times.mean())[None] @ rows
+    whole = float(np.sum(rows.T * estimate.covariance_times(rows.T)))
+    return whole / max(estimate.variance_if_known(rows, block), 1e-12 * whole, 1e-300)
+
+
+def inflates_year(estimate: Estimate, term: Term, years: np.ndarray) -> bool:
+    """Whether the term makes the year effects, or their trend, several times less certain."""
+    return inflation(estimate, term, years) > INFLATION or inflation(estimate, term, years, True) > TREND_INFLATION
+
+
+def follows_year_within(columns: Columns, term: Term, group: Block) -> bool:
+    """Whether, within the group's levels, year explains nearly all of some combination of the term's columns.
+
+    Experience does so within vessels. Its effect then rests on differences between vessels, which may have any cause.
+    """
+    products, year, block = columns.products, columns.design.block(YEAR), columns.design.block(term)
+    products.fetch([[group, year, block]])
+    counts = products.within_cells(group).reshape(-1, 1).clip(min=1)
+
+    def within(a: Block, b: Block) -> np.ndarray:
+        return np.asarray(products(a, b) - products(group, a).T @ (products(group, b) / counts))
+
+    (years, of_year), (own, of_term) = (pivoted(within(b, b), products(b, b).diagonal()) for b in (year, block))
+    if not len(years) or not len(own):
+        return False
+    shared = solve_triangular(of_year, within(year, block)[np.ix_(years, own)], lower=True)
+    correlation = np.linalg.norm(solve_triangular(of_term, shared.T, lower=True), 2)
+    return bool(correlation**2 > 1 - 1 / TREND_INFLATION)
+
+
+def is_of_fleet(term: Term) -> bool:
+    """Whether its levels are vessels or the like. Any fleet that turns over ties those to year, and yet needs them."""
+    return any(factor.column.endswith("_id") for factor in term.factors)
 
 
 def check_year_effect(columns: Columns, terms: Terms) -> None:

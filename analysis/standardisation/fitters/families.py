@@ -26,6 +26,11 @@ class Family:
     has_dispersion: ClassVar[bool] = True
 
     @property
+    def is_penalised(self) -> bool:
+        """Whether the likelihood itself has a penalty, beside those of any smooth and random terms."""
+        return False
+
+    @property
     def extra_parameters(self) -> int:
         """Those that are estimated beside the coefficients."""
         return 1
@@ -137,9 +142,20 @@ class Gamma(Family):
 
 @dataclass(frozen=True)
 class Binomial(Family):
+    """With a `discount`, each catch counts as that much of a zero, and the rest of a catch.
+
+    That is a penalty of `discount` times the sum of the catches' log odds, so no chance can reach 1. It lowers the
+    chances of all years in the same proportion, which an index does not feel.
+    """
+
     name: ClassVar[str] = "binomial"
     is_chance: ClassVar[bool] = True
     has_dispersion: ClassVar[bool] = False
+    discount: float = 0.0
+
+    @property
+    def is_penalised(self) -> bool:
+        return self.discount > 0
 
     @property
     def extra_parameters(self) -> int:
@@ -156,17 +172,19 @@ class Binomial(Family):
         return chance * (1 - chance)
 
     def deviance(self, y: np.ndarray, mean: np.ndarray) -> float:
+        if self.discount:
+            return -2 * float(y @ np.log(mean + 1e-20) + (1 - y) @ np.log(1 - mean + 1e-20))
         return -2 * float(np.log(np.abs(1 - y - mean) + 1e-20).sum())
 
     def response(self, records: Records, per: str | None) -> tuple[np.ndarray, np.ndarray]:
-        return (records.catch > 0).astype(float), np.zeros(len(records))
+        return (records.catch > 0) * (1 - self.discount), np.zeros(len(records))
 
     def derivatives(self, y: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         variance = self.variance(mean)
         return y - mean, variance, variance
 
     def is_limit(self, y: np.ndarray) -> np.ndarray:
-        return np.ones(len(y), dtype=bool)
+        return y == 0 if self.discount else np.ones(len(y), dtype=bool)
 
     def log_likelihood(self, y: np.ndarray, mean: np.ndarray, deviance: float) -> float:
         return -deviance / 2

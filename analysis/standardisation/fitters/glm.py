@@ -33,7 +33,7 @@ class Glm:
         self._by_likelihood = by_likelihood
         self.design, self.columns, self.family = design, Columns(design), family
         self.y, self.offset = family.response(design.records, per)
-        if self.y.min() == self.y.max() and not self.offset.any():
+        if self.y.min() == self.y.max() and not self.offset.any() and not family.is_penalised:
             raise EstimationError(EQUAL_CATCHES if not family.is_chance else "Every record has a catch.")
         self._solved: dict[Terms, np.ndarray] = {}
 

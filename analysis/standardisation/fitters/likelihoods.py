@@ -63,8 +63,11 @@ class Binomial(Likelihood):
 
     def at(self, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
         chance, miss = expit(predictor), expit(-predictor)
-        total = np.log(np.where(self._y > 0, chance, miss)).sum()
-        return Derivatives(total, np.where(self._y > 0, miss, -chance), chance * miss, chance * miss * (miss - chance))
+        total, score = np.log(np.where(self._y > 0, chance, miss)).sum(), np.where(self._y > 0, miss, -chance)
+        if self._family.is_penalised:
+            discounts = np.ceil(self._y) - self._y
+            total, score = total - discounts @ predictor, score - discounts
+        return Derivatives(total, score, chance * miss, chance * miss * (miss - chance))
 
     def constant(self, parameters: np.ndarray) -> float:
         return 0.0

@@ -1,6 +1,6 @@
 """Forward selection (Phillips & Livingston 2004, section 2.3; Vignaux & Gilbert 1993, section 3.2.3)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import combinations
@@ -13,6 +13,7 @@ from warehouse.errors import EstimationError
 
 ALIASED_NOTE = "It adds nothing: it is constant, or aliased with terms already in."
 SHRUNK_NOTE = "It adds nothing: its penalty shrinks it away."
+LIKE_YEAR_NOTE = "It passes only on the total variance, and can hardly be told from year, whose trend it would take."
 LEAST_FREEDOM = 0.5
 
 
@@ -43,6 +44,12 @@ class Selection:
     @property
     def terms(self) -> Terms:
         return tuple(step.term for step in self.steps)
+
+    @property
+    def failures(self) -> list[Term]:
+        """The candidates that could not be fitted."""
+        verdicts = None, ALIASED_NOTE, SHRUNK_NOTE, LIKE_YEAR_NOTE
+        return list(dict.fromkeys(trial.term for trial in self.candidates if trial.note not in verdicts))
 
     def score(self, terms: Terms) -> Score:
         if terms not in self.scores:
@@ -118,6 +125,17 @@ class Selection:
         return best if best and self.gain(best, criterion, of_total) > threshold else None
 
 
+def _best_by_total(
+    selection: Selection, trials: list[Trial], criterion: str, threshold: float, is_like_year: Callable[[Terms], bool]
+) -> Trial | None:
+    """The best trial on the total variance that can be told from year. Any better one is given a note in `trials`."""
+    while best := selection.best(trials, criterion, threshold, of_total=True):
+        if not is_like_year((*selection.terms, best.term)):
+            break
+        trials[trials.index(best)] = replace(best, note=LIKE_YEAR_NOTE)
+    return best
+
+
 def _on_offer(model: Terms, candidates: Sequence[Term], interactions: bool) -> list[Term]:
     mains = [term for term in model if term.is_main and term != YEAR] if interactions else []
     offered = dict.fromkeys([*candidates, *(a.by(b) for a, b in combinations(mains, 2))])
@@ -131,7 +149,9 @@ def select(
     criterion: str,
     threshold: float,
     interactions: bool,
+    is_like_year: Callable[[Terms], bool] | None,
 ) -> Selection:
+    """`is_like_year` judges a model's last term for the rule on total variance. Without it there is no such rule."""
     selection = Selection(fitter)
     for term in candidates:
         if term.is_main:
@@ -142,11 +162,11 @@ def select(
     of_total = False
     while offered := _on_offer(selection.terms, candidates, interactions):
         trials = selection.offer(offered)
-        best = selection.best(trials, criterion, threshold, of_total)
+        best = None if of_total else selection.best(trials, criterion, threshold, of_total=False)
         # The residual variance is blind to a term that is constant within a random term's levels.
-        if best is None and not of_total and selection.score(()).total_variance:
+        if best is None and is_like_year and selection.score(()).total_variance:
             of_total = True
-            best = selection.best(trials, criterion, threshold, of_total)
+            best = _best_by_total(selection, trials, criterion, threshold, is_like_year)
         if best is None:
             selection.candidates += trials
             break

@@ -8,6 +8,12 @@ import pandas as pd
 from warehouse.errors import EstimationError, listing
 
 Z_95 = 1.96
+LARGEST_CV = 5.0  # the 95% interval is then a factor of 34 either way
+
+
+def are_void(cvs: pd.Series) -> np.ndarray:
+    """Which c.v.s are too large to mean anything, or are not numbers."""
+    return ~(cvs.to_numpy(float) <= LARGEST_CV)
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,7 @@ class Index:
         gain = np.log1p(percent / 100) * (self.years - self.years.mean())
         return Index(self.years, self.log_value - gain, self.covariance)
 
+    @np.errstate(over="ignore")  # a check tells of errors so large
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(
             {
@@ -51,6 +58,7 @@ class Index:
             }
         )
 
+    @np.errstate(over="ignore")
     def relative_to(self, base_year: int | None) -> dict[str, np.ndarray | int]:
         """Vignaux & Gilbert (1993), equations 7 to 9."""
         if base_year is not None and base_year not in self.years:

@@ -1,23 +1,35 @@
 """One linear predictor with its selected terms. A delta model has two parts, and any other model one."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from analysis.standardisation.design.sums import Design
-from analysis.standardisation.fitters.estimability import check_without_separated, check_year_effect
+from analysis.standardisation.design.blocks import Block
+from analysis.standardisation.design.sums import MOST_COEFFICIENTS, Design
+from analysis.standardisation.fitters.estimability import (
+    check_without_separated,
+    check_year_effect,
+    follows_year_within,
+    inflates_year,
+    is_of_fleet,
+)
 from analysis.standardisation.fitters.families import Family, Lognormal, family_of
 from analysis.standardisation.fitters.glm import Glm
 from analysis.standardisation.fitters.least_squares import LeastSquares
 from analysis.standardisation.fitters.mixed import Mixed
 from analysis.standardisation.fitters.penalised import Penalised
 from analysis.standardisation.fitters.protocol import ByBlock, ConvergenceError, Estimate, Fitted, Fitter, Terms
-from analysis.standardisation.fitters.stepwise import Selection, select
+from analysis.standardisation.fitters.rare_zeros import ZEROS_A_COEFFICIENT, penalised_binomial, rare_zeros
+from analysis.standardisation.fitters.stepwise import Selection, Trial, select
 from analysis.standardisation.indices.by_year import Marginal, YearEffect, YearPredictions
-from analysis.standardisation.indices.canonical import Index
+from analysis.standardisation.indices.canonical import Index, are_void
+from analysis.standardisation.records.arrays import Category
 from analysis.standardisation.settings import Model
-from analysis.standardisation.terms import YEAR, Term
+from analysis.standardisation.terms import VESSEL, YEAR, Term
+from warehouse.errors import EstimationError
 
 
 @dataclass(frozen=True)
@@ -66,9 +78,40 @@ class Part:
     @cached_property
     def is_certain(self) -> np.ndarray:
         """For each year, whether the chance of a catch is 1 because every record had one."""
-        if not self.family.is_chance:
+        if not self.family.is_chance or self.family.is_penalised:
             return np.zeros(len(self.years), bool)
         return self.design.records.year.sums(self.design.records.catch == 0) == 0
+
+    @cached_property
+    def rare_zeros(self) -> int | None:
+        """In a binomial part whose zero catches are rare, their number."""
+        return rare_zeros(self.design.records, self.terms) if self.family.is_chance else None
+
+    @property
+    def has_few_zeros(self) -> bool:
+        """Whether they are rare, and too few to estimate all the part's coefficients, fixed and random."""
+        size = self.estimate.columns.rank + sum(random.block.size for random in self.estimate.random)
+        return self.rare_zeros is not None and self.rare_zeros < ZEROS_A_COEFFICIENT * size
+
+    @cached_property
+    def _fleets(self) -> list[Block]:
+        """Vessels and the like whose power the fixed terms do not hold: random ones, and any that the model omits."""
+        blocks = [r.block for r in self.estimate.random if r.block.term.is_main and is_of_fleet(r.block.term)]
+        vessels = self.design.records.columns.get(VESSEL.text)
+        if VESSEL not in self.terms and isinstance(vessels, Category) and vessels.codes.min() >= 0:
+            blocks.append(self.design.block(VESSEL))
+        return [block for block in dict.fromkeys(blocks) if block.size <= MOST_COEFFICIENTS]
+
+    def is_like_year(self, term: Term) -> bool:
+        """Whether one of the part's fixed terms can hardly be told from year.
+
+        Its errors may not show that, since a term that takes the trend also shrinks the variance of random vessels.
+        """
+        if term == YEAR or is_of_fleet(term):
+            return False
+        return inflates_year(self.estimate, term, ~self.is_certain) or (
+            term.is_main and any(follows_year_within(self.fitter.columns, term, fleet) for fleet in self._fleets)
+        )
 
     @cached_property
     def unknown(self) -> np.ndarray | None:
@@ -122,31 +165,107 @@ def quickest_fitter(
     return Penalised(plain, random) if has_smooths or random else plain
 
 
+def _afresh(family: Family, design: Design, model: Model, name: str, terms: Sequence[Term]) -> Fitter:
+    """A new fitter for a part, which can take any of these terms."""
+    has_smooths = any(term.is_smooth for term in terms)
+    return quickest_fitter(
+        family, design, model.per, model.random_in(name), has_smooths, model.dispersion == "likelihood"
+    )
+
+
+def with_terms(family: Family, design: Design, model: Model, name: str, terms: Terms) -> Part:
+    """A part with just these fixed terms, at the family's present shape. No other fit is disturbed."""
+    fitter = _afresh(family, design, model, name, terms)
+    check_year_effect(fitter.columns, terms)
+    selection = Selection(fitter, [Trial(step, term) for step, term in enumerate(terms, 1)])
+    return Part(name, selection, fitter.estimate(terms))
+
+
+def is_like_year(family: Family, design: Design, model: Model, name: str, terms: Terms) -> bool:
+    """Whether the last of the terms could hardly be told from year, in a part that had them all."""
+    if terms[-1] == YEAR or is_of_fleet(terms[-1]):
+        return False
+    try:
+        part = with_terms(family, design, model, name, tuple(dict.fromkeys((YEAR, *terms))))
+    except ConvergenceError:
+        return False
+    except EstimationError:  # it cannot be told from year at all
+        return True
+    return part.is_like_year(terms[-1])
+
+
 def _select(fitter: Fitter, model: Model, part: str) -> Selection:
     """Where candidates compare only at one value of a shape parameter, tuning and selection alternate."""
     forced, offered = model.forced(part), model.offered(part)
     fitter.tune(tuple(forced))
+    guard = (
+        partial(is_like_year, fitter.family, fitter.columns.design, model, part) if model.total_variance_rule else None
+    )
     for _ in range(5):
-        selection = select(fitter, forced, offered, model.criterion, model.least_gain, model.interactions)
+        selection = select(fitter, forced, offered, model.criterion, model.least_gain, model.interactions, guard)
         if not fitter.tune(selection.terms):
             return selection
     raise ConvergenceError("The terms chosen and the family's shape parameter did not settle together. Set `terms`.")
 
 
-def fit_part(name: str, design: Design, model: Model) -> Part:
-    family, random = family_of(model.parts[name], model.tweedie_power), model.random_in(name)
-    by_likelihood = model.dispersion == "likelihood"
-    offers_smooths = any(term.is_smooth for term in (*model.forced(name), *model.offered(name)))
-    selection = _select(quickest_fitter(family, design, model.per, random, offers_smooths, by_likelihood), model, name)
-    if offers_smooths and not any(term.is_smooth for term in selection.terms):
-        # The index is then the one that these terms would give had no smooth been offered.
-        plain = Selection(quickest_fitter(family, design, model.per, random, False, by_likelihood))
-        plain.fitter.tune(selection.terms)
-        for step in selection.steps:
-            plain.steps.append(replace(plain.trial(step.term), is_forced=step.is_forced))
-        selection = replace(plain, candidates=selection.candidates)
+def _retraced(selection: Selection, fitter: Fitter) -> Selection:
+    """The same steps by another fitter."""
+    again = Selection(fitter, candidates=selection.candidates)
+    fitter.tune(selection.terms)
+    for step in selection.steps:
+        again.steps.append(replace(again.trial(step.term), is_forced=step.is_forced))
+    return again
+
+
+def _estimated(name: str, selection: Selection) -> Part:
     check_year_effect(selection.fitter.columns, selection.terms)
     part = Part(name, selection, selection.fitter.estimate(selection.terms))
     if part.separated is not None:
-        check_without_separated(design.records, part.separated, selection.terms)
+        check_without_separated(part.design.records, part.separated, selection.terms)
     return part
+
+
+def _selected(family: Family, design: Design, model: Model, name: str) -> Part:
+    terms = (*model.forced(name), *model.offered(name))
+    selection = _select(_afresh(family, design, model, name, terms), model, name)
+    if any(term.is_smooth for term in terms) and not any(term.is_smooth for term in selection.terms):
+        # The index is then the one that these terms would give had no smooth been offered.
+        selection = _retraced(selection, _afresh(family, design, model, name, selection.terms))
+    return _estimated(name, selection)
+
+
+def _needs_penalty(part: Part) -> bool:
+    """Whether a binomial part with rare zeros has void errors, or for want of zeros has fitted some catches exactly."""
+    if are_void(part.index.table().cv).any():
+        return True
+    is_exact = part.separated is not None and (part.design.records.catch[part.separated] > 0).any()
+    return part.has_few_zeros and bool(is_exact or part.is_certain.any())
+
+
+def _with_rare_zeros(family: Family, design: Design, model: Model, name: str) -> Part:
+    """By maximum likelihood if that serves for the terms that are chosen, and otherwise with a weak penalty."""
+    zeros, tried = design.records.year.sums(design.records.catch == 0), None
+    if not zeros.all() and zeros.sum() < ZEROS_A_COEFFICIENT * len(zeros):  # the years alone need it
+        return _selected(penalised_binomial(design.records), design, model, name)
+    with suppress(EstimationError):
+        part = _selected(family, design, model, name)
+        if _needs_penalty(part):
+            tried = part.terms
+        elif not (part.has_few_zeros and part.selection.failures):
+            return part
+    penalised = _selected(penalised_binomial(design.records), design, model, name)
+    if model.offered(name) and penalised.terms != tried:  # so that the same terms always give the same index
+        with suppress(EstimationError):
+            part = _estimated(
+                name, _retraced(penalised.selection, _afresh(family, design, model, name, penalised.terms))
+            )
+            if not _needs_penalty(part):
+                return part
+    return penalised
+
+
+def fit_part(name: str, design: Design, model: Model) -> Part:
+    family = family_of(model.parts[name], model.tweedie_power)
+    if family.is_chance and rare_zeros(design.records, (*model.forced(name), *model.offered(name))) is not None:
+        return _with_rare_zeros(family, design, model, name)
+    return _selected(family, design, model, name)
