@@ -5,6 +5,8 @@ import re
 import shutil
 
 import duckdb
+import numpy as np
+import pandas as pd
 import pytest
 
 from analysis import fit_production, standardise
@@ -180,3 +182,14 @@ def test_the_demo_gives_the_priors_that_its_fit_used(demo):
     assert f"B0 (t): median {8 * largest:,.0f}, log s.d. 1. This is the software" in html
     assert "Error s.d. of summer: median 0.1, log s.d. 1.<" in html
     assert "It came from the estimate of comparison hake_shape." in html
+
+
+def test_it_tells_of_a_penalty_for_rare_zeros_and_of_the_rule_that_selection_used():
+    rng = np.random.default_rng(0)
+    tows = pd.DataFrame({"fishing_year": 2001 + np.arange(400) % 4, "vessel_id": rng.integers(0, 5, 400)})
+    tows = tows.assign(x=rng.random(400), catch_kg=rng.lognormal(size=400) * (tows.index > 0))
+    penalised = standardise(tows, family="binomial", diagnostics=False)
+    assert "weak penalty" in described(standardisation, penalised, set())
+    for rule in (True, False):
+        fit = standardise(tows, random="vessel_id", candidates="x", total_variance_rule=rule, diagnostics=False)
+        assert ("variances together" in described(standardisation, fit, set())) == rule
