@@ -11,6 +11,7 @@ __all__ = [
     "ExtremeYearSearch",
     "Priors",
     "ProductionFit",
+    "Project",
     "Result",
     "ShapeSimulation",
     "Shapes",
@@ -38,11 +39,13 @@ if TYPE_CHECKING:
     from analysis.proportionality.simulation import ShapeSimulation
     from analysis.result import Result
     from analysis.standardisation.fit import Standardisation
+    from cpue.project import Project
     from warehouse.connection import Warehouse
     from warehouse.errors import CpueError
 else:
     # Each is imported on first use, so that nothing waits for a library that it does not need.
     _HOMES = {
+        "Project": "cpue.project",
         "CpueError": "warehouse.errors",
         "Warehouse": "warehouse.connection",
         "standardise": "analysis.functions.standardisation",

@@ -1,11 +1,14 @@
 """The warehouse from Python: Ibis tables out, results in."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol, Self
 
+import duckdb
 import ibis
+import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from warehouse import database
@@ -13,14 +16,53 @@ from warehouse.errors import WarehouseError, suggestion
 from warehouse.locking import locked
 from warehouse.project import Project
 from warehouse.results import Results, write_results
+from warehouse.schema import identifier, literal
 from warehouse.spark import session_of_build
 
 SCHEMAS = ("marts", "results", "raw", "config", "staging", "intermediate", "main")
+IBIS_SETTINGS = ["TimeZone", "python_enable_replacements"]
 BESIDE_A_FIT = "1GB"  # DuckDB keeps what it has read, while a model holds the same records in Python
 
 
 class Fit(Protocol):
     def to_results(self) -> Results: ...
+
+
+@dataclass(frozen=True)
+class _Session:
+    """What a connection loses when it closes: Ibis's settings, cached tables, files read and DataFrames joined."""
+
+    settings: dict[str, str]
+    tables: dict[str, pa.Table]
+    registered: dict[str, pa.Table]  # views of Python's objects
+    views: list[str]  # the SQL that made each other view, oldest first
+
+    @classmethod
+    def of(cls, con: DuckDBPyConnection) -> Self:
+        def rows(name: str) -> pa.Table:
+            return pa.table(con.sql(f"from temp.main.{identifier(name)}"))
+
+        settings = con.execute(
+            "select name, value from duckdb_settings() where list_contains(?, name)", [IBIS_SETTINGS]
+        )
+        values = dict(settings.fetchall())
+        tables = con.execute("select table_name from duckdb_tables() where temporary").fetchall()
+        made = "select view_name, sql from duckdb_views() where temporary and not internal order by view_oid"
+        views = con.execute(made).fetchall()
+        registered = {name: rows(name) for name, sql in views if not sql}
+        return cls(values, {name: rows(name) for (name,) in tables}, registered, [sql for _, sql in views if sql])
+
+    def restore(self, con: DuckDBPyConnection) -> None:
+        for name, value in self.settings.items():
+            con.execute(f"set {name} = {literal(value)}")
+        for name, rows in self.tables.items():
+            con.register("kept_rows", rows).execute(f"create temp table {identifier(name)} as from kept_rows")
+            con.unregister("kept_rows")
+        for name, rows in self.registered.items():
+            con.register(name, rows)
+        for sql in self.views:
+            with suppress(duckdb.Error):  # one whose file or table has gone could not be read before, either
+                con.execute(sql)
 
 
 class Warehouse:
@@ -87,11 +129,13 @@ class Warehouse:
 
     @contextmanager
     def _writing(self) -> Iterator[DuckDBPyConnection]:
-        """The backend outlives its connection, so tables taken from it before a write still work afterwards."""
+        """DuckDB cannot write through a read-only connection, so that is closed, and then opened as it was."""
         with locked(self._project):
+            session = _Session.of(self._con)
             self.close()
             try:
                 with database.connect(self._project.database, write=True) as con:
                     yield con
             finally:
                 self._backend.con = database.connect(self._project.database, memory_limit=BESIDE_A_FIT)
+                session.restore(self._con)

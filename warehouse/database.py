@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 import duckdb
@@ -33,6 +34,8 @@ BUSY_SIGNS = ("set lock", "another process", "different configuration", "already
 PATIENCE_S = 2
 MEMORY_LIMIT = "1.5GB"  # for DuckDB, which spills to disk beyond it. The rest is left for Python.
 
+_is_sole_user = ContextVar("is_sole_user", default=False)
+
 
 def read_state(con: DuckDBPyConnection) -> dict[str, str]:
     return dict(con.execute(f"select name, value from {STATE.sql}").fetchall())
@@ -56,18 +59,40 @@ def transaction(con: DuckDBPyConnection) -> Iterator[None]:
     con.commit()
 
 
+@contextmanager
+def as_sole_user() -> Iterator[None]:
+    """For the command line, whose process holds no connection of the user's."""
+    token = _is_sole_user.set(True)
+    try:
+        yield
+    finally:
+        _is_sole_user.reset(token)
+
+
+def is_sole_user() -> bool:
+    return _is_sole_user.get()
+
+
 def _connection(path: Path, read_only: bool) -> DuckDBPyConnection:
     """DuckDB lets connections in one process share a file only if they ask for the same settings.
 
-    So ours asks for none, as a notebook's own would, and sets them once it is open.
+    So ours asks for none, as a notebook's own would.
     """
     try:
-        con = duckdb.connect(path, read_only=read_only)
+        return duckdb.connect(path, read_only=read_only)
     except duckdb.ConnectionException:
         return duckdb.connect(path, read_only=read_only, config={**OFFLINE})
+
+
+def _limit(con: DuckDBPyConnection, memory_limit: str) -> None:
+    """Keep DuckDB offline, and within its memory. These settings reach every connection to the file in this process."""
     for name, value in OFFLINE.items():
         con.execute(f"set {name} = {value}")
-    return con
+    try:
+        con.execute(f"set memory_limit = {literal(os.environ.get('CPUE_MEMORY_LIMIT', memory_limit))}")
+    except duckdb.Error:
+        con.close()
+        raise WarehouseError("The environment variable CPUE_MEMORY_LIMIT should be a size, such as 8GB.") from None
 
 
 def _open(path: Path, read_only: bool, memory_limit: str = MEMORY_LIMIT) -> DuckDBPyConnection:
@@ -87,13 +112,8 @@ def _open(path: Path, read_only: bool, memory_limit: str = MEMORY_LIMIT) -> Duck
             time.sleep(0.1)
         else:
             con.execute(NO_PROGRESS_BAR)
-            try:
-                con.execute(f"set memory_limit = {literal(os.environ.get('CPUE_MEMORY_LIMIT', memory_limit))}")
-            except duckdb.Error:
-                con.close()
-                raise WarehouseError(
-                    "The environment variable CPUE_MEMORY_LIMIT should be a size, such as 8GB."
-                ) from None
+            if not read_only or is_sole_user() or "CPUE_MEMORY_LIMIT" in os.environ:
+                _limit(con, memory_limit)
             return con
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from warehouse import own_project
+from warehouse import dbt_child, own_project
 from warehouse.console import tick
 from warehouse.project import Project, shipped
 
@@ -35,7 +35,7 @@ def _environment(project: Project, folder: Path) -> dict[str, str]:
 
 def _child(arguments: Sequence[str], environment: Mapping[str, str], **options: Any) -> subprocess.Popen[str]:
     return subprocess.Popen(
-        [sys.executable, "-P", str(Path(__file__).with_name("dbt_child.py")), *arguments],
+        [sys.executable, "-P", dbt_child.__file__, *arguments],
         env={**environment, "DBT_SEND_ANONYMOUS_USAGE_STATS": "false", "PYTHONUTF8": "1"},
         stdin=subprocess.PIPE,
         encoding="utf-8",

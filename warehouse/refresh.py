@@ -13,10 +13,9 @@ from duckdb import DuckDBPyConnection
 
 from warehouse import database, dbt, own_project, rebuilding, spark
 from warehouse.config_tables import READ_BY_VIEWS, config_rows, write_config
-from warehouse.console import say, step
+from warehouse.console import step
 from warehouse.dbt_messages import require_success
 from warehouse.errors import WarehouseError
-from warehouse.outdating import build_code, build_fingerprints, outdated
 from warehouse.project import Project
 from warehouse.raw_checks import check_raw
 from warehouse.results import ensure_results, mark_stale
@@ -26,6 +25,7 @@ from warehouse.settings import Settings
 from warehouse.source_order import write_source_order
 from warehouse.sources.inventory import source_files
 from warehouse.sources.sync import release_memory, sync_raw
+from warehouse.staleness import build_code, outdated, refresh_fingerprints
 from warehouse.survey_checks import check_surveys
 
 FLUSH_EVERY_S = 0.3
@@ -101,29 +101,25 @@ def refresh(
     settings: Settings,
     result_tables: Sequence[Table] = (),
     accept: Callable[[DuckDBPyConnection], None] | None = None,
-    build: dbt.Build | None = None,
     in_full: bool = False,
-    meanwhile: Callable[[], None] | None = None,
 ) -> bool:
     """Returns whether there was anything to do. `accept` may raise to refuse the new build.
 
-    `build` is a dbt that may have been started already. `in_full` builds every model, whatever has changed.
-    `meanwhile` is done while dbt works.
+    `in_full` builds every model, whatever has changed.
     """
     files = source_files(project, settings.source, ask_servers=True)
-    behind, wanted = outdated(project, settings, files), build_fingerprints(project, settings, files)
+    behind, wanted = outdated(project, settings, files), refresh_fingerprints(project, settings, files)
     if "build" not in behind and not in_full:
         if behind:
             with database.connect(project.database, write=True) as con, database.transaction(con):
                 write_config(con, {table: config_rows(settings)[table] for table in READ_BY_VIEWS})
                 mark_stale(con)
                 database.write_state(con, **wanted)
-        say("Sources, grooming, fisheries and surveys have not changed: dbt was not started.")
         return False
 
     if settings.engine == "spark":
         spark.require_spark()
-    build = build or dbt.Build()
+    build = dbt.Build()
     with (
         build,
         spark.build_folder(project, settings.engine == "spark") as on_spark,
@@ -150,7 +146,7 @@ def refresh(
                 if on_spark:
                     _build_on_spark(project, copy, on_spark)
                 arguments = rebuilding.arguments(None if in_full or on_spark else last, present, project)
-                outcome = build.run(arguments, meanwhile) if arguments else dbt.Outcome(True, "", [])
+                outcome = build.run(arguments) if arguments else dbt.Outcome(True, "", [])
         require_success(copy, outcome)
         with database.connect(copy, write=True) as con:
             rebuilding.note_build(con, last, present, outcome, project)

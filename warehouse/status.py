@@ -1,16 +1,20 @@
 """What a warehouse holds, as tables for `cpue status` and the end of a refresh."""
 
+from typing import Any
+
 from duckdb import DuckDBPyConnection
 
 from warehouse.catch_measures import counted_fisheries
-from warehouse.console import show_table
 from warehouse.schema import existing_columns
 from warehouse.sources.files import SourceFile
 
+Rows = list[dict[str, Any]]
+SOURCE_COLUMNS = ("table", "file", "rows", "unreadable", "skipped", "state")
 
-def _show(con: DuckDBPyConnection, sql: str) -> None:
-    if rows := con.execute(sql).fetchall():
-        show_table([column[0] for column in con.description], rows, end="\n")
+
+def _rows(con: DuckDBPyConnection, sql: str) -> Rows:
+    rows = con.execute(sql).fetchall()
+    return [dict(zip((column[0] for column in con.description), row, strict=True)) for row in rows]
 
 
 def _skipped(con: DuckDBPyConnection) -> str:
@@ -19,7 +23,7 @@ def _skipped(con: DuckDBPyConnection) -> str:
     return "(select count(*) from raw.skipped as s where s.file_id = f.file_id)" if is_recorded else "0"
 
 
-def show_sources(con: DuckDBPyConnection | None, files: list[SourceFile]) -> None:
+def source_states(con: DuckDBPyConnection | None, files: list[SourceFile]) -> Rows:
     """Each file that is loaded or should be, and whether the two agree."""
     loaded = (
         con
@@ -44,10 +48,10 @@ def show_sources(con: DuckDBPyConnection | None, files: list[SourceFile]) -> Non
                 (file.source.table, file.label, *(counts or (None, None, None)), "changed" if counts else "new")
             )
     rows += [(*where, *counts, "removed") for where, counts in outdated.items()]
-    show_table(["table", "file", "rows", "unreadable", "skipped", "state"], rows, end="\n")
+    return [dict(zip(SOURCE_COLUMNS, row, strict=True)) for row in rows]
 
 
-def show_summary(con: DuckDBPyConnection, with_sources: bool = True) -> None:
+def summary(con: DuckDBPyConnection) -> dict[str, Rows]:
     """What was loaded and what the marts made of it."""
     sources = f"""
         select source_table as "table", count(*) as files, sum(rows_loaded) as "rows",
@@ -79,5 +83,5 @@ def show_summary(con: DuckDBPyConnection, with_sources: bool = True) -> None:
             round(100 * sum({core_catch}) / sum({catch}), 1) as core_catch_pct
         from marts.fishery_summary as s group by 1 order by 1
         """
-    for sql in ([sources] if with_sources else []) + [grooming, fisheries, surveys]:
-        _show(con, sql)
+    queries = {"sources": sources, "grooming": grooming, "fisheries": fisheries, "surveys": surveys}
+    return {name: _rows(con, sql) for name, sql in queries.items()}

@@ -1,7 +1,8 @@
 """`cpue export`: choosing and checking the series, and writing the files."""
 
 import os
-from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -22,7 +23,7 @@ from analysis.series_warnings import (
 from analysis.standardisation.advice import advised_cv
 from warehouse.console import say, warn
 from warehouse.database import connect
-from warehouse.errors import CpueError, listing
+from warehouse.errors import CpueError, listing, suggestion
 from warehouse.project import Project
 from warehouse.results import standings
 from warehouse.schema import existing_columns
@@ -30,7 +31,25 @@ from warehouse.schema import existing_columns
 ANY_VALUES = ("lowestoft", "csv")  # these hold ages, zeros and years without a c.v.
 
 
-def _with_chosen_cv(con: DuckDBPyConnection, name: str, rows: pd.DataFrame, asked: Namespace) -> pd.DataFrame:
+@dataclass(frozen=True)
+class Export:
+    """What was asked for. The fields are the options of `cpue export`."""
+
+    names: Sequence[str]
+    format: str
+    process_error: float
+    vessel_cv: bool
+    species: str | None
+    age: int | None
+    years: Sequence[int] | None
+    exclude_years: Sequence[int]
+    stock: str | None
+    fleet: int
+    month: float
+    allow_stale: bool
+
+
+def _with_chosen_cv(con: DuckDBPyConnection, name: str, rows: pd.DataFrame, asked: Export) -> pd.DataFrame:
     """Says which c.v. is advised, and which is written."""
     index = con.execute("from results.cpue_index where analysis = ? order by fishing_year", [name]).df()
     index = index[index.fishing_year.isin(rows.year)]
@@ -48,7 +67,7 @@ def _with_chosen_cv(con: DuckDBPyConnection, name: str, rows: pd.DataFrame, aske
     return rows
 
 
-def _series(con: DuckDBPyConnection, name: str, asked: Namespace) -> pd.DataFrame:
+def _series(con: DuckDBPyConnection, name: str, asked: Export) -> pd.DataFrame:
     standing = standings(con).get(name)
     if standing and standing.kind == "model" and standing.status != "current" and not asked.allow_stale:
         raise CpueError(f"{name} is {standing.status}. {standing.message} Run `cpue run`, or give --allow-stale.")
@@ -100,9 +119,9 @@ def _counted(con: DuckDBPyConnection, names: list[str]) -> list[str]:
     return [name for name in names if (name,) in rows]
 
 
-def _catch_years(con: DuckDBPyConnection, asked: Namespace) -> list[int]:
+def _catch_years(con: DuckDBPyConnection, asked: Export) -> list[int]:
     if asked.years or asked.format != "jabba":
-        return asked.years or []
+        return list(asked.years or ())
     spans = con.execute(
         "select stock, min(year) as first, max(year) as last from marts.annual_catch "
         "where catch_t is not null group by 1"
@@ -152,8 +171,12 @@ def _save(files: dict[Path, str]) -> None:
             draft.unlink(missing_ok=True)
 
 
-def export(project: Project, asked: Namespace) -> None:
-    """Print the export, and save it in output/exports."""
+def export(project: Project, asked: Export) -> dict[Path, str]:
+    """Save the export in output/exports. Returns each file with its text."""
+    if asked.format not in FORMATS:
+        raise CpueError(f"There is no export format '{asked.format}'. {suggestion(asked.format, FORMATS)}")
+    if not asked.names:
+        raise CpueError("Name a model, survey or loaded series to export.")
     if not 0 <= asked.process_error < OVERFLOW:
         raise CpueError("--process-error is a c.v., such as 0.2.")
     if asked.process_error and asked.format == "lowestoft":
@@ -189,6 +212,4 @@ def export(project: Project, asked: Namespace) -> None:
     stem = f"{file_stem('-'.join(asked.names))}_{asked.format}"
     saved = {folder / f"{stem}{ending}": text for ending, text in files.items()}
     _save(saved)
-    print("\n".join(files.values()), end="")
-    for path in saved:
-        say(f"Wrote {path}")
+    return saved

@@ -8,10 +8,10 @@ from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit
 from warehouse.database import connect
 from warehouse.errors import CpueError
-from warehouse.outdating import outdated
 from warehouse.project import Project
 from warehouse.results import standings
 from warehouse.sources.inventory import source_files
+from warehouse.staleness import outdated
 
 
 def model_warnings(con: DuckDBPyConnection, names: list[str]) -> Iterator[str]:

@@ -11,6 +11,7 @@ from analysis.pipeline.failures import contain
 from analysis.pipeline.kinds import KINDS, RUNNERS
 from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit, recipe, write_statuses
+from analysis.stored import stored_frames
 from analysis.trust.checks import write_trust_checks
 from warehouse.console import counted, say, step, warn
 from warehouse.database import Held
@@ -77,10 +78,21 @@ def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
     return outcomes
 
 
-def check_models(plan: Plan, held: Held, afresh: bool) -> bool:
+def check_models(plan: Plan, held: Held) -> bool:
     """Make the trust checks that follow the fits. Returns whether all were made without an error."""
-    errors = write_trust_checks(held.writing(), afresh)
+    errors = write_trust_checks(held.writing())
     for (model, check), error in errors.items():
         message = contain(plan.project, f"checking {check} of {model}", error)
         say(f"Error: [model.{model}]: the check {check} failed. {message}")
     return not errors
+
+
+def headlines(plan: Plan, held: Held, names: Sequence[str]) -> dict[str, str]:
+    """Each of these analyses' results in words. One whose words cannot be made is reported, and left out."""
+    found = {}
+    for name in names:
+        try:
+            found[name] = KINDS[plan.analyses[name].kind].headline(stored_frames(held.writing(), name))
+        except Exception as error:
+            say(f"Error: the summary of {name} failed. {contain(plan.project, f'summarising {name}', error)}")
+    return found

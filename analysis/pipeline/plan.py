@@ -10,8 +10,10 @@ from duckdb import DuckDBPyConnection
 
 from analysis.pipeline.kinds import KINDS
 from warehouse.errors import CpueError, SettingsError, listing, suggestion
+from warehouse.fingerprints import code_fingerprint
 from warehouse.project import Project
 from warehouse.settings import Analysis, Settings, read_settings
+from warehouse.staleness import run_fingerprint
 
 
 @contextmanager
@@ -36,26 +38,28 @@ class Plan:
     project: Project
     settings: Settings
     analyses: dict[str, Analysis]
+    digest: str  # of cpue.toml, as it was just before it was read
 
     @classmethod
     def read(cls, project: Project) -> "Plan":
+        digest = _digest(project, project.settings_file.name) if project.settings_file.is_file() else ""
         settings, analyses = read_settings(project, {name: kind.settings for name, kind in KINDS.items()})
         for name, analysis in analyses.items():
             with _naming(analysis):
                 KINDS[analysis.kind].check(analysis.options, settings, analyses)
                 files = KINDS[analysis.kind].files(analysis.options)
                 analyses[name] = replace(analysis, file_digests=tuple(_digest(project, file) for file in files))
-        plan = cls(project, settings, analyses)
+        plan = cls(project, settings, analyses, digest)
         order = TopologicalSorter({name: plan.needs(name) for name in analyses}).static_order()
         try:
             return replace(plan, analyses={name: analyses[name] for name in order})
         except CycleError as error:
             raise SettingsError(f"cpue.toml: these analyses each need the next: {listing(error.args[1])}.") from None
 
-    @property
-    def files(self) -> list[str]:
-        """Those that analyses read themselves."""
-        return [file for analysis in self.analyses.values() for file in KINDS[analysis.kind].files(analysis.options)]
+    def run_fingerprint(self) -> str:
+        """A fingerprint of all that the fits and the report rest on, once the marts are refreshed."""
+        files = [analysis.file_digests for analysis in self.analyses.values()]
+        return run_fingerprint(self.project, self.digest, files, code_fingerprint("analysis"))
 
     def reads(self, name: str) -> list[str]:
         """The names that an analysis reads, whether they are series or other analyses."""

@@ -1,24 +1,21 @@
 """Whether stored results are still those that cpue.toml, the data and the code call for."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
 from analysis.pipeline.failures import is_unexpected
-from analysis.pipeline.kinds import KINDS
+from analysis.pipeline.kinds import RUNNERS
 from analysis.pipeline.plan import Plan
-from warehouse.database import connect, read_state, transaction
+from warehouse.database import connect, transaction
 from warehouse.fingerprints import code_fingerprint, fingerprint
 from warehouse.results import NOT_IN_SETTINGS, Standing, inputs_changed, set_status, standings
 from warehouse.settings import Analysis
 
 
 def recipe(analysis: Analysis) -> str:
-    """A fingerprint of its settings, all the code in its subject's folder, and the code that the subjects share."""
-    pipeline = Path(__file__).parent
-    subject = pipeline.parent / KINDS[analysis.kind].settings.__module__.split(".")[1]
-    code = code_fingerprint(subject, pipeline, *sorted(pipeline.parent.glob("*.py")))
+    """A fingerprint of an analysis's settings and files, and of all the code that its runner imports."""
+    code = code_fingerprint(RUNNERS[analysis.kind].partition(":")[0])
     return fingerprint(analysis.kind, analysis.options.model_dump(), analysis.file_digests, code)
 
 
@@ -58,6 +55,20 @@ def present_statuses(con: DuckDBPyConnection, plan: Plan, same_marts: bool = Fal
     return known
 
 
+def analysis_states(con: DuckDBPyConnection, plan: Plan, are_marts_stale: bool) -> list[dict[str, str | None]]:
+    """A row for each analysis that is in cpue.toml or has results, with its state and the reason."""
+    known = present_statuses(con, plan)
+    rows: list[tuple[str | None, ...]] = [
+        (name, analysis.kind, "new", None) for name, analysis in plan.analyses.items() if name not in known
+    ]
+    for name, standing in known.items():
+        if are_marts_stale and standing.status == "current":
+            rows.append((name, standing.kind, "stale", "The marts are stale."))
+        else:
+            rows.append((name, standing.kind, standing.status, standing.message))
+    return [dict(zip(("analysis", "kind", "state", "why"), row, strict=True)) for row in rows]
+
+
 def _changes(con: DuckDBPyConnection, plan: Plan, same_marts: bool = False) -> dict[str, Standing]:
     stored = standings(con)
     present = present_statuses(con, plan, same_marts)
@@ -71,8 +82,8 @@ def _store(con: DuckDBPyConnection, changes: dict[str, Standing]) -> None:
 
 
 def write_statuses(con: DuckDBPyConnection, plan: Plan, all_were_checked: bool) -> None:
-    """At the end of a run of fits, which leaves a note that any run of dbt wipes."""
-    _store(con, _changes(con, plan, same_marts=all_were_checked or "checked" in read_state(con)))
+    """Bring results.analysis_status up to date, at the end of a run of fits."""
+    _store(con, _changes(con, plan, same_marts=all_were_checked))
 
 
 def update_statuses(plan: Plan) -> None:

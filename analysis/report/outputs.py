@@ -38,7 +38,7 @@ def _earlier_files(manifest: Path) -> dict[str, str | None]:
 
 def _write_files(page: Page, folder: Path, workers: Workers) -> list[str]:
     """The tables and figures. Those of an earlier report that this one lacks are removed."""
-    code = code_fingerprint(Path(__file__).parents[1])
+    code = code_fingerprint("analysis")
     fingerprints = {stem: chart_fingerprint(chart, code) for stem, chart in page.charts.items()}
     keys = {f"{stem}.{ending}": key for stem, key in fingerprints.items() for ending in ("png", "svg")}
     keys |= dict.fromkeys(page.tables, "")
@@ -81,7 +81,9 @@ def _write_html(edition: Edition) -> None:
     (edition.folder / "report.tmp").replace(edition.folder / "report.html")
 
 
-def write_outputs(project: Project, workers: Workers, as_word: Callable[[Edition], bytes] | None = None) -> list[str]:
+def write_outputs(
+    project: Project, as_word: Callable[[Edition], bytes] | None = None, in_parallel: bool = False
+) -> list[str]:
     """Returns the files that every report has, relative to the output folder. `as_word` adds a Word document."""
     page, folder = Page(), project.output
     if as_word:
@@ -91,7 +93,8 @@ def write_outputs(project: Project, workers: Workers, as_word: Callable[[Edition
         nodes = [node for section in contents.sections() if (node := page.node(section))]
     if cited := page.node(references(nodes)):
         nodes.append(cited)
-    files, settings = _write_files(page, folder, workers), contents.preferences.report
+    with Workers(in_parallel) as workers:
+        files, settings = _write_files(page, folder, workers), contents.preferences.report
     edition = Edition(
         title=settings.title,
         made=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",

@@ -38,10 +38,8 @@ def _serve(pipe: Any, modules: Sequence[str]) -> None:
 
 
 class Workers:
-    """`modules` are those that each should load before its first job."""
-
-    def __init__(self, *modules: str) -> None:
-        self._modules = modules
+    def __init__(self, in_parallel: bool, *modules: str) -> None:
+        self._in_parallel, self._modules = in_parallel, modules
         self._started: list[tuple[BaseProcess, Any]] = []
 
     def __enter__(self) -> Self:
@@ -67,7 +65,7 @@ class Workers:
 
     def share(self, work: Callable[[Any], None], jobs: Sequence[Any], progress: Callable[[int], None]) -> None:
         """Do every job, here or in whichever worker is free. A job that a worker cannot finish is done here."""
-        self._start(len(jobs) // JOBS_A_WORKER)
+        self._start(len(jobs) // JOBS_A_WORKER * self._in_parallel)
         waiting, outcomes = SimpleQueue[Any](), SimpleQueue[tuple[Any, bool]]()
         for job in jobs:
             waiting.put(job)

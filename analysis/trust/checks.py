@@ -3,11 +3,9 @@
 The checks give evidence. The verdict is the reader's.
 """
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,8 +13,7 @@ from duckdb import DuckDBPyConnection
 
 from analysis.trust.tables import TRUST_CHECK
 from warehouse.catch_measures import counted_fisheries
-from warehouse.database import read_state, transaction, write_state
-from warehouse.fingerprints import code_fingerprint, fingerprint
+from warehouse.database import transaction
 from warehouse.inserting import insert_rows
 from warehouse.results import ensure_results, standings
 
@@ -226,42 +223,27 @@ def _failed_row(name: str, check: Check, model: str) -> dict[str, object]:
     return {**row, **limits, "explanation": "Not measured: an unexpected error stopped it."}
 
 
-def write_trust_checks(con: DuckDBPyConnection, afresh: bool) -> dict[tuple[str, str], Exception]:
-    """For every current model. They rest on its comparisons too, so are made after all the fits.
+def write_trust_checks(con: DuckDBPyConnection) -> dict[tuple[str, str], Exception]:
+    """Check every current model. The checks rest on its comparisons too, so are made after all the fits.
 
-    All but one rest only on its fit, the marts and this code. Unless `afresh`, they are kept while those are the same.
-    Any run of dbt wipes the note of that. A check that raises is stored as not measured, and its error is returned, by
-    model and check.
+    A check that raises is stored as not measured, and its error is returned, by model and check.
     """
     already_read: dict[tuple[str, str | None], pd.DataFrame] = {}
-    state, code = read_state(con), code_fingerprint(Path(__file__))
-    made_from = {} if afresh else json.loads(state.get("checked", "{}"))
     ensure_results(con, [TRUST_CHECK])
-    counts = dict(con.execute(f"select analysis, count(*) from {TRUST_CHECK.sql} group by 1").fetchall())
-    made: dict[str, list[dict[str, object]]] = {}
-    errors = {}
-    for name, standing in standings(con).items():  # outside the transaction, which a failed query would abort
-        if standing.kind == "model" and standing.status == "current":
-            ((fishery, survey),) = con.execute(
-                "select min(fishery), min(survey) from results.cpue_index where analysis = ?", [name]
-            ).fetchall()
-            evidence, due = Evidence(con, name, fishery, survey, already_read), list(OF_SURVEYS if survey else CHECKS)
-            now = fingerprint(standing.run_id, state["build"], code) if "build" in state else None
-            if now and made_from.get(name) == now and counts.get(name) == len(due):
-                due = ["survey_agreement"]
-            made[name], made_from[name] = [], now
-            for check in due:
-                try:
-                    made[name].append(_row(check, CHECKS[check], evidence))
-                except Exception as error:
-                    made[name].append(_failed_row(check, CHECKS[check], name))
-                    errors[name, check], made_from[name] = error, None
+    models = [name for name, own in standings(con).items() if own.kind == "model" and own.status == "current"]
+    rows, errors = [], {}
+    for name in models:  # outside the transaction, which a failed query would abort
+        ((fishery, survey),) = con.execute(
+            "select min(fishery), min(survey) from results.cpue_index where analysis = ?", [name]
+        ).fetchall()
+        evidence = Evidence(con, name, fishery, survey, already_read)
+        for check in OF_SURVEYS if survey else CHECKS:
+            try:
+                rows.append(_row(check, CHECKS[check], evidence))
+            except Exception as error:
+                rows.append(_failed_row(check, CHECKS[check], name))
+                errors[name, check] = error
     with transaction(con):
-        for name, rows in made.items():
-            con.execute(
-                f"delete from {TRUST_CHECK.sql} where analysis = ? and (? or check_name = 'survey_agreement')",
-                [name, len(rows) > 1],
-            )
-            insert_rows(con, TRUST_CHECK, rows)
-        write_state(con, checked=json.dumps(made_from))
+        con.execute(f"delete from {TRUST_CHECK.sql} where list_contains(?::varchar[], analysis)", [models])
+        insert_rows(con, TRUST_CHECK, rows)
     return errors

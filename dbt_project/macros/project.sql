@@ -6,7 +6,7 @@
 {# Only a refresh records a project's own rules, so after a build by hand beside them the next refresh builds all. #}
 {% macro forget_last_run() %}
     {%- if target.name == 'duckdb' and flags.WHICH in ('run', 'build') -%}
-        delete from meta.state where name in ('run', 'checked') or name = 'build' and (
+        delete from meta.state where name = 'run' or name = 'build' and (
             {{ stage('own') | length > 0 }}
             or exists (select 1 from config.grooming_rule where rule not in ('{{ all_rules() | join("', '") }}'))
         )

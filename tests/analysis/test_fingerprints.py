@@ -1,21 +1,14 @@
 """What makes a figure be drawn again, and an analysis be fitted again."""
 
-import shutil
 from functools import partial
 
 import pandas as pd
 
 from analysis.drawing import Chart, every_year
-from analysis.pipeline import staleness
-from analysis.pipeline.kinds import KINDS
-from analysis.pipeline.plan import Plan
 from analysis.report.chart_fingerprints import chart_fingerprint
 from analysis.report.contents import Contents
 from analysis.report.page import Page
-from tests.support import ROOT
 from warehouse.database import connect
-from warehouse.project import Project
-from warehouse.settings import Analysis
 
 
 def key(*data):
@@ -47,15 +40,3 @@ def test_every_chart_of_the_demo_has_a_fingerprint(demo):
             page.node(section)
     assert len(page.charts) > 50
     assert [stem for stem, chart in page.charts.items() if chart_fingerprint(chart, "") is None] == []
-
-
-def test_a_recipe_changes_with_any_code_of_its_own_subject(small, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "analysis", tmp_path / "analysis", ignore=shutil.ignore_patterns("__pycache__"))
-    monkeypatch.setattr(staleness, "__file__", str(tmp_path / "analysis/pipeline/staleness.py"))
-    model = Plan.read(Project.at(small)).analyses["fixed"]
-    simulation = Analysis("simulation", "study", KINDS["simulation"].settings())
-    before = staleness.recipe(model), staleness.recipe(simulation)
-    (tmp_path / "analysis/standardisation/deeper").mkdir()
-    (tmp_path / "analysis/standardisation/deeper/code.py").write_text("CHANGED = True")
-    assert staleness.recipe(model) != before[0]
-    assert staleness.recipe(simulation) == before[1]

@@ -1,7 +1,5 @@
 """A refresh builds only what follows a change, and gives what a full build would."""
 
-import os
-import random
 import re
 
 import duckdb
@@ -10,36 +8,37 @@ import pytest
 
 from tests.support import append, cpue, edit, frame, rows
 
-SEEDS = int(os.environ.get("CPUE_REBUILD_SEEDS", 4))  # each costs a full build
 
+def source(table, text):
+    def change(project):
+        (project / f"{table}.csv").write_text(text, encoding="utf-8")
+        append(project / "cpue.toml", f'\n[[source]]\ntable = "{table}"\npath = "{table}.csv"\n')
 
-def source(project, table, text):
-    (project / f"{table}.csv").write_text(text, encoding="utf-8")
-    append(project / "cpue.toml", f'\n[[source]]\ntable = "{table}"\npath = "{table}.csv"\n')
+    return change
 
 
 def setting(old, new):
-    return lambda project, rng: edit(project / "cpue.toml", old, new.format(rng.randint(1992, 1994)))
+    return lambda project: edit(project / "cpue.toml", old, new)
 
 
-def vessels(project, rng):
+def vessels(project):
     ids = [vessel for (vessel,) in rows(project, "select distinct vessel_id from raw.effort order by 1")]
-    source(project, "vessel", "vessel_id,length_m\n" + "".join(f"{own},{rng.randint(20, 90)}\n" for own in ids))
+    source("vessel", "vessel_id,length_m\n" + "".join(f"{own},{20 + i}\n" for i, own in enumerate(ids)))(project)
 
 
-CHANGES = [
-    setting("consecutive_years = 3", "consecutive_years = 5"),
-    setting("catch_share = 0.8", "catch_share = 0.6, min_trips = 2"),
-    setting("years = [1991, 1995]", "years = [1991, 1995]\nexclude_years = [{}]"),
-    setting('species = "HAK"', 'species = "HAK"\nresolution = "vessel_day"'),
-    setting("enabled = false", "enabled = true"),
-    lambda project, rng: append(project / "cpue.toml", '\n[subarea.west]\nstat_areas = ["401", "402"]\n'),
-    lambda project, rng: source(project, "excluded_event", f"event_id\n{rng.randint(1, 4000)}\n"),
-    lambda project, rng: source(project, "environment", f"variable,year,value\nsoi,1993,{rng.random()}\n"),
-    lambda project, rng: source(project, "annual_catch", "stock,year,catch_t\nHAK,1990,5\n"),
-    lambda project, rng: source(project, "index", "series,year,value\nother,1990,5\n"),
-    vessels,
-]
+CHANGES = {
+    "core years": setting("consecutive_years = 3", "consecutive_years = 5"),
+    "core share": setting("catch_share = 0.8", "catch_share = 0.6, min_trips = 2"),
+    "excluded year": setting("years = [1991, 1995]", "years = [1991, 1995]\nexclude_years = [1993]"),
+    "resolution": setting('species = "HAK"', 'species = "HAK"\nresolution = "vessel_day"'),
+    "grooming": setting("enabled = false", "enabled = true"),
+    "subarea": lambda project: append(project / "cpue.toml", '\n[subarea.west]\nstat_areas = ["401", "402"]\n'),
+    "excluded event": source("excluded_event", "event_id\n1234\n"),
+    "environment": source("environment", "variable,year,value\nsoi,1993,0.4\n"),
+    "annual catch": source("annual_catch", "stock,year,catch_t\nHAK,1990,5\n"),
+    "index": source("index", "series,year,value\nother,1990,5\n"),
+    "vessels": vessels,
+}
 
 
 def built_models(project):
@@ -53,12 +52,10 @@ def contents(project):
         return {name: con.execute(f"from {name} order by all").df() for name in names}
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("change", CHANGES)
 @pytest.mark.slow
-def test_a_partial_build_equals_a_full_one(project, seed):
-    rng = random.Random(seed)
-    for change in rng.sample(CHANGES, rng.randint(1, 3)):
-        change(project, rng)
+def test_a_partial_build_equals_a_full_one(project, change):
+    CHANGES[change](project)
     cpue(project, "refresh")
     partial, some = contents(project), built_models(project)
     cpue(project, "refresh", "--full")

@@ -10,9 +10,10 @@ import pytest
 
 from tests.support import load
 from warehouse.errors import SettingsError, SourceError
-from warehouse.freshness import inputs_fingerprint
 from warehouse.project import Project
+from warehouse.settings.source import Source
 from warehouse.sources import inventory, limits
+from warehouse.sources.inventory import source_files
 
 CATCH = "event_id,species,catch_kg\n1,HAK,5\n"
 
@@ -119,7 +120,10 @@ def test_faulty_archives_get_plain_errors(tmp_path, monkeypatch):
 
 def test_a_changed_archive_is_seen_and_an_unchanged_one_stays_shut(tmp_path, monkeypatch):
     def inputs():
-        return inputs_fingerprint(Project.at(tmp_path), ["data.zip/tows_*.csv"], tmp_path)
+        return [
+            file.fingerprint
+            for file in source_files(Project.at(tmp_path), [Source(table="effort", path="data.zip/tows_*.csv")])
+        ]
 
     (tmp_path / "cpue.toml").touch()
     (tmp_path / ".cpue").mkdir()

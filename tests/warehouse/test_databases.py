@@ -18,15 +18,16 @@ from urllib.parse import quote
 import duckdb
 import pytest
 
-from analysis.cli import commands
+import cpue as package
 from tests.support import ROOT, blank_figures, cpue, load, rows
 from tests.warehouse.postgres_server import PASSWORD, free_port, running_server
-from warehouse import dbt, freshness
+from warehouse import dbt
 from warehouse.errors import SettingsError, SourceError
 from warehouse.project import Project
 from warehouse.settings.section import validated
 from warehouse.settings.source import Source
 from warehouse.sources.databases import duckdb_file, extract, postgres, sqlite_file
+from warehouse.sources.inventory import source_files
 
 TOWS = """
 create table tows (tow integer, boat text, day date, mins double precision, hake_t decimal(8, 3), valid text);
@@ -254,7 +255,8 @@ def test_rows_in_a_write_ahead_log_are_seen_and_nothing_is_left_beside_the_file(
         return con.sql("select count(*) from raw.effort").fetchall()[0][0]
 
     def inputs(folder):
-        return freshness.inputs_fingerprint(Project.at(folder), [db.path.name], folder / "cpue.toml")
+        source = Source(table="effort", query=PLAIN, **db.keys)
+        return [file.fingerprint for file in source_files(Project.at(folder), [source])]
 
     is_sqlite, copy, raw = db.kind == "sqlite", tmp_path / "copy", duckdb.connect()
     if is_sqlite:
@@ -361,8 +363,8 @@ def end_the_query(server):
 @pytest.mark.slow
 def test_a_project_with_a_server(db, project, monkeypatch):
     """The project's marts are already built, so dbt's runs are only counted."""
-    builds, said, report = [], [], commands._report
-    monkeypatch.setattr(commands, "_report", lambda *_: [])  # one report, below, is enough
+    builds, said, report = [], [], package.Project._report
+    monkeypatch.setattr(package.Project, "_report", lambda *_: [])  # one report, below, is enough
     monkeypatch.setattr(dbt.Build, "start", lambda _: None)
     monkeypatch.setattr(dbt.Build, "on", lambda *_, **more: nullcontext())
     monkeypatch.setattr(dbt.Build, "run", lambda *_: builds.append(1) or dbt.Outcome(True, "", []))
@@ -380,13 +382,13 @@ def test_a_project_with_a_server(db, project, monkeypatch):
     assert re.search(r"postgresql:postgres#landing +new", run("status"))
     run("run")
     db.run("update tows set mins = mins where tow = 10")  # which moves the row to the end
-    assert "The server's rows are the same" in run("run")
+    assert "every result is current" in run("run")
     assert len(builds) == 1
 
     db.run("update tows set mins = 31 where tow = 12")
     with monkeypatch.context() as patch:
         patch.setattr(postgres, "_connect", lambda *_: pytest.fail("it connected"))
-        patch.setattr(commands, "_report", report)
+        patch.setattr(package.Project, "_report", report)
         assert "server not asked" in run("status")
         assert "The marts are current" not in said[-1]
         assert "changed" not in run("export", "fixed", "--format", "ss3")

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 from warehouse.errors import SourceError
 from warehouse.fingerprints import code_fingerprint, fingerprint
@@ -97,7 +96,7 @@ def _check_queries(project: Project, sources: list[Source], chooser: _Chooser) -
 
 def source_files(project: Project, sources: list[Source], ask_servers: bool = False) -> list[SourceFile]:
     """Unless the servers are asked, their rows are taken to be those of the last refresh, and cannot be loaded."""
-    reader = code_fingerprint(Path(__file__).parent)
+    reader = code_fingerprint("warehouse.sources")
     chooser = _Chooser(project, sources, reader)
     _check_queries(project, sources, chooser)
     query_names: Counter[str] = Counter()

@@ -1,11 +1,10 @@
-"""The `cpue` command. It imports only what the chosen command needs, so that it starts at once."""
+"""The `cpue` command: arguments in and text out, over `cpue.Project`."""
 
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 
-from analysis.cli.arguments import EXPORT_FORMATS, parser
+from cpue.cli.arguments import EXPORT_FORMATS, parser
 from warehouse.console import prepare_streams, say
 from warehouse.errors import CpueError
 
@@ -25,28 +24,13 @@ def _dispatch(argv: Sequence[str] | None) -> int:
     if arguments.command is None:
         top.print_help()
         return 0
-    import duckdb
-
-    from warehouse.project import Project
+    from cpue.cli import commands
+    from warehouse.database import as_sole_user
 
     arguments.rest = rest
     folder = getattr(arguments, "folder", None) or arguments.project or ("demo" if arguments.command == "demo" else ".")
-    handler = getattr(import_module(arguments.module), arguments.command)
-    try:
-        status = handler(Project.at(folder), arguments) or 0
-    except (
-        duckdb.IOException,
-        duckdb.OutOfMemoryException,
-        duckdb.TransactionException,
-        duckdb.FatalException,
-    ) as error:
-        raise CpueError(f"The database could not finish, and its last good state is kept. {error}") from None
-    except (duckdb.InterruptException, RuntimeError) as error:
-        from analysis.pipeline.failures import is_interrupt
-
-        if is_interrupt(error):
-            raise KeyboardInterrupt from None
-        raise
+    with as_sole_user():
+        status = getattr(commands, arguments.command)(commands.PrintingProject(folder), arguments) or 0
     sys.stdout.flush()
     return status
 

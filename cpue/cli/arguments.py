@@ -12,38 +12,31 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument("--version", action="store_true", help="show the version and exit")
     commands = top.add_subparsers(dest="command", metavar="COMMAND")
 
-    def command(name: str, module: str, help: str) -> argparse.ArgumentParser:
+    def command(name: str, help: str) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=help, description=help, allow_abbrev=False, add_help=name != "dbt")
         sub.add_argument("--project", metavar="DIR", help="the project's folder (default: the current one)")
-        sub.set_defaults(module=module)
         return sub
 
-    init = command("init", "warehouse.commands", "write a cpue.toml to start from")
+    init = command("init", "write a cpue.toml to start from")
     init.add_argument("folder", nargs="?", metavar="DIR")
     init.add_argument(
         "--from", dest="files", nargs="+", action="extend", metavar="FILE", help="draft the settings from these files"
     )
-    demo = command("demo", "analysis.cli.commands", "simulate a hake-like fishery and run everything on it")
+    demo = command("demo", "simulate a hake-like fishery and run everything on it")
     demo.add_argument("folder", nargs="?", metavar="DIR", help="default: demo")
-    refresh = command(
-        "refresh", "analysis.cli.commands", "load changed sources, then build and test the marts with dbt"
-    )
+    refresh = command("refresh", "load changed sources, then build and test the marts with dbt")
     refresh.add_argument("--full", action="store_true", help="build every model, not only those that follow a change")
-    fit = command("fit", "analysis.cli.commands", "fit the analyses named, or else all that are not current")
+    fit = command("fit", "fit the analyses named, or else all that are not current")
     fit.add_argument("names", nargs="*", metavar="NAME")
-    report = command(
-        "report", "analysis.cli.commands", "write output/report.html, with its figures and tables as files beside it"
-    )
+    report = command("report", "write output/report.html, with its figures and tables as files beside it")
     report.add_argument(
         "--format", choices=["html", "docx"], default="html", help="docx also writes output/report.docx, for Word"
     )
-    command("run", "analysis.cli.commands", "refresh, fit and report, skipping what is current")
-    query = command(
-        "query", "warehouse.commands", "run read-only SQL or a saved query; with neither, list the saved queries"
-    )
+    command("run", "refresh, fit and report, skipping what is current")
+    query = command("query", "run read-only SQL or a saved query; with neither, list the saved queries")
     query.add_argument("sql", nargs="?", metavar="SQL_OR_NAME")
     query.add_argument("--format", choices=["table", "csv", "json"], default="table", help="csv and json are exact")
-    export = command("export", "analysis.cli.commands", "write indices as a stock assessment's input")
+    export = command("export", "write indices as a stock assessment's input")
     export.add_argument("names", nargs="+", metavar="NAME", help="a model, survey or loaded series")
     export.add_argument("--format", required=True, choices=EXPORT_FORMATS)
     export.add_argument(
@@ -66,6 +59,6 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument("--fleet", type=int, default=1, help="ss3: the first series' fleet number (default: 1)")
     export.add_argument("--month", type=float, default=7.0, help="ss3: the month of the model's year (default: 7)")
     export.add_argument("--allow-stale", action="store_true", help="export a model that is not current")
-    command("status", "analysis.cli.commands", "show sources, row counts and what is stale")
-    command("dbt", "warehouse.commands", "run dbt itself on this warehouse, as in: cpue dbt docs generate")
+    command("status", "show sources, row counts and what is stale")
+    command("dbt", "run dbt itself on this warehouse, as in: cpue dbt docs generate")
     return top

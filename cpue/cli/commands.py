@@ -1,0 +1,103 @@
+"""Each command calls the method of the same name on a project, and prints what comes back."""
+
+from argparse import Namespace
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from cpue.cli.query_output import print_result
+from cpue.project import Outcome, Project
+from warehouse.console import counted, say, show, show_table
+from warehouse.query import query_result
+
+
+def _show_rows(rows: Sequence[Mapping[str, Any]]) -> None:
+    if rows:
+        show_table(list(rows[0]), [list(row.values()) for row in rows], end="\n")
+
+
+class PrintingProject(Project):
+    """Prints the result of each stage as soon as it ends, even in the middle of a run."""
+
+    _draws_in_parallel = True
+
+    def _show_refresh(self) -> None:
+        for rows in self._summary().values():
+            _show_rows(rows)
+
+    def _show_fits(self, outcome: Outcome) -> None:
+        for name, state in outcome.analyses.items():
+            show(f"{name}: {state}. {outcome.headlines.get(name, '')}".rstrip().replace("\n", "\n    "))
+
+    def _show_report(self, report: Path) -> None:
+        print(f"The report is {report}, with its tables and figures beside it.")
+
+
+def _exit_status(outcome: Outcome) -> int:
+    return 0 if outcome.succeeded else 2
+
+
+def init(project: Project, arguments: Namespace) -> None:
+    draft = project.init(arguments.files or ())
+    if not arguments.files:
+        print(f"Wrote {draft.path}. Point it at your logbook, then type `cpue run`.")
+        return
+    print(draft.text)
+    marked = f", above all the {counted(draft.doubts, 'line')} marked CHECK" if draft.doubts else ""
+    print(f"Wrote this to {draft.path}. Read it{marked}. Then type `cpue run` in that folder.")
+
+
+def demo(project: Project, arguments: Namespace) -> int:
+    return _exit_status(project.demo())
+
+
+def refresh(project: Project, arguments: Namespace) -> None:
+    project.refresh(full=arguments.full)
+
+
+def fit(project: Project, arguments: Namespace) -> int:
+    return _exit_status(project.fit(arguments.names))
+
+
+def report(project: Project, arguments: Namespace) -> None:
+    project.report(arguments.format)
+
+
+def run(project: Project, arguments: Namespace) -> int:
+    return _exit_status(project.run())
+
+
+def query(project: Project, arguments: Namespace) -> None:
+    if not arguments.sql:
+        show_table(["query", "answers"], list(project.queries().items()))
+        return
+    with project._errors_in_words(), query_result(project._paths, arguments.sql) as result:
+        print_result(result, arguments.format)  # row by row, where `Project.query` would hold them all
+
+
+def export(project: Project, arguments: Namespace) -> None:
+    not_options = ("command", "project", "version", "rest")
+    files = project.export(**{key: value for key, value in vars(arguments).items() if key not in not_options})
+    print("\n".join(files.values()), end="")
+    for path in files:
+        say(f"Wrote {path}")
+
+
+def status(project: Project, arguments: Namespace) -> None:
+    found = project.status()
+    _show_rows(found.sources)
+    if found.marts == "absent":
+        print("There is no warehouse yet. Run `cpue run`.")
+        return
+    for rows in (found.grooming, found.fisheries, found.surveys, found.analyses):
+        _show_rows(rows)
+    if found.marts == "stale":
+        print("The marts are stale: sources or settings changed. Run `cpue run`.")
+    elif found.has_servers:
+        print("The marts hold the server's rows as of the last refresh. `cpue run` asks whether they have changed.")
+    else:
+        print("The marts are current.")
+
+
+def dbt(project: Project, arguments: Namespace) -> int:
+    return project.dbt(arguments.rest)

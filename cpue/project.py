@@ -1,0 +1,342 @@
+"""A project from Python, with a method for each command.
+
+Each method imports what it needs when it is called, so that a query does not wait for the fitters to load.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import duckdb
+
+from warehouse.console import say, step
+from warehouse.database import Held, connect
+from warehouse.errors import CpueError, WarehouseError
+from warehouse.project import Project as ProjectPaths
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from analysis.pipeline.plan import Plan
+    from analysis.result import Result
+    from warehouse.connection import Warehouse
+
+Rows = list[dict[str, Any]]
+DATABASE_FAILURES = (
+    duckdb.IOException,
+    duckdb.OutOfMemoryException,
+    duckdb.TransactionException,
+    duckdb.FatalException,
+)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A cpue.toml that `init` wrote."""
+
+    path: Path
+    text: str
+    doubts: int  # the number of lines that are marked CHECK
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of the analyses. One that fails does not stop the others, so look at `succeeded`."""
+
+    succeeded: bool
+    analyses: dict[str, str]  # each is fitted, current, failed or skipped
+    headlines: dict[str, str] = field(default_factory=dict)  # the result of each that was fitted, in words
+
+
+@dataclass(frozen=True)
+class Status:
+    """What a warehouse holds, and whether it is current. Each table is a list of rows, as dicts."""
+
+    marts: Literal["absent", "stale", "current"]
+    has_servers: bool  # only a refresh can tell whether a server's rows have changed
+    sources: Rows
+    grooming: Rows = field(default_factory=list)
+    fisheries: Rows = field(default_factory=list)
+    surveys: Rows = field(default_factory=list)
+    analyses: Rows = field(default_factory=list)
+
+
+def _listed(values: Any) -> list[Any]:
+    """One value may stand for a list of one, as in cpue.toml."""
+    return [values] if isinstance(values, str | int | Path) else list(values)
+
+
+class Project:
+    """A folder with a cpue.toml. Progress and warnings go to standard error, and mistakes raise `CpueError`."""
+
+    # Other processes would each import the user's script again, so only the command line starts any.
+    _draws_in_parallel = False
+
+    def __init__(self, folder: str | Path = ".") -> None:
+        self._paths = ProjectPaths.at(folder)
+
+    def __repr__(self) -> str:
+        return f"Project({str(self.folder)!r})"
+
+    @property
+    def folder(self) -> Path:
+        return self._paths.root
+
+    def init(self, files: str | Path | Sequence[str | Path] = ()) -> Draft:
+        """Write a cpue.toml: drafted from these files, or else a short one to edit. It never replaces one."""
+        from warehouse.starter import STARTER, require_no_settings, write_settings
+
+        require_no_settings(self._paths)
+        text, marked = STARTER, 0
+        if names := [str(file) for file in _listed(files)]:
+            from warehouse.drafting.document import as_toml, doubts
+            from warehouse.drafting.draft import draft_settings
+
+            with self._errors_in_words():
+                blocks = draft_settings(self._paths, names)
+            text, marked = as_toml(blocks), doubts(blocks)
+        write_settings(self._paths, text)
+        return Draft(self._paths.settings_file, text, marked)
+
+    def demo(self) -> Outcome:
+        """Simulate a fishery in the folder, and run everything on it."""
+        from warehouse.simulation.demo import write_demo
+
+        with step(f"Simulating a hake-like fishery in {self.folder}"):
+            write_demo(self._paths)
+        return self.run()
+
+    def refresh(self, full: bool = False) -> bool:
+        """Load changed sources, then build and test the marts. Returns whether anything had changed.
+
+        `full` builds every dbt model, and not only those that follow a change.
+        """
+        from analysis.pipeline.staleness import update_statuses
+
+        plan = self._plan()
+        with self._changing():
+            if not (has_changed := self._refresh(plan, for_fitting=False, in_full=full)):
+                say("Sources, grooming, fisheries and surveys have not changed: dbt was not started.")
+            update_statuses(plan)
+        return has_changed
+
+    def fit(self, names: str | Sequence[str] = ()) -> Outcome:
+        """Fit the analyses named, after any that they need. With no names, fit all that are not current."""
+        plan = self._plan()
+        with self._changing():
+            connect(self._paths.database).close()
+            if not self._are_marts_current(plan):
+                raise WarehouseError(
+                    "Sources or settings have changed since the last refresh. Run `cpue refresh` first."
+                )
+            return self._fit(plan, _listed(names))
+
+    def report(self, format: Literal["html", "docx"] = "html") -> Path:
+        """Write the report from what the warehouse holds, and return its path. `docx` writes the HTML file too."""
+        if format not in ("html", "docx"):
+            raise CpueError(f"A report's format is 'html' or 'docx', not {format!r}.")
+        with self._errors_in_words():
+            connect(self._paths.database).close()
+        with self._changing():
+            self._report(self._plan() if self._paths.settings_file.exists() else None, format)
+        return self._paths.output / f"report.{format}"
+
+    def run(self) -> Outcome:
+        """Refresh, fit and report, skipping whatever is current. The report is `output/report.html`."""
+        from warehouse.staleness import is_run_current, record_run
+
+        plan = self._plan()
+        with self._changing():
+            has_changed = self._refresh(plan, for_fitting=True)
+            fingerprint = plan.run_fingerprint()
+            if not has_changed and is_run_current(self._paths, fingerprint):
+                say("Nothing has changed: dbt was not started, and every result is current.")
+                return Outcome(True, dict.fromkeys(plan.analyses, "current"))
+            if not has_changed:
+                say("Sources, grooming, fisheries and surveys have not changed: dbt was not started.")
+            outcome = self._fit(plan, [])
+            outputs = self._report(plan, "html")
+            if outcome.succeeded:
+                record_run(self._paths, fingerprint, outputs)
+        return outcome
+
+    def status(self) -> Status:
+        """Each source file, what the marts hold, and which analyses are new, current, stale, failed or skipped."""
+        from analysis.pipeline.staleness import analysis_states
+        from warehouse.sources.inventory import source_files
+        from warehouse.staleness import outdated
+        from warehouse.status import source_states, summary
+
+        plan = self._plan()
+        has_servers = any(source.url for source in plan.settings.source)
+        with self._errors_in_words():
+            files = source_files(self._paths, plan.settings.source)
+            if not self._paths.database.exists():
+                return Status("absent", has_servers, source_states(None, files))
+            is_stale = bool(outdated(self._paths, plan.settings, files))
+            with connect(self._paths.database) as con:
+                tables = summary(con) | {"sources": source_states(con, files)}
+                analyses = analysis_states(con, plan, are_marts_stale=is_stale)
+        return Status("stale" if is_stale else "current", has_servers, **tables, analyses=analyses)
+
+    def query(self, sql: str) -> "pd.DataFrame":
+        """The rows of one read-only query, or of a saved one given by name."""
+        from warehouse.query import query_result
+
+        with self._errors_in_words(), query_result(self._paths, sql) as result:
+            return result.df()
+
+    def queries(self) -> dict[str, str]:
+        """The saved queries' names, with what each answers."""
+        from warehouse.query import described_queries
+
+        return described_queries(self._paths)
+
+    def export(
+        self,
+        names: str | Sequence[str],
+        format: str,
+        *,
+        process_error: float = 0,
+        vessel_cv: bool = False,
+        species: str | None = None,
+        age: int | None = None,
+        years: Sequence[int] | None = None,
+        exclude_years: int | Sequence[int] = (),
+        stock: str | None = None,
+        fleet: int = 1,
+        month: float = 7.0,
+        allow_stale: bool = False,
+    ) -> dict[Path, str]:
+        """Write indices as a stock assessment's input, in `output/exports`. Returns each file with its text.
+
+        The options are those of `cpue export`.
+        """
+        from analysis.export.series import Export, export
+
+        if years is not None and len(years) != 2:
+            raise CpueError(f"Give years as [first, last], not {years}.")
+        asked = Export(
+            names=_listed(names),
+            format=format,
+            process_error=process_error,
+            vessel_cv=vessel_cv,
+            species=species,
+            age=age,
+            years=years,
+            exclude_years=_listed(exclude_years),
+            stock=stock,
+            fleet=fleet,
+            month=month,
+            allow_stale=allow_stale,
+        )
+        with self._errors_in_words():
+            return export(self._paths, asked)
+
+    def dbt(self, arguments: str | Sequence[str]) -> int:
+        """Run dbt itself on the warehouse, as in `dbt(["docs", "generate"])`. Returns its exit status."""
+        from warehouse.dbt import run_dbt
+
+        with self._errors_in_words():
+            connect(self._paths.database).close()
+        with self._changing():
+            return run_dbt(self._paths, arguments.split() if isinstance(arguments, str) else arguments)
+
+    def warehouse(self) -> "Warehouse":
+        """The project's tables, through Ibis. Close it before a refresh or a fit."""
+        from warehouse.connection import Warehouse
+
+        return Warehouse(self._paths)
+
+    def result(self, name: str) -> "Result":
+        """A stored analysis, with its tables, findings and figures. A model can also predict."""
+        from analysis.pipeline.reopening import reopened
+
+        with self._errors_in_words():
+            return reopened(self._paths, name)
+
+    def _plan(self) -> "Plan":
+        from analysis.pipeline.plan import Plan
+
+        return Plan.read(self._paths)
+
+    @contextmanager
+    def _errors_in_words(self) -> Iterator[None]:
+        """Turn DuckDB's failures into `CpueError`, and its account of Ctrl-C back into `KeyboardInterrupt`."""
+        try:
+            yield
+        except DATABASE_FAILURES as error:
+            raise CpueError(f"The database could not finish, and its last good state is kept. {error}") from None
+        except (duckdb.InterruptException, RuntimeError) as error:
+            from analysis.pipeline.failures import is_interrupt
+
+            if is_interrupt(error):
+                raise KeyboardInterrupt from None
+            raise
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        from warehouse.locking import locked
+
+        with self._errors_in_words(), locked(self._paths):
+            yield
+
+    def _are_marts_current(self, plan: "Plan") -> bool:
+        from warehouse.sources.inventory import source_files
+        from warehouse.staleness import outdated
+
+        return not outdated(self._paths, plan.settings, source_files(self._paths, plan.settings.source))
+
+    def _summary(self) -> dict[str, Rows]:
+        from warehouse.status import summary
+
+        with connect(self._paths.database) as con:
+            return summary(con)
+
+    def _refresh(self, plan: "Plan", for_fitting: bool, in_full: bool = False) -> bool:
+        """`for_fitting` refuses a build on which some analysis could not be fitted."""
+        from analysis.pipeline.kinds import RESULT_TABLES
+        from warehouse.refresh import refresh
+
+        accept = plan.check_marts if for_fitting else None
+        if has_changed := refresh(self._paths, plan.settings, RESULT_TABLES, accept, in_full):
+            self._show_refresh()
+        return has_changed
+
+    def _fit(self, plan: "Plan", names: Sequence[str]) -> Outcome:
+        from analysis.pipeline import fitting
+
+        with closing(Held(self._paths.database)) as held:
+            states = fitting.fit(plan, held, names)
+            are_checked = fitting.check_models(plan, held)
+            fitted = [name for name, state in states.items() if state == "fitted"]
+            headlines = fitting.headlines(plan, held, fitted)
+        succeeded = are_checked and len(headlines) == len(fitted) and {"failed", "skipped"}.isdisjoint(states.values())
+        outcome = Outcome(succeeded, states, headlines)
+        self._show_fits(outcome)
+        return outcome
+
+    def _report(self, plan: "Plan | None", format: str) -> list[str]:
+        """Returns the files that it wrote, relative to the output folder."""
+        from analysis.report.outputs import write_outputs
+        from analysis.report.preferences import store_preferences
+
+        if plan:
+            store_preferences(self._paths, plan.settings, plan.analyses)
+        as_word = None
+        if format == "docx":
+            from analysis.report.word.document import word_document as as_word
+        with step("Writing the report"):
+            files = write_outputs(self._paths, as_word, self._draws_in_parallel)
+        self._show_report(self._paths.output / f"report.{format}")
+        return files
+
+    # The command line prints each stage's result as it comes. From Python, they are only returned.
+
+    def _show_refresh(self) -> None: ...
+
+    def _show_fits(self, outcome: Outcome) -> None: ...
+
+    def _show_report(self, report: Path) -> None: ...

@@ -1,0 +1,79 @@
+"""The one answer to "is it current?".
+
+Each step of the work has a fingerprint of its inputs and of the code that it imports. The warehouse keeps the
+fingerprint with what the step made, and the step is current for as long as the two agree.
+
+| Step                  | Its fingerprint is kept in  | And is made by                     |
+| --------------------- | --------------------------- | ---------------------------------- |
+| Loading a file        | raw.source_file             | `source_files`, in the loader      |
+| Building and checking | meta.state: build and views | `refresh_fingerprints`             |
+| An analysis           | results.run                 | `recipe`, in the analyses' pipeline |
+| A whole run           | meta.state: run             | `run_fingerprint`                  |
+"""
+
+import hashlib
+import json
+from collections.abc import Sequence
+
+from warehouse import database, own_project
+from warehouse.config_tables import READ_BY_VIEWS, config_rows
+from warehouse.fingerprints import code_fingerprint, fingerprint, folder_fingerprint
+from warehouse.project import Project, shipped
+from warehouse.settings import Settings
+from warehouse.sources.files import SourceFile
+
+
+def _state(project: Project) -> dict[str, str]:
+    if not project.database.exists():
+        return {}
+    with database.connect(project.database) as con:
+        return database.read_state(con)
+
+
+def _own_files(project: Project) -> list[tuple[str, str]]:
+    digests = ((path, hashlib.sha256(path.read_bytes()).hexdigest()) for path in own_project.own_files(project))
+    return [(path.relative_to(project.root).as_posix(), digest) for path, digest in digests]
+
+
+def build_code(project: Project, settings: Settings) -> str:
+    """A fingerprint of what every dbt model may depend on. That includes the project's own files, if one is a rule."""
+    has_rules = bool(own_project.own_rules(project))
+    engine = (settings.spark, project.root) if settings.engine == "spark" else None  # its views hold full paths
+    return fingerprint(folder_fingerprint(shipped("dbt_project")), engine, _own_files(project) if has_rules else None)
+
+
+def refresh_fingerprints(project: Project, settings: Settings, files: Sequence[SourceFile]) -> dict[str, str]:
+    """`build` covers all that the marts' tables and checks depend on, and `views` the settings that only views read."""
+    config = config_rows(settings)
+    of_views = [config.pop(table) for table in READ_BY_VIEWS]
+    of_tables = (
+        [file.fingerprint for file in files],  # in order, since the later of two files takes precedence
+        list(config.values()),
+        code_fingerprint("warehouse.refresh"),
+        _own_files(project),
+    )
+    return {"build": fingerprint(of_tables, build_code(project, settings)), "views": fingerprint(of_views)}
+
+
+def outdated(project: Project, settings: Settings, files: Sequence[SourceFile]) -> set[str]:
+    """Which of `build` and `views` a refresh would have to renew."""
+    state = _state(project)
+    return {name for name, now in refresh_fingerprints(project, settings, files).items() if state.get(name) != now}
+
+
+def run_fingerprint(project: Project, *inputs: object) -> str:
+    """A fingerprint of the last refresh, and of the further `inputs` of the fits and the report."""
+    state = _state(project)
+    return fingerprint(state.get("build"), state.get("views"), inputs)
+
+
+def record_run(project: Project, run: str, outputs: Sequence[str]) -> None:
+    """Note a run that left everything current. Writing a result, or running dbt, wipes the note."""
+    with database.connect(project.database, write=True) as con:
+        database.write_state(con, run=json.dumps({"inputs": run, "outputs": outputs}))
+
+
+def is_run_current(project: Project, run: str) -> bool:
+    """Whether the last whole run had this fingerprint, and its output files are all still there."""
+    noted = json.loads(_state(project).get("run") or "{}")
+    return noted.get("inputs") == run and all((project.output / name).is_file() for name in noted["outputs"])
