@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import SettingsError, suggestion
-from warehouse.results import Slice
-from warehouse.schema import Table
 from warehouse.settings import Analysis, Settings
 from warehouse.settings.section import Section
+from warehouse.store.results import Slice
+from warehouse.store.schema import Table
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,9 +9,9 @@ import pandas as pd
 from analysis.kind import Kind
 from warehouse.console import aligned
 from warehouse.errors import CpueError, suggestion
-from warehouse.results import Results
-from warehouse.schema import Table
 from warehouse.settings.section import Section
+from warehouse.store.results import Results
+from warehouse.store.schema import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,8 +8,8 @@ from duckdb import DuckDBPyConnection
 
 from analysis.frames import each_group
 from analysis.reading import refuse
+from warehouse.checks.survey_warnings import dating_warnings, design_warnings, screening_warnings
 from warehouse.errors import listing
-from warehouse.survey_warnings import dating_warnings, design_warnings, screening_warnings
 
 LARGEST_CV = 2  # of one value: its 95% interval then spans a factor of 140
 LARGEST_USUAL_CV = 1.001  # of a series' median. A survey that finds fish at one station has a c.v. of 1

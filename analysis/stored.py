@@ -6,7 +6,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from analysis.kind import Frames
-from warehouse.schema import SQL_TYPES, Table, existing_columns, identifier
+from warehouse.store.schema import SQL_TYPES, Table, existing_columns, identifier
 
 
 def stored_frames(con: DuckDBPyConnection, analysis: str) -> Frames:

@@ -17,8 +17,8 @@ from benchmarks.peers import answers, peer_command
 from benchmarks.processes import Run, median, median_run, run
 from benchmarks.small_projects import change_core_rule, change_model, write_stock, write_tutorial
 from warehouse.console import aligned
-from warehouse.database import DUCKDB_STORAGE
 from warehouse.simulation.stock import YEARS
+from warehouse.store.database import DUCKDB_STORAGE
 
 SMALL, MEDIUM, LARGE = 100_000, 1_000_000, 10_000_000
 TUTORIAL = 1_441  # rows of its logbook

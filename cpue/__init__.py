@@ -40,14 +40,14 @@ if TYPE_CHECKING:
     from analysis.result import Result
     from analysis.standardisation.fit import Standardisation
     from cpue.project import Project
-    from warehouse.connection import Warehouse
     from warehouse.errors import CpueError
+    from warehouse.store.connection import Warehouse
 else:
     # Each is imported on first use, so that nothing waits for a library that it does not need.
     _HOMES = {
         "Project": "cpue.project",
         "CpueError": "warehouse.errors",
-        "Warehouse": "warehouse.connection",
+        "Warehouse": "warehouse.store.connection",
         "standardise": "analysis.functions.standardisation",
         "compare": "analysis.functions.proportionality",
         "meta_analyse": "analysis.functions.proportionality",

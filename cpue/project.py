@@ -7,21 +7,22 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Literal
 
 import duckdb
 
 from warehouse.console import say, step
-from warehouse.database import Held, connect
 from warehouse.errors import CpueError, WarehouseError
-from warehouse.project import Project as ProjectPaths
+from warehouse.paths import ProjectPaths
+from warehouse.store.database import Held, connect
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from analysis.pipeline.plan import Plan
     from analysis.result import Result
-    from warehouse.connection import Warehouse
+    from warehouse.store.connection import Warehouse
 
 Rows = list[dict[str, Any]]
 DATABASE_FAILURES = (
@@ -86,7 +87,7 @@ class Project:
 
     def init(self, files: str | Path | Sequence[str | Path] = ()) -> Draft:
         """Write a cpue.toml: drafted from these files, or else a short one to edit. It never replaces one."""
-        from warehouse.starter import STARTER, require_no_settings, write_settings
+        from warehouse.drafting.starter import STARTER, require_no_settings, write_settings
 
         require_no_settings(self._paths)
         text, marked = STARTER, 0
@@ -165,9 +166,9 @@ class Project:
     def status(self) -> Status:
         """Each source file, what the marts hold, and which analyses are new, current, stale, failed or skipped."""
         from analysis.pipeline.staleness import analysis_states
-        from warehouse.sources.inventory import source_files
+        from warehouse.load.inventory import source_files
         from warehouse.staleness import outdated
-        from warehouse.status import source_states, summary
+        from warehouse.store.status import source_states, summary
 
         plan = self._plan()
         has_servers = any(source.url for source in plan.settings.source)
@@ -183,14 +184,14 @@ class Project:
 
     def query(self, sql: str) -> "pd.DataFrame":
         """The rows of one read-only query, or of a saved one given by name."""
-        from warehouse.query import query_result
+        from warehouse.store.query import query_result
 
         with self._errors_in_words(), query_result(self._paths, sql) as result:
             return result.df()
 
     def queries(self) -> dict[str, str]:
         """The saved queries' names, with what each answers."""
-        from warehouse.query import described_queries
+        from warehouse.store.query import described_queries
 
         return described_queries(self._paths)
 
@@ -237,7 +238,7 @@ class Project:
 
     def dbt(self, arguments: str | Sequence[str]) -> int:
         """Run dbt itself on the warehouse, as in `dbt(["docs", "generate"])`. Returns its exit status."""
-        from warehouse.dbt import run_dbt
+        from warehouse.build.dbt import run_dbt
 
         with self._errors_in_words():
             connect(self._paths.database).close()
@@ -246,7 +247,7 @@ class Project:
 
     def warehouse(self) -> "Warehouse":
         """The project's tables, through Ibis. Close it before a refresh or a fit."""
-        from warehouse.connection import Warehouse
+        from warehouse.store.connection import Warehouse
 
         return Warehouse(self._paths)
 
@@ -278,19 +279,19 @@ class Project:
 
     @contextmanager
     def _changing(self) -> Iterator[None]:
-        from warehouse.locking import locked
+        from warehouse.store.locking import locked
 
         with self._errors_in_words(), locked(self._paths):
             yield
 
     def _are_marts_current(self, plan: "Plan") -> bool:
-        from warehouse.sources.inventory import source_files
+        from warehouse.load.inventory import source_files
         from warehouse.staleness import outdated
 
         return not outdated(self._paths, plan.settings, source_files(self._paths, plan.settings.source))
 
     def _summary(self) -> dict[str, Rows]:
-        from warehouse.status import summary
+        from warehouse.store.status import summary
 
         with connect(self._paths.database) as con:
             return summary(con)
@@ -325,9 +326,7 @@ class Project:
 
         if plan:
             store_preferences(self._paths, plan.settings, plan.analyses)
-        as_word = None
-        if format == "docx":
-            from analysis.report.word.document import word_document as as_word
+        as_word = resolve_name("analysis.report.word.document:word_document") if format == "docx" else None
         with step("Writing the report"):
             files = write_outputs(self._paths, as_word, self._draws_in_parallel)
         self._show_report(self._paths.output / f"report.{format}")

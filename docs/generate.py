@@ -14,19 +14,19 @@ from pydantic.fields import FieldInfo
 from analysis.pipeline.kinds import KINDS
 from analysis.standardisation.tables import STEP
 from analysis.trust.tables import TRUST_CHECK
-from warehouse.doubts import FILE_WARNING
-from warehouse.expressions.allowed import FUNCTIONS
-from warehouse.results import CPUE_INDEX, RUN, STATUS, history_of
-from warehouse.rule_order import rules_in_order
-from warehouse.schema import Table
+from warehouse.build.rule_order import rules_in_order
+from warehouse.checks.doubts import FILE_WARNING
+from warehouse.load.files import SOURCE_FILE
+from warehouse.load.rejects import REJECTED
+from warehouse.load.selection import SKIPPED
+from warehouse.load.tables import LINEAGE, SOURCE_TABLES
 from warehouse.settings import Settings
 from warehouse.settings.codes import FORM_NAMES, METHOD_GEAR
+from warehouse.settings.expressions.allowed import FUNCTIONS
 from warehouse.settings.grooming import DEFAULT_RANGES, Rule, Rules
 from warehouse.settings.section import Section
-from warehouse.sources.files import SOURCE_FILE
-from warehouse.sources.rejects import REJECTED
-from warehouse.sources.selection import SKIPPED
-from warehouse.sources.tables import LINEAGE, SOURCE_TABLES
+from warehouse.store.results import CPUE_INDEX, RUN, STATUS, history_of
+from warehouse.store.schema import Table
 
 DOCS = Path(__file__).resolve().parent
 MODELS = DOCS.parent / "dbt_project" / "models"

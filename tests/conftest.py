@@ -6,7 +6,7 @@ from hypothesis import settings
 
 from analysis.report import workers
 from tests.support import copy_of, cpue
-from warehouse import dbt
+from warehouse.build import dbt
 from warehouse.simulation.fleet import simulate_fleet
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

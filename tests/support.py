@@ -10,16 +10,16 @@ import duckdb
 import pytest
 from matplotlib.figure import Figure
 
-from analysis.cli import main
 from analysis.drawing import Chart
 from analysis.report.preferences import RELATIONSHIP, REPORT
-from warehouse.config_tables import write_config
-from warehouse.project import Project
+from cpue.cli import main
+from warehouse.build.config_tables import write_config
+from warehouse.load.inventory import source_files
+from warehouse.load.sync import sync_raw
+from warehouse.paths import ProjectPaths
 from warehouse.settings.report import Report
 from warehouse.settings.section import validated
 from warehouse.settings.source import Source
-from warehouse.sources.inventory import source_files
-from warehouse.sources.sync import sync_raw
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -81,7 +81,7 @@ def load(folder, *sources, con=None):
     """Load sources into an in-memory `raw`, with no dbt."""
     con = con or duckdb.connect()
     settings = [validated(Source, source) for source in sources]
-    sync_raw(con, source_files(Project.at(folder), settings, ask_servers=True))
+    sync_raw(con, source_files(ProjectPaths.at(folder), settings, ask_servers=True))
     return con
 
 

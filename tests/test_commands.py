@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.support import append, blank_figures, cpue, edit, frame, rows
-from warehouse import dbt
+from warehouse.build import dbt
 
 
 @pytest.fixture(autouse=True)

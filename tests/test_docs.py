@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 import analysis
-from analysis.cli import parser
 from analysis.trust.checks import CHECKS
+from cpue.cli import parser
 from tests.support import ROOT, append, blank_figures, copy_of, cpue, rows
 from warehouse.settings import Settings
 from warehouse.settings.section import validated

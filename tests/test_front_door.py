@@ -73,7 +73,7 @@ def python(folder, *arguments):
 
 @pytest.mark.parametrize("name", ["analysis", "warehouse"])
 def test_a_users_file_with_the_name_of_one_of_our_packages(tmp_path, name):
-    script = "import sys, cpue\nprint(cpue.CpueError.__name__)\nimport analysis.cli\nprint(sys.path[0])"
+    script = "import sys, cpue\nprint(cpue.CpueError.__name__)\nimport analysis.kind\nprint(sys.path[0])"
     (tmp_path / f"{name}.py").write_text(script)
     assert python(tmp_path, f"{name}.py").stdout.splitlines() == ["CpueError", str(tmp_path)]
     assert python(tmp_path, "-m", "cpue").stdout.startswith("usage: cpue")
@@ -86,4 +86,4 @@ def test_a_users_file_with_the_name_of_one_of_our_packages(tmp_path, name):
 
 def test_a_plain_folder_called_analysis_hides_nothing(tmp_path):
     (tmp_path / "analysis").mkdir()
-    assert python(tmp_path, "-c", "from cpue import CpueError; import analysis.cli").returncode == 0
+    assert python(tmp_path, "-c", "from cpue import CpueError; import analysis.kind").returncode == 0

@@ -14,7 +14,7 @@ from analysis.trust.checks import CHECKS
 from tests.support import ROOT, rows
 from tests.test_docs import blocks, read
 from warehouse.errors import SettingsError
-from warehouse.project import Project
+from warehouse.paths import ProjectPaths
 from warehouse.settings.fishery import Fishery
 
 DEMO = (ROOT / "warehouse/simulation/demo.toml").read_text(encoding="utf-8")
@@ -49,7 +49,7 @@ def check_beside_the_demo(text, folder):
     for name in ("vertices.csv", "triangles.csv"):
         (folder / name).touch()
     (folder / "cpue.toml").write_text(f"{DEMO}\n{text}", encoding="utf-8")
-    Plan.read(Project.at(folder))
+    Plan.read(ProjectPaths.at(folder))
 
 
 @pytest.mark.parametrize("page", ["choosing-a-model.md", "from-r.md"])

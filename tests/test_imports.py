@@ -11,7 +11,7 @@ import pytest
 from tests.support import ROOT
 
 PACKAGES = ("cpue", "analysis", "warehouse")
-COMMAND_LINE = ("cpue.__main__", "analysis.cli", "warehouse.commands", "warehouse.console", "warehouse.dbt_child")
+COMMAND_LINE = ("cpue.__main__", "cpue.cli", "warehouse.commands", "warehouse.console", "warehouse.build.dbt_child")
 OPTIONAL = ("pyspark", "psycopg", "ibis.backends.postgres")
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(path.read_bytes())
@@ -102,7 +102,7 @@ def test_the_checks_see_a_hidden_circle():
     [
         ("warehouse", ["analysis", "cpue"]),
         ("analysis", ["cpue"]),
-        ("analysis.pipeline", ["analysis.report", "analysis.export", "analysis.cli"]),
+        ("analysis.pipeline", ["analysis.report", "analysis.export", "cpue.cli"]),
     ],
 )
 def test_a_layer_never_imports_those_above_it(package, above):
@@ -120,7 +120,7 @@ COMMANDS = """
 import sys
 import cpue
 assert not {"pandas", "duckdb", "pydantic"} & set(sys.modules)
-from analysis.cli import main
+from cpue.cli import main
 
 def loaded(*commands):
     for command in commands:

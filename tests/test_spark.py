@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from tests.support import ROOT, cpue, frame, rows
-from warehouse.project import Project
+from warehouse.paths import ProjectPaths
 from warehouse.simulation.demo import write_demo
 
 pytestmark = pytest.mark.spark
@@ -44,7 +44,7 @@ reference = "autumn"
 """
 POLYGON = {"type": "Polygon", "coordinates": [[[176, -43.5], [-178, -43], [-178, -42], [176, -42]]]}
 AREAS = json.dumps({"type": "Feature", "properties": {"name": "north"}, "geometry": POLYGON})
-RUN = "import sys; from analysis.cli import main; sys.exit(main(['refresh']) or main(['fit']))"
+RUN = "import sys; from cpue.cli import main; sys.exit(main(['refresh']) or main(['fit']))"
 # Spark's planning, not its work, is what takes the time on so little data.
 SMALL = """
 spark."spark.sql.shuffle.partitions" = "1"
@@ -64,7 +64,7 @@ def projects(tmp_path_factory):
     folders = {engine: tmp_path_factory.mktemp(engine) / "Māui's demo" for engine in ("duckdb", "spark")}
     runs = []
     for engine, folder in folders.items():
-        write_demo(Project.at(folder), tows=20_000)
+        write_demo(ProjectPaths.at(folder), tows=20_000)
         (folder / "areas.geojson").write_text(AREAS)
         (folder / "cells.csv").write_text("grid,latitude,longitude,area_km2,stat_area,crew\ng,-43,181,4,49,hak\n")
         settings = (folder / "cpue.toml").read_text(encoding="utf-8").partition("[model.")[0]

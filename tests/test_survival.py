@@ -12,11 +12,12 @@ import pytest
 
 import analysis
 from tests.support import ROOT, blank_figures, cpue, rows
-from warehouse import CpueError, database
-from warehouse.locking import locked
-from warehouse.project import Project
+from warehouse import CpueError
+from warehouse.paths import ProjectPaths
+from warehouse.store import database
+from warehouse.store.locking import locked
 
-COMMAND = [sys.executable, "-c", "import sys; from analysis.cli import main; sys.exit(main())"]
+COMMAND = [sys.executable, "-c", "import sys; from cpue.cli import main; sys.exit(main())"]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="the test itself uses POSIX signals and limits")
 
 
@@ -110,11 +111,12 @@ def test_a_full_disk_gives_a_message_and_does_no_damage(project, room):
 
 SWEEP = """
 import resource, sys, duckdb
-from warehouse import CpueError, database
-from warehouse.project import Project
+from warehouse import CpueError
+from warehouse.store import database
+from warehouse.paths import ProjectPaths
 from warehouse.refresh import working_copy
 
-project = Project.at(sys.argv[1])
+project = ProjectPaths.at(sys.argv[1])
 before, (_, most) = project.database.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
 for room in range(-300_000, 4_000_000, 200_000):
     project.database.write_bytes(before)
@@ -143,7 +145,7 @@ def test_at_any_limit_on_size_a_write_is_whole_or_refused(tmp_path):
 
 def test_a_second_command_or_a_viewer_gets_a_plain_message(project):
     shorten(project)
-    with locked(Project.at(project)), start(project, "run") as second:
+    with locked(ProjectPaths.at(project)), start(project, "run") as second:
         assert "Another cpue command is running" in second.stderr.read()
     with duckdb.connect(project / "warehouse.duckdb", read_only=True), start(project, "run") as blocked:
         assert "in use by another program" in blocked.stderr.read()

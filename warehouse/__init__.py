@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 __all__ = ["CpueError", "Warehouse"]
 
 if TYPE_CHECKING:
-    from warehouse.connection import Warehouse
     from warehouse.errors import CpueError
+    from warehouse.store.connection import Warehouse
 else:
     # Each is imported on first use, so that nothing waits for a library that it does not need.
-    _HOMES = {"CpueError": "warehouse.errors", "Warehouse": "warehouse.connection"}
+    _HOMES = {"CpueError": "warehouse.errors", "Warehouse": "warehouse.store.connection"}
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:

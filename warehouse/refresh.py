@@ -11,22 +11,23 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from warehouse import database, dbt, own_project, rebuilding, spark
-from warehouse.config_tables import READ_BY_VIEWS, config_rows, write_config
+from warehouse.build import dbt, own_project, rebuilding, spark
+from warehouse.build.config_tables import READ_BY_VIEWS, config_rows, write_config
+from warehouse.build.dbt_messages import require_success
+from warehouse.checks.raw import check_raw
+from warehouse.checks.screening import screen_logbooks
+from warehouse.checks.surveys import check_surveys
 from warehouse.console import step
-from warehouse.dbt_messages import require_success
 from warehouse.errors import WarehouseError
-from warehouse.project import Project
-from warehouse.raw_checks import check_raw
-from warehouse.results import ensure_results, mark_stale
-from warehouse.schema import Table
-from warehouse.screening import screen_logbooks
+from warehouse.load.inventory import source_files
+from warehouse.load.source_order import write_source_order
+from warehouse.load.sync import release_memory, sync_raw
+from warehouse.paths import ProjectPaths
 from warehouse.settings import Settings
-from warehouse.source_order import write_source_order
-from warehouse.sources.inventory import source_files
-from warehouse.sources.sync import release_memory, sync_raw
 from warehouse.staleness import build_code, outdated, refresh_fingerprints
-from warehouse.survey_checks import check_surveys
+from warehouse.store import database
+from warehouse.store.results import ensure_results, mark_stale
+from warehouse.store.schema import Table
 
 FLUSH_EVERY_S = 0.3
 
@@ -64,7 +65,7 @@ def _flushing(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def working_copy(project: Project) -> Iterator[Path]:
+def working_copy(project: ProjectPaths) -> Iterator[Path]:
     """A copy to change, which takes the warehouse's place in one step if the block ends without error."""
     live = project.database.resolve()
     folder = live.parent / project.scratch.name / "build"  # on the warehouse's own disk, even if it is a link
@@ -90,14 +91,14 @@ def working_copy(project: Project) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _build_on_spark(project: Project, copy: Path, folder: Path) -> None:
+def _build_on_spark(project: ProjectPaths, copy: Path, folder: Path) -> None:
     """DuckDB's own build then makes views of the files that Spark wrote, and tests them."""
     with dbt.Build() as build, build.on(project, copy, "spark", CPUE_SPARK_BUILD=str(folder)):
         require_success(copy, build.run(["run", "--select", "+package:cpue"]))
 
 
 def refresh(
-    project: Project,
+    project: ProjectPaths,
     settings: Settings,
     result_tables: Sequence[Table] = (),
     accept: Callable[[DuckDBPyConnection], None] | None = None,

@@ -15,34 +15,35 @@ import hashlib
 import json
 from collections.abc import Sequence
 
-from warehouse import database, own_project
-from warehouse.config_tables import READ_BY_VIEWS, config_rows
-from warehouse.fingerprints import code_fingerprint, fingerprint, folder_fingerprint
-from warehouse.project import Project, shipped
+from warehouse.build import own_project
+from warehouse.build.config_tables import READ_BY_VIEWS, config_rows
+from warehouse.load.files import SourceFile
+from warehouse.paths import ProjectPaths, shipped
 from warehouse.settings import Settings
-from warehouse.sources.files import SourceFile
+from warehouse.store import database
+from warehouse.store.fingerprints import code_fingerprint, fingerprint, folder_fingerprint
 
 
-def _state(project: Project) -> dict[str, str]:
+def _state(project: ProjectPaths) -> dict[str, str]:
     if not project.database.exists():
         return {}
     with database.connect(project.database) as con:
         return database.read_state(con)
 
 
-def _own_files(project: Project) -> list[tuple[str, str]]:
+def _own_files(project: ProjectPaths) -> list[tuple[str, str]]:
     digests = ((path, hashlib.sha256(path.read_bytes()).hexdigest()) for path in own_project.own_files(project))
     return [(path.relative_to(project.root).as_posix(), digest) for path, digest in digests]
 
 
-def build_code(project: Project, settings: Settings) -> str:
+def build_code(project: ProjectPaths, settings: Settings) -> str:
     """A fingerprint of what every dbt model may depend on. That includes the project's own files, if one is a rule."""
     has_rules = bool(own_project.own_rules(project))
     engine = (settings.spark, project.root) if settings.engine == "spark" else None  # its views hold full paths
     return fingerprint(folder_fingerprint(shipped("dbt_project")), engine, _own_files(project) if has_rules else None)
 
 
-def refresh_fingerprints(project: Project, settings: Settings, files: Sequence[SourceFile]) -> dict[str, str]:
+def refresh_fingerprints(project: ProjectPaths, settings: Settings, files: Sequence[SourceFile]) -> dict[str, str]:
     """`build` covers all that the marts' tables and checks depend on, and `views` the settings that only views read."""
     config = config_rows(settings)
     of_views = [config.pop(table) for table in READ_BY_VIEWS]
@@ -55,25 +56,25 @@ def refresh_fingerprints(project: Project, settings: Settings, files: Sequence[S
     return {"build": fingerprint(of_tables, build_code(project, settings)), "views": fingerprint(of_views)}
 
 
-def outdated(project: Project, settings: Settings, files: Sequence[SourceFile]) -> set[str]:
+def outdated(project: ProjectPaths, settings: Settings, files: Sequence[SourceFile]) -> set[str]:
     """Which of `build` and `views` a refresh would have to renew."""
     state = _state(project)
     return {name for name, now in refresh_fingerprints(project, settings, files).items() if state.get(name) != now}
 
 
-def run_fingerprint(project: Project, *inputs: object) -> str:
+def run_fingerprint(project: ProjectPaths, *inputs: object) -> str:
     """A fingerprint of the last refresh, and of the further `inputs` of the fits and the report."""
     state = _state(project)
     return fingerprint(state.get("build"), state.get("views"), inputs)
 
 
-def record_run(project: Project, run: str, outputs: Sequence[str]) -> None:
+def record_run(project: ProjectPaths, run: str, outputs: Sequence[str]) -> None:
     """Note a run that left everything current. Writing a result, or running dbt, wipes the note."""
     with database.connect(project.database, write=True) as con:
         database.write_state(con, run=json.dumps({"inputs": run, "outputs": outputs}))
 
 
-def is_run_current(project: Project, run: str) -> bool:
+def is_run_current(project: ProjectPaths, run: str) -> bool:
     """Whether the last whole run had this fingerprint, and its output files are all still there."""
     noted = json.loads(_state(project).get("run") or "{}")
     return noted.get("inputs") == run and all((project.output / name).is_file() for name in noted["outputs"])

@@ -19,7 +19,7 @@ from analysis.frames import each_row
 from analysis.reading import as_frame, refuse, require_known
 from analysis.result import Result
 from warehouse.errors import EstimationError, SettingsError, listing
-from warehouse.schema import Table
+from warehouse.store.schema import Table
 
 FEWEST_YEARS, FEWEST_SPECIES = 3, 2
 MOST_RANKS = 3_000_000_000

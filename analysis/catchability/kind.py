@@ -7,8 +7,8 @@ from analysis.catchability.headlines import catchability_headline, extreme_years
 from analysis.catchability.settings import Catchability, ExtremeYears
 from analysis.kind import Kind
 from warehouse.errors import SettingsError
-from warehouse.results import Slice
 from warehouse.settings import Analysis, Settings
+from warehouse.store.results import Slice
 
 
 def _fit_inputs(names: list[str] | None) -> list[Slice]:

@@ -7,8 +7,8 @@ from analysis.catchability.extreme_years import search
 from analysis.catchability.fits import OPTIONAL, REQUIRED
 from analysis.catchability.settings import Catchability, ExtremeYears
 from analysis.reading import as_frame, require_known
-from warehouse.connection import Fit, Warehouse
 from warehouse.errors import EstimationError
+from warehouse.store.connection import Fit, Warehouse
 
 
 def _stored_fits(warehouse: Warehouse, names: list[str]) -> pd.DataFrame:

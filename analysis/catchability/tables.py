@@ -1,6 +1,6 @@
 """The result tables of the c.v. check and of the search for extreme years."""
 
-from warehouse.results import result_table
+from warehouse.store.results import result_table
 
 SERIES, YEAR = ("text", "The index."), ("integer", "The year.")
 KIND = ("text", "cpue, survey or model; null if it was not given.")

@@ -22,11 +22,11 @@ from analysis.series_warnings import (
 )
 from analysis.standardisation.advice import advised_cv
 from warehouse.console import say, warn
-from warehouse.database import connect
 from warehouse.errors import CpueError, listing, suggestion
-from warehouse.project import Project
-from warehouse.results import standings
-from warehouse.schema import existing_columns
+from warehouse.paths import ProjectPaths
+from warehouse.store.database import connect
+from warehouse.store.results import standings
+from warehouse.store.schema import existing_columns
 
 ANY_VALUES = ("lowestoft", "csv")  # these hold ages, zeros and years without a c.v.
 
@@ -77,7 +77,7 @@ def _series(con: DuckDBPyConnection, name: str, asked: Export) -> pd.DataFrame:
         if column not in rows:  # an older warehouse, not yet refreshed
             rows[column] = None
     if asked.years:
-        rows = rows[rows.year.between(*asked.years)]
+        rows = rows[rows.year.between(asked.years[0], asked.years[1])]
     rows = rows[~rows.year.isin(asked.exclude_years)]
     if len(rows) and (rows.origin == "fitted").all():
         rows = _with_chosen_cv(con, name, rows, asked)
@@ -171,7 +171,7 @@ def _save(files: dict[Path, str]) -> None:
             draft.unlink(missing_ok=True)
 
 
-def export(project: Project, asked: Export) -> dict[Path, str]:
+def export(project: ProjectPaths, asked: Export) -> dict[Path, str]:
     """Save the export in output/exports. Returns each file with its text."""
     if asked.format not in FORMATS:
         raise CpueError(f"There is no export format '{asked.format}'. {suggestion(asked.format, FORMATS)}")

@@ -6,12 +6,12 @@ from duckdb import DuckDBPyConnection
 
 from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit
-from warehouse.database import connect
 from warehouse.errors import CpueError
-from warehouse.project import Project
-from warehouse.results import standings
-from warehouse.sources.inventory import source_files
+from warehouse.load.inventory import source_files
+from warehouse.paths import ProjectPaths
 from warehouse.staleness import outdated
+from warehouse.store.database import connect
+from warehouse.store.results import standings
 
 
 def model_warnings(con: DuckDBPyConnection, names: list[str]) -> Iterator[str]:
@@ -26,7 +26,7 @@ def model_warnings(con: DuckDBPyConnection, names: list[str]) -> Iterator[str]:
             yield from (f"{name}: {line}" for line in (stored or "").splitlines())
 
 
-def refresh_warnings(project: Project, names: list[str]) -> Iterator[str]:
+def refresh_warnings(project: ProjectPaths, names: list[str]) -> Iterator[str]:
     try:
         plan = Plan.read(project)
         behind = outdated(project, plan.settings, source_files(project, plan.settings.source))

@@ -7,7 +7,7 @@ import duckdb
 
 from warehouse.console import say
 from warehouse.errors import WarehouseError
-from warehouse.project import Project
+from warehouse.paths import ProjectPaths
 
 UNEXPECTED = "An unexpected error stopped it."
 LOG = "errors.log"
@@ -26,7 +26,7 @@ def is_unexpected(message: str | None) -> bool:
     return (message or "").startswith(UNEXPECTED)
 
 
-def contain(project: Project, step: str, error: Exception) -> str:
+def contain(project: ProjectPaths, step: str, error: Exception) -> str:
     """Log an error's traceback, and return a message for the user. An error that must end the run is raised again."""
     if isinstance(error, ENDS_THE_RUN) or is_interrupt(error):
         raise error

@@ -13,12 +13,12 @@ from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit, recipe, write_statuses
 from analysis.stored import stored_frames
 from analysis.trust.checks import write_trust_checks
+from warehouse.checks.doubts import stored_doubts
 from warehouse.console import counted, say, step, warn
-from warehouse.database import Held
-from warehouse.doubts import stored_doubts
 from warehouse.errors import CpueError, WarehouseError
-from warehouse.results import set_status, standings, write_results
 from warehouse.settings import Analysis
+from warehouse.store.database import Held
+from warehouse.store.results import set_status, standings, write_results
 
 
 def _fit(plan: Plan, held: Held, analysis: Analysis) -> None:

@@ -10,10 +10,10 @@ from duckdb import DuckDBPyConnection
 
 from analysis.pipeline.kinds import KINDS
 from warehouse.errors import CpueError, SettingsError, listing, suggestion
-from warehouse.fingerprints import code_fingerprint
-from warehouse.project import Project
+from warehouse.paths import ProjectPaths
 from warehouse.settings import Analysis, Settings, read_settings
 from warehouse.staleness import run_fingerprint
+from warehouse.store.fingerprints import code_fingerprint
 
 
 @contextmanager
@@ -24,7 +24,7 @@ def _naming(analysis: Analysis) -> Iterator[None]:
         raise SettingsError(f"cpue.toml: [{analysis.kind}.{analysis.name}]: {error}") from None
 
 
-def _digest(project: Project, file: str) -> str:
+def _digest(project: ProjectPaths, file: str) -> str:
     try:
         return sha256((project.root / file).read_bytes()).hexdigest()
     except OSError as error:
@@ -35,13 +35,13 @@ def _digest(project: Project, file: str) -> str:
 class Plan:
     """A project's checked settings. The analyses are in an order in which they can run."""
 
-    project: Project
+    project: ProjectPaths
     settings: Settings
     analyses: dict[str, Analysis]
     digest: str  # of cpue.toml, as it was just before it was read
 
     @classmethod
-    def read(cls, project: Project) -> "Plan":
+    def read(cls, project: ProjectPaths) -> "Plan":
         digest = _digest(project, project.settings_file.name) if project.settings_file.is_file() else ""
         settings, analyses = read_settings(project, {name: kind.settings for name, kind in KINDS.items()})
         for name, analysis in analyses.items():

@@ -7,10 +7,10 @@ from duckdb import DuckDBPyConnection
 from analysis.pipeline.failures import is_unexpected
 from analysis.pipeline.kinds import RUNNERS
 from analysis.pipeline.plan import Plan
-from warehouse.database import connect, transaction
-from warehouse.fingerprints import code_fingerprint, fingerprint
-from warehouse.results import NOT_IN_SETTINGS, Standing, inputs_changed, set_status, standings
 from warehouse.settings import Analysis
+from warehouse.store.database import connect, transaction
+from warehouse.store.fingerprints import code_fingerprint, fingerprint
+from warehouse.store.results import NOT_IN_SETTINGS, Standing, inputs_changed, set_status, standings
 
 
 def recipe(analysis: Analysis) -> str:

@@ -16,7 +16,7 @@ from analysis.production.search import PRODUCTIVITIES, Search
 from analysis.production.settings import Production
 from analysis.production.start import start_warnings
 from warehouse.errors import EstimationError, listing
-from warehouse.schema import Table
+from warehouse.store.schema import Table
 
 
 def _search(catches: pd.DataFrame, indices: pd.DataFrame, options: Production, shapes: Mapping[str, float]) -> Search:

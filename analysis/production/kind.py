@@ -7,8 +7,8 @@ from analysis.production import tables
 from analysis.production.headlines import headline
 from analysis.production.settings import Production
 from warehouse.errors import SettingsError
-from warehouse.results import Slice
 from warehouse.settings import Analysis, Settings
+from warehouse.store.results import Slice
 
 
 def _check(options: Production, settings: Settings, analyses: Mapping[str, Analysis]) -> None:

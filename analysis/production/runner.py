@@ -10,8 +10,8 @@ from analysis.production.shape_priors import counted_twice, from_comparison, fro
 from analysis.proportionality.tables import ESTIMATE, MEMBER, PRIOR
 from analysis.series_warnings import index_rows, survey_warnings
 from analysis.stored import stored_frames
-from warehouse.connection import Fit, Warehouse
-from warehouse.schema import Table
+from warehouse.store.connection import Fit, Warehouse
+from warehouse.store.schema import Table
 
 
 def _rows(warehouse: Warehouse, table: Table, analysis: str) -> pd.DataFrame:

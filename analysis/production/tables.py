@@ -1,7 +1,7 @@
 """The result tables of a production model."""
 
-from warehouse.results import result_table
-from warehouse.schema import Table
+from warehouse.store.results import result_table
+from warehouse.store.schema import Table
 
 QUANTITIES = {
     "b0_t": ("number", "Unfished biomass in tonnes. Null if the data give no estimate."),

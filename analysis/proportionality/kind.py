@@ -7,8 +7,8 @@ from analysis.proportionality import tables
 from analysis.proportionality.headlines import comparison_headline, meta_analysis_headline, simulation_headline
 from analysis.proportionality.settings import Comparison, MetaAnalysis, Simulation
 from warehouse.errors import SettingsError
-from warehouse.results import Slice
 from warehouse.settings import Analysis, Settings
+from warehouse.store.results import Slice
 
 
 def _check_comparison(options: Comparison, settings: Settings, analyses: Mapping[str, Analysis]) -> None:

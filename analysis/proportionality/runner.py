@@ -12,8 +12,8 @@ from analysis.proportionality.settings import Comparison, MetaAnalysis, Simulati
 from analysis.proportionality.simulation import run_study
 from analysis.reading import as_frame, require_known
 from analysis.series_warnings import index_rows, survey_warnings
-from warehouse.connection import Fit, Warehouse
 from warehouse.errors import SettingsError
+from warehouse.store.connection import Fit, Warehouse
 
 
 def _survey_warnings(con: DuckDBPyConnection, name: str, pairs: pd.DataFrame, options: Comparison) -> Iterator[str]:

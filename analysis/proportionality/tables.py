@@ -1,6 +1,6 @@
 """The result tables of comparisons, meta-analyses and simulations."""
 
-from warehouse.results import result_table
+from warehouse.store.results import result_table
 
 FIT = {
     "cpue_series": ("text", "The series tested."),

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from analysis.calendars import Calendar
-from warehouse.schema import existing_columns
 from warehouse.settings.report import Report
+from warehouse.store.schema import existing_columns
 
 # A file may state its own fishing years, which need not start when the project's do. Only dates can show that they do.
 # With no dates, it is enough that cpue worked the years out from calendar years and months.

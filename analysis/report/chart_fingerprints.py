@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.drawing import Chart
-from warehouse.fingerprints import fingerprint
+from warehouse.store.fingerprints import fingerprint
 
 
 def _column(values: "pd.Series | pd.Index") -> object:

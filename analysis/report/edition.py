@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from warehouse.fingerprints import fingerprint
+from warehouse.store.fingerprints import fingerprint
 
 Node = dict[str, Any]  # as `Page.node` makes it
 

@@ -1,26 +1,24 @@
 """`output`: the report as one HTML file and perhaps a Word document, with its figures and tables beside it."""
 
-import base64
 import json
 import re
 from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
 from analysis.report.chart_fingerprints import chart_fingerprint
-from analysis.report.contents import Contents
 from analysis.report.edition import Edition
 from analysis.report.figures import save_charts
 from analysis.report.files import write_csv
-from analysis.report.methods.references import references
+from analysis.report.html.document import write_html
 from analysis.report.page import Page
+from analysis.report.sections.contents import Contents
+from analysis.report.sections.methods.references import references
 from analysis.report.word import keeping
 from analysis.report.workers import Workers
-from warehouse.database import connect
-from warehouse.fingerprints import code_fingerprint
-from warehouse.project import Project
+from warehouse.paths import ProjectPaths
+from warehouse.store.database import connect
+from warehouse.store.fingerprints import code_fingerprint
 
 OUR_FILE = re.compile(r"(figures|tables)/[a-z0-9_-]+\.(png|svg|csv)")
 
@@ -68,21 +66,8 @@ def _write_files(page: Page, folder: Path, workers: Workers) -> list[str]:
     return list(keys)
 
 
-def _write_html(edition: Edition) -> None:
-    templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
-    html = templates.get_template("report.html").render(
-        title=edition.title,
-        made=edition.made,
-        statement=edition.statement,
-        nodes=edition.nodes,
-        image=lambda stem: base64.b64encode(edition.image(stem)).decode(),
-    )
-    (edition.folder / "report.tmp").write_text(html, encoding="utf-8")
-    (edition.folder / "report.tmp").replace(edition.folder / "report.html")
-
-
 def write_outputs(
-    project: Project, as_word: Callable[[Edition], bytes] | None = None, in_parallel: bool = False
+    project: ProjectPaths, as_word: Callable[[Edition], bytes] | None = None, in_parallel: bool = False
 ) -> list[str]:
     """Returns the files that every report has, relative to the output folder. `as_word` adds a Word document."""
     page, folder = Page(), project.output
@@ -104,7 +89,7 @@ def write_outputs(
         figures=list(page.charts),
         confidentiality=settings.model_dump(include={"confidential", "min_vessels", "public_covariates"}),
     )
-    _write_html(edition)
+    write_html(edition)
     if as_word:
         keeping.save(as_word(edition), edition)
     else:

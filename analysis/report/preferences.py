@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.config_tables import write_config
-from warehouse.database import connect, transaction
-from warehouse.project import Project
-from warehouse.schema import declare, existing_columns
+from warehouse.build.config_tables import write_config
+from warehouse.paths import ProjectPaths
 from warehouse.settings import Analysis, Settings
 from warehouse.settings.report import Report
+from warehouse.store.database import connect, transaction
+from warehouse.store.schema import declare, existing_columns
 
 REPORT = declare(
     "config.report",
@@ -43,7 +43,7 @@ def read_preferences(con: DuckDBPyConnection) -> Preferences:
     return Preferences(Report(**dict(zip(names, row, strict=True))), relationships)
 
 
-def store_preferences(project: Project, settings: Settings, analyses: dict[str, Analysis]) -> None:
+def store_preferences(project: ProjectPaths, settings: Settings, analyses: dict[str, Analysis]) -> None:
     words = {
         name: text for name, analysis in analyses.items() if (text := getattr(analysis.options, "relationship", ""))
     }

@@ -16,7 +16,7 @@ from analysis.standardisation.kind import MODEL
 from analysis.standardisation.records.reading import read_rows
 from analysis.standardisation.settings import Model
 from warehouse.errors import SettingsError, suggestion
-from warehouse.schema import Table
+from warehouse.store.schema import Table
 
 
 class Standardisation(Result):

@@ -8,11 +8,11 @@ from analysis.kind import Kind
 from analysis.standardisation import tables
 from analysis.standardisation.headlines import headline
 from analysis.standardisation.settings import Model
-from warehouse.doubts import FISHERY_WARNING
+from warehouse.checks.doubts import FISHERY_WARNING
 from warehouse.errors import SettingsError, suggestion
-from warehouse.results import Slice
 from warehouse.settings import Analysis, Settings
-from warehouse.variables import FISHERY_COLUMNS, STATION_COLUMNS
+from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS
+from warehouse.store.results import Slice
 
 NUMBER_TYPES = ("number", "integer", "count", "timestamp")
 

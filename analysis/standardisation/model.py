@@ -46,7 +46,7 @@ from analysis.standardisation.settings import ALTERED, Model
 from analysis.standardisation.summing import Summed, sum_over_space
 from analysis.standardisation.threads import one_thread, side_by_side
 from warehouse.errors import EstimationError
-from warehouse.schema import Table
+from warehouse.store.schema import Table
 
 
 def _is_on_spark(table: Any) -> bool:

@@ -31,7 +31,7 @@ from analysis.standardisation.spatial.ground import Squares
 from analysis.standardisation.spatial.maps import residual_map
 from analysis.standardisation.spatial.part import SpatialPart
 from warehouse.errors import EstimationError
-from warehouse.schema import Table
+from warehouse.store.schema import Table
 
 Rows = Iterator[tuple[Table, pd.DataFrame]]
 

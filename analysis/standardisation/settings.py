@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from analysis.standardisation.terms import YEAR, Term, check_columns, is_label, parse_random, parse_term
 from warehouse.errors import SettingsError, suggestion
 from warehouse.settings.section import Code, Names, Section, as_list
-from warehouse.variables import SWEPT_AREA
+from warehouse.settings.variables import SWEPT_AREA
 
 DEFAULT_THRESHOLDS = {"deviance": 0.01, "relative": 0.05, "aic": 0.0}
 TWEEDIE_POWERS = (1.05, 1.95)  # the range searched

@@ -25,8 +25,8 @@ from analysis.standardisation.spatial.ground import Ground, Squares
 from analysis.standardisation.spatial.part import SpatialPart, with_fields
 from analysis.standardisation.terms import is_label
 from warehouse.errors import EstimationError
-from warehouse.schema import Table
-from warehouse.variables import FISHERY_COLUMNS, STATION_COLUMNS
+from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS
+from warehouse.store.schema import Table
 
 
 @dataclass(frozen=True)

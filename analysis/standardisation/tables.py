@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from warehouse.results import CPUE_INDEX, result_table
+from warehouse.store.results import CPUE_INDEX, result_table
 
 YEAR = ("integer", "Named for the year in which it ends.")
 PART = ("text", "The records described: positive, binomial (catch or no catch) or all.")

@@ -12,10 +12,10 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from analysis.trust.tables import TRUST_CHECK
-from warehouse.catch_measures import counted_fisheries
-from warehouse.database import transaction
-from warehouse.inserting import insert_rows
-from warehouse.results import ensure_results, standings
+from warehouse.checks.catch_measures import counted_fisheries
+from warehouse.store.database import transaction
+from warehouse.store.inserting import insert_rows
+from warehouse.store.results import ensure_results, standings
 
 
 @dataclass(frozen=True)

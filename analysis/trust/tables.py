@@ -1,6 +1,6 @@
 """The result table of the checks on an index."""
 
-from warehouse.results import result_table
+from warehouse.store.results import result_table
 
 TRUST_CHECK = result_table(
     "trust_check",

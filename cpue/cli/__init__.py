@@ -25,7 +25,7 @@ def _dispatch(argv: Sequence[str] | None) -> int:
         top.print_help()
         return 0
     from cpue.cli import commands
-    from warehouse.database import as_sole_user
+    from warehouse.store.database import as_sole_user
 
     arguments.rest = rest
     folder = getattr(arguments, "folder", None) or arguments.project or ("demo" if arguments.command == "demo" else ".")

@@ -8,7 +8,7 @@ from typing import Any
 from cpue.cli.query_output import print_result
 from cpue.project import Outcome, Project
 from warehouse.console import counted, say, show, show_table
-from warehouse.query import query_result
+from warehouse.store.query import query_result
 
 
 def _show_rows(rows: Sequence[Mapping[str, Any]]) -> None:

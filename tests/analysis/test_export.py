@@ -5,9 +5,9 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
-from analysis.cli import EXPORT_FORMATS
 
 from analysis.export.formats import FORMATS
+from cpue.cli import EXPORT_FORMATS
 from tests.support import copy_of, cpue, edit, frame, load
 
 

@@ -6,9 +6,9 @@ import pandas as pd
 
 from analysis.drawing import Chart, every_year
 from analysis.report.chart_fingerprints import chart_fingerprint
-from analysis.report.contents import Contents
 from analysis.report.page import Page
-from warehouse.database import connect
+from analysis.report.sections.contents import Contents
+from warehouse.store.database import connect
 
 
 def key(*data):

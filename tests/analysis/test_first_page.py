@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 from analysis import standardise
-from analysis.report.contents import Contents
 from analysis.report.page import Page
-from analysis.report.summary import concerns
-from analysis.report.summary.series import beside, on_one_scale
+from analysis.report.sections.contents import Contents
+from analysis.report.sections.summary import concerns
+from analysis.report.sections.summary.series import beside, on_one_scale
 from analysis.trust.checks import CHECKS
 from tests.support import frame, rows, set_report
-from warehouse.results import set_status, write_results
+from warehouse.store.results import set_status, write_results
 
 
 def published(project, name):

@@ -14,8 +14,8 @@ from analysis.maps.areas import Areas, boundary
 from analysis.maps.base import LAND, with_areas
 from analysis.maps.land import land_in
 from analysis.maps.view import View, together
-from analysis.report.catch_map import map_chart
 from analysis.report.chart_fingerprints import chart_fingerprint
+from analysis.report.sections.catch_map import map_chart
 from tests.support import rows
 
 WHITE = "#ffffff"

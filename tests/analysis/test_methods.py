@@ -10,19 +10,19 @@ import pandas as pd
 import pytest
 
 from analysis import fit_production, standardise
-from analysis.report.contents import Contents
-from analysis.report.methods.facts import Fitted
-from analysis.report.methods.production import production
-from analysis.report.methods.references import WORKS, references
-from analysis.report.methods.section import methods
-from analysis.report.methods.standardisation import standardisation
 from analysis.report.page import Page
+from analysis.report.sections.contents import Contents
+from analysis.report.sections.methods.facts import Fitted
+from analysis.report.sections.methods.production import production
+from analysis.report.sections.methods.references import WORKS, references
+from analysis.report.sections.methods.section import methods
+from analysis.report.sections.methods.standardisation import standardisation
 from tests.analysis.production.test_production import BASELINE, CATCH, INDEX
 from tests.support import edit, rows
-from warehouse.config_tables import FISHERY, RULE, SUBAREA, config_rows, write_config
-from warehouse.results import set_status, write_results
+from warehouse.build.config_tables import FISHERY, RULE, SUBAREA, config_rows, write_config
 from warehouse.settings import Settings
 from warehouse.settings.section import validated
+from warehouse.store.results import set_status, write_results
 
 
 def words(node):

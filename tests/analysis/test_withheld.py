@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 
 import analysis
-from analysis.report.confidentiality import Screen
-from analysis.report.contents import Contents
+from analysis.report.confidentiality.rounding import exposure, protect
+from analysis.report.confidentiality.screen import Screen
 from analysis.report.files import write_csv
 from analysis.report.page import Page
-from analysis.report.rounding import exposure, protect
+from analysis.report.sections.contents import Contents
 from analysis.standardisation import tables
 from tests.analysis.reader import Reader, readers
 from tests.support import frame

@@ -13,9 +13,9 @@ from analysis.calendars import Calendar
 from analysis.drawing import Chart, every_year
 from analysis.report.calendars import Calendars
 from analysis.report.chart_fingerprints import chart_fingerprint
-from analysis.report.contents import Contents
 from analysis.report.page import Page
 from analysis.report.preferences import read_preferences
+from analysis.report.sections.contents import Contents
 from analysis.report.wording import Wording
 from analysis.standardisation.wording import stress_words, term_words
 from tests.support import rows, set_report

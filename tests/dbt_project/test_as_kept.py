@@ -8,15 +8,16 @@ import statsmodels.formula.api as smf
 
 import analysis
 from analysis.export.formats import Request, casal, casal2, ss3
-from analysis.report.confidentiality import Screen
-from analysis.report.fishery import fishery_blocks
+from analysis.report.confidentiality.screen import Screen
+from analysis.report.sections.fishery import fishery_blocks
 from tests.support import ROOT, cpue, frame, load, rows
-from warehouse import CpueError, database
-from warehouse.config_tables import config_rows, write_config
-from warehouse.mart_checks import check_fisheries
+from warehouse import CpueError
+from warehouse.build.config_tables import config_rows, write_config
+from warehouse.checks.marts import check_fisheries
 from warehouse.settings import Settings
 from warehouse.settings.report import Report
 from warehouse.settings.section import validated
+from warehouse.store import database
 
 SETTINGS = """\
 [[source]]

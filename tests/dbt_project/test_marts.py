@@ -3,7 +3,7 @@ from datetime import date
 import pandas as pd
 
 from tests.support import ROOT, cpue, frame, rows
-from warehouse.variables import FISHERY_COLUMNS
+from warehouse.settings.variables import FISHERY_COLUMNS
 
 
 def test_derived_variables_and_zero_catches_match_the_simulation(small, fleet):

@@ -8,11 +8,12 @@ import analysis
 from analysis.standardisation import model
 from tests.dbt_project import screening_scenarios
 from tests.support import copy_of, cpue, frame, load, rows
-from warehouse import Warehouse, database
+from warehouse import Warehouse
+from warehouse.checks.raw import check_raw
 from warehouse.errors import SourceError
-from warehouse.raw_checks import check_raw
-from warehouse.results import mark_stale
 from warehouse.settings import Settings
+from warehouse.store import database
+from warehouse.store.results import mark_stale
 
 WIDE = "event_id,vessel_id,start_time,duration_h,hake\n"
 LONG = "event_id,vessel_id,start_time,duration_h\n"

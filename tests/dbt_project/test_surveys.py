@@ -7,14 +7,15 @@ import pytest
 
 import analysis
 from analysis.pipeline.kinds import KINDS
-from analysis.report.survey_model import biomass_blocks
+from analysis.report.sections.survey_model import biomass_blocks
 from analysis.standardisation.settings import Model
 from tests.support import copy_of, cpue, edit, frame, rows
-from warehouse import CpueError, dbt
-from warehouse.results import mark_stale, standings
+from warehouse import CpueError
+from warehouse.build import dbt
+from warehouse.checks.surveys import check_surveys
 from warehouse.settings import Settings
-from warehouse.survey_checks import check_surveys
-from warehouse.variables import STATION_COLUMNS
+from warehouse.settings.variables import STATION_COLUMNS
+from warehouse.store.results import mark_stale, standings
 
 STATIONS = """\
 trip_code station_no stratum distance speed dist_doors dist_wings gear_perf date_s

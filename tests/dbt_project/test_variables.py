@@ -8,7 +8,7 @@ import statsmodels.formula.api as smf
 
 from tests.support import ROOT, append, cpue, frame
 from warehouse.errors import SettingsError
-from warehouse.expressions.binding import bind_variables
+from warehouse.settings.expressions.binding import bind_variables
 
 GUIDE = (ROOT / "docs/data-managers.md").read_text(encoding="utf-8")
 (EXAMPLE,) = re.findall(r"^```toml\n(\[variables\].*?)^```$", GUIDE, re.DOTALL | re.MULTILINE)

@@ -10,10 +10,11 @@ import pytest
 
 from tests.support import load
 from warehouse.errors import SettingsError, SourceError
-from warehouse.project import Project
+from warehouse.load import inventory
+from warehouse.load.formats import limits
+from warehouse.load.inventory import source_files
+from warehouse.paths import ProjectPaths
 from warehouse.settings.source import Source
-from warehouse.sources import inventory, limits
-from warehouse.sources.inventory import source_files
 
 CATCH = "event_id,species,catch_kg\n1,HAK,5\n"
 
@@ -122,7 +123,7 @@ def test_a_changed_archive_is_seen_and_an_unchanged_one_stays_shut(tmp_path, mon
     def inputs():
         return [
             file.fingerprint
-            for file in source_files(Project.at(tmp_path), [Source(table="effort", path="data.zip/tows_*.csv")])
+            for file in source_files(ProjectPaths.at(tmp_path), [Source(table="effort", path="data.zip/tows_*.csv")])
         ]
 
     (tmp_path / "cpue.toml").touch()

@@ -9,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support import load
+from warehouse.checks.raw import check_raw
 from warehouse.errors import CpueError, SourceError
-from warehouse.raw_checks import check_raw
+from warehouse.load.values.date_patterns import parse_by_pattern
+from warehouse.load.values.measures import parse_position
 from warehouse.settings import Settings
 from warehouse.settings.section import validated
-from warehouse.sources.date_patterns import parse_by_pattern
-from warehouse.sources.measures import parse_position
 
 YEARLY = {"constants": {"fishing_year": 2001}}
 

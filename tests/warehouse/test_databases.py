@@ -21,13 +21,13 @@ import pytest
 import cpue as package
 from tests.support import ROOT, blank_figures, cpue, load, rows
 from tests.warehouse.postgres_server import PASSWORD, free_port, running_server
-from warehouse import dbt
+from warehouse.build import dbt
 from warehouse.errors import SettingsError, SourceError
-from warehouse.project import Project
+from warehouse.load.formats.databases import duckdb_file, extract, postgres, sqlite_file
+from warehouse.load.inventory import source_files
+from warehouse.paths import ProjectPaths
 from warehouse.settings.section import validated
 from warehouse.settings.source import Source
-from warehouse.sources.databases import duckdb_file, extract, postgres, sqlite_file
-from warehouse.sources.inventory import source_files
 
 TOWS = """
 create table tows (tow integer, boat text, day date, mins double precision, hake_t decimal(8, 3), valid text);
@@ -256,7 +256,7 @@ def test_rows_in_a_write_ahead_log_are_seen_and_nothing_is_left_beside_the_file(
 
     def inputs(folder):
         source = Source(table="effort", query=PLAIN, **db.keys)
-        return [file.fingerprint for file in source_files(Project.at(folder), [source])]
+        return [file.fingerprint for file in source_files(ProjectPaths.at(folder), [source])]
 
     is_sqlite, copy, raw = db.kind == "sqlite", tmp_path / "copy", duckdb.connect()
     if is_sqlite:
@@ -363,8 +363,8 @@ def end_the_query(server):
 @pytest.mark.slow
 def test_a_project_with_a_server(db, project, monkeypatch):
     """The project's marts are already built, so dbt's runs are only counted."""
-    builds, said, report = [], [], package.Project._report
-    monkeypatch.setattr(package.Project, "_report", lambda *_: [])  # one report, below, is enough
+    builds, said, report = [], [], package.ProjectPaths._report
+    monkeypatch.setattr(package.ProjectPaths, "_report", lambda *_: [])  # one report, below, is enough
     monkeypatch.setattr(dbt.Build, "start", lambda _: None)
     monkeypatch.setattr(dbt.Build, "on", lambda *_, **more: nullcontext())
     monkeypatch.setattr(dbt.Build, "run", lambda *_: builds.append(1) or dbt.Outcome(True, "", []))
@@ -388,7 +388,7 @@ def test_a_project_with_a_server(db, project, monkeypatch):
     db.run("update tows set mins = 31 where tow = 12")
     with monkeypatch.context() as patch:
         patch.setattr(postgres, "_connect", lambda *_: pytest.fail("it connected"))
-        patch.setattr(package.Project, "_report", report)
+        patch.setattr(package.ProjectPaths, "_report", report)
         assert "server not asked" in run("status")
         assert "The marts are current" not in said[-1]
         assert "changed" not in run("export", "fixed", "--format", "ss3")

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support import load, shared_data
 from warehouse.errors import SourceError
-from warehouse.sources.datras_records import SPELLINGS
+from warehouse.load.formats.datras_records import SPELLINGS
 
 KEY = "RecordType,Quarter,Country,Ship,Gear,StNo,HaulNo,Year"
 HH = f"""\

@@ -16,7 +16,7 @@ from tests.support import load
 from tests.warehouse.samples import CHOICES, SAMPLES, Dialect
 from tests.warehouse.test_lowestoft import MESSY
 from warehouse.errors import SourceError
-from warehouse.sources import limits
+from warehouse.load.formats import limits
 
 EFFORT = "event_id,vessel_id,start_time,total_catch_kg\n"
 

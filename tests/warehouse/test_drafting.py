@@ -11,9 +11,9 @@ import pytest
 
 from analysis.pipeline.plan import Plan
 from tests.support import cpue, load, shared_data
+from warehouse.checks.raw import check_raw
 from warehouse.drafting import samples
-from warehouse.project import Project
-from warehouse.raw_checks import check_raw
+from warehouse.paths import ProjectPaths
 
 SIZE = 240
 
@@ -52,7 +52,7 @@ class Drafted:
         self.model = next(iter(self.settings.get("model", {}).values()), None)
         self.fishery = next(iter(self.settings.get("fishery", {}).values()), None)
         self.con = load(root, *self.settings["source"], con=duckdb.connect(config={"threads": 1}))
-        check_raw(self.con, Plan.read(Project.at(root)).settings)
+        check_raw(self.con, Plan.read(ProjectPaths.at(root)).settings)
 
     def values(self, column, table="effort"):
         return [

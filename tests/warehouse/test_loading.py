@@ -4,7 +4,8 @@ import pytest
 
 from tests.support import load
 from warehouse.errors import SourceError
-from warehouse.sources import delimited, raw_rows
+from warehouse.load import raw_rows
+from warehouse.load.formats import delimited
 
 HEADER = "event_id,vessel_id,start_time,duration_h\n"
 EFFORT = {"table": "effort", "path": "*.csv"}

@@ -13,10 +13,10 @@ import pytest
 
 from tests.support import load
 from warehouse.errors import SourceError
+from warehouse.load.files import FoundFile
+from warehouse.load.formats import limits
+from warehouse.load.formats.reader import read_cells
 from warehouse.settings.layout import Layout
-from warehouse.sources import limits
-from warehouse.sources.files import FoundFile
-from warehouse.sources.reader import read_cells
 
 SAMPLES = Path(__file__).parent / "r_files"
 TOWS = (SAMPLES / "tows.rds").read_bytes()

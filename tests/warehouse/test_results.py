@@ -8,7 +8,7 @@ import pytest
 import analysis
 from tests.support import frame, rows
 from warehouse import CpueError, Warehouse
-from warehouse.results import mark_stale, standings
+from warehouse.store.results import mark_stale, standings
 
 
 def test_python_gives_the_commands_index_and_can_store_it(project):

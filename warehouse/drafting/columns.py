@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.drafting.vocabulary import meanings
-from warehouse.sources import identifiers
-from warehouse.sources.cells import header_key
-from warehouse.sources.dates import DateReader
-from warehouse.sources.missing import USUAL_CODES, without_missing
-from warehouse.sources.numbers import NumberReader, leading_mark, parse_number, parse_year
+from warehouse.load.formats.cells import header_key
+from warehouse.load.values import identifiers
+from warehouse.load.values.dates import DateReader
+from warehouse.load.values.missing import USUAL_CODES, without_missing
+from warehouse.load.values.numbers import NumberReader, leading_mark, parse_number, parse_year
 
 PROBE = 400  # values that are tried before the whole column is
 NEARLY_ALL = 0.9

@@ -9,10 +9,10 @@ import pyarrow as pa
 from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.roles import Role
 from warehouse.drafting.source import SourceDraft
-from warehouse.sources.date_patterns import parse_by_pattern
-from warehouse.sources.dates import NUMERIC, DateReader, parse_month
-from warehouse.sources.numbers import by_distinct, parse_year
-from warehouse.sources.times import TimeReader
+from warehouse.load.values.date_patterns import parse_by_pattern
+from warehouse.load.values.dates import NUMERIC, DateReader, parse_month
+from warehouse.load.values.numbers import by_distinct, parse_year
+from warehouse.load.values.times import TimeReader
 
 MONTH_PATTERNS = ("%Y-%m", "%Y/%m", "%Y%m", "%m/%Y", "%m-%Y", "%b-%Y", "%b %Y", "%B %Y", "%b-%y")
 PACKED_PATTERNS = ("%d%m%Y", "%m%d%Y", "%y%m%d", "%d%m%y", "%Y%m%d%H%M", "%Y%m%d%H%M%S", "%Y%j")

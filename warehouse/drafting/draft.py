@@ -16,7 +16,7 @@ from warehouse.drafting.series import draft_series, in_our_layout
 from warehouse.drafting.source import SourceDraft
 from warehouse.drafting.surveys import draft_survey, is_stations, is_strata
 from warehouse.errors import SourceError, listing
-from warehouse.project import Project
+from warehouse.paths import ProjectPaths
 from warehouse.settings import Settings
 from warehouse.settings.section import validated
 
@@ -28,7 +28,7 @@ def _take(intake: Intake, samples: Iterable[Sample]) -> None:
     intake.samples = [sample for sample in intake.samples if (sample.files, sample.sheet) not in taken]
 
 
-def _blocks(project: Project, drafts: Sequence[SourceDraft]) -> list[Block]:
+def _blocks(project: ProjectPaths, drafts: Sequence[SourceDraft]) -> list[Block]:
     """A file's unused columns are listed once, under its first source."""
     blocks = []
     for place, draft in enumerate(drafts):
@@ -90,7 +90,7 @@ def _events_of(catches: Sample, others: Sequence[Sample]) -> tuple[Sample, Link]
     return None
 
 
-def _logbooks(project: Project, intake: Intake) -> list[Logbook]:
+def _logbooks(project: ProjectPaths, intake: Intake) -> list[Logbook]:
     """Files of species come first, then the longest, since each takes up the files that it refers to."""
     logbooks = []
     with_catches = [sample for sample in intake.samples if _has_catches(sample)]
@@ -129,7 +129,7 @@ def _is_of_vessels(sample: Sample) -> bool:
     return has_sizes and not any(column.has("trip event catch") for column in sample.columns)
 
 
-def draft_settings(project: Project, names: Sequence[str]) -> list[Block]:
+def draft_settings(project: ProjectPaths, names: Sequence[str]) -> list[Block]:
     """The sections of a cpue.toml for these files. It is an error if none of them can be used."""
     intake, top, analyses = take_in(project, names), Block(), []
     drafts = [*_survey(intake), *_series(intake)]

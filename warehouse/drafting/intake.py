@@ -15,12 +15,12 @@ from warehouse.drafting.samples import Sample, combined, find_cells, take_sample
 from warehouse.drafting.series import draft_series
 from warehouse.drafting.surveys import draft_datras, is_datras
 from warehouse.errors import CpueError, SourceError
-from warehouse.project import Project
-from warehouse.sources.cells import Cells, header_key
-from warehouse.sources.containers import container, unpacked
-from warehouse.sources.files import FoundFile, found_files, matching
-from warehouse.sources.r_frames import data_frames
-from warehouse.sources.r_objects import read_objects
+from warehouse.load.files import FoundFile, found_files, matching
+from warehouse.load.formats.cells import Cells, header_key
+from warehouse.load.formats.containers import container, unpacked
+from warehouse.load.formats.r_frames import data_frames
+from warehouse.load.formats.r_objects import read_objects
+from warehouse.paths import ProjectPaths
 
 LOWESTOFT = re.compile(rb"[^\r\n]*[\r\n]+\s*1\d\d\s*[\r\n]+[^\r\n]+[\r\n]+\s*\d{4}[ \t]+\d{4}\s")
 
@@ -40,9 +40,9 @@ class Intake:
             self.left_out.append(f"Left out {name}: {error}")
 
 
-def _files(project: Project, names: Sequence[str]) -> list[FoundFile]:
+def _files(project: ProjectPaths, names: Sequence[str]) -> list[FoundFile]:
     """Globs are expanded here too, since not every shell does it."""
-    here, files = Project.at("."), {}
+    here, files = ProjectPaths.at("."), {}
     for name in names:
         if not matching(here, name):
             problem = "is a folder. Name the files in it" if Path(name).is_dir() else "matches no file"
@@ -67,7 +67,7 @@ def _sheets(file: FoundFile) -> Sequence[str | None]:
     return names if len(names) > 1 else (None,)
 
 
-def _fixed_layout(project: Project, file: FoundFile) -> Block | None:
+def _fixed_layout(project: ProjectPaths, file: FoundFile) -> Block | None:
     with unpacked(file) as path, path.open("rb") as stream:
         start = stream.read(4096)
     is_areas = full_path(file).suffix.lower() == ".geojson" or b'"FeatureCollection"' in start
@@ -85,7 +85,7 @@ def _name(file: FoundFile, sheet: str | None = None) -> str:
     return full_path(file).name + (f", sheet {sheet}" if sheet else "")
 
 
-def take_in(project: Project, names: Sequence[str]) -> Intake:
+def take_in(project: ProjectPaths, names: Sequence[str]) -> Intake:
     intake, exchanges = Intake(), []
     alike: dict[object, list[tuple[FoundFile, str | None, Cells]]] = {}
     for file in _files(project, names):

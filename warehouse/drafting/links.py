@@ -11,10 +11,10 @@ from warehouse.drafting.roles import CATCH, EVENT, TRIP, VESSEL
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.vocabulary import meanings
 from warehouse.errors import SourceError
-from warehouse.project import Project
+from warehouse.load.joining import look_up
+from warehouse.paths import ProjectPaths
 from warehouse.settings.section import validated
 from warehouse.settings.source import Join
-from warehouse.sources.joining import look_up
 
 NAMING = {"id", "number", "code", "name"}
 IDENTIFYING = "event station trip vessel record id skipper date year"
@@ -71,7 +71,7 @@ def find_link(child: Sample, parent: Sample, least_unique: float = 1) -> Link | 
     return None
 
 
-def joined(project: Project, child: Sample, parent: Sample) -> Sample | None:
+def joined(project: ProjectPaths, child: Sample, parent: Sample) -> Sample | None:
     """The child with the parent's columns beside its own, if the loader can join them."""
     link, (path, *more) = find_link(child, parent), paths_for(project, parent.files)
     if link is None or more:
@@ -88,7 +88,7 @@ def joined(project: Project, child: Sample, parent: Sample) -> Sample | None:
     return replace(child, cells=cells, rows=lookup.extend(child.rows)[0], joins=(*child.joins, setting))
 
 
-def with_joins(project: Project, sample: Sample, others: Sequence[Sample]) -> tuple[Sample, list[Sample]]:
+def with_joins(project: ProjectPaths, sample: Sample, others: Sequence[Sample]) -> tuple[Sample, list[Sample]]:
     """The sample with every file that it can reach, and which those are. The larger are nearer, so are tried first."""
     used = []
     for other in sorted(others, key=len, reverse=True):

@@ -7,11 +7,11 @@ from itertools import takewhile
 from pathlib import Path
 
 from warehouse.errors import SourceError
-from warehouse.project import Project
-from warehouse.sources.files import FoundFile, found_files, matching
+from warehouse.load.files import FoundFile, found_files, matching
+from warehouse.paths import ProjectPaths
 
 
-def relative(project: Project, path: Path) -> str:
+def relative(project: ProjectPaths, path: Path) -> str:
     try:
         return Path(os.path.relpath(path, project.root)).as_posix()
     except ValueError:  # it is on another drive
@@ -39,7 +39,7 @@ def _patterns(names: Sequence[str]) -> Iterator[str]:
         yield "".join(f"[{''.join(letters)}]" if letters[1:] else glob.escape(letters[0]) for letters in places)
 
 
-def _matched(project: Project, pattern: str, in_archives: bool) -> set[Path]:
+def _matched(project: ProjectPaths, pattern: str, in_archives: bool) -> set[Path]:
     if not in_archives:
         return set(matching(project, pattern))
     try:
@@ -48,7 +48,7 @@ def _matched(project: Project, pattern: str, in_archives: bool) -> set[Path]:
         return set()
 
 
-def paths_for(project: Project, files: Sequence[FoundFile]) -> list[str]:
+def paths_for(project: ProjectPaths, files: Sequence[FoundFile]) -> list[str]:
     """One glob that matches these files and no other, or else each file's own path."""
     paths, in_archives = list(map(full_path, files)), any(file.member for file in files)
     if len(paths) > 1:

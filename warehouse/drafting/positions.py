@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.source import SourceDraft
-from warehouse.sources.measures import parse_position
-from warehouse.sources.tables import PACKED_MINUTES
+from warehouse.load.tables import PACKED_MINUTES
+from warehouse.load.values.measures import parse_position
 
 LIMITS = {"latitude": 90, "longitude": 360}
 LETTERS = {"latitude": {"N", "S"}, "longitude": {"E", "W"}}

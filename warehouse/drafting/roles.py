@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.source import SourceDraft
 from warehouse.drafting.vocabulary import FISH
-from warehouse.sources.measures import parse_hours
-from warehouse.sources.tables import SOURCE_TABLES, unit_factors
+from warehouse.load.tables import SOURCE_TABLES, unit_factors
+from warehouse.load.values.measures import parse_hours
 
 NEVER = "rate error money clerical unit"
 CATCH = "catch kept discard weight kg lb"

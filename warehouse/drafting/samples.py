@@ -18,13 +18,13 @@ from warehouse.drafting.columns import Column
 from warehouse.drafting.paths import full_path
 from warehouse.drafting.vocabulary import is_familiar
 from warehouse.errors import SourceError
+from warehouse.load.files import FoundFile
+from warehouse.load.formats.cells import Batch, Cells, header_key, mask
+from warehouse.load.formats.reader import read_cells
+from warehouse.load.formats.text import DELIMITERS
+from warehouse.load.values.missing import matches
+from warehouse.load.values.numbers import NumberReader, leading_mark
 from warehouse.settings.layout import Layout
-from warehouse.sources.cells import Batch, Cells, header_key, mask
-from warehouse.sources.files import FoundFile
-from warehouse.sources.missing import matches
-from warehouse.sources.numbers import NumberReader, leading_mark
-from warehouse.sources.reader import read_cells
-from warehouse.sources.text import DELIMITERS
 
 WHOLE_ROWS = 200_000  # the first rows are all kept
 SCANNED_ROWS, ONE_IN = 2_000_000, 20  # and some of the next, since a file in order of date starts with one year

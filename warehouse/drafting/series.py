@@ -9,7 +9,7 @@ from warehouse.drafting.roles import SPECIES, Role, by_our_names, is_amount, is_
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
 from warehouse.drafting.vocabulary import spellings
-from warehouse.sources.tables import SOURCE_TABLES
+from warehouse.load.tables import SOURCE_TABLES
 
 SERIES = Role("series", "series, survey, index name, name", "common scientific", lambda column: not column.is_number)
 STOCK = Role("stock", "stock, species", "", is_label)

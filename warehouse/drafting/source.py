@@ -14,16 +14,16 @@ from warehouse.drafting.document import Block, one_or_list
 from warehouse.drafting.paths import paths_for
 from warehouse.drafting.samples import Sample
 from warehouse.errors import listing
-from warehouse.project import Project
+from warehouse.load.formats.cells import header_key
+from warehouse.load.mapping import Field, map_fields
+from warehouse.load.rejects import FEW, SHARE, Rejects
+from warehouse.load.tables import SOURCE_TABLES
+from warehouse.load.values.casting import Caster, Typed
+from warehouse.load.values.missing import USUAL_CODES, CodeWatch
+from warehouse.load.values.numbers import leading_mark
+from warehouse.paths import ProjectPaths
 from warehouse.settings.section import validated
 from warehouse.settings.source import Source
-from warehouse.sources.casting import Caster, Typed
-from warehouse.sources.cells import header_key
-from warehouse.sources.mapping import Field, map_fields
-from warehouse.sources.missing import USUAL_CODES, CodeWatch
-from warehouse.sources.numbers import leading_mark
-from warehouse.sources.rejects import FEW, SHARE, Rejects
-from warehouse.sources.tables import SOURCE_TABLES
 
 RECURRING = 3  # a word that stands this often in place of a number is a code, and not a slip
 
@@ -151,7 +151,7 @@ class SourceDraft:
                 values["calendar_year"], values["month"] = cells.dates.years.to_pandas(), cells.dates.months.to_pandas()
         return pd.DataFrame(values)
 
-    def blocks(self, project: Project, used: Sequence[Column] | None) -> list[Block]:
+    def blocks(self, project: ProjectPaths, used: Sequence[Column] | None) -> list[Block]:
         """One source, or one for each file if no glob suits. Columns that are not `used` are listed."""
         unused = [column.header for column in self.free if used is not None and column not in used]
         notes = [*self.block.notes, *([f"Not used: {listing(unused, 40)}."] if unused else [])]

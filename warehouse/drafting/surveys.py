@@ -16,11 +16,11 @@ from warehouse.drafting.roles import Role, assign, by_our_names, guess_unit, is_
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
 from warehouse.errors import SourceError
-from warehouse.project import Project
+from warehouse.load.files import FoundFile
+from warehouse.load.formats.cells import Cells
+from warehouse.load.formats.datras_records import field_key, has_records
+from warehouse.paths import ProjectPaths
 from warehouse.settings.layout import Layout
-from warehouse.sources.cells import Cells
-from warehouse.sources.datras_records import field_key, has_records
-from warehouse.sources.files import FoundFile
 
 SURVEY = "survey"
 RECTANGLE_KM2 = 3400  # half a degree by one degree, in the middle of the North Sea
@@ -45,7 +45,7 @@ def is_datras(cells: Cells) -> bool:
     return {"recordtype", "haulno"} <= set(map(field_key, cells.header))
 
 
-def draft_datras(project: Project, files: Sequence[FoundFile]) -> list[Block]:
+def draft_datras(project: ProjectPaths, files: Sequence[FoundFile]) -> list[Block]:
     """Hauls and catches may be in one file, or in separate downloads."""
     blocks, layout = [], Layout(path="sample", format="datras")
     holding = {kind: [file for file in files if has_records(file, layout, kind)] for kind in ("HH", "HL")}

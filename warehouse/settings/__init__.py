@@ -9,9 +9,9 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from warehouse.errors import SettingsError, suggestion
-from warehouse.expressions.binding import Variable, bind_variables
-from warehouse.project import Project
+from warehouse.paths import ProjectPaths
 from warehouse.settings.codes import Gear
+from warehouse.settings.expressions.binding import Variable, bind_variables
 from warehouse.settings.fishery import Fishery, Subarea
 from warehouse.settings.grooming import Grooming
 from warehouse.settings.report import Report
@@ -84,7 +84,7 @@ class Analysis:
     file_digests: tuple[str, ...] = ()  # of any files that it reads itself
 
 
-def _read_toml(project: Project) -> dict[str, Any]:
+def _read_toml(project: ProjectPaths) -> dict[str, Any]:
     path = project.settings_file
     if not path.is_file():
         raise SettingsError(f"There is no cpue.toml in {project.root}. Run `cpue init`, or give --project.")
@@ -101,7 +101,7 @@ def _read_toml(project: Project) -> dict[str, Any]:
         raise SettingsError(f"cpue.toml is not valid TOML: {error}.{hint}") from None
 
 
-def read_settings(project: Project, kinds: Mapping[str, type[Section]]) -> tuple[Settings, dict[str, Analysis]]:
+def read_settings(project: ProjectPaths, kinds: Mapping[str, type[Section]]) -> tuple[Settings, dict[str, Analysis]]:
     """The warehouse's settings and the analyses. `kinds` gives the section type of each kind of analysis."""
     document = _read_toml(project)
     known = [*Settings.model_fields, *kinds]

@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from warehouse.errors import suggestion
+from warehouse.load.tables import PACKED_MINUTES, SOURCE_TABLES, SourceColumn, is_position, unit_factors
 from warehouse.settings.layout import Layout
 from warehouse.settings.section import Names, Section, as_list
 from warehouse.settings.server import checked_url, checked_variable
 from warehouse.settings.survey import EVERY
-from warehouse.sources.tables import PACKED_MINUTES, SOURCE_TABLES, SourceColumn, is_position, unit_factors
-from warehouse.variables import RESERVED_NAMES
+from warehouse.settings.variables import RESERVED_NAMES
 
 
 def _as_text(value: Any) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from warehouse.errors import SettingsError
-from warehouse.project import Project
+from warehouse.paths import ProjectPaths
 from warehouse.simulation.contraction import simulate_contraction
 from warehouse.simulation.extract import as_delivered, simulate_extract
 from warehouse.simulation.fleet import EAST, WEST, Fleet, simulate_fleet
@@ -73,7 +73,7 @@ def _write_roughy(data: Path, truth: Path) -> None:
     roughy.biomass_t.round().to_csv(truth / "roughy_biomass.csv")
 
 
-def write_demo(project: Project, tows: int = 24_000) -> None:
+def write_demo(project: ProjectPaths, tows: int = 24_000) -> None:
     """Write the demo, or leave one that is already there, with any edits. Nothing else is ever overwritten."""
     data, truth = project.root / "data", project.root / "truth"
     if project.settings_file.exists() and project.settings_file.read_bytes().startswith(MARK):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from warehouse.load.tables import SOURCE_TABLES
 from warehouse.simulation.fleet import FIRST_YEAR, Fleet
-from warehouse.sources.tables import SOURCE_TABLES
 
 PLANTED_EACH = 12
 

@@ -15,7 +15,7 @@ from analysis.production.state_space.estimate import Estimate, best_of, fit_from
 from analysis.production.state_space.inputs import stock_of, timed, timing_warnings
 from analysis.production.state_space.stock import B0, PRODUCTIVITY
 from warehouse.errors import EstimationError
-from warehouse.schema import Table
+from warehouse.store.schema import Table
 
 
 def _bounded(name: str, interval: status.Interval) -> dict[str, float]:

@@ -14,7 +14,7 @@ from analysis.standardisation.charts.stress import stress_figure
 from analysis.standardisation.charts.vessel_power import power_figure
 from analysis.standardisation.wording import PARTS
 from analysis.words import named, sentence_case
-from warehouse.schema import Table
+from warehouse.store.schema import Table
 
 
 def _part_charts(frames: Frames, part: str, is_delta: bool) -> Iterator[Chart]:

@@ -13,7 +13,7 @@ from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import parse_term
 from warehouse.console import counted
 from warehouse.errors import listing
-from warehouse.missing_codes import USUAL_CODES, stands_apart
+from warehouse.load.values.missing_codes import USUAL_CODES, stands_apart
 
 
 def _left_out(sample: Sample, years: np.ndarray) -> Iterator[str]:

@@ -8,7 +8,7 @@ from analysis.standardisation.indices.part import Part
 from analysis.standardisation.indices.totals import Summation
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.settings import AreaWeights
-from warehouse.config_tables import area_keys
+from warehouse.build.config_tables import area_keys
 from warehouse.errors import EstimationError, listing
 
 

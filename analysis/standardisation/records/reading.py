@@ -14,7 +14,7 @@ from analysis.standardisation.records.exclusions import ROW, Sample, faults, mod
 from analysis.standardisation.records.longitudes import on_one_scale
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import Factor, is_label
-from warehouse.doubts import stored_doubts
+from warehouse.checks.doubts import stored_doubts
 from warehouse.errors import EstimationError, SettingsError, listing, suggestion
 
 BATCH_ROWS = 500_000

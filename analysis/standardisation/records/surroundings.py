@@ -10,7 +10,7 @@ import pandas as pd
 from analysis.standardisation.records.reading import require_table
 from analysis.standardisation.settings import MeshFiles, Model
 from warehouse.errors import SettingsError, listing, suggestion
-from warehouse.schema import existing_columns
+from warehouse.store.schema import existing_columns
 
 GRID_COLUMNS = ["latitude", "longitude", "area_km2"]
 

@@ -6,10 +6,10 @@ import duckdb
 
 from analysis import fit_production
 from analysis.production.tables import CURVE
-from analysis.report.contents import Contents
+from analysis.report.sections.contents import Contents
 from analysis.stored import stored_frames
 from tests.analysis.production.test_production import BASELINE, CATCH, INDEX
-from warehouse.results import write_results
+from warehouse.store.results import write_results
 
 
 def test_models_of_one_stock_share_a_figure(small, tmp_path):

@@ -9,7 +9,7 @@ from scipy.special import k1
 from scipy.stats import gamma, norm
 
 from analysis import standardise
-from analysis.report.model_screen import _maps
+from analysis.report.confidentiality.model_screen import _maps
 from analysis.standardisation import tables
 from analysis.standardisation.spatial import fitter
 from analysis.standardisation.spatial.mesh import mesh_around

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import cpue
-from analysis.report.model_screen import _maps
+from analysis.report.confidentiality.model_screen import _maps
 from analysis.standardisation import tables
 from analysis.standardisation.spatial.mesh import Mesh, mesh_around
 from warehouse.errors import CpueError

@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.special import expit
 
 from analysis import standardise
-from analysis.report.names import without_ids
+from analysis.report.confidentiality.names import without_ids
 from analysis.standardisation.advice import advised_cv
 from analysis.standardisation.diagnostics import stress
 from analysis.standardisation.diagnostics.deletion import without_each_vessel

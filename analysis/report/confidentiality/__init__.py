@@ -1,0 +1,1 @@
+"""What a published report must withhold, round or disguise."""

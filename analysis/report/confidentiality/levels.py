@@ -1,0 +1,134 @@
+"""How many vessels lie behind each part of a stored model. They are counted from the marts, so no refit is needed."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from analysis.report.confidentiality.rounding import caught_column, exposure
+from analysis.standardisation.design.factors import ArrayValues, Levels, encode_number, values
+from analysis.standardisation.diagnostics.effects import curve_bins
+from analysis.standardisation.records.arrays import Records
+from analysis.standardisation.terms import Factor, is_label, parse_random, parse_term
+from warehouse.errors import SettingsError
+from warehouse.store.schema import existing_columns, identifier
+
+
+def factors_of(term: str) -> tuple[Factor, ...]:
+    """Of a fixed or a random term."""
+    if term == "intercept":
+        return ()
+    try:
+        return parse_term(term).factors
+    except SettingsError:
+        return parse_random(term)[-1].factors
+
+
+def _text(value: object) -> str:
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def _named(column: pd.Series) -> pd.Series:
+    return column.map({value: _text(value) for value in column.drop_duplicates().tolist()})
+
+
+def _numbers(column: pd.Series) -> np.ndarray:
+    if column.dtype.kind == "M":
+        return ((column - pd.Timestamp(0)) / pd.Timedelta(days=1)).to_numpy(float)
+    return column.to_numpy(float)
+
+
+def _levels(factor: Factor, column: pd.Series) -> pd.Series | None:
+    """Each record's level, spelt as the fit spells it. None for a curve."""
+    if not factor.needs_number and (is_label(factor.column) or column.dtype.kind not in "iufM"):
+        return _named(column)
+    if factor.function not in ("bins", "quantiles"):
+        return None
+    records = Records({factor.column: _numbers(column)})
+    levels = encode_number(factor, ArrayValues(factor, records), True)
+    assert isinstance(levels, Levels)
+    return pd.Series(np.array(levels.labels, object)[levels.codes(records)], column.index)
+
+
+def _points(factor: Factor, column: pd.Series) -> pd.Series:
+    if is_label(factor.column):
+        return _named(column)
+    numbers = _numbers(column)
+    bins = curve_bins(values(factor, Records({factor.column: numbers})))
+    means = np.bincount(bins, numbers) / np.bincount(bins)
+    return pd.Series(np.array([f"{mean:.5g}" for mean in means], object)[bins], column.index)
+
+
+@dataclass(frozen=True)
+class Support:
+    """The records of one part of a model. Whatever cannot be traced to them is taken to have too few vessels."""
+
+    con: DuckDBPyConnection
+    records: str
+    parameters: list[object]
+    min_vessels: int
+
+    @classmethod
+    def of(
+        cls, con: DuckDBPyConnection, model: str, fishery: str | None, part: str, has_residuals: bool, min_vessels: int
+    ) -> "Support":
+        core = "from marts.fishery_effort where fishery = ? and is_core"
+        if has_residuals:
+            used = "event_id in (select event_id from results.model_residual where analysis = ? and part = ?)"
+            return cls(con, f"{core} and {used}", [fishery, model, part], min_vessels)
+        caught = f" and {caught_column(con)} > 0" if part == "positive" else ""
+        return cls(con, core + caught, [fishery], min_vessels)
+
+    def years(self) -> pd.DataFrame:
+        query = f"select fishing_year, vessel_id, {caught_column(self.con)} as caught {self.records}"
+        return exposure(self.con, query, self.parameters, ["fishing_year"], self.min_vessels).set_index("fishing_year")
+
+    def _read(self, names: list[str]) -> pd.DataFrame:
+        """Columns are numbered, since a term may use vessel_id too."""
+        if not set(names) <= set(existing_columns(self.con, "marts", "fishery_effort")):
+            return pd.DataFrame()
+        columns = ", ".join(f"{identifier(name)} as x{place}" for place, name in enumerate(names))
+        known = " and ".join(f"{identifier(name)} is not null" for name in names)
+        query = f"select {columns}, hash(vessel_id) as vessel, vessel_id is not null as is_known"
+        return self.con.execute(f"{query} {self.records} and {known}", self.parameters).df()
+
+    def _enough(self, rows: pd.DataFrame, levels: pd.Series) -> set[object]:
+        vessels = rows.vessel[rows.is_known].groupby(levels[rows.is_known]).nunique()
+        return set(vessels.index[vessels >= self.min_vessels])
+
+    def open_levels(self, term: str) -> set[object]:
+        """The term's levels, cells or points that enough vessels fished. A whole curve is the level ''."""
+        factors = factors_of(term)
+        rows = self._read([factor.column for factor in factors])
+        for place, factor in enumerate(factors):
+            if factor.logged and len(rows):
+                rows = rows[_numbers(rows[f"x{place}"]) > 0]
+        if rows.empty:
+            return set()
+        sides = [side for i, factor in enumerate(factors) if (side := _levels(factor, rows[f"x{i}"])) is not None]
+        if sides:
+            cells = sides[0]
+            for side in sides[1:]:
+                cells = cells + ":" + side
+            return self._enough(rows, cells)
+        whole = self._enough(rows, pd.Series("", rows.index))
+        return whole | self._enough(rows, _points(factors[0], rows.x0)) if len(factors) == 1 else whole
+
+    def open_lengths(self, measure: str, lengths: pd.Series) -> pd.Series:
+        """Whether enough vessels made tows nearer to each of these lengths than half the gap between points."""
+        rows, points = self._read([measure]), np.sort(lengths.to_numpy())
+        if rows.empty or len(points) < 2:
+            return pd.Series(False, lengths.index)
+        tows = rows.x0.to_numpy(float)
+        nearest = points[np.searchsorted((points[:-1] + points[1:]) / 2, tows)]
+        is_near = np.abs(tows - nearest) <= np.diff(points).min() / 2 + 1e-9
+        return lengths.isin(self._enough(rows, pd.Series(nearest, rows.index).where(is_near)))
+
+
+def cell_of(levels: pd.Series, term: str, cells: set[object]) -> pd.Series:
+    """A coefficient's level, less the number of the basis function that a curve adds to it."""
+    if not any(factor.function in ("poly", "spline") for factor in factors_of(term)):
+        return levels
+    return levels.map(lambda level: level if level in cells else re.sub(r"(^|:)\d+$", "", level))

@@ -1,0 +1,175 @@
+"""Logbooks are confidential. This says whose names and catches the report must hide, and hides the names."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from analysis.frames import each_row
+from analysis.report.confidentiality.levels import Support, factors_of
+from analysis.report.confidentiality.model_screen import BY_LEVEL, ModelFrames, screen_model
+from analysis.report.confidentiality.names import without_ids
+from analysis.standardisation import tables
+from warehouse.errors import listing
+from warehouse.settings.expressions.stored import columns_behind
+from warehouse.settings.report import Report
+from warehouse.settings.variables import FISHERY_COLUMNS
+from warehouse.store.results import standings
+
+IDENTIFYING = {"source_file"}  # and every column whose name ends in _id
+FEWEST_FOR_A_LINE = 8
+POWER_PLACES = {"exponent": 1, "exponent_se": 1, "r2_pct": -1}
+POWER_ROUNDED = (
+    f"Exponents of vessel length and power, and their errors, are rounded to {10 ** -POWER_PLACES['exponent']}, and "
+    f"their r² to {10 ** -POWER_PLACES['r2_pct']}%."
+)
+# Checks whose values are one catch over another, with what each says in place of its value.
+SHARES_OF_CATCH = {
+    "share_of_landings": "The core fleet's share of the landings",
+    "catch_below_top_five": "The share of the catch that was too small to be among the species estimated",
+}
+
+
+@dataclass(frozen=True)
+class Screen:
+    report: Report
+    vessel_labels: dict[str, str]
+    numbers: set[str]  # covariates that are numbers, and so have no levels to hide
+    has_vessels: dict[str, bool]  # for each fishery, whether any of its records names one
+    variables: dict[str, list[str]] = field(default_factory=dict)  # the columns that each is made from
+
+    @classmethod
+    def of(cls, con: DuckDBPyConnection, report: Report) -> "Screen":
+        labels = dict(con.execute("select vessel_id, vessel_label from marts.vessel_label").fetchall())
+        columns = [row for table in ("effort", "vessel") for row in con.execute(f"describe raw.{table}").fetchall()]
+        fisheries = con.execute("select fishery, sum(vessels) > 0 from marts.fishery_summary group by 1 order by 1")
+        has_vessels = dict(fisheries.fetchall())
+        numbers = {name for name, type, *_ in columns if type == "DOUBLE"}
+        return cls(report, labels, numbers, has_vessels, columns_behind(con))
+
+    def for_fishery(self, fishery: str | None) -> "Screen":
+        """A fishery with no vessel at all has nothing to withhold by vessel."""
+        if self.has_vessels.get(fishery or "", True):
+            return self
+        return replace(self, report=self.report.model_copy(update={"min_vessels": 0}))
+
+    @property
+    def min_vessels(self) -> int:
+        return self.report.min_vessels if self.report.confidential else 0
+
+    @property
+    def min_vessels_overall(self) -> int:
+        """For a table that covers every fishery."""
+        return self.min_vessels if any(self.has_vessels.values()) or not self.has_vessels else 0
+
+    @property
+    def statement(self) -> str:
+        if not self.report.confidential:
+            return "This report names vessels and shows every cell. It holds confidential data."
+        without = [fishery for fishery, has_vessels in self.has_vessels.items() if not has_vessels]
+        exception = (
+            f"No record of {listing(without, len(without))} names a vessel, so nothing there is withheld by vessel, "
+            "and a cell may be the catch of one vessel or one record."
+        )
+        if without and len(without) == len(self.has_vessels):
+            return exception
+        rule = "Vessels have anonymous labels, and no single tow's position is given."
+        if self.min_vessels > 1:
+            rule += (
+                f" Logbook catches from fewer than {self.min_vessels} vessels are withheld, and the others are rounded "
+                "so that subtraction gives only a range for them. Rounded catches need not add up. Models show "
+                "relative figures only. Numbers of records and vessels, each index, and each anonymous vessel's "
+                "relative effect are not withheld."
+            )
+        return f"{rule} {exception}" if without else rule
+
+    def vessels(self, ids: pd.Series) -> pd.Series:
+        return ids.map(self.vessel_labels) if self.report.confidential else ids
+
+    def sentence(self, text: str) -> str:
+        return without_ids(text, self.vessel_labels) if self.report.confidential else text
+
+    def checks(self, checks: pd.DataFrame, fishery: str | None) -> pd.DataFrame:
+        """An exact ratio of two catches would undo their rounding, so such a check gives only its verdict."""
+        if self.for_fishery(fishery).min_vessels < 2:
+            return checks
+        checks = checks.copy()
+        for check in each_row(checks[checks.check_name.isin(SHARES_OF_CATCH) & checks.value.notna()]):
+            verdict = "meets" if check.is_ok else "does not meet"
+            words = f"{SHARES_OF_CATCH[check.check_name]} {verdict} the {check.limit_is} of {check.limit_value:.0%}."
+            checks.loc[check.Index, "value"] = np.nan
+            checks.loc[check.Index, "explanation"] = f"{words} Its value is withheld."
+        return checks
+
+    def _column_identifies(self, name: str, is_number: bool = False) -> bool:
+        """A column that cpue does not know is a covariate, which may be a skipper's name or number."""
+        if name in self.variables:
+            return name.endswith("_id") or any(map(self._column_identifies, self.variables[name]))
+        if name in self.report.public_covariates and name not in FISHERY_COLUMNS:
+            return False
+        if name in IDENTIFYING or name.endswith("_id"):
+            return True
+        return not (is_number or name in FISHERY_COLUMNS or name in self.numbers)
+
+    def _identifies(self, term: str, is_current: bool) -> bool:
+        """In a stale model, a variable may have been made from other columns than it now is."""
+        return any(
+            self._column_identifies(factor.column, factor.needs_number)
+            or (factor.column in self.variables and not is_current)
+            for factor in factors_of(term)
+        )
+
+    def _is_position(self, term: str) -> bool:
+        names = [
+            name for factor in factors_of(term) for name in (factor.column, *self.variables.get(factor.column, ()))
+        ]
+        return any("latitude" in name or "longitude" in name for name in names)
+
+    def _stand_ins(self, term: str, frames: ModelFrames) -> dict[str, str]:
+        """Levels are numbered in the order of their effects, which says nothing of their names."""
+        rows = pd.concat(frames[t][frames[t].term == term].rename(columns={"estimate": "effect"}) for t in BY_LEVEL)
+        known = self.vessel_labels if term.strip() == "vessel_id" else {}
+        levels = [level for level in rows.sort_values("effect", kind="stable").level.unique() if level not in known]
+        return known | {level: f"#{number:0{len(str(len(levels)))}d}" for number, level in enumerate(levels, 1)}
+
+    def model_tables(self, con: DuckDBPyConnection, model: str, frames: ModelFrames) -> ModelFrames:
+        if not self.report.confidential:
+            return frames
+        fishery = frames[tables.CPUE_INDEX].fishery.fillna("").iloc[0]
+        least = self.for_fishery(fishery).min_vessels
+        if least > 1:
+            has_residuals = not frames[tables.RESIDUAL].empty
+            parts = frames[tables.SUMMARY].part
+            supports = {part: Support.of(con, model, fishery, part, has_residuals, least) for part in parts}
+            frames = screen_model(frames, supports)
+        screened = dict(frames)
+        terms = {term for table in BY_LEVEL for term in frames[table].term.unique()}
+        standing = standings(con).get(model)
+        hidden = {term for term in terms if self._identifies(term, standing is None or standing.status == "current")}
+        stand_ins = {term: self._stand_ins(term, frames) for term in hidden}
+        for table in BY_LEVEL:
+            pieces = []
+            for (_, term), rows in frames[table].groupby(["part", "term"], sort=False):
+                if term in hidden:  # the order of the rows would give the ids' order away
+                    rows = rows.assign(level=rows.level.map(stand_ins[term])).sort_values("level", kind="stable")
+                    rows = rows.assign(x=np.nan) if "x" in rows else rows
+                pieces.append(rows)
+            screened[table] = pd.concat(pieces) if pieces else frames[table]
+        # A point on a curve is the mean of its records, so one of a single tow would be that tow's own position.
+        effects = screened[tables.TERM_EFFECT]
+        lone = effects.term.isin(list(filter(self._is_position, terms))) & (effects.records < self.min_vessels)
+        screened[tables.TERM_EFFECT], gone = effects[~lone], effects[lone][["part", "term", "level"]]
+        spread = screened[tables.TERM_DISTRIBUTION].merge(gone, how="left", indicator=True)
+        screened[tables.TERM_DISTRIBUTION] = spread[spread.pop("_merge") == "left_only"]
+        implied = frames[tables.IMPLIED_INDEX]
+        screened[tables.IMPLIED_INDEX] = implied[implied.vessels.fillna(0) >= least]
+        screened[tables.UNSTANDARDISED] = frames[tables.UNSTANDARDISED].assign(catch_rate=np.nan)
+        screened[tables.EXCLUSION] = frames[tables.EXCLUSION].assign(catch_kg=np.nan, catch_count=np.nan)
+        screened[tables.CHECK] = frames[tables.CHECK].assign(levels=None)
+        tests = screened[tables.STRESS_TEST]
+        screened[tables.STRESS_TEST] = tests.assign(explanation=tests.explanation.map(self.sentence))
+        # A vessel's length is public, so it would tell whose each label is, and so would an exact line through a few.
+        screened[tables.VESSEL_EFFECT], power = frames[tables.VESSEL_EFFECT].head(0), frames[tables.VESSEL_POWER]
+        screened[tables.VESSEL_POWER] = power[power.vessels >= FEWEST_FOR_A_LINE].round(POWER_PLACES)
+        return screened

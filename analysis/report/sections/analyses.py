@@ -1,0 +1,166 @@
+"""Each analysis as the report may show it: screened for confidentiality, and with its own way of writing years."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from analysis.calendars import Calendar
+from analysis.drawing import Chart
+from analysis.maps.areas import Areas
+from analysis.maps.base import with_areas
+from analysis.pipeline.failures import UNEXPECTED, is_unexpected
+from analysis.pipeline.kinds import KINDS
+from analysis.report.calendars import Calendars
+from analysis.report.cells import PARAMETERS
+from analysis.report.confidentiality.model_screen import levels_withheld
+from analysis.report.confidentiality.screen import Screen
+from analysis.report.document import Block, Items, Section, Tabulation, Text
+from analysis.report.wording import Wording
+from analysis.standardisation import tables
+from analysis.standardisation.wording import term_words
+from analysis.stored import stored_frames
+from analysis.words import named
+from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS
+from warehouse.store.results import NOT_IN_SETTINGS, Standing, standings
+from warehouse.store.schema import Table
+
+STATES = {"failed": "failed", "skipped": "was skipped", "stale": "is out of date"}
+COLUMN_WORDS = {name: named(name) for name in (*FISHERY_COLUMNS, *STATION_COLUMNS) if "_" in name}
+COLUMN_WORDS["vessel_cv."] = "the vessel c.v."
+
+
+@dataclass(frozen=True)
+class Stored:
+    """One analysis as the warehouse holds it."""
+
+    name: str
+    standing: Standing
+    frames: dict[Table, pd.DataFrame]  # empty if it has no result to show
+    warnings: list[str]
+    withheld: list[str] = field(default_factory=list)  # how many levels of which terms
+    settings: dict[str, Any] = field(default_factory=dict)
+    wording: Wording = field(default_factory=Wording)
+    areas: Areas = field(default_factory=Areas)  # for its maps
+    is_screened: bool = False  # for confidentiality
+
+    def _of_index(self, column: str) -> str:
+        index = self.frames.get(tables.CPUE_INDEX)
+        return "" if index is None else next(iter(index[column].dropna()), "")
+
+    @property
+    def fishery(self) -> str:
+        return self._of_index("fishery")
+
+    @property
+    def survey(self) -> str:
+        """The survey whose stations it models, if any."""
+        return self._of_index("survey")
+
+    @property
+    def species(self) -> str:
+        """Of a model of a survey."""
+        return self._of_index("species")
+
+    @property
+    def is_stale(self) -> bool:
+        return self.standing.status == "stale"
+
+    @property
+    def is_tested_without_fields(self) -> bool:
+        return all(len(self.frames.get(table, ())) for table in (tables.SPATIAL_SUMMARY, tables.STRESS_TEST))
+
+    @cached_property
+    def charts(self) -> list[Chart]:
+        charts = KINDS[self.standing.kind].charts(self.frames.__getitem__) if self.frames else ()
+        return [with_areas(chart, self.areas) for chart in charts]
+
+    @property
+    def headline(self) -> list[Text]:
+        lines = KINDS[self.standing.kind].headline(self.frames.__getitem__).splitlines() if self.frames else []
+        return [Text(self.wording.dated(line)) for line in lines]
+
+    @property
+    def banner(self) -> list[Text]:
+        state = STATES.get(self.standing.status)
+        return [Text(f"{self.name} {state}. {self.standing.message}", "warning")] if state else []
+
+    def tabulations(self) -> list[Tabulation]:
+        """Every table but those with a row for each record. Only the kind's main ones are shown."""
+        if not self.frames:
+            return []
+        shown = KINDS[self.standing.kind].shown
+        has_one_part = len(self.frames.get(tables.SUMMARY, ())) == 1
+        found = []
+        for table in dict.fromkeys([*shown, *self.frames]):
+            caption, hidden = shown.get(table, ("", ()))
+            if has_one_part and "part" in table.names:
+                hidden = (*hidden, "part")
+            if "event_id" not in table.names:
+                found.append(Tabulation(table.name, self.frames[table], caption, hidden))
+        return found
+
+    def section(self) -> Section:
+        warnings = Items([self.wording.dated(line) for line in self.warnings], "warning")
+        blocks: list[Block] = [*self.banner, *self.headline, warnings, *self.tabulations(), *self.charts]
+        return Section(self.name, blocks, self.name, self.wording, target=self.name)
+
+
+def _read(con: DuckDBPyConnection, screen: Screen, name: str, standing: Standing) -> Stored:
+    if is_unexpected(standing.message):  # the error's own words could name a vessel
+        standing = replace(standing, message=UNEXPECTED)
+    if standing.run_id is None or standing.status in ("failed", "skipped"):
+        return Stored(name, standing, {}, [])
+    frames = {table: stored_frames(con, name)(table) for table in KINDS[standing.kind].tables}
+    run = con.execute("select warnings, settings from results.run where run_id = ?", [standing.run_id])
+    ((warnings, settings),) = run.fetchall()
+    whole = Stored(name, standing, frames, (warnings or "").splitlines(), settings=json.loads(settings or "{}"))
+    if len(frames.get(tables.AREA_INDEX, ())):  # only a model that is summed over space has maps
+        whole = replace(whole, areas=Areas.read(con))
+    if standing.kind != "model" or whole.survey:  # only logbooks are confidential
+        return whole
+    screened = screen.model_tables(con, name, frames)
+    lines = [screen.sentence(line) for line in whole.warnings]
+    withheld = levels_withheld(frames, screened)
+    return replace(whole, frames=screened, warnings=lines, withheld=withheld, is_screened=screen.report.confidential)
+
+
+def _calendar(analysis: Stored, every: Mapping[str, Stored], calendars: Calendars) -> Calendar:
+    """An analysis of fitted indices goes by their years, unless it moved them."""
+    settings = analysis.settings
+    if analysis.standing.kind == "model":
+        return calendars.of_surveys([analysis.survey]) if analysis.survey else calendars.of_fishery(analysis.fishery)
+    if analysis.standing.kind == "extreme_years":
+        return calendars.of_surveys([settings.get("series", ""), *settings.get("other_series", ())])
+    names = settings.get({"comparison": "cpue", "production": "index"}.get(analysis.standing.kind, "")) or ()
+    shifts = settings.get("shift_years") or {}
+    models = [every[name] for name in names if name in every and every[name].standing.kind == "model"]
+    found = {calendars.plain if shifts.get(m.name) else _calendar(m, every, calendars) for m in models}
+    return found.pop() if len(found) == 1 else calendars.plain
+
+
+def _wording(analysis: Stored, calendar: Calendar) -> Wording:
+    frames = analysis.frames
+    dated = [rows[name] for rows in frames.values() for name in ("fishing_year", "year") if name in rows]
+    ends = [int(end) for years in dated for end in (years.min(), years.max()) if pd.notna(end)]
+    # Warnings also name years that the fit lost, which may lie beyond its own.
+    years = range(min(ends) - 50, max(ends) + 51) if ends else range(0)
+    if analysis.standing.kind != "model" or not frames:
+        return Wording(calendar, years, PARAMETERS)
+    with_terms = (tables.STEP, tables.CANDIDATE, tables.VARIANCE_COMPONENT)
+    terms = {term for table in with_terms for term in frames[table].term}
+    terms |= {f"log({per})" for per in frames[tables.SUMMARY].per.dropna()}
+    return Wording(calendar, years, COLUMN_WORDS | {term: term_words(term) for term in terms})
+
+
+def read_analyses(con: DuckDBPyConnection, screen: Screen, calendars: Calendars) -> list[Stored]:
+    every = {
+        name: _read(con, screen, name, standing)
+        for name, standing in standings(con).items()
+        if standing.message != NOT_IN_SETTINGS
+    }
+    return [replace(each, wording=_wording(each, _calendar(each, every, calendars))) for each in every.values()]

@@ -1,0 +1,201 @@
+"""What the report says, and in what order. It reads only the warehouse, and shows whichever parts exist."""
+
+import json
+from collections.abc import Iterator
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from analysis.drawing import Chart
+from analysis.frames import each_row
+from analysis.kind import Frames
+from analysis.pipeline.kinds import KINDS
+from analysis.production import tables as production_tables
+from analysis.production.charts import overlaid_curves
+from analysis.report.calendars import Calendars
+from analysis.report.confidentiality.screen import Screen
+from analysis.report.document import Block, Items, Section, Tabulation, Text
+from analysis.report.preferences import read_preferences
+from analysis.report.sections import fishery_charts
+from analysis.report.sections.analyses import Stored, read_analyses
+from analysis.report.sections.evidence import Evidence
+from analysis.report.sections.fishery import fishery_blocks, grooming_blocks, survey_sections
+from analysis.report.sections.methods.section import methods
+from analysis.report.sections.model_fit import fit_blocks
+from analysis.report.sections.summary.concerns import in_full
+from analysis.report.sections.summary.section import summary
+from analysis.report.sections.survey_model import biomass_blocks
+from analysis.report.wording import Wording
+from analysis.standardisation import tables
+from analysis.standardisation.advice import advised_cv
+from analysis.standardisation.wording import PARTS, term_words
+from analysis.words import one_unit
+from warehouse.errors import listing
+
+
+class Contents:
+    def __init__(self, con: DuckDBPyConnection) -> None:
+        self.con, self.preferences = con, read_preferences(con)
+        self.screen = Screen.of(con, self.preferences.report)
+        self.calendars = Calendars.of(con, self.preferences.report)
+        self.analyses = read_analyses(con, self.screen, self.calendars)
+        self._evidence = {
+            model.name: Evidence.of(con, self.screen, model, self.analyses) for model in self._of_kind("model")
+        }
+        self._described: dict[str, str] = {}  # the model under which each fishery was described
+
+    def _of_kind(self, kind: str) -> list[Stored]:
+        return [analysis for analysis in self.analyses if analysis.standing.kind == kind]
+
+    def _check_table(self, model: Stored, part: str) -> Tabulation:
+        checks = self._evidence[model.name].checks.query("part == @part")
+        result = checks.is_ok.map({True: "within limit", False: "OUTSIDE LIMIT"}).fillna("not measured")
+        table = checks.drop(columns=["part", "is_ok"]).assign(result=result)
+        caption, hidden = "Checks, after Dunn et al. (2000), Table 5.", ("value", "limit_value", "limit_is")
+        return Tabulation(f"checks_{part}", table, caption, hidden, marked=checks.is_ok.isin([False]).tolist())
+
+    def _opening(self, model: Stored) -> Iterator[Block]:
+        yield from model.banner
+        yield model.headline[0]
+        yield model.charts[0]
+        if not model.survey:
+            yield Text(model.wording.dated(advised_cv(model.frames[tables.CPUE_INDEX]).text))
+        if concerns := in_full(self._evidence[model.name]):
+            yield from (Text("Be wary of:"), Items(concerns, "warning"))
+        else:
+            yield Text("No check is outside its limit.")
+
+    def _relationship(self, model: Stored) -> Iterator[Block]:
+        words = self.preferences.relationships.get(model.name)
+        yield (
+            Text(words, "quote")
+            if words
+            else Text("The analyst has not stated it. Set `relationship` in the model's settings.", "note")
+        )
+        per = one_unit(model.frames[tables.SUMMARY].per.iloc[-1])
+        catch = "the number of fish caught" if tables.catch_unit(model.frames[tables.SUMMARY]) == "fish" else "catch"
+        yield Text(
+            f"The measure is {catch} per {per}. An assessment that uses the index as it stands assumes a shape of 1."
+        )
+        columns = ["comparison", "reference_series", "method", "pairs", "shape", "lower_95", "upper_95", "reason"]
+        shapes = self._evidence[model.name].shapes[columns]
+        yield Tabulation("shapes", shapes, "The estimated shape: below 1 is hyperstable.")
+
+    def _data(self, model: Stored) -> Iterator[Block]:
+        yield self._check_table(model, "data")
+        fishery = model.fishery
+        if model.survey:
+            yield Text(f"The records are the stations of survey {model.survey}, which is described under Surveys.")
+        elif fishery in self._described:
+            yield Text(f"The fishery, {fishery}, is described under {self._described[fishery]}.")
+        elif fishery in self._fisheries:
+            yield from self._fishery(fishery, model.name)
+
+    @cached_property
+    def _fisheries(self) -> list[str]:
+        return [row[0] for row in self.con.execute("select fishery from config.fishery").fetchall()]
+
+    def _fishery(self, fishery: str, under: str) -> Iterator[Section]:
+        if not self._described:
+            yield Section("Grooming", list(grooming_blocks(self.con, self.screen)), "grooming")
+        self._described[fishery] = under
+        calendar = self.calendars.of_fishery(fishery)
+        blocks = list(fishery_blocks(self.con, self.screen, fishery, calendar))
+        yield Section(f"The {fishery} fishery", blocks, f"fishery_{fishery}", Wording(calendar))
+
+    def _changes(self, model: Stored) -> Iterator[Block]:
+        earlier = self.con.execute(
+            "select run_id, fitted_at from results.run where analysis = ? and kind = 'model' and run_id < ? "
+            "order by run_id desc limit 1",
+            [model.name, model.standing.run_id],
+        ).fetchall()
+        for run_id, when in earlier:
+            index, steps = (
+                self.con.execute(f"from results.{t}_history where run_id = ?", [run_id]).df()
+                for t in ("cpue_index", "model_step")
+            )
+            series = {"latest": model.frames[tables.CPUE_INDEX], "previous": index}
+            both = pd.DataFrame(
+                {name: rows.set_index("fishing_year").value for name, rows in series.items()}
+            ).sort_index()
+            gaps = (both.latest / both.previous).apply(np.log).dropna()
+            both = both.assign(previous=both.previous * np.exp(gaps.mean() if len(gaps) else 0)).reset_index()
+            old, new = ([(row.term, row.part) for row in each_row(rows)] for rows in (steps, model.frames[tables.STEP]))
+            moved = (
+                f"no year in common moved by more than {np.expm1((gaps - gaps.mean()).abs().max()):.1%}"
+                if len(gaps)
+                else "no year is in common"
+            )
+            yield Text(f"Since the fit of {when:%Y-%m-%d %H:%M} UTC, {moved}.")
+            entered, left = (
+                listing([f"{term_words(term)} for {PARTS[part]}" for term, part in a if (term, part) not in b], 30)
+                or "none"
+                for a, b in ((new, old), (old, new))
+            )
+            yield Items([f"Terms that entered: {entered}.", f"Terms that left: {left}."])
+            yield Tabulation("previous", both)
+            caption = "This fit and the one before, on one scale over their common years."
+            yield Chart("previous", caption, partial(fishery_charts.against_previous, both), (7.5, 3.2))
+
+    def _series(self, model: Stored) -> Section:
+        title = f"Index {model.name}"
+        if not model.frames:
+            return Section(title, [*model.banner], model.name, target=model.name)
+        outside: list[Block] = [self._check_table(model, "validation")]
+        for comparison in self._evidence[model.name].comparisons:
+            blocks: list[Block] = [*comparison.banner, *comparison.headline, *comparison.charts[:1]]
+            outside.append(Section(f"Comparison {comparison.name}", blocks, comparison.name, comparison.wording))
+        biomass = list(biomass_blocks(self.con, model.frames)) if model.survey else []
+        parts = [
+            Section("The assumed relationship", list(self._relationship(model))),
+            Section("Adequacy of the data", list(self._data(model))),
+            Section("Model fit", fit_blocks(model, self._check_table(model, "fit"))),
+            Section("Beside the stratified biomass", biomass),
+            Section("Outside validation", outside),
+            Section("What changed since the previous fit", list(self._changes(model))),
+        ]
+        return Section(title, [*self._opening(model), *parts], model.name, model.wording, target=model.name)
+
+    def _models_of_one_stock(self) -> Iterator[Section]:
+        stocks: dict[str, dict[str, Frames]] = {}
+        for model in self._of_kind("production"):
+            if model.frames and len(model.frames[production_tables.CURVE]):
+                label = f"{model.name}, out of date" if model.banner else model.name
+                stock = model.frames[production_tables.ESTIMATE].stock.iloc[0]
+                stocks.setdefault(stock, {})[label] = model.frames.__getitem__
+        for number, (stock, models) in enumerate(stocks.items(), 1):
+            if len(models) > 1:
+                yield Section(f"The models of {stock} together", [overlaid_curves(models)], f"stock_{number}")
+
+    def _provenance(self) -> Iterator[Block]:
+        runs = self.con.execute(
+            "select s.analysis, s.kind, status, fitted_at as fitted_at_utc, seed, settings, versions "
+            "from results.analysis_status as s left join results.run using (run_id) order by 1"
+        ).df()
+        versions = {", ".join(map(" ".join, json.loads(text).items())) for text in runs.versions.dropna()}
+        yield Items([f"Fitted with {text}." for text in sorted(versions)])
+        yield Tabulation(
+            "runs", runs, "Each analysis, and the settings of the fit that the warehouse holds.", ("versions",)
+        )
+        files = "select source_table, source_file, rows_loaded, sha256 from raw.source_file order by file_id"
+        yield Tabulation("sources", self.con.execute(files).df(), "The source files.")
+
+    def sections(self) -> list[Section]:
+        first_page = summary(self.con, self.calendars, self.analyses, list(self._evidence.values()))
+        sections = [first_page, *map(self._series, self._of_kind("model"))]
+        others = [part for name in self._fisheries if name not in self._described for part in self._fishery(name, "")]
+        if not self._described and self.con.execute("select 1 from marts.grooming_audit limit 1").fetchall():
+            others = [Section("Grooming", list(grooming_blocks(self.con, self.screen)), "grooming")]
+        sections += [
+            Section("Logbooks without an index", [*others]),
+            Section("Surveys", [*survey_sections(self.con, self.calendars)]),
+        ]
+        for kind, declared in KINDS.items():
+            if kind != "model":
+                each = [analysis.section() for analysis in self._of_kind(kind)]
+                together = self._models_of_one_stock() if kind == "production" else ()
+                sections.append(Section(declared.title, [*each, *together]))
+        sections.append(methods(self.con, self.analyses, self.calendars, self.preferences.report.confidential))
+        return [*sections, Section("Provenance", list(self._provenance()), "provenance")]

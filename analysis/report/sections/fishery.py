@@ -1,0 +1,127 @@
+"""The report's account of the data: grooming, and each fishery's catches, map and fleet."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from analysis.calendars import PLAIN, Calendar
+from analysis.drawing import Chart, grid_size
+from analysis.report.calendars import Calendars
+from analysis.report.confidentiality.catches import Catches, grooming_balance
+from analysis.report.confidentiality.screen import Screen
+from analysis.report.document import Block, Section, Tabulation, Text
+from analysis.report.sections import fishery_charts
+from analysis.report.sections.catch_map import map_blocks
+from analysis.report.sections.fishery_definition import definition
+from analysis.report.wording import Wording
+from warehouse.build.rule_order import rules_in_order
+from warehouse.checks.catch_measures import counted_fisheries
+
+
+def _steps(table: pd.DataFrame) -> list[str]:
+    return [name for name in table.columns if name.endswith("_rounded_to")]
+
+
+def grooming_blocks(con: DuckDBPyConnection, screen: Screen) -> Iterator[Block]:
+    totals = grooming_balance(con, screen.min_vessels_overall)
+    caption = "Every raw record and its catch, kept or dropped. This covers all fisheries."
+    if _steps(totals):
+        caption += " Catches are rounded, to steps that the file gives, or withheld."
+    yield Tabulation("balance", totals, caption, tuple(_steps(totals)))
+    changes = con.execute(
+        "select source_table, rule, log.action, count(distinct record_id) as records, min(log.reason) as reason "
+        "from marts.grooming_log as log join config.grooming_rule using (rule) "
+        "group by source_table, rule, log.action, position order by source_table, position, log.action"
+    ).df()
+    if screen.report.confidential:  # the comment in a rule's file may name a vessel or a person
+        changes.loc[~changes.rule.isin(rules_in_order()), "reason"] = "The project's own rule."
+    if len(changes):
+        yield Tabulation("rules", changes, "What each grooming rule did.")
+    elif con.execute("select bool_or(is_enabled) from config.grooming_rule").fetchall() == [(True,)]:
+        yield Text("Grooming found nothing to change.")
+    else:
+        yield Text("Grooming was switched off, so the records are as they were loaded.", "warning")
+    ((unreadable,),) = con.execute("select count(*) from raw.rejected").fetchall()
+    if unreadable:
+        yield Text(f"{unreadable:,} values or rows of the source files could not be read. See raw.rejected.", "warning")
+
+
+def _years(years: pd.DataFrame, unit: str) -> Tabulation:
+    core, below_top = ("core_catch_t", "core_catch_count"), ("catch_below_top_t", "catch_below_top_count")
+    hidden = [*below_top, "core_zero_share", *_steps(years)[1:]]  # the first is the step of the whole catch
+    if not years.vessels.any():
+        caption = f"Records and catch ({unit}) by year."
+        hidden += ["vessels", "core_vessels", "core_records", "records_without_vessel", *core]
+    else:
+        caption = f"Records, catch ({unit}) and vessels by year, for all vessels and the core fleet."
+        if _steps(years):
+            caption += " A blank catch is withheld. The others are rounded, to steps that the file gives."
+        if "records_without_vessel" in years and not years.records_without_vessel.any():
+            hidden.append("records_without_vessel")
+    return Tabulation("summary", years, caption, hidden=tuple(name for name in hidden if name in years))
+
+
+def fishery_blocks(
+    con: DuckDBPyConnection, screen: Screen, fishery: str, calendar: Calendar = PLAIN
+) -> Iterator[Block]:
+    screen = screen.for_fishery(fishery)
+    catch, unit = ("catch_count", "fish") if fishery in counted_fisheries(con) else ("catch_t", "t")
+    yield Text(definition(con, fishery, calendar))
+    catches = Catches(con, fishery, catch.removeprefix("catch_"), screen.min_vessels)
+    years = catches.years()
+    yield _years(years, unit)
+
+    cells = catches.cells(years)
+    yield Tabulation("catch_by_year", cells)
+    varied = cells[cells.groupby("dimension")["level"].transform("nunique") > 1].dropna(subset="level")
+    if len(varied):
+        caption = f"Catch by year: the area of a circle is its {'rounded catch' if catches.is_screened else 'catch'}"
+        caption += ", and a cross is withheld." if varied[catch].isna().any() else "."
+        size = grid_size(varied.dimension.nunique(), row_height=2.7)
+        draw = partial(fishery_charts.catch_bubbles, varied.rename(columns={catch: "catch"}), unit)
+        yield Chart("catch_by_year", caption, draw, size)
+
+    yield from map_blocks(con, catches, catch, unit)
+    yield from _fleet(catches, screen)
+
+
+def _fleet(catches: Catches, screen: Screen) -> Iterator[Block]:
+    fleet = catches.rows("vessel_year")
+    if fleet.empty:
+        yield Text("No record names a vessel, so changes in the fleet cannot be seen or allowed for.", "note")
+        return
+    fleet = fleet.assign(vessel=screen.vessels(fleet.vessel_id))[["vessel", "fishing_year", "records", "is_core"]]
+    fleet = fleet.sort_values(["vessel", "fishing_year"], ignore_index=True)
+    core = fleet[fleet.is_core]
+    yield Tabulation("vessel_year", fleet)
+    yield Tabulation("core_thresholds", catches.thresholds())
+    caption = (
+        f"Records by year for the {core.vessel.nunique()} core vessels, of {fleet.vessel.nunique()} in the fishery."
+    )
+    height = min(9.5, 1.2 + 0.15 * core.vessel.nunique())
+    yield Chart("core_fleet", caption, partial(fishery_charts.vessel_bubbles, core), (7.5, max(height, 2.2)))
+
+
+def survey_sections(con: DuckDBPyConnection, calendars: Calendars) -> Iterator[Section]:
+    biomass = con.execute("from marts.survey_biomass order by survey, species, year").df()
+    issues = con.execute(
+        "select survey, issue, count(*) as times from marts.survey_issue group by all order by all"
+    ).df()
+    for survey, rows in biomass.groupby("survey"):
+        largest = rows.groupby("species").biomass_t.mean().nlargest(12).index
+        caption = f"Biomass with 95% intervals, for the {len(largest)} largest of {rows.species.nunique()} species."
+        draw = partial(fishery_charts.survey_biomass, rows[rows.species.isin(largest)])
+        design = rows.groupby("year", as_index=False)[["stations", "thin_strata", "unsampled_strata"]].max()
+        blocks: list[Block] = [
+            Chart("biomass", caption, draw, grid_size(len(largest))),
+            Tabulation("biomass", rows),
+            Tabulation("design", design, "Stations used, and strata with one station or none."),
+            Tabulation(
+                "issues",
+                issues[issues.survey == survey].drop(columns="survey"),
+                "What could not be used, or looks wrong.",
+            ),
+        ]
+        yield Section(f"Survey {survey}", blocks, f"survey_{survey}", Wording(calendars.of_surveys([str(survey)])))

@@ -1,0 +1,110 @@
+"""How each fishery and its core fleet were defined."""
+
+from collections.abc import Iterator
+
+from duckdb import DuckDBPyConnection
+
+from analysis.calendars import MONTHS, Calendar
+from analysis.report.calendars import Calendars
+from analysis.report.document import Block
+from analysis.report.sections.methods.facts import Row, config
+from analysis.report.sections.methods.prose import joined, number, paragraph, percent
+from warehouse.build.config_tables import FISHERY
+from warehouse.console import counted
+
+
+def _filters(fishery: Row, calendar: Calendar) -> Iterator[str]:
+    if fishery["first_year"] is not None:
+        yield f"were from {calendar.span(fishery['first_year'], fishery['last_year'])}"
+    if fishery["exclude_years"]:
+        yield f"were not from {joined(map(calendar.year, fishery['exclude_years']), 'or')}"
+    if fishery["months"]:
+        months = sorted(set(fishery["months"]), key=calendar.place)
+        yield f"were in {joined((MONTHS[month - 1] for month in months), 'or')}"
+    for key, words in (
+        ("forms", "were reported on form"),
+        ("methods", "used method"),
+        ("targets", "targeted"),
+        ("areas", "were in area"),
+        ("exclude_areas", "were not in area"),
+    ):
+        if fishery[key]:
+            yield f"{words} {joined(fishery[key], 'or')}"
+    if fishery["min_depth_m"] is not None:
+        yield f"had a bottom depth of {number(fishery['min_depth_m'])} to {number(fishery['max_depth_m'])} m"
+
+
+def _catch(fishery: Row) -> str:
+    if fishery["catch_basis"] == "landed":
+        return (
+            f"The catch was the landed green weight of {fishery['species']}. Each trip's landings were shared among "
+            "its events in proportion to their estimated catches, or failing that to their numbers of tows or sets, "
+            "or failing that equally."
+        )
+    measure = "number" if fishery["measure"] == "number" else "weight"
+    return f"The catch was the {measure} of {fishery['species']} reported for each record."
+
+
+def _vessel_days(fishery: Row) -> str:
+    if fishery["resolution"] != "vessel_day":
+        return ""
+    words = (
+        "A vessel's events on one day were combined into one record, with catch and effort summed, positions and "
+        "depths averaged, and the method, target and area of the most tows."
+    )
+    if fishery["targets"] or fishery["areas"] or fishery["exclude_areas"] or fishery["min_depth_m"] is not None:
+        words += " Conditions on target, area and depth were applied to those days."
+    if fishery["catch_basis"] != "landed":
+        words += (
+            f" As on a daily form, the species counted as not caught unless it was in the day's top "
+            f"{fishery['top_species']}."
+        )
+    return words
+
+
+def _core_conditions(fishery: Row) -> Iterator[str]:
+    if share := fishery["core_catch_share"]:
+        yield f"was among the leading vessels that, ranked by catch, together took {percent(share)} of the total"
+    if (running := fishery["core_consecutive_years"]) > 1:
+        yield f"had fished in at least {running} consecutive years"
+    trips, years = fishery["core_min_trips"], fishery["core_min_years"]
+    if trips:
+        when = f"each of at least {years} years" if years > 1 else "at least one year"
+        yield f"had made at least {counted(trips, 'trip')} in {when}"
+    elif years > 1:
+        yield f"had fished in at least {years} years"
+
+
+def _core(con: DuckDBPyConnection, fishery: Row, calendar: Calendar) -> Iterator[str]:
+    ((first, last, records, core_records, vessels, core_vessels),) = con.execute(
+        "select min(fishing_year), max(fishing_year), sum(records), sum(core_records), "
+        "(select count(distinct vessel_id) from marts.vessel_year where fishery = $1), "
+        "(select count(*) from marts.core_vessels where fishery = $1) from marts.fishery_summary where fishery = $1",
+        [fishery["fishery"]],
+    ).fetchall()
+    if records:
+        yield f"This gave {counted(records, 'record')}, from {calendar.span(first, last)}."
+    if not (conditions := list(_core_conditions(fishery))):
+        yield "No core fleet was selected."
+        return
+    yield f"A vessel was in the core fleet if it {', and '.join(conditions)}."
+    if len(conditions) > 1:
+        yield "Each condition was judged on the whole fishery."
+    if records:
+        yield f"The core fleet was {core_vessels:,} of {counted(vessels, 'vessel')}, with {core_records:,} records."
+
+
+def fisheries(con: DuckDBPyConnection, calendars: Calendars) -> Iterator[Block]:
+    for fishery in config(con, FISHERY):
+        calendar = calendars.of_fishery(fishery["fishery"])
+        filters = joined(_filters(fishery, calendar))
+        yield paragraph(
+            f"The {fishery['fishery']} fishery comprised all records{f' that {filters}' if filters else ''}.",
+            _catch(fishery),
+            _vessel_days(fishery),
+            *_core(con, fishery, calendar),
+        )
+
+
+def with_core_fleets(con: DuckDBPyConnection) -> set[str]:
+    return {fishery["fishery"] for fishery in config(con, FISHERY) if any(_core_conditions(fishery))}

@@ -1,0 +1,103 @@
+"""The grooming rules that were on, with their limits."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from analysis.report.cells import CODES
+from analysis.report.document import Block, Tabulation, Text
+from analysis.report.sections.methods.facts import Row, config
+from analysis.report.sections.methods.prose import joined, number, paragraph, percent
+from analysis.words import labelled, sentence_case
+from warehouse.build.config_tables import RANGE, RULE
+from warehouse.build.rule_order import rules_in_order
+from warehouse.console import counted
+
+# By column of config.grooming_rule.
+LIMITS = {
+    "first_year": "not before {}",
+    "last_year": "not after {}",
+    "max_ratio": "a ratio of up to {} passes",
+    "min_share": "{} of the trip must agree",
+    "max_sets": "up to {} sets pass",
+    "tolerance_h": "a difference of up to {} hours passes",
+    "max_duration_h": "times are believed up to {} hours apart for a tow",
+    "max_soak_h": "up to {} hours for other gear",
+    "max_distance_km": "a distance of {} km",
+    "min_weight_kg": "landings of up to {} kg pass",
+    "destinations": "destination {}",
+    "action": "the record is {}",
+}
+NO_UPPER_LIMIT = 1e15
+
+
+def _value(column: str, value: object) -> str:
+    if isinstance(value, list):
+        return joined(value, "or")
+    if isinstance(value, float):
+        return percent(value) if column == "min_share" else number(value)
+    return str(value)
+
+
+def _limits(rule: Row) -> str:
+    given = [words.format(_value(key, rule[key])) for key, words in LIMITS.items() if rule[key] is not None]
+    return f"{sentence_case('; '.join(given))}." if given else ""
+
+
+def _rules(rules: list[Row], is_confidential: bool) -> Tabulation:
+    rows, ours = [], rules_in_order()
+    for rule in rules:
+        is_withheld = is_confidential and rule["rule"] not in ours  # its file's comment may name a vessel or a person
+        reason = "The project's own rule." if is_withheld else rule["reason"]
+        rows.append({"rule": rule["rule"], "reason": reason, "limits": _limits(rule) or None})
+    return Tabulation("grooming_rules", pd.DataFrame(rows), "The grooming rules that were applied, in order.")
+
+
+def _applies_to(limits: Row) -> str:
+    conditions = [
+        limits["gear"] and f"{limits['gear'].replace('_', ' ')} gear",
+        limits["forms"] and f"form {joined(limits['forms'], 'or')}",
+        limits["methods"] and f"method {joined(limits['methods'], 'or')}",
+        limits["needs_single"] and "a single tow, set or day",
+    ]
+    return sentence_case("; ".join(filter(None, conditions)) or "any record")
+
+
+def _ranges(con: DuckDBPyConnection) -> Tabulation:
+    rows = [
+        {
+            "variable": sentence_case(labelled(limits["column_name"])),
+            "applies_to": _applies_to(limits),
+            "plausible_range": number(limits["lowest"])
+            + (" or more" if limits["highest"] >= NO_UPPER_LIMIT else f" to {number(limits['highest'])}"),
+            "otherwise": "Missing" if limits["takes_median"] is False else "Median",
+        }
+        for limits in config(con, RANGE)
+    ]
+    return Tabulation("grooming_ranges", pd.DataFrame(rows), "Plausible ranges, in the order in which they were tried.")
+
+
+def grooming(con: DuckDBPyConnection, is_confidential: bool) -> Iterator[Block]:
+    rules = config(con, RULE)
+    on, off = ([rule for rule in rules if rule["is_enabled"] == state] for state in (True, False))
+    if not on:
+        yield Text("No grooming rule was applied, so the records were analysed as they were loaded.")
+        return
+    switched_off = (
+        f"These rules were switched off: {joined(CODES['rule'](rule['rule']) for rule in off)}." if off else ""
+    )
+    yield paragraph(
+        f"The records were checked against {counted(len(on), 'rule')}, as tabulated below. A rule could correct or "
+        "impute a value, flag a record and leave it as it was, or drop it. A dropped event took its catch with it, and "
+        "every change was logged.",
+        "All other rules were switched off." if len(off) > len(on) else switched_off,
+    )
+    yield _rules(on, is_confidential)
+    if any(rule["rule"] == "out_of_range" for rule in on):
+        yield Text(
+            "Each measure of effort was compared with the first plausible range that applied to its record. Where the "
+            "table says so, a value outside the range was replaced by the median of the vessel's plausible values for "
+            "that form and method, or failing that the fleet's. Otherwise it was treated as missing."
+        )
+        yield _ranges(con)

@@ -1,0 +1,194 @@
+"""One standardisation: its records, family, terms and fitting."""
+
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from analysis.report.document import Block
+from analysis.report.sections.methods.facts import Fitted
+from analysis.report.sections.methods.prose import estimate, joined, number, paragraph, percent
+from analysis.report.sections.methods.space import summed_over_space
+from analysis.standardisation import tables
+from analysis.standardisation.advice import advised_cv
+from analysis.standardisation.fitters.stepwise import LIKE_YEAR_NOTE
+from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR
+from analysis.standardisation.settings import Model
+from analysis.standardisation.terms import YEAR, Term, parse_term
+from analysis.standardisation.wording import family_words, is_creep, stress_words, term_words
+from analysis.words import named, one_unit, sentence_case
+from warehouse.console import counted
+
+CATCHES = ("catch_kg", "catch_count")
+FAULTS = {
+    "is zero": "caught nothing",
+    "is missing": "had no value for {}",
+    "is not positive": "had zero or less for {}",
+    "is negative": "had a negative {}",
+}
+
+
+def _terms(terms: Iterable[Term | str]) -> str:
+    return joined(term_words(str(term)) for term in terms)
+
+
+def _fault(reason: str) -> str:
+    """From a reason of results.model_exclusion."""
+    if reason == NO_CATCH_IN_YEAR:
+        return "fell in a year with no catch"
+    column, _, fault = reason.partition(" ")
+    return FAULTS.get(fault, f"were such that {{}} {fault}").format("catch" if column in CATCHES else named(column))
+
+
+def _records(fit: Fitted[Model], has_core_fleet: bool) -> Iterator[str]:
+    model, index = fit.options, fit.frames[tables.CPUE_INDEX]
+    count, years = int(fit.frames[tables.SUMMARY].records.max()), index.fishing_year
+    if model.survey:
+        records = f"the catches of {model.species} at {counted(count, 'station')} of survey {model.survey}"
+    elif fit.is_from_python:
+        records = counted(count, "record")
+    else:
+        records = f"{counted(count, 'record')} of the {model.fishery} fishery" + (
+            "'s core fleet" if has_core_fleet else ""
+        )
+    yield (
+        f"A {family_words(model.family)} model was fitted to {records}, in {len(years)} years from "
+        f"{fit.calendar.span(years.min(), years.max())}."
+    )
+    left_out = fit.frames[tables.EXCLUSION].groupby("reason", sort=False).records.sum()
+    if counts := [f"{int(size):,} that {_fault(str(reason))}" for reason, size in left_out.items()]:
+        yield f"It left out {joined(counts)}."
+
+
+def _response(model: Model, part: str, summary: "pd.Series") -> str:
+    unit = "fish" if summary.measure == "number" else "kg"
+    catch = "number caught" if unit == "fish" else "catch (kg)"
+    rate, family = f"{catch} per {one_unit(model.effort)}", model.parts[part]
+    if family == "binomial":
+        ignored = f" It had no offset for {named(model.per)}." if model.per else ""
+        return f"The response was whether a record had any catch, with binomial errors and a logit link.{ignored}"
+    link = f", a log link, and the log of {named(model.effort)} as an offset" if model.effort else " and a log link"
+    if family == "tweedie":
+        power = (
+            f"fixed at {number(model.tweedie_power)}"
+            if model.tweedie_power
+            else f"estimated as {estimate(summary.tweedie_power)}"
+        )
+        return (
+            f"The response was the {catch}, zeros included, with Tweedie errors{link}. The variance power was {power}."
+        )
+    if family == "negative-binomial":
+        return (
+            f"The response was the {catch}, zeros included, with negative binomial errors{link}. The "
+            f"variance was μ + μ²/θ for a mean μ, with θ estimated as {estimate(summary.theta)}."
+        )
+    zeros = f" A zero catch was replaced by {number(model.zero_catch_kg)} {unit}." if model.zero_catch_kg else ""
+    if family == "lognormal":
+        return f"The response was the log of the {rate}, with normal errors.{zeros}"
+    return f"The response was the {rate}, with gamma errors and a log link.{zeros}"
+
+
+def _criterion(model: Model) -> str:
+    gain = model.least_gain
+    if model.criterion == "aic":
+        return f"lowered AIC by more than {number(gain)}" if gain else "lowered AIC"
+    if model.criterion == "relative":
+        return f"raised r² by more than {percent(gain)} of its value"
+    return f"raised r² by more than {number(100 * gain)} percentage point{'' if gain == 0.01 else 's'}"
+
+
+def _selection(model: Model, part: str, steps: pd.DataFrame, candidates: pd.DataFrame) -> Iterator[str]:
+    forced, offered = model.forced(part), model.offered(part)
+    if len(candidates) and forced:
+        yield f"{sentence_case(_terms(forced))} {'was' if len(forced) == 1 else 'were'} forced into the model."
+    elif candidates.empty:
+        yield f"The {'only fixed term was' if len(steps) == 1 else 'fixed terms were'} {_terms(steps.term)}."
+    if random := model.random_in(part):
+        yield f"Normal random intercepts were fitted for {_terms(random)}."
+    if candidates.empty:
+        return
+    pairs = ["the interaction of each pair of main terms in the model other than year"] if model.interactions else []
+    yield f"Forward selection chose from {joined([*(term_words(str(term)) for term in offered), *pairs])}."
+    yield f"The best term was added at each step, for as long as it {_criterion(model)}."
+    if model.total_variance_rule and model.criterion != "aic" and steps.total_r2_pct.notna().any():
+        yield "Once no term passed, the same rule was applied to the random and residual variances together."
+    if len(refused := candidates.term[candidates.note.isin([LIKE_YEAR_NOTE])].unique()):
+        yield f"That rule did not admit {_terms(refused)}, which could hardly be told from year."
+    chosen = steps.term[~steps.is_forced.astype(bool)]
+    if chosen.empty:
+        yield "No term was selected."
+    else:
+        yield f"It selected {_terms(chosen)}{', in that order' if len(chosen) > 1 else ''}."
+    if YEAR in offered and YEAR not in map(parse_term, chosen):
+        yield "Fishing year was not selected, and was added last to give the index."
+
+
+def _is_penalised(model: Model, part: str, steps: pd.DataFrame) -> bool:
+    has_smooth = any(parse_term(term).is_smooth for term in steps.term)
+    return has_smooth or bool(model.random_in(part) and model.parts[part] != "lognormal")
+
+
+def _fitting(model: Model, part: str, steps: pd.DataFrame, was_selected: bool, has_rare_zeros: bool) -> str:
+    family = model.parts[part]
+    if model.spatial:
+        return ""  # the final fit is that with the fields
+    if _is_penalised(model, part, steps):
+        return (
+            "The coefficients were estimated by penalised likelihood, and the penalties and any dispersion by the "
+            "Laplace approximation to the restricted likelihood."
+        )
+    if model.random_in(part):
+        selection = "Terms were compared by maximum likelihood, and the final model" if was_selected else "The model"
+        return f"{selection} was fitted by restricted maximum likelihood (REML)."
+    if family == "lognormal":
+        return "The model was fitted by least squares."
+    dispersion = "Pearson's" if model.dispersion == "pearson" else "the maximum-likelihood"
+    errors = f", with {dispersion} estimate of the dispersion" if family in ("gamma", "tweedie") else ""
+    return f"The model was fitted by {'penalised' if has_rare_zeros else 'maximum'} likelihood{errors}."
+
+
+def _part(fit: Fitted[Model], part: str) -> Iterator[str]:
+    model = fit.options
+    summary, steps, candidates = (
+        fit.frames[table][fit.frames[table].part == part] for table in (tables.SUMMARY, tables.STEP, tables.CANDIDATE)
+    )
+    if len(model.parts) > 1:
+        positives = f"the {counted(int(summary.records.iloc[0]), 'record')} with a catch"
+        yield "The first part used every record." if part == "binomial" else f"The second part used {positives}."
+    yield _response(model, part, summary.iloc[0])
+    yield from _selection(model, part, steps, candidates)
+    checks = fit.frames[tables.CHECK]
+    notes = checks.message[checks.part.isin([part]) & checks.check_name.isin(["rare_zeros"])]
+    yield _fitting(model, part, steps, was_selected=len(candidates) > 0, has_rare_zeros=len(notes) > 0)
+    yield from notes
+
+
+def _index(fit: Fitted[Model]) -> Iterator[str]:
+    if creep := fit.options.creep_pct:
+        yield (
+            f"Fishing power was assumed to {'rise' if creep > 0 else 'fall'} by {number(abs(creep))}% a year beyond "
+            "what the terms measure, and the index was adjusted to remove that."
+        )
+    index = fit.frames[tables.CPUE_INDEX]
+    if not fit.options.survey and advised_cv(index).column != "vessel_cv":
+        yield f"{'Some years have' if index.vessel_cv.notna().any() else 'The index has'} no vessel c.v."
+    tried = fit.frames[tables.STRESS_TEST]
+    tests, unfitted = list(tried.test[tried.largest_change.notna()]), list(tried.test[tried.largest_change.isna()])
+    variants = [
+        stress_words(test) + (" added" if test.startswith("with ") else "") for test in tests if not is_creep(test)
+    ]
+    if creeps := [test.removeprefix("creep of ") for test in tests if is_creep(test)]:
+        variants.append(f"with fishing power rising by {joined(creeps)} a year")
+    yield f"As stress tests, the index was recalculated {'; '.join(variants)}." if tests else "No stress test was run."
+    if unfitted:
+        yield f"It could not be recalculated {'; '.join(map(stress_words, unfitted))}."
+
+
+def model_blocks(fit: Fitted[Model], has_core_fleet: bool) -> Iterator[Block]:
+    records, parts = _records(fit, has_core_fleet), fit.options.parts
+    if len(parts) > 1:
+        yield paragraph(*records, "It had two parts, each with its own terms.")
+        yield from (paragraph(*_part(fit, part)) for part in parts)
+    else:
+        yield paragraph(*records, *_part(fit, *parts))
+    yield from summed_over_space(fit)
+    yield paragraph(*_index(fit))

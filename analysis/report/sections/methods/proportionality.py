@@ -1,0 +1,115 @@
+"""Comparisons of CPUE with abundance, their meta-analysis, and simulations."""
+
+from collections.abc import Iterator
+
+from analysis.calendars import Calendar
+from analysis.proportionality import tables
+from analysis.proportionality.settings import Comparison, MetaAnalysis, Simulation
+from analysis.report.document import Block, Text
+from analysis.report.sections.methods.facts import Fitted
+from analysis.report.sections.methods.prose import joined, number, numbers, paragraph
+from warehouse.console import counted
+from warehouse.settings.survey import EVERY
+
+SHAPE = (
+    "CPUE was taken to be proportional to abundance raised to a power, called the shape. A shape of 1 is proportional, "
+    "one below 1 is hyperstable, and one above 1 is hyperdepleted. It was estimated for each species and age from the "
+    "years in which all the series compared were positive. The reference series were assumed to be proportional to "
+    "abundance, and errors to be independent between years and series."
+)
+ESTIMATORS = {
+    "orthogonal": "The orthogonal method (Dunn et al. 2000) fitted a straight line to log CPUE and the log of one "
+    "reference, with error in both. The ratio of the errors was set by assumed c.v.s, and the 95% interval came from "
+    "Student's t on the angle of the line. A fit was admissible if the two series were positively correlated.",
+    "structural": "The structural method (Harley et al. 2001) took the log series to share one unobserved log "
+    "abundance, each with its own error variance, and was fitted to their covariances by maximum likelihood. The 95% "
+    "interval was 1.96 standard errors either side. A fit was admissible if it converged with every variance positive. "
+    "Its bias was estimated by refitting data simulated from it, and was not subtracted.",
+}
+OTHER_RATIOS = "with the c.v. of CPUE at a quarter, half, twice and four times its assumed value"
+POWER = (
+    "To find whether the data could tell shapes of 0.5, 1 and 2 apart, the orthogonal estimator was applied to series "
+    "simulated with each shape, and with the length and the shared decline of the real ones. Two shapes could be told "
+    "apart if the middle 90% of their estimates did not overlap."
+)
+
+
+def _pairing(options: Comparison, calendar: Calendar) -> Iterator[str]:
+    for series, shift in options.shift_years.items():
+        if shift:
+            whose = "the reference series" if series == EVERY else series
+            when = f"{counted(abs(shift), 'year')} {'later' if shift > 0 else 'earlier'}"
+            yield f"Before pairing, {whose} was moved {when}."
+    limits = [
+        options.species and f"species {joined(options.species)}",
+        options.years and f"the years {calendar.span(*options.years)}",
+        options.ages and f"ages {options.ages[0]} to {options.ages[1]}",
+    ]
+    if any(limits):
+        yield f"It was limited to {joined(filter(None, limits))}."
+
+
+def _comparison(fit: Fitted[Comparison]) -> Text:
+    options, estimates = fit.options, fit.frames[tables.ESTIMATE]
+    cpue = joined(options.cpue or estimates.cpue_series.unique())
+    reference = joined(options.reference or estimates.reference_series.unique())
+    if options.method == "orthogonal":
+        cpue_cv, reference_cv = map(number, options.cvs.values())
+        assumed = f"The assumed c.v.s were {cpue_cv} for CPUE and {reference_cv} for the reference."
+        if len(fit.frames[tables.CV_SENSITIVITY]):
+            assumed += f" The shape was also estimated {OTHER_RATIOS}."
+    else:
+        together = len(options.reference) == 1 or estimates.reference_count.isin([1]).any()
+        assumed = (
+            f"The CPUE series were fitted {'together' if together else 'one at a time'}. A fit needed at least "
+            f"{options.min_years} years, and a variance of log abundance of at least {number(options.min_phi)}."
+        )
+    return paragraph(
+        f"Comparison {fit.name} set {cpue} against {reference}, by the {options.method} method.",
+        *_pairing(options, fit.calendar),
+        assumed,
+    )
+
+
+def comparisons(fits: list[Fitted[Comparison]]) -> Iterator[Block]:
+    if fits:
+        yield Text(SHAPE)
+    yield from (Text(words) for method, words in ESTIMATORS.items() if any(f.options.method == method for f in fits))
+    if any(len(fit.frames[tables.POWER]) for fit in fits):
+        yield Text(POWER)
+    yield from map(_comparison, fits)
+
+
+def meta_analysis(fit: Fitted[MetaAnalysis]) -> Text:
+    options, priors = fit.options, fit.frames[tables.PRIOR]
+    estimates = counted(len(fit.frames[tables.MEMBER]), "admissible estimate")
+    return paragraph(
+        f"Meta-analysis {fit.name} combined {estimates} of shape"
+        + (f", from {joined(options.comparisons)}." if options.comparisons else "."),
+        "They were taken to be independent and normal about a common mean, each with its own sampling variance and a "
+        "shared variance between series, and were fitted by maximum likelihood (Harley et al. 2001). Intervals came "
+        "from the profile likelihood.",
+        "Because the error of an orthogonal estimate grows with the estimate, the angles of the fitted lines were "
+        "pooled, and the result was converted back to a shape."
+        if priors.pooled_as.isin(["angles"]).any()
+        else "",
+        f"The pooling was repeated after refitting the orthogonal estimates {OTHER_RATIOS}."
+        if len(fit.frames[tables.PRIOR_CV_SENSITIVITY])
+        else "",
+        f"Estimates were also combined by {joined(options.by)}, where a group had two or more." if options.by else "",
+        f"The adjusted mean of structural estimates is {tables.HARLEY_BIAS_PCT}% lower, for the bias that those "
+        "authors found."
+        if priors.adjusted_mean.notna().any()
+        else "",
+    )
+
+
+def simulation(fit: Fitted[Simulation]) -> Text:
+    options = fit.options
+    return paragraph(
+        f"Simulation {fit.name} measured the precision of the orthogonal estimator, after Dunn et al. (2000).",
+        f"Biomass fell in equal steps by {joined((f'{number(fall)}%' for fall in options.reductions_pct), 'or')}, "
+        f"over {numbers(options.pairs, 'or')} years. CPUE had a true shape of {numbers(options.true_shapes, 'or')}, "
+        f"and both series had lognormal errors with a c.v. of {numbers(options.cvs, 'or')}.",
+        f"Each combination was simulated {options.replicates:,} times.",
+    )

@@ -1,0 +1,134 @@
+"""What the standardisations have in common. A method is described only if one of them used it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from analysis.report.document import Block, Section, Text
+from analysis.report.sections.methods import space
+from analysis.report.sections.methods.facts import Fitted
+from analysis.report.sections.methods.models import model_blocks
+from analysis.report.sections.methods.prose import number, paragraph
+from analysis.standardisation import tables
+from analysis.standardisation.design.splines import BASIS_FUNCTIONS
+from analysis.standardisation.diagnostics.refits import MOST_RECORDS
+from analysis.standardisation.diagnostics.variants import BEYOND_SAMPLING, LARGE_IN_A_YEAR, LARGE_IN_TREND
+from analysis.standardisation.settings import Model
+from warehouse.store.schema import Table
+
+Fits = list[Fitted[Model]]
+
+CURVES = {
+    "poly": "Polynomials were orthogonal.",
+    "spline": "A spline was a natural cubic spline, with knots at quantiles of the data.",
+    "smooth": f"A smooth was a thin-plate regression spline of {BASIS_FUNCTIONS} basis functions, with a penalty on "
+    "its curvature (Wood 2017).",
+    "cyclic": f"A cyclic smooth was a cubic spline on {BASIS_FUNCTIONS} evenly spaced knots, with its ends joined and "
+    "a penalty on its curvature (Wood 2017).",
+}
+
+
+def _any_has(fits: Fits, table: Table) -> bool:
+    return any(len(fit.frames[table]) for fit in fits)
+
+
+def _terms(fits: Fits) -> Iterator[str]:
+    yield (
+        "Catch rates were standardised by regression, with year as a categorical term (Vignaux & Gilbert 1993; "
+        "Dunn et al. 2000)."
+    )
+    if _any_has(fits, tables.CANDIDATE):
+        yield (
+            "Where terms were selected, this was by forward steps (Phillips & Livingston 2004). Records that lacked "
+            "any term on offer were left out first, so that every candidate was judged on the same data."
+        )
+    yield "The proportion of the null deviance that a model explained is called r²."
+    if any(fit.options.random_terms for fit in fits):
+        yield (
+            "With random terms, the null model was an intercept with the same random terms, and in a lognormal model "
+            "with no smooth, r² was the proportional fall in the residual variance."
+        )
+    used = {factor.function for fit in fits for term in fit.options.all_terms for factor in term.factors}
+    yield from (words for function, words in CURVES.items() if function in used)
+
+
+def _index(fits: Fits) -> Iterator[str]:
+    effects = "the exponential of the year effects"
+    if summed := [fit.options.is_summed for fit in fits if fit.options.is_summed]:
+        effects = "a total over space" if len(summed) == len(fits) else f"{effects}, or where stated a total over space"
+    yield (
+        f"The index was {effects}, in canonical form: it has a geometric mean of 1, and neither it nor its errors "
+        "depend on a reference year. Unstandardised catch rates were scaled in the same way."
+    )
+    plain = [fit.options for fit in fits if not fit.options.is_summed]
+    if any("binomial" in model.parts for model in plain):
+        yield (
+            "For binomial errors, a year's value was the mean fitted chance of a catch over all records, with each "
+            "record's year set to that one, and its errors came from the delta method. The records of any level "
+            "that was fished only in years with no zero catches were left out of that mean."
+        )
+    if any(len(model.parts) > 1 for model in plain):
+        yield "A delta model's index was the product of its two parts' indices, whose errors were taken as independent."
+    if any(len(fit.options.parts) > 1 and fit.options.is_summed for fit in fits):
+        yield "In a total over space, the two parts of a delta model were multiplied in each area or cell."
+    yield (
+        "With s the standard error of a year's log index, the regression c.v. was √(exp(s²) − 1), and the 95% interval "
+        "lay 1.96 s either side on the log scale. These errors take the form of the model as known, and its residuals "
+        "as independent."
+    )
+    if any(fit.frames[tables.CPUE_INDEX].vessel_cv.notna().any() for fit in fits):
+        yield (
+            "The vessel c.v. allows a vessel's records to err together. It came from a jackknife that left out one "
+            "vessel at a time, by one Newton step from the full fit. It was widened by Student's t for the number of "
+            "vessels, and was never less than the regression c.v."
+        )
+    yield "The errors do not include changes in catchability from year to year (Francis et al. 2001)."
+
+
+def _diagnostics(fits: Fits) -> Iterator[str]:
+    if _any_has(fits, tables.INFLUENCE):
+        yield (
+            "A term's influence in a year was the exponential of its mean contribution to the linear predictor in that "
+            "year, less its mean over all records (Bentley et al. 2012)."
+        )
+    families = {family for fit in fits if len(fit.frames[tables.RESIDUAL]) for family in fit.options.parts.values()}
+    if "lognormal" in families:
+        yield "Lognormal residuals were divided by their standard deviation."
+    if families - {"lognormal"}:
+        others = "Other families had" if "lognormal" in families else "The fits were examined with"
+        yield f"{others} randomised quantile residuals."
+    if _any_has(fits, tables.IMPLIED_INDEX):
+        yield "The index implied by an area or target was the model's, adjusted by its mean residual in each year."
+    yield (
+        "Unless the summary says otherwise, each index was checked against those reasons for setting CPUE aside in "
+        "Dunn et al. (2000, Table 5) that the data could show. "
+        "The limits of these checks are conventions of the software, and not tests of significance."
+    )
+
+
+def _stress_tests() -> Text:
+    in_trend, in_a_year = np.exp([LARGE_IN_TREND, LARGE_IN_A_YEAR])
+    return paragraph(
+        "Stress tests measured how far an index depended on particular records and on the analyst's choices "
+        "(Dunn et al. 2000). Each changed one thing.",
+        f"A change was reported as a warning if it was, up or down, by more than a factor of {in_a_year:.3g} in any "
+        f"year or {in_trend:.3g} in the trend, "
+        f"and also more than {number(BEYOND_SAMPLING)} standard errors. The trend was the rise of a straight "
+        "line through the log index, from the first year to the last.",
+        "Merging areas and assuming a rise in fishing power were never warnings.",
+        "Leaving out records or a vessel was approximated by one Newton step, and refitted in full if the change might "
+        f"be large. Tests of other models used at most {MOST_RECORDS:,} records, spread over the years.",
+    )
+
+
+def standardisation(fits: Fits, with_core_fleets: set[str]) -> Iterator[Block]:
+    if not fits:
+        return
+    yield paragraph(*_terms(fits))
+    yield paragraph(*_index(fits))
+    yield from space.in_general(fits)
+    yield paragraph(*_diagnostics(fits))
+    if _any_has(fits, tables.STRESS_TEST):
+        yield _stress_tests()
+    for fit in fits:
+        yield Section(f"Model {fit.name}", list(model_blocks(fit, fit.options.fishery in with_core_fleets)))

@@ -1,0 +1,76 @@
+"""The account of one model's fit: its tables and figures, under the questions that they answer."""
+
+import re
+from collections.abc import Iterator
+
+from analysis.drawing import Chart
+from analysis.frames import each_row
+from analysis.report.confidentiality.screen import POWER_ROUNDED
+from analysis.report.document import Block, Section, Tabulation, Text
+from analysis.report.sections.analyses import Stored
+from analysis.standardisation import tables
+from analysis.standardisation.charts.residuals import SCALE_WITHHELD
+from analysis.standardisation.terms import YEAR
+from analysis.standardisation.wording import PARTS, family_words, term_words
+from analysis.words import sentence_case
+
+# Each heading, with how the names of its tables and figures start. Any other goes under the first.
+TOPICS = {
+    "The index by year": ("cpue_index", "parts"),
+    "Stress tests": ("stress",),
+    "Space": ("spatial_summary", "area_index", "against_non_spatial", "distribution$", "density"),
+    "Terms and their effects": ("model_step", "variance_component", "steps", "coefficients", "expected", "vessel_"),
+    "Influence": ("influence", "cdi_"),
+    "Residuals": ("residual", "random_effects", "implied_", "distributions", "tow_length"),
+    "Checks of the fit": ("model_check", "checks_"),
+}
+
+
+def _topic(block: Tabulation | Chart) -> str:
+    name = re.sub(rf"^({'|'.join(PARTS)})_", "", block.name)
+    return next((topic for topic, starts in TOPICS.items() if re.match("|".join(starts), name)), next(iter(TOPICS)))
+
+
+def _parts(model: Stored) -> Iterator[Text]:
+    steps, components = model.frames[tables.STEP], model.frames[tables.VARIANCE_COMPONENT]
+    for part in each_row(model.frames[tables.SUMMARY]):
+        fixed = ["year", *(term_words(term) for term in steps.term[steps.part == part.part] if term != YEAR.text)]
+        random = [term_words(term) for term in components.term[components.part == part.part] if term != "residual"]
+        if part.part in set(model.frames[tables.SPATIAL_SUMMARY].part):
+            random.append("spatial fields")
+        text = f"{sentence_case(PARTS[part.part])}: {family_words(part.family)}, with an r² of {part.r2_pct:.1f}%."
+        text += f" Terms: {', '.join(fixed)}."
+        yield Text(f"{text} Random terms: {', '.join(random)}." if random else text)
+
+
+def _withheld(model: Stored) -> Iterator[Text]:
+    notes = []
+    if SCALE_WITHHELD in model.frames[tables.RESIDUAL]:
+        notes.append("Absolute catch rates are withheld, and unstandardised arithmetic means are rounded.")
+    if model.withheld:
+        notes.append(f"Levels or points with too few vessels are withheld: {'; '.join(model.withheld)}.")
+        notes.append("The effects of those terms are centred on the levels that are shown.")
+    if notes:
+        yield Text(" ".join(notes), "note")
+
+
+def _notes(model: Stored) -> Iterator[tuple[str, str]]:
+    """What a reader could otherwise mistake, each with its heading."""
+    if model.is_tested_without_fields:
+        yield "Stress tests", "Each test was made on the model without its fields, and its change applied to the index."
+    if (model.frames[tables.STEP].edf < -0.01).any():
+        negative = "Effective d.f. are negative where a term takes over from a random term or a smooth."
+        yield "Terms and their effects", negative
+    if model.is_screened and len(model.frames[tables.VESSEL_POWER]):
+        yield "Terms and their effects", POWER_ROUNDED
+
+
+def fit_blocks(model: Stored, checks: Tabulation) -> list[Block]:
+    """All but the first figure, which heads the index's section."""
+    topics: dict[str, list[Block]] = {topic: [] for topic in TOPICS}
+    blocks: list[Tabulation | Chart] = [*model.tabulations(), *model.charts[1:], checks]
+    for topic, note in _notes(model):
+        topics[topic].append(Text(note, "note"))
+    for block in blocks:
+        topics[_topic(block)].append(block)
+    return [*_parts(model), *_withheld(model), *(Section(topic, own) for topic, own in topics.items())]

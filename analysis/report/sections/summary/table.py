@@ -1,0 +1,134 @@
+"""The first page's table: a row for each index. Its file has the numbers, and the page has them in words."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.calendars import Calendar
+from analysis.frames import each_row
+from analysis.report.document import Tabulation
+from analysis.report.sections.analyses import STATES
+from analysis.report.sections.evidence import Evidence
+from analysis.report.sections.summary.concerns import in_short
+from analysis.standardisation import tables
+from analysis.standardisation.advice import advised_cv
+from analysis.standardisation.wording import is_creep, stress_words
+from analysis.words import sentence_case
+
+Row = dict[str, Any]
+HEADER = ["Index", "Trend", "Advised c.v.", "Shape (95% interval)", "Stress test that moves it most", "Warnings"]
+CAPTION = (
+    "The indices. The trend is a straight line through the logs. The c.v. is the median over years, and holds no "
+    "change in catchability, for which Francis et al. (2001) add 0.2. A shape of 1 is proportional to abundance. "
+    "Stress tests, creep aside, are ranked by their largest change in a year. The warnings are in full below."
+)
+WITHOUT_FIELDS = " A spatial model is stress-tested without its fields."
+
+
+def _percent(change: float, places: int = 0) -> str:
+    return f"{change:+z,.{places}%}".replace("-", "−")
+
+
+def _trend(index: pd.DataFrame) -> Row:
+    """Unweighted, as the stress tests' trend is."""
+    years = index.fishing_year.to_numpy(int)
+    slope = np.polyfit(years - years.mean(), np.log(index.value), 1)[0]
+    return {
+        "first_year": years.min(),
+        "last_year": years.max(),
+        "annual_trend": np.expm1(slope),
+        "overall_trend": np.expm1(slope * np.ptp(years)),
+    }
+
+
+def _strongest_test(tests: pd.DataFrame) -> Row:
+    tried = [test for test in each_row(tests) if pd.notna(test.largest_change) and not is_creep(test.test)]
+    if not tried:
+        return {}
+    # On the log scale, so that a halving ranks with a doubling. A rounded change may be the whole index.
+    most = max(tried, key=lambda test: (abs(np.log1p(max(test.largest_change, -0.999))), abs(test.trend_change)))
+    return {
+        "stress_test": most.test,
+        "stress_largest_change": most.largest_change,
+        "stress_year": most.fishing_year,
+        "stress_trend_change": most.trend_change,
+    }
+
+
+def _bound(value: float) -> str:
+    return "∞" if value == np.inf else f"{value:z.2f}".replace("-", "−")
+
+
+def _shapes(evidence: Evidence) -> Iterator[str]:
+    for comparison in evidence.comparisons:
+        if not comparison.frames:
+            yield f"Comparison {comparison.name} {STATES[comparison.standing.status]}."
+        for fit in each_row(evidence.shapes[evidence.shapes.comparison == comparison.name]):
+            text = "Not admissible"
+            if fit.is_admissible:
+                text = f"{_bound(fit.shape)} ({_bound(fit.lower_95)} to {_bound(fit.upper_95)})"
+            text += f" against {fit.reference_series}"
+            if fit.reference_series == evidence.model.survey:
+                text += ", its own stations"
+            yield f"{text}, out of date." if comparison.is_stale else f"{text}."
+
+
+def _row(evidence: Evidence) -> Row:
+    model = evidence.model
+    row: Row = {"analysis": model.name, "status": model.standing.status}
+    state = [f"This index {STATES[model.standing.status]}."] if model.banner else []
+    if not model.frames:
+        return row | {"warnings": state, "other_warnings": []}
+    index = model.frames[tables.CPUE_INDEX]
+    column, (warnings, others) = advised_cv(index).column, in_short(evidence)
+    return row | {
+        "fishery": model.fishery,
+        "survey": model.survey,
+        **_trend(index),
+        "advised_cv": index[column].median(),
+        "advised_cv_column": column,
+        "shapes": list(_shapes(evidence)),
+        **_strongest_test(model.frames[tables.STRESS_TEST]),
+        "warnings": [*state, *warnings],
+        "other_warnings": others,
+    }
+
+
+def _stress_cell(row: Row, calendar: Calendar) -> str:
+    if "stress_test" not in row:
+        return "Not tested."
+    change, trend = _percent(row["stress_largest_change"]), _percent(row["stress_trend_change"])
+    test = sentence_case(stress_words(row["stress_test"]))
+    return f"{test}: {change} in {calendar.year(row['stress_year'])}, and {trend} in trend."
+
+
+def _cells(row: Row, calendar: Calendar) -> list[str]:
+    warnings = "\n".join([*row["warnings"], *row["other_warnings"]]) or "None."
+    if "first_year" not in row:
+        return [row["analysis"], "No result.", "", "", "", warnings]
+    cv, kind = row["advised_cv"], "vessel" if row["advised_cv_column"] == "vessel_cv" else "regression"
+    return [
+        f"{row['analysis']}\n{calendar.span(row['first_year'], row['last_year'])}",
+        f"{_percent(row['annual_trend'], 1)} a year,\n{_percent(row['overall_trend'])} in all",
+        f"{cv:.{2 if cv >= 0.01 else 3}f}\n({kind})",
+        "\n".join(row["shapes"]) or "Not compared.",
+        _stress_cell(row, calendar),
+        warnings,
+    ]
+
+
+def index_table(evidence: Sequence[Evidence]) -> Tabulation:
+    rows = [_row(each) for each in evidence]
+    cells = [_cells(row, each.model.wording.calendar) for row, each in zip(rows, evidence, strict=True)]
+    saved = pd.DataFrame([{k: " ".join(v) if isinstance(v, list) else v for k, v in row.items()} for row in rows])
+    return Tabulation(
+        "indices",
+        saved.astype({name: "Int64" for name in saved if str(name).endswith("_year")}),
+        CAPTION + WITHOUT_FIELDS * any(each.model.is_tested_without_fields for each in evidence),
+        written=pd.DataFrame(cells, columns=HEADER),
+        targets=[each.model.name for each in evidence],
+        alerts=[len(row["warnings"]) for row in rows],
+        marked=[bool(each.model.banner) for each in evidence],
+    )

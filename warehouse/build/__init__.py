@@ -1,0 +1,1 @@
+"""The second stage of a refresh: dbt builds and tests the marts."""

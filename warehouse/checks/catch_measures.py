@@ -1,0 +1,82 @@
+"""Whether each fishery's catch is weighed or counted, settled from what was loaded before dbt starts."""
+
+import json
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from warehouse.console import warn
+from warehouse.errors import SettingsError
+from warehouse.store.inserting import insert_rows
+from warehouse.store.schema import declare, ensure_table, existing_columns
+
+CATCH_COLUMN = declare(
+    "config.catch_column",
+    "One row per effort file, species and measure in its catch_columns or count_columns.",
+    file_id=("integer", "The row of raw.source_file."),
+    species=("text", "The species."),
+    measure=("text", "weight or number."),
+)
+WIDE_KEYS = {"weight": "catch_columns", "number": "count_columns"}
+HOW_TO_LOAD = {
+    "weight": "catch_columns in the effort source, or catch_kg in a catch source",
+    "number": "count_columns in the effort source, or catch_count in a catch source",
+}
+
+
+def _loaded(con: DuckDBPyConnection, species: str, sources: dict[int, Any]) -> dict[str, bool]:
+    """The measures that the species has, each with whether a source asks for it in so many words."""
+    found = {}
+    rows = con.execute(
+        "select file_id, count(catch_kg), count(catch_count) from raw.catch where species = ? group by 1", [species]
+    )
+    for file_id, weights, counts in rows.fetchall():
+        if weights:
+            found["weight"] = True
+        if counts:
+            found["number"] = found.get("number", False) or "catch_count" in sources[file_id].get("columns", {})
+    for measure, key in WIDE_KEYS.items():
+        if any(species in source.get(key, {}) for source in sources.values()):
+            found[measure] = True
+    return found
+
+
+def _measure(name: str, species: str, stated: str | None, loaded: dict[str, bool]) -> str:
+    if stated and loaded and stated not in loaded:
+        raise SettingsError(
+            f'cpue.toml: [fishery.{name}] has measure = "{stated}", but the catch of {species} is loaded only by '
+            f"{next(iter(loaded))}. Remove measure, or map {HOW_TO_LOAD[stated]}."
+        )
+    if stated or len(loaded) < 2:
+        return stated or next(iter(loaded), "weight")
+    choice = 'Set measure = "weight" or measure = "number".'
+    if loaded["number"]:
+        raise SettingsError(f"cpue.toml: [fishery.{name}]: {species} is loaded both by weight and by number. {choice}")
+    warn(f"[fishery.{name}]: {species} has a catch_count column as well as weights, and the weights are used. {choice}")
+    return "weight"
+
+
+def settle_measures(con: DuckDBPyConnection) -> None:
+    """Write config.catch_column, and fill in config.fishery's measure."""
+    con.execute(f"drop table if exists {CATCH_COLUMN.sql}")
+    ensure_table(con, CATCH_COLUMN)
+    files = con.execute("select file_id, settings from raw.source_file").fetchall()
+    sources = {file_id: json.loads(settings) for file_id, settings in files}
+    wide = [
+        {"file_id": file_id, "species": species, "measure": measure}
+        for file_id, source in sources.items()
+        for measure, key in WIDE_KEYS.items()
+        for species in source.get(key, {})
+    ]
+    insert_rows(con, CATCH_COLUMN, wide)
+    fisheries = con.execute("select fishery, species, measure, catch_basis from config.fishery").fetchall()
+    for name, species, stated, basis in fisheries:
+        measure = "weight" if basis == "landed" else _measure(name, species, stated, _loaded(con, species, sources))
+        con.execute("update config.fishery set measure = ? where fishery = ?", [measure, name])
+
+
+def counted_fisheries(con: DuckDBPyConnection) -> set[str]:
+    """Those whose catch is in numbers of fish. A warehouse built before counts could be loaded has none."""
+    if "measure" not in existing_columns(con, "config", "fishery"):
+        return set()
+    return {row[0] for row in con.execute("select fishery from config.fishery where measure = 'number'").fetchall()}

@@ -1,0 +1,145 @@
+"""What a check found, as data. Its sentences are written from it, for each audience.
+
+A finding's text is a sequence of pieces. A plain string is the same for everyone. Years, columns, vessels and private
+text are pieces of their own, so that the report can respell or withhold them without reading any English.
+"""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from warehouse.errors import listing
+
+# serious: the index may mislead. caution: read it with care. note: for the record, and not a warning.
+Severity = Literal["serious", "caution", "note"]
+
+
+@dataclass(frozen=True)
+class Audience:
+    """Who a sentence is written for. The report has a subclass, which writes years and columns in its own way."""
+
+    is_public: bool = False
+    vessel_labels: Mapping[str, str] = field(default_factory=dict)  # what the public may call each vessel
+
+    def year(self, year: int) -> str:
+        return str(year)
+
+    def column(self, name: str) -> str:
+        return name
+
+
+ANALYST, PUBLIC = Audience(), Audience(is_public=True)
+
+
+@dataclass(frozen=True)
+class Years:
+    """Fishing years, each perhaps with a remark, as in "1991 (40%), 1992 (35%)"."""
+
+    years: Sequence[int]
+    remarks: Sequence[str] = ()
+    most: int = 12  # any further years are only counted
+
+    def written(self, audience: Audience) -> str:
+        names = [audience.year(int(year)) for year in self.years]
+        if len(self.remarks):
+            names = [f"{name} ({remark})" for name, remark in zip(names, self.remarks, strict=True)]
+        return listing(names, self.most)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Columns of the records, or terms of a model."""
+
+    names: Sequence[str]
+
+    def written(self, audience: Audience) -> str:
+        return listing(map(audience.column, self.names))
+
+
+@dataclass(frozen=True)
+class Vessels:
+    """Vessels, by id for the analyst and by label for the public."""
+
+    ids: Sequence[str]
+    most: int = 6
+
+    def written(self, audience: Audience) -> str:
+        labels = (audience.vessel_labels.get(vessel, "(no label)") for vessel in self.ids)
+        return listing(sorted(labels if audience.is_public else self.ids), self.most)
+
+
+@dataclass(frozen=True)
+class Private:
+    """Text that may name a person, a file or a record, with what the public reads in its place."""
+
+    text: str
+    public: str = ""
+
+    def written(self, audience: Audience) -> str:
+        return self.public if audience.is_public else self.text
+
+
+Piece = str | Years | Columns | Vessels | Private
+Text = tuple[Piece, ...]
+PIECES = {piece.__name__: piece for piece in (Years, Columns, Vessels, Private)}
+
+
+def written(text: Iterable[Piece], audience: Audience = ANALYST) -> str:
+    return "".join(piece if isinstance(piece, str) else piece.written(audience) for piece in text)
+
+
+def text_to_json(text: Iterable[Piece]) -> str:
+    pieces = [piece if isinstance(piece, str) else [type(piece).__name__, vars(piece)] for piece in text]
+    return json.dumps(pieces, default=lambda array: array.tolist())  # NumPy's and pandas' values
+
+
+def text_from_json(stored: str) -> Text:
+    return tuple(piece if isinstance(piece, str) else PIECES[piece[0]](**piece[1]) for piece in json.loads(stored))
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`text` says what was found, and gives no instruction. `remedy` tells the analyst what to try."""
+
+    kind: str  # a stable code, such as thin_years
+    severity: Severity
+    text: Text
+    remedy: str = ""
+    fishery: str | None = None  # for a finding about a fishery's data, which goes with each of its models
+    largest_change: float | None = None  # of the index in any year, as a share
+    trend_change: float | None = None
+
+    @property
+    def is_warning(self) -> bool:
+        return self.severity != "note"
+
+    @property
+    def years(self) -> list[int]:
+        """Where it acts: the years that its text names."""
+        return sorted({int(year) for piece in self.text if isinstance(piece, Years) for year in piece.years})
+
+    def message(self, audience: Audience = ANALYST) -> str:
+        return written(self.text, audience)
+
+    def sentence(self, audience: Audience = ANALYST) -> str:
+        """The message, and then the remedy."""
+        return f"{self.message(audience)} {self.remedy}".rstrip()
+
+    def prefixed(self, *text: Piece) -> "Finding":
+        return replace(self, text=(*text, *self.text))
+
+
+def serious(kind: str, *text: Piece, **details: Any) -> Finding:
+    """A finding that the index may mislead. `details` are the further fields of `Finding`."""
+    return Finding(kind, "serious", text, **details)
+
+
+def caution(kind: str, *text: Piece, **details: Any) -> Finding:
+    """A finding that the result must be read with care. `details` are the further fields of `Finding`."""
+    return Finding(kind, "caution", text, **details)
+
+
+def note(kind: str, *text: Piece, **details: Any) -> Finding:
+    """A finding for the record, which is not a warning. `details` are the further fields of `Finding`."""
+    return Finding(kind, "note", text, **details)

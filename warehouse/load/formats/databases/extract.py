@@ -1,0 +1,120 @@
+"""A query's rows, kept in a temporary file in an order that depends on nothing but their values."""
+
+import hashlib
+import json
+import re
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet
+
+from warehouse.console import tick
+from warehouse.errors import SourceError
+from warehouse.load.formats import limits
+from warehouse.load.formats.cells import BATCH_ROWS, Batch, Cells, header_key
+from warehouse.load.values.numbers import by_distinct
+from warehouse.store.database import MEMORY_LIMIT, NO_PROGRESS_BAR, OFFLINE
+
+FETCH_ROWS = 20_000
+ONE_SELECT = "its query must be one select statement, since cpue only reads a database."
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a database gives for a query. Every value is its own exact text, or null."""
+
+    header: list[str]
+    batches: Iterator[list[pa.Array]]
+    zones: dict[str, str] = field(default_factory=dict)  # of the columns that hold instants and not clock times
+
+
+def clock_times(intervals: pa.Array) -> pa.Array:
+    """'1 day 02:00:00' as 26:00:00. Months have no fixed length, so are left to be reported as unreadable."""
+
+    def as_clock(text: str) -> str:
+        parts = re.fullmatch(r"(\d+) days?(?: (\d+)(:.*))?", text)
+        return f"{24 * int(parts[1]) + int(parts[2] or 0)}{parts[3] or ':00:00'}" if parts else text
+
+    return by_distinct(intervals, as_clock, pa.string())
+
+
+def _save(answer: Answer, path: Path) -> None:
+    schema = pa.schema([(f"c{i}", pa.string()) for i in range(len(answer.header))])
+    count = 0
+    with pyarrow.parquet.ParquetWriter(path, schema) as file:
+        for columns in answer.batches:
+            file.write_batch(pa.record_batch([column.fill_null("") for column in columns], schema=schema))
+            count += len(columns[0])
+            tick(f"{count:,} rows")
+
+
+def _sort(unsorted: Path, target: Path, width: int) -> None:
+    """Each row gains a checksum of its values."""
+    names = [f"c{i}" for i in range(width)]
+    values = ", ".join(f"strlen({name}), ':', {name}" for name in names)
+    config = {**OFFLINE, "memory_limit": MEMORY_LIMIT, "temp_directory": str(target.with_name("sorting"))}
+    with duckdb.connect(config={**config}) as con:
+        con.execute(NO_PROGRESS_BAR)
+        rows = con.read_parquet(str(unsorted)).select(f"*, ('0x' || md5(concat({values}))[:16])::ubigint as checksum")
+        rows.order(f"try_cast(c0 as double), {', '.join(names)}").write_parquet(str(target))
+    unsorted.unlink()
+
+
+def _row_keys(path: Path) -> np.ndarray:
+    """The checksums, with 1, 2 and so on added to a row's repeats, which follow it."""
+    with pyarrow.parquet.ParquetFile(path) as file:
+        checksums = file.read(["checksum"])["checksum"].to_numpy()
+    places = np.arange(len(checksums), dtype=np.uint64)
+    is_repeat = np.zeros(len(checksums), bool)
+    is_repeat[1:] = checksums[1:] == checksums[:-1]
+    return (checksums + (places - np.maximum.accumulate(np.where(is_repeat, 0, places)))).astype(">u8")
+
+
+def _notes(answer: Answer, wanted: Collection[str], row_count: int) -> Iterator[str]:
+    if not row_count:
+        yield "its query gave no rows."
+    for name, zone in answer.zones.items():
+        if header_key(name) in wanted:
+            yield (
+                f"column '{name}' has a time zone, and was read as clocks showed in {zone}. Dates and times should be "
+                f"those on board, so name the zone in the query, as in {name} at time zone 'Pacific/Auckland'."
+            )
+
+
+def extract(ask: Callable[[Path], AbstractContextManager[Answer]], wanted: Collection[str]) -> tuple[Cells, str]:
+    """All the rows, and a checksum of them. `ask` is given a folder to work in, and is done with before they load."""
+    with ExitStack() as stack:
+        folder = Path(tempfile.mkdtemp(prefix="cpue-"))
+        stack.callback(shutil.rmtree, folder, ignore_errors=True)
+        unsorted, path = folder / "unsorted.parquet", folder / "rows.parquet"
+        with ask(folder) as answer:
+            if not answer.header:
+                raise SourceError("its query gives no columns.")
+            limits.check_columns(len(answer.header))
+            _save(answer, unsorted)
+        _sort(unsorted, path, len(answer.header))
+        keys = _row_keys(path)
+
+        def batches() -> Iterator[Batch]:
+            first = 1
+            with pyarrow.parquet.ParquetFile(path) as file:
+                for batch in file.iter_batches(BATCH_ROWS):
+                    yield Batch(first + np.arange(len(batch)), batch.columns[:-1])
+                    first += len(batch)
+
+        weakref.finalize(batches, stack.pop_all().close)
+
+    def row_names(lines: np.ndarray) -> pa.Array:
+        return pa.array(np.frombuffer(keys[lines - 1].tobytes().hex().encode(), "S16")).cast(pa.string())
+
+    checksum = hashlib.sha256(json.dumps(answer.header).encode() + keys.tobytes()).hexdigest()
+    notes = list(_notes(answer, wanted, len(keys)))
+    return Cells(answer.header, 0, batches, notes=notes, epoch=None, row_names=row_names), checksum

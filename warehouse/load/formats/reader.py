@@ -1,0 +1,44 @@
+"""The one way in: any source file, whatever it was saved as, becomes a header and batches of text."""
+
+import weakref
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from warehouse.load.files import FoundFile
+from warehouse.load.formats.cells import Batch, Cells
+from warehouse.load.formats.containers import container, read_container, unpacked
+from warehouse.load.formats.datras import read_datras
+from warehouse.load.formats.geojson import read_geojson
+from warehouse.load.formats.lowestoft import read_lowestoft
+from warehouse.load.formats.text import read_text
+from warehouse.settings.layout import Layout
+
+
+def _read(path: Path, layout: Layout, table: str, wanted: Collection[str]) -> Cells:
+    if table == "area":
+        return read_geojson(path, layout.encoding)
+    format = container(path) or layout.format
+    if format == "lowestoft":
+        return read_lowestoft(path, layout.encoding)
+    if format in ("xlsx", "parquet", "r"):
+        return read_container(path, format, wanted, layout)
+    return read_text(path, wanted, format, layout.encoding)
+
+
+def read_cells(file: FoundFile, layout: Layout, table: str, wanted: Collection[str]) -> Cells:
+    """The rows of `file` that are meant for `table`. The header is the one that shows most of the `wanted` keys."""
+    if layout.format == "datras":
+        return read_datras(file, layout, table, wanted)
+    if file.member is None:
+        return _read(file.path, layout, table, wanted)
+    with ExitStack() as stack:
+        cells = _read(stack.enter_context(unpacked(file)), layout, table, wanted)
+
+        def batches() -> Iterator[Batch]:
+            yield from cells.batches()
+
+        # The copy of an archive's member lasts for as long as its rows can be asked for, or are being read.
+        weakref.finalize(batches, stack.pop_all().close)
+    return replace(cells, batches=batches)

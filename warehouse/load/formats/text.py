@@ -1,0 +1,166 @@
+"""Text tables: finding the header and the layout, and reading those whose cells are set off by spaces."""
+
+import csv
+import re
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import dropwhile, islice, pairwise, takewhile, zip_longest
+from pathlib import Path
+
+from warehouse.errors import SourceError
+from warehouse.load.formats import limits
+from warehouse.load.formats.cells import HEADER_LINES, BadRow, Batch, Cells, batched, header_merit, read_ahead
+from warehouse.load.formats.delimited import delimited_batches
+from warehouse.load.formats.encoding import TextFile, text_file
+from warehouse.load.rejects import FOOTER
+
+DELIMITERS = {"csv": ",", "tsv": "\t", "semicolon": ";", "pipe": "|"}
+RULE = re.compile(r"\s*-+( +-+)*\s*")
+WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
+
+
+def _split(line: str, layout: str) -> list[str]:
+    if layout in DELIMITERS:
+        try:
+            return next(csv.reader([line], delimiter=DELIMITERS[layout], skipinitialspace=True), [])
+        except csv.Error:
+            return []
+    if '"' not in line:
+        return line.split()
+    return [bare or quoted.replace('""', '"') for quoted, bare in WORD.findall(line)]
+
+
+def _slicer(rule: str) -> Callable[[str], list[str]]:
+    """Cuts a line at the starts of the runs of dashes in `rule`."""
+    starts = [0, *[run.start() for run in re.finditer(r"-+", rule)][1:]]
+    spans = list(pairwise([*starts, None]))
+
+    def cut(line: str) -> list[str]:
+        # A value that crosses a boundary would be cut into two plausible numbers.
+        if any(line[start - 1 : start].strip() for start in starts[1:]):
+            return []
+        return [line[start:end] for start, end in spans]
+
+    return cut
+
+
+def _gutters(header: str, rows: list[str]) -> str | None:
+    """The dashes that a fixed-width file without any would have: wherever some line is not blank."""
+    body = dropwhile(lambda line: not line.strip(), rows)
+    lines = [header, *takewhile(lambda line: line.strip() and not FOOTER.fullmatch(line), body)]
+    inked = "".join(" " if not "".join(column).strip() else "-" for column in zip_longest(*lines, fillvalue=" "))
+    spans = [run.span() for run in re.finditer(r"-+", inked)]
+    # A run with no name above it, such as a date's time, joins the neighbour that it is closer to.
+    while len(spans) > 1 and (bare := [i for i, (start, end) in enumerate(spans) if not header[start:end].strip()]):
+        joins = [i for i in (bare[0] - 1, bare[0]) if 0 <= i < len(spans) - 1]
+        i = min(joins, key=lambda i: spans[i + 1][0] - spans[i][1])
+        spans[i : i + 2] = [(spans[i][0], spans[i + 1][1])]
+    return (
+        "".join("-" if any(a <= i < b for a, b in spans) else " " for i in range(len(inked)))
+        if len(spans) > 1
+        else None
+    )
+
+
+def _spaced_rows(
+    file: TextFile, skip: int, width: int, split: Callable[[str], list[str]]
+) -> Iterator[tuple[int, list[str]] | BadRow]:
+    with file.open() as lines:
+        for number, line in enumerate(islice(lines, skip, None), skip + 1):
+            line = line.rstrip()
+            if line:
+                cells = [] if FOOTER.fullmatch(line) else split(line)
+                if len(cells) == width:
+                    yield number, cells
+                else:
+                    yield BadRow(number, line, f"the row does not divide into the header's {width} columns")
+
+
+def _record(lines: list[str], layout: str) -> tuple[list[str], int]:
+    """The cells that start on the first line, and how many lines they take: a name in quotes may have line breaks."""
+    if layout in DELIMITERS and lines[0].count('"') % 2:
+        reader = csv.reader((line + "\n" for line in lines), delimiter=DELIMITERS[layout], skipinitialspace=True)
+        with suppress(csv.Error):
+            cells = next(reader)
+            if reader.line_num < len(lines):
+                return [" ".join(cell.split()) for cell in cells], reader.line_num
+    return _split(lines[0], layout), 1
+
+
+def _readings(sample: list[str], layouts: list[str]) -> Iterator[tuple[int, str, list[str], int]]:
+    """Every way in which a line near the top might start the header: its index, the layout, the names, their lines."""
+    for index, line in enumerate(sample):
+        below = sample[index + 1] if index + 1 < len(sample) else ""
+        for layout in layouts:
+            if layout != "fixed":
+                yield index, layout, *_record(sample[index:], layout)
+            elif RULE.fullmatch(below):
+                yield index, layout, _slicer(below)(line), 2
+
+
+def _delimited_width(header: list[str], rows: list[list[str]]) -> list[str]:
+    """The header, lengthened or shortened where only it, or only the rows, end with a delimiter."""
+    widths = [len(row) for row in rows if row]
+    usual = max(set(widths), key=widths.count, default=len(header))
+    if usual > len(header) and not any(cell.strip() for row in rows for cell in row[len(header) : usual]):
+        return header + [""] * (usual - len(header))
+    if usual < len(header) and not any(cell.strip() for cell in header[usual:]):
+        return header[:usual]
+    return header
+
+
+def read_text(path: Path, wanted: Collection[str], layout: str | None, encoding: str | None) -> Cells:
+    """The header is the line, and the layout the one, that shows most of the `wanted` header keys."""
+    file = text_file(path, encoding)
+    with file.open() as lines:
+        sample = [line.rstrip("\n") for line in islice(lines, HEADER_LINES)]
+    if not any(line.strip() for line in sample):
+        raise SourceError("the file is empty.")
+
+    def merit(reading: tuple[int, str, list[str], int]) -> tuple[int, bool, int]:
+        index, _, names, _ = reading
+        return *header_merit(names, wanted), -index
+
+    layouts = (
+        [*DELIMITERS, "fixed", "space"] if layout is None else ["fixed", "space"] if layout == "fixed" else [layout]
+    )
+    index, layout, header, height = max(_readings(sample, layouts), key=merit)
+    split = _slicer(sample[index + 1]) if layout == "fixed" else partial(_split, layout=layout)
+    if layout == "space" and (rule := _gutters(sample[index], sample[index + 1 :])):
+        fixed = _slicer(rule)
+
+        def fitting(cut: Callable[[str], list[str]]) -> tuple[tuple[int, bool], int]:
+            names = [name.strip() for name in cut(sample[index])]
+            return header_merit(names, wanted), sum(
+                len(cut(line)) == len(names)
+                for line in sample[index + 1 :]
+                if line.strip() and not FOOTER.fullmatch(line)
+            )
+
+        # Blank cells, and values with spaces in them, defeat splitting at spaces.
+        if fitting(fixed) > fitting(split):
+            split, header = fixed, fixed(sample[index])
+    limits.check_columns(len(header))
+    batches: Callable[[], Iterator[Batch]]
+    skip = index + height
+    if layout in DELIMITERS:
+        if skip < len(sample) and "--" in sample[skip] and not sample[skip].strip("-+ " + DELIMITERS[layout]):
+            skip += 1
+        header = _delimited_width(header, [_split(line, layout) for line in sample[skip:]])
+        has_rows = len(sample) == HEADER_LINES or any(line.strip() for line in sample[skip:])
+        if has_rows:
+            delimiter = DELIMITERS[layout]
+
+            def batches() -> Iterator[Batch]:
+                return read_ahead(delimited_batches(file, delimiter, skip, len(header)))
+
+        else:
+            batches = partial(batched, [], len(header))
+    else:
+
+        def batches() -> Iterator[Batch]:
+            return batched(_spaced_rows(file, skip, len(header), split), len(header))
+
+    notes = ["it is not UTF-8, so was read as Windows-1252. If names look wrong, set `encoding`."] * file.is_guess
+    return Cells([name.strip() for name in header], index + 1, batches, None if layout == "semicolon" else ".", notes)

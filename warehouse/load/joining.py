@@ -1,0 +1,123 @@
+"""`join`: the columns of another file, such as one of trips, set beside each row of a source."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from warehouse.console import counted
+from warehouse.errors import SourceError
+from warehouse.load.files import FoundFile
+from warehouse.load.formats.cells import Batch, Cells, header_key, mask
+from warehouse.load.formats.reader import read_cells
+from warehouse.load.mapping import named_position
+from warehouse.load.stray_rows import StrayRows
+from warehouse.load.values import identifiers
+from warehouse.load.values.missing import without_missing
+from warehouse.settings.source import Join
+
+
+def _keys(columns: Sequence[pa.Array]) -> pa.Array:
+    """As ids are matched elsewhere: neither case nor leading zeros count."""
+    ids = [identifiers.IdReader()(without_missing(column, "id")) for column in columns]
+    return pc.utf8_upper(identifiers.joined(ids))
+
+
+@dataclass(frozen=True)
+class Lookup:
+    """One join, with one row for each key."""
+
+    label: str
+    own_positions: list[int]  # of the key, in the source's rows
+    keys: pa.Array
+    columns: list[pa.Array]
+
+    def extend(self, batch: Batch) -> tuple[Batch, np.ndarray]:
+        """The batch with this file's columns after its own, and which rows found no match. Theirs are empty."""
+        places = pc.index_in(_keys([batch.columns[i] for i in self.own_positions]), self.keys, skip_nulls=True)
+        added = [column.take(places).fill_null("") for column in self.columns]
+        return replace(batch, columns=[*batch.columns, *added]), mask(places.is_null())
+
+
+def _data_batches(cells: Cells, key_positions: list[int], wanted: Collection[str]) -> Iterator[Batch]:
+    """Without repeated headers. One that moves a column is refused, as it is in the source's own file."""
+    used = [i for i, header in enumerate(cells.header) if header_key(header) in wanted]
+    strays = StrayRows(cells, [], also_used=[*key_positions, *used])
+    for batch in cells.batches():
+        for row in batch.bad_rows:
+            strays.check_misfit(row)
+        yield batch.only(~strays.headers(batch, np.ones(len(batch.lines), bool)))
+
+
+def _read(file: FoundFile, join: Join, table: str, wanted: Collection[str], notes: list[str]) -> pa.Table:
+    """The file's cells by header, after the columns " key" and " place", whose names no header can have."""
+    try:
+        cells = read_cells(file, join, table, {*wanted, *map(header_key, join.on.values())})
+        key_positions = [named_position(cells, header, "join.on") for header in join.on.values()]
+        batches = list(_data_batches(cells, key_positions, wanted))
+    except (SourceError, OSError, pa.ArrowException) as error:
+        raise SourceError(f"in {file.label}, which it joins, {error}") from None
+    notes += [f"in {file.label}, {note}" for note in cells.notes]
+    if bad := [row for batch in batches for row in batch.bad_rows]:
+        notes.append(
+            f"{counted(len(bad), 'row')} of {file.label} could not be joined. "
+            f"The first is line {bad[0].line}, '{bad[0].text[:60]}': {bad[0].reason}."
+        )
+    columns = [pa.concat_arrays([batch.columns[i] for batch in batches]) for i in range(len(cells.header))]
+    places = [f"{file.label} line {line}" for batch in batches for line in batch.lines]
+    named = {" key": _keys([columns[i] for i in key_positions]), " place": pa.array(places, pa.string())}
+    for position, header in enumerate(cells.header):
+        if header and position not in key_positions:
+            position = named_position(cells, header, "join") if header_key(header) in wanted else position
+            named[header] = pc.utf8_trim_whitespace(columns[position])
+    return pa.table(named)
+
+
+def _one_row_a_key(rows: pa.Table, join: Join) -> pa.Table:
+    """A row that is merely repeated does no harm. Two that differ would multiply the source's rows."""
+    rows = rows.filter(rows[" key"].is_valid())
+    first = rows.take(pc.index_in(rows[" key"], rows[" key"].combine_chunks()))
+    for name in rows.column_names[2:]:
+        if (row := pc.index(pc.equal(rows[name].fill_null(""), first[name].fill_null("")), False).as_py()) >= 0:
+            raise SourceError(
+                f"the join would multiply its rows: {first[' place'][row]} and {rows[' place'][row]} both have "
+                f"{' + '.join(join.on.values())} '{rows[' key'][row]}', and differ in '{name}'. List more headers in "
+                "join.on, so that each row has one match."
+            )
+    return rows
+
+
+def _aligned(tables: list[pa.Table]) -> pa.Table:
+    """Several files as one, under the first spelling of each header."""
+    spellings: dict[str, str] = {}
+    for table in tables:
+        for name in table.column_names[2:]:
+            spellings.setdefault(header_key(name), name)
+    if len(tables) > 1:
+        tables = [
+            table.rename_columns({name: spellings[header_key(name)] for name in table.column_names[2:]})
+            for table in tables
+        ]
+    return pa.concat_tables(tables, promote_options="default")
+
+
+def look_up(
+    cells: Cells, join: Join, files: Sequence[FoundFile], table: str, wanted: Collection[str]
+) -> tuple[Cells, Lookup]:
+    """The source's cells with a longer header, and what fills the new columns.
+
+    A header that both files have means the source's own. The other is then known as `trips.Date`, after its file.
+    """
+    own_positions, notes = [named_position(cells, header, "join.on") for header in join.on], list(cells.notes)
+    rows = _one_row_a_key(_aligned([_read(file, join, table, wanted, notes) for file in files]), join)
+    label = files[0].label if len(files) == 1 else join.path
+    stem, taken, added = PurePosixPath(files[0].label).stem, set(map(header_key, cells.header)), []
+    for name in rows.column_names[2:]:
+        added.append(f"{stem}.{name}" if header_key(name) in taken else name)
+        if header_key(name) in taken and header_key(name) in wanted and header_key(added[-1]) not in wanted:
+            notes.append(f"its own column '{name}' was used, not that of {label}. For the other, map '{added[-1]}'.")
+    keys, _, *columns = (column.combine_chunks() for column in rows.columns)
+    return replace(cells, header=[*cells.header, *added], notes=notes), Lookup(label, own_positions, keys, columns)

@@ -1,0 +1,273 @@
+"""Loading one file into `raw`."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from datetime import timedelta
+from functools import reduce
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from duckdb import DuckDBPyConnection
+
+from warehouse.checks.doubts import FILE_WARNING
+from warehouse.console import counted, say, tick, warn
+from warehouse.errors import SourceError, listing
+from warehouse.load.event_ids import row_ids, separate_shared_ids
+from warehouse.load.files import SourceFile
+from warehouse.load.formats.cells import Batch, Cells, mask
+from warehouse.load.formats.databases.queries import query_file
+from warehouse.load.formats.reader import read_cells
+from warehouse.load.joining import Lookup, look_up
+from warehouse.load.mapping import Field, map_fields, wanted_headers
+from warehouse.load.raw_rows import RawRows, remove_file
+from warehouse.load.rejects import REJECTED, Reject, Rejects
+from warehouse.load.selection import Condition, conditions
+from warehouse.load.stray_rows import StrayRows
+from warehouse.load.subtotals import SubtotalWatch
+from warehouse.load.tables import CATCH, EFFORT, SOURCE_TABLES
+from warehouse.load.values.casting import Caster, Typed, why_unreadable
+from warehouse.load.values.units import unit_warnings
+from warehouse.load.wide_catches import WideCatches
+from warehouse.store.inserting import insert_rows
+
+NOT_DATA = "the row is a note, a total or a repeated header"
+# The least and greatest values are those of single rows, so the report must not have them.
+OTHER_VALUES = re.compile(r", where the other values run from \S+ to \S+(?=\. )")
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """How one file is to be read, as far as its header shows."""
+
+    file: SourceFile
+    cells: Cells
+    own_width: int  # the columns after these are joined ones
+    lookups: list[Lookup]
+    conditions: list[Condition]
+    fields: list[Field]
+    strays: StrayRows
+    caster: Caster
+
+    @classmethod
+    def of(cls, file: SourceFile) -> "_Plan":
+        source, wanted = file.source, wanted_headers(file.source)
+        if source.query:
+            own = file.cells or query_file(file.path, source.query, wanted)
+        else:
+            own = read_cells(file, source, source.table, wanted)
+        cells, lookups = own, []
+        for join, files in zip(source.join, file.joined, strict=True):
+            cells, lookup = look_up(cells, join, files, source.table, wanted)
+            lookups.append(lookup)
+        chosen, fields = list(conditions(source, cells)), map_fields(source, cells)
+        caster = Caster(source, fields, cells.decimal_hint, cells.epoch)
+        return cls(file, cells, len(own.header), lookups, chosen, fields, StrayRows(own, fields), caster)
+
+
+class _Pass:
+    """One reading of a file, from its first row to its last."""
+
+    def __init__(self, con: DuckDBPyConnection, plan: _Plan, file_id: int) -> None:
+        self.plan, self.table = plan, SOURCE_TABLES[plan.file.source.table]
+        self.rows, self.catches = RawRows(con, plan.file, file_id), WideCatches(plan.file.source)
+        self.rejects = Rejects(forgiven={field.header for field in plan.fields if field.is_unasked})
+        watched = plan.cells.header[: plan.own_width] if self.table is EFFORT else []
+        self.subtotals = SubtotalWatch(watched, plan.fields)
+        self.left_out: Counter[str] = Counter()  # by keep and skip
+        self._remarks: dict[str, tuple[int, int]] = {}  # what was noticed of some rows: the first's line, and how many
+        self._unwanted: set[str] = set()  # some of the values that `keep` left out
+        for batch in plan.cells.batches():
+            for row in batch.bad_rows:
+                plan.strays.check_misfit(row)
+                self.rejects.add(None, Reject(row.line, row.text, row.reason))
+            if len(batch.lines):
+                self._load(batch)
+                tick(f"{self.rejects.rows_loaded:,} rows")
+            self.rows.write(only_if_many=True)
+        self.rows.write()
+
+    def _remark(self, remark: str, lines: np.ndarray) -> None:
+        if len(lines):
+            first, count = self._remarks.get(remark, (int(lines[0]), 0))
+            self._remarks[remark] = first, count + len(lines)
+
+    def _load(self, batch: Batch) -> None:
+        unmatched = []
+        for lookup in self.plan.lookups:
+            batch, no_match = lookup.extend(batch)
+            unmatched.append(batch.lines[no_match])
+        batch = self._selected(batch)
+        if not len(batch.lines):
+            return
+        typed = self.plan.caster.read_all(self.plan.fields, batch)
+        keep = self._placeable_rows(batch, typed, self._data_rows(batch, typed))
+        for lookup, lines in zip(self.plan.lookups, unmatched, strict=True):
+            remark = f"no match in {lookup.label}, so none of its values"
+            self._remark(remark, np.intersect1d(lines, batch.lines[keep]))
+        self._record_unreadable(batch, typed, keep)
+        self.subtotals.see(batch, keep)
+        own = self._own_columns(batch, typed, keep)
+        self.rows.add(self.table.name, own, batch.lines, keep)
+        self.rejects.rows_loaded += int(keep.sum())
+        self.rejects.last_line_loaded = int(batch.lines[keep].max(initial=self.rejects.last_line_loaded))
+        if self.plan.file.source.wide_species:
+            self.rows.add_wide_catches(self.catches.of(typed, keep), own, batch.lines)
+
+    def _skip(self, batch: Batch, which: np.ndarray, reason: str) -> int:
+        """Record these rows, but for any that are blank. Returns how many that was."""
+        lines = batch.lines[which]
+        if len(lines):
+            cells = (pc.utf8_trim_whitespace(column.filter(which)) for column in batch.columns[: self.plan.own_width])
+            lines = lines[mask(reduce(pc.or_, (pc.not_equal(column, "") for column in cells)))]
+        self.rows.add_skipped(lines, reason)
+        self.rejects.rows_skipped += len(lines)
+        return len(lines)
+
+    def _selected(self, batch: Batch) -> Batch:
+        """The rows that `keep` and `skip` leave. The others are never cast, so cannot sway a column's conventions."""
+        for condition in self.plan.conditions:
+            if (out := condition.leaves_out(batch)).any():
+                self.plan.strays.headers(batch, out)
+                self.left_out[condition.name] += self._skip(batch, out, condition.name)
+                if condition.setting == "keep" and len(self._unwanted) < 12:
+                    self._unwanted.update(batch.columns[condition.position].filter(out).unique()[:12].to_pylist())
+                batch = batch.only(~out)
+        return batch
+
+    def _set_aside(self, batch: Batch, which: np.ndarray, header: str | None, reason: str, column: str | None) -> None:
+        """Record these rows, but for any that are blank."""
+        positions = np.flatnonzero(which)
+        if not len(positions):
+            return
+        cells = [pc.utf8_trim_whitespace(cells.take(positions)) for cells in batch.columns[: self.plan.own_width]]
+        filled = mask(reduce(pc.or_, [pc.not_equal(cell, "") for cell in cells]))
+        rows = pc.binary_join_element_wise(*cells, ",").filter(filled).to_pylist()
+        for line, row in zip(batch.lines[positions[filled]], rows, strict=True):
+            self.rejects.add(header, Reject(int(line), row, reason, column))
+
+    def _data_rows(self, batch: Batch, typed: dict[Field, Typed]) -> np.ndarray:
+        """Which rows are data. A stray one lacks a value that the table needs, or has text where a number should be."""
+        read = {field: cells for field, cells in typed.items() if field.positions}
+        needed = [cells for field, cells in read.items() if not field.species and self.table.needs(field.column)]
+        none = np.zeros(len(batch.lines), bool)
+        lacking = reduce(np.logical_or, (cells.lacking | cells.unreadable for cells in needed), none)
+        if not needed:
+            lacking = reduce(np.logical_and, (cells.lacking for cells in read.values()), ~none)
+        has_quantities = any(field.column.type not in ("id", "code", "text") for field in read)
+        odd = reduce(np.logical_or, (cells.unreadable for cells in read.values()), lacking) if has_quantities else ~none
+        texts = [batch.columns[i] for field, cells in read.items() if cells.dates for i in field.positions]
+        stray = self.plan.strays.headers(batch, odd)
+        stray |= self.plan.strays.notes(batch, lacking, [*texts, *(cells.texts for cells in needed)])
+        self._set_aside(batch, stray, None, NOT_DATA, None)
+        return ~stray
+
+    def _placeable_rows(self, batch: Batch, typed: dict[Field, Typed], keep: np.ndarray) -> np.ndarray:
+        """Which of the rows have all their keys. The others are set aside."""
+        for field, cells in typed.items():
+            if field.column.name == self.table.skipped_without:
+                empty = keep & mask(cells.texts.is_null())
+                self._skip(batch, empty, f"no {field.column.name}")
+                keep = keep & ~empty
+        for field, cells in typed.items():
+            if field.column.key and cells.values.null_count:
+                name, unreadable = field.column.name, keep & cells.unreadable
+                missing = keep & cells.lacking & ~unreadable
+                if name == "event_id" and self.plan.file.has_every_catch:  # then a dated row can do without one
+                    missing &= np.all(
+                        [c.lacking for f, c in typed.items() if f.column.name in EFFORT.one_of[0]], axis=0
+                    )
+                self._set_aside(batch, missing, field.header, f"{name} is missing", name)
+                if unreadable.any():
+                    reason = why_unreadable(field, "").replace("this", name, 1)
+                    self._set_aside(batch, unreadable, field.header, reason, name)
+                keep = keep & ~missing & ~unreadable
+        return keep
+
+    def _record_unreadable(self, batch: Batch, typed: dict[Field, Typed], keep: np.ndarray) -> None:
+        for field, cells in typed.items():
+            self.rejects.values_seen[field.header] += len(cells.texts) - cells.texts.null_count
+            is_joined = any(position >= self.plan.own_width for position in field.positions)
+            for i in self.rejects.room(field.header, np.flatnonzero(keep & cells.unreadable)):
+                text = cells.texts[i].as_py()
+                reason = why_unreadable(field, text) + (" (from a joined file)" if is_joined else "")
+                self.rejects.add(field.header, Reject(int(batch.lines[i]), text, reason, field.column.name, False))
+
+    def _own_columns(self, batch: Batch, typed: dict[Field, Typed], keep: np.ndarray) -> dict[str, pa.Array]:
+        fields = {field.column.name: field for field in typed if not field.species}
+        own = {name: typed[field].values for name, field in fields.items()}
+        if self.table is not EFFORT:
+            if "date" in fields and (dates := typed[fields["date"]].dates):
+                own["year"] = pc.coalesce(own.get("year", dates.years), dates.years)
+            return own
+        if "event_id" not in own:
+            own["event_id"] = row_ids(self.plan.file.row_prefix, self.plan.cells, batch.lines)
+        elif own["event_id"].null_count:
+            self._remark(
+                "no event_id, so one made of the file and line", batch.lines[keep & typed[fields["event_id"]].lacking]
+            )
+            own["event_id"] = pc.coalesce(
+                own["event_id"], row_ids(self.plan.file.row_prefix, self.plan.cells, batch.lines)
+            )
+        if "start_time" in fields and (dates := typed[fields["start_time"]].dates):
+            own["start_calendar_year"] = dates.years
+            own["month"] = pc.coalesce(own.get("month", dates.months), dates.months)
+        if "start_time" in fields and "end_time" in fields and (ends := typed[fields["end_time"]].dates):
+            end_date = fields["end_time"].positions[:-1]
+            if end_date == fields["start_time"].positions[: len(end_date)]:
+                is_next_day = mask(pc.less(own["end_time"], own["start_time"]).fill_null(False)) & ends.has_time
+                own["end_time"] = pc.if_else(is_next_day, pc.add(own["end_time"], timedelta(days=1)), own["end_time"])
+                self._remark(
+                    "an end earlier in the day than the start, taken as the next day", batch.lines[keep & is_next_day]
+                )
+        return own
+
+    def warnings(self) -> Iterator[str]:
+        if rejects := self.rejects.all:
+            rows, first = sum(reject.is_row_set_aside for reject in rejects), rejects[0]
+            amounts = (counted(n, kind) for n, kind in ((rows, "row"), (len(rejects) - rows, "value")) if n)
+            yield (
+                f"{' and '.join(amounts)} could not be read: see raw.rejected. "
+                f"The first is line {first.source_line}, '{first.value[:60]}': {first.reason}."
+            )
+        if self.left_out and not self.rejects.rows_loaded:
+            seen = f" The rows that keep left out hold: {listing(sorted(self._unwanted))}." if self._unwanted else ""
+            yield f"no row is left after {listing(self.left_out)}.{seen}"
+        for remark, (line, count) in self._remarks.items():
+            yield f"{counted(count, 'row has', 'rows have')} {remark}. The first is line {line}."
+        yield from self.catches.warnings()
+        yield from self.subtotals.warnings(self.rejects.rows_loaded)
+
+
+def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
+    """Load a file's rows and record what could not be read. Returns the number of rows loaded."""
+    source = file.source
+    try:
+        plan = _Plan.of(file)
+        reading = _Pass(con, plan, file_id)
+        if plan.caster.reconsider(reading.rejects):
+            remove_file(con, file_id)
+            reading = _Pass(con, plan, file_id)
+        reading.rejects.check()
+    except (SourceError, OSError, pa.ArrowException) as error:
+        raise SourceError(f"{file.label}: {error}") from None
+    origin = {"file_id": file_id, "source_table": source.table, "source_file": file.label}
+    insert_rows(con, REJECTED, (origin | asdict(reject) for reject in reading.rejects.all))
+    for setting, count in reading.left_out.items():
+        say(f"  {counted(count, 'row')} left out by {setting}: see raw.skipped")
+    tables = {source.table, CATCH.name} if source.catch_columns else {source.table}
+    has_ids = any(field.column.name == "event_id" for field in plan.fields)
+    of_units, of_codes = list(unit_warnings(con, file_id, tables, source.units)), list(plan.caster.warnings())
+    kept = [*of_units, *(OTHER_VALUES.sub("", note) for note in of_codes)]
+    insert_rows(con, FILE_WARNING, ({"file_id": file_id, "warning": note} for note in kept))
+    for note in (
+        *plan.cells.notes,
+        *of_units,
+        *reading.warnings(),
+        *of_codes,
+        *(separate_shared_ids(con, file_id) if has_ids and file.has_every_catch else ()),
+    ):
+        warn(f"{file.label}: {note}")
+    return reading.rejects.rows_loaded

@@ -1,0 +1,76 @@
+"""Writing one file's rows to `raw`, each with its file and line."""
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from warehouse.checks.doubts import FILE_WARNING
+from warehouse.load.files import SourceFile
+from warehouse.load.formats.cells import on_several_cores
+from warehouse.load.rejects import REJECTED
+from warehouse.load.selection import SKIPPED
+from warehouse.load.tables import CATCH, LINE_BITS, PLACE_BITS, SOURCE_TABLES
+from warehouse.load.wide_catches import Caught
+from warehouse.store.inserting import ROW_GROUP, insert_arrow
+from warehouse.store.schema import Table
+
+FILE_TABLES = (*(source.raw for source in SOURCE_TABLES.values()), REJECTED, SKIPPED, FILE_WARNING)
+INSERT_BYTES = 300_000_000  # DuckDB writes one large insert on every core, and many small ones on one
+
+
+def remove_file(con: DuckDBPyConnection, file_id: int) -> None:
+    for table in FILE_TABLES:
+        con.execute(f"delete from {table.sql} where file_id = ?", [file_id])
+
+
+def _same_text(text: str, count: int) -> pa.Array:
+    return pa.DictionaryArray.from_arrays(np.zeros(count, np.int8), [text])
+
+
+class RawRows:
+    def __init__(self, con: DuckDBPyConnection, file: SourceFile, file_id: int) -> None:
+        self._con, self._file, self._file_id = con, file, file_id
+        self._waiting: dict[Table, list[pa.Table]] = {}
+
+    def _origin(self, lines: np.ndarray) -> dict[str, pa.Array]:
+        return {
+            "file_id": pa.repeat(self._file_id, len(lines)),
+            "source_file": _same_text(self._file.label, len(lines)),
+            "source_line": lines,
+        }
+
+    def _record_ids(self, lines: np.ndarray) -> np.ndarray:
+        record_ids = (self._file_id << LINE_BITS) + lines << PLACE_BITS
+        if (lines[1:] == lines[:-1]).any():  # a Lowestoft line holds every age
+            record_ids += np.arange(len(lines)) - np.searchsorted(lines, lines)
+        return record_ids
+
+    def add(self, table: str, columns: dict[str, pa.Array], lines: np.ndarray, keep: np.ndarray) -> None:
+        rows = pa.table(columns | {"record_id": self._record_ids(lines)} | self._origin(lines))
+        self._waiting.setdefault(SOURCE_TABLES[table].raw, []).append(rows if keep.all() else rows.filter(keep))
+
+    def add_wide_catches(self, caught: Caught, events: dict[str, pa.Array], lines: np.ndarray) -> None:
+        """`events` and `lines` have one entry for each row of the batch."""
+        columns = {name: events[name].take(caught.rows) for name in ("event_id", "version_seqno") if name in events}
+        columns |= {name: caught.columns[name] for name in caught.columns.column_names}
+        columns["record_id"] = self._record_ids(lines)[caught.rows] + caught.places
+        self._waiting.setdefault(CATCH.raw, []).append(pa.table(columns | self._origin(lines[caught.rows])))
+
+    def add_skipped(self, lines: np.ndarray, reason: str) -> None:
+        if len(lines):
+            texts = {"source_table": self._file.source.table, "reason": reason}
+            columns = {name: _same_text(text, len(lines)) for name, text in texts.items()}
+            self._waiting.setdefault(SKIPPED, []).append(pa.table(columns | self._origin(lines)))
+
+    def write(self, only_if_many: bool = False) -> None:
+        """While more rows may come, only whole row groups are written: DuckDB would rewrite part ones to join them."""
+        if only_if_many and sum(rows.nbytes for waiting in self._waiting.values() for rows in waiting) <= INSERT_BYTES:
+            return
+        for table in list(self._waiting):
+            rows = pa.concat_tables(self._waiting.pop(table))
+            slices = [rows.slice(start, ROW_GROUP) for start in range(0, len(rows), ROW_GROUP)]
+            groups = on_several_cores(pa.Table.combine_chunks, slices)
+            if only_if_many and groups and len(groups[-1]) < ROW_GROUP:
+                self._waiting[table] = [groups.pop()]
+            if groups:
+                insert_arrow(self._con, table, pa.concat_tables(groups))

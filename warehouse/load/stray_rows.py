@@ -1,0 +1,74 @@
+"""Rows that are not data: blank ones, totals, notes, and the headers of files that were joined end to end."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import reduce
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from warehouse.errors import SourceError, listing
+from warehouse.load.formats.cells import BadRow, Batch, Cells, header_key, mask
+from warehouse.load.mapping import Field
+
+TOTAL = r"(?i)^((grand |sub-?)?totals?\b|sum\b)"
+COMMENT = r"^#(\D|$)"  # whereas #12 is an id
+
+
+class StrayRows:
+    """`cells` is the file's own, before any join. Each test looks only at the rows that are already in doubt."""
+
+    def __init__(self, cells: Cells, fields: Sequence[Field], also_used: Iterable[int] = ()) -> None:
+        self._header, self._keys = cells.header, [header_key(name) for name in cells.header]
+        self._used = sorted({*also_used, *(i for field in fields for i in field.positions if i < len(cells.header))})
+        self._names = set(filter(None, self._keys))
+        self._enough = max(min(2, len(self._names)), (len(self._names) + 1) // 2)  # names that make a row a header
+
+    def _changed_layout(self, line: int, names: Sequence[str]) -> SourceError:
+        return SourceError(
+            f"line {line} is a second header, whose columns ({listing(names, 30)}) are not those of the first "
+            f"({listing(self._header, 30)}). The rows below it would be misread. Load the files that were joined "
+            "here, with a glob: each is read by its own header."
+        )
+
+    def check_misfit(self, row: BadRow) -> None:
+        """A row of the wrong width may be the header of a wider or narrower table."""
+        names = [name.strip('" \ufeff') for name in re.split(r"[,;|\t]", row.text)]
+        keys = [key for key in map(header_key, names) if key]
+        if len(self._names.intersection(keys)) >= max(2, self._enough) and keys != list(filter(None, self._keys)):
+            raise self._changed_layout(row.line, names)
+
+    def headers(self, batch: Batch, doubtful: np.ndarray) -> np.ndarray:
+        """The rows that repeat the header. It is an error if one moves a column that is read."""
+        rows, found = np.flatnonzero(doubtful), np.zeros(len(doubtful), bool)
+        if not len(rows):
+            return found
+        named = np.zeros(len(rows), bool)
+        for position in self._used:
+            encoded = batch.columns[position].take(rows).dictionary_encode()
+            keys = pc.replace_substring_regex(pc.utf8_lower(encoded.dictionary), '[\\s_"\ufeff]', "")
+            named |= mask(pc.is_in(keys, pa.array(self._names, pa.string())).take(encoded.indices))
+        for row in rows[named]:
+            names = [column[row].as_py().strip('" \ufeff') for column in batch.columns[: len(self._keys)]]
+            keys = list(map(header_key, names))
+            if len(self._names.intersection(keys)) >= min(self._enough, max(2, len(self._used))):
+                if any(keys[i] != self._keys[i] for i in self._used):
+                    raise self._changed_layout(int(batch.lines[row]), names)
+                found[row] = True
+        return found
+
+    def notes(self, batch: Batch, doubtful: np.ndarray, needed: Sequence[pa.Array]) -> np.ndarray:
+        """Blank rows, totals and footnotes, padded to the full width. `needed` are the texts that place a row."""
+        rows, found = np.flatnonzero(doubtful), np.zeros(len(doubtful), bool)
+        if len(rows):
+            first, *rest = (pc.utf8_trim_whitespace(cells.take(rows)) for cells in batch.columns[: len(self._keys)])
+            is_alone = reduce(np.logical_and, (mask(pc.equal(cells, "")) for cells in rest), np.ones(len(rows), bool))
+            is_note = mask(pc.match_substring_regex(first, r"\pL")) & (len(self._used) > 1)
+            is_total = [
+                mask(pc.match_substring_regex(cells, TOTAL).fill_null(False))
+                for cells in (first, *(texts.take(rows) for texts in needed))
+            ]
+            found[rows] = is_alone & (is_note | mask(pc.equal(first, "")))
+            found[rows] |= mask(pc.match_substring_regex(first, COMMENT)) | np.any(is_total, axis=0)
+        return found

@@ -1,0 +1,77 @@
+"""A date that is spread over several columns: [date, time], or [year, month, day, time] as far as it goes."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from warehouse.load.formats.cells import mask
+from warehouse.load.values.dates import TIMESTAMP, DateReader, full_year, parse_month
+from warehouse.load.values.numbers import by_distinct, parse_year
+
+YEAR = r"^(\d\d?|[12][,. ]?\d{3})([.,]0)?$"
+
+
+@dataclass(frozen=True)
+class Dates:
+    moments: pa.Array  # null where the day is not known
+    years: pa.Array  # these two are filled only there
+    months: pa.Array
+    has_time: np.ndarray
+    is_unreadable: np.ndarray  # some part is given, and cannot be read. The parts before it stand
+
+
+def _year(text: str) -> int | None:
+    """A calendar year, so not a span such as 1989-90."""
+    year = parse_year(re.sub(r"[.,]0$", "", text)) if re.match(YEAR, text, re.ASCII) else None
+    return full_year(year) if year is not None and year < 100 else year
+
+
+def parse_fishing_year(text: str) -> int | None:
+    """A logbook's year, which may have two digits, as 98 and 97/98 do. A code such as 9999 is none."""
+    if span := re.fullmatch(r"(\d\d) ?[-–/] ?(\d\d)", text, re.ASCII):
+        return full_year(int(span[2])) if (int(span[1]) + 1) % 100 == int(span[2]) else None
+    year = _year(text) or parse_year(text)
+    return year if year and 1000 <= year < 3000 else None
+
+
+def _day(text: str) -> int | None:
+    match = re.fullmatch(r"(\d\d?)(?:[.,]0+)?", text, re.ASCII)
+    return int(match[1]) if match else None
+
+
+def _calendar(years: pa.Array, months: pa.Array, days: pa.Array) -> pa.Array:
+    """Null where a part is, or where the month has no such day."""
+    year, month, day = (part.fill_null(1).to_numpy().astype(np.int64) for part in (years, months, days))
+    first = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    dates = first.astype("datetime64[D]") + (day - 1)
+    known = mask(years.is_valid()) & mask(months.is_valid()) & mask(days.is_valid())
+    return pa.array(dates.astype("datetime64[us]"), TIMESTAMP, mask=~known | (dates.astype("datetime64[M]") != first))
+
+
+def _failed(texts: pa.Array, values: pa.Array) -> np.ndarray:
+    return mask(pc.and_(texts.is_valid(), values.is_null()))
+
+
+def read_parts(parts: Sequence[pa.Array], reader: DateReader) -> Dates:
+    """Of two parts, the first says which they are: a year comes before a month, and a date before a time."""
+    nothing = pa.nulls(len(parts[0]), pa.string())
+    if len(parts) == 2:
+        is_year = pc.match_substring_regex(parts[0], YEAR).fill_null(False)
+        year, month = (pc.if_else(is_year, part, None) for part in parts)
+        date, time = (pc.if_else(is_year, None, part) for part in parts)
+        day = nothing
+    else:
+        date, (year, month, day, time) = nothing, [*parts, nothing][:4]
+    years, months = by_distinct(year, _year, pa.int32()), by_distinct(month, parse_month, pa.int32())
+    from_parts, whole = _calendar(years, months, by_distinct(day, _day, pa.int32())), reader(date)
+    days, times = pc.coalesce(from_parts, whole), reader.times(time)
+    is_unreadable = _failed(year, years) | _failed(month, months) | _failed(date, whole)
+    is_unreadable |= _failed(day, from_parts) & mask(years.is_valid()) & mask(months.is_valid())
+    is_unreadable |= _failed(time, times) & mask(days.is_valid())
+    moments = pc.coalesce(pc.add(pc.floor_temporal(days, unit="day"), times), days)
+    years, months = (pc.if_else(moments.is_null(), part, None) for part in (years, months))
+    return Dates(moments, years, months, mask(times.is_valid()), is_unreadable)

@@ -1,0 +1,53 @@
+"""Warnings for a column whose values suggest another unit. Nothing is converted unless the user says so."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from duckdb import DuckDBPyConnection
+
+from warehouse.settings.codes import METHOD_GEAR
+from warehouse.store.schema import literal
+
+SOAKED = ", ".join(literal(method) for method, gear in METHOD_GEAR.items() if gear != "trawl")
+SAMPLE_ROWS = 200_000
+
+
+@dataclass(frozen=True)
+class Suspicion:
+    table: str
+    column: str
+    test: str  # SQL on the positive values, x
+    unit: str | None
+    instead: str
+    among: str = "true"
+
+
+IN_TONNES = "quantile_cont(x, 0.95) < 40 and median(x) < 5 and bool_or(x < 1)"
+SUSPICIONS = (
+    Suspicion("effort", "duration_h", "median(x) > 24", "min", "minutes", f"coalesce(method, '') not in ({SOAKED})"),
+    Suspicion("effort", "total_catch_kg", IN_TONNES, "t", "tonnes"),
+    Suspicion("effort", "bottom_depth_m", "quantile_cont(x, 0.95) < 3", "km", "kilometres"),
+    Suspicion("effort", "net_length_m", "quantile_cont(x, 0.95) < 10", "km", "kilometres"),
+    Suspicion("catch", "catch_kg", IN_TONNES, "t", "tonnes"),
+    Suspicion("landing", "green_weight_kg", IN_TONNES, "t", "tonnes"),
+    Suspicion("grid", "area_km2", "median(x) > 5e5", "m2", "square metres"),
+    Suspicion("survey_station", "duration_h", "median(x) > 8", "min", "minutes"),
+    Suspicion("survey_station", "distance_nm", "median(x) > 100", "m", "metres"),
+    Suspicion("survey_station", "swept_area_km2", "median(x) > 1.5", "ha", "hectares"),
+    Suspicion("survey_catch", "catch_kg", "max(x) < 10 and median(x) < 0.2", "t", "tonnes"),
+    Suspicion("annual_catch", "catch_t", "median(x) > 2e6", "kg", "kilograms"),
+    Suspicion("index", "cv", "median(x) > 2", None, "percentages"),
+    Suspicion("assessment_fit", "cv", "median(x) > 2", None, "percentages"),
+)
+
+
+def unit_warnings(con: DuckDBPyConnection, file_id: int, tables: set[str], stated: Collection[str]) -> Iterator[str]:
+    """`stated` are the columns whose unit the source gives, and so needs no telling."""
+    for s in (s for s in SUSPICIONS if s.table in tables and s.column not in stated):
+        values = (
+            f'select {s.column} as x from raw."{s.table}" where file_id = {file_id:d} and {s.column} > 0 and {s.among}'
+        )
+        found = con.execute(f"select median(x) from ({values} limit {SAMPLE_ROWS}) having count(*) > 2 and {s.test}")
+        for (median,) in found.fetchall():
+            advice = f'set units = {{ {s.column} = "{s.unit}" }}' if s.unit else "divide them by 100"
+            yield f"{s.column} has a median of {median:.4g}, which looks like {s.instead}. If so, {advice}."

@@ -1,0 +1,83 @@
+"""The catches that an effort file holds in its own rows, as rows of the catch table."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from warehouse.console import counted
+from warehouse.load.formats.cells import mask
+from warehouse.load.mapping import Field
+from warehouse.load.values.casting import Typed
+from warehouse.settings.source import Source
+
+
+@dataclass(frozen=True)
+class Caught:
+    """The catches of one batch."""
+
+    rows: np.ndarray  # which row of the batch each is in
+    places: np.ndarray  # which of the source's species it is, counting from 1
+    columns: pa.Table
+
+
+class WideCatches:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._empty_cells: Counter[str] = Counter()
+
+    def _amounts(self, field: Field, cells: Typed, keep: np.ndarray) -> tuple[pa.Array, np.ndarray]:
+        """One column's catches, null where not known, and which of them are empty cells taken as no catch."""
+        if self._source.missing_catch == "unknown" or not cells.texts.null_count:
+            return cells.values, np.zeros(len(keep), bool)
+        is_empty = mask(cells.texts.is_null()) & np.logical_not(cells.is_declared_missing)
+        self._empty_cells[field.header] += int((is_empty & keep).sum())
+        return pc.if_else(is_empty, 0.0, cells.values), is_empty
+
+    def _total(self, parts: Mapping[Field, Typed], keep: np.ndarray) -> tuple[pa.Array, np.ndarray]:
+        """A negative part is a code for 'not known'. It stands for the whole, so that it cannot hide in a sum."""
+        amounts, empties = zip(*(self._amounts(field, cells, keep) for field, cells in parts.items()), strict=True)
+        if len(amounts) == 1:
+            return amounts[0], empties[0]
+        least = pc.min_element_wise(*amounts)
+        return pc.if_else(pc.less(least, 0), least, reduce(pc.add, amounts)), np.all(empties, axis=0)
+
+    def _of_species(self, species: str, typed: Mapping[Field, Typed], keep: np.ndarray) -> pa.Table:
+        """Its catches that are not plainly zero, each with its `row` of the batch."""
+        fields = [field for field in typed if field.species == species]
+        totals = {
+            name: self._total({field: typed[field] for field in fields if field.column.name == name}, keep)
+            for name in sorted({field.column.name for field in fields})
+        }
+        caught = np.any([mask(pc.not_equal(total, 0).fill_null(True)) for total, _ in totals.values()], axis=0)
+        # Fish that were counted and not weighed, or the reverse, are no zero in the other measure.
+        columns = {
+            name: pc.if_else(is_empty, None, total) if is_empty.any() else total
+            for name, (total, is_empty) in totals.items()
+        }
+        rows = np.flatnonzero(keep & caught)
+        return pa.table(columns).take(rows).append_column("row", pa.array(rows))
+
+    def of(self, typed: Mapping[Field, Typed], keep: np.ndarray) -> Caught:
+        """In the order of the file. DuckDB stores and joins them more quickly when an event's are side by side."""
+        species = self._source.wide_species
+        each = [self._of_species(name, typed, keep) for name in species]
+        catches = pa.concat_tables(each, promote_options="default").combine_chunks()
+        rows = catches["row"].to_numpy()
+        order = np.argsort(rows, kind="stable")
+        numbers = np.repeat(np.arange(len(species), dtype=np.int16), [len(own) for own in each])[order]
+        columns = catches.drop_columns("row").take(order)
+        named = columns.append_column("species", pa.DictionaryArray.from_arrays(numbers, species))
+        return Caught(rows[order], numbers + 1, named)
+
+    def warnings(self) -> Iterator[str]:
+        for header, count in self._empty_cells.items():
+            if count and "missing_catch" not in self._source.model_fields_set:
+                yield (
+                    f"{counted(count, 'empty cell')} in column '{header}' taken as no catch. "
+                    'If they mean that the catch is not known, set missing_catch = "unknown".'
+                )

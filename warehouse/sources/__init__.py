@@ -1,1 +1,0 @@
-"""Source files, from bytes to the `raw` schema."""

@@ -1,0 +1,1 @@
+"""The database file: connections, locking, declared tables, results and queries."""

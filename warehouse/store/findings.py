@@ -1,0 +1,76 @@
+"""Findings as rows of `results.finding`."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from warehouse.findings import Audience, Finding, text_from_json, text_to_json
+from warehouse.store.inserting import insert_rows
+from warehouse.store.schema import declare, ensure_table, existing_columns
+
+FINDING = declare(
+    "results.finding",
+    "One row per finding about an analysis, or about the data at the last refresh.",
+    analysis=("text", "The analysis that it is about. Null for a finding that a refresh made about the data."),
+    fishery=("text", "The fishery that it is about, if any."),
+    position=("integer", "Its place among the findings of that analysis, or of the refresh."),
+    kind=("text", "A stable code, such as thin_years."),
+    severity=("text", "serious: the index may mislead. caution: read it with care. note: for the record."),
+    message=("text", "What was found. It may name vessels, records and files."),
+    public_message=("text", "The same, naming no vessel, person or file."),
+    remedy=("text", "What the analyst can try."),
+    years=("integers", "The years in which it acts, if they are known."),
+    largest_change=("number", "The largest change of the index in any year, as a share, if it is known."),
+    trend_change=("number", "The change in the index's trend, as a share, if it is known."),
+    acknowledged=("text", "Reserved for the analyst's reason for accepting it. Always null."),
+    pieces=("text", "The message's words, years, columns and vessels as JSON, from which the report writes its own."),
+)
+
+
+def vessel_labels(con: DuckDBPyConnection) -> dict[str, str]:
+    """What the public may call each vessel, by its id."""
+    if not existing_columns(con, "marts", "vessel_label"):
+        return {}
+    return dict(con.execute("select vessel_id, vessel_label from marts.vessel_label").fetchall())
+
+
+def finding_rows(findings: Iterable[Finding], labels: dict[str, str]) -> list[dict[str, Any]]:
+    """Rows of results.finding, without the analysis. `labels` are those of the vessels."""
+    public = Audience(is_public=True, vessel_labels=labels)
+    return [
+        {
+            "fishery": finding.fishery,
+            "position": position,
+            "kind": finding.kind,
+            "severity": finding.severity,
+            "message": finding.message(),
+            "public_message": finding.message(public),
+            "remedy": finding.remedy or None,
+            "years": finding.years or None,
+            "largest_change": finding.largest_change,
+            "trend_change": finding.trend_change,
+            "acknowledged": None,
+            "pieces": text_to_json(finding.text),
+        }
+        for position, finding in enumerate(findings, 1)
+    ]
+
+
+def write_findings(con: DuckDBPyConnection, analysis: str | None, findings: Iterable[Finding]) -> None:
+    """Replace an analysis's findings, or with None, those of the refresh."""
+    ensure_table(con, FINDING)
+    con.execute(f"delete from {FINDING.sql} where analysis is not distinct from ?", [analysis])
+    insert_rows(con, FINDING, (row | {"analysis": analysis} for row in finding_rows(findings, vessel_labels(con))))
+
+
+def read_findings(con: DuckDBPyConnection, analysis: str | None) -> list[Finding]:
+    """An analysis's findings, or with None, those of the refresh. An older warehouse has none."""
+    if not existing_columns(con, FINDING.schema, FINDING.name):
+        return []
+    rows = con.execute(
+        "select kind, severity, pieces, coalesce(remedy, ''), fishery, largest_change, trend_change "
+        f"from {FINDING.sql} where analysis is not distinct from ? order by position",
+        [analysis],
+    )
+    return [Finding(kind, severity, text_from_json(text), *rest) for kind, severity, text, *rest in rows.fetchall()]

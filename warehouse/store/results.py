@@ -1,0 +1,236 @@
+"""The `results` schema: each analysis's latest fit, how it was made, and whether it is still current."""
+
+import json
+import platform
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from warehouse.store.database import transaction, write_state
+from warehouse.store.findings import FINDING
+from warehouse.store.fingerprints import fingerprint
+from warehouse.store.inserting import insert_arrow, insert_rows
+from warehouse.store.schema import Column, Table, declare, ensure_table, existing_columns, identifier
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+NOT_IN_SETTINGS = "It is no longer in cpue.toml."
+RUN_ID = Column("run_id", "integer", "The row of results.run that made this.")
+
+
+def result_table(name: str, doc: str, /, **columns: tuple[str, str]) -> Table:
+    return declare(f"results.{name}", doc, analysis=("text", "The analysis's name in cpue.toml."), **columns)
+
+
+def history_of(table: Table) -> Table:
+    doc = f"Every version of results.{table.name}, the latest included."
+    return Table(table.schema, f"{table.name}_history", doc, (RUN_ID, *table.columns))
+
+
+RUN = result_table(
+    "run",
+    "One row per fit ever made.",
+    run_id=("integer", "Identifies the fit; later fits have higher numbers."),
+    kind=("text", "The section of cpue.toml, such as model."),
+    fitted_at=("timestamp", "When, in UTC."),
+    settings=("text", "Every option of the analysis, defaults included, as JSON."),
+    input_fingerprints=("text", "The rows and columns that it read, each with a checksum, as JSON."),
+    source_files=("text", "The source files in the warehouse at the time, with their SHA-256, as JSON."),
+    versions=("text", "Versions of cpue and its main libraries, as JSON."),
+    seed=("count", "Seed of any simulation."),
+    warnings=("text", "Its warnings, one to a line."),
+    result_tables=("text", "The tables that it wrote, as JSON."),
+    recipe=("text", "Fingerprint of its settings and code. Null for a fit written from Python."),
+)
+STATUS = result_table(
+    "analysis_status",
+    "One row per analysis, saying whether its results can be relied on.",
+    kind=("text", "The section of cpue.toml, such as model."),
+    status=("text", "current, stale, failed or skipped."),
+    message=("text", "Why it is not current."),
+    run_id=("integer", "The fit whose results the tables hold; null if there has been none."),
+)
+# Declared here because dbt's views read it.
+CPUE_INDEX = result_table(
+    "cpue_index",
+    "One row per model and fishing year: the canonical index, with a geometric mean of 1.",
+    fishery=("text", "The fishery that was modelled."),
+    fishing_year=("integer", "Named for the year in which it ends."),
+    value=("number", "The standardised index."),
+    log_se=("number", "Standard error of its logarithm."),
+    cv=("number", "Coefficient of variation, sqrt(exp(log_se²) − 1)."),
+    lower_95=("number", "Lower 95% bound."),
+    upper_95=("number", "Upper 95% bound."),
+    records=("count", "Records used in this year."),
+    vessel_cv=("number", "The c.v. when each vessel's records may err together (a jackknife). Null under 3 vessels."),
+    base_year=("integer", "The year to which relative_value is scaled."),
+    relative_value=("number", "The index relative to the base year."),
+    relative_se=("number", "Standard error of relative_value (Vignaux & Gilbert 1993, equation 8)."),
+    survey=("text", "The survey whose stations were modelled, in place of a fishery."),
+    species=("text", "The species, for a model of a survey."),
+)
+
+
+@dataclass(frozen=True)
+class Slice:
+    """Some columns of the rows of a table in which `key` is one of `values`: what an analysis reads."""
+
+    table: str
+    key: str
+    values: Sequence[str] | None  # None for every row
+    columns: Sequence[str] = ()  # none for every column
+
+    def as_found(self, con: DuckDBPyConnection) -> "Slice":
+        """Widened until it holds something, since a fit made in Python may not know where its table came from."""
+        present = existing_columns(con, *self.table.split("."))
+        found = self if set(self.columns) <= set(present) else replace(self, columns=())
+        if present and self.values is not None:
+            wanted = f"select 1 from {self._sql} where list_contains(?::varchar[], {identifier(self.key)}) limit 1"
+            if not con.execute(wanted, [list(self.values)]).fetchall():
+                return replace(found, values=None)
+        return found
+
+    @property
+    def _sql(self) -> str:
+        return ".".join(map(identifier, self.table.split(".")))
+
+    def checksum(self, con: DuckDBPyConnection) -> str:
+        present = existing_columns(con, *self.table.split("."))
+        wanted = sorted(self.columns or present)
+        if not present or not set(wanted) <= set(present):
+            return "absent"
+        # A sum of row hashes does not depend on the order of the rows.
+        where = "true" if self.values is None else f"list_contains(?::varchar[], {identifier(self.key)})"
+        totals = con.execute(
+            f"select count(*), sum(hash(hash({', '.join(map(identifier, wanted))}))) from {self._sql} where {where}",
+            [] if self.values is None else [list(self.values)],
+        )
+        return fingerprint(totals.fetchall())
+
+
+@dataclass(frozen=True)
+class Results:
+    """What one fit leaves in the warehouse. The frames have no `analysis` column; it is added as they are written."""
+
+    kind: str
+    settings: Mapping[str, Any]
+    tables: Mapping[Table, "pd.DataFrame"]
+    warnings: Sequence[str] = ()
+    seed: int | None = None
+    inputs: Sequence[Slice] = ()
+    with_history: Sequence[Table] = field(default=())
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A row of results.analysis_status, with the recipe of its fit."""
+
+    kind: str
+    status: str
+    message: str | None
+    run_id: int | None
+    recipe: str | None
+
+
+def ensure_results(con: DuckDBPyConnection, tables: Iterable[Table] = ()) -> None:
+    for table in (RUN, STATUS, FINDING, CPUE_INDEX, history_of(CPUE_INDEX), *tables):
+        ensure_table(con, table)
+
+
+def standings(con: DuckDBPyConnection) -> dict[str, Standing]:
+    """In the order in which the analyses were first fitted."""
+    rows = con.execute(
+        f"select s.analysis, s.kind, s.status, s.message, s.run_id, r.recipe from {STATUS.sql} as s "
+        f"left join {RUN.sql} as r using (run_id) "
+        f"order by (select min(run_id) from {RUN.sql} as first where first.analysis = s.analysis), 1"
+    )
+    return {name: Standing(*rest) for name, *rest in rows.fetchall()}
+
+
+def set_status(con: DuckDBPyConnection, analysis: str, kind: str, status: str, message: str | None = None) -> None:
+    con.execute(f"delete from {STATUS.sql} where analysis = ?", [analysis])
+    con.execute(
+        f"insert into {STATUS.sql} (analysis, kind, status, message, run_id) "
+        f"select $1, $2, $3, $4, max(run_id) from {RUN.sql} where analysis = $1",
+        [analysis, kind, status, message],
+    )
+    write_state(con, run="")
+
+
+def _source_files(con: DuckDBPyConnection) -> dict[str, str]:
+    return dict(con.execute("select source_file, sha256 from raw.source_file").fetchall())
+
+
+def inputs_changed(con: DuckDBPyConnection, run_id: int) -> bool:
+    ((inputs, files, recipe),) = con.execute(
+        f"select input_fingerprints, source_files, recipe from {RUN.sql} where run_id = {run_id:d}"
+    ).fetchall()
+    read = [(Slice(**entry["rows"]), entry["checksum"]) for entry in json.loads(inputs)]
+    # Where a fit from Python recorded rows that do not exist, only the files can show a change.
+    is_untraced = recipe is None and any(rows.as_found(con) != rows for rows, _ in read)
+    if is_untraced and json.loads(files) != _source_files(con):
+        return True
+    return any(rows.checksum(con) != checksum for rows, checksum in read)
+
+
+def mark_stale(con: DuckDBPyConnection, but_for_kind: str | None = None) -> None:
+    """Mark the results whose inputs are no longer what they were fitted to."""
+    for name, standing in standings(con).items():
+        if standing.kind == but_for_kind:
+            continue
+        if standing.status == "current" and standing.run_id and inputs_changed(con, standing.run_id):
+            set_status(con, name, standing.kind, "stale", "Its data have changed since it was fitted.")
+
+
+def _versions() -> dict[str, str]:
+    packages = ("cpue", "duckdb", "dbt-core", "ibis-framework", "numpy", "pandas", "scipy", "statsmodels")
+    return {"python": platform.python_version()} | {package: version(package) for package in packages}
+
+
+def _append(con: DuckDBPyConnection, table: Table, frame: "pd.DataFrame", **constants: str | int) -> None:
+    ensure_table(con, table)
+    if len(frame):
+        rows = pa.Table.from_pandas(frame, preserve_index=False)
+        for name, value in constants.items():
+            rows = rows.append_column(name, pa.DictionaryArray.from_arrays(pa.repeat(0, len(frame)), [value]))
+        insert_arrow(con, table, rows)
+
+
+def write_results(con: DuckDBPyConnection, analysis: str, results: Results, recipe: str | None = None) -> int:
+    """Replace an analysis's results, all together or not at all. Returns the new run's number."""
+    with transaction(con):
+        ensure_results(con)
+        earlier = con.execute(f"select result_tables from {RUN.sql} where analysis = ?", [analysis]).fetchall()
+        for name in {name for (names,) in earlier for name in json.loads(names)}:
+            if existing_columns(con, "results", name):
+                con.execute(f"delete from results.{identifier(name)} where analysis = ?", [analysis])
+        ((run_id,),) = con.execute(f"select coalesce(max(run_id), 0) + 1 from {RUN.sql}").fetchall()
+        for table, frame in results.tables.items():
+            _append(con, table, frame, analysis=analysis)
+            if table in results.with_history:
+                _append(con, history_of(table), frame, analysis=analysis, run_id=run_id)
+        inputs = [rows if recipe else rows.as_found(con) for rows in results.inputs]
+        run = {
+            "analysis": analysis,
+            "run_id": run_id,
+            "kind": results.kind,
+            "fitted_at": datetime.now(UTC).replace(tzinfo=None),
+            "settings": json.dumps(results.settings),
+            "input_fingerprints": json.dumps([{"rows": asdict(s), "checksum": s.checksum(con)} for s in inputs]),
+            "source_files": json.dumps(_source_files(con)),
+            "versions": json.dumps(_versions()),
+            "seed": results.seed,
+            "warnings": "\n".join(results.warnings) or None,
+            "result_tables": json.dumps([table.name for table in results.tables]),
+            "recipe": recipe,
+        }
+        insert_rows(con, RUN, [run])
+        set_status(con, analysis, results.kind, "current")
+        mark_stale(con, but_for_kind="model")  # which reads records, and never another analysis's results
+    return run_id
