@@ -1,14 +1,16 @@
 """A standardisation from end to end: records, each part's selection and fit, and the tables."""
 
+import os
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from functools import reduce
+from functools import cache, reduce
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import ThreadpoolController
 
 from analysis.standardisation import tables
 from analysis.standardisation.design.engine import EngineDesign
@@ -44,9 +46,25 @@ from analysis.standardisation.records.reading import (
 from analysis.standardisation.records.surroundings import read_surroundings
 from analysis.standardisation.settings import ALTERED, Model
 from analysis.standardisation.summing import Summed, sum_over_space
-from analysis.standardisation.threads import one_thread, side_by_side
 from warehouse.errors import EstimationError
 from warehouse.store.schema import Table
+
+THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
+
+
+@cache
+def _thread_pools() -> Any:
+    return ThreadpoolController()
+
+
+def _one_blas_thread() -> AbstractContextManager[Any]:
+    """Limit BLAS to one thread, unless the user has chosen a number.
+
+    A fit makes thousands of small matrix products, for each of which waking a thread costs more than it saves.
+    """
+    if any(name in os.environ for name in THREAD_VARIABLES):
+        return nullcontext()
+    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 def _is_on_spark(table: Any) -> bool:
@@ -65,10 +83,10 @@ def _fit_parts(table: Any, model: Model, in_engine: bool) -> tuple[Sample, list[
 
 
 def _fit_records(records: Records, model: Model) -> list[Part]:
-    def fit(name: str) -> Part:
-        return fit_part(name, Design(positive_catches(records, model) if name == "positive" else records), model)
-
-    return side_by_side(fit, list(model.parts), len(records))
+    return [
+        fit_part(name, Design(positive_catches(records, model) if name == "positive" else records), model)
+        for name in model.parts
+    ]
 
 
 def _altered_effort(table: Any, model: Model, sample: Sample, parts: Sequence[Part], in_engine: bool) -> list[str]:
@@ -105,8 +123,8 @@ def _by_part(
         ]
 
     pieces: dict[Table, list[tuple[str, pd.DataFrame]]] = {}
-    for part, found in zip(parts, side_by_side(of_part, range(len(parts)), len(sample.records)), strict=True):
-        for result, frame in found:
+    for place, part in enumerate(parts):
+        for result, frame in of_part(place):
             if len(frame):
                 pieces.setdefault(result, []).append((part.name, frame))
     frames = {result: stacked(pieces.pop(result)) for result in list(pieces)}
@@ -137,7 +155,7 @@ def _index_tables(
 
 def fit_model(table: Any, model: Model, beside: Any = None, grid: Any = None, folder: Path = Path()) -> Standardisation:
     """`beside` is any table of the warehouse, for when `table` is on Spark. A mesh's files are in `folder`."""
-    with nullcontext() if model.spatial else one_thread():  # the matrices of spatial fields are large
+    with nullcontext() if model.spatial else _one_blas_thread():  # the matrices of spatial fields are large
         return _fit_model(table, model, beside, grid, folder)
 
 

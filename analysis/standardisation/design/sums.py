@@ -15,7 +15,6 @@ from analysis.standardisation.design.factors import ArrayValues, category, encod
 from analysis.standardisation.design.moments import Moment, as_matrix, plan, read_off, swapped
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.terms import INTERCEPT, Factor, Term
-from analysis.standardisation.threads import stop_if_unwanted
 from warehouse.errors import EstimationError
 
 JOINED_CELLS = 50_000  # a table of sums this small stays in the processor's cache
@@ -73,7 +72,6 @@ class Design:
     def chunks(self) -> Iterator[tuple[slice, Chunk]]:
         """Each curve's columns are worked out only once, if there is room to keep them."""
         self.require_records()
-        stop_if_unwanted()
         for rows, records in self.records.chunks():
             yield rows, Chunk(records, None if self._curves is None else self._curves.setdefault(rows.start, {}))
 

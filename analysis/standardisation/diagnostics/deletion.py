@@ -18,7 +18,6 @@ from analysis.standardisation.fitters.information import Covariance, DenseCovari
 from analysis.standardisation.indices.canonical import Z_95, Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import CHUNK, Category, Records
-from analysis.standardisation.threads import side_by_side
 
 FEWEST_VESSELS = 3
 MOST_TOUCHED = 3000  # beyond this many coefficients, the information that is lost is ignored
@@ -107,7 +106,7 @@ def without_each_vessel(parts: Sequence[Part]) -> pd.DataFrame:
         vessels = part.design.records.columns.get("vessel_id")
         if not isinstance(vessels, Category) or len(vessels.labels) < 2:
             return pd.DataFrame(columns=part.years)
-    return pd.concat(side_by_side(_without_each_vessel, parts, len(parts[0].design))).groupby(level=0).sum()
+    return pd.concat(map(_without_each_vessel, parts)).groupby(level=0).sum()
 
 
 def vessel_cv(changes: pd.DataFrame, parts: Sequence[Part], of_years: Index, index: Index) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -44,7 +43,6 @@ class Levels:
     def __init__(self, table: Any, fishery: str | None) -> None:
         self._table, self._fishery = table, fishery
         self._centres: dict[str, pd.DataFrame] = {}
-        self._reading = Lock()  # a model's parts may ask at once, and a connection serves one query at a time
 
     def _core(self, names: Sequence[str]) -> Any:
         if isinstance(self._table, pd.DataFrame):
@@ -55,14 +53,12 @@ class Levels:
     def vessels(self) -> pd.DataFrame:
         """Each vessel's length and power, as far as the table has them."""
         names = _numbers_among(self._table, VESSEL_ATTRIBUTES)
-        with self._reading:
-            return _means(self._core(["vessel_id", *names]), "vessel_id", names) if names else pd.DataFrame()
+        return _means(self._core(["vessel_id", *names]), "vessel_id", names) if names else pd.DataFrame()
 
     def centres(self, by: str) -> pd.DataFrame:
         """Where each area is fished, as a point in a globe of radius 1, which has no date line."""
         if len(_numbers_among(self._table, POSITION)) < 2:
             return pd.DataFrame()
-        with self._reading:
-            if by not in self._centres:
-                self._centres[by] = _means(_on_globe(self._core([by, *POSITION])), by, ["x", "y", "z"]).dropna()
+        if by not in self._centres:
+            self._centres[by] = _means(_on_globe(self._core([by, *POSITION])), by, ["x", "y", "z"]).dropna()
         return self._centres[by]

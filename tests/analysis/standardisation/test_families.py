@@ -1,6 +1,3 @@
-import threading
-import time
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,11 +7,9 @@ from scipy import stats
 from scipy.special import expit
 
 from analysis import standardise
-from analysis.standardisation import threads
 from analysis.standardisation.design import groups, sums
 from analysis.standardisation.fitters import observations, tweedie
 from analysis.standardisation.indices import by_year
-from analysis.standardisation.records.arrays import Records
 from tests.analysis.standardisation.reference import assert_same_index
 from tests.support import shared_data
 from warehouse import CpueError
@@ -242,10 +237,9 @@ def test_bins_give_the_index_of_the_records_where_some_years_and_vessels_always_
 
 @pytest.mark.parametrize("kept_values", [0, 10**9])
 def test_a_delta_model_is_the_same_when_it_is_fitted_as_a_large_one(tows, kept_values, monkeypatch):
-    """Its parts then go side by side, and its curves are kept only while it iterates, or not at all."""
+    """Its curves are then kept only while it iterates, or not at all."""
     options = {"family": "delta-gamma", "terms": TERMS, "candidates": ["poly(bottom_depth_m, 2)"]}
     small = standardise(tows, **options)
-    monkeypatch.setattr(threads, "MANY_RECORDS", 0)
     monkeypatch.setattr(sums, "MOST_KEPT_RECORDS", 0)
     monkeypatch.setattr(sums, "MOST_KEPT_VALUES", kept_values)
     large = standardise(tows, **options)
@@ -254,25 +248,6 @@ def test_a_delta_model_is_the_same_when_it_is_fitted_as_a_large_one(tows, kept_v
         pd.testing.assert_frame_equal(large.tables[name], table, check_exact=True, obj=name)
 
 
-def test_a_fault_in_either_part_is_raised_when_they_go_side_by_side(tows, monkeypatch):
-    monkeypatch.setattr(threads, "MANY_RECORDS", 0)
+def test_a_fault_in_the_second_part_of_a_delta_model_is_raised(tows):
     with pytest.raises(CpueError, match="same catch rate"):
         standardise(tows.assign(catch_kg=1.0 * (tows.catch_kg > 0)), family="delta-lognormal")
-
-
-def test_an_interruption_stops_the_other_part_at_its_next_pass():
-    design, started, finished = sums.Design(Records({"x": np.zeros(3)})), threading.Event(), []
-
-    def work(part):
-        if part == "first":
-            started.wait()
-            raise KeyboardInterrupt
-        started.set()
-        for _ in range(2_000):
-            design.predictor({})
-            time.sleep(0.01)
-        finished.append(part)
-
-    with pytest.raises(KeyboardInterrupt):
-        threads.side_by_side(work, ["first", "second"], threads.MANY_RECORDS)
-    assert not finished
