@@ -10,6 +10,7 @@ from analysis.frames import each_group
 from analysis.reading import refuse
 from warehouse.checks.survey_warnings import dating_warnings, design_warnings, screening_warnings
 from warehouse.errors import listing
+from warehouse.findings import Finding
 
 LARGEST_CV = 2  # of one value: its 95% interval then spans a factor of 140
 LARGEST_USUAL_CV = 1.001  # of a series' median. A survey that finds fish at one station has a c.v. of 1
@@ -117,7 +118,7 @@ def survey_warnings(
     shifts, fishing = shifts or {}, [*by_fishing_year(rows), *beside]
     if "survey" not in rows:  # an older warehouse
         rows = rows.assign(survey=rows.series.where(rows.origin == "survey"))
-    warnings = list(_shared_stations(rows))
+    warnings: list[Finding] = []
     for name, own in rows[rows.survey.notna()].groupby("series"):
         survey, years = own.survey.iloc[0], list(own.year)
         warnings += screening_warnings(con, survey, years)
@@ -125,7 +126,7 @@ def survey_warnings(
             warnings += design_warnings(con, survey, years, list(own.species.unique()))
         unshifted = [other for other in fishing if other != name and shifts.get(other, 0) == shifts.get(str(name), 0)]
         warnings += dating_warnings(con, survey, years, unshifted)
-    yield from dict.fromkeys(warnings)
+    yield from dict.fromkeys([*_shared_stations(rows), *(finding.sentence() for finding in warnings)])
 
 
 def index_rows(con: DuckDBPyConnection, names: Sequence[str]) -> pd.DataFrame:

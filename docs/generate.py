@@ -15,7 +15,7 @@ from analysis.pipeline.kinds import KINDS
 from analysis.standardisation.tables import STEP
 from analysis.trust.tables import TRUST_CHECK
 from warehouse.build.rule_order import rules_in_order
-from warehouse.checks.doubts import FILE_WARNING
+from warehouse.checks.stored import FILE_WARNING
 from warehouse.load.files import SOURCE_FILE
 from warehouse.load.rejects import REJECTED
 from warehouse.load.selection import SKIPPED

@@ -13,9 +13,10 @@ from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit, recipe, write_statuses
 from analysis.stored import stored_frames
 from analysis.trust.checks import write_trust_checks
-from warehouse.checks.doubts import stored_doubts
+from warehouse.checks.stored import fishery_findings
 from warehouse.console import counted, say, step, warn
 from warehouse.errors import CpueError, WarehouseError
+from warehouse.findings import PUBLIC
 from warehouse.settings import Analysis
 from warehouse.store.database import Held
 from warehouse.store.results import set_status, standings, write_results
@@ -28,7 +29,7 @@ def _fit(plan: Plan, held: Held, analysis: Analysis) -> None:
         results = run(analysis.options, opened, analysis.name).to_results()
     inputs, con = KINDS[analysis.kind].inputs(analysis.options), held.writing()
     write_results(con, analysis.name, replace(results, inputs=inputs), recipe(analysis))
-    of_data = set(stored_doubts(con)) & set(results.warnings)
+    of_data = {finding.sentence(PUBLIC) for finding in fishery_findings(con)} & set(results.warnings)
     for warning in results.warnings:
         if warning not in of_data:
             warn(f"{analysis.name}: {warning}")

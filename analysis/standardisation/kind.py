@@ -8,7 +8,7 @@ from analysis.kind import Kind
 from analysis.standardisation import tables
 from analysis.standardisation.headlines import headline
 from analysis.standardisation.settings import Model
-from warehouse.checks.doubts import FISHERY_WARNING
+from warehouse.checks.stored import FISHERY_WARNING
 from warehouse.errors import SettingsError, suggestion
 from warehouse.settings import Analysis, Settings
 from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS

@@ -2,21 +2,20 @@
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.checks.doubts import FILE_WARNING, Doubt, store_doubts
+from warehouse.checks.doubts import Doubt
 from warehouse.checks.fishery_scope import Scope
 from warehouse.checks.marts import check_fisheries, check_grooming
 from warehouse.checks.rules import judge_rules
+from warehouse.checks.stored import file_findings, store_refresh_findings
 from warehouse.checks.units import unit_changes
 from warehouse.console import warn
+from warehouse.findings import Private, caution
 from warehouse.settings import Settings
 from warehouse.settings.expressions.stored import confirm_variables
 
 
 def _from_loading(con: DuckDBPyConnection) -> list[Doubt]:
-    rows = con.execute(
-        f"select source_file, warning from {FILE_WARNING.sql} join raw.source_file using (file_id) order by all"
-    )
-    return [Doubt(f"{file}: {warning}", files=[file]) for file, warning in rows.fetchall()]
+    return [Doubt(f"{file}: {finding.sentence()}", files=[file]) for file, finding in file_findings(con)]
 
 
 def screen_logbooks(con: DuckDBPyConnection, settings: Settings) -> None:
@@ -35,4 +34,9 @@ def screen_logbooks(con: DuckDBPyConnection, settings: Settings) -> None:
             by_fishery[name] += doubts + [doubt for doubt in of_files if doubt.touches(files)]
     for text, names in printed.items():
         warn(", ".join(f"[fishery.{name}]" for name in names) + f": {text}" if settings.fishery else text)
-    store_doubts(con, by_fishery)
+    findings = [
+        caution("data", Private(doubt.text, doubt.public or doubt.text), fishery=name)
+        for name, doubts in by_fishery.items()
+        for doubt in doubts
+    ]
+    store_refresh_findings(con, findings, by_fishery)

@@ -10,9 +10,10 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.console import counted
 from warehouse.errors import listing
+from warehouse.findings import Columns, Finding, Private, Text, Years, caution, serious
 from warehouse.store.schema import existing_columns
 
-Years = Collection[int] | None  # None for every year
+YearsUsed = Collection[int] | None  # None for every year
 IN_YEARS = "survey = $survey and ($years::integer[] is null or list_contains($years::integer[], year))"
 
 # Each species has its own count of stations, so the area is that of the species worst affected.
@@ -40,7 +41,7 @@ def section_of(survey: str) -> str:
     return f"[survey.{key}]"
 
 
-def _chosen(survey: str, years: Years) -> dict[str, object]:
+def _chosen(survey: str, years: YearsUsed) -> dict[str, object]:
     return {"survey": survey, "years": None if years is None else sorted({int(year) for year in years})}
 
 
@@ -48,47 +49,51 @@ def _percent(share: float) -> str:
     return "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
 
 
-def _strata(con: DuckDBPyConnection, survey: str, years: Years, species: Collection[str], condition: str) -> str:
+def _strata(
+    con: DuckDBPyConnection, survey: str, years: YearsUsed, species: Collection[str], condition: str
+) -> Years | None:
     """The years in which strata meet the condition, each with their names and size."""
     rows = con.execute(
         STRATA.format(condition=condition), _chosen(survey, years) | {"species": sorted(species) or None}
     ).fetchall()
-    found = []
-    for year, strata, area_share, biomass_share in rows:
+    remarks = []
+    for _, strata, area_share, biomass_share in rows:
         size = f"{_percent(area_share)} of the area"
         if biomass_share is not None:
             size += f" and {_percent(biomass_share)} of the biomass"
-        found.append(f"{year} ({listing(strata, 4)}: {size})")
-    return listing(found, 30)
+        remarks.append(f"{listing(strata, 4)}: {size}")
+    return Years([row[0] for row in rows], remarks, 30) if rows else None
 
 
 def design_warnings(
-    con: DuckDBPyConnection, survey: str, years: Years = None, species: Collection[str] = ()
-) -> Iterator[str]:
+    con: DuckDBPyConnection, survey: str, years: YearsUsed = None, species: Collection[str] = ()
+) -> Iterator[Finding]:
     """Strata with no station or one. If no species is named, shares of biomass are of all together."""
-    section = section_of(survey)
+    section, lacks = section_of(survey), f"survey {survey}: the biomass lacks strata"
     remedy = f"Set common_strata = true or `strata` in {section} to cover the same area in every year."
     if found := _strata(con, survey, years, species, "is_unsampled"):
-        yield f"survey {survey}: the biomass lacks strata that were not sampled in {found}. {remedy}"
+        yield serious("unsampled_strata", f"{lacks} that were not sampled in ", found, ".", remedy=remedy)
     if found := _strata(con, survey, years, species, "is_thin and biomass_t is null"):
-        yield f"survey {survey}: the biomass lacks strata left out for having one station in {found}. {remedy}"
+        yield serious("thin_strata_left_out", f"{lacks} left out for having one station in ", found, ".", remedy=remedy)
     if found := _strata(con, survey, years, species, "is_thin and biomass_t is not null"):
-        yield (
-            f"survey {survey}: the c.v. is too low where a stratum with one station adds biomass and no variance, in "
-            f"{found}. SurvCalc leaves such strata out, so its biomass is lower by that share. Set "
-            f"leave_out_thin_strata = true in {section} to do the same."
+        yield caution(
+            "thin_strata",
+            f"survey {survey}: the c.v. is too low where a stratum with one station adds biomass and no variance, in ",
+            found,
+            ". SurvCalc leaves such strata out, so its biomass is lower by that share.",
+            remedy=f"Set leave_out_thin_strata = true in {section} to do the same.",
         )
 
 
-def _stations(rows: list[tuple]) -> str:
-    """From rows that start with a year, a station, a file and a line."""
+def _stations(rows: list[tuple]) -> Text:
+    """How many stations there are, when, and which. Each row has a year, a station, a file and a line."""
     years = sorted({row[0] for row in rows if row[0] is not None})
-    when = f" in {listing(years, 30)}" if years else ""
+    when = (" in ", Years(years, most=30)) if years else ()
     names = listing((row[1] for row in rows), 5)
-    return f"{counted(len(rows), 'station')}{when} ({names}; the first is {rows[0][2]}, line {rows[0][3]})"
+    return counted(len(rows), "station"), *when, Private(f" ({names}; the first is {rows[0][2]}, line {rows[0][3]})")
 
 
-def screening_warnings(con: DuckDBPyConnection, survey: str, years: Years = None) -> Iterator[str]:
+def screening_warnings(con: DuckDBPyConnection, survey: str, years: YearsUsed = None) -> Iterator[Finding]:
     """Measurements that look to be in another unit, and negative ones."""
     if "factor" not in existing_columns(con, "marts", "survey_issue"):  # an older warehouse, not yet refreshed
         return
@@ -103,24 +108,32 @@ def screening_warnings(con: DuckDBPyConnection, survey: str, years: Years = None
         times = factor if is_high else 1 / factor
         size = f"{times:,.0f}" if times >= 10 else f"{times:.2f}"
         given, effect = (f"{size} times", "low") if is_high else (f"1/{size} of", "high")
-        yield (
-            f"survey {survey}: {column} is about {given} the survey's usual {usual:.3g} at "
-            f"{_stations([row[4:] for row in group])}. They are used as given, so if their unit is wrong their "
-            f"densities are {size} times too {effect}. Correct the file, or load those rows as a [[source]] with its "
-            "own `units`. marts.survey_issue lists them."
+        yield serious(
+            "survey_units",
+            f"survey {survey}: ",
+            Columns([column]),
+            f" is about {given} the survey's usual {usual:.3g} at ",
+            *_stations([row[4:] for row in group]),
+            f". They are used as given, so if their unit is wrong their densities are {size} times too {effect}.",
+            remedy="Correct the file, or load those rows as a [[source]] with its own `units`. marts.survey_issue "
+            "lists them.",
         )
     negative = con.execute(
         f"select {stations} and issue = 'negative measurement' order by {order}", _chosen(survey, years)
     ).fetchall()
     if negative:
-        yield (
-            f"survey {survey}: a negative distance, speed, duration, spread or swept area was taken as missing at "
-            f"{_stations(negative)}. Any that then has no swept area is left out. Correct the file, or declare the "
-            "code in the source's `missing`."
+        yield caution(
+            "negative_measurement",
+            f"survey {survey}: a negative distance, speed, duration, spread or swept area was taken as missing at ",
+            *_stations(negative),
+            ". Any that then has no swept area is left out.",
+            remedy="Correct the file, or declare the code in the source's `missing`.",
         )
 
 
-def dating_warnings(con: DuckDBPyConnection, survey: str, years: Years, beside: Collection[str]) -> Iterator[str]:
+def dating_warnings(
+    con: DuckDBPyConnection, survey: str, years: YearsUsed, beside: Collection[str]
+) -> Iterator[Finding]:
     """For a survey that is used `beside` series by fishing year, unless its own years were chosen."""
     if not (beside and existing_columns(con, "marts", "survey_year")):
         return
@@ -131,8 +144,10 @@ def dating_warnings(con: DuckDBPyConnection, survey: str, years: Years, beside: 
     ).fetchall()
     if rows:
         year, fishing_year, first, last = rows[0]
-        yield (
+        yield serious(
+            "survey_out_of_step",
             f"survey {survey}: it is a year out of step with {listing(beside)}, taken to be by fishing year, in "
             f"{listing((row[0] for row in rows), 30)}. Its {year} survey, from {first} to {last}, was in fishing year "
-            f'{fishing_year}. Set year_basis = "fishing" in {section_of(survey)} to move it, or "calendar" to keep it.'
+            f"{fishing_year}.",
+            remedy=f'Set year_basis = "fishing" in {section_of(survey)} to move it, or "calendar" to keep it.',
         )

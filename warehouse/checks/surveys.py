@@ -80,6 +80,6 @@ def check_surveys(con: DuckDBPyConnection, settings: Settings) -> None:
         found = listing(f"{issue} ({count:,})" for _, issue, count in group)
         warn(f"survey {name}: {found}. marts.survey_issue lists them.")
         for message in (*screening_warnings(con, name), *design_warnings(con, name)):
-            warn(message)
+            warn(message.sentence())
     for message in _lost_stations(con):
         warn(message)

@@ -12,9 +12,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
-from warehouse.checks.doubts import FILE_WARNING
+from warehouse.checks.stored import store_file_findings
 from warehouse.console import counted, say, tick, warn
 from warehouse.errors import SourceError, listing
+from warehouse.findings import caution
 from warehouse.load.event_ids import row_ids, separate_shared_ids
 from warehouse.load.files import SourceFile
 from warehouse.load.formats.cells import Batch, Cells, mask
@@ -261,7 +262,7 @@ def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
     has_ids = any(field.column.name == "event_id" for field in plan.fields)
     of_units, of_codes = list(unit_warnings(con, file_id, tables, source.units)), list(plan.caster.warnings())
     kept = [*of_units, *(OTHER_VALUES.sub("", note) for note in of_codes)]
-    insert_rows(con, FILE_WARNING, ({"file_id": file_id, "warning": note} for note in kept))
+    store_file_findings(con, file_id, (caution("units_or_codes", note) for note in kept))
     for note in (
         *plan.cells.notes,
         *of_units,

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from warehouse.checks.doubts import FILE_WARNING
+from warehouse.checks.stored import FILE_WARNING
 from warehouse.load.files import SourceFile
 from warehouse.load.formats.cells import on_several_cores
 from warehouse.load.rejects import REJECTED

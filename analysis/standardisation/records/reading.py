@@ -14,8 +14,9 @@ from analysis.standardisation.records.exclusions import ROW, Sample, faults, mod
 from analysis.standardisation.records.longitudes import on_one_scale
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import Factor, is_label
-from warehouse.checks.doubts import stored_doubts
+from warehouse.checks.stored import fishery_findings
 from warehouse.errors import EstimationError, SettingsError, listing, suggestion
+from warehouse.findings import PUBLIC
 
 BATCH_ROWS = 500_000
 IN_CORE = "_is_core"  # no covariate can have this name
@@ -81,7 +82,7 @@ def fishery_warnings(table: Any, fishery: str | None) -> list[str]:
     """What the last refresh found in a fishery's data, if `table` is in a warehouse."""
     if fishery is None or isinstance(table, pd.DataFrame) or table.get_backend().name != "duckdb":
         return []
-    return stored_doubts(table.get_backend().con, fishery)
+    return [finding.sentence(PUBLIC) for finding in fishery_findings(table.get_backend().con, fishery)]
 
 
 def _numbers(array: pa.Array) -> np.ndarray:
