@@ -1,6 +1,6 @@
-"""What every analysis returns to Python: tables, warnings and figures, and a form that the warehouse can store."""
+"""What every analysis returns to Python: tables, findings and figures, and a form that the warehouse can store."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -9,7 +9,9 @@ import pandas as pd
 from analysis.kind import Kind
 from warehouse.console import aligned
 from warehouse.errors import CpueError, suggestion
+from warehouse.findings import Finding, unclassified
 from warehouse.settings.section import Section
+from warehouse.store.findings import FINDING, finding_rows
 from warehouse.store.results import Results
 from warehouse.store.schema import Table
 
@@ -39,12 +41,33 @@ class _Declared(dict[Table, pd.DataFrame]):
 
 
 class Result:
+    """A fitted analysis. `warnings` lists the sentences of its serious findings and its cautions."""
+
     _kind: ClassVar[Kind[Any]]
     _with_history: ClassVar[tuple[Table, ...]] = ()
+    _name: str | None = None  # under which it is stored, if it was read from a warehouse
 
-    def __init__(self, options: Section, frames: Mapping[Table, pd.DataFrame], warnings: Sequence[str] = ()) -> None:
-        self._options, self.warnings = options, list(warnings)
-        self._frames = _Declared(frames)
+    def __init__(
+        self, options: Section, frames: Mapping[Table, pd.DataFrame], findings: Iterable[Finding] = ()
+    ) -> None:
+        self._options, self._frames = options, _Declared(frames)
+        self._findings: list[Finding] = []
+        self.warnings: list[str] = []
+        self.add_findings(unclassified(each) if isinstance(each, str) else each for each in findings)
+
+    def add_findings(self, findings: Iterable[Finding]) -> None:
+        """Attach further findings to the fit, such as those about the survey that it rests on."""
+        for finding in findings:
+            self._findings.append(finding)
+            if finding.is_warning:
+                self.warnings.append(finding.sentence())
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        """One row for each finding, notes included, with its `kind`, `severity`, `message` and `remedy`."""
+        columns = [name for name in FINDING.names if name not in ("position", "pieces")]
+        rows = [row | {"analysis": self._name} for row in finding_rows(self._findings, labels={})]
+        return pd.DataFrame(rows, columns=columns).astype({"largest_change": float, "trend_change": float})
 
     @property
     def kind(self) -> str:
@@ -80,6 +103,7 @@ class Result:
             settings.get("seed"),
             self._kind.inputs(self._options),
             self._with_history,
+            self._findings,
         )
 
     def _display(self) -> list[pd.DataFrame]:

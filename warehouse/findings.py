@@ -143,3 +143,8 @@ def caution(kind: str, *text: Piece, **details: Any) -> Finding:
 def note(kind: str, *text: Piece, **details: Any) -> Finding:
     """A finding for the record, which is not a warning. `details` are the further fields of `Finding`."""
     return Finding(kind, "note", text, **details)
+
+
+def unclassified(sentence: str) -> Finding:
+    """A warning that is only a sentence, as an earlier release stored it. It may name anyone, so is all private."""
+    return caution("unclassified", Private(sentence, "A warning is withheld, since it may name a vessel."))

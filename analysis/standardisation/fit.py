@@ -16,6 +16,7 @@ from analysis.standardisation.kind import MODEL
 from analysis.standardisation.records.reading import read_rows
 from analysis.standardisation.settings import Model
 from warehouse.errors import SettingsError, suggestion
+from warehouse.findings import Finding
 from warehouse.store.schema import Table
 
 
@@ -24,9 +25,9 @@ class Standardisation(Result):
     _with_history = (tables.CPUE_INDEX, tables.STEP)
 
     def __init__(
-        self, options: Model, frames: Mapping[Table, pd.DataFrame], warnings: Sequence[str], parts: Sequence[Part]
+        self, options: Model, frames: Mapping[Table, pd.DataFrame], findings: Sequence[Finding], parts: Sequence[Part]
     ) -> None:
-        super().__init__(options, frames, warnings)
+        super().__init__(options, frames, findings)
         self._per = options.effort
         self._parts = {part.name: part for part in parts}
 

@@ -3,7 +3,7 @@
 import json
 import platform
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from warehouse.findings import Finding, unclassified
 from warehouse.store.database import transaction, write_state
-from warehouse.store.findings import FINDING
+from warehouse.store.findings import FINDING, read_findings, write_findings
 from warehouse.store.fingerprints import fingerprint
 from warehouse.store.inserting import insert_arrow, insert_rows
 from warehouse.store.schema import Column, Table, declare, ensure_table, existing_columns, identifier
@@ -124,7 +125,14 @@ class Results:
     warnings: Sequence[str] = ()
     seed: int | None = None
     inputs: Sequence[Slice] = ()
-    with_history: Sequence[Table] = field(default=())
+    with_history: Sequence[Table] = ()
+    findings: Sequence[Finding] = ()
+
+    @property
+    def every_finding(self) -> list[Finding]:
+        """The findings, and one more for each warning that was given only as a sentence."""
+        sentences = {finding.sentence() for finding in self.findings}
+        return [*self.findings, *(unclassified(warning) for warning in self.warnings if warning not in sentences)]
 
 
 @dataclass(frozen=True)
@@ -188,6 +196,15 @@ def mark_stale(con: DuckDBPyConnection, but_for_kind: str | None = None) -> None
             set_status(con, name, standing.kind, "stale", "Its data have changed since it was fitted.")
 
 
+def stored_findings(con: DuckDBPyConnection, analysis: str) -> list[Finding]:
+    """The findings of an analysis's latest fit. A fit by an earlier release has only its warnings' sentences."""
+    if findings := read_findings(con, analysis):
+        return findings
+    latest = f"select warnings from {RUN.sql} where analysis = ? order by run_id desc limit 1"
+    stored = con.execute(latest, [analysis]).fetchall()
+    return [unclassified(line) for (warnings,) in stored for line in (warnings or "").splitlines()]
+
+
 def _versions() -> dict[str, str]:
     packages = ("cpue", "duckdb", "dbt-core", "ibis-framework", "numpy", "pandas", "scipy", "statsmodels")
     return {"python": platform.python_version()} | {package: version(package) for package in packages}
@@ -231,6 +248,7 @@ def write_results(con: DuckDBPyConnection, analysis: str, results: Results, reci
             "recipe": recipe,
         }
         insert_rows(con, RUN, [run])
+        write_findings(con, analysis, results.every_finding)
         set_status(con, analysis, results.kind, "current")
         mark_stale(con, but_for_kind="model")  # which reads records, and never another analysis's results
     return run_id
