@@ -34,6 +34,7 @@ lint: $(READY)
 lint-python:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
 
 lint-sql:

@@ -30,7 +30,7 @@ def test_cpue_offers_every_public_name_and_each_kind_of_result():
         assert all(getattr(cpue, name) is getattr(package, name) for name in package.__all__)
     results = {inspect.signature(getattr(cpue, name)).return_annotation for name in analysis.__all__}
     rest = set(cpue.__all__) - {*analysis.__all__, *warehouse.__all__}
-    assert {getattr(cpue, name) for name in rest} == {*results, cpue.Result}
+    assert {getattr(cpue, name) for name in rest} == {*results, cpue.Result, cpue.Project}
 
 
 def parts_of(annotation):

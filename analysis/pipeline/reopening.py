@@ -15,5 +15,4 @@ def reopened(project: ProjectPaths, name: str) -> Result:
         if name not in known:
             raise CpueError(f"No analysis '{name}' has been fitted. {suggestion(name, known)}")
         kind, frames = KINDS[known[name].kind], stored_frames(con, name)
-        result = Result(kind.settings(), {table: frames(table) for table in kind.tables})
-    return result
+        return Result(kind.settings(), {table: frames(table) for table in kind.tables})

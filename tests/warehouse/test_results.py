@@ -2,10 +2,12 @@ import json
 from dataclasses import replace
 
 import duckdb
+import ibis
 import pandas as pd
 import pytest
 
 import analysis
+from cpue import Project
 from tests.support import frame, rows
 from warehouse import CpueError, Warehouse
 from warehouse.store.results import mark_stale, standings
@@ -76,3 +78,31 @@ def test_provenance_is_recorded(small):
     assert json.loads(inputs)[0]["rows"]["values"] == ["ling"]
     assert list(json.loads(files)) == ["tows.csv"]
     assert json.loads(versions)["duckdb"] == duckdb.__version__
+
+
+def test_opening_a_warehouse_leaves_the_users_own_connection_as_it_was(small, monkeypatch):
+    monkeypatch.delenv("CPUE_MEMORY_LIMIT", raising=False)
+    with duckdb.connect(small / "warehouse.duckdb", read_only=True) as own:
+        before = own.sql("select name, value from duckdb_settings()").fetchall()
+        with Warehouse.open(small) as warehouse:
+            assert warehouse.table("groomed_effort").count().execute() == 4000
+            assert len(Project(small).query("indices")) > 0
+            assert own.sql("select name, value from duckdb_settings()").fetchall() == before
+
+
+def test_writing_results_keeps_the_ibis_session(project):
+    (project / "names.csv").write_text("fishery,name\nling,hokarari\n")
+    with Warehouse.open(project) as warehouse:
+        effort = warehouse.table("fishery_effort")
+        settings = warehouse.sql("select name, value from duckdb_settings() where scope = 'LOCAL' order by 1")
+        tables = [
+            effort.join(ibis.memtable({"fishery": ["ling"]}), "fishery").fishery.value_counts(),
+            effort.fishery.value_counts().order_by("fishery").cache(),
+            effort.get_backend().read_csv(project / "names.csv"),
+            settings,
+        ]
+        before = [table.to_pandas() for table in tables]
+        warehouse.write_results("mine", analysis.standardise(effort, fishery="ling", diagnostics=False))
+        for table, expected in zip(tables, before, strict=True):
+            pd.testing.assert_frame_equal(table.to_pandas(), expected)
+        tables[1].release()

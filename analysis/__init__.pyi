@@ -1,0 +1,15 @@
+from .catchability.cv_check import CvCheck as CvCheck
+from .catchability.extreme_years import ExtremeYearSearch as ExtremeYearSearch
+from .functions.catchability import check_catchability as check_catchability
+from .functions.catchability import find_extreme_years as find_extreme_years
+from .functions.production import fit_production as fit_production
+from .functions.proportionality import compare as compare
+from .functions.proportionality import meta_analyse as meta_analyse
+from .functions.proportionality import simulate_shapes as simulate_shapes
+from .functions.standardisation import standardise as standardise
+from .production.model import ProductionFit as ProductionFit
+from .proportionality.comparison import Shapes as Shapes
+from .proportionality.meta_analysis import Priors as Priors
+from .proportionality.simulation import ShapeSimulation as ShapeSimulation
+from .result import Result as Result
+from .standardisation.fit import Standardisation as Standardisation

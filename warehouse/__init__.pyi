@@ -1,0 +1,2 @@
+from .errors import CpueError as CpueError
+from .store.connection import Warehouse as Warehouse
