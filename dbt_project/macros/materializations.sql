@@ -34,37 +34,21 @@ which takes longer than most of these models do. docs/architecture.md has the me
     {% endif %}
     {{ run_hooks(pre_hooks) }}
     {% call statement('main') %}
-        {#- For where DuckDB misjudges a filter, and so would hold the larger side of a join in memory. #}
-        {% set as_written = model.config.meta.get('joins_as_written') %}
+        {#-
+        For where DuckDB misjudges a filter, and so would hold the larger side of a join in memory. The setting holds
+        for the whole database, so it is left alone if another model may be building at the same time.
+        #}
+        {% set as_written = model.config.meta.get('joins_as_written') and target.threads == 1 %}
         {{ "set disabled_optimizers = 'join_order,build_side_probe_side';" if as_written }}
-        {% if type == 'table' and model.config.meta.get('uncompressed') %}
-            {#- From version 1.5, DuckDB would hold five row groups for each core before it wrote them. #}
-            {% set buffers = run_query("from duckdb_settings() where name = 'write_buffer_row_group_count'") %}
-            {{ 'set write_buffer_row_group_count = 1;' if buffers.rows }}
-            create or replace table {{ relation }} ({{ definitions(query, model.config.meta.uncompressed) }});
-            insert into {{ relation }} (
-                {{ query }}
-            );
-            {{ 'reset write_buffer_row_group_count;' if buffers.rows }}
-        {% else %}
-            create or replace {{ type }} {{ relation }} as (
-                {{ query }}
-            );
-        {% endif %}
+        create or replace {{ type }} {{ relation }} as (
+            {{ query }}
+        );
         {{ 'reset disabled_optimizers;' if as_written }}
         {{ comments(relation) }}
     {% endcall %}
     {{ run_hooks(post_hooks) }}
     {% do adapter.commit() %}
     {{ return({'relations': [relation]}) }}
-{% endmacro %}
-
-{# A query's columns and their types. DuckDB is slow to compress, and to read back, text that differs in every row. #}
-{% macro definitions(query, uncompressed) %}
-    {%- for name, type in run_query('select column_name, column_type from (describe ' ~ query ~ '\n)').rows %}
-        {{ adapter.quote(name) }} {{ type }}{{ ' using compression uncompressed' if name in uncompressed }}
-        {{- ',' if not loop.last }}
-    {%- endfor %}
 {% endmacro %}
 
 {# The model's docs, kept in the database. `covariates_of` lists the raw tables whose covariates it has too. #}

@@ -15,8 +15,8 @@ from warehouse.store.fingerprints import fingerprint
 from warehouse.store.schema import existing_columns, identifier
 
 # With two models at once, dbt's own work on one goes on while DuckDB builds the other. With more rows than this, that
-# work is a small share, and the two would compete for memory.
-FEW_ROWS = 5_000_000
+# work is a small share, the two would compete for memory, and the models' `joins_as_written` starts to matter.
+FEW_ROWS = 500_000
 # Unit tests, and tests of intermediate views, are left to `cpue dbt test`.
 BUILD = ["build", "--exclude-resource-type", "unit_test", "--exclude", "tag:recomputes_view"]
 FOR_OWN_RULES = ("int_own_listed", "int_own_change", "int_effort_amended")  # models that exist only beside them

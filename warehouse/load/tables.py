@@ -69,7 +69,6 @@ class SourceTable:
     skipped_without: str | None = None  # a row with this column empty holds nothing, and is not loaded
     one_of: tuple[tuple[str, ...], ...] = ()  # the file must have a column from each of these groups
     worked_out: tuple[Column, ...] = ()  # filled by the loader, and never mapped
-    uncompressed: tuple[str, ...] = ()
 
     def needs(self, column: SourceColumn) -> bool:
         """Whether a row with nothing in this column is likely to be of no use."""
@@ -77,7 +76,7 @@ class SourceTable:
 
     @property
     def raw(self) -> Table:
-        return Table("raw", self.name, self.doc, (*self.columns, *self.worked_out, *LINEAGE), self.uncompressed)
+        return Table("raw", self.name, self.doc, (*self.columns, *self.worked_out, *LINEAGE))
 
 
 EFFORT = SourceTable(
@@ -126,7 +125,6 @@ EFFORT = SourceTable(
     ),
     one_of=(("start_time", "fishing_year"),),
     worked_out=(Column("start_calendar_year", "integer", "The year of a date in parts that lacks its day."),),
-    uncompressed=("event_id",),
 )
 
 CATCH = SourceTable(
@@ -140,7 +138,6 @@ CATCH = SourceTable(
         extra("catch_count", "number", "Catch in numbers of fish; null if it is not known."),
     ),
     one_of=(("catch_kg", "catch_count"),),
-    uncompressed=("event_id",),
 )
 
 LANDING = SourceTable(

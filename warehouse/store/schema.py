@@ -42,7 +42,6 @@ class Table:
     name: str
     doc: str
     columns: tuple[Column, ...]
-    uncompressed: tuple[str, ...] = ()  # text that differs in every row, which DuckDB is slow to compress and to read
 
     @property
     def sql(self) -> str:
@@ -78,11 +77,7 @@ def ensure_table(con: DuckDBPyConnection, table: Table) -> None:
     """Create a table with its docs, or add the columns that it lacks."""
     present = existing_columns(con, table.schema, table.name)
     absent = [column for column in table.columns if column.name not in present]
-    definitions = [
-        f"{identifier(column.name)} {SQL_TYPES[column.type]}"
-        + (" using compression uncompressed" if column.name in table.uncompressed else "")
-        for column in absent
-    ]
+    definitions = [f"{identifier(column.name)} {SQL_TYPES[column.type]}" for column in absent]
     if present:
         for definition in definitions:
             con.execute(f"alter table {table.sql} add column {definition}")

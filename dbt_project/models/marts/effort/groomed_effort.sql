@@ -1,4 +1,4 @@
-{{ config(meta={'covariates_of': ['effort', 'vessel'], 'uncompressed': ['event_id']}) }}
+{{ config(meta={'covariates_of': ['effort', 'vessel']}) }}
 
 {% set of_vessel = vessel_columns() + covariate_columns(['vessel']) | map(attribute='name') | list %}
 

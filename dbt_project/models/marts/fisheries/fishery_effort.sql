@@ -1,4 +1,4 @@
-{{ config(meta={'covariates_of': ['effort', 'vessel'], 'uncompressed': ['event_id'], 'joins_as_written': true}) }}
+{{ config(meta={'covariates_of': ['effort', 'vessel'], 'joins_as_written': true}) }}
 
 with records as (
     select * from {{ ref('int_fishery_record') }}
