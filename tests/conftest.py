@@ -58,27 +58,22 @@ def base(tmp_path_factory, worker_id):
 @pytest.fixture(scope="session", autouse=True)
 def parse_once(base):
     """Hands dbt's parse of the models on to each new project. dbt itself checks that the parse still holds."""
-    environment, shared, lock = dbt._environment, base / "partial_parse.msgpack", FileLock(base / "parse.lock")
-    run = dbt.Build.run
+    invoke, shared, lock = dbt.invoke, base / "partial_parse.msgpack", FileLock(base / "parse.lock")
 
-    def with_parse(project, folder):
-        own = folder / "target" / shared.name
+    def invoke_with_parse(project, *arguments, **variables):
+        own = project.scratch / "refresh" / "target" / shared.name
         with lock:
             if shared.exists() and not own.exists():
                 own.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy(shared, own)
-        return environment(project, folder)
-
-    def keeping_parse(build, *arguments):
-        outcome, own = run(build, *arguments), build._folder / "target" / shared.name
+        outcome = invoke(project, *arguments, **variables)
         with lock:
-            if own.exists() and not shared.exists() and not (build._folder.parent / "packages").exists():
+            if own.exists() and not shared.exists() and not (project.scratch / "packages").exists():
                 shutil.copy(own, shared)
         return outcome
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(dbt, "_environment", with_parse)
-        patch.setattr(dbt.Build, "run", keeping_parse)
+        patch.setattr(dbt, "invoke", invoke_with_parse)
         yield
 
 

@@ -17,7 +17,7 @@ def no_drawing(small):
 
 @pytest.fixture
 def no_dbt(monkeypatch):
-    monkeypatch.setattr(dbt.Build, "start", lambda *_: pytest.fail("dbt was started"))
+    monkeypatch.setattr(dbt, "invoke", lambda *_: pytest.fail("dbt was started"))
 
 
 def fits(project):

@@ -114,7 +114,7 @@ import resource, sys, duckdb
 from warehouse import CpueError
 from warehouse.store import database
 from warehouse.paths import ProjectPaths
-from warehouse.refresh import working_copy
+from warehouse.store.working_copy import working_copy
 
 project = ProjectPaths.at(sys.argv[1])
 before, (_, most) = project.database.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)

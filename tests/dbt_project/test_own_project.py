@@ -174,7 +174,7 @@ def test_our_models_are_a_package_in_another_dbt_project(project, tmp_path):
     with duckdb.connect(project / "warehouse.duckdb") as con:
         con.execute("drop table marts.fishery_effort; drop table marts.groomed_effort")
     script = (
-        "import gc, sys; gc.disable(); from dbt.cli.main import dbtRunner as run; "
+        "import sys; from dbt.cli.main import dbtRunner as run; "
         "sys.exit(not all(run().invoke(words.split()).success for words in ('deps', 'run --select +ours')))"
     )
     environment = os.environ | {"DBT_SEND_ANONYMOUS_USAGE_STATS": "false", "DBT_PROFILES_DIR": str(agency)}

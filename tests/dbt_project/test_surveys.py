@@ -321,7 +321,7 @@ def test_each_fit_that_cannot_be_made_has_its_reason(surveys):
 
 def test_changing_a_comparison_needs_no_dbt(surveys, tmp_path, monkeypatch):
     project = copy_of(surveys, tmp_path)
-    monkeypatch.setattr(dbt.Build, "start", None)
+    monkeypatch.setattr(dbt, "invoke", None)
     edit(project / "cpue.toml", "shift_years = -1", "shift_years = 0")
     cpue(project, "refresh")
     cpue(project, "fit", "shifted")

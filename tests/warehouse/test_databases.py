@@ -11,7 +11,7 @@ import time
 import tomllib
 import traceback
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, nullcontext
+from contextlib import closing
 from datetime import datetime
 from urllib.parse import quote
 
@@ -365,9 +365,7 @@ def test_a_project_with_a_server(db, project, monkeypatch):
     """The project's marts are already built, so dbt's runs are only counted."""
     builds, said, report = [], [], package.ProjectPaths._report
     monkeypatch.setattr(package.ProjectPaths, "_report", lambda *_: [])  # one report, below, is enough
-    monkeypatch.setattr(dbt.Build, "start", lambda _: None)
-    monkeypatch.setattr(dbt.Build, "on", lambda *_, **more: nullcontext())
-    monkeypatch.setattr(dbt.Build, "run", lambda *_: builds.append(1) or dbt.Outcome(True, "", []))
+    monkeypatch.setattr(dbt, "invoke", lambda *_: builds.append(1) or dbt.Outcome(True, "", []))
     db.run("create view landed as select tow as trip_id, day as landed_date, 'HAK' as species, mins from tows")
     query = "select trip_id, landed_date, species, abs(mins) as green_weight_kg from landed"
     settings = (project / "cpue.toml").read_text(encoding="utf-8")

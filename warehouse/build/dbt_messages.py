@@ -6,8 +6,9 @@ from typing import Any
 
 from warehouse.build.dbt import Outcome
 from warehouse.build.own_project import PACKAGE_NAME
-from warehouse.console import aligned, counted, warn
+from warehouse.console import aligned, counted
 from warehouse.errors import WarehouseError
+from warehouse.findings import Finding, Private, caution
 from warehouse.store.database import connect
 
 
@@ -43,8 +44,16 @@ def _failure(database: Path, outcome: Outcome) -> str:
 
 
 def require_success(database: Path, outcome: Outcome) -> None:
+    """Raise, with the first failure in plain words, unless dbt succeeded."""
     if not outcome.succeeded:
         raise WarehouseError(f"{_failure(database, outcome)}\nThe warehouse is as it was.")
-    for node in outcome.nodes:
-        if node["status"] == "warn":
-            warn(_failed_test(database, node))
+
+
+def warnings_of_tests(database: Path, outcome: Outcome) -> list[Finding]:
+    """A finding for each failed dbt test whose severity is `warn`. Its name and its rows are not for the public."""
+    public = "A test of the data fails for {}."
+    return [
+        caution("failed_test", Private(_failed_test(database, node), public.format(counted(node["failures"], "row"))))
+        for node in outcome.nodes
+        if node["status"] == "warn"
+    ]

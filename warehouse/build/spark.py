@@ -92,6 +92,8 @@ def open_for_dbt(folder: Path) -> None:
 @contextmanager
 def build_folder(project: ProjectPaths, wanted: bool) -> Iterator[Path | None]:
     """A new folder, which outlives the block only if all goes well. Those of earlier builds then go."""
+    if wanted:
+        require_spark()
     folder = project.spark / f"build-{uuid.uuid4().hex[:12]}"
     try:
         yield folder if wanted else None

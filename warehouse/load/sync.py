@@ -3,7 +3,6 @@
 import json
 from datetime import UTC, datetime
 
-import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from warehouse.console import step
@@ -56,8 +55,3 @@ def sync_raw(con: DuckDBPyConnection, files: list[SourceFile]) -> int:
             }
             insert_rows(con, SOURCE_FILE, [record])
     return len(new)
-
-
-def release_memory() -> None:
-    """Hand back what loading used, before dbt starts beside this process."""
-    pa.default_memory_pool().release_unused()
