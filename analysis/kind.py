@@ -16,7 +16,9 @@ from warehouse.store.schema import Table
 if TYPE_CHECKING:
     import pandas as pd
 
+    from analysis.document import Block
     from analysis.drawing import Chart
+    from analysis.prose import Fitted
 
 Frames = Callable[[Table], "pd.DataFrame"]  # one analysis's rows of a result table
 Shown = Mapping[Table, tuple[str, tuple[str, ...]]]  # a caption, and columns to leave out
@@ -35,6 +37,8 @@ class Kind(Generic[S]):
     shown: Shown  # the tables that the report and a printed result show
     headline: Callable[[Frames], str]  # a line or two for the end of a run
     drawn_by: str  # "module:function". Named and not imported, because matplotlib is slow to load
+    described_by: str  # "module:function" of its methods text. Named and not imported, so editing it refits nothing
+    methods_title: str  # of its part of the report's methods. Kinds with the same title share that part
 
     # Raises for a mistake that the rest of cpue.toml shows. Called before anything is changed.
     check: Callable[[S, Settings, Mapping[str, Analysis]], None] = lambda options, settings, analyses: None
@@ -49,6 +53,10 @@ class Kind(Generic[S]):
 
     def charts(self, frames: Frames) -> Iterator["Chart"]:
         return resolve_name(self.drawn_by)(frames)
+
+    def methods(self, fits: "list[Fitted[S]]") -> Iterable["Block"]:
+        """The methods text for one or more stored analyses of this kind."""
+        return resolve_name(self.described_by)(fits)
 
 
 def require_analyses(names: Iterable[str], kind: str, analyses: Mapping[str, Analysis]) -> None:

@@ -35,6 +35,8 @@ CATCHABILITY = Kind(
     },
     headline=catchability_headline,
     drawn_by="analysis.catchability.charts:catchability_charts",
+    described_by="analysis.catchability.methods:cv_checks",
+    methods_title="Checks of catchability",
     needs=_catchability_needs,
     inputs=_catchability_inputs,
 )
@@ -69,6 +71,8 @@ EXTREME_YEARS = Kind(
     },
     headline=extreme_years_headline,
     drawn_by="analysis.catchability.charts:extreme_year_charts",
+    described_by="analysis.catchability.methods:extreme_years",
+    methods_title="Checks of catchability",
     check=_check_extreme_years,
     needs=_extreme_years_needs,
     inputs=_extreme_years_inputs,

@@ -57,6 +57,8 @@ PRODUCTION = Kind(
     },
     headline=headline,
     drawn_by="analysis.production.charts:charts",
+    described_by="analysis.production.methods:production",
+    methods_title="Production models",
     check=_check,
     needs=_needs,
     inputs=_inputs,

@@ -11,8 +11,8 @@ import pandas as pd
 
 from analysis.production.wording import PARAMETERS as OF_PRODUCTION
 from analysis.report.headings import PERCENTAGES, heading
-from analysis.report.wording import Wording
 from analysis.standardisation.wording import PARTS, stress_words, term_words
+from analysis.wording import Wording
 from analysis.words import labelled, named, sentence_case
 
 CHECKS = {

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.document import Block, Items, Section, Tabulation, Text
 from analysis.drawing import Chart
 from analysis.report.cells import cell
-from analysis.report.document import Block, Items, Section, Tabulation, Text
 from analysis.report.files import file_stem
 from analysis.report.headings import heading
-from analysis.report.wording import Wording
+from analysis.wording import Wording
 
 MOST_ROWS_SHOWN = 80
 AS_STORED = Wording()

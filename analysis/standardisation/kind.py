@@ -111,6 +111,8 @@ MODEL = Kind(
     },
     headline=headline,
     drawn_by="analysis.standardisation.charts.index:charts",
+    described_by="analysis.standardisation.methods.general:standardisation",
+    methods_title="Standardisation",
     check=_check,
     check_marts=_check_marts,
     inputs=_inputs,

@@ -3,20 +3,26 @@
 import json
 import re
 import shutil
+from dataclasses import replace
+from pkgutil import resolve_name
 
 import duckdb
+import grimp
 import numpy as np
 import pandas as pd
 import pytest
 
 from analysis import fit_production, standardise
+from analysis.document import Text
+from analysis.kind import Kind
+from analysis.pipeline.kinds import KINDS, RUNNERS
+from analysis.production.methods import production
+from analysis.prose import Fitted
 from analysis.report.page import Page
 from analysis.report.sections.contents import Contents
-from analysis.report.sections.methods.facts import Fitted
-from analysis.report.sections.methods.production import production
 from analysis.report.sections.methods.references import WORKS, references
 from analysis.report.sections.methods.section import methods
-from analysis.report.sections.methods.standardisation import standardisation
+from analysis.standardisation.methods.general import standardisation
 from tests.analysis.production.test_production import BASELINE, CATCH, INDEX
 from tests.support import edit, rows
 from warehouse.build.config_tables import FISHERY, RULE, SUBAREA, config_rows, write_config
@@ -37,9 +43,9 @@ def methods_of(con, is_confidential=True):
     return words(Page().node(methods(con, contents.analyses, contents.calendars, is_confidential)))
 
 
-def described(describe, fit, *more):
+def described(describe, fit):
     fitted = Fitted("it", fit._options, fit._frames, fit.warnings)
-    return "\n".join(words(Page().node(block)) for block in describe([fitted], *more))
+    return "\n".join(words(Page().node(block)) for block in describe([fitted]))
 
 
 @pytest.fixture
@@ -80,6 +86,33 @@ def test_it_says_what_it_cannot_vouch_for(con):
     assert "earlier release" not in text
     con.execute("""update results.run set settings = '{"fishery": "hake"}' where analysis = 'stepwise'""")
     assert "may differ from those described: stepwise." in methods_of(con)
+
+
+def describe_made_up(fits):
+    return [Text(f"{fit.name} was made up, with {fit.options.family} errors.") for fit in fits]
+
+
+def test_a_new_kind_writes_its_own_part(con, monkeypatch):
+    described_by = f"{__name__}:describe_made_up"
+    kind = replace(KINDS["model"], name="made_up", described_by=described_by, methods_title="Made-up analyses")
+    monkeypatch.setitem(KINDS, "made_up", kind)
+    con.execute("update results.analysis_status set kind = 'made_up' where analysis = 'fixed'")
+    text = methods_of(con)
+    assert text.endswith("\nMade-up analyses\nfixed was made up, with lognormal errors.")
+    assert re.findall("^Model (.*)", text, re.MULTILINE) == ["stepwise"]
+
+
+def test_a_kind_cannot_be_declared_without_its_methods():
+    declared = {key: value for key, value in vars(KINDS["model"]).items() if key != "described_by"}
+    with pytest.raises(TypeError, match="described_by"):
+        Kind(**declared)
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_editing_a_methods_text_refits_nothing(name):
+    runner = RUNNERS[name].partition(":")[0]
+    imported = grimp.build_graph("analysis", exclude_type_checking_imports=True, cache_dir=None)
+    assert resolve_name(KINDS[name].described_by).__module__ not in imported.find_upstream_modules(runner)
 
 
 def test_grooming_limits_and_filters_are_those_of_the_last_refresh(con):
@@ -147,7 +180,7 @@ def test_settings_that_name_a_vessel_are_withheld(con):
 )
 def test_a_model_is_described_by_its_own_settings(fleet, options, said, unsaid):
     fit = standardise(fleet.tows.rename(columns={"HAK": "catch_kg"}), diagnostics=False, **options)
-    text = described(standardisation, fit, set())
+    text = described(standardisation, fit)
     assert [phrase for phrase in said if phrase not in text] == []
     assert [phrase for phrase in unsaid if phrase in text] == []
 
@@ -189,7 +222,7 @@ def test_it_tells_of_a_penalty_for_rare_zeros_and_of_the_rule_that_selection_use
     tows = pd.DataFrame({"fishing_year": 2001 + np.arange(400) % 4, "vessel_id": rng.integers(0, 5, 400)})
     tows = tows.assign(x=rng.random(400), catch_kg=rng.lognormal(size=400) * (tows.index > 0))
     penalised = standardise(tows, family="binomial", diagnostics=False)
-    assert "weak penalty" in described(standardisation, penalised, set())
+    assert "weak penalty" in described(standardisation, penalised)
     for rule in (True, False):
         fit = standardise(tows, random="vessel_id", candidates="x", total_variance_rule=rule, diagnostics=False)
-        assert ("variances together" in described(standardisation, fit, set())) == rule
+        assert ("variances together" in described(standardisation, fit)) == rule

@@ -16,8 +16,8 @@ from analysis.report.chart_fingerprints import chart_fingerprint
 from analysis.report.page import Page
 from analysis.report.preferences import read_preferences
 from analysis.report.sections.contents import Contents
-from analysis.report.wording import Wording
 from analysis.standardisation.wording import stress_words, term_words
+from analysis.wording import Wording
 from tests.support import rows, set_report
 from warehouse.settings.report import Report
 

@@ -10,6 +10,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from analysis.calendars import Calendar
+from analysis.document import Block, Items, Section, Tabulation, Text
 from analysis.drawing import Chart
 from analysis.maps.areas import Areas
 from analysis.maps.base import with_areas
@@ -19,11 +20,10 @@ from analysis.report.calendars import Calendars
 from analysis.report.cells import PARAMETERS
 from analysis.report.confidentiality.model_screen import levels_withheld
 from analysis.report.confidentiality.screen import Screen
-from analysis.report.document import Block, Items, Section, Tabulation, Text
-from analysis.report.wording import Wording
 from analysis.standardisation import tables
 from analysis.standardisation.wording import term_words
 from analysis.stored import stored_frames
+from analysis.wording import Wording
 from analysis.words import named
 from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS
 from warehouse.store.results import NOT_IN_SETTINGS, Standing, standings

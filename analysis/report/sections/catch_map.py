@@ -10,12 +10,12 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from analysis.document import Block, Tabulation, Text
 from analysis.drawing import Chart, plain_log_ticks
 from analysis.maps.areas import Areas
 from analysis.maps.base import MOST_VECTOR_POINTS, draw_base
 from analysis.maps.view import View, together
 from analysis.report.confidentiality.catches import Catches
-from analysis.report.document import Block, Tabulation, Text
 
 WIDEST, TALLEST = 5.8, 5.5  # inches, of the map without its labels
 CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])

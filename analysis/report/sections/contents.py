@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from analysis.document import Block, Items, Section, Tabulation, Text
 from analysis.drawing import Chart
 from analysis.frames import each_row
 from analysis.kind import Frames
@@ -16,7 +17,6 @@ from analysis.production import tables as production_tables
 from analysis.production.charts import overlaid_curves
 from analysis.report.calendars import Calendars
 from analysis.report.confidentiality.screen import Screen
-from analysis.report.document import Block, Items, Section, Tabulation, Text
 from analysis.report.preferences import read_preferences
 from analysis.report.sections import fishery_charts
 from analysis.report.sections.analyses import Stored, read_analyses
@@ -27,10 +27,10 @@ from analysis.report.sections.model_fit import fit_blocks
 from analysis.report.sections.summary.concerns import in_full
 from analysis.report.sections.summary.section import summary
 from analysis.report.sections.survey_model import biomass_blocks
-from analysis.report.wording import Wording
 from analysis.standardisation import tables
 from analysis.standardisation.advice import advised_cv
 from analysis.standardisation.wording import PARTS, term_words
+from analysis.wording import Wording
 from analysis.words import one_unit
 from warehouse.errors import listing
 

@@ -7,15 +7,15 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from analysis.calendars import PLAIN, Calendar
+from analysis.document import Block, Section, Tabulation, Text
 from analysis.drawing import Chart, grid_size
 from analysis.report.calendars import Calendars
 from analysis.report.confidentiality.catches import Catches, grooming_balance
 from analysis.report.confidentiality.screen import Screen
-from analysis.report.document import Block, Section, Tabulation, Text
 from analysis.report.sections import fishery_charts
 from analysis.report.sections.catch_map import map_blocks
 from analysis.report.sections.fishery_definition import definition
-from analysis.report.wording import Wording
+from analysis.wording import Wording
 from warehouse.build.rule_order import rules_in_order
 from warehouse.checks.catch_measures import counted_fisheries
 

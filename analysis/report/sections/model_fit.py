@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
+from analysis.document import Block, Section, Tabulation, Text
 from analysis.drawing import Chart
 from analysis.frames import each_row
 from analysis.report.confidentiality.screen import POWER_ROUNDED
-from analysis.report.document import Block, Section, Tabulation, Text
 from analysis.report.sections.analyses import Stored
 from analysis.standardisation import tables
 from analysis.standardisation.charts.residuals import SCALE_WITHHELD

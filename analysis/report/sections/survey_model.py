@@ -8,8 +8,8 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 from matplotlib.figure import Figure
 
+from analysis.document import Block, Tabulation, Text
 from analysis.drawing import BLUE, ORANGE, Chart, legend_above, year_axis
-from analysis.report.document import Block, Tabulation, Text
 from analysis.standardisation import tables
 from warehouse.settings.variables import SWEPT_AREA
 from warehouse.store.schema import Table

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from analysis.calendars import Calendar
-from analysis.report.document import Block, Items, Text
+from analysis.document import Block, Items, Text
+from analysis.prose import joined, number, paragraph
 from analysis.report.sections.methods.facts import Row, config
-from analysis.report.sections.methods.prose import joined, number, paragraph
 from analysis.words import named
 from warehouse.build.config_tables import SETTING, SUBAREA
 from warehouse.console import counted

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from analysis.calendars import MONTHS, Calendar
+from analysis.document import Block
+from analysis.prose import joined, number, paragraph, percent
 from analysis.report.calendars import Calendars
-from analysis.report.document import Block
 from analysis.report.sections.methods.facts import Row, config
-from analysis.report.sections.methods.prose import joined, number, paragraph, percent
 from warehouse.build.config_tables import FISHERY
 from warehouse.console import counted
 

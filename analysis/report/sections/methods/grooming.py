@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from analysis.document import Block, Tabulation, Text
+from analysis.prose import joined, number, paragraph, percent
 from analysis.report.cells import CODES
-from analysis.report.document import Block, Tabulation, Text
 from analysis.report.sections.methods.facts import Row, config
-from analysis.report.sections.methods.prose import joined, number, paragraph, percent
 from analysis.words import labelled, sentence_case
 from warehouse.build.config_tables import RANGE, RULE
 from warehouse.build.rule_order import rules_in_order

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from analysis.report.document import Section, Text
+from analysis.document import Section, Text
 
 # By their authors as cited, and year.
 WORKS = {

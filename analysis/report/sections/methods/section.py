@@ -1,24 +1,40 @@
 """The methods in order. Only what the warehouse holds is described."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from analysis.document import Block, Section, Text
+from analysis.pipeline.kinds import KINDS
+from analysis.prose import Fitted, joined
 from analysis.report.calendars import Calendars
-from analysis.report.document import Block, Section, Text
 from analysis.report.sections.analyses import Stored
-from analysis.report.sections.methods import catchability, data, proportionality
-from analysis.report.sections.methods.facts import Fitted, fitted
+from analysis.report.sections.methods import data
 from analysis.report.sections.methods.fisheries import fisheries, with_core_fleets
 from analysis.report.sections.methods.grooming import grooming
-from analysis.report.sections.methods.production import production
-from analysis.report.sections.methods.prose import joined
-from analysis.report.sections.methods.standardisation import standardisation
 from analysis.report.sections.methods.surveys import surveys
+from warehouse.errors import SettingsError
+from warehouse.settings.section import validated
 
 ORIGIN = "cpue wrote this section from the settings that it stored with the data and with each fit."
+
+
+def _fitted(analysis: Stored, core_fleets: Collection[str]) -> Fitted[Any] | None:
+    """An analysis as its kind describes it, or None if another release stored settings that this one cannot read."""
+    try:
+        options = validated(KINDS[analysis.standing.kind].settings, analysis.settings)
+    except SettingsError:
+        return None
+    return Fitted(
+        analysis.name,
+        options,
+        analysis.frames,
+        analysis.warnings,
+        analysis.wording.calendar,
+        is_from_python=analysis.standing.recipe is None,
+        fisheries_with_core_fleets=core_fleets,
+    )
 
 
 def _predates_a_setting(analysis: Stored, fit: Fitted[Any] | None) -> bool:
@@ -55,11 +71,8 @@ def _caveats(analyses: Sequence[Stored], fits: Mapping[str, Fitted[Any] | None])
 def methods(
     con: DuckDBPyConnection, analyses: Sequence[Stored], calendars: Calendars, is_confidential: bool
 ) -> Section:
-    fits = {analysis.name: fitted(analysis) for analysis in analyses if analysis.frames}
-    of_kind: dict[str, list[Fitted[Any]]] = defaultdict(list)
-    for analysis in analyses:
-        if fit := fits.get(analysis.name):
-            of_kind[analysis.standing.kind].append(fit)
+    core_fleets = with_core_fleets(con)
+    fits = {analysis.name: _fitted(analysis, core_fleets) for analysis in analyses if analysis.frames}
     has_logbooks = con.execute("select 1 from raw.effort limit 1").fetchall()
     parts: dict[str, list[Block]] = {
         "Data": [
@@ -69,17 +82,9 @@ def methods(
         "Grooming": list(grooming(con, is_confidential)) if has_logbooks else [],
         "Fisheries and core fleets": list(fisheries(con, calendars)),
         "Survey biomass": list(surveys(con)),
-        "Standardisation": list(standardisation(of_kind["model"], with_core_fleets(con))),
-        "CPUE against abundance": [
-            *proportionality.comparisons(of_kind["comparison"]),
-            *map(proportionality.meta_analysis, of_kind["meta_analysis"]),
-            *map(proportionality.simulation, of_kind["simulation"]),
-        ],
-        "Checks of catchability": [
-            *map(catchability.cv_check, of_kind["catchability"]),
-            *map(catchability.extreme_years, of_kind["extreme_years"]),
-        ],
-        "Production models": list(production(of_kind["production"])),
     }
+    for kind in KINDS.values():
+        if of_kind := [fit for each in analyses if each.standing.kind == kind.name and (fit := fits.get(each.name))]:
+            parts.setdefault(kind.methods_title, []).extend(kind.methods(of_kind))
     sections = [Section(title, blocks) for title, blocks in parts.items()]
     return Section("Methods", [Text(ORIGIN, "note"), *_caveats(analyses, fits), *sections], "methods")

@@ -8,9 +8,9 @@ import pandas as pd
 from analysis.frames import each_row
 from analysis.report.cells import CHECKS
 from analysis.report.sections.evidence import Evidence
-from analysis.report.wording import Wording
 from analysis.standardisation import tables
 from analysis.standardisation.wording import stress_words
+from analysis.wording import Wording
 from warehouse.console import counted
 
 TRUST_CHECKS = {

@@ -6,10 +6,10 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from analysis.calendars import Calendar
+from analysis.document import Block, Items, Section, Tabulation, Text
 from analysis.pipeline.kinds import KINDS
 from analysis.report.calendars import Calendars
 from analysis.report.cells import kind_words
-from analysis.report.document import Block, Items, Section, Tabulation, Text
 from analysis.report.sections.analyses import STATES, Stored
 from analysis.report.sections.evidence import Evidence
 from analysis.report.sections.summary.chart import index_charts

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.calendars import Calendar
+from analysis.document import Tabulation
 from analysis.frames import each_row
-from analysis.report.document import Tabulation
 from analysis.report.sections.analyses import STATES
 from analysis.report.sections.evidence import Evidence
 from analysis.report.sections.summary.concerns import in_short

@@ -1,4 +1,4 @@
-"""The parts that a report is made of."""
+"""The blocks that a report is made of."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from analysis.drawing import Chart
-from analysis.report.wording import Wording
+from analysis.wording import Wording
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,12 @@
-"""Comparisons of CPUE with abundance, their meta-analysis, and simulations."""
+"""The methods text of comparisons of CPUE with abundance, their meta-analysis, and simulations."""
 
 from collections.abc import Iterator
 
 from analysis.calendars import Calendar
+from analysis.document import Block, Text
 from analysis.proportionality import tables
 from analysis.proportionality.settings import Comparison, MetaAnalysis, Simulation
-from analysis.report.document import Block, Text
-from analysis.report.sections.methods.facts import Fitted
-from analysis.report.sections.methods.prose import joined, number, numbers, paragraph
+from analysis.prose import Fitted, joined, number, numbers, paragraph
 from warehouse.console import counted
 from warehouse.settings.survey import EVERY
 
@@ -72,15 +71,15 @@ def _comparison(fit: Fitted[Comparison]) -> Text:
 
 
 def comparisons(fits: list[Fitted[Comparison]]) -> Iterator[Block]:
-    if fits:
-        yield Text(SHAPE)
+    """The estimators that were used, then a paragraph for each comparison."""
+    yield Text(SHAPE)
     yield from (Text(words) for method, words in ESTIMATORS.items() if any(f.options.method == method for f in fits))
     if any(len(fit.frames[tables.POWER]) for fit in fits):
         yield Text(POWER)
     yield from map(_comparison, fits)
 
 
-def meta_analysis(fit: Fitted[MetaAnalysis]) -> Text:
+def _meta_analysis(fit: Fitted[MetaAnalysis]) -> Text:
     options, priors = fit.options, fit.frames[tables.PRIOR]
     estimates = counted(len(fit.frames[tables.MEMBER]), "admissible estimate")
     return paragraph(
@@ -104,7 +103,7 @@ def meta_analysis(fit: Fitted[MetaAnalysis]) -> Text:
     )
 
 
-def simulation(fit: Fitted[Simulation]) -> Text:
+def _simulation(fit: Fitted[Simulation]) -> Text:
     options = fit.options
     return paragraph(
         f"Simulation {fit.name} measured the precision of the orthogonal estimator, after Dunn et al. (2000).",
@@ -113,3 +112,13 @@ def simulation(fit: Fitted[Simulation]) -> Text:
         f"and both series had lognormal errors with a c.v. of {numbers(options.cvs, 'or')}.",
         f"Each combination was simulated {options.replicates:,} times.",
     )
+
+
+def meta_analyses(fits: list[Fitted[MetaAnalysis]]) -> Iterator[Text]:
+    """A paragraph for each meta-analysis."""
+    return map(_meta_analysis, fits)
+
+
+def simulations(fits: list[Fitted[Simulation]]) -> Iterator[Text]:
+    """A paragraph for each simulation."""
+    return map(_simulation, fits)

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from analysis.report.document import Block, Section, Text
-from analysis.report.sections.methods import space
-from analysis.report.sections.methods.facts import Fitted
-from analysis.report.sections.methods.models import model_blocks
-from analysis.report.sections.methods.prose import number, paragraph
+from analysis.document import Block, Section, Text
+from analysis.prose import Fitted, number, paragraph
 from analysis.standardisation import tables
 from analysis.standardisation.design.splines import BASIS_FUNCTIONS
 from analysis.standardisation.diagnostics.refits import MOST_RECORDS
 from analysis.standardisation.diagnostics.variants import BEYOND_SAMPLING, LARGE_IN_A_YEAR, LARGE_IN_TREND
+from analysis.standardisation.methods import space
+from analysis.standardisation.methods.model import model_blocks
 from analysis.standardisation.settings import Model
 from warehouse.store.schema import Table
 
@@ -121,9 +120,8 @@ def _stress_tests() -> Text:
     )
 
 
-def standardisation(fits: Fits, with_core_fleets: set[str]) -> Iterator[Block]:
-    if not fits:
-        return
+def standardisation(fits: Fits) -> Iterator[Block]:
+    """The methods that the models share, then a section for each model."""
     yield paragraph(*_terms(fits))
     yield paragraph(*_index(fits))
     yield from space.in_general(fits)
@@ -131,4 +129,4 @@ def standardisation(fits: Fits, with_core_fleets: set[str]) -> Iterator[Block]:
     if _any_has(fits, tables.STRESS_TEST):
         yield _stress_tests()
     for fit in fits:
-        yield Section(f"Model {fit.name}", list(model_blocks(fit, fit.options.fishery in with_core_fleets)))
+        yield Section(f"Model {fit.name}", list(model_blocks(fit)))

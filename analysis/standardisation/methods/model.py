@@ -4,13 +4,12 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from analysis.report.document import Block
-from analysis.report.sections.methods.facts import Fitted
-from analysis.report.sections.methods.prose import estimate, joined, number, paragraph, percent
-from analysis.report.sections.methods.space import summed_over_space
+from analysis.document import Block
+from analysis.prose import Fitted, estimate, joined, number, paragraph, percent
 from analysis.standardisation import tables
 from analysis.standardisation.advice import advised_cv
 from analysis.standardisation.fitters.stepwise import LIKE_YEAR_NOTE
+from analysis.standardisation.methods.space import summed_over_space
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import YEAR, Term, parse_term
@@ -39,7 +38,7 @@ def _fault(reason: str) -> str:
     return FAULTS.get(fault, f"were such that {{}} {fault}").format("catch" if column in CATCHES else named(column))
 
 
-def _records(fit: Fitted[Model], has_core_fleet: bool) -> Iterator[str]:
+def _records(fit: Fitted[Model]) -> Iterator[str]:
     model, index = fit.options, fit.frames[tables.CPUE_INDEX]
     count, years = int(fit.frames[tables.SUMMARY].records.max()), index.fishing_year
     if model.survey:
@@ -47,9 +46,8 @@ def _records(fit: Fitted[Model], has_core_fleet: bool) -> Iterator[str]:
     elif fit.is_from_python:
         records = counted(count, "record")
     else:
-        records = f"{counted(count, 'record')} of the {model.fishery} fishery" + (
-            "'s core fleet" if has_core_fleet else ""
-        )
+        fleet = "'s core fleet" if model.fishery in fit.fisheries_with_core_fleets else ""
+        records = f"{counted(count, 'record')} of the {model.fishery} fishery{fleet}"
     yield (
         f"A {family_words(model.family)} model was fitted to {records}, in {len(years)} years from "
         f"{fit.calendar.span(years.min(), years.max())}."
@@ -183,8 +181,8 @@ def _index(fit: Fitted[Model]) -> Iterator[str]:
         yield f"It could not be recalculated {'; '.join(map(stress_words, unfitted))}."
 
 
-def model_blocks(fit: Fitted[Model], has_core_fleet: bool) -> Iterator[Block]:
-    records, parts = _records(fit, has_core_fleet), fit.options.parts
+def model_blocks(fit: Fitted[Model]) -> Iterator[Block]:
+    records, parts = _records(fit), fit.options.parts
     if len(parts) > 1:
         yield paragraph(*records, "It had two parts, each with its own terms.")
         yield from (paragraph(*_part(fit, part)) for part in parts)

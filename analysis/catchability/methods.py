@@ -1,13 +1,12 @@
-"""The checks of c.v.s and of extreme years."""
+"""The methods text of the checks of c.v.s and of extreme years."""
 
 from collections.abc import Iterator
 
 from analysis.calendars import MONTHS
 from analysis.catchability import tables
 from analysis.catchability.settings import Catchability, ExtremeYears
-from analysis.report.document import Text
-from analysis.report.sections.methods.facts import Fitted
-from analysis.report.sections.methods.prose import joined, number, numbers, paragraph
+from analysis.document import Text
+from analysis.prose import Fitted, joined, number, numbers, paragraph
 from analysis.words import named
 
 
@@ -20,7 +19,7 @@ def _trials(options: Catchability) -> str:
     return f"It was recalculated {', and '.join(trials)}." if trials else ""
 
 
-def cv_check(fit: Fitted[Catchability]) -> Text:
+def _cv_check(fit: Fitted[Catchability]) -> Text:
     options, series = fit.options, fit.frames[tables.CV_CHECK].series
     return paragraph(
         f"Analysis {fit.name} tested whether the c.v.s assumed for {joined(series) or 'the indices'} agreed with their "
@@ -61,7 +60,7 @@ def _outside_evidence(fit: Fitted[ExtremeYears]) -> Iterator[str]:
         )
 
 
-def extreme_years(fit: Fitted[ExtremeYears]) -> Text:
+def _extreme_years(fit: Fitted[ExtremeYears]) -> Text:
     options, years = fit.options, fit.frames[tables.EXTREME_YEAR]
     species = joined(options.species) or f"{fit.frames[tables.TREND].species.nunique()} species"
     return paragraph(
@@ -72,3 +71,13 @@ def extreme_years(fit: Fitted[ExtremeYears]) -> Text:
         f"5% of {options.replicates:,} random permutations of the ranks.",
         *_outside_evidence(fit),
     )
+
+
+def cv_checks(fits: list[Fitted[Catchability]]) -> Iterator[Text]:
+    """A paragraph for each check of c.v.s."""
+    return map(_cv_check, fits)
+
+
+def extreme_years(fits: list[Fitted[ExtremeYears]]) -> Iterator[Text]:
+    """A paragraph for each search for extreme years."""
+    return map(_extreme_years, fits)

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from analysis.report.document import Block, Text
-from analysis.report.sections.methods.facts import Fitted
-from analysis.report.sections.methods.prose import estimate, paragraph
+from analysis.document import Block, Text
+from analysis.prose import Fitted, estimate, paragraph
 from analysis.standardisation import tables
 from analysis.standardisation.settings import AreaWeights, Model, Spatial
 from analysis.words import named

@@ -1,16 +1,15 @@
-"""Surplus production models, deterministic and state-space."""
+"""The methods text of surplus production models, deterministic and state-space."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
+from analysis.document import Block, Items, Section, Text
 from analysis.frames import each_row
 from analysis.production import tables
 from analysis.production.settings import Production, ShapePrior
 from analysis.production.wording import PARAMETERS
-from analysis.report.document import Block, Items, Section, Text
-from analysis.report.sections.methods.facts import Fitted
-from analysis.report.sections.methods.prose import estimate, joined, number, numbers, paragraph, percent
+from analysis.prose import Fitted, estimate, joined, number, numbers, paragraph, percent
 from analysis.words import sentence_case
 from warehouse.console import counted
 
@@ -161,7 +160,7 @@ def _model(fit: Fitted[Production]) -> Iterator[Block]:
 
 
 def production(fits: list[Fitted[Production]]) -> Iterator[Block]:
-    if fits:
-        yield Text(DYNAMICS)
+    """The methods that were used, then a section for each model."""
+    yield Text(DYNAMICS)
     yield from (Text(words) for method, words in METHODS.items() if any(f.options.method == method for f in fits))
     yield from (Section(f"Model {fit.name}", list(_model(fit))) for fit in fits)

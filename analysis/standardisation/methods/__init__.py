@@ -1,0 +1,1 @@
+"""The methods text of a standardisation, which the report includes."""
