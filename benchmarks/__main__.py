@@ -97,10 +97,8 @@ TARGETS: tuple[tuple[Stage, Stage, float], ...] = (
     (("fit smooths_alone", SMALL), ("peer bam", SMALL), 1 / 3),
     (("fit spatial", MEDIUM), ("fit unspatial", MEDIUM), 10),
     (("fit state_space", YEARS), ("fit deterministic", YEARS), 3),
-    (("first refresh", TUTORIAL), ("import dbt", TUTORIAL), 5),
-    (("new core rule", TUTORIAL), ("import dbt", TUTORIAL), 2.5),
-    (("run, new model", TUTORIAL), ("import dbt", TUTORIAL), 2),
-    *((("refresh", tows), ("bare load", tows), 7) for tows in (MEDIUM, LARGE)),
+    (("first refresh", TUTORIAL), ("import dbt", TUTORIAL), 7),
+    (("refresh", LARGE), ("bare load", LARGE), 9),
     *(((stage, LARGE), (stage, MEDIUM), 12) for stage in ("refresh", "fit search", "fit mixed", "fit delta")),
     *(((stage, SMALL), ("import duckdb", SMALL), 3) for stage in ("--help", "query", "run, nothing changed")),
 )

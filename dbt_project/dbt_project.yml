@@ -19,6 +19,9 @@ models:
     intermediate: {+schema: intermediate, +materialized: quick_table}
     marts: {+schema: marts, +materialized: quick_table}
 
+data_tests:
+  cpue: {+tags: [built_in]}  # which tells them from a project's own tests of the same models
+
 vars:
   # The grooming rules, in the order in which they act. A stage sees the records as the stages before it left them, and
   # a record that breaks several rules is dropped by the first. Python and the docs read the order from here too.

@@ -11,7 +11,7 @@ which takes longer than most of these models do. docs/architecture.md has the me
         {% set files = built ~ '/' ~ this.schema ~ '.db/' ~ this.identifier ~ '/*.parquet' %}
         {{ return(replace_relation('view', "select * from read_parquet('" ~ files | replace("'", "''") ~ "')")) }}
     {% endif %}
-    {{ return(replace_relation('table', sql)) }}
+    {{ return(replace_relation('table', no_rows_of(sql) if lacks_its_source() else sql)) }}
 {% endmaterialization %}
 
 {% materialization quick_view, adapter='duckdb' %}
@@ -20,6 +20,12 @@ which takes longer than most of these models do. docs/architecture.md has the me
 {% endmaterialization %}
 
 {% materialization quick_table, adapter='spark' %}
+    {#- A refresh builds in a new folder, so there is no table to replace. -#}
+    {% if lacks_its_source() and not load_cached_relation(this) %}
+        {% set relation = this.incorporate(type='table') %}
+        {% call statement('main') %}{{ create_table_as(false, relation, no_rows_of(sql)) }}{% endcall %}
+        {{ return({'relations': [relation]}) }}
+    {% endif %}
     {{ return(materialization_table_spark()) }}
 {% endmaterialization %}
 

@@ -15,3 +15,21 @@ keep the answer.
 {% macro any_row_has(relation, column, value=none) -%}
     {{ any_row(relation, column ~ (" is not null" if value is none else " = '" ~ value ~ "'")) }}
 {%- endmacro %}
+
+{#
+Whether the model is known to have no rows. One that can have none while a table of `raw` is empty names that table, as
+in `config(meta={'empty_without': 'landing'})`. Then `quick_table` does not run its query, and a refresh does not run its
+tests. This only saves time: the query must give no rows either.
+#}
+{% macro lacks_its_source() %}
+    {% set table = model.config.meta.get('empty_without') %}
+    {{ return(table and not run_query('select 1 from raw.' ~ adapter.quote(table) ~ ' limit 1').rows) }}
+{% endmacro %}
+
+{# A query's columns and their types, which an engine works out without running it. #}
+{% macro no_rows_of(query) -%}
+    select * from (
+        {{ query }}
+    ) as unread
+    where false
+{%- endmacro %}

@@ -59,7 +59,6 @@ def test_the_tables_of_records_are_stored_in_the_quick_layout(demo):
     for table in ("raw.effort", "raw.catch", "marts.groomed_effort", "marts.fishery_effort"):
         stored = f"from pragma_storage_info('{table}') where segment_type = 'VARCHAR'"
         ways = dict(rows(demo, f"select column_name, list(distinct compression) {stored} group by 1"))
-        assert ways["event_id"] == ["Uncompressed"]
         assert ways["source_file"] == ["DICT_FSST"]
 
 

@@ -28,6 +28,7 @@ def _end_with_parent() -> None:
 
 
 def _node(result: Any) -> dict[str, Any]:
+    """What became of one model or test, as plain values."""
     node = result.node
     return {
         "name": node.name,

@@ -17,8 +17,6 @@ from warehouse.store.schema import existing_columns, identifier
 # With two models at once, dbt's own work on one goes on while DuckDB builds the other. With more rows than this, that
 # work is a small share, the two would compete for memory, and the models' `joins_as_written` starts to matter.
 FEW_ROWS = 500_000
-# Unit tests, and tests of intermediate views, are left to `cpue dbt test`.
-BUILD = ["build", "--exclude-resource-type", "unit_test", "--exclude", "tag:recomputes_view"]
 FOR_OWN_RULES = ("int_own_listed", "int_own_change", "int_effort_amended")  # models that exist only beside them
 
 
@@ -56,11 +54,13 @@ def _contents(con: DuckDBPyConnection, schema: str, table: str, columns: Sequenc
 
 
 def last_inputs(con: DuckDBPyConnection) -> Inputs | None:
+    """What the last refresh built from, if there has been one."""
     noted = read_state(con).get("inputs")
     return Inputs(**json.loads(noted)) if noted else None
 
 
 def present_inputs(con: DuckDBPyConnection, code: str) -> Inputs:
+    """What a build would read now. `code` is a fingerprint of the dbt project and the engine."""
     found = con.execute(
         "select schema_name, table_name, estimated_size from duckdb_tables() where schema_name in ('raw', 'config') "
         "and regexp_full_match(table_name, '[a-z_]+') order by all"
@@ -79,14 +79,25 @@ def _always_built(project: ProjectPaths) -> list[str]:
     return [f"package:{PACKAGE_NAME},{selector}" for selector in own] if files else []
 
 
+def _tests_left_out(present: Inputs) -> list[str]:
+    """Selectors for the tests of intermediate views, and of models that are empty for want of their source."""
+    empty = [name for name, rows in present.tables.items() if name.startswith("raw.") and rows == fingerprint([])]
+    models = [f"config.meta.empty_without:{name.removeprefix('raw.')}" for name in empty]
+    return ["tag:recomputes_view", *(f"{selector},test_type:generic,tag:built_in" for selector in models)]
+
+
 def arguments(last: Inputs | None, present: Inputs, project: ProjectPaths) -> list[str]:
-    """For dbt."""
-    threads = ["--threads", "2" if present.rows < FEW_ROWS else "1"]
+    """The dbt command that builds what follows the changes since `last`, or everything if that is None.
+
+    It is empty if there is nothing to build. Unit tests, and the others that it leaves out, are for `cpue dbt test`.
+    """
+    build = ["build", "--threads", "2" if present.rows < FEW_ROWS else "1"]
+    build += ["--exclude-resource-type", "unit_test", "--exclude", *_tests_left_out(present)]
     if last is None or (last.whole, last.built) != (present.whole, present.built):
-        return [*BUILD, *threads]
+        return build
     changed = [f"source:{name}+" for name, now in present.tables.items() if last.tables.get(name) != now]
     own = _always_built(project)
-    return [*BUILD, *threads, "--select", *changed, *own] if changed or own else []
+    return [*build, "--select", *changed, *own] if changed or own else []
 
 
 def _is_own(node: dict[str, Any]) -> bool:
@@ -96,7 +107,7 @@ def _is_own(node: dict[str, Any]) -> bool:
 def note_build(
     con: DuckDBPyConnection, last: Inputs | None, present: Inputs, outcome: Outcome, project: ProjectPaths
 ) -> None:
-    """And drop what the project's own files no longer make."""
+    """Record what the models were built from, and drop those that the project's own files no longer make."""
     before = last.own_models if last else []
     own = [node["relation"] for node in outcome.nodes if node["is_model"] and _is_own(node)]
     if last and last.whole == present.whole and (rules := own_rules(project)):  # these may not have been built again

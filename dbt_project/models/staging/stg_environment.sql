@@ -1,3 +1,5 @@
+{{ config(meta={'empty_without': 'environment'}) }}
+
 select distinct
     lower(variable) as variable,
     year,

@@ -1,3 +1,5 @@
+{{ config(meta={'empty_without': 'index'}) }}
+
 select
     series,
     lower(kind) as kind,

@@ -1,3 +1,5 @@
+{{ config(meta={'empty_without': 'area'}) }}
+
 with edges as (
     select
         *,

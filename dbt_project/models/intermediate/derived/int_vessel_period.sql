@@ -1,3 +1,5 @@
+{{ config(meta={'empty_without': 'vessel'}) }}
+
 -- Histories overlap and leave gaps. They are cut at every date, and the row that began last stands.
 with history as (
     select

@@ -1,3 +1,5 @@
+{{ config(meta={'empty_without': 'excluded_event'}) }}
+
 with rule as (
     select * from {{ source('config', 'grooming_rule') }}
     where rule = 'excluded_event' and is_enabled

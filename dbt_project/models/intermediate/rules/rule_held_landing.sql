@@ -1,3 +1,5 @@
+{{ config(meta={'empty_without': 'landing'}) }}
+
 with rule as (
     select * from {{ source('config', 'grooming_rule') }}
     where rule = 'held_landing' and is_enabled

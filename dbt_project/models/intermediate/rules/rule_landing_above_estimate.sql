@@ -1,3 +1,5 @@
+{{ config(meta={'empty_without': 'landing'}) }}
+
 with rule as (
     select * from {{ source('config', 'grooming_rule') }}
     where rule = 'landing_above_estimate' and is_enabled

@@ -1,3 +1,5 @@
+{{ config(meta={'empty_without': 'survey_station'}) }}
+
 with measurements as (
     select * from {{ ref('int_survey_measurement') }}
 ),

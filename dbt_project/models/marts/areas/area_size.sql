@@ -1,3 +1,5 @@
+{{ config(meta={'empty_without': 'area'}) }}
+
 with given as (
     select * from {{ source('raw', 'area') }}
 ),

@@ -1,4 +1,4 @@
-{{ config(meta={'covariates_of': ['grid']}) }}
+{{ config(meta={'covariates_of': ['grid'], 'empty_without': 'grid'}) }}
 
 {% set of_effort = category_covariates('effort') + category_covariates('vessel') %}
 {% set shared = ['stat_area', 'subarea'] + category_covariates('grid') | select('in', of_effort) | list %}

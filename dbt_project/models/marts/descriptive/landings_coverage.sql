@@ -1,3 +1,5 @@
+{{ config(meta={'empty_without': 'landing'}) }}
+
 with effort as (
     select * from {{ ref('groomed_effort') }}
 ),
@@ -76,4 +78,3 @@ select
 from landed
 left join summary
     on landed.fishery = summary.fishery and landed.fishing_year = summary.fishing_year
-where {{ any_row(source('raw', 'landing')) }}

@@ -1,3 +1,5 @@
+{{ config(meta={'empty_without': 'landing'}) }}
+
 with landings as (
     select * from {{ ref('int_landing_dated') }}
 ),

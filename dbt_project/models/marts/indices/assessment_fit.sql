@@ -1,4 +1,4 @@
-{{ config(materialized='quick_view') }}
+{{ config(materialized='quick_view', meta={'empty_without': 'assessment_fit'}) }}
 
 select
     series,

@@ -1,3 +1,5 @@
+{{ config(meta={'empty_without': 'survey_station'}) }}
+
 with stratum_biomass as (
     select * from {{ ref('survey_stratum_biomass') }}
 ),

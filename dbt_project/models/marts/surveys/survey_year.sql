@@ -1,3 +1,5 @@
+{{ config(meta={'empty_without': 'survey_station'}) }}
+
 with given as (
     select * from {{ ref('stg_survey_station') }}
 ),
