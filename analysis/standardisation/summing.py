@@ -23,7 +23,6 @@ from analysis.standardisation.settings import Model
 from analysis.standardisation.spatial import checks, maps
 from analysis.standardisation.spatial.ground import Ground, Squares
 from analysis.standardisation.spatial.part import SpatialPart, with_fields
-from analysis.standardisation.terms import is_label
 from warehouse.errors import EstimationError
 from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS
 from warehouse.store.schema import Table
@@ -63,17 +62,22 @@ def _left_out(summation: Summation) -> list[str]:
     ]
 
 
+def _may_be_place(name: str) -> bool:
+    """Whether a column is one of the user's own, or is a depth that is the seabed's for some gear."""
+    return name == "groundrope_depth_m" or name not in {*FISHERY_COLUMNS, *STATION_COLUMNS}
+
+
 def _habitat_findings(
     parts: Sequence[Part], cells_of: Callable[[Collection[str]], Cells], summation: Summation, model: Model
 ) -> Iterator[tuple[None, Finding]]:
-    """Only the user knows whether a column of their own describes the place, so each is tried as if it did."""
-    if model.habitat is None:
-        for name in columns_of(all_terms(parts)):
-            if name not in {*FISHERY_COLUMNS, *STATION_COLUMNS, *summation.cells.records.columns} and not is_label(
-                name
-            ):
-                other = summed(parts, cells_of({*model.place_columns, name})).whole.index
-                yield None, checks.habitat_finding(name, Change.nested(summation.whole.index, other))
+    """Only the user knows whether such a column describes the place, so each is tried as if it did."""
+    supplied = summation.cells.records.columns
+    names = [name for name in columns_of(all_terms(parts)) if _may_be_place(name) and name not in supplied]
+    if model.habitat is None and names:
+        base = summed(parts, cells_of(model.place_columns)).whole.index
+        for name in names:
+            other = summed(parts, cells_of({*model.place_columns, name})).whole.index
+            yield None, checks.habitat_finding(name, Change.nested(base, other))
 
 
 def _by_area(parts: Sequence[Part], records: Records, model: Model, given: Surroundings) -> Summed:
@@ -133,8 +137,7 @@ def _by_fields(plain: Sequence[Part], model: Model, given: Surroundings) -> Summ
         (part.name, own) for part in parts for own in checks.field_findings(part, parts, ground)
     ]
     findings.append((None, checks.unfished_finding(summation.whole.years, frame.unfished_share.to_numpy())))
-    if given.grid is None:
-        findings += _habitat_findings(parts, ground.cells, summation, model)
+    findings += _habitat_findings(parts, ground.ever_fished, summation, model)
     if model.diagnostics is not False:
         frames[tables.DENSITY_MAP] = maps.density_map(summation, records, squares)
         findings.append((None, _mesh_finding(plain, parts, ground, cells, summation.whole.index, yearly)))

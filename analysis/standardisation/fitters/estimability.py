@@ -14,11 +14,12 @@ from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.protocol import Columns, Estimate, Terms
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.settings import Model
-from analysis.standardisation.terms import YEAR, Term
+from analysis.standardisation.terms import VESSEL, YEAR, Term
 from warehouse.errors import EstimationError, listing
 
 # How many times a term may multiply the variance of the year effects, and that of their trend.
 INFLATION, TREND_INFLATION = 4.0, 10.0
+FLEET_LEVELS = 5  # an id with fewer levels is more likely that of a net or a port than of a skipper
 
 
 def check_catches(totals: pd.DataFrame, model: Model) -> None:
@@ -108,9 +109,14 @@ def follows_year_within(columns: Columns, term: Term, group: Block) -> bool:
     return bool(correlation**2 > 1 - 1 / TREND_INFLATION)
 
 
-def is_of_fleet(term: Term) -> bool:
+def is_of_fleet(term: Term, design: Design) -> bool:
     """Whether its levels are vessels or the like. Any fleet that turns over ties those to year, and yet needs them."""
-    return any(factor.column.endswith("_id") for factor in term.factors)
+    blocks = {factor.column: design.block(Term(factor.column, (factor,))) for factor in term.factors}
+    if any(block.curves for block in blocks.values()):
+        return False
+    return any(
+        name == VESSEL.text or (name.endswith("_id") and own.size >= FLEET_LEVELS) for name, own in blocks.items()
+    )
 
 
 def check_year_effect(columns: Columns, terms: Terms) -> None:

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.families import Binomial
-from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.terms import YEAR, Term
 
 RARE = 0.1  # the share of zeros, in the years that have any, below which a part may take the penalty
@@ -15,15 +16,17 @@ MOST_DISCOUNT = 0.005
 SURELY_SOME = 20
 
 
-def rare_zeros(records: Records, terms: Iterable[Term]) -> int | None:
+def rare_zeros(design: Design, terms: Iterable[Term]) -> int | None:
     """The number of zero catches if they are rare, and otherwise None.
 
     Those of a level that never has a catch are not counted, since they say nothing of any other coefficient.
     """
+    records = design.records
     is_caught, counted = records.catch > 0, np.ones(len(records), bool)
-    for name in {factor.column for term in terms if term != YEAR for factor in term.factors if not factor.needs_number}:
-        if isinstance(column := records.columns[name], Category):
-            counted &= (column.sums(is_caught) > 0)[column.codes]
+    for factor in {factor for term in terms if term != YEAR for factor in term.factors}:
+        for levels in design.block(Term(factor.column, (factor,))).levels:
+            codes = levels.codes(records)
+            counted &= (np.bincount(codes, is_caught) > 0)[codes]
     zeros, totals = records.year.sums(counted & ~is_caught), records.year.sums(counted)
     return int(zeros.sum()) if zeros.sum() <= RARE * totals[zeros > 0].sum() else None
 

@@ -85,7 +85,7 @@ class Part:
     @cached_property
     def rare_zeros(self) -> int | None:
         """In a binomial part whose zero catches are rare, their number."""
-        return rare_zeros(self.design.records, self.terms) if self.family.is_chance else None
+        return rare_zeros(self.design, self.terms) if self.family.is_chance else None
 
     @property
     def has_few_zeros(self) -> bool:
@@ -96,7 +96,8 @@ class Part:
     @cached_property
     def _fleets(self) -> list[Block]:
         """Vessels and the like whose power the fixed terms do not hold: random ones, and any that the model omits."""
-        blocks = [r.block for r in self.estimate.random if r.block.term.is_main and is_of_fleet(r.block.term)]
+        mains = [random.block for random in self.estimate.random if random.block.term.is_main]
+        blocks = [block for block in mains if is_of_fleet(block.term, self.design)]
         vessels = self.design.records.columns.get(VESSEL.text)
         if VESSEL not in self.terms and isinstance(vessels, Category) and vessels.codes.min() >= 0:
             blocks.append(self.design.block(VESSEL))
@@ -107,7 +108,7 @@ class Part:
 
         Its errors may not show that, since a term that takes the trend also shrinks the variance of random vessels.
         """
-        if term == YEAR or is_of_fleet(term):
+        if term == YEAR or is_of_fleet(term, self.design):
             return False
         return inflates_year(self.estimate, term, ~self.is_certain) or (
             term.is_main and any(follows_year_within(self.fitter.columns, term, fleet) for fleet in self._fleets)
@@ -183,7 +184,7 @@ def with_terms(family: Family, design: Design, model: Model, name: str, terms: T
 
 def is_like_year(family: Family, design: Design, model: Model, name: str, terms: Terms) -> bool:
     """Whether the last of the terms could hardly be told from year, in a part that had them all."""
-    if terms[-1] == YEAR or is_of_fleet(terms[-1]):
+    if terms[-1] == YEAR or is_of_fleet(terms[-1], design):
         return False
     try:
         part = with_terms(family, design, model, name, tuple(dict.fromkeys((YEAR, *terms))))
@@ -266,6 +267,6 @@ def _with_rare_zeros(family: Family, design: Design, model: Model, name: str) ->
 
 def fit_part(name: str, design: Design, model: Model) -> Part:
     family = family_of(model.parts[name], model.tweedie_power)
-    if family.is_chance and rare_zeros(design.records, (*model.forced(name), *model.offered(name))) is not None:
+    if family.is_chance and rare_zeros(design, (*model.forced(name), *model.offered(name))) is not None:
         return _with_rare_zeros(family, design, model, name)
     return _selected(family, design, model, name)

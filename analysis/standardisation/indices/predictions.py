@@ -1,13 +1,13 @@
 """What a fitted part says of any rows, with the errors."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from analysis.standardisation.design.blocks import Block, Chunk
-from analysis.standardisation.fitters.protocol import ByBlock, RandomEffect
+from analysis.standardisation.fitters.protocol import ByBlock
 from analysis.standardisation.indices.canonical import Z_95
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import Category, Records
@@ -22,15 +22,18 @@ Scale = Literal["catch", "link"]
 class NewRows(Chunk):
     """Rows that may hold levels which were never fitted. Their cell is -1."""
 
-    def __init__(self, records: Records, unknown: dict[Factor, np.ndarray]) -> None:
+    def __init__(self, records: Records, unknown: dict[Factor, np.ndarray], at_zero: Collection[Block]) -> None:
         super().__init__(records)
-        self._unknown = unknown
+        self._unknown, self._at_zero = unknown, at_zero
 
     @classmethod
-    def of(cls, part: Part, records: Records, is_lenient: bool) -> "NewRows":
-        return cls(records, _unknown_levels(part, records, is_lenient))
+    def of(cls, part: Part, records: Records, is_lenient: bool, at_zero: Collection[Block] = ()) -> "NewRows":
+        """`at_zero` are random terms that are to have no level in any row."""
+        return cls(records, _unknown_levels(part, records, is_lenient), at_zero)
 
     def codes(self, block: Block) -> np.ndarray | None:
+        if block in self._at_zero:
+            return np.full(len(self.records), -1)
         codes = super().codes(block)
         unknown = [self._unknown[factor] for factor in block.term.factors if factor in self._unknown]
         return codes if codes is None else np.where(np.any(unknown, axis=0), -1, codes)
@@ -122,17 +125,17 @@ def _unseen_direction(part: Part) -> ByBlock:
 
 
 def linear_predictor(
-    part: Part, records: Records, is_lenient: bool = False, new_levels: Sequence[RandomEffect] | None = None
+    part: Part, records: Records, is_lenient: bool = False, at_zero: Collection[Block] = ()
 ) -> tuple[np.ndarray, np.ndarray]:
     """Without any offset, and its variance. It is NaN where the fitted records cannot tell the fixed terms apart.
 
-    A random level that was never fitted adds its term's variance. `new_levels` limits that to some of the terms.
+    A random level that was never fitted adds its term's variance. The random terms in `at_zero` add nothing.
     """
     estimate, unseen = part.estimate, _unseen_direction(part)
-    sds = {r.block: r.sd * (new_levels is None or any(r is own for own in new_levels)) for r in estimate.random}
+    sds = {r.block: r.sd * (r.block not in at_zero) for r in estimate.random}
     predictor, variance = np.zeros(len(records)), np.zeros(len(records))
     for rows, piece in records.chunks():
-        chunk = NewRows.of(part, piece, is_lenient)
+        chunk = NewRows.of(part, piece, is_lenient, at_zero)
         variance[rows] = estimate.joint.of_predictor(chunk)
         for block, coefficients in estimate.by_block().items():
             codes = chunk.codes(block)

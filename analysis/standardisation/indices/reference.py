@@ -71,7 +71,7 @@ def places_in_areas(parts: Sequence[Part], by: str, km2: np.ndarray, place_colum
 
 @dataclass(frozen=True)
 class Fleet:
-    """The fleet's records, in groups that agree in every column which interacts with place or time."""
+    """The fleet's records, in groups that agree in every column which interacts with place."""
 
     interacting: Records  # one row for each group
     shares: np.ndarray  # of the records, for each group
@@ -89,22 +89,30 @@ class ReferenceSet:
     def _records(self) -> Records:
         return self.parts[0].design.records
 
+    def is_abundance(self, term: Term) -> bool:
+        """Whether the index may follow a term from year to year. Year by vessel, or the like, is error and is not."""
+        names = set(columns_of([term]))
+        return YEAR.text not in names or names <= {*self.cells.records.columns, YEAR.text}
+
+    def varies(self, term: Term) -> bool:
+        """Whether a term takes its own value in each row. Any other is held, and a random one is held at zero."""
+        return self.is_abundance(term) and self._varying.issuperset(columns_of([term]))
+
     @cached_property
     def _interacting(self) -> list[str]:
-        """The catchability columns that interact with place or time, or in a fixed term with a column that does."""
+        """The catchability columns that interact with place, or in a fixed term with a column that does."""
         place_and_time = {*self.cells.records.columns, YEAR.text}
 
         def partners(terms: Iterable[Term], names: set[str]) -> set[str]:
             return set(columns_of(term for term in terms if names.intersection(columns_of([term]))))
 
-        found = partners(all_terms(self.parts), place_and_time)
+        found = partners(filter(self.is_abundance, all_terms(self.parts)), place_and_time)
         while more := partners((term for part in self.parts for term in part.terms), found) - found:
             found |= more
         return sorted(found - place_and_time)
 
     @cached_property
-    def varying(self) -> set[str]:
-        """The columns that differ from row to row. The rest are held."""
+    def _varying(self) -> set[str]:
         return {*self.cells.records.columns, YEAR.text, *self._interacting}
 
     @cached_property
@@ -125,7 +133,7 @@ class ReferenceSet:
         records, held = self._records, dict[str, Category | np.ndarray]()
         together = caught = records.catch > 0
         for factor in (factor for part in self.parts for term in part.terms for factor in term.factors):
-            if factor.column in self.varying or factor.column in held:
+            if factor.column in self._varying or factor.column in held:
                 continue
             column = records.columns[factor.column]
             if not isinstance(column, Category):
@@ -147,7 +155,7 @@ class ReferenceSet:
         """
         cell, group = np.indices((len(self.cells.km2), len(self.fleet.shares))).reshape(2, -1)
         fixed, names = columns_of(part.terms), columns_of(all_terms([part]))
-        held = {name: self._held[name] if name in fixed else NO_LEVEL for name in names if name not in self.varying}
+        held = {name: self._held[name] if name in fixed else NO_LEVEL for name in names if name not in self._varying}
         held[YEAR.text] = Category(np.array([year]), part.design.records.year.labels)
         pieces = Records(held)[np.zeros_like(cell)], self.fleet.interacting[group], self.cells.records[cell]
         return Records({name: column for piece in pieces for name, column in piece.columns.items()})

@@ -18,6 +18,7 @@ from analysis.standardisation.spatial.part import SpatialPart
 from warehouse.errors import EstimationError
 
 NODES, NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
+MOST_SWEEPS = 500
 BIN_WIDTH = 0.1  # in log odds. A bin's mean stands for its records, which moves a chance by about 0.04% at most
 
 
@@ -47,6 +48,26 @@ def _sums(layout: Layout, chunk: Chunk, blocks: Sequence[Block], into: np.ndarra
     return sum(pieces, csr_array((size, layout.rank)))
 
 
+def _at_zero(part: Part, reference: ReferenceSet) -> list[Block]:
+    return [random.block for random in part.estimate.random if not reference.varies(random.block.term)]
+
+
+def _filled(predictor: np.ndarray, is_known: np.ndarray, km2: np.ndarray) -> np.ndarray:
+    """Years × cells × groups, where a group that never fished a cell takes the sum of their effects (Campbell 2015)."""
+    if is_known[is_known.any(axis=1)].all():
+        return np.nan_to_num(predictor)
+    known, weights = np.where(is_known, predictor, 0), is_known * (km2[:, None] + 1e-9 * km2.max())
+    per_cell, per_group = is_known.sum(axis=1).clip(min=1), weights.sum(axis=0).clip(min=1e-300)
+    over_years, of_groups = known.mean(axis=0), np.zeros(is_known.shape[1])
+    for _ in range(MOST_SWEEPS):
+        of_cells = np.sum(is_known * (over_years - of_groups), axis=1) / per_cell
+        before, of_groups = of_groups, np.sum(weights * (over_years - of_cells[:, None]), axis=0) / per_group
+        if np.abs(of_groups - before).max() < 1e-6:
+            break
+    by_year = np.sum(is_known * (known - of_groups), axis=2) / per_cell
+    return np.where(is_known, predictor, by_year[:, :, None] + of_groups)
+
+
 @dataclass(frozen=True)
 class _Catchability:
     """How the linear predictors of the fleet's records differ from those at the held values, as groups × bins."""
@@ -59,7 +80,7 @@ class _Catchability:
     def of(cls, part: Part, reference: ReferenceSet) -> "_Catchability":
         """Under a log link the held values only scale the result, so one bin with no offset serves."""
         layout, group, groups = part.estimate.joint.layout, reference.fleet.group, len(reference.fleet.shares)
-        blocks = [block for block in layout.blocks if not reference.varying.issuperset(columns_of([block.term]))]
+        blocks = [block for block in layout.blocks if not reference.varies(block.term)]
         if not part.family.is_chance or not blocks:
             return cls(np.zeros((groups, 1)), np.ones((groups, 1)), csr_array((groups, layout.rank)))
         known = part.estimate.by_block()
@@ -70,7 +91,8 @@ class _Catchability:
         counts, totals = np.bincount(into, minlength=size), csr_array((size, layout.rank))
         for rows, records in part.design.records[is_used].chunks():
             totals = totals + _sums(layout, Chunk(records), blocks, into[rows], size)
-        held_rows = NewRows.of(part, reference.rows(part, year=0)[:groups], is_lenient=True)  # any one cell serves
+        one_cell = reference.rows(part, year=0)[:groups]  # the held terms are the same in all
+        held_rows = NewRows.of(part, one_cell, True, _at_zero(part, reference))
         held = _sums(layout, held_rows, blocks, np.arange(groups), groups)[np.repeat(np.arange(groups), len(found))]
         gradient = csr_array(totals / counts.clip(min=1)[:, None] - held)
         coefficients = np.concatenate([known[b][kept] for b, kept in zip(layout.blocks, layout.kept, strict=True)])
@@ -84,15 +106,15 @@ class _Expected:
 
     def __init__(self, part: Part, reference: ReferenceSet) -> None:
         self._part, self._reference, self._catchability = part, reference, _Catchability.of(part, reference)
-        self._random = [r for r in part.estimate.random if reference.varying.issuperset(columns_of([r.block.term]))]
-        by_year = [linear_predictor(part, reference.rows(part, t), True, self._random) for t in range(len(part.years))]
+        self._at_zero = _at_zero(part, reference)
+        by_year = [linear_predictor(part, reference.rows(part, t), True, self._at_zero) for t in range(len(part.years))]
         shape = len(part.years), len(reference.cells.km2), len(reference.fleet.shares)
         predictor, variance = (np.reshape(side, shape) for side in zip(*by_year, strict=True))
-        # A cell is averaged over the groups that can be predicted there, which are the same in every year.
-        weights = np.isfinite(predictor).all(axis=0) * reference.fleet.shares * self._catchability.shares.any(axis=1)
-        self.is_known = weights.any(axis=1)
-        self._weights = weights / np.where(self.is_known, weights.sum(axis=1), 1)[:, None]
-        self._predictor = np.where(weights > 0, predictor, 0)
+        self._is_fished = np.isfinite(predictor).all(axis=0)  # for each cell and group
+        self.is_known = self._is_fished.any(axis=1)
+        shares = reference.fleet.shares * self._is_fished.any(axis=0) * self._catchability.shares.any(axis=1)
+        self._weights = np.outer(self.is_known, shares / (shares.sum() or 1))
+        self._predictor = _filled(predictor, self._is_fished, reference.cells.km2)
         self.values = self.at_estimates = self._mean(self._predictor)
         if isinstance(part, SpatialPart):
             # Nothing is less sure than it was before any record was seen, but for a coefficient that is infinite.
@@ -122,21 +144,25 @@ class _Expected:
             gradient = weights * in_bin * (mean * (1 - mean) if family.is_chance else mean)
             of_rows += gradient
             of_bins.append(gradient.sum(axis=0))
+        # A filled row moves with the mean of its cell's other rows.
+        of_filled = np.sum(of_rows * ~self._is_fished, axis=1) / self._is_fished.sum(axis=1).clip(min=1)
+        of_rows = (of_rows + of_filled[:, None]) * self._is_fished
         return of_rows.ravel(), np.column_stack(of_bins).ravel()
 
     def covariance(self, shares: np.ndarray) -> np.ndarray:
         """Of the log totals, by the delta method. `shares` are the cells' shares of each year's total."""
         part, layout, gradients, unfished = self._part, self._part.estimate.joint.layout, [], []
+        varying = [random for random in part.estimate.random if random.block not in self._at_zero]
         for year in range(len(shares)):
             weights, of_bins = self._gradients(year, shares[year])
-            rows = NewRows.of(part, self._reference.rows(part, year)[weights > 0], is_lenient=True)
+            rows = NewRows.of(part, self._reference.rows(part, year)[weights > 0], True, self._at_zero)
             weights = weights[weights > 0]
             gradient = np.sum([np.bincount(at, x * weights, layout.rank) for at, x in entries(layout, rows)], axis=0)
             gradient = gradient + of_bins @ self._catchability.gradient
             if isinstance(part, SpatialPart):
                 gradient = np.append(gradient, part.fields.transposed(part.fields.rows(rows), weights))
             gradients.append(gradient)
-            for term, random in enumerate(self._random):  # a level that nobody fished has all its variance still
+            for term, random in enumerate(varying):  # a level that nobody fished has all its variance still
                 is_new = np.asarray(rows.codes(random.block)) < 0
                 columns = [rows.records.category(name)[is_new] for name in columns_of([random.block.term])]
                 level = np.ravel_multi_index([own.codes for own in columns], [len(own.labels) for own in columns])

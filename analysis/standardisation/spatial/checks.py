@@ -94,5 +94,5 @@ def mesh_finding(change: Change | None, coarser: float, finer: float, advised: f
 
 def habitat_finding(column: str, change: Change) -> Finding:
     words = f"{column} is taken to describe catchability. If it describes the place instead, {change.words}."
-    advice = f'If it does, set habitat = ["{column}"]. If not, set habitat = [].'
+    advice = f'If it does, set habitat = ["{column}"], and give any grid that column. If not, set habitat = [].'
     return "habitat", words if change.matters else None, words, advice

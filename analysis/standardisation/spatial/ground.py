@@ -166,7 +166,7 @@ class Ground:
         height = side_km / KM_A_DEGREE
         return Squares(self.projection, height, height / max(usual, 0.05), self.is_on_mesh)
 
-    def _ever_fished(self, place_columns: Collection[str]) -> Cells:
+    def ever_fished(self, place_columns: Collection[str]) -> Cells:
         """Each cell is taken at the mean position and depth of its records, which keeps it off the land.
 
         The cells are the same whatever mesh is asked for, so that two meshes can be compared.
@@ -181,7 +181,7 @@ class Ground:
     def cells(self, place_columns: Collection[str]) -> Cells:
         """A grid that was given supplies every column that it has, whether or not that is among `place_columns`."""
         if self._given.grid is None:
-            return self._ever_fished(place_columns)
+            return self.ever_fished(place_columns)
         grid = self._given.grid
         for latitude, longitude in (POSITION, END_POSITION):
             grid = grid.assign(**{latitude: grid.latitude, longitude: grid.longitude})

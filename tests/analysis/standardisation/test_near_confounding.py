@@ -71,3 +71,11 @@ def test_such_a_term_in_the_model_draws_one_warning(options, diagnostics):
 def test_a_fleet_that_turns_over_quickly_draws_no_warning(options):
     tows = simulated(2).query(f"{EXPERIENCE} <= 4 and fishing_year < 2012")
     assert not standardise(tows, **options, diagnostics=False).warnings
+
+
+@pytest.mark.parametrize("term", ["net_id", f"vessel_id:{EXPERIENCE}"])
+def test_a_term_is_not_exempt_for_having_an_id_in_it(term):
+    tows = simulated(1)
+    tows["net_id"] = np.where((tows.fishing_year > 2006) ^ ((tows.fishing_year == 2006) & (tows.vessel_id == 3)), 2, 1)
+    checks = standardise(tows, terms=["vessel_id", term], diagnostics=False).checks
+    assert "near_confounding" in set(checks.check_name[~checks.is_ok])

@@ -135,3 +135,10 @@ def test_a_void_vessel_cv_is_a_warning():
     fit = standardise(tows, terms=["vessel_id"])
     assert fit.index.cv.max() < 1
     assert "vessel_cv" in check(fit, "void_errors").message.item()
+
+
+def test_bins_in_which_nothing_is_caught_do_not_hide_that_other_zeros_are_rare():
+    tows = simulated(2, 0.004, 3000)[0]
+    tows = tows.assign(catch_kg=tows.catch_kg * (tows.bottom_depth_m < 720))
+    terms = ["vessel_id", "bins(bottom_depth_m, 40)"]
+    assert standardise(tows, family="delta-lognormal", terms=terms, diagnostics=False).index.cv.max() < 0.2

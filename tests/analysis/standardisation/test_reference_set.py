@@ -164,3 +164,42 @@ def test_an_assumed_period_is_a_warning_only_if_it_joins_the_ends_of_part_of_a_s
     assumed, given = (fitted(tows, family="lognormal", terms=term) for term in ("cyclic(day)", "cyclic(day, 365)"))
     assert assumed.checks.set_index("check_name").is_ok["cyclic_period"] != is_warned
     assert "cyclic_period" not in set(given.checks.check_name)
+
+
+def test_random_vessel_years_are_error_and_not_abundance():
+    rng, tows = np.random.default_rng(0), fleet(7).query("catch_kg > 0")
+    luck = rng.normal(0, 0.4, (len(YEARS), len(POWER)))[tows.fishing_year - 2000, tows.vessel_id.str[1].astype(int)]
+    tows = tows.assign(catch_kg=rng.lognormal(luck, 0.4))
+    options = {"family": "lognormal", "terms": "vessel_id", "random": "fishing_year:vessel_id"}
+    plain, by_area = fitted(tows, **options), fitted(tows, **options, **SUMS["areas"])
+    np.testing.assert_allclose(by_area.index[["value", "log_se"]], plain.index[["value", "log_se"]], rtol=0.03)
+
+
+def test_a_month_in_which_an_area_was_never_fished_is_filled_from_the_main_effects():
+    rng, n = np.random.default_rng(0), 3000
+    year, is_deep = rng.choice(YEARS, n), rng.random(n) < 0.5
+    month = np.where(is_deep, rng.integers(3, 13, n), rng.integers(1, 5, n))
+    catch = rng.lognormal(1.5 * (month <= 4) + np.where(is_deep, 0.05, -0.2) * year, 0.3)
+    columns = {"fishing_year": 2000 + year, "stat_area": np.where(is_deep, "deep", "shelf"), "month": month}
+    terms = ["month", "stat_area", "month:stat_area"]
+    fit = fitted(pd.DataFrame(columns).assign(catch_kg=catch), family="lognormal", terms=terms, **SUMS["areas"])
+    assert trend_of(fit) == pytest.approx(trend(np.log(np.exp(0.05 * YEARS) + 2 * np.exp(-0.2 * YEARS))), rel=0.05)
+
+
+@pytest.mark.parametrize("case", ["groundrope", "random ground", "grid without it"])
+def test_a_place_under_another_name_is_queried(case):
+    tows = fleet(6, 1500).query("catch_kg > 0")
+    depth = tows.bottom_depth_m
+    tows = tows.assign(groundrope_depth_m=depth, isobath=depth, ground_id=(depth // 100).astype(int))
+    grid = tows[:60].rename(columns={"start_latitude": "latitude", "start_longitude": "longitude"})
+    options = {
+        "groundrope": {"terms": "poly(groundrope_depth_m, 3)", **SUMS["areas"]},
+        "random ground": {"random": "ground_id", **SUMS["areas"]},
+        "grid without it": {
+            "terms": "poly(isobath, 3)",
+            "spatial": {"spacing_km": 60},
+            "grid": grid[["latitude", "longitude"]].assign(area_km2=100),
+        },
+    }
+    checks = fitted(tows, family="lognormal", **options[case]).checks
+    assert "habitat" in set(checks.check_name[~checks.is_ok])
