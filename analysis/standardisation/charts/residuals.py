@@ -50,7 +50,7 @@ def charts(own: Frames) -> Iterator[Chart]:
     if len(residuals := own(tables.RESIDUAL)):
         caption = "Residuals and observations against fitted values, and the residuals against a standard normal."
         summary = own(tables.SUMMARY)
-        binned = _binned(residuals, family_of(summary.family.iloc[0], None), tables.catch_unit(summary))
+        binned = _binned(residuals, family_of(summary.family.iloc[0]), tables.catch_unit(summary))
         yield Chart("residuals", caption, partial(residual_figure, binned), (7.5, 5.6))
     if len(effects := own(tables.RANDOM_EFFECT)):
         by_term = {

@@ -9,7 +9,6 @@ from scipy.special import expit
 from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.design.encoders import values
 from analysis.standardisation.diagnostics.influence import contributions
-from analysis.standardisation.fitters.families import Lognormal
 from analysis.standardisation.fitters.protocol import Estimate
 from analysis.standardisation.indices.canonical import Z_95
 from analysis.standardisation.indices.part import Part
@@ -136,6 +135,6 @@ def random_effects(part: Part) -> pd.DataFrame:
 
 def variance_components(part: Part) -> pd.DataFrame:
     rows = [(random.block.term.text, random.sd, random.block.size) for random in part.estimate.random]
-    if isinstance(part.family, Lognormal):
+    if part.family.is_logged:
         rows.append(("residual", np.sqrt(part.estimate.dispersion), len(part.design)))
     return pd.DataFrame(rows, columns=["term", "sd", "levels"])

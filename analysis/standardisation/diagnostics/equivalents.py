@@ -4,13 +4,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.genmod import families as their
+from statsmodels.genmod import families
 from statsmodels.genmod.generalized_linear_model import GLM
 from statsmodels.regression.linear_model import OLS
 from statsmodels.regression.mixed_linear_model import MixedLM, VCSpec
 
 from analysis.standardisation.design.blocks import Chunk
-from analysis.standardisation.fitters import families
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.spatial.part import SpatialPart
 from warehouse.errors import CpueError
@@ -35,7 +34,7 @@ def _design_matrix(part: Part) -> pd.DataFrame:
 
 
 def _mixed(part: Part, exog: pd.DataFrame) -> Any:
-    """MixedLM takes one grouping. Crossed terms need one group that holds every record."""
+    """The MixedLM result. That takes one grouping, so crossed terms need one group that holds every record."""
     blocks, chunk = [random.block for random in part.estimate.random], Chunk(part.design.records)
     codes = [np.asarray(chunk.codes(block)) for block in blocks]
     nested = all(blocks[0].term.identity <= block.term.identity for block in blocks)
@@ -49,29 +48,15 @@ def _mixed(part: Part, exog: pd.DataFrame) -> Any:
     return MixedLM(part.fitted.observed, exog, groups, exog_vc=components).fit(reml=True)
 
 
-def _their_family(family: families.Family) -> Any:
-    match family:
-        case families.Tweedie():
-            return their.Tweedie(their.links.Log(), var_power=family.power)
-        case families.NegativeBinomial():
-            return their.NegativeBinomial(their.links.Log(), alpha=1 / family.theta)
-        case families.Gamma():
-            return their.Gamma(their.links.Log())
-        case families.Binomial():
-            return their.Binomial()
-    raise NotImplementedError(f"The {family.name} family has no counterpart in statsmodels.")
-
-
 def to_statsmodels(part: Part, per: str | None) -> Any:
+    """The OLS, MixedLM or GLM result that is equivalent to a fitted part. Raises CpueError if there is none."""
     if isinstance(part, SpatialPart):
         raise CpueError("statsmodels has no model with spatial fields.")
-    is_lognormal = isinstance(part.family, families.Lognormal)
-    if any(term.is_smooth for term in part.terms) or (part.estimate.random and not is_lognormal):
+    if any(term.is_smooth for term in part.terms) or (part.estimate.random and not part.family.is_logged):
         raise CpueError("statsmodels has no model like this one, with smooths or with random terms in this family.")
     exog = _design_matrix(part)
-    if is_lognormal:
+    if part.family.is_logged:
         return _mixed(part, exog) if part.estimate.random else OLS(part.fitted.observed, exog).fit()
     y, offset = part.family.response(part.design.records, per)
-    return GLM(y, exog, _their_family(part.family), offset=offset).fit(
-        start_params=part.estimate.coefficients, maxiter=2
-    )
+    model = GLM(y, exog, part.family.statsmodels_family(families), offset=offset)
+    return model.fit(start_params=part.estimate.coefficients, maxiter=2)

@@ -106,7 +106,7 @@ class Glm:
             if self.family != shared:
                 fit = self._fit(terms, TO_COMPARE)
             likelihood = self.family.log_likelihood(self.y, fit.mean, fit.deviance)
-            return 2 * (len(fit.coefficients) + self.family.extra_parameters - likelihood)
+            return 2 * (len(fit.coefficients) + len(self.family.bounds) - likelihood)
         finally:
             self.family = shared
 

@@ -18,9 +18,8 @@ from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from scipy.optimize import minimize
 
 from analysis.standardisation.design.sums import Design
+from analysis.standardisation.fitters.families.base import Derivatives, Family, Response, minimise
 from analysis.standardisation.fitters.information import Coefficients, Covariance, Information
-from analysis.standardisation.fitters.likelihoods import Derivatives, Likelihood
-from analysis.standardisation.fitters.newton import lowest
 from analysis.standardisation.fitters.protocol import ConvergenceError
 
 LOG_PENALTIES = (-16.0, 28.0)
@@ -157,12 +156,13 @@ class Laplace:
 
     design: Design
     layout: Coefficients
-    likelihood: Likelihood
+    family: Family
+    response: Response
     offset: np.ndarray
 
     def _at(self, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
         with np.errstate(all="ignore"):
-            return self.likelihood.at(predictor, parameters)
+            return self.family.kernel(self.response, predictor, parameters)
 
     def _information(self, here: Derivatives) -> Information:
         return Information.of(self.layout, partial(self.design.sums, weights=here.information))
@@ -196,7 +196,7 @@ class Laplace:
                 covariance = Covariance(information, penalty)
                 step, shift, moved = self._step(covariance, pull, here, tolerance)
             if moved < tolerance and (is_own or is_loose):
-                total = here.total + self.likelihood.constant(parameters)
+                total = here.total + self.family.log_constant(self.response, parameters)
                 quadratic = Quadratic(information, coefficients, slope)
                 return Mode(log_penalties, parameters, predictor, here, total, quadratic, covariance, is_loose)
             height = here.total - penalty @ coefficients**2 / 2 - 1e-12 * (abs(here.total) + len(shift))
@@ -233,14 +233,14 @@ class Laplace:
         else:
             variances = np.concatenate([mode.covariance.of_predictor(chunk) for _, chunk in self.design.chunks()])
             drift = mode.covariance.times(
-                self.layout.transposed(self.design, variances * mode.derivatives.information_slope)
+                self.layout.transposed(self.design, variances * mode.derivatives.information_derivative)
             )
             of_records = self.layout.predictor(self.design, drift)
         parameters, further = mode.parameters, 0.0
         if len(parameters):
             with np.errstate(all="ignore"):
-                criterion = self.likelihood.loss(mode.predictor, variances / 2, of_records / 2)
-                parameters, further = lowest(criterion, parameters, np.array(self.likelihood.bounds))
+                criterion = self.family.loss(self.response, mode.predictor, variances / 2, of_records / 2)
+                parameters, further = minimise(criterion, parameters, np.array(self.family.bounds))
         is_settled = not mode.is_loose and bool(np.all(np.abs(parameters - mode.parameters) < SETTLED))
         correction = -np.exp(mode.log_penalties) * (mode.quadratic.weights @ (drift * mode.coefficients)) / 2
         log_penalties, gain = mode.quadratic.best_penalties(mode.log_penalties, correction, is_settled)

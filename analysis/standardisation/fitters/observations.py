@@ -72,7 +72,7 @@ class Observations:
 
     def is_exact(self, information: np.ndarray) -> np.ndarray:
         """Records that the fit reproduces all but exactly, as it does by sending a coefficient towards infinity."""
-        usual = max(information.mean(), 0 if self.family.extra_parameters else 1e-3)
+        usual = max(information.mean(), 0 if self.family.bounds else 1e-3)
         return (information < SEPARATED * usual) & self.family.is_limit(self.y)
 
     def _newton_step(self, columns: Factorisation, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -8,12 +8,11 @@ import numpy as np
 from scipy.linalg import LinAlgError
 
 from analysis.standardisation.design.blocks import Block
-from analysis.standardisation.fitters.families import Family
+from analysis.standardisation.fitters.families.base import Family, Response
 from analysis.standardisation.fitters.glm import Glm
 from analysis.standardisation.fitters.information import Coefficients, Covariance, Information
 from analysis.standardisation.fitters.laplace import Laplace, Mode, Quadratic
 from analysis.standardisation.fitters.least_squares import LeastSquares
-from analysis.standardisation.fitters.likelihoods import likelihood_of
 from analysis.standardisation.fitters.protocol import (
     ByBlock,
     ConvergenceError,
@@ -98,22 +97,23 @@ class _Iterated:
     """Each model starts from the fit of the longest that it extends."""
 
     def __init__(self, plain: Glm) -> None:
-        self._plain, self._likelihood = plain, likelihood_of(plain.family, plain.y)
+        self._plain, self._family, self._response = plain, plain.family, Response(plain.y)
         self._starts: dict[tuple[Block, ...], Start] = {}
         self._null: Mode | None = None
         self.held: Tuning | None = None
-        self.parameters = len(self._likelihood.bounds)
+        self.parameters = len(self._family.bounds)
 
     def _mode(self, layout: Coefficients, is_final: bool) -> Mode:
         plain, fixed = self._plain, layout.blocks[: len(layout.blocks) - len(layout.random)]
         level = plain.family.link(plain.y.sum() / np.exp(plain.offset).sum())
-        afresh: Start = {fixed[0]: np.array([level])}, {}, self._likelihood.start(np.exp(level + plain.offset))
+        initial = self._family.initial_parameters(plain.y, np.exp(level + plain.offset))
+        afresh: Start = {fixed[0]: np.array([level])}, {}, initial
         shorter = (self._starts[fixed[:i]] for i in range(len(fixed), 0, -1) if fixed[:i] in self._starts)
         coefficients, log_penalties, parameters = next(shorter, afresh)
         start = np.concatenate(
             [coefficients.get(b, np.zeros(b.size))[kept] for b, kept in zip(layout.blocks, layout.kept, strict=True)]
         )
-        laplace = Laplace(plain.design, layout, self._likelihood, plain.offset)
+        laplace = Laplace(plain.design, layout, self._family, self._response, plain.offset)
         if self.held:
             known = [self.held.log_penalties.get(block.term, FIRST_LOG_PENALTY) for block in layout.penalties]
             mode = laplace.fit_at(start, np.array(known), self.held.parameters)
@@ -133,7 +133,7 @@ class _Iterated:
         null = Coefficients.of(self._plain.columns(()), layout.random)
         self._null = self._null or self._mode(null, is_final=False)
         mode = self._null if layout.blocks == null.blocks and not is_final else self._mode(layout, is_final)
-        family, dispersion = self._likelihood.family(mode.parameters)
+        family, dispersion = self._family.with_parameters(self._response, mode.parameters)
         # A deviance depends on the family's shape, so the null model's is taken at this model's.
         deviance = partial(family.deviance, self._plain.y)
         return Solution(

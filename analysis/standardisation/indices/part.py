@@ -16,7 +16,7 @@ from analysis.standardisation.fitters.estimability import (
     inflates_year,
     is_of_fleet,
 )
-from analysis.standardisation.fitters.families import Family, Lognormal, family_of
+from analysis.standardisation.fitters.families import Family, family_of
 from analysis.standardisation.fitters.glm import Glm
 from analysis.standardisation.fitters.least_squares import LeastSquares
 from analysis.standardisation.fitters.mixed import Mixed
@@ -159,7 +159,7 @@ class Part:
 def quickest_fitter(
     family: Family, design: Design, per: str | None, random: list[Term], has_smooths: bool, by_likelihood: bool = False
 ) -> Fitter:
-    if isinstance(family, Lognormal):
+    if family.is_logged:
         squares = LeastSquares(design, per)
         return Penalised(squares, random) if has_smooths else Mixed(squares, random) if random else squares
     plain = Glm(design, family, per, by_likelihood)
@@ -266,7 +266,7 @@ def _with_rare_zeros(family: Family, design: Design, model: Model, name: str) ->
 
 
 def fit_part(name: str, design: Design, model: Model) -> Part:
-    family = family_of(model.parts[name], model.tweedie_power)
+    family = family_of(model.parts[name], model)
     if family.is_chance and rare_zeros(design, (*model.forced(name), *model.offered(name))) is not None:
         return _with_rare_zeros(family, design, model, name)
     return _selected(family, design, model, name)

@@ -14,9 +14,9 @@ from scipy.sparse import csr_array
 
 from analysis.standardisation.design.blocks import Chunk
 from analysis.standardisation.design.sums import Design
+from analysis.standardisation.fitters.families.base import Derivatives, Family, Response
 from analysis.standardisation.fitters.information import Coefficients
 from analysis.standardisation.fitters.laplace import LOG_PENALTIES, LONGEST_STEP
-from analysis.standardisation.fitters.likelihoods import Derivatives, Likelihood
 from analysis.standardisation.spatial.elimination import Elimination, YearBlocks
 from analysis.standardisation.spatial.mesh import Mesh, Places
 from analysis.standardisation.spatial.posterior import Posterior, Rows
@@ -91,13 +91,15 @@ class FieldModel:
         self,
         design: Design,
         layout: Coefficients,
-        likelihood: Likelihood,
+        family: Family,
+        response: Response,
         offset: np.ndarray,
         projection: Projection,
         mesh: Mesh,
         places: Places,
     ) -> None:
-        self._design, self._layout, self._likelihood, self._offset = design, layout, likelihood, offset
+        self._design, self._layout, self._offset = design, layout, offset
+        self._family, self._response = family, response
         self._projection, self._size, year = projection, len(mesh), design.records.year
         by_year = np.split(np.argsort(year.codes, kind="stable"), year.counts().cumsum()[:-1])
         self._years = [Year.of(design, layout, records, places, mesh) for records in by_year]
@@ -128,7 +130,10 @@ class FieldModel:
 
     def _at(self, predictor: np.ndarray, of_family: np.ndarray) -> Derivatives:
         with np.errstate(all="ignore"):
-            return self._likelihood.at(predictor, of_family)
+            return self._family.kernel(self._response, predictor, of_family)
+
+    def _constant(self, of_family: np.ndarray) -> float:
+        return self._family.log_constant(self._response, of_family)
 
     def _solved(self, parameters: Parameters, weights: np.ndarray) -> Elimination:
         prior, rank = parameters.prior, self._layout.rank
@@ -158,7 +163,7 @@ class FieldModel:
             shift = self._predictor(step)
             moved, height = np.abs(shift).max(), here.total - pull @ coefficients / 2
             if moved < SETTLED and is_fresh:
-                constant = self._likelihood.constant(parameters.of_family)
+                constant = self._constant(parameters.of_family)
                 penalties = parameters.prior.log_determinant + self._ranks @ parameters.log_penalties
                 criterion = (solved.log_determinant - penalties) / 2 - height - constant
                 return Mode(parameters, coefficients, predictor, here, here.total + constant, solved, criterion)
@@ -193,10 +198,7 @@ class FieldModel:
         slopes, curvature, pulls, ups = [], np.zeros((len(point), len(point))), [], []
         for j, nudge in enumerate(NUDGE * np.eye(len(point))):
             up, down = (self._at(mode.predictor, point + sign * nudge) for sign in (1, -1))
-            higher, lower = (
-                up.total + self._likelihood.constant(point + nudge),
-                down.total + self._likelihood.constant(point - nudge),
-            )
+            higher, lower = up.total + self._constant(point + nudge), down.total + self._constant(point - nudge)
             score = (up.score - down.score) / (2 * NUDGE)
             determinant = variances @ (up.information - down.information) / (2 * NUDGE) + by_record @ score
             slopes.append(determinant / 2 - (higher - lower) / (2 * NUDGE))
@@ -204,7 +206,7 @@ class FieldModel:
             curvature[j, j] = (2 * mode.log_likelihood - higher - lower) / NUDGE**2
             ups.append(higher)
         if len(point) == 2:
-            both = self._at(mode.predictor, point + NUDGE).total + self._likelihood.constant(point + NUDGE)
+            both = self._at(mode.predictor, point + NUDGE).total + self._constant(point + NUDGE)
             curvature[0, 1] = curvature[1, 0] = (sum(ups) - both - mode.log_likelihood) / NUDGE**2
         return slopes, curvature, pulls
 
@@ -216,7 +218,7 @@ class FieldModel:
         """
         prior, (terms, fields) = mode.parameters.prior, self._split(mode.coefficients)
         variances = self._variances(posterior)
-        drift = mode.solved.times(self._transposed(variances * mode.derivatives.information_slope, prior))
+        drift = mode.solved.times(self._transposed(variances * mode.derivatives.information_derivative, prior))
         on_fields, penalties = (
             prior.slopes_times(fields),
             np.exp(mode.parameters.log_penalties)[:, None] * self._weights,
@@ -238,7 +240,7 @@ class FieldModel:
     def fit(self, terms: np.ndarray, parameters: Parameters) -> tuple[Mode, Posterior]:
         """Raises LinAlgError if it does not converge."""
         prior = parameters.prior
-        bounds = np.vstack([prior.bounds, *[LOG_PENALTIES] * len(parameters.log_penalties), *self._likelihood.bounds])
+        bounds = np.vstack([prior.bounds, *[LOG_PENALTIES] * len(parameters.log_penalties), *self._family.bounds])
         mode = self.mode(np.append(terms, np.zeros(len(prior.among_fields) * self._size)), parameters)
         for _ in range(MOST_PROPOSALS):
             posterior, point = self.posterior(mode), mode.parameters.vector

@@ -7,10 +7,9 @@ import numpy as np
 from scipy.linalg import LinAlgError
 
 from analysis.standardisation.design.sums import MOST_COEFFICIENTS, TooLargeError
+from analysis.standardisation.fitters.families.base import Response, minimise
 from analysis.standardisation.fitters.glm import Glm
 from analysis.standardisation.fitters.information import Coefficients
-from analysis.standardisation.fitters.likelihoods import Likelihood, likelihood_of
-from analysis.standardisation.fitters.newton import lowest
 from analysis.standardisation.fitters.penalised import FIRST_LOG_PENALTY, NO_FREEDOM, Penalised
 from analysis.standardisation.fitters.protocol import ConvergenceError, Estimate, RandomEffect, Tuning
 from analysis.standardisation.indices.part import Part
@@ -68,9 +67,7 @@ def _check_size(layout: Coefficients, mesh: Mesh, years: int) -> None:
         )
 
 
-def _start(
-    plain: Part, layout: Coefficients, likelihood: Likelihood, prior: Prior, like: SpatialPart | None
-) -> Parameters:
+def _start(plain: Part, layout: Coefficients, response: Response, prior: Prior, like: SpatialPart | None) -> Parameters:
     estimate = (like or plain).estimate
     known = dict(estimate.tuning.log_penalties) if estimate.tuning else {}
     known |= {random.block.term: -2 * np.log(max(random.sd, 0.05)) for random in estimate.random}
@@ -79,11 +76,11 @@ def _start(
     if like and estimate.tuning:
         prior = replace(prior, parameters=like.fields.prior.parameters.clip(*prior.bounds.T))
         return Parameters(prior, log_penalties, estimate.tuning.parameters)
-    of_family = likelihood.start(plain.fitted.expected)
+    of_family = plain.family.initial_parameters(response.y, plain.fitted.expected)
     if len(of_family):
         nothing = np.zeros(len(plain.design))
-        loss = likelihood.loss(plain.fitted.predictor, nothing, nothing)
-        of_family = lowest(loss, of_family, np.array(likelihood.bounds), settled=0.3)[0]
+        loss = plain.family.loss(response, plain.fitted.predictor, nothing, nothing)
+        of_family = minimise(loss, of_family, np.array(plain.family.bounds), settled=0.3)[0]
     return Parameters(prior, log_penalties, of_family)
 
 
@@ -96,19 +93,20 @@ def with_fields(
     _check_size(layout, mesh, 1 if yearly == "none" else len(plain.years))
     places = mesh.locate(projection.of(design.records))
     places = replace(places, weights=np.nan_to_num(places.weights))  # a stray position is fitted without the fields
-    likelihood, offset = likelihood_of(plain.family, fitted.observed), fitted.offset + np.zeros(len(design))
-    start = _start(plain, layout, likelihood, Prior.start(mesh, plain.years, yearly), like)
+    response, offset = Response(fitted.observed), fitted.offset + np.zeros(len(design))
+    start = _start(plain, layout, response, Prior.start(mesh, plain.years, yearly), like)
     known = estimate.by_block()
     terms = np.concatenate([known[block][kept] for block, kept in zip(layout.blocks, layout.kept, strict=True)])
+    model = FieldModel(design, layout, plain.family, response, offset, projection, mesh, places)
     try:
-        mode, fields = FieldModel(design, layout, likelihood, offset, projection, mesh, places).fit(terms, start)
+        mode, fields = model.fit(terms, start)
     except LinAlgError:
         raise ConvergenceError(
             f"The spatial fit of the {plain.name} part did not converge. Look for extreme catches, or try a larger "
             'spacing_km, yearly = "iid" or "none", or fewer terms that vary with position.'
         ) from None
 
-    family, dispersion = likelihood.family(mode.parameters.of_family)
+    family, dispersion = plain.family.with_parameters(response, mode.parameters.of_family)
     log_penalties = dict(zip(layout.penalties, mode.parameters.log_penalties, strict=True))
     covariance, rank, random = fields.of_terms.matrix, estimate.columns.rank, []
     for block in (effect.block for effect in estimate.random):

@@ -8,7 +8,8 @@ from scipy.special import expit
 
 from analysis import standardise
 from analysis.standardisation.design import groups, sums
-from analysis.standardisation.fitters import observations, tweedie
+from analysis.standardisation.fitters import observations
+from analysis.standardisation.fitters.families import tweedie
 from analysis.standardisation.indices import by_year
 from tests.analysis.standardisation.reference import assert_same_index
 from tests.support import shared_data

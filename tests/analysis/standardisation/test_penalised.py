@@ -11,7 +11,9 @@ from scipy.special import expit
 import analysis
 from analysis.standardisation import model as fitting
 from analysis.standardisation.design import splines
-from analysis.standardisation.fitters import families, laplace, likelihoods
+from analysis.standardisation.fitters import laplace
+from analysis.standardisation.fitters.families.base import Family, Response
+from analysis.standardisation.fitters.families.tweedie import Tweedie
 from warehouse import CpueError
 
 
@@ -47,9 +49,9 @@ def fit(table, **options):
 def test_the_tweedies_quick_loss_is_the_one_that_any_family_has(is_free):
     rng = np.random.default_rng(4)
     y, predictor = rng.gamma(0.7, 40, 300) * (rng.random(300) < 0.6), rng.normal(3, 1, 300)
-    likelihood = likelihoods.Tweedie(families.Tweedie(1.4, is_free), y)
-    at_records = predictor, rng.random(300), rng.normal(size=300)
-    quick, plain = likelihood.loss(*at_records), likelihoods.Likelihood.loss(likelihood, *at_records)
+    family = Tweedie(1.4, is_free)
+    at_records = Response(y), predictor, rng.random(300), rng.normal(size=300)
+    quick, plain = family.loss(*at_records), Family.loss(family, *at_records)
     for point in np.array([[0.3, 1.2], [-1, 1.2], [1, 1.85]])[:, : 1 + is_free]:
         assert quick(point) == pytest.approx(plain(point), rel=1e-12)
 

@@ -1,0 +1,38 @@
+"""The lognormal family, for positive catches."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.standardisation.fitters.families.base import Derivatives, Family, Response
+
+
+@dataclass(frozen=True)
+class Lognormal(Family):
+    """Normal errors in log catch rate. Least squares fits it, so it has none of the methods that a GLM needs.
+
+    Its `y` and `mean` are on the log scale, and its one parameter is the log of the variance.
+    """
+
+    name = label = "lognormal"
+    is_logged = True
+
+    def mean_factor(self, dispersion: float) -> float:
+        return float(np.exp(dispersion / 2))
+
+    def relative_catch(self, mean_residual: np.ndarray) -> np.ndarray:
+        return np.exp(mean_residual)
+
+    def deviance(self, y: np.ndarray, mean: np.ndarray) -> float:
+        return float(np.sum((y - mean) ** 2))
+
+    def initial_parameters(self, y: np.ndarray, mean: np.ndarray) -> np.ndarray:
+        return np.log([max(np.var(y - mean), 1e-8)])
+
+    def kernel(self, response: Response, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
+        precision, residual = np.exp(-parameters[0]), response.y - predictor
+        total = -precision * (residual @ residual) / 2
+        return Derivatives(total, precision * residual, np.full(len(residual), precision), np.zeros(len(residual)))
+
+    def log_constant(self, response: Response, parameters: np.ndarray) -> float:
+        return -len(response.y) / 2 * float(np.log(2 * np.pi) + parameters[0])

@@ -1,0 +1,80 @@
+"""The negative binomial family, for counts of fish."""
+
+from dataclasses import dataclass, replace
+from types import ModuleType
+from typing import Any, Self
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import betainc, digamma, expit, gammaln, xlogy
+
+from analysis.standardisation.fitters.families.base import Bounds, Derivatives, Family, Response
+
+LOG_THETAS = (-9.0, 14.0)
+
+
+@dataclass(frozen=True)
+class NegativeBinomial(Family):
+    """Counts whose variance is mean + mean² / theta. Its one parameter is the log of theta."""
+
+    name = "negative-binomial"
+    label = "negative binomial"
+    is_for_counts = True
+    has_offset = True
+    has_dispersion = False
+    theta: float = 1.0
+
+    @property
+    def details(self) -> dict[str, float]:
+        return {"theta": self.theta}
+
+    def statsmodels_family(self, families: ModuleType) -> Any:
+        return families.NegativeBinomial(families.links.Log(), alpha=1 / self.theta)
+
+    def variance(self, mean: np.ndarray) -> np.ndarray:
+        return mean + mean**2 / self.theta
+
+    def variance_power(self, mean: np.ndarray) -> np.ndarray:
+        return 1 + mean / (mean + self.theta)
+
+    def deviance(self, y: np.ndarray, mean: np.ndarray) -> float:
+        return 2 * float(np.sum(xlogy(y, y / mean) - (y + self.theta) * np.log((y + self.theta) / (mean + self.theta))))
+
+    def log_likelihood(self, y: np.ndarray, mean: np.ndarray, deviance: float) -> float:
+        ways = gammaln(y + self.theta) - gammaln(self.theta) - gammaln(y + 1)
+        return float(np.sum(ways + xlogy(y, mean / self.theta) - (y + self.theta) * np.log1p(mean / self.theta)))
+
+    def probabilities(self, y: np.ndarray, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+        count, chance = np.ceil(y), self.theta / (self.theta + mean)
+        less = np.where(count > 0, betainc(self.theta, np.maximum(count, 1), chance), 0)
+        return less, betainc(self.theta, count + 1, chance)
+
+    def tuned(self, y: np.ndarray, mean: np.ndarray) -> Self:
+        distinct, times = np.unique(y, return_counts=True)
+
+        def score(log_theta: float) -> float:
+            theta = np.exp(log_theta)
+            gammas = times @ (digamma(distinct + theta) - digamma(theta))
+            return gammas - np.sum(np.log1p(mean / theta) + (y - mean) / (mean + theta))
+
+        low, high = LOG_THETAS
+        best = high if score(high) >= 0 else low if score(low) <= 0 else brentq(score, low, high, xtol=1e-10)
+        return self if abs(best - np.log(self.theta)) < 1e-7 else replace(self, theta=float(np.exp(best)))
+
+    @property
+    def bounds(self) -> Bounds:
+        return [LOG_THETAS]
+
+    def with_parameters(self, response: Response, parameters: np.ndarray) -> tuple[Self, float]:
+        return replace(self, theta=float(np.exp(parameters[0]))), 1.0
+
+    def kernel(self, response: Response, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
+        log_ratio, trials = predictor - parameters[0], response.y + np.exp(parameters[0])
+        share, rest = expit(log_ratio), expit(-log_ratio)
+        total = response.y @ log_ratio - trials @ np.logaddexp(0, log_ratio)
+        information = trials * share * rest
+        return Derivatives(total, response.y - trials * share, information, information * (rest - share))
+
+    def log_constant(self, response: Response, parameters: np.ndarray) -> float:
+        (distinct, times), theta = response.frequencies, np.exp(parameters[0])
+        return float(times @ (gammaln(distinct + theta) - gammaln(theta) - gammaln(distinct + 1)))
