@@ -1,4 +1,4 @@
-"""`[model.NAME]`."""
+"""The settings of a standardisation: a `[model.NAME]` section of cpue.toml, or the keywords of `standardise`."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
@@ -23,6 +23,7 @@ PLACE = (*POSITION, *END_POSITION, "bottom_depth_m", "stat_area", "subarea", "st
 ALTERED = "altered_by_grooming"
 
 Family = Literal["lognormal", "gamma", "binomial", "delta-lognormal", "delta-gamma", "tweedie", "negative-binomial"]
+POSITIVE_FAMILIES = ("lognormal", "gamma")  # these leave out the zero catches
 
 
 class PartTerms(Section):
@@ -193,9 +194,9 @@ class Model(Section):
         """Each part's family, by the part's name."""
         if self.family.startswith("delta-"):
             return {"binomial": "binomial", "positive": self.family.removeprefix("delta-")}
-        return {
-            {"lognormal": "positive", "gamma": "positive", "binomial": "binomial"}.get(self.family, "all"): self.family
-        }
+        if self.family == "binomial":
+            return {"binomial": self.family}
+        return {"positive" if self.family in POSITIVE_FAMILIES else "all": self.family}
 
     @property
     def effort(self) -> str | None:

@@ -6,7 +6,6 @@ from warehouse.errors import SettingsError
 
 DEGREES = {1: "linear", 2: "quadratic", 3: "cubic", 4: "quartic"}
 PARTS = {"binomial": "chance of a catch", "positive": "positive catches", "all": "all records"}
-FAMILIES = {"tweedie": "Tweedie", "negative-binomial": "negative binomial", "weibull": "Weibull"}
 STRESS_TESTS = {
     "without altered records": "without the records that grooming altered",
     "without influential records": "without each year's most influential record",
@@ -48,10 +47,6 @@ def term_words(term: str) -> str:
         return _factor_words(parse_term(term).factors[0])
     except SettingsError:
         return term
-
-
-def family_words(family: str) -> str:
-    return FAMILIES.get(family, family)
 
 
 def is_creep(test: str) -> bool:

@@ -10,8 +10,9 @@ from analysis.report.confidentiality.screen import POWER_ROUNDED
 from analysis.report.sections.analyses import Stored
 from analysis.standardisation import tables
 from analysis.standardisation.charts.residuals import SCALE_WITHHELD
+from analysis.standardisation.fitters.families import family_words
 from analysis.standardisation.terms import YEAR
-from analysis.standardisation.wording import PARTS, family_words, term_words
+from analysis.standardisation.wording import PARTS, term_words
 from analysis.words import sentence_case
 
 # Each heading, with how the names of its tables and figures start. Any other goes under the first.

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from analysis.drawing import BLUE, GREEN, GREY, ORANGE, every_year, legend_above, panels, year_axis
 from analysis.standardisation.records.arrays import label_order
-from analysis.standardisation.wording import family_words, term_words
+from analysis.standardisation.wording import term_words
 from analysis.words import sentence_case
 
 RELATIVE = "Relative CPUE (geometric mean 1)"
@@ -77,7 +77,7 @@ def tow_length_figure(rows: pd.DataFrame, unit: str, figure: Figure) -> None:
 
 def distributions_figure(rows: pd.DataFrame, figure: Figure) -> None:
     axes, rows = figure.subplots(), rows.dropna(subset="delta_aic").sort_values("delta_aic", ascending=False)
-    names = [sentence_case(family_words(name)) for name in rows.distribution]
+    names = [sentence_case(name) for name in rows.distribution]
     axes.bar_label(axes.barh(names, rows.delta_aic, color=BLUE), fmt="{:,.0f}", padding=3)
     axes.set(xlabel="AIC above the best", ylabel="Distribution")
     axes.margins(x=0.1)

@@ -10,6 +10,7 @@ from analysis.standardisation import tables
 from analysis.standardisation.design.splines import BASIS_FUNCTIONS
 from analysis.standardisation.diagnostics.refits import MOST_RECORDS
 from analysis.standardisation.diagnostics.variants import BEYOND_SAMPLING, LARGE_IN_A_YEAR, LARGE_IN_TREND
+from analysis.standardisation.fitters.families import family_of
 from analysis.standardisation.methods import space
 from analysis.standardisation.methods.model import model_blocks
 from analysis.standardisation.settings import Model
@@ -90,11 +91,12 @@ def _diagnostics(fits: Fits) -> Iterator[str]:
             "A term's influence in a year was the exponential of its mean contribution to the linear predictor in that "
             "year, less its mean over all records (Bentley et al. 2012)."
         )
-    families = {family for fit in fits if len(fit.frames[tables.RESIDUAL]) for family in fit.options.parts.values()}
-    if "lognormal" in families:
+    names = {name for fit in fits if len(fit.frames[tables.RESIDUAL]) for name in fit.options.parts.values()}
+    logged = {name for name in names if family_of(name).is_logged}
+    if logged:
         yield "Lognormal residuals were divided by their standard deviation."
-    if families - {"lognormal"}:
-        others = "Other families had" if "lognormal" in families else "The fits were examined with"
+    if names - logged:
+        others = "Other families had" if logged else "The fits were examined with"
         yield f"{others} randomised quantile residuals."
     if _any_has(fits, tables.IMPLIED_INDEX):
         yield "The index implied by an area or target was the model's, adjusted by its mean residual in each year."

@@ -8,13 +8,14 @@ from analysis.document import Block
 from analysis.prose import Fitted, estimate, joined, number, paragraph, percent
 from analysis.standardisation import tables
 from analysis.standardisation.advice import advised_cv
+from analysis.standardisation.fitters.families import family_of, family_words
 from analysis.standardisation.fitters.stepwise import LIKE_YEAR_NOTE
 from analysis.standardisation.methods.space import summed_over_space
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import YEAR, Term, parse_term
-from analysis.standardisation.wording import family_words, is_creep, stress_words, term_words
-from analysis.words import named, one_unit, sentence_case
+from analysis.standardisation.wording import is_creep, stress_words, term_words
+from analysis.words import named, sentence_case
 from warehouse.console import counted
 
 CATCHES = ("catch_kg", "catch_count")
@@ -57,32 +58,12 @@ def _records(fit: Fitted[Model]) -> Iterator[str]:
         yield f"It left out {joined(counts)}."
 
 
-def _response(model: Model, part: str, summary: "pd.Series") -> str:
-    unit = "fish" if summary.measure == "number" else "kg"
-    catch = "number caught" if unit == "fish" else "catch (kg)"
-    rate, family = f"{catch} per {one_unit(model.effort)}", model.parts[part]
-    if family == "binomial":
-        ignored = f" It had no offset for {named(model.per)}." if model.per else ""
-        return f"The response was whether a record had any catch, with binomial errors and a logit link.{ignored}"
-    link = f", a log link, and the log of {named(model.effort)} as an offset" if model.effort else " and a log link"
-    if family == "tweedie":
-        power = (
-            f"fixed at {number(model.tweedie_power)}"
-            if model.tweedie_power
-            else f"estimated as {estimate(summary.tweedie_power)}"
-        )
-        return (
-            f"The response was the {catch}, zeros included, with Tweedie errors{link}. The variance power was {power}."
-        )
-    if family == "negative-binomial":
-        return (
-            f"The response was the {catch}, zeros included, with negative binomial errors{link}. The "
-            f"variance was μ + μ²/θ for a mean μ, with θ estimated as {estimate(summary.theta)}."
-        )
-    zeros = f" A zero catch was replaced by {number(model.zero_catch_kg)} {unit}." if model.zero_catch_kg else ""
-    if family == "lognormal":
-        return f"The response was the log of the {rate}, with normal errors.{zeros}"
-    return f"The response was the {rate}, with gamma errors and a log link.{zeros}"
+def _response(model: Model, part: str, summary: "pd.Series") -> Iterator[str]:
+    family = family_of(model.parts[part], model)
+    catch, unit = ("number caught", "fish") if summary.measure == "number" else ("catch (kg)", "kg")
+    yield family.describe(model, catch, {column: estimate(summary[column]) for column in family.details})
+    if model.zero_catch_kg:
+        yield f"A zero catch was replaced by {number(model.zero_catch_kg)} {unit}."
 
 
 def _criterion(model: Model) -> str:
@@ -122,11 +103,11 @@ def _selection(model: Model, part: str, steps: pd.DataFrame, candidates: pd.Data
 
 def _is_penalised(model: Model, part: str, steps: pd.DataFrame) -> bool:
     has_smooth = any(parse_term(term).is_smooth for term in steps.term)
-    return has_smooth or bool(model.random_in(part) and model.parts[part] != "lognormal")
+    return has_smooth or bool(model.random_in(part) and not family_of(model.parts[part]).is_logged)
 
 
 def _fitting(model: Model, part: str, steps: pd.DataFrame, was_selected: bool, has_rare_zeros: bool) -> str:
-    family = model.parts[part]
+    family = family_of(model.parts[part])
     if model.spatial:
         return ""  # the final fit is that with the fields
     if _is_penalised(model, part, steps):
@@ -137,10 +118,10 @@ def _fitting(model: Model, part: str, steps: pd.DataFrame, was_selected: bool, h
     if model.random_in(part):
         selection = "Terms were compared by maximum likelihood, and the final model" if was_selected else "The model"
         return f"{selection} was fitted by restricted maximum likelihood (REML)."
-    if family == "lognormal":
+    if family.is_logged:
         return "The model was fitted by least squares."
     dispersion = "Pearson's" if model.dispersion == "pearson" else "the maximum-likelihood"
-    errors = f", with {dispersion} estimate of the dispersion" if family in ("gamma", "tweedie") else ""
+    errors = f", with {dispersion} estimate of the dispersion" if family.has_dispersion else ""
     return f"The model was fitted by {'penalised' if has_rare_zeros else 'maximum'} likelihood{errors}."
 
 
@@ -152,7 +133,7 @@ def _part(fit: Fitted[Model], part: str) -> Iterator[str]:
     if len(model.parts) > 1:
         positives = f"the {counted(int(summary.records.iloc[0]), 'record')} with a catch"
         yield "The first part used every record." if part == "binomial" else f"The second part used {positives}."
-    yield _response(model, part, summary.iloc[0])
+    yield from _response(model, part, summary.iloc[0])
     yield from _selection(model, part, steps, candidates)
     checks = fit.frames[tables.CHECK]
     notes = checks.message[checks.part.isin([part]) & checks.check_name.isin(["rare_zeros"])]

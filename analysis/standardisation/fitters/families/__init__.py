@@ -16,3 +16,9 @@ FAMILIES: dict[str, type[Family]] = {
 def family_of(name: str, model: Model | None = None) -> Family:
     """The family with this name, before it is fitted. `model` supplies any parameter that its settings fix."""
     return FAMILIES[name].from_settings(model) if model else FAMILIES[name]()
+
+
+def family_words(name: str) -> str:
+    """A family's name as a sentence spells it, such as "negative binomial" or "delta-gamma"."""
+    single = name.removeprefix("delta-")
+    return name.removesuffix(single) + FAMILIES[single].label

@@ -1,6 +1,6 @@
 """What every family must supply, with defaults for one that has a log link."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import ModuleType
@@ -10,6 +10,7 @@ import numpy as np
 
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.settings import Model
+from analysis.words import named, one_unit
 from warehouse.errors import CpueError
 
 LOG_DISPERSIONS = (-30.0, 30.0)
@@ -106,6 +107,18 @@ class Family:
     def relative_catch(self, mean_residual: np.ndarray) -> np.ndarray:
         """The ratio of some records' catch to the model's, from their mean score for each unit of information."""
         return (1 + mean_residual).clip(min=0)
+
+    def describe(self, model: Model, catch: str, estimates: Mapping[str, str]) -> str:
+        """The sentences of the report's methods that give the response, the errors and the link.
+
+        `catch` names what was caught, such as "catch (kg)". `estimates` has the fitted `details`, rounded for print.
+        """
+        response = catch if self.has_offset else f"{catch} per {one_unit(model.effort)}"
+        zeros = ", zeros included" if "all" in model.parts else ""
+        link = " and a log link"
+        if self.has_offset and model.effort:
+            link = f", a log link, and the log of {named(model.effort)} as an offset"
+        return f"The response was the {response}{zeros}, with {self.label} errors{link}."
 
     def statsmodels_family(self, families: ModuleType) -> Any:
         """The equivalent in `statsmodels.genmod.families`, which is passed in because it is slow to import."""

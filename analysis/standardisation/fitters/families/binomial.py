@@ -1,5 +1,6 @@
 """The binomial family, for the chance of a catch."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
@@ -9,6 +10,8 @@ from scipy.special import expit, logit
 
 from analysis.standardisation.fitters.families.base import Derivatives, Family, Response
 from analysis.standardisation.records.arrays import Records
+from analysis.standardisation.settings import Model
+from analysis.words import named
 
 LEAST_CHANCE = float(np.finfo(float).eps)
 
@@ -39,6 +42,10 @@ class Binomial(Family):
 
     def mean(self, predictor: np.ndarray) -> np.ndarray:
         return 1 / (1 + np.exp(-predictor.clip(min=-230)))
+
+    def describe(self, model: Model, catch: str, estimates: Mapping[str, str]) -> str:
+        ignored = f" It had no offset for {named(model.per)}." if model.per else ""
+        return f"The response was whether a record had any catch, with binomial errors and a logit link.{ignored}"
 
     def statsmodels_family(self, families: ModuleType) -> Any:
         return families.Binomial()

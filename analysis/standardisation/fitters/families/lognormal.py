@@ -1,10 +1,13 @@
 """The lognormal family, for positive catches."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.standardisation.fitters.families.base import Derivatives, Family, Response
+from analysis.standardisation.settings import Model
+from analysis.words import one_unit
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,9 @@ class Lognormal(Family):
 
     def relative_catch(self, mean_residual: np.ndarray) -> np.ndarray:
         return np.exp(mean_residual)
+
+    def describe(self, model: Model, catch: str, estimates: Mapping[str, str]) -> str:
+        return f"The response was the log of the {catch} per {one_unit(model.effort)}, with normal errors."
 
     def deviance(self, y: np.ndarray, mean: np.ndarray) -> float:
         return float(np.sum((y - mean) ** 2))

@@ -1,5 +1,6 @@
 """The negative binomial family, for counts of fish."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from types import ModuleType
 from typing import Any, Self
@@ -9,6 +10,7 @@ from scipy.optimize import brentq
 from scipy.special import betainc, digamma, expit, gammaln, xlogy
 
 from analysis.standardisation.fitters.families.base import Bounds, Derivatives, Family, Response
+from analysis.standardisation.settings import Model
 
 LOG_THETAS = (-9.0, 14.0)
 
@@ -27,6 +29,10 @@ class NegativeBinomial(Family):
     @property
     def details(self) -> dict[str, float]:
         return {"theta": self.theta}
+
+    def describe(self, model: Model, catch: str, estimates: Mapping[str, str]) -> str:
+        variance = f"The variance was μ + μ²/θ for a mean μ, with θ estimated as {estimates['theta']}."
+        return f"{super().describe(model, catch, estimates)} {variance}"
 
     def statsmodels_family(self, families: ModuleType) -> Any:
         return families.NegativeBinomial(families.links.Log(), alpha=1 / self.theta)

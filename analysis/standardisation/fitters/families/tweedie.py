@@ -1,6 +1,6 @@
 """The Tweedie family, for a power between 1 and 2: a Poisson number of gamma-sized catches."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from math import floor
@@ -137,6 +137,10 @@ class Tweedie(Family):
     @property
     def details(self) -> dict[str, float]:
         return {"tweedie_power": self.power}
+
+    def describe(self, model: Model, catch: str, estimates: Mapping[str, str]) -> str:
+        power = f"estimated as {estimates['tweedie_power']}" if self.is_free else f"fixed at {self.power:.10g}"
+        return f"{super().describe(model, catch, estimates)} The variance power was {power}."
 
     def statsmodels_family(self, families: ModuleType) -> Any:
         return families.Tweedie(families.links.Log(), var_power=self.power)
