@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Generic, TypeVar
 
-from duckdb import DuckDBPyConnection
-
 from warehouse.errors import SettingsError, suggestion
 from warehouse.settings import Analysis, Settings
 from warehouse.settings.section import Section
@@ -19,6 +17,7 @@ if TYPE_CHECKING:
     from analysis.document import Block
     from analysis.drawing import Chart
     from analysis.prose import Fitted
+    from analysis.stored import Reader
 
 Frames = Callable[[Table], "pd.DataFrame"]  # one analysis's rows of a result table
 Shown = Mapping[Table, tuple[str, tuple[str, ...]]]  # a caption, and columns to leave out
@@ -43,7 +42,7 @@ class Kind(Generic[S]):
     # Raises for a mistake that the rest of cpue.toml shows. Called before anything is changed.
     check: Callable[[S, Settings, Mapping[str, Analysis]], None] = lambda options, settings, analyses: None
     # Raises for a mistake in cpue.toml that only the marts show. Called before anything is kept.
-    check_marts: Callable[[S, DuckDBPyConnection], None] = lambda options, con: None
+    check_marts: Callable[[S, "Reader"], None] = lambda options, reader: None
     # The names that it reads. Those that are analyses are fitted first.
     needs: Callable[[S], list[str]] = lambda options: []
     # The data that it reads. It is fitted again when they change.

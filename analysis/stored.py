@@ -1,27 +1,116 @@
-"""Reading an analysis's results back from the warehouse."""
+"""Reading the marts and the stored results through Ibis."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
 
+import ibis
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
-from analysis.kind import Frames
-from warehouse.store.schema import SQL_TYPES, Table, existing_columns, identifier
+from warehouse.store.schema import SQL_TYPES, Table, existing_columns
+
+Row = dict[str, Any]
+ARROW_TYPES = {
+    "varchar": pa.string(),
+    "double": pa.float64(),
+    "integer": pa.int32(),
+    "bigint": pa.int64(),
+    "timestamp": pa.timestamp("us"),
+    "boolean": pa.bool_(),
+    "varchar[]": pa.list_(pa.string()),
+    "integer[]": pa.list_(pa.int32()),
+}
 
 
-def stored_frames(con: DuckDBPyConnection, analysis: str) -> Frames:
-    """Rows come in the order in which they were written, and without event ids, which no figure needs."""
+def has_rows(query: ibis.Table) -> bool:
+    """Whether an Ibis query gives at least one row."""
+    return query.limit(1).count().to_pyarrow().as_py() > 0
 
-    @cache
-    def frame(table: Table) -> pd.DataFrame:
-        present = existing_columns(con, table.schema, table.name)  # an older warehouse lacks the newer columns
-        columns = ", ".join(
-            identifier(c.name) if c.name in present else f"null::{SQL_TYPES[c.type]} as {identifier(c.name)}"
-            for c in table.columns[1:]
-            if c.name != "event_id"
-        )
-        if not present:  # and the newer tables
-            return con.execute(f"select {columns} limit 0").df()
-        return con.execute(f"select {columns} from {table.sql} where analysis = ?", [analysis]).df()
 
-    return frame
+def _matching(rows: pa.Table, **values: object) -> pa.Table:
+    for column, value in values.items():
+        rows = rows.filter(pc.equal(rows[column], pa.scalar(value, rows[column].type)))
+    return rows
+
+
+def _as_declared(table: Table, rows: pa.Table) -> pa.Table:
+    """The rows with just the table's declared columns. Those that an older warehouse lacks are null."""
+    declared = pa.schema({column.name: ARROW_TYPES[SQL_TYPES[column.type]] for column in table.columns})
+    return pa.concat_tables([declared.empty_table(), rows], promote_options="permissive").select(table.names)
+
+
+class Reader:
+    """The tables of an open warehouse, named as `schema.table`.
+
+    It keeps each small table that it has fetched, so make another after writing to the warehouse.
+    """
+
+    def __init__(self, con: DuckDBPyConnection) -> None:
+        self.con = con  # for the functions of warehouse.store
+        self._backend = ibis.duckdb.from_connection(con)
+        self._tables: dict[str, ibis.Table] = {}
+        self._fetched: dict[str, pa.Table] = {}
+
+    def has(self, name: str) -> bool:
+        """Whether a table exists. An older warehouse lacks the newer ones."""
+        return name in self._tables or bool(existing_columns(self.con, *name.split(".")))
+
+    def table(self, name: str) -> ibis.Table:
+        """An Ibis table, of which nothing has been fetched."""
+        if name not in self._tables:
+            schema, table = name.split(".")
+            self._tables[name] = self._backend.table(table, database=schema)
+        return self._tables[name]
+
+    def frame(self, query: ibis.Table) -> pd.DataFrame:
+        """The result of an Ibis query. Unlike with `to_pandas`, whole numbers stay whole where some are null."""
+        return self._to_pandas(query.to_pyarrow())
+
+    def read(self, name: str, /, **values: object) -> pd.DataFrame:
+        """The rows of a small table whose columns have these values, in stored order. It is fetched only once."""
+        return self._to_pandas(_matching(self._whole(name), **values))
+
+    def rows(self, name: str, /, **values: object) -> list[Row]:
+        """The rows that `read` gives, as dictionaries of plain values, with None for null."""
+        return _matching(self._whole(name), **values).to_pylist()
+
+    def config(self, table: Table) -> list[Row]:
+        """The rows of a `config` table in order, with None in any column that an older warehouse lacks."""
+        if not self.has(name := f"{table.schema}.{table.name}"):
+            return []
+        rows = self._whole(name)
+        return _as_declared(table, rows.sort_by("position") if "position" in rows.column_names else rows).to_pylist()
+
+    def results(self, analysis: str) -> Callable[[Table], pd.DataFrame]:
+        """A function that gives one analysis's rows of a result table, in the order in which they were written.
+
+        They have no event ids, which no figure needs. A table that an older warehouse lacks is empty.
+        """
+        return cache(partial(self._result, analysis))
+
+    def _result(self, analysis: str, table: Table) -> pd.DataFrame:
+        if not self.has(name := f"{table.schema}.{table.name}"):
+            rows = pa.table({})
+        elif "event_id" in table.names:  # a row for each record, so too large to keep
+            stored = self.table(name)
+            rows = stored.filter(stored.analysis == analysis).drop("analysis", "event_id").to_pyarrow()
+        else:
+            rows = _matching(self._whole(name), analysis=analysis)
+        wanted = [column for column in table.names if column not in ("analysis", "event_id")]
+        return self._to_pandas(_as_declared(table, rows).select(wanted))
+
+    def _whole(self, name: str) -> pa.Table:
+        if name not in self._fetched:
+            self._fetched[name] = self.table(name).to_pyarrow()
+        return self._fetched[name]
+
+    def _to_pandas(self, rows: pa.Table) -> pd.DataFrame:
+        return self.con.from_arrow(rows).df()
+
+
+def stored_frames(con: DuckDBPyConnection, analysis: str) -> Callable[[Table], pd.DataFrame]:
+    """`Reader.results`, for a caller that reads nothing else."""
+    return Reader(con).results(analysis)

@@ -30,7 +30,8 @@ def loaded(*commands):
         assert main([*command.split(), "--project", sys.argv[1]]) == 0
     print("loaded:", *sys.modules)
 
-loaded("query indices", "status", "refresh", "fit")
+loaded("query indices", "status", "refresh")
+loaded("fit")
 loaded("fit fixed")
 """
 
@@ -38,8 +39,9 @@ loaded("fit fixed")
 def test_commands_load_only_what_they_use(project):
     done = subprocess.run([sys.executable, "-c", COMMANDS, project], cwd=ROOT, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr
-    idle, fitting = (set(line.split()) for line in done.stdout.splitlines() if line.startswith("loaded:"))
+    idle, checking, fitting = (set(line.split()) for line in done.stdout.splitlines() if line.startswith("loaded:"))
     assert not idle & {"scipy", "matplotlib", "statsmodels", "ibis", "rich"}
+    assert not checking & {"scipy", "matplotlib", "statsmodels"}  # the trust checks read through Ibis
     assert "ibis" in fitting
     assert not fitting & {"matplotlib", "statsmodels", "analysis.report"}
     others = ("analysis.proportionality", "analysis.catchability", "analysis.production")

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
-from duckdb import DuckDBPyConnection
 
 from analysis.maps.view import View, as_path
 from warehouse.console import printable
+
+if TYPE_CHECKING:  # drawing a map needs no Ibis
+    from analysis.stored import Reader
 
 NAME_POINTS = 7
 LONGEST_NAME = 24
@@ -24,14 +27,14 @@ class Areas:
     points: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))
 
     @classmethod
-    def read(cls, con: DuckDBPyConnection) -> "Areas":
-        rings = con.execute(
-            "select name, list([from_longitude, from_latitude] order by source_line) as corners from raw.area "
-            "group by name, file_id, feature, ring order by name, corners"
-        ).fetchall()
-        if not rings:
+    def read(cls, reader: "Reader") -> "Areas":
+        """The polygons that the project has loaded, in order of name."""
+        keys, corner = ["name", "file_id", "feature", "ring"], ["from_longitude", "from_latitude"]
+        edges = reader.frame(reader.table("raw.area").select(*keys, *corner, "source_line").order_by("source_line"))
+        if edges.empty:
             return cls()
-        names, corners = zip(*rings, strict=True)
+        points, rings = edges[corner].to_numpy(), edges.groupby(keys, dropna=False).indices.values()
+        names, corners = zip(*sorted((edges.name.iloc[ring[0]], points[ring].tolist()) for ring in rings), strict=True)
         return cls(names, np.array([len(ring) for ring in corners]), np.concatenate(corners))
 
     def within(self, view: View) -> dict[str, list[np.ndarray]]:

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from hashlib import sha256
+from pkgutil import resolve_name
 
 from duckdb import DuckDBPyConnection
 
@@ -82,7 +83,8 @@ class Plan:
         return [name for name in self.analyses if name in wanted]
 
     def check_marts(self, con: DuckDBPyConnection, names: Sequence[str] = ()) -> None:
+        reader = resolve_name("analysis.stored:Reader")(con)  # Ibis is slow to load, and `status` does without it
         for name in self.with_needs(names):
             analysis = self.analyses[name]
             with _naming(analysis):
-                KINDS[analysis.kind].check_marts(analysis.options, con)
+                KINDS[analysis.kind].check_marts(analysis.options, reader)

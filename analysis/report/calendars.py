@@ -3,22 +3,30 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from duckdb import DuckDBPyConnection
-
 from analysis.calendars import Calendar
+from analysis.stored import Reader
 from warehouse.settings.report import Report
-from warehouse.store.schema import existing_columns
 
-# A file may state its own fishing years, which need not start when the project's do. Only dates can show that they do.
-# With no dates, it is enough that cpue worked the years out from calendar years and months.
-FISHERIES = """
-    select fishery, count(month) > 0 and coalesce(
-        avg((fishing_year = year(start_time) + ($start > 1 and month(start_time) >= $start)::int)::int),
-        avg((record_id not in ({undated_with_stated_years}))::int)
-    ) >= 0.99
-    from marts.fishery_effort
-    group by fishery
-"""
+
+def _are_dated(reader: Reader, start_month: int) -> dict[str, bool]:
+    """For each fishery, whether its fishing years are known to start in this month.
+
+    A file may state its own fishing years, which need not start when the project's do. Only dates can show that they
+    do. With no dates, it is enough that cpue worked the years out from calendar years and months.
+    """
+    raw, effort = reader.table("raw.effort"), reader.table("marts.fishery_effort")
+    is_stated = raw.fishing_year.notnull() if "fishing_year" in raw.columns else False
+    stated = raw.filter(raw.start_time.isnull() & is_stated)
+    is_in_next_year = (effort.start_time.month() >= start_month) & (start_month > 1)
+    records = effort.select(
+        "fishery",
+        "month",
+        agrees=effort.fishing_year == effort.start_time.year() + is_in_next_year.cast("int32"),
+        is_worked_out=effort.record_id.notin(stated.record_id),
+    )
+    share = records.agrees.mean().coalesce(records.is_worked_out.mean())
+    found = records.aggregate(by="fishery", is_dated=(records.month.count() > 0) & (share >= 0.99))
+    return {row["fishery"]: bool(row["is_dated"]) for row in found.to_pyarrow().to_pylist()}
 
 
 @dataclass(frozen=True)
@@ -30,18 +38,15 @@ class Calendars:
     surveys_by_fishing_year: set[str]
 
     @classmethod
-    def of(cls, con: DuckDBPyConnection, report: Report) -> "Calendars":
-        ((start,),) = con.execute("select fishing_year_start_month from config.setting").fetchall()
-        has_stated = "fishing_year is not null" if "fishing_year" in existing_columns(con, "raw", "effort") else "false"
-        stated = f"select record_id from raw.effort where start_time is null and {has_stated}"
-        is_dated = dict(con.execute(FISHERIES.format(undated_with_stated_years=stated), {"start": start}).fetchall())
-        dated, surveys = {name for name in is_dated if is_dated[name]}, []
-        if existing_columns(con, "marts", "survey_year"):  # an older warehouse has none
-            surveys = con.execute(
-                "select survey from marts.survey_year group by survey "
-                "having bool_and(year_basis is not distinct from 'fishing')"
-            ).fetchall()
-        return cls(start, report.split_years, dated, is_dated.keys() - dated, {name for (name,) in surveys})
+    def of(cls, reader: Reader, report: Report) -> "Calendars":
+        (setting,) = reader.rows("config.setting")
+        start = setting["fishing_year_start_month"]
+        is_dated = _are_dated(reader, start)
+        dated = {name for name in is_dated if is_dated[name]}
+        years = reader.rows("marts.survey_year") if reader.has("marts.survey_year") else []
+        by_calendar_year = {year["survey"] for year in years if year["year_basis"] != "fishing"}
+        surveys = {year["survey"] for year in years} - by_calendar_year
+        return cls(start, report.split_years, dated, is_dated.keys() - dated, surveys)
 
     def _calendar(self, is_split: bool) -> Calendar:
         return Calendar(self.start_month, is_split and self.start_month != 1 and self.split_years is not False)

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 
-from duckdb import DuckDBPyConnection
-
+from analysis.stored import Reader
 from warehouse.build.config_tables import write_config
 from warehouse.paths import ProjectPaths
 from warehouse.settings import Analysis, Settings
 from warehouse.settings.report import Report
 from warehouse.store.database import connect, transaction
-from warehouse.store.schema import declare, existing_columns
+from warehouse.store.schema import declare
 
 REPORT = declare(
     "config.report",
@@ -34,13 +33,13 @@ class Preferences:
     relationships: dict[str, str]
 
 
-def read_preferences(con: DuckDBPyConnection) -> Preferences:
-    present = existing_columns(con, REPORT.schema, REPORT.name)  # an older warehouse lacks the newer settings
-    if not (names := [name for name in REPORT.names if name in present]):
+def read_preferences(reader: Reader) -> Preferences:
+    """The stored preferences, with defaults for any that an older warehouse lacks."""
+    if not reader.has("config.report"):
         return Preferences(Report(), {})
-    (row,) = con.execute(f"select {', '.join(names)} from {REPORT.sql}").fetchall()
-    relationships = dict(con.execute(f"select analysis, relationship from {RELATIONSHIP.sql}").fetchall())
-    return Preferences(Report(**dict(zip(names, row, strict=True))), relationships)
+    (row,) = reader.rows("config.report")
+    relationships = {each["analysis"]: each["relationship"] for each in reader.config(RELATIONSHIP)}
+    return Preferences(Report(**{name: row[name] for name in REPORT.names if name in row}), relationships)
 
 
 def store_preferences(project: ProjectPaths, settings: Settings, analyses: dict[str, Analysis]) -> None:
@@ -48,7 +47,7 @@ def store_preferences(project: ProjectPaths, settings: Settings, analyses: dict[
         name: text for name, analysis in analyses.items() if (text := getattr(analysis.options, "relationship", ""))
     }
     with connect(project.database) as con:
-        stored = read_preferences(con)
+        stored = read_preferences(Reader(con))
     if (stored.report.model_dump(), stored.relationships) != (settings.report.model_dump(), words):
         with connect(project.database, write=True) as con, transaction(con):
             rows = [{"analysis": name, "relationship": text} for name, text in words.items()]

@@ -1,8 +1,7 @@
 """What this analysis reads, writes and shows."""
 
 from collections.abc import Mapping
-
-from duckdb import DuckDBPyConnection
+from typing import TYPE_CHECKING
 
 from analysis.kind import Kind
 from analysis.standardisation import tables
@@ -13,6 +12,9 @@ from warehouse.errors import SettingsError, suggestion
 from warehouse.settings import Analysis, Settings
 from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS
 from warehouse.store.results import Slice
+
+if TYPE_CHECKING:
+    from analysis.stored import Reader
 
 NUMBER_TYPES = ("number", "integer", "count", "timestamp")
 
@@ -32,9 +34,8 @@ def _check(model: Model, settings: Settings, analyses: Mapping[str, Analysis]) -
     model.check_columns({name: type in NUMBER_TYPES for name, type in types.items()})
 
 
-def _check_survey(survey: str, species: str, con: DuckDBPyConnection) -> None:
-    rows = con.execute("select survey, species, count(*) from marts.survey_biomass group by all order by all")
-    years = {(name, code): count for name, code, count in rows.fetchall()}
+def _check_survey(survey: str, species: str, reader: "Reader") -> None:
+    years = reader.read("marts.survey_biomass").groupby(["survey", "species"]).size().to_dict()
     if not (caught := [code for name, code in years if name == survey]):
         known = dict.fromkeys(name for name, _ in years)
         raise SettingsError(f"there is no survey '{survey}' with stations in use. {suggestion(survey, known)}")
@@ -44,16 +45,16 @@ def _check_survey(survey: str, species: str, con: DuckDBPyConnection) -> None:
         raise SettingsError(f"survey {survey} has stations to model in only one year, and an index needs at least two.")
 
 
-def _check_marts(model: Model, con: DuckDBPyConnection) -> None:
+def _check_marts(model: Model, reader: "Reader") -> None:
     if model.spatial and model.spatial.grid:
-        grids = [name for (name,) in con.execute("select distinct grid from marts.grid").fetchall()]
+        grids = list(reader.frame(reader.table("marts.grid").select("grid").distinct()).grid)
         if model.spatial.grid not in grids:
             hint = suggestion(model.spatial.grid, grids) if grids else 'Add a [[source]] with table = "grid".'
             raise SettingsError(f"there is no grid '{model.spatial.grid}'. {hint}")
     if model.survey is not None:
-        _check_survey(model.survey, str(model.species), con)
-    rows = con.execute("select fishery, fishing_year from marts.fishery_summary where core_records > 0").fetchall()
-    years = [year for fishery, year in rows if fishery == model.fishery]
+        _check_survey(model.survey, str(model.species), reader)
+    summary = reader.rows("marts.fishery_summary", fishery=model.fishery)
+    years = [year["fishing_year"] for year in summary if year["core_records"]]
     if len(years) == 1:
         raise SettingsError(
             f"[fishery.{model.fishery}] has records to model in only one fishing year, {years[0]}, and an index "

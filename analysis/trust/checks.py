@@ -4,38 +4,34 @@ The checks give evidence. The verdict is the reader's.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from analysis.stored import Reader
 from analysis.trust.tables import TRUST_CHECK
 from warehouse.checks.catch_measures import counted_fisheries
-from warehouse.store.database import transaction
-from warehouse.store.inserting import insert_rows
+from warehouse.store.inserting import replace_rows
 from warehouse.store.results import ensure_results, standings
 
 
 @dataclass(frozen=True)
 class Evidence:
-    con: DuckDBPyConnection
+    """The results of one model, and the marts of its fishery."""
+
+    reader: Reader
     analysis: str
     fishery: str | None
     survey: str | None = None
-    already_read: dict[tuple[str, str | None], pd.DataFrame] = field(default_factory=dict)  # models may share it
-
-    def _read(self, query: str, key: str | None) -> pd.DataFrame:
-        if (query, key) not in self.already_read:
-            self.already_read[query, key] = self.con.execute(query, [key]).df()
-        return self.already_read[query, key].copy(deep=False)
 
     def of_model(self, table: str) -> pd.DataFrame:
-        return self._read(f"from results.{table} where analysis = ?", self.analysis)
+        return self.reader.read(f"results.{table}", analysis=self.analysis)
 
     def of_fishery(self, table: str) -> pd.DataFrame:
-        return self._read(f"from marts.{table} where fishery = ?", self.fishery)
+        return self.reader.read(f"marts.{table}", fishery=self.fishery)
 
 
 def _share(part: float, whole: float) -> float:
@@ -56,12 +52,11 @@ def _zero_share(evidence: Evidence) -> float:
 def _lost_catch(evidence: Evidence) -> float:
     """Seen directly where days are cut to their top species; otherwise only landings can show it."""
     years, landings = evidence.of_fishery("fishery_summary"), evidence.of_fishery("landings_coverage")
-    rule = evidence.con.execute(
-        "select resolution, catch_basis from config.fishery where fishery = ?", [evidence.fishery]
-    )
-    unit = "count" if evidence.fishery in counted_fisheries(evidence.con) else "t"
+    settings = evidence.reader.rows("config.fishery", fishery=evidence.fishery)
+    is_cut = any((row["resolution"], row["catch_basis"]) == ("vessel_day", "estimated") for row in settings)
+    unit = "count" if evidence.fishery in counted_fisheries(evidence.reader.con) else "t"
     cut, kept = years[f"catch_below_top_{unit}"].sum(), years[f"catch_{unit}"].sum()
-    direct = _share(cut, cut + kept) if rule.fetchall() == [("vessel_day", "estimated")] else np.nan
+    direct = _share(cut, cut + kept) if is_cut else np.nan
     return np.fmax(direct, _share(landings.unestimated_t.sum(), landings.landed_t.sum()))
 
 
@@ -103,16 +98,11 @@ def _largest_jump(evidence: Evidence) -> float:
 
 def _survey_agreement(evidence: Evidence) -> float:
     """A series from a model's own stations is no test of it."""
-    of_survey = "select distinct series from marts.abundance_index where survey = ?"
-    own = evidence.con.execute(of_survey, [evidence.survey]).df().series.tolist() if evidence.survey else []
-    fits = evidence.con.execute(
-        "select min(correlation) from results.shape_estimate join results.analysis_status using (analysis) "
-        "where cpue_series = ? and status = 'current' and pairs > 3 "
-        "and not list_contains(?::varchar[], reference_series)",
-        [evidence.analysis, own],
-    )
-    ((lowest,),) = fits.fetchall()
-    return np.nan if lowest is None else lowest
+    reader = evidence.reader
+    own = reader.read("marts.abundance_index", survey=evidence.survey).series if evidence.survey else []
+    current = reader.read("results.analysis_status", status="current").analysis
+    fits = reader.read("results.shape_estimate", cpue_series=evidence.analysis)
+    return fits.correlation[fits.analysis.isin(current) & (fits.pairs > 3) & ~fits.reference_series.isin(own)].min()
 
 
 @dataclass(frozen=True)
@@ -206,7 +196,7 @@ def _row(name: str, check: Check, evidence: Evidence) -> dict[str, object]:
     row = {"analysis": evidence.analysis, "check_name": name, "part": check.part}
     limits = {"limit_value": float(check.limit), "limit_is": check.limit_is}
     if np.isnan(value):
-        is_counted = check.needs == "landings" and evidence.fishery in counted_fisheries(evidence.con)
+        is_counted = check.needs == "landings" and evidence.fishery in counted_fisheries(evidence.reader.con)
         needs = "landings, and catches by weight" if is_counted else check.needs
         return {**row, **limits, "explanation": f"Not measured: it needs {needs}."}
     sentence = check.sentence.format(format(value, check.style))
@@ -228,22 +218,18 @@ def write_trust_checks(con: DuckDBPyConnection) -> dict[tuple[str, str], Excepti
 
     A check that raises is stored as not measured, and its error is returned, by model and check.
     """
-    already_read: dict[tuple[str, str | None], pd.DataFrame] = {}
     ensure_results(con, [TRUST_CHECK])
     models = [name for name, own in standings(con).items() if own.kind == "model" and own.status == "current"]
-    rows, errors = [], {}
-    for name in models:  # outside the transaction, which a failed query would abort
-        ((fishery, survey),) = con.execute(
-            "select min(fishery), min(survey) from results.cpue_index where analysis = ?", [name]
-        ).fetchall()
-        evidence = Evidence(con, name, fishery, survey, already_read)
+    reader, rows, errors = Reader(con), [], {}
+    for name in models:
+        index = reader.read("results.cpue_index", analysis=name)
+        fishery, survey = (min(index[column].dropna(), default=None) for column in ("fishery", "survey"))
+        evidence = Evidence(reader, name, fishery, survey)
         for check in OF_SURVEYS if survey else CHECKS:
             try:
                 rows.append(_row(check, CHECKS[check], evidence))
             except Exception as error:
                 rows.append(_failed_row(check, CHECKS[check], name))
                 errors[name, check] = error
-    with transaction(con):
-        con.execute(f"delete from {TRUST_CHECK.sql} where list_contains(?::varchar[], analysis)", [models])
-        insert_rows(con, TRUST_CHECK, rows)
+    replace_rows(con, TRUST_CHECK, models, rows)
     return errors

@@ -40,7 +40,7 @@ def words(node):
 
 def methods_of(con, is_confidential=True):
     contents = Contents(con)
-    return words(Page().node(methods(con, contents.analyses, contents.calendars, is_confidential)))
+    return words(Page().node(methods(contents.reader, contents.analyses, contents.calendars, is_confidential)))
 
 
 def described(describe, fit):

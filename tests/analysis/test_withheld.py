@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import analysis
+from analysis import stored
 from analysis.report.confidentiality.rounding import exposure, protect
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.files import write_csv
@@ -107,7 +108,8 @@ def test_the_step_follows_the_leading_vessels_and_those_with_no_catch_do_not_cou
             (4, 'a', 0), (4, 'b', 0), (4, 'c', 0)
         ) as records (cell, vessel_id, caught)
     """
-    exposed = exposure(duckdb.connect(), records, [], ["cell"], 3)
+    reader = stored.Reader(duckdb.connect().execute(f"create table records as {records}"))
+    exposed = exposure(reader, reader.table("main.records"), ["cell"], 3)
     cells = pd.DataFrame(
         {"cell": [1, 2, 3, 4, 5], "catch_t": [163, 9, 27, 0, 1], "catch_count": [163e3, 9e3, 27e3, 0, 1]}
     )

@@ -17,6 +17,7 @@ from analysis.report.page import Page
 from analysis.report.preferences import read_preferences
 from analysis.report.sections.contents import Contents
 from analysis.standardisation.wording import stress_words, term_words
+from analysis.stored import Reader
 from analysis.wording import Wording
 from tests.support import rows, set_report
 from warehouse.settings.report import Report
@@ -68,7 +69,7 @@ def test_years_in_a_sentence_are_split_and_other_numbers_are_not():
 
 def test_years_are_split_only_where_dates_bear_it_out_or_the_settings_ask(con):
     def years(**settings):
-        calendars = Calendars.of(con, Report(**settings))
+        calendars = Calendars.of(Reader(con), Report(**settings))
         return [calendars.of_fishery(name).year(1990) for name in ("hake", "ling")]
 
     assert years() == ["1989–90", "1989–90"]
@@ -104,7 +105,7 @@ def test_a_change_of_calendar_draws_a_figure_again(con):
     set_report(con, split_years=False)
     assert fingerprint() not in (before, None)
     con.execute("alter table config.report drop column split_years")  # as an older warehouse has it
-    assert read_preferences(con).report == Report()
+    assert read_preferences(Reader(con)).report == Report()
 
 
 def texts(figure):

@@ -10,6 +10,7 @@ import analysis
 from analysis.export.formats import Request, casal, casal2, ss3
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.sections.fishery import fishery_blocks
+from analysis.stored import Reader
 from tests.support import ROOT, cpue, frame, load, rows
 from warehouse import CpueError
 from warehouse.build.config_tables import config_rows, write_config
@@ -263,10 +264,10 @@ def test_a_term_that_needs_a_day_is_refused(kept):
 
 
 def test_unknown_vessels_never_release_a_cell_and_no_vessels_withhold_none(con, cells):
-    screen = Screen.of(con, Report(min_vessels=2))
+    screen = Screen.of(Reader(con), Report(min_vessels=2))
 
     def summary(fishery):
-        blocks = fishery_blocks(con, screen, fishery)
+        blocks = fishery_blocks(Reader(con), screen, fishery)
         return next(block for block in blocks if getattr(block, "name", None) == "summary")
 
     assert summary("pots").frame.catch_count.notna().tolist() == [False, True, False, False]

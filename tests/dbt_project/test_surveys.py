@@ -9,6 +9,7 @@ import analysis
 from analysis.pipeline.kinds import KINDS
 from analysis.report.sections.survey_model import biomass_blocks
 from analysis.standardisation.settings import Model
+from analysis.stored import Reader
 from tests.support import copy_of, cpue, edit, frame, rows
 from warehouse import CpueError
 from warehouse.build import dbt
@@ -355,7 +356,7 @@ def test_a_spatial_model_of_stations_gives_the_true_biomass_beside_the_stratifie
     fit = analysis.standardise(stations, survey="winter", species="ORH", grid=grid, **options)
     frames = {table: fit.tables[table.name] for table in KINDS["model"].tables}
     with duckdb.connect(demo / "warehouse.duckdb", read_only=True) as con:
-        chart, table = biomass_blocks(con, frames)
+        chart, table = biomass_blocks(Reader(con), frames)
     assert len(chart.figure().axes[0].lines) == 2
     truth = pd.read_csv(demo / "truth/roughy_biomass.csv").biomass_t
     for name in ("model", "stratified"):
@@ -498,7 +499,7 @@ def test_mistakes_in_a_model_of_stations_are_named(surveys):
             ("late doors", "COD", "only one year"),
         ):
             with pytest.raises(CpueError, match=error):
-                KINDS["model"].check_marts(Model(survey=survey, species=species), con)
+                KINDS["model"].check_marts(Model(survey=survey, species=species), Reader(con))
     stations = frame(surveys, "from marts.survey_effort")
     for options, error in (
         ({}, "Give survey and species"),

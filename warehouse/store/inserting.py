@@ -6,6 +6,7 @@ from typing import Any
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from warehouse.store.database import transaction
 from warehouse.store.schema import Table
 
 ROW_GROUP = 122_880  # DuckDB's. It writes batches of this size on several cores, and those of other sizes twice
@@ -24,3 +25,10 @@ def insert_rows(con: DuckDBPyConnection, table: Table, rows: Iterable[Mapping[st
     """Append rows given as mappings. A column that a row lacks is null."""
     if rows := list(rows):
         insert_arrow(con, table, pa.table({name: [row.get(name) for row in rows] for name in table.names}))
+
+
+def replace_rows(con: DuckDBPyConnection, table: Table, analyses: list[str], rows: Iterable[Mapping[str, Any]]) -> None:
+    """Replace these analyses' rows of a result table, all together or not at all."""
+    with transaction(con):
+        con.execute(f"delete from {table.sql} where list_contains(?::varchar[], analysis)", [analyses])
+        insert_rows(con, table, rows)

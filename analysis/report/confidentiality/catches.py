@@ -2,55 +2,64 @@
 
 from dataclasses import dataclass
 
+import ibis
 import pandas as pd
-from duckdb import DuckDBPyConnection
+from ibis import _
 
-from analysis.report.confidentiality.rounding import caught_column, exposure, protect, step_for, to_step
-from warehouse.store.schema import identifier
-
-# A landing names its trip, and the trip's effort names the vessel.
-TRIPS = "(select trip_id, min(vessel_id) as vessel_id from staging.stg_effort group by trip_id)"
-EVENTS = "(select event_id, min(vessel_id) as vessel_id from staging.stg_effort group by event_id)"
-LANDED = f"""
-    select fishing_year, vessel_id, green_weight_kg as caught
-    from marts.groomed_landing join config.fishery using (species) left join {TRIPS} using (trip_id)
-    where fishery = ? and (fishstocks is null or list_contains(fishstocks, fishstock))
-"""
+from analysis.report.confidentiality.rounding import exposure, protect, record_catch, step_for, to_step
+from analysis.stored import Reader
 
 
-def _groomed(fate: str, unit: str) -> str:
-    """A query for the vessel and amount of each catch or landing that was kept, or dropped."""
-    if fate == "kept":
-        landed = "green_weight_kg" if unit == "kg" else "null"
-        return f"""
-            select 'catch' as source_table, vessel_id, catch_{unit} as caught
-            from marts.groomed_catch left join {EVENTS} using (event_id)
-            union all
-            select 'landing', vessel_id, {landed} from marts.groomed_landing left join {TRIPS} using (trip_id)
-        """
+def _with_vessels(reader: Reader, rows: ibis.Table, *keys: str) -> ibis.Table:
+    """The rows with the vessel that the effort gives for the first of `keys` that has one: event_id or trip_id."""
+    effort = reader.table("staging.stg_effort")
+    for key in keys:
+        vessels = effort.aggregate(by=key, **{f"vessel_of_{key}": effort.vessel_id.min()})
+        rows = rows.left_join(vessels, key).drop(f"{key}_right")
+    return rows.mutate(vessel_id=ibis.coalesce(*(rows[f"vessel_of_{key}"] for key in keys)))
+
+
+def _landed(reader: Reader, fishery: str) -> ibis.Table:
+    """The year, vessel and weight of each landing of a fishery's species and stocks."""
+    (settings,) = reader.rows("config.fishery", fishery=fishery)
+    landings = reader.table("marts.groomed_landing").filter(_.species == settings["species"])
+    if settings["fishstocks"] is not None:
+        landings = landings.filter(_.fishstock.isin(settings["fishstocks"]))
+    return _with_vessels(reader, landings.select("fishing_year", "trip_id", caught="green_weight_kg"), "trip_id")
+
+
+def _kept(reader: Reader, unit: str) -> ibis.Table:
+    """The vessel and amount of each catch or landing that grooming kept."""
+    catches = reader.table("marts.groomed_catch").select("event_id", caught=_[f"catch_{unit}"].cast("float64"))
+    landed = _.green_weight_kg if unit == "kg" else ibis.null("float64")
+    landings = reader.table("marts.groomed_landing").select("trip_id", caught=landed)
+    return ibis.union(
+        _with_vessels(reader, catches, "event_id").select("vessel_id", "caught", source_table=ibis.literal("catch")),
+        _with_vessels(reader, landings, "trip_id").select("vessel_id", "caught", source_table=ibis.literal("landing")),
+    )
+
+
+def _dropped(reader: Reader, unit: str) -> ibis.Table:
+    """The vessel and amount of each catch or landing that grooming dropped."""
+    log = reader.table("marts.grooming_log").filter(_.action == "dropped", _.source_table != "effort")
     amount = "weight_kg" if unit == "kg" else "catch_count"
-    return f"""
-        select source_table, coalesce(events.vessel_id, trips.vessel_id) as vessel_id, caught
-        from (
-            select distinct record_id, source_table, event_id, trip_id, {amount} as caught
-            from marts.grooming_log where action = 'dropped' and source_table <> 'effort'
-        )
-        left join {EVENTS} as events using (event_id) left join {TRIPS} as trips using (trip_id)
-    """
+    records = log.select("record_id", "source_table", "event_id", "trip_id", caught=amount).distinct()
+    return _with_vessels(reader, records, "event_id", "trip_id")
 
 
-def grooming_balance(con: DuckDBPyConnection, min_vessels: int) -> pd.DataFrame:
-    balance = con.execute("from marts.grooming_balance order by source_table, fishing_year").df()
+def grooming_balance(reader: Reader, min_vessels: int) -> pd.DataFrame:
+    """For each source table, the records and catch that were loaded, kept and dropped."""
+    balance = reader.read("marts.grooming_balance").sort_values(["source_table", "fishing_year"])
     totals = balance.drop(columns="fishing_year").groupby("source_table", as_index=False).sum(min_count=1)
     if min_vessels < 2:
         return totals
     for unit in ("kg", "count"):
         if f"raw_{unit}" not in totals or not totals[f"raw_{unit}"].any():
             continue
-        for fate in ("kept", "dropped"):
+        for fate, records in (("kept", _kept), ("dropped", _dropped)):
             column = f"{fate}_{unit}"
             is_nothing = totals[column].eq(0)
-            totals = protect(totals, column, exposure(con, _groomed(fate, unit), [], ["source_table"], min_vessels))
+            totals = protect(totals, column, exposure(reader, records(reader, unit), ["source_table"], min_vessels))
             totals[column] = totals[column].mask(is_nothing, 0)
         totals[f"raw_{unit}"] = totals[f"kept_{unit}"] + totals[f"dropped_{unit}"]
     return totals
@@ -60,7 +69,7 @@ def grooming_balance(con: DuckDBPyConnection, min_vessels: int) -> pd.DataFrame:
 class Catches:
     """One fishery's tables. A share tells no more than the rounded catches do."""
 
-    con: DuckDBPyConnection
+    reader: Reader
     fishery: str
     unit: str  # t or count, as the columns' names end
     min_vessels: int
@@ -70,16 +79,21 @@ class Catches:
         return self.min_vessels > 1
 
     def rows(self, table: str) -> pd.DataFrame:
-        query = f"select * exclude (fishery) from marts.{table} where fishery = ? order by all"
-        return self.con.execute(query, [self.fishery]).df()
+        """The fishery's rows of a mart, sorted, and not yet screened."""
+        rows = self.reader.read(f"marts.{table}", fishery=self.fishery).drop(columns="fishery")
+        return rows.sort_values(list(rows.columns), ignore_index=True)
 
-    def _exposure(self, keys: dict[str, str], caught: str = "", where: str = "true") -> pd.DataFrame:
-        caught = caught or caught_column(self.con)
-        columns = ", ".join(f"{sql} as {name}" for name, sql in keys.items())
-        records = (
-            f"select {columns}, vessel_id, {caught} as caught from marts.fishery_effort where fishery = ? and {where}"
+    def _exposure(
+        self, keys: dict[str, ibis.Deferred], caught: str = "", where: ibis.Deferred | bool = True
+    ) -> pd.DataFrame:
+        effort = self.reader.table("marts.fishery_effort")
+        records = effort.select(
+            **keys,
+            vessel_id=effort.vessel_id,
+            caught=caught or record_catch(effort),
+            is_wanted=(_.fishery == self.fishery) & where,
         )
-        return exposure(self.con, records, [self.fishery], list(keys), self.min_vessels)
+        return exposure(self.reader, records.filter("is_wanted"), list(keys), self.min_vessels)
 
     def _without_unknown(self, cells: pd.DataFrame) -> pd.DataFrame:
         """With a `min_vessels` of 1, only a catch from no known vessel is withheld."""
@@ -91,18 +105,18 @@ class Catches:
         years = self.rows("fishery_summary").merge(coverage[["fishing_year", "share_of_landings"]], how="left")
         if not self.is_screened:
             return self._without_unknown(years)
-        by_year, catch, core = {"fishing_year": "fishing_year"}, f"catch_{self.unit}", f"core_catch_{self.unit}"
+        by_year, catch, core = {"fishing_year": _.fishing_year}, f"catch_{self.unit}", f"core_catch_{self.unit}"
         below_top = "catch_below_top_kg" if self.unit == "t" else "catch_below_top_count"
         whole = self._exposure(by_year)
         years = protect(years, catch, whole)
-        years = protect(years, core, self._exposure(by_year, where="is_core"))
+        years = protect(years, core, self._exposure(by_year, where=_.is_core))
         years = protect(years, f"catch_below_top_{self.unit}", self._exposure(by_year, below_top))
         years[core] = years[core].mask(years.core_records == 0, 0)
         return years.assign(**self._share_of_landings(years, whole))
 
     def _share_of_landings(self, years: pd.DataFrame, caught: pd.DataFrame) -> dict[str, pd.Series]:
         """As coarse as the coarser of the catch and the landings, and withheld if either is."""
-        landed = exposure(self.con, LANDED, [self.fishery], ["fishing_year"], self.min_vessels)
+        landed = exposure(self.reader, _landed(self.reader, self.fishery), ["fishing_year"], self.min_vessels)
         sides = [years[["fishing_year"]].merge(side, how="left") for side in (caught, landed)]
         leaders = pd.concat([side.at_stake / side.total for side in sides], axis="columns").max(axis="columns")
         step = step_for(years.share_of_landings * leaders, 0.01)
@@ -114,7 +128,7 @@ class Catches:
         if not self.is_screened or cells.empty:
             return self._without_unknown(cells)
         exposed = pd.concat(
-            self._exposure({"fishing_year": "fishing_year", "level": f"{identifier(name)}::varchar"})
+            self._exposure({"fishing_year": _.fishing_year, "level": _[name].cast("string")})
             .astype({"level": cells.level.dtype})
             .assign(dimension=name)
             for name in cells.dimension.unique()
@@ -128,8 +142,11 @@ class Catches:
         cells, catch = self.rows("catch_map"), f"catch_{self.unit}"
         shown = cells[cells.vessels >= self.min_vessels]
         if self.is_screened and len(shown):
-            size = f"{float(cells.cell_deg.iloc[0])}::double"
-            corner = {x: f"round(floor(start_{x} / {size} + 1e-9) * {size}, 6)" for x in ("latitude", "longitude")}
+            size = float(cells.cell_deg.iloc[0])
+            corner = {
+                axis: ((_[f"start_{axis}"] / size + 1e-9).floor().cast("float64") * size).round(6)
+                for axis in ("latitude", "longitude")
+            }
             shown = protect(shown, catch, self._exposure(corner)).dropna(subset=catch)
         return shown, len(cells) - len(shown)
 
@@ -139,6 +156,6 @@ class Catches:
         grid = grid[grid.vessels >= self.min_vessels]
         if not self.is_screened or grid.empty:
             return grid
-        fleet = self._exposure({"fishery": "fishery"}, where="vessel_id is not null")
+        fleet = self._exposure({"fishery": _.fishery}, where=_.vessel_id.notnull())
         step = step_for(fleet.at_stake / fleet.total, 0.01).iloc[0]
         return grid.assign(catch_share_kept=to_step(grid.catch_share_kept, step), catch_share_kept_rounded_to=step)

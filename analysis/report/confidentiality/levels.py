@@ -3,17 +3,17 @@
 import re
 from dataclasses import dataclass
 
+import ibis
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
-from analysis.report.confidentiality.rounding import caught_column, exposure
+from analysis.report.confidentiality.rounding import exposure, record_catch
 from analysis.standardisation.design.factors import ArrayValues, Levels, encode_number, values
 from analysis.standardisation.diagnostics.effects import curve_bins
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.terms import Factor, is_label, parse_random, parse_term
+from analysis.stored import Reader
 from warehouse.errors import SettingsError
-from warehouse.store.schema import existing_columns, identifier
 
 
 def factors_of(term: str) -> tuple[Factor, ...]:
@@ -65,34 +65,37 @@ def _points(factor: Factor, column: pd.Series) -> pd.Series:
 class Support:
     """The records of one part of a model. Whatever cannot be traced to them is taken to have too few vessels."""
 
-    con: DuckDBPyConnection
-    records: str
-    parameters: list[object]
+    reader: Reader
+    records: ibis.Table  # of marts.fishery_effort
     min_vessels: int
 
     @classmethod
     def of(
-        cls, con: DuckDBPyConnection, model: str, fishery: str | None, part: str, has_residuals: bool, min_vessels: int
+        cls, reader: Reader, model: str, fishery: str | None, part: str, has_residuals: bool, min_vessels: int
     ) -> "Support":
-        core = "from marts.fishery_effort where fishery = ? and is_core"
+        """The records that have a stored residual, or failing that the core fleet's that the part could have used."""
+        effort = reader.table("marts.fishery_effort")
+        conditions = [effort.fishery == fishery, effort.is_core]
         if has_residuals:
-            used = "event_id in (select event_id from results.model_residual where analysis = ? and part = ?)"
-            return cls(con, f"{core} and {used}", [fishery, model, part], min_vessels)
-        caught = f" and {caught_column(con)} > 0" if part == "positive" else ""
-        return cls(con, core + caught, [fishery], min_vessels)
+            residuals = reader.table("results.model_residual")
+            used = residuals.filter(residuals.analysis == model, residuals.part == part)
+            conditions.append(effort.event_id.isin(used.event_id))
+        elif part == "positive":
+            conditions.append(record_catch(effort) > 0)
+        return cls(reader, effort.filter(*conditions), min_vessels)
 
     def years(self) -> pd.DataFrame:
-        query = f"select fishing_year, vessel_id, {caught_column(self.con)} as caught {self.records}"
-        return exposure(self.con, query, self.parameters, ["fishing_year"], self.min_vessels).set_index("fishing_year")
+        """The `exposure` of each year's catch, indexed by fishing year."""
+        catches = self.records.select("fishing_year", "vessel_id", caught=record_catch(self.records))
+        return exposure(self.reader, catches, ["fishing_year"], self.min_vessels).set_index("fishing_year")
 
     def _read(self, names: list[str]) -> pd.DataFrame:
-        """Columns are numbered, since a term may use vessel_id too."""
-        if not set(names) <= set(existing_columns(self.con, "marts", "fishery_effort")):
+        """The records that have all these columns, which are renamed x0, x1 and so on, since one may be vessel_id."""
+        if not set(names) <= set(self.records.columns):
             return pd.DataFrame()
-        columns = ", ".join(f"{identifier(name)} as x{place}" for place, name in enumerate(names))
-        known = " and ".join(f"{identifier(name)} is not null" for name in names)
-        query = f"select {columns}, hash(vessel_id) as vessel, vessel_id is not null as is_known"
-        return self.con.execute(f"{query} {self.records} and {known}", self.parameters).df()
+        columns, vessel = {f"x{place}": name for place, name in enumerate(names)}, self.records.vessel_id
+        rows = self.records.select(**columns, vessel=vessel.hash(), is_known=vessel.notnull())
+        return self.reader.frame(rows.drop_null(list(columns)))
 
     def _enough(self, rows: pd.DataFrame, levels: pd.Series) -> set[object]:
         vessels = rows.vessel[rows.is_known].groupby(levels[rows.is_known]).nunique()

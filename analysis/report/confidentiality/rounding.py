@@ -8,51 +8,42 @@ why no table needs to know what the others show.
 
 from collections.abc import Sequence
 
+import ibis
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
+from ibis import _
 
-from warehouse.store.schema import existing_columns
+from analysis.stored import Reader
 
 STEP_SHARE = 0.2
 LEAST_STEP = 5  # kg or fish: rounding to the unit in which catches are recorded would hide nothing
 
 
-def caught_column(con: DuckDBPyConnection) -> str:
-    """SQL for a record's catch in marts.fishery_effort. An older warehouse has only weights."""
-    has_counts = "catch_count" in existing_columns(con, "marts", "fishery_effort")
-    return "coalesce(catch_kg, catch_count)" if has_counts else "catch_kg"
+def record_catch(effort: ibis.Table) -> ibis.Column:
+    """Each record's catch in marts.fishery_effort, by weight or number. An older warehouse has only weights."""
+    return ibis.coalesce(effort.catch_kg, effort.catch_count) if "catch_count" in effort.columns else effort.catch_kg
 
 
-def exposure(
-    con: DuckDBPyConnection, records: str, parameters: Sequence[object], keys: Sequence[str], min_vessels: int
-) -> pd.DataFrame:
+def exposure(reader: Reader, records: ibis.Table, keys: Sequence[str], min_vessels: int) -> pd.DataFrame:
     """For each cell: its catch, whether it may be shown, and `at_stake`, the most that too few vessels took of it.
 
-    `records` is a query with the keys, `vessel_id` and `caught`. Records with no vessel could all be a leader's. A
-    vessel that caught nothing hides nobody's catch, so does not count unless the cell has no catch at all.
+    `records` has the keys, `vessel_id` and `caught`. Records with no vessel could all be a leader's. A vessel that
+    caught nothing hides nobody's catch, so does not count unless the cell has no catch at all.
     """
-    cell = ", ".join(keys)
-    return con.execute(
-        f"""
-        with by_vessel as (
-            select {cell}, vessel_id, coalesce(sum(caught), 0) as caught from ({records}) group by all
-        ),
-        ranked as (
-            select *, row_number() over (partition by {cell}, vessel_id is null order by caught desc) as place
-            from by_vessel
-        )
-        select
-            {cell},
-            sum(caught) as total,
-            case when sum(caught) > 0 then count(vessel_id) filter (caught > 0) else count(vessel_id) end
-                >= {min_vessels:d} as is_shown,
-            coalesce(sum(caught) filter (vessel_id is null or place < {min_vessels:d}), 0) as at_stake
-        from ranked
-        group by {cell}
-        """,
-        list(parameters),
-    ).df()
+    by_vessel = records.aggregate(by=[*keys, "vessel_id"], caught=_.caught.cast("float64").sum().fill_null(0))
+    is_unknown = by_vessel.vessel_id.isnull()
+    ranked = by_vessel.mutate(
+        is_unknown=is_unknown,
+        place=1 + ibis.row_number().over(group_by=[*keys, is_unknown], order_by=by_vessel.caught.desc()),
+    )
+    total, vessel = ranked.caught.sum(), ranked.vessel_id
+    cells = ranked.aggregate(
+        by=keys,
+        total=total,
+        is_shown=ibis.ifelse(total > 0, vessel.count(where=ranked.caught > 0), vessel.count()) >= min_vessels,
+        at_stake=ranked.caught.sum(where=ranked.is_unknown | (ranked.place < min_vessels)).fill_null(0),
+    )
+    return reader.frame(cells)
 
 
 def step_for(at_stake: pd.Series, least: float) -> pd.Series:

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
 from analysis.frames import each_row
 from analysis.report.confidentiality.levels import Support, factors_of
 from analysis.report.confidentiality.model_screen import BY_LEVEL, ModelFrames, screen_model
 from analysis.report.confidentiality.names import without_ids
 from analysis.standardisation import tables
+from analysis.stored import Reader
 from warehouse.errors import listing
 from warehouse.settings.expressions.stored import columns_behind
 from warehouse.settings.report import Report
@@ -40,13 +40,12 @@ class Screen:
     variables: dict[str, list[str]] = field(default_factory=dict)  # the columns that each is made from
 
     @classmethod
-    def of(cls, con: DuckDBPyConnection, report: Report) -> "Screen":
-        labels = dict(con.execute("select vessel_id, vessel_label from marts.vessel_label").fetchall())
-        columns = [row for table in ("effort", "vessel") for row in con.execute(f"describe raw.{table}").fetchall()]
-        fisheries = con.execute("select fishery, sum(vessels) > 0 from marts.fishery_summary group by 1 order by 1")
-        has_vessels = dict(fisheries.fetchall())
-        numbers = {name for name, type, *_ in columns if type == "DOUBLE"}
-        return cls(report, labels, numbers, has_vessels, columns_behind(con))
+    def of(cls, reader: Reader, report: Report) -> "Screen":
+        labels = {row["vessel_id"]: row["vessel_label"] for row in reader.rows("marts.vessel_label")}
+        columns = [each for table in ("effort", "vessel") for each in reader.table(f"raw.{table}").schema().items()]
+        numbers = {name for name, type in columns if type.is_float64()}
+        has_vessels = (reader.read("marts.fishery_summary").groupby("fishery").vessels.sum() > 0).to_dict()
+        return cls(report, labels, numbers, has_vessels, columns_behind(reader.con))
 
     def for_fishery(self, fishery: str | None) -> "Screen":
         """A fishery with no vessel at all has nothing to withhold by vessel."""
@@ -133,7 +132,7 @@ class Screen:
         levels = [level for level in rows.sort_values("effect", kind="stable").level.unique() if level not in known]
         return known | {level: f"#{number:0{len(str(len(levels)))}d}" for number, level in enumerate(levels, 1)}
 
-    def model_tables(self, con: DuckDBPyConnection, model: str, frames: ModelFrames) -> ModelFrames:
+    def model_tables(self, reader: Reader, model: str, frames: ModelFrames) -> ModelFrames:
         if not self.report.confidential:
             return frames
         fishery = frames[tables.CPUE_INDEX].fishery.fillna("").iloc[0]
@@ -141,11 +140,11 @@ class Screen:
         if least > 1:
             has_residuals = not frames[tables.RESIDUAL].empty
             parts = frames[tables.SUMMARY].part
-            supports = {part: Support.of(con, model, fishery, part, has_residuals, least) for part in parts}
+            supports = {part: Support.of(reader, model, fishery, part, has_residuals, least) for part in parts}
             frames = screen_model(frames, supports)
         screened = dict(frames)
         terms = {term for table in BY_LEVEL for term in frames[table].term.unique()}
-        standing = standings(con).get(model)
+        standing = standings(reader.con).get(model)
         hidden = {term for term in terms if self._identifies(term, standing is None or standing.status == "current")}
         stand_ins = {term: self._stand_ins(term, frames) for term in hidden}
         for table in BY_LEVEL:

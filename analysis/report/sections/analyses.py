@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
 from analysis.calendars import Calendar
 from analysis.document import Block, Items, Section, Tabulation, Text
@@ -22,7 +21,7 @@ from analysis.report.confidentiality.model_screen import levels_withheld
 from analysis.report.confidentiality.screen import Screen
 from analysis.standardisation import tables
 from analysis.standardisation.wording import term_words
-from analysis.stored import stored_frames
+from analysis.stored import Reader
 from analysis.wording import Wording
 from analysis.words import named
 from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS
@@ -110,20 +109,20 @@ class Stored:
         return Section(self.name, blocks, self.name, self.wording, target=self.name)
 
 
-def _read(con: DuckDBPyConnection, screen: Screen, name: str, standing: Standing) -> Stored:
+def _read(reader: Reader, screen: Screen, name: str, standing: Standing) -> Stored:
     if is_unexpected(standing.message):  # the error's own words could name a vessel
         standing = replace(standing, message=UNEXPECTED)
     if standing.run_id is None or standing.status in ("failed", "skipped"):
         return Stored(name, standing, {}, [])
-    frames = {table: stored_frames(con, name)(table) for table in KINDS[standing.kind].tables}
-    run = con.execute("select warnings, settings from results.run where run_id = ?", [standing.run_id])
+    frames = {table: reader.results(name)(table) for table in KINDS[standing.kind].tables}
+    run = reader.con.execute("select warnings, settings from results.run where run_id = ?", [standing.run_id])
     ((warnings, settings),) = run.fetchall()
     whole = Stored(name, standing, frames, (warnings or "").splitlines(), settings=json.loads(settings or "{}"))
     if len(frames.get(tables.AREA_INDEX, ())):  # only a model that is summed over space has maps
-        whole = replace(whole, areas=Areas.read(con))
+        whole = replace(whole, areas=Areas.read(reader))
     if standing.kind != "model" or whole.survey:  # only logbooks are confidential
         return whole
-    screened = screen.model_tables(con, name, frames)
+    screened = screen.model_tables(reader, name, frames)
     lines = [screen.sentence(line) for line in whole.warnings]
     withheld = levels_withheld(frames, screened)
     return replace(whole, frames=screened, warnings=lines, withheld=withheld, is_screened=screen.report.confidential)
@@ -157,10 +156,10 @@ def _wording(analysis: Stored, calendar: Calendar) -> Wording:
     return Wording(calendar, years, COLUMN_WORDS | {term: term_words(term) for term in terms})
 
 
-def read_analyses(con: DuckDBPyConnection, screen: Screen, calendars: Calendars) -> list[Stored]:
+def read_analyses(reader: Reader, screen: Screen, calendars: Calendars) -> list[Stored]:
     every = {
-        name: _read(con, screen, name, standing)
-        for name, standing in standings(con).items()
+        name: _read(reader, screen, name, standing)
+        for name, standing in standings(reader.con).items()
         if standing.message != NOT_IN_SETTINGS
     }
     return [replace(each, wording=_wording(each, _calendar(each, every, calendars))) for each in every.values()]

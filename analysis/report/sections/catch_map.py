@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
@@ -16,6 +15,7 @@ from analysis.maps.areas import Areas
 from analysis.maps.base import MOST_VECTOR_POINTS, draw_base
 from analysis.maps.view import View, together
 from analysis.report.confidentiality.catches import Catches
+from analysis.stored import Reader
 
 WIDEST, TALLEST = 5.8, 5.5  # inches, of the map without its labels
 CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
@@ -57,14 +57,14 @@ def map_chart(cells: pd.DataFrame, unit: str, areas: Areas, caption: str) -> Cha
     return Chart("map", caption, partial(_draw, cells, unit, areas=areas), size)
 
 
-def map_blocks(con: DuckDBPyConnection, catches: Catches, catch: str, unit: str) -> Iterator[Block]:
+def map_blocks(reader: Reader, catches: Catches, catch: str, unit: str) -> Iterator[Block]:
     shown, withheld = catches.map()
     if len(shown):
         caption = f"Catch over all years, in cells of {shown.cell_deg.iloc[0]:g}°."
         if withheld:
             caption += f" {withheld:,} cells with too few vessels are withheld."
         yield Tabulation("map", shown)
-        yield map_chart(shown.rename(columns={catch: "catch"}), unit, Areas.read(con), caption)
+        yield map_chart(shown.rename(columns={catch: "catch"}), unit, Areas.read(reader), caption)
     elif withheld:
         yield Text("There is no map: no cell has enough vessels with positions.", "note")
     else:

@@ -30,6 +30,7 @@ from analysis.report.sections.survey_model import biomass_blocks
 from analysis.standardisation import tables
 from analysis.standardisation.advice import advised_cv
 from analysis.standardisation.wording import PARTS, term_words
+from analysis.stored import Reader, has_rows
 from analysis.wording import Wording
 from analysis.words import one_unit
 from warehouse.errors import listing
@@ -37,12 +38,13 @@ from warehouse.errors import listing
 
 class Contents:
     def __init__(self, con: DuckDBPyConnection) -> None:
-        self.con, self.preferences = con, read_preferences(con)
-        self.screen = Screen.of(con, self.preferences.report)
-        self.calendars = Calendars.of(con, self.preferences.report)
-        self.analyses = read_analyses(con, self.screen, self.calendars)
+        self.reader = reader = Reader(con)
+        self.preferences = read_preferences(reader)
+        self.screen = Screen.of(reader, self.preferences.report)
+        self.calendars = Calendars.of(reader, self.preferences.report)
+        self.analyses = read_analyses(reader, self.screen, self.calendars)
         self._evidence = {
-            model.name: Evidence.of(con, self.screen, model, self.analyses) for model in self._of_kind("model")
+            model.name: Evidence.of(reader, self.screen, model, self.analyses) for model in self._of_kind("model")
         }
         self._described: dict[str, str] = {}  # the model under which each fishery was described
 
@@ -95,49 +97,42 @@ class Contents:
 
     @cached_property
     def _fisheries(self) -> list[str]:
-        return [row[0] for row in self.con.execute("select fishery from config.fishery").fetchall()]
+        return [row["fishery"] for row in self.reader.rows("config.fishery")]
 
     def _fishery(self, fishery: str, under: str) -> Iterator[Section]:
         if not self._described:
-            yield Section("Grooming", list(grooming_blocks(self.con, self.screen)), "grooming")
+            yield Section("Grooming", list(grooming_blocks(self.reader, self.screen)), "grooming")
         self._described[fishery] = under
         calendar = self.calendars.of_fishery(fishery)
-        blocks = list(fishery_blocks(self.con, self.screen, fishery, calendar))
+        blocks = list(fishery_blocks(self.reader, self.screen, fishery, calendar))
         yield Section(f"The {fishery} fishery", blocks, f"fishery_{fishery}", Wording(calendar))
 
     def _changes(self, model: Stored) -> Iterator[Block]:
-        earlier = self.con.execute(
-            "select run_id, fitted_at from results.run where analysis = ? and kind = 'model' and run_id < ? "
-            "order by run_id desc limit 1",
-            [model.name, model.standing.run_id],
-        ).fetchall()
-        for run_id, when in earlier:
-            index, steps = (
-                self.con.execute(f"from results.{t}_history where run_id = ?", [run_id]).df()
-                for t in ("cpue_index", "model_step")
-            )
-            series = {"latest": model.frames[tables.CPUE_INDEX], "previous": index}
-            both = pd.DataFrame(
-                {name: rows.set_index("fishing_year").value for name, rows in series.items()}
-            ).sort_index()
-            gaps = (both.latest / both.previous).apply(np.log).dropna()
-            both = both.assign(previous=both.previous * np.exp(gaps.mean() if len(gaps) else 0)).reset_index()
-            old, new = ([(row.term, row.part) for row in each_row(rows)] for rows in (steps, model.frames[tables.STEP]))
-            moved = (
-                f"no year in common moved by more than {np.expm1((gaps - gaps.mean()).abs().max()):.1%}"
-                if len(gaps)
-                else "no year is in common"
-            )
-            yield Text(f"Since the fit of {when:%Y-%m-%d %H:%M} UTC, {moved}.")
-            entered, left = (
-                listing([f"{term_words(term)} for {PARTS[part]}" for term, part in a if (term, part) not in b], 30)
-                or "none"
-                for a, b in ((new, old), (old, new))
-            )
-            yield Items([f"Terms that entered: {entered}.", f"Terms that left: {left}."])
-            yield Tabulation("previous", both)
-            caption = "This fit and the one before, on one scale over their common years."
-            yield Chart("previous", caption, partial(fishery_charts.against_previous, both), (7.5, 3.2))
+        runs = self.reader.rows("results.run", analysis=model.name, kind="model")
+        if not (earlier := {run["run_id"]: run["fitted_at"] for run in runs if run["run_id"] < model.standing.run_id}):
+            return
+        run_id, when = max(earlier.items())
+        index, steps = (self.reader.read(f"results.{t}_history", run_id=run_id) for t in ("cpue_index", "model_step"))
+        series = {"latest": model.frames[tables.CPUE_INDEX], "previous": index}
+        both = pd.DataFrame({name: rows.set_index("fishing_year").value for name, rows in series.items()}).sort_index()
+        gaps = (both.latest / both.previous).apply(np.log).dropna()
+        both = both.assign(previous=both.previous * np.exp(gaps.mean() if len(gaps) else 0)).reset_index()
+        old, new = ([(row.term, row.part) for row in each_row(rows)] for rows in (steps, model.frames[tables.STEP]))
+        moved = (
+            f"no year in common moved by more than {np.expm1((gaps - gaps.mean()).abs().max()):.1%}"
+            if len(gaps)
+            else "no year is in common"
+        )
+        yield Text(f"Since the fit of {when:%Y-%m-%d %H:%M} UTC, {moved}.")
+        entered, left = (
+            listing([f"{term_words(term)} for {PARTS[part]}" for term, part in a if (term, part) not in b], 30)
+            or "none"
+            for a, b in ((new, old), (old, new))
+        )
+        yield Items([f"Terms that entered: {entered}.", f"Terms that left: {left}."])
+        yield Tabulation("previous", both)
+        caption = "This fit and the one before, on one scale over their common years."
+        yield Chart("previous", caption, partial(fishery_charts.against_previous, both), (7.5, 3.2))
 
     def _series(self, model: Stored) -> Section:
         title = f"Index {model.name}"
@@ -147,7 +142,7 @@ class Contents:
         for comparison in self._evidence[model.name].comparisons:
             blocks: list[Block] = [*comparison.banner, *comparison.headline, *comparison.charts[:1]]
             outside.append(Section(f"Comparison {comparison.name}", blocks, comparison.name, comparison.wording))
-        biomass = list(biomass_blocks(self.con, model.frames)) if model.survey else []
+        biomass = list(biomass_blocks(self.reader, model.frames)) if model.survey else []
         parts = [
             Section("The assumed relationship", list(self._relationship(model))),
             Section("Adequacy of the data", list(self._data(model))),
@@ -170,32 +165,35 @@ class Contents:
                 yield Section(f"The models of {stock} together", [overlaid_curves(models)], f"stock_{number}")
 
     def _provenance(self) -> Iterator[Block]:
-        runs = self.con.execute(
-            "select s.analysis, s.kind, status, fitted_at as fitted_at_utc, seed, settings, versions "
-            "from results.analysis_status as s left join results.run using (run_id) order by 1"
-        ).df()
+        statuses = self.reader.table("results.analysis_status")
+        fits = self.reader.table("results.run").select("run_id", "fitted_at", "seed", "settings", "versions")
+        columns = ["analysis", "kind", "status", "fitted_at", "seed", "settings", "versions"]
+        joined = statuses.left_join(fits, "run_id").select(columns).rename(fitted_at_utc="fitted_at")
+        runs = self.reader.frame(joined.order_by("analysis"))
         versions = {", ".join(map(" ".join, json.loads(text).items())) for text in runs.versions.dropna()}
         yield Items([f"Fitted with {text}." for text in sorted(versions)])
         yield Tabulation(
             "runs", runs, "Each analysis, and the settings of the fit that the warehouse holds.", ("versions",)
         )
-        files = "select source_table, source_file, rows_loaded, sha256 from raw.source_file order by file_id"
-        yield Tabulation("sources", self.con.execute(files).df(), "The source files.")
+        files = self.reader.read("raw.source_file").sort_values("file_id", ignore_index=True)
+        yield Tabulation(
+            "sources", files[["source_table", "source_file", "rows_loaded", "sha256"]], "The source files."
+        )
 
     def sections(self) -> list[Section]:
-        first_page = summary(self.con, self.calendars, self.analyses, list(self._evidence.values()))
+        first_page = summary(self.reader, self.calendars, self.analyses, list(self._evidence.values()))
         sections = [first_page, *map(self._series, self._of_kind("model"))]
         others = [part for name in self._fisheries if name not in self._described for part in self._fishery(name, "")]
-        if not self._described and self.con.execute("select 1 from marts.grooming_audit limit 1").fetchall():
-            others = [Section("Grooming", list(grooming_blocks(self.con, self.screen)), "grooming")]
+        if not self._described and has_rows(self.reader.table("marts.grooming_audit")):
+            others = [Section("Grooming", list(grooming_blocks(self.reader, self.screen)), "grooming")]
         sections += [
             Section("Logbooks without an index", [*others]),
-            Section("Surveys", [*survey_sections(self.con, self.calendars)]),
+            Section("Surveys", [*survey_sections(self.reader, self.calendars)]),
         ]
         for kind, declared in KINDS.items():
             if kind != "model":
                 each = [analysis.section() for analysis in self._of_kind(kind)]
                 together = self._models_of_one_stock() if kind == "production" else ()
                 sections.append(Section(declared.title, [*each, *together]))
-        sections.append(methods(self.con, self.analyses, self.calendars, self.preferences.report.confidential))
+        sections.append(methods(self.reader, self.analyses, self.calendars, self.preferences.report.confidential))
         return [*sections, Section("Provenance", list(self._provenance()), "provenance")]

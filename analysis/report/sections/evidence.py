@@ -4,19 +4,20 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
 from analysis.proportionality.tables import CV_SENSITIVITY, ESTIMATE
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.sections.analyses import Stored
+from analysis.stored import Reader
 
-# Each reference of the model, and the years by which the comparison moves it against the model.
-PAIRINGS = """
-    select analysis as comparison, standard.series as reference, standard.shift_years - tested.shift_years as shift
-    from config.comparison as tested join config.comparison as standard using (analysis)
-    where tested.series = ? and tested.role = 'cpue' and standard.role = 'reference'
-    order by all
-"""
+
+def _pairings(reader: Reader, model: str) -> list[tuple[str, str, int]]:
+    """Each comparison of a model and each of its references, with the years by which that is moved against it."""
+    return sorted(
+        (tested["analysis"], reference["series"], reference["shift_years"] - tested["shift_years"])
+        for tested in reader.rows("config.comparison", series=model, role="cpue")
+        for reference in reader.rows("config.comparison", analysis=tested["analysis"], role="reference")
+    )
 
 
 @dataclass(frozen=True)
@@ -28,20 +29,21 @@ class Evidence:
     references: dict[str, int]  # each with its shift in years
 
     @classmethod
-    def of(cls, con: DuckDBPyConnection, screen: Screen, model: Stored, analyses: list[Stored]) -> "Evidence":
+    def of(cls, reader: Reader, screen: Screen, model: Stored, analyses: list[Stored]) -> "Evidence":
         checks = pd.DataFrame()
         if model.frames:
-            query = "select * exclude (analysis) from results.trust_check where analysis = ?"
-            checks = screen.checks(con.execute(query, [model.name]).df(), model.fishery)
+            stored = reader.read("results.trust_check", analysis=model.name).drop(columns="analysis")
+            checks = screen.checks(stored, model.fishery)
         comparisons = [each for each in analyses if each.standing.kind == "comparison"]
         fits = [each.frames[ESTIMATE].assign(comparison=each.name) for each in comparisons if each.frames]
         every = pd.concat(fits) if fits else pd.DataFrame(columns=[*ESTIMATE.names, "comparison"])
         shapes = every[every.cpue_series == model.name].astype({"is_admissible": bool})
-        pairings = con.execute(PAIRINGS, [model.name]).df()
-        own = [each for each in comparisons if each.name in {*shapes.comparison, *pairings.comparison}]
+        pairings = _pairings(reader, model.name)
+        names = {*shapes.comparison, *(comparison for comparison, _, _ in pairings)}
+        own = [each for each in comparisons if each.name in names]
         # A comparison that was written from Python is not in the settings.
         references = {name: 0 for each in own for name in each.settings.get("reference", ())}
-        references |= dict(zip(pairings.reference, pairings["shift"], strict=True))
+        references |= {reference: shift for _, reference, shift in pairings}
         return cls(model, checks, shapes, own, references)
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import pandas as pd
-from duckdb import DuckDBPyConnection
+from ibis import _
 
 from analysis.calendars import PLAIN, Calendar
 from analysis.document import Block, Section, Tabulation, Text
@@ -15,6 +15,7 @@ from analysis.report.confidentiality.screen import Screen
 from analysis.report.sections import fishery_charts
 from analysis.report.sections.catch_map import map_blocks
 from analysis.report.sections.fishery_definition import definition
+from analysis.stored import Reader
 from analysis.wording import Wording
 from warehouse.build.rule_order import rules_in_order
 from warehouse.checks.catch_measures import counted_fisheries
@@ -24,27 +25,30 @@ def _steps(table: pd.DataFrame) -> list[str]:
     return [name for name in table.columns if name.endswith("_rounded_to")]
 
 
-def grooming_blocks(con: DuckDBPyConnection, screen: Screen) -> Iterator[Block]:
-    totals = grooming_balance(con, screen.min_vessels_overall)
+def grooming_blocks(reader: Reader, screen: Screen) -> Iterator[Block]:
+    totals = grooming_balance(reader, screen.min_vessels_overall)
     caption = "Every raw record and its catch, kept or dropped. This covers all fisheries."
     if _steps(totals):
         caption += " Catches are rounded, to steps that the file gives, or withheld."
     yield Tabulation("balance", totals, caption, tuple(_steps(totals)))
-    changes = con.execute(
-        "select source_table, rule, log.action, count(distinct record_id) as records, min(log.reason) as reason "
-        "from marts.grooming_log as log join config.grooming_rule using (rule) "
-        "group by source_table, rule, log.action, position order by source_table, position, log.action"
-    ).df()
+    rules = reader.table("config.grooming_rule").select("rule", "position")
+    log = reader.table("marts.grooming_log").select("source_table", "rule", "action", "record_id", "reason")
+    changes = reader.frame(
+        log.join(rules, "rule")
+        .aggregate(
+            by=["source_table", "rule", "action", "position"], records=_.record_id.nunique(), reason=_.reason.min()
+        )
+        .order_by("source_table", "position", "action")
+    ).drop(columns="position")
     if screen.report.confidential:  # the comment in a rule's file may name a vessel or a person
         changes.loc[~changes.rule.isin(rules_in_order()), "reason"] = "The project's own rule."
     if len(changes):
         yield Tabulation("rules", changes, "What each grooming rule did.")
-    elif con.execute("select bool_or(is_enabled) from config.grooming_rule").fetchall() == [(True,)]:
+    elif any(rule["is_enabled"] for rule in reader.rows("config.grooming_rule")):
         yield Text("Grooming found nothing to change.")
     else:
         yield Text("Grooming was switched off, so the records are as they were loaded.", "warning")
-    ((unreadable,),) = con.execute("select count(*) from raw.rejected").fetchall()
-    if unreadable:
+    if unreadable := reader.table("raw.rejected").count().execute():
         yield Text(f"{unreadable:,} values or rows of the source files could not be read. See raw.rejected.", "warning")
 
 
@@ -63,13 +67,11 @@ def _years(years: pd.DataFrame, unit: str) -> Tabulation:
     return Tabulation("summary", years, caption, hidden=tuple(name for name in hidden if name in years))
 
 
-def fishery_blocks(
-    con: DuckDBPyConnection, screen: Screen, fishery: str, calendar: Calendar = PLAIN
-) -> Iterator[Block]:
+def fishery_blocks(reader: Reader, screen: Screen, fishery: str, calendar: Calendar = PLAIN) -> Iterator[Block]:
     screen = screen.for_fishery(fishery)
-    catch, unit = ("catch_count", "fish") if fishery in counted_fisheries(con) else ("catch_t", "t")
-    yield Text(definition(con, fishery, calendar))
-    catches = Catches(con, fishery, catch.removeprefix("catch_"), screen.min_vessels)
+    catch, unit = ("catch_count", "fish") if fishery in counted_fisheries(reader.con) else ("catch_t", "t")
+    yield Text(definition(reader, fishery, calendar))
+    catches = Catches(reader, fishery, catch.removeprefix("catch_"), screen.min_vessels)
     years = catches.years()
     yield _years(years, unit)
 
@@ -83,7 +85,7 @@ def fishery_blocks(
         draw = partial(fishery_charts.catch_bubbles, varied.rename(columns={catch: "catch"}), unit)
         yield Chart("catch_by_year", caption, draw, size)
 
-    yield from map_blocks(con, catches, catch, unit)
+    yield from map_blocks(reader, catches, catch, unit)
     yield from _fleet(catches, screen)
 
 
@@ -104,11 +106,10 @@ def _fleet(catches: Catches, screen: Screen) -> Iterator[Block]:
     yield Chart("core_fleet", caption, partial(fishery_charts.vessel_bubbles, core), (7.5, max(height, 2.2)))
 
 
-def survey_sections(con: DuckDBPyConnection, calendars: Calendars) -> Iterator[Section]:
-    biomass = con.execute("from marts.survey_biomass order by survey, species, year").df()
-    issues = con.execute(
-        "select survey, issue, count(*) as times from marts.survey_issue group by all order by all"
-    ).df()
+def survey_sections(reader: Reader, calendars: Calendars) -> Iterator[Section]:
+    biomass = reader.frame(reader.table("marts.survey_biomass").order_by("survey", "species", "year"))
+    by = ["survey", "issue"]
+    issues = reader.frame(reader.table("marts.survey_issue").aggregate(by=by, times=_.count()).order_by(by))
     for survey, rows in biomass.groupby("survey"):
         largest = rows.groupby("species").biomass_t.mean().nlargest(12).index
         caption = f"Biomass with 95% intervals, for the {len(largest)} largest of {rows.species.nunique()} species."

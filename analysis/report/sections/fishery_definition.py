@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from duckdb import DuckDBPyConnection
-
 from analysis.calendars import MONTHS, Calendar
+from analysis.stored import Reader
 from warehouse.console import counted
 
 DEPTHS = {"min_depth_m": "at least", "max_depth_m": "at most"}
@@ -58,7 +57,7 @@ def _core(given: dict[str, Any]) -> Iterator[str]:
         yield f"Core vessels {' and '.join(rules)}."
 
 
-def definition(con: DuckDBPyConnection, fishery: str, calendar: Calendar) -> str:
-    (row,) = con.execute("from config.fishery where fishery = ?", [fishery]).fetchall()
-    given = {column[0]: value for column, value in zip(con.description, row, strict=True) if value not in (None, [])}
+def definition(reader: Reader, fishery: str, calendar: Calendar) -> str:
+    (row,) = reader.rows("config.fishery", fishery=fishery)
+    given = {column: value for column, value in row.items() if value not in (None, [])}
     return " ".join([f"Species: {given['species']}.", *_filters(given, calendar), *_records(given), *_core(given)])

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 from matplotlib.figure import Figure
 
 from analysis.document import Block, Tabulation, Text
 from analysis.drawing import BLUE, ORANGE, Chart, legend_above, year_axis
 from analysis.standardisation import tables
+from analysis.stored import Reader
 from warehouse.settings.variables import SWEPT_AREA
 from warehouse.store.schema import Table
 
@@ -30,7 +30,7 @@ def _both(biomass: pd.DataFrame, figure: Figure) -> None:
     legend_above(figure)
 
 
-def biomass_blocks(con: DuckDBPyConnection, frames: Mapping[Table, pd.DataFrame]) -> Iterator[Block]:
+def biomass_blocks(reader: Reader, frames: Mapping[Table, pd.DataFrame]) -> Iterator[Block]:
     survey, species = frames[tables.CPUE_INDEX][["survey", "species"]].iloc[0]
     totals, summary = frames[tables.AREA_INDEX], frames[tables.SUMMARY].iloc[-1]
     has_every_station = not (frames[tables.EXCLUSION].reason == "catch_kg is zero").any()
@@ -41,14 +41,11 @@ def biomass_blocks(con: DuckDBPyConnection, frames: Mapping[Table, pd.DataFrame]
             "note",
         )
         return
-    of_species = "where survey = ? and species = ?"
-    ((availability,),) = con.execute(
-        f"select coalesce(min(areal_availability), 1) from marts.survey_effort {of_species}", [survey, species]
-    ).fetchall()
-    stratified = con.execute(
-        f"select year, biomass_t as stratified_t, cv as stratified_cv from marts.survey_biomass {of_species}",
-        [survey, species],
-    ).df()
+    stations = reader.table("marts.survey_effort")
+    of_species = (stations.survey == survey) & (stations.species == species)
+    availability = stations.areal_availability.min(where=of_species).fill_null(1).execute()
+    stratified = reader.read("marts.survey_biomass", survey=survey, species=species)[["year", "biomass_t", "cv"]]
+    stratified = stratified.rename(columns={"biomass_t": "stratified_t", "cv": "stratified_cv"})
     modelled = {
         "year": totals.fishing_year,
         "model_t": totals.total / 1000 / availability,

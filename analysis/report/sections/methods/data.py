@@ -4,12 +4,12 @@ import json
 from collections import Counter
 from collections.abc import Iterator
 
-from duckdb import DuckDBPyConnection
+from ibis import _
 
 from analysis.calendars import Calendar
 from analysis.document import Block, Items, Text
 from analysis.prose import joined, number, paragraph
-from analysis.report.sections.methods.facts import Row, config
+from analysis.stored import Reader, Row, has_rows
 from analysis.words import named
 from warehouse.build.config_tables import SETTING, SUBAREA
 from warehouse.console import counted
@@ -41,15 +41,15 @@ def _conditions(source: Row, is_confidential: bool) -> Iterator[str]:
             yield f"{verb} “{column}” " + ("had certain values" if is_confidential else f"was {wanted}")
 
 
-def sources(con: DuckDBPyConnection, is_confidential: bool) -> Iterator[Block]:
-    files = con.execute("select source_table, rows_loaded, settings from raw.source_file order by file_id").fetchall()
+def sources(reader: Reader, is_confidential: bool) -> Iterator[Block]:
+    files = sorted(reader.rows("raw.source_file"), key=lambda file: file["file_id"])
     rows: Counter[str] = Counter()
-    for table, loaded, _ in files:
-        rows[table] += loaded or 0
+    for file in files:
+        rows[file["source_table"]] += file["rows_loaded"] or 0
     if not rows:
         return
     parts = [f"{counted(count, 'row')} of {SOURCES.get(table, named(table))}" for table, count in rows.items()]
-    choices = (", and ".join(_conditions(json.loads(settings or "{}"), is_confidential)) for *_, settings in files)
+    choices = (", and ".join(_conditions(json.loads(file["settings"] or "{}"), is_confidential)) for file in files)
     yield paragraph(
         f"The data were {joined(parts)}. Their files and checksums are listed under Provenance.",
         *(f"In some files, a row was read {choice}." for choice in dict.fromkeys(choices) if choice),
@@ -83,23 +83,23 @@ def _variable(row: Row, is_confidential: bool) -> str:
     return f"{row['variable']}: {inputs}by an expression that is withheld as confidential."
 
 
-def derived(con: DuckDBPyConnection, is_confidential: bool) -> Iterator[Block]:
-    (setting,) = config(con, SETTING)
+def derived(reader: Reader, is_confidential: bool) -> Iterator[Block]:
+    (setting,) = reader.config(SETTING)
     years = (
         f"Fishing years ran from {Calendar(setting['fishing_year_start_month']).months}, unless a file stated its own. "
         "One that is given as a single number is named for the year in which it ended."
         if setting["fishing_year_start_month"] != 1
         else "Fishing years were calendar years, unless a file stated its own."
     )
-    has_midwater = con.execute("select 1 from marts.groomed_effort where method = 'MB' limit 1").fetchall()
+    has_midwater = has_rows(reader.table("marts.groomed_effort").select("method").filter(_.method == "MB"))
     midwater = (
         f"A midwater tow within {number(setting['midwater_on_bottom_m'])} m of the seabed was given a method of its "
         "own, MB (after Phillips & Livingston 2004)."
     )
     yield paragraph(years, midwater if has_midwater else "")
-    if subareas := config(con, SUBAREA):
+    if subareas := reader.config(SUBAREA):
         yield Text("Each event was assigned to the first of these subareas in which it started:")
         yield Items([_subarea(row) for row in subareas])
-    if variables := config(con, VARIABLE):
+    if variables := reader.config(VARIABLE):
         yield Text("These variables were derived for each record:")
         yield Items([_variable(row, is_confidential) for row in variables])

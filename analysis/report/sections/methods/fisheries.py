@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator
 
-from duckdb import DuckDBPyConnection
-
 from analysis.calendars import MONTHS, Calendar
 from analysis.document import Block
 from analysis.prose import joined, number, paragraph, percent
 from analysis.report.calendars import Calendars
-from analysis.report.sections.methods.facts import Row, config
+from analysis.stored import Reader, Row
 from warehouse.build.config_tables import FISHERY
 from warehouse.console import counted
 
@@ -75,15 +73,12 @@ def _core_conditions(fishery: Row) -> Iterator[str]:
         yield f"had fished in at least {years} years"
 
 
-def _core(con: DuckDBPyConnection, fishery: Row, calendar: Calendar) -> Iterator[str]:
-    ((first, last, records, core_records, vessels, core_vessels),) = con.execute(
-        "select min(fishing_year), max(fishing_year), sum(records), sum(core_records), "
-        "(select count(distinct vessel_id) from marts.vessel_year where fishery = $1), "
-        "(select count(*) from marts.core_vessels where fishery = $1) from marts.fishery_summary where fishery = $1",
-        [fishery["fishery"]],
-    ).fetchall()
-    if records:
-        yield f"This gave {counted(records, 'record')}, from {calendar.span(first, last)}."
+def _core(reader: Reader, fishery: Row, calendar: Calendar) -> Iterator[str]:
+    name = fishery["fishery"]
+    years = reader.read("marts.fishery_summary", fishery=name)
+    if records := int(years.records.sum()):
+        span = calendar.span(years.fishing_year.min(), years.fishing_year.max())
+        yield f"This gave {counted(records, 'record')}, from {span}."
     if not (conditions := list(_core_conditions(fishery))):
         yield "No core fleet was selected."
         return
@@ -91,20 +86,22 @@ def _core(con: DuckDBPyConnection, fishery: Row, calendar: Calendar) -> Iterator
     if len(conditions) > 1:
         yield "Each condition was judged on the whole fishery."
     if records:
-        yield f"The core fleet was {core_vessels:,} of {counted(vessels, 'vessel')}, with {core_records:,} records."
+        vessels = counted(reader.read("marts.vessel_year", fishery=name).vessel_id.nunique(), "vessel")
+        core_vessels = len(reader.rows("marts.core_vessels", fishery=name))
+        yield f"The core fleet was {core_vessels:,} of {vessels}, with {int(years.core_records.sum()):,} records."
 
 
-def fisheries(con: DuckDBPyConnection, calendars: Calendars) -> Iterator[Block]:
-    for fishery in config(con, FISHERY):
+def fisheries(reader: Reader, calendars: Calendars) -> Iterator[Block]:
+    for fishery in reader.config(FISHERY):
         calendar = calendars.of_fishery(fishery["fishery"])
         filters = joined(_filters(fishery, calendar))
         yield paragraph(
             f"The {fishery['fishery']} fishery comprised all records{f' that {filters}' if filters else ''}.",
             _catch(fishery),
             _vessel_days(fishery),
-            *_core(con, fishery, calendar),
+            *_core(reader, fishery, calendar),
         )
 
 
-def with_core_fleets(con: DuckDBPyConnection) -> set[str]:
-    return {fishery["fishery"] for fishery in config(con, FISHERY) if any(_core_conditions(fishery))}
+def with_core_fleets(reader: Reader) -> set[str]:
+    return {fishery["fishery"] for fishery in reader.config(FISHERY) if any(_core_conditions(fishery))}

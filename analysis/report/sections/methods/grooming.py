@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
 from analysis.document import Block, Tabulation, Text
 from analysis.prose import joined, number, paragraph, percent
 from analysis.report.cells import CODES
-from analysis.report.sections.methods.facts import Row, config
+from analysis.stored import Reader, Row
 from analysis.words import labelled, sentence_case
 from warehouse.build.config_tables import RANGE, RULE
 from warehouse.build.rule_order import rules_in_order
@@ -64,7 +63,7 @@ def _applies_to(limits: Row) -> str:
     return sentence_case("; ".join(filter(None, conditions)) or "any record")
 
 
-def _ranges(con: DuckDBPyConnection) -> Tabulation:
+def _ranges(reader: Reader) -> Tabulation:
     rows = [
         {
             "variable": sentence_case(labelled(limits["column_name"])),
@@ -73,13 +72,13 @@ def _ranges(con: DuckDBPyConnection) -> Tabulation:
             + (" or more" if limits["highest"] >= NO_UPPER_LIMIT else f" to {number(limits['highest'])}"),
             "otherwise": "Missing" if limits["takes_median"] is False else "Median",
         }
-        for limits in config(con, RANGE)
+        for limits in reader.config(RANGE)
     ]
     return Tabulation("grooming_ranges", pd.DataFrame(rows), "Plausible ranges, in the order in which they were tried.")
 
 
-def grooming(con: DuckDBPyConnection, is_confidential: bool) -> Iterator[Block]:
-    rules = config(con, RULE)
+def grooming(reader: Reader, is_confidential: bool) -> Iterator[Block]:
+    rules = reader.config(RULE)
     on, off = ([rule for rule in rules if rule["is_enabled"] == state] for state in (True, False))
     if not on:
         yield Text("No grooming rule was applied, so the records were analysed as they were loaded.")
@@ -100,4 +99,4 @@ def grooming(con: DuckDBPyConnection, is_confidential: bool) -> Iterator[Block]:
             "table says so, a value outside the range was replaced by the median of the vessel's plausible values for "
             "that form and method, or failing that the fleet's. Otherwise it was treated as missing."
         )
-        yield _ranges(con)
+        yield _ranges(reader)

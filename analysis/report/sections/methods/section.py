@@ -3,8 +3,6 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-from duckdb import DuckDBPyConnection
-
 from analysis.document import Block, Section, Text
 from analysis.pipeline.kinds import KINDS
 from analysis.prose import Fitted, joined
@@ -14,6 +12,7 @@ from analysis.report.sections.methods import data
 from analysis.report.sections.methods.fisheries import fisheries, with_core_fleets
 from analysis.report.sections.methods.grooming import grooming
 from analysis.report.sections.methods.surveys import surveys
+from analysis.stored import Reader, has_rows
 from warehouse.errors import SettingsError
 from warehouse.settings.section import validated
 
@@ -68,20 +67,18 @@ def _caveats(analyses: Sequence[Stored], fits: Mapping[str, Fitted[Any] | None])
             yield Text(words.format(joined(names)), "warning")
 
 
-def methods(
-    con: DuckDBPyConnection, analyses: Sequence[Stored], calendars: Calendars, is_confidential: bool
-) -> Section:
-    core_fleets = with_core_fleets(con)
+def methods(reader: Reader, analyses: Sequence[Stored], calendars: Calendars, is_confidential: bool) -> Section:
+    core_fleets = with_core_fleets(reader)
     fits = {analysis.name: _fitted(analysis, core_fleets) for analysis in analyses if analysis.frames}
-    has_logbooks = con.execute("select 1 from raw.effort limit 1").fetchall()
+    has_logbooks = has_rows(reader.table("raw.effort"))
     parts: dict[str, list[Block]] = {
         "Data": [
-            *data.sources(con, is_confidential),
-            *(data.derived(con, is_confidential) if has_logbooks else ()),
+            *data.sources(reader, is_confidential),
+            *(data.derived(reader, is_confidential) if has_logbooks else ()),
         ],
-        "Grooming": list(grooming(con, is_confidential)) if has_logbooks else [],
-        "Fisheries and core fleets": list(fisheries(con, calendars)),
-        "Survey biomass": list(surveys(con)),
+        "Grooming": list(grooming(reader, is_confidential)) if has_logbooks else [],
+        "Fisheries and core fleets": list(fisheries(reader, calendars)),
+        "Survey biomass": list(surveys(reader)),
     }
     for kind in KINDS.values():
         if of_kind := [fit for each in analyses if each.standing.kind == kind.name and (fit := fits.get(each.name))]:

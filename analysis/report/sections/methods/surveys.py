@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 
-from duckdb import DuckDBPyConnection
+from ibis import _
 
 from analysis.document import Block, Text
 from analysis.prose import joined, number, paragraph
-from analysis.report.sections.methods.facts import Row, config
+from analysis.stored import Reader, Row
 from analysis.words import named
 from warehouse.build.config_tables import CATCHABILITY, SURVEY
 from warehouse.console import counted
 from warehouse.settings.survey import EVERY, Survey
-from warehouse.store.schema import existing_columns
 
 BIOMASS = (
     "The density at a station was its catch divided by the area swept. Biomass was the sum over strata of mean density "
@@ -47,18 +46,20 @@ def _catchability(rows: list[Row]) -> str:
     return " ".join(sentences)
 
 
-def surveys(con: DuckDBPyConnection) -> Iterator[Block]:
-    width = "min(width)" if "width" in existing_columns(con, "marts", "survey_station") else "null"
-    found = con.execute(
-        f"select survey, count(*), count(distinct year), min(year), max(year), {width} from marts.survey_station "
-        "where left_out_because is null group by 1 order by 1"
-    ).fetchall()
+def surveys(reader: Reader) -> Iterator[Block]:
+    used = reader.table("marts.survey_station").filter(_.left_out_because.isnull())
+    width = {"width": _.width.min()} if "width" in used.columns else {}  # an older warehouse has none
+    sizes = used.aggregate(
+        by="survey", stations=_.count(), years=_.year.nunique(), first=_.year.min(), last=_.year.max(), **width
+    )
+    found = sizes.order_by("survey").to_pyarrow().to_pylist()
     if not found:
         return
     yield Text(BIOMASS)
-    given, catchability = {row["survey"]: row for row in config(con, SURVEY)}, config(con, CATCHABILITY)
+    given, catchability = {row["survey"]: row for row in reader.config(SURVEY)}, reader.config(CATCHABILITY)
     alike: dict[str, list[str]] = {}
-    for survey, stations, years, first, last, spread in found:
+    for size in found:
+        survey, spread = size["survey"], size.get("width")
         options = given.get(survey) or Survey().model_dump()
         treatment = paragraph(
             f"Any swept area that was not given was distance times {WIDTHS[spread]}." if spread else "",
@@ -67,9 +68,9 @@ def surveys(con: DuckDBPyConnection) -> Iterator[Block]:
             _catchability([row for row in catchability if row["survey"] == survey]),
             "Each survey was assigned to a fishing year." if options["year_basis"] == "fishing" else "",
         )
-        when = f"{years} years from {first} to {last}" if years > 1 else first
+        when = f"{size['years']} years from {size['first']} to {size['last']}" if size["years"] > 1 else size["first"]
         alike.setdefault(treatment.text, []).append(
-            f"Survey {survey} had {counted(stations, 'usable station')} in {when}."
+            f"Survey {survey} had {counted(size['stations'], 'usable station')} in {when}."
         )
-    for treatment_text, sizes in alike.items():
-        yield paragraph(*sizes, treatment_text)
+    for treatment_text, sentences in alike.items():
+        yield paragraph(*sentences, treatment_text)

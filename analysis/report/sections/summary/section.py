@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
 from analysis.calendars import Calendar
 from analysis.document import Block, Items, Section, Tabulation, Text
@@ -16,6 +15,7 @@ from analysis.report.sections.summary.chart import index_charts
 from analysis.report.sections.summary.panel import Panel
 from analysis.report.sections.summary.series import Panels
 from analysis.report.sections.summary.table import index_table
+from analysis.stored import Reader
 from warehouse.console import counted
 
 
@@ -50,12 +50,10 @@ def _line(analysis: Stored) -> str:
     return f"{name}{state}: {analysis.headline[0].text}{warnings}"
 
 
-def summary(
-    con: DuckDBPyConnection, calendars: Calendars, analyses: Sequence[Stored], evidence: Sequence[Evidence]
-) -> Section:
+def summary(reader: Reader, calendars: Calendars, analyses: Sequence[Stored], evidence: Sequence[Evidence]) -> Section:
     blocks: list[Block] = [banner for analysis in analyses for banner in analysis.banner]
     if evidence:
-        found = Panels(con, calendars, evidence)
+        found = Panels(reader, calendars, evidence)
         panels, by_fishery = list(found), [each for own in found.groups().values() for each in own]
         table = index_table([*by_fishery, *(each for each in evidence if not each.model.frames)])
         blocks += [*index_charts(panels), _plotted(panels), table]

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
 from analysis.report.calendars import Calendars
 from analysis.report.sections.analyses import Stored
 from analysis.report.sections.evidence import Evidence
 from analysis.report.sections.summary.panel import Line, Panel
 from analysis.standardisation import tables
+from analysis.stored import Reader
 from warehouse.store.schema import existing_columns
 
 MOST_REFERENCES = 6
@@ -40,20 +40,20 @@ def _index(model: Stored) -> pd.Series:
 
 
 class Panels:
-    def __init__(self, con: DuckDBPyConnection, calendars: Calendars, evidence: Sequence[Evidence]) -> None:
+    def __init__(self, reader: Reader, calendars: Calendars, evidence: Sequence[Evidence]) -> None:
         self._calendars = calendars
         self._evidence = [each for each in evidence if each.model.frames]
         self._models = {each.model.name: each.model for each in self._evidence}
-        self._species = dict(con.execute("select fishery, species from config.fishery").fetchall())
+        self._species = dict(reader.con.execute("select fishery, species from config.fishery").fetchall())
         # A model that failed may have left rows there, so fitted series are taken from the models themselves.
-        self._given = con.execute(
+        self._given = reader.con.execute(
             "select series, kind, species, year, value from marts.abundance_index "
             "where origin <> 'fitted' and age is null and value is not null order by all"
         ).df()
         self._fishing_years: dict[tuple[str, int], int] = {}
-        if existing_columns(con, "marts", "survey_year"):  # an older warehouse has none
+        if existing_columns(reader.con, "marts", "survey_year"):  # an older warehouse has none
             dated = "select survey, year, fishing_year from marts.survey_year where fishing_year is not null"
-            self._fishing_years = {(survey, year): own for survey, year, own in con.execute(dated).fetchall()}
+            self._fishing_years = {(survey, year): own for survey, year, own in reader.con.execute(dated).fetchall()}
 
     def _surveys_of(self, species: str) -> list[str]:
         given = self._given[(self._given.kind == "survey") & (self._given.species == species)]
