@@ -1,7 +1,7 @@
 """A design whose records stay in the engine. Each table of sums is one GROUP BY, through Ibis."""
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 from itertools import product
 from operator import mul
 from typing import Any
@@ -13,7 +13,7 @@ from analysis.standardisation.design.blocks import Block
 from analysis.standardisation.design.encoders import Curve, Formula, Levels
 from analysis.standardisation.design.factors import category, encode_number
 from analysis.standardisation.design.moments import Moment
-from analysis.standardisation.design.sums import Design
+from analysis.standardisation.design.sums import Design, centred_log_rate
 from analysis.standardisation.records.arrays import Records, label_order
 from analysis.standardisation.records.engine import as_number
 from analysis.standardisation.settings import ALTERED
@@ -69,6 +69,10 @@ class EngineDesign(Design):
         self._columns: dict[Curve, list[Any]] = {}
         self._keys: dict[Levels, tuple[list[Any], list[tuple[Any, ...]]]] = {}  # what to group by, and each level's key
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the engine's table and expressions out of a pickle. A finished fit has all the sums that it needs."""
+        return vars(self) | {"_table": None, "_columns": {}, "_keys": {}}
+
     def __len__(self) -> int:
         return self._size
 
@@ -108,7 +112,8 @@ class EngineDesign(Design):
         rate = (
             as_number(self._table.catch_kg) / as_number(self._table[per]) if per else as_number(self._table.catch_kg)
         ).ln()
-        centre, curve = _row(self._table, rate.mean())[0], Curve(1, lambda records: np.zeros((1, 0)))
+        centre = _row(self._table, rate.mean())[0]
+        curve = Curve(1, partial(centred_log_rate, per, centre))
         self._columns[curve] = [rate - centre]
         return Block(Term("log catch rate", ()), curves=(curve,)), centre
 

@@ -1,7 +1,7 @@
 """How each kind of factor is encoded: categories, intervals, polynomials and straight lines."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -43,17 +43,23 @@ class ArrayValues:
         return np.unique(_place(self._factor, breaks, self._x))
 
 
+def _category_codes(name: str, labels: np.ndarray, records: Records) -> np.ndarray:
+    column = records.category(name)
+    if column.labels is labels:
+        return column.codes
+    places = {str(label): place for place, label in enumerate(labels)}  # new rows have labels of their own
+    return np.array([*(places.get(str(label), -1) for label in column.labels), -1])[column.codes]
+
+
 def category(name: str, labels: np.ndarray) -> Levels:
-    texts = [str(label) for label in labels]
+    """The encoding of a column of categories, with one level for each label."""
+    return Levels([str(label) for label in labels], partial(_category_codes, name, labels), list(labels))
 
-    def codes(records: Records) -> np.ndarray:
-        column = records.category(name)
-        if column.labels is labels:
-            return column.codes
-        places = {text: place for place, text in enumerate(texts)}  # new rows have labels of their own
-        return np.array([*(places.get(str(label), -1) for label in column.labels), -1])[column.codes]
 
-    return Levels(texts, codes, list(labels))
+def _interval_codes(factor: Factor, breaks: Sequence[float], seen: np.ndarray, records: Records) -> np.ndarray:
+    places = _place(factor, breaks, values(factor, records))
+    nearest = np.searchsorted(seen, places).clip(max=len(seen) - 1)
+    return np.where(seen[nearest] == places, nearest, -1)
 
 
 def _intervals(factor: Factor, x: Values) -> Levels:
@@ -66,35 +72,56 @@ def _intervals(factor: Factor, x: Values) -> Levels:
         seen = x.places(breaks)
         edges = ["least", *(f"{edge:.6g}" for edge in breaks), "most"]  # the extremes are single records' values
         labels = [f"{edges[i]} to {edges[i + 1]}" for i in seen]
-
-    def codes(records: Records) -> np.ndarray:
-        places = _place(factor, breaks, values(factor, records))
-        nearest = np.searchsorted(seen, places).clip(max=len(seen) - 1)
-        return np.where(seen[nearest] == places, nearest, -1)
-
-    return Levels(labels, codes, seen.tolist(), breaks)
+    return Levels(labels, partial(_interval_codes, factor, breaks, seen), seen.tolist(), breaks)
 
 
-def _orthogonal_polynomials(x: Values, degree: int) -> tuple[int, Formula]:
-    """Polynomials orthonormal over x, by the three-term recurrence. There are fewer if x has too few values."""
-    centre, (low, high) = x.mean(lambda x: x), x.bounds()
-    scale = float(np.sqrt(x.mean(lambda x: (x - centre) ** 2))) if high > low else 1.0
-    steps = [(0.0, 1.0)] if high > low else []
+@dataclass(frozen=True)
+class _Polynomials:
+    """The formula of orthonormal polynomials, by the three-term recurrence."""
 
-    def columns(x: Any, steps: Sequence[tuple[float, float]]) -> list[Any]:
-        z, found, last_norm = (x - centre) / scale, [0.0, 1.0], 0.0
-        for shift, norm in steps:
+    centre: float
+    scale: float
+    steps: tuple[tuple[float, float], ...]  # each degree's shift and norm
+
+    @classmethod
+    def over(cls, x: Values, degree: int) -> "_Polynomials":
+        """Those that are orthonormal over x. There are fewer than `degree` if x has too few values."""
+        centre, (low, high) = x.mean(lambda x: x), x.bounds()
+        if not high > low:
+            return cls(centre, 1.0, ())
+        found = cls(centre, float(np.sqrt(x.mean(lambda x: (x - centre) ** 2))), ((0.0, 1.0),))
+        while len(found.steps) < degree:
+            shift = x.mean(found._weighted_square)
+            norm = float(np.sqrt(x.mean(found._extended(shift, 1.0)._square)))
+            if norm < 1e-7:
+                break
+            found = found._extended(shift, norm)
+        return found
+
+    def _extended(self, shift: float, norm: float) -> "_Polynomials":
+        return replace(self, steps=(*self.steps, (shift, norm)))
+
+    def _square(self, x: Any) -> Any:
+        """The square of the polynomial of highest degree."""
+        return self(x)[-1] ** 2
+
+    def _weighted_square(self, x: Any) -> Any:
+        return (x - self.centre) / self.scale * self._square(x)
+
+    def __call__(self, x: Any) -> list[Any]:
+        z, found, last_norm = (x - self.centre) / self.scale, [0.0, 1.0], 0.0
+        for shift, norm in self.steps:
             found.append(((z - shift) * found[-1] - last_norm * found[-2]) / norm)
             last_norm = norm
-        return found[2:]
+        return found[2:] or [0.0 * x]
 
-    while 0 < len(steps) < degree:
-        shift = x.mean(lambda x: (x - centre) / scale * columns(x, steps)[-1] ** 2)
-        norm = float(np.sqrt(x.mean(lambda x, shift=shift: columns(x, [*steps, (shift, 1.0)])[-1] ** 2)))  # type: ignore[misc]
-        if norm < 1e-7:
-            break
-        steps.append((shift, norm))
-    return max(len(steps), 1), lambda x: columns(x, steps) or [0.0 * x]
+
+def _line(centre: float, slope: float, x: Any) -> list[Any]:
+    return [(x - centre) * slope]
+
+
+def _basis(factor: Factor, formula: Formula, records: Records) -> np.ndarray:
+    return np.array(formula(values(factor, records)))
 
 
 def _on_fitted_scale(
@@ -123,10 +150,10 @@ def _encode_number(factor: Factor, x: Values, centred: bool) -> Levels | Curve:
         return splines.smooth(factor, x)
     if factor.function == "cyclic":
         return splines.cyclic(factor, x)
-    value = partial(values, factor)
     if factor.function == "poly":
-        width, formula = _orthogonal_polynomials(x, int(factor.size))
-        return Curve(width, lambda records: np.array(formula(value(records))), formula)
+        polynomials = _Polynomials.over(x, int(factor.size))
+        return Curve(max(len(polynomials.steps), 1), partial(_basis, factor, polynomials), polynomials)
     centre, (low, high) = x.mean(lambda x: x) if centred else 0.0, x.bounds()
     slope = 1 / float(max(high - centre, centre - low) or 1.0) if high > low or not centred else 0.0
-    return Curve(1, lambda records: (value(records)[None] - centre) * slope, lambda x: [(x - centre) * slope], slope)
+    line = partial(_line, centre, slope)
+    return Curve(1, partial(_basis, factor, line), line, slope)

@@ -1,5 +1,6 @@
 """Cubic splines: `spline(x, df)`, and the penalised `smooth(x)` and `cyclic(x)` (Wood 2017, section 5.3)."""
 
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -21,40 +22,60 @@ MOST_STEPS = 400  # a column with no more values than this goes round in steps, 
 SPREAD = np.linspace(0, 1, 201)  # these quantiles stand for the records when a basis is centred and scaled
 
 
-def _curve(factor: Factor, spline: CubicSpline, is_cyclic: bool = False, penalty: np.ndarray | None = None) -> Curve:
-    """`spline` has a row for each column. Beyond its knots it runs straight on, or else starts again."""
-    knots = spline.x.tolist()
-    first, last = knots[0], knots[-1]
-    slopes = np.zeros((len(spline(first)), 2)) if is_cyclic else spline([first, last], 1)
+@dataclass(frozen=True)
+class _Spline:
+    """A factor's columns, one for each row of `spline`. Beyond the knots they run straight on, or else start again."""
 
-    def wrapped(x: Any) -> Any:
-        return first + (x - first) % (last - first) if is_cyclic else x
+    factor: Factor
+    spline: CubicSpline
+    is_cyclic: bool
+    knots: list[float]
+    end_slopes: np.ndarray  # columns × 2, below the first knot and above the last
 
-    def basis(records: Records) -> np.ndarray:
-        x = wrapped(values(factor, records))
+    def _wrapped(self, x: Any) -> Any:
+        first, last = self.knots[0], self.knots[-1]
+        return first + (x - first) % (last - first) if self.is_cyclic else x
+
+    def basis(self, records: Records) -> np.ndarray:
+        """The columns' values, as columns × records."""
+        x, first, last = self._wrapped(values(self.factor, records)), self.knots[0], self.knots[-1]
         inside = x.clip(first, last)
-        columns = np.ascontiguousarray(spline(inside))
+        columns = np.ascontiguousarray(self.spline(inside))
         beyond = np.flatnonzero(x != inside)
-        columns[:, beyond] += slopes[:, (x[beyond] > last).astype(int)] * (x - inside)[beyond]
+        columns[:, beyond] += self.end_slopes[:, (x[beyond] > last).astype(int)] * (x - inside)[beyond]
         return columns
 
-    def formula(x: Any) -> list[Any]:
-        """Each column is its value at the first knot, and its rises over the intervals up to x."""
-        x = wrapped(x)
+    def formula(self, x: Any) -> list[Any]:
+        """The columns in plain arithmetic: each is its value at the first knot, plus its rises on the way to x."""
+        x, first, last = self._wrapped(x), self.knots[0], self.knots[-1]
         below, above = (x - first).clip(None, 0.0), (x - last).clip(0.0, None)
-        ends = zip(spline(first).tolist(), slopes.tolist(), strict=True)
+        ends = zip(self.spline(first).tolist(), self.end_slopes.tolist(), strict=True)
         columns = [start + down * below + up * above for start, (down, up) in ends]
-        for i, (start, end) in enumerate(pairwise(knots)):
+        for i, (start, end) in enumerate(pairwise(self.knots)):
             t = (x - start).clip(0.0, end - start)
-            rises = (((a * t + b) * t + c) * t for a, b, c, _ in spline.c[:, i].T.tolist())
+            rises = (((a * t + b) * t + c) * t for a, b, c, _ in self.spline.c[:, i].T.tolist())
             columns = [column + rise for column, rise in zip(columns, rises, strict=True)]
         return columns
 
-    return Curve(len(slopes), basis, formula, penalty=penalty)
+
+def _curve(factor: Factor, spline: CubicSpline, is_cyclic: bool = False, penalty: np.ndarray | None = None) -> Curve:
+    knots = spline.x.tolist()
+    slopes = np.zeros((len(spline(knots[0])), 2)) if is_cyclic else spline([knots[0], knots[-1]], 1)
+    columns = _Spline(factor, spline, is_cyclic, knots, slopes)
+    return Curve(len(slopes), columns.basis, columns.formula, penalty=penalty)
+
+
+def _zero_basis(records: Records) -> np.ndarray:
+    return np.zeros((1, len(records)))
+
+
+def _zero_formula(x: Any) -> list[Any]:
+    return [0.0 * x]
 
 
 def _flat() -> Curve:
-    return Curve(1, lambda records: np.zeros((1, len(records))), lambda x: [0.0 * x])
+    """One column of zeros, for a factor that does not vary."""
+    return Curve(1, _zero_basis, _zero_formula)
 
 
 def natural_spline(factor: Factor, x: Values, centred: bool) -> Curve:

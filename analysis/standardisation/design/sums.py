@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from math import prod
+from typing import Any
 
 import numpy as np
 
@@ -54,6 +55,15 @@ def _accumulate(
             np.add.at(row, cells, column)
 
 
+def centred_log_rate(per: str | None, centre: float, records: Records) -> np.ndarray:
+    """The log of each record's catch rate less `centre`, as the one row of a basis."""
+    return np.log(records.catch_rate(per))[None] - centre
+
+
+def _cell_codes(block: Block, records: Records) -> np.ndarray:
+    return block.cell_of[Chunk(records).combination(block.levels)]
+
+
 class Design:
     """The blocks of any model on one set of records."""
 
@@ -62,6 +72,10 @@ class Design:
         self._curves: dict[int, dict[Curve, np.ndarray]] | None = {} if len(records) <= MOST_KEPT_RECORDS else None
         self._encoded: dict[tuple[Factor, bool], Levels | Curve] = {}
         self._blocks: dict[tuple[Term, tuple[bool, ...]], Block] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the curves' values at the records out of a pickle."""
+        return vars(self) | {"_curves": None}
 
     def __len__(self) -> int:
         return len(self.records)
@@ -112,6 +126,11 @@ class Design:
             )
         return self._blocks[term, centred]
 
+    def levels_of(self, factor: Factor) -> Levels | None:
+        """The levels of a factor that is in a fitted term; None if it is a curve, or is in no term."""
+        encoded = self._encoded.get((factor, True))
+        return encoded if isinstance(encoded, Levels) else None
+
     def _encode(self, factor: Factor, centred: bool) -> Levels | Curve:
         """Encodings are shared wherever centring makes no difference, so that their sums are too."""
         if (factor, centred) not in self._encoded:
@@ -129,7 +148,7 @@ class Design:
     def log_rate(self, per: str | None) -> tuple[Block, float]:
         """Log catch rate as one more block, and its mean, taken out so that sums of squares keep their digits."""
         centre = float(np.log(self.records.catch_rate(per)).mean())
-        curve = Curve(1, lambda records: np.log(records.catch_rate(per))[None] - centre)
+        curve = Curve(1, partial(centred_log_rate, per, centre))
         return Block(Term("log catch rate", ()), curves=(curve,)), centre
 
     def _crossed(self, block: Block) -> Block:
@@ -144,7 +163,7 @@ class Design:
         return replace(block, levels=(self._merged(crossed),))
 
     def _merged(self, block: Block) -> Levels:
-        return Levels(block.labels, lambda records: block.cell_of[Chunk(records).combination(block.levels)])
+        return Levels(block.labels, partial(_cell_codes, block))
 
     def moments(self, tables: Sequence[Moment], weights: np.ndarray | None) -> list[np.ndarray]:
         """Each table of sums, in one pass over the records."""
@@ -183,6 +202,10 @@ class CrossProducts:
     def __init__(self, design: Design) -> None:
         self.design = design
         self._sums: dict[tuple[Block, Block], np.ndarray] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the sums out of a pickle, unless the records stayed in an engine and they could not be found again."""
+        return vars(self) | ({"_sums": {}} if len(self.design.records) else {})
 
     def fetch(self, groups: Iterable[Sequence[Block]]) -> None:
         """Get every pair within each group, in one pass."""

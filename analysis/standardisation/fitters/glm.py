@@ -1,11 +1,13 @@
 """Generalised linear models without penalties: their fits, shape parameters, dispersions and residuals."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
 
 from analysis.standardisation.design.blocks import Chunk
+from analysis.standardisation.design.cholesky import Factorisation
 from analysis.standardisation.design.groups import groups_of
 from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.sums import Design
@@ -121,13 +123,13 @@ class Glm:
         columns = self.columns(terms)
         return dict(zip(columns.blocks, columns.spread(self._solved[terms]), strict=True))
 
+    def _covariance(self, columns: Factorisation, mean: np.ndarray) -> tuple[Root, float]:
+        expected = self._records.derivatives(mean)[1]
+        return information_root(columns, self.design, expected), self._dispersion(mean, columns.rank)
+
     def estimate(self, terms: Terms) -> Estimate:
         columns, fit = self.columns(terms), self._fit(terms, TO_REPORT)
-
-        def covariance() -> tuple[Root, float]:
-            expected = self._records.derivatives(fit.mean)[1]
-            return information_root(columns, self.design, expected), self._dispersion(fit.mean, columns.rank)
-
+        covariance = partial(self._covariance, columns, fit.mean)
         return Estimate(columns, fit.coefficients, covariance, details=self.family.details)
 
     def fitted(self, estimate: Estimate) -> Fitted:

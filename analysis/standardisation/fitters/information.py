@@ -18,6 +18,7 @@ from analysis.standardisation.design.cholesky import Layout
 from analysis.standardisation.design.moments import as_matrix
 from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.design.sums import MOST_COEFFICIENTS, TooLargeError
+from analysis.standardisation.pickling import PickledWithoutCaches
 from analysis.standardisation.records.arrays import pieces
 
 MOST_CELLS = 40_000_000  # levels of the largest random term, times all other columns
@@ -88,7 +89,7 @@ class Information:
         return Information(self.coefficients, self.columns / dispersion, self.diagonal / dispersion)
 
 
-class Covariance:
+class Covariance(PickledWithoutCaches):
     """The inverse of the information plus a diagonal penalty."""
 
     def __init__(self, information: Information, penalty: np.ndarray) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.families import Lognormal
 from analysis.standardisation.fitters.protocol import EQUAL_CATCHES, ByBlock, Columns, Estimate, Fitted, Score, Terms
+from analysis.standardisation.pickling import Constant
 from analysis.standardisation.records.arrays import Records
 from warehouse.errors import EstimationError
 
@@ -57,7 +58,7 @@ class LeastSquares:
         columns, variance = self.columns(terms), self.score(terms).dispersion
         coefficients = columns.root.solve(columns.against(self.response, self.columns.products))[:, 0]
         coefficients[0] += self.centre
-        return Estimate(columns, coefficients, lambda: (columns.root, variance))
+        return Estimate(columns, coefficients, Constant((columns.root, variance)))
 
     def fitted(self, estimate: Estimate) -> Fitted:
         design = self.columns.design

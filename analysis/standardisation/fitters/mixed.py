@@ -7,7 +7,7 @@ through one Cholesky factorisation, whose diagonal gives the profiled likelihood
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_solve, cholesky, solve_triangular
@@ -42,6 +42,10 @@ class Solution:
     fixed_factor: np.ndarray  # lower Cholesky factor of XᵀV⁻¹X
     pulls: list[np.ndarray]  # ZᵀV⁻¹(y − Xb) for each random term
     precisions: list[np.ndarray]  # and the diagonal of ZᵀV⁻¹Z, or for REML of ZᵀPZ
+
+    def fixed_covariance(self) -> tuple[np.ndarray, float]:
+        """The unscaled covariance of the fixed coefficients, and the residual variance that scales it."""
+        return cho_solve((self.fixed_factor, True), np.eye(len(self.fixed_factor))), self.variance
 
 
 def _polish(point: np.ndarray, slope: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
@@ -206,9 +210,9 @@ class Mixed:
         return Estimate(
             columns,
             coefficients,
-            lambda: (cho_solve((solution.fixed_factor, True), np.eye(columns.rank)), variance),
+            solution.fixed_covariance,
             tuple(random[block] for block in self._listed),
-            find_joint=lambda: self._joint(columns, list(random.values()), variance),
+            find_joint=partial(self._joint, columns, list(random.values()), variance),
         )
 
     def _joint(self, columns: Factorisation, random: Sequence[RandomEffect], variance: float) -> Covariance:

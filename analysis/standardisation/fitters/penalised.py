@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.linalg import LinAlgError
@@ -24,6 +25,7 @@ from analysis.standardisation.fitters.protocol import (
     Tuning,
     random_blocks,
 )
+from analysis.standardisation.pickling import Constant
 from analysis.standardisation.terms import Term
 
 Start = tuple[
@@ -103,6 +105,10 @@ class _Iterated:
         self.held: Tuning | None = None
         self.parameters = len(self._family.bounds)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the null model, which has several values for each record, out of a pickle."""
+        return vars(self) | {"_null": None}
+
     def _mode(self, layout: Coefficients, is_final: bool) -> Mode:
         plain, fixed = self._plain, layout.blocks[: len(layout.blocks) - len(layout.random)]
         level = plain.family.link(plain.y.sum() / np.exp(plain.offset).sum())
@@ -162,6 +168,10 @@ class Penalised:
         self._solver = _FromSums(plain) if isinstance(plain, LeastSquares) else _Iterated(plain)
         self._latest: dict[Terms, Solution] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the solutions of the models on the way to the final one out of a pickle."""
+        return vars(self) | {"_latest": {}}
+
     @property
     def family(self) -> Family:
         return self.plain.family
@@ -213,10 +223,10 @@ class Penalised:
         return Estimate(
             columns,
             solution.coefficients[: columns.rank],
-            lambda: (fixed / solution.dispersion, solution.dispersion),
+            Constant((fixed / solution.dispersion, solution.dispersion)),
             tuple(self._random_effect(solution, block) for block in self._random),
             solution.family.details if solution.family else {},
-            lambda: solution.covariance,
+            Constant(solution.covariance),
             solution.tuning,
         )
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.sums import CrossProducts, Design
 from analysis.standardisation.fitters.families import Family
 from analysis.standardisation.fitters.information import Covariance, DenseCovariance
+from analysis.standardisation.pickling import Constant, PickledWithoutCaches
 from analysis.standardisation.terms import Term
 from warehouse.errors import EstimationError
 
@@ -57,7 +58,7 @@ class Tuning:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(PickledWithoutCaches):
     columns: Factorisation
     coefficients: np.ndarray  # of the kept columns
     # The unscaled covariance or a root of its inverse, and the dispersion.
@@ -67,6 +68,10 @@ class Estimate:
     find_joint: Callable[[], Covariance | DenseCovariance] | None = None  # where there are random terms
     tuning: Tuning | None = None
     of_fields: np.ndarray | float = 0.0  # what spatial fields add to each fitted record's linear predictor
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle the covariance itself, in place of the values for each record from which it may be found."""
+        return super().__getstate__() | {"find_covariance": Constant(self._found)}
 
     @cached_property
     def _found(self) -> tuple[np.ndarray | Root, float]:
@@ -132,6 +137,10 @@ class Columns:
         self.design, self.products = design, CrossProducts(design)
         self.is_penalised = False
         self._known: dict[Terms, Factorisation] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the factorisations out of a pickle. An estimate holds its own."""
+        return vars(self) | {"_known": {}}
 
     def __call__(self, terms: Terms) -> Factorisation:
         if terms not in self._known:

@@ -26,6 +26,7 @@ from analysis.standardisation.fitters.rare_zeros import ZEROS_A_COEFFICIENT, pen
 from analysis.standardisation.fitters.stepwise import Selection, Trial, select
 from analysis.standardisation.indices.by_year import Marginal, YearEffect, YearPredictions
 from analysis.standardisation.indices.canonical import Index, are_void
+from analysis.standardisation.pickling import PickledWithoutCaches
 from analysis.standardisation.records.arrays import Category
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import VESSEL, YEAR, Term
@@ -33,7 +34,7 @@ from warehouse.errors import EstimationError
 
 
 @dataclass(frozen=True)
-class Part:
+class Part(PickledWithoutCaches):
     name: str  # positive, binomial or all: the records that it describes
     selection: Selection
     estimate: Estimate

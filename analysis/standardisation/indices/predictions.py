@@ -13,7 +13,7 @@ from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.settings import POSITION
 from analysis.standardisation.spatial.part import SpatialPart
-from analysis.standardisation.terms import Factor, Term
+from analysis.standardisation.terms import Factor
 from warehouse.errors import EstimationError, SettingsError, listing
 
 Scale = Literal["catch", "link"]
@@ -44,14 +44,10 @@ def _factors(part: Part) -> list[Factor]:
     return list(dict.fromkeys(factor for term in terms for factor in term.factors))
 
 
-def _encoding(part: Part, factor: Factor) -> Block:
-    return part.design.block(Term(factor.column, (factor,)))
-
-
 def needed_factors(parts: Sequence[Part], per: str | None) -> dict[Factor, bool]:
     """What rows must supply, and whether each is a category. Effort must be positive, as a logged value must."""
     factors = {
-        factor: bool(_encoding(part, factor).levels) and not factor.needs_number
+        factor: part.design.levels_of(factor) is not None and not factor.needs_number
         for part in parts
         for factor in _factors(part)
     }
@@ -80,7 +76,8 @@ def misspelt_levels(parts: Sequence[Part], records: Records) -> Iterator[str]:
 
 
 def _labels(part: Part, column: str) -> list[str]:
-    return _encoding(part, Factor(column)).labels if Factor(column) in _factors(part) else []
+    levels = part.design.levels_of(Factor(column))
+    return levels.labels if levels and Factor(column) in _factors(part) else []
 
 
 def doubts_about(parts: Sequence[Part], records: Records) -> Iterator[str]:
@@ -98,7 +95,7 @@ def _unknown_levels(part: Part, records: Records, is_lenient: bool) -> dict[Fact
     fixed = {factor for term in part.terms for factor in term.factors}
     unknown = {}
     for factor in _factors(part):
-        for levels in _encoding(part, factor).levels:
+        if levels := part.design.levels_of(factor):
             unknown[factor] = levels.codes(records) < 0
             if factor in fixed and unknown[factor].any() and not is_lenient:
                 column = records.columns[factor.column]

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.sparse import coo_array, csr_array, diags_array
 from scipy.spatial import Delaunay
 
+from analysis.standardisation.pickling import PickledWithoutCaches
 from warehouse.errors import EstimationError
 
 MOST_VERTICES = 2000
@@ -54,7 +55,7 @@ def _sides(corners: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Mesh:
+class Mesh(PickledWithoutCaches):
     vertices: np.ndarray  # km east and north
     triangles: np.ndarray
     spacing: float

@@ -13,6 +13,7 @@ from analysis.standardisation.fitters.information import Coefficients
 from analysis.standardisation.fitters.penalised import FIRST_LOG_PENALTY, NO_FREEDOM, Penalised
 from analysis.standardisation.fitters.protocol import ConvergenceError, Estimate, RandomEffect, Tuning
 from analysis.standardisation.indices.part import Part
+from analysis.standardisation.pickling import Constant
 from analysis.standardisation.spatial.fitter import FieldModel, Parameters
 from analysis.standardisation.spatial.mesh import Mesh
 from analysis.standardisation.spatial.posterior import Posterior
@@ -118,10 +119,10 @@ def with_fields(
     spatial = Estimate(
         estimate.columns,
         mode.coefficients[:rank],
-        lambda: (covariance[:rank, :rank] / dispersion, dispersion),
+        Constant((covariance[:rank, :rank] / dispersion, dispersion)),
         tuple(random),
         family.details,
-        lambda: fields.of_terms,
+        Constant(fields.of_terms),
         Tuning({block.term: value for block, value in log_penalties.items()}, mode.parameters.of_family),
         mode.predictor - offset - without_fields,
     )

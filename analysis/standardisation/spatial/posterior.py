@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -65,6 +66,10 @@ class Posterior:
             if isinstance(year.with_neighbour, np.ndarray):
                 self.traces[:, t + 1, t + 2] = self.traces[:, t + 2, t + 1] = traces(year.with_neighbour)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the solved system out of a pickle. It is the largest piece, and only `times` uses it."""
+        return vars(self) | {"_solved": None}
+
     @cached_property
     def freedoms(self) -> tuple[float, float]:
         """The effective degrees of freedom of the lasting field, and of the yearly fields together."""
@@ -105,4 +110,5 @@ class Posterior:
         return np.append(whole.sum(axis=0), whole) if self.prior.has_years else whole[0]
 
     def times(self, vectors: np.ndarray) -> np.ndarray:
+        """The covariance of all the coefficients times some vectors, for a total's errors. Not after unpickling."""
         return self._solved.times(vectors)

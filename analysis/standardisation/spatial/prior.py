@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
+from analysis.standardisation.pickling import PickledWithoutCaches
 from analysis.standardisation.spatial.elimination import inverted
 from analysis.standardisation.spatial.mesh import Mesh
 
@@ -18,7 +19,7 @@ PARAMETERS = {"none": 2, "iid": 3, "ar1": 4}
 
 
 @dataclass(frozen=True)
-class Prior:
+class Prior(PickledWithoutCaches):
     mesh: Mesh
     years: np.ndarray
     # The logs of the range and the lasting s.d.; then, as far as the model has them, the yearly s.d.'s and atanh(rho).
