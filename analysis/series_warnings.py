@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from analysis.frames import each_group
 from analysis.reading import refuse
-from warehouse.checks.survey_warnings import dating_warnings, design_warnings, screening_warnings
+from warehouse.checks.surveys import dating_warnings, design_warnings, screening_warnings
 from warehouse.errors import listing
 from warehouse.findings import Finding
 

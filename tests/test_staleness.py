@@ -24,7 +24,7 @@ for edited in json.loads(input()):
     print(json.dumps([step for step, module in steps.items() if code_fingerprint(module) != before[step]]))
 """
 STALE_AFTER = {
-    "warehouse/checks/screening.py": {"refresh"},
+    "warehouse/checks/marts.py": {"refresh"},
     "warehouse/build/dbt_child.py": {"refresh"},
     "warehouse/load/values/dates.py": {"load", "refresh"},
     "analysis/proportionality/tables.py": {"comparison", "production"},  # it holds the priors of Harley et al. (2001)

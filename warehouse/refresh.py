@@ -7,10 +7,10 @@ from duckdb import DuckDBPyConnection
 from warehouse.build import own_project, spark
 from warehouse.build.config_tables import READ_BY_VIEWS, config_rows, write_config
 from warehouse.build.marts import build_marts
+from warehouse.checks.catch_measures import settle_measures
+from warehouse.checks.marts import check_marts
 from warehouse.checks.raw import check_raw
-from warehouse.checks.screening import screen_logbooks
-from warehouse.checks.surveys import check_surveys
-from warehouse.console import warn
+from warehouse.checks.stored import announce
 from warehouse.findings import Finding
 from warehouse.load.files import SourceFile
 from warehouse.load.inventory import source_files
@@ -45,10 +45,10 @@ def refresh(
 
     with spark.build_folder(project, settings.engine == "spark") as spark_folder, working_copy(project) as copy:
         with database.connect(copy, write=True) as con:
-            _load(con, project, settings, files, result_tables)
-        findings = build_marts(project, copy, settings, spark_folder, in_full)
+            findings = _load(con, project, settings, files, result_tables)
+        findings += announce(build_marts(project, copy, settings, spark_folder, in_full))
         with database.connect(copy, write=True) as con:
-            _check(con, settings, findings)
+            check_marts(con, settings, findings)
             if accept:
                 accept(con)
             _store(con, fingerprints | {"spark_build": spark_folder.name if spark_folder else ""})
@@ -61,22 +61,19 @@ def _load(
     settings: Settings,
     files: list[SourceFile],
     result_tables: Sequence[Table],
-) -> None:
-    """Write all that dbt reads: the files into `raw`, the settings into `config`, and any missing table of results."""
+) -> list[Finding]:
+    """Write all that dbt reads: the files into `raw`, the settings into `config`, and any missing table of results.
+
+    Returns what the checks of `raw` found.
+    """
     sync_raw(con, files)
-    check_raw(con, settings)
+    findings = check_raw(con, settings)
     with database.transaction(con):
         write_config(con, config_rows(settings, own_project.own_rules(project)))
+        findings += settle_measures(con)
         write_source_order(con, settings, files)
         ensure_results(con, result_tables)
-
-
-def _check(con: DuckDBPyConnection, settings: Settings, of_tests: Sequence[Finding]) -> None:
-    """Warn of what dbt's tests found, and look for the mistakes that only the built marts show."""
-    for finding in of_tests:
-        warn(finding.sentence())
-    screen_logbooks(con, settings)
-    check_surveys(con, settings)
+    return findings
 
 
 def _store(con: DuckDBPyConnection, state: dict[str, str]) -> None:

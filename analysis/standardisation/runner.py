@@ -5,7 +5,7 @@ from typing import Any
 from analysis.standardisation.model import fit_model
 from analysis.standardisation.settings import ALTERED, Model
 from analysis.survey_models import of_survey, stations_of
-from warehouse.checks.survey_warnings import screening_warnings
+from warehouse.checks.surveys import screening_warnings
 from warehouse.settings.expressions.stored import columns_behind
 from warehouse.store.connection import Fit, Warehouse
 

@@ -111,3 +111,8 @@ for a view of many columns, where it makes DuckDB read them all, wanted or not.
 {% macro spark__or_null(value) -%}
     {{ value }}
 {%- endmacro %}
+
+{# A group's distinct values, in order, as a list. With no value it is null in DuckDB and empty in Spark. #}
+{% macro sorted_list(value, condition='true') -%}
+    array_sort(array_agg(distinct {{ value }}) filter (where {{ value }} is not null and {{ condition }}))
+{%- endmacro %}

@@ -17,20 +17,6 @@
     {{ without_leading_zeros('upper(' ~ area ~ ')') }}
 {%- endmacro %}
 
-{#
-Whether a record is in a list of area keys. A key that is some record's statistical area (`known.area_key`) means that
-area as stated, so that a polygon of the same name cannot put one tow in two areas.
-#}
-{% macro in_areas(record, known, areas) -%}
-    (
-        coalesce(array_contains({{ areas }}, {{ area_key(record ~ '.stat_area') }}), false)
-        or (
-            ({{ known }}.area_key is null or {{ record }}.stat_area is null)
-            and coalesce(array_contains({{ areas }}, {{ area_key(record ~ '.subarea') }}), false)
-        )
-    )
-{%- endmacro %}
-
 {# A filter from cpue.toml: a null list keeps everything. #}
 {% macro listed(value, list) -%}
     ({{ list }} is null or array_contains({{ list }}, {{ value }}))

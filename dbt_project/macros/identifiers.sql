@@ -14,3 +14,8 @@
 {% macro file_of(record) -%}
     cast({{ record }}.record_id >> 44 as int)
 {%- endmacro %}
+
+{# The record_id that the loader gives to the line named by `file_id` and `source_line`. #}
+{% macro record_of_line() -%}
+    (cast(file_id as bigint) << 44) + (source_line << 12)
+{%- endmacro %}

@@ -17,6 +17,8 @@ sources:
       - name: index
       - name: annual_catch
       - name: assessment_fit
+      - name: source_file
+      - name: rejected
   - name: config
     description: cpue.toml, as rows.
     tables:

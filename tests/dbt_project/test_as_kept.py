@@ -11,10 +11,11 @@ from analysis.export.formats import Request, casal, casal2, ss3
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.sections.fishery import fishery_blocks
 from analysis.stored import Reader
-from tests.support import ROOT, cpue, frame, load, rows
+from tests.support import ROOT, copy_of, cpue, frame, load, rows
 from warehouse import CpueError
 from warehouse.build.config_tables import config_rows, write_config
-from warehouse.checks.marts import check_fisheries
+from warehouse.checks.catch_measures import settle_measures
+from warehouse.checks.fisheries import check_fishery
 from warehouse.settings import Settings
 from warehouse.settings.report import Report
 from warehouse.settings.section import validated
@@ -252,10 +253,14 @@ def test_names_that_differ_in_case_or_spaces_are_one(kept, printed):
         ({"methods": "FYKE", "years": [2005, 2005], "months": [3]}, "the months filter needs each record's month"),
     ],
 )
-def test_a_setting_that_needs_what_was_never_given_is_refused(con, setting, cause):
+def test_a_setting_that_needs_what_was_never_given_is_refused(kept, tmp_path, setting, cause):
     settings = validated(Settings, {"fishery": {"tuna": {"species": "SBT", "methods": "LL"} | setting}})
-    with pytest.raises(CpueError, match=cause):
-        check_fisheries(con, settings)
+    model = next(kept.glob(".cpue/refresh/target/compiled/**/int_gap_tally.sql")).read_text(encoding="utf-8")
+    with database.connect(copy_of(kept, tmp_path) / "warehouse.duckdb", write=True) as con:
+        write_config(con, config_rows(settings))
+        con.execute(f"create or replace table intermediate.int_gap_tally as {model}")
+        with pytest.raises(CpueError, match=cause):
+            check_fishery(con, "tuna", settings.fishery["tuna"])
 
 
 def test_a_term_that_needs_a_day_is_refused(kept):
@@ -308,10 +313,11 @@ def test_a_species_with_both_measures_needs_a_choice_only_if_counts_were_asked_f
     def measure(fishery, **source):
         con = load(tmp_path, {"table": "catch", "path": "catch.csv", **source})
         write_config(con, config_rows(validated(Settings, {"fishery": {"f": fishery}})))
-        return con.execute("select measure from config.fishery").fetchall()[0][0]
+        kinds = [finding.kind for finding in settle_measures(con)]
+        return con.execute("select measure from config.fishery").fetchall()[0][0], kinds
 
-    assert measure({"species": "LIN"}) == "number"
-    assert measure({"species": "HAK"}) == "weight"
+    assert measure({"species": "LIN"}) == ("number", [])
+    assert measure({"species": "HAK"}) == ("weight", ["two_measures"])
     assert "the weights are used" in capsys.readouterr().err
     with pytest.raises(CpueError, match="both by weight and by number"):
         measure({"species": "HAK"}, columns={"catch_count": "catch_count"})

@@ -6,7 +6,6 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from warehouse.build.rule_order import rules_in_order
-from warehouse.checks.catch_measures import settle_measures
 from warehouse.settings import Settings
 from warehouse.settings.codes import FORM_NAMES, METHOD_GEAR
 from warehouse.settings.expressions.stored import VARIABLE, variable_rows
@@ -250,9 +249,8 @@ def config_rows(settings: Settings, own_rules: Mapping[str, str] | None = None) 
 
 
 def write_config(con: DuckDBPyConnection, tables: dict[Table, Rows]) -> None:
+    """Replace each of these tables with its rows."""
     for table, rows in tables.items():
         con.execute(f"drop table if exists {table.sql}")
         ensure_table(con, table)
         insert_rows(con, table, rows)
-    if FISHERY in tables:
-        settle_measures(con)

@@ -5,8 +5,9 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.console import warn
+from warehouse.checks.stored import announce
 from warehouse.errors import SettingsError
+from warehouse.findings import Finding, caution
 from warehouse.store.inserting import insert_rows
 from warehouse.store.schema import declare, ensure_table, existing_columns
 
@@ -41,23 +42,24 @@ def _loaded(con: DuckDBPyConnection, species: str, sources: dict[int, Any]) -> d
     return found
 
 
-def _measure(name: str, species: str, stated: str | None, loaded: dict[str, bool]) -> str:
+def _measure(name: str, species: str, stated: str | None, loaded: dict[str, bool]) -> tuple[str, list[Finding]]:
+    """A fishery's measure, with a finding if it was chosen over another."""
     if stated and loaded and stated not in loaded:
         raise SettingsError(
             f'cpue.toml: [fishery.{name}] has measure = "{stated}", but the catch of {species} is loaded only by '
             f"{next(iter(loaded))}. Remove measure, or map {HOW_TO_LOAD[stated]}."
         )
     if stated or len(loaded) < 2:
-        return stated or next(iter(loaded), "weight")
+        return stated or next(iter(loaded), "weight"), []
     choice = 'Set measure = "weight" or measure = "number".'
     if loaded["number"]:
         raise SettingsError(f"cpue.toml: [fishery.{name}]: {species} is loaded both by weight and by number. {choice}")
-    warn(f"[fishery.{name}]: {species} has a catch_count column as well as weights, and the weights are used. {choice}")
-    return "weight"
+    text = f"[fishery.{name}]: {species} has a catch_count column as well as weights, and the weights are used."
+    return "weight", [caution("two_measures", text, remedy=choice)]
 
 
-def settle_measures(con: DuckDBPyConnection) -> None:
-    """Write config.catch_column, and fill in config.fishery's measure."""
+def settle_measures(con: DuckDBPyConnection) -> list[Finding]:
+    """Write config.catch_column, and fill in config.fishery's measure. Print and return any findings."""
     con.execute(f"drop table if exists {CATCH_COLUMN.sql}")
     ensure_table(con, CATCH_COLUMN)
     files = con.execute("select file_id, settings from raw.source_file").fetchall()
@@ -70,13 +72,18 @@ def settle_measures(con: DuckDBPyConnection) -> None:
     ]
     insert_rows(con, CATCH_COLUMN, wide)
     fisheries = con.execute("select fishery, species, measure, catch_basis from config.fishery").fetchall()
+    findings = []
     for name, species, stated, basis in fisheries:
-        measure = "weight" if basis == "landed" else _measure(name, species, stated, _loaded(con, species, sources))
+        measure = "weight"
+        if basis != "landed":
+            measure, found = _measure(name, species, stated, _loaded(con, species, sources))
+            findings += announce(found)
         con.execute("update config.fishery set measure = ? where fishery = ?", [measure, name])
+    return findings
 
 
 def counted_fisheries(con: DuckDBPyConnection) -> set[str]:
-    """Those whose catch is in numbers of fish. A warehouse built before counts could be loaded has none."""
+    """The fisheries whose catch is in numbers of fish. A warehouse older than counts has none."""
     if "measure" not in existing_columns(con, "config", "fishery"):
         return set()
     return {row[0] for row in con.execute("select fishery from config.fishery where measure = 'number'").fetchall()}

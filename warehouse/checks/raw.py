@@ -1,10 +1,14 @@
 """Mistakes of mapping that show only across files. They are looked for as soon as the files are in, before dbt."""
 
+from collections.abc import Iterator
+
 from duckdb import DuckDBPyConnection
 
 from warehouse.checks.grids import check_grids
-from warehouse.console import counted, warn
+from warehouse.checks.stored import announce
+from warehouse.console import counted
 from warehouse.errors import SettingsError, SourceError, listing, suggestion
+from warehouse.findings import Columns, Finding, Private, caution
 from warehouse.load.subtotals import LABELS, WORDS
 from warehouse.settings import Settings
 from warehouse.store.schema import distinct_values, literal
@@ -116,8 +120,8 @@ def _check_species_are_loaded(con: DuckDBPyConnection, settings: Settings) -> No
             raise SettingsError(f"cpue.toml: [fishery.{name}] is empty: {cause}")
 
 
-def _warn_of_subtotals(con: DuckDBPyConnection) -> None:
-    """A subtotal that has a year or a date reads like any other row."""
+def _subtotals(con: DuckDBPyConnection) -> Iterator[Finding]:
+    """Rows that are labelled as totals. One that has a year or a date is loaded like any other."""
     for column in LABELS:
         found = con.execute(
             f"select source_file, min({column}), count(*), min(source_line) from raw.effort "
@@ -125,13 +129,19 @@ def _warn_of_subtotals(con: DuckDBPyConnection) -> None:
             f"where rtrim(lower(label), ':') in ({TOTALS})) group by 1 order by 1"
         )
         for file, label, count, line in found.fetchall():
-            warn(
-                f"{file}: {column} is '{label}' in {counted(count, 'row')} from line {line}. If they sum other rows, "
-                f'leave them out with skip = {{ HEADER = "{label}" }}.'
+            yield caution(
+                "subtotals",
+                Private(f"{file}: "),
+                Columns([column]),
+                f" is '{label}' in {counted(count, 'row')}",
+                Private(f" from line {line}"),
+                ".",
+                remedy=f'If they sum other rows, leave them out with skip = {{ HEADER = "{label}" }}.',
             )
 
 
-def check_raw(con: DuckDBPyConnection, settings: Settings) -> None:
+def check_raw(con: DuckDBPyConnection, settings: Settings) -> list[Finding]:
+    """Refuse files that are mapped wrongly. Print and return the other findings."""
     _check_effort_is_left(con)
     if any(source.table == "catch" for source in settings.source):
         _check_catches_find_events(con)
@@ -140,4 +150,4 @@ def check_raw(con: DuckDBPyConnection, settings: Settings) -> None:
         _check_files_do_not_reuse_ids(con)
     _check_species_are_loaded(con, settings)
     check_grids(con)
-    _warn_of_subtotals(con)
+    return announce(_subtotals(con))

@@ -1,11 +1,12 @@
-"""Keeping findings about the data: a file's for every later refresh, and a fishery's for each of its models."""
+"""Printing findings about the data, and keeping them: a file's for later refreshes, and a fishery's for its models."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.console import printable
-from warehouse.findings import Audience, Finding, caution, text_from_json, text_to_json
+from warehouse.console import printable, say, warn
+from warehouse.findings import Audience, Finding, Private, caution, text_from_json, text_to_json
 from warehouse.store.findings import read_findings, vessel_labels, write_findings
 from warehouse.store.inserting import insert_rows
 from warehouse.store.schema import declare, ensure_table, existing_columns
@@ -28,6 +29,25 @@ FILE_WARNING = declare(
 )
 
 
+@dataclass(frozen=True)
+class OfFiles:
+    """A finding that goes with every fishery that draws on one of `files` or, if that is None, with them all."""
+
+    finding: Finding
+    files: Collection[str] | None
+
+    def touches(self, files: Collection[str]) -> bool:
+        return self.files is None or any(file in files for file in self.files)
+
+
+def announce(findings: Iterable[Finding], heading: str = "") -> list[Finding]:
+    """Print each finding and its remedy after `heading`, and return them all."""
+    found = list(findings)
+    for finding in found:
+        (warn if finding.is_warning else say)(heading + finding.sentence())
+    return found
+
+
 def store_file_findings(con: DuckDBPyConnection, file_id: int, findings: Iterable[Finding]) -> None:
     """Keep a file's findings for every refresh until it is loaded again. The refresh puts its name before each."""
     rows = (
@@ -44,13 +64,14 @@ def store_file_findings(con: DuckDBPyConnection, file_id: int, findings: Iterabl
     insert_rows(con, FILE_WARNING, rows)
 
 
-def file_findings(con: DuckDBPyConnection) -> list[tuple[str, Finding]]:
+def file_findings(con: DuckDBPyConnection) -> Iterator[OfFiles]:
     """The findings that were kept as files were loaded, each after the name of its file."""
     rows = con.execute(
         f"select source_file, kind, severity, pieces, remedy from {FILE_WARNING.sql} "
         "join raw.source_file using (file_id) order by source_file, warning"
     ).fetchall()
-    return [(file, Finding(kind, level, text_from_json(text), remedy)) for file, kind, level, text, remedy in rows]
+    for file, kind, severity, pieces, remedy in rows:
+        yield OfFiles(Finding(kind, severity, (Private(f"{file}: "), *text_from_json(pieces)), remedy), [file])
 
 
 def store_refresh_findings(con: DuckDBPyConnection, findings: list[Finding], fisheries: Iterable[str]) -> None:

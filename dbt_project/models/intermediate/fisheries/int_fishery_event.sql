@@ -22,7 +22,7 @@ fisheries as (
 
 select
     fisheries.fishery,
-    {% for setting in ['resolution', 'measure', 'targets', 'areas', 'exclude_areas', 'min_depth_m', 'max_depth_m'] %}
+    {% for setting in ['resolution', 'measure'] + record_filter_settings() %}
         fisheries.{{ setting }} as _{{ setting }},
     {% endfor %}
     effort.*,
@@ -39,7 +39,7 @@ select
     end as catch_count
 from effort
 inner join fisheries
-    on effort.fishing_year between coalesce(fisheries.first_year, 0) and coalesce(fisheries.last_year, 9999)
+    on {{ fishery_filter('effort', level='event') }}
 left join catches
     on effort.event_id = catches.event_id and fisheries.species = catches.species
 left join allocated
@@ -48,8 +48,3 @@ left join unmeasured
     on
         fisheries.fishery = unmeasured.fishery and {{ file_of('effort') }} = unmeasured.file_id
         and effort.fishing_year = unmeasured.fishing_year
-where
-    (fisheries.exclude_years is null or not array_contains(fisheries.exclude_years, effort.fishing_year))
-    and {{ listed('effort.form_type', 'fisheries.forms') }}
-    and {{ listed('effort.method', 'fisheries.methods') }}
-    and {{ listed('effort.month', 'fisheries.months') }}

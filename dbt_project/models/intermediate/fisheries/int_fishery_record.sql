@@ -1,6 +1,7 @@
 {{ config(materialized='quick_view') }}
 
-{% set filters = ['_targets', '_areas', '_exclude_areas', '_min_depth_m', '_max_depth_m'] %}
+{% set filters = [] %}
+{% for setting in record_filter_settings() %}{% do filters.append('_' ~ setting) %}{% endfor %}
 
 with events as (
     select * from {{ ref('int_fishery_event') }}
@@ -14,12 +15,8 @@ fisheries as (
     select * from {{ source('config', 'fishery') }}
 ),
 
-stated_areas as (
-    select distinct stat_area from {{ ref('groomed_effort') }}
-),
-
 stat_areas as (
-    select distinct {{ area_key('stat_area') }} as area_key from stated_areas
+    {{ stated_area_keys() }}
 ),
 
 records as (
@@ -43,24 +40,12 @@ records as (
         days.catch_below_top_kg,
         days.catch_count,
         days.catch_below_top_count,
-        fisheries.targets,
-        fisheries.areas,
-        fisheries.exclude_areas,
-        fisheries.min_depth_m,
-        fisheries.max_depth_m
+        fisheries.{{ record_filter_settings() | join(', fisheries.') }}
     from days
     inner join fisheries on days.fishery = fisheries.fishery
 )
 
--- These filters come after days are summed, since a day's form has one target, area and depth.
 select records.* {{ but_for(filters) }}
 from records
 left join stat_areas on {{ area_key('records.subarea') }} = stat_areas.area_key
-where
-    {{ listed('records.target_species', 'records._targets') }}
-    and (records._areas is null or {{ in_areas('records', 'stat_areas', 'records._areas') }})
-    and (records._exclude_areas is null or not {{ in_areas('records', 'stat_areas', 'records._exclude_areas') }})
-    and (
-        records._min_depth_m is null
-        or records.bottom_depth_m between records._min_depth_m and records._max_depth_m
-    )
+where {{ fishery_filter('records', 'records._', level='record', stat_areas='stat_areas') }}

@@ -62,8 +62,7 @@ landed as (
         on fisheries.fishery = unestimated_trips.fishery and landings.trip_id = unestimated_trips.trip_id
     where
         {{ listed('landings.fishstock', 'fisheries.fishstocks') }}
-        and landings.fishing_year between coalesce(fisheries.first_year, 0) and coalesce(fisheries.last_year, 9999)
-        and (fisheries.exclude_years is null or not array_contains(fisheries.exclude_years, landings.fishing_year))
+        and {{ in_years('landings') }}
     group by fisheries.fishery, landings.fishing_year
 )
 

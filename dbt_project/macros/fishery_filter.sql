@@ -1,0 +1,81 @@
+{#
+A fishery's filter, as a condition on the rows of `record`. It is written here and nowhere else.
+
+settings      What comes before the name of a column of config.fishery. A null setting keeps everything.
+level         'event' for the filters that act before days are summed, 'record' for those that act after, since a
+              day's form has one target, area and depth, or none for all of them.
+stat_areas    The name under which `stated_area_keys` is joined to the record's subarea. None if it has no subarea.
+blank_passes  The columns in which a null passes, or true for all of them.
+#}
+{% macro fishery_filter(record, settings='fisheries.', level=none, stat_areas=none, blank_passes=[]) -%}
+    {%- set filters = [
+        ('event', 'fishing_year', in_years(record, settings)),
+        ('event', 'form_type', listed(record ~ '.form_type', settings ~ 'forms')),
+        ('event', 'method', listed(record ~ '.method', settings ~ 'methods')),
+        ('event', 'month', listed(record ~ '.month', settings ~ 'months')),
+        ('record', 'target_species', listed(record ~ '.target_species', settings ~ 'targets')),
+        ('record', 'stat_area', in_fishery_areas(record, settings, stat_areas)),
+        ('record', 'bottom_depth_m', in_depths(record, settings)),
+    ] -%}
+    {%- for own_level, column, condition in filters if level in (none, own_level) -%}
+        {%- if blank_passes is true or column in blank_passes -%}
+            ({{ record }}.{{ column }} is null or ({{ condition }}))
+        {%- else -%}
+            {{ condition }}
+        {%- endif -%}
+        {{ '\n    and ' if not loop.last }}
+    {%- endfor -%}
+{%- endmacro %}
+
+{# The columns of config.fishery that the filters of level 'record' read. #}
+{% macro record_filter_settings() %}
+    {{ return(['targets', 'areas', 'exclude_areas', 'min_depth_m', 'max_depth_m']) }}
+{% endmacro %}
+
+{% macro in_years(record, settings='fisheries.') -%}
+    {{ record }}.fishing_year between coalesce({{ settings }}first_year, 0) and coalesce({{ settings }}last_year, 9999)
+    and (
+        {{ settings }}exclude_years is null
+        or not array_contains({{ settings }}exclude_years, {{ record }}.fishing_year)
+    )
+{%- endmacro %}
+
+{% macro in_depths(record, settings) -%}
+    (
+        {{ settings }}min_depth_m is null
+        or {{ record }}.bottom_depth_m between {{ settings }}min_depth_m and {{ settings }}max_depth_m
+    )
+{%- endmacro %}
+
+{% macro in_fishery_areas(record, settings, stat_areas) -%}
+    ({{ settings }}areas is null or {{ in_areas(record, stat_areas, settings ~ 'areas') }})
+    and ({{ settings }}exclude_areas is null or not {{ in_areas(record, stat_areas, settings ~ 'exclude_areas') }})
+{%- endmacro %}
+
+{#
+Whether a record is in a list of area keys. A key that is some record's statistical area means that area as stated, so
+that a polygon of the same name cannot put one tow in two areas.
+#}
+{% macro in_areas(record, stat_areas, areas) -%}
+    (
+        coalesce(array_contains({{ areas }}, {{ area_key(record ~ '.stat_area') }}), false)
+        {%- if stat_areas %}
+        or (
+            ({{ stat_areas }}.area_key is null or {{ record }}.stat_area is null)
+            and coalesce(array_contains({{ areas }}, {{ area_key(record ~ '.subarea') }}), false)
+        )
+        {%- endif %}
+    )
+{%- endmacro %}
+
+{# A query for the key of each statistical area that some groomed event has. #}
+{% macro stated_area_keys() -%}
+    select distinct {{ area_key('stated.stat_area') }} as area_key
+    from (select distinct stat_area from {{ ref('groomed_effort') }}) as stated
+{%- endmacro %}
+
+{# A query for config.fishery. A project with no fishery gets one row of nulls, so that all its effort is checked. #}
+{% macro checked_fisheries() -%}
+    select fisheries.* from {{ source('config', 'setting') }} as setting
+    left join {{ source('config', 'fishery') }} as fisheries on true
+{%- endmacro %}

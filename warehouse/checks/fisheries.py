@@ -1,0 +1,205 @@
+"""Whether the data can meet a fishery's settings: empty fisheries, idle filters, gaps and false zeros."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from duckdb import DuckDBPyConnection
+
+from warehouse.build.config_tables import area_keys
+from warehouse.checks.catch_measures import counted_fisheries
+from warehouse.checks.grooming import named_files
+from warehouse.checks.stored import announce
+from warehouse.console import counted
+from warehouse.errors import SettingsError, listing, suggestion
+from warehouse.findings import Finding, Piece, Private, Years, caution, serious
+from warehouse.settings import Settings
+from warehouse.settings.fishery import Fishery
+from warehouse.store.schema import distinct_values
+
+HOW_TO_MAP = {
+    "vessel": "map vessel_id",
+    "month": "map month, or give start_time a month",
+    "day": "give start_time a day",
+}
+# For each setting that is a list, the columns from which to suggest a value that it may have meant.
+LISTED_IN = {
+    "forms": ["form_type"],
+    "methods": ["method"],
+    "targets": ["target_species"],
+    "months": ["month"],
+    "areas": ["stat_area", "subarea"],
+    "exclude_areas": ["stat_area", "subarea"],
+}
+
+
+@dataclass(frozen=True)
+class Gap:
+    """The records that one setting leaves out, for want of one thing."""
+
+    setting: str
+    lacking: str  # vessel, month or day
+    years: list[tuple[int, int, int]]  # each fishing year, its records that lack it, and all its records
+
+    @property
+    def records(self) -> int:
+        return sum(lacking for _, lacking, _ in self.years)
+
+    @property
+    def is_total(self) -> bool:
+        return all(lacking == records for _, lacking, records in self.years)
+
+    @property
+    def refusal(self) -> str:
+        return (
+            f"{self.setting} needs each record's {self.lacking}, and none of its {counted(self.records, 'record')} "
+            f"has one. Remove that setting, or {HOW_TO_MAP[self.lacking]}."
+        )
+
+    @property
+    def finding(self) -> Finding:
+        """Serious if a whole year is lost."""
+        share = self.records / sum(records for *_, records in self.years)
+        text: list[Piece] = [
+            f"{self.setting} leaves out {counted(self.records, 'record')} with no {self.lacking} "
+            f"({100 * share:.3g}% of all), in ",
+            Years([year for year, lacking, _ in self.years if lacking], most=40),
+            ".",
+        ]
+        if lost := [year for year, lacking, records in self.years if lacking == records]:
+            text += [" No record is left in ", Years(lost, most=40), "."]
+        remedy = f"To keep them, remove that setting or {HOW_TO_MAP[self.lacking]}."
+        return Finding(f"records_without_{self.lacking}", "serious" if lost else "caution", tuple(text), remedy)
+
+
+def _gaps(con: DuckDBPyConnection, name: str, fishery: Fishery) -> list[Gap]:
+    by_year = "select fishing_year, records, out_of from intermediate.int_gap_tally where fishery = ? and lacking = ?"
+    by_day = 'resolution = "vessel_day"'
+    gaps = [
+        Gap(setting, lacking, con.execute(f"{by_year} order by 1", [name, lacking]).fetchall())
+        for setting, lacking in (("the months filter", "month"), (by_day, "day"), (by_day, "vessel"))
+    ]
+    if fishery.has_core_rule:
+        years = con.execute(
+            "select fishing_year, records_without_vessel, records from marts.fishery_summary where fishery = ? "
+            "order by 1",
+            [name],
+        )
+        gaps.append(Gap("the core rule", "vessel", years.fetchall()))
+    return [gap for gap in gaps if gap.records]
+
+
+def _catches_lacking(con: DuckDBPyConnection, name: str, lacking: str) -> tuple[int, list[int], list[str]]:
+    """How many of a fishery's records lack a measure or a catch column, and their years and files."""
+    rows = con.execute(
+        "select records, fishing_year, source_file from intermediate.int_gap_tally where fishery = ? and lacking = ?",
+        [name, lacking],
+    ).fetchall()
+    return sum(row[0] for row in rows), sorted({row[1] for row in rows}), sorted({row[2] for row in rows})
+
+
+def _other_measure(con: DuckDBPyConnection, name: str) -> Iterator[Finding]:
+    """Records whose catch is unknown because their file gives it in the measure that the fishery does not use."""
+    records, years, files = _catches_lacking(con, name, "measure")
+    if records:
+        ours, theirs = ("number", "weight") if name in counted_fisheries(con) else ("weight", "number")
+        yield caution(
+            "other_measure",
+            f"its measure is {ours}, but the catch of {counted(records, 'record')} in ",
+            Years(years, most=40),
+            " (",
+            named_files(files),
+            f") is reported only by {theirs}. Their catch is not known, so no model uses them.",
+        )
+
+
+def _false_zeros(con: DuckDBPyConnection, name: str, species: str) -> Iterator[Finding]:
+    """Signs that zero catches are really catch data that were not loaded."""
+    years = con.execute(
+        "select fishing_year from marts.fishery_summary "
+        "where fishery = ? and coalesce(catch_t, catch_count) = 0 and zero_share > 0 order by 1",
+        [name],
+    )
+    if empty := [year for (year,) in years.fetchall()]:
+        remedy = "Check that the catch files cover those years."
+        yield serious("years_without_catch", "it has effort but no catch at all in ", Years(empty), ".", remedy=remedy)
+    _, _, files = _catches_lacking(con, name, "catch column")
+    if files:
+        yield serious(
+            "no_catch_column",
+            "the catch_columns and count_columns of ",
+            Private(listing(files), counted(len(files), "file")),
+            f" have no {species}, so those events count as zero catches.",
+        )
+
+
+def _unmatched(con: DuckDBPyConnection, fishery: Fishery) -> Iterator[Finding]:
+    """Filters that list something which no event has."""
+    for key, columns in LISTED_IN.items():
+        if listed := [str(value) for value in getattr(fishery, key)]:
+            present = [value for column in columns for value in distinct_values(con, "marts.groomed_effort", column)]
+            if absent := [value for value in listed if area_keys([value])[0] not in area_keys(present)]:
+                text = f"no event matches {listing(absent)} in its {key}."
+                if present:
+                    yield caution("unmatched_filter", text, remedy=suggestion(absent[0], present))
+                else:
+                    yield caution("unmatched_filter", f"{text} No event has a {columns[0]}.")
+
+
+def _why_no_records(con: DuckDBPyConnection, fishery: Fishery) -> str:
+    ((first, last),) = con.execute("select min(fishing_year), max(fishing_year) from marts.groomed_effort").fetchall()
+    if first is None:
+        drops = distinct_values(con, "intermediate.int_effort_dropped", "rule")
+        return f"grooming dropped every event ({listing(drops)})." if drops else "no dated effort is loaded."
+    if fishery.years and (fishery.years[0] > last or fishery.years[1] < first):
+        return f"years = {fishery.years} matches no effort, which runs from {first} to {last}."
+    filters = [key for key in ("years", "exclude_years", *LISTED_IN, "depth_m") if getattr(fishery, key)]
+    unmatched = next(_unmatched(con, fishery), None)
+    return unmatched.sentence() if unmatched else f"no event meets all of its filters: {listing(filters)}."
+
+
+def _why_no_catch(con: DuckDBPyConnection, fishery: Fishery) -> str:
+    if fishery.catch_basis == "landed" and fishery.species not in distinct_values(
+        con, "marts.groomed_landing", "species"
+    ):
+        return f'catch_basis is "landed", but no landing of {fishery.species} is loaded.'
+    caught = distinct_values(con, "raw.landing" if fishery.catch_basis == "landed" else "raw.catch", "species")
+    if not caught:
+        return "no catch is loaded. Add a catch [[source]], or catch_columns or count_columns to the effort source."
+    if fishery.species not in caught:
+        return f"no catch of '{fishery.species}' is loaded. {suggestion(fishery.species, caught)}"
+    return f"no record of it caught {fishery.species}. Check its filters, and that ids match across the files."
+
+
+def _why_empty(con: DuckDBPyConnection, name: str, fishery: Fishery) -> str | None:
+    years = con.execute(
+        "select coalesce(catch_t, catch_count), core_records from marts.fishery_summary where fishery = ?", [name]
+    ).fetchall()
+    if not years:
+        return _why_no_records(con, fishery)
+    if not any(catch for catch, _ in years):
+        return _why_no_catch(con, fishery)
+    if not any(core for _, core in years):
+        return "no vessel meets its core rule. Ask for fewer years or trips (which need a trip_id)."
+    return None
+
+
+def check_subareas(con: DuckDBPyConnection, settings: Settings) -> None:
+    """Refuse a subarea that names a polygon which was not loaded."""
+    polygons = distinct_values(con, "raw.area", "name")
+    for name, subarea in settings.subarea.items():
+        for polygon in subarea.polygons:
+            if area_keys([polygon])[0] not in area_keys(polygons):
+                raise SettingsError(
+                    f"cpue.toml: [subarea.{name}] has no polygon '{polygon}'. {suggestion(polygon, polygons)}"
+                )
+
+
+def check_fishery(con: DuckDBPyConnection, name: str, fishery: Fishery) -> list[Finding]:
+    """Refuse a fishery that is empty, or that needs what no record has. Otherwise print and return its findings."""
+    section, gaps = f"[fishery.{name}]", _gaps(con, name, fishery)
+    if refusals := [gap.refusal for gap in gaps if gap.is_total]:
+        raise SettingsError(f"cpue.toml: {section}: {refusals[0]}")
+    losses = announce([*(gap.finding for gap in gaps), *_other_measure(con, name)], f"{section}: ")
+    if cause := _why_empty(con, name, fishery):
+        raise SettingsError(f"cpue.toml: {section} is empty: {cause}")
+    return losses + announce([*_unmatched(con, fishery), *_false_zeros(con, name, fishery.species)], f"{section}: ")
