@@ -4,15 +4,15 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
-from analysis.report import workers
+from analysis.report import figures
 from tests.support import copy_of, cpue
 from warehouse.build import dbt
 from warehouse.simulation.fleet import simulate_fleet
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
-# The tests already fill the cores, so only the demo's report starts a worker.
-workers.JOBS_A_WORKER, workers.STARTED_EARLY = 100, 0
+# The tests already fill the cores, so only the demo's report is drawn in other processes.
+figures.FIGURES_PER_PROCESS = 50
 
 SMALL = """\
 [[source]]

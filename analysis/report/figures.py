@@ -1,5 +1,6 @@
 """Saving charts as PNG and SVG."""
 
+import os
 import warnings
 from pathlib import Path
 
@@ -8,8 +9,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from analysis.drawing import Chart, styled
-from analysis.report.workers import Workers
+from analysis.report.parallel import do_jobs
 from warehouse.console import tick
+
+FIGURES_PER_PROCESS = 8  # fewer are not worth the start of another Python
+MOST_PROCESSES = 6
 
 
 def _save(job: tuple[Path, Chart]) -> None:
@@ -25,7 +29,8 @@ def _save(job: tuple[Path, Chart]) -> None:
         figure.savefig(f"{stem}.svg", metadata={"Date": None, "Creator": None})
 
 
-def save_charts(jobs: list[tuple[Path, Chart]], workers: Workers) -> None:
-    """Each job is a path without its ending, and the chart to save there."""
+def save_charts(jobs: list[tuple[Path, Chart]], in_parallel: bool) -> None:
+    """Save each chart as PNG and SVG. A job is a path without its ending, and the chart to save there."""
+    processes = min(len(jobs) // FIGURES_PER_PROCESS, os.cpu_count() or 1, MOST_PROCESSES) if in_parallel else 0
     largest_first = sorted(jobs, key=lambda job: -job[1].size[1])
-    workers.share(_save, largest_first, lambda done: tick(f"{done} of {len(jobs)} figures", done / len(jobs)))
+    do_jobs(_save, largest_first, processes, lambda done: tick(f"{done} of {len(jobs)} figures", done / len(jobs)))

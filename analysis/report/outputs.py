@@ -6,7 +6,6 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 
-from analysis.report.chart_fingerprints import chart_fingerprint
 from analysis.report.edition import Edition
 from analysis.report.figures import save_charts
 from analysis.report.files import write_csv
@@ -15,61 +14,43 @@ from analysis.report.page import Page
 from analysis.report.sections.contents import Contents
 from analysis.report.sections.methods.references import references
 from analysis.report.word import keeping
-from analysis.report.workers import Workers
 from warehouse.paths import ProjectPaths
 from warehouse.store.database import connect
-from warehouse.store.fingerprints import code_fingerprint
 
 OUR_FILE = re.compile(r"(figures|tables)/[a-z0-9_-]+\.(png|svg|csv)")
 
 
-def _earlier_files(manifest: Path) -> dict[str, str | None]:
+def _earlier_files(manifest: Path) -> list[str]:
+    """The tables and figures that the last report listed as its own."""
     try:
-        return {
-            name: key
-            for name, key in json.loads(manifest.read_text(encoding="utf-8")).items()
-            if OUR_FILE.fullmatch(name)
-        }
-    except (OSError, ValueError, AttributeError):
-        return {}
+        return [name for name in json.loads(manifest.read_text(encoding="utf-8")) if OUR_FILE.fullmatch(name)]
+    except (OSError, ValueError, TypeError):
+        return []
 
 
-def _write_files(page: Page, folder: Path, workers: Workers) -> list[str]:
-    """The tables and figures. Those of an earlier report that this one lacks are removed."""
-    code = code_fingerprint("analysis")
-    fingerprints = {stem: chart_fingerprint(chart, code) for stem, chart in page.charts.items()}
-    keys = {f"{stem}.{ending}": key for stem, key in fingerprints.items() for ending in ("png", "svg")}
-    keys |= dict.fromkeys(page.tables, "")
+def _write_files(page: Page, folder: Path, in_parallel: bool) -> list[str]:
+    """Replace an earlier report's tables and figures with this one's, and return their names."""
+    names = [*(f"{stem}.{ending}" for stem in page.charts for ending in ("png", "svg")), *page.tables]
     for name in ("tables", "figures"):
         (folder / name).mkdir(parents=True, exist_ok=True)
     manifest = folder / ".files.json"
-    earlier = _earlier_files(manifest)
-    kept = {
-        name: key
-        for name, key in earlier.items()
-        if key is not None and keys.get(name) == key and (folder / name).is_file()
-    }
-    for name in earlier.keys() - kept.keys():
+    for name in _earlier_files(manifest):
         (folder / name).unlink(missing_ok=True)
-    manifest.write_text(json.dumps(dict.fromkeys(keys, "unfinished") | kept), encoding="utf-8")
+    manifest.write_text(json.dumps(names), encoding="utf-8")  # first, so that an interrupted report's files are known
     for name, frame in page.tables.items():
         write_csv(frame, folder / name)
-    save_charts(
-        [
-            (folder / stem, chart)
-            for stem, chart in page.charts.items()
-            if not {f"{stem}.png", f"{stem}.svg"} <= kept.keys()
-        ],
-        workers,
-    )
-    manifest.write_text(json.dumps(keys), encoding="utf-8")
-    return list(keys)
+    save_charts([(folder / stem, chart) for stem, chart in page.charts.items()], in_parallel)
+    return names
 
 
 def write_outputs(
     project: ProjectPaths, as_word: Callable[[Edition], bytes] | None = None, in_parallel: bool = False
 ) -> list[str]:
-    """Returns the files that every report has, relative to the output folder. `as_word` adds a Word document."""
+    """Write the report, and return the files that every report has, relative to the output folder.
+
+    `as_word` adds a Word document. `in_parallel` lets other processes draw the figures. Each imports the main script,
+    so it is only for the command line: a user's script may have no main guard.
+    """
     page, folder = Page(), project.output
     if as_word:
         keeping.check_replaceable(folder)
@@ -78,8 +59,7 @@ def write_outputs(
         nodes = [node for section in contents.sections() if (node := page.node(section))]
     if cited := page.node(references(nodes)):
         nodes.append(cited)
-    with Workers(in_parallel) as workers:
-        files, settings = _write_files(page, folder, workers), contents.preferences.report
+    files, settings = _write_files(page, folder, in_parallel), contents.preferences.report
     edition = Edition(
         title=settings.title,
         made=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",

@@ -14,7 +14,6 @@ from analysis.maps.areas import Areas, boundary
 from analysis.maps.base import LAND, with_areas
 from analysis.maps.land import land_in
 from analysis.maps.view import View, together
-from analysis.report.chart_fingerprints import chart_fingerprint
 from analysis.report.sections.catch_map import map_chart
 from tests.support import rows
 
@@ -122,13 +121,12 @@ def test_an_area_that_is_split_at_the_date_line_has_no_edge_there():
     assert np.hypot(*np.diff(edges, axis=1)[:, 0].T).sum() == 10
 
 
-def test_a_map_is_drawn_again_when_its_areas_change():
-    plain = chart_of([(174.0, -43.0)], 0.2)
-    others = [areas_of((name, box(174, east, -44, -43))) for name, east in (("a", 175), ("b", 175), ("a", 176))]
-    keys = {chart_fingerprint(chart, "") for chart in (plain, *(with_areas(plain, areas) for areas in others))}
-    assert len(keys - {None}) == 4
+def test_only_a_map_is_given_the_projects_areas():
+    plain, areas = chart_of([(174.0, -43.0)], 0.2), areas_of(("rise", box(173.7, 174.5, -43.3, -42.5)))
+    assert [text.get_text() for text in plain.figure().axes[0].texts] == []
+    assert [text.get_text() for text in with_areas(plain, areas).figure().axes[0].texts] == ["rise"]
     no_map = Chart("name", "", partial(print, 1))
-    assert with_areas(no_map, others[0]) is no_map
+    assert with_areas(no_map, areas) is no_map
 
 
 def test_the_demo_fishes_at_sea_and_names_its_areas(demo):

@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 from xml.etree import ElementTree
@@ -103,6 +104,18 @@ def test_a_covariates_levels_are_withheld_unless_it_is_public(project):
     edit(project / "cpue.toml", '["skipper"]\n', "[]\n")
     cpue(project, "report")
     assert not any("Māui" in text for text in text_of(project).values())
+
+
+@pytest.mark.parametrize("listed", [list, dict.fromkeys], ids=["this release", "an earlier release"])
+def test_an_earlier_reports_files_are_removed_and_nobody_elses(project, listed):
+    output, ours, theirs = project / "output", ["figures/gone.png", "tables/gone.csv"], ["tables/mine.csv", "notes.csv"]
+    for name in (*ours, *theirs):
+        (output / name).touch()
+    (output / ".files.json").write_text(json.dumps(listed([*ours, "notes.csv"])), encoding="utf-8")
+    with blank_figures():
+        cpue(project, "report")
+    assert [name for name in (*ours, *theirs) if (output / name).exists()] == theirs
+    assert "figures/fixed_index.png" in json.loads((output / ".files.json").read_text(encoding="utf-8"))
 
 
 def test_the_report_needs_only_the_warehouse(awkward, tmp_path):

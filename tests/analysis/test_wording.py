@@ -12,7 +12,6 @@ import pytest
 from analysis.calendars import Calendar
 from analysis.drawing import Chart, every_year
 from analysis.report.calendars import Calendars
-from analysis.report.chart_fingerprints import chart_fingerprint
 from analysis.report.page import Page
 from analysis.report.preferences import read_preferences
 from analysis.report.sections.contents import Contents
@@ -95,15 +94,15 @@ def test_years_are_split_only_where_dates_bear_it_out_or_the_settings_ask(con):
     assert years(split_years=True) == ["1990", "1990"]
 
 
-def test_a_change_of_calendar_draws_a_figure_again(con):
-    def fingerprint():
+def test_a_figure_follows_the_reports_calendar(con):
+    def calendar():
         page = Page()
         page.node(Contents(con).sections()[1])
-        return chart_fingerprint(page.charts["figures/stepwise_index"], "code")
+        return page.charts["figures/stepwise_index"].calendar
 
-    before = fingerprint()
+    assert calendar().is_split
     set_report(con, split_years=False)
-    assert fingerprint() not in (before, None)
+    assert not calendar().is_split
     con.execute("alter table config.report drop column split_years")  # as an older warehouse has it
     assert read_preferences(Reader(con)).report == Report()
 
