@@ -118,7 +118,7 @@ class Design:
         present = {other.identity for other in earlier}
         centred = tuple(term.identity - {factor} in present for factor in term.factors)
         if (term, centred) not in self._blocks:
-            parts = [self._encode(factor, centre) for factor, centre in zip(term.factors, centred, strict=True)]
+            parts = [self.encode(factor, centre) for factor, centre in zip(term.factors, centred, strict=True)]
             levels = tuple(part for part in parts if isinstance(part, Levels))
             curves = tuple(part for part in parts if isinstance(part, Curve))
             self._blocks[term, centred] = (
@@ -131,8 +131,8 @@ class Design:
         encoded = self._encoded.get((factor, True))
         return encoded if isinstance(encoded, Levels) else None
 
-    def _encode(self, factor: Factor, centred: bool) -> Levels | Curve:
-        """Encodings are shared wherever centring makes no difference, so that their sums are too."""
+    def encode(self, factor: Factor, centred: bool = True) -> Levels | Curve:
+        """A factor's levels or curve. It is shared wherever centring makes no difference, so that its sums are too."""
         if (factor, centred) not in self._encoded:
             encoded = self._encoded[factor, centred] = self._encoding(factor, centred)
             if isinstance(encoded, Levels) or factor.function == "poly":

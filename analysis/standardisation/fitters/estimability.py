@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from analysis.standardisation.design.blocks import Block
 from analysis.standardisation.design.cholesky import Factorisation, pivoted
+from analysis.standardisation.design.encoders import Levels
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.protocol import Columns, Estimate, Terms
 from analysis.standardisation.records.arrays import Records
@@ -111,12 +112,12 @@ def follows_year_within(columns: Columns, term: Term, group: Block) -> bool:
 
 def is_of_fleet(term: Term, design: Design) -> bool:
     """Whether its levels are vessels or the like. Any fleet that turns over ties those to year, and yet needs them."""
-    blocks = {factor.column: design.block(Term(factor.column, (factor,))) for factor in term.factors}
-    if any(block.curves for block in blocks.values()):
-        return False
-    return any(
-        name == VESSEL.text or (name.endswith("_id") and own.size >= FLEET_LEVELS) for name, own in blocks.items()
-    )
+    sizes = {}
+    for factor in term.factors:
+        if not isinstance(levels := design.encode(factor), Levels):
+            return False
+        sizes[factor.column] = len(levels.labels)
+    return any(name == VESSEL.text or (name.endswith("_id") and size >= FLEET_LEVELS) for name, size in sizes.items())
 
 
 def check_year_effect(columns: Columns, terms: Terms) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from analysis.standardisation.design.encoders import Levels
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.families import Binomial
 from analysis.standardisation.records.arrays import Records
@@ -23,8 +24,8 @@ def rare_zeros(design: Design, terms: Iterable[Term]) -> int | None:
     """
     records = design.records
     is_caught, counted = records.catch > 0, np.ones(len(records), bool)
-    for factor in {factor for term in terms if term != YEAR for factor in term.factors}:
-        for levels in design.block(Term(factor.column, (factor,))).levels:
+    for factor in dict.fromkeys(factor for term in terms if term != YEAR for factor in term.factors):
+        if isinstance(levels := design.encode(factor), Levels):
             codes = levels.codes(records)
             counted &= (np.bincount(codes, is_caught) > 0)[codes]
     zeros, totals = records.year.sums(counted & ~is_caught), records.year.sums(counted)

@@ -252,3 +252,10 @@ def test_a_delta_model_is_the_same_when_it_is_fitted_as_a_large_one(tows, kept_v
 def test_a_fault_in_the_second_part_of_a_delta_model_is_raised(tows):
     with pytest.raises(CpueError, match="same catch rate"):
         standardise(tows.assign(catch_kg=1.0 * (tows.catch_kg > 0)), family="delta-lognormal")
+
+
+def test_a_binomial_part_keeps_the_names_of_two_terms_in_one_column(tows):
+    terms = ["bins(duration_h, 2)", "log(duration_h)", "poly(bottom_depth_m, 2)"]
+    tables = standardise(tows, family="binomial", terms=terms, diagnostics=False).tables
+    assert list(tables["influence_summary"].term) == terms
+    assert list(tables["model_coefficient"].term.unique()) == ["intercept", "fishing_year", *terms]
