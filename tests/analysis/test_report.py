@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis.report.files import file_stem
-from tests.support import append, copy_of, cpue, edit, frame, rows
+from tests.support import append, blank_figures, copy_of, cpue, edit, frame, rows
 
 AWKWARD = ["<b>x</b>", "=1+1", "O'Brien", "$a_b$"]
 SETTINGS = """\
