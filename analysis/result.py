@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from html import escape
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
@@ -46,6 +47,7 @@ class Result:
     _kind: ClassVar[Kind[Any]]
     _with_history: ClassVar[tuple[Table, ...]] = ()
     _name: str | None = None  # under which it is stored, if it was read from a warehouse
+    _vessel_labels: Mapping[str, str] = MappingProxyType({})  # and that warehouse's
 
     def __init__(
         self, options: Section, frames: Mapping[Table, pd.DataFrame], findings: Iterable[Finding] = ()
@@ -66,7 +68,7 @@ class Result:
     def findings(self) -> pd.DataFrame:
         """One row for each finding, notes included, with its `kind`, `severity`, `message` and `remedy`."""
         columns = [name for name in FINDING.names if name not in ("position", "pieces")]
-        rows = [row | {"analysis": self._name} for row in finding_rows(self._findings, labels={})]
+        rows = [row | {"analysis": self._name} for row in finding_rows(self._findings, dict(self._vessel_labels))]
         return pd.DataFrame(rows, columns=columns).astype({"largest_change": float, "trend_change": float})
 
     @property

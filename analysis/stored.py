@@ -84,22 +84,22 @@ class Reader:
         rows = self._whole(name)
         return _as_declared(table, rows.sort_by("position") if "position" in rows.column_names else rows).to_pylist()
 
-    def results(self, analysis: str) -> Callable[[Table], pd.DataFrame]:
+    def results(self, analysis: str, with_event_ids: bool = False) -> Callable[[Table], pd.DataFrame]:
         """A function that gives one analysis's rows of a result table, in the order in which they were written.
 
-        They have no event ids, which no figure needs. A table that an older warehouse lacks is empty.
+        Event ids, which no figure needs, are left out unless asked for. A table that an older warehouse lacks is empty.
         """
-        return cache(partial(self._result, analysis))
+        return cache(partial(self._result, analysis, ["analysis"] if with_event_ids else ["analysis", "event_id"]))
 
-    def _result(self, analysis: str, table: Table) -> pd.DataFrame:
+    def _result(self, analysis: str, left_out: list[str], table: Table) -> pd.DataFrame:
         if not self.has(name := f"{table.schema}.{table.name}"):
             rows = pa.table({})
         elif "event_id" in table.names:  # a row for each record, so too large to keep
             stored = self.table(name)
-            rows = stored.filter(stored.analysis == analysis).drop("analysis", "event_id").to_pyarrow()
+            rows = stored.filter(stored.analysis == analysis).drop(*left_out).to_pyarrow()
         else:
             rows = _matching(self._whole(name), analysis=analysis)
-        wanted = [column for column in table.names if column not in ("analysis", "event_id")]
+        wanted = [column for column in table.names if column not in left_out]
         return self._to_pandas(_as_declared(table, rows).select(wanted))
 
     def _whole(self, name: str) -> pa.Table:

@@ -1,18 +1,65 @@
 """A stored analysis as a result again, with its tables, findings and figures."""
 
-from analysis.pipeline.kinds import KINDS
+import json
+from functools import partial
+from pkgutil import resolve_name
+
+import numpy as np
+import pandas as pd
+
+from analysis.pipeline.kinds import KINDS, RUNNERS
 from analysis.result import Result
-from analysis.stored import stored_frames
+from analysis.standardisation import tables
+from analysis.standardisation.fit import Standardisation
+from analysis.standardisation.indices.part import Part
+from analysis.standardisation.settings import Model
+from analysis.stored import Reader
 from warehouse.errors import CpueError, suggestion
+from warehouse.findings import caution
 from warehouse.paths import ProjectPaths
+from warehouse.settings.section import validated
+from warehouse.store.connection import Warehouse
 from warehouse.store.database import connect
-from warehouse.store.results import standings
+from warehouse.store.findings import vessel_labels
+from warehouse.store.results import standings, stored_findings
+
+AGREEMENT = 1e-3  # on the scale of the link. An iterated fit may end a little elsewhere on another machine
+
+
+def _refitted_parts(project: ProjectPaths, name: str, model: Model, stored: pd.DataFrame) -> list[Part]:
+    """A warehouse holds only tables, so the model is fitted again, and must give its stored coefficients."""
+    cannot = f"{name} cannot predict, since the warehouse's records no longer give the stored fit."
+    remedy = "Fit it again. To keep a fit that was made from a table of your own, pickle it."
+    with Warehouse(project) as warehouse:
+        try:
+            fit = resolve_name(RUNNERS["model"])(model.model_copy(update={"diagnostics": False}), warehouse, name)
+        except CpueError as error:
+            raise CpueError(f"{cannot} {error} {remedy}") from None
+    now = fit.tables[tables.COEFFICIENT.name].estimate
+    if len(now) != len(stored) or not np.allclose(now, stored.estimate, AGREEMENT, AGREEMENT, equal_nan=True):
+        raise CpueError(f"{cannot} {remedy}")
+    return list(fit._parts.values())
 
 
 def reopened(project: ProjectPaths, name: str) -> Result:
+    """The latest fit that was stored under a name. One that is not current has a warning that says so."""
     with connect(project.database) as con:
         known = {own: standing for own, standing in standings(con).items() if standing.run_id}
         if name not in known:
             raise CpueError(f"No analysis '{name}' has been fitted. {suggestion(name, known)}")
-        kind, frames = KINDS[known[name].kind], stored_frames(con, name)
-        return Result(kind.settings(), {table: frames(table) for table in kind.tables})
+        standing, kind, reader = known[name], KINDS[known[name].kind], Reader(con)
+        read = reader.results(name, with_event_ids=True)
+        frames = {table: read(table) for table in kind.tables}
+        (run,) = reader.rows("results.run", run_id=standing.run_id)
+        findings, labels = stored_findings(con, name), vessel_labels(con)
+    if standing.status != "current":
+        findings.insert(0, caution("not_current", f"{name} is {standing.status}. {standing.message}"))
+    options = validated(kind.settings, json.loads(run["settings"]))
+    resolve_name(RUNNERS[kind.name])  # which imports the class of its results
+    if isinstance(options, Model):
+        refit = partial(_refitted_parts, project, name, options, frames[tables.COEFFICIENT])
+        result: Result = Standardisation(options, frames, findings, refit)
+    else:
+        result = next(own for own in Result.__subclasses__() if own._kind is kind)(options, frames, findings)
+    result._name, result._vessel_labels = name, labels
+    return result

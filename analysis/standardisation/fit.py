@@ -1,7 +1,8 @@
 """A fitted standardisation, as users hold it."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from importlib import import_module
 from typing import Any, Literal
 
@@ -25,11 +26,20 @@ class Standardisation(Result):
     _with_history = (tables.CPUE_INDEX, tables.STEP)
 
     def __init__(
-        self, options: Model, frames: Mapping[Table, pd.DataFrame], findings: Sequence[Finding], parts: Sequence[Part]
+        self,
+        options: Model,
+        frames: Mapping[Table, pd.DataFrame],
+        findings: Sequence[Finding],
+        parts: Sequence[Part] | Callable[[], Sequence[Part]],
     ) -> None:
+        """A fit that was read from a warehouse has, in place of its parts, a function that fits them again."""
         super().__init__(options, frames, findings)
-        self._per = options.effort
-        self._parts = {part.name: part for part in parts}
+        self._per, self._given_parts = options.effort, parts
+
+    @cached_property
+    def _parts(self) -> dict[str, Part]:
+        parts = self._given_parts() if callable(self._given_parts) else self._given_parts
+        return {part.name: part for part in parts}
 
     @property
     def index(self) -> pd.DataFrame:
@@ -54,7 +64,8 @@ class Standardisation(Result):
     @property
     def terms(self) -> list[str] | dict[str, list[str]]:
         """The terms chosen, less year; for a delta model, those of each part. As `terms`, they hold the model fixed."""
-        chosen = {name: [str(t) for t in part.terms if t.text != "fishing_year"] for name, part in self._parts.items()}
+        by_part = self.steps.groupby("part", sort=False).term
+        chosen = {str(name): [term for term in terms if term != "fishing_year"] for name, terms in by_part}
         return chosen if len(chosen) > 1 else chosen.popitem()[1]
 
     def predict(

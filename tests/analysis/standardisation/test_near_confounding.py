@@ -77,5 +77,6 @@ def test_a_fleet_that_turns_over_quickly_draws_no_warning(options):
 def test_a_term_is_not_exempt_for_having_an_id_in_it(term):
     tows = simulated(1)
     tows["net_id"] = np.where((tows.fishing_year > 2006) ^ ((tows.fishing_year == 2006) & (tows.vessel_id == 3)), 2, 1)
+    tows.loc[(tows.net_id == 2) & (tows.fishing_year == 2006), "catch_kg"] *= 0.5  # the one vessel that tried both
     checks = standardise(tows, terms=["vessel_id", term], diagnostics=False).checks
     assert "near_confounding" in set(checks.check_name[~checks.is_ok])
