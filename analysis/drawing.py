@@ -43,7 +43,7 @@ STYLE = {
 
 
 class ChartFigure(Figure):
-    """It carries its chart's calendar to whatever draws a year or a month on it."""
+    """A figure that carries its chart's calendar to whatever draws a year or a month on it."""
 
     calendar = PLAIN
 
@@ -53,7 +53,7 @@ def calendar_of(figure: FigureBase | None) -> Calendar:
 
 
 def _mark_lone_points(figure: Figure) -> None:
-    """A plain line shows nothing of a value that has a gap on each side."""
+    """Mark each value that has a gap on both sides, which a plain line would not show."""
     for line in (line for axes in figure.axes for line in axes.lines if line.get_marker() == "None"):
         is_known = np.pad(pd.notna(np.asarray(line.get_ydata())), 1)
         if (is_lone := is_known[1:-1] & ~is_known[:-2] & ~is_known[2:]).any():
@@ -71,6 +71,7 @@ class Chart:
     calendar: Calendar = PLAIN
 
     def within(self, name: str, caption: str) -> "Chart":
+        """This chart as one of a group, whose name and caption go before its own."""
         return replace(self, name=f"{name}_{self.name}", caption=f"{caption} {self.caption}")
 
     def figure(self) -> Figure:
@@ -84,6 +85,7 @@ class Chart:
 
 @contextmanager
 def styled() -> Iterator[None]:
+    """A context in which figures take cpue's style."""
     with mpl.rc_context(STYLE):  # type: ignore[arg-type]
         yield
 
@@ -108,7 +110,7 @@ def _year_label(calendar: Calendar, year: float, _: object) -> str:
 
 
 def year_ticks(axis: Axis, calendar: Calendar | None = None) -> None:
-    """By default, as the chart's calendar writes them."""
+    """Label an axis in whole years, by default as the chart's calendar writes them."""
     calendar = calendar or calendar_of(axis.figure)
     if calendar.is_split and axis is axis.axes.xaxis:
         axis.set_tick_params(labelsize=8)
@@ -124,7 +126,7 @@ def year_axis(axes: Axes, label: str = "Fishing year") -> None:
 
 
 def every_year(rows: pd.DataFrame, year: str = "fishing_year") -> pd.DataFrame:
-    """Indexed by year with the gaps left in, so that no line is drawn across them.
+    """The rows indexed by year with the gaps left in, so that no line is drawn across them.
 
     Where gaps are the rule, as in a series of every second year, that would leave no line, so the years are joined.
     """
@@ -139,6 +141,7 @@ def _across(count: int) -> int:
 
 
 def grid_size(count: int, row_height: float = 1.9) -> tuple[float, float]:
+    """The size in inches of a figure with this many `panels`."""
     return 7.5, 0.6 + row_height * ceil(count / _across(count))
 
 

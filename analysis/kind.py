@@ -27,7 +27,7 @@ S = TypeVar("S", bound=Section)
 
 @dataclass(frozen=True)
 class Kind(Generic[S]):
-    """Every command reads these declarations, so they import no numerics and nothing that draws."""
+    """A kind of analysis. Every command reads these declarations, so they import no numerics and nothing that draws."""
 
     name: str  # of its section of cpue.toml
     settings: type[S]
@@ -59,6 +59,7 @@ class Kind(Generic[S]):
 
 
 def require_analyses(names: Iterable[str], kind: str, analyses: Mapping[str, Analysis]) -> None:
+    """Raise unless cpue.toml has an analysis of this kind for each name."""
     known = [name for name, analysis in analyses.items() if analysis.kind == kind]
     for name in names:
         if name not in known:

@@ -56,7 +56,7 @@ def boundary(rings: list[np.ndarray]) -> np.ndarray:
 
 
 def _thinned(ring: np.ndarray, step: np.ndarray) -> np.ndarray:
-    """Without corners that are in the same small square as the one before."""
+    """A ring without the corners that are in the same small square as the one before."""
     squares = np.round(ring / step)
     return ring[np.append(True, (squares[1:] != squares[:-1]).any(axis=1))]
 

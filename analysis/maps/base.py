@@ -12,9 +12,8 @@ from matplotlib.ticker import FixedLocator, FuncFormatter
 
 from analysis.drawing import Chart
 from analysis.maps.areas import NAME_POINTS, Areas, boundary, placed_names
-from analysis.maps.degrees import latitude_label, longitude_label
 from analysis.maps.land import land_in
-from analysis.maps.view import View, as_path
+from analysis.maps.view import View, as_path, latitude_label, longitude_label
 
 LAND, COAST, BOUNDARY = "#e6dfcc", "#6b6350", "#a8324a"
 MOST_VECTOR_POINTS = 5000  # beyond this, a layer goes into an SVG file as an image, which is smaller
@@ -24,7 +23,7 @@ UNDER_DATA, OVER_DATA = 0.5, 1.2
 
 
 def with_areas(chart: Chart, areas: Areas) -> Chart:
-    """A chart is a map if its drawing takes `areas`. A result does not know the project's, so the report adds them."""
+    """The chart with the project's areas, if it is a map: one whose drawing takes `areas`."""
     if isinstance(chart.draw, partial) and "areas" in chart.draw.keywords:
         return replace(chart, draw=partial(chart.draw, areas=areas))
     return chart
@@ -36,14 +35,14 @@ def _ticks(low: float, high: float, most: float) -> FixedLocator:
 
 
 def _lines(edges: np.ndarray) -> Path:
-    """The pen is lifted only where an edge does not start at the end of the last."""
+    """A path along edges, which lifts the pen only where one does not start at the end of the last."""
     is_start = np.append(True, (edges[1:, 0] != edges[:-1, 1]).any(axis=1))
     is_used = np.column_stack([is_start, np.ones(len(edges), bool)])
     return Path(edges[is_used], np.tile([Path.MOVETO, Path.LINETO], (len(edges), 1))[is_used])
 
 
 def draw_base(panels: list[Axes], view: View, inches: float, areas: Areas, cells: np.ndarray) -> None:
-    """Each panel is about `inches` wide. Areas are named in the first. `cells` are the data, as corners."""
+    """Draw land, areas and axes on panels about `inches` wide, naming the areas in the first clear of `cells`."""
     land, in_view = land_in(view, inches), areas.within(view.padded())
     layers: list[tuple[Path, dict[str, object]]] = []
     if land:

@@ -1,4 +1,4 @@
-"""The part of the world that a map shows, and outlines cut to it."""
+"""The part of the world that a map shows, the labels of its edges, and outlines cut to it."""
 
 from dataclasses import dataclass
 from math import ceil, floor
@@ -10,8 +10,18 @@ MARGIN = 0.08  # of the longer side, so that a nearby coast is seen
 FLATTEST, TALLEST = 0.3, 1.5  # of a map's height to its width
 
 
+def longitude_label(degrees: float, _: object = None) -> str:
+    east = round((degrees + 180) % 360 - 180, 6)
+    return f"{abs(east):g}°{'' if abs(east) in (0, 180) else 'E' if east > 0 else 'W'}"
+
+
+def latitude_label(degrees: float, _: object = None) -> str:
+    north = round(degrees, 6)
+    return f"{abs(north):g}°{'N' if north > 0 else 'S' if north < 0 else ''}"
+
+
 def together(longitudes: np.ndarray) -> np.ndarray:
-    """Moved by whole turns, so that the map's edge falls in the widest gap between them."""
+    """Longitudes moved by whole turns, so that the map's edge falls in the widest gap between them."""
     around = np.unique(longitudes % 360)
     west = around[np.diff(around, prepend=around[-1] - 360).argmax()]
     return longitudes % 360 + 360 * (longitudes % 360 < west)
@@ -19,7 +29,7 @@ def together(longitudes: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class View:
-    """In degrees. Longitudes run on across the date line."""
+    """The bounds of a map, in degrees. Longitudes run on across the date line."""
 
     west: float
     east: float
@@ -28,7 +38,7 @@ class View:
 
     @classmethod
     def around(cls, corners: np.ndarray) -> "View":
-        """The last axis of `corners` is longitude and latitude."""
+        """A view with a margin around some points. The last axis of `corners` is longitude and latitude."""
         points = corners.reshape(-1, 2)
         (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
         stretch = cls(west, east, south, north).stretch
@@ -54,11 +64,11 @@ class View:
 
     @property
     def shape(self) -> float:
-        """Its height over its width, on paper."""
+        """The map's height over its width, on paper."""
         return self.stretch * self.height / self.width
 
     def padded(self) -> "View":
-        """A little larger, so that the edges which cutting makes are out of sight."""
+        """A slightly larger view, so that the edges which cutting makes are out of sight."""
         x, y = self.width / 50, self.height / 50
         return View(self.west - x, self.east + x, self.south - y, self.north + y)
 

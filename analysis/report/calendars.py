@@ -31,6 +31,8 @@ def _are_dated(reader: Reader, start_month: int) -> dict[str, bool]:
 
 @dataclass(frozen=True)
 class Calendars:
+    """The calendar of each fishery and survey."""
+
     start_month: int
     split_years: bool | None
     dated_fisheries: set[str]  # whose years are known to start in that month
@@ -53,10 +55,12 @@ class Calendars:
 
     @property
     def plain(self) -> Calendar:
+        """A calendar that writes each year as one number."""
         return self._calendar(False)
 
     def of_fishery(self, fishery: str) -> Calendar:
         return self._calendar(fishery in self.dated_fisheries or self.split_years is True)
 
     def of_surveys(self, surveys: Iterable[str]) -> Calendar:
+        """A calendar that splits years only if all of these surveys are assigned to fishing years."""
         return self._calendar(set(surveys) <= self.surveys_by_fishing_year)

@@ -1,4 +1,4 @@
-"""A table's values as the page writes them. Only columns of cpue's own codes are reworded, so users' names stand."""
+"""A table's values as the page writes them. Only columns of cpue's own codes are reworded, never users' names."""
 
 import json
 from collections.abc import Callable, Mapping
@@ -39,7 +39,7 @@ RULES = {
     "unit_change": "change of unit",
 }
 KINDS = {"cpue": "CPUE", "meta_analysis": "meta-analysis", "production": "surplus production"}
-# As they stand in a sentence, so with no unit.
+# As a sentence gives them, so with no unit.
 PARAMETERS = OF_PRODUCTION | {"b0_t": "B0", "log_sigma": "log of the error s.d."}
 SIGN_TESTS = {"autocorrelation": "autocorrelation", "positive_kappa": "kappa above 0"}
 STATUSES = {"stale": "out of date"}
@@ -51,6 +51,7 @@ def _from(words: Mapping[str, str], code: str) -> str:
 
 
 def kind_words(kind: str) -> str:
+    """The name of a kind of analysis, as a sentence gives it."""
     return _from(KINDS, kind)
 
 
@@ -91,6 +92,7 @@ def _number(value: float) -> str:
 
 
 def cell(value: Any, column: str, wording: Wording) -> str:
+    """One value of a column, as the page writes it."""
     if pd.isna(value):
         return ""
     if isinstance(value, bool | np.bool_):

@@ -18,13 +18,14 @@ def file_stem(name: str) -> str:
 
 
 def as_text(value: object) -> object:
-    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    """A value that a spreadsheet will not run as a formula. Text that it would run gains a leading apostrophe."""
     if isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value) and not re.fullmatch(r"-?[\d.]+", value):
         return f"'{value}"
     return value
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Write a table as CSV in UTF-8, with text that a spreadsheet will not run."""
     safe = frame.rename(columns=as_text)
     for column in safe.columns:
         if not pd.api.types.is_numeric_dtype(safe[column]):

@@ -129,4 +129,5 @@ HEADINGS = STATISTICS | DATA | MODELS | SHAPES | CATCHABILITY | PRODUCTION
 
 
 def heading(column: str) -> str:
+    """A column's heading on the page, with its unit."""
     return HEADINGS.get(column) or sentence_case(labelled(column))

@@ -1,19 +1,20 @@
 """`output`: the report as one HTML file and perhaps a Word document, with its figures and tables beside it."""
 
+import base64
 import json
 import re
 from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 
-from analysis.report.edition import Edition
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
 from analysis.report.figures import save_charts
 from analysis.report.files import write_csv
-from analysis.report.html.document import write_html
-from analysis.report.page import Page
+from analysis.report.page import Edition, Page
 from analysis.report.sections.contents import Contents
 from analysis.report.sections.methods.references import references
-from analysis.report.word import keeping
+from analysis.report.word import saving
 from warehouse.paths import ProjectPaths
 from warehouse.store.database import connect
 
@@ -43,6 +44,19 @@ def _write_files(page: Page, folder: Path, in_parallel: bool) -> list[str]:
     return names
 
 
+def _write_html(edition: Edition) -> None:
+    templates = Environment(loader=PackageLoader("analysis.report", "html"), autoescape=True, undefined=StrictUndefined)
+    html = templates.get_template("report.html").render(
+        title=edition.title,
+        made=edition.made,
+        statement=edition.statement,
+        nodes=edition.nodes,
+        image=lambda stem: base64.b64encode(edition.image(stem)).decode(),
+    )
+    (edition.folder / "report.tmp").write_text(html, encoding="utf-8")
+    (edition.folder / "report.tmp").replace(edition.folder / "report.html")
+
+
 def write_outputs(
     project: ProjectPaths, as_word: Callable[[Edition], bytes] | None = None, in_parallel: bool = False
 ) -> list[str]:
@@ -53,7 +67,7 @@ def write_outputs(
     """
     page, folder = Page(), project.output
     if as_word:
-        keeping.check_replaceable(folder)
+        saving.check_replaceable(folder)
     with connect(project.database) as con:
         contents = Contents(con)
         nodes = [node for section in contents.sections() if (node := page.node(section))]
@@ -69,9 +83,9 @@ def write_outputs(
         figures=list(page.charts),
         confidentiality=settings.model_dump(include={"confidential", "min_vessels", "public_covariates"}),
     )
-    write_html(edition)
+    _write_html(edition)
     if as_word:
-        keeping.save(as_word(edition), edition)
+        saving.save(as_word(edition), edition)
     else:
-        keeping.review(edition)
+        saving.remove_if_outdated(edition)
     return ["report.html", *files]

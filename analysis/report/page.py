@@ -1,7 +1,9 @@
 """The report's blocks as plain values, ready to be set out in any format, and the files that go with them."""
 
+import hashlib
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -12,13 +14,16 @@ from analysis.report.cells import cell
 from analysis.report.files import file_stem
 from analysis.report.headings import heading
 from analysis.wording import Wording
+from warehouse.store.fingerprints import fingerprint
 
 MOST_ROWS_SHOWN = 80
 AS_STORED = Wording()
 
+Node = dict[str, Any]  # a block as plain values
+
 
 def _marked(block: Tabulation) -> Sequence[bool]:
-    """A check that failed, or a test that warns."""
+    """For each row, whether to draw the eye to it: by default, a check that failed or a test that warns."""
     for column, is_bad in (("is_ok", False), ("is_warning", True)):
         if column in block.frame:
             return block.frame[column].isin([is_bad]).tolist()
@@ -42,7 +47,7 @@ def _written(block: Tabulation, wording: Wording) -> dict[str, Any]:
 
 
 class Page:
-    """Turns blocks into what the template takes, and gathers their files."""
+    """Turns blocks into nodes, and gathers the tables and charts that are saved as files."""
 
     def __init__(self) -> None:
         self.tables: dict[str, pd.DataFrame] = {}
@@ -52,7 +57,7 @@ class Page:
         self._sections = 0
 
     def _stem(self, owner: str, name: str) -> str:
-        """Two owners and names can run together alike, as a_b with c and a with b_c do."""
+        """A file name of its own for a block, even where two would run together alike, as a_b with c and a with b_c."""
         if (owner, name) not in self._stems:
             stem = f"{file_stem(owner)}_{file_stem(name)}"
             self._stems[owner, name] = f"{stem}-{len(self._stems)}" if stem in self._stems.values() else stem
@@ -64,7 +69,7 @@ class Page:
     def _links(self, targets: Sequence[str]) -> list[dict[str, str]]:
         return [{"text": target, "id": self._anchor(target)} for target in targets]
 
-    def _table(self, block: Tabulation, owner: str, wording: Wording) -> dict[str, Any] | None:
+    def _table(self, block: Tabulation, owner: str, wording: Wording) -> Node | None:
         if block.frame.empty:
             return None
         file = f"tables/{self._stem(owner, block.name)}.csv"
@@ -78,15 +83,15 @@ class Page:
             "marked": list(_marked(block)),
         }
 
-    def _section(self, block: Section, owner: str, wording: Wording) -> dict[str, Any] | None:
+    def _section(self, block: Section, owner: str, wording: Wording) -> Node | None:
         self._sections += 1
         anchor = f"s{self._sections}" if block.target is None else self._anchor(block.target)
         owner, wording = block.owner or owner, block.wording or wording
         children = [node for child in block.blocks if (node := self.node(child, owner, wording))]
         return {"is": "section", "id": anchor, "title": block.title, "children": children} if children else None
 
-    def node(self, block: Block, owner: str = "report", wording: Wording = AS_STORED) -> dict[str, Any] | None:
-        """None for a block with nothing to show."""
+    def node(self, block: Block, owner: str = "report", wording: Wording = AS_STORED) -> Node | None:
+        """A block as plain values, or None if it has nothing to show. Its tables and charts are gathered."""
         match block:
             case Section():
                 return self._section(block, owner, wording)
@@ -101,3 +106,24 @@ class Page:
                 return node if block.items else None
             case Text():
                 return {"is": "text", "text": block.text, "style": block.style}
+
+
+@dataclass(frozen=True)
+class Edition:
+    """A finished report, as each format takes it."""
+
+    title: str
+    made: str
+    statement: str  # of what is withheld
+    nodes: list[Node]
+    folder: Path
+    figures: list[str]  # within the folder, without their endings
+    confidentiality: dict[str, Any]  # the settings that say what is withheld
+
+    def image(self, figure: str) -> bytes:
+        return (self.folder / f"{figure}.png").read_bytes()
+
+    def fingerprint(self) -> str:
+        """A hash of all that a reader sees, except the time at which the report was made."""
+        images = [hashlib.sha256(self.image(figure)).hexdigest() for figure in self.figures]
+        return fingerprint(self.title, self.statement, self.nodes, images)

@@ -29,6 +29,8 @@ RELATIONSHIP = declare(
 
 @dataclass(frozen=True)
 class Preferences:
+    """The settings under `[report]`, and each model's `relationship`."""
+
     report: Report
     relationships: dict[str, str]
 
@@ -43,6 +45,7 @@ def read_preferences(reader: Reader) -> Preferences:
 
 
 def store_preferences(project: ProjectPaths, settings: Settings, analyses: dict[str, Analysis]) -> None:
+    """Copy the preferences in cpue.toml to the warehouse, which is opened for writing only if they differ."""
     words = {
         name: text for name, analysis in analyses.items() if (text := getattr(analysis.options, "relationship", ""))
     }

@@ -50,7 +50,10 @@ def _zero_share(evidence: Evidence) -> float:
 
 
 def _lost_catch(evidence: Evidence) -> float:
-    """Seen directly where days are cut to their top species; otherwise only landings can show it."""
+    """The share of the catch that was too small to be estimated.
+
+    It is seen directly where days are cut to their top species. Otherwise only landings can show it.
+    """
     years, landings = evidence.of_fishery("fishery_summary"), evidence.of_fishery("landings_coverage")
     settings = evidence.reader.rows("config.fishery", fishery=evidence.fishery)
     is_cut = any((row["resolution"], row["catch_basis"]) == ("vessel_day", "estimated") for row in settings)
@@ -97,7 +100,7 @@ def _largest_jump(evidence: Evidence) -> float:
 
 
 def _survey_agreement(evidence: Evidence) -> float:
-    """A series from a model's own stations is no test of it."""
+    """The least correlation with a reference series. A series from a model's own stations is no test of it."""
     reader = evidence.reader
     own = reader.read("marts.abundance_index", survey=evidence.survey).series if evidence.survey else []
     current = reader.read("results.analysis_status", status="current").analysis
@@ -107,6 +110,8 @@ def _survey_agreement(evidence: Evidence) -> float:
 
 @dataclass(frozen=True)
 class Check:
+    """One measure of an index or its data, with the limit that it should meet."""
+
     part: str
     measure: Callable[[Evidence], float]
     limit_is: str

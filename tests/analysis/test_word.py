@@ -19,8 +19,8 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextToPath
 
-from analysis.report.edition import Edition
-from analysis.report.word import keeping, widths
+from analysis.report.page import Edition
+from analysis.report.word import saving, widths
 from analysis.report.word.document import word_document
 from tests.support import ROOT, append, copy_of, cpue, edit, rows
 from warehouse.errors import CpueError
@@ -194,10 +194,10 @@ def test_a_later_report_keeps_a_current_document_and_removes_one_that_is_out_of_
 def test_a_figure_that_now_shows_less_is_enough_to_remove_it(tmp_path):
     with_figure = replace(edition(tmp_path), figures=["map"])
     (tmp_path / "map.png").write_bytes(b"every cell")
-    keeping.save(b"first", with_figure)
+    saving.save(b"first", with_figure)
     (tmp_path / "map.png").write_bytes(b"fewer cells")
-    keeping.review(with_figure)
-    assert not (tmp_path / keeping.NAME).exists()
+    saving.remove_if_outdated(with_figure)
+    assert not (tmp_path / saving.NAME).exists()
 
 
 def test_an_edited_document_is_never_replaced_or_removed(written, tmp_path):
@@ -215,20 +215,20 @@ def test_an_edited_document_is_never_replaced_or_removed(written, tmp_path):
 
 @pytest.mark.parametrize("record", ["kept", "lost", "damaged"])
 def test_an_edited_document_that_may_show_too_much_says_so(tmp_path, capsys, record):
-    keeping.save(b"first", edition(tmp_path))
-    (tmp_path / keeping.NAME).write_bytes(b"edited")
+    saving.save(b"first", edition(tmp_path))
+    (tmp_path / saving.NAME).write_bytes(b"edited")
     if record == "lost":
-        (tmp_path / keeping.RECORD).unlink()
+        (tmp_path / saving.RECORD).unlink()
     elif record == "damaged":
-        (tmp_path / keeping.RECORD).write_text("[1")
-    keeping.review(edition(tmp_path, min_vessels=5))
+        (tmp_path / saving.RECORD).write_text("[1")
+    saving.remove_if_outdated(edition(tmp_path, min_vessels=5))
     assert "may show what the settings under [report] now withhold" in capsys.readouterr().err
-    assert (tmp_path / keeping.NAME).read_bytes() == b"edited"
+    assert (tmp_path / saving.NAME).read_bytes() == b"edited"
 
 
 def test_a_document_that_word_holds_open_stays_whole(tmp_path, monkeypatch, capsys):
     """Windows refuses to rename over it or to delete it."""
-    keeping.save(b"first", edition(tmp_path))
+    saving.save(b"first", edition(tmp_path))
     unlink = Path.unlink
 
     def refuse(*_):
@@ -237,13 +237,13 @@ def test_a_document_that_word_holds_open_stays_whole(tmp_path, monkeypatch, caps
     monkeypatch.setattr(Path, "replace", refuse)
     monkeypatch.setattr(Path, "unlink", lambda path, **kw: refuse() if path.suffix == ".docx" else unlink(path, **kw))
     with pytest.raises(CpueError, match="If it is open in Word, close it"):
-        keeping.save(b"second", edition(tmp_path))
-    keeping.review(edition(tmp_path, title="Another"))
+        saving.save(b"second", edition(tmp_path))
+    saving.remove_if_outdated(edition(tmp_path, title="Another"))
     assert "It is out of date" in capsys.readouterr().err
-    assert {path.name for path in tmp_path.iterdir()} == {keeping.NAME, keeping.RECORD}
+    assert {path.name for path in tmp_path.iterdir()} == {saving.NAME, saving.RECORD}
     monkeypatch.undo()
-    keeping.save(b"second", edition(tmp_path))
-    assert (tmp_path / keeping.NAME).read_bytes() == b"second"
+    saving.save(b"second", edition(tmp_path))
+    assert (tmp_path / saving.NAME).read_bytes() == b"second"
 
 
 def test_a_report_in_html_does_not_load_python_docx():

@@ -67,7 +67,7 @@ def grooming_balance(reader: Reader, min_vessels: int) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Catches:
-    """One fishery's tables. A share tells no more than the rounded catches do."""
+    """One fishery's tables of catches, screened. A share tells no more than the rounded catches do."""
 
     reader: Reader
     fishery: str
@@ -86,6 +86,7 @@ class Catches:
     def _exposure(
         self, keys: dict[str, ibis.Deferred], caught: str = "", where: ibis.Deferred | bool = True
     ) -> pd.DataFrame:
+        """The `exposure` of the fishery's catch, or of the column `caught`, in the cells that `keys` define."""
         effort = self.reader.table("marts.fishery_effort")
         records = effort.select(
             **keys,
@@ -96,11 +97,12 @@ class Catches:
         return exposure(self.reader, records.filter("is_wanted"), list(keys), self.min_vessels)
 
     def _without_unknown(self, cells: pd.DataFrame) -> pd.DataFrame:
-        """With a `min_vessels` of 1, only a catch from no known vessel is withheld."""
+        """The cells with any catch from no known vessel withheld, which is all that a `min_vessels` of 1 does."""
         catches = [name for name in cells.columns if "catch" in name or name == "share_of_landings"]
         return cells.assign(**{name: cells[name].mask(cells.vessels < self.min_vessels) for name in catches})
 
     def years(self) -> pd.DataFrame:
+        """The fishery's records, vessels and catches in each year."""
         coverage = self.rows("landings_coverage")
         years = self.rows("fishery_summary").merge(coverage[["fishing_year", "share_of_landings"]], how="left")
         if not self.is_screened:
@@ -115,7 +117,7 @@ class Catches:
         return years.assign(**self._share_of_landings(years, whole))
 
     def _share_of_landings(self, years: pd.DataFrame, caught: pd.DataFrame) -> dict[str, pd.Series]:
-        """As coarse as the coarser of the catch and the landings, and withheld if either is."""
+        """Each year's share of the landings: as coarse as the catch or the landings, and withheld if either is."""
         landed = exposure(self.reader, _landed(self.reader, self.fishery), ["fishing_year"], self.min_vessels)
         sides = [years[["fishing_year"]].merge(side, how="left") for side in (caught, landed)]
         leaders = pd.concat([side.at_stake / side.total for side in sides], axis="columns").max(axis="columns")
@@ -124,6 +126,7 @@ class Catches:
         return {"share_of_landings": to_step(years.share_of_landings, step), "share_of_landings_rounded_to": step}
 
     def cells(self, years: pd.DataFrame) -> pd.DataFrame:
+        """The catch in each year and level of each dimension. Shares are of the rounded catches in `years`."""
         cells, catch = self.rows("catch_by_year"), f"catch_{self.unit}"
         if not self.is_screened or cells.empty:
             return self._without_unknown(cells)
@@ -138,7 +141,7 @@ class Catches:
         return cells.assign(catch_share=(cells[catch] / total.where(total > 0)).clip(upper=1).round(2))
 
     def map(self) -> tuple[pd.DataFrame, int]:
-        """The cells that may be shown, and the number that may not."""
+        """The cells of the catch map that may be shown, and the number that may not."""
         cells, catch = self.rows("catch_map"), f"catch_{self.unit}"
         shown = cells[cells.vessels >= self.min_vessels]
         if self.is_screened and len(shown):
@@ -151,7 +154,7 @@ class Catches:
         return shown, len(cells) - len(shown)
 
     def thresholds(self) -> pd.DataFrame:
-        """Two rows may differ by any one vessel, so all take the step of the whole fleet."""
+        """What each core fleet rule would keep. Two rows may differ by one vessel, so all take the fleet's step."""
         grid = self.rows("core_fleet_grid")
         grid = grid[grid.vessels >= self.min_vessels]
         if not self.is_screened or grid.empty:

@@ -17,7 +17,7 @@ from warehouse.errors import SettingsError
 
 
 def factors_of(term: str) -> tuple[Factor, ...]:
-    """Of a fixed or a random term."""
+    """The factors of a fixed or a random term."""
     if term == "intercept":
         return ()
     try:

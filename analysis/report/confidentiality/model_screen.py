@@ -23,7 +23,7 @@ BY_LEVEL = (tables.TERM_EFFECT, tables.RANDOM_EFFECT, tables.COEFFICIENT, tables
 
 
 def _open_rows(frames: ModelFrames, supports: dict[str, Support]) -> dict[Table, pd.Series]:
-    """Which rows may stand. A vessel's own relative effect does, under its anonymous label."""
+    """Which rows may be shown. A vessel's own relative effect always may, under its anonymous label."""
     open_levels = cache(lambda part, term: supports[part].open_levels(term))
     found = {}
     for table in BY_LEVEL:
@@ -96,10 +96,10 @@ def _relative_lengths(lengths: pd.DataFrame, support: Support) -> pd.DataFrame:
 
 
 def _maps(frames: ModelFrames, least: int) -> ModelFrames:
-    """A square that too few vessels ever fished is left off, since it would show where one of them goes.
+    """The spatial tables without the squares that too few vessels ever fished, which would show where one goes.
 
-    So is one that nobody fished: its density may be all from such a neighbour, and it would outline the gap. In a year
-    when nobody fished a square that is shown, its density is from its neighbours and its other years.
+    A square that nobody fished is left off too: its density may be all from such a neighbour, and it would outline the
+    gap. In a year when nobody fished a square that is shown, its density is from its neighbours and its other years.
     """
     density, residuals = frames[tables.DENSITY_MAP], frames[tables.RESIDUAL_MAP]
     density = density[density.vessels_ever.fillna(0) >= least]
@@ -114,7 +114,7 @@ def _maps(frames: ModelFrames, least: int) -> ModelFrames:
 
 
 def screen_model(frames: ModelFrames, supports: dict[str, Support]) -> ModelFrames:
-    """`supports` has the records of each part."""
+    """A model's tables as they may be published. `supports` has the records of each part."""
     screened = frames | _without_thin_levels(frames, supports) | _unstandardised(frames, supports)
     screened[tables.TERM_EFFECT] = screened[tables.TERM_EFFECT].assign(
         expected=np.nan, lower_95=np.nan, upper_95=np.nan

@@ -47,7 +47,7 @@ def exposure(reader: Reader, records: ibis.Table, keys: Sequence[str], min_vesse
 
 
 def step_for(at_stake: pd.Series, least: float) -> pd.Series:
-    """The smallest of 1, 2, 5, 10, 20, 50 and so on that is wide enough."""
+    """The step to round to: the smallest of 1, 2, 5, 10, 20, 50 and so on that is wide enough, and at least `least`."""
     needed = (STEP_SHARE * at_stake.astype(float)).clip(lower=least)
     power = 10 ** np.floor(np.log10(needed))
     leading = (needed / power).round(9)
@@ -55,13 +55,16 @@ def step_for(at_stake: pd.Series, least: float) -> pd.Series:
 
 
 def to_step(values: pd.Series, step: pd.Series | float) -> pd.Series:
-    """The inner rounding keeps the order of a sum from deciding a tie, so that one catch always rounds one way."""
+    """Round to the nearest multiple of `step`.
+
+    The inner rounding keeps the order of a sum from deciding a tie, so that one catch always rounds one way.
+    """
     steps = (values.astype(float) / step).round(9)
     return ((steps + 0.5).apply(np.floor) * step).round(12)
 
 
 def protect(cells: pd.DataFrame, column: str, exposed: pd.DataFrame) -> pd.DataFrame:
-    """With a column of catches withheld or rounded, and its steps beside it. A cell not in `exposed` is withheld."""
+    """The cells with a column of catches withheld or rounded, and its steps. A cell not in `exposed` is withheld."""
     keys = [name for name in exposed if name not in ("total", "is_shown", "at_stake")]
     found = cells[keys].merge(exposed, how="left").set_axis(cells.index)
     step = step_for(found.at_stake, LEAST_STEP).where(found.is_shown.isin([True]) & cells[column].notna())

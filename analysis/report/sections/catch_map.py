@@ -27,7 +27,7 @@ def _corners(cells: pd.DataFrame) -> np.ndarray:
 
 
 def _view(cells: pd.DataFrame) -> View:
-    """Two cells to spare on each side, so that even one cell is seen in its surroundings."""
+    """The view of these cells, with two to spare on each side so that even one is seen in its surroundings."""
     return View.around(_corners(cells) + 2 * cells.cell_deg.iloc[0] * (2 * CORNERS - 1))
 
 
@@ -51,13 +51,14 @@ def _draw(cells: pd.DataFrame, unit: str, figure: Figure, areas: Areas) -> None:
 
 
 def map_chart(cells: pd.DataFrame, unit: str, areas: Areas, caption: str) -> Chart:
-    """Only `cells` decide what is in view, so a map's extent says nothing of those that are withheld."""
+    """A map of catches. Only `cells` decide what is in view, so its extent says nothing of those withheld."""
     view = _view(cells)
     size = (7.5, max(0.45 + _inches(view) * view.shape, 2.0))
     return Chart("map", caption, partial(_draw, cells, unit, areas=areas), size)
 
 
 def map_blocks(reader: Reader, catches: Catches, catch: str, unit: str) -> Iterator[Block]:
+    """A fishery's map and its table, or a note of why there is none."""
     shown, withheld = catches.map()
     if len(shown):
         caption = f"Catch over all years, in cells of {shown.cell_deg.iloc[0]:g}°."

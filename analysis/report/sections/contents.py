@@ -37,6 +37,8 @@ from warehouse.errors import listing
 
 
 class Contents:
+    """The report's sections, from an open warehouse."""
+
     def __init__(self, con: DuckDBPyConnection) -> None:
         self.reader = reader = Reader(con)
         self.preferences = read_preferences(reader)
@@ -108,6 +110,7 @@ class Contents:
         yield Section(f"The {fishery} fishery", blocks, f"fishery_{fishery}", Wording(calendar))
 
     def _changes(self, model: Stored) -> Iterator[Block]:
+        """How a model's index and terms differ from those of its previous fit, if it has one."""
         runs = self.reader.rows("results.run", analysis=model.name, kind="model")
         if not (earlier := {run["run_id"]: run["fitted_at"] for run in runs if run["run_id"] < model.standing.run_id}):
             return
@@ -134,7 +137,7 @@ class Contents:
         caption = "This fit and the one before, on one scale over their common years."
         yield Chart("previous", caption, partial(fishery_charts.against_previous, both), (7.5, 3.2))
 
-    def _series(self, model: Stored) -> Section:
+    def _index_section(self, model: Stored) -> Section:
         title = f"Index {model.name}"
         if not model.frames:
             return Section(title, [*model.banner], model.name, target=model.name)
@@ -181,8 +184,9 @@ class Contents:
         )
 
     def sections(self) -> list[Section]:
+        """Every section in order, including those that turn out to be empty."""
         first_page = summary(self.reader, self.calendars, self.analyses, list(self._evidence.values()))
-        sections = [first_page, *map(self._series, self._of_kind("model"))]
+        sections = [first_page, *map(self._index_section, self._of_kind("model"))]
         others = [part for name in self._fisheries if name not in self._described for part in self._fishery(name, "")]
         if not self._described and has_rows(self.reader.table("marts.grooming_audit")):
             others = [Section("Grooming", list(grooming_blocks(self.reader, self.screen)), "grooming")]

@@ -22,6 +22,8 @@ def _pairings(reader: Reader, model: str) -> list[tuple[str, str, int]]:
 
 @dataclass(frozen=True)
 class Evidence:
+    """One model's trust checks and comparisons."""
+
     model: Stored
     checks: pd.DataFrame  # its rows of results.trust_check, screened
     shapes: pd.DataFrame  # its rows of results.shape_estimate, each with its `comparison`

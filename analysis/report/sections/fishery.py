@@ -22,10 +22,12 @@ from warehouse.checks.catch_measures import counted_fisheries
 
 
 def _steps(table: pd.DataFrame) -> list[str]:
+    """The columns that hold the steps to which catches were rounded."""
     return [name for name in table.columns if name.endswith("_rounded_to")]
 
 
 def grooming_blocks(reader: Reader, screen: Screen) -> Iterator[Block]:
+    """What grooming kept, dropped and changed, over all fisheries."""
     totals = grooming_balance(reader, screen.min_vessels_overall)
     caption = "Every raw record and its catch, kept or dropped. This covers all fisheries."
     if _steps(totals):
@@ -68,6 +70,7 @@ def _years(years: pd.DataFrame, unit: str) -> Tabulation:
 
 
 def fishery_blocks(reader: Reader, screen: Screen, fishery: str, calendar: Calendar = PLAIN) -> Iterator[Block]:
+    """One fishery's definition, catches, map and fleet."""
     screen = screen.for_fishery(fishery)
     catch, unit = ("catch_count", "fish") if fishery in counted_fisheries(reader.con) else ("catch_t", "t")
     yield Text(definition(reader, fishery, calendar))
@@ -107,6 +110,7 @@ def _fleet(catches: Catches, screen: Screen) -> Iterator[Block]:
 
 
 def survey_sections(reader: Reader, calendars: Calendars) -> Iterator[Section]:
+    """A section for each survey, with its biomass, design and issues."""
     biomass = reader.frame(reader.table("marts.survey_biomass").order_by("survey", "species", "year"))
     by = ["survey", "issue"]
     issues = reader.frame(reader.table("marts.survey_issue").aggregate(by=by, times=_.count()).order_by(by))

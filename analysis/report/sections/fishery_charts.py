@@ -21,6 +21,7 @@ def _rows_axis(axes: Axes, labels: list[str], most: int) -> None:
 
 
 def catch_bubbles(cells: pd.DataFrame, unit: str, figure: Figure) -> None:
+    """Draw the catch in each year and level as a circle, with a panel for each dimension."""
     groups = cells.groupby("dimension")
     for axes, (dimension, rows) in zip(panels(figure, len(groups), sharex=True), groups, strict=True):
         levels = list(rows.groupby("level").records.sum().nlargest(MOST_LEVELS).index)
@@ -40,6 +41,7 @@ def catch_bubbles(cells: pd.DataFrame, unit: str, figure: Figure) -> None:
 
 
 def vessel_bubbles(fleet: pd.DataFrame, figure: Figure) -> None:
+    """Draw each vessel's records in each year as a circle."""
     axes = figure.subplots()
     vessels = list(fleet.groupby("vessel").fishing_year.agg(["min", "max"]).sort_values(["min", "max"]).index)
     width = min(13, 450 / fleet.fishing_year.nunique(), max(4, 800 / len(vessels)))
@@ -53,6 +55,7 @@ def vessel_bubbles(fleet: pd.DataFrame, figure: Figure) -> None:
 
 
 def survey_biomass(rows: pd.DataFrame, figure: Figure) -> None:
+    """Draw a survey's biomass and 95% intervals, with a panel for each species."""
     groups = rows.groupby("species")
     for axes, (species, years) in zip(panels(figure, len(groups), sharex=True), groups, strict=True):
         thousands, factor = years.biomass_t / 1000, np.exp(1.96 * np.sqrt(np.log1p(years.cv**2)))
@@ -66,6 +69,7 @@ def survey_biomass(rows: pd.DataFrame, figure: Figure) -> None:
 
 
 def against_previous(both: pd.DataFrame, figure: Figure) -> None:
+    """Draw the latest index and the one before it."""
     axes, years = figure.subplots(), every_year(both)
     axes.plot(years.latest, "o-", color=BLUE, label="This fit")
     axes.plot(years.previous, "s--", color=ORANGE, label="The previous fit, rescaled")

@@ -58,6 +58,7 @@ def _core(given: dict[str, Any]) -> Iterator[str]:
 
 
 def definition(reader: Reader, fishery: str, calendar: Calendar) -> str:
+    """A fishery's species, filters, records and core fleet, in a paragraph."""
     (row,) = reader.rows("config.fishery", fishery=fishery)
     given = {column: value for column, value in row.items() if value not in (None, [])}
     return " ".join([f"Species: {given['species']}.", *_filters(given, calendar), *_records(given), *_core(given)])

@@ -67,7 +67,7 @@ def _notes(model: Stored) -> Iterator[tuple[str, str]]:
 
 
 def fit_blocks(model: Stored, checks: Tabulation) -> list[Block]:
-    """All but the first figure, which heads the index's section."""
+    """A model's tables and figures by topic, except its first figure, which heads the index's section."""
     topics: dict[str, list[Block]] = {topic: [] for topic in TOPICS}
     blocks: list[Tabulation | Chart] = [*model.tabulations(), *model.charts[1:], checks]
     for topic, note in _notes(model):

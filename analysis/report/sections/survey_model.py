@@ -31,6 +31,7 @@ def _both(biomass: pd.DataFrame, figure: Figure) -> None:
 
 
 def biomass_blocks(reader: Reader, frames: Mapping[Table, pd.DataFrame]) -> Iterator[Block]:
+    """The two estimates of biomass as a figure and a table, or a note of why the model gives none."""
     survey, species = frames[tables.CPUE_INDEX][["survey", "species"]].iloc[0]
     totals, summary = frames[tables.AREA_INDEX], frames[tables.SUMMARY].iloc[-1]
     has_every_station = not (frames[tables.EXCLUSION].reason == "catch_kg is zero").any()

@@ -1,1 +1,1 @@
-"""The report as a Word document. `keeping` runs with every report, so it alone must not import python-docx."""
+"""The report as a Word document. `saving` runs with every report, so it alone must not import python-docx."""

@@ -26,6 +26,7 @@ def _ours(name: str) -> list[Element]:
 
 
 def blank_document(title: str) -> Document:
+    """An empty document with this title in its properties and footer."""
     document = docx.Document()
     for links in (document.part.package.rels, document.part.rels):
         for key in [key for key, link in links.items() if link.reltype.rpartition("/")[2] not in KEPT_PARTS]:

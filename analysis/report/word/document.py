@@ -10,7 +10,7 @@ from docx.enum.section import WD_ORIENT
 from docx.oxml.shape import CT_Inline
 from docx.shared import Pt
 
-from analysis.report.edition import Edition, Node
+from analysis.report.page import Edition, Node
 from analysis.report.word import widths
 from analysis.report.word.blank import blank_document
 from analysis.report.word.markup import (
@@ -44,6 +44,8 @@ class Entry:
 
 
 class Writer:
+    """Adds nodes to a document in order, and notes the headings for its contents."""
+
     def __init__(self, edition: Edition) -> None:
         self.edition, self.document = edition, blank_document(edition.title)
         self.entries: list[Entry] = []
@@ -139,6 +141,7 @@ def _contents(entries: list[Entry]) -> list[Element]:
 
 
 def word_document(edition: Edition) -> bytes:
+    """The report as the bytes of a .docx file."""
     writer = Writer(edition)
     writer.add(
         paragraph("Title", run(edition.title)), paragraph("Note", run(f"Made {edition.made}. {edition.statement}"))

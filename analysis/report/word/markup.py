@@ -14,12 +14,12 @@ NOT_LETTERS = re.compile(r"(\r\n|[\r\n\t]|(?<= )-(?=\d+%))")
 
 
 def legal(text: str) -> str:
-    """With the characters that XML cannot hold spelt out, as they are on a terminal."""
+    """The text with the characters that XML cannot hold spelt out, as they are on a terminal."""
     return FORBIDDEN.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 def element(tag: str, *children: Element, **attributes: object) -> Element:
-    """Children that are None are left out. Word insists on their order, which is that of its schema."""
+    """An element without its children that are None. Word insists on their order, which is that of its schema."""
     made = OxmlElement(f"w:{tag}", {qn(f"w:{name}"): str(value) for name, value in attributes.items()})
     made.extend(child for child in children if child is not None)
     return made
@@ -51,7 +51,7 @@ def paragraph(style: str, *content: Element, formats: tuple[Element, ...] = ()) 
 
 
 def linked(text: str, links: list[dict[str, str]], place: int) -> list[Element]:
-    """Where there are links, each entry or row starts with the name of the section that it links to."""
+    """The runs of an entry or row. Where there are links, it starts with the name of the section that it links to."""
     if not links:
         return [run(text)]
     name = links[place]["text"]
@@ -63,7 +63,7 @@ def bookmark(section: str) -> str:
 
 
 def field_start(instruction: str, style: str = "") -> list[Element]:
-    """An updated field takes the style of its instruction."""
+    """The runs that open a field. An updated field takes the style of its instruction."""
     return [
         element("r", _styled(style), element("fldChar", fldCharType="begin")),
         element("r", _styled(style), _holding("instrText", f" {instruction} ")),
@@ -76,5 +76,5 @@ def field_end(style: str = "") -> Element:
 
 
 def field(instruction: str, result: str, style: str = "") -> list[Element]:
-    """With its result, so that it reads rightly before Word has worked it out."""
+    """A whole field, with its result, so that it reads rightly before Word has worked it out."""
     return [*field_start(instruction, style), run(result, style), field_end(style)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from analysis.report.edition import Node
+from analysis.report.page import Node
 from analysis.report.word.markup import Element, element, linked, paragraph, run
 from analysis.report.word.widths import Fit
 
@@ -17,7 +17,7 @@ def _twips(points: float) -> int:
 
 
 def _words(node: Node, place: int) -> list[list[Element]]:
-    """Of each cell of a row."""
+    """The runs of each cell of a row."""
     texts = node["rows"][place]
     words = [linked(texts[0], node["links"], place), *([run(text)] for text in texts[1:])]
     if node["alerts"]:
@@ -41,7 +41,7 @@ def _row(cells: Sequence[list[Element]], node: Node, fit: Fit, kind: str, stays_
 
 
 def transposed(node: Node) -> Node | None:
-    """With a column for each row. None unless it has only a few plain rows."""
+    """The table with a column for each row, or None unless it has only a few plain rows."""
     if len(node["rows"]) > MOST_TRANSPOSED or node["links"] or node["alerts"] or any(node["marked"]):
         return None
     header, *rows = map(list, zip(node["header"], *node["rows"], strict=True))

@@ -25,7 +25,7 @@ class Fit:
 
 
 def _em(character: str) -> float:
-    """A little over its width in Arial."""
+    """A little over a character's width in Arial, in ems."""
     if character in " .,:;'!|/()[]fijlrtI-":
         return 0.34
     if character in "mwMW%@—…" or unicodedata.east_asian_width(character) in "WF":
@@ -59,7 +59,7 @@ class Need:
         return cls(least, usual, max(least, longest, min(BOLD * _ems(heading), 8)), is_single_words)
 
     def in_any_font(self) -> "Need":
-        """With room to spare for numbers, so that a wider font cannot break one across lines."""
+        """These widths with room to spare for numbers, so that a wider font cannot break one across lines."""
         least = OTHER_FONT * self.least if self.is_single_words else self.least
         return replace(self, least=least, most=max(self.most, least))
 
@@ -73,11 +73,12 @@ def _widths(needs: list[Need], size: int, lines: float) -> list[float]:
 
 
 def _lines(needs: list[Need], size: int, room: float) -> float | None:
-    """The fewest to which every column must wrap for the table to fit, which keeps it shortest. None if it cannot."""
+    """The fewest lines to which every column must wrap for the table to fit, or None if it cannot."""
     return next((lines for lines in LINES if sum(_widths(needs, size, lines)) <= room), None)
 
 
 def fit(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Fit:
+    """The type, column widths and orientation at which a table fits the page."""
     in_arial = [Need.of(heading, [row[column] for row in rows]) for column, heading in enumerate(header)]
     in_any_font = [need.in_any_font() for need in in_arial]
     for room, (size, style), needs in product((UPRIGHT, SIDEWAYS), SIZES.items(), (in_any_font, in_arial)):

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter
 
 from analysis.drawing import BLUE, GREY, ORANGE, Chart, every_year, legend_above, panels, year_axis
 from analysis.kind import Frames
-from analysis.maps.degrees import latitude_label, longitude_label
+from analysis.maps.view import latitude_label, longitude_label
 from analysis.standardisation import tables
 from analysis.standardisation.charts import maps
 

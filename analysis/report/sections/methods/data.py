@@ -34,7 +34,7 @@ SOURCES = {
 
 
 def _conditions(source: Row, is_confidential: bool) -> Iterator[str]:
-    """The values that a source keeps or skips may be vessels or people."""
+    """A source's `keep` and `skip` in words. Their values may be vessels or people, so may be withheld."""
     for key, verb in (("keep", "only if"), ("skip", "unless")):
         for column, values in (source.get(key) or {}).items():
             wanted = joined(values if isinstance(values, list) else [values], "or")
@@ -42,6 +42,7 @@ def _conditions(source: Row, is_confidential: bool) -> Iterator[str]:
 
 
 def sources(reader: Reader, is_confidential: bool) -> Iterator[Block]:
+    """How many rows of each kind were loaded, and on what conditions."""
     files = sorted(reader.rows("raw.source_file"), key=lambda file: file["file_id"])
     rows: Counter[str] = Counter()
     for file in files:
@@ -76,7 +77,7 @@ def _subarea(row: Row) -> str:
 
 
 def _variable(row: Row, is_confidential: bool) -> str:
-    """An expression may name a vessel, a person or a place."""
+    """A variable's definition. Its expression may name a vessel, a person or a place, so may be withheld."""
     if not is_confidential:
         return f"{row['variable']}: {row['expression']}"
     inputs = f"from {joined(map(named, row['made_from']))}, " if row["made_from"] else ""
@@ -84,6 +85,7 @@ def _variable(row: Row, is_confidential: bool) -> str:
 
 
 def derived(reader: Reader, is_confidential: bool) -> Iterator[Block]:
+    """How fishing years, subareas and variables were derived."""
     (setting,) = reader.config(SETTING)
     years = (
         f"Fishing years ran from {Calendar(setting['fishing_year_start_month']).months}, unless a file stated its own. "

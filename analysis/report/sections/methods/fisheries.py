@@ -92,6 +92,7 @@ def _core(reader: Reader, fishery: Row, calendar: Calendar) -> Iterator[str]:
 
 
 def fisheries(reader: Reader, calendars: Calendars) -> Iterator[Block]:
+    """A paragraph for each fishery."""
     for fishery in reader.config(FISHERY):
         calendar = calendars.of_fishery(fishery["fishery"])
         filters = joined(_filters(fishery, calendar))
@@ -104,4 +105,5 @@ def fisheries(reader: Reader, calendars: Calendars) -> Iterator[Block]:
 
 
 def with_core_fleets(reader: Reader) -> set[str]:
+    """The fisheries that have at least one rule for a core fleet."""
     return {fishery["fishery"] for fishery in reader.config(FISHERY) if any(_core_conditions(fishery))}

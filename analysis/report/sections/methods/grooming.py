@@ -78,6 +78,7 @@ def _ranges(reader: Reader) -> Tabulation:
 
 
 def grooming(reader: Reader, is_confidential: bool) -> Iterator[Block]:
+    """The rules that were applied, and the plausible ranges if they were used."""
     rules = reader.config(RULE)
     on, off = ([rule for rule in rules if rule["is_enabled"] == state] for state in (True, False))
     if not on:

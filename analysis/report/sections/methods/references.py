@@ -46,7 +46,7 @@ def _words(value: Any) -> Iterator[str]:
 
 
 def references(nodes: list[dict[str, Any]]) -> Section:
-    """Found in the finished text, so that a caption's or a warning's citation counts as much as one in the methods."""
+    """The works that the finished text cites, whether in the methods, a caption or a warning."""
     text = "\n".join(_words(nodes))
     cited = [work for (authors, year), work in WORKS.items() if re.search(rf"{re.escape(authors)} \(?{year}\b", text)]
     return Section("References", [Text(work, "reference") for work in cited])

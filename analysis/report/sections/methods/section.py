@@ -37,7 +37,7 @@ def _fitted(analysis: Stored, core_fleets: Collection[str]) -> Fitted[Any] | Non
 
 
 def _predates_a_setting(analysis: Stored, fit: Fitted[Any] | None) -> bool:
-    """An upgrade makes a fit stale only at the next refresh."""
+    """Whether an earlier release made a fit that is not yet marked stale, as it will be at the next refresh."""
     return fit is not None and not analysis.is_stale and analysis.settings.keys() != fit.options.model_dump().keys()
 
 
@@ -68,6 +68,7 @@ def _caveats(analyses: Sequence[Stored], fits: Mapping[str, Fitted[Any] | None])
 
 
 def methods(reader: Reader, analyses: Sequence[Stored], calendars: Calendars, is_confidential: bool) -> Section:
+    """The methods section: the data and their preparation, then what each kind of analysis says of itself."""
     core_fleets = with_core_fleets(reader)
     fits = {analysis.name: _fitted(analysis, core_fleets) for analysis in analyses if analysis.frames}
     has_logbooks = has_rows(reader.table("raw.effort"))

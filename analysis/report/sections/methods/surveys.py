@@ -47,6 +47,7 @@ def _catchability(rows: list[Row]) -> str:
 
 
 def surveys(reader: Reader) -> Iterator[Block]:
+    """The estimator of biomass, then a paragraph for each set of surveys that were treated alike."""
     used = reader.table("marts.survey_station").filter(_.left_out_because.isnull())
     width = {"width": _.width.min()} if "width" in used.columns else {}  # an older warehouse has none
     sizes = used.aggregate(

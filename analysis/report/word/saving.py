@@ -9,7 +9,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from analysis.report.edition import Edition
+from analysis.report.page import Edition
 from warehouse.console import say, warn
 from warehouse.errors import CpueError
 
@@ -36,6 +36,7 @@ def _in_use(path: Path) -> CpueError:
 
 
 def check_replaceable(folder: Path) -> None:
+    """Raise if report.docx has been edited, is not cpue's, or cannot be read."""
     path = folder / NAME
     try:
         is_the_users = path.exists() and not _is_as_written(folder)
@@ -49,6 +50,7 @@ def check_replaceable(folder: Path) -> None:
 
 
 def save(document: bytes, edition: Edition) -> None:
+    """Replace report.docx, and record its checksum and what it shows."""
     folder = edition.folder
     record = {
         "sha256": hashlib.sha256(document).hexdigest(),
@@ -71,7 +73,7 @@ def save(document: bytes, edition: Edition) -> None:
     (folder / RECORD).write_text(json.dumps(record), encoding="utf-8")
 
 
-def review(edition: Edition) -> None:
+def remove_if_outdated(edition: Edition) -> None:
     """After a report with no Word document, an earlier one that is out of date is removed, unless it was edited."""
     path = edition.folder / NAME
     if not path.is_file():
