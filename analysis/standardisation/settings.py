@@ -205,6 +205,7 @@ class Model(Section):
 
     @property
     def least_gain(self) -> float:
+        """The gain that a candidate must exceed: `threshold`, or else the default for the criterion."""
         return DEFAULT_THRESHOLDS[self.criterion] if self.threshold is None else self.threshold
 
     @property
@@ -219,10 +220,14 @@ class Model(Section):
 
     @property
     def place_columns(self) -> set[str]:
+        """The columns that describe a place, and so vary from cell to cell in a sum over space."""
         return {*PLACE, *(self.habitat or ())}
 
     def random_in(self, part: str) -> list[Term]:
-        """One list serves both parts of a delta model, but gives way where one part alone holds a term as fixed."""
+        """A part's random terms.
+
+        One list serves both parts of a delta model, but gives way where one part alone holds a term as fixed.
+        """
         random = dict.fromkeys(term for text in _of_part(self.random, part) for term in parse_random(text))
         if self.area_weights:
             random.setdefault(self.area_weights.trends)
@@ -237,13 +242,14 @@ class Model(Section):
         return list(dict.fromkeys(term for part in self.parts for term in self.random_in(part)))
 
     def forced(self, part: str) -> list[Term]:
+        """The fixed terms that are always in a part, starting with year unless `force_year` is false."""
         terms = [parse_term(text) for text in _of_part(self.terms, part)]
         if self.area_weights and self.area_weights.areas not in (*terms, *self.random_in(part)):
             terms.append(self.area_weights.areas)
         return [YEAR, *(term for term in terms if term != YEAR)] if self.force_year else terms
 
     def offered(self, part: str) -> list[Term]:
-        """A random term cannot be chosen as a fixed one too."""
+        """The terms that selection may add to a part. A random term cannot be chosen as a fixed one too."""
         taken = self.forced(part) + self.random_in(part)
         return [term for term in dict.fromkeys([*map(parse_term, self.candidates), YEAR]) if term not in taken]
 
@@ -260,6 +266,7 @@ class Model(Section):
 
     @property
     def extras(self) -> list[str]:
+        """Further columns that are read where the table has them, and in which a record may lack a value."""
         names = ["vessel_id"] if self.diagnostics is False else [*EXTRAS, *filter(None, [self.per])]
         if self.effort or self.diagnostics is not False:
             names.append(ALTERED)
@@ -271,6 +278,7 @@ class Model(Section):
         return [] if self.diagnostics is False else [*VESSEL_ATTRIBUTES, *POSITION]
 
     def check_columns(self, is_number: Mapping[str, bool]) -> None:
+        """Raise SettingsError unless the model suits a table. `is_number` has a key for each of its columns."""
         check_columns(self.all_terms, is_number)
         for name in (factor.column for term in self.random_terms for factor in term.factors):
             if is_number[name] and not is_label(name):

@@ -10,8 +10,6 @@ from analysis.kind import Frames
 from analysis.standardisation import tables
 from analysis.standardisation.charts import index_figures, residuals, space, terms
 from analysis.standardisation.charts.index_figures import MOST_STRATA
-from analysis.standardisation.charts.stress import stress_figure
-from analysis.standardisation.charts.vessel_power import power_figure
 from analysis.standardisation.wording import PARTS
 from analysis.words import named, sentence_case
 from warehouse.store.schema import Table
@@ -28,7 +26,7 @@ def _part_charts(frames: Frames, part: str, is_delta: bool) -> Iterator[Chart]:
         yield from terms.charts(own)
         if len(relations := own(tables.VESSEL_POWER)) and len(vessels := own(tables.VESSEL_EFFECT)):
             caption = "Each vessel's effect against its size, on logarithmic axes, with the straight line through them."
-            yield Chart("vessel_power", caption, partial(power_figure, vessels, relations), (7.5, 3))
+            yield Chart("vessel_power", caption, partial(terms.power_figure, vessels, relations), (7.5, 3))
         yield from residuals.charts(own)
         for dimension, rows in own(tables.IMPLIED_INDEX).groupby("dimension"):
             caption = (
@@ -51,13 +49,14 @@ def _part_charts(frames: Frames, part: str, is_delta: bool) -> Iterator[Chart]:
 
 
 def charts(frames: Frames) -> Iterator[Chart]:
+    """Every figure of a standardisation, starting with its index."""
     yield Chart(
         "index",
         "The standardised index, with the catch rates that no model adjusts.",
         partial(index_figures.index_figure, frames(tables.CPUE_INDEX), frames(tables.UNSTANDARDISED)),
     )
     if len(tests := frames(tables.STRESS_TEST)):
-        draw = partial(stress_figure, frames(tables.CPUE_INDEX), tests, frames(tables.STRESS_INDEX))
+        draw = partial(index_figures.stress_figure, frames(tables.CPUE_INDEX), tests, frames(tables.STRESS_INDEX))
         yield Chart("stress", "The index under each stress test. Warnings and the largest changes are named.", draw)
     yield from space.charts(frames)
     parts = list(frames(tables.SUMMARY).part)

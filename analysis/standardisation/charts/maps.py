@@ -46,7 +46,7 @@ def _size(count: int, squares: pd.DataFrame) -> tuple[float, float]:
 def _maps(
     groups: dict[str, pd.DataFrame], column: str, scale: Normalize, colours: str, areas: Areas, figure: Figure
 ) -> PolyCollection:
-    """A square whose value is withheld is grey."""
+    """Draw a map of `column` for each group of squares. A square whose value is withheld is grey."""
     corners = _corners(pd.concat(groups.values()))
     view = View.around(corners)
     across, inches = _layout(len(groups), view)
@@ -87,6 +87,7 @@ def _residuals(squares: pd.DataFrame, figure: Figure, areas: Areas) -> None:
 
 
 def charts(frames: Frames) -> Iterator[Chart]:
+    """A spatial model's maps of density and of residuals, if it has them."""
     squares = frames(tables.DENSITY_MAP)
     if squares.relative_density.notna().any():
         years = np.unique(squares.fishing_year)

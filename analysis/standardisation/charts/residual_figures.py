@@ -18,6 +18,8 @@ Quantiles = tuple[np.ndarray, np.ndarray]  # normal, and observed
 
 @dataclass(frozen=True)
 class Binned:
+    """One part's residuals, reduced to the counts and quantiles that `residual_figure` draws."""
+
     residual_name: str
     scale: str  # of the observed and fitted values
     residual_by_fitted: Grid
@@ -41,6 +43,7 @@ def _qq(axes: Axes, quantiles: Quantiles, label: str) -> None:
 
 
 def residual_figure(binned: Binned, figure: Figure) -> None:
+    """Draw residuals and observations against fitted values, and the residuals against a standard normal."""
     (against, observed), (histogram, qq) = figure.subplots(2, 2)
     name, scale = binned.residual_name, binned.scale
     _density(against, binned.residual_by_fitted)
@@ -60,6 +63,7 @@ def residual_figure(binned: Binned, figure: Figure) -> None:
 
 
 def random_figure(by_term: dict[str, Quantiles], figure: Figure) -> None:
+    """Draw a normal quantile plot of each random term's predicted effects."""
     for axes, (term, quantiles) in zip(panels(figure, len(by_term)), by_term.items(), strict=True):
         _qq(axes, quantiles, "Predicted effect (s.d.)")
         axes.set_title(sentence_case(term_words(term)))

@@ -47,6 +47,7 @@ def _binned(rows: pd.DataFrame, family: Family, unit: str) -> Binned:
 
 
 def charts(own: Frames) -> Iterator[Chart]:
+    """The figures of one part's residuals and random effects. `own` gives that part's rows of a table."""
     if len(residuals := own(tables.RESIDUAL)):
         caption = "Residuals and observations against fitted values, and the residuals against a standard normal."
         summary = own(tables.SUMMARY)

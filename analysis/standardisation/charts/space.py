@@ -60,6 +60,7 @@ def _distribution(totals: pd.DataFrame, figure: Figure) -> None:
 
 
 def charts(frames: Frames) -> Iterator[Chart]:
+    """The figures of a total over space, and none for any other index."""
     if (totals := frames(tables.AREA_INDEX)).empty:
         return
     caption = "The index beside that of the same terms with no allowance for space, and their ratio."

@@ -1,4 +1,4 @@
-"""Figures of a model's terms: their coefficients, expected catch rates and influence."""
+"""Figures of a model's terms: their coefficients, expected catch rates and influence, and vessel power."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from analysis.drawing import (
     BLUE,
     GREY,
+    ORANGE,
     Chart,
     calendar_of,
     every_year,
@@ -128,6 +129,7 @@ def _cdi(rows: pd.DataFrame, spread: pd.DataFrame, annual: pd.DataFrame, label: 
 
 
 def charts(own: Frames) -> Iterator[Chart]:
+    """The figures of one part's terms. `own` gives that part's rows of a table."""
     (summary,) = own(tables.SUMMARY).itertuples()
     binomial, effects, annual = summary.part == "binomial", own(tables.TERM_EFFECT), own(tables.INFLUENCE)
     multiplier = "Odds multiplier" if binomial else "Catch multiplier"
@@ -155,3 +157,18 @@ def charts(own: Frames) -> Iterator[Chart]:
         caption = f"{name}: its effects (top), each year's records by level (circles), and its influence (right)."
         draw = partial(_cdi, levels[levels.term == term], spread, annual[annual.term == term], multiplier)
         yield Chart(f"cdi_{term}", caption, draw, (7.5, 5.2))
+
+
+def power_figure(vessels: pd.DataFrame, relations: pd.DataFrame, figure: Figure) -> None:
+    """Draw vessel effects against vessel length and power, each with its fitted line."""
+    for axes, (_, line) in zip(panels(figure, len(relations), sharey=True), relations.iterrows(), strict=True):
+        own = vessels[vessels.attribute == line.attribute].sort_values("value")
+        log_value = np.log(own.value.to_numpy(float))
+        axes.plot(own.value, np.exp(own.effect), "o", color=BLUE)
+        fitted = own.effect.mean() + line.exponent * (log_value - log_value.mean())
+        axes.plot(own.value, np.exp(fitted), "-", color=ORANGE)
+        axes.set_title(f"Exponent {line.exponent:.2f} (s.e. {line.exponent_se:.2f}), r² {line.r2_pct:.0f}%")
+        axes.set_xlabel(sentence_case(labelled(line.attribute)))
+        plain_log_axis(axes, "x")
+    plain_log_axis(figure.axes[0])
+    figure.supylabel("Vessel's multiplier")

@@ -15,7 +15,10 @@ from analysis.standardisation.terms import Term
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Column `cell * width + j` is curve j within that cell, and zero outside it."""
+    """One term's columns of the design matrix: its curves within each combination of its levels, called a cell.
+
+    Column `cell * width + j` is curve j within that cell, and zero outside it.
+    """
 
     term: Term
     levels: tuple[Levels, ...] = ()
@@ -24,18 +27,22 @@ class Block:
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
+        """The number of levels in each of the term's categories."""
         return tuple(len(levels.labels) for levels in self.levels)
 
     @cached_property
     def cells(self) -> int:
+        """The number of combinations of levels that have columns."""
         return prod(self.shape) if self.occupied is None else len(self.occupied)
 
     @cached_property
     def width(self) -> int:
+        """The number of columns in each cell."""
         return prod(curve.width for curve in self.curves)
 
     @property
     def size(self) -> int:
+        """The number of columns in all."""
         return self.cells * self.width
 
     @cached_property
@@ -48,6 +55,7 @@ class Block:
 
     @cached_property
     def cell_of(self) -> np.ndarray:
+        """The cell of each possible combination of levels; -1 for one that no record has."""
         assert self.occupied is not None
         cells = np.full(prod(self.shape), -1, np.int32)
         cells[self.occupied] = np.arange(self.cells)
@@ -61,12 +69,13 @@ class Block:
 
     @cached_property
     def labels(self) -> list[str]:
+        """A label for each cell, with the levels of several categories joined by colons."""
         names = [[levels.labels[i] for i in place] for levels, place in self.places.items()]
         return [":".join(parts) for parts in zip(*names, strict=True)] or [""]
 
     @cached_property
     def column_labels(self) -> list[str]:
-        """A curve's columns are numbered."""
+        """A label for each column: its cell's, and its number if the cell has several."""
         curves = [str(j + 1) if self.width > 1 else "" for j in range(self.width)]
         return [":".join(filter(None, (cell, curve))) for cell in self.labels for curve in curves]
 
@@ -99,7 +108,7 @@ class Chunk:
         )
 
     def basis(self, curves: Sequence[Curve]) -> np.ndarray | None:
-        """Every product of one column from each curve. None stands for a row of ones."""
+        """Every product of one column from each curve, as columns × records. None means a row of ones."""
         if not curves:
             return None
         key = tuple(curves)
@@ -124,6 +133,7 @@ class Chunk:
         return csc_array((entries.ravel(), (np.tile(np.arange(n), block.width), places.ravel())), (n, block.size))
 
     def matrix(self, block: Block) -> np.ndarray:
+        """The block's columns as a dense matrix, of records × columns."""
         dense = self.sparse(block).toarray()
         return dense + 0 * dense.sum(axis=1, keepdims=True)  # spreads a NaN along its row
 

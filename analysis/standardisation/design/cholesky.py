@@ -40,15 +40,19 @@ def _explained(factor: np.ndarray, with_response: np.ndarray) -> float:
 
 @dataclass(frozen=True)
 class Layout:
+    """Where each block's columns lie in a model's vector of coefficients, once aliased ones are left out."""
+
     blocks: tuple[Block, ...]
     kept: tuple[np.ndarray, ...]  # each block's columns that are not aliased
 
     @cached_property
     def rank(self) -> int:
+        """The number of coefficients."""
         return sum(map(len, self.kept))
 
     @cached_property
     def places(self) -> dict[Block, slice]:
+        """The positions of each block's coefficients."""
         ends = np.cumsum([len(kept) for kept in self.kept])
         return {b: slice(end - len(kept), end) for b, kept, end in zip(self.blocks, self.kept, ends, strict=True)}
 
@@ -87,7 +91,7 @@ class Layout:
         return np.concatenate([total[:, 0].T.ravel()[kept] for total, kept in zip(sums, self.kept, strict=True)])
 
     def weighted(self, design: Design, weights: np.ndarray) -> np.ndarray:
-        """XᵀWX."""
+        """XᵀWX, from a weight for each record."""
         matrix, kept = np.empty((self.rank, self.rank)), dict(zip(self.blocks, self.kept, strict=True))
         pairs = list(combinations_with_replacement(self.blocks, 2))
         for (a, b), total in zip(pairs, design.sums(pairs, weights), strict=True):
@@ -96,16 +100,20 @@ class Layout:
         return matrix
 
     def without(self, block: Block) -> "Layout":
+        """The layout of all the other blocks."""
         stay = [i for i, other in enumerate(self.blocks) if other is not block]
         return Layout(tuple(self.blocks[i] for i in stay), tuple(self.kept[i] for i in stay))
 
 
 @dataclass(frozen=True)
 class Factorisation(Layout):
+    """A model's layout, with the Cholesky factor of its XᵀX."""
+
     root: Root
 
     @classmethod
     def of(cls, blocks: Sequence[Block], products: CrossProducts) -> "Factorisation":
+        """The factorisation of these blocks. Where columns are aliased, the later block gives way."""
         factorisation = cls((), (), Root.empty())
         for block in blocks:
             factorisation = factorisation.extended(block, products)
@@ -158,9 +166,10 @@ class Factorisation(Layout):
         return shared, kept, corner
 
     def extended(self, block: Block, products: CrossProducts, is_penalised: bool = False) -> "Factorisation":
-        """A penalty settles what the records cannot, so with one a smooth that adds anything keeps all its bends.
+        """The factorisation with one more block, less its aliased columns.
 
-        The factor is then of XᵀX with a ridge on those columns, and serves only to find what is aliased.
+        A penalty settles what the records cannot, so if the fit `is_penalised`, a smooth that adds anything keeps all
+        its columns. The factor is then of XᵀX with a ridge on those, and serves only to find what is aliased.
         """
         if not block.curves and block.size > max(MANY_LEVELS, self.rank) and self.rank and not len(self.root.scale):
             with suppress(LinAlgError):  # columns that are all but aliased need the slower way

@@ -18,6 +18,8 @@ Formula = Callable[[Any], Any]  # plain arithmetic, so that it works on arrays a
 
 @dataclass(frozen=True, eq=False)
 class Levels:
+    """A factor encoded as categories: their labels, and the function that gives each record's level."""
+
     labels: list[str]
     codes: Callable[[Records], np.ndarray]  # -1 for a level that was not fitted
     keys: Sequence[Any] = ()  # the value, or for intervals the place, of each level
@@ -26,6 +28,8 @@ class Levels:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
+    """A factor encoded as numbers: the function that gives its columns at any records."""
+
     width: int
     basis: Callable[[Records], np.ndarray]  # width × records
     formula: Formula | None = None  # from the factor's value to a list of columns
@@ -37,19 +41,22 @@ class Curve:
 class Values(Protocol):
     """What an encoding must know of a factor's values, wherever they are."""
 
-    def bounds(self) -> tuple[float, float]: ...
+    def bounds(self) -> tuple[float, float]:
+        """The least value and the greatest."""
 
-    def mean(self, formula: Formula) -> float: ...
+    def mean(self, formula: Formula) -> float:
+        """The mean over the records of a formula of the value."""
 
     def quantiles(self, shares: np.ndarray) -> np.ndarray: ...
 
     def distinct(self, most: int) -> np.ndarray:
-        """In order. If there are too many, as many quantiles of them as are allowed."""
+        """The distinct values in order or, if there are more than `most`, that many quantiles of them."""
 
     def places(self, breaks: Sequence[float]) -> np.ndarray:
         """The intervals that hold any value, in order."""
 
 
 def values(factor: Factor, records: Records) -> np.ndarray:
+    """Each record's value of a numeric factor, logged if the factor says so."""
     numbers = records.numbers(factor.column)
     return np.log(numbers) if factor.logged else numbers

@@ -39,6 +39,8 @@ def _row(table: Any, *aggregates: Any) -> list[Any]:
 
 
 class EngineValues:
+    """The `Values` of a factor in an Ibis table. Each summary is one query."""
+
     def __init__(self, table: Any, factor: Factor) -> None:
         self._table, self._factor = table.select(x=_value(table, factor)), factor
 
@@ -63,6 +65,8 @@ class EngineValues:
 
 
 class EngineDesign(Design):
+    """A `Design` on an Ibis table, whose sums are found by queries. It cannot take weights."""
+
     def __init__(self, table: Any, size: int) -> None:
         super().__init__(Records({}))
         self._table, self._size = table, size
@@ -148,6 +152,7 @@ class EngineDesign(Design):
         return [self._moment(table) for table in tables]
 
     def altered_counts(self) -> pd.DataFrame:
+        """The number of records that grooming altered, by year and alteration."""
         if ALTERED not in self._table.columns:
             return pd.DataFrame(columns=["fishing_year", ALTERED, "records"])
         altered = self._table.filter(self._table[ALTERED].notnull())

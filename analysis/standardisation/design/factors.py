@@ -15,13 +15,15 @@ from analysis.standardisation.terms import Factor
 
 
 def _place(factor: Factor, breaks: Sequence[float], x: np.ndarray) -> np.ndarray:
-    """Bins are closed on the left. Quantile groups are closed on the right, as R's `cut` makes them."""
+    """Each value's interval. Bins are closed on the left, and quantile groups on the right, as by R's `cut`."""
     if factor.function == "bins":
         return np.floor(np.round(x / factor.size, 9))  # so that 0.3 falls in the bin that starts at 0.3
     return np.searchsorted(breaks, x)
 
 
 class ArrayValues:
+    """The `Values` of a factor whose records are held as arrays."""
+
     def __init__(self, factor: Factor, records: Records) -> None:
         self._factor, self._x = factor, values(factor, records)
 
@@ -131,7 +133,10 @@ def _on_fitted_scale(
 
 
 def encode_number(factor: Factor, x: Values, centred: bool) -> Levels | Curve:
-    """`centred` is false where taking out the mean would change the model, as in a:x with no a beside it."""
+    """The encoding of a numeric factor, as intervals or as a curve.
+
+    `centred` is false where taking out the mean would change the model, as in a:x with no a beside it.
+    """
     encoded = _encode_number(factor, x, centred)
     if factor.column not in LONGITUDES or factor.logged:
         return encoded

@@ -1,4 +1,4 @@
-"""Records that a model of categories alone cannot tell apart, so that one can stand for them all."""
+"""Records that a model of categories alone cannot tell apart, merged so that they are fitted as one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,20 +13,22 @@ FEWEST_RECORDS = 20_000  # fewer are quick enough one by one
 
 @dataclass(frozen=True)
 class Groups:
+    """Records merged wherever they agree in every category of a model."""
+
     design: Design  # with one record of each group
     counts: np.ndarray
     means: np.ndarray  # of the response
 
 
 def _renumbered(places: np.ndarray, count: int) -> tuple[np.ndarray, int]:
-    """Without the numbers that no record has."""
+    """Group numbers with the unused ones closed up, and how many are left."""
     is_used = np.zeros(count, bool)
     is_used[places] = True
     return (np.cumsum(is_used) - 1)[places], int(is_used.sum())
 
 
 def groups_of(design: Design, blocks: Sequence[Block], response: np.ndarray) -> Groups | None:
-    """None if the model has a curve, or if grouping would not halve the records."""
+    """The records merged into groups; None if the model has a curve, or if merging would not halve them."""
     if len(design) < FEWEST_RECORDS or any(block.curves for block in blocks):
         return None
     places, count = np.zeros(len(design), np.intp), 1

@@ -20,13 +20,17 @@ def _size(levels: Iterable[Levels]) -> int:
 
 @dataclass(frozen=True)
 class Moment:
-    """Its array has an axis for each curve and then one for each category."""
+    """A table of sums: of a product of curves, by some categories.
+
+    Its array has an axis for each curve and then one for each category.
+    """
 
     curves: tuple[Curve, ...]
     levels: tuple[Levels, ...]
 
     @classmethod
     def between(cls, a: Block, b: Block) -> "Moment":
+        """The table that holds the cross-product of two blocks."""
         return cls(
             tuple(sorted(a.curves + b.curves, key=lambda curve: curve.serial)),
             tuple(dict.fromkeys(a.levels + b.levels)),
@@ -45,6 +49,7 @@ class Moment:
         return *(curve.width for curve in self.curves), *(len(one.labels) for one in self.levels)
 
     def holds(self, other: "Moment") -> bool:
+        """Whether the other table is this one, or a margin of it."""
         return self.curves == other.curves and set(other.levels) <= set(self.levels)
 
 
@@ -72,7 +77,10 @@ def _offsets(places: dict[Levels, np.ndarray], strides: dict[Levels, int], cells
 
 
 def read_off(a: Block, b: Block, tables: Sequence[Moment], sums: Sequence[np.ndarray]) -> np.ndarray:
-    """a.width × b.width × pairs of cells; for a block with itself, × its cells."""
+    """Two blocks' cross-product, from the sums of a table that holds it.
+
+    Its shape is a.width × b.width × pairs of cells; or for a block with itself, × its cells.
+    """
     wanted = Moment.between(a, b)
     table, array = min(((t, s) for t, s in zip(tables, sums, strict=True) if t.holds(wanted)), key=lambda t: t[0].cells)
     curves, kept = a.curves + b.curves, [one for one in table.levels if one in wanted.levels]

@@ -16,7 +16,7 @@ NO_LEVELS = slice(0, 0)
 
 @dataclass(frozen=True)
 class Root:
-    """L, where LLᵀ is the matrix. Its own columns are in the order of the levels, and then the others."""
+    """L, where LLᵀ is a matrix of cross-products. Its columns are in the order of the levels, and then the others."""
 
     levels: slice  # the places of the category's columns. Most models have no category large enough to need this
     scale: np.ndarray  # the root of their diagonal
@@ -29,7 +29,7 @@ class Root:
 
     @classmethod
     def of(cls, levels: slice, diagonal: np.ndarray, with_levels: np.ndarray, others: np.ndarray) -> "Root":
-        """From the three parts of the matrix. Raises LinAlgError or ValueError if it is not positive definite."""
+        """Factorise a matrix from its parts. Raises LinAlgError or ValueError if it is not positive definite."""
         if not (diagonal > 0).all():
             raise LinAlgError
         crossed = with_levels / np.sqrt(diagonal)[:, None]
@@ -71,10 +71,11 @@ class Root:
         return found
 
     def solve(self, matrix: np.ndarray) -> np.ndarray:
+        """The inverse of LLᵀ times a vector or a matrix."""
         return self.unwhiten(self.whiten(matrix))
 
     def inverse(self) -> np.ndarray:
-        """Of the whole matrix."""
+        """The inverse of LLᵀ, as a dense matrix."""
         through_others = self.unwhiten(np.vstack([np.zeros(self.crossed.shape), np.eye(len(self.lower))]))
         inverse, levels = through_others @ through_others.T, np.arange(self.levels.start, self.levels.stop)
         inverse[levels, levels] += self.scale**-2
@@ -85,7 +86,7 @@ class Root:
         return self.crossed.T @ self.crossed + self.lower @ self.lower.T
 
     def bordered(self, shared: np.ndarray, corner: np.ndarray) -> "Root":
-        """With more columns. `shared` is their whitened products with these, and `corner` the factor of the rest."""
+        """The factor with more columns, from their whitened products with these and the factor of what is left."""
         count, size = len(self.scale), len(self.lower)
         lower = np.zeros((size + len(corner),) * 2, order="F")
         lower[:size, :size], lower[size:, :size], lower[size:, size:] = self.lower, shared[count:].T, corner

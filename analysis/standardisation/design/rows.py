@@ -26,6 +26,8 @@ def entries(layout: Layout, chunk: Chunk, blocks: Sequence[Block] = ()) -> Itera
 
 @dataclass(frozen=True)
 class Rows:
+    """Some rows of a design matrix, in a sparse form."""
+
     columns: int
     common: np.ndarray  # the places of the columns that every record has: the intercept and the curves
     basis: np.ndarray  # their values, as columns × records
@@ -34,6 +36,7 @@ class Rows:
 
     @classmethod
     def of(cls, layout: Layout, chunk: Chunk) -> "Rows":
+        """The rows of a chunk of records."""
         count, by_level = len(chunk.records), [block for block in layout.blocks if block.levels]
         shared = {block: kept for block, kept in zip(layout.blocks, layout.kept, strict=True) if not block.levels}
         common = np.concatenate([layout.place_of[block][kept] for block, kept in shared.items()])
@@ -62,7 +65,7 @@ class Rows:
         return found
 
     def among(self, touched: np.ndarray) -> "Rows":
-        """With only these columns, which must include all that the records have."""
+        """The rows with only the `touched` columns, which must include all that the records have."""
         place = np.cumsum(touched) - 1
         return Rows(int(place[-1]) + 1, place[self.common], self.basis, place[self.places], self.values)
 

@@ -19,7 +19,7 @@ BASIS_FUNCTIONS = 10  # of a smooth, counting the constant that the intercept ta
 MOST_POINTS, MOST_KNOTS = 300, 30  # on which those functions are found, and on which they are kept
 PERIODS = {"month": 12.0, "day_of_fishing_year": 365.25, "start_hour": 24.0}
 MOST_STEPS = 400  # a column with no more values than this goes round in steps, as days of the year do
-SPREAD = np.linspace(0, 1, 201)  # these quantiles stand for the records when a basis is centred and scaled
+SPREAD = np.linspace(0, 1, 201)  # a basis is centred and scaled on these quantiles of the records
 
 
 @dataclass(frozen=True)
@@ -101,13 +101,13 @@ def _wiggles(knots: np.ndarray, at_knots: np.ndarray, ends: Ends) -> np.ndarray:
 
 
 def _standardised(knots: np.ndarray, wiggles: np.ndarray, ends: Ends, typical: np.ndarray) -> np.ndarray:
-    """Centred, and scaled together so that coefficients of about 1 move the curve by about 1."""
+    """The curves centred, and scaled together so that coefficients of about 1 move their sum by about 1."""
     seen = CubicSpline(knots, wiggles, axis=1, bc_type=ends)(typical)
     return (wiggles - seen.mean(axis=1)[:, None]) / np.sqrt(seen.var(axis=1).sum())
 
 
 def _thin_plate(points: np.ndarray, knots: np.ndarray) -> np.ndarray:
-    """At the knots, the few curves that best stand for a spline with a knot at every point (Wood 2003)."""
+    """At the knots, the few curves that best approximate a spline with a knot at every point (Wood 2003)."""
     middle, span = points.mean(), np.ptp(points)
     points, knots = (points - middle) / span, (knots - middle) / span
     bending = np.abs(np.subtract.outer(points, points)) ** 3
@@ -145,7 +145,10 @@ def is_period_assumed(factor: Factor) -> bool:
 
 
 def period_of(factor: Factor, x: Values) -> float:
-    """As given, or a calendar column's own, or else the range and one step more: hour 23 is followed by hour 0."""
+    """A cyclic factor's period: as given, or a calendar column's own, or else its range and one step more.
+
+    The extra step is there because hour 23 is followed by hour 0.
+    """
     if not is_period_assumed(factor):
         return factor.size or PERIODS[factor.column]
     points = x.distinct(MOST_STEPS + 1)
@@ -153,7 +156,7 @@ def period_of(factor: Factor, x: Values) -> float:
 
 
 def cyclic(factor: Factor, x: Values) -> Curve:
-    """Its ends join."""
+    """A penalised cubic spline whose ends join, on evenly spaced knots over one period."""
     low, high = x.bounds()
     if low == high:
         return _flat()

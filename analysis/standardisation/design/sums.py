@@ -81,17 +81,17 @@ class Design:
         return len(self.records)
 
     def require_records(self) -> None:
-        """Raises if they stayed in an engine."""
+        """Raise CpueError if the records stayed in an engine."""
 
     def chunks(self) -> Iterator[tuple[slice, Chunk]]:
-        """Each curve's columns are worked out only once, if there is room to keep them."""
+        """The records in pieces, each with its rows. A curve's columns are kept between passes, if there is room."""
         self.require_records()
         for rows, records in self.records.chunks():
             yield rows, Chunk(records, None if self._curves is None else self._curves.setdefault(rows.start, {}))
 
     @contextmanager
     def keeping_curves(self, blocks: Sequence[Block]) -> Iterator[None]:
-        """For many passes with one model. There may be room for its curves, if only for that long."""
+        """Keep these blocks' curves for the many passes of one fit, even where there is no room to keep them all."""
         width = sum(curve.width for curve in {curve for block in blocks for curve in block.curves})
         usual = self._curves
         if usual is None and width * len(self) <= MOST_KEPT_VALUES:
@@ -115,6 +115,7 @@ class Design:
         return blocks
 
     def block(self, term: Term, earlier: Sequence[Term] = (INTERCEPT,)) -> Block:
+        """A term's block. A factor is centred only if the rest of the term is among the `earlier` ones."""
         present = {other.identity for other in earlier}
         centred = tuple(term.identity - {factor} in present for factor in term.factors)
         if (term, centred) not in self._blocks:
@@ -152,7 +153,7 @@ class Design:
         return Block(Term("log catch rate", ()), curves=(curve,)), centre
 
     def _crossed(self, block: Block) -> Block:
-        """With only the combinations that occur."""
+        """A block of several categories, with only the combinations of levels that occur."""
         if block.cells > 10**8:
             raise TooLargeError(f"{block.term} crosses categories with far too many levels.")
         (counts,) = self.moments([Moment((), block.levels)], None)
@@ -180,6 +181,7 @@ class Design:
         return [read_off(a, b, tables, found) for a, b in pairs]
 
     def predictor(self, coefficients: Mapping[Block, np.ndarray]) -> np.ndarray:
+        """Each record's linear predictor from these blocks and their coefficients."""
         total = np.zeros(len(self))
         for rows, chunk in self.chunks():
             for block, values in coefficients.items():
@@ -187,7 +189,7 @@ class Design:
         return total
 
     def years_by_vessel(self) -> np.ndarray | None:
-        """Counts of records; None if the vessels are not known."""
+        """The number of records, as years × vessels; None if the vessels are not known."""
         vessels, years = self.records.columns.get("vessel_id"), self.records.year
         if not isinstance(vessels, Category) or not len(vessels.labels):
             return None
@@ -218,7 +220,7 @@ class CrossProducts:
         self._sums.update(zip(wanted, self.design.sums(wanted), strict=True))
 
     def sums(self, pairs: Sequence[tuple[Block, Block]]) -> list[np.ndarray]:
-        """As `Design.sums` gives them."""
+        """The unweighted cross-products of each pair, in the form that `Design.sums` gives."""
         self.fetch(pairs)
         return [self._sums[a, b] if (a, b) in self._sums else swapped(self._sums[b, a], b, a) for a, b in pairs]
 

@@ -20,7 +20,7 @@ from analysis.standardisation.records.arrays import Records
 
 MOST_RECORDS = 30_000
 
-# From residuals and the log of the shape: the log-likelihood, its slope for each residual, and its slope in the shape.
+# From residuals and the log of the shape: the log-likelihood, and its derivatives with respect to each of them.
 Density = Callable[[np.ndarray, float], tuple[float, np.ndarray, float]]
 
 
@@ -34,8 +34,8 @@ def _gamma(residual: np.ndarray, log_shape: float) -> tuple[float, np.ndarray, f
 def _scaled(standard: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]) -> Density:
     def density(residual: np.ndarray, log_shape: float) -> tuple[float, np.ndarray, float]:
         z = residual * np.exp(log_shape)
-        logs, slopes = standard(z)
-        return logs.sum() + len(z) * log_shape, slopes * np.exp(log_shape), slopes @ z + len(z)
+        logs, derivatives = standard(z)
+        return logs.sum() + len(z) * log_shape, derivatives * np.exp(log_shape), derivatives @ z + len(z)
 
     return density
 
@@ -49,7 +49,7 @@ DENSITIES: dict[str, Density] = {
 
 
 def _thinned(records: Records) -> Records:
-    """Evenly spaced in order of catch, so that the sample keeps the distribution's shape."""
+    """A sample of the records, evenly spaced in order of catch so that it keeps the distribution's shape."""
     if len(records) <= MOST_RECORDS:
         return records
     keep = np.zeros(len(records), dtype=bool)
@@ -58,6 +58,7 @@ def _thinned(records: Records) -> Records:
 
 
 def compare_distributions(positive: Records, per: str | None, terms: Terms) -> pd.DataFrame:
+    """The log-likelihood and AIC of each distribution, fitted to the positive catches with these terms."""
     records = _thinned(positive)
     normal = LeastSquares(Design(records), per)
     estimate = normal.estimate(terms)
@@ -69,9 +70,9 @@ def compare_distributions(positive: Records, per: str | None, terms: Terms) -> p
         def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
             shift = sd * root.unwhiten(point[:-1])
             residual = fitted.score - scattered @ shift - shift[rows.common] @ rows.basis
-            total, slopes, in_shape = density(residual, point[-1] / np.sqrt(n) - np.log(sd))
-            pull = slopes @ scattered
-            pull[rows.common] += rows.basis @ slopes
+            total, derivatives, in_shape = density(residual, point[-1] / np.sqrt(n) - np.log(sd))
+            pull = derivatives @ scattered
+            pull[rows.common] += rows.basis @ derivatives
             return -total, np.append(sd * root.whiten(pull), -in_shape / np.sqrt(n))
 
         with np.errstate(all="ignore"):

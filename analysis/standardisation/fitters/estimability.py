@@ -24,6 +24,7 @@ FLEET_LEVELS = 5  # an id with fewer levels is more likely that of a net or a po
 
 
 def check_catches(totals: pd.DataFrame, model: Model) -> None:
+    """Raise EstimationError if the model has a binomial part and no catch is zero. `totals` has a row for each year."""
     if "binomial" in model.parts and (totals.positives == totals.records).all():
         raise EstimationError(
             "There are none but positive catches, so there is no chance of a catch to model. Use the lognormal, gamma "
@@ -41,6 +42,7 @@ def year_groups(counts: np.ndarray) -> list[np.ndarray]:
 
 
 def confounding(columns: Columns, term: Term, alone: bool) -> str:
+    """A sentence on how the year effect is confounded with a term: `alone`, or together with those before it."""
     year, block = columns.design.block(YEAR), columns.design.block(term)
     groups = year_groups(columns.products(year, block)) if not block.curves else []
     if len(groups) < 2:
@@ -56,6 +58,7 @@ def confounding(columns: Columns, term: Term, alone: bool) -> str:
 
 
 def confounded(columns: Columns, term: Term, alone: bool) -> EstimationError:
+    """The error for a year effect that is confounded with this term, with its remedy."""
     remedy = "add vessels that link them" if term.text == "vessel_id" else "remove that term"
     return EstimationError(
         f"{confounding(columns, term, alone)} The index cannot be estimated. Fit each period alone, or {remedy}."
@@ -63,7 +66,7 @@ def confounded(columns: Columns, term: Term, alone: bool) -> EstimationError:
 
 
 def hides_year(columns: Columns, blocks: Sequence[Block]) -> bool:
-    """Year is estimable only if it still adds all its coefficients when it enters last."""
+    """Whether these blocks make the year effect inestimable: entering after them, it would lose a coefficient."""
     year, others = columns.design.block(YEAR), Factorisation.of(blocks, columns.products)
     return others.extended(year, columns.products).rank - others.rank < year.size - 1
 
@@ -111,7 +114,7 @@ def follows_year_within(columns: Columns, term: Term, group: Block) -> bool:
 
 
 def is_of_fleet(term: Term, design: Design) -> bool:
-    """Whether its levels are vessels or the like. Any fleet that turns over ties those to year, and yet needs them."""
+    """Whether a term's levels are vessels or the like, which a model needs even if turnover ties them to year."""
     sizes = {}
     for factor in term.factors:
         if not isinstance(levels := design.encode(factor), Levels):
@@ -121,6 +124,7 @@ def is_of_fleet(term: Term, design: Design) -> bool:
 
 
 def check_year_effect(columns: Columns, terms: Terms) -> None:
+    """Raise EstimationError, naming the term at fault, if these terms make the year effect inestimable."""
     blocks = [block for block in columns(terms).blocks if block.term != YEAR]
     if not hides_year(columns, blocks):
         return
@@ -132,7 +136,10 @@ def check_year_effect(columns: Columns, terms: Terms) -> None:
 
 
 def check_without_separated(records: Records, separated: np.ndarray, terms: Terms) -> None:
-    """Records that an infinite coefficient fits exactly link nothing, so the rest must give the year effect alone."""
+    """Raise EstimationError unless the year effect can be estimated without the `separated` records.
+
+    An infinite coefficient fits those exactly, so they link no years together.
+    """
     cause = "Some levels have only zero catches, or none, and without their records the index cannot be estimated."
     rest = records.where(~separated)
     if lost := sorted(set(records.year.labels) - set(rest.year.labels)):

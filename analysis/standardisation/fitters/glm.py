@@ -30,8 +30,10 @@ TO_COMPARE, TO_REPORT = 1e-3, 1e-7
 
 
 class Glm:
+    """The `Fitter` for fixed, unpenalised terms in any family but the lognormal."""
+
     def __init__(self, design: Design, family: Family, per: str | None, by_likelihood: bool = False) -> None:
-        """`by_likelihood` is for the dispersion, which is otherwise Pearson's."""
+        """The dispersion is estimated by maximum likelihood if `by_likelihood`, and otherwise it is Pearson's."""
         self._by_likelihood = by_likelihood
         self.design, self.columns, self.family = design, Columns(design), family
         self.y, self.offset = family.response(design.records, per)
@@ -47,7 +49,7 @@ class Glm:
         return Observations(self.design, self.family, self.y, self.offset)
 
     def _fewest(self, terms: Terms) -> Observations:
-        """Binomial records that the model cannot tell apart count only by their number and their share of catches."""
+        """The observations to fit, with binomial records that the model cannot tell apart merged into groups."""
         if self.family.is_chance and (groups := groups_of(self.design, self.columns(terms).blocks, self.y)):
             return Observations(groups.design, self.family, groups.means, np.zeros(len(groups.means)), groups.counts)
         return self._records
@@ -72,7 +74,10 @@ class Glm:
         return fit
 
     def separated(self, estimate: Estimate, fitted: Callable[[], Fitted]) -> np.ndarray | None:
-        """The far end of an ordinary curve is fitted all but exactly too, but there the predictor is well known."""
+        """The records that an infinite coefficient fits exactly; None if there are none.
+
+        The far end of an ordinary curve is fitted all but exactly too, but there the predictor is well known.
+        """
         if not self.family.is_limit(self.y).any() or not (exact := self._records.is_exact(fitted().weight)).any():
             return None
         predictor = fitted().predictor
@@ -101,7 +106,7 @@ class Glm:
         return float(np.sum((self.y - mean) ** 2 / self.family.variance(mean))) / (len(mean) - rank)
 
     def _aic(self, terms: Terms, fit: Iterate) -> float:
-        """At the model's own shape parameter, though deviances are compared at one that all the models share."""
+        """AIC at the model's own shape parameter, though deviances are compared at one that all the models share."""
         shared = self.family
         try:
             self.family = shared.tuned(self.y, fit.mean)

@@ -28,12 +28,16 @@ Sums = Callable[[Sequence[tuple[Block, Block]]], Sequence[np.ndarray]]  # as `De
 
 @dataclass(frozen=True)
 class Coefficients(Layout):
-    """The fixed columns, then the random terms from the smallest. The last of those is the one eliminated."""
+    """The order of a penalised model's coefficients: the fixed columns, then the random terms from the smallest.
+
+    The largest random term comes last, and is the one that is eliminated level by level.
+    """
 
     random: tuple[Block, ...] = ()
 
     @classmethod
     def of(cls, fixed: Layout, random: Sequence[Block]) -> "Coefficients":
+        """The layout of these fixed columns and random terms. Raises TooLargeError if there are too many."""
         ordered = tuple(sorted(random, key=lambda block: block.size))
         whole = cls((*fixed.blocks, *ordered), (*fixed.kept, *(np.arange(block.size) for block in ordered)), ordered)
         if ordered and (whole.dense > MOST_COEFFICIENTS or whole.dense * ordered[-1].size > MOST_CELLS):
@@ -46,7 +50,7 @@ class Coefficients(Layout):
 
     @property
     def dense(self) -> int:
-        """How many come before the eliminated term."""
+        """The number of coefficients before those of the eliminated term."""
         return self.rank - (self.random[-1].size if self.random else 0)
 
     @cached_property
@@ -71,6 +75,7 @@ class Information:
 
     @classmethod
     def of(cls, coefficients: Coefficients, sums: Sums) -> "Information":
+        """The information of these coefficients, from a source of their blocks' cross-products."""
         places, kept = coefficients.places, dict(zip(coefficients.blocks, coefficients.kept, strict=True))
         last = coefficients.random[-1] if coefficients.random else None
         pairs = list(combinations_with_replacement(coefficients.blocks, 2))
@@ -86,6 +91,7 @@ class Information:
         return cls(coefficients, columns, diagonal)
 
     def over(self, dispersion: float) -> "Information":
+        """The information divided by a dispersion."""
         return Information(self.coefficients, self.columns / dispersion, self.diagonal / dispersion)
 
 
@@ -102,7 +108,7 @@ class Covariance(PickledWithoutCaches):
 
     @property
     def log_determinant(self) -> float:
-        """Of the penalised information."""
+        """The log of the determinant of the penalised information."""
         return float(np.log(self._diagonal).sum() + 2 * np.log(self._lower.diagonal()).sum())
 
     def times(self, vectors: np.ndarray) -> np.ndarray:
@@ -113,13 +119,14 @@ class Covariance(PickledWithoutCaches):
 
     @cached_property
     def columns(self) -> np.ndarray:
-        """All the rows, of the dense columns."""
+        """The covariance of every coefficient (rows) with each one outside the eliminated term (columns)."""
         lower = dpotri(self._lower, lower=1)[0]
         dense = lower + np.tril(lower, -1).T
         return np.vstack([dense, -self._carried @ dense])
 
     @cached_property
     def variances(self) -> np.ndarray:
+        """The diagonal of the covariance, for every coefficient."""
         eliminated = 1 / self._diagonal - np.einsum("ij,ij->i", self.columns[self._size :], self._carried)
         return np.concatenate([self.columns.diagonal(), eliminated])
 
@@ -133,12 +140,13 @@ class Covariance(PickledWithoutCaches):
         return np.hstack([beside, np.vstack([beside[len(dense) :].T, own])])
 
     def of_predictor(self, chunk: Chunk) -> np.ndarray:
+        """The variance of each record's linear predictor."""
         return _predictor_variance(self.layout, self.columns, self.variances, chunk)
 
 
 @dataclass(frozen=True)
 class DenseCovariance:
-    """The same services, for a model with no random terms."""
+    """A covariance that is held whole, with the same methods as `Covariance`."""
 
     layout: Layout
     matrix: np.ndarray
@@ -162,7 +170,7 @@ def _predictor_variance(layout: Layout, columns: np.ndarray, variances: np.ndarr
 
 
 def _of_rows(rows: Rows, columns: np.ndarray, with_common: np.ndarray, variances: np.ndarray) -> np.ndarray:
-    """The columns that every record has are taken together, and the rest entry by entry."""
+    """xᵀVx for a few rows. The columns that every record has are taken together, and the rest entry by entry."""
     total = np.einsum("ji,ji->i", with_common[rows.common] @ rows.basis, rows.basis)
     total += 2 * np.einsum("ij,ji->i", rows.scattered() @ with_common, rows.basis)
     flat = columns.ravel()

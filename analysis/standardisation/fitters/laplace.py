@@ -4,9 +4,9 @@ With b the coefficients, S their penalty and H the information, the criterion to
 
     −log-likelihood + bᵀSb / 2 + log|H + S| / 2 − log|S| / 2,   at the b that minimises its first two terms.
 
-Passes over the records are what cost. So the penalties are proposed from a quadratic stand-in for the log-likelihood,
-which needs none. For a lognormal model the stand-in is exact. For the others it is corrected to have the criterion's
-own slope, and a proposal is kept only if the criterion falls.
+Passes over the records take most of the time. So the penalties are proposed from a quadratic approximation to the
+log-likelihood, which needs none. For a lognormal model it is exact. For the others it is corrected to have the
+criterion's own gradient, and a proposal is kept only if the criterion falls.
 """
 
 from contextlib import suppress
@@ -35,17 +35,17 @@ SHORT_STEP, QUICK_FALL = 1.0, 0.25
 
 
 def _weights(coefficients: Coefficients) -> np.ndarray:
-    """A row for each penalised term."""
+    """The diagonal of each penalised term's penalty, as terms × coefficients."""
     return np.reshape(list(coefficients.penalties.values()), (-1, coefficients.rank))
 
 
 @dataclass(frozen=True)
 class Quadratic:
-    """A log-likelihood known by its slope and its curvature at `centre`."""
+    """A quadratic approximation to a log-likelihood, from its gradient and its information at `centre`."""
 
     information: Information
     centre: np.ndarray
-    slope: np.ndarray
+    gradient: np.ndarray
     # For least squares whose residual variance is unknown: the sum of squares at the centre, and the records.
     squares: tuple[float, int] | None = None
 
@@ -55,26 +55,29 @@ class Quadratic:
 
     @cached_property
     def ranks(self) -> np.ndarray:
+        """The number of penalised coefficients in each penalised term."""
         return (self.weights > 0).sum(axis=1)
 
     def penalty(self, log_penalties: np.ndarray) -> np.ndarray:
+        """The diagonal of the whole penalty S, from the log of each term's multiplier."""
         return np.exp(log_penalties) @ self.weights + (0 if self.squares else FAINT_PENALTY)
 
     def solve(self, log_penalties: np.ndarray) -> tuple[np.ndarray, Covariance, float]:
         """The best coefficients, their covariance, and twice their penalised loss beyond the centre's plain one."""
         penalty = self.penalty(log_penalties)
-        covariance, pull = Covariance(self.information, penalty), self.slope - penalty * self.centre
+        covariance, pull = Covariance(self.information, penalty), self.gradient - penalty * self.centre
         step = covariance.times(pull)
         return self.centre + step, covariance, float(penalty @ self.centre**2 - pull @ step)
 
     def residual_variance(self, loss: float) -> tuple[float, int]:
+        """The REML residual variance of least squares and its degrees of freedom. `loss` is as `solve` gives it."""
         assert self.squares
         squares, records = self.squares
         freedom = records - (self.information.coefficients.rank - int(self.ranks.sum()))
         return max(squares + loss, 1e-15 * squares) / freedom, freedom
 
     def criterion(self, log_penalties: np.ndarray) -> tuple[float, np.ndarray]:
-        """And its gradient."""
+        """The Laplace criterion at these log penalties, and its gradient with respect to them."""
         best, covariance, loss = self.solve(log_penalties)
         variance = 1.0
         if self.squares:
@@ -84,7 +87,7 @@ class Quadratic:
         return (loss + covariance.log_determinant - self.ranks @ log_penalties) / 2, gradient / 2
 
     def _of_smooths_alone(self) -> "Quadratic":
-        """With the free coefficients at their best. Its criterion differs by a constant, and is far quicker."""
+        """This quadratic with its unpenalised coefficients profiled out. Its criterion differs only by a constant."""
         layout, whole, is_bend = self.information.coefficients, self.information.columns, self.weights.sum(axis=0) > 0
         if layout.random or self.squares:
             return self
@@ -93,15 +96,18 @@ class Quadratic:
         answers = cho_solve(factor, whole[np.ix_(free, bends)], check_finite=False)
         kept = tuple(own[is_bend[layout.places[block]]] for block, own in zip(layout.blocks, layout.kept, strict=True))
         left = whole[np.ix_(bends, bends)] - whole[np.ix_(bends, free)] @ answers
-        slope = self.slope[bends] - (self.slope - FAINT_PENALTY * self.centre)[free] @ answers
-        return Quadratic(Information(Coefficients(layout.blocks, kept), left, np.zeros(0)), self.centre[bends], slope)
+        gradient = self.gradient[bends] - (self.gradient - FAINT_PENALTY * self.centre)[free] @ answers
+        return Quadratic(
+            Information(Coefficients(layout.blocks, kept), left, np.zeros(0)), self.centre[bends], gradient
+        )
 
     def best_penalties(
         self, start: np.ndarray, correction: np.ndarray | None = None, is_settled: bool = False
     ) -> tuple[np.ndarray, float]:
-        """And how far they lower the criterion. With a correction to its slope, they stay near the start.
+        """The log penalties that minimise the criterion, and how far they lower it.
 
-        From a huge penalty there is no slope to follow back, so a large one may leap only once all else `is_settled`.
+        With a `correction` to the gradient, they stay near `start`. From a huge penalty there is no gradient to follow
+        back, so a large one may leap only once all else `is_settled`.
         """
         if not len(start):
             return start, 0.0
@@ -146,13 +152,14 @@ class Mode:
 
     @property
     def criterion(self) -> float:
+        """The Laplace criterion at this mode, which the search minimises."""
         penalised = self.quadratic.penalty(self.log_penalties) @ self.coefficients**2 - 2 * self.log_likelihood
         return float(penalised + self.covariance.log_determinant - self.quadratic.ranks @ self.log_penalties) / 2
 
 
 @dataclass(frozen=True)
 class Laplace:
-    """One model in a family other than the lognormal."""
+    """The penalised fit of one model, in a family other than the lognormal."""
 
     design: Design
     layout: Coefficients
@@ -176,9 +183,10 @@ class Laplace:
         nearby: Information | None = None,
         is_loose: bool = False,
     ) -> Mode:
-        """By Newton steps, halved until they help. `tolerance` is on the largest change in a linear predictor.
+        """The best coefficients for these penalties and parameters. Raises LinAlgError if they are not found.
 
-        The information is most of a step's cost. So an old one, even that of a mode `nearby`, is used while the steps
+        Newton steps are halved until they help, and go on until no linear predictor moves by `tolerance`. The
+        information is most of a step's cost. So an old one, even that of a mode `nearby`, is used while the steps
         shrink quickly. The mode that is returned has its own, unless it `is_loose`.
         """
         coefficients, predictor = start, self.offset + self.layout.predictor(self.design, start)
@@ -187,8 +195,8 @@ class Laplace:
         information, is_own = nearby or self._information(here), nearby is None
         covariance = Covariance(information, penalty)
         for _ in range(MOST_STEPS):
-            slope = self.layout.transposed(self.design, here.score)
-            pull = slope - penalty * coefficients
+            gradient = self.layout.transposed(self.design, here.score)
+            pull = gradient - penalty * coefficients
             step, shift, moved = self._step(covariance, pull, here, tolerance)
             is_closing_in = moved < min(QUICK_FALL * last, SHORT_STEP)
             if not is_own and (last < tolerance or not is_closing_in):
@@ -197,7 +205,7 @@ class Laplace:
                 step, shift, moved = self._step(covariance, pull, here, tolerance)
             if moved < tolerance and (is_own or is_loose):
                 total = here.total + self.family.log_constant(self.response, parameters)
-                quadratic = Quadratic(information, coefficients, slope)
+                quadratic = Quadratic(information, coefficients, gradient)
                 return Mode(log_penalties, parameters, predictor, here, total, quadratic, covariance, is_loose)
             height = here.total - penalty @ coefficients**2 / 2 - 1e-12 * (abs(here.total) + len(shift))
             for size in LONGEST_STEP / max(moved, LONGEST_STEP) * 0.5 ** np.arange(40):
@@ -213,7 +221,7 @@ class Laplace:
     def _step(
         self, covariance: Covariance, pull: np.ndarray, here: Derivatives, tolerance: float
     ) -> tuple[np.ndarray, np.ndarray, float]:
-        """In the coefficients, in the linear predictors, and the largest of those."""
+        """A Newton step in the coefficients, its change to each linear predictor, and the largest such change."""
         step = covariance.times(pull)
         shift = self.layout.predictor(self.design, step)
         # Records that are fitted all but exactly move with rounding error, and matter only to the determinant.
@@ -261,7 +269,10 @@ class Laplace:
         return None
 
     def _search(self, mode: Mode, enough: float, tolerance: float, is_rough: bool) -> Mode:
-        """When a short cut brings no gain, it is given up: first a loose mode, and then rough proposals."""
+        """The mode at the best penalties and parameters, by repeated proposals.
+
+        When a short cut brings no gain, it is given up: first a loose mode, and then rough proposals.
+        """
         for _ in range(MOST_PROPOSALS):
             log_penalties, parameters, gain = self._proposal(mode, is_rough)
             tries = 1 if is_rough else 6
@@ -291,7 +302,10 @@ class Laplace:
         )
 
     def fit(self, start: np.ndarray, log_penalties: np.ndarray, parameters: np.ndarray, is_final: bool) -> Mode:
-        """A fit that is only to be compared with others stops sooner."""
+        """Estimate the coefficients, penalties and parameters from these starting values.
+
+        Unless it `is_final`, the fit is only to be compared with others, and stops sooner.
+        """
         enough, tolerance = (1e-5, 1e-5) if is_final else (0.05, 1e-3)
         is_rough = not is_final and len(self.design) > 100 * self.layout.rank
         try:
@@ -301,6 +315,7 @@ class Laplace:
             raise self._failure() from None
 
     def fit_at(self, start: np.ndarray, log_penalties: np.ndarray, parameters: np.ndarray) -> Mode:
+        """Estimate the coefficients alone, with the penalties and parameters held at these values."""
         try:
             return self.mode(start, log_penalties, parameters, 1e-3)
         except LinAlgError:

@@ -15,6 +15,8 @@ LARGE_BLOCK = 100
 
 
 class LeastSquares:
+    """The `Fitter` for the lognormal family with fixed, unpenalised terms."""
+
     family = Lognormal()
 
     def __init__(self, design: Design, per: str | None) -> None:
@@ -25,6 +27,7 @@ class LeastSquares:
             raise EstimationError(EQUAL_CATCHES)
 
     def observed(self, records: Records) -> np.ndarray:
+        """The log of each record's catch rate."""
         return np.log(records.catch_rate(self.per))
 
     def tune(self, terms: Terms) -> bool:

@@ -35,6 +35,8 @@ LARGEST_STRETCH = 30.0
 
 @dataclass(frozen=True)
 class Solution:
+    """A mixed model's fit at one set of variance ratios."""
+
     deviance: float
     gradient: np.ndarray
     variance: float  # residual
@@ -48,20 +50,26 @@ class Solution:
         return cho_solve((self.fixed_factor, True), np.eye(len(self.fixed_factor))), self.variance
 
 
-def _polish(point: np.ndarray, slope: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-    """One Newton step. Near the optimum the deviance changes by less than its rounding, but not so its slope."""
-    free, here = np.flatnonzero(point > 0), slope(point)
+def _polish(point: np.ndarray, gradient: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """The point after one more Newton step, if that helps.
+
+    Near the optimum the deviance changes by less than its rounding error, but its gradient does not.
+    """
+    free, here = np.flatnonzero(point > 0), gradient(point)
     if not len(free) or np.abs(here[free]).max() < 1e-8:
         return point
-    curvature = np.array([(slope(point + 1e-4 * step) - here)[free] / 1e-4 for step in np.eye(len(point))[free]])
+    curvature = np.array([(gradient(point + 1e-4 * step) - here)[free] / 1e-4 for step in np.eye(len(point))[free]])
     moved = point.copy()
     moved[free] = (point[free] - np.linalg.lstsq(curvature, here[free])[0]).clip(0, point[free] + 1)
-    return moved if np.abs(slope(moved)[free]).max() < np.abs(here[free]).max() else point
+    return moved if np.abs(gradient(moved)[free]).max() < np.abs(here[free]).max() else point
 
 
 @dataclass(frozen=True)
 class Problem:
-    """U is the other random columns, then the fixed ones, then the response."""
+    """The cross-products of one mixed model.
+
+    Z is the largest random term, and U is the other random columns, then the fixed ones, then the response.
+    """
 
     records: int
     counts: np.ndarray  # records in each level of the absorbed term
@@ -70,6 +78,7 @@ class Problem:
     sizes: list[int]  # levels of each other random term
 
     def solve(self, ratios: np.ndarray, reml: bool) -> Solution:
+        """The fit at these ratios of each random variance to the residual one, by REML or else by ML."""
         q, width = sum(self.sizes), len(self.gram)
         shrink = 1 / (1 + ratios[0] * self.counts)
         scaled = self.absorbed * np.sqrt(ratios[0] * shrink)[:, None]
@@ -103,7 +112,11 @@ class Problem:
         )
 
     def optimise(self, start: np.ndarray, reml: bool) -> tuple[np.ndarray, Solution]:
-        """Search on log(1 + g × records per level), which reaches zero exactly and has a curvature near the levels'."""
+        """The variance ratios g that minimise the deviance, and the fit at them.
+
+        The search is on log(1 + g × records per level), which reaches zero exactly and has a curvature near the number
+        of levels.
+        """
         levels = np.array([len(self.counts), *self.sizes])
         per_level, unit = self.records / levels, np.sqrt(levels)
 
@@ -131,9 +144,9 @@ class Problem:
                     bounds=bounds,
                     options={"ftol": 0, "gtol": 1e-4, "maxiter": 200, "maxls": 8},
                 )
-                point, slope = result.x, objective(result.x)[1]
-                # The slope is in standard errors, roughly. At zero, only a slope that leads inwards counts.
-                if np.abs(np.where(point > 0, slope, slope.clip(max=0))).max() < 5e-3:
+                point, gradient = result.x, objective(result.x)[1]
+                # The gradient is in standard errors, roughly. At zero, only a gradient that leads inwards counts.
+                if np.abs(np.where(point > 0, gradient, gradient.clip(max=0))).max() < 5e-3:
                     point = _polish(point, lambda point: objective(point)[1])
                     return ratios(point), solved(*point)
         except LinAlgError:
@@ -144,7 +157,7 @@ class Problem:
 
 
 class Mixed:
-    """Terms are compared by ML, and the final model is fitted by REML."""
+    """The `Fitter` for the lognormal with random intercepts. Terms are compared by ML, and the final fit is REML."""
 
     def __init__(self, plain: LeastSquares, random: Sequence[Term]) -> None:
         self._plain, self.columns, self.family = plain, plain.columns, plain.family

@@ -25,6 +25,8 @@ SEPARATED = 1e-7
 
 @dataclass(frozen=True)
 class Iterate:
+    """One set of coefficients, with each record's linear predictor and mean, and the deviance."""
+
     coefficients: np.ndarray
     predictor: np.ndarray
     mean: np.ndarray
@@ -32,7 +34,10 @@ class Iterate:
 
 
 def information_root(columns: Factorisation, design: Design, weights: np.ndarray) -> Root:
-    """Separation can leave a direction with next to no information. A trace of ridge then keeps it finite."""
+    """The Cholesky factor of XᵀWX.
+
+    Separation can leave a direction with next to no information. A trace of ridge then keeps it finite.
+    """
     levels, diagonal, with_levels, others = columns.weighted_parts(design, weights)
     for ridge in (0, 1e-14, 1e-12, 1e-10):
         with suppress(LinAlgError, ValueError):
@@ -42,11 +47,13 @@ def information_root(columns: Factorisation, design: Design, weights: np.ndarray
 
 @dataclass(frozen=True)
 class Observations:
+    """The records of a GLM, with their family, response and offset."""
+
     design: Design
     family: Family
     y: np.ndarray
     offset: np.ndarray
-    counts: np.ndarray | None = None  # where each stands for several binomial records, of which y is the share caught
+    counts: np.ndarray | None = None  # where each is several binomial records, of which y is the share caught
 
     def _deviance(self, rows: slice, mean: np.ndarray) -> float:
         y = self.y[rows]
@@ -55,6 +62,7 @@ class Observations:
         return -2 * float(self.counts[rows] @ (y * np.log(mean + 1e-20) + (1 - y) * np.log(1 - mean + 1e-20)))
 
     def at(self, coefficients: np.ndarray, predictor: np.ndarray) -> Iterate:
+        """The means and the deviance at this linear predictor."""
         mean, deviance = np.empty(len(predictor)), 0.0
         with np.errstate(all="ignore"):
             for rows in pieces(len(predictor)):
@@ -63,7 +71,7 @@ class Observations:
         return Iterate(coefficients, predictor, mean, deviance)
 
     def derivatives(self, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """As the family gives them."""
+        """Each record's score, expected information and observed information, at these means."""
         score, expected = np.empty(len(mean)), np.empty(len(mean))
         observed = expected if self.family.is_chance else np.empty(len(mean))  # with a logit link they are the same
         for rows in pieces(len(mean)):
@@ -76,7 +84,7 @@ class Observations:
         return (information < SEPARATED * usual) & self.family.is_limit(self.y)
 
     def _newton_step(self, columns: Factorisation, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """And which records are not yet fitted all but exactly."""
+        """The Newton step in the coefficients, and which records are not yet fitted all but exactly."""
         score, expected, observed = self.derivatives(mean)
         if self.counts is not None:
             score, observed = self.counts * score, self.counts * observed
@@ -84,7 +92,7 @@ class Observations:
         return step, ~self.is_exact(expected)
 
     def fit(self, columns: Factorisation, start: np.ndarray, tolerance: float) -> Iterate | None:
-        """None if it does not converge."""
+        """Iterate from `start` until no linear predictor moves by `tolerance`; None if that does not happen."""
         with self.design.keeping_curves(columns.blocks):
             return self._iterate(columns, start, tolerance)
 

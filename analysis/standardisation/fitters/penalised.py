@@ -39,6 +39,8 @@ NO_FREEDOM = 1e-3  # a random term with fewer effective degrees of freedom has a
 
 @dataclass(frozen=True)
 class Solution:
+    """One penalised model's fit, in the same form for every family."""
+
     layout: Coefficients
     coefficients: np.ndarray
     precisions: dict[Block, float]  # of each penalised term's coefficients
@@ -60,7 +62,7 @@ class Solution:
 
 
 class _FromSums:
-    """The lognormal needs only the cross-products, so it works where the records stay in an engine."""
+    """The solver for the lognormal. It needs only cross-products, so it works where the records stay in an engine."""
 
     def __init__(self, plain: LeastSquares) -> None:
         self._plain, self.parameters = plain, 1
@@ -96,7 +98,7 @@ class _FromSums:
 
 
 class _Iterated:
-    """Each model starts from the fit of the longest that it extends."""
+    """The solver for other families. Each model starts from the fit of the longest that it extends."""
 
     def __init__(self, plain: Glm) -> None:
         self._plain, self._family, self._response = plain, plain.family, Response(plain.y)
@@ -124,7 +126,7 @@ class _Iterated:
             known = [self.held.log_penalties.get(block.term, FIRST_LOG_PENALTY) for block in layout.penalties]
             mode = laplace.fit_at(start, np.array(known), self.held.parameters)
         else:
-            # A variance that was zero may not be with another term in, and from zero there is no slope to follow.
+            # Another term may raise a variance that was zero, and from zero there is no gradient to follow.
             most = MOST_TO_REFINE if fixed in self._starts else MOST_TO_EXTEND
             first = [min(log_penalties.get(block, FIRST_LOG_PENALTY), most) for block in layout.penalties]
             mode = laplace.fit(start, np.array(first), parameters, is_final)
@@ -159,7 +161,10 @@ class _Iterated:
 
 
 class Penalised:
-    """`plain` is the fitter of the same family without penalties, which knows its response and its residuals."""
+    """The `Fitter` for smooths in any family, and for random intercepts in any but the lognormal.
+
+    `plain` is the fitter of the same family without penalties, which knows its response and its residuals.
+    """
 
     def __init__(self, plain: LeastSquares | Glm, random: Sequence[Term]) -> None:
         self.plain, self.columns = plain, plain.columns

@@ -32,6 +32,8 @@ class ConvergenceError(EstimationError):
 
 @dataclass(frozen=True)
 class Score:
+    """The measures by which selection compares one model with another."""
+
     deviance: float
     rank: int
     aic: float
@@ -43,6 +45,8 @@ class Score:
 
 @dataclass(frozen=True)
 class RandomEffect:
+    """A random term's standard deviation, and each level's predicted effect with its standard error."""
+
     block: Block
     sd: float
     effects: np.ndarray
@@ -51,7 +55,7 @@ class RandomEffect:
 
 @dataclass(frozen=True, eq=False)
 class Tuning:
-    """What a penalised fit found by search, so that a like model can take it as known."""
+    """The penalties and family parameters that a fit found by search, for a similar model to take as known."""
 
     log_penalties: Mapping[Term, float]
     parameters: np.ndarray
@@ -59,6 +63,8 @@ class Tuning:
 
 @dataclass(frozen=True)
 class Estimate(PickledWithoutCaches):
+    """A fitted model's coefficients. Their covariance is worked out only when it is first needed."""
+
     columns: Factorisation
     coefficients: np.ndarray  # of the kept columns
     # The unscaled covariance or a root of its inverse, and the dispersion.
@@ -83,6 +89,7 @@ class Estimate(PickledWithoutCaches):
 
     @cached_property
     def covariance(self) -> np.ndarray:
+        """The covariance of the fixed coefficients."""
         unscaled = self._found[0]
         return (unscaled.inverse() if isinstance(unscaled, Root) else unscaled) * self.dispersion
 
@@ -92,7 +99,7 @@ class Estimate(PickledWithoutCaches):
         return self.find_joint() if self.find_joint else DenseCovariance(self.columns, self.covariance)
 
     def covariance_times(self, vectors: np.ndarray) -> np.ndarray:
-        """`vectors` has a row for each fixed coefficient, or for every coefficient."""
+        """The covariance times `vectors`, which has a row for each fixed coefficient or for every coefficient."""
         if len(vectors) != self.columns.rank:
             return self.joint.times(vectors)
         unscaled = self._found[0]
@@ -109,6 +116,7 @@ class Estimate(PickledWithoutCaches):
         return float(np.sum(rows.T * moved) - explained.sum())
 
     def block(self, term: Term) -> Block:
+        """The block of columns of one of the model's fixed terms."""
         return next(block for block in self.columns.blocks if block.term == term)
 
     def by_block(self) -> ByBlock:
@@ -156,7 +164,10 @@ class Columns:
 
 
 class Fitter(Protocol):
-    """Least squares, the mixed model, the GLM and the penalised fitter all offer this."""
+    """What least squares, the mixed model, the GLM and the penalised fitter have in common.
+
+    One fitter serves every model on one set of records. A model is given as its fixed terms, without the intercept.
+    """
 
     columns: Columns
 
@@ -169,14 +180,17 @@ class Fitter(Protocol):
     def prepare(self, models: Sequence[Terms]) -> None:
         """Fetch in one pass what scoring these models will need."""
 
-    def score(self, terms: Terms) -> Score: ...
+    def score(self, terms: Terms) -> Score:
+        """Fit a model closely enough to compare it with others."""
 
     def coefficients(self, terms: Terms) -> ByBlock:
-        """Of a model on the way to the final one."""
+        """The coefficients of a model on the way to the final one, for the index at each step."""
 
-    def estimate(self, terms: Terms) -> Estimate: ...
+    def estimate(self, terms: Terms) -> Estimate:
+        """Fit a model in full, to be reported."""
 
-    def fitted(self, estimate: Estimate) -> Fitted: ...
+    def fitted(self, estimate: Estimate) -> Fitted:
+        """Each record's fitted value, score and weight under an estimate."""
 
     def separated(self, estimate: Estimate, fitted: Callable[[], Fitted]) -> np.ndarray | None:
         """The records that an infinite coefficient fits exactly; None if there are none."""
@@ -186,6 +200,7 @@ class Fitter(Protocol):
 
 
 def random_blocks(design: Design, terms: Sequence[Term]) -> list[Block]:
+    """The block of each random term. Raises EstimationError if one has too few levels, or one for each record."""
     blocks = [design.block(term) for term in terms]
     for block in blocks:
         if not 1 < block.size < len(design):

@@ -36,6 +36,8 @@ class Trial:
 
 @dataclass
 class Selection:
+    """The state of a forward selection: the steps taken so far, and every candidate that was tried."""
+
     fitter: Fitter
     steps: list[Trial] = field(default_factory=list)
     candidates: list[Trial] = field(default_factory=list)
@@ -57,13 +59,14 @@ class Selection:
         return self.scores[terms]
 
     def r2(self, terms: Terms, of_total: bool = False) -> float:
-        """`of_total` is for the random variances and the residual one together."""
+        """The share of the null deviance that a model explains; if `of_total`, of random and residual variance."""
         score, null = self.score(terms), self.score(())
         if of_total:
             return 1 - (score.total_variance or nan) / (null.total_variance or nan)
         return 1 - score.unexplained / null.unexplained
 
     def trial(self, term: Term) -> Trial:
+        """The result of adding a term to those selected so far, which stay as they are."""
         before, after = self.score(self.terms), self.score((*self.terms, term))
         df = after.rank - before.rank
         edf = df if after.freedom is None or before.freedom is None else after.freedom - before.freedom
@@ -84,6 +87,7 @@ class Selection:
         )
 
     def force(self, term: Term) -> None:
+        """Add a term to the model, whatever it gains."""
         self.steps.append(replace(self.trial(term), is_forced=True))
 
     def offer(self, terms: Sequence[Term]) -> list[Trial]:
@@ -103,6 +107,7 @@ class Selection:
         return trials
 
     def gain(self, trial: Trial, criterion: str, of_total: bool) -> float:
+        """How far a trial improves on the terms selected so far, on the scale of the threshold."""
         if criterion == "aic":
             return self.score(self.terms).aic - trial.aic
         current = self.r2(self.terms, of_total)
@@ -151,7 +156,10 @@ def select(
     interactions: bool,
     is_like_year: Callable[[Terms], bool] | None,
 ) -> Selection:
-    """`is_like_year` judges a model's last term for the rule on total variance. Without it there is no such rule."""
+    """Add the `forced` terms, and then the best candidate for as long as its gain passes the threshold.
+
+    `is_like_year` judges a model's last term for the rule on total variance. Without it there is no such rule.
+    """
     selection = Selection(fitter)
     for term in candidates:
         if term.is_main:

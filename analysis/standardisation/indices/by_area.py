@@ -47,7 +47,7 @@ def area_sizes(
 
 
 def is_area_unfished(summation: Summation, records: Records, by: str) -> np.ndarray:
-    """For each year and area."""
+    """Whether each cell's area has no record in each year, as years × cells."""
     areas = records.category(by)
     is_fished = np.zeros((len(records.year.labels), len(areas.labels)), bool)
     is_fished[records.year.codes, areas.codes] = True

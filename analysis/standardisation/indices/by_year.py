@@ -17,8 +17,8 @@ from analysis.standardisation.fitters.protocol import ByBlock, Estimate
 from analysis.standardisation.records.arrays import Records, pieces
 from analysis.standardisation.terms import INTERCEPT, YEAR, Term
 
-# Widths of bins. They leave an error under 10⁻¹⁰ of each chance, and 10⁻⁶ of each slope, which serves only its s.e.
-FOR_CHANCES, FOR_SLOPES = 1e-3, 0.03
+# Widths of bins. The error is under 10⁻¹⁰ of each chance, and 10⁻⁶ of its gradient, which serves only its s.e.
+FOR_CHANCES, FOR_GRADIENTS = 1e-3, 0.03
 RECORDS_A_SUM = 10  # with fewer, it is as quick to take the records one by one
 OWN_PART = " own part"  # no column can have this name
 
@@ -33,15 +33,17 @@ class YearPredictions:
 
     @cached_property
     def of_years(self) -> np.ndarray:
+        """Each year's coefficient."""
         return self.coefficients[self.design.block(YEAR)]
 
     @cached_property
     def of_records(self) -> np.ndarray:
+        """Each record's linear predictor without its year's coefficient: its own part."""
         return self.design.predictor({block: own for block, own in self.coefficients.items() if block.term != YEAR})
 
     @cached_property
     def total_chances(self) -> np.ndarray:
-        """By year, in a binomial model."""
+        """For each year of a binomial model, the sum of the records' chances of a catch, had all been in that year."""
         return _total_chances(self)
 
 
@@ -52,12 +54,15 @@ class YearEffect:
         return predictions.of_years
 
     def gradient(self, predictions: YearPredictions, estimate: Estimate) -> np.ndarray:
-        """Of the log index, with respect to the coefficients: the fixed ones, and then any others that bear on it."""
+        """The gradient of the log index with respect to the fixed coefficients, as years × coefficients."""
         return estimate.columns.selector(estimate.block(YEAR))
 
 
 def _chances(predictions: YearPredictions, rows: slice) -> np.ndarray:
-    """Years × records. Working in odds takes one exponential for a record, and not one for each year."""
+    """Some records' chances of a catch in every year, as years × records.
+
+    Working in odds takes one exponential for a record, and not one for each year.
+    """
     odds = np.exp(predictions.of_records[rows].clip(-700, 700))
     if predictions.unknown is not None:
         odds[predictions.unknown[rows]] = 0
@@ -84,11 +89,11 @@ class Bins:
         return int((self.predictions.of_records.max() - self._low) / self.width) + 1
 
     def are_quicker(self, columns: int) -> bool:
-        """Than taking the records one by one."""
+        """Whether summing this many columns by bins is quicker than taking the records one by one."""
         return len(self.predictions.design) > RECORDS_A_SUM * columns * self._count
 
     def _positions(self, records: Records) -> np.ndarray:
-        """The whole part is the bin."""
+        """Each record's position in widths of a bin, of which the whole part is its bin."""
         return (records.numbers(OWN_PART) - self._low) / self.width
 
     def _terms(self, records: Records) -> np.ndarray:
@@ -110,29 +115,29 @@ class Bins:
         """The chance of a catch and its first three derivatives, each as bins × years."""
         predictor = np.add.outer(self._low + self.width * (np.arange(self._count) + 0.5), self.predictions.of_years)
         chance, miss = expit(predictor), expit(-predictor)
-        slope = chance * miss
-        return [chance, slope, slope * (miss - chance), slope * (1 - 6 * slope)]
+        derivative = chance * miss
+        return [chance, derivative, derivative * (miss - chance), derivative * (1 - 6 * derivative)]
 
 
 def _total_chances(predictions: YearPredictions) -> np.ndarray:
-    """By year."""
+    """For each year, the sum of the records' chances of a catch, had all been in that year."""
     if (bins := Bins(predictions, FOR_CHANCES)).are_quicker(columns=1):
         return bins.sums([predictions.design.block(INTERCEPT, ())], bins.chances()[:3])[0][0]
     totals = (_chances(predictions, rows).sum(axis=1) for rows in pieces(len(predictions.design), 2_048))
     return sum(totals, np.zeros(len(predictions.of_years)))
 
 
-def _total_slopes(predictions: YearPredictions, layout: Layout) -> np.ndarray:
-    """Of the total chances: coefficients × years."""
-    if (bins := Bins(predictions, FOR_SLOPES)).are_quicker(layout.rank):
+def _total_gradient(predictions: YearPredictions, layout: Layout) -> np.ndarray:
+    """The gradient of each year's total of chances, as coefficients × years."""
+    if (bins := Bins(predictions, FOR_GRADIENTS)).are_quicker(layout.rank):
         found = bins.sums(layout.blocks, bins.chances()[1:])
         return np.vstack([own[kept] for own, kept in zip(found, layout.kept, strict=True)])
     through = np.zeros((layout.rank, len(predictions.of_years)))
     for piece in pieces(len(predictions.design)):
         chances, rows = _chances(predictions, piece), Rows.of(layout, Chunk(predictions.design.records[piece]))
-        slopes = (chances * (1 - chances)).T
-        through += rows.scattered().T @ slopes
-        through[rows.common] += rows.basis @ slopes
+        derivatives = (chances * (1 - chances)).T
+        through += rows.scattered().T @ derivatives
+        through[rows.common] += rows.basis @ derivatives
     return through
 
 
@@ -144,8 +149,9 @@ class Marginal:
         return np.log(predictions.total_chances / (len(predictions.design) - unknown))
 
     def gradient(self, predictions: YearPredictions, estimate: Estimate) -> np.ndarray:
+        """The gradient of the log index with respect to all the coefficients, as years × coefficients."""
         layout, year = estimate.joint.layout if estimate.find_joint else estimate.columns, estimate.block(YEAR)
         # A year's own coefficient moves every record, just as the intercept does.
-        through = _total_slopes(predictions, layout)
+        through = _total_gradient(predictions, layout)
         through[layout.places[year]] = 0
         return (through + layout.selector(year).T * through[0]).T / predictions.total_chances[:, None]

@@ -33,7 +33,7 @@ class Index:
         return Index(self.years, self.log_value + other.log_value, self.covariance + other.covariance)
 
     def within(self, years: np.ndarray) -> "Index":
-        """For some of its years, centred on those."""
+        """The index for some of its years, centred on those."""
         kept = (self.years[:, None] == years).any(axis=1)
         centring = np.eye(kept.sum()) - 1 / kept.sum()
         return Index(
@@ -41,12 +41,13 @@ class Index:
         )
 
     def with_creep(self, percent: float) -> "Index":
-        """Less a steady gain in fishing power each year."""
+        """The index less a steady gain in fishing power of this many per cent a year."""
         gain = np.log1p(percent / 100) * (self.years - self.years.mean())
         return Index(self.years, self.log_value - gain, self.covariance)
 
     @np.errstate(over="ignore")  # a check tells of errors so large
     def table(self) -> pd.DataFrame:
+        """A row for each year, with its value, standard error, c.v. and 95% interval."""
         return pd.DataFrame(
             {
                 "fishing_year": self.years,
@@ -60,7 +61,7 @@ class Index:
 
     @np.errstate(over="ignore")
     def relative_to(self, base_year: int | None) -> dict[str, np.ndarray | int]:
-        """Vignaux & Gilbert (1993), equations 7 to 9."""
+        """The index as a ratio to a base year, by default the first (Vignaux & Gilbert 1993, equations 7 to 9)."""
         if base_year is not None and base_year not in self.years:
             raise EstimationError(f"base_year = {base_year} is not a year of the index: {listing(self.years, 60)}.")
         base = 0 if base_year is None else list(self.years).index(base_year)
@@ -71,6 +72,7 @@ class Index:
         return {"base_year": self.years[base], "relative_value": value, "relative_se": se}
 
     def covariance_table(self) -> pd.DataFrame:
+        """The covariance of the log index, with a row for each pair of years."""
         first, second = np.meshgrid(self.years, self.years, indexing="ij")
         return pd.DataFrame(
             {"fishing_year": first.ravel(), "other_year": second.ravel(), "covariance": self.covariance.ravel()}
@@ -78,6 +80,7 @@ class Index:
 
 
 def unstandardised(totals: pd.DataFrame, zeros_replaced: bool) -> pd.DataFrame:
+    """Three series of raw catch rates from each year's totals, each also scaled to a geometric mean of 1."""
     series: dict[str, pd.Series] = {
         "ratio_of_sums": totals.catch_kg / totals.effort,
         "arithmetic_mean": totals.rate / totals.records,

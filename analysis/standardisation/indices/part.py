@@ -35,6 +35,8 @@ from warehouse.errors import EstimationError
 
 @dataclass(frozen=True)
 class Part(PickledWithoutCaches):
+    """One fitted linear predictor, with the selection that chose its terms and the index that it gives."""
+
     name: str  # positive, binomial or all: the records that it describes
     selection: Selection
     estimate: Estimate
@@ -61,6 +63,7 @@ class Part(PickledWithoutCaches):
 
     @cached_property
     def counts(self) -> np.ndarray:
+        """The number of the part's records in each year."""
         year = self.design.block(YEAR)
         return self.fitter.columns.products(year, year).diagonal().astype(int)
 
@@ -90,7 +93,7 @@ class Part(PickledWithoutCaches):
 
     @property
     def has_few_zeros(self) -> bool:
-        """Whether they are rare, and too few to estimate all the part's coefficients, fixed and random."""
+        """Whether zero catches are rare, and too few to estimate all the part's coefficients, fixed and random."""
         size = self.estimate.columns.rank + sum(random.block.size for random in self.estimate.random)
         return self.rare_zeros is not None and self.rare_zeros < ZEROS_A_COEFFICIENT * size
 
@@ -135,24 +138,25 @@ class Part(PickledWithoutCaches):
         return Marginal() if self.family.is_chance else YearEffect()
 
     def log_index(self, coefficients: ByBlock | None = None) -> np.ndarray:
-        """Centred, from the part's own coefficients or from others."""
+        """The centred log index, from the part's own coefficients or from others."""
         effects = self._index_rule.log_index(self._predictions(coefficients or self.estimate.by_block()))
         return effects - effects.mean()
 
     @cached_property
     def _index_and_gradient(self) -> tuple[np.ndarray, np.ndarray]:
-        """Together, since they rest on the same predictions."""
+        """The centred log index and its gradient, found together since they rest on the same predictions."""
         rule, predictions = self._index_rule, self._predictions(self.estimate.by_block())
         effects, rows = rule.log_index(predictions), rule.gradient(predictions, self.estimate)
         return effects - effects.mean(), rows - rows.mean(axis=0)
 
     @property
     def gradient(self) -> np.ndarray:
-        """Of the log index with respect to the coefficients, of which the fixed ones come first."""
+        """The gradient of the log index, as years × coefficients. The fixed coefficients come first."""
         return self._index_and_gradient[1]
 
     @cached_property
     def index(self) -> Index:
+        """The part's canonical index, with its covariance by the delta method."""
         log_index, gradient = self._index_and_gradient
         return Index(self.years, log_index, gradient @ self.estimate.covariance_times(gradient.T))
 
@@ -160,6 +164,7 @@ class Part(PickledWithoutCaches):
 def quickest_fitter(
     family: Family, design: Design, per: str | None, random: list[Term], has_smooths: bool, by_likelihood: bool = False
 ) -> Fitter:
+    """The quickest fitter that can take this family, these random terms and any smooths."""
     if family.is_logged:
         squares = LeastSquares(design, per)
         return Penalised(squares, random) if has_smooths else Mixed(squares, random) if random else squares
@@ -197,7 +202,7 @@ def is_like_year(family: Family, design: Design, model: Model, name: str, terms:
 
 
 def _select(fitter: Fitter, model: Model, part: str) -> Selection:
-    """Where candidates compare only at one value of a shape parameter, tuning and selection alternate."""
+    """Select a part's terms. Candidates compare only at one shape parameter, so tuning and selection alternate."""
     forced, offered = model.forced(part), model.offered(part)
     fitter.tune(tuple(forced))
     guard = (
@@ -245,7 +250,7 @@ def _needs_penalty(part: Part) -> bool:
 
 
 def _with_rare_zeros(family: Family, design: Design, model: Model, name: str) -> Part:
-    """By maximum likelihood if that serves for the terms that are chosen, and otherwise with a weak penalty."""
+    """A binomial part by maximum likelihood if that serves for the terms chosen, and otherwise with a weak penalty."""
     zeros, tried = design.records.year.sums(design.records.catch == 0), None
     if not zeros.all() and zeros.sum() < ZEROS_A_COEFFICIENT * len(zeros):  # the years alone need it
         return _selected(penalised_binomial(design.records), design, model, name)
@@ -267,6 +272,7 @@ def _with_rare_zeros(family: Family, design: Design, model: Model, name: str) ->
 
 
 def fit_part(name: str, design: Design, model: Model) -> Part:
+    """Select the terms of the model's part with this name, and fit them to the design's records."""
     family = family_of(model.parts[name], model)
     if family.is_chance and rare_zeros(design, (*model.forced(name), *model.offered(name))) is not None:
         return _with_rare_zeros(family, design, model, name)

@@ -28,7 +28,7 @@ class NewRows(Chunk):
 
     @classmethod
     def of(cls, part: Part, records: Records, is_lenient: bool, at_zero: Collection[Block] = ()) -> "NewRows":
-        """`at_zero` are random terms that are to have no level in any row."""
+        """Rows for a part to predict at. `at_zero` are random terms that are to have no level in any row."""
         return cls(records, _unknown_levels(part, records, is_lenient), at_zero)
 
     def codes(self, block: Block) -> np.ndarray | None:
@@ -91,7 +91,10 @@ def doubts_about(parts: Sequence[Part], records: Records) -> Iterator[str]:
 
 
 def _unknown_levels(part: Part, records: Records, is_lenient: bool) -> dict[Factor, np.ndarray]:
-    """A level that the fixed terms have no coefficient for is an error, unless `is_lenient`."""
+    """For each category, which rows have a level that was never fitted.
+
+    In a fixed term such a level is an error, unless `is_lenient`.
+    """
     fixed = {factor for term in part.terms for factor in term.factors}
     unknown = {}
     for factor in _factors(part):
@@ -124,9 +127,10 @@ def _unseen_direction(part: Part) -> ByBlock:
 def linear_predictor(
     part: Part, records: Records, is_lenient: bool = False, at_zero: Collection[Block] = ()
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Without any offset, and its variance. It is NaN where the fitted records cannot tell the fixed terms apart.
+    """Each row's linear predictor without any offset, and its variance.
 
-    A random level that was never fitted adds its term's variance. The random terms in `at_zero` add nothing.
+    Both are NaN where the fitted records cannot tell the fixed terms apart. A random level that was never fitted adds
+    its term's variance. The random terms in `at_zero` add nothing.
     """
     estimate, unseen = part.estimate, _unseen_direction(part)
     sds = {r.block: r.sd * (r.block not in at_zero) for r in estimate.random}
@@ -167,7 +171,7 @@ def _chance(part: Part, records: Records) -> pd.DataFrame:
 
 
 def _catch(parts: Sequence[Part], records: Records, per: str | None) -> pd.DataFrame:
-    """The parts' expectations multiply, and their errors are independent."""
+    """Each row's expected catch. The parts' expectations multiply, and their errors are independent."""
     catch, log_variance = records.numbers(per) if per else np.ones(len(records)), np.zeros(len(records))
     for part in parts:
         # A level that never had a catch is known to the binomial part alone.
@@ -181,6 +185,7 @@ def _catch(parts: Sequence[Part], records: Records, per: str | None) -> pd.DataF
 
 
 def predict(parts: Sequence[Part], records: Records, per: str | None, scale: Scale) -> pd.DataFrame:
+    """Each row's `value`, `se` and 95% interval, on the scale of the catch or of one part's link."""
     if scale not in ("catch", "link"):
         raise SettingsError(f"scale is 'catch' or 'link', not {scale!r}.")
     if scale == "catch":

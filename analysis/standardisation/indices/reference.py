@@ -31,6 +31,7 @@ class Cells:
 
 
 def columns_of(terms: Iterable[Term]) -> list[str]:
+    """The names of the columns that these terms use, each once."""
     return list(dict.fromkeys(factor.column for term in terms for factor in term.factors))
 
 

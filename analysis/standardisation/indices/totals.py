@@ -19,11 +19,13 @@ from warehouse.errors import EstimationError
 
 NODES, NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
 MOST_SWEEPS = 500
-BIN_WIDTH = 0.1  # in log odds. A bin's mean stands for its records, which moves a chance by about 0.04% at most
+BIN_WIDTH = 0.1  # in log odds. Putting each record at its bin's mean moves a chance by about 0.04% at most
 
 
 @dataclass(frozen=True)
 class Totals:
+    """Each year's expected catch rate in each cell, with the cells' sizes and the errors of the totals."""
+
     years: np.ndarray
     rates: np.ndarray  # years × cells
     km2: np.ndarray
@@ -35,6 +37,7 @@ class Totals:
 
     @property
     def shares(self) -> np.ndarray:
+        """Each cell's share of each year's total, as years × cells."""
         return self.rates * self.km2 / self.total[:, None]
 
     @property
@@ -78,7 +81,7 @@ class _Catchability:
 
     @classmethod
     def of(cls, part: Part, reference: ReferenceSet) -> "_Catchability":
-        """Under a log link the held values only scale the result, so one bin with no offset serves."""
+        """One part's bins. Under a log link the held values only scale the result, so one with no offset serves."""
         layout, group, groups = part.estimate.joint.layout, reference.fleet.group, len(reference.fleet.shares)
         blocks = [block for block in layout.blocks if not reference.varies(block.term)]
         if not part.family.is_chance or not blocks:
@@ -121,7 +124,7 @@ class _Expected:
             self.values = self._uncertain_mean(np.nan_to_num(variance).clip(0, 2 * part.fields.prior.variance + 1))
 
     def _mean(self, predictor: np.ndarray) -> np.ndarray:
-        """From years × cells × groups to years × cells."""
+        """The fleet's mean expected value as years × cells, from linear predictors as years × cells × groups."""
         family, bins = self._part.family, zip(self._catchability.offsets.T, self._catchability.shares.T, strict=True)
         by_group = sum(shares * family.mean(predictor + offsets) for offsets, shares in bins)
         return np.sum(by_group * self._weights, axis=2) * family.mean_factor(self._part.estimate.dispersion)
@@ -134,7 +137,7 @@ class _Expected:
         return np.average(means, axis=0, weights=NODE_WEIGHTS)
 
     def _gradients(self, year: int, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Of a year's log total, with respect to each row's linear predictor and to each bin's offset."""
+        """The gradients of a year's log total with respect to each row's linear predictor and each bin's offset."""
         family, rates = self._part.family, self.at_estimates[year]
         per_rate = np.divide(shares, rates, out=np.zeros(len(rates)), where=shares > 0)
         weights = self._weights * per_rate[:, None] * family.mean_factor(self._part.estimate.dispersion)
@@ -150,7 +153,7 @@ class _Expected:
         return of_rows.ravel(), np.column_stack(of_bins).ravel()
 
     def covariance(self, shares: np.ndarray) -> np.ndarray:
-        """Of the log totals, by the delta method. `shares` are the cells' shares of each year's total."""
+        """The covariance of the log totals, by the delta method. `shares` are the cells' shares of each total."""
         part, layout, gradients, unfished = self._part, self._part.estimate.joint.layout, [], []
         varying = [random for random in part.estimate.random if random.block not in self._at_zero]
         for year in range(len(shares)):
@@ -178,6 +181,8 @@ class _Expected:
 
 @dataclass(frozen=True)
 class Summation:
+    """A model's totals over space, whole and for each part."""
+
     whole: Totals
     by_part: list[Totals]
     cells: Cells  # those that could be predicted
@@ -185,7 +190,10 @@ class Summation:
 
 
 def summed(parts: Sequence[Part], cells: Cells) -> Summation:
-    """Ground of a kind where nothing was ever caught has no positive part, and adds nothing."""
+    """The totals of the parts' expected catch rates over these cells.
+
+    Ground of a kind where nothing was ever caught has no positive part, and adds nothing.
+    """
     reference = ReferenceSet(parts, cells)
     expected = [_Expected(part, reference) for part in parts]
     is_known = [own.is_known & np.isfinite(own.values).all(axis=0) for own in expected]

@@ -35,6 +35,8 @@ class YearBlocks:
 
 
 class Elimination:
+    """The inverse of the penalised information, in factored form, with the information's log determinant."""
+
     def __init__(self, lasting: np.ndarray, years: Iterable[YearBlocks]) -> None:
         self.log_determinant = 0.0
         self._inverses: list[np.ndarray] = []  # of each year's own block, once the years before it are gone
@@ -68,7 +70,7 @@ class Elimination:
         return np.concatenate([lasting, *years])
 
     def covariances(self) -> Iterator[tuple[int, YearBlocks]]:
-        """The blocks of the inverse that stand where the matrix has its own, from the last year to the first."""
+        """Each year's blocks of the inverse where the matrix's are not zero, from the last year to the first."""
         later = None
         for t, link in reversed(list(enumerate([*self._links, None][1:]))):
             inverse, carried = self._inverses[t], self._carried[t]

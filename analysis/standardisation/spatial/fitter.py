@@ -1,7 +1,7 @@
 """Fields beside any terms, in any family, by the criterion of `fitters.laplace`.
 
 That fitter proposes variances by solving its whole system many times, which with fields would take too long. Here the
-criterion's exact slope and its average information (Gilmour et al. 1995) give Newton steps, each needing one inverse.
+criterion's exact gradient and its average information (Gilmour et al. 1995) give Newton steps, at one inverse each.
 """
 
 from collections.abc import Iterator
@@ -51,7 +51,7 @@ class Year:
         return self.of_field.T.tocsr()
 
     def information(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Of the field with the terms, and with itself."""
+        """The information of the year's field with the terms, and with itself. `weights` are for all the records."""
         by_vertex = self._by_vertex
         data = by_vertex.data * weights[self.records][by_vertex.indices]
         weighted = csr_array((data, by_vertex.indices, by_vertex.indptr), by_vertex.shape)
@@ -60,6 +60,8 @@ class Year:
 
 @dataclass(frozen=True)
 class Parameters:
+    """All that the search estimates: the fields' prior, the terms' penalties and the family's own parameters."""
+
     prior: Prior
     log_penalties: np.ndarray  # of the smooth and random terms
     of_family: np.ndarray
@@ -69,6 +71,7 @@ class Parameters:
         return np.concatenate([self.prior.parameters, self.log_penalties, self.of_family])
 
     def at(self, vector: np.ndarray) -> "Parameters":
+        """Parameters of the same shape, with the values in `vector`."""
         fields, penalties, family = np.split(vector, np.cumsum([len(self.prior.parameters), len(self.log_penalties)]))
         return Parameters(replace(self.prior, parameters=fields), penalties, family)
 
@@ -87,6 +90,8 @@ class Mode:
 
 
 class FieldModel:
+    """The fit of one part's terms together with its spatial fields."""
+
     def __init__(
         self,
         design: Design,
@@ -153,7 +158,10 @@ class FieldModel:
         return Elimination(lasting, years())
 
     def mode(self, coefficients: np.ndarray, parameters: Parameters, solved: Elimination | None = None) -> Mode:
-        """By Newton steps, halved until they help. A system is used again for as long as its steps shrink fast."""
+        """The best coefficients for these parameters, by Newton steps that are halved until they help.
+
+        A `solved` system is used again for as long as its steps shrink fast.
+        """
         predictor, last = self._offset + self._predictor(coefficients), np.inf
         here = self._at(predictor, parameters.of_family)
         for _ in range(MOST_STEPS):
@@ -181,10 +189,11 @@ class FieldModel:
         raise LinAlgError
 
     def posterior(self, mode: Mode) -> Posterior:
+        """The fields and their covariance at a mode."""
         return Posterior(self._layout, self._projection, mode.parameters.prior, mode.solved, mode.coefficients)
 
     def _variances(self, posterior: Posterior) -> np.ndarray:
-        """Of each record's linear predictor."""
+        """The variance of each record's linear predictor."""
         variances = np.concatenate([posterior.of_terms.of_predictor(chunk) for _, chunk in self._design.chunks()])
         for year in self._years:
             variances[year.records] += posterior.added_variance(year.rows)
@@ -193,60 +202,60 @@ class FieldModel:
     def _of_family(
         self, mode: Mode, variances: np.ndarray, drift: np.ndarray
     ) -> tuple[list[float], np.ndarray, list[np.ndarray]]:
-        """For the family's parameters: the criterion's slope, the loss's curvature, and each one's pull."""
+        """For the family's parameters: the criterion's gradient, the loss's curvature, and each one's pull."""
         point, by_record = mode.parameters.of_family, self._predictor(drift)
-        slopes, curvature, pulls, ups = [], np.zeros((len(point), len(point))), [], []
+        gradient, curvature, pulls, ups = [], np.zeros((len(point), len(point))), [], []
         for j, nudge in enumerate(NUDGE * np.eye(len(point))):
             up, down = (self._at(mode.predictor, point + sign * nudge) for sign in (1, -1))
             higher, lower = up.total + self._constant(point + nudge), down.total + self._constant(point - nudge)
             score = (up.score - down.score) / (2 * NUDGE)
             determinant = variances @ (up.information - down.information) / (2 * NUDGE) + by_record @ score
-            slopes.append(determinant / 2 - (higher - lower) / (2 * NUDGE))
+            gradient.append(determinant / 2 - (higher - lower) / (2 * NUDGE))
             pulls.append(-self._transposed(score, mode.parameters.prior))
             curvature[j, j] = (2 * mode.log_likelihood - higher - lower) / NUDGE**2
             ups.append(higher)
         if len(point) == 2:
             both = self._at(mode.predictor, point + NUDGE).total + self._constant(point + NUDGE)
             curvature[0, 1] = curvature[1, 0] = (sum(ups) - both - mode.log_likelihood) / NUDGE**2
-        return slopes, curvature, pulls
+        return gradient, curvature, pulls
 
-    def slopes(self, mode: Mode, posterior: Posterior) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The criterion's slope and average information, and how the best coefficients move with each parameter.
+    def derivatives(self, mode: Mode, posterior: Posterior) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The criterion's gradient and average information, and how the best coefficients move with each parameter.
 
-        A parameter's pull is the slope on it of the penalised loss's gradient. The determinant also moves with the
-        weights, which move with the coefficients: `drift` is that dependence.
+        A parameter's pull is the derivative of the penalised loss's gradient with respect to it. The determinant also
+        moves with the weights, which move with the coefficients: `drift` is that dependence.
         """
         prior, (terms, fields) = mode.parameters.prior, self._split(mode.coefficients)
         variances = self._variances(posterior)
         drift = mode.solved.times(self._transposed(variances * mode.derivatives.information_derivative, prior))
         on_fields, penalties = (
-            prior.slopes_times(fields),
+            prior.derivatives_times(fields),
             np.exp(mode.parameters.log_penalties)[:, None] * self._weights,
         )
         pulls = [np.append(0 * terms, pull) for pull in on_fields] + [
             np.append(p * terms, 0 * fields) for p in penalties
         ]
         of_terms = penalties @ posterior.of_terms.matrix.diagonal() - self._ranks
-        slopes = (
-            np.append(prior.determinant_slopes(posterior.traces), of_terms) + np.dot(pulls, mode.coefficients - drift)
+        gradient = (
+            np.append(prior.determinant_gradient(posterior.traces), of_terms) + np.dot(pulls, mode.coefficients - drift)
         ) / 2
         through_prior = np.tensordot(on_fields, [prior.covariance_times(pull) for pull in on_fields], ([1, 2], [1, 2]))
-        family_slopes, family_curvature, family_pulls = self._of_family(mode, variances, drift)
+        family_gradient, family_curvature, family_pulls = self._of_family(mode, variances, drift)
         every_pull = np.transpose([*pulls, *family_pulls])
         answers = mode.solved.times(every_pull)
         curvature = block_diag(through_prior / 2, np.diag(penalties @ terms**2) / 2, family_curvature)
-        return np.append(slopes, family_slopes), curvature - every_pull.T @ answers / 2, -answers
+        return np.append(gradient, family_gradient), curvature - every_pull.T @ answers / 2, -answers
 
     def fit(self, terms: np.ndarray, parameters: Parameters) -> tuple[Mode, Posterior]:
-        """Raises LinAlgError if it does not converge."""
+        """Estimate everything from these starting values. Raises LinAlgError if the search does not converge."""
         prior = parameters.prior
         bounds = np.vstack([prior.bounds, *[LOG_PENALTIES] * len(parameters.log_penalties), *self._family.bounds])
         mode = self.mode(np.append(terms, np.zeros(len(prior.among_fields) * self._size)), parameters)
         for _ in range(MOST_PROPOSALS):
             posterior, point = self.posterior(mode), mode.parameters.vector
-            slope, curvature, answers = self.slopes(mode, posterior)
-            step = _newton_step(point, slope, curvature, bounds)
-            if (gain := -slope @ step / 2) < ENOUGH:
+            gradient, curvature, answers = self.derivatives(mode, posterior)
+            step = _newton_step(point, gradient, curvature, bounds)
+            if (gain := -gradient @ step / 2) < ENOUGH:
                 return mode, posterior
             for size in 0.5 ** np.arange(7):
                 towards = (point + size * step).clip(*bounds.T)
@@ -261,10 +270,13 @@ class FieldModel:
         raise LinAlgError
 
 
-def _newton_step(point: np.ndarray, slope: np.ndarray, curvature: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    """The ridge keeps each step to about 1 where the criterion is flat, as it is on the way to a variance of zero."""
-    free = np.where(slope > 0, point > bounds[:, 0], point < bounds[:, 1])
-    sizes, directions = np.linalg.eigh((curvature + np.diag(np.abs(slope)))[np.ix_(free, free)])
+def _newton_step(point: np.ndarray, gradient: np.ndarray, curvature: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """A Newton step within the bounds.
+
+    A ridge keeps it to about 1 where the criterion is flat, as it is on the way to a variance of zero.
+    """
+    free = np.where(gradient > 0, point > bounds[:, 0], point < bounds[:, 1])
+    sizes, directions = np.linalg.eigh((curvature + np.diag(np.abs(gradient)))[np.ix_(free, free)])
     step = np.zeros(len(point))
-    step[free] = -directions @ (directions.T @ slope[free] / np.abs(sizes).clip(min=1e-8))
+    step[free] = -directions @ (directions.T @ gradient[free] / np.abs(sizes).clip(min=1e-8))
     return step / max(1, np.abs(step).max() / 1.5)

@@ -35,6 +35,7 @@ def _placed(squares: Squares, found: np.ndarray) -> dict[str, np.ndarray | float
 
 
 def density_map(summation: Summation, records: Records, squares: Squares) -> pd.DataFrame:
+    """The rows of results.density_map: each square's expected catch rate in each year."""
     whole, (group, found) = summation.whole, pd.factorize(squares.of(summation.cells.records), sort=True)
     km2 = np.bincount(group, whole.km2)
     density = np.array([np.bincount(group, rates * whole.km2) / km2 for rates in whole.rates])
@@ -54,6 +55,7 @@ def density_map(summation: Summation, records: Records, squares: Squares) -> pd.
 
 
 def residual_map(records: Records, residuals: np.ndarray, squares: Squares) -> pd.DataFrame:
+    """The rows of results.residual_map for one part: each square's mean residual over all years."""
     if not (is_mapped := squares.is_on_mesh(records)).all():
         records, residuals = records[is_mapped], residuals[is_mapped]
     group, found = pd.factorize(squares.of(records), sort=True)

@@ -28,7 +28,7 @@ class Places:
         return Places(self.vertices[rows], self.weights[rows])
 
     def matrix(self, size: int) -> csr_array:
-        """It takes a field's values at the vertices to its values at the points."""
+        """The matrix that takes a field's values at the `size` vertices to its values at the points."""
         starts = np.arange(len(self.vertices) + 1, dtype=np.int32) * 3
         return csr_array((self.weights.ravel(), self.vertices.ravel(), starts), (len(self.vertices), size))
 
@@ -44,7 +44,10 @@ def _areas(corners: np.ndarray) -> np.ndarray:
 
 
 def _overlaps(vertices: np.ndarray, triangles: np.ndarray) -> int:
-    """Neighbours that both run anticlockwise go opposite ways along the side that they share."""
+    """The number of sides along which triangles overlap.
+
+    Neighbours that both run anticlockwise go opposite ways along the side that they share.
+    """
     turned = np.where(_turns(vertices[triangles])[:, None] > 0, triangles, triangles[:, ::-1])
     return turned.size - len(np.unique(turned * len(vertices) + np.roll(turned, 1, axis=1)))
 
@@ -56,13 +59,15 @@ def _sides(corners: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Mesh(PickledWithoutCaches):
+    """Triangles that cover the ground, on a plane in kilometres."""
+
     vertices: np.ndarray  # km east and north
     triangles: np.ndarray
     spacing: float
 
     @classmethod
     def of(cls, vertices: np.ndarray, triangles: np.ndarray, spacing: float | None = None) -> "Mesh":
-        """Without flat triangles, or vertices that no triangle uses. The spacing is the median side, unless given."""
+        """A mesh without flat triangles or unused vertices. Its spacing is the median side, unless it is given."""
         areas = _areas(vertices[triangles])
         used, triangles = np.unique(triangles[areas > 1e-9 * areas.max()], return_inverse=True)
         if not len(used):
@@ -86,6 +91,7 @@ class Mesh(PickledWithoutCaches):
 
     @cached_property
     def width(self) -> float:
+        """The diagonal of the box around the mesh, in km."""
         return float(np.hypot(*np.ptp(self.vertices, axis=0)))
 
     @cached_property
@@ -100,7 +106,7 @@ class Mesh(PickledWithoutCaches):
         return csr_array(diags_array(mass)), stiffness, csr_array(stiffness @ diags_array(1 / mass) @ stiffness)
 
     def precision(self, range_km: float) -> tuple[csr_array, csr_array]:
-        """Of a Matérn field with a variance of 1, and its slope on the log of the range."""
+        """The precision of a Matérn field with a variance of 1, and its derivative with respect to log range."""
         (mass, stiffness, squared), kappa2 = self.elements, 8 / range_km**2
         precision = (kappa2 * mass + 2 * stiffness + squared / kappa2) / (4 * np.pi)
         return precision, (squared / kappa2 - kappa2 * mass) / (2 * np.pi)
@@ -129,6 +135,7 @@ class Mesh(PickledWithoutCaches):
         return candidates
 
     def locate(self, points: np.ndarray) -> Places:
+        """The vertices around each point, with their barycentric weights."""
         corners = self.vertices[self.triangles]
         to_weights = np.linalg.inv(corners[:, 1:] - corners[:, :1])
         found, weights = np.zeros(len(points), np.intp), np.full((len(points), 3), np.nan)
@@ -177,6 +184,7 @@ def spacing_for(points: np.ndarray, vertices: int) -> float:
 
 
 def mesh_around(points: np.ndarray, spacing: float) -> Mesh:
+    """A mesh of equilateral triangles over the points, with a coarser rim. All distances are in km."""
     steps = _lattice(points, spacing)
     if len(steps) > MOST_VERTICES:
         raise EstimationError(

@@ -25,6 +25,8 @@ MOST_CELLS = 80_000_000  # years × vertices × (vertices + coefficients); about
 
 @dataclass(frozen=True)
 class SpatialPart(Part):
+    """A part that has spatial fields beside its terms."""
+
     fields: Posterior
     log_likelihood: float  # given the fields and any random effects
 
@@ -44,11 +46,12 @@ class SpatialPart(Part):
 
     @property
     def aic(self) -> float:
+        """The conditional AIC, which counts effective degrees of freedom."""
         return 2 * (self.freedom + len(self._tuning.parameters) - self.log_likelihood)
 
     @property
     def r2(self) -> float:
-        """Against one catch rate for all the records."""
+        """The share of the deviance that is explained, against one catch rate for all the records."""
         fitted, effort = self.fitted, np.exp(self.fitted.offset) + np.zeros(len(self.design))
         null = self.family.deviance(fitted.observed, effort * fitted.observed.sum() / effort.sum())
         return 1 - self.family.deviance(fitted.observed, fitted.expected) / null
@@ -72,7 +75,7 @@ def _start(plain: Part, layout: Coefficients, response: Response, prior: Prior, 
     estimate = (like or plain).estimate
     known = dict(estimate.tuning.log_penalties) if estimate.tuning else {}
     known |= {random.block.term: -2 * np.log(max(random.sd, 0.05)) for random in estimate.random}
-    # From a variance of zero there would be no slope to follow.
+    # From a variance of zero there would be no gradient to follow.
     log_penalties = np.array([min(known.get(block.term, FIRST_LOG_PENALTY), 8.0) for block in layout.penalties])
     if like and estimate.tuning:
         prior = replace(prior, parameters=like.fields.prior.parameters.clip(*prior.bounds.T))
@@ -88,7 +91,7 @@ def _start(plain: Part, layout: Coefficients, response: Response, prior: Prior, 
 def with_fields(
     plain: Part, projection: Projection, mesh: Mesh, yearly: str, like: SpatialPart | None = None
 ) -> SpatialPart:
-    """The search starts from the parameters of `like`, if it is given."""
+    """The part fitted again with spatial fields. The search starts from the parameters of `like`, if it is given."""
     estimate, design, fitted = plain.estimate, plain.design, plain.fitted
     layout = Coefficients.of(estimate.columns, [random.block for random in estimate.random])
     _check_size(layout, mesh, 1 if yearly == "none" else len(plain.years))

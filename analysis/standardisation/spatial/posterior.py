@@ -35,7 +35,10 @@ class Rows:
 
 
 class Posterior:
-    """All the coefficients are one vector: those of the terms, the lasting field, and then each year's field."""
+    """The fitted fields and their covariance.
+
+    All the coefficients are one vector: those of the terms, the lasting field, and then each year's field.
+    """
 
     def __init__(
         self, layout: Coefficients, projection: Projection, prior: Prior, solved: Elimination, best: np.ndarray
@@ -48,7 +51,7 @@ class Posterior:
         self._own = np.empty((max(count - 1, 1), size, size))
         self._with_terms = np.empty((max(count - 1, 1), size, terms))
         self._own[0], self._with_terms[0] = lasting, with_terms
-        # For each pair of fields, the trace of their covariance times the precision in space, and times its slope.
+        # For each pair of fields, the trace of their covariance times the precision in space, and its derivative.
         self.traces = np.zeros((2, count, count))
         in_space = [matrix.tocoo() for matrix in prior.in_space]
 
@@ -80,13 +83,15 @@ class Posterior:
         return Rows.of(self.layout, chunk, self.places(chunk.records))
 
     def places(self, records: Records) -> Places:
+        """Where each record lies in the mesh."""
         return self.prior.mesh.locate(self.projection.of(records))
 
     def _vertices(self, rows: Rows) -> np.ndarray:
-        """Their places among the whole fields of all the years."""
+        """The positions of each row's three vertices among the whole fields of all the years."""
         return rows.places.vertices + (rows.year * self.prior.has_years * len(self.prior.mesh))[:, None]
 
     def effect(self, rows: Rows) -> np.ndarray:
+        """What the fields add to each row's linear predictor."""
         fields = self.best[self.layout.rank :].reshape(-1, len(self.prior.mesh))
         whole = fields[0] + fields[1:] if self.prior.has_years else fields
         return np.einsum("ij,ij->i", whole.ravel()[self._vertices(rows)], rows.places.weights)
@@ -103,7 +108,7 @@ class Posterior:
         return total
 
     def transposed(self, rows: Rows, weights: np.ndarray) -> np.ndarray:
-        """The slope of the rows' weighted sum of linear predictors on each field's values."""
+        """The gradient of the rows' weighted sum of linear predictors with respect to the fields' values."""
         size = len(self.prior.mesh)
         pulls = (rows.places.weights * weights[:, None]).ravel()
         whole = np.bincount(self._vertices(rows).ravel(), pulls, len(self._own) * size).reshape(-1, size)

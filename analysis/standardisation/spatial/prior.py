@@ -20,6 +20,8 @@ PARAMETERS = {"none": 2, "iid": 3, "ar1": 4}
 
 @dataclass(frozen=True)
 class Prior(PickledWithoutCaches):
+    """The normal prior of the lasting field and the yearly ones, at one value of its parameters."""
+
     mesh: Mesh
     years: np.ndarray
     # The logs of the range and the lasting s.d.; then, as far as the model has them, the yearly s.d.'s and atanh(rho).
@@ -27,6 +29,7 @@ class Prior(PickledWithoutCaches):
 
     @classmethod
     def start(cls, mesh: Mesh, years: np.ndarray, yearly: str) -> "Prior":
+        """The prior from which the search starts. `yearly` is "none", "iid" or "ar1"."""
         return cls(mesh, years, np.log([4 * mesh.spacing, 0.6, 0.4, 1.3])[: PARAMETERS[yearly]])
 
     @property
@@ -40,16 +43,17 @@ class Prior(PickledWithoutCaches):
 
     @property
     def described(self) -> dict[str, float]:
+        """The parameters on their own scales, by their columns in results.spatial_summary."""
         values = [*np.exp(self.parameters[:3]), *np.tanh(self.parameters[3:])]
         return dict(zip(("range_km", "spatial_sd", "yearly_sd", "rho"), values, strict=False))
 
     @property
     def variance(self) -> float:
-        """Of the lasting and yearly fields together, at any one place."""
+        """The variance of the lasting and yearly fields together, at any one place."""
         return float(np.exp(2 * self.parameters[1:3]).sum())
 
     def _among_fields(self, parameters: np.ndarray) -> np.ndarray:
-        """A year with no records is passed over, so the years either side of it are neighbours."""
+        """The precision among the fields. The years on either side of one with no records are neighbours."""
         matrix = np.zeros((1 + self.has_years * len(self.years),) * 2)
         if self.has_years:
             matrix[1, 1], rho = 1, np.tanh(parameters[3]) if len(parameters) > 3 else 0.0
@@ -61,11 +65,12 @@ class Prior(PickledWithoutCaches):
 
     @cached_property
     def among_fields(self) -> np.ndarray:
+        """The precision among the fields, of which the first is the lasting one."""
         return self._among_fields(self.parameters)
 
     @cached_property
-    def among_fields_slopes(self) -> list[np.ndarray]:
-        """On each parameter but the range."""
+    def among_fields_derivatives(self) -> list[np.ndarray]:
+        """The derivative of `among_fields` with respect to each parameter but the range."""
         nudges = 1e-5 * np.eye(len(self.parameters))[1:]
         return [
             (self._among_fields(self.parameters + h) - self._among_fields(self.parameters - h)) / 2e-5 for h in nudges
@@ -73,32 +78,36 @@ class Prior(PickledWithoutCaches):
 
     @cached_property
     def in_space(self) -> tuple[csr_array, csr_array]:
-        """And its slope on the log of the range."""
+        """The precision among the vertices, and its derivative with respect to the log of the range."""
         return self.mesh.precision(float(np.exp(self.parameters[0])))
 
     @cached_property
     def space_inverse(self) -> tuple[np.ndarray, float]:
+        """The covariance among the vertices, and the log of the determinant of their precision."""
         return inverted(self.in_space[0].toarray())
 
     @property
     def log_determinant(self) -> float:
+        """The log of the determinant of the whole precision."""
         among = self.among_fields
         return float(len(self.mesh) * np.linalg.slogdet(among)[1] + len(among) * self.space_inverse[1])
 
     def times(self, fields: np.ndarray) -> np.ndarray:
+        """The precision times the fields, which are fields × vertices."""
         return self.among_fields @ (self.in_space[0] @ fields.T).T
 
-    def slopes_times(self, fields: np.ndarray) -> list[np.ndarray]:
-        """The precision's slope on each parameter, times the fields."""
+    def derivatives_times(self, fields: np.ndarray) -> list[np.ndarray]:
+        """The precision's derivative with respect to each parameter, times the fields."""
         in_space, on_range = ((matrix @ fields.T).T for matrix in self.in_space)
-        return [self.among_fields @ on_range, *(slope @ in_space for slope in self.among_fields_slopes)]
+        return [self.among_fields @ on_range, *(derivative @ in_space for derivative in self.among_fields_derivatives)]
 
     def covariance_times(self, fields: np.ndarray) -> np.ndarray:
+        """The covariance times the fields, which are fields × vertices."""
         return np.linalg.solve(self.among_fields, fields @ self.space_inverse[0])
 
-    def determinant_slopes(self, traces: np.ndarray) -> np.ndarray:
-        """Of log|H + precision| − log|precision|, with H held. `traces` is as `Posterior` has it."""
+    def determinant_gradient(self, traces: np.ndarray) -> np.ndarray:
+        """The gradient of log|H + precision| − log|precision| with H held, from a `Posterior`'s `traces`."""
         among, (inverse, _) = self.among_fields, self.space_inverse
         on_range = np.sum(among * traces[1]) - len(among) * self.in_space[1].multiply(inverse).sum()
         unexplained = traces[0] - len(self.mesh) * np.linalg.inv(among)
-        return np.array([on_range, *(np.sum(slope * unexplained) for slope in self.among_fields_slopes)])
+        return np.array([on_range, *(np.sum(derivative * unexplained) for derivative in self.among_fields_derivatives)])

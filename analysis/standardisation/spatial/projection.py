@@ -24,6 +24,7 @@ def rounded(km: float, digits: int = 3) -> str:
 
 
 def check_degrees(latitude: np.ndarray, longitude: np.ndarray, what: str) -> None:
+    """Raise EstimationError if any position is missing or not in degrees. `what` names the rows in the message."""
     if wrong := int(np.sum(~((np.abs(latitude) <= 90) & (longitude >= -180) & (longitude <= 360)))):
         raise EstimationError(
             f"{wrong:,} of {what} have a position that is missing or not in degrees. Latitudes run from −90 to 90, "
@@ -33,13 +34,14 @@ def check_degrees(latitude: np.ndarray, longitude: np.ndarray, what: str) -> Non
 
 @dataclass(frozen=True)
 class Projection:
-    """Azimuthal equidistant: distances and bearings from the centre are true."""
+    """An azimuthal equidistant projection, in which distances and bearings from the centre are true."""
 
     latitude: float
     longitude: float
 
     @classmethod
     def about(cls, latitude: np.ndarray, longitude: np.ndarray) -> "Projection":
+        """The projection that is centred on the mean of these positions on the globe."""
         x, y, z = on_globe(latitude, longitude).mean(axis=0)
         return cls(float(np.degrees(np.arctan2(z, np.hypot(x, y)))), float(np.degrees(np.arctan2(y, x))))
 
@@ -52,6 +54,7 @@ class Projection:
         return np.column_stack([east, north]) * (EARTH_KM * np.arctan2(across, up) / across)[:, None]
 
     def of(self, records: Records) -> np.ndarray:
+        """Each record's position, as km east and north of the centre."""
         return self.km(*(records.numbers(name) for name in POSITION))
 
     def unwrapped(self, longitude: np.ndarray) -> np.ndarray:
