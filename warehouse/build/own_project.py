@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 from warehouse.build.rule_order import rules_in_order
+from warehouse.encoding import unicode_text
 from warehouse.errors import SettingsError
 from warehouse.paths import ProjectPaths, shipped
 
@@ -34,9 +35,8 @@ def own_files(project: ProjectPaths) -> list[Path]:
 
 
 def _text(path: Path, name: str) -> str:
-    data = path.read_bytes()
     try:
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return unicode_text(path.read_bytes())
     except UnicodeError:
         raise SettingsError(f"{name} is not UTF-8. Save it again with that encoding.") from None
 

@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from warehouse.encoding import unicode_text
 from warehouse.errors import SettingsError, suggestion
 from warehouse.paths import ProjectPaths
 from warehouse.settings.codes import Gear
@@ -88,9 +89,8 @@ def _read_toml(project: ProjectPaths) -> dict[str, Any]:
     path = project.settings_file
     if not path.is_file():
         raise SettingsError(f"There is no cpue.toml in {project.root}. Run `cpue init`, or give --project.")
-    data = path.read_bytes()
     try:
-        return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        return tomllib.loads(unicode_text(path.read_bytes()))
     except UnicodeError:
         raise SettingsError(f"{path} is not UTF-8. Save it again with that encoding.") from None
     except tomllib.TOMLDecodeError as error:

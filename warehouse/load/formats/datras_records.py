@@ -11,7 +11,7 @@ from warehouse.load.files import FoundFile
 from warehouse.load.formats import limits
 from warehouse.load.formats.cells import HEADER_LINES, BadRow, header_key
 from warehouse.load.formats.containers import container, read_container, unpacked
-from warehouse.load.formats.encoding import text_file
+from warehouse.load.formats.text_file import text_file
 from warehouse.settings.layout import Layout
 
 # The spellings of each field that is read. The first is the one used here, and the last is ICES's present one.

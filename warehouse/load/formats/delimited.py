@@ -9,7 +9,7 @@ import pyarrow.csv
 
 from warehouse.errors import SourceError
 from warehouse.load.formats.cells import BadRow, Batch
-from warehouse.load.formats.encoding import TextFile, open_bytes
+from warehouse.load.formats.text_file import TextFile, open_bytes
 
 BLOCK_BYTES = 1 << 23
 

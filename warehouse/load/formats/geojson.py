@@ -10,7 +10,7 @@ import numpy as np
 
 from warehouse.errors import SourceError, listing
 from warehouse.load.formats.cells import Cells, batched
-from warehouse.load.formats.encoding import text_file
+from warehouse.load.formats.text_file import text_file
 
 EDGE = ["feature", "ring", "hole_number", "from_longitude", "from_latitude", "to_longitude", "to_latitude"]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from warehouse.errors import SourceError
 from warehouse.load.formats.cells import Cells, batched
-from warehouse.load.formats.encoding import text_file
+from warehouse.load.formats.text_file import text_file
 
 HEADER = ["series", "year", "age", "value", "season_start", "season_end"]
 MOST_AGES = 200

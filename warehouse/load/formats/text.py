@@ -12,7 +12,7 @@ from warehouse.errors import SourceError
 from warehouse.load.formats import limits
 from warehouse.load.formats.cells import HEADER_LINES, BadRow, Batch, Cells, batched, header_merit, read_ahead
 from warehouse.load.formats.delimited import delimited_batches
-from warehouse.load.formats.encoding import TextFile, text_file
+from warehouse.load.formats.text_file import TextFile, text_file
 from warehouse.load.rejects import FOOTER
 
 DELIMITERS = {"csv": ",", "tsv": "\t", "semicolon": ";", "pipe": "|"}
