@@ -1,29 +1,31 @@
 """The draft as a list of guesses, which can be written as TOML and shown on the screen."""
 
-import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import tomlkit
+from tomlkit.items import Item
+
 from warehouse.console import printable
 
-ESCAPES = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\t": "\\t"}
 PREAMBLE = "Drafted by `cpue init` from your files. Every line is a guess, and those marked CHECK are doubtful."
 
 
-def toml_key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)
-
-
-def toml_value(value: Any) -> str:
-    if isinstance(value, str):
-        return '"' + "".join(ESCAPES.get(c, c if c.isprintable() else f"\\U{ord(c):08X}") for c in value) + '"'
-    if isinstance(value, list):
-        return f"[{', '.join(map(toml_value, value))}]"
+def _inline(value: Any) -> Item:
+    """The value as TOML on one line. tomlkit would otherwise give each table a section of its own."""
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{toml_key(key)} = {toml_value(each)}" for key, each in value.items()) + " }"
-    return f"{value:.10g}"
+        table = tomlkit.inline_table()
+        table.update({key: _inline(each) for key, each in value.items()})
+        return table
+    if isinstance(value, list):
+        array = tomlkit.array()
+        array.extend(map(_inline, value))
+        return array
+    if isinstance(value, float):
+        return tomlkit.value(f"{value:.10g}")
+    return tomlkit.item(value)
 
 
 def one_or_list(values: Sequence[Any]) -> Any:
@@ -47,7 +49,7 @@ class Guess:
 
     @property
     def setting(self) -> str:
-        return f"{'.'.join(map(toml_key, self.key))} = {toml_value(self.value)}"
+        return f"{tomlkit.key(self.key).as_string()} = {_inline(self.value).as_string()}"
 
     @property
     def sample(self) -> str:
