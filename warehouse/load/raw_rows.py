@@ -6,7 +6,6 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.checks.stored import FILE_WARNING
 from warehouse.load.files import SourceFile
-from warehouse.load.formats.cells import on_several_cores
 from warehouse.load.rejects import REJECTED
 from warehouse.load.selection import SKIPPED
 from warehouse.load.tables import CATCH, LINE_BITS, PLACE_BITS, SOURCE_TABLES
@@ -68,8 +67,7 @@ class RawRows:
             return
         for table in list(self._waiting):
             rows = pa.concat_tables(self._waiting.pop(table))
-            slices = [rows.slice(start, ROW_GROUP) for start in range(0, len(rows), ROW_GROUP)]
-            groups = on_several_cores(pa.Table.combine_chunks, slices)
+            groups = [rows.slice(start, ROW_GROUP).combine_chunks() for start in range(0, len(rows), ROW_GROUP)]
             if only_if_many and groups and len(groups[-1]) < ROW_GROUP:
                 self._waiting[table] = [groups.pop()]
             if groups:

@@ -1,10 +1,8 @@
 """The one shape that every kind of file is read into: a header, then batches of text cells with their lines."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -12,9 +10,6 @@ import pyarrow as pa
 SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 BATCH_ROWS = 100_000
 HEADER_LINES = 200  # how far down the header is looked for
-
-Item = TypeVar("Item")
-Done = TypeVar("Done")
 
 
 def mask(flags: pa.Array) -> np.ndarray:
@@ -58,21 +53,6 @@ class Cells:
     notes: list[str] = field(default_factory=list)
     epoch: datetime | None = SPREADSHEET_EPOCH  # what a date given as a count of days counts from, if that is known
     row_names: Callable[[np.ndarray], pa.Array] | None = None  # by line, where lines would not make lasting ids
-
-
-def on_several_cores(work: Callable[[Item], Done], items: Iterable[Item]) -> list[Done]:
-    """For work that is Arrow's, which does not hold Python's lock."""
-    with ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
-        return list(pool.map(work, items))
-
-
-def read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
-    """The same batches, each parsed on another core while the one before is in use."""
-    with ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(next, batches, None)
-        while (batch := coming.result()) is not None:
-            coming = pool.submit(next, batches, None)
-            yield batch
 
 
 def batched(rows: Iterable[tuple[int, Sequence[str]] | BadRow], width: int) -> Iterator[Batch]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from warehouse.errors import SourceError
 from warehouse.load.formats import limits
-from warehouse.load.formats.cells import HEADER_LINES, BadRow, Batch, Cells, batched, header_merit, read_ahead
+from warehouse.load.formats.cells import HEADER_LINES, BadRow, Batch, Cells, batched, header_merit
 from warehouse.load.formats.delimited import delimited_batches
 from warehouse.load.formats.text_file import TextFile, text_file
 from warehouse.load.rejects import FOOTER
@@ -150,11 +150,7 @@ def read_text(path: Path, wanted: Collection[str], layout: str | None, encoding:
         header = _delimited_width(header, [_split(line, layout) for line in sample[skip:]])
         has_rows = len(sample) == HEADER_LINES or any(line.strip() for line in sample[skip:])
         if has_rows:
-            delimiter = DELIMITERS[layout]
-
-            def batches() -> Iterator[Batch]:
-                return read_ahead(delimited_batches(file, delimiter, skip, len(header)))
-
+            batches = partial(delimited_batches, file, DELIMITERS[layout], skip, len(header))
         else:
             batches = partial(batched, [], len(header))
     else:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial, reduce
@@ -12,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.errors import SourceError
-from warehouse.load.formats.cells import SPREADSHEET_EPOCH, Batch, mask, on_several_cores
+from warehouse.load.formats.cells import SPREADSHEET_EPOCH, Batch, mask
 from warehouse.load.mapping import Field
 from warehouse.load.rejects import Rejects
 from warehouse.load.tables import is_position
@@ -126,8 +127,9 @@ class Caster:
         return {field: CodeWatch(field) for field in self._numbers if len(field.positions) == 1}
 
     def read_all(self, fields: Sequence[Field], batch: Batch) -> dict[Field, Typed]:
-        """On several cores, since each field has readers of its own."""
-        return dict(zip(fields, on_several_cores(partial(self.read, batch=batch), fields), strict=True))
+        """Read the fields on several cores: each has readers of its own, and Arrow does not hold Python's lock."""
+        with ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
+            return dict(zip(fields, pool.map(partial(self.read, batch=batch), fields), strict=True))
 
     def read(self, field: Field, batch: Batch) -> Typed:
         parts = [batch.columns[i] for i in field.positions] or [pa.repeat(field.constant, len(batch.lines))]
