@@ -42,7 +42,7 @@ def init(project: Project, arguments: Namespace) -> None:
     if not arguments.files:
         print(f"Wrote {draft.path}. Point it at your logbook, then type `cpue run`.")
         return
-    print(draft.text)
+    show(draft.text)
     marked = f", above all the {counted(draft.doubts, 'line')} marked CHECK" if draft.doubts else ""
     print(f"Wrote this to {draft.path}. Read it{marked}. Then type `cpue run` in that folder.")
 

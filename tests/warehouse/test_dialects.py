@@ -16,7 +16,7 @@ from tests.support import load
 from tests.warehouse.samples import CHOICES, SAMPLES, Dialect
 from tests.warehouse.test_lowestoft import MESSY
 from warehouse.errors import SourceError
-from warehouse.load.formats import limits
+from warehouse.load.formats import limits, text_file
 
 EFFORT = "event_id,vessel_id,start_time,total_catch_kg\n"
 
@@ -81,6 +81,24 @@ def test_a_truly_ambiguous_file_stops_and_names_the_setting(con, text, setting, 
     with pytest.raises(SourceError, match=f"Set {setting}"):
         read(con, text)
     assert read(con, text, columns=column, **{setting: value})[0] == (expected,)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-32", *CHOICES["encoding"]])
+def test_one_accent_in_a_short_file_is_read_rightly(con, encoding):
+    for name in ("é", "€5", "ÅÄÖ", "43°S", *["Māui", "ā"] * (encoding != "cp1252")):
+        assert read(con, f"{EFFORT}1,{name},1995-04-03,1\n".encode(encoding), columns="vessel_id") == [(name,)]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_an_accent_far_down_a_file_settles_its_encoding(con, monkeypatch, encoding):
+    monkeypatch.setattr(text_file, "CHUNK", 1)  # so that it also falls across two chunks
+    assert read(con, f"{EFFORT}1,Crème,1995-04-03,1\n".encode(encoding), columns="vessel_id") == [("Crème",)]
+
+
+def test_the_encoding_setting_outranks_the_detector_but_not_a_byte_order_mark(con):
+    text = f"{EFFORT}1,Crème,1995-04-03,1\n"
+    assert read(con, text.encode("cp1252"), columns="vessel_id", encoding="cp1250") == [("Crčme",)]
+    assert read(con, text.encode("utf-8-sig"), columns="vessel_id", encoding="cp1250") == [("Crème",)]
 
 
 def test_the_last_value_of_a_long_column_settles_the_first(con):
@@ -176,6 +194,7 @@ def test_files_past_the_limits_are_refused(con, tmp_path, monkeypatch):
         (bytes(range(256)), "not a text file"),
         ((EFFORT + "1,Māui,1995-04-03,1\n").encode() + b"2,Cr\xe8me,1995-04-03,1\n", "line 3 is not utf-8"),
         ((EFFORT + "1,Māui,1995-04-03,1\n" * 50_000).encode() + b"2,Cr\xe8me", "line 50002 is not utf-8"),
+        ((EFFORT + "1,V,1995-04-03,1\n" * 50_000 + "2,Crème,1995-04-03,1\n").encode() + b"3,\xe8", "line 50003 is not"),
     ):
         with pytest.raises(SourceError, match=expected):
             read(con, data)

@@ -15,6 +15,7 @@ from tests.support import load
 from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
 from warehouse.load.formats import limits
+from warehouse.load.formats.columns import as_text
 from warehouse.load.formats.reader import read_cells
 from warehouse.settings.layout import Layout
 
@@ -27,7 +28,8 @@ def read(folder, data, wanted=(), **layout):
     (folder / "saved").write_bytes(data)
     cells = read_cells(FoundFile(folder / "saved", "saved", ""), Layout(path="saved", **layout), "effort", wanted)
     (batch,) = cells.batches()
-    return {name: column.to_pylist() for name, column in zip(cells.header, batch.columns, strict=True)}, cells.notes
+    columns = zip(cells.header, batch.columns, strict=True)
+    return {name: as_text(column).to_pylist() for name, column in columns}, cells.notes
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress])
@@ -78,9 +80,41 @@ def test_a_data_frame_is_chosen_by_its_headers_or_by_name(tmp_path):
 def test_what_the_file_does_not_say_is_noted(tmp_path):
     columns, (zone, encoding) = read(tmp_path, WORKSPACE, {"starttime"})
     assert columns == {"start_time": [str(datetime.fromtimestamp(0))], "vessel_id": ["Crème"]}
-    assert "names no known time zone" in zone
-    assert "Windows-1252" in encoding
+    assert (zone.kind, encoding.kind) == ("time_zone", "guessed_encoding")
     assert read(tmp_path, WORKSPACE, {"starttime"}, encoding="cp1250")[0]["vessel_id"] == ["Crčme"]
+
+
+def integers(*values):
+    return struct.pack(f">{len(values)}i", *values)
+
+
+def symbol(name):
+    return integers(1, 9, len(name)) + name
+
+
+NULL, VECTOR = integers(254), integers(13, 1, 7)
+FUNCTION = integers(3) + NULL  # with no arguments; its body follows
+
+
+def byte_code(*constants):
+    return integers(21, 1) + VECTOR + integers(len(constants)) + b"".join(constants)
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        [VECTOR] * 3000,
+        [integers(252), integers(250), integers(23), integers(248, 0, 1, 9, 1) + b"p"],
+        [FUNCTION + byte_code(integers(3) + FUNCTION + byte_code())],  # as an lme4 fit has
+        [FUNCTION + byte_code(integers(244, 0, 239) + NULL + NULL + (integers(0) + NULL) * 2, integers(243, 0))],
+        [FUNCTION + byte_code((integers(2) + NULL + integers(0) + VECTOR) * 3000 + integers(0) + NULL)],
+    ],
+    ids=["thousands", "rare types", "function in byte code", "attributes in byte code", "long call in byte code"],
+)
+def test_a_data_frame_is_found_whatever_else_the_workspace_holds(tmp_path, others):
+    """The other objects are laid out as R's serialize.c does. They follow the table, whose references then hold."""
+    more = b"".join(integers(0x402) + symbol(b"x%d" % i) + other for i, other in enumerate(others))
+    assert read(tmp_path, WORKSPACE[:-4] + more + NULL, sheet="catches")[0]["catch_kg"] == ["1.234", "20"]
 
 
 def test_files_past_the_limits_or_damaged_are_refused(tmp_path, monkeypatch):

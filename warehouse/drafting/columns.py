@@ -11,6 +11,10 @@ import pyarrow.compute as pc
 
 from warehouse.drafting.vocabulary import meanings
 from warehouse.load.formats.cells import header_key
+from warehouse.load.formats.columns import (
+    as_text,
+    typed_numbers,
+)
 from warehouse.load.values import identifiers
 from warehouse.load.values.dates import DateReader
 from warehouse.load.values.missing import USUAL_CODES, without_missing
@@ -22,7 +26,8 @@ NEARLY_ALL = 0.9
 
 class Column:
     def __init__(self, header: str, cells: pa.Array, mark: str = ".") -> None:
-        self.header, self.key, self.cells, self._mark = header, header_key(header), cells, mark
+        self.header, self.key, self.cells, self._mark = header, header_key(header), as_text(cells), mark
+        self._typed = typed_numbers(cells)
         self.words = meanings(header)
 
     def has(self, words: str) -> bool:
@@ -75,14 +80,15 @@ class Column:
         """One that has seen the column, so holds the evidence of its decimal mark."""
         reader = NumberReader()
         if self.is_number:
-            reader(self.texts)
+            reader(self.texts, self._typed)
         return reader
 
     @cached_property
     def numbers(self) -> pd.Series:
         if not self.is_number:
             return pd.Series(np.nan, range(len(self.texts)))
-        return NumberReader(leading_mark(self.number_reader.votes) or self._mark)(self.texts).to_pandas()
+        reader = NumberReader(leading_mark(self.number_reader.votes) or self._mark)
+        return reader(self.texts, self._typed).to_pandas()
 
     @cached_property
     def amounts(self) -> pd.Series:

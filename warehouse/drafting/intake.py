@@ -18,8 +18,7 @@ from warehouse.errors import CpueError, SourceError
 from warehouse.load.files import FoundFile, found_files, matching
 from warehouse.load.formats.cells import Cells, header_key
 from warehouse.load.formats.containers import container, unpacked
-from warehouse.load.formats.r_frames import data_frames
-from warehouse.load.formats.r_objects import read_objects
+from warehouse.load.formats.r_frames import data_frames, read_objects
 from warehouse.paths import ProjectPaths
 
 LOWESTOFT = re.compile(rb"[^\r\n]*[\r\n]+\s*1\d\d\s*[\r\n]+[^\r\n]+[\r\n]+\s*\d{4}[ \t]+\d{4}\s")

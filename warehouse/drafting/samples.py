@@ -11,7 +11,6 @@ from itertools import islice
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.drafting.columns import Column
@@ -20,6 +19,12 @@ from warehouse.drafting.vocabulary import is_familiar
 from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
 from warehouse.load.formats.cells import Batch, Cells, header_key, mask
+from warehouse.load.formats.columns import (
+    as_text,
+    concatenated,
+    trimmed_text,
+    typed_numbers,
+)
 from warehouse.load.formats.reader import read_cells
 from warehouse.load.formats.text import DELIMITERS
 from warehouse.load.values.missing import matches
@@ -61,8 +66,9 @@ class Sample:
         """The likelier decimal mark."""
         reader = NumberReader()
         for cells in self.rows.columns:
-            top = pc.utf8_trim_whitespace(cells[:2000])
-            reader(top.filter(pc.match_substring_regex(top, r"^-?\d+[.,][\d.,]+$")))
+            top, typed = trimmed_text(cells[:2000]), typed_numbers(cells[:2000])
+            has_mark = pc.match_substring_regex(top, r"^-?\d+[.,][\d.,]+$")
+            reader(top.filter(has_mark), None if typed is None else typed.filter(has_mark))
         return leading_mark(reader.votes) or self.cells.decimal_hint or ","
 
     @cached_property
@@ -75,7 +81,7 @@ class Sample:
     @cached_property
     def is_repeat(self) -> pd.Series:
         """The rows that are the same as an earlier one in every column."""
-        codes = {i: cells.dictionary_encode().indices.to_numpy() for i, cells in enumerate(self.rows.columns)}
+        codes = {i: as_text(cells).dictionary_encode().indices.to_numpy() for i, cells in enumerate(self.rows.columns)}
         return pd.DataFrame(codes).duplicated()
 
     def named(self, *headers: str) -> Column | None:
@@ -86,7 +92,7 @@ class Sample:
 
 
 def _stacked(batches: Sequence[Batch]) -> Batch:
-    columns = [pa.concat_arrays(parts) for parts in zip(*(batch.columns for batch in batches), strict=True)]
+    columns = [concatenated(parts) for parts in zip(*(batch.columns for batch in batches), strict=True)]
     return Batch(np.concatenate([batch.lines for batch in batches]), columns)
 
 
@@ -94,8 +100,9 @@ def _top_rows(cells: Cells) -> list[list[str]]:
     rows = {cells.header_line: cells.header}
     with suppress(SourceError):  # under a wrong header, anything may seem to be wrong
         for batch in islice(cells.batches(), 1):
+            top = [as_text(column[:TOP_LINES]).to_pylist() for column in batch.columns]
             for i, line in enumerate(batch.lines[:TOP_LINES]):
-                rows[line] = [column[i].as_py() for column in batch.columns]
+                rows[line] = [texts[i] for texts in top]
             rows |= {row.line: [row.text] for row in batch.bad_rows[:TOP_LINES]}
     return [rows[line] for line in sorted(rows)[:TOP_LINES]]
 
@@ -139,8 +146,9 @@ def take_sample(file: FoundFile, sheet: str | None, cells: Cells, share: float) 
         if seen > SCANNED_ROWS * share:
             break
     sample = Sample((file,), sheet, cells, _stacked(batches), seen > whole)
-    given = np.sum([mask(pc.not_equal(pc.utf8_trim_whitespace(c), "")) for c in sample.rows.columns], axis=0)
-    headers = np.sum([mask(pc.equal(c, h)) for h, c in zip(cells.header, sample.rows.columns, strict=True) if h], 0)
+    texts = list(map(as_text, sample.rows.columns))
+    given = np.sum([mask(pc.not_equal(pc.utf8_trim_whitespace(column), "")) for column in texts], axis=0)
+    headers = np.sum([mask(pc.equal(column, h)) for h, column in zip(cells.header, texts, strict=True) if h], axis=0)
     sample = sample.where((given > 0) & (headers < 2))
     if not len(sample):
         raise SourceError("it has no rows below its header.")

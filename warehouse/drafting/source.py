@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -34,7 +35,7 @@ def _number_codes(field: Field, column: Column) -> Iterator[float]:
     for code in sorted(column.numbers[is_code].unique()):
         watch, values = CodeWatch(field), column.numbers[~is_code | (column.numbers == code)].dropna()
         watch.see(pa.array(values), values.index.to_numpy())
-        if any(watch.warnings()):
+        if any(watch.findings()):
             yield float(code)
 
 
@@ -120,7 +121,7 @@ class SourceDraft:
             column = self.sample.named(field.header)
             if column is None or field.column.type in ("id", "code", "text"):
                 continue
-            unread = Counter(cells.texts.filter(cells.unreadable).to_pylist()).most_common(3)
+            unread = Counter(cells.quoted(np.flatnonzero(cells.unreadable))).most_common(3)
             codes: list[object] = [text for text, times in unread if times >= RECURRING]
             if field.column.type in ("number", "integer"):
                 codes += _number_codes(field, column)
@@ -139,13 +140,13 @@ class SourceDraft:
         values: dict[str, pd.Series] = {}
         for field, cells in typed.items():
             if (unread := int(cells.unreadable.sum())) > max(FEW, SHARE * len(self.sample)):
-                example = cells.texts.filter(cells.unreadable)[0]
+                (example,) = cells.quoted(np.flatnonzero(cells.unreadable)[:1])
                 note = f"CHECK: {unread:,} values of '{field.header}' cannot be read, such as '{example}'."
                 if note not in self.block.notes:
                     self.block.notes.append(note)
             name, column = field.species or field.column.name, cells.values.to_pandas()
             if field.species and self._source().missing_catch == "zero":
-                column = column.mask(cells.texts.is_null().to_pandas() & (cells.is_declared_missing == 0), 0)
+                column = column.mask(cells.given.is_null().to_pandas() & (cells.is_declared_missing == 0), 0)
             values[name] = values[name] + column if name in values else column
             if cells.dates and name == "start_time":
                 values["calendar_year"], values["month"] = cells.dates.years.to_pandas(), cells.dates.months.to_pandas()

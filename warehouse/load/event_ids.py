@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
 from warehouse.console import counted
+from warehouse.findings import Finding, Private, caution
 from warehouse.load.formats.cells import Cells
 from warehouse.load.tables import LINEAGE, PLACE_BITS
 from warehouse.store.schema import existing_columns, identifier
@@ -18,7 +19,7 @@ def row_ids(prefix: str, cells: Cells, lines: np.ndarray) -> pa.Array:
     return pc.binary_join_element_wise(prefix, names, "")
 
 
-def separate_shared_ids(con: DuckDBPyConnection, file_id: int) -> Iterator[str]:
+def separate_shared_ids(con: DuckDBPyConnection, file_id: int) -> Iterator[Finding]:
     """In a file whose rows hold their own catches, rows that share an id but differ are different events.
 
     The later ones become ID~2, ID~3 and so on. Exact repeats, and versions of one event, are left to grooming.
@@ -60,8 +61,11 @@ def separate_shared_ids(con: DuckDBPyConnection, file_id: int) -> Iterator[str]:
     ).fetchall()
     con.execute("drop table renamed")
     if count:
-        yield (
+        yield caution(
+            "shared_event_ids",
             f"the event_id of {counted(count, 'row')} is that of an earlier, different row. Each was kept as an "
-            f"event of its own: the first is line {line}, now '{example}~2'. To identify events fully, map event_id to "
-            "a list of headers, or leave it out."
+            f"event of its own: the first is line {line}",
+            Private(f", now '{example}~2'"),
+            ".",
+            remedy="To identify events fully, map event_id to a list of headers, or leave it out.",
         )

@@ -10,8 +10,14 @@ import pyarrow.compute as pc
 
 from warehouse.console import counted
 from warehouse.errors import SourceError
+from warehouse.findings import Finding, Private, caution
 from warehouse.load.files import FoundFile
 from warehouse.load.formats.cells import Batch, Cells, header_key, mask
+from warehouse.load.formats.columns import (
+    as_mixed,
+    as_text,
+    text_unless_typed,
+)
 from warehouse.load.formats.reader import read_cells
 from warehouse.load.mapping import named_position
 from warehouse.load.stray_rows import StrayRows
@@ -22,7 +28,7 @@ from warehouse.settings.source import Join
 
 def _keys(columns: Sequence[pa.Array]) -> pa.Array:
     """As ids are matched elsewhere: neither case nor leading zeros count."""
-    ids = [identifiers.IdReader()(without_missing(column, "id")) for column in columns]
+    ids = [identifiers.IdReader()(without_missing(as_text(column), "id")) for column in columns]
     return pc.utf8_upper(identifiers.joined(ids))
 
 
@@ -38,7 +44,8 @@ class Lookup:
     def extend(self, batch: Batch) -> tuple[Batch, np.ndarray]:
         """The batch with this file's columns after its own, and which rows found no match. Theirs are empty."""
         places = pc.index_in(_keys([batch.columns[i] for i in self.own_positions]), self.keys, skip_nulls=True)
-        added = [column.take(places).fill_null("") for column in self.columns]
+        added = [column.take(places) for column in self.columns]
+        added = [column.fill_null("") if column.type == pa.string() else column for column in added]
         return replace(batch, columns=[*batch.columns, *added]), mask(places.is_null())
 
 
@@ -52,7 +59,7 @@ def _data_batches(cells: Cells, key_positions: list[int], wanted: Collection[str
         yield batch.only(~strays.headers(batch, np.ones(len(batch.lines), bool)))
 
 
-def _read(file: FoundFile, join: Join, table: str, wanted: Collection[str], notes: list[str]) -> pa.Table:
+def _read(file: FoundFile, join: Join, table: str, wanted: Collection[str], notes: list[Finding]) -> pa.Table:
     """The file's cells by header, after the columns " key" and " place", whose names no header can have."""
     try:
         cells = read_cells(file, join, table, {*wanted, *map(header_key, join.on.values())})
@@ -60,11 +67,18 @@ def _read(file: FoundFile, join: Join, table: str, wanted: Collection[str], note
         batches = list(_data_batches(cells, key_positions, wanted))
     except (SourceError, OSError, pa.ArrowException) as error:
         raise SourceError(f"in {file.label}, which it joins, {error}") from None
-    notes += [f"in {file.label}, {note}" for note in cells.notes]
+    name = Private(file.label, "a joined file")
+    notes += [note.prefixed("in ", name, ", ") for note in cells.notes]
     if bad := [row for batch in batches for row in batch.bad_rows]:
         notes.append(
-            f"{counted(len(bad), 'row')} of {file.label} could not be joined. "
-            f"The first is line {bad[0].line}, '{bad[0].text[:60]}': {bad[0].reason}."
+            caution(
+                "unreadable_rows",
+                f"{counted(len(bad), 'row')} of ",
+                name,
+                f" could not be joined. The first is line {bad[0].line}",
+                Private(f", '{bad[0].text[:60]}'"),
+                f": {bad[0].reason}.",
+            )
         )
     columns = [pa.concat_arrays([batch.columns[i] for batch in batches]) for i in range(len(cells.header))]
     places = [f"{file.label} line {line}" for batch in batches for line in batch.lines]
@@ -72,7 +86,7 @@ def _read(file: FoundFile, join: Join, table: str, wanted: Collection[str], note
     for position, header in enumerate(cells.header):
         if header and position not in key_positions:
             position = named_position(cells, header, "join") if header_key(header) in wanted else position
-            named[header] = pc.utf8_trim_whitespace(columns[position])
+            named[header] = as_mixed(columns[position])  # another of the join's files may give it another type
     return pa.table(named)
 
 
@@ -81,7 +95,7 @@ def _one_row_a_key(rows: pa.Table, join: Join) -> pa.Table:
     rows = rows.filter(rows[" key"].is_valid())
     first = rows.take(pc.index_in(rows[" key"], rows[" key"].combine_chunks()))
     for name in rows.column_names[2:]:
-        if (row := pc.index(pc.equal(rows[name].fill_null(""), first[name].fill_null("")), False).as_py()) >= 0:
+        if (row := pc.index(pc.equal(as_text(rows[name]), as_text(first[name])), False).as_py()) >= 0:
             raise SourceError(
                 f"the join would multiply its rows: {first[' place'][row]} and {rows[' place'][row]} both have "
                 f"{' + '.join(join.on.values())} '{rows[' key'][row]}', and differ in '{name}'. List more headers in "
@@ -118,6 +132,15 @@ def look_up(
     for name in rows.column_names[2:]:
         added.append(f"{stem}.{name}" if header_key(name) in taken else name)
         if header_key(name) in taken and header_key(name) in wanted and header_key(added[-1]) not in wanted:
-            notes.append(f"its own column '{name}' was used, not that of {label}. For the other, map '{added[-1]}'.")
+            notes.append(
+                caution(
+                    "header_in_both_files",
+                    f"its own column '{name}' was used, not that of ",
+                    Private(label, "a joined file"),
+                    ".",
+                    remedy=f"For the other, map '{added[-1]}'.",
+                )
+            )
     keys, _, *columns = (column.combine_chunks() for column in rows.columns)
+    columns = list(map(text_unless_typed, columns))
     return replace(cells, header=[*cells.header, *added], notes=notes), Lookup(label, own_positions, keys, columns)

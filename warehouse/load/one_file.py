@@ -1,6 +1,5 @@
 """Loading one file into `raw`."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
@@ -15,10 +14,14 @@ from duckdb import DuckDBPyConnection
 from warehouse.checks.stored import store_file_findings
 from warehouse.console import counted, say, tick, warn
 from warehouse.errors import SourceError, listing
-from warehouse.findings import caution
+from warehouse.findings import Finding, Piece, Private, Text, caution
 from warehouse.load.event_ids import row_ids, separate_shared_ids
 from warehouse.load.files import SourceFile
 from warehouse.load.formats.cells import Batch, Cells, mask
+from warehouse.load.formats.columns import (
+    as_text,
+    trimmed_text,
+)
 from warehouse.load.formats.databases.queries import query_file
 from warehouse.load.formats.reader import read_cells
 from warehouse.load.joining import Lookup, look_up
@@ -30,13 +33,11 @@ from warehouse.load.stray_rows import StrayRows
 from warehouse.load.subtotals import SubtotalWatch
 from warehouse.load.tables import CATCH, EFFORT, SOURCE_TABLES
 from warehouse.load.values.casting import Caster, Typed, why_unreadable
-from warehouse.load.values.units import unit_warnings
+from warehouse.load.values.units import unit_findings
 from warehouse.load.wide_catches import WideCatches
 from warehouse.store.inserting import insert_rows
 
 NOT_DATA = "the row is a note, a total or a repeated header"
-# The least and greatest values are those of single rows, so the report must not have them.
-OTHER_VALUES = re.compile(r", where the other values run from \S+ to \S+(?=\. )")
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,8 @@ class _Pass:
         watched = plan.cells.header[: plan.own_width] if self.table is EFFORT else []
         self.subtotals = SubtotalWatch(watched, plan.fields)
         self.left_out: Counter[str] = Counter()  # by keep and skip
-        self._remarks: dict[str, tuple[int, int]] = {}  # what was noticed of some rows: the first's line, and how many
+        # What was noticed of some rows, by the finding's kind and words: the first row's line, and how many.
+        self._remarks: dict[tuple[str, Text], tuple[int, int]] = {}
         self._unwanted: set[str] = set()  # some of the values that `keep` left out
         for batch in plan.cells.batches():
             for row in batch.bad_rows:
@@ -90,10 +92,10 @@ class _Pass:
             self.rows.write(only_if_many=True)
         self.rows.write()
 
-    def _remark(self, remark: str, lines: np.ndarray) -> None:
+    def _remark(self, lines: np.ndarray, kind: str, *text: Piece) -> None:
         if len(lines):
-            first, count = self._remarks.get(remark, (int(lines[0]), 0))
-            self._remarks[remark] = first, count + len(lines)
+            first, count = self._remarks.get((kind, text), (int(lines[0]), 0))
+            self._remarks[kind, text] = first, count + len(lines)
 
     def _load(self, batch: Batch) -> None:
         unmatched = []
@@ -106,8 +108,8 @@ class _Pass:
         typed = self.plan.caster.read_all(self.plan.fields, batch)
         keep = self._placeable_rows(batch, typed, self._data_rows(batch, typed))
         for lookup, lines in zip(self.plan.lookups, unmatched, strict=True):
-            remark = f"no match in {lookup.label}, so none of its values"
-            self._remark(remark, np.intersect1d(lines, batch.lines[keep]))
+            remark = "no match in ", Private(lookup.label, "a joined file"), ", so none of its values"
+            self._remark(np.intersect1d(lines, batch.lines[keep]), "unmatched_join", *remark)
         self._record_unreadable(batch, typed, keep)
         self.subtotals.see(batch, keep)
         own = self._own_columns(batch, typed, keep)
@@ -121,7 +123,7 @@ class _Pass:
         """Record these rows, but for any that are blank. Returns how many that was."""
         lines = batch.lines[which]
         if len(lines):
-            cells = (pc.utf8_trim_whitespace(column.filter(which)) for column in batch.columns[: self.plan.own_width])
+            cells = (trimmed_text(column.filter(which)) for column in batch.columns[: self.plan.own_width])
             lines = lines[mask(reduce(pc.or_, (pc.not_equal(column, "") for column in cells)))]
         self.rows.add_skipped(lines, reason)
         self.rejects.rows_skipped += len(lines)
@@ -134,7 +136,8 @@ class _Pass:
                 self.plan.strays.headers(batch, out)
                 self.left_out[condition.name] += self._skip(batch, out, condition.name)
                 if condition.setting == "keep" and len(self._unwanted) < 12:
-                    self._unwanted.update(batch.columns[condition.position].filter(out).unique()[:12].to_pylist())
+                    unwanted = as_text(batch.columns[condition.position].filter(out))
+                    self._unwanted.update(unwanted.unique()[:12].to_pylist())
                 batch = batch.only(~out)
         return batch
 
@@ -143,7 +146,7 @@ class _Pass:
         positions = np.flatnonzero(which)
         if not len(positions):
             return
-        cells = [pc.utf8_trim_whitespace(cells.take(positions)) for cells in batch.columns[: self.plan.own_width]]
+        cells = [trimmed_text(cells.take(positions)) for cells in batch.columns[: self.plan.own_width]]
         filled = mask(reduce(pc.or_, [pc.not_equal(cell, "") for cell in cells]))
         rows = pc.binary_join_element_wise(*cells, ",").filter(filled).to_pylist()
         for line, row in zip(batch.lines[positions[filled]], rows, strict=True):
@@ -161,7 +164,7 @@ class _Pass:
         odd = reduce(np.logical_or, (cells.unreadable for cells in read.values()), lacking) if has_quantities else ~none
         texts = [batch.columns[i] for field, cells in read.items() if cells.dates for i in field.positions]
         stray = self.plan.strays.headers(batch, odd)
-        stray |= self.plan.strays.notes(batch, lacking, [*texts, *(cells.texts for cells in needed)])
+        stray |= self.plan.strays.notes(batch, lacking, [*texts, *(cells.given for cells in needed)])
         self._set_aside(batch, stray, None, NOT_DATA, None)
         return ~stray
 
@@ -169,7 +172,7 @@ class _Pass:
         """Which of the rows have all their keys. The others are set aside."""
         for field, cells in typed.items():
             if field.column.name == self.table.skipped_without:
-                empty = keep & mask(cells.texts.is_null())
+                empty = keep & mask(cells.given.is_null())
                 self._skip(batch, empty, f"no {field.column.name}")
                 keep = keep & ~empty
         for field, cells in typed.items():
@@ -189,10 +192,10 @@ class _Pass:
 
     def _record_unreadable(self, batch: Batch, typed: dict[Field, Typed], keep: np.ndarray) -> None:
         for field, cells in typed.items():
-            self.rejects.values_seen[field.header] += len(cells.texts) - cells.texts.null_count
+            self.rejects.values_seen[field.header] += len(cells.given) - cells.given.null_count
             is_joined = any(position >= self.plan.own_width for position in field.positions)
-            for i in self.rejects.room(field.header, np.flatnonzero(keep & cells.unreadable)):
-                text = cells.texts[i].as_py()
+            rows = self.rejects.room(field.header, np.flatnonzero(keep & cells.unreadable))
+            for i, text in zip(rows, cells.quoted(rows), strict=True):
                 reason = why_unreadable(field, text) + (" (from a joined file)" if is_joined else "")
                 self.rejects.add(field.header, Reject(int(batch.lines[i]), text, reason, field.column.name, False))
 
@@ -206,9 +209,8 @@ class _Pass:
         if "event_id" not in own:
             own["event_id"] = row_ids(self.plan.file.row_prefix, self.plan.cells, batch.lines)
         elif own["event_id"].null_count:
-            self._remark(
-                "no event_id, so one made of the file and line", batch.lines[keep & typed[fields["event_id"]].lacking]
-            )
+            lines = batch.lines[keep & typed[fields["event_id"]].lacking]
+            self._remark(lines, "missing_event_ids", "no event_id, so one made of the file and line")
             own["event_id"] = pc.coalesce(
                 own["event_id"], row_ids(self.plan.file.row_prefix, self.plan.cells, batch.lines)
             )
@@ -220,26 +222,28 @@ class _Pass:
             if end_date == fields["start_time"].positions[: len(end_date)]:
                 is_next_day = mask(pc.less(own["end_time"], own["start_time"]).fill_null(False)) & ends.has_time
                 own["end_time"] = pc.if_else(is_next_day, pc.add(own["end_time"], timedelta(days=1)), own["end_time"])
-                self._remark(
-                    "an end earlier in the day than the start, taken as the next day", batch.lines[keep & is_next_day]
-                )
+                remark = "an end earlier in the day than the start, taken as the next day"
+                self._remark(batch.lines[keep & is_next_day], "end_on_next_day", remark)
         return own
 
-    def warnings(self) -> Iterator[str]:
+    def findings(self) -> Iterator[Finding]:
+        """What was noticed of the rows as they were read."""
         if rejects := self.rejects.all:
             rows, first = sum(reject.is_row_set_aside for reject in rejects), rejects[0]
             amounts = (counted(n, kind) for n, kind in ((rows, "row"), (len(rejects) - rows, "value")) if n)
-            yield (
-                f"{' and '.join(amounts)} could not be read: see raw.rejected. "
-                f"The first is line {first.source_line}, '{first.value[:60]}': {first.reason}."
+            yield caution(
+                "unreadable_rows",
+                f"{' and '.join(amounts)} could not be read: see raw.rejected. The first is line {first.source_line}",
+                Private(f", '{first.value[:60]}'"),
+                f": {first.reason}.",
             )
         if self.left_out and not self.rejects.rows_loaded:
             seen = f" The rows that keep left out hold: {listing(sorted(self._unwanted))}." if self._unwanted else ""
-            yield f"no row is left after {listing(self.left_out)}.{seen}"
-        for remark, (line, count) in self._remarks.items():
-            yield f"{counted(count, 'row has', 'rows have')} {remark}. The first is line {line}."
-        yield from self.catches.warnings()
-        yield from self.subtotals.warnings(self.rejects.rows_loaded)
+            yield caution("no_rows", f"no row is left after {listing(self.left_out)}.", Private(seen))
+        for (kind, text), (line, count) in self._remarks.items():
+            yield caution(kind, f"{counted(count, 'row has', 'rows have')} ", *text, f". The first is line {line}.")
+        yield from self.catches.findings()
+        yield from self.subtotals.findings(self.rejects.rows_loaded)
 
 
 def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
@@ -260,15 +264,14 @@ def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
         say(f"  {counted(count, 'row')} left out by {setting}: see raw.skipped")
     tables = {source.table, CATCH.name} if source.catch_columns else {source.table}
     has_ids = any(field.column.name == "event_id" for field in plan.fields)
-    of_units, of_codes = list(unit_warnings(con, file_id, tables, source.units)), list(plan.caster.warnings())
-    kept = [*of_units, *(OTHER_VALUES.sub("", note) for note in of_codes)]
-    store_file_findings(con, file_id, (caution("units_or_codes", note) for note in kept))
-    for note in (
+    of_units, of_values = list(unit_findings(con, file_id, tables, source.units)), list(plan.caster.findings())
+    store_file_findings(con, file_id, [*of_units, *of_values])  # these go with the models of its data
+    for finding in (
         *plan.cells.notes,
         *of_units,
-        *reading.warnings(),
-        *of_codes,
+        *reading.findings(),
+        *of_values,
         *(separate_shared_ids(con, file_id) if has_ids and file.has_every_catch else ()),
     ):
-        warn(f"{file.label}: {note}")
+        warn(finding.prefixed(Private(file.label, "A file"), ": ").sentence())
     return reading.rejects.rows_loaded

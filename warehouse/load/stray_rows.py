@@ -10,6 +10,10 @@ import pyarrow.compute as pc
 
 from warehouse.errors import SourceError, listing
 from warehouse.load.formats.cells import BadRow, Batch, Cells, header_key, mask
+from warehouse.load.formats.columns import (
+    as_text,
+    trimmed_text,
+)
 from warehouse.load.mapping import Field
 
 TOTAL = r"(?i)^((grand |sub-?)?totals?\b|sum\b)"
@@ -46,11 +50,14 @@ class StrayRows:
             return found
         named = np.zeros(len(rows), bool)
         for position in self._used:
-            encoded = batch.columns[position].take(rows).dictionary_encode()
+            encoded = as_text(batch.columns[position].take(rows)).dictionary_encode()
             keys = pc.replace_substring_regex(pc.utf8_lower(encoded.dictionary), '[\\s_"\ufeff]', "")
             named |= mask(pc.is_in(keys, pa.array(self._names, pa.string())).take(encoded.indices))
         for row in rows[named]:
-            names = [column[row].as_py().strip('" \ufeff') for column in batch.columns[: len(self._keys)]]
+            names = [
+                as_text(column[row : row + 1])[0].as_py().strip('" \ufeff')
+                for column in batch.columns[: len(self._keys)]
+            ]
             keys = list(map(header_key, names))
             if len(self._names.intersection(keys)) >= min(self._enough, max(2, len(self._used))):
                 if any(keys[i] != self._keys[i] for i in self._used):
@@ -59,15 +66,15 @@ class StrayRows:
         return found
 
     def notes(self, batch: Batch, doubtful: np.ndarray, needed: Sequence[pa.Array]) -> np.ndarray:
-        """Blank rows, totals and footnotes, padded to the full width. `needed` are the texts that place a row."""
+        """Blank rows, totals and footnotes, padded to the full width. `needed` are the cells that place a row."""
         rows, found = np.flatnonzero(doubtful), np.zeros(len(doubtful), bool)
         if len(rows):
-            first, *rest = (pc.utf8_trim_whitespace(cells.take(rows)) for cells in batch.columns[: len(self._keys)])
+            first, *rest = (trimmed_text(cells.take(rows)) for cells in batch.columns[: len(self._keys)])
             is_alone = reduce(np.logical_and, (mask(pc.equal(cells, "")) for cells in rest), np.ones(len(rows), bool))
             is_note = mask(pc.match_substring_regex(first, r"\pL")) & (len(self._used) > 1)
             is_total = [
-                mask(pc.match_substring_regex(cells, TOTAL).fill_null(False))
-                for cells in (first, *(texts.take(rows) for texts in needed))
+                mask(pc.match_substring_regex(cells, TOTAL))
+                for cells in (first, *(as_text(cells.take(rows)) for cells in needed))
             ]
             found[rows] = is_alone & (is_note | mask(pc.equal(first, "")))
             found[rows] |= mask(pc.match_substring_regex(first, COMMENT)) | np.any(is_total, axis=0)

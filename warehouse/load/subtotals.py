@@ -8,7 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.console import counted
+from warehouse.findings import Finding, caution
 from warehouse.load.formats.cells import Batch, mask
+from warehouse.load.formats.columns import (
+    as_text,
+    is_typed,
+)
 from warehouse.load.mapping import Field
 
 WORDS = ("total", "totals", "subtotal", "sub-total", "sub total", "grand total")
@@ -33,16 +38,20 @@ class SubtotalWatch:
 
     def see(self, batch: Batch, loaded: np.ndarray) -> None:
         for position, header in self._headers.items():
-            cells = batch.columns[position]
+            if is_typed(batch.columns[position]):
+                continue
+            cells = as_text(batch.columns[position])
             for row in np.flatnonzero(mask(pc.is_in(cells, SPELLINGS)) & loaded):
                 key = header, cells[row].as_py().strip()
                 line, count = self._found.get(key, (int(batch.lines[row]), 0))
                 self._found[key] = line, count + 1
 
-    def warnings(self, rows_loaded: int) -> Iterator[str]:
+    def findings(self, rows_loaded: int) -> Iterator[Finding]:
         for (header, word), (line, count) in self._found.items():
             if count <= rows_loaded / 2:  # a word in most rows describes the data
-                yield (
-                    f"column '{header}' has '{word}' in {counted(count, 'row')} from line {line}. If they sum other "
-                    f'rows, leave them out with skip = {{ {json.dumps(header, ensure_ascii=False)} = "{word}" }}.'
+                yield caution(
+                    "subtotal_rows",
+                    f"column '{header}' has '{word}' in {counted(count, 'row')} from line {line}.",
+                    remedy="If they sum other rows, leave them out with "
+                    f'skip = {{ {json.dumps(header, ensure_ascii=False)} = "{word}" }}.',
                 )

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.console import counted
+from warehouse.findings import Finding, caution
 from warehouse.load.formats.cells import mask
 from warehouse.load.mapping import Field
 from warehouse.load.values.casting import Typed
@@ -32,9 +33,9 @@ class WideCatches:
 
     def _amounts(self, field: Field, cells: Typed, keep: np.ndarray) -> tuple[pa.Array, np.ndarray]:
         """One column's catches, null where not known, and which of them are empty cells taken as no catch."""
-        if self._source.missing_catch == "unknown" or not cells.texts.null_count:
+        if self._source.missing_catch == "unknown" or not cells.given.null_count:
             return cells.values, np.zeros(len(keep), bool)
-        is_empty = mask(cells.texts.is_null()) & np.logical_not(cells.is_declared_missing)
+        is_empty = mask(cells.given.is_null()) & np.logical_not(cells.is_declared_missing)
         self._empty_cells[field.header] += int((is_empty & keep).sum())
         return pc.if_else(is_empty, 0.0, cells.values), is_empty
 
@@ -74,10 +75,11 @@ class WideCatches:
         named = columns.append_column("species", pa.DictionaryArray.from_arrays(numbers, species))
         return Caught(rows[order], numbers + 1, named)
 
-    def warnings(self) -> Iterator[str]:
+    def findings(self) -> Iterator[Finding]:
         for header, count in self._empty_cells.items():
             if count and "missing_catch" not in self._source.model_fields_set:
-                yield (
-                    f"{counted(count, 'empty cell')} in column '{header}' taken as no catch. "
-                    'If they mean that the catch is not known, set missing_catch = "unknown".'
+                yield caution(
+                    "empty_catch_cells",
+                    f"{counted(count, 'empty cell')} in column '{header}' taken as no catch.",
+                    remedy='If they mean that the catch is not known, set missing_catch = "unknown".',
                 )

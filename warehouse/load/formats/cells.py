@@ -1,11 +1,14 @@
-"""The one shape that every kind of file is read into: a header, then batches of text cells with their lines."""
+"""The one shape that every kind of file is read into: a header, then batches of columns with their lines."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+
+from warehouse.findings import Finding
 
 SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 BATCH_ROWS = 100_000
@@ -26,6 +29,16 @@ def header_merit(names: Sequence[str], wanted: Collection[str]) -> tuple[int, bo
     return len({header_key(name) for name in names}.intersection(wanted)), sum(map(bool, names)) > 1
 
 
+def likeliest(merits: Mapping[str, int]) -> list[str]:
+    """Which of a file's sheets or data frames a source may mean: those with most of the wanted headers, or nearly.
+
+    If none has any, it is the first, whose columns are then reported.
+    """
+    best = max(merits.values())
+    names = [name for name, merit in merits.items() if merit == best or merit >= max(3, best - 1)]
+    return names if best else names[:1]
+
+
 @dataclass(frozen=True)
 class BadRow:
     line: int
@@ -36,7 +49,7 @@ class BadRow:
 @dataclass(frozen=True)
 class Batch:
     lines: np.ndarray
-    columns: Sequence[pa.Array]  # one per header
+    columns: Sequence[pa.Array]  # one per header: text with no nulls, or typed or mixed as in columns.py
     bad_rows: Sequence[BadRow] = ()
 
     def only(self, rows: np.ndarray) -> "Batch":
@@ -50,18 +63,24 @@ class Cells:
     header_line: int
     batches: Callable[[], Iterator[Batch]]  # each call reads the file from its first row
     decimal_hint: str | None = "."  # the mark to assume when no value shows it; None if either is likely
-    notes: list[str] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)
     epoch: datetime | None = SPREADSHEET_EPOCH  # what a date given as a count of days counts from, if that is known
     row_names: Callable[[np.ndarray], pa.Array] | None = None  # by line, where lines would not make lasting ids
 
 
-def batched(rows: Iterable[tuple[int, Sequence[str]] | BadRow], width: int) -> Iterator[Batch]:
+def _text_column(cells: list[str]) -> pa.Array:
+    return pa.array(cells, pa.string())
+
+
+def batched(
+    rows: Iterable[tuple[int, Sequence[Any]] | BadRow], width: int, to_column: Callable[[list], pa.Array] = _text_column
+) -> Iterator[Batch]:
     """Batches from a reader that works row by row. Each row is its line and `width` cells."""
-    good: list[tuple[int, Sequence[str]]] = []
+    good: list[tuple[int, Sequence[Any]]] = []
     bad: list[BadRow] = []
 
     def batch() -> Batch:
-        columns = [pa.array([cells[i] for _, cells in good], pa.string()) for i in range(width)]
+        columns = [to_column([cells[i] for _, cells in good]) for i in range(width)]
         return Batch(np.array([line for line, _ in good], dtype=np.int64), columns, bad)
 
     for row in rows:

@@ -11,8 +11,7 @@ from warehouse.load.formats import archives
 from warehouse.load.formats.cells import Cells
 from warehouse.load.formats.databases.queries import refuse_database
 from warehouse.load.formats.parquet import read_parquet
-from warehouse.load.formats.r_frames import read_r
-from warehouse.load.formats.r_objects import is_r_file
+from warehouse.load.formats.r_frames import is_r_file, read_r
 from warehouse.load.formats.workbook import read_workbook
 from warehouse.settings.layout import Layout
 
@@ -42,4 +41,4 @@ def read_container(path: Path, kind: str, wanted: Collection[str], layout: Layou
         return read_parquet(path)
     if kind == "r":
         return read_r(path, wanted, layout)
-    return read_workbook(path, wanted, layout.sheet, layout.decimal or ".")
+    return read_workbook(path, wanted, layout.sheet)

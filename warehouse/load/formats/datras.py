@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from warehouse.console import counted
 from warehouse.errors import SourceError, listing
+from warehouse.findings import Finding, caution
 from warehouse.load.files import FoundFile
 from warehouse.load.formats.cells import BadRow, Cells, batched, header_key
 from warehouse.load.formats.datras_records import HAUL, Record, field_key, records
@@ -71,21 +72,23 @@ def _own_headers(found: Iterable[Record], wanted: Collection[str]) -> dict[str, 
     return {name: field_key(name) for name in names.values() if name}
 
 
-def _haul_notes(hauls: list[Record], filtered: Collection[str]) -> Iterator[str]:
+def _haul_notes(hauls: list[Record], filtered: Collection[str]) -> Iterator[Finding]:
     """`filtered` are the fields that the source's `keep` or `skip` already deals with."""
     used = [haul for haul in hauls if _performance(haul) <= 2]
     quarters = sorted({haul["quarter"] for haul in used})
     if len(quarters) > 1 and "quarter" not in filtered:
-        yield (
+        yield caution(
+            "pooled_quarters",
             f"its hauls are from quarters {listing(quarters)}, which are pooled within a year unless its sources "
-            f"choose one, as with keep = {{ Quarter = {quarters[0]} }}."
+            f"choose one, as with keep = {{ Quarter = {quarters[0]} }}.",
         )
     partial = [haul for haul in used if haul["stdspecreccode"] not in ("", "1")]
     if partial and "stdspecreccode" not in filtered:
-        yield (
+        yield caution(
+            "species_not_recorded",
             f"{counted(len(partial), 'haul')} in {listing(sorted({haul['year'] for haul in partial}))} did not record "
-            f"every standard species, which then count as not caught. The first is line {partial[0].line}. "
-            "To leave them out, set keep = { StdSpecRecCode = 1 }."
+            f"every standard species, which then count as not caught. The first is line {partial[0].line}.",
+            remedy="To leave them out, set keep = { StdSpecRecCode = 1 }.",
         )
 
 
@@ -209,12 +212,13 @@ def _catches(file: FoundFile, layout: Layout, wanted: Collection[str]) -> Cells:
     return Cells(header, 1, lambda: batched(rows, len(header)), notes=[_shared_weights(shared)] if shared else [])
 
 
-def _shared_weights(catches: list[_Catch]) -> str:
+def _shared_weights(catches: list[_Catch]) -> Finding:
     extra_kg = sum(catch.grams(True) - catch.grams(False) for catch in catches) / 1000
-    return (
+    return caution(
+        "weight_shared_by_sexes",
         f"in {counted(len(catches), 'catch', 'catches')} of {listing(sorted({c.first['year'] for c in catches}))}, "
         f"the sexes of a category have the same weight. It was taken as their total and counted once; counting each "
-        f"would add {extra_kg:,.0f} kg. The first is line {catches[0].first.line}."
+        f"would add {extra_kg:,.0f} kg. The first is line {catches[0].first.line}.",
     )
 
 

@@ -10,6 +10,9 @@ from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
 from warehouse.load.formats import limits
 from warehouse.load.formats.cells import HEADER_LINES, BadRow, header_key
+from warehouse.load.formats.columns import (
+    as_text,
+)
 from warehouse.load.formats.containers import container, read_container, unpacked
 from warehouse.load.formats.text_file import text_file
 from warehouse.settings.layout import Layout
@@ -77,7 +80,7 @@ def _rows(file: FoundFile, layout: Layout, kind: str) -> Iterator[Row]:
             cells = read_container(path, found, wanted, layout)
             yield cells.header_line, cells.header
             for batch in cells.batches():
-                rows = zip(*(column.to_pylist() for column in batch.columns), strict=True)
+                rows = zip(*(as_text(column).to_pylist() for column in batch.columns), strict=True)
                 yield from zip(batch.lines.tolist(), rows, strict=True)
             return
         with text_file(path, layout.encoding).open() as text:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from warehouse.errors import SourceError, listing
+from warehouse.findings import Finding, caution
 from warehouse.load.formats.cells import Cells, batched
 from warehouse.load.formats.text_file import text_file
 
@@ -56,19 +57,19 @@ def _jumps_the_seam(outline: np.ndarray) -> bool:
     return bool(np.ptp(x) < 90 and (is_anticlockwise or not is_box))
 
 
-def _rings(geometry: dict[str, Any] | None, number: int, notes: list[str]) -> Iterator[tuple[int, np.ndarray]]:
+def _rings(geometry: dict[str, Any] | None, number: int, notes: list[Finding]) -> Iterator[tuple[int, np.ndarray]]:
     """Each outline, numbered 0, and then its holes, from 1."""
     for polygon in _polygons(geometry) if geometry is not None else ():
         rings = [_closed(ring) for ring in polygon]
         if rings and _has_long_edge(rings[0]):
             if _jumps_the_seam(rings[0]):
                 rings = [_unwrapped(ring) for ring in rings]
-                notes.append(f"feature {number} steps across the date line, and was read as a small area there.")
+                text = f"feature {number} steps across the date line, and was read as a small area there."
+                notes.append(caution("polygon_across_date_line", text))
             else:
-                notes.append(
-                    f"feature {number} has an edge over 180° long, which was taken as straight, the long way round. If "
-                    "it is meant to cross the date line, split it there, or give its longitudes from 0 to 360."
-                )
+                text = f"feature {number} has an edge over 180° long, which was taken as straight, the long way round."
+                remedy = "If it is meant to cross the date line, split it there, or give its longitudes from 0 to 360."
+                notes.append(caution("polygon_across_date_line", text, remedy=remedy))
         yield from enumerate(rings)
 
 
@@ -83,7 +84,7 @@ def read_geojson(path: Path, encoding: str | None) -> Cells:
             raise SourceError(f"this is not GeoJSON ({error}).") from None
     names = list(dict.fromkeys(name for found in properties for name in found if name not in EDGE))
 
-    notes: list[str] = []
+    notes: list[Finding] = []
     outlines = []
     for number, feature in enumerate(features, 1):
         try:
@@ -92,7 +93,7 @@ def read_geojson(path: Path, encoding: str | None) -> Cells:
             cause = error if isinstance(error, ValueError) else "it has no usable geometry"
             raise SourceError(f"feature {number} cannot be used: {cause}.") from None
     if empty := [number for number, rings in enumerate(outlines, 1) if not rings]:
-        notes.append(f"these features have no geometry, so hold no event: {listing(empty)}.")
+        notes.append(caution("no_geometry", f"these features have no geometry, so hold no event: {listing(empty)}."))
 
     def rows() -> Iterator[tuple[int, list[str]]]:
         edge = 0

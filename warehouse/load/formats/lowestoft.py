@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from warehouse.errors import SourceError
+from warehouse.findings import Finding, Private, caution
 from warehouse.load.formats.cells import Cells, batched
 from warehouse.load.formats.text_file import text_file
 
@@ -54,18 +55,19 @@ def _value(word: str, line: Line) -> float | None:
     return None if word.upper() == "NA" or float(word) < 0 else float(word)
 
 
-def _season(name: str, line: Line, notes: list[str]) -> list[str]:
+def _season(name: str, line: Line, notes: list[Finding]) -> list[str]:
     """The shares of the year at which fishing began and ended. They follow two codes."""
     words = line.words[2:4]
     if len(words) == 2 and all(map(_is_value, words)):
         start, end = (math.nan if word.upper() == "NA" else float(word) for word in words)
         if 0 <= start <= end <= 1:
             return [repr(start), repr(end)]
-    notes.append(f"line {line.number} does not give {name} a season within 0 to 1, so its time of year is not known.")
+    text = f"line {line.number} does not give {name} a season within 0 to 1, so its time of year is not known."
+    notes.append(caution("tuning_season", text))
     return ["", ""]
 
 
-def _fleet(lines: list[Line], notes: list[str]) -> Iterator[tuple[int, list[str]]]:
+def _fleet(lines: list[Line], notes: list[Finding]) -> Iterator[tuple[int, list[str]]]:
     """`lines` runs from the fleet's name to the next fleet's."""
     name = " ".join(lines[0].words)
     (first_year, last_year), (first_age, last_age) = (map(int, lines[i].words[:2]) for i in (1, 3))
@@ -80,9 +82,14 @@ def _fleet(lines: list[Line], notes: list[str]) -> Iterator[tuple[int, list[str]
             f"{name}, from line {lines[0].number}, has {len(rows)} rows for the {len(years)} years {first_year} to "
             f"{last_year}. Rows carry no year, so cannot be placed: correct the years or restore the rows."
         )
-    notes += [f"line {line.number}, '{line.text[:40]}', was passed over." for line in lines[4:] if not line.is_data]
+    notes += [
+        caution("tuning_layout", f"line {line.number}", Private(f", '{line.text[:40]}',"), " was passed over.")
+        for line in lines[4:]
+        if not line.is_data
+    ]
     if len(rows) > len(years):
-        notes.append(f"{name} has rows past its last year from line {rows[len(years)].number}. They were not loaded.")
+        text = f"{name} has rows past its last year from line {rows[len(years)].number}. They were not loaded."
+        notes.append(caution("tuning_layout", text))
     season = _season(name, lines[2], notes)
     for year, line in zip(years, rows, strict=False):
         if len(line.words) <= len(ages):
@@ -104,11 +111,12 @@ def read_lowestoft(path: Path, encoding: str | None) -> Cells:
         raise SourceError("no fleet was found. Each needs a name, then lines for its years, its season and its ages.")
     if len(preamble := [line for line in lines[: starts[0]] if line.is_data]) > 2:
         raise SourceError(f"the fleet near line {preamble[1].number} has a faulty name, years, season or ages.")
-    notes: list[str] = []
+    notes: list[Finding] = []
     stated = next(
         (int(line.words[0]) - 100 for line in preamble if re.fullmatch(r"[1-9][0-9]{2}", line.words[0])), None
     )
     if stated != len(starts):
-        notes.append(f"its header counts {stated or 'no'} fleet(s), but it holds {len(starts)}. All were loaded.")
+        text = f"its header counts {stated or 'no'} fleet(s), but it holds {len(starts)}. All were loaded."
+        notes.append(caution("tuning_layout", text))
     rows = [row for at, end in zip(starts, [*starts[1:], None], strict=True) for row in _fleet(lines[at:end], notes)]
     return Cells(HEADER, 1, lambda: batched(rows, len(HEADER)), notes=notes)

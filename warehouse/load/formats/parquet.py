@@ -1,16 +1,18 @@
-"""Parquet files. Their values go through the same checks as text, and a line is a row number."""
+"""Parquet files. Numbers and dates stay typed, and a line is a row number."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet
 
 from warehouse.errors import SourceError
 from warehouse.load.formats import limits
 from warehouse.load.formats.cells import BATCH_ROWS, Batch, Cells
+from warehouse.load.formats.columns import (
+    is_typed,
+)
 
 
 def _clock(spans: pa.Array) -> pa.Array:
@@ -19,11 +21,13 @@ def _clock(spans: pa.Array) -> pa.Array:
     return pa.array([str(span) for span in encoded.dictionary.to_pylist()], pa.string()).take(encoded.indices)
 
 
-def _texts(column: pa.Array) -> pa.Array:
+def _column(column: pa.Array) -> pa.Array:
+    if is_typed(column):
+        return column
     if pa.types.is_duration(column.type):
         column = _clock(column)
     try:
-        return pc.fill_null(column.cast(pa.string()), "")
+        return column.cast(pa.string()).fill_null("")
     except pa.ArrowException:  # lists, structures and binary, which are reported only if the column is used
         return pa.repeat(f"<{column.type}>", len(column))
 
@@ -41,7 +45,7 @@ def read_parquet(path: Path) -> Cells:
         first = 1
         with pyarrow.parquet.ParquetFile(path) as file:
             for batch in file.iter_batches(BATCH_ROWS):
-                yield Batch(first + np.arange(len(batch)), [_texts(column) for column in batch.columns])
+                yield Batch(first + np.arange(len(batch)), [_column(column) for column in batch.columns])
                 first += len(batch)
 
     return Cells(header, 0, batches)

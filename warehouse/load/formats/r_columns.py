@@ -1,10 +1,12 @@
-"""A column of an R data frame as text, written so that the loader reads back the same values."""
+"""A column of an R data frame as an Arrow array: numbers and dates typed, and the rest as text."""
 
 import math
 import re
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from functools import partial
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -13,11 +15,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.errors import SourceError
-from warehouse.load.formats.r_objects import MISSING_INTEGER, RObject
-
-Column = Callable[[slice], pa.Array]  # the text of some rows, null where R has NA
+from warehouse.load.formats.columns import (
+    as_text,
+    mixed,
+    typed_moments,
+)
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+NA = -(2.0**31)  # R's own mark for a missing integer. Unlike NaN, it equals itself
 PANDAS_SECONDS = 9e9  # either side of 1970: the times that pandas can always convert, and far faster
 SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 CLOCK_CLASSES = {"ITime": 1, "Duration": 1, "times": 86_400}  # of data.table, lubridate and chron, in seconds
@@ -26,50 +31,72 @@ UNREAD_CLASSES = {"Period", "Interval", "dates", "yearmon", "yearqtr", "nanotime
 CLOCK_PARTS = ("year", "mon", "mday", "hour", "min", "sec")
 
 
-def _floats(values: np.ndarray) -> np.ndarray:
-    with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
-        return np.where(np.isnan(values) | (values == MISSING_INTEGER), np.nan, values.astype(float))
+@dataclass(slots=True)
+class RValue:
+    """What a table needs of an R object.
+
+    `values` is an array of floats for numbers and logicals, with NaN for NA, and a list of RValues for a list. Text is
+    kept as R's factors are: `values` holds each cell's place in `texts`.
+    """
+
+    kind: str  # logical, number, text, list or other
+    values: Any = ()
+    texts: list[str | None] = field(default_factory=list)
+    attributes: dict[str, "RValue"] = field(default_factory=dict)
+
+    def words(self, attribute: str) -> list[str]:
+        """An attribute that is text, such as names or class."""
+        found = self.attributes.get(attribute)
+        return [found.texts[i] or "" for i in found.values] if found and found.kind == "text" else []
+
+    def members(self) -> dict[str, "RValue"]:
+        """A list's members, by name."""
+        return dict(zip(self.words("names"), self.values, strict=False)) if self.kind == "list" else {}
 
 
-def number_texts(values: np.ndarray) -> pa.Array:
-    """Whole numbers in full, since they may be ids."""
-    numbers = _floats(values)
-    is_whole = (np.abs(numbers) < 2.0**63) & (numbers == np.floor(numbers))
-    whole = pa.array(np.where(is_whole, numbers, 0).astype(np.int64)).cast(pa.string())
-    return pc.if_else(is_whole, whole, pa.array(numbers, mask=np.isnan(numbers)).cast(pa.string()))
+def _numbers(values: np.ndarray) -> pa.Array:
+    """As integers if all are whole, since they may be ids, which R keeps as doubles once they are large."""
+    numbers = pa.array(values, mask=np.isnan(values))
+    is_whole = pc.and_(pc.less(pc.abs(numbers), 2.0**63), pc.equal(pc.floor(numbers), numbers))
+    return numbers if is_whole.false_count else numbers.cast(pa.int64(), safe=False)
 
 
-def _each(write: Callable[..., str], *parts: np.ndarray) -> pa.Array:
-    def text(numbers: tuple[float, ...]) -> str | None:
+def _each(convert: Callable[..., Any], type: pa.DataType, *parts: np.ndarray) -> pa.Array:
+    """`convert` applied once to each distinct row of the parts. A row that it cannot convert is marked as such."""
+    rows, places = np.unique(
+        np.column_stack([np.where(np.isnan(p), NA, p) for p in parts]), axis=0, return_inverse=True
+    )
+    values, failed = [], np.zeros(len(rows), bool)
+    for i, row in enumerate(rows.tolist()):
         try:
-            return None if any(map(math.isnan, numbers)) else write(*numbers)
+            values.append(None if NA in row else convert(*row))
         except (OverflowError, ValueError, OSError):
-            return "<out of range>"
-
-    rows = list(zip(*(_floats(part).tolist() for part in parts), strict=True))
-    written = {numbers: text(numbers) for numbers in set(rows)}
-    return pa.array([written[numbers] for numbers in rows], pa.string())
-
-
-def _day(days: float) -> str:
-    return date.fromordinal(EPOCH.toordinal() + math.floor(days)).isoformat()
+            values.append(None)
+            failed[i] = True
+    column = pa.array(values, type)
+    if failed.any():
+        column = mixed(pc.if_else(failed, "<out of range>", as_text(column)), moments=typed_moments(column))
+    return column.take(places.ravel())
 
 
-def _moment(zone: tzinfo | None, seconds: float) -> str:
-    return (EPOCH + timedelta(seconds=round(seconds))).astimezone(zone).isoformat(" ")[:19]
+def _day(days: float) -> date:
+    return date.fromordinal(EPOCH.toordinal() + math.floor(days))
+
+
+def _moment(zone: tzinfo | None, seconds: float) -> datetime:
+    return (EPOCH + timedelta(seconds=round(seconds))).astimezone(zone).replace(tzinfo=None)
 
 
 def _moments(zone: tzinfo | None, values: np.ndarray) -> pa.Array:
-    seconds = np.round(_floats(values))
+    seconds = np.round(values)
     if zone is None or (np.abs(seconds) > PANDAS_SECONDS).any():
-        return _each(partial(_moment, zone), seconds)
-    clock = pd.to_datetime(seconds, unit="s", utc=True).tz_convert(zone).tz_localize(None)
-    return pa.array(clock.as_unit("s")).cast(pa.string())
+        return _each(partial(_moment, zone), pa.timestamp("s"), seconds)
+    return pa.array(pd.to_datetime(seconds, unit="s", utc=True).tz_convert(zone).tz_localize(None).as_unit("s"))
 
 
-def _from_parts(year: float, month: float, day: float, hour: float, minute: float, second: float) -> str:
+def _from_parts(year: float, month: float, day: float, hour: float, minute: float, second: float) -> datetime:
     midnight = datetime(1900 + int(year), int(month) + 1, int(day))
-    return (midnight + timedelta(hours=hour, minutes=minute, seconds=round(second))).isoformat(" ")
+    return midnight + timedelta(hours=hour, minutes=minute, seconds=round(second))
 
 
 def _clock(unit: int, amount: float) -> str:
@@ -78,7 +105,7 @@ def _clock(unit: int, amount: float) -> str:
     return f"{'-' if amount < 0 else ''}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
-def time_zone(column: RObject) -> tzinfo | None:
+def time_zone(column: RValue) -> tzinfo | None:
     """None if the column names no zone that is known."""
     name = next(iter(column.words("tzone")), "")
     if offset := re.fullmatch(r"(?:UTC|GMT)([+-]\d)?", name) or re.fullmatch(r"[A-Z]{3,4}([+-]1?\d)", name):
@@ -89,38 +116,37 @@ def time_zone(column: RObject) -> tzinfo | None:
         return None
 
 
-def _number_column(column: RObject, classes: set[str], written: Callable[[pa.Array], pa.Array]) -> Column:
-    values = column.values
+def _number_column(column: RValue, classes: set[str]) -> pa.Array:
+    if "integer64" in classes:
+        whole = column.values.view(np.int64)
+        return pa.array(whole, mask=whole == -(2**63))
+    with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
+        values = np.where(np.isnan(column.values) | (column.values == NA), np.nan, column.values)
     if "factor" in classes and (levels := column.attributes.get("levels")):
-        if values.dtype.kind != "i" or values.max(initial=0) > len(levels.values):
+        places = _numbers(np.where(values >= 1, values - 1, np.nan))
+        if places.type != pa.int64() or (values > len(levels.values)).any():
             raise SourceError("a factor has values that are not among its levels, so the file is damaged.")
-        labels = column_texts(levels, len(levels.values), lambda texts: texts)(slice(None))
-        return lambda rows: labels.take(pa.array(values[rows].astype(np.int64) - 1, mask=values[rows] < 1))
-    if "integer64" in classes and values.dtype == ">f8":
-        whole = values.view(">i8")
-        return lambda rows: pa.array(whole[rows].astype(np.int64), mask=whole[rows] == -(2**63)).cast(pa.string())
+        return as_text(as_array(levels, len(levels.values)).take(places))
     if "Date" in classes:
-        return lambda rows: _each(_day, values[rows])
+        return _each(_day, pa.date32(), values)
     if "POSIXct" in classes:
-        return lambda rows: _moments(time_zone(column), values[rows])
+        return _moments(time_zone(column), values)
     units = [SECONDS[name] for name in column.words("units") if name in SECONDS and "difftime" in classes]
     if units := units or [size for name, size in CLOCK_CLASSES.items() if name in classes]:
-        return lambda rows: _each(partial(_clock, units[0]), values[rows])
+        return as_text(_each(partial(_clock, units[0]), pa.string(), values))
     if column.kind == "logical":
-        return lambda rows: _each(lambda value: "TRUE" if value else "FALSE", values[rows])
-    return lambda rows: written(number_texts(values[rows]))
+        return pa.array(["FALSE", "TRUE", ""]).take(np.where(np.isnan(values), 2, values != 0))
+    return _numbers(values)
 
 
-def column_texts(column: RObject, count: int, written: Callable[[pa.Array], pa.Array]) -> Column:
-    """`written` restyles plain numbers. A list or a matrix gives a marker, reported only if the column is used."""
+def as_array(column: RValue, count: int) -> pa.Array:
+    """A column of `count` rows. A list or a matrix gives a marker, which is reported only if the column is used."""
     classes = set(column.words("class"))
     parts = [part.values for name in CLOCK_PARTS if (part := column.members().get(name)) and part.kind == "number"]
     if "POSIXlt" in classes and [len(part) for part in parts] == [count] * len(CLOCK_PARTS):
-        return lambda rows: _each(_from_parts, *(part[rows] for part in parts))
+        return _each(_from_parts, pa.timestamp("s"), *parts)
     if column.kind in ("list", "other") or len(column.values) != count or classes & UNREAD_CLASSES:
-        marker = f"<R {min(classes, default='list or matrix')}>"
-        return lambda rows: pa.repeat(marker, len(range(count)[rows]))
+        return pa.repeat(f"<R {min(classes, default='list or matrix')}>", count)
     if column.kind == "text":
-        texts = pa.array(column.texts, pa.string())
-        return lambda rows: texts.take(column.values[rows])
-    return _number_column(column, classes, written)
+        return as_text(pa.array(column.texts, pa.string())).take(column.values)
+    return _number_column(column, classes)

@@ -1,26 +1,78 @@
 """The data frames of an RData or RDS file. A line is a row number."""
 
+import lzma
 import re
+import struct
+import tempfile
 from collections.abc import Collection, Iterator
-from functools import partial
 from pathlib import Path
+from typing import IO
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from warehouse.errors import SourceError, listing, suggestion
+from warehouse.findings import caution
 from warehouse.load.formats import limits
-from warehouse.load.formats.cells import BATCH_ROWS, Batch, Cells, header_key, header_merit
-from warehouse.load.formats.r_columns import column_texts, time_zone
-from warehouse.load.formats.r_objects import MISSING_INTEGER, RObject, read_objects
-from warehouse.load.formats.sheets import likeliest
+from warehouse.load.formats.cells import BATCH_ROWS, Batch, Cells, header_key, header_merit, likeliest
+from warehouse.load.formats.r_columns import RValue, as_array, time_zone
+from warehouse.load.formats.text_file import guessed_encoding, open_bytes
 from warehouse.settings.layout import Layout
 
-WITH_COMMA = re.compile(r"\d,\d")
+START = re.compile(rb"(?:RD[XAB][23]\r?\n)?(?:X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n\d{6})")
+BADLY_PACKED = (OSError, EOFError, lzma.LZMAError)
+# rdata has no error of its own, and fails on a damaged file in any of these ways.
+BADLY_FORMED = (
+    struct.error,
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    OverflowError,
+    AssertionError,
+    NameError,
+    NotImplementedError,
+)
 
 
-def data_frames(saved: RObject, name: str = "") -> Iterator[tuple[str, RObject]]:
+def _open(path: Path) -> IO[bytes]:
+    """Arrow's streams lack xz, which is one of the three ways in which R packs a file."""
+    with path.open("rb") as file:
+        return lzma.open(path) if file.read(6) == b"\xfd7zXZ\0" else open_bytes(path)
+
+
+def is_r_file(path: Path) -> bool:
+    try:
+        with _open(path) as stream:
+            return bool(START.match(stream.read(40)))
+    except BADLY_PACKED:
+        return path.suffix.lower() in (".rds", ".rda", ".rdata")
+
+
+def _unpacked(path: Path) -> bytes:
+    """By way of the disk, so that a file past the limit takes no memory."""
+    with _open(path) as stream, tempfile.TemporaryFile() as copy:
+        while chunk := stream.read(1 << 20):
+            limits.check_unpacked(copy.tell() + len(chunk), path.stat().st_size, limits.R_BYTES)
+            copy.write(chunk)
+        copy.seek(0)
+        return copy.read()
+
+
+def read_objects(path: Path, encoding: str | None) -> tuple[RValue, bool]:
+    """What was saved, a workspace being a named list, and whether the encoding of any text had to be guessed."""
+    from warehouse.load.formats.r_parsing import parse_objects  # rdata imports xarray, which other files do not need
+
+    try:
+        return parse_objects(_unpacked(path), path.stat().st_size, encoding)
+    except SourceError:
+        raise
+    except RecursionError:
+        raise SourceError("its R objects are nested too deeply. Save the table alone, with saveRDS.") from None
+    except (*BADLY_PACKED, *BADLY_FORMED):
+        raise SourceError("it cannot be read as an R file. It is cut short or damaged: get it again.") from None
+
+
+def data_frames(saved: RValue, name: str = "") -> Iterator[tuple[str, RValue]]:
     """Each data frame, named as it would be in R: tows, survey$tows or survey[[2]]."""
     if saved.kind != "list":
         return
@@ -34,7 +86,7 @@ def data_frames(saved: RObject, name: str = "") -> Iterator[tuple[str, RObject]]
         yield from data_frames(member, f"{name}${own}".removeprefix("$") if own else f"{name}[[{place + 1}]]")
 
 
-def _chosen(frames: dict[str, RObject], wanted: Collection[str], sheet: str | None) -> RObject:
+def _chosen(frames: dict[str, RValue], wanted: Collection[str], sheet: str | None) -> RValue:
     if not frames:
         raise SourceError("this R file holds no data frame.")
     if sheet is not None and "" not in frames:
@@ -50,21 +102,15 @@ def _chosen(frames: dict[str, RObject], wanted: Collection[str], sheet: str | No
     return frames[names[0]]
 
 
-def _row_count(frame: RObject) -> int:
+def _row_count(frame: RValue) -> int:
     names = frame.attributes.get("row.names")
     if names is None:
         return len(frame.values[0].values) if frame.values else 0
-    is_counted = names.kind == "number" and len(names.values) == 2 and names.values[0] == MISSING_INTEGER
-    count = abs(int(names.values[1])) if is_counted else len(names.values)
+    is_counted = names.kind == "number" and len(names.values) == 2 and np.isnan(names.values[0])
+    count = abs(int(np.nan_to_num(names.values[1]))) if is_counted else len(names.values)
     if count and not any(len(column.values) >= count or column.kind == "list" for column in frame.values):
         raise SourceError("its data frame has no columns that can be read.")
     return count
-
-
-def _in_style(mark: str, must_show_mark: bool, numbers: pa.Array) -> pa.Array:
-    if must_show_mark:
-        numbers = pc.replace_substring_regex(numbers, r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\10")
-    return numbers if mark == "." else pc.replace_substring(numbers, ".", mark)
 
 
 def read_r(path: Path, wanted: Collection[str], layout: Layout) -> Cells:
@@ -77,24 +123,24 @@ def read_r(path: Path, wanted: Collection[str], layout: Layout) -> Cells:
     for name, column in list(named):
         # A difftime as the plain number that R shows, for those who ask for Soak.days.
         if header_key(plain := ".".join([name, *column.words("units")])) in wanted and plain != name:
-            named.append((plain, RObject(column.kind, column.values, column.texts)))
+            named.append((plain, RValue(column.kind, column.values, column.texts)))
     used = [(name, column) for name, column in named if header_key(name) in wanted]
-    # Beside text with decimal commas, 1.234 would be taken for thousands. Otherwise it stays, as it may be an id.
-    texts = (text for _, column in used for text in column.attributes.get("levels", column).texts)
-    written = partial(_in_style, layout.decimal or ".", any(text and WITH_COMMA.search(text) for text in texts))
-    columns = [column_texts(column, count, written) for _, column in named]
+    columns = [as_array(column, count) for _, column in named]
 
     def batches() -> Iterator[Batch]:
         for first in range(0, max(count, 1), BATCH_ROWS):
             rows = slice(first, min(first + BATCH_ROWS, count))
-            yield Batch(1 + np.arange(rows.start, rows.stop), [column(rows).fill_null("") for column in columns])
+            yield Batch(1 + np.arange(rows.start, rows.stop), [column[rows] for column in columns])
 
     notes = [
-        f"column '{name}' names no known time zone, so its times are those of this computer's clock. If that is "
-        'wrong, give it one in R, as in attr(x, "tzone") <- "Pacific/Auckland".'
+        caution(
+            "time_zone",
+            f"column '{name}' names no known time zone, so its times are those of this computer's clock.",
+            remedy='If that is wrong, give it one in R, as in attr(x, "tzone") <- "Pacific/Auckland".',
+        )
         for name, column in used
         if "POSIXct" in column.words("class") and time_zone(column) is None
     ]
     if has_guessed_encoding and not layout.encoding:
-        notes.append("some of its text is not UTF-8, so was read as Windows-1252. If names look wrong, set `encoding`.")
+        notes.append(guessed_encoding("some of its text"))
     return Cells([name.strip() for name, _ in named], 0, batches, notes=notes)

@@ -1,4 +1,4 @@
-"""The one way in: any source file, whatever it was saved as, becomes a header and batches of text."""
+"""The one way in: any source file, whatever it was saved as, becomes a header and batches of columns."""
 
 import weakref
 from collections.abc import Collection, Iterator

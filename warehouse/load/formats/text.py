@@ -12,7 +12,7 @@ from warehouse.errors import SourceError
 from warehouse.load.formats import limits
 from warehouse.load.formats.cells import HEADER_LINES, BadRow, Batch, Cells, batched, header_merit
 from warehouse.load.formats.delimited import delimited_batches
-from warehouse.load.formats.text_file import TextFile, text_file
+from warehouse.load.formats.text_file import TextFile, guessed_encoding, text_file
 from warehouse.load.rejects import FOOTER
 
 DELIMITERS = {"csv": ",", "tsv": "\t", "semicolon": ";", "pipe": "|"}
@@ -158,5 +158,5 @@ def read_text(path: Path, wanted: Collection[str], layout: str | None, encoding:
         def batches() -> Iterator[Batch]:
             return batched(_spaced_rows(file, skip, len(header), split), len(header))
 
-    notes = ["it is not UTF-8, so was read as Windows-1252. If names look wrong, set `encoding`."] * file.is_guess
+    notes = [guessed_encoding("it")] if file.is_guess else []
     return Cells([name.strip() for name in header], index + 1, batches, None if layout == "semicolon" else ".", notes)

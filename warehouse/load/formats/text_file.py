@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from warehouse.encoding import detect_encoding
 from warehouse.errors import SourceError
+from warehouse.findings import Finding, caution
 from warehouse.load.formats import limits
 
 CHUNK = 1 << 18
@@ -36,6 +37,15 @@ class TextFile:
 
     def open(self) -> io.TextIOWrapper:
         return io.TextIOWrapper(open_bytes(self.path), "utf-8-sig" if self.encoding == "utf-8" else self.encoding)
+
+
+def guessed_encoding(subject: str) -> Finding:
+    """The finding that some text, named by `subject`, was taken to be Windows-1252."""
+    return caution(
+        "guessed_encoding",
+        f"{subject} is not UTF-8, so was read as Windows-1252.",
+        remedy="If names look wrong, set `encoding`.",
+    )
 
 
 def _chunks(path: Path) -> Iterator[bytes]:

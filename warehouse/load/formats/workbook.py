@@ -4,17 +4,21 @@ import re
 import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from datetime import datetime
+from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook
 
 from warehouse.errors import SourceError, listing, suggestion
 from warehouse.load.formats import limits
-from warehouse.load.formats.cells import HEADER_LINES, SPREADSHEET_EPOCH, Cells, batched, header_merit
-from warehouse.load.formats.sheets import likeliest
-from warehouse.load.values.numbers import unmistakable
+from warehouse.load.formats.cells import HEADER_LINES, SPREADSHEET_EPOCH, Batch, Cells, batched, header_merit, likeliest
+from warehouse.load.formats.columns import (
+    NUMBER,
+    TIMESTAMP,
+    mixed,
+)
 
 FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>')
 MAC_EPOCH = datetime(1904, 1, 1)
@@ -53,13 +57,23 @@ def _epoch(path: Path) -> datetime:
     return SPREADSHEET_EPOCH
 
 
-def _text(value: Any, mark: str) -> str:
-    if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else unmistakable(repr(value)).replace(".", mark)
-    return str(value)
+def _text(value: Any) -> str:
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
-def read_workbook(path: Path, wanted: Collection[str], sheet: str | None, mark: str) -> Cells:
+def _moment(value: Any) -> datetime | None:
+    if isinstance(value, datetime):
+        return value
+    return datetime.combine(value, time()) if isinstance(value, date) else None
+
+
+def _column(values: list[Any]) -> pa.Array:
+    """Each cell of a sheet has a type of its own."""
+    numbers = pa.array([float(value) if type(value) in (int, float) else None for value in values], NUMBER)
+    return mixed(pa.array(map(_text, values), pa.string()), numbers, pa.array(map(_moment, values), TIMESTAMP))
+
+
+def read_workbook(path: Path, wanted: Collection[str], sheet: str | None) -> Cells:
     """The sheet and header row are those that show most of the `wanted` header keys. A line is a row number."""
     try:
         if zipfile.is_zipfile(path):
@@ -73,7 +87,7 @@ def read_workbook(path: Path, wanted: Collection[str], sheet: str | None, mark: 
         raise SourceError(f"it cannot be read as a workbook ({error}). It may be cut short or damaged.") from None
     headers = {}
     for name, cells in sheets.items():
-        top = [[_text(value, mark).strip() for value in row] for row in cells.to_python(False, HEADER_LINES)]
+        top = [[_text(value).strip() for value in row] for row in cells.to_python(False, HEADER_LINES)]
         with suppress(ValueError):  # an empty sheet
             headers[name] = max((header_merit(row, wanted), -index, row) for index, row in enumerate(top) if any(row))
     if not headers:
@@ -83,8 +97,8 @@ def read_workbook(path: Path, wanted: Collection[str], sheet: str | None, mark: 
         raise SourceError(f"the sheets {listing(chosen)} could each be the table. Set `sheet` in its [[source]].")
     _, place, header = headers[chosen[0]]
 
-    def rows() -> Iterator[tuple[int, list[str]]]:
-        for number, row in enumerate(sheets[chosen[0]].to_python(False)[1 - place :], 2 - place):
-            yield number, [_text(value, mark) for value in row]
+    def batches() -> Iterator[Batch]:
+        rows = enumerate(sheets[chosen[0]].to_python(False)[1 - place :], 2 - place)
+        return batched(rows, len(header), _column)
 
-    return Cells(header, 1 - place, lambda: batched(rows(), len(header)), epoch=_epoch(path))
+    return Cells(header, 1 - place, batches, epoch=_epoch(path))

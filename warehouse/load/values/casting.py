@@ -1,4 +1,4 @@
-"""Text cells to typed values. A cell that cannot be read is reported; it never passes as missing."""
+"""A file's cells as the types of our columns. A cell that cannot be read is reported; it never passes as missing."""
 
 import re
 from collections import Counter
@@ -13,7 +13,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.errors import SourceError
+from warehouse.findings import Finding, caution
 from warehouse.load.formats.cells import SPREADSHEET_EPOCH, Batch, mask
+from warehouse.load.formats.columns import (
+    as_text,
+    typed_moments,
+    typed_numbers,
+)
 from warehouse.load.mapping import Field
 from warehouse.load.rejects import Rejects
 from warehouse.load.tables import is_position
@@ -39,24 +45,28 @@ EXPECTED = {
 class Typed:
     """One field's cells in one batch."""
 
-    texts: pa.Array  # null where missing
+    given: pa.Array  # the cells, as text unless all came typed; null where missing
     values: pa.Array  # null also where unreadable
     is_declared_missing: np.ndarray | bool = False
     dates: Dates | None = None  # for a date in parts
+
+    def quoted(self, rows: np.ndarray) -> list[str]:
+        """The text of the cells at these positions."""
+        return as_text(self.given.take(rows)).to_pylist()
 
     @property
     def unreadable(self) -> np.ndarray:
         if self.dates:
             return self.dates.is_unreadable
-        if self.values.null_count == self.texts.null_count:
-            return np.zeros(len(self.texts), bool)
-        return mask(pc.and_(self.values.is_null(), self.texts.is_valid()))
+        if self.values.null_count == self.given.null_count:
+            return np.zeros(len(self.given), bool)
+        return mask(pc.and_(self.values.is_null(), self.given.is_valid()))
 
     @property
     def lacking(self) -> np.ndarray:
         """Where nothing at all is known. A date in parts may still have its year."""
         if not self.values.null_count:
-            return np.zeros(len(self.texts), bool)
+            return np.zeros(len(self.given), bool)
         return mask(pc.and_(self.values.is_null(), self.dates.years.is_null() if self.dates else True))
 
 
@@ -99,6 +109,13 @@ def _shown(parts: Sequence[pa.Array]) -> pa.Array:
     return pc.if_else(pc.equal(text, ""), None, text)
 
 
+def _typed_values(field: Field, columns: Sequence[pa.Array]) -> pa.Array | None:
+    """The cells of the field's first column that came with the type that it needs, if any can have."""
+    if field.column.type == "timestamp":
+        return typed_moments(columns[0])
+    return typed_numbers(columns[0]) if field.column.type in ("number", "integer") and len(columns) == 1 else None
+
+
 class Caster:
     """Types a file's fields. It reads as if by the usual conventions until `reconsider` finds otherwise."""
 
@@ -132,46 +149,56 @@ class Caster:
             return dict(zip(fields, pool.map(partial(self.read, batch=batch), fields), strict=True))
 
     def read(self, field: Field, batch: Batch) -> Typed:
-        parts = [batch.columns[i] for i in field.positions] or [pa.repeat(field.constant, len(batch.lines))]
+        columns = [batch.columns[i] for i in field.positions] or [pa.repeat(field.constant, len(batch.lines))]
+        typed = _typed_values(field, columns)
+        is_whole_column = len(columns) == 1 and not field.missing
+        if is_whole_column and typed is not None and typed.null_count == columns[0].null_count:
+            values = (
+                typed if field in self._dates else self._converted(field, self._numbers[field].accept(typed), batch)
+            )
+            return Typed(columns[0], values)
+        parts = list(map(as_text, columns))
+        may_be_plain = is_whole_column and field.column.type == "number" and typed is None
+        if may_be_plain and (values := self._numbers[field].plain(parts[0])) is not None:
+            return Typed(parts[0], self._converted(field, values, batch))
         is_declared: np.ndarray | bool = False
         if field.missing:
             codes = [matches(part, field.missing) for part in parts]
             parts = [pc.if_else(is_code, "", part) for is_code, part in zip(codes, parts, strict=True)]
             is_declared = reduce(np.logical_or, codes)
-        may_be_plain = len(parts) == 1 and field.column.type == "number" and not field.missing
-        if may_be_plain and (values := self._numbers[field].plain(parts[0])) is not None:
-            return Typed(parts[0], self._converted(field, values, batch))
         parts = [without_missing(part, field.column.type) for part in parts]
+        if typed is not None:
+            typed = pc.if_else(parts[0].is_valid(), typed, None)
         if len(parts) > 1:
-            return self._from_parts(field, parts, batch)
-        return Typed(parts[0], self._cast(field, parts[0], batch), is_declared)
+            return self._from_parts(field, parts, typed, batch)
+        return Typed(parts[0], self._cast(field, parts[0], typed, batch), is_declared)
 
-    def _from_parts(self, field: Field, parts: list[pa.Array], batch: Batch) -> Typed:
+    def _from_parts(self, field: Field, parts: list[pa.Array], typed: pa.Array | None, batch: Batch) -> Typed:
         if field.column.type == "timestamp":
-            dates = read_parts(parts, self._dates[field])
+            dates = read_parts(parts, self._dates[field], typed)
             return Typed(_shown(parts), dates.moments, dates=dates)
         whole = pc.binary_join_element_wise(*parts, " ")  # null if any part is
         if field.column.type == "number":
-            return Typed(_shown(parts), self._cast(field, whole, batch))
+            return Typed(_shown(parts), self._cast(field, whole, None, batch))
         ids = identifiers.joined([read(part) for read, part in zip(self._ids[field], parts, strict=True)])
         return Typed(whole, pc.utf8_upper(ids) if field.column.type == "code" else ids)
 
     def _converted(self, field: Field, values: pa.Array, batch: Batch) -> pa.Array:
+        """The file's numbers in our column's unit and type."""
         if field in self._watches:
             self._watches[field].see(values, batch.lines)
         times, over = field.factor
+        if field.column.type == "integer":
+            whole = pc.and_(pc.equal(pc.floor(values), values), pc.less(pc.abs(values), 2.0**31))
+            return pc.if_else(whole, values, None).cast(pa.int32())
         if field.is_packed:
             return measures.unpacked(values)
         return values if times == over else pc.divide(pc.multiply(values, float(times)), float(over))
 
-    def _cast(self, field: Field, texts: pa.Array, batch: Batch) -> pa.Array:
+    def _cast(self, field: Field, texts: pa.Array, typed: pa.Array | None, batch: Batch) -> pa.Array:
         match field.column.type:
-            case "number":
-                return self._converted(field, self._numbers[field](texts), batch)
-            case "integer":
-                values = self._converted(field, self._numbers[field](texts), batch)
-                whole = pc.and_(pc.equal(pc.floor(values), values), pc.less(pc.abs(values), 2.0**31))
-                return pc.if_else(whole, values, None).cast(pa.int32())
+            case "number" | "integer":
+                return self._converted(field, self._numbers[field](texts, typed), batch)
             case "year" if self._source.table == "effort":
                 return by_distinct(texts, parse_fishing_year, pa.int32())
             case "year":
@@ -179,19 +206,22 @@ class Caster:
             case "month":
                 return by_distinct(texts, parse_month, pa.int32())
             case "timestamp":
-                return self._dates[field](texts)
+                return self._dates[field](texts, typed)
             case "code":
                 return pc.utf8_upper(identifiers.composed(texts))
             case "id":
                 return self._ids[field][0](texts)
         return identifiers.composed(texts)
 
-    def warnings(self) -> Iterator[str]:
+    def findings(self) -> Iterator[Finding]:
+        """Doubts about what was read: numbers that seem to mean 'not known', and bare times taken as hours."""
         for watch in self._watches.values():
-            yield from watch.warnings()
+            yield from watch.findings()
         for field, reader in self._dates.items():
             if reader.times.digits == 2:
-                yield f"no time in column '{field.header}' is above 24, so they were read as whole hours."
+                yield caution(
+                    "whole_hours", f"no time in column '{field.header}' is above 24, so they were read as whole hours."
+                )
 
     def reconsider(self, rejects: Rejects) -> bool:
         """Having seen every value, settle the conventions. True if the file must be read again."""

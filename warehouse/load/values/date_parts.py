@@ -9,7 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.load.formats.cells import mask
-from warehouse.load.values.dates import TIMESTAMP, DateReader, full_year, parse_month
+from warehouse.load.formats.columns import (
+    TIMESTAMP,
+)
+from warehouse.load.values.dates import DateReader, full_year, parse_month
 from warehouse.load.values.numbers import by_distinct, parse_year
 
 YEAR = r"^(\d\d?|[12][,. ]?\d{3})([.,]0)?$"
@@ -56,8 +59,11 @@ def _failed(texts: pa.Array, values: pa.Array) -> np.ndarray:
     return mask(pc.and_(texts.is_valid(), values.is_null()))
 
 
-def read_parts(parts: Sequence[pa.Array], reader: DateReader) -> Dates:
-    """Of two parts, the first says which they are: a year comes before a month, and a date before a time."""
+def read_parts(parts: Sequence[pa.Array], reader: DateReader, typed: pa.Array | None = None) -> Dates:
+    """Of two parts, the first says which they are: a year comes before a month, and a date before a time.
+
+    `typed` has those cells of the first part that came as dates.
+    """
     nothing = pa.nulls(len(parts[0]), pa.string())
     if len(parts) == 2:
         is_year = pc.match_substring_regex(parts[0], YEAR).fill_null(False)
@@ -67,7 +73,10 @@ def read_parts(parts: Sequence[pa.Array], reader: DateReader) -> Dates:
     else:
         date, (year, month, day, time) = nothing, [*parts, nothing][:4]
     years, months = by_distinct(year, _year, pa.int32()), by_distinct(month, parse_month, pa.int32())
-    from_parts, whole = _calendar(years, months, by_distinct(day, _day, pa.int32())), reader(date)
+    from_parts, whole = (
+        _calendar(years, months, by_distinct(day, _day, pa.int32())),
+        reader(date, typed if len(parts) == 2 else None),
+    )
     days, times = pc.coalesce(from_parts, whole), reader.times(time)
     is_unreadable = _failed(year, years) | _failed(month, months) | _failed(date, whole)
     is_unreadable |= _failed(day, from_parts) & mask(years.is_valid()) & mask(months.is_valid())

@@ -10,11 +10,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.load.formats.cells import SPREADSHEET_EPOCH
+from warehouse.load.formats.columns import (
+    TIMESTAMP,
+    untyped,
+)
 from warehouse.load.values.date_patterns import parse_by_pattern
 from warehouse.load.values.numbers import by_distinct
 from warehouse.load.values.times import TimeReader
 
-TIMESTAMP = pa.timestamp("us")
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 DATE_THEN_TIME = r"^(?P<date>.*?)(?:[ T,]+(?P<time>\d{1,2}:\d\d.*))?$"
 DATE_THEN_DIGITS = r"^(?P<date>\d+[-/.]\w+[-/.]\d+|\d{8})[ T,]+(?P<time>\d{1,6}(?: ?[A-Za-z]{1,3})?)$"
@@ -80,7 +83,13 @@ class DateReader:
         self.open_to_order: set[str] = set()
         self._settled: set[datetime] = set()  # the days whose texts show their order, where they sit beside the others
 
-    def __call__(self, texts: pa.Array) -> pa.Array:
+    def __call__(self, texts: pa.Array, typed: pa.Array | None = None) -> pa.Array:
+        """The dates in the texts, but where `typed` already has a cell's date."""
+        if typed is not None:
+            texts = untyped(texts, typed)
+            if self.pattern is None and texts.null_count < len(texts):
+                self._settled.update(pc.floor_temporal(typed.drop_null(), unit="day").unique().to_pylist())
+            return pc.coalesce(typed, self(texts))
         if self.pattern is None:
             with suppress(pa.ArrowInvalid):
                 return texts.cast(TIMESTAMP)

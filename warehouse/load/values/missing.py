@@ -9,7 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.console import counted
+from warehouse.findings import Finding, Private, caution
 from warehouse.load.formats.cells import mask
+from warehouse.load.formats.columns import (
+    as_text,
+)
 from warehouse.load.mapping import Field
 from warehouse.load.values.missing_codes import USUAL_CODES, stands_apart
 
@@ -42,7 +46,7 @@ def matches(cells: pa.Array, values: Iterable[str], has_wild_cards: bool = False
     patterns = [_pattern(value.strip(), has_wild_cards) for value in values]
     if not patterns:
         return np.zeros(len(cells), bool)
-    return mask(pc.match_substring_regex(cells, rf"(?is)^\s*(?:{'|'.join(patterns)})\s*$"))
+    return mask(pc.match_substring_regex(as_text(cells), rf"(?is)^\s*(?:{'|'.join(patterns)})\s*$"))
 
 
 class CodeWatch:
@@ -71,7 +75,8 @@ class CodeWatch:
         is_usual_position = code == NO_POSITION and name.startswith(("start_l", "end_l"))
         return not is_usual_position and stands_apart(code, self._low, self._high, name)
 
-    def warnings(self) -> Iterator[str]:
+    def findings(self) -> Iterator[Finding]:
+        """One, if any of the codes that were seen stands far from the other values."""
         codes = sorted(code for code in self._found if self._stands_apart(code))
         if codes:
             name, shown = self._field.species or self._field.column.name, ", ".join(f"{code:.10g}" for code in codes)
@@ -79,7 +84,10 @@ class CodeWatch:
             has_others = self._low <= self._high
             others = f", where the other values run from {self._low:g} to {self._high:g}" if has_others else ""
             key = name if re.fullmatch(r"\w+", name, re.ASCII) else f'"{name}"'
-            yield (
-                f"column '{self._field.header}' has {shown} in {counted(count, 'row')} from line {line}{others}. "
-                f"If that means not known, set missing = {{ {key} = [{shown}] }}."
+            yield caution(
+                "undeclared_missing_code",
+                f"column '{self._field.header}' has {shown} in {counted(count, 'row')} from line {line}",
+                Private(others),  # the least and greatest values are those of single rows
+                ".",
+                remedy=f"If that means not known, set missing = {{ {key} = [{shown}] }}.",
             )

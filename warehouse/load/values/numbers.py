@@ -10,9 +10,13 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from warehouse.load.formats.columns import (
+    untyped,
+)
+
 # With a point: a number that could not be whole thousands set off by a point, as 1.234 could.
 PROVES_POINT = r"^[+-]?(\d*\.(\d{0,2}|\d{4,})|(0\d*|\d{4,})?\.\d*)([eE].*)?$"
-
+ENOUGH_VOTES = 1000
 ONLY_A_NUMBER = re.compile(r"[-+−]?[\d.,]+")
 
 
@@ -30,11 +34,6 @@ def parse_number(text: str, mark: str) -> float | None:
         return None
     value = float(f"{match[1]}{re.sub(r'[^0-9]', '', match[2]) or 0}.{match[3] or 0}{match[4] or ''}")
     return value if math.isfinite(value) else None
-
-
-def unmistakable(number: str) -> str:
-    """A number written so that its point cannot be taken for a thousands separator."""
-    return number + "0" * bool(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", number))
 
 
 def parse_year(text: str) -> int | None:
@@ -65,9 +64,18 @@ class NumberReader:
         self.votes: Counter[str] = Counter()  # values that only one mark can explain
         self.undecided: str | None = None  # a value that the two marks read differently
 
-    def __call__(self, texts: pa.Array) -> pa.Array:
+    def __call__(self, texts: pa.Array, typed: pa.Array | None = None) -> pa.Array:
+        """The values of the texts, but where `typed` already has a cell's number."""
+        if typed is not None:
+            return pc.coalesce(self.accept(typed), self(untyped(texts, typed)))
         values = self.plain(texts)
         return by_distinct(texts, self._parse, pa.float64()) if values is None else values
+
+    def accept(self, numbers: pa.Array) -> pa.Array:
+        """Numbers that came typed, unchanged. Their fractions speak for a point in any text that is beside them."""
+        if self.votes["."] < ENOUGH_VOTES:
+            self.votes["."] += pc.count_distinct(numbers.filter(pc.not_equal(pc.floor(numbers), numbers))).as_py()
+        return numbers
 
     def plain(self, texts: pa.Array) -> pa.Array | None:
         """The values, if every text is a plain number with a decimal point."""
@@ -81,7 +89,7 @@ class NumberReader:
         return None
 
     def _note_plain(self, texts: pa.Array) -> None:
-        if self.votes["."] < 1000 and b"." in texts.buffers()[2].to_pybytes():
+        if self.votes["."] < ENOUGH_VOTES and b"." in texts.buffers()[2].to_pybytes():
             dotted = texts.filter(pc.match_substring(texts, "."))
             proofs = pc.sum(pc.match_substring_regex(dotted, PROVES_POINT), min_count=0).as_py()
             self.votes["."] += proofs

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
+from warehouse.findings import Finding, caution
 from warehouse.settings.codes import METHOD_GEAR
 from warehouse.store.schema import literal
 
@@ -41,7 +42,9 @@ SUSPICIONS = (
 )
 
 
-def unit_warnings(con: DuckDBPyConnection, file_id: int, tables: set[str], stated: Collection[str]) -> Iterator[str]:
+def unit_findings(
+    con: DuckDBPyConnection, file_id: int, tables: set[str], stated: Collection[str]
+) -> Iterator[Finding]:
     """`stated` are the columns whose unit the source gives, and so needs no telling."""
     for s in (s for s in SUSPICIONS if s.table in tables and s.column not in stated):
         values = (
@@ -50,4 +53,8 @@ def unit_warnings(con: DuckDBPyConnection, file_id: int, tables: set[str], state
         found = con.execute(f"select median(x) from ({values} limit {SAMPLE_ROWS}) having count(*) > 2 and {s.test}")
         for (median,) in found.fetchall():
             advice = f'set units = {{ {s.column} = "{s.unit}" }}' if s.unit else "divide them by 100"
-            yield f"{s.column} has a median of {median:.4g}, which looks like {s.instead}. If so, {advice}."
+            yield caution(
+                "suspect_unit",
+                f"{s.column} has a median of {median:.4g}, which looks like {s.instead}.",
+                remedy=f"If so, {advice}.",
+            )

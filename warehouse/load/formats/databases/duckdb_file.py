@@ -8,6 +8,10 @@ import duckdb
 import pyarrow as pa
 
 from warehouse.errors import SourceError
+from warehouse.load.formats.columns import (
+    NUMBER,
+    TIMESTAMP,
+)
 from warehouse.load.formats.databases.extract import FETCH_ROWS, ONE_SELECT, Answer, clock_times
 from warehouse.store.database import BUSY_SIGNS, MEMORY_LIMIT, NO_PROGRESS_BAR, OFFLINE
 from warehouse.store.query import statement_kinds
@@ -15,6 +19,8 @@ from warehouse.store.query import statement_kinds
 TABLES = """
 select if(table_schema = 'main', '', table_schema || '.') || table_name from information_schema.tables order by 1
 """
+TYPES = dict.fromkeys(("tinyint", "smallint", "integer", "bigint", "hugeint", "float", "double", "decimal"), NUMBER)
+TYPES |= dict.fromkeys(("date", "timestamp", "timestamp_s", "timestamp_ms", "timestamp_ns"), TIMESTAMP)
 
 
 def _open(path: Path, folder: Path) -> duckdb.DuckDBPyConnection:
@@ -52,7 +58,8 @@ def ask(path: Path, query: str, folder: Path) -> Iterator[Answer]:
             rows = con.sql(query)
             types = list(map(str, rows.types))
             zoned = (name for name, type in zip(rows.columns, types, strict=True) if type == "TIMESTAMP WITH TIME ZONE")
-            yield Answer(rows.columns, _batches(rows, types), dict.fromkeys(zoned, zone))
+            typed = {i: TYPES[type.id] for i, type in enumerate(rows.types) if type.id in TYPES}
+            yield Answer(rows.columns, _batches(rows, types), dict.fromkeys(zoned, zone), typed)
         except duckdb.InterruptException:
             raise
         except duckdb.PermissionException:

@@ -14,12 +14,18 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet
 
 from warehouse.console import tick
 from warehouse.errors import SourceError
+from warehouse.findings import Finding, caution
 from warehouse.load.formats import limits
 from warehouse.load.formats.cells import BATCH_ROWS, Batch, Cells, header_key
+from warehouse.load.formats.columns import (
+    NUMBER,
+    mixed,
+)
 from warehouse.load.values.numbers import by_distinct
 from warehouse.store.database import MEMORY_LIMIT, NO_PROGRESS_BAR, OFFLINE
 
@@ -29,11 +35,12 @@ ONE_SELECT = "its query must be one select statement, since cpue only reads a da
 
 @dataclass(frozen=True)
 class Answer:
-    """What a database gives for a query. Every value is its own exact text, or null."""
+    """What a database gives for a query. Every value is its own exact text, or null, by which rows are sorted and named."""
 
     header: list[str]
     batches: Iterator[list[pa.Array]]
     zones: dict[str, str] = field(default_factory=dict)  # of the columns that hold instants and not clock times
+    types: dict[int, pa.DataType] = field(default_factory=dict)  # of its numbers and dates, by position
 
 
 def clock_times(intervals: pa.Array) -> pa.Array:
@@ -44,6 +51,17 @@ def clock_times(intervals: pa.Array) -> pa.Array:
         return f"{24 * int(parts[1]) + int(parts[2] or 0)}{parts[3] or ':00:00'}" if parts else text
 
     return by_distinct(intervals, as_clock, pa.string())
+
+
+def _typed(texts: pa.Array, type: pa.DataType | None) -> pa.Array:
+    """A column with the type that the database declares for it, if any."""
+    if type is None:
+        return texts
+    given = pc.if_else(pc.equal(texts, ""), None, texts)
+    try:
+        return mixed(texts, numbers=given.cast(type)) if type == NUMBER else mixed(texts, moments=given.cast(type))
+    except pa.ArrowInvalid:  # a date such as 'infinity', which is then reported as unreadable
+        return texts
 
 
 def _save(answer: Answer, path: Path) -> None:
@@ -78,14 +96,16 @@ def _row_keys(path: Path) -> np.ndarray:
     return (checksums + (places - np.maximum.accumulate(np.where(is_repeat, 0, places)))).astype(">u8")
 
 
-def _notes(answer: Answer, wanted: Collection[str], row_count: int) -> Iterator[str]:
+def _notes(answer: Answer, wanted: Collection[str], row_count: int) -> Iterator[Finding]:
     if not row_count:
-        yield "its query gave no rows."
+        yield caution("no_rows", "its query gave no rows.")
     for name, zone in answer.zones.items():
         if header_key(name) in wanted:
-            yield (
-                f"column '{name}' has a time zone, and was read as clocks showed in {zone}. Dates and times should be "
-                f"those on board, so name the zone in the query, as in {name} at time zone 'Pacific/Auckland'."
+            yield caution(
+                "time_zone",
+                f"column '{name}' has a time zone, and was read as clocks showed in {zone}.",
+                remedy="Dates and times should be those on board, so name the zone in the query, as in "
+                f"{name} at time zone 'Pacific/Auckland'.",
             )
 
 
@@ -107,7 +127,8 @@ def extract(ask: Callable[[Path], AbstractContextManager[Answer]], wanted: Colle
             first = 1
             with pyarrow.parquet.ParquetFile(path) as file:
                 for batch in file.iter_batches(BATCH_ROWS):
-                    yield Batch(first + np.arange(len(batch)), batch.columns[:-1])
+                    columns = [_typed(texts, answer.types.get(i)) for i, texts in enumerate(batch.columns[:-1])]
+                    yield Batch(first + np.arange(len(batch)), columns)
                     first += len(batch)
 
         weakref.finalize(batches, stack.pop_all().close)

@@ -14,12 +14,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.errors import SourceError
+from warehouse.load.formats.columns import (
+    NUMBER,
+    TIMESTAMP,
+)
 from warehouse.load.formats.databases.extract import FETCH_ROWS, ONE_SELECT, Answer, clock_times
 
 if TYPE_CHECKING:
     import psycopg
 
 BOOLEAN, TIMESTAMP_WITH_ZONE, INTERVAL = 16, 1184, 1186  # PostgreSQL's numbers for these types
+# And for its integers, floats and numeric, then its date and timestamp.
+TYPES = dict.fromkeys((20, 21, 23, 700, 701, 1700), NUMBER) | dict.fromkeys((1082, 1114), TIMESTAMP)
 CONNECT_TIMEOUT_S = 15
 WRITES = ("insert", "update", "delete", "create", "drop", "alter", "truncate")  # the server calls these syntax errors
 # A network that falls silent is noticed within about a minute, however long the query itself may take.
@@ -103,6 +109,7 @@ def ask(url: str, password_env: str | None, query: str, folder: Path) -> Iterato
                     [column.name for column in columns],
                     _batches(cursor, [column.type_code for column in columns]),
                     {column.name: zone for column in columns if column.type_code == TIMESTAMP_WITH_ZONE},
+                    {i: TYPES[column.type_code] for i, column in enumerate(columns) if column.type_code in TYPES},
                 )
         except psycopg.Error as error:
             words = _words(error, password)
