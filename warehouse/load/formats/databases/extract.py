@@ -35,7 +35,7 @@ ONE_SELECT = "its query must be one select statement, since cpue only reads a da
 
 @dataclass(frozen=True)
 class Answer:
-    """What a database gives for a query. Every value is its own exact text, or null, by which rows are sorted and named."""
+    """What a database gives for a query. Each value is null or its exact text, which sorts and names the rows."""
 
     header: list[str]
     batches: Iterator[list[pa.Array]]
