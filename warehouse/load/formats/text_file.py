@@ -65,7 +65,7 @@ def _sample(path: Path) -> bytes:
     runs, unfinished = set(), b""
     for chunk in chain([start], chunks, [b"\n"]):
         if unfinished or not chunk.isascii():
-            *finished, unfinished = re.split(rb"[\0-\x7f]+", unfinished[-CHUNK:] + chunk)
+            *finished, unfinished = re.split(rb"[\0-\x7f]+", unfinished[-limits.LINE_CHARACTERS :] + chunk)
             runs.update(finished)
     return b"\n".join([start.rstrip(NOT_ASCII), *sorted(runs)])
 
