@@ -64,22 +64,22 @@
 {%- endmacro %}
 
 {#
-A query for the values of `likeness`, a hash, that are in more than one row of a CTE. It may list a value several times.
+A query for the values of `row_hash` that are in more than one row of a CTE. It may list a value several times.
 DuckDB sorts millions of numbers in half the time that it takes to group them. Spark would sort them on one core.
 #}
 {% macro repeated_hashes(cte) %}{{ return(adapter.dispatch('repeated_hashes')(cte)) }}{% endmacro %}
 {% macro default__repeated_hashes(cte) -%}
-    select likeness from {{ cte }}
-    qualify likeness = lag(likeness) over (order by likeness)
+    select row_hash from {{ cte }}
+    qualify row_hash = lag(row_hash) over (order by row_hash)
 {%- endmacro %}
 {% macro spark__repeated_hashes(cte) -%}
-    select likeness from {{ cte }}
-    group by likeness
+    select row_hash from {{ cte }}
+    group by row_hash
     having count(*) > 1
 {%- endmacro %}
 
 {# After `alias.*`: the columns to leave out. #}
-{% macro but_for(columns) -%}
+{% macro exclude_columns(columns) -%}
     {{ 'except' if target.type == 'spark' else 'exclude' }} (
         {%- for column in columns %}{{ adapter.quote(column) }}{{ ', ' if not loop.last }}{% endfor -%}
     )

@@ -10,11 +10,11 @@
 {% test grain_of_records(model, columns) %}
     {% set keys = columns | join(', ') %}
     with hashed as {{ read_afresh() }} (
-        select {{ keys }}, hash({{ keys }}) as likeness from {{ model }}
+        select {{ keys }}, hash({{ keys }}) as row_hash from {{ model }}
     ),
 
     doubtful as (
-        select {{ keys }} from hashed where likeness in ({{ repeated_hashes('hashed') }})
+        select {{ keys }} from hashed where row_hash in ({{ repeated_hashes('hashed') }})
         union all
         select {{ keys }} from {{ model }} where {{ columns | join(' is null or ') }} is null
     )

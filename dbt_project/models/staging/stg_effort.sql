@@ -19,7 +19,7 @@ respelt as (
         {% endfor %}
         cast(coalesce(month(effort.start_time), effort.month) as int) as month,
         cast(coalesce(year(effort.start_time), effort.start_calendar_year) as int) as _year,
-        effort.* {{ but_for(names + positions + ['month', 'start_calendar_year', 'file_id']) }}
+        effort.* {{ exclude_columns(names + positions + ['month', 'start_calendar_year', 'file_id']) }}
     from effort
     {% for column in names %}
         left join {{ ref('stg_id_spelling') }} as {{ column }}_spelling
@@ -38,7 +38,7 @@ dated as (
 )
 
 select
-    dated.* {{ but_for(['fishing_year', '_year', '_years_ahead']) }},
+    dated.* {{ exclude_columns(['fishing_year', '_year', '_years_ahead']) }},
     coalesce(dated._year, dated.fishing_year - dated._years_ahead) as start_calendar_year,
     coalesce(dated.fishing_year, dated._year + dated._years_ahead) as fishing_year
 from dated

@@ -8,7 +8,7 @@ select
     {% for column in names %}
         coalesce({{ column }}_spelling.full_id, vessels.{{ adapter.quote(column) }}) as {{ adapter.quote(column) }},
     {% endfor %}
-    vessels.* {{ but_for(names + ['file_id']) }}
+    vessels.* {{ exclude_columns(names + ['file_id']) }}
 from vessels
 {% for column in names %}
     left join {{ ref('stg_id_spelling') }} as {{ column }}_spelling

@@ -57,7 +57,7 @@ with_units as (
 )
 
 select
-    events.* {{ but_for([
+    events.* {{ exclude_columns([
         'method', 'start_longitude', 'end_longitude', 'effort_count', 'wingspread_m', 'pot_lifts', 'effort'
     ]) }},
     events.method as reported_method,

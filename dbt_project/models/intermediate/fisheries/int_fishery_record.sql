@@ -45,7 +45,7 @@ records as (
     inner join fisheries on days.fishery = fisheries.fishery
 )
 
-select records.* {{ but_for(filters) }}
+select records.* {{ exclude_columns(filters) }}
 from records
 left join stat_areas on {{ area_key('records.subarea') }} = stat_areas.area_key
 where {{ fishery_filter('records', 'records._', level='record', stat_areas='stat_areas') }}

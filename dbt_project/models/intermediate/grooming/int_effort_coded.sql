@@ -35,7 +35,7 @@ corrected as (
             case when corrections.has_{{ column }} then corrections.{{ column }} else effort.{{ column }} end
                 as {{ column }},
         {% endfor %}
-        effort.* {{ but_for(columns) }}
+        effort.* {{ exclude_columns(columns) }}
     from effort
     left join corrections on effort.record_id = corrections.record_id
 )

@@ -45,7 +45,7 @@ catches as (
 ),
 
 hashed as (
-    select hash(event_id, species) as likeness from catches
+    select hash(event_id, species) as row_hash from catches
 ),
 
 -- Comparing hashes first spares sorting every catch.
@@ -58,4 +58,4 @@ select
     files.file_place
 from catches
 inner join files on {{ file_of('catches') }} = files.file_id
-where hash(catches.event_id, catches.species) in (select alike.likeness from alike)
+where hash(catches.event_id, catches.species) in (select alike.row_hash from alike)

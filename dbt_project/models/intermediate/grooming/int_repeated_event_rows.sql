@@ -12,7 +12,7 @@ files as (
 hashed as {{ read_afresh() }} (
     select
         event_id,
-        hash(event_id) as likeness
+        hash(event_id) as row_hash
     from effort
 ),
 
@@ -23,7 +23,7 @@ alike as (
 
 repeated as (
     select event_id from hashed
-    where likeness in (select alike.likeness from alike)
+    where row_hash in (select alike.row_hash from alike)
     group by event_id
     having count(*) > 1
 )

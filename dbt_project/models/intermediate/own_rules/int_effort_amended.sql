@@ -29,6 +29,6 @@ select
             else effort.{{ adapter.quote(column) }}
         end as {{ adapter.quote(column) }},
     {% endfor %}
-    effort.* {{ but_for(columns) }}
+    effort.* {{ exclude_columns(columns) }}
 from effort
 left join corrections on effort.record_id = corrections.record_id

@@ -12,7 +12,7 @@ timed as {{ read_afresh() }} (
         effort.*,
         hash(
             effort.vessel_id, effort.start_time, effort.start_latitude, effort.start_longitude, effort.duration_h
-        ) as likeness
+        ) as row_hash
     from effort
     cross join rule
     where
@@ -36,7 +36,7 @@ copies as (
             order by timed.source_file, timed.source_line
         ) as original
     from timed
-    where timed.likeness in (select alike.likeness from alike)
+    where timed.row_hash in (select alike.row_hash from alike)
 )
 
 select
