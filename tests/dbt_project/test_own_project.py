@@ -57,6 +57,13 @@ def test_the_guides_model_is_built_and_described(extended):
     assert "Warning: The check soft (tests/soft.sql) fails for 1 row" in (extended.parent / "said").read_text("utf-8")
 
 
+def test_a_test_that_warns_is_a_finding_whose_name_and_rows_are_private(extended):
+    found = "select severity, message, public_message from results.finding where kind = 'failed_test'"
+    ((severity, message, public),) = rows(extended, found)
+    assert severity == "caution"
+    assert [(word in message, word in public) for word in ("soft.sql", "doubt", "7")] == [(True, False)] * 3
+
+
 @pytest.fixture(scope="session")
 def manifest(built, extended):
     def make(folder):
