@@ -1,3 +1,5 @@
+{{ config(meta={'empty_without': 'survey_station'}) }}
+
 with stations as (
     select * from {{ ref('survey_station') }}
     where year is not null and left_out_because is distinct from 'not chosen'
