@@ -6,6 +6,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from warehouse.errors import SettingsError, suggestion
+from warehouse.findings import Audience
 from warehouse.settings import Analysis, Settings
 from warehouse.settings.section import Section
 from warehouse.store.results import Slice
@@ -34,7 +35,7 @@ class Kind(Generic[S]):
     title: str  # of its section of the report
     tables: tuple[Table, ...]
     shown: Shown  # the tables that the report and a printed result show
-    headline: Callable[[Frames], str]  # a line or two for the end of a run
+    headline: Callable[[Frames, Audience], str]  # a line or two for the end of a run
     drawn_by: str  # "module:function". Named and not imported, because matplotlib is slow to load
     described_by: str  # "module:function" of its methods text. Named and not imported, so editing it refits nothing
     methods_title: str  # of its part of the report's methods. Kinds with the same title share that part

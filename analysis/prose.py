@@ -1,6 +1,6 @@
 """What a methods text is written from, and its lists, numbers and paragraphs."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -21,7 +21,7 @@ class Fitted(Generic[S]):
     name: str
     options: S
     frames: Mapping[Table, pd.DataFrame]  # as the report may show them
-    warnings: Sequence[str] = ()
+    warning_kinds: Collection[str] = ()
     calendar: Calendar = PLAIN
     is_from_python: bool = False  # and so perhaps not of the warehouse's present records
     fisheries_with_core_fleets: Collection[str] = ()

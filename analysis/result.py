@@ -10,7 +10,7 @@ import pandas as pd
 from analysis.kind import Kind
 from warehouse.console import aligned
 from warehouse.errors import CpueError, suggestion
-from warehouse.findings import Finding, unclassified
+from warehouse.findings import ANALYST, Finding
 from warehouse.settings.section import Section
 from warehouse.store.findings import FINDING, finding_rows
 from warehouse.store.results import Results
@@ -55,7 +55,7 @@ class Result:
         self._options, self._frames = options, _Declared(frames)
         self._findings: list[Finding] = []
         self.warnings: list[str] = []
-        self.add_findings(unclassified(each) if isinstance(each, str) else each for each in findings)
+        self.add_findings(findings)
 
     def add_findings(self, findings: Iterable[Finding]) -> None:
         """Attach further findings to the fit, such as those about the survey that it rests on."""
@@ -122,9 +122,9 @@ class Result:
             for frame in self._display()
         ]
         warnings = [f"Warning: {warning}" for warning in self.warnings]
-        return "\n\n".join([self._kind.headline(self._frames.__getitem__), *tables, *warnings])
+        return "\n\n".join([self._kind.headline(self._frames.__getitem__, ANALYST), *tables, *warnings])
 
     def _repr_html_(self) -> str:
-        lines = [*self._kind.headline(self._frames.__getitem__).splitlines(), *self.warnings]
+        lines = [*self._kind.headline(self._frames.__getitem__, ANALYST).splitlines(), *self.warnings]
         tables = [f.to_html(index=False, na_rep="", float_format="{:.5g}".format, max_rows=60) for f in self._display()]
         return "".join([*(f"<p>{escape(line)}</p>" for line in lines), *tables])

@@ -7,6 +7,7 @@ from analysis.standardisation.fit import Standardisation
 from analysis.standardisation.records.reading import require_table
 from analysis.standardisation.settings import Model
 from warehouse.errors import SettingsError
+from warehouse.findings import serious
 
 
 def stations_of(table: Any, model: Model) -> Any:
@@ -31,8 +32,9 @@ def of_survey(fit: Standardisation, model: Model) -> Standardisation:
         fit.index["survey"], fit.index["species"] = model.survey, model.species
         left_out = fit.tables["model_exclusion"]
         if zeros := left_out.records[left_out.reason == "catch_kg is zero"].sum():
-            fit.warnings.append(
+            found = (
                 f"A {model.family} model leaves out the stations that caught nothing, {zeros:,} here, so it does not "
-                "measure biomass. Use the tweedie or a delta family."
+                "measure biomass."
             )
+            fit.add_findings([serious("empty_stations_left_out", found, remedy="Use the tweedie or a delta family.")])
     return fit

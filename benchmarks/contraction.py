@@ -80,7 +80,7 @@ def judged(fit: cpue.Standardisation, truth: np.ndarray) -> dict[str, float]:
         "rms log error": float(np.sqrt(np.mean(errors**2))),
         "last over first": float(np.expm1(errors[-1] - errors[0])),
         "coverage": float(((index.lower_95 <= truth) & (truth <= index.upper_95)).mean()),
-        "warned of unfished ground": any("not fished" in warning for warning in fit.warnings),
+        "warned of unfished ground": "unfished_share" in set(fit.findings.kind),
     }
 
 

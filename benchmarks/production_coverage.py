@@ -11,7 +11,7 @@ import numpy as np
 from analysis.production.curves import Curve
 from analysis.production.likelihood import Series
 from analysis.production.search import Search
-from analysis.production.start import start_warnings
+from analysis.production.start import start_findings
 
 B0, PRODUCTIVITY = 1500.0, 0.2
 CATCHES = np.r_[np.linspace(20, 260, 12), np.full(13, 70.0)]  # fished down to half of B0, then left to recover
@@ -56,7 +56,7 @@ def coverage(fits: Iterator[Search]) -> tuple[float, float]:
 
 
 def warned(fits: Iterator[Search]) -> float:
-    return float(np.mean([any(start_warnings(fit, 2000)) for fit in fits]))
+    return float(np.mean([any(start_findings(fit, 2000)) for fit in fits]))
 
 
 def spread(values: int) -> np.ndarray:

@@ -69,7 +69,7 @@ def curve_scores(history: str, stocks: int) -> Iterator[tuple[object, ...]]:
     """A row for the default curve and one for the true one, on Pella-Tomlinson stocks that have the default peak."""
     simulated = [simulate_stock(seed, history, power=DEFAULT_PEAK_POWER) for seed in range(stocks)]
     defaults = [fit_production(each.catches, each.indices, method="state-space", shapes=[]) for each in simulated]
-    warned = sum(any("Pella-Tomlinson" in warning for warning in fit.warnings) for fit in defaults)
+    warned = sum("curve_decides" in set(fit.findings.kind) for fit in defaults)
     refits = [main_fit(each, 1, {"method": "state-space", "curve": "pella-tomlinson"}) for each in simulated]
     found = {
         "parabola": [

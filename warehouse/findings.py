@@ -9,13 +9,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from warehouse.console import printable
 from warehouse.errors import listing
 
 # serious: the index may mislead. caution: read it with care. note: for the record, and not a warning.
 Severity = Literal["serious", "caution", "note"]
+UNCLASSIFIED = "unclassified"  # the kind of a warning that was stored only as a sentence
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Audience:
     """Who a sentence is written for. The report has a subclass, which writes years and columns in its own way."""
 
@@ -39,9 +41,10 @@ class Years:
     years: Sequence[int]
     remarks: Sequence[str] = ()
     most: int = 12  # any further years are only counted
+    is_as_given: bool = False  # for years that need not be fishing years, such as a survey's, which are never respelt
 
     def written(self, audience: Audience) -> str:
-        names = [audience.year(int(year)) for year in self.years]
+        names = [(ANALYST if self.is_as_given else audience).year(int(year)) for year in self.years]
         if len(self.remarks):
             names = [f"{name} ({remark})" for name, remark in zip(names, self.remarks, strict=True)]
         return listing(names, self.most)
@@ -57,16 +60,23 @@ class Columns:
         return listing(map(audience.column, self.names))
 
 
+def quoted(name: object) -> str:
+    """An id in quotation marks, and on one line, whatever characters it holds."""
+    return f"“{' '.join(printable(str(name)).split())}”"
+
+
 @dataclass(frozen=True)
 class Vessels:
     """Vessels, by id for the analyst and by label for the public."""
 
     ids: Sequence[str]
     most: int = 6
+    is_quoted: bool = False  # whether the analyst sees each id in quotation marks
 
     def written(self, audience: Audience) -> str:
         labels = (audience.vessel_labels.get(vessel, "(no label)") for vessel in self.ids)
-        return listing(sorted(labels if audience.is_public else self.ids), self.most)
+        ids = map(quoted, self.ids) if self.is_quoted else self.ids
+        return listing(sorted(labels if audience.is_public else ids), self.most)
 
 
 @dataclass(frozen=True)
@@ -87,6 +97,12 @@ PIECES = {piece.__name__: piece for piece in (Years, Columns, Vessels, Private)}
 
 def written(text: Iterable[Piece], audience: Audience = ANALYST) -> str:
     return "".join(piece if isinstance(piece, str) else piece.written(audience) for piece in text)
+
+
+def listed(items: Sequence[Text], most: int = 12, separator: str = ", ") -> Text:
+    """Several texts as one, cut short if there are many."""
+    pieces = [piece for item in items[:most] for piece in (separator, *item)][1:]
+    return (*pieces, f" and {len(items) - most} more") if len(items) > most else tuple(pieces)
 
 
 def text_to_json(text: Iterable[Piece]) -> str:
@@ -129,6 +145,11 @@ class Finding:
     def prefixed(self, *text: Piece) -> "Finding":
         return replace(self, text=(*text, *self.text))
 
+    def fixed_for(self, audience: Audience) -> "Finding":
+        """With its words fixed as that audience reads them. Only its years can still be respelt."""
+        pieces = (piece if isinstance(piece, str | Years) else piece.written(audience) for piece in self.text)
+        return replace(self, text=tuple(pieces))
+
 
 def serious(kind: str, *text: Piece, **details: Any) -> Finding:
     """A finding that the index may mislead. `details` are the further fields of `Finding`."""
@@ -147,4 +168,4 @@ def note(kind: str, *text: Piece, **details: Any) -> Finding:
 
 def unclassified(sentence: str) -> Finding:
     """A warning that is only a sentence, as an earlier release stored it. It may name anyone, so is all private."""
-    return caution("unclassified", Private(sentence, "A warning is withheld, since it may name a vessel."))
+    return caution(UNCLASSIFIED, Private(sentence, "A warning is withheld, since it may name a vessel."))

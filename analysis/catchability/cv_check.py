@@ -17,8 +17,9 @@ from analysis.catchability.settings import Catchability
 from analysis.frames import each_group, each_row
 from analysis.reading import refuse
 from analysis.result import Result
-from analysis.series_warnings import cv_warnings
+from analysis.series_findings import cv_findings
 from warehouse.errors import EstimationError, listing
+from warehouse.findings import Finding, caution
 
 FEWEST_YEARS = 4
 CPUE_CVS, SURVEY_PROCESS_CV = (0.15, 0.2), 0.2  # Francis et al. (2001), section 5
@@ -128,7 +129,7 @@ def _catchabilities(fits: pd.DataFrame, options: Catchability) -> pd.DataFrame:
     )
 
 
-def _repeats(pool: list[Series]) -> Iterator[str]:
+def _repeats(pool: list[Series]) -> Iterator[Finding]:
     fits_of: dict[tuple[object, ...], list[str]] = {}
     for series in pool:
         if "/" in series.name:
@@ -136,7 +137,8 @@ def _repeats(pool: list[Series]) -> Iterator[str]:
             fits_of.setdefault(index, []).append(series.name)
     for names in fits_of.values():
         if len(names) > 1:
-            yield f"{listing(names)} are fits of one index, which the pooled tests count {len(names)} times."
+            found = f"{listing(names)} are fits of one index, which the pooled tests count {len(names)} times."
+            yield caution("repeated_index", found)
 
 
 def check(table: Any, options: Catchability) -> CvCheck:
@@ -167,10 +169,13 @@ def check(table: Any, options: Catchability) -> CvCheck:
     }
     frames = {result: pd.DataFrame(found) for result, found in rows.items()}
     frames |= {tables.CV_YEAR: pd.concat(map(_by_year, every)), tables.Q_CHECK: _catchabilities(fits, options)}
-    warnings = [f"{row.series}: {row.reason}" for row in frames[tables.Q_CHECK].itertuples() if not row.is_plausible]
-    warnings += [*cv_warnings(fits), *_repeats(long)]
+    doubtful = (row for row in each_row(frames[tables.Q_CHECK]) if not row.is_plausible)
+    findings = [caution("implausible_q", f"{row.series}: {row.reason}") for row in doubtful]
+    findings += [*cv_findings(fits), *_repeats(long)]
     if short := [series.name for series in every if len(series.years) < FEWEST_YEARS]:
-        warnings.append(f"There is no kappa for {listing(short)}, with fewer than {FEWEST_YEARS} years.")
+        found = f"There is no kappa for {listing(short)}, with fewer than {FEWEST_YEARS} years."
+        findings.append(caution("series_too_short", found))
     if unknown := [series.name for series in every if series.kind is None]:
-        warnings.append(f"No c.v. is recommended for {listing(unknown)}: give each a kind, cpue or survey.")
-    return CvCheck(options, frames, warnings)
+        found = f"No c.v. is recommended for {listing(unknown)}."
+        findings.append(caution("series_without_kind", found, remedy="Give each a kind, cpue or survey."))
+    return CvCheck(options, frames, findings)

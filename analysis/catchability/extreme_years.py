@@ -19,6 +19,7 @@ from analysis.frames import each_row
 from analysis.reading import as_frame, refuse, require_known
 from analysis.result import Result
 from warehouse.errors import EstimationError, SettingsError, listing
+from warehouse.findings import Finding, caution
 from warehouse.store.schema import Table
 
 FEWEST_YEARS, FEWEST_SPECIES = 3, 2
@@ -129,14 +130,15 @@ def _read_other(table: Any, name: str, options: ExtremeYears) -> pd.DataFrame:
 
 def _across_series(
     table: Any, rows: pd.DataFrame, years: pd.DataFrame, options: ExtremeYears
-) -> tuple[dict[Table, pd.DataFrame], list[str]]:
-    surveys, labelled, warnings = [rows], [years], []
+) -> tuple[dict[Table, pd.DataFrame], list[Finding]]:
+    surveys, labelled, findings = [rows], [years], []
     for name in options.other_series:
         surveys.append(_read_other(table, name, options))
         try:
             biomass = _varying(surveys[-1], options)
         except EstimationError as error:
-            warnings.append(f"{name} is left out of the comparison of extreme years. {error}")
+            found = f"{name} is left out of the comparison of extreme years."
+            findings.append(caution("series_left_out", found, remedy=str(error)))
             continue
         (test,) = rank_tests(centred_ranks(biomass.to_numpy()), [mean_rank], options.replicates, options.seed)
         labelled.append(_years(name, biomass, test))
@@ -144,17 +146,18 @@ def _across_series(
     correlations = pd.DataFrame(trend_correlations(every), columns=list(tables.CORRELATION.names[1:]))
     paired = {*correlations.series, *correlations.other_series}
     if alone := [name for name in (options.series, *options.other_series) if name not in paired]:
-        warnings.append(
+        found = (
             f"No trend of {listing(alone)} is compared: that needs a species that another series also has, in "
-            f"{FEWEST_COMMON_YEARS} of the same years. Check the species' codes, and `years`."
+            f"{FEWEST_COMMON_YEARS} of the same years."
         )
+        findings.append(caution("no_common_trend", found, remedy="Check the species' codes, and `years`."))
     frames = {
         tables.BY_SERIES: directions,
         tables.OVERLAP: pd.DataFrame(shared_extremes(directions)),
         tables.COMMON_TREND: pd.DataFrame(common_trends(every)),
         tables.CORRELATION: correlations,
     }
-    return frames, warnings
+    return frames, findings
 
 
 def search(table: Any, options: ExtremeYears, fits: Any, variables: Any) -> ExtremeYearSearch:
@@ -168,7 +171,7 @@ def search(table: Any, options: ExtremeYears, fits: Any, variables: Any) -> Extr
     variants = [
         _variant(name, labels, test) for name, test in zip(("mean_deviation", "two_groups"), others, strict=True)
     ]
-    warnings = []
+    findings = []
     precise = biomass[rows.groupby("species").cv.mean()[biomass.index] <= options.max_cv].dropna(
         axis="columns", how="all"
     )
@@ -180,13 +183,13 @@ def search(table: Any, options: ExtremeYears, fits: Any, variables: Any) -> Extr
         )
         variants.insert(0, _variant("precise_species", precise.columns, test))
     elif rows.cv.notna().any():
-        warnings.append(
-            f"Fewer than two species have a mean c.v. of {options.max_cv:g} or less: no precise_species variant."
-        )
+        found = f"Fewer than two species have a mean c.v. of {options.max_cv:g} or less: no precise_species variant."
+        findings.append(caution("no_precise_species", found))
     if left := sorted(set(rows.species) - set(biomass.index)):
-        warnings.append(f"{listing(left)} never varies, or has one year, so was left out.")
+        findings.append(caution("species_left_out", f"{listing(left)} never varies, or has one year, so was left out."))
     if len(gappy := biomass.index[biomass.isna().any(axis="columns")]):
-        warnings.append(f"{listing(gappy)} is missing in some years, and was ranked among the rest.")
+        found = f"{listing(gappy)} is missing in some years, and was ranked among the rest."
+        findings.append(caution("species_with_gaps", found))
     agreements = [] if fits is None else [_against_residuals(years, read_fits(fits))]
     agreements += [] if variables is None else _against_environment(years, variables, options)
     relative = biomass.div(biomass.mean(axis="columns"), axis="index")
@@ -198,4 +201,4 @@ def search(table: Any, options: ExtremeYears, fits: Any, variables: Any) -> Extr
         tables.TREND: pd.Series(relative.stack(), name="relative_biomass").dropna().reset_index(),
     }
     compared, doubts = _across_series(table, rows, years, options) if options.other_series else ({}, [])
-    return ExtremeYearSearch(options, frames | compared, warnings + doubts)
+    return ExtremeYearSearch(options, frames | compared, findings + doubts)

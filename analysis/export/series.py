@@ -6,27 +6,26 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
+from analysis.export.findings import export_findings
 from analysis.export.formats import FORMATS, Request
-from analysis.export.warnings import model_warnings, refresh_warnings
 from analysis.reading import refuse, require_known
 from analysis.report.files import file_stem
-from analysis.series_warnings import (
-    CAUSES,
+from analysis.series_findings import (
     OVERFLOW,
-    added_cv_warnings,
-    cv_warnings,
+    added_cv_findings,
+    advice_on_cvs,
+    index_of_numbers,
+    index_rows,
     refuse_infinite_cvs,
-    survey_warnings,
 )
 from analysis.standardisation.advice import advised_cv
 from warehouse.console import say, warn
 from warehouse.errors import CpueError, listing, suggestion
+from warehouse.findings import Finding, caution
 from warehouse.paths import ProjectPaths
-from warehouse.store.database import connect
+from warehouse.store.connection import Warehouse
 from warehouse.store.results import standings
-from warehouse.store.schema import existing_columns
 
 ANY_VALUES = ("lowestoft", "csv")  # these hold ages, zeros and years without a c.v.
 
@@ -49,9 +48,16 @@ class Export:
     allow_stale: bool
 
 
-def _with_chosen_cv(con: DuckDBPyConnection, name: str, rows: pd.DataFrame, asked: Export) -> pd.DataFrame:
+def _warn(*findings: Finding) -> None:
+    for finding in findings:
+        if finding.is_warning:
+            warn(finding.sentence())
+
+
+def _with_chosen_cv(warehouse: Warehouse, name: str, rows: pd.DataFrame, asked: Export) -> pd.DataFrame:
     """Says which c.v. is advised, and which is written."""
-    index = con.execute("from results.cpue_index where analysis = ? order by fishing_year", [name]).df()
+    fitted = warehouse.table("results.cpue_index")
+    index = fitted.filter(fitted.analysis == name).order_by("fishing_year").to_pandas()
     index = index[index.fishing_year.isin(rows.year)]
     if asked.vessel_cv:
         rows = rows.assign(cv=index.vessel_cv.to_numpy())
@@ -63,16 +69,17 @@ def _with_chosen_cv(con: DuckDBPyConnection, name: str, rows: pd.DataFrame, aske
         written = "the vessel c.v." if asked.vessel_cv else "the regression c.v."
         if advice.column == "vessel_cv" and not asked.vessel_cv:
             written += ", since --vessel-cv was not given."
-        say(f"{name}: {advice.text} This export has {written}")
+        say(f"{name}: {advice.text()} This export has {written}")
     return rows
 
 
-def _series(con: DuckDBPyConnection, name: str, asked: Export) -> pd.DataFrame:
-    standing = standings(con).get(name)
+def _series(warehouse: Warehouse, name: str, asked: Export) -> pd.DataFrame:
+    standing = standings(warehouse._con).get(name)
     if standing and standing.kind == "model" and standing.status != "current" and not asked.allow_stale:
         raise CpueError(f"{name} is {standing.status}. {standing.message} Run `cpue run`, or give --allow-stale.")
-    require_known([name], con.execute("select distinct series from marts.abundance_index").df().series, "series")
-    rows = con.execute("from marts.abundance_index where series = ? order by year, age", [name]).df()
+    known = warehouse.table("marts.abundance_index").select("series").distinct().to_pandas()
+    require_known([name], known.series, "series")
+    rows = index_rows(warehouse, [name])
     for column in ("year_basis", "season_start", "season_end"):
         if column not in rows:  # an older warehouse, not yet refreshed
             rows[column] = None
@@ -80,7 +87,7 @@ def _series(con: DuckDBPyConnection, name: str, asked: Export) -> pd.DataFrame:
         rows = rows[rows.year.between(asked.years[0], asked.years[1])]
     rows = rows[~rows.year.isin(asked.exclude_years)]
     if len(rows) and (rows.origin == "fitted").all():
-        rows = _with_chosen_cv(con, name, rows, asked)
+        rows = _with_chosen_cv(warehouse, name, rows, asked)
     if rows.species.nunique() > 1:
         if not asked.species:
             raise CpueError(
@@ -99,48 +106,49 @@ def _series(con: DuckDBPyConnection, name: str, asked: Export) -> pd.DataFrame:
         refuse(rows[rows.value <= 0], "is zero or negative", advice)
         refuse_infinite_cvs(rows)
         if rows.cv.isna().all() and asked.process_error:
-            warn(f"{name} has no c.v.s of its own, so the process error stands for the whole of its error.")
+            found = f"{name} has no c.v.s of its own, so the process error stands for the whole of its error."
+            _warn(caution("process_error_only", found))
             if asked.format in ("casal", "casal2"):
                 raise CpueError(
                     f"{asked.format} needs a sampling c.v. for {name}. Load one, as in constants = {{ cv = 0.2 }}."
                 )
             rows = rows.assign(cv=0.0)
         else:
-            refuse(rows[rows.cv.isna() & (rows.origin == "fitted")], "has no c.v.", CAUSES["fitted"])
+            refuse(rows[rows.cv.isna() & (rows.origin == "fitted")], "has no c.v.", advice_on_cvs("fitted"))
             refuse(rows[~(rows.cv > 0)], "has no c.v. above zero", "Load one, as in constants = { cv = 0.2 }.")
     return rows.reset_index(drop=True)
 
 
-def _counted(con: DuckDBPyConnection, names: list[str]) -> list[str]:
-    """Those that were fitted to numbers of fish."""
-    if "measure" not in existing_columns(con, "results", "model_summary"):
+def _counted(warehouse: Warehouse, names: list[str]) -> list[str]:
+    """The series, of those named, that were fitted to numbers of fish."""
+    summary = warehouse.table("results.model_summary")
+    if "measure" not in summary.columns:  # an older warehouse
         return []
-    rows = con.execute("select analysis from results.model_summary where measure = 'number'").fetchall()
-    return [name for name in names if (name,) in rows]
+    counted = set(summary.filter(summary.measure == "number").analysis.to_pandas())
+    return [name for name in names if name in counted]
 
 
-def _catch_years(con: DuckDBPyConnection, asked: Export) -> list[int]:
+def _catch_years(warehouse: Warehouse, asked: Export) -> list[int]:
     if asked.years or asked.format != "jabba":
         return list(asked.years or ())
-    spans = con.execute(
-        "select stock, min(year) as first, max(year) as last from marts.annual_catch "
-        "where catch_t is not null group by 1"
-    ).df()
+    catches = warehouse.table("marts.annual_catch").drop_null("catch_t")
+    spans = catches.group_by("stock").aggregate(first=catches.year.min(), last=catches.year.max()).to_pandas()
     if asked.stock:
         require_known([asked.stock.upper()], spans.stock, "annual catch for stock")
         spans = spans[spans.stock == asked.stock.upper()]
     if len(spans) > 1:
         raise CpueError(f"JABBA's tables are padded to the catch years. Give --stock: {listing(sorted(spans.stock))}.")
     if spans.empty:
-        warn("no annual_catch is loaded, so the tables are not padded to the catch years. Give --years FIRST LAST.")
+        found = "no annual_catch is loaded, so the tables are not padded to the catch years."
+        _warn(caution("no_catch_years", found, remedy="Give --years FIRST LAST."))
     return spans[["first", "last"]].to_numpy().ravel().tolist()
 
 
-def _on_one_clock(con: DuckDBPyConnection, series: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+def _on_one_clock(warehouse: Warehouse, series: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     """Beside a series by fishing year, a survey that lies in the fishing year of its own number is timed within it."""
     if not any((rows.year_basis == "fishing").any() for rows in series.values()):
         return series
-    ((start_month,),) = con.execute("select fishing_year_start_month from config.setting").fetchall()
+    start_month = warehouse.table("config.setting").fishing_year_start_month.to_pandas().item()
     head_start = (13 - start_month) % 12 / 12
     timed = dict(series)
     for name, rows in series.items():
@@ -185,25 +193,17 @@ def export(project: ProjectPaths, asked: Export) -> dict[Path, str]:
         raise CpueError(f"Stock Synthesis takes a --month from 1 to 12.99, not {asked.month:g}.")
     if asked.format == "ss3" and asked.fleet < 1:
         raise CpueError(f"Stock Synthesis numbers its fleets from 1, so --fleet cannot be {asked.fleet}.")
-    with connect(project.database) as con:
-        series = {name: _series(con, name, asked) for name in asked.names}
-        warnings = list(model_warnings(con, list(series)))
-        of_surveys = survey_warnings(con, pd.concat(series.values()))
-        warnings += [line for line in of_surveys if not any(said.endswith(line) for said in warnings)]
-        warnings += cv_warnings(pd.concat(series.values()))
-        warnings += added_cv_warnings({"--process-error": asked.process_error})
+    with Warehouse(project) as warehouse:
+        series = {name: _series(warehouse, name, asked) for name in asked.names}
+        findings = list(export_findings(project, warehouse, pd.concat(series.values())))
         if asked.format in ("spict", "lowestoft"):
-            series = _on_one_clock(con, series)
-        counted = _counted(con, list(series))
-        request = Request(series, asked.process_error, _catch_years(con, asked), asked.fleet, asked.month, counted)
-    for warning in (*refresh_warnings(project, list(series)), *warnings):
-        warn(warning)
+            series = _on_one_clock(warehouse, series)
+        counted, years = _counted(warehouse, list(series)), _catch_years(warehouse, asked)
+    request = Request(series, asked.process_error, years, asked.fleet, asked.month, counted)
+    _warn(*findings, *added_cv_findings({"--process-error": asked.process_error}))
     for name in counted:
         if asked.format in ("jabba", "spict"):
-            warn(
-                f"{name} is an index of numbers of fish, and {asked.format} models biomass. "
-                "They differ if the mean weight of a fish has changed."
-            )
+            _warn(index_of_numbers(name, f"{asked.format} models biomass"))
         else:
             say(f"{name} is an index of numbers of fish, not of biomass.")
     files = FORMATS[asked.format](request)

@@ -21,11 +21,6 @@ def is_interrupt(error: Exception) -> bool:
     return is_worded_so or isinstance(error, duckdb.InterruptException)
 
 
-def is_unexpected(message: str | None) -> bool:
-    """Whether a message of results.analysis_status is that of an unexpected error."""
-    return (message or "").startswith(UNEXPECTED)
-
-
 def contain(project: ProjectPaths, step: str, error: Exception) -> str:
     """Log an error's traceback, and return a message for the user. An error that must end the run is raised again."""
     if isinstance(error, ENDS_THE_RUN) or is_interrupt(error):

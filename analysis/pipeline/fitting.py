@@ -7,16 +7,15 @@ from pkgutil import resolve_name
 from duckdb import DuckDBPyConnection
 
 import warehouse
-from analysis.pipeline.failures import contain
+from analysis.pipeline.failures import UNEXPECTED, contain
 from analysis.pipeline.kinds import KINDS, RUNNERS
 from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit, recipe, write_statuses
 from analysis.stored import stored_frames
 from analysis.trust.checks import write_trust_checks
-from warehouse.checks.stored import fishery_findings
 from warehouse.console import counted, say, step, warn
 from warehouse.errors import CpueError, WarehouseError
-from warehouse.findings import PUBLIC
+from warehouse.findings import ANALYST, Finding
 from warehouse.settings import Analysis
 from warehouse.store.database import Held
 from warehouse.store.results import set_status, standings, write_results
@@ -29,12 +28,19 @@ def _fit(plan: Plan, held: Held, analysis: Analysis) -> None:
         results = run(analysis.options, opened, analysis.name).to_results()
     inputs, con = KINDS[analysis.kind].inputs(analysis.options), held.writing()
     write_results(con, analysis.name, replace(results, inputs=inputs), recipe(analysis))
-    of_data = {finding.sentence(PUBLIC) for finding in fishery_findings(con)} & set(results.warnings)
-    for warning in results.warnings:
-        if warning not in of_data:
-            warn(f"{analysis.name}: {warning}")
-    if of_data:  # the refresh printed them
-        say(f"  It carries {counted(len(of_data), 'warning')} about its data: see the report, or results.run.")
+    print_warnings(analysis.name, results.findings)
+
+
+def print_warnings(name: str, findings: Sequence[Finding]) -> None:
+    """Print an analysis's warnings. Cautions about its fishery are only counted, since the refresh printed them."""
+    of_data = 0
+    for finding in findings:
+        if finding.fishery and finding.severity == "caution":
+            of_data += 1
+        elif finding.is_warning:
+            warn(f"{name}: {finding.sentence()}")
+    if of_data:
+        say(f"  It carries {counted(of_data, 'caution')} about its data: see the report, or results.finding.")
 
 
 def _is_due(con: DuckDBPyConnection, analysis: Analysis) -> bool:
@@ -50,14 +56,11 @@ def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
     outcomes: dict[str, str] = {}
     order = plan.with_needs(names)
     for place, name in enumerate(order):
-        analysis = plan.analyses[name]
+        analysis, details = plan.analyses[name], ""
         unusable = removed | {other for other, outcome in outcomes.items() if outcome in ("failed", "skipped")}
         if broken := [other for other in plan.reads(name) if other in unusable]:
             state = "is not in cpue.toml" if broken[0] in removed else "has no current result"
-            outcome, message = (
-                "skipped",
-                f"It needs {broken[0]}, which {state}.",
-            )
+            outcome, message = "skipped", f"It needs {broken[0]}, which {state}."
         else:
             try:
                 wanted = name in names or _is_due(held.reading(), analysis)
@@ -71,9 +74,10 @@ def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
             except CpueError as error:
                 outcome, message = "failed", str(error)
             except Exception as error:
-                outcome, message = "failed", contain(plan.project, f"fitting {name}", error)
+                # The error's own words could name a vessel, so are not kept in the status, which the report gives.
+                outcome, message, details = "failed", UNEXPECTED, contain(plan.project, f"fitting {name}", error)
         outcomes[name] = outcome
-        say(f"Error: [{analysis.kind}.{name}] {'was skipped' if broken else 'failed'}. {message}")
+        say(f"Error: [{analysis.kind}.{name}] {'was skipped' if broken else 'failed'}. {details or message}")
         set_status(held.writing(), name, analysis.kind, outcome, message)
     write_statuses(held.writing(), plan, all_were_checked=not names)
     return outcomes
@@ -93,7 +97,7 @@ def headlines(plan: Plan, held: Held, names: Sequence[str]) -> dict[str, str]:
     found = {}
     for name in names:
         try:
-            found[name] = KINDS[plan.analyses[name].kind].headline(stored_frames(held.writing(), name))
+            found[name] = KINDS[plan.analyses[name].kind].headline(stored_frames(held.writing(), name), ANALYST)
         except Exception as error:
             say(f"Error: the summary of {name} failed. {contain(plan.project, f'summarising {name}', error)}")
     return found

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from duckdb import DuckDBPyConnection
 
-from analysis.pipeline.failures import is_unexpected
+from analysis.pipeline.failures import UNEXPECTED
 from analysis.pipeline.kinds import RUNNERS
 from analysis.pipeline.plan import Plan
 from warehouse.settings import Analysis
@@ -25,7 +25,7 @@ def reason_to_fit(
     """Why an analysis's results are not those that cpue.toml and the data now call for; None if they are."""
     if standing is None or standing.run_id is None:
         return "It has not been fitted."
-    if is_unexpected(standing.message):  # so that an earlier fit to the same data does not hide it
+    if standing.message == UNEXPECTED:  # so that an earlier fit to the same data does not hide it
         return "Its last fit failed."
     if standing.recipe != recipe(analysis):
         return "Its settings, or cpue itself, have changed since it was fitted."

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.production.curves import Curve
+from warehouse.findings import Finding, serious
 
 MATERIAL = 1.1  # the larger of two estimates over the smaller
 COMPARED = {
@@ -37,7 +38,7 @@ def _differences(own: pd.Series, other: pd.Series, peak: float) -> Iterator[str]
             yield f"{label} is {form.format(theirs)} against {form.format(ours)}{change}"
 
 
-def curve_warnings(rows: pd.DataFrame, curve: Curve) -> Iterator[str]:
+def curve_findings(rows: pd.DataFrame, curve: Curve) -> Iterator[Finding]:
     """Warn if either fit takes the stock below the curve's peak, and they differ or only one has an estimate.
 
     `rows` are those of results.production_by_curve, with the parabola's first.
@@ -52,17 +53,22 @@ def curve_warnings(rows: pd.DataFrame, curve: Curve) -> Iterator[str]:
         fault = f"has negative production below {2 * curve.peak - 1:.0%} of B0"
     cause = f"The stock falls as low as {lowest:.0%} of B0, and a parabola that peaks at {curve.peak:g} of B0 {fault}."
     if np.isnan(own.b0_t):
-        yield (
+        yield serious(
+            "curve_decides",
             f"The parabola gives no estimate, but a Pella-Tomlinson curve gives B0 {other.b0_t:,.0f} t and MSY "
-            f"{other.msy_t:,.0f} t. {cause} {REMEDY}."
+            f"{other.msy_t:,.0f} t. {cause}",
+            remedy=f"{REMEDY}.",
         )
     elif np.isnan(other.b0_t):
-        yield (
-            f"The result may rest on the production curve, since a Pella-Tomlinson curve gives no estimate. {cause} "
-            'Try curve = "fox", or peak = 0.5, which produce nothing from no fish.'
+        yield serious(
+            "curve_decides",
+            f"The result may rest on the production curve, since a Pella-Tomlinson curve gives no estimate. {cause}",
+            remedy='Try curve = "fox", or peak = 0.5, which produce nothing from no fish.',
         )
     elif differences := list(_differences(own, other, curve.peak)):
-        yield (
+        yield serious(
+            "curve_decides",
             f"The result rests on the production curve. {cause} With a Pella-Tomlinson curve, "
-            f"{'; '.join(differences)}. {REMEDY}, unless the parabola is what you mean to assume."
+            f"{'; '.join(differences)}.",
+            remedy=f"{REMEDY}, unless the parabola is what you mean to assume.",
         )

@@ -9,13 +9,14 @@ import pandas as pd
 
 from analysis.frames import each_group
 from analysis.production import tables
-from analysis.production.by_curve import alternative_to, curve_warnings
+from analysis.production.by_curve import alternative_to, curve_findings
 from analysis.production.curves import Curve, depletions
 from analysis.production.likelihood import Series, agreement, spare_values
 from analysis.production.search import PRODUCTIVITIES, Search
 from analysis.production.settings import Production
-from analysis.production.start import start_warnings
+from analysis.production.start import start_findings
 from warehouse.errors import EstimationError, listing
+from warehouse.findings import Finding, caution, serious
 from warehouse.store.schema import Table
 
 
@@ -138,26 +139,32 @@ def _with_curve(search: Search, main: Search) -> dict[str, Any]:
     }
 
 
-def _notes(search: Search, lower: float) -> Iterator[str]:
+def _search_findings(search: Search, lower: float) -> Iterator[Finding]:
     if (spare := spare_values(search.indices, search.parameters)) is not None and spare < 1:
-        yield (
+        yield serious(
+            "too_few_years_for_cv",
             f"{listing(series.name for series in search.indices if series.cvs is None)} has too few years to estimate "
             "a c.v.: the model can pass through every value, which then outweigh the other indices and make the "
-            "intervals too narrow. Give it c.v.s and add it to use_cvs, or leave it out."
+            "intervals too narrow.",
+            remedy="Give it c.v.s and add it to use_cvs, or leave it out.",
         )
     if not search.has_estimate:
-        yield (
+        yield serious(
+            "no_estimate",
             "The data do not bound B0: the indices do not fall as catches are taken, so a stock too large to be "
-            f"affected fits best. There is no estimate, only that B0 is above {lower:,.0f} t."
+            f"affected fits best. There is no estimate, only that B0 is above {lower:,.0f} t.",
         )
         return
     if not search.is_bounded:
-        yield "The data do not bound B0 from above: a stock too large for the catches to affect fits nearly as well."
+        found = "The data do not bound B0 from above: a stock too large for the catches to affect fits nearly as well."
+        yield serious("no_upper_bound", found)
     size, productivity, _ = search.best
     if search.productivity is None and not 1.001 * PRODUCTIVITIES[0] < productivity < PRODUCTIVITIES[1] / 1.001:
-        yield f"Productivity is at its limit of {productivity:.3g}, so the data do not determine it. Set it instead."
+        found = f"Productivity is at its limit of {productivity:.3g}, so the data do not determine it."
+        yield caution("productivity_at_limit", found, remedy="Set it instead.")
     if not np.isfinite(search.misfit(np.array([size - 1e-5]), productivity)[0]):
-        yield "B0 is the smallest that could have supplied the catches, so they set it, not the indices."
+        found = "B0 is the smallest that could have supplied the catches, so they set it, not the indices."
+        yield caution("b0_set_by_catches", found)
 
 
 def fit_deterministic(
@@ -166,18 +173,19 @@ def fit_deterministic(
     options: Production,
     own_shapes: Mapping[str, float],
     estimated: Mapping[str, float],
-) -> tuple[dict[Table, pd.DataFrame], list[str]]:
+) -> tuple[dict[Table, pd.DataFrame], list[Finding]]:
     cpue, search = list(own_shapes), _search(catches, indices, options, own_shapes)
     if not np.isfinite(search.best[2]):
         raise EstimationError("No B0 keeps the stock alive: this curve has no production at initial_depletion.")
     intervals = _intervals(search)
-    notes = [*start_warnings(search, catches.year.iloc[0]), *_notes(search, intervals.lower_95[0])]
+    findings = [*start_findings(search, catches.year.iloc[0]), *_search_findings(search, intervals.lower_95[0])]
     by_curve = pd.DataFrame()
     if other := alternative_to(search.curve):
         by_curve = pd.DataFrame([_with_curve(each, search) for each in (search, replace(search, curve=other))])
-        notes += curve_warnings(by_curve, search.curve)
+        findings += curve_findings(by_curve, search.curve)
+    note = " ".join(finding.sentence() for finding in findings)
     estimate = {"stock": catches.stock[0], "curve": options.curve, "peak": options.peak_share}
-    estimate |= {"current_year": catches.year.iloc[-1] + 1, **_point(search), "note": " ".join(notes) or None}
+    estimate |= {"current_year": catches.year.iloc[-1] + 1, **_point(search), "note": note or None}
     estimate |= {"b0_lower_95_t": intervals.lower_95[0], "b0_upper_95_t": intervals.upper_95[0]}
     estimate |= {"interval_drop": search.drop, "method": options.method}
 
@@ -198,4 +206,4 @@ def fit_deterministic(
     }
     if search.has_estimate:
         frames.update(_fitted_tables(search, catches, indices, options))
-    return frames, notes
+    return frames, findings

@@ -1,6 +1,7 @@
 """A production model's catches and indices, checked."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,9 @@ import pandas as pd
 
 from analysis.production.settings import Production
 from analysis.reading import as_frame, refuse, require_known
-from analysis.series_warnings import added_cv_warnings, cv_warnings, refuse_infinite_cvs
+from analysis.series_findings import added_cv_findings, cv_findings, refuse_infinite_cvs
 from warehouse.errors import EstimationError, SettingsError, listing
+from warehouse.findings import Finding, Years, caution, serious
 
 
 def read_catches(table: Any, options: Production) -> pd.DataFrame:
@@ -33,34 +35,38 @@ def read_catches(table: Any, options: Production) -> pd.DataFrame:
     return catches.reset_index(drop=True)
 
 
-def blank_catch_warnings(table: Any, catches: pd.DataFrame, options: Production) -> Iterator[str]:
-    """For years that are listed with no catch, before the first known one or after the last."""
+def blank_catch_findings(table: Any, catches: pd.DataFrame, options: Production) -> Iterator[Finding]:
+    """Years that are listed with no catch, before the first known one or after the last."""
     stock, first, last = catches.stock.iloc[0], catches.year.iloc[0], catches.year.iloc[-1]
     listed = as_frame(table, ["year"], {"stock": stock})
     years = sorted(set(listed.year[listed.stock == stock]))
     early, late = [year for year in years if year < first], [year for year in years if year > last]
     if early and options.initial_depletion == 1 and not options.priors.initial_depletion:
-        yield (
-            f"The catch is blank in {listing(early)}, so the stock is taken to be unfished in {first}. If fish were "
-            "caught before then, B0 and MSY can be far too low. Give those catches, with 0 where none was taken, or "
-            "set initial_depletion."
+        yield serious(
+            "early_catches_blank",
+            *("The catch is blank in ", Years(early), ", so the stock is taken to be unfished in ", Years([first])),
+            ". If fish were caught before then, B0 and MSY can be far too low.",
+            remedy="Give those catches, with 0 where none was taken, or set initial_depletion.",
         )
     if late:
-        yield (
-            f"The catch is blank in {listing(late)}, so current biomass and the projections are from the start of "
-            f"{last + 1}, not {late[-1] + 1}. Give those catches, or remove their rows."
+        yield caution(
+            "late_catches_blank",
+            *("The catch is blank in ", Years(late), ", so current biomass and the projections are from the start of "),
+            *(Years([last + 1]), ", not ", Years([late[-1] + 1]), "."),
+            remedy="Give those catches, or remove their rows.",
         )
 
 
-def error_warnings(indices: pd.DataFrame, options: Production) -> Iterator[str]:
-    """Warn of absurd c.v.s in the indices, and of errors that were set in per cent."""
+def error_findings(indices: pd.DataFrame, options: Production) -> Iterator[Finding]:
+    """Absurd c.v.s in the indices, and errors that were set in per cent."""
     is_weighted = indices.series.isin(options.use_cvs)
-    yield from cv_warnings(indices[is_weighted])
-    for warning in cv_warnings(indices[~is_weighted]):
-        yield f"{warning} They do not move this fit, since the series is not in use_cvs."
+    yield from cv_findings(indices[is_weighted])
+    for finding in cv_findings(indices[~is_weighted]):
+        unused = " They do not move this fit, since the series is not in use_cvs."
+        yield replace(finding, severity="caution", text=(*finding.text, unused))
     priors = {name: getattr(options.priors, name) for name in ("observation_sd", "process_sd")}
     medians = {f"The median of priors.{name}": prior.median for name, prior in priors.items() if prior}
-    yield from added_cv_warnings({"process_cv": options.process_cv} | medians)
+    yield from added_cv_findings({"process_cv": options.process_cv} | medians)
 
 
 def in_chosen_years(indices: pd.DataFrame, options: Production) -> pd.DataFrame:

@@ -9,12 +9,14 @@ import pandas as pd
 
 from analysis.production import tables
 from analysis.production.deterministic import fit_deterministic
-from analysis.production.inputs import blank_catch_warnings, error_warnings, read_catches, read_indices
+from analysis.production.inputs import blank_catch_findings, error_findings, read_catches, read_indices
 from analysis.production.kind import PRODUCTION
 from analysis.production.settings import Prior, Production
 from analysis.production.shape_priors import stated_prior
 from analysis.result import Result
+from analysis.series_findings import index_of_numbers
 from warehouse.errors import EstimationError, SettingsError, listing
+from warehouse.findings import Finding
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -78,16 +80,15 @@ def fit_stock(
     index_table: Any,
     options: Production,
     estimated: Mapping[str, float],
-    warnings: list[str],
+    findings: list[Finding],
     shape_priors: Mapping[str, Prior] | None = None,
 ) -> ProductionFit:
     """`estimated` are a comparison's shapes to refit with, and `shape_priors` those that come from another analysis."""
     catches = read_catches(catch_table, options)
     indices = read_indices(index_table, catches, options)
-    warnings = [*warnings, *blank_catch_warnings(catch_table, catches, options), *error_warnings(indices, options)]
-    warnings += [
-        f"{name} is an index of numbers of fish, and is fitted as one of biomass. They differ if the mean weight of a "
-        "fish has changed."
+    findings = [*findings, *blank_catch_findings(catch_table, catches, options), *error_findings(indices, options)]
+    findings += [
+        index_of_numbers(name, "is fitted as one of biomass")
         for name in indices.series[indices.measure == "number"].unique()
     ]
     # An infinite c.v. that gets this far is not used, and would stop the analyses that read the fit's tables.
@@ -95,8 +96,8 @@ def fit_stock(
     shapes = _shapes(_cpue_series(indices), options, shape_priors)
     if options.method == "state-space":  # named and not imported, because its tests of residuals are slow to load
         fit_state_space = resolve_name("analysis.production.state_space.model:fit_state_space")
-        frames, notes = fit_state_space(catches, indices, options, shapes, estimated)
+        frames, of_fit = fit_state_space(catches, indices, options, shapes, estimated)
     else:
         fixed = {name: shape for name, shape in shapes.items() if not isinstance(shape, Prior)}
-        frames, notes = fit_deterministic(catches, indices, options, fixed, estimated)
-    return ProductionFit(options, frames, [*warnings, *notes])
+        frames, of_fit = fit_deterministic(catches, indices, options, fixed, estimated)
+    return ProductionFit(options, frames, [*findings, *of_fit])

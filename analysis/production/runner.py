@@ -8,8 +8,9 @@ from analysis.production.model import fit_stock
 from analysis.production.settings import Prior, Production
 from analysis.production.shape_priors import counted_twice, from_comparison, from_meta_analysis
 from analysis.proportionality.tables import ESTIMATE, MEMBER, PRIOR
-from analysis.series_warnings import index_rows, survey_warnings
+from analysis.series_findings import index_rows, survey_findings
 from analysis.stored import stored_frames
+from warehouse.findings import Finding, caution
 from warehouse.store.connection import Fit, Warehouse
 from warehouse.store.schema import Table
 
@@ -21,13 +22,13 @@ def _rows(warehouse: Warehouse, table: Table, analysis: str) -> pd.DataFrame:
 def _usable_shapes(warehouse: Warehouse, comparison: str, options: Production) -> pd.DataFrame:
     fits = _rows(warehouse, ESTIMATE, comparison)
     if options.species:
-        held = index_rows(warehouse._con, options.index).groupby("series").species.nunique()
+        held = index_rows(warehouse, options.index).groupby("series").species.nunique()
         fits = fits[~fits.cpue_series.isin(held.index[held > 1]) | (fits.species == options.species)]
     return fits[fits.cpue_series.isin(options.index) & fits.is_admissible & fits["shape"].between(0.01, 20)]
 
 
-def _shape_priors(warehouse: Warehouse, options: Production) -> tuple[dict[str, Prior] | None, list[str]]:
-    """Those that come from another analysis, and their warnings."""
+def _shape_priors(warehouse: Warehouse, options: Production) -> tuple[dict[str, Prior] | None, list[Finding]]:
+    """The priors on shape that come from another analysis, and any findings about them."""
     spec = options.priors.shape
     if not (spec and spec.analysis):
         return None, []
@@ -41,21 +42,22 @@ def _shape_priors(warehouse: Warehouse, options: Production) -> tuple[dict[str, 
         groups = fits[["species", "gear", "age"]].astype({"age": "Int64"}).astype("string").fillna("")
         in_group = groups.map(str.lower).eq(spec.group.lower()).any(axis=1)
         fits = fits[in_group] if in_group.any() else fits
-    every = warehouse._con.execute("select distinct series, survey from marts.abundance_index").df()
+    every = warehouse.table("marts.abundance_index").select("series", "survey").distinct().to_pandas()
     return priors, list(counted_twice(spec.analysis, list(fits.reference_series.dropna()), options.index, every))
 
 
 def run_production(options: Production, warehouse: Warehouse, name: str) -> Fit:
-    estimated, (priors, warnings) = {}, _shape_priors(warehouse, options)
+    estimated, (priors, findings) = {}, _shape_priors(warehouse, options)
     if options.comparison:
         usable = _usable_shapes(warehouse, options.comparison, options)
         estimated = {series: rows["shape"].median() for series, rows in each_group(usable, "cpue_series")}
         if not estimated:
-            warnings.append(f"{options.comparison} has no usable shape for these indices, so none was refitted with.")
-    used = in_chosen_years(index_rows(warehouse._con, options.index), options)
+            found = f"{options.comparison} has no usable shape for these indices, so none was refitted with."
+            findings.append(caution("no_usable_shape", found))
+    used = in_chosen_years(index_rows(warehouse, options.index), options)
     if options.species:
         is_one_species = used.groupby("series").species.transform("nunique") <= 1
         used = used[is_one_species | (used.species == options.species)]
-    warnings += survey_warnings(warehouse._con, used, beside=["the catches"])
+    findings += survey_findings(warehouse, used, beside=["the catches"])
     catches, indices = warehouse.table("marts.annual_catch"), warehouse.table("marts.abundance_index")
-    return fit_stock(catches, indices, options, estimated, warnings, priors)
+    return fit_stock(catches, indices, options, estimated, findings, priors)

@@ -9,6 +9,7 @@ from analysis.frames import each_group
 from analysis.production.settings import Prior, ShapePrior
 from analysis.proportionality.tables import HARLEY_PRIORS
 from warehouse.errors import EstimationError, listing, suggestion
+from warehouse.findings import Finding, serious
 
 WIDTH_95 = 2 * 1.959963984540054  # in standard errors
 
@@ -56,14 +57,18 @@ def from_comparison(fits: pd.DataFrame, spec: ShapePrior) -> dict[str, Prior]:
     }
 
 
-def counted_twice(source: str, references: Sequence[str], indices: Sequence[str], every: pd.DataFrame) -> Iterator[str]:
+def counted_twice(
+    source: str, references: Sequence[str], indices: Sequence[str], every: pd.DataFrame
+) -> Iterator[Finding]:
     """`references` are those behind the prior, and `every` has each series' survey, by which two may share stations."""
     names = {name for joined in references for name in (joined, *joined.split(", "))}
     surveys = every.survey[every.series.isin(names)].dropna()
     again = [name for name in indices if name in names or every.survey[every.series == name].isin(surveys).any()]
     if again:
-        yield (
+        yield serious(
+            "data_counted_twice",
             f"The data of {listing(again)} are counted twice: in the prior on shape from {source}, and again as an "
-            "index. The intervals are too narrow. Take it out of `index`, or keep it and give a prior that does not "
-            'rest on it, such as shape = { harley = "gadiformes", widen = 2 }.'
+            "index. The intervals are too narrow.",
+            remedy="Take it out of `index`, or keep it and give a prior that does not rest on it, "
+            'such as shape = { harley = "gadiformes", widen = 2 }.',
         )

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.production.likelihood import Series, likelihood_drop
 from analysis.production.search import Search
+from warehouse.findings import Finding, Text, Years, serious
 
 LEAST_RISE = 1.25
 WINDOW = 3  # values that are averaged, so that one odd year is not a rise
@@ -31,11 +32,11 @@ def _rise(series: Series) -> Rise:
     return Rise(series.name, np.exp(means[top] - means[0]), series.places[:width], series.places[top : top + width])
 
 
-def _span(years: np.ndarray) -> str:
-    return f"{years[0]} to {years[-1]}" if len(years) > 1 else str(years[0])
+def _span(years: np.ndarray) -> Text:
+    return (Years([years[0]]), " to ", Years([years[-1]])) if len(years) > 1 else (Years([years[0]]),)
 
 
-def start_warnings(search: Search, first_year: int) -> Iterator[str]:
+def start_findings(search: Search, first_year: int) -> Iterator[Finding]:
     """A rise alone is no fault, since a stock recovers when catches fall. A lower start must also fit far better."""
     rise = max(map(_rise, search.indices), key=lambda each: each.ratio)
     if rise.ratio < LEAST_RISE:
@@ -51,10 +52,14 @@ def start_warnings(search: Search, first_year: int) -> Iterator[str]:
         else "leaves B0 with no upper bound"
     )
     assumed = "unfished" if search.start == 1 else f"at {100 * search.start:.3g}% of B0"
-    yield (
-        f"{rise.series} rises to {rise.ratio:.1f} times its start, from {_span(first_year + rise.early)} until "
-        f"{_span(first_year + rise.late)}. That contradicts a stock that was {assumed} in {first_year}, so B0, MSY and "
-        f"depletion can be far out. Of the lower starts tried, initial_depletion = {lower.start:.2g} fits best "
-        f"(by {search.best[2] - lower.best[2]:.1f} in log-likelihood) and {effect}. Give any catches before "
-        f"{first_year}, or set initial_depletion. If the stock was not depleted, look for a rise in catchability."
+    yield serious(
+        "depleted_at_start",
+        f"{rise.series} rises to {rise.ratio:.1f} times its start, from ",
+        *(*_span(first_year + rise.early), " until ", *_span(first_year + rise.late)),
+        f". That contradicts a stock that was {assumed} in ",
+        Years([first_year]),
+        f", so B0, MSY and depletion can be far out. Of the lower starts tried, initial_depletion = {lower.start:.2g} "
+        f"fits best (by {search.best[2] - lower.best[2]:.1f} in log-likelihood) and {effect}.",
+        remedy=f"Give any catches before {first_year}, or set initial_depletion. If the stock was not depleted, look "
+        "for a rise in catchability.",
     )

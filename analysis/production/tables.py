@@ -1,5 +1,6 @@
 """The result tables of a production model."""
 
+from warehouse.store.findings import SENTENCE
 from warehouse.store.results import result_table
 from warehouse.store.schema import Table
 
@@ -193,4 +194,4 @@ START = result_table(
 )
 
 ALL: tuple[Table, ...] = (ESTIMATE, INTERVAL, TRAJECTORY, FIT, PROFILE, PROJECTION, SHAPE, BY_CURVE, CURVE)
-ALL += (RISK, CHECK, PRIOR, RETROSPECTIVE, HINDCAST, START)
+ALL += (RISK, CHECK, PRIOR, RETROSPECTIVE, HINDCAST, START, SENTENCE)

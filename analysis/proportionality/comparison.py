@@ -18,6 +18,7 @@ from analysis.proportionality.structural import fit_structural
 from analysis.reading import as_frame, require_known
 from analysis.result import Result
 from warehouse.errors import EstimationError, SettingsError, listing
+from warehouse.findings import Finding, Years, caution
 
 Row = dict[str, Any]
 OPTIONAL = {"cpue_series": "cpue", "reference_series": "reference", "analysis": None}
@@ -179,38 +180,44 @@ def fit_pairs(pairs: pd.DataFrame, options: Comparison) -> Shapes:
                     decided.append(f"The shape of {_name(row)} against {standards[0]} is {change}.{suggestion}")
             estimates.append(row)
     frames = {tables.ESTIMATE: estimates, tables.POINT: points, tables.POWER: powers, tables.CV_SENSITIVITY: by_ratio}
-    warnings = [*_warnings(pairs, estimates), *_default_cv_warning(decided, len(estimates), options)]
+    findings = [*_pairing_findings(pairs, estimates), *_default_cv_findings(decided, len(estimates), options)]
     as_used = options.model_copy(update=options.cvs)
-    return Shapes(as_used, {table: pd.DataFrame(rows) for table, rows in frames.items()}, warnings)
+    return Shapes(as_used, {table: pd.DataFrame(rows) for table, rows in frames.items()}, findings)
 
 
 def _name(fit: Row) -> str:
     return fit["cpue_series"] + (f" at age {fit['age']}" if fit["age"] is not None else "")
 
 
-def _default_cv_warning(decided: list[str], fits: int, options: Comparison) -> Iterator[str]:
+def _default_cv_findings(decided: list[str], fits: int, options: Comparison) -> Iterator[Finding]:
     """`decided` describes each fit whose verdict changes with the ratio of c.v.s. The first is the example."""
     if decided:
         defaults = assumed_cvs.as_settings({key: options.cvs[key] for key in options.unset_cvs})
         among = f", in {len(decided)} of {fits} fits" if fits > 1 else ""
-        yield (
-            f"Whether the interval holds 1 depends on the default c.v.s ({defaults}){among}. {decided[0]} "
-            f"Set {' and '.join(options.unset_cvs)} from what is known of the series' errors."
+        yield caution(
+            "default_cvs_decide",
+            f"Whether the interval holds 1 depends on the default c.v.s ({defaults}){among}. {decided[0]}",
+            remedy=f"Set {' and '.join(options.unset_cvs)} from what is known of the series' errors.",
         )
 
 
-def _warnings(pairs: pd.DataFrame, estimates: list[Row]) -> Iterator[str]:
+def _pairing_findings(pairs: pd.DataFrame, estimates: list[Row]) -> Iterator[Finding]:
     named = pairs.dropna(subset=["species", "reference_species"])
     for pair in (
         named[named.species != named.reference_species].drop_duplicates(["species", "reference_species"]).itertuples()
     ):
-        yield f"{pair.cpue_series} ({pair.species}) was paired with {pair.reference_series} ({pair.reference_species})."
+        yield caution(
+            "species_differ",
+            f"{pair.cpue_series} ({pair.species}) was paired with {pair.reference_series} ({pair.reference_species}).",
+        )
     if years := sorted(set(pairs.year[(pairs.cpue <= 0) | (pairs.reference <= 0)])):
-        yield f"Pairs with a zero or negative value were left out, in {listing(years)}."
+        yield caution("pairs_left_out", "Pairs with a zero or negative value were left out, in ", Years(years), ".")
     if rejected := [row for row in estimates if not row["is_admissible"]]:
         first = rejected[0]
         count = f"{len(rejected)} of {len(estimates)}"
-        yield f"{count} fits are not admissible. The first is {_name(first)}. {first['reason']}"
+        yield caution(
+            "not_admissible", f"{count} fits are not admissible. The first is {_name(first)}. {first['reason']}"
+        )
 
 
 def compare_table(table: Any, comparison: Comparison) -> Shapes:

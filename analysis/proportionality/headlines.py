@@ -4,6 +4,7 @@ import pandas as pd
 
 from analysis.kind import Frames
 from analysis.proportionality import tables
+from warehouse.findings import Audience
 
 
 def _bias(plain_pct: float, weighted_pct: float) -> str:
@@ -23,7 +24,7 @@ def _other_ratios(rows: pd.DataFrame, column: str) -> str:
     )
 
 
-def comparison_headline(frames: Frames) -> str:
+def comparison_headline(frames: Frames, audience: Audience) -> str:
     fits = frames(tables.ESTIMATE)
     good = fits[fits.is_admissible]
     measured = good.dropna(subset="bias")
@@ -40,7 +41,7 @@ def comparison_headline(frames: Frames) -> str:
     return f"Shape {fit['shape']:.2f} (95% interval {bounds}) from {fit.pairs} years.\n{fit.power}{bias}{ratios}"
 
 
-def meta_analysis_headline(frames: Frames) -> str:
+def meta_analysis_headline(frames: Frames, audience: Audience) -> str:
     priors = frames(tables.PRIOR)
     prior = priors.iloc[0]
     how = " pooled as angles" if prior.pooled_as == "angles" else ""
@@ -55,5 +56,5 @@ def meta_analysis_headline(frames: Frames) -> str:
     ) + (_bias(prior.simulated_bias_pct, prior.weighted_bias_pct) if has_bias else "")
 
 
-def simulation_headline(frames: Frames) -> str:
+def simulation_headline(frames: Frames, audience: Audience) -> str:
     return f"{len(frames(tables.SIMULATION))} scenarios were simulated."

@@ -15,6 +15,7 @@ from analysis.proportionality.settings import DEFAULT_CVS, MetaAnalysis
 from analysis.reading import as_frame, require_known
 from analysis.result import Result
 from warehouse.errors import EstimationError, SettingsError, listing
+from warehouse.findings import Finding, caution
 
 PARAMETERS = {"shape": "se", "log_sigma": "log_sigma_se"}
 METHODS = ["orthogonal", "structural"]
@@ -75,25 +76,26 @@ def _prior(model: Pooled, fits: pd.DataFrame, parameter: str) -> dict[str, Any]:
     return row
 
 
-def _with_methods(fits: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def _with_methods(fits: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
     """Every fit with its method, and with an error ratio if and only if it is orthogonal."""
     require_known(fits.method.dropna().unique().tolist(), pd.Series(METHODS), "method")
     if (faulty := fits.error_ratio <= 0).any():
         raise SettingsError(f"In row {fits.index[faulty][0] + 1} of the table, error_ratio is not positive.")
-    warnings = []
+    findings = []
     if unknown := (fits.is_admissible & fits.method.isna() & fits.error_ratio.isna() & fits.sigma.isna()).sum():
-        warnings.append(
-            f"{unknown} estimate(s) have no `method`, and were taken to be structural. If they are orthogonal, say so "
-            "in that column: otherwise the mean and adjusted_mean are too low."
-        )
+        found = f"{unknown} estimate(s) have no `method`, and were taken to be structural."
+        remedy = "If they are orthogonal, say so in that column: otherwise the mean and adjusted_mean are too low."
+        findings.append(caution("method_assumed", found, remedy=remedy))
     is_orthogonal = (fits.method == "orthogonal") | (fits.method.isna() & fits.error_ratio.notna())
     if unknown := (fits.is_admissible & is_orthogonal & fits.error_ratio.isna()).sum():
-        warnings.append(
+        found = (
             f"{unknown} orthogonal estimate(s) have no `error_ratio`, so c.v.s of {DEFAULT_CVS['cpue_cv']:g} and "
-            f"{DEFAULT_CVS['reference_cv']:g} were assumed. If they had others, fit their comparisons again."
+            f"{DEFAULT_CVS['reference_cv']:g} were assumed."
         )
+        remedy = "If they had others, fit their comparisons again."
+        findings.append(caution("error_ratio_assumed", found, remedy=remedy))
     ratios = fits.error_ratio.fillna(error_ratio(**DEFAULT_CVS)).where(is_orthogonal)
-    return fits.assign(method=np.where(is_orthogonal, *METHODS), error_ratio=ratios), warnings
+    return fits.assign(method=np.where(is_orthogonal, *METHODS), error_ratio=ratios), findings
 
 
 def _with_assumed_cvs(fits: pd.DataFrame) -> pd.DataFrame:
@@ -136,7 +138,7 @@ def _own_cv_suggestion(fits: pd.DataFrame) -> str:
     )
 
 
-def _cv_sensitivity(groups: list[tuple[str, str, pd.DataFrame]]) -> tuple[pd.DataFrame, list[str]]:
+def _cv_sensitivity(groups: list[tuple[str, str, pd.DataFrame]]) -> tuple[pd.DataFrame, list[Finding]]:
     """Each prior on shape at other ratios of c.v.s, and a warning if the defaults decide any verdict."""
     table, decided = [], []
     for by, name, members in groups:
@@ -151,17 +153,17 @@ def _cv_sensitivity(groups: list[tuple[str, str, pd.DataFrame]]) -> tuple[pd.Dat
         table += rows
         if (fits.is_default & refitted).any() and (change := assumed_cvs.change_of_verdict(rows)):
             decided.append(("all the estimates" if by == "all" else f"{by} {name}", change, fits))
-    warnings = []
+    findings = []
     if decided:
         (group, change, fits), *others = decided
         also = f" The verdict also changes for {listing(other[0] for other in others)}." if others else ""
-        warnings.append(
+        found = (
             f"Whether the pooled interval holds 1 depends on the default c.v.s, which {fits.is_default.sum()} of "
-            f"{len(fits)} estimates used. For {group}, the pooled shape is {change}.{_own_cv_suggestion(fits)}{also} "
-            "Set cpue_cv and reference_cv in each comparison."
+            f"{len(fits)} estimates used. For {group}, the pooled shape is {change}.{_own_cv_suggestion(fits)}{also}"
         )
+        findings.append(caution("default_cvs_decide", found, remedy="Set cpue_cv and reference_cv in each comparison."))
     names = {"shape": "mean", "lower_95": "mean_lower_95", "upper_95": "mean_upper_95"}
-    return pd.DataFrame(table).rename(columns=names), warnings
+    return pd.DataFrame(table).rename(columns=names), findings
 
 
 def _error_sensitivity(good: pd.DataFrame, cutoffs: list[float]) -> Iterator[dict[str, Any]]:
@@ -174,7 +176,7 @@ def _error_sensitivity(good: pd.DataFrame, cutoffs: list[float]) -> Iterator[dic
 def combine(table: Any, options: MetaAnalysis) -> Priors:
     fits = as_frame(table, ["shape", "se"], OPTIONAL)
     require_known(options.comparisons, fits.analysis, "comparison")
-    fits, warnings = _with_methods(fits[fits.analysis.isin(options.comparisons)] if options.comparisons else fits)
+    fits, findings = _with_methods(fits[fits.analysis.isin(options.comparisons)] if options.comparisons else fits)
     fits = fits.assign(log_sigma=np.log(fits.sigma.astype(float)), age=fits.age.astype("Int64"))
     good = _with_assumed_cvs(fits[fits.is_admissible.astype(bool)])
     if (overall := _model(good, "shape")) is None:
@@ -183,20 +185,24 @@ def combine(table: Any, options: MetaAnalysis) -> Priors:
             "admissible. results.shape_estimate gives the reasons."
         )
     if len(good) > overall.fits:
-        warnings.append(f"{len(good) - overall.fits} estimate(s) with no standard error were left out.")
+        found = f"{len(good) - overall.fits} estimate(s) with no standard error were left out."
+        findings.append(caution("estimates_left_out", found))
     groupings: list[str] = [*options.by]
     if good.method.nunique() > 1:
         groupings.append("method")
         orthogonal = (good.method == "orthogonal").sum()
-        warnings.append(
+        found = (
             f"The overall prior mixes {orthogonal} orthogonal and {len(good) - orthogonal} structural estimate(s), so "
-            "has no adjusted_mean. Compare the priors by method, or list comparisons of one method."
+            "has no adjusted_mean."
         )
+        remedy = "Compare the priors by method, or list comparisons of one method."
+        findings.append(caution("mixed_methods", found, remedy=remedy))
     if good.duplicated(["cpue_series", "species", "age"]).any() and good.cpue_series.notna().all():
-        warnings.append("A CPUE series appears more than once at an age. Such estimates are not independent.")
+        found = "A CPUE series appears more than once at an age. Such estimates are not independent."
+        findings.append(caution("repeated_index", found))
     groups = [("all", "all", good)] + [(by, str(name), rows) for by in groupings for name, rows in good.groupby(by)]
-    warnings += [
-        f"{good[by].isna().sum()} estimate(s) have no {by}, so are in no group."
+    findings += [
+        caution("estimates_in_no_group", f"{good[by].isna().sum()} estimate(s) have no {by}, so are in no group.")
         for by in options.by
         if good[by].isna().any()
     ]
@@ -210,14 +216,16 @@ def combine(table: Any, options: MetaAnalysis) -> Priors:
                     pd.DataFrame(key | dict(zip(("variance", "mean_low", "mean_high"), model.region(), strict=True)))
                 )
             elif parameter == "shape":
-                warnings.append(f"{by} {name} has fewer than two estimates, so has no prior of its own.")
+                found = f"{by} {name} has fewer than two estimates, so has no prior of its own."
+                findings.append(caution("group_too_small", found))
     by_ratio, of_defaults = _cv_sensitivity(groups)
-    warnings += of_defaults
+    findings += of_defaults
     if untested := _usable(good, "shape").query("is_default").pairs.isna().sum():
-        warnings.append(
+        found = (
             f"{untested} estimate(s) rest on the default c.v.s and have no `pairs`, so cannot be tried at other ratios "
-            "of c.v.s. Give their numbers of years in that column."
+            "of c.v.s."
         )
+        findings.append(caution("default_cvs_untested", found, remedy="Give their numbers of years in that column."))
     sensitivity = [
         {"min_phi": cutoff} | moments
         for parameter in PARAMETERS
@@ -242,4 +250,4 @@ def combine(table: Any, options: MetaAnalysis) -> Priors:
         tables.RETENTION: pd.DataFrame(summaries.retained_against_rejected(fits)),
         tables.SURVEYS: pd.DataFrame(summaries.one_survey_against_several(fits)),
     }
-    return Priors(options, frames, warnings)
+    return Priors(options, frames, findings)

@@ -1,32 +1,29 @@
 """From the tables of the warehouse to a fit."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
 from analysis.proportionality.comparison import OPTIONAL, fit_pairs
 from analysis.proportionality.meta_analysis import combine
 from analysis.proportionality.settings import Comparison, MetaAnalysis, Simulation
 from analysis.proportionality.simulation import run_study
 from analysis.reading import as_frame, require_known
-from analysis.series_warnings import index_rows, survey_warnings
+from analysis.series_findings import index_rows, survey_findings
 from warehouse.errors import SettingsError
+from warehouse.findings import Finding
 from warehouse.store.connection import Fit, Warehouse
 
 
-def _survey_warnings(con: DuckDBPyConnection, name: str, pairs: pd.DataFrame, options: Comparison) -> Iterator[str]:
-    """For the years and species that were paired."""
-    shifts = dict(
-        con.execute("select series, shift_years from config.comparison where analysis = ?", [name]).fetchall()
-    )
+def _survey_findings(warehouse: Warehouse, name: str, pairs: pd.DataFrame, options: Comparison) -> list[Finding]:
+    """What is amiss in a comparison's surveys, in the years and species that were paired."""
+    roles = warehouse.table("config.comparison")
+    shifts = roles.filter(roles.analysis == name).to_pandas().set_index("series").shift_years.to_dict()
     paired = set(zip(pairs.cpue_series, pairs.species, pairs.year, strict=True))
     paired |= set(zip(pairs.reference_series, pairs.reference_species, pairs.year, strict=True))
-    rows = index_rows(con, options.series)
+    rows = index_rows(warehouse, options.series)
     keys = zip(rows.series, rows.species, rows.year + rows.series.map(shifts), strict=True)
     is_paired = np.array([key in paired for key in keys], bool)
-    return survey_warnings(con, rows[is_paired | (rows.origin != "survey")], shifts)
+    return survey_findings(warehouse, rows[is_paired | (rows.origin != "survey")], shifts)
 
 
 def run_comparison(options: Comparison, warehouse: Warehouse, name: str) -> Fit:
@@ -43,7 +40,7 @@ def run_comparison(options: Comparison, warehouse: Warehouse, name: str) -> Fit:
     if pairs.empty and not options.species and counts.max() > 1:
         raise SettingsError(f"{counts.idxmax()} holds several species and none was paired. Choose one with `species`.")
     shapes = fit_pairs(pairs, options)
-    shapes.warnings += _survey_warnings(warehouse._con, name, pairs, options)
+    shapes.add_findings(_survey_findings(warehouse, name, pairs, options))
     return shapes
 
 

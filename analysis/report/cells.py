@@ -80,7 +80,7 @@ def _text(value: str, column: str, wording: Wording) -> str:
     if column in CODES:
         return sentence_case(CODES[column](value))
     if column in SENTENCES or column == "subject":
-        return wording.in_words(value)
+        return wording.rewritten(value)
     return _settings(value) if column == "settings" else value
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from warehouse.errors import listing
+from warehouse.findings import ANALYST, Audience, Text, Years, written
 
 PROCESS_ERROR = "Neither holds changes in catchability, for which Francis et al. (2001) add a c.v. of 0.2."
 
@@ -12,26 +12,22 @@ PROCESS_ERROR = "Neither holds changes in catchability, for which Francis et al.
 @dataclass(frozen=True)
 class Advice:
     column: str  # of results.cpue_index
-    reason: str
+    reason: Text
 
-    @property
-    def text(self) -> str:
+    def text(self, audience: Audience = ANALYST) -> str:
         name = "vessel" if self.column == "vessel_cv" else "regression"
-        return f"The {name} c.v. is advised. {self.reason} {PROCESS_ERROR}"
+        return f"The {name} c.v. is advised. {written(self.reason, audience)} {PROCESS_ERROR}"
 
 
 def advised_cv(index: pd.DataFrame) -> Advice:
     """`index` is a model's rows of results.cpue_index."""
     lacking = index.fishing_year[index.vessel_cv.isna()]
     if lacking.empty:
-        return Advice(
-            "vessel_cv",
+        reason = (
             f"Its median is {index.vessel_cv.median():.2f}, against {index.cv.median():.2f} for the regression c.v., "
-            "which takes the records of one vessel or trip to be independent and so is usually too small.",
+            "which takes the records of one vessel or trip to be independent and so is usually too small."
         )
-    where = "this fit" if len(lacking) == len(index) else listing(lacking, 8)
-    return Advice(
-        "cv",
-        f"Its median is {index.cv.median():.2f}, which is a lower bound. There is no vessel c.v. for {where}: it needs "
-        "three known vessels in a year, and diagnostics.",
-    )
+        return Advice("vessel_cv", (reason,))
+    lower_bound = f"Its median is {index.cv.median():.2f}, which is a lower bound. There is no vessel c.v. for "
+    where = "this fit" if len(lacking) == len(index) else Years(lacking.tolist(), most=8)
+    return Advice("cv", (lower_bound, where, ": it needs three known vessels in a year, and diagnostics."))

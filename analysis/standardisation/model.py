@@ -16,14 +16,20 @@ from analysis.standardisation import tables
 from analysis.standardisation.design.engine import EngineDesign
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.diagnostics.altered import altered_counts, altered_effort, without
-from analysis.standardisation.diagnostics.checks import check_part, excusing_rare_zeros, findings_table
-from analysis.standardisation.diagnostics.cycles import period_findings
+from analysis.standardisation.diagnostics.checks import (
+    Check,
+    check_findings,
+    check_part,
+    check_rows,
+    excusing_rare_zeros,
+)
+from analysis.standardisation.diagnostics.cycles import check_periods
 from analysis.standardisation.diagnostics.deletion import vessel_cv, without_each_vessel
+from analysis.standardisation.diagnostics.sample_findings import sample_findings
 from analysis.standardisation.diagnostics.stress import Stress
 from analysis.standardisation.diagnostics.tow_length import rate_by_tow_length
-from analysis.standardisation.diagnostics.variants import variant_indices, variant_table
-from analysis.standardisation.diagnostics.void_errors import with_void_errors
-from analysis.standardisation.diagnostics.warnings import model_warnings
+from analysis.standardisation.diagnostics.variants import variant_findings, variant_indices, variant_table
+from analysis.standardisation.diagnostics.void_errors import check_errors
 from analysis.standardisation.fit import Standardisation
 from analysis.standardisation.fitters import estimability
 from analysis.standardisation.indices.canonical import Index, unstandardised
@@ -36,7 +42,7 @@ from analysis.standardisation.records.levels import Levels
 from analysis.standardisation.records.measure import as_counts, measured
 from analysis.standardisation.records.reading import (
     check_table,
-    fishery_warnings,
+    findings_of_data,
     has_records_outside_core,
     positive_catches,
     read_sample,
@@ -47,6 +53,8 @@ from analysis.standardisation.records.surroundings import read_surroundings
 from analysis.standardisation.settings import ALTERED, Model
 from analysis.standardisation.summing import Summed, sum_over_space
 from warehouse.errors import EstimationError
+from warehouse.findings import Finding
+from warehouse.store.findings import SENTENCE, sentence_rows
 from warehouse.store.schema import Table
 
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
@@ -89,7 +97,7 @@ def _fit_records(records: Records, model: Model) -> list[Part]:
     ]
 
 
-def _altered_effort(table: Any, model: Model, sample: Sample, parts: Sequence[Part], in_engine: bool) -> list[str]:
+def _altered_effort(table: Any, model: Model, sample: Sample, parts: Sequence[Part], in_engine: bool) -> list[Finding]:
     if not model.effort:
         return []
 
@@ -107,7 +115,7 @@ def _altered_effort(table: Any, model: Model, sample: Sample, parts: Sequence[Pa
 
 
 def _by_part(
-    plain: Sequence[Part], summed: Summed | None, model: Model, sample: Sample, levels: Levels | None, is_narrowed: bool
+    plain: Sequence[Part], summed: Summed | None, model: Model, sample: Sample, levels: Levels | None
 ) -> dict[Table, pd.DataFrame]:
     """Without `levels` there are no diagnostics."""
     parts = summed.parts if summed else plain
@@ -118,7 +126,6 @@ def _by_part(
         index = (summed.summation.by_part[place] if summed else before).index
         return [
             *part_tables(before, part, index, model),
-            (tables.CHECK, check_part(before, model, is_narrowed, has_fields=part is not before)),
             *(part_diagnostics(before, part, model, sample, levels, squares) if levels else ()),
         ]
 
@@ -128,14 +135,18 @@ def _by_part(
             if len(frame):
                 pieces.setdefault(result, []).append((part.name, frame))
     frames = {result: stacked(pieces.pop(result)) for result in list(pieces)}
-    further = list(summed.findings if summed else ())
-    if len(sample.records):  # they may have stayed in an engine
-        further += ((None, finding) for finding in period_findings(plain, sample.records, model))
-    if further:
-        names, findings = zip(*further, strict=True)
-        checks = frames[tables.CHECK].astype({"part": object}), findings_table(findings).assign(part=names)
-        frames[tables.CHECK] = pd.concat(checks, ignore_index=True)
     return frames | (summed.frames if summed else {})
+
+
+def _checks(
+    parts: Sequence[Part], summed: Summed | None, model: Model, sample: Sample, is_narrowed: bool
+) -> list[Check]:
+    """The checks of each part, and then those of the whole index."""
+    checks = [check for part in parts for check in check_part(part, model, is_narrowed, has_fields=bool(model.spatial))]
+    checks += summed.checks if summed else ()
+    if len(sample.records):  # they may have stayed in an engine
+        checks += check_periods(parts, sample.records, model)
+    return list(excusing_rare_zeros(checks, parts))
 
 
 def _index_tables(
@@ -169,12 +180,13 @@ def _fit_model(table: Any, model: Model, beside: Any, grid: Any, folder: Path) -
     diagnose = not in_engine and model.diagnostics is not False
     sample, parts = _fit_parts(table, model, in_engine)
     model = model.model_copy(update={"fishery": sample.fishery})
-    of_data = [*_altered_effort(table, model, sample, parts, in_engine), *fishery_warnings(beside, sample.fishery)]
+    of_data = [*_altered_effort(table, model, sample, parts, in_engine), *findings_of_data(beside, sample.fishery)]
     is_narrowed = has_records_outside_core(table, sample.fishery)
     # These come first, so that their working space is free again before the residuals are held.
     frames = {tables.TOW_LENGTH: rate_by_tow_length(sample.records)} if diagnose else {}
     summed = sum_over_space(parts, sample.records, model, surroundings) if model.is_summed else None
-    frames |= _by_part(parts, summed, model, sample, Levels(table, sample.fishery) if diagnose else None, is_narrowed)
+    checks = _checks(parts, summed, model, sample, is_narrowed)
+    frames |= _by_part(parts, summed, model, sample, Levels(table, sample.fishery) if diagnose else None)
 
     of_years = reduce(Index.times, (part.index for part in parts))
     index = (summed.summation.whole.index if summed else of_years).with_creep(model.creep_pct)
@@ -185,16 +197,18 @@ def _fit_model(table: Any, model: Model, beside: Any, grid: Any, folder: Path) -
         variants = Stress(model, sample, parts, of_years, by_vessel, whole_fleet, groups).variants()
         frames |= {tables.STRESS_TEST: variant_table(variants), tables.STRESS_INDEX: variant_indices(variants, index)}
     frames |= _index_tables(index, vessel_cv(by_vessel, parts, of_years, index), model, sample, parts[0].counts)
-    checks = excusing_rare_zeros(frames[tables.CHECK], parts)
-    frames[tables.CHECK] = with_void_errors(checks, frames[tables.CPUE_INDEX], parts)
+    checks += check_errors(frames[tables.CPUE_INDEX], parts)
+    sentences = [*(check.text for check in checks), *(variant.explanation for variant in variants)]
+    frames |= {tables.CHECK: check_rows(checks), SENTENCE: pd.DataFrame(sentence_rows(sentences))}
     frames[tables.SUMMARY] = frames[tables.SUMMARY].assign(measure=measure)
     if measure == "number":
         frames[tables.EXCLUSION] = as_counts(frames[tables.EXCLUSION])
         sample = replace(sample, exclusions=as_counts(sample.exclusions))
-    warnings = [
-        *model_warnings(sample, model, parts, frames[tables.CHECK]),
-        *(summed.warnings if summed else ()),
-        *(variant.explanation for variant in variants if variant.is_warning and not variant.repeats_a_check),
+    findings = [
+        *sample_findings(sample, model, parts),
+        *check_findings(checks, has_several_parts=len(parts) > 1),
+        *(summed.findings if summed else ()),
+        *variant_findings(variants),
         *of_data,
     ]
-    return Standardisation(model, frames, warnings, summed.parts if summed else parts)
+    return Standardisation(model, frames, findings, summed.parts if summed else parts)

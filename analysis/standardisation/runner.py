@@ -24,7 +24,7 @@ def run_model(model: Model, warehouse: Warehouse, name: str) -> Fit:
     if model.survey is not None:
         stations = stations_of(warehouse.table("marts.survey_effort"), model)
         fit = of_survey(fit_model(stations, model, folder=folder), model)
-        fit.warnings += [finding.sentence() for finding in screening_warnings(warehouse._con, model.survey)]
+        fit.add_findings(screening_warnings(warehouse._con, model.survey))
         return fit
     beside = warehouse.table("marts.fishery_summary")
     return fit_model(_records(model, warehouse), model, beside, folder=folder)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation import tables
-from analysis.standardisation.diagnostics.checks import Finding
+from analysis.standardisation.diagnostics.checks import Check
 from analysis.standardisation.diagnostics.refits import Recipe, Refits
 from analysis.standardisation.diagnostics.variants import Change
 from analysis.standardisation.indices.by_area import area_sizes, is_area_unfished
@@ -24,6 +24,7 @@ from analysis.standardisation.spatial import checks, maps
 from analysis.standardisation.spatial.ground import Ground, Squares
 from analysis.standardisation.spatial.part import SpatialPart, with_fields
 from warehouse.errors import EstimationError
+from warehouse.findings import Finding, caution
 from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS
 from warehouse.store.schema import Table
 
@@ -33,8 +34,8 @@ class Summed:
     parts: Sequence[Part]  # with their fields, if they have any
     summation: Summation
     frames: dict[Table, pd.DataFrame]
-    findings: list[tuple[str | None, Finding]]  # each with its part, if it has one
-    warnings: list[str]
+    checks: list[Check]
+    findings: list[Finding]  # other than those of the checks
     squares: Squares | None = None
 
 
@@ -52,14 +53,15 @@ def _area_index(summation: Summation, is_unfished: np.ndarray, plain: Index, mod
     return pd.DataFrame(columns)
 
 
-def _left_out(summation: Summation) -> list[str]:
-    if not summation.unpredicted_km2:
-        return []
-    share = summation.unpredicted_km2 / (summation.unpredicted_km2 + summation.whole.km2.sum())
-    return [
-        f"{summation.unpredicted_km2:,.0f} km² ({share:.0%}) of the ground is left out of the index, since it has "
-        "levels of the model's terms that no record has. Merge those levels with others, or use smooth terms."
-    ]
+def _left_out(summation: Summation) -> Iterator[Finding]:
+    if summation.unpredicted_km2:
+        share = summation.unpredicted_km2 / (summation.unpredicted_km2 + summation.whole.km2.sum())
+        yield caution(
+            "ground_left_out",
+            f"{summation.unpredicted_km2:,.0f} km² ({share:.0%}) of the ground is left out of the index, since it has "
+            "levels of the model's terms that no record has.",
+            remedy="Merge those levels with others, or use smooth terms.",
+        )
 
 
 def _may_be_place(name: str) -> bool:
@@ -67,9 +69,9 @@ def _may_be_place(name: str) -> bool:
     return name == "groundrope_depth_m" or name not in {*FISHERY_COLUMNS, *STATION_COLUMNS}
 
 
-def _habitat_findings(
+def _habitat_checks(
     parts: Sequence[Part], cells_of: Callable[[Collection[str]], Cells], summation: Summation, model: Model
-) -> Iterator[tuple[None, Finding]]:
+) -> Iterator[Check]:
     """Only the user knows whether such a column describes the place, so each is tried as if it did."""
     supplied = summation.cells.records.columns
     names = [name for name in columns_of(all_terms(parts)) if _may_be_place(name) and name not in supplied]
@@ -77,28 +79,28 @@ def _habitat_findings(
         base = summed(parts, cells_of(model.place_columns)).whole.index
         for name in names:
             other = summed(parts, cells_of({*model.place_columns, name})).whole.index
-            yield None, checks.habitat_finding(name, Change.nested(base, other))
+            yield checks.check_habitat(name, Change.nested(base, other))
 
 
 def _by_area(parts: Sequence[Part], records: Records, model: Model, given: Surroundings) -> Summed:
     assert model.area_weights
-    km2, warnings = area_sizes(parts, model.area_weights, given.polygon_km2)
+    km2, findings = area_sizes(parts, model.area_weights, given.polygon_km2)
     cells_of = partial(places_in_areas, parts, model.area_weights.by, km2)
     summation, trends = summed(parts, cells_of(model.place_columns)), model.area_weights.trends
     recipes = [Recipe.of(part, model.per, model.zero_catch_kg) for part in parts]
     plain = Refits(records).index([replace(r, random=tuple(t for t in r.random if t != trends)) for r in recipes])
     is_unfished = is_area_unfished(summation, parts[0].design.records, model.area_weights.by)
     frame = _area_index(summation, is_unfished, plain, model)
-    findings: list[tuple[str | None, Finding]] = [
-        (None, checks.unfished_finding(summation.whole.years, frame.unfished_share.to_numpy())),
-        *_habitat_findings(parts, cells_of, summation, model),
+    made = [
+        checks.check_unfished(summation.whole.years, frame.unfished_share.to_numpy()),
+        *_habitat_checks(parts, cells_of, summation, model),
     ]
-    return Summed(parts, summation, {tables.AREA_INDEX: frame}, findings, [*warnings, *_left_out(summation)])
+    return Summed(parts, summation, {tables.AREA_INDEX: frame}, made, [*findings, *_left_out(summation)])
 
 
-def _mesh_finding(
+def _mesh_check(
     plain: Sequence[Part], parts: Sequence[SpatialPart], ground: Ground, cells: Cells, index: Index, yearly: str
-) -> Finding:
+) -> Check:
     """A coarse mesh that leaves a pattern in the residuals is set against the usual one.
 
     Any other is set against one half as fine, since one twice as fine would take 64 times as long.
@@ -115,8 +117,8 @@ def _mesh_finding(
     except EstimationError:
         change = None
     if is_refined:
-        return checks.mesh_finding(change, own, ground.usual_spacing, advised=ground.usual_spacing)
-    return checks.mesh_finding(change, 2 * own, own, advised=own / 2)
+        return checks.check_mesh(change, own, ground.usual_spacing, advised=ground.usual_spacing)
+    return checks.check_mesh(change, 2 * own, own, advised=own / 2)
 
 
 def _by_fields(plain: Sequence[Part], model: Model, given: Surroundings) -> Summed:
@@ -133,17 +135,15 @@ def _by_fields(plain: Sequence[Part], model: Model, given: Surroundings) -> Summ
         tables.AREA_INDEX: frame.assign(**maps.distribution(summation, ground.projection)),
         tables.SPATIAL_SUMMARY: pd.DataFrame([{"part": p.name, **p.fields.prior.described, **mesh} for p in parts]),
     }
-    findings: list[tuple[str | None, Finding]] = [
-        (part.name, own) for part in parts for own in checks.field_findings(part, parts, ground)
-    ]
-    findings.append((None, checks.unfished_finding(summation.whole.years, frame.unfished_share.to_numpy())))
-    findings += _habitat_findings(parts, ground.ever_fished, summation, model)
+    made = [check for part in parts for check in checks.check_fields(part, parts, ground)]
+    made.append(checks.check_unfished(summation.whole.years, frame.unfished_share.to_numpy()))
+    made += _habitat_checks(parts, ground.ever_fished, summation, model)
     if model.diagnostics is not False:
         frames[tables.DENSITY_MAP] = maps.density_map(summation, records, squares)
-        findings.append((None, _mesh_finding(plain, parts, ground, cells, summation.whole.index, yearly)))
-    warnings = [*ground.warnings(summation, model.place_columns), *_left_out(summation)]
-    warnings += (f"In the grid: {doubt}" for doubt in misspelt_levels(parts, cells.records))
-    return Summed(parts, summation, frames, findings, warnings, squares)
+        made.append(_mesh_check(plain, parts, ground, cells, summation.whole.index, yearly))
+    findings = [*ground.findings(summation, model.place_columns), *_left_out(summation)]
+    findings += (finding.prefixed("In the grid: ") for finding in misspelt_levels(parts, cells.records))
+    return Summed(parts, summation, frames, made, findings, squares)
 
 
 def sum_over_space(parts: Sequence[Part], records: Records, model: Model, given: Surroundings) -> Summed:

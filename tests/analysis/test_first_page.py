@@ -14,6 +14,7 @@ from analysis.report.sections.summary import concerns
 from analysis.report.sections.summary.series import beside, on_one_scale
 from analysis.trust.checks import CHECKS
 from tests.support import frame, rows, set_report
+from warehouse.findings import caution
 from warehouse.store.results import set_status, write_results
 
 
@@ -142,7 +143,7 @@ def test_warnings_that_matter_are_named_and_the_rest_are_counted(con):
     tows.loc[tows.fishing_year == 1995, "catch_kg"] *= np.arange((tows.fishing_year == 1995).sum()) % 2
     tows.loc[tows.index[:20], "bottom_depth_m"] = -999
     fit = standardise(tows, per="duration_h", terms=["vessel_id", "bottom_depth_m"])
-    fit.warnings += ["Something new.", "In the data: something odd."]
+    fit.add_findings([caution("new", "Something new."), caution("odd", "Something odd.", fishery="ling")])
     write_results(con, "fixed", fit.to_results())
     con.execute("update results.trust_check set is_ok = false, value = 0.62 where check_name = 'zero_catches'")
     assert first_page(con)[1]["fixed"]["Warnings"].splitlines() == [

@@ -19,6 +19,7 @@ from analysis.standardisation.wording import stress_words, term_words
 from analysis.stored import Reader
 from analysis.wording import Wording
 from tests.support import rows, set_report
+from warehouse.findings import Columns, Vessels, Years, written
 from warehouse.settings.report import Report
 
 SOURCE_NAMES = {"event_id", "excluded_event"}  # the reasons of grooming rules name them
@@ -45,25 +46,22 @@ def test_terms_and_stress_tests_in_words():
     assert stress_words("merged stat_area") == "with like levels of statistical area merged"
 
 
-def test_years_in_a_sentence_are_split_and_other_numbers_are_not():
-    wording = Wording(SPLIT, range(1980, 2020), {"vessel_id": "vessel", "log(hooks)": "log hooks"})
-    changed = {
-        "It changes by +3% in 2000, and has no value for 1991, 1992.": (
-            "It changes by +3% in 1999–00, and has no value for 1990–91, 1991–92."
-        ),
-        "Not fished in 1998 (30%), 2001 (41%).": "Not fished in 1997–98 (30%), 2000–01 (41%).",
-        'With log(hooks) as a term. Add "log(hooks)". Move vessel_id to `terms`.': (
-            'With log hooks as a term. Add "log(hooks)". Move vessel_id to `terms`.'
-        ),
-    }
-    assert {text: wording.in_words(text) for text in changed} == changed
-    for text in (
-        "Without vessel “built in 1995”, or area 2001, a spacing of 2000 km and 3 of 1,995 records of 2011.csv.",
-        "The code is in 9999 records.",
-        "survey summer: the biomass lacks strata that were not sampled in 1993 (a).",
-        "By the calendar year in their text, they are a large share of 1993.",
-    ):
-        assert wording.in_words(text) == text
+def test_years_and_terms_are_respelt_and_nothing_else_is():
+    wording = Wording(SPLIT, term_words)
+    plain = " area 2001, 1995 records of 2011.csv and vessel_id in 1993"
+    text = (
+        *("With ", Columns(["log(hooks)", "vessel_id"]), " in ", Years([1998, 2000], ["30%", "41%"])),
+        *(", vessel ", Vessels(["built in 1995"]), ", the survey of ", Years([1993], is_as_given=True), plain),
+    )
+    expected = "With log hooks, vessel in 1997–98 (30%), 1999–00 (41%), vessel built in 1995, the survey of 1993"
+    assert written(text, wording) == expected + plain
+
+
+def test_the_sentences_of_a_stored_table_are_respelt(con):
+    page = Page()
+    shown = str(page.node(Contents(con).sections()[1]))
+    assert re.search(r"With 1% more fishing power each year, the index changes by \S+ in \d{4}–\d\d,", shown)
+    assert "–" not in "".join(page.tables["tables/stepwise_stress_test.csv"].explanation)
 
 
 def test_years_are_split_only_where_dates_bear_it_out_or_the_settings_ask(con):

@@ -5,7 +5,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.findings import Audience, Finding, text_from_json, text_to_json
+from warehouse.findings import Audience, Finding, Text, text_from_json, text_to_json, written
 from warehouse.store.inserting import insert_rows
 from warehouse.store.schema import declare, ensure_table, existing_columns
 
@@ -26,6 +26,19 @@ FINDING = declare(
     acknowledged=("text", "Reserved for the analyst's reason for accepting it. Always null."),
     pieces=("text", "The message's words, years, columns and vessels as JSON, from which the report writes its own."),
 )
+SENTENCE = declare(
+    "results.sentence",
+    "One row per sentence in an analysis's checks and stress tests, with the pieces that it was written from.",
+    analysis=("text", "The analysis's name in cpue.toml."),
+    sentence=("text", "As the table of checks or stress tests has it. It may name vessels and records."),
+    pieces=("text", "Its words, years, columns and vessels as JSON, from which the report writes its own."),
+)
+
+
+def sentence_rows(texts: Iterable[Text]) -> list[dict[str, str]]:
+    """Rows of results.sentence, without the analysis."""
+    by_sentence = {written(text): text_to_json(text) for text in texts}
+    return [{"sentence": sentence, "pieces": pieces} for sentence, pieces in by_sentence.items()]
 
 
 def vessel_labels(con: DuckDBPyConnection) -> dict[str, str]:

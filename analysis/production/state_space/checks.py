@@ -13,6 +13,7 @@ from analysis.production.state_space.estimate import Estimate, refit
 from analysis.production.state_space.status import b_over_bmsy, f_over_fmsy, factors
 from analysis.production.state_space.stock import B0, FLOOR, INITIAL_DEPLETION
 from warehouse.errors import listing
+from warehouse.findings import Columns, Finding, Text, Years, caution, serious, written
 
 WIDEST = 10  # the upper bound of a status over its lower
 MOST_RHO = 0.2
@@ -21,34 +22,70 @@ FEWEST_FORECASTS = 3
 MOST_FROM_PRIORS = 0.5
 HUGE, LEAST_DROP = 100, 1.92
 FAR_FROM_PRIOR = 2.58  # s.d.s, beyond which lies 1% of it
+# The checks whose failure means that the estimates may mislead. Any other that fails is a caution.
+SERIOUS = {"convergence", "finite_variances", "catch_supplied", "starts", "bounded_by_data", "first_year"}
+
+
+def _text(words: str | Text) -> Text:
+    return (words,) if isinstance(words, str) else words
 
 
 @dataclass(frozen=True)
 class Check:
-    check_name: str
-    subject: str | None
+    """One acceptance check: a row of results.production_check, and a finding of the same name if it failed."""
+
+    name: str
+    subject: str | Text | None
     value: float
-    limit_value: float
+    limit: float
     is_ok: bool | None  # None if it could not be measured
-    explanation: str
+    found: str | Text
+    meaning: str = ""  # of a failure
+    remedy: str = ""
+
+    @property
+    def finding(self) -> Finding:
+        """What a failure is reported as."""
+        text = (*_text(self.found), f" {self.meaning}") if self.meaning else _text(self.found)
+        return (serious if self.name in SERIOUS else caution)(self.name, *text, remedy=self.remedy)
+
+    @property
+    def explanation(self) -> Text:
+        """What was found, and for a failure what that means and what to do."""
+        if self.is_ok is not False:
+            return _text(self.found)
+        return (*self.finding.text, f" {self.remedy}") if self.remedy else self.finding.text
+
+    @property
+    def texts(self) -> list[Text]:
+        """The pieces behind the words of its row."""
+        return [_text(self.subject), self.explanation] if self.subject else [self.explanation]
+
+    @property
+    def row(self) -> dict[str, object]:
+        return {
+            "check_name": self.name,
+            "subject": written(_text(self.subject)) if self.subject else None,
+            "value": self.value,
+            "limit_value": self.limit,
+            "is_ok": self.is_ok,
+            "explanation": written(self.explanation),
+        }
 
 
-def _at_most(name: str, subject: str | None, value: float, limit: float, found: str, advice: str) -> Check:
+def _at_most(
+    name: str, subject: str | Text | None, value: float, limit: float, found: str | Text, meaning: str, remedy: str = ""
+) -> Check:
     if np.isnan(value):
         return Check(name, subject, value, limit, None, "It could not be measured.")
-    is_ok = bool(abs(value) <= limit)
-    return Check(name, subject, value, limit, is_ok, found if is_ok else f"{found} {advice}")
+    return Check(name, subject, value, limit, bool(abs(value) <= limit), found, meaning, remedy)
 
 
 def of_convergence(fit: Estimate) -> Iterator[Check]:
-    if fit.has_converged:
-        yield Check("convergence", None, np.nan, np.nan, True, "The search reached a maximum.")
-    else:
-        words = (
-            "The fit did not converge, so has no estimates. The usual cause is an index that is short beside the "
-            "catches. Add a longer one, or start the catches later with a prior on initial_depletion."
-        )
-        yield Check("convergence", None, np.nan, np.nan, False, words)
+    words = "The search reached a maximum." if fit.has_converged else "The fit did not converge, so has no estimates."
+    meaning = "The usual cause is an index that is short beside the catches."
+    remedy = "Add a longer one, or start the catches later with a prior on initial_depletion."
+    yield Check("convergence", None, np.nan, np.nan, bool(fit.has_converged), words, meaning, remedy)
     words = "Every variance is finite." if fit.has_errors else "The fit's variances are not finite."
     yield Check("finite_variances", None, np.nan, np.nan, fit.has_errors, words)
 
@@ -60,11 +97,11 @@ def of_status(fit: Estimate, first_year: int) -> Iterator[Check]:
         yield _at_most("uncertainty", name, span, WIDEST, found, "That is too wide to give advice on.")
     expected = fit.stock.following(fit.point.parameters, fit.point.states[:-1], fit.stock.catches)[0]
     years = first_year + np.flatnonzero(expected <= np.log(FLOOR))
-    found = "The fitted stock supplies every catch."
+    text: Text = ("The fitted stock supplies every catch.",)
     if len(years):
-        found = f"The catch is more than the fitted stock in {listing(years)}."
-    advice = "The status and its intervals cannot be used. Check those catches, and the prior on b0_t."
-    yield _at_most("catch_supplied", None, len(years), 0, found, advice)
+        text = "The catch is more than the fitted stock in ", Years(years.tolist()), "."
+    meaning, remedy = "The status and its intervals cannot be used.", "Check those catches, and the prior on b0_t."
+    yield _at_most("catch_supplied", None, len(years), 0, text, meaning, remedy)
 
 
 def of_starts(best: Estimate, fits: list[Estimate | None]) -> Check:
@@ -80,7 +117,7 @@ def of_starts(best: Estimate, fits: list[Estimate | None]) -> Check:
     elif agreeing < 2:
         words += " A better one may have been missed."
     is_ok = agreeing >= 2 and not rivals
-    return Check("starts", None, agreeing, 2, is_ok, words if is_ok else f"{words} Narrower priors would settle it.")
+    return Check("starts", None, agreeing, 2, is_ok, words, remedy="Narrower priors would settle it.")
 
 
 def ljung_box(residuals: np.ndarray, lags: int) -> float:
@@ -92,6 +129,7 @@ def ljung_box(residuals: np.ndarray, lags: int) -> float:
 def of_residuals(rows: pd.DataFrame) -> Iterator[Check]:
     """The three tests of every series share a 5% chance of a false alarm."""
     faults = {"bias": "are biased", "autocorrelation": "run in streaks", "normality": "are not normal"}
+    remedy = "Look for an odd year, a change in catchability, or a conflict with another index."
     series = {name: own.one_step_residual.to_numpy() for name, own in each_group(rows, "series")}
     tested = {name: values for name, values in series.items() if len(values) >= FEWEST_RESIDUALS and np.ptp(values)}
     limit = 0.05 / (len(faults) * max(len(tested), 1))
@@ -103,11 +141,8 @@ def of_residuals(rows: pd.DataFrame) -> Iterator[Check]:
         for (test, fault), p in zip(faults.items(), map(float, p_values), strict=True):
             words = f"The one-step residuals of {name} pass the test of {test} (p = {p:.2g})."
             if p < limit:
-                words = (
-                    f"The one-step residuals of {name} {fault} (p = {p:.2g}). Look for an odd year, a change in "
-                    "catchability, or a conflict with another index."
-                )
-            yield Check(f"residual_{test}", name, p, limit, p >= limit, words)
+                words = f"The one-step residuals of {name} {fault} (p = {p:.2g})."
+            yield Check(f"residual_{test}", name, p, limit, p >= limit, words, remedy=remedy)
 
 
 def of_peels(rows: pd.DataFrame, peels: dict[int, Estimate | None]) -> Iterator[Check]:
@@ -116,8 +151,8 @@ def of_peels(rows: pd.DataFrame, peels: dict[int, Estimate | None]) -> Iterator[
     yield _at_most("peels", None, failed if peels else np.nan, 0, found, "Mohn's rho leaves the others out.")
     for name, column in {"B/Bmsy": "b_over_bmsy", "F/Fmsy": "f_over_fmsy"}.items():
         rho = mohn_rho(rows, column)
-        advice = f"Earlier fits put it too {'high' if rho > 0 else 'low'}, and this one may too."
-        yield _at_most("mohn_rho", name, rho, MOST_RHO, f"Mohn's rho for {name} is {rho:.2f}.", advice)
+        meaning = f"Earlier fits put it too {'high' if rho > 0 else 'low'}, and this one may too."
+        yield _at_most("mohn_rho", name, rho, MOST_RHO, f"Mohn's rho for {name} is {rho:.2f}.", meaning)
 
 
 def of_hindcasts(rows: pd.DataFrame, names: tuple[str, ...]) -> Iterator[Check]:
@@ -132,22 +167,24 @@ def _figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def _named(parameter: str, series: object) -> str:
-    return f"{parameter} of {series}" if isinstance(series, str) else parameter
+def _named(parameter: str, series: object) -> Text:
+    return (Columns([parameter]), f" of {series}") if isinstance(series, str) else (Columns([parameter]),)
 
 
 def of_priors(fit: Estimate, rows: pd.DataFrame) -> Iterator[Check]:
     for name, places in factors(fit).items():
         shares = prior_shares(fit, places)
         leading = _named(*fit.stock.label(fit.stock.with_priors[shares.argmax()]))
-        found = f"The priors supply {shares.sum():.0%} of the variance of {name}, chiefly that on {leading}."
-        advice = f"So {name} is made more by its priors than by the data. Be ready to defend them."
-        yield _at_most("made_by_priors", name, shares.sum(), MOST_FROM_PRIORS, found, advice)
+        found = f"The priors supply {shares.sum():.0%} of the variance of {name}, chiefly that on ", *leading, "."
+        meaning, remedy = f"So {name} is made more by its priors than by the data.", "Be ready to defend them."
+        yield _at_most("made_by_priors", name, shares.sum(), MOST_FROM_PRIORS, found, meaning, remedy)
     for row in each_row(rows):
-        name, distance = _named(row.parameter, row.series), np.log(row.estimate / row.prior_median) / row.prior_log_sd
-        found = f"The estimate of {name} is {_figure(row.estimate)}, {abs(distance):.1f} s.d.s from its prior's median."
-        advice = f"The data and the prior ({_figure(row.prior_median)}) disagree, and the estimate lies between them."
-        yield _at_most("prior_conflict", name, distance, FAR_FROM_PRIOR, found, advice)
+        subject = _named(row.parameter, row.series)
+        distance = np.log(row.estimate / row.prior_median) / row.prior_log_sd
+        size = f" is {_figure(row.estimate)}, {abs(distance):.1f} s.d.s from its prior's median."
+        meaning = f"The data and the prior ({_figure(row.prior_median)}) disagree, and the estimate lies between them."
+        found = "The estimate of ", *subject, size
+        yield _at_most("prior_conflict", subject, distance, FAR_FROM_PRIOR, found, meaning)
 
 
 def of_scale(fit: Estimate) -> Check:
@@ -158,11 +195,13 @@ def of_scale(fit: Estimate) -> Check:
         return Check("bounded_by_data", "B0", np.nan, LEAST_DROP, None, "It could not be measured.")
     from_prior = ((own - fit.stock.centres[B0]) / fit.stock.spreads[B0]) ** 2 / 2
     drop = float(huge.point.value - (fit.point.value - from_prior))
-    words = f"A stock {HUGE} times as large fits worse, by {drop:.1f} in log-likelihood."
+    words: str | Text = f"A stock {HUGE} times as large fits worse, by {drop:.1f} in log-likelihood."
     if drop < LEAST_DROP:
         words = (
             f"A stock {HUGE} times as large fits about as well, so the data do not show that fishing has affected it. "
-            "B0, MSY, F/Fmsy and B/Bmsy are made by the prior on b0_t, and their intervals are too narrow."
+            "B0, MSY, F/Fmsy and B/Bmsy are made by the prior on ",
+            Columns(["b0_t"]),
+            ", and their intervals are too narrow.",
         )
     return Check("bounded_by_data", "B0", drop, LEAST_DROP, drop >= LEAST_DROP, words)
 
@@ -178,11 +217,13 @@ def of_first_year(fit: Estimate, first_year: int) -> Iterator[Check]:
         return
     start, limit = freed.interval([INITIAL_DEPLETION]).estimate, float(stats.chi2.isf(0.01, 1) / 2)
     gain = max(fit.point.value - freed.point.value, 0) if start < assumed else 0
-    found = f"No start below {assumed:.0%} of B0 in {first_year} fits better."
+    year = Years([first_year])
+    found = f"No start below {assumed:.0%} of B0 in ", year, " fits better."
     if gain:
-        found = f"Set free, the stock starts at {start:.0%} of B0 in {first_year}, against the {assumed:.0%} assumed."
-    advice = (
-        f"That fits far better, and gives B/Bmsy {b_over_bmsy(freed).estimate:.2f}. Give any earlier catches, or set "
-        "initial_depletion or a prior on it. If the stock was not depleted, look for a rise in catchability."
+        found = f"Set free, the stock starts at {start:.0%} of B0 in ", year, f", against the {assumed:.0%} assumed."
+    meaning = f"That fits far better, and gives B/Bmsy {b_over_bmsy(freed).estimate:.2f}."
+    remedy = (
+        "Give any earlier catches, or set initial_depletion or a prior on it. If the stock was not depleted, look for "
+        "a rise in catchability."
     )
-    yield _at_most("first_year", None, gain, limit, found, advice)
+    yield _at_most("first_year", None, gain, limit, found, meaning, remedy)

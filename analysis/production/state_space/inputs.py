@@ -8,6 +8,7 @@ import pandas as pd
 from analysis.production.curves import Curve
 from analysis.production.settings import Prior, Production
 from analysis.production.state_space.stock import Observations, Stock
+from warehouse.findings import Finding, Years, caution
 
 B0_IN_CATCHES = 8  # the default prior's median, as a multiple of the largest catch
 B0_LOG_SD = 1.0
@@ -25,11 +26,15 @@ def timed(indices: pd.DataFrame, catches: pd.DataFrame, options: Production) -> 
     return rows.sort_values(["year", "time_of_year", "series"]).reset_index(drop=True)
 
 
-def timing_warnings(rows: pd.DataFrame) -> Iterator[str]:
+def timing_findings(rows: pd.DataFrame) -> Iterator[Finding]:
+    """The values, among rows that `timed` gave, that could not be taken at their own time of year."""
     for row in rows[rows.wanted_time > rows.time_of_year].to_dict("records"):
-        yield (
-            f"{row['series']} is taken at the start of {row['year']}, and not {row['wanted_time']:.0%} of the way "
-            "through it, since that year has no catch. Give its catch, or an estimate of it."
+        yield caution(
+            "taken_at_start_of_year",
+            f"{row['series']} is taken at the start of ",
+            Years([row["year"]]),
+            f", and not {row['wanted_time']:.0%} of the way through it, since that year has no catch.",
+            remedy="Give its catch, or an estimate of it.",
         )
 
 

@@ -1,20 +1,22 @@
 """A state-space fit from end to end, as its result tables."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, astuple, replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pandas as pd
 
 from analysis.production import tables
-from analysis.production.by_curve import alternative_to, curve_warnings
+from analysis.production.by_curve import alternative_to, curve_findings
 from analysis.production.curves import Curve
 from analysis.production.settings import Prior, Production
 from analysis.production.state_space import checks, diagnostics, status
 from analysis.production.state_space.estimate import Estimate, best_of, fit_from, refit, starts_of
-from analysis.production.state_space.inputs import stock_of, timed, timing_warnings
+from analysis.production.state_space.inputs import stock_of, timed, timing_findings
 from analysis.production.state_space.stock import B0, PRODUCTIVITY
 from warehouse.errors import EstimationError
+from warehouse.findings import Finding
+from warehouse.store.findings import SENTENCE, sentence_rows
 from warehouse.store.schema import Table
 
 
@@ -158,8 +160,8 @@ def fit_state_space(
     options: Production,
     shapes: Mapping[str, float | Prior],
     estimated: Mapping[str, float],
-) -> tuple[dict[Table, pd.DataFrame], list[str]]:
-    """The tables and the warnings. A fit that does not converge has no estimates.
+) -> tuple[dict[Table, pd.DataFrame], list[Finding]]:
+    """The tables and the findings. A fit that does not converge has no estimates.
 
     `shapes` are those of the main fit, and `estimated` a comparison's to refit with.
     """
@@ -189,10 +191,12 @@ def fit_state_space(
             *checks.of_priors(fit, frames[tables.PRIOR]),
             *checks.of_first_year(fit, first_year),
         ]
-    notes = [*timing_warnings(rows), *(check.explanation for check in made if check.is_ok is False)]
+    findings = [*timing_findings(rows), *(check.finding for check in made if check.is_ok is False)]
     if other := alternative_to(stock.curve):
         frames[tables.BY_CURVE] = _by_curve(fit, other, options)
-        notes += curve_warnings(frames[tables.BY_CURVE], stock.curve)
-    frames[tables.CHECK] = pd.DataFrame(map(asdict, made))
-    frames[tables.ESTIMATE] = pd.DataFrame([estimate | {"note": " ".join(notes) or None}])
-    return frames, notes
+        findings += curve_findings(frames[tables.BY_CURVE], stock.curve)
+    frames[tables.CHECK] = pd.DataFrame(check.row for check in made)
+    frames[SENTENCE] = pd.DataFrame(sentence_rows(text for check in made for text in check.texts))
+    note = " ".join(finding.sentence() for finding in findings)
+    frames[tables.ESTIMATE] = pd.DataFrame([estimate | {"note": note or None}])
+    return frames, findings

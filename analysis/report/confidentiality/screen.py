@@ -1,6 +1,8 @@
 """Logbooks are confidential. This says whose names and catches the report must hide, and hides the names."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,10 +10,12 @@ import pandas as pd
 from analysis.frames import each_row
 from analysis.report.confidentiality.levels import Support, factors_of
 from analysis.report.confidentiality.model_screen import BY_LEVEL, ModelFrames, screen_model
-from analysis.report.confidentiality.names import without_ids
 from analysis.standardisation import tables
+from analysis.standardisation.wording import stress_words
 from analysis.stored import Reader
+from analysis.words import sentence_case
 from warehouse.errors import listing
+from warehouse.findings import Audience, Text, written
 from warehouse.settings.expressions.stored import columns_behind
 from warehouse.settings.report import Report
 from warehouse.settings.variables import FISHERY_COLUMNS
@@ -29,6 +33,15 @@ SHARES_OF_CATCH = {
     "share_of_landings": "The core fleet's share of the landings",
     "catch_below_top_five": "The share of the catch that was too small to be among the species estimated",
 }
+
+
+def _from_figures(test: Any) -> str:
+    """The explanation of a row of results.stress_test that an earlier release stored, without its pieces."""
+    what = sentence_case(stress_words(test.test))
+    if pd.isna(test.largest_change):
+        return f"{what}, the model cannot be fitted."
+    in_year = f"{test.largest_change:+z.0%} in {test.fishing_year}"
+    return f"{what}, the index changes by {in_year}, and its trend by {test.trend_change:+z.0%}."
 
 
 @dataclass(frozen=True)
@@ -86,8 +99,18 @@ class Screen:
     def vessels(self, ids: pd.Series) -> pd.Series:
         return ids.map(self.vessel_labels) if self.report.confidential else ids
 
-    def sentence(self, text: str) -> str:
-        return without_ids(text, self.vessel_labels) if self.report.confidential else text
+    @property
+    def audience(self) -> Audience:
+        """Whom sentences about logbooks are written for."""
+        return Audience(is_public=self.report.confidential, vessel_labels=self.vessel_labels)
+
+    def _stress_tests(self, tests: pd.DataFrame, pieces: Mapping[str, Text]) -> pd.DataFrame:
+        """No stored explanation is published, since one may name a vessel or a record. Each is written again."""
+        explanations = [
+            written(pieces[test.explanation], self.audience) if test.explanation in pieces else _from_figures(test)
+            for test in each_row(tests)
+        ]
+        return tests.assign(explanation=explanations)
 
     def checks(self, checks: pd.DataFrame, fishery: str | None) -> pd.DataFrame:
         """An exact ratio of two catches would undo their rounding, so such a check gives only its verdict."""
@@ -132,7 +155,8 @@ class Screen:
         levels = [level for level in rows.sort_values("effect", kind="stable").level.unique() if level not in known]
         return known | {level: f"#{number:0{len(str(len(levels)))}d}" for number, level in enumerate(levels, 1)}
 
-    def model_tables(self, reader: Reader, model: str, frames: ModelFrames) -> ModelFrames:
+    def model_tables(self, reader: Reader, model: str, frames: ModelFrames, pieces: Mapping[str, Text]) -> ModelFrames:
+        """A model's tables as they may be published. `pieces` are those of each sentence in them."""
         if not self.report.confidential:
             return frames
         fishery = frames[tables.CPUE_INDEX].fishery.fillna("").iloc[0]
@@ -148,13 +172,13 @@ class Screen:
         hidden = {term for term in terms if self._identifies(term, standing is None or standing.status == "current")}
         stand_ins = {term: self._stand_ins(term, frames) for term in hidden}
         for table in BY_LEVEL:
-            pieces = []
+            by_term = []
             for (_, term), rows in frames[table].groupby(["part", "term"], sort=False):
                 if term in hidden:  # the order of the rows would give the ids' order away
                     rows = rows.assign(level=rows.level.map(stand_ins[term])).sort_values("level", kind="stable")
                     rows = rows.assign(x=np.nan) if "x" in rows else rows
-                pieces.append(rows)
-            screened[table] = pd.concat(pieces) if pieces else frames[table]
+                by_term.append(rows)
+            screened[table] = pd.concat(by_term) if by_term else frames[table]
         # A point on a curve is the mean of its records, so one of a single tow would be that tow's own position.
         effects = screened[tables.TERM_EFFECT]
         lone = effects.term.isin(list(filter(self._is_position, terms))) & (effects.records < self.min_vessels)
@@ -166,8 +190,7 @@ class Screen:
         screened[tables.UNSTANDARDISED] = frames[tables.UNSTANDARDISED].assign(catch_rate=np.nan)
         screened[tables.EXCLUSION] = frames[tables.EXCLUSION].assign(catch_kg=np.nan, catch_count=np.nan)
         screened[tables.CHECK] = frames[tables.CHECK].assign(levels=None)
-        tests = screened[tables.STRESS_TEST]
-        screened[tables.STRESS_TEST] = tests.assign(explanation=tests.explanation.map(self.sentence))
+        screened[tables.STRESS_TEST] = self._stress_tests(frames[tables.STRESS_TEST], pieces)
         # A vessel's length is public, so it would tell whose each label is, and so would an exact line through a few.
         screened[tables.VESSEL_EFFECT], power = frames[tables.VESSEL_EFFECT].head(0), frames[tables.VESSEL_POWER]
         screened[tables.VESSEL_POWER] = power[power.vessels >= FEWEST_FOR_A_LINE].round(POWER_PLACES)

@@ -11,9 +11,9 @@ import pandas as pd
 from analysis.calendars import Calendar
 from analysis.document import Block, Items, Section, Tabulation, Text
 from analysis.drawing import Chart
+from analysis.frames import each_row
 from analysis.maps.areas import Areas
 from analysis.maps.base import with_areas
-from analysis.pipeline.failures import UNEXPECTED, is_unexpected
 from analysis.pipeline.kinds import KINDS
 from analysis.report.calendars import Calendars
 from analysis.report.cells import PARAMETERS
@@ -23,14 +23,13 @@ from analysis.standardisation import tables
 from analysis.standardisation.wording import term_words
 from analysis.stored import Reader
 from analysis.wording import Wording
-from analysis.words import named
-from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS
-from warehouse.store.results import NOT_IN_SETTINGS, Standing, standings
+from warehouse.console import counted
+from warehouse.findings import UNCLASSIFIED, Finding, text_from_json, written
+from warehouse.store.findings import SENTENCE
+from warehouse.store.results import NOT_IN_SETTINGS, Standing, standings, stored_findings
 from warehouse.store.schema import Table
 
 STATES = {"failed": "failed", "skipped": "was skipped", "stale": "is out of date"}
-COLUMN_WORDS = {name: named(name) for name in (*FISHERY_COLUMNS, *STATION_COLUMNS) if "_" in name}
-COLUMN_WORDS["vessel_cv."] = "the vessel c.v."
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ class Stored:
     name: str
     standing: Standing
     frames: dict[Table, pd.DataFrame]  # empty if it has no result to show
-    warnings: list[str]
+    findings: list[Finding]  # those that are warnings
     withheld: list[str] = field(default_factory=list)  # how many levels of which terms
     settings: dict[str, Any] = field(default_factory=dict)
     wording: Wording = field(default_factory=Wording)
@@ -80,8 +79,21 @@ class Stored:
 
     @property
     def headline(self) -> list[Text]:
-        lines = KINDS[self.standing.kind].headline(self.frames.__getitem__).splitlines() if self.frames else []
-        return [Text(self.wording.dated(line)) for line in lines]
+        headline = KINDS[self.standing.kind].headline(self.frames.__getitem__, self.wording) if self.frames else ""
+        return [Text(line) for line in headline.splitlines()]
+
+    @property
+    def warnings(self) -> list[str]:
+        """The sentences of its findings. Any that nothing could take vessels' ids out of are only counted."""
+        shown = [finding for finding in self.findings if not (self.is_screened and finding.kind == UNCLASSIFIED)]
+        sentences = [finding.sentence(self.wording) for finding in shown]
+        if withheld := len(self.findings) - len(shown):
+            sentences.append(
+                f"This report withholds {counted(withheld, 'warning')} that may name vessels, and that an earlier "
+                "release or another program stored as plain text. Read the warnings in results.run, or fit the model "
+                "again."
+            )
+        return sentences
 
     @property
     def banner(self) -> list[Text]:
@@ -104,28 +116,35 @@ class Stored:
         return found
 
     def section(self) -> Section:
-        warnings = Items([self.wording.dated(line) for line in self.warnings], "warning")
+        warnings = Items(self.warnings, "warning")
         blocks: list[Block] = [*self.banner, *self.headline, warnings, *self.tabulations(), *self.charts]
         return Section(self.name, blocks, self.name, self.wording, target=self.name)
 
 
+def _parameter_words(name: str) -> str:
+    return PARAMETERS.get(name, name)
+
+
 def _read(reader: Reader, screen: Screen, name: str, standing: Standing) -> Stored:
-    if is_unexpected(standing.message):  # the error's own words could name a vessel
-        standing = replace(standing, message=UNEXPECTED)
     if standing.run_id is None or standing.status in ("failed", "skipped"):
         return Stored(name, standing, {}, [])
     frames = {table: reader.results(name)(table) for table in KINDS[standing.kind].tables}
-    run = reader.con.execute("select warnings, settings from results.run where run_id = ?", [standing.run_id])
-    ((warnings, settings),) = run.fetchall()
-    whole = Stored(name, standing, frames, (warnings or "").splitlines(), settings=json.loads(settings or "{}"))
+    sentences = frames.pop(SENTENCE, pd.DataFrame())  # it names vessels, and is no table of the report
+    pieces = {row.sentence: text_from_json(row.pieces) for row in each_row(sentences)}
+    wording = Wording(column_words=term_words if standing.kind == "model" else _parameter_words, pieces=pieces)
+    findings = [finding for finding in stored_findings(reader.con, name) if finding.is_warning]
+    (run,) = reader.rows("results.run", run_id=standing.run_id)
+    whole = Stored(name, standing, frames, findings, settings=json.loads(run["settings"] or "{}"), wording=wording)
     if len(frames.get(tables.AREA_INDEX, ())):  # only a model that is summed over space has maps
         whole = replace(whole, areas=Areas.read(reader))
     if standing.kind != "model" or whole.survey:  # only logbooks are confidential
         return whole
-    screened = screen.model_tables(reader, name, frames)
-    lines = [screen.sentence(line) for line in whole.warnings]
+    screened = screen.model_tables(reader, name, frames, pieces)
+    wording = replace(
+        wording, **vars(screen.audience), pieces={written(t, screen.audience): t for t in pieces.values()}
+    )
     withheld = levels_withheld(frames, screened)
-    return replace(whole, frames=screened, warnings=lines, withheld=withheld, is_screened=screen.report.confidential)
+    return replace(whole, frames=screened, wording=wording, withheld=withheld, is_screened=screen.report.confidential)
 
 
 def _calendar(analysis: Stored, every: Mapping[str, Stored], calendars: Calendars) -> Calendar:
@@ -142,24 +161,13 @@ def _calendar(analysis: Stored, every: Mapping[str, Stored], calendars: Calendar
     return found.pop() if len(found) == 1 else calendars.plain
 
 
-def _wording(analysis: Stored, calendar: Calendar) -> Wording:
-    frames = analysis.frames
-    dated = [rows[name] for rows in frames.values() for name in ("fishing_year", "year") if name in rows]
-    ends = [int(end) for years in dated for end in (years.min(), years.max()) if pd.notna(end)]
-    # Warnings also name years that the fit lost, which may lie beyond its own.
-    years = range(min(ends) - 50, max(ends) + 51) if ends else range(0)
-    if analysis.standing.kind != "model" or not frames:
-        return Wording(calendar, years, PARAMETERS)
-    with_terms = (tables.STEP, tables.CANDIDATE, tables.VARIANCE_COMPONENT)
-    terms = {term for table in with_terms for term in frames[table].term}
-    terms |= {f"log({per})" for per in frames[tables.SUMMARY].per.dropna()}
-    return Wording(calendar, years, COLUMN_WORDS | {term: term_words(term) for term in terms})
-
-
 def read_analyses(reader: Reader, screen: Screen, calendars: Calendars) -> list[Stored]:
     every = {
         name: _read(reader, screen, name, standing)
         for name, standing in standings(reader.con).items()
         if standing.message != NOT_IN_SETTINGS
     }
-    return [replace(each, wording=_wording(each, _calendar(each, every, calendars))) for each in every.values()]
+    return [
+        replace(each, wording=replace(each.wording, calendar=_calendar(each, every, calendars)))
+        for each in every.values()
+    ]

@@ -65,7 +65,7 @@ class Contents:
         yield model.headline[0]
         yield model.charts[0]
         if not model.survey:
-            yield Text(model.wording.dated(advised_cv(model.frames[tables.CPUE_INDEX]).text))
+            yield Text(advised_cv(model.frames[tables.CPUE_INDEX]).text(model.wording))
         if concerns := in_full(self._evidence[model.name]):
             yield from (Text("Be wary of:"), Items(concerns, "warning"))
         else:

@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from analysis.standardisation.diagnostics.variants import LARGE_IN_A_YEAR
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.settings import ALTERED, Model, PartTerms
 from analysis.standardisation.terms import YEAR
 from warehouse.console import counted
 from warehouse.errors import EstimationError, listing
+from warehouse.findings import Columns, Finding, Text, Years, caution, listed, serious
 from warehouse.settings.grooming import switching_off
 
 # Fits a model to the records whose altered_by_grooming is none of these.
@@ -55,34 +57,44 @@ def _log_index(parts: Sequence[Part]) -> pd.Series:
     return pd.concat(by_part, axis=1).dropna().sum(axis=1)
 
 
-def _effect(parts: Sequence[Part], refitted: Sequence[Part]) -> str:
-    """Both indices are scaled to the years that they share."""
+def _effect(parts: Sequence[Part], refitted: Sequence[Part]) -> tuple[Text, float]:
+    """What the refit changes, in words, and its largest change. Both indices are scaled to the years they share."""
     change = _log_index(refitted) - _log_index(parts)
     lost, change = change.index[change.isna()], change.dropna()
     change = np.expm1(change - change.mean())
     year = change.abs().idxmax()
-    text = f"Without them the index changes most in {year}, by {change[year]:+.1%}"
+    text: Text = "Without them the index changes most in ", Years([year]), f", by {change[year]:+.1%}"
     if abs(change[year]) < 0.0005:
-        text = "Without them the index changes by less than 0.1% in every year"
-    return f"{text}, and has no value for {listing(lost, 40)}." if len(lost) else f"{text}."
+        text = ("Without them the index changes by less than 0.1% in every year",)
+    if len(lost):
+        text += (", and has no value for ", Years(lost.tolist(), most=40))
+    return text, float(change[year])
 
 
-def altered_effort(model: Model, parts: Sequence[Part], counts: pd.DataFrame, refit: Refit) -> Iterator[str]:
+def altered_effort(model: Model, parts: Sequence[Part], counts: pd.DataFrame, refit: Refit) -> Iterator[Finding]:
+    """A finding if grooming replaced the effort of any record. It is serious if the index changes much without them."""
     by_label = {label: rules for label in counts[ALTERED].unique() if (rules := _rules(label, model.effort))}
     if not by_label:
         return
     by_year = counts[counts[ALTERED].isin(by_label)].groupby("fishing_year").records.sum()
     rules = sorted({rule for rules in by_label.values() for rule in rules})
     try:
-        effect = _effect(parts, refit(_held_fixed(model, parts), list(by_label)))
+        effect, largest = _effect(parts, refit(_held_fixed(model, parts), list(by_label)))
     except EstimationError:
-        effect = "Without them the model cannot be fitted."
+        effect, largest = ("Without them the model cannot be fitted",), None
     remedy = switching_off(rules)
     if "out_of_range" in rules:
         remedy = f"add a [[grooming.range]] that allows them, or {remedy}"
-    yield (
-        f"Grooming ({listing(rules)}) replaced {model.effort}, which the catch is divided by, in {by_year.sum():,} of "
-        f"{counted(len(parts[0].design), 'record')}: {listing((f'{n:,} in {y}' for y, n in by_year.items()), 40)}. "
-        f"{effect} If the reported values are right, {remedy}. To leave the records out, list them in an "
-        "excluded_event source."
+    yield (serious if largest is None or abs(np.log1p(largest)) > LARGE_IN_A_YEAR else caution)(
+        "altered_effort",
+        f"Grooming ({listing(rules)}) replaced ",
+        Columns([str(model.effort)]),
+        f", which the catch is divided by, in {by_year.sum():,} of {counted(len(parts[0].design), 'record')}: ",
+        *listed([(f"{count:,} in ", Years([year])) for year, count in zip(by_year.index, by_year, strict=True)], 40),
+        ". ",
+        *effect,
+        ".",
+        remedy=f"If the reported values are right, {remedy}. To leave the records out, list them in an "
+        "excluded_event source.",
+        largest_change=largest,
     )

@@ -1,12 +1,14 @@
 """Checks of a fit, each with advice on what to try."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from analysis.standardisation.diagnostics.near_confounding import NEARLY_CONFOUNDED, near_confounding
+from analysis.standardisation.diagnostics.variants import Change, Variant
 from analysis.standardisation.fitters.estimability import confounding, hides_year, year_groups
 from analysis.standardisation.fitters.glm import Glm
 from analysis.standardisation.fitters.rare_zeros import lacks_zeros
@@ -15,24 +17,77 @@ from analysis.standardisation.indices.part import Part
 from analysis.standardisation.settings import TWEEDIE_POWERS, Model
 from analysis.standardisation.terms import YEAR, Term
 from warehouse.console import counted
-from warehouse.errors import listing
+from warehouse.findings import Columns, Finding, Text, Years, caution, listed, note, serious, written
 
 THIN_RECORDS, THIN_VESSELS = 30, 3
 LARGEST_SHARE = 0.25  # of the Pearson dispersion, from one record
 OF_VARIANCES = ("variances_at_zero", "field_variance", "field_range")
+# The checks whose failure means that the index may mislead. Any other that fails is a caution.
+SERIOUS = {
+    *("confounding", "near_confounding", "void_errors", "fleet_connectivity"),
+    *("cyclic_period", "habitat", "mesh_spacing", "unfished_share"),
+}
 
-# The check, what it found (nothing, if it passed), what to say if it passed, and what to do if not.
-Finding = tuple[str, str | None, str, str]
+
+@dataclass(frozen=True)
+class Check:
+    """One check of a fit: a row of results.model_check, and a finding of the same name if it failed."""
+
+    name: str
+    found: Text  # empty if it passed
+    passed: Text  # what to say if it passed
+    meaning: str = ""  # of a failure, for the index
+    remedy: str = ""
+    change: Change | None = None  # in the index, where the check measures one
+    part: str | None = None  # None for a check of the whole index
+    levels: str | None = None  # those concerned, which may be vessels
+
+    @property
+    def text(self) -> Text:
+        return self.found or self.passed
 
 
-def _convergence(part: Part) -> Finding:
+def check_rows(checks: Iterable[Check]) -> pd.DataFrame:
+    """The rows of results.model_check."""
+    return pd.DataFrame(
+        {
+            "part": check.part,
+            "check_name": check.name,
+            "is_ok": not check.found,
+            "message": written(check.text),
+            "advice": f"{check.meaning} {check.remedy}".strip() if check.found else None,
+            "levels": check.levels,
+        }
+        for check in checks
+    )
+
+
+def check_findings(checks: Iterable[Check], has_several_parts: bool) -> Iterator[Finding]:
+    """A warning for each check that failed, and a note if rare zeros were fitted with a penalty."""
+    for check in checks:
+        text = (f"{check.part} part: ", *check.text) if has_several_parts and check.part else check.text
+        if check.found:
+            text += (f" {check.meaning}",) if check.meaning else ()
+            with_severity = serious if check.name in SERIOUS else caution
+            yield with_severity(check.name, *text, remedy=check.remedy, **(check.change.shares if check.change else {}))
+        elif check.name == "rare_zeros":
+            yield note(check.name, *text)
+
+
+def term_names(terms: Iterable[object]) -> Columns:
+    """Terms as a piece of a finding's text."""
+    return Columns([str(term) for term in terms])
+
+
+def _convergence(part: Part) -> Check:
     failures = part.selection.failures
-    found = f"These could not be fitted, so were passed over: {listing(failures)}." if failures else None
-    advice = "results.model_candidate gives each cause. Offer simpler forms of those terms."
+    found: Text = ("These could not be fitted, so were passed over: ", term_names(failures), ".") if failures else ()
+    remedy = "results.model_candidate gives each cause. Offer simpler forms of those terms."
     power = part.estimate.details.get("tweedie_power", 1.5)
     if min(abs(power - limit) for limit in TWEEDIE_POWERS) < 1e-4:
-        found, advice = f"The Tweedie power is {power:.2f}, the limit of its search.", "Another family may suit better."
-    return "convergence", found, "The fit and every candidate converged.", advice
+        found = (f"The Tweedie power is {power:.2f}, the limit of its search.",)
+        remedy = "Another family may suit better."
+    return Check("convergence", found, ("The fit and every candidate converged.",), remedy=remedy)
 
 
 def _confounders(part: Part) -> list[Term]:
@@ -53,74 +108,78 @@ def _confounders(part: Part) -> list[Term]:
     return found
 
 
-def _confounding(part: Part, terms: list[Term]) -> Finding:
-    found = " ".join(confounding(part.fitter.columns, term, alone=True) for term in terms) or None
-    advice = (
-        "The model takes any effect of it for a change in abundance. Fit each period alone, or correct the catches "
-        "with a factor from a gear trial."
+def _confounding(part: Part, terms: list[Term]) -> Check:
+    return Check(
+        "confounding",
+        listed([confounding(part.fitter.columns, term, alone=True) for term in terms], len(terms), " "),
+        ("No candidate or random term is confounded with year.",),
+        "The model takes any effect of it for a change in abundance.",
+        "Fit each period alone, or correct the catches with a factor from a gear trial.",
     )
-    return "confounding", found, "No candidate or random term is confounded with year.", advice
 
 
-def _near_confounding(part: Part, model: Model) -> Iterator[Finding]:
+def _near_confounding(part: Part, model: Model) -> Iterator[Check]:
     if found := near_confounding(part, model):
-        advice = "Take it out of `terms` and `candidates`, unless outside evidence supports the effect that was fitted."
-        yield "near_confounding", f"{found.variant.explanation} {NEARLY_CONFOUNDED}", "", advice
+        variant = Variant("near_confounding", ("Without ", term_names(found.terms)), found.change)
+        remedy = "Take it out of `terms` and `candidates`, unless outside evidence supports the effect that was fitted."
+        yield Check("near_confounding", (*variant.text, f" {NEARLY_CONFOUNDED}"), (), "", remedy, found.change)
     elif refused := dict.fromkeys(trial.term for trial in part.selection.candidates if trial.note == LIKE_YEAR_NOTE):
-        yield "near_confounding", None, f"Passed over, as hard to tell from year: {listing(refused)}.", ""
+        yield Check("near_confounding", (), ("Passed over, as hard to tell from year: ", term_names(refused), "."))
 
 
-def _rare_zeros(part: Part) -> Iterator[Finding]:
+def _rare_zeros(part: Part) -> Iterator[Check]:
     if part.family.is_penalised:
         zeros, discount = int((part.design.records.catch == 0).sum()), 1 - part.fitted.observed.max()
-        note = (
+        words = (
             f"With {counted(zeros, 'zero')} in {len(part.design):,} records, too few for its terms, the chance of a "
             f"catch was fitted with a weak penalty: each catch counted as {100 * discount:.2g}% of a zero."
         )
-        yield "rare_zeros", None, note, ""
+        yield Check("rare_zeros", (), (words,))
 
 
-def excusing_rare_zeros(checks: pd.DataFrame, parts: Sequence[Part]) -> pd.DataFrame:
-    """A few zeros cannot show a variance or a range. That is no fault of the model, so those checks become notes."""
+def excusing_rare_zeros(checks: Iterable[Check], parts: Sequence[Part]) -> Iterator[Check]:
+    """A few zeros cannot show a variance or a range. That is no fault of the model, so those checks pass."""
     names = [part.name for part in parts if part.has_few_zeros or part.family.is_penalised]
-    excused = checks.part.isin(names) & checks.check_name.isin(OF_VARIANCES) & ~checks.is_ok
-    if excused.any():
-        checks = checks.copy()
-        checks.loc[excused, "message"] += " There are too few zero catches to estimate it."
-        checks.loc[excused, "is_ok"], checks.loc[excused, "advice"] = True, None
-    return checks
+    for check in checks:
+        if check.found and check.part in names and check.name in OF_VARIANCES:
+            yield replace(check, found=(), passed=(*check.found, " There are too few zero catches to estimate it."))
+        else:
+            yield check
 
 
-def _dispersion(part: Part) -> Iterator[Finding]:
+def _dispersion(part: Part) -> Iterator[Check]:
     """Only gamma and Tweedie fits without penalties use Pearson's estimate."""
     if not isinstance(part.fitter, Glm) or not part.family.has_dispersion:
         return
-    fitted, found = part.fitted, None
+    fitted = part.fitted
+    found: Text = ()
     squares = fitted.score**2 / fitted.weight
     if (share := squares.max() / (squares.sum() or 1)) > LARGEST_SHARE:
         ratio = part.estimate.dispersion / part.family.likeliest_dispersion(fitted.observed, fitted.expected)
         if ratio > 2:
-            year = part.years[part.design.records.year.codes[squares.argmax()]]
             found = (
-                f"One record, of {year}, supplies {share:.0%} of the Pearson dispersion, and the standard errors are "
-                f"{np.sqrt(ratio):.1f} times those from the likelihood's."
+                "One record, of ",
+                Years([part.years[part.design.records.year.codes[squares.argmax()]]]),
+                f", supplies {share:.0%} of the Pearson dispersion, and the standard errors are "
+                f"{np.sqrt(ratio):.1f} times those from the likelihood's.",
             )
-    yield "dispersion", found, "No one record rules the dispersion.", 'Check it, or set dispersion = "likelihood".'
+    remedy = 'Check it, or set dispersion = "likelihood".'
+    yield Check("dispersion", found, ("No one record rules the dispersion.",), remedy=remedy)
 
 
-def _variances(part: Part, confounders: list[Term]) -> Finding:
+def _variances(part: Part, confounders: list[Term]) -> Check:
     random = [effect for effect in part.estimate.random if effect.block.term not in confounders]
     zero = [r.block.term for r in random if r.sd < 1e-4 * np.sqrt(part.estimate.dispersion)]
     twins = [
-        f"{a.block.term} and {b.block.term}"
+        (term_names([a.block.term]), " and ", term_names([b.block.term]))
         for a, b in combinations(random, 2)
         if a.block.size == b.block.size and a.block.term.identity < b.block.term.identity
     ]
-    found = f"The variance of {listing(zero)} is estimated as zero." if zero else None
+    found: Text = ("The variance of ", term_names(zero), " is estimated as zero.") if zero else ()
     if twins:
-        found = f"{listing(twins)} group the records alike, so only the sum of their variances is known."
-    advice = "The fit converged and the index stands. The term adds nothing, and the model can do without it."
-    return "variances_at_zero", found, "No random term has a variance of zero.", advice
+        found = (*listed(twins), " group the records alike, so only the sum of their variances is known.")
+    meaning = "The fit converged and the index stands. The term adds nothing, and the model can do without it."
+    return Check("variances_at_zero", found, ("No random term has a variance of zero.",), meaning)
 
 
 def _separated(part: Part) -> tuple[dict[str, list[str]], int]:
@@ -149,83 +208,89 @@ def _separated(part: Part) -> tuple[dict[str, list[str]], int]:
     return {term: levels for term, levels in found.items() if levels}, int(exact.sum())
 
 
-def _separation(part: Part, levels: dict[str, list[str]], records: int) -> Finding:
-    found, passed = None, "No coefficient is infinite."
+def _separation(part: Part) -> Check:
+    (levels, records), passed = _separated(part), "No coefficient is infinite."
+    found: Text = ()
     if records:
-        where = listing(f"{len(names)} level(s) of {term}" for term, names in levels.items()) or "the ends of curves"
-        found = f"Catches are always zero, or never, for {records:,} records, in {where}."
+        where = listed([(f"{len(names)} level(s) of ", Columns([term])) for term, names in levels.items()])
+        where = where or ("the ends of curves",)
+        found = f"Catches are always zero, or never, for {records:,} records, in ", *where, "."
     elif part.separated is not None:
         passed = f"Zeros are rare, and {part.separated.sum():,} records are in levels that have none, as chance allows."
-    advice = "Merge the levels, which results.model_check lists, or narrow the fishery."
+    meaning, remedy = "", "Merge the levels, which results.model_check lists, or narrow the fishery."
     if part.separated is not None:
         effect = "Those records do not bear on the year effects, and are left out of influence."
-        advice = f"Some coefficients are infinite. {effect} {advice}"
+        meaning = f"Some coefficients are infinite. {effect}"
     else:
-        advice = f"Check that their zero catches were recorded. {advice}"
-    return "separation", found, passed, advice
+        remedy = f"Check that their zero catches were recorded. {remedy}"
+    named = "; ".join(f"{term} {', '.join(names)}" for term, names in levels.items())
+    return Check("separation", found, (passed,), meaning, remedy, levels=named or None)
 
 
-def _aliasing(part: Part) -> Finding:
+def _aliasing(part: Part) -> Check:
     short = []
     for step in part.selection.steps:
         block = part.estimate.block(step.term)
         expected = block.size - (not block.curves)
         if step.df == 0:
-            short.append(f"{step.term} (entirely)")
+            short.append((term_names([step.term]), " (entirely)"))
         elif step.term.is_main and step.df is not None and step.df < expected:
-            short.append(f"{step.term} ({expected - step.df} of {expected} coefficients)")
-    found = f"Constant, or aliased with earlier terms: {listing(short)}." if short else None
-    advice = "The index is unaffected, but the earlier terms take the credit. Remove the one that matters less."
-    return "aliasing", found, "No term in the model is aliased.", advice
+            short.append((term_names([step.term]), f" ({expected - step.df} of {expected} coefficients)"))
+    return Check(
+        "aliasing",
+        ("Constant, or aliased with earlier terms: ", *listed(short), ".") if short else (),
+        ("No term in the model is aliased.",),
+        "The index is unaffected, but the earlier terms take the credit.",
+        "Remove the one that matters less.",
+    )
 
 
-def _fleet(part: Part, is_narrowed: bool) -> Iterator[Finding]:
+def _fleet(part: Part, is_narrowed: bool) -> Iterator[Check]:
     links = part.design.years_by_vessel()
     thin = part.counts < THIN_RECORDS
     if links is not None:
         # Records with no vessel may come from any number of them.
         thin |= ((links > 0).sum(axis=1) < THIN_VESSELS) & (links.sum(axis=1) == part.counts)
     limits = f"{THIN_RECORDS} records" + f" or {THIN_VESSELS} vessels" * (links is not None)
-    found = f"Fewer than {limits} in {listing(part.years[thin])}." if thin.any() else None
-    remedy = (
-        "Narrow the years, or loosen the core rule." if is_narrowed else "Narrow the years, or read them with care."
+    yield Check(
+        "thin_years",
+        (f"Fewer than {limits} in ", Years(part.years[thin].tolist()), ".") if thin.any() else (),
+        (f"No year has fewer than {limits}.",),
+        "Their errors are understated.",
+        "Narrow the years, or loosen the core rule." if is_narrowed else "Narrow the years, or read them with care.",
     )
-    advice = f"Their errors are understated. {remedy}"
-    yield "thin_years", found, f"No year has fewer than {limits}.", advice
     if links is None or links.any(axis=1).sum() < 2 or links.shape[1] < 2:
         return
     years, links = part.years[links.any(axis=1)], links[links.any(axis=1)]
-    found, groups = None, year_groups(links)
-    if len(groups) > 1:
-        found = f"The fleet splits into {len(groups)} groups with no year in common, starting in "
-        found += f"{listing(years[group[0]] for group in groups)}."
+    found: Text = ()
+    if len(groups := year_groups(links)) > 1:
+        starts = Years([years[group[0]] for group in groups])
+        found = f"The fleet splits into {len(groups)} groups with no year in common, starting in ", starts, "."
     else:
         before, after = np.cumsum(links, axis=0)[:-1] > 0, np.cumsum(links[::-1], axis=0)[-2::-1] > 0
         if len(weak := years[1:][(before & after).sum(axis=1) < 2]):
-            found = f"One vessel alone links the years before {listing(weak, 4)} to the rest."
-    remedy = "Widen the fleet, or split the series." if is_narrowed else "Consider splitting the series."
-    advice = f"A change in fishing power there looks like a change in abundance. {remedy}"
-    yield "fleet_connectivity", found, "At least two vessels link each year to the years before it.", advice
+            found = "One vessel alone links the years before ", Years(weak.tolist(), most=4), " to the rest."
+    yield Check(
+        "fleet_connectivity",
+        found,
+        ("At least two vessels link each year to the years before it.",),
+        "A change in fishing power there looks like a change in abundance.",
+        "Widen the fleet, or split the series." if is_narrowed else "Consider splitting the series.",
+    )
 
 
-def check_part(part: Part, model: Model, is_narrowed: bool, has_fields: bool) -> pd.DataFrame:
+def check_part(part: Part, model: Model, is_narrowed: bool, has_fields: bool) -> list[Check]:
     """`is_narrowed` says that a core rule left some records out, and `has_fields` that fields were then added."""
-    (levels, separated), confounders = _separated(part), _confounders(part)
-    findings = [
+    confounders = _confounders(part)
+    checks = [
         _convergence(part),
         _variances(part, confounders),
         _confounding(part, confounders),
         *_near_confounding(part, model),
         *(() if has_fields else _dispersion(part)),
         *_rare_zeros(part),
-        _separation(part, levels, separated),
+        _separation(part),
         _aliasing(part),
         *_fleet(part, is_narrowed),
     ]
-    named = {"separation": "; ".join(f"{term} {', '.join(names)}" for term, names in levels.items()) or None}
-    return findings_table(findings).assign(levels=pd.Series([named.get(name) for name, *_ in findings], dtype=object))
-
-
-def findings_table(findings: Sequence[Finding]) -> pd.DataFrame:
-    rows = [(name, not found, found or passed, advice if found else None) for name, found, passed, advice in findings]
-    return pd.DataFrame(rows, columns=["check_name", "is_ok", "message", "advice"])
+    return [replace(check, part=part.name) for check in checks]

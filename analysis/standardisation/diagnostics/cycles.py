@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from analysis.standardisation.design.factors import ArrayValues
 from analysis.standardisation.design.splines import is_period_assumed, period_of
-from analysis.standardisation.diagnostics.checks import Finding
+from analysis.standardisation.diagnostics.checks import Check
 from analysis.standardisation.diagnostics.refits import Recipe, Refits, thinned
 from analysis.standardisation.diagnostics.variants import Change
 from analysis.standardisation.indices.part import Part
@@ -22,7 +22,7 @@ def _with_free_ends(recipe: Recipe, cyclic: Factor) -> Recipe:
     return recipe if changed == recipe.terms else replace(recipe, terms=changed, tuning=None)
 
 
-def period_findings(parts: Sequence[Part], records: Records, model: Model) -> Iterator[Finding]:
+def check_periods(parts: Sequence[Part], records: Records, model: Model) -> Iterator[Check]:
     """For each cyclic term with no known period, the index is set beside one in which the curve's ends are free."""
     factors = dict.fromkeys(factor for part in parts for term in part.terms for factor in term.factors)
     for factor in filter(is_period_assumed, factors):
@@ -32,8 +32,8 @@ def period_findings(parts: Sequence[Part], records: Records, model: Model) -> It
         try:
             free = refits.index([_with_free_ends(recipe, factor) for recipe in recipes])
             change = Change.nested(refits.index(recipes), free)
-            words, matters = f"{words} With the ends free, {change.words}.", change.matters
         except EstimationError:
-            words, matters = f"{words} With the ends free, the model cannot be fitted.", True
-        advice = f"Give the whole period, as in cyclic({name}, 365) for days, or use smooth({name})."
-        yield "cyclic_period", words if matters else None, words, advice
+            change = None
+        text = (f"{words} With the ends free, ", *(change.text if change else ["the model cannot be fitted"]), ".")
+        remedy = f"Give the whole period, as in cyclic({name}, 365) for days, or use smooth({name})."
+        yield Check("cyclic_period", text if change is None or change.matters else (), text, "", remedy, change)

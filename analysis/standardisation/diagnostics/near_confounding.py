@@ -3,11 +3,11 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
-from analysis.standardisation.diagnostics.variants import Change, Variant
+from analysis.standardisation.diagnostics.variants import Change
 from analysis.standardisation.indices.part import Part, with_terms
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import Term
-from warehouse.errors import EstimationError, listing
+from warehouse.errors import EstimationError
 
 NEARLY_CONFOUNDED = "It is nearly confounded with year, so the data can hardly tell its effect from abundance."
 
@@ -16,7 +16,7 @@ NEARLY_CONFOUNDED = "It is nearly confounded with year, so the data can hardly t
 class NearConfounding:
     terms: tuple[Term, ...]
     without: Part  # the part without them
-    variant: Variant
+    change: Change  # in the index, without them
 
 
 def near_confounding(part: Part, model: Model) -> NearConfounding | None:
@@ -27,5 +27,5 @@ def near_confounding(part: Part, model: Model) -> NearConfounding | None:
     with suppress(EstimationError):
         without = with_terms(part.family, part.design, model, part.name, tuple(t for t in part.terms if t not in terms))
         if (change := Change.between(part.index, without.index)).matters:
-            return NearConfounding(terms, without, Variant("near_confounding", f"Without {listing(terms)}", change))
+            return NearConfounding(terms, without, change)
     return None

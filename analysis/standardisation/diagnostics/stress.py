@@ -15,7 +15,7 @@ from analysis.standardisation.diagnostics.deletion import UNKNOWN_VESSEL, Deleti
 from analysis.standardisation.diagnostics.merging import change_if_merged
 from analysis.standardisation.diagnostics.near_confounding import NEARLY_CONFOUNDED, near_confounding
 from analysis.standardisation.diagnostics.refits import MOST_RECORDS, Recipe, Refits, thinned
-from analysis.standardisation.diagnostics.variants import LARGE_IN_A_YEAR, Change, Variant, quoted
+from analysis.standardisation.diagnostics.variants import LARGE_IN_A_YEAR, Change, Variant
 from analysis.standardisation.fitters.estimability import INFLATION, inflation
 from analysis.standardisation.fitters.families import Binomial
 from analysis.standardisation.fitters.stepwise import LIKE_YEAR_NOTE
@@ -27,6 +27,7 @@ from analysis.standardisation.settings import ALTERED, Model
 from analysis.standardisation.terms import VESSEL, YEAR, parse_term
 from warehouse.console import counted
 from warehouse.errors import EstimationError
+from warehouse.findings import Columns, Private, Text, Vessels, quoted
 
 WORTH_A_REFIT = 0.5  # of a large change. One step can fall well short, as it does for a huge catch
 
@@ -84,8 +85,9 @@ class Stress:
                 steps = [deletions.change(rows) for deletions, rows in zip(self._deletions, own, strict=True)]
                 yield Variant(
                     "without altered records",
-                    f"Without the {counted(int(gone.sum()), 'record')} that grooming altered",
+                    (f"Without the {counted(int(gone.sum()), 'record')} that grooming altered",),
                     self._without(np.sum(steps, axis=0), gone),
+                    "stress_altered_records",
                     "Check those changes in marts.grooming_log.",
                 )
 
@@ -101,13 +103,13 @@ class Stress:
             return
         gone = np.isin(self.sample.records.numbers(ROW), records.numbers(ROW)[rows])
         change = self._without(self._deletions[-1].change(rows), gone)
-        what = "Without the most influential record of each year"
+        what: Text = ("Without the most influential record of each year",)
         if change and change.matters:
             of_year = rows[part.years[records.year.codes[rows]] == change.year]
             for event_id in self.sample.event_ids(records[of_year]).dropna():
-                what += f", above all record {quoted(event_id)}"
-        advice = "If that record is wrong, list it in an excluded_event source. If not, try a lognormal part."
-        yield Variant("without influential records", what, change, advice)
+                what += (", above all ", Private(f"record {quoted(event_id)}", "one that results.stress_test names"))
+        remedy = "If that record is wrong, list it in an excluded_event source. If not, try a lognormal part."
+        yield Variant("without influential records", what, change, "stress_influential_records", remedy)
 
     def _vessels(self, by_records: Change | None) -> Iterator[Variant]:
         known = self.by_vessel.drop(UNKNOWN_VESSEL, errors="ignore")
@@ -117,10 +119,11 @@ class Stress:
             vessels = self.sample.records.category("vessel_id")
             gone = np.append(vessels.labels.astype(str) == vessel, False)[vessels.codes]
             change = self._without(known.loc[vessel].to_numpy(), gone)
-            advice = "Look for a change in its gear or its reporting, and give the assessment vessel_cv."
+            remedy = "Look for a change in its gear or its reporting, and give the assessment vessel_cv."
             if change and by_records and _is_same_year_and_size(change, by_records):
-                advice = "One record of that year does as much, so check it first."
-            yield Variant("without each vessel", f"Without vessel {quoted(vessel)}, which matters most", change, advice)
+                remedy = "One record of that year does as much, so check it first."
+            what = "Without vessel ", Vessels([str(vessel)], is_quoted=True), ", which matters most"
+            yield Variant("without each vessel", what, change, "stress_one_vessel", remedy)
 
     def _records_and_vessels(self) -> Iterator[Variant]:
         records = list(self._influential_records())
@@ -136,23 +139,24 @@ class Stress:
             change = Change.nested(core.index(self._recipes), Refits(everyone).index(self._recipes))
         except EstimationError:
             change = None
-        yield Variant("all vessels", "With all vessels in place of the core fleet", change, "Try other core rules.")
+        what = ("With all vessels in place of the core fleet",)
+        yield Variant("all vessels", what, change, "stress_core_fleet", "Try other core rules.")
 
     def _zeros(self) -> Iterator[Variant]:
         if list(self.model.parts) != ["positive"] or not (self.sample.records.catch == 0).any():
             return
         (recipe,) = self._recipes
-        advice = "A delta or Tweedie model allows for zero catches."
+        remedy = "A delta or Tweedie model allows for zero catches."
         if recipe.zero_catch:
             change = self._with([replace(recipe, zero_catch=10 * recipe.zero_catch)], is_wider=False)
-            yield Variant(
-                "another constant for zeros", f"With {10 * recipe.zero_catch:g} for each zero", change, advice
-            )
+            what = (f"With {10 * recipe.zero_catch:g} for each zero",)
+            yield Variant("another constant for zeros", what, change, "stress_zero_constant", remedy)
         else:
             # Random terms go in as fixed ones or not at all, since finding their variances would take too long.
             terms = (*recipe.terms, *(term for term in recipe.random if term == VESSEL))
             change = self._with([Recipe("binomial", Binomial(), None, terms), recipe])
-            yield Variant("zeros included", "With the zero catches, in a delta model", change, advice)
+            what = ("With the zero catches, in a delta model",)
+            yield Variant("zeros included", what, change, "stress_zero_catches", remedy)
 
     def _candidates(self) -> Iterator[Variant]:
         usable = {
@@ -164,7 +168,8 @@ class Stress:
             if any(term in terms for terms in usable.values()):
                 recipes = [replace(r, terms=(*r.terms, term)) if term in usable[r.name] else r for r in self._recipes]
                 change = self._with(recipes)
-                advice = "It explains little, but moves the index: consider putting it in `terms`."
+                cause: Text = ()
+                remedy = "It explains little, but moves the index: consider putting it in `terms`."
                 if (
                     change
                     and change.matters
@@ -174,8 +179,9 @@ class Stress:
                         if term in usable[part.name]
                     )
                 ):
-                    advice = f"{NEARLY_CONFOUNDED} Put it in `terms` only if outside evidence supports that."
-                yield Variant(f"with {term}", f"With {term}, which was passed over", change, advice)
+                    cause, remedy = (NEARLY_CONFOUNDED,), "Put it in `terms` only if outside evidence supports that."
+                what = "With ", Columns([str(term)]), ", which was passed over"
+                yield Variant(f"with {term}", what, change, "stress_omitted_term", remedy, cause)
 
     def _fixed_vessels(self) -> Iterator[Variant]:
         def made_fixed(recipe: Recipe) -> Recipe:
@@ -184,9 +190,15 @@ class Stress:
             return replace(recipe, terms=(*recipe.terms, VESSEL), random=tuple(t for t in recipe.random if t != VESSEL))
 
         if any(VESSEL in recipe.random for recipe in self._recipes):
-            advice = "Random effects shrink a trend in fishing power into the index. Move vessel_id to `terms`."
             change = self._with([made_fixed(recipe) for recipe in self._recipes])
-            yield Variant("fixed vessels", "With vessel as a fixed term", change, advice)
+            yield Variant(
+                "fixed vessels",
+                ("With vessel as a fixed term",),
+                change,
+                "stress_random_vessels",
+                remedy="Move vessel_id to `terms`.",
+                cause=("Random effects shrink a trend in fishing power into the index.",),
+            )
 
     def _effort_as_a_term(self) -> Iterator[Variant]:
         per = self.model.per
@@ -212,8 +224,14 @@ class Stress:
                 change = change.judged_by(positive[0].ratio.covariance if positive else 0 * chance.ratio.covariance)
                 if not positive or chance.size > positive[0].size:
                     cause = "A binomial part does not use `per`"
-            advice = f'{cause}, and {per} for each record has changed. Add "{term}" to `terms`.'
-            yield Variant("effort as a term", f"With {term} as a term", change, advice)
+            yield Variant(
+                "effort as a term",
+                ("With ", Columns([str(term)]), " as a term"),
+                change,
+                "stress_effort_term",
+                remedy=f'Add "{term}" to `terms`.',
+                cause=(f"{cause}, and ", Columns([per]), " for each record has changed."),
+            )
 
     def _inflating_terms(self) -> Iterator[Variant]:
         found = [near_confounding(part, self.model) for part in self.parts]
@@ -228,19 +246,24 @@ class Stress:
                 recipes = [replace(r, terms=tuple(own for own in r.terms if own != term)) for r in self._recipes]
                 yield Variant(
                     f"without {term}",
-                    f"Without {term}{why}",
+                    ("Without ", Columns([str(term)]), why),
                     self._with(recipes, is_wider=False),
-                    NEARLY_CONFOUNDED,
+                    "stress_confounded_term",
+                    cause=(NEARLY_CONFOUNDED,),
                     repeats_a_check=term in told,
                 )
 
     def _areas(self) -> Iterator[Variant]:
         if not self.model.is_summed and (found := equal_weight_change(self.parts)):
-            advice = "The areas disagree, and the index follows those most fished. Consider area_weights or spatial."
             name, log_change, variance_ratio = found
             change = Change.by(replace(self.index, covariance=variance_ratio * self.index.covariance), log_change)
             yield Variant(
-                "a trend for each area", f"With a trend for each {name}, summed with equal weights", change, advice
+                "a trend for each area",
+                ("With a trend for each ", Columns([name]), ", summed with equal weights"),
+                change,
+                "stress_area_trends",
+                remedy="Consider area_weights or spatial.",
+                cause=("The areas disagree, and the index follows those most fished.",),
             )
 
     def _merged(self, name: str, group: dict[str, int]) -> Change | None:
@@ -263,13 +286,13 @@ class Stress:
         for term, areas in self.area_groups[self.area_groups.part == self.parts[-1].name].groupby("term"):
             name, group = str(term).strip(), dict(zip(areas.level, areas.area_group - 1, strict=True))
             if (count := areas.area_group.max()) < len(areas):
-                change = self._merged(name, group)
-                yield Variant(f"merged {name}", f"With the {len(areas)} levels of {name} merged into {count}", change)
+                what = f"With the {len(areas)} levels of ", Columns([name]), f" merged into {count}"
+                yield Variant(f"merged {name}", what, self._merged(name, group))
 
     def _creep(self) -> Iterator[Variant]:
         for percent in (1, 2):
             change = Change.between(self.index, self.index.with_creep(percent))
-            yield Variant(f"creep of {percent}%", f"With {percent}% more fishing power each year", change)
+            yield Variant(f"creep of {percent}%", (f"With {percent}% more fishing power each year",), change)
 
     def variants(self) -> list[Variant]:
         tests = (

@@ -1,6 +1,6 @@
-"""How far a variant of an index stands from it, and whether that matters."""
+"""How far a variant of an index is from it, and whether that matters."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,16 +8,10 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation.indices.canonical import Index
-from warehouse.console import printable
-from warehouse.errors import listing
+from warehouse.findings import Finding, Text, Years, serious, written
 
 LARGE_IN_A_YEAR, LARGE_IN_TREND = np.log(1.25), np.log(1.1)
 BEYOND_SAMPLING = 2.5  # standard errors; more than 1.96, since several tests each look at every year
-
-
-def quoted(name: object) -> str:
-    """An id within a sentence, which is stored as one line."""
-    return f"“{' '.join(printable(str(name)).split())}”"
 
 
 @dataclass(frozen=True)
@@ -76,10 +70,21 @@ class Change:
         return float(self.ratio.log_value[self.place])
 
     @property
-    def words(self) -> str:
+    def text(self) -> Text:
         """The change, as the end of a sentence."""
         in_year, in_trend = np.expm1([self.in_year, self.in_trend])
-        return f"the index changes by {in_year:+z.0%} in {self.year}, and its trend by {in_trend:+z.0%}"
+        return f"the index changes by {in_year:+z.0%} in ", Years([self.year]), f", and its trend by {in_trend:+z.0%}"
+
+    @property
+    def largest_place(self) -> int:
+        """The place of the year that changes most, whether or not that is beyond sampling error."""
+        return int(np.abs(self.ratio.log_value).round(9).argmax())
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """`largest_change` and `trend_change`, as findings and results.stress_test give them."""
+        largest = self.ratio.log_value[self.largest_place]
+        return {"largest_change": float(np.expm1(largest)), "trend_change": float(np.expm1(self.in_trend))}
 
     @property
     def size(self) -> float:
@@ -94,24 +99,41 @@ class Change:
 
 @dataclass(frozen=True)
 class Variant:
+    """One stress test: a change to the data or the model, and what it does to the index."""
+
     test: str  # a short name, which holds no vessel's or record's id
-    what: str  # the change, as the start of a sentence
+    what: Text  # the change, as the start of a sentence
     change: Change | None  # None if the model cannot be fitted so
-    advice: str = ""  # one without advice is shown, and is never a warning
+    kind: str = ""  # of its finding. One without a kind is shown, and is never a warning
+    remedy: str = ""
+    cause: Text = ()  # what a large change means
     repeats_a_check: bool = False  # whose warning is given in its place
 
     @property
     def is_warning(self) -> bool:
-        return bool(self.advice and self.change and self.change.matters)
+        return bool(self.kind and self.change and self.change.matters)
 
     @property
-    def explanation(self) -> str:
+    def text(self) -> Text:
+        """What the test found, with the cause if it is a warning."""
         if self.change is None:
-            return f"{self.what}, the model cannot be fitted."
-        text = f"{self.what}, {self.change.words}."
+            return *self.what, ", the model cannot be fitted."
+        text = (*self.what, ", ", *self.change.text, ".")
         if self.change.lost_years:
-            text += f" It then has no value for {listing(self.change.lost_years, 8)}."
-        return f"{text} {self.advice}" if self.is_warning else text
+            text += (" It then has no value for ", Years(self.change.lost_years, most=8), ".")
+        return (*text, " ", *self.cause) if self.is_warning and self.cause else text
+
+    @property
+    def explanation(self) -> Text:
+        """The text, with the remedy if it is a warning."""
+        return (*self.text, f" {self.remedy}") if self.is_warning and self.remedy else self.text
+
+
+def variant_findings(variants: Iterable[Variant]) -> Iterator[Finding]:
+    """A finding for each test that is a warning, unless a check of the fit says the same."""
+    for variant in variants:
+        if variant.change and variant.is_warning and not variant.repeats_a_check:
+            yield serious(variant.kind, *variant.text, remedy=variant.remedy, **variant.change.shares)
 
 
 def variant_table(variants: Iterable[Variant]) -> pd.DataFrame:
@@ -120,13 +142,10 @@ def variant_table(variants: Iterable[Variant]) -> pd.DataFrame:
         row: dict[str, object] = {
             "test": variant.test,
             "is_warning": variant.is_warning,
-            "explanation": variant.explanation,
+            "explanation": written(variant.explanation),
         }
         if change := variant.change:
-            ratio = change.ratio
-            place = np.abs(ratio.log_value).round(9).argmax()
-            row |= {"largest_change": np.expm1(ratio.log_value[place]), "fishing_year": ratio.years[place]}
-            row["trend_change"] = np.expm1(change.in_trend)
+            row |= {**change.shares, "fishing_year": change.ratio.years[change.largest_place]}
         rows.append(row)
     return pd.DataFrame(rows).astype({"fishing_year": "Int64"})
 

@@ -16,6 +16,7 @@ from analysis.standardisation.fitters.protocol import Columns, Estimate, Terms
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import VESSEL, YEAR, Term
+from warehouse import findings
 from warehouse.errors import EstimationError, listing
 
 # How many times a term may multiply the variance of the year effects, and that of their trend.
@@ -41,28 +42,25 @@ def year_groups(counts: np.ndarray) -> list[np.ndarray]:
     return [np.flatnonzero(group == label) for label in dict.fromkeys(group)]
 
 
-def confounding(columns: Columns, term: Term, alone: bool) -> str:
+def confounding(columns: Columns, term: Term, alone: bool) -> findings.Text:
     """A sentence on how the year effect is confounded with a term: `alone`, or together with those before it."""
     year, block = columns.design.block(YEAR), columns.design.block(term)
     groups = year_groups(columns.products(year, block)) if not block.curves else []
+    name, opening = findings.Columns([str(term)]), "The year effect is confounded with "
     if len(groups) < 2:
-        together = "" if alone else ", together with the terms before it"
-        return f"The year effect is confounded with {term}{together}."
-    years = listing((f"[{listing((year.labels[i] for i in group), 6)}]" for group in groups), 6)
+        return opening, name, "." if alone else ", together with the terms before it."
+    years = findings.listed([("[", findings.Years([year.labels[i] for i in g], most=6), "]") for g in groups], 6)
     if term.text == "vessel_id":
-        return (
-            f"The fleet splits into {len(groups)} groups with no year in common: {years}. Year is confounded with "
-            "vessel_id, so the groups cannot be put on one scale."
-        )
-    return f"The year effect is confounded with {term}: no level of it links these groups of years: {years}."
+        splits = f"The fleet splits into {len(groups)} groups with no year in common: "
+        return splits, *years, ". Year is confounded with ", name, ", so the groups cannot be put on one scale."
+    return opening, name, ": no level of it links these groups of years: ", *years, "."
 
 
 def confounded(columns: Columns, term: Term, alone: bool) -> EstimationError:
     """The error for a year effect that is confounded with this term, with its remedy."""
     remedy = "add vessels that link them" if term.text == "vessel_id" else "remove that term"
-    return EstimationError(
-        f"{confounding(columns, term, alone)} The index cannot be estimated. Fit each period alone, or {remedy}."
-    )
+    found = findings.written(confounding(columns, term, alone))
+    return EstimationError(f"{found} The index cannot be estimated. Fit each period alone, or {remedy}.")
 
 
 def hides_year(columns: Columns, blocks: Sequence[Block]) -> bool:

@@ -15,6 +15,7 @@ from analysis.standardisation.settings import POSITION
 from analysis.standardisation.spatial.part import SpatialPart
 from analysis.standardisation.terms import Factor
 from warehouse.errors import EstimationError, SettingsError, listing
+from warehouse.findings import Finding, Private, caution
 
 Scale = Literal["catch", "link"]
 
@@ -61,17 +62,20 @@ def _plainly(label: object) -> str:
     return "".join(str(label).casefold().split()).lstrip("0")
 
 
-def misspelt_levels(parts: Sequence[Part], records: Records) -> Iterator[str]:
-    """A sentence for each column with levels that were not fitted, but would be if case and padding were ignored."""
+def misspelt_levels(parts: Sequence[Part], records: Records) -> Iterator[Finding]:
+    """A finding for each column with levels that were not fitted, but would be if case and padding were ignored."""
     for name in (factor.column for factor, is_category in needed_factors(parts, None).items() if is_category):
         if name in records.columns:
             known = {label for part in parts for label in _labels(part, name)}
             by_plain = {_plainly(label): label for label in sorted(known)}
             new = [label for label in map(str, records.category(name).labels) if label not in known]
             if pairs := [f"'{own}' and '{by_plain[_plainly(own)]}'" for own in new if _plainly(own) in by_plain]:
-                yield (
-                    f"Some levels of {name} count as new, but differ from fitted ones only in case or padding: "
-                    f"{listing(pairs, 6)}. If they are the same, spell them as the fitted records do."
+                yield caution(
+                    "misspelt_levels",
+                    f"Some levels of {name} count as new, but differ from fitted ones only in case or padding",
+                    Private(f": {listing(pairs, 6)}"),
+                    ".",
+                    remedy="If they are the same, spell them as the fitted records do.",
                 )
 
 
@@ -82,7 +86,7 @@ def _labels(part: Part, column: str) -> list[str]:
 
 def doubts_about(parts: Sequence[Part], records: Records) -> Iterator[str]:
     """What someone who asks for predictions for these rows should be told."""
-    yield from misspelt_levels(parts, records)
+    yield from (finding.sentence() for finding in misspelt_levels(parts, records))
     if isinstance(parts[0], SpatialPart) and (outside := np.isnan(parts[0].fields.places(records).weights[:, 0])).any():
         yield (
             f"{outside.sum():,} of {len(records):,} rows lie off the mesh, so have no prediction. Check their "
@@ -106,7 +110,7 @@ def _unknown_levels(part: Part, records: Records, is_lenient: bool) -> dict[Fact
                 raise EstimationError(
                     f"The {part.name} part was fitted to no record whose {factor.column} is "
                     f"{listing(pd.unique(values[unknown[factor]]), 6)}, so it cannot predict for those rows."
-                    + "".join(f" {doubt}" for doubt in misspelt_levels([part], records))
+                    + "".join(f" {doubt.sentence()}" for doubt in misspelt_levels([part], records))
                 )
     return unknown
 

@@ -7,8 +7,8 @@ from analysis.prose import Fitted, estimate, paragraph
 from analysis.standardisation import tables
 from analysis.standardisation.settings import AreaWeights, Model, Spatial
 from analysis.words import named
+from warehouse.findings import UNCLASSIFIED
 
-EQUAL_SIZES = "so they have equal weights"  # only the fit's warning records that no size was known
 YEARLY = {
     "none": "a spatial field that was the same in every year",
     "iid": "a lasting spatial field, and an independent field for each year",
@@ -43,8 +43,10 @@ def _by_area(fit: Fitted[Model], weights: AreaWeights, km2: str) -> Text:
     area = named(weights.by)
     if weights.km2:
         sizes = f"weighted by sizes that the analyst gave, {km2} in all"
-    elif any(EQUAL_SIZES in warning for warning in fit.warnings):
+    elif "equal_area_weights" in fit.warning_kinds:
         sizes = "with equal weights, because their sizes were not known"
+    elif UNCLASSIFIED in fit.warning_kinds:  # an earlier release recorded which only in a warning's words
+        sizes = "weighted by the sizes of their polygons if those were loaded, and otherwise equally"
     else:
         sizes = f"weighted by the sizes of their polygons, {km2} in all"
     return paragraph(

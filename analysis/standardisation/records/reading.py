@@ -16,7 +16,8 @@ from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import Factor, is_label
 from warehouse.checks.stored import fishery_findings
 from warehouse.errors import EstimationError, SettingsError, listing, suggestion
-from warehouse.findings import PUBLIC
+from warehouse.findings import Audience, Finding
+from warehouse.store.findings import vessel_labels
 
 BATCH_ROWS = 500_000
 IN_CORE = "_is_core"  # no covariate can have this name
@@ -78,11 +79,17 @@ def has_records_outside_core(table: Any, fishery: str | None) -> bool:
     return len(rows.filter(~rows["is_core"].cast("boolean")).select("is_core").limit(1).to_pyarrow()) > 0
 
 
-def fishery_warnings(table: Any, fishery: str | None) -> list[str]:
-    """What the last refresh found in a fishery's data, if `table` is in a warehouse."""
+def findings_of_data(table: Any, fishery: str | None) -> list[Finding]:
+    """The last refresh's warnings about a fishery, if `table` is in a warehouse.
+
+    They are as the public reads them, since only a change in that wording makes the fishery's models stale.
+    """
     if fishery is None or isinstance(table, pd.DataFrame) or table.get_backend().name != "duckdb":
         return []
-    return [finding.sentence(PUBLIC) for finding in fishery_findings(table.get_backend().con, fishery)]
+    con = table.get_backend().con
+    public = Audience(is_public=True, vessel_labels=vessel_labels(con))
+    warnings = [finding.fixed_for(public) for finding in fishery_findings(con, fishery) if finding.is_warning]
+    return list({finding.sentence(): finding for finding in warnings}.values())  # two files' may now read alike
 
 
 def _numbers(array: pa.Array) -> np.ndarray:

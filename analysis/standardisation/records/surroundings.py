@@ -10,7 +10,6 @@ import pandas as pd
 from analysis.standardisation.records.reading import require_table
 from analysis.standardisation.settings import MeshFiles, Model
 from warehouse.errors import SettingsError, listing, suggestion
-from warehouse.store.schema import existing_columns
 
 GRID_COLUMNS = ["latitude", "longitude", "area_km2"]
 
@@ -26,8 +25,11 @@ def _mart(table: Any, name: str) -> pd.DataFrame | None:
     """Of the warehouse that `table` is in, if it is in one."""
     if isinstance(table, pd.DataFrame) or table.get_backend().name != "duckdb":
         return None
-    con = table.get_backend().con
-    return con.execute(f"from marts.{name} order by all").df() if existing_columns(con, "marts", name) else None
+    backend = table.get_backend()
+    if name not in backend.list_tables(database="marts"):
+        return None
+    rows = backend.table(name, database="marts")
+    return rows.order_by(rows.columns).to_pandas()
 
 
 def _numbers(rows: pd.DataFrame, names: list[str], what: str) -> pd.DataFrame:

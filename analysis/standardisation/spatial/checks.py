@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from analysis.standardisation.diagnostics.checks import Finding
+from analysis.standardisation.diagnostics.checks import Check
 from analysis.standardisation.diagnostics.variants import Change
 from analysis.standardisation.spatial.ground import Ground
 from analysis.standardisation.spatial.part import SpatialPart
 from analysis.standardisation.spatial.projection import rounded
-from warehouse.errors import listing
+from warehouse.findings import Columns, Text, Years
 
 MOST_UNFISHED = 0.25
 LEAST_FREEDOM = 1.0  # a field with fewer effective degrees of freedom has a variance of zero
@@ -37,62 +37,62 @@ def _zero_fields(part: SpatialPart) -> list[str]:
     return [name for name, freedom in fields if freedom < LEAST_FREEDOM]
 
 
-def field_findings(part: SpatialPart, parts: Sequence[SpatialPart], ground: Ground) -> Iterator[Finding]:
+def check_fields(part: SpatialPart, parts: Sequence[SpatialPart], ground: Ground) -> Iterator[Check]:
     """The settings are those of all the `parts`, so a field can go only if none of them needs it."""
     prior, zero = part.fields.prior, _zero_fields(part)
     is_flat, unneeded = len(zero) == 1 + prior.has_years, set(zero).intersection(*map(_zero_fields, parts))
-    advice = "The records show no such pattern, and the index stands."
+    meaning, remedy = "The records show no such pattern, and the index stands.", ""
     if zero == ["lasting"] and prior.described.get("rho", 0) > 0:
-        advice = "The yearly fields are correlated, so carry any pattern that lasts. The index stands."
+        meaning = "The yearly fields are correlated, so carry any pattern that lasts. The index stands."
     if zero and (ground.has_few_triangles or ((ground.is_coarse or "lasting" in zero) and has_finer_pattern(part))):
-        advice = (
-            f"A mesh with a spacing of {rounded(ground.mesh.spacing)} km may be too coarse to see the pattern. Set "
-            f"spacing_km = {rounded(min(ground.usual_spacing, ground.mesh.spacing / 2), 2)}, and compare."
-        )
+        meaning = f"A mesh with a spacing of {rounded(ground.mesh.spacing)} km may be too coarse to see the pattern."
+        remedy = f"Set spacing_km = {rounded(min(ground.usual_spacing, ground.mesh.spacing / 2), 2)}, and compare."
     elif len(unneeded) == 1 + prior.has_years:
-        advice += " Leave `spatial` out."
+        remedy = "Leave `spatial` out."
     elif "yearly" in unneeded:
-        advice += ' Set yearly = "none", which is quicker.'
+        remedy = 'Set yearly = "none", which is quicker.'
     fields = f"{' and '.join(zero)} field{'s' * ('yearly' in zero)}"
-    found = f"The variance of the {fields} is estimated as zero." if zero else None
-    yield "field_variance", found, "No field has a variance of zero.", advice
-    range_km, spacing, found = rounded(prior.described["range_km"]), rounded(prior.mesh.spacing), None
+    found: Text = (f"The variance of the {fields} is estimated as zero.",) if zero else ()
+    yield Check("field_variance", found, ("No field has a variance of zero.",), meaning, remedy, part=part.name)
+    range_km, spacing, found = rounded(prior.described["range_km"]), rounded(prior.mesh.spacing), ()
     if prior.described["range_km"] < prior.mesh.spacing and not is_flat:
-        found = f"The range has collapsed to {range_km} km, below the mesh's spacing of {spacing} km."
-    advice = (
-        "Either there is no pattern, or it is finer than the mesh, so the fields' s.d.s mean little. Lower spacing_km, "
-        "or add a term such as smooth(bottom_depth_m), and see whether the index moves."
-    )
-    yield "field_range", found, f"The range is {range_km} km, and the mesh's spacing {spacing} km.", advice
-
-
-def unfished_finding(years: np.ndarray, shares: np.ndarray) -> Finding:
-    high = [f"{year} ({share:.0%})" for year, share in zip(years, shares, strict=True) if share > MOST_UNFISHED]
-    found = (
-        f"Much of the total comes from ground that was not fished that year, in {listing(high, 40)}." if high else None
-    )
-    advice = (
-        "The model fills it from other years and places. If the fleet left because the fish had gone, the index is too "
-        "high there. Compare it with a survey, or sum only over ground that is fished throughout."
-    )
-    return (
-        "unfished_share",
+        found = (f"The range has collapsed to {range_km} km, below the mesh's spacing of {spacing} km.",)
+    yield Check(
+        "field_range",
         found,
-        f"At most {shares.max():.0%} of a year's total is from ground not fished that year.",
-        advice,
+        (f"The range is {range_km} km, and the mesh's spacing {spacing} km.",),
+        "Either there is no pattern, or it is finer than the mesh, so the fields' s.d.s mean little.",
+        "Lower spacing_km, or add a term such as smooth(bottom_depth_m), and see whether the index moves.",
+        part=part.name,
     )
 
 
-def mesh_finding(change: Change | None, coarser: float, finer: float, advised: float) -> Finding:
-    words = f"When the mesh's spacing goes from {rounded(coarser)} to {rounded(finer)} km"
+def check_unfished(years: np.ndarray, shares: np.ndarray) -> Check:
+    """`shares` are those of each year's total that come from ground not fished in that year."""
+    is_high = shares > MOST_UNFISHED
+    high = Years(years[is_high].tolist(), [f"{share:.0%}" for share in shares[is_high]], most=40)
+    return Check(
+        "unfished_share",
+        ("Much of the total comes from ground that was not fished that year, in ", high, ".") if high.years else (),
+        (f"At most {shares.max():.0%} of a year's total is from ground not fished that year.",),
+        "The model fills it from other years and places. If the fleet left because the fish had gone, the index is too "
+        "high there.",
+        "Compare it with a survey, or sum only over ground that is fished throughout.",
+    )
+
+
+def check_mesh(change: Change | None, coarser: float, finer: float, advised: float) -> Check:
+    """`change` is that of the index from the coarser spacing to the finer, or None if either fit failed."""
+    words = f"When the mesh's spacing goes from {rounded(coarser)} to {rounded(finer)} km, "
     if change is None:
-        return "mesh_spacing", None, f"{words}, one of the two fits does not converge.", ""
-    words += f", {change.words}."
-    advice = f"The mesh may be too coarse. Set spacing_km = {rounded(advised, 2)}, and compare."
-    return "mesh_spacing", words if change.matters else None, words, advice
+        return Check("mesh_spacing", (), (f"{words}one of the two fits does not converge.",))
+    text, remedy = (words, *change.text, "."), f"Set spacing_km = {rounded(advised, 2)}, and compare."
+    return Check("mesh_spacing", text if change.matters else (), text, "The mesh may be too coarse.", remedy, change)
 
 
-def habitat_finding(column: str, change: Change) -> Finding:
-    words = f"{column} is taken to describe catchability. If it describes the place instead, {change.words}."
-    advice = f'If it does, set habitat = ["{column}"], and give any grid that column. If not, set habitat = [].'
-    return "habitat", words if change.matters else None, words, advice
+def check_habitat(column: str, change: Change) -> Check:
+    """`change` is that of the index if the column is taken to describe the place."""
+    words = " is taken to describe catchability. If it describes the place instead, "
+    text = (Columns([column]), words, *change.text, ".")
+    remedy = f'If it does, set habitat = ["{column}"], and give any grid that column. If not, set habitat = [].'
+    return Check("habitat", text if change.matters else (), text, "", remedy, change)

@@ -25,7 +25,8 @@ from analysis.standardisation.spatial.projection import (
     rounded,
 )
 from analysis.standardisation.terms import YEAR, Factor
-from warehouse.errors import EstimationError, listing
+from warehouse.errors import EstimationError
+from warehouse.findings import Columns, Finding, Years, caution, serious
 
 FEWEST_VERTICES, MOST_CHOSEN_VERTICES, RECORDS_A_VERTEX = 100, 300, 8
 STRAY_REACHES, NEAREST_STRAY_KM = 4, 200
@@ -65,7 +66,7 @@ def _usual(column: Category | np.ndarray, group: np.ndarray) -> Category | np.nd
     return Category(pairs[first] % len(column.labels), column.labels)
 
 
-def _oversized_cells(points: np.ndarray, km2: np.ndarray) -> Iterator[str]:
+def _oversized_cells(points: np.ndarray, km2: np.ndarray) -> Iterator[Finding]:
     """A regular cell is smaller than the square of the distance to its eighth neighbour, unless it is a thin strip."""
     centres, centre_of = np.unique(points.round(3), axis=0, return_inverse=True)
     if len(centres) < 2:
@@ -74,10 +75,12 @@ def _oversized_cells(points: np.ndarray, km2: np.ndarray) -> Iterator[str]:
     sizes = np.bincount(centre_of, km2)
     if np.median(sizes / distances[:, -1] ** 2) > 2:
         apart, size = np.median(distances[:, 1]), np.median(sizes)
-        yield (
+        yield caution(
+            "oversized_cells",
             f"The grid's cells are about {rounded(apart, 2)} km apart, yet each has an area_km2 of about {size:,.0f}, "
             f"some {size / apart**2:,.0f} times what that spacing allows. The totals are too large by as much, though "
-            "the relative index is not. If the areas are in hectares or m², convert them with the source's `units`."
+            "the relative index is not.",
+            remedy="If the areas are in hectares or m², convert them with the source's `units`.",
         )
 
 
@@ -197,21 +200,27 @@ class Ground:
             )
         return Cells(records, grid.area_km2.to_numpy(float))
 
-    def warnings(self, summation: Summation, place_columns: Collection[str]) -> Iterator[str]:
+    def findings(self, summation: Summation, place_columns: Collection[str]) -> Iterator[Finding]:
+        """Stray records, and a grid whose cells are too large, lack a column or lie beyond the records."""
         if len(strays := self._strays[~self.is_on_mesh(self._strays)]):
-            yield (
-                f"{len(strays):,} record(s), of {listing(strays.year.trimmed().labels)}, lie far from all the others. "
-                "They are fitted without the fields, and their ground is not summed. Check their positions for zeros "
-                "and wrong signs. If they are right, give a grid that covers them."
+            yield caution(
+                "stray_records",
+                f"{len(strays):,} record(s), of ",
+                Years(strays.year.trimmed().labels.tolist()),
+                ", lie far from all the others. They are fitted without the fields, and their ground is not summed.",
+                remedy="Check their positions for zeros and wrong signs. If they are right, give a grid that covers "
+                "them.",
             )
         if (grid := self._given.grid) is not None:
             yield from _oversized_cells(self._covered[len(self._points) :], grid.area_km2.to_numpy())
         cells, whole = summation.cells.records, summation.whole
         for name, is_category in {factor.column: own for factor, own in self._factors.items()}.items():
             if name in place_columns and name not in cells.columns:
-                yield (
+                yield caution(
+                    "grid_lacks_term",
                     f"The grid has no {name}, so every cell is taken at the same one, and the total leaves out what "
-                    "that term says of where the fish are. Add the column to the grid, or leave the term out."
+                    "that term says of where the fish are.",
+                    remedy="Add the column to the grid, or leave the term out.",
                 )
             elif name in cells.columns and not is_category:
                 seen = self._records.numbers(name)
@@ -219,10 +228,13 @@ class Ground:
                 is_beyond = (values < seen.min() - ROUNDING) | (values > seen.max() + ROUNDING)
                 of_total, of_ground = (whole.shares @ is_beyond).max(), whole.km2 @ is_beyond / whole.km2.sum()
                 if of_total > MOST_EXTRAPOLATED or of_ground > 0.5:
-                    yield (
-                        f"{of_ground:.0%} of the grid has a {name} beyond the range of the records, and gives up to "
-                        f"{of_total:.0%} of a year's total. The model is extrapolated there. Check the column's sign "
-                        "and units, or cut the grid to the range that was fished."
+                    yield serious(
+                        "extrapolated",
+                        f"{of_ground:.0%} of the grid has a ",
+                        Columns([name]),
+                        f" beyond the range of the records, and gives up to {of_total:.0%} of a year's total. The "
+                        "model is extrapolated there.",
+                        remedy="Check the column's sign and units, or cut the grid to the range that was fished.",
                     )
 
     def is_unfished(self, cells: Cells) -> np.ndarray:

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from analysis import check_catchability, fit_production
-from analysis.production.by_curve import curve_warnings
+from analysis.production.by_curve import curve_findings
 from analysis.production.curves import Curve
-from analysis.series_warnings import cv_warnings
+from analysis.series_findings import cv_findings
 from warehouse import CpueError
 from warehouse.simulation.stock import simulate_stock
 
@@ -58,8 +58,9 @@ def test_schaefers_parabola_needs_no_refit():
 def test_a_curve_with_no_estimate_is_reported(lacking, peak, words):
     rows = pd.DataFrame({"b0_t": [900.0, 900], "msy_t": 50.0, "lowest_depletion": 0.1})
     rows.loc[lacking] = np.nan
-    (warning,) = curve_warnings(rows, Curve("parabola", peak))
-    assert words in warning
+    (finding,) = curve_findings(rows, Curve("parabola", peak))
+    assert finding.kind == "curve_decides"
+    assert words in finding.message()
 
 
 @pytest.mark.parametrize(
@@ -79,8 +80,8 @@ def test_a_curve_with_no_estimate_is_reported(lacking, peak, words):
     ],
 )
 def test_each_absurd_cv_has_its_cause_and_a_sound_one_has_no_warning(cvs, origin, words):
-    found = list(cv_warnings(pd.DataFrame({"series": "a", "year": range(2000, 2004), "cv": cvs, "origin": origin})))
-    assert [words in warning for warning in found] == ([True] if words else [])
+    found = list(cv_findings(pd.DataFrame({"series": "a", "year": range(2000, 2004), "cv": cvs, "origin": origin})))
+    assert [words in finding.sentence() for finding in found] == ([True] if words else [])
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -9,7 +9,6 @@ from scipy import stats
 from scipy.special import expit
 
 from analysis import standardise
-from analysis.report.confidentiality.names import without_ids
 from analysis.standardisation.advice import advised_cv
 from analysis.standardisation.diagnostics import stress
 from analysis.standardisation.diagnostics.deletion import without_each_vessel
@@ -19,6 +18,7 @@ from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.terms import parse_term
 from benchmarks.coverage import BASE, Flaws, clean_fit, covered, fleet
 from warehouse.errors import EstimationError
+from warehouse.findings import Audience, written
 
 
 @pytest.fixture
@@ -78,7 +78,7 @@ def test_a_year_with_two_vessels_has_no_vessel_cv(clean):
     index = standardise(clean[(clean.fishing_year != 2004) | (clean.vessel_id < 2)], **BASE).index
     assert index.fishing_year[index.vessel_cv.isna()].tolist() == [2004]
     assert advised_cv(index).column == "cv"
-    assert "2004" in advised_cv(index).text
+    assert "2004" in advised_cv(index).text()
 
 
 @pytest.mark.parametrize("family", ["delta-gamma", "tweedie"])
@@ -86,11 +86,11 @@ def test_one_huge_catch_is_named(clean, family):
     table = with_zeros(clean)
     table.loc[44, "catch_kg"] = 999_999
     fit = standardise(table, **BASE, family=family)
-    (warning,) = (text for text in fit.warnings if "influential" in text)
-    assert "“tow 44”" in warning
+    (finding,) = fit.findings.query("kind == 'stress_influential_records'").itertuples()
+    assert "“tow 44”" in finding.message
     assert not any("its gear" in text for text in fit.warnings)
-    assert f"in {table.fishing_year[44]}" in warning
-    assert "tow 44" not in without_ids(warning, {})
+    assert finding.years == [table.fishing_year[44]]
+    assert "tow 44" not in finding.public_message
     np.testing.assert_allclose(
         variant(fit, "without influential records"), quick(table.drop(44), family=family).index.value, rtol=0.25
     )
@@ -101,8 +101,10 @@ def test_a_vessel_that_moves_the_index_is_named_and_can_be_hidden(clean):
     table = clean.assign(vessel_id=clean.vessel_id.astype(str).replace({"2": name}))
     table.loc[(table.vessel_id == name) & (table.fishing_year > 2005), "catch_kg"] *= 12
     fit = standardise(table, **BASE)
-    (warning,) = (text for text in fit.warnings if "Kiwi" in text)
-    assert without_ids(warning, {name: "V7"}).startswith("Without vessel V7, which matters most, the index")
+    (finding,) = (each for each in fit.to_results().findings if "Kiwi" in each.message())
+    public = Audience(is_public=True, vessel_labels={name: "V7"})
+    assert finding.kind == "stress_one_vessel"
+    assert finding.message(public).startswith("Without vessel V7, which matters most, the index")
     expected = quick(table[table.vessel_id != name]).index.value
     np.testing.assert_allclose(variant(fit, "without each vessel"), expected, rtol=1e-6)
 
@@ -302,7 +304,7 @@ def test_a_vessel_alone_in_a_year_gives_the_jackknife_of_the_other_years(clean):
 def test_a_warning_names_the_year_that_caused_it_and_not_a_thin_one():
     index = Index(np.arange(2001, 2006), np.zeros(5), np.diag([0.01, 0.01, 1, 0.01, 0.01]) ** 2)
     change = Change(replace(index, log_value=np.array([0, 0.3, -0.5, 0.1, 0.1])))
-    assert "+35% in 2002" in Variant("test", "Changed", change, "Look.").explanation
+    assert "+35% in 2002" in written(Variant("test", ("Changed",), change).explanation)
 
 
 def test_a_delta_model_blames_effort_only_beyond_chance_and_in_the_right_part():

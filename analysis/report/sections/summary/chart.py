@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from analysis.drawing import COLOURS, GREY, Chart, every_year, year_ticks
-from analysis.report.sections.summary.panel import Line, Panel
+from analysis.report.sections.summary.series import Line, Panel
 from analysis.words import sentence_case
 
 PANELS_A_FIGURE = 6

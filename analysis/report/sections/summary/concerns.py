@@ -1,17 +1,16 @@
 """What to be wary of in an index: in full for its own section, and in a few words each for the first page."""
 
-import re
-from collections import Counter
-
 import pandas as pd
 
 from analysis.frames import each_row
 from analysis.report.cells import CHECKS
+from analysis.report.sections.analyses import Stored
 from analysis.report.sections.evidence import Evidence
 from analysis.standardisation import tables
+from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR
 from analysis.standardisation.wording import stress_words
-from analysis.wording import Wording
 from warehouse.console import counted
+from warehouse.findings import UNCLASSIFIED
 
 TRUST_CHECKS = {
     "years": "Only {:.0f} years.",
@@ -42,30 +41,24 @@ FIT_CHECKS = {
     "habitat": "A term may describe the place.",
     "mesh_spacing": "The mesh may be too coarse.",
 }
-HARMLESS_CHECKS = {"variances_at_zero", "separation", "aliasing", "field_variance"}  # the index stands
-# A fit's other warnings are stored only as sentences. One that is not known here is still counted.
-SENTENCES = {
-    r"^The index has no value for|^Nothing was caught in": "Some years have no value.",
-    r"records caught nothing, and a|leaves out the stations that caught nothing": "Zero catches are left out.",
-    r"had a catch, so its chance is 1": "Zero catches may not be recorded.",
-    r"far from its other values": "A missing code may be read as a number.",
-    r"^Grooming \(.*which the catch is divided by": "Grooming replaced some effort.",
-    r"The model is extrapolated there": "Extrapolated beyond the records.",
-    r"so they have equal weights": "Areas have equal weights.",
+HARMLESS_CHECKS = {"variances_at_zero", "separation", "aliasing", "field_variance"}  # the index is unaffected
+# By kind. A finding whose kind is not here, and is not that of a check or a stress test, is counted.
+OTHER_FINDINGS = {
+    "years_left_out": "Some years have no value.",
+    "years_without_catch": "Some years have no value.",
+    "zeros_left_out": "Zero catches are left out.",
+    "empty_stations_left_out": "Zero catches are left out.",
+    "years_without_zeros": "Zero catches may not be recorded.",
+    "missing_code_in_term": "A missing code may be read as a number.",
+    "altered_effort": "Grooming replaced some effort.",
+    "extrapolated": "Extrapolated beyond the records.",
+    "equal_area_weights": "Areas have equal weights.",
 }
-LEFT_OUT = re.compile(r"([\d,]+) of ([\d,]+) records were left out")
 MANY_LEFT_OUT = 0.05
-OF_THE_DATA = "In the data:"
 
 
 def _failed(checks: pd.DataFrame) -> pd.DataFrame:
     return checks[checks.is_ok.isin([False])]
-
-
-def _reworded(warning: str, wording: Wording) -> str:
-    """One about the files keeps the names of their columns, by which the reader will have to find them."""
-    is_of_files = warning.startswith((OF_THE_DATA, "survey ", "The grid has no"))
-    return wording.dated(warning) if is_of_files else wording.in_words(warning)
 
 
 def in_full(evidence: Evidence) -> list[str]:
@@ -74,17 +67,17 @@ def in_full(evidence: Evidence) -> list[str]:
         way = "hyperstable, so understates" if fit.shape < 1 else "hyperdepleted, so overstates"
         doubt = " That rests on the default c.v.s, and may not hold with others." * evidence.rests_on_default_cvs(fit)
         concerns.append(f"Against {fit.reference_series}, its shape is {fit.shape:.2f}. It is {way} change.{doubt}")
-    concerns += [*_failed(evidence.checks).explanation, *(_reworded(line, model.wording) for line in model.warnings)]
+    concerns += [*_failed(evidence.checks).explanation, *model.warnings]
     if evidence.shapes.empty and not model.survey:
         concerns.append("It has not been compared with a survey or other reference.")
     return concerns
 
 
-def _shortened(warning: str) -> str | None:
-    if found := LEFT_OUT.match(warning):
-        count, total = (int(number.replace(",", "")) for number in found.groups())
-        return f"{count / total:.0%} of records were left out." if count >= MANY_LEFT_OUT * total else None
-    return next((short for pattern, short in SENTENCES.items() if re.search(pattern, warning)), None)
+def _share_left_out(model: Stored) -> float:
+    """The share of a model's records that it left out for lacking a usable value, and not for catching nothing."""
+    rows = model.frames[tables.EXCLUSION]
+    lacking = rows[~rows.reason.isin([NO_CATCH_IN_YEAR, "catch_kg is zero", "catch_count is zero"])]
+    return lacking.records.sum() / (rows.records.sum() + model.frames[tables.CPUE_INDEX].records.sum())
 
 
 def in_short(evidence: Evidence) -> tuple[list[str], list[str]]:
@@ -102,15 +95,18 @@ def in_short(evidence: Evidence) -> tuple[list[str], list[str]]:
     named += [TRUST_CHECKS[check.check_name].format(check.value) for check in each_row(_failed(evidence.checks))]
     if evidence.checks.empty:
         named.append("Its checks have not been made.")
-    already_named, rest = [*stresses.explanation, *checks.message], Counter[str]()
-    for warning in model.warnings:
-        if warning.startswith(OF_THE_DATA):
-            rest["of the data"] += 1
-        elif not any(sentence in warning for sentence in already_named):
-            if short := _shortened(warning):
-                named.append(short)
-            else:
-                rest["other"] += 1
-    counts = [counted(rest["of the data"], "doubt") + " about the data"] if rest["of the data"] else []
-    counts += [counted(rest["other"], "other warning" if named or counts else "warning")] if rest["other"] else []
+    of_data = others = 0
+    for finding in model.findings:
+        if finding.fishery:
+            of_data += 1
+        elif finding.kind in OTHER_FINDINGS:
+            named.append(OTHER_FINDINGS[finding.kind])
+        elif finding.kind == "records_left_out" and (share := _share_left_out(model)) >= MANY_LEFT_OUT:
+            named.append(f"{share:.0%} of records were left out.")
+        elif not finding.kind.startswith("stress_") and finding.kind not in set(checks.check_name):
+            others += 1
+    counts = [counted(of_data, "doubt") + " about the data"] if of_data else []
+    # The sentences of an earlier release include those of the checks and stress tests that are named above.
+    are_others = (named or counts) and any(finding.kind != UNCLASSIFIED for finding in model.findings)
+    counts += [counted(others, "other warning" if are_others else "warning")] if others else []
     return list(dict.fromkeys(named)), [f"See {' and '.join(counts)}."] if counts else []

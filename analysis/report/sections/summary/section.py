@@ -12,8 +12,7 @@ from analysis.report.cells import kind_words
 from analysis.report.sections.analyses import STATES, Stored
 from analysis.report.sections.evidence import Evidence
 from analysis.report.sections.summary.chart import index_charts
-from analysis.report.sections.summary.panel import Panel
-from analysis.report.sections.summary.series import Panels
+from analysis.report.sections.summary.series import Panel, Panels
 from analysis.report.sections.summary.table import index_table
 from analysis.stored import Reader
 from warehouse.console import counted
@@ -46,7 +45,7 @@ def _line(analysis: Stored) -> str:
     name = f"{analysis.name} ({kind_words(analysis.standing.kind)})"
     if not analysis.frames:
         return f"{name}{state}."
-    warnings = f" See {counted(len(analysis.warnings), 'warning')}." if analysis.warnings else ""
+    warnings = f" See {counted(len(analysis.findings), 'warning')}." if analysis.findings else ""
     return f"{name}{state}: {analysis.headline[0].text}{warnings}"
 
 

@@ -1,19 +1,41 @@
 """The series that are plotted together for each fishery, on one scale."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from analysis.calendars import Calendar
 from analysis.report.calendars import Calendars
 from analysis.report.sections.analyses import Stored
 from analysis.report.sections.evidence import Evidence
-from analysis.report.sections.summary.panel import Line, Panel
 from analysis.standardisation import tables
 from analysis.stored import Reader
-from warehouse.store.schema import existing_columns
 
 MOST_REFERENCES = 6
+
+
+@dataclass(frozen=True)
+class Line:
+    """One series in a panel."""
+
+    name: str
+    values: pd.Series  # by year. Two surveys may fall in one fishing year
+    is_reference: bool = False
+    is_survey: bool = False
+    is_stale: bool = False
+
+
+@dataclass(frozen=True)
+class Panel:
+    """What one panel of the first page's figure shows."""
+
+    title: str
+    year_name: str
+    calendar: Calendar
+    lines: list[Line]
+    notes: list[str]  # of what could not be put on the scale
 
 
 def _logs(values: pd.Series) -> pd.Series:
@@ -44,16 +66,15 @@ class Panels:
         self._calendars = calendars
         self._evidence = [each for each in evidence if each.model.frames]
         self._models = {each.model.name: each.model for each in self._evidence}
-        self._species = dict(reader.con.execute("select fishery, species from config.fishery").fetchall())
+        self._species = {row["fishery"]: row["species"] for row in reader.rows("config.fishery")}
+        index, columns = reader.table("marts.abundance_index"), ["series", "kind", "species", "year", "value"]
         # A model that failed may have left rows there, so fitted series are taken from the models themselves.
-        self._given = reader.con.execute(
-            "select series, kind, species, year, value from marts.abundance_index "
-            "where origin <> 'fitted' and age is null and value is not null order by all"
-        ).df()
-        self._fishing_years: dict[tuple[str, int], int] = {}
-        if existing_columns(reader.con, "marts", "survey_year"):  # an older warehouse has none
-            dated = "select survey, year, fishing_year from marts.survey_year where fishing_year is not null"
-            self._fishing_years = {(survey, year): own for survey, year, own in reader.con.execute(dated).fetchall()}
+        given = index.filter(index.origin != "fitted", index.age.isnull(), index.value.notnull())
+        self._given = reader.frame(given.select(columns).order_by(columns))
+        dated = reader.rows("marts.survey_year") if reader.has("marts.survey_year") else []  # an older one has none
+        self._fishing_years = {
+            (row["survey"], row["year"]): row["fishing_year"] for row in dated if row["fishing_year"]
+        }
 
     def _surveys_of(self, species: str) -> list[str]:
         given = self._given[(self._given.kind == "survey") & (self._given.species == species)]

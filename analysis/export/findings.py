@@ -1,0 +1,59 @@
+"""What an export says about its models, and about a warehouse that is behind its project."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from analysis.pipeline.plan import Plan
+from analysis.pipeline.staleness import reason_to_fit
+from analysis.series_findings import cv_findings, survey_findings
+from warehouse.errors import CpueError
+from warehouse.findings import Finding, Private, caution, serious
+from warehouse.load.inventory import source_files
+from warehouse.paths import ProjectPaths
+from warehouse.staleness import outdated
+from warehouse.store.connection import Warehouse
+from warehouse.store.results import standings, stored_findings
+
+
+def _behind_project(project: ProjectPaths, warehouse: Warehouse, names: list[str]) -> Iterator[Finding]:
+    """Whether the sources or the settings have changed since these series were made."""
+    try:
+        plan = Plan.read(project)
+        behind = outdated(project, plan.settings, source_files(project, plan.settings.source))
+    except (CpueError, OSError) as error:
+        found = "this export is from the last refresh, and the sources and settings cannot be compared with it."
+        yield caution("project_unreadable", found, Private(f" {error}"))
+        return
+    if "build" in behind:
+        yield serious(
+            "not_refreshed",
+            "the sources, the settings or cpue itself have changed since the last refresh, and this export is from "
+            "before the change.",
+            remedy="Run `cpue run`.",
+        )
+        return
+    for name, standing in standings(warehouse._con).items():
+        if name not in names or standing.status != "current":
+            continue
+        found = f"{name} is exported as it was last fitted"
+        if name in plan.analyses and (why := reason_to_fit(warehouse._con, plan.analyses[name], standing)):
+            yield serious("not_current", f"{found}. {why}", remedy="Run `cpue run`.")
+        elif name not in plan.analyses and standing.recipe:
+            yield caution("not_in_settings", f"{found}, but is no longer in cpue.toml.")
+
+
+def export_findings(project: ProjectPaths, warehouse: Warehouse, rows: pd.DataFrame) -> Iterator[Finding]:
+    """The findings that go with these rows of marts.abundance_index: those of their models, surveys and c.v.s."""
+    names, of_models = list(rows.series.unique()), set()
+    yield from _behind_project(project, warehouse, names)
+    for name, standing in standings(warehouse._con).items():
+        if name in names and standing.kind == "model" and standing.run_id:
+            if standing.status != "current":
+                yield serious("not_current", f"{name} is {standing.status}. {standing.message}")
+            for finding in stored_findings(warehouse._con, name):
+                of_models.add(finding.sentence())
+                yield finding.prefixed(f"{name}: ")
+    # A model of a survey's stations already carries that survey's findings.
+    yield from (finding for finding in survey_findings(warehouse, rows) if finding.sentence() not in of_models)
+    yield from cv_findings(rows)

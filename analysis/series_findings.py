@@ -1,0 +1,182 @@
+"""The findings that follow a series into an export, a comparison or a production model."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from analysis.frames import each_group
+from analysis.reading import refuse
+from warehouse.checks.surveys import dating_warnings, design_warnings, screening_warnings
+from warehouse.errors import listing
+from warehouse.findings import Finding, Text, Years, caution, serious
+
+if TYPE_CHECKING:
+    from warehouse.store.connection import Warehouse
+
+LARGEST_CV = 2  # of one value: its 95% interval then spans a factor of 140
+LARGEST_USUAL_CV = 1.001  # of a series' median. A survey that finds fish at one station has a c.v. of 1
+SMALLEST_USUAL_CV = 0.005
+LARGEST_PER_CENT = 300
+OVERFLOW = 1e150  # a larger c.v. cannot be squared
+# The likely cause of an absurd c.v., and the remedy, by the series' origin in marts.abundance_index.
+CAUSES = {
+    "fitted": " Its model could not estimate those errors, as when a year has few records or vessels, or a level has "
+    "only zeros or no zeros.",
+    "survey": "",
+    "loaded": " They may be standard errors, or codes for a missing value.",
+}
+REMEDIES = {
+    "fitted": "Read that model's warnings and give it fewer terms, or leave out those years.",
+    "survey": "Check the catches and swept areas of that survey's stations, or leave out those years.",
+    "loaded": "Correct them, or leave out those years.",
+}
+
+
+def _origin(rows: pd.DataFrame) -> str:
+    """A table from Python may have no origin, and is then taken as loaded."""
+    return next((origin for origin in rows.get("origin", ()) if origin in CAUSES), "loaded")
+
+
+def _years(rows: pd.DataFrame) -> Years:
+    return Years(sorted(set(rows.year)))
+
+
+def _found(rows: pd.DataFrame) -> Text:
+    low, high = f"{rows.cv.min():.3g}", f"{rows.cv.max():.3g}"
+    size = f"a c.v. of {low}" if low == high else f"c.v.s of {low} to {high}"
+    return f"{rows.series.iloc[0]} has {size} in ", _years(rows)
+
+
+def _too_large(rows: pd.DataFrame, is_whole: bool) -> Finding:
+    """`is_whole` says that the series' other c.v.s are probably in the same unit as these."""
+    origin, usual = _origin(rows), rows.cv.median()
+    if origin != "loaded" or usual > LARGEST_PER_CENT:
+        effect = f", so those values would get almost no weight.{CAUSES[origin]}"
+        return serious("huge_cvs", *_found(rows), effect, remedy=REMEDIES[origin])
+    as_given, as_per_cent = np.sqrt(np.log1p((usual / np.array([1, 100])) ** 2))
+    remedy = "set units = { cv = 0.01 } on its source, or divide a DataFrame's by 100"
+    if not is_whole:
+        remedy = "divide those by 100. If they are codes for a missing value, blank them"
+    return serious(
+        "cvs_in_per_cent",
+        *_found(rows),
+        f", probably in per cent. A c.v. is taken as a fraction, so {usual:.3g} gives a log-scale s.e. of "
+        f"{as_given:.2g} and not {as_per_cent:.2g}, and far too little weight.",
+        remedy=f"If so, {remedy}.",
+    )
+
+
+def cv_findings(rows: pd.DataFrame) -> Iterator[Finding]:
+    """C.v.s that cannot be what they claim: in per cent, huge, tiny, negative, or lost by a fit.
+
+    `rows` have `series`, `year` and `cv`, and may have `origin`. No value is changed.
+    """
+    for name, own in each_group(rows.astype({"cv": float}), "series"):
+        origin, positive = _origin(own), own[own.cv > 0]
+        usual = positive.cv.median()
+        limit = LARGEST_USUAL_CV if usual > LARGEST_USUAL_CV else LARGEST_CV
+        if len(large := own[own.cv > limit]):
+            yield _too_large(large, is_whole=bool((positive.cv > 1).all()))
+        elif origin == "loaded" and usual < SMALLEST_USUAL_CV:
+            yield serious(
+                "tiny_cvs",
+                *_found(positive),
+                f", which claims errors of about {100 * usual:.2g}% and would outweigh any other index. They may be "
+                "variances, or fractions that were divided by 100.",
+                remedy="Check `units` on its source.",
+            )
+        if len(negative := own[own.cv < 0]):
+            remedy = "If that is a code for a missing value, blank it."
+            yield caution("negative_cvs", *_found(negative), ", and no c.v. is negative.", remedy=remedy)
+        if origin == "fitted" and len(lost := own[own.cv.isna()]):
+            text = f"{name} has no c.v. in ", _years(lost), f".{CAUSES[origin]}"
+            yield caution("missing_cvs", *text, remedy=REMEDIES[origin])
+
+
+def advice_on_cvs(origin: str) -> str:
+    """The likely cause of c.v.s that cannot be used, and the remedy, for an error's message."""
+    if origin == "loaded":
+        return "Correct it, or leave out those years."
+    return f"{CAUSES[origin]} {REMEDIES[origin]}".strip()
+
+
+def refuse_infinite_cvs(rows: pd.DataFrame) -> None:
+    """Raise for c.v.s that no likelihood can use: those that are infinite, or would be once squared."""
+    for _, own in each_group(rows[rows.cv.abs() > OVERFLOW], "series"):
+        refuse(own, "has an infinite c.v.", advice_on_cvs(_origin(own)))
+
+
+def added_cv_findings(settings: Mapping[str, float]) -> Iterator[Finding]:
+    """A c.v. or a log-scale s.d. that was probably set in per cent. `settings` has each by its name."""
+    for name, value in settings.items():
+        if value > 1:
+            yield serious(
+                "setting_in_per_cent",
+                f"{name} is {value:g}, which is an error of {value:,.0%} and leaves the indices almost no weight.",
+                remedy=f"It is a fraction: for {value:g}%, give {value / 100:g}.",
+            )
+
+
+def index_of_numbers(name: str, use: str) -> Finding:
+    """That an index of numbers is taken for one of biomass. `use` says how, as in "is fitted as one of biomass"."""
+    return caution(
+        "index_of_numbers",
+        f"{name} is an index of numbers of fish, and {use}. They differ if the mean weight of a fish has changed.",
+    )
+
+
+def by_fishing_year(rows: pd.DataFrame) -> list[str]:
+    """The series that are known to be, and loaded CPUE series, which come from logbooks and so are taken to be."""
+    known = rows.kind == "cpue"
+    if "year_basis" in rows:  # an older warehouse has none
+        known |= rows.year_basis == "fishing"
+    return list(rows.series[known].unique())
+
+
+def _shared_stations(rows: pd.DataFrame) -> Iterator[Finding]:
+    for (survey, species), own in rows.groupby(["survey", "species"]):
+        if own.series.nunique() > 1:
+            yield serious(
+                "shared_stations",
+                f"{listing(sorted(own.series.unique()))} come from the same catches of {species} in survey {survey}, "
+                "so they err together. One is no test of another, and a fit to more than one counts those stations "
+                "twice.",
+                remedy="Keep one of them.",
+            )
+
+
+def _with_years_as_given(finding: Finding) -> Finding:
+    """A survey's years need not be the fishing years of the analysis that uses it, so must not be respelt as those."""
+    text = (replace(piece, is_as_given=True) if isinstance(piece, Years) else piece for piece in finding.text)
+    return replace(finding, text=tuple(text))
+
+
+def survey_findings(
+    warehouse: "Warehouse", rows: pd.DataFrame, shifts: Mapping[str, int] | None = None, beside: Sequence[str] = ()
+) -> list[Finding]:
+    """What is amiss in the surveys behind some rows of marts.abundance_index that are used together.
+
+    `shifts` are the years added to each series, and `beside` names anything else in use that goes by fishing year.
+    """
+    con, shifts, fishing = warehouse._con, shifts or {}, [*by_fishing_year(rows), *beside]
+    if "survey" not in rows:  # an older warehouse
+        rows = rows.assign(survey=rows.series.where(rows.origin == "survey"))
+    findings = list(_shared_stations(rows))
+    for name, own in rows[rows.survey.notna()].groupby("series"):
+        survey, years = own.survey.iloc[0], list(own.year)
+        findings += screening_warnings(con, survey, years)
+        if (own.origin == "survey").any():
+            findings += design_warnings(con, survey, years, list(own.species.unique()))
+        unshifted = [other for other in fishing if other != name and shifts.get(other, 0) == shifts.get(str(name), 0)]
+        findings += dating_warnings(con, survey, years, unshifted)
+    return list({finding.sentence(): _with_years_as_given(finding) for finding in findings}.values())
+
+
+def index_rows(warehouse: "Warehouse", names: Sequence[str]) -> pd.DataFrame:
+    """The rows of these series in marts.abundance_index, by series, year and age."""
+    index = warehouse.table("marts.abundance_index")
+    rows = index.filter(index.series.isin(names)).order_by("series", "year", "age")
+    return rows.to_pandas().astype({"age": "Int64"})

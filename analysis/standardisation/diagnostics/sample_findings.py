@@ -1,0 +1,96 @@
+"""Findings about the records that a model was given, and those that it left out."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from analysis.standardisation.fitters.families import NegativeBinomial
+from analysis.standardisation.fitters.rare_zeros import lacks_zeros
+from analysis.standardisation.indices.part import Part
+from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, Sample
+from analysis.standardisation.settings import Model
+from analysis.standardisation.terms import parse_term
+from warehouse.console import counted
+from warehouse.errors import listing
+from warehouse.findings import Columns, Finding, Text, Years, caution, listed, serious
+from warehouse.load.values.missing_codes import USUAL_CODES, stands_apart
+
+
+def _reason(reason: str) -> Text:
+    """A value of results.model_exclusion's `reason`, which is a column's name and then its fault."""
+    column, space, fault = reason.partition(" ")
+    return Columns([column]), space + fault
+
+
+def _left_out(sample: Sample, years: np.ndarray) -> Iterator[Finding]:
+    if sample.exclusions.empty:
+        return
+    is_empty_year = sample.exclusions.reason == NO_CATCH_IN_YEAR
+    empty_years, lost = set(sample.exclusions.fishing_year[is_empty_year]), sample.exclusions[~is_empty_year]
+    if len(lost):
+        count, by_reason = lost.records.sum(), lost.groupby("reason", sort=False).records.sum()
+        reasons = listed([(*_reason(str(reason)), f" in {number:,}") for reason, number in by_reason.items()])
+        total = sample.exclusions.records.sum() + sample.totals.records.sum()
+        yield caution("records_left_out", f"{count:,} of {total:,} records were left out: ", *reasons, ".")
+    if gone := sorted(set(lost.fishing_year.dropna()) - set(years) - empty_years):
+        text = "The index has no value for ", Years(gone, most=40), ", where every record was left out."
+        yield caution("years_left_out", *text)
+    if empty_years:
+        yield serious(
+            "years_without_catch",
+            "Nothing was caught in ",
+            Years(sorted(empty_years), most=40),
+            ", so the index has no value there.",
+            remedy="Check that the catches were loaded. If they were, the gap hides a very low year.",
+        )
+
+
+def _zeros(sample: Sample, model: Model, parts: Sequence[Part]) -> Iterator[Finding]:
+    records, zeros = sample.totals.records.sum(), sample.totals.records.sum() - len(parts[0].design)
+    if zeros > records / 2:
+        yield serious(
+            "zeros_left_out",
+            f"{zeros:,} of {records:,} records caught nothing, and a {model.family} model leaves them out.",
+            remedy="A delta or Tweedie model would use them.",
+        )
+    is_suspect = parts[0].is_certain
+    if parts[0].rare_zeros is not None:  # a year may then have none by chance
+        is_suspect = lacks_zeros(sample.records.year.sums(sample.records.catch == 0), parts[0].counts)
+    if is_suspect.any():
+        yield serious(
+            "years_without_zeros",
+            "Every record of ",
+            Years(parts[0].years[is_suspect].tolist(), most=40),
+            " had a catch, so its chance is 1 there.",
+            remedy="Check that zero catches were recorded.",
+        )
+
+
+def _missing_codes(sample: Sample, model: Model) -> Iterator[Finding]:
+    for name in model.columns[2:]:  # after the year and the catch
+        values = sample.records.columns.get(name)
+        if isinstance(values, np.ndarray) and {values.min(), values.max()} & USUAL_CODES:
+            is_code = np.isin(values, list(USUAL_CODES))
+            low, high = values[~is_code].min(initial=np.inf), values[~is_code].max(initial=-np.inf)
+            if codes := [code for code in np.unique(values[is_code]) if stands_apart(code, low, high, name)]:
+                yield caution(
+                    "missing_code_in_term",
+                    Columns([name]),
+                    f" is {listing(f'{code:g}' for code in codes)} in "
+                    f"{counted(int(np.isin(values, codes).sum()), 'record')}, far from its other values.",
+                    remedy="If that means not known, make it missing, as a source's `missing` does. As a number it "
+                    "can hide an effect.",
+                )
+
+
+def sample_findings(sample: Sample, model: Model, parts: Sequence[Part]) -> Iterator[Finding]:
+    """What is wrong with the records for this model, and which of them it left out."""
+    yield from _left_out(sample, parts[0].years)
+    yield from _zeros(sample, model, parts)
+    yield from _missing_codes(sample, model)
+    if isinstance(parts[0].family, NegativeBinomial) and (sample.records.catch % 1).any():
+        words = "The negative binomial is for counts, and some catches are not whole numbers."
+        yield caution("fractional_counts", words, remedy="Consider tweedie.")
+    if both := [text for text in model.candidates if parse_term(text) in model.random_terms]:
+        words = " is a random term, so was not offered as a fixed term beside it."
+        yield caution("random_candidate", Columns(both), words)
