@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from analysis.standardisation.fitters.families import NegativeBinomial
 from analysis.standardisation.fitters.rare_zeros import lacks_zeros
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, Sample
@@ -88,8 +87,8 @@ def sample_findings(sample: Sample, model: Model, parts: Sequence[Part]) -> Iter
     yield from _left_out(sample, parts[0].years)
     yield from _zeros(sample, model, parts)
     yield from _missing_codes(sample, model)
-    if isinstance(parts[0].family, NegativeBinomial) and (sample.records.catch % 1).any():
-        words = "The negative binomial is for counts, and some catches are not whole numbers."
+    if parts[0].family.is_for_counts and (sample.records.catch % 1).any():
+        words = f"The {parts[0].family.label} is for counts, and some catches are not whole numbers."
         yield caution("fractional_counts", words, remedy="Consider tweedie.")
     if both := [text for text in model.candidates if parse_term(text) in model.random_terms]:
         words = " is a random term, so was not offered as a fixed term beside it."

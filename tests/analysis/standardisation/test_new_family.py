@@ -23,6 +23,7 @@ from benchmarks.contraction import stock
 class Poisson(Family):
     name = "poisson"
     label = "Poisson"
+    is_for_counts = True
     has_offset = True
     has_dispersion = False
 
@@ -105,3 +106,10 @@ def test_a_kernel_has_the_derivatives_that_it_claims(name):
     assert (up.total - down.total) / 2e-5 == pytest.approx(here.score.sum(), rel=1e-6)
     np.testing.assert_allclose((down.score - up.score) / 2e-5, here.information, atol=1e-7)
     np.testing.assert_allclose((up.information - down.information) / 2e-5, here.information_derivative, atol=1e-7)
+
+
+def test_a_family_for_counts_is_named_when_the_catches_are_not_whole(counts, monkeypatch):
+    monkeypatch.setitem(FAMILIES, "poisson", Poisson)
+    model = Model(diagnostics=False).model_copy(update={"family": "poisson"})
+    findings = fit_model(counts.assign(catch_kg=1.5 * counts.catch_kg), model).findings
+    assert "Poisson" in findings.message[findings.kind == "fractional_counts"].item()
