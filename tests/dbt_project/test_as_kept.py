@@ -263,6 +263,23 @@ def test_a_setting_that_needs_what_was_never_given_is_refused(kept, tmp_path, se
             check_fishery(con, "tuna", settings.fishery["tuna"])
 
 
+def test_a_gap_that_costs_a_whole_year_is_serious(kept):
+    gaps = (
+        "select fishery, kind, severity, years from results.finding "
+        "where analysis is null and kind like 'records_without%' order by all"
+    )
+    assert rows(kept, gaps) == [
+        ("core", "records_without_vessel", "serious", [2002, 2003]),
+        ("spring", "records_without_month", "serious", [2001, 2005]),
+    ]
+
+
+def test_a_finding_about_a_file_goes_only_with_the_fisheries_that_may_draw_on_it(kept):
+    touched = "select fishery from results.finding where analysis is null and kind = 'year_without_month' order by 1"
+    # parts.csv has another method than the tuna and ling fisheries, and no target, which any filter of targets passes.
+    assert rows(kept, touched) == [("core",), ("eels",), ("pots",), ("spring",)]
+
+
 def test_a_term_that_needs_a_day_is_refused(kept):
     with pytest.raises(CpueError, match="needs a day, which their dates do not give"):
         analysis.standardise(frame(kept, "from marts.fishery_effort"), fishery="tuna", terms=["day_of_fishing_year"])

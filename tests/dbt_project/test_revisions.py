@@ -10,6 +10,7 @@ from tests.dbt_project import screening_scenarios
 from tests.support import copy_of, cpue, frame, load, rows
 from warehouse import Warehouse
 from warehouse.checks.raw import check_raw
+from warehouse.checks.stored import fishery_findings
 from warehouse.errors import SourceError
 from warehouse.settings import Settings
 from warehouse.store import database
@@ -170,6 +171,31 @@ def test_a_warning_is_printed_once_and_goes_with_each_model_under_a_label(revise
     ((label,),) = rows(revised, "select vessel_label from marts.vessel_label where vessel_id = 'Real1'")
     stored = rows(revised, "select warnings from results.run")
     assert [(found + label in text, "Real" in text) for (text,) in stored] == [(True, False)] * 2
+
+
+def test_a_refresh_stores_its_findings_and_the_public_reads_no_file_or_vessel(revised):
+    found = frame(revised, "from results.finding where analysis is null")
+    (units,) = found[(found.kind == "unit_change") & (found.fishery == "minutes")].itertuples()
+    assert (units.severity, list(units.years)) == ("serious", [2014, 2015, 2016])
+    assert "Real1" in units.message
+    assert "screened.csv" in units.message
+    assert not found.public_message.str.contains(r"Real\d|\.csv").any()
+    assert set(found.fishery[found.kind == "revised"]) == {"days"}
+    (replaced,) = found[found.kind == "replaced"].itertuples()
+    assert (replaced.severity, replaced.fishery) == ("note", None)
+    groomed = found[(found.kind == "concentrated_grooming") & (found.fishery == "groomed")]
+    assert sorted(zip(groomed.severity, map(list, groomed.years), strict=True)) == [
+        ("caution", [2012]),
+        ("serious", [2014]),
+    ]
+
+
+def test_a_warehouse_with_no_rows_of_findings_still_gives_its_warnings(revised, tmp_path):
+    with database.connect(copy_of(revised, tmp_path) / "warehouse.duckdb", write=True) as con:
+        con.execute("drop table results.finding")
+        found = [finding.sentence() for finding in fishery_findings(con, "groomed")]
+    assert found
+    assert found == [f"In the data: {line}" for line in doubts(revised, "groomed").splitlines()]
 
 
 def test_a_model_goes_stale_when_only_its_warnings_change(revised, tmp_path):
