@@ -73,9 +73,3 @@ that a polygon of the same name cannot put one tow in two areas.
     select distinct {{ area_key('stated.stat_area') }} as area_key
     from (select distinct stat_area from {{ ref('groomed_effort') }}) as stated
 {%- endmacro %}
-
-{# A query for config.fishery. A project with no fishery gets one row of nulls, so that all its effort is checked. #}
-{% macro checked_fisheries() -%}
-    select fisheries.* from {{ source('config', 'setting') }} as setting
-    left join {{ source('config', 'fishery') }} as fisheries on true
-{%- endmacro %}

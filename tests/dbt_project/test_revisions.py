@@ -170,7 +170,8 @@ def test_a_warning_is_printed_once_and_goes_with_each_model_under_a_label(revise
     assert printed.count(found) == printed.count(found + "Real1") == 1
     ((label,),) = rows(revised, "select vessel_label from marts.vessel_label where vessel_id = 'Real1'")
     stored = rows(revised, "select warnings from results.run")
-    assert [(found + label in text, "Real" in text) for (text,) in stored] == [(True, False)] * 2
+    public = found.replace("screened.csv", "1 file")
+    assert [(public + label in text, "Real" in text) for (text,) in stored] == [(True, False)] * 2
 
 
 def test_a_refresh_stores_its_findings_and_the_public_reads_no_file_or_vessel(revised):

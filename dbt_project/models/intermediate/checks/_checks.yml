@@ -1,13 +1,22 @@
 # The counts from which warehouse/checks makes its findings. The thresholds and the words are there.
 models:
+  - name: int_checked_fishery
+    description: >
+      One row per fishery, with its filter as it applies before grooming. A project with no fishery has one row that
+      keeps everything.
+    columns:  # and the filter's columns of config.fishery
+      - &checked_fishery
+        name: fishery
+        description: The fishery's name. Null in a project with none, where all the effort is checked.
+      - {name: species, description: The fishery's species.}
+      - {name: uses_landings, description: Whether the landings of that species are checked too.}
+
   - name: int_ungroomed_event
     description: >
       One row per fishery and effort row that it would have had but for grooming. A blank passes every filter, since
       the row may belong.
     columns:
-      - &checked_fishery
-        name: fishery
-        description: The fishery's name. Null in a project with none, where all the effort is checked.
+      - *checked_fishery
       - {name: species, description: The fishery's species.}
       - {name: record_id, description: '{{ doc("record_id") }}'}
       - {name: event_id, description: '{{ doc("event_id") }}'}
@@ -81,7 +90,8 @@ models:
       - name: tally
         description: >
           rule: the rows of a table that a rule changed or dropped. revision: the events that a later file revised or
-          replaced. no month: a file's rows that have only a calendar year. no year: groomed events with no fishing year.
+          replaced. no month: a file's rows that have only a calendar year. no year: groomed events with no fishing
+          year.
       - {name: rule, description: '{{ doc("rule") }}'}
       - {name: source_table, description: '{{ doc("source_table") }}'}
       - {name: column_name, description: The column in which the rule acted most often.}

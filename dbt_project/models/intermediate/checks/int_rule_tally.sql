@@ -23,7 +23,7 @@ dropped_events as (
 ),
 
 fisheries as (
-    {{ checked_fisheries() }}
+    select * from {{ ref('int_checked_fishery') }}
 ),
 
 of_effort as (
@@ -113,7 +113,7 @@ acts as (
     from changes
     inner join fisheries on changes.species = coalesce(fisheries.species, changes.species)
     where
-        changes.source_table = 'landing' and (fisheries.fishery is null or fisheries.catch_basis = 'landed')
+        changes.source_table = 'landing' and fisheries.uses_landings
         and changes.rule in ('negative_weight', 'landing_above_estimate', 'duplicate_landing')
 )
 

@@ -8,7 +8,7 @@ misdated as (
 ),
 
 fisheries as (
-    {{ checked_fisheries() }}
+    select * from {{ ref('int_checked_fishery') }}
 ),
 
 catches as (
@@ -62,5 +62,5 @@ select
     count(*) as records
 from landings
 inner join fisheries on landings.species = coalesce(fisheries.species, landings.species)
-where fisheries.fishery is null or fisheries.catch_basis = 'landed'
+where fisheries.uses_landings
 group by all
