@@ -185,10 +185,10 @@ def test_only_levels_with_enough_vessels_have_effects_and_numbered_people_are_no
     whole = {table: fit.tables[table.name] for table in tables.ALL}
     whole[tables.RESIDUAL] = whole[tables.RESIDUAL][:0]  # as it is not stored
     screen = Screen(Report(), {}, {"skipper_id"}, {"hake": True})
-    shown = screen.model_tables(con, "unstored", whole)
+    shown = screen.model_tables(stored.Reader(con), "unstored", whole, {})
     coefficients = whole[tables.COEFFICIENT]
     whole[tables.COEFFICIENT] = coefficients.assign(is_estimated=coefficients.level != "401")  # a thin reference level
-    against_thin = screen.model_tables(con, "unstored", whole)
+    against_thin = screen.model_tables(stored.Reader(con), "unstored", whole, {})
     con.rollback()
 
     def levels(table, term):
