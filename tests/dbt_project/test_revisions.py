@@ -183,7 +183,8 @@ def test_a_refresh_stores_its_findings_and_the_public_reads_no_file_or_vessel(re
     assert not found.public_message.str.contains(r"Real\d|\.csv").any()
     assert set(found.fishery[found.kind == "revised"]) == {"days"}
     (replaced,) = found[found.kind == "replaced"].itertuples()
-    assert (replaced.severity, replaced.fishery) == ("note", None)
+    assert replaced.severity == "note"
+    assert found.fishery[found.kind == "replaced"].isna().all()
     groomed = found[(found.kind == "concentrated_grooming") & (found.fishery == "groomed")]
     assert sorted(zip(groomed.severity, map(list, groomed.years), strict=True)) == [
         ("caution", [2012]),

@@ -1,1 +1,5 @@
-"""The third stage of a refresh: mistakes and doubts that the loaded files and the marts show."""
+"""The third stage of a refresh: mistakes that stop it, and findings about the data.
+
+`raw`, `grids` and `catch_measures` run before dbt. `marts` runs the rest, which put thresholds and words to the counts
+in dbt_project/models/intermediate/checks. `stored` prints the findings and keeps them.
+"""

@@ -63,7 +63,8 @@ def check_marts(con: DuckDBPyConnection, settings: Settings, earlier: Iterable[F
     announce(found.finding for found in of_tables)
     check_subareas(con, settings)
     of_settings = {name: check_fishery(con, name, fishery) for name, fishery in settings.fishery.items()}
-    of_grooming = {name: _of_grooming(con, settings, name) for name in list(settings.fishery) or [None]}
+    names: list[str | None] = [*settings.fishery] if settings.fishery else [None]
+    of_grooming = {name: _of_grooming(con, settings, name) for name in names}
     _announce_once(of_grooming)
     of_surveys = check_surveys(con, settings)
 

@@ -35,6 +35,6 @@ select
     end as methods,
     cast(null as double) as min_depth_m,
     cast(null as double) as max_depth_m
-from setting
+from setting  -- noqa: ST11
 left join fisheries on true  -- setting has one row, so with no fishery this leaves one row of nulls
 left join with_subareas on fisheries.fishery = with_subareas.fishery
