@@ -45,7 +45,3 @@ def write_settings(project: ProjectPaths, text: str) -> None:
     require_no_settings(project)
     project.root.mkdir(parents=True, exist_ok=True)
     project.settings_file.write_text(text, encoding="utf-8")
-
-
-def write_starter(project: ProjectPaths) -> None:
-    write_settings(project, STARTER)
