@@ -1,5 +1,6 @@
 """What this analysis reads, writes and shows."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
@@ -35,7 +36,7 @@ def _check(model: Model, settings: Settings, analyses: Mapping[str, Analysis]) -
 
 
 def _check_survey(survey: str, species: str, reader: "Reader") -> None:
-    years = reader.read("marts.survey_biomass").groupby(["survey", "species"]).size().to_dict()
+    years = Counter(sorted((row["survey"], row["species"]) for row in reader.rows("marts.survey_biomass")))
     if not (caught := [code for name, code in years if name == survey]):
         known = dict.fromkeys(name for name, _ in years)
         raise SettingsError(f"there is no survey '{survey}' with stations in use. {suggestion(survey, known)}")

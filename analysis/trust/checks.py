@@ -102,7 +102,7 @@ def _largest_jump(evidence: Evidence) -> float:
 def _survey_agreement(evidence: Evidence) -> float:
     """The least correlation with a reference series. A series from a model's own stations is no test of it."""
     reader = evidence.reader
-    own = reader.read("marts.abundance_index", survey=evidence.survey).series if evidence.survey else []
+    own = list(reader.read("marts.abundance_index", survey=evidence.survey).series) if evidence.survey else []
     current = reader.read("results.analysis_status", status="current").analysis
     fits = reader.read("results.shape_estimate", cpue_series=evidence.analysis)
     return fits.correlation[fits.analysis.isin(current) & (fits.pairs > 3) & ~fits.reference_series.isin(own)].min()

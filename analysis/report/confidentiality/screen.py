@@ -57,7 +57,8 @@ class Screen:
         labels = {row["vessel_id"]: row["vessel_label"] for row in reader.rows("marts.vessel_label")}
         columns = [each for table in ("effort", "vessel") for each in reader.table(f"raw.{table}").schema().items()]
         numbers = {name for name, type in columns if type.is_float64()}
-        has_vessels = (reader.read("marts.fishery_summary").groupby("fishery").vessels.sum() > 0).to_dict()
+        vessels = reader.read("marts.fishery_summary").groupby("fishery").vessels.sum()
+        has_vessels = {str(fishery): count > 0 for fishery, count in vessels.items()}
         return cls(report, labels, numbers, has_vessels, columns_behind(reader.con))
 
     def for_fishery(self, fishery: str | None) -> "Screen":
