@@ -20,6 +20,7 @@ def project(demo, tmp_path_factory):
             values ('at age', 2000, 1, 0.1), ('at age', 2000, 3, 0),
                 ('at age', 2002, 2, 1 / 3), ('no cv', 2000, null, 1);
             update results.analysis_status set status = 'stale', message = 'Changed.' where analysis = 'hake_mixed';
+            delete from results.finding where analysis = 'hake_mixed';  -- as an earlier release stored it
             update results.run set warnings = 'A stored warning.' where analysis = 'hake_mixed';
             insert into raw.index (series, year, value, cv) values ('short', 2000, 1, 0.1), ('short', 2001, 2, 0.1),
                 ('per cent', 2000, 1, 20), ('per cent', 2001, 2, 30);

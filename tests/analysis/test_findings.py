@@ -55,8 +55,8 @@ def test_every_warning_of_the_demo_is_a_finding(demo):
 
 def test_no_public_message_of_the_demo_names_a_vessel_or_a_file(demo):
     found = frame(demo, "from results.finding")
-    names = rows(demo, "select vessel_id from marts.vessel_label union select source_file from raw.source_file")
-    pattern = rf"\b(?:{'|'.join(re.escape(name) for (name,) in names)})\b"
+    names = rows(demo, "select vessel_id from raw.effort union select source_file from raw.source_file")
+    pattern = rf"\b(?:{'|'.join(re.escape(name) for (name,) in names if name)})\b"
     assert found.message.str.contains(pattern).any()
     assert not found.public_message.str.contains(pattern).any()
 
