@@ -44,7 +44,7 @@ def methods_of(con, is_confidential=True):
 
 
 def described(describe, fit):
-    fitted = Fitted("it", fit._options, fit._frames, fit.warnings)
+    fitted = Fitted("it", fit._options, fit._frames, set(fit.findings.kind))
     return "\n".join(words(Page().node(block)) for block in describe([fitted]))
 
 

@@ -250,9 +250,10 @@ def test_a_survey_that_is_counted_twice_is_named(demo, source):
     with Warehouse.open(demo) as warehouse:
         for survey, times in {"autumn": 1, "summer": 0}.items():
             settings = SCHAEFER | {"index": ["hake_lognormal", survey], "priors": {"shape": source}}
-            priors, warnings = _shape_priors(warehouse, validated(Production, settings))
+            priors, findings = _shape_priors(warehouse, validated(Production, settings))
             assert 0.3 < priors["hake_lognormal"].median < 1.3
-            assert [f"The data of {survey} are counted twice" in warning for warning in warnings] == [True] * times
+            named = [(finding.kind, survey in finding.message()) for finding in findings]
+            assert named == [("data_counted_twice", True)] * times
 
 
 def test_the_manuals_settings_are_valid():
