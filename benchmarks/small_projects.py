@@ -32,7 +32,7 @@ def change_core_rule(folder: Path) -> None:
 
 
 def change_model(folder: Path) -> None:
-    """Another family, so that every figure of the model is drawn again."""
+    """Another family, so that the model is fitted and reported again."""
     path = folder / "cpue.toml"
     settings = path.read_text(encoding="utf-8").replace('family = "delta-lognormal"', 'family = "delta-gamma"')
     path.write_text(settings, encoding="utf-8")

@@ -25,6 +25,7 @@ from warehouse.settings.codes import FORM_NAMES, METHOD_GEAR
 from warehouse.settings.expressions.allowed import FUNCTIONS
 from warehouse.settings.grooming import DEFAULT_RANGES, Rule, Rules
 from warehouse.settings.section import Section
+from warehouse.store.findings import FINDING, SENTENCE
 from warehouse.store.results import CPUE_INDEX, RUN, STATUS, history_of
 from warehouse.store.schema import Table
 
@@ -286,11 +287,12 @@ def tables() -> Iterator[str]:
         f"""Every results table also has `analysis`, the name from `cpue.toml`. A table holds each analysis's latest
         fit. {histories} keep every fit, by `run_id`."""
     )
-    for table in (RUN, STATUS):
+    for table in (RUN, STATUS, FINDING, SENTENCE):
         yield from _declared(table)
     for kind, declared in KINDS.items():
         yield f"## Results of `[{kind}]`"
-        for table in (*declared.tables, *[TRUST_CHECK] * (kind == "model")):
+        own = [table for table in declared.tables if table is not SENTENCE]
+        for table in (*own, *[TRUST_CHECK] * (kind == "model")):
             yield from _declared(table)
 
 

@@ -122,7 +122,7 @@ class Check:
 
 
 def _drift_check(what: str, *dimensions: str) -> Check:
-    sentence = f"From the first third of the years to the last, {{}} of the core fleet's effort changed {what}"
+    sentence = f"From the first third of the years to the last, {{}} of the {{fleet}}'s effort changed {what}"
     return Check("data", partial(_drift, dimensions), "maximum", 0.3, ".0%", sentence, f"the {what} of each record")
 
 
@@ -142,11 +142,11 @@ CHECKS = {
         "minimum",
         0.3,
         ".0%",
-        "The core fleet's catch is {} of the landings",
+        "The {fleet}'s catch is {} of the landings",
         "landings",
     ),
     "zero_catches": Check(
-        "data", _zero_share, "maximum", 0.5, ".0%", "{} of the core fleet's records have no catch", "a fishery"
+        "data", _zero_share, "maximum", 0.5, ".0%", "{} of the {fleet}'s records have no catch", "a fishery"
     ),
     "catch_below_top_five": Check(
         "data",
@@ -163,7 +163,7 @@ CHECKS = {
         "maximum",
         0.25,
         ".0%",
-        "{} of the core fleet's records are from vessels that fished in fewer than three years",
+        "{} of the {fleet}'s records are from vessels that fished in fewer than three years",
         "a fishery whose records name their vessels",
     ),
     "drift_in_target": _drift_check("target", "target_species"),
@@ -204,9 +204,8 @@ def _row(name: str, check: Check, evidence: Evidence) -> dict[str, object]:
         is_counted = check.needs == "landings" and evidence.fishery in counted_fisheries(evidence.reader.con)
         needs = "landings, and catches by weight" if is_counted else check.needs
         return {**row, **limits, "explanation": f"Not measured: it needs {needs}."}
-    sentence = check.sentence.format(format(value, check.style))
-    if not evidence.of_fishery("fishery_summary").vessels.any():
-        sentence = sentence.replace("core fleet's", "fishery's")
+    fleet = "core fleet" if evidence.of_fishery("fishery_summary").vessels.any() else "fishery"
+    sentence = check.sentence.format(format(value, check.style), fleet=fleet)
     is_ok = value >= check.limit if check.limit_is == "minimum" else value <= check.limit
     explanation = f"{sentence}, against a {check.limit_is} of {check.limit:{check.style}}."
     return {**row, **limits, "value": value, "is_ok": is_ok, "explanation": explanation}
