@@ -1,6 +1,7 @@
 """An edit to cpue's own code makes stale what it could change, and nothing else."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -30,6 +31,7 @@ STALE_AFTER = {
     "analysis/proportionality/tables.py": {"comparison", "production"},  # it holds the priors of Harley et al. (2001)
     "analysis/standardisation/design/splines.py": {"model"},
     "analysis/standardisation/priors.csv": {"model"},
+    "analysis/production/state_space/laplace.py": {"production"},
     "analysis/drawing.py": set(),
 }
 
@@ -50,3 +52,14 @@ def stale_after(tmp_path_factory):
 def test_an_edit_reaches_the_steps_that_import_it(stale_after, edited):
     assert set(stale_after[edited]) - {"report"} == STALE_AFTER[edited]
     assert "report" in stale_after[edited] or edited.startswith("warehouse")
+
+
+def test_no_code_that_makes_results_is_loaded_by_name():
+    """The imports would not show it, so editing it would leave its results current."""
+    sources = (
+        path.read_text("utf-8") for folder in ("analysis", "warehouse") for path in (ROOT / folder).rglob("*.py")
+    )
+    named = {name for source in sources for name in re.findall(r'"((?:analysis|warehouse)\.[\w.]+):\w+"', source)}
+    shown_or_run = re.compile(r"\.(charts|methods|runner|stored)\b")
+    assert len(named) > 10
+    assert [name for name in named if not shown_or_run.search(name)] == []

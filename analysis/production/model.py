@@ -13,6 +13,7 @@ from analysis.production.inputs import blank_catch_findings, error_findings, rea
 from analysis.production.kind import PRODUCTION
 from analysis.production.settings import Prior, Production
 from analysis.production.shape_priors import stated_prior
+from analysis.production.state_space.model import fit_state_space
 from analysis.result import Result
 from analysis.series_findings import index_of_numbers
 from warehouse.errors import EstimationError, SettingsError, listing
@@ -94,8 +95,7 @@ def fit_stock(
     # An infinite c.v. that gets this far is not used, and would stop the analyses that read the fit's tables.
     indices = indices.drop(columns=["measure", "origin"]).assign(cv=indices.cv.where(np.isfinite(indices.cv)))
     shapes = _shapes(_cpue_series(indices), options, shape_priors)
-    if options.method == "state-space":  # named and not imported, because its tests of residuals are slow to load
-        fit_state_space = resolve_name("analysis.production.state_space.model:fit_state_space")
+    if options.method == "state-space":
         frames, of_fit = fit_state_space(catches, indices, options, shapes, estimated)
     else:
         fixed = {name: shape for name, shape in shapes.items() if not isinstance(shape, Prior)}

@@ -114,7 +114,21 @@ def test_a_join_brings_typed_values_from_files_of_several_kinds(tmp_path):
 def test_only_doubts_about_values_are_kept_for_the_models_and_they_quote_no_row(path):
     columns = TOWS | {"duration_h": [45, 90, 120], "hooks": [1717, 1818, -999], "pot_lifts": ["1", "2", "many"]}
     con = load(path.parent, {"table": "effort"} | save(path, columns))
-    kept = {finding.kind: finding for _, finding in file_findings(con)}
+    kept = {found.finding.kind: found.finding for found in file_findings(con)}
     assert set(kept) == {"suspect_unit", "undeclared_missing_code"}
     assert "1818" in kept["undeclared_missing_code"].message()
     assert "1818" not in kept["undeclared_missing_code"].message(PUBLIC)
+
+
+def test_a_workbooks_numbers_match_codes_that_are_written_with_its_decimal_comma(tmp_path):
+    save(tmp_path / "tows.xlsx", TOWS | {"speed_kn": [-9.9, 3.5, 4.5], "stat_area": [27.1, 27.1, 27.5]})
+    settings = {"decimal": ",", "missing": {"speed_kn": ["-9,9"]}, "skip": {"stat_area": "27,5"}}
+    con = load(tmp_path, {"table": "effort", "path": "tows.xlsx"} | settings)
+    found = con.sql("select speed_kn, stat_area from raw.effort order by source_line").fetchall()
+    assert found == [(None, "27,1"), (3.5, "27,1")]
+
+
+def test_windows_text_that_happens_to_look_like_utf8_in_one_place_still_loads(tmp_path):
+    (tmp_path / "tows.csv").write_bytes("event_id,fishing_year,vessel_id\n1,2001,“BLÅ”\n".encode("cp1252"))
+    con = load(tmp_path, {"table": "effort", "path": "tows.csv"})
+    assert con.sql("select vessel_id from raw.effort").fetchall() == [("“BLÅ”",)]

@@ -94,3 +94,12 @@ def text_unless_typed(column: pa.Array) -> pa.Array:
 def untyped(texts: pa.Array, typed: pa.Array | None) -> pa.Array:
     """The texts that still need reading: null wherever there is a typed value."""
     return texts if typed is None else pc.if_else(typed.is_valid(), None, texts)
+
+
+def with_decimal_comma(column: pa.Array) -> pa.Array:
+    """The column with its typed numbers' text written as 27,5, which is how its keeper's codes and keys have them."""
+    if (numbers := typed_numbers(column)) is None:
+        return column
+    texts = as_text(column)
+    texts = pc.if_else(numbers.is_valid(), pc.replace_substring(texts, ".", ","), texts)
+    return mixed(texts, numbers, typed_moments(column))

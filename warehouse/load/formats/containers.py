@@ -3,12 +3,14 @@
 import tempfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
 from warehouse.load.formats import archives
-from warehouse.load.formats.cells import Cells
+from warehouse.load.formats.cells import Batch, Cells
+from warehouse.load.formats.columns import with_decimal_comma
 from warehouse.load.formats.databases.queries import refuse_database
 from warehouse.load.formats.parquet import read_parquet
 from warehouse.load.formats.r_frames import is_r_file, read_r
@@ -39,6 +41,9 @@ def container(path: Path) -> str | None:
 def read_container(path: Path, kind: str, wanted: Collection[str], layout: Layout) -> Cells:
     if kind == "parquet":
         return read_parquet(path)
-    if kind == "r":
-        return read_r(path, wanted, layout)
-    return read_workbook(path, wanted, layout.sheet)
+    cells = read_r(path, wanted, layout) if kind == "r" else read_workbook(path, wanted, layout.sheet)
+
+    def with_commas() -> Iterator[Batch]:
+        return (replace(batch, columns=list(map(with_decimal_comma, batch.columns))) for batch in cells.batches())
+
+    return replace(cells, batches=with_commas) if layout.decimal == "," else cells

@@ -18,7 +18,8 @@ from warehouse.load.formats import limits
 CHUNK = 1 << 18
 COMPRESSIONS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9]1AY&SY"}  # Arrow itself goes only by a file's name
 NOT_ASCII = bytes(range(128, 256))
-UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|^\xef\xbb\xbf")  # one with an accent, or the byte-order mark
+# A letter with an accent, or the byte-order mark. Ä or Å before a closing quotation mark only looks like one.
+UTF8_LETTER = re.compile(rb"(?![\xc4\xc5][\x92\x94])[\xc3-\xc5][\x80-\xbf]|^\xef\xbb\xbf")
 
 
 def open_bytes(path: Path) -> pa.NativeFile:

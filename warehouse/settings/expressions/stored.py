@@ -1,7 +1,6 @@
 """The variables in the warehouse: their rows of `config`, and the check of the columns that dbt made from them."""
 
 from collections.abc import Iterable
-from pkgutil import resolve_name
 from typing import Any
 
 import duckdb
@@ -24,11 +23,25 @@ VARIABLE = declare(
 )
 
 
+def _for_spark(variable: Variable) -> str:
+    import sqlglot  # noqa: PLC0415 - it is slow to load, and only a project on Spark needs it
+
+    try:
+        (sql,) = sqlglot.transpile(
+            variable.sql, "duckdb", "spark", unsupported_level=sqlglot.ErrorLevel.RAISE, comments=False
+        )
+    except sqlglot.errors.SqlglotError as error:
+        problem = str(error).splitlines()[0]
+        raise SettingsError(
+            f"cpue.toml: variables.{variable.name}: it cannot be put in Spark's SQL. {problem}"
+        ) from None
+    return sql
+
+
 def variable_rows(variables: Iterable[Variable], engine: str) -> list[dict[str, Any]]:
-    for_spark = "warehouse.settings.expressions.translating:for_spark"
     return [
         {"variable": v.name, "position": position, "expression": v.expression, "made_from": list(v.made_from)}
-        | {"duckdb_sql": v.sql, "spark_sql": resolve_name(for_spark)(v) if engine == "spark" else None}
+        | {"duckdb_sql": v.sql, "spark_sql": _for_spark(v) if engine == "spark" else None}
         for position, v in enumerate(variables, 1)
     ]
 
