@@ -127,20 +127,11 @@ def test_staleness_passes_on_and_nothing_rests_on_a_removed_model(project, no_db
     assert "It needs fixed, which is not in cpue.toml" in cpue(project, "fit", expect=2).err
 
 
-def test_fitting_one_model_keeps_anothers_trust_checks_only_while_they_hold(project, no_dbt):
-    checks = "select check_name, value from results.trust_check where analysis = 'stepwise' order by 1"
+def test_fitting_one_model_makes_every_models_trust_checks_again(project, no_dbt):
+    checks = "select analysis, check_name, value from results.trust_check order by all"
     before = rows(project, checks)
-
-    def spoil(also="select 1"):
-        with duckdb.connect(project / "warehouse.duckdb") as con:
-            con.execute(f"update results.trust_check set value = -1 where check_name = 'years'; {also}")
-
-    spoil()
-    cpue(project, "fit", "fixed")
-    assert dict(rows(project, checks))["years"] == -1  # so they were not worked out again
-    assert rows(project, "select value from results.trust_check where check_name = 'years' and value > 0") == [(5,)]
-    cpue(project, "fit")
-    assert rows(project, checks) == before
-    spoil("delete from results.trust_check where check_name = 'records'")
+    with duckdb.connect(project / "warehouse.duckdb") as con:
+        con.execute("update results.trust_check set value = -1 where check_name = 'years'")
+        con.execute("delete from results.trust_check where check_name = 'records'")
     cpue(project, "fit", "fixed")
     assert rows(project, checks) == before
