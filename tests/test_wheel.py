@@ -49,7 +49,7 @@ def test_the_wheel_runs_the_main_job_and_writes_nothing_beside_its_code(tmp_path
     installed = {path: path.stat().st_mtime_ns for path in site.rglob("*")}
     outside = {"cwd": project, "env": os.environ | {"PYTHONPATH": str(site)}}
 
-    where = python("-c", "from warehouse.project import shipped; print(shipped('dbt_project'))", **outside)
+    where = python("-c", "from warehouse.paths import shipped; print(shipped('dbt_project'))", **outside)
     assert where.startswith(str(site))
     assert sorted(path.parent.name for path in site.glob("*/py.typed")) == ["analysis", "cpue", "warehouse"]
     assert (site / "analysis/maps/land.npz").read_bytes() == (ROOT / "analysis/maps/land.npz").read_bytes()
