@@ -8,7 +8,6 @@ from analysis.document import Block, Items, Section, Text
 from analysis.frames import each_row
 from analysis.production import tables
 from analysis.production.settings import Production, ShapePrior
-from analysis.production.wording import PARAMETERS
 from analysis.prose import Fitted, estimate, joined, number, numbers, paragraph, percent
 from analysis.words import sentence_case
 from warehouse.console import counted
@@ -126,7 +125,7 @@ def _origin(prior: ShapePrior) -> str:
 
 def _priors(options: Production, priors: pd.DataFrame) -> Iterator[str]:
     for prior in each_row(priors):
-        name = sentence_case(PARAMETERS[prior.parameter])
+        name = sentence_case(tables.PARAMETERS[prior.parameter])
         series = f" of {prior.series}" if isinstance(prior.series, str) and prior.series else ""
         given = getattr(options.priors, prior.parameter)
         origin = _origin(given) if isinstance(given, ShapePrior) else "" if given else "This is the software's default."

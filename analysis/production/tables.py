@@ -21,6 +21,15 @@ B_STATUS = {
 }
 F_OVER_FMSY = ("number", "State-space: the last catch over the biomass at the start of its year, over productivity.")
 YEAR = ("integer", "The year.")
+# The values of production_prior.parameter, in words.
+PARAMETERS = {
+    "b0_t": "B0 (t)",
+    "productivity": "productivity",
+    "initial_depletion": "initial depletion",
+    "process_sd": "process s.d.",
+    "observation_sd": "error s.d.",
+    "shape": "shape",
+}
 
 ESTIMATE = result_table(
     "production_estimate",

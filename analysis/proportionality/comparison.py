@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from analysis.proportionality import assumed_cvs, tables
-from analysis.proportionality.bias import simulate_bias
 from analysis.proportionality.kind import COMPARISON
 from analysis.proportionality.orthogonal import error_ratio, fit_orthogonal
 from analysis.proportionality.power import NO_CLAIM, Evidence, orthogonal_spread, power
 from analysis.proportionality.settings import Comparison
-from analysis.proportionality.structural import fit_structural
+from analysis.proportionality.structural import fit_structural, simulate_bias
 from analysis.reading import as_frame, require_known
 from analysis.result import Result
 from warehouse.errors import EstimationError, SettingsError, listing

@@ -10,6 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+REPLICATES, FEWEST_ADMISSIBLE = 1000, 50
+MOST_NUMBERS = 4_000_000  # in one array of derivatives, which grows as the cube of the number of series
+
 
 @dataclass(frozen=True)
 class Structural:
@@ -147,7 +150,7 @@ def fit_structural(log_series: np.ndarray, surveys: int) -> Structural | None:
     return Structural(point[:k], se[:k], float(point[k]), point[k + 1 :], se[k + 1 :])
 
 
-def admissible_shapes(log_series: np.ndarray, surveys: int, min_phi: float) -> tuple[np.ndarray, np.ndarray]:
+def _admissible_shapes(log_series: np.ndarray, surveys: int, min_phi: float) -> tuple[np.ndarray, np.ndarray]:
     """Shapes and their s.e.s from the admissible fits to data sets × years × series.
 
     For speed, a later start is tried only where the earlier ones failed, and the search is short: one that runs on is
@@ -162,3 +165,27 @@ def admissible_shapes(log_series: np.ndarray, surveys: int, min_phi: float) -> t
         points[failed], values[failed] = model.only(failed).descend(start[failed], iterations=20)
     kept = np.isfinite(values) & (points[:, k:] > 0).all(axis=1) & (points[:, k] >= min_phi)
     return points[kept, :k], model.only(kept).standard_errors(points[kept], years)[:, :k]
+
+
+def simulate_bias(fit: Structural, years: int, min_phi: float, seed: int) -> list[dict[str, float]]:
+    """Each CPUE series' small-sample bias, by simulation from an admissible fit's own years, shapes and variances.
+
+    Simulated fits are rejected by the same rules as real ones.
+    """
+    series, rng = len(fit.variances), np.random.default_rng(seed)
+    surveys = series - len(fit.shapes)
+    abundance = rng.normal(0, np.sqrt(fit.phi), (REPLICATES, years, 1))
+    errors = rng.normal(0, np.sqrt(fit.variances), (REPLICATES, years, series))
+    logs = abundance * np.concatenate([np.ones(surveys), fit.shapes]) + errors
+    batches = np.array_split(logs, min(REPLICATES, 1 + 2 * REPLICATES * series**3 // MOST_NUMBERS))
+    shapes, se = np.concatenate([_admissible_shapes(batch, surveys, min_phi) for batch in batches], axis=1)
+    if len(shapes) < FEWEST_ADMISSIBLE:
+        return [{} for _ in fit.shapes]
+    return [
+        {
+            "bias": misses.mean(),
+            "bias_se": misses.std(ddof=1) / np.sqrt(len(misses)),
+            "weighted_bias": np.average(misses, weights=weights),
+        }
+        for misses, weights in zip((shapes - fit.shapes).T, se.T**-2, strict=True)
+    ]

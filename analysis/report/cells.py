@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.production.wording import PARAMETERS as OF_PRODUCTION
+from analysis.production.tables import PARAMETERS as OF_PRODUCTION
 from analysis.report.headings import PERCENTAGES, heading
 from analysis.standardisation.wording import PARTS, stress_words, term_words
 from analysis.wording import Wording

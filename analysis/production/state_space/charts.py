@@ -24,7 +24,6 @@ from analysis.drawing import (
 from analysis.frames import each_group, each_row
 from analysis.kind import Frames
 from analysis.production import tables
-from analysis.production.wording import PARAMETERS
 from analysis.words import sentence_case
 
 STATUS = {"b_over_bmsy": "B/Bmsy", "f_over_fmsy": "F/Fmsy"}
@@ -116,7 +115,7 @@ def _priors(frames: Frames, figure: Figure) -> None:
         for label, colour, median, sd in curves:
             axes.plot(median * np.exp(sd * steps), np.exp(-(steps**2) / 2) / sd, "-", color=colour, label=label)
         of_series = f", {row.series}" if isinstance(row.series, str) else ""
-        axes.set(title=sentence_case(PARAMETERS[row.parameter]) + of_series, yticks=[], ylim=(0, None))
+        axes.set(title=sentence_case(tables.PARAMETERS[row.parameter]) + of_series, yticks=[], ylim=(0, None))
         plain_log_axis(axes, "x")
         ticks = [tick for tick in axes.get_xticks() if axes.get_xlim()[0] <= tick <= axes.get_xlim()[1]]
         axes.set_xticks(ticks[:: 1 + len(ticks) // 5])

@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 
 from analysis import compare, meta_analyse
-from analysis.proportionality.bias import simulate_bias
 from analysis.proportionality.power import Evidence, power
-from analysis.proportionality.structural import Structural
+from analysis.proportionality.structural import Structural, simulate_bias
 
 
 def stocks(cpue, reference):
