@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from analysis.drawing import Chart
-from analysis.wording import Wording
+from analysis.words import Wording
 
 
 @dataclass(frozen=True)

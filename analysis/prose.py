@@ -6,8 +6,8 @@ from typing import Generic, TypeVar
 
 import pandas as pd
 
-from analysis.calendars import PLAIN, Calendar
 from analysis.document import Text
+from analysis.words import PLAIN, Calendar
 from warehouse.settings.section import Section
 from warehouse.store.schema import Table
 

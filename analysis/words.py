@@ -1,9 +1,19 @@
-"""Columns and their levels in words. A name that cpue does not know is a user's, and only loses its underscores."""
+"""Years, months, columns and their levels as people write them.
 
-from collections.abc import Sequence
+A year is stored as that in which it ends, and a month as 1 for January. A column that cpue does not know is a user's,
+and only loses its underscores.
+"""
 
-from analysis.calendars import MONTHS, Calendar
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
+from warehouse.findings import Audience, Text, written
+
+# Not the standard library's, which follow the machine's language.
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
 UNITS = {
     "m": "m",
     "h": "hours",
@@ -33,6 +43,49 @@ NAMES = {
     "vessel_experience_years": "vessel's years of experience",
 }
 MONTH_NUMBERS = {str(number): number for number in range(1, 13)}
+
+
+@dataclass(frozen=True)
+class Calendar:
+    start_month: int = 1
+    is_split: bool = False  # whether 1990 is written 1989–90
+
+    def year(self, year: float) -> str:
+        end = round(year)
+        return f"{end - 1}–{end % 100:02d}" if self.is_split else str(end)
+
+    def span(self, first: float, last: float) -> str:
+        return f"{self.year(first)} to {self.year(last)}"
+
+    def place(self, month: int) -> int:
+        """In the year, from 0."""
+        return (month - self.start_month) % 12
+
+    @property
+    def months(self) -> str:
+        return f"{MONTHS[self.start_month - 1]} to {MONTHS[self.start_month - 2]}"
+
+
+PLAIN = Calendar()
+
+
+@dataclass(frozen=True)
+class Wording(Audience):
+    """The report as an audience: it writes years by one analysis's calendar, and its terms or parameters in words."""
+
+    calendar: Calendar = PLAIN
+    column_words: Callable[[str], str] = str
+    pieces: Mapping[str, Text] = field(default_factory=dict)  # of each sentence in the analysis's tables
+
+    def year(self, year: int) -> str:
+        return self.calendar.year(year)
+
+    def column(self, name: str) -> str:
+        return self.column_words(name)
+
+    def rewritten(self, sentence: str) -> str:
+        """A sentence of a table, written again from its pieces. One that was stored without them stays as it is."""
+        return written(self.pieces.get(sentence, (sentence,)), self)
 
 
 def sentence_case(text: str) -> str:

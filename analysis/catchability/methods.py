@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from analysis.calendars import MONTHS
 from analysis.catchability import tables
 from analysis.catchability.settings import Catchability, ExtremeYears
 from analysis.document import Text
 from analysis.prose import Fitted, joined, number, numbers, paragraph
-from analysis.words import named
+from analysis.words import MONTHS, named
 
 
 def _trials(options: Catchability) -> str:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from analysis.calendars import Calendar
 from analysis.document import Block, Text
 from analysis.proportionality import tables
 from analysis.proportionality.settings import Comparison, MetaAnalysis, Simulation
 from analysis.prose import Fitted, joined, number, numbers, paragraph
+from analysis.words import Calendar
 from warehouse.console import counted
 from warehouse.settings.survey import EVERY
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from analysis.calendars import Calendar
 from analysis.stored import Reader
+from analysis.words import Calendar
 from warehouse.settings.report import Report
 
 

@@ -12,8 +12,7 @@ import pandas as pd
 from analysis.production.tables import PARAMETERS as OF_PRODUCTION
 from analysis.report.headings import PERCENTAGES, heading
 from analysis.standardisation.wording import PARTS, stress_words, term_words
-from analysis.wording import Wording
-from analysis.words import labelled, named, sentence_case
+from analysis.words import Wording, labelled, named, sentence_case
 
 CHECKS = {
     "years": "years in the index",

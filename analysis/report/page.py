@@ -13,7 +13,7 @@ from analysis.drawing import Chart
 from analysis.report.cells import cell
 from analysis.report.files import file_stem
 from analysis.report.headings import heading
-from analysis.wording import Wording
+from analysis.words import Wording
 from warehouse.store.fingerprints import fingerprint
 
 MOST_ROWS_SHOWN = 80

@@ -9,7 +9,6 @@ import duckdb
 import pandas as pd
 import pytest
 
-from analysis.calendars import Calendar
 from analysis.drawing import Chart, every_year
 from analysis.report.calendars import Calendars
 from analysis.report.page import Page
@@ -17,7 +16,7 @@ from analysis.report.preferences import read_preferences
 from analysis.report.sections.contents import Contents
 from analysis.standardisation.wording import stress_words, term_words
 from analysis.stored import Reader
-from analysis.wording import Wording
+from analysis.words import Calendar, Wording
 from tests.support import rows, set_report
 from warehouse.findings import Columns, Vessels, Years, written
 from warehouse.settings.report import Report

@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.calendars import Calendar
 from analysis.document import Block, Items, Section, Tabulation, Text
 from analysis.drawing import Chart
 from analysis.frames import each_row
@@ -22,7 +21,7 @@ from analysis.report.confidentiality.screen import Screen
 from analysis.standardisation import tables
 from analysis.standardisation.wording import term_words
 from analysis.stored import Reader
-from analysis.wording import Wording
+from analysis.words import Calendar, Wording
 from warehouse.console import counted
 from warehouse.findings import UNCLASSIFIED, Finding, text_from_json, written
 from warehouse.store.findings import SENTENCE

@@ -31,8 +31,7 @@ from analysis.standardisation import tables
 from analysis.standardisation.advice import advised_cv
 from analysis.standardisation.wording import PARTS, term_words
 from analysis.stored import Reader, has_rows
-from analysis.wording import Wording
-from analysis.words import one_unit
+from analysis.words import Wording, one_unit
 from warehouse.errors import listing
 
 

@@ -6,7 +6,6 @@ from functools import partial
 import pandas as pd
 from ibis import _
 
-from analysis.calendars import PLAIN, Calendar
 from analysis.document import Block, Section, Tabulation, Text
 from analysis.drawing import Chart, grid_size
 from analysis.report.calendars import Calendars
@@ -16,7 +15,7 @@ from analysis.report.sections import fishery_charts
 from analysis.report.sections.catch_map import map_blocks
 from analysis.report.sections.fishery_definition import definition
 from analysis.stored import Reader
-from analysis.wording import Wording
+from analysis.words import PLAIN, Calendar, Wording
 from warehouse.build.rule_order import rules_in_order
 from warehouse.checks.catch_measures import counted_fisheries
 

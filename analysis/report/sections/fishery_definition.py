@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from analysis.calendars import MONTHS, Calendar
 from analysis.stored import Reader
+from analysis.words import MONTHS, Calendar
 from warehouse.console import counted
 
 DEPTHS = {"min_depth_m": "at least", "max_depth_m": "at most"}

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 
 from ibis import _
 
-from analysis.calendars import Calendar
 from analysis.document import Block, Items, Text
 from analysis.prose import joined, number, paragraph
 from analysis.stored import Reader, Row, has_rows
-from analysis.words import named
+from analysis.words import Calendar, named
 from warehouse.build.config_tables import SETTING, SUBAREA
 from warehouse.console import counted
 from warehouse.settings.expressions.stored import VARIABLE

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from analysis.calendars import MONTHS, Calendar
 from analysis.document import Block
 from analysis.prose import joined, number, paragraph, percent
 from analysis.report.calendars import Calendars
 from analysis.stored import Reader, Row
+from analysis.words import MONTHS, Calendar
 from warehouse.build.config_tables import FISHERY
 from warehouse.console import counted
 

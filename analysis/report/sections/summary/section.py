@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from analysis.calendars import Calendar
 from analysis.document import Block, Items, Section, Tabulation, Text
 from analysis.pipeline.kinds import KINDS
 from analysis.report.calendars import Calendars
@@ -15,6 +14,7 @@ from analysis.report.sections.summary.chart import index_charts
 from analysis.report.sections.summary.series import Panel, Panels
 from analysis.report.sections.summary.table import index_table
 from analysis.stored import Reader
+from analysis.words import Calendar
 from warehouse.console import counted
 
 

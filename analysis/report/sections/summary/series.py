@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.calendars import Calendar
 from analysis.report.calendars import Calendars
 from analysis.report.sections.analyses import Stored
 from analysis.report.sections.evidence import Evidence
 from analysis.standardisation import tables
 from analysis.stored import Reader
+from analysis.words import Calendar
 
 MOST_REFERENCES = 6
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.calendars import Calendar
 from analysis.document import Tabulation
 from analysis.frames import each_row
 from analysis.report.sections.analyses import STATES
@@ -15,7 +14,7 @@ from analysis.report.sections.summary.concerns import in_short
 from analysis.standardisation import tables
 from analysis.standardisation.advice import advised_cv
 from analysis.standardisation.wording import is_creep, stress_words
-from analysis.words import sentence_case
+from analysis.words import Calendar, sentence_case
 
 Row = dict[str, Any]
 HEADER = ["Index", "Trend", "Advised c.v.", "Shape (95% interval)", "Stress test that moves it most", "Warnings"]
