@@ -17,13 +17,12 @@ from analysis.trust.tables import TRUST_CHECK
 from warehouse.build.rule_order import rules_in_order
 from warehouse.checks.stored import FILE_WARNING
 from warehouse.load.files import SOURCE_FILE
+from warehouse.load.raw_rows import SKIPPED
 from warehouse.load.rejects import REJECTED
-from warehouse.load.selection import SKIPPED
 from warehouse.load.tables import LINEAGE, SOURCE_TABLES
 from warehouse.settings import Settings
-from warehouse.settings.codes import FORM_NAMES, METHOD_GEAR
-from warehouse.settings.expressions.allowed import FUNCTIONS
-from warehouse.settings.grooming import DEFAULT_RANGES, Rule, Rules
+from warehouse.settings.expressions.parsing import FUNCTIONS
+from warehouse.settings.grooming import DEFAULT_RANGES, FORM_NAMES, METHOD_GEAR, Rule, Rules
 from warehouse.settings.section import Section
 from warehouse.store.findings import FINDING, SENTENCE
 from warehouse.store.results import CPUE_INDEX, RUN, STATUS, history_of

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from tests.support import load
 from warehouse.checks.raw import check_raw
 from warehouse.errors import CpueError, SourceError
-from warehouse.load.values.date_patterns import parse_by_pattern
+from warehouse.load.values.dates import parse_by_pattern
 from warehouse.load.values.measures import parse_position
 from warehouse.settings import Settings
 from warehouse.settings.section import validated

@@ -15,7 +15,7 @@ from tests.support import load
 from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
 from warehouse.load.formats import limits
-from warehouse.load.formats.columns import as_text
+from warehouse.load.formats.cells import as_text
 from warehouse.load.formats.reader import read_cells
 from warehouse.settings.layout import Layout
 

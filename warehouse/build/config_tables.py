@@ -7,9 +7,8 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.build.rule_order import rules_in_order
 from warehouse.settings import Settings
-from warehouse.settings.codes import FORM_NAMES, METHOD_GEAR
 from warehouse.settings.expressions.stored import VARIABLE, variable_rows
-from warehouse.settings.grooming import DEFAULT_RANGES, Rules
+from warehouse.settings.grooming import DEFAULT_RANGES, FORM_NAMES, METHOD_GEAR, Rules
 from warehouse.settings.survey import EVERY
 from warehouse.store.inserting import insert_rows
 from warehouse.store.schema import Table, declare, ensure_table

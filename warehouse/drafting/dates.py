@@ -9,8 +9,7 @@ import pyarrow as pa
 from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.roles import Role
 from warehouse.drafting.source import SourceDraft
-from warehouse.load.values.date_patterns import parse_by_pattern
-from warehouse.load.values.dates import NUMERIC, DateReader, parse_month
+from warehouse.load.values.dates import NUMERIC, DateReader, parse_by_pattern, parse_month
 from warehouse.load.values.numbers import by_distinct, parse_year
 from warehouse.load.values.times import TimeReader
 

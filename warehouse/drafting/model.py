@@ -10,8 +10,7 @@ from warehouse.drafting.dates import first_month, years_and_months
 from warehouse.drafting.document import Block, one_or_list
 from warehouse.drafting.logbooks import SECOND_EFFORT, UNIT_OF_EFFORT, Logbook
 from warehouse.errors import listing
-from warehouse.settings.codes import METHOD_GEAR
-from warehouse.settings.grooming import DateRule
+from warehouse.settings.grooming import METHOD_GEAR, DateRule
 
 NEW_ZEALAND = ("event_key", "vessel_key", "start_stats_area_code", "primary_method")
 GEAR_EFFORT = {"trawl": "duration_h", "lining": "hooks", "set_net": "net_length_m", "potting": "pot_lifts"}

@@ -18,10 +18,13 @@ from warehouse.drafting.paths import full_path
 from warehouse.drafting.vocabulary import is_familiar
 from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
-from warehouse.load.formats.cells import Batch, Cells, header_key, mask
-from warehouse.load.formats.columns import (
+from warehouse.load.formats.cells import (
+    Batch,
+    Cells,
     as_text,
     concatenated,
+    header_key,
+    mask,
     trimmed_text,
     typed_numbers,
 )

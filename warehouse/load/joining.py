@@ -12,12 +12,7 @@ from warehouse.console import counted
 from warehouse.errors import SourceError
 from warehouse.findings import Finding, Private, caution
 from warehouse.load.files import FoundFile
-from warehouse.load.formats.cells import Batch, Cells, header_key, mask
-from warehouse.load.formats.columns import (
-    as_mixed,
-    as_text,
-    text_unless_typed,
-)
+from warehouse.load.formats.cells import Batch, Cells, as_mixed, as_text, header_key, mask, text_unless_typed
 from warehouse.load.formats.reader import read_cells
 from warehouse.load.mapping import named_position
 from warehouse.load.stray_rows import StrayRows

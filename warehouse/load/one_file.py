@@ -17,22 +17,18 @@ from warehouse.errors import SourceError, listing
 from warehouse.findings import Finding, Piece, Private, Text, caution
 from warehouse.load.event_ids import row_ids, separate_shared_ids
 from warehouse.load.files import SourceFile
-from warehouse.load.formats.cells import Batch, Cells, mask
-from warehouse.load.formats.columns import (
-    as_text,
-    trimmed_text,
-)
+from warehouse.load.formats.cells import Batch, as_text, mask, trimmed_text
 from warehouse.load.formats.databases.queries import query_file
 from warehouse.load.formats.reader import read_cells
 from warehouse.load.joining import Lookup, look_up
-from warehouse.load.mapping import Field, map_fields, wanted_headers
+from warehouse.load.mapping import Field, map_fields, named_position, wanted_headers
 from warehouse.load.raw_rows import RawRows, remove_file
 from warehouse.load.rejects import REJECTED, Reject, Rejects
-from warehouse.load.selection import Condition, conditions
 from warehouse.load.stray_rows import StrayRows
 from warehouse.load.subtotals import SubtotalWatch
 from warehouse.load.tables import CATCH, EFFORT, SOURCE_TABLES
 from warehouse.load.values.casting import Caster, Typed, why_unreadable
+from warehouse.load.values.missing import matches
 from warehouse.load.values.units import unit_findings
 from warehouse.load.wide_catches import WideCatches
 from warehouse.store.inserting import insert_rows
@@ -41,32 +37,38 @@ NOT_DATA = "the row is a note, a total or a repeated header"
 
 
 @dataclass(frozen=True)
+class _Condition:
+    """One header of a source's `keep` or `skip`."""
+
+    setting: str  # keep or skip
+    name: str  # as in keep.Valid
+    position: int
+    values: list[str]
+
+
 class _Plan:
     """How one file is to be read, as far as its header shows."""
 
-    file: SourceFile
-    cells: Cells
-    own_width: int  # the columns after these are joined ones
-    lookups: list[Lookup]
-    conditions: list[Condition]
-    fields: list[Field]
-    strays: StrayRows
-    caster: Caster
-
-    @classmethod
-    def of(cls, file: SourceFile) -> "_Plan":
+    def __init__(self, file: SourceFile) -> None:
         source, wanted = file.source, wanted_headers(file.source)
         if source.query:
             own = file.cells or query_file(file.path, source.query, wanted)
         else:
             own = read_cells(file, source, source.table, wanted)
-        cells, lookups = own, []
+        self.file, self.cells = file, own
+        self.own_width = len(own.header)  # the columns after these are joined ones
+        self.lookups: list[Lookup] = []
         for join, files in zip(source.join, file.joined, strict=True):
-            cells, lookup = look_up(cells, join, files, source.table, wanted)
-            lookups.append(lookup)
-        chosen, fields = list(conditions(source, cells)), map_fields(source, cells)
-        caster = Caster(source, fields, cells.decimal_hint, cells.epoch)
-        return cls(file, cells, len(own.header), lookups, chosen, fields, StrayRows(own, fields), caster)
+            self.cells, lookup = look_up(self.cells, join, files, source.table, wanted)
+            self.lookups.append(lookup)
+        self.conditions = [
+            _Condition(setting, f"{setting}.{header}", named_position(self.cells, header, setting), values)
+            for setting, by_header in (("keep", source.keep), ("skip", source.skip))
+            for header, values in by_header.items()
+        ]
+        self.fields = map_fields(source, self.cells)
+        self.strays = StrayRows(own, self.fields)
+        self.caster = Caster(source, self.fields, self.cells.decimal_hint, self.cells.epoch)
 
 
 class _Pass:
@@ -132,7 +134,9 @@ class _Pass:
     def _selected(self, batch: Batch) -> Batch:
         """The rows that `keep` and `skip` leave. The others are never cast, so cannot sway a column's conventions."""
         for condition in self.plan.conditions:
-            if (out := condition.leaves_out(batch)).any():
+            found = matches(batch.columns[condition.position], condition.values, has_wild_cards=True)
+            out = found if condition.setting == "skip" else ~found
+            if out.any():
                 self.plan.strays.headers(batch, out)
                 self.left_out[condition.name] += self._skip(batch, out, condition.name)
                 if condition.setting == "keep" and len(self._unwanted) < 12:
@@ -250,7 +254,7 @@ def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
     """Load a file's rows and record what could not be read. Returns the number of rows loaded."""
     source = file.source
     try:
-        plan = _Plan.of(file)
+        plan = _Plan(file)
         reading = _Pass(con, plan, file_id)
         if plan.caster.reconsider(reading.rejects):
             remove_file(con, file_id)

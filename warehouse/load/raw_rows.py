@@ -7,12 +7,20 @@ from duckdb import DuckDBPyConnection
 from warehouse.checks.stored import FILE_WARNING
 from warehouse.load.files import SourceFile
 from warehouse.load.rejects import REJECTED
-from warehouse.load.selection import SKIPPED
 from warehouse.load.tables import CATCH, LINE_BITS, PLACE_BITS, SOURCE_TABLES
 from warehouse.load.wide_catches import Caught
 from warehouse.store.inserting import ROW_GROUP, insert_arrow
-from warehouse.store.schema import Table
+from warehouse.store.schema import Table, declare
 
+SKIPPED = declare(
+    "raw.skipped",
+    "One row per row of a source file that `keep` or `skip` left out, or that held no value.",
+    file_id=("integer", "The row of raw.source_file."),
+    source_table=("text", "The table being loaded."),
+    source_file=("text", "The file, relative to the project."),
+    source_line=("count", "The line, counting from 1."),
+    reason=("text", "The setting that left it out, as in keep.Valid, or the value that it lacks."),
+)
 FILE_TABLES = (*(source.raw for source in SOURCE_TABLES.values()), REJECTED, SKIPPED, FILE_WARNING)
 INSERT_BYTES = 300_000_000  # DuckDB writes one large insert on every core, and many small ones on one
 

@@ -9,11 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.errors import SourceError, listing
-from warehouse.load.formats.cells import BadRow, Batch, Cells, header_key, mask
-from warehouse.load.formats.columns import (
-    as_text,
-    trimmed_text,
-)
+from warehouse.load.formats.cells import BadRow, Batch, Cells, as_text, header_key, mask, trimmed_text
 from warehouse.load.mapping import Field
 
 TOTAL = r"(?i)^((grand |sub-?)?totals?\b|sum\b)"

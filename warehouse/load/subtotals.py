@@ -9,11 +9,7 @@ import pyarrow.compute as pc
 
 from warehouse.console import counted
 from warehouse.findings import Finding, caution
-from warehouse.load.formats.cells import Batch, mask
-from warehouse.load.formats.columns import (
-    as_text,
-    is_typed,
-)
+from warehouse.load.formats.cells import Batch, as_text, is_typed, mask
 from warehouse.load.mapping import Field
 
 WORDS = ("total", "totals", "subtotal", "sub-total", "sub total", "grand total")

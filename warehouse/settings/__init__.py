@@ -11,10 +11,9 @@ from pydantic import Field, model_validator
 from warehouse.encoding import unicode_text
 from warehouse.errors import SettingsError, suggestion
 from warehouse.paths import ProjectPaths
-from warehouse.settings.codes import Gear
 from warehouse.settings.expressions.binding import Variable, bind_variables
 from warehouse.settings.fishery import Fishery, Subarea
-from warehouse.settings.grooming import Grooming
+from warehouse.settings.grooming import Gear, Grooming
 from warehouse.settings.report import Report
 from warehouse.settings.section import Code, Section, validated
 from warehouse.settings.source import Source

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from warehouse.settings.codes import Forms
+from warehouse.settings.grooming import Forms
 from warehouse.settings.section import Code, Codes, Interval, Section, Span, as_list
 
 Months = Annotated[list[Annotated[int, Field(ge=1, le=12)]], BeforeValidator(as_list)]

@@ -1,4 +1,8 @@
-"""The one shape that every kind of file is read into: a header, then batches of columns with their lines."""
+"""The one shape that every kind of file is read into: a header, then batches of columns with their lines.
+
+A column holds text, typed numbers or dates, or a mixture. A typed value is loaded as it is. Its text is written only to
+match it (`keep`, `skip`, `missing`, a join), to quote it, or to read it as something else, such as an id.
+"""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,9 +11,11 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from warehouse.findings import Finding
 
+NUMBER, TIMESTAMP = pa.float64(), pa.timestamp("us")
 SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 BATCH_ROWS = 100_000
 HEADER_LINES = 200  # how far down the header is looked for
@@ -49,7 +55,7 @@ class BadRow:
 @dataclass(frozen=True)
 class Batch:
     lines: np.ndarray
-    columns: Sequence[pa.Array]  # one per header: text with no nulls, or typed or mixed as in columns.py
+    columns: Sequence[pa.Array]  # one per header: text with no nulls, typed values, or `mixed`
     bad_rows: Sequence[BadRow] = ()
 
     def only(self, rows: np.ndarray) -> "Batch":
@@ -92,3 +98,95 @@ def batched(
         else:
             good.append(row)
     yield batch()
+
+
+def mixed(texts: pa.Array, numbers: pa.Array | None = None, moments: pa.Array | None = None) -> pa.Array:
+    """A column in which every cell has a text, and any may have a number or a date too, as in a spreadsheet."""
+    numbers = pa.nulls(len(texts), NUMBER) if numbers is None else numbers
+    moments = pa.nulls(len(texts), TIMESTAMP) if moments is None else moments
+    return pa.StructArray.from_arrays([texts, numbers, moments], ["text", "number", "moment"])
+
+
+def _holds_numbers(type: pa.DataType) -> bool:
+    return pa.types.is_integer(type) or pa.types.is_floating(type) or pa.types.is_decimal(type)
+
+
+def _holds_dates(type: pa.DataType) -> bool:
+    return pa.types.is_timestamp(type) or pa.types.is_date(type)
+
+
+def is_typed(column: pa.Array) -> bool:
+    """Whether it holds nothing but numbers, or nothing but dates."""
+    return _holds_numbers(column.type) or _holds_dates(column.type)
+
+
+def as_text(column: pa.Array) -> pa.Array:
+    """Each cell's text, which is empty for a null."""
+    texts = pc.struct_field(column, "text") if pa.types.is_struct(column.type) else column.cast(pa.string())
+    return texts.fill_null("")
+
+
+def trimmed_text(column: pa.Array) -> pa.Array:
+    """Each cell's text, without the spaces round it."""
+    return pc.utf8_trim_whitespace(as_text(column))
+
+
+def typed_numbers(column: pa.Array) -> pa.Array | None:
+    """The cells that came as finite numbers, and nulls for the others. None if the column can hold no number."""
+    if pa.types.is_struct(column.type):
+        column = pc.struct_field(column, "number")
+    if not _holds_numbers(column.type):
+        return None
+    if column.type != NUMBER and not pa.types.is_integer(column.type):
+        column = column.cast(pa.string())  # a direct cast would widen a short float's 0.1 to 0.10000000149
+    numbers = column.cast(NUMBER, safe=False)
+    return pc.if_else(pc.is_finite(numbers), numbers, None)
+
+
+def typed_moments(column: pa.Array) -> pa.Array | None:
+    """The cells that came as dates, as their own zone's clocks showed them. None if the column can hold no date."""
+    if pa.types.is_struct(column.type):
+        column = pc.struct_field(column, "moment")
+    if not _holds_dates(column.type):
+        return None
+    if pa.types.is_timestamp(column.type) and column.type.tz:
+        column = pc.local_timestamp(column)
+    if column.type == pa.timestamp("ns"):
+        column = pc.round_temporal(column, unit="microsecond")
+    # Databases write 'infinity' as the greatest value of the type, which would overflow.
+    first, last = (pa.scalar(limit, TIMESTAMP) for limit in (datetime.min, datetime.max))
+    if column.type != pa.timestamp("ns"):
+        first, last = (limit.cast(column.type, safe=False) for limit in (first, last))
+        column = pc.if_else(pc.and_(pc.greater_equal(column, first), pc.less_equal(column, last)), column, None)
+    return column.cast(TIMESTAMP)
+
+
+def as_mixed(column: pa.Array) -> pa.Array:
+    """Any column in the mixed form, with its text trimmed, so that it can be set beside one of another type."""
+    return mixed(trimmed_text(column), typed_numbers(column), typed_moments(column))
+
+
+def concatenated(columns: Sequence[pa.Array]) -> pa.Array:
+    """The columns end to end. The result is mixed if their types differ."""
+    are_alike = len({column.type for column in columns}) == 1
+    return pa.concat_arrays(columns if are_alike else list(map(as_mixed, columns)))
+
+
+def text_unless_typed(column: pa.Array) -> pa.Array:
+    """A mixed column as plain text, which is quicker to read, if none of its cells is typed."""
+    is_text = all(pc.struct_field(column, name).null_count == len(column) for name in ("number", "moment"))
+    return as_text(column) if is_text else column
+
+
+def untyped(texts: pa.Array, typed: pa.Array | None) -> pa.Array:
+    """The texts that still need reading: null wherever there is a typed value."""
+    return texts if typed is None else pc.if_else(typed.is_valid(), None, texts)
+
+
+def with_decimal_comma(column: pa.Array) -> pa.Array:
+    """The column with its typed numbers' text written as 27,5, which is how its keeper's codes and keys have them."""
+    if (numbers := typed_numbers(column)) is None:
+        return column
+    texts = as_text(column)
+    texts = pc.if_else(numbers.is_valid(), pc.replace_substring(texts, ".", ","), texts)
+    return mixed(texts, numbers, typed_moments(column))

@@ -9,8 +9,7 @@ from pathlib import Path
 from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
 from warehouse.load.formats import archives
-from warehouse.load.formats.cells import Batch, Cells
-from warehouse.load.formats.columns import with_decimal_comma
+from warehouse.load.formats.cells import Batch, Cells, with_decimal_comma
 from warehouse.load.formats.databases.queries import refuse_database
 from warehouse.load.formats.parquet import read_parquet
 from warehouse.load.formats.r_frames import is_r_file, read_r

@@ -9,10 +9,7 @@ from itertools import chain, islice
 from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
 from warehouse.load.formats import limits
-from warehouse.load.formats.cells import HEADER_LINES, BadRow, header_key
-from warehouse.load.formats.columns import (
-    as_text,
-)
+from warehouse.load.formats.cells import HEADER_LINES, BadRow, as_text, header_key
 from warehouse.load.formats.containers import container, read_container, unpacked
 from warehouse.load.formats.text_file import text_file
 from warehouse.settings.layout import Layout

@@ -9,10 +9,7 @@ import pyarrow.parquet
 
 from warehouse.errors import SourceError
 from warehouse.load.formats import limits
-from warehouse.load.formats.cells import BATCH_ROWS, Batch, Cells
-from warehouse.load.formats.columns import (
-    is_typed,
-)
+from warehouse.load.formats.cells import BATCH_ROWS, Batch, Cells, is_typed
 
 
 def _clock(spans: pa.Array) -> pa.Array:

@@ -15,11 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.errors import SourceError
-from warehouse.load.formats.columns import (
-    as_text,
-    mixed,
-    typed_moments,
-)
+from warehouse.load.formats.cells import as_text, mixed, typed_moments
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 NA = -(2.0**31)  # R's own mark for a missing integer. Unlike NaN, it equals itself

@@ -13,10 +13,16 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from warehouse.errors import SourceError, listing, suggestion
 from warehouse.load.formats import limits
-from warehouse.load.formats.cells import HEADER_LINES, SPREADSHEET_EPOCH, Batch, Cells, batched, header_merit, likeliest
-from warehouse.load.formats.columns import (
+from warehouse.load.formats.cells import (
+    HEADER_LINES,
     NUMBER,
+    SPREADSHEET_EPOCH,
     TIMESTAMP,
+    Batch,
+    Cells,
+    batched,
+    header_merit,
+    likeliest,
     mixed,
 )
 

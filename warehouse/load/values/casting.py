@@ -14,12 +14,7 @@ import pyarrow.compute as pc
 
 from warehouse.errors import SourceError
 from warehouse.findings import Finding, caution
-from warehouse.load.formats.cells import SPREADSHEET_EPOCH, Batch, mask
-from warehouse.load.formats.columns import (
-    as_text,
-    typed_moments,
-    typed_numbers,
-)
+from warehouse.load.formats.cells import SPREADSHEET_EPOCH, Batch, as_text, mask, typed_moments, typed_numbers
 from warehouse.load.mapping import Field
 from warehouse.load.rejects import Rejects
 from warehouse.load.tables import is_position

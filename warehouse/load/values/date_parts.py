@@ -8,10 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from warehouse.load.formats.cells import mask
-from warehouse.load.formats.columns import (
-    TIMESTAMP,
-)
+from warehouse.load.formats.cells import TIMESTAMP, mask
 from warehouse.load.values.dates import DateReader, full_year, parse_month
 from warehouse.load.values.numbers import by_distinct, parse_year
 

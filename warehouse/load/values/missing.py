@@ -10,12 +10,9 @@ import pyarrow.compute as pc
 
 from warehouse.console import counted
 from warehouse.findings import Finding, Private, caution
-from warehouse.load.formats.cells import mask
-from warehouse.load.formats.columns import (
-    as_text,
-)
+from warehouse.load.formats.cells import as_text, mask
 from warehouse.load.mapping import Field
-from warehouse.load.values.missing_codes import USUAL_CODES, stands_apart
+from warehouse.load.tables import USUAL_CODES, stands_apart
 
 MISSING = pa.array(["", "NA", "NULL", "[NULL]", "null", "Null", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "\\N"])
 # These could be somebody's code, so mean missing only where a number or a date is expected.

@@ -10,9 +10,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from warehouse.load.formats.columns import (
-    untyped,
-)
+from warehouse.load.formats.cells import untyped
 
 # With a point: a number that could not be whole thousands set off by a point, as 1.234 could.
 PROVES_POINT = r"^[+-]?(\d*\.(\d{0,2}|\d{4,})|(0\d*|\d{4,})?\.\d*)([eE].*)?$"

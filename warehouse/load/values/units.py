@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from warehouse.findings import Finding, caution
-from warehouse.settings.codes import METHOD_GEAR
+from warehouse.settings.grooming import METHOD_GEAR
 from warehouse.store.schema import literal
 
 SOAKED = ", ".join(literal(method) for method, gear in METHOD_GEAR.items() if gear != "trawl")

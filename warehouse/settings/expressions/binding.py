@@ -8,8 +8,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import SettingsError, suggestion
-from warehouse.settings.expressions.allowed import COLUMN_TYPES
-from warehouse.settings.expressions.parsing import columns_named, enclosed
+from warehouse.settings.expressions.parsing import COLUMN_TYPES, columns_named, enclosed
 from warehouse.settings.variables import FISHERY_COLUMNS, RESERVED_NAMES
 from warehouse.store.schema import SQL_TYPES, identifier
 

@@ -8,10 +8,7 @@ import duckdb
 import pyarrow as pa
 
 from warehouse.errors import SourceError
-from warehouse.load.formats.columns import (
-    NUMBER,
-    TIMESTAMP,
-)
+from warehouse.load.formats.cells import NUMBER, TIMESTAMP
 from warehouse.load.formats.databases.extract import FETCH_ROWS, ONE_SELECT, Answer, clock_times
 from warehouse.store.database import BUSY_SIGNS, MEMORY_LIMIT, NO_PROGRESS_BAR, OFFLINE
 from warehouse.store.query import statement_kinds

@@ -21,11 +21,7 @@ from warehouse.console import tick
 from warehouse.errors import SourceError
 from warehouse.findings import Finding, caution
 from warehouse.load.formats import limits
-from warehouse.load.formats.cells import BATCH_ROWS, Batch, Cells, header_key
-from warehouse.load.formats.columns import (
-    NUMBER,
-    mixed,
-)
+from warehouse.load.formats.cells import BATCH_ROWS, NUMBER, Batch, Cells, header_key, mixed
 from warehouse.load.values.numbers import by_distinct
 from warehouse.store.database import MEMORY_LIMIT, NO_PROGRESS_BAR, OFFLINE
 

@@ -14,10 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.errors import SourceError
-from warehouse.load.formats.columns import (
-    NUMBER,
-    TIMESTAMP,
-)
+from warehouse.load.formats.cells import NUMBER, TIMESTAMP
 from warehouse.load.formats.databases.extract import FETCH_ROWS, ONE_SELECT, Answer, clock_times
 
 if TYPE_CHECKING:
