@@ -47,20 +47,8 @@
     greatest(size(array_intersect({{ list }}, sequence(0, {{ value }} - 1))), 0)
 {%- endmacro %}
 
-{% macro without_leading_zeros(text) %}{{ return(adapter.dispatch('without_leading_zeros')(text)) }}{% endmacro %}
-{% macro default__without_leading_zeros(text) -%}
-    ltrim({{ text }}, '0')
-{%- endmacro %}
-{% macro spark__without_leading_zeros(text) -%}
-    trim(leading '0' from {{ text }})
-{%- endmacro %}
-
-{% macro single_spaced(text) %}{{ return(adapter.dispatch('single_spaced')(text)) }}{% endmacro %}
-{% macro default__single_spaced(text) -%}
-    regexp_replace({{ text }}, ' +', ' ', 'g')
-{%- endmacro %}
-{% macro spark__single_spaced(text) -%}
-    regexp_replace({{ text }}, ' +', ' ')
+{% macro single_spaced(text) -%}
+    regexp_replace({{ text }}, ' +', ' '{{ ", 'g'" if target.type != 'spark' }})
 {%- endmacro %}
 
 {#
@@ -104,12 +92,8 @@ for a view of many columns, where it makes DuckDB read them all, wanted or not.
 {%- endmacro %}
 
 {# Null where working a value out fails. Spark does that itself, since cpue turns its ANSI mode off. #}
-{% macro or_null(value) %}{{ return(adapter.dispatch('or_null')(value)) }}{% endmacro %}
-{% macro default__or_null(value) -%}
-    try({{ value }})
-{%- endmacro %}
-{% macro spark__or_null(value) -%}
-    {{ value }}
+{% macro or_null(value) -%}
+    {{ 'try' if target.type != 'spark' }}({{ value }})
 {%- endmacro %}
 
 {# A group's distinct values, in order, as a list. With no value it is null in DuckDB and empty in Spark. #}

@@ -27,6 +27,68 @@ cannot differ from what was done.
     {%- endfor %}
 {%- endmacro %}
 
+{# A query for a rule's settings. It has no row if the rule is off, so a rule that joins it then lists nothing. #}
+{% macro enabled_rule(name) -%}
+    select * from {{ source('config', 'grooming_rule') }}
+    where rule = '{{ name }}' and is_enabled
+{%- endmacro %}
+
+{#
+The columns in which every rule lists a change, for a select that joins `record` to `rule`.
+
+table      effort, catch or landing.
+action     dropped, corrected, imputed or flagged. Or rule.action, where the rule's settings choose.
+column     The column at fault, if there is one.
+old_value  SQL for what the log shows of the record. Unless it is given, that is the column's value.
+new_value  SQL for the value that takes its place. A correction without one removes the value.
+#}
+{% macro change(table, record, action, column=none, old_value=none, new_value='null') -%}
+    '{{ table }}' as source_table,
+    {{ record }}.record_id,
+    rule.rule,
+    {% if action == 'rule.action' %}rule.action{% else %}'{{ action }}'{% endif %} as action,
+    {% if column %}'{{ column }}'{% else %}cast(null as string){% endif %} as column_name,
+    cast({{ old_value or (record ~ '.' ~ column if column else 'null') }} as string) as old_value,
+    cast({{ new_value }} as string) as new_value
+{%- endmacro %}
+
+{# A query for the rows of a model or CTE that none of these rules drops. #}
+{% macro not_dropped(records, rules) -%}
+    select records.* from {{ records }} as records
+    anti join (
+        select record_id from ({{ changes_of(rules) }}) as listed
+        where action = 'dropped'
+    ) as dropped on records.record_id = dropped.record_id
+{%- endmacro %}
+
+{#
+A query for the rows of the CTE `records`, with the new values that the CTE `changes` lists for them. `columns` are those
+that may change: each with its type, or just a list if all are numbers.
+#}
+{% macro with_corrections(records, changes, columns) -%}
+    select
+        {%- for column in columns %}
+            case
+                when corrections._has_{{ column }} then corrections._new_{{ column }}
+                else records.{{ adapter.quote(column) }}
+            end as {{ adapter.quote(column) }},
+        {%- endfor %}
+        records.* {{ exclude_columns(columns) }}
+    from {{ records }} as records
+    left join (
+        select
+            {%- for column in columns %}
+                {%- set type = columns[column] if columns is mapping else 'double' %}
+                bool_or(column_name = '{{ column }}') as _has_{{ column }},
+                cast(max(case when column_name = '{{ column }}' then new_value end) as {{ type }}) as _new_{{ column }},
+            {%- endfor %}
+            record_id
+        from {{ changes }}
+        where action in ('corrected', 'imputed')
+        group by record_id
+    ) as corrections on records.record_id = corrections.record_id
+{%- endmacro %}
+
 {# What a project's own rule may correct, with each column's type. An event keeps its ids, form and dates. #}
 {% macro correctable_columns() %}
     {% set fixed = [

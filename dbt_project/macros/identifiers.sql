@@ -10,6 +10,10 @@
     {{ return(places) }}
 {% endmacro %}
 
+{% macro without_leading_zeros(text) -%}
+    trim(leading '0' from {{ text }})
+{%- endmacro %}
+
 {# The file_id that the loader packed into the top 20 bits of a record_id. #}
 {% macro file_of(record) -%}
     cast({{ record }}.record_id >> 44 as int)

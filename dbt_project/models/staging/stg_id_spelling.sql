@@ -6,8 +6,7 @@
 ] %}
 
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'name_case' and is_enabled
+    {{ enabled_rule('name_case') }}
 ),
 
 form_codes as (

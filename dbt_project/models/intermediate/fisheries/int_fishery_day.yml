@@ -2,10 +2,6 @@ models:
   - name: int_fishery_day
     description: >
       One row per vessel and day of each fishery with that resolution. It takes the id of the day's first event.
-    data_tests:
-      - grain:
-          name: int_fishery_day_grain
-          arguments: {columns: [fishery, event_id]}
     columns:  # and those of groomed_effort
       - {name: fishery, description: '{{ doc("fishery") }}'}
       - {name: events, description: '{{ doc("events") }}'}

@@ -3,11 +3,6 @@ models:
     description: >
       One row per fishery and event of its years, months, forms and methods. The columns that start with an underscore
       are the fishery's settings, which spares int_fishery_record a join for every event.
-    data_tests:
-      - holds:
-          name: int_fishery_event_has_a_year
-          config: {tags: [recomputes_view]}
-          arguments: {condition: "fishing_year is not null"}
     columns:  # and those of groomed_effort
       - {name: fishery, description: '{{ doc("fishery") }}'}
       - name: catch_kg

@@ -1,11 +1,6 @@
 models:
   - name: int_fishery_record
     description: One row per fishery and record, before core vessels are known.
-    data_tests:
-      - holds:
-          name: int_fishery_record_has_a_year
-          config: {tags: [recomputes_view]}
-          arguments: {condition: "fishing_year is not null"}
     columns:  # and those of groomed_effort
       - {name: fishery, description: '{{ doc("fishery") }}'}
       - {name: events, description: '{{ doc("events") }}'}

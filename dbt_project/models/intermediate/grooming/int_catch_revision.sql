@@ -8,17 +8,11 @@ repeats as (
 ),
 
 all_catches as (
-    select * from {{ ref('stg_catch') }}
-),
-
-superseded as (
-    select record_id from {{ ref('rule_superseded_version') }}
-    where action = 'dropped'
+    {{ not_dropped(ref('stg_catch'), ['superseded_version']) }}
 ),
 
 event_rows as (
-    select repeats.* from repeats
-    anti join superseded on repeats.record_id = superseded.record_id
+    {{ not_dropped('repeats', ['superseded_version']) }}
 ),
 
 -- With no repeated event and only one catch file there is nothing to compare, and no catch need be read.
@@ -43,7 +37,6 @@ catches as (
             when all_catches.catch_count is not null then 'number'
         end as measure
     from all_catches
-    anti join superseded on all_catches.record_id = superseded.record_id
     inner join compared_files as files on {{ file_of('all_catches') }} = files.file_id
 ),
 

@@ -17,27 +17,8 @@ changes as (
     {{ changes_of(stage('codes')) }}
 ),
 
-corrections as (
-    select
-        {% for column, type in columns.items() %}
-            bool_or(column_name = '{{ column }}') as has_{{ column }},
-            cast(max(case when column_name = '{{ column }}' then new_value end) as {{ type }}) as {{ column }},
-        {% endfor %}
-        record_id
-    from changes
-    where action in ('corrected', 'imputed')
-    group by record_id
-),
-
 corrected as (
-    select
-        {% for column in columns %}
-            case when corrections.has_{{ column }} then corrections.{{ column }} else effort.{{ column }} end
-                as {{ column }},
-        {% endfor %}
-        effort.* {{ exclude_columns(columns) }}
-    from effort
-    left join corrections on effort.record_id = corrections.record_id
+    {{ with_corrections('effort', 'changes', columns) }}
 )
 
 select

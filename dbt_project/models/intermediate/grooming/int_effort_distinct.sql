@@ -1,17 +1,3 @@
 {{ config(materialized='quick_view') }}
 
-with effort as (
-    select * from {{ ref('stg_effort') }}
-),
-
-changes as (
-    {{ changes_of(stage('identity')) }}
-),
-
-dropped as (
-    select record_id from changes
-    where action = 'dropped'
-)
-
-select effort.* from effort
-anti join dropped on effort.record_id = dropped.record_id
+{{ not_dropped(ref('stg_effort'), stage('identity')) }}

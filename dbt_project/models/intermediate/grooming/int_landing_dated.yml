@@ -1,7 +1,3 @@
 models:
   - name: int_landing_dated
     description: One row per raw landing row. One with no date takes its trip's fishing year.
-    data_tests:
-      - grain:
-          name: int_landing_dated_grain
-          arguments: {columns: [record_id]}

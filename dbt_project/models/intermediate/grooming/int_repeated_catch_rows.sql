@@ -1,6 +1,6 @@
 -- Few species have more than one row in an event, so the rules on repeats need look only at these.
-with all_catches as {{ read_afresh() }} (
-    select * from {{ ref('stg_catch') }}
+with standing as {{ read_afresh() }} (
+    {{ not_dropped(ref('stg_catch'), ['superseded_version']) }}
 ),
 
 repeats as (
@@ -9,16 +9,6 @@ repeats as (
 
 files as (
     select * from {{ source('config', 'source_order') }}
-),
-
-superseded as (
-    select record_id from {{ ref('rule_superseded_version') }}
-    where action = 'dropped'
-),
-
-standing as {{ read_afresh() }} (
-    select all_catches.* from all_catches
-    anti join superseded on all_catches.record_id = superseded.record_id
 ),
 
 long_rows as (

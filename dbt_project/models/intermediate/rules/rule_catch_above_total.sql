@@ -1,6 +1,7 @@
+{% set earlier_rules = ['superseded_version', 'revised'] + stage('own') + stage('catch_rows') %}
+
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'catch_above_total' and is_enabled
+    {{ enabled_rule('catch_above_total') }}
 ),
 
 effort as (
@@ -8,36 +9,25 @@ effort as (
 ),
 
 catches as (
-    select * from {{ ref('stg_catch') }}
+    {{ not_dropped(ref('stg_catch'), earlier_rules) }}
 ),
 
 repeats as (
-    select * from {{ ref('int_repeated_catch_rows') }}
-),
-
-earlier_changes as (
-    {{ changes_of(['superseded_version', 'revised'] + stage('own') + stage('catch_rows')) }}
-),
-
-dropped as (
-    select record_id from earlier_changes
-    where action = 'dropped'
+    {{ not_dropped(ref('int_repeated_catch_rows'), earlier_rules) }}
 ),
 
 -- Each row alone, and the sum of a species that has several.
 weights as (
     select
-        catches.event_id,
-        catches.catch_kg
+        event_id,
+        catch_kg
     from catches
-    anti join dropped on catches.record_id = dropped.record_id
     union all
     select
-        repeats.event_id,
-        sum(repeats.catch_kg) as catch_kg
+        event_id,
+        sum(catch_kg) as catch_kg
     from repeats
-    anti join dropped on repeats.record_id = dropped.record_id
-    group by repeats.event_id, repeats.species
+    group by event_id, species
 ),
 
 excesses as (
@@ -55,12 +45,9 @@ excesses as (
 )
 
 select
-    'effort' as source_table,
-    excesses.record_id,
-    rule.rule,
-    'dropped' as action,
-    'catch_kg' as column_name,
-    concat(excesses.catch_kg, ' of a total of ', excesses.total_catch_kg) as old_value,
-    cast(null as string) as new_value
+    {{ change(
+        'effort', 'excesses', 'dropped', 'catch_kg',
+        old_value="concat(excesses.catch_kg, ' of a total of ', excesses.total_catch_kg)"
+    ) }}
 from excesses
 cross join rule

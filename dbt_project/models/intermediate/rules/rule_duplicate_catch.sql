@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'duplicate_catch' and is_enabled
+    {{ enabled_rule('duplicate_catch') }}
 ),
 
 catches as (

@@ -1,24 +1,9 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'duplicate_event' and is_enabled
-),
-
-event_rows as (
-    select * from {{ ref('int_repeated_event_rows') }}
-),
-
-earlier_changes as (
-    {{ changes_of(['superseded_version', 'revised', 'conflicting_event']) }}
-),
-
-dropped as (
-    select record_id from earlier_changes
-    where action = 'dropped'
+    {{ enabled_rule('duplicate_event') }}
 ),
 
 standing as (
-    select event_rows.* from event_rows
-    anti join dropped on event_rows.record_id = dropped.record_id
+    {{ not_dropped(ref('int_repeated_event_rows'), ['superseded_version', 'revised', 'conflicting_event']) }}
 ),
 
 copies as (
@@ -33,14 +18,7 @@ copies as (
     from standing
 )
 
-select
-    'effort' as source_table,
-    copies.record_id,
-    rule.rule,
-    'dropped' as action,
-    cast(null as string) as column_name,
-    cast(null as string) as old_value,
-    cast(null as string) as new_value
+select {{ change('effort', 'copies', 'dropped') }}
 from copies
 cross join rule
 where copies.copy_number > 1

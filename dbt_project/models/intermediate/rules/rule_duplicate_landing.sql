@@ -1,30 +1,15 @@
 {{ config(meta={'empty_without': 'landing'}) }}
 
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'duplicate_landing' and is_enabled
-),
-
-landings as (
-    select * from {{ ref('stg_landing') }}
+    {{ enabled_rule('duplicate_landing') }}
 ),
 
 files as (
     select * from {{ source('config', 'source_order') }}
 ),
 
-earlier_changes as (
-    {{ changes_of(['replaced', 'held_landing']) }}
-),
-
-dropped as (
-    select record_id from earlier_changes
-    where action = 'dropped'
-),
-
 standing as (
-    select landings.* from landings
-    anti join dropped on landings.record_id = dropped.record_id
+    {{ not_dropped(ref('stg_landing'), ['replaced', 'held_landing']) }}
 ),
 
 counted as (
@@ -55,14 +40,7 @@ reports as (
     from counted
 )
 
-select
-    'landing' as source_table,
-    reports.record_id,
-    rule.rule,
-    'dropped' as action,
-    cast(null as string) as column_name,
-    cast(null as string) as old_value,
-    cast(null as string) as new_value
+select {{ change('landing', 'reports', 'dropped') }}
 from reports
 cross join rule
 where reports.report_number > 1

@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'duration_against_times' and is_enabled
+    {{ enabled_rule('duration_against_times') }}
 ),
 
 effort as {{ read_afresh() }} (

@@ -1,20 +1,12 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'end_before_start' and is_enabled
+    {{ enabled_rule('end_before_start') }}
 ),
 
 effort as (
     select * from {{ ref('int_effort_kept') }}
 )
 
-select
-    'effort' as source_table,
-    effort.record_id,
-    rule.rule,
-    'corrected' as action,
-    'end_time' as column_name,
-    cast(effort.end_time as string) as old_value,
-    cast(null as string) as new_value
+select {{ change('effort', 'effort', 'corrected', 'end_time') }}
 from effort
 cross join rule
 where

@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'end_far_from_start' and is_enabled
+    {{ enabled_rule('end_far_from_start') }}
 ),
 
 effort as (
@@ -24,14 +23,7 @@ overlong as (
 )
 
 {% for column in ['end_latitude', 'end_longitude'] %}
-    select
-        'effort' as source_table,
-        overlong.record_id,
-        rule.rule,
-        'corrected' as action,
-        '{{ column }}' as column_name,
-        cast(overlong.{{ column }} as string) as old_value,
-        cast(null as string) as new_value
+    select {{ change('effort', 'overlong', 'corrected', column) }}
     from overlong
     cross join rule
     {% if not loop.last %}union all{% endif %}

@@ -1,8 +1,7 @@
 {{ config(meta={'empty_without': 'excluded_event'}) }}
 
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'excluded_event' and is_enabled
+    {{ enabled_rule('excluded_event') }}
 ),
 
 effort as (
@@ -17,14 +16,7 @@ exclusions as (
     group by event_id
 )
 
-select
-    'effort' as source_table,
-    effort.record_id,
-    rule.rule,
-    'dropped' as action,
-    cast(null as string) as column_name,
-    exclusions.reason as old_value,
-    cast(null as string) as new_value
+select {{ change('effort', 'effort', 'dropped', old_value='exclusions.reason') }}
 from effort
 cross join rule
 inner join exclusions on effort.event_id = exclusions.event_id

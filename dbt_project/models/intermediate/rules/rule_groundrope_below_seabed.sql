@@ -1,20 +1,12 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'groundrope_below_seabed' and is_enabled
+    {{ enabled_rule('groundrope_below_seabed') }}
 ),
 
 effort as (
     select * from {{ ref('int_effort_corrected') }}
 )
 
-select
-    'effort' as source_table,
-    effort.record_id,
-    rule.rule,
-    'flagged' as action,
-    'groundrope_depth_m' as column_name,
-    cast(effort.groundrope_depth_m as string) as old_value,
-    cast(null as string) as new_value
+select {{ change('effort', 'effort', 'flagged', 'groundrope_depth_m') }}
 from effort
 cross join rule
 where effort.bottom_depth_m > 0 and effort.groundrope_depth_m > rule.max_ratio * effort.bottom_depth_m

@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'hooks_and_sets_swapped' and is_enabled
+    {{ enabled_rule('hooks_and_sets_swapped') }}
 ),
 
 effort as (
@@ -15,24 +14,10 @@ swapped as (
         and effort.start_time is not null  -- a month or a year has room for any number of sets
 )
 
-select
-    'effort' as source_table,
-    swapped.record_id,
-    rule.rule,
-    'corrected' as action,
-    'hooks' as column_name,
-    cast(swapped.hooks as string) as old_value,
-    cast(swapped.effort_count as string) as new_value
+select {{ change('effort', 'swapped', 'corrected', 'hooks', new_value='swapped.effort_count') }}
 from swapped
 cross join rule
 union all
-select
-    'effort' as source_table,
-    swapped.record_id,
-    rule.rule,
-    'corrected' as action,
-    'effort_count' as column_name,
-    cast(swapped.effort_count as string) as old_value,
-    cast(swapped.hooks as string) as new_value
+select {{ change('effort', 'swapped', 'corrected', 'effort_count', new_value='swapped.hooks') }}
 from swapped
 cross join rule

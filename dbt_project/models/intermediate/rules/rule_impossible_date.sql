@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'impossible_date' and is_enabled
+    {{ enabled_rule('impossible_date') }}
 ),
 
 effort as (
@@ -25,13 +24,10 @@ dated as (
 )
 
 select
-    'effort' as source_table,
-    dated.record_id,
-    rule.rule,
-    'dropped' as action,
-    'start_time' as column_name,
-    coalesce(cast(dated.start_time as string), concat_ws('-', dated.given_year, dated.month)) as old_value,
-    cast(null as string) as new_value
+    {{ change(
+        'effort', 'dated', 'dropped', 'start_time',
+        old_value="coalesce(cast(dated.start_time as string), concat_ws('-', dated.given_year, dated.month))"
+    ) }}
 from dated
 cross join rule
 where

@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'impossible_position' and is_enabled
+    {{ enabled_rule('impossible_position') }}
 ),
 
 effort as (
@@ -26,14 +25,7 @@ impossible as (
 )
 
 {% for column in ['start_latitude', 'start_longitude', 'end_latitude', 'end_longitude'] %}
-    select
-        'effort' as source_table,
-        impossible.record_id,
-        rule.rule,
-        'corrected' as action,
-        '{{ column }}' as column_name,
-        cast(impossible.{{ column }} as string) as old_value,
-        cast(null as string) as new_value
+    select {{ change('effort', 'impossible', 'corrected', column) }}
     from impossible
     cross join rule
     where impossible.is_{{ column.split('_')[0] }}_impossible and impossible.{{ column }} is not null

@@ -1,12 +1,7 @@
 {{ config(meta={'empty_without': 'landing'}) }}
 
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'landing_above_estimate' and is_enabled
-),
-
-landings as (
-    select * from {{ ref('stg_landing') }}
+    {{ enabled_rule('landing_above_estimate') }}
 ),
 
 catches as (
@@ -17,18 +12,8 @@ effort as (
     select * from {{ ref('int_effort_kept') }}
 ),
 
-earlier_changes as (
-    {{ changes_of(['replaced'] + stage('own') + stage('landing_rows')) }}
-),
-
-dropped as (
-    select record_id from earlier_changes
-    where action = 'dropped'
-),
-
 standing as (
-    select landings.* from landings
-    anti join dropped on landings.record_id = dropped.record_id
+    {{ not_dropped(ref('stg_landing'), ['replaced'] + stage('own') + stage('landing_rows')) }}
 ),
 
 landed as (
@@ -51,14 +36,7 @@ estimates as (
 )
 
 -- With no estimate at all the species was below the top five, which casts no doubt on the landing.
-select
-    'landing' as source_table,
-    landed.record_id,
-    rule.rule,
-    rule.action,
-    'green_weight_kg' as column_name,
-    cast(landed.green_weight_kg as string) as old_value,
-    cast(null as string) as new_value
+select {{ change('landing', 'landed', 'rule.action', 'green_weight_kg') }}
 from landed
 cross join rule
 inner join estimates on landed.trip_id = estimates.trip_id and landed.species = estimates.species

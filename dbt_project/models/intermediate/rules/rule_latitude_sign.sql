@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'latitude_sign' and is_enabled
+    {{ enabled_rule('latitude_sign') }}
 ),
 
 effort as {{ read_afresh() }} (
@@ -34,14 +33,7 @@ crossing as (
 )
 
 {% for column in ['start_latitude', 'end_latitude'] %}
-    select
-        'effort' as source_table,
-        crossing.record_id,
-        rule.rule,
-        'corrected' as action,
-        '{{ column }}' as column_name,
-        cast(crossing.{{ column }} as string) as old_value,
-        cast(-crossing.{{ column }} as string) as new_value
+    select {{ change('effort', 'crossing', 'corrected', column, new_value='-crossing.' ~ column) }}
     from crossing
     cross join rule
     where

@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'missing_pot_count' and is_enabled
+    {{ enabled_rule('missing_pot_count') }}
 ),
 
 effort as (
@@ -8,14 +7,7 @@ effort as (
 )
 
 -- Elsewhere effort_count is a count of strings, which says nothing of the pots on them.
-select
-    'effort' as source_table,
-    effort.record_id,
-    rule.rule,
-    'imputed' as action,
-    'pot_lifts' as column_name,
-    cast(null as string) as old_value,
-    cast(effort.effort_count as string) as new_value
+select {{ change('effort', 'effort', 'imputed', 'pot_lifts', new_value='effort.effort_count') }}
 from effort
 cross join rule
 where

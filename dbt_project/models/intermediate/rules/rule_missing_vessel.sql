@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'missing_vessel' and is_enabled
+    {{ enabled_rule('missing_vessel') }}
 ),
 
 effort as (
@@ -13,14 +12,7 @@ files_with_vessels as (
     where vessel_id is not null
 )
 
-select
-    'effort' as source_table,
-    effort.record_id,
-    rule.rule,
-    rule.action,
-    'vessel_id' as column_name,
-    cast(null as string) as old_value,
-    cast(null as string) as new_value
+select {{ change('effort', 'effort', 'rule.action', 'vessel_id') }}
 from effort
 cross join rule
 inner join files_with_vessels on effort.source_file = files_with_vessels.source_file

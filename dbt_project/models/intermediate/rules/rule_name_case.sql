@@ -1,7 +1,6 @@
 -- Staging has made these changes already, since every other rule needs to know which names are one.
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'name_case' and is_enabled
+    {{ enabled_rule('name_case') }}
 ),
 
 spellings as (
@@ -11,13 +10,10 @@ spellings as (
 
 {% for table, column in name_columns() if table != 'vessel' %}
     select
-        '{{ table }}' as source_table,
-        records.record_id,
-        rule.rule,
-        'corrected' as action,
-        '{{ column }}' as column_name,
-        spellings.given_id as old_value,
-        spellings.full_id as new_value
+        {{ change(
+            table, 'records', 'corrected', column,
+            old_value='spellings.given_id', new_value='spellings.full_id'
+        ) }}
     from {{ source('raw', table) }} as records
     cross join rule
     inner join spellings on records.{{ adapter.quote(column) }} = spellings.given_id

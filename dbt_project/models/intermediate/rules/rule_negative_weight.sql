@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'negative_weight' and is_enabled
+    {{ enabled_rule('negative_weight') }}
 ),
 
 catches as {{ read_afresh() }} (
@@ -11,38 +10,17 @@ landings as (
     select * from {{ ref('stg_landing') }}
 )
 
-select
-    'catch' as source_table,
-    catches.record_id,
-    rule.rule,
-    'corrected' as action,
-    'catch_kg' as column_name,
-    cast(catches.catch_kg as string) as old_value,
-    cast(null as string) as new_value
+select {{ change('catch', 'catches', 'corrected', 'catch_kg') }}
 from catches
 cross join rule
 where catches.catch_kg < 0
 union all
-select
-    'catch' as source_table,
-    catches.record_id,
-    rule.rule,
-    'corrected' as action,
-    'catch_count' as column_name,
-    cast(catches.catch_count as string) as old_value,
-    cast(null as string) as new_value
+select {{ change('catch', 'catches', 'corrected', 'catch_count') }}
 from catches
 cross join rule
 where catches.catch_count < 0
 union all
-select
-    'landing' as source_table,
-    landings.record_id,
-    rule.rule,
-    'corrected' as action,
-    'green_weight_kg' as column_name,
-    cast(landings.green_weight_kg as string) as old_value,
-    cast(null as string) as new_value
+select {{ change('landing', 'landings', 'corrected', 'green_weight_kg') }}
 from landings
 cross join rule
 where landings.green_weight_kg < 0

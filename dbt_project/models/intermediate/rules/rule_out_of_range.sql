@@ -3,8 +3,7 @@
 -- A value out of range takes the median of the vessel's good values on that form and method, or else the fleet's. If
 -- there are none, or the range allows no median, it becomes missing.
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'out_of_range' and is_enabled
+    {{ enabled_rule('out_of_range') }}
 ),
 
 ranges as (
@@ -119,34 +118,8 @@ faults as (
     {% endfor %}
 ),
 
--- A median holds all its values in memory, so only those that are wanted are worked out.
-wanted_of_vessels as (
-    select
-        {% for column in ranged_columns() %}
-            bool_or(column_name = '{{ column }}') as {{ column }},
-        {% endfor %}
-        vessel_id,
-        form_type,
-        method
-    from faults
-    group by vessel_id, form_type, method
-),
-
 vessel_medians as (
-    select
-        {% for column in ranged_columns() %}
-            median(case
-                when wanted.{{ column }} and judged.{{ column }}_is_plausible and judged.{{ column }}_takes_median
-                    then judged.{{ column }}
-            end) as {{ column }},
-        {% endfor %}
-        judged.vessel_id,
-        judged.form_type,
-        judged.method
-    from judged
-    inner join wanted_of_vessels as wanted
-        on judged.vessel_id = wanted.vessel_id and judged.form_type = wanted.form_type and judged.method = wanted.method
-    group by judged.vessel_id, judged.form_type, judged.method
+    {{ plausible_medians('judged', 'faults', ['vessel_id', 'form_type', 'method']) }}
 ),
 
 by_vessel as (
@@ -164,31 +137,13 @@ by_vessel as (
             and faults.method = medians.method
 ),
 
-wanted_of_fleet as (
-    select
-        {% for column in ranged_columns() %}
-            bool_or(column_name = '{{ column }}') as {{ column }},
-        {% endfor %}
-        form_type,
-        method
-    from by_vessel
+unreplaced as (
+    select * from by_vessel
     where vessel_median is null
-    group by form_type, method
 ),
 
 fleet_medians as (
-    select
-        {% for column in ranged_columns() %}
-            median(case
-                when wanted.{{ column }} and judged.{{ column }}_is_plausible and judged.{{ column }}_takes_median
-                    then judged.{{ column }}
-            end) as {{ column }},
-        {% endfor %}
-        judged.form_type,
-        judged.method
-    from judged
-    inner join wanted_of_fleet as wanted on judged.form_type = wanted.form_type and judged.method = wanted.method
-    group by judged.form_type, judged.method
+    {{ plausible_medians('judged', 'unreplaced', ['form_type', 'method']) }}
 ),
 
 replacements as (

@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'position_outside_area' and is_enabled
+    {{ enabled_rule('position_outside_area') }}
 ),
 
 effort as (
@@ -78,26 +77,16 @@ neighbours as (
 )
 
 {% for column in ['start_latitude', 'start_longitude'] %}
-    select
-        'effort' as source_table,
-        outside.record_id,
-        rule.rule,
-        'corrected' as action,
-        '{{ column }}' as column_name,
-        cast(outside.{{ column }} as string) as old_value,
-        cast(null as string) as new_value
+    select {{ change('effort', 'outside', 'corrected', column) }}
     from outside
     cross join rule
     union all
 {% endfor %}
 select
-    'effort' as source_table,
-    placed.record_id,
-    rule.rule,
-    'flagged' as action,
-    'start_latitude' as column_name,
-    concat(placed.start_latitude, ', ', placed.start_longitude) as old_value,
-    cast(null as string) as new_value
+    {{ change(
+        'effort', 'placed', 'flagged', 'start_latitude',
+        old_value="concat(placed.start_latitude, ', ', placed.start_longitude)"
+    ) }}
 from placed
 cross join rule
 inner join neighbours

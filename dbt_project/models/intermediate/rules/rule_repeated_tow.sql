@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'repeated_tow' and is_enabled
+    {{ enabled_rule('repeated_tow') }}
 ),
 
 effort as {{ read_afresh() }} (
@@ -39,14 +38,7 @@ copies as (
     where timed.row_hash in (select alike.row_hash from alike)
 )
 
-select
-    'effort' as source_table,
-    copies.record_id,
-    rule.rule,
-    rule.action,
-    cast(null as string) as column_name,
-    concat('repeats event ', copies.original) as old_value,
-    cast(null as string) as new_value
+select {{ change('effort', 'copies', 'rule.action', old_value="concat('repeats event ', copies.original)") }}
 from copies
 cross join rule
 where copies.event_id <> copies.original

@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'replaced' and is_enabled
+    {{ enabled_rule('replaced') }}
 ),
 
 effort as (

@@ -1,26 +1,15 @@
 {% set columns = reported_columns() %}
 
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'revised' and is_enabled
-),
-
-repeats as (
-    select * from {{ ref('int_repeated_event_rows') }}
+    {{ enabled_rule('revised') }}
 ),
 
 all_effort as (
     select * from {{ ref('stg_effort') }}
 ),
 
-dropped as (
-    select record_id from {{ ref('rule_superseded_version') }}
-    where action = 'dropped'
-),
-
 standing as (
-    select repeats.* from repeats
-    anti join dropped on repeats.record_id = dropped.record_id
+    {{ not_dropped(ref('int_repeated_event_rows'), ['superseded_version']) }}
 ),
 
 event_rows as (

@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'superseded_version' and is_enabled
+    {{ enabled_rule('superseded_version') }}
 ),
 
 effort as (

@@ -1,6 +1,5 @@
 with rule as (
-    select * from {{ source('config', 'grooming_rule') }}
-    where rule = 'unit_change' and is_enabled
+    {{ enabled_rule('unit_change') }}
 ),
 
 events as {{ read_afresh() }} (

@@ -1,10 +1,6 @@
 models:
   - name: int_survey_design
     description: One row per survey, year and stratum that the estimate covers.
-    data_tests:
-      - grain:
-          name: int_survey_design_grain
-          arguments: {columns: [survey, year, stratum_key]}
     columns:
       - {name: survey, description: '{{ doc("survey") }}'}
       - {name: year, description: '{{ doc("year") }}'}

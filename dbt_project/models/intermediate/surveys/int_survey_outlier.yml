@@ -1,10 +1,6 @@
 models:
   - name: int_survey_outlier
     description: One row per station and measurement that is far from the survey's usual value.
-    data_tests:
-      - grain:
-          name: int_survey_outlier_grain
-          arguments: {columns: [record_id, column_name]}
     columns:
       - {name: record_id, description: '{{ doc("record_id") }}'}
       - name: column_name

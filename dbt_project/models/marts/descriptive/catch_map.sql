@@ -44,31 +44,17 @@ in_cells as (
     inner join sizes on placed.fishery = sizes.fishery
 ),
 
-by_vessel as (
-    select
-        fishery,
-        cell_y,
-        cell_x,
-        cell_deg,
-        vessel_id,
-        count(*) as records,
-        sum(catch_kg) as catch_kg,
-        sum(catch_count) as catch_count
-    from in_cells
-    group by fishery, cell_y, cell_x, cell_deg, vessel_id
-),
-
 cells as (
     select
         fishery,
         cell_y,
         cell_x,
         cell_deg,
-        cast(sum(records) as bigint) as records,
-        count(vessel_id) as vessels,
+        count(*) as records,
+        count(distinct vessel_id) as vessels,
         coalesce(sum(catch_kg), 0) as catch_kg,
         coalesce(sum(catch_count), 0) as catch_count
-    from by_vessel
+    from in_cells
     group by fishery, cell_y, cell_x, cell_deg
 )
 

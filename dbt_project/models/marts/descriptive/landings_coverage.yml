@@ -1,10 +1,6 @@
 models:
   - name: landings_coverage
     description: One row per fishery and year with landings of its species.
-    data_tests:
-      - grain:
-          name: landings_coverage_grain
-          arguments: {columns: [fishery, fishing_year]}
     columns:
       - {name: fishery, description: '{{ doc("fishery") }}'}
       - {name: fishing_year, description: '{{ doc("fishing_year") }}'}

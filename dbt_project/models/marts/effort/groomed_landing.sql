@@ -1,20 +1,13 @@
 {{ config(meta={'empty_without': 'landing'}) }}
 
+{% set rules = ['replaced'] + stage('own') + stage('landing_rows') + stage('landing_totals') %}
+
 with landings as (
-    select * from {{ ref('int_landing_dated') }}
+    {{ not_dropped(ref('int_landing_dated'), rules) }}
 ),
 
 negatives as (
     select * from {{ ref('rule_negative_weight') }}
-),
-
-changes as (
-    {{ changes_of(['replaced'] + stage('own') + stage('landing_rows') + stage('landing_totals')) }}
-),
-
-dropped as (
-    select record_id from changes
-    where action = 'dropped'
 )
 
 select
@@ -30,4 +23,3 @@ select
     landings.source_line
 from landings
 left join negatives on landings.record_id = negatives.record_id
-anti join dropped on landings.record_id = dropped.record_id

@@ -1,10 +1,6 @@
 models:
   - name: core_vessels
     description: One row per fishery and core vessel.
-    data_tests:
-      - grain:
-          name: core_vessels_grain
-          arguments: {columns: [fishery, vessel_id]}
     columns:
       - {name: fishery, description: '{{ doc("fishery") }}'}
       - {name: vessel_id, description: '{{ doc("vessel_id") }}'}

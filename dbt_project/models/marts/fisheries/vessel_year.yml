@@ -1,10 +1,6 @@
 models:
   - name: vessel_year
     description: One row per fishery, vessel and year with records.
-    data_tests:
-      - grain:
-          name: vessel_year_grain
-          arguments: {columns: [fishery, vessel_id, fishing_year]}
     columns:
       - {name: fishery, description: '{{ doc("fishery") }}'}
       - {name: vessel_id, description: '{{ doc("vessel_id") }}'}

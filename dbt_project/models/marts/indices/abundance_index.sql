@@ -78,29 +78,10 @@ fitted as (
     from indices
     left join fisheries on indices.fishery = fisheries.fishery
     left join years on indices.survey = years.survey and indices.fishing_year = years.year
-),
-
-combined as (
-    select * from loaded
-    union all
-    select * from of_surveys
-    union all
-    select * from fitted
 )
 
-select
-    series,
-    kind,
-    species,
-    age,
-    year,
-    value,
-    cv,
-    gear,
-    origin,
-    measure,
-    year_basis,
-    season_start,
-    season_end,
-    survey
-from combined
+select * from loaded
+union all
+select * from of_surveys
+union all
+select * from fitted

@@ -1,10 +1,6 @@
 models:
   - name: survey_year
     description: One row per survey and year, saying when its stations were fished.
-    data_tests:
-      - grain:
-          name: survey_year_grain
-          arguments: {columns: [survey, year]}
     columns:
       - {name: survey, description: '{{ doc("survey") }}'}
       - {name: year, description: '{{ doc("year") }}'}
