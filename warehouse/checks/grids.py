@@ -35,15 +35,10 @@ def check_grids(con: DuckDBPyConnection) -> None:
     lineage = {column.name for column in LINEAGE}
     values = ", ".join(identifier(name) for name in existing_columns(con, "raw", "grid") if name not in lineage)
     for condition, fault, advice in FAULTS:
-        found = con.execute(
-            f"""
-            with cells as (
-                select source_file, source_line, {condition} as is_faulty
-                from raw.grid window same_cell as (partition by {values})
-            )
-            select source_file, count(*), min(source_line) from cells where is_faulty group by 1 order by 1
-            """
+        cells = con.sql(
+            f"from raw.grid select *, {condition} as _is_faulty window same_cell as (partition by {values})"
         )
+        found = cells.filter("_is_faulty").aggregate("source_file, count(*), min(source_line)").order("source_file")
         for file, count, line in found.fetchall():
             raise SourceError(
                 f"{file}: {counted(count, 'cell has', 'cells have')} {fault}. The first is line {line}. {advice}"

@@ -1,4 +1,7 @@
-"""Mistakes of mapping that show only across files. They are looked for as soon as the files are in, before dbt."""
+"""Mistakes of mapping that show only across files. They are looked for as soon as the files are in.
+
+They cannot wait for dbt, whose models join on event_id: with ids that many events share, a build might never end.
+"""
 
 from collections.abc import Iterator
 
@@ -15,6 +18,8 @@ from warehouse.store.schema import distinct_values, literal
 
 FEW_ROWS = 10  # shares of fewer rows than this say little
 TOTALS = ", ".join(map(literal, WORDS))
+SAME_IN_AN_EVENT = ("vessel_id", "start_time::date", "start_calendar_year", "fishing_year")
+FIRST_DAY = "coalesce(start_time::date, make_date(coalesce(start_calendar_year, fishing_year), coalesce(month, 1), 1))"
 
 
 def _check_effort_is_left(con: DuckDBPyConnection) -> None:
@@ -25,84 +30,61 @@ def _check_effort_is_left(con: DuckDBPyConnection) -> None:
 
 def _check_catches_find_events(con: DuckDBPyConnection) -> None:
     """Leading zeros are ignored here, since staging may restore them."""
-    strays = con.execute(
-        """
-        with events as (select distinct ltrim(event_id, '0') as id from raw.effort)
-        select source_file, min_by(event_id, source_line), min(source_line)
-        from raw.catch left join events on ltrim(event_id, '0') = events.id
-        where file_id in (select file_id from raw.source_file where source_table = 'catch')
-        group by source_file having count(events.id) = 0 order by 1
-        """
-    ).fetchall()
-    ((catch_files,),) = con.execute(
-        "select count(distinct source_file) from raw.source_file where source_table = 'catch' and rows_loaded > 0"
-    ).fetchall()
-    if strays and len(strays) == catch_files:
-        for effort_file, effort_id in con.execute("select source_file, event_id from raw.effort limit 1").fetchall():
-            file, catch_id, line = strays[0]
-            raise SourceError(
-                f"{file}: none of its event_ids is in the effort. Line {line} has '{catch_id}', whereas {effort_file} "
-                f"has ids such as '{effort_id}'. Map event_id to the same column, or list of columns, in both sources."
-            )
+    catches = con.sql(
+        "from raw.catch where file_id in (select file_id from raw.source_file where source_table = 'catch')"
+    )
+    if catches.filter("ltrim(event_id, '0') in (select ltrim(event_id, '0') from raw.effort)").limit(1).fetchall():
+        return
+    stray = catches.select("source_file, source_line, event_id").order("source_file, source_line").limit(1).fetchall()
+    event = con.execute("select source_file, event_id from raw.effort limit 1").fetchall()
+    for (file, line, catch_id), (effort_file, effort_id) in zip(stray, event, strict=False):
+        raise SourceError(
+            f"{file}: none of its event_ids is in the effort. Line {line} has '{catch_id}', whereas {effort_file} "
+            f"has ids such as '{effort_id}'. Map event_id to the same column, or list of columns, in both sources."
+        )
 
 
 def _check_ids_tell_events_apart(con: DuckDBPyConnection) -> None:
     """A set number that starts again on each trip is no event id: grooming would drop nearly every row."""
-    shared = con.execute(
-        f"""
-        with ids as (
-            select source_file, event_id, count(*) as records, min(source_line) as first, max(source_line) as last,
-                min(vessel_id) < max(vessel_id) or min(start_time::date) < max(start_time::date)
-                    or min(start_calendar_year) < max(start_calendar_year) or min(fishing_year) < max(fishing_year)
-                    as is_shared
-            from raw.effort group by file_id, source_file, event_id, version_seqno
-        )
-        select source_file, sum(records) filter (is_shared) as sharing, sum(records),
-            min_by((event_id, first, last), first) filter (is_shared)
-        from ids group by source_file having sharing > greatest({FEW_ROWS}, 0.1 * sum(records)) order by 1 limit 1
-        """
+    differs = " or ".join(f"min({column}) < max({column})" for column in SAME_IN_AN_EVENT)
+    shared = con.sql(
+        "select source_file, event_id, count(*) as records, min(source_line) as first, max(source_line) as last "
+        f"from raw.effort group by file_id, source_file, event_id, version_seqno having {differs}"
     )
-    for file, sharing, total, (event_id, first, last) in shared.fetchall():
-        raise SourceError(
-            f"{file}: event_id does not identify an event. {sharing:,} of {total:,} rows share theirs with another "
-            f"vessel or day, as lines {first} and {last} share '{event_id}'. List the headers that together identify "
-            'one, as in columns = { event_id = ["Vessel", "Trip", "Set"] }, here and in the catch source.'
-        )
+    by_file = shared.aggregate("source_file, sum(records), min_by((event_id, first, last), first)")
+    for file, sharing, (event_id, first, last) in by_file.order("source_file").fetchall():
+        ((total,),) = con.execute("select count(*) from raw.effort where source_file = ?", [file]).fetchall()
+        if sharing > max(FEW_ROWS, 0.1 * total):
+            raise SourceError(
+                f"{file}: event_id does not identify an event. {sharing:,} of {total:,} rows share theirs with another "
+                f"vessel or day, as lines {first} and {last} share '{event_id}'. List the headers that together "
+                'identify one, as in columns = { event_id = ["Vessel", "Trip", "Set"] }, here and in the catch source.'
+            )
 
 
 def _check_files_do_not_reuse_ids(con: DuckDBPyConnection) -> None:
     """Ids that start again in each year's file would make each year a revision of the one before."""
     repeated = "from (select hash(event_id) as id from raw.effort) qualify id = lag(id) over (order by id)"
-    if not con.execute(f"{repeated} limit 1").fetchall():  # which spares a second pass over every id
-        return
-    reused = con.execute(
-        f"""
-        with repeated as ({repeated}),
-        events as (
-            select file_id, source_file, event_id, version_seqno, min(source_line) as line, min(vessel_id) as vessel_id,
-                min(coalesce(
-                    start_time::date, make_date(coalesce(start_calendar_year, fishing_year), coalesce(month, 1), 1)
-                )) as day
-            from raw.effort where hash(event_id) in (from repeated) group by all
-        ),
-        pairs as (
-            select a.source_file as first, b.source_file as second, a.event_id, a.line, b.line as other_line,
-                abs(a.day - b.day) > 31 or (a.day <> b.day and a.vessel_id <> b.vessel_id) as is_another
-            from events as a join events as b on a.event_id = b.event_id and a.file_id < b.file_id
-                and a.version_seqno is not distinct from b.version_seqno
-        )
-        select first, second, count(*) filter (is_another) as others,
-            min_by((event_id, line, other_line), line) filter (is_another)
-        from pairs group by 1, 2 having others > greatest(5, count(*) / 2) order by 1, 2 limit 1
-        """
+    events = con.sql(f"from raw.effort where hash(event_id) in ({repeated})").aggregate(
+        "file_id, source_file, event_id, version_seqno, min(source_line) as line, min(vessel_id) as vessel_id, "
+        f"min({FIRST_DAY}) as day"
     )
-    for first, second, count, (event_id, line, other_line) in reused.fetchall():
-        raise SourceError(
-            f"{first} and {second} use the same event_ids for {count:,} different events: '{event_id}' is on lines "
-            f"{line} and {other_line}. Map event_id to a list that includes the year or the date, or if the rows hold "
-            "their own catches, set columns = { event_id = [] }. If the second file corrects the first, give it a "
-            "source of its own with constants = { version_seqno = 2 }."
-        )
+    same_id = "a.event_id = b.event_id and a.version_seqno is not distinct from b.version_seqno"
+    pairs = events.set_alias("a").join(events.set_alias("b"), f"{same_id} and a.file_id < b.file_id")
+    is_another = "abs(a.day - b.day) > 31 or (a.day <> b.day and a.vessel_id <> b.vessel_id)"
+    by_files = pairs.aggregate(
+        f"a.source_file as first, b.source_file as second, count(*), count(*) filter ({is_another}), "
+        f"min_by((a.event_id, a.line, b.line), a.line) filter ({is_another})"
+    )
+    for first, second, in_both, count, example in by_files.order("first, second").fetchall():
+        if count > max(5, in_both / 2):
+            event_id, line, other_line = example
+            raise SourceError(
+                f"{first} and {second} use the same event_ids for {count:,} different events: '{event_id}' is on lines "
+                f"{line} and {other_line}. Map event_id to a list that includes the year or the date, or if the rows "
+                "hold their own catches, set columns = { event_id = [] }. If the second file corrects the first, give "
+                "it a source of its own with constants = { version_seqno = 2 }."
+            )
 
 
 def _check_species_are_loaded(con: DuckDBPyConnection, settings: Settings) -> None:
