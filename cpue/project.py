@@ -125,10 +125,13 @@ class Project:
 
     def fit(self, names: str | Sequence[str] = ()) -> Outcome:
         """Fit the analyses named, after any that they need. With no names, fit all that are not current."""
+        from warehouse.load.inventory import source_files
+        from warehouse.staleness import outdated
+
         plan = self._plan()
         with self._changing():
             connect(self._paths.database).close()
-            if not self._are_marts_current(plan):
+            if outdated(self._paths, plan.settings, source_files(self._paths, plan.settings.source)):
                 raise WarehouseError(
                     "Sources or settings have changed since the last refresh. Run `cpue refresh` first."
                 )
@@ -279,16 +282,10 @@ class Project:
 
     @contextmanager
     def _changing(self) -> Iterator[None]:
-        from warehouse.store.locking import locked
+        from warehouse.store.working_copy import locked
 
         with self._errors_in_words(), locked(self._paths):
             yield
-
-    def _are_marts_current(self, plan: "Plan") -> bool:
-        from warehouse.load.inventory import source_files
-        from warehouse.staleness import outdated
-
-        return not outdated(self._paths, plan.settings, source_files(self._paths, plan.settings.source))
 
     def _summary(self) -> dict[str, Rows]:
         from warehouse.store.status import summary

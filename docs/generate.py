@@ -14,7 +14,7 @@ from pydantic.fields import FieldInfo
 from analysis.pipeline.kinds import KINDS
 from analysis.standardisation.tables import STEP
 from analysis.trust.tables import TRUST_CHECK
-from warehouse.build.rule_order import rules_in_order
+from warehouse.build.config_tables import rules_in_order
 from warehouse.checks.stored import FILE_WARNING
 from warehouse.load.files import SOURCE_FILE
 from warehouse.load.raw_rows import SKIPPED

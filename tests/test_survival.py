@@ -15,7 +15,7 @@ from tests.support import ROOT, blank_figures, cpue, rows
 from warehouse import CpueError
 from warehouse.paths import ProjectPaths
 from warehouse.store import database
-from warehouse.store.locking import locked
+from warehouse.store.working_copy import locked
 
 COMMAND = [sys.executable, "-c", "import sys; from cpue.cli import main; sys.exit(main())"]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="the test itself uses POSIX signals and limits")

@@ -18,7 +18,7 @@ from warehouse.load.source_order import write_source_order
 from warehouse.load.sync import sync_raw
 from warehouse.paths import ProjectPaths
 from warehouse.settings import Settings
-from warehouse.staleness import outdated, refresh_fingerprints
+from warehouse.staleness import refresh_fingerprints, stored_state
 from warehouse.store import database
 from warehouse.store.results import ensure_results, mark_stale
 from warehouse.store.schema import Table
@@ -37,9 +37,9 @@ def refresh(
     `accept` may raise to refuse the new build. `in_full` builds every model, whatever has changed.
     """
     files = source_files(project, settings.source, ask_servers=True)
-    behind, fingerprints = outdated(project, settings, files), refresh_fingerprints(project, settings, files)
-    if "build" not in behind and not in_full:
-        if behind:
+    state, fingerprints = stored_state(project), refresh_fingerprints(project, settings, files)
+    if state.get("build") == fingerprints["build"] and not in_full:
+        if state.get("views") != fingerprints["views"]:
             _update_views(project, settings, fingerprints)
         return False
 

@@ -24,7 +24,8 @@ from warehouse.store import database
 from warehouse.store.fingerprints import code_fingerprint, fingerprint, folder_fingerprint
 
 
-def _state(project: ProjectPaths) -> dict[str, str]:
+def stored_state(project: ProjectPaths) -> dict[str, str]:
+    """The facts in meta.state. There are none before the first refresh."""
     if not project.database.exists():
         return {}
     with database.connect(project.database) as con:
@@ -58,13 +59,13 @@ def refresh_fingerprints(project: ProjectPaths, settings: Settings, files: Seque
 
 def outdated(project: ProjectPaths, settings: Settings, files: Sequence[SourceFile]) -> set[str]:
     """Which of `build` and `views` a refresh would have to renew."""
-    state = _state(project)
+    state = stored_state(project)
     return {name for name, now in refresh_fingerprints(project, settings, files).items() if state.get(name) != now}
 
 
 def run_fingerprint(project: ProjectPaths, *inputs: object) -> str:
     """A fingerprint of the last refresh, and of the further `inputs` of the fits and the report."""
-    state = _state(project)
+    state = stored_state(project)
     return fingerprint(state.get("build"), state.get("views"), inputs)
 
 
@@ -76,5 +77,5 @@ def record_run(project: ProjectPaths, run: str, outputs: Sequence[str]) -> None:
 
 def is_run_current(project: ProjectPaths, run: str) -> bool:
     """Whether the last whole run had this fingerprint, and its output files are all still there."""
-    noted = json.loads(_state(project).get("run") or "{}")
+    noted = json.loads(stored_state(project).get("run") or "{}")
     return noted.get("inputs") == run and all((project.output / name).is_file() for name in noted["outputs"])

@@ -1,17 +1,19 @@
 """The `config` schema. Settings reach dbt as rows of these tables. Only a checked variable ever becomes SQL."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
+import yaml
 from duckdb import DuckDBPyConnection
 
-from warehouse.build.rule_order import rules_in_order
+from warehouse.paths import shipped
 from warehouse.settings import Settings
 from warehouse.settings.expressions.stored import VARIABLE, variable_rows
 from warehouse.settings.grooming import DEFAULT_RANGES, FORM_NAMES, METHOD_GEAR, Rules
 from warehouse.settings.survey import EVERY
-from warehouse.store.inserting import insert_rows
-from warehouse.store.schema import Table, declare, ensure_table
+from warehouse.store.inserting import replace_table
+from warehouse.store.schema import Table, declare
 
 Rows = list[dict[str, Any]]
 
@@ -151,6 +153,17 @@ COMPARISON = declare(
 READ_BY_VIEWS = (COMPARISON,)
 
 
+@cache
+def _stages() -> dict[str, list[str]]:
+    declared = yaml.safe_load((shipped("dbt_project") / "dbt_project.yml").read_text(encoding="utf-8"))
+    return dict(declared["vars"]["grooming_stages"])
+
+
+def rules_in_order(own_rules: Iterable[str] = ()) -> list[str]:
+    """The order in which grooming rules act. It is declared in dbt_project.yml, where the models read it."""
+    return [rule for rules in (_stages() | {"own": list(own_rules)}).values() for rule in rules]
+
+
 def first_and_last(span: list[Any] | None, first: str, last: str) -> dict[str, Any]:
     return dict(zip((first, last), span or (None, None), strict=True))
 
@@ -250,6 +263,4 @@ def config_rows(settings: Settings, own_rules: Mapping[str, str] | None = None) 
 def write_config(con: DuckDBPyConnection, tables: dict[Table, Rows]) -> None:
     """Replace each of these tables with its rows."""
     for table, rows in tables.items():
-        con.execute(f"drop table if exists {table.sql}")
-        ensure_table(con, table)
-        insert_rows(con, table, rows)
+        replace_table(con, table, rows)

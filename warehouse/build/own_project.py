@@ -5,7 +5,7 @@ import re
 import shutil
 from pathlib import Path
 
-from warehouse.build.rule_order import rules_in_order
+from warehouse.build.config_tables import rules_in_order
 from warehouse.encoding import unicode_text
 from warehouse.errors import SettingsError
 from warehouse.paths import ProjectPaths, shipped

@@ -65,10 +65,11 @@ def require_spark() -> None:
         warn(f"Spark 4.0 is made for Java 17 or 21, and is likely to fail on this Java {version}. Set JAVA_HOME.")
 
 
-def session(folder: Path, settings: Mapping[str, str]) -> Any:
-    """Local and bound to loopback, unless `settings` names another master."""
+def session(folder: Path) -> Any:
+    """A session with the settings of a build. It is local and bound to loopback, unless they name another master."""
     from pyspark.sql import SparkSession
 
+    settings = json.loads((folder / "settings.json").read_text(encoding="utf-8"))
     is_local = settings.get("spark.master", "local").startswith("local")
     if is_local:
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
@@ -82,7 +83,7 @@ def session(folder: Path, settings: Mapping[str, str]) -> Any:
 
 def open_for_dbt(folder: Path) -> None:
     """Start the session that dbt-spark will find, with the sources in its catalogue."""
-    spark = session(folder, json.loads((folder / "settings.json").read_text(encoding="utf-8")))
+    spark = session(folder)
     for path in sorted((folder / "sources").glob("*.parquet")):
         schema, table = path.stem.split(".")
         spark.sql(f"create schema if not exists {schema}")
@@ -114,9 +115,3 @@ def hand_over(con: DuckDBPyConnection, folder: Path, settings: Mapping[str, str]
     for schema, table in tables.fetchall():
         path = folder / "sources" / f"{schema}.{table}.parquet"
         con.execute(f"copy {identifier(schema)}.{identifier(table)} to {literal(str(path))}")
-
-
-def session_of_build(folder: Path) -> Any:
-    """A session with the settings that a build was made with, for reading its marts."""
-    require_spark()
-    return session(folder, json.loads((folder / "settings.json").read_text(encoding="utf-8")))

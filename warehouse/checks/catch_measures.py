@@ -8,8 +8,8 @@ from duckdb import DuckDBPyConnection
 from warehouse.checks.stored import announce
 from warehouse.errors import SettingsError
 from warehouse.findings import Finding, caution
-from warehouse.store.inserting import insert_rows
-from warehouse.store.schema import declare, ensure_table, existing_columns
+from warehouse.store.inserting import replace_table
+from warehouse.store.schema import declare, existing_columns
 
 CATCH_COLUMN = declare(
     "config.catch_column",
@@ -60,8 +60,6 @@ def _measure(name: str, species: str, stated: str | None, loaded: dict[str, bool
 
 def settle_measures(con: DuckDBPyConnection) -> list[Finding]:
     """Write config.catch_column, and fill in config.fishery's measure. Print and return any findings."""
-    con.execute(f"drop table if exists {CATCH_COLUMN.sql}")
-    ensure_table(con, CATCH_COLUMN)
     files = con.execute("select file_id, settings from raw.source_file").fetchall()
     sources = {file_id: json.loads(settings) for file_id, settings in files}
     wide = [
@@ -70,7 +68,7 @@ def settle_measures(con: DuckDBPyConnection) -> list[Finding]:
         for measure, key in WIDE_KEYS.items()
         for species in source.get(key, {})
     ]
-    insert_rows(con, CATCH_COLUMN, wide)
+    replace_table(con, CATCH_COLUMN, wide)
     fisheries = con.execute("select fishery, species, measure, catch_basis from config.fishery").fetchall()
     findings = []
     for name, species, stated, basis in fisheries:

@@ -8,8 +8,8 @@ from duckdb import DuckDBPyConnection
 from warehouse.console import printable, say, warn
 from warehouse.findings import Audience, Finding, Private, caution, text_from_json, text_to_json
 from warehouse.store.findings import read_findings, vessel_labels, write_findings
-from warehouse.store.inserting import insert_rows
-from warehouse.store.schema import declare, ensure_table, existing_columns
+from warehouse.store.inserting import insert_rows, replace_table
+from warehouse.store.schema import declare, existing_columns
 
 FISHERY_WARNING = declare(
     "meta.fishery_warning",
@@ -83,9 +83,7 @@ def store_refresh_findings(con: DuckDBPyConnection, findings: list[Finding], fis
         own = (finding.sentence(public) for finding in findings if finding.fishery == name and finding.is_warning)
         lines = dict.fromkeys(printable(sentence).replace("\n", " ") for sentence in own)
         rows.append({"fishery": name, "warnings": "\n".join(lines) or None})
-    con.execute(f"drop table if exists {FISHERY_WARNING.sql}")
-    ensure_table(con, FISHERY_WARNING)
-    insert_rows(con, FISHERY_WARNING, rows)
+    replace_table(con, FISHERY_WARNING, rows)
 
 
 def fishery_findings(con: DuckDBPyConnection, fishery: str | None = None) -> list[Finding]:

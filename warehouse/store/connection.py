@@ -11,13 +11,13 @@ import ibis
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from warehouse.build.spark import session_of_build
+from warehouse.build import spark
 from warehouse.errors import WarehouseError, suggestion
 from warehouse.paths import ProjectPaths
 from warehouse.store import database
-from warehouse.store.locking import locked
 from warehouse.store.results import Results, write_results
 from warehouse.store.schema import identifier, literal
+from warehouse.store.working_copy import locked
 
 SCHEMAS = ("marts", "results", "raw", "config", "staging", "intermediate", "main")
 IBIS_SETTINGS = ["TimeZone", "python_enable_replacements"]
@@ -100,7 +100,8 @@ class Warehouse:
         schema, table = found.split(".", 1)
         if found == "marts.fishery_effort" and (build := database.read_state(self._con).get("spark_build")):
             folder = self._project.spark / build
-            on_spark = ibis.pyspark.connect(session_of_build(folder))
+            spark.require_spark()
+            on_spark = ibis.pyspark.connect(spark.session(folder))
             return on_spark.read_parquet(str(folder / "tables" / "marts.db" / table))
         return self._backend.table(table, database=schema)
 

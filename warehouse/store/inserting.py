@@ -7,7 +7,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from warehouse.store.database import transaction
-from warehouse.store.schema import Table
+from warehouse.store.schema import Table, ensure_table
 
 ROW_GROUP = 122_880  # DuckDB's. It writes batches of this size on several cores, and those of other sizes twice
 
@@ -25,6 +25,13 @@ def insert_rows(con: DuckDBPyConnection, table: Table, rows: Iterable[Mapping[st
     """Append rows given as mappings. A column that a row lacks is null."""
     if rows := list(rows):
         insert_arrow(con, table, pa.table({name: [row.get(name) for row in rows] for name in table.names}))
+
+
+def replace_table(con: DuckDBPyConnection, table: Table, rows: Iterable[Mapping[str, Any]]) -> None:
+    """Make a table afresh, with just these rows."""
+    con.execute(f"drop table if exists {table.sql}")
+    ensure_table(con, table)
+    insert_rows(con, table, rows)
 
 
 def replace_rows(con: DuckDBPyConnection, table: Table, analyses: list[str], rows: Iterable[Mapping[str, Any]]) -> None:

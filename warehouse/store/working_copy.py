@@ -1,4 +1,4 @@
-"""A copy of the warehouse for a refresh to change, so that a refresh is all or nothing."""
+"""Changing a project safely: one command at a time, and a refresh on a copy, so that it is all or nothing."""
 
 import os
 import shutil
@@ -6,9 +6,26 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from warehouse.errors import WarehouseError
 from warehouse.paths import ProjectPaths
 from warehouse.store import database
+
+
+@contextmanager
+def locked(project: ProjectPaths) -> Iterator[None]:
+    """Keep other cpue commands from changing this project. The lock dies with the process."""
+    project.scratch.mkdir(exist_ok=True)
+    lock = FileLock(project.scratch / "lock", timeout=0, is_singleton=True)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise WarehouseError(f"Another cpue command is running in {project.root}. Try again when it ends.") from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def _settled_signature(path: Path) -> tuple[int, int] | None:

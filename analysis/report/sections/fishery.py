@@ -16,7 +16,7 @@ from analysis.report.sections.catch_map import map_blocks
 from analysis.report.sections.fishery_definition import definition
 from analysis.stored import Reader
 from analysis.words import PLAIN, Calendar, Wording
-from warehouse.build.rule_order import rules_in_order
+from warehouse.build.config_tables import rules_in_order
 from warehouse.checks.catch_measures import counted_fisheries
 
 

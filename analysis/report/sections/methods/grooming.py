@@ -9,8 +9,7 @@ from analysis.prose import joined, number, paragraph, percent
 from analysis.report.cells import CODES
 from analysis.stored import Reader, Row
 from analysis.words import labelled, sentence_case
-from warehouse.build.config_tables import RANGE, RULE
-from warehouse.build.rule_order import rules_in_order
+from warehouse.build.config_tables import RANGE, RULE, rules_in_order
 from warehouse.console import counted
 
 # By column of config.grooming_rule.
