@@ -9,7 +9,7 @@ import pandas as pd
 
 from analysis.frames import each_group
 from analysis.production import tables
-from analysis.production.by_curve import alternative_to, curve_findings
+from analysis.production.by_curve import alternative_to
 from analysis.production.curves import Curve, depletions
 from analysis.production.likelihood import Series, agreement, spare_values
 from analysis.production.search import PRODUCTIVITIES, Search
@@ -88,10 +88,6 @@ def _fitted_tables(
         "upper_95_t": spread.max(axis=0) if search.is_bounded else np.inf,
     }
     yield tables.TRAJECTORY, pd.DataFrame(trajectory)
-
-    shares = np.arange(1, 101) / 100
-    production = b0 * productivity * search.curve.surplus(shares)
-    yield tables.CURVE, pd.DataFrame({"depletion": shares, "biomass_t": b0 * shares, "production_t": production})
 
     fit, fits = agreement(path, search.indices, options.errors), []
     for series, scale in zip(search.indices, fit.scales, strict=True):
@@ -179,15 +175,6 @@ def fit_deterministic(
         raise EstimationError("No B0 keeps the stock alive: this curve has no production at initial_depletion.")
     intervals = _intervals(search)
     findings = [*start_findings(search, catches.year.iloc[0]), *_search_findings(search, intervals.lower_95[0])]
-    by_curve = pd.DataFrame()
-    if other := alternative_to(search.curve):
-        by_curve = pd.DataFrame([_with_curve(each, search) for each in (search, replace(search, curve=other))])
-        findings += curve_findings(by_curve, search.curve)
-    note = " ".join(finding.sentence() for finding in findings)
-    estimate = {"stock": catches.stock[0], "curve": options.curve, "peak": options.peak_share}
-    estimate |= {"current_year": catches.year.iloc[-1] + 1, **_point(search), "note": note or None}
-    estimate |= {"b0_lower_95_t": intervals.lower_95[0], "b0_upper_95_t": intervals.upper_95[0]}
-    estimate |= {"interval_drop": search.drop, "method": options.method}
 
     trials = [("assumed", dict.fromkeys(cpue, float(shape))) for shape in options.shapes if cpue]
     trials += [(str(options.comparison), dict(estimated))] * bool(estimated)
@@ -198,12 +185,14 @@ def fit_deterministic(
         for source, shapes, refit in refits
     ]
     frames = {
-        tables.ESTIMATE: pd.DataFrame([estimate]),
+        tables.ESTIMATE: pd.DataFrame([_point(search) | {"interval_drop": search.drop}]),
         tables.INTERVAL: intervals,
         tables.PROFILE: _profile(search),
         tables.SHAPE: pd.DataFrame(by_shape),
-        tables.BY_CURVE: by_curve,
     }
+    if other := alternative_to(search.curve):
+        fits = search, replace(search, curve=other)
+        frames[tables.BY_CURVE] = pd.DataFrame([_with_curve(each, search) for each in fits])
     if search.has_estimate:
         frames.update(_fitted_tables(search, catches, indices, options))
     return frames, findings

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.production import tables
+from analysis.production.by_curve import curve_findings
+from analysis.production.curves import Curve
 from analysis.production.deterministic import fit_deterministic
 from analysis.production.inputs import blank_catch_findings, error_findings, read_catches, read_indices
 from analysis.production.kind import PRODUCTION
@@ -52,13 +54,9 @@ class ProductionFit(Result):
         return resolve_name("analysis.production.charts:overlaid_curves")(models).figure()
 
 
-def _cpue_series(indices: pd.DataFrame) -> list[str]:
-    """A series of no stated kind is taken for CPUE."""
-    return list(indices.series[~indices.kind.isin(["survey", "model"])].unique())
-
-
-def _shapes(cpue: list[str], options: Production, priors: Mapping[str, Prior] | None) -> dict[str, float | Prior]:
-    """Each CPUE series' fixed shape, or its prior."""
+def _shapes(indices: pd.DataFrame, options: Production, priors: Mapping[str, Prior] | None) -> dict[str, float | Prior]:
+    """Each CPUE series' fixed shape, or its prior. A series of no stated kind is taken for CPUE."""
+    cpue = list(indices.series[~indices.kind.isin(["survey", "model"])].unique())
     if others := [name for name in options.series_shapes if name not in cpue]:
         raise SettingsError(f"series_shapes names {listing(others)}, which is not CPUE, so is taken as proportional.")
     spec, unfixed = options.priors.shape, [name for name in cpue if name not in options.series_shapes]
@@ -74,6 +72,12 @@ def _shapes(cpue: list[str], options: Production, priors: Mapping[str, Prior] | 
             "another prior."
         )
     return {name: options.series_shapes.get(name) or priors[name] for name in cpue}
+
+
+def _fitted_curve(curve: Curve, b0: float, productivity: float) -> pd.DataFrame:
+    shares = np.arange(1, 101) / 100
+    production = b0 * productivity * curve.surplus(shares)
+    return pd.DataFrame({"depletion": shares, "biomass_t": b0 * shares, "production_t": production})
 
 
 def fit_stock(
@@ -94,10 +98,22 @@ def fit_stock(
     ]
     # An infinite c.v. that gets this far is not used, and would stop the analyses that read the fit's tables.
     indices = indices.drop(columns=["measure", "origin"]).assign(cv=indices.cv.where(np.isfinite(indices.cv)))
-    shapes = _shapes(_cpue_series(indices), options, shape_priors)
+    shapes = _shapes(indices, options, shape_priors)
     if options.method == "state-space":
         frames, of_fit = fit_state_space(catches, indices, options, shapes, estimated)
     else:
         fixed = {name: shape for name, shape in shapes.items() if not isinstance(shape, Prior)}
         frames, of_fit = fit_deterministic(catches, indices, options, fixed, estimated)
+
+    curve, estimate = Curve(options.curve, options.peak_share), frames[tables.ESTIMATE]
+    if tables.BY_CURVE in frames:
+        of_fit += curve_findings(frames[tables.BY_CURVE], curve)
+    if tables.TRAJECTORY in frames:
+        frames[tables.CURVE] = _fitted_curve(curve, estimate.b0_t[0], estimate.productivity[0])
+    if tables.INTERVAL in frames:
+        b0 = frames[tables.INTERVAL].set_index("quantity").loc["b0_t"]
+        estimate = estimate.assign(b0_lower_95_t=b0.lower_95, b0_upper_95_t=b0.upper_95)
+    note = " ".join(finding.sentence() for finding in of_fit)
+    estimate = estimate.assign(stock=catches.stock[0], current_year=catches.year.iloc[-1] + 1, note=note or None)
+    frames[tables.ESTIMATE] = estimate.assign(method=options.method, curve=curve.name, peak=curve.peak)
     return ProductionFit(options, frames, [*findings, *of_fit])

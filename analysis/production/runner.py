@@ -12,15 +12,10 @@ from analysis.series_findings import index_rows, survey_findings
 from analysis.stored import stored_frames
 from warehouse.findings import Finding, caution
 from warehouse.store.connection import Fit, Warehouse
-from warehouse.store.schema import Table
-
-
-def _rows(warehouse: Warehouse, table: Table, analysis: str) -> pd.DataFrame:
-    return stored_frames(warehouse._con, analysis)(table)
 
 
 def _usable_shapes(warehouse: Warehouse, comparison: str, options: Production) -> pd.DataFrame:
-    fits = _rows(warehouse, ESTIMATE, comparison)
+    fits = stored_frames(warehouse._con, comparison)(ESTIMATE)
     if options.species:
         held = index_rows(warehouse, options.index).groupby("series").species.nunique()
         fits = fits[~fits.cpue_series.isin(held.index[held > 1]) | (fits.species == options.species)]
@@ -37,8 +32,9 @@ def _shape_priors(warehouse: Warehouse, options: Production) -> tuple[dict[str, 
         fits = fits[~fits.cpue_series.isin(list(options.series_shapes))]
         priors = from_comparison(fits, spec)
     else:
-        fits = _rows(warehouse, MEMBER, spec.analysis)
-        priors = dict.fromkeys(options.index, from_meta_analysis(_rows(warehouse, PRIOR, spec.analysis), spec))
+        stored = stored_frames(warehouse._con, spec.analysis)
+        fits = stored(MEMBER)
+        priors = dict.fromkeys(options.index, from_meta_analysis(stored(PRIOR), spec))
         groups = fits[["species", "gear", "age"]].astype({"age": "Int64"}).astype("string").fillna("")
         in_group = groups.map(str.lower).eq(spec.group.lower()).any(axis=1)
         fits = fits[in_group] if in_group.any() else fits

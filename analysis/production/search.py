@@ -20,9 +20,9 @@ STARTS = 4
 Function = Callable[[np.ndarray], np.ndarray]
 
 
-def narrow(function: Function, low: np.ndarray, high: np.ndarray, rounds: int) -> tuple[np.ndarray, np.ndarray]:
+def _narrow(function: Function, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The lowest point within each bracket, and its value. Each round cuts the brackets to a quarter."""
-    for _ in range(rounds):
+    for _ in range(10):
         points = np.linspace(low, high, 9, axis=-1)
         values = function(points)
         best = values.argmin(axis=-1)[..., None]
@@ -55,7 +55,7 @@ def _lowest(function: Function, grid: np.ndarray, values: np.ndarray, starts: in
     padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(1, 1)], constant_values=np.inf)
     dips = np.where((values < padded[..., :-2]) & (values <= padded[..., 2:]), values, np.inf).argsort()[..., :starts]
     low, high = (np.take_along_axis(grid, (dips + side).clip(0, grid.shape[-1] - 1), -1) for side in (-1, 1))
-    points, found = narrow(function, low, high, 10)
+    points, found = _narrow(function, low, high)
     return np.take_along_axis(points, found.argmin(axis=-1)[..., None], -1)[..., 0], found.min(axis=-1)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy import stats
+from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from analysis.frames import each_group, each_row
 from analysis.production.state_space.diagnostics import mohn_rho, prior_shares, scaled_error
@@ -120,12 +121,6 @@ def of_starts(best: Estimate, fits: list[Estimate | None]) -> Check:
     return Check("starts", None, agreeing, 2, is_ok, words, remedy="Narrower priors would settle it.")
 
 
-def ljung_box(residuals: np.ndarray, lags: int) -> float:
-    centred, n, each = residuals - residuals.mean(), len(residuals), np.arange(1, lags + 1)
-    correlations = np.array([centred[lag:] @ centred[:-lag] for lag in each]) / (centred @ centred)
-    return float(stats.chi2.sf(n * (n + 2) * np.sum(correlations**2 / (n - each)), lags))
-
-
 def of_residuals(rows: pd.DataFrame) -> Iterator[Check]:
     """The three tests of every series share a 5% chance of a false alarm."""
     faults = {"bias": "are biased", "autocorrelation": "run in streaks", "normality": "are not normal"}
@@ -137,7 +132,8 @@ def of_residuals(rows: pd.DataFrame) -> Iterator[Check]:
         if name not in tested:
             yield Check("residuals", name, np.nan, limit, None, f"It has fewer than {FEWEST_RESIDUALS} values to test.")
             continue
-        p_values = stats.ttest_1samp(values, 0).pvalue, ljung_box(values, LAGS), stats.shapiro(values).pvalue
+        ljung_box = acorr_ljungbox(values, [LAGS]).lb_pvalue.item()
+        p_values = stats.ttest_1samp(values, 0).pvalue, ljung_box, stats.shapiro(values).pvalue
         for (test, fault), p in zip(faults.items(), map(float, p_values), strict=True):
             words = f"The one-step residuals of {name} pass the test of {test} (p = {p:.2g})."
             if p < limit:

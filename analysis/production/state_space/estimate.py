@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
@@ -15,8 +16,7 @@ SETTLED = 1e-6  # what a further Newton step may promise to gain, in log-likelih
 STARTS = ((1, 1), (1 / 2.5, 2), (3, 1 / 2), (10, 1), (1.5, 1 / 3), (2, 3))
 
 
-@dataclass(frozen=True)
-class Interval:
+class Interval(NamedTuple):
     estimate: float
     lower: float
     upper: float

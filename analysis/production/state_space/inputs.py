@@ -38,12 +38,9 @@ def timing_findings(rows: pd.DataFrame) -> Iterator[Finding]:
         )
 
 
-def _fixed(value: float) -> tuple[float, float]:
-    return float(np.log(value)), 0.0
-
-
-def _on_log_scale(prior: Prior) -> tuple[float, float]:
-    return float(np.log(prior.median)), prior.log_sd
+def _on_log_scale(given: Prior | float) -> tuple[float, float]:
+    """The centre and the spread of a prior, or of a fixed value, which has no spread."""
+    return (np.log(given.median), given.log_sd) if isinstance(given, Prior) else (np.log(given), 0.0)
 
 
 def stock_of(
@@ -62,15 +59,14 @@ def stock_of(
     is_estimated = options.productivity == "estimate"
     parameters = [
         _on_log_scale(priors.b0_t or Prior(median=float(B0_IN_CATCHES * taken.max()), log_sd=B0_LOG_SD)),
-        _on_log_scale(priors.productivity or PRODUCTIVITY) if is_estimated else _fixed(options.productivity),
-        _on_log_scale(priors.initial_depletion) if priors.initial_depletion else _fixed(options.initial_depletion),
+        _on_log_scale((priors.productivity or PRODUCTIVITY) if is_estimated else options.productivity),
+        _on_log_scale(priors.initial_depletion or options.initial_depletion),
         _on_log_scale(priors.process_sd or PROCESS_SD),
     ]
     # A level has no prior. It starts at the mean of the series' first values.
     parameters += [(observations.logs[observations.series == i][:3].mean(), np.inf) for i in range(len(names))]
-    error = _on_log_scale(priors.observation_sd or OBSERVATION_SD)
-    parameters += [_fixed(1) if name in options.use_cvs else error for name in names]
-    for shape in (shapes.get(name, 1.0) for name in names):
-        parameters.append(_on_log_scale(shape) if isinstance(shape, Prior) else _fixed(shape))
+    error = priors.observation_sd or OBSERVATION_SD
+    parameters += [_on_log_scale(1 if name in options.use_cvs else error) for name in names]
+    parameters += [_on_log_scale(shapes.get(name, 1.0)) for name in names]
     centres, spreads = np.array(parameters).T
     return Stock(Curve(options.curve, options.peak_share), taken, names, observations, centres, spreads)

@@ -1,13 +1,13 @@
 """A state-space fit from end to end, as its result tables."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import astuple, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from analysis.production import tables
-from analysis.production.by_curve import alternative_to, curve_findings
+from analysis.production.by_curve import alternative_to
 from analysis.production.curves import Curve
 from analysis.production.settings import Prior, Production
 from analysis.production.state_space import checks, diagnostics, status
@@ -21,7 +21,7 @@ from warehouse.store.schema import Table
 
 
 def _bounded(name: str, interval: status.Interval) -> dict[str, float]:
-    return dict(zip((name, f"{name}_lower_95", f"{name}_upper_95"), astuple(interval), strict=True))
+    return dict(zip((name, f"{name}_lower_95", f"{name}_upper_95"), interval, strict=True))
 
 
 def _trajectory(fit: Estimate, first_year: int) -> pd.DataFrame:
@@ -55,13 +55,6 @@ def _fitted(fit: Estimate, rows: pd.DataFrame) -> pd.DataFrame:
     return fitted.sort_values(["series", "year"])
 
 
-def _curve(fit: Estimate) -> pd.DataFrame:
-    shares = np.arange(1, 101) / 100
-    production = status.production(fit, fit.point.parameters, np.log(shares))
-    biomass = np.exp(fit.point.parameters[B0]) * shares
-    return pd.DataFrame({"depletion": shares, "biomass_t": biomass, "production_t": production})
-
-
 def _starts(best: Estimate, fits: list[Estimate | None]) -> pd.DataFrame:
     rows = []
     for start, fit in zip(starts_of(best.stock), fits, strict=True):
@@ -81,10 +74,6 @@ def _results(fit: Estimate | None, options: Production) -> dict[str, object]:
         row |= {name: found[name].estimate for name in (*tables.QUANTITIES, "f_over_fmsy")}
         row |= _bounded("b_over_bmsy", found["b_over_bmsy"])
     return row
-
-
-def _at_shape(fit: Estimate | None, shape: float, source: str, options: Production) -> dict[str, object]:
-    return {"shape": shape, "source": source} | _results(fit, options)
 
 
 def _by_curve(fit: Estimate, other: Curve, options: Production) -> pd.DataFrame:
@@ -117,9 +106,9 @@ def _by_shape(
             stock = stock.with_prior(place, shape, 0)
         other = fit if np.allclose(own, shapes) and not has_prior else refit(stock, fit)
         drop = other.point.value - fit.point.value if other and other.has_converged else np.nan
-        yield _at_shape(other, float(shapes.mean()), source, options) | {"log_likelihood_drop": drop}
+        yield {"shape": shapes.mean(), "source": source, "log_likelihood_drop": drop} | _results(other, options)
     if has_prior:
-        yield _at_shape(fit, float(own.mean()), tables.FROM_PRIOR, options) | {"log_likelihood_drop": 0.0}
+        yield {"shape": own.mean(), "source": tables.FROM_PRIOR, "log_likelihood_drop": 0.0} | _results(fit, options)
 
 
 def _tables(
@@ -130,27 +119,16 @@ def _tables(
     years = first_year + len(fit.stock.catches) + np.arange(options.projection_years + 1)
     limits = sorted({*options.limits, fit.stock.curve.peak})
     projections, risks = status.project(fit, taken, years, limits, options.seed)
-    intervals = [(name, *astuple(interval)) for name, interval in found.items()]
+    intervals = [(name, *interval) for name, interval in found.items()]
     return {
         tables.INTERVAL: pd.DataFrame(intervals, columns=tables.INTERVAL.names[1:]),
         tables.TRAJECTORY: _trajectory(fit, first_year),
         tables.FIT: _fitted(fit, rows),
-        tables.CURVE: _curve(fit),
         tables.PROJECTION: projections,
         tables.RISK: risks,
         tables.RETROSPECTIVE: diagnostics.retrospective({0: fit} | peels, first_year),
         tables.HINDCAST: diagnostics.hindcasts(fit, peels, first_year),
         tables.PRIOR: diagnostics.priors_against_estimates(fit),
-    }
-
-
-def _headline_figures(frames: dict[Table, pd.DataFrame]) -> dict[str, object]:
-    intervals, peels = frames[tables.INTERVAL].set_index("quantity"), frames[tables.RETROSPECTIVE]
-    return dict(zip(intervals.index, intervals.estimate, strict=True)) | {
-        "b0_lower_95_t": intervals.lower_95["b0_t"],
-        "b0_upper_95_t": intervals.upper_95["b0_t"],
-        "mohn_rho_biomass": diagnostics.mohn_rho(peels, "b_over_bmsy"),
-        "mohn_rho_harvest": diagnostics.mohn_rho(peels, "f_over_fmsy"),
     }
 
 
@@ -174,13 +152,15 @@ def fit_state_space(
             "is above the largest catch."
         )
     frames, made = {tables.START: _starts(fit, from_starts)}, list(checks.of_convergence(fit))
-    estimate = {"stock": catches.stock[0], "method": options.method, "curve": options.curve}
-    estimate |= {"peak": options.peak_share, "current_year": first_year + len(stock.catches), "is_bounded": False}
+    estimate: dict[str, object] = {"is_bounded": False}
     if fit.has_converged:
         peels, scale = diagnostics.peels_of(fit), checks.of_scale(fit)
         frames |= _tables(fit, {years: peel for years, peel in peels.items() if peel}, rows, first_year, options)
         frames[tables.SHAPE] = pd.DataFrame(_by_shape(fit, list(shapes), options, estimated))
-        estimate |= _headline_figures(frames) | {"is_bounded": bool(scale.is_ok)}
+        estimate = dict(zip(frames[tables.INTERVAL].quantity, frames[tables.INTERVAL].estimate, strict=True))
+        estimate["is_bounded"] = bool(scale.is_ok)
+        estimate["mohn_rho_biomass"] = diagnostics.mohn_rho(frames[tables.RETROSPECTIVE], "b_over_bmsy")
+        estimate["mohn_rho_harvest"] = diagnostics.mohn_rho(frames[tables.RETROSPECTIVE], "f_over_fmsy")
         made += [
             *checks.of_status(fit, first_year),
             checks.of_starts(fit, from_starts),
@@ -194,9 +174,7 @@ def fit_state_space(
     findings = [*timing_findings(rows), *(check.finding for check in made if check.is_ok is False)]
     if other := alternative_to(stock.curve):
         frames[tables.BY_CURVE] = _by_curve(fit, other, options)
-        findings += curve_findings(frames[tables.BY_CURVE], stock.curve)
     frames[tables.CHECK] = pd.DataFrame(check.row for check in made)
     frames[SENTENCE] = pd.DataFrame(sentence_rows(text for check in made for text in check.texts))
-    note = " ".join(finding.sentence() for finding in findings)
-    frames[tables.ESTIMATE] = pd.DataFrame([estimate | {"note": note or None}])
+    frames[tables.ESTIMATE] = pd.DataFrame([estimate])
     return frames, findings

@@ -31,13 +31,6 @@ class Observations:
     def where(self, wanted: np.ndarray) -> "Observations":
         return Observations(*(values[wanted] for values in (self.series, self.places, self.times, self.logs, self.sds)))
 
-    def weights(self, states: int) -> np.ndarray:
-        """A row for each value, which takes log biomass in a straight line from one year's start to the next's."""
-        weights, rows = np.zeros((len(self.logs), states)), np.arange(len(self.logs))
-        weights[rows, self.places] = 1 - self.times
-        weights[rows, np.minimum(self.places + 1, states - 1)] += self.times
-        return weights
-
 
 @dataclass(frozen=True)
 class Joint:
@@ -73,7 +66,12 @@ class Stock:
 
     @cached_property
     def weights(self) -> np.ndarray:
-        return self.observations.weights(self.states)
+        """A row for each value, which takes log biomass in a straight line from one year's start to the next's."""
+        seen = self.observations
+        weights, rows = np.zeros((len(seen.logs), self.states)), np.arange(len(seen.logs))
+        weights[rows, seen.places] = 1 - seen.times
+        weights[rows, np.minimum(seen.places + 1, self.states - 1)] += seen.times
+        return weights
 
     def place(self, parameter: str, series: np.ndarray | int) -> np.ndarray:
         return np.asarray(len(OF_STOCK) + OF_SERIES.index(parameter) * len(self.names) + series)

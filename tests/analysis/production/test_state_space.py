@@ -111,7 +111,9 @@ def test_one_step_residuals_match_a_kalman_filter():
     kalman.initialize_known(np.zeros(1), np.array([[variance]]))
     residuals = diagnostics.one_step_residuals(found)
     assert residuals == pytest.approx(kalman.filter().standardized_forecasts_error[0, 5:], abs=1e-8)
-    assert checks.ljung_box(residuals, 4) == pytest.approx(acorr_ljungbox(residuals, [4]).lb_pvalue.item())
+    tests = checks.of_residuals(pd.DataFrame({"series": "cpue", "one_step_residual": residuals}))
+    (streaks,) = (check for check in tests if check.name == "residual_autocorrelation")
+    assert streaks.value == pytest.approx(acorr_ljungbox(residuals, [4]).lb_pvalue.item())
 
 
 def test_errors_are_the_right_size_and_a_right_prior_removes_hyperstability():
