@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from analysis.catchability import tables
@@ -28,11 +27,6 @@ from analysis.kind import Frames
 MOST_PANELS = 18
 
 
-def _limits(axes: Axes) -> None:
-    for level, style in ((-2, "--"), (0, "-"), (2, "--")):
-        axes.axhline(level, color=GREY, linestyle=style, linewidth=0.8)
-
-
 def _kappas(frames: Frames, figure: Figure) -> None:
     checks, grid = frames(tables.CV_CHECK), frames(tables.CV_GRID)
     assumed, *trials = figure.subplots(1, 3, sharey=True)
@@ -44,7 +38,8 @@ def _kappas(frames: Frames, figure: Figure) -> None:
             own = grid[(grid.series == row.series) & (grid.adjustment == adjustment)]
             axes.plot(own.cv, own.kappa, "-", color=colour, linewidth=1)
     for axes, label in zip((assumed, *trials), ("Assumed c.v. (median)", "Default c.v.", "Added c.v."), strict=True):
-        _limits(axes)
+        for level, style in ((-2, "--"), (0, "-"), (2, "--")):
+            axes.axhline(level, color=GREY, linestyle=style, linewidth=0.8)
         axes.set_xlabel(label)
     assumed.set(ylabel="Kappa", ylim=(min(-4.5, checks.kappa.min() - 0.5), max(6, checks.kappa.max() + 0.5)))
     assumed.set_xlim(0, 1.2 * checks.median_cv.max())

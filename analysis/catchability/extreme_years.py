@@ -12,7 +12,7 @@ from analysis.catchability import tables
 from analysis.catchability.across_series import FEWEST_COMMON_YEARS, common_trends, shared_extremes, trend_correlations
 from analysis.catchability.fits import read_fits
 from analysis.catchability.kind import EXTREME_YEARS
-from analysis.catchability.ranks import RankTest, centred_ranks, mean_deviation, mean_rank, rank_tests, two_groups
+from analysis.catchability.ranks import RankTest, Statistic, mean_deviation, mean_rank, rank_tests, two_groups
 from analysis.catchability.residuals import sign_test
 from analysis.catchability.settings import ExtremeYears
 from analysis.frames import each_row
@@ -48,9 +48,9 @@ def _read(table: Any, options: ExtremeYears) -> pd.DataFrame:
     return rows
 
 
-def _variant(name: str, years: pd.Index, test: RankTest) -> pd.DataFrame:
+def _variant(name: str, biomass: pd.DataFrame, test: RankTest) -> pd.DataFrame:
     columns = {"deviation": np.abs(test.statistic), "threshold": test.threshold, "p_value": test.p_value}
-    return pd.DataFrame({"variant": name, "year": years, **columns, "is_extreme": test.is_extreme})
+    return pd.DataFrame({"variant": name, "year": biomass.columns, **columns, "is_extreme": test.is_extreme})
 
 
 def _ratios(biomass: pd.DataFrame, years: pd.DataFrame) -> Iterator[dict[str, Any]]:
@@ -140,7 +140,7 @@ def _across_series(
             found = f"{name} is left out of the comparison of extreme years."
             findings.append(caution("series_left_out", found, remedy=str(error)))
             continue
-        (test,) = rank_tests(centred_ranks(biomass.to_numpy()), [mean_rank], options.replicates, options.seed)
+        (test,) = rank_tests(biomass.to_numpy(), [mean_rank], options.replicates, options.seed)
         labelled.append(_years(name, biomass, test))
     every, directions = pd.concat(surveys), pd.concat(labelled)[["series", "year", "p_value", "direction"]]
     correlations = pd.DataFrame(trend_correlations(every), columns=list(tables.CORRELATION.names[1:]))
@@ -165,23 +165,19 @@ def search(table: Any, options: ExtremeYears, fits: Any, variables: Any) -> Extr
         as_frame(table, ["series"])  # without that column, every name would be given to the same rows
     rows = _read(table, options)
     biomass = _varying(rows, options)
-    ranks, labels = centred_ranks(biomass.to_numpy()), biomass.columns
-    main, *others = rank_tests(ranks, [mean_rank, mean_deviation, two_groups], options.replicates, options.seed)
+    statistics: list[Statistic] = [mean_rank, mean_deviation, two_groups]
+    main, by_deviation, by_groups = rank_tests(biomass.to_numpy(), statistics, options.replicates, options.seed)
     years = _years(rows.series.iloc[0], biomass, main)
-    variants = [
-        _variant(name, labels, test) for name, test in zip(("mean_deviation", "two_groups"), others, strict=True)
-    ]
+    variants = [_variant("mean_deviation", biomass, by_deviation), _variant("two_groups", biomass, by_groups)]
     findings = []
     precise = biomass[rows.groupby("species").cv.mean()[biomass.index] <= options.max_cv].dropna(
         axis="columns", how="all"
     )
     if len(precise) >= FEWEST_SPECIES:
-        (test,) = (
-            [main]
-            if precise.shape == biomass.shape
-            else rank_tests(centred_ranks(precise.to_numpy()), [mean_rank], options.replicates, options.seed)
-        )
-        variants.insert(0, _variant("precise_species", precise.columns, test))
+        test = main
+        if precise.shape != biomass.shape:
+            (test,) = rank_tests(precise.to_numpy(), [mean_rank], options.replicates, options.seed)
+        variants.insert(0, _variant("precise_species", precise, test))
     elif rows.cv.notna().any():
         found = f"Fewer than two species have a mean c.v. of {options.max_cv:g} or less: no precise_species variant."
         findings.append(caution("no_precise_species", found))

@@ -15,14 +15,6 @@ def _fit_inputs(names: list[str] | None) -> list[Slice]:
     return [Slice("marts.assessment_fit", "series", names), Slice("results.production_fit", "analysis", names or [])]
 
 
-def _catchability_needs(options: Catchability) -> list[str]:
-    return options.series
-
-
-def _catchability_inputs(options: Catchability) -> list[Slice]:
-    return _fit_inputs(options.series or None)
-
-
 CATCHABILITY = Kind(
     name="catchability",
     settings=Catchability,
@@ -37,18 +29,14 @@ CATCHABILITY = Kind(
     drawn_by="analysis.catchability.charts:catchability_charts",
     described_by="analysis.catchability.methods:cv_checks",
     methods_title="Checks of catchability",
-    needs=_catchability_needs,
-    inputs=_catchability_inputs,
+    needs=lambda options: options.series,
+    inputs=lambda options: _fit_inputs(options.series or None),
 )
 
 
 def _check_extreme_years(options: ExtremeYears, settings: Settings, analyses: Mapping[str, Analysis]) -> None:
     if not options.series:
         raise SettingsError("the key series is required.")
-
-
-def _extreme_years_needs(options: ExtremeYears) -> list[str]:
-    return options.cpue
 
 
 def _extreme_years_inputs(options: ExtremeYears) -> list[Slice]:
@@ -74,6 +62,6 @@ EXTREME_YEARS = Kind(
     described_by="analysis.catchability.methods:extreme_years",
     methods_title="Checks of catchability",
     check=_check_extreme_years,
-    needs=_extreme_years_needs,
+    needs=lambda options: options.cpue,
     inputs=_extreme_years_inputs,
 )

@@ -13,7 +13,7 @@ SIGNIFICANCE = 0.05
 SLACK = 1e-9  # mean ranks are discrete, so ties with the threshold must not turn on rounding
 
 
-def centred_ranks(biomass: np.ndarray) -> np.ndarray:
+def _centred_ranks(biomass: np.ndarray) -> np.ndarray:
     """Ties share their mean rank. A species seen in k of n years has its ranks stretched by (n + 1) / (k + 1)."""
     years, seen = biomass.shape[1], np.isfinite(biomass).sum(axis=1, keepdims=True)
     return rankdata(biomass, axis=1, nan_policy="omit") * (years + 1) / (seen + 1) - (years + 1) / 2
@@ -48,8 +48,9 @@ class RankTest:
         return self.p_value <= SIGNIFICANCE
 
 
-def rank_tests(ranks: np.ndarray, statistics: list[Statistic], replicates: int, seed: int) -> list[RankTest]:
+def rank_tests(biomass: np.ndarray, statistics: list[Statistic], replicates: int, seed: int) -> list[RankTest]:
     """Each species' own ranks are shuffled among its own years, so that ties and gaps carry into the null."""
+    ranks = _centred_ranks(biomass)
     rng, present, filled = np.random.default_rng(seed), np.isfinite(ranks), np.nan_to_num(ranks)
     counts, largest = present.sum(axis=0), []
     for size in np.diff([*range(0, replicates, max(1, 1_000_000 // ranks.size)), replicates]):

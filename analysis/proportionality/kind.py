@@ -16,14 +16,6 @@ def _check_comparison(options: Comparison, settings: Settings, analyses: Mapping
         raise SettingsError("the keys cpue and reference are required, each with at least one series.")
 
 
-def _comparison_needs(options: Comparison) -> list[str]:
-    return options.series
-
-
-def _comparison_inputs(options: Comparison) -> list[Slice]:
-    return [Slice("marts.abundance_index", "series", options.series)]
-
-
 COMPARISON = Kind(
     name="comparison",
     settings=Comparison,
@@ -45,8 +37,8 @@ COMPARISON = Kind(
     described_by="analysis.proportionality.methods:comparisons",
     methods_title="CPUE against abundance",
     check=_check_comparison,
-    needs=_comparison_needs,
-    inputs=_comparison_inputs,
+    needs=lambda options: options.series,
+    inputs=lambda options: [Slice("marts.abundance_index", "series", options.series)],
 )
 
 
@@ -54,14 +46,6 @@ def _check_meta_analysis(options: MetaAnalysis, settings: Settings, analyses: Ma
     if not options.comparisons:
         raise SettingsError("the key comparisons is required.")
     require_analyses(options.comparisons, "comparison", analyses)
-
-
-def _meta_analysis_needs(options: MetaAnalysis) -> list[str]:
-    return options.comparisons
-
-
-def _meta_analysis_inputs(options: MetaAnalysis) -> list[Slice]:
-    return [Slice("results.shape_estimate", "analysis", options.comparisons)]
 
 
 META_ANALYSIS = Kind(
@@ -95,8 +79,8 @@ META_ANALYSIS = Kind(
     described_by="analysis.proportionality.methods:meta_analyses",
     methods_title="CPUE against abundance",
     check=_check_meta_analysis,
-    needs=_meta_analysis_needs,
-    inputs=_meta_analysis_inputs,
+    needs=lambda options: options.comparisons,
+    inputs=lambda options: [Slice("results.shape_estimate", "analysis", options.comparisons)],
 )
 
 
