@@ -10,6 +10,6 @@ from .functions.standardisation import standardise as standardise
 from .production.model import ProductionFit as ProductionFit
 from .proportionality.comparison import Shapes as Shapes
 from .proportionality.meta_analysis import Priors as Priors
-from .proportionality.simulation import ShapeSimulation as ShapeSimulation
+from .proportionality.power import ShapeSimulation as ShapeSimulation
 from .result import Result as Result
 from .standardisation.fit import Standardisation as Standardisation

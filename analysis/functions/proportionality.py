@@ -6,8 +6,8 @@ from typing import Literal
 from analysis.functions.keywords import Codes, Integers, Names, Numbers, Rows, settings_from, with_suggestions
 from analysis.proportionality.comparison import Shapes, compare_table
 from analysis.proportionality.meta_analysis import Priors, combine
+from analysis.proportionality.power import ShapeSimulation, run_study
 from analysis.proportionality.settings import Comparison, Grouping, MetaAnalysis, Simulation
-from analysis.proportionality.simulation import ShapeSimulation, run_study
 
 
 @with_suggestions

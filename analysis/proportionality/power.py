@@ -1,12 +1,18 @@
-"""Whether a user's own series could tell shapes of 0.5, 1 and 2 apart: Dunn et al.'s simulation, asked of one fit."""
+"""Dunn et al.'s simulation: whether one fit could tell shapes of 0.5, 1 and 2 apart, and their study of many cases."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import chdtri, stdtrit
 
+from analysis.proportionality import tables
+from analysis.proportionality.kind import SIMULATION
 from analysis.proportionality.orthogonal import log_sd, simulate
+from analysis.proportionality.settings import Simulation
+from analysis.result import Result
 
 SHAPES, REPLICATES = (0.5, 1.0, 2.0), 10_000
 NO_CLAIM = "No claim is made about telling shapes apart"
@@ -97,3 +103,18 @@ def power(evidence: Evidence, seed: int) -> tuple[list[dict[str, float]], str]:
     decline = f"{reduction:.0f}%" if reduction < 99 else "over 99%"
     cvs = f"{evidence.cpue_cv:.3g} and {evidence.reference_cv:.3g}"
     return rows, f"With {evidence.pairs} years, a shared decline of {decline} and c.v.s of {cvs}, these data {answer}."
+
+
+class ShapeSimulation(Result):
+    _kind = SIMULATION
+
+
+def run_study(study: Simulation) -> ShapeSimulation:
+    """The spread of the estimates in every combination of the study's settings."""
+    axes = (sorted(set(values)) for values in (study.pairs, study.cvs, study.reductions_pct, study.true_shapes))
+    rows = [
+        {"cv": cv, "reduction_pct": reduction, "pairs": pairs, "true_shape": shape}
+        | simulate(shape, int(pairs), reduction, cv, cv, study.replicates, study.seed)
+        for pairs, cv, reduction, shape in product(*axes)
+    ]
+    return ShapeSimulation(study, {tables.SIMULATION: pd.DataFrame(rows)})

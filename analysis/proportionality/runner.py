@@ -5,8 +5,8 @@ import pandas as pd
 
 from analysis.proportionality.comparison import OPTIONAL, fit_pairs
 from analysis.proportionality.meta_analysis import combine
+from analysis.proportionality.power import run_study
 from analysis.proportionality.settings import Comparison, MetaAnalysis, Simulation
-from analysis.proportionality.simulation import run_study
 from analysis.reading import as_frame, require_known
 from analysis.series_findings import index_rows, survey_findings
 from warehouse.errors import SettingsError
