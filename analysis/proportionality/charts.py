@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.stats import norm
 
 from analysis.drawing import (
     BLUE,
@@ -173,6 +172,10 @@ def comparison_charts(frames: Frames) -> Iterator[Chart]:
         yield Chart("power", fits.power.iloc[0], partial(_power, rows, fits.iloc[0]), (7.5, 2.2))
 
 
+def _density(x: np.ndarray, mean: float, variance: float) -> np.ndarray:
+    return np.exp(-((x - mean) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
+
+
 def _priors(frames: Frames, figure: Figure) -> None:
     overall, published = frames(tables.PRIOR).query("group_by == 'all'"), frames(tables.PUBLISHED)
     for axes, prior in zip(panels(figure, len(overall)), each_row(overall), strict=True):
@@ -191,7 +194,7 @@ def _priors(frames: Frames, figure: Figure) -> None:
         ]
         for row, label, style in curves:
             if row.variance > 1e-4:
-                axes.plot(x, norm.pdf(x, row.mean, np.sqrt(row.variance)), label=label, **style)
+                axes.plot(x, _density(x, row.mean, row.variance), label=label, **style)
             else:
                 axes.axvline(row.mean, label=label, **style)
         axes.set(xlabel=NAMES[prior.parameter], ylabel="Density", ylim=(0, 1.2 * max(np.max(heights), 1.3)))
