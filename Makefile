@@ -6,20 +6,25 @@ READY := .venv/installed
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt --editable
 # Only the modules that are used get compiled, on first use, so the result must be kept.
 unexport PYTHONDONTWRITEBYTECODE
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
-.PHONY: demo test test-slow test-spark r-results bench lint lint-python lint-sql install
+.PHONY: demo test test-slow test-spark test-all r-results bench lint lint-python lint-sql install
 
 demo: $(USABLE)
 	$(BIN)/cpue demo demo
 
 test: lint
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
+	$(PYTEST)
 
 test-slow: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal -m slow
+	$(PYTEST) -m slow
 
 test-spark: $(READY)-spark
 	$(BIN)/pytest -q -m spark tests/test_spark.py
+
+# In one session, the three kinds of test share their built projects, and the others run beside Spark's.
+test-all: lint $(READY)-spark
+	$(PYTEST) -m ""
 
 # Needs R, with MASS, statmod, lme4, glmmTMB and mgcv. The tests read what it stores, and need no R.
 r-results:

@@ -13,6 +13,8 @@ from warehouse.simulation.demo import write_demo
 
 pytestmark = pytest.mark.spark
 
+ENGINES = ("duckdb", "spark")
+FOLDER = "Māui's demo"
 # The demo's own analyses give way to these: one fitted in the engine, one mixed, and one whose records are fetched.
 ANALYSES = """
 [[source]]
@@ -59,11 +61,10 @@ spark."spark.driver.extraJavaOptions" = "-XX:TieredStopAtLevel=1 -XX:+UseParalle
 """
 
 
-@pytest.fixture(scope="module")
-def projects(tmp_path_factory):
-    folders = {engine: tmp_path_factory.mktemp(engine) / "Māui's demo" for engine in ("duckdb", "spark")}
+def build_on_both(home):
     runs = []
-    for engine, folder in folders.items():
+    for engine in ENGINES:
+        folder = home / engine / FOLDER
         write_demo(ProjectPaths.at(folder), tows=20_000)
         (folder / "areas.geojson").write_text(AREAS)
         (folder / "cells.csv").write_text("grid,latitude,longitude,area_km2,stat_area,crew\ng,-43,181,4,49,hak\n")
@@ -79,7 +80,12 @@ def projects(tmp_path_factory):
     for run in runs:
         errors = run.communicate()[1]
         assert run.returncode == 0, errors
-    return folders["duckdb"], folders["spark"]
+
+
+@pytest.fixture(scope="module")
+def projects(built):
+    home = built("engines", build_on_both)
+    return [home / engine / FOLDER for engine in ENGINES]
 
 
 def comparable(table):
