@@ -5,7 +5,7 @@ from filelock import FileLock
 from hypothesis import settings
 
 from analysis.report import figures
-from tests.support import copy_of, cpue
+from tests.support import blank_figures, copy_of, cpue
 from warehouse.build import dbt
 from warehouse.simulation.fleet import simulate_fleet
 
@@ -44,8 +44,8 @@ terms = ["vessel_id"]
 
 
 def pytest_collection_modifyitems(items):
-    """The demo takes longest to build. With its tests first, they go to one worker, and no other waits for it."""
-    items.sort(key=lambda item: "demo" not in item.fixturenames)
+    """Spark's project and the demo take longest. With their tests first, one worker builds them and no other waits."""
+    items.sort(key=lambda item: (not item.get_closest_marker("spark"), "demo" not in item.fixturenames))
 
 
 @pytest.fixture(scope="session")
@@ -104,7 +104,8 @@ def small(built, fleet):
         tows = fleet.tows.assign(Skipper=["O'Brien", "Māui", "007"] * 1333 + ["007"])
         tows.to_csv(folder / "tows.csv", index=False)
         (folder / "cpue.toml").write_text(SMALL)
-        cpue(folder, "run")
+        with blank_figures():
+            cpue(folder, "run")
 
     return built("small", make)
 
@@ -117,4 +118,12 @@ def project(small, tmp_path):
 
 @pytest.fixture(scope="session")
 def demo(built):
-    return built("demo", lambda folder: cpue(folder, "demo"))
+    """Its figures are blank, as are those of `small`. A test of what they show needs `drawn_demo`."""
+    with blank_figures():
+        return built("demo", lambda folder: cpue(folder, "demo"))
+
+
+@pytest.fixture(scope="session")
+def drawn_demo(built, demo):
+    """The demo with its figures drawn. That takes minutes, so it is for slow tests."""
+    return built("drawn_demo", lambda folder: cpue(copy_of(demo, folder), "report", "--format", "docx")) / "project"

@@ -1,6 +1,7 @@
 """Running the command in tests, and reading what it leaves."""
 
 import io
+import json
 import shutil
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from analysis.drawing import Chart
+from analysis.report import figures
 from analysis.report.preferences import RELATIONSHIP, REPORT
 from cpue.cli import main
 from warehouse.build.config_tables import write_config
@@ -39,11 +41,25 @@ def cpue(folder, *arguments, expect=0):
     return Outcome(status, out.getvalue(), err.getvalue())
 
 
+def dbt_by_hand(folder, *arguments, expect=0):
+    """`cpue dbt`, starting from the refresh's parse of the models. dbt itself checks that the parse still holds."""
+    target = folder / ".cpue/dbt/target"
+    target.mkdir(parents=True, exist_ok=True)
+    shutil.copy(folder / ".cpue/refresh/target/partial_parse.msgpack", target)
+    return cpue(folder, "dbt", *arguments, "--target", "duckdb", expect=expect)
+
+
+def dbt_nodes(folder):
+    """The models and tests that the last refresh ran, in the order in which they finished."""
+    return json.loads((folder / ".cpue/refresh/outcome.json").read_text(encoding="utf-8"))["nodes"]
+
+
 @contextmanager
 def blank_figures():
     """Drawing is most of a report's time. Within this, each figure's files are still written, but are empty pages."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Chart, "figure", lambda _: Figure(figsize=(0.1, 0.1), layout="tight"))
+        patch.setattr(figures, "MOST_PROCESSES", 0)  # another process would draw them in full
         yield
 
 

@@ -9,8 +9,7 @@ from warehouse.build import dbt
 
 
 @pytest.fixture(autouse=True)
-def no_drawing(small):
-    """It starts once `small`, whose figures are real, has been built."""
+def no_drawing():
     with blank_figures():
         yield
 

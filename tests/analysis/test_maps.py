@@ -129,11 +129,15 @@ def test_only_a_map_is_given_the_projects_areas():
     assert with_areas(no_map, areas) is no_map
 
 
-def test_the_demo_fishes_at_sea_and_names_its_areas(demo):
+def test_the_demo_fishes_at_sea(demo):
     cells = np.array(rows(demo, "select distinct longitude, latitude, cell_deg from marts.catch_map"))
     land = shapely.union_all([shapely.Polygon(ring).buffer(0) for ring in land_in(View(160, 190, -50, -35), 20)])
     west, south, size = cells[:, 0] % 360, cells[:, 1], cells[:, 2]
     assert land.contains(shapely.Point(183.45, -44.03))
     assert not land.intersects(shapely.box(west, south, west + size, south + size)).any()
-    drawn = (demo / "output/figures/fishery_hake_map.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_the_demos_map_names_its_areas(drawn_demo):
+    drawn = (drawn_demo / "output/figures/fishery_hake_map.svg").read_text(encoding="utf-8")
     assert all(f">{area}<" in drawn for area in range(401, 409))

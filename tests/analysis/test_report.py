@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis.report.files import file_stem
-from tests.support import append, blank_figures, copy_of, cpue, edit, frame, rows
+from tests.support import append, blank_figures, copy_of, cpue, dbt_by_hand, edit, frame, rows
 
 AWKWARD = ["<b>x</b>", "=1+1", "O'Brien", "$a_b$"]
 SETTINGS = """\
@@ -72,15 +72,27 @@ def test_the_demo_report_has_every_part_in_order_and_each_as_a_file(demo):
     files = re.findall(r'class="file">(.*?)<', html)
     assert len(files) == html.count("<figure>") + html.count("<table>")
     assert all((demo / "output" / name).exists() for file in files for name in (file, file.replace(".png", ".svg")))
-    assert (demo / "output/report.html").stat().st_size < 15e6
 
 
-def test_by_default_no_vessel_is_named_and_no_small_cell_shown(demo):
-    ids = [
-        row[0] for row in rows(demo, "select distinct vessel_id from marts.fishery_effort where vessel_id is not null")
-    ]
-    for path in (demo / "output/figures").glob("*.svg"):
-        assert not set(ids) & {text.text for text in ElementTree.parse(path).findall(".//{*}text")}, path.name
+def vessel_ids(project):
+    found = rows(project, "select distinct vessel_id from marts.fishery_effort where vessel_id is not null")
+    return {vessel for (vessel,) in found}
+
+
+@pytest.mark.slow
+def test_the_demo_report_is_small_enough_to_send(drawn_demo):
+    assert (drawn_demo / "output/report.html").stat().st_size < 15e6
+
+
+@pytest.mark.slow
+def test_by_default_no_figure_names_a_vessel(drawn_demo):
+    ids = vessel_ids(drawn_demo)
+    for path in (drawn_demo / "output/figures").glob("*.svg"):
+        assert not ids & {text.text for text in ElementTree.parse(path).findall(".//{*}text")}, path.name
+
+
+def test_by_default_no_table_names_a_vessel_or_shows_a_small_cell(demo):
+    ids = vessel_ids(demo)
     for path in (demo / "output/tables").glob("*.csv"):
         table = pd.read_csv(path, dtype=str)
         assert not {"event_id", "vessel_id", "start_latitude"} & set(table), path.name
@@ -96,7 +108,8 @@ def test_by_default_no_vessel_is_named_and_no_small_cell_shown(demo):
 def test_a_covariates_levels_are_withheld_unless_it_is_public(project):
     edit(project / "cpue.toml", 'terms = ["vessel_id"]', 'terms = ["vessel_id", "skipper", "skipper:method"]')
     append(project / "cpue.toml", '[report]\npublic_covariates = ["skipper"]\n')
-    cpue(project, "run")
+    with blank_figures():
+        cpue(project, "run")
     assert any("Māui" in text for text in text_of(project).values())
     html = text_of(project)["report.html"]
     assert "Terms that entered: skipper for positive catches, skipper by method for positive catches." in html
@@ -118,11 +131,14 @@ def test_an_earlier_reports_files_are_removed_and_nobody_elses(project, listed):
     assert "figures/fixed_index.png" in json.loads((output / ".files.json").read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 def test_the_report_needs_only_the_warehouse(awkward, tmp_path):
     shutil.copy(awkward / "warehouse.duckdb", tmp_path)
     cpue(tmp_path, "report")
     alone, beside_sources = text_of(tmp_path), text_of(awkward)
     assert alone.keys() == beside_sources.keys()
+    for figure in (awkward / "output/figures").glob("*.png"):  # or a Word document would never stay current
+        assert (tmp_path / "output/figures" / figure.name).read_bytes() == figure.read_bytes(), figure.name
     assert "broken failed. No record is left" in alone["report.html"]
     assert "waiting was skipped. It needs broken" in alone["report.html"]
 
@@ -172,7 +188,7 @@ def test_checks_match_their_definitions(demo):
 def test_fitting_one_model_looks_again_at_the_others_once_dbt_has_run(project):
     with duckdb.connect(project / "warehouse.duckdb") as con:
         con.execute("update marts.fishery_effort set catch_kg = 0 where fishery = 'ling' and month = 1")
-    cpue(project, "dbt", "run", "--select", "fishery_summary")
+    dbt_by_hand(project, "run", "--select", "fishery_summary")
     cpue(project, "fit", "stepwise")
     assert dict(rows(project, "select analysis, status from results.analysis_status"))["fixed"] == "stale"
 
@@ -187,7 +203,7 @@ def test_a_check_fails_when_its_limit_is_passed_and_says_when_it_lacks_data(proj
     assert checks.explanation["share_of_landings"] == "Not measured: it needs landings."
 
 
-@pytest.mark.parametrize("name", ["demo", "awkward"])
+@pytest.mark.parametrize("name", [pytest.param("drawn_demo", marks=pytest.mark.slow), "awkward"])
 def test_the_report_loads_in_a_browser_with_no_errors_and_no_requests(request, name):
     from playwright.sync_api import sync_playwright
 

@@ -140,18 +140,21 @@ def test_totals_and_shares_outside_the_fisheries_tables_are_no_finer(demo):
     assert re.findall(r"\d+%", checks.explanation["share_of_landings"]) == ["30%"]
 
 
-def test_the_page_and_the_figures_hold_only_the_published_catches(demo):
+def test_the_page_holds_only_the_published_catches(demo):
     html = (demo / "output/report.html").read_text(encoding="utf-8")
     table = html.split("tables/fishery_hake_summary.csv")[1].split("</table>")[0]
     shown = [float(re.findall(r"<td[^>]*>(.*?)</td>", row)[2].replace(",", "")) for row in table.split("<tr>")[2:]]
     assert shown == pd.read_csv(demo / "output/tables/fishery_hake_summary.csv").catch_t.tolist()
 
+
+@pytest.mark.slow
+def test_the_figures_hold_only_the_published_catches(drawn_demo):
     # A circle's path starts at its foot, and its first curve ends at its side.
-    figure = ElementTree.parse(demo / "output/figures/fishery_hake_catch_by_year.svg")
+    figure = ElementTree.parse(drawn_demo / "output/figures/fishery_hake_catch_by_year.svg")
     circles = figure.find(".//{*}g[@id='PathCollection_1']").findall("{*}path")
     points = [[float(x) for x in re.findall(r"-?[\d.]+", circle.get("d"))] for circle in circles if circle.get("d")]
     areas = np.array([np.ptp(point[::2]) ** 2 for point in points])
-    cells = pd.read_csv(demo / "output/tables/fishery_hake_catch_by_year.csv").dropna(subset=["level", "catch_t"])
+    cells = pd.read_csv(drawn_demo / "output/tables/fishery_hake_catch_by_year.csv").dropna(subset=["level", "catch_t"])
     varied = cells[cells.groupby("dimension")["level"].transform("nunique") > 1]
     first = varied[varied.dimension == varied.dimension.min()].catch_t
     np.testing.assert_allclose(np.sort(areas) / areas.max(), np.sort(first) / first.max(), atol=1e-4)

@@ -22,7 +22,7 @@ from matplotlib.textpath import TextToPath
 from analysis.report.page import Edition
 from analysis.report.word import saving, widths
 from analysis.report.word.document import word_document
-from tests.support import ROOT, append, copy_of, cpue, edit, rows
+from tests.support import ROOT, append, blank_figures, copy_of, cpue, edit, rows
 from warehouse.errors import CpueError
 
 AWKWARD = '</w:t><w:fldSimple w:instr="DATE"/> {INCLUDETEXT "a"} {{ x }} &amp; Māui -5%'
@@ -50,6 +50,12 @@ def texts(document, style):
 def everything_in(path):
     with zipfile.ZipFile(path) as package:
         return "".join(package.read(name).decode() for name in package.namelist() if not name.endswith(".png"))
+
+
+@pytest.fixture(scope="module", autouse=True)
+def no_drawing():
+    with blank_figures():
+        yield
 
 
 @pytest.fixture(scope="module")

@@ -108,10 +108,14 @@ def texts(figure):
     return [text.text for text in ElementTree.parse(figure).findall(".//{*}text") if text.text]
 
 
-def test_months_run_from_the_start_of_the_fishing_year_and_keep_their_effects(con, demo):
+@pytest.mark.slow
+def test_months_run_from_the_start_of_the_fishing_year(drawn_demo):
     months = ["Oct", "Nov", "Dec", "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep"]
     for name in ("hake_lognormal_coefficients", "hake_lognormal_cdi_month", "fishery_hake_catch_by_year"):
-        assert [text for text in texts(demo / f"output/figures/{name}.svg") if text in months] == months
+        assert [text for text in texts(drawn_demo / f"output/figures/{name}.svg") if text in months] == months
+
+
+def test_months_keep_their_effects(con):
     con.execute("update results.term_effect set effect = ln(level::int), effect_se = 0 where term = 'month'")
     set_report(con, confidential=False)
     page = Page()
@@ -122,21 +126,23 @@ def test_months_run_from_the_start_of_the_fishing_year_and_keep_their_effects(co
     assert axes.lines[0].get_ydata() == pytest.approx([10, 11, 12, *range(1, 10)])
 
 
-def test_a_calendar_year_survey_keeps_plain_years(demo):
-    assert "1989–90" in texts(demo / "output/figures/hake_lognormal_index.svg")
-    assert "1990" in texts(demo / "output/figures/survey_autumn_biomass.svg")
+@pytest.mark.slow
+def test_a_calendar_year_survey_keeps_plain_years(drawn_demo):
+    assert "1989–90" in texts(drawn_demo / "output/figures/hake_lognormal_index.svg")
+    assert "1990" in texts(drawn_demo / "output/figures/survey_autumn_biomass.svg")
 
 
-def test_no_code_name_is_in_a_heading_a_table_or_a_figure(demo):
-    html = (demo / "output/report.html").read_text(encoding="utf-8").split("<h2>Provenance")[0]
+@pytest.mark.slow
+def test_no_code_name_is_in_a_heading_a_table_or_a_figure(drawn_demo):
+    html = (drawn_demo / "output/report.html").read_text(encoding="utf-8").split("<h2>Provenance")[0]
     html = re.sub(r'base64,[^"]*|<span class="file">.*?</span>', "", html)
     shown = [unescape(text) for _, text in re.findall(r"<(h\d|t[hd]|caption|figcaption)\b[^>]*>(.*?)</\1>", html, re.S)]
-    shown += [text for figure in (demo / "output/figures").glob("*.svg") for text in texts(figure)]
+    shown += [text for figure in (drawn_demo / "output/figures").glob("*.svg") for text in texts(figure)]
     own = "select analysis from results.run union select fishery from config.fishery"
     own += " union select subarea from config.subarea"
     found = {name for text in shown for name in re.findall(r"\w+_\w+|poly\(", text)}
     assert len(shown) > 5000
-    assert found - {name for (name,) in rows(demo, own)} == SOURCE_NAMES
+    assert found - {name for (name,) in rows(drawn_demo, own)} == SOURCE_NAMES
 
 
 def test_a_year_with_no_neighbour_is_still_drawn():

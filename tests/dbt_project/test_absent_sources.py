@@ -6,7 +6,7 @@ import re
 import duckdb
 import pytest
 
-from tests.support import ROOT, append, copy_of, cpue, edit, rows
+from tests.support import ROOT, append, copy_of, cpue, dbt_by_hand, dbt_nodes, edit, rows
 
 DECLARED = {
     path.stem: found[1]
@@ -16,19 +16,14 @@ DECLARED = {
 LANDINGS = '\n[[source]]\ntable = "landing"\npath = "landings.csv"\n'
 
 
-def nodes(project):
-    """What the last refresh ran, in the order in which it finished."""
-    return json.loads((project / ".cpue/refresh/outcome.json").read_text(encoding="utf-8"))["nodes"]
-
-
 def names(project):
-    return {node["name"] for node in nodes(project)}
+    return {node["name"] for node in dbt_nodes(project)}
 
 
 def models(project, source=None):
     """The table and query of each model that names a source, or this source."""
     wanted = [name for name, own in DECLARED.items() if source in (None, own)]
-    return {".".join(node["relation"]): node["sql"] for node in nodes(project) if node["name"] in wanted}
+    return {".".join(node["relation"]): node["sql"] for node in dbt_nodes(project) if node["name"] in wanted}
 
 
 def test_an_empty_model_has_the_columns_and_types_of_its_query(project):
@@ -75,7 +70,7 @@ def test_a_mart_is_filled_and_tested_only_while_it_has_a_source(project):
 def test_dbt_by_hand_looks_at_the_source_too(project):
     with duckdb.connect(project / "warehouse.duckdb") as con:
         con.execute("insert into raw.grid (grid, area_km2) values ('shelf', 5)")
-    cpue(project, "dbt", "build", "--select", "grid")
+    dbt_by_hand(project, "build", "--select", "grid")
     assert rows(project, "select grid, area_km2 from marts.grid") == [("shelf", 5)]
 
 

@@ -5,7 +5,7 @@ import pytest
 import yaml
 from scipy import stats
 
-from tests.support import ROOT, copy_of, cpue, frame, rows, shared_data
+from tests.support import ROOT, copy_of, cpue, dbt_by_hand, frame, rows, shared_data
 from warehouse.settings.grooming import Rules
 
 
@@ -70,7 +70,7 @@ def test_the_reconciliation_test_fails_when_a_kilogram_goes_missing(demo, tmp_pa
     project = copy_of(demo, tmp_path)
     with duckdb.connect(project / "warehouse.duckdb") as con:
         con.execute("update marts.groomed_landing set green_weight_kg = green_weight_kg - 1 where source_line = 2")
-    cpue(project, "dbt", "test", "--select", "raw_equals_kept_plus_dropped", expect=1)
+    dbt_by_hand(project, "test", "--select", "raw_equals_kept_plus_dropped", expect=1)
     assert "FAIL 1 raw_equals_kept_plus_dropped" in capfd.readouterr().out
 
 

@@ -2,7 +2,7 @@ from datetime import date
 
 import pandas as pd
 
-from tests.support import ROOT, cpue, frame, rows
+from tests.support import ROOT, cpue, dbt_by_hand, frame, rows
 from warehouse.settings.variables import FISHERY_COLUMNS
 
 
@@ -67,7 +67,7 @@ def test_the_columns_that_terms_are_checked_against_are_the_marts(demo):
 
 
 def test_dbt_unit_tests_pass(project, capfd):
-    cpue(project, "dbt", "test", "--select", "test_type:unit", "tag:recomputes_view")
+    dbt_by_hand(project, "test", "--select", "test_type:unit", "tag:recomputes_view")
     assert "ERROR=0 SKIP=0" in capfd.readouterr().out
 
 

@@ -10,7 +10,7 @@ import sys
 import duckdb
 import pytest
 
-from tests.support import ROOT, copy_of, cpue, frame, rows
+from tests.support import ROOT, copy_of, cpue, dbt_by_hand, frame, rows
 
 GUIDE = (ROOT / "docs/data-managers.md").read_text(encoding="utf-8")
 # Each example in the guide that starts with the name of its file.
@@ -40,6 +40,7 @@ def extended(built, small):
         write(project, {"tests/soft.sql": "{{ config(severity='warn') }} select 7 as doubt"})
         write(project, {"models/rules/recoded.sql": CORRECTS.format("target_species", "' xyz'") + FIRST})
         (folder / "said").write_text(cpue(project, "refresh").err, encoding="utf-8")
+        dbt_by_hand(project, "docs", "generate", "--select", "catch_by_vessel")
 
     return built("extended", make) / "project"
 
@@ -65,11 +66,8 @@ def test_a_test_that_warns_is_a_finding_whose_name_and_rows_are_private(extended
 
 
 @pytest.fixture(scope="session")
-def manifest(built, extended):
-    def make(folder):
-        cpue(copy_of(extended, folder), "dbt", "docs", "generate", "--select", "catch_by_vessel")
-
-    return json.loads((built("lineage", make) / "project/.cpue/dbt/target/manifest.json").read_text(encoding="utf-8"))
+def manifest(extended):
+    return json.loads((extended / ".cpue/dbt/target/manifest.json").read_text(encoding="utf-8"))
 
 
 def test_they_are_in_dbts_lineage(manifest):

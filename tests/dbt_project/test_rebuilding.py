@@ -6,7 +6,7 @@ import duckdb
 import pandas as pd
 import pytest
 
-from tests.support import append, cpue, edit, frame, rows
+from tests.support import append, cpue, dbt_nodes, edit, frame, rows
 
 
 def source(table, text):
@@ -26,18 +26,21 @@ def vessels(project):
     source("vessel", "vessel_id,length_m\n" + "".join(f"{own},{20 + i}\n" for i, own in enumerate(ids)))(project)
 
 
-CHANGES = {
-    "core years": setting("consecutive_years = 3", "consecutive_years = 5"),
-    "core share": setting("catch_share = 0.8", "catch_share = 0.6, min_trips = 2"),
-    "excluded year": setting("years = [1991, 1995]", "years = [1991, 1995]\nexclude_years = [1993]"),
-    "resolution": setting('species = "HAK"', 'species = "HAK"\nresolution = "vessel_day"'),
+# Each list is made in turn in one project, starting with the change that rebuilds most.
+SETTINGS = {
     "grooming": setting("enabled = false", "enabled = true"),
     "subarea": lambda project: append(project / "cpue.toml", '\n[subarea.west]\nstat_areas = ["401", "402"]\n'),
+    "resolution": setting('species = "HAK"', 'species = "HAK"\nresolution = "vessel_day"'),
+    "excluded year": setting("years = [1991, 1995]", "years = [1991, 1995]\nexclude_years = [1993]"),
+    "core share": setting("catch_share = 0.8", "catch_share = 0.6, min_trips = 2"),
+    "core years": setting("consecutive_years = 3", "consecutive_years = 5"),
+}
+SOURCES = {
     "excluded event": source("excluded_event", "event_id\n1234\n"),
-    "environment": source("environment", "variable,year,value\nsoi,1993,0.4\n"),
-    "annual catch": source("annual_catch", "stock,year,catch_t\nHAK,1990,5\n"),
-    "index": source("index", "series,year,value\nother,1990,5\n"),
     "vessels": vessels,
+    "environment": source("environment", "variable,year,value\nsoi,1993,0.4\n"),
+    "index": source("index", "series,year,value\nother,1990,5\n"),
+    "annual catch": source("annual_catch", "stock,year,catch_t\nHAK,1990,5\n"),
 }
 
 
@@ -52,14 +55,36 @@ def contents(project):
         return {name: con.execute(f"from {name} order by all").df() for name in names}
 
 
-@pytest.mark.parametrize("change", CHANGES)
+def queries(project):
+    """The query of each model that the last refresh built."""
+    return {".".join(node["relation"]): node["sql"] for node in dbt_nodes(project) if node["is_model"]}
+
+
+def assert_no_table_is_behind(project, queries, change):
+    """Each table holds what its query now gives. Otherwise a later change could hide one that was left unbuilt."""
+    with duckdb.connect(project / "warehouse.duckdb", read_only=True) as con:
+        tables = {
+            name for (name,) in con.execute("select schema_name || '.' || table_name from duckdb_tables()").fetchall()
+        }
+        assert len(tables & set(queries)) > 50
+        for name in tables & set(queries):
+            held, given = (con.execute(f"from {own} order by all").df() for own in (name, f"({queries[name]}\n)"))
+            pd.testing.assert_frame_equal(held, given, rtol=1e-9, obj=f"{name}, after the change of {change},")
+
+
+@pytest.mark.parametrize("changes", [SETTINGS, SOURCES], ids=["settings", "sources"])
 @pytest.mark.slow
-def test_a_partial_build_equals_a_full_one(project, change):
-    CHANGES[change](project)
-    cpue(project, "refresh")
-    partial, some = contents(project), built_models(project)
+def test_partial_builds_equal_a_full_one(project, changes):
+    every_model, latest = built_models(project), queries(project)
+    for name, change in changes.items():
+        change(project)
+        cpue(project, "refresh")
+        assert built_models(project) < every_model, name
+        latest |= queries(project)
+        assert_no_table_is_behind(project, latest, name)
+    partial = contents(project)
     cpue(project, "refresh", "--full")
-    assert some < built_models(project)
+    assert built_models(project) == every_model
     for name, expected in contents(project).items():
         pd.testing.assert_frame_equal(partial[name], expected, rtol=1e-9, obj=name)
 

@@ -10,7 +10,7 @@ from analysis.pipeline.kinds import KINDS
 from analysis.report.sections.survey_model import biomass_blocks
 from analysis.standardisation.settings import Model
 from analysis.stored import Reader
-from tests.support import copy_of, cpue, edit, frame, rows
+from tests.support import blank_figures, copy_of, cpue, edit, frame, rows
 from warehouse import CpueError
 from warehouse.build import dbt
 from warehouse.checks.surveys import check_surveys
@@ -193,7 +193,8 @@ def surveys(built):
         }
         for name, text in files.items():
             (folder / name).write_text(text)
-        cpue(folder, "run", expect=2)
+        with blank_figures():
+            cpue(folder, "run", expect=2)
 
     return built("surveys", make)
 
@@ -318,6 +319,15 @@ def test_each_fit_that_cannot_be_made_has_its_reason(surveys):
     assert failed.status.to_dict() == {"unknown": "failed", "unidentified": "failed", "blocked": "skipped"}
     assert "Did you mean 'good'?" in failed.message["unknown"]
     assert "orthogonal" in failed.message["unidentified"]
+
+
+@pytest.mark.slow
+def test_every_figure_of_these_awkward_series_can_be_drawn(surveys, tmp_path):
+    project = copy_of(surveys, tmp_path)
+    cpue(project, "report")
+    drawn = [path.read_text(encoding="utf-8") for path in (project / "output/figures").glob("*.svg")]
+    assert len(drawn) > 10
+    assert all("<text" in figure for figure in drawn)
 
 
 def test_changing_a_comparison_needs_no_dbt(surveys, tmp_path, monkeypatch):
