@@ -85,7 +85,7 @@ def test_a_failed_analysis_does_not_stop_the_others(project):
         ("candidates", "candidate", "Did you mean 'candidates'?"),
         ('"month"', '"mnth"', "Did you mean 'month'?"),
         ("[1991, 1995]", "[1950, 1960]", "[fishery.ling] is empty"),
-        ("[1991, 1995]", "[1991, 1991]", "only one fishing year, 1991"),
+        pytest.param("[1991, 1995]", "[1991, 1991]", "only one fishing year, 1991", marks=pytest.mark.slow),
     ],
 )
 def test_a_mistake_gives_one_message_and_leaves_the_warehouse_as_it_was(project, old, new, expected):
@@ -97,6 +97,7 @@ def test_a_mistake_gives_one_message_and_leaves_the_warehouse_as_it_was(project,
     assert (project / "warehouse.duckdb").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_failing_dbt_test_is_explained_and_leaves_the_warehouse_as_it_was(project):
     before = (project / "warehouse.duckdb").read_bytes()
     append(project / "tows.csv", (project / "tows.csv").read_text(encoding="utf-8").splitlines()[7] + "\n")

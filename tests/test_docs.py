@@ -93,6 +93,7 @@ def test_the_tutorial_prints_what_it_shows(tutorial):
     assert (tutorial / "hake/output/exports/hake_cpue_casal2.csl2").is_file()
 
 
+@pytest.mark.slow
 def test_the_readme_takes_a_logbook_to_an_export(tutorial, tmp_path):
     init, *rest = commands(blocks(ROOT / "README.md", "sh")[1])
     shutil.copy(ROOT / "examples/tutorial/logbook.csv", tmp_path)
@@ -106,6 +107,7 @@ def test_the_readme_takes_a_logbook_to_an_export(tutorial, tmp_path):
     assert [line.split()[0] for line in export.splitlines()[1:]] == [*map(str, range(1990, 1998)), "-9999"]
 
 
+@pytest.mark.slow
 def test_the_python_guide_runs(demo, tmp_path, monkeypatch, capsys):
     shutil.copytree(demo, tmp_path / "demo", ignore=shutil.ignore_patterns("output", ".cpue"))
     monkeypatch.chdir(tmp_path)

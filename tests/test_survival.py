@@ -91,6 +91,7 @@ def test_ctrl_c_says_so_plainly(project):
 
 @posix_only
 @pytest.mark.parametrize("room", [-100_000, 0])
+@pytest.mark.slow
 def test_a_full_disk_gives_a_message_and_does_no_damage(project, room):
     import resource
 

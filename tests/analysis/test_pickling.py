@@ -104,8 +104,7 @@ def other_analyses():
     }
 
 
-@pytest.fixture(scope="module")
-def before_and_after(tmp_path_factory):
+def fit_and_reopen(folder):
     tows, con = simulated(150), ibis.duckdb.connect()
     table = con.create_table("tows", tows)
     fits = {name: analysis.standardise(tows, **{"diagnostics": False} | options) for name, options in MODELS.items()}
@@ -117,14 +116,21 @@ def before_and_after(tmp_path_factory):
     fits |= other_analyses()
     # These longitudes run from 0 to 360, and those that were fitted from −180 to 180.
     rows = tows[tows.catch_kg > 0].iloc[::10].assign(start_longitude=lambda rows: rows.start_longitude % 360)
-    path = tmp_path_factory.mktemp("pickles") / "fits.pickle"
+    path = folder / "after.pickle"
     path.write_bytes(pickle.dumps((fits, rows)))
     done = subprocess.run([sys.executable, "-c", REOPEN, path], cwd=ROOT, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr
-    return {name: outputs(fit, rows) for name, fit in fits.items()}, pickle.loads(path.read_bytes())
+    (folder / "before.pickle").write_bytes(pickle.dumps({name: outputs(fit, rows) for name, fit in fits.items()}))
+
+
+@pytest.fixture(scope="module")
+def before_and_after(built):
+    folder = built("pickles", fit_and_reopen)
+    return [pickle.loads((folder / f"{name}.pickle").read_bytes()) for name in ("before", "after")]
 
 
 @pytest.mark.parametrize("name", [*MODELS, "ibis", *IN_ENGINE, *OTHERS])
+@pytest.mark.slow
 def test_a_result_is_the_same_in_another_process(before_and_after, name):
     before, after = (found[name] for found in before_and_after)
     assert list(after) == list(before)

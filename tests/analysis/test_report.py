@@ -105,6 +105,7 @@ def test_by_default_no_table_names_a_vessel_or_shows_a_small_cell(demo):
     assert shown.longitude.min() < 180 < shown.longitude.max() < 190
 
 
+@pytest.mark.slow
 def test_a_covariates_levels_are_withheld_unless_it_is_public(project):
     edit(project / "cpue.toml", 'terms = ["vessel_id"]', 'terms = ["vessel_id", "skipper", "skipper:method"]')
     append(project / "cpue.toml", '[report]\npublic_covariates = ["skipper"]\n')

@@ -74,6 +74,7 @@ def attack(con, folder):
     return kinds, pinned
 
 
+@pytest.mark.slow
 def test_nothing_withheld_from_the_demo_can_be_worked_out(demo):
     with duckdb.connect(demo / "warehouse.duckdb", read_only=True) as con:
         kinds, pinned = attack(con, demo / "output/tables")

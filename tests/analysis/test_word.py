@@ -187,6 +187,7 @@ def test_a_number_has_room_in_a_font_wider_than_arial():
     assert fit.widths[3] - widths.PADDING >= needed
 
 
+@pytest.mark.slow
 def test_a_later_report_keeps_a_current_document_and_removes_one_that_is_out_of_date(written, tmp_path):
     project = copy_of(written, tmp_path)
     path = project / "output/report.docx"

@@ -48,6 +48,7 @@ def test_a_query_gives_no_rows_without_the_source_that_it_names(demo, tmp_path, 
                 con.execute(f"delete from {table}")
 
 
+@pytest.mark.slow
 def test_a_mart_is_filled_and_tested_only_while_it_has_a_source(project):
     landed = "select green_weight_kg from marts.groomed_landing"
     assert "groomed_landing_grain" not in names(project)

@@ -111,6 +111,7 @@ def test_descriptive_marts_add_up_to_the_fishery(demo):
     assert 0.95 < share <= 1
 
 
+@pytest.mark.slow
 def test_real_tows_from_british_columbia_pass_default_grooming(tmp_path):
     (tmp_path / "cpue.toml").write_text(f"""
         [[source]]

@@ -109,6 +109,7 @@ FIRST = "from {{ ref('stg_effort') }} order by record_id limit 1"
 CORRECTS = "select record_id, 'corrected' as action, '{}' as column_name, {} as new_value "
 
 
+@pytest.mark.slow
 def test_a_change_that_cannot_be_made_stops_the_refresh(project):
     faults = {
         "misspelt": "select record_id, 'drop' as action " + FIRST,
@@ -126,6 +127,7 @@ def test_a_change_that_cannot_be_made_stops_the_refresh(project):
     assert re.search(r"wordy .* fast .* not a number", said)
 
 
+@pytest.mark.slow
 def test_a_rule_cannot_read_what_grooming_makes(project):
     write(project, {"models/rules/late.sql": "select record_id, 'dropped' as action from {{ ref('groomed_effort') }}"})
     assert "in models/rules reads a model that is built after grooming" in cpue(project, "refresh", expect=2).err

@@ -69,6 +69,7 @@ def test_the_guides_variables_are_columns_and_terms(project):
     assert np.log(index.value).tolist() == pytest.approx(years - years.mean(), abs=1e-8)
 
 
+@pytest.mark.slow
 def test_a_value_that_cannot_be_worked_out_names_its_record(project):
     append(project / "cpue.toml", '\n[variables]\nshelf = "ln(500 - bottom_depth_m)"\n')
     said = cpue(project, "refresh", expect=2).err

@@ -54,6 +54,7 @@ ROWS = st.tuples(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(DIALECTS, st.lists(ROWS, max_size=8))
 def test_any_table_in_any_dialect_reads_back_equal(con, dialect, rows):

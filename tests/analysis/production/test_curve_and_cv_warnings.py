@@ -27,6 +27,7 @@ def about(words, fit):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_a_depleted_stock_is_warned_of_the_parabola_and_given_the_true_curves_result(method):
     stock, fit = fitted("collapse", method)
     _, chosen = fitted("collapse", method, curve="pella-tomlinson")
@@ -44,6 +45,7 @@ def test_a_depleted_stock_is_warned_of_the_parabola_and_given_the_true_curves_re
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_a_lightly_fished_stock_is_not_warned(method):
     _, fit = fitted("light", method)
     assert len(fit.tables["production_by_curve"]) == 2

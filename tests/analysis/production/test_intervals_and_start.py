@@ -17,6 +17,7 @@ def history(catches):
     return pd.DataFrame({"year": 2000 + np.arange(len(catches)), "catch_t": catches})
 
 
+@pytest.mark.slow
 def test_the_interval_covers_b0_with_three_index_values():
     covered, with_large_sample_drop = coverage(searches(100, spread(3)))
     assert covered >= stats.binom.ppf(0.01, 100, 0.95) / 100 > with_large_sample_drop

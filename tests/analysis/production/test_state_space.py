@@ -116,6 +116,7 @@ def test_one_step_residuals_match_a_kalman_filter():
     assert streaks.value == pytest.approx(acorr_ljungbox(residuals, [4]).lb_pvalue.item())
 
 
+@pytest.mark.slow
 def test_errors_are_the_right_size_and_a_right_prior_removes_hyperstability():
     scores, residuals, plain, with_prior = [], [], [], []
     for seed in range(48):

@@ -110,6 +110,7 @@ def test_structural_estimates_stay_as_they_are(by_default):
     assert counts.T.to_dict("list") == {"all": [10, 8], "orthogonal": [8, 8]}
 
 
+@pytest.mark.slow
 def test_through_cpue_toml(project):
     index = frame(project, "select fishing_year as year, value from results.cpue_index where analysis = 'stepwise'")
     logs = np.log(index.value)

@@ -23,6 +23,7 @@ def proportional_stocks(rng, cvs):
 
 
 @pytest.mark.parametrize("cvs", [[(0.25, 0.2)] * 30, [(0.1, 0.3), (0.3, 0.1)] * 15], ids=["one ratio", "two ratios"])
+@pytest.mark.slow
 def test_proportional_stocks_pool_to_1(cvs):
     rng, means, covered, as_they_stand = np.random.default_rng(1), [], [], []
     for _ in range(40):

@@ -117,6 +117,7 @@ def test_a_fit_prints_and_plots(fit):
     ],
     ids=["lognormal", "mixed", "delta"],
 )
+@pytest.mark.slow
 def test_intervals_cover_the_truth_95_percent_of_the_time(options):
     rng, years, n, covered = np.random.default_rng(11), np.arange(8), 1200, []
     size, odds = -0.15 * years, 0.9 - 0.12 * years

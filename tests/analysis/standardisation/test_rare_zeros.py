@@ -76,6 +76,7 @@ def test_the_penalty_leaves_the_index_of_yearly_shares_alone_and_gives_every_yea
     assert fit.index.cv.min() > 0.5 * YEARS / len(tows)
 
 
+@pytest.mark.slow
 def test_the_errors_of_the_chance_cover():
     covered = []
     for seed in range(20):

@@ -130,6 +130,7 @@ def test_the_fit_and_its_total_match_a_dense_calculation(small, family, yearly, 
     )
 
 
+@pytest.mark.slow
 def test_both_methods_halve_the_error_of_a_contracting_stock():
     rows = []
     for seed in range(3):

@@ -67,6 +67,7 @@ def test_errors_by_vessel_are_the_jackknife_of_real_refits():
     assert advised_cv(index).column == "vessel_cv"
 
 
+@pytest.mark.slow
 def test_errors_by_vessel_cover_with_five_vessels():
     fleets = [fleet(Flaws(vessel_year_sd=0.3), seed, vessels=5, tows=500) for seed in range(25)]
     indices = [(standardise(table, **BASE).index, truth) for table, truth in fleets]
@@ -173,6 +174,7 @@ def test_a_missing_code_in_a_covariate_is_a_warning(clean):
     assert "sst is -999 in 24 records" in quick(table, candidates=["sst"]).warnings[0]
 
 
+@pytest.mark.slow
 def test_few_clean_fleets_draw_a_warning():
     assert sum(bool(clean_fit(seed).warnings) for seed in range(20)) <= 1
 
