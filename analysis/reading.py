@@ -20,15 +20,12 @@ def _typed(name: str, column: pd.Series, may_be_infinite: bool = False) -> pd.Se
         return column.astype(bool)
     if name not in NUMBERS:
         text = column.astype(object).map(lambda value: None if pd.isna(value) else str(value).strip()).astype("str")
-        text = (
-            text.str.upper()
-            if name.endswith("species") or name == "stock"
-            else text.str.lower()
-            if name == "kind"
-            else text
-        )
-        if name == "kind" and (unknown := sorted(set(text.dropna()) - set(KINDS))):
-            raise SettingsError(f"There is no kind '{unknown[0]}'. {suggestion(unknown[0], KINDS)}")
+        if name.endswith("species") or name == "stock":
+            return text.str.upper()
+        if name == "kind":
+            text = text.str.lower()
+            if unknown := sorted(set(text.dropna()) - set(KINDS)):
+                raise SettingsError(f"There is no kind '{unknown[0]}'. {suggestion(unknown[0], KINDS)}")
         return text
     numbers = pd.to_numeric(column.astype(object).where(column.notna(), np.nan), errors="coerce").astype(float)
     faulty = (numbers % 1 != 0) if name == "year" else (column.notna() & ~np.isfinite(numbers))

@@ -30,17 +30,6 @@ def _as_declared(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns, pd.RangeIndex(len(frame)), copy=False)
 
 
-class _Declared(dict[Table, pd.DataFrame]):
-    """Each table is laid out when it is first asked for, which for a small fit is a good part of the work."""
-
-    def __init__(self, frames: Mapping[Table, pd.DataFrame]) -> None:
-        self._given = frames
-
-    def __missing__(self, table: Table) -> pd.DataFrame:
-        self[table] = _as_declared(table, self._given.get(table, pd.DataFrame()))
-        return self[table]
-
-
 class Result:
     """A fitted analysis. `warnings` lists the sentences of its serious findings and its cautions."""
 
@@ -52,7 +41,8 @@ class Result:
     def __init__(
         self, options: Section, frames: Mapping[Table, pd.DataFrame], findings: Iterable[Finding] = ()
     ) -> None:
-        self._options, self._frames = options, _Declared(frames)
+        self._options = options
+        self._frames = {table: _as_declared(table, frames.get(table, pd.DataFrame())) for table in self._kind.tables}
         self._findings: list[Finding] = []
         self.warnings: list[str] = []
         self.add_findings(findings)
@@ -79,7 +69,7 @@ class Result:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table of the fit, by its name in the `results` schema."""
-        return {table.name: self._frames[table] for table in self._kind.tables}
+        return {table.name: frame for table, frame in self._frames.items()}
 
     @property
     def figures(self) -> list[str]:
@@ -100,7 +90,7 @@ class Result:
         return Results(
             self.kind,
             settings,
-            {table: self._frames[table] for table in self._kind.tables},
+            dict(self._frames),
             self.warnings,
             settings.get("seed"),
             self._kind.inputs(self._options),

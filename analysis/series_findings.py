@@ -16,7 +16,7 @@ from warehouse.findings import Finding, Text, Years, caution, serious
 if TYPE_CHECKING:
     from warehouse.store.connection import Warehouse
 
-LARGEST_CV = 2  # of one value: its 95% interval then spans a factor of 140
+LARGEST_SINGLE_CV = 2  # of one value: its 95% interval then spans a factor of 140
 LARGEST_USUAL_CV = 1.001  # of a series' median. A survey that finds fish at one station has a c.v. of 1
 SMALLEST_USUAL_CV = 0.005
 LARGEST_PER_CENT = 300
@@ -77,7 +77,7 @@ def cv_findings(rows: pd.DataFrame) -> Iterator[Finding]:
     for name, own in each_group(rows.astype({"cv": float}), "series"):
         origin, positive = _origin(own), own[own.cv > 0]
         usual = positive.cv.median()
-        limit = LARGEST_USUAL_CV if usual > LARGEST_USUAL_CV else LARGEST_CV
+        limit = LARGEST_USUAL_CV if usual > LARGEST_USUAL_CV else LARGEST_SINGLE_CV
         if len(large := own[own.cv > limit]):
             yield _too_large(large, is_whole=bool((positive.cv > 1).all()))
         elif origin == "loaded" and usual < SMALLEST_USUAL_CV:
@@ -128,7 +128,7 @@ def index_of_numbers(name: str, use: str) -> Finding:
     )
 
 
-def by_fishing_year(rows: pd.DataFrame) -> list[str]:
+def _by_fishing_year(rows: pd.DataFrame) -> list[str]:
     """The series that are known to be, and loaded CPUE series, which come from logbooks and so are taken to be."""
     known = rows.kind == "cpue"
     if "year_basis" in rows:  # an older warehouse has none
@@ -161,7 +161,7 @@ def survey_findings(
 
     `shifts` are the years added to each series, and `beside` names anything else in use that goes by fishing year.
     """
-    con, shifts, fishing = warehouse._con, shifts or {}, [*by_fishing_year(rows), *beside]
+    con, shifts, fishing = warehouse._con, shifts or {}, [*_by_fishing_year(rows), *beside]
     if "survey" not in rows:  # an older warehouse
         rows = rows.assign(survey=rows.series.where(rows.origin == "survey"))
     findings = list(_shared_stations(rows))

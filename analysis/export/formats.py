@@ -1,7 +1,5 @@
 """Each program's layout. Every function takes checked series and returns the text of its files, by their endings."""
 
-import csv
-import io
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -48,10 +46,7 @@ def _lines(rows: Iterable[Iterable[object]]) -> str:
 
 
 def _csv(frame: pd.DataFrame, missing: str = "NA") -> str:
-    text = io.StringIO()
-    cells = frame.astype(object).where(frame.notna(), missing)
-    csv.writer(text, lineterminator="\n").writerows(map(as_text, row) for row in [cells.columns, *cells.to_numpy()])
-    return text.getvalue()
+    return frame.to_csv(index=False, na_rep=missing, lineterminator="\n")
 
 
 def casal2(request: Request) -> dict[str, str]:
@@ -159,6 +154,7 @@ def lowestoft(request: Request) -> dict[str, str]:
 def plain_csv(request: Request) -> dict[str, str]:
     frames = [rows.assign(cv=request.cv(rows), log_se=request.log_se(rows)) for rows in request.series.values()]
     table = pd.concat(frames).astype({"age": "Int64"})
+    table = table.assign(series=table.series.map(as_text), species=table.species.map(as_text))
     return {".csv": _csv(table[["series", "kind", "species", "age", "year", "value", "cv", "log_se"]], missing="")}
 
 

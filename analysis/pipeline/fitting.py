@@ -4,14 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pkgutil import resolve_name
 
-from duckdb import DuckDBPyConnection
-
 import warehouse
 from analysis.pipeline.failures import UNEXPECTED, contain
 from analysis.pipeline.kinds import KINDS, RUNNERS
 from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit, recipe, write_statuses
-from analysis.stored import stored_frames
+from analysis.stored import Reader
 from analysis.trust.checks import write_trust_checks
 from warehouse.console import counted, say, step, warn
 from warehouse.errors import CpueError, WarehouseError
@@ -43,10 +41,6 @@ def print_warnings(name: str, findings: Sequence[Finding]) -> None:
         say(f"  It carries {counted(of_data, 'caution')} about its data: see the report, or results.finding.")
 
 
-def _is_due(con: DuckDBPyConnection, analysis: Analysis) -> bool:
-    return reason_to_fit(con, analysis, standings(con).get(analysis.name)) is not None
-
-
 def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
     """Fit the analyses named, and any others wanted that are not current. Returns each one's outcome."""
     plan.check_marts(held.reading(), names)
@@ -63,7 +57,8 @@ def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
             outcome, message = "skipped", f"It needs {broken[0]}, which {state}."
         else:
             try:
-                wanted = name in names or _is_due(held.reading(), analysis)
+                con = held.reading()
+                wanted = name in names or reason_to_fit(con, analysis, standings(con).get(name))
                 if wanted:
                     with step(f"Fitting {name}", f"fit {place + 1} of {len(order)}", place / len(order)):
                         _fit(plan, held, analysis)
@@ -79,7 +74,7 @@ def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
         outcomes[name] = outcome
         say(f"Error: [{analysis.kind}.{name}] {'was skipped' if broken else 'failed'}. {details or message}")
         set_status(held.writing(), name, analysis.kind, outcome, message)
-    write_statuses(held.writing(), plan, all_were_checked=not names)
+    write_statuses(held.writing(), plan)
     return outcomes
 
 
@@ -94,10 +89,10 @@ def check_models(plan: Plan, held: Held) -> bool:
 
 def headlines(plan: Plan, held: Held, names: Sequence[str]) -> dict[str, str]:
     """Each of these analyses' results in words. One whose words cannot be made is reported, and left out."""
-    found = {}
+    reader, found = Reader(held.writing()), {}
     for name in names:
         try:
-            found[name] = KINDS[plan.analyses[name].kind].headline(stored_frames(held.writing(), name), ANALYST)
+            found[name] = KINDS[plan.analyses[name].kind].headline(reader.results(name), ANALYST)
         except Exception as error:
             say(f"Error: the summary of {name} failed. {contain(plan.project, f'summarising {name}', error)}")
     return found

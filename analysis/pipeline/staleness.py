@@ -19,9 +19,7 @@ def recipe(analysis: Analysis) -> str:
     return fingerprint(analysis.kind, analysis.options.model_dump(), analysis.file_digests, code)
 
 
-def reason_to_fit(
-    con: DuckDBPyConnection, analysis: Analysis, standing: Standing | None, reads_data: bool = True
-) -> str | None:
+def reason_to_fit(con: DuckDBPyConnection, analysis: Analysis, standing: Standing | None) -> str | None:
     """Why an analysis's results are not those that cpue.toml and the data now call for; None if they are."""
     if standing is None or standing.run_id is None:
         return "It has not been fitted."
@@ -29,16 +27,13 @@ def reason_to_fit(
         return "Its last fit failed."
     if standing.recipe != recipe(analysis):
         return "Its settings, or cpue itself, have changed since it was fitted."
-    if reads_data and inputs_changed(con, standing.run_id):
+    if inputs_changed(con, standing.run_id):
         return "Its data have changed since it was fitted."
     return None
 
 
-def present_statuses(con: DuckDBPyConnection, plan: Plan, same_marts: bool = False) -> dict[str, Standing]:
-    """What results.analysis_status should say, given cpue.toml and the data as they are now.
-
-    `same_marts` says that the models which are current have been checked against these records already.
-    """
+def present_statuses(con: DuckDBPyConnection, plan: Plan) -> dict[str, Standing]:
+    """What results.analysis_status should say, given cpue.toml and the data as they are now."""
     known = standings(con)
     for name, standing in known.items():
         if name not in plan.analyses and (standing.recipe or not standing.run_id):  # not one written from Python
@@ -47,8 +42,7 @@ def present_statuses(con: DuckDBPyConnection, plan: Plan, same_marts: bool = Fal
         behind = [
             other for other in plan.reads(name) if other != name and other in known and known[other].status != "current"
         ]
-        is_settled = same_marts and (known[name].kind, known[name].status) == ("model", "current")
-        why = reason_to_fit(con, plan.analyses[name], known[name], reads_data=not is_settled)
+        why = reason_to_fit(con, plan.analyses[name], known[name])
         why = why or (f"It rests on {behind[0]}, which is not current." if behind else None)
         if why is None or known[name].status not in ("failed", "skipped"):
             known[name] = replace(known[name], status="stale" if why else "current", message=why)
@@ -69,10 +63,9 @@ def analysis_states(con: DuckDBPyConnection, plan: Plan, are_marts_stale: bool) 
     return [dict(zip(("analysis", "kind", "state", "why"), row, strict=True)) for row in rows]
 
 
-def _changes(con: DuckDBPyConnection, plan: Plan, same_marts: bool = False) -> dict[str, Standing]:
+def _changes(con: DuckDBPyConnection, plan: Plan) -> dict[str, Standing]:
     stored = standings(con)
-    present = present_statuses(con, plan, same_marts)
-    return {name: standing for name, standing in present.items() if standing != stored[name]}
+    return {name: standing for name, standing in present_statuses(con, plan).items() if standing != stored[name]}
 
 
 def _store(con: DuckDBPyConnection, changes: dict[str, Standing]) -> None:
@@ -81,9 +74,9 @@ def _store(con: DuckDBPyConnection, changes: dict[str, Standing]) -> None:
             set_status(con, name, standing.kind, standing.status, standing.message)
 
 
-def write_statuses(con: DuckDBPyConnection, plan: Plan, all_were_checked: bool) -> None:
+def write_statuses(con: DuckDBPyConnection, plan: Plan) -> None:
     """Bring results.analysis_status up to date, at the end of a run of fits."""
-    _store(con, _changes(con, plan, same_marts=all_were_checked))
+    _store(con, _changes(con, plan))
 
 
 def update_statuses(plan: Plan) -> None:

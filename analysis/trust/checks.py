@@ -196,25 +196,18 @@ CHECKS = {
 OF_SURVEYS = ("years", "records", "largest_jump", "survey_agreement")  # the others are about a fleet
 
 
-def _row(name: str, check: Check, evidence: Evidence) -> dict[str, object]:
+def _outcome(check: Check, evidence: Evidence) -> dict[str, object]:
+    """The columns of results.trust_check that say what a check found."""
     value = float(check.measure(evidence))
-    row = {"analysis": evidence.analysis, "check_name": name, "part": check.part}
-    limits = {"limit_value": float(check.limit), "limit_is": check.limit_is}
     if np.isnan(value):
         is_counted = check.needs == "landings" and evidence.fishery in counted_fisheries(evidence.reader.con)
         needs = "landings, and catches by weight" if is_counted else check.needs
-        return {**row, **limits, "explanation": f"Not measured: it needs {needs}."}
+        return {"explanation": f"Not measured: it needs {needs}."}
     fleet = "core fleet" if evidence.of_fishery("fishery_summary").vessels.any() else "fishery"
     sentence = check.sentence.format(format(value, check.style), fleet=fleet)
     is_ok = value >= check.limit if check.limit_is == "minimum" else value <= check.limit
     explanation = f"{sentence}, against a {check.limit_is} of {check.limit:{check.style}}."
-    return {**row, **limits, "value": value, "is_ok": is_ok, "explanation": explanation}
-
-
-def _failed_row(name: str, check: Check, model: str) -> dict[str, object]:
-    row = {"analysis": model, "check_name": name, "part": check.part}
-    limits = {"limit_value": float(check.limit), "limit_is": check.limit_is}
-    return {**row, **limits, "explanation": "Not measured: an unexpected error stopped it."}
+    return {"value": value, "is_ok": is_ok, "explanation": explanation}
 
 
 def write_trust_checks(con: DuckDBPyConnection) -> dict[tuple[str, str], Exception]:
@@ -225,15 +218,18 @@ def write_trust_checks(con: DuckDBPyConnection) -> dict[tuple[str, str], Excepti
     ensure_results(con, [TRUST_CHECK])
     models = [name for name, own in standings(con).items() if own.kind == "model" and own.status == "current"]
     reader, rows, errors = Reader(con), [], {}
-    for name in models:
-        index = reader.read("results.cpue_index", analysis=name)
+    for model in models:
+        index = reader.read("results.cpue_index", analysis=model)
         fishery, survey = (min(index[column].dropna(), default=None) for column in ("fishery", "survey"))
-        evidence = Evidence(reader, name, fishery, survey)
-        for check in OF_SURVEYS if survey else CHECKS:
+        evidence = Evidence(reader, model, fishery, survey)
+        for name in OF_SURVEYS if survey else CHECKS:
+            check = CHECKS[name]
             try:
-                rows.append(_row(check, CHECKS[check], evidence))
+                outcome = _outcome(check, evidence)
             except Exception as error:
-                rows.append(_failed_row(check, CHECKS[check], name))
-                errors[name, check] = error
+                outcome = {"explanation": "Not measured: an unexpected error stopped it."}
+                errors[model, name] = error
+            limits = {"limit_value": float(check.limit), "limit_is": check.limit_is}
+            rows.append({"analysis": model, "check_name": name, "part": check.part, **limits, **outcome})
     replace_rows(con, TRUST_CHECK, models, rows)
     return errors
