@@ -4,8 +4,7 @@ Taking records out lowers the information only among the coefficients that they 
 larger than that (Woodbury's identity), and no other record is read.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -21,7 +20,6 @@ from analysis.standardisation.records.arrays import CHUNK, Category, Records
 
 FEWEST_VESSELS = 3
 MOST_TOUCHED = 3000  # beyond this many coefficients, the information that is lost is ignored
-MOST_HELD_PIECES = 8  # the rows are read twice, and those of more pieces than this are built twice
 LEAST_INFORMATION = 1e-6
 UNKNOWN_VESSEL = ""
 
@@ -48,15 +46,17 @@ class Deletions:
     def _rows(self, places: np.ndarray) -> Rows:
         return Rows.of(self._joint.layout, Chunk(self._records[places]))
 
-    def _change(self, places: np.ndarray, pieces: Callable[[], Iterable[tuple[np.ndarray, Rows]]]) -> np.ndarray:
+    def change(self, places: np.ndarray) -> np.ndarray:
+        """In the log index, without the part's records at these places. It is 0 for a year that has no others."""
         fitted, dispersion = self._part.fitted, self._part.estimate.dispersion
         if not dispersion:  # every record is fitted exactly, so none pulls on the index
             return np.zeros(len(self._part.counts))
-        is_touched = np.any([rows.touched() for _, rows in pieces()], axis=0)
+        pieces = np.array_split(places, 1 + len(places) // CHUNK)  # so that the rows of millions are never held
+        is_touched = np.any([self._rows(piece).touched() for piece in pieces], axis=0)
         touched = np.flatnonzero(is_touched)
         step, lost = np.zeros(len(touched)), np.zeros((len(touched),) * 2) if len(touched) <= MOST_TOUCHED else None
-        for piece, rows in pieces():
-            rows = rows.among(is_touched)
+        for piece in pieces:
+            rows = self._rows(piece).among(is_touched)
             step += rows.transposed(fitted.score[piece]) / dispersion
             if lost is not None:
                 lost += rows.weighted(fitted.curvature[piece]) / dispersion
@@ -69,35 +69,13 @@ class Deletions:
         stays = np.bincount(self._records.year.codes[places], minlength=len(change)) < self._part.counts
         return np.where(stays, change - change[stays].mean(), 0) if stays.any() else np.zeros(len(change))
 
-    def change(self, places: np.ndarray) -> np.ndarray:
-        """In the log index, without the part's records at these places. It is 0 for a year that has no others."""
-        pieces = np.array_split(places, 1 + len(places) // CHUNK)
-
-        def built() -> Iterator[tuple[np.ndarray, Rows]]:
-            return ((piece, self._rows(piece)) for piece in pieces)
-
-        return self._change(places, list(built()).copy if len(pieces) <= MOST_HELD_PIECES else built)
-
-    def changes(self, groups: Sequence[np.ndarray]) -> Iterator[np.ndarray]:
-        """Without each group in turn. The rows of small groups are built together, which is far quicker."""
-        starts = np.cumsum([0, *map(len, groups)])
-        for _, batch in groupby(range(len(groups)), lambda i: -1 - i if len(groups[i]) > CHUNK else starts[i] // CHUNK):
-            members = list(batch)
-            if len(groups[members[0]]) > CHUNK:
-                yield self.change(groups[members[0]])
-                continue
-            rows, first = self._rows(np.concatenate([groups[i] for i in members])), starts[members[0]]
-            for i in members:
-                own = [(groups[i], rows[starts[i] - first : starts[i + 1] - first])]
-                yield self._change(groups[i], own.copy)
-
 
 def _without_each_vessel(part: Part) -> pd.DataFrame:
     vessels = part.design.records.category("vessel_id")
     order = np.argsort(vessels.codes, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(vessels.codes[order])) + 1)
     labels = np.append(vessels.labels.astype(str), UNKNOWN_VESSEL)[[vessels.codes[rows[0]] for rows in groups]]
-    return pd.DataFrame(list(Deletions(part).changes(groups)), labels, part.years)
+    return pd.DataFrame(list(map(Deletions(part).change, groups)), labels, part.years)
 
 
 def without_each_vessel(parts: Sequence[Part]) -> pd.DataFrame:

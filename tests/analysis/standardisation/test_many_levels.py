@@ -80,9 +80,7 @@ def test_a_large_term_that_hides_the_year_is_still_refused(tows, monkeypatch):
         standardise(tows.assign(season=tows.vessel_id + tows.fishing_year.astype(str)), terms=["season"])
 
 
-@pytest.mark.parametrize("held_pieces", [0, 8])
-def test_the_jackknife_is_the_same_for_vessels_too_large_to_take_together(tows, held_pieces, monkeypatch):
-    monkeypatch.setattr(deletion, "MOST_HELD_PIECES", held_pieces)
+def test_the_jackknife_is_the_same_for_vessels_too_large_to_take_together(tows, monkeypatch):
     together = standardise(tows, terms=["vessel_id", "stat_area:log(duration_h)"]).index.vessel_cv
     monkeypatch.setattr(deletion, "CHUNK", int(tows.vessel_id.value_counts().median()))
     apart = standardise(tows, terms=["vessel_id", "stat_area:log(duration_h)"]).index.vessel_cv
