@@ -23,13 +23,12 @@ from analysis.standardisation.diagnostics.checks import (
     check_rows,
     excusing_rare_zeros,
 )
-from analysis.standardisation.diagnostics.cycles import check_periods
 from analysis.standardisation.diagnostics.deletion import vessel_cv, without_each_vessel
+from analysis.standardisation.diagnostics.fishing_power import rate_by_tow_length
+from analysis.standardisation.diagnostics.index_checks import check_errors, check_periods
 from analysis.standardisation.diagnostics.sample_findings import sample_findings
 from analysis.standardisation.diagnostics.stress import Stress
-from analysis.standardisation.diagnostics.tow_length import rate_by_tow_length
 from analysis.standardisation.diagnostics.variants import variant_findings, variant_indices, variant_table
-from analysis.standardisation.diagnostics.void_errors import check_errors
 from analysis.standardisation.fit import Standardisation
 from analysis.standardisation.fitters import estimability
 from analysis.standardisation.indices.canonical import Index, unstandardised

@@ -15,12 +15,12 @@ from analysis.standardisation import tables
 from analysis.standardisation.diagnostics import effects, influence
 from analysis.standardisation.diagnostics.areas import implied_indices
 from analysis.standardisation.diagnostics.distributions import compare_distributions
-from analysis.standardisation.diagnostics.merging import AREAS, area_groups
-from analysis.standardisation.diagnostics.vessel_power import (
+from analysis.standardisation.diagnostics.fishing_power import (
     has_vessel_effects,
     power_relations,
     vessels_with_attributes,
 )
+from analysis.standardisation.diagnostics.merging import AREAS, area_groups
 from analysis.standardisation.fitters.stepwise import Trial
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from analysis.standardisation.diagnostics.near_confounding import NEARLY_CONFOUNDED, near_confounding
+from analysis.standardisation.diagnostics.refits import NEARLY_CONFOUNDED, near_confounding
 from analysis.standardisation.diagnostics.variants import Change, Variant
 from analysis.standardisation.fitters.estimability import confounding, hides_year, year_groups
 from analysis.standardisation.fitters.glm import Glm

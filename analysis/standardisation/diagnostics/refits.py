@@ -1,6 +1,7 @@
-"""A model fitted again with one thing changed. Its family's shape is held, and outside the lognormal its variances."""
+"""A model fitted again with one thing changed."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -8,18 +9,22 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation.design.sums import Design
+from analysis.standardisation.diagnostics.variants import Change
 from analysis.standardisation.fitters.estimability import check_year_effect
 from analysis.standardisation.fitters.families import Family
 from analysis.standardisation.fitters.penalised import Penalised
 from analysis.standardisation.fitters.protocol import Fitter, Terms, Tuning
 from analysis.standardisation.fitters.stepwise import Selection, Trial
 from analysis.standardisation.indices.canonical import Index
-from analysis.standardisation.indices.part import Part, quickest_fitter
+from analysis.standardisation.indices.part import Part, quickest_fitter, with_terms
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.records.exclusions import ROW
+from analysis.standardisation.settings import Model
+from analysis.standardisation.terms import Term
 from warehouse.errors import EstimationError
 
 MOST_RECORDS = 30_000
+NEARLY_CONFOUNDED = "It is nearly confounded with year, so the data can hardly tell its effect from abundance."
 
 
 @dataclass(frozen=True)
@@ -64,7 +69,10 @@ def thinned(records: Records) -> Records:
 
 
 class Refits:
-    """Any models on one set of records. A part that is asked for twice is fitted once."""
+    """Any models on one set of records. A part that is asked for twice is fitted once.
+
+    Its family's shape is held, and outside the lognormal its variances.
+    """
 
     def __init__(self, records: Records) -> None:
         self._records = records
@@ -102,3 +110,22 @@ class Refits:
 
     def index(self, recipes: Sequence[Recipe]) -> Index:
         return reduce(Index.times, map(self._part_index, recipes))
+
+
+@dataclass(frozen=True)
+class NearConfounding:
+    terms: tuple[Term, ...]
+    without: Part  # the part without them
+    change: Change  # in the index, without them
+
+
+def near_confounding(part: Part, model: Model) -> NearConfounding | None:
+    """The part's terms that are nearly confounded with year, if the index is much changed without them."""
+    terms = tuple(filter(part.is_like_year, part.terms))
+    if not terms:
+        return None
+    with suppress(EstimationError):
+        without = with_terms(part.family, part.design, model, part.name, tuple(t for t in part.terms if t not in terms))
+        if (change := Change.between(part.index, without.index)).matters:
+            return NearConfounding(terms, without, change)
+    return None

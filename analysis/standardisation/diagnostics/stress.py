@@ -13,8 +13,14 @@ import pandas as pd
 from analysis.standardisation.diagnostics.areas import equal_weight_change
 from analysis.standardisation.diagnostics.deletion import UNKNOWN_VESSEL, Deletions
 from analysis.standardisation.diagnostics.merging import change_if_merged
-from analysis.standardisation.diagnostics.near_confounding import NEARLY_CONFOUNDED, near_confounding
-from analysis.standardisation.diagnostics.refits import MOST_RECORDS, Recipe, Refits, thinned
+from analysis.standardisation.diagnostics.refits import (
+    MOST_RECORDS,
+    NEARLY_CONFOUNDED,
+    Recipe,
+    Refits,
+    near_confounding,
+    thinned,
+)
 from analysis.standardisation.diagnostics.variants import LARGE_IN_A_YEAR, Change, Variant
 from analysis.standardisation.fitters.estimability import INFLATION, inflation
 from analysis.standardisation.fitters.families import Binomial
@@ -58,11 +64,16 @@ class Stress:
     def _deletions(self) -> list[Deletions]:
         return [Deletions(part) for part in self.parts]
 
-    def _with(self, recipes: Sequence[Recipe], refits: Refits | None = None, is_wider: bool = True) -> Change | None:
-        """`is_wider` says that the variant has all that the model has, and more."""
-        refits, compare = refits or self._refits, Change.nested if is_wider else Change.between
+    def _with(
+        self, recipes: Sequence[Recipe], refits: Refits | None = None, base: Refits | None = None, is_wider: bool = True
+    ) -> Change | None:
+        """From the model on the records of `base` to `recipes` on those of `refits`. Each is the sample's if not given.
+
+        `is_wider` says that the variant has all that the model has, and more.
+        """
+        compare = Change.nested if is_wider else Change.between
         try:
-            return compare(refits.index(self._recipes), refits.index(recipes))
+            return compare((base or self._refits).index(self._recipes), (refits or self._refits).index(recipes))
         except EstimationError:
             return None
 
@@ -94,10 +105,7 @@ class Stress:
     def _influential_records(self) -> Iterator[Variant]:
         part = self.parts[-1]
         records, pull = part.design.records, np.abs(part.fitted.score)
-        strongest = np.zeros(len(part.years))
-        np.maximum.at(strongest, records.year.codes, pull)
-        tied = np.flatnonzero(pull == strongest[records.year.codes])
-        rows = tied[np.unique(records.year.codes[tied], return_index=True)[1]]
+        rows = pd.Series(pull).groupby(records.year.codes).idxmax().to_numpy()
         rows = rows[part.counts > 1]  # a year keeps its only record
         if not len(rows):
             return
@@ -134,11 +142,7 @@ class Stress:
         if self.whole_fleet is None:
             return
         everyone = thinned(self.whole_fleet)
-        try:
-            core = Refits(everyone.where(everyone.numbers("is_core") > 0))
-            change = Change.nested(core.index(self._recipes), Refits(everyone).index(self._recipes))
-        except EstimationError:
-            change = None
+        change = self._with(self._recipes, Refits(everyone), Refits(everyone.where(everyone.numbers("is_core") > 0)))
         what = ("With all vessels in place of the core fleet",)
         yield Variant("all vessels", what, change, "stress_core_fleet", "Try other core rules.")
 
@@ -214,7 +218,7 @@ class Stress:
         if recipes != self._recipes:
             has_effort = self._records.numbers(per) > 0  # a binomial model keeps the records that have none
             refits = self._refits if has_effort.all() else Refits(self._records.where(has_effort))
-            change, cause = self._with(recipes, refits), "Catch is not in proportion to effort"
+            change, cause = self._with(recipes, refits, base=refits), "Catch is not in proportion to effort"
             if change and self.parts[0].family.is_chance:
                 # `per` says that effort bears on the chance, so only a positive part's share has to be proved.
                 chance, *positive = (
@@ -275,10 +279,7 @@ class Stress:
         codes = np.array([group.get(str(label), count) for label in column.labels])[column.codes]
         merged = Category(codes, np.arange(count + 1).astype(str).astype(object)).trimmed()
         refits = Refits(Records({**self._records.columns, name: merged}))
-        try:
-            return Change.between(self._refits.index(self._recipes), refits.index(self._recipes))
-        except EstimationError:
-            return None
+        return self._with(self._recipes, refits, is_wider=False)
 
     def _merged_areas(self) -> Iterator[Variant]:
         if self.area_groups.empty:

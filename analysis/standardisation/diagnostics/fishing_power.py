@@ -1,14 +1,17 @@
-"""How much of the difference between vessels goes with their length or power (Vignaux & Gilbert 1993)."""
+"""How catch rates go with a vessel's length and power (Vignaux & Gilbert 1993), and with the length of the tow."""
 
 import numpy as np
 import pandas as pd
 
 from analysis.standardisation.indices.part import Part
+from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.settings import VESSEL_ATTRIBUTES
 from analysis.standardisation.terms import VESSEL
 
 FEWEST_VESSELS = 4
 INFINITE_SE = 10  # only separation gives a standard error this large
+LENGTHS = ("distance_nm", "duration_h")
+POINTS = 80  # on the curve of catch rate against tow length
 
 
 def has_vessel_effects(part: Part) -> bool:
@@ -35,3 +38,23 @@ def power_relations(vessels: pd.DataFrame) -> pd.DataFrame:
         slope_se = np.sqrt((1 - r2) * of_effect / of_x / (len(own) - 2))
         rows.append((attribute, len(own), slope, slope_se, 100 * r2))
     return pd.DataFrame(rows, columns=["attribute", "vessels", "exponent", "exponent_se", "r2_pct"])
+
+
+def rate_by_tow_length(records: Records) -> pd.DataFrame:
+    """A Gaussian kernel smooth of catch per mile, or else per hour (Phillips & Livingston 2004, Figure 2)."""
+    for name in (name for name in LENGTHS if name in records.columns):
+        length = records.numbers(name)
+        known = np.isfinite(length) & (length > 0)
+        if known.mean() < 0.5:
+            continue
+        length, catch = length[known], records.catch[known]
+        span = tuple(np.quantile(length, [0.002, 0.998]))
+        if span[0] == span[1]:
+            continue
+        counts, edges = np.histogram(length, POINTS, span)
+        rates = np.histogram(length, POINTS, span, weights=catch / length)[0]
+        kernel = np.exp(-0.5 * (np.subtract.outer(np.flatnonzero(counts), np.arange(POINTS)) / (POINTS / 25)) ** 2)
+        middles = (edges[:-1] + edges[1:])[counts > 0] / 2
+        columns = {"length": middles, "catch_rate": kernel @ rates / (kernel @ counts), "records": counts[counts > 0]}
+        return pd.DataFrame({"measure": name, **columns})
+    return pd.DataFrame()
