@@ -7,7 +7,6 @@ from analysis.functions.keywords import Names, Rows, settings_from, with_suggest
 from analysis.standardisation.fit import Standardisation
 from analysis.standardisation.model import fit_model
 from analysis.standardisation.settings import Family, Model
-from analysis.survey_models import of_survey, stations_of
 
 
 @with_suggestions
@@ -48,5 +47,4 @@ def standardise(
     are the keys of a `[model]`. `grid` is a table of cells for a `spatial` model to sum over, with `latitude`,
     `longitude`, `area_km2` and any columns that terms use.
     """
-    model = settings_from(Model, locals())
-    return of_survey(fit_model(stations_of(table, model), model, grid=grid), model)
+    return fit_model(table, settings_from(Model, locals()), grid=grid)

@@ -4,13 +4,13 @@ import os
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from functools import cache, reduce
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import threadpool_limits
 
 from analysis.standardisation import tables
 from analysis.standardisation.design.engine import EngineDesign
@@ -26,7 +26,7 @@ from analysis.standardisation.diagnostics.checks import (
 from analysis.standardisation.diagnostics.deletion import vessel_cv, without_each_vessel
 from analysis.standardisation.diagnostics.fishing_power import rate_by_tow_length
 from analysis.standardisation.diagnostics.index_checks import check_errors, check_periods
-from analysis.standardisation.diagnostics.sample_findings import sample_findings
+from analysis.standardisation.diagnostics.sample_findings import empty_stations, sample_findings
 from analysis.standardisation.diagnostics.stress import Stress
 from analysis.standardisation.diagnostics.variants import variant_findings, variant_indices, variant_table
 from analysis.standardisation.fit import Standardisation
@@ -36,17 +36,16 @@ from analysis.standardisation.indices.part import Part, fit_part
 from analysis.standardisation.part_tables import part_diagnostics, part_tables, stacked
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.records.engine import sample_in_engine
-from analysis.standardisation.records.exclusions import Sample, check_years, without_empty_years
-from analysis.standardisation.records.levels import Levels
-from analysis.standardisation.records.measure import as_counts, measured
+from analysis.standardisation.records.exclusions import Sample, as_counts, check_years, without_empty_years
 from analysis.standardisation.records.reading import (
     check_table,
     findings_of_data,
     has_records_outside_core,
+    measured,
     positive_catches,
     read_sample,
     read_whole_fleet,
-    require_table,
+    stations_of,
 )
 from analysis.standardisation.records.surroundings import read_surroundings
 from analysis.standardisation.settings import ALTERED, Model
@@ -59,11 +58,6 @@ from warehouse.store.schema import Table
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
 
 
-@cache
-def _thread_pools() -> Any:
-    return ThreadpoolController()
-
-
 def _one_blas_thread() -> AbstractContextManager[Any]:
     """Limit BLAS to one thread, unless the user has chosen a number.
 
@@ -71,7 +65,7 @@ def _one_blas_thread() -> AbstractContextManager[Any]:
     """
     if any(name in os.environ for name in THREAD_VARIABLES):
         return nullcontext()
-    return _thread_pools().limit(limits=1, user_api="blas")
+    return threadpool_limits(limits=1, user_api="blas")
 
 
 def _is_on_spark(table: Any) -> bool:
@@ -114,23 +108,16 @@ def _altered_effort(table: Any, model: Model, sample: Sample, parts: Sequence[Pa
 
 
 def _by_part(
-    plain: Sequence[Part], summed: Summed | None, model: Model, sample: Sample, levels: Levels | None
+    plain: Sequence[Part], summed: Summed | None, model: Model, sample: Sample, table: Any, diagnose: bool
 ) -> dict[Table, pd.DataFrame]:
-    """Without `levels` there are no diagnostics."""
-    parts = summed.parts if summed else plain
-    squares = summed.squares if summed else None
-
-    def of_part(place: int) -> list[tuple[Table, pd.DataFrame]]:
-        before, part = plain[place], parts[place]
-        index = (summed.summation.by_part[place] if summed else before).index
-        return [
-            *part_tables(before, part, index, model),
-            *(part_diagnostics(before, part, model, sample, levels, squares) if levels else ()),
-        ]
-
+    """The tables that have rows for each part."""
     pieces: dict[Table, list[tuple[str, pd.DataFrame]]] = {}
-    for place, part in enumerate(parts):
-        for result, frame in of_part(place):
+    for place, part in enumerate(summed.parts if summed else plain):
+        index = (summed.summation.by_part[place] if summed else part).index
+        rows = list(part_tables(plain[place], part, index, model))
+        if diagnose:
+            rows += part_diagnostics(plain[place], part, model, sample, table, summed.squares if summed else None)
+        for result, frame in rows:
             if len(frame):
                 pieces.setdefault(result, []).append((part.name, frame))
     frames = {result: stacked(pieces.pop(result)) for result in list(pieces)}
@@ -153,10 +140,9 @@ def _index_tables(
 ) -> dict[Table, pd.DataFrame]:
     relative = index.relative_to(model.base_year)
     zeros = (sample.totals.records - counts).reset_index().assign(reason="catch_kg is zero", catch_kg=0.0)
+    source = {"fishery": sample.fishery, "survey": model.survey, "species": model.species}
     return {
-        tables.CPUE_INDEX: index.table().assign(
-            records=counts, vessel_cv=by_vessel, **relative, fishery=sample.fishery
-        ),
+        tables.CPUE_INDEX: index.table().assign(records=counts, vessel_cv=by_vessel, **relative, **source),
         tables.INDEX_COVARIANCE: index.covariance_table(),
         tables.UNSTANDARDISED: unstandardised(sample.totals, bool(model.zero_catch_kg)),
         tables.EXCLUSION: pd.concat([sample.exclusions, zeros[zeros.records > 0]]),
@@ -170,7 +156,7 @@ def fit_model(table: Any, model: Model, beside: Any = None, grid: Any = None, fo
 
 
 def _fit_model(table: Any, model: Model, beside: Any, grid: Any, folder: Path) -> Standardisation:
-    require_table(table)
+    table = stations_of(table, model)
     table, measure = measured(table, model)
     check_table(table, model)
     beside = table if beside is None else beside
@@ -185,7 +171,7 @@ def _fit_model(table: Any, model: Model, beside: Any, grid: Any, folder: Path) -
     frames = {tables.TOW_LENGTH: rate_by_tow_length(sample.records)} if diagnose else {}
     summed = sum_over_space(parts, sample.records, model, surroundings) if model.is_summed else None
     checks = _checks(parts, summed, model, sample, is_narrowed)
-    frames |= _by_part(parts, summed, model, sample, Levels(table, sample.fishery) if diagnose else None)
+    frames |= _by_part(parts, summed, model, sample, table, diagnose)
 
     of_years = reduce(Index.times, (part.index for part in parts))
     index = (summed.summation.whole.index if summed else of_years).with_creep(model.creep_pct)
@@ -209,5 +195,6 @@ def _fit_model(table: Any, model: Model, beside: Any, grid: Any, folder: Path) -
         *(summed.findings if summed else ()),
         *variant_findings(variants),
         *of_data,
+        *empty_stations(frames[tables.EXCLUSION], model),
     ]
     return Standardisation(model, frames, findings, summed.parts if summed else parts)

@@ -25,7 +25,7 @@ from analysis.standardisation.fitters.stepwise import Trial
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.exclusions import Sample
-from analysis.standardisation.records.levels import Levels
+from analysis.standardisation.records.levels import area_centres, vessel_sizes
 from analysis.standardisation.settings import Model
 from analysis.standardisation.spatial.ground import Squares
 from analysis.standardisation.spatial.maps import residual_map
@@ -81,15 +81,17 @@ def part_tables(plain: Part, part: Part, index: Index, model: Model) -> Rows:
 
 
 def part_diagnostics(
-    plain: Part, part: Part, model: Model, sample: Sample, levels: Levels, squares: Squares | None
+    plain: Part, part: Part, model: Model, sample: Sample, table: Any, squares: Squares | None
 ) -> Rows:
+    """Those that need every record. `table` is the one that the sample was read from."""
     term_effects, term_distribution = effects.term_effects(part)
     yield from ((tables.TERM_EFFECT, term_effects), (tables.TERM_DISTRIBUTION, term_distribution))
-    if has_vessel_effects(part) and not levels.vessels.empty:
-        vessels = vessels_with_attributes(pd.concat([term_effects, effects.random_effects(part)]), levels.vessels)
+    if has_vessel_effects(part) and not (sizes := vessel_sizes(table, sample.fishery)).empty:
+        vessels = vessels_with_attributes(pd.concat([term_effects, effects.random_effects(part)]), sizes)
         yield from ((tables.VESSEL_EFFECT, vessels), (tables.VESSEL_POWER, power_relations(vessels)))
     if not model.is_summed and (areas := [term for term in part.terms if term in AREAS]):
-        yield tables.AREA_GROUP, pd.concat(area_groups(part, term, levels.centres(term.text.strip())) for term in areas)
+        groups = (area_groups(part, term, area_centres(table, sample.fishery, term.text.strip())) for term in areas)
+        yield tables.AREA_GROUP, pd.concat(groups)
     records, fitted = part.design.records, part.fitted
     residual = part.fitter.residuals(part.estimate, fitted, np.random.default_rng(model.seed))
     residuals = {

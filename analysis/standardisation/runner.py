@@ -4,7 +4,6 @@ from typing import Any
 
 from analysis.standardisation.model import fit_model
 from analysis.standardisation.settings import ALTERED, Model
-from analysis.survey_models import of_survey, stations_of
 from warehouse.checks.surveys import screening_warnings
 from warehouse.settings.expressions.stored import columns_behind
 from warehouse.store.connection import Fit, Warehouse
@@ -22,8 +21,7 @@ def _records(model: Model, warehouse: Warehouse) -> Any:
 def run_model(model: Model, warehouse: Warehouse, name: str) -> Fit:
     folder = warehouse._project.root
     if model.survey is not None:
-        stations = stations_of(warehouse.table("marts.survey_effort"), model)
-        fit = of_survey(fit_model(stations, model, folder=folder), model)
+        fit = fit_model(warehouse.table("marts.survey_effort"), model, folder=folder)
         fit.add_findings(screening_warnings(warehouse._con, model.survey))
         return fit
     beside = warehouse.table("marts.fishery_summary")

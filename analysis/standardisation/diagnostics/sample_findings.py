@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
 from analysis.standardisation.fitters.rare_zeros import lacks_zeros
 from analysis.standardisation.indices.part import Part
@@ -80,6 +81,17 @@ def _missing_codes(sample: Sample, model: Model) -> Iterator[Finding]:
                     remedy="If that means not known, make it missing, as a source's `missing` does. As a number it "
                     "can hide an effect.",
                 )
+
+
+def empty_stations(left_out: pd.DataFrame, model: Model) -> Iterator[Finding]:
+    """A warning if a model of a survey left out its zero catches. `left_out` is its rows of results.model_exclusion."""
+    if model.survey is not None and (zeros := left_out.records[left_out.reason == "catch_kg is zero"].sum()):
+        yield serious(
+            "empty_stations_left_out",
+            f"A {model.family} model leaves out the stations that caught nothing, {zeros:,} here, so it does not "
+            "measure biomass.",
+            remedy="Use the tweedie or a delta family.",
+        )
 
 
 def sample_findings(sample: Sample, model: Model, parts: Sequence[Part]) -> Iterator[Finding]:

@@ -14,6 +14,7 @@ from warehouse.errors import EstimationError, listing
 
 ROW = " row"  # each record's place among those read; no column can have this name
 NO_CATCH_IN_YEAR = "nothing was caught in the year"
+# What a missing value needs, where its column is not one that a file would hold.
 NEEDS = {
     "month": "a month, which their dates do not give",
     "soi": "an environment source that covers their years, and a month if its values are monthly",
@@ -80,15 +81,18 @@ def summands(model: Model, columns: Columns) -> Iterator[tuple[str, Any]]:
     yield "log_rate", columns.log(columns.choose(kept > 0, kept / effort, 1.0))
 
 
-def why_missing(reason: str) -> str | None:
-    """The cause, where the column that records lack is not one that a file would hold."""
-    return NEEDS.get(reason.removesuffix(" is missing"))
+def as_counts(exclusions: pd.DataFrame) -> pd.DataFrame:
+    """Rows of results.model_exclusion under their true names, where the catch was counted and not weighed."""
+    if exclusions.empty:
+        return exclusions.rename(columns={"catch_kg": "catch_count"})
+    reasons = exclusions.reason.str.replace(r"^catch_kg\b", "catch_count", regex=True)
+    return exclusions.assign(reason=reasons).rename(columns={"catch_kg": "catch_count"})
 
 
 def no_records_left(exclusions: pd.DataFrame) -> EstimationError:
     last = exclusions[exclusions.reason == exclusions.reason.iloc[-1]]
     reason = last.reason.iloc[0]
-    cause = why_missing(reason)
+    cause = NEEDS.get(reason.removesuffix(" is missing"))
     advice = f"It needs {cause}. Map that" if cause else "Load that column"
     return EstimationError(
         f"No record is left to model: {reason} in all {last.records.sum():,} that remained. "

@@ -1,7 +1,6 @@
 """What a table says of its vessels and its areas, which a model's terms need not read."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,28 +36,20 @@ def _on_globe(rows: Any) -> Any:
     return rows.mutate(x=latitude.cos() * longitude.cos(), y=latitude.cos() * longitude.sin(), z=latitude.sin())
 
 
-class Levels:
-    """Each thing is read once, and only if it is asked for."""
+def _core(table: Any, fishery: str | None, names: Sequence[str]) -> Any:
+    if isinstance(table, pd.DataFrame):
+        return table.loc[core_rows(table, fishery)[0], list(names)]
+    return core_records(table, fishery)[0].select(*names)
 
-    def __init__(self, table: Any, fishery: str | None) -> None:
-        self._table, self._fishery = table, fishery
-        self._centres: dict[str, pd.DataFrame] = {}
 
-    def _core(self, names: Sequence[str]) -> Any:
-        if isinstance(self._table, pd.DataFrame):
-            return self._table.loc[core_rows(self._table, self._fishery)[0], list(names)]
-        return core_records(self._table, self._fishery)[0].select(*names)
+def vessel_sizes(table: Any, fishery: str | None) -> pd.DataFrame:
+    """Each vessel's length and power, as far as the table has them."""
+    names = _numbers_among(table, VESSEL_ATTRIBUTES)
+    return _means(_core(table, fishery, ["vessel_id", *names]), "vessel_id", names) if names else pd.DataFrame()
 
-    @cached_property
-    def vessels(self) -> pd.DataFrame:
-        """Each vessel's length and power, as far as the table has them."""
-        names = _numbers_among(self._table, VESSEL_ATTRIBUTES)
-        return _means(self._core(["vessel_id", *names]), "vessel_id", names) if names else pd.DataFrame()
 
-    def centres(self, by: str) -> pd.DataFrame:
-        """Where each area is fished, as a point in a globe of radius 1, which has no date line."""
-        if len(_numbers_among(self._table, POSITION)) < 2:
-            return pd.DataFrame()
-        if by not in self._centres:
-            self._centres[by] = _means(_on_globe(self._core([by, *POSITION])), by, ["x", "y", "z"]).dropna()
-        return self._centres[by]
+def area_centres(table: Any, fishery: str | None, by: str) -> pd.DataFrame:
+    """Where each area is fished, as a point in a globe of radius 1, which has no date line."""
+    if len(_numbers_among(table, POSITION)) < 2:
+        return pd.DataFrame()
+    return _means(_on_globe(_core(table, fishery, [by, *POSITION])), by, ["x", "y", "z"]).dropna()

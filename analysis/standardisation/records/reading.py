@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from analysis.reading import as_frame, require_known
 from analysis.standardisation.records.arrays import Category, Records, label_order
 from analysis.standardisation.records.exclusions import ROW, Sample, faults, modelled_catch, no_records_left, summands
 from analysis.standardisation.records.longitudes import on_one_scale
@@ -68,15 +69,35 @@ def core_records(table: Any, wanted: str | None) -> tuple[Any, str | None]:
     return table.filter(table["is_core"].cast("boolean")) if "is_core" in table.columns else table, wanted
 
 
+def _is_true_of_any(table: Any, fishery: str | None, condition: Any) -> bool:
+    """Whether a condition on the table's columns holds for any record of the fishery, in its core fleet or not."""
+    if fishery and "fishery" in table.columns:
+        condition = condition & table["fishery"].isin([fishery])
+    if isinstance(table, pd.DataFrame):
+        return bool(condition.any())
+    return len(table.filter(condition).select(table.columns[0]).limit(1).to_pyarrow()) > 0
+
+
 def has_records_outside_core(table: Any, fishery: str | None) -> bool:
     """Whether a core rule left anything out, so that loosening it could help."""
     if "is_core" not in table.columns:
         return False
-    if isinstance(table, pd.DataFrame):
-        rows = table["is_core"][table["fishery"].isin([fishery])] if "fishery" in table else table["is_core"]
-        return not rows.isin([True]).all()
-    rows = table.filter(table["fishery"] == fishery) if "fishery" in table.columns else table
-    return len(rows.filter(~rows["is_core"].cast("boolean")).select("is_core").limit(1).to_pyarrow()) > 0
+    is_core = table["is_core"].isin([True]) if isinstance(table, pd.DataFrame) else table["is_core"].cast("boolean")
+    return _is_true_of_any(table, fishery, ~is_core)
+
+
+def measured(table: Any, model: Model) -> tuple[Any, str]:
+    """The table, and `weight` or `number`. Counts are used where there are no weights, and stand in catch_kg."""
+
+    def has_values(column: str) -> bool:
+        return column in table.columns and _is_true_of_any(table, model.fishery, table[column].notnull())
+
+    if "catch_count" not in table.columns or has_values("catch_kg") or not has_values("catch_count"):
+        return table, "weight"
+    if "catch_count" in model.columns:
+        raise SettingsError("catch_count is what the model explains, so it cannot be a term or the measure of effort.")
+    with_column = table.assign if isinstance(table, pd.DataFrame) else table.mutate
+    return with_column(catch_kg=table["catch_count"]), "number"
 
 
 def findings_of_data(table: Any, fishery: str | None) -> list[Finding]:
@@ -192,6 +213,22 @@ def _complete(records: Records, model: Model) -> tuple[Records, pd.DataFrame]:
 def require_table(table: Any) -> None:
     if not isinstance(table, pd.DataFrame) and not hasattr(table, "to_pyarrow"):
         raise SettingsError(f"The rows should be a pandas DataFrame or an Ibis table, not a {type(table).__name__}.")
+
+
+def stations_of(table: Any, model: Model) -> Any:
+    """The rows of the model's survey and species, where the table has the columns that say so."""
+    require_table(table)
+    if model.survey is None:
+        if {"survey", "species", "areal_availability"} <= set(table.columns):
+            raise SettingsError("The table is of survey stations, as marts.survey_effort is. Give survey and species.")
+        return table
+    for column, wanted in (("survey", model.survey), ("species", str(model.species))):
+        if column in table.columns:
+            present = table[[column]].distinct() if hasattr(table, "distinct") else table
+            require_known([wanted], as_frame(present, [column])[column], column)
+            is_wanted = table[column] == wanted
+            table = table.filter(is_wanted) if hasattr(table, "distinct") else table[is_wanted]
+    return table
 
 
 def check_table(table: Any, model: Model) -> None:
