@@ -1,51 +1,145 @@
-"""Which figures a standardisation has, from its result tables."""
+"""Figures of an index, its parts, its steps and its stress tests, and which figures a standardisation has."""
 
 from collections.abc import Iterator
 from functools import partial
 
 import pandas as pd
+from matplotlib.figure import Figure
 
-from analysis.drawing import Chart, grid_size
+from analysis.drawing import BLUE, GREEN, GREY, ORANGE, Chart, every_year, grid_size, legend_above, panels, year_axis
 from analysis.kind import Frames
 from analysis.standardisation import tables
-from analysis.standardisation.charts import index_figures, residuals, space, terms
-from analysis.standardisation.charts.index_figures import MOST_STRATA
-from analysis.standardisation.wording import PARTS
+from analysis.standardisation.charts import residuals, space, terms
+from analysis.standardisation.records.arrays import label_order
+from analysis.standardisation.wording import PARTS, is_creep, stress_words, term_words
 from analysis.words import named, sentence_case
 from warehouse.store.schema import Table
 
+RELATIVE = "Relative CPUE (geometric mean 1)"
+MOST_STRATA = 12
+STRESS_STYLES = [(colour, line) for line in ("--", "-.", ":") for colour in (ORANGE, GREEN, "#cc79a7", "#000000")]
+FEWEST_NAMED = 3  # stress tests in the legend
 
-def _part_charts(frames: Frames, part: str, is_delta: bool) -> Iterator[Chart]:
+
+def _index(index: pd.DataFrame, plain: pd.DataFrame, figure: Figure) -> None:
+    """Draw the standardised index with its intervals, beside the `plain` catch rates."""
+    axes, index = figure.subplots(), every_year(index)
+    axes.vlines(index.index, index.lower_95, index.upper_95, color=BLUE, linewidth=1)
+    axes.plot(index.value, "o-", color=BLUE, label="Standardised, with 95% interval")
+    for series, colour, style in (("geometric_mean", ORANGE, "--"), ("arithmetic_mean", GREY, ":")):
+        label = f"Unstandardised, {series.replace('_', ' ')}"
+        axes.plot(every_year(plain[plain.series == series]).value, color=colour, linestyle=style, label=label)
+    axes.set(ylabel=RELATIVE, ylim=(0, None))
+    year_axis(axes)
+    legend_above(figure)
+
+
+def _parts(index: pd.DataFrame, parts: pd.DataFrame, figure: Figure) -> None:
+    """Draw a delta model's index beside those of its two parts."""
+    axes = figure.subplots()
+    axes.plot(every_year(index).value, "o-", color=BLUE, label="Combined")
+    axes.plot(every_year(parts[parts.part == "positive"]).value, "--", color=ORANGE, label="Positive catches")
+    axes.plot(every_year(parts[parts.part == "binomial"]).value, ":", color=GREEN, label="Chance of a catch")
+    axes.set(ylabel=RELATIVE, ylim=(0, None))
+    year_axis(axes)
+    legend_above(figure)
+
+
+def _steps(steps: pd.DataFrame, figure: Figure) -> None:
+    """Draw the index as each term enters, one panel for each step."""
+    before = None
+    groups = steps.groupby("step")
+    for axes, (step, rows) in zip(panels(figure, len(groups), sharex=True, sharey=True), groups, strict=True):
+        now = every_year(rows).value
+        if before is not None:
+            axes.plot(before, "--", color=ORANGE)
+        axes.plot(now, "-", color=BLUE)
+        axes.set_title(f"{step}. {sentence_case(term_words(rows.term.iloc[0]))}", fontsize=8.5)
+        year_axis(axes, "")
+        before = now
+    figure.supxlabel("Fishing year")
+    figure.supylabel(RELATIVE)
+
+
+def _implied(implied: pd.DataFrame, index: pd.DataFrame, figure: Figure) -> None:
+    """Draw the index that each area or target implies against the model's, one panel for each."""
+    levels = implied.groupby("level").records.sum().nlargest(MOST_STRATA)
+    levels = levels.iloc[label_order(list(levels.index))]
+    for axes, (level, count) in zip(panels(figure, len(levels), sharex=True, sharey=True), levels.items(), strict=True):
+        rows = implied[(implied.level == level) & (implied.records >= 10)]
+        axes.plot(every_year(index).value, "_-", color=GREY)  # a year with no neighbour still shows
+        axes.errorbar(
+            rows.fishing_year, rows.value, rows.value * rows.log_se, fmt="o", color=BLUE, markersize=2.5, linewidth=0.8
+        )
+        axes.set_title(f"{level} ({count:,} records)", fontsize=8.5)
+        year_axis(axes, "")
+    figure.supxlabel("Fishing year")
+    figure.supylabel("Relative CPUE")
+
+
+def _tow_length(rows: pd.DataFrame, unit: str, figure: Figure) -> None:
+    """Draw catch rate against the length or duration of the tow."""
+    axes, by_distance = figure.subplots(), rows.measure.iloc[0] == "distance_nm"
+    if "relative_rate" in rows:  # as a confidential report has it
+        rate, label = rows.relative_rate, "Relative catch rate (mean 1)"
+    else:
+        rate, label = rows.catch_rate, f"Catch rate ({unit} per {'n. mile' if by_distance else 'hour'})"
+    axes.plot(rows["length"], rate)
+    axes.set_xlabel("Tow length (n. miles)" if by_distance else "Duration (hours)")
+    axes.set(ylabel=label, ylim=(0, 1.1 * rate.max()))
+
+
+def _distributions(rows: pd.DataFrame, figure: Figure) -> None:
+    """Draw each distribution's AIC above the best."""
+    axes, rows = figure.subplots(), rows.dropna(subset="delta_aic").sort_values("delta_aic", ascending=False)
+    names = [sentence_case(name) for name in rows.distribution]
+    axes.bar_label(axes.barh(names, rows.delta_aic, color=BLUE), fmt="{:,.0f}", padding=3)
+    axes.set(xlabel="AIC above the best", ylabel="Distribution")
+    axes.margins(x=0.1)
+
+
+def _stress(index: pd.DataFrame, tests: pd.DataFrame, variants: pd.DataFrame, figure: Figure) -> None:
+    """Draw the index under each stress test. The legend names every warning, and the tests that move it most."""
+    axes, index = figure.subplots(), every_year(index)
+    axes.fill_between(index.index, index.lower_95, index.upper_95, color=BLUE, alpha=0.15, linewidth=0)
+    ranked = tests.assign(size=tests.largest_change.abs()).dropna(subset="size")
+    ranked = ranked[~ranked.test.map(is_creep).astype(bool)].sort_values(["is_warning", "size"], ascending=False)
+    named = dict(zip(ranked.test.head(max(FEWEST_NAMED, int(ranked.is_warning.sum()))), STRESS_STYLES, strict=False))
+    lines = {test: every_year(rows).value for test, rows in variants.groupby("test", sort=False)}
+    axes.plot(index.value, "o-", color=BLUE, markersize=3.5, label="The index, with 95% interval", zorder=3)
+    warned = set(ranked.test[ranked.is_warning.astype(bool)])
+    for test, (colour, style) in named.items():
+        label = sentence_case(stress_words(test)) + (" (warning)" if test in warned else "")
+        axes.plot(lines.pop(test), color=colour, linestyle=style, linewidth=1.3, label=label, zorder=4)
+    for line in lines.values():
+        axes.plot(line, color=GREY, linewidth=0.6, label="Other tests, and creep")
+    axes.set(ylabel=RELATIVE, ylim=(0, None))
+    year_axis(axes)
+    legend_above(figure)
+
+
+def _part_charts(frames: Frames, part: str) -> Iterator[Chart]:
     def own(table: Table) -> pd.DataFrame:
         return frames(table)[frames(table).part == part]
 
-    def all_charts() -> Iterator[Chart]:
-        if (count := own(tables.STEP_INDEX).step.nunique()) > 1:
-            caption = "The index as each term enters (solid), against the step before (dashed)."
-            yield Chart("steps", caption, partial(index_figures.steps_figure, own(tables.STEP_INDEX)), grid_size(count))
-        yield from terms.charts(own)
-        if len(relations := own(tables.VESSEL_POWER)) and len(vessels := own(tables.VESSEL_EFFECT)):
-            caption = "Each vessel's effect against its size, on logarithmic axes, with the straight line through them."
-            yield Chart("vessel_power", caption, partial(terms.power_figure, vessels, relations), (7.5, 3))
-        yield from residuals.charts(own)
-        for dimension, rows in own(tables.IMPLIED_INDEX).groupby("dimension"):
-            caption = (
-                f"The index that each {named(str(dimension))} implies (points, ±1 s.e., years with 10 or more records) "
-                f"against the model's (line), for up to {MOST_STRATA} with most records."
-            )
-            size = grid_size(min(rows.level.nunique(), MOST_STRATA))
-            yield Chart(
-                f"implied_{dimension}",
-                caption,
-                partial(index_figures.implied_figure, rows, own(tables.INDEX_PART)),
-                size,
-            )
-        if len(compared := own(tables.DISTRIBUTION)):
-            caption = "Distributions for the positive catches, each fitted with the final terms. Lower is better."
-            yield Chart("distributions", caption, partial(index_figures.distributions_figure, compared), (7.5, 2.2))
-
-    for chart in all_charts():
-        yield chart.within(part, f"{sentence_case(PARTS[part])}.") if is_delta else chart
+    if (count := own(tables.STEP_INDEX).step.nunique()) > 1:
+        caption = "The index as each term enters (solid), against the step before (dashed)."
+        yield Chart("steps", caption, partial(_steps, own(tables.STEP_INDEX)), grid_size(count))
+    yield from terms.charts(own)
+    if len(relations := own(tables.VESSEL_POWER)) and len(vessels := own(tables.VESSEL_EFFECT)):
+        caption = "Each vessel's effect against its size, on logarithmic axes, with the straight line through them."
+        yield Chart("vessel_power", caption, partial(terms.power_figure, vessels, relations), (7.5, 3))
+    yield from residuals.charts(own)
+    for dimension, rows in own(tables.IMPLIED_INDEX).groupby("dimension"):
+        caption = (
+            f"The index that each {named(str(dimension))} implies (points, ±1 s.e., years with 10 or more records) "
+            f"against the model's (line), for up to {MOST_STRATA} with most records."
+        )
+        size = grid_size(min(rows.level.nunique(), MOST_STRATA))
+        yield Chart(f"implied_{dimension}", caption, partial(_implied, rows, own(tables.INDEX_PART)), size)
+    if len(compared := own(tables.DISTRIBUTION)):
+        caption = "Distributions for the positive catches, each fitted with the final terms. Lower is better."
+        yield Chart("distributions", caption, partial(_distributions, compared), (7.5, 2.2))
 
 
 def charts(frames: Frames) -> Iterator[Chart]:
@@ -53,10 +147,10 @@ def charts(frames: Frames) -> Iterator[Chart]:
     yield Chart(
         "index",
         "The standardised index, with the catch rates that no model adjusts.",
-        partial(index_figures.index_figure, frames(tables.CPUE_INDEX), frames(tables.UNSTANDARDISED)),
+        partial(_index, frames(tables.CPUE_INDEX), frames(tables.UNSTANDARDISED)),
     )
     if len(tests := frames(tables.STRESS_TEST)):
-        draw = partial(index_figures.stress_figure, frames(tables.CPUE_INDEX), tests, frames(tables.STRESS_INDEX))
+        draw = partial(_stress, frames(tables.CPUE_INDEX), tests, frames(tables.STRESS_INDEX))
         yield Chart("stress", "The index under each stress test. Warnings and the largest changes are named.", draw)
     yield from space.charts(frames)
     parts = list(frames(tables.SUMMARY).part)
@@ -65,10 +159,11 @@ def charts(frames: Frames) -> Iterator[Chart]:
             "parts",
             "The delta index is the product of its two parts"
             + (", place by place." if len(frames(tables.AREA_INDEX)) else "."),
-            partial(index_figures.parts_figure, frames(tables.CPUE_INDEX), frames(tables.INDEX_PART)),
+            partial(_parts, frames(tables.CPUE_INDEX), frames(tables.INDEX_PART)),
         )
     for part in parts:
-        yield from _part_charts(frames, part, len(parts) > 1)
+        for chart in _part_charts(frames, part):
+            yield chart.within(part, f"{sentence_case(PARTS[part])}.") if len(parts) > 1 else chart
     if len(lengths := frames(tables.TOW_LENGTH)):
         caption = (
             "Catch rate against the length of the tow or soak, smoothed. A slope means that catch is not in proportion."
@@ -76,6 +171,6 @@ def charts(frames: Frames) -> Iterator[Chart]:
         yield Chart(
             "tow_length",
             caption,
-            partial(index_figures.tow_length_figure, lengths, tables.catch_unit(frames(tables.SUMMARY))),
+            partial(_tow_length, lengths, tables.catch_unit(frames(tables.SUMMARY))),
             (7.5, 3),
         )
