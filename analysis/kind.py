@@ -32,6 +32,7 @@ class Kind(Generic[S]):
 
     name: str  # of its section of cpue.toml
     settings: type[S]
+    result: str  # the name of its subclass of Result, as `analysis` gives it
     title: str  # of its section of the report
     tables: tuple[Table, ...]
     shown: Shown  # the tables that the report and a printed result show

@@ -18,6 +18,7 @@ def _fit_inputs(names: list[str] | None) -> list[Slice]:
 CATCHABILITY = Kind(
     name="catchability",
     settings=Catchability,
+    result="CvCheck",
     title="Catchability",
     tables=tables.CATCHABILITY,
     shown={
@@ -48,6 +49,7 @@ def _extreme_years_inputs(options: ExtremeYears) -> list[Slice]:
 EXTREME_YEARS = Kind(
     name="extreme_years",
     settings=ExtremeYears,
+    result="ExtremeYearSearch",
     title="Extreme years",
     tables=tables.EXTREME_YEARS,
     shown={

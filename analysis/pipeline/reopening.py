@@ -55,11 +55,10 @@ def reopened(project: ProjectPaths, name: str) -> Result:
     if standing.status != "current":
         findings.insert(0, caution("not_current", f"{name} is {standing.status}. {standing.message}"))
     options = validated(kind.settings, json.loads(run["settings"]))
-    resolve_name(RUNNERS[kind.name])  # which imports the class of its results
     if isinstance(options, Model):
         refit = partial(_refitted_parts, project, name, options, frames[tables.COEFFICIENT])
         result: Result = Standardisation(options, frames, findings, refit)
     else:
-        result = next(own for own in Result.__subclasses__() if own._kind is kind)(options, frames, findings)
+        result = resolve_name(f"analysis:{kind.result}")(options, frames, findings)
     result._name, result._vessel_labels = name, labels
     return result

@@ -40,6 +40,7 @@ def _inputs(options: Production) -> list[Slice]:
 PRODUCTION = Kind(
     name="production",
     settings=Production,
+    result="ProductionFit",
     title="Surplus production",
     tables=tables.ALL,
     shown={

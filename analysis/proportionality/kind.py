@@ -19,6 +19,7 @@ def _check_comparison(options: Comparison, settings: Settings, analyses: Mapping
 COMPARISON = Kind(
     name="comparison",
     settings=Comparison,
+    result="Shapes",
     title="Comparisons with abundance",
     tables=(tables.ESTIMATE, tables.POINT, tables.POWER, tables.CV_SENSITIVITY),
     shown={
@@ -51,6 +52,7 @@ def _check_meta_analysis(options: MetaAnalysis, settings: Settings, analyses: Ma
 META_ANALYSIS = Kind(
     name="meta_analysis",
     settings=MetaAnalysis,
+    result="Priors",
     title="Meta-analysis",
     tables=(
         tables.PRIOR,
@@ -87,6 +89,7 @@ META_ANALYSIS = Kind(
 SIMULATION = Kind(
     name="simulation",
     settings=Simulation,
+    result="ShapeSimulation",
     title="Simulations",
     tables=(tables.SIMULATION,),
     shown={tables.SIMULATION: ("Estimates of shape from simulated data.", ("p025", "p975"))},

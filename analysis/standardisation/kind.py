@@ -93,6 +93,7 @@ def _records(model: Model) -> list[Slice]:
 MODEL = Kind(
     name="model",
     settings=Model,
+    result="Standardisation",
     title="Indices",
     tables=tables.ALL,
     shown={
