@@ -145,9 +145,9 @@ def grid_size(count: int, row_height: float = 1.9) -> tuple[float, float]:
     return 7.5, 0.6 + row_height * ceil(count / _across(count))
 
 
-def panels(figure: Figure, count: int, sharex: bool = False, sharey: bool = False) -> list[Axes]:
-    """`count` axes in rows of up to three."""
-    across = _across(count)
+def panels(figure: Figure, count: int, sharex: bool = False, sharey: bool = False, across: int = 0) -> list[Axes]:
+    """`count` axes in rows of `across`, or by default of up to three."""
+    across = across or _across(count)
     grid = list(figure.subplots(ceil(count / across), across, sharex=sharex, sharey=sharey, squeeze=False).flat)
     for place in range(count, len(grid)):
         grid[place].remove()

@@ -109,8 +109,3 @@ class Reader:
 
     def _to_pandas(self, rows: pa.Table) -> pd.DataFrame:
         return self.con.from_arrow(rows).df()
-
-
-def stored_frames(con: DuckDBPyConnection, analysis: str) -> Callable[[Table], pd.DataFrame]:
-    """`Reader.results`, for a caller that reads nothing else."""
-    return Reader(con).results(analysis)

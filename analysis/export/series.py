@@ -19,7 +19,7 @@ from analysis.series_findings import (
     index_rows,
     refuse_infinite_cvs,
 )
-from analysis.standardisation.advice import advised_cv
+from analysis.standardisation.wording import advised_cv
 from warehouse.console import say, warn
 from warehouse.errors import CpueError, listing, suggestion
 from warehouse.findings import Finding, caution

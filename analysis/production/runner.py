@@ -9,13 +9,13 @@ from analysis.production.settings import Prior, Production
 from analysis.production.shape_priors import counted_twice, from_comparison, from_meta_analysis
 from analysis.proportionality.tables import ESTIMATE, MEMBER, PRIOR
 from analysis.series_findings import index_rows, survey_findings
-from analysis.stored import stored_frames
+from analysis.stored import Reader
 from warehouse.findings import Finding, caution
 from warehouse.store.connection import Fit, Warehouse
 
 
 def _usable_shapes(warehouse: Warehouse, comparison: str, options: Production) -> pd.DataFrame:
-    fits = stored_frames(warehouse._con, comparison)(ESTIMATE)
+    fits = Reader(warehouse._con).results(comparison)(ESTIMATE)
     if options.species:
         held = index_rows(warehouse, options.index).groupby("series").species.nunique()
         fits = fits[~fits.cpue_series.isin(held.index[held > 1]) | (fits.species == options.species)]
@@ -32,7 +32,7 @@ def _shape_priors(warehouse: Warehouse, options: Production) -> tuple[dict[str, 
         fits = fits[~fits.cpue_series.isin(list(options.series_shapes))]
         priors = from_comparison(fits, spec)
     else:
-        stored = stored_frames(warehouse._con, spec.analysis)
+        stored = Reader(warehouse._con).results(spec.analysis)
         fits = stored(MEMBER)
         priors = dict.fromkeys(options.index, from_meta_analysis(stored(PRIOR), spec))
         groups = fits[["species", "gear", "age"]].astype({"age": "Int64"}).astype("string").fillna("")

@@ -5,6 +5,8 @@ from typing import Any
 from warehouse.store.findings import SENTENCE
 from warehouse.store.results import CPUE_INDEX, result_table
 
+INFINITE_SE = 10  # only separation gives an effect_se this large
+
 YEAR = ("integer", "Named for the year in which it ends.")
 PART = ("text", "The records described: positive, binomial (catch or no catch) or all.")
 RECORDS = ("count", "Number of records.")

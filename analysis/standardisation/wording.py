@@ -1,8 +1,13 @@
-"""A model's terms, parts and stress tests in words. The result tables keep them as the settings spell them."""
+"""A model's terms, parts and stress tests in words, and which of its index's c.v.s to give to an assessment."""
+
+from dataclasses import dataclass
+
+import pandas as pd
 
 from analysis.standardisation.terms import Factor, parse_term
 from analysis.words import named, unit_of
 from warehouse.errors import SettingsError
+from warehouse.findings import ANALYST, Audience, Text, Years, written
 
 DEGREES = {1: "linear", 2: "quadratic", 3: "cubic", 4: "quartic"}
 PARTS = {"binomial": "chance of a catch", "positive": "positive catches", "all": "all records"}
@@ -17,6 +22,7 @@ STRESS_TESTS = {
     "effort as a term": "with effort as a term",
     "a trend for each area": "with a trend for each area",
 }
+PROCESS_ERROR = "Neither holds changes in catchability, for which Francis et al. (2001) add a c.v. of 0.2."
 
 
 def _form(factor: Factor) -> str:
@@ -63,3 +69,27 @@ def stress_words(test: str) -> str:
     if change in ("with", "without"):
         return f"{change} {term_words(term)}"
     return f"with {test} a year" if is_creep(test) else test
+
+
+@dataclass(frozen=True)
+class Advice:
+    column: str  # of results.cpue_index
+    reason: Text
+
+    def text(self, audience: Audience = ANALYST) -> str:
+        name = "vessel" if self.column == "vessel_cv" else "regression"
+        return f"The {name} c.v. is advised. {written(self.reason, audience)} {PROCESS_ERROR}"
+
+
+def advised_cv(index: pd.DataFrame) -> Advice:
+    """`index` is a model's rows of results.cpue_index."""
+    lacking = index.fishing_year[index.vessel_cv.isna()]
+    if lacking.empty:
+        reason = (
+            f"Its median is {index.vessel_cv.median():.2f}, against {index.cv.median():.2f} for the regression c.v., "
+            "which takes the records of one vessel or trip to be independent and so is usually too small."
+        )
+        return Advice("vessel_cv", (reason,))
+    lower_bound = f"Its median is {index.cv.median():.2f}, which is a lower bound. There is no vessel c.v. for "
+    where = "this fit" if len(lacking) == len(index) else Years(lacking.tolist(), most=8)
+    return Advice("cv", (lower_bound, where, ": it needs three known vessels in a year, and diagnostics."))

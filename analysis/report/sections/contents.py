@@ -28,8 +28,7 @@ from analysis.report.sections.summary.concerns import in_full
 from analysis.report.sections.summary.section import summary
 from analysis.report.sections.survey_model import biomass_blocks
 from analysis.standardisation import tables
-from analysis.standardisation.advice import advised_cv
-from analysis.standardisation.wording import PARTS, term_words
+from analysis.standardisation.wording import PARTS, advised_cv, term_words
 from analysis.stored import Reader, has_rows
 from analysis.words import Wording, one_unit
 from warehouse.errors import listing

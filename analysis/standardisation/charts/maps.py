@@ -6,12 +6,11 @@ from math import ceil
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from analysis.drawing import Chart, calendar_of, plain_log_ticks
+from analysis.drawing import Chart, calendar_of, panels, plain_log_ticks
 from analysis.frames import each_group
 from analysis.kind import Frames
 from analysis.maps.areas import Areas
@@ -50,20 +49,15 @@ def _maps(
     corners = _corners(pd.concat(groups.values()))
     view = View.around(corners)
     across, inches = _layout(len(groups), view)
-    grid: list[Axes] = list(
-        figure.subplots(ceil(len(groups) / across), across, sharex=True, sharey=True, squeeze=False).flat
-    )
-    for place in range(len(groups), len(grid)):
-        grid[place].remove()
-        grid[place - across].tick_params(labelbottom=True)
-    for axes, (title, rows) in zip(grid, groups.items(), strict=False):
+    grid = panels(figure, len(groups), sharex=True, sharey=True, across=across)
+    for axes, (title, rows) in zip(grid, groups.items(), strict=True):
         squares = PolyCollection(list(_corners(rows)), cmap=colours, norm=scale, antialiased=False, rasterized=True)
         squares.set_array(rows[column].to_numpy(float))
         squares.set_cmap(squares.get_cmap().with_extremes(bad=WITHHELD))
         axes.add_collection(squares, autolim=False)
         axes.set_title(title, fontsize=8.5)
         axes.tick_params(labelsize=7)
-    draw_base(grid[: len(groups)], view, inches, areas, corners)
+    draw_base(grid, view, inches, areas, corners)
     return squares
 
 

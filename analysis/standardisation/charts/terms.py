@@ -29,8 +29,6 @@ from analysis.standardisation.terms import parse_term
 from analysis.standardisation.wording import term_words
 from analysis.words import are_months, labelled, one_unit, sentence_case, shown_levels
 
-INFINITE_SE = 10  # only separation gives a standard error this large
-
 
 def _places(rows: pd.DataFrame) -> np.ndarray:
     return rows.x.to_numpy() if rows.x.notna().all() else np.arange(len(rows))
@@ -55,7 +53,7 @@ def _label(axes: Axes, rows: pd.DataFrame, most: int) -> None:
 
 
 def _draw(axes: Axes, rows: pd.DataFrame, middle: pd.Series, lower: pd.Series, upper: pd.Series) -> None:
-    finite = rows.effect_se < INFINITE_SE
+    finite = rows.effect_se < tables.INFINITE_SE
     x, middle, lower, upper = _places(rows), middle.where(finite), lower.where(finite), upper.where(finite)
     if rows.x.notna().all():
         axes.fill_between(x, lower, upper, color=BLUE, alpha=0.2, linewidth=0)
@@ -66,7 +64,7 @@ def _draw(axes: Axes, rows: pd.DataFrame, middle: pd.Series, lower: pd.Series, u
 
 
 def _multipliers(axes: Axes, rows: pd.DataFrame) -> None:
-    margin = Z_95 * rows.effect_se.clip(upper=INFINITE_SE)
+    margin = Z_95 * rows.effect_se.clip(upper=tables.INFINITE_SE)
     _draw(axes, rows, *(np.exp(x.clip(-30, 30)) for x in (rows.effect, rows.effect - margin, rows.effect + margin)))
     axes.axhline(1, color=GREY, linestyle=":", linewidth=0.8)
     plain_log_axis(axes)

@@ -6,10 +6,10 @@ import pandas as pd
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.settings import VESSEL_ATTRIBUTES
+from analysis.standardisation.tables import INFINITE_SE
 from analysis.standardisation.terms import VESSEL
 
 FEWEST_VESSELS = 4
-INFINITE_SE = 10  # only separation gives a standard error this large
 LENGTHS = ("distance_nm", "duration_h")
 POINTS = 80  # on the curve of catch rate against tow length
 

@@ -7,14 +7,13 @@ import pandas as pd
 from analysis.document import Block
 from analysis.prose import Fitted, estimate, joined, number, paragraph, percent
 from analysis.standardisation import tables
-from analysis.standardisation.advice import advised_cv
 from analysis.standardisation.fitters.families import family_of, family_words
 from analysis.standardisation.fitters.stepwise import LIKE_YEAR_NOTE
 from analysis.standardisation.methods.space import summed_over_space
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import YEAR, Term, parse_term
-from analysis.standardisation.wording import is_creep, stress_words, term_words
+from analysis.standardisation.wording import advised_cv, is_creep, stress_words, term_words
 from analysis.words import named, sentence_case
 from warehouse.console import counted
 

@@ -7,7 +7,7 @@ import duckdb
 from analysis import fit_production
 from analysis.production.tables import CURVE
 from analysis.report.sections.contents import Contents
-from analysis.stored import stored_frames
+from analysis.stored import Reader
 from tests.analysis.production.test_production import BASELINE, CATCH, INDEX
 from warehouse.store.results import write_results
 
@@ -21,4 +21,4 @@ def test_models_of_one_stock_share_a_figure(small, tmp_path):
         assert section.title == "The models of SCI1 together"
         assert [text.get_text()[0] for text in section.blocks[0].figure().legends[0].texts] == ["a", "c"]
         con.execute("drop table results.production_curve")
-        assert stored_frames(con, "a")(CURVE).empty
+        assert Reader(con).results("a")(CURVE).empty

@@ -9,13 +9,13 @@ from scipy import stats
 from scipy.special import expit
 
 from analysis import standardise
-from analysis.standardisation.advice import advised_cv
 from analysis.standardisation.diagnostics import stress
 from analysis.standardisation.diagnostics.deletion import without_each_vessel
 from analysis.standardisation.diagnostics.merging import change_if_merged
 from analysis.standardisation.diagnostics.variants import Change, Variant
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.terms import parse_term
+from analysis.standardisation.wording import advised_cv
 from benchmarks.coverage import BASE, Flaws, clean_fit, covered, fleet
 from warehouse.errors import EstimationError
 from warehouse.findings import Audience, written

@@ -12,8 +12,7 @@ from analysis.report.sections.analyses import STATES
 from analysis.report.sections.evidence import Evidence
 from analysis.report.sections.summary.concerns import in_short
 from analysis.standardisation import tables
-from analysis.standardisation.advice import advised_cv
-from analysis.standardisation.wording import is_creep, stress_words
+from analysis.standardisation.wording import advised_cv, is_creep, stress_words
 from analysis.words import Calendar, sentence_case
 
 Row = dict[str, Any]
