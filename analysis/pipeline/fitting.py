@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pkgutil import resolve_name
 
+from duckdb import DuckDBPyConnection
+
 import warehouse
 from analysis.pipeline.failures import UNEXPECTED, contain
 from analysis.pipeline.kinds import KINDS, RUNNERS
@@ -41,6 +43,10 @@ def print_warnings(name: str, findings: Sequence[Finding]) -> None:
         say(f"  It carries {counted(of_data, 'caution')} about its data: see the report, or results.finding.")
 
 
+def _is_due(con: DuckDBPyConnection, analysis: Analysis) -> bool:
+    return reason_to_fit(con, analysis, standings(con).get(analysis.name)) is not None
+
+
 def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
     """Fit the analyses named, and any others wanted that are not current. Returns each one's outcome."""
     plan.check_marts(held.reading(), names)
@@ -57,8 +63,7 @@ def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
             outcome, message = "skipped", f"It needs {broken[0]}, which {state}."
         else:
             try:
-                con = held.reading()
-                wanted = name in names or reason_to_fit(con, analysis, standings(con).get(name))
+                wanted = name in names or _is_due(held.reading(), analysis)
                 if wanted:
                     with step(f"Fitting {name}", f"fit {place + 1} of {len(order)}", place / len(order)):
                         _fit(plan, held, analysis)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.proportionality.orthogonal import error_ratio, fit_orthogonal, log_sd, refit_orthogonal
-from analysis.proportionality.settings import LARGEST_CV
+from analysis.proportionality.settings import LARGEST_ASSUMED_CV
 
 Row = dict[str, Any]
 # Of the ratio of c.v.s. The CPUE's c.v. is multiplied, and the reference's is held.
@@ -24,7 +24,11 @@ def typical_cv(yearly: Sequence[Any]) -> float:
     """The root mean square of a series' own c.v.s. NaN if most years lack one, or if any is too large to be a c.v."""
     cvs = pd.to_numeric(pd.Series(yearly), errors="coerce")
     given = cvs[cvs > 0]
-    return float(np.sqrt((given**2).mean())) if 2 * len(given) >= len(cvs) and given.max() <= LARGEST_CV else np.nan
+    return (
+        float(np.sqrt((given**2).mean()))
+        if 2 * len(given) >= len(cvs) and given.max() <= LARGEST_ASSUMED_CV
+        else np.nan
+    )
 
 
 def shape_with(cpue: np.ndarray, reference: np.ndarray, cpue_cv: float, reference_cv: float) -> Row:

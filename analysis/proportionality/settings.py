@@ -9,7 +9,7 @@ from warehouse.settings.section import Names, Section, as_list
 from warehouse.settings.survey import EVERY, Pairing
 
 DEFAULT_CVS = {"cpue_cv": 0.25, "reference_cv": 0.2}  # those of Dunn et al. (2000)
-LARGEST_CV = 5
+LARGEST_ASSUMED_CV = 5
 MOST_DRAWS = 2_000_000_000
 Grouping = Literal["species", "gear", "age"]
 Listed = BeforeValidator(as_list)
@@ -20,12 +20,15 @@ class Comparison(Pairing):
     cpue_cv: float | None = Field(
         None,
         gt=0,
-        le=LARGEST_CV,
+        le=LARGEST_ASSUMED_CV,
         description="The c.v. assumed for CPUE by the orthogonal method. If it is not set, 0.25 is used, with a "
         "warning where that decides whether the interval holds 1.",
     )
     reference_cv: float | None = Field(
-        None, gt=0, le=LARGEST_CV, description="The c.v. assumed for the reference. If it is not set, 0.2, likewise."
+        None,
+        gt=0,
+        le=LARGEST_ASSUMED_CV,
+        description="The c.v. assumed for the reference. If it is not set, 0.2, likewise.",
     )
     min_phi: float = Field(0.06, ge=0, description="A structural fit with a smaller phi is not admissible.")
     min_years: int = Field(9, ge=4, description="The fewest years for a structural fit.")

@@ -8,12 +8,12 @@ import pandas as pd
 from warehouse.errors import EstimationError, listing
 
 Z_95 = 1.96
-LARGEST_CV = 5.0  # the 95% interval is then a factor of 34 either way
+LARGEST_MEANINGFUL_CV = 5.0  # the 95% interval is then a factor of 34 either way
 
 
 def are_void(cvs: pd.Series) -> np.ndarray:
     """Which c.v.s are too large to mean anything, or are not numbers."""
-    return ~(cvs.to_numpy(float) <= LARGEST_CV)
+    return ~(cvs.to_numpy(float) <= LARGEST_MEANINGFUL_CV)
 
 
 @dataclass(frozen=True)
