@@ -24,7 +24,7 @@ from analysis.standardisation.fitters.penalised import Penalised
 from analysis.standardisation.fitters.protocol import ByBlock, ConvergenceError, Estimate, Fitted, Fitter, Terms
 from analysis.standardisation.fitters.rare_zeros import ZEROS_A_COEFFICIENT, penalised_binomial, rare_zeros
 from analysis.standardisation.fitters.stepwise import Selection, Trial, select
-from analysis.standardisation.indices.by_year import Marginal, YearEffect, YearPredictions
+from analysis.standardisation.indices.by_year import YearChances
 from analysis.standardisation.indices.canonical import Index, are_void
 from analysis.standardisation.pickling import PickledWithoutCaches
 from analysis.standardisation.records.arrays import Category
@@ -130,35 +130,28 @@ class Part(PickledWithoutCaches):
                 unknown |= self.design.predictor({block: is_unseen.astype(float)}) > 0
         return unknown
 
-    def _predictions(self, coefficients: ByBlock) -> YearPredictions:
-        return YearPredictions(self.design, coefficients, self.unknown)
-
-    @property
-    def _index_rule(self) -> Marginal | YearEffect:
-        return Marginal() if self.family.is_chance else YearEffect()
-
     def log_index(self, coefficients: ByBlock | None = None) -> np.ndarray:
         """The centred log index, from the part's own coefficients or from others."""
-        effects = self._index_rule.log_index(self._predictions(coefficients or self.estimate.by_block()))
+        coefficients = coefficients or self.estimate.by_block()
+        if self.family.is_chance:
+            effects = np.log(YearChances(self.design, coefficients, self.unknown).totals)
+        else:
+            effects = coefficients[self.design.block(YEAR)]
         return effects - effects.mean()
 
     @cached_property
-    def _index_and_gradient(self) -> tuple[np.ndarray, np.ndarray]:
-        """The centred log index and its gradient, found together since they rest on the same predictions."""
-        rule, predictions = self._index_rule, self._predictions(self.estimate.by_block())
-        effects, rows = rule.log_index(predictions), rule.gradient(predictions, self.estimate)
-        return effects - effects.mean(), rows - rows.mean(axis=0)
-
-    @property
     def gradient(self) -> np.ndarray:
         """The gradient of the log index, as years × coefficients. The fixed coefficients come first."""
-        return self._index_and_gradient[1]
+        if self.family.is_chance:
+            rows = YearChances(self.design, self.estimate.by_block(), self.unknown).gradient(self.estimate)
+        else:
+            rows = self.estimate.columns.selector(self.design.block(YEAR))
+        return rows - rows.mean(axis=0)
 
     @cached_property
     def index(self) -> Index:
         """The part's canonical index, with its covariance by the delta method."""
-        log_index, gradient = self._index_and_gradient
-        return Index(self.years, log_index, gradient @ self.estimate.covariance_times(gradient.T))
+        return Index(self.years, self.log_index(), self.gradient @ self.estimate.covariance_times(self.gradient.T))
 
 
 def quickest_fitter(

@@ -79,9 +79,7 @@ def test_the_negative_binomial_matches_statsmodels():
     assert_same_index(fit.index, reference_glm("catch_kg ~ C(fishing_year) + x", data, family), rtol=1e-6)
 
 
-@pytest.mark.parametrize("records_a_sum", [np.inf, 0], ids=["by records", "by bins"])
-def test_the_binomial_index_matches_a_numerical_delta_method(tows, records_a_sum, monkeypatch):
-    monkeypatch.setattr(by_year, "RECORDS_A_SUM", records_a_sum)
+def test_the_binomial_index_matches_a_numerical_delta_method(tows):
     fit = standardise(tows.assign(hooks=np.nan), family="binomial", terms=TERMS, per="hooks")
     reference = reference_glm("I(1.0 * (catch_kg > 0))" + RIGHT, tows, sm.families.Binomial())
     x, places = reference.model.exog, slice(1, 8)
@@ -219,21 +217,6 @@ def test_groups_of_records_fit_as_the_records_do_where_a_level_never_catches(mon
     assert grouped.steps.aic.tolist() == pytest.approx(singly.steps.aic.tolist(), abs=1e-2)
     assert grouped.index.value.tolist() == pytest.approx(singly.index.value.tolist(), rel=1e-6)
     assert grouped.warnings == singly.warnings
-
-
-@pytest.mark.parametrize("options", [{"terms": ["vessel_id", "poly(x, 2)"]}, {"terms": ["x"], "random": ["vessel_id"]}])
-def test_bins_give_the_index_of_the_records_where_some_years_and_vessels_always_or_never_catch(options, monkeypatch):
-    rng, size = np.random.default_rng(4), 3_000
-    year, vessel, x = rng.integers(2000, 2005, size), rng.integers(0, 12, size), rng.normal(size=size)
-    vessel[(year == 2001) & (vessel == 3)] = 12  # it fished only in the year with no zeros
-    caught = (rng.random(size) < expit(x + 0.2 * (vessel - 6))) & (vessel != 7) | (year == 2001)
-    data = pd.DataFrame({"fishing_year": year, "vessel_id": vessel, "x": x, "catch_kg": 1.0 * caught})
-    indices = []
-    for records_a_sum in (np.inf, 0):
-        monkeypatch.setattr(by_year, "RECORDS_A_SUM", records_a_sum)
-        indices.append(standardise(data, family="binomial", **options).index)
-    np.testing.assert_allclose(indices[1].value, indices[0].value, rtol=1e-10)
-    np.testing.assert_allclose(indices[1][["log_se", "vessel_cv"]], indices[0][["log_se", "vessel_cv"]], rtol=1e-6)
 
 
 @pytest.mark.parametrize("kept_values", [0, 10**9])
