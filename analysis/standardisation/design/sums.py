@@ -1,7 +1,6 @@
 """A design matrix that is never built: the blocks of any model on one set of records, and their cross-products."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, partial
 from itertools import product
@@ -20,7 +19,7 @@ from warehouse.errors import EstimationError
 
 JOINED_CELLS = 50_000  # a table of sums this small stays in the processor's cache
 MOST_COEFFICIENTS = 5_000
-MOST_KEPT_RECORDS, MOST_KEPT_VALUES = 1_500_000, 80_000_000
+MOST_KEPT_RECORDS = 1_500_000
 
 
 class TooLargeError(EstimationError):
@@ -88,18 +87,6 @@ class Design:
         self.require_records()
         for rows, records in self.records.chunks():
             yield rows, Chunk(records, None if self._curves is None else self._curves.setdefault(rows.start, {}))
-
-    @contextmanager
-    def keeping_curves(self, blocks: Sequence[Block]) -> Iterator[None]:
-        """Keep these blocks' curves for the many passes of one fit, even where there is no room to keep them all."""
-        width = sum(curve.width for curve in {curve for block in blocks for curve in block.curves})
-        usual = self._curves
-        if usual is None and width * len(self) <= MOST_KEPT_VALUES:
-            self._curves = {}
-        try:
-            yield
-        finally:
-            self._curves = usual
 
     def blocks(self, terms: Sequence[Term]) -> list[Block]:
         """The intercept's block and one for each term."""

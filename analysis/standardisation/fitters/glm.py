@@ -1,18 +1,24 @@
-"""Generalised linear models without penalties: their fits, shape parameters, dispersions and residuals."""
+"""Generalised linear models without penalties: their fits, shape parameters, dispersions and residuals.
+
+The coefficients are found by Newton's method, with one weighted cross-product an iteration. Fisher scoring, which R and
+statsmodels use by default, can diverge on real catches, and a test on the deviance stops early. So steps use the
+observed information, are halved until they help, and go on until the fit stops moving.
+"""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy.linalg import LinAlgError
 from scipy.special import ndtri
 
 from analysis.standardisation.design.blocks import Chunk
 from analysis.standardisation.design.cholesky import Factorisation
-from analysis.standardisation.design.groups import groups_of
 from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.families import Family
-from analysis.standardisation.fitters.observations import Iterate, Observations, information_root
 from analysis.standardisation.fitters.protocol import (
     EQUAL_CATCHES,
     ByBlock,
@@ -23,10 +29,37 @@ from analysis.standardisation.fitters.protocol import (
     Score,
     Terms,
 )
+from analysis.standardisation.records.arrays import pieces
 from warehouse.errors import EstimationError
 
 # Largest change in any record's linear predictor. The error left after such a step is about its square.
 TO_COMPARE, TO_REPORT = 1e-3, 1e-7
+MOST_ITERATIONS = 150
+LONGEST_STEP = 5.0  # on the linear predictor. A longer one can lower the deviance and still strand some records.
+# Information, as a share of the mean, below which a record has been fitted exactly and its coefficient is infinite.
+SEPARATED = 1e-7
+
+
+@dataclass(frozen=True)
+class Iterate:
+    """One set of coefficients, with each record's linear predictor and mean, and the deviance."""
+
+    coefficients: np.ndarray
+    predictor: np.ndarray
+    mean: np.ndarray
+    deviance: float
+
+
+def _information_root(columns: Factorisation, design: Design, weights: np.ndarray) -> Root:
+    """The Cholesky factor of XᵀWX.
+
+    Separation can leave a direction with next to no information. A trace of ridge then keeps it finite.
+    """
+    levels, diagonal, with_levels, others = columns.weighted_parts(design, weights)
+    for ridge in (0, 1e-14, 1e-12, 1e-10):
+        with suppress(LinAlgError, ValueError):
+            return Root.of(levels, diagonal * (1 + ridge), with_levels, others + ridge * np.diag(others.diagonal()))
+    raise ConvergenceError("The fit did not converge: its information matrix is singular. Use simpler terms.")
 
 
 class Glm:
@@ -44,15 +77,33 @@ class Glm:
     def prepare(self, models: Sequence[Terms]) -> None:
         self.columns.products.fetch(self.design.blocks(terms) for terms in models)
 
-    @property
-    def _records(self) -> Observations:
-        return Observations(self.design, self.family, self.y, self.offset)
+    def _at(self, coefficients: np.ndarray, predictor: np.ndarray) -> Iterate:
+        """The means and the deviance at this linear predictor."""
+        mean, deviance = np.empty(len(predictor)), 0.0
+        with np.errstate(all="ignore"):
+            for rows in pieces(len(predictor)):
+                mean[rows] = self.family.mean(predictor[rows])
+                deviance += self.family.deviance(self.y[rows], mean[rows])
+        return Iterate(coefficients, predictor, mean, deviance)
 
-    def _fewest(self, terms: Terms) -> Observations:
-        """The observations to fit, with binomial records that the model cannot tell apart merged into groups."""
-        if self.family.is_chance and (groups := groups_of(self.design, self.columns(terms).blocks, self.y)):
-            return Observations(groups.design, self.family, groups.means, np.zeros(len(groups.means)), groups.counts)
-        return self._records
+    def _derivatives(self, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each record's score, expected information and observed information, at these means."""
+        score, expected = np.empty(len(mean)), np.empty(len(mean))
+        observed = expected if self.family.is_chance else np.empty(len(mean))  # with a logit link they are the same
+        for rows in pieces(len(mean)):
+            score[rows], expected[rows], observed[rows] = self.family.derivatives(self.y[rows], mean[rows])
+        return score, expected, observed
+
+    def _is_exact(self, information: np.ndarray) -> np.ndarray:
+        """Records that the fit reproduces all but exactly, as it does by sending a coefficient towards infinity."""
+        usual = max(information.mean(), 0 if self.family.bounds else 1e-3)
+        return (information < SEPARATED * usual) & self.family.is_limit(self.y)
+
+    def _newton_step(self, columns: Factorisation, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The Newton step in the coefficients, and which records are not yet fitted all but exactly."""
+        score, expected, observed = self._derivatives(mean)
+        step = _information_root(columns, self.design, observed).solve(columns.transposed(self.design, score))
+        return step, ~self._is_exact(expected)
 
     def _start(self, terms: Terms, rank: int) -> np.ndarray:
         """The solution of the longest model that this one extends, with zeros for the rest."""
@@ -62,23 +113,38 @@ class Glm:
             first = np.array([self.family.link(self.y.sum() / np.exp(self.offset).sum())])
         return np.append(first, np.zeros(rank - len(first)))
 
-    def _fit(self, terms: Terms, tolerance: float, observations: Observations | None = None) -> Iterate:
+    def _fit(self, terms: Terms, tolerance: float) -> Iterate:
+        """Iterate until no linear predictor moves by `tolerance`. Raises ConvergenceError if that does not happen."""
         columns = self.columns(terms)
-        fit = (observations or self._records).fit(columns, self._start(terms, columns.rank), tolerance)
-        if fit is None:
-            raise ConvergenceError(
-                f"The fit of {', '.join(map(str, terms))} did not converge. Look for extreme catches or values of the "
-                "terms, or use a lower degree or fewer levels."
-            )
-        self._solved[terms] = fit.coefficients
-        return fit
+        start = self._start(terms, columns.rank)
+        now = self._at(start, self.offset + columns.predictor(self.design, start))
+        for _ in range(MOST_ITERATIONS):
+            step, live = self._newton_step(columns, now.mean)
+            if not live.any():
+                raise ConvergenceError("The terms separate zero from positive catches completely. Use simpler terms.")
+            shift = columns.predictor(self.design, step)
+            largest = max(shift.max(), -shift.min()) if live.all() else np.abs(shift[live]).max()
+            for size in LONGEST_STEP / max(largest, LONGEST_STEP) * 0.5 ** np.arange(50):
+                trial = self._at(now.coefficients + size * step, now.predictor + size * shift)
+                if trial.deviance <= now.deviance + 1e-12 * (abs(now.deviance) + len(self.y)):
+                    now = trial
+                    break
+            else:
+                break
+            if largest < tolerance:
+                self._solved[terms] = now.coefficients
+                return now
+        raise ConvergenceError(
+            f"The fit of {', '.join(map(str, terms))} did not converge. Look for extreme catches or values of the "
+            "terms, or use a lower degree or fewer levels."
+        )
 
     def separated(self, estimate: Estimate, fitted: Callable[[], Fitted]) -> np.ndarray | None:
         """The records that an infinite coefficient fits exactly; None if there are none.
 
         The far end of an ordinary curve is fitted all but exactly too, but there the predictor is well known.
         """
-        if not self.family.is_limit(self.y).any() or not (exact := self._records.is_exact(fitted().weight)).any():
+        if not self.family.is_limit(self.y).any() or not (exact := self._is_exact(fitted().weight)).any():
             return None
         predictor = fitted().predictor
         distance = np.abs(predictor[exact] - np.median(predictor))
@@ -118,7 +184,7 @@ class Glm:
             self.family = shared
 
     def score(self, terms: Terms) -> Score:
-        fit = self._fit(terms, TO_COMPARE, self._fewest(terms))
+        fit = self._fit(terms, TO_COMPARE)
         rank = len(fit.coefficients)
         return Score(fit.deviance, rank, self._aic(terms, fit), self._dispersion(fit.mean, rank), fit.deviance)
 
@@ -129,8 +195,8 @@ class Glm:
         return dict(zip(columns.blocks, columns.spread(self._solved[terms]), strict=True))
 
     def _covariance(self, columns: Factorisation, mean: np.ndarray) -> tuple[Root, float]:
-        expected = self._records.derivatives(mean)[1]
-        return information_root(columns, self.design, expected), self._dispersion(mean, columns.rank)
+        expected = self._derivatives(mean)[1]
+        return _information_root(columns, self.design, expected), self._dispersion(mean, columns.rank)
 
     def estimate(self, terms: Terms) -> Estimate:
         columns, fit = self.columns(terms), self._fit(terms, TO_REPORT)
@@ -139,8 +205,8 @@ class Glm:
 
     def fitted(self, estimate: Estimate) -> Fitted:
         predictor = self.offset + self.design.predictor(estimate.by_block()) + estimate.of_fields
-        fit = self._records.at(estimate.coefficients, predictor)
-        score, expected, observed = self._records.derivatives(fit.mean)
+        fit = self._at(estimate.coefficients, predictor)
+        score, expected, observed = self._derivatives(fit.mean)
         curvature = observed if estimate.tuning else expected
         return Fitted(self.y, fit.predictor, fit.mean, score, expected, curvature, self.offset)
 

@@ -7,8 +7,8 @@ from scipy import stats
 from scipy.special import expit
 
 from analysis import standardise
-from analysis.standardisation.design import groups, sums
-from analysis.standardisation.fitters import observations
+from analysis.standardisation.design import sums
+from analysis.standardisation.fitters import glm
 from analysis.standardisation.fitters.families import tweedie
 from analysis.standardisation.indices import by_year
 from tests.analysis.standardisation.reference import assert_same_index
@@ -156,7 +156,7 @@ def test_gamma_converges_on_catches_that_span_many_orders_of_magnitude():
 
 
 def test_a_fit_that_does_not_converge_is_an_error(tows, monkeypatch):
-    monkeypatch.setattr(observations, "MOST_ITERATIONS", 2)
+    monkeypatch.setattr(glm, "MOST_ITERATIONS", 2)
     with pytest.raises(CpueError, match="did not converge"):
         standardise(tows, family="gamma", terms=TERMS)
 
@@ -204,28 +204,11 @@ def test_a_binomial_model_of_many_records_has_the_steps_and_the_mean_chances_of_
     assert fit.index.value.tolist() == pytest.approx(chances / stats.gmean(chances), rel=1e-9)
 
 
-def test_groups_of_records_fit_as_the_records_do_where_a_level_never_catches(monkeypatch):
-    rng, size = np.random.default_rng(3), 3_000
-    vessel = rng.integers(0, 30, size)
-    caught = (rng.random(size) < 0.6) & (vessel != 7) | (vessel == 9)
-    data = pd.DataFrame({"fishing_year": rng.integers(2000, 2004, size), "vessel_id": vessel, "catch_kg": 1.0 * caught})
-    data = data.assign(trip_id=4 * vessel + rng.integers(0, 4, size), stat_area=vessel % 3)
-    options = {"family": "binomial", "terms": ["vessel_id", "stat_area", "trip_id"], "diagnostics": False}
-    singly = standardise(data, **options)
-    monkeypatch.setattr(groups, "FEWEST_RECORDS", 0)
-    grouped = standardise(data, **options)
-    assert grouped.steps.aic.tolist() == pytest.approx(singly.steps.aic.tolist(), abs=1e-2)
-    assert grouped.index.value.tolist() == pytest.approx(singly.index.value.tolist(), rel=1e-6)
-    assert grouped.warnings == singly.warnings
-
-
-@pytest.mark.parametrize("kept_values", [0, 10**9])
-def test_a_delta_model_is_the_same_when_it_is_fitted_as_a_large_one(tows, kept_values, monkeypatch):
-    """Its curves are then kept only while it iterates, or not at all."""
+def test_a_delta_model_is_the_same_when_it_is_fitted_as_a_large_one(tows, monkeypatch):
+    """Its curves are then worked out afresh for each pass."""
     options = {"family": "delta-gamma", "terms": TERMS, "candidates": ["poly(bottom_depth_m, 2)"]}
     small = standardise(tows, **options)
     monkeypatch.setattr(sums, "MOST_KEPT_RECORDS", 0)
-    monkeypatch.setattr(sums, "MOST_KEPT_VALUES", kept_values)
     large = standardise(tows, **options)
     assert large.warnings == small.warnings
     for name, table in small.tables.items():

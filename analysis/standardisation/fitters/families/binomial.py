@@ -55,9 +55,7 @@ class Binomial(Family):
         return chance * (1 - chance)
 
     def deviance(self, y: np.ndarray, mean: np.ndarray) -> float:
-        if self.discount:
-            return -2 * float(y @ np.log(mean + 1e-20) + (1 - y) @ np.log(1 - mean + 1e-20))
-        return -2 * float(np.log(np.abs(1 - y - mean) + 1e-20).sum())
+        return -2 * float(y @ np.log(mean + 1e-20) + (1 - y) @ np.log(1 - mean + 1e-20))
 
     def derivatives(self, y: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         variance = self.variance(mean)
