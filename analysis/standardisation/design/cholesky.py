@@ -1,9 +1,9 @@
 """A Cholesky factor of XᵀX that grows one block at a time, leaving out aliased columns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -12,12 +12,14 @@ from scipy.linalg.lapack import dpstrf
 
 from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.design.moments import as_matrix
-from analysis.standardisation.design.roots import NO_LEVELS, Root
+from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.sums import CrossProducts, Design
 
 # A column is aliased if the columns before it leave less than this share of its sum of squares.
 ALIASED = 1e-9
 MANY_LEVELS = 1_000  # a category with more is never factorised whole: see `Root`
+
+Sums = Callable[[Sequence[tuple[Block, Block]]], Sequence[np.ndarray]]  # as `Design.sums` gives them
 
 
 def pivoted(left_over: np.ndarray, squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -30,12 +32,6 @@ def pivoted(left_over: np.ndarray, squares: np.ndarray) -> tuple[np.ndarray, np.
     factor, order, rank, _ = dpstrf(left_over.T, tol=ALIASED, lower=1, overwrite_a=1)
     kept = order[:rank].astype(np.intp) - 1
     return kept, np.tril(factor[:rank, :rank]) * scale[kept, None]
-
-
-def _explained(factor: np.ndarray, with_response: np.ndarray) -> float:
-    """The sum of squares that some columns explain, from their lower factor and their products with the response."""
-    whitened = solve_triangular(factor, with_response, lower=True, check_finite=False) if len(factor) else with_response
-    return float(whitened @ whitened)
 
 
 @dataclass(frozen=True)
@@ -64,12 +60,18 @@ class Layout:
             found[block][kept] = np.arange(self.places[block].start, self.places[block].stop)
         return found
 
-    def spread(self, vector: np.ndarray) -> list[np.ndarray]:
+    def spread(self, vector: np.ndarray) -> dict[Block, np.ndarray]:
         """A vector over the kept columns as one for each block, with zeros for those aliased."""
-        parts = [np.zeros(block.size) for block in self.blocks]
-        for part, block, kept in zip(parts, self.blocks, self.kept, strict=True):
-            part[kept] = vector[self.places[block]]
+        parts = {block: np.zeros(block.size) for block in self.blocks}
+        for block, kept in zip(self.blocks, self.kept, strict=True):
+            parts[block][kept] = vector[self.places[block]]
         return parts
+
+    def gather(self, parts: Mapping[Block, np.ndarray]) -> np.ndarray:
+        """The reverse of `spread`. A block that is not among the `parts` has zeros."""
+        return np.concatenate(
+            [parts.get(block, np.zeros(block.size))[kept] for block, kept in zip(self.blocks, self.kept, strict=True)]
+        )
 
     def selector(self, block: Block) -> np.ndarray:
         """The matrix that takes the kept coefficients to all of one block's."""
@@ -83,26 +85,32 @@ class Layout:
 
     def predictor(self, design: Design, coefficients: np.ndarray) -> np.ndarray:
         """X times a value for each kept column."""
-        return design.predictor(dict(zip(self.blocks, self.spread(coefficients), strict=True)))
+        return design.predictor(self.spread(coefficients))
 
     def transposed(self, design: Design, vector: np.ndarray) -> np.ndarray:
         """Xᵀ times a value for each record."""
         sums = design.sums([(block, self.blocks[0]) for block in self.blocks], vector)
         return np.concatenate([total[:, 0].T.ravel()[kept] for total, kept in zip(sums, self.kept, strict=True)])
 
-    def weighted(self, design: Design, weights: np.ndarray) -> np.ndarray:
-        """XᵀWX, from a weight for each record."""
-        matrix, kept = np.empty((self.rank, self.rank)), dict(zip(self.blocks, self.kept, strict=True))
-        pairs = list(combinations_with_replacement(self.blocks, 2))
-        for (a, b), total in zip(pairs, design.sums(pairs, weights), strict=True):
-            part = as_matrix(total, a, b)[np.ix_(kept[a], kept[b])]
-            matrix[self.places[a], self.places[b]], matrix[self.places[b], self.places[a]] = part, part.T
-        return matrix
+    def cross_products(self, sums: Sums, large: Block | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """XᵀWX, from a source of its blocks' sums: the diagonal of the `large` block, and the columns of the others.
 
-    def without(self, block: Block) -> "Layout":
-        """The layout of all the other blocks."""
-        stay = [i for i, other in enumerate(self.blocks) if other is not block]
-        return Layout(tuple(self.blocks[i] for i in stay), tuple(self.kept[i] for i in stay))
+        A category's levels meet each other only on the diagonal, so a `large` one need not take a square of zeros.
+        """
+        kept = dict(zip(self.blocks, self.kept, strict=True))
+        others = {block: own for block, own in kept.items() if block is not large}
+        rest, pairs = Layout(tuple(others), tuple(others.values())), list(combinations_with_replacement(self.blocks, 2))
+        diagonal, columns = np.zeros(0), np.empty((self.rank, rest.rank))
+        for (a, b), total in zip(pairs, sums(pairs), strict=True):
+            if a is b is large:
+                diagonal = total.ravel()[kept[a]]
+                continue
+            part = as_matrix(total, a, b)[np.ix_(kept[a], kept[b])]
+            if b is not large:
+                columns[self.places[a], rest.places[b]] = part
+            if a is not large:
+                columns[self.places[b], rest.places[a]] = part.T
+        return diagonal, columns
 
 
 @dataclass(frozen=True)
@@ -126,16 +134,10 @@ class Factorisation(Layout):
 
     def weighted_parts(self, design: Design, weights: np.ndarray) -> tuple[slice, np.ndarray, np.ndarray, np.ndarray]:
         """XᵀWX, as `Root.of` takes it."""
-        if not len(self.root.scale):
-            return NO_LEVELS, np.zeros(0), np.zeros((0, self.rank)), self.weighted(design, weights)
-        large = next(block for block in self.blocks if self.places[block] == self.root.levels)
-        rest, levels = self.without(large), self.kept[self.blocks.index(large)]
-        diagonal, *sums = design.sums([(large, block) for block in (large, *rest.blocks)], weights)
-        with_levels = [
-            as_matrix(total, large, block)[levels][:, kept]
-            for total, block, kept in zip(sums, rest.blocks, rest.kept, strict=True)
-        ]
-        return self.root.levels, diagonal.ravel()[levels], np.hstack(with_levels), rest.weighted(design, weights)
+        levels = self.root.levels
+        large = next((block for block in self.blocks if self.places[block] == levels), None)
+        diagonal, columns = self.cross_products(partial(design.sums, weights=weights), large)
+        return levels, diagonal, columns[levels], columns[self.root.others]
 
     def _with_many_levels(self, block: Block, products: CrossProducts) -> "Factorisation":
         """Finds the combinations of these columns that the levels can make, and leaves out one level for each."""
@@ -145,25 +147,12 @@ class Factorisation(Layout):
         left = gram - crossed.T @ crossed
         free, corner = pivoted(left.copy(), gram.diagonal())
         made = np.setdiff1d(np.arange(self.rank), free)
-        combinations = crossed[:, made]
-        if len(free):
-            combinations -= crossed[:, free] @ cho_solve((corner, True), left[np.ix_(free, made)])
+        combinations = crossed[:, made] - crossed[:, free] @ cho_solve((corner, True), left[np.ix_(free, made)])
         # Elimination takes one level as the pivot of each combination. The intercept is always among them.
         is_pivot = lu(combinations, p_indices=True)[0] < len(made)
         kept = np.flatnonzero((counts > 0) & ~is_pivot)
         root = Root.of(slice(self.rank, self.rank + len(kept)), counts[kept], with_levels[kept], gram)
         return Factorisation((*self.blocks, block), (*self.kept, kept), root)
-
-    def _border(
-        self, block: Block, products: CrossProducts, is_penalised: bool = False
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """What the block shares with these columns, which of its own are not aliased, and the factor of those."""
-        (shared, explained), own = self.root.explain(self.against(block, products)), products(block, block)
-        kept, corner = pivoted(own - explained, own.diagonal())
-        if is_penalised and len(kept) and block.penalty.any():
-            own = own + np.diag((block.penalty > 0) * own.diagonal().mean())
-            kept, corner = pivoted(own - explained, own.diagonal())
-        return shared, kept, corner
 
     def extended(self, block: Block, products: CrossProducts, is_penalised: bool = False) -> "Factorisation":
         """The factorisation with one more block, less its aliased columns.
@@ -174,15 +163,12 @@ class Factorisation(Layout):
         if not block.curves and block.size > max(MANY_LEVELS, self.rank) and self.rank and not len(self.root.scale):
             with suppress(LinAlgError):  # columns that are all but aliased need the slower way
                 return self._with_many_levels(block, products)
-        shared, kept, corner = self._border(block, products, is_penalised)
+        (shared, explained), own = self.root.explain(self.against(block, products)), products(block, block)
+        kept, corner = pivoted(own - explained, own.diagonal())
+        if is_penalised and len(kept) and block.penalty.any():
+            own = own + np.diag((block.penalty > 0) * own.diagonal().mean())
+            kept, corner = pivoted(own - explained, own.diagonal())
         return Factorisation((*self.blocks, block), (*self.kept, kept), self.root.bordered(shared[:, kept], corner))
-
-    def explains_beside(self, block: Block, response: Block, products: CrossProducts) -> tuple[int, float]:
-        """The rank and the explained sum of squares with `block` added, without copying this factor into a new one."""
-        shared, kept, corner = self._border(block, products)
-        first = self.root.whiten(self.against(response, products)[:, 0])
-        left = (products(block, response)[:, 0] - first @ shared)[kept]
-        return self.rank + len(kept), float(first @ first + _explained(corner, left))
 
     def explains_with(self, block: Block, response: Block, products: CrossProducts) -> tuple[int, float]:
         """The rank and the explained sum of squares with `block` added, without factorising the block as a whole.
@@ -199,9 +185,8 @@ class Factorisation(Layout):
         )
         taken = (whitening.transpose(0, 2, 1) @ crossed).reshape(block.size, -1)
         shared = taken.T @ taken
-        gram = np.hstack(
-            [self.against(own, products)[:, kept] for own, kept in zip(self.blocks, self.kept, strict=True)]
-        )
+        _, gram = self.cross_products(products.sums)
         kept, corner = pivoted(gram - shared[:-1, :-1], gram.diagonal())
         left = (self.against(response, products)[:, 0] - shared[:-1, -1])[kept]
-        return int((values > ALIASED).sum()) + len(kept), float(shared[-1, -1] + _explained(corner, left))
+        whitened = solve_triangular(corner, left, lower=True, check_finite=False)
+        return int((values > ALIASED).sum()) + len(kept), float(shared[-1, -1] + whitened @ whitened)

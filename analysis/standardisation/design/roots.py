@@ -11,8 +11,6 @@ import numpy as np
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
 from scipy.sparse import csr_array
 
-NO_LEVELS = slice(0, 0)
-
 
 @dataclass(frozen=True)
 class Root:
@@ -25,7 +23,7 @@ class Root:
 
     @classmethod
     def empty(cls) -> "Root":
-        return cls(NO_LEVELS, np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0)))
+        return cls(slice(0, 0), np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0)))
 
     @classmethod
     def of(cls, levels: slice, diagonal: np.ndarray, with_levels: np.ndarray, others: np.ndarray) -> "Root":
@@ -33,8 +31,7 @@ class Root:
         if not (diagonal > 0).all():
             raise LinAlgError
         crossed = with_levels / np.sqrt(diagonal)[:, None]
-        left = others - crossed.T @ crossed if len(diagonal) else others
-        return cls(levels, np.sqrt(diagonal), crossed, cholesky(left, lower=True))
+        return cls(levels, np.sqrt(diagonal), crossed, cholesky(others - crossed.T @ crossed, lower=True))
 
     @cached_property
     def others(self) -> np.ndarray:
@@ -43,8 +40,6 @@ class Root:
 
     def whiten(self, matrix: np.ndarray) -> np.ndarray:
         """L⁻¹ times a vector or a matrix."""
-        if not len(self.scale):
-            return solve_triangular(self.lower, matrix, lower=True, check_finite=False) if len(matrix) else matrix
         first = (matrix[self.levels].T / self.scale).T
         left = matrix[self.others] - self.crossed.T @ first
         return np.concatenate([first, solve_triangular(self.lower, left, lower=True, check_finite=False)])
@@ -64,8 +59,6 @@ class Root:
         """The transpose of L⁻¹, times a vector or a matrix."""
         count = len(self.scale)
         last = solve_triangular(self.lower, matrix[count:], lower=True, trans="T", check_finite=False)
-        if not count:
-            return last
         found = np.empty(matrix.shape)
         found[self.others], found[self.levels] = last, ((matrix[:count] - self.crossed @ last).T / self.scale).T
         return found

@@ -217,8 +217,4 @@ class CrossProducts:
         return self._sums[block, block].transpose(2, 0, 1)
 
     def __call__(self, a: Block, b: Block) -> np.ndarray:
-        if (b, a) in self._sums:
-            return as_matrix(self._sums[b, a], b, a).T
-        if (a, b) not in self._sums:
-            self.fetch([[a, b]])
-        return as_matrix(self._sums[a, b], a, b)
+        return as_matrix(self.sums([(a, b)])[0], a, b)

@@ -191,8 +191,7 @@ class Glm:
     def coefficients(self, terms: Terms) -> ByBlock:
         if terms not in self._solved or self.family.details:  # a shape may have moved since the model was solved
             self._fit(terms, TO_REPORT)
-        columns = self.columns(terms)
-        return dict(zip(columns.blocks, columns.spread(self._solved[terms]), strict=True))
+        return self.columns(terms).spread(self._solved[terms])
 
     def _covariance(self, columns: Factorisation, mean: np.ndarray) -> tuple[Root, float]:
         expected = self._derivatives(mean)[1]

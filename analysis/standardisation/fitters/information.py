@@ -4,18 +4,16 @@ Every penalty is diagonal: a random intercept's by nature, and a smooth's by the
 with most levels meets itself only on the diagonal too, so it is eliminated level by level, however many there are.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky
 from scipy.linalg.lapack import dpotri
 
 from analysis.standardisation.design.blocks import Block, Chunk
-from analysis.standardisation.design.cholesky import Layout
-from analysis.standardisation.design.moments import as_matrix
+from analysis.standardisation.design.cholesky import Layout, Sums
 from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.design.sums import MOST_COEFFICIENTS, TooLargeError
 from analysis.standardisation.pickling import PickledWithoutCaches
@@ -23,7 +21,15 @@ from analysis.standardisation.records.arrays import pieces
 
 MOST_CELLS = 40_000_000  # levels of the largest random term, times all other columns
 
-Sums = Callable[[Sequence[tuple[Block, Block]]], Sequence[np.ndarray]]  # as `Design.sums` gives them
+
+def check_size(largest: Block, others: int) -> None:
+    """Raise TooLargeError if a model has too many other columns beside its largest random term."""
+    if others > MOST_COEFFICIENTS or others * largest.size > MOST_CELLS:
+        raise TooLargeError(
+            f"The mixed model is too large: {largest.term} has {largest.size:,} levels, beside {others:,} other "
+            f"columns. The limits are {MOST_COEFFICIENTS:,} other columns, and {MOST_CELLS:,} for the product of the "
+            "two."
+        )
 
 
 @dataclass(frozen=True)
@@ -40,12 +46,8 @@ class Coefficients(Layout):
         """The layout of these fixed columns and random terms. Raises TooLargeError if there are too many."""
         ordered = tuple(sorted(random, key=lambda block: block.size))
         whole = cls((*fixed.blocks, *ordered), (*fixed.kept, *(np.arange(block.size) for block in ordered)), ordered)
-        if ordered and (whole.dense > MOST_COEFFICIENTS or whole.dense * ordered[-1].size > MOST_CELLS):
-            raise TooLargeError(
-                f"The mixed model is too large: {ordered[-1].term} has {ordered[-1].size:,} levels, beside "
-                f"{whole.dense:,} other columns. The limits are {MOST_COEFFICIENTS:,} other columns, and "
-                f"{MOST_CELLS:,} for the product of the two."
-            )
+        if ordered:
+            check_size(ordered[-1], whole.dense)
         return whole
 
     @property
@@ -64,6 +66,16 @@ class Coefficients(Layout):
                 found[block][self.places[block]] = own
         return found
 
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """The `penalties` as one array, of terms × coefficients."""
+        return np.reshape(list(self.penalties.values()), (-1, self.rank))
+
+    @cached_property
+    def ranks(self) -> np.ndarray:
+        """The number of penalised coefficients in each penalised term."""
+        return (self.weights > 0).sum(axis=1)
+
 
 @dataclass(frozen=True)
 class Information:
@@ -76,18 +88,8 @@ class Information:
     @classmethod
     def of(cls, coefficients: Coefficients, sums: Sums) -> "Information":
         """The information of these coefficients, from a source of their blocks' cross-products."""
-        places, kept = coefficients.places, dict(zip(coefficients.blocks, coefficients.kept, strict=True))
         last = coefficients.random[-1] if coefficients.random else None
-        pairs = list(combinations_with_replacement(coefficients.blocks, 2))
-        columns, diagonal = np.empty((coefficients.rank, coefficients.dense)), np.zeros(0)
-        for (a, b), total in zip(pairs, sums(pairs), strict=True):
-            if a is last:
-                diagonal = total.ravel()
-                continue
-            part = as_matrix(total, a, b)[np.ix_(kept[a], kept[b])]
-            columns[places[b], places[a]] = part.T
-            if b is not last:
-                columns[places[a], places[b]] = part
+        diagonal, columns = coefficients.cross_products(sums, last)
         return cls(coefficients, columns, diagonal)
 
     def over(self, dispersion: float) -> "Information":
@@ -132,8 +134,6 @@ class Covariance(PickledWithoutCaches):
 
     def among(self, places: np.ndarray) -> np.ndarray:
         """The covariance of some coefficients, whose places are in order."""
-        if not self.layout.random:
-            return self.columns[places][:, places]
         dense, levels = places[places < self._size], places[places >= self._size] - self._size
         beside = self.columns[np.ix_(places, dense)]
         own = np.diag(1 / self._diagonal[levels]) - self.columns[self._size + levels] @ self._carried[levels].T

@@ -11,7 +11,7 @@ criterion's own gradient, and a proposal is kept only if the criterion falls.
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
@@ -34,11 +34,6 @@ SETTLED = 0.01  # a move of the family's parameters that is too small to sway th
 SHORT_STEP, QUICK_FALL = 1.0, 0.25
 
 
-def _weights(coefficients: Coefficients) -> np.ndarray:
-    """The diagonal of each penalised term's penalty, as terms × coefficients."""
-    return np.reshape(list(coefficients.penalties.values()), (-1, coefficients.rank))
-
-
 @dataclass(frozen=True)
 class Quadratic:
     """A quadratic approximation to a log-likelihood, from its gradient and its information at `centre`."""
@@ -49,18 +44,13 @@ class Quadratic:
     # For least squares whose residual variance is unknown: the sum of squares at the centre, and the records.
     squares: tuple[float, int] | None = None
 
-    @cached_property
-    def weights(self) -> np.ndarray:
-        return _weights(self.information.coefficients)
-
-    @cached_property
-    def ranks(self) -> np.ndarray:
-        """The number of penalised coefficients in each penalised term."""
-        return (self.weights > 0).sum(axis=1)
+    @property
+    def layout(self) -> Coefficients:
+        return self.information.coefficients
 
     def penalty(self, log_penalties: np.ndarray) -> np.ndarray:
         """The diagonal of the whole penalty S, from the log of each term's multiplier."""
-        return np.exp(log_penalties) @ self.weights + (0 if self.squares else FAINT_PENALTY)
+        return np.exp(log_penalties) @ self.layout.weights + (0 if self.squares else FAINT_PENALTY)
 
     def solve(self, log_penalties: np.ndarray) -> tuple[np.ndarray, Covariance, float]:
         """The best coefficients, their covariance, and twice their penalised loss beyond the centre's plain one."""
@@ -73,7 +63,7 @@ class Quadratic:
         """The REML residual variance of least squares and its degrees of freedom. `loss` is as `solve` gives it."""
         assert self.squares
         squares, records = self.squares
-        freedom = records - (self.information.coefficients.rank - int(self.ranks.sum()))
+        freedom = records - (self.layout.rank - int(self.layout.ranks.sum()))
         return max(squares + loss, 1e-15 * squares) / freedom, freedom
 
     def criterion(self, log_penalties: np.ndarray) -> tuple[float, np.ndarray]:
@@ -83,12 +73,13 @@ class Quadratic:
         if self.squares:
             variance, freedom = self.residual_variance(loss)
             loss = freedom * np.log(variance)
-        gradient = np.exp(log_penalties) * (self.weights @ (best**2 / variance + covariance.variances)) - self.ranks
-        return (loss + covariance.log_determinant - self.ranks @ log_penalties) / 2, gradient / 2
+        weights, ranks = self.layout.weights, self.layout.ranks
+        gradient = np.exp(log_penalties) * (weights @ (best**2 / variance + covariance.variances)) - ranks
+        return (loss + covariance.log_determinant - ranks @ log_penalties) / 2, gradient / 2
 
     def _of_smooths_alone(self) -> "Quadratic":
         """This quadratic with its unpenalised coefficients profiled out. Its criterion differs only by a constant."""
-        layout, whole, is_bend = self.information.coefficients, self.information.columns, self.weights.sum(axis=0) > 0
+        layout, whole, is_bend = self.layout, self.information.columns, self.layout.weights.sum(axis=0) > 0
         if layout.random or self.squares:
             return self
         bends, free = np.flatnonzero(is_bend), np.flatnonzero(~is_bend)
@@ -112,7 +103,7 @@ class Quadratic:
         if not len(start):
             return start, 0.0
         criterion = self._of_smooths_alone().criterion
-        unit, before = np.sqrt(self.ranks / 2), criterion(start)[0]  # in these units the curvature is at most 1
+        unit, before = np.sqrt(self.layout.ranks / 2), criterion(start)[0]  # in these units the curvature is at most 1
         reach, tilt = (np.inf, 0 * start) if correction is None else (LONGEST_STEP, correction)
         upwards = np.where(is_settled & (start > LARGE_PENALTY), np.inf, reach)
 
@@ -154,7 +145,7 @@ class Mode:
     def criterion(self) -> float:
         """The Laplace criterion at this mode, which the search minimises."""
         penalised = self.quadratic.penalty(self.log_penalties) @ self.coefficients**2 - 2 * self.log_likelihood
-        return float(penalised + self.covariance.log_determinant - self.quadratic.ranks @ self.log_penalties) / 2
+        return float(penalised + self.covariance.log_determinant - self.quadratic.layout.ranks @ self.log_penalties) / 2
 
 
 @dataclass(frozen=True)
@@ -190,7 +181,7 @@ class Laplace:
         shrink quickly. The mode that is returned has its own, unless it `is_loose`.
         """
         coefficients, predictor = start, self.offset + self.layout.predictor(self.design, start)
-        penalty = np.exp(log_penalties) @ _weights(self.layout) + FAINT_PENALTY
+        penalty = np.exp(log_penalties) @ self.layout.weights + FAINT_PENALTY
         here, last = self._at(predictor, parameters), np.inf
         information, is_own = nearby or self._information(here), nearby is None
         covariance = Covariance(information, penalty)
@@ -250,7 +241,7 @@ class Laplace:
                 criterion = self.family.loss(self.response, mode.predictor, variances / 2, of_records / 2)
                 parameters, further = minimise(criterion, parameters, np.array(self.family.bounds))
         is_settled = not mode.is_loose and bool(np.all(np.abs(parameters - mode.parameters) < SETTLED))
-        correction = -np.exp(mode.log_penalties) * (mode.quadratic.weights @ (drift * mode.coefficients)) / 2
+        correction = -np.exp(mode.log_penalties) * (self.layout.weights @ (drift * mode.coefficients)) / 2
         log_penalties, gain = mode.quadratic.best_penalties(mode.log_penalties, correction, is_settled)
         return log_penalties, parameters, gain + further
 

@@ -39,10 +39,8 @@ class LeastSquares:
     def _explained(self, terms: Terms) -> tuple[int, float]:
         """The model's rank, and the sum of squares that it explains."""
         block, products = self.columns.design.blocks(terms)[-1], self.columns.products
-        if terms and block.size > LARGE_BLOCK:
-            before = self.columns(terms[:-1])
-            explains = before.explains_with if block.size > before.rank else before.explains_beside
-            rank, explained = explains(block, self.response, products)
+        if terms and block.size > LARGE_BLOCK and block.size > (before := self.columns(terms[:-1])).rank:
+            rank, explained = before.explains_with(block, self.response, products)
             if rank < self.n:
                 return rank, explained
         columns = self.columns(terms)

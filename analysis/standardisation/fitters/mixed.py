@@ -14,15 +14,13 @@ from scipy.linalg import LinAlgError, cho_solve, cholesky, solve_triangular
 from scipy.optimize import minimize
 
 from analysis.standardisation.design.blocks import Block
-from analysis.standardisation.design.cholesky import Factorisation
-from analysis.standardisation.design.sums import MOST_COEFFICIENTS, TooLargeError
-from analysis.standardisation.fitters.information import MOST_CELLS, Coefficients, Covariance, Information
+from analysis.standardisation.design.cholesky import Factorisation, Layout
+from analysis.standardisation.design.sums import Design
+from analysis.standardisation.fitters.information import MOST_CELLS, Coefficients, Covariance, Information, check_size
 from analysis.standardisation.fitters.least_squares import LeastSquares
 from analysis.standardisation.fitters.protocol import (
-    ByBlock,
     ConvergenceError,
     Estimate,
-    Fitted,
     RandomEffect,
     Score,
     Terms,
@@ -156,44 +154,31 @@ class Problem:
         )
 
 
-class Mixed:
+class Mixed(LeastSquares):
     """The `Fitter` for the lognormal with random intercepts. Terms are compared by ML, and the final fit is REML."""
 
-    def __init__(self, plain: LeastSquares, random: Sequence[Term]) -> None:
-        self._plain, self.columns, self.family = plain, plain.columns, plain.family
-        design = self.columns.design
+    def __init__(self, design: Design, per: str | None, random: Sequence[Term]) -> None:
+        super().__init__(design, per)
         self._listed = random_blocks(design, random)
         self._random = sorted(self._listed, key=lambda block: -block.size)
-        self._counts = design.sums([(self._random[0],) * 2])[0].ravel()
         self._ratios: dict[Terms, np.ndarray] = {}
 
     def _check_size(self, blocks: Sequence[Block]) -> None:
-        others = sum(block.size for block in (*self._random[1:], *blocks))
-        if others > MOST_COEFFICIENTS or others * len(self._counts) > MOST_CELLS:
-            raise TooLargeError(
-                f"The mixed model is too large: {self._random[0].term} has {len(self._counts):,} levels, beside "
-                f"{others:,} other columns. The limits are {MOST_COEFFICIENTS:,} other columns, and {MOST_CELLS:,} "
-                "for the product of the two."
-            )
-
-    def tune(self, terms: Terms) -> bool:
-        return False
+        check_size(self._random[0], sum(block.size for block in (*self._random[1:], *blocks)))
 
     def prepare(self, models: Sequence[Terms]) -> None:
         self._check_size([])
-        groups = [[*self.columns.design.blocks(terms), self._plain.response] for terms in models]
-        room = MOST_CELLS // len(self._counts)
+        groups = [[*self.columns.design.blocks(terms), self.response] for terms in models]
+        room = MOST_CELLS // self._random[0].size
         self.columns.products.fetch([*self._random, *g] for g in groups if sum(block.size for block in g) <= room)
 
     def _problem(self, columns: Factorisation) -> Problem:
         self._check_size(columns.blocks)
         first, *rest = self._random
-        parts = [*((block, np.arange(block.size)) for block in rest), *zip(columns.blocks, columns.kept, strict=True)]
-        parts.append((self._plain.response, np.arange(1)))
-        products = self.columns.products
-        gram = np.block([[products(a, b)[np.ix_(rows, kept)] for b, kept in parts] for a, rows in parts])
-        absorbed = np.hstack([products(first, b)[:, kept] for b, kept in parts])
-        return Problem(self._plain.n, self._counts, absorbed, gram, [block.size for block in rest])
+        kept = *(np.arange(block.size) for block in self._random), *columns.kept, np.arange(1)
+        layout = Layout((*self._random, *columns.blocks, self.response), kept)
+        counts, products = layout.cross_products(self.columns.products.sums, first)
+        return Problem(self.n, counts, products[: first.size], products[first.size :], [block.size for block in rest])
 
     def _start(self, terms: Terms) -> np.ndarray:
         return self._ratios.get(terms, self._ratios.get(terms[:-1], np.full(len(self._random), 0.1)))
@@ -205,14 +190,11 @@ class Mixed:
         total = solution.variance * (1 + self._ratios[terms].sum())
         return Score(solution.deviance, columns.rank, aic, 1.0, solution.variance, total_variance=total)
 
-    def coefficients(self, terms: Terms) -> ByBlock:
-        return self.estimate(terms).by_block()
-
     def estimate(self, terms: Terms) -> Estimate:
         columns = self.columns(terms)
         ratios, solution = self._problem(columns).optimise(self._start(terms), reml=True)
         variance, coefficients = solution.variance, solution.coefficients.copy()
-        coefficients[0] += self._plain.centre
+        coefficients[0] += self.centre
         by_term = zip(self._random, ratios, solution.pulls, solution.precisions, strict=True)
         random = {
             block: RandomEffect(
@@ -232,12 +214,3 @@ class Mixed:
         layout = Coefficients.of(columns, self._listed)
         penalty = sum(layout.penalties[effect.block] / max(effect.sd**2, 1e-14 * variance) for effect in random)
         return Covariance(Information.of(layout, self.columns.products.sums).over(variance), np.asarray(penalty))
-
-    def fitted(self, estimate: Estimate) -> Fitted:
-        return self._plain.fitted(estimate)
-
-    def separated(self, estimate: Estimate, fitted: Callable[[], Fitted]) -> None:
-        return None
-
-    def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:
-        return self._plain.residuals(estimate, fitted, rng)

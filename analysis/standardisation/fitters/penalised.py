@@ -28,9 +28,7 @@ from analysis.standardisation.fitters.protocol import (
 from analysis.standardisation.pickling import Constant
 from analysis.standardisation.terms import Term
 
-Start = tuple[
-    dict[Block, np.ndarray], dict[Block, float], np.ndarray
-]  # coefficients, log penalties, the family's parameters
+Start = tuple[ByBlock, dict[Block, float], np.ndarray]  # coefficients, log penalties, the family's parameters
 
 FIRST_LOG_PENALTY = 2.0  # an s.d. of 0.37 on the scale of the link
 MOST_TO_EXTEND, MOST_TO_REFINE = 8.0, 13.0  # log penalties to start from: with a new term, and with the same terms
@@ -71,9 +69,7 @@ class _FromSums:
         plain, products = self._plain, self._plain.columns.products
         products.fetch([[*layout.blocks, plain.response]])
         information = Information.of(layout, products.sums)
-        pulls = np.concatenate(
-            [products(b, plain.response)[kept, 0] for b, kept in zip(layout.blocks, layout.kept, strict=True)]
-        )
+        pulls = layout.gather({block: products(block, plain.response)[:, 0] for block in layout.blocks})
         quadratic = Quadratic(information, np.zeros(layout.rank), pulls, (plain.total, plain.n))
         try:
             ratios, _ = quadratic.best_penalties(np.full(len(layout.penalties), FIRST_LOG_PENALTY))
@@ -118,9 +114,7 @@ class _Iterated:
         afresh: Start = {fixed[0]: np.array([level])}, {}, initial
         shorter = (self._starts[fixed[:i]] for i in range(len(fixed), 0, -1) if fixed[:i] in self._starts)
         coefficients, log_penalties, parameters = next(shorter, afresh)
-        start = np.concatenate(
-            [coefficients.get(b, np.zeros(b.size))[kept] for b, kept in zip(layout.blocks, layout.kept, strict=True)]
-        )
+        start = layout.gather(coefficients)
         laplace = Laplace(plain.design, layout, self._family, self._response, plain.offset)
         if self.held:
             known = [self.held.log_penalties.get(block.term, FIRST_LOG_PENALTY) for block in layout.penalties]
@@ -131,7 +125,7 @@ class _Iterated:
             first = [min(log_penalties.get(block, FIRST_LOG_PENALTY), most) for block in layout.penalties]
             mode = laplace.fit(start, np.array(first), parameters, is_final)
         self._starts[fixed] = (
-            dict(zip(layout.blocks, layout.spread(mode.coefficients), strict=True)),
+            layout.spread(mode.coefficients),
             dict(zip(layout.penalties, mode.log_penalties, strict=True)),
             mode.parameters,
         )
@@ -218,7 +212,7 @@ class Penalised:
         solution = self._latest.get(terms) or self._solver.solve(
             Coefficients.of(self.columns(terms), self._random), False
         )
-        return dict(zip(solution.layout.blocks, solution.layout.spread(solution.coefficients), strict=True))
+        return solution.layout.spread(solution.coefficients)
 
     def estimate(self, terms: Terms) -> Estimate:
         columns, solution = self.columns(terms), self._solution(terms, is_final=True)

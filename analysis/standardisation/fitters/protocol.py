@@ -121,8 +121,7 @@ class Estimate(PickledWithoutCaches):
 
     def by_block(self) -> ByBlock:
         """The coefficients of every block, fixed and random, with zeros for those aliased."""
-        fixed = dict(zip(self.columns.blocks, self.columns.spread(self.coefficients), strict=True))
-        return fixed | {effect.block: effect.effects for effect in self.random}
+        return self.columns.spread(self.coefficients) | {effect.block: effect.effects for effect in self.random}
 
 
 @dataclass(frozen=True)

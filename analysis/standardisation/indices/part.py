@@ -158,10 +158,9 @@ def quickest_fitter(
     family: Family, design: Design, per: str | None, random: list[Term], has_smooths: bool, by_likelihood: bool = False
 ) -> Fitter:
     """The quickest fitter that can take this family, these random terms and any smooths."""
-    if family.is_logged:
-        squares = LeastSquares(design, per)
-        return Penalised(squares, random) if has_smooths else Mixed(squares, random) if random else squares
-    plain = Glm(design, family, per, by_likelihood)
+    if family.is_logged and random and not has_smooths:
+        return Mixed(design, per, random)
+    plain = LeastSquares(design, per) if family.is_logged else Glm(design, family, per, by_likelihood)
     return Penalised(plain, random) if has_smooths or random else plain
 
 

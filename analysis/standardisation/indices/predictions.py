@@ -125,7 +125,7 @@ def _unseen_direction(part: Part) -> ByBlock:
         if len(kept) < block.size:
             pull += columns.against(block, part.fitter.columns.products) @ direction[block]
     answers = columns.spread(columns.root.solve(pull))
-    return {block: direction[block] - answer for block, answer in zip(columns.blocks, answers, strict=True)}
+    return {block: direction[block] - answer for block, answer in answers.items()}
 
 
 def linear_predictor(

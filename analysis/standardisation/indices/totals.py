@@ -98,10 +98,9 @@ class _Catchability:
         held_rows = NewRows.of(part, one_cell, True, _at_zero(part, reference))
         held = _sums(layout, held_rows, blocks, np.arange(groups), groups)[np.repeat(np.arange(groups), len(found))]
         gradient = csr_array(totals / counts.clip(min=1)[:, None] - held)
-        coefficients = np.concatenate([known[b][kept] for b, kept in zip(layout.blocks, layout.kept, strict=True)])
         counts = counts.reshape(groups, -1)
         shares = counts / counts.sum(axis=1, keepdims=True).clip(min=1)
-        return cls((gradient @ coefficients).reshape(groups, -1), shares, gradient)
+        return cls((gradient @ layout.gather(known)).reshape(groups, -1), shares, gradient)
 
 
 class _Expected:

@@ -6,7 +6,7 @@ criterion's exact gradient and its average information (Gilmour et al. 1995) giv
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.linalg import LinAlgError, block_diag
@@ -108,8 +108,6 @@ class FieldModel:
         self._projection, self._size, year = projection, len(mesh), design.records.year
         by_year = np.split(np.argsort(year.codes, kind="stable"), year.counts().cumsum()[:-1])
         self._years = [Year.of(design, layout, records, places, mesh) for records in by_year]
-        self._weights = np.reshape(list(layout.penalties.values()), (-1, layout.rank))
-        self._ranks = (self._weights > 0).sum(axis=1)
 
     def _split(self, coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return coefficients[: self._layout.rank], coefficients[self._layout.rank :].reshape(-1, self._size)
@@ -127,7 +125,7 @@ class FieldModel:
         return np.concatenate([terms, np.sum(fields, axis=0), *(fields if prior.has_years else ())])
 
     def _penalty(self, parameters: Parameters) -> np.ndarray:
-        return np.exp(parameters.log_penalties) @ self._weights + FAINT_PENALTY
+        return np.exp(parameters.log_penalties) @ self._layout.weights + FAINT_PENALTY
 
     def _penalty_times(self, parameters: Parameters, coefficients: np.ndarray) -> np.ndarray:
         terms, fields = self._split(coefficients)
@@ -144,8 +142,8 @@ class FieldModel:
         prior, rank = parameters.prior, self._layout.rank
         among, sparse = prior.among_fields, prior.in_space[0]
         dense, by_year = sparse.toarray(), [np.hstack(year.information(weights)) for year in self._years]
-        terms = self._layout.weighted(self._design, weights) + np.diag(self._penalty(parameters))
-        lasting = block_diag(terms, among[0, 0] * dense)
+        _, terms = self._layout.cross_products(partial(self._design.sums, weights=weights))
+        lasting = block_diag(terms + np.diag(self._penalty(parameters)), among[0, 0] * dense)
         for information in by_year:
             lasting[rank:] += information
         lasting[:rank, rank:] = lasting[rank:, :rank].T
@@ -172,7 +170,7 @@ class FieldModel:
             moved, height = np.abs(shift).max(), here.total - pull @ coefficients / 2
             if moved < SETTLED and is_fresh:
                 constant = self._constant(parameters.of_family)
-                penalties = parameters.prior.log_determinant + self._ranks @ parameters.log_penalties
+                penalties = parameters.prior.log_determinant + self._layout.ranks @ parameters.log_penalties
                 criterion = (solved.log_determinant - penalties) / 2 - height - constant
                 return Mode(parameters, coefficients, predictor, here, here.total + constant, solved, criterion)
             for size in min(1, LONGEST_STEP / max(moved, SETTLED)) * 0.5 ** np.arange(30):
@@ -228,14 +226,11 @@ class FieldModel:
         prior, (terms, fields) = mode.parameters.prior, self._split(mode.coefficients)
         variances = self._variances(posterior)
         drift = mode.solved.times(self._transposed(variances * mode.derivatives.information_derivative, prior))
-        on_fields, penalties = (
-            prior.derivatives_times(fields),
-            np.exp(mode.parameters.log_penalties)[:, None] * self._weights,
-        )
-        pulls = [np.append(0 * terms, pull) for pull in on_fields] + [
-            np.append(p * terms, 0 * fields) for p in penalties
-        ]
-        of_terms = penalties @ posterior.of_terms.matrix.diagonal() - self._ranks
+        on_fields = prior.derivatives_times(fields)
+        penalties = np.exp(mode.parameters.log_penalties)[:, None] * self._layout.weights
+        pulls = [np.append(0 * terms, pull) for pull in on_fields]
+        pulls += [np.append(penalty * terms, 0 * fields) for penalty in penalties]
+        of_terms = penalties @ posterior.of_terms.matrix.diagonal() - self._layout.ranks
         gradient = (
             np.append(prior.determinant_gradient(posterior.traces), of_terms) + np.dot(pulls, mode.coefficients - drift)
         ) / 2

@@ -99,11 +99,9 @@ def with_fields(
     places = replace(places, weights=np.nan_to_num(places.weights))  # a stray position is fitted without the fields
     response, offset = Response(fitted.observed), fitted.offset + np.zeros(len(design))
     start = _start(plain, layout, response, Prior.start(mesh, plain.years, yearly), like)
-    known = estimate.by_block()
-    terms = np.concatenate([known[block][kept] for block, kept in zip(layout.blocks, layout.kept, strict=True)])
     model = FieldModel(design, layout, plain.family, response, offset, projection, mesh, places)
     try:
-        mode, fields = model.fit(terms, start)
+        mode, fields = model.fit(layout.gather(estimate.by_block()), start)
     except LinAlgError:
         raise ConvergenceError(
             f"The spatial fit of the {plain.name} part did not converge. Look for extreme catches, or try a larger "
@@ -118,7 +116,7 @@ def with_fields(
         variances = covariance.diagonal()[place]
         sd = precision**-0.5 if block.size - precision * variances.sum() > 10 * NO_FREEDOM else 0.0
         random.append(RandomEffect(block, sd, mode.coefficients[place], np.sqrt(variances)))
-    without_fields = design.predictor(dict(zip(layout.blocks, layout.spread(mode.coefficients), strict=True)))
+    without_fields = layout.predictor(design, mode.coefficients)
     spatial = Estimate(
         estimate.columns,
         mode.coefficients[:rank],
