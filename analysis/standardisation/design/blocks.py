@@ -1,12 +1,10 @@
 """A term's columns, known by its cells and its curves and built only a few records at a time."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import prod
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from analysis.standardisation.design.encoders import Curve, Levels
 from analysis.standardisation.records.arrays import Records
@@ -85,8 +83,8 @@ class Chunk:
 
     def __init__(self, records: Records, kept: dict[Curve, np.ndarray] | None = None) -> None:
         self.records, self._kept = records, {} if kept is None else kept
-        self._codes: dict[tuple[Levels, ...], np.ndarray] = {}
-        self._bases: dict[tuple[Curve, ...], np.ndarray] = {}
+        self._codes: dict[tuple[Levels, ...], np.ndarray] = {(): np.zeros(len(records), np.intp)}
+        self._bases: dict[tuple[Curve, ...], np.ndarray] = {(): np.ones((1, len(records)))}
 
     def combination(self, levels: tuple[Levels, ...]) -> np.ndarray:
         """Each record's place among all combinations of these categories."""
@@ -94,53 +92,39 @@ class Chunk:
             if len(levels) == 1:
                 self._codes[levels] = levels[0].codes(self.records).astype(np.intp)
             else:
-                self._codes[levels] = self.combination(levels[:-1]) * len(levels[-1].labels) + self.combination(
-                    levels[-1:]
-                )
+                first, last = self.combination(levels[:-1]), self.combination(levels[-1:])
+                self._codes[levels] = first * len(levels[-1].labels) + last
         return self._codes[levels]
 
-    def codes(self, block: Block) -> np.ndarray | None:
-        """Each record's cell; -1 for a combination that the fitted records lack. None if there is one cell."""
-        if not block.levels:
-            return None
-        return (
-            self.combination(block.levels) if block.occupied is None else block.cell_of[self.combination(block.levels)]
-        )
+    def codes(self, block: Block) -> np.ndarray:
+        """Each record's cell; -1 for a combination that the fitted records lack."""
+        combination = self.combination(block.levels)
+        return combination if block.occupied is None else block.cell_of[combination]
 
-    def basis(self, curves: Sequence[Curve]) -> np.ndarray | None:
-        """Every product of one column from each curve, as columns × records. None means a row of ones."""
-        if not curves:
-            return None
-        key = tuple(curves)
-        if key not in self._bases:
-            if len(curves) == 1:
-                if curves[0] not in self._kept:
-                    self._kept[curves[0]] = curves[0].basis(self.records)
-                self._bases[key] = self._kept[curves[0]]
-            else:
-                first, last = self.basis(curves[:-1]), self.basis(curves[-1:])
-                assert first is not None
-                assert last is not None
-                self._bases[key] = (first[:, None] * last[None]).reshape(-1, len(self.records))
-        return self._bases[key]
-
-    def sparse(self, block: Block) -> csc_array:
-        """The block's columns. A record in a combination of levels that was never fitted is NaN."""
-        n, codes, basis = len(self.records), self.codes(block), self.basis(block.curves)
-        codes = np.zeros(n, np.intp) if codes is None else codes
-        entries = np.where(codes < 0, np.nan, np.ones((1, n)) if basis is None else basis)
-        places = codes.clip(min=0) * block.width + np.arange(block.width)[:, None]
-        return csc_array((entries.ravel(), (np.tile(np.arange(n), block.width), places.ravel())), (n, block.size))
+    def basis(self, curves: tuple[Curve, ...]) -> np.ndarray:
+        """Every product of one column from each curve, as columns × records. With no curve it is a row of ones."""
+        if len(curves) == 1:
+            if curves[0] not in self._kept:
+                self._kept[curves[0]] = curves[0].basis(self.records)
+            return self._kept[curves[0]]
+        if curves not in self._bases:
+            products = self.basis(curves[:-1])[:, None] * self.basis(curves[-1:])
+            self._bases[curves] = products.reshape(-1, len(self.records))
+        return self._bases[curves]
 
     def matrix(self, block: Block) -> np.ndarray:
-        """The block's columns as a dense matrix, of records × columns."""
-        dense = self.sparse(block).toarray()
-        return dense + 0 * dense.sum(axis=1, keepdims=True)  # spreads a NaN along its row
+        """The block's columns, as records × columns. A record in a cell that was never fitted is NaN."""
+        count, codes = len(self.records), self.codes(block)
+        dense = np.zeros((count, block.cells, block.width))
+        dense[np.arange(count), codes] = self.basis(block.curves).T
+        dense[codes < 0] = np.nan
+        return dense.reshape(count, block.size)
 
     def effect(self, block: Block, coefficients: np.ndarray) -> np.ndarray:
         """The block's contribution to the linear predictor."""
-        codes, basis = self.codes(block), self.basis(block.curves)
+        if not block.curves:
+            return coefficients[self.codes(block)]
+        if not block.levels:
+            return coefficients @ self.basis(block.curves)
         by_cell = coefficients.reshape(block.cells, block.width)
-        if codes is None:
-            return np.full(len(self.records), by_cell[0, 0]) if basis is None else by_cell[0] @ basis
-        return by_cell[:, 0][codes] if basis is None else np.einsum("nj,jn->n", by_cell[codes], basis)
+        return np.einsum("nj,jn->n", by_cell[self.codes(block)], self.basis(block.curves))

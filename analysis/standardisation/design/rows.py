@@ -15,11 +15,9 @@ def entries(layout: Layout, chunk: Chunk, blocks: Sequence[Block] = ()) -> Itera
 
     A column that is aliased, or a level that was not fitted, has the value zero. `blocks` are all if none are given.
     """
-    count = len(chunk.records)
     for block in blocks or layout.blocks:
-        codes, basis = chunk.codes(block), chunk.basis(block.curves)
-        codes = np.zeros(count, np.intp) if codes is None else codes
-        for j, values in enumerate([1.0] if basis is None else basis):
+        codes = chunk.codes(block)
+        for j, values in enumerate(chunk.basis(block.curves)):
             place = layout.place_of[block][j :: block.width][codes]
             yield np.maximum(place, 0), ((place >= 0) & (codes >= 0)) * values
 
@@ -40,8 +38,7 @@ class Rows:
         count, by_level = len(chunk.records), [block for block in layout.blocks if block.levels]
         shared = {block: kept for block, kept in zip(layout.blocks, layout.kept, strict=True) if not block.levels}
         common = np.concatenate([layout.place_of[block][kept] for block, kept in shared.items()])
-        bases = {block: chunk.basis(block.curves) for block in shared}
-        basis = np.vstack([np.ones((1, count)) if own is None else own[shared[block]] for block, own in bases.items()])
+        basis = np.vstack([chunk.basis(block.curves)[kept] for block, kept in shared.items()])
         shape = sum(block.width for block in by_level), count
         places, values = np.empty(shape, np.intp), np.empty(shape)
         for i, entry in enumerate(entries(layout, chunk, by_level) if by_level else ()):

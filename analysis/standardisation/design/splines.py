@@ -65,24 +65,16 @@ def _curve(factor: Factor, spline: CubicSpline, is_cyclic: bool = False, penalty
     return Curve(len(slopes), columns.basis, columns.formula, penalty=penalty)
 
 
-def _zero_basis(records: Records) -> np.ndarray:
-    return np.zeros((1, len(records)))
-
-
-def _zero_formula(x: Any) -> list[Any]:
-    return [0.0 * x]
-
-
-def _flat() -> Curve:
+def _flat(factor: Factor) -> Curve:
     """One column of zeros, for a factor that does not vary."""
-    return Curve(1, _zero_basis, _zero_formula)
+    return _curve(factor, CubicSpline([0, 1], np.zeros((1, 2)), axis=1))
 
 
 def natural_spline(factor: Factor, x: Values, centred: bool) -> Curve:
     """The space of R's `ns(x, df)`: knots at quantiles, straight at the ends, and zero at the lowest x."""
     knots = np.unique(x.quantiles(np.linspace(0, 1, int(factor.size) + 1)))
     if len(knots) < 2:
-        return _flat()
+        return _flat(factor)
     at_knots = np.eye(len(knots))[1:]
     if centred:
         at_knots -= CubicSpline(knots, at_knots, axis=1, bc_type="natural")(x.quantiles(SPREAD)).mean(axis=1)[:, None]
@@ -124,7 +116,7 @@ def smooth(factor: Factor, x: Values) -> Curve:
     """A straight line, which is free, and departures from it, which are penalised. It is the space of mgcv's `s(x)`."""
     points, typical = x.distinct(MOST_POINTS), x.quantiles(SPREAD)
     if len(points) < 2:
-        return _flat()
+        return _flat(factor)
     knots = points
     if len(points) > MOST_KNOTS:  # halfway between equal numbers of points and equal gaps, to serve the tails too
         place = np.linspace(0, 1, len(points)) + (points - points[0]) / np.ptp(points)
@@ -159,11 +151,11 @@ def cyclic(factor: Factor, x: Values) -> Curve:
     """A penalised cubic spline whose ends join, on evenly spaced knots over one period."""
     low, high = x.bounds()
     if low == high:
-        return _flat()
+        return _flat(factor)
     period, typical = period_of(factor, x), x.quantiles(SPREAD)
     turns = (typical - low) / period
     if np.allclose(turns, turns.round(), rtol=0, atol=1e-9):  # every value is at the same point of the cycle
-        return _flat()
+        return _flat(factor)
     knots = np.linspace(low, low + period, BASIS_FUNCTIONS)
     at_knots = np.eye(BASIS_FUNCTIONS - 1)[1:, [*range(BASIS_FUNCTIONS - 1), 0]]
     wiggles = _standardised(knots, _wiggles(knots, at_knots, "periodic"), "periodic", typical)

@@ -30,26 +30,19 @@ def _accumulate(
     totals: Sequence[np.ndarray], tables: Sequence[Moment], chunk: Chunk, weights: np.ndarray | None
 ) -> None:
     """Add one chunk to each total, which is its table's width × its cells."""
-    ones = np.ones((1, len(chunk.records)))
 
     @cache
     def weighted(curves: tuple[Curve, ...]) -> np.ndarray:
-        basis = chunk.basis(curves)
-        if weights is None:
-            return ones if basis is None else basis
-        return weights[None] if basis is None else basis * weights
+        return chunk.basis(curves) if weights is None else chunk.basis(curves) * weights
 
     for total, table in zip(totals, tables, strict=True):
-        if weights is not None and not table.levels and len(table.curves) == 1:  # this needs no weighted copy
-            total[:, 0] += chunk.basis(table.curves) @ weights
-            continue
         # The weights go with the first curve, whose weighted columns then serve every table that it begins.
         first, rest = weighted(table.curves[:1]), chunk.basis(table.curves[1:])
         if not table.levels:
-            total[:, 0] += (first @ (ones if rest is None else rest).T).ravel()
+            total[:, 0] += (first @ rest.T).ravel()
             continue
         cells = chunk.combination(table.levels)
-        columns = first if rest is None else (left * right for left, right in product(first, rest))
+        columns = first if len(table.curves) < 2 else (left * right for left, right in product(first, rest))
         for row, column in zip(total, columns, strict=True):
             np.add.at(row, cells, column)
 
@@ -60,7 +53,7 @@ def centred_log_rate(per: str | None, centre: float, records: Records) -> np.nda
 
 
 def _cell_codes(block: Block, records: Records) -> np.ndarray:
-    return block.cell_of[Chunk(records).combination(block.levels)]
+    return Chunk(records).codes(block)
 
 
 class Design:
@@ -109,9 +102,8 @@ class Design:
             parts = [self.encode(factor, centre) for factor, centre in zip(term.factors, centred, strict=True)]
             levels = tuple(part for part in parts if isinstance(part, Levels))
             curves = tuple(part for part in parts if isinstance(part, Curve))
-            self._blocks[term, centred] = (
-                self._crossed(Block(term, levels, curves)) if len(levels) > 1 else Block(term, levels, curves)
-            )
+            block = Block(term, levels, curves)
+            self._blocks[term, centred] = self._crossed(block) if len(levels) > 1 else block
         return self._blocks[term, centred]
 
     def levels_of(self, factor: Factor) -> Levels | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from scipy.linalg import solve_triangular
-from scipy.sparse import bmat, csr_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from analysis.standardisation.design.blocks import Block
@@ -36,9 +36,7 @@ def check_catches(totals: pd.DataFrame, model: Model) -> None:
 def year_groups(counts: np.ndarray) -> list[np.ndarray]:
     """The sets of years that levels link together, from a table of years by levels."""
     links = csr_array(counts > 0)
-    blocks: list[list[csr_array | None]] = [[None, links], [csr_array(links.T), None]]
-    _, group = connected_components(bmat(blocks), directed=False)
-    group = group[: len(counts)]
+    _, group = connected_components(links @ links.T, directed=False)
     return [np.flatnonzero(group == label) for label in dict.fromkeys(group)]
 
 

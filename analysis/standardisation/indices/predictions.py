@@ -10,6 +10,7 @@ from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.fitters.protocol import ByBlock
 from analysis.standardisation.indices.canonical import Z_95
 from analysis.standardisation.indices.part import Part
+from analysis.standardisation.indices.reference import all_terms
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.settings import POSITION
 from analysis.standardisation.spatial.part import SpatialPart
@@ -21,28 +22,24 @@ Scale = Literal["catch", "link"]
 
 
 class NewRows(Chunk):
-    """Rows that may hold levels which were never fitted. Their cell is -1."""
+    """Rows for a part to predict at. They may hold levels that were never fitted, whose cell is -1.
 
-    def __init__(self, records: Records, unknown: dict[Factor, np.ndarray], at_zero: Collection[Block]) -> None:
+    In a fixed term such a level is an error, unless `is_lenient`. The random terms in `at_zero` get no level.
+    """
+
+    def __init__(self, part: Part, records: Records, is_lenient: bool, at_zero: Collection[Block]) -> None:
         super().__init__(records)
-        self._unknown, self._at_zero = unknown, at_zero
+        self._unknown, self._at_zero = _unknown_levels(part, records, is_lenient), at_zero
 
-    @classmethod
-    def of(cls, part: Part, records: Records, is_lenient: bool, at_zero: Collection[Block] = ()) -> "NewRows":
-        """Rows for a part to predict at. `at_zero` are random terms that are to have no level in any row."""
-        return cls(records, _unknown_levels(part, records, is_lenient), at_zero)
-
-    def codes(self, block: Block) -> np.ndarray | None:
+    def codes(self, block: Block) -> np.ndarray:
         if block in self._at_zero:
             return np.full(len(self.records), -1)
-        codes = super().codes(block)
         unknown = [self._unknown[factor] for factor in block.term.factors if factor in self._unknown]
-        return codes if codes is None else np.where(np.any(unknown, axis=0), -1, codes)
+        return np.where(np.any(unknown, axis=0), -1, super().codes(block))
 
 
 def _factors(part: Part) -> list[Factor]:
-    terms = (*part.terms, *(random.block.term for random in part.estimate.random))
-    return list(dict.fromkeys(factor for term in terms for factor in term.factors))
+    return list(dict.fromkeys(factor for term in all_terms([part]) for factor in term.factors))
 
 
 def needed_factors(parts: Sequence[Part], per: str | None) -> dict[Factor, bool]:
@@ -95,10 +92,7 @@ def doubts_about(parts: Sequence[Part], records: Records) -> Iterator[str]:
 
 
 def _unknown_levels(part: Part, records: Records, is_lenient: bool) -> dict[Factor, np.ndarray]:
-    """For each category, which rows have a level that was never fitted.
-
-    In a fixed term such a level is an error, unless `is_lenient`.
-    """
+    """For each category, which rows have a level that was never fitted."""
     fixed = {factor for term in part.terms for factor in term.factors}
     unknown = {}
     for factor in _factors(part):
@@ -140,11 +134,10 @@ def linear_predictor(
     sds = {r.block: r.sd * (r.block not in at_zero) for r in estimate.random}
     predictor, variance = np.zeros(len(records)), np.zeros(len(records))
     for rows, piece in records.chunks():
-        chunk = NewRows.of(part, piece, is_lenient, at_zero)
+        chunk = NewRows(part, piece, is_lenient, at_zero)
         variance[rows] = estimate.joint.of_predictor(chunk)
         for block, coefficients in estimate.by_block().items():
-            codes = chunk.codes(block)
-            is_new = np.zeros(len(piece), bool) if codes is None else codes < 0
+            is_new = chunk.codes(block) < 0
             predictor[rows] += np.where(is_new, 0 if block in sds else np.nan, chunk.effect(block, coefficients))
             variance[rows] += is_new * sds.get(block, 0.0) ** 2
         if isinstance(part, SpatialPart):

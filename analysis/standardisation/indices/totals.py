@@ -95,7 +95,7 @@ class _Catchability:
         for rows, records in part.design.records[is_used].chunks():
             totals = totals + _sums(layout, Chunk(records), blocks, into[rows], size)
         one_cell = reference.rows(part, year=0)[:groups]  # the held terms are the same in all
-        held_rows = NewRows.of(part, one_cell, True, _at_zero(part, reference))
+        held_rows = NewRows(part, one_cell, True, _at_zero(part, reference))
         held = _sums(layout, held_rows, blocks, np.arange(groups), groups)[np.repeat(np.arange(groups), len(found))]
         gradient = csr_array(totals / counts.clip(min=1)[:, None] - held)
         counts = counts.reshape(groups, -1)
@@ -157,7 +157,7 @@ class _Expected:
         varying = [random for random in part.estimate.random if random.block not in self._at_zero]
         for year in range(len(shares)):
             weights, of_bins = self._gradients(year, shares[year])
-            rows = NewRows.of(part, self._reference.rows(part, year)[weights > 0], True, self._at_zero)
+            rows = NewRows(part, self._reference.rows(part, year)[weights > 0], True, self._at_zero)
             weights = weights[weights > 0]
             gradient = np.sum([np.bincount(at, x * weights, layout.rank) for at, x in entries(layout, rows)], axis=0)
             gradient = gradient + of_bins @ self._catchability.gradient
@@ -165,7 +165,7 @@ class _Expected:
                 gradient = np.append(gradient, part.fields.transposed(part.fields.rows(rows), weights))
             gradients.append(gradient)
             for term, random in enumerate(varying):  # a level that nobody fished has all its variance still
-                is_new = np.asarray(rows.codes(random.block)) < 0
+                is_new = rows.codes(random.block) < 0
                 columns = [rows.records.category(name)[is_new] for name in columns_of([random.block.term])]
                 level = np.ravel_multi_index([own.codes for own in columns], [len(own.labels) for own in columns])
                 pulls = pd.DataFrame({"year": year, "term": term, "level": level, "pull": weights[is_new] * random.sd})

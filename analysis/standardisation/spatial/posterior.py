@@ -30,7 +30,6 @@ class Rows:
     def of(cls, layout: Coefficients, chunk: Chunk, places: Places) -> "Rows":
         columns, values = (np.column_stack(side) for side in zip(*entries(layout, chunk), strict=True))
         year = chunk.codes(next(block for block in layout.blocks if block.term == YEAR))
-        assert year is not None
         return cls(columns.astype(np.int32), values, places, year)
 
 
@@ -61,10 +60,8 @@ class Posterior:
         self.traces[:, 0, 0] = traces(lasting)
         for t, year in solved.covariances():
             shared = year.with_lasting[:, terms:]
-            self._own[t], self._with_terms[t] = (
-                lasting + shared + shared.T + year.own,
-                with_terms + year.with_lasting[:, :terms],
-            )
+            self._own[t] = lasting + shared + shared.T + year.own
+            self._with_terms[t] = with_terms + year.with_lasting[:, :terms]
             self.traces[:, t + 1, t + 1] = traces(year.own)
             if isinstance(year.with_neighbour, np.ndarray):
                 self.traces[:, t + 1, t + 2] = self.traces[:, t + 2, t + 1] = traces(year.with_neighbour)
