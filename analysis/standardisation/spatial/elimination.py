@@ -8,16 +8,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import LinAlgError
-from scipy.linalg.lapack import dpotrf, dpotri
+from scipy.linalg import cholesky
+from scipy.linalg.lapack import dpotri
 from scipy.sparse import csr_array
 
 
 def inverted(matrix: np.ndarray) -> tuple[np.ndarray, float]:
     """The inverse of a positive definite matrix, and the log of its determinant."""
-    lower, failed = dpotrf(matrix.T, lower=1, clean=1)
-    if failed:
-        raise LinAlgError
+    lower = cholesky(matrix.T, lower=True, check_finite=False)
     log_determinant = 2 * float(np.log(lower.diagonal()).sum())
     half = dpotri(lower, lower=1, overwrite_c=1)[0]
     whole = half + half.T

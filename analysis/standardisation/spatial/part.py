@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import LinAlgError
 
 from analysis.standardisation.design.sums import MOST_COEFFICIENTS, TooLargeError
-from analysis.standardisation.fitters.families.base import Response, minimise
+from analysis.standardisation.fitters.families.base import Response
 from analysis.standardisation.fitters.glm import Glm
 from analysis.standardisation.fitters.information import Coefficients
 from analysis.standardisation.fitters.penalised import FIRST_LOG_PENALTY, NO_FREEDOM, Penalised
@@ -82,9 +82,7 @@ def _start(plain: Part, layout: Coefficients, response: Response, prior: Prior, 
         return Parameters(prior, log_penalties, estimate.tuning.parameters)
     of_family = plain.family.initial_parameters(response.y, plain.fitted.expected)
     if len(of_family):
-        nothing = np.zeros(len(plain.design))
-        loss = plain.family.loss(response, plain.fitted.predictor, nothing, nothing)
-        of_family = minimise(loss, of_family, np.array(plain.family.bounds), settled=0.3)[0]
+        of_family = plain.family.likeliest_parameters(response, plain.fitted.predictor, of_family, settled=0.3)
     return Parameters(prior, log_penalties, of_family)
 
 

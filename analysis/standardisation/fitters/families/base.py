@@ -34,11 +34,6 @@ class Response:
         return np.log(self.y).sum()
 
     @cached_property
-    def frequencies(self) -> tuple[np.ndarray, np.ndarray]:
-        """The distinct values in order, and how often each occurs."""
-        return np.unique(self.y, return_counts=True)
-
-    @cached_property
     def positive_frequencies(self) -> tuple[np.ndarray, np.ndarray]:
         """The distinct values above zero in order, and how often each occurs."""
         return np.unique(self.y[self.y > 0], return_counts=True)
@@ -201,6 +196,13 @@ class Family:
             return float(added - here.total - self.log_constant(response, parameters))
 
         return at
+
+    def likeliest_parameters(
+        self, response: Response, predictor: np.ndarray, start: np.ndarray, settled: float
+    ) -> np.ndarray:
+        """The maximum-likelihood parameters at this linear predictor, by a search that stops as `minimise` does."""
+        nothing = np.zeros(len(predictor))
+        return minimise(self.loss(response, predictor, nothing, nothing), start, np.array(self.bounds), settled)[0]
 
 
 def minimise(loss: Loss, start: np.ndarray, bounds: np.ndarray, settled: float = 0.03) -> tuple[np.ndarray, float]:

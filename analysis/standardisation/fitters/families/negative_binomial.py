@@ -82,5 +82,5 @@ class NegativeBinomial(Family):
         return Derivatives(total, response.y - trials * share, information, information * (rest - share))
 
     def log_constant(self, response: Response, parameters: np.ndarray) -> float:
-        (distinct, times), theta = response.frequencies, np.exp(parameters[0])
+        (distinct, times), theta = response.positive_frequencies, np.exp(parameters[0])
         return float(times @ (gammaln(distinct + theta) - gammaln(theta) - gammaln(distinct + 1)))

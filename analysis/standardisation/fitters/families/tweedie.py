@@ -12,15 +12,7 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize_scalar
 from scipy.special import gammainc, gammaln
 
-from analysis.standardisation.fitters.families.base import (
-    LOG_DISPERSIONS,
-    Bounds,
-    Derivatives,
-    Family,
-    Loss,
-    Response,
-    minimise,
-)
+from analysis.standardisation.fitters.families.base import LOG_DISPERSIONS, Bounds, Derivatives, Family, Loss, Response
 from analysis.standardisation.settings import TWEEDIE_POWERS, Model
 
 KNOTS_PER_UNIT = 60
@@ -78,22 +70,6 @@ def _best_dispersion(y: np.ndarray, mean: np.ndarray, power: float) -> tuple[flo
     at, middle = log_likelihood(y, mean, power), np.log(guess)
     best = minimize_scalar(lambda t: -at(np.exp(t)), bounds=(middle - 6, middle + 6), options={"xatol": 1e-6})
     return float(np.exp(best.x)), -float(best.fun)
-
-
-def _best_power(y: np.ndarray, mean: np.ndarray, power: float, guess: float) -> float:
-    """The maximum-likelihood power, found with the dispersion. The search starts from `power` and `guess`."""
-    positive, usual = y > 0, y.mean()
-    distinct, times = np.unique(y[positive], return_counts=True)
-    log_mean, ratio = np.log(mean), y / mean
-
-    def loss(point: np.ndarray) -> float:
-        """The dispersion is taken at the mean catch, where it is nearly uncorrelated with the power."""
-        rise, fall, dispersion = 2 - point[1], point[1] - 1, np.exp(point[0]) * usual ** (2 - point[1])
-        kernel = np.exp(rise * log_mean) @ (1 / rise + ratio / fall)
-        return float(kernel / dispersion - _log_constant(distinct, times, point[1], dispersion))
-
-    start = np.array([np.log(guess) - (2 - power) * np.log(usual), power])
-    return float(minimise(loss, start, np.array([LOG_DISPERSIONS, TWEEDIE_POWERS]), settled=1e-3)[0][1])
 
 
 def distribution(y: np.ndarray, mean: np.ndarray, power: float, dispersion: float) -> np.ndarray:
@@ -168,7 +144,8 @@ class Tweedie(Family):
     def tuned(self, y: np.ndarray, mean: np.ndarray) -> Self:
         if not self.is_free:
             return self
-        best = _best_power(y, mean, self.power, self.likeliest_dispersion(y, mean))
+        start = np.array([np.log(self.likeliest_dispersion(y, mean)) - (2 - self.power) * np.log(y.mean()), self.power])
+        best = float(self.likeliest_parameters(Response(y), np.log(mean), start, settled=1e-3)[1])
         return self if abs(best - self.power) < 5e-5 else replace(self, power=best)
 
     @property
