@@ -160,7 +160,9 @@ def quickest_fitter(
     """The quickest fitter that can take this family, these random terms and any smooths."""
     if family.is_logged and random and not has_smooths:
         return Mixed(design, per, random)
-    plain = LeastSquares(design, per) if family.is_logged else Glm(design, family, per, by_likelihood)
+    plain: LeastSquares | Glm = (
+        LeastSquares(design, per) if family.is_logged else Glm(design, family, per, by_likelihood)
+    )
     return Penalised(plain, random) if has_smooths or random else plain
 
 
