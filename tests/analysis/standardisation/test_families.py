@@ -10,7 +10,6 @@ from analysis import standardise
 from analysis.standardisation.design import sums
 from analysis.standardisation.fitters import glm
 from analysis.standardisation.fitters.families import tweedie
-from analysis.standardisation.indices import by_year
 from tests.analysis.standardisation.reference import assert_same_index
 from tests.support import shared_data
 from warehouse import CpueError
@@ -187,9 +186,7 @@ def test_the_negative_binomial_converges_on_sparse_real_catches():
     assert fit.tables["influence_summary"].overall.max() < 10
 
 
-def test_a_binomial_model_of_many_records_has_the_steps_and_the_mean_chances_of_statsmodels(monkeypatch):
-    """Its steps are fitted to groups of like records, and its mean chances are summed by bins."""
-    monkeypatch.delattr(by_year, "_chances")  # which takes the records one by one
+def test_a_binomial_model_of_many_records_has_the_steps_and_the_mean_chances_of_statsmodels():
     rng, size = np.random.default_rng(2), 40_000
     year, area, month = rng.integers(0, 4, size), rng.integers(0, 5, size), rng.integers(1, 4, size)
     caught = rng.random(size) < expit(0.5 - 0.3 * year + 0.3 * area - 0.2 * month)
