@@ -5,6 +5,7 @@ from math import ceil, floor
 
 import numpy as np
 from matplotlib.path import Path
+from matplotlib.transforms import Bbox
 
 MARGIN = 0.08  # of the longer side, so that a nearby coast is seen
 FLATTEST, TALLEST = 0.3, 1.5  # of a map's height to its width
@@ -79,6 +80,7 @@ class View:
         """What is in view of each ring, with that ring's number. `points` holds rings of these sizes, end to end."""
         starts = np.cumsum(sizes) - sizes
         (west, south), (east, north) = np.minimum.reduceat(points, starts).T, np.maximum.reduceat(points, starts).T
+        box = Bbox.from_extents(self.west, self.south, self.east, self.north)
         pieces = []
         for turn in range(ceil((self.west - east.max()) / 360), floor((self.east - west.min()) / 360) + 1):
             shift = 360 * turn
@@ -87,28 +89,9 @@ class View:
             )
             for number in np.flatnonzero(is_near):
                 ring = points[starts[number] : starts[number] + sizes[number]] + np.array([shift, 0])
-                for axis, limit, side in (
-                    (0, self.west, 1),
-                    (0, self.east, -1),
-                    (1, self.south, 1),
-                    (1, self.north, -1),
-                ):
-                    ring = _one_side(ring, axis, limit, side)
-                if len(ring) >= 3:
-                    pieces.append((int(number), ring))
+                if len(closed := np.asarray(as_path([ring]).clip_to_bbox(box).vertices)):
+                    pieces.append((int(number), closed[:-1]))
         return pieces
-
-
-def _one_side(ring: np.ndarray, axis: int, limit: float, side: int) -> np.ndarray:
-    """The part of a ring on one side of a line: Sutherland & Hodgman's method."""
-    is_kept = side * (ring[:, axis] - limit) >= 0
-    if is_kept.all():
-        return ring
-    leaving = np.flatnonzero(is_kept != np.roll(is_kept, -1))
-    start, end = ring[leaving], ring[(leaving + 1) % len(ring)]
-    crossings = start + (end - start) * ((limit - start[:, axis]) / (end[:, axis] - start[:, axis]))[:, None]
-    crossings[:, axis] = limit
-    return np.insert(ring, leaving + 1, crossings, axis=0)[np.insert(is_kept, leaving + 1, True)]
 
 
 def as_path(rings: list[np.ndarray]) -> Path:
