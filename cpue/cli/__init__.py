@@ -14,23 +14,26 @@ __all__ = ["EXPORT_FORMATS", "main", "parser"]
 def _dispatch(argv: Sequence[str] | None) -> int:
     top = parser()
     arguments, rest = top.parse_known_args(argv)
-    if rest and arguments.command != "dbt":
+    options = vars(arguments)
+    command = options.pop("command")
+    if command == "dbt":
+        options["arguments"] = rest
+    elif rest:
         top.error(f"unrecognised arguments: {' '.join(rest)}")
-    if arguments.version:
+    if options.pop("version"):
         from importlib.metadata import version
 
         print(f"cpue {version('cpue')}")
         return 0
-    if arguments.command is None:
+    if command is None:
         top.print_help()
         return 0
-    from cpue.cli import commands
+    from cpue.cli.commands import PrintingProject, perform
     from warehouse.store.database import as_sole_user
 
-    arguments.rest = rest
-    folder = getattr(arguments, "folder", None) or arguments.project or ("demo" if arguments.command == "demo" else ".")
+    named, given = options.pop("folder", None), options.pop("project")
     with as_sole_user():
-        status = getattr(commands, arguments.command)(commands.PrintingProject(folder), arguments) or 0
+        status = perform(command, PrintingProject(named or given or ("demo" if command == "demo" else ".")), options)
     sys.stdout.flush()
     return status
 

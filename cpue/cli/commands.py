@@ -1,7 +1,6 @@
 """Each command calls the method of the same name on a project, and prints what comes back."""
 
-from argparse import Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -33,13 +32,9 @@ class PrintingProject(Project):
         print(f"The report is {report}, with its tables and figures beside it.")
 
 
-def _exit_status(outcome: Outcome) -> int:
-    return 0 if outcome.succeeded else 2
-
-
-def init(project: Project, arguments: Namespace) -> None:
-    draft = project.init(arguments.files or ())
-    if not arguments.files:
+def _init(project: Project, files: list[str] | None) -> None:
+    draft = project.init(files or ())
+    if not files:
         print(f"Wrote {draft.path}. Point it at your logbook, then type `cpue run`.")
         return
     show(draft.text)
@@ -47,43 +42,22 @@ def init(project: Project, arguments: Namespace) -> None:
     print(f"Wrote this to {draft.path}. Read it{marked}. Then type `cpue run` in that folder.")
 
 
-def demo(project: Project, arguments: Namespace) -> int:
-    return _exit_status(project.demo())
-
-
-def refresh(project: Project, arguments: Namespace) -> None:
-    project.refresh(full=arguments.full)
-
-
-def fit(project: Project, arguments: Namespace) -> int:
-    return _exit_status(project.fit(arguments.names))
-
-
-def report(project: Project, arguments: Namespace) -> None:
-    project.report(arguments.format)
-
-
-def run(project: Project, arguments: Namespace) -> int:
-    return _exit_status(project.run())
-
-
-def query(project: Project, arguments: Namespace) -> None:
-    if not arguments.sql:
+def _query(project: Project, sql: str | None, format: str) -> None:
+    if not sql:
         show_table(["query", "answers"], list(project.queries().items()))
         return
-    with project._errors_in_words(), query_result(project._paths, arguments.sql) as result:
-        print_result(result, arguments.format)  # row by row, where `Project.query` would hold them all
+    with project._errors_in_words(), query_result(project._paths, sql) as result:
+        print_result(result, format)  # row by row, where `Project.query` would hold them all
 
 
-def export(project: Project, arguments: Namespace) -> None:
-    not_options = ("command", "project", "version", "rest")
-    files = project.export(**{key: value for key, value in vars(arguments).items() if key not in not_options})
+def _export(project: Project, **options: Any) -> None:
+    files = project.export(**options)
     print("\n".join(files.values()), end="")
     for path in files:
         say(f"Wrote {path}")
 
 
-def status(project: Project, arguments: Namespace) -> None:
+def _status(project: Project) -> None:
     found = project.status()
     _show_rows(found.sources)
     if found.marts == "absent":
@@ -99,5 +73,12 @@ def status(project: Project, arguments: Namespace) -> None:
         print("The marts are current.")
 
 
-def dbt(project: Project, arguments: Namespace) -> int:
-    return project.dbt(arguments.rest)
+PRINTED: dict[str, Callable[..., Any]] = {"init": _init, "query": _query, "export": _export, "status": _status}
+
+
+def perform(command: str, project: Project, options: dict[str, Any]) -> int:
+    """Run a command, and return its exit status. Its options are named as the method's arguments are."""
+    result = PRINTED[command](project, **options) if command in PRINTED else getattr(project, command)(**options)
+    if isinstance(result, Outcome):
+        return 0 if result.succeeded else 2
+    return result if command == "dbt" else 0

@@ -4,7 +4,6 @@ import csv
 import json
 import math
 import sys
-from collections.abc import Iterator
 from decimal import Decimal
 from itertools import chain
 from typing import Any
@@ -15,11 +14,6 @@ from warehouse.console import printable, say, show_table
 from warehouse.errors import CpueError
 
 TABLE_ROWS = 1000
-
-
-def _rows(con: duckdb.DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
-    while batch := con.fetchmany(10_000):
-        yield from batch
 
 
 def _json_value(value: Any) -> Any:
@@ -33,16 +27,16 @@ def _for_terminal(line: list[Any]) -> list[Any]:
 
 
 def print_result(con: duckdb.DuckDBPyConnection, format: str) -> None:
-    header = [column[0] for column in con.description]
+    header, every_row = [column[0] for column in con.description], iter(con.fetchone, None)
     if format == "csv":
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        lines = chain([header], ([str(v).lower() if isinstance(v, bool) else v for v in row] for row in _rows(con)))
+        lines = chain([header], ([str(v).lower() if isinstance(v, bool) else v for v in row] for row in every_row))
         writer.writerows(map(_for_terminal, lines) if sys.stdout.isatty() else lines)
     elif format == "json":
         if len(set(header)) < len(header):
             raise CpueError("Two columns of the query have the same name, which JSON cannot hold. Rename one.")
         print("[", end="")
-        for number, row in enumerate(_rows(con)):
+        for number, row in enumerate(every_row):
             record = json.dumps(dict(zip(header, map(_json_value, row), strict=True)), default=str)
             print(",\n " if number else "", record, sep="", end="")
         print("]")
