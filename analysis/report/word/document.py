@@ -2,17 +2,19 @@
 
 import io
 from collections import Counter
-from dataclasses import dataclass
+from datetime import UTC, datetime
 from itertools import zip_longest
 from pathlib import Path
 
+import docx
+from docx.document import Document
 from docx.enum.section import WD_ORIENT
+from docx.oxml import parse_xml
 from docx.oxml.shape import CT_Inline
-from docx.shared import Pt
+from docx.shared import Mm, Pt
 
 from analysis.report.page import Edition, Node
 from analysis.report.word import widths
-from analysis.report.word.blank import blank_document
 from analysis.report.word.markup import (
     Element,
     bookmark,
@@ -31,36 +33,59 @@ TEXT_STYLES = {"warning": "Warning", "quote": "Quote", "note": "Note", "referenc
 DEEPEST_HEADING, DEEPEST_LISTED = 5, 2
 LISTED_ON_A_PAGE = 50
 TALLEST_FIGURE = 610  # points, which leaves room for a heading and a caption
+KEPT_PARTS = ("officeDocument", "core-properties", "styles", "numbering", "settings")
+LONGEST_PROPERTY = 255
+LONGEST_IN_FOOTER = 80
+WORD = "http://schemas.microsoft.com/office/word"
 
 
-@dataclass(frozen=True)
-class Entry:
-    """A line of the contents."""
+def _ours(name: str) -> list[Element]:
+    root = parse_xml(Path(__file__).with_name(name).read_bytes())
+    return [child for child in root if isinstance(child.tag, str)]  # and not the comments
 
-    depth: int
-    number: str
-    title: str
-    bookmark: str
+
+def _blank_document(title: str) -> Document:
+    """An empty A4 document with this title and the report's styles, and nothing of python-docx's template or author."""
+    document = docx.Document()
+    for links in (document.part.package.rels, document.part.rels):
+        for key in [key for key, link in links.items() if link.reltype.rpartition("/")[2] not in KEPT_PARTS]:
+            del links[key]
+    document.styles.element[:] = _ours("styles.xml")
+    document.part.numbering_part.element[:] = _ours("numbering.xml")
+    # Without this, Word opens the file in its compatibility mode.
+    as_new = element("compat", element("compatSetting", name="compatibilityMode", uri=WORD, val=15))
+    document.settings.element[:] = [as_new, element("themeFontLang", val="en-NZ")]
+
+    properties = document.core_properties
+    properties._element[:] = []
+    properties.title, properties.language = legal(title)[:LONGEST_PROPERTY], "en-NZ"
+    properties.created = properties.modified = datetime.now(UTC)
+
+    page = document.sections[0]
+    page.page_width, page.page_height = Mm(210), Mm(297)
+    page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(20)
+    page.header_distance = page.footer_distance = Mm(10)
+    short = " ".join(title.split())
+    short = short if len(short) <= LONGEST_IN_FOOTER else f"{short[: LONGEST_IN_FOOTER - 1]}…"
+    page.footer._element[:] = [paragraph("Footer", run(f"{short}  •  "), *field("PAGE", "1"))]
+    return document
 
 
 class Writer:
     """Adds nodes to a document in order, and notes the headings for its contents."""
 
     def __init__(self, edition: Edition) -> None:
-        self.edition, self.document = edition, blank_document(edition.title)
-        self.entries: list[Entry] = []
+        self.edition, self.document = edition, _blank_document(edition.title)
+        self.listed: list[Element] = []  # the lines of the contents
         self._counts: Counter[str] = Counter()
         self._numbers: list[int] = []  # of the latest heading, as 2.1 is [2, 1]
         self._is_sideways = False
 
-    def _turn(self, sideways: bool) -> None:
+    def add(self, *elements: Element, sideways: bool = False) -> None:
         if sideways != self._is_sideways:
             self._is_sideways, page = sideways, self.document.add_section()
             page.orientation = WD_ORIENT.LANDSCAPE if sideways else WD_ORIENT.PORTRAIT
             page.page_width, page.page_height = page.page_height, page.page_width
-
-    def add(self, *elements: Element, sideways: bool = False) -> None:
-        self._turn(sideways)
         for each in elements:
             self.document.element.body[-1].addprevious(each)  # the last page's layout comes last
 
@@ -70,7 +95,8 @@ class Writer:
         if depth <= DEEPEST_LISTED:
             *above, last = [*self._numbers, 0][:depth]
             self._numbers = [*above, last + 1]
-            self.entries.append(Entry(depth, ".".join(map(str, self._numbers)), node["title"], name))
+            number, title = ".".join(map(str, self._numbers)), " ".join(node["title"].split())
+            self.listed.append(paragraph(f"TOC{depth}", element("hyperlink", run(f"{number}\t{title}"), anchor=name)))
         content = element("bookmarkStart", id=key, name=name), run(node["title"]), element("bookmarkEnd", id=key)
         self.add(paragraph(f"Heading{min(depth, DEEPEST_HEADING)}", *content))
 
@@ -123,18 +149,14 @@ class Writer:
                 raise NotImplementedError(f"A Word document cannot show a node of the kind {other}.")
 
 
-def _contents(entries: list[Entry]) -> list[Element]:
+def _contents(lines: list[Element]) -> list[Element]:
     """Word's own table of contents, filled with numbered links. It gains page numbers when a reader updates it.
 
     They depend on how Word lays the pages out, so any that were written here could be wrong.
     """
-    lines = []
-    for entry in entries:
-        words = run(f"{entry.number}\t{' '.join(entry.title.split())}")
-        lines.append(paragraph(f"TOC{entry.depth}", element("hyperlink", words, anchor=entry.bookmark)))
     lines[0][1:1] = field_start(f'TOC \\o "1-{DEEPEST_LISTED}" \\h \\z')
     lines[-1].append(field_end())
-    own_page = element("pageBreakBefore") if len(entries) <= LISTED_ON_A_PAGE else None
+    own_page = element("pageBreakBefore") if len(lines) <= LISTED_ON_A_PAGE else None
     heading = paragraph("TOCHeading", run("Contents"), formats=(own_page,))
     kind = element("docPartObj", element("docPartGallery", val="Table of Contents"), element("docPartUnique"))
     return [element("sdtPr", kind), element("sdtContent", heading, *lines)]
@@ -154,7 +176,7 @@ def word_document(edition: Edition) -> bytes:
         writer.show(node)
     if detail:
         contents.getnext().pPr.pageBreakBefore_val = True
-    contents.extend(_contents(writer.entries))
+    contents.extend(_contents(writer.listed))
     file = io.BytesIO()
     writer.document.save(file)
     return file.getvalue()

@@ -25,24 +25,15 @@ def element(tag: str, *children: Element, **attributes: object) -> Element:
     return made
 
 
-def _holding(tag: str, text: str) -> Element:
-    made = element(tag)
-    made.set(qn("xml:space"), "preserve")
-    made.text = text
-    return made
-
-
-def _styled(style: str) -> Element:
-    return element("rPr", element("rStyle", val=style)) if style else None
-
-
-def run(text: str, style: str = "") -> Element:
-    made = element("r", _styled(style))
+def run(text: str, style: str = "", holding: Element = None) -> Element:
+    made = element("r", holding)
+    if style:
+        made.style = style
     for place, piece in enumerate(NOT_LETTERS.split(legal(text))):
         if place % 2:
             made.append(element({"\t": "tab", "-": "noBreakHyphen"}.get(piece, "br")))
         elif piece:
-            made.append(_holding("t", piece))
+            made.add_t(piece)
     return made
 
 
@@ -64,15 +55,15 @@ def bookmark(section: str) -> str:
 
 def field_start(instruction: str, style: str = "") -> list[Element]:
     """The runs that open a field. An updated field takes the style of its instruction."""
-    return [
-        element("r", _styled(style), element("fldChar", fldCharType="begin")),
-        element("r", _styled(style), _holding("instrText", f" {instruction} ")),
-        element("r", _styled(style), element("fldChar", fldCharType="separate")),
-    ]
+    code = element("instrText")
+    code.set(qn("xml:space"), "preserve")
+    code.text = f" {instruction} "
+    begin, separate = element("fldChar", fldCharType="begin"), element("fldChar", fldCharType="separate")
+    return [run("", style, holding=each) for each in (begin, code, separate)]
 
 
 def field_end(style: str = "") -> Element:
-    return element("r", _styled(style), element("fldChar", fldCharType="end"))
+    return run("", style, holding=element("fldChar", fldCharType="end"))
 
 
 def field(instruction: str, result: str, style: str = "") -> list[Element]:
