@@ -1,9 +1,8 @@
 """One style for every figure: colour-blind safe, and with users' text drawn as it is."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
-from functools import partial
 from math import ceil, floor
 
 import matplotlib as mpl
@@ -13,7 +12,7 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure, FigureBase
-from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import Locator, LogLocator, MaxNLocator, NullLocator
 
 from analysis.words import PLAIN, Calendar
 
@@ -83,11 +82,9 @@ class Chart:
         return figure
 
 
-@contextmanager
-def styled() -> Iterator[None]:
+def styled() -> AbstractContextManager[None]:
     """A context in which figures take cpue's style."""
-    with mpl.rc_context(STYLE):  # type: ignore[arg-type]
-        yield
+    return mpl.rc_context(STYLE)  # type: ignore[arg-type]
 
 
 class _YearLocator(Locator):
@@ -105,10 +102,6 @@ class _YearLocator(Locator):
         return list(range(step * ceil(first / step), floor(last) + 1, step))
 
 
-def _year_label(calendar: Calendar, year: float, _: object) -> str:
-    return calendar.year(year)
-
-
 def year_ticks(axis: Axis, calendar: Calendar | None = None) -> None:
     """Label an axis in whole years, by default as the chart's calendar writes them."""
     calendar = calendar or calendar_of(axis.figure)
@@ -117,7 +110,7 @@ def year_ticks(axis: Axis, calendar: Calendar | None = None) -> None:
         axis.set_major_locator(_YearLocator(41, (1, 2, 3, 4, 5, 6, 8, 10)))
     else:
         axis.set_major_locator(_YearLocator(28 if axis is axis.axes.xaxis else 16, (1, 2, 5, 10)))
-    axis.set_major_formatter(FuncFormatter(partial(_year_label, calendar)))
+    axis.set_major_formatter(lambda year, _: calendar.year(year))
 
 
 def year_axis(axes: Axes, label: str = "Fishing year") -> None:

@@ -53,11 +53,6 @@ class Calendars:
     def _calendar(self, is_split: bool) -> Calendar:
         return Calendar(self.start_month, is_split and self.start_month != 1 and self.split_years is not False)
 
-    @property
-    def plain(self) -> Calendar:
-        """A calendar that writes each year as one number."""
-        return self._calendar(False)
-
     def of_fishery(self, fishery: str) -> Calendar:
         return self._calendar(fishery in self.dated_fisheries or self.split_years is True)
 

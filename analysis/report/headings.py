@@ -81,7 +81,6 @@ SHAPES = {
     "phi": "Variance of log abundance (phi)",
     "reduction_pct": "Decline (%)",
     "shared_reduction_pct": "Shared decline (%)",
-    "reason": "Reason",
     "group_by": "Grouped by",
     "group_name": "Group",
     "mean_lower_95": "Mean: lower 95% bound",
@@ -110,7 +109,6 @@ CATCHABILITY = {
     "is_consistent": "Consistent",
 }
 PRODUCTION = {
-    "b0_t": "B0 (t)",
     "msy_t": "MSY (t)",
     "current_production_t": "Current surplus production (t)",
     "depletion": "Current biomass (% of B0)",

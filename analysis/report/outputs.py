@@ -73,7 +73,7 @@ def write_outputs(
         nodes = [node for section in contents.sections() if (node := page.node(section))]
     if cited := page.node(references(nodes)):
         nodes.append(cited)
-    files, settings = _write_files(page, folder, in_parallel), contents.preferences.report
+    files, settings = _write_files(page, folder, in_parallel), contents.report
     edition = Edition(
         title=settings.title,
         made=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",

@@ -1,7 +1,5 @@
 """What cpue.toml says about the report, kept in the warehouse so that the report can be made from that alone."""
 
-from dataclasses import dataclass
-
 from analysis.stored import Reader
 from warehouse.build.config_tables import write_config
 from warehouse.paths import ProjectPaths
@@ -27,21 +25,13 @@ RELATIONSHIP = declare(
 )
 
 
-@dataclass(frozen=True)
-class Preferences:
-    """The settings under `[report]`, and each model's `relationship`."""
-
-    report: Report
-    relationships: dict[str, str]
-
-
-def read_preferences(reader: Reader) -> Preferences:
-    """The stored preferences, with defaults for any that an older warehouse lacks."""
+def read_preferences(reader: Reader) -> tuple[Report, dict[str, str]]:
+    """The settings under `[report]` and each model's `relationship`, with defaults for any that are not stored."""
     if not reader.has("config.report"):
-        return Preferences(Report(), {})
+        return Report(), {}
     (row,) = reader.rows("config.report")
     relationships = {each["analysis"]: each["relationship"] for each in reader.config(RELATIONSHIP)}
-    return Preferences(Report(**{name: row[name] for name in REPORT.names if name in row}), relationships)
+    return Report(**{name: row[name] for name in REPORT.names if name in row}), relationships
 
 
 def store_preferences(project: ProjectPaths, settings: Settings, analyses: dict[str, Analysis]) -> None:
@@ -50,8 +40,8 @@ def store_preferences(project: ProjectPaths, settings: Settings, analyses: dict[
         name: text for name, analysis in analyses.items() if (text := getattr(analysis.options, "relationship", ""))
     }
     with connect(project.database) as con:
-        stored = read_preferences(Reader(con))
-    if (stored.report.model_dump(), stored.relationships) != (settings.report.model_dump(), words):
+        report, relationships = read_preferences(Reader(con))
+    if (report.model_dump(), relationships) != (settings.report.model_dump(), words):
         with connect(project.database, write=True) as con, transaction(con):
             rows = [{"analysis": name, "relationship": text} for name, text in words.items()]
             write_config(con, {REPORT: [settings.report.model_dump()], RELATIONSHIP: rows})

@@ -101,7 +101,7 @@ def test_a_figure_follows_the_reports_calendar(con):
     set_report(con, split_years=False)
     assert not calendar().is_split
     con.execute("alter table config.report drop column split_years")  # as an older warehouse has it
-    assert read_preferences(Reader(con)).report == Report()
+    assert read_preferences(Reader(con)) == (Report(), {})
 
 
 def texts(figure):

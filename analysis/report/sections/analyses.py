@@ -156,8 +156,9 @@ def _calendar(analysis: Stored, every: Mapping[str, Stored], calendars: Calendar
     names = settings.get({"comparison": "cpue", "production": "index"}.get(analysis.standing.kind, "")) or ()
     shifts = settings.get("shift_years") or {}
     models = [every[name] for name in names if name in every and every[name].standing.kind == "model"]
-    found = {calendars.plain if shifts.get(m.name) else _calendar(m, every, calendars) for m in models}
-    return found.pop() if len(found) == 1 else calendars.plain
+    plain = Calendar(calendars.start_month)  # which writes each year as one number
+    found = {plain if shifts.get(m.name) else _calendar(m, every, calendars) for m in models}
+    return found.pop() if len(found) == 1 else plain
 
 
 def read_analyses(reader: Reader, screen: Screen, calendars: Calendars) -> list[Stored]:

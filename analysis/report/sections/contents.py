@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -39,13 +39,14 @@ class Contents:
 
     def __init__(self, con: DuckDBPyConnection) -> None:
         self.reader = reader = Reader(con)
-        self.preferences = read_preferences(reader)
-        self.screen = Screen.of(reader, self.preferences.report)
-        self.calendars = Calendars.of(reader, self.preferences.report)
+        self.report, self._relationships = read_preferences(reader)
+        self.screen = Screen.of(reader, self.report)
+        self.calendars = Calendars.of(reader, self.report)
         self.analyses = read_analyses(reader, self.screen, self.calendars)
         self._evidence = {
             model.name: Evidence.of(reader, self.screen, model, self.analyses) for model in self._of_kind("model")
         }
+        self._fisheries = [row["fishery"] for row in reader.rows("config.fishery")]
         self._described: dict[str, str] = {}  # the model under which each fishery was described
 
     def _of_kind(self, kind: str) -> list[Stored]:
@@ -70,7 +71,7 @@ class Contents:
             yield Text("No check is outside its limit.")
 
     def _relationship(self, model: Stored) -> Iterator[Block]:
-        words = self.preferences.relationships.get(model.name)
+        words = self._relationships.get(model.name)
         yield (
             Text(words, "quote")
             if words
@@ -94,10 +95,6 @@ class Contents:
             yield Text(f"The fishery, {fishery}, is described under {self._described[fishery]}.")
         elif fishery in self._fisheries:
             yield from self._fishery(fishery, model.name)
-
-    @cached_property
-    def _fisheries(self) -> list[str]:
-        return [row["fishery"] for row in self.reader.rows("config.fishery")]
 
     def _fishery(self, fishery: str, under: str) -> Iterator[Section]:
         if not self._described:
@@ -197,5 +194,5 @@ class Contents:
                 each = [analysis.section() for analysis in self._of_kind(kind)]
                 together = self._models_of_one_stock() if kind == "production" else ()
                 sections.append(Section(declared.title, [*each, *together]))
-        sections.append(methods(self.reader, self.analyses, self.calendars, self.preferences.report.confidential))
+        sections.append(methods(self.reader, self.analyses, self.calendars, self.report.confidential))
         return [*sections, Section("Provenance", list(self._provenance()), "provenance")]

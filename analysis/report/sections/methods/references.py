@@ -1,7 +1,6 @@
 """The works that a report can cite, and the list of those that it does."""
 
 import re
-from collections.abc import Iterator
 from typing import Any
 
 from analysis.document import Section, Text
@@ -37,16 +36,8 @@ WORKS = {
 }
 
 
-def _words(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list | tuple):
-        for each in value.values() if isinstance(value, dict) else value:
-            yield from _words(each)
-
-
 def references(nodes: list[dict[str, Any]]) -> Section:
     """The works that the finished text cites, whether in the methods, a caption or a warning."""
-    text = "\n".join(_words(nodes))
+    text = str(nodes)
     cited = [work for (authors, year), work in WORKS.items() if re.search(rf"{re.escape(authors)} \(?{year}\b", text)]
     return Section("References", [Text(work, "reference") for work in cited])
