@@ -10,9 +10,8 @@ import pandas as pd
 
 from analysis.document import Block, Items, Section, Tabulation, Text
 from analysis.drawing import Chart
-from analysis.report.cells import cell
+from analysis.report.cells import cell, heading
 from analysis.report.files import file_stem
-from analysis.report.headings import heading
 from analysis.words import Wording
 from warehouse.store.fingerprints import fingerprint
 

@@ -1,13 +1,23 @@
 """Each command calls the method of the same name on a project, and prints what comes back."""
 
+import csv
+import json
+import math
+import sys
 from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from cpue.cli.query_output import print_result
+import duckdb
+
 from cpue.project import Outcome, Project
-from warehouse.console import counted, say, show, show_table
+from warehouse.console import counted, printable, say, show, show_table
+from warehouse.errors import CpueError
 from warehouse.store.query import query_result
+
+TABLE_ROWS = 1000  # of a query, unless it is printed as CSV or JSON
 
 
 def _show_rows(rows: Sequence[Mapping[str, Any]]) -> None:
@@ -42,12 +52,44 @@ def _init(project: Project, files: list[str] | None) -> None:
     print(f"Wrote this to {draft.path}. Read it{marked}. Then type `cpue run` in that folder.")
 
 
+def _json_value(value: Any) -> Any:
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return float(value) if isinstance(value, Decimal) else value
+
+
+def _for_terminal(line: list[Any]) -> list[Any]:
+    return [printable(value) if isinstance(value, str) else value for value in line]
+
+
+def _print_result(con: duckdb.DuckDBPyConnection, format: str) -> None:
+    """Print a query's rows as a table, CSV or JSON."""
+    header, every_row = [column[0] for column in con.description], iter(con.fetchone, None)
+    if format == "csv":
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        lines = chain([header], ([str(v).lower() if isinstance(v, bool) else v for v in row] for row in every_row))
+        writer.writerows(map(_for_terminal, lines) if sys.stdout.isatty() else lines)
+    elif format == "json":
+        if len(set(header)) < len(header):
+            raise CpueError("Two columns of the query have the same name, which JSON cannot hold. Rename one.")
+        print("[", end="")
+        for number, row in enumerate(every_row):
+            record = json.dumps(dict(zip(header, map(_json_value, row), strict=True)), default=str)
+            print(",\n " if number else "", record, sep="", end="")
+        print("]")
+    else:
+        rows = con.fetchmany(TABLE_ROWS + 1)
+        show_table(header, rows[:TABLE_ROWS])
+        if len(rows) > TABLE_ROWS:
+            say(f"Only the first {TABLE_ROWS:,} rows are shown. Use --format csv for them all.")
+
+
 def _query(project: Project, sql: str | None, format: str) -> None:
     if not sql:
         show_table(["query", "answers"], list(project.queries().items()))
         return
     with project._errors_in_words(), query_result(project._paths, sql) as result:
-        print_result(result, format)  # row by row, where `Project.query` would hold them all
+        _print_result(result, format)  # row by row, where `Project.query` would hold them all
 
 
 def _export(project: Project, **options: Any) -> None:

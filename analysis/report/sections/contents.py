@@ -19,8 +19,7 @@ from analysis.report.calendars import Calendars
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.preferences import read_preferences
 from analysis.report.sections import fishery_charts
-from analysis.report.sections.analyses import Stored, read_analyses
-from analysis.report.sections.evidence import Evidence
+from analysis.report.sections.analyses import Evidence, Stored, read_analyses
 from analysis.report.sections.fishery import fishery_blocks, grooming_blocks, survey_sections
 from analysis.report.sections.methods.section import methods
 from analysis.report.sections.model_fit import fit_blocks

@@ -4,8 +4,7 @@ import pandas as pd
 
 from analysis.frames import each_row
 from analysis.report.cells import CHECKS
-from analysis.report.sections.analyses import Stored
-from analysis.report.sections.evidence import Evidence
+from analysis.report.sections.analyses import Evidence, Stored
 from analysis.standardisation import tables
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR
 from analysis.standardisation.wording import stress_words

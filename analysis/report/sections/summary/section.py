@@ -8,8 +8,7 @@ from analysis.document import Block, Items, Section, Tabulation, Text
 from analysis.pipeline.kinds import KINDS
 from analysis.report.calendars import Calendars
 from analysis.report.cells import kind_words
-from analysis.report.sections.analyses import STATES, Stored
-from analysis.report.sections.evidence import Evidence
+from analysis.report.sections.analyses import STATES, Evidence, Stored
 from analysis.report.sections.summary.chart import index_charts
 from analysis.report.sections.summary.series import Panel, Panels
 from analysis.report.sections.summary.table import index_table

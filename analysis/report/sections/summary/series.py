@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.report.calendars import Calendars
-from analysis.report.sections.analyses import Stored
-from analysis.report.sections.evidence import Evidence
+from analysis.report.sections.analyses import Evidence, Stored
 from analysis.standardisation import tables
 from analysis.stored import Reader
 from analysis.words import Calendar

@@ -8,8 +8,7 @@ import pandas as pd
 
 from analysis.document import Tabulation
 from analysis.frames import each_row
-from analysis.report.sections.analyses import STATES
-from analysis.report.sections.evidence import Evidence
+from analysis.report.sections.analyses import STATES, Evidence
 from analysis.report.sections.summary.concerns import in_short
 from analysis.standardisation import tables
 from analysis.standardisation.wording import advised_cv, is_creep, stress_words
