@@ -15,7 +15,7 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry.polygon import orient
 
-from analysis.maps.land import FILE, STEPS_A_DEGREE
+from analysis.maps.base import FILE, STEPS_A_DEGREE
 
 
 def _rings(shapefile: Path) -> Iterator[shapely.LinearRing]:

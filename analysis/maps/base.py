@@ -1,7 +1,8 @@
 """Drawing what lies under and over a map's data."""
 
+import pathlib
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from math import ceil, floor
 
 import numpy as np
@@ -12,7 +13,6 @@ from matplotlib.ticker import FixedLocator, FuncFormatter
 
 from analysis.drawing import Chart
 from analysis.maps.areas import NAME_POINTS, Areas, boundary, placed_names
-from analysis.maps.land import land_in
 from analysis.maps.view import View, as_path, latitude_label, longitude_label
 
 LAND, COAST, BOUNDARY = "#e6dfcc", "#6b6350", "#a8324a"
@@ -20,6 +20,31 @@ MOST_VECTOR_POINTS = 5000  # beyond this, a layer goes into an SVG file as an im
 TICK_STEPS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60, 90, 180)
 # Data are drawn at matplotlib's usual height of 1, so land never hides them, and the coast shows through them.
 UNDER_DATA, OVER_DATA = 0.5, 1.2
+
+# The world's land, less its lakes, from Natural Earth (public domain). tools/make_land.py makes the file.
+FILE = pathlib.Path(__file__).with_name("land.npz")
+STEPS_A_DEGREE = (8, 30, 120, 500)  # the file's levels of detail: each is true to about one step
+STEPS_AN_INCH = 140  # finer than this cannot be seen
+
+
+@cache
+def _world(steps: int) -> tuple[np.ndarray, np.ndarray]:
+    """The corners of every ring, and how many each has. Lakes run the other way from land, so are left unfilled."""
+    with np.load(FILE) as stored:
+        return stored[f"moves_{steps}"].cumsum(axis=0) / steps, stored[f"sizes_{steps}"]
+
+
+def land_in(view: View, inches: float) -> list[np.ndarray]:
+    """Rings of longitude and latitude, as fine as a map of this width can show.
+
+    A view with no shore in it has no land: fishing far inland is on a lake or river that is too small for the file.
+    """
+    steps = next(
+        (steps for steps in STEPS_A_DEGREE if steps * view.width >= STEPS_AN_INCH * inches), STEPS_A_DEGREE[-1]
+    )
+    padded = view.padded()
+    rings = [ring for _, ring in padded.cut(*_world(steps))]
+    return [] if all(padded.is_on_edge(ring).all() for ring in rings) else rings
 
 
 def with_areas(chart: Chart, areas: Areas) -> Chart:

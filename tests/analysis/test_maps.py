@@ -11,8 +11,7 @@ from matplotlib.colors import to_hex
 
 from analysis.drawing import Chart
 from analysis.maps.areas import Areas, boundary
-from analysis.maps.base import LAND, with_areas
-from analysis.maps.land import land_in
+from analysis.maps.base import LAND, land_in, with_areas
 from analysis.maps.view import View, together
 from analysis.report.sections.catch_map import map_chart
 from tests.support import rows
