@@ -130,13 +130,15 @@ class Catches:
         cells, catch = self.rows("catch_by_year"), f"catch_{self.unit}"
         if not self.is_screened or cells.empty:
             return self._without_unknown(cells)
-        exposed = pd.concat(
-            self._exposure({"fishing_year": _.fishing_year, "level": _[name].cast("string")})
-            .astype({"level": cells.level.dtype})
-            .assign(dimension=name)
-            for name in cells.dimension.unique()
+        effort = self.reader.table("marts.fishery_effort")
+        levels = {name: effort[name].cast("string") for name in cells.dimension.unique()}
+        records = (
+            effort.select("fishery", "fishing_year", "vessel_id", caught=record_catch(effort), **levels)
+            .filter(_.fishery == self.fishery)
+            .pivot_longer(list(levels), names_to="dimension", values_to="level")
         )
-        cells = protect(cells, catch, exposed)
+        exposed = exposure(self.reader, records, ["fishing_year", "dimension", "level"], self.min_vessels)
+        cells = protect(cells, catch, exposed.astype({"level": cells.level.dtype}))
         total = cells.fishing_year.map(years.set_index("fishing_year")[catch])
         return cells.assign(catch_share=(cells[catch] / total.where(total > 0)).clip(upper=1).round(2))
 
