@@ -12,7 +12,7 @@ from warehouse.console import counted
 from warehouse.errors import SourceError
 from warehouse.findings import Finding, Private, caution
 from warehouse.load.files import FoundFile
-from warehouse.load.formats.cells import Batch, Cells, as_mixed, as_text, header_key, mask, text_unless_typed
+from warehouse.load.formats.cells import Batch, Cells, as_mixed, as_text, header_key, mask
 from warehouse.load.formats.reader import read_cells
 from warehouse.load.mapping import named_position
 from warehouse.load.stray_rows import StrayRows
@@ -40,7 +40,6 @@ class Lookup:
         """The batch with this file's columns after its own, and which rows found no match. Theirs are empty."""
         places = pc.index_in(_keys([batch.columns[i] for i in self.own_positions]), self.keys, skip_nulls=True)
         added = [column.take(places) for column in self.columns]
-        added = [column.fill_null("") if column.type == pa.string() else column for column in added]
         return replace(batch, columns=[*batch.columns, *added]), mask(places.is_null())
 
 
@@ -137,5 +136,4 @@ def look_up(
                 )
             )
     keys, _, *columns = (column.combine_chunks() for column in rows.columns)
-    columns = list(map(text_unless_typed, columns))
     return replace(cells, header=[*cells.header, *added], notes=notes), Lookup(label, own_positions, keys, columns)

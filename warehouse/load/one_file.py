@@ -107,7 +107,7 @@ class _Pass:
         batch = self._selected(batch)
         if not len(batch.lines):
             return
-        typed = self.plan.caster.read_all(self.plan.fields, batch)
+        typed = {field: self.plan.caster.read(field, batch) for field in self.plan.fields}
         keep = self._placeable_rows(batch, typed, self._data_rows(batch, typed))
         for lookup, lines in zip(self.plan.lookups, unmatched, strict=True):
             remark = "no match in ", Private(lookup.label, "a joined file"), ", so none of its values"

@@ -42,8 +42,6 @@ class StrayRows:
     def headers(self, batch: Batch, doubtful: np.ndarray) -> np.ndarray:
         """The rows that repeat the header. It is an error if one moves a column that is read."""
         rows, found = np.flatnonzero(doubtful), np.zeros(len(doubtful), bool)
-        if not len(rows):
-            return found
         named = np.zeros(len(rows), bool)
         for position in self._used:
             encoded = as_text(batch.columns[position].take(rows)).dictionary_encode()
@@ -64,14 +62,13 @@ class StrayRows:
     def notes(self, batch: Batch, doubtful: np.ndarray, needed: Sequence[pa.Array]) -> np.ndarray:
         """Blank rows, totals and footnotes, padded to the full width. `needed` are the cells that place a row."""
         rows, found = np.flatnonzero(doubtful), np.zeros(len(doubtful), bool)
-        if len(rows):
-            first, *rest = (trimmed_text(cells.take(rows)) for cells in batch.columns[: len(self._keys)])
-            is_alone = reduce(np.logical_and, (mask(pc.equal(cells, "")) for cells in rest), np.ones(len(rows), bool))
-            is_note = mask(pc.match_substring_regex(first, r"\pL")) & (len(self._used) > 1)
-            is_total = [
-                mask(pc.match_substring_regex(cells, TOTAL))
-                for cells in (first, *(as_text(cells.take(rows)) for cells in needed))
-            ]
-            found[rows] = is_alone & (is_note | mask(pc.equal(first, "")))
-            found[rows] |= mask(pc.match_substring_regex(first, COMMENT)) | np.any(is_total, axis=0)
+        first, *rest = (trimmed_text(cells.take(rows)) for cells in batch.columns[: len(self._keys)])
+        is_alone = reduce(np.logical_and, (mask(pc.equal(cells, "")) for cells in rest), np.ones(len(rows), bool))
+        is_note = mask(pc.match_substring_regex(first, r"\pL")) & (len(self._used) > 1)
+        is_total = [
+            mask(pc.match_substring_regex(cells, TOTAL))
+            for cells in (first, *(as_text(cells.take(rows)) for cells in needed))
+        ]
+        found[rows] = is_alone & (is_note | mask(pc.equal(first, "")))
+        found[rows] |= mask(pc.match_substring_regex(first, COMMENT)) | np.any(is_total, axis=0)
         return found

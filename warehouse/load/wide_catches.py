@@ -42,8 +42,6 @@ class WideCatches:
     def _total(self, parts: Mapping[Field, Typed], keep: np.ndarray) -> tuple[pa.Array, np.ndarray]:
         """A negative part is a code for 'not known'. It stands for the whole, so that it cannot hide in a sum."""
         amounts, empties = zip(*(self._amounts(field, cells, keep) for field, cells in parts.items()), strict=True)
-        if len(amounts) == 1:
-            return amounts[0], empties[0]
         least = pc.min_element_wise(*amounts)
         return pc.if_else(pc.less(least, 0), least, reduce(pc.add, amounts)), np.all(empties, axis=0)
 
@@ -56,10 +54,7 @@ class WideCatches:
         }
         caught = np.any([mask(pc.not_equal(total, 0).fill_null(True)) for total, _ in totals.values()], axis=0)
         # Fish that were counted and not weighed, or the reverse, are no zero in the other measure.
-        columns = {
-            name: pc.if_else(is_empty, None, total) if is_empty.any() else total
-            for name, (total, is_empty) in totals.items()
-        }
+        columns = {name: pc.if_else(is_empty, None, total) for name, (total, is_empty) in totals.items()}
         rows = np.flatnonzero(keep & caught)
         return pa.table(columns).take(rows).append_column("row", pa.array(rows))
 

@@ -172,15 +172,9 @@ def concatenated(columns: Sequence[pa.Array]) -> pa.Array:
     return pa.concat_arrays(columns if are_alike else list(map(as_mixed, columns)))
 
 
-def text_unless_typed(column: pa.Array) -> pa.Array:
-    """A mixed column as plain text, which is quicker to read, if none of its cells is typed."""
-    is_text = all(pc.struct_field(column, name).null_count == len(column) for name in ("number", "moment"))
-    return as_text(column) if is_text else column
-
-
-def untyped(texts: pa.Array, typed: pa.Array | None) -> pa.Array:
+def untyped(texts: pa.Array, typed: pa.Array) -> pa.Array:
     """The texts that still need reading: null wherever there is a typed value."""
-    return texts if typed is None else pc.if_else(typed.is_valid(), None, texts)
+    return pc.if_else(typed.is_valid(), None, texts)
 
 
 def with_decimal_comma(column: pa.Array) -> pa.Array:

@@ -31,8 +31,6 @@ def read_cells(file: FoundFile, layout: Layout, table: str, wanted: Collection[s
     """The rows of `file` that are meant for `table`. The header is the one that shows most of the `wanted` keys."""
     if layout.format == "datras":
         return read_datras(file, layout, table, wanted)
-    if file.member is None:
-        return _read(file.path, layout, table, wanted)
     with ExitStack() as stack:
         cells = _read(stack.enter_context(unpacked(file)), layout, table, wanted)
 

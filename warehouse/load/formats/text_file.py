@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 
 import pyarrow as pa
@@ -71,27 +71,18 @@ def _sample(path: Path) -> bytes:
     return b"\n".join([start.rstrip(NOT_ASCII), *sorted(runs)])
 
 
-def _decoded(path: Path, encoding: str) -> Iterator[str]:
-    return codecs.iterdecode(_chunks(path), encoding)
-
-
-def _line_after(path: Path, encoding: str, chunks: int) -> int:
-    """Counting lines is slower than decoding them, so it waits until there is a fault to place."""
-    return 1 + sum(text.count("\n") or text.count("\r") for text in islice(_decoded(path, encoding), chunks))
-
-
 def _first_undecodable_line(path: Path, encoding: str) -> int | None:
     """None if all of the file can be decoded. A line that passes the limit on length is an error."""
-    chunks, unbroken = 0, 0
+    line, unbroken = 1, 0
     try:
-        for text in _decoded(path, encoding):
-            chunks, unbroken = chunks + 1, 0 if "\n" in text or "\r" in text else unbroken + len(text)
+        for text in codecs.iterdecode(_chunks(path), encoding):
+            breaks = text.count("\n") or text.count("\r")
+            line, unbroken = line + breaks, 0 if breaks else unbroken + len(text)
             if unbroken > limits.LINE_CHARACTERS and path.suffix.lower() not in (".json", ".geojson"):
-                line = _line_after(path, encoding, chunks)
                 raise SourceError(f"line {line} is longer than the limit of {limits.LINE_CHARACTERS:,} characters.")
     except UnicodeError as error:
         before = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
-        return _line_after(path, encoding, chunks) + before.count(b"\n")
+        return line + before.count(b"\n")
     return None
 
 

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial, reduce
@@ -53,15 +52,11 @@ class Typed:
     def unreadable(self) -> np.ndarray:
         if self.dates:
             return self.dates.is_unreadable
-        if self.values.null_count == self.given.null_count:
-            return np.zeros(len(self.given), bool)
         return mask(pc.and_(self.values.is_null(), self.given.is_valid()))
 
     @property
     def lacking(self) -> np.ndarray:
         """Where nothing at all is known. A date in parts may still have its year."""
-        if not self.values.null_count:
-            return np.zeros(len(self.given), bool)
         return mask(pc.and_(self.values.is_null(), self.dates.years.is_null() if self.dates else True))
 
 
@@ -138,11 +133,6 @@ class Caster:
     def _new_watches(self) -> dict[Field, CodeWatch]:
         return {field: CodeWatch(field) for field in self._numbers if len(field.positions) == 1}
 
-    def read_all(self, fields: Sequence[Field], batch: Batch) -> dict[Field, Typed]:
-        """Read the fields on several cores: each has readers of its own, and Arrow does not hold Python's lock."""
-        with ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
-            return dict(zip(fields, pool.map(partial(self.read, batch=batch), fields), strict=True))
-
     def read(self, field: Field, batch: Batch) -> Typed:
         columns = [batch.columns[i] for i in field.positions] or [pa.repeat(field.constant, len(batch.lines))]
         typed = _typed_values(field, columns)
@@ -153,9 +143,6 @@ class Caster:
             )
             return Typed(columns[0], values)
         parts = list(map(as_text, columns))
-        may_be_plain = is_whole_column and field.column.type == "number" and typed is None
-        if may_be_plain and (values := self._numbers[field].plain(parts[0])) is not None:
-            return Typed(parts[0], self._converted(field, values, batch))
         is_declared: np.ndarray | bool = False
         if field.missing:
             codes = [matches(part, field.missing) for part in parts]

@@ -66,7 +66,7 @@ class NumberReader:
         """The values of the texts, but where `typed` already has a cell's number."""
         if typed is not None:
             return pc.coalesce(self.accept(typed), self(untyped(texts, typed)))
-        values = self.plain(texts)
+        values = self._plain(texts)
         return by_distinct(texts, self._parse, pa.float64()) if values is None else values
 
     def accept(self, numbers: pa.Array) -> pa.Array:
@@ -75,7 +75,7 @@ class NumberReader:
             self.votes["."] += pc.count_distinct(numbers.filter(pc.not_equal(pc.floor(numbers), numbers))).as_py()
         return numbers
 
-    def plain(self, texts: pa.Array) -> pa.Array | None:
+    def _plain(self, texts: pa.Array) -> pa.Array | None:
         """The values, if every text is a plain number with a decimal point."""
         if self.mark == ".":
             with suppress(pa.ArrowInvalid):
