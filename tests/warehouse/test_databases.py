@@ -23,7 +23,8 @@ from tests.support import ROOT, blank_figures, cpue, load, rows
 from tests.warehouse.postgres_server import PASSWORD, free_port, running_server
 from warehouse.build import dbt
 from warehouse.errors import SettingsError, SourceError
-from warehouse.load.formats.databases import duckdb_file, extract, postgres, sqlite_file
+from warehouse.load.formats import parquet
+from warehouse.load.formats.databases import duckdb_file, postgres, sqlite_file
 from warehouse.load.inventory import source_files
 from warehouse.paths import ProjectPaths
 from warehouse.settings.section import validated
@@ -133,7 +134,7 @@ def test_made_ids_depend_on_neither_order_nor_other_rows(db):
 def test_many_batches_arrive_whole(db, monkeypatch):
     for module in (sqlite_file, duckdb_file, postgres):
         monkeypatch.setattr(module, "FETCH_ROWS", 70)
-    monkeypatch.setattr(extract, "BATCH_ROWS", 500)
+    monkeypatch.setattr(parquet, "BATCH_ROWS", 500)
     digits = "(" + " union all ".join(f"select {i} as d" for i in range(12)) + ")"
     number = "a.d + 12 * (b.d + 12 * c.d)"
     tables = ", ".join(f"{digits} as {name}" for name in "abc")

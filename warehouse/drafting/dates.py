@@ -9,8 +9,9 @@ import pyarrow as pa
 from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.roles import Role
 from warehouse.drafting.source import SourceDraft
+from warehouse.load.formats.cells import by_distinct
 from warehouse.load.values.dates import NUMERIC, DateReader, parse_by_pattern, parse_month
-from warehouse.load.values.numbers import by_distinct, parse_year
+from warehouse.load.values.numbers import parse_year
 from warehouse.load.values.times import TimeReader
 
 MONTH_PATTERNS = ("%Y-%m", "%Y/%m", "%Y%m", "%m/%Y", "%m-%Y", "%b-%Y", "%b %Y", "%B %Y", "%b-%y")

@@ -2,21 +2,12 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
 from warehouse.console import counted
 from warehouse.findings import Finding, Private, caution
-from warehouse.load.formats.cells import Cells
 from warehouse.load.tables import LINEAGE, PLACE_BITS
 from warehouse.store.schema import existing_columns, identifier
-
-
-def row_ids(prefix: str, cells: Cells, lines: np.ndarray) -> pa.Array:
-    names = cells.row_names(lines) if cells.row_names else pa.array(lines).cast(pa.string())
-    return pc.binary_join_element_wise(prefix, names, "")
 
 
 def separate_shared_ids(con: DuckDBPyConnection, file_id: int) -> Iterator[Finding]:

@@ -48,7 +48,7 @@ def covariate_column(name: str, type: str) -> SourceColumn:
     return SourceColumn(name, "id" if type == "category" else "number", f"The covariate {name}, a {type}.")
 
 
-def _listed_headers(source: Source) -> list[str]:
+def listed_headers(source: Source) -> list[str]:
     mappings = (source.columns, source.catch_columns, source.count_columns)
     return [header for mapping in mappings for headers in mapping.values() for header in headers]
 
@@ -58,7 +58,7 @@ def wanted_headers(source: Source) -> set[str]:
     ours = [name for column in SOURCE_TABLES[source.table].columns for name in (column.name, *column.aliases)]
     covariates = [covariate.column or name for name, covariate in source.covariates.items()]
     links = [header for join in source.join for header in join.on]
-    return {header_key(h) for h in (*ours, *_listed_headers(source), *covariates, *links, *source.keep, *source.skip)}
+    return {header_key(h) for h in (*ours, *listed_headers(source), *covariates, *links, *source.keep, *source.skip)}
 
 
 def _position(cells: Cells, header: str) -> int | None:
@@ -92,7 +92,7 @@ def _in_unit(field: Field, unit: str | float | None) -> Field:
 
 
 def _own_fields(source: Source, cells: Cells) -> Iterator[Field]:
-    claimed = {header_key(header) for header in _listed_headers(source)}
+    claimed = {header_key(header) for header in listed_headers(source)}
     has_date = False
     for column in SOURCE_TABLES[source.table].columns:
         name = column.name

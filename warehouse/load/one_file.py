@@ -15,7 +15,7 @@ from warehouse.checks.stored import store_file_findings
 from warehouse.console import counted, say, tick, warn
 from warehouse.errors import SourceError, listing
 from warehouse.findings import Finding, Piece, Private, Text, caution
-from warehouse.load.event_ids import row_ids, separate_shared_ids
+from warehouse.load.event_ids import separate_shared_ids
 from warehouse.load.files import SourceFile
 from warehouse.load.formats.cells import Batch, as_text, mask, trimmed_text
 from warehouse.load.formats.databases.queries import query_file
@@ -121,12 +121,15 @@ class _Pass:
         if self.plan.file.source.wide_species:
             self.rows.add_wide_catches(self.catches.of(typed, keep), own, batch.lines)
 
+    def _filled(self, batch: Batch, which: np.ndarray) -> tuple[np.ndarray, pa.Array]:
+        """The lines and the texts of these rows, but for any that are blank."""
+        cells = [trimmed_text(column.filter(which)) for column in batch.columns[: self.plan.own_width]]
+        filled = mask(reduce(pc.or_, (pc.not_equal(column, "") for column in cells)))
+        return batch.lines[which][filled], pc.binary_join_element_wise(*cells, ",").filter(filled)
+
     def _skip(self, batch: Batch, which: np.ndarray, reason: str) -> int:
-        """Record these rows, but for any that are blank. Returns how many that was."""
-        lines = batch.lines[which]
-        if len(lines):
-            cells = (trimmed_text(column.filter(which)) for column in batch.columns[: self.plan.own_width])
-            lines = lines[mask(reduce(pc.or_, (pc.not_equal(column, "") for column in cells)))]
+        """Record these rows as skipped. Returns how many were not blank."""
+        lines, _ = self._filled(batch, which)
         self.rows.add_skipped(lines, reason)
         self.rejects.rows_skipped += len(lines)
         return len(lines)
@@ -146,14 +149,9 @@ class _Pass:
         return batch
 
     def _set_aside(self, batch: Batch, which: np.ndarray, header: str | None, reason: str, column: str | None) -> None:
-        """Record these rows, but for any that are blank."""
-        positions = np.flatnonzero(which)
-        if not len(positions):
-            return
-        cells = [trimmed_text(cells.take(positions)) for cells in batch.columns[: self.plan.own_width]]
-        filled = mask(reduce(pc.or_, [pc.not_equal(cell, "") for cell in cells]))
-        rows = pc.binary_join_element_wise(*cells, ",").filter(filled).to_pylist()
-        for line, row in zip(batch.lines[positions[filled]], rows, strict=True):
+        """Record these rows as rejected."""
+        lines, rows = self._filled(batch, which)
+        for line, row in zip(lines, rows.to_pylist(), strict=True):
             self.rejects.add(header, Reject(int(line), row, reason, column))
 
     def _data_rows(self, batch: Batch, typed: dict[Field, Typed]) -> np.ndarray:
@@ -203,6 +201,11 @@ class _Pass:
                 reason = why_unreadable(field, text) + (" (from a joined file)" if is_joined else "")
                 self.rejects.add(field.header, Reject(int(batch.lines[i]), text, reason, field.column.name, False))
 
+    def _row_ids(self, batch: Batch) -> pa.Array:
+        row_names = self.plan.cells.row_names
+        names = row_names(batch.lines) if row_names else pa.array(batch.lines).cast(pa.string())
+        return pc.binary_join_element_wise(self.plan.file.row_prefix, names, "")
+
     def _own_columns(self, batch: Batch, typed: dict[Field, Typed], keep: np.ndarray) -> dict[str, pa.Array]:
         fields = {field.column.name: field for field in typed if not field.species}
         own = {name: typed[field].values for name, field in fields.items()}
@@ -211,13 +214,11 @@ class _Pass:
                 own["year"] = pc.coalesce(own.get("year", dates.years), dates.years)
             return own
         if "event_id" not in own:
-            own["event_id"] = row_ids(self.plan.file.row_prefix, self.plan.cells, batch.lines)
+            own["event_id"] = self._row_ids(batch)
         elif own["event_id"].null_count:
             lines = batch.lines[keep & typed[fields["event_id"]].lacking]
             self._remark(lines, "missing_event_ids", "no event_id, so one made of the file and line")
-            own["event_id"] = pc.coalesce(
-                own["event_id"], row_ids(self.plan.file.row_prefix, self.plan.cells, batch.lines)
-            )
+            own["event_id"] = pc.coalesce(own["event_id"], self._row_ids(batch))
         if "start_time" in fields and (dates := typed[fields["start_time"]].dates):
             own["start_calendar_year"] = dates.years
             own["month"] = pc.coalesce(own.get("month", dates.months), dates.months)

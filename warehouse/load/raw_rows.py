@@ -8,7 +8,6 @@ from warehouse.checks.stored import FILE_WARNING
 from warehouse.load.files import SourceFile
 from warehouse.load.rejects import REJECTED
 from warehouse.load.tables import CATCH, LINE_BITS, PLACE_BITS, SOURCE_TABLES
-from warehouse.load.wide_catches import Caught
 from warehouse.store.inserting import ROW_GROUP, insert_arrow
 from warehouse.store.schema import Table, declare
 
@@ -56,12 +55,13 @@ class RawRows:
         rows = pa.table(columns | {"record_id": self._record_ids(lines)} | self._origin(lines))
         self._waiting.setdefault(SOURCE_TABLES[table].raw, []).append(rows if keep.all() else rows.filter(keep))
 
-    def add_wide_catches(self, caught: Caught, events: dict[str, pa.Array], lines: np.ndarray) -> None:
-        """`events` and `lines` have one entry for each row of the batch."""
-        columns = {name: events[name].take(caught.rows) for name in ("event_id", "version_seqno") if name in events}
-        columns |= {name: caught.columns[name] for name in caught.columns.column_names}
-        columns["record_id"] = self._record_ids(lines)[caught.rows] + caught.places
-        self._waiting.setdefault(CATCH.raw, []).append(pa.table(columns | self._origin(lines[caught.rows])))
+    def add_wide_catches(self, caught: pa.Table, events: dict[str, pa.Array], lines: np.ndarray) -> None:
+        """`caught` is from `WideCatches.of`. `events` and `lines` have one entry for each row of the batch."""
+        rows = caught["row"].to_numpy()
+        columns = {name: events[name].take(rows) for name in ("event_id", "version_seqno") if name in events}
+        columns |= {name: caught[name] for name in caught.column_names if name in CATCH.raw.names}
+        columns["record_id"] = self._record_ids(lines)[rows] + caught["place"].to_numpy()
+        self._waiting.setdefault(CATCH.raw, []).append(pa.table(columns | self._origin(lines[rows])))
 
     def add_skipped(self, lines: np.ndarray, reason: str) -> None:
         if len(lines):

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -15,15 +14,6 @@ from warehouse.load.formats.cells import mask
 from warehouse.load.mapping import Field
 from warehouse.load.values.casting import Typed
 from warehouse.settings.source import Source
-
-
-@dataclass(frozen=True)
-class Caught:
-    """The catches of one batch."""
-
-    rows: np.ndarray  # which row of the batch each is in
-    places: np.ndarray  # which of the source's species it is, counting from 1
-    columns: pa.Table
 
 
 class WideCatches:
@@ -58,17 +48,16 @@ class WideCatches:
         rows = np.flatnonzero(keep & caught)
         return pa.table(columns).take(rows).append_column("row", pa.array(rows))
 
-    def of(self, typed: Mapping[Field, Typed], keep: np.ndarray) -> Caught:
-        """In the order of the file. DuckDB stores and joins them more quickly when an event's are side by side."""
+    def of(self, typed: Mapping[Field, Typed], keep: np.ndarray) -> pa.Table:
+        """A batch's catches, each with its `row` of the batch and its species' `place` in the source, from 1.
+
+        They are in the order of the file, since DuckDB stores and joins them more quickly when an event's are together.
+        """
         species = self._source.wide_species
         each = [self._of_species(name, typed, keep) for name in species]
-        catches = pa.concat_tables(each, promote_options="default").combine_chunks()
-        rows = catches["row"].to_numpy()
-        order = np.argsort(rows, kind="stable")
-        numbers = np.repeat(np.arange(len(species), dtype=np.int16), [len(own) for own in each])[order]
-        columns = catches.drop_columns("row").take(order)
-        named = columns.append_column("species", pa.DictionaryArray.from_arrays(numbers, species))
-        return Caught(rows[order], numbers + 1, named)
+        numbers = np.repeat(np.arange(len(species), dtype=np.int16), [len(own) for own in each])
+        catches = pa.concat_tables(each, promote_options="default").append_column("place", pa.array(numbers + 1))
+        return catches.append_column("species", pa.DictionaryArray.from_arrays(numbers, species)).sort_by("row")
 
     def findings(self) -> Iterator[Finding]:
         for header, count in self._empty_cells.items():

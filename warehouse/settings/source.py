@@ -11,7 +11,7 @@ from warehouse.load.tables import PACKED_MINUTES, SOURCE_TABLES, SourceColumn, i
 from warehouse.settings.layout import Layout
 from warehouse.settings.section import Names, Section, as_list
 from warehouse.settings.server import checked_url, checked_variable
-from warehouse.settings.survey import EVERY
+from warehouse.settings.survey import for_every_one
 from warehouse.settings.variables import RESERVED_NAMES
 
 
@@ -20,10 +20,6 @@ def _as_text(value: Any) -> Any:
     if isinstance(value, bool):
         return str(value).lower()
     return str(value) if isinstance(value, int | float) else value
-
-
-def _for_every_column(value: Any) -> Any:
-    return value if isinstance(value, dict) else {EVERY: value}
 
 
 def _paired_headers(value: Any) -> Any:
@@ -89,7 +85,7 @@ class Source(Layout):
     missing_catch: Literal["zero", "unknown"] = Field(
         "zero", description="What an empty cell in one of `catch_columns` or `count_columns` means."
     )
-    missing: Annotated[dict[str, Values], BeforeValidator(_for_every_column)] = Field(
+    missing: Annotated[dict[str, Values], BeforeValidator(for_every_one)] = Field(
         {}, description="Codes that mean not known, such as `[-999, -9]`, or a table of such lists by column."
     )
     keep: dict[str, Values] = Field(

@@ -6,14 +6,14 @@ from pydantic import BeforeValidator, Field
 
 from warehouse.settings.section import Code, Codes, Names, Section, Span
 
-EVERY = "*"  # the key under which one number for all species, or all series, is held
+EVERY = "*"  # the key under which one value for all species, series or columns is held
 
 
-def _for_every_one(value: Any) -> Any:
+def for_every_one(value: Any) -> Any:
     return value if isinstance(value, dict) else {EVERY: value}
 
 
-BySpecies = Annotated[dict[Code, Annotated[float, Field(gt=0)]], BeforeValidator(_for_every_one)]
+BySpecies = Annotated[dict[Code, Annotated[float, Field(gt=0)]], BeforeValidator(for_every_one)]
 
 
 class Survey(Section):
@@ -42,6 +42,6 @@ class Pairing(Section):
     species: Codes = Field([], description="The species to keep, from series that hold several.")
     years: Span | None = Field(None, description="First and last year, after any shift.")
     ages: Span | None = Field(None, description="First and last age.")
-    shift_years: Annotated[dict[str, int], BeforeValidator(_for_every_one)] = Field(
+    shift_years: Annotated[dict[str, int], BeforeValidator(for_every_one)] = Field(
         {}, description="Added to the reference's years before pairing: a whole number, or a table by series."
     )

@@ -25,6 +25,12 @@ def mask(flags: pa.Array) -> np.ndarray:
     return flags.to_numpy(zero_copy_only=False)
 
 
+def by_distinct(cells: pa.Array, parse: Callable[[Any], Any], type: pa.DataType) -> pa.Array:
+    """Apply `parse` once to each distinct cell."""
+    encoded = cells.dictionary_encode()
+    return pa.array([parse(cell) for cell in encoded.dictionary.to_pylist()], type).take(encoded.indices)
+
+
 def header_key(header: str) -> str:
     """What headers are matched on: neither case nor spacing counts."""
     return "".join(header.replace("_", " ").replace("\ufeff", "").casefold().split())

@@ -13,7 +13,7 @@ from warehouse.load.formats.archives import ArchiveError
 from warehouse.load.formats.cells import header_key
 from warehouse.load.formats.datras_records import has_records
 from warehouse.load.formats.reader import read_cells
-from warehouse.load.mapping import wanted_headers
+from warehouse.load.mapping import listed_headers, wanted_headers
 from warehouse.load.tables import SOURCE_TABLES
 from warehouse.settings.source import Join, Source
 
@@ -21,9 +21,7 @@ from warehouse.settings.source import Join, Source
 def _needed_headers(source: Source) -> set[str]:
     table = SOURCE_TABLES[source.table]
     ours = [name for column in table.columns if table.needs(column) for name in (column.name, *column.aliases)]
-    mappings = (source.columns, source.catch_columns, source.count_columns)
-    listed = [header for mapping in mappings for headers in mapping.values() for header in headers]
-    return {header_key(header) for header in (*ours, *listed)}
+    return {header_key(header) for header in (*ours, *listed_headers(source))}
 
 
 def _header(file: FoundFile, layout: Source | Join, table: str, wanted: Collection[str]) -> set[str] | SourceError:

@@ -13,7 +13,15 @@ import pyarrow.compute as pc
 
 from warehouse.errors import SourceError
 from warehouse.findings import Finding, caution
-from warehouse.load.formats.cells import SPREADSHEET_EPOCH, Batch, as_text, mask, typed_moments, typed_numbers
+from warehouse.load.formats.cells import (
+    SPREADSHEET_EPOCH,
+    Batch,
+    as_text,
+    by_distinct,
+    mask,
+    typed_moments,
+    typed_numbers,
+)
 from warehouse.load.mapping import Field
 from warehouse.load.rejects import Rejects
 from warehouse.load.tables import is_position
@@ -21,7 +29,7 @@ from warehouse.load.values import identifiers, measures
 from warehouse.load.values.date_parts import Dates, parse_fishing_year, read_parts
 from warehouse.load.values.dates import DateReader, parse_month
 from warehouse.load.values.missing import CodeWatch, matches, without_missing
-from warehouse.load.values.numbers import NumberReader, by_distinct, leading_mark, parse_year
+from warehouse.load.values.numbers import NumberReader, leading_mark, parse_year
 from warehouse.load.values.times import parse_time
 from warehouse.settings.source import Source
 

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from warehouse.load.formats.cells import TIMESTAMP, mask
+from warehouse.load.formats.cells import TIMESTAMP, by_distinct, mask
 from warehouse.load.values.dates import DateReader, full_year, parse_month
-from warehouse.load.values.numbers import by_distinct, parse_year
+from warehouse.load.values.numbers import parse_year
 
 YEAR = r"^(\d\d?|[12][,. ]?\d{3})([.,]0)?$"
 

@@ -1,6 +1,5 @@
 """Dates and times from text, with the order of day and month decided from all of a column's values."""
 
-import calendar
 import re
 from collections import Counter
 from contextlib import suppress
@@ -10,8 +9,7 @@ from functools import cache
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from warehouse.load.formats.cells import SPREADSHEET_EPOCH, TIMESTAMP, untyped
-from warehouse.load.values.numbers import by_distinct
+from warehouse.load.formats.cells import SPREADSHEET_EPOCH, TIMESTAMP, by_distinct, untyped
 from warehouse.load.values.times import TimeReader
 
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
@@ -43,7 +41,7 @@ def _date(year: str, month: int | str, day: str) -> datetime | None:
     if len(year) not in (2, 4) or len(day) > 2:
         return None
     full = full_year(int(year)) if len(year) == 2 else int(year)
-    if full >= 1 and 1 <= int(month) <= 12 and 1 <= int(day) <= calendar.monthrange(full, int(month))[1]:
+    with suppress(ValueError):
         return datetime(full, int(month), int(day))
     return None
 

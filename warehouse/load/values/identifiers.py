@@ -9,7 +9,7 @@ from unicodedata import normalize
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from warehouse.load.values.numbers import by_distinct
+from warehouse.load.formats.cells import by_distinct
 
 PART_MARK = "|"
 

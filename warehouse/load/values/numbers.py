@@ -5,12 +5,11 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from warehouse.load.formats.cells import untyped
+from warehouse.load.formats.cells import by_distinct, untyped
 
 # With a point: a number that could not be whole thousands set off by a point, as 1.234 could.
 PROVES_POINT = r"^[+-]?(\d*\.(\d{0,2}|\d{4,})|(0\d*|\d{4,})?\.\d*)([eE].*)?$"
@@ -42,12 +41,6 @@ def parse_year(text: str) -> int | None:
         end = int(match[1]) + 1
         return end if str(end).endswith(match[2]) else None
     return int(text) if re.fullmatch(r"\d{1,4}", text, re.ASCII) else None
-
-
-def by_distinct(texts: pa.Array, parse: Callable[[str], Any], type: pa.DataType) -> pa.Array:
-    """Apply `parse` once to each distinct text."""
-    encoded = texts.dictionary_encode()
-    return pa.array([parse(text) for text in encoded.dictionary.to_pylist()], type).take(encoded.indices)
 
 
 class NumberReader:

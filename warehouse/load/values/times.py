@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pyarrow as pa
 
-from warehouse.load.values.numbers import by_distinct
+from warehouse.load.formats.cells import by_distinct
 
 TIME = re.compile(
     r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d)(?:([.,:])(\d{1,9}))?)?|(?=\s*[ap]))\s*(?:([ap])\.? ?m\.?)?"

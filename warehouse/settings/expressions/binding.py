@@ -10,14 +10,10 @@ from duckdb import DuckDBPyConnection
 from warehouse.errors import SettingsError, suggestion
 from warehouse.settings.expressions.parsing import COLUMN_TYPES, columns_named, enclosed
 from warehouse.settings.variables import FISHERY_COLUMNS, RESERVED_NAMES
+from warehouse.store.database import OFFLINE
 from warehouse.store.schema import SQL_TYPES, identifier
 
-SEALED = {
-    "enable_external_access": "false",
-    "autoinstall_known_extensions": "false",
-    "autoload_known_extensions": "false",
-    "threads": "1",
-}
+SEALED = OFFLINE | {"enable_external_access": "false", "threads": "1"}
 CATCHES = {name for name in FISHERY_COLUMNS if "catch" in name}
 CLOCKS = {"current_date", "current_time", "current_timestamp", "localtime", "localtimestamp"}
 

@@ -21,8 +21,8 @@ from warehouse.console import tick
 from warehouse.errors import SourceError
 from warehouse.findings import Finding, caution
 from warehouse.load.formats import limits
-from warehouse.load.formats.cells import BATCH_ROWS, NUMBER, Batch, Cells, header_key, mixed
-from warehouse.load.values.numbers import by_distinct
+from warehouse.load.formats.cells import NUMBER, Batch, Cells, by_distinct, header_key, mixed
+from warehouse.load.formats.parquet import parquet_batches
 from warehouse.store.database import MEMORY_LIMIT, NO_PROGRESS_BAR, OFFLINE
 
 FETCH_ROWS = 20_000
@@ -120,12 +120,9 @@ def extract(ask: Callable[[Path], AbstractContextManager[Answer]], wanted: Colle
         keys = _row_keys(path)
 
         def batches() -> Iterator[Batch]:
-            first = 1
-            with pyarrow.parquet.ParquetFile(path) as file:
-                for batch in file.iter_batches(BATCH_ROWS):
-                    columns = [_typed(texts, answer.types.get(i)) for i, texts in enumerate(batch.columns[:-1])]
-                    yield Batch(first + np.arange(len(batch)), columns)
-                    first += len(batch)
+            for batch in parquet_batches(path):
+                columns = [_typed(texts, answer.types.get(i)) for i, texts in enumerate(batch.columns[:-1])]
+                yield Batch(batch.lines, columns)
 
         weakref.finalize(batches, stack.pop_all().close)
 
