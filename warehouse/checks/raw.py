@@ -12,7 +12,7 @@ from warehouse.checks.stored import announce
 from warehouse.console import counted
 from warehouse.errors import SettingsError, SourceError, listing, suggestion
 from warehouse.findings import Columns, Finding, Private, caution
-from warehouse.load.subtotals import LABELS, WORDS
+from warehouse.load.stray_rows import LABELS, WORDS
 from warehouse.settings import Settings
 from warehouse.store.schema import distinct_values, literal
 

@@ -24,8 +24,7 @@ from warehouse.load.joining import Lookup, look_up
 from warehouse.load.mapping import Field, map_fields, named_position, wanted_headers
 from warehouse.load.raw_rows import RawRows, remove_file
 from warehouse.load.rejects import REJECTED, Reject, Rejects
-from warehouse.load.stray_rows import StrayRows
-from warehouse.load.subtotals import SubtotalWatch
+from warehouse.load.stray_rows import StrayRows, SubtotalWatch
 from warehouse.load.tables import CATCH, EFFORT, SOURCE_TABLES
 from warehouse.load.values.casting import Caster, Typed, why_unreadable
 from warehouse.load.values.missing import matches

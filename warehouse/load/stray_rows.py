@@ -1,19 +1,32 @@
 """Rows that are not data: blank ones, totals, notes, and the headers of files that were joined end to end."""
 
+import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from warehouse.console import counted
 from warehouse.errors import SourceError, listing
-from warehouse.load.formats.cells import BadRow, Batch, Cells, as_text, header_key, mask, trimmed_text
+from warehouse.findings import Finding, caution
+from warehouse.load.formats.cells import BadRow, Batch, Cells, as_text, header_key, is_typed, mask, trimmed_text
 from warehouse.load.mapping import Field
 
 TOTAL = r"(?i)^((grand |sub-?)?totals?\b|sum\b)"
 COMMENT = r"^#(\D|$)"  # whereas #12 is an id
+WORDS = ("total", "totals", "subtotal", "sub-total", "sub total", "grand total")
+SPELLINGS = pa.array(
+    [
+        case(word) + end
+        for word in WORDS
+        for case in (str, str.upper, str.title, str.capitalize)
+        for end in ("", ":", " ")
+    ]
+)
+LABELS = ("vessel_id", "trip_id", "stat_area", "method", "target_species")  # `check_raw` looks at these, in any file
 
 
 class StrayRows:
@@ -72,3 +85,34 @@ class StrayRows:
         found[rows] = is_alone & (is_note | mask(pc.equal(first, "")))
         found[rows] |= mask(pc.match_substring_regex(first, COMMENT)) | np.any(is_total, axis=0)
         return found
+
+
+class SubtotalWatch:
+    """Looks for totals that read like any other row of a logbook, since they have no id or date to lack."""
+
+    def __init__(self, header: Sequence[str], fields: Sequence[Field]) -> None:
+        read = {field.column.name for field in fields if field.positions}
+        has_id_and_date = "event_id" in read and not read.isdisjoint(("start_time", "fishing_year"))
+        labels = {field.positions[0] for field in fields if field.column.name in LABELS and len(field.positions) == 1}
+        self._headers = {} if has_id_and_date else {i: name for i, name in enumerate(header) if i not in labels}
+        self._found: dict[tuple[str, str], tuple[int, int]] = {}  # by header and word: the first line, and how many
+
+    def see(self, batch: Batch, loaded: np.ndarray) -> None:
+        for position, header in self._headers.items():
+            if is_typed(batch.columns[position]):
+                continue
+            cells = as_text(batch.columns[position])
+            for row in np.flatnonzero(mask(pc.is_in(cells, SPELLINGS)) & loaded):
+                key = header, cells[row].as_py().strip()
+                line, count = self._found.get(key, (int(batch.lines[row]), 0))
+                self._found[key] = line, count + 1
+
+    def findings(self, rows_loaded: int) -> Iterator[Finding]:
+        for (header, word), (line, count) in self._found.items():
+            if count <= rows_loaded / 2:  # a word in most rows describes the data
+                yield caution(
+                    "subtotal_rows",
+                    f"column '{header}' has '{word}' in {counted(count, 'row')} from line {line}.",
+                    remedy="If they sum other rows, leave them out with "
+                    f'skip = {{ {json.dumps(header, ensure_ascii=False)} = "{word}" }}.',
+                )

@@ -3,6 +3,7 @@
 import re
 from datetime import date
 from typing import Annotated, Any, Literal, Self
+from urllib.parse import unquote
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -10,9 +11,11 @@ from warehouse.errors import suggestion
 from warehouse.load.tables import PACKED_MINUTES, SOURCE_TABLES, SourceColumn, is_position, unit_factors
 from warehouse.settings.layout import Layout
 from warehouse.settings.section import Names, Section, as_list
-from warehouse.settings.server import checked_url, checked_variable
 from warehouse.settings.survey import for_every_one
 from warehouse.settings.variables import RESERVED_NAMES
+
+EXAMPLE_URL = "postgresql://USER@HOST:5432/DATABASE"
+URL = re.compile(r"postgres(?:ql)?://[^/?#\s]*/([^/?#\s@]+)(?:\?\S*)?")
 
 
 def _as_text(value: Any) -> Any:
@@ -35,6 +38,32 @@ def _unit(value: Any) -> Any:
     if type(value) not in (str, int, float):
         raise ValueError(f"give a unit in quotes, or a number to multiply by, not {value!r}.")
     return value
+
+
+def _checked_url(url: Any) -> Any:
+    """No message here repeats the url, since it may hold a password."""
+    if not isinstance(url, str):
+        raise ValueError(f'write it in quotes, as "{EXAMPLE_URL}".')
+    # A password may hold any of the signs that divide a URL, so all that comes before the last @ is in doubt.
+    user = url.partition("://")[2].rpartition("@")[0]
+    if ":" in unquote(user) or re.search(r"(?i)(password|passwd|pwd|\bpass|secret)\s*=", unquote(url)):
+        raise ValueError(
+            "it holds a password, which does not belong in a file. Take it out, put it in an environment variable, "
+            "and name that variable in password_env."
+        )
+    if not URL.fullmatch(url):
+        raise ValueError(
+            f'write it as "{EXAMPLE_URL}". PostgreSQL is the only server that cpue reads. '
+            "A SQLite or DuckDB file is given as a path."
+        )
+    return url
+
+
+def _checked_variable(name: Any) -> Any:
+    """The message does not repeat the name, in case it is the password itself."""
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
+        raise ValueError('give the name of an environment variable, such as "LOGBOOK_PASSWORD", and not the password.')
+    return name
 
 
 Headers = Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]
@@ -61,10 +90,10 @@ class Source(Layout):
     query: str | None = Field(
         None, description="One `select`, whose rows are loaded. It needs a SQLite or DuckDB `path`, or a `url`."
     )
-    url: Annotated[str | None, BeforeValidator(checked_url)] = Field(
+    url: Annotated[str | None, BeforeValidator(_checked_url)] = Field(
         None, description="A PostgreSQL server, as `postgresql://USER@HOST:5432/DATABASE`, with no password."
     )
-    password_env: Annotated[str | None, BeforeValidator(checked_variable)] = Field(
+    password_env: Annotated[str | None, BeforeValidator(_checked_variable)] = Field(
         None, description="The environment variable that holds the server's password. `PGPASSWORD` if absent."
     )
     columns: dict[str, Names] = Field(

@@ -142,21 +142,17 @@ def read_text(path: Path, wanted: Collection[str], layout: str | None, encoding:
         if fitting(fixed) > fitting(split):
             split, header = fixed, fixed(sample[index])
     limits.check_columns(len(header))
-    batches: Callable[[], Iterator[Batch]]
     skip = index + height
     if layout in DELIMITERS:
         if skip < len(sample) and "--" in sample[skip] and not sample[skip].strip("-+ " + DELIMITERS[layout]):
             skip += 1
         header = _delimited_width(header, [_split(line, layout) for line in sample[skip:]])
-        has_rows = len(sample) == HEADER_LINES or any(line.strip() for line in sample[skip:])
-        if has_rows:
-            batches = partial(delimited_batches, file, DELIMITERS[layout], skip, len(header))
-        else:
-            batches = partial(batched, [], len(header))
-    else:
+    has_rows = len(sample) == HEADER_LINES or any(line.strip() for line in sample[skip:])
 
-        def batches() -> Iterator[Batch]:
-            return batched(_spaced_rows(file, skip, len(header), split), len(header))
+    def batches() -> Iterator[Batch]:
+        if layout in DELIMITERS and has_rows:  # Arrow refuses a file that has none
+            return delimited_batches(file, DELIMITERS[layout], skip, len(header))
+        return batched(_spaced_rows(file, skip, len(header), split), len(header))
 
     notes = [guessed_encoding("it")] if file.is_guess else []
     return Cells([name.strip() for name in header], index + 1, batches, None if layout == "semicolon" else ".", notes)

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from functools import partial
 from pathlib import Path
+from urllib.parse import unquote
 
 from warehouse.console import step
 from warehouse.errors import SourceError, listing
@@ -12,8 +13,7 @@ from warehouse.load.formats.databases import duckdb_file, postgres, sqlite_file
 from warehouse.load.formats.databases.extract import extract
 from warehouse.load.mapping import wanted_headers
 from warehouse.paths import ProjectPaths
-from warehouse.settings.server import database_name
-from warehouse.settings.source import Source
+from warehouse.settings.source import URL, Source
 from warehouse.store.database import connect
 from warehouse.store.schema import existing_columns
 
@@ -64,7 +64,7 @@ def check_file(project: ProjectPaths, file: FoundFile, source: Source) -> None:
 
 def server_label(url: str) -> str:
     """Without the host or the user, since a source's name is printed in the report."""
-    return f"postgresql:{database_name(url)}"
+    return f"postgresql:{unquote(URL.findall(url)[0])}"
 
 
 def asked_server(source: Source, label: str) -> FoundFile:
