@@ -13,10 +13,10 @@ from analysis.report.confidentiality.catches import Catches, grooming_balance
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.sections import fishery_charts
 from analysis.report.sections.catch_map import map_blocks
-from analysis.report.sections.fishery_definition import definition
+from analysis.report.sections.methods.fisheries import definition
 from analysis.stored import Reader
 from analysis.words import PLAIN, Calendar, Wording
-from warehouse.build.config_tables import rules_in_order
+from warehouse.build.config_tables import FISHERY, rules_in_order
 from warehouse.checks.catch_measures import counted_fisheries
 
 
@@ -72,7 +72,7 @@ def fishery_blocks(reader: Reader, screen: Screen, fishery: str, calendar: Calen
     """One fishery's definition, catches, map and fleet."""
     screen = screen.for_fishery(fishery)
     catch, unit = ("catch_count", "fish") if fishery in counted_fisheries(reader.con) else ("catch_t", "t")
-    yield Text(definition(reader, fishery, calendar))
+    yield from (definition(reader, row, calendar) for row in reader.config(FISHERY) if row["fishery"] == fishery)
     catches = Catches(reader, fishery, catch.removeprefix("catch_"), screen.min_vessels)
     years = catches.years()
     yield _years(years, unit)

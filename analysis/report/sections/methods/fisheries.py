@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from analysis.document import Block
 from analysis.prose import joined, number, paragraph, percent
-from analysis.report.calendars import Calendars
 from analysis.stored import Reader, Row
 from analysis.words import MONTHS, Calendar
 from warehouse.build.config_tables import FISHERY
@@ -34,10 +33,11 @@ def _filters(fishery: Row, calendar: Calendar) -> Iterator[str]:
 
 def _catch(fishery: Row) -> str:
     if fishery["catch_basis"] == "landed":
+        stocks = f" from {joined(fishery['fishstocks'], 'or')}" if fishery["fishstocks"] else ""
         return (
-            f"The catch was the landed green weight of {fishery['species']}. Each trip's landings were shared among "
-            "its events in proportion to their estimated catches, or failing that to their numbers of tows or sets, "
-            "or failing that equally."
+            f"The catch was the landed green weight of {fishery['species']}{stocks}. Each trip's landings were shared "
+            "among its events in proportion to their estimated catches, or failing that to their numbers of tows or "
+            "sets, or failing that equally."
         )
     measure = "number" if fishery["measure"] == "number" else "weight"
     return f"The catch was the {measure} of {fishery['species']} reported for each record."
@@ -91,17 +91,15 @@ def _core(reader: Reader, fishery: Row, calendar: Calendar) -> Iterator[str]:
         yield f"The core fleet was {core_vessels:,} of {vessels}, with {int(years.core_records.sum()):,} records."
 
 
-def fisheries(reader: Reader, calendars: Calendars) -> Iterator[Block]:
-    """A paragraph for each fishery."""
-    for fishery in reader.config(FISHERY):
-        calendar = calendars.of_fishery(fishery["fishery"])
-        filters = joined(_filters(fishery, calendar))
-        yield paragraph(
-            f"The {fishery['fishery']} fishery comprised all records{f' that {filters}' if filters else ''}.",
-            _catch(fishery),
-            _vessel_days(fishery),
-            *_core(reader, fishery, calendar),
-        )
+def definition(reader: Reader, fishery: Row, calendar: Calendar) -> Block:
+    """A fishery's filters, catch, records and core fleet, in a paragraph."""
+    filters = joined(_filters(fishery, calendar))
+    return paragraph(
+        f"The {fishery['fishery']} fishery comprised all records{f' that {filters}' if filters else ''}.",
+        _catch(fishery),
+        _vessel_days(fishery),
+        *_core(reader, fishery, calendar),
+    )
 
 
 def with_core_fleets(reader: Reader) -> set[str]:

@@ -9,10 +9,11 @@ from analysis.prose import Fitted, joined
 from analysis.report.calendars import Calendars
 from analysis.report.sections.analyses import Stored
 from analysis.report.sections.methods import data
-from analysis.report.sections.methods.fisheries import fisheries, with_core_fleets
+from analysis.report.sections.methods.fisheries import definition, with_core_fleets
 from analysis.report.sections.methods.grooming import grooming
 from analysis.report.sections.methods.surveys import surveys
 from analysis.stored import Reader, has_rows
+from warehouse.build.config_tables import FISHERY
 from warehouse.errors import SettingsError
 from warehouse.settings.section import validated
 
@@ -78,7 +79,9 @@ def methods(reader: Reader, analyses: Sequence[Stored], calendars: Calendars, is
             *(data.derived(reader, is_confidential) if has_logbooks else ()),
         ],
         "Grooming": list(grooming(reader, is_confidential)) if has_logbooks else [],
-        "Fisheries and core fleets": list(fisheries(reader, calendars)),
+        "Fisheries and core fleets": [
+            definition(reader, row, calendars.of_fishery(row["fishery"])) for row in reader.config(FISHERY)
+        ],
         "Survey biomass": list(surveys(reader)),
     }
     for kind in KINDS.values():
