@@ -84,7 +84,7 @@ def test_a_failed_analysis_does_not_stop_the_others(project):
         ('"Skipper"', '"Master"', "tows.csv: line 1 has no column 'Master'"),
         ("candidates", "candidate", "Did you mean 'candidates'?"),
         ('"month"', '"mnth"', "Did you mean 'month'?"),
-        ("[1991, 1995]", "[1950, 1960]", "[fishery.ling] is empty"),
+        pytest.param("[1991, 1995]", "[1950, 1960]", "[fishery.ling] is empty", marks=pytest.mark.slow),
         pytest.param("[1991, 1995]", "[1991, 1991]", "only one fishing year, 1991", marks=pytest.mark.slow),
     ],
 )

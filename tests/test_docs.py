@@ -83,6 +83,7 @@ def tutorial(built):
         return built("tutorial", follow)
 
 
+@pytest.mark.slow
 def test_the_tutorial_prints_what_it_shows(tutorial):
     shown = [(place, text) for place, (kind, text) in enumerate(FENCE.findall(read("tutorial.md"))) if kind == "text"]
     assert len(shown) > 3

@@ -186,6 +186,7 @@ def test_checks_match_their_definitions(demo):
     assert checks.value["areas_disagree"] < 0.1  # every area was simulated with the same trend
 
 
+@pytest.mark.slow
 def test_fitting_one_model_looks_again_at_the_others_once_dbt_has_run(project):
     with duckdb.connect(project / "warehouse.duckdb") as con:
         con.execute("update marts.fishery_effort set catch_kg = 0 where fishery = 'ling' and month = 1")

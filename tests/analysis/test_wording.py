@@ -91,6 +91,7 @@ def test_years_are_split_only_where_dates_bear_it_out_or_the_settings_ask(con):
     assert years(split_years=True) == ["1990", "1990"]
 
 
+@pytest.mark.slow
 def test_a_figure_follows_the_reports_calendar(con):
     def calendar():
         page = Page()

@@ -66,6 +66,7 @@ def test_the_log_explains_every_difference_between_raw_and_groomed(demo):
         assert differing == logged != []
 
 
+@pytest.mark.slow
 def test_the_reconciliation_test_fails_when_a_kilogram_goes_missing(demo, tmp_path, capfd):
     project = copy_of(demo, tmp_path)
     with duckdb.connect(project / "warehouse.duckdb") as con:

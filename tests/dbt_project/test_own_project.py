@@ -12,6 +12,8 @@ import pytest
 
 from tests.support import ROOT, copy_of, cpue, dbt_by_hand, frame, rows
 
+pytestmark = pytest.mark.slow  # dbt parses every model again for a project that has its own
+
 GUIDE = (ROOT / "docs/data-managers.md").read_text(encoding="utf-8")
 # Each example in the guide that starts with the name of its file.
 EXAMPLES = dict(re.findall(r"^```sql\n-- ((?:models|tests|macros)/\S+)\n(.*?)^```$", GUIDE, re.DOTALL | re.MULTILINE))
@@ -109,7 +111,6 @@ FIRST = "from {{ ref('stg_effort') }} order by record_id limit 1"
 CORRECTS = "select record_id, 'corrected' as action, '{}' as column_name, {} as new_value "
 
 
-@pytest.mark.slow
 def test_a_change_that_cannot_be_made_stops_the_refresh(project):
     faults = {
         "misspelt": "select record_id, 'drop' as action " + FIRST,
@@ -127,7 +128,6 @@ def test_a_change_that_cannot_be_made_stops_the_refresh(project):
     assert re.search(r"wordy .* fast .* not a number", said)
 
 
-@pytest.mark.slow
 def test_a_rule_cannot_read_what_grooming_makes(project):
     write(project, {"models/rules/late.sql": "select record_id, 'dropped' as action from {{ ref('groomed_effort') }}"})
     assert "in models/rules reads a model that is built after grooming" in cpue(project, "refresh", expect=2).err
@@ -143,7 +143,6 @@ def test_the_guides_diagram_follows_the_models(manifest):
     assert [(a, b) for a, b in arrows if f"model.cpue.{a}" not in known(f"model.cpue.{b}")] == []
 
 
-@pytest.mark.slow
 def test_a_failing_test_stops_the_refresh_and_a_removed_model_goes(extended, tmp_path):
     project = copy_of(extended, tmp_path)
     for rule in project.glob("models/rules/*"):
@@ -166,7 +165,6 @@ def test_a_model_may_not_take_the_name_of_one_of_ours(project):
     assert "models/core_vessels.sql has the name of one of cpue's models" in cpue(project, "refresh", expect=2).err
 
 
-@pytest.mark.slow
 def test_our_models_are_a_package_in_another_dbt_project(project, tmp_path):
     agency, output = tmp_path / "agency", {"type": "duckdb", "path": str(project / "warehouse.duckdb")}
     (packages,) = re.findall(r"^```yaml\n# packages.yml\n(.*?)^```$", GUIDE, re.DOTALL | re.MULTILINE)

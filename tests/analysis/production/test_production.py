@@ -66,6 +66,7 @@ def simulated(sd, shape=1.0, start=1.0):
 
 
 @pytest.mark.parametrize(("errors", "use_cvs"), [("lognormal", []), ("lognormal", ["survey"]), ("normal", ["survey"])])
+@pytest.mark.slow
 def test_the_fit_and_its_intervals_match_a_full_likelihood(errors, use_cvs):
     catches, indices = simulated(0.15)
     is_survey = (indices.series == "survey").to_numpy()
