@@ -59,9 +59,16 @@ def _mark_lone_points(figure: Figure) -> None:
             line.set(marker=".", markevery=is_lone.tolist())
 
 
+def _legend_above(figure: Figure) -> None:
+    entries = {line.get_label(): line for axes in figure.axes for line in axes.get_legend_handles_labels()[0]}
+    if entries and not figure.legends:
+        across = max(1, min(len(entries), 100 // (10 + max(len(str(label)) for label in entries))))
+        figure.legend(entries.values(), map(str, entries), loc="outside upper center", ncols=across)
+
+
 @dataclass(frozen=True)
 class Chart:
-    """A figure that is drawn when it is wanted."""
+    """A figure that is drawn when it is wanted. Whatever is drawn with a `label` goes in one legend above it."""
 
     name: str
     caption: str
@@ -78,6 +85,7 @@ class Chart:
             figure = ChartFigure(figsize=self.size, layout="constrained")
             figure.calendar = self.calendar
             self.draw(figure)
+            _legend_above(figure)
             _mark_lone_points(figure)
         return figure
 
@@ -172,10 +180,3 @@ def plain_log_ticks(axis: Axis) -> None:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
     axis.set_major_formatter("{x:,.8g}")
     axis.set_minor_locator(NullLocator())
-
-
-def legend_above(figure: Figure) -> None:
-    """One legend for all the panels."""
-    entries = {line.get_label(): line for axes in figure.axes for line in axes.get_legend_handles_labels()[0]}
-    across = max(1, min(len(entries), 100 // (10 + max((len(str(label)) for label in entries), default=0))))
-    figure.legend(entries.values(), map(str, entries), loc="outside upper center", ncols=across)

@@ -16,7 +16,6 @@ from analysis.drawing import (
     Chart,
     grid_size,
     label_levels,
-    legend_above,
     panels,
     plain_log_axis,
     year_axis,
@@ -43,7 +42,6 @@ def _kappas(frames: Frames, figure: Figure) -> None:
         axes.set_xlabel(label)
     assumed.set(ylabel="Kappa", ylim=(min(-4.5, checks.kappa.min() - 0.5), max(6, checks.kappa.max() + 0.5)))
     assumed.set_xlim(0, 1.2 * checks.median_cv.max())
-    legend_above(figure)
 
 
 def _catchabilities(rows: pd.DataFrame, figure: Figure) -> None:
@@ -57,7 +55,6 @@ def _catchabilities(rows: pd.DataFrame, figure: Figure) -> None:
     label_levels(axes, list(species), 40)
     axes.set(xlabel="Species", ylabel="Survey catchability, q")
     plain_log_axis(axes)
-    legend_above(figure)
 
 
 def catchability_charts(frames: Frames) -> Iterator[Chart]:
@@ -80,7 +77,6 @@ def _ranks(years: pd.DataFrame, figure: Figure) -> None:
     )
     axes.set(ylabel="Mean rank over species", ylim=(0.5, len(years) + 0.5))
     year_axis(axes, "Year")
-    legend_above(figure)
 
 
 def _trends(trends: pd.DataFrame, figure: Figure) -> None:
@@ -89,7 +85,6 @@ def _trends(trends: pd.DataFrame, figure: Figure) -> None:
     axes.plot(wide.median(axis="columns"), "o-", color=BLUE, linewidth=2, label="Median")
     axes.set(ylabel="Biomass over the species' mean", ylim=(0, 1.1 * np.quantile(trends.relative_biomass, 0.99)))
     year_axis(axes, "Year")
-    legend_above(figure)
 
 
 def _directions(years: pd.DataFrame, figure: Figure) -> None:
@@ -104,7 +99,6 @@ def _directions(years: pd.DataFrame, figure: Figure) -> None:
     axes.set_yticks(range(len(names)), list(names))
     axes.set_ylim(len(names) - 0.5, -0.5)
     year_axis(axes, "Year")
-    legend_above(figure)
 
 
 def _common_trends(sets: list[pd.DataFrame], figure: Figure) -> None:
@@ -118,7 +112,6 @@ def _common_trends(sets: list[pd.DataFrame], figure: Figure) -> None:
         year_axis(axes, "")
     figure.supxlabel("Year")
     figure.supylabel("Biomass over its mean")
-    legend_above(figure)
 
 
 def _across_series_charts(frames: Frames) -> Iterator[Chart]:

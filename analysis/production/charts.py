@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.drawing import BLUE, COLOURS, GREY, ORANGE, Chart, calendar_of, legend_above, plain_log_axis, year_axis
+from analysis.drawing import BLUE, COLOURS, GREY, ORANGE, Chart, calendar_of, plain_log_axis, year_axis
 from analysis.frames import each_row
 from analysis.kind import Frames
 from analysis.production import tables
@@ -34,7 +34,6 @@ def _biomass(frames: Frames, figure: Figure) -> None:
     )
     axes.yaxis.set_major_formatter("{x:,.10g}")
     year_axis(axes, "Year")
-    legend_above(figure)
 
 
 def _catches(frames: Frames, figure: Figure) -> None:
@@ -44,7 +43,6 @@ def _catches(frames: Frames, figure: Figure) -> None:
     axes.axhline(frames(tables.ESTIMATE).msy_t.iloc[0], color=GREY, linestyle="--", label="MSY")
     axes.set_ylabel("Tonnes a year")
     year_axis(axes, "Year")
-    legend_above(figure)
 
 
 def _curves(frames: Frames, figure: Figure) -> None:
@@ -57,7 +55,6 @@ def _curves(frames: Frames, figure: Figure) -> None:
     year = calendar_of(figure).year(fit.current_year)
     axes.plot(fit.current_biomass_t, fit.current_production_t, "ko", label=f"In {year}")
     axes.set(xlabel="Biomass (t)", ylabel="Surplus production (t a year)", ylim=(0, None))
-    legend_above(figure)
 
 
 def _overlay(models: Mapping[str, Frames], figure: Figure) -> None:
@@ -68,7 +65,7 @@ def _overlay(models: Mapping[str, Frames], figure: Figure) -> None:
         (line,) = axes.plot(curve.biomass_t, curve.production_t, label=label)
         axes.plot(fit.current_biomass_t, fit.current_production_t, "o", color=line.get_color(), markersize=6)
     axes.set(xlabel="Biomass (t)", ylabel="Surplus production (t a year)", xlim=(0, None), ylim=(0, None))
-    figure.legend(handles=axes.lines[::2], loc="outside upper center")
+    figure.legend(handles=axes.lines[::2], loc="outside upper center")  # which keeps a name that starts with _
 
 
 def overlaid_curves(models: Mapping[str, Frames]) -> Chart:
@@ -85,7 +82,6 @@ def _profile(frames: Frames, figure: Figure) -> None:
     axes.axhline(limit, color=GREY, linestyle="--", label="95% limit")
     axes.set(xlabel="Unfished biomass, B0 (t)", ylabel="Log-likelihood below the best", ylim=(0, limit + 4))
     plain_log_axis(axes, "x")
-    legend_above(figure)
 
 
 def _shapes(frames: Frames, figure: Figure) -> None:

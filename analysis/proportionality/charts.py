@@ -17,7 +17,6 @@ from analysis.drawing import (
     Chart,
     calendar_of,
     grid_size,
-    legend_above,
     panels,
     plain_log_axis,
     year_axis,
@@ -56,7 +55,6 @@ def _through_time(fits: pd.DataFrame, points: pd.DataFrame, figure: Figure) -> N
         year_axis(axes, "")
     figure.supxlabel("Fishing year" if calendar_of(figure).is_split else "Year")
     figure.supylabel("Index (mean 1)")
-    legend_above(figure)
 
 
 def _join_years(axes: Axes, rows: pd.DataFrame) -> None:
@@ -88,7 +86,6 @@ def _curves(fits: pd.DataFrame, points: pd.DataFrame, figure: Figure) -> None:
         axes.set(xlim=(0, top), ylim=(0, top))
     figure.supxlabel("Reference (mean 1)")
     figure.supylabel("CPUE (mean 1)")
-    legend_above(figure)
 
 
 def _intervals(fits: pd.DataFrame, figure: Figure) -> None:
@@ -139,7 +136,6 @@ def _power(rows: pd.DataFrame, fit: pd.Series, figure: Figure) -> None:
     axes.set_yticks(range(len(rows)), [f"{shape:g}" for shape in rows.true_shape])
     axes.set(xlabel="Estimated shape", ylabel="True shape", ylim=(-0.5, len(rows) - 0.5))
     plain_log_axis(axes, "x")
-    legend_above(figure)
 
 
 def comparison_charts(frames: Frames) -> Iterator[Chart]:
@@ -198,7 +194,6 @@ def _priors(frames: Frames, figure: Figure) -> None:
             else:
                 axes.axvline(row.mean, label=label, **style)
         axes.set(xlabel=NAMES[prior.parameter], ylabel="Density", ylim=(0, 1.2 * max(np.max(heights), 1.3)))
-    legend_above(figure)
 
 
 def _regions(frames: Frames, figure: Figure) -> None:
@@ -220,7 +215,6 @@ def _regions(frames: Frames, figure: Figure) -> None:
             axes.fill(across, up, fill=False, edgecolor=colour, label=label)
             axes.plot(prior.mean, prior.variance, "o", color=colour, clip_on=False)
         axes.set(xlabel=f"Mean of {PARAMETERS[parameter]}", ylabel="Variance", ylim=(0, None))
-    legend_above(figure)
 
 
 def prior_charts(frames: Frames) -> Iterator[Chart]:
@@ -244,7 +238,6 @@ def _study(rows: pd.DataFrame, figure: Figure) -> None:
     plain_log_axis(axes)
     figure.supxlabel("Fall in biomass (%)")
     figure.supylabel("Estimated shape")
-    legend_above(figure)
 
 
 def simulation_charts(frames: Frames) -> Iterator[Chart]:

@@ -16,7 +16,6 @@ from analysis.drawing import (
     Chart,
     calendar_of,
     grid_size,
-    legend_above,
     panels,
     plain_log_axis,
     year_axis,
@@ -67,7 +66,6 @@ def _risk(frames: Frames, figure: Figure) -> None:
         axes.set(title="Below Bmsy" if limit == peak else f"Below {100 * limit:.3g}% of B0", ylim=(-2, 102))
         year_axis(axes, "Year")
     figure.supylabel("Probability (%)")
-    legend_above(figure)
 
 
 def _residuals(frames: Frames, figure: Figure) -> None:
@@ -93,7 +91,6 @@ def _retrospective(frames: Frames, figure: Figure) -> None:
             axes.plot(own.year, own[column], "-o", color=colour, markevery=[-1], label=f"To {last}")
         axes.set(title=f"Mohn's rho {rho:.2f}", ylabel=label, ylim=(0, None))
         year_axis(axes, "Year")
-    legend_above(figure)
 
 
 def _hindcast(frames: Frames, figure: Figure) -> None:
@@ -104,7 +101,6 @@ def _hindcast(frames: Frames, figure: Figure) -> None:
         axes.plot(rows.year, rows.forecast, "D", color=VERMILION, label="Forecast a year ahead")
         axes.set(title=name, ylabel="Index", ylim=(0, None))
         year_axis(axes, "Year")
-    legend_above(figure)
 
 
 def _priors(frames: Frames, figure: Figure) -> None:
@@ -119,7 +115,6 @@ def _priors(frames: Frames, figure: Figure) -> None:
         plain_log_axis(axes, "x")
         ticks = [tick for tick in axes.get_xticks() if axes.get_xlim()[0] <= tick <= axes.get_xlim()[1]]
         axes.set_xticks(ticks[:: 1 + len(ticks) // 5])
-    legend_above(figure)
 
 
 def state_space_charts(frames: Frames) -> Iterator[Chart]:

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis.drawing import BLUE, GREY, ORANGE, calendar_of, every_year, legend_above, panels, year_axis
+from analysis.drawing import BLUE, GREY, ORANGE, calendar_of, every_year, panels, year_axis
 from analysis.standardisation.records.arrays import label_order
 from analysis.words import labelled, sentence_case, shown_levels
 
@@ -75,4 +75,3 @@ def against_previous(both: pd.DataFrame, figure: Figure) -> None:
     axes.plot(years.previous, "s--", color=ORANGE, label="The previous fit, rescaled")
     axes.set(ylabel="Relative CPUE", ylim=(0, None))
     year_axis(axes)
-    legend_above(figure)

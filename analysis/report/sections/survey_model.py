@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from analysis.document import Block, Tabulation, Text
-from analysis.drawing import BLUE, ORANGE, Chart, legend_above, year_axis
+from analysis.drawing import BLUE, ORANGE, Chart, year_axis
 from analysis.standardisation import tables
 from analysis.stored import Reader
 from warehouse.settings.variables import SWEPT_AREA
@@ -27,7 +27,6 @@ def _both(biomass: pd.DataFrame, figure: Figure) -> None:
     axes.set(ylabel="Biomass (t)", ylim=(0, None))
     axes.yaxis.set_major_formatter("{x:,g}")
     year_axis(axes, "Year")
-    legend_above(figure)
 
 
 def biomass_blocks(reader: Reader, frames: Mapping[Table, pd.DataFrame]) -> Iterator[Block]:

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.drawing import BLUE, GREEN, GREY, ORANGE, Chart, every_year, grid_size, legend_above, panels, year_axis
+from analysis.drawing import BLUE, GREEN, GREY, ORANGE, Chart, every_year, grid_size, panels, year_axis
 from analysis.kind import Frames
 from analysis.standardisation import tables
 from analysis.standardisation.charts import residuals, space, terms
@@ -31,7 +31,6 @@ def _index(index: pd.DataFrame, plain: pd.DataFrame, figure: Figure) -> None:
         axes.plot(every_year(plain[plain.series == series]).value, color=colour, linestyle=style, label=label)
     axes.set(ylabel=RELATIVE, ylim=(0, None))
     year_axis(axes)
-    legend_above(figure)
 
 
 def _parts(index: pd.DataFrame, parts: pd.DataFrame, figure: Figure) -> None:
@@ -42,7 +41,6 @@ def _parts(index: pd.DataFrame, parts: pd.DataFrame, figure: Figure) -> None:
     axes.plot(every_year(parts[parts.part == "binomial"]).value, ":", color=GREEN, label="Chance of a catch")
     axes.set(ylabel=RELATIVE, ylim=(0, None))
     year_axis(axes)
-    legend_above(figure)
 
 
 def _steps(steps: pd.DataFrame, figure: Figure) -> None:
@@ -115,7 +113,6 @@ def _stress(index: pd.DataFrame, tests: pd.DataFrame, variants: pd.DataFrame, fi
         axes.plot(line, color=GREY, linewidth=0.6, label="Other tests, and creep")
     axes.set(ylabel=RELATIVE, ylim=(0, None))
     year_axis(axes)
-    legend_above(figure)
 
 
 def _part_charts(frames: Frames, part: str) -> Iterator[Chart]:

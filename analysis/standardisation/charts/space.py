@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from analysis.drawing import BLUE, GREY, ORANGE, Chart, every_year, legend_above, panels, year_axis
+from analysis.drawing import BLUE, GREY, ORANGE, Chart, every_year, panels, year_axis
 from analysis.kind import Frames
 from analysis.maps.view import latitude_label, longitude_label
 from analysis.standardisation import tables
@@ -35,7 +35,6 @@ def _against_plain(index: pd.DataFrame, totals: pd.DataFrame, figure: Figure) ->
     ratio.set_ylabel("The first over the second")
     for axes in (both, ratio):
         year_axis(axes)
-    legend_above(figure)
 
 
 def _distribution(totals: pd.DataFrame, figure: Figure) -> None:
