@@ -46,4 +46,4 @@ def test_commands_load_only_what_they_use(project):
     assert not fitting & {"matplotlib", "statsmodels", "analysis.report"}
     others = ("analysis.proportionality", "analysis.catchability", "analysis.production")
     declarations = {module.split(".")[2] for module in fitting if is_within(module, *others) and module not in others}
-    assert declarations == {"settings", "kind", "tables", "headlines"}
+    assert declarations == {"settings", "kind", "tables"}

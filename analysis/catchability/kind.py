@@ -3,12 +3,32 @@
 from collections.abc import Mapping
 
 from analysis.catchability import tables
-from analysis.catchability.headlines import catchability_headline, extreme_years_headline
 from analysis.catchability.settings import Catchability, ExtremeYears
-from analysis.kind import Kind
-from warehouse.errors import SettingsError
+from analysis.frames import each_row
+from analysis.kind import Frames, Kind
+from warehouse.errors import SettingsError, listing
+from warehouse.findings import Audience
 from warehouse.settings import Analysis, Settings
 from warehouse.store.results import Slice
+
+
+def _catchability_headline(frames: Frames, audience: Audience) -> str:
+    groups = frames(tables.CV_CHECK).groupby("verdict").series
+    return " ".join(f"C.v.s are {verdict} for {listing(names, 4)}." for verdict, names in groups)
+
+
+def _extreme_years_headline(frames: Frames, audience: Audience) -> str:
+    years = frames(tables.EXTREME_YEAR)
+    found = [f"{audience.year(row.year)} ({row.direction})" for row in each_row(years) if row.direction != "average"]
+    line = f"Extreme years among {len(years)}, from {years.species.max()} species: {listing(found) or 'none'}."
+    if (compared := frames(tables.BY_SERIES).series.nunique()) < 2:
+        return line
+    overlap = frames(tables.OVERLAP)
+    shared = [
+        f"{audience.year(row.year)} ({'consistent' if row.is_consistent else 'in opposite directions'})"
+        for row in each_row(overlap[overlap.series_extreme > 1])
+    ]
+    return f"{line} Extreme in more than one of {compared} series: {listing(shared) or 'none'}."
 
 
 def _fit_inputs(names: list[str] | None) -> list[Slice]:
@@ -26,7 +46,7 @@ CATCHABILITY = Kind(
         tables.SIGN_TEST: ("Tests of signs, pooled over series.", ()),
         tables.Q_CHECK: ("Whether each survey's q is plausible.", ()),
     },
-    headline=catchability_headline,
+    headline=_catchability_headline,
     drawn_by="analysis.catchability.charts:catchability_charts",
     described_by="analysis.catchability.methods:cv_checks",
     methods_title="Checks of catchability",
@@ -59,7 +79,7 @@ EXTREME_YEARS = Kind(
         tables.OVERLAP: ("Years that are extreme in any of the series, and whether the series agree.", ()),
         tables.CORRELATION: ("Each species' trend in one series against another. Few years can agree by chance.", ()),
     },
-    headline=extreme_years_headline,
+    headline=_extreme_years_headline,
     drawn_by="analysis.catchability.charts:extreme_year_charts",
     described_by="analysis.catchability.methods:extreme_years",
     methods_title="Checks of catchability",

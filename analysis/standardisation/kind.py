@@ -1,15 +1,17 @@
 """What this analysis reads, writes and shows."""
 
+import json
 from collections import Counter
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from analysis.kind import Kind
+from analysis.kind import Frames, Kind
 from analysis.standardisation import tables
-from analysis.standardisation.headlines import headline
 from analysis.standardisation.settings import Model
+from analysis.standardisation.terms import YEAR
 from warehouse.checks.stored import FISHERY_WARNING
 from warehouse.errors import SettingsError, suggestion
+from warehouse.findings import Audience
 from warehouse.settings import Analysis, Settings
 from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS
 from warehouse.store.results import Slice
@@ -18,6 +20,17 @@ if TYPE_CHECKING:
     from analysis.stored import Reader
 
 NUMBER_TYPES = ("number", "integer", "count", "timestamp")
+
+
+def _headline(frames: Frames, audience: Audience) -> str:
+    index, steps = frames(tables.CPUE_INDEX), frames(tables.STEP)
+    first, last = index.iloc[0], index.iloc[-1]
+    start, end = (f"{row.value:.2f} in {audience.year(int(row.fishing_year))}" for row in (first, last))
+    lines = [f"The index goes from {start} to {end}, on {index.records.sum():,} records."]
+    for part in frames(tables.SUMMARY).itertuples():
+        terms = [term for term in steps.term[steps.part == part.part] if term != YEAR.text]
+        lines.append(f"{part.family}: r² {part.r2_pct:.1f}%, terms = {json.dumps(terms, ensure_ascii=False)}")
+    return "\n".join(lines)
 
 
 def _check(model: Model, settings: Settings, analyses: Mapping[str, Analysis]) -> None:
@@ -112,7 +125,7 @@ MODEL = Kind(
         tables.VESSEL_POWER: ("Vessel effects against the log of vessel length and power.", ()),
         tables.CHECK: ("Checks of the fit.", ()),
     },
-    headline=headline,
+    headline=_headline,
     drawn_by="analysis.standardisation.charts.index:charts",
     described_by="analysis.standardisation.methods.general:standardisation",
     methods_title="Standardisation",
