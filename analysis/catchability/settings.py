@@ -1,14 +1,12 @@
 """`[catchability.NAME]` and `[extreme_years.NAME]`."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from warehouse.errors import suggestion
 from warehouse.settings.fishery import Months
-from warehouse.settings.section import Codes, Names, Section, Span, as_list
-
-Listed = BeforeValidator(as_list)
+from warehouse.settings.section import Codes, Names, OneOrMore, Section, Span
 
 
 class Catchability(Section):
@@ -18,10 +16,10 @@ class Catchability(Section):
     error_distribution: Literal["norm", "lnorm", "lognorm"] = Field(
         "lnorm", description="For series that do not state their own."
     )
-    default_cvs: Annotated[list[Annotated[float, Field(gt=0)]], Listed] = Field(
+    default_cvs: OneOrMore[PositiveFloat] = Field(
         [0.1, 0.15, 0.2, 0.25, 0.3, 0.35], description="C.v.s to try in place of each series' own."
     )
-    added_cvs: Annotated[list[Annotated[float, Field(ge=0)]], Listed] = Field(
+    added_cvs: OneOrMore[NonNegativeFloat] = Field(
         [0, 0.1, 0.15, 0.2, 0.25, 0.3], description="C.v.s to try adding to them."
     )
     use_mean_cv: bool = Field(False, description="Replace a survey's yearly c.v.s with their mean before recommending.")

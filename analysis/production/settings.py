@@ -3,11 +3,11 @@
 from math import e
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, NonNegativeFloat, field_validator, model_validator
 
 from warehouse.errors import suggestion
 from warehouse.settings.fishery import Years
-from warehouse.settings.section import Code, Names, Section, Span, as_list
+from warehouse.settings.section import Code, Names, OneOrMore, Section, Span
 
 Shape = Annotated[float, Field(gt=0, le=20)]
 
@@ -77,9 +77,9 @@ class Production(Section):
     process_cv: float = Field(0, ge=0, description="Added as squares to those c.v.s.")
     shape: Shape = Field(1, description="CPUE is proportional to biomass to this power in the main fit.")
     series_shapes: dict[str, Shape] = Field({}, description="CPUE series = its own fixed shape, in place of `shape`.")
-    shapes: Annotated[list[Shape], BeforeValidator(as_list)] = Field([0.5, 1, 2], description="Shapes to refit with.")
+    shapes: OneOrMore[Shape] = Field([0.5, 1, 2], description="Shapes to refit with.")
     comparison: str | None = Field(None, description="A comparison whose estimate of shape is refitted with too.")
-    projection_catches_t: Annotated[list[Annotated[float, Field(ge=0)]], BeforeValidator(as_list)] = Field(
+    projection_catches_t: OneOrMore[NonNegativeFloat] = Field(
         [], description="Constant catches to project. None, the last catch and MSY if absent."
     )
     projection_years: int = Field(10, ge=1, le=200, description="How far to project.")
@@ -87,7 +87,7 @@ class Production(Section):
     time_of_year: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(
         {}, description="State-space only. Series = the share of the year gone. Else its season's middle, or 0."
     )
-    limits: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], BeforeValidator(as_list)] = Field(
+    limits: OneOrMore[Annotated[float, Field(gt=0, lt=1)]] = Field(
         [0.1, 0.2], description="State-space only. Shares of B0. Projections give the chance of being below each."
     )
     seed: int = Field(1, ge=0, description="For the state-space projections.")

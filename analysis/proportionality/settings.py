@@ -2,17 +2,16 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, NonNegativeFloat, model_validator
 
 from warehouse.errors import suggestion
-from warehouse.settings.section import Names, Section, as_list
+from warehouse.settings.section import Names, OneOrMore, Section
 from warehouse.settings.survey import EVERY, Pairing
 
 DEFAULT_CVS = {"cpue_cv": 0.25, "reference_cv": 0.2}  # those of Dunn et al. (2000)
 LARGEST_ASSUMED_CV = 5
 MOST_DRAWS = 2_000_000_000
 Grouping = Literal["species", "gear", "age"]
-Listed = BeforeValidator(as_list)
 
 
 class Comparison(Pairing):
@@ -63,26 +62,24 @@ class Comparison(Pairing):
 
 class MetaAnalysis(Section):
     comparisons: Names = Field([], description="The comparisons whose estimates are combined. Required in cpue.toml.")
-    by: Annotated[list[Grouping], Listed] = Field(
-        [], description="Groupings that get priors of their own, beside the overall one."
-    )
-    phi_cutoffs: Annotated[list[float], Listed] = Field([0, 0.06, 0.1], description="For the sensitivity table.")
-    error_variance_cutoffs: Annotated[list[Annotated[float, Field(ge=0)]], Listed] = Field(
+    by: OneOrMore[Grouping] = Field([], description="Groupings that get priors of their own, beside the overall one.")
+    phi_cutoffs: OneOrMore[float] = Field([0, 0.06, 0.1], description="For the sensitivity table.")
+    error_variance_cutoffs: OneOrMore[NonNegativeFloat] = Field(
         [0, 0.06, 0.1], description="Cut-offs on the CPUE error variance, for a second sensitivity table."
     )
 
 
 class Simulation(Section):
-    true_shapes: Annotated[list[Annotated[float, Field(gt=0, le=100)]], Listed] = Field(
+    true_shapes: OneOrMore[Annotated[float, Field(gt=0, le=100)]] = Field(
         [0.25, 0.5, 1, 2, 4], min_length=1, description="The shapes to simulate."
     )
-    pairs: Annotated[list[Annotated[int, Field(ge=2, le=1000)]], Listed] = Field(
+    pairs: OneOrMore[Annotated[int, Field(ge=2, le=1000)]] = Field(
         [4, 8, 12, 16, 20], min_length=1, description="Numbers of years."
     )
-    reductions_pct: Annotated[list[Annotated[float, Field(ge=0, lt=100)]], Listed] = Field(
+    reductions_pct: OneOrMore[Annotated[float, Field(ge=0, lt=100)]] = Field(
         [12.5, 25, 50, 75], min_length=1, description="Falls in true biomass."
     )
-    cvs: Annotated[list[Annotated[float, Field(gt=0, le=5)]], Listed] = Field(
+    cvs: OneOrMore[Annotated[float, Field(gt=0, le=5)]] = Field(
         [0.1, 0.2, 0.3], min_length=1, description="C.v.s of both series."
     )
     replicates: int = Field(10_000, ge=10, le=1_000_000, description="Data sets simulated for each scenario.")

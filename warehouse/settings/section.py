@@ -40,9 +40,11 @@ def _as_code(value: Any) -> Any:
     return str(value).strip().upper() if type(value) in (str, int) else value
 
 
+T = TypeVar("T")
+OneOrMore = Annotated[list[T], BeforeValidator(as_list)]
 Code = Annotated[str, BeforeValidator(_as_code), Field(min_length=1)]
-Codes = Annotated[list[Code], BeforeValidator(as_list)]
-Names = Annotated[list[str], BeforeValidator(as_list)]
+Codes = OneOrMore[Code]
+Names = OneOrMore[str]
 Span = Annotated[list[int], BeforeValidator(as_list), AfterValidator(_first_and_last)]
 Interval = Annotated[list[float], BeforeValidator(as_list), AfterValidator(_first_and_last)]
 
