@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 NOT_IN_SETTINGS = "It is no longer in cpue.toml."
+PACKAGES = ("cpue", "duckdb", "dbt-core", "ibis-framework", "numpy", "pandas", "scipy", "statsmodels")
 RUN_ID = Column("run_id", "integer", "The row of results.run that made this.")
 
 
@@ -91,15 +92,14 @@ class Slice:
         """Widened until it holds something, since a fit made in Python may not know where its table came from."""
         present = existing_columns(con, *self.table.split("."))
         found = self if set(self.columns) <= set(present) else replace(self, columns=())
-        if present and self.values is not None:
-            wanted = f"select 1 from {self._sql} where list_contains(?::varchar[], {identifier(self.key)}) limit 1"
-            if not con.execute(wanted, [list(self.values)]).fetchall():
-                return replace(found, values=None)
-        return found
+        is_empty = present and self.values is not None and not self._select(con, "1", "limit 1")
+        return replace(found, values=None) if is_empty else found
 
-    @property
-    def _sql(self) -> str:
-        return ".".join(map(identifier, self.table.split(".")))
+    def _select(self, con: DuckDBPyConnection, what: str, limit: str = "") -> list[tuple[Any, ...]]:
+        table = ".".join(map(identifier, self.table.split(".")))
+        where = "true" if self.values is None else f"list_contains(?::varchar[], {identifier(self.key)})"
+        values = [] if self.values is None else [list(self.values)]
+        return con.execute(f"select {what} from {table} where {where} {limit}", values).fetchall()
 
     def checksum(self, con: DuckDBPyConnection) -> str:
         present = existing_columns(con, *self.table.split("."))
@@ -107,12 +107,7 @@ class Slice:
         if not present or not set(wanted) <= set(present):
             return "absent"
         # A sum of row hashes does not depend on the order of the rows.
-        where = "true" if self.values is None else f"list_contains(?::varchar[], {identifier(self.key)})"
-        totals = con.execute(
-            f"select count(*), sum(hash(hash({', '.join(map(identifier, wanted))}))) from {self._sql} where {where}",
-            [] if self.values is None else [list(self.values)],
-        )
-        return fingerprint(totals.fetchall())
+        return fingerprint(self._select(con, f"count(*), sum(hash(hash({', '.join(map(identifier, wanted))})))"))
 
 
 @dataclass(frozen=True)
@@ -127,12 +122,6 @@ class Results:
     inputs: Sequence[Slice] = ()
     with_history: Sequence[Table] = ()
     findings: Sequence[Finding] = ()
-
-    @property
-    def every_finding(self) -> list[Finding]:
-        """The findings, and one more for each warning that was given only as a sentence."""
-        sentences = {finding.sentence() for finding in self.findings}
-        return [*self.findings, *(unclassified(warning) for warning in self.warnings if warning not in sentences)]
 
 
 @dataclass(frozen=True)
@@ -205,11 +194,6 @@ def stored_findings(con: DuckDBPyConnection, analysis: str) -> list[Finding]:
     return [unclassified(line) for (warnings,) in stored for line in (warnings or "").splitlines()]
 
 
-def _versions() -> dict[str, str]:
-    packages = ("cpue", "duckdb", "dbt-core", "ibis-framework", "numpy", "pandas", "scipy", "statsmodels")
-    return {"python": platform.python_version()} | {package: version(package) for package in packages}
-
-
 def _append(con: DuckDBPyConnection, table: Table, frame: "pd.DataFrame", **constants: str | int) -> None:
     ensure_table(con, table)
     if len(frame):
@@ -241,14 +225,16 @@ def write_results(con: DuckDBPyConnection, analysis: str, results: Results, reci
             "settings": json.dumps(results.settings),
             "input_fingerprints": json.dumps([{"rows": asdict(s), "checksum": s.checksum(con)} for s in inputs]),
             "source_files": json.dumps(_source_files(con)),
-            "versions": json.dumps(_versions()),
+            "versions": json.dumps({"python": platform.python_version()} | {name: version(name) for name in PACKAGES}),
             "seed": results.seed,
             "warnings": "\n".join(results.warnings) or None,
             "result_tables": json.dumps([table.name for table in results.tables]),
             "recipe": recipe,
         }
         insert_rows(con, RUN, [run])
-        write_findings(con, analysis, results.every_finding)
+        sentences = {finding.sentence() for finding in results.findings}
+        only_sentences = [unclassified(warning) for warning in results.warnings if warning not in sentences]
+        write_findings(con, analysis, [*results.findings, *only_sentences])
         set_status(con, analysis, results.kind, "current")
         mark_stale(con, but_for_kind="model")  # which reads records, and never another analysis's results
     return run_id

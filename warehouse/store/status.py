@@ -17,36 +17,24 @@ def _rows(con: DuckDBPyConnection, sql: str) -> Rows:
     return [dict(zip((column[0] for column in con.description), row, strict=True)) for row in rows]
 
 
-def _skipped(con: DuckDBPyConnection) -> str:
-    """SQL for the number of skipped rows of the file `f`. An older warehouse has no record of them."""
-    is_recorded = existing_columns(con, "raw", "skipped")
-    return "(select count(*) from raw.skipped as s where s.file_id = f.file_id)" if is_recorded else "0"
+def _files(con: DuckDBPyConnection) -> str:
+    """SQL for the loaded files, with their numbers of rows. An older warehouse has no record of skipped ones."""
+    count = "(select count(*) from raw.{} as r where r.file_id = f.file_id)".format
+    skipped = count("skipped") if existing_columns(con, "raw", "skipped") else "0"
+    return f"(select *, {count('rejected')} as unreadable, {skipped} as skipped from raw.source_file as f)"
 
 
 def source_states(con: DuckDBPyConnection | None, files: list[SourceFile]) -> Rows:
     """Each file that is loaded or should be, and whether the two agree."""
-    loaded = (
-        con
-        and con.execute(
-            "select fingerprint, source_table, source_file, rows_loaded, "
-            f"(select count(*) from raw.rejected as r where r.file_id = f.file_id), {_skipped(con)} "
-            "from raw.source_file as f"
-        ).fetchall()
-    )
-    known = {fingerprint: tuple(rest) for fingerprint, *rest in loaded or ()}
-    rows = [
-        (*known.pop(file.fingerprint), "loaded; server not asked" if file.source.url else "loaded")
-        for file in files
-        if file.fingerprint in known
-    ]
-    outdated = {(table, label): counts for table, label, *counts in known.values()}
-    current = {fingerprint for fingerprint, *_ in loaded or ()}
-    for file in files:
-        if file.fingerprint not in current:
-            counts = outdated.pop((file.source.table, file.label), None)
-            rows.append(
-                (file.source.table, file.label, *(counts or (None, None, None)), "changed" if counts else "new")
-            )
+    columns = "fingerprint, source_table, source_file, rows_loaded, unreadable, skipped"
+    stored = con.execute(f"select {columns} from {_files(con)}").fetchall() if con else []
+    loaded = {fingerprint: rest for fingerprint, *rest in stored}
+    states = {file.fingerprint: "loaded; server not asked" if file.source.url else "loaded" for file in files}
+    rows = [(*loaded[fingerprint], state) for fingerprint, state in states.items() if fingerprint in loaded]
+    outdated = {(table, label): counts for fingerprint, table, label, *counts in stored if fingerprint not in states}
+    for where in ((file.source.table, file.label) for file in files if file.fingerprint not in loaded):
+        state = "changed" if where in outdated else "new"
+        rows.append((*where, *outdated.pop(where, (None, None, None)), state))
     rows += [(*where, *counts, "removed") for where, counts in outdated.items()]
     return [dict(zip(SOURCE_COLUMNS, row, strict=True)) for row in rows]
 
@@ -55,9 +43,8 @@ def summary(con: DuckDBPyConnection) -> dict[str, Rows]:
     """What was loaded and what the marts made of it."""
     sources = f"""
         select source_table as "table", count(*) as files, sum(rows_loaded) as "rows",
-            sum((select count(*) from raw.rejected as r where r.file_id = f.file_id)) as unreadable,
-            sum({_skipped(con)}) as skipped
-        from raw.source_file as f group by 1 order by min(file_id)
+            sum(unreadable) as unreadable, sum(skipped) as skipped
+        from {_files(con)} group by 1 order by min(file_id)
         """
     grooming = """
         select source_table as groomed,
