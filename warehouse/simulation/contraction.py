@@ -101,8 +101,8 @@ def _survey(rng: np.random.Generator, grid: pd.DataFrame, density: np.ndarray) -
     return Survey(station, catch, strata.area_km2.sum().round(2).rename_axis("stratum").reset_index())
 
 
-def simulate_contraction(seed: int = 1) -> Contraction:
-    rng, grid = np.random.default_rng(seed), _grid()
+def simulate_contraction() -> Contraction:
+    rng, grid = np.random.default_rng(1), _grid()
     density = _density(grid)
     biomass_t = pd.Series(density @ grid.area_km2.to_numpy() / 1000, YEARS, name="biomass_t")
     return Contraction(_tows(rng, grid, density), grid, _survey(rng, grid, density), biomass_t)

@@ -65,14 +65,6 @@ def _write_survey(data: Path, name: str, survey: Survey) -> None:
         (data / f"{name}_t_{table}.txt").write_text(text, encoding="utf-8")
 
 
-def _write_roughy(data: Path, truth: Path) -> None:
-    roughy = simulate_contraction()
-    roughy.tows.to_csv(data / "roughy_tows.csv", index=False)
-    roughy.grid.to_csv(data / "roughy_grid.csv", index=False)
-    _write_survey(data, "winter", roughy.survey)
-    roughy.biomass_t.round().to_csv(truth / "roughy_biomass.csv")
-
-
 def write_demo(project: ProjectPaths, tows: int = 24_000) -> None:
     """Write the demo, or leave one that is already there, with any edits. Nothing else is ever overwritten."""
     data, truth = project.root / "data", project.root / "truth"
@@ -93,5 +85,9 @@ def write_demo(project: ProjectPaths, tows: int = 24_000) -> None:
     _annual_catch(fleet.abundance.HAK).to_csv(data / "annual_catch.csv", index=False)
     fleet.abundance.to_csv(truth / "abundance.csv")
     extract.planted.to_csv(truth / "planted_errors.csv", index=False)
-    _write_roughy(data, truth)
+    roughy = simulate_contraction()
+    roughy.tows.to_csv(data / "roughy_tows.csv", index=False)
+    roughy.grid.to_csv(data / "roughy_grid.csv", index=False)
+    _write_survey(data, "winter", roughy.survey)
+    roughy.biomass_t.round().to_csv(truth / "roughy_biomass.csv")
     project.settings_file.write_bytes(SETTINGS.read_bytes())

@@ -11,7 +11,7 @@ from warehouse.simulation.fleet import FIRST_YEAR, Fleet
 PLANTED_EACH = 12
 
 
-@dataclass
+@dataclass(frozen=True)
 class Extract:
     """Tables under our column names. `planted` lists each error with the rule that should find it."""
 
@@ -65,8 +65,8 @@ def _history(vessels: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([table, refitted]).sort_values(["vessel_id", "valid_from"])
 
 
-def _plant_in_effort(rng: np.random.Generator, extract: Extract) -> None:
-    effort, catch = extract.effort, extract.catch
+def _plant_in_effort(rng: np.random.Generator, effort: pd.DataFrame, catch: pd.DataFrame) -> tuple[pd.DataFrame, ...]:
+    """The effort and catch with errors, the excluded events, and the list of what was planted."""
     # One error to a trip, on a trip in one area, so that the rest of the trip shows what was meant.
     trips = effort.groupby("trip_id")
     clear = (trips.stat_area.transform("nunique") == 1) & (trips.size()[effort.trip_id].to_numpy() > 5)
@@ -105,7 +105,7 @@ def _plant_in_effort(rng: np.random.Generator, extract: Extract) -> None:
     catch.loc[hake_of(rows), "catch_kg"] = 10 * effort.total_catch_kg[sorted(rows)].to_numpy()
     catch.loc[hake_of(take("negative_weight")), "catch_kg"] = -1
     rows = take("excluded_event")
-    extract.excluded_event = pd.DataFrame({"event_id": effort.event_id[rows], "reason": "area misreported"})
+    excluded = pd.DataFrame({"event_id": effort.event_id[rows], "reason": "area misreported"})
     rows = take("superseded_version")
     old_effort, old_catch = effort.loc[rows].assign(duration_h=9.0), catch[hake_of(rows)].assign(catch_kg=7.0)
     effort.loc[rows, "version_seqno"] = 2
@@ -123,32 +123,28 @@ def _plant_in_effort(rng: np.random.Generator, extract: Extract) -> None:
         catch[hake_of(take("duplicate_catch"))],
         catch[hake_of(take("catch_without_effort", orphan))].assign(event_id=orphan.to_numpy()),
     ]
-    extract.effort, extract.catch = pd.concat([effort, *extra_effort]), pd.concat([catch, *extra_catch])
-    extract.planted = pd.concat(planted).astype({"event_id": "Int64"})
+    listed = pd.concat(planted).astype({"event_id": "Int64"})
+    return pd.concat([effort, *extra_effort]), pd.concat([catch, *extra_catch]), excluded, listed
 
 
-def _plant_in_landings(rng: np.random.Generator, extract: Extract) -> None:
-    landing = extract.landing
+def _plant_in_landings(rng: np.random.Generator, landing: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     rows = rng.choice(landing.index[landing.green_weight_kg > 500], (3, PLANTED_EACH), replace=False)
     landing.loc[rows[0], "green_weight_kg"] *= 100
     twice, held = landing.loc[rows[1]].assign(form_type="CEL"), landing.loc[rows[2]].assign(destination="R")
-    extract.landing = pd.concat([landing, twice, held])
     rules = np.repeat(["landing_above_estimate", "duplicate_landing", "held_landing"], PLANTED_EACH)
     planted = pd.DataFrame({"rule": rules, "trip_id": landing.trip_id[rows.ravel()]}).astype({"trip_id": "Int64"})
-    extract.planted = pd.concat([extract.planted, planted])
+    return pd.concat([landing, twice, held]), planted
 
 
-def simulate_extract(fleet: Fleet, seed: int = 1) -> Extract:
-    rng = np.random.default_rng(seed)
+def simulate_extract(fleet: Fleet) -> Extract:
+    rng = np.random.default_rng(1)
     effort = _with_daily_forms(fleet).astype({"stat_area": "Int64"})
     catch = effort.melt(["event_id", "version_seqno"], list(fleet.abundance), "species", "catch_kg")
     catch = catch[catch.catch_kg > 0].sort_values(["event_id", "species"], ignore_index=True)
-    extract = Extract(
-        effort, catch, _landings(rng, effort, catch), _history(fleet.vessels), pd.DataFrame(), pd.DataFrame()
-    )
-    _plant_in_effort(rng, extract)
-    _plant_in_landings(rng, extract)
-    return extract
+    landing = _landings(rng, effort, catch)
+    effort, catch, excluded, in_effort = _plant_in_effort(rng, effort, catch)
+    landing, in_landings = _plant_in_landings(rng, landing)
+    return Extract(effort, catch, landing, _history(fleet.vessels), excluded, pd.concat([in_effort, in_landings]))
 
 
 def as_delivered(table: str, frame: pd.DataFrame) -> str:

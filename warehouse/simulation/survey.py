@@ -46,13 +46,8 @@ def simulate_survey(abundance: pd.DataFrame, month: int, q: float, odd_year: int
     for species in biomass.columns:
         per_km2 = pd.Series(rng.dirichlet(areas / 2000), areas.index) / areas
         availability = pd.Series(rng.lognormal(0, 0.1, len(biomass)), biomass.index)
-        mean_kg = (
-            1000
-            * (biomass[species] * availability)[year].to_numpy()
-            * per_km2[stratum].to_numpy()
-            * swept_km2
-            * efficiency
-        )
+        available_kg = 1000 * (biomass[species] * availability)[year].to_numpy()
+        mean_kg = available_kg * per_km2[stratum].to_numpy() * swept_km2 * efficiency
         weight = rng.gamma(1.5 * rng.poisson(2.5, n), mean_kg / 3.75).round(1)
         catches.append(station[["trip_code", "station_no"]].assign(species=species, weight=weight)[weight > 0])
     return Survey(station, pd.concat(catches), areas.rename_axis("stratum").reset_index(name="area_km2"))
