@@ -61,9 +61,8 @@ def catchability_charts(frames: Frames) -> Iterator[Chart]:
     caption = "Kappa at the c.v.s assumed, and at others. Above 2 the c.v.s are too small; below −2, too large."
     yield Chart("kappa", caption, partial(_kappas, frames), (7.5, 3.6))
     if len(rows := frames(tables.Q_CHECK)):
-        yield Chart(
-            "q", "Survey catchability by species. It should be below 1.", partial(_catchabilities, rows), (7.5, 3.2)
-        )
+        caption = "Survey catchability by species. It should be below 1."
+        yield Chart("q", caption, partial(_catchabilities, rows), (7.5, 3.2))
 
 
 def _ranks(years: pd.DataFrame, figure: Figure) -> None:
@@ -114,7 +113,11 @@ def _common_trends(sets: list[pd.DataFrame], figure: Figure) -> None:
     figure.supylabel("Biomass over its mean")
 
 
-def _across_series_charts(frames: Frames) -> Iterator[Chart]:
+def extreme_year_charts(frames: Frames) -> Iterator[Chart]:
+    caption = "Each year's mean rank. One outside the dashed lines is extreme: most species were high, or low, at once."
+    yield Chart("ranks", caption, partial(_ranks, frames(tables.EXTREME_YEAR)), (7.5, 3.2))
+    caption = "Each species' biomass over its own mean."
+    yield Chart("trends", caption, partial(_trends, frames(tables.TREND)), (7.5, 3.2))
     if (count := frames(tables.BY_SERIES).series.nunique()) > 1:
         caption = "Years of low, average and high catchability in each series."
         yield Chart("series", caption, partial(_directions, frames(tables.BY_SERIES)), (7.5, 1.2 + 0.3 * count))
@@ -125,12 +128,3 @@ def _across_series_charts(frames: Frames) -> Iterator[Chart]:
             caption += f" Of {len(sets)} panels, these {len(shown)} have the most values."
         width, height = grid_size(len(shown), 1.6)
         yield Chart("trends_by_series", caption, partial(_common_trends, shown), (width, height + 0.6))
-
-
-def extreme_year_charts(frames: Frames) -> Iterator[Chart]:
-    caption = "Each year's mean rank. One outside the dashed lines is extreme: most species were high, or low, at once."
-    yield Chart("ranks", caption, partial(_ranks, frames(tables.EXTREME_YEAR)), (7.5, 3.2))
-    yield Chart(
-        "trends", "Each species' biomass over its own mean.", partial(_trends, frames(tables.TREND)), (7.5, 3.2)
-    )
-    yield from _across_series_charts(frames)

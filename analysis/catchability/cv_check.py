@@ -1,7 +1,6 @@
 """Whether assessments' c.v.s are the right size, whether residuals run in streaks, and whether q is plausible."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 from itertools import product
 from typing import Any
@@ -31,17 +30,14 @@ class CvCheck(Result):
     _kind = CATCHABILITY
 
 
-@dataclass(frozen=True)
 class Series:
-    name: str
-    kind: str | None
-    years: np.ndarray
-    observed: np.ndarray
-    expected: np.ndarray
-    cvs: np.ndarray
-    sampling_cvs: np.ndarray
-    distribution: str
-    options: Catchability
+    """One index with its fitted values, held as arrays because kappa is worked out at many trial c.v.s."""
+
+    def __init__(self, name: str, rows: pd.DataFrame, options: Catchability) -> None:
+        self.name, self.options, self.years = name, options, rows.year.to_numpy(int)
+        self.kind, self.distribution = next(iter(rows.kind.dropna()), None), rows.error_distribution.iloc[0]
+        self.observed, self.expected = rows.observed.to_numpy(float), rows.expected.to_numpy(float)
+        self.cvs, self.sampling_cvs = rows.cv.to_numpy(float), rows.sampling_cv.to_numpy(float)
 
     def residuals(self, adjustment: str | None = None, cv: float = 0) -> np.ndarray:
         cvs = {None: self.cvs, "default": np.full(len(self.cvs), cv), "added": np.hypot(self.sampling_cvs, cv)}
@@ -49,15 +45,6 @@ class Series:
 
     def kappa(self, adjustment: str | None = None, cv: float = 0) -> float:
         return kappa(self.residuals(adjustment, cv), self.options.replicates, self.options.seed)
-
-
-def _series(name: str, rows: pd.DataFrame, options: Catchability) -> Series:
-    arrays = (rows[column].to_numpy(float) for column in ("year", "observed", "expected", "cv", "sampling_cv"))
-    years, observed, expected, cvs, sampling = arrays
-    kind = next(iter(rows.kind.dropna()), None)
-    return Series(
-        name, kind, years.astype(int), observed, expected, cvs, sampling, rows.error_distribution.iloc[0], options
-    )
 
 
 def _summary(series: Series) -> Row:
@@ -75,11 +62,9 @@ def _summary(series: Series) -> Row:
 
 def _by_year(series: Series) -> pd.DataFrame:
     sampling = series.sampling_cvs.mean() if series.options.use_mean_cv else series.sampling_cvs
-    by_kind: dict[str | None, tuple[Any, Any]] = {
-        "cpue": CPUE_CVS,
-        "survey": (np.hypot(sampling, SURVEY_PROCESS_CV),) * 2,
-    }
-    low, high = by_kind.get(series.kind, (np.nan, np.nan))
+    low = high = np.hypot(sampling, SURVEY_PROCESS_CV) if series.kind == "survey" else np.nan
+    if series.kind == "cpue":
+        low, high = CPUE_CVS
     columns = {"year": series.years, "cv": series.cvs, "residual": series.residuals()}
     return pd.DataFrame({"series": series.name, **columns, "recommended_cv": high, "recommended_cv_low": low})
 
@@ -90,11 +75,8 @@ def _balance(kind: str, pool: list[Series], adjustment: str, cvs: list[float]) -
 
     balancing = balancing_cv(lambda cv: float(np.median(kappas(cv))))
     for cv in cvs:
-        counts = dict(
-            zip(
-                tables.CV_BALANCE.names[4:8], np.bincount(np.digitize(kappas(cv), [-2, 0, 2]), minlength=4), strict=True
-            )
-        )
+        bands = np.bincount(np.digitize(kappas(cv), [-2, 0, 2]), minlength=4)
+        counts = dict(zip(tables.CV_BALANCE.names[4:8], bands, strict=True))
         yield {"kind": kind, "adjustment": adjustment, "cv": cv, **counts, "balancing_cv": balancing}
 
 
@@ -119,14 +101,10 @@ def _catchabilities(fits: pd.DataFrame, options: Catchability) -> pd.DataFrame:
     refuse(known[known.q <= 0], "has a q that is not positive", "Correct it.")
     surveys = known.groupby("series", as_index=False).agg(species=("species", "first"), q=("q", "median"))
     within = surveys.groupby("species").q
-    surveys = surveys.assign(
-        species_ratio=within.transform("max") / within.transform("min"), overall_ratio=surveys.q.max() / surveys.q.min()
-    )
-    reasons = [" ".join(_doubts_about_q(row, options)) for row in each_row(surveys)]
-    return surveys.assign(
-        is_plausible=[not reason for reason in reasons],
-        reason=pd.Series([reason or None for reason in reasons], surveys.index),
-    )
+    surveys["species_ratio"] = within.transform("max") / within.transform("min")
+    surveys["overall_ratio"] = surveys.q.max() / surveys.q.min()
+    reason = pd.Series([" ".join(_doubts_about_q(row, options)) or None for row in each_row(surveys)], surveys.index)
+    return surveys.assign(is_plausible=reason.isna(), reason=reason)
 
 
 def _repeats(pool: list[Series]) -> Iterator[Finding]:
@@ -143,12 +121,9 @@ def _repeats(pool: list[Series]) -> Iterator[Finding]:
 
 def check(table: Any, options: Catchability) -> CvCheck:
     fits = read_fits(table, options.error_distribution)
-    refuse(
-        fits[~(fits.cv > 0)],
-        "has a c.v. that is zero, negative or missing",
-        "A residual cannot be standardised without one.",
-    )
-    every = [_series(name, rows, options) for name, rows in each_group(fits, "series")]
+    advice = "A residual cannot be standardised without one."
+    refuse(fits[~(fits.cv > 0)], "has a c.v. that is zero, negative or missing", advice)
+    every = [Series(name, rows, options) for name, rows in each_group(fits, "series")]
     long = [series for series in every if len(series.years) >= FEWEST_YEARS]
     if not long:
         raise EstimationError(f"Too few years: kappa needs a series of at least {FEWEST_YEARS}, and there is none.")

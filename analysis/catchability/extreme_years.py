@@ -68,13 +68,8 @@ def _against_residuals(years: pd.DataFrame, fits: pd.DataFrame) -> dict[str, Any
     met = fits[~fits.kind.isin(["survey", "model"])].merge(years[years.direction != "average"][["year", "direction"]])
     agree = np.sign((met.observed - met.expected).to_numpy()) * [SIGNS[direction] for direction in met.direction]
     matches, trials = int((agree > 0).sum()), int((agree != 0).sum())
-    found = {
-        "matches": matches,
-        "trials": trials,
-        "expected": trials / 2,
-        "p_value": sign_test(matches, trials)["p_value"],
-    }
-    return {"against": "cpue_residuals", **found}
+    chance = {"expected": trials / 2, "p_value": sign_test(matches, trials)["p_value"]}
+    return {"against": "cpue_residuals", "matches": matches, "trials": trials, **chance}
 
 
 def _against_environment(years: pd.DataFrame, table: Any, options: ExtremeYears) -> Iterator[dict[str, Any]]:
@@ -170,9 +165,8 @@ def search(table: Any, options: ExtremeYears, fits: Any, variables: Any) -> Extr
     years = _years(rows.series.iloc[0], biomass, main)
     variants = [_variant("mean_deviation", biomass, by_deviation), _variant("two_groups", biomass, by_groups)]
     findings = []
-    precise = biomass[rows.groupby("species").cv.mean()[biomass.index] <= options.max_cv].dropna(
-        axis="columns", how="all"
-    )
+    is_precise = rows.groupby("species").cv.mean()[biomass.index] <= options.max_cv
+    precise = biomass[is_precise].dropna(axis="columns", how="all")
     if len(precise) >= FEWEST_SPECIES:
         test = main
         if precise.shape != biomass.shape:

@@ -22,19 +22,10 @@ def read_fits(table: Any, distribution: str = "lnorm") -> pd.DataFrame:
     """A row with no observation is a year without the index, and is passed over."""
     fits = _named_by_model(as_frame(table, REQUIRED, OPTIONAL | {"analysis": None}))
     fits = fits.dropna(subset="observed").sort_values(["series", "year"])
-    stated = (
-        fits.error_distribution.astype(object)
-        .fillna(distribution)
-        .astype(str)
-        .str.lower()
-        .replace("log(norm)", "lognorm")
-    )
+    stated = fits.error_distribution.fillna(distribution).str.lower().replace("log(norm)", "lognorm")
     fits = fits.assign(error_distribution=stated, sampling_cv=fits.sampling_cv.fillna(fits.cv))
-    refuse(
-        fits[~stated.isin(["norm", "lnorm", "lognorm"])],
-        "has an unknown error_distribution",
-        "Use norm, lnorm or lognorm.",
-    )
+    is_known = stated.isin(["norm", "lnorm", "lognorm"])
+    refuse(fits[~is_known], "has an unknown error_distribution", "Use norm, lnorm or lognorm.")
     refuse(fits[fits.duplicated(["series", "year"])], "has more than one row", "Give each series its own name.")
     refuse(fits[~(fits.expected > 0)], "has an expected value that is missing or not positive", "Correct it.")
     refuse(fits[(fits.observed <= 0) & (stated != "norm")], "has an observed value that is not positive", "Remove it.")

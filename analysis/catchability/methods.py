@@ -18,26 +18,29 @@ def _trials(options: Catchability) -> str:
     return f"It was recalculated {', and '.join(trials)}." if trials else ""
 
 
-def _cv_check(fit: Fitted[Catchability]) -> Text:
-    options, series = fit.options, fit.frames[tables.CV_CHECK].series
-    return paragraph(
-        f"Analysis {fit.name} tested whether the c.v.s assumed for {joined(series) or 'the indices'} agreed with their "
-        "residuals (Francis et al. 2001).",
-        "For each series of at least four years, the median absolute standardised residual was compared with that of "
-        f"{options.replicates:,} samples from Student's t. The resulting statistic, κ, is above 2 if the c.v.s are too "
-        "small, and below −2 if they are too large.",
-        _trials(options),
-        "Exact binomial tests, pooled over the series, were applied to the signs of consecutive residuals and of κ."
-        if len(fit.frames[tables.SIGN_TEST])
-        else "",
-        f"A survey's catchability was flagged if it was below {number(options.min_q)} or above "
-        f"{number(options.max_q)}, or varied more than {number(options.max_q_ratio)}-fold among one species' surveys."
-        if len(fit.frames[tables.Q_CHECK])
-        else "",
-        "A survey's yearly c.v.s were replaced by their mean before one was recommended."
-        if options.use_mean_cv
-        else "",
-    )
+def cv_checks(fits: list[Fitted[Catchability]]) -> Iterator[Text]:
+    """A paragraph for each check of c.v.s."""
+    for fit in fits:
+        options, series = fit.options, fit.frames[tables.CV_CHECK].series
+        yield paragraph(
+            f"Analysis {fit.name} tested whether the c.v.s assumed for {joined(series) or 'the indices'} agreed with "
+            "their residuals (Francis et al. 2001).",
+            "For each series of at least four years, the median absolute standardised residual was compared with that "
+            f"of {options.replicates:,} samples from Student's t. The resulting statistic, κ, is above 2 if the c.v.s "
+            "are too small, and below −2 if they are too large.",
+            _trials(options),
+            "Exact binomial tests, pooled over the series, were applied to the signs of consecutive residuals and of κ."
+            if len(fit.frames[tables.SIGN_TEST])
+            else "",
+            f"A survey's catchability was flagged if it was below {number(options.min_q)} or above "
+            f"{number(options.max_q)}, or varied more than {number(options.max_q_ratio)}-fold among one species' "
+            "surveys."
+            if len(fit.frames[tables.Q_CHECK])
+            else "",
+            "A survey's yearly c.v.s were replaced by their mean before one was recommended."
+            if options.use_mean_cv
+            else "",
+        )
 
 
 def _outside_evidence(fit: Fitted[ExtremeYears]) -> Iterator[str]:
@@ -59,24 +62,16 @@ def _outside_evidence(fit: Fitted[ExtremeYears]) -> Iterator[str]:
         )
 
 
-def _extreme_years(fit: Fitted[ExtremeYears]) -> Text:
-    options, years = fit.options, fit.frames[tables.EXTREME_YEAR]
-    species = joined(options.species) or f"{fit.frames[tables.TREND].species.nunique()} species"
-    return paragraph(
-        f"Analysis {fit.name} looked for years of extreme catchability in {options.series or 'a survey'}, from "
-        f"{fit.calendar.span(years.year.min(), years.year.max())} (Francis et al. 2001).",
-        f"The years were ranked by biomass within each of {species}, and the ranks were averaged over species.",
-        "A year was extreme if its mean rank was so far from the middle that any year reached as far in no more than "
-        f"5% of {options.replicates:,} random permutations of the ranks.",
-        *_outside_evidence(fit),
-    )
-
-
-def cv_checks(fits: list[Fitted[Catchability]]) -> Iterator[Text]:
-    """A paragraph for each check of c.v.s."""
-    return map(_cv_check, fits)
-
-
 def extreme_years(fits: list[Fitted[ExtremeYears]]) -> Iterator[Text]:
     """A paragraph for each search for extreme years."""
-    return map(_extreme_years, fits)
+    for fit in fits:
+        options, years = fit.options, fit.frames[tables.EXTREME_YEAR]
+        species = joined(options.species) or f"{fit.frames[tables.TREND].species.nunique()} species"
+        yield paragraph(
+            f"Analysis {fit.name} looked for years of extreme catchability in {options.series or 'a survey'}, from "
+            f"{fit.calendar.span(years.year.min(), years.year.max())} (Francis et al. 2001).",
+            f"The years were ranked by biomass within each of {species}, and the ranks were averaged over species.",
+            "A year was extreme if its mean rank was so far from the middle that any year reached as far in no more "
+            f"than 5% of {options.replicates:,} random permutations of the ranks.",
+            *_outside_evidence(fit),
+        )

@@ -15,12 +15,9 @@ def _stored_fits(warehouse: Warehouse, names: list[str]) -> pd.DataFrame:
     """A production model stands for all its indices, each named `model/index`."""
     loaded = as_frame(warehouse.table("marts.assessment_fit"), REQUIRED, OPTIONAL)
     own = as_frame(warehouse.table("results.production_fit"), ["analysis", *REQUIRED], OPTIONAL)
-    require_known(
-        names, pd.concat([loaded.series, own.analysis]), "assessment_fit series, or production model with a fit, named"
-    )
-    own = own[own.analysis.isin(names)].assign(
-        series=lambda rows: [f"{a}/{s}" for a, s in zip(rows.analysis, rows.series, strict=True)]
-    )
+    known = pd.concat([loaded.series, own.analysis])
+    require_known(names, known, "assessment_fit series, or production model with a fit, named")
+    own = own[own.analysis.isin(names)].assign(series=lambda rows: rows.analysis + "/" + rows.series)
     frames = [rows for rows in (loaded[loaded.series.isin(names)] if names else loaded, own) if len(rows)]
     if not frames:
         raise EstimationError(

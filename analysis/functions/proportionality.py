@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import Literal
 
 from analysis.functions.keywords import Codes, Integers, Names, Numbers, Rows, settings_from, with_suggestions
-from analysis.proportionality.comparison import Shapes, compare_table
+from analysis.proportionality.comparison import OPTIONAL, Shapes, fit_pairs
 from analysis.proportionality.meta_analysis import Priors, combine
 from analysis.proportionality.power import ShapeSimulation, run_study
 from analysis.proportionality.settings import Comparison, Grouping, MetaAnalysis, Simulation
+from analysis.reading import as_frame, require_known
+from warehouse.errors import SettingsError, listing
 
 
 @with_suggestions
@@ -38,7 +40,20 @@ def compare(
     that decides whether the interval holds 1. Columns of those names are not fitted to: the warning says what they
     would give.
     """
-    return compare_table(table, settings_from(Comparison, locals()))
+    settings = settings_from(Comparison, locals())
+    pairs = as_frame(table, ["year", "cpue", "reference"], OPTIONAL)
+    if len(held := pairs.analysis.dropna().unique()) > 1:
+        raise SettingsError(f"The table holds several comparisons: {listing(held)}. Filter it to one.")
+    if settings.shift_years or pairs.empty:
+        raise SettingsError("The table has no rows." if pairs.empty else "shift_years cannot move pairs already made.")
+    require_known(settings.cpue, pairs.cpue_series, "CPUE series")
+    require_known(settings.reference, pairs.reference_series, "reference series")
+    series = {role: getattr(settings, role) or sorted(set(pairs[f"{role}_series"])) for role in ("cpue", "reference")}
+    if settings.years:
+        pairs = pairs[pairs.year.between(settings.years[0], settings.years[1])]
+    if settings.species:
+        pairs = pairs[pairs.species.isin(settings.species) | pairs.species.isna()]
+    return fit_pairs(pairs, settings.model_copy(update=series))
 
 
 @with_suggestions

@@ -53,22 +53,13 @@ def curve_findings(rows: pd.DataFrame, curve: Curve) -> Iterator[Finding]:
         fault = f"has negative production below {2 * curve.peak - 1:.0%} of B0"
     cause = f"The stock falls as low as {lowest:.0%} of B0, and a parabola that peaks at {curve.peak:g} of B0 {fault}."
     if np.isnan(own.b0_t):
-        yield serious(
-            "curve_decides",
-            f"The parabola gives no estimate, but a Pella-Tomlinson curve gives B0 {other.b0_t:,.0f} t and MSY "
-            f"{other.msy_t:,.0f} t. {cause}",
-            remedy=f"{REMEDY}.",
-        )
+        gives = f"B0 {other.b0_t:,.0f} t and MSY {other.msy_t:,.0f} t"
+        found = f"The parabola gives no estimate, but a Pella-Tomlinson curve gives {gives}. {cause}"
+        yield serious("curve_decides", found, remedy=f"{REMEDY}.")
     elif np.isnan(other.b0_t):
-        yield serious(
-            "curve_decides",
-            f"The result may rest on the production curve, since a Pella-Tomlinson curve gives no estimate. {cause}",
-            remedy='Try curve = "fox", or peak = 0.5, which produce nothing from no fish.',
-        )
-    elif differences := list(_differences(own, other, curve.peak)):
-        yield serious(
-            "curve_decides",
-            f"The result rests on the production curve. {cause} With a Pella-Tomlinson curve, "
-            f"{'; '.join(differences)}.",
-            remedy=f"{REMEDY}, unless the parabola is what you mean to assume.",
-        )
+        found = f"The result may rest on the production curve, since a Pella-Tomlinson curve gives no estimate. {cause}"
+        remedy = 'Try curve = "fox", or peak = 0.5, which produce nothing from no fish.'
+        yield serious("curve_decides", found, remedy=remedy)
+    elif differences := "; ".join(_differences(own, other, curve.peak)):
+        found = f"The result rests on the production curve. {cause} With a Pella-Tomlinson curve, {differences}."
+        yield serious("curve_decides", found, remedy=f"{REMEDY}, unless the parabola is what you mean to assume.")

@@ -28,10 +28,8 @@ def _biomass(frames: Frames, figure: Figure) -> None:
     for catch, rows in frames(tables.PROJECTION).groupby("catch_t"):
         axes.plot(rows.year, rows.biomass_t, ":", color=GREY)
         axes.annotate(f" {catch:,.0f} t", (rows.year.iloc[-1], rows.biomass_t.iloc[-1]), fontsize=8, va="bottom")
-    axes.set(
-        ylabel="Biomass at the start of the year (t)",
-        ylim=(0, max(top, 1.05 * frames(tables.PROJECTION).biomass_t.max())),
-    )
+        top = max(top, 1.05 * rows.biomass_t.max())
+    axes.set(ylabel="Biomass at the start of the year (t)", ylim=(0, top))
     axes.yaxis.set_major_formatter("{x:,.10g}")
     year_axis(axes, "Year")
 
@@ -86,11 +84,8 @@ def _profile(frames: Frames, figure: Figure) -> None:
 
 def _shapes(frames: Frames, figure: Figure) -> None:
     axes, rows = figure.subplots(), frames(tables.SHAPE).sort_values("shape").astype({"is_bounded": object})
-    bars = axes.barh(
-        range(len(rows)),
-        100 * rows.depletion.fillna(0),
-        color=[BLUE if s == "assumed" else ORANGE for s in rows.source],
-    )
+    colours = np.where(rows.source == "assumed", BLUE, ORANGE)
+    bars = axes.barh(range(len(rows)), 100 * rows.depletion.fillna(0), color=colours)
     labels = [
         "no estimate"
         if np.isnan(row.b0_t)
@@ -106,9 +101,8 @@ def charts(frames: Frames) -> Iterator[Chart]:
     if len(frames(tables.TRAJECTORY)):
         caption = "Biomass with the indices scaled to it, and projections under constant catches (dotted)."
         yield Chart("biomass", caption, partial(_biomass, frames))
-        yield Chart(
-            "catch", "Biomass falls in years when catch is above production.", partial(_catches, frames), (7.5, 3)
-        )
+        caption = "Biomass falls in years when catch is above production."
+        yield Chart("catch", caption, partial(_catches, frames), (7.5, 3))
         caption = "The production curve, beside the other forms with the same B0 and MSY."
         yield Chart("curves", caption, partial(_curves, frames), (7.5, 3.2))
     if len(frames(tables.PRIOR)):

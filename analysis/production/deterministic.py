@@ -72,15 +72,11 @@ def _leslie(search: Search, series: Series) -> float:
 def _fitted_tables(
     search: Search, catches: pd.DataFrame, indices: pd.DataFrame, options: Production
 ) -> Iterator[tuple[Table, pd.DataFrame]]:
-    size, productivity, _ = search.best
-    b0, path, years = (
-        search.b0(size),
-        search.path(size, productivity),
-        np.append(catches.year, catches.year.iloc[-1] + 1),
-    )
+    (size, productivity, _), current_year = search.best, catches.year.iloc[-1] + 1
+    b0, path = search.b0(size), search.path(size, productivity)
     spread = search.b0(search.region[0])[:, None] * search.path(*search.region)
     trajectory = {
-        "year": years,
+        "year": np.append(catches.year, current_year),
         "catch_t": np.append(search.catches, np.nan),
         "biomass_t": b0 * path,
         "production_t": b0 * productivity * search.curve.surplus(path),
@@ -104,25 +100,18 @@ def _fitted_tables(
         fits.append(rows.drop(columns=["age", "season_start", "season_end"]).assign(**columns))
     yield tables.FIT, pd.concat(fits)
 
-    projections = []
+    projections, years = [], current_year + np.arange(options.projection_years + 1)
     for catch in options.projection_catches_t or sorted({0, search.catches[-1], _point(search)["msy_t"]}):
-        ahead = np.nan_to_num(
-            depletions(search.curve, b0, productivity, np.full(options.projection_years, catch), path[-1])
-        )
-        future = years[-1] + np.arange(len(ahead))
-        projections.append(
-            pd.DataFrame({"catch_t": float(catch), "year": future, "biomass_t": b0 * ahead, "depletion": ahead})
-        )
-    yield tables.PROJECTION, pd.concat(projections)
+        ahead = np.nan_to_num(depletions(search.curve, b0, productivity, np.full(len(years) - 1, catch), path[-1]))
+        projections.append(pd.DataFrame({"catch_t": float(catch), "year": years, "depletion": ahead}))
+    yield tables.PROJECTION, pd.concat(projections).assign(biomass_t=lambda rows: b0 * rows.depletion)
 
 
 def _profile(search: Search) -> pd.DataFrame:
     sizes = np.union1d(search.grid[0], search.region[0][::4])
     productivity, misfit = search.profile(sizes)
-    rows = pd.DataFrame(
-        {"b0_t": search.b0(sizes), "productivity": productivity, "log_likelihood_drop": misfit - search.best[2]}
-    )
-    return rows[np.isfinite(misfit)]
+    rows = {"b0_t": search.b0(sizes), "productivity": productivity, "log_likelihood_drop": misfit - search.best[2]}
+    return pd.DataFrame(rows)[np.isfinite(misfit)]
 
 
 def _with_curve(search: Search, main: Search) -> dict[str, Any]:

@@ -26,12 +26,8 @@ def read_catches(table: Any, options: Production) -> pd.DataFrame:
         raise EstimationError("No catch was taken, so nothing sets the scale of the biomass.")
     every = catches.set_index("year").reindex(range(catches.year.min(), catches.year.max() + 1)).rename_axis("year")
     gaps = every[~np.isfinite(every.catch_t)].reset_index().assign(stock=catches.stock.iloc[0])
-    refuse(
-        gaps,
-        "has a gap in its catch years: there is no catch",
-        "Give every year, with 0 where none was taken.",
-        "stock",
-    )
+    advice = "Give every year, with 0 where none was taken."
+    refuse(gaps, "has a gap in its catch years: there is no catch", advice, "stock")
     return catches.reset_index(drop=True)
 
 

@@ -1,7 +1,7 @@
 """An index that rises well above its start, which the starting depletion may not allow."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -16,20 +16,12 @@ CONFIDENCE = 0.99
 SHARES = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8)  # of initial_depletion: the lower starts to try
 
 
-@dataclass(frozen=True)
-class Rise:
-    series: str
-    ratio: float
-    early: np.ndarray  # years since the first catch
-    late: np.ndarray
-
-
-def _rise(series: Series) -> Rise:
-    """The highest later run of values over the first run, by geometric means."""
+def _rise(series: Series) -> tuple[float, np.ndarray, np.ndarray]:
+    """The highest later run of values over the first run, by geometric means, and the places of the two runs."""
     width = min(WINDOW, len(series.values) // 2)
     means = sliding_window_view(np.log(series.values), width).mean(axis=-1)
     top = width + int(means[width:].argmax())
-    return Rise(series.name, np.exp(means[top] - means[0]), series.places[:width], series.places[top : top + width])
+    return np.exp(means[top] - means[0]), series.places[:width], series.places[top : top + width]
 
 
 def _span(years: np.ndarray) -> Text:
@@ -38,8 +30,9 @@ def _span(years: np.ndarray) -> Text:
 
 def start_findings(search: Search, first_year: int) -> Iterator[Finding]:
     """A rise alone is no fault, since a stock recovers when catches fall. A lower start must also fit far better."""
-    rise = max(map(_rise, search.indices), key=lambda each: each.ratio)
-    if rise.ratio < LEAST_RISE:
+    series = max(search.indices, key=lambda each: _rise(each)[0])
+    ratio, early, late = _rise(series)
+    if ratio < LEAST_RISE:
         return
     lower = min((replace(search, start=share * search.start) for share in SHARES), key=lambda each: each.grid[1].min())
     if not search.best[2] - lower.best[2] > likelihood_drop(search.indices, search.parameters + 1, CONFIDENCE):
@@ -54,8 +47,8 @@ def start_findings(search: Search, first_year: int) -> Iterator[Finding]:
     assumed = "unfished" if search.start == 1 else f"at {100 * search.start:.3g}% of B0"
     yield serious(
         "depleted_at_start",
-        f"{rise.series} rises to {rise.ratio:.1f} times its start, from ",
-        *(*_span(first_year + rise.early), " until ", *_span(first_year + rise.late)),
+        f"{series.name} rises to {ratio:.1f} times its start, from ",
+        *(*_span(first_year + early), " until ", *_span(first_year + late)),
         f". That contradicts a stock that was {assumed} in ",
         Years([first_year]),
         f", so B0, MSY and depletion can be far out. Of the lower starts tried, initial_depletion = {lower.start:.2g} "

@@ -1,6 +1,6 @@
 """How far orthogonal shapes rest on their assumed c.v.s, and the warnings for when the defaults decide the verdict."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,11 +24,8 @@ def typical_cv(yearly: Sequence[Any]) -> float:
     """The root mean square of a series' own c.v.s. NaN if most years lack one, or if any is too large to be a c.v."""
     cvs = pd.to_numeric(pd.Series(yearly), errors="coerce")
     given = cvs[cvs > 0]
-    return (
-        float(np.sqrt((given**2).mean()))
-        if 2 * len(given) >= len(cvs) and given.max() <= LARGEST_ASSUMED_CV
-        else np.nan
-    )
+    is_usable = 2 * len(given) >= len(cvs) and given.max() <= LARGEST_ASSUMED_CV
+    return float(np.sqrt((given**2).mean())) if is_usable else np.nan
 
 
 def shape_with(cpue: np.ndarray, reference: np.ndarray, cpue_cv: float, reference_cv: float) -> Row:
@@ -38,12 +35,10 @@ def shape_with(cpue: np.ndarray, reference: np.ndarray, cpue_cv: float, referenc
     return row | {"lower_95": fit.lower_95, "upper_95": fit.upper_95, "verdict": verdict(fit.lower_95, fit.upper_95)}
 
 
-def shapes_by_ratio(cpue: np.ndarray, reference: np.ndarray, cpue_cv: float, reference_cv: float) -> list[Row]:
+def shapes_by_ratio(cpue: np.ndarray, reference: np.ndarray, cpue_cv: float, reference_cv: float) -> Iterator[Row]:
     """The orthogonal shape at each multiple of the ratio of these c.v.s."""
-    return [
-        {"ratio_multiple": multiple} | shape_with(cpue, reference, multiple * cpue_cv, reference_cv)
-        for multiple in MULTIPLES
-    ]
+    for multiple in MULTIPLES:
+        yield {"ratio_multiple": multiple} | shape_with(cpue, reference, multiple * cpue_cv, reference_cv)
 
 
 def can_refit(fits: pd.DataFrame) -> pd.Series:

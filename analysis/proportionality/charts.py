@@ -103,15 +103,10 @@ def _intervals(fits: pd.DataFrame, figure: Figure) -> None:
 
 def _boxes(fits: pd.DataFrame, parameter: str, groupings: list[str], figure: Figure) -> None:
     for axes, by in zip(panels(figure, len(groupings), sharey=True), groupings, strict=True):
-        groups = [(name, rows[parameter]) for name, rows in each_group(fits, by)]
-        names = [f"{name if isinstance(name, str) else int(name)} ({len(values)})" for name, values in groups]
-        widths = np.sqrt([len(values) for _, values in groups])
-        axes.boxplot(
-            [values for _, values in groups],
-            tick_labels=names,
-            widths=0.6 * widths / widths.max(),
-            medianprops={"color": BLUE},
-        )
+        groups = {name: rows[parameter] for name, rows in each_group(fits, by)}
+        names = [f"{name if isinstance(name, str) else int(name)} ({len(values)})" for name, values in groups.items()]
+        widths = 0.6 * np.sqrt([len(values) / max(map(len, groups.values())) for values in groups.values()])
+        axes.boxplot(list(groups.values()), tick_labels=names, widths=widths, medianprops={"color": BLUE})
         if parameter == "shape":
             axes.axhline(1, color=GREY, linestyle="--", linewidth=1)
         axes.tick_params("x", labelrotation=90 if len(names) * len(groupings) > 8 else 0)
@@ -148,40 +143,28 @@ def comparison_charts(frames: Frames) -> Iterator[Chart]:
     for start in range(0, min(len(shown), MOST_PANELS), PANELS_A_FIGURE):
         page, suffix = shown[start : start + PANELS_A_FIGURE], f"_{start // PANELS_A_FIGURE + 1}" * (start > 0)
         size = grid_size(len(page), row_height=2.9 if len(page) < 3 else 2.1)
-        yield Chart(
-            f"series{suffix}", f"CPUE and its reference through time.{cut}", partial(_through_time, page, points), size
-        )
+        caption = f"CPUE and its reference through time.{cut}"
+        yield Chart(f"series{suffix}", caption, partial(_through_time, page, points), size)
         caption = (
             "CPUE against its reference, with arrows joining the years in order. A curve that bows above the 1:1 line "
             f"at low values is hyperstable.{cut}"
         )
         yield Chart(f"curve{suffix}", caption, partial(_curves, page, points), size)
     if len(good := fits[fits.is_admissible]):
-        caption = "Admissible estimates of shape, with 95% intervals." + f" The first {MOST_ROWS}." * (
-            len(good) > MOST_ROWS
-        )
-        yield Chart(
-            "estimates", caption, partial(_intervals, good[:MOST_ROWS]), (7.5, 1.1 + 0.18 * len(good[:MOST_ROWS]))
-        )
+        first, cut = good[:MOST_ROWS], f" The first {MOST_ROWS}." * (len(good) > MOST_ROWS)
+        caption = f"Admissible estimates of shape, with 95% intervals.{cut}"
+        yield Chart("estimates", caption, partial(_intervals, first), (7.5, 1.1 + 0.18 * len(first)))
     yield from _box_charts(good.assign(log_sigma=np.log(good.sigma.astype(float))))
     if len(fits) == 1 and len(rows := frames(tables.POWER)):
         yield Chart("power", fits.power.iloc[0], partial(_power, rows, fits.iloc[0]), (7.5, 2.2))
 
 
-def _density(x: np.ndarray, mean: float, variance: float) -> np.ndarray:
-    return np.exp(-((x - mean) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
-
-
 def _priors(frames: Frames, figure: Figure) -> None:
     overall, published = frames(tables.PRIOR).query("group_by == 'all'"), frames(tables.PUBLISHED)
     for axes, prior in zip(panels(figure, len(overall)), each_row(overall), strict=True):
-        values, theirs = (
-            frames(tables.MEMBER)[prior.parameter].dropna(),
-            published[published.parameter == prior.parameter],
-        )
-        heights = axes.hist(
-            values, max(5, int(np.sqrt(len(values)) * 2)), density=True, color="#CCCCCC", label="Estimates"
-        )[0]
+        values = frames(tables.MEMBER)[prior.parameter].dropna()
+        theirs, bins = published[published.parameter == prior.parameter], max(5, int(np.sqrt(len(values)) * 2))
+        heights = axes.hist(values, bins, density=True, color="#CCCCCC", label="Estimates")[0]
         x = np.linspace(min(values.min(), theirs["mean"].min() - 1), max(values.max(), theirs["mean"].max() + 1), 300)
         curves: list[tuple[Any, str, dict[str, Any]]] = [(prior, "This prior", {"color": BLUE, "linewidth": 2})]
         curves += [
@@ -190,25 +173,23 @@ def _priors(frames: Frames, figure: Figure) -> None:
         ]
         for row, label, style in curves:
             if row.variance > 1e-4:
-                axes.plot(x, _density(x, row.mean, row.variance), label=label, **style)
+                density = np.exp(-((x - row.mean) ** 2) / (2 * row.variance)) / np.sqrt(2 * np.pi * row.variance)
+                axes.plot(x, density, label=label, **style)
             else:
                 axes.axvline(row.mean, label=label, **style)
         axes.set(xlabel=NAMES[prior.parameter], ylabel="Density", ylim=(0, 1.2 * max(np.max(heights), 1.3)))
 
 
 def _regions(frames: Frames, figure: Figure) -> None:
-    groups, regions = each_group(frames(tables.PRIOR), "parameter", sort=False), frames(tables.REGION)
+    groups = each_group(frames(tables.PRIOR), "parameter", sort=False)
+    regions = frames(tables.REGION).groupby(list(tables.GROUP))
     names = dict.fromkeys((prior.group_by, prior.group_name) for prior in each_row(frames(tables.PRIOR)))
     colours = dict(zip(names, COLOURS, strict=False))  # a group may have a prior for shape and none for log sigma
     for axes, (parameter, priors) in zip(panels(figure, len(groups)), groups, strict=True):
         for prior in each_row(priors):
             if not (colour := colours.get((prior.group_by, prior.group_name))):
                 continue
-            rows = regions[
-                (regions.parameter == parameter)
-                & (regions.group_by == prior.group_by)
-                & (regions.group_name == prior.group_name)
-            ]
+            rows = regions.get_group((prior.group_by, prior.group_name, parameter))
             label = "All" if prior.group_by == "all" else f"{prior.group_by} {prior.group_name}"
             across, up = np.r_[rows.mean_low, rows.mean_high[::-1]], np.r_[rows.variance, rows.variance[::-1]]
             across = across.clip(max=WIDEST_REGION * max(1, priors["mean"].max()))  # angles can reach infinity

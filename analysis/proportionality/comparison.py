@@ -14,9 +14,8 @@ from analysis.proportionality.orthogonal import error_ratio, fit_orthogonal
 from analysis.proportionality.power import NO_CLAIM, Evidence, orthogonal_spread, power
 from analysis.proportionality.settings import Comparison
 from analysis.proportionality.structural import fit_structural, simulate_bias
-from analysis.reading import as_frame, require_known
 from analysis.result import Result
-from warehouse.errors import EstimationError, SettingsError, listing
+from warehouse.errors import EstimationError, listing
 from warehouse.findings import Finding, Years, caution
 
 Row = dict[str, Any]
@@ -47,9 +46,8 @@ def _usable(pairs: list[Any], names: list[str], least: int) -> tuple[pd.DataFram
     if shared.empty:
         return usable, f"No overlap: {listing(names)} have no year in common at the same age and for the same species."
     if len(usable) < least:
-        zeros = f", after leaving out {len(shared) - len(usable)} with a zero or negative value" * (
-            len(usable) < len(shared)
-        )
+        left_out = len(shared) - len(usable)
+        zeros = f", after leaving out {left_out} with a zero or negative value" if left_out else ""
         return usable, f"Too few pairs: {len(usable)} year(s){zeros}, and the method needs {least}."
     if constant := [name for name in names if np.ptp(np.log(usable[name])) < 1e-12]:
         return usable, f"Constant series: {listing(constant)} does not vary over these years."
@@ -72,9 +70,8 @@ def _orthogonal(usable: pd.DataFrame, pairs: list[Any], options: Comparison) -> 
 def _structural(usable: pd.DataFrame, surveys: int, options: Comparison) -> list[Row]:
     logs, tested = np.log(usable.to_numpy()), usable.shape[1] - surveys
     if np.linalg.eigvalsh(np.corrcoef(logs.T))[0] < 1e-10:
-        return [
-            {"reason": "The series are collinear: there are too few years for so many, or one repeats another."}
-        ] * tested
+        collinear = "The series are collinear: there are too few years for so many, or one repeats another."
+        return [{"reason": collinear}] * tested
     fit = fit_structural(logs, surveys)
     if fit is None:
         return [{"reason": "The fit did not converge."}] * tested
@@ -172,7 +169,7 @@ def fit_pairs(pairs: pd.DataFrame, options: Comparison) -> Shapes:
                 simulated, row["power"] = power(evidence, options.seed)
                 powers += [key | scenario for scenario in simulated]
             if row["is_admissible"] and is_orthogonal:
-                shapes = assumed_cvs.shapes_by_ratio(y, x, **options.cvs)
+                shapes = list(assumed_cvs.shapes_by_ratio(y, x, **options.cvs))
                 by_ratio += [key | shape for shape in shapes]
                 if options.unset_cvs and (change := assumed_cvs.change_of_verdict(shapes)):
                     suggestion = assumed_cvs.own_cv_suggestion(row, y, x, options.unset_cvs)
@@ -201,10 +198,8 @@ def _default_cv_findings(decided: list[str], fits: int, options: Comparison) -> 
 
 
 def _pairing_findings(pairs: pd.DataFrame, estimates: list[Row]) -> Iterator[Finding]:
-    named = pairs.dropna(subset=["species", "reference_species"])
-    for pair in (
-        named[named.species != named.reference_species].drop_duplicates(["species", "reference_species"]).itertuples()
-    ):
+    named = pairs.dropna(subset=["species", "reference_species"]).drop_duplicates(["species", "reference_species"])
+    for pair in named[named.species != named.reference_species].itertuples():
         yield caution(
             "species_differ",
             f"{pair.cpue_series} ({pair.species}) was paired with {pair.reference_series} ({pair.reference_species}).",
@@ -212,32 +207,5 @@ def _pairing_findings(pairs: pd.DataFrame, estimates: list[Row]) -> Iterator[Fin
     if years := sorted(set(pairs.year[(pairs.cpue <= 0) | (pairs.reference <= 0)])):
         yield caution("pairs_left_out", "Pairs with a zero or negative value were left out, in ", Years(years), ".")
     if rejected := [row for row in estimates if not row["is_admissible"]]:
-        first = rejected[0]
-        count = f"{len(rejected)} of {len(estimates)}"
-        yield caution(
-            "not_admissible", f"{count} fits are not admissible. The first is {_name(first)}. {first['reason']}"
-        )
-
-
-def compare_table(table: Any, comparison: Comparison) -> Shapes:
-    """For a table from Python, whose pairs have yet to be narrowed to the years and species wanted."""
-    pairs = as_frame(table, ["year", "cpue", "reference"], OPTIONAL)
-    if pairs.analysis.nunique() > 1:
-        raise SettingsError(
-            f"The table holds several comparisons: {listing(pairs.analysis.unique())}. Filter it to one."
-        )
-    if comparison.shift_years or pairs.empty:
-        raise SettingsError("The table has no rows." if pairs.empty else "shift_years cannot move pairs already made.")
-    require_known(comparison.cpue, pairs.cpue_series, "CPUE series")
-    require_known(comparison.reference, pairs.reference_series, "reference series")
-    chosen = comparison.model_copy(
-        update={
-            "cpue": comparison.cpue or sorted(set(pairs.cpue_series)),
-            "reference": comparison.reference or sorted(set(pairs.reference_series)),
-        }
-    )
-    keep = pairs.year.between(*(comparison.years or (-np.inf, np.inf)))
-    return fit_pairs(
-        pairs[keep & (pairs.species.isin(comparison.species) | pairs.species.isna() if comparison.species else True)],
-        chosen,
-    )
+        found = f"{len(rejected)} of {len(estimates)} fits are not admissible."
+        yield caution("not_admissible", f"{found} The first is {_name(rejected[0])}. {rejected[0]['reason']}")

@@ -1,6 +1,5 @@
 """Priors for shape and log sigma, from the estimates of one or more comparisons."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -166,13 +165,6 @@ def _cv_sensitivity(groups: list[tuple[str, str, pd.DataFrame]]) -> tuple[pd.Dat
     return pd.DataFrame(table).rename(columns=names), findings
 
 
-def _error_sensitivity(good: pd.DataFrame, cutoffs: list[float]) -> Iterator[dict[str, Any]]:
-    if good.sigma.notna().any():
-        for parameter in PARAMETERS:
-            for cutoff in cutoffs:
-                yield {"min_error_variance": cutoff} | _moments(good[good.sigma**2 >= cutoff], parameter)
-
-
 def combine(table: Any, options: MetaAnalysis) -> Priors:
     fits = as_frame(table, ["shape", "se"], OPTIONAL)
     require_known(options.comparisons, fits.analysis, "comparison")
@@ -212,9 +204,8 @@ def combine(table: Any, options: MetaAnalysis) -> Priors:
             key = {"group_by": by, "group_name": name, "parameter": parameter}
             if model := _model(rows, parameter):
                 priors.append(key | _prior(model, rows, parameter))
-                regions.append(
-                    pd.DataFrame(key | dict(zip(("variance", "mean_low", "mean_high"), model.region(), strict=True)))
-                )
+                variances, lowest, highest = model.region()
+                regions.append(pd.DataFrame(key | {"variance": variances, "mean_low": lowest, "mean_high": highest}))
             elif parameter == "shape":
                 found = f"{by} {name} has fewer than two estimates, so has no prior of its own."
                 findings.append(caution("group_too_small", found))
@@ -232,6 +223,12 @@ def combine(table: Any, options: MetaAnalysis) -> Priors:
         for cutoff in options.phi_cutoffs
         if "mean" in (moments := _moments(fits[fits.is_proper.astype(bool) & ~(fits.phi < cutoff)], parameter))
     ]
+    by_error = [
+        {"min_error_variance": cutoff} | _moments(good[good.sigma**2 >= cutoff], parameter)
+        for parameter in PARAMETERS
+        for cutoff in options.error_variance_cutoffs
+        if good.sigma.notna().any()
+    ]
     published = [
         {"group_name": name, "parameter": parameter, "mean": mean, "variance": variance}
         | {"mass_below_1": mass_below(1, mean, variance) if parameter == "shape" else np.nan}
@@ -245,7 +242,7 @@ def combine(table: Any, options: MetaAnalysis) -> Priors:
         tables.PRIOR_CV_SENSITIVITY: by_ratio,
         tables.PUBLISHED: pd.DataFrame(published),
         tables.MEMBER: good[tables.MEMBER.names[1:]],
-        tables.ERROR_SENSITIVITY: pd.DataFrame(_error_sensitivity(good, options.error_variance_cutoffs)),
+        tables.ERROR_SENSITIVITY: pd.DataFrame(by_error),
         tables.BY_GROUP: pd.DataFrame(summaries.by_group(good)),
         tables.RETENTION: pd.DataFrame(summaries.retained_against_rejected(fits)),
         tables.SURVEYS: pd.DataFrame(summaries.one_survey_against_several(fits)),

@@ -79,46 +79,40 @@ def comparisons(fits: list[Fitted[Comparison]]) -> Iterator[Block]:
     yield from map(_comparison, fits)
 
 
-def _meta_analysis(fit: Fitted[MetaAnalysis]) -> Text:
-    options, priors = fit.options, fit.frames[tables.PRIOR]
-    estimates = counted(len(fit.frames[tables.MEMBER]), "admissible estimate")
-    return paragraph(
-        f"Meta-analysis {fit.name} combined {estimates} of shape"
-        + (f", from {joined(options.comparisons)}." if options.comparisons else "."),
-        "They were taken to be independent and normal about a common mean, each with its own sampling variance and a "
-        "shared variance between series, and were fitted by maximum likelihood (Harley et al. 2001). Intervals came "
-        "from the profile likelihood.",
-        "Because the error of an orthogonal estimate grows with the estimate, the angles of the fitted lines were "
-        "pooled, and the result was converted back to a shape."
-        if priors.pooled_as.isin(["angles"]).any()
-        else "",
-        f"The pooling was repeated after refitting the orthogonal estimates {OTHER_RATIOS}."
-        if len(fit.frames[tables.PRIOR_CV_SENSITIVITY])
-        else "",
-        f"Estimates were also combined by {joined(options.by)}, where a group had two or more." if options.by else "",
-        f"The adjusted mean of structural estimates is {tables.HARLEY_BIAS_PCT}% lower, for the bias that those "
-        "authors found."
-        if priors.adjusted_mean.notna().any()
-        else "",
-    )
-
-
-def _simulation(fit: Fitted[Simulation]) -> Text:
-    options = fit.options
-    return paragraph(
-        f"Simulation {fit.name} measured the precision of the orthogonal estimator, after Dunn et al. (2000).",
-        f"Biomass fell in equal steps by {joined((f'{number(fall)}%' for fall in options.reductions_pct), 'or')}, "
-        f"over {numbers(options.pairs, 'or')} years. CPUE had a true shape of {numbers(options.true_shapes, 'or')}, "
-        f"and both series had lognormal errors with a c.v. of {numbers(options.cvs, 'or')}.",
-        f"Each combination was simulated {options.replicates:,} times.",
-    )
-
-
 def meta_analyses(fits: list[Fitted[MetaAnalysis]]) -> Iterator[Text]:
     """A paragraph for each meta-analysis."""
-    return map(_meta_analysis, fits)
+    for fit in fits:
+        options, priors, groupings = fit.options, fit.frames[tables.PRIOR], joined(fit.options.by)
+        estimates = counted(len(fit.frames[tables.MEMBER]), "admissible estimate")
+        yield paragraph(
+            f"Meta-analysis {fit.name} combined {estimates} of shape"
+            + (f", from {joined(options.comparisons)}." if options.comparisons else "."),
+            "They were taken to be independent and normal about a common mean, each with its own sampling variance and "
+            "a shared variance between series, and were fitted by maximum likelihood (Harley et al. 2001). Intervals "
+            "came from the profile likelihood.",
+            "Because the error of an orthogonal estimate grows with the estimate, the angles of the fitted lines were "
+            "pooled, and the result was converted back to a shape."
+            if priors.pooled_as.isin(["angles"]).any()
+            else "",
+            f"The pooling was repeated after refitting the orthogonal estimates {OTHER_RATIOS}."
+            if len(fit.frames[tables.PRIOR_CV_SENSITIVITY])
+            else "",
+            f"Estimates were also combined by {groupings}, where a group had two or more." if groupings else "",
+            f"The adjusted mean of structural estimates is {tables.HARLEY_BIAS_PCT}% lower, for the bias that those "
+            "authors found."
+            if priors.adjusted_mean.notna().any()
+            else "",
+        )
 
 
 def simulations(fits: list[Fitted[Simulation]]) -> Iterator[Text]:
     """A paragraph for each simulation."""
-    return map(_simulation, fits)
+    for fit in fits:
+        options, cvs = fit.options, numbers(fit.options.cvs, "or")
+        yield paragraph(
+            f"Simulation {fit.name} measured the precision of the orthogonal estimator, after Dunn et al. (2000).",
+            f"Biomass fell in equal steps by {joined((f'{number(fall)}%' for fall in options.reductions_pct), 'or')}, "
+            f"over {numbers(options.pairs, 'or')} years. CPUE had a true shape of "
+            f"{numbers(options.true_shapes, 'or')}, and both series had lognormal errors with a c.v. of {cvs}.",
+            f"Each combination was simulated {options.replicates:,} times.",
+        )

@@ -40,18 +40,6 @@ class Evidence:
         deepest = np.log(1e-9)
         return float(-100 * np.expm1(brentq(excess, deepest, 0) if excess(deepest) > 0 else deepest))
 
-    @property
-    def is_related(self) -> bool:
-        """Whether the correlation's 95% interval is above zero."""
-        if self.pairs < 3:
-            return False
-        t = stdtrit(self.pairs - 2, 0.975)
-        return bool(self.correlation > t / np.sqrt(self.pairs - 2 + t**2))
-
-    @property
-    def is_noisier_than_assumed(self) -> bool:
-        return bool(self.scatter * (self.pairs - 2) > chdtri(self.pairs - 2, 0.01))
-
 
 def orthogonal_spread(
     cpue: np.ndarray, reference: np.ndarray, shape: float, cpue_cv: float, reference_cv: float
@@ -65,13 +53,15 @@ def orthogonal_spread(
 
 def _objection(evidence: Evidence, claims: list[tuple[float, float]]) -> str | None:
     """Why the fit itself does not bear out the simulation, if it does not."""
-    if not evidence.is_related:
+    spare = evidence.pairs - 2
+    t = stdtrit(spare, 0.975)
+    if spare < 1 or not evidence.correlation > t / np.sqrt(spare + t**2):  # its 95% interval is not above zero
         return f"a correlation of {evidence.correlation:.2f} over {evidence.pairs} years could be chance"
     lower, upper = evidence.bounds
     for low, high in claims:
         if lower <= low and high <= upper:
             return f"the fit's own interval, {lower:.2f} to {upper:.2f}, holds both {low:g} and {high:g}"
-    if evidence.is_noisier_than_assumed:
+    if evidence.scatter * spare > chdtri(spare, 0.01):
         return (
             f"the series scatter {np.sqrt(evidence.scatter):.1f} times as widely as their assumed c.v.s allow. "
             "Raise cpue_cv or reference_cv"

@@ -27,9 +27,8 @@ def _survey_findings(warehouse: Warehouse, name: str, pairs: pd.DataFrame, optio
 
 
 def run_comparison(options: Comparison, warehouse: Warehouse, name: str) -> Fit:
-    known = as_frame(
-        warehouse.table("marts.abundance_index").select("series", "species").distinct(), ["series", "species"]
-    )
+    index = warehouse.table("marts.abundance_index")
+    known = as_frame(index.select("series", "species").distinct(), ["series", "species"])
     require_known(options.series, known.series, "series")
     known = known[known.series.isin(options.series)]
     if known.species.notna().any():

@@ -69,7 +69,7 @@ def _risk(frames: Frames, figure: Figure) -> None:
 
 
 def _residuals(frames: Frames, figure: Figure) -> None:
-    series, path = list(each_group(frames(tables.FIT), "series")), frames(tables.TRAJECTORY)
+    series, path = each_group(frames(tables.FIT), "series"), frames(tables.TRAJECTORY)
     *of_series, of_process = panels(figure, len(series) + 1, sharex=True)
     for axes, (name, rows) in zip(of_series, series, strict=True):
         axes.bar(rows.year, rows.one_step_residual, color=BLUE)
@@ -94,7 +94,7 @@ def _retrospective(frames: Frames, figure: Figure) -> None:
 
 
 def _hindcast(frames: Frames, figure: Figure) -> None:
-    series, fitted = list(each_group(frames(tables.HINDCAST), "series")), frames(tables.FIT)
+    series, fitted = each_group(frames(tables.HINDCAST), "series"), frames(tables.FIT)
     for axes, (name, rows) in zip(panels(figure, len(series)), series, strict=True):
         recent = fitted[fitted.series == name].tail(len(rows) + 5)
         axes.plot(recent.year, recent.observed, "o-", color=GREY, label="Observed")

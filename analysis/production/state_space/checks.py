@@ -9,7 +9,7 @@ from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from analysis.frames import each_group, each_row
-from analysis.production.state_space.diagnostics import mohn_rho, prior_shares, scaled_error
+from analysis.production.state_space.diagnostics import mohn_rho, prior_shares
 from analysis.production.state_space.estimate import Estimate, refit
 from analysis.production.state_space.status import b_over_bmsy, f_over_fmsy, factors
 from analysis.production.state_space.stock import B0, FLOOR, INITIAL_DEPLETION
@@ -152,9 +152,11 @@ def of_peels(rows: pd.DataFrame, peels: dict[int, Estimate | None]) -> Iterator[
 
 
 def of_hindcasts(rows: pd.DataFrame, names: tuple[str, ...]) -> Iterator[Check]:
+    """The forecasts' mean absolute log error, over that of taking no change from the last value (MASE)."""
     for name in names:
         own = rows[rows.series == name]
-        mase = scaled_error(own) if len(own) >= FEWEST_FORECASTS else np.nan
+        model, naive = (np.abs(np.log(own.observed / own[column])).mean() for column in ("forecast", "last_observed"))
+        mase = float(model / naive) if len(own) >= FEWEST_FORECASTS and naive > 0 else np.nan
         found = f"{len(own)} forecasts of {name}, each a year ahead, have {mase:.2f} times the error of a random walk."
         yield _at_most("hindcast", name, mase, 1, found, "They give the projections no support.")
 
@@ -186,8 +188,7 @@ def of_priors(fit: Estimate, rows: pd.DataFrame) -> Iterator[Check]:
 def of_scale(fit: Estimate) -> Check:
     """Wald's interval cannot show that the likelihood is flat above the estimate, so a huge stock is fitted too."""
     own = fit.point.parameters[B0]
-    huge = refit(fit.stock.with_prior(B0, HUGE * np.exp(own), 0), fit)
-    if not (huge and huge.has_converged):
+    if not (huge := refit(fit.stock.with_prior(B0, HUGE * np.exp(own), 0), fit)):
         return Check("bounded_by_data", "B0", np.nan, LEAST_DROP, None, "It could not be measured.")
     from_prior = ((own - fit.stock.centres[B0]) / fit.stock.spreads[B0]) ** 2 / 2
     drop = float(huge.point.value - (fit.point.value - from_prior))
@@ -207,8 +208,7 @@ def of_first_year(fit: Estimate, first_year: int) -> Iterator[Check]:
     if fit.stock.spreads[INITIAL_DEPLETION]:
         return
     assumed = float(np.exp(fit.stock.centres[INITIAL_DEPLETION]))
-    freed = refit(fit.stock.with_prior(INITIAL_DEPLETION, assumed, 1), fit)
-    if not (freed and freed.has_converged):
+    if not (freed := refit(fit.stock.with_prior(INITIAL_DEPLETION, assumed, 1), fit)):
         yield Check("first_year", None, np.nan, np.nan, None, "It could not be measured.")
         return
     start, limit = freed.interval([INITIAL_DEPLETION]).estimate, float(stats.chi2.isf(0.01, 1) / 2)

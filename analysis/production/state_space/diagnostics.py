@@ -9,6 +9,7 @@ from scipy.linalg import solve_triangular
 from analysis.production.state_space.estimate import Estimate, refit
 from analysis.production.state_space.status import b_over_bmsy, f_over_fmsy
 from analysis.production.state_space.stock import PROCESS_SD
+from analysis.production.tables import HINDCAST, PRIOR, RETROSPECTIVE
 
 PEELS = 5
 FEWEST_VALUES = 5  # that a peel must keep
@@ -46,8 +47,7 @@ def peels_of(fit: Estimate) -> dict[int, Estimate | None]:
     for years in range(1, min(PEELS, len(fit.stock.catches) - 2) + 1):
         stock = fit.stock.peeled(years)
         if FEWEST_VALUES <= len(stock.observations.logs) < len(fit.stock.observations.logs):
-            peel = refit(stock, fit)
-            peels[years] = peel if peel and peel.has_converged else None
+            peels[years] = refit(stock, fit)
     return peels
 
 
@@ -57,7 +57,7 @@ def retrospective(fits: dict[int, Estimate], first_year: int) -> pd.DataFrame:
         for years, fit in fits.items()
         for year in range(len(fit.stock.catches))
     ]
-    return pd.DataFrame(rows, columns=["peel", "year", "b_over_bmsy", "f_over_fmsy"])
+    return pd.DataFrame(rows, columns=RETROSPECTIVE.names[1:])
 
 
 def mohn_rho(rows: pd.DataFrame, column: str) -> float:
@@ -85,15 +85,7 @@ def hindcasts(whole: Estimate, peels: dict[int, Estimate], first_year: int) -> p
         for peel in peels.values()
         for series, year, *values in _forecasts(whole, peel)
     ]
-    return pd.DataFrame(rows, columns=["series", "year", "observed", "forecast", "last_observed"]).sort_values(
-        ["series", "year"]
-    )
-
-
-def scaled_error(rows: pd.DataFrame) -> float:
-    """The forecasts' mean absolute log error, over that of taking no change from the last value (MASE)."""
-    model, naive = (np.abs(np.log(rows.observed / rows[column])).mean() for column in ("forecast", "last_observed"))
-    return float(model / naive) if naive > 0 else np.nan
+    return pd.DataFrame(rows, columns=HINDCAST.names[1:]).sort_values(["series", "year"])
 
 
 def prior_shares(fit: Estimate, places: list[int]) -> np.ndarray:
@@ -112,5 +104,4 @@ def priors_against_estimates(fit: Estimate) -> pd.DataFrame:
         prior = (np.exp(fit.stock.centres[place]), fit.stock.spreads[place])
         log, se = fit.log_sum([place])
         rows.append((*fit.stock.label(place), *prior, np.exp(log), se, (se / prior[1]) ** 2))
-    columns = ["parameter", "series", "prior_median", "prior_log_sd", "estimate", "log_se", "variance_ratio"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=PRIOR.names[1:])

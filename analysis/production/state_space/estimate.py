@@ -99,18 +99,6 @@ class _Search:
         return np.linalg.inv(curvature) if is_minimum else curvature * np.nan
 
 
-def _finish(search: _Search) -> Estimate:
-    """Newton's steps, from where the descent stopped."""
-    covariance = search.inverse_curvature()
-    for _ in range(3 if np.isfinite(covariance).all() else 0):
-        point = search.at(search.best.parameters[search.stock.free] - covariance @ search.best.gradient)
-        if point is None or point.value > search.best.value + 1e-10:
-            break
-        search.best = point
-    gain = search.best.gradient @ covariance @ search.best.gradient / 2
-    return Estimate(search.stock, search.best, covariance, bool(gain < SETTLED))
-
-
 def fit_from(stock: Stock, parameters: np.ndarray, states: np.ndarray | None = None) -> Estimate | None:
     """None if the likelihood cannot be worked out at this start."""
     parameters = np.where(stock.spreads > 0, parameters, stock.centres)
@@ -119,7 +107,14 @@ def fit_from(stock: Stock, parameters: np.ndarray, states: np.ndarray | None = N
         return None
     search = _Search(stock, first)
     search.descend()
-    return _finish(search)
+    covariance = search.inverse_curvature()
+    for _ in range(3 if np.isfinite(covariance).all() else 0):  # Newton's steps, from where the descent stopped
+        point = search.at(search.best.parameters[stock.free] - covariance @ search.best.gradient)
+        if point is None or point.value > search.best.value + 1e-10:
+            break
+        search.best = point
+    gain = search.best.gradient @ covariance @ search.best.gradient / 2
+    return Estimate(stock, search.best, covariance, bool(gain < SETTLED))
 
 
 def starts_of(stock: Stock) -> list[np.ndarray]:
@@ -136,7 +131,9 @@ def best_of(fits: list[Estimate | None]) -> Estimate | None:
 
 
 def refit(stock: Stock, near: Estimate) -> Estimate | None:
-    """A variant of a fit, from that fit and from the priors. The other starts are tried only if neither converges."""
+    """A variant of a fit, from that fit and the priors, or else from the other starts. None if none converges."""
     first, *others = starts_of(stock)
     best = best_of([fit_from(stock, near.point.parameters, near.point.states), fit_from(stock, first)])
-    return best if best and best.has_converged else best_of([best, *(fit_from(stock, start) for start in others)])
+    if not (best and best.has_converged):
+        best = best_of([fit_from(stock, start) for start in others])
+    return best if best and best.has_converged else None

@@ -66,14 +66,16 @@ def _starts(best: Estimate, fits: list[Estimate | None]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _results(fit: Estimate | None, options: Production) -> dict[str, object]:
-    """The figures by which refits are compared. There are none for one that did not converge."""
-    row: dict[str, object] = {}
-    if fit and fit.has_converged:
-        found = status.quantities(fit, options.seed)
-        row |= {name: found[name].estimate for name in (*tables.QUANTITIES, "f_over_fmsy")}
-        row |= _bounded("b_over_bmsy", found["b_over_bmsy"])
-    return row
+def _results(fit: Estimate | None, main: Estimate, options: Production) -> dict[str, object]:
+    """The figures by which a refit is compared with the main fit. There are none for one that did not converge."""
+    if not (fit and fit.has_converged):
+        return {}
+    found = status.quantities(fit, options.seed)
+    return {
+        **{name: found[name].estimate for name in (*tables.QUANTITIES, "f_over_fmsy")},
+        **_bounded("b_over_bmsy", found["b_over_bmsy"]),
+        "log_likelihood_drop": fit.point.value - main.point.value if main.has_converged else np.nan,
+    }
 
 
 def _by_curve(fit: Estimate, other: Curve, options: Production) -> pd.DataFrame:
@@ -81,11 +83,8 @@ def _by_curve(fit: Estimate, other: Curve, options: Production) -> pd.DataFrame:
     stock, rows = replace(fit.stock, curve=other), []
     refitted = best_of([fit_from(stock, start) for start in starts_of(stock)])
     for curve, each in ((fit.stock.curve, fit), (other, refitted)):
-        row = {"curve": curve.name} | _results(each, options)
-        if each and each.has_converged:
-            row["lowest_depletion"] = np.exp(each.point.states.min())
-            row["log_likelihood_drop"] = each.point.value - fit.point.value if fit.has_converged else np.nan
-        rows.append(row)
+        lowest = np.exp(each.point.states.min()) if each and each.has_converged else np.nan
+        rows.append({"curve": curve.name, "lowest_depletion": lowest} | _results(each, fit, options))
     return pd.DataFrame(rows, columns=tables.BY_CURVE.names[1:])
 
 
@@ -101,14 +100,11 @@ def _by_shape(
     if estimated:
         trials.append((str(options.comparison), np.array([estimated.get(name, 1.0) for name in cpue])))
     for source, shapes in sorted(trials, key=lambda trial: trial[1].mean()):
-        stock = fit.stock
-        for place, shape in zip(places, shapes, strict=True):
-            stock = stock.with_prior(place, shape, 0)
+        stock = fit.stock.with_prior(places, shapes, 0)
         other = fit if np.allclose(own, shapes) and not has_prior else refit(stock, fit)
-        drop = other.point.value - fit.point.value if other and other.has_converged else np.nan
-        yield {"shape": shapes.mean(), "source": source, "log_likelihood_drop": drop} | _results(other, options)
+        yield {"shape": shapes.mean(), "source": source} | _results(other, fit, options)
     if has_prior:
-        yield {"shape": own.mean(), "source": tables.FROM_PRIOR, "log_likelihood_drop": 0.0} | _results(fit, options)
+        yield {"shape": own.mean(), "source": tables.FROM_PRIOR} | _results(fit, fit, options)
 
 
 def _tables(

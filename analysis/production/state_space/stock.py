@@ -83,7 +83,7 @@ class Stock:
         parameter, series = divmod(place - len(OF_STOCK), len(self.names))
         return OF_SERIES[parameter], self.names[series]
 
-    def with_prior(self, places: np.ndarray | int, median: float, log_sd: float) -> "Stock":
+    def with_prior(self, places: np.ndarray | int, median: np.ndarray | float, log_sd: float) -> "Stock":
         centres, spreads = self.centres.copy(), self.spreads.copy()
         centres[places], spreads[places] = np.log(median), log_sd
         return replace(self, centres=centres, spreads=spreads)
