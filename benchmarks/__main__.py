@@ -16,8 +16,8 @@ from benchmarks.fleets import CANDIDATES, FIXED, SMOOTHS, write_fleet
 from benchmarks.peers import answers, peer_command
 from benchmarks.processes import Run, median, median_run, run
 from benchmarks.small_projects import change_core_rule, change_model, write_stock, write_tutorial
+from benchmarks.stock import YEARS
 from warehouse.console import aligned
-from warehouse.simulation.stock import YEARS
 from warehouse.store.database import DUCKDB_STORAGE
 
 SMALL, MEDIUM, LARGE = 100_000, 1_000_000, 10_000_000

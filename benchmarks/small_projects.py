@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from benchmarks.processes import run
-from warehouse.simulation.stock import simulate_stock
+from benchmarks.stock import simulate_stock
 
 LOGBOOK = Path(__file__).resolve().parents[1] / "examples" / "tutorial" / "logbook.csv"
 STOCK = """\

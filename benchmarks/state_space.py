@@ -13,8 +13,8 @@ from analysis.production.settings import Prior, Production
 from analysis.production.state_space.estimate import Estimate, Interval, best_of, fit_from, starts_of
 from analysis.production.state_space.inputs import stock_of, timed
 from analysis.production.state_space.status import b_over_bmsy, quantities
+from benchmarks.stock import HISTORIES, SimulatedStock, simulate_stock
 from warehouse.console import aligned
-from warehouse.simulation.stock import HISTORIES, SimulatedStock, simulate_stock
 
 SETTINGS: dict[str, Any] = {"method": "state-space", "curve": "parabola", "peak": 0.5}
 RIGHT_PRIOR = Prior(median=0.5, log_sd=0.2)

@@ -8,8 +8,8 @@ from analysis import check_catchability, fit_production
 from analysis.production.by_curve import curve_findings
 from analysis.production.curves import Curve
 from analysis.series_findings import cv_findings
+from benchmarks.stock import simulate_stock
 from warehouse import CpueError
-from warehouse.simulation.stock import simulate_stock
 
 POWER = 1.188  # of the Pella-Tomlinson curve that peaks at 0.4
 METHODS = {"deterministic": 0.0, "state-space": 0.08}  # each with the process s.d. of its simulated stocks

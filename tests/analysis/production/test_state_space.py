@@ -24,10 +24,10 @@ from analysis.production.state_space.inputs import stock_of, timed
 from analysis.production.state_space.laplace import integrate
 from analysis.production.state_space.status import b_over_bmsy, project
 from analysis.production.state_space.stock import PROCESS_SD, PRODUCTIVITY
+from benchmarks.stock import simulate_stock
 from tests.support import ROOT, frame, shared_data
 from warehouse import CpueError, Warehouse
 from warehouse.settings.section import validated
-from warehouse.simulation.stock import simulate_stock
 
 SCHAEFER = {"method": "state-space", "curve": "parabola", "peak": 0.5}
 STOCK = simulate_stock(seed=2)
