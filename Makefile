@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 unexport PYTHONDONTWRITEBYTECODE
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
-.PHONY: demo test test-slow test-spark test-all r-results bench lint lint-python lint-sql install
+.PHONY: demo test test-slow test-spark test-longer r-results bench lint lint-python lint-sql install
 
 demo: $(USABLE)
 	$(BIN)/cpue demo demo
@@ -22,9 +22,9 @@ test-slow: $(READY)
 test-spark: $(READY)-spark
 	$(BIN)/pytest -q -m spark tests/test_spark.py
 
-# In one session, the three kinds of test share their built projects, and the others run beside Spark's.
-test-all: lint $(READY)-spark
-	$(PYTEST) -m ""
+# Together, so that the slow tests run beside Spark's.
+test-longer: $(READY)-spark
+	$(PYTEST) -m "slow or spark"
 
 # Needs R, with MASS, statmod, lme4, glmmTMB and mgcv. The tests read what it stores, and need no R.
 r-results:

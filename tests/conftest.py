@@ -1,4 +1,6 @@
+import os
 import shutil
+from pathlib import Path
 
 import pytest
 from filelock import FileLock
@@ -50,7 +52,9 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def base(tmp_path_factory, worker_id):
-    """A folder that all workers share."""
+    """A folder that all workers share. Several runs of the same code can share one too, as in CI."""
+    if named := os.environ.get("CPUE_TEST_PROJECTS"):
+        return Path(named)
     own = tmp_path_factory.getbasetemp()
     return own if worker_id == "master" else own.parent
 
