@@ -25,7 +25,7 @@ from analysis.standardisation.fitters.stepwise import Trial
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.exclusions import Sample
-from analysis.standardisation.records.levels import area_centres, vessel_sizes
+from analysis.standardisation.records.surroundings import area_centres, vessel_sizes
 from analysis.standardisation.settings import Model
 from analysis.standardisation.spatial.ground import Squares
 from analysis.standardisation.spatial.maps import residual_map

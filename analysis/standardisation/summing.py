@@ -1,6 +1,6 @@
 """From a model's fitted parts to an index that is summed over space, by area weights or by fields."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 
@@ -11,7 +11,6 @@ from analysis.standardisation import tables
 from analysis.standardisation.diagnostics.checks import Check
 from analysis.standardisation.diagnostics.refits import Recipe, Refits
 from analysis.standardisation.diagnostics.variants import Change
-from analysis.standardisation.indices.by_area import area_sizes, is_area_unfished
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.indices.predictions import misspelt_levels, needed_factors
@@ -19,12 +18,13 @@ from analysis.standardisation.indices.reference import Cells, all_terms, columns
 from analysis.standardisation.indices.totals import Summation, summed
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.records.surroundings import Surroundings
-from analysis.standardisation.settings import Model
+from analysis.standardisation.settings import AreaWeights, Model
 from analysis.standardisation.spatial import checks, maps
 from analysis.standardisation.spatial.ground import Ground, Squares
 from analysis.standardisation.spatial.part import SpatialPart, with_fields
-from warehouse.errors import EstimationError
-from warehouse.findings import Finding, caution
+from warehouse.build.config_tables import area_keys
+from warehouse.errors import EstimationError, listing
+from warehouse.findings import Columns, Finding, caution
 from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS
 from warehouse.store.schema import Table
 
@@ -82,15 +82,49 @@ def _habitat_checks(
             yield checks.check_habitat(name, Change.nested(base, other))
 
 
+def _area_sizes(
+    parts: Sequence[Part], weights: AreaWeights, polygon_km2: Mapping[str, float]
+) -> tuple[np.ndarray, list[Finding]]:
+    """The km² of each area that was fished, and any findings about those."""
+    labels = parts[0].design.records.category(weights.by).labels
+    keys, findings = area_keys([str(label) for label in labels]), []
+    if weights.km2:
+        sizes = dict(zip(area_keys(list(weights.km2)), weights.km2.values(), strict=True))
+        given = zip(weights.km2, area_keys(list(weights.km2)), strict=True)
+        if unfished := [name for name, key in given if key not in keys and sizes[key]]:
+            share = sum(sizes[key] for key in area_keys(unfished)) / sum(sizes.values())
+            which = f" {listing(unfished)}, which area_weights gives {share:.0%} of the km²."
+            text = "No record is in ", Columns([weights.by]), f"{which} The index leaves that ground out."
+            findings.append(caution("areas_not_fished", *text))
+    elif set(keys) & set(polygon_km2):
+        sizes = dict(polygon_km2)
+    else:
+        sizes = dict.fromkeys(keys, 1.0)
+        text = "The size of each ", Columns([weights.by]), " is not known, so they have equal weights."
+        remedy = "Give km2 in area_weights, or load their polygons as an `area` source."
+        findings.append(caution("equal_area_weights", *text, remedy=remedy))
+    if lacking := [label for label, key in zip(labels, keys, strict=True) if key not in sizes]:
+        raise EstimationError(
+            f"{weights.by} {listing(lacking)} was fished, and has no {'km2' if weights.km2 else 'polygon'}. Give "
+            "every area's km2 in area_weights, with 0 for any that should not count."
+        )
+    km2 = np.array([sizes[key] for key in keys])
+    if not km2.any():
+        raise EstimationError(f"Every {weights.by} that was fished has a km2 of 0 in area_weights.")
+    return km2, findings
+
+
 def _by_area(parts: Sequence[Part], records: Records, model: Model, given: Surroundings) -> Summed:
     assert model.area_weights
-    km2, findings = area_sizes(parts, model.area_weights, given.polygon_km2)
+    km2, findings = _area_sizes(parts, model.area_weights, given.polygon_km2)
     cells_of = partial(places_in_areas, parts, model.area_weights.by, km2)
     summation, trends = summed(parts, cells_of(model.place_columns)), model.area_weights.trends
     recipes = [Recipe.of(part, model.per, model.zero_catch_kg) for part in parts]
     plain = Refits(records).index([replace(r, random=tuple(t for t in r.random if t != trends)) for r in recipes])
-    is_unfished = is_area_unfished(summation, parts[0].design.records, model.area_weights.by)
-    frame = _area_index(summation, is_unfished, plain, model)
+    fished, by = parts[0].design.records, model.area_weights.by
+    is_unfished = np.ones((len(fished.year.labels), len(km2)), bool)  # years × areas
+    is_unfished[fished.year.codes, fished.category(by).codes] = False
+    frame = _area_index(summation, is_unfished[:, summation.cells.records.category(by).codes], plain, model)
     made = [
         checks.check_unfished(summation.whole.years, frame.unfished_share.to_numpy()),
         *_habitat_checks(parts, cells_of, summation, model),

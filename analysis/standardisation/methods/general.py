@@ -11,7 +11,6 @@ from analysis.standardisation.design.splines import BASIS_FUNCTIONS
 from analysis.standardisation.diagnostics.refits import MOST_RECORDS
 from analysis.standardisation.diagnostics.variants import BEYOND_SAMPLING, LARGE_IN_A_YEAR, LARGE_IN_TREND
 from analysis.standardisation.fitters.families import family_of
-from analysis.standardisation.methods import space
 from analysis.standardisation.methods.model import model_blocks
 from analysis.standardisation.settings import Model
 from warehouse.store.schema import Table
@@ -26,6 +25,22 @@ CURVES = {
     "cyclic": f"A cyclic smooth was a cubic spline on {BASIS_FUNCTIONS} evenly spaced knots, with its ends joined and "
     "a penalty on its curvature (Wood 2017).",
 }
+FIELDS = (
+    "A spatial field was a Gaussian random field with a Matérn correlation, approximated on a mesh of triangles "
+    "(Lindgren et al. 2011) and taken at each record's start position. The fields of a model, or of one part of a "
+    "delta model, shared one range. Their parameters were estimated together with those of any smooths, random terms "
+    "and dispersion, by the Laplace approximation to the restricted likelihood. Year remained a fixed effect, so the "
+    "index was not smoothed through time. The expected catch rate of a grid cell allowed for the uncertainty of its "
+    "linear predictor. Any selection of terms, influence, vessel c.v. or stress test used the model without its fields."
+)
+TOTALS = (
+    "Where an index was summed over space, each area was predicted at the positions, depths and habitats of its own "
+    "records, with all years pooled, and each grid cell at its own. Other terms described catchability. The chance of "
+    "a catch was averaged over the fleet's records, as was any term that interacted with place or time. Otherwise such "
+    "a term was held at its median or commonest level, and a random term at zero. The errors of the totals came from "
+    "the delta method, and take the variances and any range as known. Any stress test or vessel c.v. was calculated "
+    "for the year effects, and carried over to the totals."
+)
 
 
 def _any_has(fits: Fits, table: Table) -> bool:
@@ -126,7 +141,10 @@ def standardisation(fits: Fits) -> Iterator[Block]:
     """The methods that the models share, then a section for each model."""
     yield paragraph(*_terms(fits))
     yield paragraph(*_index(fits))
-    yield from space.in_general(fits)
+    if any(fit.options.spatial for fit in fits):
+        yield Text(FIELDS)
+    if any(fit.options.is_summed for fit in fits):
+        yield Text(TOTALS)
     yield paragraph(*_diagnostics(fits))
     if _any_has(fits, tables.STRESS_TEST):
         yield _stress_tests()

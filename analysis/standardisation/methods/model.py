@@ -1,21 +1,21 @@
-"""One standardisation: its records, family, terms and fitting."""
+"""One standardisation: its records, family, terms and fitting, and any sum over space."""
 
 from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from analysis.document import Block
+from analysis.document import Block, Text
 from analysis.prose import Fitted, estimate, joined, number, paragraph, percent
 from analysis.standardisation import tables
 from analysis.standardisation.fitters.families import family_of, family_words
 from analysis.standardisation.fitters.stepwise import LIKE_YEAR_NOTE
-from analysis.standardisation.methods.space import summed_over_space
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR
-from analysis.standardisation.settings import Model
+from analysis.standardisation.settings import AreaWeights, Model, Spatial
 from analysis.standardisation.terms import YEAR, Term, parse_term
 from analysis.standardisation.wording import advised_cv, is_creep, stress_words, term_words
 from analysis.words import named, sentence_case
 from warehouse.console import counted
+from warehouse.findings import UNCLASSIFIED
 
 CATCHES = ("catch_kg", "catch_count")
 FAULTS = {
@@ -23,6 +23,11 @@ FAULTS = {
     "is missing": "had no value for {}",
     "is not positive": "had zero or less for {}",
     "is negative": "had a negative {}",
+}
+YEARLY = {
+    "none": "a spatial field that was the same in every year",
+    "iid": "a lasting spatial field, and an independent field for each year",
+    "ar1": "a lasting spatial field, and a field for each year that was correlated with the year before's (AR1)",
 }
 
 
@@ -140,6 +145,41 @@ def _part(fit: Fitted[Model], part: str) -> Iterator[str]:
     yield from notes
 
 
+def _km2(fit: Fitted[Model]) -> str:
+    return f"{estimate(fit.frames[tables.AREA_INDEX].km2.iloc[0])} km²"
+
+
+def _by_area(fit: Fitted[Model], weights: AreaWeights) -> Text:
+    area = named(weights.by)
+    if weights.km2:
+        sizes = f"weighted by sizes that the analyst gave, {_km2(fit)} in all"
+    elif "equal_area_weights" in fit.warning_kinds:
+        sizes = "with equal weights, because their sizes were not known"
+    elif UNCLASSIFIED in fit.warning_kinds:  # an earlier release recorded which only in a warning's words
+        sizes = "weighted by the sizes of their polygons if those were loaded, and otherwise equally"
+    else:
+        sizes = f"weighted by the sizes of their polygons, {_km2(fit)} in all"
+    return paragraph(
+        f"The random effect of year by {area} gave each its own trend.",
+        f"The index was the sum of their expected catch rates, {sizes}.",
+        "One that was not fished in a year followed the overall trend.",
+    )
+
+
+def _by_fields(fit: Fitted[Model], spatial: Spatial) -> Text:
+    mesh = fit.frames[tables.SPATIAL_SUMMARY].iloc[0]
+    if spatial.grid:
+        ground = f"the cells of the grid {spatial.grid}"
+    else:  # a grid that is passed from Python leaves no trace in the settings
+        ground = "the cells of a grid" if fit.is_from_python else "the grid cells that were ever fished"
+    return paragraph(
+        f"{'Each part' if len(fit.options.parts) > 1 else 'The model'} was then fitted with {YEARLY[spatial.yearly]}.",
+        f"The mesh{', which the analyst supplied,' if spatial.mesh else ''} had {int(mesh.vertices):,} vertices, with "
+        f"a median spacing of {estimate(mesh.spacing_km)} km.",
+        f"The index was the sum of expected catch rate times area over {ground}, {_km2(fit)} in all.",
+    )
+
+
 def _index(fit: Fitted[Model]) -> Iterator[str]:
     if creep := fit.options.creep_pct:
         yield (
@@ -168,5 +208,8 @@ def model_blocks(fit: Fitted[Model]) -> Iterator[Block]:
         yield from (paragraph(*_part(fit, part)) for part in parts)
     else:
         yield paragraph(*records, *_part(fit, *parts))
-    yield from summed_over_space(fit)
+    if fit.options.area_weights:
+        yield _by_area(fit, fit.options.area_weights)
+    elif fit.options.spatial:
+        yield _by_fields(fit, fit.options.spatial)
     yield paragraph(*_index(fit))
