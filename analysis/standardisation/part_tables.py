@@ -55,7 +55,7 @@ def _summary(plain: Part, part: Part, model: Model) -> pd.DataFrame:
     }
     if isinstance(part, SpatialPart):
         summary |= {"edf": part.freedom, "aic": part.aic, "r2_pct": 100 * part.r2}
-    return pd.DataFrame([{**summary, **part.estimate.details}])
+    return pd.DataFrame([{**summary, **part.family.details}])
 
 
 def _step_indices(plain: Part, index: Index, model: Model) -> pd.DataFrame:

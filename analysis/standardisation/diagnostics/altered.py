@@ -48,7 +48,7 @@ def _held_fixed(model: Model, parts: Sequence[Part]) -> Model:
     return model.model_copy(
         update=fixed
         | {"terms": PartTerms(**chosen) if len(parts) > 1 else chosen[parts[0].name]}
-        | {"tweedie_power": parts[0].estimate.details.get("tweedie_power")}
+        | {"tweedie_power": parts[0].family.details.get("tweedie_power")}
     )
 
 

@@ -83,7 +83,7 @@ def _convergence(part: Part) -> Check:
     failures = part.selection.failures
     found: Text = ("These could not be fitted, so were passed over: ", term_names(failures), ".") if failures else ()
     remedy = "results.model_candidate gives each cause. Offer simpler forms of those terms."
-    power = part.estimate.details.get("tweedie_power", 1.5)
+    power = part.family.details.get("tweedie_power", 1.5)
     if min(abs(power - limit) for limit in TWEEDIE_POWERS) < 1e-4:
         found = (f"The Tweedie power is {power:.2f}, the limit of its search.",)
         remedy = "Another family may suit better."

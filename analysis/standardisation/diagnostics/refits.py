@@ -10,13 +10,11 @@ import pandas as pd
 
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.diagnostics.variants import Change
-from analysis.standardisation.fitters.estimability import check_year_effect
 from analysis.standardisation.fitters.families import Family
-from analysis.standardisation.fitters.penalised import Penalised
+from analysis.standardisation.fitters.penalised import PenalisedGlm
 from analysis.standardisation.fitters.protocol import Fitter, Terms, Tuning
-from analysis.standardisation.fitters.stepwise import Selection, Trial
 from analysis.standardisation.indices.canonical import Index
-from analysis.standardisation.indices.part import Part, quickest_fitter, with_terms
+from analysis.standardisation.indices.part import Part, fitter_for, part_by, quickest_fitter
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.records.exclusions import ROW
 from analysis.standardisation.settings import Model
@@ -60,9 +58,8 @@ def thinned(records: Records) -> Records:
     if len(records) <= MOST_RECORDS:
         return records
     fingerprints = np.concatenate([_fingerprints(piece) for _, piece in records.chunks()])
-    order = np.argsort(records.year.codes, kind="stable")
     keep, most = np.zeros(len(records), bool), MOST_RECORDS // len(records.year.labels)
-    for rows in np.split(order, records.year.counts().cumsum()[:-1]):
+    for rows in records.year.groups():
         evenly = np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)
         keep[rows[np.argsort(fingerprints[rows])[evenly]]] = True
     return records.where(keep)
@@ -95,17 +92,14 @@ class Refits:
         key = replace(recipe, terms=()), any(term.is_smooth for term in recipe.terms)
         if key not in self._fitters:
             fitter = quickest_fitter(recipe.family, self._design(recipe), recipe.per, list(recipe.random), key[1])
-            if isinstance(fitter, Penalised) and recipe.tuning:
-                fitter.hold(recipe.tuning)
+            if isinstance(fitter, PenalisedGlm):
+                fitter.held = recipe.tuning
             self._fitters[key] = fitter
         return self._fitters[key]
 
     def _part_index(self, recipe: Recipe) -> Index:
         if recipe not in self._indices:
-            fitter = self._fitter(recipe)
-            check_year_effect(fitter.columns, recipe.terms)
-            selection = Selection(fitter, [Trial(step, term) for step, term in enumerate(recipe.terms, 1)])
-            self._indices[recipe] = Part(recipe.name, selection, fitter.estimate(recipe.terms)).index
+            self._indices[recipe] = part_by(self._fitter(recipe), recipe.name, recipe.terms).index
         return self._indices[recipe]
 
     def index(self, recipes: Sequence[Recipe]) -> Index:
@@ -125,7 +119,8 @@ def near_confounding(part: Part, model: Model) -> NearConfounding | None:
     if not terms:
         return None
     with suppress(EstimationError):
-        without = with_terms(part.family, part.design, model, part.name, tuple(t for t in part.terms if t not in terms))
+        rest = tuple(term for term in part.terms if term not in terms)
+        without = part_by(fitter_for(part.family, part.design, model, part.name, rest), part.name, rest)
         if (change := Change.between(part.index, without.index)).matters:
             return NearConfounding(terms, without, change)
     return None

@@ -26,6 +26,7 @@ from analysis.standardisation.fitters.protocol import (
     ConvergenceError,
     Estimate,
     Fitted,
+    Fitter,
     Score,
     Terms,
 )
@@ -62,7 +63,7 @@ def _information_root(columns: Factorisation, design: Design, weights: np.ndarra
     raise ConvergenceError("The fit did not converge: its information matrix is singular. Use simpler terms.")
 
 
-class Glm:
+class Glm(Fitter):
     """The `Fitter` for fixed, unpenalised terms in any family but the lognormal."""
 
     def __init__(self, design: Design, family: Family, per: str | None, by_likelihood: bool = False) -> None:
@@ -199,8 +200,7 @@ class Glm:
 
     def estimate(self, terms: Terms) -> Estimate:
         columns, fit = self.columns(terms), self._fit(terms, TO_REPORT)
-        covariance = partial(self._covariance, columns, fit.mean)
-        return Estimate(columns, fit.coefficients, covariance, details=self.family.details)
+        return Estimate(columns, fit.coefficients, partial(self._covariance, columns, fit.mean))
 
     def fitted(self, estimate: Estimate) -> Fitted:
         predictor = self.offset + self.design.predictor(estimate.by_block()) + estimate.of_fields

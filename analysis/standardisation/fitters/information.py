@@ -141,7 +141,7 @@ class Covariance(PickledWithoutCaches):
 
     def of_predictor(self, chunk: Chunk) -> np.ndarray:
         """The variance of each record's linear predictor."""
-        return _predictor_variance(self.layout, self.columns, self.variances, chunk)
+        return _predictor_variance(self, chunk)
 
 
 @dataclass(frozen=True)
@@ -149,21 +149,25 @@ class DenseCovariance:
     """A covariance that is held whole, with the same methods as `Covariance`."""
 
     layout: Layout
-    matrix: np.ndarray
+    columns: np.ndarray
+
+    @property
+    def variances(self) -> np.ndarray:
+        return self.columns.diagonal()
 
     def times(self, vectors: np.ndarray) -> np.ndarray:
-        return self.matrix @ vectors
+        return self.columns @ vectors
 
     def among(self, places: np.ndarray) -> np.ndarray:
-        return self.matrix[np.ix_(places, places)]
+        return self.columns[np.ix_(places, places)]
 
     def of_predictor(self, chunk: Chunk) -> np.ndarray:
-        return _predictor_variance(self.layout, self.matrix, self.matrix.diagonal(), chunk)
+        return _predictor_variance(self, chunk)
 
 
-def _predictor_variance(layout: Layout, columns: np.ndarray, variances: np.ndarray, chunk: Chunk) -> np.ndarray:
+def _predictor_variance(covariance: Covariance | DenseCovariance, chunk: Chunk) -> np.ndarray:
     """xᵀVx for each record."""
-    rows = Rows.of(layout, chunk)
+    rows, columns, variances = Rows.of(covariance.layout, chunk), covariance.columns, covariance.variances
     with_common = np.ascontiguousarray(columns[:, rows.common])
     each = [_of_rows(rows[piece], columns, with_common, variances) for piece in pieces(len(chunk.records), 4096)]
     return np.concatenate([np.zeros(0), *each])

@@ -20,7 +20,6 @@ from scipy.optimize import minimize
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.families.base import Derivatives, Family, Response, minimise
 from analysis.standardisation.fitters.information import Coefficients, Covariance, Information
-from analysis.standardisation.fitters.protocol import ConvergenceError
 
 LOG_PENALTIES = (-16.0, 28.0)
 LONGEST_STEP = 5.0  # on a linear predictor, or on the log of a penalty
@@ -149,8 +148,8 @@ class Mode:
 
 
 @dataclass(frozen=True)
-class Laplace:
-    """The penalised fit of one model, in a family other than the lognormal."""
+class Likelihood:
+    """One model's columns and family, with the records' responses and offsets."""
 
     design: Design
     layout: Coefficients
@@ -161,6 +160,10 @@ class Laplace:
     def _at(self, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
         with np.errstate(all="ignore"):
             return self.family.kernel(self.response, predictor, parameters)
+
+
+class Laplace(Likelihood):
+    """The penalised fit of one model, in a family other than the lognormal."""
 
     def _information(self, here: Derivatives) -> Information:
         return Information.of(self.layout, partial(self.design.sums, weights=here.information))
@@ -285,29 +288,12 @@ class Laplace:
                 break
         raise LinAlgError
 
-    def _failure(self) -> ConvergenceError:
-        names = ", ".join(str(block.term) for block in self.layout.blocks[1:]) or "the intercept"
-        return ConvergenceError(
-            f"The fit of {names} did not converge. Look for extreme catches or values of the terms, or use fewer "
-            "smooth and random terms."
-        )
-
     def fit(self, start: np.ndarray, log_penalties: np.ndarray, parameters: np.ndarray, is_final: bool) -> Mode:
-        """Estimate the coefficients, penalties and parameters from these starting values.
+        """Estimate the coefficients, penalties and parameters from these starting values, or raise LinAlgError.
 
         Unless it `is_final`, the fit is only to be compared with others, and stops sooner.
         """
         enough, tolerance = (1e-5, 1e-5) if is_final else (0.05, 1e-3)
         is_rough = not is_final and len(self.design) > 100 * self.layout.rank
-        try:
-            mode = self.mode(start, log_penalties, parameters, LOOSELY if is_rough else tolerance, is_loose=is_rough)
-            return self._search(mode, enough, tolerance, is_rough)
-        except LinAlgError:
-            raise self._failure() from None
-
-    def fit_at(self, start: np.ndarray, log_penalties: np.ndarray, parameters: np.ndarray) -> Mode:
-        """Estimate the coefficients alone, with the penalties and parameters held at these values."""
-        try:
-            return self.mode(start, log_penalties, parameters, 1e-3)
-        except LinAlgError:
-            raise self._failure() from None
+        mode = self.mode(start, log_penalties, parameters, LOOSELY if is_rough else tolerance, is_loose=is_rough)
+        return self._search(mode, enough, tolerance, is_rough)

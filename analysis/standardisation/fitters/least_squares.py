@@ -1,23 +1,30 @@
 """Least squares on log catch rate, from cross-products alone."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from analysis.standardisation.design.sums import Design
-from analysis.standardisation.fitters.families import Lognormal
-from analysis.standardisation.fitters.protocol import EQUAL_CATCHES, ByBlock, Columns, Estimate, Fitted, Score, Terms
+from analysis.standardisation.fitters.families import Family, Lognormal
+from analysis.standardisation.fitters.protocol import (
+    EQUAL_CATCHES,
+    Columns,
+    Estimate,
+    Fitted,
+    Fitter,
+    Score,
+    Terms,
+)
 from analysis.standardisation.pickling import Constant
-from analysis.standardisation.records.arrays import Records
 from warehouse.errors import EstimationError
 
 LARGE_BLOCK = 100
 
 
-class LeastSquares:
+class LeastSquares(Fitter):
     """The `Fitter` for the lognormal family with fixed, unpenalised terms."""
 
-    family = Lognormal()
+    family: Family = Lognormal()
 
     def __init__(self, design: Design, per: str | None) -> None:
         self.columns, self.n, self.per = Columns(design), len(design), per
@@ -25,13 +32,6 @@ class LeastSquares:
         self.total = float(self.columns.products(self.response, self.response)[0, 0])
         if self.total < 1e-20 * self.n:
             raise EstimationError(EQUAL_CATCHES)
-
-    def observed(self, records: Records) -> np.ndarray:
-        """The log of each record's catch rate."""
-        return np.log(records.catch_rate(self.per))
-
-    def tune(self, terms: Terms) -> bool:
-        return False
 
     def prepare(self, models: Sequence[Terms]) -> None:
         self.columns.products.fetch([*self.columns.design.blocks(terms), self.response] for terms in models)
@@ -52,9 +52,6 @@ class LeastSquares:
         aic = self.n * (np.log(2 * np.pi * residual / self.n) + 1) + 2 * (rank + 1)
         return Score(residual, rank, aic, residual / (self.n - rank), residual)
 
-    def coefficients(self, terms: Terms) -> ByBlock:
-        return self.estimate(terms).by_block()
-
     def estimate(self, terms: Terms) -> Estimate:
         columns, variance = self.columns(terms), self.score(terms).dispersion
         coefficients = columns.root.solve(columns.against(self.response, self.columns.products))[:, 0]
@@ -63,12 +60,10 @@ class LeastSquares:
 
     def fitted(self, estimate: Estimate) -> Fitted:
         design = self.columns.design
-        observed, predictor = self.observed(design.records), design.predictor(estimate.by_block()) + estimate.of_fields
+        observed = np.log(design.records.catch_rate(self.per))
+        predictor = design.predictor(estimate.by_block()) + estimate.of_fields
         ones = np.broadcast_to(1.0, self.n)
         return Fitted(observed, predictor, predictor, observed - predictor, ones, ones)
-
-    def separated(self, estimate: Estimate, fitted: Callable[[], Fitted]) -> None:
-        return None
 
     def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:
         return fitted.score / np.sqrt(estimate.dispersion)

@@ -1,5 +1,6 @@
 """Random intercepts and smooths, in every family."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -9,9 +10,10 @@ import numpy as np
 from scipy.linalg import LinAlgError
 
 from analysis.standardisation.design.blocks import Block
+from analysis.standardisation.design.cholesky import Factorisation
 from analysis.standardisation.fitters.families.base import Family, Response
 from analysis.standardisation.fitters.glm import Glm
-from analysis.standardisation.fitters.information import Coefficients, Covariance, Information
+from analysis.standardisation.fitters.information import Coefficients, Covariance, DenseCovariance, Information
 from analysis.standardisation.fitters.laplace import Laplace, Mode, Quadratic
 from analysis.standardisation.fitters.least_squares import LeastSquares
 from analysis.standardisation.fitters.protocol import (
@@ -19,6 +21,7 @@ from analysis.standardisation.fitters.protocol import (
     ConvergenceError,
     Estimate,
     Fitted,
+    Fitter,
     RandomEffect,
     Score,
     Terms,
@@ -37,36 +40,110 @@ NO_FREEDOM = 1e-3  # a random term with fewer effective degrees of freedom has a
 
 @dataclass(frozen=True)
 class Solution:
-    """One penalised model's fit, in the same form for every family."""
+    """One penalised model's fit, in the same form for every family, and with or without spatial fields."""
 
     layout: Coefficients
     coefficients: np.ndarray
     precisions: dict[Block, float]  # of each penalised term's coefficients
-    covariance: Covariance
+    covariance: Covariance | DenseCovariance
     dispersion: float
     log_likelihood: float  # given the random effects
-    unexplained: float
-    residual_variance: float  # on the scale of the link
-    family: Family | None = None
-    tuning: Tuning | None = None
+    family: Family
+    parameters: np.ndarray | None  # the family's own, where a search found them
+    unexplained: float = np.nan  # this and the next serve selection
+    residual_variance: float = np.nan  # on the scale of the link
+
+    def _shrinkage(self, block: Block) -> float:
+        """How many degrees of freedom a penalty takes from its term."""
+        return self.precisions[block] * float(self.layout.penalties[block] @ self.covariance.variances)
 
     @property
-    def shrinkage(self) -> dict[Block, float]:
-        """How many degrees of freedom each penalty takes from its term."""
-        penalties = self.layout.penalties.items()
-        return {
-            block: self.precisions[block] * float(weights @ self.covariance.variances) for block, weights in penalties
-        }
+    def freedom(self) -> float:
+        """The effective degrees of freedom of the terms."""
+        return self.layout.rank - sum(map(self._shrinkage, self.precisions))
+
+    def estimate(self, columns: Factorisation, random: Sequence[Block], no_freedom: float = NO_FREEDOM) -> Estimate:
+        """The fit as it is reported. `columns` are its fixed ones, and `random` its random terms in their order."""
+        effects, fixed = [], self.covariance.columns[: columns.rank, : columns.rank]
+        for block in random:
+            place, has_variance = self.layout.places[block], block.size - self._shrinkage(block) > no_freedom
+            sd = self.precisions[block] ** -0.5 if has_variance else 0.0
+            effects.append(RandomEffect(block, sd, self.coefficients[place], np.sqrt(self.covariance.variances[place])))
+        log_penalties = {block.term: np.log(precision) for block, precision in self.precisions.items()}
+        return Estimate(
+            columns,
+            self.coefficients[: columns.rank],
+            Constant((fixed / self.dispersion, self.dispersion)),
+            tuple(effects),
+            Constant(self.covariance),
+            None if self.parameters is None else Tuning(log_penalties, self.parameters),
+        )
 
 
-class _FromSums:
-    """The solver for the lognormal. It needs only cross-products, so it works where the records stay in an engine."""
+class Penalised(Fitter):
+    """The `Fitter` for smooths in any family, and for random intercepts in any but the lognormal.
 
-    def __init__(self, plain: LeastSquares) -> None:
-        self._plain, self.parameters = plain, 1
+    `plain` is the fitter of the same family without penalties, which knows its response and its residuals.
+    """
 
-    def solve(self, layout: Coefficients, is_final: bool) -> Solution:
-        plain, products = self._plain, self._plain.columns.products
+    def __init__(self, plain: Fitter, random: Sequence[Term]) -> None:
+        self.plain, self.columns, self.family = plain, plain.columns, plain.family
+        self.columns.is_penalised = True
+        self._random = random_blocks(self.columns.design, random)
+        self._latest: dict[Terms, Solution] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the solutions of the models on the way to the final one out of a pickle."""
+        return vars(self) | {"_latest": {}}
+
+    def prepare(self, models: Sequence[Terms]) -> None:
+        self.plain.prepare(models)
+
+    @abstractmethod
+    def _solve(self, layout: Coefficients, is_final: bool) -> Solution: ...
+
+    def _solution(self, terms: Terms, is_final: bool = False) -> Solution:
+        if is_final or terms not in self._latest:
+            solution = self._solve(Coefficients.of(self.columns(terms), self._random), is_final)
+            # Rival candidates are dropped, since each covariance can be large.
+            self._latest = {known: s for known, s in self._latest.items() if known == terms[: len(known)]}
+            self._latest[terms] = solution
+        return self._latest[terms]
+
+    def score(self, terms: Terms) -> Score:
+        solution = self._solution(terms)
+        freedom, deviance = solution.freedom, -2 * solution.log_likelihood
+        aic = deviance + 2 * (freedom + len(self.family.bounds))
+        variances = [1 / solution.precisions[block] for block in self._random]
+        total = solution.residual_variance + sum(variances) if variances else None
+        return Score(deviance, self.columns(terms).rank, aic, 1.0, solution.unexplained, freedom, total)
+
+    def coefficients(self, terms: Terms) -> ByBlock:
+        solution = self._latest.get(terms) or self._solve(Coefficients.of(self.columns(terms), self._random), False)
+        return solution.layout.spread(solution.coefficients)
+
+    def estimate(self, terms: Terms) -> Estimate:
+        solution = self._solution(terms, is_final=True)
+        self.family = self.plain.family = solution.family
+        return solution.estimate(self.columns(terms), self._random)
+
+    def fitted(self, estimate: Estimate) -> Fitted:
+        return self.plain.fitted(estimate)
+
+    def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:
+        return self.plain.residuals(estimate, fitted, rng)
+
+    def separated(self, estimate: Estimate, fitted: Callable[[], Fitted]) -> np.ndarray | None:
+        return self.plain.separated(estimate, fitted)
+
+
+class PenalisedLeastSquares(Penalised):
+    """The lognormal's. It needs only cross-products, so it works where the records stay in an engine."""
+
+    plain: LeastSquares
+
+    def _solve(self, layout: Coefficients, is_final: bool) -> Solution:
+        plain, products = self.plain, self.columns.products
         products.fetch([[*layout.blocks, plain.response]])
         information = Information.of(layout, products.sums)
         pulls = layout.gather({block: products(block, plain.response)[:, 0] for block in layout.blocks})
@@ -88,42 +165,53 @@ class _FromSums:
             Covariance(information.over(variance), penalty / variance),
             variance,
             -plain.n / 2 * (np.log(2 * np.pi * squares / plain.n) + 1),
+            self.family,
+            None,
             squares,
             squares / plain.n,
         )
 
 
-class _Iterated:
-    """The solver for other families. Each model starts from the fit of the longest that it extends."""
+class PenalisedGlm(Penalised):
+    """That of the other families. Each model starts from the fit of the longest that it extends."""
 
-    def __init__(self, plain: Glm) -> None:
-        self._plain, self._family, self._response = plain, plain.family, Response(plain.y)
+    plain: Glm
+    held: Tuning | None = None  # variances and family parameters that are taken as known
+
+    def __init__(self, plain: Glm, random: Sequence[Term]) -> None:
+        super().__init__(plain, random)
+        self._response = Response(plain.y)
         self._starts: dict[tuple[Block, ...], Start] = {}
         self._null: Mode | None = None
-        self.held: Tuning | None = None
-        self.parameters = len(self._family.bounds)
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the null model, which has several values for each record, out of a pickle."""
-        return vars(self) | {"_null": None}
+        return super().__getstate__() | {"_null": None}
 
     def _mode(self, layout: Coefficients, is_final: bool) -> Mode:
-        plain, fixed = self._plain, layout.blocks[: len(layout.blocks) - len(layout.random)]
+        plain, fixed = self.plain, layout.blocks[: len(layout.blocks) - len(layout.random)]
         level = plain.family.link(plain.y.sum() / np.exp(plain.offset).sum())
-        initial = self._family.initial_parameters(plain.y, np.exp(level + plain.offset))
+        initial = self.family.initial_parameters(plain.y, np.exp(level + plain.offset))
         afresh: Start = {fixed[0]: np.array([level])}, {}, initial
         shorter = (self._starts[fixed[:i]] for i in range(len(fixed), 0, -1) if fixed[:i] in self._starts)
         coefficients, log_penalties, parameters = next(shorter, afresh)
         start = layout.gather(coefficients)
-        laplace = Laplace(plain.design, layout, self._family, self._response, plain.offset)
-        if self.held:
-            known = [self.held.log_penalties.get(block.term, FIRST_LOG_PENALTY) for block in layout.penalties]
-            mode = laplace.fit_at(start, np.array(known), self.held.parameters)
-        else:
-            # Another term may raise a variance that was zero, and from zero there is no gradient to follow.
-            most = MOST_TO_REFINE if fixed in self._starts else MOST_TO_EXTEND
-            first = [min(log_penalties.get(block, FIRST_LOG_PENALTY), most) for block in layout.penalties]
-            mode = laplace.fit(start, np.array(first), parameters, is_final)
+        laplace = Laplace(plain.design, layout, self.family, self._response, plain.offset)
+        try:
+            if self.held:
+                known = [self.held.log_penalties.get(block.term, FIRST_LOG_PENALTY) for block in layout.penalties]
+                mode = laplace.mode(start, np.array(known), self.held.parameters, tolerance=1e-3)
+            else:
+                # Another term may raise a variance that was zero, and from zero there is no gradient to follow.
+                most = MOST_TO_REFINE if fixed in self._starts else MOST_TO_EXTEND
+                first = [min(log_penalties.get(block, FIRST_LOG_PENALTY), most) for block in layout.penalties]
+                mode = laplace.fit(start, np.array(first), parameters, is_final)
+        except LinAlgError:
+            names = ", ".join(str(block.term) for block in layout.blocks[1:]) or "the intercept"
+            raise ConvergenceError(
+                f"The fit of {names} did not converge. Look for extreme catches or values of the terms, or use fewer "
+                "smooth and random terms."
+            ) from None
         self._starts[fixed] = (
             layout.spread(mode.coefficients),
             dict(zip(layout.penalties, mode.log_penalties, strict=True)),
@@ -131,13 +219,13 @@ class _Iterated:
         )
         return mode
 
-    def solve(self, layout: Coefficients, is_final: bool) -> Solution:
-        null = Coefficients.of(self._plain.columns(()), layout.random)
+    def _solve(self, layout: Coefficients, is_final: bool) -> Solution:
+        null = Coefficients.of(self.plain.columns(()), layout.random)
         self._null = self._null or self._mode(null, is_final=False)
         mode = self._null if layout.blocks == null.blocks and not is_final else self._mode(layout, is_final)
-        family, dispersion = self._family.with_parameters(self._response, mode.parameters)
+        family, dispersion = self.family.with_parameters(self._response, mode.parameters)
         # A deviance depends on the family's shape, so the null model's is taken at this model's.
-        deviance = partial(family.deviance, self._plain.y)
+        deviance = partial(family.deviance, self.plain.y)
         return Solution(
             layout,
             mode.coefficients,
@@ -145,95 +233,8 @@ class _Iterated:
             mode.covariance,
             dispersion,
             mode.log_likelihood,
+            family,
+            mode.parameters,
             deviance(family.mean(mode.predictor)) / deviance(family.mean(self._null.predictor)),
             1 / float(self._null.derivatives.information.mean()),  # the same for all, so that only random terms count
-            family,
-            Tuning(
-                {b.term: value for b, value in zip(layout.penalties, mode.log_penalties, strict=True)}, mode.parameters
-            ),
         )
-
-
-class Penalised:
-    """The `Fitter` for smooths in any family, and for random intercepts in any but the lognormal.
-
-    `plain` is the fitter of the same family without penalties, which knows its response and its residuals.
-    """
-
-    def __init__(self, plain: LeastSquares | Glm, random: Sequence[Term]) -> None:
-        self.plain, self.columns = plain, plain.columns
-        self.columns.is_penalised = True
-        self._random = random_blocks(self.columns.design, random)
-        self._solver = _FromSums(plain) if isinstance(plain, LeastSquares) else _Iterated(plain)
-        self._latest: dict[Terms, Solution] = {}
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Leave the solutions of the models on the way to the final one out of a pickle."""
-        return vars(self) | {"_latest": {}}
-
-    @property
-    def family(self) -> Family:
-        return self.plain.family
-
-    def hold(self, tuning: Tuning) -> None:
-        """Take the variances and the family's parameters as known."""
-        if isinstance(self._solver, _Iterated):
-            self._solver.held = tuning
-
-    def tune(self, terms: Terms) -> bool:
-        return False
-
-    def prepare(self, models: Sequence[Terms]) -> None:
-        self.plain.prepare(models)
-
-    def _solution(self, terms: Terms, is_final: bool = False) -> Solution:
-        if is_final or terms not in self._latest:
-            solution = self._solver.solve(Coefficients.of(self.columns(terms), self._random), is_final)
-            # Rival candidates are dropped, since each covariance can be large.
-            self._latest = {known: s for known, s in self._latest.items() if known == terms[: len(known)]}
-            self._latest[terms] = solution
-        return self._latest[terms]
-
-    def score(self, terms: Terms) -> Score:
-        solution = self._solution(terms)
-        freedom = solution.layout.rank - sum(solution.shrinkage.values())
-        deviance = -2 * solution.log_likelihood
-        aic = deviance + 2 * (freedom + self._solver.parameters)
-        variances = [1 / solution.precisions[block] for block in self._random]
-        total = solution.residual_variance + sum(variances) if variances else None
-        return Score(deviance, self.columns(terms).rank, aic, 1.0, solution.unexplained, freedom, total)
-
-    def _random_effect(self, solution: Solution, block: Block) -> RandomEffect:
-        place, has_variance = solution.layout.places[block], block.size - solution.shrinkage[block] > NO_FREEDOM
-        sd = solution.precisions[block] ** -0.5 if has_variance else 0.0
-        return RandomEffect(block, sd, solution.coefficients[place], np.sqrt(solution.covariance.variances[place]))
-
-    def coefficients(self, terms: Terms) -> ByBlock:
-        solution = self._latest.get(terms) or self._solver.solve(
-            Coefficients.of(self.columns(terms), self._random), False
-        )
-        return solution.layout.spread(solution.coefficients)
-
-    def estimate(self, terms: Terms) -> Estimate:
-        columns, solution = self.columns(terms), self._solution(terms, is_final=True)
-        fixed = solution.covariance.columns[: columns.rank, : columns.rank]
-        if isinstance(self.plain, Glm) and solution.family:
-            self.plain.family = solution.family
-        return Estimate(
-            columns,
-            solution.coefficients[: columns.rank],
-            Constant((fixed / solution.dispersion, solution.dispersion)),
-            tuple(self._random_effect(solution, block) for block in self._random),
-            solution.family.details if solution.family else {},
-            Constant(solution.covariance),
-            solution.tuning,
-        )
-
-    def fitted(self, estimate: Estimate) -> Fitted:
-        return self.plain.fitted(estimate)
-
-    def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:
-        return self.plain.residuals(estimate, fitted, rng)
-
-    def separated(self, estimate: Estimate, fitted: Callable[[], Fitted]) -> np.ndarray | None:
-        return self.plain.separated(estimate, fitted)

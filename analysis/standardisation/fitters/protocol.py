@@ -1,9 +1,10 @@
 """What selection, the index and the diagnostics need from a model, whatever its family."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -70,7 +71,6 @@ class Estimate(PickledWithoutCaches):
     # The unscaled covariance or a root of its inverse, and the dispersion.
     find_covariance: Callable[[], tuple[np.ndarray | Root, float]]
     random: tuple[RandomEffect, ...] = ()
-    details: Mapping[str, float] = field(default_factory=dict)  # columns of results.model_summary
     find_joint: Callable[[], Covariance | DenseCovariance] | None = None  # where there are random terms
     tuning: Tuning | None = None
     of_fields: np.ndarray | float = 0.0  # what spatial fields add to each fitted record's linear predictor
@@ -162,38 +162,44 @@ class Columns:
         return self._known[terms]
 
 
-class Fitter(Protocol):
+class Fitter(ABC):
     """What least squares, the mixed model, the GLM and the penalised fitter have in common.
 
     One fitter serves every model on one set of records. A model is given as its fixed terms, without the intercept.
     """
 
     columns: Columns
-
-    @property
-    def family(self) -> Family: ...
+    family: Family
 
     def tune(self, terms: Terms) -> bool:
         """Fit any shape parameter that is held fixed while models are compared. True if it moved."""
+        return False
 
+    @abstractmethod
     def prepare(self, models: Sequence[Terms]) -> None:
         """Fetch in one pass what scoring these models will need."""
 
+    @abstractmethod
     def score(self, terms: Terms) -> Score:
         """Fit a model closely enough to compare it with others."""
 
     def coefficients(self, terms: Terms) -> ByBlock:
         """The coefficients of a model on the way to the final one, for the index at each step."""
+        return self.estimate(terms).by_block()
 
+    @abstractmethod
     def estimate(self, terms: Terms) -> Estimate:
         """Fit a model in full, to be reported."""
 
+    @abstractmethod
     def fitted(self, estimate: Estimate) -> Fitted:
         """Each record's fitted value, score and weight under an estimate."""
 
     def separated(self, estimate: Estimate, fitted: Callable[[], Fitted]) -> np.ndarray | None:
         """The records that an infinite coefficient fits exactly; None if there are none."""
+        return None
 
+    @abstractmethod
     def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:
         """Residuals that are standard normal if the model is right."""
 

@@ -21,7 +21,7 @@ from analysis.standardisation.fitters.families import Family, family_of
 from analysis.standardisation.fitters.glm import Glm
 from analysis.standardisation.fitters.least_squares import LeastSquares
 from analysis.standardisation.fitters.mixed import Mixed
-from analysis.standardisation.fitters.penalised import Penalised
+from analysis.standardisation.fitters.penalised import PenalisedGlm, PenalisedLeastSquares
 from analysis.standardisation.fitters.protocol import ByBlock, ConvergenceError, Estimate, Fitted, Fitter, Terms
 from analysis.standardisation.fitters.rare_zeros import ZEROS_A_COEFFICIENT, penalised_binomial, rare_zeros
 from analysis.standardisation.fitters.stepwise import Selection, Trial, select
@@ -205,25 +205,24 @@ def quickest_fitter(
     family: Family, design: Design, per: str | None, random: list[Term], has_smooths: bool, by_likelihood: bool = False
 ) -> Fitter:
     """The quickest fitter that can take this family, these random terms and any smooths."""
-    if family.is_logged and random and not has_smooths:
-        return Mixed(design, per, random)
-    plain: LeastSquares | Glm = (
-        LeastSquares(design, per) if family.is_logged else Glm(design, family, per, by_likelihood)
-    )
-    return Penalised(plain, random) if has_smooths or random else plain
+    if not family.is_logged:
+        glm = Glm(design, family, per, by_likelihood)
+        return PenalisedGlm(glm, random) if has_smooths or random else glm
+    if has_smooths:
+        return PenalisedLeastSquares(LeastSquares(design, per), random)
+    return Mixed(design, per, random) if random else LeastSquares(design, per)
 
 
-def _afresh(family: Family, design: Design, model: Model, name: str, terms: Sequence[Term]) -> Fitter:
-    """A new fitter for a part, which can take any of these terms."""
+def fitter_for(family: Family, design: Design, model: Model, name: str, terms: Sequence[Term]) -> Fitter:
+    """A new fitter for a part, which can take any of these terms. It starts at the family's present shape."""
     has_smooths = any(term.is_smooth for term in terms)
     return quickest_fitter(
         family, design, model.per, model.random_in(name), has_smooths, model.dispersion == "likelihood"
     )
 
 
-def with_terms(family: Family, design: Design, model: Model, name: str, terms: Terms) -> Part:
-    """A part with just these fixed terms, at the family's present shape. No other fit is disturbed."""
-    fitter = _afresh(family, design, model, name, terms)
+def part_by(fitter: Fitter, name: str, terms: Terms) -> Part:
+    """A part with just these fixed terms, and no selection."""
     check_year_effect(fitter.columns, terms)
     selection = Selection(fitter, [Trial(step, term) for step, term in enumerate(terms, 1)])
     return Part(name, selection, fitter.estimate(terms))
@@ -234,7 +233,7 @@ def is_like_year(family: Family, design: Design, model: Model, name: str, terms:
     if terms[-1] == YEAR or is_of_fleet(terms[-1], design):
         return False
     try:
-        part = with_terms(family, design, model, name, tuple(dict.fromkeys((YEAR, *terms))))
+        part = part_by(fitter_for(family, design, model, name, terms), name, tuple(dict.fromkeys((YEAR, *terms))))
     except ConvergenceError:
         return False
     except EstimationError:  # it cannot be told from year at all
@@ -275,10 +274,10 @@ def _estimated(name: str, selection: Selection) -> Part:
 
 def _selected(family: Family, design: Design, model: Model, name: str) -> Part:
     terms = (*model.forced(name), *model.offered(name))
-    selection = _select(_afresh(family, design, model, name, terms), model, name)
+    selection = _select(fitter_for(family, design, model, name, terms), model, name)
     if any(term.is_smooth for term in terms) and not any(term.is_smooth for term in selection.terms):
         # The index is then the one that these terms would give had no smooth been offered.
-        selection = _retraced(selection, _afresh(family, design, model, name, selection.terms))
+        selection = _retraced(selection, fitter_for(family, design, model, name, selection.terms))
     return _estimated(name, selection)
 
 
@@ -305,7 +304,7 @@ def _with_rare_zeros(family: Family, design: Design, model: Model, name: str) ->
     if model.offered(name) and penalised.terms != tried:  # so that the same terms always give the same index
         with suppress(EstimationError):
             part = _estimated(
-                name, _retraced(penalised.selection, _afresh(family, design, model, name, penalised.terms))
+                name, _retraced(penalised.selection, fitter_for(family, design, model, name, penalised.terms))
             )
             if not _needs_penalty(part):
                 return part

@@ -32,6 +32,10 @@ class Category:
     def sums(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.codes, values, minlength=len(self.labels))
 
+    def groups(self) -> list[np.ndarray]:
+        """The places of each level's records, in order."""
+        return np.split(np.argsort(self.codes, kind="stable"), self.counts().cumsum()[:-1])
+
     def trimmed(self) -> "Category":
         """Without the labels that no record has."""
         seen = np.zeros(len(self.labels) + 1, dtype=bool)

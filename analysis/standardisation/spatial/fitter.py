@@ -14,9 +14,9 @@ from scipy.sparse import csr_array
 
 from analysis.standardisation.design.blocks import Chunk
 from analysis.standardisation.design.sums import Design
-from analysis.standardisation.fitters.families.base import Derivatives, Family, Response
+from analysis.standardisation.fitters.families.base import Derivatives
 from analysis.standardisation.fitters.information import Coefficients
-from analysis.standardisation.fitters.laplace import LOG_PENALTIES, LONGEST_STEP
+from analysis.standardisation.fitters.laplace import LOG_PENALTIES, LONGEST_STEP, Likelihood
 from analysis.standardisation.spatial.elimination import Elimination, YearBlocks
 from analysis.standardisation.spatial.mesh import Mesh, Places
 from analysis.standardisation.spatial.posterior import Posterior, Rows
@@ -89,31 +89,24 @@ class Mode:
     criterion: float
 
 
-class FieldModel:
+@dataclass(frozen=True)
+class FieldModel(Likelihood):
     """The fit of one part's terms together with its spatial fields."""
 
-    def __init__(
-        self,
-        design: Design,
-        layout: Coefficients,
-        family: Family,
-        response: Response,
-        offset: np.ndarray,
-        projection: Projection,
-        mesh: Mesh,
-        places: Places,
-    ) -> None:
-        self._design, self._layout, self._offset = design, layout, offset
-        self._family, self._response = family, response
-        self._projection, self._size, year = projection, len(mesh), design.records.year
-        by_year = np.split(np.argsort(year.codes, kind="stable"), year.counts().cumsum()[:-1])
-        self._years = [Year.of(design, layout, records, places, mesh) for records in by_year]
+    projection: Projection
+    mesh: Mesh
+
+    @cached_property
+    def _years(self) -> list[Year]:
+        places = self.mesh.locate(self.projection.of(self.design.records))
+        places = replace(places, weights=np.nan_to_num(places.weights))  # a stray position is fitted without the fields
+        return [Year.of(self.design, self.layout, own, places, self.mesh) for own in self.design.records.year.groups()]
 
     def _split(self, coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return coefficients[: self._layout.rank], coefficients[self._layout.rank :].reshape(-1, self._size)
+        return coefficients[: self.layout.rank], coefficients[self.layout.rank :].reshape(-1, len(self.mesh))
 
     def _predictor(self, coefficients: np.ndarray) -> np.ndarray:
-        (terms, fields), total = self._split(coefficients), np.empty(len(self._design))
+        (terms, fields), total = self._split(coefficients), np.empty(len(self.design))
         for t, year in enumerate(self._years, 1):
             total[year.records] = year.of_terms @ terms + year.of_field @ (fields[0] + fields[t : t + 1].sum(axis=0))
         return total
@@ -125,24 +118,20 @@ class FieldModel:
         return np.concatenate([terms, np.sum(fields, axis=0), *(fields if prior.has_years else ())])
 
     def _penalty(self, parameters: Parameters) -> np.ndarray:
-        return np.exp(parameters.log_penalties) @ self._layout.weights + FAINT_PENALTY
+        return np.exp(parameters.log_penalties) @ self.layout.weights + FAINT_PENALTY
 
     def _penalty_times(self, parameters: Parameters, coefficients: np.ndarray) -> np.ndarray:
         terms, fields = self._split(coefficients)
         return np.append(self._penalty(parameters) * terms, parameters.prior.times(fields))
 
-    def _at(self, predictor: np.ndarray, of_family: np.ndarray) -> Derivatives:
-        with np.errstate(all="ignore"):
-            return self._family.kernel(self._response, predictor, of_family)
-
     def _constant(self, of_family: np.ndarray) -> float:
-        return self._family.log_constant(self._response, of_family)
+        return self.family.log_constant(self.response, of_family)
 
     def _solved(self, parameters: Parameters, weights: np.ndarray) -> Elimination:
-        prior, rank = parameters.prior, self._layout.rank
+        prior, rank = parameters.prior, self.layout.rank
         among, sparse = prior.among_fields, prior.in_space[0]
         dense, by_year = sparse.toarray(), [np.hstack(year.information(weights)) for year in self._years]
-        _, terms = self._layout.cross_products(partial(self._design.sums, weights=weights))
+        _, terms = self.layout.cross_products(partial(self.design.sums, weights=weights))
         lasting = block_diag(terms + np.diag(self._penalty(parameters)), among[0, 0] * dense)
         for information in by_year:
             lasting[rank:] += information
@@ -160,7 +149,7 @@ class FieldModel:
 
         A `solved` system is used again for as long as its steps shrink fast.
         """
-        predictor, last = self._offset + self._predictor(coefficients), np.inf
+        predictor, last = self.offset + self._predictor(coefficients), np.inf
         here = self._at(predictor, parameters.of_family)
         for _ in range(MOST_STEPS):
             is_fresh, solved = solved is None, solved or self._solved(parameters, here.information)
@@ -170,7 +159,7 @@ class FieldModel:
             moved, height = np.abs(shift).max(), here.total - pull @ coefficients / 2
             if moved < SETTLED and is_fresh:
                 constant = self._constant(parameters.of_family)
-                penalties = parameters.prior.log_determinant + self._layout.ranks @ parameters.log_penalties
+                penalties = parameters.prior.log_determinant + self.layout.ranks @ parameters.log_penalties
                 criterion = (solved.log_determinant - penalties) / 2 - height - constant
                 return Mode(parameters, coefficients, predictor, here, here.total + constant, solved, criterion)
             for size in min(1, LONGEST_STEP / max(moved, SETTLED)) * 0.5 ** np.arange(30):
@@ -186,13 +175,9 @@ class FieldModel:
             last = moved
         raise LinAlgError
 
-    def posterior(self, mode: Mode) -> Posterior:
-        """The fields and their covariance at a mode."""
-        return Posterior(self._layout, self._projection, mode.parameters.prior, mode.solved, mode.coefficients)
-
     def _variances(self, posterior: Posterior) -> np.ndarray:
         """The variance of each record's linear predictor."""
-        variances = np.concatenate([posterior.of_terms.of_predictor(chunk) for _, chunk in self._design.chunks()])
+        variances = np.concatenate([posterior.of_terms.of_predictor(chunk) for _, chunk in self.design.chunks()])
         for year in self._years:
             variances[year.records] += posterior.added_variance(year.rows)
         return variances
@@ -227,10 +212,10 @@ class FieldModel:
         variances = self._variances(posterior)
         drift = mode.solved.times(self._transposed(variances * mode.derivatives.information_derivative, prior))
         on_fields = prior.derivatives_times(fields)
-        penalties = np.exp(mode.parameters.log_penalties)[:, None] * self._layout.weights
+        penalties = np.exp(mode.parameters.log_penalties)[:, None] * self.layout.weights
         pulls = [np.append(0 * terms, pull) for pull in on_fields]
         pulls += [np.append(penalty * terms, 0 * fields) for penalty in penalties]
-        of_terms = penalties @ posterior.of_terms.matrix.diagonal() - self._layout.ranks
+        of_terms = penalties @ posterior.of_terms.variances - self.layout.ranks
         gradient = (
             np.append(prior.determinant_gradient(posterior.traces), of_terms) + np.dot(pulls, mode.coefficients - drift)
         ) / 2
@@ -244,10 +229,11 @@ class FieldModel:
     def fit(self, terms: np.ndarray, parameters: Parameters) -> tuple[Mode, Posterior]:
         """Estimate everything from these starting values. Raises LinAlgError if the search does not converge."""
         prior = parameters.prior
-        bounds = np.vstack([prior.bounds, *[LOG_PENALTIES] * len(parameters.log_penalties), *self._family.bounds])
-        mode = self.mode(np.append(terms, np.zeros(len(prior.among_fields) * self._size)), parameters)
+        bounds = np.vstack([prior.bounds, *[LOG_PENALTIES] * len(parameters.log_penalties), *self.family.bounds])
+        mode = self.mode(np.append(terms, np.zeros(len(prior.among_fields) * len(self.mesh))), parameters)
         for _ in range(MOST_PROPOSALS):
-            posterior, point = self.posterior(mode), mode.parameters.vector
+            point = mode.parameters.vector
+            posterior = Posterior(self.layout, self.projection, mode.parameters.prior, mode.solved, mode.coefficients)
             gradient, curvature, answers = self.derivatives(mode, posterior)
             step = _newton_step(point, gradient, curvature, bounds)
             if (gain := -gradient @ step / 2) < ENOUGH:

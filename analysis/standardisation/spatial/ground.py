@@ -239,10 +239,6 @@ class Ground:
 
     def is_unfished(self, cells: Cells) -> np.ndarray:
         """For each year and cell, whether no record lies within one spacing of the mesh."""
-        step, points, year = self.mesh.spacing / 10, self.projection.of(cells.records), self._records.year
-        by_year = np.split(
-            np.round(self._points / step)[np.argsort(year.codes, kind="stable")], year.counts().cumsum()[:-1]
-        )
-        return np.array(
-            [np.isinf(KDTree(distinct(own)).query(points / step, distance_upper_bound=10)[0]) for own in by_year]
-        )
+        step, points = self.mesh.spacing / 10, self.projection.of(cells.records)
+        trees = (KDTree(distinct(np.round(self._points[own] / step))) for own in self._records.year.groups())
+        return np.array([np.isinf(tree.query(points / step, distance_upper_bound=10)[0]) for tree in trees])

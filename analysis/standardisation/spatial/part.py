@@ -8,12 +8,10 @@ from scipy.linalg import LinAlgError
 
 from analysis.standardisation.design.sums import MOST_COEFFICIENTS, TooLargeError
 from analysis.standardisation.fitters.families.base import Response
-from analysis.standardisation.fitters.glm import Glm
 from analysis.standardisation.fitters.information import Coefficients
-from analysis.standardisation.fitters.penalised import FIRST_LOG_PENALTY, NO_FREEDOM, Penalised
-from analysis.standardisation.fitters.protocol import ConvergenceError, Estimate, RandomEffect, Tuning
+from analysis.standardisation.fitters.penalised import FIRST_LOG_PENALTY, NO_FREEDOM, Penalised, Solution
+from analysis.standardisation.fitters.protocol import ConvergenceError
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.pickling import Constant
 from analysis.standardisation.spatial.fitter import FieldModel, Parameters
 from analysis.standardisation.spatial.mesh import Mesh
 from analysis.standardisation.spatial.posterior import Posterior
@@ -28,26 +26,8 @@ class SpatialPart(Part):
     """A part that has spatial fields beside its terms."""
 
     fields: Posterior
-    log_likelihood: float  # given the fields and any random effects
-
-    @property
-    def _tuning(self) -> Tuning:
-        assert self.estimate.tuning
-        return self.estimate.tuning
-
-    @property
-    def freedom(self) -> float:
-        """The effective degrees of freedom of the terms and the fields."""
-        layout, variances = self.fields.layout, self.fields.of_terms.matrix.diagonal()
-        shrinkage = [
-            np.exp(self._tuning.log_penalties[b.term]) * own @ variances for b, own in layout.penalties.items()
-        ]
-        return float(layout.rank - sum(shrinkage) + sum(self.fields.freedoms))
-
-    @property
-    def aic(self) -> float:
-        """The conditional AIC, which counts effective degrees of freedom."""
-        return 2 * (self.freedom + len(self._tuning.parameters) - self.log_likelihood)
+    freedom: float  # the effective degrees of freedom of the terms and the fields
+    aic: float  # conditional on the fields and any random effects, so it counts `freedom`
 
     @property
     def r2(self) -> float:
@@ -91,13 +71,12 @@ def with_fields(
 ) -> SpatialPart:
     """The part fitted again with spatial fields. The search starts from the parameters of `like`, if it is given."""
     estimate, design, fitted = plain.estimate, plain.design, plain.fitted
-    layout = Coefficients.of(estimate.columns, [random.block for random in estimate.random])
+    random = [effect.block for effect in estimate.random]
+    layout = Coefficients.of(estimate.columns, random)
     _check_size(layout, mesh, 1 if yearly == "none" else len(plain.years))
-    places = mesh.locate(projection.of(design.records))
-    places = replace(places, weights=np.nan_to_num(places.weights))  # a stray position is fitted without the fields
     response, offset = Response(fitted.observed), fitted.offset + np.zeros(len(design))
     start = _start(plain, layout, response, Prior.start(mesh, plain.years, yearly), like)
-    model = FieldModel(design, layout, plain.family, response, offset, projection, mesh, places)
+    model = FieldModel(design, layout, plain.family, response, offset, projection, mesh)
     try:
         mode, fields = model.fit(layout.gather(estimate.by_block()), start)
     except LinAlgError:
@@ -106,26 +85,16 @@ def with_fields(
             'spacing_km, yearly = "iid" or "none", or fewer terms that vary with position.'
         ) from None
 
-    family, dispersion = plain.family.with_parameters(response, mode.parameters.of_family)
-    log_penalties = dict(zip(layout.penalties, mode.parameters.log_penalties, strict=True))
-    covariance, rank, random = fields.of_terms.matrix, estimate.columns.rank, []
-    for block in (effect.block for effect in estimate.random):
-        place, precision = layout.places[block], np.exp(log_penalties[block])
-        variances = covariance.diagonal()[place]
-        sd = precision**-0.5 if block.size - precision * variances.sum() > 10 * NO_FREEDOM else 0.0
-        random.append(RandomEffect(block, sd, mode.coefficients[place], np.sqrt(variances)))
-    without_fields = layout.predictor(design, mode.coefficients)
-    spatial = Estimate(
-        estimate.columns,
-        mode.coefficients[:rank],
-        Constant((covariance[:rank, :rank] / dispersion, dispersion)),
-        tuple(random),
-        family.details,
-        Constant(fields.of_terms),
-        Tuning({block.term: value for block, value in log_penalties.items()}, mode.parameters.of_family),
-        mode.predictor - offset - without_fields,
+    of_family, fitter = mode.parameters.of_family, plain.fitter
+    fitter = copy(fitter.plain if isinstance(fitter, Penalised) else fitter)
+    family, dispersion = plain.family.with_parameters(response, of_family)
+    fitter.family = family
+    precisions = dict(zip(layout.penalties, np.exp(mode.parameters.log_penalties), strict=True))
+    terms = Solution(
+        layout, mode.coefficients, precisions, fields.of_terms, dispersion, mode.log_likelihood, family, of_family
     )
-    fitter = copy(plain.fitter.plain if isinstance(plain.fitter, Penalised) else plain.fitter)
-    if isinstance(fitter, Glm):
-        fitter.family = family
-    return SpatialPart(plain.name, replace(plain.selection, fitter=fitter), spatial, fields, mode.log_likelihood)
+    of_fields = mode.predictor - offset - layout.predictor(design, mode.coefficients)
+    spatial = replace(terms.estimate(estimate.columns, random, 10 * NO_FREEDOM), of_fields=of_fields)
+    freedom = float(terms.freedom + sum(fields.freedoms))
+    aic = 2 * (freedom + len(of_family) - mode.log_likelihood)
+    return SpatialPart(plain.name, replace(plain.selection, fitter=fitter), spatial, fields, freedom, aic)
