@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from analysis.kind import Frames, Kind
 from analysis.standardisation import tables
-from analysis.standardisation.settings import Model
+from analysis.standardisation.settings import POSITION, VESSEL_ATTRIBUTES, Model
 from analysis.standardisation.terms import YEAR
 from warehouse.checks.stored import FISHERY_WARNING
 from warehouse.errors import SettingsError, suggestion
@@ -96,7 +96,8 @@ def _records(model: Model) -> list[Slice]:
             Slice("marts.survey_effort", "survey", [model.survey], read),
             Slice("marts.survey_issue", "survey", [model.survey], ["issue", "year", "station_id", "factor"]),
         ]
-    columns = sorted({*model.columns, *model.extras, "is_core", "catch_count", *model.described_by})
+    averaged = [] if model.diagnostics is False else [*VESSEL_ATTRIBUTES, *POSITION]  # for each vessel or area
+    columns = sorted({*model.columns, *model.extras, "is_core", "catch_count", *averaged})
     return [
         Slice("marts.fishery_effort", "fishery", [str(model.fishery)], columns),
         Slice(f"{FISHERY_WARNING.schema}.{FISHERY_WARNING.name}", "fishery", [str(model.fishery)]),

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import reduce
 from pathlib import Path
@@ -30,7 +30,6 @@ from analysis.standardisation.diagnostics.sample_findings import empty_stations,
 from analysis.standardisation.diagnostics.stress import Stress
 from analysis.standardisation.diagnostics.variants import variant_findings, variant_indices, variant_table
 from analysis.standardisation.fit import Standardisation
-from analysis.standardisation.fitters import estimability
 from analysis.standardisation.indices.canonical import Index, unstandardised
 from analysis.standardisation.indices.part import Part, fit_part
 from analysis.standardisation.part_tables import part_diagnostics, part_tables, stacked
@@ -58,16 +57,6 @@ from warehouse.store.schema import Table
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
 
 
-def _one_blas_thread() -> AbstractContextManager[Any]:
-    """Limit BLAS to one thread, unless the user has chosen a number.
-
-    A fit makes thousands of small matrix products, for each of which waking a thread costs more than it saves.
-    """
-    if any(name in os.environ for name in THREAD_VARIABLES):
-        return nullcontext()
-    return threadpool_limits(limits=1, user_api="blas")
-
-
 def _is_on_spark(table: Any) -> bool:
     return not isinstance(table, pd.DataFrame) and table.get_backend().name == "pyspark"
 
@@ -76,7 +65,11 @@ def _fit_parts(table: Any, model: Model, in_engine: bool) -> tuple[Sample, list[
     sample, positive = sample_in_engine(table, model) if in_engine else (read_sample(table, model), None)
     sample = without_empty_years(sample, model)
     check_years(sample)
-    estimability.check_catches(sample.totals, model)
+    if "binomial" in model.parts and (sample.totals.positives == sample.totals.records).all():
+        raise EstimationError(
+            "There are none but positive catches, so there is no chance of a catch to model. Use the lognormal, gamma "
+            "or tweedie family."
+        )
     if positive is None:
         return sample, _fit_records(sample.records, model)
     size = sample.totals.records.sum() if model.zero_catch_kg else sample.totals.positives.sum()
@@ -151,7 +144,10 @@ def _index_tables(
 
 def fit_model(table: Any, model: Model, beside: Any = None, grid: Any = None, folder: Path = Path()) -> Standardisation:
     """`beside` is any table of the warehouse, for when `table` is on Spark. A mesh's files are in `folder`."""
-    with nullcontext() if model.spatial else _one_blas_thread():  # the matrices of spatial fields are large
+    # A fit makes thousands of small matrix products, for each of which waking a thread costs more than it saves. So
+    # BLAS gets one, unless the user has chosen a number or there are spatial fields, whose matrices are large.
+    is_left_alone = model.spatial or any(name in os.environ for name in THREAD_VARIABLES)
+    with nullcontext() if is_left_alone else threadpool_limits(limits=1, user_api="blas"):
         return _fit_model(table, model, beside, grid, folder)
 
 
@@ -161,7 +157,8 @@ def _fit_model(table: Any, model: Model, beside: Any, grid: Any, folder: Path) -
     check_table(table, model)
     beside = table if beside is None else beside
     surroundings = read_surroundings(beside, model, grid, folder)
-    in_engine = model.is_from_sums and not model.diagnostics and _is_on_spark(table)
+    is_from_sums = model.family == "lognormal" and not model.is_summed  # so the records can stay in an engine
+    in_engine = is_from_sums and not model.diagnostics and _is_on_spark(table)
     diagnose = not in_engine and model.diagnostics is not False
     sample, parts = _fit_parts(table, model, in_engine)
     model = model.model_copy(update={"fishery": sample.fishery})

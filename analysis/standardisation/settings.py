@@ -209,11 +209,6 @@ class Model(Section):
         return DEFAULT_THRESHOLDS[self.criterion] if self.threshold is None else self.threshold
 
     @property
-    def is_from_sums(self) -> bool:
-        """Whether cross-products are all that the fit needs, so that the records can stay in an engine."""
-        return self.family == "lognormal" and not self.is_summed
-
-    @property
     def is_summed(self) -> bool:
         """Whether the index is a total over space."""
         return bool(self.spatial or self.area_weights)
@@ -271,11 +266,6 @@ class Model(Section):
         if self.effort or self.diagnostics is not False:
             names.append(ALTERED)
         return [name for name in dict.fromkeys(names) if name not in self.columns]
-
-    @property
-    def described_by(self) -> list[str]:
-        """Columns of which the diagnostics read only each vessel's or each area's mean."""
-        return [] if self.diagnostics is False else [*VESSEL_ATTRIBUTES, *POSITION]
 
     def check_columns(self, is_number: Mapping[str, bool]) -> None:
         """Raise SettingsError unless the model suits a table. `is_number` has a key for each of its columns."""

@@ -22,6 +22,7 @@ from analysis.standardisation.settings import AreaWeights, Model
 from analysis.standardisation.spatial import checks, maps
 from analysis.standardisation.spatial.ground import Ground, Squares
 from analysis.standardisation.spatial.part import SpatialPart, with_fields
+from analysis.standardisation.spatial.projection import rounded
 from warehouse.build.config_tables import area_keys
 from warehouse.errors import EstimationError, listing
 from warehouse.findings import Columns, Finding, caution
@@ -79,7 +80,11 @@ def _habitat_checks(
         base = summed(parts, cells_of(model.place_columns)).whole.index
         for name in names:
             other = summed(parts, cells_of({*model.place_columns, name})).whole.index
-            yield checks.check_habitat(name, Change.nested(base, other))
+            change = Change.nested(base, other)
+            words = " is taken to describe catchability. If it describes the place instead, "
+            text = (Columns([name]), words, *change.text, ".")
+            remedy = f'If it does, set habitat = ["{name}"], and give any grid that column. If not, set habitat = [].'
+            yield Check("habitat", text if change.matters else (), text, "", remedy, change)
 
 
 def _area_sizes(
@@ -140,8 +145,10 @@ def _mesh_check(
     Any other is set against one half as fine, since one twice as fine would take 64 times as long.
     """
     own, is_refined = ground.mesh.spacing, ground.is_coarse and any(map(checks.has_finer_pattern, parts))
+    coarser, finer = (own, ground.usual_spacing) if is_refined else (2 * own, own)
+    words = f"When the mesh's spacing goes from {rounded(coarser)} to {rounded(finer)} km, "
     try:
-        mesh = ground.mesh_at(ground.usual_spacing if is_refined else 2 * own)
+        mesh = ground.mesh_at(finer if is_refined else coarser)
         refitted = [
             with_fields(part, ground.projection, mesh, yearly, None if is_refined else like)
             for part, like in zip(plain, parts, strict=True)
@@ -149,10 +156,10 @@ def _mesh_check(
         other = summed(refitted, cells).whole.index
         change = Change.between(index, other) if is_refined else Change.between(other, index)
     except EstimationError:
-        change = None
-    if is_refined:
-        return checks.check_mesh(change, own, ground.usual_spacing, advised=ground.usual_spacing)
-    return checks.check_mesh(change, 2 * own, own, advised=own / 2)
+        return Check("mesh_spacing", (), (f"{words}one of the two fits does not converge.",))
+    text = (words, *change.text, ".")
+    remedy = f"Set spacing_km = {rounded(finer if is_refined else finer / 2, 2)}, and compare."
+    return Check("mesh_spacing", text if change.matters else (), text, "The mesh may be too coarse.", remedy, change)
 
 
 def _by_fields(plain: Sequence[Part], model: Model, given: Surroundings) -> Summed:

@@ -9,6 +9,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy.linalg import LinAlgError, cho_solve, lu, solve_triangular
 from scipy.linalg.lapack import dpstrf
+from scipy.sparse import csr_array
 
 from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.design.moments import as_matrix
@@ -73,11 +74,10 @@ class Layout:
             [parts.get(block, np.zeros(block.size))[kept] for block, kept in zip(self.blocks, self.kept, strict=True)]
         )
 
-    def selector(self, block: Block) -> np.ndarray:
+    def selector(self, block: Block) -> csr_array:
         """The matrix that takes the kept coefficients to all of one block's."""
-        matrix = np.zeros((block.size, self.rank))
-        matrix[self.kept[self.blocks.index(block)], np.arange(self.rank)[self.places[block]]] = 1
-        return matrix
+        kept = self.kept[self.blocks.index(block)]
+        return csr_array((np.ones(len(kept)), (kept, self.place_of[block][kept])), (block.size, self.rank))
 
     def rows(self, chunk: Chunk) -> np.ndarray:
         """The dense design matrix of a few records."""

@@ -92,23 +92,15 @@ class _Polynomials:
         if not high > low:
             return cls(centre, 1.0, ())
         found = cls(centre, float(np.sqrt(x.mean(lambda x: (x - centre) ** 2))), ((0.0, 1.0),))
-        while len(found.steps) < degree:
-            shift = x.mean(found._weighted_square)
-            norm = float(np.sqrt(x.mean(found._extended(shift, 1.0)._square)))
-            if norm < 1e-7:
-                break
-            found = found._extended(shift, norm)
+        while len(found.steps) < degree and (step := found._next_step(x))[1] >= 1e-7:
+            found = replace(found, steps=(*found.steps, step))
         return found
 
-    def _extended(self, shift: float, norm: float) -> "_Polynomials":
-        return replace(self, steps=(*self.steps, (shift, norm)))
-
-    def _square(self, x: Any) -> Any:
-        """The square of the polynomial of highest degree."""
-        return self(x)[-1] ** 2
-
-    def _weighted_square(self, x: Any) -> Any:
-        return (x - self.centre) / self.scale * self._square(x)
+    def _next_step(self, x: Values) -> tuple[float, float]:
+        """The shift and the norm of the next degree."""
+        shift = x.mean(lambda x: (x - self.centre) / self.scale * self(x)[-1] ** 2)
+        unscaled = replace(self, steps=(*self.steps, (shift, 1.0)))
+        return shift, float(np.sqrt(x.mean(lambda x: unscaled(x)[-1] ** 2)))
 
     def __call__(self, x: Any) -> list[Any]:
         z, found, last_norm = (x - self.centre) / self.scale, [0.0, 1.0], 0.0

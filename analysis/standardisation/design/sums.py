@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from itertools import product
+from itertools import combinations_with_replacement, product
 from math import prod
 from typing import Any
 
@@ -192,10 +192,9 @@ class CrossProducts:
         """Get every pair within each group, in one pass."""
         wanted: dict[tuple[Block, Block], None] = {}
         for blocks in groups:
-            for i, a in enumerate(blocks):
-                for b in blocks[i:]:
-                    if not any(pair in known for pair in ((a, b), (b, a)) for known in (self._sums, wanted)):
-                        wanted[a, b] = None
+            for a, b in combinations_with_replacement(blocks, 2):
+                if not any(pair in known for pair in ((a, b), (b, a)) for known in (self._sums, wanted)):
+                    wanted[a, b] = None
         self._sums.update(zip(wanted, self.design.sums(wanted), strict=True))
 
     def sums(self, pairs: Sequence[tuple[Block, Block]]) -> list[np.ndarray]:

@@ -6,20 +6,11 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.records.arrays import Category
 from analysis.standardisation.terms import YEAR
 
 STRATA = ("stat_area", "subarea", "target_species")
 FEWEST_RECORDS = 30  # in an area that is given a trend of its own
-
-
-def _vessels(records: Records, cells: np.ndarray, seen: np.ndarray) -> np.ndarray | None:
-    vessels = records.columns.get("vessel_id")
-    if not isinstance(vessels, Category) or not len(vessels.labels):
-        return None
-    pairs = pd.unique(cells * (len(vessels.labels) + 1) + vessels.codes + 1)
-    cell, vessel = np.divmod(pairs, len(vessels.labels) + 1)
-    return np.bincount(cell[vessel > 0], minlength=cell.max() + 1)[seen]
 
 
 def _departures(part: Part, name: str) -> pd.DataFrame:
@@ -46,12 +37,13 @@ def _departures(part: Part, name: str) -> pd.DataFrame:
     # For a chance, a step on the odds is smaller by this factor on the chance itself.
     slope = weight / total(fitted.expected).clip(min=1e-300) if part.family.is_chance else 1.0
     level, year = np.divmod(seen, len(part.years))
+    vessels = records.vessels_in(cells, len(counts))
     return pd.DataFrame(
         {
             "level": column.labels[level - 1].astype(str),
             "fishing_year": part.years[year],
             "records": counts[seen],
-            "vessels": _vessels(records, cells, seen),
+            "vessels": None if vessels is None else vessels[seen],
             "ratio": part.family.relative_catch(slope * total(fitted.score) / weight) * np.exp(slope * taken),
             "log_se": slope * np.sqrt(part.estimate.dispersion / weight),
             "index": np.exp(part.index.log_value[year]),

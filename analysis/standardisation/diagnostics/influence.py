@@ -14,13 +14,6 @@ from analysis.standardisation.terms import INTERCEPT, YEAR
 Contribution = dict[Block, np.ndarray | csr_array]
 
 
-def _own_coefficients(columns: Factorisation, block: Block) -> csr_array:
-    """As `Layout.selector`, but sparse, since an interaction may have thousands."""
-    places = columns.place_of[block]
-    (kept,) = np.nonzero(places >= 0)
-    return csr_array((np.ones(len(kept)), (kept, places[kept])), (block.size, columns.rank))
-
-
 def contributions(part: Part) -> dict[Block, Contribution]:
     """Each fixed term's contribution.
 
@@ -28,7 +21,7 @@ def contributions(part: Part) -> dict[Block, Contribution]:
     back to them, which leaves the fit unchanged and makes each term's share independent of labels and order.
     """
     columns, products = part.estimate.columns, part.fitter.columns.products
-    shares: dict[Block, Contribution] = {block: {block: _own_coefficients(columns, block)} for block in columns.blocks}
+    shares: dict[Block, Contribution] = {block: {block: columns.selector(block)} for block in columns.blocks}
     for block in sorted(columns.blocks, key=lambda block: -len(block.term.factors)):
         inside = [other for other in columns.blocks if other.term.identity < block.term.identity]
         if len(inside) > 1:

@@ -41,10 +41,8 @@ def area_groups(part: Part, term: Term, centres: pd.DataFrame) -> pd.DataFrame:
     """Rows of results.area_group. An area with no known position has no neighbour."""
     block, estimate = part.estimate.block(term), part.estimate
     in_interaction = any(term.identity < other.identity for other in part.terms)
-    if centres.empty or in_interaction or not 2 < block.size <= MOST_AREAS:
-        return pd.DataFrame()
     placed = np.flatnonzero(np.isin(block.labels, centres.index))
-    if len(placed) < 2:
+    if len(placed) < 2 or in_interaction or not 2 < block.size <= MOST_AREAS:
         return pd.DataFrame()
     are_neighbours = np.zeros((block.size, block.size), bool)
     are_neighbours[np.ix_(placed, placed)] = neighbours(centres.loc[np.array(block.labels)[placed]].to_numpy())
@@ -69,7 +67,7 @@ def change_if_merged(part: Part, term: Term, group: Mapping[str, int]) -> np.nda
     is_plain = [block.term for block in using] == [term] and not estimate.random
     if not (is_plain and is_identified) or part.separated is not None or part.is_certain.any():
         return None
-    rows, groups = columns.selector(using[0]), [group.get(label, -1) for label in using[0].labels]
+    rows, groups = columns.selector(using[0]).toarray(), [group.get(label, -1) for label in using[0].labels]
     leaders = np.array([groups.index(own) for own in groups])
     gaps = (rows - rows[leaders])[leaders != np.arange(len(groups))]
     # The groups are those of the last part, so in a binomial part their areas may be far apart.

@@ -174,15 +174,12 @@ class Stress:
                 change = self._with(recipes)
                 cause: Text = ()
                 remedy = "It explains little, but moves the index: consider putting it in `terms`."
-                if (
-                    change
-                    and change.matters
-                    and any(
-                        is_like_year(part.family, part.design, self.model, part.name, (*part.terms, term))
-                        for part in self.parts
-                        if term in usable[part.name]
-                    )
-                ):
+                like_year = (
+                    is_like_year(part.family, part.design, self.model, part.name, (*part.terms, term))
+                    for part in self.parts
+                    if term in usable[part.name]
+                )
+                if change and change.matters and any(like_year):
                     cause, remedy = (NEARLY_CONFOUNDED,), "Put it in `terms` only if outside evidence supports that."
                 what = "With ", Columns([str(term)]), ", which was passed over"
                 yield Variant(f"with {term}", what, change, "stress_omitted_term", remedy, cause)

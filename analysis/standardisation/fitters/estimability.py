@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 from scipy.linalg import solve_triangular
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
@@ -14,7 +13,6 @@ from analysis.standardisation.design.encoders import Levels
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.protocol import Columns, Estimate, Terms
 from analysis.standardisation.records.arrays import Records
-from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import VESSEL, YEAR, Term
 from warehouse import findings
 from warehouse.errors import EstimationError, listing
@@ -22,15 +20,6 @@ from warehouse.errors import EstimationError, listing
 # How many times a term may multiply the variance of the year effects, and that of their trend.
 INFLATION, TREND_INFLATION = 4.0, 10.0
 FLEET_LEVELS = 5  # an id with fewer levels is more likely that of a net or a port than of a skipper
-
-
-def check_catches(totals: pd.DataFrame, model: Model) -> None:
-    """Raise EstimationError if the model has a binomial part and no catch is zero. `totals` has a row for each year."""
-    if "binomial" in model.parts and (totals.positives == totals.records).all():
-        raise EstimationError(
-            "There are none but positive catches, so there is no chance of a catch to model. Use the lognormal, gamma "
-            "or tweedie family."
-        )
 
 
 def year_groups(counts: np.ndarray) -> list[np.ndarray]:
@@ -54,13 +43,6 @@ def confounding(columns: Columns, term: Term, alone: bool) -> findings.Text:
     return opening, name, ": no level of it links these groups of years: ", *years, "."
 
 
-def confounded(columns: Columns, term: Term, alone: bool) -> EstimationError:
-    """The error for a year effect that is confounded with this term, with its remedy."""
-    remedy = "add vessels that link them" if term.text == "vessel_id" else "remove that term"
-    found = findings.written(confounding(columns, term, alone))
-    return EstimationError(f"{found} The index cannot be estimated. Fit each period alone, or {remedy}.")
-
-
 def hides_year(columns: Columns, blocks: Sequence[Block]) -> bool:
     """Whether these blocks make the year effect inestimable: entering after them, it would lose a coefficient."""
     year, others = columns.design.block(YEAR), Factorisation.of(blocks, columns.products)
@@ -73,7 +55,7 @@ def inflation(estimate: Estimate, term: Term, years: np.ndarray, of_trend: bool 
     `years` marks those to count.
     """
     year, block = estimate.block(YEAR), estimate.block(term)
-    rows, own = estimate.columns.selector(year)[years], estimate.columns.places[block]
+    rows, own = estimate.columns.selector(year).toarray()[years], estimate.columns.places[block]
     if own.start == own.stop or len(rows) < 2:
         return 1.0
     rows = rows - rows.mean(axis=0)
@@ -124,11 +106,11 @@ def check_year_effect(columns: Columns, terms: Terms) -> None:
     blocks = [block for block in columns(terms).blocks if block.term != YEAR]
     if not hides_year(columns, blocks):
         return
-    for block in blocks[1:]:
-        if hides_year(columns, [blocks[0], block]):
-            raise confounded(columns, block.term, alone=True)
-    first = next(i for i in range(1, len(blocks)) if hides_year(columns, blocks[: i + 1]))
-    raise confounded(columns, blocks[first].term, alone=False)
+    alone = next((block for block in blocks[1:] if hides_year(columns, [blocks[0], block])), None)
+    term = (alone or next(blocks[i] for i in range(1, len(blocks)) if hides_year(columns, blocks[: i + 1]))).term
+    found = findings.written(confounding(columns, term, alone is not None))
+    remedy = "add vessels that link them" if term.text == "vessel_id" else "remove that term"
+    raise EstimationError(f"{found} The index cannot be estimated. Fit each period alone, or {remedy}.")
 
 
 def check_without_separated(records: Records, separated: np.ndarray, terms: Terms) -> None:

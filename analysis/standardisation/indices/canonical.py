@@ -86,17 +86,8 @@ def unstandardised(totals: pd.DataFrame, zeros_replaced: bool) -> pd.DataFrame:
         "arithmetic_mean": totals.rate / totals.records,
         "geometric_mean": (totals.log_rate / (totals.records if zeros_replaced else totals.positives)).apply(np.exp),
     }
-    return pd.concat(
-        [
-            pd.DataFrame(
-                {
-                    "series": name,
-                    "fishing_year": totals.index,
-                    "catch_rate": rates,
-                    "value": rates / np.exp(np.log(rates[rates > 0]).mean()),
-                }
-            )
-            for name, rates in series.items()
-        ],
-        ignore_index=True,
-    )
+    frames = []
+    for name, rates in series.items():
+        value = rates / np.exp(np.log(rates[rates > 0]).mean())
+        frames.append(pd.DataFrame({"series": name, "fishing_year": totals.index, "catch_rate": rates, "value": value}))
+    return pd.concat(frames, ignore_index=True)

@@ -77,7 +77,7 @@ class YearChances:
             through[rows.common] += rows.basis @ derivatives
         # A year's own coefficient moves every record, just as the intercept does.
         through[layout.places[year]] = 0
-        return (through + layout.selector(year).T * through[0]).T / self.totals[:, None]
+        return (through + layout.selector(year).toarray().T * through[0]).T / self.totals[:, None]
 
 
 @dataclass(frozen=True)
@@ -192,7 +192,7 @@ class Part(PickledWithoutCaches):
         if self.family.is_chance:
             rows = YearChances(self.design, self.estimate.by_block(), self.unknown).gradient(self.estimate)
         else:
-            rows = self.estimate.columns.selector(self.design.block(YEAR))
+            rows = self.estimate.columns.selector(self.design.block(YEAR)).toarray()
         return rows - rows.mean(axis=0)
 
     @cached_property

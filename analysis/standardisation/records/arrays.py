@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 CHUNK = 65_536
 
@@ -64,8 +65,7 @@ class Records:
 
     def chunks(self) -> Iterator[tuple[slice, "Records"]]:
         """Pieces small enough that whatever is derived from one stays in the processor's cache."""
-        for start in range(0, len(self), CHUNK):
-            rows = slice(start, start + CHUNK)
+        for rows in pieces(len(self), CHUNK):
             yield rows, self[rows]
 
     def category(self, name: str) -> Category:
@@ -76,6 +76,18 @@ class Records:
     def numbers(self, name: str) -> np.ndarray:
         column = self.columns[name]
         return column.labels.astype(float)[column.codes] if isinstance(column, Category) else column
+
+    def is_missing(self, name: str) -> np.ndarray:
+        column = self.columns[name]
+        return column.codes < 0 if isinstance(column, Category) else ~np.isfinite(column)
+
+    def vessels_in(self, group: np.ndarray, size: int, counted: np.ndarray | bool = True) -> np.ndarray | None:
+        """The number of known vessels in each of `size` groups, among the `counted` records; None if none is known."""
+        vessels = self.columns.get("vessel_id")
+        if not isinstance(vessels, Category) or not len(vessels.labels):
+            return None
+        pairs = (group * len(vessels.labels) + vessels.codes)[(vessels.codes >= 0) & counted]
+        return np.bincount(pd.unique(pairs) // len(vessels.labels), minlength=size)
 
     @property
     def year(self) -> Category:

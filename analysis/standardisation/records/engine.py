@@ -1,13 +1,19 @@
 """A model's records left in the engine, with only their counts and sums fetched."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import ibis
 import pandas as pd
 
 from analysis.standardisation.records.arrays import Records
-from analysis.standardisation.records.exclusions import Sample, faults, modelled_catch, no_records_left, summands
+from analysis.standardisation.records.exclusions import (
+    Columns,
+    Sample,
+    faults,
+    modelled_catch,
+    no_records_left,
+    summands,
+)
 from analysis.standardisation.records.reading import core_records
 from analysis.standardisation.settings import Model
 from warehouse.errors import EstimationError
@@ -20,22 +26,12 @@ def as_number(column: Any) -> Any:
     return column.cast("float64")
 
 
-@dataclass(frozen=True)
-class _EngineColumns:
-    table: Any
-
-    def number(self, name: str) -> Any:
-        return as_number(self.table[name])
-
-    def is_missing(self, name: str) -> Any:
-        column = self.table[name]
+def _columns(table: Any) -> Columns:
+    def is_missing(name: str) -> Any:
+        column = table[name]
         return column.isnull() | column.isnan() | column.isinf() if column.type().is_floating() else column.isnull()
 
-    def choose(self, condition: Any, if_true: Any, if_false: Any) -> Any:
-        return condition.ifelse(if_true, if_false)
-
-    def log(self, values: Any) -> Any:
-        return values.ln()
+    return Columns(lambda name: as_number(table[name]), is_missing, ibis.ifelse, lambda values: values.ln())
 
 
 def _exclusions(judged: Any, reasons: list[str]) -> pd.DataFrame:
@@ -52,10 +48,10 @@ def _exclusions(judged: Any, reasons: list[str]) -> pd.DataFrame:
 def sample_in_engine(table: Any, model: Model) -> tuple[Sample, Any]:
     """What `read_sample` makes but for the records, and the table of those with a positive catch."""
     table, fishery = core_records(table, model.fishery)
-    reasons = dict(faults(model, _EngineColumns(table)))
+    reasons = dict(faults(model, _columns(table)))
     judged = table.mutate(_reason=ibis.cases(*((faulty, reason) for reason, faulty in reasons.items())))
     exclusions, usable = _exclusions(judged, list(reasons)), judged.filter(judged["_reason"].isnull())
-    columns = _EngineColumns(usable)
+    columns = _columns(usable)
     sums = {name: values.sum() for name, values in summands(model, columns)}
     by_year = usable.group_by("fishing_year").aggregate(records=usable.count(), **sums)
     totals = by_year.to_pandas().astype({"fishing_year": int}).set_index("fishing_year").sort_index()

@@ -1,8 +1,8 @@
 """Which records a model leaves out, and what it sums over the rest. The rules serve arrays and engines alike."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,16 +42,14 @@ class Sample:
         return pd.arrays.ArrowExtensionArray((rows if self.ids is None else self.ids.take(rows)).cast(pa.string()))
 
 
-class Columns(Protocol):
-    """The few things that NumPy and Ibis spell differently."""
+@dataclass(frozen=True)
+class Columns:
+    """The few things that NumPy and Ibis spell differently. The first two take a column's name."""
 
-    def number(self, name: str) -> Any: ...
-
-    def is_missing(self, name: str) -> Any: ...
-
-    def choose(self, condition: Any, if_true: Any, if_false: Any) -> Any: ...
-
-    def log(self, values: Any) -> Any: ...
+    number: Callable[[str], Any]
+    is_missing: Callable[[str], Any]
+    choose: Callable[[Any, Any, Any], Any]  # from a condition, a value if it is true, and one if it is false
+    log: Callable[[Any], Any]
 
 
 def faults(model: Model, columns: Columns) -> Iterator[tuple[str, Any]]:
@@ -83,10 +81,8 @@ def summands(model: Model, columns: Columns) -> Iterator[tuple[str, Any]]:
 
 def as_counts(exclusions: pd.DataFrame) -> pd.DataFrame:
     """Rows of results.model_exclusion under their true names, where the catch was counted and not weighed."""
-    if exclusions.empty:
-        return exclusions.rename(columns={"catch_kg": "catch_count"})
-    reasons = exclusions.reason.str.replace(r"^catch_kg\b", "catch_count", regex=True)
-    return exclusions.assign(reason=reasons).rename(columns={"catch_kg": "catch_count"})
+    renamed = exclusions.replace({"reason": {r"^catch_kg\b": "catch_count"}}, regex=True)
+    return renamed.rename(columns={"catch_kg": "catch_count"})
 
 
 def no_records_left(exclusions: pd.DataFrame) -> EstimationError:

@@ -1,7 +1,6 @@
 """A model's records, from an Ibis table or a DataFrame. The only module here that sees a database."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,15 @@ import pyarrow.compute as pc
 
 from analysis.reading import as_frame, require_known
 from analysis.standardisation.records.arrays import Category, Records, label_order
-from analysis.standardisation.records.exclusions import ROW, Sample, faults, modelled_catch, no_records_left, summands
+from analysis.standardisation.records.exclusions import (
+    ROW,
+    Columns,
+    Sample,
+    faults,
+    modelled_catch,
+    no_records_left,
+    summands,
+)
 from analysis.standardisation.records.longitudes import on_one_scale
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import Factor, is_label
@@ -160,31 +167,17 @@ def _collect(batches: pa.RecordBatchReader, needed: list[str]) -> tuple[Records,
     return Records(columns), pa.chunked_array(ids) if ids else None
 
 
-@dataclass(frozen=True)
-class ArrayColumns:
-    records: Records
-
-    def number(self, name: str) -> np.ndarray:
-        return self.records.numbers(name)
-
-    def is_missing(self, name: str) -> np.ndarray:
-        column = self.records.columns[name]
-        return column.codes < 0 if isinstance(column, Category) else ~np.isfinite(column)
-
-    def choose(self, condition: np.ndarray, if_true: Any, if_false: Any) -> np.ndarray:
-        return np.where(condition, if_true, if_false)
-
-    def log(self, values: np.ndarray) -> np.ndarray:
-        return np.log(values)
+def _columns(records: Records) -> Columns:
+    return Columns(records.numbers, records.is_missing, np.where, np.log)
 
 
 def positive_catches(records: Records, model: Model) -> Records:
-    catch = modelled_catch(model, ArrayColumns(records))
+    catch = modelled_catch(model, _columns(records))
     return Records({**records.columns, "catch_kg": catch}).where(catch > 0)
 
 
 def _totals(records: Records, model: Model) -> pd.DataFrame:
-    sums = {name: records.year.sums(values) for name, values in summands(model, ArrayColumns(records))}
+    sums = {name: records.year.sums(values) for name, values in summands(model, _columns(records))}
     columns = {"records": records.year.counts(), **sums}
     years = pd.Index(records.year.labels.astype(int), name="fishing_year")
     return pd.DataFrame(columns, years).astype({"positives": int})
@@ -201,7 +194,7 @@ def _excluded(records: Records, reason: str, which: np.ndarray) -> pd.DataFrame:
 def _complete(records: Records, model: Model) -> tuple[Records, pd.DataFrame]:
     keep = np.ones(len(records), dtype=bool)
     tallies = []
-    for reason, fits in faults(model, ArrayColumns(records)):
+    for reason, fits in faults(model, _columns(records)):
         if (faulty := fits & keep).any():
             tallies.append(_excluded(records, reason, faulty))
             keep &= ~faulty
@@ -292,7 +285,7 @@ def read_rows(table: Any, factors: Mapping[Factor, bool]) -> tuple[Records, np.n
             columns[name] = _numbers(values)
         else:
             raise SettingsError(f"In the rows, {name} should be a column of numbers.")
-    arrays = ArrayColumns(Records(columns))
-    unusable = [arrays.is_missing(name) for name in names] + [arrays.number(f.column) <= 0 for f in factors if f.logged]
+    read = Records(columns)
+    unusable = [read.is_missing(name) for name in names] + [read.numbers(f.column) <= 0 for f in factors if f.logged]
     is_usable = ~np.any(unusable, axis=0)
-    return arrays.records.where(is_usable), is_usable
+    return read.where(is_usable), is_usable

@@ -7,11 +7,10 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from analysis.standardisation.diagnostics.checks import Check
-from analysis.standardisation.diagnostics.variants import Change
 from analysis.standardisation.spatial.ground import Ground
 from analysis.standardisation.spatial.part import SpatialPart
 from analysis.standardisation.spatial.projection import rounded
-from warehouse.findings import Columns, Text, Years
+from warehouse.findings import Text, Years
 
 MOST_UNFISHED = 0.25
 LEAST_FREEDOM = 1.0  # a field with fewer effective degrees of freedom has a variance of zero
@@ -79,20 +78,3 @@ def check_unfished(years: np.ndarray, shares: np.ndarray) -> Check:
         "high there.",
         "Compare it with a survey, or sum only over ground that is fished throughout.",
     )
-
-
-def check_mesh(change: Change | None, coarser: float, finer: float, advised: float) -> Check:
-    """`change` is that of the index from the coarser spacing to the finer, or None if either fit failed."""
-    words = f"When the mesh's spacing goes from {rounded(coarser)} to {rounded(finer)} km, "
-    if change is None:
-        return Check("mesh_spacing", (), (f"{words}one of the two fits does not converge.",))
-    text, remedy = (words, *change.text, "."), f"Set spacing_km = {rounded(advised, 2)}, and compare."
-    return Check("mesh_spacing", text if change.matters else (), text, "The mesh may be too coarse.", remedy, change)
-
-
-def check_habitat(column: str, change: Change) -> Check:
-    """`change` is that of the index if the column is taken to describe the place."""
-    words = " is taken to describe catchability. If it describes the place instead, "
-    text = (Columns([column]), words, *change.text, ".")
-    remedy = f'If it does, set habitat = ["{column}"], and give any grid that column. If not, set habitat = [].'
-    return Check("habitat", text if change.matters else (), text, "", remedy, change)

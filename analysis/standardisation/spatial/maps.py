@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation.indices.totals import Summation
-from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.settings import POSITION
 from analysis.standardisation.spatial.ground import Squares
 from analysis.standardisation.spatial.projection import Projection
@@ -23,11 +23,8 @@ def distribution(summation: Summation, projection: Projection) -> dict[str, np.n
 
 def _support(records: Records, group: np.ndarray, size: int) -> dict[str, np.ndarray | None]:
     """For each group, its records, and the known vessels that caught anything."""
-    vessels, counts = records.columns.get("vessel_id"), np.bincount(group, minlength=size)
-    if not isinstance(vessels, Category) or not len(vessels.labels):
-        return {"records": counts, "vessels": None}
-    pairs = (group * len(vessels.labels) + vessels.codes)[(vessels.codes >= 0) & (records.catch > 0)]
-    return {"records": counts, "vessels": np.bincount(pd.unique(pairs) // len(vessels.labels), minlength=size)}
+    vessels = records.vessels_in(group, size, records.catch > 0)
+    return {"records": np.bincount(group, minlength=size), "vessels": vessels}
 
 
 def _placed(squares: Squares, found: np.ndarray) -> dict[str, np.ndarray | float]:
