@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from analysis.standardisation import tables
 from analysis.standardisation.design.engine import EngineDesign
 from analysis.standardisation.design.sums import Design
-from analysis.standardisation.diagnostics.altered import altered_counts, altered_effort, without
+from analysis.standardisation.diagnostics.altered import altered_effort
 from analysis.standardisation.diagnostics.checks import (
     Check,
     check_findings,
@@ -84,20 +84,16 @@ def _fit_records(records: Records, model: Model) -> list[Part]:
 
 
 def _altered_effort(table: Any, model: Model, sample: Sample, parts: Sequence[Part], in_engine: bool) -> list[Finding]:
-    if not model.effort:
-        return []
-
     def refit(fixed: Model, labels: list[str]) -> list[Part]:
         if in_engine:
             return _fit_parts(table.filter(~table[ALTERED].fill_null("").isin(labels)), fixed, in_engine)[1]
-        records = without(sample.records, labels)
+        altered = sample.records.category(ALTERED)
+        records = sample.records.where(~np.isin(altered.codes, np.flatnonzero(np.isin(altered.labels, labels))))
         if len(records.where(records.catch > 0).year.labels) < 2:
             raise EstimationError("An index needs catches in two years.")
         return _fit_records(records, fixed)
 
-    design: Any = parts[0].design
-    counts = design.altered_counts() if in_engine else altered_counts(design.records)
-    return list(altered_effort(model, parts, counts, refit))
+    return list(altered_effort(model, parts, refit)) if model.effort else []
 
 
 def _by_part(

@@ -58,21 +58,13 @@ def _summary(plain: Part, part: Part, model: Model) -> pd.DataFrame:
     return pd.DataFrame([{**summary, **part.family.details}])
 
 
-def _step_indices(plain: Part, index: Index, model: Model) -> pd.DataFrame:
-    steps = influence.step_indices(plain)
-    if not model.is_summed:
-        return steps
-    last = {"step": len(plain.terms) + 1, "term": "summed over space", "fishing_year": index.years}
-    return pd.concat([steps, pd.DataFrame(last | {"value": np.exp(index.log_value)})])
-
-
 def part_tables(plain: Part, part: Part, index: Index, model: Model) -> Rows:
     """Those that need only cross-products. `index` is the part's own."""
     yield tables.SUMMARY, _summary(plain, part, model)
     yield tables.STEP, _trials(plain.selection.steps, tables.STEP)
     yield tables.CANDIDATE, _trials(plain.selection.candidates, tables.CANDIDATE)
     yield tables.INDEX_PART, index.table().assign(records=part.counts)
-    yield tables.STEP_INDEX, _step_indices(plain, index, model)
+    yield tables.STEP_INDEX, influence.step_indices(plain, index if model.is_summed else None)
     yield tables.COEFFICIENT, effects.coefficients(part)
     yield tables.VARIANCE_COMPONENT, effects.variance_components(part)
     yield tables.RANDOM_EFFECT, effects.random_effects(part)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from analysis.standardisation.terms import YEAR, Term, check_columns, is_label, parse_random, parse_term
+from analysis.standardisation.terms import YEAR, Term, is_label, parse_random, parse_term
 from warehouse.errors import SettingsError, suggestion
 from warehouse.settings.section import Code, Names, Section, as_list
 from warehouse.settings.variables import SWEPT_AREA
@@ -269,7 +269,14 @@ class Model(Section):
 
     def check_columns(self, is_number: Mapping[str, bool]) -> None:
         """Raise SettingsError unless the model suits a table. `is_number` has a key for each of its columns."""
-        check_columns(self.all_terms, is_number)
+        for term in self.all_terms:
+            for factor in term.factors:
+                if (name := factor.column) == "catch_kg":
+                    raise SettingsError(f"'{term}' uses catch_kg, which is what the model explains.")
+                if name not in is_number:
+                    raise SettingsError(f"in '{term}', there is no column '{name}'. {suggestion(name, is_number)}")
+                if factor.needs_number and not is_number[name]:
+                    raise SettingsError(f"in '{term}', {name} is a category, not a number. Use it as it stands.")
         for name in (factor.column for term in self.random_terms for factor in term.factors):
             if is_number[name] and not is_label(name):
                 raise SettingsError(f"the random term {name} is a number. Random terms must be categories.")

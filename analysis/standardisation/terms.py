@@ -1,7 +1,6 @@
 """The term grammar. A term is parsed, never evaluated as code."""
 
 import re
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from warehouse.errors import SettingsError, suggestion
@@ -119,17 +118,3 @@ def parse_random(text: str) -> list[Term]:
     if YEAR in terms:
         raise SettingsError(f"'{text}' makes year random, but year is the index. Write fishing_year:x for x by year.")
     return terms
-
-
-def check_columns(terms: Iterable[Term], is_number: Mapping[str, bool]) -> None:
-    """`is_number` has every column that may be used."""
-    for term in terms:
-        for factor in term.factors:
-            if factor.column == "catch_kg":
-                raise SettingsError(f"'{term}' uses catch_kg, which is what the model explains.")
-            if factor.column not in is_number:
-                raise SettingsError(
-                    f"in '{term}', there is no column '{factor.column}'. {suggestion(factor.column, is_number)}"
-                )
-            if factor.needs_number and not is_number[factor.column]:
-                raise SettingsError(f"in '{term}', {factor.column} is a category, not a number. Use it as it stands.")

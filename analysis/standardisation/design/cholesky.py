@@ -63,10 +63,8 @@ class Layout:
 
     def spread(self, vector: np.ndarray) -> dict[Block, np.ndarray]:
         """A vector over the kept columns as one for each block, with zeros for those aliased."""
-        parts = {block: np.zeros(block.size) for block in self.blocks}
-        for block, kept in zip(self.blocks, self.kept, strict=True):
-            parts[block][kept] = vector[self.places[block]]
-        return parts
+        then_zero = np.append(vector, 0.0)  # which the place -1 picks
+        return {block: then_zero[places] for block, places in self.place_of.items()}
 
     def gather(self, parts: Mapping[Block, np.ndarray]) -> np.ndarray:
         """The reverse of `spread`. A block that is not among the `parts` has zeros."""
@@ -122,7 +120,7 @@ class Factorisation(Layout):
     @classmethod
     def of(cls, blocks: Sequence[Block], products: CrossProducts) -> "Factorisation":
         """The factorisation of these blocks. Where columns are aliased, the later block gives way."""
-        factorisation = cls((), (), Root.empty())
+        factorisation = cls((), (), Root(slice(0, 0), np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0))))
         for block in blocks:
             factorisation = factorisation.extended(block, products)
         return factorisation

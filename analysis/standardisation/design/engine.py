@@ -152,7 +152,6 @@ class EngineDesign(Design):
         return [self._moment(table) for table in tables]
 
     def altered_counts(self) -> pd.DataFrame:
-        """The number of records that grooming altered, by year and alteration."""
         if ALTERED not in self._table.columns:
             return pd.DataFrame(columns=["fishing_year", ALTERED, "records"])
         altered = self._table.filter(self._table[ALTERED].notnull())

@@ -22,10 +22,6 @@ class Root:
     lower: np.ndarray  # the factor of what they leave of the other columns
 
     @classmethod
-    def empty(cls) -> "Root":
-        return cls(slice(0, 0), np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0)))
-
-    @classmethod
     def of(cls, levels: slice, diagonal: np.ndarray, with_levels: np.ndarray, others: np.ndarray) -> "Root":
         """Factorise a matrix from its parts. Raises LinAlgError or ValueError if it is not positive definite."""
         if not (diagonal > 0).all():

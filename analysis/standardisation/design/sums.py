@@ -8,12 +8,14 @@ from math import prod
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.design.encoders import Curve, Levels
 from analysis.standardisation.design.factors import ArrayValues, category, encode_number
 from analysis.standardisation.design.moments import Moment, as_matrix, plan, read_off, swapped
 from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.settings import ALTERED
 from analysis.standardisation.terms import INTERCEPT, Factor, Term
 from warehouse.errors import EstimationError
 
@@ -166,6 +168,15 @@ class Design:
             for block, values in coefficients.items():
                 total[rows] += chunk.effect(block, values)
         return total
+
+    def altered_counts(self) -> pd.DataFrame:
+        """The number of records that grooming altered, by year and alteration."""
+        column, years = self.records.columns.get(ALTERED), self.records.year
+        if not isinstance(column, Category):
+            return pd.DataFrame(columns=["fishing_year", ALTERED, "records"])
+        altered = column.codes >= 0
+        rows = {"fishing_year": years.labels[years.codes[altered]], ALTERED: column.labels[column.codes[altered]]}
+        return pd.DataFrame(rows).value_counts().reset_index(name="records")
 
     def years_by_vessel(self) -> np.ndarray | None:
         """The number of records, as years × vessels; None if the vessels are not known."""

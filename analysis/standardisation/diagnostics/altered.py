@@ -7,7 +7,6 @@ import pandas as pd
 
 from analysis.standardisation.diagnostics.variants import LARGE_IN_A_YEAR
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.settings import ALTERED, Model, PartTerms
 from analysis.standardisation.terms import YEAR
 from warehouse.console import counted
@@ -17,24 +16,6 @@ from warehouse.settings.grooming import switching_off
 
 # Fits a model to the records whose altered_by_grooming is none of these.
 Refit = Callable[[Model, list[str]], Sequence[Part]]
-
-
-def altered_counts(records: Records) -> pd.DataFrame:
-    """The number of records in each year with each value of altered_by_grooming."""
-    column = records.columns.get(ALTERED)
-    if not isinstance(column, Category):
-        return pd.DataFrame(columns=["fishing_year", ALTERED, "records"])
-    altered = column.codes >= 0
-    rows = {
-        "fishing_year": records.year.labels[records.year.codes[altered]],
-        ALTERED: column.labels[column.codes[altered]],
-    }
-    return pd.DataFrame(rows).value_counts().reset_index(name="records")
-
-
-def without(records: Records, labels: list[str]) -> Records:
-    column = records.category(ALTERED)
-    return records.where(~np.isin(column.codes, np.flatnonzero(np.isin(column.labels, labels))))
 
 
 def _rules(label: str, column: str | None) -> list[str]:
@@ -71,8 +52,9 @@ def _effect(parts: Sequence[Part], refitted: Sequence[Part]) -> tuple[Text, floa
     return text, float(change[year])
 
 
-def altered_effort(model: Model, parts: Sequence[Part], counts: pd.DataFrame, refit: Refit) -> Iterator[Finding]:
+def altered_effort(model: Model, parts: Sequence[Part], refit: Refit) -> Iterator[Finding]:
     """A finding if grooming replaced the effort of any record. It is serious if the index changes much without them."""
+    counts = parts[0].design.altered_counts()
     by_label = {label: rules for label in counts[ALTERED].unique() if (rules := _rules(label, model.effort))}
     if not by_label:
         return

@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 from analysis.standardisation.design.blocks import Block
 from analysis.standardisation.design.cholesky import Factorisation
 from analysis.standardisation.design.moments import as_matrix
+from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.terms import INTERCEPT, YEAR
 
@@ -69,8 +70,8 @@ def influence_summary(annual: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["term", "overall", "trend"])
 
 
-def step_indices(part: Part) -> pd.DataFrame:
-    """Year is added to the steps that come before it."""
+def step_indices(part: Part, total: Index | None) -> pd.DataFrame:
+    """The index at each step, and last any `total` over space. Year is added to the steps that come before it."""
     frames = []
     for step, term in enumerate(part.terms, 1):
         terms = part.terms[:step]
@@ -79,4 +80,7 @@ def step_indices(part: Part) -> pd.DataFrame:
             part.index.log_value if terms == part.terms else part.log_index(part.fitter.coefficients(terms))
         )
         frames.append(pd.DataFrame({"step": step, "term": term.text, "fishing_year": part.years, "value": values}))
+    if total:
+        last = {"step": len(part.terms) + 1, "term": "summed over space", "fishing_year": total.years}
+        frames.append(pd.DataFrame(last | {"value": np.exp(total.log_value)}))
     return pd.concat(frames)

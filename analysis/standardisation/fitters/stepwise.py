@@ -120,11 +120,9 @@ class Selection:
         """The best trial, if it passes. Rounding lets the earlier of two equivalent terms win on every machine."""
 
         def loss(trial: Trial) -> float:
-            return (
-                round(trial.aic, 5)
-                if criterion == "aic"
-                else -round(trial.total_r2_pct if of_total else trial.r2_pct, 9)
-            )
+            if criterion == "aic":
+                return round(trial.aic, 5)
+            return -round(trial.total_r2_pct if of_total else trial.r2_pct, 9)
 
         best = min((trial for trial in trials if trial.note is None), key=loss, default=None)
         return best if best and self.gain(best, criterion, of_total) > threshold else None

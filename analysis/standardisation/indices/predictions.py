@@ -29,7 +29,19 @@ class NewRows(Chunk):
 
     def __init__(self, part: Part, records: Records, is_lenient: bool, at_zero: Collection[Block]) -> None:
         super().__init__(records)
-        self._unknown, self._at_zero = _unknown_levels(part, records, is_lenient), at_zero
+        self._at_zero, fixed = at_zero, {factor for term in part.terms for factor in term.factors}
+        self._unknown: dict[Factor, np.ndarray] = {}  # for each category, the rows whose level was never fitted
+        for factor in _factors(part):
+            if levels := part.design.levels_of(factor):
+                is_unknown = self._unknown[factor] = levels.codes(records) < 0
+                if factor in fixed and is_unknown.any() and not is_lenient:
+                    column = records.columns[factor.column]
+                    values = column.labels[column.codes] if isinstance(column, Category) else column
+                    raise EstimationError(
+                        f"The {part.name} part was fitted to no record whose {factor.column} is "
+                        f"{listing(pd.unique(values[is_unknown]), 6)}, so it cannot predict for those rows."
+                        + "".join(f" {doubt.sentence()}" for doubt in misspelt_levels([part], records))
+                    )
 
     def codes(self, block: Block) -> np.ndarray:
         if block in self._at_zero:
@@ -89,24 +101,6 @@ def doubts_about(parts: Sequence[Part], records: Records) -> Iterator[str]:
             f"{outside.sum():,} of {len(records):,} rows lie off the mesh, so have no prediction. Check their "
             "positions, or fit with a grid that covers them."
         )
-
-
-def _unknown_levels(part: Part, records: Records, is_lenient: bool) -> dict[Factor, np.ndarray]:
-    """For each category, which rows have a level that was never fitted."""
-    fixed = {factor for term in part.terms for factor in term.factors}
-    unknown = {}
-    for factor in _factors(part):
-        if levels := part.design.levels_of(factor):
-            unknown[factor] = levels.codes(records) < 0
-            if factor in fixed and unknown[factor].any() and not is_lenient:
-                column = records.columns[factor.column]
-                values = column.labels[column.codes] if isinstance(column, Category) else column
-                raise EstimationError(
-                    f"The {part.name} part was fitted to no record whose {factor.column} is "
-                    f"{listing(pd.unique(values[unknown[factor]]), 6)}, so it cannot predict for those rows."
-                    + "".join(f" {doubt.sentence()}" for doubt in misspelt_levels([part], records))
-                )
-    return unknown
 
 
 def _unseen_direction(part: Part) -> ByBlock:

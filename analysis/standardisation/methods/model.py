@@ -105,16 +105,11 @@ def _selection(model: Model, part: str, steps: pd.DataFrame, candidates: pd.Data
         yield "Fishing year was not selected, and was added last to give the index."
 
 
-def _is_penalised(model: Model, part: str, steps: pd.DataFrame) -> bool:
-    has_smooth = any(parse_term(term).is_smooth for term in steps.term)
-    return has_smooth or bool(model.random_in(part) and not family_of(model.parts[part]).is_logged)
-
-
 def _fitting(model: Model, part: str, steps: pd.DataFrame, was_selected: bool, has_rare_zeros: bool) -> str:
     family = family_of(model.parts[part])
     if model.spatial:
         return ""  # the final fit is that with the fields
-    if _is_penalised(model, part, steps):
+    if any(parse_term(term).is_smooth for term in steps.term) or (model.random_in(part) and not family.is_logged):
         return (
             "The coefficients were estimated by penalised likelihood, and the penalties and any dispersion by the "
             "Laplace approximation to the restricted likelihood."

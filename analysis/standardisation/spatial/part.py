@@ -85,9 +85,9 @@ def with_fields(
             'spacing_km, yearly = "iid" or "none", or fewer terms that vary with position.'
         ) from None
 
-    of_family, fitter = mode.parameters.of_family, plain.fitter
-    fitter = copy(fitter.plain if isinstance(fitter, Penalised) else fitter)
+    of_family = mode.parameters.of_family
     family, dispersion = plain.family.with_parameters(response, of_family)
+    fitter = copy(plain.fitter.plain if isinstance(plain.fitter, Penalised) else plain.fitter)
     fitter.family = family
     precisions = dict(zip(layout.penalties, np.exp(mode.parameters.log_penalties), strict=True))
     terms = Solution(
