@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.catchability import tables
-from analysis.catchability.fits import read_fits
 from analysis.catchability.kind import CATCHABILITY
-from analysis.catchability.residuals import balancing_cv, kappa, same_sign_pairs, sign_test, standardised
+from analysis.catchability.residuals import balancing_cv, kappa, read_fits, same_sign_pairs, sign_test, standardised
 from analysis.catchability.settings import Catchability
 from analysis.frames import each_group, each_row
 from analysis.reading import refuse

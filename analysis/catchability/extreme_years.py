@@ -10,10 +10,9 @@ from scipy.stats import hypergeom
 
 from analysis.catchability import tables
 from analysis.catchability.across_series import FEWEST_COMMON_YEARS, common_trends, shared_extremes, trend_correlations
-from analysis.catchability.fits import read_fits
 from analysis.catchability.kind import EXTREME_YEARS
 from analysis.catchability.ranks import RankTest, Statistic, mean_deviation, mean_rank, rank_tests, two_groups
-from analysis.catchability.residuals import sign_test
+from analysis.catchability.residuals import read_fits, sign_test
 from analysis.catchability.settings import ExtremeYears
 from analysis.frames import each_row
 from analysis.reading import as_frame, refuse, require_known

@@ -4,7 +4,7 @@ import pandas as pd
 
 from analysis.catchability.cv_check import check
 from analysis.catchability.extreme_years import search
-from analysis.catchability.fits import OPTIONAL, REQUIRED
+from analysis.catchability.residuals import OPTIONAL, REQUIRED
 from analysis.catchability.settings import Catchability, ExtremeYears
 from analysis.reading import as_frame, require_known
 from warehouse.errors import EstimationError

@@ -5,7 +5,7 @@ from typing import Literal
 
 from analysis.catchability.cv_check import CvCheck, check
 from analysis.catchability.extreme_years import ExtremeYearSearch, search
-from analysis.catchability.fits import read_fits
+from analysis.catchability.residuals import read_fits
 from analysis.catchability.settings import Catchability, ExtremeYears
 from analysis.functions.keywords import Codes, Integers, Names, Numbers, Rows, settings_from, with_suggestions
 from analysis.reading import require_known

@@ -2,7 +2,7 @@ import pytest
 
 from tests.support import load
 from warehouse import CpueError
-from warehouse.checks.grids import check_grids
+from warehouse.checks.raw import check_grids
 from warehouse.settings import Settings
 from warehouse.settings.section import validated
 

@@ -7,19 +7,41 @@ from collections.abc import Iterator
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.checks.grids import check_grids
 from warehouse.checks.stored import announce
 from warehouse.console import counted
 from warehouse.errors import SettingsError, SourceError, listing, suggestion
 from warehouse.findings import Columns, Finding, Private, caution
 from warehouse.load.stray_rows import LABELS, WORDS
+from warehouse.load.tables import LINEAGE
 from warehouse.settings import Settings
-from warehouse.store.schema import distinct_values, literal
+from warehouse.store.schema import distinct_values, existing_columns, identifier, literal
 
 FEW_ROWS = 10  # shares of fewer rows than this say little
 TOTALS = ", ".join(map(literal, WORDS))
 SAME_IN_AN_EVENT = ("vessel_id", "start_time::date", "start_calendar_year", "fishing_year")
 FIRST_DAY = "coalesce(start_time::date, make_date(coalesce(start_calendar_year, fishing_year), coalesce(month, 1), 1))"
+MEND = "Correct the file, or leave such rows out with skip."
+# SQL that finds a grid's cell, what is wrong with it, and what to do.
+GRID_FAULTS = (
+    ("grid is null", "no grid name", 'To name them all, set constants = { grid = "NAME" }.'),
+    ("latitude is null or longitude is null", "no position", MEND),
+    (
+        "abs(latitude) > 90 or longitude not between -180 and 360",
+        "a position that is not a latitude and longitude in degrees",
+        "Check that the two are not swapped, and are not projected coordinates.",
+    ),
+    ("area_km2 is null or area_km2 <= 0", "an area_km2 that is missing or not positive", MEND),
+    (
+        "bottom_depth_m < 0 and median(bottom_depth_m) over (partition by file_id) < 0",
+        "a negative bottom_depth_m",
+        "If these are heights above sea level, set units = { bottom_depth_m = -1 }.",
+    ),
+    (
+        "record_id > min(record_id) over same_cell",
+        "the same values as an earlier one, and would count twice",
+        "If the file repeats the grid for each year, choose one year with keep.",
+    ),
+)
 
 
 def _check_effort_is_left(con: DuckDBPyConnection) -> None:
@@ -119,6 +141,21 @@ def _subtotals(con: DuckDBPyConnection) -> Iterator[Finding]:
                 Private(f" from line {line}"),
                 ".",
                 remedy=f'If they sum other rows, leave them out with skip = {{ HEADER = "{label}" }}.',
+            )
+
+
+def check_grids(con: DuckDBPyConnection) -> None:
+    """Every cell counts towards a spatial index, so a bad one stops the refresh, and is not dropped."""
+    lineage = {column.name for column in LINEAGE}
+    values = ", ".join(identifier(name) for name in existing_columns(con, "raw", "grid") if name not in lineage)
+    for condition, fault, advice in GRID_FAULTS:
+        cells = con.sql(
+            f"from raw.grid select *, {condition} as _is_faulty window same_cell as (partition by {values})"
+        )
+        found = cells.filter("_is_faulty").aggregate("source_file, count(*), min(source_line)").order("source_file")
+        for file, count, line in found.fetchall():
+            raise SourceError(
+                f"{file}: {counted(count, 'cell has', 'cells have')} {fault}. The first is line {line}. {advice}"
             )
 
 

@@ -24,7 +24,7 @@ FLEET_LEVELS = 5  # an id with fewer levels is more likely that of a net or a po
 
 def year_groups(counts: np.ndarray) -> list[np.ndarray]:
     """The sets of years that levels link together, from a table of years by levels."""
-    links = csr_array(counts > 0)
+    links = csr_array((counts > 0).astype(float))
     _, group = connected_components(links @ links.T, directed=False)
     return [np.flatnonzero(group == label) for label in dict.fromkeys(group)]
 

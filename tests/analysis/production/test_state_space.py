@@ -13,7 +13,7 @@ from statsmodels.tools.numdiff import approx_fprime, approx_hess
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from analysis import check_catchability, fit_production
-from analysis.catchability.fits import read_fits
+from analysis.catchability.residuals import read_fits
 from analysis.production.inputs import read_catches, read_indices
 from analysis.production.runner import _shape_priors
 from analysis.production.settings import Prior, Production, ShapePrior
