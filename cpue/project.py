@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
     from analysis.pipeline.plan import Plan
     from analysis.result import Result
+    from warehouse.drafting.answers import Question
     from warehouse.store.connection import Warehouse
 
 Rows = list[dict[str, Any]]
@@ -85,19 +86,37 @@ class Project:
     def folder(self) -> Path:
         return self._paths.root
 
-    def init(self, files: str | Path | Sequence[str | Path] = ()) -> Draft:
-        """Write a cpue.toml: drafted from these files, or else a short one to edit. It never replaces one."""
+    def init(
+        self,
+        files: str | Path | Sequence[str | Path] = (),
+        *,
+        catch: str | Sequence[str] = (),
+        catch_unit: Literal["kg", "g", "t", "lb", "fish"] | None = None,
+        effort: str | None = None,
+        species: str | None = None,
+    ) -> Draft:
+        """Write a cpue.toml: drafted from these files, or else a short one to edit. It never replaces one.
+
+        The options are those of `cpue init`. What they leave open is guessed.
+        """
+        from warehouse.drafting.answers import CATCH_UNITS, Answers
         from warehouse.drafting.starter import STARTER, require_no_settings, write_settings
 
         require_no_settings(self._paths)
+        if catch_unit not in (None, *CATCH_UNITS):
+            raise CpueError(f"A catch's unit is one of {', '.join(CATCH_UNITS)}, not {catch_unit!r}.")
         text, marked = STARTER, 0
         if names := [str(file) for file in _listed(files)]:
             from warehouse.drafting.document import as_toml, doubts
             from warehouse.drafting.draft import draft_settings
 
             with self._errors_in_words():
-                blocks = draft_settings(self._paths, names)
+                blocks = draft_settings(
+                    self._paths, names, Answers(_listed(catch), catch_unit, effort, species, self._ask)
+                )
             text, marked = as_toml(blocks), doubts(blocks)
+        elif catch or catch_unit or effort or species:
+            raise CpueError("The catch, effort and species are those of some files. Name the files with --from.")
         write_settings(self._paths, text)
         return Draft(self._paths.settings_file, text, marked)
 
@@ -329,7 +348,10 @@ class Project:
         self._show_report(self._paths.output / f"report.{format}")
         return files
 
-    # The command line prints each stage's result as it comes. From Python, they are only returned.
+    # The command line asks questions, and prints each stage's result as it comes. From Python, they are only returned.
+
+    def _ask(self, question: "Question") -> list[str]:
+        return []
 
     def _show_refresh(self) -> None: ...
 

@@ -22,6 +22,12 @@ def parser() -> argparse.ArgumentParser:
     init.add_argument(
         "--from", dest="files", nargs="+", action="extend", metavar="FILE", help="draft the settings from these files"
     )
+    init.add_argument(
+        "--catch", nargs="+", action="extend", default=[], metavar="HEADER", help="the column or columns of catch"
+    )
+    init.add_argument("--catch-unit", choices=["kg", "g", "t", "lb", "fish"], help="default: the header's own")
+    init.add_argument("--effort", metavar="HEADER", help="the column of effort, or none for the catch of each record")
+    init.add_argument("--species", metavar="NAME", help="the species to model, or a name for the catch")
     demo = command("demo", "simulate a hake-like fishery and run everything on it")
     demo.add_argument("folder", nargs="?", metavar="DIR", help="default: demo")
     refresh = command("refresh", "load changed sources, then build and test the marts with dbt")

@@ -12,8 +12,10 @@ from typing import Any
 
 import duckdb
 
+from cpue.cli.dialogue import Dialogue
 from cpue.project import Outcome, Project
 from warehouse.console import counted, printable, say, show, show_table
+from warehouse.drafting.answers import Question
 from warehouse.errors import CpueError
 from warehouse.store.query import query_result
 
@@ -30,6 +32,14 @@ class PrintingProject(Project):
 
     _draws_in_parallel = True
 
+    def __init__(self, folder: str) -> None:
+        super().__init__(folder)
+        self._dialogue = Dialogue()
+
+    def _ask(self, question: Question) -> list[str]:
+        """Only a terminal is asked, so that a script never waits."""
+        return self._dialogue(question) if sys.stdin and sys.stdin.isatty() and sys.stdout.isatty() else []
+
     def _show_refresh(self) -> None:
         for rows in self._summary().values():
             _show_rows(rows)
@@ -42,8 +52,8 @@ class PrintingProject(Project):
         print(f"The report is {report}, with its tables and figures beside it.")
 
 
-def _init(project: Project, files: list[str] | None) -> None:
-    draft = project.init(files or ())
+def _init(project: Project, files: list[str] | None, **answers: Any) -> None:
+    draft = project.init(files or (), **answers)
     if not files:
         print(f"Wrote {draft.path}. Point it at your logbook, then type `cpue run`.")
         return

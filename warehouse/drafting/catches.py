@@ -1,20 +1,23 @@
-"""Which columns are catches, of what, and whether they are weights or numbers of fish."""
+"""Which columns are the catch, of what species, and in what unit: as the user says, or else as seems likeliest."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from warehouse.drafting.columns import Column
+import numpy as np
+
+from warehouse.drafting.answers import CATCH_UNITS, Answers, Question
+from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.roles import SPECIES, is_amount
-from warehouse.drafting.source import SourceDraft
-from warehouse.drafting.vocabulary import FISH, MEANING, MEANINGS, meanings, spellings
+from warehouse.drafting.samples import Sample
+from warehouse.drafting.vocabulary import FISH, MEANING, MEANINGS, spellings
+from warehouse.errors import SourceError, listing
 
 SAYS_CATCH = "catch kept weight count fish kg t lb g"
-MAY_BE_BESIDE = f"{SAYS_CATCH} number total filler thousand species port common target discard"
-NOT_CATCH = " ".join(set(MEANINGS) - set(MAY_BE_BESIDE.split()) - {"start", "end", "s", "m", "fishing"})
-UNSTATED = "the header does not say that this is a catch, or of what kind"
+MAY_BE_BESIDE = f"{SAYS_CATCH} number total filler thousand species port common target start end s m fishing"
+NOT_CATCH = set(MEANINGS) - set(MAY_BE_BESIDE.split())
 CODE = re.compile(r"[A-Z]{3}")
-ANY_SPECIES = "ALL"
+AS_OTHERS = "the header gives no unit, so this is taken to be a weight in kilograms, like the other catches"
 MOST_COUNTED = 100  # whole numbers that are nearly all below this are more likely fish than kilograms
 
 
@@ -22,24 +25,37 @@ MOST_COUNTED = 100  # whole numbers that are nearly all below this are more like
 class Catch:
     column: Column
     species: str  # empty if the header names none
-    is_count: bool
-    doubt: str
+    unit: str  # one of CATCH_UNITS
+    unit_doubt: str = ""
+    in_thousands: bool = False
+    column_doubt: str = ""
+    is_given: bool = False  # by the user
 
     @property
-    def unit(self) -> str | None:
-        return None if self.is_count else self.column.first_of("kg t lb g")
+    def doubt(self) -> str:
+        return "; ".join(filter(None, [self.unit_doubt, self.column_doubt]))
+
+    @property
+    def is_of_known_species(self) -> bool:
+        return _names_fish(self.column) or bool(CODE.fullmatch(self.species))
+
+    @property
+    def is_count(self) -> bool:
+        return self.unit == "fish"
 
 
 def _species(column: Column) -> str:
-    """The header's words that are not about catches in general. A code stands for the species by itself."""
+    """The header's words that are not about catches in general. A code names the species by itself."""
     own = [word for word in spellings(column.header) if word not in MEANING and (word[1:] or word.isdigit())]
     codes = [word for word in re.findall(r"(?<![A-Za-z])[A-Z]{3}(?![A-Za-z])", column.header) if word.lower() in own]
     if len(codes) == 1 and (FISH.isdisjoint(own) or not column.header.isupper()):
         return codes[0]
-    return "_".join(own).upper() if any(not word.isdigit() for word in own) or len(column.words) == 1 else ""
+    if own and all(map(str.isdigit, own)):
+        return column.key.upper() if column.has("species") or len(column.words) == 1 else ""
+    return "_".join(own).upper()
 
 
-def _is_named_fish(column: Column) -> bool:
+def _names_fish(column: Column) -> bool:
     return any(word in FISH or word.removesuffix("s") in FISH for word in column.words)
 
 
@@ -50,39 +66,46 @@ def _looks_caught(column: Column) -> bool:
     return column.levels > 2 and (has_none or values.mean() > 1.15 * values.median())
 
 
-def _is_number_of_something(column: Column) -> bool:
-    """'Number' alone is a count, unless it numbers the rows."""
+def says_catch(column: Column) -> bool:
+    """Whether the header says that this is a catch. 'Number' alone does, unless it numbers the rows."""
     is_bare = set(column.words) <= {"number", "total"} and column.levels < 0.9 * len(column.amounts)
-    return column.has("number total") and column.levels > 2 and (is_bare or _looks_caught(column))
+    is_count = column.has("number total") and column.levels > 2 and (is_bare or _looks_caught(column))
+    return column.has(SAYS_CATCH) or _names_fish(column) or is_count
 
 
-def _catch(column: Column, counts_are_usual: bool, doubt: str) -> Catch:
-    if column.has("weight kg t lb g") or (not column.is_whole and not column.has("count number")):
-        return Catch(column, _species(column), False, doubt)
-    if column.has("count number fish"):
-        return Catch(column, _species(column), True, doubt)
-    if counts_are_usual or column.amounts.quantile(0.9) < MOST_COUNTED:
-        return Catch(column, _species(column), True, "whole numbers, taken to be fish and not weights")
-    return Catch(column, _species(column), False, "whole numbers, taken to be kg and not fish")
+def as_catch(column: Column, counts_are_usual: bool = False) -> Catch:
+    """The column in its header's unit, or else in the likelier of kilograms and fish."""
+    unit, doubt = column.first_of("kg t lb g") or ("kg" if column.key == "catchweight" else ""), ""
+    if not unit and column.has("count number fish") and column.is_whole and not column.has("weight"):
+        unit = "fish"
+    if not unit:
+        is_few = counts_are_usual or column.amounts.quantile(0.9) < MOST_COUNTED
+        unit = "fish" if column.is_whole and is_few and not column.has("weight") else "kg"
+        doubt = f"the header gives no unit, so this is taken to be {CATCH_UNITS[unit]}"
+    return Catch(column, _species(column), unit, doubt, column.has("thousand"))
 
 
-def find_catches(columns: Sequence[Column], counts_are_usual: bool = False) -> list[Catch]:
-    """The likeliest first. A catch rate is never one, and nor are discards."""
-    amounts = [c for c in columns if not c.has(f"{NOT_CATCH} discard") and is_amount(c)]
-    stated = [c for c in amounts if c.has(SAYS_CATCH) or _is_named_fish(c) or _is_number_of_something(c)]
-    others = [c for c in amounts if c not in stated and _species(c) and _looks_caught(c)]
-    if any(CODE.fullmatch(c.header) for c in (*stated, *others)):  # a species that is always caught shows no zeros
-        others = [c for c in amounts if c in others or (c not in stated and CODE.fullmatch(c.header) and _species(c))]
-    if any(c.has(SAYS_CATCH) and not c.has("total") for c in stated):
-        others = []  # a file that labels its catches would have labelled these
-    stated.sort(key=lambda c: (c.filled < 0.2, not c.has("catch kept"), not c.has(SAYS_CATCH), not c.has("total")))
-    return [
-        *(_catch(column, counts_are_usual, "") for column in stated),
-        *(replace(_catch(column, counts_are_usual, ""), doubt=UNSTATED) for column in others),
-    ]
+def possible_catches(columns: Sequence[Column]) -> list[Column]:
+    """Those that vary, and whose header says so or says nothing. The likeliest is first."""
+
+    def is_possible(column: Column) -> bool:
+        barred = NOT_CATCH - ({"event"} if column.has("weight") else set())  # as in 'weight in the haul'
+        is_told = says_catch(column) or (_species(column) and (_looks_caught(column) or CODE.fullmatch(column.header)))
+        return is_amount(column) and barred.isdisjoint(column.words) and not column.is_constant and bool(is_told)
+
+    def rank(c: Column) -> tuple[bool, ...]:
+        return not says_catch(c), c.filled < 0.2, not c.has("catch kept"), not c.has(SAYS_CATCH), not c.has("total")
+
+    return sorted(filter(is_possible, columns), key=rank)
 
 
-def best_measure(catches: Sequence[Catch]) -> list[Catch]:
+def species_column(columns: Sequence[Column]) -> Column | None:
+    """The one that names each row's species, if the catches' own headers do not."""
+    is_wide = len({_species(column) for column in possible_catches(columns) if _names_fish(column)}) > 1
+    return None if is_wide else SPECIES.column(columns)
+
+
+def _best_measure(catches: Sequence[Catch]) -> list[Catch]:
     """The weights, unless numbers are given for far more rows."""
     weights, counts = ([catch for catch in catches if catch.is_count is is_count] for is_count in (False, True))
     if weights and counts and max(c.column.filled for c in weights) < 0.8 * max(c.column.filled for c in counts):
@@ -90,36 +113,7 @@ def best_measure(catches: Sequence[Catch]) -> list[Catch]:
     return weights or counts
 
 
-def species_column(columns: Sequence[Column]) -> Column | None:
-    """The one that names each row's species, if the catches' own headers do not."""
-    catches = find_catches(columns)
-    is_wide = len({catch.species for catch in catches if _is_named_fish(catch.column)}) > 1
-    return SPECIES.column(columns) if catches and not is_wide else None
-
-
-def set_unit(draft: SourceDraft, key: str, catches: Sequence[Catch], may_be_tonnes: bool = True) -> None:
-    """The header's unit. Without one, very small weights are taken to be tonnes, as the loader would suspect."""
-    first = catches[0]
-    if first.column.has("thousand"):
-        kg = {"t": 1000, "lb": 0.45359237, "g": 0.001}.get(first.unit or "", 1)
-        draft.set(("units", key), 1000 * kg, doubt="the header speaks of thousands")
-    elif first.unit and first.unit != "kg":
-        draft.set(("units", key), first.unit)
-    elif not first.unit and not first.is_count and may_be_tonnes:
-        caught = [catch.column.amounts[catch.column.amounts > 0] for catch in catches]
-        if all(each.quantile(0.95) < 40 and each.median() < 5 and each.min() < 1 for each in caught):
-            doubt = f"the header gives no unit, and the usual catch is only {first.column.typical:.3g}"
-            draft.set(("units", key), "t", doubt=doubt)
-
-
-def _lone_species(draft: SourceDraft) -> str:
-    if (column := SPECIES.column(draft.free)) and column.levels == 1:
-        draft.used.append(column)
-        return column.example.upper()
-    return next((word.upper() for word in meanings(draft.sample.stem) if word in FISH), ANY_SPECIES)
-
-
-def _merged(catches: Sequence[Catch]) -> Sequence[Catch]:
+def _merged(catches: list[Catch]) -> list[Catch]:
     """Where every species is divided in the same way, as skj_free and skj_log are, its parts get its name."""
     divisions: dict[str, set[str]] = {}
     for catch in catches:
@@ -132,56 +126,81 @@ def _merged(catches: Sequence[Catch]) -> Sequence[Catch]:
     return catches
 
 
-def _by_species(draft: SourceDraft, catches: Sequence[Catch]) -> dict[str, list[Catch]]:
-    """A total beside its parts would count them twice, so it is used only where it is all that there is."""
-    groups: dict[str, list[Catch]] = {}
-    for catch in _merged(catches) if catches else ():
-        groups.setdefault(catch.species, []).append(catch)
-    unnamed = groups.pop("", [])
-    if unnamed and not (groups and (unnamed[0].column.has("total") or any(_is_named_fish(c.column) for c in catches))):
-        groups = {_lone_species(draft): unnamed[:1]} | groups
-    for species, parts in groups.items():
-        general = {tuple(word for word in part.column.words if word in MEANINGS) for part in parts}
-        groups[species] = [part for part in parts if part.column.has("total")][:1] or parts[
-            : None if len(general) == 1 else 1
-        ]
-    return groups
+def _likeliest_by_species(catches: Sequence[Catch]) -> list[Catch]:
+    """For a file with a column for each species. A total is used only where its parts are not."""
+    if any(c.column.has(SAYS_CATCH) and not c.column.has("total") for c in catches):
+        catches = [c for c in catches if says_catch(c.column)]  # a file that labels its catches would label these
+    elif any(CODE.fullmatch(c.column.header) for c in catches):
+        catches = [c for c in catches if c.is_of_known_species or says_catch(c.column)]
+    named, unnamed = [c for c in catches if c.species], _best_measure([c for c in catches if not c.species])[:1]
+    if unnamed:
+        parts = sum(catch.column.numbers.fillna(0) for catch in named)
+        add_up = np.isclose(parts, unnamed[0].column.numbers, rtol=0.02).mean() >= NEARLY_ALL
+        if not (add_up or any(catch.is_of_known_species for catch in named)):
+            return unnamed
+    chosen = []
+    named = _merged(named)
+    for species in dict.fromkeys(catch.species for catch in named):
+        own = _best_measure([catch for catch in named if catch.species == species])
+        are_alike = len({tuple(word for word in c.column.words if word in MEANINGS) for c in own}) == 1
+        chosen += [catch for catch in own if catch.column.has("total")][:1] or (own if are_alike else own[:1])
+    if not all(catch.is_count for catch in chosen):  # a logbook that mixes weights and counts says so
+        chosen = [replace(c, unit="kg", unit_doubt=AS_OTHERS) if c.is_count and c.doubt else c for c in chosen]
+    return chosen
 
 
-def choose_wide_catches(draft: SourceDraft, catches: Sequence[Catch]) -> list[str]:
-    """Catches in the logbook's own rows. Returns their species."""
-    named = dict.fromkeys(catch.species for catch in catches)
-    groups = _by_species(draft, [c for name in named for c in best_measure([c for c in catches if c.species == name])])
-    in_weights = [part for parts in groups.values() for part in parts if not part.is_count]
-    for species, parts in groups.items():
-        first = parts[0]
-        is_count = first.is_count and not (first.doubt and in_weights)  # a logbook that mixes them says so
-        doubt = first.doubt if is_count == first.is_count else "taken to be a weight, as the other catches are"
-        if parts[1:]:
-            doubt = "these are added together"
-        draft.use(("count_columns" if is_count else "catch_columns", species), [part.column for part in parts], doubt)
-        if first.unit or first.column.has("thousand"):
-            set_unit(draft, species, parts)
-    if in_weights and not any(part.unit or part.column.has("thousand") for part in in_weights):
-        set_unit(draft, "catch_kg", in_weights)
-    _settle_empty_cells(draft, [part.column for parts in groups.values() for part in parts])
-    return list(groups)
+def _likeliest_of_rows(catches: Sequence[Catch], species: Column) -> list[Catch]:
+    """For a file with a row for each species. A value that repeats from one species to the next is their total."""
+    is_next = species.ids != species.ids.shift()
+    own = [c for c in catches if (c.column.numbers.diff()[is_next & (c.column.numbers > 0)] == 0).mean() < 0.4]
+    return _best_measure([catch for catch in own if not catch.species] or own or catches)[:1]
 
 
-def _settle_empty_cells(draft: SourceDraft, columns: Sequence[Column]) -> None:
-    """A keeper who writes zeros means something else by an empty cell. One who never does leaves many."""
-    gappy = [column for column in columns if column.filled < 1]
-    if gappy and all((column.amounts == 0).any() or column.filled > 0.98 for column in gappy):
-        draft.set("missing_catch", "unknown", doubt='empty cells are taken as not known. "zero" is no catch')
-    elif gappy:
-        draft.set("missing_catch", "zero", doubt='empty cells are taken as no catch. "unknown" leaves them out')
+def _guessed(choices: Sequence[Column], possible: Sequence[Catch], species: Column | None) -> list[Catch]:
+    """Each with the reasons to doubt it. One is beyond doubt only if its header is plain and it has no rival."""
+    if not possible:
+        catches = [as_catch(choices[0])]
+    else:
+        catches = _likeliest_of_rows(possible, species) if species else _likeliest_by_species(possible)
+    taken = {catch.column for catch in catches}
+    others = [column for column in choices if column not in taken and not (column.is_constant or column.has("id"))]
+    rivals = [column.header for column in others if says_catch(column) or not says_catch(catches[0].column)]
+    for place, catch in enumerate(catches):
+        is_plain = possible and says_catch(catch.column) and (catch.is_of_known_species or not catch.species)
+        doubt = f"the catch could also be {listing(rivals, 6)}" if rivals and not place else ""
+        catches[place] = replace(catch, column_doubt=doubt or ("" if is_plain else "this may not be a catch"))
+    return catches
 
 
-def choose_long_catch(draft: SourceDraft, species: Column, counts_are_usual: bool) -> None:
-    """The species and amount of a file with a row for each species."""
-    draft.map("species", [species])
-    catches = find_catches(draft.free, counts_are_usual)
-    catch = best_measure([each for each in catches if not each.species] or catches)[0]
-    name = "catch_count" if catch.is_count else "catch_kg"
-    draft.map(name, [catch.column], catch.doubt)
-    set_unit(draft, name, [catch])
+def choose_catches(sample: Sample, free: Sequence[Column], answers: Answers, counts_are_usual: bool) -> list[Catch]:
+    """`free` are the sample's columns that have no other use. The user may name any of its columns."""
+    told = sample.all_named(answers.catch)
+    possible, species = possible_catches(free), species_column(free)
+    others = sorted((c for c in free if is_amount(c) and c is not species), key=lambda c: c.is_constant)
+    choices = list(dict.fromkeys([*possible, *others, *told]))
+    if not choices:
+        raise SourceError("none of its numbers could be a catch. If one is, name its header with --catch.")
+    by_rows = species if species and species.levels > 1 else None
+    catches = _guessed(choices, [as_catch(column, counts_are_usual) for column in possible], by_rows)
+    if not told:
+        likeliest = [catch.column for catch in catches]
+        values = {c.header: c.some_values for c in (*likeliest, *choices, *sample.columns) if c.is_number}
+        question = Question("Which column is the catch?", values, [c.header for c in likeliest], sample.name, True)
+        told = sample.all_named(answers.ask(question))
+    if told:
+        if text := next((column for column in told if not column.is_number), None):
+            raise SourceError(f"'{text.header}' cannot be a catch, since it holds {text.some_values}.")
+        catches = _merged([replace(as_catch(c, counts_are_usual), is_given=True) for c in dict.fromkeys(told)])
+    return catches
+
+
+def in_unit(catches: Sequence[Catch], unit: str | None, answers: Answers, sample: Sample) -> list[Catch]:
+    """In this unit, or else the one that the user gives. Catches whose headers give several units keep their own."""
+    units = list(dict.fromkeys(catch.unit for catch in catches))
+    if not unit and len(units) == 1 and not catches[0].in_thousands:
+        text = f"What is the unit of {listing((catch.column.header for catch in catches), 3)}?"
+        choices = {name: CATCH_UNITS[name] for name in (*units, *CATCH_UNITS)}
+        unit = next(iter(answers.ask(Question(text, choices, units, sample.name))), None)
+    if not unit:
+        return list(catches)
+    return [replace(catch, unit=unit, in_thousands=False, unit_doubt="") for catch in catches]

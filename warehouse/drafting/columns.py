@@ -55,6 +55,14 @@ class Column:
     def example(self) -> str:
         return next((text for text in self.probe if text.strip("0.")), self.probe[0] if self.probe else "")
 
+    @property
+    def some_values(self) -> str:
+        return ", ".join(text[:20] for text in list(dict.fromkeys(self.probe))[:4])
+
+    @cached_property
+    def distinct(self) -> list[str]:
+        return self.texts.drop_null().unique().to_pylist()
+
     @cached_property
     def ids(self) -> pd.Series:
         """As the loader matches them."""
@@ -64,6 +72,10 @@ class Column:
     @cached_property
     def levels(self) -> int:
         return pc.count_distinct(self.texts).as_py()
+
+    @property
+    def is_constant(self) -> bool:
+        return self.levels == 1 and len(self.probe) > 5
 
     @cached_property
     def is_number(self) -> bool:

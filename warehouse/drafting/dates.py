@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 import pyarrow as pa
 
+from warehouse.console import counted
 from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.roles import Role
 from warehouse.drafting.source import SourceDraft
@@ -16,6 +17,7 @@ from warehouse.load.values.times import TimeReader
 
 MONTH_PATTERNS = ("%Y-%m", "%Y/%m", "%Y%m", "%m/%Y", "%m-%Y", "%b-%Y", "%b %Y", "%B %Y", "%b-%y")
 PACKED_PATTERNS = ("%d%m%Y", "%m%d%Y", "%y%m%d", "%d%m%y", "%Y%m%d%H%M", "%Y%m%d%H%M%S", "%Y%j")
+PLAIN_PATTERNS = ("%Y-%m", "%Y%m%d")  # that are dates under any header
 LIKELY_FIRST_MONTHS = (1, 10, 7, 4, 2, 3, 5, 6, 8, 9, 11, 12)
 LONGEST_EVENT = pd.Timedelta(days=10)
 
@@ -105,12 +107,10 @@ def _start_and_end(dates: Sequence[Column]) -> tuple[Column, Column | None]:
 
 def _by_pattern(draft: SourceDraft, name: str) -> bool:
     """Dates that the loader reads only when it is told how."""
-    for column in (
-        column for column in draft.free if column.has("date month period ym") and not column.has("clerical")
-    ):
+    for column in (column for column in draft.free if not column.has("clerical id")):
         if column.share(lambda text: len(text) >= 5) < NEARLY_ALL or column.share(parse_year) == 1:
             continue
-        for pattern in (*MONTH_PATTERNS, *PACKED_PATTERNS):
+        for pattern in (*MONTH_PATTERNS, *PACKED_PATTERNS) if column.has("date month period ym") else PLAIN_PATTERNS:
             read = [parse_by_pattern(text, pattern) for text in column.probe]
             if sum(day is not None and 1900 < day.year < 2100 for day in read) >= 0.98 * len(read):
                 doubt = (
@@ -130,6 +130,12 @@ def _parts(columns: Sequence[Column]) -> list[Column]:
             break
         parts.append(column)
     return parts
+
+
+def _year(columns: Sequence[Column]) -> Column | None:
+    """By its header, or else by its values."""
+    unnamed = (c for c in columns if c.is_whole and c.amounts.between(1900, 2100).all() and not c.has("clerical"))
+    return FISHING_YEAR.column(columns) or YEAR.column(columns) or next(unnamed, None)
 
 
 def choose_dates(draft: SourceDraft, among: Sequence[Column] = ()) -> None:
@@ -157,8 +163,8 @@ def choose_dates(draft: SourceDraft, among: Sequence[Column] = ()) -> None:
             draft.map("end_time", parts + end_clock)
     elif len(parts) == 2:
         draft.map("start_time", parts)
-    elif not _by_pattern(draft, "start_time") and (year := FISHING_YEAR.column(draft.free) or YEAR.column(draft.free)):
-        draft.map("fishing_year", [year])
+    elif not _by_pattern(draft, "start_time") and (year := _year(draft.free)):
+        draft.map("fishing_year", [year], "" if _is_year(year) else "the header does not say that this is the year")
         if month := MONTH.column(draft.free):
             draft.map("month", [month])
         elif season := SEASON.column(draft.free):
@@ -177,26 +183,41 @@ def choose_year(draft: SourceDraft) -> None:
 
 
 def years_and_months(records: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-    """Each record's calendar year and month, where they are known."""
+    """Each record's calendar year and month, where they are known. With no date, its year is the one stated."""
     nothing = pd.Series(float("nan"), records.index)
-    years, months = records.get("calendar_year", nothing), records.get("month", nothing)
+    years, months = records.get("calendar_year", records.get("fishing_year", nothing)), records.get("month", nothing)
     if "start_time" in records:
         return records.start_time.dt.year.fillna(years), records.start_time.dt.month.fillna(months)
     return years, months
 
 
-def first_month(draft: SourceDraft, years: pd.Series, months: pd.Series) -> tuple[int, str] | None:
-    """The month in which the file's own fishing year turns over, and a remark on it."""
-    column = FISHING_YEAR.column(draft.free) or YEAR.column(draft.free)
+def first_month(draft: SourceDraft, records: pd.DataFrame) -> tuple[int, str] | None:
+    """The month in which the file's own fishing year turns over, and a remark on it.
+
+    Where a few dates disagree with that year, it is mapped and put in `records`, so that it outranks them.
+    """
+    column, (years, months) = FISHING_YEAR.column(draft.free) or YEAR.column(draft.free), years_and_months(records)
     if column is None:
         return None
     stated = by_distinct(column.texts, parse_year, pa.int32()).to_pandas()
     stated = stated.loc[years.index]  # the records leave out rows that repeat an event
     known = stated.notna() & years.notna() & months.notna()
-    for month in LIKELY_FIRST_MONTHS:
-        ending = years + ((months >= month) & (month > 1))
-        if (ending == stated)[known].mean() >= 0.99:
-            return (month, "") if month > 1 or FISHING_YEAR.column([column]) else None
-        if month > 1 and (ending - 1 == stated)[known].mean() >= 0.99:
-            return month, f"'{column.header}' names a year for its start, and cpue names it for its end"
-    return None
+    agreeing = {
+        (month, lag): (years + ((months >= month) & (month > 1)) - lag == stated)[known]
+        for month in LIKELY_FIRST_MONTHS
+        for lag in ((0, 1) if month > 1 else (0,))
+    }
+    (month, lag), agrees = max(agreeing.items(), key=lambda each: min(each[1].mean(), 0.99))
+    if not agrees.mean() >= 0.8:
+        return None
+    if not agrees.all():
+        line = draft.sample.rows.lines[agrees.idxmin()]
+        doubt = f"'{column.header}' disagrees with {counted(int((~agrees).sum()), 'date')}, first on line {line}"
+        if lag:
+            draft.block.notes.append(f"CHECK: {doubt}. The dates are used.")
+        else:
+            draft.map("fishing_year", [column], f"{doubt}. It is used in their place")
+            records["fishing_year"] = stated
+    if lag:
+        return month, f"'{column.header}' names a year for its start, and cpue names it for its end"
+    return (month, "") if month > 1 or FISHING_YEAR.column([column]) else None

@@ -4,18 +4,21 @@ import tomllib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from warehouse.drafting.catches import UNSTATED, find_catches, species_column
+from warehouse.drafting.answers import NO_EFFORT, Answers
+from warehouse.drafting.catches import possible_catches, says_catch, species_column
 from warehouse.drafting.dates import has_dates
 from warehouse.drafting.document import Block, as_toml
+from warehouse.drafting.events import EFFORTS, describe_events
 from warehouse.drafting.intake import Intake, take_in
 from warehouse.drafting.links import Link, find_link, with_joins
-from warehouse.drafting.logbooks import EFFORTS, Logbook, describe_events, draft_logbook, draft_vessels, is_eflalo
-from warehouse.drafting.model import choose_calendar, draft_model
+from warehouse.drafting.logbooks import Logbook, draft_logbook, draft_vessels
+from warehouse.drafting.model import choose_calendar, choose_grooming, draft_model
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.series import draft_series, in_our_layout
 from warehouse.drafting.source import SourceDraft
+from warehouse.drafting.species import species_columns
 from warehouse.drafting.surveys import draft_survey, is_stations, is_strata
-from warehouse.errors import SourceError, listing
+from warehouse.errors import SourceError, listing, suggestion
 from warehouse.paths import ProjectPaths
 from warehouse.settings import Settings
 from warehouse.settings.section import validated
@@ -32,13 +35,17 @@ def _blocks(project: ProjectPaths, drafts: Sequence[SourceDraft]) -> list[Block]
     """A file's unused columns are listed once, under its first source."""
     blocks = []
     for place, draft in enumerate(drafts):
-        sharing = [other for other in drafts if other.sample is draft.sample]
+        sharing = [
+            other
+            for other in drafts
+            if (other.sample.files, other.sample.sheet) == (draft.sample.files, draft.sample.sheet)
+        ]
         is_first = not any(other in sharing for other in drafts[:place])
         blocks += draft.blocks(project, [column for other in sharing for column in other.used] if is_first else None)
     return blocks
 
 
-def _survey(intake: Intake) -> list[SourceDraft]:
+def _survey(intake: Intake, answers: Answers) -> list[SourceDraft]:
     """Without strata there is no biomass, so stations that come with none are drafted as a logbook."""
     strata = next(filter(is_strata, intake.samples), None)
     stations = [sample for sample in intake.samples if sample is not strata and is_stations(sample)]
@@ -46,14 +53,17 @@ def _survey(intake: Intake) -> list[SourceDraft]:
     if strata and stations:
         tows = min(stations, key=lambda sample: species_column(sample.columns) is not None)
         with intake.trying(tows.name):
-            drafts = draft_survey(strata, tows, [s for s in intake.samples if s is not strata and s is not tows])
+            drafts = draft_survey(
+                strata, tows, [s for s in intake.samples if s is not strata and s is not tows], answers
+            )
         _take(intake, [tows, *(draft.sample for draft in drafts)])
     return drafts
 
 
-def _series(intake: Intake) -> list[SourceDraft]:
-    drafts = []
-    for sample in list(intake.samples):
+def _series(intake: Intake, answers: Answers) -> list[SourceDraft]:
+    """A file is no series if it alone has the catch or the effort that the user named."""
+    drafts, named = [], [sample for sample in intake.samples if sample.all_named(answers.headers)]
+    for sample in [sample for sample in intake.samples if len(named) != 1 or sample is not named[0]]:
         own = in_our_layout(sample)
         if found := [own] if own else draft_series(sample):
             _take(intake, [sample])
@@ -66,14 +76,13 @@ def _series(intake: Intake) -> list[SourceDraft]:
 
 def _has_catches(sample: Sample) -> bool:
     """A table of results has errors beside its estimates. A column that says nothing needs some fishing beside it."""
-    if is_eflalo(sample):
-        return True
     events = describe_events(sample)
     if sum(column.has("index error") for column in sample.columns) > 1 and "start_time" not in events.chosen:
         return False
-    catches = find_catches(events.free)
-    is_stated = any(catch.doubt != UNSTATED for catch in catches)
-    return is_stated or bool(catches and events.chosen.keys() & {"vessel_id", "stat_area", *EFFORTS})
+    catches = possible_catches(events.free)
+    return any(map(says_catch, catches)) or bool(
+        catches and events.chosen.keys() & {"vessel_id", "stat_area", *EFFORTS}
+    )
 
 
 def _has_effort(sample: Sample) -> bool:
@@ -90,18 +99,24 @@ def _events_of(catches: Sample, others: Sequence[Sample]) -> tuple[Sample, Link]
     return None
 
 
-def _logbooks(project: ProjectPaths, intake: Intake) -> list[Logbook]:
-    """Files of species come first, then the longest, since each takes up the files that it refers to."""
-    logbooks = []
-    with_catches = [sample for sample in intake.samples if _has_catches(sample)]
-    dated = sum(has_dates(sample.columns) for sample in with_catches)
-    for sample in sorted(with_catches, key=lambda s: (species_column(s.columns) is None, -len(s))):
-        if not any(sample is other for other in intake.samples):
+def _logbooks(project: ProjectPaths, intake: Intake, answers: Answers, is_needed: bool) -> list[Logbook]:
+    """Files of species come first, then the longest, since each takes up the files that it refers to.
+
+    If a logbook `is_needed` and no header speaks of a catch, any file may be one.
+    """
+    with_catches = [s for s in intake.samples if (s.all_named(answers.catch) if answers.catch else _has_catches(s))]
+    with_catches = with_catches or (list(intake.samples) if is_needed else [])
+    is_long = {sample: bool(species_columns(sample.columns, answers.species)) for sample in with_catches}
+    dated, logbooks = [sample for sample in with_catches if has_dates(sample.columns)], []
+    for sample in sorted(with_catches, key=lambda sample: (not is_long[sample], -len(sample))):
+        if sample not in intake.samples:
             continue
         _take(intake, [sample])
-        parents = [other for other in intake.samples if not _is_alike(sample, other)]
+        # Two logbooks whose rows are numbered alike do not refer to each other.
+        alike = [other for other in dated if sample in dated and is_long[other] == is_long[sample]]
+        parents = [other for other in intake.samples if other not in alike]
         catches, events = None, _events_of(sample, parents)
-        if events and species_column(sample.columns):
+        if events and is_long[sample]:
             catches, sample = (sample, events[1]), events[0]
         elif events and not _has_effort(sample) and find_link(events[0], sample):
             # One row each way: an event with no row of catches must not be lost.
@@ -109,19 +124,10 @@ def _logbooks(project: ProjectPaths, intake: Intake) -> list[Logbook]:
             sample = events[0]
         _take(intake, [sample])
         wider, used = with_joins(project, sample, [p for p in parents if p is not sample and not _is_of_vessels(p)])
-        if catches:
-            theirs = [wider.named(column.header) or column for column in catches[1].theirs]
-            catches = catches[0], Link(catches[1].own, theirs)
         with intake.trying(sample.name):
-            logbooks.append(draft_logbook(wider, catches, may_have_id=dated <= 1))
+            logbooks.append(draft_logbook(wider, catches, answers, has_id=len(dated) <= 1))
             _take(intake, used)
     return logbooks
-
-
-def _is_alike(sample: Sample, other: Sample) -> bool:
-    """Two logbooks whose rows are numbered alike do not refer to each other."""
-    is_whole = all(has_dates(each.columns) and _has_catches(each) for each in (sample, other))
-    return is_whole and (species_column(sample.columns) is None) == (species_column(other.columns) is None)
 
 
 def _is_of_vessels(sample: Sample) -> bool:
@@ -129,11 +135,21 @@ def _is_of_vessels(sample: Sample) -> bool:
     return has_sizes and not any(column.has("trip event catch") for column in sample.columns)
 
 
-def draft_settings(project: ProjectPaths, names: Sequence[str]) -> list[Block]:
+def _require_headers(intake: Intake, answers: Answers) -> None:
+    for header in answers.headers:
+        is_no_header = header == answers.effort and header in (NO_EFFORT, "duration_h")
+        if intake.samples and not is_no_header and not any(sample.named(header) for sample in intake.samples):
+            known = [column.header for sample in intake.samples for column in sample.columns]
+            raise SourceError(f"No file has values under one header '{header}'. {suggestion(header, known)}")
+
+
+def draft_settings(project: ProjectPaths, names: Sequence[str], answers: Answers) -> list[Block]:
     """The sections of a cpue.toml for these files. It is an error if none of them can be used."""
-    intake, top, analyses = take_in(project, names), Block(), []
-    drafts = [*_survey(intake), *_series(intake)]
-    logbooks = _logbooks(project, intake)
+    intake, top, analyses = take_in(project, names, answers.headers), Block(), []
+    _require_headers(intake, answers)
+    drafts = _survey(intake, answers)
+    drafts += _series(intake, answers)
+    logbooks = _logbooks(project, intake, answers, is_needed=not (drafts or intake.blocks))
     drafts = [*(draft for book in logbooks for draft in (book.effort, book.catch) if draft), *drafts]
     for sample in intake.samples:
         with intake.trying(sample.name):
@@ -141,7 +157,8 @@ def draft_settings(project: ProjectPaths, names: Sequence[str]) -> list[Block]:
                 raise SourceError(_why_unused(sample))
             drafts.append(vessels)
     if logbooks:
-        analyses = draft_model(logbooks, choose_calendar(top, logbooks))
+        analyses = draft_model(logbooks, choose_calendar(top, logbooks), answers.species)
+        choose_grooming(top, logbooks)
     sources = [*_blocks(project, drafts), *intake.blocks]
     if not sources:
         raise SourceError(
@@ -159,9 +176,7 @@ def _why_unused(sample: Sample) -> str:
         return "it seems to hold a survey's strata, but no stations were found for them."
     if twice := [name for name, times in Counter(sample.cells.header).items() if name and times > 1]:
         return f"no catch was found in it. It has several columns named '{twice[0]}', which settings cannot tell apart."
-    rates = [column.header for column in sample.columns if column.has("rate")]
-    aside = f" (a rate, such as {rates[0]}, is not one)" if rates else ""
     return (
-        f"no catch above zero was found in it{aside}, and no other file refers to its rows. "
+        "none of its headers was recognised as a catch, which --catch can name, and no other file refers to its rows. "
         f"Its columns are: {listing((column.header for column in sample.columns), 30)}."
     )

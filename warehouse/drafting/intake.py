@@ -10,8 +10,9 @@ import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook
 
 from warehouse.drafting.document import Block
+from warehouse.drafting.filters import without_subtotals
 from warehouse.drafting.paths import full_path, relative
-from warehouse.drafting.samples import Sample, combined, find_cells, take_sample, without_subtotals
+from warehouse.drafting.samples import Sample, combined, find_cells, take_sample
 from warehouse.drafting.series import draft_series
 from warehouse.drafting.surveys import draft_datras, is_datras
 from warehouse.errors import CpueError, SourceError
@@ -84,7 +85,7 @@ def _name(file: FoundFile, sheet: str | None = None) -> str:
     return full_path(file).name + (f", sheet {sheet}" if sheet else "")
 
 
-def take_in(project: ProjectPaths, names: Sequence[str]) -> Intake:
+def take_in(project: ProjectPaths, names: Sequence[str], given_headers: Sequence[str]) -> Intake:
     intake, exchanges = Intake(), []
     alike: dict[object, list[tuple[FoundFile, str | None, Cells]]] = {}
     for file in _files(project, names):
@@ -96,7 +97,7 @@ def take_in(project: ProjectPaths, names: Sequence[str]) -> Intake:
                 sheets = _sheets(file)
         for sheet in sheets:
             with intake.trying(_name(file, sheet)):
-                cells = find_cells(file, sheet)
+                cells = find_cells(file, sheet, given_headers)
                 if is_datras(cells):
                     exchanges.append(file)
                 else:

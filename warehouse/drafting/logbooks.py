@@ -1,41 +1,25 @@
 """A logbook's sources: its effort, its catches wherever they are, and its vessels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from warehouse.drafting import roles
-from warehouse.drafting.catches import choose_long_catch, choose_wide_catches, find_catches, species_column
-from warehouse.drafting.columns import Column, keys
-from warehouse.drafting.dates import choose_dates, years_and_months
+from warehouse.drafting.answers import NO_EFFORT, Answers
+from warehouse.drafting.catches import Catch, choose_catches, in_unit
+from warehouse.drafting.columns import Column
+from warehouse.drafting.dates import years_and_months
+from warehouse.drafting.events import GUESSED_LATER, choose_effort, choose_own_id, describe_events, is_eflalo, shared_id
+from warehouse.drafting.filters import in_one_unit, valid_events
 from warehouse.drafting.links import Link
-from warehouse.drafting.positions import choose_positions
-from warehouse.drafting.roles import assign, by_our_names, guess_unit
+from warehouse.drafting.roles import assign, by_our_names
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
+from warehouse.drafting.species import ask_species, doubt_of_species, is_same_name, species_columns, with_species
+from warehouse.drafting.vocabulary import spellings
 from warehouse.errors import SourceError, listing
-
-# The exchange format for logbooks in ICES countries. Its LE_ID repeats between vessels, so is left out.
-EFLALO = {
-    "vessel_id": "VE_REF",
-    "trip_id": "FT_REF",
-    "method": "LE_GEAR",
-    "stat_area": "LE_RECT",
-    "effort": "LE_EFF",
-    "start_latitude": "LE_SLAT",
-    "start_longitude": "LE_SLON",
-    "end_latitude": "LE_ELAT",
-    "end_longitude": "LE_ELON",
-}
-GUESSED_LATER = ("event_id", "start_time", "end_time", "fishing_year", "month", "effort", "total_catch_kg")
-POSITIONS = ("start_latitude", "start_longitude", "end_latitude", "end_longitude")
-EFFORTS = ("effort", "hooks", "pot_lifts", "net_length_m", "duration_h", "effort_count")
-IDENTIFYING = ("vessel_id", "trip_id", "start_time", "fishing_year", "month", "time_of_year", "stat_area", "method")
-TOWING_KN = (1, 6)
-SECOND_EFFORT = "second_effort"  # such as the number of anglers, beside the hours fished
-UNIT_OF_EFFORT = "unit_of_effort"
+from warehouse.load.tables import unit_factors
 
 
 @dataclass
@@ -44,141 +28,66 @@ class Logbook:
     records: pd.DataFrame  # the sample, under our names
     catches: dict[str, pd.Series]  # each record's, by species
     counted: set[str]  # the species that are in numbers
+    given_effort: list[str] | None  # one measure or none, unless it is still to be guessed
     catch: SourceDraft | None = None
-    efforts: list[str] = field(default_factory=list)  # the measures that it has, best first
+    has_like_catches: bool = False  # rows that are not copies give the same amount of a species in one event
 
     @property
     def is_partial(self) -> bool:
         return self.effort.sample.is_partial or bool(self.catch and self.catch.sample.is_partial)
 
 
-def is_eflalo(sample: Sample) -> bool:
-    return all(sample.named(header) for header in ("VE_REF", "LE_CDAT"))
+def set_unit(draft: SourceDraft, key: str, catch: Catch) -> None:
+    if catch.in_thousands:
+        times, over = unit_factors("catch_kg").get(catch.unit, (1, 1))
+        draft.set(("units", key), 1000 * times / over, doubt="the header speaks of thousands")
+    elif catch.unit not in ("kg", "fish"):
+        draft.set(("units", key), catch.unit)
 
 
-def _minutes_towed(draft: SourceDraft) -> None:
-    """An effort with no unit is minutes if it would carry a trawler from the start to the end."""
-    effort = draft.one("effort")
-    if (
-        effort
-        and effort.words == ["effort"]
-        and "duration_h" not in draft.chosen
-        and draft.chosen.keys() >= {*POSITIONS}
-    ):
-        lat, lon, end_lat, end_lon = (draft.chosen[name][0].numbers for name in POSITIONS)
-        miles = 60 * np.hypot(end_lat - lat, (end_lon - lon) * np.cos(np.radians(lat)))
-        knots = (60 * miles / effort.numbers.where(effort.numbers > 0)).median()
-        if TOWING_KN[0] <= knots <= TOWING_KN[1]:
-            draft.unmap("effort")
-            draft.map("duration_h", [effort])
-            draft.set(("units", "duration_h"), "min", doubt=f"as minutes, tows cover the ground at {knots:.1f} knots")
-
-
-def _is_soaked(draft: SourceDraft) -> bool:
-    return any(name in draft.chosen for name in ("hooks", "pot_lifts", "net_length_m"))
-
-
-def describe_events(sample: Sample) -> SourceDraft:
-    """All of an effort source but its id and its catches."""
-    draft = SourceDraft("effort", sample)
-    if is_eflalo(sample):
-        for name, header in EFLALO.items():
-            if column := sample.named(header):
-                draft.map(name, [column])
-        choose_dates(draft, among=[column for column in sample.columns if column.key == "lecdat"])
-    else:
-        by_our_names(draft, but=GUESSED_LATER)
-        choose_dates(draft)
-        choose_positions(draft)
-        assign(draft, (*roles.MEASURES, *roles.LABELS))
-        _minutes_towed(draft)
-        if (duration := draft.one("duration_h")) and duration.key != "fishingduration":
-            guess_unit(draft, "duration_h", "min", above=200 if _is_soaked(draft) or duration.has("soak") else 24)
-        guess_unit(draft, "net_length_m", "km", below=10)
-        if draft.chosen.keys().isdisjoint(EFFORTS):
-            assign(draft, [roles.LESSER_EFFORT])
-        elif "effort" not in draft.chosen and (column := roles.LESSER_EFFORT.column(draft.free)):
-            draft.covariate(SECOND_EFFORT, column, "number")
-        for role, type in roles.COVARIATES:
-            if column := role.column(draft.free):
-                draft.covariate(role.name, column, type)
-    units = [c for c in draft.free if c.has("unit") and (c.has("effort") or c.key == "leunit") and c.levels > 1]
-    if units and "effort" in draft.chosen:
-        draft.covariate(UNIT_OF_EFFORT, units[0], "category")
-    return draft
-
-
-def _counts_are_usual(draft: SourceDraft) -> bool:
-    effort = draft.one("effort")
-    return "hooks" in draft.chosen or "pot_lifts" in draft.chosen or bool(effort and effort.has("angler"))
-
-
-def _own_id(draft: SourceDraft) -> None:
-    """An id lets a row that was entered twice be found. One that different rows share would only mislead."""
-    sample = draft.sample
-    column = sample.named("event_id", "event_key") or roles.EVENT.column(draft.free)
-    if column is None or column.filled < 1:
-        return
-    version = draft.chosen.get("version_seqno", [])
-    is_unique = keys([column, *version])[~sample.is_repeat].is_unique and sample.is_repeat.mean() < 0.05
-    if is_unique and (column.has("id") or not sample.is_partial):
-        draft.map("event_id", [column])
-    else:
-        draft.block.notes.append(f"'{column.header}' may not tell rows apart, so each row is an event of its own.")
-
-
-def _shared_id(draft: SourceDraft) -> list[Column]:
-    """What the rows of one event have in common, in a file with a row for each species."""
-    sample = draft.sample
-    own = sample.named("event_id", "event_key") or roles.EVENT.column(draft.free)
-    if own and own.key in ("eventid", "eventkey") and "version_seqno" in draft.chosen:
-        return [own]
-    naming = [*filter(None, [own]), *(column for name in IDENTIFYING for column in draft.chosen.get(name, ()))]
-    everything = pd.DataFrame({i: column.ids for i, column in enumerate([*naming, *draft.used])})
-    events = len(everything.drop_duplicates())
-    if own and own.filled == 1 and own.ids.nunique() >= 0.99 * events:
-        return [own]
-    parts = [column for column in dict.fromkeys(naming) if column.filled == 1]
-    for column in draft.used:
-        if column.filled == 1 and (not parts or keys([*parts, column]).nunique() > keys(parts).nunique()):
-            parts.append(column)
-    if not parts:
-        raise SourceError("it has a row for each species, and no columns that say which rows are one event.")
-    return parts
-
-
-def _long_catches(records: pd.DataFrame, rows: pd.DataFrame) -> dict[str, pd.Series]:
-    """Each event's catch of the species that are caught most often."""
-    amounts = rows["catch_kg" if "catch_kg" in rows else "catch_count"]
-    found = rows.species[amounts > 0].value_counts().index[:30]
-    totals = {name: amounts[rows.species == name].groupby(rows.event_id.str.lstrip("0")).sum() for name in found}
-    return {name: records.event_id.str.lstrip("0").map(total).fillna(0) for name, total in totals.items()}
-
-
-def _efforts(draft: SourceDraft) -> list[str]:
-    names = [name for name in EFFORTS if name in draft.chosen]
-    start, end = (draft.chosen.get(name, []) for name in ("start_time", "end_time"))
-    if "duration_h" not in names and end and (start[0].has_clock or len(start) in (2, 4)):
-        names.append("duration_h")  # from the times
-    return names
-
-
-def _with_unknown_years(draft: SourceDraft, species: list[str]) -> pd.DataFrame:
-    """The records. If a whole year's catches are empty, an empty cell can hardly mean that nothing was caught."""
+def _map_wide(draft: SourceDraft, catches: Sequence[Catch]) -> pd.DataFrame:
+    """Catches in the logbook's own rows. Returns the records."""
+    for species, is_count in dict.fromkeys((catch.species, catch.is_count) for catch in catches):
+        parts = [catch for catch in catches if (catch.species, catch.is_count) == (species, is_count)]
+        if len({part.unit for part in parts}) > 1:
+            raise SourceError(f"{listing(part.column.header for part in parts)} differ in unit, so cannot be added.")
+        doubt = "; ".join(filter(None, [parts[0].doubt, "these are added together" if parts[1:] else ""]))
+        draft.use(("count_columns" if is_count else "catch_columns", species), [part.column for part in parts], doubt)
+        set_unit(draft, species, parts[0])
     records = draft.finish()
-    empty_cells = draft.block.guesses.get(("missing_catch",))
-    has_catch = records[species].sum(axis=1).groupby(records.get("fishing_year", years_and_months(records)[0])).any()
-    if empty_cells and empty_cells.value == "zero" and not has_catch.all():
-        years = listing(int(year) for year in has_catch.index[~has_catch])
-        draft.set("missing_catch", "unknown", doubt=f"no catch is given in {years}, so empty cells are not zeros")
+    if not (gappy := [catch.column for catch in catches if catch.column.filled < 1]):
+        return records
+    # A keeper who writes zeros means something else by an empty cell, and so does one who leaves a whole year empty.
+    has_catch = records[[c.species for c in catches]].sum(axis=1).groupby(years_and_months(records)[0]).any()
+    if not has_catch.all() or all((column.amounts == 0).any() or column.filled > 0.98 for column in gappy):
+        draft.set("missing_catch", "unknown", doubt='empty cells are taken as not known. "zero" is no catch')
         return draft.finish()
+    draft.set("missing_catch", "zero", doubt='empty cells are taken as no catch. "unknown" leaves them out')
     return records
+
+
+def _map_long(book: Logbook, draft: SourceDraft, catch: Catch, wanted: str) -> None:
+    """Catches in a file with a row for each species. The book gets the `wanted` one, and the commonest."""
+    name = "catch_count" if catch.is_count else "catch_kg"
+    draft.map(name, [catch.column], catch.doubt)
+    set_unit(draft, name, catch)
+    by_our_names(draft, but=("catch_kg", "catch_count"))
+    rows = draft.finish()
+    totals = rows[name].groupby([rows.species, rows.event_id.str.lstrip("0")]).sum()
+    for place, each in enumerate(rows.species[rows[name] > 0].value_counts().index):
+        if place < 30 or is_same_name(each, wanted):
+            book.catches[each] = book.records.event_id.str.lstrip("0").map(totals[each]).fillna(0)
+    book.catch, book.counted = draft, set(book.catches) if catch.is_count else set()
+    repeats = rows.duplicated(rows.columns.intersection(["event_id", "version_seqno", "species", name])) & (
+        rows[name] > 0
+    )
+    book.has_like_catches = bool((repeats & ~draft.sample.is_repeat).any() or repeats.mean() > 0.05)
 
 
 def _drop_reused_trips(draft: SourceDraft, records: pd.DataFrame) -> None:
     """Trips that are numbered afresh for each vessel or year would be taken for one."""
     if (trip := draft.one("trip_id")) and not draft.sample.named("event_key"):  # an extract's landings need them
-        by_trip = records.assign(year=records.get("fishing_year", years_and_months(records)[0])).groupby("trip_id")
+        by_trip = records.assign(year=years_and_months(records)[0]).groupby("trip_id")
         is_reused = (by_trip[[name for name in ("year", "vessel_id") if name in records]].nunique() > 1).any(axis=1)
         if is_reused.mean() > 0.2:
             draft.unmap("trip_id")
@@ -186,54 +95,79 @@ def _drop_reused_trips(draft: SourceDraft, records: pd.DataFrame) -> None:
             draft.block.notes.append(f"'{trip.header}' repeats between vessels or years, so is no trip_id.")
 
 
-def draft_logbook(sample: Sample, catches: tuple[Sample, Link] | None = None, may_have_id: bool = True) -> Logbook:
-    """`catches` is a file with a row for each event and species, if there is one."""
-    draft = describe_events(sample)
-    if draft.chosen.keys().isdisjoint(("start_time", "fishing_year")):
-        raise SourceError("it seems to hold catches, but no date or year was found in it or in a file that it joins.")
-    species = None if is_eflalo(sample) else species_column(draft.free)
-    if catches is None and (species is None or species.levels == 1):
-        if may_have_id and not is_eflalo(sample):
-            _own_id(draft)
-        names = _wide_catches(draft)
-        records = _with_unknown_years(draft, names)
-        _drop_reused_trips(draft, records)
-        counted = {name for name in names if ("count_columns", name) in draft.block.guesses}
-        return Logbook(draft, records, {name: records[name] for name in names}, counted, None, _efforts(draft))
-    if catches:
-        catch, own, theirs, doubt = SourceDraft("catch", catches[0]), catches[1].own, catches[1].theirs, ""
+def _is_rate(catch: Catch, sample: Sample) -> bool:
+    is_in_file_of_rates = {"rate", "rates"}.intersection(spellings(sample.stem)) and not catch.column.has(roles.CATCH)
+    return catch.column.has("rate") or bool(is_in_file_of_rates and not catch.column.is_whole)
+
+
+def _note_doubts(draft: SourceDraft, catches: Sequence[Catch], is_rate: bool, of_species: str) -> None:
+    header, is_constant = catches[0].column.header, catches[0].column.is_constant
+    if is_rate:
+        draft.block.notes.append(f"CHECK: '{header}' seems to be a rate, which needs no `per`.")
+    if is_constant:
+        draft.block.notes.append(f"CHECK: '{header}' is the same in every row, so can show no trend.")
+    if is_constant or any(catch.doubt for catch in catches):
+        draft.mark_guessed("catch")
+    if of_species:
+        draft.block.notes.append(f"CHECK: {of_species}")
+        draft.mark_guessed("species")
+
+
+def _catch_source(draft: SourceDraft, holder: Sample, link: Link | None, species: Sequence[Column]) -> SourceDraft:
+    """A source for rows of species, with the id that ties them to their events in both sources."""
+    catch = SourceDraft("catch", holder)
+    if link:
+        draft.map("event_id", draft.sample.all_named(column.header for column in link.theirs))
+        catch.map("event_id", holder.all_named(column.header for column in link.own))
         by_our_names(draft, but=GUESSED_LATER[:-1])
-        species = species_column(catch.free)
     else:
-        catch, own = SourceDraft("catch", sample), _shared_id(draft)
-        theirs, doubt = own, "rows that share these are one event, and grooming keeps its effort once"
+        doubt = "rows that share these are one event, and grooming keeps its effort once"
+        draft.map("event_id", shared_id(draft, species), doubt)
         catch.used += draft.used
-    assert species
-    draft.map("event_id", theirs, doubt)
-    catch.map("event_id", own)
-    by_our_names(catch, but=("species", "catch_kg", "catch_count"))
-    if not catches and "version_seqno" in draft.chosen:
-        catch.map("version_seqno", draft.chosen["version_seqno"])
-    choose_long_catch(catch, species, _counts_are_usual(draft))
-    records = draft.finish().drop_duplicates("event_id")
-    _drop_reused_trips(draft, records)
-    by_species = _long_catches(records, catch.finish())
-    counted = set(by_species) if "catch_count" in catch.chosen else set()
-    return Logbook(draft, records, by_species, counted, catch, _efforts(draft))
+        for name in filter(draft.chosen.__contains__, ("event_id", "version_seqno")):
+            catch.map(name, draft.chosen[name])
+    catch.map("species", species)
+    return catch
 
 
-def _wide_catches(draft: SourceDraft) -> list[str]:
-    if is_eflalo(draft.sample):
-        by_code = {column.key[4:].upper(): column for column in draft.free if column.key.startswith("lekg")}
-        for species, column in by_code.items():
-            draft.use(("catch_columns", species), [column])
-        names = list(by_code)
+def draft_logbook(sample: Sample, of_catches: tuple[Sample, Link] | None, answers: Answers, has_id: bool) -> Logbook:
+    """`of_catches` is a file with a row for each event and species, if there is one. `has_id` allows an event_id."""
+    sample, link = valid_events(sample), of_catches[1] if of_catches else None
+    holder, unit = in_one_unit(of_catches[0] if of_catches else sample, answers.catch_unit)
+    sample = sample if link else holder
+    draft = describe_events(sample, [] if link else sample.all_named(answers.catch))
+    if draft.chosen.keys().isdisjoint(("start_time", "fishing_year")):
+        raise SourceError("no date or year was found in it, or in a file that it joins.")
+    free = [c for c in holder.columns if c not in holder.all_named(k.header for k in link.own)] if link else draft.free
+    counts_are_usual = any(name in ("hooks", "pot_lifts") or c[0].has("angler") for name, c in draft.chosen.items())
+    catches = in_unit(
+        choose_catches(holder, free, answers, counts_are_usual), unit or answers.catch_unit, answers, holder
+    )
+
+    free = [column for column in free if column not in [catch.column for catch in catches]]
+    answers.species = answers.species or ask_species(holder, free, catches, answers)
+    is_wide = len({catch.species for catch in catches}) > 1 and not link
+    species = [] if is_wide else [c for c in species_columns(free, answers.species) if link or c.levels > 1]
+    if species and catches[1:]:
+        raise SourceError(f"it has a row for each species in '{species[-1].header}', so name only one catch.")
+
+    is_rate = _is_rate(catches[0], holder)
+    taken = [] if link else [*species, *(catch.column for catch in catches)]
+    draft, given = choose_effort(sample, taken, answers.effort or (NO_EFFORT if is_rate else None), answers)
+    _note_doubts(draft, catches, is_rate, "" if answers.species or is_wide else doubt_of_species(holder, free, catches))
+    if species:
+        catch = _catch_source(draft, holder, link, species)
+        book = Logbook(draft, draft.finish().drop_duplicates("event_id"), {}, set(), given)
+        _map_long(book, catch, catches[0], answers.species or "")
     else:
-        names = choose_wide_catches(draft, find_catches(draft.free, _counts_are_usual(draft)))
-    if not names:
-        rates = [column.header for column in draft.free if column.has("rate")]
-        raise SourceError("no catch was found in it." + (f" A rate is not one: {listing(rates)}." if rates else ""))
-    return names
+        if has_id and not is_eflalo(sample):
+            choose_own_id(draft)
+        catches = with_species(holder, free, catches, answers)
+        records = _map_wide(draft, catches)
+        counted = {c.species for c in catches} - {c.species for c in catches if not c.is_count}
+        book = Logbook(draft, records, {c.species: records[c.species] for c in catches}, counted, given)
+    _drop_reused_trips(draft, book.records)
+    return book
 
 
 def draft_vessels(sample: Sample, logbooks: Sequence[Logbook]) -> SourceDraft | None:

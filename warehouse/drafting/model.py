@@ -8,8 +8,11 @@ import pandas as pd
 
 from warehouse.drafting.dates import first_month, years_and_months
 from warehouse.drafting.document import Block, one_or_list
-from warehouse.drafting.logbooks import SECOND_EFFORT, UNIT_OF_EFFORT, Logbook
-from warehouse.errors import listing
+from warehouse.drafting.events import UNIT_OF_EFFORT, measures_of_effort, possible_efforts
+from warehouse.drafting.logbooks import Logbook
+from warehouse.drafting.roles import is_amount
+from warehouse.drafting.species import is_same_name
+from warehouse.errors import SourceError, listing, suggestion
 from warehouse.settings.grooming import METHOD_GEAR, DateRule
 
 NEW_ZEALAND = ("event_key", "vessel_key", "start_stats_area_code", "primary_method")
@@ -22,29 +25,34 @@ FEW_RECORDS = 5
 
 
 def choose_calendar(top: Block, logbooks: Sequence[Logbook]) -> int:
-    """The fishing year's first month, and the earliest year that grooming is to believe."""
+    """The fishing year's first month."""
     month, doubt = 1, "calendar years. A year that starts in another month is named for its end"
     for book in logbooks:
-        if shown := first_month(book.effort, *years_and_months(book.records)):
+        if shown := first_month(book.effort, book.records):
             month, doubt = shown
             break
         if sum(bool(book.effort.sample.named(header)) for header in NEW_ZEALAND) > 1:
             month, doubt = 10, "New Zealand's usual fishing year. Some stocks start in April"
     top.set("fishing_year_start_month", month, doubt=doubt)
-    years = pd.concat(
-        [book.records.get("fishing_year", years_and_months(book.records)[0]) for book in logbooks]
-    ).dropna()
-    if (years < DateRule().first_year).mean() > 0.05:
-        key = ("grooming", "rules", "impossible_date", "first_year")
-        top.set(key, int(years.min()), doubt="dates this early would otherwise be dropped")
     return month
+
+
+def choose_grooming(top: Block, logbooks: Sequence[Logbook]) -> None:
+    """Rules that would drop sound records of these files are set so that they do not."""
+    rules = ("grooming", "rules")
+    years = pd.concat([years_and_months(book.records)[0] for book in logbooks]).dropna()
+    if (years < DateRule().first_year).mean() > 0.05:
+        doubt = "dates this early would otherwise be dropped"
+        top.set((*rules, "impossible_date", "first_year"), int(years.min()), doubt=doubt)
+    if any(book.has_like_catches for book in logbooks):
+        top.set((*rules, "duplicate_catch"), False, doubt="equal catches of a species in one event are added together")
 
 
 def _records(book: Logbook, species: str, start_month: int) -> pd.DataFrame:
     years, months = years_and_months(book.records)
     ending = book.records.get("fishing_year", years + ((months >= start_month) & (start_month > 1)))
     records = book.records.assign(fishing_year=ending, month=months, catch=book.catches[species])
-    if "duration_h" in book.efforts and "duration_h" not in records:
+    if "duration_h" in measures_of_effort(book.effort) and "duration_h" not in records:
         records["duration_h"] = (records.end_time - records.start_time).dt.total_seconds() / 3600
     return records[records.fishing_year.notna() & (records.catch >= 0)]
 
@@ -78,10 +86,10 @@ def _terms(records: pd.DataFrame, per: str | None) -> Iterator[str]:
         varies = caught.groupby("fishing_year")[name].nunique().median() >= 5
         if varies and room >= 50 and _is_kept(records, records[name].notna()):
             yield f"poly({name}, 3)"
-    for name in (name for name in ("duration_h", SECOND_EFFORT) if name in records and name != per):
-        varies = caught.groupby("fishing_year")[name].nunique().median() >= 2
-        if varies and room >= 50 and _is_kept(records, records[name] > 0):
-            yield f"log({name})"
+    if "duration_h" in records and per != "duration_h":
+        varies = caught.groupby("fishing_year").duration_h.nunique().median() >= 2
+        if varies and room >= 50 and _is_kept(records, records.duration_h > 0):
+            yield "log(duration_h)"
 
 
 def _family(records: pd.DataFrame, is_counted: bool) -> tuple[str, str]:
@@ -96,35 +104,71 @@ def _family(records: pd.DataFrame, is_counted: bool) -> tuple[str, str]:
     return "delta-lognormal" if is_delta else "tweedie", reason
 
 
-def _main_gear(fishery: Block, records: pd.DataFrame, efforts: list[str]) -> tuple[pd.DataFrame, list[str]]:
-    """Hooks and hours cannot share an index, so a logbook of several gears is narrowed to that with most catch."""
-    if "method" not in records or "effort" in efforts:
-        return records, efforts
-    gears = records.method.map(METHOD_GEAR)
-    if gears.notna().mean() < 0.5:
-        return records, efforts
+def _main_gear(fishery: Block, records: pd.DataFrame) -> tuple[pd.DataFrame, str | None]:
+    """Hooks and hours cannot share an index, so a logbook of several gears is narrowed to that with most catch.
+
+    Returns its records, and its usual measure of effort.
+    """
+    if (
+        "method" not in records
+        or "effort" in records
+        or (gears := records.method.map(METHOD_GEAR)).notna().mean() < 0.5
+    ):
+        return records, None
     gear = records.catch.groupby(gears).sum().idxmax()
     if gears.nunique() > 1:
         records = records[gears == gear]
         methods = sorted({*records.method, *(["MB"] if "MW" in set(records.method) else [])})
         fishery.set("methods", one_or_list(methods), doubt="the kind of gear that takes most of the catch")
-    usable = [name for name in efforts if name != "pot_lifts" or gear == "potting"]
-    return records, sorted(usable, key=lambda name: name != GEAR_EFFORT[str(gear)])
+    return records, GEAR_EFFORT[str(gear)]
 
 
-def _years_with_catch(fishery: Block, records: pd.DataFrame) -> pd.DataFrame:
-    """A year with no catch has no index, so the fishery is the longest run without one."""
-    has_catch = (records.catch > 0).groupby(records.fishing_year).any()
+def _guess_per(books: Sequence[Logbook], records: pd.DataFrame, usual: str | None) -> str | None:
+    """A measure that nearly every record has, or else nearly every record of the years that have it at all."""
+    efforts = dict.fromkeys(name for book in books for name in measures_of_effort(book.effort))
+    names = sorted((name for name in efforts if name != "pot_lifts" or usual in (None, name)), key=lambda n: n != usual)
+    for is_every_year in (True, False):
+        for name in names:
+            years = records.fishing_year[is_every_year | (records[name] > 0)].unique()
+            own = records[records.fishing_year.isin(years)]
+            if (is_every_year or len(years) > 1) and _is_kept(own, own[name] > 0, least=0.7):
+                return name
+    return None
+
+
+def _choose_per(model: Block, books: Sequence[Logbook], records: pd.DataFrame, usual: str | None) -> str | None:
+    """As the user gave it. A guess is beyond doubt if its header is plain and has no rival, or is the gear's own."""
+    given = [book.given_effort for book in books if book.given_effort is not None]
+    per, doubt = next(iter(given[0]), None) if given else _guess_per(books, records, usual), ""
+    for draft in (book.effort for book in books if book.given_effort is None):
+        others = [c.header for c in draft.free if is_amount(c)] if not per else []
+        rivals = dict.fromkeys([*(c.header for c in possible_efforts(draft) if c is not draft.one(per or "")), *others])
+        guess = draft.block.guesses.get(("columns", per or ""))
+        if (rivals or (guess and guess.doubt)) and not (per and per == usual):
+            doubt = f"the effort could also be {listing(rivals, 6)}" if rivals else "this may not be the effort"
+            draft.mark_guessed("effort")
+    if per:
+        model.set("per", per, doubt=doubt)
+    elif not given:
+        model.notes.append(
+            f"CHECK: no measure of effort was found, so this is catch per record{doubt and '; '}{doubt}."
+        )
+    return per
+
+
+def _years_with_catch(fishery: Block, records: pd.DataFrame, usable: pd.Series) -> pd.DataFrame:
+    """A year with no catch, or no effort, has no index. So the fishery is the longest run of years without one."""
+    has_catch = (usable & (records.catch > 0)).groupby(records.fishing_year).any()
     if has_catch.all() or not has_catch.any():
         return records
     years = max((list(run) for is_caught, run in groupby(has_catch.index, has_catch.get) if is_caught), key=len)
     lacking = listing(int(year) for year in has_catch.index[~has_catch])
-    fishery.set("years", [int(years[0]), int(years[-1])], doubt=f"none was caught in {lacking}")
+    fishery.set("years", [int(years[0]), int(years[-1])], doubt=f"there is no catch with its effort in {lacking}")
     return records[records.fishing_year.isin(years)]
 
 
-def _species(logbooks: Sequence[Logbook]) -> tuple[str, list[str]]:
-    """The one that is most often the target, or else most often caught; and the others."""
+def _species(logbooks: Sequence[Logbook], given: str | None) -> tuple[str, list[str]]:
+    """The one given; or else the one that is most often the target, or most often caught, and the others."""
     tally: dict[str, tuple[int, int]] = {}
     for book in logbooks:
         targets = book.records.get("target_species", pd.Series(dtype=str)).value_counts()
@@ -133,28 +177,32 @@ def _species(logbooks: Sequence[Logbook]) -> tuple[str, list[str]]:
             if (catch > 0).any():
                 tally[name] = aimed + targets.get(name, 0), caught + (catch > 0).sum()
     first, *others = sorted(tally, key=tally.__getitem__, reverse=True) or [""]
-    return first, others
+    if not given:
+        return first, others
+    if not (found := [name for name in tally if is_same_name(name, given)]):
+        raise SourceError(f"No catch of '{given}' was found, so no cpue.toml was written. {suggestion(given, tally)}")
+    return found[0], []
 
 
-def draft_model(logbooks: Sequence[Logbook], start_month: int) -> list[Block]:
-    species, others = _species(logbooks)
+def draft_model(logbooks: Sequence[Logbook], start_month: int, given_species: str | None) -> list[Block]:
+    species, others = _species(logbooks, given_species)
     if not species:
-        return [Block(notes=["CHECK: no fishery was drafted, since no catch above zero was found."])]
+        return [Block(notes=["CHECK: no fishery was drafted, since no catch is above zero."])]
     name = re.sub(r"[^a-z0-9]+", "_", species.lower()).strip("_")
     name = name if name[:1].isalpha() else f"species_{name}".rstrip("_")
     fishery, model = Block(f"[fishery.{name}]"), Block(f"[model.{name}_cpue]")
     fishery.set("species", species, doubt=f"the files also have {listing(others, 8)}" if others else "")
+    model.set("fishery", name)
     is_partial, books = any(book.is_partial for book in logbooks), [b for b in logbooks if species in b.catches]
     if len(books) < len(logbooks):
         fishery.notes.append("CHECK: a logbook that has no column for this species counts as having caught none.")
     records = pd.concat([_records(book, species, start_month) for book in books], ignore_index=True)
-    efforts = list(dict.fromkeys(name for book in books for name in book.efforts))
-    records, efforts = _main_gear(fishery, records, efforts)
-    per = next((name for name in efforts if _is_kept(records, records[name] > 0, least=0.7)), None)
-    if per:
-        records = records[records[per] > 0]
+    records, usual = _main_gear(fishery, records)
+    per = _choose_per(model, books, records, usual)
+    has_effort = records[per] > 0 if per else records.catch.notna()
     if not is_partial:
-        records = _years_with_catch(fishery, records)
+        records = _years_with_catch(fishery, records, has_effort)
+    records = records.loc[has_effort]
     if "vessel_id" in records:
         fishery.notes.append(
             "Every vessel is used. For a core fleet: core = { catch_share = 0.8, consecutive_years = 3 }"
@@ -168,15 +216,17 @@ def draft_model(logbooks: Sequence[Logbook], start_month: int) -> list[Block]:
     family, reason = _family(records, any(species in book.counted for book in books))
     if is_partial and any(book.catch for book in books) and family != "negative-binomial":
         family, reason = "lognormal", "the sample cannot show how many catches are zero, and it leaves those out"
-    model.set("fishery", name)
     model.set("family", family)
     model.notes.append(f"The family is {family} because {reason}.")
-    if per:
-        rivals = [other for other in efforts if other != per]
-        model.set("per", per, doubt=f"the measure of effort could also be {listing(rivals)}" if rivals else "")
-    else:
-        model.notes.append("CHECK: no measure of effort was found for every year, so this is catch per record.")
     terms = list(_terms(records, per))
+    if (
+        per == "effort"
+        and UNIT_OF_EFFORT in records
+        and records[UNIT_OF_EFFORT].nunique() > 1
+        and UNIT_OF_EFFORT not in terms
+    ):
+        model.notes.append("CHECK: the effort is in several units, which the model cannot allow for. `keep` just one.")
+        books[0].effort.mark_guessed("effort")
     # A unit of effort means something different for each gear.
     forced = [term for term in terms if term == UNIT_OF_EFFORT or (term == "method" and per == "effort")]
     if forced:

@@ -9,7 +9,7 @@ from warehouse.drafting.vocabulary import FISH
 from warehouse.load.tables import SOURCE_TABLES, unit_factors
 from warehouse.load.values.measures import parse_hours
 
-NEVER = "rate error money clerical unit"
+NEVER = "rate error money clerical unit valid"
 CATCH = "catch kept discard weight kg lb"
 MEASURE = f"{CATCH} length depth duration soak speed power tonnage temperature distance swept date time h km2 ha"
 
@@ -47,7 +47,10 @@ class Role:
                 needed = set(pattern.rstrip("?").split())
                 barred = set(f"{self.unless} {NEVER}".split()) - needed
                 if needed <= set(column.words) and barred.isdisjoint(column.words) and self.suits(column):
-                    merit = column.filled < 0.5, rank, column.has("end max minimum"), len(column.words), place
+                    is_sparse = column.filled < 0.5 or (
+                        self.suits is not is_label and (column.numbers == 0).mean() > 0.5
+                    )
+                    merit = is_sparse, rank, column.has("end max minimum"), len(column.words), place
                     ranked.append((merit, column, pattern.endswith("?")))
                     break
         if not ranked:
@@ -77,6 +80,12 @@ def _is_no_fish(column: Column) -> bool:
     return is_amount(column) and FISH.isdisjoint(column.words)
 
 
+def _names_species(column: Column) -> bool:
+    """sp1 and sp2 are more likely the catches of two species, if they hold numbers."""
+    is_numbered = column.is_number and (any(map(str.isdigit, column.words)) or not column.is_whole)
+    return is_label(column) and not is_numbered
+
+
 VESSEL = Role(
     "vessel_id",
     "vessel id, vessel code, vessel number, vessel name, vessel, skipper id?, skipper?",
@@ -95,11 +104,11 @@ SPECIES = Role(
     "species",
     "species code, common name, species name, species, scientific name, fish name, fish code, species id, stock?",
     f"{MEASURE} target count total other",
-    is_label,
+    _names_species,
 )
 DURATION = Role(
     "duration_h",
-    "duration, soak, fishing h, fishing time, effort h, effort min, event h, event min, h, fishing min, "
+    "duration, soak, fishing h, fishing time, fish time, effort h, effort min, event h, event min, h, fishing min, "
     "min, event time?, hour?",
     f"{CATCH} start end latitude longitude depth angler power temperature length date index",
     is_span,
@@ -114,13 +123,18 @@ OWN_EFFORT = Role(
 )
 LESSER_EFFORT = Role(
     "effort",
-    "fishing days, days, nets, distance?, trips?, angler?, vessels?",
+    "fishing days, fishing day, days, nets, distance?, trips?, angler?, vessels?",
     f"{CATCH} id code other length port",
     is_amount,
 )
 MEASURES = (
     Role("hooks", "total hooks, number hooks, hooks", f"{CATCH} other depth id h time", _is_no_fish),
-    Role("pot_lifts", "total pots, number pots, pots", f"{CATCH} other depth id h days time soak", _is_no_fish),
+    Role(
+        "pot_lifts",
+        "fishing pots, total pots, number pots, pots",
+        f"{CATCH} other depth id h days time soak",
+        _is_no_fish,
+    ),
     Role("net_length_m", "net length, nets length, net m, net km, net fathom", f"{CATCH} other depth wing", is_amount),
     OWN_EFFORT,
     DURATION,

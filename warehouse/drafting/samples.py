@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -37,10 +37,9 @@ from warehouse.settings.layout import Layout
 WHOLE_ROWS = 200_000  # the first rows are all kept
 SCANNED_ROWS, ONE_IN = 2_000_000, 20  # and some of the next, since a file in order of date starts with one year
 TOP_LINES = 40
-TOTAL = r"(?i)^((grand |sub-? ?)?totals?\b.*|.* (sub-?)?totals?:?|sum)$"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sample:
     """Rows from one file, or from several that have the same columns."""
 
@@ -49,7 +48,7 @@ class Sample:
     cells: Cells
     rows: Batch
     is_partial: bool = False
-    skip: dict[str, list[str]] = field(default_factory=dict)  # the subtotals that were taken out
+    filters: dict[tuple[str, str], tuple[list[str], str]] = field(default_factory=dict)  # see `filtered`
     joins: tuple[dict[str, object], ...] = ()
 
     def __len__(self) -> int:
@@ -88,10 +87,22 @@ class Sample:
         return pd.DataFrame(codes).duplicated()
 
     def named(self, *headers: str) -> Column | None:
-        return next((c for header in headers for c in self.columns if c.key == header_key(header)), None)
+        """The first of these that it has."""
+        return next(iter(self.all_named(headers)), None)
+
+    def all_named(self, headers: Iterable[str]) -> list[Column]:
+        """Case and spacing count only between headers that differ in nothing else."""
+        exact, loose = {c.header: c for c in self.columns}, {c.key: c for c in reversed(self.columns)}
+        return [column for header in headers if (column := exact.get(header) or loose.get(header_key(header)))]
 
     def where(self, keep: np.ndarray) -> "Sample":
         return replace(self, rows=self.rows.only(keep))
+
+    def filtered(self, setting: str, header: str, values: list[str], doubt: str) -> "Sample":
+        """The rows that this `keep` or `skip` leaves, which its sources will then have."""
+        found = matches(self.rows.columns[self.cells.header.index(header)], values, has_wild_cards=True)
+        rest = self.where(found if setting == "keep" else ~found)
+        return replace(rest, filters=self.filters | {(setting, header): (values, doubt)})
 
 
 def _stacked(batches: Sequence[Batch]) -> Batch:
@@ -118,8 +129,15 @@ def _divisions(row: list[str]) -> Iterator[list[str]]:
     yield row
 
 
-def find_cells(file: FoundFile, sheet: str | None) -> Cells:
-    """The header is the line near the top with the most names, above all familiar ones, that is as wide as the rows."""
+def find_cells(file: FoundFile, sheet: str | None, given: Sequence[str]) -> Cells:
+    """The header is the line near the top with the most names, above all familiar ones, that is as wide as the rows.
+
+    Headers that the user has `given` are familiar.
+    """
+
+    def is_known(name: str) -> bool:
+        return is_familiar(name.strip()) or header_key(name) in map(header_key, given)
+
     layout = Layout(path="sample", sheet=sheet)
     cells = read_cells(file, layout, "effort", ())
     rows = _top_rows(cells)
@@ -130,10 +148,10 @@ def find_cells(file: FoundFile, sheet: str | None) -> Cells:
     def merit(names: list[str]) -> tuple[bool, int]:
         words = [name.strip() for name in names if re.match(r"\W*[^\W\d]", name)]
         is_usual = max(widths[len(names) + more] for more in (-1, 0, 1)) >= len(rows) / 3
-        return is_usual, len(set(words)) + sum(map(is_familiar, set(words)))
+        return is_usual, len(set(words)) + sum(map(is_known, set(words)))
 
     best = max(lines, key=merit, default=cells.header)
-    is_better = merit(best) > merit(cells.header) and any(is_familiar(name.strip()) for name in best)
+    is_better = merit(best) > merit(cells.header) and any(map(is_known, best))
     if not is_better:
         return cells
     return read_cells(file, layout, "effort", set(filter(None, map(header_key, best))))
@@ -170,30 +188,3 @@ def combined(samples: Sequence[Sample]) -> Sample:
         batches.append(Batch(sample.rows.lines, [by_key[header_key(name)] for name in header]))
     files, is_partial = tuple(sample.files[0] for sample in samples), any(sample.is_partial for sample in samples)
     return Sample(files, first.sheet, replace(first.cells, header=header), _stacked(batches), is_partial)
-
-
-def _subtotal_labels(sample: Sample, column: Column) -> list[str]:
-    """Text that says 'total', or that stands in place of a date in rows that are emptier than the rest."""
-    distinct = column.texts.drop_null().unique()
-    totals = distinct.filter(pc.match_substring_regex(distinct, TOTAL)).to_pylist()
-    labels = set(totals) if len(totals) <= 2 else {"*total*"}
-    if max(column.date_share, column.year_share) >= 0.5:
-        worded = distinct.filter(pc.match_substring_regex(distinct, r"^\pL")).to_pylist()
-        empties = np.sum([mask(other.texts.is_null()) for other in sample.columns], axis=0)
-        for word, _ in Counter(re.split(r"[\W\d]", text)[0] for text in worded).most_common(5):
-            found = matches(column.cells, [f"{word}*"], has_wild_cards=True)
-            is_dated = Column(column.header, column.cells.filter(found)).date_share > 0
-            if not is_dated and 1 < found.sum() < len(found) and empties[found].mean() >= empties[~found].mean() + 1:
-                labels.add(f"{word}*")
-    return sorted(labels)
-
-
-def without_subtotals(sample: Sample) -> Sample:
-    skip, out = {}, np.zeros(len(sample), bool)
-    for column in sample.columns:
-        if not column.has("clerical") and (labels := _subtotal_labels(sample, column)):
-            found = matches(column.cells, labels, has_wild_cards=True)
-            if (found & ~out).any() and found.mean() <= 0.5:
-                skip[column.header] = labels
-                out |= found
-    return replace(sample.where(~out), skip=skip) if skip else sample

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from warehouse.drafting.catches import UNSTATED, find_catches
+from warehouse.drafting.catches import as_catch, possible_catches, says_catch
 from warehouse.drafting.columns import Column, keys
 from warehouse.drafting.dates import MONTH, YEAR
 from warehouse.drafting.roles import SPECIES, Role, by_our_names, is_amount, is_label
@@ -63,8 +63,10 @@ def _indices(sample: Sample, year: Column, labels: dict[str, Column]) -> Iterato
 
 def _annual_catches(sample: Sample, year: Column) -> Iterator[SourceDraft]:
     stock = STOCK.column(sample.columns)
-    weights = [catch for catch in find_catches(sample.columns) if catch.doubt or not catch.is_count]
-    weights = [catch for catch in weights if catch.doubt != UNSTATED and catch.column is not stock]
+    stated = (
+        as_catch(column) for column in possible_catches(sample.columns) if says_catch(column) and column is not stock
+    )
+    weights = [catch for catch in stated if catch.doubt or not catch.is_count]
     for catch in weights[:1] if stock else [each for each in weights if each.species] or weights[:1]:
         draft = _start("annual_catch", sample, year)
         if stock:

@@ -27,6 +27,7 @@ from warehouse.settings.section import validated
 from warehouse.settings.source import Source
 
 RECURRING = 3  # a word that stands this often in place of a number is a code, and not a slip
+MOST_CODES = 100
 
 
 def _number_codes(field: Field, column: Column) -> Iterator[float]:
@@ -52,8 +53,9 @@ class SourceDraft:
             self.set("sheet", sample.sheet)
         if sample.joins:
             self.set("join", one_or_list(sample.joins))
-        for header, labels in sample.skip.items():
-            self.set(("skip", header), one_or_list(labels), doubt="these rows look like subtotals")
+        for (setting, header), (values, doubt) in sample.filters.items():
+            self.set((setting, header), one_or_list(values), doubt=doubt)
+            self.used += sample.all_named([header] if setting == "keep" else [])
 
     @property
     def free(self) -> list[Column]:
@@ -82,6 +84,12 @@ class SourceDraft:
         self.chosen[name] = [column]
         self.used.append(column)
         self.set(("covariates", name), {"column": column.header, "type": type}, column.example)
+
+    def mark_guessed(self, what: str) -> None:
+        earlier = self.block.guesses["guessed",].value if ("guessed",) in self.block.guesses else []
+        self.set(
+            "guessed", sorted({*earlier, what}), doubt="a warning stays until you confirm these by removing this line"
+        )
 
     def _source(self) -> Source:
         return validated(Source, tomllib.loads("\n".join(self.block.lines()))["source"][0])
@@ -121,8 +129,13 @@ class SourceDraft:
             column = self.sample.named(field.header)
             if column is None or field.column.type in ("id", "code", "text"):
                 continue
-            unread = Counter(cells.quoted(np.flatnonzero(cells.unreadable))).most_common(3)
-            codes: list[object] = [text for text, times in unread if times >= RECURRING]
+            unread = Counter(cells.quoted(np.flatnonzero(cells.unreadable)))
+            would_stop_load = unread.total() > min(
+                max(FEW, SHARE * len(self.sample)), len(self.sample) * column.filled / 2
+            )
+            codes: list[object] = [
+                t for t, times in unread.most_common(MOST_CODES) if would_stop_load or times >= RECURRING
+            ]
             if field.column.type in ("number", "integer"):
                 codes += _number_codes(field, column)
             if codes:
@@ -130,10 +143,22 @@ class SourceDraft:
                 declared = True
         return declared
 
+    def _skip_unnamed(self, fields: Sequence[Field]) -> None:
+        """Many rows that lack their species, or an id, would stop the load."""
+        for field in (field for field in fields if field.column.key):
+            for column in self.sample.all_named(field.headers):
+                if blanks := column.cells.filter(column.ids.isna().to_numpy()).to_pylist():
+                    doubt = f"{len(blanks):,} rows have no {field.column.name}, so any catch in them is left out"
+                    self.set(
+                        ("skip", column.header), one_or_list(sorted({text.strip() for text in blanks})), doubt=doubt
+                    )
+
     def finish(self) -> pd.DataFrame:
         """Settle what depends on the columns chosen. Returns the sample as the loader will read it."""
         self.ignore_namesakes()
-        self._settle_decimal_mark(map_fields(self._source(), self.sample.cells))
+        fields = map_fields(self._source(), self.sample.cells)
+        self._settle_decimal_mark(fields)
+        self._skip_unnamed(fields)
         typed = self._read()
         if self._declare_codes(typed):
             typed = self._read()

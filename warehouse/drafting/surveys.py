@@ -1,20 +1,25 @@
 """A trawl survey's sources: stations, catches and strata, or an ICES exchange file that holds them all."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from warehouse.drafting import roles
-from warehouse.drafting.catches import ANY_SPECIES, find_catches, set_unit, species_column
+from warehouse.drafting.answers import Answers
+from warehouse.drafting.catches import as_catch, choose_catches, in_unit, possible_catches, species_column
 from warehouse.drafting.columns import Column, keys
 from warehouse.drafting.dates import YEAR, choose_year, has_dates
 from warehouse.drafting.document import Block
+from warehouse.drafting.filters import valid_events
 from warehouse.drafting.links import find_link
+from warehouse.drafting.logbooks import set_unit
 from warehouse.drafting.paths import paths_for
 from warehouse.drafting.positions import choose_positions
 from warehouse.drafting.roles import Role, assign, by_our_names, guess_unit, is_amount, is_label
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
+from warehouse.drafting.species import species_columns, with_species
 from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
 from warehouse.load.formats.cells import Cells
@@ -23,6 +28,7 @@ from warehouse.paths import ProjectPaths
 from warehouse.settings.layout import Layout
 
 SURVEY = "survey"
+NOMINAL_WIDTH_M, NOMINAL_SPEED_KN = 10, 3  # the same at every station, so they only scale the index
 RECTANGLE_KM2 = 3400  # half a degree by one degree, in the middle of the North Sea
 STRATUM = Role("stratum", "stratum id, stratum code, stratum", f"{roles.MEASURE} area other", is_label)
 STRATUM_NAME = Role("stratum", "name, id, code, area?", roles.MEASURE, is_label)
@@ -38,7 +44,6 @@ STATION_ROLES = (
     roles.DURATION,
     Role("depth_m", roles.DEPTH.headers, roles.DEPTH.unless, roles.is_depth),
 )
-GOOD_TOWS = {"satisfactory", "good", "valid", "v", "ok", "y", "yes", "true"}
 
 
 def is_datras(cells: Cells) -> bool:
@@ -122,10 +127,14 @@ def _stations(sample: Sample) -> SourceDraft:
         guess_unit(draft, "swept_area_km2", "m2", above=1000)
     guess_unit(draft, "distance_nm", "m", above=100)
     guess_unit(draft, "duration_h", "min", above=8)
-    for column in (column for column in draft.free if column.has("performance") and not column.is_number):
-        if good := sorted({text for text in column.probe if text.lower() in GOOD_TOWS}):
-            draft.set(("keep", column.header), good, doubt="other tows are left out")
-            draft.used.append(column)
+    if draft.chosen.keys().isdisjoint(("swept_area_km2", "doorspread_m", "wingspread_m")):
+        doubt = "the file gives no width, so biomass is only relative. Give the net's own"
+        draft.set(("constants", "wingspread_m"), NOMINAL_WIDTH_M, doubt=doubt)
+    if "swept_area_km2" not in draft.chosen and not (
+        "distance_nm" in draft.chosen or {"speed_kn", "duration_h"} <= draft.chosen.keys()
+    ):
+        name, value = ("speed_kn", NOMINAL_SPEED_KN) if "duration_h" in draft.chosen else ("distance_nm", 1)
+        draft.set(("constants", name), value, doubt="the file gives no distance, so biomass is only relative")
     return draft
 
 
@@ -147,26 +156,31 @@ def _station_id(stations: SourceDraft, is_long: bool) -> list[Column]:
     )
 
 
-def _catches(stations: SourceDraft, sample: Sample, id: list[Column]) -> list[SourceDraft]:
+def _catches(stations: SourceDraft, sample: Sample, id: list[Column], answers: Answers) -> list[SourceDraft]:
     """One source, or one for each species that has a column of its own."""
-    is_own = sample is stations.sample
-    free = [column for column in (stations.free if is_own else sample.columns) if column not in id]
-    weights = [catch for catch in find_catches(free) if not catch.is_count or catch.doubt]
-    species = species_column(free)
-    drafts = []
-    for catch in weights[:1] if species else [each for each in weights if each.species] or weights[:1]:
+    free = [column for column in (stations.free if sample is stations.sample else sample.columns) if column not in id]
+    weights = [c for c in free if not c.is_number or (catch := as_catch(c)).doubt or not catch.is_count]
+    catches = choose_catches(sample, weights, answers, False)
+    catches = [
+        replace(catch, unit="kg", unit_doubt="taken to be kg") if catch.unit_doubt else catch for catch in catches
+    ]
+    catches = in_unit(catches, answers.catch_unit, answers, sample)
+    if any(catch.is_count for catch in catches):
+        raise SourceError("a survey's catch must be a weight. To model numbers of fish, leave out its strata.")
+    if any(catch.doubt for catch in catches):
+        stations.mark_guessed("catch")
+    species, drafts = species_columns(free, answers.species), []
+    for catch in catches[:1] if species else with_species(sample, free, catches, answers):
         draft = _start("survey_catch", sample)
         draft.map("station_id", id)
         if species:
-            draft.map("species", [species])
+            draft.map("species", species)
         else:
-            draft.set(("constants", "species"), catch.species or ANY_SPECIES)
-        draft.map("catch_kg", [catch.column], catch.doubt and "taken to be kg")
-        set_unit(draft, "catch_kg", [catch], may_be_tonnes=False)
+            draft.set(("constants", "species"), catch.species)
+        draft.map("catch_kg", [catch.column], catch.doubt)
+        set_unit(draft, "catch_kg", catch)
         if (trip := sample.named("trip_code")) and "trip_code" in stations.chosen:
             draft.map("trip_code", [trip])
-        if is_own:
-            draft.block.guesses |= {key: guess for key, guess in stations.block.guesses.items() if key[0] == "keep"}
         drafts.append(draft)
     return drafts
 
@@ -187,19 +201,17 @@ def _keep_surveys_apart(drafts: Sequence[SourceDraft]) -> None:
             draft.map("survey", [column])
 
 
-def draft_survey(strata: Sample, tows: Sample, others: Sequence[Sample]) -> list[SourceDraft]:
+def draft_survey(strata: Sample, tows: Sample, others: Sequence[Sample], answers: Answers) -> list[SourceDraft]:
+    tows = valid_events(tows)
     stations = _stations(tows)
     if stations.chosen.keys().isdisjoint(("year", "date")):
         raise SourceError("no date or year was found for its stations.")
-    linked = [
-        (other, link) for other in others if find_catches(other.columns) and (link := find_link(other, tows, 0.98))
-    ]
+    with_catches = (other for other in others if other.all_named(answers.catch) or possible_catches(other.columns))
+    linked = [(other, link) for other in with_catches if (link := find_link(other, tows, 0.98))]
     sample, own = (linked[0][0], linked[0][1].own) if linked else (tows, [])
     theirs = linked[0][1].theirs if linked else _station_id(stations, species_column(stations.free) is not None)
     stations.map("station_id", theirs)
-    catches = _catches(stations, sample, own or theirs)
-    if not catches:
-        raise SourceError("it seems to hold survey stations, but no catch weights were found for them.")
+    catches = _catches(stations, sample, own or theirs, answers)
     drafts = [stations, *catches, _strata(strata, by_bounds="stratum" not in stations.chosen)]
     _keep_surveys_apart(drafts)
     for draft in drafts:

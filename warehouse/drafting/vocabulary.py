@@ -24,6 +24,7 @@ MEANINGS = {
     "method": "method gear metier arte engin redskap",
     "target": "target targeted directed",
     "species": "species sp spp spec taxon taxa especie espece art",
+    "genus": "genus",
     "common": "common english",
     "scientific": "scientific latin sci",
     "survey": "survey",
@@ -44,7 +45,7 @@ MEANINGS = {
     "end": "end stop finish final hauling retrieve retrieved retrieval fin to out onboard",
     "port": "port landing land unload sale depart departure sail sailed return arrival",
     "clerical": "entered entry created modified update updated received loaded edited built birth "
-    "comment comments notes",
+    "comment comments notes remark remarks",
     # Where
     "latitude": "latitude lat latitud lati",
     "longitude": "longitude lon long lng longitud",
@@ -59,32 +60,34 @@ MEANINGS = {
     "effort": "effort eff esfuerzo esforco",
     "duration": "duration dur duracion duree varighet",
     "soak": "soak soaked soaking",
-    "fishing": "fishing fished towed towing trawled trawling",
+    "fishing": "fishing fished towed towing trawled trawling peche pesca",
     "hooks": "hooks hook hks nhooks anzuelos anzois hamecons",
     "pots": "pots pot traps trap creels creel lifts potlifts nasas casiers",
     "net": "net gillnet",
     "nets": "nets gillnets panels lines rods dredges skates baskets dives",
-    "angler": "angler anglers divers fishers fishermen rod person man crew",
+    "angler": "angler anglers angl divers fishers fishermen rod person man crew",
     "swept": "swept",
     "distance": "distance dist",
     "speed": "speed knots kn kts kt",
     "door": "door doors doorspread",
     "wing": "wing wings wingspread width",
     "height": "height headline opening",
-    "performance": "performance perf valid validity",
+    "performance": "performance perf",
+    "valid": "valid validity",
     "length": "length len loa lngt eslora",
     "power": "power kw hp engine kilowatts",
     "tonnage": "tonnage grt gt gross",
     "temperature": "temperature temp sst",
     # Catch
-    "catch": "catch catches caught landings landed harvest harvested yield captura capturas capture fangst fang",
+    "catch": "catch catches caught landings landed harvest harvested yield "
+    "captura capturas capture captures fangst fang",
     "kept": "kept retained ret keep legal",
     "discard": "discard discards discarded released rel returned lost bycatch undersize",
     "weight": "weight wt wgt wght weights mass peso poids vekt rundvekt gewicht quantity qty amount",
     "count": "count counts cnt numbers nos pieces pcs individuals ind tails antall",
     "fish": "fish fishes",
     "total": "total tot all sum",
-    "rate": "cpue lpue wpue npue cpua rate density per ratio pct percent proportion prop",
+    "rate": "cpue lpue wpue npue cpua rate rates density per ratio pct percent proportion prop",
     "index": "index indices biomass abundance",
     "value": "value",
     "error": "cv se sd var variance stderr lower upper lci uci",
@@ -131,7 +134,9 @@ shrimp skate skipjack snapper sockeye sole sprat squid sturgeon swordfish taraki
 tusk wahoo walleye warehou whelk whitefish whiting yellowfin yellowtail zander
 """
 FISH = frozenset(FISH_NAMES.split())
-TELLING_ENDS = re.compile(r"(start|catch|depth)(.{3,})|(.{2,}?)(wt|wgt|kgs?|lbs|spp|catch|date|depth|weight|hours)")
+TELLING_ENDS = re.compile(
+    r"(start|catch|depth)(.{3,})|(.{2,}?)(wt|wgt|kgs?|lbs|spp|catch|kept|date|depth|weight|hours|days)"
+)
 SHORT_PARTS = ("id", "no", "nr", "kg", "wt", "yr", "dt")  # any other part of a run-together word has three letters
 
 
@@ -150,7 +155,9 @@ def _parts(word: str) -> tuple[str, ...]:
 def _divided(word: str) -> Sequence[str]:
     """Some words tell so much that they count even when run together with one that is not known, as in CODWT."""
     match = TELLING_ENDS.fullmatch(word)
-    return _parts(word) or ([part for part in match.groups() if part] if match else [word])
+    parts = [part for part in match.groups() if part] if match else [word]
+    # Two letters are more likely a species' code than a word, as in HAKEPT. In capitals they have no meaning.
+    return _parts(word) or ([parts[0].upper(), *parts[1:]] if len(parts[0]) == 2 and match else parts)
 
 
 def spellings(header: str) -> list[str]:

@@ -132,6 +132,9 @@ class Source(Layout):
         description="First and last date, or fishing year. Earlier sources' effort or landings in it are dropped.",
     )
     date_format: str | None = Field(None, description="A `strptime` pattern, such as `%d/%m/%Y`.")
+    guessed: Annotated[list[Literal["catch", "effort", "species"]], BeforeValidator(as_list)] = Field(
+        [], description="What `cpue init` had to guess. It draws a warning until you confirm the draft by removing it."
+    )
 
     @property
     def patterns(self) -> list[str]:

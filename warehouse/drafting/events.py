@@ -1,0 +1,160 @@
+"""All of an effort source but its catches: when, where and how each event was fished, and what identifies it."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from warehouse.drafting import roles
+from warehouse.drafting.answers import NO_EFFORT, Answers, Question
+from warehouse.drafting.columns import Column, keys
+from warehouse.drafting.dates import choose_dates
+from warehouse.drafting.positions import choose_positions
+from warehouse.drafting.roles import assign, by_our_names, guess_unit
+from warehouse.drafting.samples import Sample
+from warehouse.drafting.source import SourceDraft
+from warehouse.errors import SourceError
+
+# The exchange format for logbooks in ICES countries. Its LE_ID repeats between vessels, so is left out.
+EFLALO = {
+    "vessel_id": "VE_REF",
+    "trip_id": "FT_REF",
+    "method": "LE_GEAR",
+    "stat_area": "LE_RECT",
+    "effort": "LE_EFF",
+    "start_latitude": "LE_SLAT",
+    "start_longitude": "LE_SLON",
+    "end_latitude": "LE_ELAT",
+    "end_longitude": "LE_ELON",
+}
+GUESSED_LATER = ("event_id", "start_time", "end_time", "fishing_year", "month", "effort", "total_catch_kg")
+EFFORTS = ("effort", "hooks", "pot_lifts", "net_length_m", "duration_h", "effort_count")
+SAYS_EFFORT = "effort duration soak fishing hooks pots net nets angler swept distance h min days events trips vessels"
+IDENTIFYING = ("vessel_id", "trip_id", "start_time", "fishing_year", "month", "time_of_year", "stat_area", "method")
+UNIT_OF_EFFORT = "unit_of_effort"
+
+
+def is_eflalo(sample: Sample) -> bool:
+    return all(sample.named(header) for header in ("VE_REF", "LE_CDAT"))
+
+
+def describe_events(sample: Sample, taken: Sequence[Column] = (), effort: Column | None = None) -> SourceDraft:
+    """`taken` are the columns that have another use, and `effort` is one whose header does not say that it is."""
+    draft = SourceDraft("effort", sample)
+    draft.used += taken
+    if effort:
+        draft.map("effort" if effort.is_number else "duration_h", [effort])
+    if is_eflalo(sample):
+        for name, header in EFLALO.items():
+            if name not in draft.chosen and (column := sample.named(header)):
+                draft.map(name, [column])
+        choose_dates(draft, among=[column for column in sample.columns if column.key == "lecdat"])
+    else:
+        by_our_names(draft, but=GUESSED_LATER)
+        choose_dates(draft)
+        choose_positions(draft)
+        assign(draft, (*roles.MEASURES, *roles.LABELS))
+        if (duration := draft.one("duration_h")) and duration.key != "fishingduration":
+            is_soaked = duration.has("soak") or draft.chosen.keys() & {"hooks", "pot_lifts", "net_length_m"}
+            guess_unit(draft, "duration_h", "min", above=200 if is_soaked else 24)
+        guess_unit(draft, "net_length_m", "km", below=10)
+        if draft.chosen.keys().isdisjoint(EFFORTS):
+            assign(draft, [roles.LESSER_EFFORT])
+        for role, type in roles.COVARIATES:
+            if column := role.column(draft.free):
+                draft.covariate(role.name, column, type)
+    units = [c for c in draft.free if c.has("unit") or (c.has("effort") and c.has("other") and not c.is_number)]
+    units = [c for c in units if c.levels > 1 and not c.has(roles.CATCH) and ("keep", c.header) not in sample.filters]
+    if units and "effort" in draft.chosen:
+        draft.covariate(UNIT_OF_EFFORT, units[0], "category")
+    return draft
+
+
+def measures_of_effort(draft: SourceDraft) -> list[str]:
+    """By our names, best first. A duration may come from the start and end times."""
+    names = [name for name in EFFORTS if name in draft.chosen]
+    start, end = (draft.chosen.get(name, []) for name in ("start_time", "end_time"))
+    if "duration_h" not in names and end and (start[0].has_clock or len(start) in (2, 4)):
+        names.append("duration_h")
+    return names
+
+
+def possible_efforts(draft: SourceDraft) -> list[Column]:
+    """The columns whose headers speak of effort, with those that most rows have first."""
+    mapped = [draft.chosen[name][0] for name in EFFORTS if name in draft.chosen]
+    others = [c for c in draft.free if c.has(SAYS_EFFORT) and roles.is_span(c) and not c.has(f"{roles.NEVER} id code")]
+    others = [column for column in others if column.words != ["effort", "number"]]  # which names a set
+    return sorted([*mapped, *others], key=lambda column: column.is_number and (column.numbers > 0).mean() < 0.7)
+
+
+def choose_effort(
+    sample: Sample, taken: Sequence[Column], answer: str | None, answers: Answers
+) -> tuple[SourceDraft, list[str] | None]:
+    """The events, and the measure of effort that the user gave: one or none. It is None if there was no answer."""
+    draft = describe_events(sample, taken)
+    if not answer:
+        choices = {column.header: column.some_values for column in possible_efforts(draft)}
+        if "duration_h" in measures_of_effort(draft) and "duration_h" not in draft.chosen:
+            choices["duration_h"] = "the hours from the start to the end"
+        choices[NO_EFFORT] = "model the catch of each record"
+        choices |= {column.header: column.some_values for column in draft.free if roles.is_span(column)}
+        question = Question("Which column is the effort?", choices, list(choices)[:1], sample.name)
+        answer = next(iter(answers.ask(question)), "")
+    if not (column := sample.named(answer)):
+        return draft, [] if answer == NO_EFFORT else [answer] if answer in measures_of_effort(draft) else None
+    if column in taken or not roles.is_span(column):
+        raise SourceError(f"'{column.header}' cannot be the effort: it is the catch, or holds no amounts.")
+    if column not in map(draft.one, EFFORTS):
+        draft = describe_events(sample, taken, column)
+    return draft, [name for name in EFFORTS if draft.one(name) is column]
+
+
+def choose_own_id(draft: SourceDraft) -> None:
+    """An id lets a row that was entered twice be found. One that different rows share would only mislead."""
+    sample = draft.sample
+    column = sample.named("event_id", "event_key") or roles.EVENT.column(draft.free)
+    if column is None or column.filled < 1:
+        return
+    version = draft.chosen.get("version_seqno", [])
+    is_unique = keys([column, *version])[~sample.is_repeat].is_unique and sample.is_repeat.mean() < 0.05
+    if is_unique and (column.has("id") or not sample.is_partial):
+        draft.map("event_id", [column])
+    else:
+        draft.block.notes.append(f"'{column.header}' may not tell rows apart, so each row is an event of its own.")
+
+
+def _events(columns: Sequence[Column]) -> int:
+    return len(pd.DataFrame({place: column.ids for place, column in enumerate(columns)}).drop_duplicates())
+
+
+def _tells_events_apart(column: Column, id: list[Column], species: Sequence[Column], efforts: list[Column]) -> bool:
+    """Whether a column of unknown meaning separates rows that repeat a species, as a site would.
+
+    Sex or grade would too, but they leave the effort as it was. A second measure of catch would separate every row.
+    """
+    events, rows = _events(id), _events([*id, *species])
+    new_events, new_rows = _events([*id, column]), _events([*id, column, *species])
+    if new_rows == rows or column.has(f"{roles.CATCH} other length money count"):
+        return False
+    is_of_every_row = (new_rows - new_events) / new_events < 0.1 * (rows - events) / max(events, 1)
+    is_place = not column.is_number and column.levels <= len(column.ids) / 4
+    return (is_place or not is_of_every_row) and (not efforts or _events([*id, *efforts]) > events)
+
+
+def shared_id(draft: SourceDraft, species: Sequence[Column]) -> list[Column]:
+    """What the rows of one event have in common, in a file with a row for each species."""
+    own = draft.sample.named("event_id", "event_key") or roles.EVENT.column(draft.free)
+    if own and own.key in ("eventid", "eventkey") and "version_seqno" in draft.chosen:
+        return [own]
+    described = [column for columns in draft.chosen.values() for column in columns]
+    naming = [*filter(None, [own]), *(column for name in IDENTIFYING for column in draft.chosen.get(name, ()))]
+    parts = [column for column in dict.fromkeys(naming) if column.filled == 1]
+    if own in parts and _events([own]) == _events([*naming, *described]):
+        parts = [own]
+    efforts = [*filter(None, map(draft.one, EFFORTS))]
+    for column in (column for column in (*draft.free, *described) if column.filled == 1):
+        is_needed = _events([*parts, column]) > _events(parts)
+        if is_needed and (column in described or _tells_events_apart(column, parts, species, efforts)):
+            parts.append(column)
+    if not parts:
+        raise SourceError("it has a row for each species, and no columns that say which rows are one event.")
+    return parts
