@@ -147,14 +147,16 @@ def draft_logbook(sample: Sample, of_catches: tuple[Sample, Link] | None, answer
     free = [column for column in free if column not in [catch.column for catch in catches]]
     answers.species = answers.species or ask_species(holder, free, catches, answers)
     is_wide = len({catch.species for catch in catches}) > 1 and not link
-    species = [] if is_wide else [c for c in species_columns(free, answers.species) if link or c.levels > 1]
+    species = species_columns(free, answers.species, is_wide)
+    species = species if link or any(column.levels > 1 for column in species) else []
     if species and catches[1:]:
         raise SourceError(f"it has a row for each species in '{species[-1].header}', so name only one catch.")
 
+    is_settled = answers.species or (is_wide and catches[0].is_of_known_species)
     is_rate = _is_rate(catches[0], holder)
     taken = [] if link else [*species, *(catch.column for catch in catches)]
     draft, given = choose_effort(sample, taken, answers.effort or (NO_EFFORT if is_rate else None), answers)
-    _note_doubts(draft, catches, is_rate, "" if answers.species or is_wide else doubt_of_species(holder, free, catches))
+    _note_doubts(draft, catches, is_rate, "" if is_settled else doubt_of_species(holder, free, catches))
     if species:
         catch = _catch_source(draft, holder, link, species)
         book = Logbook(draft, draft.finish().drop_duplicates("event_id"), {}, set(), given)

@@ -24,9 +24,12 @@ def _names(columns: Sequence[Column]) -> dict[str, str]:
     return {str(name): f"{count:,} rows of {columns[-1].header}" for name, count in counts.items()}
 
 
-def species_columns(free: Sequence[Column], name: str | None) -> list[Column]:
-    """A genus and a species, or one column. If the user has named a species, the column that holds it will do."""
-    column = species_column(free)
+def species_columns(free: Sequence[Column], name: str | None, is_wide: bool = False) -> list[Column]:
+    """A genus and a species, or one column. If the user has named a species, the column that holds it will do.
+
+    A file `is_wide` if its catches' own headers seem to name the species.
+    """
+    column = None if is_wide else species_column(free)
     by_header = [*[c for c in free if c.has("genus") and c.filled >= column.filled][:1], column] if column else []
     texts = ([c] for c in free if not c.is_number and c.levels > 1 and not c.has("target"))
     holding = (c for c in (by_header, *texts) if name and c and any(is_same_name(name, each) for each in _names(c)))

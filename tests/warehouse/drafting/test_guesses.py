@@ -1,74 +1,14 @@
 """`cpue init --from`, on simulated files of many shapes. Each draft is checked by loading the files with it."""
 
-import tomllib
 import zipfile
-from contextlib import chdir
 
-import duckdb
 import numpy as np
 import pandas as pd
 import pytest
 
-from analysis.pipeline.plan import Plan
-from tests.support import cpue, load, shared_data
-from warehouse.checks.raw import check_raw
+from tests.support import cpue, shared_data
+from tests.warehouse.drafting.support import SIZE, Drafted, drafted
 from warehouse.drafting import samples
-from warehouse.paths import ProjectPaths
-
-SIZE = 240
-
-
-@pytest.fixture
-def sets():
-    """Four years of simulated fishing by four vessels, in order of date."""
-    rng = np.random.default_rng(1)
-    start = pd.Timestamp("2010-01-01 05:00") + pd.to_timedelta(np.arange(SIZE) * 6, "D")
-    start += pd.to_timedelta(rng.integers(0, 720, SIZE), "min")
-    return pd.DataFrame(
-        {
-            "id": np.arange(SIZE) + 1,
-            "vessel": rng.choice(["Aroha", "Kea", "Tui", "Weka"], SIZE),
-            "start": start,
-            "area": rng.choice(["North", "South"], SIZE),
-            "hours": rng.uniform(1, 6, SIZE).round(1),
-            "depth": rng.integers(40, 300, SIZE),
-            "kg": rng.lognormal(5, 1, SIZE).round(1),
-            "other_kg": (rng.lognormal(4, 1, SIZE) * (rng.random(SIZE) < 0.6)).round(1),
-            "fish": rng.poisson(rng.gamma(1, 4, SIZE)),
-        }
-    )
-
-
-class Drafted:
-    """The settings drafted from some files, and what they load."""
-
-    def __init__(self, folder, *names):
-        with chdir(folder):
-            self.printed = cpue("project", "init", "--from", *map(str, names)).out
-        root = folder / "project"
-        self.text = (root / "cpue.toml").read_text(encoding="utf-8")
-        self.settings = tomllib.loads(self.text)
-        self.source = self.settings["source"][0]
-        self.model = next(iter(self.settings.get("model", {}).values()), None)
-        self.fishery = next(iter(self.settings.get("fishery", {}).values()), None)
-        self.con = load(root, *self.settings["source"], con=duckdb.connect(config={"threads": 1}))
-        check_raw(self.con, Plan.read(ProjectPaths.at(root)).settings)
-
-    def values(self, column, table="effort"):
-        return [
-            value for (value,) in self.con.execute(f'select {column} from raw."{table}" order by record_id').fetchall()
-        ]
-
-    def caught(self, measure="catch_kg"):
-        return dict(self.con.execute(f"select species, sum({measure}) from raw.catch group by 1").fetchall())
-
-    def is_doubtful(self, key):
-        return any(line.startswith(key) and "CHECK" in line for line in self.text.splitlines())
-
-
-def drafted(folder, columns, name="log.csv", **options):
-    pd.DataFrame(columns).to_csv(folder / name, index=False, **options)
-    return Drafted(folder, name)
 
 
 def test_a_longline_log_in_camel_case_with_its_date_in_parts(tmp_path, sets):
@@ -237,13 +177,13 @@ def test_series_are_told_from_logbooks_and_other_files_are_named(tmp_path):
     draft = Drafted(tmp_path, "*.csv")
     assert draft.values("catch_t", "annual_catch") == [5, 7]
     assert draft.values("(value, cv)", "index") == [(1.2, 0.2), (0.9, 0.25)]
-    assert "Left out crew.csv: no catch above zero was found" in draft.printed
+    assert "Left out crew.csv: none of its headers was recognised as a catch" in draft.printed
 
 
-def test_a_rate_is_never_the_catch_and_nothing_is_written_or_replaced(tmp_path, sets):
-    pd.DataFrame({"Date": sets.start, "CPUE": sets.kg, "kg/hr": sets.kg}).to_csv(tmp_path / "log.csv", index=False)
+def test_with_no_catch_nothing_is_written_or_replaced(tmp_path, sets):
+    pd.DataFrame({"Date": sets.start, "Boat": sets.vessel}).to_csv(tmp_path / "log.csv", index=False)
     arguments = (tmp_path, "init", "--from", str(tmp_path / "log.csv"))
-    assert "a rate, such as CPUE, is not one" in cpue(*arguments, expect=2).err
+    assert "none of its numbers could be a catch" in cpue(*arguments, expect=2).err
     assert "matches no file" in cpue(tmp_path, "init", "--from", "absent.csv", expect=2).err
     assert not (tmp_path / "cpue.toml").exists()
     (tmp_path / "cpue.toml").write_text("# mine")

@@ -1,0 +1,128 @@
+"""What a draft must notice in a file, if it is to load and to give the right total. The files are simulated."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.warehouse.drafting.support import SIZE, Drafted, drafted
+
+
+@pytest.fixture
+def rows(sets):
+    """A row for each of two species in each event."""
+    events = sets[["start", "hours", "kg", "other_kg"]].assign(other_kg=sets.other_kg + 1)
+    long = events.melt(["start", "hours"], var_name="species", value_name="catch").sort_values("start", kind="stable")
+    return long.replace({"kg": "ALB", "other_kg": "BET"}).reset_index(drop=True)
+
+
+@pytest.mark.parametrize(
+    ("answers", "measure", "factor"), [((), "catch_kg", 1000), (("--catch-unit", "fish"), "catch_count", 0)]
+)
+def test_a_column_of_units_beside_the_catch(tmp_path, rows, answers, measure, factor):
+    draft = drafted(tmp_path, pd.concat([rows.assign(catchunit="nr", catch=7), rows.assign(catchunit="MT")]), *answers)
+    assert draft.caught(measure)["ALB"] == pytest.approx(factor * rows.catch[::2].sum() or 7 * SIZE)
+
+
+@pytest.mark.parametrize("is_confounded", [False, True])
+def test_a_column_of_units_beside_the_effort(tmp_path, sets, is_confounded):
+    units = np.where(sets.start.dt.year > 2011 if is_confounded else sets.id % 2, "hooks", "days")
+    draft = drafted(tmp_path, {"Date": sets.start, "Effort": sets.hours, "Effort type": units, "Catch kg": sets.kg})
+    assert (draft.model.get("terms"), draft.guessed) == (
+        (None, ["effort"]) if is_confounded else (["unit_of_effort"], [])
+    )
+
+
+@pytest.mark.parametrize(("good", "bad"), [("Y", "N"), ("1", "0"), ("TRUE", "FALSE")])
+def test_events_that_are_marked_invalid(tmp_path, sets, good, bad):
+    flags = np.select([sets.id % 8 == 0, sets.id == 1], [bad, ""], good)
+    draft = drafted(tmp_path, {"Date": sets.start, "valid_set": flags, "Catch kg": sets.kg})
+    assert draft.caught() == {"ALL": pytest.approx(sets.kg[sets.id % 8 > 0].sum())}
+
+
+def test_a_species_in_two_columns(tmp_path, rows):
+    draft = drafted(tmp_path, rows.assign(genus=rows.species, species="LON"), "--species", "bet lon")
+    assert draft.caught() == pytest.approx({"ALB|LON": rows.catch[::2].sum(), "BET|LON": rows.catch[1::2].sum()})
+    assert draft.fishery["species"] == "BET|LON"
+
+
+def test_rows_with_no_species_are_events_that_caught_nothing(tmp_path, sets):
+    is_empty = sets.id % 3 == 0
+    names = pd.Series(np.where(sets.id % 2, "ALB", "BET")).mask(is_empty)
+    draft = drafted(tmp_path, {"Date": sets.start, "Species": names, "Catch kg": sets.kg.mask(is_empty)})
+    assert len(set(draft.values("event_id"))) == SIZE
+    assert sum(draft.caught().values()) == pytest.approx(sets.kg[~is_empty].sum())
+
+
+def test_a_stray_date_does_not_make_a_second_year(tmp_path, sets):
+    sets = sets[sets.start.dt.year == 2012].reset_index()
+    dates = sets.start.mask(sets.index == 5, pd.Timestamp("2002-02-01"))
+    draft = drafted(tmp_path, {"Date": dates, "Year": 2012, "Catch kg": sets.kg})
+    assert (set(draft.values("fishing_year")), draft.model) == ({2012}, None)
+    assert draft.is_doubtful("columns.fishing_year")
+
+
+def test_a_constant_is_the_catch_only_if_the_user_says_so(tmp_path, sets):
+    columns = {"Date": sets.start, "sector_cod": 80, "prises": sets.kg}
+    (tmp_path / "told").mkdir()
+    assert drafted(tmp_path, columns).source["catch_columns"] == {"PRISES": "prises"}
+    assert "catch" in drafted(tmp_path / "told", columns, "--catch", "sector_cod", "--catch-unit", "kg").guessed
+
+
+@pytest.mark.parametrize(("header", "name"), [("kg/hr", "log.csv"), ("Halibut", "bycatch_rates.csv")])
+def test_a_rate_is_not_divided_by_effort_again(tmp_path, sets, header, name):
+    draft = drafted(tmp_path, {"Date": sets.start, "Hours": sets.hours, header: sets.kg}, name=name)
+    assert list(draft.source["catch_columns"].values()) == [header]
+    assert ("per" in draft.model, draft.guessed) == (False, ["catch"])
+
+
+def test_a_total_of_all_species_is_not_one_species_catch(tmp_path, rows):
+    rows = rows.assign(total_catch_kgs=rows.groupby("start").catch.transform("sum")).rename(
+        columns={"catch": "measured"}
+    )
+    assert drafted(tmp_path, rows).caught()["ALB"] == pytest.approx(rows.measured[::2].sum())
+
+
+def test_small_catches_are_not_taken_for_tonnes(tmp_path, sets):
+    small = (sets.kg / 300).round(2)
+    assert drafted(tmp_path, {"Date": sets.start, "Shrimp": small}).caught() == {"SHRIMP": pytest.approx(small.sum())}
+
+
+def test_effort_that_starts_later_narrows_the_years(tmp_path, sets):
+    draft = drafted(tmp_path, {"Date": sets.start, "Effort": sets.hours * (sets.start.dt.year > 2010), "kg": sets.kg})
+    assert (draft.fishery["years"], draft.model["per"]) == ([2011, 2013], "effort")
+
+
+@pytest.mark.parametrize("effort", ["hours", "turns"])
+def test_events_at_different_sites_are_not_merged(tmp_path, rows, effort):
+    both = pd.concat(
+        [rows.assign(lieu="Nord"), rows.assign(lieu="Sud", hours=rows.hours.clip(upper=3) + rows.index // 2 % 2)]
+    )
+    draft = drafted(tmp_path, both.rename(columns={"hours": effort}))
+    assert len(set(draft.values("event_id"))) == 2 * SIZE
+
+
+def test_grades_of_one_catch_are_one_event_and_are_added(tmp_path, rows):
+    draft = drafted(tmp_path, pd.concat([rows.assign(calibre="petit"), rows.assign(calibre="gros")]))
+    assert len(set(draft.values("event_id"))) == SIZE
+    assert draft.settings["grooming"]["rules"] == {"duplicate_catch": False}
+
+
+def test_a_remark_about_a_total_is_no_subtotal(tmp_path, sets):
+    remarks = pd.Series("total time 22min", index=sets.index).where(sets.id == 9)
+    draft = drafted(tmp_path, {"Date": sets.start, "Hours": sets.hours, "Catch kg": sets.kg, "Bemerkung": remarks})
+    assert len(draft.values("event_id")) == SIZE
+
+
+def test_many_different_words_among_numbers_do_not_stop_the_load(tmp_path, sets):
+    depths = sets.depth.astype(str).mask(sets.id % 12 == 0, "about " + sets.id.astype(str))
+    draft = drafted(tmp_path, {"Date": sets.start, "Depth": depths, "Catch kg": sets.kg})
+    assert draft.values("bottom_depth_m").count(None) == SIZE // 12
+
+
+def test_a_survey_with_no_width_gets_a_marked_one(tmp_path, sets):
+    tows = {"Station": sets.id, "Date": sets.start, "Stratum": sets.area, "Distance": 1.75, "Cod kg": sets.kg}
+    pd.DataFrame(tows).to_csv(tmp_path / "tows.csv", index=False)
+    pd.DataFrame({"Stratum": ["North", "South"], "Area km2": [500, 700]}).to_csv(tmp_path / "strata.csv", index=False)
+    draft = Drafted(tmp_path, "*.csv")
+    assert None not in draft.values("distance_nm * wingspread_m", "survey_station")
+    assert draft.is_doubtful("constants.wingspread_m")
