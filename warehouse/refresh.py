@@ -8,6 +8,7 @@ from warehouse.build import own_project, spark
 from warehouse.build.config_tables import READ_BY_VIEWS, config_rows, write_config
 from warehouse.build.marts import build_marts
 from warehouse.checks.catch_measures import settle_measures
+from warehouse.checks.guesses import unconfirmed_guesses
 from warehouse.checks.marts import check_marts
 from warehouse.checks.raw import check_raw
 from warehouse.checks.stored import announce
@@ -38,6 +39,8 @@ def refresh(
     """
     files = source_files(project, settings.source, ask_servers=True)
     state, fingerprints = stored_state(project), refresh_fingerprints(project, settings, files)
+    guesses = list(unconfirmed_guesses(settings, files))
+    announce(guess.finding for guess in guesses)
     if state.get("build") == fingerprints["build"] and not in_full:
         if state.get("views") != fingerprints["views"]:
             _update_views(project, settings, fingerprints)
@@ -48,7 +51,7 @@ def refresh(
             findings = _load(con, project, settings, files, result_tables)
         findings += announce(build_marts(project, copy, settings, spark_folder, in_full))
         with database.connect(copy, write=True) as con:
-            check_marts(con, settings, findings)
+            check_marts(con, settings, findings, guesses)
             if accept:
                 accept(con)
             _store(con, fingerprints | {"spark_build": spark_folder.name if spark_folder else ""})

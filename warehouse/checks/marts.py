@@ -53,8 +53,10 @@ def _files_of(con: DuckDBPyConnection, fishery: str) -> set[str]:
     return {file for (file,) in rows.fetchall()}
 
 
-def check_marts(con: DuckDBPyConnection, settings: Settings, earlier: Iterable[Finding] = ()) -> None:
-    """Refuse settings that the data cannot meet. Print the findings, and store them with the `earlier` ones.
+def check_marts(
+    con: DuckDBPyConnection, settings: Settings, earlier: Iterable[Finding] = (), of_sources: Iterable[OfFiles] = ()
+) -> None:
+    """Refuse settings that the data cannot meet. Print the findings, and store them with those already printed.
 
     A finding is stored once for each fishery whose models it goes with, or else once with no fishery.
     """
@@ -69,7 +71,7 @@ def check_marts(con: DuckDBPyConnection, settings: Settings, earlier: Iterable[F
     of_surveys = check_surveys(con, settings)
 
     files = {name: _files_of(con, name) for name in settings.fishery}
-    of_files = [*file_findings(con), *of_tables]
+    of_files = [*of_sources, *file_findings(con), *of_tables]
     findings = [*earlier, *of_grooming.get(None, [])]
     findings += [found.finding for found in of_files if not any(map(found.touches, files.values()))]
     for name in settings.fishery:

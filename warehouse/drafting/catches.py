@@ -172,15 +172,20 @@ def _guessed(choices: Sequence[Column], possible: Sequence[Catch], species: Colu
     return catches
 
 
-def choose_catches(sample: Sample, free: Sequence[Column], answers: Answers, counts_are_usual: bool) -> list[Catch]:
-    """`free` are the sample's columns that have no other use. The user may name any of its columns."""
+def choose_catches(
+    sample: Sample, free: Sequence[Column], species: Sequence[Column], answers: Answers, counts_are_usual: bool = False
+) -> list[Catch]:
+    """`free` are the sample's columns that have no other use, and `species` any that name each row's.
+
+    The user may name any of its columns.
+    """
     told = sample.all_named(answers.catch)
-    possible, species = possible_catches(free), species_column(free)
-    others = sorted((c for c in free if is_amount(c) and c is not species), key=lambda c: c.is_constant)
+    possible = possible_catches(free)
+    others = sorted((c for c in free if is_amount(c) and c not in species), key=lambda c: c.is_constant)
     choices = list(dict.fromkeys([*possible, *others, *told]))
     if not choices:
         raise SourceError("none of its numbers could be a catch. If one is, name its header with --catch.")
-    by_rows = species if species and species.levels > 1 else None
+    by_rows = next((column for column in species if column.levels > 1), None)
     catches = _guessed(choices, [as_catch(column, counts_are_usual) for column in possible], by_rows)
     if not told:
         likeliest = [catch.column for catch in catches]

@@ -140,9 +140,8 @@ def draft_logbook(sample: Sample, of_catches: tuple[Sample, Link] | None, answer
         raise SourceError("no date or year was found in it, or in a file that it joins.")
     free = [c for c in holder.columns if c not in holder.all_named(k.header for k in link.own)] if link else draft.free
     counts_are_usual = any(name in ("hooks", "pot_lifts") or c[0].has("angler") for name, c in draft.chosen.items())
-    catches = in_unit(
-        choose_catches(holder, free, answers, counts_are_usual), unit or answers.catch_unit, answers, holder
-    )
+    catches = choose_catches(holder, free, species_columns(free, answers.species), answers, counts_are_usual)
+    catches = in_unit(catches, unit or answers.catch_unit, answers, holder)
 
     free = [column for column in free if column not in [catch.column for catch in catches]]
     answers.species = answers.species or ask_species(holder, free, catches, answers)

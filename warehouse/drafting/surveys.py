@@ -159,8 +159,9 @@ def _station_id(stations: SourceDraft, is_long: bool) -> list[Column]:
 def _catches(stations: SourceDraft, sample: Sample, id: list[Column], answers: Answers) -> list[SourceDraft]:
     """One source, or one for each species that has a column of its own."""
     free = [column for column in (stations.free if sample is stations.sample else sample.columns) if column not in id]
+    species, drafts = species_columns(free, answers.species), []
     weights = [c for c in free if not c.is_number or (catch := as_catch(c)).doubt or not catch.is_count]
-    catches = choose_catches(sample, weights, answers, False)
+    catches = choose_catches(sample, weights, species, answers)
     catches = [
         replace(catch, unit="kg", unit_doubt="taken to be kg") if catch.unit_doubt else catch for catch in catches
     ]
@@ -169,7 +170,6 @@ def _catches(stations: SourceDraft, sample: Sample, id: list[Column], answers: A
         raise SourceError("a survey's catch must be a weight. To model numbers of fish, leave out its strata.")
     if any(catch.doubt for catch in catches):
         stations.mark_guessed("catch")
-    species, drafts = species_columns(free, answers.species), []
     for catch in catches[:1] if species else with_species(sample, free, catches, answers):
         draft = _start("survey_catch", sample)
         draft.map("station_id", id)

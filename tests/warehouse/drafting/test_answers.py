@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support import ROOT, cpue, shared_data
+from tests.support import ROOT, blank_figures, cpue, edit, rows, shared_data
 from tests.warehouse.drafting.support import SIZE, Drafted, drafted
 
 
@@ -170,9 +170,26 @@ def test_a_terminal_is_not_asked_what_the_options_say_and_may_decline_the_rest(t
 )
 def test_a_real_logbook_needs_only_its_catch_and_unit(tmp_path, files, header, unit):
     paths = [shared_data(file) for file in files]
-    rows = pd.concat(map(pd.read_csv, paths)).rename(columns=lambda name: " ".join(name.split()))
-    rows = rows[~rows.iloc[:, 0].astype(str).str.match("Statweek|nan")]
+    table = pd.concat(map(pd.read_csv, paths)).rename(columns=lambda name: " ".join(name.split()))
+    table = table[~table.iloc[:, 0].astype(str).str.match("Statweek|nan")]
     draft = Drafted(tmp_path, *paths, "--catch", header, "--catch-unit", unit)
     (total,) = draft.caught("catch_count" if unit == "fish" else "catch_kg").values()
-    assert total == pytest.approx(rows[header].sum() * (1000 if unit == "t" else 1))
+    assert total == pytest.approx(table[header].sum() * (1000 if unit == "t" else 1))
     assert draft.model
+
+
+@pytest.mark.slow
+def test_a_guess_warns_at_every_refresh_and_in_the_report_until_it_is_confirmed(tmp_path, foreign):
+    pd.DataFrame(foreign).to_csv(tmp_path / "ZEPHYR.csv", index=False)
+    cpue(tmp_path, "init", "--from", str(tmp_path / "ZEPHYR.csv"), "--species", "layur")
+    found = "select analysis, message, public_message from results.finding where kind = 'unconfirmed_draft' order by 1"
+    with blank_figures():
+        cpue(tmp_path, "run")
+    (analysis, _, public), (_, message, _) = rows(tmp_path, found)
+    assert analysis == "layur_cpue"
+    assert public in (tmp_path / "output/report.html").read_text(encoding="utf-8")
+    assert "ZEPHYR" not in public
+    assert message in cpue(tmp_path, "refresh").err
+    edit(tmp_path / "cpue.toml", "\nguessed =", "\n# guessed =")
+    assert message not in cpue(tmp_path, "refresh").err
+    assert rows(tmp_path, found.replace("where", "where analysis is null and")) == []
