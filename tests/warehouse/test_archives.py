@@ -39,7 +39,7 @@ def test_a_bare_archive_gives_each_table_all_of_its_like_members(tmp_path, capsy
     others = {"catch.csv": CATCH, "__MACOSX/._tows.csv": b"\0\5", "README.txt": tows(9), "map.shp": bytes(range(99))}
     pack(tmp_path, {"d/north.csv": tows(1), "d/south.csv": tows(2, ",note"), **others})
     assert loaded(tmp_path) == ["data.zip/d/north.csv", "data.zip/d/south.csv"]
-    assert "does not look like effort: catch.csv, map.shp" in capsys.readouterr().err
+    assert "no source reads: README.txt, catch.csv, map.shp" in capsys.readouterr().err
     assert loaded(tmp_path, table="catch") == ["data.zip/catch.csv"]
 
 
@@ -55,6 +55,14 @@ def test_a_member_that_might_belong_is_never_passed_over(tmp_path, name, data, e
     pack(tmp_path, {"tows_1995.csv": tows(1), name: data})
     with pytest.raises(SourceError, match=expected):
         loaded(tmp_path)
+
+
+def test_a_member_named_like_a_licence_is_judged_by_its_contents(tmp_path, capsys):
+    pack(tmp_path, {"charter.txt": tows(1), "licensed.txt": tows(2), "LICENSE-CC.txt": bytes(range(99))})
+    assert loaded(tmp_path) == ["data.zip/charter.txt", "data.zip/licensed.txt"]
+    assert "LICENSE-CC.txt" in capsys.readouterr().err
+    assert loaded(tmp_path, "data.zip/c*") == ["data.zip/charter.txt"]
+    assert "licensed.txt" in capsys.readouterr().err
 
 
 def test_named_members_may_be_of_any_format(tmp_path):

@@ -78,7 +78,8 @@ def test_a_data_frame_is_chosen_by_its_headers_or_by_name(tmp_path):
 
 
 def test_what_the_file_does_not_say_is_noted(tmp_path):
-    columns, (zone, encoding) = read(tmp_path, WORKSPACE, {"starttime"})
+    columns, (zone, encoding, others) = read(tmp_path, WORKSPACE, {"starttime"})
+    assert "catches" in str(others)
     assert columns == {"start_time": [str(datetime.fromtimestamp(0))], "vessel_id": ["Crème"]}
     assert (zone.kind, encoding.kind) == ("time_zone", "guessed_encoding")
     assert read(tmp_path, WORKSPACE, {"starttime"}, encoding="cp1250")[0]["vessel_id"] == ["Crčme"]

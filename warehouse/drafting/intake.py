@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pyarrow as pa
-from python_calamine import CalamineError, CalamineWorkbook
+import pyarrow.compute as pc
 
 from warehouse.drafting.document import Block
 from warehouse.drafting.filters import without_subtotals
@@ -15,11 +15,13 @@ from warehouse.drafting.paths import full_path, relative
 from warehouse.drafting.samples import Sample, combined, find_cells, take_sample
 from warehouse.drafting.series import draft_series
 from warehouse.drafting.surveys import draft_datras, is_datras
-from warehouse.errors import CpueError, SourceError
-from warehouse.load.files import FoundFile, found_files, matching
-from warehouse.load.formats.cells import Cells, header_key
+from warehouse.errors import CpueError, SourceError, listing
+from warehouse.load.files import FoundFile, found_files, matching, unread_members
+from warehouse.load.formats.cells import UNCALCULATED, Cells, header_key, why_unknown
 from warehouse.load.formats.containers import container, unpacked
 from warehouse.load.formats.r_frames import data_frames, read_objects
+from warehouse.load.formats.workbooks.opening import close_workbooks, open_workbook
+from warehouse.load.unknown_cells import RECALCULATE
 from warehouse.paths import ProjectPaths
 
 LOWESTOFT = re.compile(rb"[^\r\n]*[\r\n]+\s*1\d\d\s*[\r\n]+[^\r\n]+[\r\n]+\s*\d{4}[ \t]+\d{4}\s")
@@ -62,8 +64,9 @@ def _sheets(file: FoundFile) -> Sequence[str | None]:
         if (kind := container(path)) == "r":
             names = [name for name, _ in data_frames(read_objects(path, None)[0])]
         elif kind == "xlsx":
-            with suppress(CalamineError), path.open("rb") as stream:  # reading it will say what is wrong
-                names = CalamineWorkbook.from_filelike(stream).sheet_names
+            book = open_workbook(path)
+            names = list(book.sheets)
+            book.check_size(names)
     return names if len(names) > 1 else (None,)
 
 
@@ -85,10 +88,20 @@ def _name(file: FoundFile, sheet: str | None = None) -> str:
     return full_path(file).name + (f", sheet {sheet}" if sheet else "")
 
 
+def _uncalculated(sample: Sample) -> Iterator[str]:
+    """A column of such formulas looks empty, so another might be drafted in its place."""
+    reasons = zip(sample.cells.header, map(why_unknown, sample.rows.columns), strict=True)
+    if headers := [name for name, why in reasons if why is not None and pc.equal(why, UNCALCULATED).true_count]:
+        yield f"In {sample.name}, formulas under {listing(headers)} have no saved value. {RECALCULATE}"
+
+
 def take_in(project: ProjectPaths, names: Sequence[str], given_headers: Sequence[str]) -> Intake:
     intake, exchanges = Intake(), []
     alike: dict[object, list[tuple[FoundFile, str | None, Cells]]] = {}
-    for file in _files(project, names):
+    files = _files(project, names)
+    for archive, members in unread_members(files).items():
+        intake.left_out.append(f"Left out of {Path(archive).name}: {listing(members, len(members))}.")
+    for file in files:
         sheets: Sequence[str | None] = ()
         with intake.trying(_name(file)):
             if block := _fixed_layout(project, file):
@@ -103,11 +116,13 @@ def take_in(project: ProjectPaths, names: Sequence[str], given_headers: Sequence
                 else:
                     layout = frozenset(filter(None, map(header_key, cells.header))), sheet
                     alike.setdefault(layout, []).append((file, sheet, cells))
+    close_workbooks()
     for group in alike.values():
         samples = []
         for file, sheet, cells in group:
             with intake.trying(_name(file, sheet)):
                 samples.append(take_sample(file, sheet, cells, 1 / len(group)))
+                intake.left_out += _uncalculated(samples[-1])
         # Each file of one row a year is a series of its own, if their years overlap.
         if len(samples) > 1 and all(map(draft_series, samples)) and not draft_series(combined(samples)):
             intake.samples += map(without_subtotals, samples)

@@ -41,6 +41,7 @@ class FoundFile:
     member: str | None = field(default=None, kw_only=True)  # its name, if `path` and `sha256` are an archive's
     hauls_in: tuple["FoundFile", ...] = field(default=(), kw_only=True)  # where DATRAS catches' hauls may be
     cells: "Cells | None" = field(default=None, kw_only=True, compare=False)  # a server's rows, if it was asked
+    named_sheets: frozenset[str] = field(default=frozenset(), kw_only=True, compare=False)  # by any source or join
 
 
 @dataclass(frozen=True)
@@ -128,3 +129,16 @@ def found_files(project: ProjectPaths, patterns: Iterable[str]) -> dict[str, tup
                 raise _no_member(file, inner)
         found[pattern] = tuple(member for members in contents for member in members)
     return found
+
+
+def unread_members(files: Iterable[FoundFile]) -> dict[str, list[str]]:
+    """By archive, the members that are not among `files`, for each archive that has some that are."""
+    read: dict[tuple[Path, str], set[str]] = {}
+    for file in files:
+        if file.member is not None:
+            read.setdefault((file.path, file.label.removesuffix(f"/{file.member}")), set()).add(file.member)
+    return {
+        label: unread
+        for (path, label), members in read.items()
+        if (unread := [name for name in archives.member_names(path) if name not in members])
+    }

@@ -21,6 +21,10 @@ class _Chooser:
     def __init__(self, project: ProjectPaths, sources: list[Source], reader: str) -> None:
         self._project, self._reader = project, reader
         self._found = found_files(project, (pattern for source in sources for pattern in source.patterns))
+        self._sheets: dict[str, set[str]] = {}  # by file, those that the settings name
+        for layout in (layout for source in sources for layout in (source, *source.join)):
+            for file in self._found.get(layout.path, ()):
+                self._sheets.setdefault(file.label, set()).update(filter(None, [layout.sheet]))
         self._memory = project.scratch / "choices.json"
         self._made: dict[str, list[str]] = {}
         try:
@@ -45,7 +49,7 @@ class _Chooser:
 
     def files(self, source: Source, layout: Source | Join) -> tuple[FoundFile, ...]:
         """Those of the source itself, or of one of its joins."""
-        files = list(self._found[layout.path])
+        files = [replace(file, named_sheets=frozenset(self._sheets[file.label])) for file in self._found[layout.path]]
         if layout.format == "datras":
             kind = "HL" if source.table == "survey_catch" else "HH"
             # If none has the records, reading the first says so.
@@ -122,10 +126,12 @@ def source_files(project: ProjectPaths, sources: list[Source], ask_servers: bool
                 raise SourceError(
                     f"cpue.toml: two sources load {file.label} into {source.table} alike. Remove one of them."
                 )
+            # Whether a sheet that was found by its headers leaves others unread depends on the other sources.
+            sheets = [] if source.sheet else sorted(file.named_sheets)
             files[alike] = SourceFile(
                 **vars(replace(file, hauls_in=hauls_in)),
                 source=source,
-                fingerprint=fingerprint(alike, prefix, has_every_catch, reader),
+                fingerprint=fingerprint(alike, prefix, has_every_catch, sheets, reader),
                 joined=joined,
                 row_prefix=prefix,
                 has_every_catch=has_every_catch,

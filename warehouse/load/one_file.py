@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
-from warehouse.checks.stored import store_file_findings
-from warehouse.console import counted, say, tick, warn
+from warehouse.checks.stored import announce, store_file_findings
+from warehouse.console import counted, say, tick
 from warehouse.errors import SourceError, listing
 from warehouse.findings import Finding, Piece, Private, Text, caution
 from warehouse.load.event_ids import separate_shared_ids
@@ -26,6 +26,7 @@ from warehouse.load.raw_rows import RawRows, remove_file
 from warehouse.load.rejects import REJECTED, Reject, Rejects
 from warehouse.load.stray_rows import StrayRows, SubtotalWatch
 from warehouse.load.tables import CATCH, EFFORT, SOURCE_TABLES
+from warehouse.load.unknown_cells import UnknownCells
 from warehouse.load.values.casting import Caster, Typed, why_unreadable
 from warehouse.load.values.missing import matches
 from warehouse.load.values.units import unit_findings
@@ -77,6 +78,7 @@ class _Pass:
         self.plan, self.table = plan, SOURCE_TABLES[plan.file.source.table]
         self.rows, self.catches = RawRows(con, plan.file, file_id), WideCatches(plan.file.source)
         self.rejects = Rejects(forgiven={field.header for field in plan.fields if field.is_unasked})
+        self.unknown = UnknownCells(plan.cells.header)
         watched = plan.cells.header[: plan.own_width] if self.table is EFFORT else []
         self.subtotals = SubtotalWatch(watched, plan.fields)
         self.left_out: Counter[str] = Counter()  # by keep and skip
@@ -111,6 +113,7 @@ class _Pass:
         for lookup, lines in zip(self.plan.lookups, unmatched, strict=True):
             remark = "no match in ", Private(lookup.label, "a joined file"), ", so none of its values"
             self._remark(np.intersect1d(lines, batch.lines[keep]), "unmatched_join", *remark)
+        typed = {field: self.unknown.marked(field, cells, batch, keep) for field, cells in typed.items()}
         self._record_unreadable(batch, typed, keep)
         self.subtotals.see(batch, keep)
         own = self._own_columns(batch, typed, keep)
@@ -138,6 +141,7 @@ class _Pass:
         for condition in self.plan.conditions:
             found = matches(batch.columns[condition.position], condition.values, has_wild_cards=True)
             out = found if condition.setting == "skip" else ~found
+            self.unknown.see(batch, condition.position, None, ~out)
             if out.any():
                 self.plan.strays.headers(batch, out)
                 self.left_out[condition.name] += self._skip(batch, out, condition.name)
@@ -259,17 +263,19 @@ def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
         if plan.caster.reconsider(reading.rejects):
             remove_file(con, file_id)
             reading = _Pass(con, plan, file_id)
-        reading.rejects.check()
+        reading.rejects.check(cause=" ".join(f"Also, {each.sentence()}" for each in reading.unknown.findings()))
     except (SourceError, OSError, pa.ArrowException) as error:
         raise SourceError(f"{file.label}: {error}") from None
     origin = {"file_id": file_id, "source_table": source.table, "source_file": file.label}
-    insert_rows(con, REJECTED, (origin | asdict(reject) for reject in reading.rejects.all))
+    insert_rows(con, REJECTED, (origin | asdict(reject) for reject in (*reading.rejects.all, *reading.unknown.rejects)))
     for setting, count in reading.left_out.items():
         say(f"  {counted(count, 'row')} left out by {setting}: see raw.skipped")
     tables = {source.table, CATCH.name} if source.catch_columns else {source.table}
     has_ids = any(field.column.name == "event_id" for field in plan.fields)
     of_units, of_values = list(unit_findings(con, file_id, tables, source.units)), list(plan.caster.findings())
-    store_file_findings(con, file_id, [*of_units, *of_values])  # these go with the models of its data
+    of_values += reading.unknown.findings()
+    of_sheets = [note for note in plan.cells.notes if note.kind == "like_sheets_passed_over"]
+    store_file_findings(con, file_id, [*of_sheets, *of_units, *of_values])  # these go with the models of its data
     for finding in (
         *plan.cells.notes,
         *of_units,
@@ -277,5 +283,5 @@ def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
         *of_values,
         *(separate_shared_ids(con, file_id) if has_ids and file.has_every_catch else ()),
     ):
-        warn(finding.prefixed(Private(file.label, "A file"), ": ").sentence())
+        announce([finding.prefixed(Private(file.label, "A file"), ": ")])
     return reading.rejects.rows_loaded

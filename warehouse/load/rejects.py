@@ -68,8 +68,11 @@ class Rejects:
     def all(self) -> list[Reject]:
         return sorted((reject for found in self.found.values() for reject in found), key=lambda r: r.source_line)
 
-    def check(self) -> None:
-        """Stop if so much is unreadable that the mapping or the layout must be wrong, or the file is cut short."""
+    def check(self, cause: str = "") -> None:
+        """Stop if so much is unreadable that the mapping or the layout must be wrong, or the file is cut short.
+
+        `cause` is anything else that is known to be wrong with the file.
+        """
         set_aside = {reject.source_line for reject in self.all if reject.is_row_set_aside}
         rows = self.rows_loaded + self.rows_skipped + len(set_aside) + self.overflow[None]
         for header, found in self.found.items():
@@ -84,7 +87,7 @@ class Rejects:
                     f"{where}{len(found) + self.overflow[header]:,} of {rows:,} rows cannot be read. The first is "
                     f"line {first.source_line}, '{first.value[:80]}': {first.reason}. Check the columns, "
                     "format, decimal and date_format of its [[source]]. Declare a code that means not known in "
-                    "`missing`, and rows that are not data in `skip`."
+                    f"`missing`, and rows that are not data in `skip`. {cause}".rstrip()
                 )
         if self.footer:
             line, stated = self.footer

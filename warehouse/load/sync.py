@@ -5,8 +5,10 @@ from datetime import UTC, datetime
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.console import step
-from warehouse.load.files import SOURCE_FILE, SourceFile
+from warehouse.console import say, step
+from warehouse.errors import listing
+from warehouse.load.files import SOURCE_FILE, SourceFile, unread_members
+from warehouse.load.formats.workbooks.opening import close_workbooks
 from warehouse.load.mapping import covariate_column
 from warehouse.load.one_file import load_file
 from warehouse.load.raw_rows import FILE_TABLES, remove_file
@@ -54,4 +56,9 @@ def sync_raw(con: DuckDBPyConnection, files: list[SourceFile]) -> int:
                 "joined_files": json.dumps(joined) if joined else None,
             }
             insert_rows(con, SOURCE_FILE, [record])
+    close_workbooks()
+    if new:
+        read = (each for file in files for group in ((file,), file.hauls_in, *file.joined) for each in group)
+        for archive, members in unread_members(read).items():
+            say(f"In {archive}, no source reads: {listing(members, len(members))}")
     return len(new)

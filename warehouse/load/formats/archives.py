@@ -16,8 +16,10 @@ from warehouse.load.formats import limits
 WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
 CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$|Thumbs\.db$|desktop\.ini$)|/$", re.IGNORECASE)
 PAPERS = re.compile(
-    r"(^|/)(read_?me|licen[cs]e|disclaimer)[^/]*$|\.(pdf|docx?|rtf|html?|md|png|jpe?g|r)$", re.IGNORECASE
+    r"(^|/)(read_?me[^/]*|(licen[cs]e|disclaimer)(\.txt)?)$|\.(pdf|docx?|rtf|html?|md|png|jpe?g|r)$", re.IGNORECASE
 )
+# Only its contents tell LICENSE-CC-BY.txt from licensed_fleet.txt.
+PERHAPS_PAPERS = re.compile(r"(^|/)(licen[cs]e|disclaimer)[^/]*$", re.IGNORECASE)
 IS_ENCRYPTED = 1  # among a member's flags
 
 

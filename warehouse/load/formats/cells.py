@@ -4,7 +4,7 @@ A column holds text, typed numbers or dates, or a mixture. A typed value is load
 match it (`keep`, `skip`, `missing`, a join), to quote it, or to read it as something else, such as an id.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -19,6 +19,7 @@ NUMBER, TIMESTAMP = pa.float64(), pa.timestamp("us")
 SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 BATCH_ROWS = 100_000
 HEADER_LINES = 200  # how far down the header is looked for
+UNCALCULATED, MERGED = "<formula>", "<merged>"  # see `why_unknown`
 
 
 def mask(flags: pa.Array) -> np.ndarray:
@@ -41,16 +42,6 @@ def header_merit(names: Sequence[str], wanted: Collection[str]) -> tuple[int, bo
     return len({header_key(name) for name in names}.intersection(wanted)), sum(map(bool, names)) > 1
 
 
-def likeliest(merits: Mapping[str, int]) -> list[str]:
-    """Which of a file's sheets or data frames a source may mean: those with most of the wanted headers, or nearly.
-
-    If none has any, it is the first, whose columns are then reported.
-    """
-    best = max(merits.values())
-    names = [name for name, merit in merits.items() if merit == best or merit >= max(3, best - 1)]
-    return names if best else names[:1]
-
-
 @dataclass(frozen=True)
 class BadRow:
     line: int
@@ -70,12 +61,23 @@ class Batch:
 
 
 @dataclass(frozen=True)
+class OtherSheets:
+    """The sheets of a workbook, or data frames of an R file, beside the one that was read."""
+
+    noun: str
+    chosen: str
+    names: Sequence[str]
+    alike: Sequence[str]  # those that seem to be more of the same table
+
+
+@dataclass(frozen=True)
 class Cells:
     header: list[str]
     header_line: int
     batches: Callable[[], Iterator[Batch]]  # each call reads the file from its first row
     decimal_hint: str | None = "."  # the mark to assume when no value shows it; None if either is likely
     notes: list[Finding] = field(default_factory=list)
+    other_sheets: OtherSheets | None = field(default=None, kw_only=True)
     epoch: datetime | None = SPREADSHEET_EPOCH  # what a date given as a count of days counts from, if that is known
     row_names: Callable[[np.ndarray], pa.Array] | None = None  # by line, where lines would not make lasting ids
 
@@ -106,11 +108,18 @@ def batched(
     yield batch()
 
 
-def mixed(texts: pa.Array, numbers: pa.Array | None = None, moments: pa.Array | None = None) -> pa.Array:
+def mixed(
+    texts: pa.Array,
+    numbers: pa.Array | None = None,
+    moments: pa.Array | None = None,
+    *,
+    reasons: pa.Array | None = None,
+) -> pa.Array:
     """A column in which every cell has a text, and any may have a number or a date too, as in a spreadsheet."""
     numbers = pa.nulls(len(texts), NUMBER) if numbers is None else numbers
     moments = pa.nulls(len(texts), TIMESTAMP) if moments is None else moments
-    return pa.StructArray.from_arrays([texts, numbers, moments], ["text", "number", "moment"])
+    reasons = pa.nulls(len(texts), pa.string()) if reasons is None else reasons
+    return pa.StructArray.from_arrays([texts, numbers, moments, reasons], ["text", "number", "moment", "reason"])
 
 
 def _holds_numbers(type: pa.DataType) -> bool:
@@ -130,6 +139,14 @@ def as_text(column: pa.Array) -> pa.Array:
     """Each cell's text, which is empty for a null."""
     texts = pc.struct_field(column, "text") if pa.types.is_struct(column.type) else column.cast(pa.string())
     return texts.fill_null("")
+
+
+def why_unknown(column: pa.Array) -> pa.Array | None:
+    """For each of a workbook's cells that has no value of its own: its error, UNCALCULATED or MERGED. Others are null.
+
+    A MERGED cell has the value of the cell above it, and the rest are empty. None if the column can hold no such cell.
+    """
+    return pc.struct_field(column, "reason") if pa.types.is_struct(column.type) else None
 
 
 def trimmed_text(column: pa.Array) -> pa.Array:
@@ -169,7 +186,7 @@ def typed_moments(column: pa.Array) -> pa.Array | None:
 
 def as_mixed(column: pa.Array) -> pa.Array:
     """Any column in the mixed form, with its text trimmed, so that it can be set beside one of another type."""
-    return mixed(trimmed_text(column), typed_numbers(column), typed_moments(column))
+    return mixed(trimmed_text(column), typed_numbers(column), typed_moments(column), reasons=why_unknown(column))
 
 
 def concatenated(columns: Sequence[pa.Array]) -> pa.Array:
@@ -189,4 +206,4 @@ def with_decimal_comma(column: pa.Array) -> pa.Array:
         return column
     texts = as_text(column)
     texts = pc.if_else(numbers.is_valid(), pc.replace_substring(texts, ".", ","), texts)
-    return mixed(texts, numbers, typed_moments(column))
+    return mixed(texts, numbers, typed_moments(column), reasons=why_unknown(column))

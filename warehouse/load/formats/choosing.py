@@ -6,10 +6,9 @@ from pathlib import PurePosixPath
 
 import pyarrow as pa
 
-from warehouse.console import say
 from warehouse.errors import SourceError, listing
 from warehouse.load.files import FoundFile
-from warehouse.load.formats.archives import ArchiveError
+from warehouse.load.formats.archives import PERHAPS_PAPERS, ArchiveError
 from warehouse.load.formats.cells import header_key
 from warehouse.load.formats.datras_records import has_records
 from warehouse.load.formats.reader import read_cells
@@ -50,7 +49,7 @@ def like_members(members: Sequence[FoundFile], source: Source, layout: Source | 
     headers = {file: header for file, header in read.items() if isinstance(header, set)}
     if not headers:
         raise next(error for error in read.values() if isinstance(error, SourceError))
-    best = max(headers, key=lambda file: len(headers[file] & wanted))
+    best = max(headers, key=lambda file: (len(headers[file] & wanted), not PERHAPS_PAPERS.search(file.label)))
     merit, chosen, rivals = len(headers[best] & wanted), [], []
     for file in members:
         header = headers.get(file, set())
@@ -60,17 +59,16 @@ def like_members(members: Sequence[FoundFile], source: Source, layout: Source | 
         is_named_alike = _without_numbers(file) == _without_numbers(best)
         if is_named_alike and PurePosixPath(file.label).suffix != PurePosixPath(best.label).suffix:
             is_named_alike = file in headers  # and not, say, the same file's metadata
-        if is_named_alike or is_unreadable or shared >= (0.5 if fits else 0.75):
+        may_be_paper = PERHAPS_PAPERS.search(file.label)
+        if is_named_alike or (is_unreadable and not may_be_paper) or shared >= (0.5 if fits else 0.75):
             chosen.append(file)
-        elif fits or len(header & wanted) == merit:
+        elif (fits or len(header & wanted) == merit) and not may_be_paper:
             rivals.append(file)
     if rivals:
         raise SourceError(
             f"{layout.path}: {listing(file.member for file in (best, *rivals))} could each be the {source.table} "
             f'table, but are not alike. Name what is meant, as in path = "{best.label}". It may be a glob.'
         )
-    if others := [file.member for file in members if file not in chosen]:
-        say(f"In {layout.path}, passing over what does not look like {source.table}: {listing(others)}")
     return chosen
 
 
@@ -82,5 +80,6 @@ def with_records(files: Sequence[FoundFile], source: Source, kind: str) -> list[
             if has_records(file, source, kind):
                 chosen.append(file)
         except (SourceError, OSError, pa.ArrowException) as error:
-            raise SourceError(f"{file.label}: {error}") from None
+            if file.member is None or not PERHAPS_PAPERS.search(file.member):
+                raise SourceError(f"{file.label}: {error}") from None
     return chosen

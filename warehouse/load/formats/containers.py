@@ -13,7 +13,7 @@ from warehouse.load.formats.cells import Batch, Cells, with_decimal_comma
 from warehouse.load.formats.databases.queries import refuse_database
 from warehouse.load.formats.parquet import read_parquet
 from warehouse.load.formats.r_frames import is_r_file, read_r
-from warehouse.load.formats.workbook import read_workbook
+from warehouse.load.formats.workbooks.sheets import read_workbook
 from warehouse.settings.layout import Layout
 
 SIGNATURES = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xlsx", b"PAR1": "parquet"}

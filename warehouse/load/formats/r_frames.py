@@ -10,11 +10,12 @@ from typing import IO
 
 import numpy as np
 
-from warehouse.errors import SourceError, listing, suggestion
+from warehouse.errors import SourceError, suggestion
 from warehouse.findings import caution
 from warehouse.load.formats import limits
-from warehouse.load.formats.cells import BATCH_ROWS, Batch, Cells, header_key, header_merit, likeliest
+from warehouse.load.formats.cells import BATCH_ROWS, Batch, Cells, OtherSheets, header_key
 from warehouse.load.formats.r_columns import RValue, as_array, time_zone
+from warehouse.load.formats.sheet_choice import choose_sheet, other_sheets
 from warehouse.load.formats.text_file import guessed_encoding, open_bytes
 from warehouse.settings.layout import Layout
 
@@ -86,20 +87,15 @@ def data_frames(saved: RValue, name: str = "") -> Iterator[tuple[str, RValue]]:
         yield from data_frames(member, f"{name}${own}".removeprefix("$") if own else f"{name}[[{place + 1}]]")
 
 
-def _chosen(frames: dict[str, RValue], wanted: Collection[str], sheet: str | None) -> RValue:
+def _chosen(frames: dict[str, RValue], wanted: Collection[str], sheet: str | None) -> tuple[RValue, OtherSheets]:
     if not frames:
         raise SourceError("this R file holds no data frame.")
-    if sheet is not None and "" not in frames:
-        if sheet not in frames:
-            raise SourceError(f"there is no data frame '{sheet}'. {suggestion(sheet, frames)}")
-        return frames[sheet]
-    names = likeliest({name: header_merit(frame.words("names"), wanted)[0] for name, frame in frames.items()})
-    if len(names) > 1:
-        raise SourceError(
-            f"the data frames {listing(names)} could each be the table. Set `sheet` in its [[source]], "
-            "with one [[source]] for each that is to be loaded."
-        )
-    return frames[names[0]]
+    names = list(frames) if sheet is None or "" in frames else [sheet]
+    if names[0] not in frames:
+        raise SourceError(f"there is no data frame '{sheet}'. {suggestion(names[0], frames)}")
+    headers = {name: frames[name].words("names") for name in names}
+    name = choose_sheet(headers, wanted, "data frame")
+    return frames[name], other_sheets(name, frames, headers, wanted, "data frame")
 
 
 def _row_count(frame: RValue) -> int:
@@ -115,7 +111,7 @@ def _row_count(frame: RValue) -> int:
 
 def read_r(path: Path, wanted: Collection[str], layout: Layout) -> Cells:
     saved, has_guessed_encoding = read_objects(path, layout.encoding)
-    frame = _chosen(dict(data_frames(saved)), wanted, layout.sheet)
+    frame, others = _chosen(dict(data_frames(saved)), wanted, layout.sheet)
     count = _row_count(frame)
     limits.check_r_rows(count)
     limits.check_columns(len(frame.values))
@@ -143,4 +139,4 @@ def read_r(path: Path, wanted: Collection[str], layout: Layout) -> Cells:
     ]
     if has_guessed_encoding and not layout.encoding:
         notes.append(guessed_encoding("some of its text"))
-    return Cells([name.strip() for name, _ in named], 0, batches, notes=notes)
+    return Cells([name.strip() for name, _ in named], 0, batches, notes=notes, other_sheets=others)

@@ -12,6 +12,7 @@ from warehouse.load.formats.containers import container, read_container, unpacke
 from warehouse.load.formats.datras import read_datras
 from warehouse.load.formats.geojson import read_geojson
 from warehouse.load.formats.lowestoft import read_lowestoft
+from warehouse.load.formats.sheet_choice import passed_over
 from warehouse.load.formats.text import read_text
 from warehouse.settings.layout import Layout
 
@@ -39,4 +40,7 @@ def read_cells(file: FoundFile, layout: Layout, table: str, wanted: Collection[s
 
         # The copy of an archive's member lasts for as long as its rows can be asked for, or are being read.
         weakref.finalize(batches, stack.pop_all().close)
-    return replace(cells, batches=batches)
+    # Where each of many sources names a sheet, one is enough to tell of those that none names.
+    is_told = layout.sheet is None or layout.sheet == min(file.named_sheets, default=layout.sheet)
+    others = passed_over(cells.other_sheets, file.named_sheets) if cells.other_sheets and is_told else ()
+    return replace(cells, batches=batches, notes=[*cells.notes, *others])

@@ -77,6 +77,8 @@ def why_unreadable(field: Field, text: str) -> str:
         return "this is a year and not a date, so map it to fishing_year, or list it with its month"
     if type == "timestamp" and parse_time(text) is not None:
         return f"this is a time with no date, so map {name} to a list of the date's header and this one"
+    if name.endswith("_h") and re.match(r"190[04]-", text):
+        return "this is a date. If it stands for a day or more, give the column the format [h]:mm in the spreadsheet"
     return "this is not a position" if is_position(name) else f"this is not {EXPECTED[type]}"
 
 

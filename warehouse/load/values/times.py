@@ -14,7 +14,7 @@ TIME = re.compile(
 )
 BARE = re.compile(r"(\d{1,6})(?:[.,]0)?(?: ?(?:h|hrs?|z))?", re.IGNORECASE | re.ASCII)
 # A time in a cell of its own may be saved with a date that means nothing, as 1899-12-30 is to a spreadsheet.
-WITH_DATE = re.compile(r"\d+[-/]\d+[-/]\d+[ T]+(\d+:.*)")
+WITH_DATE = re.compile(r"(?:\d+[-/]\d+[-/]\d+|\d+ days?)[ T]+(\d+:.*)")
 
 
 def parse_time(text: str) -> timedelta | None:

@@ -1,0 +1,71 @@
+"""A workbook's cells that look empty and are not: errors, formulas with no saved value, and parts of a merged catch.
+
+Each is not known, so is never taken as no catch. However many there are, they say nothing against the mapping, and do
+not stop a load.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from warehouse.console import counted
+from warehouse.findings import Finding, caution
+from warehouse.load.formats import limits
+from warehouse.load.formats.cells import MERGED, UNCALCULATED, Batch, mask, why_unknown
+from warehouse.load.mapping import Field
+from warehouse.load.rejects import Reject
+from warehouse.load.values.casting import Typed
+
+SUMMED = ("catch_kg", "catch_count", "catch_t", "green_weight_kg")  # a copy on each merged row would multiply these
+RECALCULATE = "Open the workbook in a spreadsheet, recalculate it and save it."
+# By cause: the finding's kind, what the cell holds, and the remedy. Any other cause is an error.
+ERROR = "error_cells", "an error", ""
+CAUSES = {
+    UNCALCULATED: ("uncalculated_formulas", "a formula with no saved value", RECALCULATE),
+    MERGED: ("merged_catches", "part of a merged catch, which is all given to its first row", "Give each row its own."),
+}
+
+
+class UnknownCells:
+    def __init__(self, header: Sequence[str]) -> None:
+        self._header = header
+        self.rejects: list[Reject] = []
+        self._counts: Counter[tuple[str, tuple[str, str, str]]] = Counter()  # by header and cause
+        self._first_lines: dict[tuple[str, tuple[str, str, str]], int] = {}
+
+    def see(self, batch: Batch, position: int, name: str | None, loaded: np.ndarray) -> np.ndarray:
+        """Record those of one column, which we call `name`. Returns which cells they are."""
+        reasons = why_unknown(batch.columns[position])
+        if reasons is None or reasons.null_count == len(reasons):
+            return np.zeros(len(loaded), bool)
+        found = mask(reasons.is_valid() if name in SUMMED else pc.not_equal(reasons, MERGED).fill_null(False))
+        for row, why in zip(np.flatnonzero(found), reasons.filter(found).to_pylist(), strict=True):
+            line, cause = int(batch.lines[row]), CAUSES.get(why, ERROR)
+            key = self._header[position], cause
+            self._counts[key] += 1
+            self._first_lines.setdefault(key, line)
+            if self._counts[key] <= limits.UNREADABLE:
+                reason = f"the cell holds {cause[1]}. {cause[2]}".rstrip(". ")
+                self.rejects.append(Reject(line, why, reason, name, not loaded[row]))
+        return found
+
+    def marked(self, field: Field, cells: Typed, batch: Batch, loaded: np.ndarray) -> Typed:
+        """The field's cells, with these as if they held one of the `missing` codes."""
+        found = [self.see(batch, position, field.column.name, loaded) for position in field.positions]
+        if len(found) != 1 or not found[0].any():
+            return cells
+        given, values = (pc.if_else(found[0], None, each) for each in (cells.given, cells.values))
+        return replace(cells, given=given, values=values, is_declared_missing=found[0] | cells.is_declared_missing)
+
+    def findings(self) -> Iterator[Finding]:
+        for key, count in self._counts.items():
+            header, (kind, holding, remedy) = key
+            yield caution(
+                kind,
+                f"in column '{header}', {counted(count, 'cell is', 'cells are')} taken as not known, for holding "
+                f"{holding}: see raw.rejected. The first is line {self._first_lines[key]}.",
+                remedy=remedy,
+            )
