@@ -10,6 +10,7 @@ import pandas as pd
 from analysis.frames import each_group
 from analysis.reading import refuse
 from warehouse.checks.surveys import dating_warnings, design_warnings, screening_warnings
+from warehouse.checks.weights import catch_warnings
 from warehouse.errors import listing
 from warehouse.findings import Finding, Text, Years, caution, serious
 
@@ -168,6 +169,8 @@ def survey_findings(
     for name, own in rows[rows.survey.notna()].groupby("series"):
         survey, years = own.survey.iloc[0], list(own.year)
         findings += screening_warnings(con, survey, years)
+        measure = "number" if "number" in list(own.get("measure", ())) else "weight"
+        findings += catch_warnings(con, survey, years, list(own.species.unique()), measure)
         if (own.origin == "survey").any():
             findings += design_warnings(con, survey, years, list(own.species.unique()))
         unshifted = [other for other in fishing if other != name and shifts.get(other, 0) == shifts.get(str(name), 0)]

@@ -32,7 +32,7 @@ vars:
     own: []  # the place of the files in a project's models/rules
     catch_rows: [catch_without_effort, duplicate_catch]
     catch_totals: [catch_above_total]
-    weights: [negative_weight]
+    weights: [negative_weight, false_zero]
     codes: [missing_method, missing_target, missing_area, impossible_position, end_before_start]
     slips: [hooks_and_sets_swapped, missing_pot_count, duration_against_times, latitude_sign]
     units: [unit_change]

@@ -17,6 +17,7 @@ def standardise(
     fishery: str | None = None,
     survey: str | None = None,
     species: str | int | None = None,
+    measure: Literal["weight", "number"] | None = None,
     family: Family = "lognormal",
     per: str | None = None,
     terms: Names | Mapping[str, Names] = (),

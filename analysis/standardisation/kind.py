@@ -49,7 +49,8 @@ def _check(model: Model, settings: Settings, analyses: Mapping[str, Analysis]) -
 
 
 def _check_survey(survey: str, species: str, reader: "Reader") -> None:
-    years = Counter(sorted((row["survey"], row["species"]) for row in reader.rows("marts.survey_biomass")))
+    sampled = reader.frame(reader.table("marts.survey_effort").select("survey", "species", "fishing_year").distinct())
+    years = Counter(sorted(zip(sampled.survey, sampled.species, strict=True)))
     if not (caught := [code for name, code in years if name == survey]):
         known = dict.fromkeys(name for name, _ in years)
         raise SettingsError(f"there is no survey '{survey}' with stations in use. {suggestion(survey, known)}")
@@ -117,7 +118,7 @@ MODEL = Kind(
         tables.AREA_INDEX: ("The total over space.", ("km2", "latitude", "longitude")),
         tables.CPUE_INDEX: (
             "The index. The vessel c.v. allows each vessel's records to err together.",
-            ("fishery", "survey", "species", "base_year", "relative_value", "relative_se"),
+            ("fishery", "survey", "species", "measure", "base_year", "relative_value", "relative_se"),
         ),
         tables.STRESS_TEST: (
             "Stress tests. Each changes one thing.",

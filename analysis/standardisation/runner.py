@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from analysis.standardisation import tables
 from analysis.standardisation.model import fit_model
 from analysis.standardisation.settings import ALTERED, Model
 from warehouse.checks.surveys import screening_warnings
+from warehouse.checks.weights import catch_warnings
 from warehouse.settings.expressions.stored import columns_behind
 from warehouse.store.connection import Fit, Warehouse
 
@@ -23,6 +25,8 @@ def run_model(model: Model, warehouse: Warehouse, name: str) -> Fit:
     if model.survey is not None:
         fit = fit_model(warehouse.table("marts.survey_effort"), model, folder=folder)
         fit.add_findings(screening_warnings(warehouse._con, model.survey))
+        measure = fit.tables[tables.SUMMARY.name].measure.iloc[0]
+        fit.add_findings(catch_warnings(warehouse._con, model.survey, None, [str(model.species)], measure))
         return fit
     beside = warehouse.table("marts.fishery_summary")
     return fit_model(_records(model, warehouse), model, beside, folder=folder)

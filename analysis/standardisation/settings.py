@@ -85,6 +85,9 @@ class Model(Section):
     fishery: str | None = Field(None, description="The fishery whose core fleet is modelled.")
     survey: str | None = Field(None, description="The survey whose stations are modelled, in place of a fishery.")
     species: Code | None = Field(None, description="The species, for a model of a survey.")
+    measure: Literal["weight", "number"] | None = Field(
+        None, description="For a survey, whether to model weights or numbers of fish. If absent, weights if it has any."
+    )
     family: Family = Field("lognormal", description="The distribution of the catch.")
     per: str | None = Field(
         None, description="The measure of effort. If absent, a record; or for a survey, swept_area_km2."
@@ -175,6 +178,8 @@ class Model(Section):
         ):
             if misplaced:
                 raise ValueError(f"{rule}, not {self.family}.")
+        if self.measure and self.survey is None:
+            raise ValueError("measure is for a model of a survey. A fishery has its own, in its [fishery] section.")
         if self.spatial and self.area_weights:
             raise ValueError("give spatial or area_weights, not both.")
         for name in self.parts:

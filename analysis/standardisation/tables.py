@@ -288,7 +288,7 @@ AREA_INDEX = result_table(
     "area_index",
     "One row per model that is summed over space, and year.",
     fishing_year=YEAR,
-    total=("number", "The sum of km² × expected catch rate. For a survey, the biomass in kg."),
+    total=("number", "The sum of km² × expected catch rate. For a survey, kg or numbers of fish."),
     total_log_se=("number", "Standard error of its logarithm."),
     km2=("number", "The area summed over."),
     unfished_share=("number", "The share of the total from areas, or cells, that were not fished that year."),

@@ -7,3 +7,13 @@
 {% macro sum_where(condition, value) -%}
     sum(case when {{ condition }} then {{ value }} when {{ value }} is not null then 0 end)
 {%- endmacro %}
+
+{#
+Whether a catch of 0 in one measure is contradicted by the `other`: on its own row or, where that is blank and no row of
+the same `catch` has an amount, on another row.
+#}
+{% macro is_false_zero(measure, other, catch) -%}
+    coalesce({{ measure }} = 0 and coalesce({{ other }}, case
+        when max({{ measure }}) over (partition by {{ catch }}) = 0 then max({{ other }}) over (partition by {{ catch }})
+    end) > 0, false)
+{%- endmacro %}

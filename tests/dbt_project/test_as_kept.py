@@ -44,6 +44,13 @@ catch_columns = { CRA = "kg" }
 
 [[source]]
 table = "effort"
+path = "both.csv"
+constants = { method = "SN" }
+catch_columns = { SPO = "kg" }
+count_columns = { SPO = "n" }
+
+[[source]]
+table = "effort"
 path = "parts.csv"
 columns = { start_time = ["Y", "M", "D"], fishing_year = "fishing_year", effort = "Nets" }
 constants = { method = "FYKE" }
@@ -80,6 +87,8 @@ eels = { species = "EEL", methods = "FYKE" }
 spring = { species = "EEL", methods = "FYKE", months = [10, 11] }
 days = { species = "LIN", methods = "BLL", measure = "number", resolution = "vessel_day", top_species = 1 }
 ling_kg = { species = "LIN", methods = "BLL", measure = "weight" }
+rig = { species = "SPO", methods = "SN", measure = "weight" }
+rig_days = { species = "SPO", methods = "SN", measure = "weight", resolution = "vessel_day" }
 
 [model.tuna]
 fishery = "tuna"
@@ -97,6 +106,14 @@ p5,,2002-01-08 06:00,2002-01-08 08:00,,20,7,Bo
 p6,,2003-01-08 06:00,2003-01-08 08:00,,20,0,Bo
 """,
     "weighed.csv": "event_id,vessel_id,fishing_year,kg\nw1,Kea,2004,5\nw2,Kea,2004,0\n",
+    "both.csv": """\
+event_id,vessel_id,start_time,kg,n
+b1,Kea,2001-03-01,8,2
+b2,Kea,2001-03-01,0,3
+b3,Kea,2001-03-02,,3
+b4,Kea,2001-03-03,0,0
+b5,Kea,2001-03-04,6,0
+""",
     "parts.csv": """\
 event_id,vessel_id,Y,M,D,fishing_year,Nets,duration_h,kg
 e1,kea,2000,10,3,,4,9,1
@@ -225,6 +242,19 @@ def test_counts_are_summed_and_a_file_of_weights_gives_no_zeros(kept, printed):
 def test_counts_and_weights_of_one_event_may_come_from_two_files(kept):
     assert records(kept, "ling_kg", "catch_kg")[1:4] == [(None,), (12,), (None,)]
     assert records(kept, "days", "catch_count, catch_below_top_count, catch_kg")[1:3] == [(0, 2, None), (3, 0, None)]
+
+
+def test_fish_that_were_counted_and_not_weighed_are_no_zero(kept, printed):
+    assert records(kept, "rig", "catch_kg") == [(8,), (None,), (None,), (0,), (6,)]
+    assert records(kept, "rig_days", "catch_kg") == [(None,), (None,), (0,), (6,)]
+    logged = "select event_id, column_name from marts.grooming_log where rule = 'false_zero' order by 1"
+    assert rows(kept, logged) == [("b2", "catch_kg"), ("b5", "catch_count")]
+    found = (
+        "select fishery, severity, years from results.finding where kind = 'unmeasured_catches' and fishery ^@ 'rig'"
+    )
+    assert sorted(rows(kept, found)) == [("rig", "serious", [2001]), ("rig_days", "serious", [2001])]
+    assert "2 of 4 catches, so about 17% too low" in printed  # 2 of 3 records have a catch, and not 4 of 5
+    assert "empty cell" not in printed
 
 
 def test_a_core_rule_ranks_by_number_and_names_what_it_loses(kept, printed):

@@ -26,7 +26,8 @@ def test_every_planted_error_is_found_by_its_rule(demo, planted):
     assert wanted - set(zip(log.rule, log.id, strict=True)) == set()
     # The fleet has no liners, and its ids are numbers.
     assert set(Rules.model_fields) - set(planted.rule) == {
-        *("hooks_and_sets_swapped", "missing_pot_count", "name_case", "revised", "replaced", "unit_change")
+        *("hooks_and_sets_swapped", "missing_pot_count", "name_case", "revised", "replaced", "unit_change"),
+        "false_zero",  # nor does it count its fish
     }
 
 

@@ -14,6 +14,7 @@ from tests.support import blank_figures, copy_of, cpue, edit, frame, rows
 from warehouse import CpueError
 from warehouse.build import dbt
 from warehouse.checks.surveys import check_surveys
+from warehouse.checks.weights import catch_warnings
 from warehouse.settings import Settings
 from warehouse.settings.variables import STATION_COLUMNS
 from warehouse.store.results import mark_stale, standings
@@ -120,6 +121,7 @@ survey.wings.areal_availability = 0.25
 survey.wings.strata = [20]
 survey.common = { common_strata = true }
 model.stations = { survey = "november", species = "cod", family = "gamma", terms = "stratum", diagnostics = false }
+model.fish = { survey = "unweighed", species = "cod", measure = "number", diagnostics = false }
 comparison.own = { cpue = ["stations", "logbook"], reference = "november" }
 comparison.shifted = { cpue = "good", reference = "late", shift_years = -1 }
 comparison.bad = { cpue = ["flat", "early", "zeros", "twice"], reference = "late" }
@@ -161,6 +163,27 @@ def planted():
     }
 
 
+def counted():
+    """Simulated surveys whose fish are counted. Two ships each catch 40 fish of 10 kg at every other station."""
+    design = pd.MultiIndex.from_product([[2001, 2002], ["X", "Y"], range(6)], names=["year", "cruise", "n"])
+    base = design.to_frame(index=False).assign(stratum="A", area_km2=1000, swept_area_km2=0.1, species="COD")
+    share, is_late_y = base.n % 2, (base.year == 2002) & (base.cruise == "Y")
+    base = base.assign(station_id=base.cruise + base.n.astype(str), catch_kg=10.0 * share, catch_count=40 * share)
+    base = base.assign(weight_from_lengths_kg=9 * share)
+    copies = {
+        "unweighed": base.assign(
+            catch_kg=base.catch_kg.mask(is_late_y, 0), catch_count=base.catch_count + share * base.n
+        ),
+        "partly weighed": base.assign(catch_kg=base.catch_kg.mask(is_late_y & (base.n == 1), 0)),
+        "hundredth": base.assign(catch_kg=base.catch_kg.mask(is_late_y, base.catch_kg / 100)),
+        "with pipefish": pd.concat([base, base[base.n == 1].assign(species="PIPE", catch_kg=0.1)]),
+        "only counted": base.assign(catch_kg=np.nan),
+        "two files": base.assign(catch_count=np.nan),
+    }
+    weights = pd.concat(rows.assign(survey=name) for name, rows in copies.items())
+    return weights, base.assign(survey="two files")[["survey", "year", "station_id", "species", "catch_count"]]
+
+
 @pytest.fixture(scope="module")
 def surveys(built):
     def make(folder):
@@ -177,6 +200,10 @@ def surveys(built):
         for table, planted_rows in planted().items():
             planted_rows.to_csv(folder / f"planted_{table}.csv", index=False)
             sources += f'{{ table = "survey_{table}", path = "planted_{table}.csv" }},\n'
+        for name, counted_rows in zip(("counted", "counts"), counted(), strict=True):
+            counted_rows.to_csv(folder / f"{name}.csv", index=False)
+        sources += "".join(f'{{ table = "survey_{table}", path = "counted.csv" }},\n' for table in BY_YEAR)
+        sources += '{ table = "survey_catch", path = "counts.csv" },\n'
         series = "".join(
             f"{name},{year},{value}\n" for name, values in SERIES.items() for year, value in values.items()
         )
@@ -388,7 +415,7 @@ def test_a_changed_unit_is_flagged_and_the_survey_is_not_altered(surveys):
     flags = rows(
         surveys,
         "select survey, column_name, list(distinct year order by year), count(*), round(median(factor), 3) "
-        "from marts.survey_issue where factor is not null group by all order by all",
+        "from marts.survey_issue where factor is not null and species is null group by all order by all",
     )
     assert flags == [
         ("feet", "doorspread_m", [2003, 2004], 12, 3.281),
@@ -469,7 +496,7 @@ def test_the_stations_that_models_read_give_the_stratified_biomass(surveys):
     )
     strata = frame(surveys, "from marts.survey_stratum_biomass where stations > 0")
     strata = strata.assign(stratum=strata.stratum.str.lstrip("0")).set_index(keys)
-    assert rates.count().to_dict() == strata.stations.to_dict()
+    assert rates.count().loc[lambda weighed: weighed > 0].to_dict() == strata.stations.to_dict()
     counted = strata.dropna(subset="biomass_t")
     np.testing.assert_allclose(rates.mean()[counted.index] * counted.area_km2 / 1000, counted.biomass_t)
 
@@ -521,3 +548,57 @@ def test_mistakes_in_a_model_of_stations_are_named(surveys):
     stations.loc[stations.event_id == "2001|A0", "catch_kg"] = 0
     fit = analysis.standardise(stations, survey="april", species="COD", diagnostics=False)
     assert "caught nothing, 1 here, so it does not measure biomass" in fit.warnings[-1]
+
+
+def of_catches(surveys, survey, **chosen):
+    with duckdb.connect(surveys / "warehouse.duckdb", read_only=True) as con:
+        return {found.kind: found for found in catch_warnings(con, survey, **chosen)}
+
+
+def test_a_cruise_that_weighed_none_of_a_species_loses_its_zeros_too(surveys):
+    assert cod(surveys, "unweighed") == {2001: 50, 2002: 50}
+    assert biomass(surveys, "unweighed", "COD", 2002)[2] == 6
+    assert {kind: found.years for kind, found in of_catches(surveys, "unweighed").items()} == {
+        "unmeasured_cruises": [2002]
+    }
+    assert not of_catches(surveys, "unweighed", years=[2001])
+    assert not of_catches(surveys, "unweighed", measure="number")
+
+
+def test_a_catch_that_was_only_counted_is_left_out_and_its_bias_is_given(surveys, tmp_path):
+    assert cod(surveys, "partly weighed")[2002] == pytest.approx(50 * 10 / 11)
+    issues = "select issue, station_id, catch_count from marts.survey_issue where survey = 'partly weighed'"
+    assert rows(surveys, issues) == [("catch with no weight", "Y1", 40)]
+    found = of_catches(surveys, "partly weighed")["unmeasured_catches"]
+    assert (found.severity, found.years) == ("serious", [2002])
+    assert "9% too low" in found.message()
+    assert found.message() in export(surveys, tmp_path, "partly weighed", "--format", "ss3").err
+
+
+def test_weights_are_checked_against_their_lengths_by_cruise(surveys):
+    flags = "select survey, year, cruise, round(factor, 6) from marts.survey_issue where column_name = 'catch_kg'"
+    assert rows(surveys, flags) == [("hundredth", 2002, "Y", 0.01)] * 3
+    assert cod(surveys, "hundredth")[2002] == pytest.approx(25.25)
+    assert "units = { catch_kg = 100 }" in of_catches(surveys, "hundredth")["weights_against_lengths"].remedy
+
+
+def test_a_survey_may_have_either_measure_or_a_file_of_each(surveys):
+    totals = "select sum(catch_kg), sum(catch_count), count(catch_count) from marts.survey_effort where survey = ?"
+    assert rows(surveys, totals, "only counted") == [(None, 480, 24)]
+    assert rows(surveys, totals, "two files") == [(120, 480, 24)]
+    assert rows(surveys, totals, "april")[0][1:] == (None, 0)
+    assert not cod(surveys, "only counted")
+    for survey in ("only counted", "two files", "with pipefish"):
+        assert not rows(surveys, "from marts.survey_issue where survey = ?", survey)
+        assert not of_catches(surveys, survey)
+
+
+def test_a_model_of_stations_can_be_of_numbers(surveys):
+    index = rows(surveys, "select value, measure from marts.abundance_index where series = 'fish'")
+    assert index == [(pytest.approx(1), "number")] * 2
+    assert rows(surveys, "select records from results.cpue_index where analysis = 'fish'") == [(6,), (6,)]
+    assert ("empty_stations_left_out",) in rows(surveys, "select kind from results.finding where analysis = 'fish'")
+    with pytest.raises(CpueError, match="no station has a catch_count"):
+        analysis.standardise(
+            frame(surveys, "from marts.survey_effort"), survey="april", species="COD", measure="number"
+        )

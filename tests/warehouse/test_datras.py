@@ -105,6 +105,37 @@ def test_hauls_and_lengths_may_be_separate_downloads(tmp_path):
             load(tmp_path, faulty)
 
 
+def test_numbers_and_the_weights_that_lengths_imply(tmp_path):
+    fields = "SpecCode,SpecVal,Sex,TotalNo,CatIdentifier,CatCatchWgt,SubFactor,LngtCode,LngtClass,HLNoAtLngt"
+    (tmp_path / "a.csv").write_text(f"""{HH}{KEY},{fields}
+HL,1,DK,D,GOV,7,1,2009,101,1,-9,6,1,-9,2,1,49,1
+HL,1,DK,D,GOV,7,1,2009,101,1,-9,6,1,-9,2,1,49,2
+HL,1,DK,D,GOV,7,1,2009,102,1,M,2,1,40,1,.,200,2
+HL,1,DK,D,GOV,7,1,2009,102,1,F,2,1,50,1,.,200,2
+HL,1,DK,D,GOV,7,1,2009,103,1,M,5,1,40,1,0,200,2
+HL,1,DK,D,GOV,7,1,2009,103,1,F,5,1,50,1,0,200,3
+HL,1,DK,D,GOV,7,1,2009,104,1,-9,-9,1,40,-9,-9,-9,-9
+HL,1,DK,D,GOV,8,2,2009,101,1,-9,-9,1,90,1,1,49,9
+""")
+    columns = "catch_kg, catch_count, weight_from_lengths_kg"
+    con = load(tmp_path, source("station", "a.csv"), source("catch", "a.csv"))
+    assert con.execute(f"select {columns} from raw.survey_catch order by source_line").fetchall() == [
+        (None, 6, pytest.approx(6e-5 * 49.5**3)),  # a total that each length repeats
+        (0.09, 4, pytest.approx(4e-5 * 20.05**3)),  # each sex has its own
+        (0.09, 5, pytest.approx(5e-5 * 20.25**3)),  # the sexes share one
+        (0.04, None, None),
+        (0.03, 3, pytest.approx(3e-5 * 49.5**3)),  # 9 an hour for 20 minutes
+    ]
+
+
+def test_one_cruises_weights_can_be_corrected_by_a_factor(tmp_path):
+    (tmp_path / "a.csv").write_text(HH + HL)
+    cruise = {"cruise": "2009-Q1-GB-S"}
+    corrected = source("catch", "a.csv", keep=cruise, units={"catch_kg": 100})
+    con = load(tmp_path, source("station", "a.csv"), source("catch", "a.csv", skip=cruise), corrected)
+    assert catches(con) == [*CATCHES[:-1], ("9", "101", 1000)]
+
+
 def test_mixed_quarters_and_faulty_rows_are_reported(tmp_path, capsys):
     (tmp_path / "a.csv").write_text(HH.replace("HH,1,GB", "HH,3,GB").replace(",3704,", ",far,", 1) + "HH,1,DK\n")
     con = load(tmp_path, source("station", "a.csv"))

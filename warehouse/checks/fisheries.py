@@ -9,6 +9,7 @@ from warehouse.build.config_tables import area_keys
 from warehouse.checks.catch_measures import counted_fisheries
 from warehouse.checks.grooming import named_files
 from warehouse.checks.stored import announce
+from warehouse.checks.weights import unmeasured_in_fishery
 from warehouse.console import counted
 from warehouse.errors import SettingsError, listing, suggestion
 from warehouse.findings import Finding, Piece, Private, Years, caution, serious
@@ -199,7 +200,8 @@ def check_fishery(con: DuckDBPyConnection, name: str, fishery: Fishery) -> list[
     section, gaps = f"[fishery.{name}]", _gaps(con, name, fishery)
     if refusals := [gap.refusal for gap in gaps if gap.is_total]:
         raise SettingsError(f"cpue.toml: {section}: {refusals[0]}")
-    losses = announce([*(gap.finding for gap in gaps), *_other_measure(con, name)], f"{section}: ")
+    unmeasured = [*_other_measure(con, name), *unmeasured_in_fishery(con, name)]
+    losses = announce([*(gap.finding for gap in gaps), *unmeasured], f"{section}: ")
     if cause := _why_empty(con, name, fishery):
         raise SettingsError(f"cpue.toml: {section} is empty: {cause}")
     return losses + announce([*_unmatched(con, fishery), *_false_zeros(con, name, fishery.species)], f"{section}: ")

@@ -13,6 +13,7 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.build.config_tables import area_keys
 from warehouse.checks.stored import announce
+from warehouse.checks.weights import catch_warnings
 from warehouse.console import counted
 from warehouse.errors import SettingsError, listing, suggestion
 from warehouse.findings import Columns, Finding, Piece, Private, Text, Years, caution, serious
@@ -116,7 +117,7 @@ def screening_warnings(con: DuckDBPyConnection, survey: str, years: YearsUsed = 
     order = "year, source_file, source_line"
     outliers = con.execute(
         f"select column_name, factor > 1, usual_value, factor, {stations} and factor is not null "
-        f"order by 1, 2, {order}",
+        f"and species is null order by 1, 2, {order}",
         _chosen(survey, years),
     ).fetchall()
     for (column, is_high), group in groupby(outliers, itemgetter(0, 1)):
@@ -204,6 +205,7 @@ def _issues(con: DuckDBPyConnection) -> Iterator[Finding]:
         counts = listing(f"{issue} ({count:,})" for issue, count in Counter(issue for _, issue in group).items())
         yield caution("survey_issues", f"survey {name}: {counts}.", remedy="marts.survey_issue lists them.")
         yield from screening_warnings(con, name)
+        yield from catch_warnings(con, name)
         yield from design_warnings(con, name)
 
 

@@ -258,6 +258,7 @@ SURVEY_STATION = SourceTable(
         extra("latitude", "number", "Degrees north."),
         extra("longitude", "number", "Degrees east, 0 to 360 or ±180."),
         extra("depth_m", "number", "Depth of the seabed in metres."),
+        extra("cruise", "code", "One ship's part of a year's survey, within which catches are measured alike."),
     ),
     one_of=(("year", "date"), ("stratum", "depth_m", "latitude")),
 )
@@ -269,10 +270,13 @@ SURVEY_CATCH = SourceTable(
         _SURVEY,
         _STATION,
         key("species", "code", "Species code."),
-        required("catch_kg", "number", "Catch in kg.", "weight"),
+        optional("catch_kg", "number", "Catch in kg.", "weight"),
         _TRIP,
         extra("year", "year", "The survey's year, where station numbers repeat between years."),
+        extra("catch_count", "number", "Catch in numbers of fish."),
+        extra("weight_from_lengths_kg", "number", "The weight that its lengths imply. It only checks catch_kg."),
     ),
+    one_of=(("catch_kg", "catch_count"),),
 )
 
 SURVEY_STRATUM = SourceTable(

@@ -1,7 +1,7 @@
 """The catches that an effort file holds in its own rows, as rows of the catch table."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
 
 import numpy as np
@@ -21,30 +21,32 @@ class WideCatches:
         self._source = source
         self._empty_cells: Counter[str] = Counter()
 
-    def _amounts(self, field: Field, cells: Typed, keep: np.ndarray) -> tuple[pa.Array, np.ndarray]:
+    def _amounts(self, cells: Typed) -> tuple[pa.Array, np.ndarray]:
         """One column's catches, null where not known, and which of them are empty cells taken as no catch."""
         if self._source.missing_catch == "unknown" or not cells.given.null_count:
-            return cells.values, np.zeros(len(keep), bool)
+            return cells.values, np.zeros(len(cells.values), bool)
         is_empty = mask(cells.given.is_null()) & np.logical_not(cells.is_declared_missing)
-        self._empty_cells[field.header] += int((is_empty & keep).sum())
         return pc.if_else(is_empty, 0.0, cells.values), is_empty
 
-    def _total(self, parts: Mapping[Field, Typed], keep: np.ndarray) -> tuple[pa.Array, np.ndarray]:
+    def _total(self, parts: Iterable[Typed]) -> tuple[pa.Array, list[np.ndarray]]:
         """A negative part is a code for 'not known'. It stands for the whole, so that it cannot hide in a sum."""
-        amounts, empties = zip(*(self._amounts(field, cells, keep) for field, cells in parts.items()), strict=True)
+        amounts, empties = zip(*map(self._amounts, parts), strict=True)
         least = pc.min_element_wise(*amounts)
-        return pc.if_else(pc.less(least, 0), least, reduce(pc.add, amounts)), np.all(empties, axis=0)
+        return pc.if_else(pc.less(least, 0), least, reduce(pc.add, amounts)), list(empties)
 
     def _of_species(self, species: str, typed: Mapping[Field, Typed], keep: np.ndarray) -> pa.Table:
         """Its catches that are not plainly zero, each with its `row` of the batch."""
         fields = [field for field in typed if field.species == species]
-        totals = {
-            name: self._total({field: typed[field] for field in fields if field.column.name == name}, keep)
-            for name in sorted({field.column.name for field in fields})
-        }
+        parts = {name: [f for f in fields if f.column.name == name] for name in sorted({f.column.name for f in fields})}
+        totals = {name: self._total(typed[field] for field in own) for name, own in parts.items()}
         caught = np.any([mask(pc.not_equal(total, 0).fill_null(True)) for total, _ in totals.values()], axis=0)
-        # Fish that were counted and not weighed, or the reverse, are no zero in the other measure.
-        columns = {name: pc.if_else(is_empty, None, total) for name, (total, is_empty) in totals.items()}
+        columns = {}
+        for name, (total, empties) in totals.items():
+            # Fish that were counted and not weighed, or the reverse, are no zero in the other measure.
+            is_unknown = np.all(empties, axis=0) & caught
+            columns[name] = pc.if_else(is_unknown, None, total)
+            for field, is_empty in zip(parts[name], empties, strict=True):
+                self._empty_cells[field.header] += int((is_empty & keep & ~is_unknown).sum())
         rows = np.flatnonzero(keep & caught)
         return pa.table(columns).take(rows).append_column("row", pa.array(rows))
 

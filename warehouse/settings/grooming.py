@@ -130,6 +130,9 @@ class Rules(Section):
         description="A species' catch is above the event's total. Either could be wrong, so the event is dropped.",
     )
     negative_weight: Rule = Field(Rule(), description="A negative catch, count or landing is a code for 'not known'.")
+    false_zero: Rule = Field(
+        Rule(), description="A weight of 0 beside a count of fish, or the reverse, means 'not measured'."
+    )
     missing_method: TripRule = Field(TripRule(), description="The method is missing; the trip's is used if clear.")
     missing_target: TripRule = Field(TripRule(), description="The target is missing; the trip's is used if clear.")
     missing_area: TripRule = Field(TripRule(), description="The area is missing; the trip's is used if clear.")

@@ -44,6 +44,7 @@ SWEPT_AREA = "swept_area_km2"
 STATION_COLUMNS = {
     **dict.fromkeys(("survey", "species", "event_id", "trip_code", "stratum", "source_file"), "text"),
     **dict.fromkeys(("start_latitude", "start_longitude", "bottom_depth_m", SWEPT_AREA, "catch_kg"), "number"),
+    "catch_count": "number",
     "fishing_year": "integer",
     "areal_availability": "number",
     "source_line": "count",

@@ -33,6 +33,9 @@ def biomass_blocks(reader: Reader, frames: Mapping[Table, pd.DataFrame]) -> Iter
     """The two estimates of biomass as a figure and a table, or a note of why the model gives none."""
     survey, species = frames[tables.CPUE_INDEX][["survey", "species"]].iloc[0]
     totals, summary = frames[tables.AREA_INDEX], frames[tables.SUMMARY].iloc[-1]
+    if summary.measure == "number":
+        yield Text("This index is of numbers of fish, so is not set beside the stratified biomass.", "note")
+        return
     has_every_station = not (frames[tables.EXCLUSION].reason == "catch_kg is zero").any()
     if totals.empty or summary.per != SWEPT_AREA or not has_every_station:
         yield Text(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.standardisation.fitters.rare_zeros import lacks_zeros
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, Sample
+from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, ZERO_CATCH, Sample
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import parse_term
 from warehouse.console import counted
@@ -85,11 +85,11 @@ def _missing_codes(sample: Sample, model: Model) -> Iterator[Finding]:
 
 def empty_stations(left_out: pd.DataFrame, model: Model) -> Iterator[Finding]:
     """A warning if a model of a survey left out its zero catches. `left_out` is its rows of results.model_exclusion."""
-    if model.survey is not None and (zeros := left_out.records[left_out.reason == "catch_kg is zero"].sum()):
+    if model.survey is not None and (zeros := left_out.records[left_out.reason.isin(ZERO_CATCH)].sum()):
         yield serious(
             "empty_stations_left_out",
             f"A {model.family} model leaves out the stations that caught nothing, {zeros:,} here, so it does not "
-            "measure biomass.",
+            f"measure {'numbers of fish' if 'catch_count' in left_out else 'biomass'}.",
             remedy="Use the tweedie or a delta family.",
         )
 

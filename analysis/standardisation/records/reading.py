@@ -94,12 +94,16 @@ def has_records_outside_core(table: Any, fishery: str | None) -> bool:
 
 
 def measured(table: Any, model: Model) -> tuple[Any, str]:
-    """The table, and `weight` or `number`. Counts are used where there are no weights, and stand in catch_kg."""
+    """The table, and `weight` or `number`. Counts stand in catch_kg, if asked for or if there are no weights."""
 
     def has_values(column: str) -> bool:
         return column in table.columns and _is_true_of_any(table, model.fishery, table[column].notnull())
 
-    if "catch_count" not in table.columns or has_values("catch_kg") or not has_values("catch_count"):
+    if model.measure and not has_values(column := "catch_kg" if model.measure == "weight" else "catch_count"):
+        raise SettingsError(f'measure is "{model.measure}", but no station has a {column} of {model.species}.')
+    if model.measure != "number" and (
+        "catch_count" not in table.columns or has_values("catch_kg") or not has_values("catch_count")
+    ):
         return table, "weight"
     if "catch_count" in model.columns:
         raise SettingsError("catch_count is what the model explains, so it cannot be a term or the measure of effort.")

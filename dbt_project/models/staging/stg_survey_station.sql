@@ -66,6 +66,7 @@ measured as (
     select
         survey,
         trip_code,
+        coalesce(cruise, trip_code) as cruise,
         station_id,
         stratum,
         cast(given_year + shift_years as int) as year,

@@ -45,3 +45,4 @@ models:
       - {name: record_id, description: '{{ doc("record_id") }}'}
       - {name: source_file, description: '{{ doc("source_file") }}'}
       - {name: source_line, description: '{{ doc("source_line") }}'}
+      - {name: cruise, description: '{{ doc("cruise") }}'}

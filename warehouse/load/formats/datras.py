@@ -1,6 +1,5 @@
 """ICES DATRAS exchange files as survey stations, strata and catches. docs/formats.md says what each rule rests on."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -10,7 +9,8 @@ from warehouse.errors import SourceError, listing
 from warehouse.findings import Finding, caution
 from warehouse.load.files import FoundFile
 from warehouse.load.formats.cells import BadRow, Cells, batched, header_key
-from warehouse.load.formats.datras_records import HAUL, Record, field_key, records
+from warehouse.load.formats.datras_numbers import Numbers
+from warehouse.load.formats.datras_records import HAUL, Record, field_key, number, records
 from warehouse.settings.layout import Layout
 from warehouse.settings.source import Source
 
@@ -19,24 +19,21 @@ HAUL_KEYS = [header_key(name) for name in HAUL]
 PERFORMANCE, INVALID = {"V": 1, "N": 2, "A": 3, "C": 3, "M": 3, "P": 3, "S": 3}, 4
 # The fields of an HL record that hold for the whole of a species' catch, and so can be mapped or filtered on.
 OF_A_CATCH = {*HAUL_KEYS, "recordtype", "survey", "speccode", "speccodetype", "validaphia", "scientificnameworms"}
-
-
-def _number(text: str) -> float | None:
-    try:
-        value = float(text.replace(",", "."))
-    except ValueError:
-        return None
-    return value if math.isfinite(value) else None
+AMOUNTS = ("catch_kg", "catch_count", "weight_from_lengths_kg")
 
 
 def _divided(text: str, by: float) -> str:
     """Text that is no number is passed on, for the loader to report."""
-    value = _number(text)
+    value = number(text)
     return text if value is None else f"{value / by:.12f}"
 
 
 def _station_id(record: Record) -> str:
     return ":".join(record[key].upper().lstrip("0") for key in HAUL_KEYS)
+
+
+def _cruise(record: Record) -> str:
+    return f"{record['year']}-Q{record['quarter']}-{record['country']}-{record['ship']}".upper()
 
 
 def _date(haul: Record) -> str:
@@ -51,6 +48,7 @@ def _performance(haul: Record) -> int:
 
 STATION: dict[str, Callable[[Record], str]] = {
     "station_id": _station_id,
+    "cruise": _cruise,
     "date": _date,
     "distance_nm": lambda haul: _divided(haul["distance"], 1852),
     "duration_h": lambda haul: _divided(haul["hauldur"], 60),
@@ -119,22 +117,24 @@ class _Catch:
     # For each category, the sexes and stages that were given each weight in grams.
     categories: dict[str, dict[float, set[tuple[str, str]]]] = field(default_factory=dict)
     not_known: str | None = None  # empty if a weight is missing, or the text of one that cannot be read
+    numbers: Numbers = field(default_factory=Numbers)
 
     def add(self, record: Record, data_type: str) -> None:
-        text, count = record["catcatchwgt"], _number(record["totalno"])
-        grams = 0.0 if count == 0 and not text else _number(text)
-        if record["specval"] == "0" or grams is None or grams < 0 or (grams == 0 and count):
-            self.not_known = self.not_known or (text if grams is None else "")
-            return
         category = record["catidentifier"]
         if data_type == "P" and len(category) == 2:  # 11 and 12 are samples of category 1
             category = category[0]
+        self.numbers.add(record, category)
+        text, count = record["catcatchwgt"], number(record["totalno"])
+        grams = 0.0 if count == 0 and not text else number(text)
+        if record["specval"] == "0" or grams is None or grams < 0 or (grams == 0 and count):
+            self.not_known = self.not_known or (text if grams is None else "")
+            return
         self.categories.setdefault(category, {}).setdefault(grams, set()).add((record["sex"], record["devstage"]))
 
     @property
     def submission(self) -> tuple[str, ...]:
         """The cruise and the species, within which weighing is taken to be done in one way."""
-        return *(self.first[key] for key in ("year", "quarter", "country", "ship")), _species(self.first)
+        return _cruise(self.first), _species(self.first)
 
     def by_sex(self) -> int:
         """The categories whose sexes have weights of their own, less those whose sexes share one."""
@@ -168,12 +168,18 @@ class _HaulFinder:
         return self.found.get(station_id)
 
 
-def _kg(catch: _Catch, haul: Record | None, is_by_sex: bool) -> str:
-    """Empty if it is not known. Without its haul, a weight might be by the hour or not."""
-    if catch.not_known is not None or haul is None:
-        return catch.not_known or ""
-    hours = (_number(haul["hauldur"]) or 0) / 60 if haul["datatype"].upper() == "C" else 1
-    return f"{catch.grams(is_by_sex) * hours / 1000:.9f}" if hours > 0 else ""
+def _for_haul(amount: float | None, haul: Record | None) -> str:
+    """Empty if it is not known. Without its haul, an amount might be by the hour or not."""
+    if amount is None or haul is None:
+        return ""
+    hours = (number(haul["hauldur"]) or 0) / 60 if haul["datatype"].upper() == "C" else 1
+    return f"{amount * hours:.9f}" if hours > 0 else ""
+
+
+def _amounts(catch: _Catch, haul: Record | None, is_by_sex: bool) -> list[str]:
+    """The cells of AMOUNTS."""
+    kg = _for_haul(catch.grams(is_by_sex) / 1000, haul) if catch.not_known is None else catch.not_known
+    return [kg, _for_haul(catch.numbers.count(), haul), _for_haul(catch.numbers.kg_from_lengths(), haul)]
 
 
 def _catches(file: FoundFile, layout: Layout, wanted: Collection[str]) -> Cells:
@@ -205,10 +211,11 @@ def _catches(file: FoundFile, layout: Layout, wanted: Collection[str]) -> Cells:
     for (station_id, species), catch in catches.items():
         haul, is_by_sex = hauls.found.get(station_id), by_sex[catch.submission] > 0
         cells = [*(catch.first[key] for key in own.values()), *(haul[key] if haul else "" for key in of_haul.values())]
-        rows.append((catch.first.line, [*cells, station_id, species, _kg(catch, haul, is_by_sex)]))
+        cells += [station_id, _cruise(catch.first), species, *_amounts(catch, haul, is_by_sex)]
+        rows.append((catch.first.line, cells))
         if catch.not_known is None and catch.grams(is_by_sex) < catch.grams(True):
             shared.append(catch)
-    header = [*own, *of_haul, "station_id", "species", "catch_kg"]
+    header = [*own, *of_haul, "station_id", "cruise", "species", *AMOUNTS]
     return Cells(header, 1, lambda: batched(rows, len(header)), notes=[_shared_weights(shared)] if shared else [])
 
 
@@ -227,5 +234,6 @@ def read_datras(file: FoundFile, layout: Layout, table: str, wanted: Collection[
         raise SourceError("a datras file loads into survey_station, survey_catch or survey_stratum.")
     if isinstance(layout, Source):
         for name in layout.units.keys() & {*STATION, "catch_kg"} - layout.columns.keys():
-            raise SourceError(f"{name} is already converted from the unit that DATRAS uses. Remove units.{name}.")
+            if name != "catch_kg" or isinstance(layout.units[name], str):  # a factor corrects a cruise's weights
+                raise SourceError(f"{name} is already converted from the unit that DATRAS uses. Remove units.{name}.")
     return _catches(file, layout, wanted) if table == "survey_catch" else _hauls(file, layout, table, wanted)

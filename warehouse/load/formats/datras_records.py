@@ -1,6 +1,7 @@
 """The records of an ICES DATRAS exchange file: blocks of HH (hauls), HL (lengths) and others, each under its header."""
 
 import csv
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -37,6 +38,10 @@ SPELLINGS = (
     ("TotalNo", "TotalNumber"),
     ("CatIdentifier", "SpeciesCategory"),
     ("CatCatchWgt", "SpeciesCategoryWeight"),
+    ("LngtCode", "LengthCode"),
+    ("LngtClass", "LengthClass"),
+    ("HLNoAtLngt", "NumberAtLength"),
+    ("SubFactor", "SubsamplingFactor"),
     ("DevStage", "DevelopmentStage"),
     ("Valid_Aphia", "ValidAphiaID", "AphiaID"),
 )
@@ -54,6 +59,15 @@ Row = tuple[int, Sequence[str]]
 def field_key(header: str) -> str:
     """The same for every spelling of a field."""
     return _FIELDS.get(header_key(header), header_key(header))
+
+
+def number(text: str) -> float | None:
+    """None if the text is not a finite number."""
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,11 +97,11 @@ def _rows(file: FoundFile, layout: Layout, kind: str) -> Iterator[Row]:
         with text_file(path, layout.encoding).open() as text:
             top = list(islice(text, HEADER_LINES))
             delimiter = next((match[1] for line in top if (match := HEADER.search(line))), ",")
-            for number, line in enumerate(chain(top, text), 1):
+            for place, line in enumerate(chain(top, text), 1):
                 try:
-                    yield number, next(csv.reader([line], delimiter=delimiter), [])
+                    yield place, next(csv.reader([line], delimiter=delimiter), [])
                 except csv.Error as error:
-                    raise SourceError(f"line {number} cannot be read: {error}.") from None
+                    raise SourceError(f"line {place} cannot be read: {error}.") from None
 
 
 def _require_fields(line: int, keys: list[str], kind: str) -> None:

@@ -84,6 +84,15 @@ models:
       - {name: records, description: The records that lack it.}
       - {name: out_of, description: "For a month, day or vessel, all the events that pass the fishery's other filters."}
 
+  - name: int_unmeasured_tally
+    description: One row per fishery and year, where any fish were counted.
+    columns:
+      - {name: fishery, description: '{{ doc("fishery") }}'}
+      - {name: fishing_year, description: '{{ doc("fishing_year") }}'}
+      - {name: unmeasured, description: Records whose catch is known only in the measure that the fishery does not use.}
+      - {name: measured, description: Records with a known catch above zero.}
+      - {name: zeros, description: Records that caught nothing.}
+
   - name: int_table_tally
     description: One row per count that concerns whole tables, whatever their fisheries.
     columns:

@@ -62,7 +62,7 @@ from marked
 inner join loaded on marked.source_table = loaded.source_table
 left join repeats on marked.source_table = repeats.source_table
 where
-    marked.rule not in ('held_landing', 'name_case', 'revised', 'replaced') and not marked.is_long_layout
+    marked.rule not in ('held_landing', 'name_case', 'revised', 'replaced', 'false_zero') and not marked.is_long_layout
     and (marked.action = 'flagged') = (marked.rule = 'superseded_version')
     and not (marked.rule = 'duration_against_times' and marked.action = 'imputed')
 group by marked.rule, marked.source_table

@@ -83,12 +83,13 @@ cut_days as (
     where day_catches.species_rank > fisheries.top_species and fisheries.catch_basis = 'estimated'
 ),
 
+-- A catch that is not known stays so, since it might have raised the species' rank.
 split as (
     select
         events.*,
-        case when cut_days.fishery is null then events.catch_kg else 0 end as _kept_kg,
+        case when cut_days.fishery is null then events.catch_kg else 0 * events.catch_kg end as _kept_kg,
         case when cut_days.fishery is null then 0 else events.catch_kg end as _cut_kg,
-        case when cut_days.fishery is null then events.catch_count else 0 end as _kept_count,
+        case when cut_days.fishery is null then events.catch_count else 0 * events.catch_count end as _kept_count,
         case when cut_days.fishery is null then 0 else events.catch_count end as _cut_count
     from events
     left join cut_days

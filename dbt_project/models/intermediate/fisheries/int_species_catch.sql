@@ -19,8 +19,8 @@ by_file as (
         catches.species,
         {{ total('catches.catch_kg') }} as catch_kg,
         {{ total('catches.catch_count') }} as catch_count,
-        count(catches.catch_kg) = 0 and count(catches.catch_count) > 0 as is_only_counted,
-        count(catches.catch_count) = 0 and count(catches.catch_kg) > 0 as is_only_weighed
+        count(catches.catch_kg) = 0 and count(repeats.catch_count) > 0 as is_only_counted,
+        count(catches.catch_count) = 0 and count(repeats.catch_kg) > 0 as is_only_weighed
     from catches
     inner join repeats on catches.record_id = repeats.record_id
     group by catches.event_id, catches.species, {{ file_of('catches') }}

@@ -46,6 +46,9 @@ models:
   - name: rule_negative_weight
     description: >
       One row per change. A negative catch or landing is a code for 'not known'.
+  - name: rule_false_zero
+    description: >
+      One row per change. A weight of 0 beside a count of fish, or the reverse, means 'not measured'.
   - name: rule_missing_method
     description: >
       One row per change. The method is missing; the trip's is used if clear.

@@ -346,6 +346,39 @@ unit_tests:
         1,corrected,
         3,corrected,
 
+  - name: a_zero_that_the_other_measure_contradicts_becomes_unknown
+    model: rule_false_zero
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: false_zero, is_enabled: true}
+      - input: source('raw', 'catch')
+        rows: []
+      - input: ref('stg_catch')
+        format: csv
+        rows: |
+          record_id,event_id,species,catch_kg,catch_count
+          1,unweighed,HAK,0,20
+          2,uncounted,HAK,5,0
+          3,empty,HAK,0,0
+          4,two files,HAK,0,
+          5,two files,HAK,,3
+          6,parts,HAK,0,
+          7,parts,HAK,9,3
+          8,revised,HAK,0,
+          9,revised,HAK,,3
+      - input: ref('int_repeated_catch_rows')
+        rows: [{record_id: 4}, {record_id: 5}, {record_id: 6}, {record_id: 7}, {record_id: 8}, {record_id: 9}]
+      - input: ref('int_catch_dropped')
+        rows: [{record_id: 9}]
+    expect:
+      format: csv
+      rows: |
+        record_id,column_name,new_value
+        1,catch_kg,
+        2,catch_count,
+        4,catch_kg,
+
   - name: missing_method_is_filled_only_where_the_trip_agrees
     model: rule_missing_method
     given:

@@ -19,3 +19,13 @@ models:
       - {name: source_line, description: '{{ doc("source_line") }}'}
       - name: is_repeat
         description: Whether it repeats another row, and so is not used.
+      - name: catch_count
+        description: Catch in numbers of fish; null if it is not known.
+      - name: weight_from_lengths_kg
+        description: The weight that its lengths imply.
+      - name: has_false_count
+        description: Whether it had a count of 0 beside a weight.
+      - name: gives_weight
+        description: Whether its file is the one that gives the species' weight at this station.
+      - name: gives_count
+        description: Likewise for the count.

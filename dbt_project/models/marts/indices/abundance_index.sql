@@ -70,7 +70,7 @@ fitted as (
         indices.cv,
         null as gear,
         'fitted' as origin,
-        case when indices.survey is null then fisheries.measure else 'weight' end as measure,
+        case when indices.survey is null then fisheries.measure else coalesce(indices.measure, 'weight') end as measure,
         case when indices.survey is null then 'fishing' else years.year_basis end as year_basis,
         case when indices.survey is null then 0 else years.season_start end as season_start,
         case when indices.survey is null then 1 else years.season_end end as season_end,

@@ -19,8 +19,12 @@ models:
       - name: swept_area_km2
         description: Area swept in square kilometres, times the species' vulnerability and vertical availability.
       - name: catch_kg
-        description: Catch in kg; 0 if the station has no row for the species, and null if it was not weighed.
+        description: >
+          Catch in kg; 0 if the station has no row for the species. Null if it was not weighed, or if its cruise weighed
+          none of the species.
       - name: areal_availability
         description: The share of the stock that is in the survey's area. A total over that area is divided by it.
       - {name: source_file, description: '{{ doc("source_file") }}'}
       - {name: source_line, description: '{{ doc("source_line") }}'}
+      - name: catch_count
+        description: Catch in numbers of fish, with zeros and nulls as for catch_kg.

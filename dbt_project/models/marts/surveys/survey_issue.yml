@@ -1,7 +1,8 @@
 models:
   - name: survey_issue
     description: >
-      One row per station or catch that could not be used, per doubtful measurement, and per thin or unsampled stratum.
+      One row per station, catch or cruise that could not be used, per doubtful measurement, and per thin or unsampled
+      stratum.
     columns:
       - {name: survey, description: '{{ doc("survey") }}'}
       - {name: year, description: '{{ doc("year") }}'}
@@ -16,6 +17,10 @@ models:
       - name: column_name
         description: The measurement that is far from the usual. The station is still used as given.
       - name: usual_value
-        description: The survey's usual value of it.
+        description: The survey's usual value of it or, for a weight, what the catch's lengths imply.
       - name: factor
         description: The station's value over the usual one.
+      - name: catch_count
+        description: The catch in numbers of fish, if it is known.
+      - name: cruise
+        description: The cruise, where the issue is with its weights.

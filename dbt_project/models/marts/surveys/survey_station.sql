@@ -84,7 +84,8 @@ select
     swept.latitude,
     swept.longitude,
     swept.depth_m,
-    swept.width
+    swept.width,
+    swept.cruise
 from swept
 left join strata
     on swept.survey = strata.survey and swept.year = strata.year and swept.stratum_key = strata.stratum_key

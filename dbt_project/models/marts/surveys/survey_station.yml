@@ -27,3 +27,4 @@ models:
         description: Depth of the seabed in metres.
       - name: width
         description: doorspread or wingspread, whichever gives the survey's swept areas where the file does not.
+      - {name: cruise, description: '{{ doc("cruise") }}'}

@@ -13,27 +13,59 @@ options as (
 ),
 
 catches as (
-    select * from {{ ref('int_survey_catch') }}
-    where not is_repeat
+    select * from {{ ref('int_survey_station_catch') }}
 ),
 
 species as (
     select * from {{ ref('int_survey_species') }}
 ),
 
+weighing as (
+    select * from {{ ref('int_survey_cruise') }}
+    where is_weighed
+),
+
+cruise_strata as (
+    select
+        survey,
+        year,
+        cruise,
+        stratum_key,
+        count(*) as stations
+    from stations
+    where left_out_because is null
+    group by survey, year, cruise, stratum_key
+),
+
+-- Only the cruises that weighed a species sample it.
 rates as (
     select
         stations.survey,
         stations.year,
         stations.stratum_key,
         catches.species,
-        {{ total('catches.catch_kg') }} / stations.swept_area_km2 as kg_per_km2
+        catches.catch_kg / stations.swept_area_km2 as kg_per_km2
     from catches
     inner join stations on catches.station_record_id = stations.record_id
-    where stations.left_out_because is null
-    group by
-        stations.survey, stations.year, stations.stratum_key, stations.record_id, stations.swept_area_km2,
-        catches.species
+    semi join weighing
+        on
+            catches.survey = weighing.survey and catches.year = weighing.year
+            and catches.cruise is not distinct from weighing.cruise and catches.species = weighing.species
+),
+
+sampled as (
+    select
+        cruise_strata.survey,
+        cruise_strata.year,
+        cruise_strata.stratum_key,
+        weighing.species,
+        cast(sum(cruise_strata.stations) as bigint) as stations
+    from cruise_strata
+    inner join weighing
+        on
+            cruise_strata.survey = weighing.survey and cruise_strata.year = weighing.year
+            and cruise_strata.cruise is not distinct from weighing.cruise
+    group by cruise_strata.survey, cruise_strata.year, cruise_strata.stratum_key, weighing.species
 ),
 
 caught as (
@@ -60,7 +92,7 @@ cells as (
         design.area_km2,
         species.share_caught,
         design.area_km2 / species.areal_availability / species.share_caught / 1000 as tonnes_per_rate,
-        design.stations - coalesce(caught.unweighed, 0) as stations,
+        coalesce(sampled.stations, 0) - coalesce(caught.unweighed, 0) as stations,
         coalesce(caught.weighed, 0) as weighed,
         coalesce(caught.mean, 0) as mean,
         coalesce(caught.variance, 0) as variance,
@@ -68,6 +100,10 @@ cells as (
     from design
     inner join species on design.survey = species.survey
     left join options on design.survey = options.survey
+    left join sampled
+        on
+            design.survey = sampled.survey and design.year = sampled.year
+            and design.stratum_key = sampled.stratum_key and species.species = sampled.species
     left join caught
         on
             design.survey = caught.survey and design.year = caught.year
