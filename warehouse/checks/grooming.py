@@ -77,6 +77,22 @@ def revisions(con: DuckDBPyConnection) -> Iterator[OfFiles]:
         yield OfFiles(finding, revising or None)
 
 
+def not_replaced(con: DuckDBPyConnection) -> Iterator[OfFiles]:
+    """Events that were kept because, with only a year or a month, they may or may not lie in a span of `replaces`."""
+    rows = con.execute("select records, years, files from intermediate.int_table_tally where tally = 'not replaced'")
+    for count, years, files in rows.fetchall():
+        finding = caution(
+            "not_replaced",
+            f"`replaces` could not place {counted(count, 'record')} of ",
+            named_files(files),
+            " with no day, in ",
+            Years(years or [], most=40),
+            ". They may lie in its span, and were kept, so may count twice.",
+            remedy="marts.grooming_log flags each. Make the span cover their whole year or month, or `skip` them.",
+        )
+        yield OfFiles(finding, files)
+
+
 def heavy_rules(con: DuckDBPyConnection) -> Iterator[OfFiles]:
     """Rules that act on a large share of a table, and so have more likely met a convention than an error."""
     rows = con.execute(

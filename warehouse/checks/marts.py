@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.checks import dates, grooming
+from warehouse.checks import dates, grooming, sources
 from warehouse.checks.fisheries import check_fishery, check_subareas
 from warehouse.checks.stored import OfFiles, announce, file_findings, store_refresh_findings
 from warehouse.checks.surveys import check_surveys
@@ -18,9 +18,12 @@ from warehouse.settings.expressions.stored import confirm_variables
 
 def _of_whole_tables(con: DuckDBPyConnection) -> list[OfFiles]:
     return [
+        *sources.unmatched_values(con),
+        *sources.rectangles_as_numbers(con),
         *dates.years_without_months(con),
         *grooming.merged_names(con),
         *grooming.revisions(con),
+        *grooming.not_replaced(con),
         *dates.events_without_years(con),
         *grooming.heavy_rules(con),
     ]

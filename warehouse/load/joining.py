@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -12,11 +13,26 @@ from warehouse.console import counted
 from warehouse.errors import SourceError
 from warehouse.findings import Finding, Private, caution
 from warehouse.load.files import FoundFile
-from warehouse.load.formats.cells import Batch, Cells, as_mixed, as_text, header_key, mask
+from warehouse.load.formats.cells import (
+    TIMESTAMP,
+    Batch,
+    Cells,
+    as_mixed,
+    as_text,
+    by_distinct,
+    header_key,
+    mask,
+    mixed,
+    typed_moments,
+    typed_numbers,
+    why_unknown,
+)
 from warehouse.load.formats.reader import read_cells
 from warehouse.load.mapping import named_position
 from warehouse.load.stray_rows import StrayRows
 from warehouse.load.values import identifiers
+from warehouse.load.values.conventions import Origin
+from warehouse.load.values.dates import parse_date
 from warehouse.load.values.missing import without_missing
 from warehouse.settings.source import Join
 
@@ -31,15 +47,14 @@ def _keys(columns: Sequence[pa.Array]) -> pa.Array:
 class Lookup:
     """One join, with one row for each key."""
 
-    label: str
+    origin: Origin
     own_positions: list[int]  # of the key, in the source's rows
     keys: pa.Array
-    columns: list[pa.Array]
 
     def extend(self, batch: Batch) -> tuple[Batch, np.ndarray]:
         """The batch with this file's columns after its own, and which rows found no match. Theirs are empty."""
         places = pc.index_in(_keys([batch.columns[i] for i in self.own_positions]), self.keys, skip_nulls=True)
-        added = [column.take(places) for column in self.columns]
+        added = [column.take(places) for column in self.origin.columns.values()]
         return replace(batch, columns=[*batch.columns, *added]), mask(places.is_null())
 
 
@@ -53,8 +68,10 @@ def _data_batches(cells: Cells, key_positions: list[int], wanted: Collection[str
         yield batch.only(~strays.headers(batch, np.ones(len(batch.lines), bool)))
 
 
-def _read(file: FoundFile, join: Join, table: str, wanted: Collection[str], notes: list[Finding]) -> pa.Table:
-    """The file's cells by header, after the columns " key" and " place", whose names no header can have."""
+def _read(
+    file: FoundFile, join: Join, table: str, wanted: Collection[str], notes: list[Finding]
+) -> tuple[Cells, pa.Table]:
+    """The file, and its cells by header, after the columns " key" and " place", whose names no header can have."""
     try:
         cells = read_cells(file, join, table, {*wanted, *map(header_key, join.on.values())})
         key_positions = [named_position(cells, header, "join.on") for header in join.on.values()]
@@ -81,7 +98,21 @@ def _read(file: FoundFile, join: Join, table: str, wanted: Collection[str], note
         if header and position not in key_positions:
             position = named_position(cells, header, "join") if header_key(header) in wanted else position
             named[header] = as_mixed(columns[position])  # another of the join's files may give it another type
-    return pa.table(named)
+    return cells, pa.table(named)
+
+
+def _with_days_counted(rows: pa.Table, epoch: datetime | None) -> pa.Table:
+    """With a date beside each number that could be a count of days, for a join whose files differ in their epochs."""
+
+    def day(text: str) -> datetime | None:
+        return parse_date(text, "dmy", epoch) if text.replace(".", "").isdigit() else None
+
+    for place in range(2, rows.num_columns):
+        column = rows.column(place).combine_chunks()
+        moments = pc.coalesce(typed_moments(column), by_distinct(as_text(column), day, TIMESTAMP))
+        dated = mixed(as_text(column), typed_numbers(column), moments, reasons=why_unknown(column))
+        rows = rows.set_column(place, rows.field(place), dated)
+    return rows
 
 
 def _one_row_a_key(rows: pa.Table, join: Join) -> pa.Table:
@@ -120,7 +151,10 @@ def look_up(
     A header that both files have means the source's own. The other is then known as `trips.Date`, after its file.
     """
     own_positions, notes = [named_position(cells, header, "join.on") for header in join.on], list(cells.notes)
-    rows = _one_row_a_key(_aligned([_read(file, join, table, wanted, notes) for file in files]), join)
+    read = [_read(file, join, table, wanted, notes) for file in files]
+    epochs, hints = {each.epoch for each, _ in read}, {each.decimal_hint for each, _ in read}
+    tables = [rows if len(epochs) == 1 else _with_days_counted(rows, each.epoch) for each, rows in read]
+    rows = _one_row_a_key(_aligned(tables), join)
     label = files[0].label if len(files) == 1 else join.path
     stem, taken, added = PurePosixPath(files[0].label).stem, set(map(header_key, cells.header)), []
     for name in rows.column_names[2:]:
@@ -136,4 +170,13 @@ def look_up(
                 )
             )
     keys, _, *columns = (column.combine_chunks() for column in rows.columns)
-    return replace(cells, header=[*cells.header, *added], notes=notes), Lookup(label, own_positions, keys, columns)
+    origin = Origin(
+        join.decimal,
+        join.date_format,
+        None if None in hints else read[0][0].decimal_hint,
+        read[0][0].epoch,
+        dict(enumerate(columns, len(cells.header))),
+        label,
+        is_saved_alike=len(hints) == 1,
+    )
+    return replace(cells, header=[*cells.header, *added], notes=notes), Lookup(origin, own_positions, keys)

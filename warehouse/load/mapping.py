@@ -148,20 +148,19 @@ def _check_date_order(field: Field) -> None:
             )
 
 
+def takes_codes(field: Field, name: str) -> bool:
+    """Whether the list under `name` in `missing` is for this field: by our name, by the file's, or as one of all."""
+    names = (EVERY, field.column.name, field.species or EVERY, *field.headers)
+    return header_key(name) in map(header_key, names)
+
+
 def _with_missing_codes(source: Source, fields: list[Field]) -> list[Field]:
-    """A list of codes is for every column, or for one named as we name it or as the file does."""
-
-    def names(field: Field) -> set[str]:
-        return {header_key(name) for name in (EVERY, field.column.name, field.species or EVERY, *field.headers)}
-
     for name in source.missing:
-        if not any(header_key(name) in names(field) for field in fields):
+        if not any(takes_codes(field, name) for field in fields):
             known = [known for field in fields if field.positions for known in (field.column.name, *field.headers)]
             raise SourceError(f"missing names '{name}', which is not a column that is read. {suggestion(name, known)}")
     return [
-        replace(
-            f, missing=tuple(c for name, codes in source.missing.items() if header_key(name) in names(f) for c in codes)
-        )
+        replace(f, missing=tuple(c for name, codes in source.missing.items() if takes_codes(f, name) for c in codes))
         if f.positions
         else f
         for f in fields

@@ -21,16 +21,18 @@ from warehouse.load.formats.cells import Batch, as_text, mask, trimmed_text
 from warehouse.load.formats.databases.queries import query_file
 from warehouse.load.formats.reader import read_cells
 from warehouse.load.joining import Lookup, look_up
-from warehouse.load.mapping import Field, map_fields, named_position, wanted_headers
+from warehouse.load.mapping import Field, map_fields, named_position, takes_codes, wanted_headers
 from warehouse.load.raw_rows import RawRows, remove_file
 from warehouse.load.rejects import REJECTED, Reject, Rejects
 from warehouse.load.stray_rows import StrayRows, SubtotalWatch
 from warehouse.load.tables import CATCH, EFFORT, SOURCE_TABLES
 from warehouse.load.unknown_cells import UnknownCells
+from warehouse.load.unmatched_values import UNMATCHED, UnmatchedValues
 from warehouse.load.values.casting import Caster, Typed, why_unreadable
 from warehouse.load.values.missing import matches
 from warehouse.load.values.units import unit_findings
 from warehouse.load.wide_catches import WideCatches
+from warehouse.settings.survey import EVERY
 from warehouse.store.inserting import insert_rows
 
 NOT_DATA = "the row is a note, a total or a repeated header"
@@ -44,6 +46,10 @@ class _Condition:
     name: str  # as in keep.Valid
     position: int
     values: list[str]
+
+
+def _missing_setting(name: str) -> str:
+    return "missing" if name == EVERY else f"missing.{name}"
 
 
 class _Plan:
@@ -68,7 +74,13 @@ class _Plan:
         ]
         self.fields = map_fields(source, self.cells)
         self.strays = StrayRows(own, self.fields)
-        self.caster = Caster(source, self.fields, self.cells.decimal_hint, self.cells.epoch)
+        self.caster = Caster(source, self.fields, own.decimal_hint, own.epoch, [each.origin for each in self.lookups])
+
+    def left_out_by(self, condition: _Condition, batch: Batch) -> np.ndarray:
+        """Which rows one header of `keep` or `skip` leaves out."""
+        mark = self.caster.mark_at(condition.position)
+        found = matches(batch.columns[condition.position], condition.values, has_wild_cards=True, mark=mark)
+        return found if condition.setting == "skip" else ~found
 
 
 class _Pass:
@@ -85,6 +97,8 @@ class _Pass:
         # What was noticed of some rows, by the finding's kind and words: the first row's line, and how many.
         self._remarks: dict[tuple[str, Text], tuple[int, int]] = {}
         self._unwanted: set[str] = set()  # some of the values that `keep` left out
+        codes = {_missing_setting(name): values for name, values in plan.file.source.missing.items()}
+        self.unmatched = UnmatchedValues({each.name: each.values for each in plan.conditions} | codes)
         for batch in plan.cells.batches():
             for row in batch.bad_rows:
                 plan.strays.check_misfit(row)
@@ -94,6 +108,7 @@ class _Pass:
                 tick(f"{self.rejects.rows_loaded:,} rows")
             self.rows.write(only_if_many=True)
         self.rows.write()
+        self.unmatched.see(_missing_setting(EVERY), pa.array(plan.caster.codes_found, pa.string()))
 
     def _remark(self, lines: np.ndarray, kind: str, *text: Piece) -> None:
         if len(lines):
@@ -105,13 +120,16 @@ class _Pass:
         for lookup in self.plan.lookups:
             batch, no_match = lookup.extend(batch)
             unmatched.append(batch.lines[no_match])
+            if no_match.any() and self.plan.conditions:
+                self._remark_lost_to_join(batch.only(no_match), lookup)
+        self._look_for_values(batch)
         batch = self._selected(batch)
         if not len(batch.lines):
             return
         typed = {field: self.plan.caster.read(field, batch) for field in self.plan.fields}
         keep = self._placeable_rows(batch, typed, self._data_rows(batch, typed))
         for lookup, lines in zip(self.plan.lookups, unmatched, strict=True):
-            remark = "no match in ", Private(lookup.label, "a joined file"), ", so none of its values"
+            remark = "no match in ", Private(lookup.origin.label, "a joined file"), ", so none of its values"
             self._remark(np.intersect1d(lines, batch.lines[keep]), "unmatched_join", *remark)
         typed = {field: self.unknown.marked(field, cells, batch, keep) for field, cells in typed.items()}
         self._record_unreadable(batch, typed, keep)
@@ -122,6 +140,28 @@ class _Pass:
         self.rejects.last_line_loaded = int(batch.lines[keep].max(initial=self.rejects.last_line_loaded))
         if self.plan.file.source.wide_species:
             self.rows.add_wide_catches(self.catches.of(typed, keep), own, batch.lines)
+
+    def _remark_lost_to_join(self, unmatched: Batch, lookup: Lookup) -> None:
+        """Rows with no match that `keep` or `skip` will leave out only because their joined cells are empty."""
+        lost, unwanted = np.zeros((2, len(unmatched.lines)), bool)
+        for condition in self.plan.conditions:
+            if condition.position in lookup.origin.columns:
+                lost |= self.plan.left_out_by(condition, unmatched)
+            elif condition.position < len(unmatched.columns):
+                unwanted |= self.plan.left_out_by(condition, unmatched)
+        lost &= ~unwanted
+        lost &= ~(self.plan.strays.headers(unmatched, lost) | self.plan.strays.notes(unmatched, lost, []))
+        remark = "no match in ", Private(lookup.origin.label, "a joined file"), ", so `keep` or `skip` left them out"
+        self._remark(unmatched.lines[lost], "unmatched_join", *remark)
+
+    def _look_for_values(self, batch: Batch) -> None:
+        """Those of `keep`, `skip` and `missing` by column, in every row, even one that is then left out."""
+        for condition in self.plan.conditions:
+            mark = self.plan.caster.mark_at(condition.position)
+            self.unmatched.see(condition.name, batch.columns[condition.position], mark)
+        for name in self.plan.file.source.missing.keys() - {EVERY}:
+            for position in {i for field in self.plan.fields if takes_codes(field, name) for i in field.positions}:
+                self.unmatched.see(_missing_setting(name), batch.columns[position])
 
     def _filled(self, batch: Batch, which: np.ndarray) -> tuple[np.ndarray, pa.Array]:
         """The lines and the texts of these rows, but for any that are blank."""
@@ -139,8 +179,7 @@ class _Pass:
     def _selected(self, batch: Batch) -> Batch:
         """The rows that `keep` and `skip` leave. The others are never cast, so cannot sway a column's conventions."""
         for condition in self.plan.conditions:
-            found = matches(batch.columns[condition.position], condition.values, has_wild_cards=True)
-            out = found if condition.setting == "skip" else ~found
+            out = self.plan.left_out_by(condition, batch)
             self.unknown.see(batch, condition.position, None, ~out)
             if out.any():
                 self.plan.strays.headers(batch, out)
@@ -268,18 +307,21 @@ def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
         raise SourceError(f"{file.label}: {error}") from None
     origin = {"file_id": file_id, "source_table": source.table, "source_file": file.label}
     insert_rows(con, REJECTED, (origin | asdict(reject) for reject in (*reading.rejects.all, *reading.unknown.rejects)))
+    insert_rows(con, UNMATCHED, reading.unmatched.rows(file_id))
     for setting, count in reading.left_out.items():
         say(f"  {counted(count, 'row')} left out by {setting}: see raw.skipped")
     tables = {source.table, CATCH.name} if source.catch_columns else {source.table}
     has_ids = any(field.column.name == "event_id" for field in plan.fields)
-    of_units, of_values = list(unit_findings(con, file_id, tables, source.units)), list(plan.caster.findings())
+    of_units, of_values = list(unit_findings(con, file_id, tables, source, plan.fields)), list(plan.caster.findings())
     of_values += reading.unknown.findings()
     of_sheets = [note for note in plan.cells.notes if note.kind == "like_sheets_passed_over"]
-    store_file_findings(con, file_id, [*of_sheets, *of_units, *of_values])  # these go with the models of its data
+    of_rows = list(reading.findings())
+    of_joins = [finding for finding in of_rows if finding.kind == "unmatched_join"]
+    store_file_findings(con, file_id, [*of_sheets, *of_units, *of_values, *of_joins])  # to go with its data's models
     for finding in (
         *plan.cells.notes,
         *of_units,
-        *reading.findings(),
+        *of_rows,
         *of_values,
         *(separate_shared_ids(con, file_id) if has_ids and file.has_every_catch else ()),
     ):

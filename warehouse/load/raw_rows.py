@@ -8,6 +8,7 @@ from warehouse.checks.stored import FILE_WARNING
 from warehouse.load.files import SourceFile
 from warehouse.load.rejects import REJECTED
 from warehouse.load.tables import CATCH, LINE_BITS, PLACE_BITS, SOURCE_TABLES
+from warehouse.load.unmatched_values import UNMATCHED
 from warehouse.store.inserting import ROW_GROUP, insert_arrow
 from warehouse.store.schema import Table, declare
 
@@ -20,7 +21,7 @@ SKIPPED = declare(
     source_line=("count", "The line, counting from 1."),
     reason=("text", "The setting that left it out, as in keep.Valid, or the value that it lacks."),
 )
-FILE_TABLES = (*(source.raw for source in SOURCE_TABLES.values()), REJECTED, SKIPPED, FILE_WARNING)
+FILE_TABLES = (*(source.raw for source in SOURCE_TABLES.values()), REJECTED, SKIPPED, UNMATCHED, FILE_WARNING)
 INSERT_BYTES = 300_000_000  # DuckDB writes one large insert on every core, and many small ones on one
 
 

@@ -80,6 +80,7 @@ class Join(Layout):
         min_length=1,
         description="The header or headers that the files share, or a table of this source's header = that file's.",
     )
+    date_format: str | None = Field(None, description="A `strptime` pattern, if its dates are not like the source's.")
 
 
 class Source(Layout):

@@ -95,8 +95,19 @@ def _limit(con: DuckDBPyConnection, memory_limit: str) -> None:
         raise WarehouseError("The environment variable CPUE_MEMORY_LIMIT should be a size, such as 8GB.") from None
 
 
+def _check_writable(path: Path) -> None:
+    """DuckDB takes a ? for the start of a URL's query, so cannot place its log."""
+    for folder in path.parents:
+        if "?" in folder.name:
+            raise WarehouseError(
+                f"DuckDB cannot write under a folder with a question mark in its name. Rename {folder} without the '?'."
+            )
+
+
 def _open(path: Path, read_only: bool, memory_limit: str = MEMORY_LIMIT) -> DuckDBPyConnection:
     """Waits a moment for a program that has the file open, since a query or a write is soon over."""
+    if not read_only:
+        _check_writable(path)
     deadline = time.monotonic() + PATIENCE_S
     while True:
         try:
@@ -200,6 +211,7 @@ def settle(path: Path) -> None:
 
 
 def create(path: Path) -> None:
+    _check_writable(path)
     try:
         duckdb.connect(path, config={"storage_compatibility_version": DUCKDB_STORAGE}).close()
     except duckdb.Error as error:

@@ -34,13 +34,36 @@ def _split(line: str, layout: str) -> list[str]:
 def _slicer(rule: str) -> Callable[[str], list[str]]:
     """Cuts a line at the starts of the runs of dashes in `rule`."""
     starts = [0, *[run.start() for run in re.finditer(r"-+", rule)][1:]]
-    spans = list(pairwise([*starts, None]))
+    # Each cell but the last ends in a space: a value that crossed a boundary would be cut into two plausible numbers.
+    cells = re.compile("".join(rf"(.{{{end - start - 1}}}\s)" for start, end in pairwise(starts)) + "(.*)")
 
     def cut(line: str) -> list[str]:
-        # A value that crosses a boundary would be cut into two plausible numbers.
-        if any(line[start - 1 : start].strip() for start in starts[1:]):
-            return []
-        return [line[start:end] for start, end in spans]
+        match = cells.match(line.ljust(starts[-1]))
+        return list(match.groups()) if match else []
+
+    return cut
+
+
+def _by_place_or_spaces(rule: str, is_stated: bool) -> Callable[[str], list[str]]:
+    """For a file whose first rows are in columns, but could as well be split at spaces. A later row may be either.
+
+    `is_stated` means that the source calls it fixed.
+    """
+    fixed, spans = _slicer(rule), [run.span() for run in re.finditer(r"-+", rule)]
+
+    def cut(line: str) -> list[str]:
+        if '"' in line or "\t" in line:
+            return _split(line, "space")
+        cells = [*map(str.strip, fixed(line))]
+        if cells and all(cells):
+            return cells
+        words, is_padded = line.split(), "  " in line
+        if not cells:
+            # A value has outgrown its column. If a cell is blank too, the words may be as many as the columns by chance.
+            return words if not is_padded or all(line[start : end + 1].strip() for start, end in spans) else []
+        # Cells may be blank only because the row is narrower, as one that was added by hand often is.
+        is_narrow = any("  " in cell for cell in cells) if is_padded else not is_stated or cells.count("") > 1
+        return words if is_narrow and len(words) == len(cells) else cells
 
     return cut
 
@@ -125,10 +148,12 @@ def read_text(path: Path, wanted: Collection[str], layout: str | None, encoding:
     layouts = (
         [*DELIMITERS, "fixed", "space"] if layout is None else ["fixed", "space"] if layout == "fixed" else [layout]
     )
+    stated = layout
     index, layout, header, height = max(_readings(sample, layouts), key=merit)
     split = _slicer(sample[index + 1]) if layout == "fixed" else partial(_split, layout=layout)
     if layout == "space" and (rule := _gutters(sample[index], sample[index + 1 :])):
         fixed = _slicer(rule)
+        is_in_columns = stated == "fixed" if stated else any("  " in line.strip() for line in sample[index:])
 
         def fitting(cut: Callable[[str], list[str]]) -> tuple[tuple[int, bool], int]:
             names = [name.strip() for name in cut(sample[index])]
@@ -141,6 +166,8 @@ def read_text(path: Path, wanted: Collection[str], layout: str | None, encoding:
         # Blank cells, and values with spaces in them, defeat splitting at spaces.
         if fitting(fixed) > fitting(split):
             split, header = fixed, fixed(sample[index])
+        elif is_in_columns and [name.strip() for name in fixed(sample[index])] == header:
+            split = _by_place_or_spaces(rule, is_stated=stated == "fixed")
     limits.check_columns(len(header))
     skip = index + height
     if layout in DELIMITERS:

@@ -1,7 +1,6 @@
 """A file's cells as the types of our columns. A cell that cannot be read is reported; it never passes as missing."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -26,10 +25,11 @@ from warehouse.load.mapping import Field
 from warehouse.load.rejects import Rejects
 from warehouse.load.tables import is_position
 from warehouse.load.values import identifiers, measures
+from warehouse.load.values.conventions import DecimalMarks, Origin, borrowed
 from warehouse.load.values.date_parts import Dates, parse_fishing_year, read_parts
 from warehouse.load.values.dates import DateReader, parse_month
 from warehouse.load.values.missing import CodeWatch, matches, without_missing
-from warehouse.load.values.numbers import NumberReader, leading_mark, parse_year
+from warehouse.load.values.numbers import NumberReader, parse_year
 from warehouse.load.values.times import parse_time
 from warehouse.settings.source import Source
 
@@ -125,20 +125,42 @@ class Caster:
         fields: Sequence[Field],
         decimal_hint: str | None,
         epoch: datetime | None = SPREADSHEET_EPOCH,
+        joins: Sequence[Origin] = (),
     ) -> None:
-        self._source, self._decimal_hint = source, decimal_hint
+        self._source, self._joins = source, joins
+        self._own = Origin(source.decimal, source.date_format, decimal_hint, epoch, {})
+        numbers = [field for field in fields if field.column.type in ("number", "integer")]
+        self._marks = DecimalMarks(
+            source, {field: self._origin(field.positions) for field in numbers if field.positions}
+        )
         self._numbers = {
             field: NumberReader(
-                source.decimal or "." if field.positions else ".", _other_forms(field), bool(source.query)
+                self._marks.stated(self._origin(field.positions)) or "." if field.positions else ".",
+                _other_forms(field),
+                bool(source.query) and self._origin(field.positions) is self._own,
             )
-            for field in fields
-            if field.column.type in ("number", "integer")
+            for field in numbers
         }
-        self._dates = {
-            field: DateReader(source.date_format, epoch=epoch) for field in fields if field.column.type == "timestamp"
-        }
+        self._dates = {field: self._date_reader(field) for field in fields if field.column.type == "timestamp"}
+        self._borrowed: list[Finding] = []
+        self.codes_found: set[str] = set()  # the texts that `missing` matched
         self._ids = {field: [identifiers.IdReader() for _ in field.headers] for field in fields}
         self._watches = self._new_watches()
+
+    def _origin(self, positions: Sequence[int]) -> Origin:
+        """The file that holds the first of these columns. A constant has none, and is the source's own."""
+        return next((join for join in self._joins if positions and positions[0] in join.columns), self._own)
+
+    def _date_reader(self, field: Field) -> DateReader:
+        origin, pattern = self._origin(field.positions), self._source.date_format
+        if origin.label and pattern and origin.contradicts(field, pattern):
+            pattern = None
+        return DateReader(origin.date_format or pattern, epoch=origin.epoch)
+
+    def mark_at(self, position: int) -> str | None:
+        """The decimal mark of the file that holds a column, as far as is known before its rows are read."""
+        origin = self._origin([position])
+        return self._marks.stated(origin) or origin.decimal_hint
 
     def _new_watches(self) -> dict[Field, CodeWatch]:
         return {field: CodeWatch(field) for field in self._numbers if len(field.positions) == 1}
@@ -155,7 +177,10 @@ class Caster:
         parts = list(map(as_text, columns))
         is_declared: np.ndarray | bool = False
         if field.missing:
-            codes = [matches(part, field.missing) for part in parts]
+            mark = self._numbers[field].mark if field in self._numbers else self.mark_at(field.positions[0])
+            codes = [matches(column, field.missing, mark=mark) for column in columns]
+            for is_code, part in zip(codes, parts, strict=True):
+                self.codes_found.update(part.filter(is_code).unique().to_pylist() if is_code.any() else ())
             parts = [pc.if_else(is_code, "", part) for is_code, part in zip(codes, parts, strict=True)]
             is_declared = reduce(np.logical_or, codes)
         parts = [without_missing(part, field.column.type) for part in parts]
@@ -206,7 +231,8 @@ class Caster:
         return identifiers.composed(texts)
 
     def findings(self) -> Iterator[Finding]:
-        """Doubts about what was read: numbers that seem to mean 'not known', and bare times taken as hours."""
+        """Doubts about what was read: borrowed conventions, likely codes for 'not known', and times taken as hours."""
+        yield from self._borrowed
         for watch in self._watches.values():
             yield from watch.findings()
         for field, reader in self._dates.items():
@@ -218,7 +244,7 @@ class Caster:
     def reconsider(self, rejects: Rejects) -> bool:
         """Having seen every value, settle the conventions. True if the file must be read again."""
         changes = [
-            self._settle_decimal_marks(),
+            self._marks.settle(self._numbers, self._borrowed),
             self._settle_date_orders(rejects),
             *(reader.times.reconsider() for reader in self._dates.values()),
             *(reader.reconsider() for readers in self._ids.values() for reader in readers),
@@ -227,36 +253,29 @@ class Caster:
             self._watches = self._new_watches()
         return any(changes)
 
-    def _settle_decimal_marks(self) -> bool:
-        if self._source.decimal or self._source.query:
-            return False
-        readers = {field: reader for field, reader in self._numbers.items() if field.positions}
-        of_file = leading_mark(sum((reader.votes for reader in readers.values()), Counter()))
-        changed = False
-        for field, reader in readers.items():
-            mark = leading_mark(reader.votes) or of_file
-            if mark is None and reader.undecided and ("," in reader.undecided or self._decimal_hint is None):
-                raise SourceError(
-                    f"in column '{field.header}', '{reader.undecided}' could hold a decimal mark or a thousands "
-                    'separator. Set decimal = "." or decimal = "," in its [[source]].'
-                )
-            if mark == "," and (reader.undecided or reader.votes.total()):
-                reader.mark, changed = ",", True
-        return changed
-
     def _settle_date_orders(self, rejects: Rejects) -> bool:
         for field, reader in self._dates.items():
             _refuse_mixed_orders(field, reader, rejects)
         possible = {field: reader.possible_orders() for field, reader in self._dates.items() if reader.open_to_order}
-        shown = {orders[0] for orders in possible.values() if len(orders) == 1}
+        origins = {field: self._origin(field.positions) for field in possible}
+        for field, origin in origins.items():
+            if origin.label and len(possible[field]) > 1 and (order := origin.date_order(field)) in possible[field]:
+                possible[field] = [order]
+        shown = {field: orders[0] for field, orders in possible.items() if len(orders) == 1}
         changed = False
         for field, orders in possible.items():
-            reader = self._dates[field]
-            if len(orders) > 1 and len(orders := [order for order in orders if order in shown]) != 1:
-                raise SourceError(
-                    f"in column '{field.header}', dates such as '{min(reader.open_to_order)}' do not show which part "
-                    'is the day. Set date_format in its [[source]], for example date_format = "%d/%m/%Y".'
-                )
+            reader, origin = self._dates[field], origins[field]
+            in_own_file = {order for other, order in shown.items() if origins[other] is origin}
+            if len(orders) > 1:
+                example = min(reader.open_to_order)
+                orders = [order for order in orders if order in (in_own_file or shown.values())]
+                if len(orders) != 1:
+                    raise SourceError(
+                        f"in column '{field.header}', dates such as '{example}' do not show which part is the day. "
+                        f'Set date_format in {origin.settings}, for example date_format = "%d/%m/%Y".'
+                    )
+                if not in_own_file:
+                    self._borrowed.append(borrowed(field, origin, example, "order of day and month", "date_format"))
             changed |= orders[0] != reader.order
             reader.order = orders[0]
         return changed

@@ -1,7 +1,7 @@
 """Cells that mean 'not known': those that always do, those that a source declares, and those that seem to."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from math import inf
 
 import numpy as np
@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from warehouse.console import counted
 from warehouse.findings import Finding, Private, caution
-from warehouse.load.formats.cells import as_text, mask
+from warehouse.load.formats.cells import as_text, is_typed, mask, typed_numbers
 from warehouse.load.mapping import Field
 from warehouse.load.tables import USUAL_CODES, stands_apart
 
@@ -18,6 +18,7 @@ MISSING = pa.array(["", "NA", "NULL", "[NULL]", "null", "Null", "N/A", "n/a", "#
 # These could be somebody's code, so mean missing only where a number or a date is expected.
 MISSING_QUANTITY = pa.concat_arrays([MISSING, pa.array(["-", "--", "–", "—", ".", "?", "na", "None", "none", "NAN"])])
 
+SPACES = " '\u00a0\u202f\u2019"  # these set off thousands, whatever the decimal mark
 NO_POSITION = 999.9  # New Zealand's extracts write this, and staging removes it
 
 
@@ -27,23 +28,53 @@ def without_missing(texts: pa.Array, type: str) -> pa.Array:
     return pc.if_else(missing, None, trimmed) if missing.true_count else trimmed
 
 
-def _pattern(value: str, has_wild_cards: bool) -> str:
-    """-999 may be saved as -999.00. But `keep` and `skip` choose by labels, and area 27.1 is not area 27.10."""
-    number = re.fullmatch(r"(-?\d+)(?:\.(\d*?)0*)?", value, re.ASCII)
-    if number and has_wild_cards and number[2]:
-        return value.replace(".", "[.,]")
-    if number:
-        return number[1].replace("-", "[-−]") + (f"[.,]{number[2]}0*" if number[2] else "(?:[.,]0*)?")
+def _number_pattern(sign: str, whole: str, fraction: str, is_label: bool, separators: str) -> str:
+    """Every way to write one number: -9999 as -09999, -9,999 or -9999.00. But as a label, 27.1 is not 27.10."""
+    digits = whole.lstrip("0")
+    forms = [f"0*{digits}" if digits or fraction else "0+"]
+    if len(digits) > 3:
+        forms.append(f"{int(digits):,}".replace(",", f"[{separators}{SPACES}]"))
+    if is_label and fraction.strip("0"):
+        decimals = f"[.,]{fraction}"
+    else:
+        fraction = fraction.rstrip("0")
+        decimals = f"[.,]{fraction}0*"
+        if len(separators) == 1 and 0 < len(digits) <= 3 and len(fraction) <= 3:  # then 9,000 is not 9
+            zeros = [f"0{{{count}}}" for count in range(3 - len(fraction))] + [f"0{{{4 - len(fraction)},}}"]
+            decimals = f"(?:[{'.,'.strip(separators)}]{fraction}0*|[{separators}]{fraction}(?:{'|'.join(zeros)}))"
+        decimals = decimals if fraction else f"(?:{decimals})?"
+    return ("[-−]" if sign == "-" else r"\+?") + f"(?:{'|'.join(forms)}){decimals}"
+
+
+def _pattern(value: str, has_wild_cards: bool, separators: str) -> str:
     pieces = value.split("*") if has_wild_cards else [value]
-    return ".*".join(re.sub(r"([!-/:-@\[-^`{-~])", r"\\\1", piece) for piece in pieces)
+    as_written = ".*".join(re.sub(r"([!-/:-@\[-^`{-~])", r"\\\1", piece) for piece in pieces)
+    if separators != "." and re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+", value):
+        value = value.replace(",", "")
+    if number := re.fullmatch(r"([-+]?)(\d+)\.?(\d*)", value, re.ASCII):
+        return f"{as_written}|{_number_pattern(number[1], number[2], number[3], has_wild_cards, separators)}"
+    return as_written
 
 
-def matches(cells: pa.Array, values: Iterable[str], has_wild_cards: bool = False) -> np.ndarray:
-    """Which cells hold one of these values, whatever their case or the spaces round them."""
-    patterns = [_pattern(value.strip(), has_wild_cards) for value in values]
-    if not patterns:
+def matches(
+    cells: pa.Array, values: Collection[str], has_wild_cards: bool = False, mark: str | None = None
+) -> np.ndarray:
+    """Which cells hold one of these values, whatever their case, the spaces round them, or a number's padding.
+
+    `mark` is the decimal mark of the cells' text, if that is known. The other mark then sets off thousands.
+    """
+    if not values:
         return np.zeros(len(cells), bool)
-    return mask(pc.match_substring_regex(as_text(cells), rf"(?is)^\s*(?:{'|'.join(patterns)})\s*$"))
+
+    def found(separators: str) -> np.ndarray:
+        patterns = "|".join(_pattern(value.strip(), has_wild_cards, separators) for value in values)
+        return mask(pc.match_substring_regex(as_text(cells), rf"(?is)^\s*(?:{patterns})\s*$"))
+
+    in_text, numbers = ".,".strip(mark or ""), typed_numbers(cells)
+    if numbers is None or numbers.null_count == len(cells):
+        return found(in_text)
+    # A typed number's text has no separators, so its 9.999 is never 9999.
+    return found("") if is_typed(cells) else np.where(mask(numbers.is_valid()), found(""), found(in_text))
 
 
 class CodeWatch:

@@ -1,16 +1,21 @@
 """Warnings for a column whose values suggest another unit. Nothing is converted unless the user says so."""
 
-from collections.abc import Collection, Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
 from warehouse.findings import Finding, caution
+from warehouse.load.mapping import Field
 from warehouse.settings.grooming import METHOD_GEAR
+from warehouse.settings.source import Source
 from warehouse.store.schema import literal
 
 SOAKED = ", ".join(literal(method) for method, gear in METHOD_GEAR.items() if gear != "trawl")
 SAMPLE_ROWS = 200_000
+KILOGRAMS = re.compile(r"(?i:kgs?|kilos?|kilogram(me)?s?)(?![a-z])")
+THOUSANDS = re.compile(r"000|thousand|10\^?[3³]", re.IGNORECASE)  # as in 'Catch (1000 kg)'
 
 
 @dataclass(frozen=True)
@@ -42,13 +47,26 @@ SUSPICIONS = (
 )
 
 
+def _has_stated_unit(source: Source, field: Field) -> bool:
+    """Whether `units` gives the field's unit, or its header says that it is in kilograms, as ours is."""
+    is_in_kg = bool(KILOGRAMS.search(field.header)) and not THOUSANDS.search(field.header)
+    is_listed = field.column.name in source.units or field.species in source.units
+    return is_listed or (is_in_kg and field.column.name.endswith("_kg"))
+
+
 def unit_findings(
-    con: DuckDBPyConnection, file_id: int, tables: set[str], stated: Collection[str]
+    con: DuckDBPyConnection, file_id: int, tables: set[str], source: Source, fields: Sequence[Field]
 ) -> Iterator[Finding]:
-    """`stated` are the columns whose unit the source gives, and so needs no telling."""
-    for s in (s for s in SUSPICIONS if s.table in tables and s.column not in stated):
+    """One for each column whose unit is not stated, and whose values suggest another than ours."""
+    unstated = [field for field in fields if not _has_stated_unit(source, field)]
+    for s in SUSPICIONS:
+        doubted = [field for field in unstated if field.column.name == s.column]
+        if s.table not in tables or not doubted:
+            continue
+        species = ", ".join(literal(field.species) for field in doubted if field.species)
+        among = f"species in ({species})" if species else s.among
         values = (
-            f'select {s.column} as x from raw."{s.table}" where file_id = {file_id:d} and {s.column} > 0 and {s.among}'
+            f'select {s.column} as x from raw."{s.table}" where file_id = {file_id:d} and {s.column} > 0 and {among}'
         )
         found = con.execute(f"select median(x) from ({values} limit {SAMPLE_ROWS}) having count(*) > 2 and {s.test}")
         for (median,) in found.fetchall():

@@ -99,8 +99,8 @@ models:
       - name: tally
         description: >
           rule: the rows of a table that a rule changed or dropped. revision: the events that a later file revised or
-          replaced. no month: a file's rows that have only a calendar year. no year: groomed events with no fishing
-          year.
+          replaced. not replaced: events with no day, which may lie in a span that is replaced. no month: a file's rows
+          that have only a calendar year. no year: groomed events with no fishing year.
       - {name: rule, description: '{{ doc("rule") }}'}
       - {name: source_table, description: '{{ doc("source_table") }}'}
       - {name: column_name, description: The column in which the rule acted most often.}

@@ -79,8 +79,22 @@ select
     any_value(revising.files) as revising_files
 from changes
 cross join revising
-where changes.rule in ('revised', 'replaced')
+where changes.rule = 'revised' or (changes.rule = 'replaced' and changes.action = 'dropped')
 group by changes.rule
+union all
+select
+    'not replaced' as tally,
+    rule,
+    source_table,
+    null as column_name,
+    count(*) as records,
+    null as out_of,
+    {{ sorted_list('fishing_year') }} as years,
+    {{ sorted_list('source_file') }} as files,
+    null as revising_files
+from changes
+where rule = 'replaced' and action = 'flagged'
+group by rule, source_table
 union all
 select
     'no month' as tally,

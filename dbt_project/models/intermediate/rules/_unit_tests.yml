@@ -828,13 +828,15 @@ unit_tests:
           2,2001-02-16,,
           3,,2001,1
           4,,2001,2
+          5,,2001,3
           17592186044417,2001-01-05,,
       - input: ref('stg_landing')
         rows: []
     expect:
       rows:
-        - {record_id: 1}
-        - {record_id: 3}
+        - {record_id: 1, action: dropped}
+        - {record_id: 3, action: dropped}
+        - {record_id: 4, action: flagged}
 
   - name: missing_pot_count_is_taken_only_from_a_form_that_counts_pots
     model: rule_missing_pot_count

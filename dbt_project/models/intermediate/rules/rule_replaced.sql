@@ -48,15 +48,20 @@ dated as (
     from landings
 )
 
-select distinct
+-- A record with only a year or a month may lie partly in a span. It cannot be placed, so is kept and flagged.
+select
     dated.source_table,
     dated.record_id,
     rule.rule,
-    'dropped' as action,
+    case
+        when bool_or(dated.first_day >= spans.first_day and dated.last_day <= spans.last_day) then 'dropped'
+        else 'flagged'
+    end as action,
     cast(null as string) as column_name,
     cast(dated.first_day as string) as old_value,
     cast(null as string) as new_value
 from dated
 cross join rule
 inner join spans on {{ file_of('dated') }} = spans.file_id
-where dated.first_day >= spans.first_day and dated.last_day <= spans.last_day
+where dated.last_day >= spans.first_day and dated.first_day <= spans.last_day
+group by dated.source_table, dated.record_id, rule.rule, dated.first_day
