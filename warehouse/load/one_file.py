@@ -151,7 +151,11 @@ class _Pass:
                 unwanted |= self.plan.left_out_by(condition, unmatched)
         lost &= ~unwanted
         lost &= ~(self.plan.strays.headers(unmatched, lost) | self.plan.strays.notes(unmatched, lost, []))
-        remark = "no match in ", Private(lookup.origin.label, "a joined file"), ", so `keep` or `skip` left them out"
+        remark = (
+            "no match in ",
+            Private(lookup.origin.label, "a joined file"),
+            ", so nothing that `keep` or `skip` allows",
+        )
         self._remark(unmatched.lines[lost], "unmatched_join", *remark)
 
     def _look_for_values(self, batch: Batch) -> None:

@@ -17,6 +17,7 @@ from warehouse.load.rejects import FOOTER
 
 DELIMITERS = {"csv": ",", "tsv": "\t", "semicolon": ";", "pipe": "|"}
 RULE = re.compile(r"\s*-+( +-+)*\s*")
+NAME_THEN_WORD = re.compile(r"[^\W\d]\S* \S")
 WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 
 
@@ -59,8 +60,9 @@ def _by_place_or_spaces(rule: str, is_stated: bool) -> Callable[[str], list[str]
             return cells
         words, is_padded = line.split(), "  " in line
         if not cells:
-            # A value has outgrown its column. If a cell is blank too, the words may be as many as the columns by chance.
-            return words if not is_padded or all(line[start : end + 1].strip() for start, end in spans) else []
+            # The row is out of line. With a blank cell and a space in a name, its words could fit by chance.
+            has_blank = not all(line[start : end + 1].strip() for start, end in spans)
+            return [] if is_padded and has_blank and NAME_THEN_WORD.search(line) else words
         # Cells may be blank only because the row is narrower, as one that was added by hand often is.
         is_narrow = any("  " in cell for cell in cells) if is_padded else not is_stated or cells.count("") > 1
         return words if is_narrow and len(words) == len(cells) else cells

@@ -29,7 +29,7 @@ def without_missing(texts: pa.Array, type: str) -> pa.Array:
 
 
 def _number_pattern(sign: str, whole: str, fraction: str, is_label: bool, separators: str) -> str:
-    """Every way to write one number: -9999 as -09999, -9,999 or -9999.00. But as a label, 27.1 is not 27.10."""
+    """Every way to write one number: -9999 as -09999, -9,999, -9999.00 or -9.999e3. A label's 27.1 is not 27.10."""
     digits = whole.lstrip("0")
     forms = [f"0*{digits}" if digits or fraction else "0+"]
     if len(digits) > 3:
@@ -43,7 +43,12 @@ def _number_pattern(sign: str, whole: str, fraction: str, is_label: bool, separa
             zeros = [f"0{{{count}}}" for count in range(3 - len(fraction))] + [f"0{{{4 - len(fraction)},}}"]
             decimals = f"(?:[{'.,'.strip(separators)}]{fraction}0*|[{separators}]{fraction}(?:{'|'.join(zeros)}))"
         decimals = decimals if fraction else f"(?:{decimals})?"
-    return ("[-−]" if sign == "-" else r"\+?") + f"(?:{'|'.join(forms)}){decimals}"
+    unsigned = f"(?:{'|'.join(forms)}){decimals}"
+    if digits and not (is_label and fraction):
+        first, rest = digits[0], (digits[1:] + fraction).rstrip("0")
+        plus = r"\+" if is_label else r"\+?"  # a label such as 1E2 is a code
+        unsigned += f"|{first}(?:[.,]{rest}0*){'' if rest else '?'}e{plus}0*{len(digits) - 1}"
+    return ("[-−]" if sign == "-" else r"\+?") + f"(?:{unsigned})"
 
 
 def _pattern(value: str, has_wild_cards: bool, separators: str) -> str:
