@@ -97,6 +97,11 @@ def test_merged_cells_fill_their_rows_but_a_catch_counts_once(tmp_path, kind):
     assert warned(con) == ["merged_catches"]
 
 
+def test_a_merged_year_does_not_make_an_event_of_a_subtotal(tmp_path):
+    rows = [["fishing_year", "event_id", "kg"], [2001, 1, 1], [None, 2, 2], [None, "Total", 3]]
+    assert catches(load(tmp_path, save(tmp_path, "xlsx", rows, [(1, 3, 0, 0)]))) == {2: 1, 3: 2}
+
+
 @every_kind
 @pytest.mark.parametrize("hours", [[30.5, 24, 4.25], [24, 48, 255.25]])
 def test_durations_of_a_day_or_more(tmp_path, kind, hours):

@@ -98,7 +98,7 @@ def xlsb(path, sheets, merged):
         for r, cells in filled(rows):
             records += [_record(0, struct.pack("<I21x", r)), *(_xlsb_cell(*cell) for cell in cells)]
         records += [_record(146), *(_record(176, struct.pack("<4I", *block)) for block in merged), _record(130)]
-        parts[f"xl/worksheets/{i}.bin"] = b"".join(records)
+        parts[f"xl/worksheets/{i}.bin"] = b"".join(records) + bytes(4)
     parts["xl/workbook.bin"] = (
         _record(131) + _record(143) + book + _record(144) + _record(157, bytes(26)) + _record(132)
     )

@@ -132,7 +132,7 @@ def _xlsb_text(record: bytes, at: int) -> tuple[str, int]:
 def _read_xlsb_sheet(sheet: SheetOutline, part: bytes) -> None:
     row = 0
     for kind, record in _xlsb_records(part):
-        if kind == Xlsb.ROW:
+        if kind == Xlsb.ROW and record:  # padding reads as empty records of this kind
             (row,) = unpack_from("<I", record)
         elif kind in XLSB_CELLS:
             (column,) = unpack_from("<I", record)

@@ -21,7 +21,9 @@ from warehouse.load.formats.workbooks.xml_outlines import ods_outline, xlsx_outl
 
 BADLY_PACKED = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError)
 BADLY_FORMED = (CalamineError, etree.LxmlError, struct.error, LookupError, ValueError)
-CELL_BYTES = 64  # what calamine may take for each cell of a sheet's rectangle, filled or not
+# Roughly what each cell of a sheet's rectangle takes, filled or not. Of a workbook that it reads whole, calamine keeps
+# a rectangle of formulas too.
+CELL_BYTES, WITH_FORMULA_BYTES = 40, 100
 
 
 @contextmanager
@@ -46,14 +48,14 @@ def _outline(data: bytes) -> Outline:
         return xlsb_outline(archive, main) if main.endswith(".bin") else xlsx_outline(archive, main)
 
 
-def _check_size(sheets: Sequence[SheetOutline]) -> None:
+def _check_size(sheets: Sequence[SheetOutline], cell_bytes: int) -> None:
     """A sheet is held as a rectangle, so one stray cell far from the rest can take all the memory there is."""
     cells = sum(sheet.rows * sheet.columns for sheet in sheets)
     if cells > limits.WORKBOOK_CELLS:
         problem = f"the limit is {limits.WORKBOOK_CELLS:,}"
     else:
         try:
-            np.empty(cells * CELL_BYTES, np.uint8)  # Python can report a lack of memory, where calamine would abort
+            np.empty(cells * cell_bytes, np.uint8)  # Python can report a lack of memory, where calamine would abort
             return
         except MemoryError:
             problem = "there is not the memory for them"
@@ -70,14 +72,14 @@ class Workbook:
         with _reporting_damage():
             self.outline = _outline(data)
             if self.outline.is_read_whole:
-                _check_size(self.outline.sheets)
+                _check_size(self.outline.sheets, WITH_FORMULA_BYTES)
             self._values = CalamineWorkbook.from_filelike(io.BytesIO(data))
             self.sheets = dict(zip(self._values.sheet_names, self.outline.sheets, strict=True))
 
     def check_size(self, names: Sequence[str]) -> None:
         """Refuse sheets that are too large to be held together."""
         if not self.outline.is_read_whole:
-            _check_size([self.sheets[name] for name in names])
+            _check_size([self.sheets[name] for name in names], CELL_BYTES)
 
     def values(self, name: str) -> CalamineSheet:
         with _reporting_damage():

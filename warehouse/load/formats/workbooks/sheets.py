@@ -33,6 +33,7 @@ from warehouse.load.formats.workbooks.outline import Outline
 MAC_EPOCH = datetime(1904, 1, 1)
 DAY_ZERO = datetime(1899, 12, 31)  # until the end of February, since Excel takes 1900 for a leap year
 DAY, LONGEST_SPAN = timedelta(days=1), timedelta(days=59)
+SUBTOTAL = re.compile(r"(\S+ )?(sub-?)?totals?:?|(sub-?)?totals? (for )?\S+|sum:?", re.IGNORECASE)
 ODS_DURATION = re.compile(r"P(?:(\d{1,4})D)?T(\d{1,6})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 
 
@@ -93,6 +94,12 @@ def _column(values: list[Any], book: Outline) -> pa.Array:
     return mixed(pa.array(texts, pa.string()), numbers, pa.array(moments, TIMESTAMP), reasons=reasons)
 
 
+def _is_subtotal(row: list[Any], first: list[Any]) -> bool:
+    """A column that says Total in the `first` row of the block too only describes the data."""
+    cells = zip(row, first, strict=True)
+    return any(type(cell) is str and cell != above and SUBTOTAL.fullmatch(cell.strip()) for cell, above in cells)
+
+
 class _Sheet:
     def __init__(self, book: Workbook, name: str) -> None:
         self._values, self._outline = book.values(name), book.sheets[name]
@@ -110,13 +117,19 @@ class _Sheet:
             for place, column in product(range(max(top, first), min(bottom + 1, end)), range(left, right + 1)):
                 if column < self.width:
                     rows[place][column] = _Borrowed(why)
-        # Cells merged across columns are titles and notes, so a value is only ever carried down.
+        self._fill_merged(rows, end)
+        return dict(sorted(rows.items()))
+
+    def _fill_merged(self, rows: dict[int, list[Any]], end: int) -> None:
+        """Cells merged across columns are titles and notes, so a value is only ever carried down.
+
+        A subtotal is not filled, since a date or an id would make it pass for an event.
+        """
         for (top, column), (bottom, _) in self._values.merged_cell_ranges or self._outline.merged:
             if top in rows and column < self.width and (value := rows[top][column]) != "":
                 for place in range(top + 1, min(bottom + 1, end)):
-                    if place in rows and rows[place][column] == "":
+                    if place in rows and rows[place][column] == "" and not _is_subtotal(rows[place], rows[top]):
                         rows[place][column] = value if type(value) is _Borrowed else _Borrowed(MERGED, value)
-        return dict(sorted(rows.items()))
 
     def header(self, wanted: Collection[str]) -> tuple[int, list[str]] | None:
         """The place and names of the row near the top that shows most of the `wanted` keys. None if there is no row."""
