@@ -178,7 +178,8 @@ def _fit_model(table: Any, model: Model, beside: Any, grid: Any, folder: Path) -
     checks += check_errors(frames[tables.CPUE_INDEX], parts)
     sentences = [*(check.text for check in checks), *(variant.explanation for variant in variants)]
     frames |= {tables.CHECK: check_rows(checks), SENTENCE: pd.DataFrame(sentence_rows(sentences))}
-    frames |= {result: frames[result].assign(measure=measure) for result in (tables.SUMMARY, tables.CPUE_INDEX)}
+    frames[tables.SUMMARY] = frames[tables.SUMMARY].assign(measure=measure)
+    frames[tables.CPUE_INDEX] = frames[tables.CPUE_INDEX].assign(measure=measure if model.survey else None)
     if measure == "number":
         frames[tables.EXCLUSION] = as_counts(frames[tables.EXCLUSION])
         sample = replace(sample, exclusions=as_counts(sample.exclusions))

@@ -76,7 +76,7 @@ CPUE_INDEX = result_table(
     relative_se=("number", "Standard error of relative_value (Vignaux & Gilbert 1993, equation 8)."),
     survey=("text", "The survey whose stations were modelled, in place of a fishery."),
     species=("text", "The species, for a model of a survey."),
-    measure=("text", "weight, or number for an index of numbers of fish."),
+    measure=("text", "For a model of a survey, weight or number. A fishery has its own measure."),
 )
 
 
