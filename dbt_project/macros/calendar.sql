@@ -36,6 +36,14 @@
     ({{ microseconds_since_1970(moment) }} % 86400000000 <> 0)
 {%- endmacro %}
 
+{# From a record's start to its end. Where both times state a zone, a change of the clocks between them is allowed for. #}
+{% macro elapsed_hours(record) -%}
+    (
+        {{ hours_between(record ~ '.start_time', record ~ '.end_time') }}
+        - coalesce({{ record }}.end_utc_offset_h - {{ record }}.start_utc_offset_h, 0)
+    )
+{%- endmacro %}
+
 {% macro days_since_2000(moment) -%}
     {{ days_between("date '2000-01-01'", moment) }}
 {%- endmacro %}

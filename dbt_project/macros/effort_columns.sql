@@ -8,9 +8,14 @@
 
 {% macro raw_columns(table) %}{{ return(columns_of('raw.' ~ table)) }}{% endmacro %}
 
+{# What the loader adds to a logbook's times. #}
+{% macro worked_out_columns() %}
+    {{ return(['start_calendar_year', 'start_utc_offset_h', 'end_utc_offset_h']) }}
+{% endmacro %}
+
 {# What a logbook says of an event, in the order in which two accounts of it are compared. #}
 {% macro reported_columns() %}
-    {% set unread = ['event_id', 'start_calendar_year', 'record_id', 'file_id', 'source_file', 'source_line'] %}
+    {% set unread = ['event_id', 'record_id', 'file_id', 'source_file', 'source_line'] + worked_out_columns() %}
     {% set last = ['effort', 'month', 'fishing_year'] + covariate_columns() | map(attribute='name') | list %}
     {{ return(raw_columns('effort') | map(attribute='name') | reject('in', unread + last) | list + last) }}
 {% endmacro %}
@@ -22,7 +27,7 @@
 
 {# The user's covariates: whatever else these raw tables hold. #}
 {% macro covariate_columns(tables=['effort']) %}
-    {% set ours = groomed_columns() | list + ['start_calendar_year', 'file_id'] %}
+    {% set ours = groomed_columns() | list + worked_out_columns() + ['file_id'] %}
     {% set also = {'vessel': ['valid_from', 'valid_to'], 'grid': ['grid', 'latitude', 'longitude', 'area_km2', 'subarea']} %}
     {% set found = [] %}
     {% for table in tables %}

@@ -93,8 +93,8 @@ that may change: each with its type, or just a list if all are numbers.
 {% macro correctable_columns() %}
     {% set fixed = [
         'event_id', 'vessel_id', 'trip_id', 'form_type', 'version_seqno', 'start_time', 'end_time', 'fishing_year',
-        'month', 'start_calendar_year', 'total_catch_kg', 'record_id', 'file_id', 'source_file', 'source_line',
-    ] %}
+        'month', 'total_catch_kg', 'record_id', 'file_id', 'source_file', 'source_line',
+    ] + worked_out_columns() %}
     {% set types = {} %}
     {% for column in raw_columns('effort') if column.name not in fixed %}
         {% do types.update({column.name: 'double' if 'double' in column.dtype | lower else 'string'}) %}
@@ -130,7 +130,7 @@ that may change: each with its type, or just a list if all are numbers.
         when {{ is_tow_form(record) }} then true
         when {{ record }}.form_type in ('CELR', 'LCER', 'LTCER', 'NCELR') or {{ record }}.effort_count = 1 then true
         when {{ has_clock_time(record ~ '.start_time') }} and {{ has_clock_time(record ~ '.end_time') }}
-            then {{ hours_between(record ~ '.start_time', record ~ '.end_time') }} <= 24
+            then {{ elapsed_hours(record) }} <= 24
         else false
     end
 {%- endmacro %}

@@ -12,7 +12,8 @@ import tomllib
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from datetime import datetime
+from datetime import datetime, timedelta
+from pathlib import PureWindowsPath
 from urllib.parse import quote
 
 import duckdb
@@ -164,13 +165,33 @@ def test_types_arrive_unchanged(db, capsys):
 @only("duckdb", "postgres")
 def test_an_instant_is_read_in_a_named_zone(db, capsys):
     instant = "timestamptz '2001-09-30 13:00:00+00'"
-    ((moment,),) = db.values(f"select {instant} as start_time", "start_time")
-    zone = re.search(r"'start_time' has a time zone, and was read as clocks showed in (\S+)\.", capsys.readouterr().err)
-    assert not db.server or zone[1] == "Pacific/Auckland"
-    assert db.values(f"select {instant} at time zone '{zone[1]}' as start_time", "start_time") == [(moment,)]
+    con = db.load(f"select {instant} as start_time")
+    assert con.sql("select kind from raw.warning").fetchall() == [("time_zone",)]
+    ((moment, offset),) = con.sql("select start_time, start_utc_offset_h from raw.effort").fetchall()
+    assert moment - timedelta(hours=offset) == datetime(2001, 9, 30, 13)
+    assert not db.server or offset == 12
+    capsys.readouterr()
+    in_halifax = db.values(f"select {instant} as start_time", "start_time", time_zone="America/Halifax")
+    assert in_halifax == [(datetime(2001, 9, 30, 10),)]
     local = db.values(f"select {instant} at time zone 'Pacific/Auckland' as start_time", "start_time")
     assert local == [(datetime(2001, 10, 1, 1),)]
     assert "Warning" not in capsys.readouterr().err
+
+
+def test_a_file_on_a_windows_share_has_an_address_with_no_host():
+    assert sqlite_file.file_uri(PureWindowsPath(r"\\server\share\a b.db")) == "file:////server/share/a%20b.db"
+    assert sqlite_file.file_uri(PureWindowsPath(r"C:\logs.db")) == "file:///C:/logs.db"
+
+
+def test_the_url_names_the_encoding_of_a_database_that_has_none(server, tmp_path):
+    server.run("create database old encoding 'SQL_ASCII' template template0 locale 'C'")
+    db, url = Database("postgres", tmp_path, server), server.url.rpartition("/")[0] + "/old"
+    query = rf"select convert_from('S\370ren', 'SQL_ASCII') as vessel_id, {DAY}"
+    with pytest.raises(SourceError, match="client_encoding"):
+        db.load(query, url=url)
+    assert db.values(query, "vessel_id", url=f"{url}?client_encoding=LATIN1") == [("Søren",)]
+    query = f"select boat as vessel_id, {DAY} from tows where boat = 'Māui'"
+    assert db.values(query, "vessel_id", url=f"{server.url}?client_encoding=LATIN1") == [("Māui",)]
 
 
 @only("sqlite")

@@ -6,7 +6,7 @@ import lzma
 import random
 import struct
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
 
 import pytest
@@ -14,7 +14,7 @@ import pytest
 from tests.support import load
 from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
-from warehouse.load.formats import limits
+from warehouse.load.formats import limits, r_columns
 from warehouse.load.formats.cells import as_text
 from warehouse.load.formats.reader import read_cells
 from warehouse.settings.layout import Layout
@@ -52,7 +52,7 @@ def test_each_type_of_column_reads_as_r_shows_it(tmp_path, pack):
         "sorted": ["1", "2", "3.5"],
         "trip_id": ["100000", "", "2.5"],
         "hauled": ["1995-01-01 09:40:00", "", "1995-04-03 00:00:00"],
-        "notes": ["<R list or matrix>"] * 3,
+        "notes": ["<unreadable type: R list or matrix>"] * 3,
     }
 
 
@@ -95,6 +95,92 @@ def symbol(name):
 
 NULL, VECTOR = integers(254), integers(13, 1, 7)
 FUNCTION = integers(3) + NULL  # with no arguments; its body follows
+
+
+def vector(values, **attributes):
+    """Numbers, texts, or a list of what is already serialised."""
+    if isinstance(values[0], str):
+        type, body = 16, b"".join(integers(9, len(text)) + text.encode() for text in values)
+    elif isinstance(values[0], bytes):
+        type, body = 19, b"".join(values)
+    else:
+        type, body = 14, struct.pack(f">{len(values)}d", *values)
+    tagged = [integers(0x402) + symbol(name.rstrip("_").encode()) + value for name, value in attributes.items()]
+    return integers(type | 0x200 * bool(tagged), len(values)) + body + b"".join(tagged) + NULL * bool(tagged)
+
+
+def saved_frame(path, **columns):
+    frame = vector(list(columns.values()), names=vector(list(columns)), class_=vector(["data.frame"]))
+    path.write_bytes(b"X\n" + integers(2, 0, 0) + frame)
+
+
+def loaded(folder, columns, sql, **keys):
+    """The rows that `sql` selects once a data frame is loaded, and the kinds of its warnings."""
+    saved_frame(folder / "saved", **columns)
+    con = load(folder, {"table": "effort", "path": "saved"} | keys)
+    return con.sql(sql).fetchall(), [kind for (kind,) in con.sql("select kind from raw.warning").fetchall()]
+
+
+def in_unit(value, above, below=None):
+    parts = {"numerator": vector([above]), "denominator": vector([below]) if below else integers(16, 0)}
+    return vector([value], units=vector(list(parts.values()), names=vector(list(parts))), class_=vector(["units"]))
+
+
+def test_bare_counts_of_days_start_from_1970_unless_they_are_a_spreadsheets(tmp_path):
+    sql = "select start_time::date::text from raw.effort"
+    found = loaded(tmp_path, {"start_time": vector([18994, 9000])}, sql)
+    assert found == ([("2022-01-02",), ("1994-08-23",)], ["day_counts"])
+    assert loaded(tmp_path, {"start_time": vector([44563])}, sql) == ([("2022-01-02",)], [])
+
+
+def test_stated_units_are_converted_or_named(tmp_path):
+    saved_frame(tmp_path / "trips", trip=vector([1]), bottom_depth_m=in_unit(100, "fathoms"))
+    columns = {"trip": vector([1]), "fishing_year": vector([2001]), "hake": in_unit(100, "lb")}
+    columns |= {"speed_kn": in_unit(1.852, "km", "h"), "net_length_m": in_unit(30, "chain")}
+    sql = "select catch_kg, bottom_depth_m, speed_kn, net_length_m from raw.effort, raw.catch"
+    keys = {"catch_columns": {"HAK": "hake"}, "join": {"path": "trips", "on": "trip"}}
+    assert loaded(tmp_path, columns, sql, **keys) == ([pytest.approx((45.359237, 182.88, 1, 30))], ["unconverted_unit"])
+    given = loaded(tmp_path, columns, sql, units={"catch_kg": "lb", "net_length_m": 20}, **keys)
+    assert given == ([pytest.approx((45.359237, 182.88, 1, 600))], [])
+    assert loaded(tmp_path, columns, sql, units={"HAK": "t", "net_length_m": 20}, **keys)[1] == ["suspect_unit"]
+
+
+def test_values_that_haven_declares_missing_are_unknown(tmp_path):
+    (tagged,) = struct.unpack(">d", bytes.fromhex("7ff80061000007a2"))  # Stata's .a
+    columns = {
+        "fishing_year": vector([2001] * 4),
+        "vessel_id": vector(["A", "X", "A", "A"], na_values=vector(["X"])),
+        "hake": vector([5, 998, 9001, tagged], na_values=vector([998]), na_range=vector([9000, 9999])),
+    }
+    sql = "select vessel_id, catch_kg from raw.effort join raw.catch using (event_id) order by event_id"
+    found, _ = loaded(tmp_path, columns, sql, catch_columns={"HAK": "hake"})
+    assert found == [("A", 5), (None, None), ("A", None), ("A", None)]
+
+
+def test_a_list_is_an_id_only_if_it_has_one_value_a_row(tmp_path):
+    columns, sql = {"fishing_year": vector([2001, 2002])}, "select vessel_id from raw.effort"
+    single, several = (vector([vector(["A"]), vector(second)]) for second in (["B"], ["B", "C"]))
+    assert loaded(tmp_path, columns | {"vessel_id": single}, sql)[0] == [("A",), ("B",)]
+    with pytest.raises(SourceError, match="'vessel_id' is of a type that cannot be read"):
+        loaded(tmp_path, columns | {"vessel_id": several}, sql)
+
+
+def test_a_columns_zone_gives_its_offsets(tmp_path):
+    con = load(tmp_path, {"table": "effort", "path": str(SAMPLES / "tows.rds"), "columns": {"end_time": "hauled"}})
+    offsets = con.sql("select start_utc_offset_h, end_utc_offset_h from raw.effort").fetchall()
+    assert offsets == [(13, 0), (12, None), (None, 0)]
+
+
+def test_a_time_before_1970_is_read_where_the_system_refuses_it(tmp_path, monkeypatch):
+    class OnWindows(datetime):
+        def astimezone(self):
+            if self.year < 1970:
+                raise OSError
+            return super().astimezone(timezone(timedelta(hours=12)))
+
+    monkeypatch.setattr(r_columns, "EPOCH", OnWindows(1970, 1, 1, tzinfo=UTC))
+    columns = {"start_time": vector([-86_400], class_=vector(["POSIXct"]))}
+    assert loaded(tmp_path, columns, "select start_time from raw.effort")[0] == [(datetime(1969, 12, 31, 12),)]
 
 
 def byte_code(*constants):

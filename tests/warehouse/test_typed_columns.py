@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
+from uuid import UUID
 
 import duckdb
 import openpyxl
@@ -132,3 +133,17 @@ def test_windows_text_that_happens_to_look_like_utf8_in_one_place_still_loads(tm
     (tmp_path / "tows.csv").write_bytes("event_id,fishing_year,vessel_id\n1,2001,“BLÅ”\n".encode("cp1252"))
     con = load(tmp_path, {"table": "effort", "path": "tows.csv"})
     assert con.sql("select vessel_id from raw.effort").fetchall() == [("“BLÅ”",)]
+
+
+def test_uuids_and_bytes_are_ids_and_a_list_is_refused(tmp_path):
+    ids = [UUID(int=2**127 + i) for i in range(3)]
+    columns = {
+        "event_id": pa.array([each.bytes for each in ids], pa.uuid()),
+        "vessel_id": [b"Kea", b"\xff", b"\xfe"],
+        "trip_id": [[1], [2], [3]],
+    }
+    source = {"table": "effort"} | save(tmp_path / "tows.parquet", TOWS | columns)
+    with pytest.raises(SourceError, match="'trip_id' is of a type that cannot be read"):
+        load(tmp_path, source)
+    found = load(tmp_path, source | {"columns": {"trip_id": []}}).sql("select event_id, vessel_id from raw.effort")
+    assert found.fetchall() == list(zip(map(str, ids), ["Kea", "\\xff", "\\xfe"], strict=True))

@@ -117,7 +117,7 @@ class SourceDraft:
     def _read(self) -> dict[Field, Typed]:
         source = self._source()
         fields = map_fields(source, self.sample.cells)
-        caster = Caster(source, fields, self.sample.cells.decimal_hint)
+        caster = Caster(source, fields, self.sample.cells.decimal_hint, self.sample.cells.epoch)
         typed = {field: caster.read(field, self.sample.rows) for field in fields}
         if caster.reconsider(Rejects()):
             typed = {field: caster.read(field, self.sample.rows) for field in fields}

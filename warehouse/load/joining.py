@@ -25,6 +25,7 @@ from warehouse.load.formats.cells import (
     mixed,
     typed_moments,
     typed_numbers,
+    typed_offsets,
     why_unknown,
 )
 from warehouse.load.formats.reader import read_cells
@@ -32,7 +33,7 @@ from warehouse.load.mapping import named_position
 from warehouse.load.stray_rows import StrayRows
 from warehouse.load.values import identifiers
 from warehouse.load.values.conventions import Origin
-from warehouse.load.values.dates import parse_date
+from warehouse.load.values.day_counts import DayCounts
 from warehouse.load.values.missing import without_missing
 from warehouse.settings.source import Join
 
@@ -101,16 +102,17 @@ def _read(
     return cells, pa.table(named)
 
 
-def _with_days_counted(rows: pa.Table, epoch: datetime | None) -> pa.Table:
+def _with_days_counted(rows: pa.Table, epoch: datetime | None, date_format: str | None) -> pa.Table:
     """With a date beside each number that could be a count of days, for a join whose files differ in their epochs."""
-
-    def day(text: str) -> datetime | None:
-        return parse_date(text, "dmy", epoch) if text.replace(".", "").isdigit() else None
-
     for place in range(2, rows.num_columns):
-        column = rows.column(place).combine_chunks()
-        moments = pc.coalesce(typed_moments(column), by_distinct(as_text(column), day, TIMESTAMP))
-        dated = mixed(as_text(column), typed_numbers(column), moments, reasons=why_unknown(column))
+        column, counts = rows.column(place).combine_chunks(), DayCounts(epoch, date_format)
+        days = by_distinct(as_text(column), counts, TIMESTAMP)
+        if counts.reconsider():
+            days = by_distinct(as_text(column), counts, TIMESTAMP)
+        moments = pc.coalesce(typed_moments(column), days)
+        dated = mixed(
+            as_text(column), typed_numbers(column), moments, typed_offsets(column), reasons=why_unknown(column)
+        )
         rows = rows.set_column(place, rows.field(place), dated)
     return rows
 
@@ -143,6 +145,14 @@ def _aligned(tables: list[pa.Table]) -> pa.Table:
     return pa.concat_tables(tables, promote_options="default")
 
 
+def _stated_unit(name: str, files: Sequence[Cells], label: str) -> str | None:
+    """The unit that a join's files state for a column, if any. They are read as one, so must agree."""
+    units = {each.units.get(h) for each in files for h in each.header if header_key(h) == header_key(name)}
+    if len(units) > 1:
+        raise SourceError(f"the files of {label}, which it joins, do not all state the same unit for '{name}'.")
+    return units.pop()
+
+
 def look_up(
     cells: Cells, join: Join, files: Sequence[FoundFile], table: str, wanted: Collection[str]
 ) -> tuple[Cells, Lookup]:
@@ -153,12 +163,17 @@ def look_up(
     own_positions, notes = [named_position(cells, header, "join.on") for header in join.on], list(cells.notes)
     read = [_read(file, join, table, wanted, notes) for file in files]
     epochs, hints = {each.epoch for each, _ in read}, {each.decimal_hint for each, _ in read}
-    tables = [rows if len(epochs) == 1 else _with_days_counted(rows, each.epoch) for each, rows in read]
+    tables = [
+        rows if len(epochs) == 1 else _with_days_counted(rows, each.epoch, join.date_format) for each, rows in read
+    ]
     rows = _one_row_a_key(_aligned(tables), join)
     label = files[0].label if len(files) == 1 else join.path
     stem, taken, added = PurePosixPath(files[0].label).stem, set(map(header_key, cells.header)), []
+    units = dict(cells.units)
     for name in rows.column_names[2:]:
         added.append(f"{stem}.{name}" if header_key(name) in taken else name)
+        if header_key(added[-1]) in wanted and (unit := _stated_unit(name, [each for each, _ in read], label)):
+            units[added[-1]] = unit
         if header_key(name) in taken and header_key(name) in wanted and header_key(added[-1]) not in wanted:
             notes.append(
                 caution(
@@ -179,4 +194,4 @@ def look_up(
         label,
         is_saved_alike=len(hints) == 1,
     )
-    return replace(cells, header=[*cells.header, *added], notes=notes), Lookup(origin, own_positions, keys)
+    return replace(cells, header=[*cells.header, *added], notes=notes, units=units), Lookup(origin, own_positions, keys)

@@ -30,6 +30,7 @@ from warehouse.load.unknown_cells import UnknownCells
 from warehouse.load.unmatched_values import UNMATCHED, UnmatchedValues
 from warehouse.load.values.casting import Caster, Typed, why_unreadable
 from warehouse.load.values.missing import matches
+from warehouse.load.values.stated_units import in_stated_units, stated_unit_findings
 from warehouse.load.values.units import unit_findings
 from warehouse.load.wide_catches import WideCatches
 from warehouse.settings.survey import EVERY
@@ -58,7 +59,7 @@ class _Plan:
     def __init__(self, file: SourceFile) -> None:
         source, wanted = file.source, wanted_headers(file.source)
         if source.query:
-            own = file.cells or query_file(file.path, source.query, wanted)
+            own = file.cells or query_file(file.path, source.query)
         else:
             own = read_cells(file, source, source.table, wanted)
         self.file, self.cells = file, own
@@ -72,7 +73,7 @@ class _Plan:
             for setting, by_header in (("keep", source.keep), ("skip", source.skip))
             for header, values in by_header.items()
         ]
-        self.fields = map_fields(source, self.cells)
+        self.fields = in_stated_units(source, map_fields(source, self.cells), self.cells.units)
         self.strays = StrayRows(own, self.fields)
         self.caster = Caster(source, self.fields, own.decimal_hint, own.epoch, [each.origin for each in self.lookups])
 
@@ -268,6 +269,11 @@ class _Pass:
         if "start_time" in fields and (dates := typed[fields["start_time"]].dates):
             own["start_calendar_year"] = dates.years
             own["month"] = pc.coalesce(own.get("month", dates.months), dates.months)
+        for end in ("start", "end"):
+            if f"{end}_time" in fields and (offsets := typed[fields[f"{end}_time"]].offsets_h) is not None:
+                own[f"{end}_utc_offset_h"] = offsets
+        if "start_utc_offset_h" in own and "start_longitude" in own:
+            self.plan.caster.zones.see_positions(own["start_utc_offset_h"], own["start_longitude"])
         if "start_time" in fields and "end_time" in fields and (ends := typed[fields["end_time"]].dates):
             end_date = fields["end_time"].positions[:-1]
             if end_date == fields["start_time"].positions[: len(end_date)]:
@@ -316,12 +322,14 @@ def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
         say(f"  {counted(count, 'row')} left out by {setting}: see raw.skipped")
     tables = {source.table, CATCH.name} if source.catch_columns else {source.table}
     has_ids = any(field.column.name == "event_id" for field in plan.fields)
-    of_units, of_values = list(unit_findings(con, file_id, tables, source, plan.fields)), list(plan.caster.findings())
+    unstated = [field for field in plan.fields if field.header not in plan.cells.units]
+    of_units, of_values = list(unit_findings(con, file_id, tables, source, unstated)), list(plan.caster.findings())
+    of_units += stated_unit_findings(source, plan.fields, plan.cells.units)
     of_values += reading.unknown.findings()
-    of_sheets = [note for note in plan.cells.notes if note.kind == "like_sheets_passed_over"]
+    of_reading = [note for note in plan.cells.notes if note.kind in ("like_sheets_passed_over", "labelled_values")]
     of_rows = list(reading.findings())
     of_joins = [finding for finding in of_rows if finding.kind == "unmatched_join"]
-    store_file_findings(con, file_id, [*of_sheets, *of_units, *of_values, *of_joins])  # to go with its data's models
+    store_file_findings(con, file_id, [*of_reading, *of_units, *of_values, *of_joins])  # to go with its data's models
     for finding in (
         *plan.cells.notes,
         *of_units,

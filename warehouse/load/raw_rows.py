@@ -75,7 +75,7 @@ class RawRows:
         if only_if_many and sum(rows.nbytes for waiting in self._waiting.values() for rows in waiting) <= INSERT_BYTES:
             return
         for table in list(self._waiting):
-            rows = pa.concat_tables(self._waiting.pop(table))
+            rows = pa.concat_tables(self._waiting.pop(table), promote_options="default")  # some may lack offsets
             groups = [rows.slice(start, ROW_GROUP).combine_chunks() for start in range(0, len(rows), ROW_GROUP)]
             if only_if_many and groups and len(groups[-1]) < ROW_GROUP:
                 self._waiting[table] = [groups.pop()]

@@ -137,7 +137,11 @@ EFFORT = SourceTable(
         SourceColumn("effort", "number", "Effort in the fishery's own unit. Read only if mapped.", by_name=False),
     ),
     one_of=(("start_time", "fishing_year"),),
-    worked_out=(Column("start_calendar_year", "integer", "The year of a date in parts that lacks its day."),),
+    worked_out=(
+        Column("start_calendar_year", "integer", "The year of a date in parts that lacks its day."),
+        Column("start_utc_offset_h", "number", "Hours by which start_time is ahead of UTC, if the file states a zone."),
+        Column("end_utc_offset_h", "number", "The same for end_time."),
+    ),
 )
 
 CATCH = SourceTable(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from warehouse.encoding import unicode_text
 from warehouse.errors import SettingsError, suggestion
@@ -16,7 +16,7 @@ from warehouse.settings.fishery import Fishery, Subarea
 from warehouse.settings.grooming import Gear, Grooming
 from warehouse.settings.report import Report
 from warehouse.settings.section import Code, Section, validated
-from warehouse.settings.source import Source
+from warehouse.settings.source import Source, TimeZone
 from warehouse.settings.survey import Pairing, Survey
 
 
@@ -32,6 +32,9 @@ class Settings(Section):
     utc_offset_h: float | None = Field(
         None, ge=-12, le=14, description="Hours by which logbook clocks are ahead of UTC. By longitude if absent."
     )
+    time_zone: TimeZone | None = Field(
+        None, description="The fleet's zone, such as `Pacific/Auckland`. Times that state a zone are converted to it."
+    )
     crowding_cell_deg: float = Field(0.2, ge=0.001, description="Width of the cells in which vessels are counted.")
     gear: dict[Code, Gear] = Field({}, description="Method code = kind of gear, for codes that cpue does not know.")
     variables: dict[str, str] = Field(
@@ -44,6 +47,12 @@ class Settings(Section):
     report: Report = Field(Report(), description="The report.")
     survey: dict[str, Survey] = Field({}, description="Options for the surveys that need any, by name.")
     comparison: dict[str, Pairing] = Field({}, description="The series that each comparison pairs.")
+
+    @field_validator("source")
+    @classmethod
+    def _in_fleets_zone(cls, sources: list[Source], info: ValidationInfo) -> list[Source]:
+        zone = info.data.get("time_zone")
+        return [source.model_copy(update={"time_zone": source.time_zone or zone}) for source in sources]
 
     @model_validator(mode="after")
     def _covariates_agree(self) -> Self:

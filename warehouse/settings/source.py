@@ -4,8 +4,9 @@ import re
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import unquote
+from zoneinfo import available_timezones
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from warehouse.errors import suggestion
 from warehouse.load.tables import PACKED_MINUTES, SOURCE_TABLES, SourceColumn, is_position, unit_factors
@@ -14,6 +15,7 @@ from warehouse.settings.section import Names, Section, as_list
 from warehouse.settings.survey import for_every_one
 from warehouse.settings.variables import RESERVED_NAMES
 
+IGNORED_ZONE = "ignore"
 EXAMPLE_URL = "postgresql://USER@HOST:5432/DATABASE"
 URL = re.compile(r"postgres(?:ql)?://[^/?#\s]*/([^/?#\s@]+)(?:\?\S*)?")
 
@@ -66,6 +68,24 @@ def _checked_variable(name: Any) -> Any:
     return name
 
 
+def _known_zone(name: str) -> str:
+    if name != IGNORED_ZONE and name not in (known := available_timezones()):
+        hint = suggestion(name, known)
+        hint = hint if hint.startswith("Did") else 'Name one such as "Pacific/Auckland" or "UTC".'
+        raise ValueError(f"'{name}' is not a time zone. {hint}")
+    return name
+
+
+def _real_epoch(date_format: str) -> str:
+    if date_format.startswith("days since"):
+        if not re.fullmatch(r"days since (1[6-9]|20)\d\d-\d\d-\d\d", date_format):
+            raise ValueError('write it as "days since 1970-01-01".')
+        date.fromisoformat(date_format[-10:])  # which refuses a day that does not exist
+    return date_format
+
+
+DateFormat = Annotated[str, AfterValidator(_real_epoch)]
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
 Headers = Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]
 Values = Annotated[list[Annotated[str, BeforeValidator(_as_text)]], BeforeValidator(as_list)]
 
@@ -80,7 +100,9 @@ class Join(Layout):
         min_length=1,
         description="The header or headers that the files share, or a table of this source's header = that file's.",
     )
-    date_format: str | None = Field(None, description="A `strptime` pattern, if its dates are not like the source's.")
+    date_format: DateFormat | None = Field(
+        None, description="A `strptime` pattern, if its dates are not like the source's."
+    )
 
 
 class Source(Layout):
@@ -132,7 +154,12 @@ class Source(Layout):
         None,
         description="First and last date, or fishing year. Earlier sources' effort or landings in it are dropped.",
     )
-    date_format: str | None = Field(None, description="A `strptime` pattern, such as `%d/%m/%Y`.")
+    date_format: DateFormat | None = Field(
+        None, description="A `strptime` pattern, such as `%d/%m/%Y`, or for counts of days `days since 1970-01-01`."
+    )
+    time_zone: TimeZone | None = Field(
+        None, description="In place of the project's `time_zone`. With `ignore`, a zone that its times state is unused."
+    )
     guessed: Annotated[list[Literal["catch", "effort", "species"]], BeforeValidator(as_list)] = Field(
         [], description="What `cpue init` had to guess. It draws a warning until you confirm the draft by removing it."
     )

@@ -4,7 +4,7 @@ A column holds text, typed numbers or dates, or a mixture. A typed value is load
 match it (`keep`, `skip`, `missing`, a join), to quote it, or to read it as something else, such as an id.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -16,7 +16,10 @@ import pyarrow.compute as pc
 from warehouse.findings import Finding
 
 NUMBER, TIMESTAMP = pa.float64(), pa.timestamp("us")
-SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+OFFSET = pa.int64()  # the seconds by which a clock is ahead of UTC
+SPREADSHEET_EPOCH, SAS_EPOCH, R_EPOCH = datetime(1899, 12, 30), datetime(1960, 1, 1), datetime(1970, 1, 1)
+DECLARED_MISSING = "<missing>"  # the text of a cell that its file says is not known
+UNREAD_TYPE = "<unreadable type: "  # and the start of one in a column of lists or the like
 BATCH_ROWS = 100_000
 HEADER_LINES = 200  # how far down the header is looked for
 UNCALCULATED, MERGED = "<formula>", "<merged>"  # see `why_unknown`
@@ -80,6 +83,7 @@ class Cells:
     other_sheets: OtherSheets | None = field(default=None, kw_only=True)
     epoch: datetime | None = SPREADSHEET_EPOCH  # what a date given as a count of days counts from, if that is known
     row_names: Callable[[np.ndarray], pa.Array] | None = None  # by line, where lines would not make lasting ids
+    units: Mapping[str, str] = field(default_factory=dict)  # by header, where the file states them
 
 
 def _text_column(cells: list[str]) -> pa.Array:
@@ -108,18 +112,48 @@ def batched(
     yield batch()
 
 
+def sliced(columns: Sequence[pa.Array], count: int) -> Callable[[], Iterator[Batch]]:
+    """What gives the batches of a table of `count` rows that is held whole. A line is a row number."""
+
+    def batches() -> Iterator[Batch]:
+        for first in range(0, max(count, 1), BATCH_ROWS):
+            rows = slice(first, min(first + BATCH_ROWS, count))
+            yield Batch(1 + np.arange(rows.start, rows.stop), [column[rows] for column in columns])
+
+    return batches
+
+
 def mixed(
     texts: pa.Array,
     numbers: pa.Array | None = None,
     moments: pa.Array | None = None,
+    offsets: pa.Array | None = None,
     *,
     reasons: pa.Array | None = None,
 ) -> pa.Array:
-    """A column in which every cell has a text, and any may have a number or a date too, as in a spreadsheet."""
+    """A column in which every cell has a text, and any may have a number or a date too, as in a spreadsheet.
+
+    `offsets` are those of the dates that state a time zone.
+    """
     numbers = pa.nulls(len(texts), NUMBER) if numbers is None else numbers
     moments = pa.nulls(len(texts), TIMESTAMP) if moments is None else moments
+    offsets = pa.nulls(len(texts), OFFSET) if offsets is None else offsets
     reasons = pa.nulls(len(texts), pa.string()) if reasons is None else reasons
-    return pa.StructArray.from_arrays([texts, numbers, moments, reasons], ["text", "number", "moment", "reason"])
+    parts = {"text": texts, "number": numbers, "moment": moments, "offset": offsets, "reason": reasons}
+    return pa.StructArray.from_arrays(list(parts.values()), list(parts))
+
+
+def of_unread_type(type: object, count: int) -> pa.Array:
+    """Stands for a column that cannot be read, which matters only if it is used."""
+    return mixed(pa.repeat(f"{UNREAD_TYPE}{type}>", count))
+
+
+def with_declared_missing(column: pa.Array, is_declared: np.ndarray) -> pa.Array:
+    """The column with these cells, which must be empty, marked as not known. An empty catch would pass for none."""
+    if not is_declared.any():
+        return column
+    texts = pc.if_else(is_declared, DECLARED_MISSING, as_text(column))
+    return mixed(texts, typed_numbers(column), typed_moments(column), typed_offsets(column))
 
 
 def _holds_numbers(type: pa.DataType) -> bool:
@@ -184,9 +218,24 @@ def typed_moments(column: pa.Array) -> pa.Array | None:
     return column.cast(TIMESTAMP)
 
 
+def typed_offsets(column: pa.Array) -> pa.Array | None:
+    """The offsets of the cells that came as times in a zone, and nulls for the others. None if it can hold none."""
+    if pa.types.is_struct(column.type):
+        return pc.struct_field(column, "offset")
+    if not (pa.types.is_timestamp(column.type) and column.type.tz):
+        return None
+    return pc.seconds_between(column.cast(pa.timestamp(column.type.unit)), pc.local_timestamp(column))
+
+
 def as_mixed(column: pa.Array) -> pa.Array:
     """Any column in the mixed form, with its text trimmed, so that it can be set beside one of another type."""
-    return mixed(trimmed_text(column), typed_numbers(column), typed_moments(column), reasons=why_unknown(column))
+    return mixed(
+        trimmed_text(column),
+        typed_numbers(column),
+        typed_moments(column),
+        typed_offsets(column),
+        reasons=why_unknown(column),
+    )
 
 
 def concatenated(columns: Sequence[pa.Array]) -> pa.Array:
@@ -206,4 +255,4 @@ def with_decimal_comma(column: pa.Array) -> pa.Array:
         return column
     texts = as_text(column)
     texts = pc.if_else(numbers.is_valid(), pc.replace_substring(texts, ".", ","), texts)
-    return mixed(texts, numbers, typed_moments(column), reasons=why_unknown(column))
+    return mixed(texts, numbers, typed_moments(column), typed_offsets(column), reasons=why_unknown(column))

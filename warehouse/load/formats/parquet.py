@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from uuid import UUID
 
 import numpy as np
 import pyarrow as pa
@@ -10,18 +11,32 @@ import pyarrow.parquet
 
 from warehouse.errors import SourceError
 from warehouse.load.formats import limits
-from warehouse.load.formats.cells import BATCH_ROWS, Batch, Cells, by_distinct, is_typed
+from warehouse.load.formats.cells import BATCH_ROWS, Batch, Cells, by_distinct, is_typed, of_unread_type
+
+
+def _binary_text(value: bytes) -> str:
+    """Some programs save text as bytes. Other bytes are written as a database's are, so that ids stay distinct."""
+    try:
+        return value.decode()
+    except UnicodeDecodeError:
+        return f"\\x{value.hex()}"
 
 
 def _column(column: pa.Array) -> pa.Array:
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
     if is_typed(column):
         return column
+    if column.type in (pa.uuid(), pa.binary(16)):
+        column = by_distinct(column.cast(pa.binary(16)), lambda value: str(UUID(bytes=value)), pa.string())
     if pa.types.is_duration(column.type):  # cast to text, it would be a bare count of its own unit
         column = by_distinct(column.cast(pa.duration("us"), safe=False), str, pa.string())
     try:
         return column.cast(pa.string()).fill_null("")
-    except pa.ArrowException:  # lists, structures and binary, which are reported only if the column is used
-        return pa.repeat(f"<{column.type}>", len(column))
+    except pa.ArrowException:
+        if column.type in (pa.binary(), pa.large_binary()) or pa.types.is_fixed_size_binary(column.type):
+            return by_distinct(column, _binary_text, pa.string()).fill_null("")
+        return of_unread_type(column.type, len(column))
 
 
 def parquet_batches(path: Path) -> Iterator[Batch]:

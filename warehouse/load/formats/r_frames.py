@@ -13,8 +13,8 @@ import numpy as np
 from warehouse.errors import SourceError, suggestion
 from warehouse.findings import caution
 from warehouse.load.formats import limits
-from warehouse.load.formats.cells import BATCH_ROWS, Batch, Cells, OtherSheets, header_key
-from warehouse.load.formats.r_columns import RValue, as_array, time_zone
+from warehouse.load.formats.cells import R_EPOCH, Cells, OtherSheets, header_key, sliced
+from warehouse.load.formats.r_columns import RValue, as_array, stated_unit, time_zone
 from warehouse.load.formats.sheet_choice import choose_sheet, other_sheets
 from warehouse.load.formats.text_file import guessed_encoding, open_bytes
 from warehouse.settings.layout import Layout
@@ -122,12 +122,7 @@ def read_r(path: Path, wanted: Collection[str], layout: Layout) -> Cells:
             named.append((plain, RValue(column.kind, column.values, column.texts)))
     used = [(name, column) for name, column in named if header_key(name) in wanted]
     columns = [as_array(column, count) for _, column in named]
-
-    def batches() -> Iterator[Batch]:
-        for first in range(0, max(count, 1), BATCH_ROWS):
-            rows = slice(first, min(first + BATCH_ROWS, count))
-            yield Batch(1 + np.arange(rows.start, rows.stop), [column[rows] for column in columns])
-
+    units = {name.strip(): unit for name, column in named if (unit := stated_unit(column))}
     notes = [
         caution(
             "time_zone",
@@ -139,4 +134,5 @@ def read_r(path: Path, wanted: Collection[str], layout: Layout) -> Cells:
     ]
     if has_guessed_encoding and not layout.encoding:
         notes.append(guessed_encoding("some of its text"))
-    return Cells([name.strip() for name, _ in named], 0, batches, notes=notes, other_sheets=others)
+    header = [name.strip() for name, _ in named]
+    return Cells(header, 0, sliced(columns, count), notes=notes, other_sheets=others, epoch=R_EPOCH, units=units)

@@ -12,6 +12,7 @@ from warehouse.load.formats.containers import container, read_container, unpacke
 from warehouse.load.formats.datras import read_datras
 from warehouse.load.formats.geojson import read_geojson
 from warehouse.load.formats.lowestoft import read_lowestoft
+from warehouse.load.formats.sas_spss_stata import KINDS
 from warehouse.load.formats.sheet_choice import passed_over
 from warehouse.load.formats.text import read_text
 from warehouse.settings.layout import Layout
@@ -23,7 +24,7 @@ def _read(path: Path, layout: Layout, table: str, wanted: Collection[str]) -> Ce
     format = container(path) or layout.format
     if format == "lowestoft":
         return read_lowestoft(path, layout.encoding)
-    if format in ("xlsx", "parquet", "r"):
+    if format in ("xlsx", "parquet", "r", *KINDS):
         return read_container(path, format, wanted, layout)
     return read_text(path, wanted, format, layout.encoding)
 

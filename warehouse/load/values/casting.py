@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial, reduce
 
@@ -13,13 +13,16 @@ import pyarrow.compute as pc
 from warehouse.errors import SourceError
 from warehouse.findings import Finding, caution
 from warehouse.load.formats.cells import (
+    DECLARED_MISSING,
     SPREADSHEET_EPOCH,
+    UNREAD_TYPE,
     Batch,
     as_text,
     by_distinct,
     mask,
     typed_moments,
     typed_numbers,
+    typed_offsets,
 )
 from warehouse.load.mapping import Field
 from warehouse.load.rejects import Rejects
@@ -31,6 +34,7 @@ from warehouse.load.values.dates import DateReader, parse_month
 from warehouse.load.values.missing import CodeWatch, matches, without_missing
 from warehouse.load.values.numbers import NumberReader, parse_year
 from warehouse.load.values.times import parse_time
+from warehouse.load.values.zones import Zones, written_offsets
 from warehouse.settings.source import Source
 
 EXPECTED = {
@@ -51,6 +55,7 @@ class Typed:
     values: pa.Array  # null also where unreadable
     is_declared_missing: np.ndarray | bool = False
     dates: Dates | None = None  # for a date in parts
+    offsets_h: pa.Array | None = None  # hours ahead of UTC, for times that state a zone
 
     def quoted(self, rows: np.ndarray) -> list[str]:
         """The text of the cells at these positions."""
@@ -116,6 +121,18 @@ def _typed_values(field: Field, columns: Sequence[pa.Array]) -> pa.Array | None:
     return typed_numbers(columns[0]) if field.column.type in ("number", "integer") and len(columns) == 1 else None
 
 
+def _refuse_unread_type(field: Field, columns: Sequence[pa.Array]) -> None:
+    """Every cell of such a column has the same text, which would pass for one id."""
+    for header, column in zip(field.headers, columns, strict=True):
+        if pa.types.is_struct(column.type) and not field.is_unasked:
+            texts = as_text(column)
+            if len(unread := texts.filter(pc.starts_with(texts, UNREAD_TYPE))):
+                raise SourceError(
+                    f"column '{header}' is of a type that cannot be read: {unread[0].as_py()[len(UNREAD_TYPE) : -1]}. "
+                    "Save it with one plain value in each row, or map another. With [], a header is ignored."
+                )
+
+
 class Caster:
     """Types a file's fields. It reads as if by the usual conventions until `reconsider` finds otherwise."""
 
@@ -144,6 +161,7 @@ class Caster:
         self._dates = {field: self._date_reader(field) for field in fields if field.column.type == "timestamp"}
         self._borrowed: list[Finding] = []
         self.codes_found: set[str] = set()  # the texts that `missing` matched
+        self.zones = Zones(source.time_zone)
         self._ids = {field: [identifiers.IdReader() for _ in field.headers] for field in fields}
         self._watches = self._new_watches()
 
@@ -167,6 +185,22 @@ class Caster:
 
     def read(self, field: Field, batch: Batch) -> Typed:
         columns = [batch.columns[i] for i in field.positions] or [pa.repeat(field.constant, len(batch.lines))]
+        _refuse_unread_type(field, columns)
+        cells = self._read(field, columns, batch)
+        return self._localised(field, cells, columns) if field in self._dates else cells
+
+    def _localised(self, field: Field, cells: Typed, columns: Sequence[pa.Array]) -> Typed:
+        """Times that state a zone, as local clock times with their offsets."""
+        offsets = typed_offsets(columns[0]) if len(columns) == 1 else None
+        if self._dates[field].times.has_zones:
+            written = written_offsets(as_text(cells.given))
+            offsets = written if offsets is None else pc.coalesce(offsets, written)
+        if offsets is None:
+            return cells
+        moments, offsets = self.zones.localise(field.header, cells.values, offsets)
+        return replace(cells, values=moments, offsets_h=None if offsets is None else pc.divide(offsets, 3600.0))
+
+    def _read(self, field: Field, columns: Sequence[pa.Array], batch: Batch) -> Typed:
         typed = _typed_values(field, columns)
         is_whole_column = len(columns) == 1 and not field.missing
         if is_whole_column and typed is not None and typed.null_count == columns[0].null_count:
@@ -183,6 +217,8 @@ class Caster:
                 self.codes_found.update(part.filter(is_code).unique().to_pylist() if is_code.any() else ())
             parts = [pc.if_else(is_code, "", part) for is_code, part in zip(codes, parts, strict=True)]
             is_declared = reduce(np.logical_or, codes)
+        if pa.types.is_struct(columns[0].type):
+            is_declared = is_declared | mask(pc.equal(parts[0], DECLARED_MISSING))
         parts = [without_missing(part, field.column.type) for part in parts]
         if typed is not None:
             typed = pc.if_else(parts[0].is_valid(), typed, None)
@@ -235,7 +271,9 @@ class Caster:
         yield from self._borrowed
         for watch in self._watches.values():
             yield from watch.findings()
+        yield from self.zones.findings()
         for field, reader in self._dates.items():
+            yield from reader.counts.findings(field.header)
             if reader.times.digits == 2:
                 yield caution(
                     "whole_hours", f"no time in column '{field.header}' is above 24, so they were read as whole hours."
@@ -246,6 +284,8 @@ class Caster:
         changes = [
             self._marks.settle(self._numbers, self._borrowed),
             self._settle_date_orders(rejects),
+            self.zones.reconsider(),
+            *(reader.counts.reconsider() for reader in self._dates.values()),
             *(reader.times.reconsider() for reader in self._dates.values()),
             *(reader.reconsider() for readers in self._ids.values() for reader in readers),
         ]

@@ -10,7 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.load.formats.cells import SPREADSHEET_EPOCH, TIMESTAMP, by_distinct, untyped
+from warehouse.load.values.day_counts import DayCounts
 from warehouse.load.values.times import TimeReader
+from warehouse.load.values.zones import states_zone
 
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 DATE_THEN_TIME = r"^(?P<date>.*?)(?:[ T,]+(?P<time>\d{1,2}:\d\d.*))?$"
@@ -58,15 +60,13 @@ def _with_month_name(text: str) -> datetime | None:
     return _date(year, months[0], day)
 
 
-def parse_date(text: str, order: str, epoch: datetime | None = SPREADSHEET_EPOCH) -> datetime | None:
+def parse_date(text: str, order: str) -> datetime | None:
     """`order` matters only where the text does not show it, as in 03/04/1995."""
     if match := NUMERIC.fullmatch(text):
         parts = dict(zip("ymd" if len(match[1]) == 4 else order, match.group(1, 3, 4), strict=True))
         return _date(parts["y"], parts["m"], parts["d"])
     if re.fullmatch(r"(18|19|20)\d{6}", text):
         return _date(text[:4], text[4:6], text[6:])
-    if epoch and re.fullmatch(r"[1-6]\d{4}([.,]\d+)?", text):  # a spreadsheet's count of days, 1927 to 2091
-        return epoch + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
     return _with_month_name(text)
 
 
@@ -121,8 +121,8 @@ class DateReader:
     def __init__(
         self, pattern: str | None = None, order: str = "dmy", epoch: datetime | None = SPREADSHEET_EPOCH
     ) -> None:
-        self._epoch = epoch
-        self.pattern, self.order, self.times = pattern, order, TimeReader()
+        self.counts = DayCounts(epoch, pattern)
+        self.pattern, self.order, self.times = None if self.counts.is_stated else pattern, order, TimeReader()
         self.open_to_order: set[str] = set()
         self._settled: set[datetime] = set()  # the days whose texts show their order, where they sit beside the others
 
@@ -144,8 +144,9 @@ class DateReader:
 
     def _day(self, text: str) -> datetime | None:
         if self.pattern:
+            self.times.has_zones = self.times.has_zones or states_zone(text)
             return parse_by_pattern(text, self.pattern)
-        day = parse_date(text, self.order, self._epoch)
+        day = self.counts(text) or parse_date(text, self.order)
         if (match := NUMERIC.fullmatch(text)) and len(match[1]) < 4:
             self.open_to_order.add(text)
         elif day:

@@ -10,11 +10,13 @@ import pyarrow.compute as pc
 
 from warehouse.console import counted
 from warehouse.findings import Finding, Private, caution
-from warehouse.load.formats.cells import as_text, is_typed, mask, typed_numbers
+from warehouse.load.formats.cells import DECLARED_MISSING, as_text, is_typed, mask, typed_numbers
 from warehouse.load.mapping import Field
 from warehouse.load.tables import USUAL_CODES, stands_apart
 
-MISSING = pa.array(["", "NA", "NULL", "[NULL]", "null", "Null", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "\\N"])
+MISSING = pa.array(
+    ["", "NA", "NULL", "[NULL]", "null", "Null", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "\\N", DECLARED_MISSING]
+)
 # These could be somebody's code, so mean missing only where a number or a date is expected.
 MISSING_QUANTITY = pa.concat_arrays([MISSING, pa.array(["-", "--", "–", "—", ".", "?", "na", "None", "none", "NAN"])])
 

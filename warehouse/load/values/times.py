@@ -6,10 +6,11 @@ from datetime import timedelta
 import pyarrow as pa
 
 from warehouse.load.formats.cells import by_distinct
+from warehouse.load.values.zones import states_zone
 
 TIME = re.compile(
     r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d)(?:([.,:])(\d{1,9}))?)?|(?=\s*[ap]))\s*(?:([ap])\.? ?m\.?)?"
-    r"\s*(?:z|utc|[+-]\d\d(?::?\d\d)?)?",
+    r"\s*(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?",
     re.IGNORECASE,
 )
 BARE = re.compile(r"(\d{1,6})(?:[.,]0)?(?: ?(?:h|hrs?|z))?", re.IGNORECASE | re.ASCII)
@@ -18,7 +19,7 @@ WITH_DATE = re.compile(r"(?:\d+[-/]\d+[-/]\d+|\d+ days?)[ T]+(\d+:.*)")
 
 
 def parse_time(text: str) -> timedelta | None:
-    """Time since midnight. A zone is ignored, since times are kept as the local clock showed them."""
+    """Time since midnight. A zone may follow it, and is read apart."""
     if not text:
         return timedelta()
     match = TIME.fullmatch(text)
@@ -39,12 +40,14 @@ class TimeReader:
 
     def __init__(self) -> None:
         self.digits = 4
+        self.has_zones = False
         self._bare: set[str] = set()
 
     def __call__(self, texts: pa.Array) -> pa.Array:
         return by_distinct(texts, self._parse, pa.duration("us"))
 
     def _parse(self, text: str) -> timedelta | None:
+        self.has_zones = self.has_zones or states_zone(text)
         if text == "1 day, 0:00:00":  # a spreadsheet's 24:00
             return timedelta(days=1)
         if dated := WITH_DATE.fullmatch(text):

@@ -478,9 +478,10 @@ unit_tests:
       - input: ref('int_effort_kept')
         format: csv
         rows: |
-          record_id,start_time,end_time
-          1,2001-01-02 06:00:00,2001-01-02 05:00:00
-          2,2001-01-02 06:00:00,2001-01-02
+          record_id,start_time,end_time,start_utc_offset_h,end_utc_offset_h
+          1,2001-01-02 06:00:00,2001-01-02 05:00:00,,
+          2,2001-01-02 06:00:00,2001-01-02,,
+          3,2021-10-31 02:45:00,2021-10-31 02:15:00,2,1
     expect:
       format: csv
       rows: |
@@ -541,6 +542,30 @@ unit_tests:
         7,flagged,
         8,imputed,51.0
         10,flagged,
+
+  - name: a_duration_allows_for_a_change_of_the_clocks
+    model: rule_duration_against_times
+    given:
+      - input: source('config', 'grooming_rule')
+        rows:
+          - {rule: duration_against_times, is_enabled: true, tolerance_h: 0.5, max_duration_h: 24, max_soak_h: 720}
+      - input: ref('int_effort_kept')
+        rows: []
+      - input: ref('int_effort_coded')
+        format: csv
+        rows: |
+          record_id,duration_h,start_time,end_time,start_utc_offset_h,end_utc_offset_h
+          1,,2021-03-28 01:30:00,2021-03-28 03:30:00,1,2
+          2,,2021-10-31 02:45:00,2021-10-31 02:15:00,2,1
+          3,1,2021-03-28 01:30:00,2021-03-28 03:30:00,1,2
+          4,,2021-03-28 01:30:00,2021-03-28 03:30:00,1,
+    expect:
+      format: csv
+      rows: |
+        record_id,action,new_value
+        1,imputed,1.0
+        2,imputed,0.5
+        4,imputed,2.0
 
   - name: dates_alone_give_a_soak_but_not_a_tow
     model: rule_duration_against_times

@@ -16,12 +16,12 @@ tows as (
         effort.duration_h,
         -- With neither a form nor a count, the record could be a day's fishing with time between its tows.
         {{ is_tow_form('effort') }} or effort.effort_count is not null as is_surely_one_tow,
-        {{ hours_between('start_time', 'end_time') }} as elapsed_h
+        {{ elapsed_hours('effort') }} as elapsed_h
     from effort
     where
         {{ is_one_tow('effort') }}
         and {{ has_clock_time('start_time') }} and {{ has_clock_time('end_time') }}
-        and effort.end_time > effort.start_time
+        and {{ elapsed_hours('effort') }} > 0
 ),
 
 -- Where nearly all of a file's times have a clock time, its few midnights are real.
@@ -36,13 +36,13 @@ untimed as (
     select
         effort.record_id,
         effort.duration_h,
-        {{ hours_between('effort.start_time', 'effort.end_time') }} as elapsed_h,
+        {{ elapsed_hours('effort') }} as elapsed_h,
         case when effort.gear = 'trawl' then rule.max_duration_h else rule.max_soak_h end as longest_h
     from effort
     cross join rule
     left join clocked_files on effort.source_file = clocked_files.source_file
     where
-        effort.duration_h is null and effort.end_time > effort.start_time
+        effort.duration_h is null and {{ elapsed_hours('effort') }} > 0
         -- The times of a day's fishing, or of several sets, include the gaps between.
         and coalesce(effort.form_type, '') <> 'CELR'
         and ({{ is_tow_form('effort') }} or coalesce(effort.effort_count, 1) = 1)

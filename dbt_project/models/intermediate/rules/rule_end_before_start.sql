@@ -10,5 +10,5 @@ select {{ change('effort', 'effort', 'corrected', 'end_time') }}
 from effort
 cross join rule
 where
-    effort.end_time < effort.start_time
+    {{ elapsed_hours('effort') }} < 0
     and effort.end_time <> cast(cast(effort.start_time as date) as timestamp)  -- the right day, with no time

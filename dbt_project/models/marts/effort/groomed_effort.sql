@@ -77,7 +77,7 @@ timed as (
                 or ({{ has_clock_time('effort.end_time') }} and {{ is_one_tow('effort') }})
                 then {{ hour_of_day('effort.start_time') }}
         end as start_hour,
-        coalesce(setting.utc_offset_h, round(effort.start_longitude / 15)) as _utc_offset_h
+        coalesce(effort.start_utc_offset_h, setting.utc_offset_h, round(effort.start_longitude / 15)) as _utc_offset_h
     from effort
     cross join setting
 ),

@@ -51,12 +51,10 @@ def ask(path: Path, query: str, folder: Path) -> Iterator[Answer]:
             con.execute("set lock_configuration = true")
             if statement_kinds(con, query) != [duckdb.StatementType.SELECT]:
                 raise SourceError(ONE_SELECT)
-            ((zone,),) = con.execute("select current_setting('TimeZone')").fetchall()
             rows = con.sql(query)
             types = list(map(str, rows.types))
-            zoned = (name for name, type in zip(rows.columns, types, strict=True) if type == "TIMESTAMP WITH TIME ZONE")
             typed = {i: TYPES[type.id] for i, type in enumerate(rows.types) if type.id in TYPES}
-            yield Answer(rows.columns, _batches(rows, types), dict.fromkeys(zoned, zone), typed)
+            yield Answer(rows.columns, _batches(rows, types), typed)
         except duckdb.InterruptException:
             raise
         except duckdb.PermissionException:

@@ -6,7 +6,7 @@ import re
 import shutil
 import tempfile
 import weakref
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,9 +19,9 @@ import pyarrow.parquet
 
 from warehouse.console import tick
 from warehouse.errors import SourceError
-from warehouse.findings import Finding, caution
+from warehouse.findings import caution
 from warehouse.load.formats import limits
-from warehouse.load.formats.cells import NUMBER, Batch, Cells, by_distinct, header_key, mixed
+from warehouse.load.formats.cells import NUMBER, Batch, Cells, by_distinct, mixed
 from warehouse.load.formats.parquet import parquet_batches
 from warehouse.store.database import MEMORY_LIMIT, NO_PROGRESS_BAR, OFFLINE
 
@@ -35,7 +35,6 @@ class Answer:
 
     header: list[str]
     batches: Iterator[list[pa.Array]]
-    zones: dict[str, str] = field(default_factory=dict)  # of the columns that hold instants and not clock times
     types: dict[int, pa.DataType] = field(default_factory=dict)  # of its numbers and dates, by position
 
 
@@ -92,20 +91,7 @@ def _row_keys(path: Path) -> np.ndarray:
     return (checksums + (places - np.maximum.accumulate(np.where(is_repeat, 0, places)))).astype(">u8")
 
 
-def _notes(answer: Answer, wanted: Collection[str], row_count: int) -> Iterator[Finding]:
-    if not row_count:
-        yield caution("no_rows", "its query gave no rows.")
-    for name, zone in answer.zones.items():
-        if header_key(name) in wanted:
-            yield caution(
-                "time_zone",
-                f"column '{name}' has a time zone, and was read as clocks showed in {zone}.",
-                remedy="Dates and times should be those on board, so name the zone in the query, as in "
-                f"{name} at time zone 'Pacific/Auckland'.",
-            )
-
-
-def extract(ask: Callable[[Path], AbstractContextManager[Answer]], wanted: Collection[str]) -> tuple[Cells, str]:
+def extract(ask: Callable[[Path], AbstractContextManager[Answer]]) -> tuple[Cells, str]:
     """All the rows, and a checksum of them. `ask` is given a folder to work in, and is done with before they load."""
     with ExitStack() as stack:
         folder = Path(tempfile.mkdtemp(prefix="cpue-"))
@@ -130,5 +116,5 @@ def extract(ask: Callable[[Path], AbstractContextManager[Answer]], wanted: Colle
         return pa.array(np.frombuffer(keys[lines - 1].tobytes().hex().encode(), "S16")).cast(pa.string())
 
     checksum = hashlib.sha256(json.dumps(answer.header).encode() + keys.tobytes()).hexdigest()
-    notes = list(_notes(answer, wanted, len(keys)))
+    notes = [] if len(keys) else [caution("no_rows", "its query gave no rows.")]
     return Cells(answer.header, 0, batches, notes=notes, epoch=None, row_names=row_names), checksum

@@ -20,7 +20,7 @@ from warehouse.load.formats.databases.extract import FETCH_ROWS, ONE_SELECT, Ans
 if TYPE_CHECKING:
     import psycopg
 
-BOOLEAN, TIMESTAMP_WITH_ZONE, INTERVAL = 16, 1184, 1186  # PostgreSQL's numbers for these types
+BOOLEAN, INTERVAL = 16, 1186  # PostgreSQL's numbers for these types
 # And for its integers, floats and numeric, then its date and timestamp.
 TYPES = dict.fromkeys((20, 21, 23, 700, 701, 1700), NUMBER) | dict.fromkeys((1082, 1114), TIMESTAMP)
 CONNECT_TIMEOUT_S = 15
@@ -66,7 +66,12 @@ def _connect(url: str, password: str | None) -> "psycopg.Connection[Any]":
         given = psycopg.conninfo.conninfo_to_dict(url)
         defaults = DEFAULTS | {"connect_timeout": os.environ.get("PGCONNECT_TIMEOUT", CONNECT_TIMEOUT_S)}
         options = {key: value for key, value in defaults.items() if key not in given} | {"client_encoding": "utf8"}
-        return Backend().connect(conninfo=url, port=None, password=password, **options).con
+        con = Backend().connect(conninfo=url, port=None, password=password, **options).con
+        # Only a SQL_ASCII database cannot convert its text to UTF-8, since it does not know the encoding itself.
+        encoding = str(given.get("client_encoding", "SQL_ASCII"))
+        if con.info.parameter_status("server_encoding") == "SQL_ASCII" and encoding.upper() != "SQL_ASCII":
+            con.execute("select set_config('client_encoding', %s, false)", [encoding])
+        return con
     except UnicodeError:
         raise SourceError("its password or url is not valid UTF-8.") from None
     except psycopg.Error as error:
@@ -100,18 +105,23 @@ def ask(url: str, password_env: str | None, query: str, folder: Path) -> Iterato
             con.execute(SESSION)
             # The server takes nothing but one select as a cursor, and sends its rows a batch at a time.
             with con.cursor("cpue") as cursor:
-                columns = cursor.execute(query.encode()).description or []
-                zone = con.info.parameter_status("TimeZone") or "the server's zone"
+                columns = cursor.execute(query).description or []
                 yield Answer(
                     [column.name for column in columns],
                     _batches(cursor, [column.type_code for column in columns]),
-                    {column.name: zone for column in columns if column.type_code == TIMESTAMP_WITH_ZONE},
                     {i: TYPES[column.type_code] for i, column in enumerate(columns) if column.type_code in TYPES},
                 )
+        except UnicodeError:
+            raise SourceError("its query or its rows have letters that the url's client_encoding lacks.") from None
         except psycopg.Error as error:
             words = _words(error, password)
             if con.broken:
                 raise SourceError(f"the connection was lost before all the rows had come: {words}") from None
+            if isinstance(error, psycopg.errors.CharacterNotInRepertoire):
+                raise SourceError(
+                    "its text is in another encoding. Name that at the end of its url, as in "
+                    f"?client_encoding=WIN1252. The server says: {words}"
+                ) from None
             is_write = isinstance(error, psycopg.errors.ReadOnlySqlTransaction)
             is_refused = is_write or "multiple commands" in words or query.split()[0].lower() in WRITES
             problem = ONE_SELECT if is_refused else "its query failed."

@@ -1,6 +1,5 @@
 """Which database a source means, and the rows that its query gives."""
 
-from collections.abc import Collection
 from functools import partial
 from pathlib import Path
 from urllib.parse import unquote
@@ -11,7 +10,6 @@ from warehouse.load.files import SOURCE_FILE, FoundFile
 from warehouse.load.formats.cells import Cells
 from warehouse.load.formats.databases import duckdb_file, postgres, sqlite_file
 from warehouse.load.formats.databases.extract import extract
-from warehouse.load.mapping import wanted_headers
 from warehouse.paths import ProjectPaths
 from warehouse.settings.source import URL, Source
 from warehouse.store.database import connect
@@ -28,18 +26,18 @@ def engine_of(path: Path) -> str | None:
     return "DuckDB" if start[8:12] == b"DUCK" and b"\0" in start[12:] else None
 
 
-def query_file(path: Path, query: str, wanted: Collection[str]) -> Cells:
+def query_file(path: Path, query: str) -> Cells:
     if not (engine := engine_of(path)):
         raise SourceError(
             "it has a query, but is not a SQLite or DuckDB database. For a file's rows, use keep or skip."
         )
-    return extract(partial(ENGINES[engine].ask, path, query), wanted)[0]
+    return extract(partial(ENGINES[engine].ask, path, query))[0]
 
 
 def refuse_database(path: Path) -> None:
     """For a file that is about to be read with no query."""
     if engine := engine_of(path):
-        tables = query_file(path, ENGINES[engine].TABLES, ()).batches()
+        tables = query_file(path, ENGINES[engine].TABLES).batches()
         names = [name for batch in tables for name in batch.columns[0].to_pylist()]
         example = names[0] if names else "tows"
         if not example.replace(".", "_").isidentifier():
@@ -72,9 +70,7 @@ def asked_server(source: Source, label: str) -> FoundFile:
     assert source.query
     try:
         with step(f"Querying {label}"):
-            cells, checksum = extract(
-                partial(postgres.ask, source.url, source.password_env, source.query), wanted_headers(source)
-            )
+            cells, checksum = extract(partial(postgres.ask, source.url, source.password_env, source.query))
     except SourceError as error:
         raise SourceError(f"{label}: {error}\nThe warehouse is as it was.") from None
     return FoundFile(Path(), label, checksum, cells=cells)

@@ -5,7 +5,7 @@ import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 
 import pyarrow as pa
 
@@ -37,6 +37,11 @@ def _state(*paths: Path) -> list[tuple[int, int] | None]:
     return [(path.stat().st_size, path.stat().st_mtime_ns) if path.exists() else None for path in paths]
 
 
+def file_uri(path: PurePath) -> str:
+    """SQLite refuses a host's name in its usual place, so a Windows share is file:////server/share/..."""
+    return re.sub("^file://(?!/)", "file:////", path.as_uri())
+
+
 @contextmanager
 def _address(path: Path, folder: Path) -> Iterator[str]:
     """To read a file in write-ahead mode, SQLite would make its log and the log's index, and leave them there."""
@@ -44,14 +49,14 @@ def _address(path: Path, folder: Path) -> Iterator[str]:
     with path.open("rb") as file:
         writes_ahead = file.read(19)[18:] == b"\x02"
     if not writes_ahead or (log.exists() and index.exists()):
-        yield f"{path.as_uri()}?mode=ro"
+        yield f"{file_uri(path)}?mode=ro"
         return
     before = _state(path, log)  # no program has it open, and these ways take no lock to keep it so
     if log.exists():
         shutil.copyfile(log, folder / "copy-wal")
-        yield f"{shutil.copyfile(path, folder / 'copy').as_uri()}?mode=ro"
+        yield f"{file_uri(shutil.copyfile(path, folder / 'copy'))}?mode=ro"
     else:
-        yield f"{path.as_uri()}?mode=ro&immutable=1"
+        yield f"{file_uri(path)}?mode=ro&immutable=1"
     if _state(path, log) != before:
         raise SourceError("another program changed it while it was being read. Run again.")
 
