@@ -27,6 +27,11 @@ def _end_with_parent() -> None:
     threading.Thread(target=wait, daemon=True).start()
 
 
+def _follows(node: Any) -> list[str]:
+    """The models that dbt built first because the node refers to them."""
+    return [name.split(".")[2] for name in node.depends_on.nodes if name.startswith("model.")]
+
+
 def _node(result: Any) -> dict[str, Any]:
     """What became of one model or test, as plain values."""
     node = result.node
@@ -38,6 +43,7 @@ def _node(result: Any) -> dict[str, Any]:
         "relation": [node.schema, node.alias],
         "description": node.description,
         "sql": getattr(node, "compiled_code", None),
+        "follows": _follows(node),
         "status": str(result.status),
         "failures": result.failures,
         "message": result.message,

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from warehouse.build.dbt import Outcome
-from warehouse.build.own_project import PACKAGE_NAME
+from warehouse.build.own_project import PACKAGE_NAME, our_models
+from warehouse.build.own_references import undeclared_reads
 from warehouse.console import aligned, counted
 from warehouse.errors import WarehouseError
 from warehouse.findings import Finding, Private, caution
@@ -44,7 +45,13 @@ def _failure(database: Path, outcome: Outcome) -> str:
 
 
 def require_success(database: Path, outcome: Outcome) -> None:
-    """Raise, with the first failure in plain words, unless dbt succeeded."""
+    """Raise, with the first failure in plain words, unless dbt succeeded and built everything in its right order."""
+    own = [node for node in outcome.nodes if node["package"] == PACKAGE_NAME]
+    for node, table, model in undeclared_reads(own, our_models()):
+        raise WarehouseError(
+            f"{_named(node)} reads {table} without ref, so dbt could run it before that table is up to date. "
+            f"Write {{{{ ref('{model}') }}}} in its place.\nThe warehouse is as it was."
+        )
     if not outcome.succeeded:
         raise WarehouseError(f"{_failure(database, outcome)}\nThe warehouse is as it was.")
 

@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 from warehouse.build.config_tables import rules_in_order
+from warehouse.build.own_references import with_declarations
 from warehouse.encoding import unicode_text
 from warehouse.errors import SettingsError
 from warehouse.paths import ProjectPaths, shipped
@@ -57,13 +58,25 @@ def own_rules(project: ProjectPaths) -> dict[str, str]:
     return dict(sorted(reasons.items()))
 
 
+def our_models() -> set[str]:
+    """The names of cpue's own dbt models."""
+    return {path.stem for path in (shipped("dbt_project") / "models").rglob("*.sql")}
+
+
+def own_models(project: ProjectPaths) -> list[str]:
+    """The names of the project's models, its rules included."""
+    folder = project.root / "models"
+    return [path.stem for path in own_files(project) if path.suffix == ".sql" and folder in path.parents]
+
+
 def stage(project: ProjectPaths) -> dict[str, str]:
     """Copy them to where dbt looks for packages. Returns what dbt's environment then needs."""
     packages, files = project.scratch / "packages", own_files(project)
     shutil.rmtree(packages, ignore_errors=True)
     if not files:
         return {}
-    taken = {path.stem for path in (shipped("dbt_project") / "models").rglob("*.sql")}
+    taken = our_models()
+    models = {*taken, *own_models(project)}
     for path in files:
         name = path.relative_to(project.root).as_posix()
         text = _text(path, name).replace("\r\n", "\n")
@@ -71,6 +84,8 @@ def stage(project: ProjectPaths) -> dict[str, str]:
             if name.startswith("models/") and path.stem in taken:
                 raise SettingsError(f"{name} has the name of one of cpue's models. Rename it.")
             text = text.rstrip().removesuffix(";")  # dbt puts the query in brackets
+        if path.suffix == ".sql":
+            text = with_declarations(text, models - {path.stem} if name.startswith("models/") else models)
         copy = packages / PACKAGE_NAME / name
         copy.parent.mkdir(parents=True, exist_ok=True)
         copy.write_text(text, encoding="utf-8")

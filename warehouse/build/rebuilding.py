@@ -8,7 +8,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from warehouse.build.dbt import Outcome
-from warehouse.build.own_project import PACKAGE_NAME, own_files, own_rules
+from warehouse.build.own_project import PACKAGE_NAME, own_files, own_models, own_rules
 from warehouse.paths import ProjectPaths
 from warehouse.store.database import read_state, write_state
 from warehouse.store.fingerprints import fingerprint
@@ -74,8 +74,7 @@ def present_inputs(con: DuckDBPyConnection, code: str) -> Inputs:
 def _always_built(project: ProjectPaths) -> list[str]:
     """A project's own models and tests may read tables that dbt does not know. Its rules go with the grooming."""
     files, rules = own_files(project), own_rules(project)
-    models = [path.stem for path in files if path.suffix == ".sql" and project.root / "models" in path.parents]
-    own = [*(f"file:{name}.sql" for name in models if name not in rules), "resource_type:test"]
+    own = [*(f"file:{name}.sql" for name in own_models(project) if name not in rules), "resource_type:test"]
     return [f"package:{PACKAGE_NAME},{selector}" for selector in own] if files else []
 
 
