@@ -146,6 +146,46 @@ def _unmatched(con: DuckDBPyConnection, fishery: Fishery) -> Iterator[Finding]:
                     yield caution("unmatched_filter", f"{text} No event has a {columns[0]}.")
 
 
+def _filters_to_blame(con: DuckDBPyConnection, fishery: Fishery, years: list[int]) -> str:
+    """The lists that no event of these years is in, with what the events have instead. Failing those, every filter."""
+    events = f"(from marts.groomed_effort where fishing_year in ({listing(years, len(years))}))"
+    blamed = []
+    for key, columns in LISTED_IN.items():
+        if key != "exclude_areas" and (listed := [str(value) for value in getattr(fishery, key)]):
+            present = [value for column in columns for value in distinct_values(con, events, column)]
+            if set(area_keys(listed)).isdisjoint(area_keys(present)):
+                blamed.append(f"{key}; the events have {listing(present, 6) or 'none'}")
+    return ". ".join(blamed) or listing(key for key in (*LISTED_IN, "depth_m") if getattr(fishery, key))
+
+
+def _last_years_removed(con: DuckDBPyConnection, name: str, fishery: Fishery) -> Iterator[Finding]:
+    """Filters, or a core rule, that end a fishery before its data end. Years that it leaves out by name are meant."""
+    summary = "select fishing_year, core_records from marts.fishery_summary where fishery = ?"
+    core_records = dict(con.execute(summary, [name]).fetchall())
+    last = max(year for year, records in core_records.items() if records)
+    later = con.execute("select distinct fishing_year from marts.groomed_effort where fishing_year > ?", [last])
+    lost = sorted(
+        year
+        for (year,) in later.fetchall()
+        if year not in fishery.exclude_years and not (fishery.years and year > fishery.years[1])
+    )
+    causes: list[Piece] = []
+    if without_core := [year for year in lost if year in core_records]:
+        causes += [" No vessel that fished in ", Years(without_core), " meets its core rule."]
+    filtered = [year for year in lost if year not in core_records]
+    if filtered and (filters := _filters_to_blame(con, fishery, filtered)):
+        causes += [" No event of ", Years(filtered), f" passes its filters ({filters})."]
+    if causes:
+        yield caution(
+            "last_years_removed",
+            "any index of it ends in ",
+            Years([last]),
+            ", though there is later effort.",
+            *causes,
+            remedy="If a code or the fleet has changed, widen that setting. If the end is meant, set `years`.",
+        )
+
+
 def _why_no_records(con: DuckDBPyConnection, fishery: Fishery) -> str:
     ((first, last),) = con.execute("select min(fishing_year), max(fishing_year) from marts.groomed_effort").fetchall()
     if first is None:
@@ -204,4 +244,5 @@ def check_fishery(con: DuckDBPyConnection, name: str, fishery: Fishery) -> list[
     losses = announce([*(gap.finding for gap in gaps), *unmeasured], f"{section}: ")
     if cause := _why_empty(con, name, fishery):
         raise SettingsError(f"cpue.toml: {section} is empty: {cause}")
-    return losses + announce([*_unmatched(con, fishery), *_false_zeros(con, name, fishery.species)], f"{section}: ")
+    doubts = [*_unmatched(con, fishery), *_last_years_removed(con, name, fishery)]
+    return losses + announce([*doubts, *_false_zeros(con, name, fishery.species)], f"{section}: ")
