@@ -32,7 +32,11 @@ def check_periods(parts: Sequence[Part], records: Records, model: Model) -> Iter
     """For each cyclic term with no known period, the index is set beside one in which the curve's ends are free."""
     factors = dict.fromkeys(factor for part in parts for term in part.terms for factor in term.factors)
     for factor in filter(is_period_assumed, factors):
-        name, period = factor.value_name, period_of(factor, ArrayValues(factor, parts[0].design.records))
+        values = ArrayValues(factor, parts[0].design.records)
+        low, high = values.bounds()
+        if low == high:  # the curve is flat, whatever its period
+            continue
+        name, period = factor.value_name, period_of(factor, values)
         words = f"cyclic({name}) takes the range of the records, {period:.4g}, as its period, and joins the two ends."
         refits, recipes = Refits(thinned(records)), [Recipe.of(part, model.per, model.zero_catch_kg) for part in parts]
         try:

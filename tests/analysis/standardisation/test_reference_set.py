@@ -166,6 +166,14 @@ def test_an_assumed_period_is_a_warning_only_if_it_joins_the_ends_of_part_of_a_s
     assert "cyclic_period" not in set(given.checks.check_name)
 
 
+def test_a_cycle_of_one_value_has_no_period_to_check():
+    catch = np.random.default_rng(0).lognormal(size=200)
+    tows = pd.DataFrame({"fishing_year": np.repeat([2000, 2001], 100), "day": 5.0, "catch_kg": catch})
+    forced, plain = (fitted(tows, family="lognormal", terms=terms) for terms in ("cyclic(day)", []))
+    assert forced.index.value.tolist() == pytest.approx(plain.index.value.tolist())
+    assert "cyclic_period" not in set(forced.checks.check_name)
+
+
 def test_random_vessel_years_are_error_and_not_abundance():
     rng, tows = np.random.default_rng(0), fleet(7).query("catch_kg > 0")
     luck = rng.normal(0, 0.4, (len(YEARS), len(POWER)))[tows.fishing_year - 2000, tows.vessel_id.str[1].astype(int)]
