@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from analysis.pipeline.plan import Plan
+    from analysis.pipeline.staleness import Lag
     from analysis.result import Result
     from warehouse.drafting.answers import Question
     from warehouse.store.connection import Warehouse
@@ -157,13 +158,20 @@ class Project:
             return self._fit(plan, _listed(names))
 
     def report(self, format: Literal["html", "docx"] = "html") -> Path:
-        """Write the report from what the warehouse holds, and return its path. `docx` writes the HTML file too."""
+        """Write the report from what the warehouse holds, and return its path. `docx` writes the HTML file too.
+
+        Whatever is out of date draws a warning, and is marked in the report.
+        """
+        from analysis.pipeline.plan import Plan
+        from analysis.pipeline.staleness import announce_lag
+
         if format not in ("html", "docx"):
             raise CpueError(f"A report's format is 'html' or 'docx', not {format!r}.")
         with self._errors_in_words():
             connect(self._paths.database).close()
         with self._changing():
-            self._report(self._plan() if self._paths.settings_file.exists() else None, format)
+            plan = Plan.read(self._paths, needs_files=False) if self._paths.settings_file.exists() else None
+            self._report(plan, format, announce_lag(plan) if plan else None)
         return self._paths.output / f"report.{format}"
 
     def run(self) -> Outcome:
@@ -230,7 +238,7 @@ class Project:
         exclude_years: int | Sequence[int] = (),
         stock: str | None = None,
         fleet: int = 1,
-        month: float = 7.0,
+        month: float | None = None,
         allow_stale: bool = False,
     ) -> dict[Path, str]:
         """Write indices as a stock assessment's input, in `output/exports`. Returns each file with its text.
@@ -335,7 +343,7 @@ class Project:
         self._show_fits(outcome)
         return outcome
 
-    def _report(self, plan: "Plan | None", format: str) -> list[str]:
+    def _report(self, plan: "Plan | None", format: str, lag: "Lag | None" = None) -> list[str]:
         """Returns the files that it wrote, relative to the output folder."""
         from analysis.report.outputs import write_outputs
         from analysis.report.preferences import store_preferences
@@ -344,7 +352,7 @@ class Project:
             store_preferences(self._paths, plan.settings, plan.analyses)
         as_word = resolve_name("analysis.report.word.document:word_document") if format == "docx" else None
         with step("Writing the report"):
-            files = write_outputs(self._paths, as_word, self._draws_in_parallel)
+            files = write_outputs(self._paths, as_word, self._draws_in_parallel, lag)
         self._show_report(self._paths.output / f"report.{format}")
         return files
 

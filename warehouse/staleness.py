@@ -75,6 +75,13 @@ def record_run(project: ProjectPaths, run: str, outputs: Sequence[str]) -> None:
         database.write_state(con, run=json.dumps({"inputs": run, "outputs": outputs}))
 
 
+def forget_run(project: ProjectPaths) -> None:
+    """Wipe the note of the last whole run, so that the next one writes the report again."""
+    if stored_state(project).get("run"):
+        with database.connect(project.database, write=True) as con:
+            database.write_state(con, run="")
+
+
 def is_run_current(project: ProjectPaths, run: str) -> bool:
     """Whether the last whole run had this fingerprint, and its output files are all still there."""
     noted = json.loads(stored_state(project).get("run") or "{}")

@@ -18,7 +18,7 @@ class Request:
     process_cv: float
     catch_years: Sequence[int]
     fleet: int
-    month: float
+    month: float | None  # for every row, in place of each one's own
     counted: Collection[str] = ()  # the series that index numbers of fish, not biomass
 
     def cv(self, rows: pd.DataFrame) -> pd.Series:
@@ -77,11 +77,17 @@ def casal(request: Request) -> dict[str, str]:
     return {".csl": "\n".join(blocks)}
 
 
+def _months(rows: pd.DataFrame) -> pd.Series:
+    """The middle of each row's season, as Stock Synthesis counts: 1.0 starts the model's year, and 7.0 is half way."""
+    start, end = _season(rows)
+    return (1 + 12 * (start + end) / 2).round(2).clip(1, 12.99)
+
+
 def ss3(request: Request) -> dict[str, str]:
     rows = [
-        (year, request.month, fleet, value, error)
+        (year, request.month or month, fleet, value, error)
         for fleet, own in enumerate(request.series.values(), request.fleet)
-        for year, value, error in zip(own.year, own.value, request.log_se(own), strict=True)
+        for year, month, value, error in zip(own.year, _months(own), own.value, request.log_se(own), strict=True)
     ]
     notes = "".join(
         f"# Fleet {fleet} is an index of numbers of fish, so its units are 0.\n"

@@ -1,7 +1,7 @@
 """`cpue export`: choosing and checking the series, and writing the files."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import pandas as pd
 from analysis.export.findings import export_findings
 from analysis.export.formats import FORMATS, Request
 from analysis.reading import refuse, require_known
-from analysis.report.files import file_stem
+from analysis.report.files import file_stem, replacing, require_replaceable
 from analysis.series_findings import (
     OVERFLOW,
     added_cv_findings,
@@ -22,7 +22,7 @@ from analysis.series_findings import (
 from analysis.standardisation.wording import advised_cv
 from warehouse.console import say, warn
 from warehouse.errors import CpueError, listing, suggestion
-from warehouse.findings import Finding, caution
+from warehouse.findings import Finding, Years, caution
 from warehouse.paths import ProjectPaths
 from warehouse.store.connection import Warehouse
 from warehouse.store.results import standings
@@ -44,7 +44,7 @@ class Export:
     exclude_years: Sequence[int]
     stock: str | None
     fleet: int
-    month: float
+    month: float | None
     allow_stale: bool
 
 
@@ -144,26 +144,51 @@ def _catch_years(warehouse: Warehouse, asked: Export) -> list[int]:
     return spans[["first", "last"]].to_numpy().ravel().tolist()
 
 
-def _on_one_clock(warehouse: Warehouse, series: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """Beside a series by fishing year, a survey that lies in the fishing year of its own number is timed within it."""
-    if not any((rows.year_basis == "fishing").any() for rows in series.values()):
-        return series
+def _head_start(warehouse: Warehouse) -> float:
+    """The share of a fishing year that has gone by New Year."""
     start_month = warehouse.table("config.setting").fishing_year_start_month.to_pandas().item()
-    head_start = (13 - start_month) % 12 / 12
-    timed = dict(series)
+    return float((13 - start_month) % 12 / 12)
+
+
+def _is_timed_by_calendar(rows: pd.DataFrame) -> pd.Series:
+    """Which rows are of a dated survey that does not say whether it goes by calendar or fishing years."""
+    return (rows.origin != "loaded") & rows.year_basis.isna() & rows.season_start.notna()
+
+
+def _on_one_clock(warehouse: Warehouse, series: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """A survey that lies in the fishing year of its own number is timed from the start of that year."""
+    head_start, timed = _head_start(warehouse), dict(series)
     for name, rows in series.items():
-        is_open = (rows.origin != "loaded") & rows.year_basis.isna() & rows.season_start.notna()
+        is_open = _is_timed_by_calendar(rows)
         middles = (rows.season_start[is_open] + rows.season_end[is_open]) / 2
         if head_start and is_open.any() and middles.median() + head_start < 1:
-            say(f"{name} is timed from the start of the fishing year, like the series beside it.")
+            say(f"{name} is timed from the start of the fishing year. Its `year_basis` can change that.")
             shift = is_open * head_start
-            timed[name] = rows.assign(season_start=rows.season_start + shift, season_end=rows.season_end + shift)
+            timed[name] = rows.assign(
+                season_start=rows.season_start + shift, season_end=rows.season_end + shift, year_basis="fishing"
+            )
     return timed
+
+
+def _months_outside_year(warehouse: Warehouse, series: dict[str, pd.DataFrame]) -> Iterator[Finding]:
+    """Series whose own dates give no month of the year that they are written in."""
+    for name, rows in series.items():
+        middles = (rows.season_start.astype(float) + rows.season_end.astype(float)) / 2
+        if _head_start(warehouse) and _is_timed_by_calendar(rows).any():
+            yield caution(
+                "calendar_month",
+                f"{name} falls in the fishing year after that of its number, so is written in its calendar month.",
+                remedy='If the model goes by fishing years, set year_basis = "fishing" for the survey.',
+            )
+        if len(outside := rows[(middles < 0) | (middles > 1)]):
+            found = f"{name} was mostly outside its year in ", Years(list(outside.year))
+            yield caution("month_outside_year", *found, ", so takes the nearest month within it.")
 
 
 def _save(files: dict[Path, str]) -> None:
     """Every file is written in full under another name before any takes its own."""
     drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.part") for path in files}
+    require_replaceable(files)
     try:
         for path, text in files.items():
             with drafts[path].open("w", encoding="utf-8") as file:
@@ -171,7 +196,8 @@ def _save(files: dict[Path, str]) -> None:
                 file.flush()
                 os.fsync(file.fileno())
         for path, draft in drafts.items():
-            draft.replace(path)
+            with replacing(path):
+                draft.replace(path)
     except OSError as error:
         raise CpueError(f"{path} could not be written: {error.strerror}.") from None
     finally:
@@ -189,15 +215,19 @@ def export(project: ProjectPaths, asked: Export) -> dict[Path, str]:
         raise CpueError("--process-error is a c.v., such as 0.2.")
     if asked.process_error and asked.format == "lowestoft":
         raise CpueError("The lowestoft layout holds no errors, so --process-error has no place in it.")
-    if asked.format == "ss3" and not 1 <= asked.month <= 12.99:
+    if asked.format == "ss3" and asked.month is not None and not 1 <= asked.month <= 12.99:
         raise CpueError(f"Stock Synthesis takes a --month from 1 to 12.99, not {asked.month:g}.")
     if asked.format == "ss3" and asked.fleet < 1:
         raise CpueError(f"Stock Synthesis numbers its fleets from 1, so --fleet cannot be {asked.fleet}.")
     with Warehouse(project) as warehouse:
         series = {name: _series(warehouse, name, asked) for name in asked.names}
         findings = list(export_findings(project, warehouse, pd.concat(series.values())))
-        if asked.format in ("spict", "lowestoft"):
+        is_by_fishing_year = any((rows.year_basis == "fishing").any() for rows in series.values())
+        needs_months = asked.format == "ss3" and asked.month is None
+        if needs_months or (asked.format in ("spict", "lowestoft") and is_by_fishing_year):
             series = _on_one_clock(warehouse, series)
+        if needs_months:
+            findings += _months_outside_year(warehouse, series)
         counted, years = _counted(warehouse, list(series)), _catch_years(warehouse, asked)
     request = Request(series, asked.process_error, years, asked.fleet, asked.month, counted)
     _warn(*findings, *added_cv_findings({"--process-error": asked.process_error}))

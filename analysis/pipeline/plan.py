@@ -42,13 +42,15 @@ class Plan:
     digest: str  # of cpue.toml, as it was just before it was read
 
     @classmethod
-    def read(cls, project: ProjectPaths) -> "Plan":
+    def read(cls, project: ProjectPaths, needs_files: bool = True) -> "Plan":
+        """Unless `needs_files`, a file that an analysis reads may have gone, which makes that analysis stale."""
         digest = _digest(project, project.settings_file.name) if project.settings_file.is_file() else ""
         settings, analyses = read_settings(project, {name: kind.settings for name, kind in KINDS.items()})
         for name, analysis in analyses.items():
             with _naming(analysis):
                 KINDS[analysis.kind].check(analysis.options, settings, analyses)
                 files = KINDS[analysis.kind].files(analysis.options)
+                files = [file for file in files if needs_files or (project.root / file).is_file()]
                 analyses[name] = replace(analysis, file_digests=tuple(_digest(project, file) for file in files))
         plan = cls(project, settings, analyses, digest)
         order = TopologicalSorter({name: plan.needs(name) for name in analyses}).static_order()

@@ -1,13 +1,18 @@
 """Whether stored results are still those that cpue.toml, the data and the code call for."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from duckdb import DuckDBPyConnection
 
 from analysis.pipeline.failures import UNEXPECTED
 from analysis.pipeline.kinds import RUNNERS
 from analysis.pipeline.plan import Plan
+from warehouse.console import warn
+from warehouse.errors import CpueError, listing
+from warehouse.findings import Finding, Private, caution, serious
+from warehouse.load.inventory import source_files
 from warehouse.settings import Analysis
+from warehouse.staleness import forget_run, outdated
 from warehouse.store.database import connect, transaction
 from warehouse.store.fingerprints import code_fingerprint, fingerprint
 from warehouse.store.results import NOT_IN_SETTINGS, Standing, inputs_changed, set_status, standings
@@ -57,10 +62,62 @@ def analysis_states(con: DuckDBPyConnection, plan: Plan, are_marts_stale: bool) 
     ]
     for name, standing in known.items():
         if are_marts_stale and standing.status == "current":
-            rows.append((name, standing.kind, "stale", "The marts are stale."))
+            rows.append((name, standing.kind, "stale", "The marts are stale: sources or settings have changed."))
         else:
             rows.append((name, standing.kind, standing.status, standing.message))
     return [dict(zip(("analysis", "kind", "state", "why"), row, strict=True)) for row in rows]
+
+
+@dataclass(frozen=True)
+class Lag:
+    """How a warehouse is behind its project's files and settings, beyond what its stored statuses say."""
+
+    stale: dict[str, str] = field(default_factory=dict)  # analyses that are stored as current, and why they are not
+    findings: list[Finding] = field(default_factory=list)  # about the warehouse as a whole
+
+
+def _lag_of_marts(plan: Plan) -> Finding | None:
+    try:
+        behind = outdated(plan.project, plan.settings, source_files(plan.project, plan.settings.source))
+    except (CpueError, OSError) as error:
+        found = "This report is from the last refresh. The source files could not be read, so may have changed since."
+        return caution("project_unreadable", found, Private(f" {error}"))
+    found = "The sources, the settings or cpue itself have changed since the last refresh, which this report is from."
+    return serious("not_refreshed", found, remedy="Run `cpue run`.") if "build" in behind else None
+
+
+def _lag(plan: Plan) -> Lag:
+    """What a report that is written now, with no refresh or fit, must say is out of date."""
+    of_marts = _lag_of_marts(plan)
+    with connect(plan.project.database) as con:
+        stored = standings(con)
+        states = analysis_states(con, plan, are_marts_stale=of_marts is not None and of_marts.kind == "not_refreshed")
+    stale, new = {}, []
+    for row in states:
+        name = str(row["analysis"])
+        if row["state"] == "new":
+            new.append(name)
+        elif row["state"] == "stale" and stored[name].status == "current":
+            stale[name] = str(row["why"])
+    findings = [of_marts] if of_marts else []
+    if new:
+        found = f"These are in cpue.toml but have not been fitted, so are not in this report: {listing(new)}."
+        findings.append(caution("not_fitted", found, remedy="Run `cpue run`."))
+    return Lag(stale, findings)
+
+
+def announce_lag(plan: Plan) -> Lag:
+    """Warn of all that is out of date in a report that is about to be written, and return what it must add."""
+    lag = _lag(plan)
+    for finding in lag.findings:
+        warn(finding.sentence())
+    with connect(plan.project.database) as con:
+        for name, standing in standings(con).items():
+            if name in lag.stale or (standing.status == "stale" and standing.message != NOT_IN_SETTINGS):
+                warn(f"{name} is out of date. {lag.stale.get(name, standing.message)}")
+    if lag.stale or lag.findings:
+        forget_run(plan.project)  # or the report would go on saying so after the change was undone
+    return lag
 
 
 def _changes(con: DuckDBPyConnection, plan: Plan) -> dict[str, Standing]:

@@ -1,10 +1,14 @@
-"""Writing users' text to file names and spreadsheets without letting it act there."""
+"""Writing output files: users' text must not act in a name or a spreadsheet, and another program may have one open."""
 
 import hashlib
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
+
+from warehouse.errors import CpueError
 
 DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
 
@@ -31,3 +35,23 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
         if not pd.api.types.is_numeric_dtype(safe[column]):
             safe[column] = safe[column].astype(object).map(as_text)
     safe.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[None]:
+    """Explain a refusal to replace or remove a file. Windows refuses while another program has it open."""
+    try:
+        yield
+    except PermissionError:
+        raise CpueError(
+            f"{path} cannot be replaced. If it is open in another program, such as Excel, close it; if not, check that "
+            "it is not read-only. Then run the command again."
+        ) from None
+
+
+def require_replaceable(paths: Iterable[Path]) -> None:
+    """Raise if another program has one of these files open, so that none is changed unless all can be."""
+    for path in paths:
+        if path.is_file():
+            with replacing(path):
+                path.replace(path)  # this changes nothing, and is refused just as replacing it would be

@@ -3,14 +3,16 @@
 import base64
 import json
 import re
+import shutil
 from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from analysis.pipeline.staleness import Lag
 from analysis.report.figures import save_charts
-from analysis.report.files import write_csv
+from analysis.report.files import replacing, require_replaceable, write_csv
 from analysis.report.page import Edition, Page
 from analysis.report.sections.contents import Contents
 from analysis.report.sections.methods.references import references
@@ -30,17 +32,32 @@ def _earlier_files(manifest: Path) -> list[str]:
 
 
 def _write_files(page: Page, folder: Path, in_parallel: bool) -> list[str]:
-    """Replace an earlier report's tables and figures with this one's, and return their names."""
+    """Replace an earlier report's tables and figures with this one's, and return their names.
+
+    They are made in a folder of their own first, so that a file that is held open leaves the earlier report whole.
+    """
     names = [*(f"{stem}.{ending}" for stem in page.charts for ending in ("png", "svg")), *page.tables]
+    manifest, drafts = folder / ".files.json", folder / ".drafts"
+    earlier = _earlier_files(manifest)
+    replaced = [folder / name for name in dict.fromkeys(["report.html", *earlier, *names])]
+    require_replaceable(replaced)
     for name in ("tables", "figures"):
         (folder / name).mkdir(parents=True, exist_ok=True)
-    manifest = folder / ".files.json"
-    for name in _earlier_files(manifest):
-        (folder / name).unlink(missing_ok=True)
-    manifest.write_text(json.dumps(names), encoding="utf-8")  # first, so that an interrupted report's files are known
-    for name, frame in page.tables.items():
-        write_csv(frame, folder / name)
-    save_charts([(folder / stem, chart) for stem, chart in page.charts.items()], in_parallel)
+        (drafts / name).mkdir(parents=True, exist_ok=True)
+    try:
+        for name, frame in page.tables.items():
+            write_csv(frame, drafts / name)
+        save_charts([(drafts / stem, chart) for stem, chart in page.charts.items()], in_parallel)
+        require_replaceable(replaced)  # drawing takes long enough for someone to open one
+        for name in set(earlier) - set(names):
+            with replacing(folder / name):
+                (folder / name).unlink(missing_ok=True)
+        manifest.write_text(json.dumps(names), encoding="utf-8")  # first, so that an interrupted report's are known
+        for name in names:
+            with replacing(folder / name):
+                (drafts / name).replace(folder / name)
+    finally:
+        shutil.rmtree(drafts, ignore_errors=True)
     return names
 
 
@@ -53,23 +70,32 @@ def _write_html(edition: Edition) -> None:
         nodes=edition.nodes,
         image=lambda stem: base64.b64encode(edition.image(stem)).decode(),
     )
-    (edition.folder / "report.tmp").write_text(html, encoding="utf-8")
-    (edition.folder / "report.tmp").replace(edition.folder / "report.html")
+    draft, report = edition.folder / "report.tmp", edition.folder / "report.html"
+    try:
+        draft.write_text(html, encoding="utf-8")
+        with replacing(report):
+            draft.replace(report)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def write_outputs(
-    project: ProjectPaths, as_word: Callable[[Edition], bytes] | None = None, in_parallel: bool = False
+    project: ProjectPaths,
+    as_word: Callable[[Edition], bytes] | None = None,
+    in_parallel: bool = False,
+    lag: Lag | None = None,
 ) -> list[str]:
     """Write the report, and return the files that every report has, relative to the output folder.
 
     `as_word` adds a Word document. `in_parallel` lets other processes draw the figures. Each imports the main script,
-    so it is only for the command line: a user's script may have no main guard.
+    so it is only for the command line: a user's script may have no main guard. `lag` is what to mark as out of
+    date, beyond what the warehouse itself knows to be.
     """
     page, folder = Page(), project.output
     if as_word:
         saving.check_replaceable(folder)
     with connect(project.database) as con:
-        contents = Contents(con)
+        contents = Contents(con, lag)
         nodes = [node for section in contents.sections() if (node := page.node(section))]
     if cited := page.node(references(nodes)):
         nodes.append(cited)

@@ -18,14 +18,14 @@ from analysis.standardisation.indices.reference import Cells, all_terms, columns
 from analysis.standardisation.indices.totals import Summation, summed
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.records.surroundings import Surroundings
-from analysis.standardisation.settings import AreaWeights, Model
+from analysis.standardisation.settings import PLACE, AreaWeights, Model
 from analysis.standardisation.spatial import checks, maps
 from analysis.standardisation.spatial.ground import Ground, Squares
 from analysis.standardisation.spatial.part import SpatialPart, with_fields
 from analysis.standardisation.spatial.projection import rounded
 from warehouse.build.config_tables import area_keys
 from warehouse.errors import EstimationError, listing
-from warehouse.findings import Columns, Finding, caution
+from warehouse.findings import Columns, Finding, Private, caution
 from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS
 from warehouse.store.schema import Table
 
@@ -98,8 +98,10 @@ def _area_sizes(
         given = zip(weights.km2, area_keys(list(weights.km2)), strict=True)
         if unfished := [name for name, key in given if key not in keys and sizes[key]]:
             share = sum(sizes[key] for key in area_keys(unfished)) / sum(sizes.values())
-            which = f" {listing(unfished)}, which area_weights gives {share:.0%} of the km²."
-            text = "No record is in ", Columns([weights.by]), f"{which} The index leaves that ground out."
+            names = f" {listing(unfished)}"
+            which = names if weights.by in PLACE else Private(names, " (withheld)")  # they may be people or vessels
+            rest = f", which area_weights gives {share:.0%} of the km². The index leaves that ground out."
+            text = "No record is in ", Columns([weights.by]), which, rest
             findings.append(caution("areas_not_fished", *text))
     elif set(keys) & set(polygon_km2):
         sizes = dict(polygon_km2)

@@ -63,7 +63,7 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument("--exclude-years", type=int, nargs="+", default=[], metavar="YEAR", help="years to leave out")
     export.add_argument("--stock", help="jabba: the stock whose catch years the tables are padded to")
     export.add_argument("--fleet", type=int, default=1, help="ss3: the first series' fleet number (default: 1)")
-    export.add_argument("--month", type=float, default=7.0, help="ss3: the month of the model's year (default: 7)")
+    export.add_argument("--month", type=float, help="ss3: the month of the model's year (default: a survey's, or 7)")
     export.add_argument("--allow-stale", action="store_true", help="export a model that is not current")
     command("status", "show sources, row counts and what is stale")
     command("dbt", "run dbt itself on this warehouse, as in: cpue dbt docs generate")

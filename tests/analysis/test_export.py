@@ -70,6 +70,17 @@ def test_ss3_takes_the_log_scale_error(project, index):
     np.testing.assert_allclose(widened, np.sqrt(np.log(1.04 + index.cv**2)))
 
 
+def test_ss3_takes_a_surveys_own_month_of_the_fishing_year_unless_one_is_given(project):
+    def months(*more):
+        return np.loadtxt(export(project, "ss3", "--species", "HAK", *more, names=["summer"]).splitlines())[:-1, 1]
+
+    dates = frame(project, "from marts.survey_year where survey = 'summer' order by year")
+    middles = dates.first_date + (dates.last_date - dates.first_date) / 2
+    since_october = (middles.dt.month - 10) % 12 + middles.dt.day / middles.dt.days_in_month
+    np.testing.assert_allclose(months(), 1 + since_october, atol=0.1)
+    assert set(months("--month", "7")) == {7}
+
+
 def test_jabba_is_padded_and_spict_has_multipliers(project, index):
     export(project, "jabba", "--species", "hak", "--years", "1988", "2009", names=("hake_lognormal", "summer"))
     values, errors = (

@@ -9,6 +9,7 @@ import pytest
 
 from analysis import standardise
 from analysis.report.page import Page
+from analysis.report.sections.analyses import REASON_WITHHELD
 from analysis.report.sections.contents import Contents
 from analysis.report.sections.summary import concerns
 from analysis.report.sections.summary.series import beside, on_one_scale
@@ -125,7 +126,7 @@ def test_what_failed_or_is_out_of_date_is_plain(con):
     )
     nodes, cells, page = first_page(con)
     assert [node["text"] for node in nodes[:3]] == [
-        "stepwise failed. No record is left.",
+        f"stepwise failed. {REASON_WITHHELD}",
         "fixed is out of date. Its records changed.",
         "shape was skipped. It needs stepwise.",
     ]

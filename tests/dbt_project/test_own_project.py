@@ -10,7 +10,12 @@ import sys
 import duckdb
 import pytest
 
-from tests.support import ROOT, copy_of, cpue, dbt_by_hand, frame, rows
+from analysis.report.page import Page
+from analysis.report.sections.contents import Contents
+from tests.support import ROOT, copy_of, cpue, dbt_by_hand, dbt_nodes, frame, rows
+from warehouse.build.dbt import Outcome
+from warehouse.build.dbt_messages import require_success
+from warehouse.errors import WarehouseError
 
 pytestmark = pytest.mark.slow  # dbt parses every model again for a project that has its own
 
@@ -25,6 +30,12 @@ models:
       - name: catch_t
         data_tests: [not_null]
 """
+WITHOUT_REF = {
+    "models/direct.sql": 'select count(*) as records from MARTS."fishery_effort" -- not marts.core_vessels',
+    "macros/counted.sql": "{% macro counted() -%} project.direct {%- endmacro %}",
+    "tests/in_step.sql": "from {{ counted() }} where records <> (select count(*) from marts.fishery_effort)",
+    "models/rules/idle.sql": "select record_id, 'flagged' as action from raw.effort where false",
+}
 
 
 def write(folder, files):
@@ -41,6 +52,7 @@ def extended(built, small):
         write(project, {"models/spare.sql": "\ufeffselect 'Māui' as name;\r\n"})
         write(project, {"tests/soft.sql": "{{ config(severity='warn') }} select 7 as doubt"})
         write(project, {"models/rules/recoded.sql": CORRECTS.format("target_species", "' xyz'") + FIRST})
+        write(project, WITHOUT_REF)
         (folder / "said").write_text(cpue(project, "refresh").err, encoding="utf-8")
         dbt_by_hand(project, "docs", "generate", "--select", "catch_by_vessel")
 
@@ -74,6 +86,27 @@ def manifest(extended):
 
 def test_they_are_in_dbts_lineage(manifest):
     assert manifest["parent_map"]["model.project.catch_by_vessel"] == ["model.cpue.fishery_effort"]
+
+
+def test_a_table_that_is_named_without_ref_is_built_first(extended, manifest):
+    parents = manifest["parent_map"]
+    assert parents["model.project.direct"] == ["model.cpue.fishery_effort"]
+    assert set(parents["test.project.in_step"]) == {"model.cpue.fishery_effort", "model.project.direct"}
+    assert parents["model.project.idle"] == ["source.cpue.raw.effort"]
+    assert rows(extended, "from project.direct") == rows(extended, "select count(*) from marts.fishery_effort")
+
+
+def test_a_name_that_only_the_compiled_sql_shows_is_refused(extended):
+    (node,) = (node for node in dbt_nodes(extended) if node["name"] == "direct")
+    with pytest.raises(WarehouseError, match=r"models/direct.sql.*ref\('fishery_effort'\)"):
+        require_success(extended / "warehouse.duckdb", Outcome(True, "", [node | {"follows": []}]))
+
+
+def test_a_confidential_report_numbers_the_rules(extended):
+    with duckdb.connect(extended / "warehouse.duckdb", read_only=True) as con:
+        shown = str([Page().node(section) for section in Contents(con).sections()]).lower()
+    assert re.search("own.rule.2", shown)
+    assert not re.search("gear.trial|depth.in.fathoms", shown)
 
 
 def test_the_guides_rules_are_applied_logged_and_reconciled(extended):
@@ -151,7 +184,7 @@ def test_a_failing_test_stops_the_refresh_and_a_removed_model_goes(extended, tmp
     write(project, {"tests/soft.sql": "select vessel_id from {{ ref('catch_by_vessel') }} limit 2"})
     assert "The check soft (tests/soft.sql) fails for 2 rows" in cpue(project, "run", expect=2).err
     assert (project / "warehouse.duckdb").read_bytes() == before
-    for name in ("tests/soft.sql", "models/spare.sql"):
+    for name in ("tests/soft.sql", "models/spare.sql", "models/direct.sql", "macros/counted.sql", "tests/in_step.sql"):
         (project / name).unlink()
     cpue(project, "refresh")
     assert rows(project, "select table_name from information_schema.tables where table_schema = 'project'") == [

@@ -12,6 +12,7 @@ from warehouse import Warehouse
 from warehouse.checks.raw import check_raw
 from warehouse.checks.stored import fishery_findings
 from warehouse.errors import SourceError
+from warehouse.findings import PUBLIC
 from warehouse.settings import Settings
 from warehouse.store import database
 from warehouse.store.results import mark_stale
@@ -195,8 +196,10 @@ def test_a_refresh_stores_its_findings_and_the_public_reads_no_file_or_vessel(re
 def test_a_warehouse_with_no_rows_of_findings_still_gives_its_warnings(revised, tmp_path):
     with database.connect(copy_of(revised, tmp_path) / "warehouse.duckdb", write=True) as con:
         con.execute("drop table results.finding")
-        found = [finding.sentence() for finding in fishery_findings(con, "groomed")]
-    assert found
+        findings = fishery_findings(con, "groomed")
+    found = [finding.sentence() for finding in findings]
+    assert len(found) > 1
+    assert len({finding.message(PUBLIC) for finding in findings}) == 1  # the public reads none of their words
     assert found == [f"In the data: {line}" for line in doubts(revised, "groomed").splitlines()]
 
 

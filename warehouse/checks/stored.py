@@ -93,8 +93,13 @@ def fishery_findings(con: DuckDBPyConnection, fishery: str | None = None) -> lis
 
 
 def _kept_as_sentences(con: DuckDBPyConnection) -> list[Finding]:
-    """The warnings of a warehouse that was last refreshed by a release with no results.finding."""
+    """The warnings of a warehouse that was last refreshed by a release with no results.finding. They name files."""
     if not existing_columns(con, FISHERY_WARNING.schema, FISHERY_WARNING.name):
         return []
     rows = con.execute(f"select fishery, warnings from {FISHERY_WARNING.sql} where warnings is not null").fetchall()
-    return [caution("earlier_refresh", line, fishery=name) for name, lines in rows for line in lines.splitlines()]
+    public = "an earlier release stored a warning that may name a file. A refresh and a new fit will show it."
+    return [
+        caution("earlier_refresh", Private(line, public), fishery=name)
+        for name, lines in rows
+        for line in lines.splitlines()
+    ]

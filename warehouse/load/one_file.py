@@ -22,7 +22,7 @@ from warehouse.load.formats.databases.queries import query_file
 from warehouse.load.formats.reader import read_cells
 from warehouse.load.joining import Lookup, look_up
 from warehouse.load.mapping import Field, map_fields, named_position, takes_codes, wanted_headers
-from warehouse.load.raw_rows import RawRows, remove_file
+from warehouse.load.raw_rows import RawRows, record_headers, remove_file
 from warehouse.load.rejects import REJECTED, Reject, Rejects
 from warehouse.load.stray_rows import StrayRows, SubtotalWatch
 from warehouse.load.tables import CATCH, EFFORT, SOURCE_TABLES
@@ -318,6 +318,7 @@ def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
     origin = {"file_id": file_id, "source_table": source.table, "source_file": file.label}
     insert_rows(con, REJECTED, (origin | asdict(reject) for reject in (*reading.rejects.all, *reading.unknown.rejects)))
     insert_rows(con, UNMATCHED, reading.unmatched.rows(file_id))
+    record_headers(con, file, file_id, plan.fields)
     for setting, count in reading.left_out.items():
         say(f"  {counted(count, 'row')} left out by {setting}: see raw.skipped")
     tables = {source.table, CATCH.name} if source.catch_columns else {source.table}

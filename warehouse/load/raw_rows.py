@@ -1,15 +1,19 @@
 """Writing one file's rows to `raw`, each with its file and line."""
 
+from collections.abc import Iterable
+from pathlib import PurePosixPath
+
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from warehouse.checks.stored import FILE_WARNING
 from warehouse.load.files import SourceFile
+from warehouse.load.mapping import Field
 from warehouse.load.rejects import REJECTED
 from warehouse.load.tables import CATCH, LINE_BITS, PLACE_BITS, SOURCE_TABLES
 from warehouse.load.unmatched_values import UNMATCHED
-from warehouse.store.inserting import ROW_GROUP, insert_arrow
+from warehouse.store.inserting import ROW_GROUP, insert_arrow, insert_rows
 from warehouse.store.schema import Table, declare
 
 SKIPPED = declare(
@@ -21,13 +25,40 @@ SKIPPED = declare(
     source_line=("count", "The line, counting from 1."),
     reason=("text", "The setting that left it out, as in keep.Valid, or the value that it lacks."),
 )
-FILE_TABLES = (*(source.raw for source in SOURCE_TABLES.values()), REJECTED, SKIPPED, UNMATCHED, FILE_WARNING)
+HEADER = declare(
+    "meta.header",
+    "One row per header of a source file that one of cpue's columns was read from.",
+    file_id=("integer", "The row of raw.source_file."),
+    column_name=("text", "The column that it gave."),
+    species=("text", "The species, for a catch in an effort file's own rows."),
+    header=("text", "As the settings would name it."),
+    public_header=("text", "The same, without the name of any joined file before it."),
+)
+FILE_TABLES = (*(source.raw for source in SOURCE_TABLES.values()), REJECTED, SKIPPED, UNMATCHED, FILE_WARNING, HEADER)
 INSERT_BYTES = 300_000_000  # DuckDB writes one large insert on every core, and many small ones on one
 
 
 def remove_file(con: DuckDBPyConnection, file_id: int) -> None:
     for table in FILE_TABLES:
         con.execute(f"delete from {table.sql} where file_id = ?", [file_id])
+
+
+def record_headers(con: DuckDBPyConnection, file: SourceFile, file_id: int, fields: Iterable[Field]) -> None:
+    """Keep the headers that a file's columns were read from, for the report."""
+    prefixes = [f"{PurePosixPath(files[0].label).stem}." for files in file.joined]
+    rows = (
+        {
+            "file_id": file_id,
+            "column_name": field.column.name,
+            "species": field.species,
+            "header": header,
+            "public_header": min([header, *map(header.removeprefix, prefixes)], key=len),
+        }
+        for field in fields
+        if field.positions
+        for header in field.headers
+    )
+    insert_rows(con, HEADER, rows)
 
 
 def _same_text(text: str, count: int) -> pa.Array:

@@ -16,11 +16,13 @@ from analysis.drawing import Chart
 from analysis.frames import each_row
 from analysis.maps.areas import Areas
 from analysis.maps.base import with_areas
+from analysis.pipeline.failures import UNEXPECTED
 from analysis.pipeline.kinds import KINDS
 from analysis.proportionality.tables import CV_SENSITIVITY, ESTIMATE
 from analysis.report.calendars import Calendars
 from analysis.report.cells import PARAMETERS
 from analysis.report.confidentiality.model_screen import levels_withheld
+from analysis.report.confidentiality.names import labels_in_warnings, with_labels
 from analysis.report.confidentiality.screen import Screen
 from analysis.standardisation import tables
 from analysis.standardisation.wording import term_words
@@ -33,6 +35,7 @@ from warehouse.store.results import NOT_IN_SETTINGS, Standing, standings, stored
 from warehouse.store.schema import Table
 
 STATES = {"failed": "failed", "skipped": "was skipped", "stale": "is out of date"}
+REASON_WITHHELD = "The reason is withheld, since it may name a vessel, a person or a file. `cpue status` gives it."
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class Stored:
     wording: Wording = field(default_factory=Wording)
     areas: Areas = field(default_factory=Areas)  # for its maps
     is_screened: bool = False  # for confidentiality
+    labels: dict[str, str] = field(default_factory=dict)  # to stand for the names of files and rules in its warnings
 
     def _of_index(self, column: str) -> str:
         index = self.frames.get(tables.CPUE_INDEX)
@@ -96,7 +100,7 @@ class Stored:
                 "release or another program stored as plain text. Read the warnings in results.run, or fit the model "
                 "again."
             )
-        return sentences
+        return with_labels(sentences, self.labels)
 
     @property
     def banner(self) -> list[Text]:
@@ -165,14 +169,25 @@ def _calendar(analysis: Stored, every: Mapping[str, Stored], calendars: Calendar
     return found.pop() if len(found) == 1 else plain
 
 
-def read_analyses(reader: Reader, screen: Screen, calendars: Calendars) -> list[Stored]:
+def _as_reported(standing: Standing, why_stale: str | None, is_confidential: bool) -> Standing:
+    """A model's error may quote its records or name a file. Other analyses read only series."""
+    if why_stale:
+        return replace(standing, status="stale", message=why_stale)
+    may_name = (standing.kind, standing.status) == ("model", "failed") and standing.message != UNEXPECTED
+    return replace(standing, message=REASON_WITHHELD) if is_confidential and may_name else standing
+
+
+def read_analyses(reader: Reader, screen: Screen, calendars: Calendars, stale: Mapping[str, str]) -> list[Stored]:
+    """`stale` has the reason for each analysis that is stored as current but is not."""
+    is_confidential = screen.report.confidential
+    labels = labels_in_warnings(reader) if is_confidential else {}
     every = {
-        name: _read(reader, screen, name, standing)
+        name: _read(reader, screen, name, _as_reported(standing, stale.get(name), is_confidential))
         for name, standing in standings(reader.con).items()
         if standing.message != NOT_IN_SETTINGS
     }
     return [
-        replace(each, wording=replace(each.wording, calendar=_calendar(each, every, calendars)))
+        replace(each, wording=replace(each.wording, calendar=_calendar(each, every, calendars)), labels=labels)
         for each in every.values()
     ]
 

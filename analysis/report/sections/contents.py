@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,14 +14,17 @@ from analysis.drawing import Chart
 from analysis.frames import each_row
 from analysis.kind import Frames
 from analysis.pipeline.kinds import KINDS
+from analysis.pipeline.staleness import Lag
 from analysis.production import tables as production_tables
 from analysis.production.charts import overlaid_curves
 from analysis.report.calendars import Calendars
+from analysis.report.confidentiality.names import labelled_files, public_settings
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.preferences import read_preferences
 from analysis.report.sections import fishery_charts
 from analysis.report.sections.analyses import Evidence, Stored, read_analyses
 from analysis.report.sections.fishery import fishery_blocks, grooming_blocks, survey_sections
+from analysis.report.sections.headers import fishery_headers, survey_headers
 from analysis.report.sections.methods.section import methods
 from analysis.report.sections.model_fit import fit_blocks
 from analysis.report.sections.summary.concerns import in_full
@@ -36,12 +40,13 @@ from warehouse.errors import listing
 class Contents:
     """The report's sections, from an open warehouse."""
 
-    def __init__(self, con: DuckDBPyConnection) -> None:
+    def __init__(self, con: DuckDBPyConnection, lag: Lag | None = None) -> None:
+        self._lag = lag or Lag()
         self.reader = reader = Reader(con)
         self.report, self._relationships = read_preferences(reader)
         self.screen = Screen.of(reader, self.report)
         self.calendars = Calendars.of(reader, self.report)
-        self.analyses = read_analyses(reader, self.screen, self.calendars)
+        self.analyses = read_analyses(reader, self.screen, self.calendars, self._lag.stale)
         self._evidence = {
             model.name: Evidence.of(reader, self.screen, model, self.analyses) for model in self._of_kind("model")
         }
@@ -87,8 +92,12 @@ class Contents:
 
     def _data(self, model: Stored) -> Iterator[Block]:
         yield self._check_table(model, "data")
-        fishery = model.fishery
+        fishery, is_confidential = model.fishery, self.report.confidential
+        per = None if model.settings.get("family") == "binomial" else model.settings.get("per")
+        if fishery in self._fisheries:
+            yield from fishery_headers(self.reader, fishery, per, is_confidential)
         if model.survey:
+            yield from survey_headers(self.reader, model.survey, model.species, per, is_confidential)
             yield Text(f"The records are the stations of survey {model.survey}, which is described under Surveys.")
         elif fishery in self._described:
             yield Text(f"The fishery, {fishery}, is described under {self._described[fishery]}.")
@@ -101,6 +110,8 @@ class Contents:
         self._described[fishery] = under
         calendar = self.calendars.of_fishery(fishery)
         blocks = list(fishery_blocks(self.reader, self.screen, fishery, calendar))
+        if not under:  # a model names its own
+            blocks[1:1] = fishery_headers(self.reader, fishery, "effort", self.report.confidential)
         yield Section(f"The {fishery} fishery", blocks, f"fishery_{fishery}", Wording(calendar))
 
     def _changes(self, model: Stored) -> Iterator[Block]:
@@ -167,20 +178,27 @@ class Contents:
         columns = ["analysis", "kind", "status", "fitted_at", "seed", "settings", "versions"]
         joined = statuses.left_join(fits, "run_id").select(columns).rename(fitted_at_utc="fitted_at")
         runs = self.reader.frame(joined.order_by("analysis"))
+        runs.loc[runs.analysis.isin(list(self._lag.stale)), "status"] = "stale"
+        if self.report.confidential:
+            runs["settings"] = runs.settings.map(public_settings, na_action="ignore")
         versions = {", ".join(map(" ".join, json.loads(text).items())) for text in runs.versions.dropna()}
         yield Items([f"Fitted with {text}." for text in sorted(versions)])
         yield Tabulation(
             "runs", runs, "Each analysis, and the settings of the fit that the warehouse holds.", ("versions",)
         )
         files = self.reader.read("raw.source_file").sort_values("file_id", ignore_index=True)
-        yield Tabulation(
-            "sources", files[["source_table", "source_file", "rows_loaded", "sha256"]], "The source files."
-        )
+        caption = "The source files."
+        if self.report.confidential:
+            files = labelled_files(self.reader).assign(source_file=lambda files: files.label)
+            caption += " Their names are withheld. The analyst has the key, from `cpue query file_labels`."
+        yield Tabulation("sources", files[["source_table", "source_file", "rows_loaded", "sha256"]], caption)
 
     def sections(self) -> list[Section]:
         """Every section in order, including those that turn out to be empty."""
         first_page = summary(self.reader, self.calendars, self.analyses, list(self._evidence.values()))
-        sections = [first_page, *map(self._index_section, self._of_kind("model"))]
+        notices = [Text(finding.message(self.screen.audience), "warning") for finding in self._lag.findings]
+        sections = [replace(first_page, blocks=[*notices, *first_page.blocks])]
+        sections += map(self._index_section, self._of_kind("model"))
         others = [part for name in self._fisheries if name not in self._described for part in self._fishery(name, "")]
         if not self._described and has_rows(self.reader.table("marts.grooming_audit")):
             others = [Section("Grooming", list(grooming_blocks(self.reader, self.screen)), "grooming")]

@@ -10,6 +10,7 @@ from analysis.document import Block, Section, Tabulation, Text
 from analysis.drawing import Chart, grid_size
 from analysis.report.calendars import Calendars
 from analysis.report.confidentiality.catches import Catches, grooming_balance
+from analysis.report.confidentiality.names import rule_labels
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.sections import fishery_charts
 from analysis.report.sections.catch_map import map_blocks
@@ -43,6 +44,7 @@ def grooming_blocks(reader: Reader, screen: Screen) -> Iterator[Block]:
     ).drop(columns="position")
     if screen.report.confidential:  # the comment in a rule's file may name a vessel or a person
         changes.loc[~changes.rule.isin(rules_in_order()), "reason"] = "The project's own rule."
+        changes["rule"] = changes.rule.replace(rule_labels(reader))
     if len(changes):
         yield Tabulation("rules", changes, "What each grooming rule did.")
     elif any(rule["is_enabled"] for rule in reader.rows("config.grooming_rule")):

@@ -11,8 +11,8 @@ from analysis.standardisation.settings import ALTERED, Model, PartTerms
 from analysis.standardisation.terms import YEAR
 from warehouse.console import counted
 from warehouse.errors import EstimationError, listing
-from warehouse.findings import Columns, Finding, Text, Years, caution, listed, serious
-from warehouse.settings.grooming import switching_off
+from warehouse.findings import Columns, Finding, Private, Text, Years, caution, listed, serious
+from warehouse.settings.grooming import Rules, switching_off
 
 # Fits a model to the records whose altered_by_grooming is none of these.
 Refit = Callable[[Model, list[str]], Sequence[Part]]
@@ -69,7 +69,9 @@ def altered_effort(model: Model, parts: Sequence[Part], refit: Refit) -> Iterato
         remedy = f"add a [[grooming.range]] that allows them, or {remedy}"
     yield (serious if largest is None or abs(np.log1p(largest)) > LARGE_IN_A_YEAR else caution)(
         "altered_effort",
-        f"Grooming ({listing(rules)}) replaced ",
+        "Grooming (",
+        Private(listing(rules), listing(rule if rule in Rules.model_fields else "an own rule" for rule in rules)),
+        ") replaced ",
         Columns([str(model.effort)]),
         f", which the catch is divided by, in {by_year.sum():,} of {counted(len(parts[0].design), 'record')}: ",
         *listed([(f"{count:,} in ", Years([year])) for year, count in zip(by_year.index, by_year, strict=True)], 40),

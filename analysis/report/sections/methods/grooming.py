@@ -7,9 +7,10 @@ import pandas as pd
 from analysis.document import Block, Tabulation, Text
 from analysis.prose import joined, number, paragraph, percent
 from analysis.report.cells import CODES
+from analysis.report.confidentiality.names import rule_labels
 from analysis.stored import Reader, Row
 from analysis.words import labelled, sentence_case
-from warehouse.build.config_tables import RANGE, RULE, rules_in_order
+from warehouse.build.config_tables import RANGE, RULE
 from warehouse.console import counted
 
 # By column of config.grooming_rule.
@@ -43,12 +44,13 @@ def _limits(rule: Row) -> str:
     return f"{sentence_case('; '.join(given))}." if given else ""
 
 
-def _rules(rules: list[Row], is_confidential: bool) -> Tabulation:
-    rows, ours = [], rules_in_order()
+def _rules(rules: list[Row], labels: dict[str, str]) -> Tabulation:
+    """A rule that has a label is withheld: its file's name and comment may name a vessel or a person."""
+    rows = []
     for rule in rules:
-        is_withheld = is_confidential and rule["rule"] not in ours  # its file's comment may name a vessel or a person
-        reason = "The project's own rule." if is_withheld else rule["reason"]
-        rows.append({"rule": rule["rule"], "reason": reason, "limits": _limits(rule) or None})
+        name = rule["rule"]
+        reason = "The project's own rule." if name in labels else rule["reason"]
+        rows.append({"rule": labels.get(name, name), "reason": reason, "limits": _limits(rule) or None})
     return Tabulation("grooming_rules", pd.DataFrame(rows), "The grooming rules that were applied, in order.")
 
 
@@ -92,7 +94,7 @@ def grooming(reader: Reader, is_confidential: bool) -> Iterator[Block]:
         "every change was logged.",
         "All other rules were switched off." if len(off) > len(on) else switched_off,
     )
-    yield _rules(on, is_confidential)
+    yield _rules(on, rule_labels(reader) if is_confidential else {})
     if any(rule["rule"] == "out_of_range" for rule in on):
         yield Text(
             "Each measure of effort was compared with the first plausible range that applied to its record. Where the "
