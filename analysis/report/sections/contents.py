@@ -97,7 +97,8 @@ class Contents:
         if fishery in self._fisheries:
             yield from fishery_headers(self.reader, fishery, per, is_confidential)
         if model.survey:
-            yield from survey_headers(self.reader, model.survey, model.species, per, is_confidential)
+            column = "catch_count" if tables.catch_unit(model.frames[tables.SUMMARY]) == "fish" else "catch_kg"
+            yield from survey_headers(self.reader, model.survey, model.species, column, per, is_confidential)
             yield Text(f"The records are the stations of survey {model.survey}, which is described under Surveys.")
         elif fishery in self._described:
             yield Text(f"The fishery, {fishery}, is described under {self._described[fishery]}.")

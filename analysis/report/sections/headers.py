@@ -73,12 +73,14 @@ def fishery_headers(reader: Reader, fishery: str, per: str | None, is_confidenti
             yield Text("No column of the files gave the effort directly.")
 
 
-def survey_headers(reader: Reader, survey: str, species: str, per: str | None, is_confidential: bool) -> Iterator[Text]:
-    """Where the catch and the effort of a model of a survey's stations came from."""
+def survey_headers(
+    reader: Reader, survey: str, species: str, column: str, per: str | None, is_confidential: bool
+) -> Iterator[Text]:
+    """Where the catch and the effort of a model of a survey's stations came from. `column` is that of its catch."""
     if not reader.config(HEADER):
         return
     stations = _files(reader, "survey_station", survey=survey)
     catches = reader.table("raw.survey_catch").filter(_.species == species, _.survey.fill_null(survey) == survey)
-    catch = _headers(reader, _distinct(catches, _.file_id), ["catch_kg"], species)
+    catch = _headers(reader, _distinct(catches, _.file_id), [column], species)
     yield from _sentence("The catch", catch, is_confidential)
     yield from _sentence("The effort", _headers(reader, stations, [per or SWEPT_AREA], None), is_confidential)
