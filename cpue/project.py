@@ -101,7 +101,7 @@ class Project:
         The options are those of `cpue init`. What they leave open is guessed.
         """
         from warehouse.drafting.answers import CATCH_UNITS, Answers
-        from warehouse.drafting.starter import STARTER, require_no_settings, write_settings
+        from warehouse.settings.starter import STARTER, require_no_settings, write_settings
 
         require_no_settings(self._paths)
         if catch_unit not in (None, *CATCH_UNITS):

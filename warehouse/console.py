@@ -37,6 +37,10 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
+def one_line(text: str) -> str:
+    return printable(" ".join(text.split()))
+
+
 def show(result: str) -> None:
     """Print a result. A pipe gets it exactly."""
     print(printable(result) if sys.stdout.isatty() else result)

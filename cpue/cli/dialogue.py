@@ -1,6 +1,6 @@
 """Asking the questions of `cpue init` on a terminal."""
 
-from warehouse.console import printable
+from warehouse.console import one_line
 from warehouse.drafting.answers import Question
 
 MOST_SHOWN = 12
@@ -26,31 +26,33 @@ class Dialogue:
 
 def _ask(question: Question) -> list[str]:
     shown = list(question.choices)[:MOST_SHOWN]
-    print(f"\n{_one_line(question.file)}: {_one_line(question.text)}")
-    width = max(len(_one_line(choice)) for choice in shown)
+    # Where a choice is itself a small number, as a species' code may be, the list has no numbers to be taken for it.
+    is_numbered = not any(str(number) in question.choices for number in range(1, len(shown) + 1))
+    by_number = {str(number): choice for number, choice in enumerate(shown, 1) if is_numbered}
+    print(f"\n{one_line(question.file)}: {one_line(question.text)}")
+    width = max(len(one_line(choice)) for choice in shown)
     for number, choice in enumerate(shown, 1):
-        print(f"{number:>4}  {_one_line(choice).ljust(width)}  {_one_line(question.choices[choice])}")
+        print(
+            f"{number if is_numbered else '':>4}  {one_line(choice).ljust(width)}  {one_line(question.choices[choice])}"
+        )
     if more := len(question.choices) - len(shown):
         print(f"      There are {more:,} more, which you can type by name.")
-    several = ", or several numbers" if question.takes_several else ""
+    what = "a number or a name" if is_numbered else "a name"
+    several = ", or several with commas between" if question.takes_several else ""
     while True:
-        reply = input(f"Type a number or a name{several}. Enter takes {_one_line(', '.join(question.likeliest))}: ")
-        if answer := _understood(reply.strip(), question, shown):
+        reply = input(f"Type {what}{several}. Enter takes {one_line(', '.join(question.likeliest))}: ")
+        if answer := _understood(reply.strip(), question, by_number):
             return answer
         print("That is not one of the choices.")
 
 
-def _understood(reply: str, question: Question, shown: list[str]) -> list[str]:
-    """The choices that the reply stands for. A number in the list outranks a name that is a number."""
+def _understood(reply: str, question: Question, by_number: dict[str, str]) -> list[str]:
+    """The choices that the reply stands for, which are none if it makes no sense."""
     if not reply:
         return list(question.likeliest)
-    by_number = {str(number): choice for number, choice in enumerate(shown, 1)}
-    numbers = reply.replace(",", " ").split()
-    if numbers and all(number in by_number for number in numbers):
-        return [by_number[number] for number in numbers] if question.takes_several or len(numbers) == 1 else []
-    named = [choice for choice in question.choices if _one_line(choice).casefold() == reply.casefold()]
-    return named[:1] or ([reply] if question.takes_any_name and not reply.isdigit() else [])
-
-
-def _one_line(text: str) -> str:
-    return printable(" ".join(text.split()))
+    known = {one_line(choice).casefold(): choice for choice in reversed(question.choices)} | by_number
+    readings = [[reply], reply.split(","), reply.replace(",", " ").split()] if question.takes_several else [[reply]]
+    for parts in readings:
+        if all(part.strip().casefold() in known for part in parts):
+            return [known[part.strip().casefold()] for part in parts]
+    return [reply] if question.takes_any_name and not reply.isdigit() else []

@@ -91,7 +91,8 @@ def possible_catches(columns: Sequence[Column]) -> list[Column]:
     def is_possible(column: Column) -> bool:
         barred = NOT_CATCH - ({"event"} if column.has("weight") else set())  # as in 'weight in the haul'
         is_told = says_catch(column) or (_species(column) and (_looks_caught(column) or CODE.fullmatch(column.header)))
-        return is_amount(column) and barred.isdisjoint(column.words) and not column.is_constant and bool(is_told)
+        varies = not column.is_constant or (column.has("count") and column.typical == 1)  # or has a row for each fish
+        return is_amount(column) and barred.isdisjoint(column.words) and varies and bool(is_told)
 
     def rank(c: Column) -> tuple[bool, ...]:
         return not says_catch(c), c.filled < 0.2, not c.has("catch kept"), not c.has(SAYS_CATCH), not c.has("total")
@@ -153,6 +154,7 @@ def _likeliest_of_rows(catches: Sequence[Catch], species: Column) -> list[Catch]
     """For a file with a row for each species. A value that repeats from one species to the next is their total."""
     is_next = species.ids != species.ids.shift()
     own = [c for c in catches if (c.column.numbers.diff()[is_next & (c.column.numbers > 0)] == 0).mean() < 0.4]
+    own += [catch for catch in catches if catch.column.is_constant]
     return _best_measure([catch for catch in own if not catch.species] or own or catches)[:1]
 
 
@@ -186,7 +188,10 @@ def choose_catches(
     if not choices:
         raise SourceError("none of its numbers could be a catch. If one is, name its header with --catch.")
     by_rows = next((column for column in species if column.levels > 1), None)
-    catches = _guessed(choices, [as_catch(column, counts_are_usual) for column in possible], by_rows)
+    candidates = [as_catch(column, counts_are_usual) for column in possible]
+    if answers.catch_unit:  # a header that says numbers is not the weight that the user means, nor the reverse
+        candidates = [c for c in candidates if c.unit_doubt or c.is_count == (answers.catch_unit == "fish")]
+    catches = _guessed(choices, candidates, by_rows)
     if not told:
         likeliest = [catch.column for catch in catches]
         values = {c.header: c.some_values for c in (*likeliest, *choices, *sample.columns) if c.is_number}
@@ -208,4 +213,5 @@ def in_unit(catches: Sequence[Catch], unit: str | None, answers: Answers, sample
         unit = next(iter(answers.ask(Question(text, choices, units, sample.name))), None)
     if not unit:
         return list(catches)
-    return [replace(catch, unit=unit, in_thousands=False, unit_doubt="") for catch in catches]
+    # To say lb of a column that is headed '1000 lb' does not deny the thousands.
+    return [replace(c, unit=unit, unit_doubt="", in_thousands=c.in_thousands and c.unit == unit) for c in catches]

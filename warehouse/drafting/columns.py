@@ -9,10 +9,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from warehouse.drafting.vocabulary import meanings
+from warehouse.drafting.vocabulary import MEANINGS, meanings
 from warehouse.load.formats.cells import as_text, header_key, typed_numbers
 from warehouse.load.tables import USUAL_CODES
 from warehouse.load.values import identifiers
+from warehouse.load.values.date_parts import parse_fishing_year
 from warehouse.load.values.dates import DateReader
 from warehouse.load.values.missing import without_missing
 from warehouse.load.values.numbers import NumberReader, leading_mark, parse_number, parse_year
@@ -30,6 +31,11 @@ class Column:
     def has(self, words: str) -> bool:
         """Whether the header has any of these meanings."""
         return not set(self.words).isdisjoint(words.split())
+
+    @property
+    def is_unknown(self) -> bool:
+        """Whether the header tells us nothing of what the column is about."""
+        return MEANINGS.keys().isdisjoint(set(self.words) - {"name", "code"})
 
     def first_of(self, words: str) -> str | None:
         return next((word for word in words.split() if word in self.words), None)
@@ -72,6 +78,11 @@ class Column:
     @cached_property
     def levels(self) -> int:
         return pc.count_distinct(self.texts).as_py()
+
+    @property
+    def changes(self) -> float:
+        """The share of rows that differ from the row before."""
+        return float((self.ids != self.ids.shift()).mean())
 
     @property
     def is_constant(self) -> bool:
@@ -129,7 +140,9 @@ class Column:
 
     @cached_property
     def year_share(self) -> float:
-        return self.share(lambda text: 1700 <= (parse_year(text) or 0) <= 2200) if self.has("year fyear season") else 0
+        if not self.has("year fyear season"):
+            return 0
+        return self.share(lambda text: 1700 <= (parse_year(text) or parse_fishing_year(text) or 0) <= 2200)
 
     @cached_property
     def has_clock(self) -> bool:

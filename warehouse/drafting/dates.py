@@ -18,6 +18,7 @@ from warehouse.load.values.times import TimeReader
 MONTH_PATTERNS = ("%Y-%m", "%Y/%m", "%Y%m", "%m/%Y", "%m-%Y", "%b-%Y", "%b %Y", "%B %Y", "%b-%y")
 PACKED_PATTERNS = ("%d%m%Y", "%m%d%Y", "%y%m%d", "%d%m%y", "%Y%m%d%H%M", "%Y%m%d%H%M%S", "%Y%j")
 PLAIN_PATTERNS = ("%Y-%m", "%Y%m%d")  # that are dates under any header
+WORDED = re.compile(r"\d{4}([^\d%]+)\d\d?([^\d%]+)\d\d?([^\d%]*)")  # as 2011年1月5日
 LIKELY_FIRST_MONTHS = (1, 10, 7, 4, 2, 3, 5, 6, 8, 9, 11, 12)
 LONGEST_EVENT = pd.Timedelta(days=10)
 
@@ -110,12 +111,13 @@ def _by_pattern(draft: SourceDraft, name: str) -> bool:
     for column in (column for column in draft.free if not column.has("clerical id")):
         if column.share(lambda text: len(text) >= 5) < NEARLY_ALL or column.share(parse_year) == 1:
             continue
-        for pattern in (*MONTH_PATTERNS, *PACKED_PATTERNS) if column.has("date month period ym") else PLAIN_PATTERNS:
+        patterns = [*MONTH_PATTERNS, *PACKED_PATTERNS] if column.has("date month period ym") else [*PLAIN_PATTERNS]
+        if marks := WORDED.fullmatch(column.example):
+            patterns.append("%Y{}%m{}%d{}".format(*marks.groups()))
+        for pattern in patterns:
             read = [parse_by_pattern(text, pattern) for text in column.probe]
             if sum(day is not None and 1900 < day.year < 2100 for day in read) >= 0.98 * len(read):
-                doubt = (
-                    "each is read as the 1st of its month" if pattern in MONTH_PATTERNS else "the order of the parts"
-                )
+                doubt = "each is read as the 1st of its month" if pattern in MONTH_PATTERNS else "the parts' order"
                 draft.map(name, [column])
                 draft.set("date_format", pattern, column.example, doubt)
                 return True
@@ -134,8 +136,9 @@ def _parts(columns: Sequence[Column]) -> list[Column]:
 
 def _year(columns: Sequence[Column]) -> Column | None:
     """By its header, or else by its values."""
-    unnamed = (c for c in columns if c.is_whole and c.amounts.between(1900, 2100).all() and not c.has("clerical"))
-    return FISHING_YEAR.column(columns) or YEAR.column(columns) or next(unnamed, None)
+    unnamed = (c for c in columns if c.share(lambda text: 1900 <= (parse_year(text) or 0) <= 2100) == 1)
+    named = FISHING_YEAR.column(columns) or YEAR.column(columns) or CALENDAR_YEAR.column(columns)
+    return named or next((column for column in unnamed if not column.has("clerical")), None)
 
 
 def choose_dates(draft: SourceDraft, among: Sequence[Column] = ()) -> None:
@@ -164,7 +167,7 @@ def choose_dates(draft: SourceDraft, among: Sequence[Column] = ()) -> None:
     elif len(parts) == 2:
         draft.map("start_time", parts)
     elif not _by_pattern(draft, "start_time") and (year := _year(draft.free)):
-        draft.map("fishing_year", [year], "" if _is_year(year) else "the header does not say that this is the year")
+        draft.map("fishing_year", [year], "" if _is_year(year) else "this may not be the year")
         if month := MONTH.column(draft.free):
             draft.map("month", [month])
         elif season := SEASON.column(draft.free):

@@ -8,7 +8,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Item
 
-from warehouse.console import printable
+from warehouse.console import one_line
 
 PREAMBLE = "Drafted by `cpue init` from your files. Every line is a guess, and those marked CHECK are doubtful."
 
@@ -30,10 +30,6 @@ def _inline(value: Any) -> Item:
 
 def one_or_list(values: Sequence[Any]) -> Any:
     return values[0] if len(values) == 1 else list(values)
-
-
-def one_line(text: str) -> str:
-    return printable(" ".join(text.split()))
 
 
 def _comment(text: str) -> list[str]:

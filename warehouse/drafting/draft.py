@@ -2,7 +2,7 @@
 
 import tomllib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from warehouse.drafting.answers import NO_EFFORT, Answers
 from warehouse.drafting.catches import possible_catches, says_catch, species_column
@@ -27,22 +27,16 @@ NEARLY_UNIQUE = 0.98  # grooming deals with the few events that an effort file r
 
 
 def _take(intake: Intake, samples: Iterable[Sample]) -> None:
-    taken = {(sample.files, sample.sheet) for sample in samples}
-    intake.samples = [sample for sample in intake.samples if (sample.files, sample.sheet) not in taken]
+    taken = {sample.origin for sample in samples}
+    intake.samples = [sample for sample in intake.samples if sample.origin not in taken]
 
 
-def _blocks(project: ProjectPaths, drafts: Sequence[SourceDraft]) -> list[Block]:
+def _blocks(project: ProjectPaths, drafts: Sequence[SourceDraft]) -> Iterator[Block]:
     """A file's unused columns are listed once, under its first source."""
-    blocks = []
-    for place, draft in enumerate(drafts):
-        sharing = [
-            other
-            for other in drafts
-            if (other.sample.files, other.sample.sheet) == (draft.sample.files, draft.sample.sheet)
-        ]
-        is_first = not any(other in sharing for other in drafts[:place])
-        blocks += draft.blocks(project, [column for other in sharing for column in other.used] if is_first else None)
-    return blocks
+    for draft in drafts:
+        sharing = [other for other in drafts if other.sample.origin == draft.sample.origin]
+        used = [column for other in sharing for column in other.used]
+        yield from draft.blocks(project, used if draft is sharing[0] else None)
 
 
 def _survey(intake: Intake, answers: Answers) -> list[SourceDraft]:
@@ -52,10 +46,9 @@ def _survey(intake: Intake, answers: Answers) -> list[SourceDraft]:
     drafts: list[SourceDraft] = []
     if strata and stations:
         tows = min(stations, key=lambda sample: species_column(sample.columns) is not None)
+        others = [sample for sample in intake.samples if sample not in (strata, tows)]
         with intake.trying(tows.name):
-            drafts = draft_survey(
-                strata, tows, [s for s in intake.samples if s is not strata and s is not tows], answers
-            )
+            drafts = draft_survey(strata, tows, others, answers)
         _take(intake, [tows, *(draft.sample for draft in drafts)])
     return drafts
 
@@ -80,9 +73,8 @@ def _has_catches(sample: Sample) -> bool:
     if sum(column.has("index error") for column in sample.columns) > 1 and "start_time" not in events.chosen:
         return False
     catches = possible_catches(events.free)
-    return any(map(says_catch, catches)) or bool(
-        catches and events.chosen.keys() & {"vessel_id", "stat_area", *EFFORTS}
-    )
+    has_fishing = not events.chosen.keys().isdisjoint(("vessel_id", "stat_area", *EFFORTS))
+    return any(has_fishing or says_catch(column) for column in catches)
 
 
 def _has_effort(sample: Sample) -> bool:
@@ -161,9 +153,8 @@ def draft_settings(project: ProjectPaths, names: Sequence[str], answers: Answers
         choose_grooming(top, logbooks)
     sources = [*_blocks(project, drafts), *intake.blocks]
     if not sources:
-        raise SourceError(
-            " ".join([*intake.left_out, "No cpue.toml was written. `cpue init` alone writes one to edit."])
-        )
+        advice = "No cpue.toml was written. `cpue init` alone writes one to edit."
+        raise SourceError(" ".join([*intake.left_out, advice]))
     top.notes += [f"CHECK: {statement}" for statement in intake.left_out]
     blocks = [top, *sources, *analyses]
     document = tomllib.loads(as_toml(blocks))

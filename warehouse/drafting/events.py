@@ -8,8 +8,7 @@ from warehouse.drafting import roles
 from warehouse.drafting.answers import NO_EFFORT, Answers, Question
 from warehouse.drafting.columns import Column, keys
 from warehouse.drafting.dates import choose_dates
-from warehouse.drafting.positions import choose_positions
-from warehouse.drafting.roles import assign, by_our_names, guess_unit
+from warehouse.drafting.roles import assign, by_our_names, choose_positions, guess_unit
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
 from warehouse.errors import SourceError
@@ -100,7 +99,13 @@ def choose_effort(
         question = Question("Which column is the effort?", choices, list(choices)[:1], sample.name)
         answer = next(iter(answers.ask(question)), "")
     if not (column := sample.named(answer)):
-        return draft, [] if answer == NO_EFFORT else [answer] if answer in measures_of_effort(draft) else None
+        if answer == NO_EFFORT:
+            return draft, []
+        if answer in measures_of_effort(draft):
+            return draft, [answer]
+        if answer:
+            draft.mark_guessed("effort", f"'{answer}' was given as the effort, but these events do not have it.")
+        return draft, None
     if column in taken or not roles.is_span(column):
         raise SourceError(f"'{column.header}' cannot be the effort: it is the catch, or holds no amounts.")
     if column not in map(draft.one, EFFORTS):
@@ -108,10 +113,13 @@ def choose_effort(
     return draft, [name for name in EFFORTS if draft.one(name) is column]
 
 
+def _own_id(draft: SourceDraft) -> Column | None:
+    return draft.sample.named("event_id", "event_key") or roles.EVENT.column(draft.free)
+
+
 def choose_own_id(draft: SourceDraft) -> None:
     """An id lets a row that was entered twice be found. One that different rows share would only mislead."""
-    sample = draft.sample
-    column = sample.named("event_id", "event_key") or roles.EVENT.column(draft.free)
+    sample, column = draft.sample, _own_id(draft)
     if column is None or column.filled < 1:
         return
     version = draft.chosen.get("version_seqno", [])
@@ -142,10 +150,13 @@ def _tells_events_apart(column: Column, id: list[Column], species: Sequence[Colu
 
 def shared_id(draft: SourceDraft, species: Sequence[Column]) -> list[Column]:
     """What the rows of one event have in common, in a file with a row for each species."""
-    own = draft.sample.named("event_id", "event_key") or roles.EVENT.column(draft.free)
+    own = _own_id(draft)
     if own and own.key in ("eventid", "eventkey") and "version_seqno" in draft.chosen:
         return [own]
     described = [column for columns in draft.chosen.values() for column in columns]
+    rows = len(draft.sample)
+    if own and own.levels == rows and _events(described) < 0.8 * rows < 0.82 * _events([*described, *species]):
+        own = None  # it numbers the rows, and not the events
     naming = [*filter(None, [own]), *(column for name in IDENTIFYING for column in draft.chosen.get(name, ()))]
     parts = [column for column in dict.fromkeys(naming) if column.filled == 1]
     if own in parts and _events([own]) == _events([*naming, *described]):
@@ -157,4 +168,11 @@ def shared_id(draft: SourceDraft, species: Sequence[Column]) -> list[Column]:
             parts.append(column)
     if not parts:
         raise SourceError("it has a row for each species, and no columns that say which rows are one event.")
+    # A row that lacks part of its id is left out, which is worth it only if more rows would otherwise be merged.
+    for column in (column for column in described if column.filled < 1):
+        merged = (column.ids.groupby(keys(parts)).transform("nunique") > 1).mean()
+        if merged > 1 - column.filled:
+            parts.append(column)
+        if merged:
+            draft.mark_guessed("effort", f"'{column.header}' tells events apart, but some rows lack it.")
     return parts

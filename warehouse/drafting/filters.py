@@ -15,6 +15,7 @@ from warehouse.load.values.missing import matches
 
 TOTAL = r"(?i)^((grand |sub-? ?)?totals?\b.*|.* (sub-?)?totals?:?|sum)$"
 VALID = {"satisfactory", "good", "valid", "v", "ok", "y", "yes", "true", "t"}
+NOT_OF_CATCH = "effort method hooks pots nets length depth area money other"
 UNITS = {"kg": "kg", "g": "g", "t": "t", "lb": "lb", "number": "fish", "count": "fish", "fish": "fish"}
 
 
@@ -59,15 +60,20 @@ def valid_events(sample: Sample) -> Sample:
     return sample
 
 
-def in_one_unit(sample: Sample, wanted: str | None) -> tuple[Sample, str | None]:
-    """If a column gives each catch's unit: the rows that are in the `wanted` one, or else the commonest weight."""
-    for column in (column for column in sample.columns if column.has("unit") and not column.has("effort")):
+def in_one_unit(sample: Sample, wanted: str | None) -> tuple[Sample, str | None, bool]:
+    """If a column gives each catch's unit: the rows that are in the `wanted` one, or else in the commonest weight.
+
+    Also returns that unit, and whether weights in another were left out.
+    """
+    for column in (column for column in sample.columns if column.has("unit") and not column.has(NOT_OF_CATCH)):
         units = {text: UNITS[word] for text in column.distinct if (word := MEANING.get(text.lower())) in UNITS}
-        if units:
-            unit = min(units.values(), key=lambda unit: (unit != wanted, unit == "fish"))
+        times = Counter(units[text] for text in column.probe if text in units)
+        if times.total() > len(column.probe) / 2 and wanted in (None, *units.values()):
+            unit = wanted or min(times, key=lambda unit: (unit == "fish", -times[unit]))
             kept = [text for text in units if units[text] == unit]
             others = [text for text in column.distinct if text not in kept]
             unmarked = [""] if column.filled < 1 else []
             doubt = f"catches in {listing(others)} are left out" if others else ""
-            return sample.filtered("keep", column.header, kept + unmarked, doubt), unit
-    return sample, None
+            has_other_weights = unit != "fish" and bool(set(units.values()) - {unit, "fish"})
+            return sample.filtered("keep", column.header, kept + unmarked, doubt), unit, has_other_weights
+    return sample, wanted, False

@@ -58,11 +58,8 @@ def find_link(child: Sample, parent: Sample, least_unique: float = 1) -> Link | 
         for chosen in combinations(pairs, size):
             link = Link([own for own, _ in chosen], [theirs for _, theirs in chosen])
             rows = keys([*link.theirs, *filter(None, [version])])[~parent.is_repeat].dropna()
-            if (
-                len(rows)
-                and any(c.has(IDENTIFYING) for c in link.theirs)
-                and rows.nunique() >= least_unique * len(rows)
-            ):
+            is_id = any(column.has(IDENTIFYING) or column.is_unknown for column in link.theirs)
+            if is_id and len(rows) and rows.nunique() >= least_unique * len(rows):
                 found = keys(link.own).isin(keys(link.theirs).dropna()).mean()
                 links += [(rows.nunique() / len(rows), found, link)] if found >= least_found else []
         exact = [each for each in links if each[0] == 1]

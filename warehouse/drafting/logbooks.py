@@ -16,7 +16,15 @@ from warehouse.drafting.links import Link
 from warehouse.drafting.roles import assign, by_our_names
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
-from warehouse.drafting.species import ask_species, doubt_of_species, is_same_name, species_columns, with_species
+from warehouse.drafting.species import (
+    ask_species,
+    doubt_of_species,
+    holds,
+    is_same_name,
+    require_one_catch,
+    species_columns,
+    with_species,
+)
 from warehouse.drafting.vocabulary import spellings
 from warehouse.errors import SourceError, listing
 from warehouse.load.tables import unit_factors
@@ -78,18 +86,16 @@ def _map_long(book: Logbook, draft: SourceDraft, catch: Catch, wanted: str) -> N
         if place < 30 or is_same_name(each, wanted):
             book.catches[each] = book.records.event_id.str.lstrip("0").map(totals[each]).fillna(0)
     book.catch, book.counted = draft, set(book.catches) if catch.is_count else set()
-    repeats = rows.duplicated(rows.columns.intersection(["event_id", "version_seqno", "species", name])) & (
-        rows[name] > 0
-    )
+    alike = rows.filter(["event_id", "version_seqno", "species", name])
+    repeats = alike.duplicated() & (rows[name] > 0)
     book.has_like_catches = bool((repeats & ~draft.sample.is_repeat).any() or repeats.mean() > 0.05)
 
 
 def _drop_reused_trips(draft: SourceDraft, records: pd.DataFrame) -> None:
     """Trips that are numbered afresh for each vessel or year would be taken for one."""
     if (trip := draft.one("trip_id")) and not draft.sample.named("event_key"):  # an extract's landings need them
-        by_trip = records.assign(year=years_and_months(records)[0]).groupby("trip_id")
-        is_reused = (by_trip[[name for name in ("year", "vessel_id") if name in records]].nunique() > 1).any(axis=1)
-        if is_reused.mean() > 0.2:
+        owners = records.filter(["vessel_id"]).assign(year=years_and_months(records)[0])
+        if (owners.groupby(records.trip_id).nunique() > 1).any(axis=1).mean() > 0.2:
             draft.unmap("trip_id")
             draft.ignore_namesakes()
             draft.block.notes.append(f"'{trip.header}' repeats between vessels or years, so is no trip_id.")
@@ -98,19 +104,6 @@ def _drop_reused_trips(draft: SourceDraft, records: pd.DataFrame) -> None:
 def _is_rate(catch: Catch, sample: Sample) -> bool:
     is_in_file_of_rates = {"rate", "rates"}.intersection(spellings(sample.stem)) and not catch.column.has(roles.CATCH)
     return catch.column.has("rate") or bool(is_in_file_of_rates and not catch.column.is_whole)
-
-
-def _note_doubts(draft: SourceDraft, catches: Sequence[Catch], is_rate: bool, of_species: str) -> None:
-    header, is_constant = catches[0].column.header, catches[0].column.is_constant
-    if is_rate:
-        draft.block.notes.append(f"CHECK: '{header}' seems to be a rate, which needs no `per`.")
-    if is_constant:
-        draft.block.notes.append(f"CHECK: '{header}' is the same in every row, so can show no trend.")
-    if is_constant or any(catch.doubt for catch in catches):
-        draft.mark_guessed("catch")
-    if of_species:
-        draft.block.notes.append(f"CHECK: {of_species}")
-        draft.mark_guessed("species")
 
 
 def _catch_source(draft: SourceDraft, holder: Sample, link: Link | None, species: Sequence[Column]) -> SourceDraft:
@@ -130,40 +123,64 @@ def _catch_source(draft: SourceDraft, holder: Sample, link: Link | None, species
     return catch
 
 
+def _choose_catches(
+    events: SourceDraft, holder: Sample, free: Sequence[Column], unit: str | None, answers: Answers
+) -> tuple[list[Catch], list[Column], list[Column]]:
+    """From the `free` columns of their `holder`: the catches, any that name each row's species, and the rest."""
+    counts_are_usual = any(name in ("hooks", "pot_lifts") or c[0].has("angler") for name, c in events.chosen.items())
+    catches = choose_catches(holder, free, species_columns(free, answers.species), answers, counts_are_usual)
+    catches = in_unit(catches, unit, answers, holder)
+    taken = [*(catch.column for catch in catches), *holder.all_named(answers.headers)]
+    free = [column for column in free if column not in taken]
+    answers.species = answers.species or ask_species(holder, free, catches, answers)
+    species = species_columns(free, answers.species)
+    if species and holder is events.sample:
+        # Beside 'Cod kg', a column that has cod among its species is of something else, such as the target.
+        has_several = len({catch.species for catch in catches}) > 1 and not holds(species, answers.species)
+        is_wide = has_several or holds(species, catches[0].species)
+        species = [] if is_wide or all(column.levels == 1 for column in species) else species
+    require_one_catch(species, catches)
+    return catches, species, free
+
+
 def draft_logbook(sample: Sample, of_catches: tuple[Sample, Link] | None, answers: Answers, has_id: bool) -> Logbook:
     """`of_catches` is a file with a row for each event and species, if there is one. `has_id` allows an event_id."""
-    sample, link = valid_events(sample), of_catches[1] if of_catches else None
-    holder, unit = in_one_unit(of_catches[0] if of_catches else sample, answers.catch_unit)
-    sample = sample if link else holder
-    draft = describe_events(sample, [] if link else sample.all_named(answers.catch))
+    sample = valid_events(sample)
+    holder, link = of_catches or (sample, None)
+    holder, unit, has_other_weights = in_one_unit(holder, answers.catch_unit)
+    if link:
+        draft = describe_events(sample)
+        free = [column for column in holder.columns if column.header not in [own.header for own in link.own]]
+    else:
+        sample = holder
+        draft = describe_events(sample, sample.all_named(answers.catch))
+        free = draft.free
     if draft.chosen.keys().isdisjoint(("start_time", "fishing_year")):
         raise SourceError("no date or year was found in it, or in a file that it joins.")
-    free = [c for c in holder.columns if c not in holder.all_named(k.header for k in link.own)] if link else draft.free
-    counts_are_usual = any(name in ("hooks", "pot_lifts") or c[0].has("angler") for name, c in draft.chosen.items())
-    catches = choose_catches(holder, free, species_columns(free, answers.species), answers, counts_are_usual)
-    catches = in_unit(catches, unit or answers.catch_unit, answers, holder)
+    catches, species, free = _choose_catches(draft, holder, free, unit, answers)
+    first, is_rate = catches[0], _is_rate(catches[0], holder)
 
-    free = [column for column in free if column not in [catch.column for catch in catches]]
-    answers.species = answers.species or ask_species(holder, free, catches, answers)
-    is_wide = len({catch.species for catch in catches}) > 1 and not link
-    species = species_columns(free, answers.species, is_wide)
-    species = species if link or any(column.levels > 1 for column in species) else []
-    if species and catches[1:]:
-        raise SourceError(f"it has a row for each species in '{species[-1].header}', so name only one catch.")
-
-    is_settled = answers.species or (is_wide and catches[0].is_of_known_species)
-    is_rate = _is_rate(catches[0], holder)
+    # The events are described afresh, now that it is known which columns are not theirs.
     taken = [] if link else [*species, *(catch.column for catch in catches)]
     draft, given = choose_effort(sample, taken, answers.effort or (NO_EFFORT if is_rate else None), answers)
-    _note_doubts(draft, catches, is_rate, "" if is_settled else doubt_of_species(holder, free, catches))
+    if is_rate:
+        draft.block.notes.append(f"CHECK: '{first.column.header}' seems to be a rate, which needs no `per`.")
+    if first.column.is_constant and not (species and first.is_count):  # which would be a row for each fish
+        draft.mark_guessed("catch", f"'{first.column.header}' is the same in every row, so can show no trend.")
+    if has_other_weights or any(catch.doubt for catch in catches):
+        draft.mark_guessed("catch")
+    is_settled = answers.species or (first.is_of_known_species and not species)
+    if not is_settled and (doubt := doubt_of_species([c for c in free if link or c in taken + draft.free], catches)):
+        draft.mark_guessed("species", doubt)
+
     if species:
         catch = _catch_source(draft, holder, link, species)
         book = Logbook(draft, draft.finish().drop_duplicates("event_id"), {}, set(), given)
-        _map_long(book, catch, catches[0], answers.species or "")
+        _map_long(book, catch, first, answers.species or "")
     else:
         if has_id and not is_eflalo(sample):
             choose_own_id(draft)
-        catches = with_species(holder, free, catches, answers)
+        catches = with_species(holder, free, catches, answers.species)
         records = _map_wide(draft, catches)
         counted = {c.species for c in catches} - {c.species for c in catches if not c.is_count}
         book = Logbook(draft, records, {c.species: records[c.species] for c in catches}, counted, given)

@@ -10,7 +10,8 @@ from warehouse.drafting.dates import first_month, years_and_months
 from warehouse.drafting.document import Block, one_or_list
 from warehouse.drafting.events import UNIT_OF_EFFORT, measures_of_effort, possible_efforts
 from warehouse.drafting.logbooks import Logbook
-from warehouse.drafting.roles import is_amount
+from warehouse.drafting.roles import is_span
+from warehouse.drafting.source import SourceDraft
 from warehouse.drafting.species import is_same_name
 from warehouse.errors import SourceError, listing, suggestion
 from warehouse.settings.grooming import METHOD_GEAR, DateRule
@@ -109,11 +110,8 @@ def _main_gear(fishery: Block, records: pd.DataFrame) -> tuple[pd.DataFrame, str
 
     Returns its records, and its usual measure of effort.
     """
-    if (
-        "method" not in records
-        or "effort" in records
-        or (gears := records.method.map(METHOD_GEAR)).notna().mean() < 0.5
-    ):
+    gears = records.get("method", pd.Series(dtype=str)).map(METHOD_GEAR)
+    if "effort" in records or not gears.notna().mean() >= 0.5:
         return records, None
     gear = records.catch.groupby(gears).sum().idxmax()
     if gears.nunique() > 1:
@@ -136,23 +134,32 @@ def _guess_per(books: Sequence[Logbook], records: pd.DataFrame, usual: str | Non
     return None
 
 
+def _doubt_of_per(draft: SourceDraft, per: str | None) -> str:
+    """A guess is beyond doubt if its header is plain and it has no rival."""
+    column = draft.one(per or "")
+    rivals = [other for other in possible_efforts(draft) if other is not column]
+    if not per or (per == "effort" and column and not column.has("effort swept")):
+        rivals += [other for other in draft.free if is_span(other) and (other.is_unknown or not per)]
+    if rivals:
+        return f"the effort could also be {listing(dict.fromkeys(other.header for other in rivals), 6)}"
+    guess = draft.block.guesses.get(("columns", per or ""))
+    return "this may not be the effort" if guess and guess.doubt else ""
+
+
 def _choose_per(model: Block, books: Sequence[Logbook], records: pd.DataFrame, usual: str | None) -> str | None:
-    """As the user gave it. A guess is beyond doubt if its header is plain and has no rival, or is the gear's own."""
+    """As the user gave it, or else a guess. The `usual` measure for the gear needs no confirming."""
     given = [book.given_effort for book in books if book.given_effort is not None]
-    per, doubt = next(iter(given[0]), None) if given else _guess_per(books, records, usual), ""
-    for draft in (book.effort for book in books if book.given_effort is None):
-        others = [c.header for c in draft.free if is_amount(c)] if not per else []
-        rivals = dict.fromkeys([*(c.header for c in possible_efforts(draft) if c is not draft.one(per or "")), *others])
-        guess = draft.block.guesses.get(("columns", per or ""))
-        if (rivals or (guess and guess.doubt)) and not (per and per == usual):
-            doubt = f"the effort could also be {listing(rivals, 6)}" if rivals else "this may not be the effort"
-            draft.mark_guessed("effort")
+    per = next(iter(given[0]), None) if given else _guess_per(books, records, usual)
+    doubt = ""
+    for book in books:
+        if book.given_effort is None and not (per and per == usual) and (own := _doubt_of_per(book.effort, per)):
+            doubt = own
+            book.effort.mark_guessed("effort")
     if per:
         model.set("per", per, doubt=doubt)
     elif not given:
-        model.notes.append(
-            f"CHECK: no measure of effort was found, so this is catch per record{doubt and '; '}{doubt}."
-        )
+        note = "CHECK: no measure of effort was found, so this is catch per record"
+        model.notes.append(f"{note}; {doubt}." if doubt else f"{note}.")
     return per
 
 
@@ -219,14 +226,11 @@ def draft_model(logbooks: Sequence[Logbook], start_month: int, given_species: st
     model.set("family", family)
     model.notes.append(f"The family is {family} because {reason}.")
     terms = list(_terms(records, per))
-    if (
-        per == "effort"
-        and UNIT_OF_EFFORT in records
-        and records[UNIT_OF_EFFORT].nunique() > 1
-        and UNIT_OF_EFFORT not in terms
-    ):
-        model.notes.append("CHECK: the effort is in several units, which the model cannot allow for. `keep` just one.")
-        books[0].effort.mark_guessed("effort")
+    has_units = per == "effort" and UNIT_OF_EFFORT in records and records[UNIT_OF_EFFORT].nunique() > 1
+    if has_units and UNIT_OF_EFFORT not in terms:
+        books[0].effort.mark_guessed(
+            "effort", "the model cannot allow for the effort's several units. `keep` just one."
+        )
     # A unit of effort means something different for each gear.
     forced = [term for term in terms if term == UNIT_OF_EFFORT or (term == "method" and per == "effort")]
     if forced:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.source import SourceDraft
 from warehouse.drafting.vocabulary import FISH
-from warehouse.load.tables import SOURCE_TABLES, unit_factors
-from warehouse.load.values.measures import parse_hours
+from warehouse.load.tables import PACKED_MINUTES, SOURCE_TABLES, unit_factors
+from warehouse.load.values.measures import parse_hours, parse_position
 
 NEVER = "rate error money clerical unit valid"
 CATCH = "catch kept discard weight kg lb"
@@ -47,9 +47,8 @@ class Role:
                 needed = set(pattern.rstrip("?").split())
                 barred = set(f"{self.unless} {NEVER}".split()) - needed
                 if needed <= set(column.words) and barred.isdisjoint(column.words) and self.suits(column):
-                    is_sparse = column.filled < 0.5 or (
-                        self.suits is not is_label and (column.numbers == 0).mean() > 0.5
-                    )
+                    is_mostly_zero = self.suits is not is_label and (column.numbers == 0).mean() > 0.5
+                    is_sparse = column.filled < 0.5 or is_mostly_zero
                     merit = is_sparse, rank, column.has("end max minimum"), len(column.words), place
                     ranked.append((merit, column, pattern.endswith("?")))
                     break
@@ -102,7 +101,7 @@ EVENT = Role(
 )
 SPECIES = Role(
     "species",
-    "species code, common name, species name, species, scientific name, fish name, fish code, species id, stock?",
+    "species code, common name, species name, species, scientific, fish name, fish code, species id, stock?",
     f"{MEASURE} target count total other",
     _names_species,
 )
@@ -164,6 +163,9 @@ VESSEL_MEASURES = (
     Role("tonnage", "tonnage", "other", is_amount),
 )
 KW_PER_HP = 0.7457
+LIMITS = {"latitude": 90, "longitude": 360}
+LETTERS = {"latitude": {"N", "S"}, "longitude": {"E", "W"}}
+AXES = {"latitude": "y", "longitude": "x"}
 
 
 def by_our_names(draft: SourceDraft, but: Sequence[str] = ()) -> None:
@@ -205,3 +207,58 @@ def guess_unit(draft: SourceDraft, name: str, unit: str, above: float = 0, below
     if column and not stated_unit(name, column) and above < column.typical < below:
         doubt = f"the header gives no unit, and the usual value is {column.typical:,.4g}"
         draft.set(("units", name), unit, doubt=doubt)
+
+
+def _is_packed(column: Column, axis: str) -> bool:
+    limit = LIMITS[axis]
+    has_minutes = (column.amounts.abs() % 100 < 60).mean() >= 0.99
+    return column.typical > limit and column.is_within(-100 * limit, 100 * limit) and has_minutes
+
+
+def _is_position(column: Column, axis: str) -> bool:
+    if column.is_number:
+        return column.is_within(-LIMITS[axis], LIMITS[axis]) or _is_packed(column, axis)
+    return column.share(lambda text: parse_position(text, axis == "longitude") is not None) >= NEARLY_ALL
+
+
+def _is_end(column: Column) -> bool:
+    return column.has("end 2") or "haul" in column.key
+
+
+def _with_parts(whole: Column, beside: Sequence[Column], axis: str) -> list[Column]:
+    """Degrees, then any minutes, seconds and hemisphere that are in the next columns."""
+    parts = [whole]
+    for unit in ("min m", "s") if whole.is_whole else ():
+        found = [c for c in beside if c.has(unit) and c.has(axis) and c.is_within(0, 60)]
+        if not found:
+            break
+        parts.append(found[0])
+    return parts + [c for c in beside[: len(parts)] if {text.upper() for text in c.probe} <= LETTERS[axis]][:1]
+
+
+def _map_position(draft: SourceDraft, name: str, column: Column, axis: str) -> None:
+    after = draft.sample.columns[draft.sample.columns.index(column) + 1 :][:3]
+    parts = _with_parts(column, [other for other in after if other in draft.free], axis)
+    draft.map(name, parts, "" if column.has(axis) else f"taken to be degrees of {axis}")
+    if len(parts) == 1 and column.is_number:
+        if _is_packed(column, axis):
+            draft.set(("units", name), PACKED_MINUTES, column.example, "degrees and minutes seem to be run together")
+        elif column.has("s south" if axis == "latitude" else "w west") and column.is_within(0, 180):
+            draft.set(("units", name), -1, column.example, "the header gives the hemisphere, and the values no sign")
+
+
+def choose_positions(draft: SourceDraft, start: str = "start_", end: str | None = "end_") -> None:
+    """`start` and `end` begin our names for the two positions."""
+    found = {}
+    for axis, letter in AXES.items():
+        named = [c for c in draft.free if c.has(axis) and not c.has("rate catch weight hooks")]
+        lettered = [c for c in draft.free if letter in c.words and set(c.words) <= {letter, "1", "2", "start", "end"}]
+        found[axis] = [c for c in named or lettered if _is_position(c, axis) and not c.has("min")]
+    if not all(found.values()) and not any(c.has(axis) for axis, columns in found.items() for c in columns):
+        return
+    for axis, columns in found.items():
+        starts, ends = [c for c in columns if not _is_end(c)], [c for c in columns if _is_end(c)]
+        if columns and start + axis not in draft.chosen:
+            _map_position(draft, start + axis, (starts or ends)[0], axis)
+        if end and starts and ends and end + axis not in draft.chosen:
+            _map_position(draft, end + axis, ends[0], axis)

@@ -60,6 +60,11 @@ class Sample:
         return full_path(self.files[0]).name + (f", sheet {self.sheet}" if self.sheet else "") + more
 
     @property
+    def origin(self) -> tuple[tuple[FoundFile, ...], str | None]:
+        """The same for any sample that is made from this one."""
+        return self.files, self.sheet
+
+    @property
     def stem(self) -> str:
         return self.sheet or full_path(self.files[0]).name.partition(".")[0]
 
@@ -151,8 +156,8 @@ def find_cells(file: FoundFile, sheet: str | None, given: Sequence[str]) -> Cell
         return is_usual, len(set(words)) + sum(map(is_known, set(words)))
 
     best = max(lines, key=merit, default=cells.header)
-    is_better = merit(best) > merit(cells.header) and any(map(is_known, best))
-    if not is_better:
+    is_header = any(map(is_known, best)) or best in _divisions(cells.header)
+    if not is_header or merit(best) <= merit(cells.header):
         return cells
     return read_cells(file, layout, "effort", set(filter(None, map(header_key, best))))
 

@@ -45,6 +45,7 @@ class SourceDraft:
         self.table, self.sample = table, sample
         self.chosen: dict[str, list[Column]] = {}  # by our name
         self.used: list[Column] = []
+        self._guessed: set[str] = set()
         self.block = Block("[[source]]")
         self.set = self.block.set
         self.set("table", table)
@@ -85,11 +86,13 @@ class SourceDraft:
         self.used.append(column)
         self.set(("covariates", name), {"column": column.header, "type": type}, column.example)
 
-    def mark_guessed(self, what: str) -> None:
-        earlier = self.block.guesses["guessed",].value if ("guessed",) in self.block.guesses else []
+    def mark_guessed(self, what: str, why: str = "") -> None:
+        self._guessed.add(what)
         self.set(
-            "guessed", sorted({*earlier, what}), doubt="a warning stays until you confirm these by removing this line"
+            "guessed", sorted(self._guessed), doubt="a warning stays until you confirm these by removing this line"
         )
+        if why:
+            self.block.notes.append(f"CHECK: {why}")
 
     def _source(self) -> Source:
         return validated(Source, tomllib.loads("\n".join(self.block.lines()))["source"][0])
@@ -130,12 +133,9 @@ class SourceDraft:
             if column is None or field.column.type in ("id", "code", "text"):
                 continue
             unread = Counter(cells.quoted(np.flatnonzero(cells.unreadable)))
-            would_stop_load = unread.total() > min(
-                max(FEW, SHARE * len(self.sample)), len(self.sample) * column.filled / 2
-            )
-            codes: list[object] = [
-                t for t, times in unread.most_common(MOST_CODES) if would_stop_load or times >= RECURRING
-            ]
+            tolerated = min(max(FEW, SHARE * len(self.sample)), len(self.sample) * column.filled / 2)
+            least = 1 if unread.total() > tolerated else RECURRING
+            codes: list[object] = [text for text, times in unread.most_common(MOST_CODES) if times >= least]
             if field.column.type in ("number", "integer"):
                 codes += _number_codes(field, column)
             if codes:
@@ -149,9 +149,8 @@ class SourceDraft:
             for column in self.sample.all_named(field.headers):
                 if blanks := column.cells.filter(column.ids.isna().to_numpy()).to_pylist():
                     doubt = f"{len(blanks):,} rows have no {field.column.name}, so any catch in them is left out"
-                    self.set(
-                        ("skip", column.header), one_or_list(sorted({text.strip() for text in blanks})), doubt=doubt
-                    )
+                    texts = sorted({text.strip() for text in blanks})
+                    self.set(("skip", column.header), one_or_list(texts), doubt=doubt)
 
     def finish(self) -> pd.DataFrame:
         """Settle what depends on the columns chosen. Returns the sample as the loader will read it."""

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 
 from warehouse.drafting.answers import Answers, Question
 from warehouse.drafting.catches import Catch, species_column
 from warehouse.drafting.columns import Column, keys
 from warehouse.drafting.roles import SPECIES
 from warehouse.drafting.samples import Sample
-from warehouse.drafting.vocabulary import FISH, MEANINGS, meanings, spellings
+from warehouse.drafting.vocabulary import FISH, meanings, spellings
+from warehouse.errors import SourceError
 
 ANY_SPECIES = "ALL"
 
@@ -24,55 +26,80 @@ def _names(columns: Sequence[Column]) -> dict[str, str]:
     return {str(name): f"{count:,} rows of {columns[-1].header}" for name, count in counts.items()}
 
 
-def species_columns(free: Sequence[Column], name: str | None, is_wide: bool = False) -> list[Column]:
-    """A genus and a species, or one column. If the user has named a species, the column that holds it will do.
-
-    A file `is_wide` if its catches' own headers seem to name the species.
-    """
-    column = None if is_wide else species_column(free)
-    by_header = [*[c for c in free if c.has("genus") and c.filled >= column.filled][:1], column] if column else []
-    texts = ([c] for c in free if not c.is_number and c.levels > 1 and not c.has("target"))
-    holding = (c for c in (by_header, *texts) if name and c and any(is_same_name(name, each) for each in _names(c)))
-    return next(holding, by_header)
+def holds(columns: Sequence[Column], name: str | None) -> bool:
+    return any(name and is_same_name(name, each) for each in _names(columns))
 
 
-def _unknown_labels(sample: Sample, free: Sequence[Column]) -> list[Column]:
-    """Columns of text that could be of species, since their headers mean nothing to us."""
-    return [c for c in free if not (c.is_number or c.has(" ".join(MEANINGS))) and 1 < c.levels <= len(sample) / 2]
+def _unknown_labels(free: Sequence[Column]) -> list[Column]:
+    """Columns that could be of species, since their headers mean nothing to us. The likeliest is first."""
+    labels = [c for c in free if c.is_unknown and (not c.is_number or c.is_whole) and 1 < c.levels <= len(c.ids) / 2]
+    return sorted(labels, key=lambda column: (column.is_number, -column.changes))
+
+
+def species_columns(free: Sequence[Column], name: str | None) -> list[Column]:
+    """A genus and a species, or one column. If the user has named a species, they are the columns that hold it."""
+    by_header = []
+    if column := species_column(free):
+        genera = [other for other in free if other.has("genus") and other.filled >= column.filled]
+        by_header = [*genera[:1], column]
+    if not name:
+        return by_header
+    # A trip's main species is the same for several rows, and the species that was caught is not.
+    texts = [c for c in free if not c.is_number and c.levels > 1 and not c.has("target")]
+    others = [*sorted(texts, key=lambda column: -column.changes), *_unknown_labels(free)]
+    for columns in [by_header, *([other] for other in others)]:
+        if columns and holds(columns, name):
+            return columns
+    # A name that is nearly in a column is misspelt. To take that column gets it refused, with a suggestion.
+    return by_header or [c for c in _unknown_labels(texts) if get_close_matches(name.upper(), _names([c]), 1, 0.8)][:1]
+
+
+def require_one_catch(species: Sequence[Column], catches: Sequence[Catch]) -> None:
+    if species and catches[1:]:
+        raise SourceError(f"it has a row for each species in '{species[-1].header}', so name only one catch.")
 
 
 def _named(sample: Sample, free: Sequence[Column], catches: Sequence[Catch]) -> list[Catch]:
     """A catch whose header names no species takes the one that is in every row, or in the file's name."""
     column = SPECIES.column(free)
-    names = [column.example] if column and column.levels == 1 else [w for w in meanings(sample.stem) if w in FISH]
-    return [replace(catch, species=catch.species or (*names, ANY_SPECIES)[0].upper()) for catch in catches]
+    if column and column.levels == 1:
+        name = column.example
+    else:
+        name = next((word for word in meanings(sample.stem) if word in FISH), ANY_SPECIES)
+    return [replace(catch, species=catch.species or name.upper()) for catch in catches]
 
 
 def ask_species(sample: Sample, free: Sequence[Column], catches: Sequence[Catch], answers: Answers) -> str | None:
-    columns = species_columns(free, None)
-    by_rows = sorted(_named(sample, free, catches), key=lambda catch: -(catch.column.numbers > 0).sum())
-    choices = {catch.species: f"the catch in {catch.column.header}" for catch in by_rows}
-    if columns and len(choices) == 1:
+    commonest_first = sorted(_named(sample, free, catches), key=lambda catch: -(catch.column.numbers > 0).sum())
+    choices = {catch.species: f"the catch in {catch.column.header}" for catch in commonest_first}
+    if len(choices) == 1 and (columns := species_columns(free, None)):
         choices = _names(columns)
     elif not catches[0].is_of_known_species:
-        choices |= {name: remark for c in _unknown_labels(sample, free) for name, remark in [*_names([c]).items()][:3]}
+        for column in _unknown_labels(free)[:2]:
+            choices |= _names([column])
     question = Question("Which species?", choices, list(choices)[:1], sample.name, takes_any_name=True)
     return next(iter(answers.ask(question)), None)
 
 
-def with_species(sample: Sample, free: Sequence[Column], catches: Sequence[Catch], answers: Answers) -> list[Catch]:
-    """For a file with no column of species. The user's name picks one catch of several, or else names them."""
-    name, named = answers.species, _named(sample, free, catches)
-    for catch in named if name else ():
-        if name and (is_same_name(name, catch.species) or is_same_name(name, catch.column.header)):
-            return [replace(c, species=name.strip().upper()) if c.species == catch.species else c for c in named]
-    is_one = len({catch.species for catch in named}) == 1 or all(catch.is_given for catch in named)
-    return [replace(catch, species=name.strip().upper()) for catch in named] if name and is_one else named
+def with_species(sample: Sample, free: Sequence[Column], catches: Sequence[Catch], name: str | None) -> list[Catch]:
+    """For a file with no column of species. The user's `name` picks one catch of several, or else names them all."""
+    named = _named(sample, free, catches)
+    if not name:
+        return named
+    species = {catch.species for catch in named}
+    renamed = {c.species for c in named if is_same_name(name, c.species) or is_same_name(name, c.column.header)}
+    ours, theirs = FISH.intersection(spellings(" ".join(species))), FISH.intersection(spellings(name))
+    is_other_fish = ours and theirs and ours.isdisjoint(theirs)
+    if not (renamed or is_other_fish) and (len(species) == 1 or all(catch.is_given for catch in named)):
+        renamed = species
+    return [replace(catch, species=name.strip().upper()) if catch.species in renamed else catch for catch in named]
 
 
-def doubt_of_species(sample: Sample, free: Sequence[Column], catches: Sequence[Catch]) -> str:
+def doubt_of_species(free: Sequence[Column], catches: Sequence[Catch]) -> str:
     """Why several species could be mixed in what seems to be one."""
     if found := SPECIES.best(free):
-        return found[1] and f"the species is taken to be in '{found[0].header}', but {found[1]}."
-    unknown = [] if catches[0].is_of_known_species else _unknown_labels(sample, free)
-    return f"all rows are taken to be of one species, but '{unknown[0].header}' may name several." if unknown else ""
+        column, doubt = found
+        return doubt and f"the species is taken to be in '{column.header}', but {doubt}."
+    if not catches[0].is_of_known_species and (unknown := _unknown_labels(free)):
+        return f"all rows are taken to be of one species, but '{unknown[0].header}' may name several."
+    return ""

@@ -15,11 +15,10 @@ from warehouse.drafting.filters import valid_events
 from warehouse.drafting.links import find_link
 from warehouse.drafting.logbooks import set_unit
 from warehouse.drafting.paths import paths_for
-from warehouse.drafting.positions import choose_positions
-from warehouse.drafting.roles import Role, assign, by_our_names, guess_unit, is_amount, is_label
+from warehouse.drafting.roles import Role, assign, by_our_names, choose_positions, guess_unit, is_amount, is_label
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
-from warehouse.drafting.species import species_columns, with_species
+from warehouse.drafting.species import require_one_catch, species_columns, with_species
 from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
 from warehouse.load.formats.cells import Cells
@@ -130,9 +129,8 @@ def _stations(sample: Sample) -> SourceDraft:
     if draft.chosen.keys().isdisjoint(("swept_area_km2", "doorspread_m", "wingspread_m")):
         doubt = "the file gives no width, so biomass is only relative. Give the net's own"
         draft.set(("constants", "wingspread_m"), NOMINAL_WIDTH_M, doubt=doubt)
-    if "swept_area_km2" not in draft.chosen and not (
-        "distance_nm" in draft.chosen or {"speed_kn", "duration_h"} <= draft.chosen.keys()
-    ):
+    has_speed_and_time = {"speed_kn", "duration_h"} <= draft.chosen.keys()
+    if draft.chosen.keys().isdisjoint(("swept_area_km2", "distance_nm")) and not has_speed_and_time:
         name, value = ("speed_kn", NOMINAL_SPEED_KN) if "duration_h" in draft.chosen else ("distance_nm", 1)
         draft.set(("constants", name), value, doubt="the file gives no distance, so biomass is only relative")
     return draft
@@ -151,9 +149,8 @@ def _station_id(stations: SourceDraft, is_long: bool) -> list[Column]:
     described = keys([column, *(each for each in stations.used if each.filled == 1)]).nunique()
     wider = [*when, *filter(None, (role.column(sample.columns) for role in (roles.VESSEL, roles.TRIP, STRATUM)))]
     options = [[*wider[:size], column] for size in range(len(wider) + 1)]
-    return next(
-        (parts for parts in options if keys(parts).nunique() >= (described if is_long else len(sample))), options[-1]
-    )
+    stations_needed = described if is_long else len(sample)
+    return next((parts for parts in options if keys(parts).nunique() >= stations_needed), options[-1])
 
 
 def _catches(stations: SourceDraft, sample: Sample, id: list[Column], answers: Answers) -> list[SourceDraft]:
@@ -162,15 +159,14 @@ def _catches(stations: SourceDraft, sample: Sample, id: list[Column], answers: A
     species, drafts = species_columns(free, answers.species), []
     weights = [c for c in free if not c.is_number or (catch := as_catch(c)).doubt or not catch.is_count]
     catches = choose_catches(sample, weights, species, answers)
-    catches = [
-        replace(catch, unit="kg", unit_doubt="taken to be kg") if catch.unit_doubt else catch for catch in catches
-    ]
+    catches = [replace(c, unit="kg", unit_doubt="taken to be kg") if c.unit_doubt else c for c in catches]
     catches = in_unit(catches, answers.catch_unit, answers, sample)
     if any(catch.is_count for catch in catches):
         raise SourceError("a survey's catch must be a weight. To model numbers of fish, leave out its strata.")
+    require_one_catch(species, catches)
     if any(catch.doubt for catch in catches):
         stations.mark_guessed("catch")
-    for catch in catches[:1] if species else with_species(sample, free, catches, answers):
+    for catch in catches if species else with_species(sample, free, catches, answers.species):
         draft = _start("survey_catch", sample)
         draft.map("station_id", id)
         if species:
@@ -206,11 +202,13 @@ def draft_survey(strata: Sample, tows: Sample, others: Sequence[Sample], answers
     stations = _stations(tows)
     if stations.chosen.keys().isdisjoint(("year", "date")):
         raise SourceError("no date or year was found for its stations.")
-    with_catches = (other for other in others if other.all_named(answers.catch) or possible_catches(other.columns))
+    with_catches = [s for s in others if (s.all_named(answers.catch) if answers.catch else possible_catches(s.columns))]
     linked = [(other, link) for other in with_catches if (link := find_link(other, tows, 0.98))]
     sample, own = (linked[0][0], linked[0][1].own) if linked else (tows, [])
     theirs = linked[0][1].theirs if linked else _station_id(stations, species_column(stations.free) is not None)
     stations.map("station_id", theirs)
+    if answers.effort and tows.named(answers.effort) in stations.free:
+        stations.mark_guessed("effort", f"'{answers.effort}' is not used, since a survey's effort is its swept area.")
     catches = _catches(stations, sample, own or theirs, answers)
     drafts = [stations, *catches, _strata(strata, by_bounds="stratum" not in stations.chosen)]
     _keep_surveys_apart(drafts)

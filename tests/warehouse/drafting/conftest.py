@@ -24,3 +24,11 @@ def sets():
             "fish": rng.poisson(rng.gamma(1, 4, SIZE)),
         }
     )
+
+
+@pytest.fixture
+def rows(sets):
+    """A row for each of two species in each event."""
+    events = sets[["start", "hours", "kg", "other_kg"]].assign(other_kg=sets.other_kg + 1)
+    long = events.melt(["start", "hours"], var_name="species", value_name="catch").sort_values("start", kind="stable")
+    return long.replace({"kg": "ALB", "other_kg": "BET"}).reset_index(drop=True)

@@ -7,14 +7,6 @@ import pytest
 from tests.warehouse.drafting.support import SIZE, Drafted, drafted
 
 
-@pytest.fixture
-def rows(sets):
-    """A row for each of two species in each event."""
-    events = sets[["start", "hours", "kg", "other_kg"]].assign(other_kg=sets.other_kg + 1)
-    long = events.melt(["start", "hours"], var_name="species", value_name="catch").sort_values("start", kind="stable")
-    return long.replace({"kg": "ALB", "other_kg": "BET"}).reset_index(drop=True)
-
-
 @pytest.mark.parametrize(
     ("answers", "measure", "factor"), [((), "catch_kg", 1000), (("--catch-unit", "fish"), "catch_count", 0)]
 )
@@ -126,3 +118,70 @@ def test_a_survey_with_no_width_gets_a_marked_one(tmp_path, sets):
     draft = Drafted(tmp_path, "*.csv")
     assert None not in draft.values("distance_nm * wingspread_m", "survey_station")
     assert draft.is_doubtful("constants.wingspread_m")
+
+
+def test_weights_that_are_left_out_for_their_unit_are_marked(tmp_path, sets):
+    draft = drafted(tmp_path, {"Date": sets.start, "Catch": sets.kg, "Unit": np.where(sets.id % 4, "lbs", "kg")})
+    assert (len(draft.values("event_id")), draft.guessed) == (0.75 * SIZE, ["catch"])
+
+
+@pytest.mark.parametrize(("header", "species"), [("Sci", 2), ("accepted_name", 1)])
+def test_species_are_kept_apart_or_marked(tmp_path, rows, header, species):
+    draft = drafted(tmp_path, rows.rename(columns={"species": header}))
+    assert (len(draft.caught()), "species" in draft.guessed) == (species, species == 1)
+
+
+def test_management_units_are_not_units_of_catch(tmp_path, sets):
+    draft = drafted(tmp_path, {"Date": sets.start, "Unit": np.array(list("EFGH"))[sets.id % 4], "Catch kg": sets.kg})
+    assert draft.caught() == {"ALL": pytest.approx(sets.kg.sum())}
+
+
+def test_an_id_that_numbers_the_rows_of_species_makes_no_events(tmp_path, rows):
+    assert len(set(drafted(tmp_path, rows.assign(id=rows.index + 1)).values("event_id"))) == SIZE
+
+
+def test_a_few_rows_with_no_vessel_do_not_merge_the_rest(tmp_path, rows):
+    both = pd.concat([rows.assign(vessel="Kea"), rows.assign(vessel="Tui")], ignore_index=True)
+    draft = drafted(tmp_path, both.assign(vessel=both.vessel.mask(both.index < 2)))
+    assert len(set(draft.values("event_id"))) == 2 * SIZE - 1
+    assert draft.is_doubtful("skip.vessel")
+
+
+def test_a_row_for_each_fish_is_no_constant_catch(tmp_path, rows):
+    draft = drafted(tmp_path, rows.rename(columns={"catch": "TL"}).assign(individuals=1))
+    assert (draft.caught("catch_count"), draft.guessed) == ({"ALB": SIZE, "BET": SIZE}, [])
+
+
+def test_trips_that_are_numbered_afresh_each_year_are_not_one(tmp_path, sets):
+    draft = drafted(tmp_path, {"Date": sets.start, "Trip": sets.id % 20, "Catch kg": sets.kg})
+    assert set(draft.values("trip_id")) == {None}
+
+
+def test_files_are_joined_by_a_header_that_means_nothing(tmp_path, sets):
+    pd.DataFrame({"visir": sets.id, "dags": sets.start}).to_csv(tmp_path / "stofn.csv", index=False)
+    pd.DataFrame({"visir": sets.id, "afli": sets.kg}).to_csv(tmp_path / "afli.csv", index=False)
+    draft = Drafted(tmp_path, "*.csv", "--catch", "afli", "--catch-unit", "kg")
+    assert draft.values("start_time") == list(sets.start)
+
+
+def test_unknown_headers_between_semicolons_may_have_commas(tmp_path, sets):
+    columns = {"день": sets.start, "часы": sets.hours, "вылов, т": sets.kg}
+    draft = drafted(tmp_path, columns, "--catch", "вылов, т", "--catch-unit", "t", sep=";", decimal=",")
+    assert list(draft.caught().values()) == [pytest.approx(1000 * sets.kg.sum())]
+
+
+def test_a_date_with_words_between_its_parts(tmp_path, sets):
+    days = [f"{day.year}年{day.month}月{day.day}日" for day in sets.start]
+    assert drafted(tmp_path, {"日期": days, "kg": sets.kg}).values("start_time") == list(sets.start.dt.normalize())
+
+
+@pytest.mark.parametrize(("header", "form"), [("Yr", "{1}"), ("Temporada", "{0}/{1}"), ("fyear", "{2:02}/{1}")])
+def test_a_year_alone_may_be_short_or_a_season(tmp_path, sets, header, form):
+    years = [form.format(year - 1, year % 100, (year - 1) % 100) for year in sets.start.dt.year]
+    draft = drafted(tmp_path, {header: years, "Hours": sets.hours, "kg": sets.kg})
+    assert draft.values("fishing_year") == list(sets.start.dt.year)
+
+
+def test_a_time_that_could_be_the_effort_is_named(tmp_path, sets):
+    times = [f"{int(hours)}:30" for hours in sets.hours]
+    assert drafted(tmp_path, {"Date": sets.start, "Tauchzeit": times, "Cod kg": sets.kg}).guessed == ["effort"]
