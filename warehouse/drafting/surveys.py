@@ -161,8 +161,6 @@ def _catches(stations: SourceDraft, sample: Sample, id: list[Column], answers: A
     catches = choose_catches(sample, weights, species, answers)
     catches = [replace(c, unit="kg", unit_doubt="taken to be kg") if c.unit_doubt else c for c in catches]
     catches = in_unit(catches, answers.catch_unit, answers, sample)
-    if any(catch.is_count for catch in catches):
-        raise SourceError("a survey's catch must be a weight. To model numbers of fish, leave out its strata.")
     require_one_catch(species, catches)
     if any(catch.doubt for catch in catches):
         stations.mark_guessed("catch")
@@ -173,8 +171,9 @@ def _catches(stations: SourceDraft, sample: Sample, id: list[Column], answers: A
             draft.map("species", species)
         else:
             draft.set(("constants", "species"), catch.species)
-        draft.map("catch_kg", [catch.column], catch.doubt)
-        set_unit(draft, "catch_kg", catch)
+        name = "catch_count" if catch.is_count else "catch_kg"
+        draft.map(name, [catch.column], catch.doubt)
+        set_unit(draft, name, catch)
         if (trip := sample.named("trip_code")) and "trip_code" in stations.chosen:
             draft.map("trip_code", [trip])
         drafts.append(draft)

@@ -185,3 +185,11 @@ def test_a_year_alone_may_be_short_or_a_season(tmp_path, sets, header, form):
 def test_a_time_that_could_be_the_effort_is_named(tmp_path, sets):
     times = [f"{int(hours)}:30" for hours in sets.hours]
     assert drafted(tmp_path, {"Date": sets.start, "Tauchzeit": times, "Cod kg": sets.kg}).guessed == ["effort"]
+
+
+def test_a_survey_may_count_its_catch(tmp_path, sets):
+    tows = {"Station": sets.id, "Date": sets.start, "Stratum": sets.area, "Swept km2": 0.1, "Crabs": sets.fish}
+    pd.DataFrame(tows).to_csv(tmp_path / "tows.csv", index=False)
+    pd.DataFrame({"Stratum": ["North", "South"], "Area km2": [500, 700]}).to_csv(tmp_path / "strata.csv", index=False)
+    draft = Drafted(tmp_path, "*.csv", "--catch", "Crabs", "--catch-unit", "fish")
+    assert draft.values("catch_count", "survey_catch") == list(sets.fish)
