@@ -101,8 +101,7 @@ def _area_sizes(
             names = f" {listing(unfished)}"
             which = names if weights.by in PLACE else Private(names, " (withheld)")  # they may be people or vessels
             rest = f", which area_weights gives {share:.0%} of the km². The index leaves that ground out."
-            text = "No record is in ", Columns([weights.by]), which, rest
-            findings.append(caution("areas_not_fished", *text))
+            findings.append(caution("areas_not_fished", "No record is in ", Columns([weights.by]), which, rest))
     elif set(keys) & set(polygon_km2):
         sizes = dict(polygon_km2)
     else:
