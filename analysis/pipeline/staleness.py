@@ -95,7 +95,7 @@ def _lag(plan: Plan) -> Lag:
     stale, new = {}, []
     for row in states:
         name = str(row["analysis"])
-        if row["state"] == "new":
+        if row["state"] == "new" or (name in plan.analyses and stored[name].message == NOT_IN_SETTINGS):
             new.append(name)
         elif row["state"] == "stale" and stored[name].status == "current":
             stale[name] = str(row["why"])

@@ -87,3 +87,20 @@ def test_a_count_of_days_that_could_be_rs_draws_a_warning_until_its_start_is_giv
     assert read(tmp_path, "id,start_time\n1,44563\n", "start_time") == ([(datetime(2022, 1, 2),)], [])
     with pytest.raises(SettingsError, match="days since 1970-01-01"):
         read(tmp_path, text, date_format="days since 1970")
+
+
+@pytest.mark.parametrize(
+    ("contents", "keys", "expected"),
+    [
+        ("id,start_time\n1,04.03.2001-05:30\n", {"date_format": "%d.%m.%Y-%H:%M"}, datetime(2001, 3, 4, 5, 30)),
+        ("D,T\n2020-09-30T00:00:00Z,1530\n", {"columns": {"start_time": ["D", "T"]}}, datetime(2020, 9, 30, 15, 30)),
+        ("start_time,end_time\n2020-01-01T00:00:00Z,2020-01-01T18:00:00Z\n", {}, datetime(2020, 1, 1)),
+    ],
+)
+def test_a_time_that_states_no_zone_of_its_own_is_not_moved(tmp_path, contents, keys, expected):
+    assert read(tmp_path, contents, "start_time", time_zone="America/Halifax", **keys)[0] == [(expected,)]
+
+
+def test_sixteen_bytes_that_spell_a_name_are_no_uuid(tmp_path):
+    columns = {"fishing_year": [2001], "vessel_id": pa.array([b"SIMULATED BOAT 1"], pa.binary(16))}
+    assert read(tmp_path, columns, "vessel_id")[0] == [("SIMULATED BOAT 1",)]

@@ -157,3 +157,8 @@ def test_a_workbook_is_opened_once_for_all_of_its_sheets(tmp_path, monkeypatch):
     assert sorted(set(draft.values("fishing_year"))) == list(years)
     assert len(opened) == 2  # to draft, and to load
     assert "README.txt" in draft.text
+
+
+def test_effort_that_is_merged_over_separate_events_draws_a_warning(tmp_path):
+    rows = [[*HEADER, "duration_h"], [2001, "A", 50, 6], [2001, "A", 70, None]]
+    assert warned(load(tmp_path, save(tmp_path, "xlsx", rows, [(1, 2, 3, 3)]))) == ["merged_effort"]

@@ -77,15 +77,16 @@ def stage(project: ProjectPaths) -> dict[str, str]:
         return {}
     taken = our_models()
     models = {*taken, *own_models(project)}
-    for path in files:
-        name = path.relative_to(project.root).as_posix()
+    names = {path: path.relative_to(project.root).as_posix() for path in files}
+    macros = "\n".join(_text(path, name) for path, name in names.items() if name.startswith("macros/"))
+    for path, name in names.items():
         text = _text(path, name).replace("\r\n", "\n")
         if path.suffix == ".sql" and not name.startswith("macros/"):
             if name.startswith("models/") and path.stem in taken:
                 raise SettingsError(f"{name} has the name of one of cpue's models. Rename it.")
             text = text.rstrip().removesuffix(";")  # dbt puts the query in brackets
         if path.suffix == ".sql":
-            text = with_declarations(text, models - {path.stem} if name.startswith("models/") else models)
+            text = with_declarations(text, models - {path.stem} if name.startswith("models/") else models, macros)
         copy = packages / PACKAGE_NAME / name
         copy.parent.mkdir(parents=True, exist_ok=True)
         copy.write_text(text, encoding="utf-8")

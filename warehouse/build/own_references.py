@@ -11,14 +11,16 @@ from typing import Any
 from warehouse.load.tables import SOURCE_TABLES
 
 MODEL_SCHEMAS = ("staging", "intermediate", "marts", "project")
-TEXT_OR_COMMENT = re.compile(r"('[^'\n]*')|--[^\n]*|/\*.*?\*/|\{#.*?#\}", re.DOTALL)
+TEXT_OR_COMMENT = re.compile(r"('[^'\n]*')|--[^\n]*|/\*.*?\*/|\{#.*?#\}|\{\{\s*config\(.*?\}\}", re.DOTALL)
+NAME_OR_QUERY = re.compile(r"""(?i)^'[\w."]+'$|\bselect\s""")  # a text that Jinja may make into SQL
 QUALIFIED_NAME = re.compile(r'\b(?=(\w+)["`]?\s*\.\s*["`]?(\w+))')  # overlapping, for database.schema.table
 MACRO = re.compile(r"(\{%-?\s*(?:macro|test)\s.*?(-?%\}))(.*?\{%-?\s*end(?:macro|test))", re.DOTALL)
 
 
 def _named_tables(sql: str) -> set[tuple[str, str]]:
-    """Each schema and table that the SQL may name, in lower case. Comments do not count."""
-    return set(QUALIFIED_NAME.findall(TEXT_OR_COMMENT.sub(lambda found: found[1] or " ", sql).lower()))
+    """Each schema and table that the SQL may name, in lower case. Comments, settings and prose do not count."""
+    code = TEXT_OR_COMMENT.sub(lambda found: found[1] if NAME_OR_QUERY.search(found[1] or "") else " ", sql)
+    return set(QUALIFIED_NAME.findall(code.lower()))
 
 
 def _declarations(sql: str, models: Collection[str], tag_end: str = "%}") -> str:
@@ -33,11 +35,19 @@ def _declarations(sql: str, models: Collection[str], tag_end: str = "%}") -> str
     return "".join(f"{{% do {call} {tag_end}" for call in calls)
 
 
-def with_declarations(text: str, models: Collection[str]) -> str:
-    """A model, a test or a file of macros, declaring each of `models` and each source table that it names."""
+def _name(opening_tag: str) -> str:
+    return re.findall(r"\w+", opening_tag)[1]
+
+
+def with_declarations(text: str, models: Collection[str], macros: str) -> str:
+    """A model, a test or a file of macros, declaring each of `models` and each source table that it names.
+
+    It also declares those of the project's `macros` that it calls, since dbt may skip the call as it parses.
+    """
     if MACRO.search(text):
         return MACRO.sub(lambda macro: macro[1] + _declarations(macro[3], models, macro[2]) + macro[3], text)
-    return _declarations(text, models) + text
+    called = (macro[3] for macro in MACRO.finditer(macros) if re.search(rf"\b{_name(macro[1])}\s*\(", text))
+    return _declarations("\n".join([text, *called]), models) + text
 
 
 def undeclared_reads(

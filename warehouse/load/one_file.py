@@ -91,7 +91,7 @@ class _Pass:
         self.plan, self.table = plan, SOURCE_TABLES[plan.file.source.table]
         self.rows, self.catches = RawRows(con, plan.file, file_id), WideCatches(plan.file.source)
         self.rejects = Rejects(forgiven={field.header for field in plan.fields if field.is_unasked})
-        self.unknown = UnknownCells(plan.cells.header)
+        self.unknown = UnknownCells(plan.cells.header, any(f.column.name == "event_id" for f in plan.fields))
         watched = plan.cells.header[: plan.own_width] if self.table is EFFORT else []
         self.subtotals = SubtotalWatch(watched, plan.fields)
         self.left_out: Counter[str] = Counter()  # by keep and skip

@@ -20,6 +20,7 @@ from warehouse.load.rejects import Reject
 from warehouse.load.values.casting import Typed
 
 SUMMED = ("catch_kg", "catch_count", "catch_t", "green_weight_kg")  # a copy on each merged row would multiply these
+EFFORTS = ("effort", "duration_h", "hooks", "pot_lifts", "net_length_m", "effort_count")
 RECALCULATE = "Open the workbook in a spreadsheet, recalculate it and save it."
 # By cause: the finding's kind, what the cell holds, and the remedy. Any other cause is an error.
 ERROR = "error_cells", "an error", ""
@@ -30,8 +31,9 @@ CAUSES = {
 
 
 class UnknownCells:
-    def __init__(self, header: Sequence[str]) -> None:
-        self._header = header
+    def __init__(self, header: Sequence[str], has_event_ids: bool) -> None:
+        self._header, self._has_event_ids = header, has_event_ids
+        self._merged_effort: dict[str, int] = {}  # by header, the first line that repeats the effort above it
         self.rejects: list[Reject] = []
         self._counts: Counter[tuple[str, tuple[str, str, str]]] = Counter()  # by header and cause
         self._first_lines: dict[tuple[str, tuple[str, str, str]], int] = {}
@@ -41,6 +43,9 @@ class UnknownCells:
         reasons = why_unknown(batch.columns[position])
         if reasons is None or reasons.null_count == len(reasons):
             return np.zeros(len(loaded), bool)
+        if name in EFFORTS and not self._has_event_ids:
+            for line in batch.lines[loaded & mask(pc.equal(reasons, MERGED).fill_null(False))][:1]:
+                self._merged_effort.setdefault(self._header[position], int(line))
         found = mask(reasons.is_valid() if name in SUMMED else pc.not_equal(reasons, MERGED).fill_null(False))
         for row, why in zip(np.flatnonzero(found), reasons.filter(found).to_pylist(), strict=True):
             line, cause = int(batch.lines[row]), CAUSES.get(why, ERROR)
@@ -61,6 +66,13 @@ class UnknownCells:
         return replace(cells, given=given, values=values, is_declared_missing=found[0] | cells.is_declared_missing)
 
     def findings(self) -> Iterator[Finding]:
+        for header, line in self._merged_effort.items():
+            yield caution(
+                "merged_effort",
+                f"column '{header}' is merged over several rows, first at line {line}. Each row is an event, and is "
+                "given the whole of that effort.",
+                remedy="If those rows are one event, map event_id to the columns that they share.",
+            )
         for key, count in self._counts.items():
             header, (kind, holding, remedy) = key
             yield caution(

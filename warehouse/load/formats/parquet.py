@@ -22,13 +22,18 @@ def _binary_text(value: bytes) -> str:
         return f"\\x{value.hex()}"
 
 
+def _uuid_text(value: bytes) -> str:
+    """Sixteen bytes are a UUID, unless they spell a name."""
+    return value.decode() if value.isascii() and value.decode().isprintable() else str(UUID(bytes=value))
+
+
 def _column(column: pa.Array) -> pa.Array:
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
     if is_typed(column):
         return column
     if column.type in (pa.uuid(), pa.binary(16)):
-        column = by_distinct(column.cast(pa.binary(16)), lambda value: str(UUID(bytes=value)), pa.string())
+        column = by_distinct(column.cast(pa.binary(16)), _uuid_text, pa.string())
     if pa.types.is_duration(column.type):  # cast to text, it would be a bare count of its own unit
         column = by_distinct(column.cast(pa.duration("us"), safe=False), str, pa.string())
     try:

@@ -193,7 +193,7 @@ class Caster:
         """Times that state a zone, as local clock times with their offsets."""
         offsets = typed_offsets(columns[0]) if len(columns) == 1 else None
         if self._dates[field].times.has_zones:
-            written = written_offsets(as_text(cells.given))
+            written = written_offsets(as_text(columns[-1]))  # a zone on a separate date says nothing of the time
             offsets = written if offsets is None else pc.coalesce(offsets, written)
         if offsets is None:
             return cells

@@ -144,7 +144,8 @@ class DateReader:
 
     def _day(self, text: str) -> datetime | None:
         if self.pattern:
-            self.times.has_zones = self.times.has_zones or states_zone(text)
+            if not re.search(r"[+-]%[HI]", self.pattern):  # there the time would pass for an offset
+                self.times.has_zones = self.times.has_zones or states_zone(text)
             return parse_by_pattern(text, self.pattern)
         day = self.counts(text) or parse_date(text, self.order)
         if (match := NUMERIC.fullmatch(text)) and len(match[1]) < 4:

@@ -47,25 +47,22 @@ class Zones:
 
     def __init__(self, fleet_zone: str | None) -> None:
         self._fleet_zone = fleet_zone
-        self._has_clock_times = False
-        self._has_passed_over_dates = False
-        self._headers: list[str] = []  # of the columns that state a zone
+        self._taken_as_dates: set[str] = set()
+        self._headers: list[str] = []  # of the columns that state a zone, and have clock times
         self._placed = self._near = 0  # rows with a zone and a longitude, and those whose zone is a local one there
 
     def localise(self, header: str, moments: pa.Array, offsets: pa.Array) -> tuple[pa.Array, pa.Array | None]:
         """The times as the fleet's clocks showed them if its zone is known, or else as written; and their offsets.
 
-        A file whose times are all midnight holds only dates. Their zone, which R and pandas add, means nothing.
+        A column whose times are all midnight holds only dates. Their zone, which R and pandas add, means nothing.
         """
         if self._fleet_zone == IGNORED_ZONE or offsets.null_count == len(offsets):
             return moments, None
-        if not self._has_clock_times:
-            stated = moments.filter(offsets.is_valid())
-            self._has_clock_times = pc.not_equal(stated, pc.floor_temporal(stated, unit="day")).true_count > 0
-        if not self._has_clock_times:
-            self._has_passed_over_dates = True
-            return moments, None
         if header not in self._headers:
+            stated = moments.filter(offsets.is_valid())
+            if not pc.not_equal(stated, pc.floor_temporal(stated, unit="day")).true_count:
+                self._taken_as_dates.add(header)
+                return moments, None
             self._headers.append(header)
         if self._fleet_zone is None:
             return moments, offsets
@@ -84,7 +81,7 @@ class Zones:
 
     def reconsider(self) -> bool:
         """True if midnights were taken for dates before a clock time came, so that the file must be read again."""
-        return self._has_passed_over_dates and self._has_clock_times
+        return not self._taken_as_dates.isdisjoint(self._headers)
 
     def findings(self) -> Iterator[Finding]:
         if self._headers and self._fleet_zone is None and self._near <= 0.9 * self._placed:
