@@ -7,6 +7,7 @@ observed information, are halved until they help, and go on until the fit stops 
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,6 +17,7 @@ from scipy.special import ndtri
 
 from analysis.standardisation.design.blocks import Chunk
 from analysis.standardisation.design.cholesky import Factorisation
+from analysis.standardisation.design.groups import groups_of
 from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.families import Family
@@ -74,6 +76,22 @@ class Glm(Fitter):
         if self.y.min() == self.y.max() and not self.offset.any() and not family.is_penalised:
             raise EstimationError(EQUAL_CATCHES if not family.is_chance else "Every record has a catch.")
         self._solved: dict[Terms, np.ndarray] = {}
+        self._counts: np.ndarray | None = None  # where each row is several binomial records, and y the share caught
+
+    def _merged(self, terms: Terms) -> "Glm":
+        """With binomial records that the terms cannot tell apart fitted as one, which halves a large search's time."""
+        if not self.family.is_chance or not (groups := groups_of(self.design, self.columns(terms).blocks, self.y)):
+            return self
+        merged = copy(self)
+        merged.design, merged.y, merged._counts = groups.design, groups.means, groups.counts
+        merged.offset = np.zeros(len(groups.means))
+        return merged
+
+    def _deviance(self, rows: slice, mean: np.ndarray) -> float:
+        y = self.y[rows]
+        if self._counts is None:
+            return self.family.deviance(y, mean)
+        return -2 * float(self._counts[rows] @ (y * np.log(mean + 1e-20) + (1 - y) * np.log(1 - mean + 1e-20)))
 
     def prepare(self, models: Sequence[Terms]) -> None:
         self.columns.products.fetch(self.design.blocks(terms) for terms in models)
@@ -84,7 +102,7 @@ class Glm(Fitter):
         with np.errstate(all="ignore"):
             for rows in pieces(len(predictor)):
                 mean[rows] = self.family.mean(predictor[rows])
-                deviance += self.family.deviance(self.y[rows], mean[rows])
+                deviance += self._deviance(rows, mean[rows])
         return Iterate(coefficients, predictor, mean, deviance)
 
     def _derivatives(self, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -103,6 +121,8 @@ class Glm(Fitter):
     def _newton_step(self, columns: Factorisation, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The Newton step in the coefficients, and which records are not yet fitted all but exactly."""
         score, expected, observed = self._derivatives(mean)
+        if self._counts is not None:
+            score, observed = self._counts * score, self._counts * observed
         step = _information_root(columns, self.design, observed).solve(columns.transposed(self.design, score))
         return step, ~self._is_exact(expected)
 
@@ -185,7 +205,7 @@ class Glm(Fitter):
             self.family = shared
 
     def score(self, terms: Terms) -> Score:
-        fit = self._fit(terms, TO_COMPARE)
+        fit = self._merged(terms)._fit(terms, TO_COMPARE)
         rank = len(fit.coefficients)
         return Score(fit.deviance, rank, self._aic(terms, fit), self._dispersion(fit.mean, rank), fit.deviance)
 

@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.special import expit
 
 from analysis import standardise
-from analysis.standardisation.design import sums
+from analysis.standardisation.design import groups, sums
 from analysis.standardisation.fitters import glm
 from analysis.standardisation.fitters.families import tweedie
 from tests.analysis.standardisation.reference import assert_same_index
@@ -199,6 +199,21 @@ def test_a_binomial_model_of_many_records_has_the_steps_and_the_mean_chances_of_
         assert found.r2_pct == pytest.approx(100 * (1 - reference.deviance / reference.null_deviance), abs=1e-6)
     chances = np.array([reference.predict(data.assign(fishing_year=2000 + year)).mean() for year in range(4)])
     assert fit.index.value.tolist() == pytest.approx(chances / stats.gmean(chances), rel=1e-9)
+
+
+def test_groups_of_records_fit_as_the_records_do_where_a_level_never_catches(monkeypatch):
+    rng, size = np.random.default_rng(3), 3_000
+    vessel = rng.integers(0, 30, size)
+    caught = (rng.random(size) < 0.6) & (vessel != 7) | (vessel == 9)
+    data = pd.DataFrame({"fishing_year": rng.integers(2000, 2004, size), "vessel_id": vessel, "catch_kg": 1.0 * caught})
+    data = data.assign(trip_id=4 * vessel + rng.integers(0, 4, size), stat_area=vessel % 3)
+    options = {"family": "binomial", "terms": ["vessel_id", "stat_area", "trip_id"], "diagnostics": False}
+    singly = standardise(data, **options)
+    monkeypatch.setattr(groups, "FEWEST_RECORDS", 0)
+    grouped = standardise(data, **options)
+    assert grouped.steps.aic.tolist() == pytest.approx(singly.steps.aic.tolist(), abs=1e-2)
+    assert grouped.index.value.tolist() == pytest.approx(singly.index.value.tolist(), rel=1e-6)
+    assert grouped.warnings == singly.warnings
 
 
 def test_a_delta_model_is_the_same_when_it_is_fitted_as_a_large_one(tows, monkeypatch):
