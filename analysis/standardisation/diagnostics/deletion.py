@@ -5,6 +5,7 @@ larger than that (Woodbury's identity), and no other record is read.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -52,11 +53,12 @@ class Deletions:
         if not dispersion:  # every record is fitted exactly, so none pulls on the index
             return np.zeros(len(self._part.counts))
         pieces = np.array_split(places, 1 + len(places) // CHUNK)  # so that the rows of millions are never held
-        is_touched = np.any([self._rows(piece).touched() for piece in pieces], axis=0)
+        rows_of = lru_cache(maxsize=1)(lambda place: self._rows(pieces[place]))  # a lone piece is built only once
+        is_touched = np.any([rows_of(place).touched() for place in range(len(pieces))], axis=0)
         touched = np.flatnonzero(is_touched)
         step, lost = np.zeros(len(touched)), np.zeros((len(touched),) * 2) if len(touched) <= MOST_TOUCHED else None
-        for piece in pieces:
-            rows = self._rows(piece).among(is_touched)
+        for place, piece in enumerate(pieces):
+            rows = rows_of(place).among(is_touched)
             step += rows.transposed(fitted.score[piece]) / dispersion
             if lost is not None:
                 lost += rows.weighted(fitted.curvature[piece]) / dispersion
