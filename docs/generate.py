@@ -20,6 +20,7 @@ from warehouse.load.files import SOURCE_FILE
 from warehouse.load.raw_rows import SKIPPED
 from warehouse.load.rejects import REJECTED
 from warehouse.load.tables import LINEAGE, SOURCE_TABLES
+from warehouse.load.unmatched_values import UNMATCHED
 from warehouse.settings import Settings
 from warehouse.settings.expressions.parsing import FUNCTIONS
 from warehouse.settings.grooming import DEFAULT_RANGES, FORM_NAMES, METHOD_GEAR, Rule, Rules
@@ -272,7 +273,7 @@ def tables() -> Iterator[str]:
             ),
         )
     yield "## The record of loading"
-    for table in (SOURCE_FILE, REJECTED, SKIPPED, FILE_WARNING):
+    for table in (SOURCE_FILE, REJECTED, SKIPPED, UNMATCHED, FILE_WARNING):
         yield from _declared(table)
     yield "## Marts"
     yield "`marts.groomed_effort`, `marts.fishery_effort` and `marts.grid` also hold the project's covariates."

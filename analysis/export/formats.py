@@ -77,17 +77,21 @@ def casal(request: Request) -> dict[str, str]:
     return {".csl": "\n".join(blocks)}
 
 
-def _months(rows: pd.DataFrame) -> pd.Series:
+def _months(rows: pd.DataFrame, given: float | None) -> pd.Series:
     """The middle of each row's season, as Stock Synthesis counts: 1.0 starts the model's year, and 7.0 is half way."""
+    if given:
+        return pd.Series(given, rows.index)
     start, end = _season(rows)
     return (1 + 12 * (start + end) / 2).round(2).clip(1, 12.99)
 
 
 def ss3(request: Request) -> dict[str, str]:
     rows = [
-        (year, request.month or month, fleet, value, error)
+        (year, month, fleet, value, error)
         for fleet, own in enumerate(request.series.values(), request.fleet)
-        for year, month, value, error in zip(own.year, _months(own), own.value, request.log_se(own), strict=True)
+        for year, month, value, error in zip(
+            own.year, _months(own, request.month), own.value, request.log_se(own), strict=True
+        )
     ]
     notes = "".join(
         f"# Fleet {fleet} is an index of numbers of fish, so its units are 0.\n"

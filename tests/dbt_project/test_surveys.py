@@ -446,8 +446,9 @@ def test_warnings_reach_an_export_for_the_years_written(surveys, tmp_path):
     assert "left out for having one station in 2004 (B: 75% of the area)" in said
     assert "duration_h is about 60 times the survey's usual 0.5 at 18 stations in 2002, 2003, 2004" in said
     assert "taken as missing at 4 stations" in said
-    clean = export(surveys, tmp_path, "gaps", "minutes", "november", "--format", "ss3", "--years", "2001", "2001")
-    assert "Warning" not in clean.err
+    one_year = ("gaps", "minutes", "november", "--format", "ss3", "--years", "2001", "2001")
+    assert "Warning" not in export(surveys, tmp_path, *one_year, "--month", "7").err
+    assert export(surveys, tmp_path, *one_year).err.count("Warning: ") == 1  # November's month depends on year_basis
     edit(tmp_path / "project/annual.csv", "2001,90", "2001,91")
     assert "have changed since the last refresh" in export(surveys, tmp_path, "april", "--format", "csv").err
 
