@@ -27,7 +27,7 @@ TINY = 5_000  # on which a peer that is too slow to finish elsewhere shows that 
 # Each model, and the largest fleet that it is given. One that is "alone" makes no diagnostics, as the peers make none.
 MODELS = {"search": LARGE, "fixed": LARGE, "mixed": LARGE, "delta": LARGE, "tweedie": MEDIUM, "smooths": MEDIUM}
 MODELS |= {"search_alone": MEDIUM, "mixed_alone": MEDIUM, "tweedie_alone": SMALL, "smooths_alone": SMALL}
-MODELS |= {"year": MEDIUM, "unspatial": MEDIUM, "spatial": MEDIUM}
+MODELS |= {"quarters": MEDIUM, "year": MEDIUM, "unspatial": MEDIUM, "spatial": MEDIUM}
 CPUE = shutil.which("cpue", path=Path(sys.executable).parent) or "cpue"
 BARE_LOAD = (
     "import duckdb, sys; "
@@ -96,6 +96,7 @@ TARGETS: tuple[tuple[Stage, Stage, float], ...] = (
     (("fit smooths", SMALL), ("peer bam", SMALL), 1 / 3),
     (("fit smooths_alone", SMALL), ("peer bam", SMALL), 1 / 3),
     (("fit spatial", MEDIUM), ("fit unspatial", MEDIUM), 10),
+    (("fit quarters", MEDIUM), ("fit fixed", MEDIUM), 3),
     (("fit state_space", YEARS), ("fit deterministic", YEARS), 3),
     (("first refresh", TUTORIAL), ("import dbt", TUTORIAL), 7),
     (("refresh", LARGE), ("bare load", LARGE), 9),
@@ -103,6 +104,7 @@ TARGETS: tuple[tuple[Stage, Stage, float], ...] = (
     *(((stage, SMALL), ("import duckdb", SMALL), 3) for stage in ("--help", "query", "run, nothing changed")),
 )
 MOST_GIGABYTES = {("fit tweedie", MEDIUM): 2, ("fit smooths", MEDIUM): 2, ("fit spatial", MEDIUM): 4}
+MOST_GIGABYTES |= {("fit quarters", MEDIUM): 2}
 MOST_GIGABYTES |= {("refresh", MEDIUM): 4, ("refresh", LARGE): 4, ("fit delta", LARGE): 4}
 
 

@@ -37,6 +37,9 @@ table = "effort"
 path = "tows_*.csv"
 catch_columns = {{ HAK = "HAK", HOK = "HOK", LIN = "LIN" }}
 
+[variables]
+region = "cast(cast(stat_area as integer) % 6 as varchar)"
+
 [fishery.hake]
 species = "HAK"
 
@@ -57,6 +60,11 @@ fishery = "hake"
 [model.fixed]
 fishery = "hake"
 terms = {json.dumps(["vessel_id", *FIXED])}
+
+[model.quarters]
+like = "fixed"
+period = "quarter"
+by = "region"
 
 [model.mixed]
 fishery = "hake"

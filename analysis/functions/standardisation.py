@@ -13,20 +13,28 @@ from analysis.standardisation.settings import Family, Model
 def standardise(
     table: Rows,
     grid: Rows | None = None,
+    fishing_year_start_month: int | None = None,
     *,
+    like: str | None = None,
     fishery: str | None = None,
     survey: str | None = None,
     species: str | int | None = None,
     measure: Literal["weight", "number"] | None = None,
     family: Family = "lognormal",
     per: str | None = None,
+    per_as: Literal["offset", "rate"] = "offset",
+    period: Literal["half", "quarter", "month"] | None = None,
+    by: str | None = None,
+    at: Mapping[str, bool | int | float | str] | None = None,
+    weights: str | Mapping[str, Names] | None = None,
     terms: Names | Mapping[str, Names] = (),
     candidates: Names = (),
     random: Names | Mapping[str, Names] = (),
     area_weights: Mapping[str, object] | None = None,
     spatial: Mapping[str, object] | None = None,
     habitat: Names | None = None,
-    criterion: Literal["deviance", "relative", "aic"] = "deviance",
+    criterion: Literal["deviance", "relative", "aic", "bic"] = "deviance",
+    direction: Literal["forward", "backward"] = "forward",
     threshold: float | None = None,
     total_variance_rule: bool = True,
     interactions: bool = False,
@@ -37,6 +45,8 @@ def standardise(
     dispersion: Literal["pearson", "likelihood"] = "pearson",
     creep_pct: float = 0,
     diagnostics: bool | None = None,
+    folds: int | None = None,
+    beside: Names = (),
     relationship: str = "",
     seed: int = 1,
 ) -> Standardisation:
@@ -46,6 +56,7 @@ def standardise(
     terms, such as `marts.fishery_effort`. Counts are used where there are no weights. If it has `is_core`, only core
     records are used. With `survey` and `species` it is of stations, such as `marts.survey_effort`. The options
     are the keys of a `[model]`. `grid` is a table of cells for a `spatial` model to sum over, with `latitude`,
-    `longitude`, `area_km2` and any columns that terms use.
+    `longitude`, `area_km2` and any columns that terms use. Periods count from `fishing_year_start_month`, which a
+    table of a warehouse does not need.
     """
-    return fit_model(table, settings_from(Model, locals()), grid=grid)
+    return fit_model(table, settings_from(Model, locals()), grid=grid, start_month=fishing_year_start_month)

@@ -14,8 +14,10 @@ from analysis.standardisation import tables
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.indices.predictions import Scale, doubts_about, needed_factors, predict
 from analysis.standardisation.kind import MODEL
-from analysis.standardisation.records.reading import read_rows
+from analysis.standardisation.records.reading import read_rows, require_table
+from analysis.standardisation.records.splitting import with_periods
 from analysis.standardisation.settings import Model
+from analysis.standardisation.terms import is_time_text
 from warehouse.errors import SettingsError, suggestion
 from warehouse.findings import Finding
 from warehouse.store.schema import Table
@@ -34,7 +36,7 @@ class Standardisation(Result):
     ) -> None:
         """A fit that was read from a warehouse has, in place of its parts, a function that fits them again."""
         super().__init__(options, frames, findings)
-        self._per, self._given_parts = options.effort, parts
+        self._model, self._per, self._given_parts = options, options.effort, parts
 
     @cached_property
     def _parts(self) -> dict[str, Part]:
@@ -45,6 +47,11 @@ class Standardisation(Result):
     def index(self) -> pd.DataFrame:
         """The canonical index by fishing year."""
         return self._frames[tables.CPUE_INDEX]
+
+    @property
+    def split_index(self) -> pd.DataFrame:
+        """The index for each level, year and period, with its `rate` in natural units."""
+        return self._frames[tables.SPLIT_INDEX]
 
     @property
     def steps(self) -> pd.DataFrame:
@@ -63,9 +70,9 @@ class Standardisation(Result):
 
     @property
     def terms(self) -> list[str] | dict[str, list[str]]:
-        """The terms chosen, less year; for a delta model, those of each part. As `terms`, they hold the model fixed."""
+        """The terms chosen, less time; for a delta model, those of each part. As `terms`, they hold the model fixed."""
         by_part = self.steps.groupby("part", sort=False).term
-        chosen = {str(name): [term for term in terms if term != "fishing_year"] for name, terms in by_part}
+        chosen = {str(name): [term for term in terms if not is_time_text(term)] for name, terms in by_part}
         return chosen if len(chosen) > 1 else chosen.popitem()[1]
 
     def predict(
@@ -73,7 +80,8 @@ class Standardisation(Result):
     ) -> pd.DataFrame:
         """`value`, `se`, `lower_95` and `upper_95` for each row of a DataFrame or an Ibis table.
 
-        The rows need `fishing_year`, the columns of the chosen terms and any `per`. A row that lacks a value gets NaN.
+        The rows need `fishing_year`, the columns of the chosen terms, any `per` and `by`, and for periods `month`.
+        A row that lacks a value gets NaN, and so does one at a time that had no records.
         On the `catch` scale the value is the mean catch for the row's effort, or for a binomial model the chance of a
         catch. On the `link` scale it is the linear predictor, with any offset. `part` picks one part of a delta model.
         Python's `warnings` reports rows that are off the mesh, and new levels that look like misspelt ones.
@@ -83,7 +91,10 @@ class Standardisation(Result):
         parts = [self._parts[part]] if part else list(self._parts.values())
         uses_effort = any(own.family.has_offset or (scale == "catch" and not own.family.is_chance) for own in parts)
         per = self._per if uses_effort else None
-        records, is_usable = read_rows(rows, needed_factors(parts, per))
+        require_table(rows)
+        first_month = self._frames[tables.SUMMARY].first_month.iloc[0]
+        dated = with_periods(rows, self._model, int(first_month) if pd.notna(first_month) else None)
+        records, is_usable = read_rows(dated, needed_factors(parts, per))
         predicted = (
             predict(parts, records, per, scale).set_axis(np.flatnonzero(is_usable)).reindex(range(len(is_usable)))
         )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from analysis.kind import Frames, Kind
 from analysis.standardisation import tables
 from analysis.standardisation.settings import POSITION, VESSEL_ATTRIBUTES, Model
-from analysis.standardisation.terms import YEAR
+from analysis.standardisation.terms import is_time_text
 from warehouse.checks.stored import FISHERY_WARNING
 from warehouse.errors import SettingsError, suggestion
 from warehouse.findings import Audience
@@ -28,7 +28,7 @@ def _headline(frames: Frames, audience: Audience) -> str:
     start, end = (f"{row.value:.2f} in {audience.year(int(row.fishing_year))}" for row in (first, last))
     lines = [f"The index goes from {start} to {end}, on {index.records.sum():,} records."]
     for part in frames(tables.SUMMARY).itertuples():
-        terms = [term for term in steps.term[steps.part == part.part] if term != YEAR.text]
+        terms = [term for term in steps.term[steps.part == part.part] if not is_time_text(term)]
         lines.append(f"{part.family}: r² {part.r2_pct:.1f}%, terms = {json.dumps(terms, ensure_ascii=False)}")
     return "\n".join(lines)
 
@@ -98,10 +98,18 @@ def _records(model: Model) -> list[Slice]:
             Slice("marts.survey_issue", "survey", [model.survey], ["issue", "year", "station_id", "factor"]),
         ]
     averaged = [] if model.diagnostics is False else [*VESSEL_ATTRIBUTES, *POSITION]  # for each vessel or area
-    columns = sorted({*model.columns, *model.extras, "is_core", "catch_count", *averaged})
+    columns = {*model.columns, *model.extras, "is_core", "catch_count", *averaged}
+    fishery, of_periods = [str(model.fishery)], []
+    if model.period_column:  # which is worked out from the month, unless it is one of the project's variables
+        columns = columns - {model.period_column} | {"month"}
+        of_periods = [
+            Slice("marts.fishery_effort", "fishery", fishery, ["event_id", model.period_column]),
+            Slice("config.setting", "fishing_year_start_month", None, ["fishing_year_start_month"]),
+        ]
     return [
-        Slice("marts.fishery_effort", "fishery", [str(model.fishery)], columns),
-        Slice(f"{FISHERY_WARNING.schema}.{FISHERY_WARNING.name}", "fishery", [str(model.fishery)]),
+        Slice("marts.fishery_effort", "fishery", fishery, sorted(columns)),
+        Slice(f"{FISHERY_WARNING.schema}.{FISHERY_WARNING.name}", "fishery", fishery),
+        *of_periods,
     ]
 
 
@@ -118,7 +126,17 @@ MODEL = Kind(
         tables.AREA_INDEX: ("The total over space.", ("km2", "latitude", "longitude")),
         tables.CPUE_INDEX: (
             "The index. The vessel c.v. allows each vessel's records to err together.",
-            ("fishery", "survey", "species", "measure", "base_year", "relative_value", "relative_se"),
+            (
+                "fishery",
+                "survey",
+                "species",
+                "measure",
+                "base_year",
+                "relative_value",
+                "relative_se",
+                "rate",
+                "filled_share",
+            ),
         ),
         tables.STRESS_TEST: (
             "Stress tests. Each changes one thing.",

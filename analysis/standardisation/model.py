@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import reduce
 from pathlib import Path
@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from analysis.standardisation import tables
 from analysis.standardisation.design.engine import EngineDesign
 from analysis.standardisation.design.sums import Design
+from analysis.standardisation.design.times import in_times_with_catch
 from analysis.standardisation.diagnostics.altered import altered_effort
 from analysis.standardisation.diagnostics.checks import (
     Check,
@@ -23,16 +24,19 @@ from analysis.standardisation.diagnostics.checks import (
     check_rows,
     excusing_rare_zeros,
 )
-from analysis.standardisation.diagnostics.deletion import vessel_cv, without_each_vessel
+from analysis.standardisation.diagnostics.deletion import without_each_vessel
 from analysis.standardisation.diagnostics.fishing_power import rate_by_tow_length
 from analysis.standardisation.diagnostics.index_checks import check_errors, check_periods
 from analysis.standardisation.diagnostics.sample_findings import empty_stations, sample_findings
 from analysis.standardisation.diagnostics.stress import Stress
 from analysis.standardisation.diagnostics.variants import variant_findings, variant_indices, variant_table
 from analysis.standardisation.fit import Standardisation
+from analysis.standardisation.index_tables import IndexTables
 from analysis.standardisation.indices.canonical import Index, unstandardised
 from analysis.standardisation.indices.part import Part, fit_part
+from analysis.standardisation.indices.strata import Strata
 from analysis.standardisation.part_tables import part_diagnostics, part_tables, stacked
+from analysis.standardisation.rates import at_stated_values, beyond_records, reference_values, stated
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.records.engine import sample_in_engine
 from analysis.standardisation.records.exclusions import Sample, as_counts, check_years, without_empty_years
@@ -46,9 +50,10 @@ from analysis.standardisation.records.reading import (
     read_whole_fleet,
     stations_of,
 )
-from analysis.standardisation.records.surroundings import read_surroundings
+from analysis.standardisation.records.splitting import check_split, first_month, levels_divide_ground, with_periods
+from analysis.standardisation.records.surroundings import Surroundings, read_surroundings
 from analysis.standardisation.settings import ALTERED, Model
-from analysis.standardisation.summing import Summed, sum_over_space
+from analysis.standardisation.summing import Summed, sum_up
 from warehouse.errors import EstimationError
 from warehouse.findings import Finding
 from warehouse.store.findings import SENTENCE, sentence_rows
@@ -61,32 +66,39 @@ def _is_on_spark(table: Any) -> bool:
     return not isinstance(table, pd.DataFrame) and table.get_backend().name == "pyspark"
 
 
-def _fit_parts(table: Any, model: Model, in_engine: bool) -> tuple[Sample, list[Part]]:
+def _read(table: Any, model: Model, in_engine: bool) -> tuple[Sample, Any]:
+    """The model's sample and, if its records stay in the engine, the table of those with a positive catch."""
     sample, positive = sample_in_engine(table, model) if in_engine else (read_sample(table, model), None)
     sample = without_empty_years(sample, model)
     check_years(sample)
+    check_split(sample.records, model)
     if "binomial" in model.parts and (sample.totals.positives == sample.totals.records).all():
         raise EstimationError(
             "There are none but positive catches, so there is no chance of a catch to model. Use the lognormal, gamma "
             "or tweedie family."
         )
+    return sample, positive
+
+
+def _fit_parts(sample: Sample, positive: Any, model: Model) -> list[Part]:
     if positive is None:
-        return sample, _fit_records(sample.records, model)
+        return _fit_records(sample.records, model)
     size = sample.totals.records.sum() if model.zero_catch_kg else sample.totals.positives.sum()
-    return sample, [fit_part("positive", EngineDesign(positive, int(size)), model)]
+    return [fit_part("positive", EngineDesign(positive, int(size)), model)]
 
 
 def _fit_records(records: Records, model: Model) -> list[Part]:
-    return [
-        fit_part(name, Design(positive_catches(records, model) if name == "positive" else records), model)
-        for name in model.parts
-    ]
+    def own(name: str) -> Records:
+        return positive_catches(records, model) if name == "positive" else in_times_with_catch(records, model.time)
+
+    return [fit_part(name, Design(own(name)), model) for name in model.parts]
 
 
 def _altered_effort(table: Any, model: Model, sample: Sample, parts: Sequence[Part], in_engine: bool) -> list[Finding]:
     def refit(fixed: Model, labels: list[str]) -> list[Part]:
         if in_engine:
-            return _fit_parts(table.filter(~table[ALTERED].fill_null("").isin(labels)), fixed, in_engine)[1]
+            unaltered = table.filter(~table[ALTERED].fill_null("").isin(labels))
+            return _fit_parts(*_read(unaltered, fixed, in_engine), fixed)
         altered = sample.records.category(ALTERED)
         records = sample.records.where(~np.isin(altered.codes, np.flatnonzero(np.isin(altered.labels, labels))))
         if len(records.where(records.catch > 0).year.labels) < 2:
@@ -124,45 +136,64 @@ def _checks(
     return list(excusing_rare_zeros(checks, parts))
 
 
-def _index_tables(
-    index: Index, by_vessel: np.ndarray, model: Model, sample: Sample, counts: np.ndarray
-) -> dict[Table, pd.DataFrame]:
-    relative = index.relative_to(model.base_year)
+def _unmodelled(model: Model, sample: Sample, counts: np.ndarray) -> dict[Table, pd.DataFrame]:
+    """The plain catch rates, and the records that were left out. `counts` are of the records fitted in each year."""
     zeros = (sample.totals.records - counts).reset_index().assign(reason="catch_kg is zero", catch_kg=0.0)
-    source = {"fishery": sample.fishery, "survey": model.survey, "species": model.species}
     return {
-        tables.CPUE_INDEX: index.table().assign(records=counts, vessel_cv=by_vessel, **relative, **source),
-        tables.INDEX_COVARIANCE: index.covariance_table(),
         tables.UNSTANDARDISED: unstandardised(sample.totals, bool(model.zero_catch_kg)),
         tables.EXCLUSION: pd.concat([sample.exclusions, zeros[zeros.records > 0]]),
     }
 
 
-def fit_model(table: Any, model: Model, beside: Any = None, grid: Any = None, folder: Path = Path()) -> Standardisation:
+def _totals(parts: Sequence[Part], sample: Sample, model: Model, given: Surroundings) -> Summed | None:
+    """None if the model needs them only for its rate, and its records stayed in an engine or cannot give one."""
+    strata = Strata(parts[0].design.records, sample.records, model.by, model.period_column)
+    if model.is_summed or model.is_split or model.at:
+        return sum_up(parts, strata, model, given)
+    with suppress(EstimationError):
+        return sum_up(parts, strata, model, given) if len(sample.records) else None
+    return None
+
+
+def fit_model(
+    table: Any,
+    model: Model,
+    beside: Any = None,
+    grid: Any = None,
+    folder: Path = Path(),
+    start_month: int | None = None,
+) -> Standardisation:
     """`beside` is any table of the warehouse, for when `table` is on Spark. A mesh's files are in `folder`."""
     # A fit makes thousands of small matrix products, for each of which waking a thread costs more than it saves. So
     # BLAS gets one, unless the user has chosen a number or there are spatial fields, whose matrices are large.
     is_left_alone = model.spatial or any(name in os.environ for name in THREAD_VARIABLES)
     with nullcontext() if is_left_alone else threadpool_limits(limits=1, user_api="blas"):
-        return _fit_model(table, model, beside, grid, folder)
+        return _fit_model(table, model, beside, grid, folder, start_month)
 
 
-def _fit_model(table: Any, model: Model, beside: Any, grid: Any, folder: Path) -> Standardisation:
+def _fit_model(
+    table: Any, model: Model, beside: Any, grid: Any, folder: Path, start_month: int | None
+) -> Standardisation:
     table = stations_of(table, model)
     table, measure = measured(table, model)
     check_table(table, model)
     beside = table if beside is None else beside
+    start_month, of_calendar = first_month(table, beside, model, start_month)
+    table = with_periods(table, model, start_month)
     surroundings = read_surroundings(beside, model, grid, folder)
-    is_from_sums = model.family == "lognormal" and not model.is_summed  # so the records can stay in an engine
-    in_engine = is_from_sums and not model.diagnostics and _is_on_spark(table)
+    in_engine = not model.needs_records and _is_on_spark(table)
     diagnose = not in_engine and model.diagnostics is not False
-    sample, parts = _fit_parts(table, model, in_engine)
+    sample, positive = _read(table, model, in_engine)
     model = model.model_copy(update={"fishery": sample.fishery})
+    model = model.with_shared_time() if levels_divide_ground(sample.records, model) else model
+    parts = _fit_parts(sample, positive, model)
     of_data = [*_altered_effort(table, model, sample, parts, in_engine), *findings_of_data(beside, sample.fishery)]
     is_narrowed = has_records_outside_core(table, sample.fishery)
     # These come first, so that their working space is free again before the residuals are held.
     frames = {tables.TOW_LENGTH: rate_by_tow_length(sample.records)} if diagnose else {}
-    summed = sum_over_space(parts, sample.records, model, surroundings) if model.is_summed else None
+    at, totals = stated(parts, model), _totals(parts, sample, model, surroundings)
+    at_stated = at_stated_values(totals, at) if totals else None
+    summed = totals if model.is_summed or model.is_split else None
     checks = _checks(parts, summed, model, sample, is_narrowed)
     frames |= _by_part(parts, summed, model, sample, table, diagnose)
 
@@ -174,12 +205,17 @@ def _fit_model(table: Any, model: Model, beside: Any, grid: Any, folder: Path) -
         whole_fleet = read_whole_fleet(table, model) if is_narrowed else None
         variants = Stress(model, sample, parts, of_years, by_vessel, whole_fleet, groups).variants()
         frames |= {tables.STRESS_TEST: variant_table(variants), tables.STRESS_INDEX: variant_indices(variants, index)}
-    frames |= _index_tables(index, vessel_cv(by_vessel, parts, of_years, index), model, sample, parts[0].counts)
+    whole, held = (totals.summation.whole, at_stated.whole) if totals and at_stated else (None, None)
+    indices = IndexTables(model, parts, index, by_vessel, whole, held)
+    frames |= indices.frames | _unmodelled(model, sample, parts[0].counts)
+    if at_stated:
+        frames[tables.REFERENCE_VALUE] = reference_values(at_stated, at, model)
     checks += check_errors(frames[tables.CPUE_INDEX], parts)
     sentences = [*(check.text for check in checks), *(variant.explanation for variant in variants)]
     frames |= {tables.CHECK: check_rows(checks), SENTENCE: pd.DataFrame(sentence_rows(sentences))}
-    frames[tables.SUMMARY] = frames[tables.SUMMARY].assign(measure=measure)
-    frames[tables.CPUE_INDEX] = frames[tables.CPUE_INDEX].assign(measure=measure if model.survey else None)
+    frames[tables.SUMMARY] = frames[tables.SUMMARY].assign(measure=measure, first_month=start_month)
+    source = {"fishery": sample.fishery, "survey": model.survey, "species": model.species}
+    frames[tables.CPUE_INDEX] = frames[tables.CPUE_INDEX].assign(**source, measure=measure if model.survey else None)
     if measure == "number":
         frames[tables.EXCLUSION] = as_counts(frames[tables.EXCLUSION])
         sample = replace(sample, exclusions=as_counts(sample.exclusions))
@@ -187,6 +223,9 @@ def _fit_model(table: Any, model: Model, beside: Any, grid: Any, folder: Path) -
         *sample_findings(sample, model, parts),
         *check_findings(checks, has_several_parts=len(parts) > 1),
         *(summed.findings if summed else ()),
+        *indices.findings(),
+        *beyond_records(parts, at),
+        *of_calendar,
         *variant_findings(variants),
         *of_data,
         *empty_stations(frames[tables.EXCLUSION], model),

@@ -64,7 +64,9 @@ def part_tables(plain: Part, part: Part, index: Index, model: Model) -> Rows:
     yield tables.STEP, _trials(plain.selection.steps, tables.STEP)
     yield tables.CANDIDATE, _trials(plain.selection.candidates, tables.CANDIDATE)
     yield tables.INDEX_PART, index.table().assign(records=part.counts)
-    yield tables.STEP_INDEX, influence.step_indices(plain, index if model.is_summed else None)
+    summed_over = "space" if model.is_summed else "levels" if model.by else "periods"
+    total = index if model.is_summed or model.is_split else None
+    yield tables.STEP_INDEX, influence.step_indices(plain, total, summed_over)
     yield tables.COEFFICIENT, effects.coefficients(part)
     yield tables.VARIANCE_COMPONENT, effects.variance_components(part)
     yield tables.RANDOM_EFFECT, effects.random_effects(part)
@@ -81,7 +83,7 @@ def part_diagnostics(
     if has_vessel_effects(part) and not (sizes := vessel_sizes(table, sample.fishery)).empty:
         vessels = vessels_with_attributes(pd.concat([term_effects, effects.random_effects(part)]), sizes)
         yield from ((tables.VESSEL_EFFECT, vessels), (tables.VESSEL_POWER, power_relations(vessels)))
-    if not model.is_summed and (areas := [term for term in part.terms if term in AREAS]):
+    if not model.is_summed and not model.by and (areas := [term for term in part.terms if term in AREAS]):
         groups = (area_groups(part, term, area_centres(table, sample.fishery, term.text.strip())) for term in areas)
         yield tables.AREA_GROUP, pd.concat(groups)
     records, fitted = part.design.records, part.fitted
@@ -97,7 +99,8 @@ def part_diagnostics(
     if squares:
         yield tables.RESIDUAL_MAP, residual_map(records, residual, squares)
     if not part.family.is_chance:
-        yield tables.IMPLIED_INDEX, implied_indices(plain)
+        if not model.by:  # the residuals would then be about each level's index, and not about the whole
+            yield tables.IMPLIED_INDEX, implied_indices(plain)
         small = [random.block.term for random in part.estimate.random if random.block.size <= 1000]
         with suppress(EstimationError):  # too few positive catches for these terms
             positive = records.where(records.catch > 0)

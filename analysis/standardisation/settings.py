@@ -1,16 +1,16 @@
 """The settings of a standardisation: a `[model.NAME]` section of cpue.toml, or the keywords of `standardise`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
-from analysis.standardisation.terms import YEAR, Term, is_label, parse_random, parse_term
+from analysis.standardisation.terms import YEAR, Term, crossing, is_label, parse_random, parse_term
 from warehouse.errors import SettingsError, suggestion
 from warehouse.settings.section import Code, Names, Section, as_list
 from warehouse.settings.variables import SWEPT_AREA
 
-DEFAULT_THRESHOLDS = {"deviance": 0.01, "relative": 0.05, "aic": 0.0}
+DEFAULT_THRESHOLDS = {"deviance": 0.01, "relative": 0.05, "aic": 0.0, "bic": 0.0}
 TWEEDIE_POWERS = (1.05, 1.95)  # the range searched
 
 # Read where the table has them, for the diagnostics. A record that lacks one is still modelled.
@@ -66,10 +66,6 @@ class AreaWeights(Section):
     def areas(self) -> Term:
         return parse_random(self.by)[0]
 
-    @property
-    def trends(self) -> Term:
-        return parse_random(f"{YEAR}:{self.by}")[0]
-
     @model_validator(mode="after")
     def _one_column(self) -> Self:
         if not self.by.isidentifier() or self.by == YEAR.text:
@@ -77,11 +73,16 @@ class AreaWeights(Section):
         return self
 
 
+class EqualWeights(Section):
+    equal: Names = Field(description="Each combination of these columns and the time effect has the same total weight.")
+
+
 def _of_part(terms: list[str] | PartTerms, part: str) -> list[str]:
     return getattr(terms, part) if isinstance(terms, PartTerms) else terms
 
 
 class Model(Section):
+    like: str | None = Field(None, description="A model whose settings this one takes, except for those given here.")
     fishery: str | None = Field(None, description="The fishery whose core fleet is modelled.")
     survey: str | None = Field(None, description="The survey whose stations are modelled, in place of a fishery.")
     species: Code | None = Field(None, description="The species, for a model of a survey.")
@@ -92,12 +93,25 @@ class Model(Section):
     per: str | None = Field(
         None, description="The measure of effort. If absent, a record; or for a survey, swept_area_km2."
     )
+    per_as: Literal["offset", "rate"] = Field(
+        "offset", description="For the Tweedie, whether effort is an offset or the catch is divided by it."
+    )
+    period: Literal["half", "quarter", "month"] | None = Field(
+        None, description="Give an index for each such part of the fishing year, as well as the yearly one."
+    )
+    by: str | None = Field(None, description="A column of areas or fleets. Each of its levels gets an index.")
+    at: dict[str, bool | int | float | str] | None = Field(
+        None, description="The values of the terms' columns at which `rate` is predicted, such as `{ month = 6 }`."
+    )
+    weights: Any = Field(
+        None, description="A column of prior weights, or `{ equal = [columns] }` to weight cells equally."
+    )
     terms: Any = Field(
         [],
         description="Terms that are always in, after fishing_year. A delta model may have a list for each part: "
         "`{ binomial = [...], positive = [...] }`.",
     )
-    candidates: Names = Field([], description="Terms offered to forward selection.")
+    candidates: Names = Field([], description="Terms offered to selection.")
     random: Any = Field(
         [], description="Random intercepts. `a/b` is b nested in a. As for `terms`, there may be a list for each part."
     )
@@ -110,9 +124,14 @@ class Model(Section):
         description="In a sum over space, further columns that describe the place, beside position, bottom_depth_m, "
         "stat_area, subarea and stratum. `[]` confirms that there are none.",
     )
-    criterion: Literal["deviance", "relative", "aic"] = Field("deviance", description="What selection goes by.")
+    criterion: Literal["deviance", "relative", "aic", "bic"] = Field("deviance", description="What selection goes by.")
+    direction: Literal["forward", "backward"] = Field(
+        "forward", description="Whether selection adds the candidates one by one, or starts with all and drops them."
+    )
     threshold: float | None = Field(
-        None, ge=0, description="The gain that a term must exceed: 0.01 for deviance, 0.05 for relative, 0 for aic."
+        None,
+        ge=0,
+        description="The gain that a term must exceed: 0.01 for deviance, 0.05 for relative, 0 for aic and bic.",
     )
     total_variance_rule: bool = Field(
         True,
@@ -136,12 +155,16 @@ class Model(Section):
         None,
         description="Whether to run the stress tests and diagnostics. True if absent, but for lognormal on Spark.",
     )
+    folds: int | None = Field(None, ge=2, le=100, description="Score the model's predictions in this many folds.")
+    beside: Names = Field([], description="Loaded series to draw with the index, such as last year's.")
     relationship: str = Field(
         "",
         exclude=True,
         description="In your own words, how this CPUE is assumed to relate to abundance. For the report.",
     )
-    seed: int = Field(1, ge=0, description="For the randomised quantile residuals.")
+    seed: int = Field(1, ge=0, description="For the randomised quantile residuals, and the folds.")
+
+    _levels_share_time: bool = PrivateAttr(False)
 
     @model_validator(mode="before")
     @classmethod
@@ -164,6 +187,27 @@ class Model(Section):
             raise ValueError(f"should be a list of terms in quotes, not {terms!r}.")
         return terms
 
+    @field_validator("weights")
+    @classmethod
+    def _column_or_equal(cls, weights: Any) -> str | EqualWeights | None:
+        if isinstance(weights, Mapping):
+            return EqualWeights.model_validate(weights)
+        if weights is not None and not isinstance(weights, str):
+            raise ValueError(f"should be a column's name, or {{ equal = [columns] }}, not {weights!r}.")
+        return weights
+
+    @model_validator(mode="after")
+    def _split_is_coherent(self) -> Self:
+        if self.by and (not self.by.isidentifier() or self.by in (YEAR.text, "catch_kg", self.period_column)):
+            raise ValueError(f"by should name one column of areas or fleets, not '{self.by}'.")
+        used = {factor.column for term in self.all_terms for factor in term.factors}
+        for name in self.at or ():
+            if name in (YEAR.text, self.period_column, self.by):
+                raise ValueError(f"at cannot hold {name}, since each of its values has a rate of its own.")
+            if name not in used:
+                raise ValueError(f"at names '{name}', which no term uses. {suggestion(name, used - {YEAR.text})}")
+        return self
+
     @model_validator(mode="after")
     def _coherent(self) -> Self:
         families = self.parts.values()
@@ -173,6 +217,7 @@ class Model(Section):
                 "zero_catch_kg needs the lognormal or gamma family",
             ),
             (self.tweedie_power and self.family != "tweedie", "tweedie_power needs the tweedie family"),
+            (self.per_as == "rate" and self.family != "tweedie", 'per_as = "rate" needs the tweedie family'),
             (isinstance(self.terms, PartTerms) and len(families) < 2, "terms by part need a delta family"),
             (isinstance(self.random, PartTerms) and len(families) < 2, "random terms by part need a delta family"),
         ):
@@ -219,9 +264,56 @@ class Model(Section):
         return bool(self.spatial or self.area_weights)
 
     @property
+    def is_split(self) -> bool:
+        """Whether there is an index for each period or level, beneath the yearly one."""
+        return bool(self.period or self.by)
+
+    @property
+    def needs_records(self) -> bool:
+        """Whether the records must be fetched. Otherwise the model can be fitted from sums that an engine makes."""
+        return self.family != "lognormal" or any(
+            (self.is_summed, self.is_split, self.at, self.weights, self.folds, self.diagnostics)
+        )
+
+    @property
+    def period_column(self) -> str | None:
+        """The column that numbers the periods from the start of the fishing year, such as fishing_quarter."""
+        return f"fishing_{self.period}" if self.period else None
+
+    @property
+    def time(self) -> Term:
+        """The fixed term that gives the index: year, within any periods and levels."""
+        return crossing(YEAR.text, self.period_column, None if self._levels_share_time else self.by)
+
+    def with_shared_time(self) -> Self:
+        """The model with one time effect for all the levels of `by`, which then differ by their ground alone."""
+        shared = self.model_copy()
+        shared._levels_share_time = True
+        return shared
+
+    @property
+    def area_trends(self) -> list[Term]:
+        """The random terms that give each area of `area_weights` a trend, unless the time effect does."""
+        if not self.area_weights or self.area_weights.by == self.by:
+            return []
+        periods = dict.fromkeys([None, self.period_column])
+        return [crossing(YEAR.text, period, self.area_weights.by) for period in periods]
+
+    @property
+    def categories(self) -> list[str]:
+        """The columns that are read as categories even if they hold numbers."""
+        equal = self.weights.equal if isinstance(self.weights, EqualWeights) else []
+        in_terms = {factor.column for term in self.all_terms for factor in term.factors}
+        return [*filter(None, [self.period_column, self.by]), *(name for name in equal if name not in in_terms)]
+
+    @property
     def place_columns(self) -> set[str]:
         """The columns that describe a place, and so vary from cell to cell in a sum over space."""
         return {*PLACE, *(self.habitat or ())}
+
+    def _beyond_time(self, terms: Iterable[Term]) -> list[Term]:
+        """The terms less any that the time effect already holds, such as the column of `by`."""
+        return [term for term in terms if not term.identity <= self.time.identity]
 
     def random_in(self, part: str) -> list[Term]:
         """A part's random terms.
@@ -229,8 +321,7 @@ class Model(Section):
         One list serves both parts of a delta model, but gives way where one part alone holds a term as fixed.
         """
         random = dict.fromkeys(term for text in _of_part(self.random, part) for term in parse_random(text))
-        if self.area_weights:
-            random.setdefault(self.area_weights.trends)
+        random = dict.fromkeys(self._beyond_time([*random, *self.area_trends]))
         if isinstance(self.random, PartTerms):
             return list(random)
         fixed = {name: set(map(parse_term, _of_part(self.terms, name))) for name in self.parts}
@@ -242,16 +333,20 @@ class Model(Section):
         return list(dict.fromkeys(term for part in self.parts for term in self.random_in(part)))
 
     def forced(self, part: str) -> list[Term]:
-        """The fixed terms that are always in a part, starting with year unless `force_year` is false."""
+        """The fixed terms that are always in a part, starting with time unless `force_year` is false."""
         terms = [parse_term(text) for text in _of_part(self.terms, part)]
         if self.area_weights and self.area_weights.areas not in (*terms, *self.random_in(part)):
             terms.append(self.area_weights.areas)
-        return [YEAR, *(term for term in terms if term != YEAR)] if self.force_year else terms
+        if self.force_year:
+            return [self.time, *self._beyond_time(terms)]
+        return [self.time if term == YEAR else term for term in terms if term == YEAR or self._beyond_time([term])]
 
     def offered(self, part: str) -> list[Term]:
         """The terms that selection may add to a part. A random term cannot be chosen as a fixed one too."""
         taken = self.forced(part) + self.random_in(part)
-        return [term for term in dict.fromkeys([*map(parse_term, self.candidates), YEAR]) if term not in taken]
+        terms = [self.time if term == YEAR else term for term in map(parse_term, self.candidates)]
+        terms = [term for term in terms if not term.identity < self.time.identity]
+        return [term for term in dict.fromkeys([*terms, self.time]) if term not in taken]
 
     @property
     def all_terms(self) -> list[Term]:
@@ -262,6 +357,8 @@ class Model(Section):
         """The columns in which a record must have a value."""
         names = [factor.column for term in self.all_terms for factor in term.factors]
         names += POSITION if self.spatial else ()
+        names += self.categories
+        names += [self.weights] if isinstance(self.weights, str) else []
         return list(dict.fromkeys([YEAR.text, "catch_kg", *filter(None, [self.effort]), *names]))
 
     @property
@@ -274,6 +371,17 @@ class Model(Section):
 
     def check_columns(self, is_number: Mapping[str, bool]) -> None:
         """Raise SettingsError unless the model suits a table. `is_number` has a key for each of its columns."""
+        if self.by and self.by not in is_number:
+            raise SettingsError(f"in by, there is no column '{self.by}'. {suggestion(self.by, is_number)}")
+        if self.period_column and not {"month", self.period_column} & set(is_number):
+            raise SettingsError(
+                f'period = "{self.period}" needs the month of each record, and there is no column month. Give that, '
+                f"or a column {self.period_column} that counts from 1."
+            )
+        for name in self.weights.equal if isinstance(self.weights, EqualWeights) else ():
+            if name not in is_number:
+                raise SettingsError(f"in weights, there is no column '{name}'. {suggestion(name, is_number)}")
+        is_number = {**is_number, **({self.period_column: True} if self.period_column else {})}
         for term in self.all_terms:
             for factor in term.factors:
                 if (name := factor.column) == "catch_kg":
@@ -283,7 +391,7 @@ class Model(Section):
                 if factor.needs_number and not is_number[name]:
                     raise SettingsError(f"in '{term}', {name} is a category, not a number. Use it as it stands.")
         for name in (factor.column for term in self.random_terms for factor in term.factors):
-            if is_number[name] and not is_label(name):
+            if is_number[name] and not is_label(name) and name not in self.categories:
                 raise SettingsError(f"the random term {name} is a number. Random terms must be categories.")
         for name in self.habitat or ():
             if name not in is_number or name == YEAR.text:
@@ -294,3 +402,6 @@ class Model(Section):
         numbers = [name for name in is_number if is_number[name] and name != "catch_kg"]
         if self.per and self.per not in numbers:
             raise SettingsError(f"per = '{self.per}' is not a column of numbers. {suggestion(self.per, numbers)}")
+        if isinstance(self.weights, str) and self.weights not in numbers:
+            hint = suggestion(self.weights, numbers)
+            raise SettingsError(f"weights = '{self.weights}' is not a column of numbers. {hint}")

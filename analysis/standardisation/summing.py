@@ -1,4 +1,4 @@
-"""From a model's fitted parts to an index that is summed over space, by area weights or by fields."""
+"""From a model's fitted parts to totals: over periods and levels, over areas by their weights, or over a grid."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,15 +8,23 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation import tables
+from analysis.standardisation.design.times import combined
 from analysis.standardisation.diagnostics.checks import Check
 from analysis.standardisation.diagnostics.refits import Recipe, Refits
 from analysis.standardisation.diagnostics.variants import Change
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.indices.predictions import misspelt_levels, needed_factors
-from analysis.standardisation.indices.reference import Cells, all_terms, columns_of, places_in_areas
-from analysis.standardisation.indices.totals import Summation, summed
-from analysis.standardisation.records.arrays import Records
+from analysis.standardisation.indices.reference import (
+    MOST_PLACES,
+    Cells,
+    all_terms,
+    columns_of,
+    nested_in_levels,
+    places_in_areas,
+)
+from analysis.standardisation.indices.strata import Strata
+from analysis.standardisation.indices.totals import Summation, Totals, summed
 from analysis.standardisation.records.surroundings import Surroundings
 from analysis.standardisation.settings import PLACE, AreaWeights, Model
 from analysis.standardisation.spatial import checks, maps
@@ -29,10 +37,13 @@ from warehouse.findings import Columns, Finding, Private, caution
 from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS
 from warehouse.store.schema import Table
 
+NEXT_TO_NOTHING = 1e-12  # of the largest area
+
 
 @dataclass(frozen=True)
 class Summed:
     parts: Sequence[Part]  # with their fields, if they have any
+    cells: Cells  # before they are put in each period
     summation: Summation
     frames: dict[Table, pd.DataFrame]
     checks: list[Check]
@@ -70,16 +81,21 @@ def _may_be_place(name: str) -> bool:
     return name == "groundrope_depth_m" or name not in {*FISHERY_COLUMNS, *STATION_COLUMNS}
 
 
+def _place_columns(parts: Sequence[Part], model: Model, strata: Strata) -> set[str]:
+    return model.place_columns | nested_in_levels(parts, strata)
+
+
 def _habitat_checks(
     parts: Sequence[Part], cells_of: Callable[[Collection[str]], Cells], summation: Summation, model: Model
 ) -> Iterator[Check]:
     """Only the user knows whether such a column describes the place, so each is tried as if it did."""
-    supplied = summation.cells.records.columns
+    supplied, strata = summation.cells.records.columns, summation.whole.strata
+    place_columns = _place_columns(parts, model, strata)
     names = [name for name in columns_of(all_terms(parts)) if _may_be_place(name) and name not in supplied]
     if model.habitat is None and names:
-        base = summed(parts, cells_of(model.place_columns)).whole.index
+        base = summed(parts, cells_of(place_columns), strata).whole.index
         for name in names:
-            other = summed(parts, cells_of({*model.place_columns, name})).whole.index
+            other = summed(parts, cells_of({*place_columns, name}), strata).whole.index
             change = Change.nested(base, other)
             words = " is taken to describe catchability. If it describes the place instead, "
             text = (Columns([name]), words, *change.text, ".")
@@ -120,26 +136,50 @@ def _area_sizes(
     return km2, findings
 
 
-def _by_area(parts: Sequence[Part], records: Records, model: Model, given: Surroundings) -> Summed:
+def _by_area(parts: Sequence[Part], strata: Strata, model: Model, given: Surroundings) -> Summed:
     assert model.area_weights
-    km2, findings = _area_sizes(parts, model.area_weights, given.polygon_km2)
-    cells_of = partial(places_in_areas, parts, model.area_weights.by, km2)
-    summation, trends = summed(parts, cells_of(model.place_columns)), model.area_weights.trends
-    recipes = [Recipe.of(part, model.per, model.zero_catch_kg) for part in parts]
-    plain = Refits(records).index([replace(r, random=tuple(t for t in r.random if t != trends)) for r in recipes])
-    fished, by = parts[0].design.records, model.area_weights.by
-    is_unfished = np.ones((len(fished.year.labels), len(km2)), bool)  # years × areas
-    is_unfished[fished.year.codes, fished.category(by).codes] = False
-    frame = _area_index(summation, is_unfished[:, summation.cells.records.category(by).codes], plain, model)
+    by, (km2, findings) = model.area_weights.by, _area_sizes(parts, model.area_weights, given.polygon_km2)
+    if model.by:  # a level that has no weight in the total still has an index of its own
+        km2 = km2.clip(min=NEXT_TO_NOTHING * km2.max())
+    cells_of = partial(places_in_areas, parts, by, km2, level=model.by, most=MOST_PLACES // len(strata.periods))
+    cells = cells_of(_place_columns(parts, model, strata))
+    summation, recipes = (
+        summed(parts, cells, strata),
+        [Recipe.of(part, model.per, model.zero_catch_kg) for part in parts],
+    )
+    shared = [
+        replace(own, random=tuple(term for term in own.random if term not in model.area_trends)) for own in recipes
+    ]
+    grounds = [by, *filter(None, [strata.period])]
+    fished = combined(strata.fitted, grounds)
+    is_unfished = np.ones((strata.shape[0], len(fished.labels)), bool)
+    is_unfished[strata.fitted.year.codes, fished.codes] = False
+    is_unfished = is_unfished[:, combined(summation.cells.records, grounds).codes]
+    frame = _area_index(summation, is_unfished, Refits(strata.usable).index(shared), model)
     made = [
         checks.check_unfished(summation.whole.years, frame.unfished_share.to_numpy()),
         *_habitat_checks(parts, cells_of, summation, model),
     ]
-    return Summed(parts, summation, {tables.AREA_INDEX: frame}, made, [*findings, *_left_out(summation)])
+    return Summed(parts, cells, summation, {tables.AREA_INDEX: frame}, made, [*findings, *_left_out(summation)])
+
+
+def _by_level(parts: Sequence[Part], strata: Strata, model: Model) -> Summed:
+    """Each level counts alike, and is predicted over its own places. With no levels, those are all the fishery's."""
+    # Chances and interactions are averaged over the fleet at every place, so fewer places are taken for them.
+    is_quick = not parts[0].family.is_chance and all(term.is_main or term.is_time for term in all_terms(parts))
+    most = MOST_PLACES // len(strata.periods) // (1 if is_quick else 10)
+    columns = _place_columns(parts, model, strata)
+    cells = places_in_areas(parts, model.by, np.ones(len(strata.levels)), columns, most=most)
+    findings = []
+    if model.by and len(strata.levels) > 1:
+        text = "The yearly index gives each ", Columns([model.by]), " the same weight. Their own indices need none."
+        remedy = f'To weight them, give their sizes: area_weights = {{ by = "{model.by}", km2 = {{ ... }} }}.'
+        findings.append(caution("equal_level_weights", *text, remedy=remedy))
+    return Summed(parts, cells, summed(parts, cells, strata), {}, [], findings)
 
 
 def _mesh_check(
-    plain: Sequence[Part], parts: Sequence[SpatialPart], ground: Ground, cells: Cells, index: Index, yearly: str
+    plain: Sequence[Part], parts: Sequence[SpatialPart], ground: Ground, cells: Cells, whole: Totals, yearly: str
 ) -> Check:
     """A coarse mesh that leaves a pattern in the residuals is set against the usual one.
 
@@ -154,7 +194,7 @@ def _mesh_check(
             with_fields(part, ground.projection, mesh, yearly, None if is_refined else like)
             for part, like in zip(plain, parts, strict=True)
         ]
-        other = summed(refitted, cells).whole.index
+        index, other = whole.index, summed(refitted, cells, whole.strata).whole.index
         change = Change.between(index, other) if is_refined else Change.between(other, index)
     except EstimationError:
         return Check("mesh_spacing", (), (f"{words}one of the two fits does not converge.",))
@@ -163,13 +203,16 @@ def _mesh_check(
     return Check("mesh_spacing", text if change.matters else (), text, "The mesh may be too coarse.", remedy, change)
 
 
-def _by_fields(plain: Sequence[Part], model: Model, given: Surroundings) -> Summed:
+def _by_fields(plain: Sequence[Part], strata: Strata, model: Model, given: Surroundings) -> Summed:
     assert model.spatial
     records, yearly = plain[0].design.records, model.spatial.yearly
     ground = Ground(records, needed_factors(plain, None), model.spatial, given)
-    cells, squares = ground.cells(model.place_columns), ground.squares(ground.mesh.spacing)
+    cells, squares = ground.cells(_place_columns(plain, model, strata), model.by), ground.squares(ground.mesh.spacing)
+    is_fished_level = strata.level_of(cells.records) >= 0
+    cells, other_levels_km2 = cells[is_fished_level], float(cells.km2[~is_fished_level].sum())
     parts = [with_fields(part, ground.projection, ground.mesh, yearly) for part in plain]
-    summation = summed(parts, cells)
+    summation = summed(parts, cells, strata)
+    summation = replace(summation, unpredicted_km2=summation.unpredicted_km2 + other_levels_km2)
     without_fields = reduce(Index.times, (part.index for part in plain))
     frame = _area_index(summation, ground.is_unfished(summation.cells), without_fields, model)
     mesh = {"spacing_km": ground.mesh.spacing, "vertices": len(ground.mesh)}
@@ -179,14 +222,17 @@ def _by_fields(plain: Sequence[Part], model: Model, given: Surroundings) -> Summ
     }
     made = [check for part in parts for check in checks.check_fields(part, parts, ground)]
     made.append(checks.check_unfished(summation.whole.years, frame.unfished_share.to_numpy()))
-    made += _habitat_checks(parts, ground.ever_fished, summation, model)
+    made += _habitat_checks(parts, partial(ground.ever_fished, level=model.by), summation, model)
     if model.diagnostics is not False:
         frames[tables.DENSITY_MAP] = maps.density_map(summation, records, squares)
-        made.append(_mesh_check(plain, parts, ground, cells, summation.whole.index, yearly))
+        made.append(_mesh_check(plain, parts, ground, cells, summation.whole, yearly))
     findings = [*ground.findings(summation, model.place_columns), *_left_out(summation)]
     findings += (finding.prefixed("In the grid: ") for finding in misspelt_levels(parts, cells.records))
-    return Summed(parts, summation, frames, made, findings, squares)
+    return Summed(parts, cells, summation, frames, made, findings, squares)
 
 
-def sum_over_space(parts: Sequence[Part], records: Records, model: Model, given: Surroundings) -> Summed:
-    return _by_fields(parts, model, given) if model.spatial else _by_area(parts, records, model, given)
+def sum_up(parts: Sequence[Part], strata: Strata, model: Model, given: Surroundings) -> Summed:
+    """The model's predictions over its reference set."""
+    if model.spatial:
+        return _by_fields(parts, strata, model, given)
+    return _by_area(parts, strata, model, given) if model.area_weights else _by_level(parts, strata, model)

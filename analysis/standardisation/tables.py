@@ -3,7 +3,7 @@
 from typing import Any
 
 from warehouse.store.findings import SENTENCE
-from warehouse.store.results import CPUE_INDEX, result_table
+from warehouse.store.results import CPUE_INDEX, LEVEL_INDEX, result_table
 
 INFINITE_SE = 10  # only separation gives an effect_se this large
 
@@ -29,6 +29,28 @@ INDEX_COVARIANCE = result_table(
     fishing_year=YEAR,
     other_year=("integer", "The other year of the pair."),
     covariance=("number", "Covariance of the two years' log indices."),
+)
+SPLIT_INDEX = result_table(
+    "split_index",
+    "One row per model, level, year and period that has records: each level's index, canonical over its own times.",
+    level=("text", "The level of `by`; null if the model has none."),
+    fishing_year=YEAR,
+    period=("integer", "The half, quarter or month, from 1 at the start of the fishing year; null if there are none."),
+    **{c.name: (c.type, c.doc) for c in LEVEL_INDEX.columns[3:] if c.name != "filled_share"},
+    season_start=("number", "The share of the fishing year that has gone when the period starts."),
+    season_end=("number", "The same when it ends."),
+)
+REFERENCE_VALUE = result_table(
+    "reference_value",
+    "One row per model, part and column of its terms: how that column is set when `rate` is predicted.",
+    part=PART,
+    column_name=("text", "The column."),
+    treatment=(
+        "text",
+        "stated: held as `at` says. usual: held at its median or commonest level. own records: averaged over the "
+        "ground, level or period. fleet: averaged over all the records. no effect: a random term, held at zero.",
+    ),
+    value=("text", "The value at which it is held, if it is stated or usual."),
 )
 UNSTANDARDISED = result_table(
     "unstandardised_index",
@@ -95,6 +117,7 @@ SUMMARY = result_table(
     theta=("number", "The negative binomial's size: variance = mean + mean² / theta."),
     edf=("number", "Effective degrees of freedom. In a penalised fit they include those of the random terms."),
     measure=("text", "weight if catches are in kg, or number if they are counts of fish."),
+    first_month=("integer", "The calendar month from which periods count; null if there are none."),
 )
 INDEX_PART = result_table(
     "index_part",
@@ -334,7 +357,8 @@ RESIDUAL_MAP = result_table(
 )
 
 ALL = (
-    *(CPUE_INDEX, INDEX_COVARIANCE, INDEX_PART, UNSTANDARDISED, SUMMARY, STEP, CANDIDATE, EXCLUSION, CHECK),
+    *(CPUE_INDEX, LEVEL_INDEX, SPLIT_INDEX, REFERENCE_VALUE),
+    *(INDEX_COVARIANCE, INDEX_PART, UNSTANDARDISED, SUMMARY, STEP, CANDIDATE, EXCLUSION, CHECK),
     *(STEP_INDEX, COEFFICIENT, VARIANCE_COMPONENT, RANDOM_EFFECT, TERM_EFFECT, TERM_DISTRIBUTION, INFLUENCE),
     *(INFLUENCE_SUMMARY, RESIDUAL, IMPLIED_INDEX, DISTRIBUTION, TOW_LENGTH, STRESS_TEST, STRESS_INDEX),
     *(VESSEL_EFFECT, VESSEL_POWER, AREA_GROUP, AREA_INDEX, SPATIAL_SUMMARY, DENSITY_MAP, RESIDUAL_MAP, SENTENCE),

@@ -1,6 +1,7 @@
 """The term grammar. A term is parsed, never evaluated as code."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from warehouse.errors import SettingsError, suggestion
@@ -68,6 +69,11 @@ class Term:
     def is_smooth(self) -> bool:
         return any(factor.function in ("smooth", "cyclic") for factor in self.factors)
 
+    @property
+    def is_time(self) -> bool:
+        """Whether it uses the year. Among a model's fixed terms only its time effect does."""
+        return any(factor.column == "fishing_year" for factor in self.factors)
+
     def by(self, other: "Term") -> "Term":
         return Term(f"{self}:{other}", self.factors + other.factors)
 
@@ -75,6 +81,29 @@ class Term:
 INTERCEPT = Term("intercept", ())
 YEAR = Term("fishing_year", (Factor("fishing_year"),))
 VESSEL = Term("vessel_id", (Factor("vessel_id"),))
+
+PERIODS_A_YEAR = {"half": 2, "quarter": 4, "month": 12}
+
+
+def crossing(*columns: str | None) -> Term:
+    """The term with an effect for each combination of these categories. Any that is None is passed over."""
+    names = [name for name in columns if name]
+    return Term(":".join(names), tuple(map(Factor, names))) if names else INTERCEPT
+
+
+def time_among(terms: Iterable[Term]) -> Term:
+    """The time effect among a model's fixed terms."""
+    return next(term for term in terms if term.is_time)
+
+
+def strata_of(time: Term) -> Term:
+    """The term for a time effect's periods and levels, without its years. For year alone that is the intercept."""
+    return crossing(*(factor.column for factor in time.factors if factor not in YEAR.factors))
+
+
+def is_time_text(text: str) -> bool:
+    """Whether a fixed term, as a result table spells it, is the model's time effect."""
+    return text.split(":")[0].strip() == YEAR.text
 
 
 def _factor(text: str, term: str) -> Factor:
@@ -100,10 +129,10 @@ def parse_term(text: str) -> Term:
     term = Term(text, tuple(_factor(part.strip(), text) for part in text.split(":")))
     if len(term.identity) < len(term.factors):
         raise SettingsError(f"'{text}' crosses a term with itself. For a curve, use poly(x, 2).")
-    if term != YEAR and any(factor.column == YEAR.text for factor in term.factors):
+    if term != YEAR and term.is_time:
         raise SettingsError(
-            f"'{text}' is confounded with the year effect, which is the index. Remove it. For a trend in each area, "
-            "use area_weights or spatial."
+            f"'{text}' is confounded with the year effect, which is the index. Remove it. For an index for each area, "
+            "set `by`; for each quarter or month, `period`; and to sum areas' own trends, area_weights or spatial."
         )
     return term
 

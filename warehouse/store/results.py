@@ -58,7 +58,7 @@ STATUS = result_table(
     message=("text", "Why it is not current."),
     run_id=("integer", "The fit whose results the tables hold; null if there has been none."),
 )
-# Declared here because dbt's views read it.
+# These two are declared here because dbt's views read them.
 CPUE_INDEX = result_table(
     "cpue_index",
     "One row per model and fishing year: the canonical index, with a geometric mean of 1.",
@@ -77,6 +77,20 @@ CPUE_INDEX = result_table(
     survey=("text", "The survey whose stations were modelled, in place of a fishery."),
     species=("text", "The species, for a model of a survey."),
     measure=("text", "For a model of a survey, weight or number. A fishery has its own measure."),
+    rate=(
+        "number",
+        "The expected catch for a unit of effort, in kg or fish, at the values in results.reference_value.",
+    ),
+    filled_share=("number", "With periods or levels, the share of the value from those that had no records."),
+)
+LEVEL_INDEX = result_table(
+    "level_index",
+    "One row per model, level of its `by`, and year with records: each level's canonical index by year.",
+    level=("text", "The area or fleet."),
+    **{c.name: (c.type, c.doc) for c in CPUE_INDEX.columns[2:8]},
+    records=("count", "Records used."),
+    vessels=("count", "Known vessels that caught anything; null if no vessel is known."),
+    **{c.name: (c.type, c.doc) for c in CPUE_INDEX.columns if c.name in ("vessel_cv", "rate", "filled_share")},
 )
 
 
@@ -137,7 +151,7 @@ class Standing:
 
 
 def ensure_results(con: DuckDBPyConnection, tables: Iterable[Table] = ()) -> None:
-    for table in (RUN, STATUS, FINDING, CPUE_INDEX, history_of(CPUE_INDEX), *tables):
+    for table in (RUN, STATUS, FINDING, CPUE_INDEX, history_of(CPUE_INDEX), LEVEL_INDEX, *tables):
         ensure_table(con, table)
 
 

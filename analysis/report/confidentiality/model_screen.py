@@ -14,7 +14,7 @@ from analysis.report.confidentiality.rounding import step_for, to_step
 from analysis.standardisation import tables
 from analysis.standardisation.charts.residuals import SCALE_WITHHELD
 from analysis.standardisation.fitters.families import family_of
-from analysis.standardisation.terms import YEAR
+from analysis.standardisation.terms import is_time_text
 from analysis.standardisation.wording import PARTS, term_words
 from warehouse.store.schema import Table
 
@@ -81,7 +81,7 @@ def _unstandardised(frames: ModelFrames, supports: dict[str, Support]) -> ModelF
         plain.loc[rows.index, "value"] = _plain_rates(rows, with_catches, series != "geometric_mean")
     # With year as its only term, a model gives the unstandardised rate again.
     for part, name in frames[tables.SUMMARY][["part", "family"]].itertuples(index=False):
-        rows = steps[(steps.part == part) & (steps.step == 1) & (steps.term == YEAR.text)]
+        rows = steps[(steps.part == part) & (steps.step == 1) & steps.term.map(is_time_text).astype(bool)]
         if len(rows):
             family = family_of(name, None)
             steps.loc[rows.index, "value"] = _plain_rates(rows, years[part], not (family.is_logged or family.is_chance))

@@ -11,7 +11,7 @@ from analysis.report.sections.analyses import Stored
 from analysis.standardisation import tables
 from analysis.standardisation.charts.residuals import SCALE_WITHHELD
 from analysis.standardisation.fitters.families import family_words
-from analysis.standardisation.terms import YEAR
+from analysis.standardisation.terms import is_time_text
 from analysis.standardisation.wording import PARTS, term_words
 from analysis.words import sentence_case
 
@@ -35,7 +35,8 @@ def _topic(block: Tabulation | Chart) -> str:
 def _parts(model: Stored) -> Iterator[Text]:
     steps, components = model.frames[tables.STEP], model.frames[tables.VARIANCE_COMPONENT]
     for part in each_row(model.frames[tables.SUMMARY]):
-        fixed = ["year", *(term_words(term) for term in steps.term[steps.part == part.part] if term != YEAR.text)]
+        fixed = sorted(steps.term[steps.part == part.part], key=lambda term: not is_time_text(term))
+        fixed = [term_words(term).replace("fishing year", "year") for term in fixed]
         random = [term_words(term) for term in components.term[components.part == part.part] if term != "residual"]
         if part.part in set(model.frames[tables.SPATIAL_SUMMARY].part):
             random.append("spatial fields")

@@ -8,7 +8,6 @@ import pandas as pd
 from analysis.standardisation.diagnostics.variants import LARGE_IN_A_YEAR
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.settings import ALTERED, Model, PartTerms
-from analysis.standardisation.terms import YEAR
 from warehouse.console import counted
 from warehouse.errors import EstimationError, listing
 from warehouse.findings import Columns, Finding, Private, Text, Years, caution, listed, serious
@@ -24,7 +23,7 @@ def _rules(label: str, column: str | None) -> list[str]:
 
 
 def _held_fixed(model: Model, parts: Sequence[Part]) -> Model:
-    chosen = {part.name: [term.text for term in part.terms if term != YEAR] for part in parts}
+    chosen = {part.name: [term.text for term in part.terms if not term.is_time] for part in parts}
     fixed = {"candidates": [], "interactions": False, "force_year": True}
     return model.model_copy(
         update=fixed

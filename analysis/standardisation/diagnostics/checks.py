@@ -97,7 +97,7 @@ def _confounders(part: Part) -> list[Term]:
         trial.term: None for trial in part.selection.candidates if trial.note in (None, ALIASED_NOTE, LIKE_YEAR_NOTE)
     }
     passed_over = [term for term in tried if term.is_main and term not in part.terms]
-    found = [term for term in passed_over if hides_year(columns, part.design.blocks([term]))]
+    found = [term for term in passed_over if hides_year(columns, part.design.blocks([term]), part.time)]
     for random in part.estimate.random:
         if random.block.term.is_main:
             links = columns.products(year, random.block)
@@ -200,7 +200,7 @@ def _separated(part: Part) -> tuple[dict[str, list[str]], int]:
         is_zero = part.design.records.catch == 0
         others, exact = ~(exact & is_zero), exact & is_zero
         for block, zeros, totals in zip(blocks, counts(is_zero & others), counts(others), strict=True):
-            if block.term != YEAR:
+            if not block.term.is_time:
                 exact = exact | (part.design.predictor({block: lacks_zeros(zeros, totals).astype(float)}) > 0)
     found = {
         str(b.term): [b.labels[i] for i in np.flatnonzero(n == 0)] for b, n in zip(blocks, counts(~exact), strict=True)
@@ -227,6 +227,11 @@ def _separation(part: Part) -> Check:
     return Check("separation", found, (passed,), meaning, remedy, levels=named or None)
 
 
+def _is_nested(part: Part, term: Term) -> bool:
+    """Whether a term is meant to share some of its effect with the periods or levels."""
+    return any(factor.column in part.nested for factor in term.factors)
+
+
 def _aliasing(part: Part) -> Check:
     short = []
     for step in part.selection.steps:
@@ -234,7 +239,7 @@ def _aliasing(part: Part) -> Check:
         expected = block.size - (not block.curves)
         if step.df == 0:
             short.append((term_names([step.term]), " (entirely)"))
-        elif step.term.is_main and step.df is not None and step.df < expected:
+        elif step.term.is_main and step.df is not None and step.df < expected and not _is_nested(part, step.term):
             short.append((term_names([step.term]), f" ({expected - step.df} of {expected} coefficients)"))
     return Check(
         "aliasing",

@@ -15,7 +15,7 @@ from analysis.standardisation.design.blocks import Chunk
 from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.fitters.information import Covariance, DenseCovariance
-from analysis.standardisation.indices.canonical import Z_95, Index
+from analysis.standardisation.indices.canonical import Z_95
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import CHUNK, Category, Records
 
@@ -38,7 +38,7 @@ def _bounded_covariance(part: Part) -> Covariance | DenseCovariance:
 class Deletions:
     def __init__(self, part: Part) -> None:
         self._part, self._joint = part, _bounded_covariance(part)
-        gradient = np.zeros((self._joint.layout.rank, len(part.years)))
+        gradient = np.zeros((self._joint.layout.rank, len(part.times)))
         gradient[: part.gradient.shape[1]] = part.gradient.T
         self._through = self._joint.times(gradient)
         used = {factor.column for block in self._joint.layout.blocks for factor in block.term.factors}
@@ -48,10 +48,10 @@ class Deletions:
         return Rows.of(self._joint.layout, Chunk(self._records[places]))
 
     def change(self, places: np.ndarray) -> np.ndarray:
-        """In the log index, without the part's records at these places. It is 0 for a year that has no others."""
+        """In the time effects, without the part's records at these places. It is 0 for a time that has no others."""
         fitted, dispersion = self._part.fitted, self._part.estimate.dispersion
         if not dispersion:  # every record is fitted exactly, so none pulls on the index
-            return np.zeros(len(self._part.counts))
+            return np.zeros(len(self._part.times))
         pieces = np.array_split(places, 1 + len(places) // CHUNK)  # so that the rows of millions are never held
         rows_of = lru_cache(maxsize=1)(lambda place: self._rows(pieces[place]))  # a lone piece is built only once
         is_touched = np.any([rows_of(place).touched() for place in range(len(pieces))], axis=0)
@@ -68,8 +68,7 @@ class Deletions:
             system = (1 + 1e-5j) * np.eye(len(touched)) - lost @ self._joint.among(touched)
             step = np.linalg.solve(system, step).real
         change = -step @ self._through[touched]
-        stays = np.bincount(self._records.year.codes[places], minlength=len(change)) < self._part.counts
-        return np.where(stays, change - change[stays].mean(), 0) if stays.any() else np.zeros(len(change))
+        return self._part.times.centred(change, self._part.time_of_records[places].counts() < self._part.time_counts)
 
 
 def _without_each_vessel(part: Part) -> pd.DataFrame:
@@ -77,28 +76,36 @@ def _without_each_vessel(part: Part) -> pd.DataFrame:
     order = np.argsort(vessels.codes, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(vessels.codes[order])) + 1)
     labels = np.append(vessels.labels.astype(str), UNKNOWN_VESSEL)[[vessels.codes[rows[0]] for rows in groups]]
-    return pd.DataFrame(list(map(Deletions(part).change, groups)), labels, part.years)
+    return pd.DataFrame(list(map(Deletions(part).change, groups)), labels, part.times.years)
 
 
 def without_each_vessel(parts: Sequence[Part]) -> pd.DataFrame:
-    """The change in the log index: a row for each vessel and a column for each year. Unknown vessels are one row."""
+    """The change in the time effects, as vessels × times. Unknown vessels are one row."""
     for part in parts:
         vessels = part.design.records.columns.get("vessel_id")
         if not isinstance(vessels, Category) or len(vessels.labels) < 2:
-            return pd.DataFrame(columns=part.years)
+            return pd.DataFrame(columns=part.times.years)
     return pd.concat(map(_without_each_vessel, parts)).groupby(level=0).sum()
 
 
-def vessel_cv(changes: pd.DataFrame, parts: Sequence[Part], of_years: Index, index: Index) -> np.ndarray:
+def vessel_cv(
+    changes: pd.DataFrame, parts: Sequence[Part], matrix: np.ndarray, log_se: np.ndarray, value_of: np.ndarray
+) -> np.ndarray:
     """The delete-one-vessel jackknife, widened by Student's t so that 1.96 of it gives the interval.
 
-    It is of the year effects. What it adds to their variance is added to that of `index`, which may be a total.
+    It is of `matrix` times the time effects. What it adds to their variance is added to that of the values with this
+    `log_se`, which may be totals. `value_of` says which value each of the last part's records bears on, or else is -1.
     """
-    count, by_year = len(changes), parts[-1].design.years_by_vessel()
-    if count < 2 or by_year is None:
-        return np.full(len(index.years), np.nan)
-    log_se = np.sqrt((count - 1) / count * (changes.to_numpy() ** 2).sum(axis=0)) * stdtrit(count - 1, 0.975) / Z_95
-    is_known = ((by_year > 0).sum(axis=1) >= FEWEST_VESSELS) & (by_year.sum(axis=1) >= parts[-1].counts / 2)
-    variance = index.log_se**2 + (log_se**2 - of_years.log_se**2).clip(min=0)
+    count, records = len(changes), parts[-1].design.records
+    if count < 2:
+        return np.full(len(log_se), np.nan)
+    squares = ((changes.to_numpy() @ matrix.T) ** 2).sum(axis=0)
+    by_jackknife = (count - 1) / count * squares * (stdtrit(count - 1, 0.975) / Z_95) ** 2
+    by_regression = sum(np.sum(matrix @ part.time_covariance * matrix, axis=1) for part in parts)
+    variance = log_se**2 + (by_jackknife - by_regression).clip(min=0)
     variance[np.isnan(variance)] = np.inf  # overflow must not pass for a year with too few vessels
-    return np.where(is_known, np.sqrt(np.expm1(variance.clip(max=400))), np.nan)
+    values = Category(value_of + 1, np.arange(len(log_se) + 1))
+    vessels = records.vessels_in(values.codes, len(values.labels))
+    assert vessels is not None
+    is_known = (vessels >= FEWEST_VESSELS) & (values.sums(~records.is_missing("vessel_id")) >= values.counts() / 2)
+    return np.where(is_known[1:], np.sqrt(np.expm1(variance.clip(max=400))), np.nan)

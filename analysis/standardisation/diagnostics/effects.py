@@ -13,7 +13,7 @@ from analysis.standardisation.fitters.protocol import Estimate
 from analysis.standardisation.indices.canonical import Z_95
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import Category, Records
-from analysis.standardisation.terms import INTERCEPT, YEAR
+from analysis.standardisation.terms import INTERCEPT, YEAR, strata_of
 
 CURVE_POINTS = 24
 
@@ -70,11 +70,14 @@ def _groups(block: Block, records: Records) -> Groups:
 
 
 def _usual(part: Part) -> Records:
-    """One record with each column at its median or commonest level."""
+    """One record with each column at its median or commonest level, in the stratum that has most records."""
     columns: dict[str, Category | np.ndarray] = {}
+    records, strata = part.design.records, part.times.stratum[part.time_of_records.codes]
+    if len(strata.labels) > 1:
+        records = records[strata.codes == strata.counts().argmax()]
     factors = [factor for term in part.terms for factor in term.factors]
     for name in {factor.column for factor in factors}:
-        column = part.design.records.columns[name]
+        column = records.columns[name]
         if isinstance(column, Category):
             counts, is_curve = column.counts(), all(factor.needs_number for factor in factors if factor.column == name)
             code = np.searchsorted(counts.cumsum(), len(column) / 2) if is_curve else counts.argmax()
@@ -92,6 +95,15 @@ def _by_year(part: Part, term: str, labels: list[str], codes: np.ndarray) -> pd.
     return pd.DataFrame({"term": term, **columns})
 
 
+def _stratum_means(part: Part, block: Block, groups: Groups, usual: Records) -> tuple[np.ndarray, np.ndarray]:
+    """The mean of a nested block's columns in the strata that each group is in, and in that of the `usual` record."""
+    strata, products = part.design.block(strata_of(part.time)), part.fitter.columns.products
+    means = products(strata, block) / products(strata, strata).diagonal()[:, None]
+    counts = np.zeros((len(groups.labels), strata.size))
+    np.add.at(counts, (groups.codes, Chunk(part.design.records).codes(strata)), 1)
+    return counts / counts.sum(axis=1, keepdims=True) @ means, means[Chunk(usual).codes(strata)]
+
+
 def term_effects(part: Part) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of results.term_effect and of results.term_distribution."""
     estimate, usual, shares = part.estimate, _usual(part), contributions(part)
@@ -102,7 +114,11 @@ def term_effects(part: Part) -> tuple[pd.DataFrame, pd.DataFrame]:
         repeated = usual[np.zeros(len(groups.labels), np.intp)]
         chunk = Chunk(Records({**repeated.columns, block.term.factors[0].column: groups.typical}))
         mean = part.fitter.columns.products(intercept, block) / len(part.design)
-        own, whole = (chunk.matrix(block) - mean) @ shares[block][block], estimate.columns.rows(chunk)
+        whole = estimate.columns.rows(chunk)
+        if block.term.factors[0].column in part.nested:  # only its differences within a stratum are known
+            mean, in_usual = _stratum_means(part, block, groups, usual)
+            whole = whole + (in_usual - mean) @ shares[block][block]
+        own = (chunk.matrix(block) - mean) @ shares[block][block]
         predictor, margin = whole @ estimate.coefficients, Z_95 * _spread(whole, estimate)
         with np.errstate(over="ignore"):
             columns = {
@@ -122,7 +138,7 @@ def term_effects(part: Part) -> tuple[pd.DataFrame, pd.DataFrame]:
         if random.block.term.is_main and random.block.size <= 1000:
             codes = random.block.levels[0].codes(part.design.records)
             spreads.append(_by_year(part, random.block.term.text, random.block.labels, codes))
-    return pd.concat(effects), pd.concat(spreads) if spreads else pd.DataFrame()
+    return pd.concat(effects) if effects else pd.DataFrame(), pd.concat(spreads) if spreads else pd.DataFrame()
 
 
 def random_effects(part: Part) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from analysis.standardisation.indices.canonical import are_void
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.settings import Model
-from analysis.standardisation.terms import YEAR, Factor, Term
+from analysis.standardisation.terms import Factor, Term
 from warehouse.errors import EstimationError
 from warehouse.findings import Text, Years
 
@@ -59,7 +59,8 @@ def _cause(parts: Sequence[Part]) -> tuple[Text, str]:
             ("Some years or levels have only zero catches, or none, and the rest do not settle the year effects.",),
             "Use fewer `terms`, or move vessel_id to `random`.",
         )
-    if terms := [term for term in part.terms if term != YEAR and inflates_year(part.estimate, term, ~part.is_certain)]:
+    others = [term for term in part.terms if not term.is_time]
+    if terms := [term for term in others if inflates_year(part.estimate, term, part.times, ~part.is_certain)]:
         cause = "The data can hardly tell ", term_names(terms), " from year."
         return cause, "Take that out of `terms` and `candidates`."
     return ("The catches are too few, or too variable, for the model.",), "Check the largest, or narrow the years."

@@ -9,7 +9,7 @@ from analysis.standardisation.design.cholesky import Factorisation
 from analysis.standardisation.design.moments import as_matrix
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.terms import INTERCEPT, YEAR
+from analysis.standardisation.terms import INTERCEPT
 
 # A term's contribution to the linear predictor: for each block involved, a matrix from the estimated coefficients.
 Contribution = dict[Block, np.ndarray | csr_array]
@@ -36,28 +36,31 @@ def contributions(part: Part) -> dict[Block, Contribution]:
 
 
 def annual_influence(part: Part) -> pd.DataFrame:
-    """A term's mean contribution in each year less its mean over all records, on the scale of the link."""
-    year, estimate = part.design.block(YEAR), part.estimate
+    """A term's mean contribution in each year less its mean over all records, on the scale of the link.
+
+    The means of a year's periods and levels are combined as their effects are.
+    """
+    time, estimate = part.design.block(part.time), part.estimate
 
     def products(a: Block, b: Block) -> np.ndarray:
         if part.separated is None:
             return part.fitter.columns.products(a, b)
         return as_matrix(part.design.sums([(a, b)], 1.0 - part.separated)[0], a, b)
 
-    counts = products(year, year).diagonal()
+    counts = products(time, time).diagonal()
     totals = {
         block.term.text: sum(
-            products(year, piece) @ (matrix @ estimate.coefficients) for piece, matrix in share.items()
+            products(time, piece) @ (matrix @ estimate.coefficients) for piece, matrix in share.items()
         )
         for block, share in contributions(part).items()
-        if block.term not in (INTERCEPT, YEAR)
+        if block.term not in (INTERCEPT, part.time)
     }
-    totals |= {random.block.term.text: products(year, random.block) @ random.effects for random in estimate.random}
-    rows = [
-        {"term": term, "fishing_year": fishing_year, "influence": np.exp(delta)}
-        for term, total in totals.items()
-        for fishing_year, delta in zip(part.years, total / counts - np.sum(total) / counts.sum(), strict=True)
-    ]
+    totals |= {random.block.term.text: products(time, random.block) @ random.effects for random in estimate.random}
+    rows = []
+    for term, total in totals.items():
+        by_year = part.to_years @ (total / counts.clip(min=1e-300))
+        influence = np.exp(by_year - np.average(by_year, weights=part.times.year.sums(counts)))
+        rows += [(term, *own) for own in zip(part.years, influence, strict=True)]
     return pd.DataFrame(rows, columns=["term", "fishing_year", "influence"])
 
 
@@ -70,17 +73,17 @@ def influence_summary(annual: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["term", "overall", "trend"])
 
 
-def step_indices(part: Part, total: Index | None) -> pd.DataFrame:
-    """The index at each step, and last any `total` over space. Year is added to the steps that come before it."""
+def step_indices(part: Part, total: Index | None, summed_over: str) -> pd.DataFrame:
+    """The index at each step, and last any `total`. Time is added to the steps that come before it."""
     frames = []
     for step, term in enumerate(part.terms, 1):
         terms = part.terms[:step]
-        terms = terms if YEAR in terms else (*terms, YEAR)
+        terms = terms if part.time in terms else (*terms, part.time)
         values = np.exp(
             part.index.log_value if terms == part.terms else part.log_index(part.fitter.coefficients(terms))
         )
         frames.append(pd.DataFrame({"step": step, "term": term.text, "fishing_year": part.years, "value": values}))
     if total:
-        last = {"step": len(part.terms) + 1, "term": "summed over space", "fishing_year": total.years}
+        last = {"step": len(part.terms) + 1, "term": f"summed over {summed_over}", "fishing_year": total.years}
         frames.append(pd.DataFrame(last | {"value": np.exp(total.log_value)}))
     return pd.concat(frames)

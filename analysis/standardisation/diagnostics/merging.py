@@ -52,7 +52,7 @@ def area_groups(part: Part, term: Term, centres: pd.DataFrame) -> pd.DataFrame:
 
 
 def change_if_merged(part: Part, term: Term, group: Mapping[str, int]) -> np.ndarray | None:
-    """In the log index, from one Newton step that makes each group's effects equal. Unlisted areas are one more group.
+    """In the time effects, from one Newton step that makes each group's effects equal. Unlisted areas are one group.
 
     For a lognormal model that is exact, with any smoothness held. None if one step cannot be trusted.
     """
@@ -60,7 +60,7 @@ def change_if_merged(part: Part, term: Term, group: Mapping[str, int]) -> np.nda
     every = [*columns.blocks, *(effect.block for effect in estimate.random)]
     using = [block for block in every if any(factor in term.factors for factor in block.term.factors)]
     if not using:
-        return np.zeros(len(part.years))
+        return np.zeros(len(part.times))
     # Each category loses its reference level. Any other loss may leave a difference between two areas unknown.
     lost = [block.size - len(kept) for block, kept in zip(columns.blocks, columns.kept, strict=True)]
     is_identified = lost == [int(bool(block.levels)) for block in columns.blocks]

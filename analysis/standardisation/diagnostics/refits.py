@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation.design.sums import Design
+from analysis.standardisation.design.times import in_times_with_catch
 from analysis.standardisation.diagnostics.variants import Change
 from analysis.standardisation.fitters.families import Family
 from analysis.standardisation.fitters.penalised import PenalisedGlm
@@ -18,7 +19,7 @@ from analysis.standardisation.indices.part import Part, fitter_for, part_by, qui
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.records.exclusions import ROW
 from analysis.standardisation.settings import Model
-from analysis.standardisation.terms import Term
+from analysis.standardisation.terms import Term, time_among
 from warehouse.errors import EstimationError
 
 MOST_RECORDS = 30_000
@@ -82,8 +83,10 @@ class Refits:
             records = Records(
                 {**records.columns, "catch_kg": np.where(records.catch > 0, records.catch, recipe.zero_catch)}
             )
-        in_year_with_catch = (records.year.sums(records.catch) > 0)[records.year.codes]
-        records = records.where(records.catch > 0 if recipe.name == "positive" else in_year_with_catch)
+        if recipe.name == "positive":
+            records = records.where(records.catch > 0)
+        else:
+            records = in_times_with_catch(records, time_among(recipe.terms))
         if len(records.year.labels) < 2:
             raise EstimationError("An index needs catches in two years.")
         return Design(records)

@@ -47,15 +47,16 @@ def _left_out(sample: Sample, years: np.ndarray) -> Iterator[Finding]:
 
 def _zeros(sample: Sample, model: Model, parts: Sequence[Part]) -> Iterator[Finding]:
     records, zeros = sample.totals.records.sum(), sample.totals.records.sum() - len(parts[0].design)
-    if zeros > records / 2:
+    if zeros > records / 2 and parts[0].name == "positive":
         yield serious(
             "zeros_left_out",
             f"{zeros:,} of {records:,} records caught nothing, and a {model.family} model leaves them out.",
             remedy="A delta or Tweedie model would use them.",
         )
-    is_suspect = parts[0].is_certain
+    is_suspect = parts[0].times.year.sums(~parts[0].is_certain) == 0
     if parts[0].rare_zeros is not None:  # a year may then have none by chance
-        is_suspect = lacks_zeros(sample.records.year.sums(sample.records.catch == 0), parts[0].counts)
+        years = sample.records.year
+        is_suspect = lacks_zeros(years.sums(sample.records.catch == 0), years.counts())
     if is_suspect.any():
         yield serious(
             "years_without_zeros",

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from analysis.standardisation.design.times import combined
 from analysis.standardisation.diagnostics.areas import equal_weight_change
 from analysis.standardisation.diagnostics.deletion import UNKNOWN_VESSEL, Deletions
 from analysis.standardisation.diagnostics.merging import change_if_merged
@@ -77,9 +78,16 @@ class Stress:
         except EstimationError:
             return None
 
+    @cached_property
+    def _time_covariance(self) -> np.ndarray:
+        return np.sum([part.time_covariance for part in self.parts], axis=0)
+
+    def _by(self, in_time_effects: np.ndarray) -> Change:
+        return Change.by(self.parts[0].index_from(in_time_effects, self._time_covariance))
+
     def _without(self, one_step: np.ndarray, gone: np.ndarray) -> Change | None:
         """`gone` marks records of the sample. They are really taken out if one step suggests much, or a year goes."""
-        change, records = Change.by(self.index, one_step), self.sample.records
+        change, records = self._by(one_step), self.sample.records
         has_catch = (records.catch > 0) | bool(self.model.zero_catch_kg)
         if change.size < WORTH_A_REFIT and records.year.sums(has_catch & ~gone).all():
             return change
@@ -105,24 +113,35 @@ class Stress:
     def _influential_records(self) -> Iterator[Variant]:
         part = self.parts[-1]
         records, pull = part.design.records, np.abs(part.fitted.score)
-        rows = pd.Series(pull).groupby(records.year.codes).idxmax().to_numpy()
-        rows = rows[part.counts > 1]  # a year keeps its only record
+        groups = combined(records, [YEAR.text, *filter(None, [self.model.by])])
+        rows = pd.Series(pull).groupby(groups.codes).idxmax().to_numpy()
+        rows = rows[part.time_counts[part.time_of_records.codes[rows]] > 1]  # a time keeps its only record
         if not len(rows):
             return
         gone = np.isin(self.sample.records.numbers(ROW), records.numbers(ROW)[rows])
         change = self._without(self._deletions[-1].change(rows), gone)
         what: Text = ("Without the most influential record of each year",)
         if change and change.matters:
-            of_year = rows[part.years[records.year.codes[rows]] == change.year]
+            level = change.worst_level
+            of_year = rows[part.years[records.year.codes[rows]] == (change.of_levels[level] if level else change).year]
+            if self.model.by:
+                levels = records.category(self.model.by)[of_year]
+                of_year = of_year[levels.labels[levels.codes].astype(str) == level] if level else of_year[:0]
             for event_id in self.sample.event_ids(records[of_year]).dropna():
                 what += (", above all ", Private(f"record {quoted(event_id)}", "one that results.stress_test names"))
         remedy = "If that record is wrong, list it in an excluded_event source. If not, try a lognormal part."
         yield Variant("without influential records", what, change, "stress_influential_records", remedy)
 
+    def _size_of(self, in_time_effects: np.ndarray) -> float:
+        """`Change.size`, which needs no covariance."""
+        first = self.parts[0]
+        series = [(first.years, first.to_years), *first.to_levels.values()]
+        return max(Change(Index(years, matrix @ in_time_effects, np.zeros(0))).size for years, matrix in series)
+
     def _vessels(self, by_records: Change | None) -> Iterator[Variant]:
         known = self.by_vessel.drop(UNKNOWN_VESSEL, errors="ignore")
         if len(known):
-            sizes = [round(Change.by(self.index, row).size, 6) for row in known.to_numpy()]
+            sizes = [round(self._size_of(row), 6) for row in known.to_numpy()]
             vessel = known.index[sizes.index(max(sizes))]
             vessels = self.sample.records.category("vessel_id")
             gone = np.append(vessels.labels.astype(str) == vessel, False)[vessels.codes]
@@ -239,9 +258,10 @@ class Stress:
         told = {term for own in found if own for term in own.terms}
         # Beside experience, vessel is tied to year too. That is one cause, so the rest are judged without those told.
         rest = [own.without if own else part for own, part in zip(found, self.parts, strict=True)]
-        for term in dict.fromkeys(term for part in self.parts for term in part.terms if term != YEAR):
+        for term in dict.fromkeys(term for part in self.parts for term in part.terms if not term.is_time):
             parts = self.parts if term in told else rest
-            times = max(inflation(part.estimate, term, ~part.is_certain) for part in parts if term in part.terms)
+            having = [part for part in parts if term in part.terms]
+            times = max(inflation(part.estimate, term, part.times, ~part.is_certain) for part in having)
             if times > INFLATION or term in told:
                 why = f", which multiplies the variance of the year effects by {times:,.0f}" * (times > INFLATION)
                 recipes = [replace(r, terms=tuple(own for own in r.terms if own != term)) for r in self._recipes]
@@ -255,15 +275,15 @@ class Stress:
                 )
 
     def _areas(self) -> Iterator[Variant]:
-        if not self.model.is_summed and (found := equal_weight_change(self.parts)):
+        if not self.model.is_summed and not self.model.by and (found := equal_weight_change(self.parts)):
             name, log_change, variance_ratio = found
-            change = Change.by(replace(self.index, covariance=variance_ratio * self.index.covariance), log_change)
+            change = Change.by(Index(self.index.years, log_change, variance_ratio * self.index.covariance))
             yield Variant(
                 "a trend for each area",
                 ("With a trend for each ", Columns([name]), ", summed with equal weights"),
                 change,
                 "stress_area_trends",
-                remedy="Consider area_weights or spatial.",
+                remedy="Consider `by`, area_weights or spatial.",
                 cause=("The areas disagree, and the index follows those most fished.",),
             )
 
@@ -271,7 +291,7 @@ class Stress:
         if len(self.sample.records) > MOST_RECORDS:  # one step on them all is better than a refit of a few
             steps = [change_if_merged(part, parse_term(name), group) for part in self.parts]
             if len(known := [step for step in steps if step is not None]) == len(steps):
-                return Change.by(self.index, np.sum(known, axis=0))
+                return self._by(np.sum(known, axis=0))
         column, count = self._records.category(name), max(group.values()) + 1
         codes = np.array([group.get(str(label), count) for label in column.labels])[column.codes]
         merged = Category(codes, np.arange(count + 1).astype(str).astype(object)).trimmed()

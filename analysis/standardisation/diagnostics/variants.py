@@ -1,14 +1,14 @@
 """How far a variant of an index is from it, and whether that matters."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from analysis.standardisation.indices.canonical import Index
-from warehouse.findings import Finding, Text, Years, serious, written
+from warehouse.findings import Finding, Private, Text, Years, quoted, serious, written
 
 LARGE_IN_A_YEAR, LARGE_IN_TREND = np.log(1.25), np.log(1.1)
 BEYOND_SAMPLING = 2.5  # standard errors; more than 1.96, since several tests each look at every year
@@ -20,23 +20,30 @@ class Change:
 
     ratio: Index
     lost_years: tuple[int, ...] = ()  # in the index, but not in the variant
+    of_levels: Mapping[str, "Change"] = field(default_factory=dict)  # the same for each level's own index
 
     @classmethod
-    def between(cls, base: Index, variant: Index) -> "Change":
-        """Judged by the variant's own error."""
+    def between(cls, base: Index, variant: Index, is_nested: bool = False) -> "Change":
+        """Judged by the variant's own error, unless it `is_nested`."""
+        of_levels = {
+            level: cls.between(base.of_levels[level], own, is_nested)
+            for level, own in variant.of_levels.items()
+            if level in base.of_levels and len(np.intersect1d(base.of_levels[level].years, own.years)) > 1
+        }
         years, lost = np.intersect1d(base.years, variant.years), np.setdiff1d(base.years, variant.years)
         base, variant = base.within(years), variant.within(years)
-        return cls(replace(variant, log_value=variant.log_value - base.log_value), tuple(lost.tolist()))
+        covariance = variant.covariance - base.covariance if is_nested else variant.covariance
+        return cls(Index(years, variant.log_value - base.log_value, covariance), tuple(lost.tolist()), of_levels)
 
     @classmethod
     def nested(cls, base: Index, variant: Index) -> "Change":
         """For a variant that assumes less. If the base is right, the gap's variance is the gap in their variances."""
-        change = cls.between(base, variant)
-        return change.judged_by(change.ratio.covariance - base.within(change.ratio.years).covariance)
+        return cls.between(base, variant, is_nested=True)
 
     @classmethod
-    def by(cls, index: Index, log_change: np.ndarray) -> "Change":
-        return cls(replace(index, log_value=log_change).within(index.years))
+    def by(cls, ratio: Index) -> "Change":
+        """From the log of the ratio itself, with the covariance to judge it by."""
+        return cls(ratio.within(ratio.years), (), {level: cls.by(own) for level, own in ratio.of_levels.items()})
 
     def judged_by(self, covariance: np.ndarray) -> "Change":
         return replace(self, ratio=replace(self.ratio, covariance=covariance))
@@ -73,7 +80,16 @@ class Change:
     def text(self) -> Text:
         """The change, as the end of a sentence."""
         in_year, in_trend = np.expm1([self.in_year, self.in_trend])
-        return f"the index changes by {in_year:+z.0%} in ", Years([self.year]), f", and its trend by {in_trend:+z.0%}"
+        words = f"the index changes by {in_year:+z.0%} in ", Years([self.year]), f", and its trend by {in_trend:+z.0%}"
+        if (level := self.worst_level) is None:
+            return words
+        return *words, "; for ", Private(quoted(level), "one level"), " alone ", *self.of_levels[level].text
+
+    @property
+    def worst_level(self) -> str | None:
+        """The level that changes most, among any whose change matters."""
+        sizes = {level: own.size for level, own in self.of_levels.items() if own.matters}
+        return max(sizes, key=sizes.__getitem__, default=None)
 
     @property
     def largest_place(self) -> int:
@@ -89,12 +105,14 @@ class Change:
     @property
     def size(self) -> float:
         """Above 1 is large."""
-        return float(max(np.abs(self.ratio.log_value).max() / LARGE_IN_A_YEAR, abs(self.in_trend) / LARGE_IN_TREND))
+        sizes = np.abs(self.ratio.log_value).max() / LARGE_IN_A_YEAR, abs(self.in_trend) / LARGE_IN_TREND
+        return float(max(*sizes, *(own.size for own in self.of_levels.values())))
 
     @property
     def matters(self) -> bool:
         trend_se = np.sqrt(abs(self._trend_weights @ self.ratio.covariance @ self._trend_weights))
-        return bool(self._matters_by_year.any() or abs(self.in_trend) > max(LARGE_IN_TREND, BEYOND_SAMPLING * trend_se))
+        trend_matters = abs(self.in_trend) > max(LARGE_IN_TREND, BEYOND_SAMPLING * trend_se)
+        return bool(self._matters_by_year.any() or trend_matters or self.worst_level is not None)
 
 
 @dataclass(frozen=True)

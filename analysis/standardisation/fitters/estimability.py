@@ -11,9 +11,10 @@ from analysis.standardisation.design.blocks import Block
 from analysis.standardisation.design.cholesky import Factorisation, pivoted
 from analysis.standardisation.design.encoders import Levels
 from analysis.standardisation.design.sums import Design
+from analysis.standardisation.design.times import Times
 from analysis.standardisation.fitters.protocol import Columns, Estimate, Terms
 from analysis.standardisation.records.arrays import Records
-from analysis.standardisation.terms import VESSEL, YEAR, Term
+from analysis.standardisation.terms import VESSEL, YEAR, Factor, Term, strata_of, time_among
 from warehouse import findings
 from warehouse.errors import EstimationError, listing
 
@@ -43,32 +44,54 @@ def confounding(columns: Columns, term: Term, alone: bool) -> findings.Text:
     return opening, name, ": no level of it links these groups of years: ", *years, "."
 
 
-def hides_year(columns: Columns, blocks: Sequence[Block]) -> bool:
-    """Whether these blocks make the year effect inestimable: entering after them, it would lose a coefficient."""
-    year, others = columns.design.block(YEAR), Factorisation.of(blocks, columns.products)
-    return others.extended(year, columns.products).rank - others.rank < year.size - 1
+def hides_year(columns: Columns, blocks: Sequence[Block], time: Term) -> bool:
+    """Whether these blocks make the time effect inestimable: entering after them, it would lose a difference of years.
 
-
-def inflation(estimate: Estimate, term: Term, years: np.ndarray, of_trend: bool = False) -> float:
-    """The variance of the year effects, or of their trend, over what it would be were the term's coefficients known.
-
-    `years` marks those to count.
+    The first block is the intercept's. A block may be aliased with the periods and levels, as a nested term is.
     """
-    year, block = estimate.block(YEAR), estimate.block(term)
-    rows, own = estimate.columns.selector(year).toarray()[years], estimate.columns.places[block]
-    if own.start == own.stop or len(rows) < 2:
+    times, strata = columns.design.block(time), columns.design.block(strata_of(time))
+    blocks = list(dict.fromkeys([blocks[0], strata, *blocks]))
+    columns.products.fetch([[*blocks, times]])
+    others = Factorisation.of(blocks, columns.products)
+    return others.extended(times, columns.products).rank - others.rank < times.size - strata.size
+
+
+def is_nested(columns: Columns, factor: Factor, within: Term) -> bool:
+    """Whether some of a factor's effect is aliased with a category's, as month's is with quarter's."""
+    if not within.factors:
+        return False
+    intercept, own = columns.design.blocks([Term(factor.column, (factor,))])
+    groups = columns.design.block(within)
+    columns.products.fetch([[intercept, groups, own]])
+    alone, together = (
+        Factorisation.of([*first, own], columns.products) for first in ([intercept], [intercept, groups])
+    )
+    return together.rank - groups.size < alone.rank - 1
+
+
+def inflation(estimate: Estimate, term: Term, times: Times, counted: np.ndarray, of_trend: bool = False) -> float:
+    """The variance of the time effects, or of their trend, over what it would be were the term's coefficients known.
+
+    `counted` marks the times to count.
+    """
+    time = estimate.block(time_among(block.term for block in estimate.columns.blocks))
+    block = estimate.block(term)
+    own = estimate.columns.places[block]
+    rows = times.centred(estimate.columns.selector(time).toarray(), counted)
+    if own.start == own.stop or not rows.any():
         return 1.0
-    rows = rows - rows.mean(axis=0)
     if of_trend:
-        times = np.array(year.labels, float)[years]
-        rows = (times - times.mean())[None] @ rows
+        rows = times.centred(times.years, counted)[None] @ rows
     whole = float(np.sum(rows.T * estimate.covariance_times(rows.T)))
     return whole / max(estimate.variance_if_known(rows, block), 1e-12 * whole, 1e-300)
 
 
-def inflates_year(estimate: Estimate, term: Term, years: np.ndarray) -> bool:
-    """Whether the term makes the year effects, or their trend, several times less certain."""
-    return inflation(estimate, term, years) > INFLATION or inflation(estimate, term, years, True) > TREND_INFLATION
+def inflates_year(estimate: Estimate, term: Term, times: Times, counted: np.ndarray) -> bool:
+    """Whether the term makes the time effects, or their trend, several times less certain."""
+    return (
+        inflation(estimate, term, times, counted) > INFLATION
+        or inflation(estimate, term, times, counted, of_trend=True) > TREND_INFLATION
+    )
 
 
 def follows_year_within(columns: Columns, term: Term, group: Block) -> bool:
@@ -103,13 +126,16 @@ def is_of_fleet(term: Term, design: Design) -> bool:
 
 def check_year_effect(columns: Columns, terms: Terms) -> None:
     """Raise EstimationError, naming the term at fault, if these terms make the year effect inestimable."""
-    blocks = [block for block in columns(terms).blocks if block.term != YEAR]
-    if not hides_year(columns, blocks):
+    time = time_among(terms)
+    blocks = [block for block in columns(terms).blocks if block.term != time]
+    if not hides_year(columns, blocks, time):
         return
-    alone = next((block for block in blocks[1:] if hides_year(columns, [blocks[0], block])), None)
-    term = (alone or next(blocks[i] for i in range(1, len(blocks)) if hides_year(columns, blocks[: i + 1]))).term
+    alone = next((block for block in blocks[1:] if hides_year(columns, [blocks[0], block], time)), None)
+    term = (alone or next(blocks[i] for i in range(1, len(blocks)) if hides_year(columns, blocks[: i + 1], time))).term
     found = findings.written(confounding(columns, term, alone is not None))
     remedy = "add vessels that link them" if term.text == "vessel_id" else "remove that term"
+    if time != YEAR:
+        found += f" Here that effect is {time}, and each of its periods and levels must be linked from year to year."
     raise EstimationError(f"{found} The index cannot be estimated. Fit each period alone, or {remedy}.")
 
 

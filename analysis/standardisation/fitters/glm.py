@@ -71,7 +71,7 @@ class Glm(Fitter):
     def __init__(self, design: Design, family: Family, per: str | None, by_likelihood: bool = False) -> None:
         """The dispersion is estimated by maximum likelihood if `by_likelihood`, and otherwise it is Pearson's."""
         self._by_likelihood = by_likelihood
-        self.design, self.columns, self.family = design, Columns(design), family
+        self.design, self.columns, self.family, self.per = design, Columns(design), family, per
         self.y, self.offset = family.response(design.records, per)
         if self.y.min() == self.y.max() and not self.offset.any() and not family.is_penalised:
             raise EstimationError(EQUAL_CATCHES if not family.is_chance else "Every record has a catch.")

@@ -87,7 +87,7 @@ class Penalised(Fitter):
     """
 
     def __init__(self, plain: Fitter, random: Sequence[Term]) -> None:
-        self.plain, self.columns, self.family = plain, plain.columns, plain.family
+        self.plain, self.columns, self.family, self.per = plain, plain.columns, plain.family, plain.per
         self.columns.is_penalised = True
         self._random = random_blocks(self.columns.design, random)
         self._latest: dict[Terms, Solution] = {}

@@ -170,6 +170,7 @@ class Fitter(ABC):
 
     columns: Columns
     family: Family
+    per: str | None
 
     def tune(self, terms: Terms) -> bool:
         """Fit any shape parameter that is held fixed while models are compared. True if it moved."""

@@ -8,7 +8,7 @@ from analysis.standardisation.design.encoders import Levels
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.families import Binomial
 from analysis.standardisation.records.arrays import Records
-from analysis.standardisation.terms import YEAR, Term
+from analysis.standardisation.terms import Term
 
 RARE = 0.1  # the share of zeros, in the years that have any, below which a part may take the penalty
 ZEROS_A_COEFFICIENT = 10  # fewer are too few, by the usual rule for logistic regression
@@ -24,7 +24,7 @@ def rare_zeros(design: Design, terms: Iterable[Term]) -> int | None:
     """
     records = design.records
     is_caught, counted = records.catch > 0, np.ones(len(records), bool)
-    for factor in dict.fromkeys(factor for term in terms if term != YEAR for factor in term.factors):
+    for factor in dict.fromkeys(factor for term in terms if not term.is_time for factor in term.factors):
         if isinstance(levels := design.encode(factor), Levels):
             codes = levels.codes(records)
             counted &= (np.bincount(codes, is_caught) > 0)[codes]

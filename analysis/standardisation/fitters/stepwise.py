@@ -8,7 +8,7 @@ from math import inf, nan
 
 from analysis.standardisation.design.sums import TooLargeError
 from analysis.standardisation.fitters.protocol import Fitter, Score, Terms
-from analysis.standardisation.terms import YEAR, Term
+from analysis.standardisation.terms import Term
 from warehouse.errors import EstimationError
 
 ALIASED_NOTE = "It adds nothing: it is constant, or aliased with terms already in."
@@ -140,7 +140,7 @@ def _best_by_total(
 
 
 def _on_offer(model: Terms, candidates: Sequence[Term], interactions: bool) -> list[Term]:
-    mains = [term for term in model if term.is_main and term != YEAR] if interactions else []
+    mains = [term for term in model if term.is_main and not term.is_time] if interactions else []
     offered = dict.fromkeys([*candidates, *(a.by(b) for a, b in combinations(mains, 2))])
     return [term for term in offered if term not in model]
 
@@ -156,7 +156,8 @@ def select(
 ) -> Selection:
     """Add the `forced` terms, and then the best candidate for as long as its gain passes the threshold.
 
-    `is_like_year` judges a model's last term for the rule on total variance. Without it there is no such rule.
+    `is_like_year` judges a model's last term for the rule on total variance. Without it there is no such rule. A time
+    effect among the candidates is added last if it is not chosen.
     """
     selection = Selection(fitter)
     for term in candidates:
@@ -178,6 +179,7 @@ def select(
             break
         selection.candidates += [replace(trial, is_selected=trial is best) for trial in trials]
         selection.steps.append(best)
-    if YEAR not in selection.terms:
-        selection.force(YEAR)
+    for term in candidates:
+        if term.is_time and term not in selection.terms:
+            selection.force(term)
     return selection

@@ -1,6 +1,7 @@
 """Year effects as indices: canonical, relative to a base year, and unstandardised."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ class Index:
     years: np.ndarray
     log_value: np.ndarray
     covariance: np.ndarray
+    of_levels: Mapping[str, "Index"] = field(default_factory=dict)  # for stress tests to judge each level's own
 
     @property
     def log_se(self) -> np.ndarray:
@@ -30,7 +32,8 @@ class Index:
 
     def times(self, other: "Index") -> "Index":
         """The product of two independent indices."""
-        return Index(self.years, self.log_value + other.log_value, self.covariance + other.covariance)
+        of_levels = {level: own.times(other.of_levels[level]) for level, own in self.of_levels.items()}
+        return Index(self.years, self.log_value + other.log_value, self.covariance + other.covariance, of_levels)
 
     def within(self, years: np.ndarray) -> "Index":
         """The index for some of its years, centred on those."""

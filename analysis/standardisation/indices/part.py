@@ -8,13 +8,14 @@ from functools import cached_property, partial
 import numpy as np
 
 from analysis.standardisation.design.blocks import Block, Chunk
-from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.design.sums import MOST_COEFFICIENTS, Design
+from analysis.standardisation.design.times import Times
 from analysis.standardisation.fitters.estimability import (
     check_without_separated,
     check_year_effect,
     follows_year_within,
     inflates_year,
+    is_nested,
     is_of_fleet,
 )
 from analysis.standardisation.fitters.families import Family, family_of
@@ -26,58 +27,12 @@ from analysis.standardisation.fitters.protocol import ByBlock, ConvergenceError,
 from analysis.standardisation.fitters.rare_zeros import ZEROS_A_COEFFICIENT, penalised_binomial, rare_zeros
 from analysis.standardisation.fitters.stepwise import Selection, Trial, select
 from analysis.standardisation.indices.canonical import Index, are_void
+from analysis.standardisation.indices.chances import MeanChances
 from analysis.standardisation.pickling import PickledWithoutCaches
-from analysis.standardisation.records.arrays import Category, pieces
+from analysis.standardisation.records.arrays import Category
 from analysis.standardisation.settings import Model
-from analysis.standardisation.terms import VESSEL, YEAR, Term
+from analysis.standardisation.terms import VESSEL, YEAR, Term, strata_of, time_among
 from warehouse.errors import EstimationError
-
-
-@dataclass(frozen=True)
-class YearChances:
-    """A binomial part's index: the mean chance of a catch, with every record put in each year in turn.
-
-    A record's linear predictor in any year is that year's part plus its own. No fixed term crosses the two. Under a
-    log link a record's own part cancels, so other parts' indices are just their year effects.
-    """
-
-    design: Design
-    coefficients: ByBlock
-    unknown: np.ndarray | None  # records whose own part the data cannot tell, which no mean should include
-
-    @cached_property
-    def _own_odds(self) -> np.ndarray:
-        """Each record's odds of a catch without its year's coefficient, or zero if it is `unknown`."""
-        own = self.design.predictor({block: b for block, b in self.coefficients.items() if block.term != YEAR})
-        odds = np.exp(own.clip(-700, 700))
-        return odds if self.unknown is None else np.where(self.unknown, 0, odds)
-
-    def _chances(self, rows: slice) -> np.ndarray:
-        """Some records' chances of a catch in every year, as years × records.
-
-        Working in odds takes one exponential for a record, and not one for each year.
-        """
-        of_years, odds = self.coefficients[self.design.block(YEAR)], self._own_odds[rows]
-        sums = np.add.outer(np.exp(-of_years.clip(-700, 700)), odds)
-        return np.divide(odds, sums, out=sums)
-
-    @cached_property
-    def totals(self) -> np.ndarray:
-        """For each year, the sum of the records' chances of a catch, had all been in that year."""
-        return np.sum([self._chances(rows).sum(axis=1) for rows in pieces(len(self.design), 2_048)], axis=0)
-
-    def gradient(self, estimate: Estimate) -> np.ndarray:
-        """The gradient of the log totals with respect to all the coefficients, as years × coefficients."""
-        layout, year = estimate.joint.layout if estimate.find_joint else estimate.columns, estimate.block(YEAR)
-        through = np.zeros((layout.rank, year.size))
-        for piece in pieces(len(self.design)):
-            chances, rows = self._chances(piece), Rows.of(layout, Chunk(self.design.records[piece]))
-            derivatives = (chances * (1 - chances)).T
-            through += rows.scattered().T @ derivatives
-            through[rows.common] += rows.basis @ derivatives
-        # A year's own coefficient moves every record, just as the intercept does.
-        through[layout.places[year]] = 0
-        return (through + layout.selector(year).toarray().T * through[0]).T / self.totals[:, None]
 
 
 @dataclass(frozen=True)
@@ -104,15 +59,48 @@ class Part(PickledWithoutCaches):
     def terms(self) -> Terms:
         return self.selection.terms
 
+    @property
+    def time(self) -> Term:
+        """The term that gives the index."""
+        return time_among(self.terms)
+
     @cached_property
+    def times(self) -> Times:
+        return Times.of(self.design, self.time)
+
+    @property
     def years(self) -> np.ndarray:
-        return np.array(self.design.block(YEAR).labels).astype(int)
+        return self.times.year.labels
+
+    @cached_property
+    def time_of_records(self) -> Category:
+        """Each record's place among the part's times."""
+        if self.time == YEAR:
+            return self.design.records.year
+        return Category(Chunk(self.design.records).codes(self.design.block(self.time)), np.arange(len(self.times)))
+
+    @cached_property
+    def time_counts(self) -> np.ndarray:
+        """The number of the part's records at each time."""
+        if len(self.design.records):
+            return self.time_of_records.counts()
+        return self.fitter.columns.products.within_cells(self.design.block(self.time)).ravel().astype(int)
 
     @cached_property
     def counts(self) -> np.ndarray:
         """The number of the part's records in each year."""
-        year = self.design.block(YEAR)
-        return self.fitter.columns.products(year, year).diagonal().astype(int)
+        return self.times.year.sums(self.time_counts).astype(int)
+
+    def nested_in(self, within: Term) -> list[str]:
+        """The columns of the fixed terms whose effects cannot be wholly told from those of a category."""
+        factors = dict.fromkeys(factor for term in self.terms if not term.is_time for factor in term.factors)
+        nested = (factor for factor in factors if factor not in within.factors)
+        return list(dict.fromkeys(own.column for own in nested if is_nested(self.fitter.columns, own, within)))
+
+    @cached_property
+    def nested(self) -> list[str]:
+        """The columns that are nested in the periods or levels, as month is in quarter."""
+        return self.nested_in(strata_of(self.time))
 
     @cached_property
     def fitted(self) -> Fitted:
@@ -122,16 +110,16 @@ class Part(PickledWithoutCaches):
     def separated(self) -> np.ndarray | None:
         """The records that are fitted exactly by an infinite coefficient; None if there are none."""
         exact = self.fitter.separated(self.estimate, lambda: self.fitted)
-        if exact is not None:  # a year with no zeros is a result, and is reported as one
-            exact = exact & ~self.is_certain[self.design.records.year.codes]
+        if exact is not None:  # a time with no zeros is a result, and is reported as one
+            exact = exact & ~self.is_certain[self.time_of_records.codes]
         return exact if exact is not None and exact.any() else None
 
     @cached_property
     def is_certain(self) -> np.ndarray:
-        """For each year, whether the chance of a catch is 1 because every record had one."""
+        """For each time, whether the chance of a catch is 1 because every record had one."""
         if not self.family.is_chance or self.family.is_penalised:
-            return np.zeros(len(self.years), bool)
-        return self.design.records.year.sums(self.design.records.catch == 0) == 0
+            return np.zeros(len(self.times), bool)
+        return self.time_of_records.sums(self.design.records.catch == 0) == 0
 
     @cached_property
     def rare_zeros(self) -> int | None:
@@ -159,46 +147,90 @@ class Part(PickledWithoutCaches):
 
         Its errors may not show that, since a term that takes the trend also shrinks the variance of random vessels.
         """
-        if term == YEAR or is_of_fleet(term, self.design):
+        if term.is_time or is_of_fleet(term, self.design):
             return False
-        return inflates_year(self.estimate, term, ~self.is_certain) or (
+        return inflates_year(self.estimate, term, self.times, ~self.is_certain) or (
             term.is_main and any(follows_year_within(self.fitter.columns, term, fleet) for fleet in self._fleets)
         )
 
     @cached_property
     def unknown(self) -> np.ndarray | None:
-        """The records of levels that were fished only in years of certain catches, which say nothing of a level."""
+        """The records of levels that were fished only at times of certain catches, which say nothing of a level."""
         if not self.is_certain.any():
             return None
-        year, unknown = self.design.block(YEAR), np.zeros(len(self.design), bool)
+        time, unknown = self.design.block(self.time), np.zeros(len(self.design), bool)
         for block in self.estimate.columns.blocks:
-            if block.levels and not block.curves and block is not year:
-                is_unseen = self.fitter.columns.products(block, year)[:, ~self.is_certain].sum(axis=1) == 0
+            if block.levels and not block.curves and block is not time:
+                is_unseen = self.fitter.columns.products(block, time)[:, ~self.is_certain].sum(axis=1) == 0
                 unknown |= self.design.predictor({block: is_unseen.astype(float)}) > 0
         return unknown
 
-    def log_index(self, coefficients: ByBlock | None = None) -> np.ndarray:
-        """The centred log index, from the part's own coefficients or from others."""
+    def _mean_chances(self, coefficients: ByBlock) -> MeanChances:
+        time, codes = self.design.block(self.time), self.time_of_records.codes
+        return MeanChances(self.design, time, self.times, codes, coefficients, self.unknown)
+
+    def time_effects(self, coefficients: ByBlock | None = None) -> np.ndarray:
+        """The log effect of each time, centred in its stratum, from the part's own coefficients or from others."""
         coefficients = coefficients or self.estimate.by_block()
         if self.family.is_chance:
-            effects = np.log(YearChances(self.design, coefficients, self.unknown).totals)
-        else:
-            effects = coefficients[self.design.block(YEAR)]
-        return effects - effects.mean()
+            return self.times.centred(np.log(self._mean_chances(coefficients).totals))
+        return self.times.centred(coefficients[self.design.block(self.time)])
 
     @cached_property
     def gradient(self) -> np.ndarray:
-        """The gradient of the log index, as years × coefficients. The fixed coefficients come first."""
+        """The gradient of the time effects, as times × coefficients. The fixed coefficients come first."""
         if self.family.is_chance:
-            rows = YearChances(self.design, self.estimate.by_block(), self.unknown).gradient(self.estimate)
-        else:
-            rows = self.estimate.columns.selector(self.design.block(YEAR)).toarray()
-        return rows - rows.mean(axis=0)
+            return self.times.centred(self._mean_chances(self.estimate.by_block()).gradient(self.estimate))
+        return self.times.centred(self.estimate.columns.selector(self.design.block(self.time)).toarray())
+
+    @cached_property
+    def time_covariance(self) -> np.ndarray:
+        """The covariance of the time effects, by the delta method."""
+        return self.gradient @ self.estimate.covariance_times(self.gradient.T)
+
+    @cached_property
+    def _plain_rates(self) -> np.ndarray:
+        """For each time, the catch rate of its stratum over all the years. It weights the strata in diagnostics."""
+        if self.time == YEAR:
+            return np.ones(len(self.times))
+        records, strata = self.design.records, self.times.stratum[self.time_of_records.codes]
+        per = self.fitter.per
+        has_effort = per and per in records.columns and (records.numbers(per) > 0).all()
+        effort = strata.sums(records.numbers(per)) if per and has_effort else strata.counts()
+        return (strata.sums(records.catch) / effort)[self.times.stratum.codes]
+
+    @cached_property
+    def to_years(self) -> np.ndarray:
+        """The matrix that takes the time effects to the log index by year."""
+        return self.times.to_years(self._plain_rates)[1]
+
+    @cached_property
+    def to_levels(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """For each level whose years are linked, those years and the matrix that gives its log index in them."""
+        found = {}
+        if (level := self.times.level) is not None:
+            for label, times in zip(level.labels, level.groups(), strict=True):
+                with suppress(EstimationError):
+                    found[str(label)] = self.times.to_years(self._plain_rates, times)
+        return {label: own for label, own in found.items() if len(own[0]) > 1}
+
+    def log_index(self, coefficients: ByBlock | None = None) -> np.ndarray:
+        """The centred log index by year, from the part's own coefficients or from others."""
+        return self.to_years @ self.time_effects(coefficients)
+
+    def index_from(self, effects: np.ndarray, covariance: np.ndarray) -> Index:
+        """The index by year, with each level's own, that these time effects would give."""
+
+        def through(years: np.ndarray, matrix: np.ndarray) -> Index:
+            return Index(years, matrix @ effects, matrix @ covariance @ matrix.T)
+
+        of_levels = {level: through(*own) for level, own in self.to_levels.items()}
+        return replace(through(self.years, self.to_years), of_levels=of_levels)
 
     @cached_property
     def index(self) -> Index:
-        """The part's canonical index, with its covariance by the delta method."""
-        return Index(self.years, self.log_index(), self.gradient @ self.estimate.covariance_times(self.gradient.T))
+        """The part's canonical index. With periods or levels it serves the diagnostics, and a total is reported."""
+        return self.index_from(self.time_effects(), self.time_covariance)
 
 
 def quickest_fitter(
@@ -230,10 +262,11 @@ def part_by(fitter: Fitter, name: str, terms: Terms) -> Part:
 
 def is_like_year(family: Family, design: Design, model: Model, name: str, terms: Terms) -> bool:
     """Whether the last of the terms could hardly be told from year, in a part that had them all."""
-    if terms[-1] == YEAR or is_of_fleet(terms[-1], design):
+    if terms[-1].is_time or is_of_fleet(terms[-1], design):
         return False
     try:
-        part = part_by(fitter_for(family, design, model, name, terms), name, tuple(dict.fromkeys((YEAR, *terms))))
+        with_time = tuple(dict.fromkeys((model.time, *terms)))
+        part = part_by(fitter_for(family, design, model, name, terms), name, with_time)
     except ConvergenceError:
         return False
     except EstimationError:  # it cannot be told from year at all

@@ -1,6 +1,6 @@
 """What a fitted part says of any rows, with the errors."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Literal
 
 import numpy as np
@@ -103,7 +103,7 @@ def doubts_about(parts: Sequence[Part], records: Records) -> Iterator[str]:
         )
 
 
-def _unseen_direction(part: Part) -> ByBlock:
+def unseen_direction(part: Part) -> ByBlock:
     """A change of the coefficients that leaves every fitted record as it was. A row that it moves has no prediction."""
     columns, rng = part.estimate.columns, np.random.default_rng(0)
     direction = {block: rng.uniform(1, 2, block.size) for block in columns.blocks}
@@ -116,6 +116,25 @@ def _unseen_direction(part: Part) -> ByBlock:
     return {block: direction[block] - answer for block, answer in answers.items()}
 
 
+def effects_of(part: Part, rows: NewRows, blocks: Iterable[Block], unseen: ByBlock) -> tuple[np.ndarray, np.ndarray]:
+    """What some blocks add to each row's linear predictor, and how far the `unseen` direction moves that.
+
+    A level that was never fitted gives NaN in a fixed term, and adds nothing in a random one.
+    """
+    coefficients, total, moved = part.estimate.by_block(), np.zeros(len(rows.records)), np.zeros(len(rows.records))
+    for block in blocks:
+        is_fixed = block in unseen
+        total += np.where(rows.codes(block) < 0, np.nan if is_fixed else 0, rows.effect(block, coefficients[block]))
+        if is_fixed:
+            moved += rows.effect(block, unseen[block])
+    return total, moved
+
+
+def where_estimable(predictor: np.ndarray, moved: np.ndarray) -> np.ndarray:
+    """The linear predictors, with NaN for those that the unseen direction moves."""
+    return np.where(np.abs(moved) > 1e-3, np.nan, predictor)
+
+
 def linear_predictor(
     part: Part, records: Records, is_lenient: bool = False, at_zero: Collection[Block] = ()
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -124,22 +143,19 @@ def linear_predictor(
     Both are NaN where the fitted records cannot tell the fixed terms apart. A random level that was never fitted adds
     its term's variance. The random terms in `at_zero` add nothing.
     """
-    estimate, unseen = part.estimate, _unseen_direction(part)
+    estimate, unseen = part.estimate, unseen_direction(part)
     sds = {r.block: r.sd * (r.block not in at_zero) for r in estimate.random}
     predictor, variance = np.zeros(len(records)), np.zeros(len(records))
     for rows, piece in records.chunks():
         chunk = NewRows(part, piece, is_lenient, at_zero)
         variance[rows] = estimate.joint.of_predictor(chunk)
-        for block, coefficients in estimate.by_block().items():
-            is_new = chunk.codes(block) < 0
-            predictor[rows] += np.where(is_new, 0 if block in sds else np.nan, chunk.effect(block, coefficients))
-            variance[rows] += is_new * sds.get(block, 0.0) ** 2
+        predictor[rows] = where_estimable(*effects_of(part, chunk, estimate.by_block(), unseen))
+        for block, sd in sds.items():
+            variance[rows] += (chunk.codes(block) < 0) * sd**2
         if isinstance(part, SpatialPart):
             placed = part.fields.rows(chunk)
             predictor[rows] += part.fields.effect(placed)
             variance[rows] += part.fields.added_variance(placed)
-        moved = np.sum([chunk.effect(block, change) for block, change in unseen.items()], axis=0)
-        predictor[rows] += np.where(np.abs(moved) > 1e-3, np.nan, 0)
     return predictor, np.where(np.isnan(predictor), np.nan, variance)
 
 

@@ -9,14 +9,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from analysis.standardisation.indices.part import Part
+from analysis.standardisation.indices.strata import Strata
 from analysis.standardisation.records.arrays import Category, Records
-from analysis.standardisation.terms import YEAR, Term
+from analysis.standardisation.terms import YEAR, Term, crossing
 
 MOST_PLACES, FEWEST_PLACES_AN_AREA = 10_000, 200
 MOST_ROWS, FEWEST_GROUPS = 200_000, 50  # rows are cells times groups of the fleet's records
+MOST_IN_A_PERIOD = 12  # values of the columns that are nested in it
+CALENDAR = ("month", "day_of_fishing_year")
+AREA = " area"  # a column that no term can use, so that even cells with no other can be counted
 NO_LEVEL = Category(np.array([-1]), np.array([], object))
+FLEET, ZERO = object(), object()
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,11 @@ class Cells:
 
     def __getitem__(self, keep: np.ndarray) -> "Cells":
         return Cells(self.records[keep], self.km2[keep])
+
+    def holding(self, values: Records) -> "Cells":
+        """The cells, all with the values of this one record."""
+        repeated = values[np.zeros(len(self.km2), np.intp)]
+        return Cells(Records({**self.records.columns, **repeated.columns}), self.km2)
 
 
 def columns_of(terms: Iterable[Term]) -> list[str]:
@@ -42,12 +53,14 @@ def all_terms(parts: Sequence[Part]) -> list[Term]:
 
 def _grouped(records: Records, names: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
     """One record from each group that agrees in the named columns, in sorted order, and every record's group."""
-    first, group = np.zeros(1, np.intp), np.zeros(len(records), np.intp)
+    group = np.zeros(len(records), np.intp)
     for name in names:
         column = records.columns[name]
-        codes = column.codes if isinstance(column, Category) else np.unique(column, return_inverse=True)[1]
-        _, first, group = np.unique(group * (int(codes.max()) + 1) + codes, return_index=True, return_inverse=True)
-    return first, group
+        codes = column.codes if isinstance(column, Category) else pd.factorize(column, sort=True)[0]
+        group = pd.factorize(group * (int(codes.max()) + 1) + codes, sort=True)[0]
+    example = np.zeros(group.max() + 1, np.intp)
+    example[group] = np.arange(len(records))
+    return example, group
 
 
 def _sampled_shares(counts: np.ndarray, most: int) -> np.ndarray:
@@ -58,16 +71,71 @@ def _sampled_shares(counts: np.ndarray, most: int) -> np.ndarray:
     return np.bincount(drawn, minlength=len(counts)) / most
 
 
-def places_in_areas(parts: Sequence[Part], by: str, km2: np.ndarray, place_columns: Collection[str]) -> Cells:
-    """Each area's size, shared among the places of its own records with all years pooled. `km2` is by level of `by`."""
+def _shared_out(
+    records: Records, names: Sequence[str], of: Category, most: int
+) -> tuple[Records, np.ndarray, np.ndarray]:
+    """The values that each group of records has in the named columns, with their group and their share of it.
+
+    A group with more than `most` distinct values has an evenly spaced sample of them.
+    """
+    first, combination = _grouped(Records({**records.columns, AREA: of}), [AREA, *names])
+    groups = of[first]
+    by_group = np.split(np.bincount(combination), groups.counts().cumsum()[:-1])
+    shares = np.concatenate([_sampled_shares(counts, most) for counts in by_group if len(counts)])
+    values = Records({name: records.columns[name][first[shares > 0]] for name in names})
+    return values, groups.codes[shares > 0], shares[shares > 0]
+
+
+def places_in_areas(
+    parts: Sequence[Part],
+    by: str | None,
+    km2: np.ndarray,
+    place_columns: Collection[str],
+    level: str | None = None,
+    most: int = MOST_PLACES,
+) -> Cells:
+    """Each area's size, shared among the places of its own records with all years pooled.
+
+    `km2` is by level of `by`. With no `by`, all the ground is one area. Each place also has its records' `level`.
+    """
     records = parts[0].design.records
-    names = [by, *(name for name in columns_of(all_terms(parts)) if name in place_columns and name != by)]
-    first, group = _grouped(records, names)
-    places = Records({name: records.columns[name][first] for name in names})
-    areas, most = places.category(by), max(MOST_PLACES // len(km2), FEWEST_PLACES_AN_AREA)
-    by_area = np.split(np.bincount(group), areas.counts().cumsum()[:-1])
-    shares = np.concatenate([_sampled_shares(counts, most) for counts in by_area])
-    return Cells(places, km2[areas.codes] * shares)[shares > 0]
+    used = (name for name in columns_of(all_terms(parts)) if name in place_columns)
+    names = list(dict.fromkeys(filter(None, [by, level, *used])))
+    areas = records.category(by) if by else Category(np.zeros(len(records), np.intp), np.arange(1))
+    places, area, shares = _shared_out(records, names, areas, max(most // len(km2), FEWEST_PLACES_AN_AREA))
+    return Cells(Records({AREA: area, **places.columns}), km2[area] * shares)
+
+
+def nested_in_levels(parts: Sequence[Part], strata: Strata) -> set[str]:
+    """The columns that go with a level as its places do, such as the vessels of a fleet."""
+    if strata.by not in columns_of([parts[0].time]):
+        return set()
+    nested = {name for part in parts for name in part.nested_in(crossing(strata.by))}
+    return nested - set(CALENDAR if strata.period else ())
+
+
+def in_each_period(cells: Cells, parts: Sequence[Part], strata: Strata) -> Cells:
+    """The cells in every period, with their sizes shared out.
+
+    A column that is nested in the periods, as month is in quarter, takes the values that the cell's level had then.
+    """
+    if strata.period is None:
+        return cells
+    records, count = strata.fitted, len(strata.periods)
+    fixed = columns_of(term for part in parts for term in part.terms if not term.is_time)
+    nested = {*CALENDAR, *(name for part in parts for name in part.nested)}
+    names = [name for name in fixed if name in nested and name not in cells.records.columns]
+    values, stratum, shares = _shared_out(records, names, strata.of(records), MOST_IN_A_PERIOD)
+    level_of_cells, pieces = strata.level_of(cells.records), []
+    for wanted in range(strata.shape[1]):
+        own = np.flatnonzero(stratum == wanted)
+        # A stratum that was never fished will be filled, so any values serve for it.
+        own, own_shares = (own, shares[own]) if len(own) else (np.zeros(1, np.intp), np.ones(1))
+        cell, place = np.meshgrid(np.flatnonzero(level_of_cells == wanted // count), np.arange(len(own)))
+        pieces.append((cell.ravel(), own[place.ravel()], own_shares[place.ravel()], np.full(cell.size, wanted % count)))
+    cell, value, share, period = map(np.concatenate, zip(*pieces, strict=True))
+    columns = {**cells.records[cell].columns, **values[value].columns, strata.period: Category(period, strata.periods)}
+    return Cells(Records(columns), cells.km2[cell] * share / count)
 
 
 @dataclass(frozen=True)
@@ -148,6 +216,24 @@ class ReferenceSet:
                 held[factor.column] = Category(np.array([code]), column.labels)
                 together = together & (column.codes == code)
         return held
+
+    def treatments(self, part: Part) -> dict[str, object]:
+        """For each column of a part's terms that the cells do not give, the value that it is held at.
+
+        That is FLEET if it is averaged over the fleet's records, and ZERO for a random term that adds nothing.
+        """
+        fixed, found = columns_of(part.terms), dict[str, object]()
+        for name in columns_of(all_terms([part])):
+            if name in self.cells.records.columns or name == YEAR.text:
+                continue
+            if name in self._interacting or part.family.is_chance:
+                found[name] = FLEET
+            elif name not in fixed:
+                found[name] = ZERO
+            else:
+                held = self._held[name]
+                found[name] = held.labels[held.codes[0]] if isinstance(held, Category) else held[0]
+        return found
 
     def rows(self, part: Part, year: int) -> Records:
         """Each cell in turn with every group, in the year that has this position among the part's years.

@@ -11,7 +11,7 @@ from analysis.standardisation.fitters.families import family_of, family_words
 from analysis.standardisation.fitters.stepwise import LIKE_YEAR_NOTE
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR
 from analysis.standardisation.settings import AreaWeights, Model, Spatial
-from analysis.standardisation.terms import YEAR, Term, parse_term
+from analysis.standardisation.terms import Term, is_time_text, parse_term
 from analysis.standardisation.wording import advised_cv, is_creep, stress_words, term_words
 from analysis.words import named, sentence_case
 from warehouse.console import counted
@@ -101,7 +101,7 @@ def _selection(model: Model, part: str, steps: pd.DataFrame, candidates: pd.Data
         yield "No term was selected."
     else:
         yield f"It selected {_terms(chosen)}{', in that order' if len(chosen) > 1 else ''}."
-    if YEAR in offered and YEAR not in map(parse_term, chosen):
+    if any(term.is_time for term in offered) and not any(map(is_time_text, chosen)):
         yield "Fishing year was not selected, and was added last to give the index."
 
 
@@ -109,7 +109,9 @@ def _fitting(model: Model, part: str, steps: pd.DataFrame, was_selected: bool, h
     family = family_of(model.parts[part])
     if model.spatial:
         return ""  # the final fit is that with the fields
-    if any(parse_term(term).is_smooth for term in steps.term) or (model.random_in(part) and not family.is_logged):
+    if any(parse_term(term).is_smooth for term in steps.term if not is_time_text(term)) or (
+        model.random_in(part) and not family.is_logged
+    ):
         return (
             "The coefficients were estimated by penalised likelihood, and the penalties and any dispersion by the "
             "Laplace approximation to the restricted likelihood."

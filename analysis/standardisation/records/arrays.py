@@ -86,7 +86,9 @@ class Records:
         vessels = self.columns.get("vessel_id")
         if not isinstance(vessels, Category) or not len(vessels.labels):
             return None
-        pairs = (group * len(vessels.labels) + vessels.codes)[(vessels.codes >= 0) & counted]
+        pairs = (group.astype(np.intp, copy=False) * len(vessels.labels) + vessels.codes)[
+            (vessels.codes >= 0) & counted
+        ]
         return np.bincount(pd.unique(pairs) // len(vessels.labels), minlength=size)
 
     @property

@@ -17,7 +17,9 @@ NO_CATCH_IN_YEAR = "nothing was caught in the year"
 ZERO_CATCH = ("catch_kg is zero", "catch_count is zero")  # the reason, by weight and by number
 # What a missing value needs, where its column is not one that a file would hold.
 NEEDS = {
-    "month": "a month, which their dates do not give",
+    **dict.fromkeys(
+        ("month", "fishing_half", "fishing_quarter", "fishing_month"), "a month, which their dates do not give"
+    ),
     "soi": "an environment source that covers their years, and a month if its values are monthly",
     "vessel_experience_years": "a vessel_id",
     **dict.fromkeys(POSITION, "a position"),

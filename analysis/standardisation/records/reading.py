@@ -149,10 +149,12 @@ class _Coder:
         return Category(recode[codes], np.array([labels[i] for i in order], dtype=object))
 
 
-def _collect(batches: pa.RecordBatchReader, needed: list[str]) -> tuple[Records, pa.ChunkedArray | None]:
+def _collect(batches: pa.RecordBatchReader, model: Model) -> tuple[Records, pa.ChunkedArray | None]:
     """Event ids stay in Arrow, since coding millions of distinct labels would take longer than the fit."""
-    fields = [f for f in batches.schema if f.name != "event_id" or f.name in needed]
-    coders = {f.name: _Coder() for f in fields if is_label(f.name) or not _is_number(f.type)}
+    fields = [f for f in batches.schema if f.name != "event_id" or f.name in model.columns]
+    coders = {
+        f.name: _Coder() for f in fields if is_label(f.name) or f.name in model.categories or not _is_number(f.type)
+    }
     arrays = {f.name: np.zeros(0, np.int32 if f.name in coders else float) for f in fields}
     ids, count = [], 0
     for batch in batches:  # all is copied out, so that each batch's memory serves for the next
@@ -262,7 +264,7 @@ def read_sample(table: Any, model: Model, extras: Sequence[str] | None = None) -
         if "event_id" in names and list(model.parts) != ["positive"]:
             table = table.order_by("event_id")  # so that each record gets the same random draw every time
         batches = table.select(names).to_pyarrow_batches(chunk_size=BATCH_ROWS)
-    records, ids = _collect(batches, model.columns)
+    records, ids = _collect(batches, model)
     if not all(isinstance(year, int) for year in records.year.labels):
         raise SettingsError("fishing_year must hold whole numbers.")
     records, exclusions = _complete(records, model)

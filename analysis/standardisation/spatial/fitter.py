@@ -12,11 +12,10 @@ import numpy as np
 from scipy.linalg import LinAlgError, block_diag
 from scipy.sparse import csr_array
 
-from analysis.standardisation.design.blocks import Chunk
-from analysis.standardisation.design.sums import Design
+from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.fitters.families.base import Derivatives
-from analysis.standardisation.fitters.information import Coefficients
 from analysis.standardisation.fitters.laplace import LOG_PENALTIES, LONGEST_STEP, Likelihood
+from analysis.standardisation.records.arrays import Category
 from analysis.standardisation.spatial.elimination import Elimination, YearBlocks
 from analysis.standardisation.spatial.mesh import Mesh, Places
 from analysis.standardisation.spatial.posterior import Posterior, Rows
@@ -32,7 +31,7 @@ NUDGE = 1e-3
 
 @dataclass(frozen=True)
 class Year:
-    """One year's records."""
+    """The records of one year, or in a model with periods, of one period of a year."""
 
     records: np.ndarray  # their places in the design
     rows: Rows
@@ -40,11 +39,12 @@ class Year:
     of_field: csr_array
 
     @classmethod
-    def of(cls, design: Design, layout: Coefficients, records: np.ndarray, places: Places, mesh: Mesh) -> "Year":
-        rows = Rows.of(layout, Chunk(design.records[records]), places[records])
+    def of(cls, model: "FieldModel", records: np.ndarray, places: Places) -> "Year":
+        layout = model.layout
+        rows = Rows.of(layout, model.steps, Chunk(model.design.records[records]), places[records])
         starts = np.arange(len(records) + 1, dtype=np.int32) * rows.columns.shape[1]
         of_terms = csr_array((rows.values.ravel(), rows.columns.ravel(), starts), (len(records), layout.rank))
-        return cls(records, rows, of_terms, rows.places.matrix(len(mesh)))
+        return cls(records, rows, of_terms, rows.places.matrix(len(model.mesh)))
 
     @cached_property
     def _by_vertex(self) -> csr_array:
@@ -95,12 +95,14 @@ class FieldModel(Likelihood):
 
     projection: Projection
     mesh: Mesh
+    steps: Block  # has a level for each field but the lasting one
 
     @cached_property
     def _years(self) -> list[Year]:
         places = self.mesh.locate(self.projection.of(self.design.records))
         places = replace(places, weights=np.nan_to_num(places.weights))  # a stray position is fitted without the fields
-        return [Year.of(self.design, self.layout, own, places, self.mesh) for own in self.design.records.year.groups()]
+        steps = Category(Chunk(self.design.records).codes(self.steps), np.arange(self.steps.size))
+        return [Year.of(self, own, places) for own in steps.groups()]
 
     def _split(self, coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return coefficients[: self.layout.rank], coefficients[self.layout.rank :].reshape(-1, len(self.mesh))
@@ -233,7 +235,8 @@ class FieldModel(Likelihood):
         mode = self.mode(np.append(terms, np.zeros(len(prior.among_fields) * len(self.mesh))), parameters)
         for _ in range(MOST_PROPOSALS):
             point = mode.parameters.vector
-            posterior = Posterior(self.layout, self.projection, mode.parameters.prior, mode.solved, mode.coefficients)
+            prior = mode.parameters.prior
+            posterior = Posterior(self.layout, self.steps, self.projection, prior, mode.solved, mode.coefficients)
             gradient, curvature, answers = self.derivatives(mode, posterior)
             step = _newton_step(point, gradient, curvature, bounds)
             if (gain := -gradient @ step / 2) < ENOUGH:

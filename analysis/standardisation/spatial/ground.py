@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from analysis.standardisation.design.times import PERIOD_COLUMNS
 from analysis.standardisation.indices.reference import Cells
 from analysis.standardisation.indices.totals import Summation
 from analysis.standardisation.records.arrays import Category, Records
@@ -169,28 +170,42 @@ class Ground:
         height = side_km / KM_A_DEGREE
         return Squares(self.projection, height, height / max(usual, 0.05), self.is_on_mesh)
 
-    def ever_fished(self, place_columns: Collection[str]) -> Cells:
+    def ever_fished(self, place_columns: Collection[str], level: str | None = None) -> Cells:
         """Each cell is taken at the mean position and depth of its records, which keeps it off the land.
 
-        The cells are the same whatever mesh is asked for, so that two meshes can be compared.
+        The cells are the same whatever mesh is asked for, so that two meshes can be compared. A cell that
+        several levels of the column `level` fished is shared among them, as its records are.
         """
         squares = self.squares(self.usual_spacing / 2)
         group, found = pd.factorize(squares.of(self._records), sort=True)
-        names = {*POSITION, *(factor.column for factor in self._factors if factor.column in place_columns)}
+        km2 = squares.km2(found)
+        if level:
+            levels, in_square = self._records.category(level), np.bincount(group)
+            group, pairs = pd.factorize(group * len(levels.labels) + levels.codes, sort=True)
+            km2 = (km2 / in_square)[pairs // len(levels.labels)] * np.bincount(group)
+        names = {
+            *POSITION,
+            *filter(None, [level]),
+            *(factor.column for factor in self._factors if factor.column in place_columns),
+        }
         columns = {name: self._records.columns[name] for name in names}
         columns |= {name: self.projection.unwrapped(self._records.numbers(name)) for name in names & set(LONGITUDES)}
-        return Cells(Records({name: _usual(column, group) for name, column in columns.items()}), squares.km2(found))
+        return Cells(Records({name: _usual(column, group) for name, column in columns.items()}), km2)
 
-    def cells(self, place_columns: Collection[str]) -> Cells:
+    def cells(self, place_columns: Collection[str], level: str | None = None) -> Cells:
         """A grid that was given supplies every column that it has, whether or not that is among `place_columns`."""
         if self._given.grid is None:
-            return self.ever_fished(place_columns)
+            return self.ever_fished(place_columns, level)
         grid = self._given.grid
+        if level and level not in grid:
+            raise EstimationError(f"The grid has no column {level}, so it cannot be divided by that. Add one.")
         for latitude, longitude in (POSITION, END_POSITION):
             grid = grid.assign(**{latitude: grid.latitude, longitude: grid.longitude})
         wanted = {
             f: is_category for f, is_category in self._factors.items() if f.column in grid and f.column != YEAR.text
         }
+        wanted = {f: is_category for f, is_category in wanted.items() if f.column not in PERIOD_COLUMNS}
+        wanted |= {Factor(level): True} if level else {}
         records, is_usable = read_rows(grid, wanted | {Factor(name): False for name in POSITION})
         if not is_usable.all():
             lacking = sorted({f.column for f in wanted if f.logged or grid[f.column].isna().any()})

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg import LinAlgError
 
 from analysis.standardisation.design.sums import MOST_COEFFICIENTS, TooLargeError
+from analysis.standardisation.design.times import PERIOD_COLUMNS
 from analysis.standardisation.fitters.families.base import Response
 from analysis.standardisation.fitters.information import Coefficients
 from analysis.standardisation.fitters.penalised import FIRST_LOG_PENALTY, NO_FREEDOM, Penalised, Solution
@@ -17,6 +18,7 @@ from analysis.standardisation.spatial.mesh import Mesh
 from analysis.standardisation.spatial.posterior import Posterior
 from analysis.standardisation.spatial.prior import Prior
 from analysis.standardisation.spatial.projection import Projection
+from analysis.standardisation.terms import YEAR, crossing
 
 MOST_CELLS = 80_000_000  # years × vertices × (vertices + coefficients); about 3 GB
 
@@ -46,7 +48,7 @@ def _check_size(layout: Coefficients, mesh: Mesh, years: int) -> None:
         )
     if years * len(mesh) * (len(mesh) + layout.rank) > MOST_CELLS:
         raise TooLargeError(
-            f"A mesh of {len(mesh):,} vertices is too large for {years} years and {layout.rank:,} coefficients. Raise "
+            f"A mesh of {len(mesh):,} vertices is too large for {years} fields and {layout.rank:,} coefficients. Raise "
             'spacing_km, or set yearly = "none".'
         )
 
@@ -73,10 +75,12 @@ def with_fields(
     estimate, design, fitted = plain.estimate, plain.design, plain.fitted
     random = [effect.block for effect in estimate.random]
     layout = Coefficients.of(estimate.columns, random)
-    _check_size(layout, mesh, 1 if yearly == "none" else len(plain.years))
+    periods = [factor.column for factor in plain.time.factors if factor.column in PERIOD_COLUMNS]
+    steps = design.block(crossing(YEAR.text, *periods))
+    _check_size(layout, mesh, 1 if yearly == "none" else steps.size)
     response, offset = Response(fitted.observed), fitted.offset + np.zeros(len(design))
-    start = _start(plain, layout, response, Prior.start(mesh, plain.years, yearly), like)
-    model = FieldModel(design, layout, plain.family, response, offset, projection, mesh)
+    start = _start(plain, layout, response, Prior.start(mesh, steps.size, yearly), like)
+    model = FieldModel(design, layout, plain.family, response, offset, projection, mesh, steps)
     try:
         mode, fields = model.fit(layout.gather(estimate.by_block()), start)
     except LinAlgError:

@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from analysis.standardisation.design.blocks import Chunk
+from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.design.rows import entries
 from analysis.standardisation.fitters.information import Coefficients, DenseCovariance
 from analysis.standardisation.records.arrays import Records
@@ -14,7 +15,6 @@ from analysis.standardisation.spatial.elimination import Elimination
 from analysis.standardisation.spatial.mesh import Places
 from analysis.standardisation.spatial.prior import Prior
 from analysis.standardisation.spatial.projection import Projection
-from analysis.standardisation.terms import YEAR
 
 
 @dataclass(frozen=True)
@@ -24,24 +24,31 @@ class Rows:
     columns: np.ndarray  # records × entries, of the terms
     values: np.ndarray
     places: Places
-    year: np.ndarray  # each record's place among the years
+    year: np.ndarray  # each record's place among the years, or among their periods
 
     @classmethod
-    def of(cls, layout: Coefficients, chunk: Chunk, places: Places) -> "Rows":
+    def of(cls, layout: Coefficients, steps: Block, chunk: Chunk, places: Places) -> "Rows":
         columns, values = (np.column_stack(side) for side in zip(*entries(layout, chunk), strict=True))
-        year = chunk.codes(next(block for block in layout.blocks if block.term == YEAR))
-        return cls(columns.astype(np.int32), values, places, year)
+        return cls(columns.astype(np.int32), values, places, chunk.codes(steps).clip(min=0))
 
 
 class Posterior:
     """The fitted fields and their covariance.
 
     All the coefficients are one vector: those of the terms, the lasting field, and then each year's field.
+    `steps` has a level for each of those, which in a model with periods is a period of a year.
     """
 
     def __init__(
-        self, layout: Coefficients, projection: Projection, prior: Prior, solved: Elimination, best: np.ndarray
+        self,
+        layout: Coefficients,
+        steps: Block,
+        projection: Projection,
+        prior: Prior,
+        solved: Elimination,
+        best: np.ndarray,
     ) -> None:
+        self.steps = steps
         self.layout, self.projection, self.prior, self.best, self._solved = layout, projection, prior, best, solved
         terms, size, count = layout.rank, len(prior.mesh), len(prior.among_fields)
         self.of_terms = DenseCovariance(layout, solved.lasting[:terms, :terms])
@@ -77,7 +84,7 @@ class Posterior:
         return float(each[0]), float(each[1:].sum())
 
     def rows(self, chunk: Chunk) -> Rows:
-        return Rows.of(self.layout, chunk, self.places(chunk.records))
+        return Rows.of(self.layout, self.steps, chunk, self.places(chunk.records))
 
     def places(self, records: Records) -> Places:
         """Where each record lies in the mesh."""
@@ -104,12 +111,14 @@ class Posterior:
             )
         return total
 
-    def transposed(self, rows: Rows, weights: np.ndarray) -> np.ndarray:
-        """The gradient of the rows' weighted sum of linear predictors with respect to the fields' values."""
-        size = len(self.prior.mesh)
-        pulls = (rows.places.weights * weights[:, None]).ravel()
-        whole = np.bincount(self._vertices(rows).ravel(), pulls, len(self._own) * size).reshape(-1, size)
-        return np.append(whole.sum(axis=0), whole) if self.prior.has_years else whole[0]
+    def matrix(self, rows: Rows) -> csr_array:
+        """The derivatives of the rows' linear predictors with respect to the fields' values, as rows × values."""
+        size, weights = len(self.prior.mesh), np.nan_to_num(rows.places.weights).ravel()
+        row, shape = np.repeat(np.arange(len(rows.year)), 3), (len(rows.year), len(self.prior.among_fields) * size)
+        lasting = csr_array((weights, (row, rows.places.vertices.ravel() % size)), shape)
+        if not self.prior.has_years:
+            return lasting
+        return lasting + csr_array((weights, (row, size + self._vertices(rows).ravel() % (shape[1] - size))), shape)
 
     def times(self, vectors: np.ndarray) -> np.ndarray:
         """The covariance of all the coefficients times some vectors, for a total's errors. Not after unpickling."""

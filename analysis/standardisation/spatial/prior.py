@@ -23,12 +23,12 @@ class Prior(PickledWithoutCaches):
     """The normal prior of the lasting field and the yearly ones, at one value of its parameters."""
 
     mesh: Mesh
-    years: np.ndarray
+    years: int  # or periods, in a model that has them
     # The logs of the range and the lasting s.d.; then, as far as the model has them, the yearly s.d.'s and atanh(rho).
     parameters: np.ndarray
 
     @classmethod
-    def start(cls, mesh: Mesh, years: np.ndarray, yearly: str) -> "Prior":
+    def start(cls, mesh: Mesh, years: int, yearly: str) -> "Prior":
         """The prior from which the search starts. `yearly` is "none", "iid" or "ar1"."""
         return cls(mesh, years, np.log([4 * mesh.spacing, 0.6, 0.4, 1.3])[: PARAMETERS[yearly]])
 
@@ -54,10 +54,10 @@ class Prior(PickledWithoutCaches):
 
     def _among_fields(self, parameters: np.ndarray) -> np.ndarray:
         """The precision among the fields. The years on either side of one with no records are neighbours."""
-        matrix = np.zeros((1 + self.has_years * len(self.years),) * 2)
+        matrix = np.zeros((1 + self.has_years * self.years,) * 2)
         if self.has_years:
             matrix[1, 1], rho = 1, np.tanh(parameters[3]) if len(parameters) > 3 else 0.0
-            for t in range(1, len(self.years)):
+            for t in range(1, self.years):
                 matrix[t : t + 2, t : t + 2] += np.outer([-rho, 1], [-rho, 1]) / (1 - rho**2)
             matrix *= np.exp(-2 * parameters[2])
         matrix[0, 0] = np.exp(-2 * parameters[1])

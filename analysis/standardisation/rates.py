@@ -1,0 +1,81 @@
+"""An index in natural units: the values at which it is predicted, and the statement of them."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from analysis.standardisation.indices.part import Part
+from analysis.standardisation.indices.reference import CALENDAR, FLEET, ZERO, all_terms, columns_of
+from analysis.standardisation.indices.totals import Summation, summed
+from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.records.longitudes import on_fitted_scale
+from analysis.standardisation.settings import Model
+from analysis.standardisation.summing import Summed
+from warehouse.errors import EstimationError, suggestion
+from warehouse.findings import Columns, Finding, caution
+
+
+def _spelt(value: object) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _stated_value(parts: Sequence[Part], name: str, value: bool | int | float | str) -> Category | np.ndarray:
+    factors = [factor for term in all_terms(parts) for factor in term.factors if factor.column == name]
+    column = parts[-1].design.records.columns[name]
+    if isinstance(column, Category) and not all(factor.needs_number for factor in factors):
+        labels = [str(label) for label in column.labels]
+        if _spelt(value) not in labels:
+            hint = suggestion(_spelt(value), labels)
+            raise EstimationError(f"at holds {name} at {_spelt(value)}, which no record with a catch has. {hint}")
+        return Category(np.array([labels.index(_spelt(value))]), column.labels)
+    if isinstance(value, str | bool) or (value <= 0 and any(factor.logged for factor in factors)):
+        raise EstimationError(f"at holds {name} at {value!r}, and its term needs a number, above 0 if it is logged.")
+    return np.array([float(value)])
+
+
+def stated(parts: Sequence[Part], model: Model) -> Records:
+    """One record with the values in `at`. A column that is in no chosen term is passed over."""
+    at = model.at or {}
+    names = [name for name in at if name in columns_of(all_terms(parts))]
+    nested = {*(CALENDAR if model.period else ()), *(name for part in parts for name in part.nested)}
+    for name in nested.intersection(names):
+        raise EstimationError(
+            f"at cannot hold {name}, since its values differ between the periods or levels, and it is averaged within "
+            "each. Take it out of `at`."
+        )
+    return Records({name: _stated_value(parts, name, at[name]) for name in names})
+
+
+def at_stated_values(totals: Summed, at: Records) -> Summation:
+    """The totals again, with the stated columns held."""
+    return summed(totals.parts, totals.cells, totals.summation.whole.strata, at) if at.columns else totals.summation
+
+
+def beyond_records(parts: Sequence[Part], at: Records) -> Iterator[Finding]:
+    """A warning for each stated number that lies outside the range of the records."""
+    for name, value in at.columns.items():
+        if isinstance(value, np.ndarray):
+            seen = parts[-1].design.records.numbers(name)
+            if not seen.min() <= on_fitted_scale(name, value, seen.min(), seen.max())[0] <= seen.max():
+                text = "The rate is predicted at a ", Columns([name]), f" of {value[0]:g}, beyond any record's."
+                yield caution("rate_extrapolated", *text, remedy="Check its unit and sign in `at`.")
+
+
+def reference_values(summation: Summation, at: Records, model: Model) -> pd.DataFrame:
+    """The rows of results.reference_value."""
+    rows, reference = [], summation.reference
+    for part in reference.parts:
+        others = reference.treatments(part)
+        for name in columns_of(term for term in all_terms([part]) if term != part.time):
+            if name in at.columns:
+                rows.append((part.name, name, "stated", _spelt((model.at or {})[name])))
+            elif name in columns_of([part.time]) or name == model.by:
+                continue
+            elif name not in others:
+                rows.append((part.name, name, "own records", None))
+            elif others[name] is FLEET or others[name] is ZERO:
+                rows.append((part.name, name, "fleet" if others[name] is FLEET else "no effect", None))
+            else:
+                rows.append((part.name, name, "usual", _spelt(others[name])))
+    return pd.DataFrame(rows, columns=["part", "column_name", "treatment", "value"])

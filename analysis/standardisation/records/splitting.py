@@ -1,0 +1,102 @@
+"""The period of each record, and whether a model's records can bear its periods and levels."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.standardisation.records.arrays import Records
+from analysis.standardisation.settings import POSITION, Model
+from analysis.standardisation.terms import PERIODS_A_YEAR
+from warehouse.errors import EstimationError, SettingsError, listing
+from warehouse.findings import Finding, note
+
+SQUARES_ACROSS = 20  # of the lattice on which levels are tried for a ground of their own
+OWN_GROUND = 0.7  # 0 if levels are mixed as by chance, and 1 if no two ever share an area
+
+
+def _first_month_of(table: Any, beside: Any) -> int | None:
+    """From the settings of the warehouse that `beside` is in, or else from the days of a DataFrame."""
+    backend = None if isinstance(beside, pd.DataFrame) else beside.get_backend()
+    if backend and backend.name == "duckdb" and "setting" in backend.list_tables(database="config"):
+        return int(backend.table("setting", database="config").fishing_year_start_month.max().execute())
+    if {"month", "day_of_fishing_year"} <= set(table.columns):
+        days = table[["month", "day_of_fishing_year"]]
+        days = (days if isinstance(days, pd.DataFrame) else days.distinct().to_pandas()).astype(float).dropna()
+        if len(days):
+            return int(((days.month - 1 - (days.day_of_fishing_year - 1) // 30.44) % 12).mode().iloc[0]) + 1
+    return None
+
+
+def first_month(table: Any, beside: Any, model: Model, given: int | None) -> tuple[int | None, list[Finding]]:
+    """The month from which periods count, with a note if it had to be assumed. None if the model has no periods."""
+    if given is not None and given not in range(1, 13):
+        raise SettingsError(f"fishing_year_start_month is a month from 1 to 12, not {given!r}.")
+    if model.period is None:
+        return None, []
+    if (month := given or _first_month_of(table, beside)) or model.period_column in table.columns:
+        return month, []
+    remedy = "If the fishing year starts in another month, give fishing_year_start_month."
+    return 1, [note("periods_from_january", "Periods are counted from January.", remedy=remedy)]
+
+
+def with_periods(table: Any, model: Model, month_one: int | None) -> Any:
+    """The table with the model's column of periods, worked out from the months unless the table has it already."""
+    if model.period is None or model.period_column in table.columns:
+        return table
+    if "month" not in table.columns or month_one is None:
+        raise SettingsError(f"The rows need a column {'month' if month_one else model.period_column}.")
+    is_frame = isinstance(table, pd.DataFrame)
+    month = pd.to_numeric(table["month"].astype(object), errors="coerce") if is_frame else table["month"]
+    if is_frame and not month[table["month"].notna()].isin(range(1, 13)).all():
+        raise SettingsError(f'period = "{model.period}" needs month to be a whole number from 1 to 12.')
+    period = (month - month_one + 12) % 12 // (12 // PERIODS_A_YEAR[model.period]) + 1
+    return (table.assign if is_frame else table.mutate)(**{model.period_column: period})
+
+
+def _problems(records: Records, model: Model) -> Iterator[str]:
+    if model.period and model.period_column:
+        periods, count = records.category(model.period_column).labels, PERIODS_A_YEAR[model.period]
+        if not set(periods) <= set(range(1, count + 1)):
+            yield f"{model.period_column} should count from 1 to {count}, and has {listing(periods)}."
+        elif len(periods) == 1:
+            yield (
+                f"Every record is in {model.period} {periods[0]} of its fishing year, so there are no periods to tell "
+                "apart. Check that the dates give the month, or leave `period` out."
+            )
+    if model.by:
+        levels = records.category(model.by)
+        counted = (records.catch > 0) | bool(model.zero_catch_kg)
+        pairs = pd.unique((levels.codes.astype(np.intp) * len(records.year.labels) + records.year.codes)[counted])
+        years = np.bincount(pairs // len(records.year.labels), minlength=len(levels.labels))
+        if (years < 2).any():
+            yield (
+                f"{model.by} {listing(levels.labels[years < 2])} has catches in only one year, or in none, and an "
+                "index needs two. Leave it out with the fishery's `where`, or merge it with another in [variables]."
+            )
+
+
+def check_split(records: Records, model: Model) -> None:
+    """Raise EstimationError unless there are periods to tell apart, and every level has catches in two years."""
+    for problem in _problems(records, model):
+        raise EstimationError(problem)
+
+
+def levels_divide_ground(records: Records, model: Model) -> bool:
+    """Whether the levels of `by` are regions of the ground that a model sums over, and not fleets that share it.
+
+    It asks how often two records of one area have the same level, beyond what chance would give.
+    """
+    if not model.by or not model.is_summed or (model.area_weights and model.area_weights.by == model.by):
+        return False
+    if model.area_weights:
+        area = records.category(model.area_weights.by).codes
+    else:
+        row, column = (pd.qcut(records.numbers(name), SQUARES_ACROSS, False, duplicates="drop") for name in POSITION)
+        area = np.nan_to_num(row * SQUARES_ACROSS + column)
+    counts = pd.crosstab(area, records.category(model.by).codes).to_numpy(float)
+    in_area, in_level = counts.sum(axis=1), counts.sum(axis=0)
+    alike = np.sum(counts * (counts - 1)) / max(np.sum(in_area * (in_area - 1)), 1)
+    by_chance = np.sum((in_level / in_level.sum()) ** 2)
+    return bool(alike - by_chance > OWN_GROUND * (1 - by_chance))
