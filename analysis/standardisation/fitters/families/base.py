@@ -115,6 +115,13 @@ class Family:
             link = f", a log link, and the log of {named(model.effort)} as an offset"
         return f"The response was the {response}{zeros}, with {self.label} errors{link}."
 
+    def log_density(self, y: np.ndarray, predictor: np.ndarray, dispersion: np.ndarray | float) -> np.ndarray:
+        """The log of each record's density at the `y` that `response` gives, or of its probability if y is discrete.
+
+        `predictor` includes any offset. It may have several rows, each with a value for every record.
+        """
+        raise CpueError(f"The {self.label} family cannot score predictions. Remove `folds`.")
+
     def statsmodels_family(self, families: ModuleType) -> Any:
         """The equivalent in `statsmodels.genmod.families`, which is passed in because it is slow to import."""
         raise CpueError(f"statsmodels has no {self.label} family.")

@@ -47,6 +47,9 @@ class Binomial(Family):
         ignored = f" It had no offset for {named(model.per)}." if model.per else ""
         return f"The response was whether a record had any catch, with binomial errors and a logit link.{ignored}"
 
+    def log_density(self, y: np.ndarray, predictor: np.ndarray, dispersion: np.ndarray | float) -> np.ndarray:
+        return -np.logaddexp(0, np.where(y > 0, -predictor, predictor))
+
     def statsmodels_family(self, families: ModuleType) -> Any:
         return families.Binomial()
 

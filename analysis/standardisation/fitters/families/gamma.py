@@ -17,6 +17,10 @@ class Gamma(Family):
 
     name = label = "gamma"
 
+    def log_density(self, y: np.ndarray, predictor: np.ndarray, dispersion: np.ndarray | float) -> np.ndarray:
+        shape, log_ratio = 1 / dispersion, np.log(y) - predictor
+        return shape * (np.log(shape) + log_ratio - np.exp(log_ratio)) - gammaln(shape) - np.log(y)
+
     def statsmodels_family(self, families: ModuleType) -> Any:
         return families.Gamma(families.links.Log())
 

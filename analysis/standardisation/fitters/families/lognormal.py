@@ -26,6 +26,10 @@ class Lognormal(Family):
     def relative_catch(self, mean_residual: np.ndarray) -> np.ndarray:
         return np.exp(mean_residual)
 
+    def log_density(self, y: np.ndarray, predictor: np.ndarray, dispersion: np.ndarray | float) -> np.ndarray:
+        """Here alone `y` is the catch rate itself, and not its log."""
+        return -((np.log(y) - predictor) ** 2 / dispersion + np.log(2 * np.pi * dispersion)) / 2 - np.log(y)
+
     def describe(self, model: Model, catch: str, estimates: Mapping[str, str]) -> str:
         return f"The response was the log of the {catch} per {one_unit(model.effort)}, with normal errors."
 

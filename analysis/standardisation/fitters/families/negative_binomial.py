@@ -34,6 +34,10 @@ class NegativeBinomial(Family):
         variance = f"The variance was μ + μ²/θ for a mean μ, with θ estimated as {estimates['theta']}."
         return f"{super().describe(model, catch, estimates)} {variance}"
 
+    def log_density(self, y: np.ndarray, predictor: np.ndarray, dispersion: np.ndarray | float) -> np.ndarray:
+        ways, log_ratio = gammaln(y + self.theta) - gammaln(self.theta) - gammaln(y + 1), predictor - np.log(self.theta)
+        return ways + y * log_ratio - (y + self.theta) * np.logaddexp(0, log_ratio)
+
     def statsmodels_family(self, families: ModuleType) -> Any:
         return families.NegativeBinomial(families.links.Log(), alpha=1 / self.theta)
 

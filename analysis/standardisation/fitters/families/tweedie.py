@@ -118,6 +118,13 @@ class Tweedie(Family):
         power = f"estimated as {estimates['tweedie_power']}" if self.is_free else f"fixed at {self.power:.10g}"
         return f"{super().describe(model, catch, estimates)} The variance power was {power}."
 
+    def log_density(self, y: np.ndarray, predictor: np.ndarray, dispersion: np.ndarray | float) -> np.ndarray:
+        rise, fall, constant = 2 - self.power, self.power - 1, np.zeros(len(y))
+        if (is_caught := y > 0).any():
+            peak = (y**rise / (rise * dispersion))[is_caught]
+            constant[is_caught] = peak / fall + _log_series(peak, rise / fall) - np.log(y[is_caught])
+        return constant - (np.exp(rise * predictor) / rise + y * np.exp(-fall * predictor) / fall) / dispersion
+
     def statsmodels_family(self, families: ModuleType) -> Any:
         return families.Tweedie(families.links.Log(), var_power=self.power)
 
