@@ -32,6 +32,9 @@ UNITS = {
 NAMES = {
     "stat_area": "statistical area",
     "form_type": "form",
+    "fishing_half": "half-year",
+    "fishing_quarter": "quarter",
+    "fishing_month": "month",
     "effort_count": "tows or sets",
     "catch_count": "number caught",
     "is_night": "night",

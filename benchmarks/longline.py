@@ -13,7 +13,7 @@ from scipy.special import expit
 
 import cpue
 
-REGIONS = ("east", "north", "south")
+REGIONS = ("middle", "north", "south")
 FIRST_YEAR = 2011
 BASE: dict[str, Any] = {"per": "hooks", "period": "quarter", "by": "region", "terms": ["vessel_id", "cell"]}
 
@@ -110,8 +110,8 @@ def example() -> pd.DataFrame:
     columns = {
         "date": pd.to_datetime(pd.DataFrame(days)).dt.date,
         "vessel": sets.vessel_id,
-        "lat": sets.start_latitude.round(1),
-        "lon": sets.start_longitude.round(1),
+        "lat": np.floor(10 * sets.start_latitude) / 10,
+        "lon": np.floor(10 * sets.start_longitude) / 10,
         "hooks": sets.hooks,
         "hbf": np.where(is_shallow, rng.integers(4, 7, len(sets)), rng.integers(12, 25, len(sets))),
         "yft": rng.binomial(sets.catch_kg, np.where(is_shallow, 0.05, 0.3)),

@@ -46,7 +46,7 @@ SIGN_TESTS = {"autocorrelation": "autocorrelation", "positive_kappa": "kappa abo
 STATUSES = {"stale": "out of date"}
 SENTENCES = {"explanation", "message", "advice"}
 # Shares, which the page gives as percentages.
-PERCENTAGES = {"zero_share", "share_of_landings", "unfished_share", "depletion", "mass_below_1"}
+PERCENTAGES = {"zero_share", "share_of_landings", "unfished_share", "filled_share", "depletion", "mass_below_1"}
 
 STATISTICS = {
     "aic": "AIC",
@@ -99,6 +99,8 @@ DATA = {
 MODELS = {
     "value": "Index",
     "vessel_cv": "Vessel c.v.",
+    "rate": "Catch for a unit of effort",
+    "filled_share": "From times not fished (%)",
     "is_forced": "Forced",
     "total_r2_pct": "r² with random terms (%)",
     "is_warning": "Warning",

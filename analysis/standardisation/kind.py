@@ -126,17 +126,7 @@ MODEL = Kind(
         tables.AREA_INDEX: ("The total over space.", ("km2", "latitude", "longitude")),
         tables.CPUE_INDEX: (
             "The index. The vessel c.v. allows each vessel's records to err together.",
-            (
-                "fishery",
-                "survey",
-                "species",
-                "measure",
-                "base_year",
-                "relative_value",
-                "relative_se",
-                "rate",
-                "filled_share",
-            ),
+            ("fishery", "survey", "species", "measure", "base_year", "relative_value", "relative_se"),
         ),
         tables.STRESS_TEST: (
             "Stress tests. Each changes one thing.",

@@ -20,6 +20,7 @@ from warehouse.store.schema import Table
 
 ModelFrames = dict[Table, pd.DataFrame]
 BY_LEVEL = (tables.TERM_EFFECT, tables.RANDOM_EFFECT, tables.COEFFICIENT, tables.TERM_DISTRIBUTION)
+BY_TIME = (tables.SPLIT_INDEX, tables.LEVEL_INDEX)
 
 
 def _open_rows(frames: ModelFrames, supports: dict[str, Support]) -> dict[Table, pd.Series]:
@@ -31,6 +32,8 @@ def _open_rows(frames: ModelFrames, supports: dict[str, Support]) -> dict[Table,
         for (part, term), rows in each_group(frames[table], ["part", "term"]):
             if [factor.column for factor in factors_of(term)] == ["vessel_id"]:
                 is_open[rows.index] = True
+            elif table is tables.COEFFICIENT and term != "fishing_year" and is_time_text(term):
+                continue  # the indices by level and period stand for these, with their thin times withheld
             elif term != "intercept":
                 cells, levels = open_levels(part, term), rows.level.fillna("")
                 enough = (cell_of(levels, term, cells) if table is tables.COEFFICIENT else levels).isin(cells)
@@ -113,6 +116,20 @@ def _maps(frames: ModelFrames, least: int) -> ModelFrames:
     }
 
 
+def _series(rows: pd.DataFrame, least: int) -> pd.DataFrame:
+    """Indices by level or period, without the times at which too few vessels caught anything.
+
+    A level's values have a geometric mean of 1, and add up to the yearly index. Either would give back one that is
+    missing, so the rest are then centred afresh and rounded.
+    """
+    is_open = (rows.vessels.fillna(0) >= least) | (rows.level.isna() & rows.get("period", rows.level).isna())
+    if is_open.all():
+        return rows
+    rows, values = rows[is_open], ["value", "lower_95", "upper_95"]
+    scale = np.exp(rows.value.astype(float).apply(np.log).groupby(rows.level.fillna("")).transform("mean"))
+    return rows.assign(**{name: (rows[name].astype(float) / scale).round(2) for name in values})
+
+
 def screen_model(frames: ModelFrames, supports: dict[str, Support]) -> ModelFrames:
     """A model's tables as they may be published. `supports` has the records of each part."""
     screened = frames | _without_thin_levels(frames, supports) | _unstandardised(frames, supports)
@@ -127,6 +144,8 @@ def screen_model(frames: ModelFrames, supports: dict[str, Support]) -> ModelFram
     shown, groups = screened[tables.TERM_EFFECT][["part", "term", "level"]], frames[tables.AREA_GROUP]
     screened[tables.AREA_GROUP] = groups.merge(shown) if len(groups) else groups
     screened |= _maps(frames, widest.min_vessels)
+    screened |= {table: _series(frames[table], widest.min_vessels) for table in BY_TIME}
+    screened |= {table: screened[table].assign(rate=np.nan) for table in (tables.CPUE_INDEX, *BY_TIME)}
     screened[tables.RESIDUAL] = frames[tables.RESIDUAL].assign(**{SCALE_WITHHELD: True})
     return screened
 
@@ -141,4 +160,7 @@ def levels_withheld(whole: ModelFrames, screened: ModelFrames) -> list[str]:
             if gone := count - shown.get((part, term), 0):
                 where = f" in {PARTS[part]}" if len(whole[tables.SUMMARY]) > 1 else ""
                 found.append(f"{gone:,} of {count:,} for {term_words(term)}{where}")
+    count = len(whole[tables.SPLIT_INDEX])
+    if gone := count - len(screened[tables.SPLIT_INDEX]):
+        found.append(f"{gone:,} of {count:,} values of the index by level or period")
     return found

@@ -9,6 +9,7 @@ import pandas as pd
 from analysis.standardisation.settings import PLACE
 from analysis.stored import Reader
 from warehouse.build.config_tables import RULE, rules_in_order
+from warehouse.settings.variables import FISHERY_COLUMNS
 
 WITHHELD = "withheld"
 
@@ -50,10 +51,15 @@ def labels_in_warnings(reader: Reader) -> dict[str, str]:
 
 
 def public_settings(stored: str) -> str:
-    """An analysis's settings, as JSON, without a mesh's files or the levels of a column that may not be of places."""
+    """An analysis's settings, as JSON, without a mesh's files or any levels that may be vessels or people."""
     settings = json.loads(stored)
     if (settings.get("spatial") or {}).get("mesh"):
         settings["spatial"]["mesh"] = WITHHELD
     if (weights := settings.get("area_weights")) and weights.get("km2") and weights.get("by") not in PLACE:
         weights["km2"] = WITHHELD
+    if at := settings.get("at"):
+        settings["at"] = {
+            name: value if name in FISHERY_COLUMNS and not name.endswith("_id") else WITHHELD
+            for name, value in at.items()
+        }
     return json.dumps(settings)

@@ -9,8 +9,9 @@ import pandas as pd
 
 from analysis.frames import each_row
 from analysis.report.confidentiality.levels import Support, factors_of
-from analysis.report.confidentiality.model_screen import BY_LEVEL, ModelFrames, screen_model
+from analysis.report.confidentiality.model_screen import BY_LEVEL, BY_TIME, ModelFrames, screen_model
 from analysis.standardisation import tables
+from analysis.standardisation.design.times import PERIOD_COLUMNS
 from analysis.standardisation.wording import stress_words
 from analysis.stored import Reader
 from analysis.words import sentence_case
@@ -129,7 +130,7 @@ class Screen:
         """A column that cpue does not know is a covariate, which may be a skipper's name or number."""
         if name in self.variables:
             return name.endswith("_id") or any(map(self._column_identifies, self.variables[name]))
-        if name in self.report.public_covariates and name not in FISHERY_COLUMNS:
+        if name in PERIOD_COLUMNS or (name in self.report.public_covariates and name not in FISHERY_COLUMNS):
             return False
         if name in IDENTIFYING or name.endswith("_id"):
             return True
@@ -156,12 +157,31 @@ class Screen:
         levels = [level for level in rows.sort_values("effect", kind="stable").level.unique() if level not in known]
         return known | {level: f"#{number:0{len(str(len(levels)))}d}" for number, level in enumerate(levels, 1)}
 
-    def model_tables(self, reader: Reader, model: str, frames: ModelFrames, pieces: Mapping[str, Text]) -> ModelFrames:
+    def level_names(self, by: str, levels: pd.DataFrame, is_current: bool) -> dict[str, str]:
+        """What the report calls each level of a model's `by`. `levels` are all its rows of results.level_index.
+
+        Levels that may be people or vessels are numbered from the one with most records.
+        """
+        names = levels.groupby("level").records.sum().sort_values(ascending=False, kind="stable").index
+        if not self.report.confidential or not self._identifies(by, is_current):
+            return {name: name for name in names}
+        known = self.vessel_labels if by == "vessel_id" else {}
+        return {name: known.get(name, f"#{number}") for number, name in enumerate(names, 1)}
+
+    def _reference_values(self, values: pd.DataFrame, is_current: bool) -> pd.DataFrame:
+        is_hidden = [self._identifies(name, is_current) or self._is_position(name) for name in values.column_name]
+        return values.assign(value=values.value.mask(np.array(is_hidden, bool)))
+
+    def model_tables(
+        self, reader: Reader, model: str, frames: ModelFrames, pieces: Mapping[str, Text], by: str | None = None
+    ) -> ModelFrames:
         """A model's tables as they may be published. `pieces` are those of each sentence in them."""
         if not self.report.confidential:
             return frames
         fishery = frames[tables.CPUE_INDEX].fishery.fillna("").iloc[0]
-        least = self.for_fishery(fishery).min_vessels
+        least, standing = self.for_fishery(fishery).min_vessels, standings(reader.con).get(model)
+        is_current = standing is None or standing.status == "current"
+        level_names = self.level_names(by, frames[tables.LEVEL_INDEX], is_current) if by else {}
         if least > 1:
             has_residuals = not frames[tables.RESIDUAL].empty
             parts = frames[tables.SUMMARY].part
@@ -169,8 +189,7 @@ class Screen:
             frames = screen_model(frames, supports)
         screened = dict(frames)
         terms = {term for table in BY_LEVEL for term in frames[table].term.unique()}
-        standing = standings(reader.con).get(model)
-        hidden = {term for term in terms if self._identifies(term, standing is None or standing.status == "current")}
+        hidden = {term for term in terms if self._identifies(term, is_current)}
         stand_ins = {term: self._stand_ins(term, frames) for term in hidden}
         for table in BY_LEVEL:
             by_term = []
@@ -186,6 +205,10 @@ class Screen:
         screened[tables.TERM_EFFECT], gone = effects[~lone], effects[lone][["part", "term", "level"]]
         spread = screened[tables.TERM_DISTRIBUTION].merge(gone, how="left", indicator=True)
         screened[tables.TERM_DISTRIBUTION] = spread[spread.pop("_merge") == "left_only"]
+        for table in BY_TIME if by else ():
+            renamed = frames[table].assign(level=frames[table].level.map(level_names))
+            screened[table] = renamed.sort_values("level", kind="stable")
+        screened[tables.REFERENCE_VALUE] = self._reference_values(frames[tables.REFERENCE_VALUE], is_current)
         implied = frames[tables.IMPLIED_INDEX]
         screened[tables.IMPLIED_INDEX] = implied[implied.vessels.fillna(0) >= least]
         screened[tables.UNSTANDARDISED] = frames[tables.UNSTANDARDISED].assign(catch_rate=np.nan)

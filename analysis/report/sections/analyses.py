@@ -146,7 +146,7 @@ def _read(reader: Reader, screen: Screen, name: str, standing: Standing) -> Stor
         whole = replace(whole, areas=Areas.read(reader))
     if standing.kind != "model" or whole.survey:  # only logbooks are confidential
         return whole
-    screened = screen.model_tables(reader, name, frames, pieces)
+    screened = screen.model_tables(reader, name, frames, pieces, whole.settings.get("by"))
     wording = replace(
         wording, **vars(screen.audience), pieces={written(t, screen.audience): t for t in pieces.values()}
     )

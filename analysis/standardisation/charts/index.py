@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from analysis.drawing import BLUE, GREEN, GREY, ORANGE, Chart, every_year, grid_size, panels, year_axis
 from analysis.kind import Frames
 from analysis.standardisation import tables
-from analysis.standardisation.charts import residuals, space, terms
+from analysis.standardisation.charts import residuals, space, split, terms
 from analysis.standardisation.records.arrays import label_order
 from analysis.standardisation.wording import PARTS, is_creep, stress_words, term_words
 from analysis.words import named, sentence_case
@@ -146,6 +146,7 @@ def charts(frames: Frames) -> Iterator[Chart]:
         "The standardised index, with the catch rates that no model adjusts.",
         partial(_index, frames(tables.CPUE_INDEX), frames(tables.UNSTANDARDISED)),
     )
+    yield from split.charts(frames)
     if len(tests := frames(tables.STRESS_TEST)):
         draw = partial(_stress, frames(tables.CPUE_INDEX), tests, frames(tables.STRESS_INDEX))
         yield Chart("stress", "The index under each stress test. Warnings and the largest changes are named.", draw)
@@ -155,7 +156,7 @@ def charts(frames: Frames) -> Iterator[Chart]:
         yield Chart(
             "parts",
             "The delta index is the product of its two parts"
-            + (", place by place." if len(frames(tables.AREA_INDEX)) else "."),
+            + (", place by place." if len(frames(tables.AREA_INDEX)) or len(frames(tables.LEVEL_INDEX)) else "."),
             partial(_parts, frames(tables.CPUE_INDEX), frames(tables.INDEX_PART)),
         )
     for part in parts:

@@ -69,13 +69,14 @@ def _terms(fits: Fits) -> Iterator[str]:
 
 def _index(fits: Fits) -> Iterator[str]:
     effects = "the exponential of the year effects"
-    if summed := [fit.options.is_summed for fit in fits if fit.options.is_summed]:
-        effects = "a total over space" if len(summed) == len(fits) else f"{effects}, or where stated a total over space"
+    if summed := [fit.options for fit in fits if fit.options.is_summed or fit.options.is_split]:
+        total = "a total over space" if all(model.is_summed for model in summed) else "a sum of expected catch rates"
+        effects = total if len(summed) == len(fits) else f"{effects}, or where stated {total}"
     yield (
         f"The index was {effects}, in canonical form: it has a geometric mean of 1, and neither it nor its errors "
         "depend on a reference year. Unstandardised catch rates were scaled in the same way."
     )
-    plain = [fit.options for fit in fits if not fit.options.is_summed]
+    plain = [fit.options for fit in fits if not (fit.options.is_summed or fit.options.is_split)]
     if any("binomial" in model.parts for model in plain):
         yield (
             "For binomial errors, a year's value was the mean fitted chance of a catch over all records, with each "
@@ -84,8 +85,8 @@ def _index(fits: Fits) -> Iterator[str]:
         )
     if any(len(model.parts) > 1 for model in plain):
         yield "A delta model's index was the product of its two parts' indices, whose errors were taken as independent."
-    if any(len(fit.options.parts) > 1 and fit.options.is_summed for fit in fits):
-        yield "In a total over space, the two parts of a delta model were multiplied in each area or cell."
+    if any(len(model.parts) > 1 for model in summed):
+        yield "In such a sum, the two parts of a delta model were multiplied at each place and time."
     yield (
         "With s the standard error of a year's log index, the regression c.v. was √(exp(s²) − 1), and the 95% interval "
         "lay 1.96 s either side on the log scale. These errors take the form of the model as known, and its residuals "

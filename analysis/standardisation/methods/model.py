@@ -9,6 +9,7 @@ from analysis.prose import Fitted, estimate, joined, number, paragraph, percent
 from analysis.standardisation import tables
 from analysis.standardisation.fitters.families import family_of, family_words
 from analysis.standardisation.fitters.stepwise import LIKE_YEAR_NOTE
+from analysis.standardisation.methods import split
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR
 from analysis.standardisation.settings import AreaWeights, Model, Spatial
 from analysis.standardisation.terms import Term, is_time_text, parse_term
@@ -156,6 +157,8 @@ def _by_area(fit: Fitted[Model], weights: AreaWeights) -> Text:
         sizes = "weighted by the sizes of their polygons if those were loaded, and otherwise equally"
     else:
         sizes = f"weighted by the sizes of their polygons, {_km2(fit)} in all"
+    if not fit.options.area_trends:  # they are the levels of `by`, whose effects are fixed
+        return paragraph(f"The expected catch rates of each {area} were summed, {sizes}.")
     return paragraph(
         f"The random effect of year by {area} gave each its own trend.",
         f"The index was the sum of their expected catch rates, {sizes}.",
@@ -169,8 +172,9 @@ def _by_fields(fit: Fitted[Model], spatial: Spatial) -> Text:
         ground = f"the cells of the grid {spatial.grid}"
     else:  # a grid that is passed from Python leaves no trace in the settings
         ground = "the cells of a grid" if fit.is_from_python else "the grid cells that were ever fished"
+    fields = YEARLY[spatial.yearly].replace("year", named(fit.options.period_column or "year"))
     return paragraph(
-        f"{'Each part' if len(fit.options.parts) > 1 else 'The model'} was then fitted with {YEARLY[spatial.yearly]}.",
+        f"{'Each part' if len(fit.options.parts) > 1 else 'The model'} was then fitted with {fields}.",
         f"The mesh{', which the analyst supplied,' if spatial.mesh else ''} had {int(mesh.vertices):,} vertices, with "
         f"a median spacing of {estimate(mesh.spacing_km)} km.",
         f"The index was the sum of expected catch rate times area over {ground}, {_km2(fit)} in all.",
@@ -209,4 +213,6 @@ def model_blocks(fit: Fitted[Model]) -> Iterator[Block]:
         yield _by_area(fit, fit.options.area_weights)
     elif fit.options.spatial:
         yield _by_fields(fit, fit.options.spatial)
+    if sentences := [*split.periods_and_levels(fit), *split.rate(fit)]:
+        yield paragraph(*sentences)
     yield paragraph(*_index(fit))

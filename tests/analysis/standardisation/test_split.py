@@ -12,7 +12,7 @@ from scipy import stats
 from benchmarks.longline import BASE, longline
 from cpue import CpueError, standardise
 
-KM2 = {"east": 1.0, "north": 5.0, "south": 2.0}
+KM2 = {"middle": 1.0, "north": 5.0, "south": 2.0}
 
 
 def sets(seed=1, family="lognormal", size=2400, years=4):
@@ -39,7 +39,7 @@ def centred(values):
 
 def test_each_level_is_canonical_over_its_own_times_with_the_errors_of_least_squares():
     table = sets()
-    table = table[~((table.region == "east") & (table.fishing_year == 2012) & (table.q > 2))]
+    table = table[~((table.region == "middle") & (table.fishing_year == 2012) & (table.q > 2))]
     ours, theirs = fitted(table).split_index, smf.ols("np.log(rate) ~ 0 + time + vessel_id", table).fit()
     assert len(ours) == 3 * 4 * 4 - 2
     for level, own in ours.groupby("level"):
@@ -248,12 +248,12 @@ def test_creep_and_the_order_of_rows():
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [
-        (lambda t: t[(t.region != "east") | (t.fishing_year == 2012)], {}, "region east has catches in only one year"),
+        (lambda t: t[(t.region != "middle") | (t.fishing_year == 2012)], {}, "region middle has catches in only one year"),
         (lambda t: t.drop(columns="month"), {}, "needs the month"),
         (lambda t: t.assign(month=np.nan), {}, "a month, which their dates do not give"),
         (lambda t: t.assign(month=1), {}, "no periods to tell apart"),
         (lambda t: t.assign(month=t.month + 1), {}, "from 1 to 12"),
-        (lambda t: t[(t.region == "east") == (t.fishing_year < 2013)], {"terms": []}, "on one scale"),
+        (lambda t: t[(t.region == "middle") == (t.fishing_year < 2013)], {"terms": []}, "on one scale"),
         (lambda t: t.assign(net=t.fishing_year > 2012), {"terms": ["net"]}, "confounded"),
         (lambda t: t, {"by": "regoin"}, "Did you mean 'region'"),
         (lambda t: t, {"at": {"depth": 1}}, "no term uses"),

@@ -10,6 +10,8 @@ WORKS = {
     ("Bentley et al.", 2012): "Bentley, N.; Kendrick, T.H.; Starr, P.J.; Breen, P.A. (2012). Influence plots and "
     "metrics: tools for better understanding fisheries catch-per-unit-effort standardizations. ICES Journal of Marine "
     "Science 69: 84–88.",
+    ("Campbell", 2015): "Campbell, R.A. (2015). Constructing stock abundance indices from catch and effort data: some "
+    "nuts and bolts. Fisheries Research 161: 109–130.",
     ("Dunn et al.", 2000): "Dunn, A.; Harley, S.J.; Doonan, I.J.; Bull, B. (2000). Calculation and interpretation of "
     "catch-per-unit-effort (CPUE) indices. New Zealand Fisheries Assessment Report 2000/1. 44 p.",
     ("Francis et al.", 2001): "Francis, R.I.C.C.; Hurst, R.J.; Renwick, J.A. (2001). An evaluation of catchability "
