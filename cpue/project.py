@@ -92,7 +92,7 @@ class Project:
         files: str | Path | Sequence[str | Path] = (),
         *,
         catch: str | Sequence[str] = (),
-        catch_unit: Literal["kg", "g", "t", "lb", "fish"] | None = None,
+        catch_unit: str | None = None,
         effort: str | None = None,
         species: str | None = None,
     ) -> Draft:

@@ -2,6 +2,8 @@
 
 import argparse
 
+from warehouse.drafting.answers import CATCH_UNITS
+
 EXPORT_FORMATS = ("casal2", "casal", "ss3", "jabba", "spict", "lowestoft", "csv")
 
 
@@ -25,7 +27,7 @@ def parser() -> argparse.ArgumentParser:
     init.add_argument(
         "--catch", nargs="+", action="extend", default=[], metavar="HEADER", help="the column or columns of catch"
     )
-    init.add_argument("--catch-unit", choices=["kg", "g", "t", "lb", "fish"], help="default: the header's own")
+    init.add_argument("--catch-unit", choices=list(CATCH_UNITS), help="default: the header's own")
     init.add_argument("--effort", metavar="HEADER", help="the column of effort, or none for the catch of each record")
     init.add_argument("--species", metavar="NAME", help="the species to model, or a name for the catch")
     demo = command("demo", "simulate a hake-like fishery and run everything on it")

@@ -11,11 +11,10 @@ import pyarrow.compute as pc
 
 from warehouse.drafting.vocabulary import MEANINGS, meanings
 from warehouse.load.formats.cells import as_text, header_key, typed_numbers
-from warehouse.load.tables import USUAL_CODES
 from warehouse.load.values import identifiers
 from warehouse.load.values.date_parts import parse_fishing_year
 from warehouse.load.values.dates import DateReader
-from warehouse.load.values.missing import without_missing
+from warehouse.load.values.missing import USUAL_CODES, without_missing
 from warehouse.load.values.numbers import NumberReader, leading_mark, parse_number, parse_year
 
 PROBE = 400  # values that are tried before the whole column is

@@ -8,7 +8,7 @@ from warehouse.drafting.answers import NO_EFFORT, Answers
 from warehouse.drafting.catches import possible_catches, says_catch, species_column
 from warehouse.drafting.dates import has_dates
 from warehouse.drafting.document import Block, as_toml
-from warehouse.drafting.events import EFFORTS, describe_events
+from warehouse.drafting.events import describe_events
 from warehouse.drafting.intake import Intake, take_in
 from warehouse.drafting.links import Link, find_link, with_joins
 from warehouse.drafting.logbooks import Logbook, draft_logbook, draft_vessels
@@ -19,6 +19,7 @@ from warehouse.drafting.source import SourceDraft
 from warehouse.drafting.species import species_columns
 from warehouse.drafting.surveys import draft_survey, is_stations, is_strata
 from warehouse.errors import SourceError, listing, suggestion
+from warehouse.load.tables import EFFORTS
 from warehouse.paths import ProjectPaths
 from warehouse.settings import Settings
 from warehouse.settings.section import validated

@@ -12,6 +12,7 @@ from warehouse.drafting.roles import assign, by_our_names, choose_positions, gue
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
 from warehouse.errors import SourceError
+from warehouse.load.tables import EFFORTS
 
 # The exchange format for logbooks in ICES countries. Its LE_ID repeats between vessels, so is left out.
 EFLALO = {
@@ -26,7 +27,6 @@ EFLALO = {
     "end_longitude": "LE_ELON",
 }
 GUESSED_LATER = ("event_id", "start_time", "end_time", "fishing_year", "month", "effort", "total_catch_kg")
-EFFORTS = ("effort", "hooks", "pot_lifts", "net_length_m", "duration_h", "effort_count")
 SAYS_EFFORT = "effort duration soak fishing hooks pots net nets angler swept distance h min days events trips vessels"
 IDENTIFYING = ("vessel_id", "trip_id", "start_time", "fishing_year", "month", "time_of_year", "stat_area", "method")
 UNIT_OF_EFFORT = "unit_of_effort"

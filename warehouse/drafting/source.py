@@ -18,9 +18,9 @@ from warehouse.errors import listing
 from warehouse.load.formats.cells import header_key
 from warehouse.load.mapping import Field, map_fields
 from warehouse.load.rejects import FEW, SHARE, Rejects
-from warehouse.load.tables import SOURCE_TABLES, USUAL_CODES
+from warehouse.load.tables import SOURCE_TABLES
 from warehouse.load.values.casting import Caster, Typed
-from warehouse.load.values.missing import CodeWatch
+from warehouse.load.values.missing import USUAL_CODES, CodeWatch
 from warehouse.load.values.numbers import leading_mark
 from warehouse.paths import ProjectPaths
 from warehouse.settings.section import validated

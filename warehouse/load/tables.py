@@ -13,9 +13,7 @@ UNITS: tuple[dict[str, int], ...] = (
     {"g": 100_000, "lb": 45_359_237, "kg": 100_000_000, "t": 100_000_000_000},
 )
 PACKED_MINUTES = "ddmm"  # the unit of a position written 4330.5 for 43° 30.5′
-# Numbers that files use to mean 'not known'.
-NINES = [99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 99_999.9, 999_999, 9_999_999]
-USUAL_CODES = {*NINES, *(-code for code in (9, 9.9, 9.99, 99, *NINES))}
+EFFORTS = ("effort", "hooks", "pot_lifts", "net_length_m", "duration_h", "effort_count")  # the best measure first
 
 
 def unit_factors(column: str) -> dict[str, tuple[int, int]]:
@@ -27,16 +25,6 @@ def unit_factors(column: str) -> dict[str, tuple[int, int]]:
 
 def is_position(column: str) -> bool:
     return column.endswith(("latitude", "longitude")) or column in ("south", "north")
-
-
-def stands_apart(code: float, low: float, high: float, column: str) -> bool:
-    """Whether one of the usual codes is likely to mean 'not known'. `low` and `high` bound the other values."""
-    if low > high:  # there is nothing else in the column
-        return code < 0 or code >= 999
-    if code < 0 <= low and not is_position(column):
-        return True
-    nearest = min(max(code, low), high)
-    return (code < 0 or code > high) and abs(code - nearest) > max(high - low, abs(nearest)) / 2
 
 
 @dataclass(frozen=True)

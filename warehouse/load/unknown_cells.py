@@ -17,10 +17,10 @@ from warehouse.load.formats import limits
 from warehouse.load.formats.cells import MERGED, UNCALCULATED, Batch, mask, why_unknown
 from warehouse.load.mapping import Field
 from warehouse.load.rejects import Reject
+from warehouse.load.tables import EFFORTS
 from warehouse.load.values.casting import Typed
 
 SUMMED = ("catch_kg", "catch_count", "catch_t", "green_weight_kg")  # a copy on each merged row would multiply these
-EFFORTS = ("effort", "duration_h", "hooks", "pot_lifts", "net_length_m", "effort_count")
 RECALCULATE = "Open the workbook in a spreadsheet, recalculate it and save it."
 # By cause: the finding's kind, what the cell holds, and the remedy. Any other cause is an error.
 ERROR = "error_cells", "an error", ""

@@ -13,7 +13,7 @@ from analysis.standardisation.terms import parse_term
 from warehouse.console import counted
 from warehouse.errors import listing
 from warehouse.findings import Columns, Finding, Text, Years, caution, listed, serious
-from warehouse.load.tables import USUAL_CODES, stands_apart
+from warehouse.load.values.missing import USUAL_CODES, stands_apart
 
 
 def _reason(reason: str) -> Text:

@@ -12,7 +12,7 @@ from warehouse.console import counted
 from warehouse.findings import Finding, Private, caution
 from warehouse.load.formats.cells import DECLARED_MISSING, as_text, is_typed, mask, typed_numbers
 from warehouse.load.mapping import Field
-from warehouse.load.tables import USUAL_CODES, stands_apart
+from warehouse.load.tables import is_position
 
 MISSING = pa.array(
     ["", "NA", "NULL", "[NULL]", "null", "Null", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "\\N", DECLARED_MISSING]
@@ -22,6 +22,9 @@ MISSING_QUANTITY = pa.concat_arrays([MISSING, pa.array(["-", "--", "–", "—",
 
 SPACES = " '\u00a0\u202f\u2019"  # these set off thousands, whatever the decimal mark
 NO_POSITION = 999.9  # New Zealand's extracts write this, and staging removes it
+# Numbers that files use to mean 'not known'.
+NINES = [99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 99_999.9, 999_999, 9_999_999]
+USUAL_CODES = {*NINES, *(-code for code in (9, 9.9, 9.99, 99, *NINES))}
 
 
 def without_missing(texts: pa.Array, type: str) -> pa.Array:
@@ -82,6 +85,16 @@ def matches(
         return found(in_text)
     # A typed number's text has no separators, so its 9.999 is never 9999.
     return found("") if is_typed(cells) else np.where(mask(numbers.is_valid()), found(""), found(in_text))
+
+
+def stands_apart(code: float, low: float, high: float, column: str) -> bool:
+    """Whether one of the usual codes is likely to mean 'not known'. `low` and `high` bound the other values."""
+    if low > high:  # there is nothing else in the column
+        return code < 0 or code >= 999
+    if code < 0 <= low and not is_position(column):
+        return True
+    nearest = min(max(code, low), high)
+    return (code < 0 or code > high) and abs(code - nearest) > max(high - low, abs(nearest)) / 2
 
 
 class CodeWatch:
