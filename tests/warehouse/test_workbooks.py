@@ -79,6 +79,31 @@ def test_formulas_that_stop_a_load_are_named_as_the_cause(tmp_path):
         load(tmp_path, {"table": "catch", "path": "log.xlsx"})
 
 
+@pytest.mark.parametrize("is_joined", [False, True])
+def test_errors_that_were_saved_as_text_are_not_known(tmp_path, is_joined):
+    amounts = ["5", "", "#N/A", " #N/A", *["#DIV/0!"] * 9]
+    lines = [f"{tow},2001,#N/A,{kg}" for tow, kg in enumerate(amounts)]
+    (tmp_path / "log.csv").write_text("\n".join(["Tow,fishing_year,hooks,kg", *lines]))
+    (tmp_path / "tows.csv").write_text("\n".join(["Tow,vessel_id", *(f"{tow},A" for tow in range(len(amounts)))]))
+    source = {"table": "effort", "path": "log.csv", "catch_columns": {"HAK": "kg"}, "missing_catch": "zero"}
+    con = load(tmp_path, source | ({"path": "tows.csv", "join": {"path": "log.csv", "on": "Tow"}} if is_joined else {}))
+    assert catches(con) == {2: 5} | dict.fromkeys(range(4, 15))
+    assert column(con, "value", "rejected") == ["#N/A"] * 2 + ["#DIV/0!"] * 9
+    assert warned(con) == ["error_cells"]
+
+
+def test_an_error_in_one_part_of_an_id_a_date_or_a_position(tmp_path):
+    header = ["Trip", "Set", "Year", "Month", "Day", "Deg", "Min", "kg"]
+    rows = [["A", 1, 2001, 2, 3, 43, 30, 5], *[["A", "#N/A", 2001, 2, "#N/A", 43, "#N/A", 5]] * 9]
+    parts = {"trip_id": header[:2], "start_time": header[2:5], "start_latitude": header[5:7]}
+    con = load(tmp_path, save(tmp_path, "xlsx", [header, *rows]) | {"columns": parts})
+    assert column(con, "trip_id") == ["A|1"] + [None] * 9
+    assert column(con, "start_latitude") == [43.5] + [None] * 9
+    assert column(con, "(day(start_time), start_calendar_year, month)")[:2] == [(3, None, None), (None, 2001, 2)]
+    assert column(con, "value", "rejected") == ["#N/A"] * 27
+    assert warned(con) == ["error_cells"] * 3
+
+
 def test_a_joined_error_is_not_known(tmp_path):
     source = save(tmp_path, "xlsx", [["Tow", "kg"], [1, "#N/A"], [2, 5], ["#N/A", 6], ["#N/A", 7]])
     (tmp_path / "tows.csv").write_text("Tow,fishing_year\n1,2001\n2,2001\n")

@@ -19,6 +19,7 @@ from warehouse.load.formats.cells import header_key
 from warehouse.load.mapping import Field, map_fields
 from warehouse.load.rejects import FEW, SHARE, Rejects
 from warehouse.load.tables import SOURCE_TABLES
+from warehouse.load.unknown_cells import UnknownCells, with_text_errors
 from warehouse.load.values.casting import Caster, Typed
 from warehouse.load.values.missing import USUAL_CODES, CodeWatch
 from warehouse.load.values.numbers import leading_mark
@@ -121,10 +122,13 @@ class SourceDraft:
         source = self._source()
         fields = map_fields(source, self.sample.cells)
         caster = Caster(source, fields, self.sample.cells.decimal_hint, self.sample.cells.epoch)
-        typed = {field: caster.read(field, self.sample.rows) for field in fields}
+        rows, unknown = with_text_errors(self.sample.rows, fields), UnknownCells(self.sample.cells.header, True)
+        typed = {field: caster.read(field, rows) for field in fields}
         if caster.reconsider(Rejects()):
-            typed = {field: caster.read(field, self.sample.rows) for field in fields}
-        return typed
+            typed = {field: caster.read(field, rows) for field in fields}
+        return {
+            field: unknown.marked(field, cells, rows, np.ones(len(rows.lines), bool)) for field, cells in typed.items()
+        }
 
     def _declare_codes(self, typed: dict[Field, Typed]) -> bool:
         declared = False

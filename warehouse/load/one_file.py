@@ -26,7 +26,7 @@ from warehouse.load.raw_rows import RawRows, record_headers, remove_file
 from warehouse.load.rejects import REJECTED, Reject, Rejects
 from warehouse.load.stray_rows import StrayRows, SubtotalWatch
 from warehouse.load.tables import CATCH, EFFORT, SOURCE_TABLES
-from warehouse.load.unknown_cells import UnknownCells
+from warehouse.load.unknown_cells import UnknownCells, with_text_errors
 from warehouse.load.unmatched_values import UNMATCHED, UnmatchedValues
 from warehouse.load.values.casting import Caster, Typed, why_unreadable
 from warehouse.load.values.missing import matches
@@ -124,7 +124,7 @@ class _Pass:
             if no_match.any() and self.plan.conditions:
                 self._remark_lost_to_join(batch.only(no_match), lookup)
         self._look_for_values(batch)
-        batch = self._selected(batch)
+        batch = with_text_errors(self._selected(batch), self.plan.fields)
         if not len(batch.lines):
             return
         typed = {field: self.plan.caster.read(field, batch) for field in self.plan.fields}

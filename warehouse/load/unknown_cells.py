@@ -1,4 +1,4 @@
-"""A workbook's cells that look empty and are not: errors, formulas with no saved value, and parts of a merged catch.
+"""A spreadsheet's cells that have no value: errors, formulas with no saved value, and parts of a merged catch.
 
 Each is not known, so is never taken as no catch. However many there are, they say nothing against the mapping, and do
 not stop a load.
@@ -9,18 +9,30 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.console import counted
 from warehouse.findings import Finding, caution
 from warehouse.load.formats import limits
-from warehouse.load.formats.cells import MERGED, UNCALCULATED, Batch, mask, why_unknown
+from warehouse.load.formats.cells import (
+    MERGED,
+    UNCALCULATED,
+    Batch,
+    as_mixed,
+    as_text,
+    is_typed,
+    mask,
+    mixed,
+    why_unknown,
+)
 from warehouse.load.mapping import Field
 from warehouse.load.rejects import Reject
 from warehouse.load.tables import EFFORTS
 from warehouse.load.values.casting import Typed
 
 SUMMED = ("catch_kg", "catch_count", "catch_t", "green_weight_kg")  # a copy on each merged row would multiply these
+ERROR_TEXTS = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
 RECALCULATE = "Open the workbook in a spreadsheet, recalculate it and save it."
 # By cause: the finding's kind, what the cell holds, and the remedy. Any other cause is an error.
 ERROR = "error_cells", "an error", ""
@@ -28,6 +40,35 @@ CAUSES = {
     UNCALCULATED: ("uncalculated_formulas", "a formula with no saved value", RECALCULATE),
     MERGED: ("merged_catches", "part of a merged catch, which is all given to its first row", "Give each row its own."),
 }
+
+
+def _with_errors(column: pa.Array, errors: set[str]) -> pa.Array:
+    texts = as_text(column)
+    if not any(pc.starts_with(texts, first).true_count for first in "# "):  # which is quicker than trimming
+        return column
+    texts, numbers, moments, offsets, reasons = as_mixed(column).flatten()
+    is_error = pc.is_in(texts, pa.array(errors, pa.string()))
+    if not is_error.true_count:
+        return column
+    return mixed(
+        pc.if_else(is_error, "", texts), numbers, moments, offsets, reasons=pc.if_else(is_error, texts, reasons)
+    )
+
+
+def with_text_errors(batch: Batch, fields: Sequence[Field]) -> Batch:
+    """The batch with each error that was saved as text, as in a CSV file, made into a workbook's error cell.
+
+    One that `missing` declares stays as it is. So does #N/A outside a catch, where it is a usual missing value.
+    """
+    columns = list(batch.columns)
+    for field in fields:
+        errors = ERROR_TEXTS - set(field.missing)
+        if field.column.name not in SUMMED:
+            errors -= {"#N/A"}
+        for position in field.positions:
+            if not is_typed(columns[position]):
+                columns[position] = _with_errors(columns[position], errors)
+    return replace(batch, columns=columns)
 
 
 class UnknownCells:
@@ -58,12 +99,15 @@ class UnknownCells:
         return found
 
     def marked(self, field: Field, cells: Typed, batch: Batch, loaded: np.ndarray) -> Typed:
-        """The field's cells, with these as if they held one of the `missing` codes."""
-        found = [self.see(batch, position, field.column.name, loaded) for position in field.positions]
-        if len(found) != 1 or not found[0].any():
+        """The field's cells, with these as if they held one of the `missing` codes.
+
+        An id or a position is not known if any of its parts is not. A date keeps the parts that come before that one.
+        """
+        found = np.any([self.see(batch, position, field.column.name, loaded) for position in field.positions], axis=0)
+        if cells.dates or not found.any():
             return cells
-        given, values = (pc.if_else(found[0], None, each) for each in (cells.given, cells.values))
-        return replace(cells, given=given, values=values, is_declared_missing=found[0] | cells.is_declared_missing)
+        given, values = (pc.if_else(found, None, each) for each in (cells.given, cells.values))
+        return replace(cells, given=given, values=values, is_declared_missing=found | cells.is_declared_missing)
 
     def findings(self) -> Iterator[Finding]:
         for header, line in self._merged_effort.items():
