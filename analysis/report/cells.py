@@ -50,6 +50,7 @@ PERCENTAGES = {"zero_share", "share_of_landings", "unfished_share", "filled_shar
 
 STATISTICS = {
     "aic": "AIC",
+    "bic": "BIC",
     "cv": "C.v.",
     "se": "S.e.",
     "sd": "S.d.",

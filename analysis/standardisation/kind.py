@@ -120,7 +120,7 @@ MODEL = Kind(
     title="Indices",
     tables=tables.ALL,
     shown={
-        tables.STEP: ("The terms, in the order in which they entered.", ()),
+        tables.STEP: ("The terms in order, each added to those above it.", ()),
         tables.VARIANCE_COMPONENT: ("Standard deviations on the scale of the link.", ()),
         tables.SPATIAL_SUMMARY: ("The spatial fields. Their standard deviations are on the scale of the link.", ()),
         tables.AREA_INDEX: ("The total over space.", ("km2", "latitude", "longitude")),

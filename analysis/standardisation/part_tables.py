@@ -51,10 +51,11 @@ def _summary(plain: Part, part: Part, model: Model) -> pd.DataFrame:
         "edf": score.rank if score.freedom is None else score.freedom,
         "r2_pct": plain.selection.steps[-1].r2_pct,
         "aic": score.aic,
+        "bic": plain.fitter.bic(score),
         "dispersion": part.estimate.dispersion,
     }
     if isinstance(part, SpatialPart):
-        summary |= {"edf": part.freedom, "aic": part.aic, "r2_pct": 100 * part.r2}
+        summary |= {"edf": part.freedom, "aic": part.aic, "bic": part.bic, "r2_pct": 100 * part.r2}
     return pd.DataFrame([{**summary, **part.family.details}])
 
 

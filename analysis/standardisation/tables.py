@@ -21,6 +21,7 @@ EDF = (
 R2 = ("number", "Percentage of the null deviance explained with the term in the model.")
 TOTAL_R2 = ("number", "With random terms, the percentage explained of the random and residual variances together.")
 AIC = ("number", "Akaike's information criterion with the term in the model.")
+BIC = ("number", "The same, with a penalty of log(records) for each parameter in place of 2.")
 F = ("number", "Fall in deviance per coefficient added, over the residual variance.")
 
 INDEX_COVARIANCE = result_table(
@@ -62,13 +63,15 @@ UNSTANDARDISED = result_table(
 )
 STEP = result_table(
     "model_step",
-    "One row per model, part and accepted term, in the order of entry.",
+    "One row per model, part and accepted term, in the order of entry. The terms that a backward selection kept "
+    "enter as they were listed, with interactions last.",
     part=PART,
     step=("integer", "Position in the model, from 1."),
     term=TERM,
     df=DF,
     r2_pct=R2,
     aic=AIC,
+    bic=BIC,
     f_statistic=F,
     is_forced=("boolean", "True if the term did not have to pass the criterion."),
     edf=EDF,
@@ -76,18 +79,22 @@ STEP = result_table(
 )
 CANDIDATE = result_table(
     "model_candidate",
-    "One row per model, step and term offered at that step (Vignaux & Gilbert 1993, Table 4).",
+    "One row per model, step and term offered at that step (Vignaux & Gilbert 1993, Table 4). In a backward "
+    "selection each row is a drop that was tried, and its r², AIC and BIC are of the model without the term.",
     part=PART,
-    step=("integer", "The position that was on offer."),
+    step=("integer", "The position that was on offer. In a backward selection, the round of drops, from 1."),
     term=TERM,
     df=DF,
     r2_pct=R2,
     aic=AIC,
+    bic=BIC,
     f_statistic=F,
-    is_selected=("boolean", "True for the term that took the position."),
-    note=("text", "Why the term could not be chosen, if so."),
+    is_selected=("boolean", "True for the term that took the position. Never true in a backward selection."),
+    note=("text", "Why the term could not be chosen, or had to go or to stay, if so."),
     edf=EDF,
     total_r2_pct=TOTAL_R2,
+    gain=("number", "What the term is worth by the criterion, on the scale of `threshold`."),
+    is_dropped=("boolean", "In a backward selection, whether the term went at this step. Null in a forward one."),
 )
 EXCLUSION = result_table(
     "model_exclusion",
@@ -112,6 +119,7 @@ SUMMARY = result_table(
         "Akaike's information criterion. A lognormal model's is on the log scale, and by ML if it has random terms "
         "but no smooth. With smooths, or random terms in another family, it is conditional and counts `edf`.",
     ),
+    bic=BIC,
     dispersion=("number", "Residual variance, Pearson dispersion or a penalised fit's own; 1 if the family has none."),
     tweedie_power=("number", "The Tweedie variance power."),
     theta=("number", "The negative binomial's size: variance = mean + mean² / theta."),

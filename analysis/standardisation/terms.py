@@ -62,8 +62,13 @@ class Term:
         return self.text
 
     @property
+    def order(self) -> int:
+        """The number of main terms that it crosses."""
+        return len(self.factors)
+
+    @property
     def is_main(self) -> bool:
-        return len(self.factors) == 1
+        return self.order == 1
 
     @property
     def is_smooth(self) -> bool:

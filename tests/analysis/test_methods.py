@@ -162,6 +162,11 @@ def test_settings_that_name_a_vessel_are_withheld(con):
             ["It selected"],
         ),
         (
+            {"candidates": ["vessel_id", "method"], "criterion": "bic", "direction": "backward", "threshold": 1e6},
+            ["by backward steps", "held vessel and method", "lowered BIC by more than", "It dropped", "log of the"],
+            ["orward", "It kept"],
+        ),
+        (
             {"terms": ["smooth(bottom_depth_m)"]},
             ["fishing year and bottom depth (smooth)", "thin-plate", "Laplace"],
             ["least squares", "cyclic"],

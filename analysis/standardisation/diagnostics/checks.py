@@ -81,7 +81,10 @@ def term_names(terms: Iterable[object]) -> Columns:
 
 def _convergence(part: Part) -> Check:
     failures = part.selection.failures
-    found: Text = ("These could not be fitted, so were passed over: ", term_names(failures), ".") if failures else ()
+    opening = "These could not be fitted, so were passed over: "
+    if part.selection.is_backward:
+        opening = "The model could not be fitted without these, so they were kept at that step: "
+    found: Text = (opening, term_names(failures), ".") if failures else ()
     remedy = "results.model_candidate gives each cause. Offer simpler forms of those terms."
     power = part.family.details.get("tweedie_power", 1.5)
     if min(abs(power - limit) for limit in TWEEDIE_POWERS) < 1e-4:

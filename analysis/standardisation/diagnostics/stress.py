@@ -25,7 +25,6 @@ from analysis.standardisation.diagnostics.refits import (
 from analysis.standardisation.diagnostics.variants import LARGE_IN_A_YEAR, Change, Variant
 from analysis.standardisation.fitters.estimability import INFLATION, inflation
 from analysis.standardisation.fitters.families import Binomial
-from analysis.standardisation.fitters.stepwise import LIKE_YEAR_NOTE
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part, is_like_year
 from analysis.standardisation.records.arrays import Category, Records
@@ -182,11 +181,7 @@ class Stress:
             yield Variant("zeros included", what, change, "stress_zero_catches", remedy)
 
     def _candidates(self) -> Iterator[Variant]:
-        usable = {
-            part.name: {trial.term for trial in part.selection.candidates if trial.note in (None, LIKE_YEAR_NOTE)}
-            - set(part.terms)
-            for part in self.parts
-        }
+        usable = {part.name: part.selection.passed_over for part in self.parts}
         for term in map(parse_term, self.model.candidates):
             if any(term in terms for terms in usable.values()):
                 recipes = [replace(r, terms=(*r.terms, term)) if term in usable[r.name] else r for r in self._recipes]

@@ -188,7 +188,7 @@ class Mixed(LeastSquares):
         self._ratios[terms], solution = self._problem(columns).optimise(self._start(terms), reml=False)
         aic = solution.deviance + 2 * (columns.rank + len(self._random) + 1)
         total = solution.variance * (1 + self._ratios[terms].sum())
-        return Score(solution.deviance, columns.rank, aic, 1.0, solution.variance, total_variance=total)
+        return Score(solution.deviance, columns.rank, aic, 1.0, solution.variance, None, total, len(self._random))
 
     def estimate(self, terms: Terms) -> Estimate:
         columns = self.columns(terms)

@@ -42,6 +42,7 @@ class Score:
     unexplained: float  # r² is one less the ratio of this to the null model's
     freedom: float | None = None  # effective degrees of freedom, where penalties make them fewer than the rank
     total_variance: float | None = None  # random and residual together, where there are random terms
+    variances: int = 0  # those of random terms that AIC counts, as it does in a lognormal model fitted by ML
 
 
 @dataclass(frozen=True)
@@ -183,6 +184,12 @@ class Fitter(ABC):
     @abstractmethod
     def score(self, terms: Terms) -> Score:
         """Fit a model closely enough to compare it with others."""
+
+    def bic(self, score: Score) -> float:
+        """A model's AIC, with each parameter costing the log of the number of records in place of 2."""
+        of_terms = score.rank if score.freedom is None else score.freedom
+        parameters = of_terms + score.variances + len(self.family.bounds)
+        return float(score.aic + (np.log(len(self.columns.design)) - 2) * parameters)
 
     def coefficients(self, terms: Terms) -> ByBlock:
         """The coefficients of a model on the way to the final one, for the index at each step."""

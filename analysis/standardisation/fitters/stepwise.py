@@ -1,9 +1,9 @@
-"""Forward selection (Phillips & Livingston 2004, section 2.3; Vignaux & Gilbert 1993, section 3.2.3)."""
+"""Selection of terms: forward (Phillips & Livingston 2004, 2.3; Vignaux & Gilbert 1993, 3.2.3), or backward."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import combinations
+from itertools import combinations, count
 from math import inf, nan
 
 from analysis.standardisation.design.sums import TooLargeError
@@ -15,11 +15,12 @@ ALIASED_NOTE = "It adds nothing: it is constant, or aliased with terms already i
 SHRUNK_NOTE = "It adds nothing: its penalty shrinks it away."
 LIKE_YEAR_NOTE = "It passes only on the total variance, and can hardly be told from year, whose trend it would take."
 LEAST_FREEDOM = 0.5
+INFORMATION_CRITERIA = ("aic", "bic")
 
 
 @dataclass(frozen=True)
 class Trial:
-    """One term tried at one step."""
+    """One term tried at one step. Its r², AIC and BIC are of the model that adding it, or dropping it, would give."""
 
     step: int
     term: Term
@@ -32,11 +33,14 @@ class Trial:
     note: str | None = None
     edf: float = nan
     total_r2_pct: float = nan
+    bic: float = nan
+    gain: float = nan  # what the term is worth, on the scale of the threshold
+    is_dropped: bool | None = None  # None unless it was a drop that was tried
 
 
 @dataclass
 class Selection:
-    """The state of a forward selection: the steps taken so far, and every candidate that was tried."""
+    """The state of a selection: the terms that are in so far, and every candidate that was tried."""
 
     fitter: Fitter
     steps: list[Trial] = field(default_factory=list)
@@ -49,9 +53,23 @@ class Selection:
 
     @property
     def failures(self) -> list[Term]:
-        """The candidates that could not be fitted."""
+        """The candidates with which, or in a backward selection without which, the model could not be fitted."""
         verdicts = None, ALIASED_NOTE, SHRUNK_NOTE, LIKE_YEAR_NOTE
         return list(dict.fromkeys(trial.term for trial in self.candidates if trial.note not in verdicts))
+
+    @property
+    def is_backward(self) -> bool:
+        return any(trial.is_dropped is not None for trial in self.candidates)
+
+    @property
+    def passed_over(self) -> set[Term]:
+        """The candidates that were left out, though they could have been fitted."""
+        found = {trial.term for trial in self.candidates if trial.note in (None, LIKE_YEAR_NOTE)}
+        for term in {trial.term for trial in self.candidates if trial.is_dropped} - found - set(self.terms):
+            # It added nothing when it went, but what it was aliased with may have gone since.
+            if self.fitter.columns((*self.terms, term)).rank > self.score(self.terms).rank:
+                found.add(term)
+        return found - set(self.terms)
 
     def score(self, terms: Terms) -> Score:
         if terms not in self.scores:
@@ -65,32 +83,65 @@ class Selection:
             return 1 - (score.total_variance or nan) / (null.total_variance or nan)
         return 1 - score.unexplained / null.unexplained
 
-    def trial(self, term: Term) -> Trial:
-        """The result of adding a term to those selected so far, which stay as they are."""
-        before, after = self.score(self.terms), self.score((*self.terms, term))
+    def measure(self, terms: Terms, criterion: str, of_total: bool = False) -> float:
+        """How good a model is by a criterion. Higher is better."""
+        if criterion in INFORMATION_CRITERIA:
+            return -(self.score(terms).aic if criterion == "aic" else self.fitter.bic(self.score(terms)))
+        return self.r2(terms, of_total)
+
+    def merit(self, terms: Terms, criterion: str, of_total: bool = False) -> float:
+        """The `measure`, rounded so that the earlier of two equivalent terms wins on every machine."""
+        measure = self.measure(terms, criterion, of_total)
+        return round(measure, 5) if criterion in INFORMATION_CRITERIA else round(100 * measure, 9)
+
+    def gain(self, smaller: Terms, larger: Terms, criterion: str, of_total: bool = False) -> float:
+        """How far the larger model improves on the smaller, on the scale of the threshold."""
+        before = self.measure(smaller, criterion, of_total)
+        gain = self.measure(larger, criterion, of_total) - before
+        if criterion == "relative":
+            return gain / before if before > 0 else inf if gain > 0 else 0.0
+        return gain
+
+    def _compared(self, step: int, term: Term, smaller: Terms, larger: Terms, tried: Terms) -> Trial:
+        """The trial of the one term by which two models differ. `tried` is the one of them that is new."""
+        before, after = self.score(smaller), self.score(larger)
         df = after.rank - before.rank
         edf = df if after.freedom is None or before.freedom is None else after.freedom - before.freedom
         fall = max(before.deviance - after.deviance, 0.0)
         f = fall / edf / after.dispersion if df and edf > 0 and after.dispersion else nan
         is_shrunk_away = term.is_smooth and edf < LEAST_FREEDOM and fall < 2
-        r2_pct = 100 * self.r2((*self.terms, term))
         return Trial(
-            len(self.steps) + 1,
+            step,
             term,
             df,
-            r2_pct,
-            after.aic,
+            100 * self.r2(tried),
+            self.score(tried).aic,
             f,
             note=ALIASED_NOTE if not df else SHRUNK_NOTE if is_shrunk_away else None,
             edf=edf,
-            total_r2_pct=100 * self.r2((*self.terms, term), of_total=True),
+            total_r2_pct=100 * self.r2(tried, of_total=True),
+            bic=self.fitter.bic(self.score(tried)),
         )
+
+    def trial(self, term: Term) -> Trial:
+        """The result of adding a term to those selected so far, which stay as they are."""
+        larger = (*self.terms, term)
+        return self._compared(len(self.steps) + 1, term, self.terms, larger, tried=larger)
+
+    def trial_without(self, step: int, term: Term, model: Terms, criterion: str) -> Trial:
+        """The result of dropping a term from a model. If the rest cannot be fitted, that is noted."""
+        smaller = _without(model, term)
+        try:
+            trial = self._compared(step, term, smaller, model, tried=smaller)
+        except EstimationError as error:
+            return Trial(step, term, note=str(error), is_dropped=False)
+        return replace(trial, gain=self.gain(smaller, model, criterion), is_dropped=False)
 
     def force(self, term: Term) -> None:
         """Add a term to the model, whatever it gains."""
         self.steps.append(replace(self.trial(term), is_forced=True))
 
-    def offer(self, terms: Sequence[Term]) -> list[Trial]:
+    def offer(self, terms: Sequence[Term], criterion: str) -> list[Trial]:
         """Try each term. One that cannot be fitted is noted, and does not stop the search."""
         models = []
         for term in terms:
@@ -101,31 +152,20 @@ class Selection:
         trials = []
         for term in terms:
             try:
-                trials.append(self.trial(term))
+                trials.append(replace(self.trial(term), gain=self.gain(self.terms, (*self.terms, term), criterion)))
             except EstimationError as error:
                 trials.append(Trial(len(self.steps) + 1, term, note=str(error)))
         return trials
 
-    def gain(self, trial: Trial, criterion: str, of_total: bool) -> float:
-        """How far a trial improves on the terms selected so far, on the scale of the threshold."""
-        if criterion == "aic":
-            return self.score(self.terms).aic - trial.aic
-        current = self.r2(self.terms, of_total)
-        gain = self.r2((*self.terms, trial.term), of_total) - current
-        if criterion == "relative":
-            return gain / current if current > 0 else inf if gain > 0 else 0.0
-        return gain
-
     def best(self, trials: Sequence[Trial], criterion: str, threshold: float, of_total: bool) -> Trial | None:
-        """The best trial, if it passes. Rounding lets the earlier of two equivalent terms win on every machine."""
+        """The best term to add, if it passes."""
+        models = {(*self.terms, trial.term): trial for trial in trials if trial.note is None}
+        best = max(models, key=lambda model: self.merit(model, criterion, of_total), default=None)
+        return models[best] if best and self.gain(self.terms, best, criterion, of_total) > threshold else None
 
-        def loss(trial: Trial) -> float:
-            if criterion == "aic":
-                return round(trial.aic, 5)
-            return -round(trial.total_r2_pct if of_total else trial.r2_pct, 9)
 
-        best = min((trial for trial in trials if trial.note is None), key=loss, default=None)
-        return best if best and self.gain(best, criterion, of_total) > threshold else None
+def _without(model: Terms, term: Term) -> Terms:
+    return tuple(other for other in model if other != term)
 
 
 def _best_by_total(
@@ -145,6 +185,97 @@ def _on_offer(model: Terms, candidates: Sequence[Term], interactions: bool) -> l
     return [term for term in offered if term not in model]
 
 
+def _add_terms(
+    selection: Selection,
+    candidates: Sequence[Term],
+    criterion: str,
+    threshold: float,
+    interactions: bool,
+    is_like_year: Callable[[Terms], bool] | None,
+) -> None:
+    """Add the best candidate for as long as its gain passes the threshold."""
+    of_total = False
+    while offered := _on_offer(selection.terms, candidates, interactions):
+        trials = selection.offer(offered, criterion)
+        best = None if of_total else selection.best(trials, criterion, threshold, of_total=False)
+        # The residual variance is blind to a term that is constant within a random term's levels.
+        if best is None and is_like_year and selection.score(()).total_variance:
+            of_total = True
+            best = _best_by_total(selection, trials, criterion, threshold, is_like_year)
+        if best is None:
+            selection.candidates += trials
+            break
+        selection.candidates += [replace(trial, is_selected=trial is best) for trial in trials]
+        selection.steps.append(best)
+
+
+def _full_model(selection: Selection, candidates: Sequence[Term], interactions: bool) -> Terms:
+    """The forced terms, every candidate and any pairs, with main terms before their interactions. It is fitted."""
+    offered = _on_offer((*selection.terms, *candidates), (), interactions)
+    terms = sorted([*candidates, *offered], key=lambda term: 0 if term.is_time else term.order)
+    model = (*selection.terms, *terms)
+    try:
+        selection.fitter.prepare([model])
+        selection.score(model)
+    except EstimationError as error:
+        remedy = "Offer fewer candidates, leave out `interactions`," if offered else "Offer fewer candidates,"
+        raise EstimationError(
+            f"Backward selection starts from all {len(model)} terms together, and that model cannot be fitted. {error} "
+            f'{remedy} or set direction = "forward".'
+        ) from None
+    return model
+
+
+def _least_useful(
+    selection: Selection,
+    model: Terms,
+    trials: Sequence[Trial],
+    criterion: str,
+    threshold: float,
+    is_like_year: Callable[[Terms], bool] | None,
+) -> Trial | None:
+    """The trial of the term to drop, if any. One that adds nothing goes first, and of two equivalents the later."""
+    if idle := [trial for trial in trials if trial.note in (ALIASED_NOTE, SHRUNK_NOTE)]:
+        return idle[-1]
+    failing = [trial for trial in trials if trial.note is None and trial.gain <= threshold]
+    failing.sort(key=lambda trial: selection.merit(_without(model, trial.term), criterion))
+    for trial in reversed(failing):
+        smaller = _without(model, trial.term)
+        if not is_like_year or not selection.score(()).total_variance:
+            return trial
+        if selection.gain(smaller, model, criterion, of_total=True) <= threshold:
+            return trial
+        if is_like_year((*smaller, trial.term)):
+            return replace(trial, note=LIKE_YEAR_NOTE)
+    return None
+
+
+def _drop_terms(
+    selection: Selection,
+    candidates: Sequence[Term],
+    criterion: str,
+    threshold: float,
+    interactions: bool,
+    is_like_year: Callable[[Terms], bool] | None,
+) -> None:
+    """Start from the full model, and drop the least useful term for as long as its gain does not pass the threshold.
+
+    A term stays while an interaction holds it. Those that are left become the steps, in the full model's order.
+    """
+    model, forced = _full_model(selection, candidates, interactions), len(selection.steps)
+    for step in count(1):
+        free = [term for term in model[forced:] if not any(term.identity < other.identity for other in model)]
+        trials = [selection.trial_without(step, term, model, criterion) for term in free]
+        worst = _least_useful(selection, model, trials, criterion, threshold, is_like_year)
+        if worst is None:
+            selection.candidates += trials
+            break
+        selection.candidates += [replace(worst, is_dropped=True) if own.term == worst.term else own for own in trials]
+        model = _without(model, worst.term)
+    for term in model[forced:]:
+        selection.steps.append(selection.trial(term))
+
+
 def select(
     fitter: Fitter,
     forced: Sequence[Term],
@@ -153,8 +284,9 @@ def select(
     threshold: float,
     interactions: bool,
     is_like_year: Callable[[Terms], bool] | None,
+    direction: str = "forward",
 ) -> Selection:
-    """Add the `forced` terms, and then the best candidate for as long as its gain passes the threshold.
+    """The `forced` terms, and those candidates whose gain passes the threshold in a forward or a backward search.
 
     `is_like_year` judges a model's last term for the rule on total variance. Without it there is no such rule. A time
     effect among the candidates is added last if it is not chosen.
@@ -166,19 +298,8 @@ def select(
     fitter.prepare([tuple(forced)])
     for term in forced:
         selection.force(term)
-    of_total = False
-    while offered := _on_offer(selection.terms, candidates, interactions):
-        trials = selection.offer(offered)
-        best = None if of_total else selection.best(trials, criterion, threshold, of_total=False)
-        # The residual variance is blind to a term that is constant within a random term's levels.
-        if best is None and is_like_year and selection.score(()).total_variance:
-            of_total = True
-            best = _best_by_total(selection, trials, criterion, threshold, is_like_year)
-        if best is None:
-            selection.candidates += trials
-            break
-        selection.candidates += [replace(trial, is_selected=trial is best) for trial in trials]
-        selection.steps.append(best)
+    search = _drop_terms if direction == "backward" else _add_terms
+    search(selection, candidates, criterion, threshold, interactions, is_like_year)
     for term in candidates:
         if term.is_time and term not in selection.terms:
             selection.force(term)

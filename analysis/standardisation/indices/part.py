@@ -282,7 +282,9 @@ def _select(fitter: Fitter, model: Model, part: str) -> Selection:
         partial(is_like_year, fitter.family, fitter.columns.design, model, part) if model.total_variance_rule else None
     )
     for _ in range(5):
-        selection = select(fitter, forced, offered, model.criterion, model.least_gain, model.interactions, guard)
+        selection = select(
+            fitter, forced, offered, model.criterion, model.least_gain, model.interactions, guard, model.direction
+        )
         if not fitter.tune(selection.terms):
             return selection
     raise ConvergenceError("The terms chosen and the family's shape parameter did not settle together. Set `terms`.")

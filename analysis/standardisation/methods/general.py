@@ -17,6 +17,7 @@ from warehouse.store.schema import Table
 
 Fits = list[Fitted[Model]]
 
+DIRECTIONS = {"forward": "forward steps (Phillips & Livingston 2004)", "backward": "backward steps"}
 CURVES = {
     "poly": "Polynomials were orthogonal.",
     "spline": "A spline was a natural cubic spline, with knots at quantiles of the data.",
@@ -52,11 +53,14 @@ def _terms(fits: Fits) -> Iterator[str]:
         "Catch rates were standardised by regression, with year as a categorical term (Vignaux & Gilbert 1993; "
         "Dunn et al. 2000)."
     )
-    if _any_has(fits, tables.CANDIDATE):
+    if selecting := [fit.options for fit in fits if len(fit.frames[tables.CANDIDATE])]:
+        ways = (words for way, words in DIRECTIONS.items() if any(model.direction == way for model in selecting))
         yield (
-            "Where terms were selected, this was by forward steps (Phillips & Livingston 2004). Records that lacked "
+            f"Where terms were selected, this was by {' or by '.join(ways)}. Records that lacked "
             "any term on offer were left out first, so that every candidate was judged on the same data."
         )
+        if any(model.criterion == "bic" for model in selecting):
+            yield "BIC was AIC with a penalty for each parameter of the log of the number of records, in place of 2."
     yield "The proportion of the null deviance that a model explained is called r²."
     if any(fit.options.random_terms for fit in fits):
         yield (

@@ -8,7 +8,7 @@ from analysis.document import Block, Text
 from analysis.prose import Fitted, estimate, joined, number, paragraph, percent
 from analysis.standardisation import tables
 from analysis.standardisation.fitters.families import family_of, family_words
-from analysis.standardisation.fitters.stepwise import LIKE_YEAR_NOTE
+from analysis.standardisation.fitters.stepwise import INFORMATION_CRITERIA, LIKE_YEAR_NOTE
 from analysis.standardisation.methods import split
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR
 from analysis.standardisation.settings import AreaWeights, Model, Spatial
@@ -73,11 +73,29 @@ def _response(model: Model, part: str, summary: "pd.Series") -> Iterator[str]:
 
 def _criterion(model: Model) -> str:
     gain = model.least_gain
-    if model.criterion == "aic":
-        return f"lowered AIC by more than {number(gain)}" if gain else "lowered AIC"
+    if model.criterion in INFORMATION_CRITERIA:
+        return f"lowered {model.criterion.upper()}" + (f" by more than {number(gain)}" if gain else "")
     if model.criterion == "relative":
         return f"raised r² by more than {percent(gain)} of its value"
     return f"raised r² by more than {number(100 * gain)} percentage point{'' if gain == 0.01 else 's'}"
+
+
+def _forward(model: Model, offered: str, has_total_rule: bool) -> Iterator[str]:
+    yield f"Forward selection chose from {offered}."
+    yield f"The best term was added at each step, for as long as it {_criterion(model)}."
+    if has_total_rule:
+        yield "Once no term passed, the same rule was applied to the random and residual variances together."
+
+
+def _backward(model: Model, offered: str, has_total_rule: bool, dropped: pd.Series) -> Iterator[str]:
+    yield f"Backward selection started from a model that held {offered}."
+    yield f"The least useful term was dropped at each step, until each that was left {_criterion(model)}."
+    if any(":" in term for term in model.candidates) or model.interactions:
+        yield "A main term stayed for as long as its interaction did."
+    if has_total_rule:
+        yield "A term also stayed if it passed the same rule on the random and residual variances together."
+    if len(dropped):
+        yield f"It dropped {_terms(dropped)}{', in that order' if len(dropped) > 1 else ''}."
 
 
 def _selection(model: Model, part: str, steps: pd.DataFrame, candidates: pd.DataFrame) -> Iterator[str]:
@@ -91,15 +109,20 @@ def _selection(model: Model, part: str, steps: pd.DataFrame, candidates: pd.Data
     if candidates.empty:
         return
     pairs = ["the interaction of each pair of main terms in the model other than year"] if model.interactions else []
-    yield f"Forward selection chose from {joined([*(term_words(str(term)) for term in offered), *pairs])}."
-    yield f"The best term was added at each step, for as long as it {_criterion(model)}."
-    if model.total_variance_rule and model.criterion != "aic" and steps.total_r2_pct.notna().any():
-        yield "Once no term passed, the same rule was applied to the random and residual variances together."
+    on_offer = joined([*(term_words(str(term)) for term in offered), *pairs])
+    by_r2 = model.criterion not in INFORMATION_CRITERIA
+    has_total_rule = model.total_variance_rule and by_r2 and bool(steps.total_r2_pct.notna().any())
+    if is_backward := model.direction == "backward":
+        yield from _backward(model, on_offer, has_total_rule, candidates.term[candidates.is_dropped.isin([True])])
+    else:
+        yield from _forward(model, on_offer, has_total_rule)
     if len(refused := candidates.term[candidates.note.isin([LIKE_YEAR_NOTE])].unique()):
         yield f"That rule did not admit {_terms(refused)}, which could hardly be told from year."
     chosen = steps.term[~steps.is_forced.astype(bool)]
     if chosen.empty:
         yield "No term was selected."
+    elif is_backward:
+        yield f"It kept {_terms(chosen)}."
     else:
         yield f"It selected {_terms(chosen)}{', in that order' if len(chosen) > 1 else ''}."
     if any(term.is_time for term in offered) and not any(map(is_time_text, chosen)):

@@ -30,6 +30,7 @@ class SpatialPart(Part):
     fields: Posterior
     freedom: float  # the effective degrees of freedom of the terms and the fields
     aic: float  # conditional on the fields and any random effects, so it counts `freedom`
+    bic: float
 
     @property
     def r2(self) -> float:
@@ -100,5 +101,5 @@ def with_fields(
     of_fields = mode.predictor - offset - layout.predictor(design, mode.coefficients)
     spatial = replace(terms.estimate(estimate.columns, random, 10 * NO_FREEDOM), of_fields=of_fields)
     freedom = float(terms.freedom + sum(fields.freedoms))
-    aic = 2 * (freedom + len(of_family) - mode.log_likelihood)
-    return SpatialPart(plain.name, replace(plain.selection, fitter=fitter), spatial, fields, freedom, aic)
+    aic, bic = (cost * (freedom + len(of_family)) - 2 * mode.log_likelihood for cost in (2, np.log(len(design))))
+    return SpatialPart(plain.name, replace(plain.selection, fitter=fitter), spatial, fields, freedom, aic, bic)

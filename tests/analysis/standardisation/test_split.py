@@ -248,7 +248,11 @@ def test_creep_and_the_order_of_rows():
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [
-        (lambda t: t[(t.region != "middle") | (t.fishing_year == 2012)], {}, "region middle has catches in only one year"),
+        (
+            lambda t: t[(t.region != "middle") | (t.fishing_year == 2012)],
+            {},
+            "region middle has catches in only one year",
+        ),
         (lambda t: t.drop(columns="month"), {}, "needs the month"),
         (lambda t: t.assign(month=np.nan), {}, "a month, which their dates do not give"),
         (lambda t: t.assign(month=1), {}, "no periods to tell apart"),
