@@ -122,6 +122,10 @@ def settings() -> Iterator[str]:
         and the functions below. Anything else is refused before the expression is run, so it can read no file, other
         table, setting or clock."""
     )
+    yield _prose(
+        """A fishery's `where` and `catch_kg` are expressions of the same kind, which may also read the catch.
+        [Fisheries](../methods/data.md#fisheries) says when each is worked out."""
+    )
     yield _table(["For", "Functions"], ((subject, _codes(names.split())) for subject, names in FUNCTIONS.items()))
     yield "## Model terms"
     yield _prose(

@@ -26,6 +26,12 @@ table = "grid"
 path = "cells.csv"
 covariates = { crew = { type = "category" } }
 
+[fishery.both]
+species = ["HAK", "HOK"]
+top_species = 1
+catch_kg = "1.1 * catch_kg"
+where = { deep = "bottom_depth_m > 450", later = "vessel_experience_years > 1 and catch_kg < 20000" }
+
 [model.stepwise]
 fishery = "hake"
 candidates = ["vessel_id", "poly(bottom_depth_m, 2)", "crew"]

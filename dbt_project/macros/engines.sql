@@ -38,6 +38,11 @@
     explode(sequence(cast({{ first }} as bigint), cast({{ last }} as bigint)))
 {%- endmacro %}
 
+{# In a select list: one row for each item of a list. #}
+{% macro each_item(list) -%}
+    {{ 'explode' if target.type == 'spark' else 'unnest' }}({{ list }})
+{%- endmacro %}
+
 {# How many numbers of a list, which may be null, are below a value. #}
 {% macro count_below(list, value) %}{{ return(adapter.dispatch('count_below')(list, value)) }}{% endmacro %}
 {% macro default__count_below(list, value) -%}

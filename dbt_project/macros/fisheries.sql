@@ -23,3 +23,8 @@ int_fishery_day makes the working columns that this reads.
             as {{ adapter.quote(column.name) }},
     {%- endfor %}
 {% endmacro %}
+
+{# A query for each fishery and each species that it sums. `species` names their sum, and `species_code` is one of them. #}
+{% macro fishery_species() -%}
+    select fishery, species, {{ each_item('species_list') }} as species_code from {{ source('config', 'fishery') }}
+{%- endmacro %}

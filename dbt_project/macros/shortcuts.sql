@@ -1,7 +1,7 @@
 {#
 True or false, known before the query is planned. Behind `where false` an engine does no work at all, whereas it may
-build the large side of a join before it finds that the other side is empty. It is for tables only: a view would
-keep the answer.
+build the large side of a join before it finds that the other side is empty. A view keeps the answer, so may
+ask only about a table of `config`, after any change to which it is made again.
 #}
 {% macro any_row(relation, condition='true') -%}
     {%- if execute and target.name != 'lint' and model.resource_type != 'unit_test' -%}

@@ -26,6 +26,8 @@ sources:
       - name: source_order
       - name: fishery
       - name: core_rule
+      - name: fishery_step
+      - name: fishery_expression
       - name: variable
       - name: catch_column
       - name: form

@@ -5,6 +5,7 @@ records, and every relation among the figures follows from that. Linear programm
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -27,8 +28,11 @@ class Reader:
     def __init__(self, con, tables, fisheries, min_vessels):
         self.con, self.tables, self.min_vessels = con, tables, min_vessels
         rows = con.execute("from marts.fishery_effort where list_contains(?, fishery) order by all", [fisheries]).df()
-        rows["place"] = rows.event_id.factorize()[0]
-        events = rows.drop_duplicates("place")
+        # Events that the filters removed are in the table of steps, so are among the unknowns.
+        outside = pd.concat([self._outside(fishery) for fishery in fisheries])
+        ids = pd.Index(pd.concat([rows.event_id, outside.event_id]).unique())
+        rows["place"], outside["place"] = ids.get_indexer(rows.event_id), ids.get_indexer(outside.event_id)
+        events = pd.concat([rows, outside]).drop_duplicates("place").fillna({"fishing_year": 0})
         self.truth, self.years = events.catch_kg.fillna(0).to_numpy() / 1000, events.fishing_year.to_numpy()
         self.vessels = events.vessel_id.factorize()[0]
         self.relations, self.secrets = [], []
@@ -36,11 +40,40 @@ class Reader:
             self._years(fishery, own)
             self._cells(fishery, own)
             self._map(fishery, own)
+            self._steps(fishery, own, outside[outside.fishery == fishery])
             self._thresholds(fishery, own[own.vessel_id.notna()])
             for year, rest in rows[~rows.place.isin(own.place)].drop_duplicates("place").groupby("fishing_year"):
                 self._secret("between fisheries", f"{fishery} {year}", rest.place)
         self.matrix = vstack([row for row, _, _ in self.relations]).tocsc()
         self.low, self.high = (np.array([relation[side] for relation in self.relations]) for side in (1, 2))
+
+    def _outside(self, fishery):
+        """A fishery's groomed events that are not its records, each with the position of any `where` that it failed."""
+        return self.con.execute(
+            """
+            select fishery, event_id, vessel_id, fishing_year, catch_kg, _failed_at
+            from intermediate.int_reported_event
+            left join (select fishery, record_id, _failed_at from intermediate.int_where_record)
+                using (fishery, record_id)
+            anti join marts.fishery_effort using (fishery, event_id)
+            where fishery = ? and _resolution = 'event' order by event_id
+            """,
+            [fishery],
+        ).df()
+
+    def _steps(self, fishery, own, outside):
+        """The steps from grooming on, but for those between two of the built-in filters. Each is known by its size."""
+        published = self._table(fishery, "filters")
+        query = "select count(*) from config.fishery_expression where fishery = ? and setting = 'where'"
+        (filters,) = self.con.execute(query, [fishery]).fetchone()
+        left = [outside, *(outside[outside._failed_at.fillna(0) > position] for position in range(filters + 1))]
+        places = [np.r_[own.place, rest.place] for rest in left] + [own.place[own.is_core].to_numpy()]
+        by_size = {len(rows): rows for rows in places}
+        for row in published[1:]:
+            if row["records"] in by_size and own.events.max() == 1:
+                self._shown("step", f"{fishery} {row['filter']}", by_size[row["records"]], row, "catch_t")
+        for before, after in pairwise(places):
+            self._secret("step", f"{fishery} after {len(before)} records", np.setdiff1d(before, after))
 
     def _table(self, fishery, name):
         path = self.tables / f"{file_stem(f'fishery_{fishery}')}_{name}.csv"

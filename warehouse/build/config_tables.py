@@ -1,4 +1,4 @@
-"""The `config` schema. Settings reach dbt as rows of these tables. Only a checked variable ever becomes SQL."""
+"""The `config` schema. Settings reach dbt as rows of these tables. Only a checked expression ever becomes SQL."""
 
 from collections.abc import Iterable, Mapping
 from functools import cache
@@ -9,7 +9,9 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.paths import shipped
 from warehouse.settings import Settings
+from warehouse.settings.expressions.fisheries import EXPRESSION, expression_rows, measures_read
 from warehouse.settings.expressions.stored import VARIABLE, variable_rows
+from warehouse.settings.fishery import DAILY_TOP_SPECIES
 from warehouse.settings.grooming import DEFAULT_RANGES, FORM_NAMES, METHOD_GEAR, Rules
 from warehouse.settings.survey import EVERY
 from warehouse.store.inserting import replace_table
@@ -86,7 +88,7 @@ FISHERY = declare(
     "config.fishery",
     "One row per fishery. A null filter keeps everything.",
     fishery=("text", "Its name."),
-    species=("text", "The species whose catch is analysed."),
+    species=("text", "The species whose catch is analysed. Several are joined by +, as in FLA+SFL."),
     measure=("text", "weight or number: as cpue.toml says, or else the one that was loaded."),
     first_year=("integer", "First fishing year."),
     last_year=("integer", "Last fishing year."),
@@ -100,7 +102,7 @@ FISHERY = declare(
     min_depth_m=("number", "Least bottom depth."),
     max_depth_m=("number", "Greatest bottom depth."),
     resolution=("text", "event or vessel_day."),
-    top_species=("integer", "Species kept for each vessel day."),
+    top_species=("integer", "Species kept for each record, if is_cut."),
     catch_basis=("text", "estimated or landed."),
     fishstocks=("texts", "Stocks whose landings the catch is compared with."),
     has_core_rule=("boolean", "Whether it has a core rule. If not, records with no vessel are core too."),
@@ -108,6 +110,19 @@ FISHERY = declare(
     core_consecutive_years=("integer", "Successive years in which a core vessel must have fished."),
     core_min_trips=("integer", "Trips that make a year count."),
     core_min_years=("integer", "Years that must count."),
+    species_list=("texts", "The species that are summed."),
+    is_derived=("boolean", "Whether its catch is an expression, in config.fishery_expression."),
+    reads_weight=("boolean", "Whether its catch is made from the reported or landed weights."),
+    reads_number=("boolean", "Whether its catch is made from the reported numbers of fish."),
+    is_cut=("boolean", "Whether a species that ranks below top_species counts as not caught."),
+)
+FISHERY_STEP = declare(
+    "config.fishery_step",
+    "One row per fishery and step from the source to its core fleet.",
+    fishery=("text", "The fishery's name."),
+    position=("integer", "Order of action."),
+    filter=("text", "The step's name, as in marts.fishery_filter."),
+    where_position=("integer", "For a filter of where, its position in config.fishery_expression."),
 )
 CORE_RULE = Table(
     "config",
@@ -173,11 +188,41 @@ def area_keys(areas: list[str]) -> list[str]:
     return [area.upper().lstrip("0") for area in areas]
 
 
+def species_of(fishery: Mapping[str, Any]) -> list[str]:
+    """The species that a row of config.fishery sums. An older warehouse has only `species`."""
+    return list(fishery.get("species_list") or [fishery["species"]])
+
+
+def cuts_to_top_species(fishery: Mapping[str, Any]) -> bool:
+    """Whether top_species acts, from a row of config.fishery. An older warehouse cut only days of estimates."""
+    if fishery.get("is_cut") is None:
+        return (fishery["resolution"], fishery["catch_basis"]) == ("vessel_day", "estimated")
+    return bool(fishery["is_cut"])
+
+
+def _is_cut(settings: Settings, name: str) -> bool:
+    """Whether top_species acts. It needs estimates to rank, and acts on single events only if it is written."""
+    fishery = settings.fishery[name]
+    has_estimates = fishery.catch_basis == "estimated" and measures_read(settings.fishery_expressions, name) != []
+    return has_estimates and (fishery.resolution == "vessel_day" or fishery.top_species is not None)
+
+
+def _steps(settings: Settings) -> Rows:
+    rows = []
+    for name, fishery in settings.fishery.items():
+        in_where = {step: position for position, step in enumerate(fishery.where, 1)}
+        for position, step in enumerate(fishery.steps(_is_cut(settings, name)), 1):
+            rows.append({"fishery": name, "position": position, "filter": step, "where_position": in_where.get(step)})
+    return rows
+
+
 def _fisheries(settings: Settings) -> Rows:
     return [
         fishery.model_dump()
         | {"fishery": name, "areas": area_keys(fishery.areas), "exclude_areas": area_keys(fishery.exclude_areas)}
         | {"has_core_rule": fishery.has_core_rule, "exclude_years": sorted(set(fishery.exclude_years))}
+        | {"species": fishery.species_name, "species_list": fishery.species, "is_derived": fishery.catch_kg is not None}
+        | {"top_species": fishery.top_species or DAILY_TOP_SPECIES, "is_cut": _is_cut(settings, name)}
         | first_and_last(fishery.years, "first_year", "last_year")
         | first_and_last(fishery.depth_m, "min_depth_m", "max_depth_m")
         | {f"core_{key}": value for key, value in fishery.core.model_dump().items()}
@@ -247,6 +292,8 @@ def config_rows(settings: Settings, own_rules: Mapping[str, str] | None = None) 
         SUBAREA: _subareas(settings),
         FISHERY: _fisheries(settings),
         CORE_RULE: _fisheries(settings),
+        FISHERY_STEP: _steps(settings),
+        EXPRESSION: expression_rows(settings.fishery_expressions, settings.engine),
         VARIABLE: variable_rows(settings.bound_variables.values(), settings.engine),
         SURVEY: [
             s.model_dump() | {"survey": name, "strata": area_keys(s.strata)} for name, s in settings.survey.items()

@@ -1,6 +1,7 @@
 """Whether each fishery's catch is weighed or counted, settled from what was loaded before dbt starts."""
 
 import json
+from collections.abc import Collection
 from typing import Any
 
 from duckdb import DuckDBPyConnection
@@ -8,6 +9,7 @@ from duckdb import DuckDBPyConnection
 from warehouse.checks.stored import announce
 from warehouse.errors import SettingsError
 from warehouse.findings import Finding, caution
+from warehouse.settings.expressions.fisheries import MEASURE_COLUMNS
 from warehouse.store.inserting import replace_table
 from warehouse.store.schema import declare, existing_columns
 
@@ -42,6 +44,21 @@ def _loaded(con: DuckDBPyConnection, species: str, sources: dict[int, Any]) -> d
     return found
 
 
+def _shared(con: DuckDBPyConnection, name: str, listed: list[str], sources: dict[int, Any]) -> dict[str, bool]:
+    """As `_loaded`, for the measures that all of a fishery's species have. One that is not loaded at all has no say."""
+    each = {species: loaded for species in listed if (loaded := _loaded(con, species, sources))}
+    shared = [measure for measure in WIDE_KEYS if each and all(measure in loaded for loaded in each.values())]
+    if each and not shared:
+        weighed, counted = (
+            next(species for species in each if other not in each[species]) for other in ("number", "weight")
+        )
+        raise SettingsError(
+            f"cpue.toml: [fishery.{name}]: its species cannot be summed, since {weighed} is loaded only by weight and "
+            f"{counted} only by number."
+        )
+    return {measure: any(loaded[measure] for loaded in each.values()) for measure in shared}
+
+
 def _measure(name: str, species: str, stated: str | None, loaded: dict[str, bool]) -> tuple[str, list[Finding]]:
     """A fishery's measure, with a finding if it was chosen over another."""
     if stated and loaded and stated not in loaded:
@@ -58,8 +75,33 @@ def _measure(name: str, species: str, stated: str | None, loaded: dict[str, bool
     return "weight", [caution("two_measures", text, remedy=choice)]
 
 
+def _check_expressions(con: DuckDBPyConnection, name: str, measure: str, loaded: Collection[str]) -> list[str] | None:
+    """Refuse an expression that reads a catch which would always be null.
+
+    Returns the measures that the fishery's `catch_kg` reads, or None if it has none.
+    """
+    read = None
+    expressions = "select setting, name, coalesce(made_from, []) from config.fishery_expression where fishery = ?"
+    for setting, label, columns in con.execute(expressions, [name]).fetchall():
+        uses = [own for own, column in MEASURE_COLUMNS.items() if column in columns]
+        if setting == "catch_kg":
+            read = uses
+        for used in uses:
+            if setting == "where" and used != measure:
+                raise SettingsError(
+                    f"cpue.toml: [fishery.{name}]: its filter '{label}' reads {MEASURE_COLUMNS[used]}, but the fishery "
+                    f"is by {measure}, so its catch is in {MEASURE_COLUMNS[measure]}."
+                )
+            if setting == "catch_kg" and loaded and used not in loaded:
+                raise SettingsError(
+                    f"cpue.toml: [fishery.{name}]: its catch_kg reads {MEASURE_COLUMNS[used]}, but its species' catch "
+                    f"is known only by {next(iter(loaded))}. Estimates by {used} need {HOW_TO_LOAD[used]}."
+                )
+    return read
+
+
 def settle_measures(con: DuckDBPyConnection) -> list[Finding]:
-    """Write config.catch_column, and fill in config.fishery's measure. Print and return any findings."""
+    """Write config.catch_column, and fill in config.fishery's measures. Print and return any findings."""
     files = con.execute("select file_id, settings from raw.source_file").fetchall()
     sources = {file_id: json.loads(settings) for file_id, settings in files}
     wide = [
@@ -69,14 +111,23 @@ def settle_measures(con: DuckDBPyConnection) -> list[Finding]:
         for species in source.get(key, {})
     ]
     replace_table(con, CATCH_COLUMN, wide)
-    fisheries = con.execute("select fishery, species, measure, catch_basis from config.fishery").fetchall()
+    fisheries = con.execute(
+        "select fishery, species, species_list, measure, catch_basis, is_derived from config.fishery"
+    ).fetchall()
     findings = []
-    for name, species, stated, basis in fisheries:
-        measure = "weight"
+    for name, species, listed, stated, basis, is_derived in fisheries:
+        measure, loaded = "weight", {"weight": True}
         if basis != "landed":
-            measure, found = _measure(name, species, stated, _loaded(con, species, sources))
-            findings += announce(found)
-        con.execute("update config.fishery set measure = ? where fishery = ?", [measure, name])
+            loaded = _shared(con, name, listed, sources)
+            if not is_derived:
+                measure, found = _measure(name, species, stated, loaded)
+                findings += announce(found)
+        read = _check_expressions(con, name, measure, loaded)
+        read = [measure] if read is None else read
+        con.execute(
+            "update config.fishery set measure = ?, reads_weight = ?, reads_number = ? where fishery = ?",
+            [measure, "weight" in read, "number" in read, name],
+        )
     return findings
 
 

@@ -1,12 +1,13 @@
 """Whether the data can meet a fishery's settings: empty fisheries, idle filters, gaps and false zeros."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
 from warehouse.build.config_tables import area_keys
 from warehouse.checks.catch_measures import counted_fisheries
+from warehouse.checks.expressions import expression_findings, why_none_is_kept, years_emptied
 from warehouse.checks.grooming import named_files
 from warehouse.checks.stored import announce
 from warehouse.checks.weights import unmeasured_in_fishery
@@ -14,6 +15,7 @@ from warehouse.console import counted
 from warehouse.errors import SettingsError, listing, suggestion
 from warehouse.findings import Finding, Piece, Private, Years, caution, serious
 from warehouse.settings import Settings
+from warehouse.settings.expressions.fisheries import FisheryExpression, measures_read
 from warehouse.settings.fishery import Fishery
 from warehouse.store.schema import distinct_values
 
@@ -113,7 +115,7 @@ def _other_measure(con: DuckDBPyConnection, name: str) -> Iterator[Finding]:
         )
 
 
-def _false_zeros(con: DuckDBPyConnection, name: str, species: str) -> Iterator[Finding]:
+def _false_zeros(con: DuckDBPyConnection, name: str, species: list[str]) -> Iterator[Finding]:
     """Signs that zero catches are really catch data that were not loaded."""
     years = con.execute(
         "select fishing_year from marts.fishery_summary "
@@ -129,8 +131,23 @@ def _false_zeros(con: DuckDBPyConnection, name: str, species: str) -> Iterator[F
             "no_catch_column",
             "the catch_columns and count_columns of ",
             Private(listing(files), counted(len(files), "file")),
-            f" have no {species}, so those events count as zero catches.",
+            f" lack one of {listing(species)}, so it counts as not caught in those events."
+            if species[1:]
+            else f" have no {species[0]}, so those events count as zero catches.",
         )
+
+
+def _species_loaded(con: DuckDBPyConnection, fishery: Fishery) -> list[str]:
+    return distinct_values(con, "raw.landing" if fishery.catch_basis == "landed" else "raw.catch", "species")
+
+
+def _unmatched_species(con: DuckDBPyConnection, fishery: Fishery) -> Iterator[Finding]:
+    """Species of a list that add nothing to the sum, as a misspelt one would."""
+    if fishery.species[1:]:
+        loaded = _species_loaded(con, fishery)
+        if absent := [species for species in fishery.species if species not in loaded]:
+            text = f"no catch of {listing(absent)} is loaded, so its catch is that of its other species."
+            yield caution("unmatched_species", text, remedy=suggestion(absent[0], loaded))
 
 
 def _unmatched(con: DuckDBPyConnection, fishery: Fishery) -> Iterator[Finding]:
@@ -158,7 +175,9 @@ def _filters_to_blame(con: DuckDBPyConnection, fishery: Fishery, years: list[int
     return ". ".join(blamed) or listing(key for key in (*LISTED_IN, "depth_m") if getattr(fishery, key))
 
 
-def _last_years_removed(con: DuckDBPyConnection, name: str, fishery: Fishery) -> Iterator[Finding]:
+def _last_years_removed(
+    con: DuckDBPyConnection, name: str, fishery: Fishery, expressions: Sequence[FisheryExpression] = ()
+) -> Iterator[Finding]:
     """Filters, or a core rule, that end a fishery before its data end. Years that it leaves out by name are meant."""
     summary = "select fishing_year, core_records from marts.fishery_summary where fishery = ?"
     core_records = dict(con.execute(summary, [name]).fetchall())
@@ -172,7 +191,9 @@ def _last_years_removed(con: DuckDBPyConnection, name: str, fishery: Fishery) ->
     causes: list[Piece] = []
     if without_core := [year for year in lost if year in core_records]:
         causes += [" No vessel that fished in ", Years(without_core), " meets its core rule."]
-    filtered = [year for year in lost if year not in core_records]
+    emptied, of_where = years_emptied(con, expressions, [year for year in lost if year not in core_records])
+    causes += of_where
+    filtered = [year for year in lost if year not in core_records and year not in emptied]
     if filtered and (filters := _filters_to_blame(con, fishery, filtered)):
         causes += [" No event of ", Years(filtered), f" passes its filters ({filters})."]
     if causes:
@@ -199,24 +220,26 @@ def _why_no_records(con: DuckDBPyConnection, fishery: Fishery) -> str:
 
 
 def _why_no_catch(con: DuckDBPyConnection, fishery: Fishery) -> str:
-    if fishery.catch_basis == "landed" and fishery.species not in distinct_values(
-        con, "marts.groomed_landing", "species"
-    ):
-        return f'catch_basis is "landed", but no landing of {fishery.species} is loaded.'
-    caught = distinct_values(con, "raw.landing" if fishery.catch_basis == "landed" else "raw.catch", "species")
-    if not caught:
+    species, wanted = fishery.species_name, set(fishery.species)
+    if fishery.catch_basis == "landed" and wanted.isdisjoint(distinct_values(con, "marts.groomed_landing", "species")):
+        return f'catch_basis is "landed", but no landing of {species} is loaded.'
+    if fishery.catch_kg is not None:
+        return "its catch_kg is 0 or null for every record. Check that expression, and its filters."
+    if not (caught := _species_loaded(con, fishery)):
         return "no catch is loaded. Add a catch [[source]], or catch_columns or count_columns to the effort source."
-    if fishery.species not in caught:
-        return f"no catch of '{fishery.species}' is loaded. {suggestion(fishery.species, caught)}"
-    return f"no record of it caught {fishery.species}. Check its filters, and that ids match across the files."
+    if wanted.isdisjoint(caught):
+        return f"no catch of '{species}' is loaded. {suggestion(fishery.species[0], caught)}"
+    return f"no record of it caught {species}. Check its filters, and that ids match across the files."
 
 
-def _why_empty(con: DuckDBPyConnection, name: str, fishery: Fishery) -> str | None:
+def _why_empty(
+    con: DuckDBPyConnection, name: str, fishery: Fishery, expressions: Sequence[FisheryExpression]
+) -> str | None:
     years = con.execute(
         "select coalesce(catch_t, catch_count), core_records from marts.fishery_summary where fishery = ?", [name]
     ).fetchall()
     if not years:
-        return _why_no_records(con, fishery)
+        return why_none_is_kept(con, expressions) or _why_no_records(con, fishery)
     if not any(catch for catch, _ in years):
         return _why_no_catch(con, fishery)
     if not any(core for _, core in years):
@@ -235,14 +258,26 @@ def check_subareas(con: DuckDBPyConnection, settings: Settings) -> None:
                 )
 
 
-def check_fishery(con: DuckDBPyConnection, name: str, fishery: Fishery) -> list[Finding]:
-    """Refuse a fishery that is empty, or that needs what no record has. Otherwise print and return its findings."""
+def check_fishery(
+    con: DuckDBPyConnection, name: str, fishery: Fishery, expressions: Sequence[FisheryExpression] = ()
+) -> list[Finding]:
+    """Refuse a fishery that is empty, or that needs what no record has. Otherwise print and return its findings.
+
+    `expressions` are its own `catch_kg` and `where`.
+    """
     section, gaps = f"[fishery.{name}]", _gaps(con, name, fishery)
     if refusals := [gap.refusal for gap in gaps if gap.is_total]:
         raise SettingsError(f"cpue.toml: {section}: {refusals[0]}")
-    unmeasured = [*_other_measure(con, name), *unmeasured_in_fishery(con, name)]
+    # A derived catch has one finding for all its unknown values, whatever their cause.
+    unmeasured = [] if fishery.catch_kg else [*_other_measure(con, name), *unmeasured_in_fishery(con, name)]
     losses = announce([*(gap.finding for gap in gaps), *unmeasured], f"{section}: ")
-    if cause := _why_empty(con, name, fishery):
+    if cause := _why_empty(con, name, fishery, expressions):
         raise SettingsError(f"cpue.toml: {section} is empty: {cause}")
-    doubts = [*_unmatched(con, fishery), *_last_years_removed(con, name, fishery)]
-    return losses + announce([*doubts, *_false_zeros(con, name, fishery.species)], f"{section}: ")
+    doubts = [
+        *_unmatched(con, fishery),
+        *(() if measures_read(expressions, name) == [] else _unmatched_species(con, fishery)),
+        *expression_findings(con, expressions),
+        *_last_years_removed(con, name, fishery, expressions),
+        *_false_zeros(con, name, fishery.species),
+    ]
+    return losses + announce(doubts, f"{section}: ")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from duckdb import DuckDBPyConnection
 
 from warehouse.checks import dates, grooming, sources
+from warehouse.checks.expressions import confirm_expressions
 from warehouse.checks.fisheries import check_fishery, check_subareas
 from warehouse.checks.stored import OfFiles, announce, file_findings, store_refresh_findings
 from warehouse.checks.surveys import check_surveys
@@ -63,11 +64,15 @@ def check_marts(
 
     A finding is stored once for each fishery whose models it goes with, or else once with no fishery.
     """
+    confirm_expressions(con, settings)
     confirm_variables(con, settings.bound_variables.values())
     of_tables = _of_whole_tables(con)
     announce(found.finding for found in of_tables)
     check_subareas(con, settings)
-    of_settings = {name: check_fishery(con, name, fishery) for name, fishery in settings.fishery.items()}
+    of_settings = {
+        name: check_fishery(con, name, fishery, [own for own in settings.fishery_expressions if own.fishery == name])
+        for name, fishery in settings.fishery.items()
+    }
     names: list[str | None] = [*settings.fishery] if settings.fishery else [None]
     of_grooming = {name: _of_grooming(con, settings, name) for name in names}
     _announce_once(of_grooming)

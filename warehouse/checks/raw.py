@@ -14,6 +14,7 @@ from warehouse.findings import Columns, Finding, Private, caution
 from warehouse.load.stray_rows import LABELS, WORDS
 from warehouse.load.tables import LINEAGE
 from warehouse.settings import Settings
+from warehouse.settings.expressions.fisheries import measures_read
 from warehouse.store.schema import distinct_values, existing_columns, identifier, literal
 
 FEW_ROWS = 10  # shares of fewer rows than this say little
@@ -114,11 +115,12 @@ def _check_species_are_loaded(con: DuckDBPyConnection, settings: Settings) -> No
         return
     mapped = {species for source in settings.source for species in source.wide_species}
     for name, fishery in settings.fishery.items():
-        if fishery.catch_basis == "landed" or fishery.species in mapped:
+        reads_no_catch = measures_read(settings.fishery_expressions, name) == []
+        if fishery.catch_basis == "landed" or reads_no_catch or mapped.intersection(fishery.species):
             continue
         caught = sorted({*distinct_values(con, "raw.catch", "species"), *mapped})
-        if fishery.species not in caught:
-            cause = f"no catch of '{fishery.species}' is loaded. {suggestion(fishery.species, caught)}"
+        if set(fishery.species).isdisjoint(caught):
+            cause = f"no catch of '{fishery.species_name}' is loaded. {suggestion(fishery.species[0], caught)}"
             if not caught:
                 cause = "no catch is loaded. Add a catch [[source]], or catch_columns to the effort source."
             raise SettingsError(f"cpue.toml: [fishery.{name}] is empty: {cause}")

@@ -12,6 +12,7 @@ from warehouse.encoding import unicode_text
 from warehouse.errors import SettingsError, suggestion
 from warehouse.paths import ProjectPaths
 from warehouse.settings.expressions.binding import Variable, bind_variables
+from warehouse.settings.expressions.fisheries import FisheryExpression, bind_fisheries
 from warehouse.settings.fishery import Fishery, Subarea
 from warehouse.settings.grooming import Gear, Grooming
 from warehouse.settings.report import Report
@@ -68,13 +69,18 @@ class Settings(Section):
         return self
 
     @model_validator(mode="after")
-    def _variables_bind(self) -> Self:
-        _ = self.bound_variables
+    def _expressions_bind(self) -> Self:
+        _ = self.bound_variables, self.fishery_expressions
         return self
 
     @cached_property
     def bound_variables(self) -> dict[str, Variable]:
         return bind_variables(self.variables, self.covariates)
+
+    @cached_property
+    def fishery_expressions(self) -> list[FisheryExpression]:
+        """Every fishery's `catch_kg` and `where`, checked."""
+        return bind_fisheries(self.fishery, self.bound_variables.values(), self.covariates)
 
     @property
     def covariates(self) -> dict[str, str]:

@@ -1,14 +1,20 @@
-"""`[fishery.NAME]`: a subset of the effort, one species' catch, and a core fleet."""
+"""`[fishery.NAME]`: a subset of the effort, the catch of one or more species, and a core fleet."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from warehouse.settings.grooming import Forms
-from warehouse.settings.section import Code, Codes, Interval, Section, Span, as_list
+from warehouse.settings.section import Codes, Interval, Section, Span, as_list
 
 Months = Annotated[list[Annotated[int, Field(ge=1, le=12)]], BeforeValidator(as_list)]
 Years = Annotated[list[Annotated[int, Field(ge=0, le=9999)]], BeforeValidator(as_list)]
+
+DAILY_TOP_SPECIES = 5  # the species for which a daily form has room
+# The settings that filter events, and those that filter records, which may be vessel days. Each is in order of action.
+EVENT_FILTERS = ("years", "exclude_years", "forms", "methods", "months")
+RECORD_FILTERS = ("targets", "areas", "exclude_areas", "depth_m")
+OWN_STEPS = ("has_vessel_and_day", "core")  # dbt knows these by name, even in a fishery that lacks them
 
 
 class Core(Section):
@@ -21,7 +27,12 @@ class Core(Section):
 
 
 class Fishery(Section):
-    species: Code = Field(description="The species whose catch is analysed.")
+    species: Codes = Field(description="The species whose catch is analysed. Several are summed.")
+    catch_kg: str | None = Field(
+        None,
+        description="An SQL expression for each event's catch in kg, which may read the reported `catch_kg` and "
+        "`catch_count`. The fishery is then by weight.",
+    )
     measure: Literal["weight", "number"] | None = Field(
         None, description="Whether catch is in kg or in numbers of fish. Needed only where the species has both."
     )
@@ -34,8 +45,18 @@ class Fishery(Section):
     areas: Codes = Field([], description="Statistical areas or subareas to keep.")
     exclude_areas: Codes = Field([], description="Statistical areas or subareas to leave out.")
     depth_m: Interval | None = Field(None, description="Least and greatest bottom depth.")
+    where: dict[str, str] = Field(
+        {},
+        description="Name = an SQL condition that a record must meet, or one condition alone. They act in the order "
+        "written, after the other filters and before the core rule. A null is not kept.",
+    )
     resolution: Literal["event", "vessel_day"] = Field("event", description="What one record is.")
-    top_species: int = Field(5, ge=1, description="For vessel days, a species ranked below this counts as not caught.")
+    top_species: int | None = Field(
+        None,
+        ge=1,
+        description="A species ranked below this in a record counts as not caught. If absent, 5 for vessel days, and "
+        "single events are not cut.",
+    )
     catch_basis: Literal["estimated", "landed"] = Field(
         "estimated", description="The skipper's estimates, or landings shared among each trip's events."
     )
@@ -46,10 +67,51 @@ class Fishery(Section):
     def has_core_rule(self) -> bool:
         return self.core.model_dump() != Core().model_dump()
 
+    @property
+    def species_name(self) -> str:
+        """What the catch is called in tables and sentences: HAK, or FLA+SFL for a sum."""
+        return "+".join(self.species)
+
+    @field_validator("species")
+    @classmethod
+    def _each_once(cls, species: list[str]) -> list[str]:
+        if not species:
+            raise ValueError("name at least one species.")
+        return sorted(set(species))
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _named(cls, where: Any) -> Any:
+        if not isinstance(where, str | dict):
+            raise ValueError('should be a condition in quotes, or a table of them, as in { deep = "hbf >= 10" }.')
+        return {"where": where} if isinstance(where, str) else where
+
+    def steps(self, is_cut: bool) -> list[str]:
+        """The names of the steps from the source to the core fleet, in order. `is_cut` is whether top_species acts."""
+        return [
+            *("source", "grooming", "has_fishing_year"),
+            *(key for key in EVENT_FILTERS if getattr(self, key)),
+            *(("has_vessel_and_day", "vessel_day") if self.resolution == "vessel_day" else ()),
+            *(["top_species"] if is_cut else []),
+            *(key for key in RECORD_FILTERS if getattr(self, key)),
+            *self.where,
+            *(["core"] if self.has_core_rule else []),
+        ]
+
+    @model_validator(mode="after")
+    def _steps_can_be_told_apart(self) -> Self:
+        steps = self.steps(is_cut=True)
+        for name in self.where:
+            if not name.strip() or steps.count(name) > 1 or name in OWN_STEPS:
+                raise ValueError(f"a filter in where cannot be called '{name}'. Give it a name that no other step has.")
+        return self
+
     @model_validator(mode="after")
     def _landings_are_weights(self) -> Self:
         if self.measure == "number" and self.catch_basis == "landed":
             raise ValueError('landings are weights, so catch_basis = "landed" cannot go with measure = "number".')
+        if self.measure == "number" and self.catch_kg is not None:
+            raise ValueError('catch_kg gives a weight, so it cannot go with measure = "number". Remove measure.')
         return self
 
 

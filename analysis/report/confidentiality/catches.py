@@ -8,6 +8,7 @@ from ibis import _
 
 from analysis.report.confidentiality.rounding import exposure, protect, record_catch, step_for, to_step
 from analysis.stored import Reader
+from warehouse.build.config_tables import species_of
 
 
 def _with_vessels(reader: Reader, rows: ibis.Table, *keys: str) -> ibis.Table:
@@ -22,7 +23,7 @@ def _with_vessels(reader: Reader, rows: ibis.Table, *keys: str) -> ibis.Table:
 def _landed(reader: Reader, fishery: str) -> ibis.Table:
     """The year, vessel and weight of each landing of a fishery's species and stocks."""
     (settings,) = reader.rows("config.fishery", fishery=fishery)
-    landings = reader.table("marts.groomed_landing").filter(_.species == settings["species"])
+    landings = reader.table("marts.groomed_landing").filter(_.species.isin(species_of(settings)))
     if settings["fishstocks"] is not None:
         landings = landings.filter(_.fishstock.isin(settings["fishstocks"]))
     return _with_vessels(reader, landings.select("fishing_year", "trip_id", caught="green_weight_kg"), "trip_id")
@@ -63,6 +64,20 @@ def grooming_balance(reader: Reader, min_vessels: int) -> pd.DataFrame:
             totals[column] = totals[column].mask(is_nothing, 0)
         totals[f"raw_{unit}"] = totals[f"kept_{unit}"] + totals[f"dropped_{unit}"]
     return totals
+
+
+def fishery_steps(reader: Reader, min_vessels: int) -> pd.DataFrame:
+    """marts.fishery_filter, with weights in tonnes, and screened. A step that has no known vessel is left as it is.
+
+    Two steps may differ by one vessel's catch. The earlier holds all of that, so its rounding hides it.
+    """
+    steps = reader.read("marts.fishery_filter").sort_values(["fishery", "position"], ignore_index=True)
+    steps = steps.assign(catch_kg=steps.catch_kg / 1000).rename(columns={"catch_kg": "catch_t"})
+    if min_vessels < 2 or not steps.vessels.any():
+        return steps
+    exposed = exposure(reader, reader.table("intermediate.int_step_vessel"), ["fishery", "filter"], min_vessels)
+    screened = protect(protect(steps, "catch_t", exposed), "catch_count", exposed)
+    return pd.concat([screened[steps.vessels > 0], steps[steps.vessels == 0]]).sort_index()
 
 
 @dataclass(frozen=True)

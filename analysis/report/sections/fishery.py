@@ -74,7 +74,8 @@ def fishery_blocks(reader: Reader, screen: Screen, fishery: str, calendar: Calen
     """One fishery's definition, catches, map and fleet."""
     screen = screen.for_fishery(fishery)
     catch, unit = ("catch_count", "fish") if fishery in counted_fisheries(reader.con) else ("catch_t", "t")
-    yield from (definition(reader, row, calendar) for row in reader.config(FISHERY) if row["fishery"] == fishery)
+    (settings,) = (row for row in reader.config(FISHERY) if row["fishery"] == fishery)
+    yield definition(reader, settings, calendar, screen.report.confidential)
     catches = Catches(reader, fishery, catch.removeprefix("catch_"), screen.min_vessels)
     years = catches.years()
     yield _years(years, unit)

@@ -1,1 +1,1 @@
-"""`[variables]`: the SQL expressions in cpue.toml that become columns of a fishery."""
+"""The SQL expressions in cpue.toml: `[variables]`, and each fishery's `where` and `catch_kg`."""

@@ -1,7 +1,8 @@
-"""Each variable's type and the columns behind it, found on an empty table in a database that can reach nothing."""
+"""Each expression's type and the columns behind it, found on an empty table in a database that can reach nothing."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import duckdb
@@ -20,10 +21,13 @@ CLOCKS = {"current_date", "current_time", "current_timestamp", "localtime", "loc
 
 @dataclass(frozen=True)
 class Variable:
+    """A checked expression: a variable, or a fishery's filter or catch."""
+
     name: str
     expression: str  # as the user wrote it
     type: str
     made_from: tuple[str, ...]  # columns and covariates, those behind earlier variables included
+    uses: tuple[str, ...] = ()  # the variables that it reads, directly or not, in their order of working out
 
     @property
     def sql(self) -> str:
@@ -42,48 +46,84 @@ def _check_name(name: str, covariates: Mapping[str, str]) -> None:
         raise SettingsError(f"the fishery already has a column of that name. Give it another, such as own_{name}.")
 
 
-def _check_column(column: str, known: Mapping[str, str], variables: Mapping[str, str]) -> None:
-    if column in CATCHES:
-        raise SettingsError(f"it uses {column}, but the catch is what a model explains.")
-    if column in known:
-        return
-    if column in CLOCKS:
-        raise SettingsError(f"it uses {column}, so would change from one refresh to the next.")
-    if column in variables:
-        raise SettingsError(f"it uses the variable {column}, which must then be defined above it.")
-    hint = suggestion(column, [name for name in known if name not in CATCHES])
-    raise SettingsError(f"there is no column '{column}'. {hint} Text goes in single quotes.")
+class Binder:
+    """Checks expressions against an empty table of a fishery's columns, and of the variables added so far."""
+
+    def __init__(self, con: DuckDBPyConnection, covariates: Mapping[str, str]) -> None:
+        self._con = con
+        self._types = FISHERY_COLUMNS | {n: "number" if type == "number" else "text" for n, type in covariates.items()}
+        self.variables: dict[str, Variable] = {}
+        columns = ", ".join(f"{identifier(name)} {SQL_TYPES[type]}" for name, type in self._types.items())
+        con.execute(f"create table fishery ({columns})")
+
+    def add(self, variable: Variable) -> None:
+        """Let later expressions read a variable."""
+        self.variables[variable.name], self._types[variable.name] = variable, variable.type
+        self._con.execute(f"alter table fishery add column {identifier(variable.name)} {SQL_TYPES[variable.type]}")
+
+    def bind(self, name: str, expression: str, refused: Mapping[str, str]) -> Variable:
+        """`refused` has the columns that it may not read, each with the rest of a sentence that says why."""
+        made_from: set[str] = set()
+        used: set[str] = set()
+        for column in columns_named(self._con, expression):
+            if variable := self.variables.get(column):
+                made_from.update(variable.made_from)
+                used.update([column, *variable.uses])
+            else:
+                self._check_column(column, refused)
+                made_from.add(column)
+        for column in sorted(made_from.intersection(refused)):
+            raise SettingsError(f"it uses a variable made from {column}, {refused[column]}.")
+        uses = tuple(name for name in self.variables if name in used)
+        return Variable(name, expression, self._type(expression), tuple(sorted(made_from)), uses)
+
+    def _check_column(self, column: str, refused: Mapping[str, str]) -> None:
+        if column in refused:
+            raise SettingsError(f"it uses {column}, {refused[column]}.")
+        if column in self._types:
+            return
+        if column in CLOCKS:
+            raise SettingsError(f"it uses {column}, so would change from one refresh to the next.")
+        hint = suggestion(column, [name for name in self._types if name not in refused])
+        raise SettingsError(f"there is no column '{column}'. {hint} Text goes in single quotes.")
+
+    def _type(self, expression: str) -> str:
+        found = self._con.execute(f"describe select {enclosed(expression)} from fishery").fetchall()[0][1]
+        if (kind := re.sub(r"\([\d,]+\)$", "", found)) not in COLUMN_TYPES:
+            raise SettingsError(f"it gives {found}, but must give a number, text, a date, or true or false.")
+        return COLUMN_TYPES[kind]
 
 
-def _type(con: DuckDBPyConnection, expression: str) -> str:
-    found = con.execute(f"describe select {enclosed(expression)} from fishery").fetchall()[0][1]
-    if (kind := re.sub(r"\([\d,]+\)$", "", found)) not in COLUMN_TYPES:
-        raise SettingsError(f"it gives {found}, but must give a number, text, a date, or true or false.")
-    return COLUMN_TYPES[kind]
+@contextmanager
+def sealed_binder(covariates: Mapping[str, str]) -> Iterator[Binder]:
+    """A binder in a database of its own. `covariates` has each one's type."""
+    with duckdb.connect(config={**SEALED}) as con:
+        yield Binder(con, covariates)
+
+
+@contextmanager
+def errors_named(key: str) -> Iterator[None]:
+    """Put the key of cpue.toml before the reason that its expression is refused."""
+    try:
+        yield
+    except SettingsError as error:
+        raise SettingsError(f"{key}: {error}") from None
+    except duckdb.Error as error:
+        raise SettingsError(f"{key}: {cause(error)}") from None
+    except RecursionError:
+        raise SettingsError(f"{key}: it is nested too deeply. Split it into several.") from None
 
 
 def bind_variables(expressions: Mapping[str, str], covariates: Mapping[str, str]) -> dict[str, Variable]:
     """`covariates` has each one's type. An error names the key at fault."""
-    variables: dict[str, Variable] = {}
     if not expressions:
-        return variables
-    known = FISHERY_COLUMNS | {name: "number" if type == "number" else "text" for name, type in covariates.items()}
-    with duckdb.connect(config={**SEALED}) as con:
-        con.execute(f"create table fishery ({', '.join(f'{identifier(n)} {SQL_TYPES[t]}' for n, t in known.items())})")
+        return {}
+    with sealed_binder(covariates) as binder:
         for name, expression in expressions.items():
-            try:
+            later = expressions.keys() - {*binder.variables, *RESERVED_NAMES, *covariates}
+            refused = dict.fromkeys(later, "a variable which must then be defined above it")
+            refused |= dict.fromkeys(CATCHES, "but the catch is what a model explains")
+            with errors_named(f"variables.{name}"):
                 _check_name(name, covariates)
-                made_from: set[str] = set()
-                for column in columns_named(con, expression):
-                    _check_column(column, known, expressions)
-                    made_from.update(variables[column].made_from if column in variables else [column])
-                known[name] = _type(con, expression)
-            except SettingsError as error:
-                raise SettingsError(f"variables.{name}: {error}") from None
-            except duckdb.Error as error:
-                raise SettingsError(f"variables.{name}: {cause(error)}") from None
-            except RecursionError:
-                raise SettingsError(f"variables.{name}: it is nested too deeply. Split it into several.") from None
-            variables[name] = Variable(name, expression, known[name], tuple(sorted(made_from)))
-            con.execute(f"alter table fishery add column {identifier(name)} {SQL_TYPES[known[name]]}")
-    return variables
+                binder.add(binder.bind(name, expression, refused))
+        return binder.variables

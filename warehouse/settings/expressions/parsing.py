@@ -39,7 +39,7 @@ COLUMN_TYPES = {
 CASTS = {*COLUMN_TYPES, "INTERVAL", "TIME"}  # none that depends on the time zone
 
 REFUSED = {"SUBQUERY": "a subquery", "WINDOW": "a window function", "STAR": "*", "PARAMETER": "a parameter"}
-ONE_RECORD = "A variable is worked out from the columns of one record"
+ONE_RECORD = "An expression is worked out from the columns of one record"
 
 
 def enclosed(text: str) -> str:

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from analysis.document import Block
 from analysis.prose import joined, number, paragraph, percent
 from analysis.stored import Reader, Row
-from analysis.words import MONTHS, Calendar
-from warehouse.build.config_tables import FISHERY
+from analysis.words import MONTHS, Calendar, named
+from warehouse.build.config_tables import FISHERY, cuts_to_top_species, species_of
 from warehouse.console import counted
+from warehouse.settings.expressions.fisheries import EXPRESSION
 
 
 def _filters(fishery: Row, calendar: Calendar) -> Iterator[str]:
@@ -31,16 +32,44 @@ def _filters(fishery: Row, calendar: Calendar) -> Iterator[str]:
         yield f"had a bottom depth of {number(fishery['min_depth_m'])} to {number(fishery['max_depth_m'])} m"
 
 
-def _catch(fishery: Row) -> str:
+def _expression(row: Row, is_confidential: bool) -> str:
+    """A row of config.fishery_expression. Its text may name a vessel, a person or a place, so may be withheld."""
+    if not is_confidential:
+        return " ".join(row["expression"].split())
+    inputs = f" of {joined(map(named, row['made_from']))}" if row["made_from"] else ""
+    return f"a confidential expression{inputs}"
+
+
+def _where(filters: list[Row], is_confidential: bool) -> str:
+    name = "public_name" if is_confidential else "name"
+    each = [f"“{row[name]}” ({_expression(row, is_confidential)})" for row in filters]
+    if not each:
+        return ""
+    return f"Records then had to pass the {'filters' if each[1:] else 'filter'} {joined(each, 'and then')}."
+
+
+def _top_species(fishery: Row) -> str:
+    if not cuts_to_top_species(fishery):
+        return ""
+    which, top = "a" if species_of(fishery)[1:] else "the", fishery["top_species"]
+    if fishery["resolution"] == "vessel_day":
+        return f"As on a daily form, {which} species counted as not caught unless it was in the day's top {top}."
+    return f"In each event, {which} species counted as not caught unless it was in the top {top}."
+
+
+def _catch(fishery: Row, derivation: str) -> str:
+    """`derivation` is the fishery's catch_kg as it may be shown, or empty if it has none."""
+    species = joined(species_of(fishery)) + (" together" if species_of(fishery)[1:] else "")
+    derived = f"The catch of {species} in kg was worked out for each event by {derivation}." if derivation else ""
     if fishery["catch_basis"] == "landed":
         stocks = f" from {joined(fishery['fishstocks'], 'or')}" if fishery["fishstocks"] else ""
         return (
-            f"The catch was the landed green weight of {fishery['species']}{stocks}. Each trip's landings were shared "
+            f"The catch was the landed green weight of {species}{stocks}. Each trip's landings were shared "
             "among its events in proportion to their estimated catches, or failing that to their numbers of tows or "
-            "sets, or failing that equally."
-        )
+            f"sets, or failing that equally. {derived}"
+        ).rstrip()
     measure = "number" if fishery["measure"] == "number" else "weight"
-    return f"The catch was the {measure} of {fishery['species']} reported for each record."
+    return derived or f"The catch was the {measure} of {species} reported for each record."
 
 
 def _vessel_days(fishery: Row) -> str:
@@ -52,11 +81,6 @@ def _vessel_days(fishery: Row) -> str:
     )
     if fishery["targets"] or fishery["areas"] or fishery["exclude_areas"] or fishery["min_depth_m"] is not None:
         words += " Conditions on target, area and depth were applied to those days."
-    if fishery["catch_basis"] != "landed":
-        words += (
-            f" As on a daily form, the species counted as not caught unless it was in the day's top "
-            f"{fishery['top_species']}."
-        )
     return words
 
 
@@ -91,13 +115,17 @@ def _core(reader: Reader, fishery: Row, calendar: Calendar) -> Iterator[str]:
         yield f"The core fleet was {core_vessels:,} of {vessels}, with {int(years.core_records.sum()):,} records."
 
 
-def definition(reader: Reader, fishery: Row, calendar: Calendar) -> Block:
+def definition(reader: Reader, fishery: Row, calendar: Calendar, is_confidential: bool = True) -> Block:
     """A fishery's filters, catch, records and core fleet, in a paragraph."""
     filters = joined(_filters(fishery, calendar))
+    expressions = [row for row in reader.config(EXPRESSION) if row["fishery"] == fishery["fishery"]]
+    derivation = "".join(_expression(row, is_confidential) for row in expressions if row["setting"] == "catch_kg")
     return paragraph(
         f"The {fishery['fishery']} fishery comprised all records{f' that {filters}' if filters else ''}.",
-        _catch(fishery),
+        _catch(fishery, derivation),
         _vessel_days(fishery),
+        _top_species(fishery),
+        _where([row for row in expressions if row["setting"] == "where"], is_confidential),
         *_core(reader, fishery, calendar),
     )
 

@@ -8,8 +8,8 @@ models:
       - &checked_fishery
         name: fishery
         description: The fishery's name. Null in a project with none, where all the effort is checked.
-      - {name: species, description: The fishery's species.}
-      - {name: uses_landings, description: Whether the landings of that species are checked too.}
+      - {name: species_list, description: The fishery's species.}
+      - {name: uses_landings, description: Whether the landings of those species are checked too.}
 
   - name: int_ungroomed_event
     description: >
@@ -17,7 +17,7 @@ models:
       the row may belong.
     columns:
       - *checked_fishery
-      - {name: species, description: The fishery's species.}
+      - {name: species_list, description: The fishery's species.}
       - {name: record_id, description: '{{ doc("record_id") }}'}
       - {name: event_id, description: '{{ doc("event_id") }}'}
       - {name: vessel_id, description: '{{ doc("vessel_id") }}'}

@@ -29,7 +29,7 @@ unit_tests:
         rows: []
     expect:
       rows:
-        - {fishery: null, species: null, uses_landings: true}
+        - {fishery: null, species_list: null, uses_landings: true}
 
   - name: before_grooming_a_blank_passes_every_filter_and_a_copy_is_not_counted
     model: int_ungroomed_event

@@ -17,9 +17,10 @@ with_subareas as (
 )
 
 -- Subareas and the method MB are worked out after grooming, and it may correct a depth, so no row is held to them.
+-- Nor is it to a `where`, which reads groomed records.
 select
     fisheries.fishery,
-    fisheries.species,
+    fisheries.species_list,
     fisheries.fishery is null or fisheries.catch_basis = 'landed' as uses_landings,
     fisheries.first_year,
     fisheries.last_year,

@@ -21,6 +21,10 @@ with_needs as (
     where {{ needs_dates }}
 ),
 
+wanted as (
+    {{ fishery_species() }}
+),
+
 wide as (
     select * from {{ source('config', 'catch_column') }}
 ),
@@ -53,15 +57,16 @@ by_year as (
 
 -- Effort files with columns of catch, but none for a species that another such file has.
 without_column as (
-    select
-        fisheries.fishery,
-        files.source_file
+    select distinct
+        wanted.fishery,
+        files.source_file,
+        wanted.species <> wanted.species_code as is_one_of_several
     from wide
     inner join files on wide.file_id = files.file_id
-    cross join fisheries
-    where fisheries.species in (select mapped.species from wide as mapped)
-    group by fisheries.fishery, files.file_id, files.source_file
-    having not bool_or(wide.species = fisheries.species)
+    cross join wanted
+    where wanted.species_code in (select mapped.species from wide as mapped)
+    group by wanted.fishery, wanted.species, wanted.species_code, files.file_id, files.source_file
+    having not bool_or(wide.species = wanted.species_code)
 )
 
 {% for lacking, is_needed in [('month', 'needs_month'), ('day', 'needs_day'), ('vessel', 'needs_day')] %}
@@ -99,7 +104,7 @@ select
     count(*) as records,
     null as out_of
 from records
-semi join without_column
+inner join without_column
     on records.fishery = without_column.fishery and records.source_file = without_column.source_file
-where coalesce(records.catch_kg, records.catch_count) = 0
+where coalesce(records.catch_kg, records.catch_count) = 0 or without_column.is_one_of_several
 group by records.fishery, records.fishing_year, records.source_file

@@ -98,7 +98,7 @@ acts as (
         false as is_dropped
     from events
     inner join of_catch on events.event_id = of_catch.event_id
-    where of_catch.species = coalesce(events.species, of_catch.species)
+    where {{ listed('of_catch.species', 'events.species_list') }}
     union all
     select
         fisheries.fishery,
@@ -111,7 +111,7 @@ acts as (
         changes.column_name,
         changes.action = 'dropped' as is_dropped
     from changes
-    inner join fisheries on changes.species = coalesce(fisheries.species, changes.species)
+    inner join fisheries on {{ listed('changes.species', 'fisheries.species_list') }}
     where
         changes.source_table = 'landing' and fisheries.uses_landings
         and changes.rule in ('negative_weight', 'landing_above_estimate', 'duplicate_landing')

@@ -16,7 +16,7 @@ fisheries as (
 
 select
     fisheries.fishery,
-    fisheries.species,
+    fisheries.species_list,
     effort.record_id,
     effort.event_id,
     effort.vessel_id,

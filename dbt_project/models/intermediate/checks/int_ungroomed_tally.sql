@@ -50,7 +50,7 @@ select
     cast(sum(catches.records) as bigint) as records
 from catches
 inner join catch_files on catches.file_id = catch_files.file_id
-inner join fisheries on catches.species = coalesce(fisheries.species, catches.species)
+inner join fisheries on {{ listed('catches.species', 'fisheries.species_list') }}
 group by all
 union all
 select
@@ -61,6 +61,6 @@ select
     null as vessel_id,
     count(*) as records
 from landings
-inner join fisheries on landings.species = coalesce(fisheries.species, landings.species)
+inner join fisheries on {{ listed('landings.species', 'fisheries.species_list') }}
 where fisheries.uses_landings
 group by all

@@ -35,6 +35,6 @@ inner join steps
         flagged.column_name = steps.column_name and {{ file_of('flagged') }} = steps.file_id
         and events.vessel_id is not distinct from steps.vessel_id and events.fishing_year = steps.fishing_year
 where
-    coalesce(flagged.species = events.species, true)
+    (flagged.species is null or {{ listed('flagged.species', 'events.species_list') }})
     and {{ any_row(ref('int_unit_step')) }}
 group by events.fishery, steps.column_name, steps.unit

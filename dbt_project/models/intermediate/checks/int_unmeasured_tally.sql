@@ -21,7 +21,11 @@ other_measure as (
 
 fisheries as (
     select * from {{ source('config', 'fishery') }}
-    where catch_basis = 'estimated'
+    where catch_basis = 'estimated' and not is_derived
+),
+
+wanted as (
+    {{ fishery_species() }}
 ),
 
 unmeasured as (
@@ -29,7 +33,8 @@ unmeasured as (
         fisheries.fishery,
         coalesce(day_events.day_event_id, catches.event_id) as event_id
     from catches
-    inner join fisheries on catches.species = fisheries.species
+    inner join wanted on catches.species = wanted.species_code
+    inner join fisheries on wanted.fishery = fisheries.fishery
     left join day_events on fisheries.fishery = day_events.fishery and catches.event_id = day_events.event_id
     where
         case

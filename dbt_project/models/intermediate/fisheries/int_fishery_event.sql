@@ -1,50 +1,44 @@
 {{ config(materialized='quick_view') }}
 
-with effort as (
-    select * from {{ ref('groomed_effort') }}
+with reported as (
+    select * from {{ ref('int_reported_event') }}
 ),
 
-catches as (
-    select * from {{ ref('int_species_catch') }}
+derived as (
+    select * from {{ ref('int_derived_catch') }}
 ),
 
-allocated as (
-    select * from {{ ref('allocated_catch') }}
+cuts as (
+    select * from {{ ref('int_below_top') }}
 ),
 
-unmeasured as (
-    select * from {{ ref('int_other_measure') }}
+events as (
+    select
+        reported.* {{ exclude_columns(carried(event_filter_settings()) + ['_is_derived', 'catch_kg', 'catch_count']) }},
+        case
+            when reported._is_derived then derived._derived_kg
+            else coalesce(reported.catch_kg, reported.catch_count)
+        end as _caught
+    from reported
+    left join derived on reported.fishery = derived.fishery and reported.record_id = derived.record_id
+    where {{ fishery_filter('reported', 'reported._', level='event') }}
 ),
 
-fisheries as (
-    select * from {{ source('config', 'fishery') }}
+-- A derived catch is cut in the same proportion as the reported one. A catch that is not known stays so, since it
+-- might have raised the species' rank.
+split as (
+    select
+        events.*,
+        case when cuts.fishery is null then events._caught else cuts.kept * (events._caught / cuts.whole) end as _kept,
+        case when cuts.fishery is null then 0 else cuts.below_top * (events._caught / cuts.whole) end as _below_top
+    from events
+    left join cuts on events.fishery = cuts.fishery and events.event_id = cuts.event_id
 )
 
 select
-    fisheries.fishery,
-    {% for setting in ['resolution', 'measure'] + record_filter_settings() %}
-        fisheries.{{ setting }} as _{{ setting }},
-    {% endfor %}
-    effort.*,
-    case
-        when fisheries.catch_basis = 'landed' then allocated.landed_kg
-        when fisheries.measure = 'number' then null
-        when catches.event_id is not null then catches.catch_kg
-        when unmeasured.fishery is null then 0
-    end as catch_kg,
-    case
-        when fisheries.measure = 'weight' then null
-        when catches.event_id is not null then catches.catch_count
-        when unmeasured.fishery is null then 0
-    end as catch_count
-from effort
-inner join fisheries
-    on {{ fishery_filter('effort', level='event') }}
-left join catches
-    on effort.event_id = catches.event_id and fisheries.species = catches.species
-left join allocated
-    on effort.event_id = allocated.event_id and fisheries.species = allocated.species
-left join unmeasured
-    on
-        fisheries.fishery = unmeasured.fishery and {{ file_of('effort') }} = unmeasured.file_id
-        and effort.fishing_year = unmeasured.fishing_year
+    * {{ exclude_columns(['_caught', '_kept', '_below_top']) }},
+    case when _measure = 'weight' then _kept end as catch_kg,
+    case when _measure = 'weight' then _below_top end as catch_below_top_kg,
+    case when _measure = 'number' then _kept end as catch_count,
+    case when _measure = 'number' then _below_top end as catch_below_top_count
+from split

@@ -16,6 +16,10 @@ fisheries as (
     select * from {{ source('config', 'fishery') }}
 ),
 
+wanted as (
+    {{ fishery_species() }}
+),
+
 effort as (
     select
         events.event_id,
@@ -48,23 +52,32 @@ reported as (
     inner join wide on effort.file_id = wide.file_id
 ),
 
+-- Where a species itself is not reported, the others show how it would have been.
 judged as (
     select
-        fisheries.fishery,
+        {% for measure in ['weight', 'number'] %}
+            not coalesce(
+                bool_or(case when reported.species = wanted.species_code then reported.has_{{ measure }} end),
+                bool_or(reported.has_{{ measure }})
+            ) as lacks_{{ measure }},
+        {% endfor %}
+        wanted.fishery,
         reported.file_id,
-        reported.fishing_year,
-        reported.species = fisheries.species as is_its_species,
-        case when fisheries.measure = 'number' then reported.has_number else reported.has_weight end as has_measure
+        reported.fishing_year
     from reported
-    cross join fisheries
-    where fisheries.catch_basis = 'estimated'
+    cross join wanted
+    group by wanted.fishery, wanted.species_code, reported.file_id, reported.fishing_year
 )
 
--- Where the species itself is not reported, the others show how it would have been.
 select
-    fishery,
-    file_id,
-    fishing_year
+    judged.fishery,
+    judged.file_id,
+    judged.fishing_year,
+    bool_or(judged.lacks_weight) as lacks_weight,
+    bool_or(judged.lacks_number) as lacks_number
 from judged
-group by fishery, file_id, fishing_year
-having not coalesce(bool_or(case when is_its_species then has_measure end), bool_or(has_measure))
+inner join fisheries on judged.fishery = fisheries.fishery
+where
+    fisheries.catch_basis = 'estimated'
+    and ((fisheries.reads_weight and judged.lacks_weight) or (fisheries.reads_number and judged.lacks_number))
+group by judged.fishery, judged.file_id, judged.fishing_year

@@ -1,12 +1,22 @@
 {{ config(materialized=view_or_stage()) }}
 
-with fisheries as (
-    select * from {{ source('config', 'fishery') }}
+{% set has_lists = any_row(source('config', 'fishery'), 'not array_contains(species_list, species)') %}
+
+with wanted as (
+    {{ fishery_species() }}
+),
+
+lists as (
+    select distinct
+        species,
+        species_code
+    from wanted
+    where species <> species_code
 ),
 
 catches as {{ read_afresh() }} (
     select * from {{ ref('groomed_catch') }}
-    where species in (select fisheries.species from fisheries)
+    where species in (select wanted.species_code from wanted)
 ),
 
 repeats as (
@@ -24,22 +34,36 @@ by_file as (
     from catches
     inner join repeats on catches.record_id = repeats.record_id
     group by catches.event_id, catches.species, {{ file_of('catches') }}
-)
+),
 
 -- Only the few rows that are known to repeat need grouping.
-select
-    catches.event_id,
-    catches.species,
-    catches.catch_kg,
-    catches.catch_count
-from catches
-anti join repeats on catches.record_id = repeats.record_id
+by_species as {{ read_afresh() }} (
+    select
+        catches.event_id,
+        catches.species,
+        catches.catch_kg,
+        catches.catch_count
+    from catches
+    anti join repeats on catches.record_id = repeats.record_id
+    union all
+    -- A file of counts beside a file of weights leaves no gap in either.
+    select
+        event_id,
+        species,
+        case when bool_and(catch_kg is not null or is_only_counted) then sum(catch_kg) end as catch_kg,
+        case when bool_and(catch_count is not null or is_only_weighed) then sum(catch_count) end as catch_count
+    from by_file
+    group by event_id, species
+)
+
+select * from by_species
 union all
--- A file of counts beside a file of weights leaves no gap in either.
 select
-    event_id,
-    species,
-    case when bool_and(catch_kg is not null or is_only_counted) then sum(catch_kg) end as catch_kg,
-    case when bool_and(catch_count is not null or is_only_weighed) then sum(catch_count) end as catch_count
-from by_file
-group by event_id, species
+    by_species.event_id,
+    lists.species,
+    {{ total('by_species.catch_kg') }} as catch_kg,
+    {{ total('by_species.catch_count') }} as catch_count
+from by_species
+inner join lists on by_species.species = lists.species_code
+where {{ has_lists }}
+group by by_species.event_id, lists.species

@@ -1,6 +1,6 @@
 models:
   - name: int_species_catch
-    description: One row per event and species that a fishery analyses.
+    description: One row per event and species that a fishery analyses. A list's sum has a row too, named as in FLA+SFL.
     columns:
       - {name: event_id, description: '{{ doc("event_id") }}'}
       - {name: species, description: '{{ doc("species") }}'}

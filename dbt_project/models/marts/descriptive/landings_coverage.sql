@@ -24,12 +24,17 @@ fisheries as (
     select * from {{ source('config', 'fishery') }}
 ),
 
+wanted as (
+    {{ fishery_species() }}
+),
+
 estimated_trips as (
     select distinct
         effort.trip_id,
-        catches.species
+        wanted.fishery
     from effort
     inner join catches on effort.event_id = catches.event_id
+    inner join wanted on catches.species = wanted.species_code
     where
         coalesce(catches.catch_kg, catches.catch_count, 1) > 0
         and effort.trip_id in (select landings.trip_id from landings)
@@ -40,9 +45,8 @@ unestimated_trips as (
         records.fishery,
         records.trip_id
     from records
-    inner join fisheries on records.fishery = fisheries.fishery
     left join estimated_trips
-        on records.trip_id = estimated_trips.trip_id and fisheries.species = estimated_trips.species
+        on records.trip_id = estimated_trips.trip_id and records.fishery = estimated_trips.fishery
     where
         estimated_trips.trip_id is null
         and records.trip_id in (select landings.trip_id from landings)
@@ -57,7 +61,8 @@ landed as (
         sum(case when unestimated_trips.trip_id is null then 0 else landings.green_weight_kg end) / 1000
             as unestimated_t
     from landings
-    inner join fisheries on landings.species = fisheries.species
+    inner join wanted on landings.species = wanted.species_code
+    inner join fisheries on wanted.fishery = fisheries.fishery
     left join unestimated_trips
         on fisheries.fishery = unestimated_trips.fishery and landings.trip_id = unestimated_trips.trip_id
     where

@@ -87,10 +87,8 @@ unit_tests:
     model: allocated_catch
     given:
       - input: source('config', 'fishery')
-        format: csv
-        rows: |
-          species,catch_basis
-          HAK,landed
+        rows:
+          - {species: HAK, species_list: "['HAK']", catch_basis: landed}
       - input: ref('groomed_landing')
         format: csv
         rows: |
@@ -174,8 +172,6 @@ unit_tests:
         rows: |
           fishery,resolution,top_species,measure
           f,vessel_day,5,weight
-      - input: ref('groomed_catch')
-        rows: []
       - input: ref('int_fishery_event')
         format: csv
         rows: |

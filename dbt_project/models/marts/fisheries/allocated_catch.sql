@@ -27,6 +27,19 @@ wanted as (
     where catch_basis = 'landed'
 ),
 
+listed as (
+    {{ fishery_species() }}
+),
+
+-- A list is shared out as if it were one species, since fish that are estimated under one code may be landed under
+-- another.
+codes as (
+    select distinct
+        species,
+        species_code
+    from listed
+),
+
 landings as (
     select
         trip_id,
@@ -45,30 +58,33 @@ landings as (
 
 held as (
     select distinct
-        trip_id,
-        species
+        changes.trip_id,
+        codes.species
     from changes
-    where rule = 'held_landing'
+    inner join codes on changes.species = codes.species_code
+    where changes.rule = 'held_landing'
 ),
 
 landed as (
     select
-        trip_id,
-        species,
-        {{ total('green_weight_kg') }} as landed_kg
+        landings.trip_id,
+        codes.species,
+        {{ total('landings.green_weight_kg') }} as landed_kg
     from landings
-    group by trip_id, species
+    inner join codes on landings.species = codes.species_code
+    group by landings.trip_id, codes.species
 ),
 
 dropped_catch as (
     select
-        event_id,
-        species,
-        rule,
-        sum(weight_kg) as catch_kg
+        changes.event_id,
+        codes.species,
+        changes.rule,
+        sum(changes.weight_kg) as catch_kg
     from changes
-    where source_table = 'catch' and action = 'dropped'
-    group by event_id, species, rule
+    inner join codes on changes.species = codes.species_code
+    where changes.source_table = 'catch' and changes.action = 'dropped'
+    group by changes.event_id, codes.species, changes.rule
 ),
 
 events as (
