@@ -13,6 +13,7 @@ from duckdb import DuckDBPyConnection
 
 from analysis.stored import Reader
 from analysis.trust.tables import TRUST_CHECK
+from warehouse.build.config_tables import cuts_to_top_species
 from warehouse.checks.catch_measures import counted_fisheries
 from warehouse.store.inserting import replace_rows
 from warehouse.store.results import ensure_results, standings
@@ -52,11 +53,11 @@ def _zero_share(evidence: Evidence) -> float:
 def _lost_catch(evidence: Evidence) -> float:
     """The share of the catch that was too small to be estimated.
 
-    It is seen directly where days are cut to their top species. Otherwise only landings can show it.
+    It is seen directly where records are cut to their top species. Otherwise only landings can show it.
     """
     years, landings = evidence.of_fishery("fishery_summary"), evidence.of_fishery("landings_coverage")
     settings = evidence.reader.rows("config.fishery", fishery=evidence.fishery)
-    is_cut = any((row["resolution"], row["catch_basis"]) == ("vessel_day", "estimated") for row in settings)
+    is_cut = any(map(cuts_to_top_species, settings))
     unit = "count" if evidence.fishery in counted_fisheries(evidence.reader.con) else "t"
     cut, kept = years[f"catch_below_top_{unit}"].sum(), years[f"catch_{unit}"].sum()
     direct = _share(cut, cut + kept) if is_cut else np.nan

@@ -24,6 +24,7 @@ from analysis.report.preferences import read_preferences
 from analysis.report.sections import fishery_charts
 from analysis.report.sections.analyses import Evidence, Stored, read_analyses
 from analysis.report.sections.fishery import fishery_blocks, grooming_blocks, survey_sections
+from analysis.report.sections.fishery_steps import Steps
 from analysis.report.sections.headers import fishery_headers, survey_headers
 from analysis.report.sections.methods.section import methods
 from analysis.report.sections.model_fit import fit_blocks
@@ -51,6 +52,7 @@ class Contents:
             model.name: Evidence.of(reader, self.screen, model, self.analyses) for model in self._of_kind("model")
         }
         self._fisheries = [row["fishery"] for row in reader.rows("config.fishery")]
+        self._steps = Steps(reader, self.screen)
         self._described: dict[str, str] = {}  # the model under which each fishery was described
 
     def _of_kind(self, kind: str) -> list[Stored]:
@@ -96,6 +98,8 @@ class Contents:
         per = None if model.settings.get("family") == "binomial" else model.settings.get("per")
         if fishery in self._fisheries:
             yield from fishery_headers(self.reader, fishery, per, is_confidential)
+            is_of_these_records = not model.banner and model.standing.recipe is not None  # or else fitted in Python
+            yield from self._steps.table(fishery, model.frames[tables.EXCLUSION] if is_of_these_records else None)
         if model.survey:
             column = "catch_count" if tables.catch_unit(model.frames[tables.SUMMARY]) == "fish" else "catch_kg"
             yield from survey_headers(self.reader, model.survey, model.species, column, per, is_confidential)
@@ -111,6 +115,7 @@ class Contents:
         self._described[fishery] = under
         calendar = self.calendars.of_fishery(fishery)
         blocks = list(fishery_blocks(self.reader, self.screen, fishery, calendar))
+        blocks[1:1] = self._steps.table(fishery, is_shown=not under)  # a model shows its own
         if not under:  # a model names its own
             blocks[1:1] = fishery_headers(self.reader, fishery, "effort", self.report.confidential)
         yield Section(f"The {fishery} fishery", blocks, f"fishery_{fishery}", Wording(calendar))

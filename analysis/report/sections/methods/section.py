@@ -80,7 +80,8 @@ def methods(reader: Reader, analyses: Sequence[Stored], calendars: Calendars, is
         ],
         "Grooming": list(grooming(reader, is_confidential)) if has_logbooks else [],
         "Fisheries and core fleets": [
-            definition(reader, row, calendars.of_fishery(row["fishery"])) for row in reader.config(FISHERY)
+            definition(reader, row, calendars.of_fishery(row["fishery"]), is_confidential)
+            for row in reader.config(FISHERY)
         ],
         "Survey biomass": list(surveys(reader)),
     }
