@@ -15,6 +15,7 @@ from warehouse.settings.expressions.binding import Variable, bind_variables
 from warehouse.settings.expressions.fisheries import FisheryExpression, bind_fisheries
 from warehouse.settings.fishery import Fishery, Subarea
 from warehouse.settings.grooming import Gear, Grooming
+from warehouse.settings.like import resolve_like
 from warehouse.settings.report import Report
 from warehouse.settings.section import Code, Section, validated
 from warehouse.settings.source import Source, TimeZone
@@ -124,10 +125,11 @@ def read_settings(project: ProjectPaths, kinds: Mapping[str, type[Section]]) -> 
             raise SettingsError(f"cpue.toml: unknown key '{key}'. {suggestion(key, known)}")
     if isinstance(document.get("source"), dict):
         raise SettingsError("cpue.toml: write [[source]], with two brackets, above each source.")
-    for key in ("fishery", "subarea", "survey", *kinds):
+    for key, section in {"fishery": Fishery, "subarea": Subarea, "survey": Survey, **kinds}.items():
         named = document.get(key, {})
-        if not isinstance(named, dict) or not all(isinstance(section, dict) for section in named.values()):
+        if not isinstance(named, dict) or not all(isinstance(keys, dict) for keys in named.values()):
             raise SettingsError(f"cpue.toml: each [{key}] needs a name, as in [{key}.hake].")
+        document[key] = resolve_like(key, section, named)
     own = {key: value for key, value in document.items() if key not in kinds}
     settings = validated(Settings, own, origin="cpue.toml")
     analyses: dict[str, Analysis] = {}

@@ -1,5 +1,6 @@
 """`[fishery.NAME]`: a subset of the effort, the catch of one or more species, and a core fleet."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -27,6 +28,7 @@ class Core(Section):
 
 
 class Fishery(Section):
+    like: str | None = Field(None, description="A fishery whose settings this one takes, except for those given here.")
     species: Codes = Field(description="The species whose catch is analysed. Several are summed.")
     catch_kg: str | None = Field(
         None,
@@ -62,6 +64,16 @@ class Fishery(Section):
     )
     fishstocks: Codes = Field([], description="The stocks whose landings the fishery's catch is compared with.")
     core: Core = Field(Core(), description="The core-vessel rule. Every record is core if absent.")
+
+    @classmethod
+    def inherited(cls, base: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+        """Another species has stocks of its own, and numbers of fish cannot be derived or landed."""
+        is_ruled_out = {
+            "fishstocks": "species" in given and as_list(given["species"]) != as_list(base.get("species")),
+            "measure": "catch_kg" in given or given.get("catch_basis") == "landed",
+            **dict.fromkeys(("catch_kg", "catch_basis"), given.get("measure") == "number"),
+        }
+        return {key: value for key, value in base.items() if not is_ruled_out.get(key)}
 
     @property
     def has_core_rule(self) -> bool:

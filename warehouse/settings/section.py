@@ -22,6 +22,14 @@ class Section(BaseModel):
                     raise ValueError(f"unknown key '{key}'. {suggestion(key, cls.model_fields)}")
         return given
 
+    @classmethod
+    def inherited(cls, base: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+        """For a section that is `like` another: the keys of `base` that are still wanted beside those `given`.
+
+        Both are as cpue.toml has them. A section leaves out here whatever a given key rules out.
+        """
+        return dict(base)
+
 
 def as_list(value: Any) -> Any:
     """Let one value stand for a list of one, and a tuple for a list."""
