@@ -1,5 +1,6 @@
 """The settings of a standardisation: a `[model.NAME]` section of cpue.toml, or the keywords of `standardise`."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -79,6 +80,13 @@ class EqualWeights(Section):
 
 def _of_part(terms: list[str] | PartTerms, part: str) -> list[str]:
     return getattr(terms, part) if isinstance(terms, PartTerms) else terms
+
+
+def _words_in_terms(keys: Mapping[str, Any]) -> set[str]:
+    """Every name in a model's terms as cpue.toml has them, before they are checked. Its columns are among these."""
+    areas = AreaWeights().by if keys.get("area_weights") is not None else ""
+    lists = [keys.get(key) for key in ("terms", "candidates", "random", "area_weights")]
+    return set(re.findall(r"\w+", f"{areas} {lists}"))
 
 
 class Model(Section):
@@ -165,6 +173,25 @@ class Model(Section):
     seed: int = Field(1, ge=0, description="For the randomised quantile residuals, and the folds.")
 
     _levels_share_time: bool = PrivateAttr(False)
+
+    @classmethod
+    def inherited(cls, base: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+        """The keys of the model that this one is `like`, less those that the given keys rule out."""
+        keys = {**base, **given}
+        family, changes_records = keys.get("family", "lognormal"), "fishery" in keys and "survey" in keys
+        is_ruled_out = {
+            **dict.fromkeys(("fishery", "survey", "species", "measure", "per"), changes_records),
+            **dict.fromkeys(("tweedie_power", "per_as"), family != "tweedie"),
+            "zero_catch_kg": family not in POSITIVE_FAMILIES,
+            "threshold": keys.get("criterion", "deviance") != base.get("criterion", "deviance"),
+            "spatial": "area_weights" in given,
+            "area_weights": "spatial" in given,
+        }
+        kept = {key: value for key, value in base.items() if not is_ruled_out.get(key)}
+        if "at" in kept:
+            gone = (kept["at"].keys() - _words_in_terms(kept | dict(given))) | {str(keys.get("by"))}
+            kept["at"] = {name: value for name, value in kept["at"].items() if name not in gone} or None
+        return kept
 
     @model_validator(mode="before")
     @classmethod
