@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime
 
 import pandas as pd
 import pyarrow as pa
@@ -9,8 +10,9 @@ import pyarrow as pa
 from warehouse.console import counted
 from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.roles import Role
-from warehouse.drafting.source import SourceDraft
-from warehouse.load.formats.cells import by_distinct
+from warehouse.drafting.source import NO_DAY, SourceDraft
+from warehouse.load.formats.cells import R_EPOCH, SAS_EPOCH, by_distinct
+from warehouse.load.values.date_parts import DECIMAL_YEARS, QUARTERS, parse_quarter
 from warehouse.load.values.dates import NUMERIC, DateReader, parse_by_pattern, parse_month
 from warehouse.load.values.numbers import parse_year
 from warehouse.load.values.times import TimeReader
@@ -19,6 +21,7 @@ MONTH_PATTERNS = ("%Y-%m", "%Y/%m", "%Y%m", "%m/%Y", "%m-%Y", "%b-%Y", "%b %Y", 
 PACKED_PATTERNS = ("%d%m%Y", "%m%d%Y", "%y%m%d", "%d%m%y", "%Y%m%d%H%M", "%Y%m%d%H%M%S", "%Y%j")
 PLAIN_PATTERNS = ("%Y-%m", "%Y%m%d")  # that are dates under any header
 WORDED = re.compile(r"\d{4}([^\d%]+)\d\d?([^\d%]+)\d\d?([^\d%]*)")  # as 2011年1月5日
+PLAIN_QUARTER = re.compile(r"(?i)(19|20)\d\d(\W?[qt]|\.)\d|[qt]\d\W\d{4}")  # under any header
 LIKELY_FIRST_MONTHS = (1, 10, 7, 4, 2, 3, 5, 6, 8, 9, 11, 12)
 LONGEST_EVENT = pd.Timedelta(days=10)
 
@@ -37,6 +40,7 @@ CALENDAR_YEAR = Role(
 )
 MONTH = Role("month", "month, mm, m", "depth length other", lambda column: column.share(parse_month) >= NEARLY_ALL)
 DAY = Role("day", "day, d, date", "year week fishing trip", lambda column: column.is_whole and column.is_within(1, 31))
+QUARTER = Role("quarter", "quarter, q", "year", lambda column: column.share(re.compile(r"\D*[1-4]").fullmatch) == 1)
 SEASON = Role("time_of_year", "quarter, season, week", "", lambda column: 1 < column.levels <= 54)
 
 
@@ -90,6 +94,13 @@ def _settle_order(draft: SourceDraft, column: Column) -> None:
         draft.set("date_format", match[2].join(codes[part] for part in order), example, doubt)
 
 
+def _settle_epoch(draft: SourceDraft, column: Column) -> None:
+    """Counts of days that are small enough are more likely R's than a spreadsheet's from before 1957."""
+    if column.typical <= (datetime.now() - R_EPOCH).days:
+        epoch = SAS_EPOCH if draft.sample.cells.epoch == SAS_EPOCH else R_EPOCH
+        draft.set("date_format", f"days since {epoch.date()}", column.example, "the day from which these count")
+
+
 def _follows(start: Column, end: Column) -> bool:
     gaps: pd.Series[pd.Timedelta] = (_moments(end) - _moments(start)).dropna()
     return len(gaps) > 0 and (gaps >= pd.Timedelta(0)).mean() >= NEARLY_ALL and gaps.median() < LONGEST_EVENT
@@ -124,6 +135,35 @@ def _by_pattern(draft: SourceDraft, name: str) -> bool:
     return False
 
 
+def _by_period(draft: SourceDraft) -> bool:
+    """Quarters, as 2011Q1 or beside a year, and decimal years."""
+    year, quarter = CALENDAR_YEAR.column(draft.free), QUARTER.column(draft.free)
+    forms = [(QUARTERS, [year, quarter])] if year and quarter else []
+    for column in (c for c in draft.free if c.is_unknown or c.has("year quarter season date time")):
+        if (column.has("quarter") or PLAIN_QUARTER.fullmatch(column.example)) and column.share(parse_quarter) >= 0.98:
+            forms.append((QUARTERS, [column]))
+        elif column.is_within(1900, 2100) and not column.is_whole:
+            forms.append((DECIMAL_YEARS, [column]))
+    for form, columns in forms[:1]:
+        draft.map("start_time", columns)
+        doubt = (
+            "each calendar quarter is given its middle month" if form == QUARTERS else "the fraction gives the month"
+        )
+        draft.set("date_format", form, doubt=doubt)
+    return bool(forms)
+
+
+def _by_day_count(draft: SourceDraft) -> None:
+    """A last resort. Under a header that says nothing, the numbers must be close together and not number the rows."""
+    for column in sorted(draft.free, key=lambda column: column.is_unknown):
+        low, high = column.amounts.min(), column.amounts.max()
+        is_likely = column.is_unknown and low > high / 2 and high - low > max(365, column.levels)
+        if (is_likely or column.has("date time day")) and column.is_within(2200, 50_000):
+            draft.map("start_time", [column], "these numbers are taken to be counts of days")
+            _settle_epoch(draft, column)
+            return
+
+
 def _parts(columns: Sequence[Column]) -> list[Column]:
     """Year, month and day, as far as the file has them."""
     parts = []
@@ -149,8 +189,7 @@ def choose_dates(draft: SourceDraft, among: Sequence[Column] = ()) -> None:
     clocks.sort(key=lambda column: (column.has("end"), not column.has("start"), "haul" in column.key))
     start_clock = [column for column in clocks[:1] if not column.has("end")]
     end_clock = [column for column in clocks[1:] if column.has("end event")][:1] if start_clock else []
-    # A spreadsheet saves a time with a date that means nothing.
-    dates = [column for column in dates if not re.match(r"1899-12-3|1900-01-0[01]", column.example)]
+    dates = [column for column in dates if column.share(NO_DAY.match) < NEARLY_ALL]
     if dates and not (len(parts) == 3 and dates[0].has("port trip")):
         start, end = _start_and_end(dates)
         doubt = "this may not be the day of fishing" if start.has("port trip end") else ""
@@ -160,18 +199,23 @@ def choose_dates(draft: SourceDraft, among: Sequence[Column] = ()) -> None:
         elif end_clock:
             draft.map("end_time", [start, *end_clock])
         _settle_order(draft, start)
+        _settle_epoch(draft, start)
     elif len(parts) == 3:
         draft.map("start_time", parts + start_clock)
         if end_clock:
             draft.map("end_time", parts + end_clock)
     elif len(parts) == 2:
         draft.map("start_time", parts)
-    elif not _by_pattern(draft, "start_time") and (year := _year(draft.free)):
+    elif _by_period(draft) or _by_pattern(draft, "start_time"):
+        return
+    elif year := _year(draft.free):
         draft.map("fishing_year", [year], "" if _is_year(year) else "this may not be the year")
         if month := MONTH.column(draft.free):
             draft.map("month", [month])
         elif season := SEASON.column(draft.free):
             draft.covariate(SEASON.name, season, "category")
+    else:
+        _by_day_count(draft)
 
 
 def choose_year(draft: SourceDraft) -> None:
@@ -197,7 +241,7 @@ def years_and_months(records: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
 def first_month(draft: SourceDraft, records: pd.DataFrame) -> tuple[int, str] | None:
     """The month in which the file's own fishing year turns over, and a remark on it.
 
-    Where a few dates disagree with that year, it is mapped and put in `records`, so that it outranks them.
+    Where some dates are missing, or a few disagree with that year, it is mapped and put in `records`. It outranks them.
     """
     column, (years, months) = FISHING_YEAR.column(draft.free) or YEAR.column(draft.free), years_and_months(records)
     if column is None:
@@ -213,13 +257,16 @@ def first_month(draft: SourceDraft, records: pd.DataFrame) -> tuple[int, str] | 
     (month, lag), agrees = max(agreeing.items(), key=lambda each: min(each[1].mean(), 0.99))
     if not agrees.mean() >= 0.8:
         return None
-    if not agrees.all():
-        line = draft.sample.rows.lines[agrees.idxmin()]
-        doubt = f"'{column.header}' disagrees with {counted(int((~agrees).sum()), 'date')}, first on line {line}"
+    differs = stated.notna() & years.isna()
+    differs.loc[agrees.index] = ~agrees
+    if differs.any():
+        line = draft.sample.rows.lines[differs.idxmax()]
+        dates = counted(int(differs.sum()), "date is", "dates are")
+        doubt = f"{dates} missing, or not in the year of '{column.header}', first on line {line}"
         if lag:
             draft.block.notes.append(f"CHECK: {doubt}. The dates are used.")
         else:
-            draft.map("fishing_year", [column], f"{doubt}. It is used in their place")
+            draft.map("fishing_year", [column], f"{doubt}. That year is used in their place")
             records["fishing_year"] = stated
     if lag:
         return month, f"'{column.header}' names a year for its start, and cpue names it for its end"

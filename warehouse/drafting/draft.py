@@ -12,7 +12,7 @@ from warehouse.drafting.events import describe_events
 from warehouse.drafting.intake import Intake, take_in
 from warehouse.drafting.links import Link, find_link, with_joins
 from warehouse.drafting.logbooks import Logbook, draft_logbook, draft_vessels
-from warehouse.drafting.model import choose_calendar, choose_grooming, draft_model
+from warehouse.drafting.model import ONE_A_YEAR, choose_calendar, choose_grooming, draft_model
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.series import draft_series, in_our_layout
 from warehouse.drafting.source import SourceDraft
@@ -152,6 +152,8 @@ def draft_settings(project: ProjectPaths, names: Sequence[str], answers: Answers
     if logbooks:
         analyses = draft_model(logbooks, choose_calendar(top, logbooks), answers.species)
         choose_grooming(top, logbooks)
+    elif any(draft.table in ("index", "annual_catch") for draft in drafts):
+        top.notes.append(f"No model was drafted. {ONE_A_YEAR}")
     sources = [*_blocks(project, drafts), *intake.blocks]
     if not sources:
         advice = "No cpue.toml was written. `cpue init` alone writes one to edit."

@@ -23,6 +23,7 @@ CURVES = ("bottom_depth_m", "temperature")
 MANY_ZEROS = 0.1
 RECORDS_PER_LEVEL = 5
 FEW_RECORDS = 5
+ONE_A_YEAR = "With one row a year there is nothing to standardise. Such rows load as `index` or `annual_catch` sources."
 
 
 def choose_calendar(top: Block, logbooks: Sequence[Logbook]) -> int:
@@ -122,13 +123,16 @@ def _main_gear(fishery: Block, records: pd.DataFrame) -> tuple[pd.DataFrame, str
 
 
 def _guess_per(books: Sequence[Logbook], records: pd.DataFrame, usual: str | None) -> str | None:
-    """A measure that nearly every record has, or else nearly every record of the years that have it at all."""
+    """A measure that nearly every record has, or else nearly every record of the years that have it at all.
+
+    A record with no catch and an effort of zero is only a place that was not fished.
+    """
     efforts = dict.fromkeys(name for book in books for name in measures_of_effort(book.effort))
     names = sorted((name for name in efforts if name != "pot_lifts" or usual in (None, name)), key=lambda n: n != usual)
     for is_every_year in (True, False):
         for name in names:
             years = records.fishing_year[is_every_year | (records[name] > 0)].unique()
-            own = records[records.fishing_year.isin(years)]
+            own = records[records.fishing_year.isin(years) & ((records[name] != 0) | (records.catch > 0))]
             if (is_every_year or len(years) > 1) and _is_kept(own, own[name] > 0, least=0.7):
                 return name
     return None
@@ -216,9 +220,10 @@ def draft_model(logbooks: Sequence[Logbook], start_month: int, given_species: st
         )
     years = records.fishing_year.nunique()
     if not is_partial and (years < 2 or (records.catch > 0).sum() < years + 2):
-        fishery.notes.append(
-            "CHECK: no model was drafted. An index needs two years or more, with several catches each."
+        why = (
+            ONE_A_YEAR if len(records) == years > 1 else "An index needs two years or more, with several catches each."
         )
+        fishery.notes.append(f"CHECK: no model was drafted. {why}")
         return [fishery]
     family, reason = _family(records, any(species in book.counted for book in books))
     if is_partial and any(book.catch for book in books) and family != "negative-binomial":

@@ -49,7 +49,14 @@ class Role:
                 if needed <= set(column.words) and barred.isdisjoint(column.words) and self.suits(column):
                     is_mostly_zero = self.suits is not is_label and (column.numbers == 0).mean() > 0.5
                     is_sparse = column.filled < 0.5 or is_mostly_zero
-                    merit = is_sparse, rank, column.has("end max minimum"), len(column.words), place
+                    merit = (
+                        is_sparse,
+                        rank,
+                        column.has("end max minimum"),
+                        len(column.words),
+                        -round(column.filled, 1),
+                        place,
+                    )
                     ranked.append((merit, column, pattern.endswith("?")))
                     break
         if not ranked:
@@ -182,8 +189,8 @@ def stated_unit(name: str, column: Column) -> str | float | None:
     """The header's unit, if it is one that this column of ours can be converted from."""
     if name == "power_kw":
         return KW_PER_HP if "hp" in column.key else None
-    if name == "hooks" and (multiple := column.first_of("thousand hundred")):
-        return 1000 if multiple == "thousand" else 100
+    if name == "hooks" and (column.has("thousand hundred") or column.key == "hhooks"):
+        return 1000 if column.has("thousand") else 100
     words = ["day" if word == "days" else word for word in column.words]
     return next((word for word in reversed(words) if word in unit_factors(name)), None)
 
@@ -249,6 +256,10 @@ def _map_position(draft: SourceDraft, name: str, column: Column, axis: str) -> N
 
 def choose_positions(draft: SourceDraft, start: str = "start_", end: str | None = "end_") -> None:
     """`start` and `end` begin our names for the two positions."""
+    is_signed = any(column.has("latitude longitude") and not column.amounts.min() >= 0 for column in draft.free)
+    if (quadrant := draft.sample.named("QuadID", "Quadrant")) and 1 < quadrant.levels <= 4 and not is_signed:
+        draft.block.notes.append(f"CHECK: no position is used, since '{quadrant.header}' may give its signs.")
+        return
     found = {}
     for axis, letter in AXES.items():
         named = [c for c in draft.free if c.has(axis) and not c.has("rate catch weight hooks")]

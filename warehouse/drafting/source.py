@@ -1,5 +1,6 @@
 """One `[[source]]` in the making, and the checks that the loader will read it as was meant."""
 
+import re
 import tomllib
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -29,6 +30,7 @@ from warehouse.settings.source import Source
 
 RECURRING = 3  # a word that stands this often in place of a number is a code, and not a slip
 MOST_CODES = 100
+NO_DAY = re.compile(r"1899-12-3|1900-01-0[01]")  # what a spreadsheet saves with a bare time, or for no date
 
 
 def _number_codes(field: Field, column: Column) -> Iterator[float]:
@@ -142,6 +144,8 @@ class SourceDraft:
             codes: list[object] = [text for text, times in unread.most_common(MOST_CODES) if times >= least]
             if field.column.type in ("number", "integer"):
                 codes += _number_codes(field, column)
+            elif field.column.type == "timestamp":
+                codes += [*filter(NO_DAY.match, column.distinct)][:MOST_CODES]
             if codes:
                 self.set(("missing", column.header), codes, doubt="taken to mean not known")
                 declared = True

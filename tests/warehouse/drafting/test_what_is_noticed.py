@@ -193,3 +193,71 @@ def test_a_survey_may_count_its_catch(tmp_path, sets):
     pd.DataFrame({"Stratum": ["North", "South"], "Area km2": [500, 700]}).to_csv(tmp_path / "strata.csv", index=False)
     draft = Drafted(tmp_path, "*.csv", "--catch", "Crabs", "--catch-unit", "fish")
     assert draft.values("catch_count", "survey_catch") == list(sets.fish)
+
+
+@pytest.mark.parametrize(
+    "when",
+    [
+        lambda year, quarter: {"period": year.astype(str) + "Q" + quarter.astype(str)},
+        lambda year, quarter: {"when": "Q" + quarter.astype(str) + "-" + year.astype(str)},
+        lambda year, quarter: {"yrqtr": 10 * year + quarter},
+        lambda year, quarter: {"time": year + quarter / 10},
+        lambda year, quarter: {"yrqtr": year + quarter / 4 - 0.125},
+        lambda year, quarter: {"yy": year % 100, "qq": quarter},
+        lambda year, quarter: {"Year": year, "Quarter": "Q" + quarter.astype(str)},
+    ],
+)
+def test_a_quarter_is_given_its_middle_month(tmp_path, sets, when):
+    year, quarter = sets.start.dt.year, sets.start.dt.quarter
+    draft = drafted(tmp_path, when(year, quarter) | {"Cod kg": sets.kg})
+    assert draft.values("(start_time, start_calendar_year, month)") == [
+        (None, *each) for each in zip(year, quarter.map({1: 2, 2: 5, 3: 8, 4: 11}), strict=True)
+    ]
+    assert draft.is_doubtful("date_format")
+    assert draft.model["candidates"] == ["month"]
+
+
+def test_a_decimal_year_gives_the_month(tmp_path, sets):
+    years = (sets.start.dt.year + (sets.start.dt.month - 1) / 12).round(3)
+    draft = drafted(tmp_path, {"Year": years, "Cod kg": sets.kg})
+    assert draft.values("(start_calendar_year, month)") == [(day.year, day.month) for day in sets.start]
+
+
+@pytest.mark.parametrize(("header", "epoch"), [("when", "1899-12-30"), ("start_time", "1970"), ("Date", "1970")])
+def test_counts_of_days_under_any_header(tmp_path, sets, header, epoch):
+    days = (sets.start - pd.Timestamp(epoch)).dt.days
+    draft = drafted(tmp_path, {"nummer": 30_000 + sets.id, header: days, "Cod kg": sets.kg})
+    assert draft.values("start_time") == list(sets.start.dt.normalize())
+    assert draft.is_doubtful("date_format" if epoch == "1970" else "columns.start_time")
+
+
+def test_the_year_stands_in_for_dates_that_are_missing(tmp_path, sets):
+    year = sets.start.dt.year
+    dates = sets.start.astype(str).mask(year == 2010, "1899-12-30 00:00:00").mask(year == 2011, "")
+    draft = drafted(tmp_path, {"Year": year, "Date": dates, "Cod kg": sets.kg})
+    assert draft.values("fishing_year") == list(year)
+    assert draft.values("year(start_time)") == [each if each > 2011 else None for each in year]
+    assert "grooming" not in draft.settings
+
+
+def test_places_that_were_not_fished_do_not_hide_the_effort(tmp_path, sets):
+    is_fished = sets.id % 3 == 0
+    draft = drafted(
+        tmp_path, {"yy": sets.start.dt.year, "hhooks": sets.depth * is_fished, "yft_n": sets.fish * is_fished}
+    )
+    assert draft.model["per"] == "hooks"
+    assert draft.values("hooks") == list(100 * sets.depth * is_fished)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_positions_whose_signs_are_in_another_column_are_not_used(tmp_path, sets, sign):
+    places = {"QuadID": sets.id % 4 + 1, "Lat": sign * sets.hours, "Lon": sets.hours + 20}
+    draft = drafted(tmp_path, {"Date": sets.start, **places, "Cod kg": sets.kg})
+    assert ("start_latitude" in draft.source["columns"]) == (sign < 0)
+
+
+@pytest.mark.parametrize("answers", [(), ("--catch", "Catch t")])
+def test_one_row_a_year_is_given_as_the_reason_for_no_model(tmp_path, sets, answers):
+    draft = drafted(tmp_path, {"Year": range(2000, 2010), "Catch t": sets.kg[:10], "CPUE": sets.hours[:10]}, *answers)
+    assert draft.model is None
+    assert "With one row a year" in draft.text

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.errors import SourceError
-from warehouse.findings import Finding, caution
+from warehouse.findings import Finding, caution, note
 from warehouse.load.formats.cells import (
     DECLARED_MISSING,
     SPREADSHEET_EPOCH,
@@ -29,7 +29,7 @@ from warehouse.load.rejects import Rejects
 from warehouse.load.tables import is_position
 from warehouse.load.values import identifiers, measures
 from warehouse.load.values.conventions import DecimalMarks, Origin, borrowed
-from warehouse.load.values.date_parts import Dates, parse_fishing_year, read_parts
+from warehouse.load.values.date_parts import PERIODS, QUARTERS, Dates, parse_fishing_year, read_parts, read_periods
 from warehouse.load.values.dates import DateReader, parse_month
 from warehouse.load.values.missing import CodeWatch, matches, without_missing
 from warehouse.load.values.numbers import NumberReader, parse_year
@@ -159,6 +159,11 @@ class Caster:
             for field in numbers
         }
         self._dates = {field: self._date_reader(field) for field in fields if field.column.type == "timestamp"}
+        self._periods = {
+            field: reader.pattern
+            for field, reader in self._dates.items()
+            if reader.pattern in PERIODS and field.column.name in ("start_time", "date")
+        }
         self._borrowed: list[Finding] = []
         self.codes_found: set[str] = set()  # the texts that `missing` matched
         self.zones = Zones(source.time_zone)
@@ -222,6 +227,9 @@ class Caster:
         parts = [without_missing(part, field.column.type) for part in parts]
         if typed is not None:
             typed = pc.if_else(parts[0].is_valid(), typed, None)
+        if date_format := self._periods.get(field):
+            dates = read_periods(_shown(parts), date_format)
+            return Typed(_shown(parts), dates.moments, dates=dates)
         if len(parts) > 1:
             return self._from_parts(field, parts, typed, batch)
         return Typed(parts[0], self._cast(field, parts[0], typed, batch), is_declared)
@@ -274,6 +282,8 @@ class Caster:
         yield from self.zones.findings()
         for field, reader in self._dates.items():
             yield from reader.counts.findings(field.header)
+            if self._periods.get(field) == QUARTERS:
+                yield note("quarters_as_months", f"each quarter in column '{field.header}' was given its middle month.")
             if reader.times.digits == 2:
                 yield caution(
                     "whole_hours", f"no time in column '{field.header}' is above 24, so they were read as whole hours."

@@ -1,7 +1,10 @@
-"""A date that is spread over several columns: [date, time], or [year, month, day, time] as far as it goes."""
+"""A date that is spread over several columns: [date, time], or [year, month, day, time] as far as it goes.
+
+A quarter or a decimal year is like [year, month], in that it has no day.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +16,7 @@ from warehouse.load.values.dates import DateReader, full_year, parse_month
 from warehouse.load.values.numbers import parse_year
 
 YEAR = r"^(\d\d?|[12][,. ]?\d{3})([.,]0)?$"
+QUARTERS, DECIMAL_YEARS = "year and quarter", "decimal year"  # as a source's `date_format`
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,36 @@ def _calendar(years: pa.Array, months: pa.Array, days: pa.Array) -> pa.Array:
 
 def _failed(texts: pa.Array, values: pa.Array) -> np.ndarray:
     return mask(pc.and_(texts.is_valid(), values.is_null()))
+
+
+def parse_quarter(text: str) -> tuple[int, int] | None:
+    """The year and the middle month of a calendar quarter, such as 2011Q1, 2011 1 or Q1-2011."""
+    year, quarter = r"(?P<year>[12]\d{3}|\d\d(?!\d))(?:[.,]0(?= ))?", r"(?P<quarter>0?[1-4])(?:[.,]0)?"
+    match = re.fullmatch(rf"{year}\D*{quarter}", text) or re.fullmatch(rf"\D*{quarter}\D+{year}", text)
+    return (full, 3 * int(match["quarter"]) - 1) if match and (full := _year(match["year"])) else None
+
+
+def parse_decimal_year(text: str) -> tuple[int, int] | None:
+    """The year, and the twelfth of it that holds the fraction. 2011.083 is February, rounded down."""
+    if not (match := re.fullmatch(r"([12]\d{3})(?:[.,](\d*))?", text, re.ASCII)):
+        return None
+    return int(match[1]), min(12, int(12 * float(f"0.{match[2] or 0}") + 0.01) + 1)
+
+
+PERIODS: dict[str, Callable[[str], tuple[int, int] | None]] = {
+    QUARTERS: parse_quarter,
+    DECIMAL_YEARS: parse_decimal_year,
+}
+
+
+def read_periods(texts: pa.Array, date_format: str) -> Dates:
+    """`date_format` is one of PERIODS. A year that lacks its quarter still stands."""
+
+    def parse(text: str) -> tuple[int | None, int | None]:
+        return PERIODS[date_format](text) or (_year(text) if len(text) >= 4 else None, None)
+
+    years, months = by_distinct(texts, parse, pa.struct({"year": pa.int32(), "month": pa.int32()})).flatten()
+    return Dates(pa.nulls(len(texts), TIMESTAMP), years, months, np.zeros(len(texts), bool), _failed(texts, years))
 
 
 def read_parts(parts: Sequence[pa.Array], reader: DateReader, typed: pa.Array | None = None) -> Dates:
