@@ -103,7 +103,7 @@ class Standardisation(Result):
         return predicted.set_axis(rows.index) if isinstance(rows, pd.DataFrame) else predicted
 
     def to_statsmodels(self) -> Any:
-        """The equivalent OLS, GLM or MixedLM result; for a delta model, a dict of them by part.
+        """The equivalent OLS, WLS, GLM or MixedLM result; for a delta model, a dict of them by part.
 
         This builds the dense design matrix, and MixedLM is slow beyond a few thousand records.
         """

@@ -52,6 +52,7 @@ from analysis.standardisation.records.reading import (
 )
 from analysis.standardisation.records.splitting import check_split, first_month, levels_divide_ground, with_periods
 from analysis.standardisation.records.surroundings import Surroundings, read_surroundings
+from analysis.standardisation.records.weights import with_weights
 from analysis.standardisation.settings import ALTERED, Model
 from analysis.standardisation.summing import Summed, sum_up
 from warehouse.errors import EstimationError
@@ -186,6 +187,7 @@ def _fit_model(
     sample, positive = _read(table, model, in_engine)
     model = model.model_copy(update={"fishery": sample.fishery})
     model = model.with_shared_time() if levels_divide_ground(sample.records, model) else model
+    sample = replace(sample, records=with_weights(sample.records, model))
     parts = _fit_parts(sample, positive, model)
     of_data = [*_altered_effort(table, model, sample, parts, in_engine), *findings_of_data(beside, sample.fishery)]
     is_narrowed = has_records_outside_core(table, sample.fishery)

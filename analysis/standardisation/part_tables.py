@@ -46,13 +46,14 @@ def _summary(plain: Part, part: Part, model: Model) -> pd.DataFrame:
     summary: dict[str, Any] = {
         "family": part.family.name,
         "per": model.effort,
+        "per_as": None if part.family.is_chance or not model.effort else "offset" if part.family.has_offset else "rate",
         "records": len(part.design),
         "coefficients": score.rank,
         "edf": score.rank if score.freedom is None else score.freedom,
         "r2_pct": plain.selection.steps[-1].r2_pct,
         "aic": score.aic,
         "bic": plain.fitter.bic(score),
-        "dispersion": part.estimate.dispersion,
+        "dispersion": part.dispersion,
     }
     if isinstance(part, SpatialPart):
         summary |= {"edf": part.freedom, "aic": part.aic, "bic": part.bic, "r2_pct": 100 * part.r2}
@@ -105,7 +106,7 @@ def part_diagnostics(
         small = [random.block.term for random in part.estimate.random if random.block.size <= 1000]
         with suppress(EstimationError):  # too few positive catches for these terms
             positive = records.where(records.catch > 0)
-            yield tables.DISTRIBUTION, compare_distributions(positive, model.per, (*part.terms, *small))
+            yield tables.DISTRIBUTION, compare_distributions(positive, model.per, (*part.terms, *small), part.family)
 
 
 def stacked(pieces: list[tuple[str, pd.DataFrame]]) -> pd.DataFrame:

@@ -120,10 +120,15 @@ SUMMARY = result_table(
         "but no smooth. With smooths, or random terms in another family, it is conditional and counts `edf`.",
     ),
     bic=BIC,
-    dispersion=("number", "Residual variance, Pearson dispersion or a penalised fit's own; 1 if the family has none."),
+    dispersion=(
+        "number",
+        "Residual variance, Pearson dispersion or a penalised fit's own; 1 if the family has none. With prior weights "
+        "it is that of a record whose weight is 1.",
+    ),
     tweedie_power=("number", "The Tweedie variance power."),
     theta=("number", "The negative binomial's size: variance = mean + mean² / theta."),
     edf=("number", "Effective degrees of freedom. In a penalised fit they include those of the random terms."),
+    per_as=("text", "offset, or rate if the catch is divided by `per`; null if the part does not use `per`."),
     measure=("text", "weight if catches are in kg, or number if they are counts of fish."),
     first_month=("integer", "The calendar month from which periods count; null if there are none."),
 )

@@ -90,10 +90,12 @@ def _quantiles(values: np.ndarray) -> Quantiles:
     return ndtri((ranks + 0.5) / n), ordered[ranks]
 
 
-def _binned(rows: pd.DataFrame, family: Family, unit: str) -> Binned:
+def _binned(rows: pd.DataFrame, family: Family, unit: str, is_rate: bool) -> Binned:
     y, fitted, residual = (rows[name].to_numpy() for name in ("observed", "fitted", "residual"))
     scale = "chance of a catch" if family.is_chance else "log catch rate"
-    if family.has_offset:  # it models the catch itself, which may be zero
+    if family.has_offset and is_rate:  # a rate may be tiny, or zero
+        y, fitted, scale = np.log1p(y / fitted.mean()), np.log1p(fitted / fitted.mean()), "log(1 + relative catch rate)"
+    elif family.has_offset:  # it models the catch itself, which may be zero
         y, fitted, scale = np.log1p(y), np.log1p(fitted), f"log(1 + {unit})"
     elif not (family.is_chance or family.is_logged):
         y, fitted = np.log(y), np.log(fitted)
@@ -111,7 +113,8 @@ def charts(own: Frames) -> Iterator[Chart]:
     if len(residuals := own(tables.RESIDUAL)):
         caption = "Residuals and observations against fitted values, and the residuals against a standard normal."
         summary = own(tables.SUMMARY)
-        binned = _binned(residuals, family_of(summary.family.iloc[0]), tables.catch_unit(summary))
+        family, is_rate = family_of(summary.family.iloc[0]), summary.per_as.isin(["rate"]).any()
+        binned = _binned(residuals, family, tables.catch_unit(summary), is_rate)
         yield Chart("residuals", caption, partial(_residuals, binned), (7.5, 5.6))
     if len(effects := own(tables.RANDOM_EFFECT)):
         by_term = {

@@ -141,7 +141,7 @@ class Factorisation(Layout):
         """Finds the combinations of these columns that the levels can make, and leaves out one level for each."""
         counts, gram = products.within_cells(block).ravel(), self.root.among_others()
         with_levels = self.against(block, products).T
-        crossed = with_levels / np.sqrt(counts.clip(min=1))[:, None]
+        crossed = with_levels / np.sqrt(np.where(counts > 0, counts, 1))[:, None]
         left = gram - crossed.T @ crossed
         free, corner = pivoted(left.copy(), gram.diagonal())
         made = np.setdiff1d(np.arange(self.rank), free)

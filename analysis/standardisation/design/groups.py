@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.standardisation.design.blocks import Block
 from analysis.standardisation.design.sums import Design
+from analysis.standardisation.records.weights import Weights
 
 FEWEST_RECORDS = 20_000  # fewer are quick enough one by one
 
@@ -16,7 +17,7 @@ class Groups:
     """Records merged wherever they agree in every category of a model."""
 
     design: Design  # with one record of each group
-    counts: np.ndarray
+    weights: Weights  # the sum of each group's
     means: np.ndarray  # of the response
 
 
@@ -27,7 +28,7 @@ def _renumbered(places: np.ndarray, count: int) -> tuple[np.ndarray, int]:
     return (np.cumsum(is_used) - 1)[places], int(is_used.sum())
 
 
-def groups_of(design: Design, blocks: Sequence[Block], response: np.ndarray) -> Groups | None:
+def groups_of(design: Design, blocks: Sequence[Block], response: np.ndarray, weights: Weights) -> Groups | None:
     """The records merged into groups; None if the model has a curve, or if merging would not halve them."""
     if len(design) < FEWEST_RECORDS or any(block.curves for block in blocks):
         return None
@@ -41,10 +42,10 @@ def groups_of(design: Design, blocks: Sequence[Block], response: np.ndarray) -> 
         places *= size
         places += levels.codes(design.records)
         count *= size
-    counts, member = np.bincount(places, minlength=count), np.empty(count, np.intp)
+    counts, member = np.bincount(places, weights.values, minlength=count), np.empty(count, np.intp)
     used = np.flatnonzero(counts)
     if 2 * len(used) > len(design):
         return None
     member[places] = np.arange(len(design))
-    means = np.bincount(places, response, minlength=count)[used] / counts[used]
-    return Groups(Design(design.records[member[used]]), counts[used], means)
+    means = np.bincount(places, weights.times(response), minlength=count)[used] / counts[used]
+    return Groups(Design(design.records[member[used]]), Weights(counts[used].astype(float)), means)

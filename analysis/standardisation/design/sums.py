@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import combinations_with_replacement, product
 from math import prod
 from typing import Any
@@ -15,6 +15,7 @@ from analysis.standardisation.design.encoders import Curve, Levels
 from analysis.standardisation.design.factors import ArrayValues, category, encode_number
 from analysis.standardisation.design.moments import Moment, as_matrix, plan, read_off, swapped
 from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.records.weights import Weights
 from analysis.standardisation.settings import ALTERED
 from analysis.standardisation.terms import INTERCEPT, Factor, Term
 from warehouse.errors import EstimationError
@@ -73,6 +74,11 @@ class Design:
 
     def __len__(self) -> int:
         return len(self.records)
+
+    @cached_property
+    def weights(self) -> Weights:
+        """The weights that the model's settings give these records."""
+        return Weights.of(self.records)
 
     def require_records(self) -> None:
         """Raise CpueError if the records stayed in an engine."""
@@ -189,7 +195,7 @@ class Design:
 
 
 class CrossProducts:
-    """Unweighted cross-products, each fetched once."""
+    """Cross-products with the design's own weights, each fetched once."""
 
     def __init__(self, design: Design) -> None:
         self.design = design
@@ -206,10 +212,10 @@ class CrossProducts:
             for a, b in combinations_with_replacement(blocks, 2):
                 if not any(pair in known for pair in ((a, b), (b, a)) for known in (self._sums, wanted)):
                     wanted[a, b] = None
-        self._sums.update(zip(wanted, self.design.sums(wanted), strict=True))
+        self._sums.update(zip(wanted, self.design.sums(wanted, self.design.weights.values), strict=True))
 
     def sums(self, pairs: Sequence[tuple[Block, Block]]) -> list[np.ndarray]:
-        """The unweighted cross-products of each pair, in the form that `Design.sums` gives."""
+        """The cross-products of each pair, in the form that `Design.sums` gives."""
         self.fetch(pairs)
         return [self._sums[a, b] if (a, b) in self._sums else swapped(self._sums[b, a], b, a) for a, b in pairs]
 

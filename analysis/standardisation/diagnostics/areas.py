@@ -27,7 +27,8 @@ def _departures(part: Part, name: str) -> pd.DataFrame:
     def total(values: np.ndarray) -> np.ndarray:
         return np.bincount(cells, values)[seen]
 
-    weight = total(fitted.weight).clip(min=1e-300)
+    weights, weight = fitted.response.weights, total(fitted.weight).clip(min=1e-300)
+    design_effect = total(weights.times(fitted.weight)) / weight if weights.are_equalising else 1.0
     by_year = {
         random.block: random.effects
         for random in part.estimate.random
@@ -35,7 +36,7 @@ def _departures(part: Part, name: str) -> pd.DataFrame:
     }
     taken = total(fitted.weight * part.design.predictor(by_year)) / weight if by_year else 0.0
     # For a chance, a step on the odds is smaller by this factor on the chance itself.
-    slope = weight / total(fitted.expected).clip(min=1e-300) if part.family.is_chance else 1.0
+    slope = weight / total(weights.times(fitted.expected)).clip(min=1e-300) if part.family.is_chance else 1.0
     level, year = np.divmod(seen, len(part.years))
     vessels = records.vessels_in(cells, len(counts))
     return pd.DataFrame(
@@ -45,7 +46,7 @@ def _departures(part: Part, name: str) -> pd.DataFrame:
             "records": counts[seen],
             "vessels": None if vessels is None else vessels[seen],
             "ratio": part.family.relative_catch(slope * total(fitted.score) / weight) * np.exp(slope * taken),
-            "log_se": slope * np.sqrt(part.estimate.dispersion / weight),
+            "log_se": slope * np.sqrt(design_effect * part.estimate.dispersion / weight),
             "index": np.exp(part.index.log_value[year]),
             "predictor": total(fitted.predictor - fitted.offset) / counts[seen] - taken,
         }

@@ -151,14 +151,14 @@ def excusing_rare_zeros(checks: Iterable[Check], parts: Sequence[Part]) -> Itera
 
 
 def _dispersion(part: Part) -> Iterator[Check]:
-    """Only gamma and Tweedie fits without penalties use Pearson's estimate."""
-    if not isinstance(part.fitter, Glm) or not part.family.has_dispersion:
+    """Only gamma and Tweedie fits without penalties or a sandwich use Pearson's estimate."""
+    if not isinstance(part.fitter, Glm) or not part.family.has_dispersion or part.estimate.sandwich:
         return
     fitted = part.fitted
     found: Text = ()
     squares = fitted.score**2 / fitted.weight
     if (share := squares.max() / (squares.sum() or 1)) > LARGEST_SHARE:
-        ratio = part.estimate.dispersion / part.family.likeliest_dispersion(fitted.observed, fitted.expected)
+        ratio = part.estimate.dispersion / part.family.likeliest_dispersion(fitted.response, fitted.expected)
         if ratio > 2:
             found = (
                 "One record, of ",

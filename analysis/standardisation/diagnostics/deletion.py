@@ -1,7 +1,8 @@
 """What the index would be without some records, from one Newton step. For a lognormal model that is exact.
 
 Taking records out lowers the information only among the coefficients that they touch, so the step needs a system no
-larger than that (Woodbury's identity), and no other record is read.
+larger than that (Woodbury's identity), and no other record is read. Where cells have equal weights, the other records
+of a cell make up what it loses, and they are read too.
 """
 
 from collections.abc import Sequence
@@ -18,9 +19,11 @@ from analysis.standardisation.fitters.information import Covariance, DenseCovari
 from analysis.standardisation.indices.canonical import Z_95
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import CHUNK, Category, Records
+from analysis.standardisation.records.weights import UNWEIGHTED
 
 FEWEST_VESSELS = 3
 MOST_TOUCHED = 3000  # beyond this many coefficients, the information that is lost is ignored
+MOST_REWEIGHTED = 100_000  # with more records than this, the others keep their weights when some are taken out
 LEAST_INFORMATION = 1e-6
 UNKNOWN_VESSEL = ""
 
@@ -29,7 +32,7 @@ def _bounded_covariance(part: Part) -> Covariance | DenseCovariance:
     """Separation gives some coefficients variances so vast that all else is lost in their rounding."""
     estimate = part.estimate
     if estimate.find_joint or not (part.is_certain.any() or part.separated is not None):
-        return estimate.joint
+        return estimate.inverse_information
     levels, diagonal, with_levels, others = estimate.columns.weighted_parts(part.design, part.fitted.curvature)
     root = Root.of(levels, diagonal + LEAST_INFORMATION, with_levels, others + LEAST_INFORMATION * np.eye(len(others)))
     return DenseCovariance(estimate.columns, root.inverse() * estimate.dispersion)
@@ -52,16 +55,18 @@ class Deletions:
         fitted, dispersion = self._part.fitted, self._part.estimate.dispersion
         if not dispersion:  # every record is fitted exactly, so none pulls on the index
             return np.zeros(len(self._part.times))
-        pieces = np.array_split(places, 1 + len(places) // CHUNK)  # so that the rows of millions are never held
+        weights = self._part.design.weights if len(self._part.design) <= MOST_REWEIGHTED else UNWEIGHTED
+        # In pieces, so that the rows of millions are never held.
+        pieces, shares = (np.array_split(own, 1 + len(own) // CHUNK) for own in weights.lost_without(places))
         rows_of = lru_cache(maxsize=1)(lambda place: self._rows(pieces[place]))  # a lone piece is built only once
         is_touched = np.any([rows_of(place).touched() for place in range(len(pieces))], axis=0)
         touched = np.flatnonzero(is_touched)
         step, lost = np.zeros(len(touched)), np.zeros((len(touched),) * 2) if len(touched) <= MOST_TOUCHED else None
         for place, piece in enumerate(pieces):
             rows = rows_of(place).among(is_touched)
-            step += rows.transposed(fitted.score[piece]) / dispersion
+            step += rows.transposed(shares[place] * fitted.score[piece]) / dispersion
             if lost is not None:
-                lost += rows.weighted(fitted.curvature[piece]) / dispersion
+                lost += rows.weighted(shares[place] * fitted.curvature[piece]) / dispersion
         if lost is not None:
             # A level whose records all go leaves the system singular. The imaginary part makes the step zero in that
             # direction, where a real ridge would magnify rounding error, which a chance's index would feel.

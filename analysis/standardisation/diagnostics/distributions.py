@@ -9,33 +9,39 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
-from scipy.special import digamma, expit, gammaln
+from scipy.special import expit
 
 from analysis.standardisation.design.blocks import Chunk
 from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.design.sums import Design
+from analysis.standardisation.fitters.families import Family
+from analysis.standardisation.fitters.families.base import Response
+from analysis.standardisation.fitters.families.gamma import expected_spread, normaliser
 from analysis.standardisation.fitters.least_squares import LeastSquares
 from analysis.standardisation.fitters.protocol import Terms
 from analysis.standardisation.records.arrays import Records
 
 MOST_RECORDS = 30_000
 
-# From residuals and the log of the shape: the log-likelihood, and its derivatives with respect to each of them.
-Density = Callable[[np.ndarray, float], tuple[float, np.ndarray, float]]
+# From the records' weights, their residuals and the log of the shape: the log-likelihood, and its derivatives with
+# respect to the last two. A precision divides a record's variance.
+Density = Callable[[Response, np.ndarray, float], tuple[float, np.ndarray, float]]
 
 
-def _gamma(residual: np.ndarray, log_shape: float) -> tuple[float, np.ndarray, float]:
+def _gamma(response: Response, residual: np.ndarray, log_shape: float) -> tuple[float, np.ndarray, float]:
     shape, ratio = np.exp(log_shape), np.exp(residual.clip(max=200))
-    kernel, n = np.sum(residual - ratio), len(residual)
-    total = shape * kernel + n * (shape * log_shape - gammaln(shape))
-    return total, shape * (1 - ratio), shape * (kernel + n * (log_shape + 1 - digamma(shape)))
+    kernel = response.weights.total(residual - ratio)
+    in_shape = shape * (kernel + response.size * (1 + expected_spread(response, shape)))
+    return shape * kernel + normaliser(response, shape), response.weights.times(shape * (1 - ratio)), in_shape
 
 
 def _scaled(standard: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]) -> Density:
-    def density(residual: np.ndarray, log_shape: float) -> tuple[float, np.ndarray, float]:
-        z = residual * np.exp(log_shape)
-        logs, derivatives = standard(z)
-        return logs.sum() + len(z) * log_shape, derivatives * np.exp(log_shape), derivatives @ z + len(z)
+    def density(response: Response, residual: np.ndarray, log_shape: float) -> tuple[float, np.ndarray, float]:
+        weights, shapes = response.weights, np.exp(log_shape) * np.sqrt(response.weights.precisions)
+        logs, derivatives = standard(residual * shapes)
+        total = weights.counted(logs) + response.size * log_shape + weights.sum_of_log_precisions / 2
+        in_residual = weights.times(derivatives * (shapes / weights.precisions))
+        return total, in_residual, in_residual @ residual + response.size
 
     return density
 
@@ -57,29 +63,35 @@ def _thinned(records: Records) -> Records:
     return records.where(keep)
 
 
-def compare_distributions(positive: Records, per: str | None, terms: Terms) -> pd.DataFrame:
-    """The log-likelihood and AIC of each distribution, fitted to the positive catches with these terms."""
+def compare_distributions(positive: Records, per: str | None, terms: Terms, family: Family) -> pd.DataFrame:
+    """The log-likelihood and AIC of each distribution, fitted to the positive catches with these terms.
+
+    Any weights mean what they do in the model's own `family`.
+    """
     records = _thinned(positive)
     normal = LeastSquares(Design(records), per)
     estimate = normal.estimate(terms)
     columns, fitted = estimate.columns, normal.fitted(estimate)
     root, rows = columns.root, Rows.of(columns, Chunk(records))
-    n, sd, scattered = len(records), float(fitted.score.std()), rows.scattered()
+    response, residuals = Response(fitted.observed, family.weighting(normal.weights)), fitted.observed - fitted.expected
+    n, scattered = response.size, rows.scattered()
+    sd = np.sqrt(response.weights.total(residuals**2) / n)
+    unit = sd * np.sqrt(normal.size / n)  # of the search
 
     def maximum(density: Density) -> float:
         def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
-            shift = sd * root.unwhiten(point[:-1])
-            residual = fitted.score - scattered @ shift - shift[rows.common] @ rows.basis
-            total, derivatives, in_shape = density(residual, point[-1] / np.sqrt(n) - np.log(sd))
+            shift = unit * root.unwhiten(point[:-1])
+            residual = residuals - scattered @ shift - shift[rows.common] @ rows.basis
+            total, derivatives, in_shape = density(response, residual, point[-1] / np.sqrt(n) - np.log(sd))
             pull = derivatives @ scattered
             pull[rows.common] += rows.basis @ derivatives
-            return -total, np.append(sd * root.whiten(pull), -in_shape / np.sqrt(n))
+            return -total, np.append(unit * root.whiten(pull), -in_shape / np.sqrt(n))
 
         with np.errstate(all="ignore"):
             best = minimize(objective, np.zeros(columns.rank + 1), jac=True, method="L-BFGS-B", tol=1e-11)
-        return -best.fun - fitted.observed.sum() if np.linalg.norm(best.jac) < 0.3 else np.nan
+        return -best.fun - response.weights.counted(response.y) if np.linalg.norm(best.jac) < 0.3 else np.nan
 
     likelihoods = np.array([maximum(density) for density in DENSITIES.values()])
     aic = 2 * (columns.rank + 1 - likelihoods)
-    table = {"log_likelihood": likelihoods, "aic": aic, "delta_aic": aic - np.nanmin(aic), "records": n}
+    table = {"log_likelihood": likelihoods, "aic": aic, "delta_aic": aic - np.nanmin(aic), "records": len(records)}
     return pd.DataFrame({"distribution": list(DENSITIES), **table})

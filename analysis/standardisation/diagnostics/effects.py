@@ -113,7 +113,7 @@ def term_effects(part: Part) -> tuple[pd.DataFrame, pd.DataFrame]:
         groups = _groups(block, part.design.records)
         repeated = usual[np.zeros(len(groups.labels), np.intp)]
         chunk = Chunk(Records({**repeated.columns, block.term.factors[0].column: groups.typical}))
-        mean = part.fitter.columns.products(intercept, block) / len(part.design)
+        mean = part.fitter.columns.products(intercept, block) / part.fitter.columns.products(intercept, intercept)
         whole = estimate.columns.rows(chunk)
         if block.term.factors[0].column in part.nested:  # only its differences within a stratum are known
             mean, in_usual = _stratum_means(part, block, groups, usual)
@@ -152,5 +152,5 @@ def random_effects(part: Part) -> pd.DataFrame:
 def variance_components(part: Part) -> pd.DataFrame:
     rows = [(random.block.term.text, random.sd, random.block.size) for random in part.estimate.random]
     if part.family.is_logged:
-        rows.append(("residual", np.sqrt(part.estimate.dispersion), len(part.design)))
+        rows.append(("residual", np.sqrt(part.dispersion), len(part.design)))
     return pd.DataFrame(rows, columns=["term", "sd", "levels"])

@@ -45,7 +45,7 @@ def annual_influence(part: Part) -> pd.DataFrame:
     def products(a: Block, b: Block) -> np.ndarray:
         if part.separated is None:
             return part.fitter.columns.products(a, b)
-        return as_matrix(part.design.sums([(a, b)], 1.0 - part.separated)[0], a, b)
+        return as_matrix(part.design.sums([(a, b)], part.design.weights.times(1.0 - part.separated))[0], a, b)
 
     counts = products(time, time).diagonal()
     totals = {

@@ -15,6 +15,8 @@ from warehouse.errors import listing
 from warehouse.findings import Columns, Finding, Text, Years, caution, listed, serious
 from warehouse.load.values.missing import USUAL_CODES, stands_apart
 
+MOST_DESIGN_EFFECT = 1.25  # of weights that are taken as counts. Errors are then out by up to 12%
+
 
 def _reason(reason: str) -> Text:
     """A value of results.model_exclusion's `reason`, which is a column's name and then its fault."""
@@ -84,6 +86,23 @@ def _missing_codes(sample: Sample, model: Model) -> Iterator[Finding]:
                 )
 
 
+def _weights_as_counts(model: Model, parts: Sequence[Part]) -> Iterator[Finding]:
+    for part in parts:
+        if isinstance(model.weights, str) and not part.family.has_dispersion:
+            weights = part.design.records.numbers(model.weights)
+            design_effect = weights @ weights / weights.sum()
+            if not 1 / MOST_DESIGN_EFFECT <= design_effect <= MOST_DESIGN_EFFECT:
+                ratio = np.sqrt(max(design_effect, 1 / design_effect))
+                yield caution(
+                    "weights_as_counts",
+                    f"The {part.family.label} family takes ",
+                    Columns([model.weights]),
+                    " as the number of records that each stands for, as R does. If it is not that, the errors of that "
+                    f"fit are about {ratio:,.1f} times too {'small' if design_effect > 1 else 'large'}.",
+                    remedy=f"Unless they are counts, divide the weights by {design_effect:.3g}.",
+                )
+
+
 def empty_stations(left_out: pd.DataFrame, model: Model) -> Iterator[Finding]:
     """A warning if a model of a survey left out its zero catches. `left_out` is its rows of results.model_exclusion."""
     if model.survey is not None and (zeros := left_out.records[left_out.reason.isin(ZERO_CATCH)].sum()):
@@ -100,6 +119,7 @@ def sample_findings(sample: Sample, model: Model, parts: Sequence[Part]) -> Iter
     yield from _left_out(sample, parts[0].years)
     yield from _zeros(sample, model, parts)
     yield from _missing_codes(sample, model)
+    yield from _weights_as_counts(model, parts)
     if parts[0].family.is_for_counts and (sample.records.catch % 1).any():
         words = f"The {parts[0].family.label} is for counts, and some catches are not whole numbers."
         yield caution("fractional_counts", words, remedy="Consider tweedie.")

@@ -29,6 +29,7 @@ from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part, is_like_year
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.records.exclusions import ROW, Sample
+from analysis.standardisation.records.weights import PRIOR, to_effective_size
 from analysis.standardisation.settings import ALTERED, Model
 from analysis.standardisation.terms import VESSEL, YEAR, parse_term
 from warehouse.console import counted
@@ -176,7 +177,11 @@ class Stress:
         else:
             # Random terms go in as fixed ones or not at all, since finding their variances would take too long.
             terms = (*recipe.terms, *(term for term in recipe.random if term == VESSEL))
-            change = self._with([Recipe("binomial", Binomial(), None, terms), recipe])
+            refits = self._refits
+            if PRIOR in self._records.columns:  # a binomial part takes them for counts, so their scale would matter
+                prior = to_effective_size(self._records.numbers(PRIOR))
+                refits = Refits(Records({**self._records.columns, PRIOR: prior}))
+            change = self._with([Recipe("binomial", Binomial(), None, terms), recipe], refits)
             what = ("With the zero catches, in a delta model",)
             yield Variant("zeros included", what, change, "stress_zero_catches", remedy)
 

@@ -74,6 +74,7 @@ def inflation(estimate: Estimate, term: Term, times: Times, counted: np.ndarray,
 
     `counted` marks the times to count.
     """
+    estimate = estimate.by_likelihood
     time = estimate.block(time_among(block.term for block in estimate.columns.blocks))
     block = estimate.block(term)
     own = estimate.columns.places[block]
@@ -101,7 +102,7 @@ def follows_year_within(columns: Columns, term: Term, group: Block) -> bool:
     """
     products, year, block = columns.products, columns.design.block(YEAR), columns.design.block(term)
     products.fetch([[group, year, block]])
-    counts = products.within_cells(group).reshape(-1, 1).clip(min=1)
+    counts = products.within_cells(group).reshape(-1, 1).clip(min=1e-300)
 
     def within(a: Block, b: Block) -> np.ndarray:
         return np.asarray(products(a, b) - products(group, a).T @ (products(group, b) / counts))

@@ -21,6 +21,7 @@ from analysis.standardisation.design.groups import groups_of
 from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.families import Family
+from analysis.standardisation.fitters.families.base import Response
 from analysis.standardisation.fitters.protocol import (
     EQUAL_CATCHES,
     ByBlock,
@@ -72,26 +73,25 @@ class Glm(Fitter):
         """The dispersion is estimated by maximum likelihood if `by_likelihood`, and otherwise it is Pearson's."""
         self._by_likelihood = by_likelihood
         self.design, self.columns, self.family, self.per = design, Columns(design), family, per
-        self.y, self.offset = family.response(design.records, per)
-        if self.y.min() == self.y.max() and not self.offset.any() and not family.is_penalised:
+        y, self.offset = family.response(design.records, per)
+        self.response = Response(y, family.weighting(design.weights))
+        if y.min() == y.max() and not self.offset.any() and not family.is_penalised:
             raise EstimationError(EQUAL_CATCHES if not family.is_chance else "Every record has a catch.")
         self._solved: dict[Terms, np.ndarray] = {}
-        self._counts: np.ndarray | None = None  # where each row is several binomial records, and y the share caught
+
+    @property
+    def y(self) -> np.ndarray:
+        return self.response.y
 
     def _merged(self, terms: Terms) -> "Glm":
         """With binomial records that the terms cannot tell apart fitted as one, which halves a large search's time."""
-        if not self.family.is_chance or not (groups := groups_of(self.design, self.columns(terms).blocks, self.y)):
+        blocks = self.columns(terms).blocks
+        if not self.family.is_chance or not (groups := groups_of(self.design, blocks, self.y, self.response.weights)):
             return self
         merged = copy(self)
-        merged.design, merged.y, merged._counts = groups.design, groups.means, groups.counts
+        merged.design, merged.response = groups.design, Response(groups.means, groups.weights, are_means=True)
         merged.offset = np.zeros(len(groups.means))
         return merged
-
-    def _deviance(self, rows: slice, mean: np.ndarray) -> float:
-        y = self.y[rows]
-        if self._counts is None:
-            return self.family.deviance(y, mean)
-        return -2 * float(self._counts[rows] @ (y * np.log(mean + 1e-20) + (1 - y) * np.log(1 - mean + 1e-20)))
 
     def prepare(self, models: Sequence[Terms]) -> None:
         self.columns.products.fetch(self.design.blocks(terms) for terms in models)
@@ -102,11 +102,11 @@ class Glm(Fitter):
         with np.errstate(all="ignore"):
             for rows in pieces(len(predictor)):
                 mean[rows] = self.family.mean(predictor[rows])
-                deviance += self._deviance(rows, mean[rows])
+                deviance += self.family.deviance(self.response[rows], mean[rows])
         return Iterate(coefficients, predictor, mean, deviance)
 
     def _derivatives(self, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each record's score, expected information and observed information, at these means."""
+        """Each record's score, expected information and observed information, at these means and a weight of 1."""
         score, expected = np.empty(len(mean)), np.empty(len(mean))
         observed = expected if self.family.is_chance else np.empty(len(mean))  # with a logit link they are the same
         for rows in pieces(len(mean)):
@@ -121,8 +121,7 @@ class Glm(Fitter):
     def _newton_step(self, columns: Factorisation, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The Newton step in the coefficients, and which records are not yet fitted all but exactly."""
         score, expected, observed = self._derivatives(mean)
-        if self._counts is not None:
-            score, observed = self._counts * score, self._counts * observed
+        score, observed = map(self.response.weights.times, (score, observed))
         step = _information_root(columns, self.design, observed).solve(columns.transposed(self.design, score))
         return step, ~self._is_exact(expected)
 
@@ -165,12 +164,15 @@ class Glm(Fitter):
 
         The far end of an ordinary curve is fitted all but exactly too, but there the predictor is well known.
         """
-        if not self.family.is_limit(self.y).any() or not (exact := self._is_exact(fitted().weight)).any():
+        if not self.family.is_limit(self.y).any():
+            return None
+        if not (exact := self._is_exact(fitted().weight / self.response.weights.times(1.0))).any():
             return None
         predictor = fitted().predictor
         distance = np.abs(predictor[exact] - np.median(predictor))
         errors = [
-            np.sqrt(estimate.joint.of_predictor(Chunk(piece))) for _, piece in self.design.records[exact].chunks()
+            np.sqrt(estimate.inverse_information.of_predictor(Chunk(piece)))
+            for _, piece in self.design.records[exact].chunks()
         ]
         exact[exact] = np.concatenate(errors) > distance / 2
         return exact if exact.any() else None
@@ -179,7 +181,7 @@ class Glm(Fitter):
         """Maximise the likelihood over any shape parameter, in turn with the coefficients. True if it moved."""
         before = self.family
         for _ in range(30):
-            tuned = self.family.tuned(self.y, self._fit(terms, TO_REPORT).mean) if self.family.details else self.family
+            tuned = self.family.tuned(self.response, self._fit(terms, TO_REPORT).mean) if before.details else before
             if tuned == self.family:
                 return tuned != before
             self.family = tuned
@@ -189,17 +191,18 @@ class Glm(Fitter):
         if not self.family.has_dispersion:
             return 1.0
         if self._by_likelihood:
-            return self.family.likeliest_dispersion(self.y, mean)
-        return float(np.sum((self.y - mean) ** 2 / self.family.variance(mean))) / (len(mean) - rank)
+            return self.family.likeliest_dispersion(self.response, mean)
+        weights = self.response.weights
+        return weights.total((self.y - mean) ** 2 / self.family.variance(mean)) / (weights.mean * (len(mean) - rank))
 
     def _aic(self, terms: Terms, fit: Iterate) -> float:
         """AIC at the model's own shape parameter, though deviances are compared at one that all the models share."""
         shared = self.family
         try:
-            self.family = shared.tuned(self.y, fit.mean)
+            self.family = shared.tuned(self.response, fit.mean)
             if self.family != shared:
                 fit = self._fit(terms, TO_COMPARE)
-            likelihood = self.family.log_likelihood(self.y, fit.mean, fit.deviance)
+            likelihood = self.family.log_likelihood(self.response, fit.mean, fit.deviance)
             return 2 * (len(fit.coefficients) + len(self.family.bounds) - likelihood)
         finally:
             self.family = shared
@@ -215,7 +218,7 @@ class Glm(Fitter):
         return self.columns(terms).spread(self._solved[terms])
 
     def _covariance(self, columns: Factorisation, mean: np.ndarray) -> tuple[Root, float]:
-        expected = self._derivatives(mean)[1]
+        expected = self.response.weights.times(self._derivatives(mean)[1])
         return _information_root(columns, self.design, expected), self._dispersion(mean, columns.rank)
 
     def estimate(self, terms: Terms) -> Estimate:
@@ -225,11 +228,11 @@ class Glm(Fitter):
     def fitted(self, estimate: Estimate) -> Fitted:
         predictor = self.offset + self.design.predictor(estimate.by_block()) + estimate.of_fields
         fit = self._at(estimate.coefficients, predictor)
-        score, expected, observed = self._derivatives(fit.mean)
+        score, expected, observed = map(self.response.weights.times, self._derivatives(fit.mean))
         curvature = observed if estimate.tuning else expected
-        return Fitted(self.y, fit.predictor, fit.mean, score, expected, curvature, self.offset)
+        return Fitted(self.response, fit.predictor, fit.mean, score, expected, curvature, self.offset)
 
     def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:
         """Randomised quantile residuals (Dunn & Smyth 1996)."""
-        low, high = self.family.probabilities(self.y, fitted.expected, estimate.dispersion)
+        low, high = self.family.probabilities(self.response, fitted.expected, estimate.dispersion)
         return ndtri((low + rng.random(len(low)) * (high - low)).clip(1e-12, 1 - 1e-12))

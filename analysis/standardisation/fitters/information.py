@@ -7,6 +7,7 @@ with most levels meets itself only on the diagonal too, so it is eliminated leve
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky
@@ -92,6 +93,12 @@ class Information:
         diagonal, columns = coefficients.cross_products(sums, last)
         return cls(coefficients, columns, diagonal)
 
+    def times(self, vectors: np.ndarray) -> np.ndarray:
+        """The information times a vector, or times each column of a matrix."""
+        size = self.coefficients.dense
+        first, last = vectors[:size], vectors[size:]
+        return self.columns @ first + np.concatenate([self.columns[size:].T @ last, (last.T * self.diagonal).T])
+
     def over(self, dispersion: float) -> "Information":
         """The information divided by a dispersion."""
         return Information(self.coefficients, self.columns / dispersion, self.diagonal / dispersion)
@@ -132,6 +139,12 @@ class Covariance(PickledWithoutCaches):
         eliminated = 1 / self._diagonal - np.einsum("ij,ij->i", self.columns[self._size :], self._carried)
         return np.concatenate([self.columns.diagonal(), eliminated])
 
+    def around(self, middle: Information) -> np.ndarray:
+        """For each level of the eliminated term, the diagonal of the covariance × `middle` × the covariance."""
+        through = middle.times(self.columns)
+        rows = self._carried @ (self.columns.T @ through) - 2 * through[self._size :] / self._diagonal[:, None]
+        return middle.diagonal / self._diagonal**2 + np.einsum("ij,ij->i", rows, self._carried)
+
     def among(self, places: np.ndarray) -> np.ndarray:
         """The covariance of some coefficients, whose places are in order."""
         dense, levels = places[places < self._size], places[places >= self._size] - self._size
@@ -141,7 +154,7 @@ class Covariance(PickledWithoutCaches):
 
     def of_predictor(self, chunk: Chunk) -> np.ndarray:
         """The variance of each record's linear predictor."""
-        return _predictor_variance(self, chunk)
+        return predictor_variance(self, chunk)
 
 
 @dataclass(frozen=True)
@@ -162,10 +175,23 @@ class DenseCovariance:
         return self.columns[np.ix_(places, places)]
 
     def of_predictor(self, chunk: Chunk) -> np.ndarray:
-        return _predictor_variance(self, chunk)
+        return predictor_variance(self, chunk)
 
 
-def _predictor_variance(covariance: Covariance | DenseCovariance, chunk: Chunk) -> np.ndarray:
+class HasColumns(Protocol):
+    """What the variance of a linear predictor needs of a covariance."""
+
+    @property
+    def layout(self) -> Layout: ...
+
+    @property
+    def columns(self) -> np.ndarray: ...
+
+    @property
+    def variances(self) -> np.ndarray: ...
+
+
+def predictor_variance(covariance: HasColumns, chunk: Chunk) -> np.ndarray:
     """xᵀVx for each record."""
     rows, columns, variances = Rows.of(covariance.layout, chunk), covariance.columns, covariance.variances
     with_common = np.ascontiguousarray(columns[:, rows.common])

@@ -41,7 +41,7 @@ class Quadratic:
     centre: np.ndarray
     gradient: np.ndarray
     # For least squares whose residual variance is unknown: the sum of squares at the centre, and the records.
-    squares: tuple[float, int] | None = None
+    squares: tuple[float, float] | None = None
 
     @property
     def layout(self) -> Coefficients:
@@ -58,7 +58,7 @@ class Quadratic:
         step = covariance.times(pull)
         return self.centre + step, covariance, float(penalty @ self.centre**2 - pull @ step)
 
-    def residual_variance(self, loss: float) -> tuple[float, int]:
+    def residual_variance(self, loss: float) -> tuple[float, float]:
         """The REML residual variance of least squares and its degrees of freedom. `loss` is as `solve` gives it."""
         assert self.squares
         squares, records = self.squares

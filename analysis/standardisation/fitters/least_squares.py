@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.families import Family, Lognormal
+from analysis.standardisation.fitters.families.base import Response
 from analysis.standardisation.fitters.protocol import (
     EQUAL_CATCHES,
     Columns,
@@ -28,6 +29,8 @@ class LeastSquares(Fitter):
 
     def __init__(self, design: Design, per: str | None) -> None:
         self.columns, self.n, self.per = Columns(design), len(design), per
+        self.weights = design.weights
+        self.size = self.n * self.weights.mean  # the number of records that the likelihood counts
         self.response, self.centre = design.log_rate(per)
         self.total = float(self.columns.products(self.response, self.response)[0, 0])
         if self.total < 1e-20 * self.n:
@@ -46,11 +49,19 @@ class LeastSquares(Fitter):
         columns = self.columns(terms)
         return columns.rank, float(np.sum(columns.root.whiten(columns.against(self.response, products)) ** 2))
 
+    def freedom(self, rank: int) -> float:
+        """The residual degrees of freedom beside this many coefficients."""
+        return self.weights.mean * (self.n - rank)
+
+    def log_likelihood(self, squares: float) -> float:
+        """The log-likelihood of a fit with this weighted sum of squared residuals, at its best variance."""
+        return (self.weights.sum_of_log_precisions - self.size * (np.log(2 * np.pi * squares / self.size) + 1)) / 2
+
     def score(self, terms: Terms) -> Score:
         rank, explained = self._explained(terms)
         residual = max(self.total - explained, 1e-15 * self.total)
-        aic = self.n * (np.log(2 * np.pi * residual / self.n) + 1) + 2 * (rank + 1)
-        return Score(residual, rank, aic, residual / (self.n - rank), residual)
+        aic = 2 * (rank + 1 - self.log_likelihood(residual))
+        return Score(residual, rank, aic, residual / self.freedom(rank), residual)
 
     def estimate(self, terms: Terms) -> Estimate:
         columns, variance = self.columns(terms), self.score(terms).dispersion
@@ -62,8 +73,8 @@ class LeastSquares(Fitter):
         design = self.columns.design
         observed = np.log(design.records.catch_rate(self.per))
         predictor = design.predictor(estimate.by_block()) + estimate.of_fields
-        ones = np.broadcast_to(1.0, self.n)
-        return Fitted(observed, predictor, predictor, observed - predictor, ones, ones)
+        score, weight = map(self.weights.times, (observed - predictor, np.broadcast_to(1.0, self.n)))
+        return Fitted(Response(observed, self.weights), predictor, predictor, score, weight, weight)
 
     def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:
-        return fitted.score / np.sqrt(estimate.dispersion)
+        return (fitted.observed - fitted.expected) / np.sqrt(estimate.dispersion / self.weights.precisions)

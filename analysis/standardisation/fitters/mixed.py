@@ -26,6 +26,7 @@ from analysis.standardisation.fitters.protocol import (
     Terms,
     random_blocks,
 )
+from analysis.standardisation.records.weights import Weights
 from analysis.standardisation.terms import Term
 
 LARGEST_STRETCH = 30.0
@@ -70,7 +71,8 @@ class Problem:
     """
 
     records: int
-    counts: np.ndarray  # records in each level of the absorbed term
+    weights: Weights
+    counts: np.ndarray  # the weight of the records in each level of the absorbed term
     absorbed: np.ndarray  # its Zᵀ U
     gram: np.ndarray  # Uᵀ U
     sizes: list[int]  # levels of each other random term
@@ -86,7 +88,8 @@ class Problem:
         system[np.arange(q), np.arange(q)] += 1
         lower = cholesky(system, lower=True, overwrite_a=True, check_finite=False)
         solved = solve_triangular(lower[:-1, :-1], lower[-1, :-1], lower=True, trans="T", check_finite=False)
-        integrated, df = (width - 1, self.records - (width - 1 - q)) if reml else (q, self.records)
+        integrated = width - 1 if reml else q
+        df = self.weights.mean * (self.records - (integrated - q))
         variance = lower[-1, -1] ** 2 / df
         log_determinant = -np.log(shrink).sum() + 2 * np.log(lower.diagonal()[:integrated]).sum()
 
@@ -100,7 +103,7 @@ class Problem:
         ends = np.cumsum([len(self.counts), *self.sizes])[:-1]
 
         return Solution(
-            deviance=log_determinant + df * (1 + np.log(2 * np.pi * variance)),
+            deviance=log_determinant + df * (1 + np.log(2 * np.pi * variance)) - self.weights.sum_of_log_precisions,
             gradient=np.array([part.sum() for part in np.split(precisions - pulls**2 / variance, ends)]),
             variance=variance,
             coefficients=solved[q:],
@@ -116,7 +119,7 @@ class Problem:
         of levels.
         """
         levels = np.array([len(self.counts), *self.sizes])
-        per_level, unit = self.records / levels, np.sqrt(levels)
+        per_level, unit = self.weights.mean * self.records / levels, np.sqrt(levels)
 
         def ratios(point: np.ndarray) -> np.ndarray:
             return np.expm1(point / unit) / per_level
@@ -178,7 +181,8 @@ class Mixed(LeastSquares):
         kept = *(np.arange(block.size) for block in self._random), *columns.kept, np.arange(1)
         layout = Layout((*self._random, *columns.blocks, self.response), kept)
         counts, products = layout.cross_products(self.columns.products.sums, first)
-        return Problem(self.n, counts, products[: first.size], products[first.size :], [block.size for block in rest])
+        sizes = [block.size for block in rest]
+        return Problem(self.n, self.weights, counts, products[: first.size], products[first.size :], sizes)
 
     def _start(self, terms: Terms) -> np.ndarray:
         return self._ratios.get(terms, self._ratios.get(terms[:-1], np.full(len(self._random), 0.1)))

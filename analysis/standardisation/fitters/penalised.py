@@ -11,7 +11,7 @@ from scipy.linalg import LinAlgError
 
 from analysis.standardisation.design.blocks import Block
 from analysis.standardisation.design.cholesky import Factorisation
-from analysis.standardisation.fitters.families.base import Family, Response
+from analysis.standardisation.fitters.families.base import Family
 from analysis.standardisation.fitters.glm import Glm
 from analysis.standardisation.fitters.information import Coefficients, Covariance, DenseCovariance, Information
 from analysis.standardisation.fitters.laplace import Laplace, Mode, Quadratic
@@ -147,7 +147,8 @@ class PenalisedLeastSquares(Penalised):
         products.fetch([[*layout.blocks, plain.response]])
         information = Information.of(layout, products.sums)
         pulls = layout.gather({block: products(block, plain.response)[:, 0] for block in layout.blocks})
-        quadratic = Quadratic(information, np.zeros(layout.rank), pulls, (plain.total, plain.n))
+        free = int(np.sum(~layout.weights.any(axis=0)))  # the coefficients that have no penalty
+        quadratic = Quadratic(information, np.zeros(layout.rank), pulls, (plain.total, free + plain.freedom(free)))
         try:
             ratios, _ = quadratic.best_penalties(np.full(len(layout.penalties), FIRST_LOG_PENALTY))
             coefficients, _, loss = quadratic.solve(ratios)
@@ -164,11 +165,11 @@ class PenalisedLeastSquares(Penalised):
             dict(zip(layout.penalties, np.exp(ratios) / variance, strict=True)),
             Covariance(information.over(variance), penalty / variance),
             variance,
-            -plain.n / 2 * (np.log(2 * np.pi * squares / plain.n) + 1),
+            plain.log_likelihood(squares),
             self.family,
             None,
             squares,
-            squares / plain.n,
+            squares / plain.size,
         )
 
 
@@ -180,7 +181,7 @@ class PenalisedGlm(Penalised):
 
     def __init__(self, plain: Glm, random: Sequence[Term]) -> None:
         super().__init__(plain, random)
-        self._response = Response(plain.y)
+        self._response = plain.response
         self._starts: dict[tuple[Block, ...], Start] = {}
         self._null: Mode | None = None
 
@@ -225,7 +226,7 @@ class PenalisedGlm(Penalised):
         mode = self._null if layout.blocks == null.blocks and not is_final else self._mode(layout, is_final)
         family, dispersion = self.family.with_parameters(self._response, mode.parameters)
         # A deviance depends on the family's shape, so the null model's is taken at this model's.
-        deviance = partial(family.deviance, self.plain.y)
+        deviance = partial(family.deviance, self._response)
         return Solution(
             layout,
             mode.coefficients,
@@ -236,5 +237,6 @@ class PenalisedGlm(Penalised):
             family,
             mode.parameters,
             deviance(family.mean(mode.predictor)) / deviance(family.mean(self._null.predictor)),
-            1 / float(self._null.derivatives.information.mean()),  # the same for all, so that only random terms count
+            # The same for all, so that only random terms count.
+            self._response.size / float(self._null.derivatives.information.sum()),
         )

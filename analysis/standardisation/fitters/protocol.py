@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,9 @@ from analysis.standardisation.design.cholesky import Factorisation
 from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.sums import CrossProducts, Design
 from analysis.standardisation.fitters.families import Family
-from analysis.standardisation.fitters.information import Covariance, DenseCovariance
+from analysis.standardisation.fitters.families.base import Response
+from analysis.standardisation.fitters.information import Coefficients, Covariance, DenseCovariance, Information
+from analysis.standardisation.fitters.sandwich import Sandwich
 from analysis.standardisation.pickling import Constant, PickledWithoutCaches
 from analysis.standardisation.terms import Term
 from warehouse.errors import EstimationError
@@ -75,6 +77,7 @@ class Estimate(PickledWithoutCaches):
     find_joint: Callable[[], Covariance | DenseCovariance] | None = None  # where there are random terms
     tuning: Tuning | None = None
     of_fields: np.ndarray | float = 0.0  # what spatial fields add to each fitted record's linear predictor
+    sandwich: Sandwich | None = None  # which then gives the errors
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle the covariance itself, in place of the values for each record from which it may be found."""
@@ -91,18 +94,32 @@ class Estimate(PickledWithoutCaches):
     @cached_property
     def covariance(self) -> np.ndarray:
         """The covariance of the fixed coefficients."""
+        if self.sandwich:
+            return self.sandwich.columns[: self.columns.rank, : self.columns.rank]
         unscaled = self._found[0]
         return (unscaled.inverse() if isinstance(unscaled, Root) else unscaled) * self.dispersion
 
+    @property
+    def by_likelihood(self) -> "Estimate":
+        """The estimate without any sandwich. Its covariance is the inverse information, as Newton steps need."""
+        return replace(self, sandwich=None, find_covariance=Constant(self._found)) if self.sandwich else self
+
     @cached_property
-    def joint(self) -> Covariance | DenseCovariance:
+    def inverse_information(self) -> Covariance | DenseCovariance:
+        """The covariance that the likelihood gives the fixed coefficients and the random ones together."""
+        return self.find_joint() if self.find_joint else DenseCovariance(self.columns, self.by_likelihood.covariance)
+
+    @property
+    def joint(self) -> Covariance | DenseCovariance | Sandwich:
         """The covariance of the fixed coefficients and the random ones together."""
-        return self.find_joint() if self.find_joint else DenseCovariance(self.columns, self.covariance)
+        return self.sandwich or self.inverse_information
 
     def covariance_times(self, vectors: np.ndarray) -> np.ndarray:
         """The covariance times `vectors`, which has a row for each fixed coefficient or for every coefficient."""
         if len(vectors) != self.columns.rank:
             return self.joint.times(vectors)
+        if self.sandwich:
+            return self.covariance @ vectors if self.random else self.sandwich.times(vectors)
         unscaled = self._found[0]
         return self.dispersion * (unscaled.solve(vectors) if isinstance(unscaled, Root) else unscaled @ vectors)
 
@@ -129,13 +146,30 @@ class Estimate(PickledWithoutCaches):
 class Fitted:
     """A fit, record by record."""
 
-    observed: np.ndarray
+    response: Response
     predictor: np.ndarray  # on the scale of the link, with any offset
     expected: np.ndarray  # on the scale of `observed`
     score: np.ndarray  # each record's pull on its linear predictor
     weight: np.ndarray  # and its expected information
     curvature: np.ndarray  # the information that the covariance rests on: the expected, or else the observed
     offset: np.ndarray | float = 0.0
+
+    @property
+    def observed(self) -> np.ndarray:
+        return self.response.y
+
+    def excess_information(self, family: Family, dispersion: float, variances: np.ndarray) -> np.ndarray:
+        """For a sandwich, the variance of each record's score less its information. `variances` are of the predictors.
+
+        A fit is drawn towards each record, which hides a share 1 − (1 − leverage)² of its variance. That share is
+        taken from the family, so even a record that is fitted exactly has an error. So is all of a chance's variance,
+        which its mean settles.
+        """
+        expected = self.weight / dispersion
+        by_family = self.response.weights.times(expected)
+        hidden = 1 - (1 - (expected * variances).clip(0, 1)) ** 2
+        of_score = by_family if family.is_chance else (self.score / dispersion) ** 2 + hidden * by_family
+        return of_score - self.curvature / dispersion
 
 
 class Columns:
@@ -198,6 +232,22 @@ class Fitter(ABC):
     @abstractmethod
     def estimate(self, terms: Terms) -> Estimate:
         """Fit a model in full, to be reported."""
+
+    def with_errors(self, estimate: Estimate) -> Estimate:
+        """The estimate as it is reported, with sandwich errors if its weights are not precisions."""
+        design = self.columns.design
+        if not design.weights.are_equalising or not estimate.dispersion:
+            return estimate
+        inverse = estimate.inverse_information
+        variances = np.concatenate([inverse.of_predictor(chunk) for _, chunk in design.chunks()])
+        excess = self.fitted(estimate).excess_information(self.family, estimate.dispersion, variances)
+        layout = Coefficients.of(estimate.columns, [random.block for random in estimate.random])
+        with_random = inverse if estimate.random and isinstance(inverse, Covariance) else None
+        bread = inverse.times if estimate.find_joint else estimate.covariance_times
+        sandwich = Sandwich(bread, Information.of(layout, partial(design.sums, weights=excess)), with_random)
+        errors = np.sqrt(sandwich.variances.clip(min=0))
+        random = tuple(replace(own, se=errors[layout.places[own.block]]) for own in estimate.random)
+        return replace(estimate, random=random, sandwich=sandwich, find_covariance=Constant(estimate._found))
 
     @abstractmethod
     def fitted(self, estimate: Estimate) -> Fitted:

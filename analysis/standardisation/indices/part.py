@@ -56,6 +56,11 @@ class Part(PickledWithoutCaches):
         return self.fitter.columns.design
 
     @property
+    def dispersion(self) -> float:
+        """That of a record whose prior weight is 1, as R reports it. The estimate's is that of an average record."""
+        return self.estimate.dispersion * self.family.weighting(self.design.weights).unit
+
+    @property
     def terms(self) -> Terms:
         return self.selection.terms
 
@@ -257,7 +262,7 @@ def part_by(fitter: Fitter, name: str, terms: Terms) -> Part:
     """A part with just these fixed terms, and no selection."""
     check_year_effect(fitter.columns, terms)
     selection = Selection(fitter, [Trial(step, term) for step, term in enumerate(terms, 1)])
-    return Part(name, selection, fitter.estimate(terms))
+    return Part(name, selection, fitter.with_errors(fitter.estimate(terms)))
 
 
 def is_like_year(family: Family, design: Design, model: Model, name: str, terms: Terms) -> bool:
@@ -301,7 +306,7 @@ def _retraced(selection: Selection, fitter: Fitter) -> Selection:
 
 def _estimated(name: str, selection: Selection) -> Part:
     check_year_effect(selection.fitter.columns, selection.terms)
-    part = Part(name, selection, selection.fitter.estimate(selection.terms))
+    part = Part(name, selection, selection.fitter.with_errors(selection.fitter.estimate(selection.terms)))
     if part.separated is not None:
         check_without_separated(part.design.records, part.separated, selection.terms)
     return part

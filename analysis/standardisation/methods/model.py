@@ -71,6 +71,17 @@ def _response(model: Model, part: str, summary: "pd.Series") -> Iterator[str]:
         yield f"A zero catch was replaced by {number(model.zero_catch_kg)} {unit}."
 
 
+def _weighting(model: Model, part: str) -> Iterator[str]:
+    if isinstance(model.weights, str):
+        has_dispersion = family_of(model.parts[part]).has_dispersion
+        meaning = "variance was divided" if has_dispersion else "log-likelihood was multiplied"
+        yield f"Each record's {meaning} by its prior weight, {named(model.weights)}."
+    elif model.weights:
+        cells = joined(map(named, dict.fromkeys([*(f.column for f in model.time.factors), *model.weights.equal])))
+        yield f"Records were weighted so that each combination of {cells} had the same total weight (Punsly 1987)."
+        yield "Standard errors were sandwich estimates."
+
+
 def _criterion(model: Model) -> str:
     gain = model.least_gain
     if model.criterion in INFORMATION_CRITERIA:
@@ -159,6 +170,7 @@ def _part(fit: Fitted[Model], part: str) -> Iterator[str]:
         positives = f"the {counted(int(summary.records.iloc[0]), 'record')} with a catch"
         yield "The first part used every record." if part == "binomial" else f"The second part used {positives}."
     yield from _response(model, part, summary.iloc[0])
+    yield from _weighting(model, part)
     yield from _selection(model, part, steps, candidates)
     checks = fit.frames[tables.CHECK]
     notes = checks.message[checks.part.isin([part]) & checks.check_name.isin(["rare_zeros"])]

@@ -60,7 +60,8 @@ def faults(model: Model, columns: Columns) -> Iterator[tuple[str, Any]]:
     for name in model.columns:
         yield f"{name} is missing", columns.is_missing(name)
     logged = [factor.column for term in model.all_terms for factor in term.factors if factor.logged]
-    for name in dict.fromkeys([*filter(None, [model.effort]), *logged]):
+    weights = [model.weights] if isinstance(model.weights, str) else []
+    for name in dict.fromkeys([*filter(None, [model.effort]), *logged, *weights]):
         yield f"{name} is not positive", columns.number(name) <= 0
     yield "catch_kg is negative", columns.number("catch_kg") < 0
 

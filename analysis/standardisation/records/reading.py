@@ -20,9 +20,11 @@ from analysis.standardisation.records.exclusions import (
     summands,
 )
 from analysis.standardisation.records.longitudes import on_one_scale
+from analysis.standardisation.records.weights import with_weights
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import Factor, is_label
 from warehouse.checks.stored import fishery_findings
+from warehouse.console import counted
 from warehouse.errors import EstimationError, SettingsError, listing, suggestion
 from warehouse.findings import Audience, Finding
 from warehouse.store.findings import vessel_labels
@@ -197,6 +199,17 @@ def _excluded(records: Records, reason: str, which: np.ndarray) -> pd.DataFrame:
     return groups.agg(records=("catch", "size"), catch_kg=("catch", "sum"))
 
 
+def _check_weights(records: Records, model: Model) -> None:
+    if isinstance(name := model.weights, str):
+        is_negative = ~records.is_missing(name) & (records.numbers(name) < 0)
+        if is_negative.any():
+            years = records.where(is_negative).year.labels
+            raise EstimationError(
+                f"weights = '{name}' is negative in {counted(int(is_negative.sum()), 'record')}, of {listing(years)}. "
+                "A weight cannot be negative. Correct them, or make them 0 or missing to leave those records out."
+            )
+
+
 def _complete(records: Records, model: Model) -> tuple[Records, pd.DataFrame]:
     keep = np.ones(len(records), dtype=bool)
     tallies = []
@@ -250,7 +263,7 @@ def read_whole_fleet(table: Any, model: Model) -> Records:
         table = table.assign(**{IN_CORE: table["is_core"].isin([True]).astype(float)}).drop(columns="is_core")
     else:
         table = table.mutate(**{IN_CORE: table["is_core"].cast("boolean").ifelse(1.0, 0.0)}).drop("is_core")
-    records = read_sample(table, model, extras=[IN_CORE]).records
+    records = with_weights(read_sample(table, model, extras=[IN_CORE]).records, model)
     return Records({**records.columns, "is_core": records.columns[IN_CORE]})
 
 
@@ -267,6 +280,7 @@ def read_sample(table: Any, model: Model, extras: Sequence[str] | None = None) -
     records, ids = _collect(batches, model)
     if not all(isinstance(year, int) for year in records.year.labels):
         raise SettingsError("fishing_year must hold whole numbers.")
+    _check_weights(records, model)
     records, exclusions = _complete(records, model)
     return Sample(on_one_scale(records), exclusions, fishery, ids, _totals(records, model))
 

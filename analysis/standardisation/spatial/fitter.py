@@ -18,7 +18,7 @@ from analysis.standardisation.fitters.laplace import LOG_PENALTIES, LONGEST_STEP
 from analysis.standardisation.records.arrays import Category
 from analysis.standardisation.spatial.elimination import Elimination, YearBlocks
 from analysis.standardisation.spatial.mesh import Mesh, Places
-from analysis.standardisation.spatial.posterior import Posterior, Rows
+from analysis.standardisation.spatial.posterior import SANDWICH_STEP, Posterior, Rows
 from analysis.standardisation.spatial.prior import Prior
 from analysis.standardisation.spatial.projection import Projection
 
@@ -177,12 +177,20 @@ class FieldModel(Likelihood):
             last = moved
         raise LinAlgError
 
-    def _variances(self, posterior: Posterior) -> np.ndarray:
+    def variances(self, posterior: Posterior) -> np.ndarray:
         """The variance of each record's linear predictor."""
         variances = np.concatenate([posterior.of_terms.of_predictor(chunk) for _, chunk in self.design.chunks()])
         for year in self._years:
             variances[year.records] += posterior.added_variance(year.rows)
         return variances
+
+    def with_sandwich(self, mode: Mode, posterior: Posterior, excess: np.ndarray) -> Posterior:
+        """The posterior with sandwich errors. `excess` is the variance of each record's score less its information."""
+        solved = self._solved(mode.parameters, mode.derivatives.information + SANDWICH_STEP * excess)
+        prior = mode.parameters.prior
+        return posterior.sandwiched(
+            Posterior(self.layout, self.steps, self.projection, prior, solved, mode.coefficients)
+        )
 
     def _of_family(
         self, mode: Mode, variances: np.ndarray, drift: np.ndarray
@@ -211,7 +219,7 @@ class FieldModel(Likelihood):
         moves with the weights, which move with the coefficients: `drift` is that dependence.
         """
         prior, (terms, fields) = mode.parameters.prior, self._split(mode.coefficients)
-        variances = self._variances(posterior)
+        variances = self.variances(posterior)
         drift = mode.solved.times(self._transposed(variances * mode.derivatives.information_derivative, prior))
         on_fields = prior.derivatives_times(fields)
         penalties = np.exp(mode.parameters.log_penalties)[:, None] * self.layout.weights

@@ -36,8 +36,9 @@ class SpatialPart(Part):
     def r2(self) -> float:
         """The share of the deviance that is explained, against one catch rate for all the records."""
         fitted, effort = self.fitted, np.exp(self.fitted.offset) + np.zeros(len(self.design))
-        null = self.family.deviance(fitted.observed, effort * fitted.observed.sum() / effort.sum())
-        return 1 - self.family.deviance(fitted.observed, fitted.expected) / null
+        total = fitted.response.weights.total
+        null = self.family.deviance(fitted.response, effort * total(fitted.observed) / total(effort))
+        return 1 - self.family.deviance(fitted.response, fitted.expected) / null
 
 
 def _check_size(layout: Coefficients, mesh: Mesh, years: int) -> None:
@@ -79,7 +80,7 @@ def with_fields(
     periods = [factor.column for factor in plain.time.factors if factor.column in PERIOD_COLUMNS]
     steps = design.block(crossing(YEAR.text, *periods))
     _check_size(layout, mesh, 1 if yearly == "none" else steps.size)
-    response, offset = Response(fitted.observed), fitted.offset + np.zeros(len(design))
+    response, offset = fitted.response, fitted.offset + np.zeros(len(design))
     start = _start(plain, layout, response, Prior.start(mesh, steps.size, yearly), like)
     model = FieldModel(design, layout, plain.family, response, offset, projection, mesh, steps)
     try:
@@ -102,4 +103,10 @@ def with_fields(
     spatial = replace(terms.estimate(estimate.columns, random, 10 * NO_FREEDOM), of_fields=of_fields)
     freedom = float(terms.freedom + sum(fields.freedoms))
     aic, bic = (cost * (freedom + len(of_family)) - 2 * mode.log_likelihood for cost in (2, np.log(len(design))))
+    if design.weights.are_equalising:
+        excess = fitter.fitted(spatial).excess_information(family, dispersion, model.variances(fields))
+        fields = model.with_sandwich(mode, fields, excess)
+        with_errors = replace(terms, covariance=fields.of_terms).estimate(estimate.columns, random)
+        effects = (replace(new, sd=old.sd) for old, new in zip(spatial.random, with_errors.random, strict=True))
+        spatial = replace(with_errors, random=tuple(effects), of_fields=of_fields)
     return SpatialPart(plain.name, replace(plain.selection, fitter=fitter), spatial, fields, freedom, aic, bic)

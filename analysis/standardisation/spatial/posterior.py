@@ -1,5 +1,6 @@
 """Fitted fields, with the covariance of everything that a linear predictor is made of."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,16 @@ from analysis.standardisation.spatial.elimination import Elimination
 from analysis.standardisation.spatial.mesh import Places
 from analysis.standardisation.spatial.prior import Prior
 from analysis.standardisation.spatial.projection import Projection
+
+SANDWICH_STEP = 1e-5
+
+
+def _sandwich(inverse: np.ndarray, stepped: np.ndarray) -> np.ndarray:
+    """B + BEB, from some entries of an inverse B, and the same entries once `SANDWICH_STEP` × E is added to its matrix.
+
+    BEB is minus the derivative of the inverse in the direction of E, so the whole of B is never needed.
+    """
+    return inverse + (inverse - stepped) / SANDWICH_STEP
 
 
 @dataclass(frozen=True)
@@ -49,6 +60,7 @@ class Posterior:
         best: np.ndarray,
     ) -> None:
         self.steps = steps
+        self._stepped: Elimination | None = None  # where the errors are a sandwich
         self.layout, self.projection, self.prior, self.best, self._solved = layout, projection, prior, best, solved
         terms, size, count = layout.rank, len(prior.mesh), len(prior.among_fields)
         self.of_terms = DenseCovariance(layout, solved.lasting[:terms, :terms])
@@ -75,7 +87,15 @@ class Posterior:
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the solved system out of a pickle. It is the largest piece, and only `times` uses it."""
-        return vars(self) | {"_solved": None}
+        return vars(self) | {"_solved": None, "_stepped": None}
+
+    def sandwiched(self, stepped: "Posterior") -> "Posterior":
+        """The same fields with the errors of `fitters.sandwich`, from their posterior at a stepped information."""
+        new = copy(self)  # which leaves out the solved system, as a pickle does
+        new.of_terms = DenseCovariance(self.layout, _sandwich(self.of_terms.columns, stepped.of_terms.columns))
+        new._own, new._with_terms = _sandwich(self._own, stepped._own), _sandwich(self._with_terms, stepped._with_terms)
+        new._solved, new._stepped = self._solved, stepped._solved
+        return new
 
     @cached_property
     def freedoms(self) -> tuple[float, float]:
@@ -122,4 +142,5 @@ class Posterior:
 
     def times(self, vectors: np.ndarray) -> np.ndarray:
         """The covariance of all the coefficients times some vectors, for a total's errors. Not after unpickling."""
-        return self._solved.times(vectors)
+        product = self._solved.times(vectors)
+        return _sandwich(product, self._stepped.times(vectors)) if self._stepped else product

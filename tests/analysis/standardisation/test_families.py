@@ -10,6 +10,7 @@ from analysis import standardise
 from analysis.standardisation.design import groups, sums
 from analysis.standardisation.fitters import glm
 from analysis.standardisation.fitters.families import tweedie
+from analysis.standardisation.fitters.families.base import Response
 from tests.analysis.standardisation.reference import assert_same_index
 from tests.support import shared_data
 from warehouse import CpueError
@@ -60,7 +61,7 @@ def test_the_tweedie_density_matches_statsmodels(power, dispersion):
     y = data.catch_kg.to_numpy()
     mean = y * 1.1 + 0.5
     expected = sm.families.Tweedie(LOG, var_power=power).loglike(y, mean, scale=dispersion)
-    assert tweedie.log_likelihood(y, mean, power)(dispersion) == pytest.approx(expected, rel=1e-7)
+    assert tweedie.log_likelihood(Response(y), mean, power)(dispersion) == pytest.approx(expected, rel=1e-7)
 
 
 def test_the_tweedie_power_is_recovered():

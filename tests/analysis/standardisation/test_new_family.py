@@ -12,7 +12,7 @@ from scipy.special import gammaln, xlogy
 from analysis.document import Section
 from analysis.prose import Fitted
 from analysis.standardisation.fitters.families import FAMILIES, NegativeBinomial, family_of
-from analysis.standardisation.fitters.families.base import Derivatives, Family, Response
+from analysis.standardisation.fitters.families.base import Family, Response
 from analysis.standardisation.methods.general import standardisation
 from analysis.standardisation.model import fit_model
 from analysis.standardisation.settings import Model
@@ -36,21 +36,23 @@ class Poisson(Family):
     def variance_power(self, mean):
         return 1.0
 
-    def deviance(self, y, mean):
-        return 2 * float(np.sum(xlogy(y, y / mean) - y + mean))
+    def deviance(self, response, mean):
+        return 2 * response.weights.total(xlogy(response.y, response.y / mean) - response.y + mean)
 
-    def log_likelihood(self, y, mean, deviance):
-        return float(stats.poisson.logpmf(y, mean).sum())
+    def log_likelihood(self, response, mean, deviance):
+        return response.weights.total(stats.poisson.logpmf(response.y, mean))
 
-    def probabilities(self, y, mean, dispersion):
-        return stats.poisson.cdf(y - 1, mean), stats.poisson.cdf(y, mean)
+    def probabilities(self, response, mean, dispersion):
+        return stats.poisson.cdf(response.y - 1, mean), stats.poisson.cdf(response.y, mean)
 
     def kernel(self, response, predictor, parameters):
         mean = np.exp(predictor)
-        return Derivatives(response.y @ predictor - mean.sum(), response.y - mean, mean, mean)
+        return response.derivatives(
+            response.weights.total(response.y * predictor - mean), response.y - mean, mean, mean
+        )
 
     def log_constant(self, response, parameters):
-        return -float(gammaln(response.y + 1).sum())
+        return -response.weights.total(gammaln(response.y + 1))
 
 
 @pytest.fixture(scope="module")

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from analysis.standardisation.records.arrays import Records
+from analysis.standardisation.records.weights import UNWEIGHTED, Weights
 from analysis.standardisation.settings import Model
 from analysis.words import named, one_unit
 from warehouse.errors import CpueError
@@ -17,26 +18,6 @@ LOG_DISPERSIONS = (-30.0, 30.0)
 
 Bounds = list[tuple[float, float]]
 Loss = Callable[[np.ndarray], float]
-
-
-@dataclass(frozen=True, eq=False)
-class Response:
-    """The modelled value of each record, with the summaries of them that likelihoods use again and again."""
-
-    y: np.ndarray
-
-    @cached_property
-    def mean(self) -> float:
-        return self.y.mean()
-
-    @cached_property
-    def sum_of_logs(self) -> float:
-        return np.log(self.y).sum()
-
-    @cached_property
-    def positive_frequencies(self) -> tuple[np.ndarray, np.ndarray]:
-        """The distinct values above zero in order, and how often each occurs."""
-        return np.unique(self.y[self.y > 0], return_counts=True)
 
 
 @dataclass(frozen=True)
@@ -49,6 +30,55 @@ class Derivatives:
     information_derivative: np.ndarray  # minus the third
 
 
+@dataclass(frozen=True, eq=False)
+class Response:
+    """Each record's modelled value and weight, with the summaries of them that likelihoods use again and again."""
+
+    y: np.ndarray
+    weights: Weights = UNWEIGHTED
+    are_means: bool = False  # each y is the mean of several records that were merged
+
+    def __getitem__(self, rows: slice) -> "Response":
+        return Response(self.y[rows], self.weights[rows], self.are_means)
+
+    @property
+    def size(self) -> float:
+        """The number of records that the likelihood counts, which is also the sum of the weights."""
+        return len(self.y) * self.weights.mean
+
+    @cached_property
+    def mean(self) -> float:
+        return self.y.mean()
+
+    @cached_property
+    def sums_of_logs(self) -> tuple[float, float]:
+        """The sum of log y with all the weights, and with only those that are counts."""
+        logs = np.log(self.y)
+        return self.weights.total(logs), self.weights.counted(logs)
+
+    @cached_property
+    def positive_frequencies(self) -> tuple[np.ndarray, np.ndarray, np.ndarray | float]:
+        """The values above zero, how often each counts, and its precision. Like records are given once."""
+        is_positive, weights = self.y > 0, self.weights.values
+        if weights is None:
+            return *np.unique(self.y[is_positive], return_counts=True), 1.0
+        if self.weights.are_precisions:
+            return self.y[is_positive], np.ones(is_positive.sum()), weights[is_positive]
+        distinct, places = np.unique(self.y[is_positive], return_inverse=True)
+        return distinct, np.bincount(places, weights[is_positive]), 1.0
+
+    @cached_property
+    def precision_frequencies(self) -> tuple[np.ndarray, np.ndarray]:
+        """The distinct precisions, and how often each counts."""
+        if self.weights.are_precisions:
+            return np.unique(self.weights.precisions, return_counts=True)
+        return np.ones(1), np.array([self.size])
+
+    def derivatives(self, total: float, *unweighted: np.ndarray) -> Derivatives:
+        """From the weighted log-likelihood, and the three derivatives that each record would have at a weight of 1."""
+        return Derivatives(total, *map(self.weights.times, unweighted))
+
+
 @dataclass(frozen=True)
 class Family:
     """An error distribution and its link, which is the log unless a subclass says otherwise.
@@ -56,6 +86,7 @@ class Family:
     A GLM works from the means, with `variance`, `variance_power`, `deviance`, `log_likelihood` and `probabilities`.
     Smooths, random terms and spatial fields work from the linear predictor, with `kernel` and `log_constant`. They
     estimate the dispersion and any shape together with their variances, as the vector called `parameters`.
+    A method that is given a `Response` allows for its weights.
     """
 
     name: ClassVar[str]  # as the settings spell it
@@ -86,6 +117,10 @@ class Family:
         if self.has_offset and per:
             return records.catch, np.log(records.numbers(per))
         return records.catch_rate(per), np.zeros(len(records))
+
+    def weighting(self, weights: Weights) -> Weights:
+        """What these weights mean in this family."""
+        return weights if self.has_dispersion else weights.as_counts()
 
     def link(self, mean: float) -> float:
         """The linear predictor that gives this mean."""
@@ -136,12 +171,12 @@ class Family:
         """The derivative of the log of the variance with respect to the log of the mean."""
         raise NotImplementedError
 
-    def deviance(self, y: np.ndarray, mean: np.ndarray) -> float:
+    def deviance(self, response: Response, mean: np.ndarray) -> float:
         """Twice the log-likelihood lost against a perfect fit, at a dispersion of 1."""
         raise NotImplementedError
 
     def derivatives(self, y: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each record's score, expected information and observed information, for the linear predictor."""
+        """Each record's score, expected information and observed information for its predictor, at a weight of 1."""
         ratio = mean / self.variance(mean)
         score, expected = (y - mean) * ratio, mean * ratio
         return score, expected, expected + score * (self.variance_power(mean) - 1)
@@ -150,19 +185,19 @@ class Family:
         """Which observations a fit can approach but never reach."""
         return y == 0
 
-    def log_likelihood(self, y: np.ndarray, mean: np.ndarray, deviance: float) -> float:
+    def log_likelihood(self, response: Response, mean: np.ndarray, deviance: float) -> float:
         """The whole log-likelihood at these means, for AIC. `deviance` is that of the same means."""
         raise NotImplementedError
 
-    def probabilities(self, y: np.ndarray, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+    def probabilities(self, response: Response, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
         """Each record's probability of a value less than y, and of at most y, for quantile residuals."""
         raise NotImplementedError
 
-    def likeliest_dispersion(self, y: np.ndarray, mean: np.ndarray) -> float:
+    def likeliest_dispersion(self, response: Response, mean: np.ndarray) -> float:
         """The maximum-likelihood dispersion, which follows the few largest catches less than Pearson's does."""
         return 1.0
 
-    def tuned(self, y: np.ndarray, mean: np.ndarray) -> Self:
+    def tuned(self, response: Response, mean: np.ndarray) -> Self:
         """The family with any free shape parameter at its maximum-likelihood value for these means."""
         return self
 

@@ -57,8 +57,11 @@ class Binomial(Family):
         chance = mean.clip(LEAST_CHANCE, 1 - LEAST_CHANCE)
         return chance * (1 - chance)
 
-    def deviance(self, y: np.ndarray, mean: np.ndarray) -> float:
-        return -2 * float(y @ np.log(mean + 1e-20) + (1 - y) @ np.log(1 - mean + 1e-20))
+    def deviance(self, response: Response, mean: np.ndarray) -> float:
+        y, times = response.y, response.weights.times
+        if self.is_penalised or response.are_means:
+            return -2 * float(times(y) @ np.log(mean + 1e-20) + times(1 - y) @ np.log(1 - mean + 1e-20))
+        return -2 * response.weights.total(np.log(np.abs(1 - y - mean) + 1e-20))  # the chance of what happened
 
     def derivatives(self, y: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         variance = self.variance(mean)
@@ -67,19 +70,19 @@ class Binomial(Family):
     def is_limit(self, y: np.ndarray) -> np.ndarray:
         return y == 0 if self.discount else np.ones(len(y), dtype=bool)
 
-    def log_likelihood(self, y: np.ndarray, mean: np.ndarray, deviance: float) -> float:
+    def log_likelihood(self, response: Response, mean: np.ndarray, deviance: float) -> float:
         return -deviance / 2
 
-    def probabilities(self, y: np.ndarray, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
-        return np.where(y > 0, 1 - mean, 0), np.where(y > 0, 1, 1 - mean)
+    def probabilities(self, response: Response, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+        return np.where(response.y > 0, 1 - mean, 0), np.where(response.y > 0, 1, 1 - mean)
 
     def kernel(self, response: Response, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
         y, chance, miss = response.y, expit(predictor), expit(-predictor)
-        total, score = np.log(np.where(y > 0, chance, miss)).sum(), np.where(y > 0, miss, -chance)
+        total, score = response.weights.total(np.log(np.where(y > 0, chance, miss))), np.where(y > 0, miss, -chance)
         if self.is_penalised:
             discounts = np.ceil(y) - y
-            total, score = total - discounts @ predictor, score - discounts
-        return Derivatives(total, score, chance * miss, chance * miss * (miss - chance))
+            total, score = total - response.weights.times(discounts) @ predictor, score - discounts
+        return response.derivatives(total, score, chance * miss, chance * miss * (miss - chance))
 
     def log_constant(self, response: Response, parameters: np.ndarray) -> float:
         return 0.0

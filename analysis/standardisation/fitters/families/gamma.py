@@ -11,6 +11,20 @@ from scipy.special import digamma, gammainc, gammaln
 from analysis.standardisation.fitters.families.base import Derivatives, Family, Response
 
 
+def normaliser(response: Response, shape: float) -> float:
+    """The part of the log-likelihood that depends on the shape alone. A record's own is that times its precision."""
+    precisions, times = response.precision_frequencies
+    shapes = shape * precisions
+    return float(times @ (shapes * np.log(shapes) - gammaln(shapes)))
+
+
+def expected_spread(response: Response, shape: float) -> float:
+    """Half the mean deviance that records with this shape are expected to have."""
+    precisions, times = response.precision_frequencies
+    shapes = shape * precisions
+    return float((times * precisions / response.size) @ (np.log(shapes) - digamma(shapes)))
+
+
 @dataclass(frozen=True)
 class Gamma(Family):
     """Catch rates with a constant c.v. Its one parameter is the log of the dispersion, which is one over the shape."""
@@ -30,21 +44,22 @@ class Gamma(Family):
     def variance_power(self, mean: np.ndarray) -> float:
         return 2.0
 
-    def deviance(self, y: np.ndarray, mean: np.ndarray) -> float:
-        return 2 * float(np.sum((y - mean) / mean - np.log(y / mean)))
+    def deviance(self, response: Response, mean: np.ndarray) -> float:
+        return 2 * response.weights.total((response.y - mean) / mean - np.log(response.y / mean))
 
-    def log_likelihood(self, y: np.ndarray, mean: np.ndarray, deviance: float) -> float:
+    def log_likelihood(self, response: Response, mean: np.ndarray, deviance: float) -> float:
         """The log-likelihood as R takes it, with the mean deviance for the dispersion."""
-        shape = len(y) / max(deviance, 1e-15 * len(y))
-        return float(len(y) * (shape * np.log(shape) - shape - gammaln(shape) - 0.5) - np.log(y).sum())
+        shape = response.size / max(deviance, 1e-15 * response.size)
+        return normaliser(response, shape) - response.size * (shape + 0.5) - response.sums_of_logs[1]
 
-    def likeliest_dispersion(self, y: np.ndarray, mean: np.ndarray) -> float:
-        spread = max(np.mean(y / mean - np.log(y / mean)) - 1, 1e-8)
-        return 1 / float(brentq(lambda k: np.log(k) - digamma(k) - spread, 0.4 / spread, 1.1 / spread))
+    def likeliest_dispersion(self, response: Response, mean: np.ndarray) -> float:
+        ratio = response.y / mean
+        spread = max(response.weights.total(ratio - np.log(ratio)) / response.size - 1, 1e-8)
+        return 1 / float(brentq(lambda k: expected_spread(response, k) - spread, 0.4 / spread, 1.1 / spread))
 
-    def probabilities(self, y: np.ndarray, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
-        shape = 1 / self.likeliest_dispersion(y, mean)
-        below = gammainc(shape, shape * y / mean)
+    def probabilities(self, response: Response, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+        shape = response.weights.precisions / self.likeliest_dispersion(response, mean)
+        below = gammainc(shape, shape * response.y / mean)
         return below, below
 
     def initial_parameters(self, y: np.ndarray, mean: np.ndarray) -> np.ndarray:
@@ -53,8 +68,9 @@ class Gamma(Family):
     def kernel(self, response: Response, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
         shape = np.exp(-parameters[0])
         scaled = shape * response.y * np.exp(-predictor)
-        return Derivatives(-scaled.sum() - shape * predictor.sum(), scaled - shape, scaled, -scaled)
+        total = -response.weights.total(scaled) - shape * response.weights.total(predictor)
+        return response.derivatives(total, scaled - shape, scaled, -scaled)
 
     def log_constant(self, response: Response, parameters: np.ndarray) -> float:
-        shape = np.exp(-parameters[0])
-        return len(response.y) * (shape * np.log(shape) - gammaln(shape)) + (shape - 1) * response.sum_of_logs
+        shape, (weighted, counted) = np.exp(-parameters[0]), response.sums_of_logs
+        return normaliser(response, shape) + shape * weighted - counted

@@ -33,16 +33,17 @@ class Lognormal(Family):
     def describe(self, model: Model, catch: str, estimates: Mapping[str, str]) -> str:
         return f"The response was the log of the {catch} per {one_unit(model.effort)}, with normal errors."
 
-    def deviance(self, y: np.ndarray, mean: np.ndarray) -> float:
-        return float(np.sum((y - mean) ** 2))
+    def deviance(self, response: Response, mean: np.ndarray) -> float:
+        return response.weights.total((response.y - mean) ** 2)
 
     def initial_parameters(self, y: np.ndarray, mean: np.ndarray) -> np.ndarray:
         return np.log([max(np.var(y - mean), 1e-8)])
 
     def kernel(self, response: Response, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
         precision, residual = np.exp(-parameters[0]), response.y - predictor
-        total = -precision * (residual @ residual) / 2
-        return Derivatives(total, precision * residual, np.full(len(residual), precision), np.zeros(len(residual)))
+        total = -precision * (response.weights.times(residual) @ residual) / 2
+        ones = np.ones(len(residual))
+        return response.derivatives(total, precision * residual, precision * ones, 0 * ones)
 
     def log_constant(self, response: Response, parameters: np.ndarray) -> float:
-        return -len(response.y) / 2 * float(np.log(2 * np.pi) + parameters[0])
+        return (response.weights.sum_of_log_precisions - response.size * float(np.log(2 * np.pi) + parameters[0])) / 2

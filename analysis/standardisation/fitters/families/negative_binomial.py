@@ -47,25 +47,27 @@ class NegativeBinomial(Family):
     def variance_power(self, mean: np.ndarray) -> np.ndarray:
         return 1 + mean / (mean + self.theta)
 
-    def deviance(self, y: np.ndarray, mean: np.ndarray) -> float:
-        return 2 * float(np.sum(xlogy(y, y / mean) - (y + self.theta) * np.log((y + self.theta) / (mean + self.theta))))
+    def deviance(self, response: Response, mean: np.ndarray) -> float:
+        y, theta = response.y, self.theta
+        return 2 * response.weights.total(xlogy(y, y / mean) - (y + theta) * np.log((y + theta) / (mean + theta)))
 
-    def log_likelihood(self, y: np.ndarray, mean: np.ndarray, deviance: float) -> float:
-        ways = gammaln(y + self.theta) - gammaln(self.theta) - gammaln(y + 1)
-        return float(np.sum(ways + xlogy(y, mean / self.theta) - (y + self.theta) * np.log1p(mean / self.theta)))
+    def log_likelihood(self, response: Response, mean: np.ndarray, deviance: float) -> float:
+        y, theta = response.y, self.theta
+        ways = gammaln(y + theta) - gammaln(theta) - gammaln(y + 1)
+        return response.weights.total(ways + xlogy(y, mean / theta) - (y + theta) * np.log1p(mean / theta))
 
-    def probabilities(self, y: np.ndarray, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
-        count, chance = np.ceil(y), self.theta / (self.theta + mean)
+    def probabilities(self, response: Response, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+        count, chance = np.ceil(response.y), self.theta / (self.theta + mean)
         less = np.where(count > 0, betainc(self.theta, np.maximum(count, 1), chance), 0)
         return less, betainc(self.theta, count + 1, chance)
 
-    def tuned(self, y: np.ndarray, mean: np.ndarray) -> Self:
-        distinct, times = np.unique(y, return_counts=True)
+    def tuned(self, response: Response, mean: np.ndarray) -> Self:
+        y, (distinct, times, _) = response.y, response.positive_frequencies
 
         def score(log_theta: float) -> float:
             theta = np.exp(log_theta)
             gammas = times @ (digamma(distinct + theta) - digamma(theta))
-            return gammas - np.sum(np.log1p(mean / theta) + (y - mean) / (mean + theta))
+            return gammas - response.weights.total(np.log1p(mean / theta) + (y - mean) / (mean + theta))
 
         low, high = LOG_THETAS
         best = high if score(high) >= 0 else low if score(low) <= 0 else brentq(score, low, high, xtol=1e-10)
@@ -81,10 +83,11 @@ class NegativeBinomial(Family):
     def kernel(self, response: Response, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
         log_ratio, trials = predictor - parameters[0], response.y + np.exp(parameters[0])
         share, rest = expit(log_ratio), expit(-log_ratio)
-        total = response.y @ log_ratio - trials @ np.logaddexp(0, log_ratio)
+        times = response.weights.times
+        total = times(response.y) @ log_ratio - times(trials) @ np.logaddexp(0, log_ratio)
         information = trials * share * rest
-        return Derivatives(total, response.y - trials * share, information, information * (rest - share))
+        return response.derivatives(total, response.y - trials * share, information, information * (rest - share))
 
     def log_constant(self, response: Response, parameters: np.ndarray) -> float:
-        (distinct, times), theta = response.positive_frequencies, np.exp(parameters[0])
+        (distinct, times, _), theta = response.positive_frequencies, np.exp(parameters[0])
         return float(times @ (gammaln(distinct + theta) - gammaln(theta) - gammaln(distinct + 1)))

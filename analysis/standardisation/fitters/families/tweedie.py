@@ -41,14 +41,15 @@ def _interpolated_series(shape: float, first: int, last: int) -> CubicSpline:
     return CubicSpline(grid, _log_series(np.exp(grid), shape))
 
 
-def _log_constant(distinct: np.ndarray, times: np.ndarray, power: float, dispersion: float) -> float:
-    """The part of the log-likelihood without the means, from the positive catches in order and how often each occurs.
+def _log_constant(response: Response, power: float, dispersion: float) -> float:
+    """The part of the log-likelihood without the means.
 
     The sum depends on a record through one number, so is interpolated.
     """
+    distinct, times, precisions = response.positive_frequencies
     shape, log_y = (2 - power) / (power - 1), np.log(distinct)
-    places = (2 - power) * log_y - np.log((2 - power) * dispersion)
-    first, last = floor(places[0]), floor(places[-1]) + 1
+    places = (2 - power) * log_y - np.log((2 - power) * dispersion / precisions)
+    first, last = floor(places.min()), floor(places.max()) + 1
     if KNOTS_PER_UNIT * (last - first) < len(places):
         series = _interpolated_series(shape, first, last)(places)
     else:
@@ -56,23 +57,25 @@ def _log_constant(distinct: np.ndarray, times: np.ndarray, power: float, dispers
     return float(times @ ((1 + shape) * np.exp(places) + series - log_y))
 
 
-def log_likelihood(y: np.ndarray, mean: np.ndarray, power: float) -> Callable[[float], float]:
+def log_likelihood(response: Response, mean: np.ndarray, power: float) -> Callable[[float], float]:
     """The log-likelihood at these means and this power, as a function of the dispersion."""
-    positive = y > 0
-    distinct, times = np.unique(y[positive], return_counts=True)
-    loss = np.sum(mean ** (2 - power)) / (2 - power) + np.sum(y[positive] * mean[positive] ** (1 - power)) / (power - 1)
-    return lambda dispersion: _log_constant(distinct, times, power, dispersion) - float(loss) / dispersion
+    positive = response.y > 0
+    seen = np.sum(response.weights.times(response.y)[positive] * mean[positive] ** (1 - power))
+    loss = response.weights.total(mean ** (2 - power)) / (2 - power) + seen / (power - 1)
+    return lambda dispersion: _log_constant(response, power, dispersion) - float(loss) / dispersion
 
 
-def _best_dispersion(y: np.ndarray, mean: np.ndarray, power: float) -> tuple[float, float]:
+def _best_dispersion(response: Response, mean: np.ndarray, power: float) -> tuple[float, float]:
     """The maximum-likelihood dispersion and its log-likelihood."""
-    guess = max(np.mean((y - mean) ** 2), 1e-8 * np.mean(mean**2)) / np.mean(mean**power)
-    at, middle = log_likelihood(y, mean, power), np.log(guess)
+    guess = max(response.weights.total((response.y - mean) ** 2) / response.size, 1e-8 * np.mean(mean**2)) / np.mean(
+        mean**power
+    )
+    at, middle = log_likelihood(response, mean, power), np.log(guess)
     best = minimize_scalar(lambda t: -at(np.exp(t)), bounds=(middle - 6, middle + 6), options={"xatol": 1e-6})
     return float(np.exp(best.x)), -float(best.fun)
 
 
-def distribution(y: np.ndarray, mean: np.ndarray, power: float, dispersion: float) -> np.ndarray:
+def distribution(y: np.ndarray, mean: np.ndarray, power: float, dispersion: np.ndarray | float) -> np.ndarray:
     """The probability of a catch of at most y."""
     rate = np.maximum(mean ** (2 - power) / (dispersion * (2 - power)), 1e-300)
     size, shape = y / (dispersion * (power - 1) * mean ** (power - 1)), (2 - power) / (power - 1)
@@ -107,8 +110,9 @@ class Tweedie(Family):
     is_free: bool = True
 
     @classmethod
-    def from_settings(cls, model: Model) -> Self:
-        return cls(model.tweedie_power, is_free=False) if model.tweedie_power else cls()
+    def from_settings(cls, model: Model) -> "Tweedie":
+        family = TweedieRate if model.per_as == "rate" else Tweedie
+        return family(model.tweedie_power, is_free=False) if model.tweedie_power else family()
 
     @property
     def details(self) -> dict[str, float]:
@@ -134,25 +138,27 @@ class Tweedie(Family):
     def variance_power(self, mean: np.ndarray) -> float:
         return self.power
 
-    def deviance(self, y: np.ndarray, mean: np.ndarray) -> float:
-        rise, fall = 2 - self.power, self.power - 1
-        return 2 * float(np.sum(mean**-fall * (y / fall + mean / rise) - y**rise / (rise * fall)))
+    def deviance(self, response: Response, mean: np.ndarray) -> float:
+        y, rise, fall = response.y, 2 - self.power, self.power - 1
+        return 2 * response.weights.total(mean**-fall * (y / fall + mean / rise) - y**rise / (rise * fall))
 
-    def likeliest_dispersion(self, y: np.ndarray, mean: np.ndarray) -> float:
-        return _best_dispersion(y, mean, self.power)[0]
+    def likeliest_dispersion(self, response: Response, mean: np.ndarray) -> float:
+        return _best_dispersion(response, mean, self.power)[0]
 
-    def log_likelihood(self, y: np.ndarray, mean: np.ndarray, deviance: float) -> float:
-        return _best_dispersion(y, mean, self.power)[1]
+    def log_likelihood(self, response: Response, mean: np.ndarray, deviance: float) -> float:
+        return _best_dispersion(response, mean, self.power)[1]
 
-    def probabilities(self, y: np.ndarray, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
-        below = distribution(y, mean, self.power, self.likeliest_dispersion(y, mean))
-        return np.where(y > 0, below, 0), below
+    def probabilities(self, response: Response, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+        dispersions = self.likeliest_dispersion(response, mean) / response.weights.precisions
+        below = distribution(response.y, mean, self.power, dispersions)
+        return np.where(response.y > 0, below, 0), below
 
-    def tuned(self, y: np.ndarray, mean: np.ndarray) -> Self:
+    def tuned(self, response: Response, mean: np.ndarray) -> Self:
         if not self.is_free:
             return self
-        start = np.array([np.log(self.likeliest_dispersion(y, mean)) - (2 - self.power) * np.log(y.mean()), self.power])
-        best = float(self.likeliest_parameters(Response(y), np.log(mean), start, settled=1e-3)[1])
+        at_mean = np.log(self.likeliest_dispersion(response, mean)) - (2 - self.power) * np.log(response.mean)
+        start = np.array([at_mean, self.power])
+        best = float(self.likeliest_parameters(response, np.log(mean), start, settled=1e-3)[1])
         return self if abs(best - self.power) < 5e-5 else replace(self, power=best)
 
     @property
@@ -175,19 +181,21 @@ class Tweedie(Family):
         rise, fall = 2 - power, power - 1
         expected = np.exp(rise * predictor - np.log(dispersion))
         seen = response.y * np.exp(-fall * predictor - np.log(dispersion))
-        total = -expected.sum() / rise - seen.sum() / fall
-        return Derivatives(total, seen - expected, fall * seen + rise * expected, rise**2 * expected - fall**2 * seen)
+        total = -response.weights.total(expected) / rise - response.weights.total(seen) / fall
+        return response.derivatives(
+            total, seen - expected, fall * seen + rise * expected, rise**2 * expected - fall**2 * seen
+        )
 
     def log_constant(self, response: Response, parameters: np.ndarray) -> float:
-        return _log_constant(*response.positive_frequencies, *self._power_and_dispersion(response, parameters))
+        return _log_constant(response, *self._power_and_dispersion(response, parameters))
 
     def loss(
         self, response: Response, predictor: np.ndarray, per_information: np.ndarray, per_score: np.ndarray
     ) -> Loss:
         """The same function as `Family.loss`, with one pass over the records for a power and none for a dispersion."""
         ratio = response.y * np.exp(-predictor)
-        multiples = np.array(
-            [np.ones(len(ratio)), ratio, per_information, per_information * ratio, per_score * (ratio - 1)]
+        multiples = response.weights.times(
+            np.array([np.ones(len(ratio)), ratio, per_information, per_information * ratio, per_score * (ratio - 1)])
         )
 
         @cache
@@ -200,3 +208,9 @@ class Tweedie(Family):
             return at_unit_dispersion(power) / dispersion - self.log_constant(response, parameters)
 
         return at
+
+
+class TweedieRate(Tweedie):
+    """The Tweedie for the catch divided by its effort."""
+
+    has_offset = False
