@@ -40,6 +40,7 @@ def test_the_engine_gives_the_same_tables_without_fetching_records(tows, monkeyp
     monkeypatch.setattr(reading, "_collect", None)
     monkeypatch.setattr(sums, "JOINED_CELLS", 1000)
     fit = standardise(ibis.memtable(data), **options)
+    expected["cpue_index"]["rate"] = np.nan  # which needs the records
     for name in (
         "cpue_index",
         "model_step",

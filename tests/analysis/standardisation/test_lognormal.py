@@ -160,7 +160,7 @@ def test_the_index_ignores_row_order_units_and_labels(tows, seed, scale):
         catch_kg=tows.catch_kg * scale, bottom_depth_m=tows.bottom_depth_m * scale, vessel_id=tows.vessel_id.map(names)
     )
     fits = [standardise(table, terms=terms, diagnostics=False).index for table in (changed, tows)]
-    pd.testing.assert_frame_equal(*fits, rtol=1e-9)
+    pd.testing.assert_frame_equal(fits[0].assign(rate=fits[0].rate / scale), fits[1], rtol=1e-9)
 
 
 @given(st.lists(st.sampled_from([*"(),:. x0_-'", "log", "poly", "bins", "3", "__import__", "²", "1e9"]), max_size=9))

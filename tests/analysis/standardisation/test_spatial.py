@@ -197,7 +197,7 @@ def test_maps_withhold_squares_with_too_few_vessels(small):
         (lambda tows, grid: spatial(tows.drop(columns="start_longitude")), "needs columns of numbers named"),
         (lambda tows, grid: spatial(tows, grid.assign(latitude=-grid.latitude)), "The grid lies outside the data"),
         (lambda tows, grid: standardise(tows, area_weights={"km2": {101: 5}}), "has no km2"),
-        (lambda tows, grid: standardise(tows, terms="fishing_year:stat_area"), "use area_weights"),
+        (lambda tows, grid: standardise(tows, terms="fishing_year:stat_area"), "set `by`"),
     ],
 )
 def test_a_mistake_gives_a_plain_message(small, change, message):
