@@ -1,21 +1,42 @@
 """`standardise`."""
 
-from collections.abc import Mapping
-from typing import Literal
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, Literal
 
-from analysis.functions.keywords import Names, Rows, settings_from, with_suggestions
+from analysis.functions.keywords import Names, P, Rows, settings_from, with_suggestions
 from analysis.standardisation.fit import Standardisation
 from analysis.standardisation.model import fit_model
+from analysis.standardisation.records.surroundings import stored_settings
 from analysis.standardisation.settings import Family, Model
 
 
+def _inheriting(function: Callable[P, Standardisation]) -> Callable[P, Standardisation]:
+    """Gives the keywords that a call leaves out the values of the model that it is `like`."""
+
+    @wraps(function)
+    def inheriting(*args: Any, **given: Any) -> Standardisation:
+        like = given.get("like")
+        if isinstance(like, Standardisation):
+            base, given["like"] = like.to_results().settings, like._name
+        elif isinstance(like, str):
+            base = stored_settings(args[0] if args else given.get("table"), like)
+        else:
+            base = {}
+        base, set_here = ({key: value for key, value in own.items() if value is not None} for own in (base, given))
+        return function(*args, **Model.inherited(base, set_here) | given)
+
+    return inheriting
+
+
 @with_suggestions
+@_inheriting
 def standardise(
     table: Rows,
     grid: Rows | None = None,
     fishing_year_start_month: int | None = None,
     *,
-    like: str | None = None,
+    like: Standardisation | str | None = None,
     fishery: str | None = None,
     survey: str | None = None,
     species: str | int | None = None,
@@ -57,6 +78,7 @@ def standardise(
     records are used. With `survey` and `species` it is of stations, such as `marts.survey_effort`. The options
     are the keys of a `[model]`. `grid` is a table of cells for a `spatial` model to sum over, with `latitude`,
     `longitude`, `area_km2` and any columns that terms use. Periods count from `fishing_year_start_month`, which a
-    table of a warehouse does not need.
+    table of a warehouse does not need. `like` is another fit, or the name of one in the table's warehouse, whose
+    settings serve for any that are not given.
     """
     return fit_model(table, settings_from(Model, locals()), grid=grid, start_month=fishing_year_start_month)

@@ -1,5 +1,6 @@
 """What a model reads beside its records: a grid, a mesh, the sizes and centres of areas, and the sizes of vessels."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -31,6 +32,20 @@ def _mart(table: Any, name: str) -> pd.DataFrame | None:
         return None
     rows = backend.table(name, database="marts")
     return rows.order_by(rows.columns).to_pandas()
+
+
+def stored_settings(table: Any, name: str) -> dict[str, Any]:
+    """The settings of the latest fit of a model in the warehouse that `table` is in."""
+    require_table(table)
+    backend = None if isinstance(table, pd.DataFrame) else table.get_backend()
+    if not backend or backend.name != "duckdb" or "run" not in backend.list_tables(database="results"):
+        raise SettingsError(f"like = '{name}' names a model of a warehouse, and this table is in none. Give a fit.")
+    runs = backend.table("run", database="results")
+    runs = runs.filter(runs.kind == "model").order_by("run_id").select("analysis", "settings").to_pandas()
+    settings = dict(zip(runs.analysis, runs.settings, strict=True))
+    if name not in settings:
+        raise SettingsError(f"like: no model '{name}' has been fitted. {suggestion(name, settings)}")
+    return dict(json.loads(settings[name]))
 
 
 def _numbers(rows: pd.DataFrame, names: list[str], what: str) -> pd.DataFrame:

@@ -268,3 +268,13 @@ def test_creep_and_the_order_of_rows():
 def test_a_plain_message(change, options, message):
     with pytest.raises(CpueError, match=message):
         fitted(change(sets()), **options)
+
+
+def test_a_fit_can_be_like_another():
+    table = sets(family="tweedie")
+    base = fitted(table, family="tweedie", tweedie_power=1.5, at={"vessel_id": "V3"})
+    like = standardise(table, like=base, family="gamma", period=None)
+    expected = fitted(table, family="gamma", period=None, at={"vessel_id": "V3"})
+    pd.testing.assert_frame_equal(like.split_index, expected.split_index)
+    with pytest.raises(CpueError, match="names a model of a warehouse"):
+        standardise(table, like="base")
