@@ -22,6 +22,6 @@
     {{ test_grain('doubtful', columns) }}
 {% endtest %}
 
-{% test holds(model, condition) %}
-    select * from {{ model }} where not ({{ condition }})
+{% test holds(model, condition, shown=['*']) %}
+    select {{ shown | join(', ') }} from {{ model }} where not ({{ condition }})
 {% endtest %}
