@@ -1,5 +1,6 @@
 """Files with one row a year: published indices and catch histories."""
 
+import re
 from collections.abc import Iterator
 
 from warehouse.drafting.catches import as_catch, possible_catches, says_catch
@@ -15,6 +16,11 @@ SERIES = Role("series", "series, survey, index name, name", "common scientific",
 STOCK = Role("stock", "stock, species", "", is_label)
 AGE = Role("age", "age", "", lambda column: column.is_whole)
 OWN_LAYOUTS = ("landing", "assessment_fit", "environment")
+BOUNDS = {
+    "lower_95": {"lower", "low", "lo", "lwr", "lci", "lcl", "l95", "2.5"},
+    "upper_95": {"upper", "high", "hi", "upr", "upp", "uci", "ucl", "u95", "97.5"},
+}
+OTHER_LEVELS = {"50", "68", "80", "90", "99"}  # in per cent, of intervals that are not 95%
 
 
 def in_our_layout(sample: Sample) -> SourceDraft | None:
@@ -35,10 +41,32 @@ def _start(table: str, sample: Sample, year: Column) -> SourceDraft:
     return draft
 
 
+def _bound(column: Column) -> str | None:
+    """Which end of an interval a header names, if either."""
+    words = {*spellings(column.header), *re.findall(r"^[lu]95|(?<!\d)(?:2|97)\.5(?!\d)", column.key)}
+    return next((name for name, signs in BOUNDS.items() if words & signs and column.is_number), None)
+
+
+def _interval(sample: Sample, value: Column, is_only_value: bool) -> dict[str, Column]:
+    """The columns of a value's 95% bounds, by our names. Among several indices, their headers must hold its own."""
+    ends = [
+        column
+        for column in sample.columns
+        if (is_only_value or set(spellings(value.header)) < set(spellings(column.header)))
+        and OTHER_LEVELS.isdisjoint(spellings(column.header))
+        and column is not value
+    ]
+    found = {name: column for column in sorted(ends, key=lambda c: -len(c.key)) if (name := _bound(column))}
+    return {name: found[name] for name in BOUNDS} if len(found) == len(BOUNDS) else {}
+
+
 def _indices(sample: Sample, year: Column, labels: dict[str, Column]) -> Iterator[SourceDraft]:
     values = [
         c for c in sample.columns if c.has("index rate value survey") and not c.has("error year") and is_amount(c)
     ]
+    estimates = [column for column in values if not _bound(column)]
+    bounds = [end for column in estimates for end in _interval(sample, column, len(estimates) == 1).values()]
+    values = [column for column in values if column not in bounds]
     cvs = [column for column in sample.columns if "cv" in spellings(column.header) and column.is_number]
     for value in values:
         draft = _start("index", sample, year)
@@ -54,6 +82,9 @@ def _indices(sample: Sample, year: Column, labels: dict[str, Column]) -> Iterato
             draft.map("cv", own[:1])
             if own[0].typical > 2:
                 draft.set(("units", "cv"), 0.01, own[0].example, "taken to be percentages")
+        for name, column in _interval(sample, value, len(values) == 1).items():
+            is_stated = re.search(r"95|2\.5|97\.5", column.header)
+            draft.map(name, [column], "" if is_stated else "taken to be a bound of a 95% interval")
         if kind := sample.named("kind"):
             draft.map("kind", [kind])
         elif value.has("survey rate"):

@@ -287,6 +287,8 @@ SURVEY_STRATUM = SourceTable(
     ),
 )
 
+_LOWER = ("lower", "lwr", "lci", "lcl", "lower_ci", "ci_lower")
+_UPPER = ("upper", "upr", "uci", "ucl", "upper_ci", "ci_upper")
 INDEX = SourceTable(
     "index",
     "One row per published abundance series, species, age and year.",
@@ -301,6 +303,8 @@ INDEX = SourceTable(
         optional("gear", "text", "The gear, by which a meta-analysis can group."),
         extra("season_start", "number", "The share of the year gone when the observations began, from 0 to 1."),
         extra("season_end", "number", "The share gone when they ended. Either alone stands for both."),
+        extra("lower_95", "number", "Lower 95% bound. With the upper, it gives the c.v. if there is none.", *_LOWER),
+        extra("upper_95", "number", "Upper 95% bound.", *_UPPER),
     ),
     skipped_without="value",
 )

@@ -10,6 +10,15 @@ models:
           name: stg_index_season_is_in_the_year
           description: An index's season_start and season_end are shares of the year, from 0 to 1, and in that order.
           arguments: {condition: "coalesce(season_start >= 0 and season_start <= season_end and season_end <= 1, true)"}
+      - holds:
+          name: stg_index_interval_gives_a_cv
+          description: >
+            These values of an index are loaded with no c.v. An interval needs both lower_95 and upper_95, above zero,
+            in the value's unit and on either side of it. Correct them, or give cv.
+          arguments:
+            condition: "cv is not null or coalesce(lower_95, upper_95) is null"
+            shown: [source_file, source_line, series, year, value, lower_95, upper_95]
+          config: {severity: warn}
     columns:
       - {name: series, description: '{{ doc("series") }}'}
       - {name: kind, description: '{{ doc("kind") }}'}
@@ -17,7 +26,12 @@ models:
       - {name: age, description: '{{ doc("age") }}'}
       - {name: year, description: '{{ doc("year") }}'}
       - {name: value, description: '{{ doc("value") }}'}
-      - {name: cv, description: '{{ doc("cv") }}'}
+      - name: cv
+        description: The c.v. as it was given, or else that of a lognormal error with an interval as wide as this one.
+      - name: lower_95
+        description: The lower 95% bound, as it was given.
+      - name: upper_95
+        description: The upper one.
       - name: gear
         description: The gear, by which a meta-analysis can group.
       - name: season_start

@@ -260,3 +260,20 @@ def test_surveys_that_the_files_name_are_kept_apart(tmp_path, sets, named_for, s
     draft = Drafted(tmp_path, "*.csv")
     for table in ("survey_station", "survey_catch", "survey_stratum"):
         assert set(draft.values("survey", table)) == surveys
+
+
+@pytest.mark.parametrize(
+    ("header", "bounds", "is_doubtful"),
+    [
+        ("Index,Lower 95% CI,Upper 95% CI", [(1, 3)], False),
+        ("CPUE,CPUE_lwr,CPUE_upr", [(1, 3)], True),
+        ("Index,2.5%,97.5%", [(1, 3)], False),
+        ("Index,lower_90,upper_90", [(None, None)], False),
+    ],
+)
+def test_an_index_is_drafted_with_its_interval(tmp_path, header, bounds, is_doubtful):
+    (tmp_path / "hake.csv").write_text(f"Year,{header}\n2001,2,1,3\n2002,2.5,1.5,3.5\n")
+    draft = Drafted(tmp_path, "hake.csv")
+    assert draft.values("value", "index") == [2, 2.5]
+    assert draft.values("(lower_95, upper_95)", "index")[:1] == bounds
+    assert draft.is_doubtful("columns.lower_95") == is_doubtful
