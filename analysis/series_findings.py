@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from analysis.frames import each_group
-from analysis.reading import refuse
+from analysis.reading import refuse, require_known
+from analysis.series_names import level_series, model_of
 from warehouse.checks.surveys import dating_warnings, design_warnings, screening_warnings
 from warehouse.checks.weights import catch_warnings
-from warehouse.errors import listing
-from warehouse.findings import Finding, Text, Years, caution, serious
+from warehouse.errors import SettingsError, listing, suggestion
+from warehouse.findings import Finding, Private, Text, Years, caution, serious
 
 if TYPE_CHECKING:
     from warehouse.store.connection import Warehouse
@@ -21,6 +22,7 @@ LARGEST_SINGLE_CV = 2  # of one value: its 95% interval then spans a factor of 1
 LARGEST_USUAL_CV = 1.001  # of a series' median. A survey that finds fish at one station has a c.v. of 1
 SMALLEST_USUAL_CV = 0.005
 LARGEST_PER_CENT = 300
+MOST_FILLED = 0.25  # of a level's value in a year
 OVERFLOW = 1e150  # a larger c.v. cannot be squared
 # The likely cause of an absurd c.v., and the remedy, by the series' origin in marts.abundance_index.
 CAUSES = {
@@ -139,7 +141,8 @@ def _by_fishing_year(rows: pd.DataFrame) -> list[str]:
 
 def _shared_stations(rows: pd.DataFrame) -> Iterator[Finding]:
     for (survey, species), own in rows.groupby(["survey", "species"]):
-        if own.series.nunique() > 1:
+        are_levels_of_one = own.level.notna().all() and own.model.nunique() == 1  # each has its own stations
+        if own.series.nunique() > 1 and not are_levels_of_one:
             yield serious(
                 "shared_stations",
                 f"{listing(sorted(own.series.unique()))} come from the same catches of {species} in survey {survey}, "
@@ -178,8 +181,53 @@ def survey_findings(
     return list({finding.sentence(): _with_years_as_given(finding) for finding in findings}.values())
 
 
+def level_findings(warehouse: "Warehouse", rows: pd.DataFrame) -> Iterator[Finding]:
+    """What is amiss in the levels among some rows of marts.abundance_index that are used together."""
+    for name, own in rows[rows.level.notna()].groupby("series"):
+        model, level, stored = own.model.iloc[0], own.level.iloc[0], warehouse.table("results.level_index")
+        years = stored.filter(stored.analysis == model, stored.level == level).order_by("fishing_year").to_pandas()
+        if len(filled := years[years.fishing_year.isin(own.year) & (years.filled_share > MOST_FILLED)]):
+            yield caution(
+                "filled_level",
+                "Periods with no records, which are filled from main effects, give this much of ",
+                *(Private(str(name), f"a level of {model}"), " in "),
+                *(Years(filled.fishing_year.tolist(), [f"{share:.0%}" for share in filled.filled_share]), "."),
+                remedy="Leave out those years, or use a longer period.",
+            )
+    with_whole = rows.model[rows.level.notna() & rows.survey.isna() & rows.model.isin(rows.series)]
+    for model in with_whole.unique():
+        yield serious(
+            "shared_records",
+            f"{model} is used with a level of its own, whose records it holds, so they err together. One is no test "
+            "of the other, and a fit to both counts those records twice.",
+            remedy="Keep the whole index, or else its levels.",
+        )
+
+
+def require_series(warehouse: "Warehouse", names: Sequence[str]) -> None:
+    """Raise unless each name is that of one series in marts.abundance_index."""
+    index = warehouse.table("marts.abundance_index")
+    columns = [name for name in ("series", "origin", "model", "level") if name in index.columns]
+    known = index.select(columns).distinct().to_pandas().reindex(columns=["series", "origin", "model", "level"])
+    for name in names:
+        own = known[known.series == name]
+        if len(own) > 1 and own.level.notna().any():
+            model = own.model[own.level.notna()].iloc[0]
+            raise SettingsError(f"'{name}' names both a level of {model} and another series. Rename that series.")
+        if own.empty and (model := model_of(name, known.model.dropna())):
+            levels = sorted(known.level[known.model == model].dropna())
+            wrong = name.removeprefix(level_series(model, ""))
+            why = f"has no such level. {suggestion(wrong, levels)}" if levels else "was not fitted with `by`."
+            raise SettingsError(f"There is no series '{name}': {model} {why}")
+        if own.empty:
+            require_known([name], known.series[known.level.isna() | (":" in name)], "series")
+
+
 def index_rows(warehouse: "Warehouse", names: Sequence[str]) -> pd.DataFrame:
     """The rows of these series in marts.abundance_index, by series, year and age."""
     index = warehouse.table("marts.abundance_index")
     rows = index.filter(index.series.isin(names)).order_by("series", "year", "age")
-    return rows.to_pandas().astype({"age": "Int64"})
+    found = rows.to_pandas().astype({"age": "Int64"})
+    if "model" not in found:  # an older warehouse
+        return found.assign(model=found.series.where(found.origin == "fitted"), level=None)
+    return found

@@ -240,6 +240,9 @@ class Project:
         fleet: int = 1,
         month: float | None = None,
         allow_stale: bool = False,
+        level: str | int | Sequence[str | int] | None = None,
+        scale: Literal["geometric", "mean", "rate"] | None = None,
+        yearly: bool = False,
     ) -> dict[Path, str]:
         """Write indices as a stock assessment's input, in `output/exports`. Returns each file with its text.
 
@@ -262,6 +265,9 @@ class Project:
             fleet=fleet,
             month=month,
             allow_stale=allow_stale,
+            levels=[] if level is None else [str(each) for each in _listed(level)],
+            scale=scale,
+            yearly=yearly,
         )
         with self._errors_in_words():
             return export(self._paths, asked)

@@ -6,9 +6,11 @@ import pandas as pd
 
 from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit
-from analysis.series_findings import cv_findings, survey_findings
+from analysis.report.preferences import read_preferences
+from analysis.series_findings import cv_findings, level_findings, survey_findings
+from analysis.stored import Reader
 from warehouse.errors import CpueError
-from warehouse.findings import Finding, Private, caution, serious
+from warehouse.findings import Finding, Private, Years, caution, serious
 from warehouse.load.inventory import source_files
 from warehouse.paths import ProjectPaths
 from warehouse.staleness import outdated
@@ -43,9 +45,23 @@ def _behind_project(project: ProjectPaths, warehouse: Warehouse, names: list[str
             yield caution("not_in_settings", f"{found}, but is no longer in cpue.toml.")
 
 
+def _few_vessels(warehouse: Warehouse, rows: pd.DataFrame) -> Iterator[Finding]:
+    """Values by level or period that a confidential report withholds. An export gives them all the same."""
+    report, _ = read_preferences(Reader(warehouse._con))
+    if report.confidential and "vessels" in rows:
+        is_thin = (rows.kind == "cpue") & (rows.vessels.astype(float) < report.min_vessels)
+        for name, thin in rows[is_thin].groupby("series"):
+            yield caution(
+                "few_vessels",
+                f"{name} has values from fewer than {report.min_vessels} vessels, which the report withholds, in ",
+                *(Years(sorted(set(thin.year))), "."),
+                remedy="Treat this export as confidential, or give --exclude-years.",
+            )
+
+
 def export_findings(project: ProjectPaths, warehouse: Warehouse, rows: pd.DataFrame) -> Iterator[Finding]:
     """The findings that go with these rows of marts.abundance_index: those of their models, surveys and c.v.s."""
-    names, of_models = list(rows.series.unique()), set()
+    names, of_models = list(rows.model.fillna(rows.series).unique()), set()
     yield from _behind_project(project, warehouse, names)
     for name, standing in standings(warehouse._con).items():
         if name in names and standing.kind == "model" and standing.run_id:
@@ -53,7 +69,10 @@ def export_findings(project: ProjectPaths, warehouse: Warehouse, rows: pd.DataFr
                 yield serious("not_current", f"{name} is {standing.status}. {standing.message}")
             for finding in stored_findings(warehouse._con, name):
                 of_models.add(finding.sentence())
-                yield finding.prefixed(f"{name}: ")
+                if finding.kind != "equal_level_weights" or name in set(rows.series):  # it moves no level
+                    yield finding.prefixed(f"{name}: ")
     # A model of a survey's stations already carries that survey's findings.
     yield from (finding for finding in survey_findings(warehouse, rows) if finding.sentence() not in of_models)
     yield from cv_findings(rows)
+    yield from level_findings(warehouse, rows[rows.period.isna()])
+    yield from _few_vessels(warehouse, rows)

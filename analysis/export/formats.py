@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,12 @@ import pandas as pd
 from analysis.report.files import as_text
 from warehouse.errors import CpueError
 
+BY_PERIOD = ("casal2", "ss3", "spict", "csv")  # the other formats take one value a year
+
 
 @dataclass(frozen=True)
 class Request:
-    series: dict[str, pd.DataFrame]  # year, age, value, cv, season_start and season_end, in order
+    series: dict[str, pd.DataFrame]  # year, period, age, value, cv, season_start and season_end, in order
     process_cv: float
     catch_years: Sequence[int]
     fleet: int
@@ -33,12 +35,30 @@ class Request:
 
     def labelled(self) -> dict[str, pd.DataFrame]:
         """By names that cannot be taken for commands or comments."""
-        plain = (unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode() for name in self.series)
+        plain = map(_ascii, self.series)
         labels = [re.sub(r"[^A-Za-z0-9_]+", "_", name).strip("_") for name in plain]
         labels = [label if label[:1].isalpha() else f"index_{label}" for label in labels]
         if len({label.lower() for label in labels}) < len(labels):
             raise CpueError("Two of these series have the same name once it is reduced to letters. Export them apart.")
         return dict(zip(labels, self.series.values(), strict=True))
+
+
+def _ascii(text: str) -> str:
+    return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+
+
+def _unit(rows: pd.DataFrame) -> str:
+    """Of a series that is written as a rate, in plain letters on one line. It is empty for any other."""
+    return " ".join(_ascii(rows.unit.iloc[0]).split()) if "unit" in rows else ""
+
+
+def _unit_comment(rows: pd.DataFrame, subject: str = "The index") -> str:
+    return f"# {subject} is given as {unit}.\n" if (unit := _unit(rows)) else ""
+
+
+def periods_a_year(rows: pd.DataFrame) -> int:
+    """How many periods a series divides its year into, whether or not each has values. 1 for a yearly one."""
+    return 1 if rows.period.isna().all() else round(1 / (rows.season_end - rows.season_start).iloc[0])
 
 
 def _lines(rows: Iterable[Iterable[object]]) -> str:
@@ -49,24 +69,53 @@ def _csv(frame: pd.DataFrame, missing: str = "NA") -> str:
     return frame.to_csv(index=False, na_rep=missing, lineterminator="\n")
 
 
+def _each_period_apart(request: Request) -> Request:
+    """With a series for each period, named for it."""
+    series = []
+    for name, rows in request.series.items():
+        periods = [(f"{name} {own.period_name.iloc[0]}", own) for _, own in rows.groupby("period")]
+        series += periods or [(name, rows)]
+    if len(dict(series)) < len(series):
+        raise CpueError("One of these series has the name of another's period. Export them apart.")
+    return replace(request, series=dict(series))
+
+
+def _time_step(rows: pd.DataFrame) -> tuple[str, str]:
+    """The placeholder for an observation's time step, and for a period a comment that says when it is."""
+    first = rows.iloc[0]
+    if pd.isna(first.period):
+        return "TIME_STEP", ""
+    months = f" ({first.months})" if pd.notna(first.months) else ""
+    when = f"from {first.season_start:.4g} to {first.season_end:.4g} of the fishing year"
+    return (
+        f"TIME_STEP_{first.period_name.upper().replace(' ', '_')}",
+        f"# This is {first.period_name}{months}, {when}.\n",
+    )
+
+
 def casal2(request: Request) -> dict[str, str]:
+    """An observation has one time step and one value a year, so each period is one.
+
+    Each has its own catchability, since Casal2 works out a nuisance q from one observation at a time.
+    """
     blocks = [
         f"@catchability {name}_q\ntype nuisance\nlower_bound 1e-10\nupper_bound 1e10\n\n"
         f"@observation {name}\ntype {'biomass' if request.is_biomass(rows) else 'abundance'}\n"
-        "# Put your model's own labels on the next three lines.\n"
-        "time_step TIME_STEP\ncategories CATEGORY\nselectivities SELECTIVITY\n"
+        f"{_unit_comment(rows)}{when}# Put your model's own labels on the next three lines.\n"
+        f"time_step {step}\ncategories CATEGORY\nselectivities SELECTIVITY\n"
         f"catchability {name}_q\nlikelihood lognormal\n"
         + _lines([["years", *rows.year], ["process_error", request.process_cv], ["table obs"]])
         + _lines(zip(rows.year, rows.value, rows.cv, strict=True))
         + "end_table\n"
-        for name, rows in request.labelled().items()
+        for name, rows in _each_period_apart(request).labelled().items()
+        for step, when in [_time_step(rows)]
     ]
     return {".csl2": "\n".join(blocks)}
 
 
 def casal(request: Request) -> dict[str, str]:
     blocks = [
-        f"@relative_abundance {name}\nbiomass {request.is_biomass(rows)}\nq {name}_q\n"
+        f"@relative_abundance {name}\n{_unit_comment(rows)}biomass {request.is_biomass(rows)}\nq {name}_q\n"
         + _lines([["years", *rows.year]])
         + "# Put your model's own step and ogive on the next two lines.\nstep 1\nogive SELECTIVITY\n"
         + _lines(zip(rows.year, rows.value, strict=True))
@@ -93,11 +142,13 @@ def ss3(request: Request) -> dict[str, str]:
             own.year, _months(own, request.month), own.value, request.log_se(own), strict=True
         )
     ]
-    notes = "".join(
-        f"# Fleet {fleet} is an index of numbers of fish, so its units are 0.\n"
-        for fleet, own in enumerate(request.series.values(), request.fleet)
-        if not request.is_biomass(own)
-    )
+    notes = ""
+    for fleet, own in enumerate(request.series.values(), request.fleet):
+        if not request.is_biomass(own):
+            notes += f"# Fleet {fleet} is an index of numbers of fish, so its units are 0.\n"
+        if (count := periods_a_year(own)) > 1:
+            notes += f"# Fleet {fleet} has {count} periods a year. Each needs a season or subseason of its own.\n"
+        notes += _unit_comment(own, f"Fleet {fleet}")
     return {".ss": notes + "#_year month fleet obs log_se\n" + _lines([*rows, (-9999, 0, 0, 0, 0)])}
 
 
@@ -146,7 +197,8 @@ def spict(request: Request) -> dict[str, str]:
 def lowestoft(request: Request) -> dict[str, str]:
     if len(set(map(_fleet_name, request.series))) < len(request.series):
         raise CpueError("Two of these series would have the same fleet name. Export them apart.")
-    lines: list[Iterable[object]] = [["Indices from cpue"], [100 + len(request.series)]]
+    units = ", then ".join(filter(None, map(_unit, request.series.values())))
+    lines: list[Iterable[object]] = [["Indices from cpue" + f", as {units}" * bool(units)], [100 + len(request.series)]]
     for name, rows in request.series.items():
         ages = rows.age.fillna(-1).astype(int)
         if ages.min() < 0 <= ages.max():
@@ -163,9 +215,12 @@ def lowestoft(request: Request) -> dict[str, str]:
 
 def plain_csv(request: Request) -> dict[str, str]:
     frames = [rows.assign(cv=request.cv(rows), log_se=request.log_se(rows)) for rows in request.series.values()]
-    table = pd.concat(frames).astype({"age": "Int64"})
-    table = table.assign(series=table.series.map(as_text), species=table.species.map(as_text))
-    return {".csv": _csv(table[["series", "kind", "species", "age", "year", "value", "cv", "log_se"]], missing="")}
+    table = pd.concat(frames, ignore_index=True).astype({"age": "Int64", "period": "Int64"})
+    table = table.assign(**{name: table[name].map(as_text) for name in ("series", "species", "level")})
+    columns = ["series", "kind", "species", "age", "year", "value", "cv", "log_se"]
+    if table[["level", "period"]].notna().any(axis=None):
+        columns += ["level", "period", "season_start", "season_end"]
+    return {".csv": _csv(table[columns + ["unit"] * ("unit" in table)], missing="")}
 
 
 FORMATS: dict[str, Callable[[Request], dict[str, str]]] = {

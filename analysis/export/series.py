@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from analysis.export.findings import export_findings
-from analysis.export.formats import FORMATS, Request
+from analysis.export.fitted import as_rate, has_periods, with_model_columns
+from analysis.export.formats import BY_PERIOD, FORMATS, Request, periods_a_year
 from analysis.reading import refuse, require_known
 from analysis.report.files import file_stem, replacing, require_replaceable
 from analysis.series_findings import (
@@ -18,8 +20,12 @@ from analysis.series_findings import (
     index_of_numbers,
     index_rows,
     refuse_infinite_cvs,
+    require_series,
 )
+from analysis.series_names import level_series, model_of
+from analysis.standardisation.tables import LEVEL_INDEX
 from analysis.standardisation.wording import advised_cv
+from analysis.stored import Reader
 from warehouse.console import say, warn
 from warehouse.errors import CpueError, listing, suggestion
 from warehouse.findings import Finding, Years, caution
@@ -28,6 +34,7 @@ from warehouse.store.connection import Warehouse
 from warehouse.store.results import standings
 
 ANY_VALUES = ("lowestoft", "csv")  # these hold ages, zeros and years without a c.v.
+SCALES = ("geometric", "mean", "rate")
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,9 @@ class Export:
     fleet: int
     month: float | None
     allow_stale: bool
+    levels: Sequence[str] = ()
+    scale: str | None = None  # None keeps each series as it is stored
+    yearly: bool = False
 
 
 def _warn(*findings: Finding) -> None:
@@ -54,18 +64,17 @@ def _warn(*findings: Finding) -> None:
             warn(finding.sentence())
 
 
-def _with_chosen_cv(warehouse: Warehouse, name: str, rows: pd.DataFrame, asked: Export) -> pd.DataFrame:
+def _with_chosen_cv(name: str, rows: pd.DataFrame, asked: Export) -> pd.DataFrame:
     """Says which c.v. is advised, and which is written."""
-    fitted = warehouse.table("results.cpue_index")
-    index = fitted.filter(fitted.analysis == name).order_by("fishing_year").to_pandas()
-    index = index[index.fishing_year.isin(rows.year)]
+    advice = advised_cv(rows.rename(columns={"year": "fishing_year"}))
     if asked.vessel_cv:
-        rows = rows.assign(cv=index.vessel_cv.to_numpy())
+        rows = rows.assign(cv=rows.vessel_cv)
         if asked.format not in ANY_VALUES:
             remedy = "It needs three known vessels in the year. Leave out --vessel-cv, or give --exclude-years."
+            if rows.period.notna().any():
+                remedy = "It needs three known vessels in each period. Leave out --vessel-cv, or try --yearly."
             refuse(rows[rows.cv.isna()], "has no vessel c.v.", remedy)
     if asked.format != "lowestoft" and (rows.kind == "cpue").all():  # a survey has no vessel c.v. to choose
-        advice = advised_cv(index)
         written = "the vessel c.v." if asked.vessel_cv else "the regression c.v."
         if advice.column == "vessel_cv" and not asked.vessel_cv:
             written += ", since --vessel-cv was not given."
@@ -73,21 +82,75 @@ def _with_chosen_cv(warehouse: Warehouse, name: str, rows: pd.DataFrame, asked: 
     return rows
 
 
-def _series(warehouse: Warehouse, name: str, asked: Export) -> pd.DataFrame:
-    standing = standings(warehouse._con).get(name)
-    if standing and standing.kind == "model" and standing.status != "current" and not asked.allow_stale:
-        raise CpueError(f"{name} is {standing.status}. {standing.message} Run `cpue run`, or give --allow-stale.")
-    known = warehouse.table("marts.abundance_index").select("series").distinct().to_pandas()
-    require_known([name], known.series, "series")
+def _levels(reader: Reader, model: str) -> list[str]:
+    return list(reader.results(model)(LEVEL_INDEX).level.unique())
+
+
+def _names(reader: Reader, asked: Export) -> list[str]:
+    """The series to write. `--level` acts on the models that have levels, so that a survey can go with them."""
+    names = []
+    for name in asked.names:
+        levels = _levels(reader, name)
+        names += [level_series(name, level) for level in asked.levels] if levels and asked.levels else [name]
+        if levels and not asked.levels:
+            say(f"{name} is written as its yearly index over all levels. --level gives one of: {listing(levels)}.")
+    return names
+
+
+def _all_rows(warehouse: Warehouse, name: str, allow_stale: bool) -> pd.DataFrame:
+    """A series' rows of marts.abundance_index, unless there is no such series or its model is not current."""
     rows = index_rows(warehouse, [name])
-    for column in ("year_basis", "season_start", "season_end"):
-        if column not in rows:  # an older warehouse, not yet refreshed
-            rows[column] = None
+    models = {model: own for model, own in standings(warehouse._con).items() if own.kind == "model"}
+    is_level = name not in models and (rows.empty or rows.level.notna().any())
+    model = model_of(name, models) if is_level else name
+    if model in models and (standing := models[model]).status != "current" and not allow_stale:
+        raise CpueError(f"{model} is {standing.status}. {standing.message} Run `cpue run`, or give --allow-stale.")
+    require_series(warehouse, [name])
+    # An older warehouse, not yet refreshed, lacks all but the last of these.
+    lacking = [column for column in ("year_basis", "season_start", "season_end", "period") if column not in rows]
+    return rows.assign(**dict.fromkeys(lacking))
+
+
+def _is_by_period(warehouse: Warehouse, reader: Reader, rows: pd.DataFrame, asked: Export) -> bool:
+    """Whether a fitted series is written period by period."""
+    name = rows.series.iloc[0]
+    if asked.yearly or not has_periods(reader, rows):
+        return False
+    if asked.format not in BY_PERIOD:
+        say(f"{asked.format} takes one value a year, so {name} is written as its mean over the periods.")
+        return False
+    if asked.format == "ss3" and asked.month is not None:
+        raise CpueError(f"--month would give every period of {name} the same time. Leave it out, or give --yearly.")
+    if asked.format != "csv" and (rows.year_basis != "fishing").any() and _head_start(warehouse):
+        raise CpueError(
+            f"The periods of {name} count from the start of the fishing year, and its survey's years may not. Set "
+            'year_basis = "fishing" for the survey, or give --yearly.'
+        )
+    return True
+
+
+def _scaled(rows: pd.DataFrame, scale: str) -> pd.DataFrame:
+    """With a geometric or an arithmetic mean of 1. A series that has that already keeps every digit."""
+    if scale == "geometric":
+        refuse(rows[rows.value <= 0], "is zero or negative", "It has no geometric mean: give --scale mean.")
+    mean = np.exp(np.log(rows.value).mean()) if scale == "geometric" else rows.value.mean()
+    if not mean > 0:
+        raise CpueError(f"{rows.series.iloc[0]} has a mean of {mean:g}, so cannot be scaled to 1.")
+    return rows if abs(mean - 1) < 1e-12 else rows.assign(value=rows.value / mean)
+
+
+def _series(warehouse: Warehouse, reader: Reader, name: str, asked: Export) -> pd.DataFrame:
+    rows = _all_rows(warehouse, name, asked.allow_stale)
+    if is_fitted := (rows.origin == "fitted").all():
+        rows = with_model_columns(reader, rows, _is_by_period(warehouse, reader, rows, asked))
+    if asked.scale == "rate":
+        rows = as_rate(reader, rows)
+        say(f"{name} is written as {rows.unit.iloc[0]}.")
     if asked.years:
         rows = rows[rows.year.between(asked.years[0], asked.years[1])]
     rows = rows[~rows.year.isin(asked.exclude_years)]
-    if len(rows) and (rows.origin == "fitted").all():
-        rows = _with_chosen_cv(warehouse, name, rows, asked)
+    if len(rows) and is_fitted:
+        rows = _with_chosen_cv(name, rows, asked)
     if rows.species.nunique() > 1:
         if not asked.species:
             raise CpueError(
@@ -98,7 +161,7 @@ def _series(warehouse: Warehouse, name: str, asked: Export) -> pd.DataFrame:
     rows = rows if asked.age is None else rows[rows.age.isin([asked.age])]
     if rows.empty:
         raise CpueError(f"{name} has no values at that age or in those years.")
-    refuse(rows[rows.duplicated(["year", "age"])], "has more than one value", "Keep one for each year.")
+    refuse(rows[rows.duplicated(["year", "age", "period"])], "has more than one value", "Keep one for each year.")
     if asked.format not in ANY_VALUES:
         if rows.age.nunique(dropna=False) > 1:
             raise CpueError(f"{name} is an index at age, and {asked.format} takes one value a year. Give --age.")
@@ -116,16 +179,17 @@ def _series(warehouse: Warehouse, name: str, asked: Export) -> pd.DataFrame:
         else:
             refuse(rows[rows.cv.isna() & (rows.origin == "fitted")], "has no c.v.", advice_on_cvs("fitted"))
             refuse(rows[~(rows.cv > 0)], "has no c.v. above zero", "Load one, as in constants = { cv = 0.2 }.")
-    return rows.reset_index(drop=True)
+    rows = rows.reset_index(drop=True)
+    return _scaled(rows, asked.scale) if asked.scale in ("geometric", "mean") else rows
 
 
-def _counted(warehouse: Warehouse, names: list[str]) -> list[str]:
-    """The series, of those named, that were fitted to numbers of fish."""
+def _counted(warehouse: Warehouse, series: dict[str, pd.DataFrame]) -> list[str]:
+    """The series that were fitted to numbers of fish."""
     summary = warehouse.table("results.model_summary")
     if "measure" not in summary.columns:  # an older warehouse
         return []
     counted = set(summary.filter(summary.measure == "number").analysis.to_pandas())
-    return [name for name in names if name in counted]
+    return [name for name, rows in series.items() if rows.model.isin(counted).any()]
 
 
 def _catch_years(warehouse: Warehouse, asked: Export) -> list[int]:
@@ -211,6 +275,8 @@ def export(project: ProjectPaths, asked: Export) -> dict[Path, str]:
         raise CpueError(f"There is no export format '{asked.format}'. {suggestion(asked.format, FORMATS)}")
     if not asked.names:
         raise CpueError("Name a model, survey or loaded series to export.")
+    if asked.scale not in (None, *SCALES):
+        raise CpueError(f"There is no scale '{asked.scale}'. {suggestion(str(asked.scale), SCALES)}")
     if not 0 <= asked.process_error < OVERFLOW:
         raise CpueError("--process-error is a c.v., such as 0.2.")
     if asked.process_error and asked.format == "lowestoft":
@@ -220,7 +286,11 @@ def export(project: ProjectPaths, asked: Export) -> dict[Path, str]:
     if asked.format == "ss3" and asked.fleet < 1:
         raise CpueError(f"Stock Synthesis numbers its fleets from 1, so --fleet cannot be {asked.fleet}.")
     with Warehouse(project) as warehouse:
-        series = {name: _series(warehouse, name, asked) for name in asked.names}
+        reader = Reader(warehouse._con)
+        names = _names(reader, asked)
+        series = {name: _series(warehouse, reader, name, asked) for name in names}
+        if asked.levels and names == list(asked.names):
+            raise CpueError(f"--level is for a model with `by`, and there is none among: {listing(names)}.")
         findings = list(export_findings(project, warehouse, pd.concat(series.values())))
         is_by_fishing_year = any((rows.year_basis == "fishing").any() for rows in series.values())
         needs_months = asked.format == "ss3" and asked.month is None
@@ -228,7 +298,7 @@ def export(project: ProjectPaths, asked: Export) -> dict[Path, str]:
             series = _on_one_clock(warehouse, series)
         if needs_months:
             findings += _months_outside_year(warehouse, series)
-        counted, years = _counted(warehouse, list(series)), _catch_years(warehouse, asked)
+        counted, years = _counted(warehouse, series), _catch_years(warehouse, asked)
     request = Request(series, asked.process_error, years, asked.fleet, asked.month, counted)
     _warn(*findings, *added_cv_findings({"--process-error": asked.process_error}))
     for name in counted:
@@ -236,10 +306,13 @@ def export(project: ProjectPaths, asked: Export) -> dict[Path, str]:
             _warn(index_of_numbers(name, f"{asked.format} models biomass"))
         else:
             say(f"{name} is an index of numbers of fish, not of biomass.")
+    for name, rows in series.items():
+        if asked.format == "ss3" and (count := periods_a_year(rows)) > 2:  # every model has two subseasons
+            say(f"{name} has {count} periods a year, so Stock Synthesis needs a season or subseason for each.")
     files = FORMATS[asked.format](request)
     folder = project.output / "exports"
     folder.mkdir(parents=True, exist_ok=True)
-    stem = f"{file_stem('-'.join(asked.names))}_{asked.format}"
+    stem = f"{file_stem('-'.join(names))}_{asked.format}"
     saved = {folder / f"{stem}{ending}": text for ending, text in files.items()}
     _save(saved)
     return saved

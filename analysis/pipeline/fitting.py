@@ -58,7 +58,7 @@ def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
     for place, name in enumerate(order):
         analysis, details = plan.analyses[name], ""
         unusable = removed | {other for other, outcome in outcomes.items() if outcome in ("failed", "skipped")}
-        if broken := [other for other in plan.reads(name) if other in unusable]:
+        if broken := [other for other in plan.reads(name, known) if other in unusable]:
             state = "is not in cpue.toml" if broken[0] in removed else "has no current result"
             outcome, message = "skipped", f"It needs {broken[0]}, which {state}."
         else:

@@ -1,6 +1,6 @@
 """A project's checked settings, and the order in which its analyses can run."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
@@ -10,11 +10,13 @@ from pkgutil import resolve_name
 from duckdb import DuckDBPyConnection
 
 from analysis.pipeline.kinds import KINDS
+from analysis.series_names import model_of
 from warehouse.errors import CpueError, SettingsError, listing, suggestion
 from warehouse.paths import ProjectPaths
 from warehouse.settings import Analysis, Settings, read_settings
 from warehouse.staleness import run_fingerprint
 from warehouse.store.fingerprints import code_fingerprint
+from warehouse.store.results import Standing
 
 
 @contextmanager
@@ -64,10 +66,15 @@ class Plan:
         files = [analysis.file_digests for analysis in self.analyses.values()]
         return run_fingerprint(self.project, self.digest, files, code_fingerprint("analysis"))
 
-    def reads(self, name: str) -> list[str]:
-        """The names that an analysis reads, whether they are series or other analyses."""
+    def reads(self, name: str, stored: Mapping[str, Standing] | None = None) -> list[str]:
+        """The names that an analysis reads, whether they are series or other analyses.
+
+        To read a level is to read its model, which may be among the `stored` analyses and not in cpue.toml.
+        """
         analysis = self.analyses[name]
-        return KINDS[analysis.kind].needs(analysis.options)
+        models = [other for other, each in {**(stored or {}), **self.analyses}.items() if each.kind == "model"]
+        names = KINDS[analysis.kind].needs(analysis.options)
+        return [*names, *filter(None, (model_of(series, models) for series in names))]
 
     def needs(self, name: str) -> list[str]:
         """The analyses that must be fitted before this one."""

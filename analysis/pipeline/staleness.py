@@ -45,7 +45,9 @@ def present_statuses(con: DuckDBPyConnection, plan: Plan) -> dict[str, Standing]
             known[name] = replace(standing, status="stale", message=NOT_IN_SETTINGS)
     for name in (name for name in plan.analyses if name in known):
         behind = [
-            other for other in plan.reads(name) if other != name and other in known and known[other].status != "current"
+            other
+            for other in plan.reads(name, known)
+            if other != name and other in known and known[other].status != "current"
         ]
         why = reason_to_fit(con, plan.analyses[name], known[name])
         why = why or (f"It rests on {behind[0]}, which is not current." if behind else None)

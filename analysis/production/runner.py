@@ -8,7 +8,7 @@ from analysis.production.model import fit_stock
 from analysis.production.settings import Prior, Production
 from analysis.production.shape_priors import counted_twice, from_comparison, from_meta_analysis
 from analysis.proportionality.tables import ESTIMATE, MEMBER, PRIOR
-from analysis.series_findings import index_rows, survey_findings
+from analysis.series_findings import index_rows, level_findings, require_series, survey_findings
 from analysis.stored import Reader
 from warehouse.findings import Finding, caution
 from warehouse.store.connection import Fit, Warehouse
@@ -43,6 +43,7 @@ def _shape_priors(warehouse: Warehouse, options: Production) -> tuple[dict[str, 
 
 
 def run_production(options: Production, warehouse: Warehouse, name: str) -> Fit:
+    require_series(warehouse, options.index)
     estimated, (priors, findings) = {}, _shape_priors(warehouse, options)
     if options.comparison:
         usable = _usable_shapes(warehouse, options.comparison, options)
@@ -55,5 +56,6 @@ def run_production(options: Production, warehouse: Warehouse, name: str) -> Fit:
         is_one_species = used.groupby("series").species.transform("nunique") <= 1
         used = used[is_one_species | (used.species == options.species)]
     findings += survey_findings(warehouse, used, beside=["the catches"])
+    findings += level_findings(warehouse, used)
     catches, indices = warehouse.table("marts.annual_catch"), warehouse.table("marts.abundance_index")
     return fit_stock(catches, indices, options, estimated, findings, priors)

@@ -91,5 +91,5 @@ def advised_cv(index: pd.DataFrame) -> Advice:
         )
         return Advice("vessel_cv", (reason,))
     lower_bound = f"Its median is {index.cv.median():.2f}, which is a lower bound. There is no vessel c.v. for "
-    where = "this fit" if len(lacking) == len(index) else Years(lacking.tolist(), most=8)
+    where = "this fit" if len(lacking) == len(index) else Years(lacking.unique().tolist(), most=8)
     return Advice("cv", (lower_bound, where, ": it needs three known vessels in a year, and diagnostics."))

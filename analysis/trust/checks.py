@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from analysis.series_names import level_series
 from analysis.stored import Reader
 from analysis.trust.tables import TRUST_CHECK
 from warehouse.build.config_tables import cuts_to_top_species
@@ -101,11 +102,12 @@ def _largest_jump(evidence: Evidence) -> float:
 
 
 def _survey_agreement(evidence: Evidence) -> float:
-    """The least correlation with a reference series. A series from a model's own stations is no test of it."""
-    reader = evidence.reader
-    own = list(reader.read("marts.abundance_index", survey=evidence.survey).series) if evidence.survey else []
+    """The least correlation of the index, or a level, with a reference. One from the same records is no test of it."""
+    reader, model = evidence.reader, evidence.analysis
+    tested = [model, *(level_series(model, level) for level in evidence.of_model("level_index").level.unique())]
+    own = list(reader.read("marts.abundance_index", survey=evidence.survey).series) if evidence.survey else tested
     current = reader.read("results.analysis_status", status="current").analysis
-    fits = reader.read("results.shape_estimate", cpue_series=evidence.analysis)
+    fits = reader.read("results.shape_estimate").loc[lambda fits: fits.cpue_series.isin(tested)]
     return fits.correlation[fits.analysis.isin(current) & (fits.pairs > 3) & ~fits.reference_series.isin(own)].min()
 
 

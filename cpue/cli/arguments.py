@@ -45,8 +45,15 @@ def parser() -> argparse.ArgumentParser:
     query.add_argument("sql", nargs="?", metavar="SQL_OR_NAME")
     query.add_argument("--format", choices=["table", "csv", "json"], default="table", help="csv and json are exact")
     export = command("export", "write indices as a stock assessment's input")
-    export.add_argument("names", nargs="+", metavar="NAME", help="a model, survey or loaded series")
+    export.add_argument("names", nargs="+", metavar="NAME", help="a model, MODEL:LEVEL, survey or loaded series")
     export.add_argument("--format", required=True, choices=EXPORT_FORMATS)
+    export.add_argument("--level", action="append", help="one level of a model's `by`; repeat it for several")
+    export.add_argument(
+        "--scale",
+        choices=["geometric", "mean", "rate"],
+        help="a geometric or arithmetic mean of 1 over the years written, or natural units (default: as stored)",
+    )
+    export.add_argument("--yearly", action="store_true", help="write a model with periods as one value a year")
     export.add_argument(
         "--process-error",
         type=float,

@@ -42,3 +42,4 @@ sources:
     description: What the analyses wrote back.
     tables:
       - name: cpue_index
+      - name: level_index

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import pandas as pd
 
@@ -50,9 +51,9 @@ def labels_in_warnings(reader: Reader) -> dict[str, str]:
     return labels
 
 
-def public_settings(stored: str) -> str:
+def public_settings(stored: str, renamed: Callable[[Any], Any] = lambda settings: settings) -> str:
     """An analysis's settings, as JSON, without a mesh's files or any levels that may be vessels or people."""
-    settings = json.loads(stored)
+    settings = renamed(json.loads(stored))
     if (settings.get("spatial") or {}).get("mesh"):
         settings["spatial"]["mesh"] = WITHHELD
     if (weights := settings.get("area_weights")) and weights.get("km2") and weights.get("by") not in PLACE:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from analysis.document import Block, Items, Section, Tabulation, Text
 from analysis.drawing import Chart
-from analysis.frames import each_row
+from analysis.frames import each_group, each_row
 from analysis.maps.areas import Areas
 from analysis.maps.base import with_areas
 from analysis.pipeline.failures import UNEXPECTED
@@ -21,9 +21,11 @@ from analysis.pipeline.kinds import KINDS
 from analysis.proportionality.tables import CV_SENSITIVITY, ESTIMATE
 from analysis.report.calendars import Calendars
 from analysis.report.cells import PARAMETERS
+from analysis.report.confidentiality.level_series import LevelScreen
 from analysis.report.confidentiality.model_screen import levels_withheld
 from analysis.report.confidentiality.names import labels_in_warnings, with_labels
 from analysis.report.confidentiality.screen import Screen
+from analysis.series_names import level_series, model_of
 from analysis.standardisation import tables
 from analysis.standardisation.wording import term_words
 from analysis.stored import Reader
@@ -70,6 +72,12 @@ class Stored:
     def species(self) -> str:
         """Of a model of a survey."""
         return self._of_index("species")
+
+    @property
+    def levels(self) -> dict[str, pd.DataFrame]:
+        """The yearly index of each level of a model's `by`, under the name that the report gives that series."""
+        rows = self.frames.get(tables.LEVEL_INDEX)
+        return {} if rows is None else {level_series(self.name, level): own for level, own in each_group(rows, "level")}
 
     @property
     def is_stale(self) -> bool:
@@ -132,7 +140,7 @@ def _parameter_words(name: str) -> str:
     return PARAMETERS.get(name, name)
 
 
-def _read(reader: Reader, screen: Screen, name: str, standing: Standing) -> Stored:
+def _read(reader: Reader, screen: Screen, levels: LevelScreen, name: str, standing: Standing) -> Stored:
     if standing.run_id is None or standing.status in ("failed", "skipped"):
         return Stored(name, standing, {}, [])
     frames = {table: reader.results(name)(table) for table in KINDS[standing.kind].tables}
@@ -144,7 +152,10 @@ def _read(reader: Reader, screen: Screen, name: str, standing: Standing) -> Stor
     whole = Stored(name, standing, frames, findings, settings=json.loads(run["settings"] or "{}"), wording=wording)
     if len(frames.get(tables.AREA_INDEX, ())):  # only a model that is summed over space has maps
         whole = replace(whole, areas=Areas.read(reader))
-    if standing.kind != "model" or whole.survey:  # only logbooks are confidential
+    if standing.kind != "model":
+        frames, of_levels = levels.screened(frames, whole.settings)
+        return replace(whole, frames=frames, findings=[*findings, *of_levels], settings=levels.renamed(whole.settings))
+    if whole.survey:  # only logbooks are confidential
         return whole
     screened = screen.model_tables(reader, name, frames, pieces, whole.settings.get("by"))
     wording = replace(
@@ -163,26 +174,28 @@ def _calendar(analysis: Stored, every: Mapping[str, Stored], calendars: Calendar
         return calendars.of_surveys([settings.get("series", ""), *settings.get("other_series", ())])
     names = settings.get({"comparison": "cpue", "production": "index"}.get(analysis.standing.kind, "")) or ()
     shifts = settings.get("shift_years") or {}
-    models = [every[name] for name in names if name in every and every[name].standing.kind == "model"]
+    models = {name: each for name, each in every.items() if each.standing.kind == "model"}
+    owners = {name: name if name in models else model_of(name, models) for name in names}
     plain = Calendar(calendars.start_month)  # which writes each year as one number
-    found = {plain if shifts.get(m.name) else _calendar(m, every, calendars) for m in models}
+    found = {plain if shifts.get(name) else _calendar(models[m], every, calendars) for name, m in owners.items() if m}
     return found.pop() if len(found) == 1 else plain
 
 
-def _as_reported(standing: Standing, why_stale: str | None, is_confidential: bool) -> Standing:
-    """A model's error may quote its records or name a file. Other analyses read only series."""
+def _as_reported(standing: Standing, why_stale: str | None, is_confidential: bool, levels: LevelScreen) -> Standing:
+    """A model's error may quote its records or name a file. Other analyses read only series, which may be levels."""
     if why_stale:
         return replace(standing, status="stale", message=why_stale)
     may_name = (standing.kind, standing.status) == ("model", "failed") and standing.message != UNEXPECTED
+    may_name |= standing.status == "failed" and levels.may_be_named_in(standing.message)
     return replace(standing, message=REASON_WITHHELD) if is_confidential and may_name else standing
 
 
 def read_analyses(reader: Reader, screen: Screen, calendars: Calendars, stale: Mapping[str, str]) -> list[Stored]:
     """`stale` has the reason for each analysis that is stored as current but is not."""
-    is_confidential = screen.report.confidential
-    labels = labels_in_warnings(reader) if is_confidential else {}
+    is_confidential, levels = screen.report.confidential, LevelScreen.of(reader, screen)
+    labels = labels_in_warnings(reader) | levels.labels if is_confidential else {}
     every = {
-        name: _read(reader, screen, name, _as_reported(standing, stale.get(name), is_confidential))
+        name: _read(reader, screen, levels, name, _as_reported(standing, stale.get(name), is_confidential, levels))
         for name, standing in standings(reader.con).items()
         if standing.message != NOT_IN_SETTINGS
     }
@@ -220,13 +233,14 @@ class Evidence:
         comparisons = [each for each in analyses if each.standing.kind == "comparison"]
         fits = [each.frames[ESTIMATE].assign(comparison=each.name) for each in comparisons if each.frames]
         every = pd.concat(fits) if fits else pd.DataFrame(columns=[*ESTIMATE.names, "comparison"])
-        shapes = every[every.cpue_series == model.name].astype({"is_admissible": bool})
+        shapes = every[every.cpue_series.isin([model.name, *model.levels])].astype({"is_admissible": bool})
         pairings = _pairings(reader, model.name)
         names = {*shapes.comparison, *(comparison for comparison, _, _ in pairings)}
         own = [each for each in comparisons if each.name in names]
         # A comparison that was written from Python is not in the settings.
-        references = {name: 0 for each in own for name in each.settings.get("reference", ())}
-        references |= {reference: shift for _, reference, shift in pairings}
+        of_whole = set(shapes.comparison[shapes.cpue_series == model.name]) | {name for name, _, _ in pairings}
+        references = {name: 0 for each in own if each.name in of_whole for name in each.settings.get("reference", ())}
+        references |= {with_labels([reference], model.labels)[0]: shift for _, reference, shift in pairings}
         return cls(model, checks, shapes, own, references)
 
     @property
@@ -234,6 +248,10 @@ class Evidence:
         """The estimates of shape whose intervals leave out 1. A survey is no test of a model of its own stations."""
         independent = self.shapes[self.shapes.reference_series != self.model.survey]
         return independent.query("is_admissible and (upper_95 < 1 or lower_95 > 1)")
+
+    def level_of(self, fit: Any) -> str:
+        """Words that say which level a row of `shapes` is of. There are none for the whole index."""
+        return "" if fit.cpue_series == self.model.name else f" for {fit.cpue_series}"
 
     def rests_on_default_cvs(self, fit: Any) -> bool:
         """Whether a row of `shapes` used the default c.v.s, and would have another verdict at another ratio of them."""

@@ -18,6 +18,7 @@ from analysis.pipeline.staleness import Lag
 from analysis.production import tables as production_tables
 from analysis.production.charts import overlaid_curves
 from analysis.report.calendars import Calendars
+from analysis.report.confidentiality.level_series import LevelScreen
 from analysis.report.confidentiality.names import labelled_files, public_settings
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.preferences import read_preferences
@@ -89,6 +90,7 @@ class Contents:
             f"The measure is {catch} per {per}. An assessment that uses the index as it stands assumes a shape of 1."
         )
         columns = ["comparison", "reference_series", "method", "pairs", "shape", "lower_95", "upper_95", "reason"]
+        columns[1:1] = ["cpue_series"] if model.levels else []
         shapes = self._evidence[model.name].shapes[columns]
         yield Tabulation("shapes", shapes, "The estimated shape: below 1 is hyperstable.")
 
@@ -186,7 +188,8 @@ class Contents:
         runs = self.reader.frame(joined.order_by("analysis"))
         runs.loc[runs.analysis.isin(list(self._lag.stale)), "status"] = "stale"
         if self.report.confidential:
-            runs["settings"] = runs.settings.map(public_settings, na_action="ignore")
+            renamed = LevelScreen.of(self.reader, self.screen).renamed
+            runs["settings"] = runs.settings.map(partial(public_settings, renamed=renamed), na_action="ignore")
         versions = {", ".join(map(" ".join, json.loads(text).items())) for text in runs.versions.dropna()}
         yield Items([f"Fitted with {text}." for text in sorted(versions)])
         yield Tabulation(

@@ -64,8 +64,9 @@ def in_full(evidence: Evidence) -> list[str]:
     model, concerns = evidence.model, []
     for fit in each_row(evidence.departures):
         way = "hyperstable, so understates" if fit.shape < 1 else "hyperdepleted, so overstates"
+        shape = f"its shape{evidence.level_of(fit)} is {fit.shape:.2f}"
         doubt = " That rests on the default c.v.s, and may not hold with others." * evidence.rests_on_default_cvs(fit)
-        concerns.append(f"Against {fit.reference_series}, its shape is {fit.shape:.2f}. It is {way} change.{doubt}")
+        concerns.append(f"Against {fit.reference_series}, {shape}. It is {way} change.{doubt}")
     concerns += [*_failed(evidence.checks).explanation, *model.warnings]
     if evidence.shapes.empty and not model.survey:
         concerns.append("It has not been compared with a survey or other reference.")
@@ -86,6 +87,7 @@ def in_short(evidence: Evidence) -> tuple[list[str], list[str]]:
     checks = checks[~checks.check_name.isin(HARMLESS_CHECKS)]
     named = [
         ("Hyperstable: understates change" if fit.shape < 1 else "Hyperdepleted: overstates change")
+        + evidence.level_of(fit)
         + (", if the default c.v.s hold." if evidence.rests_on_default_cvs(fit) else ".")
         for fit in each_row(evidence.departures)
     ]

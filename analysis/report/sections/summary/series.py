@@ -84,6 +84,10 @@ class Panels:
         """Also the survey that dates it. A series of one species is taken whatever its code, as in a comparison."""
         if model := self._models.get(name):
             return Line(name, _index(model), True, bool(model.survey), model.is_stale), model.survey
+        for model in self._models.values():
+            if (level := model.levels.get(name)) is not None:
+                values = level.set_index("fishing_year").value
+                return Line(name, values, True, bool(model.survey), model.is_stale), model.survey
         rows = self._given[self._given.series == name]
         if rows.species.nunique() > 1:
             rows = rows[rows.species == species]

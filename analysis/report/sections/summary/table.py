@@ -66,7 +66,7 @@ def _shapes(evidence: Evidence) -> Iterator[str]:
             text = "Not admissible"
             if fit.is_admissible:
                 text = f"{_bound(fit.shape)} ({_bound(fit.lower_95)} to {_bound(fit.upper_95)})"
-            text += f" against {fit.reference_series}"
+            text += f"{evidence.level_of(fit)} against {fit.reference_series}"
             if fit.reference_series == evidence.model.survey:
                 text += ", its own stations"
             yield f"{text}, out of date." if comparison.is_stale else f"{text}."

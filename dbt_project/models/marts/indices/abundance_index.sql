@@ -16,6 +16,10 @@ indices as (
     select * from {{ source('results', 'cpue_index') }}
 ),
 
+levels as (
+    select * from {{ source('results', 'level_index') }}
+),
+
 fisheries as (
     select * from {{ source('config', 'fishery') }}
 ),
@@ -35,7 +39,9 @@ loaded as (
         cast(null as string) as year_basis,
         season_start,
         season_end,
-        cast(null as string) as survey
+        cast(null as string) as survey,
+        cast(null as string) as model,
+        cast(null as string) as level
     from given
 ),
 
@@ -54,7 +60,9 @@ of_surveys as (
         years.year_basis,
         years.season_start,
         years.season_end,
-        biomass.survey
+        biomass.survey,
+        null as model,
+        null as level
     from biomass
     left join years on biomass.survey = years.survey and biomass.year = years.year
 ),
@@ -74,10 +82,34 @@ fitted as (
         case when indices.survey is null then 'fishing' else years.year_basis end as year_basis,
         case when indices.survey is null then 0 else years.season_start end as season_start,
         case when indices.survey is null then 1 else years.season_end end as season_end,
-        indices.survey
+        indices.survey,
+        indices.analysis as model,
+        null as level
     from indices
     left join fisheries on indices.fishery = fisheries.fishery
     left join years on indices.survey = years.survey and indices.fishing_year = years.year
+),
+
+of_levels as (
+    select
+        levels.analysis || ':' || levels.level as series,
+        fitted.kind,
+        fitted.species,
+        fitted.age,
+        fitted.year,
+        levels.value,
+        levels.cv,
+        fitted.gear,
+        fitted.origin,
+        fitted.measure,
+        fitted.year_basis,
+        fitted.season_start,
+        fitted.season_end,
+        fitted.survey,
+        fitted.model,
+        levels.level
+    from levels
+    inner join fitted on levels.analysis = fitted.model and levels.fishing_year = fitted.year
 )
 
 select * from loaded
@@ -85,3 +117,5 @@ union all
 select * from of_surveys
 union all
 select * from fitted
+union all
+select * from of_levels

@@ -2,7 +2,7 @@ models:
   - name: abundance_index
     description: >
       One row per series, species, age and year: loaded, survey and fitted series together. A year loaded twice
-      appears twice, and an analysis that meets it says so.
+      appears twice, and an analysis that meets it says so. Each level of a model's `by` is a series named MODEL:LEVEL.
     data_tests:
       - holds:
           name: abundance_index_is_complete
@@ -29,3 +29,7 @@ models:
         description: The share gone when they ended.
       - name: survey
         description: The survey whose stations give the series, stratified or modelled; null for any other.
+      - name: model
+        description: The model that gives a fitted series; null for any other.
+      - name: level
+        description: The level of that model's `by`; null for its whole index, and for any other series.
