@@ -72,7 +72,8 @@ class Plan:
         To read a level is to read its model, which may be among the `stored` analyses and not in cpue.toml.
         """
         analysis = self.analyses[name]
-        models = [other for other, each in {**(stored or {}), **self.analyses}.items() if each.kind == "model"]
+        every: dict[str, Standing | Analysis] = {**(stored or {}), **self.analyses}
+        models = [other for other, each in every.items() if each.kind == "model"]
         names = KINDS[analysis.kind].needs(analysis.options)
         return [*names, *filter(None, (model_of(series, models) for series in names))]
 
