@@ -36,7 +36,7 @@ variable's name.
 {# The columns that some expressions read, after those that trace a record, each followed by a comma. #}
 {% macro columns_read(expressions) -%}
     {%- set tracing = ['fishery', 'record_id', 'fishing_year', 'source_file', 'source_line'] -%}
-    {%- for column in expressions | sum(attribute='columns', start=tracing) | unique %}
+    {%- for column in expressions | sum(attribute='columns', start=tracing) | unique -%}
         {{ adapter.quote(column) }},
-    {%- endfor %}
+    {%- endfor -%}
 {%- endmacro %}

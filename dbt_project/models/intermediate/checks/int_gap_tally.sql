@@ -57,7 +57,7 @@ by_year as (
 
 -- Effort files with columns of catch, but none for a species that another such file has.
 without_column as (
-    select distinct
+    select distinct  -- noqa: AM01
         wanted.fishery,
         files.source_file,
         wanted.species <> wanted.species_code as is_one_of_several
