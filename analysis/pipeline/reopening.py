@@ -30,9 +30,10 @@ def _refitted_parts(project: ProjectPaths, name: str, model: Model, stored: pd.D
     """A warehouse holds only tables, so the model is fitted again, and must give its stored coefficients."""
     cannot = f"{name} cannot predict, since the warehouse's records no longer give the stored fit."
     remedy = "Fit it again. To keep a fit that was made from a table of your own, pickle it."
+    only_the_fit = model.model_copy(update={"diagnostics": False, "folds": None, "beside": []})
     with Warehouse(project) as warehouse:
         try:
-            fit = resolve_name(RUNNERS["model"])(model.model_copy(update={"diagnostics": False}), warehouse, name)
+            fit = resolve_name(RUNNERS["model"])(only_the_fit, warehouse, name)
         except CpueError as error:
             raise CpueError(f"{cannot} {error} {remedy}") from None
     now = fit.tables[tables.COEFFICIENT.name].estimate

@@ -114,6 +114,8 @@ MODELS = {
     "total_log_se": "S.e. of the log total",
     "unfished_share": "From ground not fished (%)",
     "non_spatial_value": "Index with no allowance for space",
+    "score_se": "S.e.",
+    "unscored_records": "Records not scored",
     "occupied_km2": "Area occupied (km²)",
 }
 SHAPES = {

@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Mapping
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from analysis.kind import Frames, Kind
@@ -61,6 +62,9 @@ def _check_survey(survey: str, species: str, reader: "Reader") -> None:
 
 
 def _check_marts(model: Model, reader: "Reader") -> None:
+    if model.beside:  # named and not imported, since every command imports this module
+        check = resolve_name("analysis.standardisation.records.beside:named_series")
+        check(reader.table("marts.abundance_index"), model.beside)
     if model.spatial and model.spatial.grid:
         grids = list(reader.frame(reader.table("marts.grid").select("grid").distinct()).grid)
         if model.spatial.grid not in grids:
@@ -79,6 +83,8 @@ def _check_marts(model: Model, reader: "Reader") -> None:
 
 def _inputs(model: Model) -> list[Slice]:
     slices = _records(model)
+    if model.beside:
+        slices.append(Slice("marts.abundance_index", "series", model.beside))
     if model.spatial and model.spatial.grid:
         slices.append(Slice("marts.grid", "grid", [model.spatial.grid]))
     if model.area_weights and not model.area_weights.km2:
@@ -133,6 +139,10 @@ MODEL = Kind(
             ("largest_change", "fishing_year", "trend_change"),
         ),
         tables.VESSEL_POWER: ("Vessel effects against the log of vessel length and power.", ()),
+        tables.PREDICTIVE_SCORE: (
+            "How well the model predicts catches that were held out, as their mean log density. Higher is better.",
+            ("outcome", "checksum"),
+        ),
         tables.CHECK: ("Checks of the fit.", ()),
     },
     headline=_headline,

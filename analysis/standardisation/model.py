@@ -24,8 +24,10 @@ from analysis.standardisation.diagnostics.checks import (
     check_rows,
     excusing_rare_zeros,
 )
+from analysis.standardisation.diagnostics.comparability import model_basis
 from analysis.standardisation.diagnostics.deletion import without_each_vessel
 from analysis.standardisation.diagnostics.fishing_power import rate_by_tow_length
+from analysis.standardisation.diagnostics.folds import CrossValidation
 from analysis.standardisation.diagnostics.index_checks import check_errors, check_periods
 from analysis.standardisation.diagnostics.sample_findings import empty_stations, sample_findings
 from analysis.standardisation.diagnostics.stress import Stress
@@ -38,6 +40,7 @@ from analysis.standardisation.indices.strata import Strata
 from analysis.standardisation.part_tables import part_diagnostics, part_tables, stacked
 from analysis.standardisation.rates import at_stated_values, beyond_records, reference_values, stated
 from analysis.standardisation.records.arrays import Records
+from analysis.standardisation.records.beside import read_beside, rescaled
 from analysis.standardisation.records.engine import sample_in_engine
 from analysis.standardisation.records.exclusions import Sample, as_counts, check_years, without_empty_years
 from analysis.standardisation.records.reading import (
@@ -179,6 +182,7 @@ def _fit_model(
     table, measure = measured(table, model)
     check_table(table, model)
     beside = table if beside is None else beside
+    loaded = read_beside(beside, model.beside) if model.beside else None
     start_month, of_calendar = first_month(table, beside, model, start_month)
     table = with_periods(table, model, start_month)
     surroundings = read_surroundings(beside, model, grid, folder)
@@ -232,4 +236,12 @@ def _fit_model(
         *of_data,
         *empty_stations(frames[tables.EXCLUSION], model),
     ]
-    return Standardisation(model, frames, findings, summed.parts if summed else parts)
+    final = summed.parts if summed else parts
+    frames[tables.BASIS] = model_basis(final, sample, model)
+    if model.folds:
+        validation = CrossValidation.of(final, sample, table, model)
+        frames, findings = frames | validation.frames, [*findings, *validation.findings()]
+    if loaded is not None:
+        frames[tables.BESIDE], not_drawn = rescaled(loaded, frames[tables.CPUE_INDEX])
+        findings += not_drawn
+    return Standardisation(model, frames, findings, final)

@@ -394,6 +394,7 @@ class Model(Section):
         names = ["vessel_id"] if self.diagnostics is False else [*EXTRAS, *filter(None, [self.per])]
         if self.effort or self.diagnostics is not False:
             names.append(ALTERED)
+        names += ["event_id", "trip_id"] if self.folds else []
         return [name for name in dict.fromkeys(names) if name not in self.columns]
 
     def check_columns(self, is_number: Mapping[str, bool]) -> None:

@@ -6,6 +6,7 @@ from warehouse.store.findings import SENTENCE
 from warehouse.store.results import CPUE_INDEX, LEVEL_INDEX, result_table
 
 INFINITE_SE = 10  # only separation gives an effect_se this large
+SCORE_PLACES = 3  # to which the report gives a predictive score
 
 YEAR = ("integer", "Named for the year in which it ends.")
 PART = ("text", "The records described: positive, binomial (catch or no catch) or all.")
@@ -368,6 +369,44 @@ RESIDUAL_MAP = result_table(
     **SQUARE,
     residual=("number", "The mean residual of its records, over all years."),
 )
+BASIS = result_table(
+    "model_basis",
+    "One row per model. Two models' AICs or BICs can be compared if their likelihood and checksum are the same.",
+    like_model=("text", "The model that it is `like`, and so a sensitivity of."),
+    likelihood=("text", "For each part, the response and how any random effects enter; and any weights."),
+    checksum=("text", "Of the years, vessels and catches of the records that were fitted, in any order."),
+)
+SCORED = {
+    "records": ("count", "Records that were scored."),
+    "unscored_records": ("count", "Records for which the other folds gave no prediction."),
+    "score": ("number", "The mean log predictive density of the catch, in kg or fish. Higher is better."),
+}
+PREDICTIVE_SCORE = result_table(
+    "predictive_score",
+    "One row per model that has `folds`. Two scores can be compared if their outcome and checksum are the same.",
+    folds=("integer", "Folds in which any record was scored."),
+    held_out=("text", "What was held out whole: trips, vessel-years or records."),
+    **SCORED,
+    score_se=("number", "Its standard error, from the spread of the folds."),
+    outcome=("text", "What was predicted: catch (a density, with any mass at zero), count or presence."),
+    checksum=("text", "Of the years, vessels, catches and folds of the records that were scored, in any order."),
+)
+FOLD_SCORE = result_table(
+    "fold_score",
+    "One row per model and fold that has records: how well a fit to the other folds predicts them.",
+    fold=("integer", "The fold, from 1."),
+    **SCORED,
+)
+BESIDE = result_table(
+    "beside_index",
+    "One row per model, series that its `beside` names, and year: the series on the scale of the model's index.",
+    series=("text", "The loaded series."),
+    fishing_year=("integer", "The year, as it was loaded."),
+    value=("number", "Scaled to the index's geometric mean over the years that they share."),
+    lower_95=("number", "Lower 95% bound, from a lognormal with the series' c.v.; null if it has none."),
+    upper_95=("number", "Upper 95% bound."),
+    is_shared=("boolean", "Whether the year was used for the scaling."),
+)
 
 ALL = (
     *(CPUE_INDEX, LEVEL_INDEX, SPLIT_INDEX, REFERENCE_VALUE),
@@ -375,6 +414,7 @@ ALL = (
     *(STEP_INDEX, COEFFICIENT, VARIANCE_COMPONENT, RANDOM_EFFECT, TERM_EFFECT, TERM_DISTRIBUTION, INFLUENCE),
     *(INFLUENCE_SUMMARY, RESIDUAL, IMPLIED_INDEX, DISTRIBUTION, TOW_LENGTH, STRESS_TEST, STRESS_INDEX),
     *(VESSEL_EFFECT, VESSEL_POWER, AREA_GROUP, AREA_INDEX, SPATIAL_SUMMARY, DENSITY_MAP, RESIDUAL_MAP, SENTENCE),
+    *(BASIS, PREDICTIVE_SCORE, FOLD_SCORE, BESIDE),
 )
 
 

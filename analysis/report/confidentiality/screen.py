@@ -45,6 +45,17 @@ def _from_figures(test: Any) -> str:
     return f"{what}, the index changes by {in_year}, and its trend by {test.trend_change:+z.0%}."
 
 
+def _scores(frames: ModelFrames, least: int) -> ModelFrames:
+    """A predictive score shows the rough size of its catches, and a fold may be one vessel's. No checksum is given."""
+    whole = frames[tables.PREDICTIVE_SCORE].round(tables.SCORE_PLACES).assign(checksum=None)
+    has_enough = frames[tables.SPLIT_INDEX].vessels.fillna(0).to_numpy().max(initial=0) >= least
+    return {
+        tables.PREDICTIVE_SCORE: whole if has_enough or least < 2 else whole.assign(score=np.nan, score_se=np.nan),
+        tables.FOLD_SCORE: frames[tables.FOLD_SCORE].assign(score=np.nan),
+        tables.BASIS: frames[tables.BASIS].assign(checksum=None),
+    }
+
+
 @dataclass(frozen=True)
 class Screen:
     report: Report
@@ -213,6 +224,7 @@ class Screen:
         screened[tables.IMPLIED_INDEX] = implied[implied.vessels.fillna(0) >= least]
         screened[tables.UNSTANDARDISED] = frames[tables.UNSTANDARDISED].assign(catch_rate=np.nan)
         screened[tables.EXCLUSION] = frames[tables.EXCLUSION].assign(catch_kg=np.nan, catch_count=np.nan)
+        screened |= _scores(frames, least)
         screened[tables.CHECK] = frames[tables.CHECK].assign(levels=None)
         screened[tables.STRESS_TEST] = self._stress_tests(frames[tables.STRESS_TEST], pieces)
         # A vessel's length is public, so it would tell whose each label is, and so would an exact line through a few.

@@ -29,6 +29,7 @@ from analysis.report.sections.fishery_steps import Steps
 from analysis.report.sections.headers import fishery_headers, survey_headers
 from analysis.report.sections.methods.section import methods
 from analysis.report.sections.model_fit import fit_blocks
+from analysis.report.sections.side_by_side import side_by_side
 from analysis.report.sections.summary.concerns import in_full
 from analysis.report.sections.summary.section import summary
 from analysis.report.sections.survey_model import biomass_blocks
@@ -68,6 +69,8 @@ class Contents:
 
     def _opening(self, model: Stored) -> Iterator[Block]:
         yield from model.banner
+        if base := model.settings.get("like"):
+            yield Text(f"This model is a sensitivity of {base}.", "note")
         yield model.headline[0]
         yield model.charts[0]
         if not model.survey:
@@ -208,6 +211,7 @@ class Contents:
         notices = [Text(finding.message(self.screen.audience), "warning") for finding in self._lag.findings]
         sections = [replace(first_page, blocks=[*notices, *first_page.blocks])]
         sections += map(self._index_section, self._of_kind("model"))
+        sections.append(side_by_side(self.reader, self._of_kind("model")))
         others = [part for name in self._fisheries if name not in self._described for part in self._fishery(name, "")]
         if not self._described and has_rows(self.reader.table("marts.grooming_audit")):
             others = [Section("Grooming", list(grooming_blocks(self.reader, self.screen)), "grooming")]

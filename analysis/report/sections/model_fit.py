@@ -23,7 +23,7 @@ TOPICS = {
     "Terms and their effects": ("model_step", "variance_component", "steps", "coefficients", "expected", "vessel_"),
     "Influence": ("influence", "cdi_"),
     "Residuals": ("residual", "random_effects", "implied_", "distributions", "tow_length"),
-    "Checks of the fit": ("model_check", "checks_"),
+    "Checks of the fit": ("predictive_score", "model_check", "checks_"),
 }
 
 

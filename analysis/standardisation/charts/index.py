@@ -10,6 +10,7 @@ from analysis.drawing import BLUE, GREEN, GREY, ORANGE, Chart, every_year, grid_
 from analysis.kind import Frames
 from analysis.standardisation import tables
 from analysis.standardisation.charts import residuals, space, split, terms
+from analysis.standardisation.charts.beside import with_series_beside
 from analysis.standardisation.records.arrays import label_order
 from analysis.standardisation.wording import PARTS, is_creep, stress_words, term_words
 from analysis.words import named, sentence_case
@@ -141,12 +142,13 @@ def _part_charts(frames: Frames, part: str) -> Iterator[Chart]:
 
 def charts(frames: Frames) -> Iterator[Chart]:
     """Every figure of a standardisation, starting with its index."""
-    yield Chart(
+    index = Chart(
         "index",
         "The standardised index, with the catch rates that no model adjusts.",
         partial(_index, frames(tables.CPUE_INDEX), frames(tables.UNSTANDARDISED)),
     )
     yield from split.charts(frames)
+    yield with_series_beside(index, frames(tables.BESIDE))
     if len(tests := frames(tables.STRESS_TEST)):
         draw = partial(_stress, frames(tables.CPUE_INDEX), tests, frames(tables.STRESS_INDEX))
         yield Chart("stress", "The index under each stress test. Warnings and the largest changes are named.", draw)

@@ -237,6 +237,18 @@ def _index(fit: Fitted[Model]) -> Iterator[str]:
         yield f"It could not be recalculated {'; '.join(map(stress_words, unfitted))}."
 
 
+def _folds(fit: Fitted[Model]) -> Iterator[str]:
+    for score in fit.frames[tables.PREDICTIVE_SCORE].to_dict("records"):
+        yield (
+            f"For cross-validation, {score['held_out']} were assigned at random to {fit.options.folds} folds. The "
+            "final terms were fitted again without each fold, and selection was not repeated."
+        )
+        scored = "whether there was a catch" if score["outcome"] == "presence" else "the catch"
+        yield f"The score was the mean log predictive density of {scored}, over {counted(score['records'], 'record')}."
+        if score["unscored_records"]:
+            yield f"Another {score['unscored_records']:,} could not be predicted from the other folds."
+
+
 def model_blocks(fit: Fitted[Model]) -> Iterator[Block]:
     records, parts = _records(fit), fit.options.parts
     if len(parts) > 1:
@@ -250,4 +262,4 @@ def model_blocks(fit: Fitted[Model]) -> Iterator[Block]:
         yield _by_fields(fit, fit.options.spatial)
     if sentences := [*split.periods_and_levels(fit), *split.rate(fit)]:
         yield paragraph(*sentences)
-    yield paragraph(*_index(fit))
+    yield paragraph(*_index(fit), *_folds(fit))

@@ -24,7 +24,7 @@ CAPTION = (
 WITHOUT_FIELDS = " A spatial model is stress-tested without its fields."
 
 
-def _percent(change: float, places: int = 0) -> str:
+def signed_percent(change: float, places: int = 0) -> str:
     return f"{change:+z,.{places}%}".replace("-", "−")
 
 
@@ -96,7 +96,7 @@ def _row(evidence: Evidence) -> Row:
 def _stress_cell(row: Row, calendar: Calendar) -> str:
     if "stress_test" not in row:
         return "Not tested."
-    change, trend = _percent(row["stress_largest_change"]), _percent(row["stress_trend_change"])
+    change, trend = signed_percent(row["stress_largest_change"]), signed_percent(row["stress_trend_change"])
     test = sentence_case(stress_words(row["stress_test"]))
     return f"{test}: {change} in {calendar.year(row['stress_year'])}, and {trend} in trend."
 
@@ -108,7 +108,7 @@ def _cells(row: Row, calendar: Calendar) -> list[str]:
     cv, kind = row["advised_cv"], "vessel" if row["advised_cv_column"] == "vessel_cv" else "regression"
     return [
         f"{row['analysis']}\n{calendar.span(row['first_year'], row['last_year'])}",
-        f"{_percent(row['annual_trend'], 1)} a year,\n{_percent(row['overall_trend'])} in all",
+        f"{signed_percent(row['annual_trend'], 1)} a year,\n{signed_percent(row['overall_trend'])} in all",
         f"{cv:.{2 if cv >= 0.01 else 3}f}\n({kind})",
         "\n".join(row["shapes"]) or "Not compared.",
         _stress_cell(row, calendar),
