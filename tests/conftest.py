@@ -42,6 +42,7 @@ candidates = ["vessel_id", "month", "skipper", "poly(bottom_depth_m, 2)"]
 fishery = "ling"
 per = "duration_h"
 terms = ["vessel_id"]
+folds = 3
 """
 
 

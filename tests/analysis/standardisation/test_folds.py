@@ -15,7 +15,6 @@ from analysis.standardisation.fitters.families import Binomial, Gamma, Lognormal
 from analysis.standardisation.indices.densities import averaged_log_density
 from analysis.standardisation.records.reading import read_sample
 from analysis.standardisation.settings import Model
-from benchmarks.contraction import stock
 from benchmarks.longline import longline
 from cpue import standardise
 
@@ -226,7 +225,9 @@ def test_records_that_the_other_folds_cannot_predict_are_counted(family):
     fit = fitted(table, family=family, terms=["gear"])
     assert list(fit.tables["fold_score"].unscored_records) == [6, 0, 0]
     assert fit.findings.set_index("kind").severity["records_not_scored"] == "note"
-    assert fit.tables["predictive_score"].score[0] == pytest.approx(score(table, family=family, terms=[]).score, abs=0.1)
+    assert fit.tables["predictive_score"].score[0] == pytest.approx(
+        score(table, family=family, terms=[]).score, abs=0.1
+    )
 
 
 def test_a_fold_that_cannot_be_fitted_is_reported():
@@ -245,10 +246,15 @@ def test_a_smooth_and_periods_gain_what_they_explain():
     assert (np.diff(scores) > 0.05).all()
 
 
-def test_fields_are_fitted_again_and_predict_a_patchy_stock():
-    tows = stock(1, tows_a_year=150).tows.query("fishing_year % 6 == 0 and catch_kg > 0")
-    options = {"per": None, "terms": [], "folds": 2}
-    fit, plain = fitted(tows, spatial={"spacing_km": 40, "yearly": "none"}, **options), score(tows, **options)
+def test_fields_predict_nearly_as_well_as_the_truth_and_no_better():
+    table, rng = sets(size=600), np.random.default_rng(1)
+    north, east = rng.uniform(0, 1, (2, len(table)))
+    median = 50 * np.exp(np.sin(5 * north) + np.cos(4 * east))
+    table = table.assign(
+        start_latitude=north - 44, start_longitude=east + 175, catch_kg=rng.lognormal(np.log(median), 0.4)
+    )
+    options, truth = {"per": None, "terms": []}, stats.lognorm.logpdf(table.catch_kg, 0.4, scale=median).mean()
+    fit, plain = fitted(table, spatial={"spacing_km": 20, "yearly": "none"}, **options), score(table, **options)
     found = pickle.loads(pickle.dumps(fit)).tables["predictive_score"].iloc[0]
     assert found.checksum == plain.checksum
-    assert found.score > plain.score + 0.05
+    assert plain.score + 0.5 < truth - 0.15 < found.score < truth
