@@ -141,13 +141,14 @@ score_sets as (
 fold_gaps as (
     select
         score_sets.analysis,
-        own.records / sum(own.records) over (partition by score_sets.analysis) as share,
+        own.records / sum(own.records) over folds as share,
         of_best.score - own.score as gap,
-        weighted_avg(of_best.score - own.score, own.records) over (partition by score_sets.analysis) as mean_gap
+        sum((of_best.score - own.score) * own.records) over folds / sum(own.records) over folds as mean_gap
     from score_sets
     inner join results.fold_score as own on score_sets.analysis = own.analysis
     inner join results.fold_score as of_best on score_sets.best = of_best.analysis and own.fold = of_best.fold
     where own.records > 0
+    window folds as (partition by score_sets.analysis)
 ),
 
 score_gaps as (

@@ -11,7 +11,8 @@ from scipy import stats
 from analysis.pipeline.staleness import Lag
 from analysis.report.page import Page
 from analysis.report.sections.contents import Contents
-from cpue import CpueError, Project, standardise
+from analysis.report.sections.side_by_side import side_by_side
+from cpue import CpueError, Project, Warehouse, standardise
 from tests.support import append, blank_figures, copy_of, cpue, set_report
 from warehouse.store.results import mark_stale, set_status
 
@@ -75,21 +76,21 @@ def queried(project):
     return Project(project).query("models").set_index("analysis")
 
 
-def in_report(con, lag=None):
-    """The ling fishery's table as it is saved and as it is written, and all the report's saved tables."""
-    page = Page()
-    nodes = [page.node(section) for section in Contents(con, lag).sections()]
-    (section,) = (node for node in nodes if node and node["title"] == "Models side by side")
-    (table,) = (node for node in section["children"] if node["is"] == "table")
+def in_report(con, lag=None, **settings):
+    """The ling fishery's table as it is saved and as it is written."""
+    set_report(con, **settings)
+    page, contents = Page(), Contents(con, lag)
+    table = page.node(side_by_side(contents.reader, contents.analyses))["children"][-1]
     cells = {row[0].split("\n")[0]: dict(zip(table["header"], row, strict=True)) for row in table["rows"]}
-    return page.tables["tables/models_ling.csv"].set_index("analysis"), cells, page.tables
+    return page.tables["tables/models_ling.csv"].set_index("analysis"), cells
 
 
 def test_the_table_says_which_criteria_and_which_scores_compare(compared):
     ling = queried(compared).query("fishery == 'ling'")
     assert list(ling.index) == ["fixed", "no_vessel", "gamma", "delta", "mixed"]
     assert list(ling.criterion_set) == [1, 1, 2, 3, 4]
-    assert list(ling.score_set) == [1, 1, 1, 2, 1]
+    assert list(ling.score_set) == [1, 2, 2, 3, 2]
+    assert list(ling.scored_records < ling.records) == [True, False, False, False, False]  # a vessel is in one fold
     assert list(ling.base) == ["fixed", "fixed", "no_vessel", "no_vessel", "no_vessel"]
     assert list(ling.sensitivity_of.notna()) == [False, False, True, True, True]
     assert list(ling.loc["delta", ["family", "binomial_terms", "terms"]]) == [
@@ -109,7 +110,7 @@ def test_its_figures_are_those_of_the_fits(compared):
     furthest = np.abs(logs).argmax()
     assert (row.largest_change, row.largest_change_year) == (pytest.approx(np.expm1(logs[furthest])), years[furthest])
 
-    best, own = project.result(table.query("score_set == 1").score.idxmax()).tables, base.tables["fold_score"]
+    best, own = project.result(table.query("fishery == 'ling' and score_set == 2").score.idxmax()).tables, base.tables["fold_score"]
     gaps, shares = best["fold_score"].score - own.score, own.records / own.records.sum()
     expected = shares @ gaps, np.sqrt(1.5 * np.sum((shares * (gaps - shares @ gaps)) ** 2))
     assert tuple(table.loc["no_vessel", ["score_below_best", "score_below_best_se"]]) == pytest.approx(expected)
@@ -120,24 +121,20 @@ def test_the_report_has_the_querys_rows_through_the_screen(compared, con):
     saved = pd.read_csv(compared / "output/tables/models_ling.csv").set_index("analysis")
     np.testing.assert_allclose(saved.score, expected.score.round(3))
     np.testing.assert_allclose(saved[["aic", "annual_trend"]], expected[["aic", "annual_trend"]])
-    _, cells, tables = in_report(con)
+    assert pd.read_csv(compared / "output/tables/fixed_fold_score.csv").score.isna().all()
+    assert pd.read_csv(compared / "output/tables/fixed_model_basis.csv").checksum.isna().all()
+    saved, cells = in_report(con, min_vessels=50)
     assert cells["gamma"]["Model"] == "gamma\nA sensitivity of no_vessel."
     assert cells["gamma"]["Criterion"].endswith("Set 2, alone")
     assert cells["mixed"]["Terms"] == "Lognormal: fishing year, random vessel."
-    assert tables["tables/fixed_fold_score.csv"].score.isna().all()
-    assert tables["tables/fixed_model_basis.csv"].checksum.isna().all()
-    set_report(con, min_vessels=50)
-    saved, cells, tables = in_report(con)
+    assert cells["fixed"]["Predictive score"] == "Withheld"
     assert saved.filter(regex="^score(_se|_below.*)?$").isna().all(axis=None)
-    assert (cells["fixed"]["Predictive score"], tables["tables/fixed_predictive_score.csv"].score.count()) == (
-        *("Withheld", 0),
-    )
 
 
 def test_a_stale_or_failed_model_is_compared_with_none(con):
     set_status(con, "gamma", "model", "failed", "It did not converge.")
     set_status(con, "never", "model", "failed", "It did not converge.")
-    saved, cells, _ = in_report(con, Lag({"no_vessel": "Its settings have changed."}))
+    saved, cells = in_report(con, Lag({"no_vessel": "Its settings have changed."}), confidential=False)
     assert list(saved.status) == ["current", "stale", "failed", "current", "current"]
     assert saved.loc["gamma", ["records", "aic", "score", "annual_trend"]].isna().all()
     assert saved.loc[["no_vessel", "gamma"], ["criterion_set", "score_set", "score_below_best"]].isna().all(axis=None)
@@ -149,7 +146,10 @@ def test_a_stale_or_failed_model_is_compared_with_none(con):
 def test_a_warehouse_of_an_earlier_release_still_has_a_report(con):
     for table in ("model_basis", "predictive_score", "fold_score", "beside_index"):
         con.execute(f"drop table results.{table}")
-    assert not next(each for each in Contents(con).sections() if each.title == "Models side by side").blocks
+    set_report(con, confidential=False)
+    contents = Contents(con)
+    assert not side_by_side(contents.reader, contents.analyses).blocks
+    assert contents.analyses[0].charts
 
 
 def test_a_loaded_series_is_drawn_on_the_scale_of_the_shared_years_with_no_verdict(compared):
@@ -189,7 +189,7 @@ def test_a_change_in_the_series_puts_the_model_out_of_date(con):
     ],
 )
 def test_a_series_that_cannot_be_drawn_gets_a_plain_message(compared, name, words):
-    with Project(compared).open() as warehouse, pytest.raises(CpueError, match=words):
+    with Warehouse.open(compared) as warehouse, pytest.raises(CpueError, match=words):
         standardise(warehouse.table("fishery_effort"), fishery="ling", beside=name)
 
 
