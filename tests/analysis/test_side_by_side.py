@@ -110,7 +110,10 @@ def test_its_figures_are_those_of_the_fits(compared):
     furthest = np.abs(logs).argmax()
     assert (row.largest_change, row.largest_change_year) == (pytest.approx(np.expm1(logs[furthest])), years[furthest])
 
-    best, own = project.result(table.query("fishery == 'ling' and score_set == 2").score.idxmax()).tables, base.tables["fold_score"]
+    best, own = (
+        project.result(table.query("fishery == 'ling' and score_set == 2").score.idxmax()).tables,
+        base.tables["fold_score"],
+    )
     gaps, shares = best["fold_score"].score - own.score, own.records / own.records.sum()
     expected = shares @ gaps, np.sqrt(1.5 * np.sum((shares * (gaps - shares @ gaps)) ** 2))
     assert tuple(table.loc["no_vessel", ["score_below_best", "score_below_best_se"]]) == pytest.approx(expected)

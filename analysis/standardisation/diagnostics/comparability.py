@@ -18,8 +18,7 @@ def _response(part: Part, model: Model) -> str:
         return "presence, penalised" if family.is_penalised else "presence"
     if family.is_logged or family.is_for_counts:
         return "log catch" if family.is_logged else "count"
-    is_divided = model.per and (not family.has_offset or model.per_as == "rate")
-    return f"catch per {model.per}" if is_divided else "catch"
+    return f"catch per {model.per}" if model.per and not family.has_offset else "catch"
 
 
 def _likelihood(part: Part, model: Model) -> str:

@@ -9,6 +9,7 @@ from analysis.standardisation.fitters.families import Family
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.indices.predictions import linear_predictor
 from analysis.standardisation.records.arrays import Records, pieces
+from analysis.standardisation.records.weights import PRIOR
 from analysis.standardisation.tables import INFINITE_SE
 
 NODES, NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
@@ -50,7 +51,8 @@ def _of_part(part: Part, records: Records, per: str | None) -> np.ndarray:
             predictor[is_infinite] = predictor[is_infinite].clip(-limit, limit)
         else:  # nothing says how large a catch there would be, just as in a delta model
             predictor[is_infinite & (y > 0)] = np.nan
-    dispersion = np.full(len(y), part.estimate.dispersion)
+    is_weighted = family.has_dispersion and PRIOR in records.columns
+    dispersion = part.dispersion / (records.numbers(PRIOR) if is_weighted else np.ones(len(y)))
     found, known = np.full(len(y), np.nan), np.flatnonzero(~np.isnan(predictor))
     for rows in (known[piece] for piece in pieces(len(known))):
         mean = predictor[rows] + offset[rows]

@@ -156,6 +156,17 @@ def test_a_new_random_level_is_averaged_over_its_variance():
     np.testing.assert_allclose(ours.score, by_hand(table, mixed), rtol=1e-4)
 
 
+def test_a_prior_weight_divides_the_variance_of_a_record_that_is_held_out():
+    table = sets(size=600).assign(precision=np.tile([1, 4, 9], 200))
+
+    def weighted(training, held):
+        fit = smf.wls(f"np.log(catch_kg / hooks) ~ {TERMS}", training, weights=training.precision).fit()
+        new = fit.get_prediction(held, weights=held.precision)
+        return stats.lognorm.logpdf(held.catch_kg, new.se_obs, scale=held.hooks * np.exp(new.predicted_mean))
+
+    np.testing.assert_allclose(fitted(table, weights="precision").tables["fold_score"].score, by_hand(table, weighted))
+
+
 @pytest.mark.parametrize(
     ("truth", "rival"),
     [("lognormal", "gamma"), ("gamma", "lognormal"), ("tweedie", "delta-lognormal"), ("delta-gamma", "tweedie")],
@@ -167,10 +178,17 @@ def test_the_true_family_wins_on_the_same_records(truth, rival):
     assert true.score > other.score + 0.01
 
 
-@pytest.mark.parametrize("family", ["delta-lognormal", "delta-gamma", "tweedie"])
-def test_the_score_is_of_the_catch_whatever_the_unit_of_effort(family):
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"family": "delta-lognormal", "terms": []},
+        {"family": "delta-gamma", "terms": [], "weights": {"equal": ["region"]}},
+        {"family": "tweedie", "terms": [], "tweedie_power": 1.4},
+        {"family": "tweedie", "terms": [], "tweedie_power": 1.4, "per_as": "rate"},
+    ],
+)
+def test_the_score_is_of_the_catch_whatever_the_unit_of_effort(options):
     table = sets("delta-gamma", 500)
-    options = {"family": family, "terms": [], "tweedie_power": 1.4 if family == "tweedie" else None}
     plain = score(table, **options).score
     assert score(table.assign(hooks=table.hooks / 1000), **options).score == pytest.approx(plain, abs=1e-5)
     in_grams = score(table.assign(catch_kg=table.catch_kg * 1000), **options).score
@@ -184,6 +202,16 @@ def test_scores_of_other_records_or_outcomes_are_told_apart():
     found = [score(table, terms=[], **own) for own in options]
     assert len({(own.checksum, own.outcome) for own in found}) == len(options)
     assert [own.records for own in found[:2]] == [(table.catch_kg > 0).sum(), len(table)]
+
+
+def test_criteria_compare_only_with_the_same_records_response_and_likelihood():
+    def basis(rows, **options):
+        return tuple(fitted(rows, **{"folds": None, "terms": []} | options).tables["model_basis"].iloc[0][1:])
+
+    table = sets(size=300)
+    assert basis(table) == basis(table.sample(frac=1, random_state=1), per=None, terms=["region"])
+    others = [{"family": "gamma"}, {"family": "gamma", "per": None}, {"random": ["vessel_id"]}, {"weights": "hooks"}]
+    assert len({basis(table), basis(table[1:]), *(basis(table, **options) for options in others)}) == 6
 
 
 @pytest.mark.parametrize(
