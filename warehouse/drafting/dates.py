@@ -94,13 +94,6 @@ def _settle_order(draft: SourceDraft, column: Column) -> None:
         draft.set("date_format", match[2].join(codes[part] for part in order), example, doubt)
 
 
-def _settle_epoch(draft: SourceDraft, column: Column) -> None:
-    """Counts of days that are small enough are more likely R's than a spreadsheet's from before 1957."""
-    if column.typical <= (datetime.now() - R_EPOCH).days:
-        epoch = SAS_EPOCH if draft.sample.cells.epoch == SAS_EPOCH else R_EPOCH
-        draft.set("date_format", f"days since {epoch.date()}", column.example, "the day from which these count")
-
-
 def _follows(start: Column, end: Column) -> bool:
     gaps: pd.Series[pd.Timedelta] = (_moments(end) - _moments(start)).dropna()
     return len(gaps) > 0 and (gaps >= pd.Timedelta(0)).mean() >= NEARLY_ALL and gaps.median() < LONGEST_EVENT
@@ -160,7 +153,9 @@ def _by_day_count(draft: SourceDraft) -> None:
         is_likely = column.is_unknown and low > high / 2 and high - low > max(365, column.levels)
         if (is_likely or column.has("date time day")) and column.is_within(2200, 50_000):
             draft.map("start_time", [column], "these numbers are taken to be counts of days")
-            _settle_epoch(draft, column)
+            if column.typical <= (datetime.now() - R_EPOCH).days:  # as a spreadsheet's, they would be before 1957
+                epoch = SAS_EPOCH if draft.sample.cells.epoch == SAS_EPOCH else R_EPOCH
+                draft.set("date_format", f"days since {epoch.date()}", column.example, "the day from which these count")
             return
 
 
@@ -199,7 +194,6 @@ def choose_dates(draft: SourceDraft, among: Sequence[Column] = ()) -> None:
         elif end_clock:
             draft.map("end_time", [start, *end_clock])
         _settle_order(draft, start)
-        _settle_epoch(draft, start)
     elif len(parts) == 3:
         draft.map("start_time", parts + start_clock)
         if end_clock:

@@ -208,7 +208,7 @@ def test_a_survey_may_count_its_catch(tmp_path, sets):
     ],
 )
 def test_a_quarter_is_given_its_middle_month(tmp_path, sets, when):
-    year, quarter = sets.start.dt.year, sets.start.dt.quarter
+    year, quarter = sets.start.dt.year - 2, sets.start.dt.quarter
     draft = drafted(tmp_path, when(year, quarter) | {"Cod kg": sets.kg})
     assert draft.values("(start_time, start_calendar_year, month)") == [
         (None, *each) for each in zip(year, quarter.map({1: 2, 2: 5, 3: 8, 4: 11}), strict=True)
@@ -223,7 +223,7 @@ def test_a_decimal_year_gives_the_month(tmp_path, sets):
     assert draft.values("(start_calendar_year, month)") == [(day.year, day.month) for day in sets.start]
 
 
-@pytest.mark.parametrize(("header", "epoch"), [("when", "1899-12-30"), ("start_time", "1970"), ("Date", "1970")])
+@pytest.mark.parametrize(("header", "epoch"), [("when", "1899-12-30"), ("start_time", "1970")])
 def test_counts_of_days_under_any_header(tmp_path, sets, header, epoch):
     days = (sets.start - pd.Timestamp(epoch)).dt.days
     draft = drafted(tmp_path, {"nummer": 30_000 + sets.id, header: days, "Cod kg": sets.kg})

@@ -62,7 +62,7 @@ def _failed(texts: pa.Array, values: pa.Array) -> np.ndarray:
 
 def parse_quarter(text: str) -> tuple[int, int] | None:
     """The year and the middle month of a calendar quarter, such as 2011Q1, 2011 1 or Q1-2011."""
-    year, quarter = r"(?P<year>[12]\d{3}|\d\d(?!\d))(?:[.,]0(?= ))?", r"(?P<quarter>0?[1-4])(?:[.,]0)?"
+    year, quarter = r"(?P<year>[12],?\d{3}|\d\d?(?!\d))(?:[.,]0(?= ))?", r"(?P<quarter>0?[1-4])(?:[.,]0)?"
     match = re.fullmatch(rf"{year}\D*{quarter}", text) or re.fullmatch(rf"\D*{quarter}\D+{year}", text)
     return (full, 3 * int(match["quarter"]) - 1) if match and (full := _year(match["year"])) else None
 
