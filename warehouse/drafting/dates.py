@@ -237,7 +237,9 @@ def first_month(draft: SourceDraft, records: pd.DataFrame) -> tuple[int, str] | 
 
     Where some dates are missing, or a few disagree with that year, it is mapped and put in `records`. It outranks them.
     """
-    column, (years, months) = FISHING_YEAR.column(draft.free) or YEAR.column(draft.free), years_and_months(records)
+    dating = [column for name in ("start_time", "fishing_year") for column in draft.chosen.get(name, ())]
+    others = [column for column in (*draft.free, *draft.chosen.get("event_id", ())) if column not in dating]
+    column, (years, months) = FISHING_YEAR.column(others) or YEAR.column(others), years_and_months(records)
     if column is None:
         return None
     stated = by_distinct(column.texts, parse_year, pa.int32()).to_pandas()

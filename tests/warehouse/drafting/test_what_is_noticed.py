@@ -240,6 +240,14 @@ def test_the_year_stands_in_for_dates_that_are_missing(tmp_path, sets):
     assert "grooming" not in draft.settings
 
 
+def test_a_year_that_is_part_of_an_id_stands_in_too(tmp_path, rows):
+    year = rows.start.dt.year
+    rows = rows.assign(year=year, set_no=rows.start.groupby(year).rank("dense"), start=rows.start.mask(year == 2011))
+    draft = drafted(tmp_path, rows.drop(columns="hours"))
+    assert "year" in draft.source["columns"]["event_id"]
+    assert draft.values("fishing_year") == list(year)
+
+
 def test_places_that_were_not_fished_do_not_hide_the_effort(tmp_path, sets):
     is_fished = sets.id % 3 == 0
     draft = drafted(
