@@ -136,10 +136,12 @@ def settings() -> Iterator[str]:
         ["Term", "Meaning"],
         [
             ("`x`", "A category, or a straight line in a number."),
-            ("`log(x)`", "A straight line in the logarithm. It may stand for `x` in the next six."),
+            ("`log(x)`", "A straight line in the logarithm. It may stand for `x` or `y` in those below."),
             ("`poly(x, k)`", "A polynomial of degree `k`. `poly(month, 3)` treats month as a number."),
             ("`spline(x, df)`", "A spline with `df` degrees of freedom."),
             ("`smooth(x)`", "A spline whose smoothness is estimated. It may be as simple as a straight line."),
+            ("`smooth(x, k)`", "The same with `k` basis functions, from 3 to 100, in place of 10."),
+            ("`smooth(x, y)`", "A smooth surface over two numbers, such as longitude and latitude."),
             (
                 "`cyclic(x)`",
                 "A smooth whose ends join, as for `month`, `day_of_fishing_year` or `start_hour`. For other columns, "

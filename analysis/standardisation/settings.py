@@ -298,8 +298,11 @@ class Model(Section):
     @property
     def needs_records(self) -> bool:
         """Whether the records must be fetched. Otherwise the model can be fitted from sums that an engine makes."""
+        factors = (factor for term in self.all_terms for factor in term.factors)
+        # An engine would need thousands of long formulas for a surface, or for a smooth of more than the usual size.
+        has_large_smooth = any(own.partner or (own.function == "smooth" and own.size > 10) for own in factors)
         return self.family != "lognormal" or any(
-            (self.is_summed, self.is_split, self.at, self.weights, self.folds, self.diagnostics)
+            (has_large_smooth, self.is_summed, self.is_split, self.at, self.weights, self.folds, self.diagnostics)
         )
 
     @property

@@ -177,11 +177,12 @@ RANDOM_EFFECT = result_table(
 )
 TERM_EFFECT = result_table(
     "term_effect",
-    "One row per model, part, main term and level or point on a curve.",
+    "One row per model, part, term and level, point on a curve or cell. Cells are for a surface, and for an "
+    "interaction that lacks any of its main terms. Other interactions have no rows.",
     part=PART,
     term=TERM,
     level=LEVEL,
-    x=("number", "For a curve, the value of its column."),
+    x=("number", "For a curve, the value of its column. For a cell, the mean of the term's first number."),
     records=RECORDS,
     effect=("number", "The term's contribution on the scale of the link, less its mean over the records."),
     effect_se=("number", "Its standard error."),
@@ -192,10 +193,11 @@ TERM_EFFECT = result_table(
     ),
     lower_95=("number", "Lower 95% bound of expected."),
     upper_95=("number", "Upper 95% bound of expected."),
+    y=("number", "For a cell, the mean of the term's second number."),
 )
 TERM_DISTRIBUTION = result_table(
     "term_distribution",
-    "One row per model, part, main term, level and year with records.",
+    "One row per model, part, term that has effects, level and year with records.",
     part=PART,
     term=TERM,
     level=LEVEL,

@@ -7,18 +7,19 @@ from dataclasses import dataclass, field
 from warehouse.errors import SettingsError, suggestion
 
 FUNCTIONS = ("log", "poly", "spline", "smooth", "cyclic", "bins", "quantiles")
-LIMITS = {"poly": (1, 10), "spline": (1, 30), "quantiles": (2, 200)}
+LIMITS = {"poly": (1, 10), "spline": (1, 30), "quantiles": (2, 200), "smooth": (3, 100)}
 NAME = r"[^\W\d]\w*"
 VALUE = rf"(?:log\s*\(\s*(?P<logged>{NAME})\s*\)|(?P<column>{NAME}))"
 PLAIN = re.compile(VALUE)
 CALL = re.compile(
-    rf"(?P<function>poly|spline|bins|quantiles|cyclic)\s*\(\s*{VALUE}\s*,\s*"
+    rf"(?P<function>poly|spline|smooth|bins|quantiles|cyclic)\s*\(\s*{VALUE}\s*,\s*"
     rf"(?P<size>[0-9]{{1,9}}(?:\.[0-9]{{0,9}})?|\.[0-9]{{1,9}})\s*\)"
 )
 PENALISED = re.compile(rf"(?P<function>smooth|cyclic)\s*\(\s*{VALUE}\s*\)")
+SURFACE = re.compile(r"smooth\s*\(([^,]+),([^,]+)\)")
 GRAMMAR = (
-    "A term is a column, log(x), poly(x, k), spline(x, df), smooth(x), cyclic(x), cyclic(x, period), "
-    "bins(x, width), quantiles(x, k) or a:b."
+    "A term is a column, log(x), poly(x, k), spline(x, df), smooth(x), smooth(x, k), smooth(x, y), cyclic(x), "
+    "cyclic(x, period), bins(x, width), quantiles(x, k) or a:b."
 )
 
 # Numbers that are labels.
@@ -31,12 +32,23 @@ def is_label(column: str) -> bool:
 
 @dataclass(frozen=True)
 class Factor:
-    """One side of an interaction, or the whole of a main term."""
+    """One side of an interaction, or the whole of a main term.
+
+    smooth(x, y) is two factors, whose function is `surface`. Each has the other's column as its `partner`.
+    """
 
     column: str
     logged: bool = False
     function: str | None = None
     size: float = 0
+    partner: tuple[str, bool] | None = None  # a column, and whether it is logged
+
+    @property
+    def directions(self) -> list["Factor"]:
+        """The two factors of its surface, in the same order from either."""
+        assert self.partner
+        first, second = sorted([(self.column, self.logged), self.partner])
+        return _surface(first, second)
 
     @property
     def needs_number(self) -> bool:
@@ -45,6 +57,10 @@ class Factor:
     @property
     def value_name(self) -> str:
         return f"log({self.column})" if self.logged else self.column
+
+
+def _surface(first: tuple[str, bool], second: tuple[str, bool]) -> list[Factor]:
+    return [Factor(*first, "surface", partner=second), Factor(*second, "surface", partner=first)]
 
 
 @dataclass(frozen=True)
@@ -63,8 +79,8 @@ class Term:
 
     @property
     def order(self) -> int:
-        """The number of main terms that it crosses."""
-        return len(self.factors)
+        """The number of main terms that it crosses. A surface is one."""
+        return len(self.factors) - sum(factor.function == "surface" for factor in self.factors) // 2
 
     @property
     def is_main(self) -> bool:
@@ -72,7 +88,7 @@ class Term:
 
     @property
     def is_smooth(self) -> bool:
-        return any(factor.function in ("smooth", "cyclic") for factor in self.factors)
+        return any(factor.function in ("smooth", "cyclic", "surface") for factor in self.factors)
 
     @property
     def is_time(self) -> bool:
@@ -119,7 +135,7 @@ def _factor(text: str, term: str) -> Factor:
         raise SettingsError(f"'{term}' is not a term.{hint} {GRAMMAR}")
     parts = match.groupdict()
     function, size = parts.get("function"), float(parts.get("size") or 0)
-    if function in LIMITS:
+    if function in LIMITS and parts.get("size"):
         low, high = LIMITS[function]
         if not (size.is_integer() and low <= size <= high):
             raise SettingsError(f"in '{term}', {function} takes a whole number from {low} to {high}.")
@@ -130,8 +146,19 @@ def _factor(text: str, term: str) -> Factor:
     return Factor(parts["logged"] or parts["column"], bool(parts["logged"]), function, size)
 
 
+def _factors(text: str, term: str) -> list[Factor]:
+    """Those of one side of a term: two for a surface, and otherwise one."""
+    surface = SURFACE.fullmatch(text)
+    if not surface or not all(PLAIN.fullmatch(value.strip()) for value in surface.groups()):
+        return [_factor(text, term)]
+    x, y = (_factor(value.strip(), term) for value in surface.groups())
+    if x.column == y.column:
+        raise SettingsError(f"in '{term}', smooth(x, y) takes two different columns. For a curve, use smooth(x).")
+    return _surface((x.column, x.logged), (y.column, y.logged))
+
+
 def parse_term(text: str) -> Term:
-    term = Term(text, tuple(_factor(part.strip(), text) for part in text.split(":")))
+    term = Term(text, tuple(factor for part in text.split(":") for factor in _factors(part.strip(), text)))
     if len(term.identity) < len(term.factors):
         raise SettingsError(f"'{text}' crosses a term with itself. For a curve, use poly(x, 2).")
     if term != YEAR and term.is_time:

@@ -30,7 +30,7 @@ def _form(factor: Factor) -> str:
     forms = {
         "poly": DEGREES.get(int(factor.size), f"polynomial of degree {factor.size:g}"),
         "spline": f"spline of {factor.size:g} d.f.",
-        "smooth": "smooth",
+        "smooth": f"smooth of {factor.size:g} basis functions" if factor.size else "smooth",
         "cyclic": "cyclic smooth",
         "bins": f"bins of {factor.size:g} {unit}".strip(),
         "quantiles": f"{factor.size:g} equal groups",
@@ -50,9 +50,10 @@ def term_words(term: str) -> str:
     if term.count(":"):
         return " by ".join(map(term_words, term.split(":")))
     try:
-        return _factor_words(parse_term(term).factors[0])
+        words = [_factor_words(factor) for factor in parse_term(term).factors]
     except SettingsError:
         return term
+    return words[0] if len(words) == 1 else f"{' and '.join(words)} (smooth surface)"
 
 
 def is_creep(test: str) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import reduce
 
 import ibis
 import numpy as np
@@ -9,9 +10,10 @@ import pandas as pd
 
 from analysis.report.confidentiality.rounding import exposure, record_catch
 from analysis.standardisation.design.factors import ArrayValues, Levels, encode_number, values
-from analysis.standardisation.diagnostics.effects import curve_bins
+from analysis.standardisation.diagnostics.effects import curve_bins, round_intervals
 from analysis.standardisation.records.arrays import Records
-from analysis.standardisation.terms import Factor, is_label, parse_random, parse_term
+from analysis.standardisation.records.longitudes import on_one_scale
+from analysis.standardisation.terms import YEAR, Factor, is_label, parse_random, parse_term
 from analysis.stored import Reader
 from warehouse.errors import SettingsError
 
@@ -40,13 +42,18 @@ def _numbers(column: pd.Series) -> np.ndarray:
     return column.to_numpy(float)
 
 
+def _as_fitted(factor: Factor, column: pd.Series) -> Records:
+    """A column of numbers as the fit read it, which for longitudes may be on another scale."""
+    return on_one_scale(Records({factor.column: _numbers(column)}))
+
+
 def _levels(factor: Factor, column: pd.Series) -> pd.Series | None:
     """Each record's level, spelt as the fit spells it. None for a curve."""
     if not factor.needs_number and (is_label(factor.column) or column.dtype.kind not in "iufM"):
         return _named(column)
     if factor.function not in ("bins", "quantiles"):
         return None
-    records = Records({factor.column: _numbers(column)})
+    records = _as_fitted(factor, column)
     levels = encode_number(factor, ArrayValues(factor, records), True)
     assert isinstance(levels, Levels)
     return pd.Series(np.array(levels.labels, object)[levels.codes(records)], column.index)
@@ -55,10 +62,25 @@ def _levels(factor: Factor, column: pd.Series) -> pd.Series | None:
 def _points(factor: Factor, column: pd.Series) -> pd.Series:
     if is_label(factor.column):
         return _named(column)
-    numbers = _numbers(column)
-    bins = curve_bins(values(factor, Records({factor.column: numbers})))
-    means = np.bincount(bins, numbers) / np.bincount(bins)
+    records = _as_fitted(factor, column)
+    bins = curve_bins(values(factor, records))
+    means = np.bincount(bins, records.numbers(factor.column)) / np.bincount(bins)
     return pd.Series(np.array([f"{mean:.5g}" for mean in means], object)[bins], column.index)
+
+
+def _joined(sides: list[pd.Series]) -> pd.Series:
+    return reduce(lambda cells, side: cells + ":" + side, sides)
+
+
+def _cells(factors: tuple[Factor, ...], rows: pd.DataFrame) -> pd.Series:
+    """Each record's cell of a surface or an interaction, spelt as results.term_effect spells it."""
+    sides = []
+    for place, factor in enumerate(factors):
+        if (side := _levels(factor, rows[f"x{place}"])) is None:
+            intervals = round_intervals(factor, _as_fitted(factor, rows[f"x{place}"]))
+            side = pd.Series(intervals.labels[intervals.codes], rows.index)
+        sides.append(side)
+    return _joined(sides)
 
 
 @dataclass(frozen=True)
@@ -101,23 +123,31 @@ class Support:
         vessels = rows.vessel[rows.is_known].groupby(levels[rows.is_known]).nunique()
         return set(vessels.index[vessels >= self.min_vessels])
 
-    def open_levels(self, term: str) -> set[object]:
-        """The term's levels, cells or points that enough vessels fished. A whole curve is the level ''."""
-        factors = factors_of(term)
+    def _rows_of(self, factors: tuple[Factor, ...]) -> pd.DataFrame:
+        """The records at which all these factors have a value."""
         rows = self._read([factor.column for factor in factors])
         for place, factor in enumerate(factors):
             if factor.logged and len(rows):
                 rows = rows[_numbers(rows[f"x{place}"]) > 0]
-        if rows.empty:
+        return rows
+
+    def open_levels(self, term: str) -> set[object]:
+        """The term's levels, cells or points that enough vessels fished. A whole curve is the level ''."""
+        factors = factors_of(term)
+        if (rows := self._rows_of(factors)).empty:
             return set()
         sides = [side for i, factor in enumerate(factors) if (side := _levels(factor, rows[f"x{i}"])) is not None]
-        if sides:
-            cells = sides[0]
-            for side in sides[1:]:
-                cells = cells + ":" + side
-            return self._enough(rows, cells)
-        whole = self._enough(rows, pd.Series("", rows.index))
-        return whole | self._enough(rows, _points(factors[0], rows.x0)) if len(factors) == 1 else whole
+        found = self._enough(rows, _joined(sides) if sides else pd.Series("", rows.index))
+        if len(sides) == len(factors):
+            return found
+        return found | self._enough(rows, _points(factors[0], rows.x0) if len(factors) == 1 else _cells(factors, rows))
+
+    def open_in_years(self, term: str, spread: pd.DataFrame) -> pd.Series:
+        """For a term's rows of results.term_distribution, whether enough vessels fished that cell in that year."""
+        factors = (*factors_of(term), *YEAR.factors)
+        rows = self._rows_of(factors)
+        cells = self._enough(rows, _cells(factors, rows)) if len(rows) else set()
+        return _joined([spread.level, _named(spread.fishing_year)]).isin(cells)
 
     def open_lengths(self, measure: str, lengths: pd.Series) -> pd.Series:
         """Whether enough vessels made tows nearer to each of these lengths than half the gap between points."""

@@ -34,6 +34,9 @@ def _open_rows(frames: ModelFrames, supports: dict[str, Support]) -> dict[Table,
                 is_open[rows.index] = True
             elif table is tables.COEFFICIENT and term != "fishing_year" and is_time_text(term):
                 continue  # the indices by level and period stand for these, with their thin times withheld
+            elif table is tables.TERM_DISTRIBUTION and len(factors_of(term)) > 1:
+                # A year's cells may be a map, and so must not show where one vessel went.
+                is_open[rows.index] = supports[part].open_in_years(term, rows)
             elif term != "intercept":
                 cells, levels = open_levels(part, term), rows.level.fillna("")
                 enough = (cell_of(levels, term, cells) if table is tables.COEFFICIENT else levels).isin(cells)

@@ -207,7 +207,7 @@ class Screen:
             for (_, term), rows in frames[table].groupby(["part", "term"], sort=False):
                 if term in hidden:  # the order of the rows would give the ids' order away
                     rows = rows.assign(level=rows.level.map(stand_ins[term])).sort_values("level", kind="stable")
-                    rows = rows.assign(x=np.nan) if "x" in rows else rows
+                    rows = rows.assign(x=np.nan, y=np.nan) if "x" in rows else rows
                 by_term.append(rows)
             screened[table] = pd.concat(by_term) if by_term else frames[table]
         # A point on a curve is the mean of its records, so one of a single tow would be that tow's own position.

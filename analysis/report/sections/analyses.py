@@ -140,6 +140,10 @@ def _parameter_words(name: str) -> str:
     return PARAMETERS.get(name, name)
 
 
+def _has_surface(frames: Mapping[Table, pd.DataFrame]) -> bool:
+    return tables.TERM_EFFECT in frames and bool(frames[tables.TERM_EFFECT].y.notna().any())
+
+
 def _read(reader: Reader, screen: Screen, levels: LevelScreen, name: str, standing: Standing) -> Stored:
     if standing.run_id is None or standing.status in ("failed", "skipped"):
         return Stored(name, standing, {}, [])
@@ -150,7 +154,7 @@ def _read(reader: Reader, screen: Screen, levels: LevelScreen, name: str, standi
     findings = [finding for finding in stored_findings(reader.con, name) if finding.is_warning]
     (run,) = reader.rows("results.run", run_id=standing.run_id)
     whole = Stored(name, standing, frames, findings, settings=json.loads(run["settings"] or "{}"), wording=wording)
-    if len(frames.get(tables.AREA_INDEX, ())):  # only a model that is summed over space has maps
+    if len(frames.get(tables.AREA_INDEX, ())) or _has_surface(frames):  # only these have maps
         whole = replace(whole, areas=Areas.read(reader))
     if standing.kind != "model":
         frames, of_levels = levels.screened(frames, whole.settings)

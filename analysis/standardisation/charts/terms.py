@@ -24,6 +24,7 @@ from analysis.drawing import (
 )
 from analysis.kind import Frames
 from analysis.standardisation import tables
+from analysis.standardisation.charts import cells
 from analysis.standardisation.indices.canonical import Z_95
 from analysis.standardisation.terms import parse_term
 from analysis.standardisation.wording import term_words
@@ -35,11 +36,15 @@ def _places(rows: pd.DataFrame) -> np.ndarray:
 
 
 def _column(rows: pd.DataFrame) -> str:
-    return parse_term(rows.term.iloc[0]).factors[0].column
+    """The term's column; empty if it has several."""
+    first, *others = parse_term(rows.term.iloc[0]).factors
+    return "" if others else first.column
 
 
 def _as_shown(rows: pd.DataFrame, figure: Figure) -> pd.DataFrame:
     """One term's rows in order, each with a `label`. A curve through months is drawn month by month."""
+    if not _column(rows):
+        return rows.assign(x=np.nan, label=rows.level)
     labels = shown_levels(_column(rows), list(rows.level), calendar_of(figure))
     if are_months(_column(rows), list(rows.level)):
         rows = rows.set_index("level").loc[list(labels)].reset_index().assign(x=np.nan)
@@ -47,9 +52,13 @@ def _as_shown(rows: pd.DataFrame, figure: Figure) -> pd.DataFrame:
 
 
 def _label(axes: Axes, rows: pd.DataFrame, most: int) -> None:
+    name = sentence_case(labelled(_column(rows)) if _column(rows) else term_words(rows.term.iloc[0]))
+    if cells.intervals(rows):  # their labels are too long to read
+        axes.set(xticks=[], xlabel=f"{name}: cells, in order of effect")
+        return
     if rows.x.isna().any():
         label_levels(axes, list(rows.label), most)
-    axes.set_xlabel(sentence_case(labelled(_column(rows))))
+    axes.set_xlabel(name)
 
 
 def _draw(axes: Axes, rows: pd.DataFrame, middle: pd.Series, lower: pd.Series, upper: pd.Series) -> None:
@@ -99,7 +108,7 @@ def _cdi(rows: pd.DataFrame, spread: pd.DataFrame, annual: pd.DataFrame, label: 
     middle = figure.add_subplot(grid[1, 0])
     top, side = figure.add_subplot(grid[0, 0], sharex=middle), figure.add_subplot(grid[1, 1], sharey=middle)
     rows = _as_shown(rows, figure)
-    if rows.x.isna().any() and len(rows) > 12 and not rows.level.str.contains(" to ").all():
+    if cells.intervals(rows) or (rows.x.isna().any() and len(rows) > 12 and not rows.level.str.contains(" to ").all()):
         rows = rows.sort_values("effect")
     _multipliers(top, rows)
     top.set_ylabel(label)
@@ -131,18 +140,21 @@ def charts(own: Frames) -> Iterator[Chart]:
     (summary,) = own(tables.SUMMARY).itertuples()
     binomial, effects, annual = summary.part == "binomial", own(tables.TERM_EFFECT), own(tables.INFLUENCE)
     multiplier = "Odds multiplier" if binomial else "Catch multiplier"
-    if len(effects):
-        size = grid_size(effects.term.nunique(), row_height=2.3)
-        caption = "Each main term's effect, relative to its mean over the records, with 95% intervals."
-        yield Chart("coefficients", caption, partial(_by_term, effects, False, multiplier), size)
+    in_cells = {term: rows for term, rows in effects.groupby("term", sort=False) if cells.intervals(rows)}
+    if len(plain := effects[~effects.term.isin(in_cells)]):
+        size = grid_size(plain.term.nunique(), row_height=2.3)
+        caption = "Each term's effect, relative to its mean over the records, with 95% intervals."
+        yield Chart("coefficients", caption, partial(_by_term, plain, False, multiplier), size)
         label = (
             "Chance of a catch"
             if binomial
             else f"Expected catch ({tables.catch_unit(own(tables.SUMMARY))} per {one_unit(summary.per)})"
         )
         caption = "Expected values by term, with the others at their medians or commonest levels."
-        if effects.expected.notna().any():
-            yield Chart("expected", caption, partial(_by_term, effects, True, label), size)
+        if plain.expected.notna().any():
+            yield Chart("expected", caption, partial(_by_term, plain, True, label), size)
+    for rows in in_cells.values():
+        yield cells.chart(rows, multiplier, _multipliers)
     if len(annual):
         terms = own(tables.INFLUENCE_SUMMARY)
         caption = "Influence: above 1, the year's mix of the term raised the raw catch rate, and the model lowers it."

@@ -44,12 +44,19 @@ class Block:
         return self.cells * self.width
 
     @cached_property
-    def penalty(self) -> np.ndarray:
-        """The weight of each column's squared coefficient. A product of curves takes the sum of theirs."""
-        own = np.zeros(1)
-        for curve in self.curves:
-            own = np.add.outer(own, np.zeros(curve.width) if curve.penalty is None else curve.penalty).ravel()
-        return np.tile(own, self.cells)
+    def penalties(self) -> np.ndarray:
+        """The weight of each column's squared coefficient, as penalties × columns.
+
+        In a product of curves, smooths of one number share the first penalty. A surface adds one for each direction.
+        """
+        widths = [curve.width for curve in self.curves]
+        found, places = [np.zeros(self.width)], np.indices(widths).reshape(len(widths), self.width)
+        for curve, place in zip(self.curves, places, strict=True):
+            if curve.penalty is not None and curve.penalty.ndim == 1:
+                found[0] += curve.penalty[place]
+            elif curve.penalty is not None:
+                found.extend(curve.penalty[:, place])
+        return np.tile(found, self.cells)
 
     @cached_property
     def cell_of(self) -> np.ndarray:

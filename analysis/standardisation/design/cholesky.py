@@ -163,8 +163,8 @@ class Factorisation(Layout):
                 return self._with_many_levels(block, products)
         (shared, explained), own = self.root.explain(self.against(block, products)), products(block, block)
         kept, corner = pivoted(own - explained, own.diagonal())
-        if is_penalised and len(kept) and block.penalty.any():
-            own = own + np.diag((block.penalty > 0) * own.diagonal().mean())
+        if is_penalised and len(kept) and block.penalties.any():
+            own = own + np.diag(block.penalties.any(axis=0) * own.diagonal().mean())
             kept, corner = pivoted(own - explained, own.diagonal())
         return Factorisation((*self.blocks, block), (*self.kept, kept), self.root.bordered(shared[:, kept], corner))
 

@@ -34,7 +34,8 @@ class Curve:
     basis: Callable[[Records], np.ndarray]  # width × records
     formula: Formula | None = None  # from the factor's value to a list of columns
     slope: float = 1.0  # of a plain number's basis, to put its coefficient back in the number's own unit
-    penalty: np.ndarray | None = None  # for a smooth, the weight of each column's squared coefficient
+    # For a smooth, the weight of each column's squared coefficient. A surface has a row of them for each direction.
+    penalty: np.ndarray | None = None
     serial: int = field(default_factory=count().__next__)  # an order for curves that is the same on every run
 
 

@@ -138,6 +138,14 @@ def encode_number(factor: Factor, x: Values, centred: bool) -> Levels | Curve:
     return replace(encoded, basis=partial(_on_fitted_scale, encoded.basis, factor.column, x.bounds()))
 
 
+def encode_surface(factor: Factor, records: Records) -> Curve:
+    """The whole of the surface of which this factor is one direction."""
+    first, second = (encode_number(own, ArrayValues(own, records), True) for own in factor.directions)
+    assert isinstance(first, Curve)
+    assert isinstance(second, Curve)
+    return splines.surface(first, second, records)
+
+
 def _encode_number(factor: Factor, x: Values, centred: bool) -> Levels | Curve:
     if factor.function in ("bins", "quantiles"):
         return _intervals(factor, x)
@@ -145,6 +153,8 @@ def _encode_number(factor: Factor, x: Values, centred: bool) -> Levels | Curve:
         return splines.natural_spline(factor, x, centred)
     if factor.function == "smooth":
         return splines.smooth(factor, x)
+    if factor.function == "surface":
+        return splines.margin(factor, x)
     if factor.function == "cyclic":
         return splines.cyclic(factor, x)
     if factor.function == "poly":

@@ -1,6 +1,7 @@
-"""Cubic splines: `spline(x, df)`, and the penalised `smooth(x)` and `cyclic(x)` (Wood 2017, section 5.3)."""
+"""Cubic splines: `spline(x, df)`, and the penalised smooths and surfaces (Wood 2017, sections 5.3 and 5.6)."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -17,6 +18,7 @@ Ends = Literal["natural", "periodic"]
 
 BASIS_FUNCTIONS = 10  # of a smooth, counting the constant that the intercept takes
 MOST_POINTS, MOST_KNOTS = 300, 30  # on which those functions are found, and on which they are kept
+SURFACE_KNOTS = 5  # in each direction
 PERIODS = {"month": 12.0, "day_of_fishing_year": 365.25, "start_hour": 24.0}
 MOST_STEPS = 400  # a column with no more values than this goes round in steps, as days of the year do
 SPREAD = np.linspace(0, 1, 201)  # a basis is centred and scaled on these quantiles of the records
@@ -81,14 +83,20 @@ def natural_spline(factor: Factor, x: Values, centred: bool) -> Curve:
     return _curve(factor, CubicSpline(knots, at_knots, axis=1, bc_type="natural"))
 
 
-def _wiggles(knots: np.ndarray, at_knots: np.ndarray, ends: Ends) -> np.ndarray:
-    """The values at the knots of curves whose integrated squared curvature is the sum of their squared coefficients."""
+def _curvatures(knots: np.ndarray, at_knots: np.ndarray, ends: Ends) -> tuple[np.ndarray, np.ndarray]:
+    """The eigenvectors of the curves' integrated squared curvature, and the roots of its eigenvalues, largest first."""
     places = (knots - knots[0]) / (knots[-1] - knots[0])
     bends, gaps = CubicSpline(places, at_knots, axis=1, bc_type=ends)(places, 2), np.diff(places)
     # Curvature is straight between knots, so Simpson's rule is exact for its square.
     left, right = bends[:, :-1], bends[:, 1:]
     roots = np.hstack([left, left + right, right]) * np.sqrt(np.tile(gaps, 3) / 6)
     directions, sizes, _ = np.linalg.svd(roots, full_matrices=False)
+    return directions, sizes
+
+
+def _wiggles(knots: np.ndarray, at_knots: np.ndarray, ends: Ends) -> np.ndarray:
+    """The values at the knots of curves whose integrated squared curvature is the sum of their squared coefficients."""
+    directions, sizes = _curvatures(knots, at_knots, ends)
     return (directions / sizes).T @ at_knots
 
 
@@ -98,37 +106,73 @@ def _standardised(knots: np.ndarray, wiggles: np.ndarray, ends: Ends, typical: n
     return (wiggles - seen.mean(axis=1)[:, None]) / np.sqrt(seen.var(axis=1).sum())
 
 
-def _thin_plate(points: np.ndarray, knots: np.ndarray) -> np.ndarray:
+def _thin_plate(points: np.ndarray, knots: np.ndarray, count: int) -> np.ndarray:
     """At the knots, the few curves that best approximate a spline with a knot at every point (Wood 2003)."""
     middle, span = points.mean(), np.ptp(points)
     points, knots = (points - middle) / span, (knots - middle) / span
     bending = np.abs(np.subtract.outer(points, points)) ** 3
-    if len(points) > 10 * BASIS_FUNCTIONS:  # finding only the leading shapes is far quicker. Any uneven start will do
-        sizes, shapes = eigsh(bending, BASIS_FUNCTIONS, v0=np.sqrt(np.arange(len(points))))
+    if len(points) > 10 * count:  # finding only the leading shapes is far quicker. Any uneven start will do
+        sizes, shapes = eigsh(bending, count, v0=np.sqrt(np.arange(len(points))))
     else:
         sizes, shapes = np.linalg.eigh(bending)
-    leading = shapes[:, np.argsort(-np.abs(sizes))[:BASIS_FUNCTIONS]]
+    leading = shapes[:, np.argsort(-np.abs(sizes))[:count]]
     straight_at_the_ends = leading @ null_space(np.vstack([np.ones(len(points)), points]) @ leading)
     return straight_at_the_ends.T @ np.abs(np.subtract.outer(points, knots)) ** 3
 
 
 def smooth(factor: Factor, x: Values) -> Curve:
     """A straight line, which is free, and departures from it, which are penalised. It is the space of mgcv's `s(x)`."""
-    points, typical = x.distinct(MOST_POINTS), x.quantiles(SPREAD)
+    count = int(factor.size) or BASIS_FUNCTIONS
+    most_knots = max(MOST_KNOTS, 3 * count)
+    points, typical = x.distinct(max(MOST_POINTS, 10 * count)), x.quantiles(SPREAD)
     if len(points) < 2:
         return _flat(factor)
     knots = points
-    if len(points) > MOST_KNOTS:  # halfway between equal numbers of points and equal gaps, to serve the tails too
+    if len(points) > most_knots:  # halfway between equal numbers of points and equal gaps, to serve the tails too
         place = np.linspace(0, 1, len(points)) + (points - points[0]) / np.ptp(points)
-        knots = np.interp(np.linspace(0, 2, MOST_KNOTS), place, points)
+        knots = np.interp(np.linspace(0, 2, most_knots), place, points)
     at_knots = (knots[None] - typical.mean()) / typical.std()
     if len(points) > 2:
-        wiggles = _wiggles(knots, _thin_plate(points, knots), "natural")
+        wiggles = _wiggles(knots, _thin_plate(points, knots, count), "natural")
         seen = CubicSpline(knots, wiggles, axis=1, bc_type="natural")(typical)
         tilts = seen @ (typical - typical.mean()) / typical.std() / len(typical)
         at_knots = np.vstack([at_knots, _standardised(knots, wiggles - tilts[:, None] * at_knots, "natural", typical)])
     penalty = np.append(0.0, np.ones(len(at_knots) - 1))
     return _curve(factor, CubicSpline(knots, at_knots, axis=1, bc_type="natural"), penalty=penalty)
+
+
+def margin(factor: Factor, x: Values) -> Curve:
+    """One direction of a surface: a constant, a line and the bends of a cubic regression spline.
+
+    Their values at the knots are orthogonal and of one size. So both of the surface's penalties are diagonal.
+    """
+    knots = x.distinct(SURFACE_KNOTS)
+    if len(knots) < 2:
+        return _curve(factor, CubicSpline([0, 1], np.ones((1, 2)), axis=1), penalty=np.zeros(1))
+    count, bends = len(knots), len(knots) - 2
+    directions, sizes = _curvatures(knots, np.eye(count), "natural")
+    at_knots = np.vstack([np.ones(count), (knots - knots.mean()) / knots.std(), np.sqrt(count) * directions.T[:bends]])
+    penalty = np.append(np.zeros(2), (sizes[:bends] / sizes[:bends].min(initial=np.inf)) ** 2)
+    return _curve(factor, CubicSpline(knots, at_knots, axis=1, bc_type="natural"), penalty=penalty)
+
+
+def _products(first: Curve, second: Curve, means: np.ndarray, records: Records) -> np.ndarray:
+    """Each product of the margins' columns, less its mean. The first is the constant, and is left out."""
+    products = (first.basis(records)[:, None] * second.basis(records)).reshape(len(means), -1)
+    products -= means[:, None]
+    return products[1:] if len(means) > 1 else products
+
+
+def surface(first: Curve, second: Curve, records: Records) -> Curve:
+    """The tensor product of two margins, centred on the records, with a penalty for each. It is mgcv's `te(x, y)`."""
+    assert first.penalty is not None
+    assert second.penalty is not None
+    means = np.sum([first.basis(own) @ second.basis(own).T for _, own in records.chunks()], axis=0) / len(records)
+    basis = partial(_products, first, second, means.ravel())
+    if means.size == 1:  # neither column varies
+        return Curve(1, basis)
+    penalties = np.array([np.repeat(first.penalty, second.width), np.tile(second.penalty, first.width)])
+    return Curve(means.size - 1, basis, penalty=penalties[:, 1:])
 
 
 def is_period_assumed(factor: Factor) -> bool:

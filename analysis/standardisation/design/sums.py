@@ -12,7 +12,7 @@ import pandas as pd
 
 from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.design.encoders import Curve, Levels
-from analysis.standardisation.design.factors import ArrayValues, category, encode_number
+from analysis.standardisation.design.factors import ArrayValues, category, encode_number, encode_surface
 from analysis.standardisation.design.moments import Moment, as_matrix, plan, read_off, swapped
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.records.weights import Weights
@@ -109,7 +109,7 @@ class Design:
         if (term, centred) not in self._blocks:
             parts = [self.encode(factor, centre) for factor, centre in zip(term.factors, centred, strict=True)]
             levels = tuple(part for part in parts if isinstance(part, Levels))
-            curves = tuple(part for part in parts if isinstance(part, Curve))
+            curves = tuple(dict.fromkeys(part for part in parts if isinstance(part, Curve)))
             block = Block(term, levels, curves)
             self._blocks[term, centred] = self._crossed(block) if len(levels) > 1 else block
         return self._blocks[term, centred]
@@ -121,6 +121,8 @@ class Design:
 
     def encode(self, factor: Factor, centred: bool = True) -> Levels | Curve:
         """A factor's levels or curve. It is shared wherever centring makes no difference, so that its sums are too."""
+        if factor.partner:  # both directions of a surface give the whole of it
+            factor, centred = factor.directions[0], True
         if (factor, centred) not in self._encoded:
             encoded = self._encoded[factor, centred] = self._encoding(factor, centred)
             if isinstance(encoded, Levels) or factor.function == "poly":
@@ -128,6 +130,8 @@ class Design:
         return self._encoded[factor, centred]
 
     def _encoding(self, factor: Factor, centred: bool) -> Levels | Curve:
+        if factor.partner:
+            return encode_surface(factor, self.records)
         column = self.records.columns[factor.column]
         if isinstance(column, Category) and not factor.needs_number:
             return category(factor.column, column.labels)

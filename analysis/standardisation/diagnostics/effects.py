@@ -7,15 +7,17 @@ import pandas as pd
 from scipy.special import expit
 
 from analysis.standardisation.design.blocks import Block, Chunk
-from analysis.standardisation.design.encoders import values
-from analysis.standardisation.diagnostics.influence import contributions
+from analysis.standardisation.design.encoders import Levels, values
+from analysis.standardisation.diagnostics.influence import Contribution, contributions
 from analysis.standardisation.fitters.protocol import Estimate
 from analysis.standardisation.indices.canonical import Z_95
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import Category, Records
-from analysis.standardisation.terms import INTERCEPT, YEAR, strata_of
+from analysis.standardisation.terms import INTERCEPT, YEAR, Factor, Term, strata_of
 
 CURVE_POINTS = 24
+MOST_INTERVALS, ROUND_WIDTHS = 20, np.array([1, 2, 2.5, 5, 10])  # of a number in a surface or an interaction
+MOST_CELLS = 5_000  # an interaction with more has no rows of effects
 
 
 def _spread(rows: np.ndarray, estimate: Estimate) -> np.ndarray:
@@ -37,12 +39,12 @@ def coefficients(part: Part) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Groups:
-    """A main term's levels, or the bins of its curve."""
+    """A term's levels, the bins of its curve, or the cells of its surface or interaction."""
 
     labels: list[str]
     codes: np.ndarray  # each record's group
-    typical: Category | np.ndarray  # a value of the term's column for each group
-    is_curve: bool
+    typical: dict[str, Category | np.ndarray]  # a value of each of the term's columns for each group
+    numbers: list[str]  # the columns along which it is a curve
 
 
 def curve_bins(x: np.ndarray) -> np.ndarray:
@@ -52,21 +54,66 @@ def curve_bins(x: np.ndarray) -> np.ndarray:
     return Category(bins, np.arange(CURVE_POINTS)).trimmed().codes
 
 
-def _groups(block: Block, records: Records) -> Groups:
-    (factor,) = block.term.factors
-    column = records.columns[factor.column]
+def round_intervals(factor: Factor, records: Records) -> Category:
+    """Each record's interval of a number. They are centred on round values, so their ends give no record's away."""
+    x = values(factor, records)
+    distinct = np.unique(x)
+    gap = np.diff(distinct).min() if len(distinct) > 1 else 1.0
+    least = max(np.ptp(np.quantile(x, [0.002, 0.998])) / MOST_INTERVALS, gap) * (1 - 1e-9)
+    widths = ROUND_WIDTHS * 10 ** np.floor(np.log10(least))
+    width = widths[widths >= least][0]
+    middles, codes = np.unique(np.floor(x / width + 0.5), return_inverse=True)
+    ends = width * np.add.outer(middles, [-0.5, 0.5])
+    labels = [f"{low:.8g} to {high:.8g}" for low, high in (np.exp(ends) if factor.logged else ends)]
+    return Category(codes, np.array(labels, object))
+
+
+def _cells(part: Part, term: Term) -> Groups:
+    """The combinations that occur of a term's levels, and of intervals of its numbers."""
+    records, sides, numbers = part.design.records, [], []
+    codes = np.zeros(len(records), np.intp)
+    for factor in term.factors:
+        if isinstance(levels := part.design.encode(factor), Levels):
+            sides.append(Category(levels.codes(records), np.array(levels.labels, object)))
+        else:
+            sides.append(round_intervals(factor, records))
+            numbers.append(factor.column)
+        codes = pd.factorize(codes * len(sides[-1].labels) + sides[-1].codes, sort=True)[0]
+    example = np.unique(codes, return_index=True)[1]
+    labels = [":".join(own) for own in zip(*(side.labels[side.codes[example]] for side in sides), strict=True)]
+    typical: dict[str, Category | np.ndarray] = {}
+    for name in (factor.column for factor in term.factors):
+        if isinstance(column := records.columns[name], Category):
+            typical[name] = Category(pd.Series(column.codes).groupby(codes).min().to_numpy(), column.labels)
+        else:
+            typical[name] = np.bincount(codes, column) / np.bincount(codes)
+    return Groups(labels, codes, typical, numbers)
+
+
+def _groups(part: Part, block: Block) -> Groups:
+    if len(block.term.factors) > 1:
+        return _cells(part, block.term)
+    records, (factor,) = part.design.records, block.term.factors
+    name, column = factor.column, records.columns[factor.column]
     if block.levels and isinstance(column, Category):
         codes = block.levels[0].codes(records)
         example = np.zeros(block.cells, np.intp)
         example[codes] = column.codes
-        return Groups(block.labels, codes, Category(example, column.labels), False)
+        return Groups(block.labels, codes, {name: Category(example, column.labels)}, [])
     if isinstance(column, Category):
-        return Groups(
-            [str(x) for x in column.labels], column.codes, Category(np.arange(len(column.labels)), column.labels), True
-        )
+        each = Category(np.arange(len(column.labels)), column.labels)
+        return Groups([str(x) for x in column.labels], column.codes, {name: each}, [name])
     codes = block.levels[0].codes(records) if block.levels else curve_bins(values(factor, records))
     typical = np.bincount(codes, column) / np.bincount(codes)
-    return Groups(block.labels if block.levels else [f"{x:.5g}" for x in typical], codes, typical, not block.levels)
+    if block.levels:
+        return Groups(block.labels, codes, {name: typical}, [])
+    return Groups([f"{x:.5g}" for x in typical], codes, {name: typical}, [name])
+
+
+def _has_effects(term: Term, part: Part) -> bool:
+    """Whether a term is a main one, or an interaction with a factor that no main term of the part shows."""
+    shown = {factor for own in part.terms if own.is_main for factor in own.factors}
+    return term.is_main or not (term.is_time or term.identity <= shown)
 
 
 def _usual(part: Part) -> Records:
@@ -104,32 +151,49 @@ def _stratum_means(part: Part, block: Block, groups: Groups, usual: Records) -> 
     return counts / counts.sum(axis=1, keepdims=True) @ means, means[Chunk(usual).codes(strata)]
 
 
+def _effect_rows(
+    part: Part, term: Term, share: Contribution, groups: Groups, chunk: Chunk, usual: Records
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each group, what takes the coefficients to the term's centred effect, and to the whole linear predictor."""
+    intercept, products = part.estimate.block(INTERCEPT), part.fitter.columns.products
+    whole, names = part.estimate.columns.rows(chunk), {factor.column for factor in term.factors}
+    is_nested, own = not names.isdisjoint(part.nested), np.zeros_like(whole)
+    is_by_stratum = not names.isdisjoint(factor.column for factor in strata_of(part.time).factors)
+    for block, matrix in share.items():
+        mean = products(intercept, block) / products(intercept, intercept)
+        if is_nested or is_by_stratum:  # only its differences within a stratum are known
+            mean, in_usual = _stratum_means(part, block, groups, usual)
+            if is_nested:
+                whole = whole + (np.nan if is_by_stratum else (in_usual - mean) @ matrix)
+        own += (chunk.matrix(block) - mean) @ matrix
+    return own, whole
+
+
 def term_effects(part: Part) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of results.term_effect and of results.term_distribution."""
     estimate, usual, shares = part.estimate, _usual(part), contributions(part)
-    intercept, inverse = estimate.block(INTERCEPT), expit if part.family.is_chance else np.exp
+    inverse = expit if part.family.is_chance else np.exp
     effects, spreads = [], []
-    for block in (block for block in estimate.columns.blocks if block.term.is_main):
-        groups = _groups(block, part.design.records)
+    for block in (block for block in estimate.columns.blocks if _has_effects(block.term, part)):
+        groups = _groups(part, block)
+        if len(groups.labels) > MOST_CELLS and not block.term.is_main:
+            continue
         repeated = usual[np.zeros(len(groups.labels), np.intp)]
-        chunk = Chunk(Records({**repeated.columns, block.term.factors[0].column: groups.typical}))
-        mean = part.fitter.columns.products(intercept, block) / part.fitter.columns.products(intercept, intercept)
-        whole = estimate.columns.rows(chunk)
-        if block.term.factors[0].column in part.nested:  # only its differences within a stratum are known
-            mean, in_usual = _stratum_means(part, block, groups, usual)
-            whole = whole + (in_usual - mean) @ shares[block][block]
-        own = (chunk.matrix(block) - mean) @ shares[block][block]
+        chunk = Chunk(Records({**repeated.columns, **groups.typical}))
+        own, whole = _effect_rows(part, block.term, shares[block], groups, chunk, usual)
+        x, y, *_ = *map(chunk.records.numbers, groups.numbers), np.nan, np.nan
         predictor, margin = whole @ estimate.coefficients, Z_95 * _spread(whole, estimate)
         with np.errstate(over="ignore"):
             columns = {
                 "level": groups.labels,
-                "x": chunk.records.numbers(block.term.factors[0].column) if groups.is_curve else np.nan,
+                "x": x,
                 "records": np.bincount(groups.codes),
                 "effect": own @ estimate.coefficients,
                 "effect_se": _spread(own, estimate),
                 "expected": inverse(predictor),
                 "lower_95": inverse(predictor - margin),
                 "upper_95": inverse(predictor + margin),
+                "y": y,
             }
         effects.append(pd.DataFrame({"term": block.term.text, **columns}))
         if block.term != YEAR:

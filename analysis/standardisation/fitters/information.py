@@ -19,6 +19,9 @@ from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.design.sums import MOST_COEFFICIENTS, TooLargeError
 from analysis.standardisation.pickling import PickledWithoutCaches
 from analysis.standardisation.records.arrays import pieces
+from analysis.standardisation.terms import Term
+
+Penalty = tuple[Term, int]  # a term, and which of its penalties. A random term has only the first
 
 MOST_CELLS = 40_000_000  # levels of the largest random term, times all other columns
 
@@ -57,25 +60,44 @@ class Coefficients(Layout):
         return self.rank - (self.random[-1].size if self.random else 0)
 
     @cached_property
-    def penalties(self) -> dict[Block, np.ndarray]:
-        """For each penalised term, the diagonal of its penalty over all the coefficients."""
+    def penalties(self) -> dict[Penalty, np.ndarray]:
+        """The diagonal of each penalty over all the coefficients."""
         found = {}
         for block, kept in zip(self.blocks, self.kept, strict=True):
-            own = np.ones(block.size) if block in self.random else block.penalty[kept]
-            if own.any():
-                found[block] = np.zeros(self.rank)
-                found[block][self.places[block]] = own
+            for number, own in enumerate(
+                np.ones((1, block.size)) if block in self.random else block.penalties[:, kept]
+            ):
+                if own.any():
+                    found[block.term, number] = np.zeros(self.rank)
+                    found[block.term, number][self.places[block]] = own
         return found
 
     @cached_property
     def weights(self) -> np.ndarray:
-        """The `penalties` as one array, of terms × coefficients."""
+        """The `penalties` as one array, of penalties × coefficients."""
         return np.reshape(list(self.penalties.values()), (-1, self.rank))
 
     @cached_property
     def ranks(self) -> np.ndarray:
-        """The number of penalised coefficients in each penalised term."""
+        """The number of coefficients that each penalty acts on."""
         return (self.weights > 0).sum(axis=1)
+
+    @cached_property
+    def is_penalised(self) -> np.ndarray:
+        """For each coefficient, whether any penalty acts on it."""
+        return self.weights.any(axis=0)
+
+    @cached_property
+    def _shared(self) -> np.ndarray:
+        """The `weights` of the coefficients that have several penalties, as most of a surface's do."""
+        return self.weights[:, (self.weights > 0).sum(axis=0) > 1]
+
+    def log_determinant(self, log_penalties: np.ndarray) -> tuple[float, np.ndarray]:
+        """log|S| over the penalised coefficients, less a constant, and its gradient in the log penalties."""
+        alone = self.ranks - (self._shared > 0).sum(axis=1)
+        shared = np.exp(log_penalties)[:, None] * self._shared
+        totals = shared.sum(axis=0)
+        return float(alone @ log_penalties + np.log(totals).sum()), alone + shared @ (1 / totals)
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ class Quadratic:
         return self.information.coefficients
 
     def penalty(self, log_penalties: np.ndarray) -> np.ndarray:
-        """The diagonal of the whole penalty S, from the log of each term's multiplier."""
+        """The diagonal of the whole penalty S, from the log of each penalty's multiplier."""
         return np.exp(log_penalties) @ self.layout.weights + (0 if self.squares else FAINT_PENALTY)
 
     def solve(self, log_penalties: np.ndarray) -> tuple[np.ndarray, Covariance, float]:
@@ -62,7 +62,7 @@ class Quadratic:
         """The REML residual variance of least squares and its degrees of freedom. `loss` is as `solve` gives it."""
         assert self.squares
         squares, records = self.squares
-        freedom = records - (self.layout.rank - int(self.layout.ranks.sum()))
+        freedom = records - (self.layout.rank - int(self.layout.is_penalised.sum()))
         return max(squares + loss, 1e-15 * squares) / freedom, freedom
 
     def criterion(self, log_penalties: np.ndarray) -> tuple[float, np.ndarray]:
@@ -72,13 +72,13 @@ class Quadratic:
         if self.squares:
             variance, freedom = self.residual_variance(loss)
             loss = freedom * np.log(variance)
-        weights, ranks = self.layout.weights, self.layout.ranks
-        gradient = np.exp(log_penalties) * (weights @ (best**2 / variance + covariance.variances)) - ranks
-        return (loss + covariance.log_determinant - ranks @ log_penalties) / 2, gradient / 2
+        of_penalty, its_gradient = self.layout.log_determinant(log_penalties)
+        gradient = np.exp(log_penalties) * (self.layout.weights @ (best**2 / variance + covariance.variances))
+        return (loss + covariance.log_determinant - of_penalty) / 2, (gradient - its_gradient) / 2
 
     def _of_smooths_alone(self) -> "Quadratic":
         """This quadratic with its unpenalised coefficients profiled out. Its criterion differs only by a constant."""
-        layout, whole, is_bend = self.layout, self.information.columns, self.layout.weights.sum(axis=0) > 0
+        layout, whole, is_bend = self.layout, self.information.columns, self.layout.is_penalised
         if layout.random or self.squares:
             return self
         bends, free = np.flatnonzero(is_bend), np.flatnonzero(~is_bend)
@@ -144,7 +144,8 @@ class Mode:
     def criterion(self) -> float:
         """The Laplace criterion at this mode, which the search minimises."""
         penalised = self.quadratic.penalty(self.log_penalties) @ self.coefficients**2 - 2 * self.log_likelihood
-        return float(penalised + self.covariance.log_determinant - self.quadratic.layout.ranks @ self.log_penalties) / 2
+        of_penalty, _ = self.quadratic.layout.log_determinant(self.log_penalties)
+        return float(penalised + self.covariance.log_determinant - of_penalty) / 2
 
 
 @dataclass(frozen=True)

@@ -216,5 +216,5 @@ class Mixed(LeastSquares):
 
     def _joint(self, columns: Factorisation, random: Sequence[RandomEffect], variance: float) -> Covariance:
         layout = Coefficients.of(columns, self._listed)
-        penalty = sum(layout.penalties[effect.block] / max(effect.sd**2, 1e-14 * variance) for effect in random)
+        penalty = sum(layout.penalties[effect.block.term, 0] / max(effect.sd**2, 1e-14 * variance) for effect in random)
         return Covariance(Information.of(layout, self.columns.products.sums).over(variance), np.asarray(penalty))

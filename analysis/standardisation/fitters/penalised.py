@@ -13,7 +13,7 @@ from analysis.standardisation.design.blocks import Block
 from analysis.standardisation.design.cholesky import Factorisation
 from analysis.standardisation.fitters.families.base import Family
 from analysis.standardisation.fitters.glm import Glm
-from analysis.standardisation.fitters.information import Coefficients, Covariance, DenseCovariance, Information
+from analysis.standardisation.fitters.information import Coefficients, Covariance, DenseCovariance, Information, Penalty
 from analysis.standardisation.fitters.laplace import Laplace, Mode, Quadratic
 from analysis.standardisation.fitters.least_squares import LeastSquares
 from analysis.standardisation.fitters.protocol import (
@@ -31,7 +31,7 @@ from analysis.standardisation.fitters.protocol import (
 from analysis.standardisation.pickling import Constant
 from analysis.standardisation.terms import Term
 
-Start = tuple[ByBlock, dict[Block, float], np.ndarray]  # coefficients, log penalties, the family's parameters
+Start = tuple[ByBlock, dict[Penalty, float], np.ndarray]  # coefficients, log penalties, the family's parameters
 
 FIRST_LOG_PENALTY = 2.0  # an s.d. of 0.37 on the scale of the link
 MOST_TO_EXTEND, MOST_TO_REFINE = 8.0, 13.0  # log penalties to start from: with a new term, and with the same terms
@@ -44,7 +44,7 @@ class Solution:
 
     layout: Coefficients
     coefficients: np.ndarray
-    precisions: dict[Block, float]  # of each penalised term's coefficients
+    precisions: dict[Penalty, float]  # the multiplier of each penalty
     covariance: Covariance | DenseCovariance
     dispersion: float
     log_likelihood: float  # given the random effects
@@ -53,9 +53,9 @@ class Solution:
     unexplained: float = np.nan  # this and the next serve selection
     residual_variance: float = np.nan  # on the scale of the link
 
-    def _shrinkage(self, block: Block) -> float:
+    def _shrinkage(self, penalty: Penalty) -> float:
         """How many degrees of freedom a penalty takes from its term."""
-        return self.precisions[block] * float(self.layout.penalties[block] @ self.covariance.variances)
+        return self.precisions[penalty] * float(self.layout.penalties[penalty] @ self.covariance.variances)
 
     @property
     def freedom(self) -> float:
@@ -66,10 +66,10 @@ class Solution:
         """The fit as it is reported. `columns` are its fixed ones, and `random` its random terms in their order."""
         effects, fixed = [], self.covariance.columns[: columns.rank, : columns.rank]
         for block in random:
-            place, has_variance = self.layout.places[block], block.size - self._shrinkage(block) > no_freedom
-            sd = self.precisions[block] ** -0.5 if has_variance else 0.0
+            place, penalty = self.layout.places[block], (block.term, 0)
+            sd = self.precisions[penalty] ** -0.5 if block.size - self._shrinkage(penalty) > no_freedom else 0.0
             effects.append(RandomEffect(block, sd, self.coefficients[place], np.sqrt(self.covariance.variances[place])))
-        log_penalties = {block.term: np.log(precision) for block, precision in self.precisions.items()}
+        log_penalties = {penalty: np.log(precision) for penalty, precision in self.precisions.items()}
         return Estimate(
             columns,
             self.coefficients[: columns.rank],
@@ -114,7 +114,7 @@ class Penalised(Fitter):
         solution = self._solution(terms)
         freedom, deviance = solution.freedom, -2 * solution.log_likelihood
         aic = deviance + 2 * (freedom + len(self.family.bounds))
-        variances = [1 / solution.precisions[block] for block in self._random]
+        variances = [1 / solution.precisions[block.term, 0] for block in self._random]
         total = solution.residual_variance + sum(variances) if variances else None
         return Score(deviance, self.columns(terms).rank, aic, 1.0, solution.unexplained, freedom, total)
 
@@ -147,7 +147,7 @@ class PenalisedLeastSquares(Penalised):
         products.fetch([[*layout.blocks, plain.response]])
         information = Information.of(layout, products.sums)
         pulls = layout.gather({block: products(block, plain.response)[:, 0] for block in layout.blocks})
-        free = int(np.sum(~layout.weights.any(axis=0)))  # the coefficients that have no penalty
+        free = int(np.sum(~layout.is_penalised))  # the coefficients that have no penalty
         quadratic = Quadratic(information, np.zeros(layout.rank), pulls, (plain.total, free + plain.freedom(free)))
         try:
             ratios, _ = quadratic.best_penalties(np.full(len(layout.penalties), FIRST_LOG_PENALTY))
@@ -200,12 +200,12 @@ class PenalisedGlm(Penalised):
         laplace = Laplace(plain.design, layout, self.family, self._response, plain.offset)
         try:
             if self.held:
-                known = [self.held.log_penalties.get(block.term, FIRST_LOG_PENALTY) for block in layout.penalties]
+                known = [self.held.log_penalties.get(penalty, FIRST_LOG_PENALTY) for penalty in layout.penalties]
                 mode = laplace.mode(start, np.array(known), self.held.parameters, tolerance=1e-3)
             else:
                 # Another term may raise a variance that was zero, and from zero there is no gradient to follow.
                 most = MOST_TO_REFINE if fixed in self._starts else MOST_TO_EXTEND
-                first = [min(log_penalties.get(block, FIRST_LOG_PENALTY), most) for block in layout.penalties]
+                first = [min(log_penalties.get(penalty, FIRST_LOG_PENALTY), most) for penalty in layout.penalties]
                 mode = laplace.fit(start, np.array(first), parameters, is_final)
         except LinAlgError:
             names = ", ".join(str(block.term) for block in layout.blocks[1:]) or "the intercept"

@@ -14,7 +14,7 @@ from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.sums import CrossProducts, Design
 from analysis.standardisation.fitters.families import Family
 from analysis.standardisation.fitters.families.base import Response
-from analysis.standardisation.fitters.information import Coefficients, Covariance, DenseCovariance, Information
+from analysis.standardisation.fitters.information import Coefficients, Covariance, DenseCovariance, Information, Penalty
 from analysis.standardisation.fitters.sandwich import Sandwich
 from analysis.standardisation.pickling import Constant, PickledWithoutCaches
 from analysis.standardisation.terms import Term
@@ -61,7 +61,7 @@ class RandomEffect:
 class Tuning:
     """The penalties and family parameters that a fit found by search, for a similar model to take as known."""
 
-    log_penalties: Mapping[Term, float]
+    log_penalties: Mapping[Penalty, float]
     parameters: np.ndarray
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.document import Block, Section, Text
 from analysis.prose import Fitted, number, paragraph
 from analysis.standardisation import tables
-from analysis.standardisation.design.splines import BASIS_FUNCTIONS
+from analysis.standardisation.design.splines import BASIS_FUNCTIONS, SURFACE_KNOTS
 from analysis.standardisation.diagnostics.refits import MOST_RECORDS
 from analysis.standardisation.diagnostics.variants import BEYOND_SAMPLING, LARGE_IN_A_YEAR, LARGE_IN_TREND
 from analysis.standardisation.fitters.families import family_of
@@ -21,8 +21,10 @@ DIRECTIONS = {"forward": "forward steps (Phillips & Livingston 2004)", "backward
 CURVES = {
     "poly": "Polynomials were orthogonal.",
     "spline": "A spline was a natural cubic spline, with knots at quantiles of the data.",
-    "smooth": f"A smooth was a thin-plate regression spline of {BASIS_FUNCTIONS} basis functions, with a penalty on "
-    "its curvature (Wood 2017).",
+    "smooth": f"A smooth was a thin-plate regression spline of {BASIS_FUNCTIONS} basis functions, unless another "
+    "number is given, with a penalty on its curvature (Wood 2017).",
+    "surface": f"A smooth surface was the tensor product of two cubic regression splines, each with {SURFACE_KNOTS} "
+    "knots at quantiles of the distinct values, and had a penalty on its curvature in each direction (Wood 2017).",
     "cyclic": f"A cyclic smooth was a cubic spline on {BASIS_FUNCTIONS} evenly spaced knots, with its ends joined and "
     "a penalty on its curvature (Wood 2017).",
 }

@@ -161,7 +161,7 @@ class FieldModel(Likelihood):
             moved, height = np.abs(shift).max(), here.total - pull @ coefficients / 2
             if moved < SETTLED and is_fresh:
                 constant = self._constant(parameters.of_family)
-                penalties = parameters.prior.log_determinant + self.layout.ranks @ parameters.log_penalties
+                penalties = parameters.prior.log_determinant + self.layout.log_determinant(parameters.log_penalties)[0]
                 criterion = (solved.log_determinant - penalties) / 2 - height - constant
                 return Mode(parameters, coefficients, predictor, here, here.total + constant, solved, criterion)
             for size in min(1, LONGEST_STEP / max(moved, SETTLED)) * 0.5 ** np.arange(30):
@@ -225,7 +225,9 @@ class FieldModel(Likelihood):
         penalties = np.exp(mode.parameters.log_penalties)[:, None] * self.layout.weights
         pulls = [np.append(0 * terms, pull) for pull in on_fields]
         pulls += [np.append(penalty * terms, 0 * fields) for penalty in penalties]
-        of_terms = penalties @ posterior.of_terms.variances - self.layout.ranks
+        of_terms = (
+            penalties @ posterior.of_terms.variances - self.layout.log_determinant(mode.parameters.log_penalties)[1]
+        )
         gradient = (
             np.append(prior.determinant_gradient(posterior.traces), of_terms) + np.dot(pulls, mode.coefficients - drift)
         ) / 2
@@ -233,7 +235,8 @@ class FieldModel(Likelihood):
         family_gradient, family_curvature, family_pulls = self._of_family(mode, variances, drift)
         every_pull = np.transpose([*pulls, *family_pulls])
         answers = mode.solved.times(every_pull)
-        curvature = block_diag(through_prior / 2, np.diag(penalties @ terms**2) / 2, family_curvature)
+        shares = penalties / np.where(self.layout.is_penalised, penalties.sum(axis=0), 1)  # a surface's two overlap
+        curvature = block_diag(through_prior / 2, (penalties * terms**2) @ shares.T / 2, family_curvature)
         return np.append(gradient, family_gradient), curvature - every_pull.T @ answers / 2, -answers
 
     def fit(self, terms: np.ndarray, parameters: Parameters) -> tuple[Mode, Posterior]:

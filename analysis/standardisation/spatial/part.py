@@ -58,9 +58,9 @@ def _check_size(layout: Coefficients, mesh: Mesh, years: int) -> None:
 def _start(plain: Part, layout: Coefficients, response: Response, prior: Prior, like: SpatialPart | None) -> Parameters:
     estimate = (like or plain).estimate
     known = dict(estimate.tuning.log_penalties) if estimate.tuning else {}
-    known |= {random.block.term: -2 * np.log(max(random.sd, 0.05)) for random in estimate.random}
+    known |= {(random.block.term, 0): -2 * np.log(max(random.sd, 0.05)) for random in estimate.random}
     # From a variance of zero there would be no gradient to follow.
-    log_penalties = np.array([min(known.get(block.term, FIRST_LOG_PENALTY), 8.0) for block in layout.penalties])
+    log_penalties = np.array([min(known.get(penalty, FIRST_LOG_PENALTY), 8.0) for penalty in layout.penalties])
     if like and estimate.tuning:
         prior = replace(prior, parameters=like.fields.prior.parameters.clip(*prior.bounds.T))
         return Parameters(prior, log_penalties, estimate.tuning.parameters)
