@@ -39,6 +39,7 @@ def _sides(rows: pd.DataFrame) -> dict[Factor, pd.Series]:
 def intervals(rows: pd.DataFrame) -> dict[Factor, pd.DataFrame]:
     """The two ends of each cell, along each of the term's axes. It has at most two, and a longitude comes first."""
     ends = {factor: side.str.extract(INTERVAL).astype(float) for factor, side in _sides(rows).items()}
+    ends |= {own: ends[own].apply(np.exp) for own in ends if own.logged and own.function == "bins"}  # labelled in logs
     numbers = [factor for factor in ends if ends[factor].notna().all(axis=None)]
     axes = sorted(numbers, key=lambda factor: factor.function != "surface")[:2]
     return {factor: ends[factor] for factor in sorted(axes, key=lambda factor: factor.column not in LONGITUDES)}
