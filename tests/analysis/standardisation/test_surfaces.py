@@ -130,7 +130,12 @@ def test_a_surface_of_few_values_is_a_smaller_one(tows):
 
 
 @pytest.mark.parametrize(
-    "space", [{"area_weights": {}}, {"spatial": {"spacing_km": 90, "yearly": "none"}}, {"by": "gear"}]
+    "space",
+    [
+        {"area_weights": {}},
+        {"spatial": {"spacing_km": 90, "yearly": "none"}},
+        {"by": "gear", "weights": {"equal": ["stat_area"]}},
+    ],
 )
 def test_a_surface_describes_places_in_a_sum(tows, space):
     result = fit(tows.assign(catch_kg=tows.positive), terms=[SURFACE, "vessel_id"], **space)
@@ -181,6 +186,16 @@ def test_an_interaction_alone_has_the_effects_that_statsmodels_gives(tows, term)
     bounds = np.exp(theirs.get_prediction(at_cells.assign(fishing_year=usual)).se_mean * 1.96)
     assert (effects.upper_95 / effects.expected).tolist() == pytest.approx(bounds)
     assert result.tables["term_distribution"].query("term == @term").records.sum() == len(table)
+
+
+def test_an_interaction_with_the_levels_of_by_has_effects_within_each(tows):
+    table = tows.assign(catch_kg=tows.positive)
+    result = analysis.standardise(table, by="stat_area", terms=["gear:stat_area"], weights="depth")
+    effects = result.tables["term_effect"].set_index("level").effect
+    for area, own in table.groupby("stat_area"):
+        theirs = smf.wls("np.log(catch_kg) ~ C(fishing_year) + gear", own, weights=own.depth).fit().params["gear[T.b]"]
+        share = np.average(own.gear == "b", weights=own.depth)
+        assert effects[[f"a:{area}", f"b:{area}"]].tolist() == pytest.approx([-share * theirs, (1 - share) * theirs])
 
 
 def drawn(frames):
