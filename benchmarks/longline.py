@@ -79,24 +79,34 @@ def longline(
     return Longline(pd.DataFrame(columns).assign(hooks=hooks, precision=precision, catch_kg=catch), density)
 
 
+EQUAL: dict[str, Any] = {"weights": {"equal": ["cell"]}}
 SCENARIOS: dict[str, dict[str, Any]] = {
     **{name: {"family": name} for name in ("lognormal", "gamma", "delta-lognormal", "tweedie", "negative-binomial")},
     "random vessels": {"terms": ["cell"], "random": ["vessel_id"]},
     "month within quarter": {"terms": ["vessel_id", "cell", "month"]},
     "prior weights": {"weights": "precision"},
     "prior weights, gamma": {"family": "gamma", "weights": "precision"},
-    "cells weighted equally": {"weights": {"equal": ["cell"]}},
-    "cells weighted equally, delta": {"family": "delta-lognormal", "weights": {"equal": ["cell"]}},
+    "prior weights, tweedie": {"family": "tweedie", "weights": "precision"},
+    "prior weights, delta": {"family": "delta-lognormal", "weights": "precision"},
+    "prior weights, random vessels": {"terms": ["cell"], "random": ["vessel_id"], "weights": "precision"},
+    "cells weighted equally": EQUAL,
+    "cells weighted equally, delta": {"family": "delta-lognormal", **EQUAL},
+    "cells weighted equally, negative binomial": {"family": "negative-binomial", **EQUAL},
+    "cells weighted equally, few sets": {"sets": 1500, **EQUAL},
+    "cells weighted equally, few sets, gamma": {"sets": 1500, "family": "gamma", **EQUAL},
+    "cells weighted equally, smooth and random": {"terms": ["cell", "smooth(hooks)"], "random": ["vessel_id"], **EQUAL},
 }
 
 
 def coverage(fleets: int) -> pd.DataFrame:
     """The share of 95% intervals that hold the truth: of each region by quarter, and of each region by year."""
     rows = []
-    for name, options in SCENARIOS.items():
+    for name, scenario in SCENARIOS.items():
+        options = dict(scenario)
+        sets = options.pop("sets", 6000)
         for seed in range(fleets):
             family, is_weighted = options.get("family", "lognormal"), options.get("weights") == "precision"
-            fleet = longline(seed, family, is_weighted=is_weighted)
+            fleet = longline(seed, family, sets, is_weighted=is_weighted)
             tables = cpue.standardise(fleet.sets, **BASE | options, diagnostics=False).tables
             rows.append((name, fleet.covered(tables["split_index"]), fleet.covered(tables["level_index"])))
     return pd.DataFrame(rows, columns=["model", "by quarter", "by year"]).groupby("model", sort=False).mean()
