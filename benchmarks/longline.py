@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.special import expit
 
 import cpue
+from analysis.standardisation.records.weights import to_effective_size
 
 REGIONS = ("middle", "north", "south")
 FIRST_YEAR = 2011
@@ -88,6 +89,7 @@ SCENARIOS: dict[str, dict[str, Any]] = {
     "prior weights, gamma": {"family": "gamma", "weights": "precision"},
     "prior weights, tweedie": {"family": "tweedie", "weights": "precision"},
     "prior weights, delta": {"family": "delta-lognormal", "weights": "precision"},
+    "prior weights, delta, scaled as the warning advises": {"family": "delta-lognormal", "weights": "scaled"},
     "prior weights, random vessels": {"terms": ["cell"], "random": ["vessel_id"], "weights": "precision"},
     "cells weighted equally": EQUAL,
     "cells weighted equally, delta": {"family": "delta-lognormal", **EQUAL},
@@ -105,9 +107,10 @@ def coverage(fleets: int) -> pd.DataFrame:
         options = dict(scenario)
         sets = options.pop("sets", 6000)
         for seed in range(fleets):
-            family, is_weighted = options.get("family", "lognormal"), options.get("weights") == "precision"
+            family, is_weighted = options.get("family", "lognormal"), isinstance(options.get("weights"), str)
             fleet = longline(seed, family, sets, is_weighted=is_weighted)
-            tables = cpue.standardise(fleet.sets, **BASE | options, diagnostics=False).tables
+            given = fleet.sets.assign(scaled=to_effective_size(fleet.sets.precision.to_numpy()))
+            tables = cpue.standardise(given, **BASE | options, diagnostics=False).tables
             rows.append((name, fleet.covered(tables["split_index"]), fleet.covered(tables["level_index"])))
     return pd.DataFrame(rows, columns=["model", "by quarter", "by year"]).groupby("model", sort=False).mean()
 

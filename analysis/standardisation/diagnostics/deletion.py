@@ -16,6 +16,7 @@ from analysis.standardisation.design.blocks import Chunk
 from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.fitters.information import Covariance, DenseCovariance
+from analysis.standardisation.fitters.protocol import LEAST_INFORMATION
 from analysis.standardisation.indices.canonical import Z_95
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import CHUNK, Category, Records
@@ -24,7 +25,6 @@ from analysis.standardisation.records.weights import UNWEIGHTED
 FEWEST_VESSELS = 3
 MOST_TOUCHED = 3000  # beyond this many coefficients, the information that is lost is ignored
 MOST_REWEIGHTED = 100_000  # with more records than this, the others keep their weights when some are taken out
-LEAST_INFORMATION = 1e-6
 UNKNOWN_VESSEL = ""
 
 

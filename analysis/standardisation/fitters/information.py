@@ -5,6 +5,7 @@ with most levels meets itself only on the diagonal too, so it is eliminated leve
 """
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -160,6 +161,12 @@ class Covariance(PickledWithoutCaches):
         """The diagonal of the covariance, for every coefficient."""
         eliminated = 1 / self._diagonal - np.einsum("ij,ij->i", self.columns[self._size :], self._carried)
         return np.concatenate([self.columns.diagonal(), eliminated])
+
+    def with_ridge(self, ridge: float) -> "Covariance":
+        """The covariance with this much more information on each coefficient outside the eliminated term."""
+        new = copy(self)  # which leaves out the cached properties, as a pickle does
+        new._lower = cholesky(self._lower @ self._lower.T + ridge * np.eye(self._size), lower=True, check_finite=False)
+        return new
 
     def around(self, middle: Information) -> np.ndarray:
         """For each level of the eliminated term, the diagonal of the covariance × `middle` × the covariance."""

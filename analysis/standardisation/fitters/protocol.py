@@ -23,6 +23,9 @@ from warehouse.errors import EstimationError
 Terms = tuple[Term, ...]
 ByBlock = dict[Block, np.ndarray]  # coefficients, with zeros for those aliased
 
+# Added to each coefficient's, where the vast variance of an infinite one would drown the rest in rounding error.
+LEAST_INFORMATION = 1e-6
+
 EQUAL_CATCHES = (
     "Every record with a catch has the same catch rate, so its size says nothing. If some records caught nothing, use "
     "the binomial family."
@@ -238,13 +241,19 @@ class Fitter(ABC):
         design = self.columns.design
         if not design.weights.are_equalising or not estimate.dispersion:
             return estimate
-        inverse = estimate.inverse_information
-        variances = np.concatenate([inverse.of_predictor(chunk) for _, chunk in design.chunks()])
-        excess = self.fitted(estimate).excess_information(self.family, estimate.dispersion, variances)
-        layout = Coefficients.of(estimate.columns, [random.block for random in estimate.random])
-        with_random = inverse if estimate.random and isinstance(inverse, Covariance) else None
-        bread = inverse.times if estimate.find_joint else estimate.covariance_times
-        sandwich = Sandwich(bread, Information.of(layout, partial(design.sums, weights=excess)), with_random)
+        fitted, layout = self.fitted(estimate), Coefficients.of(estimate.columns, [r.block for r in estimate.random])
+
+        def information(of_records: np.ndarray) -> Information:
+            return Information.of(layout, partial(design.sums, weights=of_records))
+
+        if estimate.find_joint and isinstance(penalised := estimate.find_joint(), Covariance):
+            bread = penalised.with_ridge(LEAST_INFORMATION)
+        else:
+            bread = Covariance(
+                information(fitted.curvature / estimate.dispersion), np.full(layout.rank, LEAST_INFORMATION)
+            )
+        variances = np.concatenate([bread.of_predictor(chunk) for _, chunk in design.chunks()])
+        sandwich = Sandwich(bread, information(fitted.excess_information(self.family, estimate.dispersion, variances)))
         errors = np.sqrt(sandwich.variances.clip(min=0))
         random = tuple(replace(own, se=errors[layout.places[own.block]]) for own in estimate.random)
         return replace(estimate, random=random, sandwich=sandwich, find_covariance=Constant(estimate._found))

@@ -4,7 +4,6 @@ With B the covariance that the likelihood gives, H the information and M the var
 B + B(M − H)B. Without penalties that is BMB. With them it keeps the uncertainty that the penalties stand for.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,9 +18,8 @@ from analysis.standardisation.pickling import PickledWithoutCaches
 class Sandwich(PickledWithoutCaches):
     """A sandwich covariance, with the same methods as `Covariance` for finding errors."""
 
-    bread: Callable[[np.ndarray], np.ndarray]  # B times some vectors
+    bread: Covariance  # B
     excess: Information  # M − H
-    with_random: Covariance | None  # B again, where there are random terms
 
     @property
     def layout(self) -> Coefficients:
@@ -29,8 +27,8 @@ class Sandwich(PickledWithoutCaches):
 
     def times(self, vectors: np.ndarray) -> np.ndarray:
         """The covariance times a vector, or times each column of a matrix."""
-        once = self.bread(vectors)
-        return once + self.bread(self.excess.times(once))
+        once = self.bread.times(vectors)
+        return once + self.bread.times(self.excess.times(once))
 
     @cached_property
     def columns(self) -> np.ndarray:
@@ -40,9 +38,7 @@ class Sandwich(PickledWithoutCaches):
     @cached_property
     def variances(self) -> np.ndarray:
         """The diagonal of the covariance, for every coefficient."""
-        if self.with_random is None:
-            return self.columns.diagonal()
-        eliminated = self.with_random.variances[self.layout.dense :] + self.with_random.around(self.excess)
+        eliminated = self.bread.variances[self.layout.dense :] + self.bread.around(self.excess)
         return np.concatenate([self.columns.diagonal(), eliminated])
 
     def of_predictor(self, chunk: Chunk) -> np.ndarray:

@@ -230,6 +230,17 @@ def test_a_sandwich_with_penalties_matches_a_dense_calculation(options):
     np.testing.assert_allclose(joint.times(x[0]), covariance @ x[0], atol=1e-5)
 
 
+@pytest.mark.parametrize("terms", [["vessel_id"], ["vessel_id", "smooth(hooks)"]])
+def test_a_vessel_that_never_catches_leaves_the_others_errors_as_they_were(terms):
+    """Each vessel fishes a cell of its own, so the others keep their weights without it."""
+    sets, options = sets_of("delta-gamma").assign(cell=lambda t: t.vessel_id), {"family": "binomial", "terms": terms}
+    without = standardise(sets[sets.vessel_id != "V7"], **PLAIN | options, weights=EQUAL)
+    fit = standardise(sets.assign(catch_kg=sets.catch_kg * (sets.vessel_id != "V7")), **PLAIN | options, weights=EQUAL)
+    rows = sets[sets.vessel_id.isin(["V5", "V6", "V8"])]
+    np.testing.assert_allclose(fit.predict(rows, "link").se, without.predict(rows, "link").se, rtol=0.02)
+    assert "separation" in set(fit.findings.kind)
+
+
 def test_a_time_with_one_record_still_has_an_error():
     sets = sets_of()
     sets = sets[(sets.fishing_year != 2012) | ~sets.fishing_year.duplicated()]
