@@ -31,12 +31,12 @@ derived as (
     select
         {{ columns_read(catches) }}
         _passes,
-        case
+        case  -- noqa: disable=LT02
             {% for catch in catches %}
                 when _fishery_number = {{ catch.fishery_number }} then {{ or_null(catch.sql) }}
             {% endfor %}
             when false then cast(null as double)
-        end as _value
+        end as _value  -- noqa: enable=LT02
     from with_own_columns
 )
 

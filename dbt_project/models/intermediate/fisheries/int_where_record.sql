@@ -53,12 +53,12 @@ with_own_columns as (
 
 select
     {{ columns_read(filters) }}
-    case
+    case  -- noqa: disable=LT02
         {% for own in filters %}
             when _fishery_number = {{ own.fishery_number }} and not coalesce({{ or_null(own.sql) }}, false)
                 then {{ own.position }}
         {% endfor %}
         when false then cast(null as int)
-    end as _failed_at
+    end as _failed_at  -- noqa: enable=LT02
 from with_own_columns
 where {{ filters | length > 0 }}
