@@ -86,7 +86,7 @@ class Coefficients(Layout):
     @cached_property
     def is_penalised(self) -> np.ndarray:
         """For each coefficient, whether any penalty acts on it."""
-        return self.weights.any(axis=0)
+        return np.asarray(self.weights.any(axis=0))
 
     @cached_property
     def _shared(self) -> np.ndarray:
