@@ -113,7 +113,7 @@ def charts(own: Frames) -> Iterator[Chart]:
     if len(residuals := own(tables.RESIDUAL)):
         caption = "Residuals and observations against fitted values, and the residuals against a standard normal."
         summary = own(tables.SUMMARY)
-        family, is_rate = family_of(summary.family.iloc[0]), summary.per_as.isin(["rate"]).any()
+        family, is_rate = family_of(summary.family.iloc[0]), "rate" in set(summary.per_as)
         binned = _binned(residuals, family, tables.catch_unit(summary), is_rate)
         yield Chart("residuals", caption, partial(_residuals, binned), (7.5, 5.6))
     if len(effects := own(tables.RANDOM_EFFECT)):
