@@ -18,10 +18,11 @@ from analysis.standardisation.records.arrays import Category
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import PERIODS_A_YEAR
 from warehouse.errors import EstimationError
-from warehouse.findings import Finding, Years, caution, note
+from warehouse.findings import Finding, Years, caution, note, serious
 from warehouse.store.schema import Table
 
 MOST_FILLED = 0.25
+FEW_CATCHES, LARGE_SHARE = 5, 0.25  # a time with fewer should not give more of its year's index
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,16 @@ class IndexTables:
         return own[first.time_of_records.codes].sums((shares / strata.counts().clip(min=1))[strata.codes])[own.codes]
 
     @cached_property
+    def _creep(self) -> np.ndarray:
+        """The gain in fishing power since the first year."""
+        return (1 + self.model.creep_pct / 100) ** (self.index.years - self.index.years[0])
+
+    @cached_property
     def _rates(self) -> np.ndarray:
-        """The rate in natural units, as years × strata. Creep is taken out from the first year on."""
-        years = self.index.years
+        """The rate in natural units, as years × strata."""
         if self.at_stated is None:
-            return np.full((len(years), 1), np.nan)
-        rates = self.at_stated.means / (1 + self.model.creep_pct / 100) ** (years - years[0])[:, None]
+            return np.full((len(self._creep), 1), np.nan)
+        rates = self.at_stated.means / self._creep[:, None]
         holds_chance = self.at_stated is not self.totals and self.parts[0].family.is_chance
         if self.model.is_split or holds_chance:
             return rates
@@ -97,7 +102,7 @@ class IndexTables:
 
     def _by_time(self, totals: Totals) -> pd.DataFrame:
         """Each level is canonical over its own times."""
-        strata, indices, places = totals.strata, [], []
+        strata, indices, places = totals.strata, [], list[np.ndarray]()
         year, level, period = np.indices((strata.shape[0], len(strata.levels), len(strata.periods))).reshape(3, -1)
         for wanted in range(len(strata.levels)):
             own = np.flatnonzero((level == wanted) & (strata.counts.ravel() > 0))
@@ -121,17 +126,18 @@ class IndexTables:
 
     def _by_level(self, totals: Totals) -> pd.DataFrame:
         """Each level's mean over the periods, in the years in which it was fished."""
+        assert self.at_stated
         strata, first, count = totals.strata, self.parts[0], len(totals.strata.periods)
-        indices, places, matrices, rates, filled = [], [], [], [], []
+        indices, places, matrices, rates, filled = [], list[np.ndarray](), [], [], []
         row_of_time = np.full(strata.shape, -1)
         for wanted, records in enumerate(Category(strata.level_of(strata.fitted), strata.levels).groups()):
             is_own = np.arange(strata.shape[1]) // count == wanted
-            years = np.flatnonzero(strata.counts[:, is_own].sum(axis=1))
+            years, index, filled_share = totals.of_level(wanted)
             row_of_time[np.ix_(years, is_own)] = (sum(map(len, places)) + np.arange(len(years)))[:, None]
-            indices.append(totals.over(is_own, years).within(totals.years[years]))
+            indices.append(index.within(index.years))
             places.append(years * strata.shape[1] + wanted * count)
-            rates.append(self._rates[np.ix_(years, is_own)].mean(axis=1))
-            filled.append(((totals.means * totals.is_filled) @ is_own)[years] / (totals.means @ is_own)[years])
+            rates.append(np.exp(self.at_stated.of_level(wanted, with_errors=False)[1].log_value) / self._creep[years])
+            filled.append(filled_share)
             matrices.append(np.zeros((len(years), len(first.times))))
             with suppress(EstimationError):  # only the other levels link its years
                 matrices[-1] = first.times.to_years(self._weights, np.unique(first.time_of_records.codes[records]))[1]
@@ -153,7 +159,7 @@ class IndexTables:
         return found | {tables.INDEX_COVARIANCE: self.index.covariance_table()}
 
     def findings(self) -> Iterator[Finding]:
-        """Of the times that were filled, and those at which nothing was caught."""
+        """Of times that were filled, that had no catch, or that are thin and decide a year."""
         if not self.totals or not self.model.is_split:
             return
         years, shares = self.totals.years, self.frames[tables.CPUE_INDEX].filled_share.to_numpy()
@@ -164,11 +170,23 @@ class IndexTables:
             # A sum over space has a check of its own, of the ground that was not fished.
             yield (caution if is_high.any() and not self.model.is_summed else note)(
                 "filled_times",
-                f"{self.totals.is_filled.sum():,} of {self.totals.is_filled.size:,} combinations of year and {kinds} "
-                "have no record to fit. The yearly index fills them from main effects, which give this much of it in ",
+                f"{self.totals.is_filled.sum():,} of {len(years) * self.totals.strata.is_open.sum():,} combinations of "
+                f"year and {kinds} have no record to fit. The yearly index fills them from main effects, which "
+                "give this much of it in ",
                 Years(years[named].tolist(), [f"{share:.0%}" for share in shares[named]]),
                 ".",
                 remedy="Narrow the fishery to what was fished throughout, or merge levels or periods.",
+            )
+        of_year, strata = self.totals.means * self.totals.sizes / self.totals.total[:, None], self.totals.strata
+        is_thin = (strata.counts > 0) & (strata.catches < FEW_CATCHES) & strata.levels_have_effects
+        of_thin = (of_year * (is_thin & (of_year > 2 * np.median(of_year, axis=0)))).max(axis=1)
+        if (is_large := of_thin > LARGE_SHARE).any():
+            yield serious(
+                "thin_times",
+                f"One {kinds} with fewer than {FEW_CATCHES} catches gives over twice its usual share of the index in ",
+                Years(years[is_large].tolist(), [f"{share:.0%}" for share in of_thin[is_large]]),
+                ".",
+                remedy="Find it in results.split_index, and check its records. Merge levels, or use a longer period.",
             )
         if self.totals.is_zero.any():
             yield caution(

@@ -38,7 +38,7 @@ from analysis.standardisation.indices.canonical import Index, unstandardised
 from analysis.standardisation.indices.part import Part, fit_part
 from analysis.standardisation.indices.strata import Strata
 from analysis.standardisation.part_tables import part_diagnostics, part_tables, stacked
-from analysis.standardisation.rates import at_stated_values, beyond_records, reference_values, stated
+from analysis.standardisation.rates import at_stated_values, beyond_records, rate_findings, reference_values, stated
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.records.beside import read_beside, rescaled
 from analysis.standardisation.records.engine import sample_in_engine
@@ -53,11 +53,18 @@ from analysis.standardisation.records.reading import (
     read_whole_fleet,
     stations_of,
 )
-from analysis.standardisation.records.splitting import check_split, first_month, levels_divide_ground, with_periods
+from analysis.standardisation.records.splitting import (
+    check_split,
+    first_month,
+    levels_divide_ground,
+    with_periods,
+    without_unlinked_times,
+)
 from analysis.standardisation.records.surroundings import Surroundings, read_surroundings
 from analysis.standardisation.records.weights import with_weights
 from analysis.standardisation.settings import ALTERED, Model
 from analysis.standardisation.summing import Summed, sum_up
+from analysis.standardisation.terms import Factor
 from warehouse.errors import EstimationError
 from warehouse.findings import Finding
 from warehouse.store.findings import SENTENCE, sentence_rows
@@ -151,7 +158,8 @@ def _unmodelled(model: Model, sample: Sample, counts: np.ndarray) -> dict[Table,
 
 def _totals(parts: Sequence[Part], sample: Sample, model: Model, given: Surroundings) -> Summed | None:
     """None if the model needs them only for its rate, and its records stayed in an engine or cannot give one."""
-    strata = Strata(parts[0].design.records, sample.records, model.by, model.period_column)
+    have_effects = not model.by or Factor(model.by) in model.time.factors
+    strata = Strata(parts[0].design.records, sample.records, model.by, model.period_column, have_effects)
     if model.is_summed or model.is_split or model.at:
         return sum_up(parts, strata, model, given)
     with suppress(EstimationError):
@@ -191,6 +199,7 @@ def _fit_model(
     sample, positive = _read(table, model, in_engine)
     model = model.model_copy(update={"fishery": sample.fishery})
     model = model.with_shared_time() if levels_divide_ground(sample.records, model) else model
+    sample = without_unlinked_times(sample, model)
     sample = replace(sample, records=with_weights(sample.records, model))
     parts = _fit_parts(sample, positive, model)
     of_data = [*_altered_effort(table, model, sample, parts, in_engine), *findings_of_data(beside, sample.fishery)]
@@ -231,6 +240,7 @@ def _fit_model(
         *(summed.findings if summed else ()),
         *indices.findings(),
         *beyond_records(parts, at),
+        *rate_findings(totals, at_stated, model),
         *of_calendar,
         *variant_findings(variants),
         *of_data,

@@ -5,15 +5,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from analysis.standardisation.indices.nesting import CALENDAR
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.indices.reference import CALENDAR, FLEET, ZERO, all_terms, columns_of
+from analysis.standardisation.indices.reference import FLEET, ZERO, all_terms, columns_of
 from analysis.standardisation.indices.totals import Summation, summed
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.records.longitudes import on_fitted_scale
 from analysis.standardisation.settings import Model
 from analysis.standardisation.summing import Summed
 from warehouse.errors import EstimationError, suggestion
-from warehouse.findings import Columns, Finding, caution
+from warehouse.findings import Columns, Finding, caution, note, serious
 
 
 def _spelt(value: object) -> str:
@@ -62,9 +63,30 @@ def beyond_records(parts: Sequence[Part], at: Records) -> Iterator[Finding]:
                 yield caution("rate_extrapolated", *text, remedy="Check its unit and sign in `at`.")
 
 
+def rate_findings(totals: Summed | None, at_stated: Summation | None, model: Model) -> Iterator[Finding]:
+    """What a reader of the rates should know. Both are None if a model that was asked for no rate has none."""
+    if not totals or not at_stated:
+        yield note("no_rate", "The index has no rate in natural units.", remedy="Give `at`, to have one or the reason.")
+        return
+    whole = totals.summation.whole
+    if (
+        model.family != "binomial"
+        and (whole.total / whole.sizes.sum()).max() > 10 * whole.strata.fitted.catch_rate(model.effort).max()
+    ):
+        yield (serious if model.is_summed or model.is_split else note)(
+            "rate_extrapolated",
+            "The model's mean catch rate is far above any record's, so some of its terms are extrapolated.",
+            remedy="Use fewer interactions, or smooths in place of polynomials.",
+        )
+    nested = dict.fromkeys(name for part in totals.parts for name in part.nested)
+    if names := [name for name in nested if name not in (*CALENDAR, *model.place_columns)]:
+        words = " does not link all the periods and levels, so differences between those include some of its effect."
+        yield note("nested_terms", Columns(names), words)
+
+
 def reference_values(summation: Summation, at: Records, model: Model) -> pd.DataFrame:
     """The rows of results.reference_value."""
-    rows, reference = [], summation.reference
+    rows, reference = list[tuple[str, str, str, str | None]](), summation.reference
     for part in reference.parts:
         others = reference.treatments(part)
         for name in columns_of(term for term in all_terms([part]) if term != part.time):

@@ -61,7 +61,9 @@ class AreaWeights(Section):
     @field_validator("km2", mode="before")
     @classmethod
     def _named(cls, km2: Any) -> Any:
-        return {str(area): size for area, size in km2.items()} if hasattr(km2, "items") else km2
+        if not hasattr(km2, "items"):
+            return km2
+        return {f"{area:.15g}" if isinstance(area, float) else str(area): size for area, size in km2.items()}
 
     @property
     def areas(self) -> Term:

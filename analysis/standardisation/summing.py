@@ -13,6 +13,7 @@ from analysis.standardisation.diagnostics.checks import Check
 from analysis.standardisation.diagnostics.refits import Recipe, Refits
 from analysis.standardisation.diagnostics.variants import Change
 from analysis.standardisation.indices.canonical import Index
+from analysis.standardisation.indices.nesting import CALENDAR, nested_columns
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.indices.predictions import misspelt_levels, needed_factors
 from analysis.standardisation.indices.reference import (
@@ -20,7 +21,6 @@ from analysis.standardisation.indices.reference import (
     Cells,
     all_terms,
     columns_of,
-    nested_in_levels,
     places_in_areas,
 )
 from analysis.standardisation.indices.strata import Strata
@@ -81,21 +81,16 @@ def _may_be_place(name: str) -> bool:
     return name == "groundrope_depth_m" or name not in {*FISHERY_COLUMNS, *STATION_COLUMNS}
 
 
-def _place_columns(parts: Sequence[Part], model: Model, strata: Strata) -> set[str]:
-    return model.place_columns | nested_in_levels(parts, strata)
-
-
 def _habitat_checks(
     parts: Sequence[Part], cells_of: Callable[[Collection[str]], Cells], summation: Summation, model: Model
 ) -> Iterator[Check]:
     """Only the user knows whether such a column describes the place, so each is tried as if it did."""
     supplied, strata = summation.cells.records.columns, summation.whole.strata
-    place_columns = _place_columns(parts, model, strata)
     names = [name for name in columns_of(all_terms(parts)) if _may_be_place(name) and name not in supplied]
     if model.habitat is None and names:
-        base = summed(parts, cells_of(place_columns), strata).whole.index
+        base = summed(parts, cells_of(model.place_columns), strata).whole.index
         for name in names:
-            other = summed(parts, cells_of({*place_columns, name}), strata).whole.index
+            other = summed(parts, cells_of({*model.place_columns, name}), strata).whole.index
             change = Change.nested(base, other)
             words = " is taken to describe catchability. If it describes the place instead, "
             text = (Columns([name]), words, *change.text, ".")
@@ -142,7 +137,7 @@ def _by_area(parts: Sequence[Part], strata: Strata, model: Model, given: Surroun
     if model.by:  # a level that has no weight in the total still has an index of its own
         km2 = km2.clip(min=NEXT_TO_NOTHING * km2.max())
     cells_of = partial(places_in_areas, parts, by, km2, level=model.by, most=MOST_PLACES // len(strata.periods))
-    cells = cells_of(_place_columns(parts, model, strata))
+    cells = cells_of(model.place_columns)
     summation, recipes = (
         summed(parts, cells, strata),
         [Recipe.of(part, model.per, model.zero_catch_kg) for part in parts],
@@ -165,11 +160,11 @@ def _by_area(parts: Sequence[Part], strata: Strata, model: Model, given: Surroun
 
 def _by_level(parts: Sequence[Part], strata: Strata, model: Model) -> Summed:
     """Each level counts alike, and is predicted over its own places. With no levels, those are all the fishery's."""
-    # Chances and interactions are averaged over the fleet at every place, so fewer places are taken for them.
+    # Chances, interactions and nested columns are averaged at every place, so fewer places are taken for them.
     is_quick = not parts[0].family.is_chance and all(term.is_main or term.is_time for term in all_terms(parts))
+    is_quick &= set(nested_columns(parts, strata)) <= {*model.place_columns, *CALENDAR}
     most = MOST_PLACES // len(strata.periods) // (1 if is_quick else 10)
-    columns = _place_columns(parts, model, strata)
-    cells = places_in_areas(parts, model.by, np.ones(len(strata.levels)), columns, most=most)
+    cells = places_in_areas(parts, model.by, np.ones(len(strata.levels)), model.place_columns, most=most)
     findings = []
     if model.by and len(strata.levels) > 1:
         text = "The yearly index gives each ", Columns([model.by]), " the same weight. Their own indices need none."
@@ -207,7 +202,7 @@ def _by_fields(plain: Sequence[Part], strata: Strata, model: Model, given: Surro
     assert model.spatial
     records, yearly = plain[0].design.records, model.spatial.yearly
     ground = Ground(records, needed_factors(plain, None), model.spatial, given)
-    cells, squares = ground.cells(_place_columns(plain, model, strata), model.by), ground.squares(ground.mesh.spacing)
+    cells, squares = ground.cells(model.place_columns, model.by), ground.squares(ground.mesh.spacing)
     is_fished_level = strata.level_of(cells.records) >= 0
     cells, other_levels_km2 = cells[is_fished_level], float(cells.km2[~is_fished_level].sum())
     parts = [with_fields(part, ground.projection, ground.mesh, yearly) for part in plain]

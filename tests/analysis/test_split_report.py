@@ -51,7 +51,9 @@ def test_a_confidential_report_withholds_rates_thin_times_and_names(stored):
         assert page.tables[f"tables/halves_{name}.csv"].rate.isna().all()
     shown = page.tables["tables/halves_split_index.csv"]
     assert fit.split_index.vessels.min() == 1
-    assert len(shown) == (fit.split_index.vessels >= 3).sum() < len(fit.split_index)
+    assert shown.vessels.min() >= 3
+    # With the level's yearly value, one half would give the other.
+    assert set(shown.groupby(["level", "fishing_year"]).size()) == {2}
     assert np.log(shown.value).groupby(shown.level).mean().abs().max() < 0.005
     assert (shown.value == shown.value.round(2)).all()
     everything = text + "".join(table.to_csv() for name, table in page.tables.items() if "halves" in name)

@@ -15,6 +15,7 @@ from analysis.catchability.tables import CV_YEAR
 from analysis.frames import each_group
 from analysis.production.tables import FIT, HINDCAST
 from analysis.proportionality.tables import ESTIMATE, POINT
+from analysis.report.confidentiality.model_screen import open_levels
 from analysis.report.confidentiality.names import WITHHELD, with_labels
 from analysis.report.confidentiality.screen import Screen
 from analysis.series_names import level_series, model_of
@@ -64,8 +65,8 @@ class LevelScreen:
             (run,) = reader.rows("results.run", run_id=standing.run_id)
             shown = screen.level_names(json.loads(run["settings"])["by"], levels, standing.status == "current")
             least = screen.for_fishery(index.fishery.fillna("").iloc[0]).min_vessels
-            for level, rows in each_group(levels, "level"):
-                name, is_open = level_series(model, level), rows.vessels.fillna(0) >= least
+            for level, rows in each_group(levels.assign(is_open=open_levels(levels, least)), "level"):
+                name, is_open = level_series(model, level), rows.is_open
                 if shown[level] != level:
                     found.labels[name] = level_series(model, shown[level])
                     found.private.extend([level_series(model, ""), level_series("", level)])

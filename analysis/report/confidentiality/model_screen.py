@@ -119,18 +119,39 @@ def _maps(frames: ModelFrames, least: int) -> ModelFrames:
     }
 
 
-def _series(rows: pd.DataFrame, least: int) -> pd.DataFrame:
-    """Indices by level or period, without the times at which too few vessels caught anything.
+def _with_one_more(rows: pd.DataFrame, is_open: pd.Series, keys: list[str]) -> pd.Series:
+    """Which rows are open once each group that withholds any also withholds its thinnest open one."""
+    groups = rows.fillna({"level": ""}).groupby(keys).ngroup()
+    beside_withheld = rows[is_open & groups.isin(groups[~is_open])]
+    return is_open & ~rows.index.isin(beside_withheld.records.groupby(groups).idxmin())
 
-    A level's values have a geometric mean of 1, and add up to the yearly index. Either would give back one that is
-    missing, so the rest are then centred afresh and rounded.
+
+def open_levels(levels: pd.DataFrame, least: int) -> pd.Series:
+    """Which of a model's rows of results.level_index may be shown.
+
+    The levels add up to the yearly index, which would give back a lone one that is withheld. So another goes with it.
     """
-    is_open = (rows.vessels.fillna(0) >= least) | (rows.level.isna() & rows.get("period", rows.level).isna())
+    return _with_one_more(levels, levels.vessels.fillna(0) >= least, ["fishing_year"])
+
+
+def _recentred(rows: pd.DataFrame, is_open: pd.Series) -> pd.DataFrame:
+    """The open rows. A level's values have a geometric mean of 1, so if any goes the rest are centred and rounded."""
     if is_open.all():
         return rows
     rows, values = rows[is_open], ["value", "lower_95", "upper_95"]
     scale = np.exp(rows.value.astype(float).apply(np.log).groupby(rows.level.fillna("")).transform("mean"))
     return rows.assign(**{name: (rows[name].astype(float) / scale).round(2) for name in values})
+
+
+def _series(frames: ModelFrames, least: int) -> ModelFrames:
+    """The indices by level and period, without the times at which too few vessels caught anything."""
+    levels, times = frames[tables.LEVEL_INDEX], frames[tables.SPLIT_INDEX]
+    of_levels, of_times = open_levels(levels, least), pd.Series(True, times.index)
+    if times.period.notna().any():
+        of_times = _with_one_more(times, times.vessels.fillna(0) >= least, ["level", "fishing_year"])
+    shown = pd.MultiIndex.from_frame(levels[of_levels][["level", "fishing_year"]])
+    of_times &= times.level.isna() | pd.MultiIndex.from_frame(times[["level", "fishing_year"]]).isin(shown)
+    return {tables.LEVEL_INDEX: _recentred(levels, of_levels), tables.SPLIT_INDEX: _recentred(times, of_times)}
 
 
 def screen_model(frames: ModelFrames, supports: dict[str, Support]) -> ModelFrames:
@@ -147,7 +168,7 @@ def screen_model(frames: ModelFrames, supports: dict[str, Support]) -> ModelFram
     shown, groups = screened[tables.TERM_EFFECT][["part", "term", "level"]], frames[tables.AREA_GROUP]
     screened[tables.AREA_GROUP] = groups.merge(shown) if len(groups) else groups
     screened |= _maps(frames, widest.min_vessels)
-    screened |= {table: _series(frames[table], widest.min_vessels) for table in BY_TIME}
+    screened |= _series(frames, widest.min_vessels)
     screened |= {table: screened[table].assign(rate=np.nan) for table in (tables.CPUE_INDEX, *BY_TIME)}
     screened[tables.RESIDUAL] = frames[tables.RESIDUAL].assign(**{SCALE_WITHHELD: True})
     return screened

@@ -104,8 +104,8 @@ class Screen:
             rule += (
                 f" Logbook catches from fewer than {self.min_vessels} vessels are withheld, and the others are rounded "
                 "so that subtraction gives only a range for them. Rounded catches need not add up. Models show "
-                "relative figures only. Numbers of records and vessels, each index, and each anonymous vessel's "
-                "relative effect are not withheld."
+                "relative figures only. Numbers of records and vessels, each yearly index, and each anonymous "
+                "vessel's relative effect are not withheld."
             )
         return f"{rule} {exception}" if without else rule
 

@@ -18,8 +18,9 @@ from analysis.standardisation.indices.predictions import (
     where_estimable,
 )
 from analysis.standardisation.indices.reference import ReferenceSet, columns_of
-from analysis.standardisation.records.arrays import Category
+from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.spatial.part import SpatialPart
+from analysis.standardisation.terms import YEAR
 
 NODES, NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
 MOST_SWEEPS = 500
@@ -61,7 +62,7 @@ class _Catchability:
     gradient: csr_array  # of the offsets: a row for each group and bin, and a column for each coefficient
 
     @classmethod
-    def of(cls, part: Part, reference: ReferenceSet) -> "_Catchability":
+    def of(cls, part: Part, reference: ReferenceSet, rows: Records) -> "_Catchability":
         """One part's bins. Under a log link the held values only scale the result, so one with no offset serves."""
         layout, group, groups = part.estimate.joint.layout, reference.fleet.group, len(reference.fleet.shares)
         blocks = [block for block in layout.blocks if not reference.varies(block.term)]
@@ -73,9 +74,9 @@ class _Catchability:
         found, bin_of = np.unique(np.round(effects / BIN_WIDTH), return_inverse=True)
         into, size = group[is_used] * len(found) + bin_of, groups * len(found)
         counts, totals = np.bincount(into, minlength=size), csr_array((size, layout.rank))
-        for rows, records in part.design.records[is_used].chunks():
-            totals = totals + _sums(layout, Chunk(records), blocks, into[rows], size)
-        one_cell = reference.rows(part, year=0)[:groups]  # the held terms are the same in all
+        for piece, records in part.design.records[is_used].chunks():
+            totals = totals + _sums(layout, Chunk(records), blocks, into[piece], size)
+        one_cell = rows[:groups]  # the held terms are the same in all
         held_rows = NewRows(part, one_cell, True, _at_zero(part, reference))
         held = _sums(layout, held_rows, blocks, np.arange(groups), groups)[np.repeat(np.arange(groups), len(found))]
         gradient = csr_array(totals / counts.clip(min=1)[:, None] - held)
@@ -88,8 +89,8 @@ class Expected:
     """One part's expected value in each year and cell. At a time that was not fitted it is that of an average year."""
 
     def __init__(self, part: Part, reference: ReferenceSet) -> None:
-        self.part, self._reference, self._catchability = part, reference, _Catchability.of(part, reference)
-        self._at_zero = _at_zero(part, reference)
+        self.part, self._in_no_year, self._at_zero = part, reference.rows(part), _at_zero(part, reference)
+        self._catchability = _Catchability.of(part, reference, self._rows(0).records)
         blocks = part.estimate.joint.layout.blocks
         self._timed, self._steady = ([own for own in blocks if own.term.is_time is timed] for timed in (True, False))
         shape = len(part.years), len(reference.cells.km2), len(reference.fleet.shares)
@@ -98,18 +99,18 @@ class Expected:
         in_average_year = np.where(has_time, predictor, 0).sum(axis=0) / has_time.sum(axis=0).clip(min=1)
         self._is_fished = np.isfinite(in_average_year)  # for each cell and group
         self.is_known = self._is_fished.any(axis=1)
-        is_of_fleet = self._is_fished[self.has_time.any(axis=0)].any(axis=0) & self._catchability.shares.any(axis=1)
+        is_of_fleet = self._is_fished.any(axis=0) & self._catchability.shares.any(axis=1)
         shares = reference.fleet.shares * is_of_fleet
         self._weights = np.outer(self.is_known, shares / (shares.sum() or 1))
-        km2 = reference.cells.km2 * self.has_time.any(axis=0)
-        self._predictor = _filled(np.where(has_time, predictor, in_average_year), self._is_fished, km2)
+        self._predictor = _filled(np.where(has_time, predictor, in_average_year), self._is_fished, reference.cells.km2)
         self.values = self.at_estimates = self._mean(self._predictor)
         if isinstance(part, SpatialPart):
             # Nothing is less sure than it was before any record was seen, but for a coefficient that is infinite.
             self.values = self._uncertain_mean(np.nan_to_num(variance).clip(0, 2 * part.fields.prior.variance + 1))
 
     def _rows(self, year: int) -> NewRows:
-        return NewRows(self.part, self._reference.rows(self.part, year), True, self._at_zero)
+        years = Category(np.full(len(self._in_no_year), year), self.part.design.records.year.labels)
+        return NewRows(self.part, Records({**self._in_no_year.columns, YEAR.text: years}), True, self._at_zero)
 
     def _by_year(self) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
         """For each year: the rows' linear predictors, any fields' variances, and which rows' times were fitted."""

@@ -96,16 +96,13 @@ class Part(PickledWithoutCaches):
         """The number of the part's records in each year."""
         return self.times.year.sums(self.time_counts).astype(int)
 
-    def nested_in(self, within: Term) -> list[str]:
-        """The columns of the fixed terms whose effects cannot be wholly told from those of a category."""
+    @cached_property
+    def nested(self) -> list[str]:
+        """The columns whose effects cannot be wholly told from those of the strata, as month's from quarter's."""
+        within = strata_of(self.time)
         factors = dict.fromkeys(factor for term in self.terms if not term.is_time for factor in term.factors)
         nested = (factor for factor in factors if factor not in within.factors)
         return list(dict.fromkeys(own.column for own in nested if is_nested(self.fitter.columns, own, within)))
-
-    @cached_property
-    def nested(self) -> list[str]:
-        """The columns that are nested in the periods or levels, as month is in quarter."""
-        return self.nested_in(strata_of(self.time))
 
     @cached_property
     def fitted(self) -> Fitted:

@@ -11,15 +11,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from analysis.standardisation.design.encoders import Levels
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.indices.strata import Strata
 from analysis.standardisation.records.arrays import Category, Records
-from analysis.standardisation.terms import YEAR, Term, crossing
+from analysis.standardisation.records.longitudes import on_fitted_scale
+from analysis.standardisation.terms import YEAR, Term
 
 MOST_PLACES, FEWEST_PLACES_AN_AREA = 10_000, 200
 MOST_ROWS, FEWEST_GROUPS = 200_000, 50  # rows are cells times groups of the fleet's records
-MOST_IN_A_PERIOD = 12  # values of the columns that are nested in it
-CALENDAR = ("month", "day_of_fishing_year")
+BANDS = 20  # of one curve's range, in each of which another that it interacts with has a range of its own
 AREA = " area"  # a column that no term can use, so that even cells with no other can be counted
 NO_LEVEL = Category(np.array([-1]), np.array([], object))
 FLEET, ZERO = object(), object()
@@ -71,7 +71,7 @@ def _sampled_shares(counts: np.ndarray, most: int) -> np.ndarray:
     return np.bincount(drawn, minlength=len(counts)) / most
 
 
-def _shared_out(
+def shared_out(
     records: Records, names: Sequence[str], of: Category, most: int
 ) -> tuple[Records, np.ndarray, np.ndarray]:
     """The values that each group of records has in the named columns, with their group and their share of it.
@@ -102,40 +102,45 @@ def places_in_areas(
     used = (name for name in columns_of(all_terms(parts)) if name in place_columns)
     names = list(dict.fromkeys(filter(None, [by, level, *used])))
     areas = records.category(by) if by else Category(np.zeros(len(records), np.intp), np.arange(1))
-    places, area, shares = _shared_out(records, names, areas, max(most // len(km2), FEWEST_PLACES_AN_AREA))
+    places, area, shares = shared_out(records, names, areas, max(most // len(km2), FEWEST_PLACES_AN_AREA))
     return Cells(Records({AREA: area, **places.columns}), km2[area] * shares)
 
 
-def nested_in_levels(parts: Sequence[Part], strata: Strata) -> set[str]:
-    """The columns that go with a level as its places do, such as the vessels of a fleet."""
-    if strata.by not in columns_of([parts[0].time]):
-        return set()
-    nested = {name for part in parts for name in part.nested_in(crossing(strata.by))}
-    return nested - set(CALENDAR if strata.period else ())
+def _within_fished_range(part: Part, rows: Records, ground: set[str]) -> Records:
+    """The rows, with any curve that interacts held within the range that was fished beside the rest of its term.
 
-
-def in_each_period(cells: Cells, parts: Sequence[Part], strata: Strata) -> Cells:
-    """The cells in every period, with their sizes shared out.
-
-    A column that is nested in the periods, as month is in quarter, takes the values that the cell's level had then.
+    Crossing every place with the whole fleet makes combinations that nobody fished, such as a shallow month at great
+    depth. A polynomial can give any catch at all there.
     """
-    if strata.period is None:
-        return cells
-    records, count = strata.fitted, len(strata.periods)
-    fixed = columns_of(term for part in parts for term in part.terms if not term.is_time)
-    nested = {*CALENDAR, *(name for part in parts for name in part.nested)}
-    names = [name for name in fixed if name in nested and name not in cells.records.columns]
-    values, stratum, shares = _shared_out(records, names, strata.of(records), MOST_IN_A_PERIOD)
-    level_of_cells, pieces = strata.level_of(cells.records), []
-    for wanted in range(strata.shape[1]):
-        own = np.flatnonzero(stratum == wanted)
-        # A stratum that was never fished will be filled, so any values serve for it.
-        own, own_shares = (own, shares[own]) if len(own) else (np.zeros(1, np.intp), np.ones(1))
-        cell, place = np.meshgrid(np.flatnonzero(level_of_cells == wanted // count), np.arange(len(own)))
-        pieces.append((cell.ravel(), own[place.ravel()], own_shares[place.ravel()], np.full(cell.size, wanted % count)))
-    cell, value, share, period = map(np.concatenate, zip(*pieces, strict=True))
-    columns = {**cells.records[cell].columns, **values[value].columns, strata.period: Category(period, strata.periods)}
-    return Cells(Records(columns), cells.km2[cell] * share / count)
+    records, columns = part.design.records, dict(rows.columns)
+    for term in (term for term in part.terms if not term.is_main and not term.is_time):
+        curves = [own.column for own in term.factors if part.design.levels_of(own) is None]
+        if ground.issuperset(columns_of([term])):  # each cell has its own values, which are not crossed
+            continue
+        for name in (name for name in dict.fromkeys(curves) if isinstance(columns[name], np.ndarray)):
+            fitted, wanted = np.zeros(len(records), np.intp), np.zeros(len(rows), np.intp)
+            for other in (other for other in term.factors if other.column != name):
+                levels = part.design.levels_of(other) or _bands(other.column, records)
+                count = len(levels.labels) + 1  # the first is for a level that was never fitted
+                fitted, wanted = (
+                    fitted * count + levels.codes(records) + 1,
+                    wanted * count + levels.codes(Records(columns)) + 1,
+                )
+            seen = pd.Series(records.numbers(name)).groupby(fitted).agg(["min", "max"]).reindex(wanted)
+            values = on_fitted_scale(name, columns[name], seen["min"].min(), seen["max"].max())
+            columns[name] = np.fmin(np.fmax(values, seen["min"].to_numpy()), seen["max"].to_numpy())
+    return Records(columns)
+
+
+def _bands(name: str, records: Records) -> Levels:
+    """Equal bands of a column of numbers."""
+    low, high = records.numbers(name).min(), records.numbers(name).max()
+    edges = np.linspace(low, high, BANDS + 1)[1:-1]
+
+    def codes(rows: Records) -> np.ndarray:
+        return np.searchsorted(edges, on_fitted_scale(name, rows.numbers(name), low, high))
+
+    return Levels([str(band) for band in range(BANDS)], codes)
 
 
 @dataclass(frozen=True)
@@ -153,6 +158,7 @@ class ReferenceSet:
 
     parts: Sequence[Part]
     cells: Cells
+    ground: Collection[str]  # those of the cells' columns that say where and when the fish are
 
     @property
     def _records(self) -> Records:
@@ -161,7 +167,7 @@ class ReferenceSet:
     def is_abundance(self, term: Term) -> bool:
         """Whether the index may follow a term from year to year. Year by vessel, or the like, is error and is not."""
         names = set(columns_of([term]))
-        return YEAR.text not in names or names <= {*self.cells.records.columns, YEAR.text}
+        return YEAR.text not in names or names <= {*self.ground, YEAR.text}
 
     def varies(self, term: Term) -> bool:
         """Whether a term takes its own value in each row. Any other is held, and a random one is held at zero."""
@@ -215,6 +221,15 @@ class ReferenceSet:
                 code = (of_mixed if self.parts[0].family.is_chance and of_mixed.any() else counts).argmax()
                 held[factor.column] = Category(np.array([code]), column.labels)
                 together = together & (column.codes == code)
+        # A number that goes with a category, as length does with vessel, must be that of the level that is held.
+        for name in (name for name, value in held.items() if isinstance(value, np.ndarray) and together.any()):
+            values = records.numbers(name)
+            if np.ptp(values[together]) == 0 and any(
+                pd.Series(values).groupby(records.category(other).codes).nunique().max() == 1
+                for other, value in held.items()
+                if isinstance(value, Category)
+            ):
+                held[name] = values[together][:1]
         return held
 
     def treatments(self, part: Part) -> dict[str, object]:
@@ -235,14 +250,15 @@ class ReferenceSet:
                 found[name] = held.labels[held.codes[0]] if isinstance(held, Category) else held[0]
         return found
 
-    def rows(self, part: Part, year: int) -> Records:
-        """Each cell in turn with every group, in the year that has this position among the part's years.
+    def rows(self, part: Part) -> Records:
+        """Each cell in turn with every group, in no year.
 
         A held column that only the part's random terms use has no level, so those terms add nothing.
         """
         cell, group = np.indices((len(self.cells.km2), len(self.fleet.shares))).reshape(2, -1)
-        fixed, names = columns_of(part.terms), columns_of(all_terms([part]))
-        held = {name: self._held[name] if name in fixed else NO_LEVEL for name in names if name not in self._varying}
-        held[YEAR.text] = Category(np.array([year]), part.design.records.year.labels)
+        fixed = columns_of(part.terms)
+        names = [name for name in columns_of(all_terms([part])) if name not in self._varying]
+        held = {name: self._held[name] if name in fixed else NO_LEVEL for name in names}
         pieces = Records(held)[np.zeros_like(cell)], self.fleet.interacting[group], self.cells.records[cell]
-        return Records({name: column for piece in pieces for name, column in piece.columns.items()})
+        rows = Records({name: column for piece in pieces for name, column in piece.columns.items()})
+        return _within_fished_range(part, rows, set(self.ground))

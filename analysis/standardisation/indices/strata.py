@@ -23,6 +23,7 @@ class Strata:
     usable: Records  # with those too of the times at which nothing was caught
     by: str | None = None
     period: str | None = None  # the column
+    levels_have_effects: bool = True  # or else they share one time effect, and differ only by their fields
 
     def _labels(self, name: str | None) -> np.ndarray:
         return self.fitted.category(name).labels if name else np.array([None])
@@ -58,8 +59,8 @@ class Strata:
         """Each record's place in a flattened array of years × strata."""
         return self._codes(YEAR.text, records) * self.shape[1] + self.of(records).codes
 
-    def _counted(self, records: Records) -> np.ndarray:
-        return np.bincount(self.times_of(records), minlength=np.prod(self.shape)).reshape(self.shape)
+    def _counted(self, records: Records, which: np.ndarray | slice = slice(None)) -> np.ndarray:
+        return np.bincount(self.times_of(records)[which], minlength=np.prod(self.shape)).reshape(self.shape)
 
     @cached_property
     def counts(self) -> np.ndarray:
@@ -67,9 +68,19 @@ class Strata:
         return self._counted(self.fitted)
 
     @cached_property
+    def is_open(self) -> np.ndarray:
+        """For each stratum, whether the model has a rate for it. A level has none in a period that it never fishes."""
+        return self.counts.any(axis=0) | (not self.levels_have_effects)
+
+    @cached_property
+    def catches(self) -> np.ndarray:
+        """The number of records with a catch, as years × strata."""
+        return self._counted(self.fitted, self.fitted.catch > 0)
+
+    @cached_property
     def was_fished(self) -> np.ndarray:
         """For each year and stratum, whether it has any record, even one with no catch."""
-        return self._counted(self.usable[self._codes(self.period, self.usable) >= 0]) > 0
+        return self._counted(self.usable, self._codes(self.period, self.usable) >= 0) > 0
 
 
 @dataclass(frozen=True)
@@ -100,18 +111,24 @@ class Filling:
     @cached_property
     def _to_effects(self) -> np.ndarray:
         """The matrix that takes the log rates to the main effects."""
-        known, weighted = self._columns[self.is_known], self._columns.T * self._weights
-        if np.linalg.matrix_rank(known.T @ known) < known.shape[1]:
-            raise EstimationError(
-                "The periods and levels cannot be put on one scale, since some were never fished in the same year as "
-                "the rest. Fit those as a fishery of their own."
-            )
-        return np.linalg.solve(weighted @ self._columns, weighted)
+        weighted = self._columns.T * self._weights
+        return np.linalg.pinv(weighted @ self._columns, 1e-11, hermitian=True) @ weighted
+
+    @cached_property
+    def is_possible(self) -> bool:
+        """Whether the known times settle the main effects of all the empty ones."""
+        wanted = self._columns[self.is_filled]
+        return not len(wanted) or np.allclose(wanted @ (self._to_effects @ self._columns), wanted, atol=1e-4)
 
     def filled(self, rates: np.ndarray) -> np.ndarray:
         """The rates, with the empty times filled."""
         if not self.is_filled.any():
             return rates
+        if not self.is_possible:
+            raise EstimationError(
+                "The years cannot be put on one scale, since some periods or levels were never fished in the same year "
+                "as the rest. Fit those as a fishery of their own."
+            )
         effects = self._to_effects @ np.log(np.where(self.is_known, rates, 1))
         return np.where(self.is_filled, np.exp(self._columns @ effects), rates)
 
@@ -128,4 +145,5 @@ class Filling:
         log_rates, count = np.log(np.where(self.is_known, rates, 1)), self.is_known.sum()
         squares = np.average((log_rates - self._columns @ (self._to_effects @ log_rates)) ** 2, weights=self._weights)
         of_filled = combinations[:, self.is_filled]
-        return squares * count / max(count - self._columns.shape[1], 1) * of_filled @ of_filled.T
+        rank = round(np.sum(self._to_effects * self._columns.T))
+        return squares * count / max(count - rank, 1) * of_filled @ of_filled.T

@@ -10,7 +10,7 @@ from analysis.standardisation import tables
 from analysis.standardisation.fitters.families import family_of, family_words
 from analysis.standardisation.fitters.stepwise import INFORMATION_CRITERIA, LIKE_YEAR_NOTE
 from analysis.standardisation.methods import split
-from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR
+from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, UNLINKED
 from analysis.standardisation.settings import AreaWeights, Model, Spatial
 from analysis.standardisation.terms import Term, is_time_text, parse_term
 from analysis.standardisation.wording import advised_cv, is_creep, stress_words, term_words
@@ -23,6 +23,7 @@ FAULTS = {
     "is zero": "caught nothing",
     "is missing": "had no value for {}",
     "is not positive": "had zero or less for {}",
+    UNLINKED: "were at a time that no {} linked to the others",
     "is negative": "had a negative {}",
 }
 YEARLY = {

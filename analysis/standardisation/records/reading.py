@@ -1,6 +1,7 @@
 """A model's records, from an Ibis table or a DataFrame. The only module here that sees a database."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -148,7 +149,7 @@ class _Coder:
         labels = list(self._codes)
         order = label_order(labels)
         recode = np.append(np.argsort(order), -1).astype(np.int16 if len(labels) < 2**15 else np.int32)
-        return Category(recode[codes], np.array([labels[i] for i in order], dtype=object))
+        return Category(recode[codes], np.array([labels[i] for i in order], dtype=object)).trimmed()
 
 
 def _collect(batches: pa.RecordBatchReader, model: Model) -> tuple[Records, pa.ChunkedArray | None]:
@@ -220,6 +221,13 @@ def _complete(records: Records, model: Model) -> tuple[Records, pd.DataFrame]:
             if not keep.any():
                 raise no_records_left(tallies[-1])
     return records.where(keep), pd.concat(tallies, ignore_index=True) if tallies else pd.DataFrame()
+
+
+def leaving_out(sample: Sample, model: Model, reason: str, which: np.ndarray) -> Sample:
+    """The sample without some of its records, which are counted under this reason."""
+    records, excluded = sample.records.where(~which), _excluded(sample.records, reason, which)
+    exclusions = pd.concat([sample.exclusions, excluded], ignore_index=True)
+    return replace(sample, records=records, exclusions=exclusions, totals=_totals(records, model))
 
 
 def require_table(table: Any) -> None:

@@ -5,15 +5,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import block_array, csr_array
+from scipy.sparse.csgraph import connected_components
 
-from analysis.standardisation.records.arrays import Records
+from analysis.standardisation.design.times import combined
+from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.records.exclusions import UNLINKED, Sample
+from analysis.standardisation.records.reading import leaving_out
 from analysis.standardisation.settings import POSITION, Model
-from analysis.standardisation.terms import PERIODS_A_YEAR
+from analysis.standardisation.terms import PERIODS_A_YEAR, Factor
 from warehouse.errors import EstimationError, SettingsError, listing
 from warehouse.findings import Finding, note
 
 SQUARES_ACROSS = 20  # of the lattice on which levels are tried for a ground of their own
-OWN_GROUND = 0.7  # 0 if levels are mixed as by chance, and 1 if no two ever share an area
+OWN_GROUND = 0.7  # 0 if levels are mixed as by chance, and 1 if no two ever share a square
+MOST_UNLINKED = 0.02  # of the records. More is a break in the series, which is an error
 
 
 def _first_month_of(table: Any, beside: Any) -> int | None:
@@ -83,20 +89,41 @@ def check_split(records: Records, model: Model) -> None:
         raise EstimationError(problem)
 
 
-def levels_divide_ground(records: Records, model: Model) -> bool:
-    """Whether the levels of `by` are regions of the ground that a model sums over, and not fleets that share it.
+def _unlinked(records: Records, model: Model, factor: Factor) -> np.ndarray:
+    """The records of times that no level of a category links to most others of their period and level."""
+    columns, has_catch = [own.column for own in model.time.factors], (records.catch > 0) | bool(model.zero_catch_kg)
+    times, levels = combined(records, columns), records.category(factor.column)
+    shape = len(times.labels), len(levels.labels)
+    links = csr_array((np.ones(has_catch.sum()), (times.codes[has_catch], levels.codes[has_catch])), shape)
+    group = connected_components(block_array([[None, links], [links.T, None]]), directed=False)[1][: shape[0]]
+    # Year comes first in the time effect, so varies slowest.
+    each = pd.DataFrame({"stratum": times.labels % (shape[0] // len(records.year.labels)), "group": group})
+    each["linked"] = each.assign(catches=times.sums(has_catch)).groupby(["stratum", "group"]).catches.transform("sum")
+    is_apart = (each.linked > 0) & (each.linked < each.groupby("stratum").linked.transform("max"))
+    return (is_apart.to_numpy() & (times.sums(has_catch) > 0))[times.codes]
 
-    It asks how often two records of one area have the same level, beyond what chance would give.
+
+def without_unlinked_times(sample: Sample, model: Model) -> Sample:
+    """A time fished only by a vessel that fished at no other cannot be told from it. A few such are left out."""
+    fixed = (term for part in model.parts for term in (*model.forced(part), *model.offered(part)))
+    for factor in dict.fromkeys(term.factors[0] for term in fixed if term.is_main and model.is_split):
+        if isinstance(sample.records.columns[factor.column], Category) and not factor.needs_number:
+            is_unlinked = _unlinked(sample.records, model, factor)
+            if 0 < is_unlinked.mean() < MOST_UNLINKED:
+                sample = leaving_out(sample, model, f"{factor.column} {UNLINKED}", is_unlinked)
+    return sample
+
+
+def levels_divide_ground(records: Records, model: Model) -> bool:
+    """Whether the levels of `by` are regions whose trends the yearly fields can follow, and not fleets that mingle.
+
+    It asks how often two records of one square have the same level, beyond what chance would give.
     """
-    if not model.by or not model.is_summed or (model.area_weights and model.area_weights.by == model.by):
+    if not model.by or not model.spatial or model.spatial.yearly == "none":
         return False
-    if model.area_weights:
-        area = records.category(model.area_weights.by).codes
-    else:
-        row, column = (pd.qcut(records.numbers(name), SQUARES_ACROSS, False, duplicates="drop") for name in POSITION)
-        area = np.nan_to_num(row * SQUARES_ACROSS + column)
-    counts = pd.crosstab(area, records.category(model.by).codes).to_numpy(float)
-    in_area, in_level = counts.sum(axis=1), counts.sum(axis=0)
-    alike = np.sum(counts * (counts - 1)) / max(np.sum(in_area * (in_area - 1)), 1)
+    row, column = (pd.qcut(records.numbers(name), SQUARES_ACROSS, False, duplicates="drop") for name in POSITION)
+    counts = pd.crosstab(np.nan_to_num(row * SQUARES_ACROSS + column), records.category(model.by).codes).to_numpy(float)
+    in_square, in_level = counts.sum(axis=1), counts.sum(axis=0)
+    alike = np.sum(counts * (counts - 1)) / max(np.sum(in_square * (in_square - 1)), 1)
     by_chance = np.sum((in_level / in_level.sum()) ** 2)
     return bool(alike - by_chance > OWN_GROUND * (1 - by_chance))

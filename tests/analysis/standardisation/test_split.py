@@ -89,6 +89,72 @@ def test_an_empty_time_is_filled_from_the_main_effects():
     assert len(fit.tables["level_index"]) == 11
 
 
+def test_a_level_with_a_closed_season_or_a_gap_keeps_its_own_trend():
+    table = sets()
+    table["catch_kg"] *= np.where(table.region == "south", 0.5 ** (table.fishing_year - 2011), 1)
+    table = table[((table.region == "south") == (table.q < 3)) & (table.time != "south 2014 1")]
+    fit, alone = fitted(table, terms=[]), fitted(table[table.region == "south"], terms=[], by=None)
+    south = fit.tables["level_index"].query("level == 'south'")
+    np.testing.assert_allclose(south.value, alone.index.value)
+    np.testing.assert_allclose(south.filled_share, alone.index.filled_share, atol=1e-12)
+
+
+def test_a_thin_time_that_decides_its_year_is_named():
+    table = sets()
+    table = table[(table.time != "south 2013 2") | ~table.time.duplicated()]
+    table.loc[table.time == "south 2013 2", "catch_kg"] *= 40
+    assert fitted(table).findings.query("kind == 'thin_times'").years.item() == [2013]
+
+
+def test_a_time_that_only_a_stranger_fished_is_left_out_and_filled():
+    table = sets()
+    others = table[table.time != "south 2013 2"]
+    fit = fitted(pd.concat([others, table[table.time == "south 2013 2"].head(2).assign(vessel_id="stranger")]))
+    pd.testing.assert_frame_equal(fit.index, fitted(others).index)
+    assert fit.tables["model_exclusion"].records.tolist() == [2]
+
+
+def test_a_level_with_vessels_of_its_own_leaves_the_others_standardised():
+    table = sets()
+    table = table[(table.region == "south") | ((table.q > 2) == (table.vessel_id < "V5")) | (table.index % 5 == 0)]
+    table = table.assign(vessel_id=table.vessel_id.mask(table.region == "south", "own " + table.vessel_id))
+    fit, without = fitted(table), fitted(table[table.region != "south"])
+    np.testing.assert_allclose(fit.split_index.query("level != 'south'").value, without.split_index.value)
+    assert "nested_terms" in kinds(fit)
+    # Nor does a vessel's good year become abundance.
+    table["catch_kg"] *= np.random.default_rng(1).lognormal(0, 0.5, 999)[
+        table.groupby(["vessel_id", "fishing_year"]).ngroup()
+    ]
+    mixed = fitted(table, period=None, random=["fishing_year:vessel_id"])
+    assert mixed.split_index.log_se.min() > 0.1
+
+
+def test_a_curve_that_interacts_is_not_extrapolated_to_depths_that_a_month_never_fished():
+    table = sets()
+    table["bottom_depth_m"] = table.bottom_depth_m.where(table.month != 6, 200 + table.bottom_depth_m / 100)
+    terms = ["month", "poly(bottom_depth_m, 3)"]
+    plain, crossed = (fitted(table, period=None, terms=own) for own in (terms, [*terms, ":".join(terms)]))
+    np.testing.assert_allclose(crossed.index.value, plain.index.value, rtol=0.03)
+    np.testing.assert_allclose(crossed.index.rate, plain.index.rate, rtol=0.3)
+
+
+def test_a_vessels_length_beside_its_own_effect_leaves_the_rate_as_it_was():
+    table = sets().pipe(lambda own: own.assign(length_m=own.vessel_id.str[1:].astype(int) ** 2))
+    options = {"period": None, "by": None}
+    with_length = fitted(table, terms=["length_m", "vessel_id"], **options)
+    np.testing.assert_allclose(with_length.index.rate, fitted(table, **options).index.rate)
+
+
+def test_levels_may_be_numbers_or_categories_with_unused_labels():
+    table = sets()
+    expected = fitted(table, area_weights={"by": "region", "km2": KM2}).index
+    numbers = dict(zip(KM2, (1.0, 2.0, 10.0), strict=True))
+    km2 = {numbers[name]: size for name, size in KM2.items()}
+    for region, sizes in ((table.region.map(numbers), km2), (pd.Categorical(table.region, [*KM2, "west"]), KM2)):
+        fit = fitted(table.assign(region=region), area_weights={"by": "region", "km2": sizes})
+        pd.testing.assert_frame_equal(fit.index, expected)
+
+
 def test_a_time_with_no_catch_counts_as_zero_and_is_not_filled():
     table = sets(family="tweedie")
     table.loc[table.time == "north 2013 2", "catch_kg"] = 0
@@ -208,7 +274,7 @@ def test_a_stress_test_sees_what_moves_only_a_small_level():
 def test_regions_come_from_the_sum_over_their_own_ground(ground):
     fleet = longline(3, sets=2400, years=3)
     fit = fitted(fleet.sets, period="half", **ground)
-    assert fit.steps.term[0] == "fishing_year:fishing_half"
+    assert fit.steps.term[0].endswith("region") == ("area_weights" in ground)
     by_level = fit.tables["level_index"]
     assert np.abs(np.log(by_level.value / fleet.truth(by_level))).max() < 0.12
     assert len(fit.split_index) == 3 * 3 * 2
