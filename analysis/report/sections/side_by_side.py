@@ -125,11 +125,12 @@ def _tables(rows: pd.DataFrame, models: dict[str, Stored]) -> Iterator[Tabulatio
     for number, (title, own) in enumerate(rows.groupby(titles, sort=False), 1):
         if len(own) > 1 or own.sensitivity_of.notna().any():
             cells = [_cells(row, own, models[row.analysis]) for row in each_row(own)]
+            fullest = max(cells, key=len)  # a model with no result lacks some columns
             yield Tabulation(
                 own.fishery.fillna(f"survey_{number}").iloc[0],
                 own,
                 f"The models of {title}.",
-                written=pd.DataFrame(cells, columns=list(max(cells, key=len))).fillna(""),
+                written=pd.DataFrame(cells, columns=list(fullest)).fillna(""),
                 targets=list(own.analysis),
                 marked=list(own.status != "current"),
             )
