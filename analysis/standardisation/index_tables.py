@@ -164,6 +164,7 @@ class IndexTables:
             return
         years, shares = self.totals.years, self.frames[tables.CPUE_INDEX].filled_share.to_numpy()
         kinds = " and ".join(filter(None, [self.model.period, "level" * bool(self.model.by)]))
+        with_year = f"year{',' if ' and ' in kinds else ' and'} {kinds}"
         if self.totals.is_filled.any():
             is_high = shares > MOST_FILLED
             named = is_high if is_high.any() else shares > 0
@@ -171,7 +172,7 @@ class IndexTables:
             yield (caution if is_high.any() and not self.model.is_summed else note)(
                 "filled_times",
                 f"{self.totals.is_filled.sum():,} of {len(years) * self.totals.strata.is_open.sum():,} combinations of "
-                f"year and {kinds} have no record to fit. The yearly index fills them from main effects, which "
+                f"{with_year} have no record to fit. The yearly index fills them from main effects, which "
                 "give this much of it in ",
                 Years(years[named].tolist(), [f"{share:.0%}" for share in shares[named]]),
                 ".",
@@ -191,7 +192,7 @@ class IndexTables:
         if self.totals.is_zero.any():
             yield caution(
                 "times_without_catch",
-                f"Nothing was caught in {self.totals.is_zero.sum():,} combinations of year and {kinds}, in ",
+                f"Nothing was caught in {self.totals.is_zero.sum():,} combinations of {with_year}, in ",
                 Years(years[self.totals.is_zero.any(axis=1)].tolist()),
                 ". They count as zero in the yearly index, and have no value of their own.",
                 remedy="The gaps hide low values. Merge levels, or use a longer period.",

@@ -164,7 +164,11 @@ def _by_level(parts: Sequence[Part], strata: Strata, model: Model) -> Summed:
     is_quick = not parts[0].family.is_chance and all(term.is_main or term.is_time for term in all_terms(parts))
     is_quick &= set(nested_columns(parts, strata)) <= {*model.place_columns, *CALENDAR}
     most = MOST_PLACES // len(strata.periods) // (1 if is_quick else 10)
-    cells = places_in_areas(parts, model.by, np.ones(len(strata.levels)), model.place_columns, most=most)
+    columns = model.place_columns
+    if not model.is_split and not model.at:  # with one ground, what interacts with place keeps its records' own places
+        fixed = (term for part in parts for term in part.terms)
+        columns = columns.union(columns_of(term for term in fixed if columns.intersection(columns_of([term]))))
+    cells = places_in_areas(parts, model.by, np.ones(len(strata.levels)), columns, most=most)
     findings = []
     if model.by and len(strata.levels) > 1:
         text = "The yearly index gives each ", Columns([model.by]), " the same weight. Their own indices need none."
