@@ -152,6 +152,29 @@ def test_the_published_examples_run(tmp_path):
     assert rows(tmp_path, "select year from results.extreme_year where direction = 'low'") == [(1985,)]
 
 
+def test_the_longline_guide_shows_its_examples_settings():
+    settings = (ROOT / "examples/longline/cpue.toml").read_text(encoding="utf-8")
+    assert [text for text in blocks("longline.md", "toml") if text not in settings] == []
+
+
+@pytest.mark.slow
+def test_the_longline_guide_runs(tmp_path):
+    project = shutil.copytree(ROOT / "examples/longline", tmp_path / "examples/longline")
+    with blank_figures():
+        _, steps, index, _, export = [
+            run(words, tmp_path) for script in blocks("longline.md", "sh") for words in commands(script)
+        ]
+    assert "3779" in steps
+    assert len(index.splitlines()) == 2 + 3 * 8 * 4
+    assert "2011 2.5 1 " in export
+    declines = dict(
+        rows(project, "select analysis, 1 - relative_value from results.cpue_index where fishing_year = 2018")
+    )
+    assert declines["equal_cells"] == pytest.approx(declines["base"], abs=0.03)
+    assert declines["without_vessels"] < declines["base"] / 2
+    assert rows(project, "select count(distinct checksum) from results.predictive_score") == [(1,)]
+
+
 def test_the_reference_is_up_to_date():
     for path, text in runpy.run_path(str(DOCS / "generate.py"))["pages"]().items():
         assert read(path) == text, "Run: python docs/generate.py"

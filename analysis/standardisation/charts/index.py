@@ -147,8 +147,8 @@ def charts(frames: Frames) -> Iterator[Chart]:
         "The standardised index, with the catch rates that no model adjusts.",
         partial(_index, frames(tables.CPUE_INDEX), frames(tables.UNSTANDARDISED)),
     )
-    yield from split.charts(frames)
     yield with_series_beside(index, frames(tables.BESIDE))
+    yield from split.charts(frames)
     if len(tests := frames(tables.STRESS_TEST)):
         draw = partial(_stress, frames(tables.CPUE_INDEX), tests, frames(tables.STRESS_INDEX))
         yield Chart("stress", "The index under each stress test. Warnings and the largest changes are named.", draw)

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import logsumexp
 
+from analysis.standardisation.design.factors import category
 from analysis.standardisation.fitters.families import Family
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.indices.predictions import linear_predictor
-from analysis.standardisation.records.arrays import Records, pieces
+from analysis.standardisation.indices.reference import columns_of
+from analysis.standardisation.records.arrays import Category, Records, pieces
 from analysis.standardisation.records.weights import PRIOR
 from analysis.standardisation.tables import INFINITE_SE
+from analysis.standardisation.terms import crossing
 
 NODES, NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
 MOST_STEPS = 50
@@ -39,9 +42,37 @@ def averaged_log_density(
     return np.asarray(logsumexp(terms, axis=0, b=NODE_WEIGHTS[:, None]) - np.log(2 * np.pi * curvature) / 2)
 
 
-def _of_part(part: Part, records: Records, per: str | None) -> np.ndarray:
+def _lone_categories(part: Part) -> list[str]:
+    """The columns of categories that are fixed terms by themselves, and are in no other."""
+    columns = [name for term in part.terms for name in columns_of([term])]
+    alone = (name for name in columns if columns.count(name) == 1 and crossing(name) in set(part.terms) - {part.time})
+    return [name for name in alone if isinstance(part.design.records.columns[name], Category)]
+
+
+def _with_new_levels(part: Part, records: Records, first: Part) -> tuple[np.ndarray, np.ndarray]:
+    """The linear predictors and their variances, with a new fixed level drawn from those that were fitted.
+
+    A vessel that fished in one year is new whenever it is held out. Models with and without it must still be scored on
+    the same records. A level is new if the model's `first` part never met it.
+    """
+    columns, shift, spread = dict(records.columns), np.zeros(len(records)), np.zeros(len(records))
+    for name in _lone_categories(part):
+        effects = part.estimate.by_block()[part.estimate.block(crossing(name))]
+        finite = effects[np.abs(effects - np.median(effects)) < INFINITE_SE]
+        own, fitted = records.category(name), part.design.records.category(name)
+        is_new = category(name, first.design.records.category(name).labels).codes(records) < 0
+        # A new level is predicted as the commonest, and then moved to the mean.
+        usual = fitted.counts().argmax()
+        labels = np.append(own.labels, fitted.labels[[usual]])
+        columns[name] = Category(np.where(is_new, len(own.labels), own.codes), labels)
+        shift, spread = shift + is_new * (finite.mean() - effects[usual]), spread + is_new * finite.var()
+    predictor, variance = linear_predictor(part, Records(columns), is_lenient=True)
+    return predictor + shift, variance + spread
+
+
+def _of_part(part: Part, records: Records, per: str | None, first: Part) -> np.ndarray:
     family, (y, offset) = part.family, part.family.response(records, per)
-    predictor, variance = linear_predictor(part, records, is_lenient=True)
+    predictor, variance = _with_new_levels(part, records, first)
     if part.name != "positive":
         # A level that always had a catch, or never did, has an infinite coefficient, and an error that means nothing.
         is_infinite = variance > INFINITE_SE**2
@@ -65,11 +96,11 @@ def _of_part(part: Part, records: Records, per: str | None) -> np.ndarray:
 def log_densities(parts: Sequence[Part], records: Records, per: str | None) -> np.ndarray:
     """The log predictive density of each record's catch, in kg or fish. For a zero or a count it is a probability.
 
-    It is NaN where a fixed level or a time was not fitted. A new random level is averaged over its term's variance.
+    It is NaN where the fit cannot predict, as at a time that it lacks. A new level adds its term's variance.
     """
     total = np.zeros(len(records))
     for part in parts:
         is_described = (records.catch > 0) | (part.name != "positive")
         if is_described.any():
-            total[is_described] += _of_part(part, records.where(is_described), per)
+            total[is_described] += _of_part(part, records.where(is_described), per, parts[0])
     return total

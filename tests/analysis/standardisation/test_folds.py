@@ -12,7 +12,8 @@ from scipy.special import expit, logsumexp
 
 from analysis.standardisation.diagnostics.folds import assign_folds
 from analysis.standardisation.fitters.families import Binomial, Gamma, Lognormal, NegativeBinomial, Tweedie
-from analysis.standardisation.indices.densities import averaged_log_density
+from analysis.standardisation.indices.densities import averaged_log_density, log_densities
+from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.records.reading import read_sample
 from analysis.standardisation.settings import Model
 from benchmarks.longline import longline
@@ -251,11 +252,25 @@ def test_records_that_the_other_folds_cannot_predict_are_counted(family):
     table.loc[caught[:4], "gear"] = "in one fold"
     table.loc[[*caught[4:6], *empty[:3]], "gear"] = "caught in one fold"
     fit = fitted(table, family=family, terms=["gear"])
-    assert list(fit.tables["fold_score"].unscored_records) == [6, 0, 0]
+    assert list(fit.tables["fold_score"].unscored_records) == [2, 0, 0]  # the gear that is wholly new is scored
     assert fit.findings.set_index("kind").severity["records_not_scored"] == "note"
     assert fit.tables["predictive_score"].score[0] == pytest.approx(
         score(table, family=family, terms=[]).score, abs=0.1
     )
+
+
+def test_a_new_fixed_level_is_drawn_from_the_fitted_ones():
+    table = sets()
+    part = fitted(table, terms=["vessel_id"], folds=None)._parts["positive"]
+    rows = table[table.catch_kg > 0].assign(log_rate=lambda own: np.log(own.catch_kg / own.hooks))
+    ols = smf.ols("log_rate ~ 0 + C(vessel_id) + C(fishing_year)", rows).fit()
+    vessels, row = ols.params.filter(like="vessel_id"), part.design.records[:1]
+    usual = ols.get_prediction(rows[:1].assign(vessel_id=rows.vessel_id.mode()[0]))
+    mean = ols.predict(pd.concat([rows[:1].assign(vessel_id=own) for own in rows.vessel_id.unique()])).mean()
+    sd = np.sqrt(ols.scale + usual.var_pred_mean[0] + vessels.var(ddof=0))
+    new = Records({**row.columns, "vessel_id": Category(np.zeros(1, int), np.array(["new"], object))})
+    expected = stats.norm.logpdf(rows.log_rate.iloc[0], mean, sd) - np.log(rows.catch_kg.iloc[0])
+    assert log_densities([part], new, "hooks")[0] == pytest.approx(expected)
 
 
 def test_a_fold_that_cannot_be_fitted_is_reported():

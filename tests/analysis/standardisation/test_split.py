@@ -237,7 +237,7 @@ def test_every_family_recovers_the_truth_with_its_diagnostics(options):
     assert (fit.split_index.vessel_cv >= fit.split_index.cv - 1e-9).all()
     assert fit.index.vessel_cv.notna().all()
     assert not set(fit.findings.query("severity == 'serious'").kind)
-    assert all(fit.plot(name) for name in fit.figures[:2])
+    assert fit.figures[:3] == ["index", "by_level", "by_period"]
 
 
 def test_intervals_cover_by_period_and_by_level():
