@@ -87,7 +87,7 @@ def expression_findings(con: DuckDBPyConnection, expressions: Sequence[FisheryEx
                 '"if(catch_count = 0, 0, catch_count * mean_kg)".',
             )
             continue
-        rows, leaves_out = _reaching(own), [_named(own), " leaves out"]
+        rows, leaves_out = _reaching(own), (_named(own), " leaves out")
         yield from _loss(
             "filter_on_missing",
             _by_year(con, JUDGED, rows, f"{own.value.sql} is null"),

@@ -125,7 +125,8 @@ def read_settings(project: ProjectPaths, kinds: Mapping[str, type[Section]]) -> 
             raise SettingsError(f"cpue.toml: unknown key '{key}'. {suggestion(key, known)}")
     if isinstance(document.get("source"), dict):
         raise SettingsError("cpue.toml: write [[source]], with two brackets, above each source.")
-    for key, section in {"fishery": Fishery, "subarea": Subarea, "survey": Survey, **kinds}.items():
+    named_sections: dict[str, type[Section]] = {"fishery": Fishery, "subarea": Subarea, "survey": Survey, **kinds}
+    for key, section in named_sections.items():
         named = document.get(key, {})
         if not isinstance(named, dict) or not all(isinstance(keys, dict) for keys in named.values()):
             raise SettingsError(f"cpue.toml: each [{key}] needs a name, as in [{key}.hake].")

@@ -58,11 +58,11 @@ def _with_new_levels(part: Part, records: Records, first: Part) -> tuple[np.ndar
     columns, shift, spread = dict(records.columns), np.zeros(len(records)), np.zeros(len(records))
     for name in _lone_categories(part):
         effects = part.estimate.by_block()[part.estimate.block(crossing(name))]
-        finite = effects[np.abs(effects - np.quantile(effects, 0.5, method="lower")) < INFINITE_SE]
         own, fitted = records.category(name), part.design.records.category(name)
         is_new = category(name, first.design.records.category(name).labels).codes(records) < 0
         # A new level is predicted as the commonest, and then moved to the mean.
         usual = fitted.counts().argmax()
+        finite = effects[np.abs(effects - effects[usual]) < INFINITE_SE]
         labels = np.append(own.labels, fitted.labels[[usual]])
         columns[name] = Category(np.where(is_new, len(own.labels), own.codes), labels)
         shift, spread = shift + is_new * (finite.mean() - effects[usual]), spread + is_new * finite.var()

@@ -70,7 +70,7 @@ class Strata:
     @cached_property
     def is_open(self) -> np.ndarray:
         """For each stratum, whether the model has a rate for it. A level has none in a period that it never fishes."""
-        return self.counts.any(axis=0) | (not self.levels_have_effects)
+        return np.asarray(self.counts.any(axis=0) | (not self.levels_have_effects))
 
     @cached_property
     def catches(self) -> np.ndarray:

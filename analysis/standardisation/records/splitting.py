@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import block_array, csr_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from analysis.standardisation.design.times import combined
@@ -93,11 +93,12 @@ def _unlinked(records: Records, model: Model, factor: Factor) -> np.ndarray:
     """The records of times that no level of a category links to most others of their period and level."""
     columns, has_catch = [own.column for own in model.time.factors], (records.catch > 0) | bool(model.zero_catch_kg)
     times, levels = combined(records, columns), records.category(factor.column)
-    shape = len(times.labels), len(levels.labels)
-    links = csr_array((np.ones(has_catch.sum()), (times.codes[has_catch], levels.codes[has_catch])), shape)
-    group = connected_components(block_array([[None, links], [links.T, None]]), directed=False)[1][: shape[0]]
+    # The nodes of the graph are the times, and then the levels.
+    ends = times.codes[has_catch], len(times.labels) + levels.codes[has_catch].astype(np.intp)
+    links = csr_array((np.ones(has_catch.sum()), ends), (len(times.labels) + len(levels.labels),) * 2)
+    group = connected_components(links, directed=False)[1][: len(times.labels)]
     # Year comes first in the time effect, so varies slowest.
-    each = pd.DataFrame({"stratum": times.labels % (shape[0] // len(records.year.labels)), "group": group})
+    each = pd.DataFrame({"stratum": times.labels % (len(times.labels) // len(records.year.labels)), "group": group})
     each["linked"] = each.assign(catches=times.sums(has_catch)).groupby(["stratum", "group"]).catches.transform("sum")
     is_apart = (each.linked > 0) & (each.linked < each.groupby("stratum").linked.transform("max"))
     return (is_apart.to_numpy() & (times.sums(has_catch) > 0))[times.codes]
