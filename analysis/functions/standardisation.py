@@ -1,5 +1,6 @@
 """`standardise`."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any, Literal
@@ -15,16 +16,18 @@ def _inheriting(function: Callable[P, Standardisation]) -> Callable[P, Standardi
     """Gives the keywords that a call leaves out the values of the model that it is `like`."""
 
     @wraps(function)
-    def inheriting(*args: Any, **given: Any) -> Standardisation:
-        like = given.get("like")
+    def inheriting(*args: Any, **keywords: Any) -> Standardisation:
+        given = dict(inspect.signature(function).bind(*args, **keywords).arguments)
+        like, base = given.get("like"), {}
         if isinstance(like, Standardisation):
-            base, given["like"] = like.to_results().settings, like._name
+            base = {**like.to_results().settings, "fishing_year_start_month": like._first_month}
+            has_fields = given.get("spatial", base["spatial"]) is not None and given.get("area_weights") is None
+            base["grid"] = like._grid if has_fields else None
+            given["like"] = like._name
         elif isinstance(like, str):
-            base = stored_settings(args[0] if args else given.get("table"), like)
-        else:
-            base = {}
+            base = stored_settings(given["table"], like)
         base, set_here = ({key: value for key, value in own.items() if value is not None} for own in (base, given))
-        return function(*args, **Model.inherited(base, set_here) | given)
+        return function(**Model.inherited(base, set_here) | given)
 
     return inheriting
 

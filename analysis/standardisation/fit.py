@@ -33,15 +33,25 @@ class Standardisation(Result):
         frames: Mapping[Table, pd.DataFrame],
         findings: Sequence[Finding],
         parts: Sequence[Part] | Callable[[], Sequence[Part]],
+        grid: pd.DataFrame | None = None,
     ) -> None:
-        """A fit that was read from a warehouse has, in place of its parts, a function that fits them again."""
+        """A fit that was read from a warehouse has, in place of its parts, a function that fits them again.
+
+        `grid` is one that was given from Python, which a fit that is `like` this one needs.
+        """
         super().__init__(options, frames, findings)
+        self._grid = grid
         self._model, self._per, self._given_parts = options, options.effort, parts
 
     @cached_property
     def _parts(self) -> dict[str, Part]:
         parts = self._given_parts() if callable(self._given_parts) else self._given_parts
         return {part.name: part for part in parts}
+
+    @property
+    def _first_month(self) -> int | None:
+        month = self._frames[tables.SUMMARY].first_month.iloc[0]
+        return int(month) if pd.notna(month) else None
 
     @property
     def index(self) -> pd.DataFrame:
@@ -92,8 +102,7 @@ class Standardisation(Result):
         uses_effort = any(own.family.has_offset or (scale == "catch" and not own.family.is_chance) for own in parts)
         per = self._per if uses_effort else None
         require_table(rows)
-        first_month = self._frames[tables.SUMMARY].first_month.iloc[0]
-        dated = with_periods(rows, self._model, int(first_month) if pd.notna(first_month) else None)
+        dated = with_periods(rows, self._model, self._first_month)
         records, is_usable = read_rows(dated, needed_factors(parts, per))
         predicted = (
             predict(parts, records, per, scale).set_axis(np.flatnonzero(is_usable)).reindex(range(len(is_usable)))

@@ -180,11 +180,12 @@ class IndexTables:
             )
         of_year, strata = self.totals.means * self.totals.sizes / self.totals.total[:, None], self.totals.strata
         is_thin = (strata.counts > 0) & (strata.catches < FEW_CATCHES) & strata.levels_have_effects
-        of_thin = (of_year * (is_thin & (of_year > 2 * np.median(of_year, axis=0)))).max(axis=1)
+        odds = of_year / (1 - of_year).clip(min=1e-12)
+        of_thin = (of_year * (is_thin & (odds > 2 * np.median(odds, axis=0)))).max(axis=1)
         if (is_large := of_thin > LARGE_SHARE).any():
             yield serious(
                 "thin_times",
-                f"One {kinds} with fewer than {FEW_CATCHES} catches gives over twice its usual share of the index in ",
+                f"One {kinds} with fewer than {FEW_CATCHES} catches gives an unusually large share of the index in ",
                 Years(years[is_large].tolist(), [f"{share:.0%}" for share in of_thin[is_large]]),
                 ".",
                 remedy="Find it in results.split_index, and check its records. Merge levels, or use a longer period.",

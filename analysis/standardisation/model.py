@@ -38,7 +38,7 @@ from analysis.standardisation.indices.canonical import Index, unstandardised
 from analysis.standardisation.indices.part import Part, fit_part
 from analysis.standardisation.indices.strata import Strata
 from analysis.standardisation.part_tables import part_diagnostics, part_tables, stacked
-from analysis.standardisation.rates import at_stated_values, beyond_records, rate_findings, reference_values, stated
+from analysis.standardisation.rates import at_stated_values, rate_findings, reference_values, stated
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.records.beside import read_beside, rescaled
 from analysis.standardisation.records.engine import sample_in_engine
@@ -82,7 +82,6 @@ def _read(table: Any, model: Model, in_engine: bool) -> tuple[Sample, Any]:
     sample, positive = sample_in_engine(table, model) if in_engine else (read_sample(table, model), None)
     sample = without_empty_years(sample, model)
     check_years(sample)
-    check_split(sample.records, model)
     if "binomial" in model.parts and (sample.totals.positives == sample.totals.records).all():
         raise EstimationError(
             "There are none but positive catches, so there is no chance of a catch to model. Use the lognormal, gamma "
@@ -200,6 +199,7 @@ def _fit_model(
     model = model.model_copy(update={"fishery": sample.fishery})
     model = model.with_shared_time() if levels_divide_ground(sample.records, model) else model
     sample = without_unlinked_times(sample, model)
+    check_split(sample.records, model)
     sample = replace(sample, records=with_weights(sample.records, model))
     parts = _fit_parts(sample, positive, model)
     of_data = [*_altered_effort(table, model, sample, parts, in_engine), *findings_of_data(beside, sample.fishery)]
@@ -239,8 +239,7 @@ def _fit_model(
         *check_findings(checks, has_several_parts=len(parts) > 1),
         *(summed.findings if summed else ()),
         *indices.findings(),
-        *beyond_records(parts, at),
-        *rate_findings(totals, at_stated, model),
+        *rate_findings(totals, at_stated, at, model),
         *of_calendar,
         *variant_findings(variants),
         *of_data,
@@ -254,4 +253,4 @@ def _fit_model(
     if loaded is not None:
         frames[tables.BESIDE], not_drawn = rescaled(loaded, frames[tables.CPUE_INDEX])
         findings += not_drawn
-    return Standardisation(model, frames, findings, final)
+    return Standardisation(model, frames, findings, final, None if grid is None else surroundings.grid)

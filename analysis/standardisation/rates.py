@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.standardisation.indices.nesting import CALENDAR
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.indices.reference import FLEET, ZERO, all_terms, columns_of
+from analysis.standardisation.indices.reference import FLEET, ZERO, ReferenceSet, all_terms, columns_of
 from analysis.standardisation.indices.totals import Summation, summed
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.records.longitudes import on_fitted_scale
@@ -53,21 +53,26 @@ def at_stated_values(totals: Summed, at: Records) -> Summation:
     return summed(totals.parts, totals.cells, totals.summation.whole.strata, at) if at.columns else totals.summation
 
 
-def beyond_records(parts: Sequence[Part], at: Records) -> Iterator[Finding]:
-    """A warning for each stated number that lies outside the range of the records."""
+def _beyond_records(reference: ReferenceSet, at: Records) -> Iterator[Finding]:
+    """A warning for each stated number that is outside the range of the records, or of those that it interacts with."""
+    beside_others = {name for part in reference.parts for name in reference.beyond_fished_range(part)}
     for name, value in at.columns.items():
         if isinstance(value, np.ndarray):
-            seen = parts[-1].design.records.numbers(name)
-            if not seen.min() <= on_fitted_scale(name, value, seen.min(), seen.max())[0] <= seen.max():
-                text = "The rate is predicted at a ", Columns([name]), f" of {value[0]:g}, beyond any record's."
-                yield caution("rate_extrapolated", *text, remedy="Check its unit and sign in `at`.")
+            seen = reference.parts[-1].design.records.numbers(name)
+            is_within = seen.min() <= on_fitted_scale(name, value, seen.min(), seen.max())[0] <= seen.max()
+            if not is_within or name in beside_others:
+                whose = "what was fished beside a term that it interacts with" if is_within else "any record's"
+                text = "The rate is predicted at a ", Columns([name]), f" of {value[0]:g}, which is beyond {whose}."
+                yield caution("rate_extrapolated", *text, remedy="In `at`, give a value that was fished.")
 
 
-def rate_findings(totals: Summed | None, at_stated: Summation | None, model: Model) -> Iterator[Finding]:
+def rate_findings(totals: Summed | None, at_stated: Summation | None, at: Records, model: Model) -> Iterator[Finding]:
     """What a reader of the rates should know. Both are None if a model that was asked for no rate has none."""
     if not totals or not at_stated:
         yield note("no_rate", "The index has no rate in natural units.", remedy="Give `at`, to have one or the reason.")
         return
+    if at.columns:
+        yield from _beyond_records(at_stated.reference, at)
     whole = totals.summation.whole
     if (
         model.family != "binomial"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from analysis.standardisation.indices.part import Part
+from analysis.standardisation.indices.reference import columns_of
 from analysis.standardisation.records.exclusions import Sample
 from analysis.standardisation.records.hashes import checksum
 from analysis.standardisation.settings import Model
@@ -32,8 +33,8 @@ def model_basis(parts: Sequence[Part], sample: Sample, model: Model) -> pd.DataF
     """The model's row of results.model_basis. Records that stayed in an engine are known by their yearly totals."""
     records, likelihood = parts[0].design.records, "; ".join(_likelihood(part, model) for part in parts)
     if model.weights:
-        column = isinstance(model.weights, str)
-        likelihood += f"; weights {model.weights if column else 'equal by ' + ', '.join(sorted(model.weights.equal))}"
+        cells = [] if isinstance(model.weights, str) else sorted({*columns_of([model.time]), *model.weights.equal})
+        likelihood += f"; weights equal by {', '.join(cells)}" if cells else f"; weights {model.weights}"
     totals = [f"{row.Index} {row.positives} {row.catch_kg:.9g}" for row in sample.totals.itertuples()]
     fitted = checksum(records) if len(records) else fingerprint(totals, len(parts[0].design), model.zero_catch_kg)
     return pd.DataFrame([{"like_model": model.like, "likelihood": likelihood, "checksum": fitted}])

@@ -8,13 +8,14 @@ import pandas as pd
 from analysis.standardisation.fitters.rare_zeros import lacks_zeros
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, ZERO_CATCH, Sample
-from analysis.standardisation.settings import Model
+from analysis.standardisation.settings import EqualWeights, Model
 from analysis.standardisation.terms import parse_term
 from warehouse.console import counted
 from warehouse.errors import listing
 from warehouse.findings import Columns, Finding, Text, Years, caution, listed, serious
 from warehouse.load.values.missing import USUAL_CODES, stands_apart
 
+SMALL_GROUP = 10  # records in an average level of a random term
 MOST_DESIGN_EFFECT = 1.25  # of weights that are taken as counts. Errors are then out by up to 12%
 
 
@@ -103,6 +104,20 @@ def _weights_as_counts(model: Model, parts: Sequence[Part]) -> Iterator[Finding]
                 )
 
 
+def _small_groups(model: Model, parts: Sequence[Part]) -> Iterator[Finding]:
+    """Equal weights make a group count as fewer records than it has, so some of its variance passes for residual."""
+    random = [(effect.block, len(part.design)) for part in parts for effect in part.estimate.random]
+    small = dict.fromkeys(str(block.term) for block, records in random if records < SMALL_GROUP * block.size)
+    if isinstance(model.weights, EqualWeights) and small:
+        yield caution(
+            "equal_weights_with_small_groups",
+            "With equal weights the variance of ",
+            Columns(list(small)),
+            ", whose levels have few records, is underestimated. The regression c.v. may be too.",
+            remedy="Give the assessment vessel_cv, or leave out the weights.",
+        )
+
+
 def empty_stations(left_out: pd.DataFrame, model: Model) -> Iterator[Finding]:
     """A warning if a model of a survey left out its zero catches. `left_out` is its rows of results.model_exclusion."""
     if model.survey is not None and (zeros := left_out.records[left_out.reason.isin(ZERO_CATCH)].sum()):
@@ -120,6 +135,7 @@ def sample_findings(sample: Sample, model: Model, parts: Sequence[Part]) -> Iter
     yield from _zeros(sample, model, parts)
     yield from _missing_codes(sample, model)
     yield from _weights_as_counts(model, parts)
+    yield from _small_groups(model, parts)
     if parts[0].family.is_for_counts and (sample.records.catch % 1).any():
         words = f"The {parts[0].family.label} is for counts, and some catches are not whole numbers."
         yield caution("fractional_counts", words, remedy="Consider tweedie.")

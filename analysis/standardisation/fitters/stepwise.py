@@ -179,9 +179,15 @@ def _best_by_total(
     return best
 
 
+def _crosses_surface_with_itself(pair: Term) -> bool:
+    columns = [factor.column for factor in pair.factors]
+    return len(columns) > 2 and len(set(columns)) < len(columns)
+
+
 def _on_offer(model: Terms, candidates: Sequence[Term], interactions: bool) -> list[Term]:
     mains = [term for term in model if term.is_main and not term.is_time] if interactions else []
-    offered = dict.fromkeys([*candidates, *(a.by(b) for a, b in combinations(mains, 2))])
+    pairs = (a.by(b) for a, b in combinations(mains, 2))
+    offered = dict.fromkeys([*candidates, *(pair for pair in pairs if not _crosses_surface_with_itself(pair))])
     return [term for term in offered if term not in model]
 
 

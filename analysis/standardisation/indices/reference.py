@@ -159,6 +159,7 @@ class ReferenceSet:
     parts: Sequence[Part]
     cells: Cells
     ground: Collection[str]  # those of the cells' columns that say where and when the fish are
+    stated: Collection[str] = ()  # those that the user holds at one value, which are never moved
 
     @property
     def _records(self) -> Records:
@@ -250,7 +251,20 @@ class ReferenceSet:
                 found[name] = held.labels[held.codes[0]] if isinstance(held, Category) else held[0]
         return found
 
+    def beyond_fished_range(self, part: Part) -> list[str]:
+        """The stated columns whose values were not fished beside everything that they interact with."""
+        rows = self._crossed(part)
+        within = _within_fished_range(part, rows, set(self.ground) - set(self.stated))
+        numbers = (name for name in self.stated if isinstance(rows.columns[name], np.ndarray))
+        return [name for name in numbers if not np.array_equal(within.numbers(name), rows.numbers(name))]
+
     def rows(self, part: Part) -> Records:
+        """The rows at which a part is predicted in each year."""
+        rows = self._crossed(part)
+        within = _within_fished_range(part, rows, set(self.ground) - set(self.stated))
+        return Records({**within.columns, **{name: rows.columns[name] for name in self.stated}})
+
+    def _crossed(self, part: Part) -> Records:
         """Each cell in turn with every group, in no year.
 
         A held column that only the part's random terms use has no level, so those terms add nothing.
@@ -260,5 +274,4 @@ class ReferenceSet:
         names = [name for name in columns_of(all_terms([part])) if name not in self._varying]
         held = {name: self._held[name] if name in fixed else NO_LEVEL for name in names}
         pieces = Records(held)[np.zeros_like(cell)], self.fleet.interacting[group], self.cells.records[cell]
-        rows = Records({name: column for piece in pieces for name, column in piece.columns.items()})
-        return _within_fished_range(part, rows, set(self.ground))
+        return Records({name: column for piece in pieces for name, column in piece.columns.items()})

@@ -189,7 +189,7 @@ def summed(parts: Sequence[Part], cells: Cells, strata: Strata | None = None, at
     strata = strata or Strata(parts[0].design.records, parts[0].design.records)
     ground = [*cells.records.columns, *filter(None, [strata.period])]
     cells = in_each_stratum(cells.holding(at) if at else cells, parts, strata)
-    reference, stratum = ReferenceSet(parts, cells, ground), strata.of(cells.records)
+    reference, stratum = ReferenceSet(parts, cells, ground, list(at.columns) if at else ()), strata.of(cells.records)
     expected = [Expected(part, reference) for part in parts]
     is_known = [own.is_known & np.isfinite(own.values).all(axis=0) for own in expected]
     keep = np.all(is_known, axis=0) & (cells.km2 > 0)

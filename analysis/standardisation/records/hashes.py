@@ -29,6 +29,7 @@ def mixed(first: np.ndarray, *others: np.ndarray) -> np.ndarray:
 
 def of_rows(rows: pd.DataFrame) -> np.ndarray:
     """A hash of all that each row holds. Rows that are wholly alike get one each."""
+    rows = rows.astype(dict.fromkeys(rows.columns[rows.dtypes == np.dtype(object)], str))  # they may hold lists
     contents = pd.util.hash_pandas_object(rows[sorted(rows.columns, key=str)], index=False, categorize=False)
     return mixed(contents.to_numpy(), contents.groupby(contents.to_numpy()).cumcount().to_numpy())
 

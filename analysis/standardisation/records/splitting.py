@@ -101,7 +101,9 @@ def _unlinked(records: Records, model: Model, factor: Factor) -> np.ndarray:
     each = pd.DataFrame({"stratum": times.labels % (len(times.labels) // len(records.year.labels)), "group": group})
     each["linked"] = each.assign(catches=times.sums(has_catch)).groupby(["stratum", "group"]).catches.transform("sum")
     is_apart = (each.linked > 0) & (each.linked < each.groupby("stratum").linked.transform("max"))
-    return (is_apart.to_numpy() & (times.sums(has_catch) > 0))[times.codes]
+    is_unlinked = (is_apart.to_numpy() & (times.sums(has_catch) > 0))[times.codes]
+    # A whole year that is apart is a break in the series, for the checks of confounding to name.
+    return is_unlinked & (records.year.sums(has_catch & ~is_unlinked) > 0)[records.year.codes]
 
 
 def without_unlinked_times(sample: Sample, model: Model) -> Sample:

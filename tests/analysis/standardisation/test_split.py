@@ -106,6 +106,40 @@ def test_a_thin_time_that_decides_its_year_is_named():
     assert fitted(table).findings.query("kind == 'thin_times'").years.item() == [2013]
 
 
+def test_so_is_one_of_two_halves():
+    table = sets()
+    table = table[
+        (table.fishing_year < 2014)
+        | (table.month < 7)
+        | (table.index == table.query("time == 'north 2014 4'").index[0])
+    ]
+    table.loc[table.time == "north 2014 4", "catch_kg"] *= 40
+    assert "thin_times" in kinds(fitted(table, by=None, period="half"))
+
+
+def test_a_stated_value_is_never_moved_but_draws_a_warning_where_it_was_not_fished():
+    table = sets()
+    fit = fitted(table, terms=["bottom_depth_m", "region:bottom_depth_m"], at={"bottom_depth_m": 450})
+    rows = fit.split_index.rename(columns={"level": "region", "period": "fishing_quarter"})
+    np.testing.assert_allclose(rows.rate, fit.predict(rows.assign(bottom_depth_m=450, hooks=1)).value)
+    assert "rate_extrapolated" in kinds(fit)
+
+
+def test_a_candidate_that_changes_in_a_small_last_year_costs_no_year():
+    table = sets(size=6000).query("fishing_year < 2014 or index < 200")
+    fit = fitted(table.assign(form_type=table.fishing_year == 2014), period=None, candidates=["form_type"])
+    assert len(fit.index) == 4
+    assert "confounding" in kinds(fit)
+
+
+def test_equal_weights_say_what_they_cannot_do():
+    table = sets().assign(trip_id=lambda own: own.index // 3)
+    options = {"weights": {"equal": ["cell"]}, "by": None}
+    assert "equal_weights_with_small_groups" in kinds(fitted(table, **options, random=["trip_id"]))
+    labels = {fitted(table, **options, period=own).tables["model_basis"].likelihood.item() for own in (None, "half")}
+    assert len(labels) == 2
+
+
 def test_a_time_that_only_a_stranger_fished_is_left_out_and_filled():
     table = sets()
     others = table[table.time != "south 2013 2"]
@@ -338,9 +372,13 @@ def test_a_plain_message(change, options, message):
 
 def test_a_fit_can_be_like_another():
     table = sets(family="tweedie")
-    base = fitted(table, family="tweedie", tweedie_power=1.5, at={"vessel_id": "V3"})
-    like = standardise(table, like=base, family="gamma", period=None)
-    expected = fitted(table, family="gamma", period=None, at={"vessel_id": "V3"})
-    pd.testing.assert_frame_equal(like.split_index, expected.split_index)
+    shared = {"at": {"vessel_id": "V3"}, "fishing_year_start_month": 10}
+    base = fitted(table, family="tweedie", tweedie_power=1.5, **shared)
+    like = standardise(table, like=base, family="gamma", by=None)
+    pd.testing.assert_frame_equal(like.split_index, fitted(table, family="gamma", by=None, **shared).split_index)
+    grid = pd.DataFrame({"latitude": [-25.0, -5.0], "longitude": 165.0, "area_km2": [1.0, 9.0]})
+    base = standardise(table[:600], grid, spatial={"spacing_km": 900, "yearly": "none"}, diagnostics=False)
+    assert standardise(table[:600], like=base).tables["area_index"].km2[0] == 10
+    assert standardise(table[:600], like=base, spatial=None).tables["area_index"].empty
     with pytest.raises(CpueError, match="names a model of a warehouse"):
         standardise(table, like="base")
