@@ -6,6 +6,7 @@ import pandas as pd
 
 from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit
+from analysis.report.confidentiality.model_screen import open_levels
 from analysis.report.preferences import read_preferences
 from analysis.series_findings import cv_findings, level_findings, survey_findings
 from analysis.stored import Reader
@@ -15,7 +16,7 @@ from warehouse.load.inventory import source_files
 from warehouse.paths import ProjectPaths
 from warehouse.staleness import outdated
 from warehouse.store.connection import Warehouse
-from warehouse.store.results import standings, stored_findings
+from warehouse.store.results import LEVEL_INDEX, standings, stored_findings
 
 
 def _behind_project(project: ProjectPaths, warehouse: Warehouse, names: list[str]) -> Iterator[Finding]:
@@ -47,13 +48,19 @@ def _behind_project(project: ProjectPaths, warehouse: Warehouse, names: list[str
 
 def _few_vessels(warehouse: Warehouse, rows: pd.DataFrame) -> Iterator[Finding]:
     """Values by level or period that a confidential report withholds. An export gives them all the same."""
-    report, _ = read_preferences(Reader(warehouse._con))
+    reader = Reader(warehouse._con)
+    report, _ = read_preferences(reader)
     if report.confidential and "vessels" in rows:
-        is_thin = (rows.kind == "cpue") & (rows.vessels.astype(float) < report.min_vessels)
-        for name, thin in rows[is_thin].groupby("series"):
+        is_withheld = rows.vessels.astype(float) < report.min_vessels
+        for model in rows.model[rows.level.notna()].unique():  # a level may be withheld to protect another
+            levels = reader.results(model)(LEVEL_INDEX)
+            closed = levels[~open_levels(levels, report.min_vessels) & levels.vessels.notna()]
+            keys = pd.MultiIndex.from_frame(closed[["level", "fishing_year"]])
+            is_withheld |= (rows.model == model) & pd.MultiIndex.from_frame(rows[["level", "year"]]).isin(keys)
+        for name, thin in rows[is_withheld & (rows.kind == "cpue")].groupby("series"):
             yield caution(
                 "few_vessels",
-                f"{name} has values from fewer than {report.min_vessels} vessels, which the report withholds, in ",
+                f"{name} has values that the report withholds, to protect fewer than {report.min_vessels} vessels, in ",
                 *(Years(sorted(set(thin.year))), "."),
                 remedy="Treat this export as confidential, or give --exclude-years.",
             )

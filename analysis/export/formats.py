@@ -39,7 +39,7 @@ class Request:
         labels = [re.sub(r"[^A-Za-z0-9_]+", "_", name).strip("_") for name in plain]
         labels = [label if label[:1].isalpha() else f"index_{label}" for label in labels]
         if len({label.lower() for label in labels}) < len(labels):
-            raise CpueError("Two of these series have the same name once it is reduced to letters. Export them apart.")
+            labels = [f"{label}_{place}" for place, label in enumerate(labels, 1)]  # as for the levels <200 and >200
         return dict(zip(labels, self.series.values(), strict=True))
 
 

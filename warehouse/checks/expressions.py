@@ -44,8 +44,12 @@ def confirm_expressions(con: DuckDBPyConnection, settings: Settings) -> None:
 
 
 def _refuse_negative_catches(con: DuckDBPyConnection, own: FisheryExpression) -> None:
+    """Each event is judged, since the sum of its vessel's day could hide it."""
     ((records, first),) = con.execute(
-        "select count(*), min((source_file, source_line)) from marts.fishery_effort where fishery = ? and catch_kg < 0",
+        f"select count(*), min((source_file, source_line)) from {DERIVED} semi join ("
+        "select fishery, source_file, source_line from marts.fishery_effort union all "
+        "select fishery, source_file, source_line from marts.vessel_day_event where is_in_fishery"
+        ") as kept using (fishery, source_file, source_line) where fishery = ? and _derived_kg < 0",
         [own.fishery],
     ).fetchall()
     if records:

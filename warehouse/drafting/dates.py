@@ -12,7 +12,13 @@ from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.roles import Role
 from warehouse.drafting.source import NO_DAY, SourceDraft
 from warehouse.load.formats.cells import R_EPOCH, SAS_EPOCH, by_distinct
-from warehouse.load.values.date_parts import DECIMAL_YEARS, QUARTERS, parse_quarter
+from warehouse.load.values.date_parts import (
+    DECIMAL_YEARS,
+    QUARTERS,
+    YEAR_AND_MONTH,
+    parse_quarter,
+    parse_year_and_month,
+)
 from warehouse.load.values.dates import NUMERIC, DateReader, parse_by_pattern, parse_month
 from warehouse.load.values.numbers import parse_year
 from warehouse.load.values.times import TimeReader
@@ -136,7 +142,7 @@ def _by_period(draft: SourceDraft) -> bool:
         if (column.has("quarter") or PLAIN_QUARTER.fullmatch(column.example)) and column.share(parse_quarter) >= 0.98:
             forms.append((QUARTERS, [column]))
         elif column.is_within(1900, 2100) and not column.is_whole:
-            forms.append((DECIMAL_YEARS, [column]))
+            forms.append((YEAR_AND_MONTH if column.share(parse_year_and_month) >= 0.98 else DECIMAL_YEARS, [column]))
     for form, columns in forms[:1]:
         draft.map("start_time", columns)
         doubt = (

@@ -62,4 +62,6 @@ def query_result(project: ProjectPaths, sql_or_name: str) -> Iterator[duckdb.Duc
                 raise CpueError("`cpue query` is read-only, and EXPLAIN ANALYZE would run that statement.")
             yield con.execute(sql)
         except duckdb.Error as error:
-            raise CpueError(f"The query failed. {error}") from None
+            is_too_new = sql != sql_or_name and isinstance(error, duckdb.CatalogException | duckdb.BinderException)
+            remedy = "\nIf the warehouse lacks results, or is from an earlier release, run `cpue run`." * is_too_new
+            raise CpueError(f"The query failed. {error}{remedy}") from None

@@ -134,7 +134,7 @@ class LevelScreen:
                 self._without_points(frames, name, settings) if POINT in frames else self._without_values(frames, name)
             )
             if thin:
-                text = f"The values of {name} are withheld here, since too few vessels fished it in "
+                text = f"The values of {name} are withheld here, since too few vessels fished it or another level in "
                 remedy = "They were used in the fit. To show the others, leave those years out."
                 findings.append(caution("level_withheld", text, Years(sorted(thin)), ".", remedy=remedy))
         for table, rows in frames.items() if self.labels else ():

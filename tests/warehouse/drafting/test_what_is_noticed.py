@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.warehouse.drafting.support import SIZE, Drafted, drafted
+from warehouse.load.values.date_parts import parse_quarter
 
 
 @pytest.mark.parametrize(
@@ -200,6 +201,7 @@ def test_a_survey_may_count_its_catch(tmp_path, sets):
     [
         lambda year, quarter: {"period": year.astype(str) + "Q" + quarter.astype(str)},
         lambda year, quarter: {"when": "Q" + quarter.astype(str) + "-" + year.astype(str)},
+        lambda year, quarter: {"quarter": quarter.astype(str) + "Q" + (year % 100).map("{:02d}".format)},
         lambda year, quarter: {"yrqtr": 10 * year + quarter},
         lambda year, quarter: {"time": year + quarter / 10},
         lambda year, quarter: {"yrqtr": year + quarter / 4 - 0.125},
@@ -217,8 +219,21 @@ def test_a_quarter_is_given_its_middle_month(tmp_path, sets, when):
     assert draft.model["candidates"] == ["month"]
 
 
-def test_a_decimal_year_gives_the_month(tmp_path, sets):
-    years = (sets.start.dt.year + (sets.start.dt.month - 1) / 12).round(3)
+def test_a_quarter_before_a_short_year_is_not_taken_for_the_year():
+    assert [parse_quarter(text) for text in ("1Q03", "4Q01", "3 1", "01/04")] == [
+        (2003, 2),
+        (2001, 11),
+        (2003, 2),
+        None,
+    ]
+
+
+@pytest.mark.parametrize(
+    "fraction",
+    [lambda month: ((month - 1) / 12).round(3), lambda month: ((month - 1) / 12).round(2), lambda month: month / 100],
+)
+def test_a_decimal_year_gives_the_month(tmp_path, sets, fraction):
+    years = (sets.start.dt.year + fraction(sets.start.dt.month)).round(3)
     draft = drafted(tmp_path, {"Year": years, "Cod kg": sets.kg})
     assert draft.values("(start_calendar_year, month)") == [(day.year, day.month) for day in sets.start]
 

@@ -16,7 +16,8 @@ from warehouse.load.values.dates import DateReader, full_year, parse_month
 from warehouse.load.values.numbers import parse_year
 
 YEAR = r"^(\d\d?|[12][,. ]?\d{3})([.,]0)?$"
-QUARTERS, DECIMAL_YEARS = "year and quarter", "decimal year"  # as a source's `date_format`
+# As a source's `date_format`.
+QUARTERS, DECIMAL_YEARS, YEAR_AND_MONTH = "year and quarter", "decimal year", "year.month"
 
 
 @dataclass(frozen=True)
@@ -62,21 +63,34 @@ def _failed(texts: pa.Array, values: pa.Array) -> np.ndarray:
 
 def parse_quarter(text: str) -> tuple[int, int] | None:
     """The year and the middle month of a calendar quarter, such as 2011Q1, 2011 1 or Q1-2011."""
-    year, quarter = r"(?P<year>[12],?\d{3}|\d\d?(?!\d))(?:[.,]0(?= ))?", r"(?P<quarter>0?[1-4])(?:[.,]0)?"
-    match = re.fullmatch(rf"{year}\D*{quarter}", text) or re.fullmatch(rf"\D*{quarter}\D+{year}", text)
+    # A year of one digit comes only from a column of its own, which is joined to the quarter's by a space.
+    year = r"(?P<year>[12],?\d{3}|\d\d(?!\d)|\d(?=(?:[.,]0)? ))(?:[.,]0(?= ))?"
+    quarter = r"(?P<quarter>0?[1-4])(?:[.,]0)?"
+    year_first, year_last = re.fullmatch(rf"{year}\D*{quarter}", text), re.fullmatch(rf"\D*{quarter}\D+{year}", text)
+    if year_first and year_last and " " not in text:  # such as 01/04
+        return None
+    match = year_first or year_last
     return (full, 3 * int(match["quarter"]) - 1) if match and (full := _year(match["year"])) else None
 
 
 def parse_decimal_year(text: str) -> tuple[int, int] | None:
-    """The year, and the twelfth of it that holds the fraction. 2011.083 is February, rounded down."""
+    """The year, and the twelfth of it that holds the fraction. 2011.083 and 2011.08 are February, rounded down."""
     if not (match := re.fullmatch(r"([12]\d{3})(?:[.,](\d*))?", text, re.ASCII)):
         return None
-    return int(match[1]), min(12, int(12 * float(f"0.{match[2] or 0}") + 0.01) + 1)
+    digits = match[2] or "0"
+    return int(match[1]), min(12, int(12 * float(f"0.{digits}") + (0.06 if len(digits) <= 2 else 0.01)) + 1)
+
+
+def parse_year_and_month(text: str) -> tuple[int, int] | None:
+    """A number such as 2011.02 for February. October, 2011.10, is saved as 2011.1."""
+    match = re.fullmatch(r"([12]\d{3})[.,](0[1-9]|1[0-2]?)", text, re.ASCII)
+    return (int(match[1]), int(match[2].ljust(2, "0"))) if match else None
 
 
 PERIODS: dict[str, Callable[[str], tuple[int, int] | None]] = {
     QUARTERS: parse_quarter,
     DECIMAL_YEARS: parse_decimal_year,
+    YEAR_AND_MONTH: parse_year_and_month,
 }
 
 
