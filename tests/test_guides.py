@@ -40,7 +40,10 @@ def in_sections(lines):
     for line in lines:
         (key,) = tomllib.loads(line)
         kind = "model" if key in Model.model_fields else "fishery" if key in Fishery.model_fields else "production"
-        sections[kind] += f"\n{line}"
+        if key == "species":
+            sections["fishery"] = f"[fishery.shown]\n{line}"
+        else:
+            sections[kind] += f"\n{line}"
     return "\n".join(sections.values())
 
 

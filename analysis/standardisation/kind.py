@@ -3,7 +3,6 @@
 import json
 from collections import Counter
 from collections.abc import Mapping
-from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from analysis.kind import Frames, Kind
@@ -62,9 +61,11 @@ def _check_survey(survey: str, species: str, reader: "Reader") -> None:
 
 
 def _check_marts(model: Model, reader: "Reader") -> None:
-    if model.beside:  # named and not imported, since every command imports this module
-        check = resolve_name("analysis.standardisation.records.beside:named_series")
-        check(reader.table("marts.abundance_index"), model.beside)
+    if model.beside:
+        # It loads pandas, and every command imports this module.
+        from analysis.standardisation.records.beside import named_series  # noqa: PLC0415
+
+        named_series(reader.table("marts.abundance_index"), model.beside)
     if model.spatial and model.spatial.grid:
         grids = list(reader.frame(reader.table("marts.grid").select("grid").distinct()).grid)
         if model.spatial.grid not in grids:

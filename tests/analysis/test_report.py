@@ -99,7 +99,7 @@ def test_by_default_no_table_names_a_vessel_or_shows_a_small_cell(demo):
         for column in {"level", "levels", "vessel", "message"} & set(table):
             assert not table[column].str.contains(rf"(?<![\d.])(?:{'|'.join(ids)})(?![\d.])").any(), path.name
         if {"vessels", "catch_t"} <= set(table):
-            assert table.catch_t[table.vessels.astype(int) < 3].isna().all(), path.name
+            assert table.catch_t[~(table.vessels.astype(float) >= 3)].isna().all(), path.name
     shown = pd.read_csv(demo / "output/tables/fishery_hake_map.csv")
     assert 0 < len(shown) < rows(demo, "select count(*) from marts.catch_map where fishery = 'hake'")[0][0]
     assert shown.longitude.min() < 180 < shown.longitude.max() < 190

@@ -334,7 +334,8 @@ def test_saved_queries_show_counts(con):
 
 
 def test_exports_say_that_an_index_is_of_numbers():
-    series = {name: pd.DataFrame({"series": name, "year": [2001], "value": 1.0, "cv": 0.2}) for name in ("kg", "n")}
+    row = {"year": [2001], "period": None, "value": 1.0, "cv": 0.2}
+    series = {name: pd.DataFrame({"series": name, **row}) for name in ("kg", "n")}
     request = Request(series, 0, [], 1, 7, ["n"])
     assert "@observation kg\ntype biomass" in casal2(request)[".csl2"]
     assert "@observation n\ntype abundance" in casal2(request)[".csl2"]

@@ -271,9 +271,9 @@ def test_a_filter_that_fails_on_a_record_names_it(stated):
 
 def test_a_negative_derived_catch_is_refused_though_its_record_hides_it(stated, tmp_path):
     """As the sum of a vessel's day would."""
-    derived = {"derived": {"species": "FLA", "catch_kg": "catch_count"}}
+    derived = {"derived": {"species": "FLA", "catch_kg": "catch_count - 1000"}}
     with duckdb.connect(shutil.copy(stated / "warehouse.duckdb", tmp_path)) as con:
-        con.execute("update intermediate.int_derived_catch set _derived_kg = coalesce(_derived_kg, 0) - 1e6")
+        con.execute("update intermediate.int_derived_catch set _derived_kg = catch_count - 1000")
         with pytest.raises(SettingsError, match="negative catch for"):
             confirm_expressions(con, validated(Settings, {"fishery": derived}))
 

@@ -268,6 +268,6 @@ def test_a_small_variance_is_found_once_a_strong_term_has_cut_the_dispersion():
 
 @pytest.mark.parametrize("spread", [np.linspace(0, 1, 300), np.geomspace(1, 1e4, 300), np.linspace(-1, 1, 301) ** 3])
 def test_the_leading_shapes_of_a_smooth_are_those_of_a_full_decomposition(monkeypatch, spread):
-    quick = splines._thin_plate(spread, spread[::10])
+    quick = splines._thin_plate(spread, spread[::10], 10)
     monkeypatch.setattr(splines, "eigsh", lambda matrix, *_, **__: np.linalg.eigh(matrix))
-    assert subspace_angles(quick.T, splines._thin_plate(spread, spread[::10]).T).max() < 1e-6
+    assert subspace_angles(quick.T, splines._thin_plate(spread, spread[::10], 10).T).max() < 1e-6
