@@ -37,9 +37,6 @@ table = "effort"
 path = "tows_*.csv"
 catch_columns = {{ HAK = "HAK", HOK = "HOK", LIN = "LIN" }}
 
-[variables]
-region = "cast(cast(stat_area as integer) % 6 as varchar)"
-
 [fishery.hake]
 species = "HAK"
 
@@ -60,11 +57,6 @@ fishery = "hake"
 [model.fixed]
 fishery = "hake"
 terms = {json.dumps(["vessel_id", *FIXED])}
-
-[model.quarters]
-like = "fixed"
-period = "quarter"
-by = "region"
 
 [model.mixed]
 fishery = "hake"
@@ -117,6 +109,16 @@ family = "tweedie"
 terms = {json.dumps(BESIDE_FIELDS)}
 spatial = {{}}
 """
+# The largest fleet does without, since a variable would add to the work of the refresh that it times.
+QUARTERS = """
+[variables]
+region = "cast(stat_area as integer) % 6"
+
+[model.quarters]
+like = "fixed"
+period = "quarter"
+by = "region"
+"""
 
 
 def write_fleet(folder: Path, tows: int) -> None:
@@ -129,4 +131,4 @@ def write_fleet(folder: Path, tows: int) -> None:
             table = pa.Table.from_pandas(fleet.tows.drop(columns="fishing_year"))
             pyarrow.csv.write_csv(table, folder / "part", pyarrow.csv.WriteOptions(quoting_style="none"))
             (folder / "part").replace(path)
-    (folder / "cpue.toml").write_text(SETTINGS, encoding="utf-8")
+    (folder / "cpue.toml").write_text(SETTINGS + QUARTERS * (tows <= PIECE), encoding="utf-8")
