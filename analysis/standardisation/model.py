@@ -169,30 +169,30 @@ def _totals(parts: Sequence[Part], sample: Sample, model: Model, given: Surround
 def fit_model(
     table: Any,
     model: Model,
-    beside: Any = None,
+    in_warehouse: Any = None,
     grid: Any = None,
     folder: Path = Path(),
     start_month: int | None = None,
 ) -> Standardisation:
-    """`beside` is any table of the warehouse, for when `table` is on Spark. A mesh's files are in `folder`."""
+    """`in_warehouse` is any table of the warehouse, for when `table` is on Spark. A mesh's files are in `folder`."""
     # A fit makes thousands of small matrix products, for each of which waking a thread costs more than it saves. So
     # BLAS gets one, unless the user has chosen a number or there are spatial fields, whose matrices are large.
     is_left_alone = model.spatial or any(name in os.environ for name in THREAD_VARIABLES)
     with nullcontext() if is_left_alone else threadpool_limits(limits=1, user_api="blas"):
-        return _fit_model(table, model, beside, grid, folder, start_month)
+        return _fit_model(table, model, in_warehouse, grid, folder, start_month)
 
 
 def _fit_model(
-    table: Any, model: Model, beside: Any, grid: Any, folder: Path, start_month: int | None
+    table: Any, model: Model, in_warehouse: Any, grid: Any, folder: Path, start_month: int | None
 ) -> Standardisation:
     table = stations_of(table, model)
     table, measure = measured(table, model)
     check_table(table, model)
-    beside = table if beside is None else beside
-    loaded = read_beside(beside, model.beside) if model.beside else None
-    start_month, of_calendar = first_month(table, beside, model, start_month)
+    in_warehouse = table if in_warehouse is None else in_warehouse
+    loaded = read_beside(in_warehouse, model.beside) if model.beside else None
+    start_month, of_calendar = first_month(table, in_warehouse, model, start_month)
     table = with_periods(table, model, start_month)
-    surroundings = read_surroundings(beside, model, grid, folder)
+    surroundings = read_surroundings(in_warehouse, model, grid, folder)
     in_engine = not model.needs_records and _is_on_spark(table)
     diagnose = not in_engine and model.diagnostics is not False
     sample, positive = _read(table, model, in_engine)
@@ -202,7 +202,10 @@ def _fit_model(
     check_split(sample.records, model)
     sample = replace(sample, records=with_weights(sample.records, model))
     parts = _fit_parts(sample, positive, model)
-    of_data = [*_altered_effort(table, model, sample, parts, in_engine), *findings_of_data(beside, sample.fishery)]
+    of_data = [
+        *_altered_effort(table, model, sample, parts, in_engine),
+        *findings_of_data(in_warehouse, sample.fishery),
+    ]
     is_narrowed = has_records_outside_core(table, sample.fishery)
     # These come first, so that their working space is free again before the residuals are held.
     frames = {tables.TOW_LENGTH: rate_by_tow_length(sample.records)} if diagnose else {}

@@ -28,5 +28,5 @@ def run_model(model: Model, warehouse: Warehouse, name: str) -> Fit:
         measure = fit.tables[tables.SUMMARY.name].measure.iloc[0]
         fit.add_findings(catch_warnings(warehouse._con, model.survey, None, [str(model.species)], measure))
         return fit
-    beside = warehouse.table("marts.fishery_summary")
-    return fit_model(_records(model, warehouse), model, beside, folder=folder)
+    in_warehouse = warehouse.table("marts.fishery_summary")
+    return fit_model(_records(model, warehouse), model, in_warehouse, folder=folder)

@@ -22,9 +22,9 @@ OWN_GROUND = 0.7  # 0 if levels are mixed as by chance, and 1 if no two ever sha
 MOST_UNLINKED = 0.02  # of the records. More is a break in the series, which is an error
 
 
-def _first_month_of(table: Any, beside: Any) -> int | None:
-    """From the settings of the warehouse that `beside` is in, or else from the days of a DataFrame."""
-    backend = None if isinstance(beside, pd.DataFrame) else beside.get_backend()
+def _first_month_of(table: Any, in_warehouse: Any) -> int | None:
+    """From the settings of a warehouse, given any of its tables, or else from the days of the records."""
+    backend = None if isinstance(in_warehouse, pd.DataFrame) else in_warehouse.get_backend()
     if backend and backend.name == "duckdb" and "setting" in backend.list_tables(database="config"):
         return int(backend.table("setting", database="config").fishing_year_start_month.max().execute())
     if {"month", "day_of_fishing_year"} <= set(table.columns):
@@ -35,13 +35,13 @@ def _first_month_of(table: Any, beside: Any) -> int | None:
     return None
 
 
-def first_month(table: Any, beside: Any, model: Model, given: int | None) -> tuple[int | None, list[Finding]]:
+def first_month(table: Any, in_warehouse: Any, model: Model, given: int | None) -> tuple[int | None, list[Finding]]:
     """The month from which periods count, with a note if it had to be assumed. None if the model has no periods."""
     if given is not None and given not in range(1, 13):
         raise SettingsError(f"fishing_year_start_month is a month from 1 to 12, not {given!r}.")
     if model.period is None:
         return None, []
-    if (month := given or _first_month_of(table, beside)) or model.period_column in table.columns:
+    if (month := given or _first_month_of(table, in_warehouse)) or model.period_column in table.columns:
         return month, []
     remedy = "If the fishing year starts in another month, give fishing_year_start_month."
     return 1, [note("periods_from_january", "Periods are counted from January.", remedy=remedy)]
