@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from functools import wraps
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from analysis.functions.keywords import Names, P, Rows, settings_from, with_suggestions
 from analysis.standardisation.fit import Standardisation
@@ -27,7 +27,7 @@ def _inheriting(function: Callable[P, Standardisation]) -> Callable[P, Standardi
         elif isinstance(like, str):
             base = stored_settings(given["table"], like)
         base, set_here = ({key: value for key, value in own.items() if value is not None} for own in (base, given))
-        return function(**Model.inherited(base, set_here) | given)
+        return cast(Callable[..., Standardisation], function)(**Model.inherited(base, set_here) | given)
 
     return inheriting
 

@@ -127,7 +127,7 @@ def _within_fished_range(part: Part, rows: Records, ground: set[str]) -> Records
                     wanted * count + levels.codes(Records(columns)) + 1,
                 )
             seen = pd.Series(records.numbers(name)).groupby(fitted).agg(["min", "max"]).reindex(wanted)
-            values = on_fitted_scale(name, columns[name], seen["min"].min(), seen["max"].max())
+            values = on_fitted_scale(name, Records(columns).numbers(name), seen["min"].min(), seen["max"].max())
             columns[name] = np.fmin(np.fmax(values, seen["min"].to_numpy()), seen["max"].to_numpy())
     return Records(columns)
 

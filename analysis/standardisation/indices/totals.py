@@ -130,7 +130,7 @@ class Totals:
         Its empty periods are filled from its own years and periods if that can be done, so that it keeps its trend.
         """
         is_own = np.arange(self.strata.shape[1]) // len(self.strata.periods) == level
-        is_fished = self.strata.counts[:, is_own].any(axis=1)
+        is_fished = self.strata.counts[:, is_own].sum(axis=1) > 0
         is_filled, years = self.is_filled & is_own & is_fished[:, None], np.flatnonzero(is_fished)
         filling = Filling(self.strata, (self._has_time & is_own).ravel(), is_filled.ravel())
         filling = filling if filling.is_possible else self._filling
