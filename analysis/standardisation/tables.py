@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from analysis.standardisation.targeting import tables as targeting
 from warehouse.store.findings import SENTENCE
 from warehouse.store.results import CPUE_INDEX, LEVEL_INDEX, result_table
 
@@ -416,7 +417,7 @@ ALL = (
     *(STEP_INDEX, COEFFICIENT, VARIANCE_COMPONENT, RANDOM_EFFECT, TERM_EFFECT, TERM_DISTRIBUTION, INFLUENCE),
     *(INFLUENCE_SUMMARY, RESIDUAL, IMPLIED_INDEX, DISTRIBUTION, TOW_LENGTH, STRESS_TEST, STRESS_INDEX),
     *(VESSEL_EFFECT, VESSEL_POWER, AREA_GROUP, AREA_INDEX, SPATIAL_SUMMARY, DENSITY_MAP, RESIDUAL_MAP, SENTENCE),
-    *(BASIS, PREDICTIVE_SCORE, FOLD_SCORE, BESIDE),
+    *(BASIS, PREDICTIVE_SCORE, FOLD_SCORE, BESIDE, *targeting.ALL),
 )
 
 

@@ -1,0 +1,1 @@
+"""Targeting, read from the mix of species that each record caught."""
