@@ -65,6 +65,7 @@ def standardise(
     force_year: bool = True,
     base_year: int | None = None,
     zero_catch_kg: float | None = None,
+    censor: Mapping[str, float | str] | None = None,
     tweedie_power: float | None = None,
     dispersion: Literal["pearson", "likelihood"] = "pearson",
     creep_pct: float = 0,

@@ -84,6 +84,8 @@ def _check_marts(model: Model, reader: "Reader") -> None:
 
 def _inputs(model: Model) -> list[Slice]:
     slices = _records(model)
+    if model.censor and model.censor.trip_limit is not None:
+        slices.append(Slice("marts.trip_catch", "fishery", [str(model.fishery)]))
     if model.beside:
         slices.append(Slice("marts.abundance_index", "series", model.beside))
     if model.spatial and model.spatial.grid:
@@ -106,6 +108,7 @@ def _records(model: Model) -> list[Slice]:
         ]
     averaged = [] if model.diagnostics is False else [*VESSEL_ATTRIBUTES, *POSITION]  # for each vessel or area
     columns = {*model.columns, *model.extras, "is_core", "catch_count", *averaged}
+    columns |= set(model.censor.columns if model.censor else ())
     fishery, of_periods = [str(model.fishery)], []
     if model.period_column:  # which is worked out from the month, unless it is one of the project's variables
         columns = columns - {model.period_column} | {"month"}

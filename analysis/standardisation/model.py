@@ -13,6 +13,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from analysis.standardisation import tables
+from analysis.standardisation.censoring.reporting import censoring_by_year, censoring_findings, with_estimable_times
+from analysis.standardisation.censoring.trips import with_earlier_catch
 from analysis.standardisation.design.engine import EngineDesign
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.design.times import in_times_with_catch
@@ -191,14 +193,15 @@ def _fit_model(
     in_warehouse = table if in_warehouse is None else in_warehouse
     loaded = read_beside(in_warehouse, model.beside) if model.beside else None
     start_month, of_calendar = first_month(table, in_warehouse, model, start_month)
-    table = with_periods(table, model, start_month)
+    table = with_earlier_catch(with_periods(table, model, start_month), model, measure)
     surroundings = read_surroundings(in_warehouse, model, grid, folder)
     in_engine = not model.needs_records and _is_on_spark(table)
     diagnose = not in_engine and model.diagnostics is not False
     sample, positive = _read(table, model, in_engine)
     model = model.model_copy(update={"fishery": sample.fishery})
     model = model.with_shared_time() if levels_divide_ground(sample.records, model) else model
-    sample = without_unlinked_times(sample, model)
+    sample = without_unlinked_times(with_estimable_times(sample, model), model)
+    check_years(sample)
     check_split(sample.records, model)
     sample = replace(sample, records=with_weights(sample.records, model))
     parts = _fit_parts(sample, positive, model)
@@ -248,6 +251,9 @@ def _fit_model(
         *of_data,
         *empty_stations(frames[tables.EXCLUSION], model),
     ]
+    if model.censor:
+        frames[tables.CENSORING] = censoring_by_year(sample, model)
+        findings += censoring_findings(sample, model, frames[tables.CENSORING])
     final = summed.parts if summed else parts
     frames[tables.BASIS] = model_basis(final, sample, model)
     if model.folds:

@@ -24,6 +24,7 @@ from analysis.standardisation.diagnostics.merging import AREAS, area_groups
 from analysis.standardisation.fitters.stepwise import Trial
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
+from analysis.standardisation.records.arrays import ABOVE, BELOW
 from analysis.standardisation.records.exclusions import Sample
 from analysis.standardisation.records.surroundings import area_centres, vessel_sizes
 from analysis.standardisation.settings import Model
@@ -97,12 +98,15 @@ def part_diagnostics(
         "fitted": fitted.expected,
         "residual": residual,
     }
+    if (sides := fitted.response.sides) is not None:
+        residuals["censored"] = pd.Categorical(sides, [BELOW, ABOVE]).rename_categories(["below", "above"])
     yield tables.RESIDUAL, pd.DataFrame(residuals, copy=False)
     if squares:
         yield tables.RESIDUAL_MAP, residual_map(records, residual, squares)
-    if not part.family.is_chance:
-        if not model.by:  # the residuals would then be about each level's index, and not about the whole
-            yield tables.IMPLIED_INDEX, implied_indices(plain)
+    # With `by` the residuals would be about each level's index, and not about the whole.
+    if not part.family.is_chance and not model.by:
+        yield tables.IMPLIED_INDEX, implied_indices(plain)
+    if not part.family.is_chance and not part.family.is_censored:
         small = [random.block.term for random in part.estimate.random if random.block.size <= 1000]
         with suppress(EstimationError):  # too few positive catches for these terms
             positive = records.where(records.catch > 0)

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
+from analysis.standardisation.censoring.settings import CENSORED_FAMILIES, Censor
 from analysis.standardisation.terms import YEAR, Term, crossing, is_label, parse_random, parse_term
 from warehouse.errors import SettingsError, suggestion
 from warehouse.settings.section import Code, Names, Section, as_list
@@ -154,6 +155,9 @@ class Model(Section):
     zero_catch_kg: float | None = Field(
         None, gt=0, description="For lognormal and gamma, a catch to stand in for zeros; in fish, if counted."
     )
+    censor: Censor | None = Field(
+        None, description="For lognormal, gamma and negative binomial, the bounds beyond which a catch is not known."
+    )
     tweedie_power: float | None = Field(None, gt=1, lt=2, description="Estimated by profile likelihood if absent.")
     dispersion: Literal["pearson", "likelihood"] = Field(
         "pearson", description="The estimate behind a gamma or Tweedie model's errors. Penalised fits use the second."
@@ -184,7 +188,8 @@ class Model(Section):
         is_ruled_out = {
             **dict.fromkeys(("fishery", "survey", "species", "measure", "per"), changes_records),
             **dict.fromkeys(("tweedie_power", "per_as"), family != "tweedie"),
-            "zero_catch_kg": family not in POSITIVE_FAMILIES,
+            "zero_catch_kg": family not in POSITIVE_FAMILIES or given.get("censor") is not None,
+            "censor": given.get("zero_catch_kg") is not None,
             "threshold": keys.get("criterion", "deviance") != base.get("criterion", "deviance"),
             "spatial": "area_weights" in given,
             "area_weights": "spatial" in given,
@@ -245,6 +250,10 @@ class Model(Section):
                 self.zero_catch_kg and list(self.parts) != ["positive"],
                 "zero_catch_kg needs the lognormal or gamma family",
             ),
+            (
+                self.censor and self.family not in CENSORED_FAMILIES,
+                "censor needs the lognormal, gamma or negative-binomial family",
+            ),
             (self.tweedie_power and self.family != "tweedie", "tweedie_power needs the tweedie family"),
             (self.per_as == "rate" and self.family != "tweedie", 'per_as = "rate" needs the tweedie family'),
             (isinstance(self.terms, PartTerms) and len(families) < 2, "terms by part need a delta family"),
@@ -254,6 +263,8 @@ class Model(Section):
                 raise ValueError(f"{rule}, not {self.family}.")
         if self.measure and self.survey is None:
             raise ValueError("measure is for a model of a survey. A fishery has its own, in its [fishery] section.")
+        if self.censor and self.zero_catch_kg:
+            raise ValueError("give censor or zero_catch_kg, not both. With `below`, a zero needs no stand-in.")
         if self.spatial and self.area_weights:
             raise ValueError("give spatial or area_weights, not both.")
         for name in self.parts:
@@ -303,8 +314,12 @@ class Model(Section):
         factors = (factor for term in self.all_terms for factor in term.factors)
         # An engine would need thousands of long formulas for a surface, or for a smooth of more than the usual size.
         has_large_smooth = any(own.partner or (own.function == "smooth" and own.size > 10) for own in factors)
-        return self.family != "lognormal" or any(
-            (has_large_smooth, self.is_summed, self.is_split, self.at, self.weights, self.folds, self.diagnostics)
+        return (
+            self.family != "lognormal"
+            or self.censor is not None
+            or any(
+                (has_large_smooth, self.is_summed, self.is_split, self.at, self.weights, self.folds, self.diagnostics)
+            )
         )
 
     @property
@@ -404,6 +419,8 @@ class Model(Section):
 
     def check_columns(self, is_number: Mapping[str, bool]) -> None:
         """Raise SettingsError unless the model suits a table. `is_number` has a key for each of its columns."""
+        if self.censor:
+            self.censor.check_columns(is_number)
         if self.by and self.by not in is_number:
             raise SettingsError(f"in by, there is no column '{self.by}'. {suggestion(self.by, is_number)}")
         if self.period_column and not {"month", self.period_column} & set(is_number):

@@ -229,7 +229,20 @@ RESIDUAL = result_table(
     fishing_year=YEAR,
     observed=("number", "Log catch rate (lognormal), catch rate (gamma), 0 or 1 (binomial), or else the catch."),
     fitted=("number", "The fitted value on the same scale, random effects included."),
-    residual=("number", "Standardised if lognormal; otherwise a randomised quantile residual."),
+    residual=("number", "Standardised if lognormal and not censored; otherwise a randomised quantile residual."),
+    censored=("text", "below or above, where `observed` is a bound and the true value is on that side of it."),
+)
+CENSORING = result_table(
+    "censoring",
+    "One row per model with `censor`, and year: how much was known of the catches.",
+    fishing_year=YEAR,
+    records=("integer", "The sum of the five counts that follow."),
+    exact_records=("integer", "Records whose catch was taken as known."),
+    below_records=("integer", "Records whose catch was known only to be under a bound."),
+    above_records=("integer", "Records whose catch was known only to be at least a bound, or what a trip had left."),
+    unbounded_zeros=("integer", "Zeros that had no bound, which a lognormal or gamma model leaves out."),
+    after_limit_records=("integer", "Records left out because their trip had reached its limit."),
+    unbounded_zero_share=("number", "`unbounded_zeros`, as a share of the records that were not after a limit."),
 )
 IMPLIED_INDEX = result_table(
     "implied_index",
@@ -417,7 +430,7 @@ ALL = (
     *(STEP_INDEX, COEFFICIENT, VARIANCE_COMPONENT, RANDOM_EFFECT, TERM_EFFECT, TERM_DISTRIBUTION, INFLUENCE),
     *(INFLUENCE_SUMMARY, RESIDUAL, IMPLIED_INDEX, DISTRIBUTION, TOW_LENGTH, STRESS_TEST, STRESS_INDEX),
     *(VESSEL_EFFECT, VESSEL_POWER, AREA_GROUP, AREA_INDEX, SPATIAL_SUMMARY, DENSITY_MAP, RESIDUAL_MAP, SENTENCE),
-    *(BASIS, PREDICTIVE_SCORE, FOLD_SCORE, BESIDE, *targeting.ALL),
+    *(BASIS, PREDICTIVE_SCORE, FOLD_SCORE, BESIDE, CENSORING, *targeting.ALL),
 )
 
 

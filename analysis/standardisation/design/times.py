@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.standardisation.design.blocks import Chunk
 from analysis.standardisation.design.sums import Design
-from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.records.arrays import ABOVE, BELOW, SIDE, Category, Records
 from analysis.standardisation.terms import PERIODS_A_YEAR, YEAR, Term, strata_of
 from warehouse.errors import EstimationError
 
@@ -23,10 +23,18 @@ def combined(records: Records, columns: Sequence[str]) -> Category:
     return Category(codes, np.arange(size))
 
 
+def is_estimable(records: Records, times: Category) -> np.ndarray:
+    """Whether each time has a finite effect. One record must show that it is above zero, and one that it is finite."""
+    if SIDE not in records.columns:
+        return times.sums(records.catch) > 0
+    side = records.numbers(SIDE)
+    return (times.sums((side != BELOW) & records.has_size) > 0) & (times.sums((side != ABOVE) & records.has_size) > 0)
+
+
 def in_times_with_catch(records: Records, time: Term) -> Records:
-    """The records without those of any time at which nothing was caught, whose index has no logarithm."""
+    """The records without those of any time whose index has no logarithm, as when nothing was caught."""
     times = combined(records, [factor.column for factor in time.factors])
-    return records.where((times.sums(records.catch) > 0)[times.codes])
+    return records.where(is_estimable(records, times)[times.codes])
 
 
 def indicators(column: Category) -> np.ndarray:

@@ -151,8 +151,10 @@ def excusing_rare_zeros(checks: Iterable[Check], parts: Sequence[Part]) -> Itera
 
 
 def _dispersion(part: Part) -> Iterator[Check]:
-    """Only gamma and Tweedie fits without penalties or a sandwich use Pearson's estimate."""
+    """Only gamma and Tweedie fits without penalties, bounds or a sandwich use Pearson's estimate."""
     if not isinstance(part.fitter, Glm) or not part.family.has_dispersion or part.estimate.sandwich:
+        return
+    if part.family.is_censored:
         return
     fitted = part.fitted
     found: Text = ()
@@ -217,7 +219,8 @@ def _separation(part: Part) -> Check:
     if records:
         where = listed([(f"{len(names)} level(s) of ", Columns([term])) for term, names in levels.items()])
         where = where or ("the ends of curves",)
-        found = f"Catches are always zero, or never, for {records:,} records, in ", *where, "."
+        how = "always beyond a bound" if part.family.is_censored else "always zero, or never,"
+        found = f"Catches are {how} for {records:,} records, in ", *where, "."
     elif part.separated is not None:
         passed = f"Zeros are rare, and {part.separated.sum():,} records are in levels that have none, as chance allows."
     meaning, remedy = "", "Merge the levels, which results.model_check lists, or narrow the fishery."

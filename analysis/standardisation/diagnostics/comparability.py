@@ -25,7 +25,8 @@ def _response(part: Part, model: Model) -> str:
 def _likelihood(part: Part, model: Model) -> str:
     if not part.estimate.random and not model.spatial:
         return _response(part, model)
-    is_marginal = part.family.is_logged and not model.spatial and not any(term.is_smooth for term in part.terms)
+    is_least_squares = part.family.is_logged and not part.family.is_censored
+    is_marginal = is_least_squares and not model.spatial and not any(term.is_smooth for term in part.terms)
     return f"{_response(part, model)}, {'marginal over' if is_marginal else 'conditional on'} random effects"
 
 

@@ -64,6 +64,8 @@ def to_statsmodels(part: Part, per: str | None) -> Any:
     """The OLS, WLS, MixedLM or GLM result that is equivalent to a fitted part. Raises CpueError if there is none."""
     if isinstance(part, SpatialPart):
         raise CpueError("statsmodels has no model with spatial fields.")
+    if part.family.is_censored:
+        raise CpueError("statsmodels has no model of censored catches.")
     if any(term.is_smooth for term in part.terms) or (part.estimate.random and not part.family.is_logged):
         raise CpueError("statsmodels has no model like this one, with smooths or with random terms in this family.")
     if part.estimate.random and part.design.weights.are_equalising:

@@ -71,7 +71,8 @@ def change_if_merged(part: Part, term: Term, group: Mapping[str, int]) -> np.nda
     leaders = np.array([groups.index(own) for own in groups])
     gaps = (rows - rows[leaders])[leaders != np.arange(len(groups))]
     # The groups are those of the last part, so in a binomial part their areas may be far apart.
-    if not part.family.is_logged and np.abs(gaps @ estimate.coefficients).max(initial=0) > WIDEST_FOR_ONE_STEP:
+    is_linear = part.family.is_logged and not part.family.is_censored
+    if not is_linear and np.abs(gaps @ estimate.coefficients).max(initial=0) > WIDEST_FOR_ONE_STEP:
         return None
     answers = estimate.by_likelihood.covariance_times(gaps.T)
     return -part.gradient @ answers @ np.linalg.lstsq(gaps @ answers, gaps @ estimate.coefficients, rcond=None)[0]

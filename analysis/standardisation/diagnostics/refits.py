@@ -84,8 +84,8 @@ class Refits:
                 {**records.columns, "catch_kg": np.where(records.catch > 0, records.catch, recipe.zero_catch)}
             )
         if recipe.name == "positive":
-            records = records.where(records.catch > 0)
-        else:
+            records = records.where(records.has_size)
+        if recipe.name != "positive" or recipe.family.is_censored:
             records = in_times_with_catch(records, time_among(recipe.terms))
         if len(records.year.labels) < 2:
             raise EstimationError("An index needs catches in two years.")

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from analysis.standardisation.censoring.bounds import AFTER_LIMIT
 from analysis.standardisation.fitters.rare_zeros import lacks_zeros
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, ZERO_CATCH, Sample
@@ -30,8 +31,8 @@ def _left_out(sample: Sample, years: np.ndarray) -> Iterator[Finding]:
         return
     is_empty_year = sample.exclusions.reason == NO_CATCH_IN_YEAR
     empty_years, lost = set(sample.exclusions.fishing_year[is_empty_year]), sample.exclusions[~is_empty_year]
-    if len(lost):
-        count, by_reason = lost.records.sum(), lost.groupby("reason", sort=False).records.sum()
+    if len(unasked := lost[lost.reason != AFTER_LIMIT]):
+        count, by_reason = unasked.records.sum(), unasked.groupby("reason", sort=False).records.sum()
         reasons = listed([(*_reason(str(reason)), f" in {number:,}") for reason, number in by_reason.items()])
         total = sample.exclusions.records.sum() + sample.totals.records.sum()
         yield caution("records_left_out", f"{count:,} of {total:,} records were left out: ", *reasons, ".")

@@ -88,7 +88,7 @@ class Stress:
     def _without(self, one_step: np.ndarray, gone: np.ndarray) -> Change | None:
         """`gone` marks records of the sample. They are really taken out if one step suggests much, or a year goes."""
         change, records = self._by(one_step), self.sample.records
-        has_catch = (records.catch > 0) | bool(self.model.zero_catch_kg)
+        has_catch = records.has_size | bool(self.model.zero_catch_kg)
         if change.size < WORTH_A_REFIT and records.year.sums(has_catch & ~gone).all():
             return change
         try:
@@ -168,6 +168,8 @@ class Stress:
     def _zeros(self) -> Iterator[Variant]:
         if list(self.model.parts) != ["positive"] or not (self.sample.records.catch == 0).any():
             return
+        if self.model.censor and self.model.censor.below is not None:
+            return  # a zero may then be a small catch, so the chance of a catch is not known
         (recipe,) = self._recipes
         remedy = "A delta or Tweedie model allows for zero catches."
         if recipe.zero_catch:

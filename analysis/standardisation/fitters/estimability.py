@@ -13,7 +13,7 @@ from analysis.standardisation.design.encoders import Levels
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.design.times import Times
 from analysis.standardisation.fitters.protocol import Columns, Estimate, Terms
-from analysis.standardisation.records.arrays import Records
+from analysis.standardisation.records.arrays import SIDE, Records
 from analysis.standardisation.terms import VESSEL, YEAR, Factor, Term, strata_of, time_among
 from warehouse import findings
 from warehouse.errors import EstimationError, listing
@@ -145,7 +145,8 @@ def check_without_separated(records: Records, separated: np.ndarray, terms: Term
 
     An infinite coefficient fits those exactly, so they link no years together.
     """
-    cause = "Some levels have only zero catches, or none, and without their records the index cannot be estimated."
+    have = "only catches beyond a bound" if SIDE in records.columns else "only zero catches, or none"
+    cause = f"Some levels have {have}, and without their records the index cannot be estimated."
     rest = records.where(~separated)
     if lost := sorted(set(records.year.labels) - set(rest.year.labels)):
         raise EstimationError(f"{cause} No other record is left in {listing(lost)}. Use fewer terms.")

@@ -54,7 +54,7 @@ class Iterate:
     deviance: float
 
 
-def _information_root(columns: Factorisation, design: Design, weights: np.ndarray) -> Root:
+def information_root(columns: Factorisation, design: Design, weights: np.ndarray) -> Root:
     """The Cholesky factor of XᵀWX.
 
     Separation can leave a direction with next to no information. A trace of ridge then keeps it finite.
@@ -82,6 +82,16 @@ class Glm(Fitter):
     @property
     def y(self) -> np.ndarray:
         return self.response.y
+
+    @property
+    def _is_limit(self) -> np.ndarray:
+        """Which observations a fit can approach but never reach."""
+        return self.family.is_limit(self.y)
+
+    def first_guess(self) -> tuple[float, np.ndarray]:
+        """The intercept and the family's parameters from which a fit with no terms starts."""
+        level = self.family.link(self.y.sum() / np.exp(self.offset).sum())
+        return level, self.family.initial_parameters(self.y, np.exp(level + self.offset))
 
     def _merged(self, terms: Terms) -> "Glm":
         """With binomial records that the terms cannot tell apart fitted as one, which halves a large search's time."""
@@ -116,13 +126,13 @@ class Glm(Fitter):
     def _is_exact(self, information: np.ndarray) -> np.ndarray:
         """Records that the fit reproduces all but exactly, as it does by sending a coefficient towards infinity."""
         usual = max(information.mean(), 0 if self.family.bounds else 1e-3)
-        return (information < SEPARATED * usual) & self.family.is_limit(self.y)
+        return (information < SEPARATED * usual) & self._is_limit
 
     def _newton_step(self, columns: Factorisation, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The Newton step in the coefficients, and which records are not yet fitted all but exactly."""
         score, expected, observed = self._derivatives(mean)
         score, observed = map(self.response.weights.times, (score, observed))
-        step = _information_root(columns, self.design, observed).solve(columns.transposed(self.design, score))
+        step = information_root(columns, self.design, observed).solve(columns.transposed(self.design, score))
         return step, ~self._is_exact(expected)
 
     def _start(self, terms: Terms, rank: int) -> np.ndarray:
@@ -130,7 +140,7 @@ class Glm(Fitter):
         known = (self._solved[terms[:i]] for i in range(len(terms), -1, -1) if terms[:i] in self._solved)
         first = next(known, None)
         if first is None:
-            first = np.array([self.family.link(self.y.sum() / np.exp(self.offset).sum())])
+            first = np.array([self.first_guess()[0]])
         return np.append(first, np.zeros(rank - len(first)))
 
     def _fit(self, terms: Terms, tolerance: float) -> Iterate:
@@ -164,12 +174,12 @@ class Glm(Fitter):
 
         The far end of an ordinary curve is fitted all but exactly too, but there the predictor is well known.
         """
-        if not self.family.is_limit(self.y).any():
+        if not self._is_limit.any():
             return None
         if not (exact := self._is_exact(fitted().weight / self.response.weights.times(1.0))).any():
             return None
         predictor = fitted().predictor
-        distance = np.abs(predictor[exact] - np.median(predictor))
+        distance = np.abs(predictor[exact] - np.median(predictor)).clip(min=2)  # a far bound is met at any predictor
         errors = [
             np.sqrt(estimate.inverse_information.of_predictor(Chunk(piece)))
             for _, piece in self.design.records[exact].chunks()
@@ -219,7 +229,7 @@ class Glm(Fitter):
 
     def _covariance(self, columns: Factorisation, mean: np.ndarray) -> tuple[Root, float]:
         expected = self.response.weights.times(self._derivatives(mean)[1])
-        return _information_root(columns, self.design, expected), self._dispersion(mean, columns.rank)
+        return information_root(columns, self.design, expected), self._dispersion(mean, columns.rank)
 
     def estimate(self, terms: Terms) -> Estimate:
         columns, fit = self.columns(terms), self._fit(terms, TO_REPORT)

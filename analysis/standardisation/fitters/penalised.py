@@ -174,7 +174,10 @@ class PenalisedLeastSquares(Penalised):
 
 
 class PenalisedGlm(Penalised):
-    """That of the other families. Each model starts from the fit of the longest that it extends."""
+    """That of the other families, and of a censored lognormal.
+
+    Each model starts from the fit of the longest that it extends.
+    """
 
     plain: Glm
     held: Tuning | None = None  # variances and family parameters that are taken as known
@@ -191,8 +194,7 @@ class PenalisedGlm(Penalised):
 
     def _mode(self, layout: Coefficients, is_final: bool) -> Mode:
         plain, fixed = self.plain, layout.blocks[: len(layout.blocks) - len(layout.random)]
-        level = plain.family.link(plain.y.sum() / np.exp(plain.offset).sum())
-        initial = self.family.initial_parameters(plain.y, np.exp(level + plain.offset))
+        level, initial = plain.first_guess()
         afresh: Start = {fixed[0]: np.array([level])}, {}, initial
         shorter = (self._starts[fixed[:i]] for i in range(len(fixed), 0, -1) if fixed[:i] in self._starts)
         coefficients, log_penalties, parameters = next(shorter, afresh)
@@ -236,7 +238,7 @@ class PenalisedGlm(Penalised):
             mode.log_likelihood,
             family,
             mode.parameters,
-            deviance(family.mean(mode.predictor)) / deviance(family.mean(self._null.predictor)),
+            deviance(family.expected(mode.predictor)) / deviance(family.expected(self._null.predictor)),
             # The same for all, so that only random terms count.
             self._response.size / float(self._null.derivatives.information.sum()),
         )

@@ -7,10 +7,11 @@ from scipy.special import logsumexp
 
 from analysis.standardisation.design.factors import category
 from analysis.standardisation.fitters.families import Family
+from analysis.standardisation.fitters.families.censored import Censored
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.indices.predictions import linear_predictor
 from analysis.standardisation.indices.reference import columns_of
-from analysis.standardisation.records.arrays import Category, Records, pieces
+from analysis.standardisation.records.arrays import SIDE, Category, Records, pieces
 from analysis.standardisation.records.weights import PRIOR
 from analysis.standardisation.tables import INFINITE_SE
 from analysis.standardisation.terms import crossing
@@ -40,6 +41,20 @@ def averaged_log_density(
     z = peak + NODES[:, None] / np.sqrt(curvature)
     terms = family.log_density(y, predictor + sd * z, dispersion) + (NODES[:, None] ** 2 - z**2) / 2
     return np.asarray(logsumexp(terms, axis=0, b=NODE_WEIGHTS[:, None]) - np.log(2 * np.pi * curvature) / 2)
+
+
+def averaged_log_chance(
+    family: Censored,
+    y: np.ndarray,
+    sides: np.ndarray,
+    predictor: np.ndarray,
+    variance: np.ndarray,
+    dispersion: np.ndarray,
+) -> np.ndarray:
+    """The same for censored records, of the chance of a catch on their side of the bound y. That has no peak."""
+    at_nodes = predictor + np.sqrt(variance.clip(min=0)) * NODES[:, None]
+    tail = family.tail(np.log(y) if family.is_logged else y, sides, at_nodes, dispersion)
+    return np.asarray(logsumexp(tail.log_chance, axis=0, b=NODE_WEIGHTS[:, None] / NODE_WEIGHTS.sum()))
 
 
 def _lone_categories(part: Part) -> list[str]:
@@ -73,7 +88,7 @@ def _with_new_levels(part: Part, records: Records, first: Part) -> tuple[np.ndar
 def _of_part(part: Part, records: Records, per: str | None, first: Part) -> np.ndarray:
     family, (y, offset) = part.family, part.family.response(records, per)
     predictor, variance = _with_new_levels(part, records, first)
-    if part.name != "positive":
+    if part.name != "positive" or family.is_censored:
         # A level that always had a catch, or never did, has an infinite coefficient, and an error that means nothing.
         is_infinite = variance > INFINITE_SE**2
         variance[is_infinite] = 0
@@ -84,12 +99,17 @@ def _of_part(part: Part, records: Records, per: str | None, first: Part) -> np.n
             predictor[is_infinite & (y > 0)] = np.nan
     is_weighted = family.has_dispersion and PRIOR in records.columns
     dispersion = part.dispersion / (records.numbers(PRIOR) if is_weighted else np.ones(len(y)))
-    found, known = np.full(len(y), np.nan), np.flatnonzero(~np.isnan(predictor))
-    for rows in (known[piece] for piece in pieces(len(known))):
-        mean = predictor[rows] + offset[rows]
-        found[rows] = averaged_log_density(family, y[rows], mean, variance[rows], dispersion[rows])
+    sides = records.numbers(SIDE) if family.is_censored else np.zeros(len(y))
+    found, mean = np.full(len(y), np.nan), predictor + offset
+    exact, bounded = (np.flatnonzero(~np.isnan(mean) & own) for own in (sides == 0, sides != 0))
+    for rows in (exact[piece] for piece in pieces(len(exact))):
+        found[rows] = averaged_log_density(family, y[rows], mean[rows], variance[rows], dispersion[rows])
+    for rows in (bounded[piece] for piece in pieces(len(bounded))):
+        assert isinstance(family, Censored)
+        found[rows] = averaged_log_chance(family, y[rows], sides[rows], mean[rows], variance[rows], dispersion[rows])
     if not family.is_chance:  # where y is the catch over the effort, its density is that of the catch times the effort
-        found[y > 0] += np.log(y[y > 0] / records.catch[y > 0])
+        has_density = (y > 0) & (sides == 0)
+        found[has_density] += np.log(y[has_density] / records.catch[has_density])
     return found
 
 
@@ -100,7 +120,7 @@ def log_densities(parts: Sequence[Part], records: Records, per: str | None) -> n
     """
     total = np.zeros(len(records))
     for part in parts:
-        is_described = (records.catch > 0) | (part.name != "positive")
+        is_described = records.has_size | (part.name != "positive")
         if is_described.any():
             total[is_described] += _of_part(part, records.where(is_described), per, parts[0])
     return total

@@ -10,6 +10,7 @@ import numpy as np
 from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.design.sums import MOST_COEFFICIENTS, Design
 from analysis.standardisation.design.times import Times
+from analysis.standardisation.fitters.censored import CensoredGlm
 from analysis.standardisation.fitters.estimability import (
     check_without_separated,
     check_year_effect,
@@ -19,6 +20,7 @@ from analysis.standardisation.fitters.estimability import (
     is_of_fleet,
 )
 from analysis.standardisation.fitters.families import Family, family_of
+from analysis.standardisation.fitters.families.censored import Censored
 from analysis.standardisation.fitters.glm import Glm
 from analysis.standardisation.fitters.least_squares import LeastSquares
 from analysis.standardisation.fitters.mixed import Mixed
@@ -239,8 +241,12 @@ def quickest_fitter(
     family: Family, design: Design, per: str | None, random: list[Term], has_smooths: bool, by_likelihood: bool = False
 ) -> Fitter:
     """The quickest fitter that can take this family, these random terms and any smooths."""
-    if not family.is_logged:
-        glm = Glm(design, family, per, by_likelihood)
+    if family.is_censored or not family.is_logged:
+        glm = (
+            CensoredGlm(design, family, per)
+            if isinstance(family, Censored)
+            else Glm(design, family, per, by_likelihood)
+        )
         return PenalisedGlm(glm, random) if has_smooths or random else glm
     if has_smooths:
         return PenalisedLeastSquares(LeastSquares(design, per), random)

@@ -113,13 +113,14 @@ def _diagnostics(fits: Fits) -> Iterator[str]:
             "A term's influence in a year was the exponential of its mean contribution to the linear predictor in that "
             "year, less its mean over all records (Bentley et al. 2012)."
         )
-    names = {name for fit in fits if len(fit.frames[tables.RESIDUAL]) for name in fit.options.parts.values()}
-    logged = {name for name in names if family_of(name).is_logged}
+    models = [fit.options for fit in fits if len(fit.frames[tables.RESIDUAL])]
+    families = {family_of(name, model) for model in models for name in model.parts.values()}
+    logged = {family for family in families if family.is_logged and not family.is_censored}
     if logged:
         yield "Lognormal residuals were divided by their standard deviation."
-    if names - logged:
-        others = "Other families had" if logged else "The fits were examined with"
-        yield f"{others} randomised quantile residuals."
+    if others := families - logged:
+        which = "Censored models and other families" if any(own.is_censored for own in others) else "Other families"
+        yield f"{f'{which} had' if logged else 'The fits were examined with'} randomised quantile residuals."
     if _any_has(fits, tables.IMPLIED_INDEX):
         yield "The index implied by an area or target was the model's, adjusted by its mean residual in each year."
     yield (

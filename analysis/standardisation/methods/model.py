@@ -7,6 +7,7 @@ import pandas as pd
 from analysis.document import Block, Text
 from analysis.prose import Fitted, estimate, joined, number, paragraph, percent
 from analysis.standardisation import tables
+from analysis.standardisation.censoring.bounds import AFTER_LIMIT, BEYOND_BOUND, UNKNOWN_TRIP
 from analysis.standardisation.fitters.families import family_of, family_words
 from analysis.standardisation.fitters.stepwise import INFORMATION_CRITERIA, LIKE_YEAR_NOTE
 from analysis.standardisation.methods import split
@@ -26,6 +27,17 @@ FAULTS = {
     UNLINKED: "were at a time that no {} linked to the others",
     "is negative": "had a negative {}",
 }
+WHOLE_REASONS = {
+    NO_CATCH_IN_YEAR: "fell in a year with no catch",
+    AFTER_LIMIT: "came after their trip had reached its limit",
+    UNKNOWN_TRIP: "were of a trip whose earlier catch was not known",
+    BEYOND_BOUND: "were at a time whose catches were all on one side of their bounds",
+}
+BOUNDS = {
+    "below": "A record's catch under {}, zero included, was taken as known only to be under that.",
+    "above": "A record's catch of {} or more was taken as known only to be at least that.",
+    "trip_limit": "The record at which a trip's total reached {} was taken to have caught at least what was left.",
+}
 YEARLY = {
     "none": "a spatial field that was the same in every year",
     "iid": "a lasting spatial field, and an independent field for each year",
@@ -39,8 +51,8 @@ def _terms(terms: Iterable[Term | str]) -> str:
 
 def _fault(reason: str) -> str:
     """From a reason of results.model_exclusion."""
-    if reason == NO_CATCH_IN_YEAR:
-        return "fell in a year with no catch"
+    if reason in WHOLE_REASONS:
+        return WHOLE_REASONS[reason]
     column, _, fault = reason.partition(" ")
     return FAULTS.get(fault, f"were such that {{}} {fault}").format("catch" if column in CATCHES else named(column))
 
@@ -70,6 +82,15 @@ def _response(model: Model, part: str, summary: "pd.Series") -> Iterator[str]:
     yield family.describe(model, catch, {column: estimate(summary[column]) for column in family.details})
     if model.zero_catch_kg:
         yield f"A zero catch was replaced by {number(model.zero_catch_kg)} {unit}."
+
+
+def _censoring(fit: Fitted[Model]) -> Iterator[str]:
+    if not fit.options.censor:
+        return
+    unit = tables.catch_unit(fit.frames[tables.SUMMARY])
+    for key, bound in fit.options.censor.bounds.items():
+        yield BOUNDS[key].format(f"its {named(bound)}" if isinstance(bound, str) else f"{number(bound)} {unit}")
+    yield "Such censored records entered the likelihood by the probability of a catch on that side of the bound."
 
 
 def _weighting(model: Model, part: str) -> Iterator[str]:
@@ -146,7 +167,7 @@ def _fitting(model: Model, part: str, steps: pd.DataFrame, was_selected: bool, h
     if model.spatial:
         return ""  # the final fit is that with the fields
     if any(parse_term(term).is_smooth for term in steps.term if not is_time_text(term)) or (
-        model.random_in(part) and not family.is_logged
+        model.random_in(part) and (model.censor or not family.is_logged)
     ):
         return (
             "The coefficients were estimated by penalised likelihood, and the penalties and any dispersion by the "
@@ -155,6 +176,8 @@ def _fitting(model: Model, part: str, steps: pd.DataFrame, was_selected: bool, h
     if model.random_in(part):
         selection = "Terms were compared by maximum likelihood, and the final model" if was_selected else "The model"
         return f"{selection} was fitted by restricted maximum likelihood (REML)."
+    if model.censor:
+        return "The model was fitted by maximum likelihood, with errors from the observed information."
     if family.is_logged:
         return "The model was fitted by least squares."
     dispersion = "Pearson's" if model.dispersion == "pearson" else "the maximum-likelihood"
@@ -171,6 +194,7 @@ def _part(fit: Fitted[Model], part: str) -> Iterator[str]:
         positives = f"the {counted(int(summary.records.iloc[0]), 'record')} with a catch"
         yield "The first part used every record." if part == "binomial" else f"The second part used {positives}."
     yield from _response(model, part, summary.iloc[0])
+    yield from _censoring(fit)
     yield from _weighting(model, part)
     yield from _selection(model, part, steps, candidates)
     checks = fit.frames[tables.CHECK]

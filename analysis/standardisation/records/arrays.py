@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 
 CHUNK = 65_536
+# The columns of a censored model's records: the side of its bound on which a catch lies, or 0, and that bound.
+SIDE, BOUND = " side of bound", " bound"
+BELOW, ABOVE = -1, 1
 
 
 def pieces(count: int, size: int = 8_192) -> list[slice]:
@@ -98,6 +101,11 @@ class Records:
     @property
     def catch(self) -> np.ndarray:
         return self.numbers("catch_kg")
+
+    @property
+    def has_size(self) -> np.ndarray:
+        """Which records tell of the size of a catch: those that have one, and zeros that mean less than a bound."""
+        return self.numbers(BOUND if BOUND in self.columns else "catch_kg") > 0
 
     def catch_rate(self, per: str | None) -> np.ndarray:
         return self.catch / self.numbers(per) if per else self.catch

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from pandas.util import hash_array
 
-from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.records.arrays import BOUND, SIDE, Category, Records
 
 
 def of_texts(values: object) -> np.ndarray:
@@ -35,7 +35,13 @@ def of_rows(rows: pd.DataFrame) -> np.ndarray:
 
 
 def checksum(records: Records, *also: str) -> str:
-    """The same text for any records with the same years, vessels and catches, and values of the columns in `also`."""
-    names = ("fishing_year", "vessel_id", "catch_kg", *also)
+    """The same text for any records with the same years, vessels, catches and bounds, and values in `also`."""
+    names = (
+        "fishing_year",
+        "vessel_id",
+        "catch_kg",
+        *also,
+        *(name for name in (SIDE, BOUND) if name in records.columns),
+    )
     total = sum(int(mixed(*(of_column(piece, name) for name in names)).sum()) for _, piece in records.chunks())
     return f"{total % 2**64:016x}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from analysis.reading import as_frame, require_known
+from analysis.standardisation.censoring.bounds import check_bounds, unusable, with_bounds
+from analysis.standardisation.censoring.trips import EARLIER
 from analysis.standardisation.records.arrays import Category, Records, label_order
 from analysis.standardisation.records.exclusions import (
     ROW,
@@ -110,6 +113,8 @@ def measured(table: Any, model: Model) -> tuple[Any, str]:
         return table, "weight"
     if "catch_count" in model.columns:
         raise SettingsError("catch_count is what the model explains, so it cannot be a term or the measure of effort.")
+    if weighed := [name for name in (model.censor.columns if model.censor else ()) if name.endswith("_kg")]:
+        raise SettingsError(f"In censor, {weighed[0]} is a weight, and the catch is a number of fish.")
     with_column = table.assign if isinstance(table, pd.DataFrame) else table.mutate
     return with_column(catch_kg=table["catch_count"]), "number"
 
@@ -182,7 +187,8 @@ def _columns(records: Records) -> Columns:
 
 def positive_catches(records: Records, model: Model) -> Records:
     catch = modelled_catch(model, _columns(records))
-    return Records({**records.columns, "catch_kg": catch}).where(catch > 0)
+    records = Records({**records.columns, "catch_kg": catch})
+    return records.where(records.has_size)
 
 
 def _totals(records: Records, model: Model) -> pd.DataFrame:
@@ -214,7 +220,8 @@ def _check_weights(records: Records, model: Model) -> None:
 def _complete(records: Records, model: Model) -> tuple[Records, pd.DataFrame]:
     keep = np.ones(len(records), dtype=bool)
     tallies = []
-    for reason, fits in faults(model, _columns(records)):
+    of_bounds = unusable(records, model.censor) if model.censor else ()
+    for reason, fits in chain(faults(model, _columns(records)), of_bounds):
         if (faulty := fits & keep).any():
             tallies.append(_excluded(records, reason, faulty))
             keep &= ~faulty
@@ -277,19 +284,28 @@ def read_whole_fleet(table: Any, model: Model) -> Records:
 
 def read_sample(table: Any, model: Model, extras: Sequence[str] | None = None) -> Sample:
     names = model.columns + [name for name in extras or model.extras if name in table.columns]
+    if model.censor:
+        names += [
+            name
+            for name in dict.fromkeys([*model.censor.columns, EARLIER])
+            if name in table.columns and name not in names
+        ]
     if isinstance(table, pd.DataFrame):
         keep, fishery = core_rows(table, model.fishery)
         batches = _as_arrow(table.loc[keep, names]).to_reader(BATCH_ROWS)
     else:
         table, fishery = core_records(table, model.fishery)
-        if "event_id" in names and list(model.parts) != ["positive"]:
+        if "event_id" in names and (model.censor or list(model.parts) != ["positive"]):
             table = table.order_by("event_id")  # so that each record gets the same random draw every time
         batches = table.select(names).to_pyarrow_batches(chunk_size=BATCH_ROWS)
     records, ids = _collect(batches, model)
     if not all(isinstance(year, int) for year in records.year.labels):
         raise SettingsError("fishing_year must hold whole numbers.")
     _check_weights(records, model)
+    if model.censor:
+        check_bounds(records, model.censor)
     records, exclusions = _complete(records, model)
+    records = with_bounds(records, model.censor) if model.censor else records
     return Sample(on_one_scale(records), exclusions, fishery, ids, _totals(records, model))
 
 
@@ -314,6 +330,6 @@ def read_rows(table: Any, factors: Mapping[Factor, bool]) -> tuple[Records, np.n
         else:
             raise SettingsError(f"In the rows, {name} should be a column of numbers.")
     read = Records(columns)
-    unusable = [read.is_missing(name) for name in names] + [read.numbers(f.column) <= 0 for f in factors if f.logged]
-    is_usable = ~np.any(unusable, axis=0)
+    is_faulty = [read.is_missing(name) for name in names] + [read.numbers(f.column) <= 0 for f in factors if f.logged]
+    is_usable = ~np.any(is_faulty, axis=0)
     return read.where(is_usable), is_usable

@@ -73,7 +73,7 @@ def _problems(records: Records, model: Model) -> Iterator[str]:
             )
     if model.by:
         levels = records.category(model.by)
-        counted = (records.catch > 0) | bool(model.zero_catch_kg)
+        counted = records.has_size | bool(model.zero_catch_kg)
         pairs = pd.unique((levels.codes.astype(np.intp) * len(records.year.labels) + records.year.codes)[counted])
         years = np.bincount(pairs // len(records.year.labels), minlength=len(levels.labels))
         if (years < 2).any():
@@ -91,7 +91,7 @@ def check_split(records: Records, model: Model) -> None:
 
 def _unlinked(records: Records, model: Model, factor: Factor) -> np.ndarray:
     """The records of times that no level of a category links to most others of their period and level."""
-    columns, has_catch = [own.column for own in model.time.factors], (records.catch > 0) | bool(model.zero_catch_kg)
+    columns, has_catch = [own.column for own in model.time.factors], records.has_size | bool(model.zero_catch_kg)
     times, levels = combined(records, columns), records.category(factor.column)
     # The nodes of the graph are the times, and then the levels.
     ends = times.codes[has_catch], len(times.labels) + levels.codes[has_catch].astype(np.intp)

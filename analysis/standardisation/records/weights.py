@@ -60,7 +60,7 @@ class Weights:
             return cls(to_effective_size(1 / np.bincount(cells)[cells]), cells=cells)
         return cls()
 
-    def __getitem__(self, rows: slice) -> "Weights":
+    def __getitem__(self, rows: slice | np.ndarray) -> "Weights":
         """Some records' share of a sum over them all."""
         return self if self.values is None else replace(self, values=self.values[rows], cells=None)
 
@@ -77,6 +77,11 @@ class Weights:
     def precisions(self) -> np.ndarray | float:
         """What each record's dispersion is divided by."""
         return self.values if self.are_precisions and self.values is not None else 1.0
+
+    @property
+    def counts(self) -> np.ndarray | float:
+        """What each record's log-likelihood is multiplied by."""
+        return 1.0 if self.are_precisions or self.values is None else self.values
 
     @cached_property
     def sum_of_log_precisions(self) -> float:

@@ -2,6 +2,11 @@
 
 from analysis.standardisation.fitters.families.base import Family
 from analysis.standardisation.fitters.families.binomial import Binomial
+from analysis.standardisation.fitters.families.censored import (
+    CensoredGamma,
+    CensoredLognormal,
+    CensoredNegativeBinomial,
+)
 from analysis.standardisation.fitters.families.gamma import Gamma
 from analysis.standardisation.fitters.families.lognormal import Lognormal
 from analysis.standardisation.fitters.families.negative_binomial import NegativeBinomial
@@ -11,11 +16,14 @@ from analysis.standardisation.settings import Model
 FAMILIES: dict[str, type[Family]] = {
     family.name: family for family in (Lognormal, Gamma, Binomial, Tweedie, NegativeBinomial)
 }
+CENSORED: dict[str, type[Family]] = {
+    family.name: family for family in (CensoredLognormal, CensoredGamma, CensoredNegativeBinomial)
+}
 
 
 def family_of(name: str, model: Model | None = None) -> Family:
     """The family with this name, before it is fitted. `model` supplies any parameter that its settings fix."""
-    return FAMILIES[name].from_settings(model) if model else FAMILIES[name]()
+    return (CENSORED if model.censor else FAMILIES)[name].from_settings(model) if model else FAMILIES[name]()
 
 
 def family_words(name: str) -> str:

@@ -37,9 +37,16 @@ class Response:
     y: np.ndarray
     weights: Weights = UNWEIGHTED
     are_means: bool = False  # each y is the mean of several records that were merged
+    sides: np.ndarray | None = None  # where one is not 0, y is a bound, and the true value lies on that side of it
 
-    def __getitem__(self, rows: slice) -> "Response":
-        return Response(self.y[rows], self.weights[rows], self.are_means)
+    def __getitem__(self, rows: slice | np.ndarray) -> "Response":
+        sides = None if self.sides is None else self.sides[rows]
+        return Response(self.y[rows], self.weights[rows], self.are_means, sides)
+
+    @cached_property
+    def exact_and_bounded(self) -> list[tuple[np.ndarray, "Response"]]:
+        """The places and the responses of the records whose values are known, and then of those that are censored."""
+        return [(rows, self[rows]) for rows in map(np.flatnonzero, (self.sides == 0, self.sides != 0))]
 
     @property
     def size(self) -> float:
@@ -94,6 +101,7 @@ class Family:
     is_chance: ClassVar[bool] = False  # it models whether there is a catch, not how much
     is_logged: ClassVar[bool] = False  # it is least squares on log catch rate, so a year alone gives a geometric mean
     is_for_counts: ClassVar[bool] = False  # it expects whole numbers
+    is_censored: ClassVar[bool] = False  # some of its catches are known only by a bound
     has_offset: ClassVar[bool] = False  # `per` is an offset, where others divide the catch by it
     has_dispersion: ClassVar[bool] = True
 
@@ -129,6 +137,10 @@ class Family:
     def mean(self, predictor: np.ndarray) -> np.ndarray:
         """The inverse of the link."""
         return np.maximum(np.exp(predictor), 1e-100)
+
+    def expected(self, predictor: np.ndarray) -> np.ndarray:
+        """The fitted values, on the scale of the `y` that the likelihood takes."""
+        return predictor if self.is_logged else self.mean(predictor)
 
     def mean_factor(self, dispersion: float) -> float:
         """The ratio of the expected catch to the inverse of the link."""
