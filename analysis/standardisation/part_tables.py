@@ -99,7 +99,9 @@ def part_diagnostics(
         "residual": residual,
     }
     if (sides := fitted.response.sides) is not None:
-        residuals["censored"] = pd.Categorical(sides, [BELOW, ABOVE]).rename_categories(["below", "above"])
+        residuals["censored"] = pd.Categorical.from_codes(
+            np.select([sides == BELOW, sides == ABOVE], [0, 1], -1), pd.Index(["below", "above"])
+        )
     yield tables.RESIDUAL, pd.DataFrame(residuals, copy=False)
     if squares:
         yield tables.RESIDUAL_MAP, residual_map(records, residual, squares)

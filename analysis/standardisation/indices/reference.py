@@ -207,7 +207,7 @@ class ReferenceSet:
         catches is passed over, since its coefficient in a binomial part is not known.
         """
         records, held = self._records, dict[str, Category | np.ndarray]()
-        together = caught = records.catch > 0
+        together = caught = records.has_size
         for factor in (factor for part in self.parts for term in part.terms for factor in term.factors):
             if factor.column in self._varying or factor.column in held:
                 continue
