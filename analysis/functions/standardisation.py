@@ -57,6 +57,7 @@ def standardise(
     area_weights: Mapping[str, object] | None = None,
     spatial: Mapping[str, object] | None = None,
     habitat: Names | None = None,
+    targeting: Mapping[str, object] | None = None,
     criterion: Literal["deviance", "relative", "aic", "bic"] = "deviance",
     direction: Literal["forward", "backward"] = "forward",
     threshold: float | None = None,
@@ -83,6 +84,7 @@ def standardise(
     are the keys of a `[model]`. `grid` is a table of cells for a `spatial` model to sum over, with `latitude`,
     `longitude`, `area_km2` and any columns that terms use. Periods count from `fishing_year_start_month`, which a
     table of a warehouse does not need. `like` is another fit, or the name of one in the table's warehouse, whose
-    settings serve for any that are not given.
+    settings serve for any that are not given. For a DataFrame, the `species` of `targeting` are the columns of the
+    other species' catches.
     """
     return fit_model(table, settings_from(Model, locals()), grid=grid, start_month=fishing_year_start_month)

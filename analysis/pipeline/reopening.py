@@ -10,8 +10,7 @@ import pandas as pd
 from analysis.pipeline.kinds import KINDS, RUNNERS
 from analysis.result import Result
 from analysis.standardisation import tables
-from analysis.standardisation.fit import Standardisation
-from analysis.standardisation.indices.part import Part
+from analysis.standardisation.fit import Predictors, Standardisation
 from analysis.standardisation.settings import Model
 from analysis.stored import Reader
 from warehouse.errors import CpueError, suggestion
@@ -26,20 +25,20 @@ from warehouse.store.results import standings, stored_findings
 AGREEMENT = 1e-3  # on the scale of the link. An iterated fit may end a little elsewhere on another machine
 
 
-def _refitted_parts(project: ProjectPaths, name: str, model: Model, stored: pd.DataFrame) -> list[Part]:
+def _refitted(project: ProjectPaths, name: str, model: Model, stored: pd.DataFrame) -> Predictors:
     """A warehouse holds only tables, so the model is fitted again, and must give its stored coefficients."""
     cannot = f"{name} cannot predict, since the warehouse's records no longer give the stored fit."
     remedy = "Fit it again. To keep a fit that was made from a table of your own, pickle it."
     only_the_fit = model.model_copy(update={"diagnostics": False, "folds": None, "beside": []})
     with Warehouse(project) as warehouse:
         try:
-            fit = resolve_name(RUNNERS["model"])(only_the_fit, warehouse, name)
+            fit: Standardisation = resolve_name(RUNNERS["model"])(only_the_fit, warehouse, name)
         except CpueError as error:
             raise CpueError(f"{cannot} {error} {remedy}") from None
     now = fit.tables[tables.COEFFICIENT.name].estimate
     if len(now) != len(stored) or not np.allclose(now, stored.estimate, AGREEMENT, AGREEMENT, equal_nan=True):
         raise CpueError(f"{cannot} {remedy}")
-    return list(fit._parts.values())
+    return fit._predictors
 
 
 def reopened(project: ProjectPaths, name: str) -> Result:
@@ -57,7 +56,7 @@ def reopened(project: ProjectPaths, name: str) -> Result:
         findings.insert(0, caution("not_current", f"{name} is {standing.status}. {standing.message}"))
     options = validated(kind.settings, json.loads(run["settings"]))
     if isinstance(options, Model):
-        refit = partial(_refitted_parts, project, name, options, frames[tables.COEFFICIENT])
+        refit = partial(_refitted, project, name, options, frames[tables.COEFFICIENT])
         result: Result = Standardisation(options, frames, findings, refit)
     else:
         result = resolve_name(f"analysis:{kind.result}")(options, frames, findings)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from typing import Any, Literal
@@ -17,10 +18,21 @@ from analysis.standardisation.kind import MODEL
 from analysis.standardisation.records.reading import read_rows, require_table
 from analysis.standardisation.records.splitting import with_periods
 from analysis.standardisation.settings import Model
+from analysis.standardisation.targeting.predicting import with_scores
+from analysis.standardisation.targeting.tables import RECORD_TARGETING
+from analysis.standardisation.targeting.targeted import Scorer
 from analysis.standardisation.terms import is_time_text
 from warehouse.errors import SettingsError, suggestion
 from warehouse.findings import Finding
 from warehouse.store.schema import Table
+
+
+@dataclass(frozen=True)
+class Predictors:
+    """What a fit needs in order to predict, and its tables do not hold."""
+
+    parts: Sequence[Part]
+    scorer: Scorer | None  # if it has `targeting`
 
 
 class Standardisation(Result):
@@ -32,21 +44,24 @@ class Standardisation(Result):
         options: Model,
         frames: Mapping[Table, pd.DataFrame],
         findings: Sequence[Finding],
-        parts: Sequence[Part] | Callable[[], Sequence[Part]],
+        predictors: Predictors | Callable[[], Predictors],
         grid: pd.DataFrame | None = None,
     ) -> None:
-        """A fit that was read from a warehouse has, in place of its parts, a function that fits them again.
+        """A fit that was read from a warehouse has, in place of its predictors, a function that fits them again.
 
         `grid` is one that was given from Python, which a fit that is `like` this one needs.
         """
         super().__init__(options, frames, findings)
         self._grid = grid
-        self._model, self._per, self._given_parts = options, options.effort, parts
+        self._model, self._per, self._given = options, options.effort, predictors
 
     @cached_property
+    def _predictors(self) -> Predictors:
+        return self._given() if callable(self._given) else self._given
+
+    @property
     def _parts(self) -> dict[str, Part]:
-        parts = self._given_parts() if callable(self._given_parts) else self._given_parts
-        return {part.name: part for part in parts}
+        return {part.name: part for part in self._predictors.parts}
 
     @property
     def _first_month(self) -> int | None:
@@ -91,6 +106,7 @@ class Standardisation(Result):
         """`value`, `se`, `lower_95` and `upper_95` for each row of a DataFrame or an Ibis table.
 
         The rows need `fishing_year`, the columns of the chosen terms, any `per` and `by`, and for periods `month`.
+        With `targeting` they need `tactic` or each `mix_k`, or else the catches from which to work those out.
         A row that lacks a value gets NaN, and so does one at a time that had no records.
         On the `catch` scale the value is the mean catch for the row's effort, or for a binomial model the chance of a
         catch. On the `link` scale it is the linear predictor, with any offset. `part` picks one part of a delta model.
@@ -103,7 +119,10 @@ class Standardisation(Result):
         per = self._per if uses_effort else None
         require_table(rows)
         dated = with_periods(rows, self._model, self._first_month)
-        records, is_usable = read_rows(dated, needed_factors(parts, per))
+        factors = needed_factors(parts, per)
+        if scorer := self._predictors.scorer:
+            dated = with_scores(dated, [own.column for own in factors], scorer, self._frames[RECORD_TARGETING])
+        records, is_usable = read_rows(dated, factors)
         predicted = (
             predict(parts, records, per, scale).set_axis(np.flatnonzero(is_usable)).reindex(range(len(is_usable)))
         )

@@ -86,6 +86,8 @@ def _inputs(model: Model) -> list[Slice]:
     slices = _records(model)
     if model.censor and model.censor.trip_limit is not None:
         slices.append(Slice("marts.trip_catch", "fishery", [str(model.fishery)]))
+    if model.targeting:
+        slices.append(Slice("marts.species_mix", "fishery", [str(model.fishery)]))
     if model.beside:
         slices.append(Slice("marts.abundance_index", "series", model.beside))
     if model.spatial and model.spatial.grid:
@@ -109,6 +111,8 @@ def _records(model: Model) -> list[Slice]:
     averaged = [] if model.diagnostics is False else [*VESSEL_ATTRIBUTES, *POSITION]  # for each vessel or area
     columns = {*model.columns, *model.extras, "is_core", "catch_count", *averaged}
     columns |= set(model.censor.columns if model.censor else ())
+    if model.targeting:
+        columns = columns - set(model.targeting_columns) | {"event_id", "trip_id"}
     fishery, of_periods = [str(model.fishery)], []
     if model.period_column:  # which is worked out from the month, unless it is one of the project's variables
         columns = columns - {model.period_column} | {"month"}

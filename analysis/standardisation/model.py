@@ -34,7 +34,7 @@ from analysis.standardisation.diagnostics.index_checks import check_errors, chec
 from analysis.standardisation.diagnostics.sample_findings import empty_stations, sample_findings
 from analysis.standardisation.diagnostics.stress import Stress
 from analysis.standardisation.diagnostics.variants import variant_findings, variant_indices, variant_table
-from analysis.standardisation.fit import Standardisation
+from analysis.standardisation.fit import Predictors, Standardisation
 from analysis.standardisation.index_tables import IndexTables
 from analysis.standardisation.indices.canonical import Index, unstandardised
 from analysis.standardisation.indices.part import Part, fit_part
@@ -66,6 +66,9 @@ from analysis.standardisation.records.surroundings import Surroundings, read_sur
 from analysis.standardisation.records.weights import with_weights
 from analysis.standardisation.settings import ALTERED, Model
 from analysis.standardisation.summing import Summed, sum_up
+from analysis.standardisation.targeting.findings import targeting_findings
+from analysis.standardisation.targeting.summaries import targeting_frames
+from analysis.standardisation.targeting.targeted import Targeted, with_targeting
 from analysis.standardisation.terms import Factor
 from warehouse.errors import EstimationError
 from warehouse.findings import Finding
@@ -79,10 +82,10 @@ def _is_on_spark(table: Any) -> bool:
     return not isinstance(table, pd.DataFrame) and table.get_backend().name == "pyspark"
 
 
-def _read(table: Any, model: Model, in_engine: bool) -> tuple[Sample, Any]:
+def _read(table: Any, model: Model, in_engine: bool, targeted: Targeted | None = None) -> tuple[Sample, Any]:
     """The model's sample and, if its records stay in the engine, the table of those with a positive catch."""
     sample, positive = sample_in_engine(table, model) if in_engine else (read_sample(table, model), None)
-    sample = without_empty_years(sample, model)
+    sample = without_empty_years(targeted.filtered(sample) if targeted else sample, model)
     check_years(sample)
     if "binomial" in model.parts and (sample.totals.positives == sample.totals.records).all():
         raise EstimationError(
@@ -197,7 +200,9 @@ def _fit_model(
     surroundings = read_surroundings(in_warehouse, model, grid, folder)
     in_engine = not model.needs_records and _is_on_spark(table)
     diagnose = not in_engine and model.diagnostics is not False
-    sample, positive = _read(table, model, in_engine)
+    given, targeted = table, with_targeting(table, model, in_warehouse, measure) if model.targeting else None
+    table, model = (targeted.table, targeted.model) if targeted else (table, model)
+    sample, positive = _read(table, model, in_engine, targeted)
     model = model.model_copy(update={"fishery": sample.fishery})
     model = model.with_shared_time() if levels_divide_ground(sample.records, model) else model
     sample = without_unlinked_times(with_estimable_times(sample, model), model)
@@ -224,7 +229,8 @@ def _fit_model(
     if diagnose:
         by_vessel, groups = without_each_vessel(parts), frames.get(tables.AREA_GROUP, pd.DataFrame())
         whole_fleet = read_whole_fleet(table, model) if is_narrowed else None
-        variants = Stress(model, sample, parts, of_years, by_vessel, whole_fleet, groups).variants()
+        whole_fleet = targeted.filtered_fleet(whole_fleet) if targeted and whole_fleet else whole_fleet
+        variants = Stress(model, sample, parts, of_years, by_vessel, whole_fleet, groups, targeted).variants()
         frames |= {tables.STRESS_TEST: variant_table(variants), tables.STRESS_INDEX: variant_indices(variants, index)}
     whole, held = (totals.summation.whole, at_stated.whole) if totals and at_stated else (None, None)
     indices = IndexTables(model, parts, index, by_vessel, whole, held)
@@ -254,12 +260,16 @@ def _fit_model(
     if model.censor:
         frames[tables.CENSORING] = censoring_by_year(sample, model)
         findings += censoring_findings(sample, model, frames[tables.CENSORING])
+    if targeted:
+        frames |= targeting_frames(targeted)
+        findings += targeting_findings(targeted, frames)
     final = summed.parts if summed else parts
     frames[tables.BASIS] = model_basis(final, sample, model)
     if model.folds:
-        validation = CrossValidation.of(final, sample, table, model)
+        validation = CrossValidation.of(final, sample, given, model)
         frames, findings = frames | validation.frames, [*findings, *validation.findings()]
     if loaded is not None:
         frames[tables.BESIDE], not_drawn = rescaled(loaded, frames[tables.CPUE_INDEX])
         findings += not_drawn
-    return Standardisation(model, frames, findings, final, None if grid is None else surroundings.grid)
+    fitted = Predictors(final, targeted.scorer if targeted else None)
+    return Standardisation(model, frames, findings, fitted, None if grid is None else surroundings.grid)

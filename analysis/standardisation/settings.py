@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from analysis.standardisation.censoring.settings import CENSORED_FAMILIES, Censor
+from analysis.standardisation.targeting.settings import COMPONENTS, MADE_BY, TACTIC, Targeting, check_no_clash
 from analysis.standardisation.terms import YEAR, Term, crossing, is_label, parse_random, parse_term
 from warehouse.errors import SettingsError, suggestion
 from warehouse.settings.section import Code, Names, Section, as_list
@@ -89,7 +90,9 @@ def _words_in_terms(keys: Mapping[str, Any]) -> set[str]:
     """Every name in a model's terms as cpue.toml has them, before they are checked. Its columns are among these."""
     areas = AreaWeights().by if keys.get("area_weights") is not None else ""
     lists = [keys.get(key) for key in ("terms", "candidates", "random", "area_weights")]
-    return set(re.findall(r"\w+", f"{areas} {lists}"))
+    targeting = keys.get("targeting")
+    made = MADE_BY.get(str(targeting.get("method"))) if isinstance(targeting, Mapping) else ""
+    return set(re.findall(r"\w+", f"{areas} {lists} {made}"))
 
 
 class Model(Section):
@@ -135,6 +138,9 @@ class Model(Section):
         description="In a sum over space, further columns that describe the place, beside position, bottom_depth_m, "
         "stat_area, subarea and stratum. `[]` confirms that there are none.",
     )
+    targeting: Targeting | None = Field(
+        None, description="Allow for changes of target that were not recorded, from the other species that were caught."
+    )
     criterion: Literal["deviance", "relative", "aic", "bic"] = Field("deviance", description="What selection goes by.")
     direction: Literal["forward", "backward"] = Field(
         "forward", description="Whether selection adds the candidates one by one, or starts with all and drops them."
@@ -176,9 +182,10 @@ class Model(Section):
         exclude=True,
         description="In your own words, how this CPUE is assumed to relate to abundance. For the report.",
     )
-    seed: int = Field(1, ge=0, description="For the randomised quantile residuals, and the folds.")
+    seed: int = Field(1, ge=0, description="For the randomised quantile residuals, the folds and clusters.")
 
     _levels_share_time: bool = PrivateAttr(False)
+    _from_targeting: tuple[list[str], list[Term]] | None = PrivateAttr(None)  # columns and terms, once they are known
 
     @classmethod
     def inherited(cls, base: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -186,7 +193,7 @@ class Model(Section):
         keys = {**base, **given}
         family, changes_records = keys.get("family", "lognormal"), "fishery" in keys and "survey" in keys
         is_ruled_out = {
-            **dict.fromkeys(("fishery", "survey", "species", "measure", "per"), changes_records),
+            **dict.fromkeys(("fishery", "survey", "species", "measure", "per", "targeting"), changes_records),
             **dict.fromkeys(("tweedie_power", "per_as"), family != "tweedie"),
             "zero_catch_kg": family not in POSITIVE_FAMILIES or given.get("censor") is not None,
             "censor": given.get("zero_catch_kg") is not None,
@@ -265,6 +272,8 @@ class Model(Section):
             raise ValueError("measure is for a model of a survey. A fishery has its own, in its [fishery] section.")
         if self.censor and self.zero_catch_kg:
             raise ValueError("give censor or zero_catch_kg, not both. With `below`, a zero needs no stand-in.")
+        if self.targeting and self.survey is not None:
+            raise ValueError("targeting is for a model of a fishery. A survey's stations are not aimed at any species.")
         if self.spatial and self.area_weights:
             raise ValueError("give spatial or area_weights, not both.")
         for name in self.parts:
@@ -317,6 +326,7 @@ class Model(Section):
         return (
             self.family != "lognormal"
             or self.censor is not None
+            or self.targeting is not None
             or any(
                 (has_large_smooth, self.is_summed, self.is_split, self.at, self.weights, self.folds, self.diagnostics)
             )
@@ -337,6 +347,32 @@ class Model(Section):
         shared = self.model_copy()
         shared._levels_share_time = True
         return shared
+
+    @property
+    def _named(self) -> set[str]:
+        """The columns that the terms name, as they were written."""
+        fixed = [*self.candidates, *(text for part in self.parts for text in _of_part(self.terms, part))]
+        return {factor.column for term in (*map(parse_term, fixed), *self.random_terms) for factor in term.factors}
+
+    @property
+    def targeting_columns(self) -> list[str]:
+        """Those that `targeting` makes. Until it has seen the data, there may be more components to come."""
+        if self._from_targeting:
+            return self._from_targeting[0]
+        return self.targeting.columns([*self._named, *(self.at or ())]) if self.targeting else []
+
+    def _terms_for(self, made: list[str]) -> list[Term]:
+        """The terms by which targeting's columns enter, if no term names one."""
+        if not made or self._named.intersection(made):
+            return []
+        return [parse_term(name if name == TACTIC else f"smooth({name})") for name in made]
+
+    def with_targeting_columns(self, components: int) -> Self:
+        """The model once targeting has seen the data. Any copy of it keeps these columns and their terms."""
+        made = list(COMPONENTS[:components]) if COMPONENTS[0] in self.targeting_columns else self.targeting_columns
+        settled = self.model_copy()
+        settled._from_targeting = made, self._terms_for(made)
+        return settled
 
     @property
     def area_trends(self) -> list[Term]:
@@ -382,6 +418,8 @@ class Model(Section):
     def forced(self, part: str) -> list[Term]:
         """The fixed terms that are always in a part, starting with time unless `force_year` is false."""
         terms = [parse_term(text) for text in _of_part(self.terms, part)]
+        added = self._from_targeting[1] if self._from_targeting else self._terms_for(self.targeting_columns)
+        terms += [term for term in added if term not in terms]
         if self.area_weights and self.area_weights.areas not in (*terms, *self.random_in(part)):
             terms.append(self.area_weights.areas)
         if self.force_year:
@@ -419,6 +457,8 @@ class Model(Section):
 
     def check_columns(self, is_number: Mapping[str, bool]) -> None:
         """Raise SettingsError unless the model suits a table. `is_number` has a key for each of its columns."""
+        check_no_clash(self.targeting_columns, is_number)
+        is_number = {**is_number, **{name: name != TACTIC for name in self.targeting_columns}}
         if self.censor:
             self.censor.check_columns(is_number)
         if self.by and self.by not in is_number:

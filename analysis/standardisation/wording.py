@@ -20,6 +20,7 @@ STRESS_TESTS = {
     "zeros included": "with the zero catches",
     "fixed vessels": "with vessel as a fixed term",
     "effort as a term": "with effort as a term",
+    "targeting without own species": "with targeting from the other species alone",
     "a trend for each area": "with a trend for each area",
 }
 PROCESS_ERROR = "Neither holds changes in catchability, for which Francis et al. (2001) add a c.v. of 0.2."

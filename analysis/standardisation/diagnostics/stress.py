@@ -31,6 +31,8 @@ from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.records.exclusions import ROW, Sample
 from analysis.standardisation.records.weights import PRIOR, to_effective_size
 from analysis.standardisation.settings import ALTERED, Model
+from analysis.standardisation.targeting.stress import targeting_variants
+from analysis.standardisation.targeting.targeted import Targeted
 from analysis.standardisation.terms import VESSEL, YEAR, parse_term
 from warehouse.console import counted
 from warehouse.errors import EstimationError
@@ -48,6 +50,7 @@ class Stress:
     by_vessel: pd.DataFrame  # as `without_each_vessel` gives it
     whole_fleet: Records | None  # with `is_core`, if a core rule left any vessel out
     area_groups: pd.DataFrame  # rows of results.area_group
+    targeted: Targeted | None = None
 
     @cached_property
     def _recipes(self) -> list[Recipe]:
@@ -309,6 +312,10 @@ class Stress:
                 what = f"With the {len(areas)} levels of ", Columns([name]), f" merged into {count}"
                 yield Variant(f"merged {name}", what, self._merged(name, group))
 
+    def _targeting(self) -> Iterator[Variant]:
+        if self.targeted:
+            yield from targeting_variants(self.targeted, self._recipes, self._records, self._refits)
+
     def _creep(self) -> Iterator[Variant]:
         for percent in (1, 2):
             change = Change.between(self.index, self.index.with_creep(percent))
@@ -318,7 +325,7 @@ class Stress:
         tests = (
             *(self._altered_records, self._records_and_vessels, self._all_vessels, self._zeros),
             *(self._candidates, self._fixed_vessels, self._effort_as_a_term, self._inflating_terms, self._areas),
-            *(self._merged_areas, self._creep),
+            *(self._targeting, self._merged_areas, self._creep),
         )
         return [variant for test in tests for variant in test()]
 

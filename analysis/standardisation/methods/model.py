@@ -11,8 +11,9 @@ from analysis.standardisation.censoring.bounds import AFTER_LIMIT, BEYOND_BOUND,
 from analysis.standardisation.fitters.families import family_of, family_words
 from analysis.standardisation.fitters.stepwise import INFORMATION_CRITERIA, LIKE_YEAR_NOTE
 from analysis.standardisation.methods import split
-from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, UNLINKED
+from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, UNLIKELY_HABITAT, UNLINKED
 from analysis.standardisation.settings import AreaWeights, Model, Spatial
+from analysis.standardisation.targeting.methods import as_fitted, targeting_sentences
 from analysis.standardisation.terms import Term, is_time_text, parse_term
 from analysis.standardisation.wording import advised_cv, is_creep, stress_words, term_words
 from analysis.words import named, sentence_case
@@ -53,6 +54,8 @@ def _fault(reason: str) -> str:
     """From a reason of results.model_exclusion."""
     if reason in WHOLE_REASONS:
         return WHOLE_REASONS[reason]
+    if reason == UNLIKELY_HABITAT:
+        return "were in another habitat, to judge by their other species"
     column, _, fault = reason.partition(" ")
     return FAULTS.get(fault, f"were such that {{}} {fault}").format("catch" if column in CATCHES else named(column))
 
@@ -275,7 +278,8 @@ def _folds(fit: Fitted[Model]) -> Iterator[str]:
 
 
 def model_blocks(fit: Fitted[Model]) -> Iterator[Block]:
-    records, parts = _records(fit), fit.options.parts
+    fit = as_fitted(fit)
+    records, parts = [*_records(fit), *targeting_sentences(fit)], fit.options.parts
     if len(parts) > 1:
         yield paragraph(*records, "It had two parts, each with its own terms.")
         yield from (paragraph(*_part(fit, part)) for part in parts)

@@ -14,6 +14,7 @@ from warehouse.errors import EstimationError, listing
 
 ROW = " row"  # each record's place among those read; no column can have this name
 NO_CATCH_IN_YEAR = "nothing was caught in the year"
+UNLIKELY_HABITAT = "its other species suggest another habitat"
 UNLINKED = "links its time to no other"  # after the name of a column
 ZERO_CATCH = ("catch_kg is zero", "catch_count is zero")  # the reason, by weight and by number
 # What a missing value needs, where its column is not one that a file would hold.

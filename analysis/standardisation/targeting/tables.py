@@ -28,7 +28,7 @@ TARGETING_SPECIES = result_table(
     value=(
         "number",
         "Its mean share of the catch of the tactic's records, its loading on the component, or its logistic "
-        "coefficient. That is null if its presence says nothing that the other species do not.",
+        "coefficient, which is null if every record caught it.",
     ),
     records=("count", "Records that caught the species; for clusters, those of the tactic."),
     vessels=("count", "Known vessels among those records; null if none is known."),

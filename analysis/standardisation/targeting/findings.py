@@ -1,0 +1,31 @@
+"""What a reader should know of how targeting went."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from analysis.standardisation.targeting.stephens_maccall import Filter
+from analysis.standardisation.targeting.tables import TARGETING_YEAR
+from analysis.standardisation.targeting.targeted import Targeted
+from warehouse.findings import Finding, Years, note, serious
+from warehouse.store.schema import Table
+
+
+def targeting_findings(targeted: Targeted, frames: Mapping[Table, pd.DataFrame]) -> Iterator[Finding]:
+    """Those of the filter. Clusters and components are judged by their stress tests."""
+    if not isinstance(targeted.scorer.rule, Filter):
+        return
+    by_year = frames[TARGETING_YEAR]
+    yield note(
+        "targeting_filter",
+        f"Stephens & MacCall's filter kept {by_year.records.sum():,} of {targeted.is_core.sum():,} records: from "
+        f"{by_year.value.min():.0%} to {by_year.value.max():.0%} of each year's.",
+    )
+    if len(empty := by_year.fishing_year[by_year.records == 0]):
+        yield serious(
+            "targeting_keeps_no_record",
+            "Stephens & MacCall's filter kept no record of ",
+            Years(empty.tolist(), most=40),
+            ", so the index has no value there.",
+            remedy="Check that the other species were recorded then. If they were, try clusters.",
+        )

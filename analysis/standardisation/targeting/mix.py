@@ -1,0 +1,57 @@
+"""What each record caught of each species, as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from analysis.standardisation.records.arrays import Category
+
+Columns = dict[str, Category | np.ndarray]  # what a method says of each record, by column of results.record_targeting
+
+
+@dataclass(frozen=True)
+class Mix:
+    species: tuple[str, ...]  # the fishery's own is first
+    catches: csr_array  # records by species. Only positive catches are held
+    trips: np.ndarray  # a number for each record's trip. A record with none has a number to itself
+
+    def __len__(self) -> int:
+        return len(self.trips)
+
+    def where(self, keep: np.ndarray) -> "Mix":
+        return self if keep.all() else Mix(self.species, self.catches[np.flatnonzero(keep)], self.trips[keep])
+
+    def of_species(self, names: Sequence[str]) -> "Mix":
+        """With just these species, in this order."""
+        catches = self.catches[:, [self.species.index(name) for name in names]]
+        return Mix(tuple(names), catches.sorted_indices(), self.trips)
+
+    def without_own(self) -> "Mix":
+        return self.of_species(self.species[1:])
+
+    def records_with_each(self) -> np.ndarray:
+        """The number of records that caught each species."""
+        return np.bincount(self.catches.indices, minlength=len(self.species))
+
+    def by_trip(self) -> csr_array:
+        """Each trip's total of each species, in the row of its number."""
+        membership = csr_array((np.ones(len(self)), (self.trips, np.arange(len(self)))))
+        return csr_array(membership @ self.catches).sorted_indices()
+
+
+def with_values(catches: csr_array, values: np.ndarray) -> csr_array:
+    """A matrix with these values in place of the positive catches."""
+    return csr_array((values, catches.indices, catches.indptr), catches.shape)
+
+
+def species_in_each(catches: csr_array) -> np.ndarray:
+    """The number of species that each row caught."""
+    return np.diff(catches.indptr)
+
+
+def shares(catches: csr_array, power: float = 1) -> csr_array:
+    """Each species' share of its row's total, to a power. A row that caught nothing stays empty."""
+    totals = np.repeat(catches.sum(axis=1), species_in_each(catches))
+    return with_values(catches, (catches.data / totals) ** power)

@@ -1,0 +1,143 @@
+"""The mix of species of some records, from marts.species_mix or from columns of catches."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy.sparse import csc_array, csr_array, hstack
+
+import warehouse
+from analysis.standardisation.targeting.mix import Mix
+from warehouse.console import counted
+from warehouse.errors import EstimationError, SettingsError, listing, suggestion
+from warehouse.paths import ProjectPaths
+from warehouse.store.schema import existing_columns
+
+TRIP_COLUMNS = ("trip_id", "vessel_id", "is_core", "fishing_year")
+COMMON = 0.01  # of the records
+FEWEST_OTHERS = 2
+
+
+def fetched(table: Any, names: Sequence[str]) -> pd.DataFrame:
+    """Those of the named columns that an Ibis table has, with their types as they are."""
+    chosen = table.select([name for name in dict.fromkeys(names) if name in table.columns])
+    return pd.DataFrame(chosen.to_pyarrow().to_pandas(types_mapper=pd.ArrowDtype))
+
+
+def as_text(ids: pd.Series) -> pd.Series:
+    """Event ids as the result tables have them."""
+    return pd.Series(pd.arrays.ArrowExtensionArray(pa.array(ids).cast(pa.string())))
+
+
+def _project_behind(on_spark: Any) -> ProjectPaths | None:
+    """The project whose build holds the files of a table on Spark."""
+    backend = on_spark.get_backend()
+    for file in backend.con.sql(backend.compile(on_spark)).inputFiles():
+        folders = Path(url2pathname(urlparse(file).path)).parents
+        for project in map(ProjectPaths, folders):
+            if project.spark in folders and project.database.exists():
+                return project
+    return None
+
+
+def caught_in(table: Any, fishery: str | None, measure: str) -> pa.Table | None:
+    """A fishery's rows of marts.species_mix, in the warehouse that `table` is from. None if it is from none."""
+    backend = None if isinstance(table, pd.DataFrame) else table.get_backend()
+    if backend and backend.name == "pyspark" and (project := _project_behind(table)):
+        with warehouse.Warehouse(project) as opened:
+            return caught_in(opened.table("marts.fishery_summary"), fishery, measure)
+    if not backend or backend.name != "duckdb" or not existing_columns(backend.con, "marts", "species_mix"):
+        return None
+    species_mix = backend.table("species_mix", database="marts")
+    catch = species_mix["catch_count" if measure == "number" else "catch_kg"]
+    chosen = species_mix.filter(species_mix.fishery == fishery, catch > 0)
+    return chosen.select("event_id", "species", "is_own", catch=catch.cast("float64")).to_pyarrow()
+
+
+def _trips(rows: pd.DataFrame) -> np.ndarray:
+    """A number for each trip of each vessel, and for each record that has no trip."""
+    alone = np.arange(len(rows))
+    if "trip_id" not in rows or not (is_known := rows["trip_id"].notna().to_numpy()).any():
+        return alone
+    keys = [name for name in TRIP_COLUMNS[:-1] if name in rows]
+    trip = rows.groupby(keys, dropna=False, sort=False, observed=True).ngroup().to_numpy()
+    if "fishing_year" in rows:
+        year = pd.Series(rows["fishing_year"].astype(float).to_numpy(na_value=np.nan))
+        # A trip may run into the next year. An id that spans more has been used again.
+        is_reused = year.groupby(trip).transform("max") - year.groupby(trip).transform("min") > 1
+        trip = trip + len(rows) * np.where(is_reused, pd.factorize(year)[0] + 1, 0)
+    return np.asarray(pd.factorize(np.where(is_known, trip, -1 - alone))[0])
+
+
+def _catches_in(rows: pd.DataFrame, name: str) -> np.ndarray:
+    if name not in rows:
+        hint = suggestion(name, map(str, rows.columns))
+        raise SettingsError(f"in targeting, there is no column of catches '{name}'. {hint}")
+    if rows[name].dtype.kind not in "iufb" and rows[name].notna().any():
+        raise SettingsError(f"in targeting, {name} should be a column of numbers: the catches of one species.")
+    catches = rows[name].astype("Float64").to_numpy(float, na_value=np.nan)
+    return np.asarray(np.where(np.isnan(catches), 0, catches))
+
+
+def mix_from_columns(rows: pd.DataFrame, species: Sequence[str]) -> Mix:
+    """`species` are columns, with the fishery's own first. A blank is no catch."""
+    columns = []
+    for name in species:
+        catches = _catches_in(rows, name)
+        is_wrong = (catches < 0) | np.isinf(catches)
+        if name != species[0] and is_wrong.any():  # the model leaves out a record whose own catch is wrong
+            raise EstimationError(
+                f"in targeting, {name} is negative or infinite in {counted(int(is_wrong.sum()), 'record')}. Make it 0 "
+                "or missing where nothing was caught."
+            )
+        columns.append(csc_array(np.where(is_wrong, 0, catches)[:, None]))
+    return Mix(tuple(species), csr_array(hstack(columns)), _trips(rows))
+
+
+def mix_from_warehouse(rows: pd.DataFrame, caught: pa.Table) -> Mix:
+    """Every species of the fishery. If it has several of its own, they are one here, named as HAK+LIN."""
+    own = sorted(pc.unique(caught["species"].filter(caught["is_own"])).to_pylist())
+    others = sorted(set(pc.unique(caught["species"]).to_pylist()) - set(own))
+    column = pc.fill_null(pc.add(pc.index_in(caught["species"], pa.array(others, pa.string())), 1), 0).to_numpy()
+    record, ids = pd.factorize(as_text(rows["event_id"]), use_na_sentinel=False)
+    row = pc.fill_null(pc.index_in(caught["event_id"], pa.array(ids)), len(ids)).to_numpy()
+    # The last row takes the catches of records that are not among `rows`.
+    catches = csr_array((caught["catch"].to_numpy(), (row, column)), (len(ids) + 1, len(others) + 1))
+    return Mix(("+".join(own), *others), catches[record], _trips(rows))
+
+
+def listed_codes(listed: Sequence[str], known: Sequence[str], own: Sequence[str], fishery: str) -> list[str]:
+    """The other species among those listed, as a warehouse spells them. Raises SettingsError for an unknown one."""
+    codes = list(dict.fromkeys(name.strip().upper() for name in listed))
+    for code in codes:
+        if code not in (*known, *own):
+            raise SettingsError(f"in targeting, no record of {fishery} caught '{code}'. {suggestion(code, known)}")
+    return [code for code in codes if code not in own]
+
+
+def chosen_species(mix: Mix, listed: Sequence[str] | None) -> list[str]:
+    """The fishery's own species, and then the listed or common others that were caught, commonest first."""
+    records = dict(zip(mix.species, mix.records_with_each(), strict=True))
+    if not records[mix.species[0]]:
+        raise EstimationError("There is no positive catch, so no index can be estimated.")
+    common = (name for name in mix.species[1:] if records[name] >= COMMON * len(mix))
+    others = [name for name in (common if listed is None else listed) if records[name]]
+    if len(others) < FEWEST_OTHERS:
+        found = f"only {listing(others)}" if others else "none"
+        which = "were caught in 1% of the records" if listed is None else "are in `species` and were caught"
+        advice = "Load the catches of every species, or list rarer ones in `species`." if listed is None else ""
+        raise EstimationError(
+            f"targeting needs at least {FEWEST_OTHERS} other species that {which}, and there is {found}. "
+            + (
+                "Load the catches of every species, or list rarer ones in `species`."
+                if listed is None
+                else "List more."
+            )
+        )
+    return [mix.species[0], *sorted(others, key=lambda name: (-records[name], name))]
