@@ -31,7 +31,7 @@ def _left_out(sample: Sample, years: np.ndarray) -> Iterator[Finding]:
         return
     is_empty_year = sample.exclusions.reason == NO_CATCH_IN_YEAR
     empty_years, lost = set(sample.exclusions.fishing_year[is_empty_year]), sample.exclusions[~is_empty_year]
-    if len(unasked := lost[lost.reason != AFTER_LIMIT]):
+    if len(unasked := lost[~lost.reason.isin([AFTER_LIMIT, UNLIKELY_HABITAT])]):
         count, by_reason = unasked.records.sum(), unasked.groupby("reason", sort=False).records.sum()
         reasons = listed([(*_reason(str(reason)), f" in {number:,}") for reason, number in by_reason.items()])
         total = sample.exclusions.records.sum() + sample.totals.records.sum()

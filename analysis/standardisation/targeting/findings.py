@@ -26,6 +26,6 @@ def targeting_findings(targeted: Targeted, frames: Mapping[Table, pd.DataFrame])
             "targeting_keeps_no_record",
             "Stephens & MacCall's filter kept no record of ",
             Years(empty.tolist(), most=40),
-            ", so the index has no value there.",
-            remedy="Check that the other species were recorded then. If they were, try clusters.",
+            ". Either the fleet had left the species' habitat, or it did not record the other species.",
+            remedy="Look at results.targeting_year, and try clusters, which keep every record.",
         )

@@ -131,13 +131,8 @@ def chosen_species(mix: Mix, listed: Sequence[str] | None) -> list[str]:
     if len(others) < FEWEST_OTHERS:
         found = f"only {listing(others)}" if others else "none"
         which = "were caught in 1% of the records" if listed is None else "are in `species` and were caught"
-        advice = "Load the catches of every species, or list rarer ones in `species`." if listed is None else ""
+        advice = "Load the catches of every species, or list rarer ones." if listed is None else "List more."
         raise EstimationError(
-            f"targeting needs at least {FEWEST_OTHERS} other species that {which}, and there is {found}. "
-            + (
-                "Load the catches of every species, or list rarer ones in `species`."
-                if listed is None
-                else "List more."
-            )
+            f"targeting needs at least {FEWEST_OTHERS} other species that {which}, and there is {found}. {advice}"
         )
     return [mix.species[0], *sorted(others, key=lambda name: (-records[name], name))]
