@@ -13,6 +13,7 @@ from pathlib import Path
 import duckdb
 
 from benchmarks.fleets import CANDIDATES, FIXED, SMOOTHS, write_fleet
+from benchmarks.many_species import write_many_species
 from benchmarks.peers import answers, peer_command
 from benchmarks.processes import Run, median, median_run, run
 from benchmarks.small_projects import change_core_rule, change_model, write_stock, write_tutorial
@@ -28,6 +29,7 @@ TINY = 5_000  # on which a peer that is too slow to finish elsewhere shows that 
 MODELS = {"search": LARGE, "fixed": LARGE, "mixed": LARGE, "delta": LARGE, "tweedie": MEDIUM, "smooths": MEDIUM}
 MODELS |= {"search_alone": MEDIUM, "mixed_alone": MEDIUM, "tweedie_alone": SMALL, "smooths_alone": SMALL}
 MODELS |= {"quarters": MEDIUM, "year": MEDIUM, "unspatial": MEDIUM, "spatial": MEDIUM}
+MODELS |= {"gamma": MEDIUM, "censored": MEDIUM}
 CPUE = shutil.which("cpue", path=Path(sys.executable).parent) or "cpue"
 BARE_LOAD = (
     "import duckdb, sys; "
@@ -97,6 +99,8 @@ TARGETS: tuple[tuple[Stage, Stage, float], ...] = (
     (("fit smooths_alone", SMALL), ("peer bam", SMALL), 1 / 3),
     (("fit spatial", MEDIUM), ("fit unspatial", MEDIUM), 10),
     (("fit quarters", MEDIUM), ("fit fixed", MEDIUM), 3),
+    (("fit clusters", MEDIUM), ("fit unclustered", MEDIUM), 3),
+    (("fit censored", MEDIUM), ("fit gamma", MEDIUM), 3),
     (("fit state_space", YEARS), ("fit deterministic", YEARS), 3),
     (("first refresh", TUTORIAL), ("import dbt", TUTORIAL), 7),
     (("refresh", LARGE), ("bare load", LARGE), 9),
@@ -104,7 +108,7 @@ TARGETS: tuple[tuple[Stage, Stage, float], ...] = (
     *(((stage, SMALL), ("import duckdb", SMALL), 3) for stage in ("--help", "query", "run, nothing changed")),
 )
 MOST_GIGABYTES = {("fit tweedie", MEDIUM): 2, ("fit smooths", MEDIUM): 2, ("fit spatial", MEDIUM): 4}
-MOST_GIGABYTES |= {("fit quarters", MEDIUM): 2}
+MOST_GIGABYTES |= {("fit quarters", MEDIUM): 2, ("fit clusters", MEDIUM): 3, ("fit censored", MEDIUM): 3}
 MOST_GIGABYTES |= {("refresh", MEDIUM): 4, ("refresh", LARGE): 4, ("fit delta", LARGE): 4}
 
 
@@ -178,6 +182,17 @@ class Bench:
         write_stock(folder, CPUE)
         for name in ("deterministic", "state_space"):
             self.record(f"fit {name}", YEARS, median_run([CPUE, "fit", name, "--project", folder], 5))
+
+    def clusters(self, sets: int) -> None:
+        """It has a fleet of its own, since 20 species would add to the work of the refresh that the others time."""
+        folder, runs = self.root / f"{sets}_many_species", defaultdict[str, list[Run]](list)
+        write_many_species(folder, sets)
+        run([CPUE, "refresh", "--project", folder])
+        for _ in range(self.repeats):
+            for model in ("unclustered", "clusters"):
+                runs[model].append(run([CPUE, "fit", model, "--project", folder]))
+        for model, done in runs.items():
+            self.record(f"fit {model}", sets, median(done))
 
     def report(self, tows: int) -> None:
         self.record("report", tows, run([CPUE, "report", "--project", self.root / str(tows)]))
@@ -272,7 +287,7 @@ def main() -> None:
     parser.add_argument(
         "--only",
         nargs="+",
-        choices=["tutorial", "refresh", "production", *MODELS],
+        choices=["tutorial", "refresh", "production", "clusters", *MODELS],
         default=[],
         help="only these, with peers",
     )
@@ -284,6 +299,8 @@ def main() -> None:
     if not arguments.only or "production" in arguments.only:
         bench.production()
     for tows in arguments.sizes:
+        if tows <= min(MEDIUM, arguments.largest) and (not arguments.only or "clusters" in arguments.only):
+            bench.clusters(tows)
         if tows > arguments.largest or not (bench.models(tows) or "refresh" in arguments.only):
             continue
         bench.product(tows, bench.models(tows))

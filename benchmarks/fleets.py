@@ -98,6 +98,14 @@ family = "tweedie"
 terms = {json.dumps(SMOOTHS)}
 diagnostics = false
 
+[model.gamma]
+like = "fixed"
+family = "gamma"
+
+[model.censored]
+like = "fixed"
+censor = {{ below = 50 }}
+
 [model.unspatial]
 fishery = "hake"
 family = "tweedie"
