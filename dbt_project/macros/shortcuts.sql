@@ -4,16 +4,18 @@ build the large side of a join before it finds that the other side is empty. A v
 ask only about a table of `config`, after any change to which it is made again.
 #}
 {% macro any_row(relation, condition='true') -%}
-    {%- if execute and target.name != 'lint' and model.resource_type != 'unit_test' -%}
-        {{ run_query('select 1 from ' ~ relation ~ ' where ' ~ condition ~ ' limit 1') | length > 0 }}
-    {%- else -%}
-        true
-    {%- endif -%}
+    {%- if not is_built_here() %}{{ return(true) }}{% endif -%}
+    {{ return(run_query('select 1 from ' ~ relation ~ ' where ' ~ condition ~ ' limit 1') | length > 0) }}
 {%- endmacro %}
 
-{# The same, for a column that has this value or, with none given, any value. #}
+{# Whether a model's inputs are tables that can be asked, as they are not in parsing, in linting or in a unit test. #}
+{% macro is_built_here() %}
+    {{ return(execute and target.name != 'lint' and model.resource_type != 'unit_test') }}
+{% endmacro %}
+
+{# As `any_row`, for a column that has this value or, with none given, any value. #}
 {% macro any_row_has(relation, column, value=none) -%}
-    {{ any_row(relation, column ~ (" is not null" if value is none else " = '" ~ value ~ "'")) }}
+    {{ return(any_row(relation, column ~ (" is not null" if value is none else " = '" ~ value ~ "'"))) }}
 {%- endmacro %}
 
 {#

@@ -115,6 +115,7 @@ FISHERY = declare(
     reads_weight=("boolean", "Whether its catch is made from the reported or landed weights."),
     reads_number=("boolean", "Whether its catch is made from the reported numbers of fish."),
     is_cut=("boolean", "Whether a species that ranks below top_species counts as not caught."),
+    states_top_species=("boolean", "Whether top_species is written in cpue.toml."),
 )
 FISHERY_STEP = declare(
     "config.fishery_step",
@@ -223,6 +224,7 @@ def _fisheries(settings: Settings) -> Rows:
         | {"has_core_rule": fishery.has_core_rule, "exclude_years": sorted(set(fishery.exclude_years))}
         | {"species": fishery.species_name, "species_list": fishery.species, "is_derived": fishery.catch_kg is not None}
         | {"top_species": fishery.top_species or DAILY_TOP_SPECIES, "is_cut": _is_cut(settings, name)}
+        | {"states_top_species": fishery.top_species is not None}
         | first_and_last(fishery.years, "first_year", "last_year")
         | first_and_last(fishery.depth_m, "min_depth_m", "max_depth_m")
         | {f"core_{key}": value for key, value in fishery.core.model_dump().items()}

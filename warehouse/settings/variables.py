@@ -34,10 +34,13 @@ DERIVED = {
     "vessel_experience_years": "integer",
 }
 
-FISHERY_COLUMNS = {column.name: column.type for column in (*EFFORT.columns, *LINEAGE)} | DERIVED
+# Made from the catch of all species. A covariate or variable may have one of these names, and then takes its place.
+OF_ALL_SPECIES = {"least_listed_kg": "number", "effective_hooks": "number"}
+
+FISHERY_COLUMNS = {column.name: column.type for column in (*EFFORT.columns, *LINEAGE)} | DERIVED | OF_ALL_SPECIES
 del FISHERY_COLUMNS["file_id"]
 
-RESERVED_NAMES = {*FISHERY_COLUMNS, "file_id", *(column.name for column in EFFORT.worked_out)}
+RESERVED_NAMES = {*FISHERY_COLUMNS, "file_id", *(column.name for column in EFFORT.worked_out)} - set(OF_ALL_SPECIES)
 
 # Those of marts.survey_effort.
 SWEPT_AREA = "swept_area_km2"

@@ -59,6 +59,7 @@ class Binder:
     def add(self, variable: Variable) -> None:
         """Let later expressions read a variable."""
         self.variables[variable.name], self._types[variable.name] = variable, variable.type
+        self._con.execute(f"alter table fishery drop column if exists {identifier(variable.name)}")
         self._con.execute(f"alter table fishery add column {identifier(variable.name)} {SQL_TYPES[variable.type]}")
 
     def bind(self, name: str, expression: str, refused: Mapping[str, str]) -> Variable:

@@ -9,6 +9,7 @@ from warehouse.errors import SettingsError
 from warehouse.settings.expressions.binding import Binder, Variable, errors_named, sealed_binder
 from warehouse.settings.expressions.stored import for_spark
 from warehouse.settings.fishery import Fishery
+from warehouse.settings.variables import OF_ALL_SPECIES
 from warehouse.store.schema import declare
 
 EXPRESSION = declare(
@@ -32,7 +33,7 @@ NOT_FOR_FILTERS = {"is_core": "but the core fleet is chosen after the filters"}
 NOT_FOR_CATCHES = dict.fromkeys(
     (
         *("is_core", "vessel_experience_years", "altered_by_grooming"),
-        *("events", "catch_below_top_kg", "catch_below_top_count"),
+        *("events", "catch_below_top_kg", "catch_below_top_count", *OF_ALL_SPECIES),
     ),
     "which is worked out after the catch",
 )
@@ -74,8 +75,9 @@ def _may_name_someone(condition: Variable, binder: Binder, covariates: Mapping[s
     return not _words(condition.name).isdisjoint(_words(" ".join(re.findall(r"'[^']*'|\b\d+\b", texts))))
 
 
-def _catch(binder: Binder, expression: str) -> Variable:
-    catch = binder.bind("catch_kg", expression, NOT_FOR_CATCHES)
+def _catch(binder: Binder, expression: str, covariates: Mapping[str, str]) -> Variable:
+    refused = {name: reason for name, reason in NOT_FOR_CATCHES.items() if name not in covariates}
+    catch = binder.bind("catch_kg", expression, refused)
     if catch.type in TYPE_WORDS:
         raise SettingsError(f"it gives {TYPE_WORDS[catch.type]}, but must give a number.")
     return replace(catch, type="number")
@@ -102,7 +104,7 @@ def bind_fisheries(
         for name, fishery in fisheries.items():
             if fishery.catch_kg is not None:
                 with errors_named(_key(name, "catch_kg", is_filter=False)):
-                    found.append(FisheryExpression(name, 0, _catch(binder, fishery.catch_kg), "catch_kg"))
+                    found.append(FisheryExpression(name, 0, _catch(binder, fishery.catch_kg, covariates), "catch_kg"))
             for position, (label, expression) in enumerate(fishery.where.items(), 1):
                 with errors_named(_key(name, label, is_filter=True)):
                     condition = _condition(binder, label, expression)

@@ -15,6 +15,9 @@ events as (
         reported.*,
         fisheries.fishery_number as _fishery_number,
         coalesce({{ fishery_filter('reported', 'reported._', level='event') }}, false) as _passes,
+        {% for name in all_species_columns() %}
+            cast(null as double) as {{ name }},
+        {% endfor %}
         cast(null as bigint) as events,
         cast(null as string) as altered_by_grooming,
         cast(null as int) as vessel_experience_years,

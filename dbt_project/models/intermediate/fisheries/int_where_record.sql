@@ -1,7 +1,8 @@
 {{ config(meta={'joins_as_written': true}) }}
 
 {% set filters = fishery_expressions('where') %}
-{% set reads_experience = 'vessel_experience_years' in filters | sum(attribute='columns', start=[]) %}
+{% set read = filters | sum(attribute='columns', start=[]) %}
+{% set reads_experience = 'vessel_experience_years' in read %}
 
 with unfiltered as (
     select * from {{ ref('int_unfiltered_record') }}
@@ -47,8 +48,12 @@ records as (
     where {{ fishery_filter('unfiltered', 'unfiltered._', level='record', stat_areas='stat_areas') }}
 ),
 
+with_all_species as (
+    {{ with_all_species_columns('records', are_needed='least_listed_kg' in read or 'effective_hooks' in read) }}
+),
+
 with_own_columns as (
-    {{ with_variables('records', source('config', 'variable')) }}
+    {{ with_variables('with_all_species', source('config', 'variable')) }}
 )
 
 select

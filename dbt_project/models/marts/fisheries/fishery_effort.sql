@@ -17,7 +17,7 @@ altered as (
     select * from {{ ref('int_altered_record') }}
 ),
 
-final as (
+joined as (
     select
         records.*,
         coalesce(vessel_years.is_core, records.fishery not in (select with_core_rule.fishery from with_core_rule))
@@ -31,6 +31,10 @@ final as (
             and records.vessel_id = vessel_years.vessel_id
             and records.fishing_year = vessel_years.fishing_year
     left join altered on records.fishery = altered.fishery and records.record_id = altered.record_id
+),
+
+final as (
+    {{ with_all_species_columns('joined') }}
 )
 
 {{ with_variables('final', source('config', 'variable')) }}

@@ -64,3 +64,12 @@ models:
       - {name: catch_count, description: '{{ doc("catch_count") }}'}
       - {name: catch_below_top_count, description: '{{ doc("catch_below_top_count") }}'}
       - {name: altered_by_grooming, description: '{{ doc("altered_by_grooming") }}'}
+      - name: least_listed_kg
+        description: >
+          The `top_species`-th largest catch, on a record that lists at least that many species. A species that is not
+          listed weighed no more. Null on other records, where `top_species` is not written, and where the fishery's
+          catch is counted, landed or derived.
+      - name: effective_hooks
+        description: >
+          The hooks, less an allowance for those that fish had already taken (Rothschild 1967). Null unless every species
+          that the record caught was counted.
