@@ -8,7 +8,7 @@ import pandas as pd
 from analysis.standardisation.censoring.bounds import AFTER_LIMIT
 from analysis.standardisation.fitters.rare_zeros import lacks_zeros
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, ZERO_CATCH, Sample
+from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, UNLIKELY_HABITAT, ZERO_CATCH, Sample
 from analysis.standardisation.settings import EqualWeights, Model
 from analysis.standardisation.terms import parse_term
 from warehouse.console import counted
