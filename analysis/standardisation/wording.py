@@ -21,6 +21,7 @@ STRESS_TESTS = {
     "fixed vessels": "with vessel as a fixed term",
     "effort as a term": "with effort as a term",
     "targeting without own species": "with targeting from the other species alone",
+    "targeting at steady abundance": "with targeting as it would look at steady abundance",
     "a trend for each area": "with a trend for each area",
 }
 PROCESS_ERROR = "Neither holds changes in catchability, for which Francis et al. (2001) add a c.v. of 0.2."

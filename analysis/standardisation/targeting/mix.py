@@ -31,6 +31,11 @@ class Mix:
     def without_own(self) -> "Mix":
         return self.of_species(self.species[1:])
 
+    def with_own_over(self, divisors: np.ndarray) -> "Mix":
+        """With each record's catch of the fishery's own species divided by a number."""
+        by_catch = np.where(self.catches.indices == 0, np.repeat(divisors, species_in_each(self.catches)), 1)
+        return Mix(self.species, with_values(self.catches, self.catches.data / by_catch), self.trips)
+
     def records_with_each(self) -> np.ndarray:
         """The number of records that caught each species."""
         return np.bincount(self.catches.indices, minlength=len(self.species))
