@@ -128,7 +128,8 @@ that may change: each with its type, or just a list if all are numbers.
 {% macro is_single(record) -%}
     case
         when {{ is_tow_form(record) }} then true
-        when {{ record }}.form_type in ('CELR', 'LCER', 'LTCER', 'NCELR') or {{ record }}.effort_count = 1 then true
+        when {{ record }}.form_type in ('CELR', 'LCER', 'LCE', 'LTCER', 'LTC', 'NCELR', 'NCE') then true
+        when {{ record }}.form_type like 'ERS%' or {{ record }}.effort_count = 1 then true
         when {{ has_clock_time(record ~ '.start_time') }} and {{ has_clock_time(record ~ '.end_time') }}
             then {{ elapsed_hours(record) }} <= 24
         else false

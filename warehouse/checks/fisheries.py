@@ -9,6 +9,8 @@ from warehouse.build.config_tables import area_keys
 from warehouse.checks.catch_measures import counted_fisheries
 from warehouse.checks.expressions import expression_findings, why_none_is_kept, years_emptied
 from warehouse.checks.grooming import named_files
+from warehouse.checks.list_lengths import uneven_lists
+from warehouse.checks.species_codes import changed_codes
 from warehouse.checks.stored import announce
 from warehouse.checks.weights import unmeasured_in_fishery
 from warehouse.console import counted
@@ -273,11 +275,14 @@ def check_fishery(
     losses = announce([*(gap.finding for gap in gaps), *unmeasured], f"{section}: ")
     if cause := _why_empty(con, name, fishery, expressions):
         raise SettingsError(f"cpue.toml: {section} is empty: {cause}")
+    reads_species = measures_read(expressions, name) != []
     doubts = [
         *_unmatched(con, fishery),
-        *(() if measures_read(expressions, name) == [] else _unmatched_species(con, fishery)),
+        *(_unmatched_species(con, fishery) if reads_species else ()),
         *expression_findings(con, expressions),
         *_last_years_removed(con, name, fishery, expressions),
+        *uneven_lists(con, name, fishery),
+        *(changed_codes(con, name, fishery) if reads_species else ()),
         *_false_zeros(con, name, fishery.species),
     ]
     return losses + announce(doubts, f"{section}: ")

@@ -11,7 +11,8 @@ from warehouse.settings.section import Codes, Section
 Gear = Literal["trawl", "lining", "set_net", "potting", "other"]
 
 # What form and method codes mean: New Zealand's, and FAO's gear abbreviations.
-FORM_NAMES = {"TCP": "TCEPR", "CEL": "CELR", "TCE": "TCER", "ERS - TRAWL": "ERS"}
+FORM_NAMES = {"TCP": "TCEPR", "CEL": "CELR", "TCE": "TCER"}
+FORM_NAMES |= {f"ERS{between}TRAWL": "ERS" for between in (" - ", " \N{EN DASH} ", "-", " ", "_")}
 _METHODS = {
     "trawl": "BT MW MB BPT MPT PRB PRM OTB OTM OTT PTB PTM TBB",
     "lining": "BLL SLL DL TL LL LLS LLD",

@@ -120,3 +120,31 @@ models:
       - {name: gained_by_wings, description: Those with no swept area that wing spread would give one.}
       - {name: lost_by_doors, description: "Those that are used, and would have no swept area by door spread."}
       - {name: lost_by_wings, description: "Those that are used, and would have no swept area by wing spread."}
+
+  - name: int_list_tally
+    description: One row per fishery of single events and estimated catches, year, form and number of species listed.
+    columns:
+      - {name: fishery, description: '{{ doc("fishery") }}'}
+      - {name: fishing_year, description: '{{ doc("fishing_year") }}'}
+      - {name: form_type, description: '{{ doc("form_type") }}'}
+      - {name: species_listed, description: "The species that an event caught, before any `top_species`."}
+      - {name: records, description: The records that list so many.}
+
+  - name: int_species_tally
+    description: One row per fishery, year, form and species of species_mix.
+    columns:
+      - {name: fishery, description: '{{ doc("fishery") }}'}
+      - {name: fishing_year, description: '{{ doc("fishing_year") }}'}
+      - {name: form_type, description: '{{ doc("form_type") }}'}
+      - {name: species, description: '{{ doc("species") }}'}
+      - {name: records, description: The records that caught it.}
+      - {name: amount, description: "Their known catch of it, in kg or, if the fishery reads only counts, in fish."}
+
+  - name: int_rank_tally
+    description: One row per fishery, year, form and place that the fishery's species takes in a record's list.
+    columns:
+      - {name: fishery, description: '{{ doc("fishery") }}'}
+      - {name: fishing_year, description: '{{ doc("fishing_year") }}'}
+      - {name: form_type, description: '{{ doc("form_type") }}'}
+      - {name: species_rank, description: "The place, from 1 for the largest catch."}
+      - {name: records, description: The records in which one of the fishery's species takes that place.}

@@ -47,8 +47,10 @@ caught as (
     select
         records.*,
         catches.species,
-        {{ total('catches.catch_kg') }} as catch_kg,
-        {{ total('catches.catch_count') }} as catch_count
+        case when count(catches.catch_kg) = count(*) then {{ repeatable_sum('catches.catch_kg') }} end
+            as catch_kg,
+        case when count(catches.catch_count) = count(*) then {{ repeatable_sum('catches.catch_count') }} end
+            as catch_count
     from records
     inner join fisheries on records.fishery = fisheries.fishery
     inner join record_events on records.fishery = record_events.fishery and records.record_id = record_events.record_id

@@ -61,12 +61,14 @@ totalled as (
         trip_id,
         event_id,
         case
-            when count(caught) over earlier = count(*) over earlier then coalesce(sum(caught) over earlier, 0)
+            when count(caught) over earlier = count(*) over earlier
+                then coalesce({{ repeatable_sum('caught', over='earlier') }}, 0)
         end as earlier_catch
     from events
     window earlier as (
         partition by fishery, vessel_id, trip_id
-        order by start_time asc, fishing_year asc nulls last, month_of_year asc nulls last, file_place asc, record_id asc
+        order by
+            start_time asc, fishing_year asc nulls last, month_of_year asc nulls last, file_place asc, record_id asc
         rows between unbounded preceding and 1 preceding
     )
 )
