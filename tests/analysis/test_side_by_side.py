@@ -89,8 +89,8 @@ def test_the_table_says_which_criteria_and_which_scores_compare(compared):
     ling = queried(compared).query("fishery == 'ling'")
     assert list(ling.index) == ["fixed", "no_vessel", "gamma", "delta", "mixed"]
     assert list(ling.criterion_set) == [1, 1, 2, 3, 4]
-    assert list(ling.score_set) == [1, 2, 2, 3, 2]
-    assert list(ling.scored_records < ling.records) == [True, False, False, False, False]  # a vessel is in one fold
+    assert list(ling.score_set) == [1, 1, 1, 2, 1]
+    assert list(ling.scored_records) == list(ling.records)  # a vessel that is in one fold is scored as a new level
     assert list(ling.base) == ["fixed", "fixed", "no_vessel", "no_vessel", "no_vessel"]
     assert list(ling.sensitivity_of.notna()) == [False, False, True, True, True]
     assert list(ling.loc["delta", ["family", "binomial_terms", "terms"]]) == [
@@ -111,7 +111,7 @@ def test_its_figures_are_those_of_the_fits(compared):
     assert (row.largest_change, row.largest_change_year) == (pytest.approx(np.expm1(logs[furthest])), years[furthest])
 
     best, own = (
-        project.result(table.query("fishery == 'ling' and score_set == 2").score.idxmax()).tables,
+        project.result(table.query("fishery == 'ling' and score_set == 1").score.idxmax()).tables,
         base.tables["fold_score"],
     )
     gaps, shares = best["fold_score"].score - own.score, own.records / own.records.sum()

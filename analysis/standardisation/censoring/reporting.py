@@ -16,6 +16,7 @@ from warehouse.findings import Finding, Years, caution, note, serious
 
 FEWEST_EXACT = 10  # positive catches, to show the shape of their distribution
 MOSTLY = 0.8  # of a year's records
+MANY_HIDDEN = 0.1
 LARGE_CHANGE = np.log(1.1)  # in the share of records that a model uses
 BEYOND_CHANCE = 4.0  # standard errors, for the two furthest apart of many years
 
@@ -127,8 +128,26 @@ def _unbounded_zeros(by_year: pd.DataFrame) -> Iterator[Finding]:
         )
 
 
+def _bound_in_some_years(sample: Sample, below: str, by_year: pd.DataFrame) -> Iterator[Finding]:
+    """The model gives hidden catches its own shape of tail. Years that keep their real one then stand apart."""
+    records = sample.records
+    has_none = records.year.sums(~records.is_missing(below)) == 0
+    hidden = by_year.below_records[~has_none].sum() / by_year.records[~has_none].sum()
+    if has_none.any() and hidden > MANY_HIDDEN:
+        yield caution(
+            "bound_in_some_years",
+            "No record has a lower bound in ",
+            Years(by_year.fishing_year[has_none].tolist()),
+            f", and {hidden:.0%} are below one in the other years. If small catches are not distributed as the family "
+            "assumes, that makes a step in the index.",
+            remedy="Give every year the same bound: one number for `below`, or one `top_species`.",
+        )
+
+
 def censoring_findings(sample: Sample, model: Model, by_year: pd.DataFrame) -> Iterator[Finding]:
     """`by_year` is as `censoring_by_year` gives it."""
     yield from _overridden(sample, by_year)
     if model.censor and model.censor.below is not None:
         yield from _unbounded_zeros(by_year)
+        if isinstance(model.censor.below, str):
+            yield from _bound_in_some_years(sample, model.censor.below, by_year)

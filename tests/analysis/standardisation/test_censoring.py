@@ -243,8 +243,9 @@ def test_a_change_in_the_share_of_zeros_with_no_bound_is_a_warning():
         )
 
     assert "unbounded_zeros" in kinds(with_full_lists((rows.fishing_year - 2001) / 3))
+    assert "bound_in_some_years" in kinds(with_full_lists(rows.fishing_year > 2002))
     rows = rows[rows.fishing_year == 2001].assign(fishing_year=lambda own: 2001 + np.arange(len(own)) % 4)
-    assert "unbounded_zeros" not in kinds(with_full_lists(0.5))
+    assert not kinds(with_full_lists(0.5))
 
 
 @pytest.mark.parametrize("censor", [{"above": 4}, {"below": 30}, {"trip_limit": 20}])
