@@ -1,7 +1,7 @@
 """How many vessels lie behind each part of a stored model. They are counted from the marts, so no refit is needed."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import ibis
@@ -13,9 +13,12 @@ from analysis.standardisation.design.factors import ArrayValues, Levels, encode_
 from analysis.standardisation.diagnostics.effects import curve_bins, round_intervals
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.records.longitudes import on_one_scale
+from analysis.standardisation.targeting.tables import MOST
 from analysis.standardisation.terms import YEAR, Factor, is_label, parse_random, parse_term
 from analysis.stored import Reader
 from warehouse.errors import SettingsError
+
+TARGETING_COLUMNS = ("tactic", *(f"mix_{k}" for k in range(1, MOST + 1)))
 
 
 def factors_of(term: str) -> tuple[Factor, ...]:
@@ -90,6 +93,7 @@ class Support:
     reader: Reader
     records: ibis.Table  # of marts.fishery_effort
     min_vessels: int
+    residuals: ibis.Table | None = None  # the part's rows of results.model_residual, if it has any
 
     @classmethod
     def of(
@@ -97,19 +101,35 @@ class Support:
     ) -> "Support":
         """The records that have a stored residual, or failing that the core fleet's that the part could have used."""
         effort = reader.table("marts.fishery_effort")
-        conditions = [effort.fishery == fishery, effort.is_core]
+        conditions, used = [effort.fishery == fishery, effort.is_core], None
         if has_residuals:
             residuals = reader.table("results.model_residual")
             used = residuals.filter(residuals.analysis == model, residuals.part == part)
             conditions.append(effort.event_id.isin(used.event_id))
         elif part == "positive":
             conditions.append(record_catch(effort) > 0)
-        return cls(reader, effort.filter(*conditions), min_vessels)
+        return cls(reader, effort.filter(*conditions), min_vessels, used)
+
+    def with_targeting(self, model: str, columns: list[str]) -> "Support":
+        """Only the records that the model's targeting keeps, with the `columns` that it gave them."""
+        stored = self.reader.table("results.record_targeting")
+        kept = stored.filter(stored.analysis == model, stored.is_kept.fill_null(True)).select("event_id", *columns)
+        own = [name for name in self.records.columns if name not in columns]
+        return replace(self, records=self.records.select(own).inner_join(kept, "event_id"))
 
     def years(self) -> pd.DataFrame:
         """The `exposure` of each year's catch, indexed by fishing year."""
         catches = self.records.select("fishing_year", "vessel_id", caught=record_catch(self.records))
         return exposure(self.reader, catches, ["fishing_year"], self.min_vessels).set_index("fishing_year")
+
+    def open_years_at_limit(self) -> set[int]:
+        """The years in which enough vessels had a catch that is known only to be at or above a bound."""
+        if self.residuals is None:
+            return set()
+        limited = self.residuals.filter(self.residuals.censored == "above")
+        records = self.records.filter(self.records.event_id.isin(limited.event_id))
+        years = self.reader.frame(records.aggregate(by="fishing_year", vessels=records.vessel_id.nunique()))
+        return set(years.fishing_year[years.vessels >= self.min_vessels])
 
     def _read(self, names: list[str]) -> pd.DataFrame:
         """The records that have all these columns, which are renamed x0, x1 and so on, since one may be vessel_id."""

@@ -119,7 +119,7 @@ def _maps(frames: ModelFrames, least: int) -> ModelFrames:
     }
 
 
-def _with_one_more(rows: pd.DataFrame, is_open: pd.Series, keys: list[str]) -> pd.Series:
+def with_one_more(rows: pd.DataFrame, is_open: pd.Series, keys: list[str]) -> pd.Series:
     """Which rows are open once each group that withholds any also withholds its thinnest open one."""
     groups = rows.fillna({"level": ""}).groupby(keys).ngroup()
     beside_withheld = rows[is_open & groups.isin(groups[~is_open])]
@@ -131,7 +131,7 @@ def open_levels(levels: pd.DataFrame, least: int) -> pd.Series:
 
     The levels add up to the yearly index, which would give back a lone one that is withheld. So another goes with it.
     """
-    return _with_one_more(levels, levels.vessels.fillna(0) >= least, ["fishing_year"])
+    return with_one_more(levels, levels.vessels.fillna(0) >= least, ["fishing_year"])
 
 
 def _recentred(rows: pd.DataFrame, is_open: pd.Series) -> pd.DataFrame:
@@ -148,7 +148,7 @@ def _series(frames: ModelFrames, least: int) -> ModelFrames:
     levels, times = frames[tables.LEVEL_INDEX], frames[tables.SPLIT_INDEX]
     of_levels, of_times = open_levels(levels, least), pd.Series(True, times.index)
     if times.period.notna().any():
-        of_times = _with_one_more(times, times.vessels.fillna(0) >= least, ["level", "fishing_year"])
+        of_times = with_one_more(times, times.vessels.fillna(0) >= least, ["level", "fishing_year"])
     shown = pd.MultiIndex.from_frame(levels[of_levels][["level", "fishing_year"]])
     of_times &= times.level.isna() | pd.MultiIndex.from_frame(times[["level", "fishing_year"]]).isin(shown)
     return {tables.LEVEL_INDEX: _recentred(levels, of_levels), tables.SPLIT_INDEX: _recentred(times, of_times)}

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from analysis.frames import each_row
-from analysis.report.confidentiality.levels import Support, factors_of
+from analysis.report.confidentiality.levels import TARGETING_COLUMNS, Support, factors_of
 from analysis.report.confidentiality.model_screen import BY_LEVEL, BY_TIME, ModelFrames, screen_model
+from analysis.report.confidentiality.species_mix import screen_censoring, screen_targeting
 from analysis.standardisation import tables
 from analysis.standardisation.design.times import PERIOD_COLUMNS
+from analysis.standardisation.targeting.tables import RECORD_TARGETING
 from analysis.standardisation.wording import stress_words
 from analysis.stored import Reader
 from analysis.words import sentence_case
@@ -56,11 +58,27 @@ def _scores(frames: ModelFrames, least: int) -> ModelFrames:
     }
 
 
+def _targeting_columns(frames: ModelFrames) -> list[str]:
+    """The columns that a model's `targeting` made. In any other model, those names are a user's own covariates."""
+    return [name for name in TARGETING_COLUMNS if frames[RECORD_TARGETING][name].notna().any()]
+
+
+def _with_enough_vessels(reader: Reader, model: str, fishery: str, frames: ModelFrames, least: int) -> ModelFrames:
+    has_residuals = not frames[tables.RESIDUAL].empty
+    supports = {
+        part: Support.of(reader, model, fishery, part, has_residuals, least) for part in frames[tables.SUMMARY].part
+    }
+    if len(frames[RECORD_TARGETING]):
+        supports = {part: own.with_targeting(model, _targeting_columns(frames)) for part, own in supports.items()}
+    censoring = screen_censoring(frames[tables.CENSORING], next(iter(supports.values())))  # such a model has one part
+    return screen_targeting(screen_model(frames, supports), least) | {tables.CENSORING: censoring}
+
+
 @dataclass(frozen=True)
 class Screen:
     report: Report
     vessel_labels: dict[str, str]
-    numbers: set[str]  # covariates that are numbers, and so have no levels to hide
+    numbers: set[str]  # covariates that have no levels to hide, as numbers have not
     has_vessels: dict[str, bool]  # for each fishery, whether any of its records names one
     variables: dict[str, list[str]] = field(default_factory=dict)  # the columns that each is made from
 
@@ -194,13 +212,12 @@ class Screen:
         is_current = standing is None or standing.status == "current"
         level_names = self.level_names(by, frames[tables.LEVEL_INDEX], is_current) if by else {}
         if least > 1:
-            has_residuals = not frames[tables.RESIDUAL].empty
-            parts = frames[tables.SUMMARY].part
-            supports = {part: Support.of(reader, model, fishery, part, has_residuals, least) for part in parts}
-            frames = screen_model(frames, supports)
+            frames = _with_enough_vessels(reader, model, fishery, frames, least)
+        # Tactics are named for species, and so for no person.
+        of_model = replace(self, numbers=self.numbers | set(_targeting_columns(frames)))
         screened = dict(frames)
         terms = {term for table in BY_LEVEL for term in frames[table].term.unique()}
-        hidden = {term for term in terms if self._identifies(term, is_current)}
+        hidden = {term for term in terms if of_model._identifies(term, is_current)}
         stand_ins = {term: self._stand_ins(term, frames) for term in hidden}
         for table in BY_LEVEL:
             by_term = []
@@ -219,7 +236,7 @@ class Screen:
         for table in BY_TIME if by else ():
             renamed = frames[table].assign(level=frames[table].level.map(level_names))
             screened[table] = renamed.sort_values("level", kind="stable")
-        screened[tables.REFERENCE_VALUE] = self._reference_values(frames[tables.REFERENCE_VALUE], is_current)
+        screened[tables.REFERENCE_VALUE] = of_model._reference_values(frames[tables.REFERENCE_VALUE], is_current)
         implied = frames[tables.IMPLIED_INDEX]
         screened[tables.IMPLIED_INDEX] = implied[implied.vessels.fillna(0) >= least]
         screened[tables.UNSTANDARDISED] = frames[tables.UNSTANDARDISED].assign(catch_rate=np.nan)

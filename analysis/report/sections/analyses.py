@@ -25,6 +25,7 @@ from analysis.report.confidentiality.level_series import LevelScreen
 from analysis.report.confidentiality.model_screen import levels_withheld
 from analysis.report.confidentiality.names import labels_in_warnings, with_labels
 from analysis.report.confidentiality.screen import Screen
+from analysis.report.confidentiality.species_mix import mix_withheld
 from analysis.series_names import level_series, model_of
 from analysis.standardisation import tables
 from analysis.standardisation.wording import term_words
@@ -165,7 +166,7 @@ def _read(reader: Reader, screen: Screen, levels: LevelScreen, name: str, standi
     wording = replace(
         wording, **vars(screen.audience), pieces={written(t, screen.audience): t for t in pieces.values()}
     )
-    withheld = levels_withheld(frames, screened)
+    withheld = levels_withheld(frames, screened) + mix_withheld(frames, screened)
     return replace(whole, frames=screened, wording=wording, withheld=withheld, is_screened=screen.report.confidential)
 
 

@@ -19,6 +19,8 @@ from analysis.words import sentence_case
 TOPICS = {
     "The index by year": ("cpue_index", "parts"),
     "Stress tests": ("stress",),
+    "Targeting": ("targeting",),
+    "Catches known only within bounds": ("censoring",),
     "Space": ("spatial_summary", "area_index", "against_non_spatial", "distribution$", "density"),
     "Terms and their effects": ("model_step", "variance_component", "steps", "coefficients", "expected", "vessel_"),
     "Influence": ("influence", "cdi_"),

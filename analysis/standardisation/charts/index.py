@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from analysis.drawing import BLUE, GREEN, GREY, ORANGE, Chart, every_year, grid_size, panels, year_axis
 from analysis.kind import Frames
 from analysis.standardisation import tables
-from analysis.standardisation.charts import residuals, space, split, terms
+from analysis.standardisation.charts import censoring, residuals, space, split, targeting, terms
 from analysis.standardisation.charts.beside import with_series_beside
 from analysis.standardisation.records.arrays import label_order
 from analysis.standardisation.wording import PARTS, is_creep, stress_words, term_words
@@ -152,6 +152,8 @@ def charts(frames: Frames) -> Iterator[Chart]:
     if len(tests := frames(tables.STRESS_TEST)):
         draw = partial(_stress, frames(tables.CPUE_INDEX), tests, frames(tables.STRESS_INDEX))
         yield Chart("stress", "The index under each stress test. Warnings and the largest changes are named.", draw)
+    yield from targeting.charts(frames)
+    yield from censoring.charts(frames(tables.CENSORING))
     yield from space.charts(frames)
     parts = list(frames(tables.SUMMARY).part)
     if len(parts) > 1:

@@ -22,6 +22,10 @@ from analysis.words import sentence_case
 Grid = tuple[np.ndarray, np.ndarray, np.ndarray]  # counts, and the edges across and up
 Quantiles = tuple[np.ndarray, np.ndarray]  # normal, and observed
 SCALE_WITHHELD = "is_scale_withheld"  # a column that a confidential report adds to the residuals
+CENSORED = (
+    " A catch that is known only by a bound has a residual drawn at random from the fitted distribution beyond that"
+    " bound, which flatters the fit. The upper right panel has only the exact catches, so need not centre on its line."
+)
 
 
 @dataclass(frozen=True)
@@ -104,14 +108,18 @@ def _binned(rows: pd.DataFrame, family: Family, unit: str, is_rate: bool) -> Bin
     chances = rows[["observed", "fitted"]] if family.is_chance else rows[["observed", "fitted"]][:0]
     calibration = chances.groupby(chances.fitted.rank(pct=True) // 0.0501).mean()
     histogram = np.histogram(residual, 50, density=True)
-    name = "Standardised residual" if family.is_logged else "Quantile residual"
-    return Binned(name, scale, _grid(fitted, residual), _grid(fitted, y), calibration, histogram, _quantiles(residual))
+    is_exact = rows.censored.isna().to_numpy()  # the others have a bound in place of an observation
+    name = "Standardised residual" if family.is_logged and is_exact.all() else "Quantile residual"
+    observed = _grid(fitted[is_exact], y[is_exact])
+    return Binned(name, scale, _grid(fitted, residual), observed, calibration, histogram, _quantiles(residual))
 
 
 def charts(own: Frames) -> Iterator[Chart]:
     """The figures of one part's residuals and random effects. `own` gives that part's rows of a table."""
     if len(residuals := own(tables.RESIDUAL)):
         caption = "Residuals and observations against fitted values, and the residuals against a standard normal."
+        if residuals.censored.notna().any():
+            caption += CENSORED
         summary = own(tables.SUMMARY)
         family, is_rate = family_of(summary.family.iloc[0]), "rate" in set(summary.per_as)
         binned = _binned(residuals, family, tables.catch_unit(summary), is_rate)
