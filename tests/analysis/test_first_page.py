@@ -86,6 +86,8 @@ def test_each_fishery_is_plotted_with_the_surveys_of_its_species(demo):
         "the hake fishery": {"hake_lognormal", "hake_mixed", "autumn", "summer"},
         "the hake_daily fishery": {"hake_by_day", "autumn", "summer"},  # it is compared with neither
         "the hoki fishery": {"hoki_lognormal", "autumn", "summer"},
+        "the gurnard fishery": {"gurnard_plain", "gurnard_tactics"},
+        "the john_dory fishery": {"john_dory_plain", "john_dory_censored"},
         "the roughy fishery": {"roughy_plain", "roughy_spatial", "winter"},
     }
     expected = rows(

@@ -13,6 +13,7 @@ from warehouse.paths import ProjectPaths
 from warehouse.simulation.contraction import simulate_contraction
 from warehouse.simulation.extract import as_delivered, simulate_extract
 from warehouse.simulation.fleet import EAST, WEST, Fleet, simulate_fleet
+from warehouse.simulation.inshore import simulate_inshore
 from warehouse.simulation.survey import UNFISHED_T, Survey, simulate_survey
 
 SETTINGS = Path(__file__).with_name("demo.toml")
@@ -90,4 +91,7 @@ def write_demo(project: ProjectPaths, tows: int = 24_000) -> None:
     roughy.grid.to_csv(data / "roughy_grid.csv", index=False)
     _write_survey(data, "winter", roughy.survey)
     roughy.biomass_t.round().to_csv(truth / "roughy_biomass.csv")
+    inshore = simulate_inshore()
+    inshore.tows.to_csv(data / "inshore_tows.csv", index=False)
+    inshore.truth.to_csv(truth / "inshore.csv")
     project.settings_file.write_bytes(SETTINGS.read_bytes())
