@@ -1,5 +1,6 @@
 """Each kind of misleading fleet, with a first model, its remedies and the findings that would name its cause."""
 
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -25,8 +26,9 @@ class Kind:
     control: Simulator = sound  # a fleet like it that needs no remedy
 
 
-def _censor(**bounds: float | str) -> dict[str, Keywords]:
-    return {f"`censor`, {key} {bound}": {"censor": {key: bound}} for key, bound in bounds.items()}
+def _censor(key: str, *bounds: float | str) -> dict[str, Keywords]:
+    """One remedy for each bound."""
+    return {f"`{key} = {json.dumps(bound)}`": {"censor": {key: bound}} for bound in bounds}
 
 
 TARGETING: dict[str, Keywords] = {
@@ -52,19 +54,27 @@ KINDS: dict[str, Kind] = {
         first={**FIRST, "per": "hooks"},
         control=sound_longline,
     ),
-    "top_five": Kind(reporting.top_five, _censor(below="least_listed_kg"), control=reporting.mixed_fishery_with_bounds),
+    "top_five": Kind(
+        reporting.top_five, _censor("below", "least_listed_kg"), control=reporting.mixed_fishery_with_bounds
+    ),
     "list_length": Kind(
-        reporting.list_length, _censor(below="least_listed_kg"), control=reporting.mixed_fishery_with_bounds
+        reporting.list_length, _censor("below", "least_listed_kg"), control=reporting.mixed_fishery_with_bounds
     ),
     "bag_limit": Kind(
         reporting.bag_limit,
-        _censor(above=reporting.BAG_LIMIT),
+        _censor("above", reporting.BAG_LIMIT),
         first={**FIRST, "family": "negative-binomial"},
         control=partial(sound, counts=True),
     ),
-    "trip_limit": Kind(reporting.trip_limit, _censor(trip_limit="trip_limit_kg"), control=reporting.sound_with_bounds),
-    "discarding": Kind(reporting.discarding, _censor(below="least_kept_kg"), control=reporting.sound_with_bounds),
-    "rounding": Kind(reporting.rounding, _censor(below=reporting.BIN_KG / 2)),
+    "trip_limit": Kind(
+        reporting.trip_limit, _censor("trip_limit", "trip_limit_kg"), control=reporting.sound_with_bounds
+    ),
+    "discarding": Kind(
+        reporting.discarding,
+        _censor("below", reporting.LEAST_KEPT_KG, "least_kept_kg"),
+        control=reporting.sound_with_bounds,
+    ),
+    "rounding": Kind(reporting.rounding, _censor("below", reporting.BIN_KG // 2, 3 * reporting.BIN_KG // 2)),
     "zeros_unreported": Kind(reporting.zeros_unreported),
     "missing_values": Kind(
         reporting.missing_values,

@@ -6,7 +6,7 @@ import pandas as pd
 from benchmarks.misleading.fishing import OTHERS, SCHOOLING, Fleet, sound, start, trawl
 
 RULES_FROM = 2007  # the fishing year in which a rule or a form changes
-BAG_LIMIT, TRIP_LIMIT_KG, LEAST_KEPT_KG, BIN_KG = 6, 600.0, 60.0, 100.0
+BAG_LIMIT, TRIP_LIMIT_KG, LEAST_KEPT_KG, BIN_KG = 6, 600, 60, 100
 SPECIES = ["catch_kg", *OTHERS]
 
 
