@@ -87,7 +87,8 @@ def _inputs(model: Model) -> list[Slice]:
     if model.censor and model.censor.trip_limit is not None:
         slices.append(Slice("marts.trip_catch", "fishery", [str(model.fishery)]))
     if model.targeting:
-        slices.append(Slice("marts.species_mix", "fishery", [str(model.fishery)]))
+        of_mix = ["event_id", "species", "is_own", "catch_kg", "catch_count"]
+        slices.append(Slice("marts.species_mix", "fishery", [str(model.fishery)], of_mix))
     if model.beside:
         slices.append(Slice("marts.abundance_index", "series", model.beside))
     if model.spatial and model.spatial.grid:

@@ -44,7 +44,7 @@ def _sample(roots: csr_array, order: np.ndarray, most: int) -> np.ndarray:
 def _centres(points: np.ndarray, number: int, rng: np.random.Generator) -> np.ndarray:
     """By k-means, from several starts (Arthur & Vassilvitskii 2007). The tightest clusters win."""
     starts = (kmeans2(points, number, iter=1, minit="++", seed=rng)[0] for _ in range(STARTS))
-    found = [kmeans(points, start, thresh=1e-7, check_finite=False)[0] for start in starts]
+    found = [kmeans(points, start, thresh=1e-5, check_finite=False)[0] for start in starts]
     return np.asarray(min(found, key=lambda centres: np.sum(vq(points, centres)[1] ** 2)))
 
 

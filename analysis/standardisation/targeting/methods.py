@@ -24,7 +24,7 @@ def targeting_sentences(fit: Fitted[Model]) -> Iterator[str]:
     others = "that the analyst listed" if targeting.species else "that were caught in at least 1% of the records"
     yield f"Targeting was inferred from the catches of the other species {others}."
     if targeting.method == "clusters":
-        number = targeting.number or "from two to six"
+        number = targeting.number or "between two and six"
         yield (
             "Each trip's catches, or a record's if it had no trip, were taken as shares, the fishery's own species "
             f"included. Their square roots were grouped by k-means into {number} clusters, or tactics "

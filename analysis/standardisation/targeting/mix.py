@@ -26,7 +26,8 @@ class Mix:
     def of_species(self, names: Sequence[str]) -> "Mix":
         """With just these species, in this order."""
         catches = self.catches[:, [self.species.index(name) for name in names]]
-        return Mix(tuple(names), catches.sorted_indices(), self.trips)
+        catches.sort_indices()
+        return Mix(tuple(names), catches, self.trips)
 
     def without_own(self) -> "Mix":
         return self.of_species(self.species[1:])
@@ -42,8 +43,15 @@ class Mix:
 
     def by_trip(self) -> csr_array:
         """Each trip's total of each species, in the row of its number."""
-        membership = csr_array((np.ones(len(self)), (self.trips, np.arange(len(self)))))
-        return csr_array(membership @ self.catches).sorted_indices()
+        return summed_by(self.trips, self.catches)
+
+
+def summed_by(group: np.ndarray, catches: csr_array) -> csr_array:
+    """A row of totals for each group, counted from 0."""
+    places = group.astype(np.int32), np.arange(len(group), dtype=np.int32)
+    totals = csr_array(csr_array((np.ones(len(group)), places), (group.max(initial=0) + 1, len(group))) @ catches)
+    totals.sort_indices()
+    return totals
 
 
 def with_values(catches: csr_array, values: np.ndarray) -> csr_array:

@@ -34,7 +34,7 @@ def _of_records(rows: pd.DataFrame, table: Any, scorer: Scorer, fitted: pd.DataF
         raise SettingsError(f"This model can read the targeting only of records of {scorer.fishery}. Filter the rows.")
     if not is_new.any():
         return scores
-    if (caught := reading.caught_in(table, scorer.fishery, scorer.measure)) is None:
+    if (caught := reading.caught_in(table, rows, scorer.fishery, scorer.measure)) is None:
         raise SettingsError(
             "Some of the rows were not in the fit, so their other species must be read from the warehouse. Give them "
             "as an Ibis table of marts.fishery_effort, and not as a DataFrame."
@@ -51,7 +51,7 @@ def with_scores(table: Any, needed: Sequence[str], scorer: Scorer, fitted: pd.Da
         return table
     own = "catch_count" if scorer.measure == "number" else "catch_kg"
     catches = [scorer.species[0] if scorer.species[0] in table.columns else own, *scorer.species[1:]]
-    names = [*needed, *catches, *reading.TRIP_COLUMNS, "event_id", "fishery"]
+    names = [*needed, *catches, *reading.TRIP_COLUMNS, "event_id", "record_id", "fishery"]
     rows = table if isinstance(table, pd.DataFrame) else reading.fetched(table, names)
     if not len(rows):
         return rows.assign(**dict.fromkeys(wanted, np.nan))

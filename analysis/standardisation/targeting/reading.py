@@ -38,7 +38,7 @@ def as_text(ids: pd.Series) -> pd.Series:
 def _project_behind(on_spark: Any) -> ProjectPaths | None:
     """The project whose build holds the files of a table on Spark."""
     backend = on_spark.get_backend()
-    for file in backend.con.sql(backend.compile(on_spark)).inputFiles():
+    for file in backend.raw_sql(backend.compile(on_spark)).inputFiles():
         folders = Path(url2pathname(urlparse(file).path)).parents
         for project in map(ProjectPaths, folders):
             if project.spark in folders and project.database.exists():
@@ -46,18 +46,22 @@ def _project_behind(on_spark: Any) -> ProjectPaths | None:
     return None
 
 
-def caught_in(table: Any, fishery: str | None, measure: str) -> pa.Table | None:
-    """A fishery's rows of marts.species_mix, in the warehouse that `table` is from. None if it is from none."""
+def caught_in(table: Any, rows: pd.DataFrame, fishery: str | None, measure: str) -> pa.Table | None:
+    """A fishery's rows of marts.species_mix, in the warehouse that `table` is from. None if it is from none.
+
+    The first column is the one by which they join `rows`: record_id, which is quicker, or else event_id.
+    """
     backend = None if isinstance(table, pd.DataFrame) else table.get_backend()
     if backend and backend.name == "pyspark" and (project := _project_behind(table)):
         with warehouse.Warehouse(project) as opened:
-            return caught_in(opened.table("marts.fishery_summary"), fishery, measure)
+            return caught_in(opened.table("marts.fishery_summary"), rows, fishery, measure)
     if not backend or backend.name != "duckdb" or not existing_columns(backend.con, "marts", "species_mix"):
         return None
     species_mix = backend.table("species_mix", database="marts")
     catch = species_mix["catch_count" if measure == "number" else "catch_kg"]
     chosen = species_mix.filter(species_mix.fishery == fishery, catch > 0)
-    return chosen.select("event_id", "species", "is_own", catch=catch.cast("float64")).to_pyarrow()
+    key = "record_id" if "record_id" in rows else "event_id"
+    return chosen.select(key, "species", "is_own", catch=catch.cast("float64")).to_pyarrow()
 
 
 def _trips(rows: pd.DataFrame) -> np.ndarray:
@@ -102,11 +106,14 @@ def mix_from_columns(rows: pd.DataFrame, species: Sequence[str]) -> Mix:
 
 def mix_from_warehouse(rows: pd.DataFrame, caught: pa.Table) -> Mix:
     """Every species of the fishery. If it has several of its own, they are one here, named as HAK+LIN."""
-    own = sorted(pc.unique(caught["species"].filter(caught["is_own"])).to_pylist())
-    others = sorted(set(pc.unique(caught["species"]).to_pylist()) - set(own))
-    column = pc.fill_null(pc.add(pc.index_in(caught["species"], pa.array(others, pa.string())), 1), 0).to_numpy()
-    record, ids = pd.factorize(as_text(rows["event_id"]), use_na_sentinel=False)
-    row = pc.fill_null(pc.index_in(caught["event_id"], pa.array(ids)), len(ids)).to_numpy()
+    key = caught.column_names[0]
+    species = pc.dictionary_encode(caught["species"]).combine_chunks()
+    names, codes = species.dictionary.to_pylist(), species.indices.to_numpy()
+    own = sorted(names[code] for code in pd.unique(codes[caught["is_own"].to_numpy()]))
+    others = sorted(set(names) - set(own))
+    column = np.array([0 if name in own else 1 + others.index(name) for name in names], np.int32)[codes]
+    record, ids = pd.factorize(rows[key], use_na_sentinel=False)
+    row = pc.fill_null(pc.index_in(caught[key], pa.array(ids).cast(caught[key].type)), len(ids)).to_numpy()
     # The last row takes the catches of records that are not among `rows`.
     catches = csr_array((caught["catch"].to_numpy(), (row, column)), (len(ids) + 1, len(others) + 1))
     return Mix(("+".join(own), *others), catches[record], _trips(rows))

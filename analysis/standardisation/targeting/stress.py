@@ -82,13 +82,12 @@ class _Rescored:
 
     def from_other_species(self) -> Index:
         """With as many tactics or components as the model has. To catch no other species is a mix like any other."""
-        mix = self.targeted.mix.without_own()
-        core, needed = mix.where(self.targeted.is_learnt_from), mix.where(self._is_needed)
+        mix = self.targeted.mix.where(self._is_needed).without_own()
         if isinstance(self.rule, Clusters):
             seed = self.targeted.model.seed
-            return self._index(find_clusters(core, len(self.rule.labels), seed, with_empty=True), needed)
+            return self._index(find_clusters(mix, len(self.rule.labels), seed, with_empty=True), mix)
         number = min(self.rule.loadings.shape[1], len(mix.species))
-        return self._index(find_components(core, number, with_empty=True), needed)
+        return self._index(find_components(mix, number, with_empty=True), mix)
 
     def at_steady_abundance(self, index: Index) -> Index:
         """With the species' own catches divided by an index before the shares are taken.

@@ -9,7 +9,7 @@ from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.targeting import tables
 from analysis.standardisation.targeting.clusters import Clusters
 from analysis.standardisation.targeting.components import Components
-from analysis.standardisation.targeting.mix import Mix, shares, species_in_each
+from analysis.standardisation.targeting.mix import Mix, shares, species_in_each, summed_by
 from analysis.standardisation.targeting.reading import as_text
 from analysis.standardisation.targeting.settings import COMPONENTS, TACTIC
 from analysis.standardisation.targeting.stephens_maccall import IS_KEPT, Filter
@@ -29,9 +29,11 @@ def _counts(records: Records, group: np.ndarray, size: int) -> dict[str, np.ndar
 
 
 def _species(axis: str, mix: Mix, records: Records, values: np.ndarray) -> pd.DataFrame:
-    vessels = Records({name: column for name, column in records.columns.items() if name == "vessel_id"})
-    of_catches = vessels[np.repeat(np.arange(len(mix), dtype=np.int32), species_in_each(mix.catches))]
-    counts = _counts(of_catches, mix.catches.indices, len(mix.species))
+    vessels, column = None, records.columns.get("vessel_id")
+    if isinstance(column, Category) and len(column.labels):
+        of_known = summed_by(column.codes + 1, mix.catches)[1:]
+        vessels = np.bincount(of_known.indices, minlength=len(mix.species))
+    counts = {"records": mix.records_with_each(), "vessels": vessels}
     return pd.DataFrame({"axis": axis, "species": mix.species, "value": values, **counts})
 
 

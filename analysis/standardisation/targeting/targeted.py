@@ -87,7 +87,7 @@ def _rows_of_fishery(table: Any, model: Model) -> tuple[pd.DataFrame, str | None
     if "event_id" in table.columns and (model.censor or list(model.parts) != ["positive"]):
         table = table.order_by("event_id")  # so that each record gets the same random draw every time
     assert model.targeting
-    names = [*model.columns, *model.extras, *reading.TRIP_COLUMNS, "event_id", "catch_count"]
+    names = [*model.columns, *model.extras, *reading.TRIP_COLUMNS, "event_id", "record_id", "catch_count"]
     names += [*model.censor.columns, EARLIER] if model.censor else []
     return reading.fetched(table, [*names, *VESSEL_ATTRIBUTES, *POSITION, *(model.targeting.species or ())]), fishery
 
@@ -109,7 +109,7 @@ def with_targeting(table: Any, model: Model, in_warehouse: Any, measure: str) ->
     if not is_core.any():
         raise EstimationError("There are no records to model.")
     are_columns = listed is not None and set(listed) <= set(table.columns)
-    caught = None if are_columns else reading.caught_in(in_warehouse, fishery, measure)
+    caught = None if are_columns else reading.caught_in(in_warehouse, rows, fishery, measure)
     if caught is not None:
         if fishery is None or "event_id" not in rows:
             raise SettingsError("targeting finds each record's other species by its fishery and event_id. Keep those.")

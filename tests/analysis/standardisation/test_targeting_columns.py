@@ -21,14 +21,16 @@ QUICK = {"per": "duration_h", "diagnostics": False}
 def records():
     rows = fleet(4, noise="tweedie", size=1_800)
     extras = {"month": rows.trip_id % 12 + 1, "stat_area": rows.trip_id % 5, "is_core": rows.vessel_id > 1}
-    return rows.assign(event_id=[f"e{row:04}" for row in rows.index], fishery="hake", **extras)
+    return rows.assign(event_id=[f"e{row:04}" for row in rows.index], record_id=rows.index, fishery="hake", **extras)
 
 
 @pytest.fixture(scope="module")
 def in_warehouse(records):
     """The records as marts.fishery_effort, beside a marts.species_mix in which the fishery has two species."""
     catches = records.assign(HAK=records.catch_kg / 2, LIN=records.catch_kg / 2, rare=1.0 * (records.index == 20))
-    mix = catches.melt(["fishery", "event_id"], ["HAK", "LIN", "rare", *OTHERS], "species", "kg").query("kg > 0")
+    mix = catches.melt(["fishery", "event_id", "record_id"], ["HAK", "LIN", "rare", *OTHERS], "species", "kg").query(
+        "kg > 0"
+    )
     mix = mix.assign(species=mix.species.str.upper(), is_own=mix.species.isin(["HAK", "LIN"]), catch_count=mix.kg)
     backend = ibis.duckdb.connect()
     backend.create_database("marts")
@@ -87,7 +89,7 @@ def test_a_warehouse_gives_what_columns_of_catches_do(records, in_warehouse, met
 
 
 def test_counts_serve_and_an_unknown_species_is_named(in_warehouse):
-    counted = in_warehouse.rename(catch_count="catch_kg")
+    counted = in_warehouse.rename(catch_count="catch_kg").drop("record_id")
     listed = {"method": "clusters", "number": 2, "species": ["a", "HAK", "c"]}
     species = standardise(counted, targeting=listed, **QUICK).tables["targeting_species"].species
     assert set(species) == {"HAK+LIN", "A", "C"}
