@@ -19,10 +19,11 @@ from benchmarks.misleading.trips import USUAL_HOURS, for_each, plan_tows
 CREEP_PCT = 2.5
 
 
-def targeting(seed: int) -> Fleet:
-    """Trips that are aimed at three other species rise from 15% to 75%, and no column says so."""
+def targeting(seed: int, by_trip: bool = True) -> Fleet:
+    """Trips, or else single tows, that are aimed at three other species rise from 15% to 75%. No column says so."""
     rng, sea, tows = start(seed)
-    is_elsewhere = for_each(tows, "trip", rng.random(len(tows))) < 0.15 + 0.6 * tows.progress.to_numpy()
+    chances = rng.random(len(tows))
+    is_elsewhere = (for_each(tows, "trip", chances) if by_trip else chances) < 0.15 + 0.6 * tows.progress.to_numpy()
     is_sought = is_elsewhere[:, None] & np.isin(np.arange(OTHER_SPECIES), [1, 4, 7])
     return trawl(rng, sea, tows, "rare", aim=np.where(is_elsewhere, 0.3, 1), aim_at_others=np.where(is_sought, 3, 0.7))
 

@@ -43,8 +43,11 @@ AREA_WEIGHTS: dict[str, Keywords] = {
 }
 SPATIAL: dict[str, Keywords] = {"`spatial`": {"candidates": ["vessel_id", "month"], "spatial": {}, "grid": GRID}}
 
+WITH_RARE_ZEROS = partial(sound, zeros="rare")
+
 KINDS: dict[str, Kind] = {
-    "targeting": Kind(catching.targeting, TARGETING, control=partial(sound, zeros="rare")),
+    "targeting": Kind(catching.targeting, TARGETING, control=WITH_RARE_ZEROS),
+    "targeting_by_tow": Kind(partial(catching.targeting, by_trip=False), TARGETING, control=WITH_RARE_ZEROS),
     "habitats": Kind(
         catching.habitats, TARGETING, first={**FIRST, "family": "tweedie"}, control=partial(sound, zeros="many")
     ),
@@ -109,7 +112,7 @@ KINDS: dict[str, Kind] = {
 # Sound fleets, and the families that suit their zeros.
 SOUND: dict[str, tuple[Simulator, list[str]]] = {
     "No zeros": (sound, ["lognormal", "gamma"]),
-    "Rare zeros": (partial(sound, zeros="rare"), ["lognormal", "gamma", "delta-lognormal", "delta-gamma", "tweedie"]),
+    "Rare zeros": (WITH_RARE_ZEROS, ["lognormal", "gamma", "delta-lognormal", "delta-gamma", "tweedie"]),
     "Many zeros": (partial(sound, zeros="many"), ["delta-lognormal", "delta-gamma", "tweedie"]),
     "Counts": (partial(sound, counts=True), ["negative-binomial"]),
     "Counts, many zeros": (partial(sound, zeros="many", counts=True), ["negative-binomial"]),
