@@ -53,8 +53,10 @@ reference = "autumn"
 POLYGON = {"type": "Polygon", "coordinates": [[[176, -43.5], [-178, -43], [-178, -42], [176, -42]]]}
 AREAS = json.dumps({"type": "Feature", "properties": {"name": "north"}, "geometry": POLYGON})
 RUN = "import sys; from cpue.cli import main; sys.exit(main(['refresh']) or main(['fit']))"
-# Spark's planning, not its work, is what takes the time on so little data.
-SMALL = """
+# On so little data, the time goes on planning, on describing the plans, and on clearing pages of memory.
+# Java's quick compiler starts sooner, but its usual 48 MB of code does not hold Spark.
+JAVA = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=400m -XX:+UseParallelGC -Xms2g -Xverify:none"
+SMALL = f"""
 spark."spark.sql.shuffle.partitions" = "1"
 spark."spark.sql.adaptive.enabled" = "false"
 spark."spark.sql.codegen.wholeStage" = "false"
@@ -63,7 +65,12 @@ spark."spark.sql.constraintPropagation.enabled" = "false"
 spark."spark.sql.subexpressionElimination.enabled" = "false"
 spark."spark.sql.codegen.aggregate.map.twolevel.enabled" = "false"
 spark."spark.sql.parquet.compression.codec" = "none"
-spark."spark.driver.extraJavaOptions" = "-XX:TieredStopAtLevel=1 -XX:+UseParallelGC -Xms2g -Xverify:none"
+spark."spark.sql.ui.explainMode" = "simple"
+spark."spark.sql.maxPlanStringLength" = "1000"
+spark."spark.sql.ui.retainedExecutions" = "1"
+spark."spark.buffer.pageSize" = "512k"
+spark."spark.shuffle.compress" = "false"
+spark."spark.driver.extraJavaOptions" = "{JAVA}"
 """
 
 
