@@ -7,13 +7,14 @@ from filelock import FileLock
 from hypothesis import settings
 
 from analysis.report import figures
-from tests.support import blank_figures, copy_of, cpue
+from tests.support import all_cores, blank_figures, copy_of, cpue, use_one_core
 from warehouse.build import dbt
 from warehouse.simulation.fleet import simulate_fleet
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
-# The tests already fill the cores, so only the demo's report is drawn in other processes.
+# The tests already fill the cores, so each keeps to one, and only the demo's report is drawn in other processes.
+use_one_core()
 figures.FIGURES_PER_PROCESS = 50
 
 SMALL = """\
@@ -124,7 +125,7 @@ def project(small, tmp_path):
 @pytest.fixture(scope="session")
 def demo(built):
     """Its figures are blank, as are those of `small`. A test of what they show needs `drawn_demo`."""
-    with blank_figures():
+    with blank_figures(), all_cores():
         return built("demo", lambda folder: cpue(folder, "demo"))
 
 

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import shutil
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
@@ -14,16 +15,22 @@ from matplotlib.figure import Figure
 from analysis.drawing import Chart
 from analysis.report import figures
 from analysis.report.preferences import RELATIONSHIP, REPORT
+from cpue import Project
 from cpue.cli import main
+from warehouse.build import rebuilding
 from warehouse.build.config_tables import write_config
 from warehouse.load.inventory import source_files
+from warehouse.load.raw_rows import FILE_TABLES
 from warehouse.load.sync import sync_raw
 from warehouse.paths import ProjectPaths
 from warehouse.settings.report import Report
 from warehouse.settings.section import validated
 from warehouse.settings.source import Source
+from warehouse.store.schema import SQL_TYPES, identifier
 
 ROOT = Path(__file__).resolve().parents[1]
+DUCKDB_CORES = "SLURM_CPUS_ON_NODE"  # on Linux, DuckDB takes its number of threads from this, in any process
+USUAL_FEW_ROWS = rebuilding.FEW_ROWS
 
 
 @dataclass
@@ -63,6 +70,29 @@ def blank_figures():
         yield
 
 
+@contextmanager
+def no_report():
+    """Within this, `cpue run` stops after the fits."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Project, "_report", lambda *_: [])
+        yield
+
+
+def use_one_core():
+    """Give DuckDB and dbt one thread each. On small tables, more threads only add work."""
+    os.environ[DUCKDB_CORES] = "1"
+    rebuilding.FEW_ROWS = 0
+
+
+@contextmanager
+def all_cores():
+    """Within this, DuckDB and dbt have the threads that a user's do, so rows and models may come in any order."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv(DUCKDB_CORES, raising=False)
+        patch.setattr(rebuilding, "FEW_ROWS", USUAL_FEW_ROWS)
+        yield
+
+
 def set_report(con, **settings):
     """As `[report]` would."""
     write_config(con, {REPORT: [Report(**settings).model_dump()], RELATIONSHIP: []})
@@ -93,9 +123,18 @@ def copy_of(project, folder):
     return Path(shutil.copytree(project, folder / "project"))
 
 
+def empty_raw():
+    """An in-memory `raw` with no descriptions of its columns, which take longer to write than a small file to load."""
+    con = duckdb.connect()
+    for table in FILE_TABLES:
+        columns = ", ".join(f"{identifier(column.name)} {SQL_TYPES[column.type]}" for column in table.columns)
+        con.execute(f"create schema if not exists {table.schema}; create table {table.sql} ({columns})")
+    return con
+
+
 def load(folder, *sources, con=None):
     """Load sources into an in-memory `raw`, with no dbt."""
-    con = con or duckdb.connect()
+    con = con or empty_raw()
     settings = [validated(Source, source) for source in sources]
     sync_raw(con, source_files(ProjectPaths.at(folder), settings, ask_servers=True))
     return con

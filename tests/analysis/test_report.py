@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis.report.files import file_stem
-from tests.support import append, blank_figures, copy_of, cpue, dbt_by_hand, edit, frame, rows
+from tests.support import all_cores, append, blank_figures, copy_of, cpue, dbt_by_hand, edit, frame, rows
 
 AWKWARD = ["<b>x</b>", "=1+1", "O'Brien", "$a_b$"]
 SETTINGS = """\
@@ -49,7 +49,8 @@ def awkward(built, fleet):
         names = dict(zip(fleet.tows.vessel_id.value_counts().index, AWKWARD, strict=False))
         fleet.tows.replace({"vessel_id": names, "target_species": {"HOK": "$a_b$"}}).to_csv(project / "tows.csv")
         (project / "cpue.toml").write_text(SETTINGS)
-        cpue(project, "run", expect=2)
+        with all_cores():
+            cpue(project, "run", expect=2)
 
     return next(built("awkward", make).iterdir())
 
@@ -135,7 +136,8 @@ def test_an_earlier_reports_files_are_removed_and_nobody_elses(project, listed):
 @pytest.mark.slow
 def test_the_report_needs_only_the_warehouse(awkward, tmp_path):
     shutil.copy(awkward / "warehouse.duckdb", tmp_path)
-    cpue(tmp_path, "report")
+    with all_cores():
+        cpue(tmp_path, "report")
     alone, beside_sources = text_of(tmp_path), text_of(awkward)
     assert alone.keys() == beside_sources.keys()
     for figure in (awkward / "output/figures").glob("*.png"):  # or a Word document would never stay current

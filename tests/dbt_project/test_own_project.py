@@ -12,7 +12,7 @@ import pytest
 
 from analysis.report.page import Page
 from analysis.report.sections.contents import Contents
-from tests.support import ROOT, copy_of, cpue, dbt_by_hand, dbt_nodes, frame, rows
+from tests.support import ROOT, all_cores, copy_of, cpue, dbt_by_hand, dbt_nodes, frame, rows
 from warehouse.build.dbt import Outcome
 from warehouse.build.dbt_messages import require_success
 from warehouse.errors import WarehouseError
@@ -53,7 +53,8 @@ def extended(built, small):
         write(project, {"tests/soft.sql": "{{ config(severity='warn') }} select 7 as doubt"})
         write(project, {"models/rules/recoded.sql": CORRECTS.format("target_species", "' xyz'") + FIRST})
         write(project, WITHOUT_REF)
-        (folder / "said").write_text(cpue(project, "refresh").err, encoding="utf-8")
+        with all_cores():
+            (folder / "said").write_text(cpue(project, "refresh").err, encoding="utf-8")
         dbt_by_hand(project, "docs", "generate", "--select", "catch_by_vessel")
 
     return built("extended", make) / "project"

@@ -3,7 +3,6 @@
 import tomllib
 from contextlib import chdir
 
-import duckdb
 import pandas as pd
 
 from analysis.pipeline.plan import Plan
@@ -27,7 +26,7 @@ class Drafted:
         self.guessed = self.source.get("guessed", [])
         self.model = next(iter(self.settings.get("model", {}).values()), None)
         self.fishery = next(iter(self.settings.get("fishery", {}).values()), None)
-        self.con = load(root, *self.settings["source"], con=duckdb.connect(config={"threads": 1}))
+        self.con = load(root, *self.settings["source"])
         check_raw(self.con, Plan.read(ProjectPaths.at(root)).settings)
 
     def values(self, column, table="effort"):
