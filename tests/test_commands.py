@@ -4,7 +4,7 @@ import duckdb
 import pandas as pd
 import pytest
 
-from tests.support import append, blank_figures, cpue, edit, frame, rows
+from tests.support import append, blank_figures, cpue, edit, frame, no_report, rows
 from warehouse.build import dbt
 
 
@@ -44,7 +44,8 @@ def test_a_second_run_does_nothing_and_says_so(project, no_dbt):
 def test_changing_a_model_refits_only_that_model_and_keeps_its_history(project, no_dbt):
     edit(project / "cpue.toml", 'terms = ["vessel_id"]', 'terms = ["vessel_id", "month"]')
     assert "settings" in cpue(project, "status").out.split("\nfixed")[1].splitlines()[0]
-    cpue(project, "run")
+    with no_report():
+        cpue(project, "run")
     assert fits(project) == {"stepwise": 1, "fixed": 2}
     counts = "select count(*) from results.{} where analysis = 'fixed'"
     assert rows(project, counts.format("cpue_index")) == [(5,)]
@@ -68,7 +69,8 @@ def test_a_refresh_keeps_results_and_users_tables_and_marks_what_is_stale(projec
 
 def test_a_failed_analysis_does_not_stop_the_others(project):
     edit(project / "cpue.toml", "[model.stepwise]", '[model.bad]\nfishery = "hake"\nterms = ["hooks"]\n[model.renamed]')
-    assert "hooks is missing" in cpue(project, "run", expect=2).err
+    with no_report():
+        assert "hooks is missing" in cpue(project, "run", expect=2).err
     assert dict(rows(project, "select analysis, status from results.analysis_status")) == {
         "bad": "failed",
         "renamed": "current",

@@ -102,6 +102,7 @@ def test_each_fishery_is_plotted_with_the_surveys_of_its_species(demo):
 def test_a_survey_stands_in_the_fishing_year_in_which_it_was_made(demo, tmp_path):
     with duckdb.connect(shutil.copy(demo / "warehouse.duckdb", tmp_path)) as con:
         con.execute("update marts.survey_year set fishing_year = year + 1 where survey = 'winter'")
+        con.execute("delete from results.analysis_status where analysis not like 'roughy%'")  # each takes time to read
         series = first_page(con)[2].tables["tables/summary_series.csv"]
     assert series.year[series.series == "winter"].tolist() == list(range(1999, 2011))
 
@@ -160,32 +161,36 @@ def test_warnings_that_matter_are_named_and_the_rest_are_counted(con):
     assert concerns.TRUST_CHECKS.keys() == CHECKS.keys()
 
 
-def mentions(con, words):
-    page = Page()
-    return str([page.node(section) for section in Contents(con).sections()[:3]]).count(words)
+@pytest.fixture(scope="module")
+def opening(small, tmp_path_factory):
+    """The first sections: with no cause for any of three remarks, with cause for each, and then not confidential."""
+
+    def text():
+        page = Page()
+        return str([page.node(section) for section in Contents(con).sections()[:3]])
+
+    with duckdb.connect(shutil.copy(small / "warehouse.duckdb", tmp_path_factory.mktemp("opening"))) as con:
+        con.execute("update results.model_step set edf = abs(edf)")
+        con.execute("delete from results.vessel_power; delete from results.vessel_effect")
+        plain = text()
+        con.execute("insert into results.spatial_summary (analysis, part, range_km) values ('fixed', 'positive', 20)")
+        con.execute("update results.model_step set edf = -2 where analysis = 'fixed' and step = 2")
+        con.execute(
+            "insert into results.vessel_power (analysis, part, attribute, vessels, exponent, exponent_se, r2_pct) "
+            "values ('fixed', 'positive', 'length_m', 12, 0.73, 0.21, 44)"
+        )
+        with_cause = text()
+        set_report(con, confidential=False)
+        return plain, with_cause, text()
 
 
-def test_the_report_says_that_a_spatial_model_was_stress_tested_without_its_fields(con):
-    assert mentions(con, "without its fields") == 0
-    con.execute("insert into results.spatial_summary (analysis, part, range_km) values ('fixed', 'positive', 20)")
-    assert mentions(con, "without its fields") == 2
+def test_the_report_says_that_a_spatial_model_was_stress_tested_without_its_fields(opening):
+    assert [text.count("without its fields") for text in opening] == [0, 2, 2]
 
 
-def test_negative_degrees_of_freedom_are_explained(con):
-    con.execute("update results.model_step set edf = abs(edf)")
-    assert mentions(con, "d.f. are negative") == 0
-    con.execute("update results.model_step set edf = -2 where analysis = 'fixed' and step = 2")
-    assert mentions(con, "d.f. are negative") == 1
+def test_negative_degrees_of_freedom_are_explained(opening):
+    assert [text.count("d.f. are negative") for text in opening] == [0, 1, 1]
 
 
-def test_the_report_says_that_exponents_are_rounded_only_where_they_are(con):
-    con.execute("delete from results.vessel_power; delete from results.vessel_effect")
-    note = "are rounded to 0.1, and their r² to 10%"
-    assert mentions(con, note) == 0
-    con.execute(
-        "insert into results.vessel_power (analysis, part, attribute, vessels, exponent, exponent_se, r2_pct) "
-        "values ('fixed', 'positive', 'length_m', 12, 0.73, 0.21, 44)"
-    )
-    assert mentions(con, note) == 1
-    set_report(con, confidential=False)
-    assert mentions(con, note) == 0
+def test_the_report_says_that_exponents_are_rounded_only_where_they_are(opening):
+    assert [text.count("are rounded to 0.1, and their r² to 10%") for text in opening] == [0, 1, 0]

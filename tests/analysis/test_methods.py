@@ -108,10 +108,14 @@ def test_a_kind_cannot_be_declared_without_its_methods():
         Kind(**declared)
 
 
+@pytest.fixture(scope="module")
+def imported():
+    return grimp.build_graph("analysis", exclude_type_checking_imports=True, cache_dir=None)
+
+
 @pytest.mark.parametrize("name", KINDS)
-def test_editing_a_methods_text_refits_nothing(name):
+def test_editing_a_methods_text_refits_nothing(imported, name):
     runner = RUNNERS[name].partition(":")[0]
-    imported = grimp.build_graph("analysis", exclude_type_checking_imports=True, cache_dir=None)
     assert resolve_name(KINDS[name].described_by).__module__ not in imported.find_upstream_modules(runner)
 
 

@@ -10,7 +10,7 @@ from analysis.pipeline.kinds import KINDS
 from analysis.report.sections.survey_model import biomass_blocks
 from analysis.standardisation.settings import Model
 from analysis.stored import Reader
-from tests.support import blank_figures, copy_of, cpue, edit, frame, rows
+from tests.support import copy_of, cpue, edit, frame, no_report, rows
 from warehouse import CpueError
 from warehouse.build import dbt
 from warehouse.checks.surveys import check_surveys
@@ -220,7 +220,7 @@ def surveys(built):
         }
         for name, text in files.items():
             (folder / name).write_text(text)
-        with blank_figures():
+        with no_report():  # a test writes it
             cpue(folder, "run", expect=2)
 
     return built("surveys", make)
