@@ -30,6 +30,7 @@ UNITS = {
 }
 # Those whose names do not read well as they stand.
 NAMES = {
+    "least_listed_kg": "least listed catch",
     "stat_area": "statistical area",
     "form_type": "form",
     "fishing_half": "half-year",

@@ -6,7 +6,8 @@ from analysis.frames import each_row
 from analysis.report.cells import CHECKS
 from analysis.report.sections.analyses import Evidence, Stored
 from analysis.standardisation import tables
-from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR
+from analysis.standardisation.censoring.bounds import AFTER_LIMIT
+from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, UNLIKELY_HABITAT, ZERO_CATCH
 from analysis.standardisation.wording import stress_words
 from warehouse.console import counted
 from warehouse.findings import UNCLASSIFIED
@@ -74,9 +75,9 @@ def in_full(evidence: Evidence) -> list[str]:
 
 
 def _share_left_out(model: Stored) -> float:
-    """The share of a model's records that it left out for lacking a usable value, and not for catching nothing."""
+    """The share of a model's records that it left out for lacking a usable value, and not by design."""
     rows = model.frames[tables.EXCLUSION]
-    lacking = rows[~rows.reason.isin([NO_CATCH_IN_YEAR, "catch_kg is zero", "catch_count is zero"])]
+    lacking = rows[~rows.reason.isin([NO_CATCH_IN_YEAR, UNLIKELY_HABITAT, AFTER_LIMIT, *ZERO_CATCH])]
     return lacking.records.sum() / (rows.records.sum() + model.frames[tables.CPUE_INDEX].records.sum())
 
 
