@@ -13,6 +13,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from analysis.standardisation import tables
+from analysis.standardisation.causes.search import Search
+from analysis.standardisation.causes.subset import Subset
 from analysis.standardisation.censoring.reporting import censoring_by_year, censoring_findings, with_estimable_times
 from analysis.standardisation.censoring.trips import with_earlier_catch
 from analysis.standardisation.design.engine import EngineDesign
@@ -33,7 +35,7 @@ from analysis.standardisation.diagnostics.folds import CrossValidation
 from analysis.standardisation.diagnostics.index_checks import check_errors, check_periods
 from analysis.standardisation.diagnostics.sample_findings import empty_stations, sample_findings
 from analysis.standardisation.diagnostics.stress import Stress
-from analysis.standardisation.diagnostics.variants import variant_findings, variant_indices, variant_table
+from analysis.standardisation.diagnostics.variants import variant_indices, variant_table
 from analysis.standardisation.fit import Predictors, Standardisation
 from analysis.standardisation.index_tables import IndexTables
 from analysis.standardisation.indices.canonical import Index, unstandardised
@@ -225,12 +227,16 @@ def _fit_model(
 
     of_years = reduce(Index.times, (part.index for part in parts))
     index = (summed.summation.whole.index if summed else of_years).with_creep(model.creep_pct)
-    by_vessel, variants = pd.DataFrame(), []
+    by_vessel, variants, search = pd.DataFrame(), [], None
     if diagnose:
         by_vessel, groups = without_each_vessel(parts), frames.get(tables.AREA_GROUP, pd.DataFrame())
         whole_fleet = read_whole_fleet(table, model) if is_narrowed else None
         whole_fleet = targeted.filtered_fleet(whole_fleet) if targeted and whole_fleet else whole_fleet
-        variants = Stress(model, sample, parts, of_years, by_vessel, whole_fleet, groups, targeted).variants()
+        stress = Stress(model, sample, parts, of_years, by_vessel, whole_fleet, groups, targeted)
+        kept = table[targeted.is_kept(np.arange(len(table)))] if targeted else table
+        subset = Subset.of(kept, in_warehouse, sample, model, stress.recipes, measure)
+        search = Search(sample, parts, of_years, subset, stress.variants())
+        variants = search.variants
         frames |= {tables.STRESS_TEST: variant_table(variants), tables.STRESS_INDEX: variant_indices(variants, index)}
     whole, held = (totals.summation.whole, at_stated.whole) if totals and at_stated else (None, None)
     indices = IndexTables(model, parts, index, by_vessel, whole, held)
@@ -253,7 +259,6 @@ def _fit_model(
         *indices.findings(),
         *rate_findings(totals, at_stated, at, model),
         *of_calendar,
-        *variant_findings(variants),
         *of_data,
         *empty_stations(frames[tables.EXCLUSION], model),
     ]
@@ -263,6 +268,8 @@ def _fit_model(
     if targeted:
         frames |= targeting_frames(targeted)
         findings += targeting_findings(targeted, frames)
+    if search:
+        findings = [*search.findings(), *search.beside(findings)]
     final = summed.parts if summed else parts
     frames[tables.BASIS] = model_basis(final, sample, model)
     if model.folds:

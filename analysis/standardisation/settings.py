@@ -17,12 +17,17 @@ DEFAULT_THRESHOLDS = {"deviance": 0.01, "relative": 0.05, "aic": 0.0, "bic": 0.0
 TWEEDIE_POWERS = (1.05, 1.95)  # the range searched
 
 # Read where the table has them, for the diagnostics. A record that lacks one is still modelled.
-EXTRAS = ("event_id", "vessel_id", "stat_area", "subarea", "target_species", "distance_nm", "duration_h")
+EXTRAS = ("event_id", "vessel_id", "stat_area", "subarea", "target_species", "month", "distance_nm", "duration_h")
 VESSEL_ATTRIBUTES = ("length_m", "power_kw")
 POSITION = ("start_latitude", "start_longitude")
 END_POSITION = ("end_latitude", "end_longitude")
 # These say where the fish are. Other columns describe catchability, unless a model names them in `habitat`.
 PLACE = (*POSITION, *END_POSITION, "bottom_depth_m", "stat_area", "subarea", "stratum")
+# Read for some of the records where the table has them, in the search for what else might move the index.
+SEARCHED = (
+    *("event_id", "vessel_id", "trip_id", "start_time", "day_of_fishing_year", "month", "day", "target_species"),
+    *("stat_area", "bottom_depth_m", *POSITION, "hooks", "effective_hooks", "least_listed_kg"),
+)
 ALTERED = "altered_by_grooming"
 
 Family = Literal["lognormal", "gamma", "binomial", "delta-lognormal", "delta-gamma", "tweedie", "negative-binomial"]

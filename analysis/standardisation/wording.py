@@ -23,6 +23,17 @@ STRESS_TESTS = {
     "targeting without own species": "with targeting from the other species alone",
     "targeting at steady abundance": "with targeting as it would look at steady abundance",
     "a trend for each area": "with a trend for each area",
+    "catch limit": "with a limit on each catch",
+    "trip limit": "with a limit on each trip",
+    "short lists": "with catches hidden by full lists",
+    "lower bound": "with small catches hidden",
+    "records with missing values": "with the records that lack a value",
+    "effective hooks": "with only the hooks still fishing",
+    "tactics": "with tactics from the mix of species",
+    "finer places": "with a term for small squares",
+    "mean catches": "with the mean in place of the geometric mean",
+    "a season for each year": "with a seasonal curve for each year",
+    "steps in fishing power": "with steps in vessels' fishing power",
 }
 PROCESS_ERROR = "Neither holds changes in catchability, for which Francis et al. (2001) add a c.v. of 0.2."
 

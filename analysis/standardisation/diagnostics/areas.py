@@ -13,7 +13,7 @@ STRATA = ("stat_area", "subarea", "target_species")
 FEWEST_RECORDS = 30  # in an area that is given a trend of its own
 
 
-def _departures(part: Part, name: str) -> pd.DataFrame:
+def departures(part: Part, name: str) -> pd.DataFrame:
     """By level and year, the catch over what the year effect predicts, with the s.e. of its log.
 
     A random term that varies with year and this column has taken some of that from the residuals, so it is put back.
@@ -62,7 +62,7 @@ def implied_indices(part: Part) -> pd.DataFrame:
     """The index with each stratum's own residuals put back: what that area or target alone would say."""
     frames = [pd.DataFrame()]
     for name in _varied(part, STRATA):
-        cells = _departures(part, name)
+        cells = departures(part, name)
         cells = cells.assign(dimension=name, value=cells["index"] * cells.ratio)
         frames.append(cells[["dimension", "level", "fishing_year", "records", "vessels", "value", "log_se"]])
     return pd.concat(frames)
@@ -70,7 +70,7 @@ def implied_indices(part: Part) -> pd.DataFrame:
 
 def _area_rates(part: Part, name: str) -> pd.DataFrame:
     """Each area's catch rate over the index, by year. Its departures are shrunk as a random effect's would be."""
-    cells = _departures(part, name)
+    cells = departures(part, name)
     cells = cells[cells.groupby("level").records.transform("sum") >= FEWEST_RECORDS]
 
     def area_mean(values: pd.Series, weights: pd.Series) -> pd.Series:
@@ -87,16 +87,21 @@ def _area_rates(part: Part, name: str) -> pd.DataFrame:
     return by_year.fillna(cells.groupby("level").rate.first())
 
 
+def level_rates(parts: Sequence[Part], name: str) -> pd.DataFrame:
+    """The same for the whole model, as years × the levels that every part has."""
+    rates = _area_rates(parts[0], name)
+    for part in parts[1:]:
+        rates = rates * _area_rates(part, name)
+    return rates.dropna(axis="columns")
+
+
 def equal_weight_change(parts: Sequence[Part]) -> tuple[str, np.ndarray, float] | None:
     """The column of areas, and the change in the log index if each area had its own trend and an equal say.
 
     The last figure is the change's sampling variance over the index's: it grows as weight goes to areas little fished.
     """
     for name in _varied(parts[-1], STRATA[:2]):
-        rates = _area_rates(parts[0], name)
-        for part in parts[1:]:
-            rates = rates * _area_rates(part, name)
-        rates = rates.dropna(axis="columns")
+        rates = level_rates(parts, name)
         if rates.shape[1] > 1:
             change = np.log(rates.sum(axis="columns").to_numpy())
             areas = parts[-1].design.records.category(name)

@@ -43,6 +43,9 @@ class Recipe:
         random = tuple(effect.block.term for effect in part.estimate.random)
         return cls(part.name, part.family, per, part.terms, random, part.estimate.tuning, zero_catch)
 
+    def with_term(self, term: Term) -> "Recipe":
+        return replace(self, terms=(*self.terms, term))
+
 
 def _fingerprints(records: Records) -> np.ndarray:
     """A number from each record's contents, so that thinning does not depend on the order of the rows."""
@@ -75,7 +78,7 @@ class Refits:
     def __init__(self, records: Records) -> None:
         self._records = records
         self._fitters: dict[tuple[Recipe, bool], Fitter] = {}
-        self._indices: dict[Recipe, Index] = {}
+        self._parts: dict[Recipe, Part] = {}
 
     def _design(self, recipe: Recipe) -> Design:
         records = self._records
@@ -100,13 +103,13 @@ class Refits:
             self._fitters[key] = fitter
         return self._fitters[key]
 
-    def _part_index(self, recipe: Recipe) -> Index:
-        if recipe not in self._indices:
-            self._indices[recipe] = part_by(self._fitter(recipe), recipe.name, recipe.terms).index
-        return self._indices[recipe]
+    def part(self, recipe: Recipe) -> Part:
+        if recipe not in self._parts:
+            self._parts[recipe] = part_by(self._fitter(recipe), recipe.name, recipe.terms)
+        return self._parts[recipe]
 
     def index(self, recipes: Sequence[Recipe]) -> Index:
-        return reduce(Index.times, map(self._part_index, recipes))
+        return reduce(Index.times, (self.part(recipe).index for recipe in recipes))
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,6 @@ from analysis.standardisation.diagnostics.deletion import UNKNOWN_VESSEL, Deleti
 from analysis.standardisation.diagnostics.merging import change_if_merged
 from analysis.standardisation.diagnostics.refits import (
     MOST_RECORDS,
-    NEARLY_CONFOUNDED,
     Recipe,
     Refits,
     near_confounding,
@@ -33,7 +32,7 @@ from analysis.standardisation.records.weights import PRIOR, to_effective_size
 from analysis.standardisation.settings import ALTERED, Model
 from analysis.standardisation.targeting.stress import targeting_variants
 from analysis.standardisation.targeting.targeted import Targeted
-from analysis.standardisation.terms import VESSEL, YEAR, parse_term
+from analysis.standardisation.terms import VESSEL, YEAR, Term, parse_term
 from warehouse.console import counted
 from warehouse.errors import EstimationError
 from warehouse.findings import Columns, Private, Text, Vessels, quoted
@@ -53,7 +52,7 @@ class Stress:
     targeted: Targeted | None = None
 
     @cached_property
-    def _recipes(self) -> list[Recipe]:
+    def recipes(self) -> list[Recipe]:
         return [Recipe.of(part, self.model.per, self.model.zero_catch_kg) for part in self.parts]
 
     @cached_property
@@ -77,7 +76,7 @@ class Stress:
         """
         compare = Change.nested if is_wider else Change.between
         try:
-            return compare((base or self._refits).index(self._recipes), (refits or self._refits).index(recipes))
+            return compare((base or self._refits).index(self.recipes), (refits or self._refits).index(recipes))
         except EstimationError:
             return None
 
@@ -95,7 +94,7 @@ class Stress:
         if change.size < WORTH_A_REFIT and records.year.sums(has_catch & ~gone).all():
             return change
         try:
-            return Change.between(self.index, Refits(records.where(~gone)).index(self._recipes))
+            return Change.between(self.index, Refits(records.where(~gone)).index(self.recipes))
         except EstimationError:
             return None
 
@@ -164,7 +163,7 @@ class Stress:
         if self.whole_fleet is None:
             return
         everyone = thinned(self.whole_fleet)
-        change = self._with(self._recipes, Refits(everyone), Refits(everyone.where(everyone.numbers("is_core") > 0)))
+        change = self._with(self.recipes, Refits(everyone), Refits(everyone.where(everyone.numbers("is_core") > 0)))
         what = ("With all vessels in place of the core fleet",)
         yield Variant("all vessels", what, change, "stress_core_fleet", "Try other core rules.")
 
@@ -173,8 +172,8 @@ class Stress:
             return
         if self.model.censor and self.model.censor.below is not None:
             return  # a zero may then be a small catch, so the chance of a catch is not known
-        (recipe,) = self._recipes
-        remedy = "A delta or Tweedie model allows for zero catches."
+        (recipe,) = self.recipes
+        remedy = f'Set family = "delta-{self.model.family}" in the model, or "tweedie".'
         if recipe.zero_catch:
             change = self._with([replace(recipe, zero_catch=10 * recipe.zero_catch)], is_wider=False)
             what = (f"With {10 * recipe.zero_catch:g} for each zero",)
@@ -188,23 +187,28 @@ class Stress:
                 refits = Refits(Records({**self._records.columns, PRIOR: prior}))
             change = self._with([Recipe("binomial", Binomial(), None, terms), recipe], refits)
             what = ("With the zero catches, in a delta model",)
-            yield Variant("zeros included", what, change, "stress_zero_catches", remedy)
+            cause = ("The share of zero catches changes over the years, and the model leaves them out.",)
+            yield Variant("zeros included", what, change, "stress_zero_catches", remedy, cause)
 
     def _candidates(self) -> Iterator[Variant]:
         usable = {part.name: part.selection.passed_over for part in self.parts}
         for term in map(parse_term, self.model.candidates):
             if any(term in terms for terms in usable.values()):
-                recipes = [replace(r, terms=(*r.terms, term)) if term in usable[r.name] else r for r in self._recipes]
+                recipes = [replace(r, terms=(*r.terms, term)) if term in usable[r.name] else r for r in self.recipes]
                 change = self._with(recipes)
-                cause: Text = ()
-                remedy = "It explains little, but moves the index: consider putting it in `terms`."
+                cause: Text = (
+                    "Fishing has changed in ",
+                    Columns([str(term)]),
+                    ", which explains little but moves the index.",
+                )
+                remedy = f'Add "{term}" to `terms`.'
                 like_year = (
                     is_like_year(part.family, part.design, self.model, part.name, (*part.terms, term))
                     for part in self.parts
                     if term in usable[part.name]
                 )
                 if change and change.matters and any(like_year):
-                    cause, remedy = (NEARLY_CONFOUNDED,), "Put it in `terms` only if outside evidence supports that."
+                    cause, remedy = _confounded(term), "Put it in `terms` only if outside evidence supports that."
                 what = "With ", Columns([str(term)]), ", which was passed over"
                 yield Variant(f"with {term}", what, change, "stress_omitted_term", remedy, cause)
 
@@ -214,8 +218,8 @@ class Stress:
                 return recipe
             return replace(recipe, terms=(*recipe.terms, VESSEL), random=tuple(t for t in recipe.random if t != VESSEL))
 
-        if any(VESSEL in recipe.random for recipe in self._recipes):
-            change = self._with([made_fixed(recipe) for recipe in self._recipes])
+        if any(VESSEL in recipe.random for recipe in self.recipes):
+            change = self._with([made_fixed(recipe) for recipe in self.recipes])
             yield Variant(
                 "fixed vessels",
                 ("With vessel as a fixed term",),
@@ -234,9 +238,9 @@ class Stress:
             recipe
             if any(factor.column == per for own in recipe.terms for factor in own.factors)
             else replace(recipe, terms=(*recipe.terms, term))
-            for recipe in self._recipes
+            for recipe in self.recipes
         ]
-        if recipes != self._recipes:
+        if recipes != self.recipes:
             has_effort = self._records.numbers(per) > 0  # a binomial model keeps the records that have none
             refits = self._refits if has_effort.all() else Refits(self._records.where(has_effort))
             change, cause = self._with(recipes, refits, base=refits), "Catch is not in proportion to effort"
@@ -244,7 +248,7 @@ class Stress:
                 # `per` says that effort bears on the chance, so only a positive part's share has to be proved.
                 chance, *positive = (
                     Change.nested(refits.index([old]), refits.index([new]))
-                    for old, new in zip(self._recipes, recipes, strict=True)
+                    for old, new in zip(self.recipes, recipes, strict=True)
                 )
                 change = change.judged_by(positive[0].ratio.covariance if positive else 0 * chance.ratio.covariance)
                 if not positive or chance.size > positive[0].size:
@@ -269,13 +273,13 @@ class Stress:
             times = max(inflation(part.estimate, term, part.times, ~part.is_certain) for part in having)
             if times > INFLATION or term in told:
                 why = f", which multiplies the variance of the year effects by {times:,.0f}" * (times > INFLATION)
-                recipes = [replace(r, terms=tuple(own for own in r.terms if own != term)) for r in self._recipes]
+                recipes = [replace(r, terms=tuple(own for own in r.terms if own != term)) for r in self.recipes]
                 yield Variant(
                     f"without {term}",
                     ("Without ", Columns([str(term)]), why),
                     self._with(recipes, is_wider=False),
                     "stress_confounded_term",
-                    cause=(NEARLY_CONFOUNDED,),
+                    cause=_confounded(term),
                     repeats_a_check=term in told,
                 )
 
@@ -288,7 +292,7 @@ class Stress:
                 ("With a trend for each ", Columns([name]), ", summed with equal weights"),
                 change,
                 "stress_area_trends",
-                remedy="Consider `by`, area_weights or spatial.",
+                remedy=f'Add area_weights = {{ by = "{name}" }} to the model, with the areas\' sizes, or spatial = {{}}.',
                 cause=("The areas disagree, and the index follows those most fished.",),
             )
 
@@ -301,7 +305,7 @@ class Stress:
         codes = np.array([group.get(str(label), count) for label in column.labels])[column.codes]
         merged = Category(codes, np.arange(count + 1).astype(str).astype(object)).trimmed()
         refits = Refits(Records({**self._records.columns, name: merged}))
-        return self._with(self._recipes, refits, is_wider=False)
+        return self._with(self.recipes, refits, is_wider=False)
 
     def _merged_areas(self) -> Iterator[Variant]:
         if self.area_groups.empty:
@@ -314,7 +318,7 @@ class Stress:
 
     def _targeting(self) -> Iterator[Variant]:
         if self.targeted:
-            yield from targeting_variants(self.targeted, self._recipes, self._records, self._refits)
+            yield from targeting_variants(self.targeted, self.recipes, self._records, self._refits)
 
     def _creep(self) -> Iterator[Variant]:
         for percent in (1, 2):
@@ -328,6 +332,10 @@ class Stress:
             *(self._targeting, self._merged_areas, self._creep),
         )
         return [variant for test in tests for variant in test()]
+
+
+def _confounded(term: Term) -> Text:
+    return "The data can hardly tell ", Columns([str(term)]), " from year, or its effect from abundance."
 
 
 def _is_same_year_and_size(one: Change, other: Change) -> bool:

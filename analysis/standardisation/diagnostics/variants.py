@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation.indices.canonical import Index
+from analysis.standardisation.wording import stress_words
 from warehouse.findings import Finding, Private, Text, Years, quoted, serious, written
 
 LARGE_IN_A_YEAR, LARGE_IN_TREND = np.log(1.25), np.log(1.1)
@@ -109,6 +110,11 @@ class Change:
         return float(max(*sizes, *(own.size for own in self.of_levels.values())))
 
     @property
+    def loses_most_years(self) -> bool:
+        """Whether the variant is of another series. The few years that are left may then change by any amount."""
+        return len(self.lost_years) >= len(self.ratio.years)
+
+    @property
     def matters(self) -> bool:
         trend_se = np.sqrt(abs(self._trend_weights @ self.ratio.covariance @ self._trend_weights))
         trend_matters = abs(self.in_trend) > max(LARGE_IN_TREND, BEYOND_SAMPLING * trend_se)
@@ -126,20 +132,26 @@ class Variant:
     remedy: str = ""
     cause: Text = ()  # what a large change means
     repeats_a_check: bool = False  # whose warning is given in its place
+    has_evidence: bool = False  # the records show its cause, apart from any change in the index
+    same_cause_as: str = ""  # the test whose warning is given in its place
 
     @property
     def is_warning(self) -> bool:
-        return bool(self.kind and self.change and self.change.matters)
+        return bool(self.kind and self.change and self.change.matters and not self.change.loses_most_years)
 
     @property
     def text(self) -> Text:
-        """What the test found, with the cause if it is a warning."""
+        """What the test found, after the cause if it is a warning."""
         if self.change is None:
             return *self.what, ", the model cannot be fitted."
+        if self.change.loses_most_years:
+            return *self.what, ", most years have no value: ", Years(self.change.lost_years, most=8), "."
         text = (*self.what, ", ", *self.change.text, ".")
         if self.change.lost_years:
             text += (" It then has no value for ", Years(self.change.lost_years, most=8), ".")
-        return (*text, " ", *self.cause) if self.is_warning and self.cause else text
+        if self.same_cause_as:
+            text += (f" That is taken to have the same cause as the test {stress_words(self.same_cause_as)}.",)
+        return (*self.cause, " ", *text) if self.is_warning and self.cause else text
 
     @property
     def explanation(self) -> Text:
@@ -162,7 +174,7 @@ def variant_table(variants: Iterable[Variant]) -> pd.DataFrame:
             "is_warning": variant.is_warning,
             "explanation": written(variant.explanation),
         }
-        if change := variant.change:
+        if (change := variant.change) and not change.loses_most_years:
             row |= {**change.shares, "fishing_year": change.ratio.years[change.largest_place]}
         rows.append(row)
     return pd.DataFrame(rows).astype({"fishing_year": "Int64"})
@@ -171,7 +183,7 @@ def variant_table(variants: Iterable[Variant]) -> pd.DataFrame:
 def variant_indices(variants: Iterable[Variant], index: Index) -> pd.DataFrame:
     frames = []
     for variant in variants:
-        if variant.change:
+        if variant.change and not variant.change.loses_most_years:
             ratio = variant.change.ratio
             value = np.exp(index.log_value[np.isin(index.years, ratio.years)] + ratio.log_value)
             frames.append(pd.DataFrame({"test": variant.test, "fishing_year": ratio.years, "value": value}))

@@ -283,13 +283,8 @@ def read_whole_fleet(table: Any, model: Model) -> Records:
 
 
 def read_sample(table: Any, model: Model, extras: Sequence[str] | None = None) -> Sample:
-    names = model.columns + [name for name in extras or model.extras if name in table.columns]
-    if model.censor:
-        names += [
-            name
-            for name in dict.fromkeys([*model.censor.columns, EARLIER])
-            if name in table.columns and name not in names
-        ]
+    optional = [*(extras or model.extras), *((*model.censor.columns, EARLIER) if model.censor else ())]
+    names = list(dict.fromkeys([*model.columns, *(name for name in optional if name in table.columns)]))
     if isinstance(table, pd.DataFrame):
         keep, fishery = core_rows(table, model.fishery)
         batches = _as_arrow(table.loc[keep, names]).to_reader(BATCH_ROWS)

@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
+import ibis
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -22,6 +23,7 @@ from warehouse.store.schema import existing_columns
 TRIP_COLUMNS = ("trip_id", "vessel_id", "is_core", "fishing_year")
 COMMON = 0.01  # of the records
 FEWEST_OTHERS = 2
+FEW_ROWS = 100_000  # which may be a small part of their fishery, so the engine picks out their catches
 
 
 def fetched(table: Any, names: Sequence[str]) -> pd.DataFrame:
@@ -61,7 +63,11 @@ def caught_in(table: Any, rows: pd.DataFrame, fishery: str | None, measure: str)
     catch = species_mix["catch_count" if measure == "number" else "catch_kg"]
     chosen = species_mix.filter(species_mix.fishery == fishery, catch > 0)
     key = "record_id" if "record_id" in rows else "event_id"
-    return chosen.select(key, "species", "is_own", catch=catch.cast("float64")).to_pyarrow()
+    chosen = chosen.select(key, "species", "is_own", catch=catch.cast("float64"))
+    if len(rows) <= FEW_ROWS and key in rows:
+        keys = pa.array(rows[key] if key == "record_id" else as_text(rows[key]))
+        chosen = chosen.semi_join(ibis.memtable(pa.table({key: keys})), key)
+    return chosen.to_pyarrow()
 
 
 def _trips(rows: pd.DataFrame) -> np.ndarray:

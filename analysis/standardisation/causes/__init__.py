@@ -1,0 +1,1 @@
+"""Looking for the cause: screens of the records, and stress tests that each try one remedy."""

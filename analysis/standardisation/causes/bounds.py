@@ -1,0 +1,156 @@
+"""The index with the censoring that a screen of the records suggests."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analysis.standardisation.causes import piles
+from analysis.standardisation.causes.subset import Subset
+from analysis.standardisation.censoring.settings import CENSORED_FAMILIES, Censor
+from analysis.standardisation.diagnostics.refits import Recipe
+from analysis.standardisation.diagnostics.variants import Variant
+from analysis.standardisation.fitters.families import CENSORED, Binomial
+from analysis.standardisation.targeting.mix import species_in_each
+from analysis.standardisation.terms import VESSEL
+from warehouse.findings import Text, Years
+
+LEAST_LISTED = "least_listed_kg"
+SHORTEST_LIST = 3
+MANY = 0.05  # of the records
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """A bound that the records seem to have."""
+
+    kind: str
+    test: str
+    key: str  # of `censor`
+    bound: float | str
+    cause: Text
+    false_zeros: np.ndarray  # the rows whose zeros it would explain
+    columns: dict[str, np.ndarray]  # that the rows need for it
+    first_step: str = ""  # of the remedy, before `censor` is set
+
+
+def _amount(value: float, subset: Subset) -> str:
+    return f"{value:,g} {'fish' if subset.measure == 'number' else 'kg'}"
+
+
+def _in_years(mark: piles.Mark, subset: Subset) -> Text:
+    is_most = len(mark.years) > 0.8 * subset.rows["fishing_year"].nunique()
+    return () if is_most else (" in ", Years(mark.years, most=6))
+
+
+def _upper_limit(subset: Subset, catch: np.ndarray, year: np.ndarray) -> Iterator[Suggestion]:
+    if mark := piles.upper_limit(catch, year):
+        cause = f"Catches pile up at {_amount(mark.value, subset)}", *_in_years(mark, subset), ", as under a bag limit."
+        yield Suggestion("catch_limit", "catch limit", "above", mark.value, cause, np.zeros(len(catch), bool), {})
+
+
+def _trip_limit(subset: Subset, catch: np.ndarray, year: np.ndarray) -> Iterator[Suggestion]:
+    rows = subset.rows
+    if "trip_id" not in rows or rows["trip_id"].isna().all():
+        return
+    trip = rows.groupby(
+        list(rows.filter(["vessel_id", "fishing_year", "trip_id"])), dropna=False, observed=True
+    ).ngroup()
+    totals = pd.Series(catch).groupby(trip).transform("sum").where(rows["trip_id"].notna().to_numpy())
+    is_first = (~trip.duplicated() & trip.duplicated(keep=False)).to_numpy()
+    # Three figures, since catches are rounded one by one.
+    rounded = totals[is_first].map("{:.3g}".format).astype(float).to_numpy()
+    if mark := piles.upper_limit(rounded, year[is_first]):
+        amount = _amount(mark.value, subset)
+        cause = f"Trips' totals pile up at {amount}", *_in_years(mark, subset), ", as under a trip limit."
+        is_limited = (totals >= 0.99 * mark.value).to_numpy()
+        yield Suggestion("trip_limit", "trip limit", "trip_limit", mark.value, cause, is_limited & (catch == 0), {})
+
+
+def _short_lists(subset: Subset, catch: np.ndarray, year: np.ndarray) -> Iterator[Suggestion]:
+    if subset.mix is None or subset.measure == "number":
+        return
+    catches, least = subset.mix.catches, subset.numbers(LEAST_LISTED)
+    lengths = species_in_each(catches)
+    mark = piles.upper_limit(lengths.astype(float), year, may_be_least=True)
+    # A list that holds every species that is ever common has room for all.
+    if not mark or not SHORTEST_LIST <= mark.value < np.sum(subset.mix.records_with_each() > 0.01 * len(lengths)):
+        return
+    length, first_step = int(mark.value), ""
+    if np.isnan(least).all():
+        by_size = np.lexsort((-catches.data, np.repeat(np.arange(len(lengths)), lengths)))
+        least = np.full(len(lengths), np.nan)
+        least[lengths >= length] = catches.data[by_size][catches.indptr[:-1][lengths >= length] + length - 1]
+        first_step = f"Add top_species = {length} to the fishery. "
+        if subset.species_are_columns:
+            first_step = f"Add a column {LEAST_LISTED}, with the last of each full list's {length} largest catches. "
+    if (is_hidden := (catch == 0) & (least > 0)).mean() > MANY:
+        cause = (
+            f"Lists of species are full at {length}",
+            *_in_years(mark, subset),
+            f", and {is_hidden.mean():.0%} of records leave this one off a full list. It may have been caught.",
+        )
+        columns = {LEAST_LISTED: least}
+        yield Suggestion("short_lists", "short lists", "below", LEAST_LISTED, cause, is_hidden, columns, first_step)
+
+
+def _small_catches(subset: Subset, catch: np.ndarray, year: np.ndarray) -> Iterator[Suggestion]:
+    if mark := piles.vanishing_catches(catch, year):
+        cause: Text = f"Catches under {_amount(mark.value, subset)} vanish in ", Years(mark.years, most=6)
+        cause += (", as if they were discarded or not written down.",)
+    elif subset.measure == "weight" and (catch % 1 != 0).any() | (np.nanmin(catch[catch > 0]) > 1):
+        if not (mark := piles.least_recorded(catch, year)):
+            return
+        cause = (f"Catches under about {_amount(mark.value, subset)} seem to be recorded as zero.",)
+    else:
+        return
+    is_hidden = (catch == 0) & np.isin(year, mark.years)
+    yield Suggestion("small_catches_missing", "lower bound", "below", mark.value, cause, is_hidden, {})
+
+
+def suggestions(subset: Subset) -> list[Suggestion]:
+    """At most one bound on each side, and none on a side that the model has censored."""
+    catch, year = subset.numbers("catch_kg"), subset.rows["fishing_year"].astype(float).to_numpy()
+    given, found = set(subset.model.censor.bounds if subset.model.censor else ()), []
+    for keys, screens in (
+        ({"above", "trip_limit"}, (_upper_limit, _trip_limit)),
+        ({"below"}, (_short_lists, _small_catches)),
+    ):
+        if not keys & given:
+            found += [own for screen in screens for own in screen(subset, catch, year)][:1]
+    return found
+
+
+def _family(subset: Subset) -> str:
+    """The family nearest to the model's that can be censored."""
+    own = subset.model.family.removeprefix("delta-")
+    if own == subset.model.family and own in CENSORED_FAMILIES:
+        return own
+    return "negative-binomial" if subset.measure == "number" else "gamma" if own == "tweedie" else own
+
+
+def _lines(subset: Subset, censor: Censor, family: str) -> str:
+    bounds = (f'{key} = "{own}"' if isinstance(own, str) else f"{key} = {own:g}" for key, own in censor.bounds.items())
+    return f'family = "{family}" and ' * (family != subset.model.family) + f"censor = {{ {', '.join(bounds)} }}"
+
+
+def censored_variant(subset: Subset, found: Suggestion, others: list[Suggestion]) -> Variant:
+    """With this bound and those of the `others`, since each is judged best when the rest are allowed for."""
+    model, last, family = subset.model, subset.recipes[-1], _family(subset)
+    bounds = {own.key: own.bound for own in (*others, found)}
+    censor = Censor(**(model.censor.bounds if model.censor else {}) | bounds)
+    name = "all" if family == "negative-binomial" else "positive"
+    tuning = last.tuning if last.family.name == family else None
+    recipes = [Recipe(name, CENSORED[family](), last.per, last.terms, last.random, tuning)]
+    remedy = f"{found.first_step}Set {_lines(subset, censor, family)} in the model."
+    true_zeros = (subset.numbers("catch_kg") == 0) & ~np.any([own.false_zeros for own in (found, *others)], axis=0)
+    if name == "positive" and list(model.parts) != ["positive"] and censor.below is None and true_zeros.mean() > MANY:
+        terms = tuple(dict.fromkeys((*last.terms, *(term for term in last.random if term == VESSEL))))
+        recipes.insert(0, Recipe("binomial", Binomial(), None, terms))
+        remedy += " That leaves out the zeros, so multiply its index by that of a binomial model."
+    censored = model.model_copy(update={"censor": censor, "zero_catch_kg": None})
+    columns = {name: column for own in (found, *others) for name, column in own.columns.items()}
+    change = subset.change_to(censored, recipes, **columns)
+    what = ("With those catches taken as known only within bounds",)
+    return Variant(found.test, what, change, found.kind, remedy, found.cause, has_evidence=True)

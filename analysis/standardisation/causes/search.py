@@ -1,0 +1,106 @@
+"""Every screen and test of a cause, and the findings that they give together with the other stress tests."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from analysis.standardisation.causes import columns
+from analysis.standardisation.causes.bounds import Suggestion, censored_variant, suggestions
+from analysis.standardisation.causes.screens import lost_ground, no_zeros
+from analysis.standardisation.causes.seasons import with_yearly_seasons
+from analysis.standardisation.causes.spread import with_the_mean
+from analysis.standardisation.causes.subset import Subset
+from analysis.standardisation.causes.tactics import with_tactics
+from analysis.standardisation.causes.verdict import OF_ZEROS, one_for_each_cause
+from analysis.standardisation.causes.vessel_steps import with_vessel_steps
+from analysis.standardisation.diagnostics.variants import Variant, variant_findings
+from analysis.standardisation.indices.canonical import Index
+from analysis.standardisation.indices.part import Part
+from analysis.standardisation.records.exclusions import Sample
+from warehouse.errors import EstimationError
+from warehouse.findings import Finding, note
+
+MAY_BE_FALSE = "Some zeros may be false, and a delta or Tweedie model would take those as real."
+
+
+@dataclass(frozen=True)
+class Search:
+    sample: Sample
+    parts: Sequence[Part]
+    index: Index
+    subset: Subset
+    stress_tests: Sequence[Variant]
+
+    @cached_property
+    def _bounds(self) -> list[Suggestion]:
+        """A survey has no limits or lists, and a model of presence is touched only by those that make false zeros."""
+        return [] if self.subset.model.survey else suggestions(self.subset)
+
+    @cached_property
+    def _share_of_zeros_false(self) -> float:
+        is_zero = self.subset.numbers("catch_kg") == 0
+        return float(
+            np.any([0 * is_zero, *(own.false_zeros for own in self._bounds)], axis=0).sum() / max(is_zero.sum(), 1)
+        )
+
+    def _of_subset(self) -> Iterator[Variant]:
+        subset = self.subset
+        if subset.model.family != "binomial":
+            for found in self._bounds:
+                yield censored_variant(subset, found, [own for own in self._bounds if own is not found])
+        yield from columns.with_missing_values(subset, self.sample)
+        if not subset.model.survey:
+            yield from columns.with_effective_hooks(subset)
+            yield from with_tactics(subset)
+            yield from columns.with_usual_terms(subset)
+            yield from columns.with_finer_places(subset)
+
+    def _of_causes(self) -> Iterator[Variant]:
+        model = self.subset.model
+        with suppress(EstimationError):  # the model itself cannot be fitted to the subset
+            yield from self._of_subset()
+        yield from with_the_mean(self.parts, model)
+        yield from with_yearly_seasons(self.parts, model)
+        yield from with_vessel_steps(self.parts)
+
+    def _mindful_of_false_zeros(self, variant: Variant) -> Variant:
+        if variant.kind not in OF_ZEROS or not self._share_of_zeros_false:
+            return variant
+        if self._share_of_zeros_false > 0.5:
+            return replace(
+                variant, kind="", same_cause_as=max(self._bounds, key=lambda own: own.false_zeros.sum()).test
+            )
+        return replace(variant, remedy=f"{variant.remedy} {MAY_BE_FALSE}")
+
+    @cached_property
+    def variants(self) -> list[Variant]:
+        """All the stress tests, with the warnings first."""
+        return one_for_each_cause([*map(self._mindful_of_false_zeros, self.stress_tests), *self._of_causes()])
+
+    def findings(self) -> Iterator[Finding]:
+        """The likeliest cause is first. A bound that does not move the index is a note."""
+        yield from variant_findings(self.variants)
+        for variant in self.variants:
+            if variant.has_evidence and not variant.is_warning and variant.test in {own.test for own in self._bounds}:
+                yield note(variant.kind, *variant.cause, " ", *variant.text, remedy=variant.remedy)
+        if not self.subset.model.survey:
+            yield from lost_ground(self.sample.records, self.subset.model)
+            yield from no_zeros(self.sample.records, self.index, self.subset)
+
+    def beside(self, others: Sequence[Finding]) -> Iterator[Finding]:
+        """The model's other findings. Those that say less about a cause that has been named become notes."""
+        named = {variant.kind for variant in self.variants if variant.is_warning}
+        for finding in others:
+            if finding.kind == "records_left_out" and "missing_not_at_random" in named:
+                yield replace(finding, severity="note")
+            elif finding.kind == "zeros_left_out" and (
+                self._share_of_zeros_false > 0.5 or named & {*OF_ZEROS, "short_lists"}
+            ):
+                yield replace(finding, severity="note", remedy="") if named else replace(finding, remedy=MAY_BE_FALSE)
+            elif finding.kind == "zeros_left_out" and self._share_of_zeros_false:
+                yield replace(finding, remedy=f"{finding.remedy} {MAY_BE_FALSE}")
+            else:
+                yield finding
