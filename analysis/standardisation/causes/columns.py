@@ -60,7 +60,8 @@ def with_effective_hooks(subset: Subset) -> Iterator[Variant]:
         change = subset.change_to(model.model_copy(update={"per": "effective_hooks"}), recipes, effective_hooks=effort)
         remedy = 'Set per = "effective_hooks" in the model.'
         if per != "hooks":
-            remedy = f'Add open_effort = "{f"{per} * " if per else ""}effective_hooks / hooks" to [variables], and set per = "open_effort".'
+            formula = f"{per} * " * bool(per) + "effective_hooks / hooks"
+            remedy = f'Add open_effort = "{formula}" to [variables], and set per = "open_effort".'
         cause = ("Fish of all species fill the hooks, and the share that they fill has changed.",)
         what = ("With only the hooks that were still fishing",)
         yield Variant("effective hooks", what, change, "hook_saturation", remedy, cause, has_evidence=True)

@@ -15,7 +15,8 @@ from warehouse.findings import Columns, Finding, Private, Years, caution, note, 
 MUCH_GROUND = 0.15  # of the earlier catch
 NEXT_TO_NONE = 0.05  # of an area's earlier share of the records
 FEWEST_RECORDS = 200
-SMALL = 0.2  # of the median catch
+SMALL = 0.1  # of the median catch
+BEYOND_CHANCE = 2.2  # standard errors
 
 
 def lost_ground(records: Records, model: Model) -> Iterator[Finding]:
@@ -72,12 +73,12 @@ def no_zeros(records: Records, index: Index, subset: Subset) -> Iterator[Finding
     if len(catch) < FEWEST_RECORDS or not catch.all():
         return
     width = max(SMALL * np.median(catch), catch.min())
-    bands = np.bincount(np.ceil(catch[catch < 10 * width] / width).astype(int), minlength=4)[1:]
-    if bands[:2].max() < 0.7 * bands.max():
+    bands = np.bincount(np.ceil(catch[catch < 20 * width] / width).astype(int), minlength=5)[1:]
+    if bands[:4].max() < 0.7 * bands.max():
         return
     correlation = _correlation_of_records_with(index, subset) if years > 4 else 0.0
-    is_tied = np.arctanh(min(correlation, 0.999)) * np.sqrt(max(years - 3, 0)) > 2.33 if correlation > 0 else False
-    yield (serious if is_tied else caution if bands.argmax() == 0 else note)(
+    is_tied = correlation > np.tanh(BEYOND_CHANCE / np.sqrt(max(years - 3, 1)))
+    yield (serious if is_tied else caution if bands[0] > 1.2 * bands[1:].max() else note)(
         "no_zeros",
         "No record has a zero catch, though small catches are among the commonest. Empty tows or sets may not be "
         "recorded, and the index would then understate any change.",

@@ -30,7 +30,8 @@ def _rank(variant: Variant) -> tuple[bool, float]:
 
 def _accounts_for(first: Variant, second: Variant) -> bool:
     """Whether the second test only sees the cause that the first names."""
-    assert first.change and second.change
+    assert first.change
+    assert second.change
     if second.kind in EXPLAINS.get(first.kind, ()):
         return True
     years = np.intersect1d(first.change.ratio.years, second.change.ratio.years)

@@ -1,4 +1,8 @@
-"""The index with steps in single vessels' fishing power, as when they take up new gear one by one."""
+"""The index with steps in single vessels' fishing power, as when they take up new gear one by one.
+
+One vessel's step is seldom clear by itself. So the steps share one size, and each vessel's evidence for every year in
+which it might have stepped is pooled with the others'.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,63 +15,68 @@ from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.indices.reference import columns_of
 from analysis.standardisation.records.arrays import Category
-from analysis.standardisation.terms import VESSEL
+from analysis.standardisation.terms import VESSEL, YEAR
 from warehouse.findings import Text, Vessels, Years, listed
 
-CLEAR_STEP = 2.5  # standard errors
-FEWEST_STEPS = 3  # more in one direction than in the other
-MOST_VESSELS, MOST_ROUNDS = 500, 40
+STEP_SIZES = np.log([1.25, 1.4, 1.6, 2, 3])
+# In log-likelihood, by how much the steps must beat no steps, and steps in the other direction.
+OVER_NONE, OVER_OPPOSITE = 2.5, 1.0
+ROUNDS = 30
 
 
 @dataclass(frozen=True)
-class Spells:
-    """Mean residuals, with a row for each spell of a vessel at one power and a column for each year."""
+class Steps:
+    size: float  # on the log scale
+    chances: np.ndarray  # that each vessel stepped in each year
+    year_effects: np.ndarray
+    log_likelihood: float
 
-    vessel: np.ndarray
+
+@dataclass(frozen=True)
+class VesselYears:
+    """Mean residuals, as vessels × years."""
+
     residual: np.ndarray
-    weight: np.ndarray  # one over its variance, and 0 in a year outside the spell
+    weight: np.ndarray  # one over its variance, and 0 in a year that the vessel did not fish
 
     @cached_property
     def _shares(self) -> np.ndarray:
-        return self.weight / self.weight.sum(axis=1, keepdims=True)
+        return self.weight / self.weight.sum(axis=1, keepdims=True).clip(min=1e-300)
 
     def _about_own_mean(self, values: np.ndarray) -> np.ndarray:
         return values - np.sum(self._shares * values, axis=1, keepdims=True)
 
     @cached_property
-    def covariance(self) -> np.ndarray:
-        """Of the year effects, in a model of year and spell."""
+    def _covariance(self) -> np.ndarray:
+        """Of the year effects, in a model of year and vessel."""
         return np.linalg.pinv(np.diag(self.weight.sum(axis=0)) - self.weight.T @ self._shares, 1e-10, hermitian=True)
 
-    @cached_property
-    def year_effects(self) -> np.ndarray:
-        return self.covariance @ np.sum(self.weight * self._about_own_mean(self.residual), axis=0)
-
-    def step_scores(self) -> np.ndarray:
-        """For each spell and year, the t statistic of a step in power that starts then."""
-        is_after = np.triu(np.ones((self.weight.shape[1],) * 2))
-        after = self._shares @ is_after.T
-        by_year = self.weight[:, None, :] * (is_after - after[:, :, None])
-        within = self.weight.sum(axis=1, keepdims=True) * after * (1 - after)
-        information = within - np.sum(by_year @ self.covariance * by_year, axis=2)
-        pull = self.weight * self._about_own_mean(self.residual - self.year_effects) @ is_after.T
-        is_possible = (self.weight > 0) & (after < 1 - 1e-9) & (information > 1e-6 * within)
-        return np.where(is_possible, pull / np.sqrt(information.clip(min=1e-12)), 0)
-
-    def divided(self, spells: np.ndarray, years: np.ndarray) -> "Spells":
-        """With each of these spells ending before its year, and a new one starting then."""
-        is_after, weight = np.arange(self.weight.shape[1]) >= years[:, None], self.weight.copy()
-        weight[spells] *= ~is_after
-        every = np.append(np.arange(len(weight)), spells)
-        return Spells(self.vessel[every], self.residual[every], np.vstack([weight, self.weight[spells] * is_after]))
+    def with_steps(self, size: float) -> Steps:
+        """The fit by the EM algorithm, which also finds the chance that a vessel steps in any one year."""
+        share_after = self._shares[:, ::-1].cumsum(axis=1)[:, ::-1]
+        is_possible = (self.weight > 0) & (share_after < 1 - 1e-9)
+        information = self.weight.sum(axis=1, keepdims=True) * share_after * (1 - share_after)
+        chances, odds = np.zeros(self.weight.shape), 0.05
+        for _ in range(ROUNDS if size else 1):
+            unstepped = self._about_own_mean(self.residual - size * chances.cumsum(axis=1))
+            year_effects = self._covariance @ np.sum(self.weight * unstepped, axis=0)
+            left = self._about_own_mean(self.residual - year_effects)
+            pull = (self.weight * left)[:, ::-1].cumsum(axis=1)[:, ::-1]
+            with_step = np.where(is_possible, np.log(odds) + size * pull - size**2 * information / 2, -np.inf)
+            either_way = np.logaddexp(0, np.logaddexp.reduce(with_step, axis=1))
+            prior_total = 1 + odds * is_possible.sum(axis=1)
+            log_likelihood = np.sum(either_way - np.log(prior_total)) - np.sum(self.weight * left**2) / 2
+            chances = np.exp(with_step - either_way[:, None])
+            odds = float(np.clip(odds * chances.sum() / np.sum(1 - 1 / prior_total), 1e-4, 0.3))
+        return Steps(size, chances, year_effects, float(log_likelihood))
 
 
-def _spells(part: Part, vessels: Category) -> Spells | None:
-    """One for each of the vessels that fished most. Weights allow for the luck that a vessel's year of records shares."""
+def _vessel_years(part: Part, vessels: Category) -> VesselYears | None:
+    """The weights allow for the luck that a vessel's records share in a year. None if few vessels fish year on year."""
     is_known, shape = vessels.codes >= 0, (len(vessels.labels), len(part.years))
     cell = (vessels.codes.astype(np.intp) * shape[1] + part.design.records.year.codes)[is_known]
     score, weight = (
-        np.bincount(cell, own[is_known], np.prod(shape)).reshape(shape)
+        np.bincount(cell, own[is_known], shape[0] * shape[1]).reshape(shape)
         for own in (part.fitted.score, part.fitted.weight)
     )
     residual = score / weight.clip(min=1e-12)
@@ -76,25 +85,10 @@ def _spells(part: Part, vessels: Category) -> Spells | None:
     is_pair = (weight[:, 1:] > 0) & (weight[:, :-1] > 0)
     if is_pair.sum() < 2 * shape[1]:
         return None
-    moves = np.diff(residual)[is_pair] / np.sqrt(1 / weight[:, 1:][is_pair] + 1 / weight[:, :-1][is_pair])
-    scale = max(np.median(np.abs(moves)) / 0.6745, 1)  # the median passes over the steps themselves
-    kept = np.argsort(-weight.sum(axis=1), kind="stable")[: min(MOST_VESSELS, weight.any(axis=1).sum())]
-    return Spells(kept, residual[kept], weight[kept] / scale**2)
-
-
-def _search(spells: Spells) -> tuple[Spells, list[tuple[int, int, bool]]]:
-    """Add the clearest step for as long as one is clear. Each is given as its vessel, its year and whether it rises."""
-    steps = []
-    for _ in range(MOST_ROUNDS):
-        scores = spells.step_scores()
-        years = np.abs(scores).round(6).argmax(axis=1)
-        best = scores[np.arange(len(years)), years]
-        chosen = np.argsort(-np.abs(best).round(6), kind="stable")[: 1 + len(best) // 50]  # several, in a large fleet
-        if not len(chosen := chosen[np.abs(best[chosen]) > CLEAR_STEP]):
-            break
-        steps += zip(spells.vessel[chosen], years[chosen], best[chosen] > 0, strict=True)
-        spells = spells.divided(chosen, years[chosen])
-    return spells, steps
+    # From the moves between one year and the next, whose middle sizes pass over the steps themselves.
+    moves = np.diff(residual - np.average(residual, 0, weight.clip(min=1e-300)))[is_pair]
+    moves = np.abs(moves) / np.sqrt(1 / weight[:, 1:][is_pair] + 1 / weight[:, :-1][is_pair])
+    return VesselYears(residual, weight / max(np.quantile(moves, 0.6827), 1) ** 2)
 
 
 def with_vessel_steps(parts: Sequence[Part]) -> Iterator[Variant]:
@@ -103,25 +97,33 @@ def with_vessel_steps(parts: Sequence[Part]) -> Iterator[Variant]:
     if part.family.is_chance or not isinstance(vessels, Category) or not part.estimate.dispersion:
         return
     # A term for each vessel's year has taken the steps from the residuals.
-    if any({"fishing_year", VESSEL.text} <= set(columns_of([term])) for term in (*part.terms, *random)):
+    if any({YEAR.text, VESSEL.text} <= set(columns_of([term])) for term in (*part.terms, *random)):
         return
-    if not (plain := _spells(part, vessels)):
+    if not (means := _vessel_years(part, vessels)):
         return
-    stepped, steps = _search(plain)
-    change = Change.by(
-        Index(part.years, stepped.year_effects - plain.year_effects, stepped.covariance - plain.covariance)
-    )
-    is_rise = change.in_trend < 0
-    alike = [(vessel, year) for vessel, year, rises in steps if rises == is_rise]
-    named: list[Text] = [
-        (Vessels([str(vessels.labels[own])]), " in ", Years([part.years[year]])) for own, year in alike
+    plain = means.with_steps(0)
+    each_way = (max(map(means.with_steps, sign * STEP_SIZES), key=lambda own: own.log_likelihood) for sign in (1, -1))
+    opposite, best = sorted(each_way, key=lambda own: own.log_likelihood)
+    is_clear = best.log_likelihood > max(plain.log_likelihood + OVER_NONE, opposite.log_likelihood + OVER_OPPOSITE)
+    surest = np.argsort(-best.chances.sum(axis=1).round(6), kind="stable")[
+        : int(np.sum(best.chances.sum(axis=1) > 0.5))
     ]
-    cause = f"Fishing power {'rose' if is_rise else 'fell'} in steps, as with new gear: ", *listed(named, 8), "."
+    named: list[Text] = [
+        (Vessels([str(vessels.labels[own])]), " in ", Years([part.years[best.chances[own].argmax()]])) for own in surest
+    ]
+    cause = (
+        f"Some vessels' fishing power seems to have changed in one step, by about {np.expm1(best.size):+.0%}, as with "
+        "new gear: ",
+        *listed(named, 6),
+        ".",
+    )
+    # The evidence is in the likelihoods, so the change has no error of its own to be judged by.
+    change = Index(part.years, best.year_effects - plain.year_effects, np.zeros((len(part.years),) * 2))
     yield Variant(
         "steps in fishing power",
-        ("With a step in power for each vessel that shows one",),
-        change,
-        "vessel_steps" if 2 * len(alike) - len(steps) >= FEWEST_STEPS else "",
+        ("With steps in single vessels' power" + ", for which there is no clear evidence" * (not is_clear),),
+        Change.by(change),
+        "vessel_steps" if is_clear and len(named) > 1 else "",
         "Find out what changed. Then add a term for it, from [variables] such as "
         "has_new_gear = \"vessel_id = 'ID' and fishing_year >= YEAR or ...\".",
         cause,

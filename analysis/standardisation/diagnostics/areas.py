@@ -68,23 +68,41 @@ def implied_indices(part: Part) -> pd.DataFrame:
     return pd.concat(frames)
 
 
+def _shrunk(gaps: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    """Departures by year and area, as a model of year, area and a random year by area would fit them.
+
+    An empty cell has an infinite variance. The random term's is found as by Paule & Mandel (1982).
+    """
+    freedom, spread = np.isfinite(variances).sum() - sum(gaps.shape) + 1, 0.0
+    for _ in range(8):
+        weights = 1 / (variances + spread)
+        shares = weights / weights.sum(axis=0)
+        about_area = gaps - np.sum(shares * gaps, axis=0)
+        information = np.diag(weights.sum(axis=1)) - weights @ shares.T
+        of_year = np.linalg.lstsq(information, np.sum(weights * about_area, axis=1), rcond=1e-10)[0][:, None]
+        main = of_year + np.sum(shares * (gaps - of_year), axis=0)
+        fitted, squares = main + (gaps - main) * spread * weights, weights * (gaps - main) ** 2
+        if freedom < 1 or (not spread and squares.sum() <= freedom):
+            break
+        spread = max(spread + (squares.sum() - freedom) / np.sum(weights * squares), 0.0)
+    return np.asarray(fitted)
+
+
 def _area_rates(part: Part, name: str) -> pd.DataFrame:
-    """Each area's catch rate over the index, by year. Its departures are shrunk as a random effect's would be."""
+    """Each area's catch rate over the index, as years × areas. Its departures are shrunk as a random effect's are."""
     cells = departures(part, name)
     cells = cells[cells.groupby("level").records.transform("sum") >= FEWEST_RECORDS]
-
-    def area_mean(values: pd.Series, weights: pd.Series) -> pd.Series:
-        return (values * weights).groupby(cells.level).transform("sum") / weights.groupby(cells.level).transform("sum")
-
-    variance = (cells.log_se**2).clip(1e-12, 1e12)
-    gap = pd.Series(np.log(cells.ratio.clip(lower=0.05)))
-    usual = area_mean(gap, 1 / variance)
-    spread = max(float(((gap - usual) ** 2 / variance - 1).sum() / (1 / variance).sum()), 0.0) if len(cells) else 0.0
-    level = area_mean(cells.predictor - np.log(cells["index"]), cells.records).to_numpy()
-    rate = part.family.mean(level) * np.exp(usual)
-    cells = cells.assign(rate=rate, own=rate * np.exp((gap - usual) * spread / (spread + variance)))
-    by_year = cells.pivot(index="fishing_year", columns="level", values="own").reindex(part.years)
-    return by_year.fillna(cells.groupby("level").rate.first())
+    if cells.empty:
+        return pd.DataFrame(index=part.years)
+    cells = cells.assign(
+        gap=np.log(cells.ratio.clip(lower=0.05)),
+        variance=(cells.log_se**2).clip(1e-12, 1e12),
+        of_terms=(cells.predictor - np.log(cells["index"])) * cells.records,
+    )
+    wide = cells.pivot(index="fishing_year", columns="level").reindex(part.years)
+    usual = part.family.mean((wide["of_terms"].sum() / wide["records"].sum()).to_numpy(float))
+    fitted = _shrunk(wide["gap"].fillna(0).to_numpy(float), wide["variance"].fillna(np.inf).to_numpy(float))
+    return pd.DataFrame(usual * np.exp(fitted), part.years, wide["gap"].columns)
 
 
 def level_rates(parts: Sequence[Part], name: str) -> pd.DataFrame:

@@ -292,7 +292,7 @@ class Stress:
                 ("With a trend for each ", Columns([name]), ", summed with equal weights"),
                 change,
                 "stress_area_trends",
-                remedy=f'Add area_weights = {{ by = "{name}" }} to the model, with the areas\' sizes, or spatial = {{}}.',
+                remedy=f'Add area_weights = {{ by = "{name}" }} to the model, with their km2, or spatial = {{}}.',
                 cause=("The areas disagree, and the index follows those most fished.",),
             )
 
