@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from analysis.kind import Frames, Kind
 from analysis.standardisation import tables
-from analysis.standardisation.settings import POSITION, VESSEL_ATTRIBUTES, Model
+from analysis.standardisation.settings import SEARCHED, VESSEL_ATTRIBUTES, Model
 from analysis.standardisation.terms import is_time_text
 from warehouse.checks.stored import FISHERY_WARNING
 from warehouse.errors import SettingsError, suggestion
@@ -86,7 +86,7 @@ def _inputs(model: Model) -> list[Slice]:
     slices = _records(model)
     if model.censor and model.censor.trip_limit is not None:
         slices.append(Slice("marts.trip_catch", "fishery", [str(model.fishery)]))
-    if model.targeting:
+    if model.targeting or (model.survey is None and model.diagnostics is not False):
         of_mix = ["event_id", "species", "is_own", "catch_kg", "catch_count"]
         slices.append(Slice("marts.species_mix", "fishery", [str(model.fishery)], of_mix))
     if model.beside:
@@ -109,8 +109,8 @@ def _records(model: Model) -> list[Slice]:
             Slice("marts.survey_effort", "survey", [model.survey], read),
             Slice("marts.survey_issue", "survey", [model.survey], ["issue", "year", "station_id", "factor"]),
         ]
-    averaged = [] if model.diagnostics is False else [*VESSEL_ATTRIBUTES, *POSITION]  # for each vessel or area
-    columns = {*model.columns, *model.extras, "is_core", "catch_count", *averaged}
+    diagnosed = [] if model.diagnostics is False else [*VESSEL_ATTRIBUTES, *SEARCHED]  # beside the extras
+    columns = {*model.columns, *model.extras, "is_core", "catch_count", *diagnosed}
     columns |= set(model.censor.columns if model.censor else ())
     if model.targeting:
         columns = columns - set(model.targeting_columns) | {"event_id", "trip_id"}

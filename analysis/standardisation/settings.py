@@ -25,7 +25,7 @@ END_POSITION = ("end_latitude", "end_longitude")
 PLACE = (*POSITION, *END_POSITION, "bottom_depth_m", "stat_area", "subarea", "stratum")
 # Read for some of the records where the table has them, in the search for what else might move the index.
 SEARCHED = (
-    *("event_id", "vessel_id", "trip_id", "start_time", "day_of_fishing_year", "month", "day", "target_species"),
+    *("event_id", "vessel_id", "trip_id", "start_time", "day_of_fishing_year", "month", "target_species"),
     *("stat_area", "bottom_depth_m", *POSITION, "hooks", "effective_hooks", "least_listed_kg"),
 )
 ALTERED = "altered_by_grooming"

@@ -16,7 +16,7 @@ MUCH_GROUND = 0.15  # of the earlier catch
 NEXT_TO_NONE = 0.05  # of an area's earlier share of the records
 FEWEST_RECORDS = 200
 SMALL = 0.1  # of the median catch
-BEYOND_CHANCE = 2.2  # standard errors
+BEYOND_CHANCE = 2.0  # standard errors
 
 
 def lost_ground(records: Records, model: Model) -> Iterator[Finding]:

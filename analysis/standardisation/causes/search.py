@@ -88,7 +88,10 @@ class Search:
                 yield note(variant.kind, *variant.cause, " ", *variant.text, remedy=variant.remedy)
         if not self.subset.model.survey:
             yield from lost_ground(self.sample.records, self.subset.model)
-            yield from no_zeros(self.sample.records, self.index, self.subset)
+            for finding in no_zeros(self.sample.records, self.index, self.subset):
+                # A mere doubt about the shape of the catches gives way to any cause that was measured.
+                is_outdone = finding.severity == "caution" and any(own.is_warning for own in self.variants)
+                yield replace(finding, severity="note") if is_outdone else finding
 
     def beside(self, others: Sequence[Finding]) -> Iterator[Finding]:
         """The model's other findings. Those that say less about a cause that has been named become notes."""

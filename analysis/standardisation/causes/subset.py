@@ -51,8 +51,8 @@ def _some_of_table(table: Any, sample: Sample, names: Sequence[str]) -> pd.DataF
         key = table["event_id"].cast("string")
         if {"vessel_id", "trip_id"} <= set(table.columns):
             key = (table["vessel_id"].cast("string") + " " + table["trip_id"].cast("string")).fill_null(key)
-        shares = ((int(year), float(share)) for year, share in _shares(sample).items())
-        table = table.filter((key.hash() % PARTS).abs() < PARTS * table["fishing_year"].cases(*shares, else_=1.0))
+        shares = ((int(year), int(PARTS * share)) for year, share in _shares(sample).items())
+        table = table.filter((key.hash() % PARTS).abs() < table["fishing_year"].cases(*shares, else_=PARTS))
     return reading.fetched(table.order_by("event_id"), names)
 
 
@@ -78,7 +78,7 @@ class Subset:
     ) -> "Subset":
         """`table` is the one that the sample was read from, and `in_warehouse` is any table of its warehouse."""
         others = _may_be_catches(table, model, measure)
-        names = [*model.columns, *SEARCHED, *others, *(model.censor.columns if model.censor else ()), EARLIER]
+        names = [*model.columns, *SEARCHED, "day", *others, *(model.censor.columns if model.censor else ()), EARLIER]
         if isinstance(table, pd.DataFrame):
             rows = table.loc[core_rows(table, sample.fishery)[0], [n for n in dict.fromkeys(names) if n in table]]
             rows = _some_of_frame(rows, sample).reset_index(drop=True)

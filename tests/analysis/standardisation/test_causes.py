@@ -8,6 +8,7 @@ import ibis
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 
 from analysis import standardise
 from analysis.standardisation.causes import piles, subset
@@ -94,10 +95,16 @@ def test_a_sound_fleet_draws_no_warning(family, keywords):
 
 
 def test_the_mean_catches_are_where_a_gamma_model_puts_them():
-    fleet, first = first_fit("schooling")
+    first = first_fit("schooling")[1]
     found = first.tables["stress_index"].query("test == 'mean catches'").value
-    gamma = fitted(fleet.records, per="duration_h", family="gamma", terms=first.terms, diagnostics=False)
-    np.testing.assert_allclose(found, gamma.index.value, rtol=0.04)
+    rows = first.tables["model_residual"].merge(first.index[["fishing_year", "value"]])
+    gamma = sm.GLM(
+        np.exp(rows.observed),
+        pd.get_dummies(rows.fishing_year, dtype=float),
+        sm.families.Gamma(sm.families.links.Log()),
+        offset=rows.fitted - np.log(rows.value),  # the other terms
+    ).fit(tol=1e-12)
+    np.testing.assert_allclose(found, np.exp(gamma.params - gamma.params.mean()), rtol=1e-5)
 
 
 @pytest.mark.parametrize("as_table", [lambda rows: rows.sample(frac=1, random_state=1), ibis.memtable])
@@ -105,9 +112,8 @@ def test_a_large_fishery_is_searched_by_whole_trips(as_table, monkeypatch):
     fleet, first = first_fit("trip_limit")
     monkeypatch.setattr(subset, "MOST_RECORDS", 4000)
     rows = fleet.records.assign(event_id=np.arange(len(fleet.records)))
-    (finding,) = warnings_of(fitted(as_table(rows), **FIRST)).itertuples()
-    assert finding.kind == "trip_limit"
-    assert 0 < abs(finding.trend_change - warnings_of(first).trend_change.item()) < 0.06
+    some, every = (fit.stress_tests.set_index("test").trend_change for fit in (fitted(as_table(rows), **FIRST), first))
+    assert 0 < abs(some["trip limit"] - every["trip limit"]) < 0.06
 
 
 @pytest.mark.parametrize("seed", range(10))
