@@ -7,8 +7,6 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # Only the modules that are used get compiled, on first use, so the result must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
-# sqlfluff makes millions of small objects, and Python would spend a quarter of its time looking for garbage among them.
-SQLFLUFF := $(BIN)/python -P -c "import gc; gc.set_threshold(500_000); from sqlfluff.cli.commands import cli; cli()"
 
 .PHONY: demo test test-slow test-spark test-longer r-results bench lint lint-python lint-sql install
 
@@ -45,8 +43,8 @@ lint-python:
 	$(BIN)/mypy
 
 lint-sql:
-	$(SQLFLUFF) lint dbt_project/models dbt_project/tests
-	$(SQLFLUFF) lint --templater raw sql
+	$(BIN)/sqlfluff lint dbt_project/models dbt_project/tests
+	$(BIN)/sqlfluff lint --templater raw sql
 
 install: $(READY)
 

@@ -34,7 +34,7 @@ from analysis.standardisation.spatial.projection import rounded
 from warehouse.build.config_tables import area_keys
 from warehouse.errors import EstimationError, listing
 from warehouse.findings import Columns, Finding, Private, caution
-from warehouse.settings.variables import FISHERY_COLUMNS, STATION_COLUMNS
+from warehouse.settings.variables import RESERVED_NAMES, STATION_COLUMNS
 from warehouse.store.schema import Table
 
 NEXT_TO_NOTHING = 1e-12  # of the largest area
@@ -78,7 +78,7 @@ def _left_out(summation: Summation) -> Iterator[Finding]:
 
 def _may_be_place(name: str) -> bool:
     """Whether a column is one of the user's own, or is a depth that is the seabed's for some gear."""
-    return name == "groundrope_depth_m" or name not in {*FISHERY_COLUMNS, *STATION_COLUMNS}
+    return name == "groundrope_depth_m" or name not in {*RESERVED_NAMES, *STATION_COLUMNS}
 
 
 def _habitat_checks(

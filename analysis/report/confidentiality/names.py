@@ -10,7 +10,7 @@ import pandas as pd
 from analysis.standardisation.settings import PLACE
 from analysis.stored import Reader
 from warehouse.build.config_tables import RULE, rules_in_order
-from warehouse.settings.variables import FISHERY_COLUMNS
+from warehouse.settings.variables import RESERVED_NAMES
 
 WITHHELD = "withheld"
 
@@ -60,7 +60,7 @@ def public_settings(stored: str, renamed: Callable[[Any], Any] = lambda settings
         weights["km2"] = WITHHELD
     if at := settings.get("at"):
         settings["at"] = {
-            name: value if name in FISHERY_COLUMNS and not name.endswith("_id") else WITHHELD
+            name: value if name in RESERVED_NAMES and not name.endswith("_id") else WITHHELD
             for name, value in at.items()
         }
     return json.dumps(settings)

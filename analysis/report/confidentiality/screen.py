@@ -21,7 +21,7 @@ from warehouse.errors import listing
 from warehouse.findings import Audience, Text, written
 from warehouse.settings.expressions.stored import columns_behind
 from warehouse.settings.report import Report
-from warehouse.settings.variables import FISHERY_COLUMNS
+from warehouse.settings.variables import RESERVED_NAMES
 from warehouse.store.results import standings
 
 IDENTIFYING = {"source_file"}  # and every column whose name ends in _id
@@ -159,11 +159,11 @@ class Screen:
         """A column that cpue does not know is a covariate, which may be a skipper's name or number."""
         if name in self.variables:
             return name.endswith("_id") or any(map(self._column_identifies, self.variables[name]))
-        if name in PERIOD_COLUMNS or (name in self.report.public_covariates and name not in FISHERY_COLUMNS):
+        if name in PERIOD_COLUMNS or (name in self.report.public_covariates and name not in RESERVED_NAMES):
             return False
         if name in IDENTIFYING or name.endswith("_id"):
             return True
-        return not (is_number or name in FISHERY_COLUMNS or name in self.numbers)
+        return not (is_number or name in RESERVED_NAMES or name in self.numbers)
 
     def _identifies(self, term: str, is_current: bool) -> bool:
         """In a stale model, a variable may have been made from other columns than it now is."""

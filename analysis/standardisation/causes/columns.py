@@ -54,7 +54,8 @@ def with_effective_hooks(subset: Subset) -> Iterator[Variant]:
         share = subset.numbers("effective_hooks") / subset.numbers("hooks")
     if "effective_hooks" in model.columns or model.family == "binomial" or np.mean(share > 0) < MOSTLY_KNOWN:
         return
-    if np.nanmean(share) < 1 - MANY:
+    are_counted = not (subset.numbers("hooks") % 1 > 0).any()  # and not in thousands, which every catch would fill
+    if are_counted and np.nanmean(share) < 1 - MANY:
         effort = (subset.numbers(per) if per else 1) * np.nan_to_num(share, nan=np.nanmean(share))
         recipes = [replace(own, per="effective_hooks") for own in subset.recipes]
         change = subset.change_to(model.model_copy(update={"per": "effective_hooks"}), recipes, effective_hooks=effort)

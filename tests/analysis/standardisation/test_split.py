@@ -213,7 +213,7 @@ def test_a_nested_term_is_averaged_within_its_period(term):
         for row in fit.split_index.itertuples()
     ]
     np.testing.assert_allclose(fit.split_index.rate, expected, rtol=1e-7)
-    assert not fit.warnings
+    assert set(fit.findings.query("severity != 'note'").kind) == {"stress_omitted_term"}  # it has no vessel term
 
 
 def test_the_effects_of_a_nested_term_do_not_depend_on_its_labels():
