@@ -1,4 +1,4 @@
-"""What a model adds to its rows of marts.abundance_index: its periods, its vessel c.v.s and its rate."""
+"""What a model adds to its rows of marts.abundance_index: its periods, its wider c.v.s and its rate."""
 
 import numpy as np
 import pandas as pd
@@ -40,10 +40,10 @@ def _period_names(reader: Reader, rows: pd.DataFrame) -> tuple[list[str], list[s
 
 
 def with_model_columns(reader: Reader, rows: pd.DataFrame, by_period: bool) -> pd.DataFrame:
-    """A fitted series with `vessel_cv`, `rate` and any `vessels`. If `by_period`, it has a row for each period."""
+    """A fitted series with its other c.v.s, `rate` and any `vessels`. If `by_period`, it has a row for each period."""
     stored = _stored(reader, rows, by_period)
     own = ["period", "value", "cv", "season_start", "season_end"] if by_period else []
-    own += [name for name in ("vessel_cv", "rate", "vessels") if name in stored]
+    own += [name for name in ("vessel_cv", "advised_cv", "rate", "vessels") if name in stored]
     rows = rows.drop(columns=own, errors="ignore").merge(stored[["year", *own]], on="year")
     if by_period:
         rows = rows.astype({"period": int}).sort_values(["year", "period"], ignore_index=True)

@@ -23,8 +23,8 @@ from analysis.series_findings import (
     require_series,
 )
 from analysis.series_names import level_series, model_of
-from analysis.standardisation.tables import LEVEL_INDEX
-from analysis.standardisation.wording import advised_cv
+from analysis.standardisation.tables import LEVEL_INDEX, SHARED_ERROR
+from analysis.standardisation.wording import advised_column, advised_cvs, cv_advice
 from analysis.stored import Reader
 from warehouse.console import say, warn
 from warehouse.errors import CpueError, listing, suggestion
@@ -56,6 +56,7 @@ class Export:
     levels: Sequence[str] = ()
     scale: str | None = None  # None keeps each series as it is stored
     yearly: bool = False
+    advised_cv: bool = False
 
 
 def _warn(*findings: Finding) -> None:
@@ -64,22 +65,22 @@ def _warn(*findings: Finding) -> None:
             warn(finding.sentence())
 
 
-def _with_chosen_cv(name: str, rows: pd.DataFrame, asked: Export) -> pd.DataFrame:
-    """Says which c.v. is advised, and which is written."""
-    advice = advised_cv(rows.rename(columns={"year": "fishing_year"}))
-    if asked.vessel_cv:
-        rows = rows.assign(cv=rows.vessel_cv)
+def _with_chosen_cv(reader: Reader, name: str, rows: pd.DataFrame, asked: Export) -> pd.DataFrame:
+    """Says what the advised c.v. holds, and which c.v. is written."""
+    cvs, written = rows.cv, "the regression c.v., since --advised-cv was not given."
+    if asked.advised_cv:
+        cvs = advised_cvs(rows)
+        written = "the advised c.v." if advised_column(rows) == "advised_cv" else "that stand-in."
+    elif asked.vessel_cv:
+        cvs, written = rows.vessel_cv, "the vessel c.v., since --advised-cv was not given."
         if asked.format not in ANY_VALUES:
-            remedy = "It needs three known vessels in the year. Leave out --vessel-cv, or give --exclude-years."
-            if rows.period.notna().any():
-                remedy = "It needs three known vessels in each period. Leave out --vessel-cv, or try --yearly."
-            refuse(rows[rows.cv.isna()], "has no vessel c.v.", remedy)
-    if asked.format != "lowestoft" and (rows.kind == "cpue").all():  # a survey has no vessel c.v. to choose
-        written = "the vessel c.v." if asked.vessel_cv else "the regression c.v."
-        if advice.column == "vessel_cv" and not asked.vessel_cv:
-            written += ", since --vessel-cv was not given."
-        say(f"{name}: {advice.text()} This export has {written}")
-    return rows
+            time = "each period" if rows.period.notna().any() else "the year"
+            remedy = f"It needs three known vessels in {time}. Give --advised-cv in place of --vessel-cv."
+            refuse(rows[cvs.isna()], "has no vessel c.v.", remedy)
+    if asked.format != "lowestoft" and (rows.kind == "cpue").all():  # a survey has no such errors to choose among
+        shared = reader.results(rows.model.iloc[0])(SHARED_ERROR)
+        say(f"{name}: {cv_advice(rows.rename(columns={'year': 'fishing_year'}), shared)} This export has {written}")
+    return rows.assign(cv=cvs)
 
 
 def _levels(reader: Reader, model: str) -> list[str]:
@@ -150,7 +151,7 @@ def _series(warehouse: Warehouse, reader: Reader, name: str, asked: Export) -> p
         rows = rows[rows.year.between(asked.years[0], asked.years[1])]
     rows = rows[~rows.year.isin(asked.exclude_years)]
     if len(rows) and is_fitted:
-        rows = _with_chosen_cv(name, rows, asked)
+        rows = _with_chosen_cv(reader, name, rows, asked)
     if rows.species.nunique() > 1:
         if not asked.species:
             raise CpueError(
@@ -277,6 +278,8 @@ def export(project: ProjectPaths, asked: Export) -> dict[Path, str]:
         raise CpueError("Name a model, survey or loaded series to export.")
     if asked.scale not in (None, *SCALES):
         raise CpueError(f"There is no scale '{asked.scale}'. {suggestion(str(asked.scale), SCALES)}")
+    if asked.advised_cv and asked.vessel_cv:
+        raise CpueError("Give --advised-cv or --vessel-cv, not both. The advised c.v. already holds the vessel c.v.")
     if not 0 <= asked.process_error < OVERFLOW:
         raise CpueError("--process-error is a c.v., such as 0.2.")
     if asked.process_error and asked.format == "lowestoft":

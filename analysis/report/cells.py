@@ -100,6 +100,7 @@ DATA = {
 MODELS = {
     "value": "Index",
     "vessel_cv": "Vessel c.v.",
+    "advised_cv": "Advised c.v.",
     "rate": "Catch for a unit of effort",
     "filled_share": "From times not fished (%)",
     "is_forced": "Forced",

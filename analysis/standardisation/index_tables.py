@@ -10,6 +10,7 @@ import pandas as pd
 
 from analysis.standardisation import tables
 from analysis.standardisation.diagnostics.deletion import vessel_cv
+from analysis.standardisation.diagnostics.shared_errors import Component, component_table, shared_errors
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.indices.strata import Strata
@@ -35,9 +36,31 @@ class IndexTables:
     by_vessel: pd.DataFrame  # as `without_each_vessel` gives it
     totals: Totals | None
     at_stated: Totals | None  # the same, with the columns in `at` held
+    is_diagnosed: bool
 
     def _vessel_cv(self, matrix: np.ndarray, log_se: np.ndarray, value_of: np.ndarray) -> np.ndarray:
         return vessel_cv(self.by_vessel, self.parts, matrix, log_se, value_of)
+
+    @cached_property
+    def _yearly_vessel_cv(self) -> np.ndarray:
+        records = self.parts[-1].design.records
+        if not len(records):
+            return np.full(len(self.index.years), np.nan)
+        matrix = self.parts[0].times.to_years(self._weights)[1]
+        return self._vessel_cv(matrix, self.index.log_se, records.year.codes.astype(np.intp))
+
+    @cached_property
+    def _shared(self) -> list[Component]:
+        """The errors that all vessels share. A survey has none, since its design spreads its stations."""
+        if not self.is_diagnosed or self.model.survey:
+            return []
+        return shared_errors(self.model, self.parts, by_vessel=bool(np.isnan(self._yearly_vessel_cv).mean() <= 0.5))
+
+    def _with_advised_cv(self, frame: pd.DataFrame, value_of: np.ndarray) -> pd.DataFrame:
+        """`value_of` says which row each of the first part's records bears on, or else is -1."""
+        weights = self.parts[0].design.weights.times(np.ones(len(value_of))) if self._shared else np.ones(0)
+        added = sum(component.added(value_of, weights, len(frame)) for component in self._shared)
+        return frame.assign(advised_cv=np.hypot(frame.vessel_cv.fillna(frame.cv), np.sqrt(added)))
 
     @cached_property
     def _weights(self) -> np.ndarray:
@@ -66,12 +89,11 @@ class IndexTables:
         return np.exp(self.index.log_value + np.log(rates).mean())[:, None]  # exactly the index, in other units
 
     def _by_year(self) -> pd.DataFrame:
-        index, first, records = self.index, self.parts[0], self.parts[-1].design.records
+        index, first, records = self.index, self.parts[0], self.parts[0].design.records
         sizes = self.at_stated.sizes if self.at_stated else np.ones(1)
-        frame = index.table().assign(records=first.counts, rate=self._rates @ sizes / sizes.sum(), vessel_cv=np.nan)
-        if len(records):
-            matrix = first.times.to_years(self._weights)[1]
-            frame["vessel_cv"] = self._vessel_cv(matrix, index.log_se, records.year.codes.astype(np.intp))
+        frame = index.table().assign(records=first.counts, rate=self._rates @ sizes / sizes.sum())
+        frame["vessel_cv"] = self._yearly_vessel_cv
+        frame = self._with_advised_cv(frame, records.year.codes if len(records) else np.zeros(0, np.intp))
         if self.totals and self.model.is_split:
             frame["filled_share"] = (self.totals.means * self.totals.is_filled) @ self.totals.sizes / self.totals.total
         return frame
@@ -94,11 +116,12 @@ class IndexTables:
         frame = pd.concat([index.table() for index in crept], ignore_index=True)
         level = np.concatenate(places) % strata.shape[1] // len(strata.periods)
         value_of = row_of_time[strata.times_of(self.parts[-1].design.records)]
-        return frame.assign(
+        frame = frame.assign(
             level=strata.levels[level].astype(str) if strata.by else None,
             vessel_cv=self._vessel_cv(matrix, frame.log_se.to_numpy(), value_of),
             **self._support(strata, row_of_time),
         )
+        return self._with_advised_cv(frame, row_of_time[strata.times_of(strata.fitted)])
 
     def _by_time(self, totals: Totals) -> pd.DataFrame:
         """Each level is canonical over its own times."""
@@ -156,6 +179,7 @@ class IndexTables:
             found[tables.SPLIT_INDEX] = by_year.assign(vessels=vessels)
         if self.totals and self.model.by:
             found[tables.LEVEL_INDEX] = self._by_level(self.totals)
+        found[tables.SHARED_ERROR] = component_table(self._shared)
         return found | {tables.INDEX_COVARIANCE: self.index.covariance_table()}
 
     def findings(self) -> Iterator[Finding]:

@@ -140,7 +140,8 @@ MODEL = Kind(
         tables.SPATIAL_SUMMARY: ("The spatial fields. Their standard deviations are on the scale of the link.", ()),
         tables.AREA_INDEX: ("The total over space.", ("km2", "latitude", "longitude")),
         tables.CPUE_INDEX: (
-            "The index. The vessel c.v. allows each vessel's records to err together.",
+            "The index. The vessel c.v. allows each vessel's records to err together, and the advised c.v. adds the "
+            "errors that all vessels share.",
             ("fishery", "survey", "species", "measure", "base_year", "relative_value", "relative_se"),
         ),
         tables.STRESS_TEST: (

@@ -239,7 +239,7 @@ def _fit_model(
         variants = search.variants
         frames |= {tables.STRESS_TEST: variant_table(variants), tables.STRESS_INDEX: variant_indices(variants, index)}
     whole, held = (totals.summation.whole, at_stated.whole) if totals and at_stated else (None, None)
-    indices = IndexTables(model, parts, index, by_vessel, whole, held)
+    indices = IndexTables(model, parts, index, by_vessel, whole, held, diagnose)
     frames |= indices.frames | _unmodelled(model, sample, parts[0].counts)
     if at_stated:
         frames[tables.REFERENCE_VALUE] = reference_values(at_stated, at, model)

@@ -17,7 +17,10 @@ DEFAULT_THRESHOLDS = {"deviance": 0.01, "relative": 0.05, "aic": 0.0, "bic": 0.0
 TWEEDIE_POWERS = (1.05, 1.95)  # the range searched
 
 # Read where the table has them, for the diagnostics. A record that lacks one is still modelled.
-EXTRAS = ("event_id", "vessel_id", "stat_area", "subarea", "target_species", "month", "distance_nm", "duration_h")
+EXTRAS = (
+    *("event_id", "vessel_id", "stat_area", "subarea", "target_species", "month", "distance_nm", "duration_h"),
+    *("day_of_fishing_year", "start_latitude", "start_longitude"),
+)
 VESSEL_ATTRIBUTES = ("length_m", "power_kw")
 POSITION = ("start_latitude", "start_longitude")
 END_POSITION = ("end_latitude", "end_longitude")

@@ -43,6 +43,18 @@ SPLIT_INDEX = result_table(
     season_start=("number", "The share of the fishing year that has gone when the period starts."),
     season_end=("number", "The same when it ends."),
 )
+SHARED_ERROR = result_table(
+    "shared_error",
+    "One row per model and error that all vessels share: what advised_cv holds. A model of a survey has no rows, and "
+    "nor has one without diagnostics.",
+    component=("text", "area (year by area) or season (year by fortnight or month)."),
+    treatment=(
+        "text",
+        "added: it is in advised_cv. in model: left out, since the model has it. unknown: the records cannot show it.",
+    ),
+    cells=("text", "If it is added, what divides the year: stat_area, subarea, square, fortnight or month."),
+    sd=("number", "If it is added, the standard deviation of a cell's departure from the log index."),
+)
 REFERENCE_VALUE = result_table(
     "reference_value",
     "One row per model, part and column of its terms: how that column is set when `rate` is predicted.",
@@ -425,7 +437,7 @@ BESIDE = result_table(
 )
 
 ALL = (
-    *(CPUE_INDEX, LEVEL_INDEX, SPLIT_INDEX, REFERENCE_VALUE),
+    *(CPUE_INDEX, LEVEL_INDEX, SPLIT_INDEX, SHARED_ERROR, REFERENCE_VALUE),
     *(INDEX_COVARIANCE, INDEX_PART, UNSTANDARDISED, SUMMARY, STEP, CANDIDATE, EXCLUSION, CHECK),
     *(STEP_INDEX, COEFFICIENT, VARIANCE_COMPONENT, RANDOM_EFFECT, TERM_EFFECT, TERM_DISTRIBUTION, INFLUENCE),
     *(INFLUENCE_SUMMARY, RESIDUAL, IMPLIED_INDEX, DISTRIBUTION, TOW_LENGTH, STRESS_TEST, STRESS_INDEX),

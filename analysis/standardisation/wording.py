@@ -1,6 +1,6 @@
-"""A model's terms, parts and stress tests in words, and which of its index's c.v.s to give to an assessment."""
+"""A model's terms, parts and stress tests in words, and what its advised c.v. holds."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -35,7 +35,14 @@ STRESS_TESTS = {
     "a season for each year": "with a seasonal curve for each year",
     "steps in fishing power": "with steps in vessels' fishing power",
 }
-PROCESS_ERROR = "Neither holds changes in catchability, for which Francis et al. (2001) add a c.v. of 0.2."
+CELLS = {
+    "stat_area": "statistical area",
+    "subarea": "subarea",
+    "square": "square of position",
+    "fortnight": "fortnight",
+    "month": "month",
+}
+PROCESS_ERROR = "It holds no change in catchability, for which Francis et al. (2001) add a c.v. of 0.2."
 
 
 def _form(factor: Factor) -> str:
@@ -85,25 +92,50 @@ def stress_words(test: str) -> str:
     return f"with {test} a year" if is_creep(test) else test
 
 
-@dataclass(frozen=True)
-class Advice:
-    column: str  # of results.cpue_index
-    reason: Text
-
-    def text(self, audience: Audience = ANALYST) -> str:
-        name = "vessel" if self.column == "vessel_cv" else "regression"
-        return f"The {name} c.v. is advised. {written(self.reason, audience)} {PROCESS_ERROR}"
+def advised_cvs(index: pd.DataFrame) -> pd.Series:
+    """The advised c.v. of each row of an index. A fit by an earlier release has only what it would be added to."""
+    return index.advised_cv.fillna(index.vessel_cv).fillna(index.cv).astype(float)
 
 
-def advised_cv(index: pd.DataFrame) -> Advice:
-    """`index` is a model's rows of results.cpue_index."""
-    lacking = index.fishing_year[index.vessel_cv.isna()]
-    if lacking.empty:
-        reason = (
-            f"Its median is {index.vessel_cv.median():.2f}, against {index.cv.median():.2f} for the regression c.v., "
-            "which takes the records of one vessel or trip to be independent and so is usually too small."
+def advised_column(index: pd.DataFrame) -> str:
+    """The column from which `advised_cvs` takes its values, or most of them."""
+    if index.advised_cv.notna().any():
+        return "advised_cv"
+    return "vessel_cv" if index.vessel_cv.notna().mean() >= 0.5 else "cv"
+
+
+def shared_error_sentences(shared: pd.DataFrame) -> Iterator[str]:
+    """What became of each component, from a model's rows of results.shared_error."""
+    for row in shared.to_dict("records"):
+        subject = f"Variation by year and {row['component']}"
+        if row["treatment"] == "added":
+            yield f"Variation by year and {CELLS[row['cells']]}, with an s.d. of {row['sd']:.2f}, is included."
+        elif row["treatment"] == "in model":
+            yield f"{subject} is left to the model, which has it."
+        else:
+            yield f"{subject} is not included, since the records cannot show it."
+
+
+def cv_advice(index: pd.DataFrame, shared: pd.DataFrame, audience: Audience = ANALYST) -> str:
+    """The size of the advised c.v., and what it holds. `shared` is the model's rows of results.shared_error."""
+    median = f"{advised_cvs(index).median():.2f}"
+    if advised_column(index) != "advised_cv":
+        return (
+            "This fit is by an earlier release, and has no advised c.v.: fit it again. Until then the vessel c.v., or "
+            f"the regression c.v. where there is none, stands in for it. Its median is {median}, and is a lower bound."
         )
-        return Advice("vessel_cv", (reason,))
-    lower_bound = f"Its median is {index.cv.median():.2f}, which is a lower bound. There is no vessel c.v. for "
-    where = "this fit" if len(lacking) == len(index) else Years(lacking.unique().tolist(), most=8)
-    return Advice("cv", (lower_bound, where, ": it needs three known vessels in a year, and diagnostics."))
+    opening = f"Give an assessment the advised c.v. Its median is {median}"
+    if shared.empty:
+        return (
+            f"{opening}, which is a lower bound: this fit had no diagnostics, so that is only its regression c.v. Fit "
+            f"it with diagnostics = true to allow for records that err together. {PROCESS_ERROR}"
+        )
+    lacking = index.fishing_year[index.vessel_cv.isna()]
+    vessels: Text = ("It allows each vessel's records to err together.",)
+    if len(lacking) == len(index):
+        vessels = ("It cannot allow each vessel's records to err together, since that needs three known vessels.",)
+    elif len(lacking):
+        but = "It allows each vessel's records to err together, except where too few vessels are known, in "
+        vessels = (but, Years(lacking.unique().tolist(), most=8), ".")
+    against = f"{opening}, against {index.cv.median():.2f} for the regression c.v."
+    return " ".join([against, written(vessels, audience), *shared_error_sentences(shared), PROCESS_ERROR])

@@ -63,9 +63,8 @@ def parser() -> argparse.ArgumentParser:
         metavar="CV",
         help="allow for year-to-year changes in catchability (0.2 if no c.v. follows)",
     )
-    export.add_argument(
-        "--vessel-cv", action="store_true", help="use a model's c.v. by vessel, not its regression c.v."
-    )
+    export.add_argument("--advised-cv", action="store_true", help="use a model's advised c.v., not its regression c.v.")
+    export.add_argument("--vessel-cv", action="store_true", help="use its c.v. by vessel, without the shared errors")
     export.add_argument("--species", help="for a series that holds several")
     export.add_argument("--age", type=int, help="for a series at age")
     export.add_argument("--years", type=int, nargs=2, metavar=("FIRST", "LAST"), help="the years to write")

@@ -7,8 +7,10 @@ import pandas as pd
 import pytest
 
 from analysis.export.formats import FORMATS
+from cpue import Project
 from cpue.cli import EXPORT_FORMATS
 from tests.support import copy_of, cpue, edit, frame, load
+from warehouse.errors import CpueError
 
 
 @pytest.fixture(scope="module")
@@ -145,10 +147,31 @@ def test_a_models_warnings_and_changed_settings_reach_its_export(project):
 
 def test_an_export_advises_a_cv_and_can_leave_out_a_year(project):
     plain = cpue(project, "export", "hake_lognormal", "--format", "csv", "--exclude-years", "1993")
-    assert "The vessel c.v. is advised" in plain.err
-    assert "--vessel-cv was not given" in plain.err
+    assert "Give an assessment the advised c.v." in plain.err
+    assert "--advised-cv was not given" in plain.err
     assert ",1992," in plain.out
     assert ",1993," not in plain.out
+
+
+def test_the_advised_cv_is_written_where_the_vessel_cv_is_lacking_and_for_an_older_fit(project, index, tmp_path):
+    def written(done):
+        keys = dict(line.split(" ", 1) for line in done.out.splitlines())
+        return [float(keys[f"cv_{year}"]) for year in index.fishing_year]
+
+    project, arguments = copy_of(project, tmp_path), ("export", "hake_lognormal", "--format", "casal", "--advised-cv")
+    with duckdb.connect(project / "warehouse.duckdb") as con:
+        con.execute("update results.cpue_index set vessel_cv = null where fishing_year = 1993")
+    assert written(cpue(project, *arguments)) == pytest.approx(index.advised_cv.tolist())
+    with duckdb.connect(project / "warehouse.duckdb") as con:
+        con.execute("alter table results.cpue_index drop column advised_cv; drop table results.shared_error")
+    older = cpue(project, *arguments)
+    assert written(older) == pytest.approx(index.vessel_cv.mask(index.fishing_year == 1993, index.cv).tolist())
+    assert "fit it again" in older.err
+
+
+def test_only_one_cv_can_be_asked_for(project):
+    with pytest.raises(CpueError, match="not both"):
+        Project(project).export("hake_lognormal", "csv", advised_cv=True, vessel_cv=True)
 
 
 def cv_warnings(done):

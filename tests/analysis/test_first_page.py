@@ -38,6 +38,12 @@ def con(small, tmp_path):
         yield con
 
 
+def test_a_fit_by_an_earlier_release_asks_to_be_fitted_again(con):
+    con.execute("alter table results.cpue_index drop column advised_cv; drop table results.shared_error")
+    (cv,) = con.execute("select median(vessel_cv) from results.cpue_index where analysis = 'fixed'").fetchone()
+    assert first_page(con)[1]["fixed"]["Advised c.v."] == f"{cv:.2f}\n(at least: fit again)"
+
+
 def test_the_table_has_each_indexs_trend_cv_and_shapes(demo):
     table = published(demo, "indices").set_index("analysis").sort_index()
     expected = frame(
@@ -45,12 +51,12 @@ def test_the_table_has_each_indexs_trend_cv_and_shapes(demo):
         """
         select analysis, exp(regr_slope(ln(value), fishing_year)) - 1 as annual_trend,
             (annual_trend + 1) ** (max(fishing_year) - min(fishing_year)) - 1 as overall_trend,
-            if(count(vessel_cv) = count(*), median(vessel_cv), median(cv)) as advised_cv
+            median(advised_cv) as advised_cv
         from results.cpue_index group by 1 order by 1
         """,
     ).set_index("analysis")
     pd.testing.assert_frame_equal(table[expected.columns], expected, rtol=1e-9)
-    assert set(table.advised_cv_column) == {"cv", "vessel_cv"}
+    assert set(table.advised_cv_column) == {"advised_cv"}
     html = (demo / "output/report.html").read_text(encoding="utf-8").split("<nav")[0]
     for index in expected.itertuples():
         assert f"−{-index.annual_trend:.1%} a year,\n−{-index.overall_trend:.0%} in all" in html

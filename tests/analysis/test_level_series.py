@@ -250,6 +250,11 @@ def test_the_yearly_series_is_written_where_periods_cannot_be_or_are_not_wanted(
     np.testing.assert_allclose(pd.read_csv(io.StringIO(done.out), nrows=8).regions_south, south.value)
     yearly = as_csv(project, "regions", "--level", "south", "--yearly", "--vessel-cv")
     np.testing.assert_allclose(yearly[["value", "cv"]], south[["value", "vessel_cv"]])
+    advised = as_csv(project, "regions", "--level", "south", "--yearly", "--advised-cv")
+    np.testing.assert_allclose(advised.cv, south.advised_cv)
+    by_period = frame(project, "from results.split_index where analysis = 'regions' and level = 'south'")
+    advised = as_csv(project, "regions", "--level", "south", "--advised-cv")
+    np.testing.assert_allclose(advised.cv, by_period.sort_values(["fishing_year", "period"]).advised_cv)
     np.testing.assert_allclose(as_csv(project, "regions").value, stored(project, "cpue_index", "regions").value)
 
 

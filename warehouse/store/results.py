@@ -82,6 +82,10 @@ CPUE_INDEX = result_table(
         "The expected catch for a unit of effort, in kg or fish, at the values in results.reference_value.",
     ),
     filled_share=("number", "With periods or levels, the share of the value from those that had no records."),
+    advised_cv=(
+        "number",
+        "The c.v. to give an assessment: vessel_cv, or cv where that is null, with the errors that all vessels share.",
+    ),
 )
 LEVEL_INDEX = result_table(
     "level_index",
@@ -90,7 +94,11 @@ LEVEL_INDEX = result_table(
     **{c.name: (c.type, c.doc) for c in CPUE_INDEX.columns[2:8]},
     records=("count", "Records used."),
     vessels=("count", "Known vessels that caught anything; null if no vessel is known."),
-    **{c.name: (c.type, c.doc) for c in CPUE_INDEX.columns if c.name in ("vessel_cv", "rate", "filled_share")},
+    **{
+        c.name: (c.type, c.doc)
+        for c in CPUE_INDEX.columns
+        if c.name in ("vessel_cv", "rate", "filled_share", "advised_cv")
+    },
 )
 
 

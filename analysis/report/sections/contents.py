@@ -34,7 +34,7 @@ from analysis.report.sections.summary.concerns import in_full
 from analysis.report.sections.summary.section import summary
 from analysis.report.sections.survey_model import biomass_blocks
 from analysis.standardisation import tables
-from analysis.standardisation.wording import PARTS, advised_cv, term_words
+from analysis.standardisation.wording import PARTS, cv_advice, term_words
 from analysis.stored import Reader, has_rows
 from analysis.words import Wording, one_unit
 from warehouse.errors import listing
@@ -74,7 +74,7 @@ class Contents:
         yield model.headline[0]
         yield model.charts[0]
         if not model.survey:
-            yield Text(advised_cv(model.frames[tables.CPUE_INDEX]).text(model.wording))
+            yield Text(cv_advice(model.frames[tables.CPUE_INDEX], model.frames[tables.SHARED_ERROR], model.wording))
         if concerns := in_full(self._evidence[model.name]):
             yield from (Text("Be wary of:"), Items(concerns, "warning"))
         else:

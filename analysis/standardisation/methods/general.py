@@ -34,7 +34,8 @@ FIELDS = (
     "delta model, shared one range. Their parameters were estimated together with those of any smooths, random terms "
     "and dispersion, by the Laplace approximation to the restricted likelihood. Year remained a fixed effect, so the "
     "index was not smoothed through time. The expected catch rate of a grid cell allowed for the uncertainty of its "
-    "linear predictor. Any selection of terms, influence, vessel c.v. or stress test used the model without its fields."
+    "linear predictor. Any selection of terms, influence, vessel or advised c.v. or stress test used the model without "
+    "its fields."
 )
 TOTALS = (
     "Where an index was summed over space, each area was predicted at the positions, depths and habitats of its own "
@@ -103,6 +104,14 @@ def _index(fits: Fits) -> Iterator[str]:
             "The vessel c.v. allows a vessel's records to err together. It came from a jackknife that left out one "
             "vessel at a time, by one Newton step from the full fit. It was widened by Student's t for the number of "
             "vessels, and was never less than the regression c.v."
+        )
+    if _any_has(fits, tables.SHARED_ERROR):
+        yield (
+            "The advised c.v. is the one to use in an assessment. To the vessel c.v., or the regression c.v. where "
+            "there was none, it added as squares the errors that all vessels share. These were variance components "
+            "for year by area and for year by fortnight or month, each times the sum of its cells' squared shares of "
+            "the year's records. They were estimated by moments from the residuals of different vessels in the same "
+            "cell, less each area's mean and trend and each season's mean. One that the model had was left out."
         )
     yield "The errors do not include changes in catchability from year to year (Francis et al. 2001)."
 

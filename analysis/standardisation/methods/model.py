@@ -15,7 +15,7 @@ from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, UNLIKE
 from analysis.standardisation.settings import AreaWeights, Model, Spatial
 from analysis.standardisation.targeting.methods import as_fitted, targeting_sentences
 from analysis.standardisation.terms import Term, is_time_text, parse_term
-from analysis.standardisation.wording import advised_cv, is_creep, stress_words, term_words
+from analysis.standardisation.wording import is_creep, shared_error_sentences, stress_words, term_words
 from analysis.words import named, sentence_case
 from warehouse.console import counted
 from warehouse.findings import UNCLASSIFIED
@@ -251,8 +251,13 @@ def _index(fit: Fitted[Model]) -> Iterator[str]:
             "what the terms measure, and the index was adjusted to remove that."
         )
     index = fit.frames[tables.CPUE_INDEX]
-    if not fit.options.survey and advised_cv(index).column != "vessel_cv":
+    if not fit.options.survey and index.vessel_cv.isna().any():
         yield f"{'Some years have' if index.vessel_cv.notna().any() else 'The index has'} no vessel c.v."
+    if len(shared := fit.frames[tables.SHARED_ERROR]):
+        yield "The advised c.v. was made up as follows."
+        yield from shared_error_sentences(shared)
+    elif not fit.options.survey and index.advised_cv.notna().any():
+        yield "With no diagnostics, the advised c.v. was the regression c.v., and is a lower bound."
     tried = fit.frames[tables.STRESS_TEST]
     tests, unfitted = list(tried.test[tried.largest_change.notna()]), list(tried.test[tried.largest_change.isna()])
     variants = [

@@ -15,7 +15,7 @@ from analysis.standardisation.diagnostics.merging import change_if_merged
 from analysis.standardisation.diagnostics.variants import Change, Variant
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.terms import parse_term
-from analysis.standardisation.wording import advised_cv
+from analysis.standardisation.wording import cv_advice
 from benchmarks.coverage import BASE, Flaws, clean_fit, covered, fleet
 from warehouse.errors import EstimationError
 from warehouse.findings import Audience, written
@@ -64,7 +64,6 @@ def test_errors_by_vessel_are_the_jackknife_of_real_refits():
     log_se = np.sqrt(4 / 5 * (changes**2).sum(axis=0)) * stats.t.ppf(0.975, 4) / 1.96
     index = standardise(table, **BASE).index
     np.testing.assert_allclose(index.vessel_cv, np.sqrt(np.expm1(np.maximum(log_se, index.log_se) ** 2)), rtol=1e-6)
-    assert advised_cv(index).column == "vessel_cv"
 
 
 @pytest.mark.slow
@@ -76,10 +75,11 @@ def test_errors_by_vessel_cover_with_five_vessels():
 
 
 def test_a_year_with_two_vessels_has_no_vessel_cv(clean):
-    index = standardise(clean[(clean.fishing_year != 2004) | (clean.vessel_id < 2)], **BASE).index
+    fit = standardise(clean[(clean.fishing_year != 2004) | (clean.vessel_id < 2)], **BASE)
+    index = fit.index
     assert index.fishing_year[index.vessel_cv.isna()].tolist() == [2004]
-    assert advised_cv(index).column == "cv"
-    assert "2004" in advised_cv(index).text()
+    assert (index.advised_cv >= index.cv).all()
+    assert "2004" in cv_advice(index, fit.tables["shared_error"])
 
 
 @pytest.mark.parametrize("family", ["delta-gamma", "tweedie"])

@@ -8,10 +8,10 @@ import pandas as pd
 
 from analysis.document import Tabulation
 from analysis.frames import each_row
-from analysis.report.sections.analyses import STATES, Evidence
+from analysis.report.sections.analyses import STATES, Evidence, Stored
 from analysis.report.sections.summary.concerns import in_short
 from analysis.standardisation import tables
-from analysis.standardisation.wording import advised_cv, is_creep, stress_words
+from analysis.standardisation.wording import advised_column, advised_cvs, is_creep, stress_words
 from analysis.words import Calendar, sentence_case
 
 Row = dict[str, Any]
@@ -79,13 +79,13 @@ def _row(evidence: Evidence) -> Row:
     if not model.frames:
         return row | {"warnings": state, "other_warnings": []}
     index = model.frames[tables.CPUE_INDEX]
-    column, (warnings, others) = advised_cv(index).column, in_short(evidence)
+    warnings, others = in_short(evidence)
     return row | {
         "fishery": model.fishery,
         "survey": model.survey,
         **_trend(index),
-        "advised_cv": index[column].median(),
-        "advised_cv_column": column,
+        "advised_cv": advised_cvs(index).median(),
+        "advised_cv_column": advised_column(index),
         "shapes": list(_shapes(evidence)),
         **_strongest_test(model.frames[tables.STRESS_TEST]),
         "warnings": [*state, *warnings],
@@ -101,15 +101,24 @@ def _stress_cell(row: Row, calendar: Calendar) -> str:
     return f"{test}: {change} in {calendar.year(row['stress_year'])}, and {trend} in trend."
 
 
-def _cells(row: Row, calendar: Calendar) -> list[str]:
+def _cv_caveat(model: Stored) -> str:
+    """Why the advised c.v. is a lower bound, if it is."""
+    if not model.frames or model.survey:
+        return ""
+    if advised_column(model.frames[tables.CPUE_INDEX]) != "advised_cv":
+        return "\n(at least: fit again)"
+    return "\n(at least: no diagnostics)" if model.frames[tables.SHARED_ERROR].empty else ""
+
+
+def _cells(row: Row, model: Stored) -> list[str]:
     warnings = "\n".join([*row["warnings"], *row["other_warnings"]]) or "None."
     if "first_year" not in row:
         return [row["analysis"], "No result.", "", "", "", warnings]
-    cv, kind = row["advised_cv"], "vessel" if row["advised_cv_column"] == "vessel_cv" else "regression"
+    cv, calendar = row["advised_cv"], model.wording.calendar
     return [
         f"{row['analysis']}\n{calendar.span(row['first_year'], row['last_year'])}",
         f"{signed_percent(row['annual_trend'], 1)} a year,\n{signed_percent(row['overall_trend'])} in all",
-        f"{cv:.{2 if cv >= 0.01 else 3}f}\n({kind})",
+        f"{cv:.{2 if cv >= 0.01 else 3}f}{_cv_caveat(model)}",
         "\n".join(row["shapes"]) or "Not compared.",
         _stress_cell(row, calendar),
         warnings,
@@ -118,7 +127,7 @@ def _cells(row: Row, calendar: Calendar) -> list[str]:
 
 def index_table(evidence: Sequence[Evidence]) -> Tabulation:
     rows = [_row(each) for each in evidence]
-    cells = [_cells(row, each.model.wording.calendar) for row, each in zip(rows, evidence, strict=True)]
+    cells = [_cells(row, each.model) for row, each in zip(rows, evidence, strict=True)]
     saved = pd.DataFrame([{k: " ".join(v) if isinstance(v, list) else v for k, v in row.items()} for row in rows])
     return Tabulation(
         "indices",
