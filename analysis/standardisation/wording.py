@@ -109,7 +109,8 @@ def shared_error_sentences(shared: pd.DataFrame) -> Iterator[str]:
     for row in shared.to_dict("records"):
         subject = f"Variation by year and {row['component']}"
         if row["treatment"] == "added":
-            yield f"Variation by year and {CELLS[row['cells']]}, with an s.d. of {row['sd']:.2f}, is included."
+            size = f"with an s.d. of {row['sd']:.2f}" if row["sd"] >= 0.005 else "and is negligible"
+            yield f"Variation by year and {CELLS[row['cells']]} is included, {size}."
         elif row["treatment"] == "in model":
             yield f"{subject} is left to the model, which has it."
         else:
