@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from benchmarks.misleading.kinds import FIRST, KINDS, SOUND, Keywords, Simulator
+from benchmarks.misleading.kinds import FIRST, KINDS, NAMED_BY, SOUND, Keywords, Simulator
 from benchmarks.misleading.scores import Scores, score
 from warehouse.errors import CpueError
 
@@ -37,21 +37,25 @@ def accuracy(scores: Scores) -> Row:
 
 
 def misleading_rows(trial: Trial, names: Sequence[str]) -> Iterator[Row]:
-    results = ["Error in trend", "Coverage", *trial.heading("Cause named")]
-    yield ["Fleet", *results, "Remedy", *(f"{result} after" for result in results)]
+    """With diagnostics, only each kind's first remedy is tried."""
+    results = ["Error in trend", "Coverage", *trial.heading("By `advised_cv`"), *trial.heading("Cause named")]
+    yield ["Fleet", *results, *trial.heading("Ill advised"), "Remedy", *(f"{result} after" for result in results)]
+
+    def cells(name: str, scores: Scores) -> Row:
+        named = scores.share_named(NAMED_BY.get(name, set()))
+        return [*accuracy(scores), *trial.warned(scores.advised_coverages.mean()), *trial.warned(named)]
+
     for name in names:
         kind = KINDS[name]
         first = trial.scores(kind.simulate, kind.first)
-        before = [f"`{name}`", *accuracy(first), *trial.warned(first.share_named(kind.named_by))]
+        before = [f"`{name}`", *cells(name, first), *trial.warned(first.is_ill_advised.mean())]
         if not kind.remedies:
             yield [*before, "None is known"]
-        for remedy, changes in kind.remedies.items():
+        for remedy, changes in list(kind.remedies.items())[: 1 if trial.diagnostics else None]:
             try:
-                after = trial.scores(kind.simulate, {**kind.first, **changes})
+                yield [*before, remedy, *cells(name, trial.scores(kind.simulate, {**kind.first, **changes}))]
             except CpueError as error:
                 yield [*before, remedy, f"Refused: {error}"]
-            else:
-                yield [*before, remedy, *accuracy(after), *trial.warned(after.share_named(kind.named_by))]
             before = [""] * len(before)
 
 
@@ -94,7 +98,7 @@ def main() -> None:
     choices = [*KINDS, "sound"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--fleets", type=int, default=20, help="of each kind")
-    parser.add_argument("--no-diagnostics", action="store_true", help="quicker, but says nothing of warnings")
+    parser.add_argument("--no-diagnostics", action="store_true", help="every remedy and its cost, but no warnings")
     parser.add_argument("kinds", nargs="*", metavar="KIND", help=f"all, or only some of: {', '.join(choices)}")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.kinds if name not in choices]:
@@ -105,7 +109,8 @@ def main() -> None:
     trial = Trial(arguments.fleets, diagnostics=not arguments.no_diagnostics)
     if names := [name for name in chosen if name in KINDS]:
         print_table(misleading_rows(trial, names))
-        print_table(cost_rows(trial, names))
+        if not trial.diagnostics:
+            print_table(cost_rows(trial, names))
     if "sound" in chosen:
         print_table(sound_rows(trial))
 

@@ -21,7 +21,6 @@ FIRST: Keywords = {"family": "lognormal", "per": "duration_h", "candidates": OFF
 class Kind:
     simulate: Simulator
     remedies: Mapping[str, Keywords] = field(default_factory=dict)  # what each changes in the first model
-    named_by: frozenset[str] = frozenset()  # kinds of finding
     first: Keywords = field(default_factory=lambda: FIRST)
     control: Simulator = sound  # a fleet like it that needs no remedy
 
@@ -82,7 +81,6 @@ KINDS: dict[str, Kind] = {
     "missing_values": Kind(
         reporting.missing_values,
         {"Speed not offered": {"candidates": OFFERED}},
-        named_by=frozenset({"records_left_out"}),
         first={**FIRST, "candidates": [*OFFERED, "speed_kn"]},
     ),
     "season_shift": Kind(
@@ -94,19 +92,37 @@ KINDS: dict[str, Kind] = {
     "poor_vessels_leave": Kind(
         catching.poor_vessels_leave,
         {"Vessel offered": {"candidates": OFFERED}},
-        named_by=frozenset({"stress_omitted_term"}),
         first={**FIRST, "candidates": ["month", "stat_area"]},
     ),
     "longer_tows": Kind(
         catching.longer_tows,
         {"Effort as a term": {"per": None, "terms": ["log(duration_h)"]}},
-        named_by=frozenset({"stress_effort_term"}),
     ),
     "correlated_days": Kind(catching.correlated_days, {"Random year by month": {"random": ["fishing_year:month"]}}),
-    "closure": Kind(catching.closure, named_by=frozenset({"unfished_share"})),
+    "closure": Kind(catching.closure),
     "preferential": Kind(catching.preferential, SPATIAL),
-    "shifting_range": Kind(catching.shifting_range, AREA_WEIGHTS, frozenset({"stress_area_trends"})),
-    "contracting_range": Kind(catching.contracting_range, AREA_WEIGHTS, frozenset({"stress_area_trends"})),
+    "shifting_range": Kind(catching.shifting_range, AREA_WEIGHTS),
+    "contracting_range": Kind(catching.contracting_range, AREA_WEIGHTS),
+}
+
+# The kinds of finding that name each fleet's cause. None can name steady creep, and shared luck is no bias.
+NAMED_BY = {
+    **{name: {"targeting"} for name in ("targeting", "targeting_by_tow", "habitats")},
+    "saturation": {"hook_saturation"},
+    **{name: {"short_lists"} for name in ("top_five", "list_length")},
+    "bag_limit": {"catch_limit"},
+    "trip_limit": {"trip_limit"},
+    **{name: {"small_catches_missing"} for name in ("discarding", "rounding")},
+    "zeros_unreported": {"no_zeros"},
+    "missing_values": {"missing_not_at_random"},
+    "season_shift": {"season_shift"},
+    "schooling": {"changing_spread"},
+    "gear_uptake": {"vessel_steps"},
+    "poor_vessels_leave": {"stress_omitted_term"},
+    "longer_tows": {"stress_effort_term"},
+    "closure": {"ground_lost"},
+    "preferential": {"fishing_places"},
+    **{name: {"stress_area_trends"} for name in ("shifting_range", "contracting_range")},
 }
 
 # Sound fleets, and the families that suit their zeros.

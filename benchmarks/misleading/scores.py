@@ -18,6 +18,8 @@ class Scores:
     coverages: np.ndarray  # the share of years whose 95% interval holds the truth
     widths: np.ndarray  # the mean of log(upper / lower)
     warnings: list[set[str]]  # their kinds
+    advised_coverages: np.ndarray  # the same for the interval of the advised c.v.
+    is_ill_advised: np.ndarray  # whether any warning's remedy would put the trend further out, by over 5%
 
     @property
     def trend_error(self) -> float:
@@ -36,13 +38,13 @@ class Scores:
     def fleets_by_warning(self) -> Counter[str]:
         return Counter(kind for kinds in self.warnings for kind in sorted(kinds))
 
-    def share_named(self, named_by: frozenset[str]) -> float:
+    def share_named(self, named_by: set[str]) -> float:
         return float(np.mean([bool(kinds & named_by) for kinds in self.warnings]))
 
 
 def score(simulate: Simulator, keywords: Keywords, fleets: int, diagnostics: bool = False) -> Scores:
     """Fits the fleets of seeds 0, 1 and so on. A year with no index makes the error in trend NaN."""
-    errors, coverages, widths, warnings = [], [], [], []
+    errors, coverages, widths, warnings, advised, is_ill_advised = [], [], [], [], [], []
     for seed in range(fleets):
         fleet = simulate(seed)
         fit = cpue.standardise(fleet.records, fishing_year_start_month=FIRST_MONTH, diagnostics=diagnostics, **keywords)
@@ -51,5 +53,12 @@ def score(simulate: Simulator, keywords: Keywords, fleets: int, diagnostics: boo
         errors.append(np.cov(PROGRESS, np.log(value / fleet.truth))[0, 1] / PROGRESS.var(ddof=1))
         coverages.append(np.mean((lower <= fleet.truth) & (fleet.truth <= upper)))
         widths.append(np.log(upper / lower).mean())
-        warnings.append(set(fit.findings.kind[fit.findings.severity != "note"]))
-    return Scores(np.array(errors), np.array(coverages), np.array(widths), warnings)
+        warned = fit.findings[fit.findings.severity != "note"]
+        warnings.append(set(warned.kind))
+        log_se = np.sqrt(np.log1p(index.advised_cv.to_numpy(float) ** 2))
+        advised.append(np.mean(np.abs(np.log(value / fleet.truth)) < 1.96 * log_se))
+        after = errors[-1] + np.log1p(warned.trend_change.to_numpy(float))
+        is_ill_advised.append(np.any(np.abs(after) > abs(errors[-1]) + 0.05))
+    return Scores(
+        np.array(errors), np.array(coverages), np.array(widths), warnings, np.array(advised), np.array(is_ill_advised)
+    )
