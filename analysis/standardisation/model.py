@@ -249,6 +249,10 @@ def _fit_model(
     frames[tables.SUMMARY] = frames[tables.SUMMARY].assign(measure=measure, first_month=start_month)
     source = {"fishery": sample.fishery, "survey": model.survey, "species": model.species}
     frames[tables.CPUE_INDEX] = frames[tables.CPUE_INDEX].assign(**source, measure=measure if model.survey else None)
+    of_bounds = []
+    if model.censor:
+        frames[tables.CENSORING] = censoring_by_year(sample, model)
+        of_bounds = list(censoring_findings(sample, model, frames[tables.CENSORING]))
     if measure == "number":
         frames[tables.EXCLUSION] = as_counts(frames[tables.EXCLUSION])
         sample = replace(sample, exclusions=as_counts(sample.exclusions))
@@ -259,12 +263,10 @@ def _fit_model(
         *indices.findings(),
         *rate_findings(totals, at_stated, at, model),
         *of_calendar,
+        *of_bounds,
         *of_data,
         *empty_stations(frames[tables.EXCLUSION], model),
     ]
-    if model.censor:
-        frames[tables.CENSORING] = censoring_by_year(sample, model)
-        findings += censoring_findings(sample, model, frames[tables.CENSORING])
     if targeted:
         frames |= targeting_frames(targeted)
         findings += targeting_findings(targeted, frames)

@@ -130,9 +130,10 @@ def test_one_vessels_species_does_not_follow_from_the_total_of_the_rest(reports,
     whole, shown = (tables_of(report, model)["targeting_species"] for report in reports)
     np.testing.assert_allclose((whole.value**power).groupby(whole.axis).sum(), 1, rtol=1e-6)
     assert set(whole.vessels[whole.species == "SCI"]) == {1}
-    assert shown.value[shown.species == "SCI"].isna().all()
-    assert set(shown.value.isna().groupby(shown.axis).sum()) == {2}
-    assert (shown.value - whole.value).abs().max() <= 0.005 + 1e-9
+    assert "SCI" not in set(shown.species)
+    both = whole.merge(shown, "left", ["axis", "species"], suffixes=("", "_shown"))
+    assert set(both.value_shown.isna().groupby(both.axis).sum()) == {2}
+    assert (both.value_shown - both.value).abs().max() <= 0.005 + 1e-9
 
 
 def test_one_vessels_scores_do_not_follow_from_their_mean_of_zero(reports):
@@ -151,7 +152,7 @@ def test_one_vessels_scores_do_not_follow_from_their_mean_of_zero(reports):
 def test_a_tactic_of_one_vessel_is_named_nowhere(reports):
     def places(report):
         tables = tables_of(report, "lone_tactic").items()
-        return {name for name, rows in tables if rows.drop(columns="species", errors="ignore").eq("SCI").any(axis=None)}
+        return {name for name, rows in tables if rows.eq("SCI").any(axis=None)}
 
     assert places(reports[0]) >= {"targeting_species", "targeting_year", "term_effect", "term_distribution"}
     assert places(reports[1]) == set()
@@ -161,7 +162,7 @@ def test_a_tactic_of_one_vessel_is_named_nowhere(reports):
 def test_the_filters_coefficient_for_one_vessels_species_is_withheld(reports):
     whole, shown = (tables_of(report, "filtered")["targeting_species"].set_index("species").value for report in reports)
     assert whole.notna().all()
-    assert list(shown.index[shown.isna()]) == ["SCI"]
+    assert set(whole.index) - set(shown.dropna().index) == {"SCI"}
 
 
 def test_a_year_in_which_one_vessel_reached_the_limit_is_withheld(reports):

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from analysis import standardise
 from tests.support import cpue, frame, rows
+from warehouse import Warehouse
 from warehouse.errors import SettingsError
 from warehouse.settings import Settings
 from warehouse.settings.section import validated
@@ -33,14 +35,17 @@ full = { like = "all", top_species = 3, where = "least_listed_kg > 10 and free_s
 
 @pytest.fixture(scope="module")
 def sets():
-    """Dates have no times, and neither they nor the ids follow the rows. Lists hold 3 species until 2003."""
+    """Dates have no times, and neither they nor the ids follow the rows. Lists hold 3 species until 2003.
+
+    Each vessel uses the same ids for its trips every year.
+    """
     random, size = np.random.default_rng(3), 900
     year, day = random.integers(2001, 2005, size), random.integers(1, 21, size)
     return pd.DataFrame(
         {
             "event_id": [f"e{number}" for number in random.permutation(size)],
             "vessel_id": random.choice(["V1", "V2", "V3"], size),
-            "trip_id": np.where(day == 20, None, [f"t{a}-{b // 5}" for a, b in zip(year, day, strict=True)]),
+            "trip_id": np.where(day == 20, None, [f"t{own // 5}" for own in day]),
             "start_time": pd.to_datetime({"year": year, "month": 3, "day": day}),
             "form_type": np.where(year < 2003, "LCE", "ERS - Lining"),
             "method": random.choice(["BLL", "BLL", "BLL", "DL"], size),
@@ -87,12 +92,15 @@ def record_of(sets, fishery):
 
 def ranked(sets, catches, fishery):
     summed = catches.groupby([catches.event_id.map(record_of(sets, fishery)), "species"]).catch_kg.sum()
-    return summed, summed.groupby("event_id").rank(ascending=False)
+    places = summed.rename({"HAP": "BAS"} if fishery == "pair" else {}, level="species")  # a list takes one place
+    totals = places.groupby(["event_id", "species"]).sum()
+    rank = totals.groupby("event_id").rank(ascending=False)
+    return summed, rank.reindex(places.index).set_axis(summed.index), totals[rank == 3].droplevel("species")
 
 
 @pytest.mark.parametrize(("fishery", "places"), [("all", 6), ("top", 3), ("pair", 3), ("days", 3)])
 def test_the_mix_has_each_listed_catch_and_adds_up_to_the_records_own(lines, sets, catches, fishery, places):
-    summed, rank = ranked(sets, catches, fishery)
+    summed, rank, _ = ranked(sets, catches, fishery)
     mix, records = table(lines, "species_mix", fishery), table(lines, "fishery_effort", fishery)
     pd.testing.assert_series_equal(mix.set_index("species", append=True).catch_kg.sort_index(), summed[rank <= places])
     own = mix[mix.is_own].groupby("event_id").catch_kg.sum().reindex(records.index, fill_value=0)
@@ -101,9 +109,9 @@ def test_the_mix_has_each_listed_catch_and_adds_up_to_the_records_own(lines, set
 
 @pytest.mark.parametrize("fishery", ["top", "pair", "days"])
 def test_the_least_listed_is_the_last_place_and_no_listed_catch_is_under_it(lines, sets, catches, fishery):
-    summed, rank = ranked(sets, catches, fishery)
+    *_, third = ranked(sets, catches, fishery)
     records = table(lines, "fishery_effort", fishery)
-    np.testing.assert_allclose(records.least_listed_kg, summed[rank == 3].droplevel("species").reindex(records.index))
+    np.testing.assert_allclose(records.least_listed_kg, third.reindex(records.index))
     assert (records.catch_kg == records.least_listed_kg).sum() > 10
     assert not records.catch_kg.between(0, records.least_listed_kg, inclusive="neither").any()
 
@@ -125,9 +133,9 @@ def test_effective_hooks_are_rothschilds(lines, sets, catches, fishery):
 
 
 def test_filters_and_variables_can_read_both(lines):
-    every = table(lines, "fishery_effort", "pair").query("least_listed_kg > 10 and effective_hooks < 0.9 * hooks")
+    every = table(lines, "fishery_effort", "top").query("least_listed_kg > 10 and effective_hooks < 0.9 * hooks")
     assert len(every) > 10
-    assert list(table(lines, "fishery_effort", "full").index) == list(every.index)
+    assert list(table(lines, "fishery_effort", "full").query("stat_area == 'A'").index) == list(every.index)
 
 
 @pytest.mark.parametrize(
@@ -142,7 +150,7 @@ def test_filters_and_variables_can_read_both(lines):
 def test_a_trip_is_totalled_by_day_and_row_before_any_filter(lines, sets, catches, fishery, column, measure, factor):
     caught = catches[catches.species == "LIN"].set_index("event_id")[measure].reindex(sets.index, fill_value=0)
     on_trips = sets.assign(caught=caught * factor).dropna(subset="trip_id").sort_values("start_time", kind="stable")
-    trips = on_trips.groupby(["vessel_id", "trip_id"]).caught
+    trips = on_trips.groupby(["vessel_id", "trip_id", on_trips.start_time.dt.year]).caught
     earlier = trips.transform(lambda trip: trip.shift(fill_value=0).cumsum(skipna=False))
     expected = earlier.groupby(record_of(sets, fishery).reindex(earlier.index)).first(skipna=False)
     found = table(lines, "trip_catch", fishery)
@@ -150,6 +158,20 @@ def test_a_trip_is_totalled_by_day_and_row_before_any_filter(lines, sets, catche
     assert expected.isna().any() == (measure == "fish")
     np.testing.assert_allclose(found[column], expected)
     assert found.filter(like="earlier").drop(columns=column).isna().all(axis=None)
+
+
+def test_a_trip_limit_reads_the_warehouses_totals_or_says_why_it_cannot(lines):
+    model = {"fishery": "counted", "family": "negative-binomial", "censor": {"trip_limit": 25}, "diagnostics": False}
+    with Warehouse.open(lines) as warehouse:
+        records = warehouse.table("marts.fishery_effort")
+        fit = standardise(records, **model)
+        with pytest.raises(SettingsError, match="event_id"):
+            standardise(records.drop("event_id"), **model)
+        with pytest.raises(SettingsError, match="have been changed"):
+            standardise(records.mutate(catch_count=2 * records.catch_count), **model)
+    is_known = table(lines, "fishery_effort", "counted").catch_count.notna()
+    later = (table(lines, "trip_catch", "counted").earlier_catch_count >= 25) & is_known
+    assert fit.tables["censoring"].after_limit_records.sum() == later.sum() > 100
 
 
 def test_lists_that_grow_are_warned_of_only_where_they_are_not_cut(lines):

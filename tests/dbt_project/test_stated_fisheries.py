@@ -148,11 +148,13 @@ def test_every_fisherys_last_step_is_its_core_fleet(stated):
     )
 
 
-def top_of(catches, top):
-    return catches.where(catches.rank(axis="columns", ascending=False) <= top, 0)[["FLA", "SFL"]].sum(axis="columns")
+def top_of(catches, places):
+    """The flatfish, whose two codes take one place between them, where they are in the top places."""
+    merged = catches.assign(FLA=catches.FLA + catches.SFL).drop(columns="SFL")
+    return merged.FLA.where(places >= merged.rank(axis="columns", ascending=False).FLA, 0)
 
 
-def test_each_species_of_a_list_is_ranked_in_its_event(stated, tows):
+def test_a_list_takes_one_place_in_its_event(stated, tows):
     found, kept = records(stated, "top"), top_of(tows[SPECIES], 1)
     np.testing.assert_allclose(found.catch_kg, kept)
     np.testing.assert_allclose(found.catch_below_top_kg, tows.FLA + tows.SFL - kept, atol=1e-9)

@@ -78,6 +78,9 @@ def screen_targeting(frames: ModelFrames, least: int) -> ModelFrames:
         TARGETING_SPECIES: _screened(species, of_species, SPECIES_STEP),
         TARGETING_YEAR: _screened(years, of_years, YEAR_STEP),
     }
+    # A species that few vessels caught is not named, since it would show what a withheld tactic was.
+    common = species.species[species.vessels.fillna(0) >= least]
+    screened[TARGETING_SPECIES] = screened[TARGETING_SPECIES][screened[TARGETING_SPECIES].species.isin(common)]
     if method == "clusters":  # a tactic's name says what it caught
         both = pd.concat([species, years])
         named = both.axis[both.vessels.fillna(0) >= least].unique()

@@ -12,6 +12,7 @@ from analysis.standardisation.censoring.settings import CENSORED_FAMILIES, Censo
 from analysis.standardisation.diagnostics.refits import Recipe
 from analysis.standardisation.diagnostics.variants import Variant
 from analysis.standardisation.fitters.families import CENSORED, Binomial
+from analysis.standardisation.records.trips import trip_numbers
 from analysis.standardisation.targeting.mix import species_in_each
 from analysis.standardisation.terms import VESSEL
 from warehouse.findings import Text, Years
@@ -54,9 +55,7 @@ def _trip_limit(subset: Subset, catch: np.ndarray, year: np.ndarray) -> Iterator
     rows = subset.rows
     if "trip_id" not in rows or rows["trip_id"].isna().all():
         return
-    trip = rows.groupby(
-        list(rows.filter(["vessel_id", "fishing_year", "trip_id"])), dropna=False, observed=True
-    ).ngroup()
+    trip = pd.Series(trip_numbers(rows))
     totals = pd.Series(catch).groupby(trip).transform("sum").where(rows["trip_id"].notna().to_numpy())
     is_first = (~trip.duplicated() & trip.duplicated(keep=False)).to_numpy()
     # Three figures, since catches are rounded one by one.

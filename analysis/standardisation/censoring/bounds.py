@@ -29,7 +29,10 @@ def check_bounds(records: Records, censor: Censor) -> None:
     """Raise SettingsError if a bound cannot be applied to any record."""
     for key, bound in censor.bounds.items():
         if isinstance(bound, str) and records.is_missing(bound).all():
-            hint = " It has one only where the fishery sets top_species, and a record lists that many species."
+            hint = (
+                " It has one only where the fishery sets top_species and a record lists that many species, and never "
+                "for a landed or derived catch."
+            )
             raise SettingsError(
                 f"In censor, {key} = '{bound}' has no value in any record.{hint * (bound == 'least_listed_kg')}"
             )

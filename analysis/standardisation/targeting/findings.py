@@ -7,12 +7,21 @@ import pandas as pd
 from analysis.standardisation.targeting.stephens_maccall import Filter
 from analysis.standardisation.targeting.tables import TARGETING_YEAR
 from analysis.standardisation.targeting.targeted import Targeted
-from warehouse.findings import Finding, Years, note, serious
+from warehouse.errors import listing
+from warehouse.findings import Finding, Private, Years, caution, note, serious
 from warehouse.store.schema import Table
 
 
 def targeting_findings(targeted: Targeted, frames: Mapping[Table, pd.DataFrame]) -> Iterator[Finding]:
-    """Those of the filter. Clusters and components are judged by their stress tests."""
+    """Of the mix and the filter. Clusters and components are judged by their stress tests."""
+    if (unknown := targeted.mix.unmeasured) and targeted.model.targeting and not targeted.model.targeting.species:
+        yield caution(
+            "targeting_lacks_species",
+            "The mix of species leaves out ",
+            Private(listing(unknown), f"{len(unknown)} species"),
+            ", since the size of many of their catches is not known. A change to or from those targets may be missed.",
+            remedy="Load those catches. Or list the `species` to use, if the others tell the targets apart.",
+        )
     if not isinstance(targeted.scorer.rule, Filter):
         return
     by_year = frames[TARGETING_YEAR]

@@ -1,7 +1,7 @@
 """What each record caught of each species, as arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,18 +16,19 @@ class Mix:
     species: tuple[str, ...]  # the fishery's own is first
     catches: csr_array  # records by species. Only positive catches are held
     trips: np.ndarray  # a number for each record's trip. A record with none has a number to itself
+    unmeasured: tuple[str, ...] = ()  # species of which many catches are of unknown size, and so are not held
 
     def __len__(self) -> int:
         return len(self.trips)
 
     def where(self, keep: np.ndarray) -> "Mix":
-        return self if keep.all() else Mix(self.species, self.catches[np.flatnonzero(keep)], self.trips[keep])
+        return self if keep.all() else replace(self, catches=self.catches[np.flatnonzero(keep)], trips=self.trips[keep])
 
     def of_species(self, names: Sequence[str]) -> "Mix":
         """With just these species, in this order."""
         catches = self.catches[:, [self.species.index(name) for name in names]]
         catches.sort_indices()
-        return Mix(tuple(names), catches, self.trips)
+        return Mix(tuple(names), catches, self.trips, self.unmeasured)
 
     def without_own(self) -> "Mix":
         return self.of_species(self.species[1:])

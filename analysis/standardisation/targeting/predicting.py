@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 from scipy.sparse import csr_array
 
+from analysis.standardisation.records.trips import TRIP_COLUMNS
 from analysis.standardisation.targeting import reading
 from analysis.standardisation.targeting.mix import Mix
 from analysis.standardisation.targeting.targeted import Scorer, as_series
@@ -51,7 +52,7 @@ def with_scores(table: Any, needed: Sequence[str], scorer: Scorer, fitted: pd.Da
         return table
     own = "catch_count" if scorer.measure == "number" else "catch_kg"
     catches = [scorer.species[0] if scorer.species[0] in table.columns else own, *scorer.species[1:]]
-    names = [*needed, *catches, *reading.TRIP_COLUMNS, "event_id", "record_id", "fishery"]
+    names = [*needed, *catches, *TRIP_COLUMNS, "is_core", "event_id", "record_id", "fishery"]
     rows = table if isinstance(table, pd.DataFrame) else reading.fetched(table, names)
     if not len(rows):
         return rows.assign(**dict.fromkeys(wanted, np.nan))

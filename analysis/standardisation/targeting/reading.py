@@ -1,10 +1,7 @@
 """The mix of species of some records, from marts.species_mix or from columns of catches."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
-from urllib.parse import urlparse
-from urllib.request import url2pathname
 
 import ibis
 import numpy as np
@@ -13,14 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csc_array, csr_array, hstack
 
-import warehouse
+from analysis.standardisation.records.behind import mart_beside
+from analysis.standardisation.records.trips import trip_numbers
 from analysis.standardisation.targeting.mix import Mix
 from warehouse.console import counted
 from warehouse.errors import EstimationError, SettingsError, listing, suggestion
-from warehouse.paths import ProjectPaths
-from warehouse.store.schema import existing_columns
 
-TRIP_COLUMNS = ("trip_id", "vessel_id", "is_core", "fishing_year")
+MOST_UNKNOWN = 0.05  # of the records that caught a species, in which the size of its catch is not known
 COMMON = 0.01  # of the records
 FEWEST_OTHERS = 2
 FEW_ROWS = 100_000  # which may be a small part of their fishery, so the engine picks out their catches
@@ -37,52 +33,29 @@ def as_text(ids: pd.Series) -> pd.Series:
     return pd.Series(pd.arrays.ArrowExtensionArray(pa.array(ids).cast(pa.string())))
 
 
-def _project_behind(on_spark: Any) -> ProjectPaths | None:
-    """The project whose build holds the files of a table on Spark."""
-    backend = on_spark.get_backend()
-    for file in backend.raw_sql(backend.compile(on_spark)).inputFiles():
-        folders = Path(url2pathname(urlparse(file).path)).parents
-        for project in map(ProjectPaths, folders):
-            if project.spark in folders and project.database.exists():
-                return project
-    return None
-
-
 def caught_in(table: Any, rows: pd.DataFrame, fishery: str | None, measure: str) -> pa.Table | None:
     """A fishery's rows of marts.species_mix, in the warehouse that `table` is from. None if it is from none.
 
-    The first column is the one by which they join `rows`: record_id, which is quicker, or else event_id.
+    The first column is the one by which they join `rows`: record_id, which is quicker, or else event_id. A catch of
+    unknown size is null.
     """
-    backend = None if isinstance(table, pd.DataFrame) else table.get_backend()
-    if backend and backend.name == "pyspark" and (project := _project_behind(table)):
-        with warehouse.Warehouse(project) as opened:
-            return caught_in(opened.table("marts.fishery_summary"), rows, fishery, measure)
-    if not backend or backend.name != "duckdb" or not existing_columns(backend.con, "marts", "species_mix"):
-        return None
-    species_mix = backend.table("species_mix", database="marts")
-    catch = species_mix["catch_count" if measure == "number" else "catch_kg"]
-    chosen = species_mix.filter(species_mix.fishery == fishery, catch > 0)
-    key = "record_id" if "record_id" in rows else "event_id"
-    chosen = chosen.select(key, "species", "is_own", catch=catch.cast("float64"))
-    if len(rows) <= FEW_ROWS and key in rows:
-        keys = pa.array(rows[key] if key == "record_id" else as_text(rows[key]))
-        chosen = chosen.semi_join(ibis.memtable(pa.table({key: keys})), key)
-    return chosen.to_pyarrow()
+    with mart_beside(table, "species_mix") as species_mix:
+        if species_mix is None:
+            return None
+        catch = species_mix["catch_count" if measure == "number" else "catch_kg"]
+        chosen = species_mix.filter(species_mix.fishery == fishery, (catch > 0) | catch.isnull())
+        key = "record_id" if "record_id" in rows else "event_id"
+        chosen = chosen.select(key, "species", "is_own", catch=catch.cast("float64"))
+        if len(rows) <= FEW_ROWS and key in rows:
+            keys = pa.array(rows[key] if key == "record_id" else as_text(rows[key]))
+            chosen = chosen.semi_join(ibis.memtable(pa.table({key: keys})), key)
+        return chosen.to_pyarrow()
 
 
 def _trips(rows: pd.DataFrame) -> np.ndarray:
-    """A number for each trip of each vessel, and for each record that has no trip."""
-    alone = np.arange(len(rows))
-    if "trip_id" not in rows or not (is_known := rows["trip_id"].notna().to_numpy()).any():
-        return alone
-    keys = [name for name in TRIP_COLUMNS[:-1] if name in rows]
-    trip = rows.groupby(keys, dropna=False, sort=False, observed=True).ngroup().to_numpy()
-    if "fishing_year" in rows:
-        year = pd.Series(rows["fishing_year"].astype(float).to_numpy(na_value=np.nan))
-        # A trip may run into the next year. An id that spans more has been used again.
-        is_reused = year.groupby(trip).transform("max") - year.groupby(trip).transform("min") > 1
-        trip = trip + len(rows) * np.where(is_reused, pd.factorize(year)[0] + 1, 0)
-    return np.asarray(pd.factorize(np.where(is_known, trip, -1 - alone))[0])
+    """A trip's core records are kept apart from its others, so that a core rule does not sway their tactic."""
+    is_core = rows["is_core"].isin([True]).to_numpy() if "is_core" in rows else 0
+    return np.asarray(pd.factorize(2 * trip_numbers(rows) + is_core)[0])
 
 
 def _catches_in(rows: pd.DataFrame, name: str) -> np.ndarray:
@@ -121,8 +94,16 @@ def mix_from_warehouse(rows: pd.DataFrame, caught: pa.Table) -> Mix:
     record, ids = pd.factorize(rows[key], use_na_sentinel=False)
     row = pc.fill_null(pc.index_in(caught[key], pa.array(ids).cast(caught[key].type)), len(ids)).to_numpy()
     # The last row takes the catches of records that are not among `rows`.
-    catches = csr_array((caught["catch"].to_numpy(), (row, column)), (len(ids) + 1, len(others) + 1))
-    return Mix(("+".join(own), *others), catches[record], _trips(rows))
+    amounts = caught["catch"].to_numpy()
+    is_known, is_wanted = ~np.isnan(amounts), row < len(ids)
+    entries = (amounts, (row, column)) if is_known.all() else (amounts[is_known], (row[is_known], column[is_known]))
+    catches = csr_array(entries, (len(ids) + 1, len(others) + 1))
+    unknown, every = (
+        np.bincount(column[own], minlength=len(others) + 1)[1:] for own in (is_wanted & ~is_known, is_wanted)
+    )
+    is_unmeasured = (unknown > MOST_UNKNOWN * every) & (unknown >= COMMON * len(ids))
+    unmeasured = tuple(name for name, is_so in zip(others, is_unmeasured, strict=True) if is_so)
+    return Mix(("+".join(own), *others), catches[record], _trips(rows), unmeasured)
 
 
 def listed_codes(listed: Sequence[str], known: Sequence[str], own: Sequence[str], fishery: str) -> list[str]:
@@ -139,12 +120,19 @@ def chosen_species(mix: Mix, listed: Sequence[str] | None) -> list[str]:
     records = dict(zip(mix.species, mix.records_with_each(), strict=True))
     if not records[mix.species[0]]:
         raise EstimationError("There is no positive catch, so no index can be estimated.")
-    common = (name for name in mix.species[1:] if records[name] >= COMMON * len(mix))
+    if unknown := [name for name in listed or () if name in mix.unmeasured]:
+        raise EstimationError(
+            f"in targeting, the size of many catches of {listing(unknown)} is not known, so their shares are not. "
+            "Take them out of `species`."
+        )
+    common = (name for name in mix.species[1:] if records[name] >= COMMON * len(mix) and name not in mix.unmeasured)
     others = [name for name in (common if listed is None else listed) if records[name]]
     if len(others) < FEWEST_OTHERS:
         found = f"only {listing(others)}" if others else "none"
         which = "were caught in 1% of the records" if listed is None else "are in `species` and were caught"
         advice = "Load the catches of every species, or list rarer ones." if listed is None else "List more."
+        if mix.unmeasured:
+            advice += f" The size of many catches of {listing(mix.unmeasured)} is not known, so they cannot serve."
         raise EstimationError(
             f"targeting needs at least {FEWEST_OTHERS} other species that {which}, and there is {found}. {advice}"
         )

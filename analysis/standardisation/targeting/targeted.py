@@ -11,6 +11,7 @@ from analysis.standardisation.censoring.trips import EARLIER
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.records.exclusions import ROW, UNLIKELY_HABITAT, Sample
 from analysis.standardisation.records.reading import core_records, core_rows, leaving_out
+from analysis.standardisation.records.trips import TRIP_COLUMNS
 from analysis.standardisation.settings import POSITION, VESSEL_ATTRIBUTES, Model
 from analysis.standardisation.targeting import reading
 from analysis.standardisation.targeting.clusters import Clusters, find_clusters
@@ -87,7 +88,7 @@ def _rows_of_fishery(table: Any, model: Model) -> tuple[pd.DataFrame, str | None
     if "event_id" in table.columns and (model.censor or list(model.parts) != ["positive"]):
         table = table.order_by("event_id")  # so that each record gets the same random draw every time
     assert model.targeting
-    names = [*model.columns, *model.extras, *reading.TRIP_COLUMNS, "event_id", "record_id", "catch_count"]
+    names = [*model.columns, *model.extras, *TRIP_COLUMNS, "is_core", "event_id", "record_id", "catch_count"]
     names += [*model.censor.columns, EARLIER] if model.censor else []
     return reading.fetched(table, [*names, *VESSEL_ATTRIBUTES, *POSITION, *(model.targeting.species or ())]), fishery
 

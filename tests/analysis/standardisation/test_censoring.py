@@ -16,6 +16,7 @@ from analysis.standardisation.diagnostics.deletion import without_each_vessel
 from analysis.standardisation.fitters.families import CENSORED
 from analysis.standardisation.fitters.families.base import Response
 from analysis.standardisation.methods.model import model_blocks
+from analysis.standardisation.records.trips import trip_numbers
 from analysis.standardisation.records.weights import Weights
 from warehouse import CpueError
 
@@ -212,6 +213,14 @@ def test_a_trip_limit_is_an_upper_bound_on_the_record_that_reaches_it():
     later = ((rows.left <= 0.03) & rows.is_core).sum()
     assert fit.tables["censoring"].after_limit_records.sum() == fit.tables["model_exclusion"].records.sum() == later
     assert not fit.warnings
+
+
+def test_a_trip_runs_into_the_next_year_only_if_its_days_say_so():
+    rows = pd.DataFrame({"trip_id": list("aabb"), "fishing_year": [2001, 2002] * 2})
+    with_days = rows.assign(day_of_fishing_year=[364, 2, 40, 45])
+    with_dates = rows.assign(start_time=["2001-12-30", "2002-01-02", "2001-02-09", "2002-02-14"])
+    assert list(trip_numbers(with_days)) == list(trip_numbers(with_dates)) == [0, 0, 1, 2]
+    assert list(trip_numbers(rows)) == [0, 1, 2, 3]
 
 
 def test_records_whose_earlier_catch_is_unknown_are_left_out_and_counted():

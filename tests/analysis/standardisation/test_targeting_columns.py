@@ -88,6 +88,19 @@ def test_a_warehouse_gives_what_columns_of_catches_do(records, in_warehouse, met
     assert ours.stress_tests.largest_change.notna().all()
 
 
+def test_a_species_whose_catches_are_often_unknown_is_left_out_of_the_mix(in_warehouse):
+    backend, mix = ibis.duckdb.connect(), in_warehouse.get_backend().table("species_mix", database="marts").to_pandas()
+    backend.create_database("marts")
+    is_unknown = (mix.species == "A") & (mix.record_id > 900)
+    backend.create_table("species_mix", mix.assign(catch_kg=mix.catch_kg.mask(is_unknown)), database="marts")
+    table = backend.create_table("fishery_effort", in_warehouse.to_pandas(), database="marts")
+    fit = standardise(table, targeting={"method": "clusters", "number": 2}, **QUICK)
+    assert "A" not in set(fit.tables["targeting_species"].species)
+    assert "targeting_lacks_species" in set(fit.findings.kind)
+    with pytest.raises(CpueError, match="many catches of A is not known"):
+        standardise(table, targeting={"method": "clusters", "species": ["A", "B", "C"]})
+
+
 def test_counts_serve_and_an_unknown_species_is_named(in_warehouse):
     counted = in_warehouse.rename(catch_count="catch_kg").drop("record_id")
     listed = {"method": "clusters", "number": 2, "species": ["a", "HAK", "c"]}

@@ -16,22 +16,28 @@ fisheries as (
     where is_cut
 ),
 
+wanted as (
+    {{ fishery_species() }}
+),
+
+-- A fishery's own codes take one place between them, as they did on the form before their code was split.
 amounts as (
     select
         record_events.fishery,
         record_events.record_id,
-        catches.species,
+        coalesce(wanted.species, catches.species) as species,
         sum(case when fisheries.reads_weight then catches.catch_kg else catches.catch_count end) as amount
     from record_events
     inner join fisheries on record_events.fishery = fisheries.fishery
     inner join catches on record_events.event_id = catches.event_id
+    left join wanted on record_events.fishery = wanted.fishery and catches.species = wanted.species_code
     -- A catch that is given only in the other measure cannot be ranked.
     where
         case
             when fisheries.reads_weight then catches.catch_kg is not null or catches.catch_count is null
             else catches.catch_count is not null or catches.catch_kg is null
         end
-    group by record_events.fishery, record_events.record_id, catches.species
+    group by record_events.fishery, record_events.record_id, coalesce(wanted.species, catches.species)
 ),
 
 ranked as (
@@ -45,7 +51,7 @@ ranked as (
 select
     ranked.fishery,
     ranked.record_id,
-    ranked.species,
+    coalesce(wanted.species_code, ranked.species) as species,
     ranked.species_rank > fisheries.top_species as is_cut,
     case
         when fisheries.has_least_listed and ranked.species_rank = fisheries.top_species and ranked.amount > 0
@@ -53,4 +59,8 @@ select
     end as least_listed_kg
 from ranked
 inner join fisheries on ranked.fishery = fisheries.fishery
+left join wanted
+    on
+        ranked.fishery = wanted.fishery and ranked.species = wanted.species
+        and ranked.species_rank > fisheries.top_species
 where ranked.species_rank >= fisheries.top_species and {{ any_row(source('config', 'fishery'), 'is_cut') }}

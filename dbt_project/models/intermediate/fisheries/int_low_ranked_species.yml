@@ -2,7 +2,8 @@ models:
   - name: int_low_ranked_species
     description: >
       One row per fishery, record and species that takes the last of its `top_species` places, or ranks below that. A
-      catch of unknown size ranks first, and species that tie are in alphabetical order.
+      catch of unknown size ranks first, and species that tie are in alphabetical order. The codes of a
+      fishery's own list share a place, and have a row each if it is cut.
     columns:
       - {name: fishery, description: '{{ doc("fishery") }}'}
       - {name: record_id, description: '{{ doc("record_id") }}'}

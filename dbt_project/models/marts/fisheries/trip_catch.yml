@@ -11,5 +11,6 @@ models:
       - name: earlier_catch_kg
         description: >
           The trip's catch of the fishery's species before this record, estimated, landed or derived as catch_kg is. It
-          is 0 at the start of a trip, and null once any earlier catch is not known, or if the fishery is by number.
+          is 0 at the start of a trip, and null once any earlier catch is not known. It is null throughout if grooming
+          dropped an event of the trip, or if the fishery is by number.
       - {name: earlier_catch_count, description: "The same in numbers of fish, or null if the fishery is by weight."}
