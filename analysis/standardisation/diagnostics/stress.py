@@ -148,7 +148,7 @@ class Stress:
             vessels = self.sample.records.category("vessel_id")
             gone = np.append(vessels.labels.astype(str) == vessel, False)[vessels.codes]
             change = self._without(known.loc[vessel].to_numpy(), gone)
-            remedy = "Look for a change in its gear or its reporting, and give the assessment vessel_cv."
+            remedy = "Look for a change in its gear or its reporting, and give the assessment advised_cv."
             if change and by_records and _is_same_year_and_size(change, by_records):
                 remedy = "One record of that year does as much, so check it first."
             what = "Without vessel ", Vessels([str(vessel)], is_quoted=True), ", which matters most"
