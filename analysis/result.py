@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
+from analysis.acknowledging import CHECKS_ON_AN_INDEX, NOT_DRAWN, acknowledged, not_drawn
 from analysis.kind import Kind
 from warehouse.console import aligned
 from warehouse.errors import CpueError, suggestion
@@ -49,10 +50,11 @@ class Result:
 
     def add_findings(self, findings: Iterable[Finding]) -> None:
         """Attach further findings to the fit, such as those about the survey that it rests on."""
-        for finding in findings:
-            self._findings.append(finding)
-            if finding.is_warning:
-                self.warnings.append(finding.sentence())
+        reasons: Mapping[str, str] = getattr(self._options, "acknowledge", None) or {}
+        added = [acknowledged(finding, reasons) for finding in findings]
+        self.warnings += [finding.sentence() for finding in added if finding.is_warning]
+        drawn = [finding for finding in (*self._findings, *added) if finding.kind != NOT_DRAWN]
+        self._findings = [*drawn, *not_drawn(reasons, {finding.kind for finding in drawn} | CHECKS_ON_AN_INDEX)]
 
     @property
     def findings(self) -> pd.DataFrame:
@@ -100,6 +102,8 @@ class Result:
 
     def _display(self) -> list[pd.DataFrame]:
         shown = [self._frames[table].drop(columns=list(hidden)) for table, (_, hidden) in self._kind.shown.items()]
+        # Random terms can make an r² negative, and it is then no share of anything.
+        shown = [own.assign(r2_pct=own.r2_pct.mask(own.r2_pct < 0)) if "r2_pct" in own else own for own in shown]
         frames = [frame.dropna(axis="columns", how="all") for frame in shown]
         return [frame for frame in frames if len(frame)]
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import duckdb
 
-from warehouse.console import say, step
+from warehouse.console import say, step, taking_notes
 from warehouse.errors import CpueError, WarehouseError
 from warehouse.paths import ProjectPaths
 from warehouse.store.database import Held, connect
@@ -129,33 +129,37 @@ class Project:
             write_demo(self._paths)
         return self.run()
 
-    def refresh(self, full: bool = False) -> bool:
+    def refresh(self, full: bool = False, *, notes: bool = False) -> bool:
         """Load changed sources, then build and test the marts. Returns whether anything had changed.
 
-        `full` builds every dbt model, and not only those that follow a change.
+        `full` builds every dbt model, and not only those that follow a change. `notes` prints the notes too.
         """
         from analysis.pipeline.staleness import update_statuses
 
         plan = self._plan()
-        with self._changing():
+        with self._changing(), taking_notes(notes):
             if not (has_changed := self._refresh(plan, for_fitting=False, in_full=full)):
                 say("Sources, grooming, fisheries and surveys have not changed: dbt was not started.")
+                self._recall_notes(notes, [None])
             update_statuses(plan)
         return has_changed
 
-    def fit(self, names: str | Sequence[str] = ()) -> Outcome:
-        """Fit the analyses named, after any that they need. With no names, fit all that are not current."""
+    def fit(self, names: str | Sequence[str] = (), *, notes: bool = False) -> Outcome:
+        """Fit the analyses named, after any that they need. With no names, fit all that are not current.
+
+        `notes` prints their notes too.
+        """
         from warehouse.load.inventory import source_files
         from warehouse.staleness import outdated
 
         plan = self._plan()
-        with self._changing():
+        with self._changing(), taking_notes(notes):
             connect(self._paths.database).close()
             if outdated(self._paths, plan.settings, source_files(self._paths, plan.settings.source)):
                 raise WarehouseError(
                     "Sources or settings have changed since the last refresh. Run `cpue refresh` first."
                 )
-            return self._fit(plan, _listed(names))
+            return self._fit(plan, _listed(names), notes)
 
     def report(self, format: Literal["html", "docx"] = "html") -> Path:
         """Write the report from what the warehouse holds, and return its path. `docx` writes the HTML file too.
@@ -174,20 +178,25 @@ class Project:
             self._report(plan, format, announce_lag(plan) if plan else None)
         return self._paths.output / f"report.{format}"
 
-    def run(self) -> Outcome:
-        """Refresh, fit and report, skipping whatever is current. The report is `output/report.html`."""
+    def run(self, *, notes: bool = False) -> Outcome:
+        """Refresh, fit and report, skipping whatever is current. The report is `output/report.html`.
+
+        `notes` prints the notes too.
+        """
         from warehouse.staleness import is_run_current, record_run
 
         plan = self._plan()
-        with self._changing():
+        with self._changing(), taking_notes(notes):
             has_changed = self._refresh(plan, for_fitting=True)
             fingerprint = plan.run_fingerprint()
             if not has_changed and is_run_current(self._paths, fingerprint):
                 say("Nothing has changed: dbt was not started, and every result is current.")
+                self._recall_notes(notes, [None, *plan.analyses])
                 return Outcome(True, dict.fromkeys(plan.analyses, "current"))
             if not has_changed:
                 say("Sources, grooming, fisheries and surveys have not changed: dbt was not started.")
-            outcome = self._fit(plan, [])
+                self._recall_notes(notes, [None])
+            outcome = self._fit(plan, [], notes)
             outputs = self._report(plan, "html")
             if outcome.succeeded:
                 record_run(self._paths, fingerprint, outputs)
@@ -338,7 +347,14 @@ class Project:
             self._show_refresh()
         return has_changed
 
-    def _fit(self, plan: "Plan", names: Sequence[str]) -> Outcome:
+    def _recall_notes(self, are_wanted: bool, analyses: Sequence[str | None]) -> None:
+        """Print the stored notes of work that was skipped. None stands for the refresh."""
+        from analysis.pipeline.notes import recall_notes
+
+        if are_wanted:
+            recall_notes(self._paths, analyses)
+
+    def _fit(self, plan: "Plan", names: Sequence[str], notes: bool) -> Outcome:
         from analysis.pipeline import fitting
 
         with closing(Held(self._paths.database)) as held:
@@ -346,6 +362,7 @@ class Project:
             are_checked = fitting.check_models(plan, held)
             fitted = [name for name, state in states.items() if state == "fitted"]
             headlines = fitting.headlines(plan, held, fitted)
+        self._recall_notes(notes, [name for name, state in states.items() if state == "current"])
         succeeded = are_checked and len(headlines) == len(fitted) and {"failed", "skipped"}.isdisjoint(states.values())
         outcome = Outcome(succeeded, states, headlines)
         self._show_fits(outcome)

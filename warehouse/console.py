@@ -8,6 +8,7 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import TYPE_CHECKING, TextIO
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 MOST_DRAWN_CELLS = 2000  # rich is slow by the cell, so a larger table is printed plainly
 
 _line: "StepLine | None" = None  # of the step that a terminal is showing
+_notes: "Notes | None" = None  # of the command that is running
 
 
 def prepare_streams() -> None:
@@ -55,6 +57,35 @@ def say(message: str) -> None:
 
 def warn(message: str) -> None:
     say(f"Warning: {message}")
+
+
+@dataclass
+class Notes:
+    """What a command found that cannot move an index."""
+
+    are_shown: bool
+    messages: set[str] = field(default_factory=set)
+
+
+def remark(message: str) -> None:
+    """A note. A command gives each once, and only if it was asked to."""
+    if _notes is None or (_notes.are_shown and message not in _notes.messages):
+        say(f"Note: {message}")
+    if _notes is not None:
+        _notes.messages.add(message)
+
+
+@contextmanager
+def taking_notes(are_shown: bool) -> Iterator[None]:
+    """Notes that are made in the block are printed, or else counted at its end."""
+    global _notes
+    notes = _notes = Notes(are_shown)
+    try:
+        yield
+    finally:
+        _notes = None
+    if notes.messages and not are_shown:
+        say(f"{counted(len(notes.messages), 'note')} for the record: see --notes.")
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from warehouse.console import printable
+from warehouse.console import printable, remark, warn
 from warehouse.errors import listing
 
 # serious: the index may mislead. caution: read it with care. note: for the record, and not a warning.
@@ -125,6 +125,7 @@ class Finding:
     fishery: str | None = None  # for a finding about a fishery's data, which goes with each of its models
     largest_change: float | None = None  # of the index in any year, as a share
     trend_change: float | None = None
+    acknowledged: str | None = None  # the analyst's reason for accepting it, which makes it a note
 
     @property
     def is_warning(self) -> bool:
@@ -135,6 +136,11 @@ class Finding:
         """Where it acts: the years that its text names."""
         return sorted({int(year) for piece in self.text if isinstance(piece, Years) for year in piece.years})
 
+    @property
+    def columns(self) -> list[str]:
+        """Those that its text names."""
+        return [name for piece in self.text if isinstance(piece, Columns) for name in piece.names]
+
     def message(self, audience: Audience = ANALYST) -> str:
         return written(self.text, audience)
 
@@ -142,12 +148,18 @@ class Finding:
         """The message, and then the remedy."""
         return f"{self.message(audience)} {self.remedy}".rstrip()
 
+    def announce(self, heading: str = "") -> None:
+        """Print it as a warning, or hand it to the command's notes."""
+        words = f"{self.message()} Acknowledged: {self.acknowledged}" if self.acknowledged else self.sentence()
+        (warn if self.is_warning else remark)(heading + words)
+
     def prefixed(self, *text: Piece) -> "Finding":
         return replace(self, text=(*text, *self.text))
 
     def fixed_for(self, audience: Audience) -> "Finding":
-        """With its words fixed as that audience reads them. Only its years can still be respelt."""
-        pieces = (piece if isinstance(piece, str | Years) else piece.written(audience) for piece in self.text)
+        """With its words fixed as that audience reads them. Only its years and columns can still be respelt."""
+        kept = (str, Years, Columns)
+        pieces = (piece if isinstance(piece, kept) else piece.written(audience) for piece in self.text)
         return replace(self, text=tuple(pieces))
 
 

@@ -73,6 +73,7 @@ def standardise(
     diagnostics: bool | None = None,
     folds: int | None = None,
     beside: Names = (),
+    acknowledge: Mapping[str, str] | None = None,
     relationship: str = "",
     seed: int = 1,
 ) -> Standardisation:

@@ -13,7 +13,7 @@ from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit, recipe, write_statuses
 from analysis.stored import Reader
 from analysis.trust.checks import write_trust_checks
-from warehouse.console import counted, say, step, warn
+from warehouse.console import counted, say, step
 from warehouse.errors import CpueError, WarehouseError
 from warehouse.findings import ANALYST, Finding
 from warehouse.settings import Analysis
@@ -32,13 +32,13 @@ def _fit(plan: Plan, held: Held, analysis: Analysis) -> None:
 
 
 def print_warnings(name: str, findings: Sequence[Finding]) -> None:
-    """Print an analysis's warnings. Cautions about its fishery are only counted, since the refresh printed them."""
+    """Announce an analysis's findings. Cautions about its fishery are only counted, as the refresh printed them."""
     of_data = 0
     for finding in findings:
         if finding.fishery and finding.severity == "caution":
             of_data += 1
-        elif finding.is_warning:
-            warn(f"{name}: {finding.sentence()}")
+        else:
+            finding.announce(f"{name}: ")
     if of_data:
         say(f"  It carries {counted(of_data, 'caution')} about its data: see the report, or results.finding.")
 

@@ -23,6 +23,8 @@ Node = dict[str, Any]  # a block as plain values
 
 def _marked(block: Tabulation) -> Sequence[bool]:
     """For each row, whether to draw the eye to it: by default, a check that failed or a test that warns."""
+    if block.marked:
+        return block.marked
     for column, is_bad in (("is_ok", False), ("is_warning", True)):
         if column in block.frame:
             return block.frame[column].isin([is_bad]).tolist()

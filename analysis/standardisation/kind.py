@@ -29,7 +29,8 @@ def _headline(frames: Frames, audience: Audience) -> str:
     lines = [f"The index goes from {start} to {end}, on {index.records.sum():,} records."]
     for part in frames(tables.SUMMARY).itertuples():
         terms = [term for term in steps.term[steps.part == part.part] if not is_time_text(term)]
-        lines.append(f"{part.family}: r² {part.r2_pct:.1f}%, terms = {json.dumps(terms, ensure_ascii=False)}")
+        r2 = f"r² {part.r2_pct:.1f}%, " if part.r2_pct >= 0 else ""  # random terms can make it negative
+        lines.append(f"{part.family}: {r2}terms = {json.dumps(terms, ensure_ascii=False)}")
     return "\n".join(lines)
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
+from analysis.acknowledging import checked_reasons
 from analysis.standardisation.censoring.settings import CENSORED_FAMILIES, Censor
 from analysis.standardisation.targeting.settings import COMPONENTS, MADE_BY, TACTIC, Targeting, check_no_clash
 from analysis.standardisation.terms import YEAR, Term, crossing, is_label, parse_random, parse_term
@@ -185,6 +186,9 @@ class Model(Section):
     )
     folds: int | None = Field(None, ge=2, le=100, description="Score the model's predictions in this many folds.")
     beside: Names = Field([], description="Loaded series to draw with the index, such as last year's.")
+    acknowledge: dict[str, str] | None = Field(
+        None, description="Kinds of finding that you accept, each with your reason. They become notes in the report."
+    )
     relationship: str = Field(
         "",
         exclude=True,
@@ -235,6 +239,11 @@ class Model(Section):
         if not isinstance(terms, list) or not all(isinstance(term, str) for term in terms):
             raise ValueError(f"should be a list of terms in quotes, not {terms!r}.")
         return terms
+
+    @field_validator("acknowledge", mode="before")
+    @classmethod
+    def _kinds_and_reasons(cls, reasons: Any) -> dict[str, str] | None:
+        return None if reasons is None else checked_reasons(reasons)
 
     @field_validator("weights")
     @classmethod

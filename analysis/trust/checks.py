@@ -13,6 +13,7 @@ from duckdb import DuckDBPyConnection
 
 from analysis.series_names import level_series
 from analysis.stored import Reader
+from analysis.trust.allowances import Allowances
 from analysis.trust.tables import TRUST_CHECK
 from warehouse.build.config_tables import cuts_to_top_species
 from warehouse.checks.catch_measures import counted_fisheries
@@ -199,8 +200,8 @@ CHECKS = {
 OF_SURVEYS = ("years", "records", "largest_jump", "survey_agreement")  # the others are about a fleet
 
 
-def _outcome(check: Check, evidence: Evidence) -> dict[str, object]:
-    """The columns of results.trust_check that say what a check found."""
+def _outcome(check: Check, evidence: Evidence, allowance: str = "") -> dict[str, object]:
+    """The columns of results.trust_check that say what a check found. An `allowance` says why no limit applies."""
     value = float(check.measure(evidence))
     if np.isnan(value):
         is_counted = check.needs == "landings" and evidence.fishery in counted_fisheries(evidence.reader.con)
@@ -209,6 +210,9 @@ def _outcome(check: Check, evidence: Evidence) -> dict[str, object]:
     fleet = "core fleet" if evidence.of_fishery("fishery_summary").vessels.any() else "fishery"
     sentence = check.sentence.format(format(value, check.style), fleet=fleet)
     is_ok = value >= check.limit if check.limit_is == "minimum" else value <= check.limit
+    if allowance and not is_ok:
+        explanation = f"{sentence}. No limit applies, since {allowance}."
+        return {"value": value, "is_ok": True, "limit_value": None, "explanation": explanation}
     explanation = f"{sentence}, against a {check.limit_is} of {check.limit:{check.style}}."
     return {"value": value, "is_ok": is_ok, "explanation": explanation}
 
@@ -225,10 +229,11 @@ def write_trust_checks(con: DuckDBPyConnection) -> dict[tuple[str, str], Excepti
         index = reader.read("results.cpue_index", analysis=model)
         fishery, survey = (min(index[column].dropna(), default=None) for column in ("fishery", "survey"))
         evidence = Evidence(reader, model, fishery, survey)
+        allowances = Allowances.of(reader, model)
         for name in OF_SURVEYS if survey else CHECKS:
             check = CHECKS[name]
             try:
-                outcome = _outcome(check, evidence)
+                outcome = _outcome(check, evidence, allowances.for_check(name))
             except Exception as error:
                 outcome = {"explanation": "Not measured: an unexpected error stopped it."}
                 errors[model, name] = error

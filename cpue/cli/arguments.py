@@ -40,7 +40,9 @@ def parser() -> argparse.ArgumentParser:
     report.add_argument(
         "--format", choices=["html", "docx"], default="html", help="docx also writes output/report.docx, for Word"
     )
-    command("run", "refresh, fit and report, skipping what is current")
+    run = command("run", "refresh, fit and report, skipping what is current")
+    for sub in (refresh, fit, run):
+        sub.add_argument("--notes", action="store_true", help="also print the findings that are not warnings")
     query = command("query", "run read-only SQL or a saved query; with neither, list the saved queries")
     query.add_argument("sql", nargs="?", metavar="SQL_OR_NAME")
     query.add_argument("--format", choices=["table", "csv", "json"], default="table", help="csv and json are exact")

@@ -23,7 +23,7 @@ FINDING = declare(
     years=("integers", "The years in which it acts, if they are known."),
     largest_change=("number", "The largest change of the index in any year, as a share, if it is known."),
     trend_change=("number", "The change in the index's trend, as a share, if it is known."),
-    acknowledged=("text", "Reserved for the analyst's reason for accepting it. Always null."),
+    acknowledged=("text", "The analyst's reason for accepting it, from `acknowledge`. It is then a note."),
     pieces=("text", "The message's words, years, columns and vessels as JSON, from which the report writes its own."),
 )
 SENTENCE = declare(
@@ -63,7 +63,7 @@ def finding_rows(findings: Iterable[Finding], labels: dict[str, str]) -> list[di
             "years": finding.years or None,
             "largest_change": finding.largest_change,
             "trend_change": finding.trend_change,
-            "acknowledged": None,
+            "acknowledged": finding.acknowledged,
             "pieces": text_to_json(finding.text),
         }
         for position, finding in enumerate(findings, 1)
@@ -82,7 +82,7 @@ def read_findings(con: DuckDBPyConnection, analysis: str | None) -> list[Finding
     if not existing_columns(con, FINDING.schema, FINDING.name):
         return []
     rows = con.execute(
-        "select kind, severity, pieces, coalesce(remedy, ''), fishery, largest_change, trend_change "
+        "select kind, severity, pieces, coalesce(remedy, ''), fishery, largest_change, trend_change, acknowledged "
         f"from {FINDING.sql} where analysis is not distinct from ? order by position",
         [analysis],
     )

@@ -94,6 +94,14 @@ def _unstandardised(frames: ModelFrames, supports: dict[str, Support]) -> ModelF
     return {tables.UNSTANDARDISED: plain, tables.STEP_INDEX: steps}
 
 
+def _stress_indices(frames: ModelFrames, supports: dict[str, Support]) -> pd.DataFrame:
+    """With few terms, the index of the mean catches is close to the arithmetic mean, so it is screened as that is."""
+    indices = frames[tables.STRESS_INDEX].copy()
+    if len(rows := indices[indices.test == "mean catches"]):
+        indices.loc[rows.index, "value"] = _plain_rates(rows, supports["positive"].years(), is_sum=True)
+    return indices
+
+
 def _relative_lengths(lengths: pd.DataFrame, support: Support) -> pd.DataFrame:
     if len(lengths):
         lengths = lengths[support.open_lengths(lengths.measure.iloc[0], lengths["length"])]
@@ -163,7 +171,7 @@ def screen_model(frames: ModelFrames, supports: dict[str, Support]) -> ModelFram
     widest = supports.get("binomial") or next(iter(supports.values()))
     screened[tables.TOW_LENGTH] = _relative_lengths(frames[tables.TOW_LENGTH], widest)
     # A variant differs from the index by one vessel or a few records, whose rates an exact difference would give.
-    screened[tables.STRESS_INDEX] = frames[tables.STRESS_INDEX].round({"value": 2})
+    screened[tables.STRESS_INDEX] = _stress_indices(frames, supports).round({"value": 2})
     screened[tables.STRESS_TEST] = frames[tables.STRESS_TEST].round({"largest_change": 2, "trend_change": 2})
     shown, groups = screened[tables.TERM_EFFECT][["part", "term", "level"]], frames[tables.AREA_GROUP]
     screened[tables.AREA_GROUP] = groups.merge(shown) if len(groups) else groups

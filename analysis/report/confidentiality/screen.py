@@ -151,6 +151,8 @@ class Screen:
         for check in each_row(checks[checks.check_name.isin(SHARES_OF_CATCH) & checks.value.notna()]):
             verdict = "meets" if check.is_ok else "does not meet"
             words = f"{SHARES_OF_CATCH[check.check_name]} {verdict} the {check.limit_is} of {check.limit_value:.0%}."
+            if pd.isna(check.limit_value):
+                words = f"{SHARES_OF_CATCH[check.check_name]} has no limit, since the model allows for it."
             checks.loc[check.Index, "value"] = np.nan
             checks.loc[check.Index, "explanation"] = f"{words} Its value is withheld."
         return checks

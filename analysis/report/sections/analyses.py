@@ -21,6 +21,7 @@ from analysis.pipeline.kinds import KINDS
 from analysis.proportionality.tables import CV_SENSITIVITY, ESTIMATE
 from analysis.report.calendars import Calendars
 from analysis.report.cells import PARAMETERS
+from analysis.report.confidentiality.bounds import with_private_bounds, without_bounds
 from analysis.report.confidentiality.level_series import LevelScreen
 from analysis.report.confidentiality.model_screen import levels_withheld
 from analysis.report.confidentiality.names import labels_in_warnings, with_labels
@@ -55,6 +56,7 @@ class Stored:
     areas: Areas = field(default_factory=Areas)  # for its maps
     is_screened: bool = False  # for confidentiality
     labels: dict[str, str] = field(default_factory=dict)  # to stand for the names of files and rules in its warnings
+    notes: list[Finding] = field(default_factory=list)  # its other findings, among them those that are acknowledged
 
     def _of_index(self, column: str) -> str:
         index = self.frames.get(tables.CPUE_INDEX)
@@ -100,10 +102,13 @@ class Stored:
 
     @property
     def warnings(self) -> list[str]:
-        """The sentences of its findings. Any that nothing could take vessels' ids out of are only counted."""
-        shown = [finding for finding in self.findings if not (self.is_screened and finding.kind == UNCLASSIFIED)]
+        return self.sentences(self.findings)
+
+    def sentences(self, findings: list[Finding]) -> list[str]:
+        """Those of some of its findings. Any that nothing could take vessels' ids out of are only counted."""
+        shown = [finding for finding in findings if not (self.is_screened and finding.kind == UNCLASSIFIED)]
         sentences = [finding.sentence(self.wording) for finding in shown]
-        if withheld := len(self.findings) - len(shown):
+        if withheld := len(findings) - len(shown):
             sentences.append(
                 f"This report withholds {counted(withheld, 'warning')} that may name vessels, and that an earlier "
                 "release or another program stored as plain text. Read the warnings in results.run, or fit the model "
@@ -128,8 +133,15 @@ class Stored:
             if has_one_part and "part" in table.names:
                 hidden = (*hidden, "part")
             if "event_id" not in table.names:
-                found.append(Tabulation(table.name, self.frames[table], caption, hidden))
+                found.append(Tabulation(table.name, self.frames[table], caption, hidden, marked=self._marked(table)))
         return found
+
+    def _marked(self, table: Table) -> list[bool]:
+        """A failed check of a fit draws the eye unless it is only a note. Other tables are marked in the usual way."""
+        if table is not tables.CHECK:
+            return []
+        rows, noted = self.frames[table], {own.kind for own in self.notes} - {own.kind for own in self.findings}
+        return (rows.is_ok.isin([False]) & ~rows.check_name.isin(noted)).tolist()
 
     def section(self) -> Section:
         warnings = Items(self.warnings, "warning")
@@ -145,6 +157,12 @@ def _has_surface(frames: Mapping[Table, pd.DataFrame]) -> bool:
     return tables.TERM_EFFECT in frames and bool(frames[tables.TERM_EFFECT].y.notna().any())
 
 
+def _without_acknowledged(tests: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """The stress tests, of which one whose finding is acknowledged is no longer shown as a warning."""
+    sentences = {finding.sentence() for finding in findings if finding.acknowledged}
+    return tests.assign(is_warning=tests.is_warning & ~tests.explanation.isin(sentences)) if sentences else tests
+
+
 def _read(reader: Reader, screen: Screen, levels: LevelScreen, name: str, standing: Standing) -> Stored:
     if standing.run_id is None or standing.status in ("failed", "skipped"):
         return Stored(name, standing, {}, [])
@@ -152,9 +170,15 @@ def _read(reader: Reader, screen: Screen, levels: LevelScreen, name: str, standi
     sentences = frames.pop(SENTENCE, pd.DataFrame())  # it names vessels, and is no table of the report
     pieces = {row.sentence: text_from_json(row.pieces) for row in each_row(sentences)}
     wording = Wording(column_words=term_words if standing.kind == "model" else _parameter_words, pieces=pieces)
-    findings = [finding for finding in stored_findings(reader.con, name) if finding.is_warning]
+    every = stored_findings(reader.con, name)
+    if standing.kind == "model":
+        frames[tables.STRESS_TEST] = _without_acknowledged(frames[tables.STRESS_TEST], every)
+    if screen.report.confidential:
+        pieces, every = with_private_bounds(pieces, every), without_bounds(every)
+    findings, notes = [own for own in every if own.is_warning], [own for own in every if not own.is_warning]
     (run,) = reader.rows("results.run", run_id=standing.run_id)
-    whole = Stored(name, standing, frames, findings, settings=json.loads(run["settings"] or "{}"), wording=wording)
+    settings = json.loads(run["settings"] or "{}")
+    whole = Stored(name, standing, frames, findings, settings=settings, wording=wording, notes=notes)
     if len(frames.get(tables.AREA_INDEX, ())) or _has_surface(frames):  # only these have maps
         whole = replace(whole, areas=Areas.read(reader))
     if standing.kind != "model":

@@ -30,7 +30,7 @@ from analysis.report.sections.headers import fishery_headers, survey_headers
 from analysis.report.sections.methods.section import methods
 from analysis.report.sections.model_fit import fit_blocks
 from analysis.report.sections.side_by_side import side_by_side
-from analysis.report.sections.summary.concerns import in_full
+from analysis.report.sections.summary.concerns import in_full, reasons_of
 from analysis.report.sections.summary.section import summary
 from analysis.report.sections.survey_model import biomass_blocks
 from analysis.standardisation import tables
@@ -63,9 +63,11 @@ class Contents:
     def _check_table(self, model: Stored, part: str) -> Tabulation:
         checks = self._evidence[model.name].checks.query("part == @part")
         result = checks.is_ok.map({True: "within limit", False: "OUTSIDE LIMIT"}).fillna("not measured")
+        result = result.mask(checks.limit_value.isna(), "allowed for")
         table = checks.drop(columns=["part", "is_ok"]).assign(result=result)
         caption, hidden = "Checks, after Dunn et al. (2000), Table 5.", ("value", "limit_value", "limit_is")
-        return Tabulation(f"checks_{part}", table, caption, hidden, marked=checks.is_ok.isin([False]).tolist())
+        is_marked = checks.is_ok.isin([False]) & ~checks.check_name.isin(list(reasons_of(model)))
+        return Tabulation(f"checks_{part}", table, caption, hidden, marked=is_marked.tolist())
 
     def _opening(self, model: Stored) -> Iterator[Block]:
         yield from model.banner
@@ -75,10 +77,7 @@ class Contents:
         yield model.charts[0]
         if not model.survey:
             yield Text(cv_advice(model.frames[tables.CPUE_INDEX], model.frames[tables.SHARED_ERROR], model.wording))
-        if concerns := in_full(self._evidence[model.name]):
-            yield from (Text("Be wary of:"), Items(concerns, "warning"))
-        else:
-            yield Text("No check is outside its limit.")
+        yield from in_full(self._evidence[model.name])
 
     def _relationship(self, model: Stored) -> Iterator[Block]:
         words = self._relationships.get(model.name)

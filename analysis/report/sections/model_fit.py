@@ -27,6 +27,10 @@ TOPICS = {
     "Residuals": ("residual", "random_effects", "implied_", "distributions", "tow_length"),
     "Checks of the fit": ("predictive_score", "model_check", "checks_"),
 }
+NEGATIVE_R2 = (
+    "Here r² is measured from a model that has only the random terms. It is negative where a fixed term takes over "
+    "what they had explained, and does not mean that the model fits badly."
+)
 
 
 def _topic(block: Tabulation | Chart) -> str:
@@ -42,7 +46,8 @@ def _parts(model: Stored) -> Iterator[Text]:
         random = [term_words(term) for term in components.term[components.part == part.part] if term != "residual"]
         if part.part in set(model.frames[tables.SPATIAL_SUMMARY].part):
             random.append("spatial fields")
-        text = f"{sentence_case(PARTS[part.part])}: {family_words(part.family)}, with an r² of {part.r2_pct:.1f}%."
+        r2 = f", with an r² of {part.r2_pct:.1f}%" if part.r2_pct >= 0 else ""
+        text = f"{sentence_case(PARTS[part.part])}: {family_words(part.family)}{r2}."
         text += f" Terms: {', '.join(fixed)}."
         yield Text(f"{text} Random terms: {', '.join(random)}." if random else text)
 
@@ -65,6 +70,8 @@ def _notes(model: Stored) -> Iterator[tuple[str, str]]:
     if (model.frames[tables.STEP].edf < -0.01).any():
         negative = "Effective d.f. are negative where a term takes over from a random term or a smooth."
         yield "Terms and their effects", negative
+    if len(model.frames[tables.VARIANCE_COMPONENT]) and (model.frames[tables.STEP].r2_pct < 0).any():
+        yield "Terms and their effects", NEGATIVE_R2
     if model.is_screened and len(model.frames[tables.VESSEL_POWER]):
         yield "Terms and their effects", POWER_ROUNDED
 

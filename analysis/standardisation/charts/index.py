@@ -19,7 +19,8 @@ from warehouse.store.schema import Table
 RELATIVE = "Relative CPUE (geometric mean 1)"
 MOST_STRATA = 12
 STRESS_STYLES = [(colour, line) for line in ("--", "-.", ":") for colour in (ORANGE, GREEN, "#cc79a7", "#000000")]
-FEWEST_NAMED = 3  # stress tests in the legend
+FEWEST_NAMED, MOST_NAMED = 3, 6  # stress tests in the legend
+HEADROOM = 2.5  # a stress test may run off the figure above this many times the highest value of the index
 
 
 def _index(index: pd.DataFrame, plain: pd.DataFrame, figure: Figure) -> None:
@@ -98,21 +99,22 @@ def _distributions(rows: pd.DataFrame, figure: Figure) -> None:
 
 
 def _stress(index: pd.DataFrame, tests: pd.DataFrame, variants: pd.DataFrame, figure: Figure) -> None:
-    """Draw the index under each stress test. The legend names every warning, and the tests that move it most."""
+    """Draw the index under each stress test. The legend names the first warnings, and the tests that move it most."""
     axes, index = figure.subplots(), every_year(index)
     axes.fill_between(index.index, index.lower_95, index.upper_95, color=BLUE, alpha=0.15, linewidth=0)
     ranked = tests.assign(size=tests.largest_change.abs()).dropna(subset="size")
-    ranked = ranked[~ranked.test.map(is_creep).astype(bool)].sort_values(["is_warning", "size"], ascending=False)
-    named = dict(zip(ranked.test.head(max(FEWEST_NAMED, int(ranked.is_warning.sum()))), STRESS_STYLES, strict=False))
+    ranked = ranked[~ranked.test.map(is_creep).astype(bool)]
+    warned = list(ranked.test[ranked.is_warning.astype(bool)])  # with the likeliest cause first
+    in_order = list(dict.fromkeys([*warned, *ranked.sort_values("size", ascending=False).test]))
+    named = dict(zip(in_order[: min(max(FEWEST_NAMED, len(warned)), MOST_NAMED)], STRESS_STYLES, strict=False))
     lines = {test: every_year(rows).value for test, rows in variants.groupby("test", sort=False)}
     axes.plot(index.value, "o-", color=BLUE, markersize=3.5, label="The index, with 95% interval", zorder=3)
-    warned = set(ranked.test[ranked.is_warning.astype(bool)])
     for test, (colour, style) in named.items():
         label = sentence_case(stress_words(test)) + (" (warning)" if test in warned else "")
         axes.plot(lines.pop(test), color=colour, linestyle=style, linewidth=1.3, label=label, zorder=4)
     for line in lines.values():
-        axes.plot(line, color=GREY, linewidth=0.6, label="Other tests, and creep")
-    axes.set(ylabel=RELATIVE, ylim=(0, None))
+        axes.plot(line, color=GREY, linewidth=0.6, alpha=0.6, label="Other tests, and creep")
+    axes.set(ylabel=RELATIVE, ylim=(0, min(axes.get_ylim()[1], HEADROOM * index.value.max())))
     year_axis(axes)
 
 
@@ -151,7 +153,9 @@ def charts(frames: Frames) -> Iterator[Chart]:
     yield from split.charts(frames)
     if len(tests := frames(tables.STRESS_TEST)):
         draw = partial(_stress, frames(tables.CPUE_INDEX), tests, frames(tables.STRESS_INDEX))
-        yield Chart("stress", "The index under each stress test. Warnings and the largest changes are named.", draw)
+        yield Chart(
+            "stress", "The index under each stress test. The first warnings and largest changes are named.", draw
+        )
     yield from targeting.charts(frames)
     yield from censoring.charts(frames(tables.CENSORING))
     yield from space.charts(frames)

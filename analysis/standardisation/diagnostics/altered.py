@@ -10,9 +10,10 @@ from analysis.standardisation.indices.part import Part
 from analysis.standardisation.settings import ALTERED, Model, PartTerms
 from warehouse.console import counted
 from warehouse.errors import EstimationError, listing
-from warehouse.findings import Columns, Finding, Private, Text, Years, caution, listed, serious
+from warehouse.findings import Columns, Finding, Private, Text, Years, caution, listed, note, serious
 from warehouse.settings.grooming import Rules, switching_off
 
+SLIGHT = np.log(1.05)  # a smaller change in every year is only a note
 # Fits a model to the records whose altered_by_grooming is none of these.
 Refit = Callable[[Model, list[str]], Sequence[Part]]
 
@@ -37,8 +38,8 @@ def _log_index(parts: Sequence[Part]) -> pd.Series:
     return pd.concat(by_part, axis=1).dropna().sum(axis=1)
 
 
-def _effect(parts: Sequence[Part], refitted: Sequence[Part]) -> tuple[Text, float]:
-    """What the refit changes, in words, and its largest change. Both indices are scaled to the years they share."""
+def _effect(parts: Sequence[Part], refitted: Sequence[Part]) -> tuple[Text, float, bool]:
+    """What the refit changes, in words; its largest change, over the years in common; and whether it loses any."""
     change = _log_index(refitted) - _log_index(parts)
     lost, change = change.index[change.isna()], change.dropna()
     change = np.expm1(change - change.mean())
@@ -48,7 +49,7 @@ def _effect(parts: Sequence[Part], refitted: Sequence[Part]) -> tuple[Text, floa
         text = ("Without them the index changes by less than 0.1% in every year",)
     if len(lost):
         text += (", and has no value for ", Years(lost.tolist(), most=40))
-    return text, float(change[year])
+    return text, float(change[year]), len(lost) > 0
 
 
 def altered_effort(model: Model, parts: Sequence[Part], refit: Refit) -> Iterator[Finding]:
@@ -60,13 +61,14 @@ def altered_effort(model: Model, parts: Sequence[Part], refit: Refit) -> Iterato
     by_year = counts[counts[ALTERED].isin(by_label)].groupby("fishing_year").records.sum()
     rules = sorted({rule for rules in by_label.values() for rule in rules})
     try:
-        effect, largest = _effect(parts, refit(_held_fixed(model, parts), list(by_label)))
+        effect, largest, loses_years = _effect(parts, refit(_held_fixed(model, parts), list(by_label)))
     except EstimationError:
-        effect, largest = ("Without them the model cannot be fitted",), None
+        effect, largest, loses_years = ("Without them the model cannot be fitted",), None, True
     remedy = switching_off(rules)
     if "out_of_range" in rules:
         remedy = f"add a [[grooming.range]] that allows them, or {remedy}"
-    yield (serious if largest is None or abs(np.log1p(largest)) > LARGE_IN_A_YEAR else caution)(
+    size = np.inf if largest is None else abs(np.log1p(largest))
+    yield (serious if size > LARGE_IN_A_YEAR else caution if size > SLIGHT or loses_years else note)(
         "altered_effort",
         "Grooming (",
         Private(listing(rules), listing(rule if rule in Rules.model_fields else "an own rule" for rule in rules)),

@@ -15,14 +15,14 @@ from analysis.standardisation.fitters.rare_zeros import lacks_zeros
 from analysis.standardisation.fitters.stepwise import ALIASED_NOTE, LIKE_YEAR_NOTE
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.settings import TWEEDIE_POWERS, Model
-from analysis.standardisation.terms import YEAR, Term
+from analysis.standardisation.terms import VESSEL, YEAR, Term
 from warehouse.console import counted
 from warehouse.findings import Columns, Finding, Text, Years, caution, listed, note, serious, written
 
 THIN_RECORDS, THIN_VESSELS = 30, 3
 LARGEST_SHARE = 0.25  # of the Pearson dispersion, from one record
 OF_VARIANCES = ("variances_at_zero", "field_variance", "field_range")
-# The checks whose failure means that the index may mislead. Any other that fails is a caution.
+# The checks whose failure means that the index may mislead. Any other is a caution, unless it is harmless.
 SERIOUS = {
     *("confounding", "near_confounding", "void_errors", "fleet_connectivity"),
     *("cyclic_period", "habitat", "mesh_spacing", "unfished_share"),
@@ -41,6 +41,7 @@ class Check:
     change: Change | None = None  # in the index, where the check measures one
     part: str | None = None  # None for a check of the whole index
     levels: str | None = None  # those concerned, which may be vessels
+    is_harmless: bool = False  # whether a failure cannot move the index, and so is only a note
 
     @property
     def text(self) -> Text:
@@ -62,13 +63,20 @@ def check_rows(checks: Iterable[Check]) -> pd.DataFrame:
     )
 
 
-def check_findings(checks: Iterable[Check], has_several_parts: bool) -> Iterator[Finding]:
-    """A warning for each check that failed, and a note if rare zeros were fitted with a penalty."""
+def check_findings(checks: Sequence[Check], has_several_parts: bool) -> Iterator[Finding]:
+    """A finding for each check that failed, and a note if rare zeros were fitted with a penalty.
+
+    What both parts of a delta model find alike is given once.
+    """
+    alike: dict[tuple[str, str, str, bool], list[Check]] = {}
     for check in checks:
-        text = (f"{check.part} part: ", *check.text) if has_several_parts and check.part else check.text
+        alike.setdefault((check.name, written(check.text), check.remedy, check.is_harmless), []).append(check)
+    for check, *repeats in alike.values():
+        is_of_one_part = has_several_parts and check.part and not repeats
+        text = (f"{check.part} part: ", *check.text) if is_of_one_part else check.text
         if check.found:
             text += (f" {check.meaning}",) if check.meaning else ()
-            with_severity = serious if check.name in SERIOUS else caution
+            with_severity = note if check.is_harmless else serious if check.name in SERIOUS else caution
             yield with_severity(check.name, *text, remedy=check.remedy, **(check.change.shares if check.change else {}))
         elif check.name == "rare_zeros":
             yield note(check.name, *text)
@@ -184,7 +192,7 @@ def _variances(part: Part, confounders: list[Term]) -> Check:
     if twins:
         found = (*listed(twins), " group the records alike, so only the sum of their variances is known.")
     meaning = "The fit converged and the index stands. The term adds nothing, and the model can do without it."
-    return Check("variances_at_zero", found, ("No random term has a variance of zero.",), meaning)
+    return Check("variances_at_zero", found, ("No random term has a variance of zero.",), meaning, is_harmless=True)
 
 
 def _separated(part: Part) -> tuple[dict[str, list[str]], int]:
@@ -230,7 +238,8 @@ def _separation(part: Part) -> Check:
     else:
         remedy = f"Check that their zero catches were recorded. {remedy}"
     named = "; ".join(f"{term} {', '.join(names)}" for term, names in levels.items())
-    return Check("separation", found, (passed,), meaning, remedy, levels=named or None)
+    is_harmless = part.separated is not None and str(part.time) not in levels
+    return Check("separation", found, (passed,), meaning, remedy, levels=named or None, is_harmless=is_harmless)
 
 
 def _is_nested(part: Part, term: Term) -> bool:
@@ -253,6 +262,7 @@ def _aliasing(part: Part) -> Check:
         ("No term in the model is aliased.",),
         "The index is unaffected, but the earlier terms take the credit.",
         "Remove the one that matters less.",
+        is_harmless=True,
     )
 
 
@@ -281,12 +291,15 @@ def _fleet(part: Part, is_narrowed: bool) -> Iterator[Check]:
         before, after = np.cumsum(links, axis=0)[:-1] > 0, np.cumsum(links[::-1], axis=0)[-2::-1] > 0
         if len(weak := years[1:][(before & after).sum(axis=1) < 2]):
             found = "One vessel alone links the years before ", Years(weak.tolist(), most=4), " to the rest."
+    terms = (*part.terms, *(effect.block.term for effect in part.estimate.random))
+    has_vessels = any(factor.column == VESSEL.text for term in terms for factor in term.factors)
     yield Check(
         "fleet_connectivity",
         found,
         ("At least two vessels link each year to the years before it.",),
         "A change in fishing power there looks like a change in abundance.",
         "Widen the fleet, or split the series." if is_narrowed else "Consider splitting the series.",
+        is_harmless=not has_vessels,  # the model then makes no use of the links
     )
 
 

@@ -16,7 +16,8 @@ from analysis.standardisation.indices.canonical import are_void
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.settings import Model
-from analysis.standardisation.terms import Factor, Term
+from analysis.standardisation.terms import VESSEL, Factor, Term
+from analysis.words import sentence_case
 from warehouse.errors import EstimationError
 from warehouse.findings import Text, Years
 
@@ -49,15 +50,26 @@ def check_periods(parts: Sequence[Part], records: Records, model: Model) -> Iter
         yield Check("cyclic_period", text if change is None or change.matters else (), text, "", remedy, change)
 
 
+def _with_fewer_terms(parts: Sequence[Part]) -> list[str]:
+    """The ways of making the model smaller that it has not already taken."""
+    terms = {term for part in parts for term in part.terms if not term.is_time}
+    return ["use fewer `terms`"] * bool(terms) + ["move vessel_id to `random`"] * (VESSEL in terms)
+
+
+def _advice(*options: str) -> str:
+    return f"{sentence_case(', or '.join(options))}."
+
+
 def _cause(parts: Sequence[Part]) -> tuple[Text, str]:
     """Why the regression errors are void, and what to do."""
     part = max(parts, key=lambda part: np.nan_to_num(part.index.log_se, nan=np.inf).max())
     if not are_void(part.index.table().cv).any() and len(parts) == 1:
-        return ("The total rests on ground of which the records say little.",), "Sum over less, or use fewer `terms`."
+        advice = _advice("sum over less", *_with_fewer_terms(parts))
+        return ("The total rests on ground of which the records say little.",), advice
     if part.separated is not None or part.is_certain.any():
         return (
             ("Some years or levels have only zero catches, or none, and the rest do not settle the year effects.",),
-            "Use fewer `terms`, or move vessel_id to `random`.",
+            _advice(*_with_fewer_terms([part]), "narrow the years"),
         )
     others = [term for term in part.terms if not term.is_time]
     if terms := [term for term in others if inflates_year(part.estimate, term, part.times, ~part.is_certain)]:
@@ -74,7 +86,7 @@ def check_errors(index: pd.DataFrame, parts: Sequence[Part]) -> Iterator[Check]:
     elif by_vessel.any():
         column, years = "vessel_cv", index.fishing_year[by_vessel]
         cause = ("Leaving out one vessel changes the index beyond recognition.",)
-        advice = "Widen the fleet, use fewer `terms`, or narrow the years."
+        advice = _advice("widen the fleet", *_with_fewer_terms(parts), "narrow the years")
     else:
         return
     size = f"reaches {index[column].max():.3g}" if np.isfinite(index[column].max()) else "is not finite"

@@ -13,11 +13,13 @@ from analysis.standardisation.settings import EqualWeights, Model
 from analysis.standardisation.terms import parse_term
 from warehouse.console import counted
 from warehouse.errors import listing
-from warehouse.findings import Columns, Finding, Text, Years, caution, listed, serious
+from warehouse.findings import Columns, Finding, Text, Years, caution, listed, note, serious
 from warehouse.load.values.missing import USUAL_CODES, stands_apart
 
+MANY_LEFT_OUT = 0.05  # of the records, in any year
 SMALL_GROUP = 10  # records in an average level of a random term
 MOST_DESIGN_EFFECT = 1.25  # of weights that are taken as counts. Errors are then out by up to 12%
+WITHOUT_BOUNDS = "These zeros have no lower bound. Give them one if they may be small catches that were not recorded."
 
 
 def _reason(reason: str) -> Text:
@@ -35,7 +37,12 @@ def _left_out(sample: Sample, years: np.ndarray) -> Iterator[Finding]:
         count, by_reason = unasked.records.sum(), unasked.groupby("reason", sort=False).records.sum()
         reasons = listed([(*_reason(str(reason)), f" in {number:,}") for reason, number in by_reason.items()])
         total = sample.exclusions.records.sum() + sample.totals.records.sum()
-        yield caution("records_left_out", f"{count:,} of {total:,} records were left out: ", *reasons, ".")
+        text: Text = f"{count:,} of {total:,} records were left out: ", *reasons, "."
+        of_year = sample.exclusions.groupby("fishing_year").records.sum().add(sample.totals.records, fill_value=0)
+        shares = (unasked.groupby("fishing_year").records.sum() / of_year).dropna()
+        if len(large := shares[shares >= MANY_LEFT_OUT]):
+            text += " They are a large share of ", Years(large.index.tolist(), [f"{own:.0%}" for own in large]), "."
+        yield (caution if len(large) or count >= MANY_LEFT_OUT * total else note)("records_left_out", *text)
     if gone := sorted(set(lost.fishing_year.dropna()) - set(years) - empty_years):
         text = "The index has no value for ", Years(gone, most=40), ", where every record was left out."
         yield caution("years_left_out", *text)
@@ -51,11 +58,12 @@ def _left_out(sample: Sample, years: np.ndarray) -> Iterator[Finding]:
 
 def _zeros(sample: Sample, model: Model, parts: Sequence[Part]) -> Iterator[Finding]:
     records, zeros = sample.totals.records.sum(), sample.totals.records.sum() - len(parts[0].design)
+    has_lower_bound = model.censor is not None and model.censor.below is not None
     if zeros > records / 2 and parts[0].name == "positive":
         yield serious(
             "zeros_left_out",
             f"{zeros:,} of {records:,} records caught nothing, and a {model.family} model leaves them out.",
-            remedy="A delta or Tweedie model would use them.",
+            remedy=WITHOUT_BOUNDS if has_lower_bound else "A delta or Tweedie model would use them.",
         )
     is_suspect = parts[0].times.year.sums(~parts[0].is_certain) == 0
     if parts[0].rare_zeros is not None:  # a year may then have none by chance
@@ -139,7 +147,7 @@ def sample_findings(sample: Sample, model: Model, parts: Sequence[Part]) -> Iter
     yield from _small_groups(model, parts)
     if parts[0].family.is_for_counts and (sample.records.catch % 1).any():
         words = f"The {parts[0].family.label} is for counts, and some catches are not whole numbers."
-        yield caution("fractional_counts", words, remedy="Consider tweedie.")
+        yield note("fractional_counts", words, remedy="" if model.censor else "Consider tweedie.")
     if both := [text for text in model.candidates if parse_term(text) in model.random_terms]:
         words = " is a random term, so was not offered as a fixed term beside it."
-        yield caution("random_candidate", Columns(both), words)
+        yield note("random_candidate", Columns(both), words)

@@ -12,6 +12,8 @@ WORKS = {
     "Science 69: 84–88.",
     ("Campbell", 2015): "Campbell, R.A. (2015). Constructing stock abundance indices from catch and effort data: some "
     "nuts and bolts. Fisheries Research 161: 109–130.",
+    ("Duan", 1983): "Duan, N. (1983). Smearing estimate: a nonparametric retransformation method. Journal of the "
+    "American Statistical Association 78: 605–610.",
     ("Dunn et al.", 2000): "Dunn, A.; Harley, S.J.; Doonan, I.J.; Bull, B. (2000). Calculation and interpretation of "
     "catch-per-unit-effort (CPUE) indices. New Zealand Fisheries Assessment Report 2000/1. 44 p.",
     ("Francis et al.", 2001): "Francis, R.I.C.C.; Hurst, R.J.; Renwick, J.A. (2001). An evaluation of catchability "
@@ -38,6 +40,8 @@ WORKS = {
     ("Thygesen et al.", 2017): "Thygesen, U.H.; Albertsen, C.M.; Berg, C.W.; Kristensen, K.; Nielsen, A. (2017). "
     "Validation of ecological state space models using the Laplace approximation. Environmental and Ecological "
     "Statistics 24: 317–339.",
+    ("Tobin", 1958): "Tobin, J. (1958). Estimation of relationships for limited dependent variables. Econometrica 26: "
+    "24–36.",
     ("Vignaux & Gilbert", 1993): "Vignaux, M.; Gilbert, D. (1993). Production model for the FMA 1 scampi fishery, "
     "1989–91. New Zealand Fisheries Assessment Research Document 93/18.",
     ("Winker et al.", 2013): "Winker, H.; Kerwath, S.E.; Attwood, C.G. (2013). Comparison of two approaches to "

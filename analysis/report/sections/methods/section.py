@@ -30,7 +30,7 @@ def _fitted(analysis: Stored, core_fleets: Collection[str]) -> Fitted[Any] | Non
         analysis.name,
         options,
         analysis.frames,
-        {finding.kind for finding in analysis.findings},
+        {finding.kind for finding in (*analysis.findings, *analysis.notes)},
         analysis.wording.calendar,
         is_from_python=analysis.standing.recipe is None,
         fisheries_with_core_fleets=core_fleets,

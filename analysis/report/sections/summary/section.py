@@ -6,10 +6,12 @@ import pandas as pd
 
 from analysis.document import Block, Items, Section, Tabulation, Text
 from analysis.pipeline.kinds import KINDS
+from analysis.prose import joined
 from analysis.report.calendars import Calendars
 from analysis.report.cells import kind_words
 from analysis.report.sections.analyses import STATES, Evidence, Stored
 from analysis.report.sections.summary.chart import index_charts
+from analysis.report.sections.summary.concerns import acknowledgements
 from analysis.report.sections.summary.series import Panel, Panels
 from analysis.report.sections.summary.table import index_table
 from analysis.stored import Reader
@@ -55,6 +57,9 @@ def summary(reader: Reader, calendars: Calendars, analyses: Sequence[Stored], ev
         panels, by_fishery = list(found), [each for own in found.groups().values() for each in own]
         table = index_table([*by_fishery, *(each for each in evidence if not each.model.frames)])
         blocks += [*index_charts(panels), _plotted(panels), table]
+        if names := [each.model.name for each in evidence if acknowledgements(each)]:
+            words = f"The analyst has acknowledged findings about {joined(names)}. The reasons are with each index."
+            blocks.append(Text(words, "note"))
     if others := [each for kind in KINDS if kind != "model" for each in analyses if each.standing.kind == kind]:
         lines = Items([_line(analysis) for analysis in others], targets=[analysis.name for analysis in others])
         blocks.append(Section("Other analyses", [lines]))
