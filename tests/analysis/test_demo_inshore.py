@@ -34,6 +34,12 @@ def test_the_remedied_models_draw_no_warning(demo):
     assert rows(demo, query, "gurnard_tactics", "john_dory_censored") == []
 
 
+def test_the_plain_models_name_their_causes_first(demo):
+    query = "select kind from results.finding where severity = 'serious' and analysis = ? order by position limit 1"
+    assert rows(demo, query, "gurnard_plain") == [("targeting",)]
+    assert rows(demo, query, "john_dory_plain") == [("short_lists",)]
+
+
 def test_the_report_has_their_figures_and_names_the_tactics(demo):
     html = (demo / "output/report.html").read_text(encoding="utf-8")
     for name in ("targeting_species", "targeting_years", "targeting_index", "cdi_tactic"):

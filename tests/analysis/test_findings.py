@@ -13,6 +13,7 @@ from analysis.pipeline.fitting import print_warnings
 from analysis.report.page import Page
 from analysis.report.sections.contents import Contents
 from tests.support import frame, rows, set_report
+from warehouse.console import taking_notes
 from warehouse.findings import caution, note, serious
 from warehouse.store.results import stored_findings, write_results
 
@@ -49,7 +50,7 @@ def test_every_warning_of_the_demo_is_a_finding(demo):
     found = frame(demo, "from results.finding where analysis is not null and severity <> 'note' order by position")
     sentences = (found.message + " " + found.remedy.fillna("")).str.rstrip().groupby(found.analysis).agg("\n".join)
     assert sentences.to_dict() == dict(rows(demo, "select analysis, warnings from results.run where warnings <> ''"))
-    assert {"records_left_out", "variances_at_zero", "prior_conflict"} <= set(found.kind)
+    assert {"targeting", "short_lists", "prior_conflict"} <= set(found.kind)
     assert "unclassified" not in set(found.kind)
 
 
@@ -68,7 +69,7 @@ def test_an_awkward_id_reaches_the_analyst_and_not_the_public(con, vessel):
     assert "Kiwi" in stored.message["stress_one_vessel"]
     assert f"Without vessel {label}," in stored.public_message["stress_one_vessel"]
     assert "Kiwi" not in "".join([*stored.public_message, *fit.findings.public_message, published(con)])
-    assert [finding.sentence() for finding in stored_findings(con, "fixed")] == fit.warnings
+    assert [finding.sentence() for finding in stored_findings(con, "fixed") if finding.is_warning] == fit.warnings
 
 
 def test_a_finding_gives_the_years_and_size_of_its_stress_test(con):
@@ -116,7 +117,9 @@ def test_a_fit_prints_its_own_warnings_and_its_fisherys_serious_ones(capsys):
         serious("grave", "Grave.", fishery="hake"),
         caution("slight", "Slight.", fishery="hake"),
     ]
-    print_warnings("base", findings)
-    *warnings, count = capsys.readouterr().err.splitlines()
+    with taking_notes(are_shown=False):
+        print_warnings("base", findings)
+    *warnings, count, notes = capsys.readouterr().err.splitlines()
+    assert notes.startswith("1 note ")
     assert warnings == ["Warning: base: Its own. Try this.", "Warning: base: Grave."]
     assert "1 caution" in count

@@ -11,7 +11,7 @@ from analysis import standardise
 from analysis.report.page import Page
 from analysis.report.sections.analyses import REASON_WITHHELD
 from analysis.report.sections.contents import Contents
-from analysis.report.sections.summary import concerns
+from analysis.report.sections.summary import short_words
 from analysis.report.sections.summary.series import beside, on_one_scale
 from analysis.trust.checks import CHECKS
 from tests.support import frame, rows, set_report
@@ -156,15 +156,18 @@ def test_warnings_that_matter_are_named_and_the_rest_are_counted(con):
     fit.add_findings([caution("new", "Something new."), caution("odd", "Something odd.", fishery="ling")])
     write_results(con, "fixed", fit.to_results())
     con.execute("update results.trust_check set is_ok = false, value = 0.62 where check_name = 'zero_catches'")
-    assert first_page(con)[1]["fixed"]["Warnings"].splitlines() == [
-        "Changes much with the zero catches.",
-        "62% of records have no catch.",
-        f"{(tows.fishing_year == 1993).mean():.0%} of records were left out.",
+    con.execute("update results.trust_check set is_ok = false, value = 2.5 where check_name = 'largest_jump'")
+    nodes, cells, _ = first_page(con)
+    assert [node["alerts"] for node in nodes if node["is"] == "table"] == [[0, 1]]
+    assert cells["fixed"]["Warnings"].splitlines() == [
+        "Zero catches are left out, and their share changes.",  # and not the check of zeros, which has that cause
+        "Many records of some years were left out.",
         "Some years have no value.",
         "A missing code may be read as a number.",
+        "A 2.50-fold jump in a year.",
         "See 1 doubt about the data and 1 other warning.",
     ]
-    assert concerns.TRUST_CHECKS.keys() == CHECKS.keys()
+    assert short_words.TRUST_CHECKS.keys() == CHECKS.keys()
 
 
 @pytest.fixture(scope="module")

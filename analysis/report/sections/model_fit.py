@@ -70,7 +70,8 @@ def _notes(model: Stored) -> Iterator[tuple[str, str]]:
     if (model.frames[tables.STEP].edf < -0.01).any():
         negative = "Effective d.f. are negative where a term takes over from a random term or a smooth."
         yield "Terms and their effects", negative
-    if len(model.frames[tables.VARIANCE_COMPONENT]) and (model.frames[tables.STEP].r2_pct < 0).any():
+    has_random_terms = (model.frames[tables.VARIANCE_COMPONENT].term != "residual").any()
+    if has_random_terms and (model.frames[tables.STEP].r2_pct < 0).any():
         yield "Terms and their effects", NEGATIVE_R2
     if model.is_screened and len(model.frames[tables.VESSEL_POWER]):
         yield "Terms and their effects", POWER_ROUNDED
