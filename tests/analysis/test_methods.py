@@ -210,6 +210,7 @@ def test_the_references_are_the_works_cited(demo, small):
         html = re.sub(r'base64,[^"]*', "", (project / "output/report.html").read_text(encoding="utf-8"))
         text, _, listing = html.replace("&amp;", "&").partition("<h2>References</h2>")
         cited = set(re.findall(r"([A-Z]\w+) (?:et al\.|& [A-Z]\w+) \(?(\d{4})", text))
+        cited |= set(re.findall(r"\(([A-Z][a-z]+) (\d{4})\)", text))  # one author
         listed[project] = set(re.findall(r'"reference">(\w+), .*?\((\d{4})\)', listing))
         assert listed[project] == cited
     assert set() < listed[small] < listed[demo]

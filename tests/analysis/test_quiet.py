@@ -110,6 +110,11 @@ def test_records_left_out_are_judged_year_by_year(tows):
         assert severities(table, per="hours") == {"records_left_out": expected}
 
 
+def test_a_year_that_is_lost_altogether_is_one_warning(tows):
+    table = tows.assign(hours=tows.hours.mask(tows.fishing_year == 2003))
+    assert severities(table, per="hours") == {"records_left_out": "note", "years_left_out": "caution"}
+
+
 def test_what_cannot_move_the_index_is_a_note_and_still_a_failed_check(tows):
     table = tows.assign(twin=tows.vessel_id, catch_kg=tows.catch_kg * ((tows.index % 7 > 1) | (tows.vessel_id == "V0")))
     fit = standardise(table, family="delta-lognormal", terms=["vessel_id", "twin"], diagnostics=False)

@@ -239,6 +239,8 @@ def _separation(part: Part) -> Check:
         remedy = f"Check that their zero catches were recorded. {remedy}"
     named = "; ".join(f"{term} {', '.join(names)}" for term, names in levels.items())
     is_harmless = part.separated is not None and str(part.time) not in levels
+    if part.separated is not None and part.rare_zeros is not None:  # a level is then counted if it should have zeros
+        is_harmless &= records == int((part.separated & (part.design.records.catch == 0)).sum())
     return Check("separation", found, (passed,), meaning, remedy, levels=named or None, is_harmless=is_harmless)
 
 

@@ -40,9 +40,11 @@ def _left_out(sample: Sample, years: np.ndarray) -> Iterator[Finding]:
         text: Text = f"{count:,} of {total:,} records were left out: ", *reasons, "."
         of_year = sample.exclusions.groupby("fishing_year").records.sum().add(sample.totals.records, fill_value=0)
         shares = (unasked.groupby("fishing_year").records.sum() / of_year).dropna()
-        if len(large := shares[shares >= MANY_LEFT_OUT]):
+        # A year that is lost altogether has a finding of its own.
+        if len(large := shares[(shares >= MANY_LEFT_OUT) & shares.index.isin(years)]):
             text += " They are a large share of ", Years(large.index.tolist(), [f"{own:.0%}" for own in large]), "."
-        yield (caution if len(large) or count >= MANY_LEFT_OUT * total else note)("records_left_out", *text)
+        is_many = len(large) or unasked.records[unasked.fishing_year.isna()].sum() >= MANY_LEFT_OUT * total
+        yield (caution if is_many else note)("records_left_out", *text)
     if gone := sorted(set(lost.fishing_year.dropna()) - set(years) - empty_years):
         text = "The index has no value for ", Years(gone, most=40), ", where every record was left out."
         yield caution("years_left_out", *text)

@@ -229,7 +229,7 @@ def test_records_whose_earlier_catch_is_unknown_are_left_out_and_counted():
     rows.loc[trip[1], "catch_kg"], rows.loc[rows.index[-1], "trip_id"] = np.nan, pd.NA
     fit = standardise(rows, **PLAIN, censor={"trip_limit": 1e6})
     assert fit.index.records.sum() == len(rows) - 6
-    assert kinds(fit) == {"records_left_out"}
+    assert set(fit.findings.kind) == {"records_left_out", "nothing_censored"}
 
 
 def test_a_year_or_a_vessel_wholly_below_the_bound_does_not_spoil_the_rest():
@@ -239,7 +239,7 @@ def test_a_year_or_a_vessel_wholly_below_the_bound_does_not_spoil_the_rest():
     fit = standardise(rows.assign(catch_kg=rows.catch_kg.mask(is_gone, 0.1)), **model)
     without = standardise(rows[~is_gone], **model)
     np.testing.assert_allclose(fit.index[["value", "log_se"]], without.index[["value", "log_se"]], rtol=1e-4)
-    assert {"years_left_out", "separation"} <= kinds(fit)
+    assert {"years_left_out", "separation"} <= set(fit.findings.kind)
 
 
 def test_a_change_in_the_share_of_zeros_with_no_bound_is_a_warning():

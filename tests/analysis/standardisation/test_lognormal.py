@@ -116,7 +116,7 @@ def test_aliased_terms_add_nothing(tows, positive):
     fit = standardise(data, terms=["vessel_id", "length", "constant", "form_type", "poly(two, 3)"])
     assert fit.steps.df.tolist()[2:] == [0, 0, 0, 1]
     assert_same_index(fit.index, ols(positive, "C(vessel_id)", "C(month > 6)"))
-    assert "length (entirely)" in " ".join(fit.warnings)
+    assert "length (entirely)" in fit.findings.set_index("kind").message["aliasing"]
 
 
 def test_records_missing_any_offered_term_are_dropped_once_and_counted(tows):

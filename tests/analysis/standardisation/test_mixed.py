@@ -67,7 +67,7 @@ def test_selection_is_by_maximum_likelihood(few):
     assert fit.terms == ["log(duration_h)"]
     assert fit.steps.r2_pct.iloc[-1] == pytest.approx(100 * (1 - full.scale / null.scale), rel=1e-4)
     assert fit.steps.aic.iloc[-1] == pytest.approx(full.aic, abs=1e-5)
-    assert "vessel_id is a random term" in " ".join(fit.warnings)
+    assert "random_candidate" in set(fit.findings.kind)
 
 
 def test_a_variance_of_zero_is_a_result_and_gives_the_fixed_model(positive):

@@ -106,7 +106,7 @@ def test_a_mesh_too_coarse_to_see_the_banks_points_to_its_spacing():
     assert warned(coarse, "spacing_km")
     assert not warned(coarse, "the index stands")
     featureless = spatial(tows.assign(catch_kg=rng.lognormal(0, 0.3, n)))
-    assert warned(featureless, "Leave `spatial` out")
+    assert "Leave `spatial` out" in featureless.findings.set_index("kind").remedy["field_variance"]
 
 
 def test_predict_says_when_a_row_is_off_the_mesh(tows):
