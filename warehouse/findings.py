@@ -157,9 +157,8 @@ class Finding:
         return replace(self, text=(*text, *self.text))
 
     def fixed_for(self, audience: Audience) -> "Finding":
-        """With its words fixed as that audience reads them. Only its years and columns can still be respelt."""
-        kept = (str, Years, Columns)
-        pieces = (piece if isinstance(piece, kept) else piece.written(audience) for piece in self.text)
+        """With its words fixed as that audience reads them. Only its years can still be respelt."""
+        pieces = (piece if isinstance(piece, str | Years) else piece.written(audience) for piece in self.text)
         return replace(self, text=tuple(pieces))
 
 

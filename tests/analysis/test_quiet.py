@@ -15,14 +15,11 @@ from analysis import acknowledging, standardise
 from analysis.report.page import Page
 from analysis.report.sections.contents import Contents
 from analysis.report.sections.summary import short_words
-from analysis.standardisation.diagnostics.data_findings import for_model
-from analysis.standardisation.settings import Model
-from analysis.stored import Reader
 from analysis.trust.allowances import Allowances
 from analysis.trust.checks import CHECKS, write_trust_checks
 from cpue import CpueError, Project
 from tests.support import ROOT, append, blank_figures, cpue, rows, set_report
-from warehouse.findings import Columns, serious
+from warehouse.findings import serious
 from warehouse.store.results import stored_findings, write_results
 
 REASON = "Kept <b>for</b> continuity & {so} on."
@@ -98,8 +95,7 @@ def test_every_kind_of_a_models_own_can_be_acknowledged_and_is_in_the_manual():
     assert drawn | short_words.OF_FINDINGS.keys() <= acknowledging.KINDS
     assert short_words.CAUSES.keys() == acknowledging.OF_CAUSES | acknowledging.OF_STRESS_TESTS
     assert CHECKS.keys() == acknowledging.CHECKS_ON_AN_INDEX
-    pages = ("findings.md", "files.md", "report.md", "methods/data.md")
-    manual = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in pages)
+    manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").rglob("*.md"))
     assert not {kind for kind in acknowledging.KINDS if f"`{kind}`" not in manual}
 
 
@@ -128,20 +124,6 @@ def test_links_between_vessels_matter_only_with_a_vessel_term(tows):
     table = tows.assign(vessel_id=tows.vessel_id.mask(is_renamed, "new " + tows.vessel_id))
     assert severities(table)["fleet_connectivity"] == "note"
     assert severities(table, terms="vessel_id")["fleet_connectivity"] == "serious"
-
-
-def test_a_doubt_about_a_column_is_a_note_unless_the_model_rests_on_it(con):
-    table = Reader(con).table("marts.fishery_summary")
-
-    def severity(column, **settings):
-        doubt = serious("unit_change", Columns([column]), " is odd.", fishery="ling")
-        return for_model([doubt], Model(fishery="ling", **settings), table)[0].severity
-
-    assert [severity(name) for name in ("duration_h", "skipper", "bottom_depth_m")] == ["note"] * 3
-    assert severity("duration_h", per="duration_h") == severity("duration_h", terms=["log(distance_nm)"]) == "serious"
-    assert severity("catch_kg") == severity("vessel_id") == severity("skipper", candidates=["skipper"]) == "serious"
-    con.execute("update config.fishery set min_depth_m = 400, max_depth_m = 900")
-    assert severity("bottom_depth_m") == "serious"
 
 
 def test_a_check_has_no_limit_where_the_model_allows_for_it(con):

@@ -125,7 +125,7 @@ def _small_groups(model: Model, parts: Sequence[Part]) -> Iterator[Finding]:
             "With equal weights the variance of ",
             Columns(list(small)),
             ", whose levels have few records, is underestimated. The regression c.v. may be too.",
-            remedy="Give the assessment vessel_cv, or leave out the weights.",
+            remedy="Give the assessment advised_cv, or leave out the weights.",
         )
 
 
