@@ -1,6 +1,7 @@
 """A refresh: load, build, check and store. It works on a copy, which replaces the warehouse only if all goes well."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 from duckdb import DuckDBPyConnection
 
@@ -11,7 +12,9 @@ from warehouse.checks.catch_measures import settle_measures
 from warehouse.checks.guesses import unconfirmed_guesses
 from warehouse.checks.marts import check_marts
 from warehouse.checks.raw import check_raw
-from warehouse.checks.stored import announce
+from warehouse.checks.stored import announce, weigh_again
+from warehouse.checks.weighing import Modelled
+from warehouse.errors import CpueError
 from warehouse.findings import Finding
 from warehouse.load.files import SourceFile
 from warehouse.load.inventory import source_files
@@ -32,10 +35,12 @@ def refresh(
     result_tables: Sequence[Table] = (),
     accept: Callable[[DuckDBPyConnection], None] | None = None,
     in_full: bool = False,
+    modelled: Modelled | None = None,
 ) -> bool:
     """Bring the marts into step with the sources and the settings. Returns whether there was anything to build.
 
-    `accept` may raise to refuse the new build. `in_full` builds every model, whatever has changed.
+    `accept` may raise to refuse the new build. `in_full` builds every model, whatever has changed. `modelled` has the
+    columns that each fishery's models use, by which a finding is a warning or a note.
     """
     files = source_files(project, settings.source, ask_servers=True)
     state, fingerprints = stored_state(project), refresh_fingerprints(project, settings, files)
@@ -44,32 +49,45 @@ def refresh(
     if state.get("build") == fingerprints["build"] and not in_full:
         if state.get("views") != fingerprints["views"]:
             _update_views(project, settings, fingerprints)
+        weigh_again(project.database, modelled or {})
         return False
 
     with spark.build_folder(project, settings.engine == "spark") as spark_folder, working_copy(project) as copy:
+        with _held_back() as of_new_files:
+            with database.connect(copy, write=True) as con:
+                sync_raw(con, files, of_new_files.extend)
+                findings = _prepare(con, project, settings, files, result_tables)
+            findings += announce(build_marts(project, copy, settings, spark_folder, in_full))
         with database.connect(copy, write=True) as con:
-            findings = _load(con, project, settings, files, result_tables)
-        findings += announce(build_marts(project, copy, settings, spark_folder, in_full))
-        with database.connect(copy, write=True) as con:
-            check_marts(con, settings, findings, guesses)
+            check_marts(con, settings, modelled or {}, findings, guesses)
             if accept:
                 accept(con)
             _store(con, fingerprints | {"spark_build": spark_folder.name if spark_folder else ""})
     return True
 
 
-def _load(
+@contextmanager
+def _held_back() -> Iterator[list[Finding]]:
+    """Files' findings wait to be judged against the marts. If those cannot be built, the findings may say why."""
+    findings: list[Finding] = []
+    try:
+        yield findings
+    except CpueError:
+        announce(findings)
+        raise
+
+
+def _prepare(
     con: DuckDBPyConnection,
     project: ProjectPaths,
     settings: Settings,
     files: list[SourceFile],
     result_tables: Sequence[Table],
 ) -> list[Finding]:
-    """Write all that dbt reads: the files into `raw`, the settings into `config`, and any missing table of results.
+    """Write the rest of what dbt reads: the settings into `config`, and any missing table of results.
 
     Returns what the checks of `raw` found.
     """
-    sync_raw(con, files)
     findings = check_raw(con, settings)
     with database.transaction(con):
         write_config(con, config_rows(settings, own_project.own_rules(project)))

@@ -7,7 +7,7 @@ import statsmodels.formula.api as smf
 import analysis
 from analysis.standardisation import model
 from tests.dbt_project import screening_scenarios
-from tests.support import copy_of, cpue, frame, load, rows
+from tests.support import append, copy_of, cpue, edit, frame, load, rows
 from warehouse import Warehouse
 from warehouse.checks.raw import check_raw
 from warehouse.checks.stored import fishery_findings
@@ -191,6 +191,29 @@ def test_a_refresh_stores_its_findings_and_the_public_reads_no_file_or_vessel(re
         ("caution", [2012]),
         ("serious", [2014]),
     ]
+
+
+def test_rows_that_a_later_file_repeats_unchanged_are_a_note(revised):
+    copies = "select event_id from marts.grooming_log join intermediate.int_overlap using (record_id)"
+    events = [event for (event,) in rows(revised, f"{copies} where source_table = 'effort' order by 1")]
+    assert events == ["b", "c", "w1", "w3", "w4", "w6", "w6"]  # the effort of a, w2 and w5 was revised
+    assert rows(revised, "select distinct severity from results.finding where kind = 'overlap'") == [("note",)]
+
+
+def test_a_note_becomes_a_warning_when_a_model_starts_to_use_its_column(revised, tmp_path):
+    project = copy_of(revised, tmp_path)
+    imputed = "kind = 'concentrated_grooming' and fishery = 'groomed' and years = [2012] and analysis is null"
+    append(project / "cpue.toml", '\n[model.trial]\nfishery = "groomed"\ndiagnostics = false\n')
+    assert "dbt was not started" in cpue(project, "refresh").err
+    ((severity, message),) = rows(project, f"select severity, message from results.finding where {imputed}")
+    assert severity == "note"
+    edit(project / "cpue.toml", "[model.trial]\n", '[model.trial]\nper = "distance_nm"\n')
+    assert f"Warning: [fishery.groomed]: {message}" in cpue(project, "fit", "trial").err
+    assert rows(project, f"select severity from results.finding where {imputed}") == [("caution",)]
+    assert ([2012],) in rows(
+        project, "select years from results.finding where analysis = 'trial' and kind = ?", "concentrated_grooming"
+    )
+    assert rows(project, "select distinct status from results.analysis_status") == [("current",)]
 
 
 def test_a_warehouse_with_no_rows_of_findings_still_gives_its_warnings(revised, tmp_path):

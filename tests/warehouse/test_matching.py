@@ -46,7 +46,7 @@ def read(con, tmp_path):
 
 
 def kinds(con):
-    return [found.finding.kind for found in file_findings(con)]
+    return [found.finding.kind for found in file_findings(con) if found.files]
 
 
 @pytest.mark.parametrize(

@@ -115,7 +115,7 @@ def test_a_join_brings_typed_values_from_files_of_several_kinds(tmp_path):
 def test_only_doubts_about_values_are_kept_for_the_models_and_they_quote_no_row(path):
     columns = TOWS | {"duration_h": [45, 90, 120], "hooks": [1717, 1818, -999], "pot_lifts": ["1", "2", "many"]}
     con = load(path.parent, {"table": "effort"} | save(path, columns))
-    kept = {found.finding.kind: found.finding for found in file_findings(con)}
+    kept = {found.finding.kind: found.finding for found in file_findings(con) if found.files}
     assert set(kept) == {"suspect_unit", "undeclared_missing_code"}
     assert "1818" in kept["undeclared_missing_code"].message()
     assert "1818" not in kept["undeclared_missing_code"].message(PUBLIC)

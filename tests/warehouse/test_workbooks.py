@@ -26,7 +26,7 @@ def catches(con):
 
 
 def warned(con):
-    return sorted(kind for (kind,) in con.execute("select kind from raw.warning").fetchall())
+    return sorted(kind for (kind,) in con.execute("select kind from raw.warning where goes_with_models").fetchall())
 
 
 @every_kind

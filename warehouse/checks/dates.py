@@ -6,8 +6,10 @@ from statistics import median
 
 from duckdb import DuckDBPyConnection
 
+from warehouse.checks.few_records import NO_EVENTS, are_few
 from warehouse.checks.grooming import FEW_RECORDS, concentrated_in
 from warehouse.checks.stored import OfFiles
+from warehouse.checks.weighing import DataFinding, as_note
 from warehouse.console import counted
 from warehouse.errors import listing
 from warehouse.findings import Finding, Piece, Private, Years, caution
@@ -18,8 +20,9 @@ def years_without_months(con: DuckDBPyConnection) -> Iterator[OfFiles]:
     """Rows that have a calendar year and no month, file by file."""
     rows = con.execute(
         "select files, records, years from intermediate.int_table_tally where tally = 'no month' order by files"
-    )
-    for files, count, calendar_years in rows.fetchall():
+    ).fetchall()
+    is_harmless = bool(rows) and are_few(con, NO_EVENTS, undated=sum(count for _, count, _ in rows))
+    for files, count, calendar_years in rows:
         finding = caution(
             "year_without_month",
             Private(f"{files[0]}: "),
@@ -28,7 +31,7 @@ def years_without_months(con: DuckDBPyConnection) -> Iterator[OfFiles]:
             remedy="If those are fishing years, map the column to fishing_year. If fishing years are calendar years, "
             "set fishing_year_start_month = 1.",
         )
-        yield OfFiles(finding, files)
+        yield OfFiles(as_note(DataFinding.of(finding, file=files[0]), is_harmless), files)
 
 
 def events_without_years(con: DuckDBPyConnection) -> Iterator[OfFiles]:
@@ -36,7 +39,7 @@ def events_without_years(con: DuckDBPyConnection) -> Iterator[OfFiles]:
     rows = con.execute("select records, files from intermediate.int_table_tally where tally = 'no year'")
     for count, files in rows.fetchall():
         text = f"{counted(count, 'event has', 'events have')} no fishing year, and so no fishery."
-        yield OfFiles(caution("no_fishing_year", text), files)
+        yield OfFiles(as_note(caution("no_fishing_year", text), are_few(con, NO_EVENTS, undated=count)), files)
 
 
 def undated_rows(

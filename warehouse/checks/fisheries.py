@@ -8,10 +8,12 @@ from duckdb import DuckDBPyConnection
 from warehouse.build.config_tables import area_keys
 from warehouse.checks.catch_measures import counted_fisheries
 from warehouse.checks.expressions import expression_findings, why_none_is_kept, years_emptied
+from warehouse.checks.few_records import are_few
 from warehouse.checks.grooming import named_files
 from warehouse.checks.list_lengths import uneven_lists
 from warehouse.checks.species_codes import changed_codes
 from warehouse.checks.stored import announce
+from warehouse.checks.weighing import as_note
 from warehouse.checks.weights import unmeasured_in_fishery
 from warehouse.console import counted
 from warehouse.errors import SettingsError, listing, suggestion
@@ -26,6 +28,7 @@ HOW_TO_MAP = {
     "month": "map month, or give start_time a month",
     "day": "give start_time a day",
 }
+LACKED = {"vessel": "vessel_id", "month": "month", "day": "start_time"}
 # For each setting that is a list, the columns from which to suggest a value that it may have meant.
 LISTED_IN = {
     "forms": ["form_type"],
@@ -91,6 +94,11 @@ def _gaps(con: DuckDBPyConnection, name: str, fishery: Fishery) -> list[Gap]:
         )
         gaps.append(Gap("the core rule", "vessel", years.fetchall()))
     return [gap for gap in gaps if gap.records]
+
+
+def _gap_finding(con: DuckDBPyConnection, name: str, gap: Gap) -> Finding:
+    events = f"select event_id from marts.groomed_effort where {LACKED[gap.lacking]} is null"
+    return as_note(gap.finding, gap.finding.severity == "caution" and are_few(con, events, name))
 
 
 def _catches_lacking(con: DuckDBPyConnection, name: str, lacking: str) -> tuple[int, list[int], list[str]]:
@@ -272,7 +280,7 @@ def check_fishery(
         raise SettingsError(f"cpue.toml: {section}: {refusals[0]}")
     # A derived catch has one finding for all its unknown values, whatever their cause.
     unmeasured = [] if fishery.catch_kg else [*_other_measure(con, name), *unmeasured_in_fishery(con, name)]
-    losses = announce([*(gap.finding for gap in gaps), *unmeasured], f"{section}: ")
+    losses = announce([*(_gap_finding(con, name, gap) for gap in gaps), *unmeasured], f"{section}: ")
     if cause := _why_empty(con, name, fishery, expressions):
         raise SettingsError(f"cpue.toml: {section} is empty: {cause}")
     reads_species = measures_read(expressions, name) != []

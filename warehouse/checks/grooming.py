@@ -1,5 +1,6 @@
 """What grooming did, judged by table, by year and by vessel. A small share of a table may be most of one year."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +12,9 @@ from typing import Any, Self
 
 from duckdb import DuckDBPyConnection
 
+from warehouse.checks.few_records import acts_on_few, are_few
 from warehouse.checks.stored import OfFiles
+from warehouse.checks.weighing import DataFinding, as_note
 from warehouse.console import counted
 from warehouse.errors import listing
 from warehouse.findings import Columns, Finding, Piece, Private, Text, Vessels, Years, caution, note
@@ -22,6 +25,16 @@ HEAVY_SHARE = 0.1  # of a table
 UNREADABLE = "unreadable"  # in int_rule_tally, in place of a rule
 # These, and a project's own rules, are named only where they cost most of a year.
 ASKED_FOR = ("excluded_event", "replaced")
+# These rules set one column against another, and either may be the wrong one.
+ALSO_IN_DOUBT = {
+    "position_outside_area": ("stat_area",),
+    "end_far_from_start": ("start_latitude", "start_longitude"),
+    "groundrope_below_seabed": ("bottom_depth_m",),
+}
+WITH_UNREADABLE_VALUES = """
+    select event_id from staging.stg_effort semi join raw.rejected using (source_file, source_line)
+    union all select event_id from staging.stg_catch semi join raw.rejected using (source_file, source_line)
+"""
 
 
 def named_vessels(ids: Sequence[str]) -> Text:
@@ -52,7 +65,25 @@ def merged_names(con: DuckDBPyConnection) -> Iterator[OfFiles]:
             remedy="staging.stg_id_spelling lists them. If case tells them apart, set name_case = false under "
             "[grooming.rules].",
         )
-        yield OfFiles(finding, None)
+        yield OfFiles(DataFinding.of(finding, through=(column,)), None)
+
+
+def overlaps(con: DuckDBPyConnection) -> Iterator[OfFiles]:
+    """Rows that a later file repeats unchanged, as when two extracts cover some of the same dates."""
+    rows = con.execute(
+        "select source_table, records, files from intermediate.int_table_tally where tally = 'overlap' order by 1 desc"
+    )
+    for table, count, files in rows.fetchall():
+        text = f"a later file repeats {counted(count, f'{table} row')} of ", named_files(files), " unchanged."
+        yield OfFiles(note("overlap", *text, " Each counts once."), [])
+
+
+def _revised_remedy(con: DuckDBPyConnection) -> str:
+    remedy = "marts.grooming_log has both values. Files follow the order of their sources, and then of their names."
+    sources = con.execute("select settings from raw.source_file where source_table = 'effort'").fetchall()
+    if any("replaces" in json.loads(settings) for (settings,) in sources):
+        return remedy
+    return f"{remedy} To drop events that the new extract has deleted, give its [[source]] `replaces`."
 
 
 def revisions(con: DuckDBPyConnection) -> Iterator[OfFiles]:
@@ -71,10 +102,9 @@ def revisions(con: DuckDBPyConnection) -> Iterator[OfFiles]:
             f"a later file revises {counted(count, 'event')} of ",
             *where,
             ", and stands.",
-            remedy="marts.grooming_log has both values. Files follow the order of their sources, and then of their "
-            "names. To drop events that the new extract has deleted, give its [[source]] `replaces`.",
+            remedy=_revised_remedy(con),
         )
-        yield OfFiles(finding, revising or None)
+        yield OfFiles(as_note(finding, acts_on_few(con, rule)), revising or None)
 
 
 def not_replaced(con: DuckDBPyConnection) -> Iterator[OfFiles]:
@@ -93,6 +123,23 @@ def not_replaced(con: DuckDBPyConnection) -> Iterator[OfFiles]:
         yield OfFiles(finding, files)
 
 
+def _columns_in_doubt(rule: str, actions: Collection[str], columns: Collection[str]) -> tuple[str, ...]:
+    """The columns through which a rule can move an index. None if it drops records, which can move any."""
+    return () if "dropped" in actions or not columns else (*sorted(columns), *ALSO_IN_DOUBT.get(rule, ()))
+
+
+def _weighed_by_table(con: DuckDBPyConnection, finding: Finding, rule: str, table: str) -> Finding:
+    """A rule that acts on much of a table may yet miss every fishery, or all the columns that their models use."""
+    if table == "landing":
+        landed = con.execute("select 1 from intermediate.int_checked_fishery where uses_landings").fetchall()
+        return as_note(finding, not landed)
+    if table != "effort":
+        return finding
+    acts = con.execute("select distinct action, column_name from marts.grooming_log where rule = ?", [rule]).fetchall()
+    columns = _columns_in_doubt(rule, {action for action, _ in acts}, {column for _, column in acts if column})
+    return as_note(DataFinding.of(finding, through=columns, rule=rule), rule in ASKED_FOR or acts_on_few(con, rule))
+
+
 def heavy_rules(con: DuckDBPyConnection) -> Iterator[OfFiles]:
     """Rules that act on a large share of a table, and so have more likely met a convention than an error."""
     rows = con.execute(
@@ -108,7 +155,7 @@ def heavy_rules(con: DuckDBPyConnection) -> Iterator[OfFiles]:
                 ".",
                 remedy="Check the units, the columns and the rule's limits. marts.grooming_log has each change.",
             )
-            yield OfFiles(finding, files)
+            yield OfFiles(_weighed_by_table(con, finding, rule, table), files)
 
 
 @dataclass
@@ -195,6 +242,12 @@ def _what_it_did(rule: str, tally: Tally) -> Text:
     return (f"{done} ", columns, " in") if tally.columns and "dropped" not in tally.actions else (done,)
 
 
+def _is_harmless(con: DuckDBPyConnection, fishery: str | None, rule: str, tally: Tally) -> bool:
+    if rule == "position_outside_area" and tally.actions == {"flagged"}:  # no polygon says where the area is
+        return True
+    return are_few(con, WITH_UNREADABLE_VALUES, fishery) if rule == UNREADABLE else acts_on_few(con, rule, fishery)
+
+
 def concentrated_rules(con: DuckDBPyConnection, fishery: str | None, loaded: Ungroomed) -> Iterator[Finding]:
     """Rules, and unreadable values, that touch much of a year or of a vessel. Losing most of a year is serious."""
     tallies, years, vessels = _tallies(con, fishery, "effort"), loaded.years, loaded.vessels
@@ -220,7 +273,9 @@ def concentrated_rules(con: DuckDBPyConnection, fishery: str | None, loaded: Ung
             share = sum(tally.vessels[vessel] for vessel in fleet) / sum(vessels[vessel] for vessel in fleet)
             text += [f" They are {share:.0%} of the events of ", *named_vessels(fleet), "."]
         kind = "unreadable_values" if rule == UNREADABLE else "concentrated_grooming"
-        yield Finding(kind, "serious" if lost and not is_asked_for else "caution", tuple(text), _remedy(rule))
+        finding = Finding(kind, "serious" if lost and not is_asked_for else "caution", tuple(text), _remedy(rule))
+        finding = DataFinding.of(finding, through=_columns_in_doubt(rule, tally.actions, tally.columns), rule=rule)
+        yield as_note(finding, not lost and _is_harmless(con, fishery, rule, tally))
 
 
 def groomed_landings(con: DuckDBPyConnection, fishery: str | None, loaded: Ungroomed) -> Iterator[Finding]:

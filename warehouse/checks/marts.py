@@ -1,17 +1,19 @@
 """Every check of the built marts, in order, and the fisheries that each finding goes with."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from duckdb import DuckDBPyConnection
 
 from warehouse.checks import dates, grooming, sources
 from warehouse.checks.expressions import confirm_expressions
+from warehouse.checks.few_records import few_as_notes
 from warehouse.checks.fisheries import check_fishery, check_subareas
-from warehouse.checks.stored import OfFiles, announce, file_findings, store_refresh_findings
+from warehouse.checks.reach import for_fishery
+from warehouse.checks.stored import OfFiles, announce, announce_by_fishery, file_findings, store_refresh_findings
 from warehouse.checks.surveys import check_surveys
 from warehouse.checks.units import unit_changes
-from warehouse.console import warn
+from warehouse.checks.weighing import DataFinding, Modelled, as_note, columns_used, judged
 from warehouse.findings import Finding
 from warehouse.settings import Settings
 from warehouse.settings.expressions.stored import confirm_variables
@@ -19,10 +21,12 @@ from warehouse.settings.expressions.stored import confirm_variables
 
 def _of_whole_tables(con: DuckDBPyConnection) -> list[OfFiles]:
     return [
+        *few_as_notes(con, list(file_findings(con))),
         *sources.unmatched_values(con),
         *sources.rectangles_as_numbers(con),
         *dates.years_without_months(con),
         *grooming.merged_names(con),
+        *grooming.overlaps(con),
         *grooming.revisions(con),
         *grooming.not_replaced(con),
         *dates.events_without_years(con),
@@ -41,49 +45,67 @@ def _of_grooming(con: DuckDBPyConnection, settings: Settings, name: str | None) 
     ]
 
 
-def _announce_once(by_fishery: dict[str | None, list[Finding]]) -> None:
-    """Print each warning once, after the names of the fisheries that share it."""
-    sharing: dict[str, list[str | None]] = {}
-    for name, findings in by_fishery.items():
-        for finding in findings:
-            sharing.setdefault(finding.sentence(), []).append(name)
-    for sentence, names in sharing.items():
-        sections = ", ".join(f"[fishery.{name}]" for name in names if name)
-        warn(f"{sections}: {sentence}" if sections else sentence)
-
-
 def _files_of(con: DuckDBPyConnection, fishery: str) -> set[str]:
     rows = con.execute("select distinct source_file from intermediate.int_ungroomed_tally where fishery = ?", [fishery])
     return {file for (file,) in rows.fetchall()}
 
 
-def check_marts(
-    con: DuckDBPyConnection, settings: Settings, earlier: Iterable[Finding] = (), of_sources: Iterable[OfFiles] = ()
-) -> None:
-    """Refuse settings that the data cannot meet. Print the findings, and store them with those already printed.
+def _shared_out(found: Sequence[OfFiles], files: Mapping[str, set[str]], settings: Settings) -> list[DataFinding]:
+    """Each finding once for each fishery whose `files` it touches, or else once with no fishery."""
+    shared = [for_fishery(each.finding, None, settings) for each in found if not any(map(each.touches, files.values()))]
+    for name, own in files.items():
+        shared += [for_fishery(each.finding, name, settings) for each in found if each.touches(own)]
+    return shared
 
-    A finding is stored once for each fishery whose models it goes with, or else once with no fishery.
-    """
+
+def _judged(findings: Iterable[Finding], settings: Settings, modelled: Modelled) -> list[Finding]:
+    return [judged(each, columns_used(modelled, each.fishery, settings.fishery)) for each in findings]
+
+
+def _announce_once(findings: Iterable[Finding]) -> None:
+    """Announce findings that several fisheries share. Each is a warning if it is one for any of them."""
+    once: dict[str, Finding] = {}
+    for finding in sorted(findings, key=lambda finding: not finding.is_warning):
+        once.setdefault(finding.sentence(), replace(finding, fishery=None))
+    announce(once.values())
+
+
+def check_marts(
+    con: DuckDBPyConnection,
+    settings: Settings,
+    modelled: Modelled,
+    earlier: Iterable[Finding] = (),
+    of_sources: Sequence[OfFiles] = (),
+) -> None:
+    """Refuse settings that the data cannot meet. Print the warnings, and store all with those already printed."""
+    files = {name: _files_of(con, name) for name in settings.fishery}
+    names: list[str | None] = [*settings.fishery] if settings.fishery else [None]
+    of_grooming = [for_fishery(each, name, settings) for name in names for each in _of_grooming(con, settings, name)]
+    by_year = {(each.fishery, each.rule) for each in of_grooming if each.rule and each.is_warning}
+    of_tables = [  # a rule that is named for a fishery's years is not named again for the whole table
+        as_note(each, (each.fishery, each.rule) in by_year)
+        for each in _shared_out(_of_whole_tables(con), files, settings)
+    ]
+    # These come first, since they may explain a refusal.
+    _announce_once(_judged(of_tables, settings, modelled))
+    announce_by_fishery(_judged(of_grooming, settings, modelled))
+
     confirm_expressions(con, settings)
     confirm_variables(con, settings.bound_variables.values())
-    of_tables = _of_whole_tables(con)
-    announce(found.finding for found in of_tables)
     check_subareas(con, settings)
-    of_settings = {
-        name: check_fishery(con, name, fishery, [own for own in settings.fishery_expressions if own.fishery == name])
-        for name, fishery in settings.fishery.items()
-    }
-    names: list[str | None] = [*settings.fishery] if settings.fishery else [None]
-    of_grooming = {name: _of_grooming(con, settings, name) for name in names}
-    _announce_once(of_grooming)
+    of_settings = []
+    for name, fishery in settings.fishery.items():
+        expressions = [own for own in settings.fishery_expressions if own.fishery == name]
+        of_settings += [for_fishery(each, name, settings) for each in check_fishery(con, name, fishery, expressions)]
     of_surveys = check_surveys(con, settings)
 
-    files = {name: _files_of(con, name) for name in settings.fishery}
-    of_files = [*of_sources, *file_findings(con), *of_tables]
-    findings = [*earlier, *of_grooming.get(None, [])]
-    findings += [found.finding for found in of_files if not any(map(found.touches, files.values()))]
-    for name in settings.fishery:
-        shared = [found.finding for found in of_files if found.touches(files[name])]
-        distinct = {finding.sentence(): finding for finding in (*of_settings[name], *of_grooming[name], *shared)}
-        findings += [replace(finding, fishery=name) for finding in distinct.values()]
-    store_refresh_findings(con, [*findings, *of_surveys], settings.fishery)
+    findings = [
+        *earlier,
+        *of_settings,
+        *of_grooming,
+        *_shared_out(of_sources, files, settings),
+        *of_tables,
+        *of_surveys,
+    ]
+    distinct = {(finding.fishery, finding.sentence()): finding for finding in findings}
+    store_refresh_findings(con, list(distinct.values()), settings.fishery, modelled)

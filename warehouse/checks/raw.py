@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from warehouse.checks.stored import announce
+from warehouse.checks.weighing import DataFinding
 from warehouse.console import counted
 from warehouse.errors import SettingsError, SourceError, listing, suggestion
 from warehouse.findings import Columns, Finding, Private, caution
@@ -135,7 +136,7 @@ def _subtotals(con: DuckDBPyConnection) -> Iterator[Finding]:
             f"where rtrim(lower(label), ':') in ({TOTALS})) group by 1 order by 1"
         )
         for file, label, count, line in found.fetchall():
-            yield caution(
+            finding = caution(
                 "subtotals",
                 Private(f"{file}: "),
                 Columns([column]),
@@ -144,6 +145,7 @@ def _subtotals(con: DuckDBPyConnection) -> Iterator[Finding]:
                 ".",
                 remedy=f'If they sum other rows, leave them out with skip = {{ HEADER = "{label}" }}.',
             )
+            yield DataFinding.of(finding, file=file)
 
 
 def check_grids(con: DuckDBPyConnection) -> None:

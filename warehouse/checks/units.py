@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from warehouse.checks.grooming import named_files, named_vessels
+from warehouse.checks.weighing import DataFinding
 from warehouse.console import counted
 from warehouse.findings import Columns, Finding, Years, serious
 
@@ -32,7 +33,7 @@ def unit_changes(con: DuckDBPyConnection, fishery: str | None) -> Iterator[Findi
         guess = f"looks like {unit} (a factor of {factor:,})"
         if column == "effort":  # the source's own unit, so neither it nor the side that is right can be known
             guess, setting = "looks like another unit", "FACTOR"
-        yield serious(
+        finding = serious(
             "unit_change",
             Columns([column]),
             f" {guess} in {counted(count, 'record')} of ",
@@ -46,3 +47,4 @@ def unit_changes(con: DuckDBPyConnection, fishery: str | None) -> Iterator[Findi
             f'`keep` and `skip`, as in keep = {{ HEADER = "*{years[0]}*" }}. If not, set unit_change = false under '
             "[grooming.rules].",
         )
+        yield DataFinding.of(finding, through=(column,))

@@ -56,6 +56,8 @@ def describe_events(sample: Sample, taken: Sequence[Column] = (), effort: Column
             is_soaked = duration.has("soak") or draft.chosen.keys() & {"hooks", "pot_lifts", "net_length_m"}
             guess_unit(draft, "duration_h", "min", above=200 if is_soaked else 24)
         guess_unit(draft, "net_length_m", "km", below=10)
+        if (hooks := draft.one("hooks")) and hooks.amounts.between(0, 1, inclusive="neither").any():
+            guess_unit(draft, "hooks", 1000)  # nobody sets less than one hook
         if draft.chosen.keys().isdisjoint(EFFORTS):
             assign(draft, [roles.LESSER_EFFORT])
         for role, type in roles.COVARIATES:

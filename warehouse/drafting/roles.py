@@ -208,7 +208,7 @@ def assign(draft: SourceDraft, roles: Iterable[Role]) -> None:
                 draft.set(("units", role.name), unit)
 
 
-def guess_unit(draft: SourceDraft, name: str, unit: str, above: float = 0, below: float = float("inf")) -> None:
+def guess_unit(draft: SourceDraft, name: str, unit: str | int, above: float = 0, below: float = float("inf")) -> None:
     """Where the header gives no unit, and the usual value is in this range."""
     column = draft.one(name)
     if column and not stated_unit(name, column) and above < column.typical < below:

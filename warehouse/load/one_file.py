@@ -11,10 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
-from warehouse.checks.stored import announce, store_file_findings
+from warehouse.checks.stored import store_file_findings
+from warehouse.checks.weighing import as_note
 from warehouse.console import counted, say, tick
 from warehouse.errors import SourceError, listing
 from warehouse.findings import Finding, Piece, Private, Text, caution
+from warehouse.load.doubts import about, in_file
 from warehouse.load.event_ids import separate_shared_ids
 from warehouse.load.files import SourceFile
 from warehouse.load.formats.cells import Batch, as_text, mask, trimmed_text
@@ -37,6 +39,7 @@ from warehouse.settings.survey import EVERY
 from warehouse.store.inserting import insert_rows
 
 NOT_DATA = "the row is a note, a total or a repeated header"
+OF_READING = ("like_sheets_passed_over", "labelled_values", "unmatched_join")  # these too go with a file's models
 
 
 @dataclass(frozen=True)
@@ -95,8 +98,8 @@ class _Pass:
         watched = plan.cells.header[: plan.own_width] if self.table is EFFORT else []
         self.subtotals = SubtotalWatch(watched, plan.fields)
         self.left_out: Counter[str] = Counter()  # by keep and skip
-        # What was noticed of some rows, by the finding's kind and words: the first row's line, and how many.
-        self._remarks: dict[tuple[str, Text], tuple[int, int]] = {}
+        # What was noticed of some rows, by the finding's kind and words: their lines, batch by batch.
+        self._remarks: dict[tuple[str, Text], list[np.ndarray]] = {}
         self._unwanted: set[str] = set()  # some of the values that `keep` left out
         codes = {_missing_setting(name): values for name, values in plan.file.source.missing.items()}
         self.unmatched = UnmatchedValues({each.name: each.values for each in plan.conditions} | codes)
@@ -113,8 +116,7 @@ class _Pass:
 
     def _remark(self, lines: np.ndarray, kind: str, *text: Piece) -> None:
         if len(lines):
-            first, count = self._remarks.get((kind, text), (int(lines[0]), 0))
-            self._remarks[kind, text] = first, count + len(lines)
+            self._remarks.setdefault((kind, text), []).append(lines)
 
     def _load(self, batch: Batch) -> None:
         unmatched = []
@@ -140,7 +142,7 @@ class _Pass:
         self.rejects.rows_loaded += int(keep.sum())
         self.rejects.last_line_loaded = int(batch.lines[keep].max(initial=self.rejects.last_line_loaded))
         if self.plan.file.source.wide_species:
-            self.rows.add_wide_catches(self.catches.of(typed, keep), own, batch.lines)
+            self.rows.add_wide_catches(self.catches.of(typed, keep, batch.lines), own, batch.lines)
 
     def _remark_lost_to_join(self, unmatched: Batch, lookup: Lookup) -> None:
         """Rows with no match that `keep` or `skip` will leave out only because their joined cells are empty."""
@@ -288,23 +290,31 @@ class _Pass:
         if rejects := self.rejects.all:
             rows, first = sum(reject.is_row_set_aside for reject in rejects), rejects[0]
             amounts = (counted(n, kind) for n, kind in ((rows, "row"), (len(rejects) - rows, "value")) if n)
-            yield caution(
+            finding = caution(
                 "unreadable_rows",
                 f"{' and '.join(amounts)} could not be read: see raw.rejected. The first is line {first.source_line}",
                 Private(f", '{first.value[:60]}'"),
                 f": {first.reason}.",
             )
+            of_data = [reject for reject in rejects if reject.reason != NOT_DATA]
+            are_values = not any(reject.is_row_set_aside for reject in of_data)
+            columns = sorted({str(reject.column_name) for reject in of_data}) if are_values else []
+            lines = [] if self.rejects.overflow.total() else [reject.source_line for reject in of_data]
+            yield as_note(about(finding, columns, lines), not of_data)
         if self.left_out and not self.rejects.rows_loaded:
             seen = f" The rows that keep left out hold: {listing(sorted(self._unwanted))}." if self._unwanted else ""
             yield caution("no_rows", f"no row is left after {listing(self.left_out)}.", Private(seen))
-        for (kind, text), (line, count) in self._remarks.items():
-            yield caution(kind, f"{counted(count, 'row has', 'rows have')} ", *text, f". The first is line {line}.")
+        for (kind, text), batches in self._remarks.items():
+            noticed = np.concatenate(batches)
+            count = counted(len(noticed), "row has", "rows have")
+            finding = caution(kind, f"{count} ", *text, f". The first is line {noticed[0]}.")
+            yield about(finding, ["end_time"] if kind == "end_on_next_day" else [], noticed)
         yield from self.catches.findings()
         yield from self.subtotals.findings(self.rejects.rows_loaded)
 
 
-def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
-    """Load a file's rows and record what could not be read. Returns the number of rows loaded."""
+def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> tuple[int, list[Finding]]:
+    """Load a file's rows, and record what was doubtful. Returns the number of rows loaded, and the findings."""
     source = file.source
     try:
         plan = _Plan(file)
@@ -327,16 +337,13 @@ def load_file(con: DuckDBPyConnection, file: SourceFile, file_id: int) -> int:
     of_units, of_values = list(unit_findings(con, file_id, tables, source, unstated)), list(plan.caster.findings())
     of_units += stated_unit_findings(source, plan.fields, plan.cells.units)
     of_values += reading.unknown.findings()
-    of_reading = [note for note in plan.cells.notes if note.kind in ("like_sheets_passed_over", "labelled_values")]
-    of_rows = list(reading.findings())
-    of_joins = [finding for finding in of_rows if finding.kind == "unmatched_join"]
-    store_file_findings(con, file_id, [*of_reading, *of_units, *of_values, *of_joins])  # to go with its data's models
-    for finding in (
-        *plan.cells.notes,
-        *of_units,
-        *of_rows,
-        *of_values,
-        *(separate_shared_ids(con, file_id) if has_ids and file.has_every_catch else ()),
-    ):
-        announce([finding.prefixed(Private(file.label, "A file"), ": ")])
-    return reading.rejects.rows_loaded
+    of_rows = [*plan.cells.notes, *reading.findings()]
+    of_rows += separate_shared_ids(con, file_id) if has_ids and file.has_every_catch else ()
+    carried = [*(finding for finding in of_rows if finding.kind in OF_READING), *of_units, *of_values]
+    others = [finding for finding in of_rows if finding.kind not in OF_READING]
+    findings = []
+    for found, goes_with_models in ((carried, True), (others, False)):
+        own = [in_file(finding, file.label, source.table) for finding in found]
+        store_file_findings(con, file_id, own, goes_with_models)
+        findings += [finding.prefixed(Private(file.label, "A file"), ": ") for finding in own]
+    return reading.rejects.rows_loaded, findings

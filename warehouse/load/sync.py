@@ -1,12 +1,15 @@
 """Bringing `raw` into step with the source files."""
 
 import json
+from collections.abc import Callable
 from datetime import UTC, datetime
 
 from duckdb import DuckDBPyConnection
 
+from warehouse.checks.stored import announce
 from warehouse.console import say, step
 from warehouse.errors import listing
+from warehouse.findings import Finding
 from warehouse.load.files import SOURCE_FILE, SourceFile, unread_members
 from warehouse.load.formats.workbooks.opening import close_workbooks
 from warehouse.load.mapping import covariate_column
@@ -29,8 +32,13 @@ def _sync_covariates(con: DuckDBPyConnection, raw: Table, files: list[SourceFile
     ensure_table(con, Table(raw.schema, raw.name, raw.doc, tuple(covariate_column(*c) for c in covariates.items())))
 
 
-def sync_raw(con: DuckDBPyConnection, files: list[SourceFile]) -> int:
-    """Remove the rows of files that changed or went, and load those that are new. Returns how many were loaded."""
+def sync_raw(
+    con: DuckDBPyConnection, files: list[SourceFile], hear: Callable[[list[Finding]], object] = announce
+) -> int:
+    """Remove the rows of files that changed or went, and load those that are new. Returns how many were loaded.
+
+    `hear` is given each new file's findings.
+    """
     for table in (SOURCE_FILE, *FILE_TABLES):
         ensure_table(con, table)
     loaded = dict(con.execute(f"select fingerprint, file_id from {SOURCE_FILE.sql}").fetchall())
@@ -44,6 +52,7 @@ def sync_raw(con: DuckDBPyConnection, files: list[SourceFile]) -> int:
     for file_id, file in enumerate(new, max(loaded.values(), default=0) + 1):
         joined = {each.label: each.sha256 for group in file.joined for each in group}
         with step(f"Loading {file.label} into raw.{file.source.table}"), transaction(con):
+            rows_loaded, findings = load_file(con, file, file_id)
             record = {
                 "file_id": file_id,
                 "source_table": file.source.table,
@@ -51,11 +60,12 @@ def sync_raw(con: DuckDBPyConnection, files: list[SourceFile]) -> int:
                 "sha256": file.sha256,
                 "settings": file.source.model_dump_json(exclude_defaults=True),
                 "fingerprint": file.fingerprint,
-                "rows_loaded": load_file(con, file, file_id),
+                "rows_loaded": rows_loaded,
                 "loaded_at": datetime.now(UTC).replace(tzinfo=None),
                 "joined_files": json.dumps(joined) if joined else None,
             }
             insert_rows(con, SOURCE_FILE, [record])
+            hear(findings)
     close_workbooks()
     if new:
         read = (each for file in files for group in ((file,), file.hauls_in, *file.joined) for each in group)

@@ -4,7 +4,6 @@ Each is not known, so is never taken as no catch. However many there are, they s
 not stop a load.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -14,6 +13,7 @@ import pyarrow.compute as pc
 
 from warehouse.console import counted
 from warehouse.findings import Finding, caution
+from warehouse.load.doubts import about
 from warehouse.load.formats import limits
 from warehouse.load.formats.cells import (
     MERGED,
@@ -76,8 +76,8 @@ class UnknownCells:
         self._header, self._has_event_ids = header, has_event_ids
         self._merged_effort: dict[str, int] = {}  # by header, the first line that repeats the effort above it
         self.rejects: list[Reject] = []
-        self._counts: Counter[tuple[str, tuple[str, str, str]]] = Counter()  # by header and cause
-        self._first_lines: dict[tuple[str, tuple[str, str, str]], int] = {}
+        self._lines: dict[tuple[str, tuple[str, str, str]], list[int]] = {}  # by header and cause
+        self._names: dict[str, set[str]] = {}  # what each header is read as
 
     def see(self, batch: Batch, position: int, name: str | None, loaded: np.ndarray) -> np.ndarray:
         """Record those of one column, which we call `name`. Returns which cells they are."""
@@ -90,10 +90,10 @@ class UnknownCells:
         found = mask(reasons.is_valid() if name in SUMMED else pc.not_equal(reasons, MERGED).fill_null(False))
         for row, why in zip(np.flatnonzero(found), reasons.filter(found).to_pylist(), strict=True):
             line, cause = int(batch.lines[row]), CAUSES.get(why, ERROR)
-            key = self._header[position], cause
-            self._counts[key] += 1
-            self._first_lines.setdefault(key, line)
-            if self._counts[key] <= limits.UNREADABLE:
+            lines = self._lines.setdefault((self._header[position], cause), [])
+            lines.append(line)
+            self._names.setdefault(self._header[position], set()).add(name or "keep or skip")
+            if len(lines) <= limits.UNREADABLE:
                 reason = f"the cell holds {cause[1]}. {cause[2]}".rstrip(". ")
                 self.rejects.append(Reject(line, why, reason, name, not loaded[row]))
         return found
@@ -117,11 +117,12 @@ class UnknownCells:
                 "given the whole of that effort.",
                 remedy="If those rows are one event, map event_id to the columns that they share.",
             )
-        for key, count in self._counts.items():
-            header, (kind, holding, remedy) = key
-            yield caution(
+        for (header, (kind, holding, remedy)), lines in self._lines.items():
+            finding = caution(
                 kind,
-                f"in column '{header}', {counted(count, 'cell is', 'cells are')} taken as not known, for holding "
-                f"{holding}: see raw.rejected. The first is line {self._first_lines[key]}.",
+                f"in column '{header}', {counted(len(lines), 'cell is', 'cells are')} taken as not known, for holding "
+                f"{holding}: see raw.rejected. The first is line {lines[0]}.",
                 remedy=remedy,
             )
+            # The first row of a merged catch has all of it, so even a few may be large.
+            yield about(finding, sorted(self._names[header]), [] if kind == "merged_catches" else lines)

@@ -1,6 +1,6 @@
 """The catches that an effort file holds in its own rows, as rows of the catch table."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
 
@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from warehouse.console import counted
 from warehouse.findings import Finding, caution
+from warehouse.load.doubts import MOST_LINES, about, name_of
 from warehouse.load.formats.cells import mask
 from warehouse.load.mapping import Field
 from warehouse.load.values.casting import Typed
@@ -19,7 +20,8 @@ from warehouse.settings.source import Source
 class WideCatches:
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._empty_cells: Counter[str] = Counter()
+        self._empty_cells: Counter[Field] = Counter()
+        self._empty_lines: dict[Field, list[int]] = defaultdict(list)
 
     def _amounts(self, cells: Typed) -> tuple[pa.Array, np.ndarray]:
         """One column's catches, null where not known, and which of them are empty cells taken as no catch."""
@@ -34,7 +36,7 @@ class WideCatches:
         least = pc.min_element_wise(*amounts)
         return pc.if_else(pc.less(least, 0), least, reduce(pc.add, amounts)), list(empties)
 
-    def _of_species(self, species: str, typed: Mapping[Field, Typed], keep: np.ndarray) -> pa.Table:
+    def _of_species(self, species: str, typed: Mapping[Field, Typed], keep: np.ndarray, lines: np.ndarray) -> pa.Table:
         """Its catches that are not plainly zero, each with its `row` of the batch."""
         fields = [field for field in typed if field.species == species]
         parts = {name: [f for f in fields if f.column.name == name] for name in sorted({f.column.name for f in fields})}
@@ -46,26 +48,30 @@ class WideCatches:
             is_unknown = np.all(empties, axis=0) & caught
             columns[name] = pc.if_else(is_unknown, None, total)
             for field, is_empty in zip(parts[name], empties, strict=True):
-                self._empty_cells[field.header] += int((is_empty & keep & ~is_unknown).sum())
+                empty = lines[is_empty & keep & ~is_unknown]
+                self._empty_cells[field] += len(empty)
+                self._empty_lines[field] += empty[: MOST_LINES - len(self._empty_lines[field])].tolist()
         rows = np.flatnonzero(keep & caught)
         return pa.table(columns).take(rows).append_column("row", pa.array(rows))
 
-    def of(self, typed: Mapping[Field, Typed], keep: np.ndarray) -> pa.Table:
+    def of(self, typed: Mapping[Field, Typed], keep: np.ndarray, lines: np.ndarray) -> pa.Table:
         """A batch's catches, each with its `row` of the batch and its species' `place` in the source, from 1.
 
         They are in the order of the file, since DuckDB stores and joins them more quickly when an event's are together.
         """
         species = self._source.wide_species
-        each = [self._of_species(name, typed, keep) for name in species]
+        each = [self._of_species(name, typed, keep, lines) for name in species]
         numbers = np.repeat(np.arange(len(species), dtype=np.int16), [len(own) for own in each])
         catches = pa.concat_tables(each, promote_options="default").append_column("place", pa.array(numbers + 1))
         return catches.append_column("species", pa.DictionaryArray.from_arrays(numbers, species)).sort_by("row")
 
     def findings(self) -> Iterator[Finding]:
-        for header, count in self._empty_cells.items():
+        for field, count in self._empty_cells.items():
             if count and "missing_catch" not in self._source.model_fields_set:
-                yield caution(
+                finding = caution(
                     "empty_catch_cells",
-                    f"{counted(count, 'empty cell')} in column '{header}' taken as no catch.",
-                    remedy='If they mean that the catch is not known, set missing_catch = "unknown".',
+                    f"{counted(count, 'empty cell')} in column '{field.header}' taken as no catch.",
+                    remedy='If they mean that the catch is not known, set missing_catch = "unknown". '
+                    'If not, set it to "zero".',
                 )
+                yield about(finding, [name_of(field)], self._empty_lines[field])

@@ -277,3 +277,10 @@ def test_an_index_is_drafted_with_its_interval(tmp_path, header, bounds, is_doub
     assert draft.values("value", "index") == [2, 2.5]
     assert draft.values("(lower_95, upper_95)", "index")[:1] == bounds
     assert draft.is_doubtful("columns.lower_95") == is_doubtful
+
+
+@pytest.mark.parametrize(("least", "factor"), [(0.5, 1000), (1.5, 1)])
+def test_hooks_that_come_in_fractions_of_one_are_in_thousands(tmp_path, sets, least, factor):
+    hooks = least + sets.id % 4
+    draft = drafted(tmp_path, {"date": sets.start.dt.date, "hooks": hooks, "yft_n": sets.fish})
+    assert draft.values("hooks") == pytest.approx(list(factor * hooks))

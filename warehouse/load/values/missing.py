@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from warehouse.console import counted
 from warehouse.findings import Finding, Private, caution
+from warehouse.load.doubts import about, name_of
 from warehouse.load.formats.cells import DECLARED_MISSING, as_text, is_typed, mask, typed_numbers
 from warehouse.load.mapping import Field
 from warehouse.load.tables import is_position
@@ -132,10 +133,11 @@ class CodeWatch:
             has_others = self._low <= self._high
             others = f", where the other values run from {self._low:g} to {self._high:g}" if has_others else ""
             key = name if re.fullmatch(r"\w+", name, re.ASCII) else f'"{name}"'
-            yield caution(
+            finding = caution(
                 "undeclared_missing_code",
                 f"column '{self._field.header}' has {shown} in {counted(count, 'row')} from line {line}",
                 Private(others),  # the least and greatest values are those of single rows
                 ".",
                 remedy=f"If that means not known, set missing = {{ {key} = [{shown}] }}.",
             )
+            yield about(finding, [name_of(self._field)])

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from warehouse.findings import Finding, caution
+from warehouse.load.doubts import about, name_of
 from warehouse.load.mapping import Field
 from warehouse.load.tables import is_position, unit_factors
 from warehouse.settings.source import Source
@@ -70,17 +71,19 @@ def stated_unit_findings(source: Source, fields: Sequence[Field], units: Mapping
     """Of units that cannot be converted, and of those that the source's own `units` contradicts."""
     for field in fields:
         if (unit := _to_convert(source, field, units)) and _our_name(unit) not in _factors(field.column.name):
-            yield caution(
+            finding = caution(
                 "unconverted_unit",
                 f"column '{field.header}' is in {unit}, which cannot be converted for {field.column.name}. "
                 "Its numbers were loaded as they are.",
                 remedy=f"Give a number to multiply by, as in units = {{ {field.column.name} = 1 }}.",
             )
+            yield about(finding, [name_of(field)])
         given = source.units.get(field.species or "") or source.units.get(field.column.name)
         stated = _our_name(units.get(field.header, ""))
         if isinstance(given, str) and stated in _factors(field.column.name) and stated != given:
-            yield caution(
+            finding = caution(
                 "suspect_unit",
                 f"column '{field.header}' says that it is in {stated}, but was read as {given}.",
                 remedy="Take it out of `units`. If the file is wrong, give a number to multiply by.",
             )
+            yield about(finding, [name_of(field)])

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from warehouse.findings import Finding, caution
+from warehouse.load.doubts import about, name_of
 from warehouse.load.mapping import Field
 from warehouse.settings.grooming import METHOD_GEAR
 from warehouse.settings.source import Source
@@ -71,8 +72,9 @@ def unit_findings(
         found = con.execute(f"select median(x) from ({values} limit {SAMPLE_ROWS}) having count(*) > 2 and {s.test}")
         for (median,) in found.fetchall():
             advice = f'set units = {{ {s.column} = "{s.unit}" }}' if s.unit else "divide them by 100"
-            yield caution(
+            finding = caution(
                 "suspect_unit",
                 f"{s.column} has a median of {median:.4g}, which looks like {s.instead}.",
                 remedy=f"If so, {advice}.",
             )
+            yield about(finding, map(name_of, doubted))

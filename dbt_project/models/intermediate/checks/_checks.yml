@@ -36,6 +36,11 @@ models:
       - {name: vessel_id, description: Null for catches and landings.}
       - {name: records, description: The number of rows.}
 
+  - name: int_overlap
+    description: One row per row of effort or catch that was dropped because a later file repeats it unchanged.
+    columns:
+      - {name: record_id, description: '{{ doc("record_id") }}'}
+
   - name: int_rule_tally
     description: >
       One row per fishery, table, grooming rule, year and vessel, with the records on which the rule acted. An act on a
@@ -98,8 +103,9 @@ models:
     columns:
       - name: tally
         description: >
-          rule: the rows of a table that a rule changed or dropped. revision: the events that a later file revised or
-          replaced. not replaced: events with no day, which may lie in a span that is replaced. no month: a file's rows
+          rule: the rows of a table that a rule changed or dropped. overlap: those that a later file repeats unchanged.
+          revision: the events that a later file revised or replaced.
+          not replaced: events with no day, which may lie in a span that is replaced. no month: a file's rows
           that have only a calendar year. no year: groomed events with no fishing year.
       - {name: rule, description: '{{ doc("rule") }}'}
       - {name: source_table, description: '{{ doc("source_table") }}'}

@@ -22,6 +22,10 @@ dropped_events as (
     select distinct event_id from {{ ref('int_effort_dropped') }}
 ),
 
+overlap as (
+    select * from {{ ref('int_overlap') }}
+),
+
 fisheries as (
     select * from {{ ref('int_checked_fishery') }}
 ),
@@ -55,6 +59,7 @@ of_catch as (
         changes.column_name
     from changes
     left join dropped_events on changes.event_id = dropped_events.event_id
+    anti join overlap on changes.record_id = overlap.record_id
     where
         changes.source_table = 'catch'
         and (changes.rule = 'negative_weight' or (changes.rule = 'duplicate_catch' and dropped_events.event_id is null))

@@ -15,6 +15,10 @@ catch_files as (
     where source_table = 'catch'
 ),
 
+overlap as (
+    select * from {{ ref('int_overlap') }}
+),
+
 loaded as (
     select
         source_table,
@@ -27,9 +31,11 @@ loaded as (
 marked as {{ read_afresh() }} (
     select
         changes.*,
+        case when overlap.record_id is null then 'rule' else 'overlap' end as tally,
         changes.rule = 'duplicate_event' and catch_files.source_file is not null as is_long_layout
     from changes
     left join catch_files on changes.source_file = catch_files.source_file
+    left join overlap on changes.record_id = overlap.record_id
 ),
 
 repeats as (
@@ -49,7 +55,7 @@ revising as (
 )
 
 select
-    'rule' as tally,
+    marked.tally,
     marked.rule,
     marked.source_table,
     {{ commonest('marked.column_name') }} as column_name,
@@ -65,7 +71,7 @@ where
     marked.rule not in ('held_landing', 'name_case', 'revised', 'replaced', 'false_zero') and not marked.is_long_layout
     and (marked.action = 'flagged') = (marked.rule = 'superseded_version')
     and not (marked.rule = 'duration_against_times' and marked.action = 'imputed')
-group by marked.rule, marked.source_table
+group by marked.tally, marked.rule, marked.source_table
 union all
 select
     'revision' as tally,

@@ -631,6 +631,10 @@ unit_tests:
           5,7,-40,-179.9
           6,7,-40,179
           7,7,-20,179
+          8,N,10,-60
+          9,N,20,-40
+          10,N,30,-70
+          11,N,40,-20
       - input: ref('int_polygon_edge')
         format: csv
         rows: |

@@ -74,6 +74,13 @@ neighbours as (
     cross join rule
     inner join cells as others on cells.area_key = others.area_key
     group by cells.area_key, cells.latitude, cells.longitude
+),
+
+-- Only an area that has most of its records close together can have strays. In an ocean, every record is far from most.
+compact_areas as (
+    select area_key from neighbours
+    group by area_key
+    having 2 * max(nearby) >= max(in_area)
 )
 
 {% for column in ['start_latitude', 'start_longitude'] %}
@@ -94,4 +101,5 @@ inner join neighbours
         placed.area_key = neighbours.area_key
         and floor(placed.start_latitude) = neighbours.latitude
         and floor(placed.start_longitude) = neighbours.longitude
+semi join compact_areas on placed.area_key = compact_areas.area_key
 where neighbours.nearby <= 0.01 * neighbours.in_area or (neighbours.nearby = 1 and neighbours.in_area > 3)
