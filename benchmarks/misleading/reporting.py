@@ -70,7 +70,7 @@ def trip_limit(seed: int) -> Fleet:
     fleet = sound(seed)
     records, limit = fleet.records, _once_in_force(fleet.records, TRIP_LIMIT_KG)
     earlier = records.groupby("trip_id").catch_kg.cumsum() - records.catch_kg
-    kept = np.fmin(records.catch_kg, (limit - earlier).clip(lower=0).round(1))
+    kept = np.fmin(records.catch_kg, np.maximum(limit - earlier, 0).round(1))
     return fleet.with_columns(catch_kg=kept, trip_limit_kg=limit)
 
 

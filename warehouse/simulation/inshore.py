@@ -42,7 +42,7 @@ def _as_listed(catches: pd.DataFrame) -> pd.DataFrame:
 
 def simulate_inshore(seed: int = 1) -> Inshore:
     rng, time = np.random.default_rng(seed), np.linspace(0, 1, len(YEARS))
-    abundance = pd.DataFrame({species: LEFT_AT_THE_END.get(species, 1) ** time for species in RATES}, YEARS)
+    abundance = pd.DataFrame({species: LEFT_AT_THE_END.get(str(species), 1) ** time for species in RATES}, YEARS)
     shape = len(YEARS), VESSELS, TRIPS_A_YEAR, TOWS_A_TRIP
     year, vessel, trip, tow = np.indices(shape).reshape(len(shape), -1)
     is_for_gurnard = rng.random(shape[:3])[year, vessel, trip] < GURNARD_TRIPS[year]

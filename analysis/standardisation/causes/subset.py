@@ -36,7 +36,7 @@ def _shares(sample: Sample) -> pd.Series:
 def _some_of_frame(rows: pd.DataFrame, sample: Sample) -> pd.DataFrame:
     if len(sample.records) <= MOST_RECORDS:
         return rows
-    key = hashes.of_rows(rows[[name for name in ("event_id",) if name in rows] or list(rows)])
+    key = hashes.of_rows(rows[["event_id"]] if "event_id" in rows else rows)
     if "trip_id" in rows:
         of_trip = pd.util.hash_pandas_object(rows.filter(["vessel_id", "trip_id"]), index=False)
         key = np.where(rows["trip_id"].isna(), key, of_trip)
@@ -51,7 +51,7 @@ def _some_of_table(table: Any, sample: Sample, names: Sequence[str]) -> pd.DataF
         key = table["event_id"].cast("string")
         if {"vessel_id", "trip_id"} <= set(table.columns):
             key = (table["vessel_id"].cast("string") + " " + table["trip_id"].cast("string")).fill_null(key)
-        shares = ((int(year), int(PARTS * share)) for year, share in _shares(sample).items())
+        shares = zip(sample.totals.index.tolist(), (PARTS * _shares(sample)).astype(int).tolist(), strict=True)
         table = table.filter((key.hash() % PARTS).abs() < table["fishing_year"].cases(*shares, else_=PARTS))
     return reading.fetched(table.order_by("event_id"), names)
 
@@ -89,11 +89,11 @@ class Subset:
             return cls(rows, model, recipes, measure, reading.mix_from_warehouse(rows, caught), False)
         numbers = rows[others].select_dtypes("number").astype(float)
         others = [
-            name
+            str(name)
             for name, own in numbers.items()
             if own.nunique() > FEWEST_VALUES and own.dropna().between(0, 1e300).all()
         ]
-        mix = reading.mix_from_columns(rows, ["catch_kg", *map(str, others)]) if others else None
+        mix = reading.mix_from_columns(rows, ["catch_kg", *others]) if others else None
         return cls(rows, model, recipes, measure, mix, True)
 
     def numbers(self, name: str) -> np.ndarray:

@@ -75,13 +75,13 @@ def _vessel_years(part: Part, vessels: Category) -> VesselYears | None:
     """The weights allow for the luck that a vessel's records share in a year. None if few vessels fish year on year."""
     is_known, shape = vessels.codes >= 0, (len(vessels.labels), len(part.years))
     cell = (vessels.codes.astype(np.intp) * shape[1] + part.design.records.year.codes)[is_known]
-    score, weight = (
+    score, information = (
         np.bincount(cell, own[is_known], shape[0] * shape[1]).reshape(shape)
         for own in (part.fitted.score, part.fitted.weight)
     )
-    residual = score / weight.clip(min=1e-12)
+    residual = score / information.clip(min=1e-12)
     residual = residual if part.family.is_logged else np.log1p(residual.clip(min=-0.8))
-    weight = weight / part.estimate.dispersion
+    weight = information / part.estimate.dispersion
     is_pair = (weight[:, 1:] > 0) & (weight[:, :-1] > 0)
     if is_pair.sum() < 2 * shape[1]:
         return None

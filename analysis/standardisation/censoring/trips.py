@@ -33,7 +33,7 @@ def _in_frame(table: pd.DataFrame) -> pd.DataFrame:
     rows = table.reset_index(drop=True)
     trips = pd.Series(trip_numbers(rows))
     times = _order_in_trip(rows, trips)
-    catch = rows["catch_kg"].astype(float)[times.sort_values(list(times)).index]
+    catch = rows["catch_kg"].astype(float)[times.sort_values(list(times.columns)).index]
     earlier = catch.fillna(0).groupby(trips).cumsum().groupby(trips).shift(fill_value=0)
     follows_unknown = catch.isna().groupby(trips).cumsum() > catch.isna()
     earlier = earlier.mask(follows_unknown).sort_index().mask(rows["trip_id"].isna())

@@ -100,7 +100,7 @@ def _area_rates(part: Part, name: str) -> pd.DataFrame:
         of_terms=(cells.predictor - np.log(cells["index"])) * cells.records,
     )
     wide = cells.pivot(index="fishing_year", columns="level").reindex(part.years)
-    usual = part.family.mean((wide["of_terms"].sum() / wide["records"].sum()).to_numpy(float))
+    usual = part.family.mean(np.asarray(wide["of_terms"].sum() / wide["records"].sum(), float))
     fitted = _shrunk(wide["gap"].fillna(0).to_numpy(float), wide["variance"].fillna(np.inf).to_numpy(float))
     return pd.DataFrame(usual * np.exp(fitted), part.years, wide["gap"].columns)
 

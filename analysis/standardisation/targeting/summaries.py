@@ -41,7 +41,7 @@ def _by_species(rule: Clusters | Components | Filter, mix: Mix, records: Records
     if isinstance(rule, Clusters):
         for code, label in enumerate(rule.labels):
             own = mix.where(is_own := records.category(TACTIC).codes == code)
-            mean = shares(own.catches).sum(axis=0) / max(np.count_nonzero(species_in_each(own.catches)), 1)
+            mean = shares(own.catches).sum(axis=0) / max(int(np.count_nonzero(species_in_each(own.catches))), 1)
             yield _species(label, own, records[is_own], mean)
     elif isinstance(rule, Components):
         for name, loadings in zip(COMPONENTS, rule.loadings.T, strict=False):
@@ -69,7 +69,7 @@ def targeting_frames(targeted: Targeted) -> dict[Table, pd.DataFrame]:
     core, rule = targeted.is_core, targeted.scorer.rule
     rows = targeted.rows.loc[core, targeted.rows.columns.isin(["event_id", "fishing_year", "vessel_id"])]
     made = {name: column[core] for name, column in targeted.columns.items()}
-    records = Records({**{name: _category(rows[name]) for name in rows if name != "event_id"}, **made})
+    records = Records({**{name: _category(rows[name]) for name in rows.columns if name != "event_id"}, **made})
     each = {
         "event_id": as_text(rows["event_id"] if "event_id" in rows else pd.Series(np.arange(len(rows)))),
         "fishing_year": pd.array(records.year.labels, "Int64").take(records.year.codes, allow_fill=True),
