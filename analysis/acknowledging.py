@@ -18,6 +18,7 @@ OF_RECORDS = {
     *("weights_as_counts", "random_candidate", "altered_effort", "records_not_scored", "folds_not_fitted"),
     *("beside_without_shared_years", "targeting_filter", "targeting_keeps_no_record", "unbounded_zeros"),
     *("bound_hides_most_catches", "mostly_censored", "bound_in_some_years", "nothing_censored"),
+    "targeting_lacks_species",
 }
 OF_STRESS_TESTS = {
     *("stress_altered_records", "stress_influential_records", "stress_one_vessel", "stress_core_fleet"),
