@@ -30,6 +30,7 @@ from analysis.standardisation.diagnostics.checks import (
 )
 from analysis.standardisation.diagnostics.comparability import model_basis
 from analysis.standardisation.diagnostics.deletion import without_each_vessel
+from analysis.standardisation.diagnostics.false_zeros import mindful_of_false_zeros
 from analysis.standardisation.diagnostics.fishing_power import rate_by_tow_length
 from analysis.standardisation.diagnostics.folds import CrossValidation
 from analysis.standardisation.diagnostics.index_checks import check_errors, check_periods
@@ -235,7 +236,7 @@ def _fit_model(
         stress = Stress(model, sample, parts, of_years, by_vessel, whole_fleet, groups, targeted)
         kept = table[targeted.is_kept(np.arange(len(table)))] if targeted else table
         subset = Subset.of(kept, in_warehouse, sample, model, stress.recipes, measure)
-        search = Search(sample, parts, of_years, subset, stress.variants())
+        search = Search(sample, parts, of_years, subset, stress.variants(), of_data)
         variants = search.variants
         frames |= {tables.STRESS_TEST: variant_table(variants), tables.STRESS_INDEX: variant_indices(variants, index)}
     whole, held = (totals.summation.whole, at_stated.whole) if totals and at_stated else (None, None)
@@ -272,6 +273,7 @@ def _fit_model(
         findings += targeting_findings(targeted, frames)
     if search:
         findings = [*search.findings(), *search.beside(findings)]
+    findings = mindful_of_false_zeros(findings)
     final = summed.parts if summed else parts
     frames[tables.BASIS] = model_basis(final, sample, model)
     if model.folds:

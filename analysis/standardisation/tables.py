@@ -20,7 +20,10 @@ EDF = (
     "The change in effective degrees of freedom. Penalties make it less than the term's coefficients, and negative "
     "where the term takes over from a random term or a smooth.",
 )
-R2 = ("number", "Percentage of the null deviance explained with the term in the model.")
+R2 = (
+    "number",
+    "Percentage of the null deviance explained with the term in the model. Random terms can make it negative.",
+)
 TOTAL_R2 = ("number", "With random terms, the percentage explained of the random and residual variances together.")
 AIC = ("number", "Akaike's information criterion with the term in the model.")
 BIC = ("number", "The same, with a penalty of log(records) for each parameter in place of 2.")
@@ -127,7 +130,7 @@ SUMMARY = result_table(
     per=("text", "The measure of effort; null for catch per record."),
     records=RECORDS,
     coefficients=("integer", "Fixed coefficients estimated."),
-    r2_pct=("number", "Percentage of the null deviance explained."),
+    r2_pct=("number", "Percentage of the null deviance explained. Random terms can make it negative."),
     aic=(
         "number",
         "Akaike's information criterion. A lognormal model's is on the log scale, and by ML if it has random terms "

@@ -126,6 +126,20 @@ def test_links_between_vessels_matter_only_with_a_vessel_term(tows):
     assert severities(table, terms="vessel_id")["fleet_connectivity"] == "serious"
 
 
+@pytest.mark.parametrize("diagnostics", [True, False])
+def test_no_model_of_the_zeros_is_advised_where_the_data_show_false_ones(tows, monkeypatch, diagnostics):
+    is_caught = np.random.default_rng(1).random(len(tows)) < 0.7 - 0.1 * (tows.fishing_year - 2000)
+
+    def advice():
+        fit = standardise(tows.assign(catch_kg=tows.catch_kg * is_caught), terms="vessel_id", diagnostics=diagnostics)
+        return " ".join([*fit.findings.remedy.dropna(), *fit.stress_tests.explanation]).lower()
+
+    assert "tweedie" in advice()
+    doubt = serious("list_length_changes", "Lists change length.", fishery="hake")
+    monkeypatch.setattr("analysis.standardisation.model.findings_of_data", lambda *_: [doubt])
+    assert "tweedie" not in advice()
+
+
 def test_a_check_has_no_limit_where_the_model_allows_for_it(con):
     con.execute("create or replace temp table years as from marts.fishery_summary")
     kind = con.execute("select table_type from information_schema.tables where table_name = 'fishery_summary'")

@@ -15,7 +15,7 @@ from analysis.standardisation.fitters.families import CENSORED, Binomial
 from analysis.standardisation.records.trips import trip_numbers
 from analysis.standardisation.targeting.mix import species_in_each
 from analysis.standardisation.terms import VESSEL
-from warehouse.findings import Text, Years
+from warehouse.findings import Private, Text, Years
 
 LEAST_LISTED = "least_listed_kg"
 SHORTEST_LIST = 3
@@ -36,8 +36,9 @@ class Suggestion:
     first_step: str = ""  # of the remedy, before `censor` is set
 
 
-def _amount(value: float, subset: Subset) -> str:
-    return f"{value:,g} {'fish' if subset.measure == 'number' else 'kg'}"
+def _amount(value: float, subset: Subset, public: str = "one value") -> Private:
+    """It is a catch, and may be one vessel's."""
+    return Private(f"{value:,g} {'fish' if subset.measure == 'number' else 'kg'}", public)
 
 
 def _in_years(mark: piles.Mark, subset: Subset) -> Text:
@@ -47,7 +48,7 @@ def _in_years(mark: piles.Mark, subset: Subset) -> Text:
 
 def _upper_limit(subset: Subset, catch: np.ndarray, year: np.ndarray) -> Iterator[Suggestion]:
     if mark := piles.upper_limit(catch, year):
-        cause = f"Catches pile up at {_amount(mark.value, subset)}", *_in_years(mark, subset), ", as under a bag limit."
+        cause = "Catches pile up at ", _amount(mark.value, subset), *_in_years(mark, subset), ", as under a bag limit."
         yield Suggestion("catch_limit", "catch limit", "above", mark.value, cause, np.zeros(len(catch), bool), {})
 
 
@@ -62,7 +63,7 @@ def _trip_limit(subset: Subset, catch: np.ndarray, year: np.ndarray) -> Iterator
     rounded = totals[is_first].map("{:.3g}".format).astype(float).to_numpy()
     if mark := piles.upper_limit(rounded, year[is_first]):
         amount = _amount(mark.value, subset)
-        cause = f"Trips' totals pile up at {amount}", *_in_years(mark, subset), ", as under a trip limit."
+        cause = "Trips' totals pile up at ", amount, *_in_years(mark, subset), ", as under a trip limit."
         is_limited = (totals >= 0.99 * mark.value).to_numpy()
         yield Suggestion("trip_limit", "trip limit", "trip_limit", mark.value, cause, is_limited & (catch == 0), {})
 
@@ -96,12 +97,17 @@ def _short_lists(subset: Subset, catch: np.ndarray, year: np.ndarray) -> Iterato
 
 def _small_catches(subset: Subset, catch: np.ndarray, year: np.ndarray) -> Iterator[Suggestion]:
     if mark := piles.vanishing_catches(catch, year):
-        cause: Text = f"Catches under {_amount(mark.value, subset)} vanish in ", Years(mark.years, most=6)
+        cause: Text = (
+            "Catches under ",
+            _amount(mark.value, subset, "a certain size"),
+            " vanish in ",
+            Years(mark.years, most=6),
+        )
         cause += (", as if they were discarded or not written down.",)
     elif subset.measure == "weight" and (catch % 1 != 0).any() | (np.nanmin(catch[catch > 0]) > 1):
         if not (mark := piles.least_recorded(catch, year)):
             return
-        cause = (f"Catches under about {_amount(mark.value, subset)} seem to be recorded as zero.",)
+        cause = "Catches under about ", _amount(mark.value, subset, "one size"), " seem to be recorded as zero."
     else:
         return
     is_hidden = (catch == 0) & np.isin(year, mark.years)

@@ -40,7 +40,9 @@ def lost_ground(records: Records, model: Model) -> Iterator[Finding]:
         _, place, share, is_lost = max(found, key=lambda own: own[:2])
         yield serious(
             "ground_lost",
-            f"Ground that gave {share:.0%} of the earlier catch has hardly been fished from ",
+            "Ground that gave ",
+            Private(f"{share:.0%}", "much"),  # it may be one vessel's
+            " of the earlier catch has hardly been fished from ",
             Years([years.labels[-place]]),
             " on, as if it had closed: ",
             Columns([name]),

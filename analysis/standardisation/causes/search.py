@@ -16,14 +16,13 @@ from analysis.standardisation.causes.subset import Subset
 from analysis.standardisation.causes.tactics import with_tactics
 from analysis.standardisation.causes.verdict import OF_ZEROS, one_for_each_cause
 from analysis.standardisation.causes.vessel_steps import with_vessel_steps
+from analysis.standardisation.diagnostics.false_zeros import MAY_BE_FALSE, show_false_zeros
 from analysis.standardisation.diagnostics.variants import Variant, variant_findings
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.exclusions import Sample
 from warehouse.errors import EstimationError
 from warehouse.findings import Finding, note
-
-MAY_BE_FALSE = "Some zeros may be false, and a delta or Tweedie model would take those as real."
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,7 @@ class Search:
     index: Index
     subset: Subset
     stress_tests: Sequence[Variant]
+    of_data: Sequence[Finding] = ()
 
     @cached_property
     def _bounds(self) -> list[Suggestion]:
@@ -67,13 +67,13 @@ class Search:
         yield from with_vessel_steps(self.parts)
 
     def _mindful_of_false_zeros(self, variant: Variant) -> Variant:
-        if variant.kind not in OF_ZEROS or not self._share_of_zeros_false:
+        if variant.kind not in OF_ZEROS or not (self._share_of_zeros_false or show_false_zeros(self.of_data)):
             return variant
         if self._share_of_zeros_false > 0.5:
             return replace(
                 variant, kind="", same_cause_as=max(self._bounds, key=lambda own: own.false_zeros.sum()).test
             )
-        return replace(variant, remedy=f"{variant.remedy} {MAY_BE_FALSE}")
+        return replace(variant, remedy=MAY_BE_FALSE)
 
     @cached_property
     def variants(self) -> list[Variant]:
@@ -104,6 +104,6 @@ class Search:
             ):
                 yield replace(finding, severity="note", remedy="") if named else replace(finding, remedy=MAY_BE_FALSE)
             elif finding.kind == "zeros_left_out" and self._share_of_zeros_false:
-                yield replace(finding, remedy=f"{finding.remedy} {MAY_BE_FALSE}")
+                yield replace(finding, remedy=MAY_BE_FALSE)
             else:
                 yield finding

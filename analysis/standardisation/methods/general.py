@@ -154,6 +154,20 @@ def _stress_tests() -> Text:
     )
 
 
+def _causes(fits: Fits) -> Iterator[str]:
+    tests = {test for fit in fits for test in fit.frames[tables.STRESS_TEST].test}
+    if any(fit.options.survey is None and len(fit.frames[tables.STRESS_TEST]) for fit in fits):
+        yield (
+            "The records were also searched for causes of bias that no term records, such as a change of target, a "
+            "limit on catches, a shift of season or a step in a vessel's power. Where a cause had a remedy, the index "
+            "was recalculated with it. Tests that saw one cause gave one warning, with the likeliest cause first."
+        )
+    if "mean catches" in tests:
+        yield "A lognormal index was set beside that of the mean, from each year's smearing estimate (Duan 1983)."
+    if tests & {"catch limit", "trip limit", "short lists", "lower bound"}:
+        yield "A suspected limit or lower bound was tested by taking the catches beyond it as censored (Tobin 1958)."
+
+
 def standardisation(fits: Fits) -> Iterator[Block]:
     """The methods that the models share, then a section for each model."""
     yield paragraph(*_terms(fits))
@@ -165,5 +179,7 @@ def standardisation(fits: Fits) -> Iterator[Block]:
     yield paragraph(*_diagnostics(fits))
     if _any_has(fits, tables.STRESS_TEST):
         yield _stress_tests()
+    if causes := list(_causes(fits)):
+        yield paragraph(*causes)
     for fit in fits:
         yield Section(f"Model {fit.name}", list(model_blocks(fit)))

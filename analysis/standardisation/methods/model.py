@@ -93,7 +93,10 @@ def _censoring(fit: Fitted[Model]) -> Iterator[str]:
     unit = tables.catch_unit(fit.frames[tables.SUMMARY])
     for key, bound in fit.options.censor.bounds.items():
         yield BOUNDS[key].format(f"its {named(bound)}" if isinstance(bound, str) else f"{number(bound)} {unit}")
-    yield "Such censored records entered the likelihood by the probability of a catch on that side of the bound."
+    yield (
+        "Such censored records entered the likelihood by the probability of a catch on that side of the bound "
+        "(Tobin 1958)."
+    )
 
 
 def _weighting(model: Model, part: str) -> Iterator[str]:
@@ -267,7 +270,7 @@ def _index(fit: Fitted[Model]) -> Iterator[str]:
         variants.append(f"with fishing power rising by {joined(creeps)} a year")
     yield f"As stress tests, the index was recalculated {'; '.join(variants)}." if tests else "No stress test was run."
     if unfitted:
-        yield f"It could not be recalculated {'; '.join(map(stress_words, unfitted))}."
+        yield f"It could not be recalculated, or not for most years, {'; '.join(map(stress_words, unfitted))}."
 
 
 def _folds(fit: Fitted[Model]) -> Iterator[str]:

@@ -43,7 +43,10 @@ def check_fields(part: SpatialPart, parts: Sequence[SpatialPart], ground: Ground
     meaning, remedy = "The records show no such pattern, and the index stands.", ""
     if zero == ["lasting"] and prior.described.get("rho", 0) > 0:
         meaning = "The yearly fields are correlated, so carry any pattern that lasts. The index stands."
-    if zero and (ground.has_few_triangles or ((ground.is_coarse or "lasting" in zero) and has_finer_pattern(part))):
+    is_too_coarse = bool(zero) and (
+        ground.has_few_triangles or ((ground.is_coarse or "lasting" in zero) and has_finer_pattern(part))
+    )
+    if is_too_coarse:
         meaning = f"A mesh with a spacing of {rounded(ground.mesh.spacing)} km may be too coarse to see the pattern."
         remedy = f"Set spacing_km = {rounded(min(ground.usual_spacing, ground.mesh.spacing / 2), 2)}, and compare."
     elif len(unneeded) == 1 + prior.has_years:
@@ -52,7 +55,8 @@ def check_fields(part: SpatialPart, parts: Sequence[SpatialPart], ground: Ground
         remedy = 'Set yearly = "none", which is quicker.'
     fields = f"{' and '.join(zero)} field{'s' * ('yearly' in zero)}"
     found: Text = (f"The variance of the {fields} is estimated as zero.",) if zero else ()
-    yield Check("field_variance", found, ("No field has a variance of zero.",), meaning, remedy, part=part.name)
+    passed = ("No field has a variance of zero.",)
+    yield Check("field_variance", found, passed, meaning, remedy, part=part.name, is_harmless=not is_too_coarse)
     range_km, spacing, found = rounded(prior.described["range_km"]), rounded(prior.mesh.spacing), ()
     if prior.described["range_km"] < prior.mesh.spacing and not is_flat:
         found = (f"The range has collapsed to {range_km} km, below the mesh's spacing of {spacing} km.",)
