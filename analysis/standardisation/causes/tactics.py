@@ -14,6 +14,7 @@ from analysis.standardisation.targeting.targeted import as_series
 from warehouse.errors import EstimationError
 
 CLUSTERS = 4  # of the other species alone, where too many do no harm
+UNCONFIRMED = 2.0  # large changes
 CAUSE = "The mix of other species shows a change of target that no term records."
 
 
@@ -53,7 +54,7 @@ def with_tactics(subset: Subset) -> Iterator[Variant]:
             remedy = f'Add targeting = {{ method = "clusters"{keys} }} to the model.'
             yield Variant("tactics", ("With tactics as a term",), remedied, "targeting", remedy, (CAUSE,))
             return
+    # The other species' own rises and falls move their clusters too, so by themselves those must show more.
+    kind = "targeting" if of_others.size > UNCONFIRMED else ""
     remedy = "Clusters of all the species do not correct it. Narrow the fishery to one kind of fishing, with `where`."
-    yield Variant(
-        "tactics", ("With clusters of the other species as a term",), of_others, "targeting", remedy, (CAUSE,)
-    )
+    yield Variant("tactics", ("With clusters of the other species as a term",), of_others, kind, remedy, (CAUSE,))
