@@ -87,7 +87,8 @@ def _inputs(model: Model) -> list[Slice]:
     slices = _records(model)
     if model.censor and model.censor.trip_limit is not None:
         slices.append(Slice("marts.trip_catch", "fishery", [str(model.fishery)]))
-    if model.targeting or (model.survey is None and model.diagnostics is not False):
+    # The search for causes reads the mix too. Its index does not depend on it, and a checksum takes as long as a fit.
+    if model.targeting:
         of_mix = ["event_id", "species", "is_own", "catch_kg", "catch_count"]
         slices.append(Slice("marts.species_mix", "fishery", [str(model.fishery)], of_mix))
     if model.beside:
