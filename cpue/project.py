@@ -71,19 +71,6 @@ def _listed(values: Any) -> list[Any]:
     return [values] if isinstance(values, str | int | Path) else list(values)
 
 
-def _modelled(plan: "Plan") -> dict[str, set[str]]:
-    """For each fishery that has models, the columns that can move their indices."""
-    from warehouse.checks.weighing import MIX
-
-    columns: dict[str, set[str]] = {}
-    for model in (analysis.options for analysis in plan.analyses.values() if analysis.kind == "model"):
-        names = {*model.columns, *filter(None, [model.per]), *([MIX] if model.targeting else ())}
-        if model.censor:
-            names |= {*model.censor.columns, *(() if model.censor.trip_limit is None else ("vessel_id", "trip_id"))}
-        columns.setdefault(model.fishery, set()).update(names)
-    return columns
-
-
 class Project:
     """A folder with a cpue.toml. Progress and warnings go to standard error, and mistakes raise `CpueError`."""
 
@@ -173,7 +160,7 @@ class Project:
                 raise WarehouseError(
                     "Sources or settings have changed since the last refresh. Run `cpue refresh` first."
                 )
-            weigh_again(self._paths.database, _modelled(plan))
+            weigh_again(self._paths.database, plan.modelled())
             return self._fit(plan, _listed(names), notes)
 
     def report(self, format: Literal["html", "docx"] = "html") -> Path:
@@ -358,7 +345,7 @@ class Project:
         from warehouse.refresh import refresh
 
         accept = plan.check_marts if for_fitting else None
-        if has_changed := refresh(self._paths, plan.settings, RESULT_TABLES, accept, in_full, _modelled(plan)):
+        if has_changed := refresh(self._paths, plan.settings, RESULT_TABLES, accept, in_full, plan.modelled()):
             self._show_refresh()
         return has_changed
 

@@ -92,6 +92,14 @@ class Plan:
                 wanted.update(self.needs(name))
         return [name for name in self.analyses if name in wanted]
 
+    def modelled(self) -> dict[str, set[str]]:
+        """For each fishery that has models, the columns on which their indices depend."""
+        columns: dict[str, set[str]] = {}
+        for analysis in self.analyses.values():
+            if analysis.kind == "model" and analysis.options.fishery:
+                columns.setdefault(analysis.options.fishery, set()).update(analysis.options.depends_on)
+        return columns
+
     def check_marts(self, con: DuckDBPyConnection, names: Sequence[str] = ()) -> None:
         reader = resolve_name("analysis.stored:Reader")(con)  # Ibis is slow to load, and `status` does without it
         for name in self.with_needs(names):

@@ -215,7 +215,7 @@ def _fit_model(
     parts = _fit_parts(sample, positive, model)
     of_data = [
         *_altered_effort(table, model, sample, parts, in_engine),
-        *findings_of_data(in_warehouse, sample.fishery),
+        *findings_of_data(in_warehouse, sample.fishery, model.depends_on),
     ]
     is_narrowed = has_records_outside_core(table, sample.fishery)
     # These come first, so that their working space is free again before the residuals are held.

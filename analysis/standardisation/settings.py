@@ -10,6 +10,7 @@ from analysis.acknowledging import checked_reasons
 from analysis.standardisation.censoring.settings import CENSORED_FAMILIES, Censor
 from analysis.standardisation.targeting.settings import COMPONENTS, MADE_BY, TACTIC, Targeting, check_no_clash
 from analysis.standardisation.terms import YEAR, Term, crossing, is_label, parse_random, parse_term
+from warehouse.checks.weighing import MIX
 from warehouse.errors import SettingsError, suggestion
 from warehouse.settings.section import Code, Names, Section, as_list
 from warehouse.settings.variables import SWEPT_AREA
@@ -462,6 +463,14 @@ class Model(Section):
         names += self.categories
         names += [self.weights] if isinstance(self.weights, str) else []
         return list(dict.fromkeys([YEAR.text, "catch_kg", *filter(None, [self.effort]), *names]))
+
+    @property
+    def depends_on(self) -> set[str]:
+        """The columns that can move the index. A doubt about any other column of the data is only a note."""
+        names = {*self.columns, *filter(None, [self.per]), *([MIX] if self.targeting else ())}
+        if self.censor:
+            names |= {*self.censor.columns, *(() if self.censor.trip_limit is None else ("vessel_id", "trip_id"))}
+        return names
 
     @property
     def extras(self) -> list[str]:

@@ -165,14 +165,14 @@ def test_a_unit_that_changes_is_flagged_but_totals_and_long_soaks_are_not(revise
     assert "looks like" not in doubts(revised, "trips")
 
 
-def test_a_warning_is_printed_once_and_goes_with_each_model_under_a_label(revised):
+def test_a_warning_is_printed_once_and_goes_with_its_model_under_a_label(revised):
     printed = (revised / "stderr").read_text()
     found = "looks like minutes (a factor of 60) in 30 records of screened.csv, in 2014, 2015, 2016, from vessel "
     assert printed.count(found) == printed.count(found + "Real1") == 1
     ((label,),) = rows(revised, "select vessel_label from marts.vessel_label where vessel_id = 'Real1'")
-    stored = rows(revised, "select warnings from results.run")
+    stored = rows(revised, "select warnings from results.run where analysis = 'minutes'")
     public = found.replace("screened.csv", "1 file")
-    assert [(public + label in text, "Real" in text) for (text,) in stored] == [(True, False)] * 2
+    assert [(public + label in text, "Real" in text) for (text,) in stored] == [(True, False)]
 
 
 def test_a_refresh_stores_its_findings_and_the_public_reads_no_file_or_vessel(revised):
@@ -214,6 +214,18 @@ def test_a_note_becomes_a_warning_when_a_model_starts_to_use_its_column(revised,
         project, "select years from results.finding where analysis = 'trial' and kind = ?", "concentrated_grooming"
     )
     assert rows(project, "select distinct status from results.analysis_status") == [("current",)]
+
+
+def test_a_model_carries_only_the_warnings_about_its_own_columns(revised):
+    def is_warned(**settings):
+        with Warehouse.open(revised) as warehouse:
+            fit = analysis.standardise(
+                warehouse.table("fishery_effort"), fishery="minutes", diagnostics=False, **settings
+            )
+        return "unit_change" in set(fit.findings.kind)
+
+    assert is_warned(per="duration_h")
+    assert not is_warned()
 
 
 def test_a_warehouse_with_no_rows_of_findings_still_gives_its_warnings(revised, tmp_path):

@@ -66,13 +66,16 @@ def check_rows(checks: Iterable[Check]) -> pd.DataFrame:
 def check_findings(checks: Sequence[Check], has_several_parts: bool) -> Iterator[Finding]:
     """A finding for each check that failed, and a note if rare zeros were fitted with a penalty.
 
-    What both parts of a delta model find alike is given once.
+    What both parts of a delta model find alike is given once. If they measure a change, the larger speaks for both.
     """
     alike: dict[tuple[str, str, str, bool], list[Check]] = {}
     for check in checks:
-        alike.setdefault((check.name, written(check.text), check.remedy, check.is_harmless), []).append(check)
-    for check, *repeats in alike.values():
-        is_of_one_part = has_several_parts and check.part and not repeats
+        subject = [piece for piece in check.text if isinstance(piece, Columns)] if check.found and check.change else []
+        key = check.name, written(subject or check.text), check.remedy, check.is_harmless
+        alike.setdefault(key, []).append(check)
+    for own in alike.values():
+        check = max(own, key=lambda one: one.change.size if one.change else 0)
+        is_of_one_part = has_several_parts and check.part and (len(own) == 1 or check.change)
         text = (f"{check.part} part: ", *check.text) if is_of_one_part else check.text
         if check.found:
             text += (f" {check.meaning}",) if check.meaning else ()

@@ -16,7 +16,7 @@ from warehouse.errors import listing
 from warehouse.findings import Columns, Finding, Text, Years, caution, listed, note, serious
 from warehouse.load.values.missing import USUAL_CODES, stands_apart
 
-MANY_LEFT_OUT = 0.05  # of the records, in any year
+MANY_LEFT_OUT, FEWEST_LEFT_OUT = 0.05, 5  # as a share of the records, and in number, in any year
 SMALL_GROUP = 10  # records in an average level of a random term
 MOST_DESIGN_EFFECT = 1.25  # of weights that are taken as counts. Errors are then out by up to 12%
 WITHOUT_BOUNDS = "These zeros have no lower bound. Give them one if they may be small catches that were not recorded."
@@ -39,12 +39,15 @@ def _left_out(sample: Sample, years: np.ndarray) -> Iterator[Finding]:
         total = sample.exclusions.records.sum() + sample.totals.records.sum()
         text: Text = f"{count:,} of {total:,} records were left out: ", *reasons, "."
         of_year = sample.exclusions.groupby("fishing_year").records.sum().add(sample.totals.records, fill_value=0)
-        shares = (unasked.groupby("fishing_year").records.sum() / of_year).dropna()
+        by_year = unasked.groupby("fishing_year").records.sum()
+        shares = (by_year[by_year >= FEWEST_LEFT_OUT] / of_year).dropna()
         # A year that is lost altogether has a finding of its own.
         if len(large := shares[(shares >= MANY_LEFT_OUT) & shares.index.isin(years)]):
             text += " They are a large share of ", Years(large.index.tolist(), [f"{own:.0%}" for own in large]), "."
         is_many = len(large) or unasked.records[unasked.fishing_year.isna()].sum() >= MANY_LEFT_OUT * total
-        yield (caution if is_many else note)("records_left_out", *text)
+        is_blank = any(f"{name} is missing" in by_reason for name in ("catch_kg", "catch_count"))
+        remedy = 'If a blank catch means that none was caught, set missing_catch = "zero" in its source.' * is_blank
+        yield (caution if is_many else note)("records_left_out", *text, remedy=remedy)
     if gone := sorted(set(lost.fishing_year.dropna()) - set(years) - empty_years):
         text = "The index has no value for ", Years(gone, most=40), ", where every record was left out."
         yield caution("years_left_out", *text)

@@ -119,8 +119,8 @@ def measured(table: Any, model: Model) -> tuple[Any, str]:
     return with_column(catch_kg=table["catch_count"]), "number"
 
 
-def findings_of_data(table: Any, fishery: str | None) -> list[Finding]:
-    """The last refresh's warnings about a fishery, if `table` is in a warehouse.
+def findings_of_data(table: Any, fishery: str | None, columns: set[str]) -> list[Finding]:
+    """The last refresh's warnings about a fishery that bear on a model of these columns, if `table` is in a warehouse.
 
     They are as the public reads them, since only a change in that wording makes the fishery's models stale.
     """
@@ -128,7 +128,7 @@ def findings_of_data(table: Any, fishery: str | None) -> list[Finding]:
         return []
     con = table.get_backend().con
     public = Audience(is_public=True, vessel_labels=vessel_labels(con))
-    warnings = [finding.fixed_for(public) for finding in fishery_findings(con, fishery) if finding.is_warning]
+    warnings = [finding.fixed_for(public) for finding in fishery_findings(con, fishery, columns) if finding.is_warning]
     return list({finding.sentence(): finding for finding in warnings}.values())  # two files' may now read alike
 
 
