@@ -13,6 +13,7 @@ from analysis.standardisation.diagnostics.refits import Recipe
 from analysis.standardisation.diagnostics.variants import Variant
 from analysis.standardisation.fitters.families import CENSORED, Binomial
 from analysis.standardisation.records.trips import trip_numbers
+from analysis.standardisation.settings import Model, PartTerms
 from analysis.standardisation.targeting.mix import species_in_each
 from analysis.standardisation.terms import VESSEL
 from warehouse.findings import Private, Text, Years
@@ -62,10 +63,13 @@ def _trip_limit(subset: Subset, catch: np.ndarray, year: np.ndarray) -> Iterator
     # Three figures, since catches are rounded one by one.
     rounded = totals[is_first].map("{:.3g}".format).astype(float).to_numpy()
     if mark := piles.upper_limit(rounded, year[is_first]):
-        amount = _amount(mark.value, subset)
-        cause = "Trips' totals pile up at ", amount, *_in_years(mark, subset), ", as under a trip limit."
-        is_limited = (totals >= 0.99 * mark.value).to_numpy()
-        yield Suggestion("trip_limit", "trip limit", "trip_limit", mark.value, cause, is_limited & (catch == 0), {})
+        limit = float(f"{totals[is_first][rounded == mark.value].median():.5g}")
+        cause: Text = "Trips' totals pile up at ", _amount(limit, subset), *_in_years(mark, subset)
+        cause += (", as under a trip limit.",)
+        if rows.filter(["start_time", "day_of_fishing_year", "day"]).isna().all(axis=None):
+            cause += (" With no days, each trip's records are taken to be in order.",)
+        is_limited = (totals >= 0.99 * limit).to_numpy()
+        yield Suggestion("trip_limit", "trip limit", "trip_limit", limit, cause, is_limited & (catch == 0), {})
 
 
 def _short_lists(subset: Subset, catch: np.ndarray, year: np.ndarray) -> Iterator[Suggestion]:
@@ -96,20 +100,12 @@ def _short_lists(subset: Subset, catch: np.ndarray, year: np.ndarray) -> Iterato
 
 
 def _small_catches(subset: Subset, catch: np.ndarray, year: np.ndarray) -> Iterator[Suggestion]:
-    if mark := piles.vanishing_catches(catch, year):
-        cause: Text = (
-            "Catches under ",
-            _amount(mark.value, subset, "a certain size"),
-            " vanish in ",
-            Years(mark.years, most=6),
-        )
-        cause += (", as if they were discarded or not written down.",)
-    elif subset.measure == "weight" and (catch % 1 != 0).any() | (np.nanmin(catch[catch > 0]) > 1):
-        if not (mark := piles.least_recorded(catch, year)):
-            return
-        cause = "Catches under about ", _amount(mark.value, subset, "one size"), " seem to be recorded as zero."
-    else:
+    mark = piles.vanishing_catches(catch, year)
+    if not (mark := mark or (piles.least_recorded(catch, year) if subset.measure == "weight" else None)):
         return
+    amount, years = _amount(mark.value, subset, "a certain size"), _in_years(mark, subset)
+    why = "rounded to zero" if mark.is_rounded else "discarded or not written down"
+    cause = "Catches under ", amount, " vanish", *years, f", as if they were {why}."
     is_hidden = (catch == 0) & np.isin(year, mark.years)
     yield Suggestion("small_catches_missing", "lower bound", "below", mark.value, cause, is_hidden, {})
 
@@ -117,13 +113,13 @@ def _small_catches(subset: Subset, catch: np.ndarray, year: np.ndarray) -> Itera
 def suggestions(subset: Subset) -> list[Suggestion]:
     """At most one bound on each side, and none on a side that the model has censored."""
     catch, year = subset.numbers("catch_kg"), subset.rows["fishing_year"].astype(float).to_numpy()
-    given, found = set(subset.model.censor.bounds if subset.model.censor else ()), []
-    for keys, screens in (
-        ({"above", "trip_limit"}, (_upper_limit, _trip_limit)),
-        ({"below"}, (_short_lists, _small_catches)),
-    ):
-        if not keys & given:
-            found += [own for screen in screens for own in screen(subset, catch, year)][:1]
+    given, found = set(subset.model.censor.bounds if subset.model.censor else ()), list[Suggestion]()
+    if not {"above", "trip_limit"} & given:
+        # Single records can fill a trip's limit, and a trip of full bags has a round total. The lower is the real one.
+        limits = [*_trip_limit(subset, catch, year), *_upper_limit(subset, catch, year)]
+        found += sorted(limits, key=lambda own: float(f"{own.bound:.3g}"))[:1]
+    if "below" not in given:
+        found += [*_short_lists(subset, catch, year), *_small_catches(subset, catch, year)][:1]
     return found
 
 
@@ -135,9 +131,21 @@ def _family(subset: Subset) -> str:
     return "negative-binomial" if subset.measure == "number" else "gamma" if own == "tweedie" else own
 
 
-def _lines(subset: Subset, censor: Censor, family: str) -> str:
+def _remedy(model: Model, censor: Censor, family: str) -> str:
     bounds = (f'{key} = "{own}"' if isinstance(own, str) else f"{key} = {own:g}" for key, own in censor.bounds.items())
-    return f'family = "{family}" and ' * (family != subset.model.family) + f"censor = {{ {', '.join(bounds)} }}"
+    lines = f'family = "{family}" and ' * (family != model.family) + f"censor = {{ {', '.join(bounds)} }}"
+    is_ruled_out = {
+        "zero_catch_kg": model.zero_catch_kg,
+        "tweedie_power": model.tweedie_power,
+        "per_as": model.per_as == "rate",
+    }
+    others = [f"Take out `{key}`." for key, is_so in is_ruled_out.items() if is_so]
+    others += [
+        f"Keep only the positive part's `{key}`."
+        for key in ("terms", "random")
+        if isinstance(getattr(model, key), PartTerms)
+    ]
+    return " ".join([f"Set {lines} in the model.", *others])
 
 
 def censored_variant(subset: Subset, found: Suggestion, others: list[Suggestion]) -> Variant:
@@ -148,12 +156,13 @@ def censored_variant(subset: Subset, found: Suggestion, others: list[Suggestion]
     name = "all" if family == "negative-binomial" else "positive"
     tuning = last.tuning if last.family.name == family else None
     recipes = [Recipe(name, CENSORED[family](), last.per, last.terms, last.random, tuning)]
-    remedy = f"{found.first_step}Set {_lines(subset, censor, family)} in the model."
+    remedy = found.first_step + _remedy(model, censor, family)
     true_zeros = (subset.numbers("catch_kg") == 0) & ~np.any([own.false_zeros for own in (found, *others)], axis=0)
     if name == "positive" and list(model.parts) != ["positive"] and censor.below is None and true_zeros.mean() > MANY:
         terms = tuple(dict.fromkeys((*last.terms, *(term for term in last.random if term == VESSEL))))
         recipes.insert(0, Recipe("binomial", Binomial(), None, terms))
-        remedy += " That leaves out the zeros, so multiply its index by that of a binomial model."
+        remedy += " That leaves out the zeros, so multiply its index by that of a binomial model"
+        remedy += " of the records before each trip's limit." if censor.trip_limit else "."
     censored = model.model_copy(update={"censor": censor, "zero_catch_kg": None})
     columns = {name: column for own in (found, *others) for name, column in own.columns.items()}
     change = subset.change_to(censored, recipes, **columns)

@@ -47,11 +47,22 @@ def with_missing_values(subset: Subset, sample: Sample) -> Iterator[Variant]:
         )
 
 
+def _open_share(subset: Subset) -> np.ndarray:
+    """effective_hooks over hooks, for a table that has the counts of other species and lacks that column."""
+    hooks = subset.numbers("hooks")
+    if subset.mix is None:
+        return np.full(len(hooks), np.nan)
+    filled = np.minimum(subset.mix.catches.sum(axis=1) / hooks, 1 - 0.5 / hooks)
+    return np.asarray(np.where(filled == 0, 1, filled / -np.log1p(-filled)))
+
+
 def with_effective_hooks(subset: Subset) -> Iterator[Variant]:
     """Effort is scaled by the share of the hooks that were still fishing."""
     model, per = subset.model, subset.model.effort
     with np.errstate(all="ignore"):
         share = subset.numbers("effective_hooks") / subset.numbers("hooks")
+        if is_derived := "effective_hooks" not in subset.rows and subset.measure == "number":
+            share = _open_share(subset)
     if "effective_hooks" in model.columns or model.family == "binomial" or np.mean(share > 0) < MOSTLY_KNOWN:
         return
     are_counted = not (subset.numbers("hooks") % 1 > 0).any()  # and not in thousands, which every catch would fill
@@ -63,6 +74,10 @@ def with_effective_hooks(subset: Subset) -> Iterator[Variant]:
         if per != "hooks":
             formula = f"{per} * " * bool(per) + "effective_hooks / hooks"
             remedy = f'Add open_effort = "{formula}" to [variables], and set per = "open_effort".'
+        if is_derived:
+            remedy = (
+                f"Add a column effective_hooks: hooks × f / −log(1 − f), where f is all the fish over hooks. {remedy}"
+            )
         cause = ("Fish of all species fill the hooks, and the share that they fill has changed.",)
         what = ("With only the hooks that were still fishing",)
         yield Variant("effective hooks", what, change, "hook_saturation", remedy, cause, has_evidence=True)
@@ -119,6 +134,6 @@ def with_finer_places(subset: Subset) -> Iterator[Variant]:
             (f"With a term for each square of {degrees:g}°",),
             change,
             "fishing_places",
-            f'Add "{text}" to `terms`, or set spatial = {{}}.',
+            f'Add "{text}" to `terms`{"" if subset.model.area_weights else ", or set spatial = {}"}.',
             ("Fishing has moved between better and poorer ground, on a finer scale than the model's terms.",),
         )

@@ -19,6 +19,7 @@ class Mark:
 
     value: float
     years: list[int]
+    is_rounded: bool = False  # the value is then half of the step to which catches are rounded
 
 
 def _by_year(values: np.ndarray, years: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
@@ -57,6 +58,12 @@ def _rounded_down(size: float) -> float:
     return float(f"{np.floor(size / unit + 1e-9) * unit:.2g}")
 
 
+def _lower_bound(catches: np.ndarray, least: float, years: list[int]) -> Mark:
+    """Catches that are multiples of the least were rounded."""
+    is_rounded = bool(np.mean(np.isclose(catches / least, np.round(catches / least))) > 0.9)
+    return Mark(float(least / 2) if is_rounded else _rounded_down(least), years, is_rounded)
+
+
 def vanishing_catches(catches: np.ndarray, years: np.ndarray) -> Mark | None:
     """A size under which some years have many catches, and several others have none."""
     by_year = dict(_by_year(catches, years))
@@ -65,7 +72,9 @@ def vanishing_catches(catches: np.ndarray, years: np.ndarray) -> Mark | None:
         alike = cliffs[cliffs.between(size / STEP, size)]
         has_small = [np.mean(own < alike.min()) >= LEAST_SHARE for own in by_year.values()]
         if len(alike) >= 2 and sum(has_small) >= 2:
-            return Mark(_rounded_down(alike.min()), alike.index.tolist())
+            return _lower_bound(
+                np.concatenate([by_year[year] for year in alike.index]), alike.min(), alike.index.tolist()
+            )
     return None
 
 
@@ -81,17 +90,12 @@ def _share_cut_off(logs: np.ndarray, log_bound: float) -> float:
 
 
 def least_recorded(catches: np.ndarray, years: np.ndarray) -> Mark | None:
-    """A size under which no year has catches, if the zeros are about as many as would have been smaller than it.
-
-    Catches that are multiples of the least were rounded, and the bound is then half of it.
-    """
-    positive, zero_share = catches[catches > 0], np.mean(catches[catches >= 0] == 0)
-    if zero_share < LEAST_SHARE or len(np.unique(positive)) < FEWEST or not (least := _cliff(positive)):
+    """A size under which no year has catches, if the zeros are about as many as would have been smaller than it."""
+    positive, zero_share = np.sort(catches[catches > 0]), np.mean(catches[catches >= 0] == 0)
+    # A least catch of 1 is that of a count, whatever its column is called.
+    if zero_share < LEAST_SHARE or len(np.unique(positive)) < FEWEST or not (least := _cliff(positive)) or least == 1:
         return None
-    is_rounded = np.mean(np.isclose(positive / least, np.round(positive / least))) > 0.9
-    bound = least / 2 if is_rounded else _rounded_down(least)
-    # Rounded catches are spread over their bins again.
-    spread = positive + is_rounded * least * (np.arange(len(positive)) % 10 - 4.5) / 10
-    if zero_share > 3 * _share_cut_off(np.log(np.sort(spread[spread >= bound])), np.log(bound)):
-        return None
-    return Mark(bound, [year for year, _ in _by_year(catches, years)])
+    mark = _lower_bound(positive, least, [year for year, _ in _by_year(catches, years)])
+    # Rounded catches are spread over their steps again.
+    spread = positive + mark.is_rounded * least * (np.arange(len(positive)) % 10 - 4.5) / 10
+    return mark if zero_share <= 3 * _share_cut_off(np.log(spread[spread >= mark.value]), np.log(mark.value)) else None

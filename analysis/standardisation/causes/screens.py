@@ -38,17 +38,21 @@ def lost_ground(records: Records, model: Model) -> Iterator[Finding]:
     found = [own for own in found if own[2] >= MUCH_GROUND]
     if found:
         _, place, share, is_lost = max(found, key=lambda own: own[:2])
+        has_new_codes = counts[-place:, ~counts[:-place].any(axis=0)].sum() > share / 3 * counts[-place:].sum()
+        remedy = "Add those to the fishery's `exclude_areas`, and describe the index as one of the open ground."
+        if has_new_codes:
+            remedy = f"If only the codes changed, map the old to the new in [variables]. If not: {remedy}"
         yield serious(
             "ground_lost",
             "Ground that gave ",
             Private(f"{share:.0%}", "much"),  # it may be one vessel's
             " of the earlier catch has hardly been fished from ",
             Years([years.labels[-place]]),
-            " on, as if it had closed: ",
+            f" on, as if it had closed{' or been given other codes' * bool(has_new_codes)}: ",
             Columns([name]),
             Private(f" {listing(areas.labels[is_lost])}", f", {is_lost.sum()} of {shape[1]}"),
             ". The index takes the fish there to have followed those elsewhere, and the records cannot show that.",
-            remedy="Add those to the fishery's `exclude_areas`, and describe the index as one of the open ground.",
+            remedy=remedy,
         )
 
 

@@ -58,17 +58,28 @@ class Search:
             yield from columns.with_usual_terms(subset)
             yield from columns.with_finer_places(subset)
 
+    @cached_property
+    def _with_the_mean(self) -> list[Variant]:
+        are_real = not self._share_of_zeros_false and not show_false_zeros(self.of_data)
+        with_zeros = (own.change for own in self.stress_tests if own.kind == "stress_zero_catches" and are_real)
+        return list(with_the_mean(self.parts, self.subset.model, next(with_zeros, None)))
+
     def _of_causes(self) -> Iterator[Variant]:
         model = self.subset.model
         with suppress(EstimationError):  # the model itself cannot be fitted to the subset
             yield from self._of_subset()
-        yield from with_the_mean(self.parts, model)
+        yield from self._with_the_mean
         yield from with_yearly_seasons(self.parts, model)
         yield from with_vessel_steps(self.parts)
 
-    def _mindful_of_false_zeros(self, variant: Variant) -> Variant:
-        if variant.kind not in OF_ZEROS or not (self._share_of_zeros_false or show_false_zeros(self.of_data)):
+    def _judged(self, variant: Variant) -> Variant:
+        """A test of the zeros, in the light of the other tests and the screens."""
+        if variant.kind not in OF_ZEROS:
             return variant
+        if not (self._share_of_zeros_false or show_false_zeros(self.of_data)):
+            # A geometric mean falls as zeros grow commoner, which can make up for leaving them out.
+            is_made_up = any(own.change and own.change.size < 1 for own in self._with_the_mean)
+            return replace(variant, kind="") if is_made_up else variant
         if self._share_of_zeros_false > 0.5:
             return replace(
                 variant, kind="", same_cause_as=max(self._bounds, key=lambda own: own.false_zeros.sum()).test
@@ -78,7 +89,7 @@ class Search:
     @cached_property
     def variants(self) -> list[Variant]:
         """All the stress tests, with the warnings first."""
-        return one_for_each_cause([*map(self._mindful_of_false_zeros, self.stress_tests), *self._of_causes()])
+        return one_for_each_cause([*map(self._judged, self.stress_tests), *self._of_causes()])
 
     def findings(self) -> Iterator[Finding]:
         """The likeliest cause is first. A bound that does not move the index is a note."""

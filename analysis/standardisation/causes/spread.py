@@ -8,11 +8,16 @@ from analysis.standardisation.diagnostics.variants import Change, Variant
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.settings import Model
 
+# Catches made of several schools are more varied when there are fewer. That alone makes a large change in sound fleets.
+LARGE_CHANGES = 1.8
+WORTH_A_DELTA_MODEL = 0.3  # of a large change
 
-def with_the_mean(parts: Sequence[Part], model: Model) -> Iterator[Variant]:
+
+def with_the_mean(parts: Sequence[Part], model: Model, with_zeros: Change | None) -> Iterator[Variant]:
     """Each time's effect is moved to where a gamma model would put it, given the other terms (Duan 1983).
 
-    One huge catch moves its time, but adds as much to the error by which that move is judged.
+    One huge catch moves its time, but adds as much to the error by which that move is judged. `with_zeros` is
+    the change that a lognormal model's zero catches would make. They are part of the mean.
     """
     part = parts[-1]
     if not part.family.is_logged or part.family.is_censored or model.zero_catch_kg:
@@ -25,11 +30,16 @@ def with_the_mean(parts: Sequence[Part], model: Model) -> Iterator[Variant]:
     squares = (np.exp(residual) / ratio[times.codes] - 1 - residual) ** 2
     variances = np.maximum(times.sums(shares**2 * squares), times.sums(shares**2) * squares.mean())
     covariance = part.times.centred(part.times.centred(np.diag(variances)).T)
+    change = Change.by(part.index_from(part.times.centred(np.log(ratio)), covariance))
+    kind = "changing_spread" if change.matters and change.size > LARGE_CHANGES else ""
+    family = model.family.replace("lognormal", "gamma")
+    if with_zeros and with_zeros.size > WORTH_A_DELTA_MODEL and not with_zeros.lost_years:
+        change, family = Change.by(change.ratio.times(with_zeros.ratio)), "delta-gamma"
     yield Variant(
         "mean catches",
         ("With a family that follows the mean",),
-        Change.by(part.index_from(part.times.centred(np.log(ratio)), covariance)),
-        "changing_spread",
-        f'Set family = "{model.family.replace("lognormal", "gamma")}" in the model.',
+        change,
+        kind,
+        f'Set family = "{family}" in the model.',
         ("The spread of the catches changes over the years, so their geometric mean does not follow their mean.",),
     )

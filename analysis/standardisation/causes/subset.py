@@ -25,6 +25,7 @@ from warehouse.errors import EstimationError
 from warehouse.settings.variables import FISHERY_COLUMNS
 
 PARTS = 1_000_000  # into which trips are divided by a hash of their names
+DAYS = ("start_time", "day_of_fishing_year", "day")
 FEWEST_VALUES = 10  # a column with fewer is a limit or a code, and not a catch
 
 
@@ -63,6 +64,13 @@ def _may_be_catches(table: Any, model: Model, measure: str) -> list[str]:
     return [name for name in table.columns if isinstance(name, str) and name.endswith(ending) and name not in taken]
 
 
+def _is_another_species(column: pd.Series, catch: pd.Series) -> bool:
+    """Not a limit or a code, nor the same catch in another form, nor a total that holds it."""
+    if column.nunique() <= FEWEST_VALUES or not column.dropna().between(0, np.inf, inclusive="left").all():
+        return False
+    return bool((column < 0.99 * catch).mean() > 0.01 and not column.corr(catch, method="spearman") > 0.9)
+
+
 @dataclass(frozen=True)
 class Subset:
     rows: pd.DataFrame  # core records, of which some may lack a value that the model needs
@@ -84,15 +92,17 @@ class Subset:
             rows = _some_of_frame(rows, sample).reset_index(drop=True)
         else:
             rows = _some_of_table(core_records(table, sample.fishery)[0], sample, names)
+        # Days that are text may be in any form. The search does without them.
+        unread = (name for name in DAYS if name in rows and name not in model.columns)
+        rows = rows.drop(columns=[name for name in unread if rows[name].dtype.kind not in "iufM"])
+        if "month" in rows and rows["month"].dtype.kind not in "iuf":
+            rows = rows.drop(columns="day", errors="ignore")
         is_known = sample.fishery and "event_id" in rows
         if is_known and (caught := reading.caught_in(in_warehouse, rows, sample.fishery, measure)) is not None:
             return cls(rows, model, recipes, measure, reading.mix_from_warehouse(rows, caught), False)
         numbers = rows[others].select_dtypes("number").astype(float)
-        others = [
-            str(name)
-            for name, own in numbers.items()
-            if own.nunique() > FEWEST_VALUES and own.dropna().between(0, 1e300).all()
-        ]
+        catch = rows["catch_kg"].astype("Float64").astype(float)
+        others = [str(name) for name, own in numbers.items() if _is_another_species(own, catch)]
         mix = reading.mix_from_columns(rows, ["catch_kg", *others]) if others else None
         return cls(rows, model, recipes, measure, mix, True)
 

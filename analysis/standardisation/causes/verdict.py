@@ -16,7 +16,7 @@ EXPLAINS = {
     "missing_not_at_random": {"changing_spread", *OF_ZEROS},
     "hook_saturation": {"targeting", "changing_spread"},
     "targeting": {"changing_spread", *OF_ZEROS},
-    "stress_zero_catches": {"changing_spread"},
+    "changing_spread": OF_ZEROS,  # its remedy models the zeros too
 }
 # These tests answer to many causes, so one that names a cause of about their size comes before them.
 VAGUE = {*OF_ZEROS, "changing_spread", "vessel_steps", "fishing_places", "stress_core_fleet", "stress_one_vessel"}

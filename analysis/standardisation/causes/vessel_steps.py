@@ -19,8 +19,8 @@ from analysis.standardisation.terms import VESSEL, YEAR
 from warehouse.findings import Text, Vessels, Years, listed
 
 STEP_SIZES = np.log([1.25, 1.4, 1.6, 2, 3])
-# In log-likelihood, by how much the steps must beat no steps, and steps in the other direction.
-OVER_NONE, OVER_OPPOSITE = 2.5, 1.0
+# In log-likelihood, by how much the steps must beat none, and steps in the other direction. Gear seldom gets worse.
+RISES_OVER_NONE, FALLS_OVER_NONE, OVER_OPPOSITE = 3.3, 6.0, 1.0
 ROUNDS = 30
 
 
@@ -52,27 +52,33 @@ class VesselYears:
         return np.linalg.pinv(np.diag(self.weight.sum(axis=0)) - self.weight.T @ self._shares, 1e-10, hermitian=True)
 
     def with_steps(self, size: float) -> Steps:
-        """The fit by the EM algorithm, which also finds the chance that a vessel steps in any one year."""
+        """The fit by the EM algorithm, which also finds the chance that a vessel steps in any one year.
+
+        The variances are scaled up to allow for the luck that a vessel's records share in a year.
+        """
         share_after = self._shares[:, ::-1].cumsum(axis=1)[:, ::-1]
         is_possible = (self.weight > 0) & (share_after < 1 - 1e-9)
         information = self.weight.sum(axis=1, keepdims=True) * share_after * (1 - share_after)
-        chances, odds = np.zeros(self.weight.shape), 0.05
-        for _ in range(ROUNDS if size else 1):
+        freedom = np.count_nonzero(self.weight) - self.weight.any(axis=1).sum() - self.weight.shape[1] + 1
+        chances, odds, scale = np.zeros(self.weight.shape), 0.05, 1.0
+        for _ in range(ROUNDS if size else 2):
             unstepped = self._about_own_mean(self.residual - size * chances.cumsum(axis=1))
             year_effects = self._covariance @ np.sum(self.weight * unstepped, axis=0)
             left = self._about_own_mean(self.residual - year_effects)
             pull = (self.weight * left)[:, ::-1].cumsum(axis=1)[:, ::-1]
-            with_step = np.where(is_possible, np.log(odds) + size * pull - size**2 * information / 2, -np.inf)
+            gain, squares = size * pull - size**2 * information / 2, np.sum(self.weight * left**2)
+            with_step = np.where(is_possible, np.log(odds) + gain / scale, -np.inf)
             either_way = np.logaddexp(0, np.logaddexp.reduce(with_step, axis=1))
             prior_total = 1 + odds * is_possible.sum(axis=1)
-            log_likelihood = np.sum(either_way - np.log(prior_total)) - np.sum(self.weight * left**2) / 2
+            log_likelihood = np.sum(either_way - np.log(prior_total)) - (squares / scale + freedom * np.log(scale)) / 2
             chances = np.exp(with_step - either_way[:, None])
+            scale = max((squares - 2 * np.sum(chances * gain)) / freedom, 1.0)
             odds = float(np.clip(odds * chances.sum() / np.sum(1 - 1 / prior_total), 1e-4, 0.3))
         return Steps(size, chances, year_effects, float(log_likelihood))
 
 
 def _vessel_years(part: Part, vessels: Category) -> VesselYears | None:
-    """The weights allow for the luck that a vessel's records share in a year. None if few vessels fish year on year."""
+    """None if few vessels fish year on year."""
     is_known, shape = vessels.codes >= 0, (len(vessels.labels), len(part.years))
     cell = (vessels.codes.astype(np.intp) * shape[1] + part.design.records.year.codes)[is_known]
     score, information = (
@@ -82,13 +88,8 @@ def _vessel_years(part: Part, vessels: Category) -> VesselYears | None:
     residual = score / information.clip(min=1e-12)
     residual = residual if part.family.is_logged else np.log1p(residual.clip(min=-0.8))
     weight = information / part.estimate.dispersion
-    is_pair = (weight[:, 1:] > 0) & (weight[:, :-1] > 0)
-    if is_pair.sum() < 2 * shape[1]:
-        return None
-    # From the moves between one year and the next, whose middle sizes pass over the steps themselves.
-    moves = np.diff(residual - np.average(residual, 0, weight.clip(min=1e-300)))[is_pair]
-    moves = np.abs(moves) / np.sqrt(1 / weight[:, 1:][is_pair] + 1 / weight[:, :-1][is_pair])
-    return VesselYears(residual, weight / max(np.quantile(moves, 0.6827), 1) ** 2)
+    has_enough = np.sum((weight[:, 1:] > 0) & (weight[:, :-1] > 0)) >= 2 * shape[1]
+    return VesselYears(residual, weight) if has_enough else None
 
 
 def with_vessel_steps(parts: Sequence[Part]) -> Iterator[Variant]:
@@ -104,7 +105,8 @@ def with_vessel_steps(parts: Sequence[Part]) -> Iterator[Variant]:
     plain = means.with_steps(0)
     each_way = (max(map(means.with_steps, sign * STEP_SIZES), key=lambda own: own.log_likelihood) for sign in (1, -1))
     opposite, best = sorted(each_way, key=lambda own: own.log_likelihood)
-    is_clear = best.log_likelihood > max(plain.log_likelihood + OVER_NONE, opposite.log_likelihood + OVER_OPPOSITE)
+    over_none = RISES_OVER_NONE if best.size > 0 else FALLS_OVER_NONE
+    is_clear = best.log_likelihood > max(plain.log_likelihood + over_none, opposite.log_likelihood + OVER_OPPOSITE)
     surest = np.argsort(-best.chances.sum(axis=1).round(6), kind="stable")[
         : int(np.sum(best.chances.sum(axis=1) > 0.5))
     ]

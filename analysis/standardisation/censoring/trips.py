@@ -6,7 +6,7 @@ import ibis
 import pandas as pd
 
 from analysis.standardisation.records.behind import mart_beside
-from analysis.standardisation.records.trips import trip_numbers
+from analysis.standardisation.records.trips import start_times, trip_numbers
 from analysis.standardisation.settings import Model
 from warehouse.errors import SettingsError
 
@@ -18,12 +18,14 @@ def _order_in_trip(rows: pd.DataFrame, trips: pd.Series) -> pd.DataFrame:
     """The columns that put a trip's rows in order of time, as nearly as the table gives it."""
     times = rows.filter(["fishing_year"]).astype("Float64")
     if "start_time" in rows:
-        times["start_time"] = pd.to_datetime(rows["start_time"])
+        times["start_time"] = start_times(rows)
     if "day_of_fishing_year" in rows:
         times["day_of_fishing_year"] = rows["day_of_fishing_year"]
     elif "day" in rows:
         if "month" in rows:  # counted from the trip's first row, so that January follows December
-            month = pd.to_numeric(rows["month"])
+            month = pd.to_numeric(rows["month"].astype(object), errors="coerce")
+            if (month.isna() & rows["month"].notna()).any():
+                raise SettingsError("trip_limit puts a trip's records in order by month, which should be a number.")
             times["month"] = (month - month.groupby(trips).transform("first") + 6) % 12
         times["day"] = rows["day"]
     return times.assign(row=range(len(rows)))

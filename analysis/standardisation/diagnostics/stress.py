@@ -174,7 +174,10 @@ class Stress:
             return  # a zero may then be a small catch, so the chance of a catch is not known
         (recipe,) = self.recipes
         remedy = f'Set family = "delta-{self.model.family}" in the model, or "tweedie".'
+        if self.model.censor:
+            remedy = "A delta model cannot be censored, so multiply this index by that of a binomial model."
         if recipe.zero_catch:
+            remedy += " Take out `zero_catch_kg`."
             change = self._with([replace(recipe, zero_catch=10 * recipe.zero_catch)], is_wider=False)
             what = (f"With {10 * recipe.zero_catch:g} for each zero",)
             yield Variant("another constant for zeros", what, change, "stress_zero_constant", remedy)

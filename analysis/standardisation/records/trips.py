@@ -3,8 +3,18 @@
 import numpy as np
 import pandas as pd
 
+from warehouse.errors import SettingsError
+
 TRIP_COLUMNS = ("trip_id", "vessel_id", "fishing_year", "day_of_fishing_year")
 LONGEST_TRIP_DAYS = 150
+
+
+def start_times(rows: pd.DataFrame) -> pd.Series:
+    """Text is read only as 2001-12-30, since day and month could otherwise be taken for each other."""
+    try:
+        return pd.to_datetime(rows["start_time"], utc=True, format="ISO8601")
+    except (TypeError, ValueError):
+        raise SettingsError("start_time should hold dates, or text such as 2001-12-30. Convert it first.") from None
 
 
 def _days(rows: pd.DataFrame) -> pd.Series:
@@ -13,11 +23,8 @@ def _days(rows: pd.DataFrame) -> pd.Series:
         year, day = (rows[name].astype("Float64") for name in ("fishing_year", "day_of_fishing_year"))
         return pd.Series((365 * year + day).to_numpy(float, na_value=np.nan))
     if "start_time" in rows:
-        return pd.Series(
-            (pd.to_datetime(rows["start_time"], utc=True) - pd.Timestamp(0, tz="UTC")).dt.days.to_numpy(
-                float, na_value=np.nan
-            )
-        )
+        days = (start_times(rows) - pd.Timestamp(0, tz="UTC")).dt.days
+        return pd.Series(days.to_numpy(float, na_value=np.nan))
     return pd.Series(np.nan, range(len(rows)))
 
 

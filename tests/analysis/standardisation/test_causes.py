@@ -12,7 +12,7 @@ import statsmodels.api as sm
 
 from analysis import standardise
 from analysis.standardisation.causes import piles, subset
-from benchmarks.misleading.fishing import sound
+from benchmarks.misleading.fishing import OTHERS, sound
 from benchmarks.misleading.kinds import FIRST, KINDS
 from benchmarks.misleading.sea import FIRST_MONTH, PROGRESS
 
@@ -114,6 +114,36 @@ def test_a_large_fishery_is_searched_by_whole_trips(as_table, monkeypatch):
     rows = fleet.records.assign(event_id=np.arange(len(fleet.records)))
     some, every = (fit.stress_tests.set_index("test").trend_change for fit in (fitted(as_table(rows), **FIRST), first))
     assert 0 < abs(some["trip limit"] - every["trip limit"]) < 0.06
+
+
+def test_a_trip_limit_that_single_tows_fill_is_found_in_any_unit():
+    rows = sound(1, "many").records.filter(["fishing_year", "vessel_id", "trip_id", "duration_h", "catch_kg"])
+    earlier = rows.groupby("trip_id").catch_kg.cumsum() - rows.catch_kg
+    kept = np.minimum(rows.catch_kg, (226.8 - earlier).clip(lower=0))
+    (finding,) = warnings_of(fitted(rows.assign(catch_kg=kept), family="tweedie", per="duration_h")).itertuples()
+    assert settings_in(finding.remedy) == {"family": "gamma", "censor": {"trip_limit": 226.8}}
+
+
+def test_hooks_are_tested_from_the_counts_of_other_species():
+    fleet, first = first_fit("saturation")
+    (finding,) = warnings_of(
+        fitted(fleet.records.drop(columns="effective_hooks"), **KINDS["saturation"].first)
+    ).itertuples()
+    assert finding.trend_change == pytest.approx(warnings_of(first).trend_change.item(), abs=0.01)
+
+
+def test_days_as_text_and_the_same_catch_in_other_forms_are_passed_over():
+    rows = sound(1).records.drop(columns=["day_of_fishing_year", *OTHERS])
+    rows = rows.assign(start_time="25/12/2001", green_kg=1.1 * rows.catch_kg, total_kg=rows.catch_kg + rows.index % 500)
+    fit = fitted(rows, **FIRST)
+    assert not fit.warnings
+    assert "tactics" not in set(fit.stress_tests.test)
+
+
+def test_rounding_that_starts_part_way_has_a_bound_of_half_its_step():
+    catches = np.random.default_rng(1).lognormal(5, 1, len(YEARS))
+    rounded = np.where(YEARS > 2003, np.round(catches, -2), catches)
+    assert piles.vanishing_catches(rounded, YEARS) == piles.Mark(50, [2004, 2005, 2006], is_rounded=True)
 
 
 @pytest.mark.parametrize("seed", range(10))
