@@ -20,6 +20,7 @@ EXPLAINS = {
 }
 # These tests answer to many causes, so one that names a cause of about their size comes before them.
 VAGUE = {*OF_ZEROS, "changing_spread", "vessel_steps", "fishing_places", "stress_core_fleet", "stress_one_vessel"}
+DWARFED = 1 / 3  # a large cause adds so much noise that changes under this share of its own come by chance
 ALIKE = 0.8  # the correlation of two tests' changes
 
 
@@ -37,6 +38,8 @@ def _accounts_for(first: Variant, second: Variant) -> bool:
     years = np.intersect1d(first.change.ratio.years, second.change.ratio.years)
     if second.has_evidence or len(years) < 2 or first.change.worst_level != second.change.worst_level:
         return False
+    if second.change.size < DWARFED * first.change.size:
+        return True
     one, other = (own.ratio.within(years).log_value for own in (first.change, second.change))
     size, other_size = np.linalg.norm(one), np.linalg.norm(other)
     return bool(one @ other > ALIKE * size * other_size and other_size < 2 * size)
