@@ -15,6 +15,8 @@ from cpue import CpueError, Project
 from tests.support import blank_figures, copy_of, cpue, edit, frame, rows, set_report
 from warehouse.paths import ProjectPaths
 
+pytestmark = pytest.mark.slow  # it builds a warehouse of its own
+
 SETTINGS = """\
 fishing_year_start_month = 10
 

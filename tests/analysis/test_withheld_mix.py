@@ -10,6 +10,8 @@ from analysis.report.page import Page
 from analysis.report.sections.contents import Contents
 from tests.support import copy_of, frame, set_report
 
+pytestmark = pytest.mark.slow  # it builds a warehouse of its own
+
 THIN_YEAR, TACTICS, LIMIT = 1993, ["BAR", "HOK", "SQU"], 20_000
 MODELS = ("tactics", "lone_tactic", "components", "filtered", "limited")
 

@@ -21,6 +21,8 @@ from warehouse.settings.report import Report
 from warehouse.settings.section import validated
 from warehouse.store import database
 
+pytestmark = pytest.mark.slow  # it builds a warehouse of its own
+
 SETTINGS = """\
 [[source]]
 table = "effort"

@@ -8,6 +8,8 @@ import shapely
 
 from tests.support import cpue, frame, rows
 
+pytestmark = pytest.mark.slow  # it builds a warehouse of its own
+
 EFFORT = """\
 event_key|version_seqno|vessel_key|trip|start_datetime|form_type|primary_method|target_species|start_stats_area_code|\
 trunc_start_lat|trunc_start_long|fishing_duration|effort_num|bottom_depth|effort_depth|effort_width|total_hook_num|\

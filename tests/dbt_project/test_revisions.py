@@ -17,6 +17,8 @@ from warehouse.settings import Settings
 from warehouse.store import database
 from warehouse.store.results import mark_stale
 
+pytestmark = pytest.mark.slow  # it builds a warehouse of its own
+
 WIDE = "event_id,vessel_id,start_time,duration_h,hake\n"
 LONG = "event_id,vessel_id,start_time,duration_h\n"
 CATCH = "event_id,species,catch_kg\n"
