@@ -27,10 +27,10 @@ def _headline(frames: Frames, audience: Audience) -> str:
     first, last = index.iloc[0], index.iloc[-1]
     start, end = (f"{row.value:.2f} in {audience.year(int(row.fishing_year))}" for row in (first, last))
     lines = [f"The index goes from {start} to {end}, on {index.records.sum():,} records."]
-    for part in frames(tables.SUMMARY).itertuples():
-        terms = [term for term in steps.term[steps.part == part.part] if not is_time_text(term)]
-        r2 = f"r² {part.r2_pct:.1f}%, " if part.r2_pct >= 0 else ""  # random terms can make it negative
-        lines.append(f"{part.family}: {r2}terms = {json.dumps(terms, ensure_ascii=False)}")
+    for part in frames(tables.SUMMARY).to_dict("records"):
+        terms = [term for term in steps.term[steps.part == part["part"]] if not is_time_text(term)]
+        r2 = f"r² {part['r2_pct']:.1f}%, " if part["r2_pct"] >= 0 else ""  # random terms can make it negative
+        lines.append(f"{part['family']}: {r2}terms = {json.dumps(terms, ensure_ascii=False)}")
     return "\n".join(lines)
 
 

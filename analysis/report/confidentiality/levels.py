@@ -13,7 +13,7 @@ from analysis.standardisation.design.factors import ArrayValues, Levels, encode_
 from analysis.standardisation.diagnostics.effects import curve_bins, round_intervals
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.records.longitudes import on_one_scale
-from analysis.standardisation.targeting.tables import MOST
+from analysis.standardisation.targeting.settings import MOST
 from analysis.standardisation.terms import YEAR, Factor, is_label, parse_random, parse_term
 from analysis.stored import Reader
 from warehouse.errors import SettingsError

@@ -11,8 +11,7 @@ from scipy.spatial.distance import cdist
 
 from analysis.standardisation.records.arrays import Category, label_order
 from analysis.standardisation.targeting.mix import Columns, Mix, shares, species_in_each
-from analysis.standardisation.targeting.settings import TACTIC
-from analysis.standardisation.targeting.tables import MOST
+from analysis.standardisation.targeting.settings import MOST, TACTIC
 from warehouse.errors import EstimationError
 
 TRIPS_FOR_NUMBER, TRIPS_FOR_CENTRES = 2_000, 20_000

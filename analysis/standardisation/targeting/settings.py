@@ -5,10 +5,10 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from analysis.standardisation.targeting.tables import MOST
 from warehouse.errors import SettingsError
 from warehouse.settings.section import Names, Section, as_list
 
+MOST = 6  # clusters or components
 TACTIC = "tactic"
 COMPONENTS = tuple(f"mix_{k}" for k in range(1, MOST + 1))
 MADE_BY = {"clusters": (TACTIC,), "components": COMPONENTS}

@@ -1,8 +1,7 @@
 """The result tables of a model that has `targeting`."""
 
+from analysis.standardisation.targeting.settings import MOST
 from warehouse.store.results import result_table
-
-MOST = 6  # clusters or components
 
 YEAR = ("integer", "Named for the year in which it ends.")
 METHOD = ("text", "clusters, components or stephens-maccall.")

@@ -61,7 +61,7 @@ def acknowledgements(evidence: Evidence) -> list[str]:
     if not model.frames:
         return []
     found = [(own.message(model.wording), own.acknowledged) for own in model.notes if own.acknowledged]
-    found += [(own.explanation, reasons.get(own.check_name)) for own in _failed(evidence.checks)]
+    found += [(own.explanation, reasons.get(own.check_name, "")) for own in _failed(evidence.checks)]
     return [f"{with_labels([words], model.labels)[0]} Reason: “{reason}”" for words, reason in found if reason]
 
 

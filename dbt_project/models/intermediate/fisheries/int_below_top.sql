@@ -40,7 +40,9 @@ amounts as (
     inner join wanted on cut_events.fishery = wanted.fishery
     inner join own_catches on cut_events.event_id = own_catches.event_id and wanted.species_code = own_catches.species
     left join cut
-        on cut_events.fishery = cut.fishery and cut_events.record_id = cut.record_id and own_catches.species = cut.species
+        on
+            cut_events.fishery = cut.fishery and cut_events.record_id = cut.record_id
+            and own_catches.species = cut.species
 )
 
 select
