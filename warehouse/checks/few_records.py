@@ -14,9 +14,13 @@ EVENTS = """
     from intermediate.int_ungroomed_event select *, event_id in (select event_id from touched) as is_touched
     where fishing_year is not null and ($fishery::varchar is null or fishery = $fishery)
 """
+# A modelled record may be a vessel's day, which has several events.
 RECORDS = """
-    select fishery, fishing_year, count(*) filter (is_touched), count(*), any_value(core_records)
-    from events left join marts.fishery_summary using (fishery, fishing_year) group by all
+    select fishery, fishing_year, count(*) filter (is_touched), count(*), any_value(core_events)
+    from events left join (
+        select fishery, fishing_year, sum(events)::bigint as core_events from marts.fishery_effort
+        where is_core group by all
+    ) using (fishery, fishing_year) group by all
 """
 CATCH = """
     select fishery, fishing_year, greatest(

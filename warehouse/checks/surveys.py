@@ -16,13 +16,20 @@ from warehouse.checks.stored import announce
 from warehouse.checks.weights import catch_warnings
 from warehouse.console import counted
 from warehouse.errors import SettingsError, listing, suggestion
-from warehouse.findings import Columns, Finding, Piece, Private, Text, Years, caution, serious
+from warehouse.findings import Columns, Finding, Piece, Private, Text, Years, caution, note, serious
 from warehouse.settings import Settings
 from warehouse.settings.survey import EVERY
 from warehouse.store.schema import distinct_values, existing_columns
 
 YearsUsed = Collection[int] | None  # None for every year
 IN_YEARS = "survey = $survey and ($years::integer[] is null or list_contains($years::integer[], year))"
+
+# Every survey has a few foul tows. They matter if they are over 15% of a year's stations, as any other issue does.
+UNUSUAL_ISSUES = """
+    select year from marts.survey_issue left join intermediate.int_station_tally using (survey, year)
+    where survey = ? group by year
+    having bool_or(issue <> 'poor gear performance') or count(*) > 0.15 * (count(*) + coalesce(any_value(used), 0))
+"""
 
 
 def section_of(survey: str) -> str:
@@ -203,7 +210,8 @@ def _issues(con: DuckDBPyConnection) -> Iterator[Finding]:
     rows = con.execute("select survey, issue from marts.survey_issue order by all").fetchall()
     for name, group in groupby(rows, itemgetter(0)):
         counts = listing(f"{issue} ({count:,})" for issue, count in Counter(issue for _, issue in group).items())
-        yield caution("survey_issues", f"survey {name}: {counts}.", remedy="marts.survey_issue lists them.")
+        with_severity = caution if con.execute(UNUSUAL_ISSUES, [name]).fetchall() else note
+        yield with_severity("survey_issues", f"survey {name}: {counts}.", remedy="marts.survey_issue lists them.")
         yield from screening_warnings(con, name)
         yield from catch_warnings(con, name)
         yield from design_warnings(con, name)
