@@ -76,8 +76,9 @@ def test_the_stress_test_named_is_the_one_whose_index_strays_furthest(con):
         """
         select analysis, test, fishing_year, variant.value / own.value as ratio
         from results.stress_index as variant join results.cpue_index as own using (analysis, fishing_year)
+        join (select analysis, test, is_warning from results.stress_test) using (analysis, test)
         where test not like 'creep%'
-        qualify row_number() over (partition by analysis order by abs(ln(ratio)) desc) = 1
+        qualify row_number() over (partition by analysis order by is_warning desc, abs(ln(ratio)) desc) = 1
         """
     ).fetchall()
     assert len(furthest) == 2

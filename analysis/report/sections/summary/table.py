@@ -19,7 +19,8 @@ HEADER = ["Index", "Trend", "Advised c.v.", "Shape (95% interval)", "Stress test
 CAPTION = (
     "The indices. The trend is a straight line through the logs. The c.v. is the median over years, and holds no "
     "change in catchability, for which Francis et al. (2001) add 0.2. A shape of 1 is proportional to abundance. "
-    "Stress tests, creep aside, are ranked by their largest change in a year. The warnings are in full below."
+    "Stress tests, creep aside, are ranked by their largest change in a year, with any that warn first. The warnings "
+    "are in full below."
 )
 WITHOUT_FIELDS = " A spatial model is stress-tested without its fields."
 
@@ -44,6 +45,8 @@ def _strongest_test(tests: pd.DataFrame) -> Row:
     tried = [test for test in each_row(tests) if pd.notna(test.largest_change) and not is_creep(test.test)]
     if not tried:
         return {}
+    # A larger change may be only a symptom of the cause that is warned of, as that of false zeros is.
+    tried = [test for test in tried if test.is_warning] or tried
     # On the log scale, so that a halving ranks with a doubling. A rounded change may be the whole index.
     most = max(tried, key=lambda test: (abs(np.log1p(max(test.largest_change, -0.999))), abs(test.trend_change)))
     return {
