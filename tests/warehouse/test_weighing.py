@@ -97,8 +97,8 @@ def fishery():
             i::varchar as event_id, if(i < 1000, 2001, 2002) as fishing_year from range(1100) as tows(i);
         create table staging.stg_catch as select event_id, 'HAK' as species, if(event_id = '7', 111, 1) as catch_kg,
             null::double as catch_count from intermediate.int_ungroomed_event union all select '8', 'LIN', 9999, null;
-        create table marts.fishery_summary as
-            from (values ('hake', 2001, 500), ('hake', 2002, 100)) as years(fishery, fishing_year, core_records)
+        create table marts.fishery_effort as select fishery, fishing_year, 1 as events, event_id::int >= 500 as is_core
+            from intermediate.int_ungroomed_event
         """
     )
     return con

@@ -13,10 +13,11 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.build.config_tables import area_keys
 from warehouse.checks.stored import announce
+from warehouse.checks.weighing import as_note
 from warehouse.checks.weights import catch_warnings
 from warehouse.console import counted
 from warehouse.errors import SettingsError, listing, suggestion
-from warehouse.findings import Columns, Finding, Piece, Private, Text, Years, caution, note, serious
+from warehouse.findings import Columns, Finding, Piece, Private, Text, Years, caution, serious
 from warehouse.settings import Settings
 from warehouse.settings.survey import EVERY
 from warehouse.store.schema import distinct_values, existing_columns
@@ -210,8 +211,8 @@ def _issues(con: DuckDBPyConnection) -> Iterator[Finding]:
     rows = con.execute("select survey, issue from marts.survey_issue order by all").fetchall()
     for name, group in groupby(rows, itemgetter(0)):
         counts = listing(f"{issue} ({count:,})" for issue, count in Counter(issue for _, issue in group).items())
-        with_severity = caution if con.execute(UNUSUAL_ISSUES, [name]).fetchall() else note
-        yield with_severity("survey_issues", f"survey {name}: {counts}.", remedy="marts.survey_issue lists them.")
+        found = caution("survey_issues", f"survey {name}: {counts}.", remedy="marts.survey_issue lists them.")
+        yield as_note(found, not con.execute(UNUSUAL_ISSUES, [name]).fetchall())
         yield from screening_warnings(con, name)
         yield from catch_warnings(con, name)
         yield from design_warnings(con, name)

@@ -38,7 +38,7 @@ def _accounts_for(first: Variant, second: Variant) -> bool:
     years = np.intersect1d(first.change.ratio.years, second.change.ratio.years)
     if second.has_evidence or len(years) < 2 or first.change.worst_level != second.change.worst_level:
         return False
-    if second.change.size < DWARFED * first.change.size:
+    if first.kind not in VAGUE and second.change.size < DWARFED * first.change.size:
         return True
     one, other = (own.ratio.within(years).log_value for own in (first.change, second.change))
     size, other_size = np.linalg.norm(one), np.linalg.norm(other)
