@@ -36,7 +36,7 @@ class Search:
 
     @cached_property
     def _bounds(self) -> list[Suggestion]:
-        """A survey has no limits or lists, and a model of presence is touched only by those that make false zeros."""
+        """Those that the records seem to have. A survey has no limits or lists."""
         return [] if self.subset.model.survey else suggestions(self.subset)
 
     @cached_property
@@ -78,7 +78,9 @@ class Search:
             return variant
         if not (self._share_of_zeros_false or show_false_zeros(self.of_data)):
             # A geometric mean falls as zeros grow commoner, which can make up for leaving them out.
-            is_made_up = any(own.change and own.change.size < 1 for own in self._with_the_mean)
+            # That is judged only for the whole index, over all its years.
+            is_whole = variant.change and not variant.change.lost_years and variant.change.worst_level is None
+            is_made_up = is_whole and any(own.change and own.change.size < 1 for own in self._with_the_mean)
             return replace(variant, kind="") if is_made_up else variant
         if self._share_of_zeros_false > 0.5:
             return replace(
