@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,13 @@ def _save(job: tuple[Path, Chart]) -> None:
         figure.set_layout_engine(None)
         Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(f"{stem}.png", dpi=(figure.dpi,) * 2)
         figure.savefig(f"{stem}.svg", metadata={"Date": None, "Creator": None})
+
+
+def with_few_colours(png: bytes) -> bytes:
+    """The same picture in 256 colours, at a third of the size, so that a page of figures can be sent by email."""
+    smaller = BytesIO()
+    Image.open(BytesIO(png)).quantize(256, Image.Quantize.FASTOCTREE).save(smaller, "PNG")
+    return smaller.getvalue()
 
 
 def save_charts(jobs: list[tuple[Path, Chart]], in_parallel: bool) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from analysis.pipeline.staleness import Lag
-from analysis.report.figures import save_charts
+from analysis.report.figures import save_charts, with_few_colours
 from analysis.report.files import replacing, require_replaceable, write_csv
 from analysis.report.page import Edition, Page
 from analysis.report.sections.contents import Contents
@@ -68,7 +68,7 @@ def _write_html(edition: Edition) -> None:
         made=edition.made,
         statement=edition.statement,
         nodes=edition.nodes,
-        image=lambda stem: base64.b64encode(edition.image(stem)).decode(),
+        image=lambda stem: base64.b64encode(with_few_colours(edition.image(stem))).decode(),
     )
     draft, report = edition.folder / "report.tmp", edition.folder / "report.html"
     try:
