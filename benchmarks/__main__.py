@@ -7,13 +7,14 @@ import shutil
 import sys
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import duckdb
 
 from benchmarks.fleets import CANDIDATES, FIXED, SMOOTHS, write_fleet
-from benchmarks.many_species import write_many_species
+from benchmarks.many_species import SPECIES, write_many_species
+from benchmarks.many_stocks import write_many_stocks
 from benchmarks.peers import answers, peer_command
 from benchmarks.processes import Run, median, median_run, run
 from benchmarks.small_projects import change_core_rule, change_model, write_stock, write_tutorial
@@ -101,6 +102,7 @@ TARGETS: tuple[tuple[Stage, Stage, float], ...] = (
     (("fit quarters", MEDIUM), ("fit fixed", MEDIUM), 3),
     (("fit clusters", MEDIUM), ("fit unclustered", MEDIUM), 3),
     (("fit censored", MEDIUM), ("fit gamma", MEDIUM), 3),
+    (("20 species", SMALL), ("1 species", SMALL), 12),
     (("fit state_space", YEARS), ("fit deterministic", YEARS), 3),
     (("first refresh", TUTORIAL), ("import dbt", TUTORIAL), 7),
     (("refresh", LARGE), ("bare load", LARGE), 9),
@@ -109,7 +111,7 @@ TARGETS: tuple[tuple[Stage, Stage, float], ...] = (
 )
 MOST_GIGABYTES = {("fit tweedie", MEDIUM): 2, ("fit smooths", MEDIUM): 2, ("fit spatial", MEDIUM): 4}
 MOST_GIGABYTES |= {("fit quarters", MEDIUM): 2, ("fit clusters", MEDIUM): 3, ("fit censored", MEDIUM): 3}
-MOST_GIGABYTES |= {("refresh", MEDIUM): 4, ("refresh", LARGE): 4, ("fit delta", LARGE): 4}
+MOST_GIGABYTES |= {("refresh", MEDIUM): 4, ("refresh", LARGE): 4, ("fit delta", LARGE): 4, ("20 species", SMALL): 4}
 
 
 class Bench:
@@ -193,6 +195,18 @@ class Bench:
                 runs[model].append(run([CPUE, "fit", model, "--project", folder]))
         for model, done in runs.items():
             self.record(f"fit {model}", sets, median(done))
+
+    def each(self, sets: int) -> None:
+        """A first refresh and the fits, together, for one species and for all."""
+        folder, runs = self.root / f"{sets}_many_stocks", defaultdict[int, list[Run]](list)
+        for _ in range(self.repeats):
+            for stocks in (1, len(SPECIES)):
+                write_many_stocks(folder, sets, stocks)
+                refresh, fit = (run([CPUE, command, "--project", folder]) for command in ("refresh", "fit"))
+                peak = max(refresh.gigabytes, fit.gigabytes)
+                runs[stocks].append(replace(fit, seconds=refresh.seconds + fit.seconds, gigabytes=peak))
+        for stocks, done in runs.items():
+            self.record(f"{stocks} species", sets, median(done))
 
     def report(self, tows: int) -> None:
         self.record("report", tows, run([CPUE, "report", "--project", self.root / str(tows)]))
@@ -287,7 +301,7 @@ def main() -> None:
     parser.add_argument(
         "--only",
         nargs="+",
-        choices=["tutorial", "refresh", "production", "clusters", *MODELS],
+        choices=["tutorial", "refresh", "production", "clusters", "each", *MODELS],
         default=[],
         help="only these, with peers",
     )
@@ -301,6 +315,8 @@ def main() -> None:
     for tows in arguments.sizes:
         if tows <= min(MEDIUM, arguments.largest) and (not arguments.only or "clusters" in arguments.only):
             bench.clusters(tows)
+        if tows <= min(SMALL, arguments.largest) and (not arguments.only or "each" in arguments.only):
+            bench.each(tows)
         if tows > arguments.largest or not (bench.models(tows) or "refresh" in arguments.only):
             continue
         bench.product(tows, bench.models(tows))

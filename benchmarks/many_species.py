@@ -13,12 +13,15 @@ from warehouse.simulation.fleet import simulate_fleet
 
 TACTICS = 3
 OTHERS = [f"S{number:02d}" for number in range(4, 21)]  # beside hake, hoki and ling
-SETTINGS = f"""\
+SPECIES = ["HAK", "HOK", "LIN", *OTHERS]
+SOURCE = f"""\
 [[source]]
 table = "effort"
 path = "sets.csv"
-catch_columns = {{ {", ".join(f'{code} = "{code}"' for code in ["HAK", "HOK", "LIN", *OTHERS])} }}
-
+catch_columns = {{ {", ".join(f'{code} = "{code}"' for code in SPECIES)} }}
+"""
+SETTINGS = f"""\
+{SOURCE}
 [fishery.hake]
 species = "HAK"
 
@@ -40,7 +43,7 @@ def _other_catches(trips: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(is_caught * np.ceil(rng.lognormal(np.where(is_sought, 6, 4))), columns=OTHERS)
 
 
-def write_many_species(folder: Path, sets: int) -> None:
+def write_sets(folder: Path, sets: int) -> None:
     """The file is kept from one run to the next."""
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / "sets.csv").exists():
@@ -49,4 +52,8 @@ def write_many_species(folder: Path, sets: int) -> None:
         options = pyarrow.csv.WriteOptions(quoting_style="none")
         pyarrow.csv.write_csv(pa.Table.from_pandas(tows), folder / "part", options)
         (folder / "part").replace(folder / "sets.csv")
+
+
+def write_many_species(folder: Path, sets: int) -> None:
+    write_sets(folder, sets)
     (folder / "cpue.toml").write_text(SETTINGS, encoding="utf-8")

@@ -194,7 +194,9 @@ class Project:
             if not has_changed and is_run_current(self._paths, fingerprint):
                 say("Nothing has changed: dbt was not started, and every result is current.")
                 self._recall_notes(notes, [None, *plan.analyses])
-                return Outcome(True, dict.fromkeys(plan.analyses, "current"))
+                with connect(self._paths.database) as con:
+                    skipped = dict.fromkeys(plan.empty_models(con), "skipped")
+                return Outcome(True, dict.fromkeys(plan.analyses, "current") | skipped)
             if not has_changed:
                 say("Sources, grooming, fisheries and surveys have not changed: dbt was not started.")
                 self._recall_notes(notes, [None])
@@ -364,8 +366,10 @@ class Project:
             are_checked = fitting.check_models(plan, held)
             fitted = [name for name, state in states.items() if state == "fitted"]
             headlines = fitting.headlines(plan, held, fitted)
+            empty = plan.empty_models(held.reading())  # which are skipped with only a warning
         self._recall_notes(notes, [name for name, state in states.items() if state == "current"])
-        succeeded = are_checked and len(headlines) == len(fitted) and {"failed", "skipped"}.isdisjoint(states.values())
+        broken = [name for name, state in states.items() if state in ("failed", "skipped") and name not in empty]
+        succeeded = are_checked and len(headlines) == len(fitted) and not broken
         outcome = Outcome(succeeded, states, headlines)
         self._show_fits(outcome)
         return outcome

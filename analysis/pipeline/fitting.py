@@ -13,7 +13,7 @@ from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit, recipe, write_statuses
 from analysis.stored import Reader
 from analysis.trust.checks import write_trust_checks
-from warehouse.console import counted, say, step
+from warehouse.console import counted, say, step, warn
 from warehouse.errors import CpueError, WarehouseError
 from warehouse.findings import ANALYST, Finding
 from warehouse.settings import Analysis
@@ -54,9 +54,14 @@ def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
     # The results of an analysis that has left cpue.toml are kept, but nothing new may rest on them.
     removed = {name for name, standing in known.items() if name not in plan.analyses and standing.recipe}
     outcomes: dict[str, str] = {}
-    order = plan.with_needs(names)
+    names, order, empty = plan.named(names), plan.with_needs(names), plan.empty_models(held.reading())
     for place, name in enumerate(order):
         analysis, details = plan.analyses[name], ""
+        if name in empty:
+            outcomes[name] = "skipped"
+            warn(f"{analysis.heading} is skipped. {empty[name]}")
+            set_status(held.writing(), name, analysis.kind, "skipped", empty[name])
+            continue
         unusable = removed | {other for other, outcome in outcomes.items() if outcome in ("failed", "skipped")}
         if broken := [other for other in plan.reads(name, known) if other in unusable]:
             state = "is not in cpue.toml" if broken[0] in removed else "has no current result"
@@ -77,7 +82,7 @@ def fit(plan: Plan, held: Held, names: Sequence[str] = ()) -> dict[str, str]:
                 # The error's own words could name a vessel, so are not kept in the status, which the report gives.
                 outcome, message, details = "failed", UNEXPECTED, contain(plan.project, f"fitting {name}", error)
         outcomes[name] = outcome
-        say(f"Error: [{analysis.kind}.{name}] {'was skipped' if broken else 'failed'}. {details or message}")
+        say(f"Error: {analysis.heading} {'was skipped' if broken else 'failed'}. {details or message}")
         set_status(held.writing(), name, analysis.kind, outcome, message)
     write_statuses(held.writing(), plan)
     return outcomes

@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from analysis.pipeline.kinds import KINDS
 from analysis.series_names import model_of
+from warehouse.checks.members import empty_members
 from warehouse.errors import CpueError, SettingsError, listing, suggestion
 from warehouse.paths import ProjectPaths
 from warehouse.settings import Analysis, Settings, read_settings
@@ -18,13 +19,15 @@ from warehouse.staleness import run_fingerprint
 from warehouse.store.fingerprints import code_fingerprint
 from warehouse.store.results import Standing
 
+EMPTY_FISHERY = "Its fishery can give no index: "  # how the status of a model of an empty member starts
+
 
 @contextmanager
 def _naming(analysis: Analysis) -> Iterator[None]:
     try:
         yield
     except CpueError as error:
-        raise SettingsError(f"cpue.toml: [{analysis.kind}.{analysis.name}]: {error}") from None
+        raise SettingsError(f"cpue.toml: {analysis.heading}: {error}") from None
 
 
 def _digest(project: ProjectPaths, file: str) -> str:
@@ -55,11 +58,40 @@ class Plan:
                 files = [file for file in files if needs_files or (project.root / file).is_file()]
                 analyses[name] = replace(analysis, file_digests=tuple(_digest(project, file) for file in files))
         plan = cls(project, settings, analyses, digest)
+        for analysis in analyses.values():
+            with _naming(analysis):
+                plan._check_reads_no_block(analysis.name)
         order = TopologicalSorter({name: plan.needs(name) for name in analyses}).static_order()
         try:
             return replace(plan, analyses={name: analyses[name] for name in order})
         except CycleError as error:
             raise SettingsError(f"cpue.toml: these analyses each need the next: {listing(error.args[1])}.") from None
+
+    def members(self, block: str) -> list[str]:
+        """The models that a fishery's `each` made from one section. There are none for any other name."""
+        return [name for name, analysis in self.analyses.items() if analysis.block == block]
+
+    def _check_reads_no_block(self, name: str) -> None:
+        for other in self.reads(name):
+            if members := self.members(other):
+                raise SettingsError(
+                    f"{other} stands for several models. Name those that are meant: {listing(members)}."
+                )
+
+    def named(self, names: Sequence[str]) -> list[str]:
+        """The analyses that these names stand for. That of a section with members stands for them all."""
+        found = [member for name in names for member in self.members(name) or [name]]
+        for name in found:
+            if name not in self.analyses:
+                known = [*self.analyses, *(own.block for own in self.analyses.values() if own.block)]
+                raise SettingsError(f"cpue.toml has no analysis '{name}'. {suggestion(name, known)}")
+        return found
+
+    def empty_models(self, con: DuckDBPyConnection) -> dict[str, str]:
+        """The models of the members of `each` that the last refresh found empty, each with why it is skipped."""
+        causes = empty_members(con)
+        fisheries = {name: own.options.fishery for name, own in self.analyses.items() if own.kind == "model"}
+        return {name: f"{EMPTY_FISHERY}{causes[fishery]}" for name, fishery in fisheries.items() if fishery in causes}
 
     def run_fingerprint(self) -> str:
         """A fingerprint of all that the fits and the report rest on, once the marts are refreshed."""
@@ -83,10 +115,7 @@ class Plan:
 
     def with_needs(self, names: Sequence[str]) -> list[str]:
         """These analyses and all that they rest on, in order; every analysis if none is named."""
-        for name in names:
-            if name not in self.analyses:
-                raise SettingsError(f"cpue.toml has no analysis '{name}'. {suggestion(name, self.analyses)}")
-        wanted = set(names or self.analyses)
+        wanted = set(self.named(names) or self.analyses)
         for name in reversed(self.analyses):
             if name in wanted:
                 wanted.update(self.needs(name))
@@ -102,7 +131,7 @@ class Plan:
 
     def check_marts(self, con: DuckDBPyConnection, names: Sequence[str] = ()) -> None:
         reader = resolve_name("analysis.stored:Reader")(con)  # Ibis is slow to load, and `status` does without it
-        for name in self.with_needs(names):
-            analysis = self.analyses[name]
+        empty = self.empty_models(con)
+        for analysis in (self.analyses[name] for name in self.with_needs(names) if name not in empty):
             with _naming(analysis):
                 KINDS[analysis.kind].check_marts(analysis.options, reader)

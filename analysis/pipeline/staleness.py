@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from analysis.pipeline.failures import UNEXPECTED
 from analysis.pipeline.kinds import RUNNERS
-from analysis.pipeline.plan import Plan
+from analysis.pipeline.plan import EMPTY_FISHERY, Plan
 from warehouse.console import warn
 from warehouse.errors import CpueError, listing
 from warehouse.findings import Finding, Private, caution, serious
@@ -43,7 +43,13 @@ def present_statuses(con: DuckDBPyConnection, plan: Plan) -> dict[str, Standing]
     for name, standing in known.items():
         if name not in plan.analyses and (standing.recipe or not standing.run_id):  # not one written from Python
             known[name] = replace(standing, status="stale", message=NOT_IN_SETTINGS)
+    empty = plan.empty_models(con)
     for name in (name for name in plan.analyses if name in known):
+        if name in empty:
+            known[name] = replace(known[name], status="skipped", message=empty[name])
+            continue
+        if (known[name].message or "").startswith(EMPTY_FISHERY):  # which it no longer is
+            known[name] = replace(known[name], status="stale")
         behind = [
             other
             for other in plan.reads(name, known)

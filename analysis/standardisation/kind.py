@@ -43,7 +43,7 @@ def _check(model: Model, settings: Settings, analyses: Mapping[str, Analysis]) -
     if model.fishery not in settings.fishery:
         absent = "the key fishery is required, or else survey and species"
         problem = f"there is no [fishery.{model.fishery}]" if model.fishery else absent
-        raise SettingsError(f"{problem}. {suggestion(model.fishery or '', settings.fishery)}")
+        raise SettingsError(f"{problem}. {suggestion(model.fishery or '', [*settings.blocks, *settings.fishery])}")
     variables = {name: variable.type for name, variable in settings.bound_variables.items()}
     types = FISHERY_COLUMNS | settings.covariates | variables
     model.check_columns({name: type in NUMBER_TYPES for name, type in types.items()})

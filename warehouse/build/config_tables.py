@@ -116,6 +116,7 @@ FISHERY = declare(
     reads_number=("boolean", "Whether its catch is made from the reported numbers of fish."),
     is_cut=("boolean", "Whether a species that ranks below top_species counts as not caught."),
     states_top_species=("boolean", "Whether top_species is written in cpue.toml."),
+    member_of=("text", "The section whose `each` made it; null if it has a section of its own."),
 )
 FISHERY_STEP = declare(
     "config.fishery_step",

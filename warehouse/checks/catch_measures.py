@@ -10,6 +10,7 @@ from warehouse.checks.stored import announce
 from warehouse.errors import SettingsError
 from warehouse.findings import Finding, caution
 from warehouse.settings.expressions.fisheries import MEASURE_COLUMNS
+from warehouse.settings.section import heading
 from warehouse.store.inserting import replace_table
 from warehouse.store.schema import declare, existing_columns
 
@@ -44,7 +45,7 @@ def _loaded(con: DuckDBPyConnection, species: str, sources: dict[int, Any]) -> d
     return found
 
 
-def _shared(con: DuckDBPyConnection, name: str, listed: list[str], sources: dict[int, Any]) -> dict[str, bool]:
+def _shared(con: DuckDBPyConnection, section: str, listed: list[str], sources: dict[int, Any]) -> dict[str, bool]:
     """As `_loaded`, for the measures that all of a fishery's species have. One that is not loaded at all has no say."""
     each = {species: loaded for species in listed if (loaded := _loaded(con, species, sources))}
     shared = [measure for measure in WIDE_KEYS if each and all(measure in loaded for loaded in each.values())]
@@ -53,29 +54,31 @@ def _shared(con: DuckDBPyConnection, name: str, listed: list[str], sources: dict
             next(species for species in each if other not in each[species]) for other in ("number", "weight")
         )
         raise SettingsError(
-            f"cpue.toml: [fishery.{name}]: its species cannot be summed, since {weighed} is loaded only by weight and "
+            f"cpue.toml: {section}: its species cannot be summed, since {weighed} is loaded only by weight and "
             f"{counted} only by number."
         )
     return {measure: any(loaded[measure] for loaded in each.values()) for measure in shared}
 
 
-def _measure(name: str, species: str, stated: str | None, loaded: dict[str, bool]) -> tuple[str, list[Finding]]:
+def _measure(section: str, species: str, stated: str | None, loaded: dict[str, bool]) -> tuple[str, list[Finding]]:
     """A fishery's measure, with a finding if it was chosen over another."""
     if stated and loaded and stated not in loaded:
         raise SettingsError(
-            f'cpue.toml: [fishery.{name}] has measure = "{stated}", but the catch of {species} is loaded only by '
+            f'cpue.toml: {section} has measure = "{stated}", but the catch of {species} is loaded only by '
             f"{next(iter(loaded))}. Remove measure, or map {HOW_TO_LOAD[stated]}."
         )
     if stated or len(loaded) < 2:
         return stated or next(iter(loaded), "weight"), []
     choice = 'Set measure = "weight" or measure = "number".'
     if loaded["number"]:
-        raise SettingsError(f"cpue.toml: [fishery.{name}]: {species} is loaded both by weight and by number. {choice}")
-    text = f"[fishery.{name}]: {species} has a catch_count column as well as weights, and the weights are used."
+        raise SettingsError(f"cpue.toml: {section}: {species} is loaded both by weight and by number. {choice}")
+    text = f"{section}: {species} has a catch_count column as well as weights, and the weights are used."
     return "weight", [caution("two_measures", text, remedy=choice)]
 
 
-def _check_expressions(con: DuckDBPyConnection, name: str, measure: str, loaded: Collection[str]) -> list[str] | None:
+def _check_expressions(
+    con: DuckDBPyConnection, name: str, section: str, measure: str, loaded: Collection[str]
+) -> list[str] | None:
     """Refuse an expression that reads a catch which would always be null.
 
     Returns the measures that the fishery's `catch_kg` reads, or None if it has none.
@@ -89,12 +92,12 @@ def _check_expressions(con: DuckDBPyConnection, name: str, measure: str, loaded:
         for used in uses:
             if setting == "where" and used != measure:
                 raise SettingsError(
-                    f"cpue.toml: [fishery.{name}]: its filter '{label}' reads {MEASURE_COLUMNS[used]}, but the fishery "
+                    f"cpue.toml: {section}: its filter '{label}' reads {MEASURE_COLUMNS[used]}, but the fishery "
                     f"is by {measure}, so its catch is in {MEASURE_COLUMNS[measure]}."
                 )
             if setting == "catch_kg" and loaded and used not in loaded:
                 raise SettingsError(
-                    f"cpue.toml: [fishery.{name}]: its catch_kg reads {MEASURE_COLUMNS[used]}, but its species' catch "
+                    f"cpue.toml: {section}: its catch_kg reads {MEASURE_COLUMNS[used]}, but its species' catch "
                     f"is known only by {next(iter(loaded))}. Estimates by {used} need {HOW_TO_LOAD[used]}."
                 )
     return read
@@ -112,17 +115,18 @@ def settle_measures(con: DuckDBPyConnection) -> list[Finding]:
     ]
     replace_table(con, CATCH_COLUMN, wide)
     fisheries = con.execute(
-        "select fishery, species, species_list, measure, catch_basis, is_derived from config.fishery"
+        "select fishery, species, species_list, measure, catch_basis, is_derived, member_of from config.fishery"
     ).fetchall()
     findings = []
-    for name, species, listed, stated, basis, is_derived in fisheries:
+    for name, species, listed, stated, basis, is_derived, block in fisheries:
+        section = heading("fishery", name, block)
         measure, loaded = "weight", {"weight": True}
         if basis != "landed":
-            loaded = _shared(con, name, listed, sources)
+            loaded = _shared(con, section, listed, sources)
             if not is_derived:
-                measure, found = _measure(name, species, stated, loaded)
+                measure, found = _measure(section, species, stated, loaded)
                 findings += announce(found)
-        read = _check_expressions(con, name, measure, loaded)
+        read = _check_expressions(con, name, section, measure, loaded)
         read = [measure] if read is None else read
         con.execute(
             "update config.fishery set measure = ?, reads_weight = ?, reads_number = ? where fishery = ?",

@@ -242,18 +242,20 @@ def _why_no_catch(con: DuckDBPyConnection, fishery: Fishery) -> str:
     return f"no record of it caught {species}. Check its filters, and that ids match across the files."
 
 
-def _why_empty(
+def why_empty(
     con: DuckDBPyConnection, name: str, fishery: Fishery, expressions: Sequence[FisheryExpression]
-) -> str | None:
+) -> Private | None:
+    """The cause, in full for the analyst, and for the public with no value of the data or name of a filter."""
     years = con.execute(
         "select coalesce(catch_t, catch_count), core_records from marts.fishery_summary where fishery = ?", [name]
     ).fetchall()
     if not years:
-        return why_none_is_kept(con, expressions) or _why_no_records(con, fishery)
+        return Private(why_none_is_kept(con, expressions) or _why_no_records(con, fishery), "it has no records.")
     if not any(catch for catch, _ in years):
-        return _why_no_catch(con, fishery)
+        return Private(_why_no_catch(con, fishery), f"it has no catch of {fishery.species_name}.")
     if not any(core for _, core in years):
-        return "no vessel meets its core rule. Ask for fewer years or trips (which need a trip_id)."
+        cause = "no vessel meets its core rule."
+        return Private(f"{cause} Ask for fewer years or trips (which need a trip_id).", cause)
     return None
 
 
@@ -268,23 +270,24 @@ def check_subareas(con: DuckDBPyConnection, settings: Settings) -> None:
                 )
 
 
-def check_fishery(
-    con: DuckDBPyConnection, name: str, fishery: Fishery, expressions: Sequence[FisheryExpression] = ()
-) -> list[Finding]:
-    """Refuse a fishery that is empty, or that needs what no record has. Otherwise print and return its findings.
+def refusal(con: DuckDBPyConnection, name: str, fishery: Fishery) -> str | None:
+    """Why a fishery's settings cannot be met, if one needs what none of its records has."""
+    return next((gap.refusal for gap in _gaps(con, name, fishery) if gap.is_total), None)
 
-    `expressions` are its own `catch_kg` and `where`.
-    """
-    section, gaps = f"[fishery.{name}]", _gaps(con, name, fishery)
-    if refusals := [gap.refusal for gap in gaps if gap.is_total]:
-        raise SettingsError(f"cpue.toml: {section}: {refusals[0]}")
+
+def losses(con: DuckDBPyConnection, name: str, fishery: Fishery) -> list[Finding]:
+    """Records that a fishery loses for want of a value."""
     # A derived catch has one finding for all its unknown values, whatever their cause.
     unmeasured = [] if fishery.catch_kg else [*_other_measure(con, name), *unmeasured_in_fishery(con, name)]
-    losses = announce([*(_gap_finding(con, name, gap) for gap in gaps), *unmeasured], f"{section}: ")
-    if cause := _why_empty(con, name, fishery, expressions):
-        raise SettingsError(f"cpue.toml: {section} is empty: {cause}")
+    return [*(_gap_finding(con, name, gap) for gap in _gaps(con, name, fishery)), *unmeasured]
+
+
+def doubts(
+    con: DuckDBPyConnection, name: str, fishery: Fishery, expressions: Sequence[FisheryExpression]
+) -> list[Finding]:
+    """The other findings about a fishery that is not empty."""
     reads_species = measures_read(expressions, name) != []
-    doubts = [
+    return [
         *_unmatched(con, fishery),
         *(_unmatched_species(con, fishery) if reads_species else ()),
         *expression_findings(con, expressions),
@@ -293,4 +296,19 @@ def check_fishery(
         *(changed_codes(con, name, fishery) if reads_species else ()),
         *_false_zeros(con, name, fishery.species),
     ]
-    return losses + announce(doubts, f"{section}: ")
+
+
+def check_fishery(
+    con: DuckDBPyConnection, name: str, fishery: Fishery, expressions: Sequence[FisheryExpression] = ()
+) -> list[Finding]:
+    """Refuse a fishery that is empty, or that needs what no record has. Otherwise print and return its findings.
+
+    `expressions` are its own `catch_kg` and `where`.
+    """
+    section = f"[fishery.{name}]"
+    if unmet := refusal(con, name, fishery):
+        raise SettingsError(f"cpue.toml: {section}: {unmet}")
+    found = announce(losses(con, name, fishery), f"{section}: ")
+    if cause := why_empty(con, name, fishery, expressions):
+        raise SettingsError(f"cpue.toml: {section} is empty: {cause.text}")
+    return found + announce(doubts(con, name, fishery, expressions), f"{section}: ")

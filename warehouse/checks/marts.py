@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from duckdb import DuckDBPyConnection
 
@@ -9,6 +10,7 @@ from warehouse.checks import dates, grooming, sources
 from warehouse.checks.expressions import confirm_expressions
 from warehouse.checks.few_records import few_as_notes
 from warehouse.checks.fisheries import check_fishery, check_subareas
+from warehouse.checks.members import check_members, headings
 from warehouse.checks.reach import for_fishery
 from warehouse.checks.stored import OfFiles, announce, announce_by_fishery, file_findings, store_refresh_findings
 from warehouse.checks.surveys import check_surveys
@@ -17,6 +19,7 @@ from warehouse.checks.weighing import DataFinding, Modelled, as_note, columns_us
 from warehouse.findings import Finding
 from warehouse.settings import Settings
 from warehouse.settings.expressions.stored import confirm_variables
+from warehouse.settings.fishery import block_of
 
 
 def _of_whole_tables(con: DuckDBPyConnection) -> list[OfFiles]:
@@ -88,15 +91,17 @@ def check_marts(
     ]
     # These come first, since they may explain a refusal.
     _announce_once(_judged(of_tables, settings, modelled))
-    announce_by_fishery(_judged(of_grooming, settings, modelled))
+    announce_by_fishery(_judged(of_grooming, settings, modelled), partial(headings, settings))
 
     confirm_expressions(con, settings)
     confirm_variables(con, settings.bound_variables.values())
     check_subareas(con, settings)
     of_settings = []
     for name, fishery in settings.fishery.items():
-        expressions = [own for own in settings.fishery_expressions if own.fishery == name]
-        of_settings += [for_fishery(each, name, settings) for each in check_fishery(con, name, fishery, expressions)]
+        if block_of(fishery) is None:
+            found = check_fishery(con, name, fishery, settings.expressions_of(name))
+            of_settings += [for_fishery(each, name, settings) for each in found]
+    of_settings += check_members(con, settings)
     of_surveys = check_surveys(con, settings)
 
     findings = [

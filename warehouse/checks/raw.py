@@ -16,6 +16,7 @@ from warehouse.load.stray_rows import LABELS, WORDS
 from warehouse.load.tables import LINEAGE
 from warehouse.settings import Settings
 from warehouse.settings.expressions.fisheries import measures_read
+from warehouse.settings.fishery import block_of
 from warehouse.store.schema import distinct_values, existing_columns, identifier, literal
 
 FEW_ROWS = 10  # shares of fewer rows than this say little
@@ -118,6 +119,8 @@ def _check_species_are_loaded(con: DuckDBPyConnection, settings: Settings) -> No
     for name, fishery in settings.fishery.items():
         reads_no_catch = measures_read(settings.fishery_expressions, name) == []
         if fishery.catch_basis == "landed" or reads_no_catch or mapped.intersection(fishery.species):
+            continue
+        if block_of(fishery) is not None:  # an empty member of `each` is only skipped
             continue
         caught = sorted({*distinct_values(con, "raw.catch", "species"), *mapped})
         if set(fishery.species).isdisjoint(caught):

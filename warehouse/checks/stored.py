@@ -1,6 +1,6 @@
 """Printing findings about the data, and keeping them: a file's for later refreshes, and a fishery's for its models."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -66,13 +66,17 @@ def announce(findings: Iterable[Finding], heading: str = "") -> list[Finding]:
     return found
 
 
-def announce_by_fishery(findings: Iterable[Finding]) -> None:
-    """Announce each finding once, after the names of the fisheries that share it."""
+def _sections(fisheries: list[str]) -> str:
+    return ", ".join(f"[fishery.{name}]" for name in fisheries)
+
+
+def announce_by_fishery(findings: Iterable[Finding], headings: Callable[[list[str]], str] = _sections) -> None:
+    """Announce each finding once, after the `headings` of the fisheries that share it."""
     sharing: dict[tuple[bool, str], list[Finding]] = {}
     for finding in findings:
         sharing.setdefault((finding.is_warning, finding.sentence()), []).append(finding)
     for alike in sharing.values():
-        sections = ", ".join(f"[fishery.{each.fishery}]" for each in alike if each.fishery)
+        sections = headings([each.fishery for each in alike if each.fishery])
         alike[0].announce(f"{sections}: " if sections else "")
 
 

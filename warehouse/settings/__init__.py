@@ -11,13 +11,13 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from warehouse.encoding import unicode_text
 from warehouse.errors import SettingsError, suggestion
 from warehouse.paths import ProjectPaths
+from warehouse.settings.each import Expanded, Expansion, expand_fisheries, expand_models
 from warehouse.settings.expressions.binding import Variable, bind_variables
 from warehouse.settings.expressions.fisheries import FisheryExpression, bind_fisheries
-from warehouse.settings.fishery import Fishery, Subarea
+from warehouse.settings.fishery import Fishery, Member, Subarea
 from warehouse.settings.grooming import Gear, Grooming
-from warehouse.settings.like import resolve_like
 from warehouse.settings.report import Report
-from warehouse.settings.section import Code, Section, validated
+from warehouse.settings.section import Code, Section, heading, validated
 from warehouse.settings.source import Source, TimeZone
 from warehouse.settings.survey import Pairing, Survey
 
@@ -83,6 +83,18 @@ class Settings(Section):
         """Every fishery's `catch_kg` and `where`, checked."""
         return bind_fisheries(self.fishery, self.bound_variables.values(), self.covariates)
 
+    def expressions_of(self, fishery: str) -> list[FisheryExpression]:
+        return [own for own in self.fishery_expressions if own.fishery == fishery]
+
+    @property
+    def blocks(self) -> dict[str, list[str]]:
+        """Each section that has `each`, with the fisheries that it makes."""
+        found: dict[str, list[str]] = {}
+        for name, fishery in self.fishery.items():
+            if isinstance(fishery, Member):
+                found.setdefault(fishery.member_of, []).append(name)
+        return found
+
     @property
     def covariates(self) -> dict[str, str]:
         """Each covariate's type, over the sources that describe fishing events."""
@@ -98,6 +110,12 @@ class Analysis:
     name: str
     options: Any
     file_digests: tuple[str, ...] = ()  # of any files that it reads itself
+    block: str | None = None  # for a model that a fishery's `each` made, the section that was written
+    label: str = ""  # and what tells it from that block's other members
+
+    @property
+    def heading(self) -> str:
+        return heading(self.kind, self.name, self.block)
 
 
 def _read_toml(project: ProjectPaths) -> dict[str, Any]:
@@ -116,6 +134,31 @@ def _read_toml(project: ProjectPaths) -> dict[str, Any]:
         raise SettingsError(f"cpue.toml is not valid TOML: {error}.{hint}") from None
 
 
+def _fishery(name: str, given: Expanded) -> Fishery:
+    fishery = validated(Fishery, given.keys, "fishery", given.written_as(name), origin="cpue.toml")
+    return fishery if given.block is None else Member(**given.keys, member_of=given.block)
+
+
+def _analyses(
+    document: Mapping[str, Any], kinds: Mapping[str, type[Section]], fisheries: Expansion
+) -> dict[str, Analysis]:
+    """No two may share a name, and nor may a block, since `cpue fit` takes either."""
+    analyses: dict[str, Analysis] = {}
+    headings: dict[str, str] = {}
+    for kind, section in kinds.items():
+        written = document.get(kind, {})
+        expansion = expand_models(written, fisheries) if kind == "model" else Expansion.unchanged(kind, written)
+        named = {name: heading(kind, name) for name in written}
+        for name, own in expansion.resolved(section).items():
+            options = validated(section, own.keys, kind, own.written_as(name), origin="cpue.toml")
+            analyses[name] = Analysis(kind, name, options, block=own.block, label=own.label)
+            named[name] = analyses[name].heading
+        if shared := [name for name in named if name in headings]:
+            raise SettingsError(f"cpue.toml: {named[shared[0]]} and {headings[shared[0]]} share a name. Rename one.")
+        headings |= named
+    return analyses
+
+
 def read_settings(project: ProjectPaths, kinds: Mapping[str, type[Section]]) -> tuple[Settings, dict[str, Analysis]]:
     """The warehouse's settings and the analyses. `kinds` gives the section type of each kind of analysis."""
     document = _read_toml(project)
@@ -125,21 +168,14 @@ def read_settings(project: ProjectPaths, kinds: Mapping[str, type[Section]]) -> 
             raise SettingsError(f"cpue.toml: unknown key '{key}'. {suggestion(key, known)}")
     if isinstance(document.get("source"), dict):
         raise SettingsError("cpue.toml: write [[source]], with two brackets, above each source.")
-    named_sections: dict[str, type[Section]] = {"fishery": Fishery, "subarea": Subarea, "survey": Survey, **kinds}
-    for key, section in named_sections.items():
+    for key in ("fishery", "subarea", "survey", *kinds):
         named = document.get(key, {})
         if not isinstance(named, dict) or not all(isinstance(keys, dict) for keys in named.values()):
             raise SettingsError(f"cpue.toml: each [{key}] needs a name, as in [{key}.hake].")
-        document[key] = resolve_like(key, section, named)
+    fisheries = expand_fisheries(document.get("fishery", {}))
+    document["fishery"] = {name: _fishery(name, own) for name, own in fisheries.resolved(Fishery).items()}
     own = {key: value for key, value in document.items() if key not in kinds}
     settings = validated(Settings, own, origin="cpue.toml")
-    analyses: dict[str, Analysis] = {}
-    for kind, section in kinds.items():
-        for name, given in document.get(kind, {}).items():
-            if name in analyses:
-                raise SettingsError(
-                    f"cpue.toml: [{kind}.{name}] and [{analyses[name].kind}.{name}] share a name. Rename one."
-                )
-            analyses[name] = Analysis(kind, name, validated(section, given, kind, name, origin="cpue.toml"))
+    analyses = _analyses(document, kinds, fisheries)
     pairings = {name: analysis.options for name, analysis in analyses.items() if isinstance(analysis.options, Pairing)}
     return settings.model_copy(update={"comparison": pairings}), analyses

@@ -29,6 +29,11 @@ class Core(Section):
 
 class Fishery(Section):
     like: str | None = Field(None, description="A fishery whose settings this one takes, except for those given here.")
+    each: dict[str, Any] = Field(
+        {},
+        description="Key = a list of values, or a table of label = value. It makes a fishery NAME_VALUE for each, and "
+        "MODEL_VALUE of each model. See [Many stocks](../choosing-a-model.md#many-stocks).",
+    )
     species: Codes = Field(description="The species whose catch is analysed. Several are summed.")
     catch_kg: str | None = Field(
         None,
@@ -125,6 +130,17 @@ class Fishery(Section):
         if self.measure == "number" and self.catch_kg is not None:
             raise ValueError('catch_kg gives a weight, so it cannot go with measure = "number". Remove measure.')
         return self
+
+
+class Member(Fishery):
+    """One of the fisheries that `each` makes."""
+
+    member_of: str  # the section that has `each`
+
+
+def block_of(fishery: Fishery) -> str | None:
+    """The section whose `each` made a fishery, if any."""
+    return fishery.member_of if isinstance(fishery, Member) else None
 
 
 class Box(Section):

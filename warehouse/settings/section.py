@@ -31,6 +31,11 @@ class Section(BaseModel):
         return dict(base)
 
 
+def heading(kind: str, name: str, block: str | None = None) -> str:
+    """How a message names a section. A member of `each` has none of its own, so follows that of its `block`."""
+    return f"[{kind}.{name}]" if block is None else f"[{kind}.{block}] ({name})"
+
+
 def as_list(value: Any) -> Any:
     """Let one value stand for a list of one, and a tuple for a list."""
     if isinstance(value, str | int | float):

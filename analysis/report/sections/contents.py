@@ -27,6 +27,7 @@ from analysis.report.sections.analyses import Evidence, Stored, read_analyses
 from analysis.report.sections.fishery import fishery_blocks, grooming_blocks, survey_sections
 from analysis.report.sections.fishery_steps import Steps
 from analysis.report.sections.headers import fishery_headers, survey_headers
+from analysis.report.sections.members import members_side_by_side
 from analysis.report.sections.methods.section import methods
 from analysis.report.sections.model_fit import fit_blocks
 from analysis.report.sections.side_by_side import side_by_side
@@ -37,6 +38,7 @@ from analysis.standardisation import tables
 from analysis.standardisation.wording import PARTS, cv_advice, term_words
 from analysis.stored import Reader, has_rows
 from analysis.words import Wording, one_unit
+from warehouse.checks.members import empty_members
 from warehouse.errors import listing
 
 
@@ -53,7 +55,8 @@ class Contents:
         self._evidence = {
             model.name: Evidence.of(reader, self.screen, model, self.analyses) for model in self._of_kind("model")
         }
-        self._fisheries = [row["fishery"] for row in reader.rows("config.fishery")]
+        empty = empty_members(con)
+        self._fisheries = [row["fishery"] for row in reader.rows("config.fishery") if row["fishery"] not in empty]
         self._steps = Steps(reader, self.screen)
         self._described: dict[str, str] = {}  # the model under which each fishery was described
 
@@ -209,6 +212,7 @@ class Contents:
         first_page = summary(self.reader, self.calendars, self.analyses, list(self._evidence.values()))
         notices = [Text(finding.message(self.screen.audience), "warning") for finding in self._lag.findings]
         sections = [replace(first_page, blocks=[*notices, *first_page.blocks])]
+        sections.append(members_side_by_side(self.reader, self._of_kind("model")))
         sections += map(self._index_section, self._of_kind("model"))
         sections.append(side_by_side(self.reader, self._of_kind("model")))
         others = [part for name in self._fisheries if name not in self._described for part in self._fishery(name, "")]

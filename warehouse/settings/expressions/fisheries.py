@@ -8,7 +8,7 @@ from typing import Any
 from warehouse.errors import SettingsError
 from warehouse.settings.expressions.binding import Binder, Variable, errors_named, sealed_binder
 from warehouse.settings.expressions.stored import for_spark
-from warehouse.settings.fishery import Fishery
+from warehouse.settings.fishery import Fishery, block_of
 from warehouse.settings.variables import OF_ALL_SPECIES
 from warehouse.store.schema import declare
 
@@ -48,6 +48,7 @@ class FisheryExpression:
     position: int  # among the fishery's filters, from 1; 0 for its catch
     value: Variable
     public_name: str
+    block: str | None = None  # the section in which it is written, if `each` made the fishery
 
     @property
     def is_filter(self) -> bool:
@@ -55,7 +56,7 @@ class FisheryExpression:
 
     @property
     def key(self) -> str:
-        return _key(self.fishery, self.value.name, self.is_filter)
+        return _key(self.block or self.fishery, self.value.name, self.is_filter)
 
 
 def _key(fishery: str, name: str, is_filter: bool) -> str:
@@ -102,14 +103,16 @@ def bind_fisheries(
         for variable in variables:
             binder.add(variable)
         for name, fishery in fisheries.items():
+            block = block_of(fishery)
             if fishery.catch_kg is not None:
-                with errors_named(_key(name, "catch_kg", is_filter=False)):
-                    found.append(FisheryExpression(name, 0, _catch(binder, fishery.catch_kg, covariates), "catch_kg"))
+                with errors_named(_key(block or name, "catch_kg", is_filter=False)):
+                    catch = _catch(binder, fishery.catch_kg, covariates)
+                found.append(FisheryExpression(name, 0, catch, "catch_kg", block))
             for position, (label, expression) in enumerate(fishery.where.items(), 1):
-                with errors_named(_key(name, label, is_filter=True)):
+                with errors_named(_key(block or name, label, is_filter=True)):
                     condition = _condition(binder, label, expression)
                 public_name = f"filter {position}" if _may_name_someone(condition, binder, covariates) else label
-                found.append(FisheryExpression(name, position, condition, public_name))
+                found.append(FisheryExpression(name, position, condition, public_name, block))
     return found
 
 

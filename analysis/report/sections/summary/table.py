@@ -29,7 +29,7 @@ def signed_percent(change: float, places: int = 0) -> str:
     return f"{change:+z,.{places}%}".replace("-", "−")
 
 
-def _trend(index: pd.DataFrame) -> Row:
+def trend(index: pd.DataFrame) -> Row:
     """Unweighted, as the stress tests' trend is."""
     years = index.fishing_year.to_numpy(int)
     slope = np.polyfit(years - years.mean(), np.log(index.value), 1)[0]
@@ -86,7 +86,7 @@ def _row(evidence: Evidence) -> Row:
     return row | {
         "fishery": model.fishery,
         "survey": model.survey,
-        **_trend(index),
+        **trend(index),
         "advised_cv": advised_cvs(index).median(),
         "advised_cv_column": advised_column(index),
         "shapes": list(_shapes(evidence)),
