@@ -5,17 +5,19 @@ Each method imports what it needs when it is called, so that a query does not wa
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import replace
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Literal
 
 import duckdb
 
+from cpue.outcomes import Draft, Outcome, Rows, Status
 from warehouse.console import say, step, taking_notes
 from warehouse.errors import CpueError, WarehouseError
 from warehouse.paths import ProjectPaths
 from warehouse.store.database import Held, connect
+from warehouse.store.waiting import waiting_up_to
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,44 +28,12 @@ if TYPE_CHECKING:
     from warehouse.drafting.answers import Question
     from warehouse.store.connection import Warehouse
 
-Rows = list[dict[str, Any]]
 DATABASE_FAILURES = (
     duckdb.IOException,
     duckdb.OutOfMemoryException,
     duckdb.TransactionException,
     duckdb.FatalException,
 )
-
-
-@dataclass(frozen=True)
-class Draft:
-    """A cpue.toml that `init` wrote."""
-
-    path: Path
-    text: str
-    doubts: int  # the number of lines that are marked CHECK
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What became of the analyses. One that fails does not stop the others, so look at `succeeded`."""
-
-    succeeded: bool
-    analyses: dict[str, str]  # each is fitted, current, failed or skipped
-    headlines: dict[str, str] = field(default_factory=dict)  # the result of each that was fitted, in words
-
-
-@dataclass(frozen=True)
-class Status:
-    """What a warehouse holds, and whether it is current. Each table is a list of rows, as dicts."""
-
-    marts: Literal["absent", "stale", "current"]
-    has_servers: bool  # only a refresh can tell whether a server's rows have changed
-    sources: Rows
-    grooming: Rows = field(default_factory=list)
-    fisheries: Rows = field(default_factory=list)
-    surveys: Rows = field(default_factory=list)
-    analyses: Rows = field(default_factory=list)
 
 
 def _listed(values: Any) -> list[Any]:
@@ -136,9 +106,9 @@ class Project:
         """
         from analysis.pipeline.staleness import update_statuses
 
-        plan = self._plan()
         with self._changing(), taking_notes(notes):
-            if not (has_changed := self._refresh(plan, for_fitting=False, in_full=full)):
+            plan, has_changed = self._refresh(for_fitting=False, in_full=full)
+            if not has_changed:
                 say("Sources, grooming, fisheries and surveys have not changed: dbt was not started.")
                 self._recall_notes(notes, [None])
             update_statuses(plan)
@@ -149,14 +119,13 @@ class Project:
 
         `notes` prints their notes too.
         """
+        from analysis.pipeline.staleness import are_marts_stale
         from warehouse.checks.stored import weigh_again
-        from warehouse.load.inventory import source_files
-        from warehouse.staleness import outdated
 
         plan = self._plan()
         with self._changing(), taking_notes(notes):
             connect(self._paths.database).close()
-            if outdated(self._paths, plan.settings, source_files(self._paths, plan.settings.source)):
+            if are_marts_stale(plan):
                 raise WarehouseError(
                     "Sources or settings have changed since the last refresh. Run `cpue refresh` first."
                 )
@@ -169,7 +138,7 @@ class Project:
         Whatever is out of date draws a warning, and is marked in the report.
         """
         from analysis.pipeline.plan import Plan
-        from analysis.pipeline.staleness import announce_lag
+        from analysis.pipeline.staleness import announce_lag, note_report
 
         if format not in ("html", "docx"):
             raise CpueError(f"A report's format is 'html' or 'docx', not {format!r}.")
@@ -177,53 +146,40 @@ class Project:
             connect(self._paths.database).close()
         with self._changing():
             plan = Plan.read(self._paths, needs_files=False) if self._paths.settings_file.exists() else None
-            self._report(plan, format, announce_lag(plan) if plan else None)
+            lag = announce_lag(plan) if plan else None
+            outputs = self._report(plan, format, lag)
+            if plan and lag:
+                note_report(plan, lag, outputs)
         return self._paths.output / f"report.{format}"
 
-    def run(self, *, notes: bool = False) -> Outcome:
+    def run(
+        self, *, notes: bool = False, wait: float = 0, strict: bool = False, allow: str | Sequence[str] = ()
+    ) -> Outcome:
         """Refresh, fit and report, skipping whatever is current. The report is `output/report.html`.
 
-        `notes` prints the notes too.
+        `notes` prints the notes too. `wait` is how many seconds in all to wait for other programs. With `strict`,
+        the run has not succeeded if a serious finding is neither acknowledged nor named in `allow`.
         """
-        from warehouse.staleness import is_run_current, record_run
+        from analysis.pipeline.strict import unacknowledged
 
-        plan = self._plan()
-        with self._changing(), taking_notes(notes):
-            has_changed = self._refresh(plan, for_fitting=True)
-            fingerprint = plan.run_fingerprint()
-            if not has_changed and is_run_current(self._paths, fingerprint):
-                say("Nothing has changed: dbt was not started, and every result is current.")
-                self._recall_notes(notes, [None, *plan.analyses])
-                with connect(self._paths.database) as con:
-                    skipped = dict.fromkeys(plan.empty_models(con), "skipped")
-                return Outcome(True, dict.fromkeys(plan.analyses, "current") | skipped)
-            if not has_changed:
-                say("Sources, grooming, fisheries and surveys have not changed: dbt was not started.")
-                self._recall_notes(notes, [None])
-            outcome = self._fit(plan, [], notes)
-            outputs = self._report(plan, "html")
-            if outcome.succeeded:
-                record_run(self._paths, fingerprint, outputs)
+        if allow and not strict:
+            raise CpueError("--allow names the findings that --strict lets pass. Give --strict too.")
+        with waiting_up_to(wait), self._changing():
+            with taking_notes(notes):
+                plan, has_changed = self._refresh(for_fitting=True)
+                outcome = self._fit_and_report(plan, has_changed, notes)
+            if strict and (found := unacknowledged(plan, _listed(allow))):
+                return replace(
+                    outcome, succeeded=False, unacknowledged=found, failed_only_on_findings=outcome.succeeded
+                )
         return outcome
 
     def status(self) -> Status:
-        """Each source file, what the marts hold, and which analyses are new, current, stale, failed or skipped."""
-        from analysis.pipeline.staleness import analysis_states
-        from warehouse.load.inventory import source_files
-        from warehouse.staleness import outdated
-        from warehouse.store.status import source_states, summary
+        """Each source file, what the marts hold, and whether they, the analyses, the report and exports are current."""
+        from cpue.status import project_status
 
-        plan = self._plan()
-        has_servers = any(source.url for source in plan.settings.source)
         with self._errors_in_words():
-            files = source_files(self._paths, plan.settings.source)
-            if not self._paths.database.exists():
-                return Status("absent", has_servers, source_states(None, files))
-            is_stale = bool(outdated(self._paths, plan.settings, files))
-            with connect(self._paths.database) as con:
-                tables = summary(con) | {"sources": source_states(con, files)}
-                analyses = analysis_states(con, plan, are_marts_stale=is_stale)
-        return Status("stale" if is_stale else "current", has_servers, **tables, analyses=analyses)
+            return project_status(self._plan())
 
     def query(self, sql: str) -> "pd.DataFrame":
         """The rows of one read-only query, or of a saved one given by name."""
@@ -332,6 +288,8 @@ class Project:
     def _changing(self) -> Iterator[None]:
         from warehouse.store.working_copy import locked
 
+        if not self._paths.database.is_file():
+            self._plan()  # so that a wrong folder or setting is named before a lock is left there
         with self._errors_in_words(), locked(self._paths):
             yield
 
@@ -341,15 +299,42 @@ class Project:
         with connect(self._paths.database) as con:
             return summary(con)
 
-    def _refresh(self, plan: "Plan", for_fitting: bool, in_full: bool = False) -> bool:
-        """`for_fitting` refuses a build on which some analysis could not be fitted."""
+    def _refresh(self, for_fitting: bool, in_full: bool = False) -> tuple["Plan", bool]:
+        """Returns the settings, read now that the project is locked, and whether anything had changed.
+
+        `for_fitting` refuses a build on which some analysis could not be fitted.
+        """
+        from analysis.pipeline.failed_refresh import marking_failure
         from analysis.pipeline.kinds import RESULT_TABLES
         from warehouse.refresh import refresh
 
-        accept = plan.check_marts if for_fitting else None
-        if has_changed := refresh(self._paths, plan.settings, RESULT_TABLES, accept, in_full, plan.modelled()):
+        with marking_failure(self._paths):
+            plan = self._plan()
+            accept = plan.check_marts if for_fitting else None
+            has_changed = refresh(self._paths, plan.settings, RESULT_TABLES, accept, in_full, plan.modelled())
+        if has_changed:
             self._show_refresh()
-        return has_changed
+        return plan, has_changed
+
+    def _fit_and_report(self, plan: "Plan", has_changed: bool, notes: bool) -> Outcome:
+        """The rest of a run, after its refresh."""
+        from analysis.pipeline.staleness import update_statuses
+        from warehouse.staleness import is_run_current, record_run
+
+        fingerprint = plan.run_fingerprint()
+        if not has_changed and is_run_current(self._paths, fingerprint):
+            say("Nothing has changed: dbt was not started, and every result is current.")
+            self._recall_notes(notes, [None, *plan.analyses])
+            with connect(self._paths.database) as con:
+                skipped = dict.fromkeys(plan.empty_models(con), "skipped")
+            return Outcome(True, dict.fromkeys(plan.analyses, "current") | skipped)
+        if not has_changed:
+            say("Sources, grooming, fisheries and surveys have not changed: dbt was not started.")
+            self._recall_notes(notes, [None])
+        update_statuses(plan)  # so that they are true even if the fits are refused or cut short
+        outcome = self._fit(plan, [], notes)
+        record_run(self._paths, fingerprint, self._report(plan, "html"), is_whole=outcome.succeeded)
+        return outcome
 
     def _recall_notes(self, are_wanted: bool, analyses: Sequence[str | None]) -> None:
         """Print the stored notes of work that was skipped. None stands for the refresh."""

@@ -108,6 +108,16 @@ def frame(folder, sql, *parameters):
         return con.execute(sql, parameters).df()
 
 
+def stored_data(folder):
+    """A checksum of each table's rows, without what a failed refresh may write: the statuses and the note of a run."""
+    with duckdb.connect(folder / "warehouse.duckdb", read_only=True) as con:
+        tables = con.execute("select schema_name, table_name from duckdb_tables()").fetchall()
+        names = {".".join(map(identifier, table)) for table in tables if table[1] != "analysis_status"}
+        kept = {'"meta"."state"': "name <> 'run'"}
+        sql = "select count(*), sum(hash(each_row)) from {} as each_row where {}".format
+        return {name: con.execute(sql(name, kept.get(name, "true"))).fetchall() for name in names}
+
+
 def edit(path, old, new):
     text = path.read_text(encoding="utf-8")
     assert old in text

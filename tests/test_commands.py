@@ -4,7 +4,7 @@ import duckdb
 import pandas as pd
 import pytest
 
-from tests.support import append, blank_figures, cpue, edit, frame, no_report, rows
+from tests.support import append, blank_figures, cpue, edit, frame, no_report, rows, stored_data
 from warehouse.build import dbt
 
 
@@ -90,21 +90,23 @@ def test_a_failed_analysis_does_not_stop_the_others(project):
         pytest.param("[1991, 1995]", "[1991, 1991]", "only one fishing year, 1991", marks=pytest.mark.slow),
     ],
 )
-def test_a_mistake_gives_one_message_and_leaves_the_warehouse_as_it_was(project, old, new, expected):
-    before = (project / "warehouse.duckdb").read_bytes()
+def test_a_mistake_gives_one_message_and_leaves_the_data_as_they_were(project, old, new, expected):
+    before = stored_data(project)
     edit(project / "cpue.toml", old, new)
     outcome = cpue(project, "run", expect=2)
     assert expected in outcome.err.splitlines()[-1]
     assert outcome.err.count("Error") == 1
-    assert (project / "warehouse.duckdb").read_bytes() == before
+    assert stored_data(project) == before
+    assert rows(project, "select status from results.analysis_status where analysis = 'stepwise'") == [("stale",)]
 
 
 @pytest.mark.slow
-def test_a_failing_dbt_test_is_explained_and_leaves_the_warehouse_as_it_was(project):
-    before = (project / "warehouse.duckdb").read_bytes()
+def test_a_failing_dbt_test_is_explained_and_leaves_the_data_as_they_were(project):
+    before = stored_data(project)
     append(project / "tows.csv", (project / "tows.csv").read_text(encoding="utf-8").splitlines()[7] + "\n")
     assert "An event_id is on several rows" in cpue(project, "run", expect=2).err
-    assert (project / "warehouse.duckdb").read_bytes() == before
+    assert stored_data(project) == before
+    assert rows(project, "select status from results.analysis_status where analysis = 'stepwise'") == [("stale",)]
 
 
 def test_query_formats_keep_full_precision(small):

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import analysis
+from analysis.pipeline.staleness import REFRESH_FAILED
 from tests.support import ROOT, blank_figures, cpue, rows
 from warehouse import CpueError
 from warehouse.paths import ProjectPaths
@@ -46,15 +47,15 @@ def assert_whole(project):
     counts = rows(
         project,
         """
-        select status, (select sum(records) from results.cpue_index where analysis = s.analysis),
+        select status, message, (select sum(records) from results.cpue_index where analysis = s.analysis),
             (select count(*) from results.model_residual where analysis = s.analysis),
             (select count(*) from marts.fishery_effort where is_core and catch_kg > 0 and fishery = 'hake')
         from results.analysis_status as s where analysis = 'stepwise'
         """,
     )
-    ((status, indexed, residuals, in_marts),) = counts
+    ((status, message, indexed, residuals, in_marts),) = counts
     assert indexed == residuals
-    assert (status == "current") == (indexed == in_marts)
+    assert (status == "current" or message == REFRESH_FAILED) == (indexed == in_marts)
     return raw
 
 

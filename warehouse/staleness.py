@@ -8,12 +8,13 @@ fingerprint with what the step made, and the step is current for as long as the 
 | Loading a file        | raw.source_file             | `source_files`, in the loader      |
 | Building and checking | meta.state: build and views | `refresh_fingerprints`             |
 | An analysis           | results.run                 | `recipe`, in the analyses' pipeline |
-| A whole run           | meta.state: run             | `run_fingerprint`                  |
+| A run, and its report | meta.state: run             | `run_fingerprint`                  |
 """
 
 import hashlib
 import json
 from collections.abc import Sequence
+from typing import Any
 
 from warehouse.build import own_project
 from warehouse.build.config_tables import READ_BY_VIEWS, config_rows
@@ -69,10 +70,12 @@ def run_fingerprint(project: ProjectPaths, *inputs: object) -> str:
     return fingerprint(state.get("build"), state.get("views"), inputs)
 
 
-def record_run(project: ProjectPaths, run: str, outputs: Sequence[str]) -> None:
-    """Note a run that left everything current. Writing a result, or running dbt, wipes the note."""
+def record_run(project: ProjectPaths, run: str, outputs: Sequence[str], is_whole: bool = True) -> None:
+    """Note a report, and whether a run that left everything current wrote it. A new result, or dbt, wipes the note."""
+    if not is_whole and is_report_current(project, run):
+        return
     with database.connect(project.database, write=True) as con:
-        database.write_state(con, run=json.dumps({"inputs": run, "outputs": outputs}))
+        database.write_state(con, run=json.dumps({"inputs": run, "outputs": outputs, "is_whole": is_whole}))
 
 
 def forget_run(project: ProjectPaths) -> None:
@@ -82,7 +85,17 @@ def forget_run(project: ProjectPaths) -> None:
             database.write_state(con, run="")
 
 
+def _note_if_current(project: ProjectPaths, run: str) -> dict[str, Any]:
+    noted: dict[str, Any] = json.loads(stored_state(project).get("run") or "{}")
+    holds = noted.get("inputs") == run and all((project.output / name).is_file() for name in noted["outputs"])
+    return noted if holds else {}
+
+
+def is_report_current(project: ProjectPaths, run: str) -> bool:
+    """Whether the last report had this fingerprint, and its files are all still there."""
+    return bool(_note_if_current(project, run))
+
+
 def is_run_current(project: ProjectPaths, run: str) -> bool:
-    """Whether the last whole run had this fingerprint, and its output files are all still there."""
-    noted = json.loads(stored_state(project).get("run") or "{}")
-    return noted.get("inputs") == run and all((project.output / name).is_file() for name in noted["outputs"])
+    """Whether the report is current, and was written by a run that left nothing undone."""
+    return bool(_note_if_current(project, run).get("is_whole"))

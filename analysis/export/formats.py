@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ class Request:
     fleet: int
     month: float | None  # for every row, in place of each one's own
     counted: Collection[str] = ()  # the series that index numbers of fish, not biomass
+    origins: Mapping[str, str] = field(default_factory=dict)  # what each series came from, in words
 
     def cv(self, rows: pd.DataFrame) -> pd.Series:
         """With the process error added as squares, for programs that have no place of their own for it."""
@@ -32,6 +33,13 @@ class Request:
 
     def is_biomass(self, rows: pd.DataFrame) -> bool:
         return rows.series.iloc[0] not in self.counted
+
+    def origin(self, rows: pd.DataFrame) -> str:
+        """On one line, with no character that could end a comment or begin a command in any of the programs."""
+        return re.sub(r"[^A-Za-z0-9 .,:_-]", "_", _ascii(self.origins.get(rows.series.iloc[0], "")))
+
+    def origin_comment(self, rows: pd.DataFrame, subject: str = "This") -> str:
+        return f"# {subject} is from {origin}.\n" if (origin := self.origin(rows)) else ""
 
     def labelled(self) -> dict[str, pd.DataFrame]:
         """By names that cannot be taken for commands or comments."""
@@ -101,7 +109,8 @@ def casal2(request: Request) -> dict[str, str]:
     blocks = [
         f"@catchability {name}_q\ntype nuisance\nlower_bound 1e-10\nupper_bound 1e10\n\n"
         f"@observation {name}\ntype {'biomass' if request.is_biomass(rows) else 'abundance'}\n"
-        f"{_unit_comment(rows)}{when}# Put your model's own labels on the next three lines.\n"
+        f"{request.origin_comment(rows)}{_unit_comment(rows)}{when}"
+        "# Put your model's own labels on the next three lines.\n"
         f"time_step {step}\ncategories CATEGORY\nselectivities SELECTIVITY\n"
         f"catchability {name}_q\nlikelihood lognormal\n"
         + _lines([["years", *rows.year], ["process_error", request.process_cv], ["table obs"]])
@@ -115,7 +124,8 @@ def casal2(request: Request) -> dict[str, str]:
 
 def casal(request: Request) -> dict[str, str]:
     blocks = [
-        f"@relative_abundance {name}\n{_unit_comment(rows)}biomass {request.is_biomass(rows)}\nq {name}_q\n"
+        f"@relative_abundance {name}\n{request.origin_comment(rows)}{_unit_comment(rows)}"
+        f"biomass {request.is_biomass(rows)}\nq {name}_q\n"
         + _lines([["years", *rows.year]])
         + "# Put your model's own step and ogive on the next two lines.\nstep 1\nogive SELECTIVITY\n"
         + _lines(zip(rows.year, rows.value, strict=True))
@@ -144,6 +154,7 @@ def ss3(request: Request) -> dict[str, str]:
     ]
     notes = ""
     for fleet, own in enumerate(request.series.values(), request.fleet):
+        notes += request.origin_comment(own, f"Fleet {fleet}")
         if not request.is_biomass(own):
             notes += f"# Fleet {fleet} is an index of numbers of fish, so its units are 0.\n"
         if (count := periods_a_year(own)) > 1:
@@ -198,7 +209,9 @@ def lowestoft(request: Request) -> dict[str, str]:
     if len(set(map(_fleet_name, request.series))) < len(request.series):
         raise CpueError("Two of these series would have the same fleet name. Export them apart.")
     units = ", then ".join(filter(None, map(_unit, request.series.values())))
-    lines: list[Iterable[object]] = [["Indices from cpue" + f", as {units}" * bool(units)], [100 + len(request.series)]]
+    origins = ", then ".join(filter(None, map(request.origin, request.series.values())))
+    title = "Indices from cpue" + f", as {units}" * bool(units) + f": {origins}" * bool(origins)
+    lines: list[Iterable[object]] = [[title], [100 + len(request.series)]]
     for name, rows in request.series.items():
         ages = rows.age.fillna(-1).astype(int)
         if ages.min() < 0 <= ages.max():

@@ -2,15 +2,19 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from filelock import FileLock
 
 from analysis.export.findings import export_findings
 from analysis.export.fitted import as_rate, has_periods, with_model_columns
 from analysis.export.formats import BY_PERIOD, FORMATS, Request, periods_a_year
+from analysis.export.origins import Origin, of_files, of_model
+from analysis.export.record import Record, export_folder, record_file, warehouse_stamp, with_records
 from analysis.reading import refuse, require_known
 from analysis.report.files import file_stem, replacing, require_replaceable
 from analysis.series_findings import (
@@ -31,6 +35,7 @@ from warehouse.errors import CpueError, listing, suggestion
 from warehouse.findings import Finding, Years, caution
 from warehouse.paths import ProjectPaths
 from warehouse.store.connection import Warehouse
+from warehouse.store.fingerprints import fingerprint
 from warehouse.store.results import standings
 
 ANY_VALUES = ("lowestoft", "csv")  # these hold ages, zeros and years without a c.v.
@@ -57,6 +62,11 @@ class Export:
     scale: str | None = None  # None keeps each series as it is stored
     yearly: bool = False
     advised_cv: bool = False
+
+    @property
+    def needs_months(self) -> bool:
+        """Whether each row is written with the month of its own dates."""
+        return self.format == "ss3" and self.month is None
 
 
 def _warn(*findings: Finding) -> None:
@@ -270,8 +280,7 @@ def _save(files: dict[Path, str]) -> None:
             draft.unlink(missing_ok=True)
 
 
-def export(project: ProjectPaths, asked: Export) -> dict[Path, str]:
-    """Save the export in output/exports. Returns each file with its text."""
+def _check_options(asked: Export) -> None:
     if asked.format not in FORMATS:
         raise CpueError(f"There is no export format '{asked.format}'. {suggestion(asked.format, FORMATS)}")
     if not asked.names:
@@ -288,34 +297,78 @@ def export(project: ProjectPaths, asked: Export) -> dict[Path, str]:
         raise CpueError(f"Stock Synthesis takes a --month from 1 to 12.99, not {asked.month:g}.")
     if asked.format == "ss3" and asked.fleet < 1:
         raise CpueError(f"Stock Synthesis numbers its fleets from 1, so --fleet cannot be {asked.fleet}.")
+
+
+def _chosen_series(warehouse: Warehouse, asked: Export) -> dict[str, pd.DataFrame]:
+    reader = Reader(warehouse._con)
+    names = _names(reader, asked)
+    series = {name: _series(warehouse, reader, name, asked) for name in names}
+    if asked.levels and names == list(asked.names):
+        raise CpueError(f"--level is for a model with `by`, and there is none among: {listing(names)}.")
+    return series
+
+
+def _request(warehouse: Warehouse, series: dict[str, pd.DataFrame], asked: Export) -> Request:
+    is_by_fishing_year = any((rows.year_basis == "fishing").any() for rows in series.values())
+    if asked.needs_months or (asked.format in ("spict", "lowestoft") and is_by_fishing_year):
+        series = _on_one_clock(warehouse, series)
+    counted, years = _counted(warehouse, series), _catch_years(warehouse, asked)
+    return Request(series, asked.process_error, years, asked.fleet, asked.month, counted)
+
+
+def _origin(warehouse: Warehouse, name: str, rows: pd.DataFrame) -> Origin:
+    first = rows.iloc[0]
+    if first.origin == "fitted":
+        return of_model(warehouse._con, name, first.model)
+    origin = of_files(warehouse._con, name, is_survey=first.origin == "survey")
+    return replace(origin, words=f"{origin.words}, exported by cpue {version('cpue')}")
+
+
+def _laid_out(request: Request, format: str) -> dict[str, str]:
+    """Each file's text, by its name."""
+    stem = f"{file_stem('-'.join(request.series))}_{format}"
+    return {f"{stem}{ending}": text for ending, text in FORMATS[format](request).items()}
+
+
+def contents(project: ProjectPaths, asked: Export) -> dict[str, str]:
+    """What each file of an export would hold now, apart from where it came from. Nothing is written."""
     with Warehouse(project) as warehouse:
-        reader = Reader(warehouse._con)
-        names = _names(reader, asked)
-        series = {name: _series(warehouse, reader, name, asked) for name in names}
-        if asked.levels and names == list(asked.names):
-            raise CpueError(f"--level is for a model with `by`, and there is none among: {listing(names)}.")
-        findings = list(export_findings(project, warehouse, pd.concat(series.values())))
-        is_by_fishing_year = any((rows.year_basis == "fishing").any() for rows in series.values())
-        needs_months = asked.format == "ss3" and asked.month is None
-        if needs_months or (asked.format in ("spict", "lowestoft") and is_by_fishing_year):
-            series = _on_one_clock(warehouse, series)
-        if needs_months:
-            findings += _months_outside_year(warehouse, series)
-        counted, years = _counted(warehouse, series), _catch_years(warehouse, asked)
-    request = Request(series, asked.process_error, years, asked.fleet, asked.month, counted)
-    _warn(*findings, *added_cv_findings({"--process-error": asked.process_error}))
-    for name in counted:
-        if asked.format in ("jabba", "spict"):
-            _warn(index_of_numbers(name, f"{asked.format} models biomass"))
+        series = _chosen_series(warehouse, replace(asked, allow_stale=True))
+        return _laid_out(_request(warehouse, series, asked), asked.format)
+
+
+def _advise(request: Request, format: str) -> None:
+    for name in request.counted:
+        if format in ("jabba", "spict"):
+            _warn(index_of_numbers(name, f"{format} models biomass"))
         else:
             say(f"{name} is an index of numbers of fish, not of biomass.")
-    for name, rows in series.items():
-        if asked.format == "ss3" and (count := periods_a_year(rows)) > 2:  # every model has two subseasons
+    for name, rows in request.series.items():
+        if format == "ss3" and (count := periods_a_year(rows)) > 2:  # every model has two subseasons
             say(f"{name} has {count} periods a year, so Stock Synthesis needs a season or subseason for each.")
-    files = FORMATS[asked.format](request)
-    folder = project.output / "exports"
-    folder.mkdir(parents=True, exist_ok=True)
-    stem = f"{file_stem('-'.join(names))}_{asked.format}"
-    saved = {folder / f"{stem}{ending}": text for ending, text in files.items()}
-    _save(saved)
-    return saved
+
+
+def export(project: ProjectPaths, asked: Export) -> dict[Path, str]:
+    """Save the export in output/exports, and record what it came from. Returns each file with its text."""
+    _check_options(asked)
+    with Warehouse(project) as warehouse:
+        series = _chosen_series(warehouse, asked)
+        findings = list(export_findings(project, warehouse, pd.concat(series.values())))
+        request = _request(warehouse, series, asked)
+        if asked.needs_months:
+            findings += _months_outside_year(warehouse, request.series)
+        origins = [_origin(warehouse, name, rows) for name, rows in series.items()]
+        stamp = warehouse_stamp(warehouse._con, origins)
+    _warn(*findings, *added_cv_findings({"--process-error": asked.process_error}))
+    _advise(request, asked.format)
+    texts = _laid_out(replace(request, origins={each.series: each.words for each in origins}), asked.format)
+    records = {
+        name: Record(asdict(asked), origins, stamp, fingerprint(texts[name]), content)
+        for name, content in _laid_out(request, asked.format).items()
+    }
+    files = {export_folder(project) / name: text for name, text in texts.items()}
+    export_folder(project).mkdir(parents=True, exist_ok=True)
+    project.scratch.mkdir(exist_ok=True)
+    with FileLock(project.scratch / "exports.lock"):  # exports that are made at once share the one record
+        _save(files | {record_file(project): with_records(project, records)})
+    return files

@@ -67,6 +67,11 @@ class Plan:
         except CycleError as error:
             raise SettingsError(f"cpue.toml: these analyses each need the next: {listing(error.args[1])}.") from None
 
+    @property
+    def has_servers(self) -> bool:
+        """Whether any source is a server, of whose changes only a refresh can learn."""
+        return any(source.url for source in self.settings.source)
+
     def members(self, block: str) -> list[str]:
         """The models that a fishery's `each` made from one section. There are none for any other name."""
         return [name for name, analysis in self.analyses.items() if analysis.block == block]

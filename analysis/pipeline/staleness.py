@@ -1,6 +1,9 @@
 """Whether stored results are still those that cpue.toml, the data and the code call for."""
 
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from duckdb import DuckDBPyConnection
 
@@ -8,14 +11,27 @@ from analysis.pipeline.failures import UNEXPECTED
 from analysis.pipeline.kinds import RUNNERS
 from analysis.pipeline.plan import EMPTY_FISHERY, Plan
 from warehouse.console import warn
-from warehouse.errors import CpueError, listing
+from warehouse.errors import CpueError, WarehouseError, listing
 from warehouse.findings import Finding, Private, caution, serious
 from warehouse.load.inventory import source_files
 from warehouse.settings import Analysis
-from warehouse.staleness import forget_run, outdated
+from warehouse.staleness import forget_run, is_report_current, outdated, record_run
 from warehouse.store.database import connect, transaction
 from warehouse.store.fingerprints import code_fingerprint, fingerprint
 from warehouse.store.results import NOT_IN_SETTINGS, Standing, inputs_changed, set_status, standings
+
+DATA_CHANGED = "Its data have changed since it was fitted."
+REFRESH_FAILED = "The last refresh failed, so it may not reflect the present sources and settings."
+
+
+def are_marts_stale(plan: Plan) -> bool:
+    """No server is asked, so after a failed refresh its rows are taken to have changed."""
+    if outdated(plan.project, plan.settings, source_files(plan.project, plan.settings.source)):
+        return True
+    if not plan.has_servers:
+        return False
+    with connect(plan.project.database) as con:
+        return any(standing.message == REFRESH_FAILED for standing in standings(con).values())
 
 
 def recipe(analysis: Analysis) -> str:
@@ -33,16 +49,19 @@ def reason_to_fit(con: DuckDBPyConnection, analysis: Analysis, standing: Standin
     if standing.recipe != recipe(analysis):
         return "Its settings, or cpue itself, have changed since it was fitted."
     if inputs_changed(con, standing.run_id):
-        return "Its data have changed since it was fitted."
+        return DATA_CHANGED
     return None
 
 
 def present_statuses(con: DuckDBPyConnection, plan: Plan) -> dict[str, Standing]:
-    """What results.analysis_status should say, given cpue.toml and the data as they are now."""
+    """What results.analysis_status should say, given cpue.toml and the data as they are now, once refreshed."""
     known = standings(con)
     for name, standing in known.items():
         if name not in plan.analyses and (standing.recipe or not standing.run_id):  # not one written from Python
             known[name] = replace(standing, status="stale", message=NOT_IN_SETTINGS)
+        elif name not in plan.analyses and standing.run_id and standing.message == REFRESH_FAILED:
+            why = DATA_CHANGED if inputs_changed(con, standing.run_id) else None
+            known[name] = replace(standing, status="stale" if why else "current", message=why)
     empty = plan.empty_models(con)
     for name in (name for name in plan.analyses if name in known):
         if name in empty:
@@ -62,18 +81,29 @@ def present_statuses(con: DuckDBPyConnection, plan: Plan) -> dict[str, Standing]
     return known
 
 
-def analysis_states(con: DuckDBPyConnection, plan: Plan, are_marts_stale: bool) -> list[dict[str, str | None]]:
+def analysis_states(con: DuckDBPyConnection, plan: Plan, has_stale_marts: bool) -> list[dict[str, str | None]]:
     """A row for each analysis that is in cpue.toml or has results, with its state and the reason."""
-    known = present_statuses(con, plan)
+    stored, known = standings(con), present_statuses(con, plan)
     rows: list[tuple[str | None, ...]] = [
         (name, analysis.kind, "new", None) for name, analysis in plan.analyses.items() if name not in known
     ]
     for name, standing in known.items():
-        if are_marts_stale and standing.status == "current":
-            rows.append((name, standing.kind, "stale", "The marts are stale: sources or settings have changed."))
+        if has_stale_marts and standing.status == "current":
+            has_failed = stored[name].message == REFRESH_FAILED
+            why = REFRESH_FAILED if has_failed else "The marts are stale: sources or settings have changed."
+            rows.append((name, standing.kind, "stale", why))
         else:
             rows.append((name, standing.kind, standing.status, standing.message))
     return [dict(zip(("analysis", "kind", "state", "why"), row, strict=True)) for row in rows]
+
+
+def analyses_behind(states: Sequence[Mapping[str, str | None]]) -> list[str]:
+    """Those of `analysis_states` that should be current and are not.
+
+    No run could make current one that has left cpue.toml, or the model of an empty member of `each`.
+    """
+    behind = (row for row in states if row["state"] != "current")
+    return [str(row["analysis"]) for row in behind if not str(row["why"]).startswith((NOT_IN_SETTINGS, EMPTY_FISHERY))]
 
 
 @dataclass(frozen=True)
@@ -99,7 +129,7 @@ def _lag(plan: Plan) -> Lag:
     of_marts = _lag_of_marts(plan)
     with connect(plan.project.database) as con:
         stored = standings(con)
-        states = analysis_states(con, plan, are_marts_stale=of_marts is not None and of_marts.kind == "not_refreshed")
+        states = analysis_states(con, plan, has_stale_marts=of_marts is not None and of_marts.kind == "not_refreshed")
     stale, new = {}, []
     for row in states:
         name = str(row["analysis"])
@@ -131,6 +161,23 @@ def announce_lag(plan: Plan) -> Lag:
 def _changes(con: DuckDBPyConnection, plan: Plan) -> dict[str, Standing]:
     stored = standings(con)
     return {name: standing for name, standing in present_statuses(con, plan).items() if standing != stored[name]}
+
+
+def note_report(plan: Plan, lag: Lag, outputs: Sequence[str]) -> None:
+    """Note a report that was written outside a run, if it is up to date and the warehouse can be written."""
+    if not lag.stale and not lag.findings:
+        with suppress(WarehouseError):
+            record_run(plan.project, plan.run_fingerprint(), outputs, is_whole=False)
+
+
+def report_state(plan: Plan, has_stale_marts: bool) -> Literal["absent", "stale", "current"]:
+    """Whether the report shows the results, and their statuses, as they are now."""
+    if not (plan.project.output / "report.html").is_file():
+        return "absent"
+    if has_stale_marts or not is_report_current(plan.project, plan.run_fingerprint()):
+        return "stale"
+    with connect(plan.project.database) as con:
+        return "stale" if _changes(con, plan) else "current"
 
 
 def _store(con: DuckDBPyConnection, changes: dict[str, Standing]) -> None:

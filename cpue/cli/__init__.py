@@ -46,7 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _dispatch(argv)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        # A check that was cut short must not seem to have passed.
+        return 0 if {"--check", "--strict"}.isdisjoint(sys.argv if argv is None else argv) else 2
     except (CpueError, OSError) as error:
         say(f"Error: {error}")
         return 2

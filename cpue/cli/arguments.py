@@ -41,6 +41,13 @@ def parser() -> argparse.ArgumentParser:
         "--format", choices=["html", "docx"], default="html", help="docx also writes output/report.docx, for Word"
     )
     run = command("run", "refresh, fit and report, skipping what is current")
+    run.add_argument(
+        "--wait", type=float, default=0, metavar="SECONDS", help="how long in all to wait for other programs"
+    )
+    run.add_argument("--strict", action="store_true", help="fail on a serious finding that is not acknowledged")
+    run.add_argument(
+        "--allow", nargs="+", action="extend", default=[], metavar="[NAME:]KIND", help="serious findings to let pass"
+    )
     for sub in (refresh, fit, run):
         sub.add_argument("--notes", action="store_true", help="also print the findings that are not warnings")
     query = command("query", "run read-only SQL or a saved query; with neither, list the saved queries")
@@ -75,6 +82,10 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument("--fleet", type=int, default=1, help="ss3: the first series' fleet number (default: 1)")
     export.add_argument("--month", type=float, help="ss3: the month of the model's year (default: a survey's, or 7)")
     export.add_argument("--allow-stale", action="store_true", help="export a model that is not current")
-    command("status", "show sources, row counts and what is stale")
+    status = command("status", "show sources, row counts and what is stale")
+    status.add_argument(
+        "--check", action="store_true", help="exit with 1 unless the marts, analyses and report are current"
+    )
+    status.add_argument("--format", choices=["table", "json"], default="table")
     command("dbt", "run dbt itself on this warehouse, as in: cpue dbt docs generate")
     return top

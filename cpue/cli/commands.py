@@ -5,6 +5,7 @@ import json
 import math
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
 from decimal import Decimal
 from itertools import chain
 from pathlib import Path
@@ -13,13 +14,15 @@ from typing import Any
 import duckdb
 
 from cpue.cli.dialogue import Dialogue
-from cpue.project import Outcome, Project
+from cpue.outcomes import Outcome, Status
+from cpue.project import Project
 from warehouse.console import counted, printable, say, show, show_table
 from warehouse.drafting.answers import Question
-from warehouse.errors import CpueError
+from warehouse.errors import CpueError, listing
 from warehouse.store.query import query_result
 
 TABLE_ROWS = 1000  # of a query, unless it is printed as CSV or JSON
+CHECK_FAILED, ERROR = 1, 2  # exit statuses
 
 
 def _show_rows(rows: Sequence[Mapping[str, Any]]) -> None:
@@ -63,6 +66,10 @@ def _init(project: Project, files: list[str] | None, **answers: Any) -> None:
 
 
 def _json_value(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _json_value(each) for name, each in value.items()}
+    if isinstance(value, list):
+        return [_json_value(each) for each in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
     return float(value) if isinstance(value, Decimal) else value
@@ -109,20 +116,34 @@ def _export(project: Project, **options: Any) -> None:
         say(f"Wrote {path}")
 
 
-def _status(project: Project) -> None:
-    found = project.status()
-    _show_rows(found.sources)
+def _show_status(found: Status) -> None:
+    for rows in (found.sources, found.grooming, found.fisheries, found.surveys, found.analyses):
+        _show_rows(rows)
+    _show_rows([{name: row[name] for name in ("export", "state", "edited", "why")} for row in found.exports])
+    if stale := [row["export"] for row in found.exports if row["state"] == "stale"]:
+        show(f"These exports are out of date: {listing(stale)}.")
     if found.marts == "absent":
         print("There is no warehouse yet. Run `cpue run`.")
         return
-    for rows in (found.grooming, found.fisheries, found.surveys, found.analyses):
-        _show_rows(rows)
     if found.marts == "stale":
         print("The marts are stale: sources or settings changed. Run `cpue run`.")
     elif found.has_servers:
         print("The marts hold the server's rows as of the last refresh. `cpue run` asks whether they have changed.")
     else:
         print("The marts are current.")
+    if found.marts == "current" and found.analyses_behind:
+        show(f"These analyses are not current: {listing(found.analyses_behind)}.")
+    if found.marts == "current":
+        print(f"The report is {found.report}." + " Run `cpue run`." * (found.report != "current"))
+
+
+def _status(project: Project, check: bool, format: str) -> int:
+    found = project.status()
+    if format == "json":
+        print(json.dumps(_json_value({"is_current": found.is_current} | asdict(found)), indent=2, default=str))
+    else:
+        _show_status(found)
+    return CHECK_FAILED if check and not found.is_current else 0
 
 
 PRINTED: dict[str, Callable[..., Any]] = {"init": _init, "query": _query, "export": _export, "status": _status}
@@ -132,5 +153,5 @@ def perform(command: str, project: Project, options: dict[str, Any]) -> int:
     """Run a command, and return its exit status. Its options are named as the method's arguments are."""
     result = PRINTED[command](project, **options) if command in PRINTED else getattr(project, command)(**options)
     if isinstance(result, Outcome):
-        return 0 if result.succeeded else 2
-    return result if command == "dbt" else 0
+        return 0 if result.succeeded else CHECK_FAILED if result.failed_only_on_findings else ERROR
+    return result if command in ("dbt", "status") else 0

@@ -12,7 +12,7 @@ import pytest
 
 from analysis.report.page import Page
 from analysis.report.sections.contents import Contents
-from tests.support import ROOT, all_cores, copy_of, cpue, dbt_by_hand, dbt_nodes, frame, rows
+from tests.support import ROOT, all_cores, copy_of, cpue, dbt_by_hand, dbt_nodes, frame, rows, stored_data
 from warehouse.build.dbt import Outcome
 from warehouse.build.dbt_messages import require_success
 from warehouse.errors import WarehouseError
@@ -181,10 +181,10 @@ def test_a_failing_test_stops_the_refresh_and_a_removed_model_goes(extended, tmp
     project = copy_of(extended, tmp_path)
     for rule in project.glob("models/rules/*"):
         rule.unlink()
-    before = (project / "warehouse.duckdb").read_bytes()
+    before = stored_data(project)
     write(project, {"tests/soft.sql": "select vessel_id from {{ ref('catch_by_vessel') }} limit 2"})
     assert "The check soft (tests/soft.sql) fails for 2 rows" in cpue(project, "run", expect=2).err
-    assert (project / "warehouse.duckdb").read_bytes() == before
+    assert stored_data(project) == before
     for name in ("tests/soft.sql", "models/spare.sql", "models/direct.sql", "macros/counted.sql", "tests/in_step.sql"):
         (project / name).unlink()
     cpue(project, "refresh")

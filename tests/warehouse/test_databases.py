@@ -20,7 +20,7 @@ import duckdb
 import pytest
 
 import cpue as package
-from tests.support import ROOT, blank_figures, cpue, load, rows
+from tests.support import ROOT, blank_figures, cpue, load, rows, stored_data
 from tests.warehouse.postgres_server import PASSWORD, free_port, running_server
 from warehouse.build import dbt
 from warehouse.errors import SettingsError, SourceError
@@ -419,7 +419,7 @@ def test_a_project_with_a_server(db, project, monkeypatch):
     assert len(builds) == 2
     assert rows(project, "select green_weight_kg from raw.landing where trip_id = '12'") == [(31,)]
 
-    before = (project / "warehouse.duckdb").read_bytes()
+    before = stored_data(project)
     db.run(
         "create or replace view landed as select i as trip_id, date '2001-02-03' as landed_date, 'HAK' as species, "
         "case when i = 30000 then length(pg_sleep(30)::text) else 1 end::float8 as mins "
@@ -428,7 +428,7 @@ def test_a_project_with_a_server(db, project, monkeypatch):
     with ThreadPoolExecutor(1) as pool:
         pool.submit(end_the_query, db.server)
         assert "the connection was lost" in run("run", expect=2)
-    assert (project / "warehouse.duckdb").read_bytes() == before
+    assert stored_data(project) == before
 
     # The database packs its text, so its values are searched as well as its bytes.
     tables = rows(project, "select schema_name || '.' || table_name from duckdb_tables()")

@@ -1,7 +1,6 @@
 """Opening the database file, its format version, and the facts that cpue keeps about it."""
 
 import os
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -12,6 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.errors import WarehouseError
 from warehouse.store.schema import declare, ensure_table, existing_columns, literal
+from warehouse.store.waiting import BusyError, when_free
 
 FORMAT_VERSION = 1
 # DuckDB's own layout, which a file keeps for life. This one stores text more quickly and tightly than its default.
@@ -104,28 +104,27 @@ def _check_writable(path: Path) -> None:
             )
 
 
+def _open_if_free(path: Path, read_only: bool) -> DuckDBPyConnection:
+    try:
+        return _connection(path, read_only)
+    except duckdb.Error as error:
+        if not any(sign in str(error) for sign in BUSY_SIGNS):
+            raise WarehouseError(f"{path} cannot be opened as a warehouse: {error}") from None
+        raise BusyError(
+            f"{path} is in use by another program, such as a database viewer, a notebook or another cpue command. "
+            "Close it there, or let it finish, and try again."
+        ) from None
+
+
 def _open(path: Path, read_only: bool, memory_limit: str = MEMORY_LIMIT) -> DuckDBPyConnection:
-    """Waits a moment for a program that has the file open, since a query or a write is soon over."""
+    """Always waits a moment for a program that has the file open, since a query or a write is soon over."""
     if not read_only:
         _check_writable(path)
-    deadline = time.monotonic() + PATIENCE_S
-    while True:
-        try:
-            con = _connection(path, read_only)
-        except duckdb.Error as error:
-            if not any(sign in str(error) for sign in BUSY_SIGNS):
-                raise WarehouseError(f"{path} cannot be opened as a warehouse: {error}") from None
-            if time.monotonic() > deadline:
-                raise WarehouseError(
-                    f"{path} is in use by another program, such as a database viewer, a notebook or another cpue "
-                    "command. Close it there and try again."
-                ) from None
-            time.sleep(0.1)
-        else:
-            con.execute(NO_PROGRESS_BAR)
-            if not read_only or is_sole_user() or "CPUE_MEMORY_LIMIT" in os.environ:
-                _limit(con, memory_limit)
-            return con
+    con = when_free(lambda: _open_if_free(path, read_only), f"another program to close {path}", PATIENCE_S)
+    con.execute(NO_PROGRESS_BAR)
+    if not read_only or is_sole_user() or "CPUE_MEMORY_LIMIT" in os.environ:
+        _limit(con, memory_limit)
+    return con
 
 
 def _format_version(con: DuckDBPyConnection, path: Path) -> int:

@@ -11,6 +11,7 @@ from filelock import FileLock, Timeout
 from warehouse.errors import WarehouseError
 from warehouse.paths import ProjectPaths
 from warehouse.store import database
+from warehouse.store.waiting import BusyError, when_free
 
 
 @contextmanager
@@ -18,10 +19,14 @@ def locked(project: ProjectPaths) -> Iterator[None]:
     """Keep other cpue commands from changing this project. The lock dies with the process."""
     project.scratch.mkdir(exist_ok=True)
     lock = FileLock(project.scratch / "lock", timeout=0, is_singleton=True)
-    try:
-        lock.acquire()
-    except Timeout:
-        raise WarehouseError(f"Another cpue command is running in {project.root}. Try again when it ends.") from None
+
+    def acquire() -> None:
+        try:
+            lock.acquire()
+        except Timeout:
+            raise BusyError(f"Another cpue command is running in {project.root}. Try again when it ends.") from None
+
+    when_free(acquire, "another cpue command to end")
     try:
         yield
     finally:
