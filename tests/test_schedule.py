@@ -156,7 +156,7 @@ def test_the_time_to_wait_is_shared_by_every_wait(monkeypatch):
 
 @pytest.mark.parametrize("options", [{"wait": -1}, {"wait": float("nan")}, {"allow": "targeting"}])
 def test_options_that_make_no_sense_are_refused(small, options):
-    with pytest.raises(CpueError, match="--wait|--strict"):
+    with pytest.raises(CpueError, match=r"--wait|--strict"):
         Project(small).run(**options)
 
 
