@@ -30,3 +30,7 @@ class Answers:
     @property
     def headers(self) -> list[str]:
         return [*self.catch, *filter(None, [self.effort])]
+
+    def choose(self, text: str, choices: dict[str, str], file: str, takes_any_name: bool = False) -> str | None:
+        """Ask for one of the choices, of which the first is the likeliest."""
+        return next(iter(self.ask(Question(text, choices, list(choices)[:1], file, False, takes_any_name))), None)

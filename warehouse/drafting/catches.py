@@ -10,14 +10,16 @@ from warehouse.drafting.answers import CATCH_UNITS, Answers, Question
 from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.roles import SPECIES, is_amount
 from warehouse.drafting.samples import Sample
+from warehouse.drafting.source import SourceDraft
 from warehouse.drafting.vocabulary import FISH, MEANING, MEANINGS, spellings
 from warehouse.errors import SourceError, listing
+from warehouse.load.tables import unit_factors
 
 SAYS_CATCH = "catch kept weight count fish kg t lb g"
 MAY_BE_BESIDE = f"{SAYS_CATCH} number total filler thousand species port common target start end s m fishing"
 NOT_CATCH = set(MEANINGS) - set(MAY_BE_BESIDE.split())
 CODE = re.compile(r"[A-Z]{3}")
-AS_OTHERS = "the header gives no unit, so this is taken to be a weight in kilograms, like the other catches"
+NO_UNIT = "the header gives no unit, so this is taken to be"
 MOST_COUNTED = 100  # whole numbers that are nearly all below this are more likely fish than kilograms
 
 
@@ -26,14 +28,9 @@ class Catch:
     column: Column
     species: str  # empty if the header names none
     unit: str  # one of CATCH_UNITS
-    unit_doubt: str = ""
+    doubt: str = ""
     in_thousands: bool = False
-    column_doubt: str = ""
     is_given: bool = False  # by the user
-
-    @property
-    def doubt(self) -> str:
-        return "; ".join(filter(None, [self.unit_doubt, self.column_doubt]))
 
     @property
     def is_of_known_species(self) -> bool:
@@ -42,6 +39,20 @@ class Catch:
     @property
     def is_count(self) -> bool:
         return self.unit == "fish"
+
+    def set_unit(self, draft: SourceDraft, key: str) -> None:
+        if self.in_thousands:
+            times, over = unit_factors("catch_kg").get(self.unit, (1, 1))
+            draft.set(("units", key), 1000 * times / over, doubt="the header speaks of thousands")
+        elif self.unit not in ("kg", "fish"):
+            draft.set(("units", key), self.unit)
+
+    def map_in(self, draft: SourceDraft) -> str:
+        """Make it the catch of a source that has a row for each species. Returns our name for its column."""
+        name = "catch_count" if self.is_count else "catch_kg"
+        draft.map(name, self.column, doubt=self.doubt)
+        self.set_unit(draft, name)
+        return name
 
 
 def _species(column: Column) -> str:
@@ -73,15 +84,19 @@ def says_catch(column: Column) -> bool:
     return column.has(SAYS_CATCH) or _names_fish(column) or is_count
 
 
-def as_catch(column: Column, counts_are_usual: bool = False) -> Catch:
+def weight_unit(column: Column) -> str:
+    """The one that its header states, if any."""
+    return next(filter(column.has, ("kg", "t", "lb", "g")), "")
+
+
+def as_catch(column: Column, most_counted: float = MOST_COUNTED) -> Catch:
     """The column in its header's unit, or else in the likelier of kilograms and fish."""
-    unit, doubt = column.first_of("kg t lb g") or ("kg" if column.key == "catchweight" else ""), ""
-    if not unit and column.has("count number fish") and column.is_whole and not column.has("weight"):
-        unit = "fish"
+    unit, doubt = weight_unit(column) or ("kg" if column.key == "catchweight" else ""), ""
     if not unit:
-        is_few = counts_are_usual or column.amounts.quantile(0.9) < MOST_COUNTED
-        unit = "fish" if column.is_whole and is_few and not column.has("weight") else "kg"
-        doubt = f"the header gives no unit, so this is taken to be {CATCH_UNITS[unit]}"
+        may_be_fish = column.is_whole and not column.has("weight")
+        is_stated = may_be_fish and column.has("count number fish")
+        unit = "fish" if is_stated or (may_be_fish and column.amounts.quantile(0.9) < most_counted) else "kg"
+        doubt = "" if is_stated else f"{NO_UNIT} {CATCH_UNITS[unit]}"
     return Catch(column, _species(column), unit, doubt, column.has("thousand"))
 
 
@@ -108,10 +123,9 @@ def species_column(columns: Sequence[Column]) -> Column | None:
 
 def _best_measure(catches: Sequence[Catch]) -> list[Catch]:
     """The weights, unless numbers are given for far more rows."""
-    weights, counts = ([catch for catch in catches if catch.is_count is is_count] for is_count in (False, True))
-    if weights and counts and max(c.column.filled for c in weights) < 0.8 * max(c.column.filled for c in counts):
-        return counts
-    return weights or counts
+    fullest = max((catch.column.filled for catch in catches), default=0)
+    is_weighed = any(not catch.is_count and catch.column.filled >= 0.8 * fullest for catch in catches)
+    return [catch for catch in catches if catch.is_count != is_weighed]
 
 
 def _merged(catches: list[Catch]) -> list[Catch]:
@@ -134,19 +148,17 @@ def _likeliest_by_species(catches: Sequence[Catch]) -> list[Catch]:
     elif any(CODE.fullmatch(c.column.header) for c in catches):
         catches = [c for c in catches if c.is_of_known_species or says_catch(c.column)]
     named, unnamed = [c for c in catches if c.species], _best_measure([c for c in catches if not c.species])[:1]
-    if unnamed:
+    if unnamed and not any(catch.is_of_known_species for catch in named):
         parts = sum(catch.column.numbers.fillna(0) for catch in named)
-        add_up = np.isclose(parts, unnamed[0].column.numbers, rtol=0.02).mean() >= NEARLY_ALL
-        if not (add_up or any(catch.is_of_known_species for catch in named)):
+        if not named or np.isclose(parts, unnamed[0].column.numbers, rtol=0.02).mean() < NEARLY_ALL:
             return unnamed
-    chosen = []
-    named = _merged(named)
+    chosen, named = [], _merged(named)
     for species in dict.fromkeys(catch.species for catch in named):
         own = _best_measure([catch for catch in named if catch.species == species])
         are_alike = len({tuple(word for word in c.column.words if word in MEANINGS) for c in own}) == 1
         chosen += [catch for catch in own if catch.column.has("total")][:1] or (own if are_alike else own[:1])
     if not all(catch.is_count for catch in chosen):  # a logbook that mixes weights and counts says so
-        chosen = [replace(c, unit="kg", unit_doubt=AS_OTHERS) if c.is_count and c.doubt else c for c in chosen]
+        chosen = [replace(c, unit="kg", doubt=f"{NO_UNIT} kilograms") if c.doubt else c for c in chosen]
     return chosen
 
 
@@ -158,60 +170,57 @@ def _likeliest_of_rows(catches: Sequence[Catch], species: Column) -> list[Catch]
     return _best_measure([catch for catch in own if not catch.species] or own or catches)[:1]
 
 
-def _guessed(choices: Sequence[Column], possible: Sequence[Catch], species: Column | None) -> list[Catch]:
-    """Each with the reasons to doubt it. One is beyond doubt only if its header is plain and it has no rival."""
-    if not possible:
-        catches = [as_catch(choices[0])]
-    else:
-        catches = _likeliest_of_rows(possible, species) if species else _likeliest_by_species(possible)
-    taken = {catch.column for catch in catches}
+def _doubt(catches: Sequence[Catch], choices: Sequence[Column], is_last_resort: bool) -> str:
+    """A guess is beyond doubt only if its headers are plain and it has no rival."""
+    taken = [catch.column for catch in catches]
     others = [column for column in choices if column not in taken and not (column.is_constant or column.has("id"))]
-    rivals = [column.header for column in others if says_catch(column) or not says_catch(catches[0].column)]
-    for place, catch in enumerate(catches):
-        is_plain = possible and says_catch(catch.column) and (catch.is_of_known_species or not catch.species)
-        doubt = f"the catch could also be {listing(rivals, 6)}" if rivals and not place else ""
-        catches[place] = replace(catch, column_doubt=doubt or ("" if is_plain else "this may not be a catch"))
-    return catches
+    if rivals := [column.header for column in others if says_catch(column) or not says_catch(taken[0])]:
+        return f"the catch could also be {listing(rivals, 6)}"
+    are_plain = all(says_catch(c.column) and (c.is_of_known_species or not c.species) for c in catches)
+    return "" if are_plain and not is_last_resort else "this may not be a catch"
 
 
-def choose_catches(
-    sample: Sample, free: Sequence[Column], species: Sequence[Column], answers: Answers, counts_are_usual: bool = False
-) -> list[Catch]:
-    """`free` are the sample's columns that have no other use, and `species` any that name each row's.
-
-    The user may name any of its columns.
-    """
-    told = sample.all_named(answers.catch)
-    possible = possible_catches(free)
-    others = sorted((c for c in free if is_amount(c) and c not in species), key=lambda c: c.is_constant)
-    choices = list(dict.fromkeys([*possible, *others, *told]))
-    if not choices:
-        raise SourceError("none of its numbers could be a catch. If one is, name its header with --catch.")
-    by_rows = next((column for column in species if column.levels > 1), None)
-    candidates = [as_catch(column, counts_are_usual) for column in possible]
-    if answers.catch_unit:  # a header that says numbers is not the weight that the user means, nor the reverse
-        candidates = [c for c in candidates if c.unit_doubt or c.is_count == (answers.catch_unit == "fish")]
-    catches = _guessed(choices, candidates, by_rows)
-    if not told:
-        likeliest = [catch.column for catch in catches]
-        values = {c.header: c.some_values for c in (*likeliest, *choices, *sample.columns) if c.is_number}
-        question = Question("Which column is the catch?", values, [c.header for c in likeliest], sample.name, True)
-        told = sample.all_named(answers.ask(question))
-    if told:
-        if text := next((column for column in told if not column.is_number), None):
-            raise SourceError(f"'{text.header}' cannot be a catch, since it holds {text.some_values}.")
-        catches = _merged([replace(as_catch(c, counts_are_usual), is_given=True) for c in dict.fromkeys(told)])
-    return catches
-
-
-def in_unit(catches: Sequence[Catch], unit: str | None, answers: Answers, sample: Sample) -> list[Catch]:
-    """In this unit, or else the one that the user gives. Catches whose headers give several units keep their own."""
-    units = list(dict.fromkeys(catch.unit for catch in catches))
+def _in_unit(catches: list[Catch], sample: Sample, answers: Answers) -> list[Catch]:
+    """In the unit that the user gives. Catches whose headers state several units keep their own."""
+    unit, units = answers.catch_unit, list(dict.fromkeys(catch.unit for catch in catches))
     if not unit and len(units) == 1 and not catches[0].in_thousands:
         text = f"What is the unit of {listing((catch.column.header for catch in catches), 3)}?"
         choices = {name: CATCH_UNITS[name] for name in (*units, *CATCH_UNITS)}
-        unit = next(iter(answers.ask(Question(text, choices, units, sample.name))), None)
+        unit = answers.choose(text, choices, sample.name)
     if not unit:
-        return list(catches)
+        return catches
     # To say lb of a column that is headed '1000 lb' does not deny the thousands.
-    return [replace(c, unit=unit, unit_doubt="", in_thousands=c.in_thousands and c.unit == unit) for c in catches]
+    return [replace(c, unit=unit, doubt="", in_thousands=c.in_thousands and c.unit == unit) for c in catches]
+
+
+def choose_catches(
+    sample: Sample, free: Sequence[Column], species: Sequence[Column], answers: Answers, most_counted: float
+) -> list[Catch]:
+    """`free` are the sample's columns that have no other use, and `species` any that name each row's.
+
+    The user may name any of its columns. Whole numbers that are nearly all below `most_counted` are taken for fish.
+    """
+    told = sample.all_named(answers.catch)
+    if not told:
+        possible = [as_catch(column, most_counted) for column in possible_catches(free)]
+        others = sorted((c for c in free if is_amount(c) and c not in species), key=lambda c: c.is_constant)
+        if not (choices := list(dict.fromkeys([*(catch.column for catch in possible), *others]))):
+            raise SourceError("none of its numbers could be a catch. If one is, name its header with --catch.")
+        if answers.catch_unit:  # a header that says numbers is not the weight that the user means, nor the reverse
+            possible = [c for c in possible if c.doubt or c.is_count == (answers.catch_unit == "fish")]
+        by_rows = next((column for column in species if column.levels > 1), None)
+        if not possible:
+            catches = [as_catch(choices[0], most_counted)]
+        else:
+            catches = _likeliest_of_rows(possible, by_rows) if by_rows else _likeliest_by_species(possible)
+        likeliest, doubt = [catch.column for catch in catches], _doubt(catches, choices, is_last_resort=not possible)
+        values = {c.header: c.some_values for c in (*likeliest, *choices, *sample.columns) if c.is_number}
+        question = Question("Which column is the catch?", values, [c.header for c in likeliest], sample.name, True)
+        told = sample.all_named(answers.ask(question))
+    if text := next((column for column in told if not column.is_number), None):
+        raise SourceError(f"'{text.header}' cannot be a catch, since it holds {text.some_values}.")
+    if told:
+        given = [replace(as_catch(column, most_counted), is_given=True) for column in dict.fromkeys(told)]
+        return _in_unit(_merged(given), sample, answers)
+    first, *rest = _in_unit(catches, sample, answers)
+    return [replace(first, doubt="; ".join(filter(None, [first.doubt, doubt]))), *rest]

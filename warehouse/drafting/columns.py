@@ -26,47 +26,24 @@ class Column:
         self.header, self.key, self.cells, self._mark = header, header_key(header), as_text(cells), mark
         self._typed = typed_numbers(cells)
         self.words = meanings(header)
+        self.is_unknown = MEANINGS.keys().isdisjoint(set(self.words) - {"name", "code"})  # its header tells us nothing
+        self.texts = without_missing(self.cells, "number")
+        self.filled = 1 - self.texts.null_count / max(len(self.texts), 1)
+        given = self.texts.drop_null()
+        self.distinct = given.unique()
+        self.levels = len(self.distinct)
+        self.is_constant = self.levels == 1 and len(given) > 5
+        places = np.linspace(0, len(given) - 1, min(PROBE, len(given))).astype(int)
+        self.probe: list[str] = given.take(places).to_pylist()  # some values, from all through the sample
+        self.example = next((text for text in self.probe if text.strip("0.")), self.probe[0] if self.probe else "")
+        self.some_values = ", ".join(text[:20] for text in list(dict.fromkeys(self.probe))[:4])
 
     def has(self, words: str) -> bool:
         """Whether the header has any of these meanings."""
         return not set(self.words).isdisjoint(words.split())
 
-    @property
-    def is_unknown(self) -> bool:
-        """Whether the header tells us nothing of what the column is about."""
-        return MEANINGS.keys().isdisjoint(set(self.words) - {"name", "code"})
-
-    def first_of(self, words: str) -> str | None:
-        return next((word for word in words.split() if word in self.words), None)
-
-    @cached_property
-    def texts(self) -> pa.Array:
-        return without_missing(self.cells, "number")
-
-    @cached_property
-    def filled(self) -> float:
-        return 1 - self.texts.null_count / max(len(self.texts), 1)
-
-    @cached_property
-    def probe(self) -> list[str]:
-        """Some values, from all through the sample."""
-        given = self.texts.drop_null()
-        return given.take(np.linspace(0, len(given) - 1, min(PROBE, len(given))).astype(int)).to_pylist()
-
     def share(self, test: Callable[[str], object]) -> float:
         return sum(bool(test(text)) for text in self.probe) / max(len(self.probe), 1)
-
-    @cached_property
-    def example(self) -> str:
-        return next((text for text in self.probe if text.strip("0.")), self.probe[0] if self.probe else "")
-
-    @property
-    def some_values(self) -> str:
-        return ", ".join(text[:20] for text in list(dict.fromkeys(self.probe))[:4])
-
-    @cached_property
-    def distinct(self) -> list[str]:
-        return self.texts.drop_null().unique().to_pylist()
 
     @cached_property
     def ids(self) -> pd.Series:
@@ -74,18 +51,10 @@ class Column:
         read = identifiers.IdReader()(without_missing(self.cells, "id"))
         return pc.utf8_upper(identifiers.without_padding(read)).to_pandas()
 
-    @cached_property
-    def levels(self) -> int:
-        return pc.count_distinct(self.texts).as_py()
-
     @property
     def changes(self) -> float:
         """The share of rows that differ from the row before."""
         return float((self.ids != self.ids.shift()).mean())
-
-    @property
-    def is_constant(self) -> bool:
-        return self.levels == 1 and len(self.probe) > 5
 
     @cached_property
     def is_number(self) -> bool:

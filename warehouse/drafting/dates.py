@@ -1,24 +1,20 @@
 """When each row was fished: a date, its parts, or a year alone."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
+from itertools import chain, islice, permutations
 
 import pandas as pd
 import pyarrow as pa
 
 from warehouse.console import counted
 from warehouse.drafting.columns import NEARLY_ALL, Column
-from warehouse.drafting.roles import Role
+from warehouse.drafting.roles import Role, assign
 from warehouse.drafting.source import NO_DAY, SourceDraft
+from warehouse.errors import SourceError
 from warehouse.load.formats.cells import R_EPOCH, SAS_EPOCH, by_distinct
-from warehouse.load.values.date_parts import (
-    DECIMAL_YEARS,
-    QUARTERS,
-    YEAR_AND_MONTH,
-    parse_quarter,
-    parse_year_and_month,
-)
+from warehouse.load.values import date_parts
 from warehouse.load.values.dates import NUMERIC, DateReader, parse_by_pattern, parse_month
 from warehouse.load.values.numbers import parse_year
 from warehouse.load.values.times import TimeReader
@@ -30,6 +26,8 @@ WORDED = re.compile(r"\d{4}([^\d%]+)\d\d?([^\d%]+)\d\d?([^\d%]*)")  # as 2011年
 PLAIN_QUARTER = re.compile(r"(?i)(19|20)\d\d(\W?[qt]|\.)\d|[qt]\d\W\d{4}")  # under any header
 LIKELY_FIRST_MONTHS = (1, 10, 7, 4, 2, 3, 5, 6, 8, 9, 11, 12)
 LONGEST_EVENT = pd.Timedelta(days=10)
+MIDDLE_MONTH = "each calendar quarter is given its middle month"
+Reading = tuple[list[Column], str, str]  # a date's columns, their `date_format`, and the doubt about it
 
 
 def _is_year(column: Column) -> bool:
@@ -39,10 +37,7 @@ def _is_year(column: Column) -> bool:
 YEAR = Role("year", "year, fyear, season", "", _is_year)
 FISHING_YEAR = Role("fishing_year", "fishing year, fish year, fyear, season", "", _is_year)
 CALENDAR_YEAR = Role(
-    "year",
-    "year",
-    "fishing fish season",
-    lambda column: column.is_whole and (_is_year(column) or column.is_within(0, 99)),
+    "year", "year", "fishing fish season", lambda c: c.is_whole and (_is_year(c) or c.is_within(0, 99))
 )
 MONTH = Role("month", "month, mm, m", "depth length other", lambda column: column.share(parse_month) >= NEARLY_ALL)
 DAY = Role("day", "day, d, date", "year week fishing trip", lambda column: column.is_whole and column.is_within(1, 31))
@@ -70,10 +65,9 @@ def _is_time_of_day(column: Column) -> bool:
     times = reader(texts).to_pandas()
     if times.notna().mean() < 0.95 or (reader.digits == 2 and not column.has("hour start end")):
         return False
-    if column.has("start end") and column.has_clock:
-        return True
-    is_late = times.quantile(0.9) >= pd.Timedelta(hours=9)
-    return (column.has("start end") and column.has("time hour")) or (is_late and column.has("time hour"))
+    if column.has("start end"):
+        return column.has_clock or column.has("time hour")
+    return bool(times.quantile(0.9) >= pd.Timedelta(hours=9))
 
 
 def _moments(column: Column, order: str | None = None) -> pd.Series:
@@ -100,25 +94,35 @@ def _settle_order(draft: SourceDraft, column: Column) -> None:
         draft.set("date_format", match[2].join(codes[part] for part in order), example, doubt)
 
 
-def _follows(start: Column, end: Column) -> bool:
-    gaps: pd.Series[pd.Timedelta] = (_moments(end) - _moments(start)).dropna()
-    return len(gaps) > 0 and (gaps >= pd.Timedelta(0)).mean() >= NEARLY_ALL and gaps.median() < LONGEST_EVENT
-
-
 def _start_and_end(dates: Sequence[Column]) -> tuple[Column, Column | None]:
-    start, *others = dates
+    """The end is a date that follows soon after the start."""
+    likeliest, *others = dates
     for other in (column for column in others if not column.has("port trip")):
-        if other.has("end event") or (start.has_clock and other.has_clock):
-            if _follows(start, other):
-                return start, other
-            if _follows(other, start):
-                return other, start
-    return start, None
+        if other.has("end event") or (likeliest.has_clock and other.has_clock):
+            for start, end in permutations([likeliest, other]):
+                gaps: pd.Series[pd.Timedelta] = (_moments(end) - _moments(start)).dropna()
+                if (gaps >= pd.Timedelta(0)).mean() >= NEARLY_ALL and gaps.median() < LONGEST_EVENT:
+                    return start, end
+    return likeliest, None
 
 
-def _by_pattern(draft: SourceDraft, name: str) -> bool:
+def _periods(columns: Sequence[Column]) -> Iterator[Reading]:
+    """Quarters, as 2011Q1 or beside a year, and decimal years."""
+    if (year := CALENDAR_YEAR.column(columns)) and (quarter := QUARTER.column(columns)):
+        yield [year, quarter], date_parts.QUARTERS, MIDDLE_MONTH
+    for column in (c for c in columns if c.is_unknown or c.has("year quarter season date time")):
+        may_be_quarter = column.has("quarter") or PLAIN_QUARTER.fullmatch(column.example)
+        if may_be_quarter and column.share(date_parts.parse_quarter) >= 0.98:
+            yield [column], date_parts.QUARTERS, MIDDLE_MONTH
+        elif column.is_within(1900, 2100) and not column.is_whole:
+            is_month = column.share(date_parts.parse_year_and_month) >= 0.98
+            form = date_parts.YEAR_AND_MONTH if is_month else date_parts.DECIMAL_YEARS
+            yield [column], form, "the fraction gives the month"
+
+
+def _patterns(columns: Sequence[Column]) -> Iterator[Reading]:
     """Dates that the loader reads only when it is told how."""
-    for column in (column for column in draft.free if not column.has("clerical id")):
+    for column in (column for column in columns if not column.has("clerical id")):
         if column.share(lambda text: len(text) >= 5) < NEARLY_ALL or column.share(parse_year) == 1:
             continue
         patterns = [*MONTH_PATTERNS, *PACKED_PATTERNS] if column.has("date month period ym") else [*PLAIN_PATTERNS]
@@ -128,28 +132,15 @@ def _by_pattern(draft: SourceDraft, name: str) -> bool:
             read = [parse_by_pattern(text, pattern) for text in column.probe]
             if sum(day is not None and 1900 < day.year < 2100 for day in read) >= 0.98 * len(read):
                 doubt = "each is read as the 1st of its month" if pattern in MONTH_PATTERNS else "the parts' order"
-                draft.map(name, [column])
-                draft.set("date_format", pattern, column.example, doubt)
-                return True
-    return False
+                yield [column], pattern, doubt
 
 
-def _by_period(draft: SourceDraft) -> bool:
-    """Quarters, as 2011Q1 or beside a year, and decimal years."""
-    year, quarter = CALENDAR_YEAR.column(draft.free), QUARTER.column(draft.free)
-    forms = [(QUARTERS, [year, quarter])] if year and quarter else []
-    for column in (c for c in draft.free if c.is_unknown or c.has("year quarter season date time")):
-        if (column.has("quarter") or PLAIN_QUARTER.fullmatch(column.example)) and column.share(parse_quarter) >= 0.98:
-            forms.append((QUARTERS, [column]))
-        elif column.is_within(1900, 2100) and not column.is_whole:
-            forms.append((YEAR_AND_MONTH if column.share(parse_year_and_month) >= 0.98 else DECIMAL_YEARS, [column]))
-    for form, columns in forms[:1]:
-        draft.map("start_time", columns)
-        doubt = (
-            "each calendar quarter is given its middle month" if form == QUARTERS else "the fraction gives the month"
-        )
-        draft.set("date_format", form, doubt=doubt)
-    return bool(forms)
+def _by_format(draft: SourceDraft, name: str, readings: Iterator[Reading]) -> bool:
+    """Take the first of these readings, if there is one."""
+    for columns, date_format, doubt in islice(readings, 1):
+        draft.map(name, *columns)
+        draft.set("date_format", date_format, columns[0].example, doubt)
+    return draft.has(name)
 
 
 def _by_day_count(draft: SourceDraft) -> None:
@@ -158,7 +149,7 @@ def _by_day_count(draft: SourceDraft) -> None:
         low, high = column.amounts.min(), column.amounts.max()
         is_likely = column.is_unknown and low > high / 2 and high - low > max(365, column.levels)
         if (is_likely or column.has("date time day")) and column.is_within(2200, 50_000):
-            draft.map("start_time", [column], "these numbers are taken to be counts of days")
+            draft.map("start_time", column, doubt="these numbers are taken to be counts of days")
             if column.typical <= (datetime.now() - R_EPOCH).days:  # as a spreadsheet's, they would be before 1957
                 epoch = SAS_EPOCH if draft.sample.cells.epoch == SAS_EPOCH else R_EPOCH
                 draft.set("date_format", f"days since {epoch.date()}", column.example, "the day from which these count")
@@ -194,26 +185,23 @@ def choose_dates(draft: SourceDraft, among: Sequence[Column] = ()) -> None:
     if dates and not (len(parts) == 3 and dates[0].has("port trip")):
         start, end = _start_and_end(dates)
         doubt = "this may not be the day of fishing" if start.has("port trip end") else ""
-        draft.map("start_time", [start] if start.has_clock else [start, *start_clock], doubt)
+        draft.map("start_time", start, *([] if start.has_clock else start_clock), doubt=doubt)
         if end and (end.has_clock or end_clock or not (start.has_clock or start_clock)):
-            draft.map("end_time", [end] if end.has_clock else [end, *end_clock])
+            draft.map("end_time", end, *([] if end.has_clock else end_clock))
         elif end_clock:
-            draft.map("end_time", [start, *end_clock])
+            draft.map("end_time", start, *end_clock)
         _settle_order(draft, start)
     elif len(parts) == 3:
-        draft.map("start_time", parts + start_clock)
+        draft.map("start_time", *parts, *start_clock)
         if end_clock:
-            draft.map("end_time", parts + end_clock)
+            draft.map("end_time", *parts, *end_clock)
     elif len(parts) == 2:
-        draft.map("start_time", parts)
-    elif _by_period(draft) or _by_pattern(draft, "start_time"):
+        draft.map("start_time", *parts)
+    elif _by_format(draft, "start_time", chain(_periods(draft.free), _patterns(draft.free))):
         return
     elif year := _year(draft.free):
-        draft.map("fishing_year", [year], "" if _is_year(year) else "this may not be the year")
-        if month := MONTH.column(draft.free):
-            draft.map("month", [month])
-        elif season := SEASON.column(draft.free):
-            draft.covariate(SEASON.name, season, "category")
+        draft.map("fishing_year", year, doubt="" if _is_year(year) else "this may not be the year")
+        assign(draft, MONTH if MONTH.column(draft.free) else SEASON)
     else:
         _by_day_count(draft)
 
@@ -221,12 +209,12 @@ def choose_dates(draft: SourceDraft, among: Sequence[Column] = ()) -> None:
 def choose_year(draft: SourceDraft) -> None:
     """For survey stations."""
     if year := YEAR.column(draft.free):
-        draft.map("year", [year])
+        draft.map("year", year)
     elif dates := _date_columns(draft.free):
-        draft.map("date", dates[:1])
+        draft.map("date", dates[0])
         _settle_order(draft, dates[0])
-    else:
-        _by_pattern(draft, "date")
+    elif not _by_format(draft, "date", _patterns(draft.free)):
+        raise SourceError("no date or year was found for its stations.")
 
 
 def years_and_months(records: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
@@ -266,9 +254,9 @@ def first_month(draft: SourceDraft, records: pd.DataFrame) -> tuple[int, str] | 
         dates = counted(int(differs.sum()), "date is", "dates are")
         doubt = f"{dates} missing, or not in the year of '{column.header}', first on line {line}"
         if lag:
-            draft.block.notes.append(f"CHECK: {doubt}. The dates are used.")
+            draft.check(f"{doubt}. The dates are used.")
         else:
-            draft.map("fishing_year", [column], f"{doubt}. That year is used in their place")
+            draft.map("fishing_year", column, doubt=f"{doubt}. That year is used in their place")
             records["fishing_year"] = stated
     if lag:
         return month, f"'{column.header}' names a year for its start, and cpue names it for its end"

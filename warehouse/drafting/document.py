@@ -6,50 +6,30 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import tomlkit
-from tomlkit.items import Item
 
 from warehouse.console import one_line
 
 PREAMBLE = "Drafted by `cpue init` from your files. Every line is a guess, and those marked CHECK are doubtful."
 
 
-def _inline(value: Any) -> Item:
-    """The value as TOML on one line. tomlkit would otherwise give each table a section of its own."""
+def _written(value: Any) -> str:
+    """The value as TOML on one line. tomlkit would give each table a section of its own."""
     if isinstance(value, dict):
-        table = tomlkit.inline_table()
-        table.update({key: _inline(each) for key, each in value.items()})
-        return table
+        return "{" + ", ".join(f"{tomlkit.key(key).as_string()} = {_written(value[key])}" for key in value) + "}"
     if isinstance(value, list):
-        array = tomlkit.array()
-        array.extend(map(_inline, value))
-        return array
-    if isinstance(value, float):
-        return tomlkit.value(f"{value:.10g}")
-    return tomlkit.item(value)
+        return "[" + ", ".join(map(_written, value)) + "]"
+    return f"{value:.10g}" if isinstance(value, float) else tomlkit.item(value).as_string()
 
 
 def one_or_list(values: Sequence[Any]) -> Any:
     return values[0] if len(values) == 1 else list(values)
 
 
-def _comment(text: str) -> list[str]:
-    return [f"# {line}" for line in textwrap.wrap(one_line(text), 116, break_on_hyphens=False)]
-
-
 @dataclass(frozen=True)
 class Guess:
-    key: tuple[str, ...]
-    value: Any
-    example: str = ""
-    doubt: str = ""
-
-    @property
-    def setting(self) -> str:
-        return f"{tomlkit.key(self.key).as_string()} = {_inline(self.value).as_string()}"
-
-    @property
-    def sample(self) -> str:
-        return f"such as {one_line(self.example)[:40]}" if self.example else ""
+    setting: str  # as it is written: key = value
+    example: str
+    doubt: str
 
 
 @dataclass
@@ -62,22 +42,35 @@ class Block:
 
     def set(self, key: str | tuple[str, ...], value: Any, example: str = "", doubt: str = "") -> None:
         path = (key,) if isinstance(key, str) else key
-        self.guesses[path] = Guess(path, value, example, doubt)
+        self.guesses[path] = Guess(f"{tomlkit.key(path).as_string()} = {_written(value)}", example, doubt)
 
-    def _in_order(self) -> list[Guess]:
-        """With the keys of one table together."""
-        firsts = list(dict.fromkeys(key[0] for key in self.guesses))
-        return sorted(self.guesses.values(), key=lambda guess: firsts.index(guess.key[0]))
+    def check(self, doubt: str) -> None:
+        """Note a doubt that belongs to no one line."""
+        self.notes.append(f"CHECK: {doubt}")
 
     def lines(self) -> Iterator[str]:
+        """With the keys of one table together."""
         if self.title:
             yield self.title
+        tables = [key[0] for key in self.guesses]
         width = min(52, max((len(guess.setting) for guess in self.guesses.values() if guess.example), default=0))
-        for guess in self._in_order():
-            remarks = ". ".join(filter(None, [guess.sample, guess.doubt and f"CHECK: {one_line(guess.doubt)}"]))
+        for _, guess in sorted(self.guesses.items(), key=lambda each: tables.index(each[0][0])):
+            example = guess.example and f"such as {one_line(guess.example)[:40]}"
+            remarks = ". ".join(filter(None, [example, guess.doubt and f"CHECK: {one_line(guess.doubt)}"]))
             yield f"{guess.setting.ljust(width)}  # {remarks}" if remarks else guess.setting
-        for note in self.notes:
-            yield from _comment(note)
+        for note in dict.fromkeys(self.notes):
+            yield from (f"# {line}" for line in textwrap.wrap(one_line(note), 116, break_on_hyphens=False))
+
+
+class SourceBlock(Block):
+    def __init__(self, table: str, path: str, format: str | None = None) -> None:
+        super().__init__("[[source]]")
+        self.set("table", table)
+        self.set("path", path)
+        if format:
+            self.set("format", format)
+        if table.startswith("survey"):
+            self.set(("constants", "survey"), "survey")
 
 
 def as_toml(blocks: Sequence[Block]) -> str:
@@ -86,4 +79,4 @@ def as_toml(blocks: Sequence[Block]) -> str:
 
 def doubts(blocks: Sequence[Block]) -> int:
     guesses = sum(bool(guess.doubt) for block in blocks for guess in block.guesses.values())
-    return guesses + sum(note.startswith("CHECK") for block in blocks for note in block.notes)
+    return guesses + sum(note.startswith("CHECK") for block in blocks for note in set(block.notes))

@@ -2,7 +2,7 @@
 
 import tomllib
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from warehouse.drafting.answers import NO_EFFORT, Answers
 from warehouse.drafting.catches import possible_catches, says_catch, species_column
@@ -10,9 +10,10 @@ from warehouse.drafting.dates import has_dates
 from warehouse.drafting.document import Block, as_toml
 from warehouse.drafting.events import describe_events
 from warehouse.drafting.intake import Intake, take_in
-from warehouse.drafting.links import Link, find_link, with_joins
+from warehouse.drafting.links import NEARLY_UNIQUE, Link, find_link, joined
 from warehouse.drafting.logbooks import Logbook, draft_logbook, draft_vessels
 from warehouse.drafting.model import ONE_A_YEAR, choose_calendar, choose_grooming, draft_model
+from warehouse.drafting.paths import paths_for
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.series import draft_series, in_our_layout
 from warehouse.drafting.source import SourceDraft
@@ -24,20 +25,19 @@ from warehouse.paths import ProjectPaths
 from warehouse.settings import Settings
 from warehouse.settings.section import validated
 
-NEARLY_UNIQUE = 0.98  # grooming deals with the few events that an effort file repeats
-
-
-def _take(intake: Intake, samples: Iterable[Sample]) -> None:
-    taken = {sample.origin for sample in samples}
-    intake.samples = [sample for sample in intake.samples if sample.origin not in taken]
-
 
 def _blocks(project: ProjectPaths, drafts: Sequence[SourceDraft]) -> Iterator[Block]:
     """A file's unused columns are listed once, under its first source."""
     for draft in drafts:
         sharing = [other for other in drafts if other.sample.origin == draft.sample.origin]
-        used = [column for other in sharing for column in other.used]
-        yield from draft.blocks(project, used if draft is sharing[0] else None)
+        unused = [column.header for column in draft.free if all(column not in other.used for other in sharing)]
+        if unused and draft is sharing[0]:
+            draft.notes.append(f"Not used: {listing(unused, 40)}.")
+        if draft.sample.is_partial:
+            draft.notes.append(f"Guessed from a sample of {len(draft.sample):,} rows.")
+        for path in paths_for(project, draft.sample.files):  # one, unless no glob suits
+            draft.set("path", path)
+            yield Block(draft.title, dict(draft.guesses), draft.notes)
 
 
 def _survey(intake: Intake, answers: Answers) -> list[SourceDraft]:
@@ -50,7 +50,7 @@ def _survey(intake: Intake, answers: Answers) -> list[SourceDraft]:
         others = [sample for sample in intake.samples if sample not in (strata, tows)]
         with intake.trying(tows.name):
             drafts = draft_survey(strata, tows, others, answers)
-        _take(intake, [tows, *(draft.sample for draft in drafts)])
+        intake.take(tows, *(draft.sample for draft in drafts))
     return drafts
 
 
@@ -60,7 +60,7 @@ def _series(intake: Intake, answers: Answers) -> list[SourceDraft]:
     for sample in [sample for sample in intake.samples if len(named) != 1 or sample is not named[0]]:
         own = in_our_layout(sample)
         if found := [own] if own else draft_series(sample):
-            _take(intake, [sample])
+            intake.take(sample)
             with intake.trying(sample.name):
                 for draft in found:
                     draft.finish()
@@ -71,15 +71,13 @@ def _series(intake: Intake, answers: Answers) -> list[SourceDraft]:
 def _has_catches(sample: Sample) -> bool:
     """A table of results has errors beside its estimates. A column that says nothing needs some fishing beside it."""
     events = describe_events(sample)
-    if sum(column.has("index error") for column in sample.columns) > 1 and "start_time" not in events.chosen:
+    if sum(column.has("index error") for column in sample.columns) > 1 and not events.has("start_time"):
         return False
-    catches = possible_catches(events.free)
-    has_fishing = not events.chosen.keys().isdisjoint(("vessel_id", "stat_area", *EFFORTS))
-    return any(has_fishing or says_catch(column) for column in catches)
+    return any(events.has("vessel_id", "stat_area", *EFFORTS) or says_catch(c) for c in possible_catches(events.free))
 
 
 def _has_effort(sample: Sample) -> bool:
-    return not describe_events(sample).chosen.keys().isdisjoint(EFFORTS)
+    return describe_events(sample).has(*EFFORTS)
 
 
 def _events_of(catches: Sample, others: Sequence[Sample]) -> tuple[Sample, Link] | None:
@@ -104,7 +102,7 @@ def _logbooks(project: ProjectPaths, intake: Intake, answers: Answers, is_needed
     for sample in sorted(with_catches, key=lambda sample: (not is_long[sample], -len(sample))):
         if sample not in intake.samples:
             continue
-        _take(intake, [sample])
+        intake.take(sample)
         # Two logbooks whose rows are numbered alike do not refer to each other.
         alike = [other for other in dated if sample in dated and is_long[other] == is_long[sample]]
         parents = [other for other in intake.samples if other not in alike]
@@ -115,11 +113,15 @@ def _logbooks(project: ProjectPaths, intake: Intake, answers: Answers, is_needed
             # One row each way: an event with no row of catches must not be lost.
             parents.append(sample)
             sample = events[0]
-        _take(intake, [sample])
-        wider, used = with_joins(project, sample, [p for p in parents if p is not sample and not _is_of_vessels(p)])
+        intake.take(sample)
+        wider, used = sample, []
+        for other in sorted(parents, key=len, reverse=True):  # the larger are nearer, so are tried first
+            if other is not sample and not _is_of_vessels(other) and (both := joined(project, wider, other)):
+                wider = both
+                used.append(other)
         with intake.trying(sample.name):
             logbooks.append(draft_logbook(wider, catches, answers, has_id=len(dated) <= 1))
-            _take(intake, used)
+            intake.take(*used)
     return logbooks
 
 

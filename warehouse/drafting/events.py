@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from warehouse.drafting import roles
-from warehouse.drafting.answers import NO_EFFORT, Answers, Question
+from warehouse.drafting.answers import NO_EFFORT, Answers
 from warehouse.drafting.columns import Column, keys
 from warehouse.drafting.dates import choose_dates
 from warehouse.drafting.roles import assign, by_our_names, choose_positions, guess_unit
@@ -41,32 +41,30 @@ def describe_events(sample: Sample, taken: Sequence[Column] = (), effort: Column
     draft = SourceDraft("effort", sample)
     draft.used += taken
     if effort:
-        draft.map("effort" if effort.is_number else "duration_h", [effort])
+        draft.map("effort" if effort.is_number else "duration_h", effort)
     if is_eflalo(sample):
         for name, header in EFLALO.items():
-            if name not in draft.chosen and (column := sample.named(header)):
-                draft.map(name, [column])
+            if not draft.has(name) and (column := sample.named(header)):
+                draft.map(name, column)
         choose_dates(draft, among=[column for column in sample.columns if column.key == "lecdat"])
     else:
         by_our_names(draft, but=GUESSED_LATER)
         choose_dates(draft)
         choose_positions(draft)
-        assign(draft, (*roles.MEASURES, *roles.LABELS))
+        assign(draft, *roles.MEASURES, roles.VESSEL, roles.TRIP, roles.TARGET, roles.METHOD, roles.AREA)
         if (duration := draft.one("duration_h")) and duration.key != "fishingduration":
-            is_soaked = duration.has("soak") or draft.chosen.keys() & {"hooks", "pot_lifts", "net_length_m"}
+            is_soaked = duration.has("soak") or draft.has("hooks", "pot_lifts", "net_length_m")
             guess_unit(draft, "duration_h", "min", above=200 if is_soaked else 24)
         guess_unit(draft, "net_length_m", "km", below=10)
         if (hooks := draft.one("hooks")) and hooks.amounts.between(0, 1, inclusive="neither").any():
             guess_unit(draft, "hooks", 1000)  # nobody sets less than one hook
-        if draft.chosen.keys().isdisjoint(EFFORTS):
-            assign(draft, [roles.LESSER_EFFORT])
-        for role, type in roles.COVARIATES:
-            if column := role.column(draft.free):
-                draft.covariate(role.name, column, type)
+        if not draft.has(*EFFORTS):
+            assign(draft, roles.LESSER_EFFORT)
+        assign(draft, roles.SKIPPER, roles.TEMPERATURE)
     units = [c for c in draft.free if c.has("unit") or (c.has("effort") and c.has("other") and not c.is_number)]
     units = [c for c in units if c.levels > 1 and not c.has(roles.CATCH) and ("keep", c.header) not in sample.filters]
-    if units and "effort" in draft.chosen:
-        draft.covariate(UNIT_OF_EFFORT, units[0], "category")
+    if units and draft.has("effort"):
+        draft.map(UNIT_OF_EFFORT, units[0])
     return draft
 
 
@@ -87,32 +85,26 @@ def possible_efforts(draft: SourceDraft) -> list[Column]:
     return sorted([*mapped, *others], key=lambda column: column.is_number and (column.numbers > 0).mean() < 0.7)
 
 
-def choose_effort(
-    sample: Sample, taken: Sequence[Column], answer: str | None, answers: Answers
-) -> tuple[SourceDraft, list[str] | None]:
-    """The events, and the measure of effort that the user gave: one or none. It is None if there was no answer."""
-    draft = describe_events(sample, taken)
+def choose_effort(sample: Sample, taken: Sequence[Column], answers: Answers) -> tuple[SourceDraft, str | None]:
+    """The events, and our name for the measure of effort that the user gave, which may be NO_EFFORT."""
+    draft, answer = describe_events(sample, taken), answers.effort
     if not answer:
         choices = {column.header: column.some_values for column in possible_efforts(draft)}
-        if "duration_h" in measures_of_effort(draft) and "duration_h" not in draft.chosen:
+        if "duration_h" in measures_of_effort(draft) and not draft.has("duration_h"):
             choices["duration_h"] = "the hours from the start to the end"
         choices[NO_EFFORT] = "model the catch of each record"
         choices |= {column.header: column.some_values for column in draft.free if roles.is_span(column)}
-        question = Question("Which column is the effort?", choices, list(choices)[:1], sample.name)
-        answer = next(iter(answers.ask(question)), "")
-    if not (column := sample.named(answer)):
-        if answer == NO_EFFORT:
-            return draft, []
-        if answer in measures_of_effort(draft):
-            return draft, [answer]
-        if answer:
-            draft.mark_guessed("effort", f"'{answer}' was given as the effort, but these events do not have it.")
+        answer = answers.choose("Which column is the effort?", choices, sample.name)
+    if answer and (column := sample.named(answer)):
+        if column in taken or not roles.is_span(column):
+            raise SourceError(f"'{column.header}' cannot be the effort: it is the catch, or holds no amounts.")
+        if column not in map(draft.one, EFFORTS):
+            draft = describe_events(sample, taken, column)
+        return draft, next(name for name in EFFORTS if draft.one(name) is column)
+    if answer not in (None, NO_EFFORT, *measures_of_effort(draft)):
+        draft.mark_guessed("effort", f"'{answer}' was given as the effort, but these events do not have it.")
         return draft, None
-    if column in taken or not roles.is_span(column):
-        raise SourceError(f"'{column.header}' cannot be the effort: it is the catch, or holds no amounts.")
-    if column not in map(draft.one, EFFORTS):
-        draft = describe_events(sample, taken, column)
-    return draft, [name for name in EFFORTS if draft.one(name) is column]
+    return draft, answer
 
 
 def _own_id(draft: SourceDraft) -> Column | None:
@@ -127,9 +119,9 @@ def choose_own_id(draft: SourceDraft) -> None:
     version = draft.chosen.get("version_seqno", [])
     is_unique = keys([column, *version])[~sample.is_repeat].is_unique and sample.is_repeat.mean() < 0.05
     if is_unique and (column.has("id") or not sample.is_partial):
-        draft.map("event_id", [column])
+        draft.map("event_id", column)
     else:
-        draft.block.notes.append(f"'{column.header}' may not tell rows apart, so each row is an event of its own.")
+        draft.notes.append(f"'{column.header}' may not tell rows apart, so each row is an event of its own.")
 
 
 def _events(columns: Sequence[Column]) -> int:
@@ -153,7 +145,7 @@ def _tells_events_apart(column: Column, id: list[Column], species: Sequence[Colu
 def shared_id(draft: SourceDraft, species: Sequence[Column]) -> list[Column]:
     """What the rows of one event have in common, in a file with a row for each species."""
     own = _own_id(draft)
-    if own and own.key in ("eventid", "eventkey") and "version_seqno" in draft.chosen:
+    if own and own.key in ("eventid", "eventkey") and draft.has("version_seqno"):
         return [own]
     described = [column for columns in draft.chosen.values() for column in columns]
     rows = len(draft.sample)

@@ -21,11 +21,10 @@ UNITS = {"kg": "kg", "g": "g", "t": "t", "lb": "lb", "number": "fish", "count": 
 
 def _subtotal_labels(sample: Sample, column: Column) -> list[str]:
     """Text that says 'total', or that takes the place of a date in rows that are emptier than the rest."""
-    distinct = column.texts.drop_null().unique()
-    totals = distinct.filter(pc.match_substring_regex(distinct, TOTAL)).to_pylist()
+    totals = column.distinct.filter(pc.match_substring_regex(column.distinct, TOTAL)).to_pylist()
     labels = set(totals) if len(totals) <= 2 else {"*total*"}
     if max(column.date_share, column.year_share) >= 0.5:
-        worded = distinct.filter(pc.match_substring_regex(distinct, r"^\pL")).to_pylist()
+        worded = column.distinct.filter(pc.match_substring_regex(column.distinct, r"^\pL")).to_pylist()
         empties = np.sum([mask(other.texts.is_null()) for other in sample.columns], axis=0)
         for word, _ in Counter(re.split(r"[\W\d]", text)[0] for text in worded).most_common(5):
             found = matches(column.cells, [f"{word}*"], has_wild_cards=True)
@@ -34,9 +33,7 @@ def _subtotal_labels(sample: Sample, column: Column) -> list[str]:
                 labels.add(f"{word}*")
     elif totals:  # a remark that speaks of a total is in a row that is otherwise complete
         found = matches(column.cells, labels, has_wild_cards=True)
-        lacks = any(
-            other.texts.filter(found).null_count == found.sum() for other in sample.columns if other.filled > 0.5
-        )
+        lacks = any(not c.texts.filter(found).is_valid().true_count for c in sample.columns if c.filled > 0.5)
         is_label = column.filled > 0.9 and all(len(text.split()) <= 2 for text in totals)
         labels = labels if lacks or is_label else set()
     return sorted(labels)
@@ -54,7 +51,7 @@ def valid_events(sample: Sample) -> Sample:
     """A flag of 1 means valid, but a gear's performance has other numbers for that."""
     for column in (column for column in sample.columns if column.has("valid performance") and column.levels <= 12):
         allowed = VALID | ({"1"} if column.has("valid") else set())
-        if good := sorted(text for text in column.distinct if text.lower() in allowed):
+        if good := sorted(text for text in column.distinct.to_pylist() if text.lower() in allowed):
             unmarked = [""] if column.filled < 1 else []
             sample = sample.filtered("keep", column.header, good + unmarked, "other rows are marked as not valid")
     return sample
@@ -66,12 +63,13 @@ def in_one_unit(sample: Sample, wanted: str | None) -> tuple[Sample, str | None,
     Also returns that unit, and whether weights in another were left out.
     """
     for column in (column for column in sample.columns if column.has("unit") and not column.has(NOT_OF_CATCH)):
-        units = {text: UNITS[word] for text in column.distinct if (word := MEANING.get(text.lower())) in UNITS}
+        texts = column.distinct.to_pylist()
+        units = {text: UNITS[word] for text in texts if (word := MEANING.get(text.lower())) in UNITS}
         times = Counter(units[text] for text in column.probe if text in units)
         if times.total() > len(column.probe) / 2 and wanted in (None, *units.values()):
             unit = wanted or min(times, key=lambda unit: (unit == "fish", -times[unit]))
             kept = [text for text in units if units[text] == unit]
-            others = [text for text in column.distinct if text not in kept]
+            others = [text for text in texts if text not in kept]
             unmarked = [""] if column.filled < 1 else []
             doubt = f"catches in {listing(others)} are left out" if others else ""
             has_other_weights = unit != "fish" and bool(set(units.values()) - {unit, "fish"})

@@ -9,9 +9,9 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from warehouse.drafting.document import Block
+from warehouse.drafting.document import Block, SourceBlock
 from warehouse.drafting.filters import without_subtotals
-from warehouse.drafting.paths import full_path, relative
+from warehouse.drafting.paths import full_path, name_of, relative
 from warehouse.drafting.samples import Sample, combined, find_cells, take_sample
 from warehouse.drafting.series import draft_series
 from warehouse.drafting.surveys import draft_datras, is_datras
@@ -32,6 +32,10 @@ class Intake:
     samples: list[Sample] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)  # a statement for each file of which nothing could be made
+
+    def take(self, *samples: Sample) -> None:
+        """These have found their use."""
+        self.samples = [each for each in self.samples if all(each.origin != sample.origin for sample in samples)]
 
     @contextmanager
     def trying(self, name: str) -> Iterator[None]:
@@ -73,19 +77,10 @@ def _sheets(file: FoundFile) -> Sequence[str | None]:
 def _fixed_layout(project: ProjectPaths, file: FoundFile) -> Block | None:
     with unpacked(file) as path, path.open("rb") as stream:
         start = stream.read(4096)
-    is_areas = full_path(file).suffix.lower() == ".geojson" or b'"FeatureCollection"' in start
-    if not is_areas and not LOWESTOFT.match(start):
-        return None
-    block = Block("[[source]]")
-    block.set("table", "area" if is_areas else "index")
-    block.set("path", relative(project, full_path(file)))
-    if not is_areas:
-        block.set("format", "lowestoft")
-    return block
-
-
-def _name(file: FoundFile, sheet: str | None = None) -> str:
-    return full_path(file).name + (f", sheet {sheet}" if sheet else "")
+    name = relative(project, full_path(file))
+    if name.lower().endswith(".geojson") or b'"FeatureCollection"' in start:
+        return SourceBlock("area", name)
+    return SourceBlock("index", name, "lowestoft") if LOWESTOFT.match(start) else None
 
 
 def _uncalculated(sample: Sample) -> Iterator[str]:
@@ -103,13 +98,13 @@ def take_in(project: ProjectPaths, names: Sequence[str], given_headers: Sequence
         intake.left_out.append(f"Left out of {Path(archive).name}: {listing(members, len(members))}.")
     for file in files:
         sheets: Sequence[str | None] = ()
-        with intake.trying(_name(file)):
+        with intake.trying(name_of(file)):
             if block := _fixed_layout(project, file):
                 intake.blocks.append(block)
             else:
                 sheets = _sheets(file)
         for sheet in sheets:
-            with intake.trying(_name(file, sheet)):
+            with intake.trying(name_of(file, sheet)):
                 cells = find_cells(file, sheet, given_headers)
                 if is_datras(cells):
                     exchanges.append(file)
@@ -120,7 +115,7 @@ def take_in(project: ProjectPaths, names: Sequence[str], given_headers: Sequence
     for group in alike.values():
         samples = []
         for file, sheet, cells in group:
-            with intake.trying(_name(file, sheet)):
+            with intake.trying(name_of(file, sheet)):
                 samples.append(take_sample(file, sheet, cells, 1 / len(group)))
                 intake.left_out += _uncalculated(samples[-1])
         # Each file of one row a year is a series of its own, if their years overlap.
@@ -129,6 +124,6 @@ def take_in(project: ProjectPaths, names: Sequence[str], given_headers: Sequence
         elif samples:
             intake.samples.append(without_subtotals(combined(samples)))
     if exchanges:
-        with intake.trying(_name(exchanges[0])):
+        with intake.trying(name_of(exchanges[0])):
             intake.blocks += draft_datras(project, list(dict.fromkeys(exchanges)))
     return intake

@@ -1,7 +1,7 @@
 """How files refer to each other: the columns by which each row of one finds a single row of another."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 
 from warehouse.drafting.columns import Column, keys
@@ -19,12 +19,8 @@ from warehouse.settings.source import Join
 NAMING = {"id", "number", "code", "name"}
 IDENTIFYING = "event station trip vessel record id skipper date year"
 MOST_PARTS, MOST_PAIRS = 5, 9
-
-
-@dataclass(frozen=True)
-class Link:
-    own: list[Column]
-    theirs: list[Column]
+NEARLY_UNIQUE = 0.98  # grooming deals with the few events that an effort file repeats
+Link = dict[str, str]  # each header of the file that refers, with that of the other: a join's `on`
 
 
 def _subject(column: Column, sample: Sample) -> set[str]:
@@ -54,26 +50,27 @@ def find_link(child: Sample, parent: Sample, least_unique: float = 1) -> Link | 
     least_found = 0.02 if parent.is_partial else 0.5
     version = parent.named("version_seqno")
     for size in range(1, MOST_PARTS + 1):
-        links = []
+        merits: dict[tuple[tuple[Column, Column], ...], tuple[float, float]] = {}
         for chosen in combinations(pairs, size):
-            link = Link([own for own, _ in chosen], [theirs for _, theirs in chosen])
-            rows = keys([*link.theirs, *filter(None, [version])])[~parent.is_repeat].dropna()
-            is_id = any(column.has(IDENTIFYING) or column.is_unknown for column in link.theirs)
-            if is_id and len(rows) and rows.nunique() >= least_unique * len(rows):
-                found = keys(link.own).isin(keys(link.theirs).dropna()).mean()
-                links += [(rows.nunique() / len(rows), found, link)] if found >= least_found else []
-        exact = [each for each in links if each[0] == 1]
-        if exact or (links and size >= min(len(pairs), MOST_PARTS)) or (links and links[0][2].theirs[0].has("id")):
-            return max(exact or links, key=lambda each: each[:2])[2]
+            own, theirs = zip(*chosen, strict=True)
+            rows = keys([*theirs, *filter(None, [version])])[~parent.is_repeat].dropna()
+            is_id = any(column.has(IDENTIFYING) or column.is_unknown for column in theirs)
+            is_unique = is_id and len(rows) and rows.nunique() >= least_unique * len(rows)
+            if is_unique and (found := keys(own).isin(keys(theirs).dropna()).mean()) >= least_found:
+                merits[chosen] = rows.nunique() / len(rows), found
+        if merits:
+            best, has_id = max(merits, key=merits.__getitem__), next(iter(merits))[0][1].has("id")
+            is_exact, is_last_try = merits[best][0] == 1, size >= min(len(pairs), MOST_PARTS)
+            if is_exact or is_last_try or has_id:
+                return {ours.header: other.header for ours, other in best}
     return None
 
 
 def joined(project: ProjectPaths, child: Sample, parent: Sample) -> Sample | None:
     """The child with the parent's columns beside its own, if the loader can join them."""
-    link, (path, *more) = find_link(child, parent), paths_for(project, parent.files)
-    if link is None or more:
+    on, (path, *more) = find_link(child, parent), paths_for(project, parent.files)
+    if on is None or more:
         return None
-    on = {own.header: theirs.header for own, theirs in zip(link.own, link.theirs, strict=True)}
     setting: dict[str, object] = {"path": path, "on": one_or_list(list(on)) if list(on) == list(on.values()) else on}
     if parent.sheet:
         setting["sheet"] = parent.sheet
@@ -83,13 +80,3 @@ def joined(project: ProjectPaths, child: Sample, parent: Sample) -> Sample | Non
     except SourceError:
         return None
     return replace(child, cells=cells, rows=lookup.extend(child.rows)[0], joins=(*child.joins, setting))
-
-
-def with_joins(project: ProjectPaths, sample: Sample, others: Sequence[Sample]) -> tuple[Sample, list[Sample]]:
-    """The sample with every file that it can reach, and which those are. The larger are nearer, so are tried first."""
-    used = []
-    for other in sorted(others, key=len, reverse=True):
-        if wider := joined(project, sample, other):
-            sample = wider
-            used.append(other)
-    return sample, used

@@ -1,13 +1,14 @@
 """A logbook's sources: its effort, its catches wherever they are, and its vessels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import inf
 
 import pandas as pd
 
 from warehouse.drafting import roles
 from warehouse.drafting.answers import NO_EFFORT, Answers
-from warehouse.drafting.catches import Catch, choose_catches, in_unit
+from warehouse.drafting.catches import MOST_COUNTED, Catch, choose_catches
 from warehouse.drafting.columns import Column
 from warehouse.drafting.dates import years_and_months
 from warehouse.drafting.events import GUESSED_LATER, choose_effort, choose_own_id, describe_events, is_eflalo, shared_id
@@ -19,15 +20,13 @@ from warehouse.drafting.source import SourceDraft
 from warehouse.drafting.species import (
     ask_species,
     doubt_of_species,
-    holds,
     is_same_name,
-    require_one_catch,
+    is_wide,
     species_columns,
     with_species,
 )
 from warehouse.drafting.vocabulary import spellings
 from warehouse.errors import SourceError, listing
-from warehouse.load.tables import unit_factors
 
 
 @dataclass
@@ -36,21 +35,13 @@ class Logbook:
     records: pd.DataFrame  # the sample, under our names
     catches: dict[str, pd.Series]  # each record's, by species
     counted: set[str]  # the species that are in numbers
-    given_effort: list[str] | None  # one measure or none, unless it is still to be guessed
+    given_effort: str | None  # unless it is still to be guessed
     catch: SourceDraft | None = None
     has_like_catches: bool = False  # rows that are not copies give the same amount of a species in one event
 
     @property
     def is_partial(self) -> bool:
         return self.effort.sample.is_partial or bool(self.catch and self.catch.sample.is_partial)
-
-
-def set_unit(draft: SourceDraft, key: str, catch: Catch) -> None:
-    if catch.in_thousands:
-        times, over = unit_factors("catch_kg").get(catch.unit, (1, 1))
-        draft.set(("units", key), 1000 * times / over, doubt="the header speaks of thousands")
-    elif catch.unit not in ("kg", "fish"):
-        draft.set(("units", key), catch.unit)
 
 
 def _map_wide(draft: SourceDraft, catches: Sequence[Catch]) -> pd.DataFrame:
@@ -61,7 +52,7 @@ def _map_wide(draft: SourceDraft, catches: Sequence[Catch]) -> pd.DataFrame:
             raise SourceError(f"{listing(part.column.header for part in parts)} differ in unit, so cannot be added.")
         doubt = "; ".join(filter(None, [parts[0].doubt, "these are added together" if parts[1:] else ""]))
         draft.use(("count_columns" if is_count else "catch_columns", species), [part.column for part in parts], doubt)
-        set_unit(draft, species, parts[0])
+        parts[0].set_unit(draft, species)
     records = draft.finish()
     if not (gappy := [catch.column for catch in catches if catch.column.filled < 1]):
         return records
@@ -76,9 +67,7 @@ def _map_wide(draft: SourceDraft, catches: Sequence[Catch]) -> pd.DataFrame:
 
 def _map_long(book: Logbook, draft: SourceDraft, catch: Catch, wanted: str) -> None:
     """Catches in a file with a row for each species. The book gets the `wanted` one, and the commonest."""
-    name = "catch_count" if catch.is_count else "catch_kg"
-    draft.map(name, [catch.column], catch.doubt)
-    set_unit(draft, name, catch)
+    name = catch.map_in(draft)
     by_our_names(draft, but=("catch_kg", "catch_count"))
     rows = draft.finish()
     totals = rows[name].groupby([rows.species, rows.event_id.str.lstrip("0")]).sum()
@@ -96,9 +85,8 @@ def _drop_reused_trips(draft: SourceDraft, records: pd.DataFrame) -> None:
     if (trip := draft.one("trip_id")) and not draft.sample.named("event_key"):  # an extract's landings need them
         owners = records.filter(["vessel_id"]).assign(year=years_and_months(records)[0])
         if (owners.groupby(records.trip_id).nunique() > 1).any(axis=1).mean() > 0.2:
-            draft.unmap("trip_id")
-            draft.ignore_namesakes()
-            draft.block.notes.append(f"'{trip.header}' repeats between vessels or years, so is no trip_id.")
+            draft.set(("columns", "trip_id"), [])
+            draft.notes.append(f"'{trip.header}' repeats between vessels or years, so is no trip_id.")
 
 
 def _is_rate(catch: Catch, sample: Sample) -> bool:
@@ -110,37 +98,17 @@ def _catch_source(draft: SourceDraft, holder: Sample, link: Link | None, species
     """A source for rows of species, with the id that ties them to their events in both sources."""
     catch = SourceDraft("catch", holder)
     if link:
-        draft.map("event_id", draft.sample.all_named(column.header for column in link.theirs))
-        catch.map("event_id", holder.all_named(column.header for column in link.own))
+        draft.map("event_id", *draft.sample.all_named(link.values()))
+        catch.map("event_id", *holder.all_named(link))
         by_our_names(draft, but=GUESSED_LATER[:-1])
     else:
         doubt = "rows that share these are one event, and grooming keeps its effort once"
-        draft.map("event_id", shared_id(draft, species), doubt)
+        draft.map("event_id", *shared_id(draft, species), doubt=doubt)
+        for name in filter(draft.has, ("event_id", "version_seqno")):
+            catch.map(name, *draft.chosen[name])
         catch.used += draft.used
-        for name in filter(draft.chosen.__contains__, ("event_id", "version_seqno")):
-            catch.map(name, draft.chosen[name])
-    catch.map("species", species)
+    catch.map("species", *species)
     return catch
-
-
-def _choose_catches(
-    events: SourceDraft, holder: Sample, free: Sequence[Column], unit: str | None, answers: Answers
-) -> tuple[list[Catch], list[Column], list[Column]]:
-    """From the `free` columns of their `holder`: the catches, any that name each row's species, and the rest."""
-    counts_are_usual = any(name in ("hooks", "pot_lifts") or c[0].has("angler") for name, c in events.chosen.items())
-    catches = choose_catches(holder, free, species_columns(free, answers.species), answers, counts_are_usual)
-    catches = in_unit(catches, unit, answers, holder)
-    taken = [*(catch.column for catch in catches), *holder.all_named(answers.headers)]
-    free = [column for column in free if column not in taken]
-    answers.species = answers.species or ask_species(holder, free, catches, answers)
-    species = species_columns(free, answers.species)
-    if species and holder is events.sample:
-        # Beside 'Cod kg', a column that has cod among its species is of something else, such as the target.
-        has_several = len({catch.species for catch in catches}) > 1 and not holds(species, answers.species)
-        is_wide = has_several or holds(species, catches[0].species)
-        species = [] if is_wide or all(column.levels == 1 for column in species) else species
-    require_one_catch(species, catches)
-    return catches, species, free
 
 
 def draft_logbook(sample: Sample, of_catches: tuple[Sample, Link] | None, answers: Answers, has_id: bool) -> Logbook:
@@ -148,31 +116,36 @@ def draft_logbook(sample: Sample, of_catches: tuple[Sample, Link] | None, answer
     sample = valid_events(sample)
     holder, link = of_catches or (sample, None)
     holder, unit, has_other_weights = in_one_unit(holder, answers.catch_unit)
-    if link:
-        draft = describe_events(sample)
-        free = [column for column in holder.columns if column.header not in [own.header for own in link.own]]
-    else:
-        sample = holder
-        draft = describe_events(sample, sample.all_named(answers.catch))
-        free = draft.free
-    if draft.chosen.keys().isdisjoint(("start_time", "fishing_year")):
+    sample = sample if link else holder
+    draft = describe_events(sample, [] if link else sample.all_named(answers.catch))
+    if not draft.has("start_time", "fishing_year"):
         raise SourceError("no date or year was found in it, or in a file that it joins.")
-    catches, species, free = _choose_catches(draft, holder, free, unit, answers)
-    first, is_rate = catches[0], _is_rate(catches[0], holder)
+
+    free = [column for column in holder.columns if column.header not in link] if link else draft.free
+    is_counted = draft.has("hooks", "pot_lifts") or any(c[0].has("angler") for c in draft.chosen.values())
+    species, most_counted = species_columns(free, answers.species), inf if is_counted else MOST_COUNTED
+    catches = choose_catches(holder, free, species, replace(answers, catch_unit=unit), most_counted)
+    first, taken = catches[0], [catch.column for catch in catches]
+    free = [column for column in free if column not in (*taken, *holder.all_named(answers.headers))]
+    answers.species = answers.species or ask_species(holder, free, catches, answers)
+    species = species_columns(free, answers.species)
+    if not link and is_wide(species, catches, answers.species):
+        species = []
 
     # The events are described afresh, now that it is known which columns are not theirs.
-    taken = [] if link else [*species, *(catch.column for catch in catches)]
-    draft, given = choose_effort(sample, taken, answers.effort or (NO_EFFORT if is_rate else None), answers)
-    if is_rate:
-        draft.block.notes.append(f"CHECK: '{first.column.header}' seems to be a rate, which needs no `per`.")
+    effort = answers.effort or (NO_EFFORT if _is_rate(first, holder) else None)
+    draft, given = choose_effort(sample, [] if link else [*species, *taken], replace(answers, effort=effort))
+    if _is_rate(first, holder):
+        draft.check(f"'{first.column.header}' seems to be a rate, which needs no `per`.")
     if first.column.is_constant and not (species and first.is_count):  # which would be a row for each fish
         draft.mark_guessed("catch", f"'{first.column.header}' is the same in every row, so can show no trend.")
     if has_other_weights or any(catch.doubt for catch in catches):
         draft.mark_guessed("catch")
     is_settled = answers.species or (first.is_of_known_species and not species)
-    if not is_settled and (doubt := doubt_of_species([c for c in free if link or c in taken + draft.free], catches)):
+    if not is_settled and (doubt := doubt_of_species([c for c in free if link or c in species + draft.free], catches)):
         draft.mark_guessed("species", doubt)
 
+    catches = with_species(holder, free, species, catches, answers.species)
     if species:
         catch = _catch_source(draft, holder, link, species)
         book = Logbook(draft, draft.finish().drop_duplicates("event_id"), {}, set(), given)
@@ -180,7 +153,6 @@ def draft_logbook(sample: Sample, of_catches: tuple[Sample, Link] | None, answer
     else:
         if has_id and not is_eflalo(sample):
             choose_own_id(draft)
-        catches = with_species(holder, free, catches, answers.species)
         records = _map_wide(draft, catches)
         counted = {c.species for c in catches} - {c.species for c in catches if not c.is_count}
         book = Logbook(draft, records, {c.species: records[c.species] for c in catches}, counted, given)
@@ -191,17 +163,15 @@ def draft_logbook(sample: Sample, of_catches: tuple[Sample, Link] | None, answer
 def draft_vessels(sample: Sample, logbooks: Sequence[Logbook]) -> SourceDraft | None:
     """A table of vessels' sizes, under the ids that the logbooks use."""
     draft = SourceDraft("vessel", sample)
-    fleet = {
-        id for book in logbooks for column in book.effort.chosen.get("vessel_id", ()) for id in column.ids.dropna()
-    }
+    fleet = {id for book in logbooks if (column := book.effort.one("vessel_id")) for id in column.ids.dropna()}
     matching = [column for column in sample.columns if column.has("vessel id name") and column.ids.isin(fleet).any()]
     if not matching:
         return None
-    draft.map("vessel_id", [max(matching, key=lambda column: len(fleet.intersection(column.ids)))])
+    id = max(matching, key=lambda column: len(fleet.intersection(column.ids)))
+    draft.map("vessel_id", id)
     by_our_names(draft)
-    assign(draft, roles.VESSEL_MEASURES)
-    is_one_each = draft.chosen["vessel_id"][0].ids[~sample.is_repeat].is_unique
-    if len(draft.chosen) == 1 or not (is_one_each or "valid_from" in draft.chosen):
+    assign(draft, *roles.VESSEL_MEASURES)
+    if len(draft.chosen) == 1 or not (id.ids[~sample.is_repeat].is_unique or draft.has("valid_from")):
         return None
     draft.finish()
     return draft

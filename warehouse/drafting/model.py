@@ -1,11 +1,13 @@
 """A fishery and a first model, with only what the sample shows that the data can bear."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 import pandas as pd
 
+from warehouse.drafting.answers import NO_EFFORT
 from warehouse.drafting.dates import first_month, years_and_months
 from warehouse.drafting.document import Block, one_or_list
 from warehouse.drafting.events import UNIT_OF_EFFORT, measures_of_effort, possible_efforts
@@ -146,24 +148,22 @@ def _doubt_of_per(draft: SourceDraft, per: str | None) -> str:
         rivals += [other for other in draft.free if is_span(other) and (other.is_unknown or not per)]
     if rivals:
         return f"the effort could also be {listing(dict.fromkeys(other.header for other in rivals), 6)}"
-    guess = draft.block.guesses.get(("columns", per or ""))
+    guess = draft.guesses.get(("columns", per or ""))
     return "this may not be the effort" if guess and guess.doubt else ""
 
 
 def _choose_per(model: Block, books: Sequence[Logbook], records: pd.DataFrame, usual: str | None) -> str | None:
     """As the user gave it, or else a guess. The `usual` measure for the gear needs no confirming."""
-    given = [book.given_effort for book in books if book.given_effort is not None]
-    per = next(iter(given[0]), None) if given else _guess_per(books, records, usual)
-    doubt = ""
+    given, doubt = next((book.given_effort for book in books if book.given_effort), None), ""
+    per = None if given == NO_EFFORT else given or _guess_per(books, records, usual)
     for book in books:
-        if book.given_effort is None and not (per and per == usual) and (own := _doubt_of_per(book.effort, per)):
+        if not book.given_effort and not (per and per == usual) and (own := _doubt_of_per(book.effort, per)):
             doubt = own
             book.effort.mark_guessed("effort")
     if per:
         model.set("per", per, doubt=doubt)
     elif not given:
-        note = "CHECK: no measure of effort was found, so this is catch per record"
-        model.notes.append(f"{note}; {doubt}." if doubt else f"{note}.")
+        model.check("no measure of effort was found, so this is catch per record" + (f"; {doubt}." if doubt else "."))
     return per
 
 
@@ -180,18 +180,15 @@ def _years_with_catch(fishery: Block, records: pd.DataFrame, usable: pd.Series) 
 
 def _species(logbooks: Sequence[Logbook], given: str | None) -> tuple[str, list[str]]:
     """The one given; or else the one that is most often the target, or most often caught, and the others."""
-    tally: dict[str, tuple[int, int]] = {}
+    aimed, caught = Counter[str](), Counter[str]()
     for book in logbooks:
-        targets = book.records.get("target_species", pd.Series(dtype=str)).value_counts()
-        for name, catch in book.catches.items():
-            aimed, caught = tally.get(name, (0, 0))
-            if (catch > 0).any():
-                tally[name] = aimed + targets.get(name, 0), caught + (catch > 0).sum()
-    first, *others = sorted(tally, key=tally.__getitem__, reverse=True) or [""]
+        aimed.update(book.records.get("target_species", ()))
+        caught += Counter({name: int((catch > 0).sum()) for name, catch in book.catches.items()})
+    first, *others = sorted(caught, key=lambda name: (aimed[name], caught[name]), reverse=True) or [""]
     if not given:
         return first, others
-    if not (found := [name for name in tally if is_same_name(name, given)]):
-        raise SourceError(f"No catch of '{given}' was found, so no cpue.toml was written. {suggestion(given, tally)}")
+    if not (found := [name for name in caught if is_same_name(name, given)]):
+        raise SourceError(f"No catch of '{given}' was found, so no cpue.toml was written. {suggestion(given, caught)}")
     return found[0], []
 
 
@@ -206,7 +203,7 @@ def draft_model(logbooks: Sequence[Logbook], start_month: int, given_species: st
     model.set("fishery", name)
     is_partial, books = any(book.is_partial for book in logbooks), [b for b in logbooks if species in b.catches]
     if len(books) < len(logbooks):
-        fishery.notes.append("CHECK: a logbook that has no column for this species counts as having caught none.")
+        fishery.check("a logbook that has no column for this species counts as having caught none.")
     records = pd.concat([_records(book, species, start_month) for book in books], ignore_index=True)
     records, usual = _main_gear(fishery, records)
     per = _choose_per(model, books, records, usual)
@@ -223,7 +220,7 @@ def draft_model(logbooks: Sequence[Logbook], start_month: int, given_species: st
         why = (
             ONE_A_YEAR if len(records) == years > 1 else "An index needs two years or more, with several catches each."
         )
-        fishery.notes.append(f"CHECK: no model was drafted. {why}")
+        fishery.check(f"no model was drafted. {why}")
         return [fishery]
     family, reason = _family(records, any(species in book.counted for book in books))
     if is_partial and any(book.catch for book in books) and family != "negative-binomial":

@@ -3,7 +3,6 @@
 import glob
 import os
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
 from pathlib import Path
 
 from warehouse.errors import SourceError
@@ -23,14 +22,14 @@ def full_path(file: FoundFile) -> Path:
     return file.path / file.member if file.member else file.path
 
 
-def _shared_start(names: Sequence[str]) -> str:
-    return "".join(letters[0] for letters in takewhile(lambda each: len(set(each)) == 1, zip(*names, strict=False)))
+def name_of(file: FoundFile, sheet: str | None = None) -> str:
+    return full_path(file).name + (f", sheet {sheet}" if sheet else "")
 
 
 def _patterns(names: Sequence[str]) -> Iterator[str]:
     """Globs that match these names, the widest first, so that next year's file is found too."""
-    start = _shared_start(names)
-    end = _shared_start([name[len(start) :][::-1] for name in names])[::-1]
+    start = os.path.commonprefix(names)  # noqa: RUF071 - letter by letter is meant
+    end = os.path.commonprefix([name[len(start) :][::-1] for name in names])[::-1]  # noqa: RUF071
     before, after = glob.escape(start.rstrip("0123456789")), glob.escape(end)
     yield f"{before}*{after}"
     if len(set(map(len, names))) == 1:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.source import SourceDraft
@@ -32,44 +33,40 @@ def is_depth(column: Column) -> bool:
 
 @dataclass(frozen=True)
 class Role:
-    """`headers` are sets of meanings, best first, of which a header must have one. A doubtful set ends in ?."""
+    """`headers` are sets of meanings, best first, of which a header must have one. A doubtful set ends in ?.
+
+    It must not have any of `unless`.
+    """
 
     name: str
     headers: str
-    unless: str
-    suits: Callable[[Column], bool]
+    unless: str = ""
+    suits: Callable[[Column], bool] = is_amount
 
-    def best(self, columns: Iterable[Column]) -> tuple[Column, str] | None:
+    def best(self, columns: Iterable[Column]) -> tuple[Column | None, str]:
         """With the reason to doubt it, if there is one."""
-        ranked = []
-        for place, column in enumerate(columns):
-            for rank, pattern in enumerate(self.headers.split(", ")):
-                needed = set(pattern.rstrip("?").split())
-                barred = set(f"{self.unless} {NEVER}".split()) - needed
-                if needed <= set(column.words) and barred.isdisjoint(column.words) and self.suits(column):
-                    is_mostly_zero = self.suits is not is_label and (column.numbers == 0).mean() > 0.5
-                    is_sparse = column.filled < 0.5 or is_mostly_zero
-                    merit = (
-                        is_sparse,
-                        rank,
-                        column.has("end max minimum"),
-                        len(column.words),
-                        -round(column.filled, 1),
-                        place,
-                    )
-                    ranked.append((merit, column, pattern.endswith("?")))
-                    break
-        if not ranked:
-            return None
-        (merit, column, is_doubtful), *others = sorted(ranked, key=lambda each: each[0])
-        rivals = [other.header for other_merit, other, _ in others if other_merit[:3] == merit[:3]]
-        if rivals:
-            return column, f"or it could be '{rivals[0]}'"
-        return column, "the header does not quite say so" if is_doubtful else ""
+        merits: dict[Column, tuple[bool, int, bool]] = {}
+        doubts = {}
+        for column, (rank, pattern) in product(columns, enumerate(self.headers.split(", "))):
+            needed, words = set(pattern.rstrip("?").split()), set(column.words)
+            is_named = needed <= words and (words - needed).isdisjoint(f"{self.unless} {NEVER}".split())
+            if is_named and column not in merits and self.suits(column):
+                is_sparse = column.filled < 0.5 or (self.suits is not is_label and (column.numbers == 0).mean() > 0.5)
+                merits[column] = is_sparse, rank, column.has("end max minimum")
+                doubts[column] = "the header does not quite say so" if pattern.endswith("?") else ""
+        best = min(merits, key=lambda c: (merits[c], len(c.words), -round(c.filled, 1)), default=None)
+        if best is None:
+            return None, ""
+        rivals = [column.header for column in merits if column is not best and merits[column] == merits[best]]
+        return best, f"or it could be '{rivals[0]}'" if rivals else doubts[best]
 
     def column(self, columns: Iterable[Column]) -> Column | None:
-        found = self.best(columns)
-        return found[0] if found else None
+        return self.best(columns)[0]
+
+
+def label(name: str, headers: str, unless: str = "", suits: Callable[[Column], bool] = is_label) -> Role:
+    """A role for a column that names things, so whose header speaks of no measure."""
+    return Role(name, headers, f"{MEASURE} {unless}", suits)
 
 
 def _is_count_of_events(column: Column) -> bool:
@@ -92,24 +89,24 @@ def _names_species(column: Column) -> bool:
     return is_label(column) and not is_numbered
 
 
-VESSEL = Role(
-    "vessel_id",
-    "vessel id, vessel code, vessel number, vessel name, vessel, skipper id?, skipper?",
-    f"{MEASURE} other year count",
-    is_label,
+def _is_area(column: Column) -> bool:
+    return is_label(column) and column.levels <= max(20, len(column.texts) / 2)
+
+
+VESSEL = label(
+    "vessel_id", "vessel id, vessel code, vessel number, vessel name, vessel, skipper id?, skipper?", "other year count"
 )
-TRIP = Role("trip_id", "trip id, trip number, trip code, trip", f"{MEASURE} other days count target year", is_label)
-EVENT = Role(
+TRIP = label("trip_id", "trip id, trip number, trip code, trip", "other days count target year")
+EVENT = label(
     "event_id",
     "event id, event number, event code, effort id, effort number, record id, event, station id, station number, "
     "record number, record, id",
-    f"{MEASURE} vessel trip species skipper area cell method other latitude longitude hooks pots min stratum survey",
-    is_label,
+    "vessel trip species skipper area cell method other latitude longitude hooks pots min stratum survey",
 )
-SPECIES = Role(
+SPECIES = label(
     "species",
     "species code, common name, species name, species, scientific, fish name, fish code, species id, stock?",
-    f"{MEASURE} target count total other",
+    "target count total other",
     _names_species,
 )
 DURATION = Role(
@@ -131,43 +128,29 @@ LESSER_EFFORT = Role(
     "effort",
     "fishing days, fishing day, days, nets, distance?, trips?, angler?, vessels?",
     f"{CATCH} id code other length port",
-    is_amount,
 )
+NOT_GEAR = f"{CATCH} other depth id h time"
 MEASURES = (
-    Role("hooks", "total hooks, number hooks, hooks", f"{CATCH} other depth id h time", _is_no_fish),
-    Role(
-        "pot_lifts",
-        "fishing pots, total pots, number pots, pots",
-        f"{CATCH} other depth id h days time soak",
-        _is_no_fish,
-    ),
-    Role("net_length_m", "net length, nets length, net m, net km, net fathom", f"{CATCH} other depth wing", is_amount),
+    Role("hooks", "total hooks, number hooks, hooks", NOT_GEAR, _is_no_fish),
+    Role("pot_lifts", "fishing pots, total pots, number pots, pots", f"{NOT_GEAR} days soak", _is_no_fish),
+    Role("net_length_m", "net length, nets length, net m, net km, net fathom", f"{CATCH} other depth wing"),
     OWN_EFFORT,
     DURATION,
     Role("effort_count", "events, number event, event count", f"{MEASURE} hooks pots", _is_count_of_events),
     DEPTH,
     SPEED,
 )
-LABELS = (
-    VESSEL,
-    TRIP,
-    Role("target_species", "target", MEASURE, is_label),
-    Role("method", "method code, method", f"{MEASURE} number performance height wing", is_label),
-    Role(
-        "stat_area",
-        "cell area, area code, area, cell, stratum, place, station?",
-        f"{MEASURE} port other latitude longitude",
-        lambda column: is_label(column) and column.levels <= max(20, len(column.texts) / 2),
-    ),
+TARGET = label("target_species", "target")
+METHOD = label("method", "method code, method", "number performance height wing")
+AREA = label(
+    "stat_area", "cell area, area code, area, cell, stratum, place, station?", "port other latitude longitude", _is_area
 )
-COVARIATES = (
-    (Role("skipper", "skipper", f"{MEASURE} other", is_label), "category"),
-    (Role("temperature", "temperature", "", lambda column: column.is_within(-3, 100)), "number"),
-)
+SKIPPER = label("skipper", "skipper", "other")
+TEMPERATURE = Role("temperature", "temperature", "", lambda column: column.is_within(-3, 100))
 VESSEL_MEASURES = (
-    Role("length_m", "vessel length, length", "other", is_amount),
-    Role("power_kw", "power", "other", is_amount),
-    Role("tonnage", "tonnage", "other", is_amount),
+    Role("length_m", "vessel length, length", "other"),
+    Role("power_kw", "power", "other"),
+    Role("tonnage", "tonnage", "other"),
 )
 KW_PER_HP = 0.7457
 LIMITS = {"latitude": 90, "longitude": 360}
@@ -182,7 +165,7 @@ def by_our_names(draft: SourceDraft, but: Sequence[str] = ()) -> None:
         if column and column in draft.free and ours.name not in (*but, *draft.chosen):
             is_readable = {"number": column.is_number or is_span(column), "timestamp": column.date_share >= 0.5}
             if is_readable.get(ours.type, True):
-                draft.map(ours.name, [column])
+                draft.map(ours.name, column)
 
 
 def stated_unit(name: str, column: Column) -> str | float | None:
@@ -195,11 +178,12 @@ def stated_unit(name: str, column: Column) -> str | float | None:
     return next((word for word in reversed(words) if word in unit_factors(name)), None)
 
 
-def assign(draft: SourceDraft, roles: Iterable[Role]) -> None:
+def assign(draft: SourceDraft, *roles: Role) -> None:
+    """Give each role that is still open the best of the free columns, in the unit that its header states."""
     for role in roles:
-        if role.name not in draft.chosen and (found := role.best(draft.free)):
-            column, doubt = found
-            draft.map(role.name, [column], doubt)
+        column, doubt = role.best([] if draft.has(role.name) else draft.free)
+        if column:
+            draft.map(role.name, column, doubt=doubt)
             unit = stated_unit(role.name, column)
             if role.suits is is_depth and column.amounts.median() < 0:
                 times, over = unit_factors(role.name)[str(unit or "m")]
@@ -228,10 +212,6 @@ def _is_position(column: Column, axis: str) -> bool:
     return column.share(lambda text: parse_position(text, axis == "longitude") is not None) >= NEARLY_ALL
 
 
-def _is_end(column: Column) -> bool:
-    return column.has("end 2") or "haul" in column.key
-
-
 def _with_parts(whole: Column, beside: Sequence[Column], axis: str) -> list[Column]:
     """Degrees, then any minutes, seconds and hemisphere that are in the next columns."""
     parts = [whole]
@@ -246,7 +226,7 @@ def _with_parts(whole: Column, beside: Sequence[Column], axis: str) -> list[Colu
 def _map_position(draft: SourceDraft, name: str, column: Column, axis: str) -> None:
     after = draft.sample.columns[draft.sample.columns.index(column) + 1 :][:3]
     parts = _with_parts(column, [other for other in after if other in draft.free], axis)
-    draft.map(name, parts, "" if column.has(axis) else f"taken to be degrees of {axis}")
+    draft.map(name, *parts, doubt="" if column.has(axis) else f"taken to be degrees of {axis}")
     if len(parts) == 1 and column.is_number:
         if _is_packed(column, axis):
             draft.set(("units", name), PACKED_MINUTES, column.example, "degrees and minutes seem to be run together")
@@ -258,7 +238,7 @@ def choose_positions(draft: SourceDraft, start: str = "start_", end: str | None 
     """`start` and `end` begin our names for the two positions."""
     is_signed = any(column.has("latitude longitude") and not column.amounts.min() >= 0 for column in draft.free)
     if (quadrant := draft.sample.named("QuadID", "Quadrant")) and 1 < quadrant.levels <= 4 and not is_signed:
-        draft.block.notes.append(f"CHECK: no position is used, since '{quadrant.header}' may give its signs.")
+        draft.check(f"no position is used, since '{quadrant.header}' may give its signs.")
         return
     found = {}
     for axis, letter in AXES.items():
@@ -268,7 +248,8 @@ def choose_positions(draft: SourceDraft, start: str = "start_", end: str | None 
     if not all(found.values()) and not any(c.has(axis) for axis, columns in found.items() for c in columns):
         return
     for axis, columns in found.items():
-        starts, ends = [c for c in columns if not _is_end(c)], [c for c in columns if _is_end(c)]
+        ends = [column for column in columns if column.has("end 2") or "haul" in column.key]
+        starts = [column for column in columns if column not in ends]
         if columns and start + axis not in draft.chosen:
             _map_position(draft, start + axis, (starts or ends)[0], axis)
         if end and starts and ends and end + axis not in draft.chosen:

@@ -14,20 +14,11 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from warehouse.drafting.columns import Column
-from warehouse.drafting.paths import full_path
+from warehouse.drafting.paths import full_path, name_of
 from warehouse.drafting.vocabulary import is_familiar
 from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
-from warehouse.load.formats.cells import (
-    Batch,
-    Cells,
-    as_text,
-    concatenated,
-    header_key,
-    mask,
-    trimmed_text,
-    typed_numbers,
-)
+from warehouse.load.formats.cells import Batch, Cells, as_text, concatenated, header_key, trimmed_text, typed_numbers
 from warehouse.load.formats.reader import read_cells
 from warehouse.load.formats.text import DELIMITERS
 from warehouse.load.values.missing import matches
@@ -56,8 +47,7 @@ class Sample:
 
     @property
     def name(self) -> str:
-        more = f" and {len(self.files) - 1} like it" if self.files[1:] else ""
-        return full_path(self.files[0]).name + (f", sheet {self.sheet}" if self.sheet else "") + more
+        return name_of(self.files[0], self.sheet) + (f" and {len(self.files) - 1} like it" if self.files[1:] else "")
 
     @property
     def origin(self) -> tuple[tuple[FoundFile, ...], str | None]:
@@ -73,9 +63,8 @@ class Sample:
         """The likelier decimal mark."""
         reader = NumberReader()
         for cells in self.rows.columns:
-            top, typed = trimmed_text(cells[:2000]), typed_numbers(cells[:2000])
-            has_mark = pc.match_substring_regex(top, r"^-?\d+[.,][\d.,]+$")
-            reader(top.filter(has_mark), None if typed is None else typed.filter(has_mark))
+            top = cells[:2000].filter(pc.match_substring_regex(trimmed_text(cells[:2000]), r"^-?\d+[.,][\d.,]+$"))
+            reader(trimmed_text(top), typed_numbers(top))
         return leading_mark(reader.votes) or self.cells.decimal_hint or ","
 
     @cached_property
@@ -100,14 +89,11 @@ class Sample:
         exact, loose = {c.header: c for c in self.columns}, {c.key: c for c in reversed(self.columns)}
         return [column for header in headers if (column := exact.get(header) or loose.get(header_key(header)))]
 
-    def where(self, keep: np.ndarray) -> "Sample":
-        return replace(self, rows=self.rows.only(keep))
-
     def filtered(self, setting: str, header: str, values: list[str], doubt: str) -> "Sample":
         """The rows that this `keep` or `skip` leaves, which its sources will then have."""
         found = matches(self.rows.columns[self.cells.header.index(header)], values, has_wild_cards=True)
-        rest = self.where(found if setting == "keep" else ~found)
-        return replace(rest, filters=self.filters | {(setting, header): (values, doubt)})
+        rows = self.rows.only(found if setting == "keep" else ~found)
+        return replace(self, rows=rows, filters=self.filters | {(setting, header): (values, doubt)})
 
 
 def _stacked(batches: Sequence[Batch]) -> Batch:
@@ -171,14 +157,13 @@ def take_sample(file: FoundFile, sheet: str | None, cells: Cells, share: float) 
         seen += len(places)
         if seen > SCANNED_ROWS * share:
             break
-    sample = Sample((file,), sheet, cells, _stacked(batches), seen > whole)
-    texts = list(map(as_text, sample.rows.columns))
-    given = np.sum([mask(pc.not_equal(pc.utf8_trim_whitespace(column), "")) for column in texts], axis=0)
-    headers = np.sum([mask(pc.equal(column, h)) for h, column in zip(cells.header, texts, strict=True) if h], axis=0)
-    sample = sample.where((given > 0) & (headers < 2))
-    if not len(sample):
+    rows = _stacked(batches)
+    texts = list(map(trimmed_text, rows.columns))
+    given = np.sum([pc.not_equal(column, "") for column in texts], axis=0)
+    headers = np.sum([pc.equal(column, h) for h, column in zip(cells.header, texts, strict=True) if h], axis=0)
+    if not (is_data := (given > 0) & (headers < 2)).any():
         raise SourceError("it has no rows below its header.")
-    return sample
+    return Sample((file,), sheet, cells, rows.only(is_data), seen > whole)
 
 
 def combined(samples: Sequence[Sample]) -> Sample:

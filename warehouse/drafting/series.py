@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from warehouse.drafting.catches import as_catch, possible_catches, says_catch
+from warehouse.drafting.catches import NO_UNIT, as_catch, possible_catches, says_catch, weight_unit
 from warehouse.drafting.columns import Column, keys
 from warehouse.drafting.dates import MONTH, YEAR
 from warehouse.drafting.roles import SPECIES, Role, by_our_names, is_amount, is_label
@@ -35,12 +35,6 @@ def in_our_layout(sample: Sample) -> SourceDraft | None:
     return None
 
 
-def _start(table: str, sample: Sample, year: Column) -> SourceDraft:
-    draft = SourceDraft(table, sample)
-    draft.map("year", [year])
-    return draft
-
-
 def _bound(column: Column) -> str | None:
     """Which end of an interval a header names, if either."""
     words = {*spellings(column.header), *re.findall(r"^[lu]95|(?<!\d)(?:2|97)\.5(?!\d)", column.key)}
@@ -69,24 +63,23 @@ def _indices(sample: Sample, year: Column, labels: dict[str, Column]) -> Iterato
     values = [column for column in values if column not in bounds]
     cvs = [column for column in sample.columns if "cv" in spellings(column.header) and column.is_number]
     for value in values:
-        draft = _start("index", sample, year)
-        for name, column in labels.items():
-            draft.map(name, [column])
-        if "series" not in labels or values[1:]:
-            draft.unmap("series")
+        draft = SourceDraft("index", sample)
+        for name, column in {"year": year, **labels, "value": value}.items():
+            if name != "series" or not values[1:]:
+                draft.map(name, column)
+        if not draft.has("series"):
             name = sample.stem if value.key in ("value", "index") else f"{sample.stem} {value.header}"
             draft.set(("constants", "series"), "_".join(name.lower().split()))
-        draft.map("value", [value])
         own = [cv for cv in cvs if cv.key.replace("cv", "") == value.key] or (cvs if len(values) == 1 else [])
         if own:
-            draft.map("cv", own[:1])
+            draft.map("cv", own[0])
             if own[0].typical > 2:
                 draft.set(("units", "cv"), 0.01, own[0].example, "taken to be percentages")
         for name, column in _interval(sample, value, len(values) == 1).items():
             is_stated = re.search(r"95|2\.5|97\.5", column.header)
-            draft.map(name, [column], "" if is_stated else "taken to be a bound of a 95% interval")
+            draft.map(name, column, doubt="" if is_stated else "taken to be a bound of a 95% interval")
         if kind := sample.named("kind"):
-            draft.map("kind", [kind])
+            draft.map("kind", kind)
         elif value.has("survey rate"):
             draft.set(("constants", "kind"), "survey" if value.has("survey") else "cpue")
         yield draft
@@ -94,18 +87,17 @@ def _indices(sample: Sample, year: Column, labels: dict[str, Column]) -> Iterato
 
 def _annual_catches(sample: Sample, year: Column) -> Iterator[SourceDraft]:
     stock = STOCK.column(sample.columns)
-    stated = (
-        as_catch(column) for column in possible_catches(sample.columns) if says_catch(column) and column is not stock
-    )
+    stated = [as_catch(c) for c in possible_catches(sample.columns) if says_catch(c) and c is not stock]
     weights = [catch for catch in stated if catch.doubt or not catch.is_count]
     for catch in weights[:1] if stock else [each for each in weights if each.species] or weights[:1]:
-        draft = _start("annual_catch", sample, year)
+        draft = SourceDraft("annual_catch", sample)
+        draft.map("year", year)
         if stock:
-            draft.map("stock", [stock])
+            draft.map("stock", stock)
         else:
             draft.set(("constants", "stock"), catch.species or sample.stem.upper())
-        unit = catch.column.first_of("t kg lb g")
-        draft.map("catch_t", [catch.column], "" if unit else "the header gives no unit, so this is taken to be tonnes")
+        unit = weight_unit(catch.column)
+        draft.map("catch_t", catch.column, doubt="" if unit else f"{NO_UNIT} tonnes")
         if unit and unit != "t":
             draft.set(("units", "catch_t"), unit)
         yield draft

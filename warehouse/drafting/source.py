@@ -4,7 +4,6 @@ import re
 import tomllib
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,10 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.drafting.columns import Column
-from warehouse.drafting.document import Block, one_or_list
-from warehouse.drafting.paths import paths_for
+from warehouse.drafting.document import SourceBlock, one_or_list
 from warehouse.drafting.samples import Sample
-from warehouse.errors import listing
 from warehouse.load.formats.cells import header_key
 from warehouse.load.mapping import Field, map_fields
 from warehouse.load.rejects import FEW, SHARE, Rejects
@@ -24,12 +21,13 @@ from warehouse.load.unknown_cells import UnknownCells, with_text_errors
 from warehouse.load.values.casting import Caster, Typed
 from warehouse.load.values.missing import USUAL_CODES, CodeWatch
 from warehouse.load.values.numbers import leading_mark
-from warehouse.paths import ProjectPaths
 from warehouse.settings.section import validated
 from warehouse.settings.source import Source
 
 RECURRING = 3  # a word that stands this often in place of a number is a code, and not a slip
 MOST_CODES = 100
+UNCONFIRMED = "a warning stays until you confirm these by removing this line"
+COVARIATES = {"time_of_year": "category", "unit_of_effort": "category", "skipper": "category", "temperature": "number"}
 NO_DAY = re.compile(r"1899-12-3|1900-01-0[01]")  # what a spreadsheet saves with a bare time, or for no date
 
 
@@ -43,16 +41,13 @@ def _number_codes(field: Field, column: Column) -> Iterator[float]:
             yield float(code)
 
 
-class SourceDraft:
+class SourceDraft(SourceBlock):
     def __init__(self, table: str, sample: Sample) -> None:
+        super().__init__(table, "sample")  # its path is set last
         self.table, self.sample = table, sample
         self.chosen: dict[str, list[Column]] = {}  # by our name
         self.used: list[Column] = []
         self._guessed: set[str] = set()
-        self.block = Block("[[source]]")
-        self.set = self.block.set
-        self.set("table", table)
-        self.set("path", "sample")  # until `blocks` knows the project
         if sample.sheet:
             self.set("sheet", sample.sheet)
         if sample.joins:
@@ -65,6 +60,10 @@ class SourceDraft:
     def free(self) -> list[Column]:
         return [column for column in self.sample.columns if column not in self.used]
 
+    def has(self, *names: str) -> bool:
+        """Whether a column has been chosen for any of these."""
+        return not self.chosen.keys().isdisjoint(names)
+
     def one(self, name: str) -> Column | None:
         return self.chosen[name][0] if name in self.chosen else None
 
@@ -74,39 +73,31 @@ class SourceDraft:
         parts = [c.texts[given[0].as_py()].as_py() if len(given) and columns[1:] else c.example for c in columns]
         self.set(key, one_or_list([column.header for column in columns]), ", ".join(parts), doubt)
 
-    def map(self, name: str, columns: Sequence[Column], doubt: str = "") -> None:
+    def map(self, name: str, *columns: Column, doubt: str = "") -> None:
+        """Choose one column, or its parts, for one of ours or for a covariate."""
         self.chosen[name] = list(columns)
-        self.use(("columns", name), columns, doubt)
-
-    def unmap(self, name: str) -> None:
-        for column in self.chosen.pop(name, ()):
-            self.used.remove(column)
-        for table in ("columns", "units"):
-            self.block.guesses.pop((table, name), None)
-
-    def covariate(self, name: str, column: Column, type: str) -> None:
-        self.chosen[name] = [column]
-        self.used.append(column)
-        self.set(("covariates", name), {"column": column.header, "type": type}, column.example)
+        if name in COVARIATES:
+            self.used += columns
+            self.set(("covariates", name), {"column": columns[0].header, "type": COVARIATES[name]}, columns[0].example)
+        else:
+            self.use(("columns", name), columns, doubt)
 
     def mark_guessed(self, what: str, why: str = "") -> None:
         self._guessed.add(what)
-        self.set(
-            "guessed", sorted(self._guessed), doubt="a warning stays until you confirm these by removing this line"
-        )
+        self.set("guessed", sorted(self._guessed), doubt=UNCONFIRMED)
         if why:
-            self.block.notes.append(f"CHECK: {why}")
+            self.check(why)
 
     def _source(self) -> Source:
-        return validated(Source, tomllib.loads("\n".join(self.block.lines()))["source"][0])
+        return validated(Source, tomllib.loads("\n".join(self.lines()))["source"][0])
 
-    def ignore_namesakes(self) -> None:
+    def _ignore_namesakes(self) -> None:
         """The loader reads a header that is one of our names, even one that was found not to suit."""
         headers, filled = set(map(header_key, self.sample.cells.header)), {c.key for c in self.sample.columns}
         used = {column.key for column in self.used}
         for ours in SOURCE_TABLES[self.table].columns:
             names = {header_key(ours.name)} | set(map(header_key, ours.aliases)) - used
-            is_set = any((table, ours.name) in self.block.guesses for table in ("columns", "constants"))
+            is_set = any((table, ours.name) in self.guesses for table in ("columns", "constants"))
             is_unread = not ours.by_name or ("start_time" in self.chosen and ours.name in ("fishing_year", "month"))
             is_harmless = not (names & filled or ours.key or self.sample.is_partial) and names.isdisjoint(used)
             if names & headers and not (is_set or is_unread or is_harmless):
@@ -128,9 +119,8 @@ class SourceDraft:
         typed = {field: caster.read(field, rows) for field in fields}
         if caster.reconsider(Rejects()):
             typed = {field: caster.read(field, rows) for field in fields}
-        return {
-            field: unknown.marked(field, cells, rows, np.ones(len(rows.lines), bool)) for field, cells in typed.items()
-        }
+        every_row = np.ones(len(rows.lines), bool)
+        return {field: unknown.marked(field, cells, rows, every_row) for field, cells in typed.items()}
 
     def _declare_codes(self, typed: dict[Field, Typed]) -> bool:
         declared = False
@@ -145,7 +135,7 @@ class SourceDraft:
             if field.column.type in ("number", "integer"):
                 codes += _number_codes(field, column)
             elif field.column.type == "timestamp":
-                codes += [*filter(NO_DAY.match, column.distinct)][:MOST_CODES]
+                codes += [*filter(NO_DAY.match, column.distinct.to_pylist())][:MOST_CODES]
             if codes:
                 self.set(("missing", column.header), codes, doubt="taken to mean not known")
                 declared = True
@@ -162,7 +152,7 @@ class SourceDraft:
 
     def finish(self) -> pd.DataFrame:
         """Settle what depends on the columns chosen. Returns the sample as the loader will read it."""
-        self.ignore_namesakes()
+        self._ignore_namesakes()
         fields = map_fields(self._source(), self.sample.cells)
         self._settle_decimal_mark(fields)
         self._skip_unnamed(fields)
@@ -173,9 +163,7 @@ class SourceDraft:
         for field, cells in typed.items():
             if (unread := int(cells.unreadable.sum())) > max(FEW, SHARE * len(self.sample)):
                 (example,) = cells.quoted(np.flatnonzero(cells.unreadable)[:1])
-                note = f"CHECK: {unread:,} values of '{field.header}' cannot be read, such as '{example}'."
-                if note not in self.block.notes:
-                    self.block.notes.append(note)
+                self.check(f"{unread:,} values of '{field.header}' cannot be read, such as '{example}'.")
             name, column = field.species or field.column.name, cells.values.to_pandas()
             if field.species and self._source().missing_catch == "zero":
                 column = column.mask(cells.given.is_null().to_pandas() & (cells.is_declared_missing == 0), 0)
@@ -183,15 +171,3 @@ class SourceDraft:
             if cells.dates and name == "start_time":
                 values["calendar_year"], values["month"] = cells.dates.years.to_pandas(), cells.dates.months.to_pandas()
         return pd.DataFrame(values)
-
-    def blocks(self, project: ProjectPaths, used: Sequence[Column] | None) -> list[Block]:
-        """One source, or one for each file if no glob suits. Columns that are not `used` are listed."""
-        unused = [column.header for column in self.free if used is not None and column not in used]
-        notes = [*self.block.notes, *([f"Not used: {listing(unused, 40)}."] if unused else [])]
-        if self.sample.is_partial:
-            notes.append(f"Guessed from a sample of {len(self.sample):,} rows.")
-        blocks = []
-        for path in paths_for(project, self.sample.files):
-            blocks.append(replace(self.block, guesses=dict(self.block.guesses), notes=notes))
-            blocks[-1].set("path", path)
-        return blocks

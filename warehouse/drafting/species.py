@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
-from warehouse.drafting.answers import Answers, Question
+from warehouse.drafting.answers import Answers
 from warehouse.drafting.catches import Catch, species_column
 from warehouse.drafting.columns import Column, keys
 from warehouse.drafting.roles import SPECIES
@@ -26,8 +26,8 @@ def _names(columns: Sequence[Column]) -> dict[str, str]:
     return {str(name): f"{count:,} rows of {columns[-1].header}" for name, count in counts.items()}
 
 
-def holds(columns: Sequence[Column], name: str | None) -> bool:
-    return any(name and is_same_name(name, each) for each in _names(columns))
+def _holds(columns: Sequence[Column], name: str | None) -> bool:
+    return bool(columns and name and any(is_same_name(name, each) for each in _names(columns)))
 
 
 def _unknown_labels(free: Sequence[Column]) -> list[Column]:
@@ -48,24 +48,17 @@ def species_columns(free: Sequence[Column], name: str | None) -> list[Column]:
     texts = [c for c in free if not c.is_number and c.levels > 1 and not c.has("target")]
     others = [*sorted(texts, key=lambda column: -column.changes), *_unknown_labels(free)]
     for columns in [by_header, *([other] for other in others)]:
-        if columns and holds(columns, name):
+        if _holds(columns, name):
             return columns
     # A name that is nearly in a column is misspelt. To take that column gets it refused, with a suggestion.
     return by_header or [c for c in _unknown_labels(texts) if get_close_matches(name.upper(), _names([c]), 1, 0.8)][:1]
 
 
-def require_one_catch(species: Sequence[Column], catches: Sequence[Catch]) -> None:
-    if species and catches[1:]:
-        raise SourceError(f"it has a row for each species in '{species[-1].header}', so name only one catch.")
-
-
 def _named(sample: Sample, free: Sequence[Column], catches: Sequence[Catch]) -> list[Catch]:
     """A catch whose header names no species takes the one that is in every row, or in the file's name."""
     column = SPECIES.column(free)
-    if column and column.levels == 1:
-        name = column.example
-    else:
-        name = next((word for word in meanings(sample.stem) if word in FISH), ANY_SPECIES)
+    in_file_name = next((word for word in meanings(sample.stem) if word in FISH), ANY_SPECIES)
+    name = column.example if column and column.levels == 1 else in_file_name
     return [replace(catch, species=catch.species or name.upper()) for catch in catches]
 
 
@@ -77,28 +70,40 @@ def ask_species(sample: Sample, free: Sequence[Column], catches: Sequence[Catch]
     elif not catches[0].is_of_known_species:
         for column in _unknown_labels(free)[:2]:
             choices |= _names([column])
-    question = Question("Which species?", choices, list(choices)[:1], sample.name, takes_any_name=True)
-    return next(iter(answers.ask(question)), None)
+    return answers.choose("Which species?", choices, sample.name, takes_any_name=True)
 
 
-def with_species(sample: Sample, free: Sequence[Column], catches: Sequence[Catch], name: str | None) -> list[Catch]:
-    """For a file with no column of species. The user's `name` picks one catch of several, or else names them all."""
+def is_wide(species: Sequence[Column], catches: Sequence[Catch], name: str | None) -> bool:
+    """Whether the catches' headers name their species, and these columns do not.
+
+    Beside 'Cod kg', a column that has cod among its species is of something else, such as the target.
+    """
+    has_several = len({catch.species for catch in catches}) > 1 and not _holds(species, name)
+    return has_several or _holds(species, catches[0].species) or all(column.levels == 1 for column in species)
+
+
+def with_species(
+    sample: Sample, free: Sequence[Column], species: Sequence[Column], catches: list[Catch], name: str | None
+) -> list[Catch]:
+    """Unless columns give each row's `species`, the user's `name` picks one catch of several, or names them all."""
+    if species and catches[1:]:
+        raise SourceError(f"it has a row for each species in '{species[-1].header}', so name only one catch.")
     named = _named(sample, free, catches)
-    if not name:
-        return named
-    species = {catch.species for catch in named}
+    if species or not name:
+        return catches if species else named
+    names = {catch.species for catch in named}
     renamed = {c.species for c in named if is_same_name(name, c.species) or is_same_name(name, c.column.header)}
-    ours, theirs = FISH.intersection(spellings(" ".join(species))), FISH.intersection(spellings(name))
+    ours, theirs = FISH.intersection(spellings(" ".join(names))), FISH.intersection(spellings(name))
     is_other_fish = ours and theirs and ours.isdisjoint(theirs)
-    if not (renamed or is_other_fish) and (len(species) == 1 or all(catch.is_given for catch in named)):
-        renamed = species
+    if not (renamed or is_other_fish) and (len(names) == 1 or all(catch.is_given for catch in named)):
+        renamed = names
     return [replace(catch, species=name.strip().upper()) if catch.species in renamed else catch for catch in named]
 
 
 def doubt_of_species(free: Sequence[Column], catches: Sequence[Catch]) -> str:
     """Why several species could be mixed in what seems to be one."""
-    if found := SPECIES.best(free):
-        column, doubt = found
+    column, doubt = SPECIES.best(free)
+    if column:
         return doubt and f"the species is taken to be in '{column.header}', but {doubt}."
     if not catches[0].is_of_known_species and (unknown := _unknown_labels(free)):
         return f"all rows are taken to be of one species, but '{unknown[0].header}' may name several."

@@ -1,24 +1,22 @@
 """A trawl survey's sources: stations, catches and strata, or an ICES exchange file that holds them all."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import pandas as pd
 
 from warehouse.drafting import roles
 from warehouse.drafting.answers import Answers
-from warehouse.drafting.catches import as_catch, choose_catches, in_unit, possible_catches, species_column
+from warehouse.drafting.catches import as_catch, choose_catches, possible_catches, species_column
 from warehouse.drafting.columns import Column, keys
 from warehouse.drafting.dates import YEAR, choose_year, has_dates
-from warehouse.drafting.document import Block
+from warehouse.drafting.document import Block, SourceBlock
 from warehouse.drafting.filters import valid_events
-from warehouse.drafting.links import find_link
-from warehouse.drafting.logbooks import set_unit
+from warehouse.drafting.links import NEARLY_UNIQUE, Link, find_link
 from warehouse.drafting.paths import paths_for
-from warehouse.drafting.roles import Role, assign, by_our_names, choose_positions, guess_unit, is_amount, is_label
+from warehouse.drafting.roles import Role, assign, by_our_names, choose_positions, guess_unit, label
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
-from warehouse.drafting.species import require_one_catch, species_columns, with_species
+from warehouse.drafting.species import species_columns, with_species
 from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
 from warehouse.load.formats.cells import Cells
@@ -26,19 +24,18 @@ from warehouse.load.formats.datras_records import field_key, has_records
 from warehouse.paths import ProjectPaths
 from warehouse.settings.layout import Layout
 
-SURVEY = "survey"
 NOMINAL_WIDTH_M, NOMINAL_SPEED_KN = 10, 3  # the same at every station, so they only scale the index
 RECTANGLE_KM2 = 3400  # half a degree by one degree, in the middle of the North Sea
-STRATUM = Role("stratum", "stratum id, stratum code, stratum", f"{roles.MEASURE} area other", is_label)
-STRATUM_NAME = Role("stratum", "name, id, code, area?", roles.MEASURE, is_label)
-AREA = Role("area_km2", "area km2, km2, stratum area, area", "swept name code id", is_amount)
-STATION = Role("station_id", f"station id, {roles.EVENT.headers}, station", roles.EVENT.unless, is_label)
+STRATUM = label("stratum", "stratum id, stratum code, stratum", "area other")
+STRATUM_NAME = label("stratum", "name, id, code, area?")
+AREA = Role("area_km2", "area km2, km2, stratum area, area", "swept name code id")
+STATION = label("station_id", f"station id, {roles.EVENT.headers}, station", roles.EVENT.unless)
 STATION_ROLES = (
     STRATUM,
-    Role("swept_area_km2", "swept, effort km2, effort ha", "", is_amount),
-    Role("distance_nm", "distance, event length", "door wing", is_amount),
-    Role("doorspread_m", "door", "weight other", is_amount),
-    Role("wingspread_m", "wing", "other", is_amount),
+    Role("swept_area_km2", "swept, effort km2, effort ha"),
+    Role("distance_nm", "distance, event length", "door wing"),
+    Role("doorspread_m", "door", "weight other"),
+    Role("wingspread_m", "wing", "other"),
     roles.SPEED,
     roles.DURATION,
     Role("depth_m", roles.DEPTH.headers, roles.DEPTH.unless, roles.is_depth),
@@ -57,11 +54,7 @@ def draft_datras(project: ProjectPaths, files: Sequence[FoundFile]) -> list[Bloc
         raise SourceError("a DATRAS survey needs both its HH and its HL records. Name the files that hold them.")
     for table, kind in (("survey_station", "HH"), ("survey_catch", "HL"), ("survey_stratum", "HH")):
         for path in paths_for(project, holding[kind]):
-            block = Block("[[source]]")
-            block.set("table", table)
-            block.set("path", path)
-            block.set("format", "datras")
-            block.set(("constants", "survey"), SURVEY)
+            block = SourceBlock(table, path, "datras")
             if table != "survey_catch":
                 block.set(("columns", "stratum"), "StatRec", doubt="each statistical rectangle is taken as a stratum")
             if table == "survey_stratum":
@@ -87,38 +80,30 @@ def is_stations(sample: Sample) -> bool:
     return has_dates(sample.columns) and any(column.has("stratum swept door") for column in sample.columns)
 
 
-def _start(table: str, sample: Sample) -> SourceDraft:
-    draft = SourceDraft(table, sample)
-    draft.set(("constants", "survey"), SURVEY)
-    return draft
-
-
 def _strata(sample: Sample, by_bounds: bool) -> SourceDraft:
-    draft = _start("survey_stratum", sample)
+    draft = SourceDraft("survey_stratum", sample)
     by_our_names(draft, but=("survey",))
-    assign(draft, (STRATUM, AREA, STRATUM_NAME))
-    if year := YEAR.column(draft.free):
-        draft.map("year", [year])
-    if "stratum" not in draft.chosen:
+    assign(draft, STRATUM, AREA, STRATUM_NAME, YEAR)
+    if not draft.has("stratum"):
         raise SourceError(f"no column of {sample.name} names the strata.")
     for word, names in (("depth", ("min_depth_m", "max_depth_m")), ("latitude south north", ("south", "north"))):
         for name, column in zip(names, _bounds(sample, word) if by_bounds else (), strict=False):
-            draft.map(name, [column])
+            draft.map(name, column)
     area = draft.chosen["area_km2"][0]
     if not roles.stated_unit("area_km2", area):
-        draft.map("area_km2", [area], "the header gives no unit, so this is taken to be km²")
+        draft.map("area_km2", area, doubt="the header gives no unit, so this is taken to be km²")
     return draft
 
 
 def _stations(sample: Sample) -> SourceDraft:
-    draft = _start("survey_station", sample)
+    draft = SourceDraft("survey_station", sample)
     by_our_names(draft, but=("survey", "station_id", "year", "date"))
     choose_year(draft)
     choose_positions(draft, start="", end=None)
-    assign(draft, STATION_ROLES)
+    assign(draft, *STATION_ROLES)
     units = [c for c in draft.free if c.has("unit") and c.levels == 1 and c.example.lower() in ("ha", "km2", "m2")]
-    if units and "swept_area_km2" not in draft.chosen and (effort := roles.OWN_EFFORT.column(draft.free)):
-        draft.map("swept_area_km2", [effort])
+    if units and not draft.has("swept_area_km2") and (effort := roles.OWN_EFFORT.column(draft.free)):
+        draft.map("swept_area_km2", effort)
         draft.used.append(units[0])
         draft.set(("units", "swept_area_km2"), units[0].example.lower())
     else:
@@ -126,12 +111,11 @@ def _stations(sample: Sample) -> SourceDraft:
         guess_unit(draft, "swept_area_km2", "m2", above=1000)
     guess_unit(draft, "distance_nm", "m", above=100)
     guess_unit(draft, "duration_h", "min", above=8)
-    if draft.chosen.keys().isdisjoint(("swept_area_km2", "doorspread_m", "wingspread_m")):
+    if not draft.has("swept_area_km2", "doorspread_m", "wingspread_m"):
         doubt = "the file gives no width, so biomass is only relative. Give the net's own"
         draft.set(("constants", "wingspread_m"), NOMINAL_WIDTH_M, doubt=doubt)
-    has_speed_and_time = {"speed_kn", "duration_h"} <= draft.chosen.keys()
-    if draft.chosen.keys().isdisjoint(("swept_area_km2", "distance_nm")) and not has_speed_and_time:
-        name, value = ("speed_kn", NOMINAL_SPEED_KN) if "duration_h" in draft.chosen else ("distance_nm", 1)
+    if not (draft.has("swept_area_km2", "distance_nm") or (draft.has("speed_kn") and draft.has("duration_h"))):
+        name, value = ("speed_kn", NOMINAL_SPEED_KN) if draft.has("duration_h") else ("distance_nm", 1)
         draft.set(("constants", name), value, doubt="the file gives no distance, so biomass is only relative")
     return draft
 
@@ -157,25 +141,20 @@ def _catches(stations: SourceDraft, sample: Sample, id: list[Column], answers: A
     """One source, or one for each species that has a column of its own."""
     free = [column for column in (stations.free if sample is stations.sample else sample.columns) if column not in id]
     species, drafts = species_columns(free, answers.species), []
-    weights = [c for c in free if not c.is_number or (catch := as_catch(c)).doubt or not catch.is_count]
-    catches = choose_catches(sample, weights, species, answers)
-    catches = [replace(c, unit="kg", unit_doubt="taken to be kg") if c.unit_doubt else c for c in catches]
-    catches = in_unit(catches, answers.catch_unit, answers, sample)
-    require_one_catch(species, catches)
+    weights = [c for c in free if not (c.is_number and as_catch(c, most_counted=0).is_count)]
+    catches = choose_catches(sample, weights, species, answers, most_counted=0)
     if any(catch.doubt for catch in catches):
         stations.mark_guessed("catch")
-    for catch in catches if species else with_species(sample, free, catches, answers.species):
-        draft = _start("survey_catch", sample)
-        draft.map("station_id", id)
+    for catch in with_species(sample, free, species, catches, answers.species):
+        draft = SourceDraft("survey_catch", sample)
+        draft.map("station_id", *id)
         if species:
-            draft.map("species", species)
+            draft.map("species", *species)
         else:
             draft.set(("constants", "species"), catch.species)
-        name = "catch_count" if catch.is_count else "catch_kg"
-        draft.map(name, [catch.column], catch.doubt)
-        set_unit(draft, name, catch)
-        if (trip := sample.named("trip_code")) and "trip_code" in stations.chosen:
-            draft.map("trip_code", [trip])
+        catch.map_in(draft)
+        if (trip := sample.named("trip_code")) and stations.has("trip_code"):
+            draft.map("trip_code", trip)
         drafts.append(draft)
     return drafts
 
@@ -185,31 +164,29 @@ def _keep_surveys_apart(drafts: Sequence[SourceDraft]) -> None:
 
     The first draft is of the stations.
     """
-    columns = [column for draft in drafts if (column := draft.sample.named(SURVEY)) and column.filled == 1]
+    columns = [column for draft in drafts if (column := draft.sample.named("survey")) and column.filled == 1]
     if len(columns) < len(drafts) or not all(columns[0].ids.isin(column.ids).all() for column in columns):
         return
     stations = drafts[0].finish()
     years = stations.year if "year" in stations else pd.to_datetime(stations.date).dt.year
     if years.groupby(columns[0].ids).nunique().max() > 2:  # a voyage may span New Year
         for draft, column in zip(drafts, columns, strict=True):
-            del draft.block.guesses["constants", "survey"]
-            draft.map("survey", [column])
+            del draft.guesses["constants", "survey"]
+            draft.map("survey", column)
 
 
 def draft_survey(strata: Sample, tows: Sample, others: Sequence[Sample], answers: Answers) -> list[SourceDraft]:
     tows = valid_events(tows)
     stations = _stations(tows)
-    if stations.chosen.keys().isdisjoint(("year", "date")):
-        raise SourceError("no date or year was found for its stations.")
     with_catches = [s for s in others if (s.all_named(answers.catch) if answers.catch else possible_catches(s.columns))]
-    linked = [(other, link) for other in with_catches if (link := find_link(other, tows, 0.98))]
-    sample, own = (linked[0][0], linked[0][1].own) if linked else (tows, [])
-    theirs = linked[0][1].theirs if linked else _station_id(stations, species_column(stations.free) is not None)
-    stations.map("station_id", theirs)
+    links = ((other, found) for other in with_catches if (found := find_link(other, tows, NEARLY_UNIQUE)))
+    sample, link = next(links, (tows, Link()))
+    id = tows.all_named(link.values()) or _station_id(stations, species_column(stations.free) is not None)
+    stations.map("station_id", *id)
     if answers.effort and tows.named(answers.effort) in stations.free:
         stations.mark_guessed("effort", f"'{answers.effort}' is not used, since a survey's effort is its swept area.")
-    catches = _catches(stations, sample, own or theirs, answers)
-    drafts = [stations, *catches, _strata(strata, by_bounds="stratum" not in stations.chosen)]
+    catches = _catches(stations, sample, sample.all_named(link) or id, answers)
+    drafts = [stations, *catches, _strata(strata, by_bounds=not stations.has("stratum"))]
     _keep_surveys_apart(drafts)
     for draft in drafts:
         draft.finish()
