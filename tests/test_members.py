@@ -9,6 +9,7 @@ import pytest
 
 from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import present_statuses
+from analysis.pipeline.strict import unacknowledged
 from analysis.report.sections.contents import Contents
 from analysis.report.sections.members import members_side_by_side
 from cpue import Project, standardise
@@ -90,6 +91,12 @@ def test_the_next_run_is_current_and_a_block_can_be_fitted_by_name(stocks, tmp_p
     outcome = Project(project).fit("base")
     assert outcome.succeeded
     assert outcome.analyses == {"base_HAK": "fitted", "base_LIN": "fitted"} | skipped
+
+
+def test_empty_members_do_not_fail_a_schedulers_checks(stocks):
+    cpue(stocks, "status", "--check")
+    named = {row["analysis"] or row["fishery"] for row in unacknowledged(Plan.read(ProjectPaths.at(stocks)), ())}
+    assert not any(str(name).endswith(tuple(EMPTY)) for name in named)
 
 
 def test_a_member_that_is_no_longer_empty_is_due_to_be_fitted(stocks, tmp_path):

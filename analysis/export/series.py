@@ -118,7 +118,8 @@ def _all_rows(warehouse: Warehouse, name: str, allow_stale: bool) -> pd.DataFram
         raise CpueError(f"{model} is {standing.status}. {standing.message} Run `cpue run`, or give --allow-stale.")
     require_series(warehouse, [name])
     # An older warehouse, not yet refreshed, lacks all but the last of these.
-    lacking = [column for column in ("year_basis", "season_start", "season_end", "period") if column not in rows]
+    wanted = ("survey", "year_basis", "season_start", "season_end", "period")
+    lacking = [column for column in wanted if column not in rows]
     return rows.assign(**dict.fromkeys(lacking))
 
 
