@@ -108,9 +108,9 @@ def casal2(request: Request) -> dict[str, str]:
     """
     blocks = [
         f"@catchability {name}_q\ntype nuisance\nlower_bound 1e-10\nupper_bound 1e10\n\n"
+        f"{request.origin_comment(rows)}"
         f"@observation {name}\ntype {'biomass' if request.is_biomass(rows) else 'abundance'}\n"
-        f"{request.origin_comment(rows)}{_unit_comment(rows)}{when}"
-        "# Put your model's own labels on the next three lines.\n"
+        f"{_unit_comment(rows)}{when}# Put your model's own labels on the next three lines.\n"
         f"time_step {step}\ncategories CATEGORY\nselectivities SELECTIVITY\n"
         f"catchability {name}_q\nlikelihood lognormal\n"
         + _lines([["years", *rows.year], ["process_error", request.process_cv], ["table obs"]])
