@@ -87,6 +87,7 @@ def test_the_next_run_is_current_and_a_block_can_be_fitted_by_name(stocks, tmp_p
     project = copy_of(stocks, tmp_path)
     skipped = {f"base_{label}": "skipped" for label in EMPTY}
     assert "Nothing has changed" in cpue(project, "run").err
+    cpue(project, "status", "--check")
     assert Project(project).run().analyses == {"base_HAK": "current", "base_LIN": "current"} | skipped
     outcome = Project(project).fit("base")
     assert outcome.succeeded

@@ -3,6 +3,9 @@
 import pytest
 
 from analysis.pipeline.plan import Plan
+from tests.support import load
+from warehouse.build.config_tables import config_rows, write_config
+from warehouse.checks.catch_measures import settle_measures
 from warehouse.errors import SettingsError
 from warehouse.paths import ProjectPaths
 
@@ -119,6 +122,15 @@ def test_a_model_is_a_sensitivity_of_its_counterpart(read, keys, members):
     models = {name: own.options for name, own in read(f"{OTHERS}[model.m]\n{keys}\n{BLOCK}").analyses.items()}
     assert {name: (own.fishery, own.like) for name, own in models.items() if name.startswith("m")} == members
     assert all(own.terms == models["base_HAK"].terms for own in models.values())
+
+
+def test_a_species_that_is_not_loaded_does_not_stop_a_block_that_counts_fish(read, tmp_path):
+    (tmp_path / "catch.csv").write_text("event_id,species,catch_count\n1,HAK,5\n")
+    con = load(tmp_path, {"table": "catch", "path": "catch.csv"})
+    plan = read("[fishery.f]\neach.species = ['HAK', 'LIN']\nwhere = 'catch_count < 9'")
+    write_config(con, config_rows(plan.settings))
+    settle_measures(con)
+    assert con.execute("select measure from config.fishery where fishery = 'f_HAK'").fetchall() == [("number",)]
 
 
 def test_a_comparison_needs_only_the_member_that_it_names(read):

@@ -126,7 +126,8 @@ def settle_measures(con: DuckDBPyConnection) -> list[Finding]:
             if not is_derived:
                 measure, found = _measure(section, species, stated, loaded)
                 findings += announce(found)
-        read = _check_expressions(con, name, section, measure, loaded)
+        is_skipped = block is not None and not loaded and not is_derived  # so its measure is not known
+        read = None if is_skipped else _check_expressions(con, name, section, measure, loaded)
         read = [measure] if read is None else read
         con.execute(
             "update config.fishery set measure = ?, reads_weight = ?, reads_number = ? where fishery = ?",
