@@ -1,7 +1,8 @@
 """The settings of a standardisation: a `[model.NAME]` section of cpue.toml, or the keywords of `standardise`."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
@@ -199,6 +200,7 @@ class Model(Section):
 
     _levels_share_time: bool = PrivateAttr(False)
     _from_targeting: tuple[list[str], list[Term]] | None = PrivateAttr(None)  # columns and terms, once they are known
+    _held: dict[str, list[Term]] | None = PrivateAttr(None)  # each part's terms, where they are not to be selected
 
     @classmethod
     def inherited(cls, base: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -450,6 +452,27 @@ class Model(Section):
         terms = [self.time if term == YEAR else term for term in map(parse_term, self.candidates)]
         terms = [term for term in terms if not term.identity < self.time.identity]
         return [term for term in dict.fromkeys([*terms, self.time]) if term not in taken]
+
+    def holding(self, terms: Mapping[str, Sequence[Term]]) -> Self:
+        """The model with no selection. Each part takes those of its `terms` that it offers, or else of any part's.
+
+        Its records are still those that have a value for every candidate.
+        """
+        held = self.model_copy()
+        every = [term for own in terms.values() for term in own]
+        held._held = {part: list(dict.fromkeys(terms.get(part, every))) for part in self.parts}
+        return held
+
+    def to_select(self, part: str) -> tuple[list[Term], list[Term], bool]:
+        """The terms that a part starts with, those that it may add, and whether it may add their interactions."""
+        forced, offered = self.forced(part), self.offered(part)
+        if self._held is None:
+            return forced, offered, self.interactions
+        for term in self._held[part]:
+            pairs = (a.by(b) for a, b in combinations(forced, 2) if self.interactions and a.is_main and b.is_main)
+            if term not in forced and not term.is_time and term in (*offered, *pairs):
+                forced.append(term)
+        return list(dict.fromkeys([self.time, *forced])), [], False
 
     @property
     def all_terms(self) -> list[Term]:

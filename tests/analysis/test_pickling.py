@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import analysis
-from analysis.standardisation import model
+from analysis.standardisation import estimation
 from analysis.standardisation.design import sums
 from benchmarks.contraction import stock
 from tests.support import ROOT
@@ -110,7 +110,7 @@ def fit_and_reopen(folder):
     fits = {name: analysis.standardise(tows, **{"diagnostics": False} | options) for name, options in MODELS.items()}
     fits["ibis"] = analysis.standardise(table, terms=["vessel_id"])
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(model, "_is_on_spark", lambda table: True)
+        patch.setattr(estimation, "_is_on_spark", lambda table: True)
         fits |= {name: analysis.standardise(table, **options) for name, options in IN_ENGINE.items()}
     con.disconnect()
     fits |= other_analyses()

@@ -5,7 +5,7 @@ import pytest
 import statsmodels.formula.api as smf
 
 import analysis
-from analysis.standardisation import model
+from analysis.standardisation import estimation
 from tests.dbt_project import screening_scenarios
 from tests.support import append, copy_of, cpue, edit, frame, load, rows
 from warehouse import Warehouse
@@ -261,7 +261,7 @@ def test_rules_are_judged_by_year_and_vessel(revised):
     [("groomed", "duration_h", 12, False), ("groomed_days", "distance_nm", 9, False), ("groomed", "effort", 12, True)],
 )
 def test_a_model_says_what_imputed_effort_does_to_its_index(revised, monkeypatch, fishery, per, count, in_engine):
-    monkeypatch.setattr(model, "_is_on_spark", lambda table: in_engine)
+    monkeypatch.setattr(estimation, "_is_on_spark", lambda table: in_engine)
     with Warehouse.open(revised) as warehouse:
         fit = analysis.standardise(warehouse.table("fishery_effort"), fishery=fishery, per=per, terms=["vessel_id"])
     tows = frame(revised, "from marts.fishery_effort where fishery = ?", fishery)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -12,23 +12,22 @@ from analysis.standardisation.design.sums import MOST_COEFFICIENTS, Design
 from analysis.standardisation.design.times import Times
 from analysis.standardisation.fitters.censored import CensoredGlm
 from analysis.standardisation.fitters.estimability import (
-    check_without_separated,
     check_year_effect,
     follows_year_within,
     inflates_year,
     is_nested,
     is_of_fleet,
 )
-from analysis.standardisation.fitters.families import Family, family_of
+from analysis.standardisation.fitters.families import Family
 from analysis.standardisation.fitters.families.censored import Censored
 from analysis.standardisation.fitters.glm import Glm
 from analysis.standardisation.fitters.least_squares import LeastSquares
 from analysis.standardisation.fitters.mixed import Mixed
 from analysis.standardisation.fitters.penalised import PenalisedGlm, PenalisedLeastSquares
 from analysis.standardisation.fitters.protocol import ByBlock, ConvergenceError, Estimate, Fitted, Fitter, Terms
-from analysis.standardisation.fitters.rare_zeros import ZEROS_A_COEFFICIENT, penalised_binomial, rare_zeros
-from analysis.standardisation.fitters.stepwise import Selection, Trial, select
-from analysis.standardisation.indices.canonical import Index, are_void
+from analysis.standardisation.fitters.rare_zeros import ZEROS_A_COEFFICIENT, rare_zeros
+from analysis.standardisation.fitters.stepwise import Selection, Trial
+from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.chances import MeanChances
 from analysis.standardisation.pickling import PickledWithoutCaches
 from analysis.standardisation.records.arrays import Category
@@ -280,83 +279,3 @@ def is_like_year(family: Family, design: Design, model: Model, name: str, terms:
     except EstimationError:  # it cannot be told from year at all
         return True
     return part.is_like_year(terms[-1])
-
-
-def _select(fitter: Fitter, model: Model, part: str) -> Selection:
-    """Select a part's terms. Candidates compare only at one shape parameter, so tuning and selection alternate."""
-    forced, offered = model.forced(part), model.offered(part)
-    fitter.tune(tuple(forced))
-    guard = (
-        partial(is_like_year, fitter.family, fitter.columns.design, model, part) if model.total_variance_rule else None
-    )
-    for _ in range(5):
-        selection = select(
-            fitter, forced, offered, model.criterion, model.least_gain, model.interactions, guard, model.direction
-        )
-        if not fitter.tune(selection.terms):
-            return selection
-    raise ConvergenceError("The terms chosen and the family's shape parameter did not settle together. Set `terms`.")
-
-
-def _retraced(selection: Selection, fitter: Fitter) -> Selection:
-    """The same steps by another fitter."""
-    again = Selection(fitter, candidates=selection.candidates)
-    fitter.tune(selection.terms)
-    for step in selection.steps:
-        again.steps.append(replace(again.trial(step.term), is_forced=step.is_forced))
-    return again
-
-
-def _estimated(name: str, selection: Selection) -> Part:
-    check_year_effect(selection.fitter.columns, selection.terms)
-    part = Part(name, selection, selection.fitter.with_errors(selection.fitter.estimate(selection.terms)))
-    if part.separated is not None:
-        check_without_separated(part.design.records, part.separated, selection.terms)
-    return part
-
-
-def _selected(family: Family, design: Design, model: Model, name: str) -> Part:
-    terms = (*model.forced(name), *model.offered(name))
-    selection = _select(fitter_for(family, design, model, name, terms), model, name)
-    if any(term.is_smooth for term in terms) and not any(term.is_smooth for term in selection.terms):
-        # The index is then the one that these terms would give had no smooth been offered.
-        selection = _retraced(selection, fitter_for(family, design, model, name, selection.terms))
-    return _estimated(name, selection)
-
-
-def _needs_penalty(part: Part) -> bool:
-    """Whether a binomial part with rare zeros has void errors, or for want of zeros has fitted some catches exactly."""
-    if are_void(part.index.table().cv).any():
-        return True
-    is_exact = part.separated is not None and (part.design.records.catch[part.separated] > 0).any()
-    return part.has_few_zeros and bool(is_exact or part.is_certain.any())
-
-
-def _with_rare_zeros(family: Family, design: Design, model: Model, name: str) -> Part:
-    """A binomial part by maximum likelihood if that serves for the terms chosen, and otherwise with a weak penalty."""
-    zeros, tried = design.records.year.sums(design.records.catch == 0), None
-    if not zeros.all() and zeros.sum() < ZEROS_A_COEFFICIENT * len(zeros):  # the years alone need it
-        return _selected(penalised_binomial(design.records), design, model, name)
-    with suppress(EstimationError):
-        part = _selected(family, design, model, name)
-        if _needs_penalty(part):
-            tried = part.terms
-        elif not (part.has_few_zeros and part.selection.failures):
-            return part
-    penalised = _selected(penalised_binomial(design.records), design, model, name)
-    if model.offered(name) and penalised.terms != tried:  # so that the same terms always give the same index
-        with suppress(EstimationError):
-            part = _estimated(
-                name, _retraced(penalised.selection, fitter_for(family, design, model, name, penalised.terms))
-            )
-            if not _needs_penalty(part):
-                return part
-    return penalised
-
-
-def fit_part(name: str, design: Design, model: Model) -> Part:
-    """Select the terms of the model's part with this name, and fit them to the design's records."""
-    family = family_of(model.parts[name], model)
-    if family.is_chance and rare_zeros(design, (*model.forced(name), *model.offered(name))) is not None:
-        return _with_rare_zeros(family, design, model, name)
-    return _selected(family, design, model, name)

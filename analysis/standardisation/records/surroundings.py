@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.standardisation.records.behind import mart_beside
 from analysis.standardisation.records.reading import core_records, core_rows, require_table
 from analysis.standardisation.settings import POSITION, VESSEL_ATTRIBUTES, MeshFiles, Model
 from warehouse.errors import SettingsError, listing, suggestion
@@ -25,13 +26,8 @@ class Surroundings:
 
 def _mart(table: Any, name: str) -> pd.DataFrame | None:
     """Of the warehouse that `table` is in, if it is in one."""
-    if isinstance(table, pd.DataFrame) or table.get_backend().name != "duckdb":
-        return None
-    backend = table.get_backend()
-    if name not in backend.list_tables(database="marts"):
-        return None
-    rows = backend.table(name, database="marts")
-    return rows.order_by(rows.columns).to_pandas()
+    with mart_beside(table, name) as rows:
+        return None if rows is None else rows.order_by(rows.columns).to_pandas()
 
 
 def stored_settings(table: Any, name: str) -> dict[str, Any]:

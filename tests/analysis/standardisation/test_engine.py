@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from analysis import standardise
-from analysis.standardisation import model
+from analysis.standardisation import estimation
 from analysis.standardisation.design import sums
 from analysis.standardisation.records import reading
 from warehouse import CpueError
@@ -36,7 +36,7 @@ def test_the_engine_gives_the_same_tables_without_fetching_records(tows, monkeyp
     data = tows.assign(is_deep=tows.bottom_depth_m > 550)
     data.loc[:9, "speed_kn"], data.loc[5:24, "duration_h"], data.loc[30, "vessel_id"] = np.nan, 0, None
     expected = standardise(data, diagnostics=False, **options).tables
-    monkeypatch.setattr(model, "_is_on_spark", lambda table: True)
+    monkeypatch.setattr(estimation, "_is_on_spark", lambda table: True)
     monkeypatch.setattr(reading, "_collect", None)
     monkeypatch.setattr(sums, "JOINED_CELLS", 1000)
     fit = standardise(ibis.memtable(data), **options)

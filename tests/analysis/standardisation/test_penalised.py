@@ -9,7 +9,7 @@ from scipy.optimize import minimize, minimize_scalar
 from scipy.special import expit
 
 import analysis
-from analysis.standardisation import model as fitting
+from analysis.standardisation import estimation
 from analysis.standardisation.design import splines
 from analysis.standardisation.fitters import laplace
 from analysis.standardisation.fitters.families.base import Family, Response
@@ -187,7 +187,7 @@ def test_rows_that_cannot_be_predicted(tows):
 def test_curves_are_the_same_in_an_engine_and_beyond_their_data(tows, monkeypatch, term):
     beyond = pd.DataFrame({"fishing_year": 2000, "depth": [900, 1000, 1100, 0], "month": [1, 13, -11, 6]})
     in_python = fit(tows, terms=[term]).predict(beyond, scale="link")
-    monkeypatch.setattr(fitting, "_is_on_spark", lambda table: True)
+    monkeypatch.setattr(estimation, "_is_on_spark", lambda table: True)
     in_engine = fit(ibis.duckdb.connect().create_table("tows", tows), terms=[term])
     pd.testing.assert_frame_equal(in_engine.predict(beyond, scale="link"), in_python, rtol=1e-5)
     first, second, third, _ = in_python.value

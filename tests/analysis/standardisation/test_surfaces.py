@@ -13,7 +13,7 @@ from scipy.special import expit
 import analysis
 from analysis.report.confidentiality.levels import Support
 from analysis.report.confidentiality.model_screen import screen_model
-from analysis.standardisation import model as fitting
+from analysis.standardisation import estimation
 from analysis.standardisation import tables
 from analysis.standardisation.charts import terms as term_charts
 from analysis.standardisation.terms import parse_term
@@ -146,7 +146,7 @@ def test_a_surface_describes_places_in_a_sum(tows, space):
 
 def test_a_surface_fetches_its_records_from_an_engine(tows, monkeypatch):
     expected = fit(tows, terms=[SURFACE]).index.value
-    monkeypatch.setattr(fitting, "_is_on_spark", lambda table: True)
+    monkeypatch.setattr(estimation, "_is_on_spark", lambda table: True)
     assert fit(ibis.memtable(tows), terms=[SURFACE]).index.value.tolist() == pytest.approx(expected)
 
 
