@@ -10,6 +10,7 @@ import pandas as pd
 from analysis.frames import each_group
 from analysis.reading import refuse, require_known
 from analysis.series_names import level_series, model_of
+from warehouse.accepted.store import acceptances
 from warehouse.checks.surveys import dating_warnings, design_warnings, screening_warnings
 from warehouse.checks.weights import catch_warnings
 from warehouse.errors import SettingsError, listing, suggestion
@@ -39,8 +40,9 @@ REMEDIES = {
 
 
 def _origin(rows: pd.DataFrame) -> str:
-    """A table from Python may have no origin, and is then taken as loaded."""
-    return next((origin for origin in rows.get("origin", ()) if origin in CAUSES), "loaded")
+    """A table from Python may have no origin, and is then taken as loaded. An accepted index was fitted."""
+    origins = ("fitted" if origin == "accepted" else origin for origin in rows.get("origin", ()))
+    return next((origin for origin in origins if origin in CAUSES), "loaded")
 
 
 def _years(rows: pd.DataFrame) -> Years:
@@ -181,11 +183,21 @@ def survey_findings(
     return list({finding.sentence(): _with_years_as_given(finding) for finding in findings}.values())
 
 
+def _level_years(warehouse: "Warehouse", model: str, level: str) -> pd.DataFrame:
+    """A level's rows of results.level_index, or of the copy that was kept when its model was accepted."""
+    stored = warehouse.table("results.level_index")
+    for accepted in acceptances(warehouse._con):
+        if accepted.name == model:
+            kept = warehouse.table("accepted.level_index")
+            stored, model = kept.filter(kept.label == accepted.label), accepted.analysis
+    return stored.filter(stored.analysis == model, stored.level == level).order_by("fishing_year").to_pandas()
+
+
 def level_findings(warehouse: "Warehouse", rows: pd.DataFrame) -> Iterator[Finding]:
     """What is amiss in the levels among some rows of marts.abundance_index that are used together."""
     for name, own in rows[rows.level.notna()].groupby("series"):
-        model, level, stored = own.model.iloc[0], own.level.iloc[0], warehouse.table("results.level_index")
-        years = stored.filter(stored.analysis == model, stored.level == level).order_by("fishing_year").to_pandas()
+        model, level = own.model.iloc[0], own.level.iloc[0]
+        years = _level_years(warehouse, model, level)
         if len(filled := years[years.fishing_year.isin(own.year) & (years.filled_share > MOST_FILLED)]):
             yield caution(
                 "filled_level",

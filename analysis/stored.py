@@ -10,6 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
+from warehouse.accepted.store import acceptances
+from warehouse.accepted.tables import accepted_of
 from warehouse.store.schema import SQL_TYPES, Table, existing_columns
 
 Row = dict[str, Any]
@@ -88,8 +90,19 @@ class Reader:
         """A function that gives one analysis's rows of a result table, in the order in which they were written.
 
         Event ids, which no figure needs, are left out unless asked for. A table that an older warehouse lacks is empty.
+        MODEL@LABEL gives the rows that were accepted under that label.
         """
-        return cache(partial(self._result, analysis, ["analysis"] if with_event_ids else ["analysis", "event_id"]))
+        left_out = ["analysis"] if with_event_ids else ["analysis", "event_id"]
+        for accepted in acceptances(self.con) if "@" in analysis else ():
+            if accepted.name == analysis:
+                return cache(partial(self._accepted, accepted.analysis, accepted.label, left_out))
+        return cache(partial(self._result, analysis, left_out))
+
+    def _accepted(self, analysis: str, label: str, left_out: list[str], table: Table) -> pd.DataFrame:
+        kept, rows = accepted_of(table), pa.table({})
+        if self.has(name := f"{kept.schema}.{kept.name}"):
+            rows = _matching(self._whole(name), analysis=analysis, label=label)
+        return self._to_pandas(_as_declared(table, rows).select([own for own in table.names if own not in left_out]))
 
     def _result(self, analysis: str, left_out: list[str], table: Table) -> pd.DataFrame:
         if not self.has(name := f"{table.schema}.{table.name}"):

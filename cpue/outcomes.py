@@ -42,6 +42,7 @@ class Status:
     report: State = "absent"
     exports: Rows = field(default_factory=list)
     analyses_behind: list[str] = field(default_factory=list)  # those that should be current, and are not
+    accepted: Rows = field(default_factory=list)
 
     @property
     def is_current(self) -> bool:

@@ -22,6 +22,8 @@ from warehouse.store.waiting import waiting_up_to
 if TYPE_CHECKING:
     import pandas as pd
 
+    from analysis.bridge.accepting import Accepted
+    from analysis.bridge.result import Bridge
     from analysis.pipeline.plan import Plan
     from analysis.pipeline.staleness import Lag
     from analysis.result import Result
@@ -119,16 +121,11 @@ class Project:
 
         `notes` prints their notes too.
         """
-        from analysis.pipeline.staleness import are_marts_stale
         from warehouse.checks.stored import weigh_again
 
         plan = self._plan()
         with self._changing(), taking_notes(notes):
-            connect(self._paths.database).close()
-            if are_marts_stale(plan):
-                raise WarehouseError(
-                    "Sources or settings have changed since the last refresh. Run `cpue refresh` first."
-                )
+            self._require_refreshed(plan)
             weigh_again(self._paths.database, plan.modelled())
             return self._fit(plan, _listed(names), notes)
 
@@ -181,6 +178,27 @@ class Project:
         with self._errors_in_words():
             return project_status(self._plan())
 
+    def accept(self, names: str | Sequence[str], label: str, *, replace: bool = False) -> "Accepted":
+        """Keep these models' indices under a label, with the records and settings that led to them.
+
+        What a label already holds of a model is overwritten only with `replace`.
+        """
+        from analysis.bridge.accepting import accept
+
+        plan = self._plan()
+        with self._changing():
+            self._require_refreshed(plan)
+            return accept(plan, _listed(names), str(label), replace)
+
+    def bridge(self, name: str, label: str | None = None) -> "Bridge":
+        """The change in a model's index since it was accepted under a label, or else last, split into its causes."""
+        from analysis.bridge.bridging import bridge
+
+        plan = self._plan()
+        with self._changing():
+            self._require_refreshed(plan)
+            return bridge(plan, name, None if label is None else str(label))
+
     def query(self, sql: str) -> "pd.DataFrame":
         """The rows of one read-only query, or of a saved one given by name."""
         from warehouse.store.query import query_result
@@ -213,6 +231,7 @@ class Project:
         level: str | int | Sequence[str | int] | None = None,
         scale: Literal["geometric", "mean", "rate"] | None = None,
         yearly: bool = False,
+        accepted: str | None = None,
     ) -> dict[Path, str]:
         """Write indices as a stock assessment's input, in `output/exports`. Returns each file with its text.
 
@@ -239,6 +258,7 @@ class Project:
             levels=[] if level is None else [str(each) for each in _listed(level)],
             scale=scale,
             yearly=yearly,
+            accepted=None if accepted is None else str(accepted),
         )
         with self._errors_in_words():
             return export(self._paths, asked)
@@ -269,6 +289,13 @@ class Project:
         from analysis.pipeline.plan import Plan
 
         return Plan.read(self._paths)
+
+    def _require_refreshed(self, plan: "Plan") -> None:
+        from analysis.pipeline.staleness import are_marts_stale
+
+        connect(self._paths.database).close()
+        if are_marts_stale(plan):
+            raise WarehouseError("Sources or settings have changed since the last refresh. Run `cpue refresh` first.")
 
     @contextmanager
     def _errors_in_words(self) -> Iterator[None]:
@@ -361,11 +388,14 @@ class Project:
 
     def _report(self, plan: "Plan | None", format: str, lag: "Lag | None" = None) -> list[str]:
         """Returns the files that it wrote, relative to the output folder."""
+        from analysis.bridge.currency import update_bridges
         from analysis.report.outputs import write_outputs
         from analysis.report.preferences import store_preferences
 
         if plan:
             store_preferences(self._paths, plan.settings, plan.analyses)
+        if plan and not (lag and (lag.stale or lag.findings)):
+            update_bridges(plan)
         as_word = resolve_name("analysis.report.word.document:word_document") if format == "docx" else None
         with step("Writing the report"):
             files = write_outputs(self._paths, as_word, self._draws_in_parallel, lag)

@@ -4,6 +4,7 @@ from analysis.export.staleness import export_states
 from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import analyses_behind, analysis_states, are_marts_stale, report_state
 from cpue.outcomes import Status
+from warehouse.accepted.store import acceptances
 from warehouse.load.inventory import source_files
 from warehouse.store.database import connect
 from warehouse.store.status import source_states, summary
@@ -26,6 +27,15 @@ def project_status(plan: Plan) -> Status:
     with connect(project.database) as con:
         tables = summary(con) | {"sources": source_states(con, files)}
         analyses = analysis_states(con, plan, has_stale_marts=is_stale)
+        accepted = [
+            {
+                "accepted": each.analysis,
+                "label": each.label,
+                "on": f"{each.accepted_at:%Y-%m-%d}",
+                "records": each.records,
+            }
+            for each in acceptances(con)
+        ]
     states = {str(row["analysis"]): str(row["state"]) for row in analyses}
     return Status(
         "stale" if is_stale else "current",
@@ -38,4 +48,5 @@ def project_status(plan: Plan) -> Status:
         report=report_state(plan, has_stale_marts=is_stale),
         exports=export_states(project, "stale" if is_stale else "current", states),
         analyses_behind=analyses_behind(analyses),
+        accepted=accepted,
     )

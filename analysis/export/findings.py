@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from analysis.export.accepted import accepted_findings
 from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit
 from analysis.report.confidentiality.model_screen import open_levels
 from analysis.report.preferences import read_preferences
 from analysis.series_findings import cv_findings, level_findings, survey_findings
 from analysis.stored import Reader
+from warehouse.accepted.store import acceptances
 from warehouse.errors import CpueError
 from warehouse.findings import Finding, Private, Years, caution, serious
 from warehouse.load.inventory import source_files
@@ -68,8 +70,10 @@ def _few_vessels(warehouse: Warehouse, rows: pd.DataFrame) -> Iterator[Finding]:
 
 def export_findings(project: ProjectPaths, warehouse: Warehouse, rows: pd.DataFrame) -> Iterator[Finding]:
     """The findings that go with these rows of marts.abundance_index: those of their models, surveys and c.v.s."""
-    names, of_models = list(rows.model.fillna(rows.series).unique()), set()
-    yield from _behind_project(project, warehouse, names)
+    of_today = rows[~rows.model.isin([each.name for each in acceptances(warehouse._con)])]
+    names, of_models = list(of_today.model.fillna(of_today.series).unique()), set()
+    yield from _behind_project(project, warehouse, names) if names else ()
+    yield from accepted_findings(warehouse._con, rows)
     for name, standing in standings(warehouse._con).items():
         if name in names and standing.kind == "model" and standing.run_id:
             if standing.status != "current":
@@ -79,7 +83,7 @@ def export_findings(project: ProjectPaths, warehouse: Warehouse, rows: pd.DataFr
                 if finding.kind != "equal_level_weights" or name in set(rows.series):  # it moves no level
                     yield finding.prefixed(f"{name}: ")
     # A model of a survey's stations already carries that survey's findings.
-    yield from (finding for finding in survey_findings(warehouse, rows) if finding.sentence() not in of_models)
+    yield from (finding for finding in survey_findings(warehouse, of_today) if finding.sentence() not in of_models)
     yield from cv_findings(rows)
     yield from level_findings(warehouse, rows[rows.period.isna()])
     yield from _few_vessels(warehouse, rows)

@@ -12,6 +12,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from analysis.export.origins import Origin
+from warehouse.accepted.store import acceptances
 from warehouse.paths import ProjectPaths
 from warehouse.store.database import read_state
 from warehouse.store.fingerprints import fingerprint
@@ -41,7 +42,8 @@ def warehouse_stamp(con: DuckDBPyConnection, origins: Sequence[Origin]) -> str:
     """While this stays the same, so does what an export of these series would hold."""
     models = [origin.model for origin in origins if origin.model]
     fits = f"select run_id, fitted_at from {RUN.sql} where list_contains(?::varchar[], analysis) order by 1"
-    return fingerprint(read_state(con).get("build"), con.execute(fits, [models]).fetchall())
+    accepted = [(each.name, each.run_id) for each in acceptances(con)]
+    return fingerprint(read_state(con).get("build"), con.execute(fits, [models]).fetchall(), accepted)
 
 
 def read_records(project: ProjectPaths) -> dict[str, Record]:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from filelock import FileLock
 
+from analysis.export.accepted import acceptance_behind, accepted_origin, accepted_rows, as_accepted
 from analysis.export.findings import export_findings
 from analysis.export.fitted import as_rate, has_periods, with_model_columns
 from analysis.export.formats import BY_PERIOD, FORMATS, Request, periods_a_year
@@ -27,7 +28,7 @@ from analysis.series_findings import (
     require_series,
 )
 from analysis.series_names import level_series, model_of
-from analysis.standardisation.tables import LEVEL_INDEX, SHARED_ERROR
+from analysis.standardisation.tables import LEVEL_INDEX, SHARED_ERROR, SUMMARY
 from analysis.standardisation.wording import advised_column, advised_cvs, cv_advice
 from analysis.stored import Reader
 from warehouse.console import say, warn
@@ -62,6 +63,7 @@ class Export:
     scale: str | None = None  # None keeps each series as it is stored
     yearly: bool = False
     advised_cv: bool = False
+    accepted: str | None = None
 
     @property
     def needs_months(self) -> bool:
@@ -152,7 +154,8 @@ def _scaled(rows: pd.DataFrame, scale: str) -> pd.DataFrame:
 
 
 def _series(warehouse: Warehouse, reader: Reader, name: str, asked: Export) -> pd.DataFrame:
-    rows = _all_rows(warehouse, name, asked.allow_stale)
+    accepted = acceptance_behind(reader.con, name)
+    rows = accepted_rows(reader, accepted, name) if accepted else _all_rows(warehouse, name, asked.allow_stale)
     if is_fitted := (rows.origin == "fitted").all():
         rows = with_model_columns(reader, rows, _is_by_period(warehouse, reader, rows, asked))
     if asked.scale == "rate":
@@ -197,11 +200,9 @@ def _series(warehouse: Warehouse, reader: Reader, name: str, asked: Export) -> p
 
 def _counted(warehouse: Warehouse, series: dict[str, pd.DataFrame]) -> list[str]:
     """The series that were fitted to numbers of fish."""
-    summary = warehouse.table("results.model_summary")
-    if "measure" not in summary.columns:  # an older warehouse
-        return []
-    counted = set(summary.filter(summary.measure == "number").analysis.to_pandas())
-    return [name for name, rows in series.items() if rows.model.isin(counted).any()]
+    reader = Reader(warehouse._con)
+    models = {name: rows.model.iloc[0] for name, rows in series.items() if rows.model.notna().any()}
+    return [name for name, model in models.items() if reader.results(model)(SUMMARY).measure.isin(["number"]).any()]
 
 
 def _catch_years(warehouse: Warehouse, asked: Export) -> list[int]:
@@ -302,6 +303,8 @@ def _check_options(asked: Export) -> None:
 
 def _chosen_series(warehouse: Warehouse, asked: Export) -> dict[str, pd.DataFrame]:
     reader = Reader(warehouse._con)
+    if asked.accepted is not None:
+        asked = replace(asked, names=as_accepted(reader.con, asked.names, asked.accepted))
     names = _names(reader, asked)
     series = {name: _series(warehouse, reader, name, asked) for name in names}
     if asked.levels and names == list(asked.names):
@@ -318,6 +321,8 @@ def _request(warehouse: Warehouse, series: dict[str, pd.DataFrame], asked: Expor
 
 
 def _origin(warehouse: Warehouse, name: str, rows: pd.DataFrame) -> Origin:
+    if accepted := acceptance_behind(warehouse._con, name):
+        return accepted_origin(accepted, name)
     first = rows.iloc[0]
     if first.origin == "fitted":
         return of_model(warehouse._con, name, first.model)

@@ -13,13 +13,14 @@ from analysis.standardisation import tables
 from analysis.standardisation.fit import Predictors, Standardisation
 from analysis.standardisation.settings import Model
 from analysis.stored import Reader
+from warehouse.accepted.store import Acceptance, acceptances
 from warehouse.errors import CpueError, suggestion
 from warehouse.findings import caution
 from warehouse.paths import ProjectPaths
 from warehouse.settings.section import validated
 from warehouse.store.connection import Warehouse
 from warehouse.store.database import connect
-from warehouse.store.findings import vessel_labels
+from warehouse.store.findings import read_findings, vessel_labels
 from warehouse.store.results import standings, stored_findings
 
 AGREEMENT = 1e-3  # on the scale of the link. An iterated fit may end a little elsewhere on another machine
@@ -41,12 +42,32 @@ def _refitted(project: ProjectPaths, name: str, model: Model, stored: pd.DataFra
     return fit._predictors
 
 
+def _no_predictors(name: str) -> Predictors:
+    raise CpueError(f"{name} is an accepted index. It has its tables and figures, but cannot predict.")
+
+
+def _as_accepted(reader: Reader, accepted: Acceptance) -> Result:
+    frames = {table: reader.results(accepted.name, with_event_ids=True)(table) for table in tables.ALL}
+    findings = read_findings(reader.con, accepted.analysis, accepted.label)
+    result = Standardisation(
+        validated(Model, accepted.settings), frames, findings, partial(_no_predictors, accepted.name)
+    )
+    result._name, result._vessel_labels = accepted.name, vessel_labels(reader.con)
+    return result
+
+
 def reopened(project: ProjectPaths, name: str) -> Result:
-    """The latest fit that was stored under a name. One that is not current has a warning that says so."""
+    """The latest fit that was stored under a name. One that is not current has a warning that says so.
+
+    MODEL@LABEL is the fit that was accepted under that label.
+    """
     with connect(project.database) as con:
+        accepted = {each.name: each for each in acceptances(con)}
+        if name in accepted:
+            return _as_accepted(Reader(con), accepted[name])
         known = {own: standing for own, standing in standings(con).items() if standing.run_id}
         if name not in known:
-            raise CpueError(f"No analysis '{name}' has been fitted. {suggestion(name, known)}")
+            raise CpueError(f"No analysis '{name}' has been fitted. {suggestion(name, [*known, *accepted])}")
         standing, kind, reader = known[name], KINDS[known[name].kind], Reader(con)
         read = reader.results(name, with_event_ids=True)
         frames = {table: read(table) for table in kind.tables}

@@ -50,12 +50,20 @@ def parser() -> argparse.ArgumentParser:
     )
     for sub in (refresh, fit, run):
         sub.add_argument("--notes", action="store_true", help="also print the findings that are not warnings")
+    accept = command("accept", "keep models' indices under a label, with the records and settings that led to them")
+    accept.add_argument("names", nargs="+", metavar="MODEL")
+    accept.add_argument("--as", dest="label", required=True, help="a name for this acceptance, such as 2025")
+    accept.add_argument("--replace", action="store_true", help="overwrite what the label holds of these models")
+    bridge = command("bridge", "split the change in an index since it was accepted into its causes")
+    bridge.add_argument("name", metavar="MODEL")
+    bridge.add_argument("--from", dest="label", help="default: the model's latest acceptance")
     query = command("query", "run read-only SQL or a saved query; with neither, list the saved queries")
     query.add_argument("sql", nargs="?", metavar="SQL_OR_NAME")
     query.add_argument("--format", choices=["table", "csv", "json"], default="table", help="csv and json are exact")
     export = command("export", "write indices as a stock assessment's input")
     export.add_argument("names", nargs="+", metavar="NAME", help="a model, MODEL:LEVEL, survey or loaded series")
     export.add_argument("--format", required=True, choices=EXPORT_FORMATS)
+    export.add_argument("--accepted", metavar="LABEL", help="write models as they were accepted under this label")
     export.add_argument("--level", action="append", help="one level of a model's `by`; repeat it for several")
     export.add_argument(
         "--scale",

@@ -116,8 +116,20 @@ def _export(project: Project, **options: Any) -> None:
         say(f"Wrote {path}")
 
 
+def _accept(project: Project, **options: Any) -> None:
+    kept = project.accept(**options)
+    for name, records in kept.records.items():
+        show(f"Accepted {name} as {kept.label}, with {counted(records, 'record')}.")
+    print(f"That takes {kept.megabytes:,.1f} MB more of the warehouse. No refresh can rebuild it, so back the file up.")
+
+
+def _bridge(project: Project, name: str, label: str | None) -> None:
+    for member in project._plan().members(name) or [name]:
+        show(f"{project.bridge(member, label)}\n")
+
+
 def _show_status(found: Status) -> None:
-    for rows in (found.sources, found.grooming, found.fisheries, found.surveys, found.analyses):
+    for rows in (found.sources, found.grooming, found.fisheries, found.surveys, found.analyses, found.accepted):
         _show_rows(rows)
     _show_rows([{name: row[name] for name in ("export", "state", "edited", "why")} for row in found.exports])
     if stale := [row["export"] for row in found.exports if row["state"] == "stale"]:
@@ -146,7 +158,14 @@ def _status(project: Project, check: bool, format: str) -> int:
     return CHECK_FAILED if check and not found.is_current else 0
 
 
-PRINTED: dict[str, Callable[..., Any]] = {"init": _init, "query": _query, "export": _export, "status": _status}
+PRINTED: dict[str, Callable[..., Any]] = {
+    "init": _init,
+    "accept": _accept,
+    "bridge": _bridge,
+    "query": _query,
+    "export": _export,
+    "status": _status,
+}
 
 
 def perform(command: str, project: Project, options: dict[str, Any]) -> int:

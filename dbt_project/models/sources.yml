@@ -43,3 +43,4 @@ sources:
     tables:
       - name: cpue_index
       - name: level_index
+      - name: accepted_series

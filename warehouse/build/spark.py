@@ -110,7 +110,8 @@ def hand_over(con: DuckDBPyConnection, folder: Path, settings: Mapping[str, str]
     (folder / "settings.json").write_text(json.dumps(dict(settings)), encoding="utf-8")
     tables = con.execute(
         "select schema_name, table_name from duckdb_tables() where (schema_name in ('raw', 'config') "
-        "or table_name in ('cpue_index', 'level_index')) and regexp_full_match(table_name, '[a-z_]+')"
+        "or table_name in ('cpue_index', 'level_index', 'accepted_series')) "
+        "and regexp_full_match(table_name, '[a-z_]+')"
     )
     for schema, table in tables.fetchall():
         path = folder / "sources" / f"{schema}.{table}.parquet"

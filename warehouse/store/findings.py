@@ -5,9 +5,10 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from warehouse.accepted.tables import accepted_of
 from warehouse.findings import Audience, Finding, Text, text_from_json, text_to_json, written
 from warehouse.store.inserting import insert_rows
-from warehouse.store.schema import declare, ensure_table, existing_columns
+from warehouse.store.schema import declare, ensure_table, existing_columns, literal
 
 FINDING = declare(
     "results.finding",
@@ -77,13 +78,17 @@ def write_findings(con: DuckDBPyConnection, analysis: str | None, findings: Iter
     insert_rows(con, FINDING, (row | {"analysis": analysis} for row in finding_rows(findings, vessel_labels(con))))
 
 
-def read_findings(con: DuckDBPyConnection, analysis: str | None) -> list[Finding]:
-    """An analysis's findings, or with None, those of the refresh. An older warehouse has none."""
+def read_findings(con: DuckDBPyConnection, analysis: str | None, label: str | None = None) -> list[Finding]:
+    """An analysis's findings, or with None, those of the refresh. An older warehouse has none.
+
+    With a label, they are those that it had when it was accepted.
+    """
     if not existing_columns(con, FINDING.schema, FINDING.name):
         return []
+    rows_of = FINDING.sql if label is None else f"(from {accepted_of(FINDING).sql} where label = {literal(label)})"
     rows = con.execute(
         "select kind, severity, pieces, coalesce(remedy, ''), fishery, largest_change, trend_change, acknowledged "
-        f"from {FINDING.sql} where analysis is not distinct from ? order by position",
+        f"from {rows_of} where analysis is not distinct from ? order by position",
         [analysis],
     )
     return [Finding(kind, severity, text_from_json(text), *rest) for kind, severity, text, *rest in rows.fetchall()]

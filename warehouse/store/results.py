@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from warehouse.accepted.tables import ACCEPTANCE, ACCEPTED_SERIES, BRIDGE, BRIDGE_STEP, accepted_of
 from warehouse.findings import Finding, unclassified
 from warehouse.store.database import transaction, write_state
 from warehouse.store.findings import FINDING, read_findings, write_findings
@@ -100,6 +101,7 @@ LEVEL_INDEX = result_table(
         if c.name in ("vessel_cv", "rate", "filled_share", "advised_cv")
     },
 )
+OF_ACCEPTANCES = (ACCEPTANCE, accepted_of(CPUE_INDEX), accepted_of(FINDING), ACCEPTED_SERIES, BRIDGE, BRIDGE_STEP)
 
 
 @dataclass(frozen=True)
@@ -159,7 +161,7 @@ class Standing:
 
 
 def ensure_results(con: DuckDBPyConnection, tables: Iterable[Table] = ()) -> None:
-    for table in (RUN, STATUS, FINDING, CPUE_INDEX, history_of(CPUE_INDEX), LEVEL_INDEX, *tables):
+    for table in (RUN, STATUS, FINDING, CPUE_INDEX, history_of(CPUE_INDEX), LEVEL_INDEX, *OF_ACCEPTANCES, *tables):
         ensure_table(con, table)
 
 
@@ -231,7 +233,7 @@ def write_results(con: DuckDBPyConnection, analysis: str, results: Results, reci
     with transaction(con):
         ensure_results(con)
         earlier = con.execute(f"select result_tables from {RUN.sql} where analysis = ?", [analysis]).fetchall()
-        for name in {name for (names,) in earlier for name in json.loads(names)}:
+        for name in {BRIDGE.name, BRIDGE_STEP.name, *(name for (names,) in earlier for name in json.loads(names))}:
             if existing_columns(con, "results", name):
                 con.execute(f"delete from results.{identifier(name)} where analysis = ?", [analysis])
         ((run_id,),) = con.execute(f"select coalesce(max(run_id), 0) + 1 from {RUN.sql}").fetchall()

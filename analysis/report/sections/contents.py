@@ -5,13 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from analysis.document import Block, Items, Section, Tabulation, Text
-from analysis.drawing import Chart
-from analysis.frames import each_row
 from analysis.kind import Frames
 from analysis.pipeline.kinds import KINDS
 from analysis.pipeline.staleness import Lag
@@ -22,8 +18,8 @@ from analysis.report.confidentiality.level_series import LevelScreen
 from analysis.report.confidentiality.names import labelled_files, public_settings
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.preferences import read_preferences
-from analysis.report.sections import fishery_charts
 from analysis.report.sections.analyses import Evidence, Stored, read_analyses
+from analysis.report.sections.changes import changes_sections
 from analysis.report.sections.fishery import fishery_blocks, grooming_blocks, survey_sections
 from analysis.report.sections.fishery_steps import Steps
 from analysis.report.sections.headers import fishery_headers, survey_headers
@@ -35,11 +31,10 @@ from analysis.report.sections.summary.concerns import in_full, reasons_of
 from analysis.report.sections.summary.section import summary
 from analysis.report.sections.survey_model import biomass_blocks
 from analysis.standardisation import tables
-from analysis.standardisation.wording import PARTS, cv_advice, term_words
+from analysis.standardisation.wording import cv_advice
 from analysis.stored import Reader, has_rows
 from analysis.words import Wording, one_unit
 from warehouse.checks.members import empty_members
-from warehouse.errors import listing
 
 
 class Contents:
@@ -127,34 +122,6 @@ class Contents:
             blocks[1:1] = fishery_headers(self.reader, fishery, "effort", self.report.confidential)
         yield Section(f"The {fishery} fishery", blocks, f"fishery_{fishery}", Wording(calendar))
 
-    def _changes(self, model: Stored) -> Iterator[Block]:
-        """How a model's index and terms differ from those of its previous fit, if it has one."""
-        runs = self.reader.rows("results.run", analysis=model.name, kind="model")
-        if not (earlier := {run["run_id"]: run["fitted_at"] for run in runs if run["run_id"] < model.standing.run_id}):
-            return
-        run_id, when = max(earlier.items())
-        index, steps = (self.reader.read(f"results.{t}_history", run_id=run_id) for t in ("cpue_index", "model_step"))
-        series = {"latest": model.frames[tables.CPUE_INDEX], "previous": index}
-        both = pd.DataFrame({name: rows.set_index("fishing_year").value for name, rows in series.items()}).sort_index()
-        gaps = (both.latest / both.previous).apply(np.log).dropna()
-        both = both.assign(previous=both.previous * np.exp(gaps.mean() if len(gaps) else 0)).reset_index()
-        old, new = ([(row.term, row.part) for row in each_row(rows)] for rows in (steps, model.frames[tables.STEP]))
-        moved = (
-            f"no year in common moved by more than {np.expm1((gaps - gaps.mean()).abs().max()):.1%}"
-            if len(gaps)
-            else "no year is in common"
-        )
-        yield Text(f"Since the fit of {when:%Y-%m-%d %H:%M} UTC, {moved}.")
-        entered, left = (
-            listing([f"{term_words(term)} for {PARTS[part]}" for term, part in a if (term, part) not in b], 30)
-            or "none"
-            for a, b in ((new, old), (old, new))
-        )
-        yield Items([f"Terms that entered: {entered}.", f"Terms that left: {left}."])
-        yield Tabulation("previous", both)
-        caption = "This fit and the one before, on one scale over their common years."
-        yield Chart("previous", caption, partial(fishery_charts.against_previous, both), (7.5, 3.2))
-
     def _index_section(self, model: Stored) -> Section:
         title = f"Index {model.name}"
         if not model.frames:
@@ -170,7 +137,7 @@ class Contents:
             Section("Model fit", fit_blocks(model, self._check_table(model, "fit"))),
             Section("Beside the stratified biomass", biomass),
             Section("Outside validation", outside),
-            Section("What changed since the previous fit", list(self._changes(model))),
+            *changes_sections(self.reader, model),
         ]
         return Section(title, [*self._opening(model), *parts], model.name, model.wording, target=model.name)
 

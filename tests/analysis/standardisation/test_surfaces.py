@@ -13,8 +13,7 @@ from scipy.special import expit
 import analysis
 from analysis.report.confidentiality.levels import Support
 from analysis.report.confidentiality.model_screen import screen_model
-from analysis.standardisation import estimation
-from analysis.standardisation import tables
+from analysis.standardisation import estimation, tables
 from analysis.standardisation.charts import terms as term_charts
 from analysis.standardisation.terms import parse_term
 from analysis.standardisation.wording import term_words

@@ -66,7 +66,7 @@ class Panels:
         self._evidence = [each for each in evidence if each.model.frames]
         self._models = {each.model.name: each.model for each in self._evidence}
         self._species = {row["fishery"]: row["species"] for row in reader.rows("config.fishery")}
-        index, columns = reader.table("marts.abundance_index"), ["series", "kind", "species", "year", "value"]
+        index, columns = reader.table("marts.abundance_index"), ["series", "kind", "species", "year", "value", "origin"]
         # A model that failed may have left rows there, so fitted series are taken from the models themselves.
         given = index.filter(index.origin != "fitted", index.age.isnull(), index.value.notnull())
         self._given = reader.frame(given.select(columns).order_by(columns))
@@ -76,7 +76,7 @@ class Panels:
         }
 
     def _surveys_of(self, species: str) -> list[str]:
-        given = self._given[(self._given.kind == "survey") & (self._given.species == species)]
+        given = self._given.query("kind == 'survey' and species == @species and origin != 'accepted'")
         modelled = [model.name for model in self._models.values() if model.survey and model.species == species]
         return [*given.series.unique(), *modelled]
 

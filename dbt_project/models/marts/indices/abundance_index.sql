@@ -20,6 +20,10 @@ levels as (
     select * from {{ source('results', 'level_index') }}
 ),
 
+accepted as (
+    select * from {{ source('results', 'accepted_series') }}
+),
+
 fisheries as (
     select * from {{ source('config', 'fishery') }}
 ),
@@ -110,6 +114,28 @@ of_levels as (
         levels.level
     from levels
     inner join fitted on levels.analysis = fitted.model and levels.fishing_year = fitted.year
+),
+
+as_accepted as (
+    select
+        series,
+        kind,
+        species,
+        null as age,
+        year,
+        value,
+        cv,
+        null as gear,
+        'accepted' as origin,
+        measure,
+        year_basis,
+        season_start,
+        season_end,
+        survey,
+        null as model,
+        null as level
+    from accepted
+    where accepted.level is null
 )
 
 select * from loaded
@@ -119,3 +145,5 @@ union all
 select * from fitted
 union all
 select * from of_levels
+union all
+select * from as_accepted

@@ -2,7 +2,8 @@ models:
   - name: abundance_index
     description: >
       One row per series, species, age and year: loaded, survey and fitted series together. A year loaded twice
-      appears twice, and an analysis that meets it says so. Each level of a model's `by` is a series named MODEL:LEVEL.
+      appears twice, and an analysis that meets it says so. Each level of a model's `by` is a series named MODEL:LEVEL,
+      and each accepted index one named MODEL@LABEL.
     data_tests:
       - holds:
           name: abundance_index_is_complete
@@ -18,7 +19,7 @@ models:
       - name: gear
         description: The gear, by which a meta-analysis can group.
       - name: origin
-        description: loaded, survey or fitted.
+        description: loaded, survey, fitted or accepted.
       - name: measure
         description: weight, or number for an index of numbers of fish; null if it is not known.
       - name: year_basis

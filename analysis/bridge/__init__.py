@@ -1,0 +1,1 @@
+"""The yearly update: accepting an index, and splitting its later change into causes."""

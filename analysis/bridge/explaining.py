@@ -1,0 +1,101 @@
+"""What lies behind each step of a bridge, in words. Counts of a vessel's records, and its files' names, are private."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from analysis.bridge.differences import Difference
+from analysis.standardisation.terms import Term
+from analysis.words import named
+from warehouse.accepted.steps import Changed, Step
+from warehouse.console import counted
+from warehouse.errors import listing
+from warehouse.findings import Columns, Private, Text, Vessels, Years, listed
+
+MOST_NAMED = 5
+GONE = "a file that is no longer loaded"
+
+
+def _value(value: object) -> str:
+    return "none" if value in (None, [], {}) else json.dumps(value, ensure_ascii=False)
+
+
+def _setting(difference: Difference) -> Text:
+    """A value that is text may name a vessel or a person, and so may any value of a source or a model."""
+    values = f" (from {_value(difference.then)} to {_value(difference.now)})"
+    is_open = difference.section in ("fishery", "grooming") and '"' not in values
+    is_open |= difference.section == "model" and difference.key[0] in ("family", "criterion", "threshold")
+    words = [named(part) for part in difference.key if part != "rules"]
+    shown = len(words) if difference.section in ("fishery", "grooming") and difference.key[0] != "where" else 1
+    start = "the variable" if difference.section == "variable" else f"the {difference.section}'s"
+    key = f"{start} {', '.join(words[:shown])}", Private("".join(f", {word}" for word in words[shown:]))
+    return *key, values if is_open else Private(values)
+
+
+def settings_text(differences: Sequence[Difference]) -> Text:
+    if not differences:
+        return ()
+    return " These settings changed: ", *listed([_setting(own) for own in differences], separator="; "), "."
+
+
+def software_text(then: Mapping[str, str], now: Mapping[str, str]) -> Text:
+    versions = [f"{name} from {then[name]} to {now[name]}" for name in then if now.get(name, then[name]) != then[name]]
+    return (f"The software changed: {listing(versions)}." if versions else "The code of cpue changed.",)
+
+
+def terms_text(then: Mapping[str, Sequence[Term]], now: Mapping[str, Sequence[Term]]) -> Text:
+    sentences: list[Text] = []
+    for part in now:
+        where = f" for the {'chance of a catch' if part == 'binomial' else 'positive catches'}" if len(now) > 1 else ""
+        for verb, these, others in (("added", now, then), ("dropped", then, now)):
+            if terms := [term.text for term in these[part] if term not in others[part]]:
+                sentences.append((f"Selection {verb} ", Columns(terms), f"{where}."))
+    return listed(sentences, separator=" ")
+
+
+@dataclass(frozen=True)
+class Names:
+    """What the public may call the vessels and files that today's warehouse has."""
+
+    vessels: Mapping[str, str]
+    files: Mapping[str, str]
+
+    def _vessel(self, vessel: str, records: int) -> Text:
+        name = Vessels([vessel]) if vessel in self.vessels else Private(vessel, "one that has left the data")
+        return name, Private(f" ({counted(records, 'record')})")
+
+    def of_vessels(self, vessels: Sequence[tuple[str, int]]) -> Text:
+        if not vessels:
+            return ()
+        names = listed([self._vessel(*own) for own in vessels], MOST_NAMED)
+        return " The vessel is " if len(vessels) == 1 else " The vessels, from the most telling, are ", *names, "."
+
+    def of_files(self, start: str, files: Iterable[str]) -> Text:
+        names: list[Text] = [(Private(file, self.files.get(file, GONE)),) for file in files]
+        return (f" {start} ", *listed(names, MOST_NAMED), ".") if names else ()
+
+
+def _what_changed(step: Step, changed: Changed) -> Text:
+    def some(count: int, verb: str) -> Text:
+        were = "was" if count == 1 else "were"
+        return (Private(f"{counted(count, 'record')} {were} {verb}", f"Records were {verb}"),)
+
+    years = Years(changed.years, most=8)
+    if step == Step.CORE_FLEET:
+        moves = [(changed.entering, "brought in"), (changed.leaving, "left out")]
+        return listed(
+            [(*some(count, verb), " by changes in the core fleet.") for count, verb in moves if count], separator=" "
+        )
+    verb = {Step.REVISED_RECORDS: "revised", Step.REMOVED_RECORDS: "removed"}.get(step, "added")
+    text = (*some(max(changed.leaving, changed.entering), verb), " in ", years, ".")
+    return (*text, " They differ in ", Columns(changed.columns), ".") if changed.columns else text
+
+
+def records_text(step: Step, changed: Changed, names: Names, changed_files: Sequence[str]) -> Text:
+    """`changed_files` are those beside the logbooks whose contents changed, such as files of catches."""
+    text = (*_what_changed(step, changed), *names.of_vessels(changed.vessels))
+    if step != Step.CORE_FLEET:
+        text += names.of_files("They were in" if step == Step.REMOVED_RECORDS else "They are in", changed.files)
+    if step == Step.REVISED_RECORDS:
+        text += names.of_files("Also new or changed:", (file for file in changed_files if file not in changed.files))
+    return text
