@@ -12,6 +12,7 @@ from pathlib import Path
 
 import duckdb
 
+from benchmarks import yearly_update
 from benchmarks.fleets import CANDIDATES, FIXED, SMOOTHS, write_fleet
 from benchmarks.many_species import SPECIES, write_many_species
 from benchmarks.many_stocks import write_many_stocks
@@ -102,6 +103,7 @@ TARGETS: tuple[tuple[Stage, Stage, float], ...] = (
     (("fit quarters", MEDIUM), ("fit fixed", MEDIUM), 3),
     (("fit clusters", MEDIUM), ("fit unclustered", MEDIUM), 3),
     (("fit censored", MEDIUM), ("fit gamma", MEDIUM), 3),
+    *(((stage, MEDIUM), ("fit updated", MEDIUM), 4) for stage in ("bridge", "bridge, new filter")),
     (("20 species", SMALL), ("1 species", SMALL), 12),
     (("fit state_space", YEARS), ("fit deterministic", YEARS), 3),
     (("first refresh", TUTORIAL), ("import dbt", TUTORIAL), 7),
@@ -208,6 +210,26 @@ class Bench:
         for stocks, done in runs.items():
             self.record(f"{stocks} species", sets, median(done))
 
+    def bridge(self, tows: int) -> None:
+        """A fit removes the stored bridge, so the two are timed in turn. A new filter adds a run of dbt."""
+        folder, runs = self.root / f"{tows}_update", defaultdict[str, list[Run]](list)
+        project = ["--project", folder]
+        (folder / "warehouse.duckdb").unlink(missing_ok=True)
+        yearly_update.write_extract(folder, tows, is_update=False)
+        for command in ("refresh", "fit"):
+            run([CPUE, command, *project])
+        accepted = run([CPUE, "accept", "updated", "--as", "before", *project])
+        self.record("accept", tows, accepted, accepted.output.splitlines()[-1].partition(" more")[0])
+        yearly_update.write_extract(folder, tows, is_update=True)
+        for stage in ("bridge", "bridge, new filter"):
+            yearly_update.write_settings(folder, is_update=True, has_new_filter=stage != "bridge")
+            run([CPUE, "refresh", *project])
+            for _ in range(self.repeats):
+                runs["fit updated"].append(run([CPUE, "fit", "updated", *project]))
+                runs[stage].append(run([CPUE, "bridge", "updated", *project]))
+        for stage, done in runs.items():
+            self.record(stage, tows, median(done))
+
     def report(self, tows: int) -> None:
         self.record("report", tows, run([CPUE, "report", "--project", self.root / str(tows)]))
 
@@ -301,7 +323,7 @@ def main() -> None:
     parser.add_argument(
         "--only",
         nargs="+",
-        choices=["tutorial", "refresh", "production", "clusters", "each", *MODELS],
+        choices=["tutorial", "refresh", "production", "clusters", "each", "bridge", *MODELS],
         default=[],
         help="only these, with peers",
     )
@@ -317,6 +339,8 @@ def main() -> None:
             bench.clusters(tows)
         if tows <= min(SMALL, arguments.largest) and (not arguments.only or "each" in arguments.only):
             bench.each(tows)
+        if tows == MEDIUM <= arguments.largest and (not arguments.only or "bridge" in arguments.only):
+            bench.bridge(tows)
         if tows > arguments.largest or not (bench.models(tows) or "refresh" in arguments.only):
             continue
         bench.product(tows, bench.models(tows))
