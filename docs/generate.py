@@ -26,7 +26,7 @@ from warehouse.settings.expressions.parsing import FUNCTIONS
 from warehouse.settings.grooming import DEFAULT_RANGES, FORM_NAMES, METHOD_GEAR, Rule, Rules
 from warehouse.settings.section import Section
 from warehouse.store.findings import FINDING, SENTENCE
-from warehouse.store.results import CPUE_INDEX, RUN, STATUS, history_of
+from warehouse.store.results import CPUE_INDEX, OF_ACCEPTANCES, RUN, STATUS, history_of
 from warehouse.store.schema import Table
 
 DOCS = Path(__file__).resolve().parent
@@ -294,6 +294,10 @@ def tables() -> Iterator[str]:
         fit. {histories} keep every fit, by `run_id`."""
     )
     for table in (RUN, STATUS, FINDING, SENTENCE):
+        yield from _declared(table)
+    yield "## Accepted indices"
+    yield "See [The second year](../second-year.md). The schema `accepted` holds the records, and is internal."
+    for table in OF_ACCEPTANCES:
         yield from _declared(table)
     for kind, declared in KINDS.items():
         yield f"## Results of `[{kind}]`"

@@ -57,41 +57,56 @@ def apply(diff, path):
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
+def follow(page, folder, printed):
+    """A page, block by block, starting in `folder`. What each shell block printed is kept, by its place on the page."""
+    for place, (kind, text) in enumerate(FENCE.findall(read(page))):
+        if kind == "toml":
+            shutil.copy(folder / "cpue.toml", printed / "first.toml")
+            append(folder / "cpue.toml", f"\n{text}")
+        elif kind == "diff":
+            apply(text, folder / "cpue.toml")
+        for words in commands(text) if kind == "sh" else ():
+            if words[0] == "mkdir":
+                (folder / words[1]).mkdir()
+            elif words[0] == "cp":
+                shutil.copy(ROOT / words[1].removeprefix("../"), folder / words[2])
+            elif words[0] == "cd":
+                folder /= words[1]
+            else:
+                append(printed / f"{place}.txt", run(words, folder))
+
+
+def assert_prints_what_it_shows(page, printed):
+    shown = [(place, text) for place, (kind, text) in enumerate(FENCE.findall(read(page))) if kind == "text"]
+    assert len(shown) > 2
+    for place, text in shown:
+        command = max(int(path.stem) for path in printed.glob("*.txt") if int(path.stem) < place)
+        assert text in (printed / f"{command}.txt").read_text(encoding="utf-8")
+
+
 @pytest.fixture(scope="session")
 def tutorial(built):
-    """The tutorial, followed block by block. What each shell block printed is kept, by its place on the page."""
-
-    def follow(home):
-        folder = home
-        for place, (kind, text) in enumerate(FENCE.findall(read("tutorial.md"))):
-            if kind == "toml":
-                shutil.copy(folder / "cpue.toml", home / "first.toml")
-                append(folder / "cpue.toml", f"\n{text}")
-            elif kind == "diff":
-                apply(text, folder / "cpue.toml")
-            for words in commands(text) if kind == "sh" else ():
-                if words[0] == "mkdir":
-                    (folder / words[1]).mkdir()
-                elif words[0] == "cp":
-                    shutil.copy(ROOT / words[1], folder / words[2])
-                elif words[0] == "cd":
-                    folder /= words[1]
-                else:
-                    append(home / f"{place}.txt", run(words, folder))
-
     with blank_figures():
-        return built("tutorial", follow)
+        return built("tutorial", lambda home: follow("tutorial.md", home, home))
 
 
 @pytest.mark.slow
 def test_the_tutorial_prints_what_it_shows(tutorial):
-    shown = [(place, text) for place, (kind, text) in enumerate(FENCE.findall(read("tutorial.md"))) if kind == "text"]
-    assert len(shown) > 3
-    for place, text in shown:
-        command = max(int(path.stem) for path in tutorial.glob("*.txt") if int(path.stem) < place)
-        assert text in (tutorial / f"{command}.txt").read_text(encoding="utf-8")
+    assert_prints_what_it_shows("tutorial.md", tutorial)
     assert (tutorial / "hake/logbook.csv").read_text(encoding="utf-8").startswith(blocks("tutorial.md", "csv")[0])
     assert (tutorial / "hake/output/exports/hake_cpue_casal2.csl2").is_file()
+
+
+@pytest.mark.slow
+def test_the_second_year_prints_what_it_shows(tutorial, tmp_path):
+    project = copy_of(tutorial / "hake", tmp_path)
+    with blank_figures():
+        follow("second-year.md", project, tmp_path)
+    assert_prints_what_it_shows("second-year.md", tmp_path)
+    report = (project / "output/report.html").read_text(encoding="utf-8")
+    ((label,),) = rows(project, "select vessel_label from marts.vessel_label where vessel_id = '3022'")
+    assert re.search(rf"Revised records.*?The vessel is {label}\. They are in File 1\.", report)
+    assert not re.search(r"(?<![\w+/])3022(?![\w+/])|logbook\.csv", report)
 
 
 @pytest.mark.slow
