@@ -47,7 +47,7 @@ OF_FISHERIES = {
     *("no_fishing_year", "other_measure", "two_measures", "unmatched_filter", "unmatched_species"),
     *("filter_on_missing", "filter_on_catch", "derived_catch_unknown", "last_years_removed", "merged_names"),
     *("subtotals", "revised", "replaced", "not_replaced", "unmatched_value", "unused_missing_code"),
-    *("rectangles_as_numbers", "unmeasured_catches"),
+    *("rectangles_as_numbers", "unmeasured_catches", "lost_events", "lost_catches", "lost_landings"),
 }
 OF_FILES = {
     *("suspect_unit", "unconverted_unit", "undeclared_missing_code", "whole_hours", "borrowed_convention"),

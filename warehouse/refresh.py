@@ -2,18 +2,25 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
 from warehouse.build import own_project, spark
 from warehouse.build.config_tables import READ_BY_VIEWS, config_rows, write_config
 from warehouse.build.marts import build_marts
+from warehouse.changes.comparing import record_changes
+from warehouse.changes.loaded_files import FileChange, LoadedFile, loaded_files
+from warehouse.changes.printing import described_changes
+from warehouse.changes.tables import CHANGE_TABLES
 from warehouse.checks.catch_measures import settle_measures
 from warehouse.checks.guesses import unconfirmed_guesses
+from warehouse.checks.losses import loss_findings
 from warehouse.checks.marts import check_marts
 from warehouse.checks.raw import check_raw
 from warehouse.checks.stored import announce, weigh_again
 from warehouse.checks.weighing import Modelled
+from warehouse.console import say
 from warehouse.errors import CpueError
 from warehouse.findings import Finding
 from warehouse.load.files import SourceFile
@@ -55,9 +62,11 @@ def refresh(
     with spark.build_folder(project, settings.engine == "spark") as spark_folder, working_copy(project) as copy:
         with _held_back() as of_new_files:
             with database.connect(copy, write=True) as con:
+                loaded_before = loaded_files(con)
                 sync_raw(con, files, of_new_files.extend)
                 findings = _prepare(con, project, settings, files, result_tables)
             findings += announce(build_marts(project, copy, settings, spark_folder, in_full))
+        findings += _compare(project, copy, settings, loaded_before)
         with database.connect(copy, write=True) as con:
             check_marts(con, settings, modelled or {}, findings, guesses)
             if accept:
@@ -93,8 +102,17 @@ def _prepare(
         write_config(con, config_rows(settings, own_project.own_rules(project)))
         findings += settle_measures(con)
         write_source_order(con, settings, files)
-        ensure_results(con, result_tables)
+        ensure_results(con, [*result_tables, *CHANGE_TABLES])
     return findings
+
+
+def _compare(project: ProjectPaths, copy: Path, settings: Settings, loaded_before: list[LoadedFile]) -> list[Finding]:
+    """Say what changed in the data. Returns the findings about what was lost, by this refresh or an earlier one."""
+    with database.connect(copy, write=True) as con:
+        files = FileChange(loaded_before, loaded_files(con))
+        if refreshed_at := record_changes(con, project.database, files, settings):
+            say(described_changes(con, refreshed_at))
+        return loss_findings(con, settings)
 
 
 def _store(con: DuckDBPyConnection, state: dict[str, str]) -> None:

@@ -54,6 +54,7 @@ def refresh_fingerprints(project: ProjectPaths, settings: Settings, files: Seque
         list(config.values()),
         code_fingerprint("warehouse.refresh"),
         _own_files(project),
+        settings.acknowledge_losses,
     )
     return {"build": fingerprint(of_tables, build_code(project, settings)), "views": fingerprint(of_views)}
 

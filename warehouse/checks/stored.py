@@ -44,6 +44,7 @@ UNWEIGHED = declare(
     pieces=("text", "The message's words, years, columns and private text, as JSON."),
     column_names=("texts", "It is a note unless a model uses one of these. Empty if it can move any model."),
     source_file=("text", "The file that it is about, if there is just one."),
+    acknowledged=("text", "The reason for accepting it, from `acknowledge_losses`."),
 )
 
 
@@ -121,7 +122,9 @@ def store_refresh_findings(
     """
     write_findings(con, None, weighed(findings, modelled, fisheries))
     unweighed = (
-        _row(each) | {"position": place, "fishery": each.fishery, "source_file": DataFinding.of(each).file}
+        _row(each)
+        | {"position": place, "fishery": each.fishery, "source_file": DataFinding.of(each).file}
+        | {"acknowledged": each.acknowledged}
         for place, each in enumerate(findings, 1)
     )
     replace_table(con, UNWEIGHED, unweighed)
@@ -136,15 +139,25 @@ def store_refresh_findings(
 
 def _unweighed(con: DuckDBPyConnection) -> list[DataFinding]:
     """An older warehouse has none."""
-    if not existing_columns(con, UNWEIGHED.schema, UNWEIGHED.name):
+    if not (present := existing_columns(con, UNWEIGHED.schema, UNWEIGHED.name)):
         return []
+    acknowledged = "acknowledged" if "acknowledged" in present else "null"
     rows = con.execute(
-        f"select kind, severity, pieces, remedy, fishery, column_names, source_file from {UNWEIGHED.sql} "
-        "order by position"
+        f"select kind, severity, pieces, remedy, fishery, column_names, source_file, {acknowledged} "
+        f"from {UNWEIGHED.sql} order by position"
     ).fetchall()
     return [
-        DataFinding(kind, severity, text_from_json(pieces), remedy, fishery, through=tuple(columns), file=file)
-        for kind, severity, pieces, remedy, fishery, columns, file in rows
+        DataFinding(
+            kind,
+            severity,
+            text_from_json(pieces),
+            remedy,
+            fishery,
+            acknowledged=reason,
+            through=tuple(columns),
+            file=file,
+        )
+        for kind, severity, pieces, remedy, fishery, columns, file, reason in rows
     ]
 
 

@@ -32,7 +32,8 @@ def _first_day(fishing_year: int, start_month: int) -> date:
     return date(fishing_year - (start_month > 1), start_month, 1)
 
 
-def _span(ends: Sequence[date | int] | None, start_month: int) -> dict[str, date]:
+def replaced_span(ends: Sequence[date | int] | None, start_month: int) -> dict[str, date]:
+    """The first and last days of a source's `replaces`, as columns of config.source_order."""
     if ends is None:
         return {}
     first, last = ends
@@ -51,7 +52,7 @@ def write_source_order(con: DuckDBPyConnection, settings: Settings, files: Seque
             "source_table": file.source.table,
             "source_place": settings.source.index(file.source) + 1,
             "file_place": place,
-            **_span(file.source.replaces, settings.fishing_year_start_month),
+            **replaced_span(file.source.replaces, settings.fishing_year_start_month),
         }
         for place, file in enumerate(ordered, 1)
     ]

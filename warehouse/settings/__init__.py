@@ -4,9 +4,9 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, StringConstraints, ValidationInfo, field_validator, model_validator
 
 from warehouse.encoding import unicode_text
 from warehouse.errors import SettingsError, suggestion
@@ -41,6 +41,10 @@ class Settings(Section):
     gear: dict[Code, Gear] = Field({}, description="Method code = kind of gear, for codes that cpue does not know.")
     variables: dict[str, str] = Field(
         {}, description="Name = an SQL expression over a fishery's columns. See [Variables](#variables)."
+    )
+    acknowledge_losses: dict[str, Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]] = Field(
+        {},
+        description="A loss's `change_id` = why you accept it. See [Lost records](../data-findings.md#lost-records).",
     )
     source: list[Source] = Field([], description="The files to load.")
     grooming: Grooming = Field(Grooming(), description="The rules that correct or drop records.")
