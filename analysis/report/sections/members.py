@@ -13,7 +13,7 @@ from analysis.drawing import BLUE, Chart, every_year, panels, year_ticks
 from analysis.report.confidentiality.names import with_labels
 from analysis.report.members import read_blocks
 from analysis.report.sections.analyses import STATES, Stored
-from analysis.report.sections.summary.table import signed_percent, trend
+from analysis.report.sections.summary.trend import signed_percent, trend
 from analysis.standardisation import tables
 from analysis.stored import Reader, Row
 from analysis.words import Calendar

@@ -9,7 +9,7 @@ import pandas as pd
 from analysis.document import Block, Section, Tabulation, Text
 from analysis.frames import each_row
 from analysis.report.sections.analyses import STATES, Stored
-from analysis.report.sections.summary.table import signed_percent
+from analysis.report.sections.summary.trend import signed_percent
 from analysis.standardisation import tables
 from analysis.standardisation.fitters.families import family_words
 from analysis.standardisation.wording import PARTS, term_words

@@ -10,6 +10,7 @@ from analysis.document import Tabulation
 from analysis.frames import each_row
 from analysis.report.sections.analyses import STATES, Evidence, Stored
 from analysis.report.sections.summary.concerns import in_short
+from analysis.report.sections.summary.trend import signed_percent, trend
 from analysis.standardisation import tables
 from analysis.standardisation.wording import advised_column, advised_cvs, is_creep, stress_words
 from analysis.words import Calendar, sentence_case
@@ -23,22 +24,6 @@ CAPTION = (
     "are in full below."
 )
 WITHOUT_FIELDS = " A spatial model is stress-tested without its fields."
-
-
-def signed_percent(change: float, places: int = 0) -> str:
-    return f"{change:+z,.{places}%}".replace("-", "−")
-
-
-def trend(index: pd.DataFrame) -> Row:
-    """Unweighted, as the stress tests' trend is."""
-    years = index.fishing_year.to_numpy(int)
-    slope = np.polyfit(years - years.mean(), np.log(index.value), 1)[0]
-    return {
-        "first_year": years.min(),
-        "last_year": years.max(),
-        "annual_trend": np.expm1(slope),
-        "overall_trend": np.expm1(slope * np.ptp(years)),
-    }
 
 
 def _strongest_test(tests: pd.DataFrame) -> Row:

@@ -1,0 +1,41 @@
+"""An index's trend, measured and worded in one way for the whole report."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.words import Calendar
+
+DEFINITION = "The trend is that of a straight line fitted to the logs of the index."
+
+
+def signed_percent(change: float, places: int = 0) -> str:
+    return f"{change:+z,.{places}%}".replace("-", "−")
+
+
+def trend(index: pd.DataFrame) -> dict[str, Any]:
+    """The line's change in a year, and from the first year to the last. It is unweighted, as in the stress tests."""
+    years = index.fishing_year.to_numpy(int)
+    slope = np.polyfit(years - years.mean(), np.log(index.value), 1)[0]
+    return {
+        "first_year": years.min(),
+        "last_year": years.max(),
+        "annual_trend": np.expm1(slope),
+        "overall_trend": np.expm1(slope * np.ptp(years)),
+    }
+
+
+def trend_words(index: pd.DataFrame, separator: str = " ") -> str:
+    """As in "−5.5% a year, −66% in all". A narrow cell has a new line as its `separator`."""
+    line = trend(index)
+    return f"{signed_percent(line['annual_trend'], 1)} a year,{separator}{signed_percent(line['overall_trend'])} in all"
+
+
+def trend_sentence(index: pd.DataFrame, calendar: Calendar) -> str:
+    """What an index's section opens with: the first page's words for its trend, and its years and records."""
+    years = calendar.span(index.fishing_year.min(), index.fishing_year.max())
+    return (
+        f"From {years}, the trend of the index is {trend_words(index)}. That is a straight line fitted to its logs. "
+        f"The index rests on {index.records.sum():,} records."
+    )
