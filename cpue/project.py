@@ -265,12 +265,15 @@ class Project:
 
     def dbt(self, arguments: str | Sequence[str]) -> int:
         """Run dbt itself on the warehouse, as in `dbt(["docs", "generate"])`. Returns its exit status."""
-        from warehouse.build.dbt import run_dbt
+        from warehouse.build.dbt import only_serves_docs, run_dbt
 
+        words = arguments.split() if isinstance(arguments, str) else arguments
         with self._errors_in_words():
+            if only_serves_docs(words) and self._paths.database.is_file():
+                return run_dbt(self._paths, words)
             connect(self._paths.database).close()
         with self._changing():
-            return run_dbt(self._paths, arguments.split() if isinstance(arguments, str) else arguments)
+            return run_dbt(self._paths, words)
 
     def warehouse(self) -> "Warehouse":
         """The project's tables, through Ibis. Close it before a refresh or a fit."""

@@ -3,6 +3,9 @@ version: "1.0.0"
 profile: cpue
 require-dbt-version: ">=1.11.0"
 
+# `lineage` is only for dbt's docs. A refresh writes no JSON for those, so is spared the time to parse it.
+model-paths: [models, "{{ 'lineage' if flags.WRITE_JSON else 'no_lineage' }}"]
+
 # cpue copies a project's own models here, as the package `project`.
 packages-install-path: "{{ env_var('CPUE_PACKAGES', 'dbt_packages') }}"
 

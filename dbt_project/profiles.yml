@@ -1,4 +1,5 @@
-# For plain dbt in this folder, set CPUE_WAREHOUSE to a project's warehouse.duckdb. The default is `make demo`'s.
+# A project has its own profile, from for_projects. For plain dbt in this folder,
+# set CPUE_WAREHOUSE to a project's warehouse.duckdb. The default is `make demo`'s.
 cpue:
   target: duckdb
   outputs:

@@ -1,4 +1,4 @@
-"""Writes the pages in docs/reference from the code: `python docs/generate.py`."""
+"""Writes the pages in docs/reference, and dbt's lineage beyond the marts, from the code: `python docs/generate.py`."""
 
 import json
 import re
@@ -14,6 +14,7 @@ from pydantic.fields import FieldInfo
 from analysis.pipeline.kinds import KINDS
 from analysis.standardisation.tables import STEP
 from analysis.trust.tables import TRUST_CHECK
+from docs import lineage
 from warehouse.build.config_tables import rules_in_order
 from warehouse.checks.stored import FILE_WARNING
 from warehouse.load.files import SOURCE_FILE
@@ -307,7 +308,7 @@ def tables() -> Iterator[str]:
 
 
 def pages() -> dict[Path, str]:
-    return {
+    return lineage.files() | {
         DOCS / "reference" / f"{page.__name__}.md": "\n\n".join([NOTICE, *page()]) + "\n"
         for page in (settings, tables, grooming)
     }

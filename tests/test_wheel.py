@@ -1,5 +1,7 @@
+import json
 import os
 import re
+import stat
 import subprocess
 import sys
 from importlib.metadata import Distribution
@@ -15,6 +17,18 @@ source = [{ table = "effort", path = "tows.csv", catch_columns = { HAK = "HAK" }
 fishery.hake = { species = "HAK" }
 model.years_only = { fishery = "hake", diagnostics = false }  # the fewest figures to draw
 """
+OWN_FILES = {
+    "macros/tonnes.sql": "{% macro tonnes(kg) %}{{ kg }} / 1000{% endmacro %}",
+    "models/total.sql": "select sum({{ tonnes('catch_kg') }}) as catch_t from {{ ref('fishery_effort') }}",
+    "models/rules/july.sql": "select record_id, 'dropped' as action from {{ ref('stg_effort') }} where month = 7",
+    "tests/some_catch.sql": "select * from {{ ref('total') }} where catch_t <= 0",
+}
+
+
+def write(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, encoding="utf-8")
 
 
 def check_versions(metadata):
@@ -31,6 +45,40 @@ def check_versions(metadata):
     assert [name for name in allowed if pinned[name] not in allowed[name]] == []
 
 
+def check_plain_dbt(project):
+    """dbt's own commands, with no variable set, in a project that has been moved since its refresh."""
+
+    def dbt(*arguments, expect=0):
+        command = [sys.executable, "-c", "from dbt.cli.main import cli; cli()", "--warn-error", *arguments]
+        environment = {key: value for key, value in os.environ.items() if not key.startswith(("DBT_", "CPUE_"))}
+        done = subprocess.run(command, cwd=project, env=environment, capture_output=True, errors="replace")
+        assert done.returncode == expect, done.stdout[-5000:] + done.stderr
+        assert not re.search("warning|deprecat", done.stdout + done.stderr, re.IGNORECASE)
+        return done.stdout
+
+    groomed = "select event_id, catch_kg from marts.fishery_effort order by all"
+    refreshed = rows(project, groomed)
+    write(project, {"models/later.sql": "{{ config(schema='mine') }} select catch_t from {{ ref('total') }}"})
+    assert "PASS some_catch" in dbt("build")
+    assert rows(project, groomed) == refreshed
+    assert rows(project, "from marts.fishery_effort where month = 7") == []
+    total = [(pytest.approx(sum(kg for _, kg in refreshed) / 1000),)]
+    assert rows(project, "from project.total") == rows(project, "from mine.later") == total
+    assert rows(project, "from meta.state where name in ('run', 'build')") == []
+
+    dbt("docs", "generate")
+    manifest, catalogue = (
+        json.loads((project / f"target/{name}.json").read_bytes()) for name in ("manifest", "catalog")
+    )
+    assert manifest["metadata"]["send_anonymous_usage_stats"] is False
+    assert "model.cpue.results_of_model" in manifest["parent_map"]["exposure.cpue.report"]
+    assert {"model.project.total", "source.cpue.results.term_effect"} <= {*catalogue["nodes"], *catalogue["sources"]}
+    assert not (project / ".user.yml").exists()
+
+    write(project, {"models/rules/june.sql": OWN_FILES["models/rules/july.sql"].replace("7", "6")})
+    assert "The rule june is new" in dbt("run", expect=2)
+
+
 @pytest.mark.slow
 def test_the_wheel_runs_the_main_job_and_writes_nothing_beside_its_code(tmp_path, fleet):
     def python(*arguments, **options):
@@ -45,6 +93,9 @@ def test_the_wheel_runs_the_main_job_and_writes_nothing_beside_its_code(tmp_path
     project.mkdir()
     fleet.tows.to_csv(project / "tows.csv", index=False)
     (project / "cpue.toml").write_text(SETTINGS)
+    write(project, OWN_FILES)
+    for path in (path for path in site.rglob("*") if path.is_file()):
+        path.chmod(stat.S_IREAD)
     # pip has compiled the package, so Python has no reason to write there either.
     installed = {path: path.stat().st_mtime_ns for path in site.rglob("*")}
     outside = {"cwd": project, "env": os.environ | {"PYTHONPATH": str(site)}}
@@ -57,4 +108,5 @@ def test_the_wheel_runs_the_main_job_and_writes_nothing_beside_its_code(tmp_path
     python(command, "run", **outside)
     assert "years_only" in python(command, "query", "indices", **outside)
     assert rows(project, "select count(*) from results.cpue_index") == [(8,)]
+    check_plain_dbt(project.rename(tmp_path / "Māui's hake #2"))
     assert {path: path.stat().st_mtime_ns for path in site.rglob("*")} == installed

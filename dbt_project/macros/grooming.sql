@@ -5,7 +5,9 @@ cannot differ from what was done.
 
 {# The rules of one stage of `grooming_stages`, in dbt_project.yml. #}
 {% macro stage(name) %}
-    {% if name == 'own' %}{{ return(env_var('CPUE_OWN_RULES', '').split()) }}{% endif %}
+    {#- A unit test has only the inputs that it is given, so none of a project's own rules. #}
+    {% if name == 'own' and model.resource_type == 'unit_test' %}{{ return([]) }}{% endif %}
+    {% if name == 'own' %}{{ return(var('own_rules', env_var('CPUE_OWN_RULES', '').split())) }}{% endif %}
     {{ return(var('grooming_stages')[name]) }}
 {% endmacro %}
 

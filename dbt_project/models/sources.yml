@@ -38,9 +38,3 @@ sources:
       - name: survey
       - name: survey_catchability
       - name: comparison
-  - name: results
-    description: What the analyses wrote back.
-    tables:
-      - name: cpue_index
-      - name: level_index
-      - name: accepted_series

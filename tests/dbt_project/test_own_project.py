@@ -4,8 +4,11 @@ import functools
 import json
 import os
 import re
+import socket
 import subprocess
 import sys
+import time
+from http.client import HTTPConnection
 
 import duckdb
 import pytest
@@ -87,6 +90,44 @@ def manifest(extended):
 
 def test_they_are_in_dbts_lineage(manifest):
     assert manifest["parent_map"]["model.project.catch_by_vessel"] == ["model.cpue.fishery_effort"]
+
+
+def test_the_lineage_runs_from_raw_through_the_results_to_the_report(manifest):
+    parents = manifest["parent_map"]
+    ancestors = functools.cache(lambda node: {found for each in parents[node] for found in (each, *ancestors(each))})
+    assert {"source.cpue.raw.effort", "source.cpue.results.term_effect"} <= ancestors("model.cpue.results_of_model")
+    assert "model.cpue.results_of_model" in ancestors("exposure.cpue.export")
+    assert {name for name in parents if name.startswith("source.cpue.results.")} <= ancestors("exposure.cpue.report")
+
+
+def test_a_refresh_can_run_while_the_docs_are_served(extended, tmp_path):
+    def status_of_manifest():
+        connection = HTTPConnection("127.0.0.1", port, timeout=30)
+        try:
+            connection.request("HEAD", "/manifest.json")
+            return connection.getresponse().status
+        except ConnectionRefusedError:
+            return None
+        finally:
+            connection.close()
+
+    project = copy_of(extended, tmp_path)
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    serve = ["dbt", "docs", "serve", "--no-browser", "--host", "127.0.0.1", "--port", str(port)]
+    with subprocess.Popen([sys.executable, "-m", "cpue", *serve], cwd=project) as server:
+        try:
+            deadline = time.monotonic() + 120
+            while not status_of_manifest():
+                assert server.poll() is None
+                assert time.monotonic() < deadline
+                time.sleep(0.2)
+            write(project, {"models/spare.sql": "select 'served' as name"})
+            cpue(project, "refresh")
+            assert rows(project, "from project.spare") == [("served",)]
+            assert status_of_manifest() == 200
+        finally:
+            server.kill()
 
 
 def test_a_table_that_is_named_without_ref_is_built_first(extended, manifest):

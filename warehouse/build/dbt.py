@@ -16,6 +16,7 @@ from warehouse.console import tick
 from warehouse.paths import ProjectPaths, shipped
 
 STARTED = re.compile(r"(\d+) of (\d+) START (?:sql \w+ model|test) (\S+)")
+COMMANDS = ("build", "compile", "docs", "generate", "list", "ls", "run", "run-operation", "serve", "show", "test")
 QUIETLY = ["--log-level-file", "none", "--no-use-colors", "--no-write-json"]
 
 
@@ -38,7 +39,6 @@ def _environment(project: ProjectPaths, folder: Path) -> dict[str, str]:
         "DBT_PROFILES_DIR": str(shipped("dbt_project")),
         "DBT_TARGET_PATH": str(folder / "target"),
         "DBT_LOG_PATH": str(folder / "logs"),
-        **own_project.stage(project),
     }
 
 
@@ -59,9 +59,15 @@ def _child(arguments: Sequence[str], environment: Mapping[str, str], **options: 
             child.kill()
 
 
+def only_serves_docs(arguments: Sequence[str]) -> bool:
+    """Whether this is `dbt docs serve`, which reads neither the warehouse nor the models, so needs no lock."""
+    return [word for word in arguments if word in COMMANDS][:2] == ["docs", "serve"]
+
+
 def run_dbt(project: ProjectPaths, arguments: Sequence[str]) -> int:
     """Run dbt's command line on the project's warehouse, with its own output. Returns its exit status."""
-    environment = {**os.environ, **_environment(project, project.scratch / "dbt")}
+    own = {} if only_serves_docs(arguments) else own_project.stage(project)
+    environment = {**os.environ, **_environment(project, project.scratch / "dbt"), **own}
     with _child(arguments, environment, cwd=project.root) as child:
         return child.wait()
 
@@ -74,7 +80,8 @@ def invoke(
     report, lines = folder / "outcome.json", []
     report.unlink(missing_ok=True)
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("DBT_")}
-    environment = inherited | _environment(project, folder) | variables | {"CPUE_OUTCOME": str(report)}
+    environment = inherited | _environment(project, folder) | own_project.stage(project) | variables
+    environment["CPUE_OUTCOME"] = str(report)
     arguments = [*arguments, "--target", target, *QUIETLY]
     with _child(arguments, environment, cwd=database.parent, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as child:
         for line in child.stdout or ():

@@ -41,7 +41,7 @@ def _node(result: Any) -> dict[str, Any]:
         "file": node.original_file_path,
         "is_model": node.resource_type == "model",
         "relation": [node.schema, node.alias],
-        "description": node.description,
+        "description": node.description or (node.config.meta or {}).get("description", ""),
         "sql": getattr(node, "compiled_code", None),
         "follows": _follows(node),
         "status": str(result.status),

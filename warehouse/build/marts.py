@@ -3,7 +3,7 @@
 import glob
 from pathlib import Path
 
-from warehouse.build import dbt, rebuilding, spark
+from warehouse.build import dbt, plain_dbt, rebuilding, spark
 from warehouse.build.dbt_messages import require_success, warnings_of_tests
 from warehouse.console import step
 from warehouse.findings import Finding
@@ -37,6 +37,9 @@ def build_marts(
         arguments = rebuilding.arguments(None if in_full or spark_folder else last, present, project)
         outcome = dbt.invoke(project, copy, arguments, **variables) if arguments else dbt.Outcome(True, "", [])
     require_success(copy, outcome)
+    models = plain_dbt.models_fingerprint()
     with database.connect(copy, write=True) as con:
         rebuilding.note_build(con, last, present, outcome, project)
+        database.write_state(con, models=models)  # for the macro forget_last_run
+    plain_dbt.prepare(project, models)
     return warnings_of_tests(copy, outcome)

@@ -1,0 +1,4 @@
+-- Made by docs/generate.py. Edit docs/lineage.py, or the descriptions in the code.
+{{ config(materialized='ephemeral') }}
+
+select 'shape_simulation' as table_name, count(*) as row_count from {{ source('results', 'shape_simulation') }}
