@@ -12,8 +12,6 @@ from warehouse.settings.fishery import block_of
 from warehouse.settings.section import heading
 from warehouse.store.findings import read_findings
 
-EMPTY_MEMBER = "empty_member"
-
 
 def headings(settings: Settings, fisheries: list[str]) -> str:
     """The sections of these fisheries. A block's members are named unless all are meant."""
@@ -58,7 +56,7 @@ def check_members(con: DuckDBPyConnection, settings: Settings) -> list[Finding]:
         for name in members:
             fishery = settings.fishery[name]
             if name in causes:
-                found = [caution(EMPTY_MEMBER, "it is skipped, because ", causes[name])]
+                found = [caution("empty_member", "it is skipped, because ", causes[name])]
             else:
                 found = [*losses(con, name, fishery), *doubts(con, name, fishery, settings.expressions_of(name))]
             findings += [for_fishery(each, name, settings) for each in found]
@@ -68,5 +66,5 @@ def check_members(con: DuckDBPyConnection, settings: Settings) -> list[Finding]:
 
 def empty_members(con: DuckDBPyConnection) -> dict[str, str]:
     """The members that the last refresh skipped, each with the cause, in words that the public may read."""
-    skipped = (finding for finding in read_findings(con, None) if finding.kind == EMPTY_MEMBER)
+    skipped = (finding for finding in read_findings(con, None) if finding.kind == "empty_member")
     return {str(finding.fishery): written(finding.text[1:], PUBLIC) for finding in skipped}
