@@ -1,4 +1,6 @@
-{{ config(enabled=stage('own') | length > 0) }}
+{# Described here, since dbt warns of a description in tests.yml for a test that is not enabled. #}
+{% set description = 'A rule in models/rules lists a change that cannot be made.' %}
+{{ config(enabled=stage('own') | length > 0, meta={'description': description}) }}
 
 {% set columns = correctable_columns() %}
 
