@@ -54,7 +54,7 @@ def events_query(con: DuckDBPyConnection, subject: Subject, columns: Sequence[st
     """
     if subject.survey is not None:
         return f"""
-            select event_id, fishing_year, null::varchar as vessel_id, null::date as day,
+            select event_id, fishing_year, null::varchar as vessel_id, null::timestamp as start_time,
                 null::ubigint as effort_digest, null::ubigint as catch_digest
             from ({subject.records})
             """
@@ -72,7 +72,7 @@ def events_query(con: DuckDBPyConnection, subject: Subject, columns: Sequence[st
             from raw.effort left join caught using (event_id)
             where {HAS_NO_ID.format("effort")}
         )
-        select event_id, fishing_year, vessel_id, start_time::date as day, effort_digest, catch_digest
+        select event_id, fishing_year, vessel_id, start_time, effort_digest, catch_digest
         from marts.groomed_effort left join unnamed using (record_id)
         """
 

@@ -17,6 +17,14 @@ from warehouse.accepted.records import BY_RECORD, EVENTS, OF_THE_GROUND, RECORDS
 from warehouse.accepted.store import Acceptance
 from warehouse.store.schema import identifier
 
+# What must agree, and of which events, where ids do not. The surest is first.
+LESSER_MATCHES = (
+    ("ltrim(event_id, '0')", "effort_digest is null"),
+    ("effort_digest, catch_digest", "effort_digest is not null"),
+    ("effort_digest", "effort_digest is not null"),
+    ("vessel_id, start_time", "effort_digest is not null and vessel_id is not null and start_time is not null"),
+)
+
 
 class Step(IntEnum):
     """The causes of a change, in the order in which they are applied."""
@@ -61,7 +69,7 @@ class Changed:
 
 
 def _pair_events(con: DuckDBPyConnection, then: str, now: str) -> None:
-    """Make `pair`. Events with no id are paired if they are alike, and after that if they differ only in catch."""
+    """Make `pair`, in which each accepted event has at most one of today's. Events that are alike pair off in turn."""
     con.execute(f"create table bridge.then_event as {then}")
     con.execute(f"create table bridge.now_event as {now}")
     con.execute(
@@ -69,29 +77,30 @@ def _pair_events(con: DuckDBPyConnection, then: str, now: str) -> None:
         "from bridge.then_event as old join bridge.now_event as new using (event_id) "
         "where old.effort_digest is null and new.effort_digest is null"
     )
-    for digests in ("effort_digest, catch_digest", "effort_digest"):
-        unpaired = (
-            f"(select event_id, {digests}, row_number() over (partition by {digests} order by catch_digest, event_id) "
-            "as copy from bridge.{0}_event anti join bridge.pair on event_id = {0}_id where effort_digest is not null)"
+    for key, condition in LESSER_MATCHES:
+        old, new = (
+            f"select event_id, ({key}) as key, row_number() over (partition by key order by catch_digest, event_id) "
+            f"as turn from bridge.{side}_event anti join bridge.pair on event_id = {side}_id where {condition}"
+            for side in ("then", "now")
         )
         con.execute(
-            f"insert into bridge.pair select old.event_id, new.event_id from {unpaired.format('then')} as old "
-            f"join {unpaired.format('now')} as new using ({digests}, copy)"
+            f"insert into bridge.pair select old.event_id, new.event_id from ({old}) as old join ({new}) as new "
+            "using (key, turn)"
         )
 
 
 def _time_events(con: DuckDBPyConnection, comparison: Comparison) -> None:
     """Make `event`, with the step at which each leaves or enters. A vessel's day moves whole, at its last event's."""
-    step = "max(own_step) over (partition by vessel_id, day)" if comparison.is_by_day else "own_step"
+    step = "max(own_step) over (partition by vessel_id, start_time::date)" if comparison.is_by_day else "own_step"
     con.execute(
         f"""
         create table bridge.event as
         with events as (
-            select true as is_then, event_id, event_id as then_id, vessel_id, day,
+            select true as is_then, event_id, event_id as then_id, vessel_id, start_time,
                 case when now_id is not null then {Step.REVISED_RECORDS:d} else {Step.REMOVED_RECORDS:d} end as own_step
             from bridge.then_event left join bridge.pair on event_id = pair.then_id
             union all
-            select false, event_id, then_id, vessel_id, day,
+            select false, event_id, then_id, vessel_id, start_time,
                 case
                     when then_id is not null then {Step.REVISED_RECORDS:d}
                     when list_contains(?::integer[], fishing_year) then {Step.LATE_RECORDS:d}

@@ -105,8 +105,7 @@ def test_the_steps_are_those_of_statsmodels_and_sum_to_the_whole_change(built, f
     is_revised, is_removed = (rng.random(len(then)) < 0.1 * does[cause] for cause in CAUSES[:2])
     is_revised &= ~is_removed
     revised = then.assign(HAK=then.HAK * np.where(is_revised, 3, 1))
-    if has_ids:  # an event that leaves the fishery is revised, and not removed
-        revised = revised.assign(bottom_depth_m=then.bottom_depth_m + 60 * is_revised)
+    revised = revised.assign(bottom_depth_m=then.bottom_depth_m + 60 * is_revised)  # so some leave the fishery
     stages = [revised, revised[~is_removed]]
     stages.append(pd.concat([stages[-1], late.sample(frac=float(does["late records"]), random_state=seed)]))
     stages.append(pd.concat([stages[-1], new.head(len(new) * int(does["new years"]))]))
