@@ -16,6 +16,7 @@ from analysis.standardisation.tables import STEP
 from analysis.trust.tables import TRUST_CHECK
 from docs import lineage
 from warehouse.build.config_tables import rules_in_order
+from warehouse.changes.tables import DATA_CHANGE, LOST_RECORD
 from warehouse.checks.stored import FILE_WARNING
 from warehouse.load.files import SOURCE_FILE
 from warehouse.load.raw_rows import SKIPPED
@@ -291,10 +292,14 @@ def tables() -> Iterator[str]:
     yield "## Results of every analysis"
     histories = " and ".join(f"`results.{history_of(table).name}`" for table in (CPUE_INDEX, STEP))
     yield _prose(
-        f"""Every results table also has `analysis`, the name from `cpue.toml`. A table holds each analysis's latest
+        f"""Each table of an analysis also has `analysis`, the name from `cpue.toml`. A table holds each analysis's latest
         fit. {histories} keep every fit, by `run_id`."""
     )
     for table in (RUN, STATUS, FINDING, SENTENCE):
+        yield from _declared(table)
+    yield "## Changes in the data"
+    yield "See [What changed in the data](../data-managers.md#what-changed-in-the-data)."
+    for table in (DATA_CHANGE, LOST_RECORD):
         yield from _declared(table)
     yield "## Accepted indices"
     yield "See [The second year](../second-year.md). The schema `accepted` holds the records, and is internal."
