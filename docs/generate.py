@@ -292,8 +292,8 @@ def tables() -> Iterator[str]:
     yield "## Results of every analysis"
     histories = " and ".join(f"`results.{history_of(table).name}`" for table in (CPUE_INDEX, STEP))
     yield _prose(
-        f"""Each table of an analysis also has `analysis`, the name from `cpue.toml`. A table holds each analysis's latest
-        fit. {histories} keep every fit, by `run_id`."""
+        f"""Each table of an analysis also has `analysis`, the name from `cpue.toml`. A table holds each
+        analysis's latest fit. {histories} keep every fit, by `run_id`."""
     )
     for table in (RUN, STATUS, FINDING, SENTENCE):
         yield from _declared(table)

@@ -36,7 +36,8 @@ def steps_between(then, now, has_ids=True, core=None, is_by_day=False):
         ids = rows.tow.astype(str).to_numpy() if has_ids else [f"f.csv:{line}" for line in range(len(rows))]
         con.register(name, rows.assign(event_id=ids, record_id=range(len(rows)), is_core=rows.vessel_id != "d"))
         digests = "null::ubigint, null::ubigint" if has_ids else "hash(tow), hash(catch_kg)"
-        events = f"select event_id, fishing_year, vessel_id, make_timestamp(fishing_year, 1, 1 + tow % 28, tow // 28, 0, 0), {digests}"
+        start_time = "make_timestamp(fishing_year, 1, 1 + tow % 28, tow // 28, 0, 0)"
+        events = f"select event_id, fishing_year, vessel_id, {start_time}, {digests}"
         named = "(event_id, fishing_year, vessel_id, start_time, effort_digest, catch_digest)"
         records = f"select *, 'f.csv' as source_file from {name}"
         queries.append({"records": records, "events": f"select * from ({events} from {name}) as own{named}"})
