@@ -43,6 +43,14 @@ class Section:
     owner: str | None = None  # what its files' names start with; its parent's if None
     wording: Wording | None = None  # its parent's if None
     target: str | None = None  # the name by which links find it
+    aliases: Sequence[str] = ()  # other names that lead here, of analyses that have no section of their own
 
 
-Block = Text | Items | Tabulation | Chart | Section
+@dataclass(frozen=True)
+class Detail:
+    """Blocks that few readers want. They are moved to the appendix, under the headings that they have here."""
+
+    blocks: Sequence["Block"]
+
+
+Block = Text | Items | Tabulation | Chart | Section | Detail

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.document import Block, Items, Section, Tabulation, Text
+from analysis.document import Block, Detail, Items, Section, Tabulation, Text
 from analysis.drawing import Chart
 from analysis.report.cells import cell, heading
 from analysis.report.files import file_stem
@@ -16,6 +16,7 @@ from analysis.words import Wording
 from warehouse.store.fingerprints import fingerprint
 
 MOST_ROWS_SHOWN = 80
+APPENDIX, PROVENANCE = "\0appendix", "\0provenance"  # targets with fixed ids, unlike any name of an analysis
 AS_STORED = Wording()
 
 Node = dict[str, Any]  # a block as plain values
@@ -54,7 +55,7 @@ class Page:
         self.tables: dict[str, pd.DataFrame] = {}
         self.charts: dict[str, Chart] = {}
         self._stems: dict[tuple[str, str], str] = {}
-        self._anchors: dict[str, str] = {}
+        self._anchors = {APPENDIX: "appendix", PROVENANCE: "provenance"}
         self._sections = 0
 
     def _stem(self, owner: str, name: str) -> str:
@@ -65,7 +66,7 @@ class Page:
         return self._stems[owner, name]
 
     def _anchor(self, target: str) -> str:
-        return self._anchors.setdefault(target, f"a{len(self._anchors) + 1}")
+        return self._anchors.setdefault(target, f"a{len(self._anchors) - 1}")
 
     def _links(self, targets: Sequence[str]) -> list[dict[str, str]]:
         return [{"text": target, "id": self._anchor(target)} for target in targets]
@@ -89,13 +90,16 @@ class Page:
         anchor = f"s{self._sections}" if block.target is None else self._anchor(block.target)
         owner, wording = block.owner or owner, block.wording or wording
         children = [node for child in block.blocks if (node := self.node(child, owner, wording))]
-        return {"is": "section", "id": anchor, "title": block.title, "children": children} if children else None
+        node: Node = {"is": "section", "id": anchor, "title": block.title, "children": children}
+        return node | {"aliases": [self._anchor(alias) for alias in block.aliases]} if children else None
 
     def node(self, block: Block, owner: str = "report", wording: Wording = AS_STORED) -> Node | None:
         """A block as plain values, or None if it has nothing to show. Its tables and charts are gathered."""
         match block:
             case Section():
                 return self._section(block, owner, wording)
+            case Detail():
+                raise ValueError("Detail must be moved to the appendix before the page is made.")
             case Chart():
                 file = f"figures/{self._stem(owner, block.name)}"
                 self.charts[file] = replace(block, calendar=wording.calendar)

@@ -1,5 +1,6 @@
 """What cpue.toml says about the report, kept in the warehouse so that the report can be made from that alone."""
 
+from analysis.report.base_cases import LIKE, like_rows
 from analysis.report.members import MEMBER, member_rows
 from analysis.stored import Reader
 from warehouse.build.config_tables import write_config
@@ -40,11 +41,11 @@ def store_preferences(project: ProjectPaths, settings: Settings, analyses: dict[
     words = {
         name: text for name, analysis in analyses.items() if (text := getattr(analysis.options, "relationship", ""))
     }
-    members = member_rows(analyses.values())
+    models = {MEMBER: member_rows(analyses.values()), LIKE: like_rows(analyses.values())}
     with connect(project.database) as con:
         reader = Reader(con)
-        (report, relationships), stored_members = read_preferences(reader), reader.config(MEMBER)
-    if (report.model_dump(), relationships, stored_members) != (settings.report.model_dump(), words, members):
+        (report, relationships), stored = read_preferences(reader), {table: reader.config(table) for table in models}
+    if (report.model_dump(), relationships, stored) != (settings.report.model_dump(), words, models):
         with connect(project.database, write=True) as con, transaction(con):
             rows = [{"analysis": name, "relationship": text} for name, text in words.items()]
-            write_config(con, {REPORT: [settings.report.model_dump()], RELATIONSHIP: rows, MEMBER: members})
+            write_config(con, {REPORT: [settings.report.model_dump()], RELATIONSHIP: rows, **models})

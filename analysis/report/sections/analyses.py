@@ -19,6 +19,7 @@ from analysis.maps.base import with_areas
 from analysis.pipeline.failures import UNEXPECTED
 from analysis.pipeline.kinds import KINDS
 from analysis.proportionality.tables import CV_SENSITIVITY, ESTIMATE
+from analysis.report.base_cases import read_bases
 from analysis.report.calendars import Calendars
 from analysis.report.cells import PARAMETERS
 from analysis.report.confidentiality.bounds import with_private_bounds, without_bounds
@@ -57,6 +58,7 @@ class Stored:
     is_screened: bool = False  # for confidentiality
     labels: dict[str, str] = field(default_factory=dict)  # to stand for the names of files and rules in its warnings
     notes: list[Finding] = field(default_factory=list)  # its other findings, among them those that are acknowledged
+    base: str | None = None  # the base case of which it is a sensitivity
 
     def _of_index(self, column: str) -> str:
         index = self.frames.get(tables.CPUE_INDEX)
@@ -228,6 +230,9 @@ def read_analyses(reader: Reader, screen: Screen, calendars: Calendars, stale: M
         for name, standing in standings(reader.con).items()
         if standing.message != NOT_IN_SETTINGS
     }
+    fitted = {name: each.settings for name, each in every.items() if each.standing.kind == "model" and each.frames}
+    bases = read_bases(reader, fitted)
+    every = {name: replace(each, base=bases.get(name)) for name, each in every.items()}
     return [
         replace(each, wording=replace(each.wording, calendar=_calendar(each, every, calendars)), labels=labels)
         for each in every.values()

@@ -13,10 +13,12 @@ from analysis.pipeline.kinds import KINDS
 from analysis.pipeline.staleness import Lag
 from analysis.production import tables as production_tables
 from analysis.production.charts import overlaid_curves
+from analysis.report.appendix import split
 from analysis.report.calendars import Calendars
 from analysis.report.confidentiality.level_series import LevelScreen
 from analysis.report.confidentiality.names import labelled_files, public_settings
 from analysis.report.confidentiality.screen import Screen
+from analysis.report.page import APPENDIX, PROVENANCE
 from analysis.report.preferences import read_preferences
 from analysis.report.sections.analyses import Evidence, Stored, read_analyses
 from analysis.report.sections.changes import changes_sections
@@ -195,4 +197,7 @@ class Contents:
                 together = self._models_of_one_stock() if kind == "production" else ()
                 sections.append(Section(declared.title, [*each, *together]))
         sections.append(methods(self.reader, self.analyses, self.calendars, self.report.confidential))
-        return [*sections, Section("Provenance", list(self._provenance()), "provenance")]
+        body, detail = split(sections)
+        provenance = Section("Provenance", list(self._provenance()), "provenance", target=PROVENANCE)
+        appendix = Section("Appendix", [*detail, provenance], target=APPENDIX)
+        return [*(section for section in body if isinstance(section, Section)), appendix]

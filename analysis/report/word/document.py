@@ -90,14 +90,17 @@ class Writer:
             self.document.element.body[-1].addprevious(each)  # the last page's layout comes last
 
     def _heading(self, node: Node, depth: int) -> None:
-        self._counts["heading"] += 1
-        key, name = self._counts["heading"], bookmark(node["id"])
+        name = bookmark(node["id"])
         if depth <= DEEPEST_LISTED:
             *above, last = [*self._numbers, 0][:depth]
             self._numbers = [*above, last + 1]
             number, title = ".".join(map(str, self._numbers)), " ".join(node["title"].split())
             self.listed.append(paragraph(f"TOC{depth}", element("hyperlink", run(f"{number}\t{title}"), anchor=name)))
-        content = element("bookmarkStart", id=key, name=name), run(node["title"]), element("bookmarkEnd", id=key)
+        content = [run(node["title"])]
+        for anchor in map(bookmark, (node["id"], *node["aliases"])):
+            self._counts["bookmark"] += 1
+            key = self._counts["bookmark"]
+            content = [element("bookmarkStart", id=key, name=anchor), *content, element("bookmarkEnd", id=key)]
         self.add(paragraph(f"Heading{min(depth, DEEPEST_HEADING)}", *content))
 
     def _caption(self, label: str, text: str, is_above: bool) -> Element:
