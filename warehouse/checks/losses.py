@@ -12,6 +12,7 @@ from duckdb import DuckDBPyConnection
 from warehouse.changes.shares import HANDFUL
 from warehouse.changes.tables import DATA_CHANGE, LOST_RECORD, LOST_SHARE
 from warehouse.checks.few_records import FEW
+from warehouse.checks.members import headings
 from warehouse.console import counted
 from warehouse.errors import listing
 from warehouse.findings import Finding, Private, Severity, Text, Years, listed, note
@@ -205,16 +206,16 @@ def _explained(con: DuckDBPyConnection) -> Iterator[Finding]:
             yield note("explained_loss", f"the refresh of {when:%Y-%m-%d} lost {lost} {reason}, ", *where, ".")
 
 
-def _announce_gravest(findings: Iterable[Finding]) -> None:
+def _announce_gravest(findings: Iterable[Finding], settings: Settings) -> None:
     gravest = max(findings, key=_gravity)
-    gravest.announce(f"[fishery.{gravest.fishery}]: " if gravest.fishery else "")
+    gravest.announce(f"{headings(settings, [gravest.fishery])}: " if gravest.fishery else "")
 
 
 def loss_findings(con: DuckDBPyConnection, settings: Settings) -> list[Finding]:
     """Every finding about losses. Each loss is announced once, for the fishery that it harms most."""
     groups = [*(_judged(loss, settings) for loss in _losses(con)), *([each] for each in _explained(con))]
     for group in groups:
-        _announce_gravest(group)
+        _announce_gravest(group, settings)
     return [finding for group in groups for finding in group]
 
 
