@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from warehouse.errors import suggestion
-from warehouse.findings import Finding, note
+from warehouse.findings import Finding, Technical, note
 
 NOT_DRAWN = "acknowledged_not_drawn"
 
@@ -91,5 +91,10 @@ def not_drawn(kinds: Collection[str], drawn: Collection[str]) -> Iterator[Findin
     """A note for each of the `kinds` that are acknowledged and were not `drawn`."""
     for kind in kinds:
         if kind not in drawn:
-            words = f"{kind} is acknowledged, but this fit does not draw it."
-            yield note(NOT_DRAWN, words, remedy="Take it out of `acknowledge`.")
+            name = Technical(kind, f"The finding “{kind.replace('_', ' ')}”")
+            yield note(
+                NOT_DRAWN,
+                name,
+                " is acknowledged, but this fit does not draw it.",
+                remedy="Take it out of `acknowledge`.",
+            )

@@ -51,6 +51,11 @@ class Kind(Generic[S]):
     inputs: Callable[[S], list[Slice]] = lambda options: []
     # Files of the project that it reads itself, which are no source of the warehouse.
     files: Callable[[S], list[str]] = lambda options: []
+    # "module:function" that puts the terms or parameters of its findings into words.
+    worded_by: str = "warehouse.column_words:named"
+
+    def column_words(self, name: str) -> str:
+        return resolve_name(self.worded_by)(name)
 
     def charts(self, frames: Frames) -> Iterator["Chart"]:
         return resolve_name(self.drawn_by)(frames)

@@ -60,7 +60,8 @@ class Result:
     def findings(self) -> pd.DataFrame:
         """One row for each finding, notes included, with its `kind`, `severity`, `message` and `remedy`."""
         columns = [name for name in FINDING.names if name not in ("position", "pieces")]
-        rows = [row | {"analysis": self._name} for row in finding_rows(self._findings, dict(self._vessel_labels))]
+        found = finding_rows(self._findings, dict(self._vessel_labels), self._kind.column_words)
+        rows = [row | {"analysis": self._name} for row in found]
         return pd.DataFrame(rows, columns=columns).astype({"largest_change": float, "trend_change": float})
 
     @property
@@ -98,6 +99,7 @@ class Result:
             self._kind.inputs(self._options),
             self._with_history,
             self._findings,
+            self._kind.column_words,
         )
 
     def _display(self) -> list[pd.DataFrame]:

@@ -14,7 +14,7 @@ from warehouse.accepted.store import acceptances
 from warehouse.checks.surveys import dating_warnings, design_warnings, screening_warnings
 from warehouse.checks.weights import catch_warnings
 from warehouse.errors import SettingsError, listing, suggestion
-from warehouse.findings import Finding, Private, Text, Years, caution, serious
+from warehouse.findings import Finding, Piece, Private, Text, Years, caution, serious
 
 if TYPE_CHECKING:
     from warehouse.store.connection import Warehouse
@@ -114,13 +114,14 @@ def refuse_infinite_cvs(rows: pd.DataFrame) -> None:
         refuse(own, "has an infinite c.v.", advice_on_cvs(_origin(own)))
 
 
-def added_cv_findings(settings: Mapping[str, float]) -> Iterator[Finding]:
+def added_cv_findings(settings: Mapping[Piece, float]) -> Iterator[Finding]:
     """A c.v. or a log-scale s.d. that was probably set in per cent. `settings` has each by its name."""
     for name, value in settings.items():
         if value > 1:
             yield serious(
                 "setting_in_per_cent",
-                f"{name} is {value:g}, which is an error of {value:,.0%} and leaves the indices almost no weight.",
+                name,
+                f" is {value:g}, which is an error of {value:,.0%} and leaves the indices almost no weight.",
                 remedy=f"It is a fraction: for {value:g}%, give {value / 100:g}.",
             )
 

@@ -7,6 +7,8 @@ and only loses its underscores.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from warehouse.column_words import UNITS
+from warehouse.column_words import named as named
 from warehouse.findings import Audience, Text, written
 
 # Not the standard library's, which follow the machine's language.
@@ -14,38 +16,6 @@ MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
-UNITS = {
-    "m": "m",
-    "h": "hours",
-    "kn": "knots",
-    "nm": "n. miles",
-    "km": "km",
-    "km2": "km²",
-    "kg": "kg",
-    "kw": "kW",
-    "mm": "mm",
-    "deg": "°",
-    "t": "t",
-    "pct": "%",
-}
-# Those whose names do not read well as they stand.
-NAMES = {
-    "least_listed_kg": "least listed catch",
-    "stat_area": "statistical area",
-    "form_type": "form",
-    "fishing_half": "half-year",
-    "fishing_quarter": "quarter",
-    "fishing_month": "month",
-    "effort_count": "tows or sets",
-    "catch_count": "number caught",
-    "is_night": "night",
-    "is_core": "core vessel",
-    "soi": "Southern Oscillation Index",
-    "length_m": "vessel length",
-    "power_kw": "engine power",
-    "built_year": "year built",
-    "vessel_experience_years": "vessel's years of experience",
-}
 MONTH_NUMBERS = {str(number): number for number in range(1, 13)}
 
 
@@ -78,14 +48,12 @@ class Wording(Audience):
     """The report as an audience: it writes years by one analysis's calendar, and its terms or parameters in words."""
 
     calendar: Calendar = PLAIN
-    column_words: Callable[[str], str] = str
+    column_words: Callable[[str], str] = named
     pieces: Mapping[str, Text] = field(default_factory=dict)  # of each sentence in the analysis's tables
+    is_plain: bool = True
 
     def year(self, year: int) -> str:
         return self.calendar.year(year)
-
-    def column(self, name: str) -> str:
-        return self.column_words(name)
 
     def rewritten(self, sentence: str) -> str:
         """A sentence of a table, written again from its pieces. One that was stored without them stays as it is."""
@@ -101,13 +69,6 @@ def unit_of(column: str) -> str:
     if last in ("latitude", "longitude"):
         return "°N" if last == "latitude" else "°E"
     return UNITS.get(last, "") if stem else ""
-
-
-def named(column: str) -> str:
-    """Without its unit: bottom_depth_m is `bottom depth`."""
-    stem, _, last = column.rpartition("_")
-    words = stem if stem and last in (*UNITS, "id") else column
-    return NAMES.get(column) or words.replace("_", " ").strip() or column
 
 
 def labelled(column: str) -> str:

@@ -1,14 +1,16 @@
 """What a check found, as data. Its sentences are written from it, for each audience.
 
-A finding's text is a sequence of pieces. A plain string is the same for everyone. Years, columns, vessels and private
-text are pieces of their own, so that the report can respell or withhold them without reading any English.
+A finding's text is a sequence of pieces. A plain string is the same for everyone. Years, columns, vessels, private
+text and technical text are pieces of their own, so that the report can respell or withhold them without reading any
+English.
 """
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from warehouse.column_words import named
 from warehouse.console import printable, remark, warn
 from warehouse.errors import listing
 
@@ -19,19 +21,21 @@ UNCLASSIFIED = "unclassified"  # the kind of a warning that was stored only as a
 
 @dataclass(frozen=True, kw_only=True)
 class Audience:
-    """Who a sentence is written for. The report has a subclass, which writes years and columns in its own way."""
+    """Who a sentence is written for. The report has a subclass, which writes years in its own way."""
 
-    is_public: bool = False
+    is_public: bool = False  # may not be told of vessels, records or files
+    is_plain: bool = False  # does not run cpue, so is told of no setting or table, and given no instruction
+    column_words: Callable[[str], str] = str
     vessel_labels: Mapping[str, str] = field(default_factory=dict)  # what the public may call each vessel
 
     def year(self, year: int) -> str:
         return str(year)
 
     def column(self, name: str) -> str:
-        return name
+        return self.column_words(name)
 
 
-ANALYST, PUBLIC = Audience(), Audience(is_public=True)
+ANALYST, PUBLIC = Audience(), Audience(is_public=True, is_plain=True, column_words=named)
 
 
 @dataclass(frozen=True)
@@ -85,14 +89,26 @@ class Private:
 
     text: str
     public: str = ""
+    is_technical: bool = False  # as an error's words are. No report then gives it, even one that names vessels
 
     def written(self, audience: Audience) -> str:
-        return self.public if audience.is_public else self.text
+        return self.public if audience.is_public or (self.is_technical and audience.is_plain) else self.text
 
 
-Piece = str | Years | Columns | Vessels | Private
+@dataclass(frozen=True)
+class Technical:
+    """Text that names a setting or a table, or says what to do, with what a report gives in its place."""
+
+    text: str
+    plain: str = ""
+
+    def written(self, audience: Audience) -> str:
+        return self.plain if audience.is_plain else self.text
+
+
+Piece = str | Years | Columns | Vessels | Private | Technical
 Text = tuple[Piece, ...]
-PIECES = {piece.__name__: piece for piece in (Years, Columns, Vessels, Private)}
+PIECES = {piece.__name__: piece for piece in (Years, Columns, Vessels, Private, Technical)}
 
 
 def written(text: Iterable[Piece], audience: Audience = ANALYST) -> str:
@@ -145,8 +161,8 @@ class Finding:
         return written(self.text, audience)
 
     def sentence(self, audience: Audience = ANALYST) -> str:
-        """The message, and then the remedy."""
-        return f"{self.message(audience)} {self.remedy}".rstrip()
+        """The message, and then the remedy if the audience can act on it."""
+        return f"{self.message(audience)} {'' if audience.is_plain else self.remedy}".rstrip()
 
     def announce(self, heading: str = "") -> None:
         """Print it as a warning, or hand it to the command's notes."""
@@ -157,8 +173,8 @@ class Finding:
         return replace(self, text=(*text, *self.text))
 
     def fixed_for(self, audience: Audience) -> "Finding":
-        """With its words fixed as that audience reads them. Only its years can still be respelt."""
-        pieces = (piece if isinstance(piece, str | Years) else piece.written(audience) for piece in self.text)
+        """With its vessels and private text fixed as that audience reads them. The rest can still be reworded."""
+        pieces = (piece.written(audience) if isinstance(piece, Vessels | Private) else piece for piece in self.text)
         return replace(self, text=tuple(pieces))
 
 

@@ -77,7 +77,7 @@ def _fitted(text: Text, table: Any, model: Model, folder: Path, start_month: int
 
 def failed(text: Text, error: Exception) -> Outcome:
     words = " The model cannot be fitted at this step, so its change is counted in the next."
-    return Outcome((*text, words, Private(f" {error}")), None)
+    return Outcome((*text, words, Private(f" {error}", is_technical=True)), None)
 
 
 class Refitting:

@@ -18,7 +18,7 @@ from analysis.frames import each_row
 from analysis.reading import as_frame, refuse, require_known
 from analysis.result import Result
 from warehouse.errors import EstimationError, SettingsError, listing
-from warehouse.findings import Finding, caution
+from warehouse.findings import Finding, Technical, caution
 from warehouse.store.schema import Table
 
 FEWEST_YEARS, FEWEST_SPECIES = 3, 2
@@ -172,8 +172,9 @@ def search(table: Any, options: ExtremeYears, fits: Any, variables: Any) -> Extr
             (test,) = rank_tests(precise.to_numpy(), [mean_rank], options.replicates, options.seed)
         variants.insert(0, _variant("precise_species", precise, test))
     elif rows.cv.notna().any():
-        found = f"Fewer than two species have a mean c.v. of {options.max_cv:g} or less: no precise_species variant."
-        findings.append(caution("no_precise_species", found))
+        found = f"Fewer than two species have a mean c.v. of {options.max_cv:g} or less"
+        so = Technical(": no precise_species variant.", ", so the test is not repeated on the precise species alone.")
+        findings.append(caution("no_precise_species", found, so))
     if left := sorted(set(rows.species) - set(biomass.index)):
         findings.append(caution("species_left_out", f"{listing(left)} never varies, or has one year, so was left out."))
     if len(gappy := biomass.index[biomass.isna().any(axis="columns")]):

@@ -12,7 +12,7 @@ from analysis.pipeline.kinds import RUNNERS
 from analysis.pipeline.plan import EMPTY_FISHERY, Plan
 from warehouse.console import warn
 from warehouse.errors import CpueError, WarehouseError, listing
-from warehouse.findings import Finding, Private, caution, serious
+from warehouse.findings import Finding, Private, Technical, caution, serious
 from warehouse.load.inventory import source_files
 from warehouse.settings import Analysis
 from warehouse.staleness import forget_run, is_report_current, outdated, record_run
@@ -119,7 +119,7 @@ def _lag_of_marts(plan: Plan) -> Finding | None:
         behind = outdated(plan.project, plan.settings, source_files(plan.project, plan.settings.source))
     except (CpueError, OSError) as error:
         found = "This report is from the last refresh. The source files could not be read, so may have changed since."
-        return caution("project_unreadable", found, Private(f" {error}"))
+        return caution("project_unreadable", found, Private(f" {error}", is_technical=True))
     found = "The sources, the settings or cpue itself have changed since the last refresh, which this report is from."
     return serious("not_refreshed", found, remedy="Run `cpue run`.") if "build" in behind else None
 
@@ -139,8 +139,9 @@ def _lag(plan: Plan) -> Lag:
             stale[name] = str(row["why"])
     findings = [of_marts] if of_marts else []
     if new:
-        found = f"These are in cpue.toml but have not been fitted, so are not in this report: {listing(new)}."
-        findings.append(caution("not_fitted", found, remedy="Run `cpue run`."))
+        these = Technical("These are in cpue.toml but", "These analyses")
+        found = f" have not been fitted, so are not in this report: {listing(new)}."
+        findings.append(caution("not_fitted", these, found, remedy="Run `cpue run`."))
     return Lag(stale, findings)
 
 

@@ -11,7 +11,7 @@ from analysis.production.settings import Production
 from analysis.reading import as_frame, refuse, require_known
 from analysis.series_findings import added_cv_findings, cv_findings, refuse_infinite_cvs
 from warehouse.errors import EstimationError, SettingsError, listing
-from warehouse.findings import Finding, Years, caution, serious
+from warehouse.findings import Finding, Piece, Technical, Years, caution, serious
 
 
 def read_catches(table: Any, options: Production) -> pd.DataFrame:
@@ -58,11 +58,15 @@ def error_findings(indices: pd.DataFrame, options: Production) -> Iterator[Findi
     is_weighted = indices.series.isin(options.use_cvs)
     yield from cv_findings(indices[is_weighted])
     for finding in cv_findings(indices[~is_weighted]):
-        unused = " They do not move this fit, since the series is not in use_cvs."
-        yield replace(finding, severity="caution", text=(*finding.text, unused))
+        why = Technical("the series is not in use_cvs", "it does not use them")
+        yield replace(finding, severity="caution", text=(*finding.text, " They do not move this fit, since ", why, "."))
     priors = {name: getattr(options.priors, name) for name in ("observation_sd", "process_sd")}
-    medians = {f"The median of priors.{name}": prior.median for name, prior in priors.items() if prior}
-    yield from added_cv_findings({"process_cv": options.process_cv} | medians)
+    errors: dict[Piece, float] = {Technical("process_cv", "The c.v. of process error"): options.process_cv}
+    for name, prior in priors.items():
+        if prior:
+            words = f"The median of the prior on the {name.removesuffix('_sd')} s.d."
+            errors[Technical(f"The median of priors.{name}", words)] = prior.median
+    yield from added_cv_findings(errors)
 
 
 def in_chosen_years(indices: pd.DataFrame, options: Production) -> pd.DataFrame:

@@ -111,6 +111,7 @@ PRODUCTION = Kind(
     headline=_headline,
     drawn_by="analysis.production.charts:charts",
     described_by="analysis.production.methods:production",
+    worded_by="analysis.production.tables:parameter_words",
     methods_title="Production models",
     check=_check,
     needs=_needs,

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.production.likelihood import Series, likelihood_drop
 from analysis.production.search import Search
-from warehouse.findings import Finding, Text, Years, serious
+from warehouse.findings import Finding, Technical, Text, Years, serious
 
 LEAST_RISE = 1.25
 WINDOW = 3  # values that are averaged, so that one odd year is not a rise
@@ -51,8 +51,9 @@ def start_findings(search: Search, first_year: int) -> Iterator[Finding]:
         *(*_span(first_year + early), " until ", *_span(first_year + late)),
         f". That contradicts a stock that was {assumed} in ",
         Years([first_year]),
-        f", so B0, MSY and depletion can be far out. Of the lower starts tried, initial_depletion = {lower.start:.2g} "
-        f"fits best (by {search.best[2] - lower.best[2]:.1f} in log-likelihood) and {effect}.",
+        ", so B0, MSY and depletion can be far out. Of the lower starts tried, ",
+        Technical(f"initial_depletion = {lower.start:.2g}", f"{lower.start:.0%} of B0"),
+        f" fits best (by {search.best[2] - lower.best[2]:.1f} in log-likelihood) and {effect}.",
         remedy=f"Give any catches before {first_year}, or set initial_depletion. If the stock was not depleted, look "
         "for a rise in catchability.",
     )

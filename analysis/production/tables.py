@@ -1,5 +1,6 @@
 """The result tables of a production model."""
 
+from warehouse.column_words import named
 from warehouse.store.findings import SENTENCE
 from warehouse.store.results import result_table
 from warehouse.store.schema import Table
@@ -204,3 +205,8 @@ START = result_table(
 
 ALL: tuple[Table, ...] = (ESTIMATE, INTERVAL, TRAJECTORY, FIT, PROFILE, PROJECTION, SHAPE, BY_CURVE, CURVE)
 ALL += (RISK, CHECK, PRIOR, RETROSPECTIVE, HINDCAST, START, SENTENCE)
+
+
+def parameter_words(name: str) -> str:
+    """A parameter, or else a column, as a sentence gives it."""
+    return "B0" if name == "b0_t" else PARAMETERS.get(name) or named(name)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from analysis.proportionality.orthogonal import error_ratio, fit_orthogonal, log_sd, refit_orthogonal
 from analysis.proportionality.settings import LARGEST_ASSUMED_CV
+from warehouse.findings import Technical, Text
 
 Row = dict[str, Any]
 # Of the ratio of c.v.s. The CPUE's c.v. is multiplied, and the reference's is held.
@@ -77,16 +78,20 @@ def change_of_verdict(rows: Sequence[Row]) -> str | None:
     return f"{interval(fitted)}, but {interval(nearest)} at {MULTIPLES[nearest['ratio_multiple']]} the ratio of c.v.s"
 
 
-def as_settings(cvs: Mapping[str, float]) -> str:
-    """C.v.s as they would be written, as in "cpue_cv = 0.1 and reference_cv = 0.3"."""
-    return " and ".join(f"{key} = {cv:.2g}" for key, cv in cvs.items())
+def as_settings(cvs: Mapping[str, float]) -> Technical:
+    """C.v.s as they would be written, as in "cpue_cv = 0.1 and reference_cv = 0.3", and as a report gives them."""
+    of = {"cpue_cv": "CPUE", "reference_cv": "the reference"}
+    return Technical(
+        " and ".join(f"{key} = {cv:.2g}" for key, cv in cvs.items()),
+        " and ".join(f"{cv:.2g} for {of[key]}" for key, cv in cvs.items()),
+    )
 
 
-def own_cv_suggestion(fit: Row, cpue: np.ndarray, reference: np.ndarray, unset: Sequence[str]) -> str:
+def own_cv_suggestion(fit: Row, cpue: np.ndarray, reference: np.ndarray, unset: Sequence[str]) -> Text:
     """What the series' own c.v.s would give in place of the defaults. Empty if they have none."""
     own = {key: fit[f"own_{key}"] for key in unset if np.isfinite(fit[f"own_{key}"])}
     if not own:
-        return ""
+        return ()
     cvs = {"cpue_cv": fit["assumed_cpue_cv"], "reference_cv": fit["assumed_reference_cv"]} | own
     shape = interval(shape_with(cpue, reference, **cvs))
-    return f" The series' own c.v.s suggest {as_settings(own)}, for a shape of {shape}. {UNDERSTATED}"
+    return " The series' own c.v.s suggest ", as_settings(own), f", for a shape of {shape}. {UNDERSTATED}"

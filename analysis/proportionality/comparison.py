@@ -16,7 +16,7 @@ from analysis.proportionality.settings import Comparison
 from analysis.proportionality.structural import fit_structural, simulate_bias
 from analysis.result import Result
 from warehouse.errors import EstimationError, listing
-from warehouse.findings import Finding, Years, caution
+from warehouse.findings import Finding, Text, Years, caution
 
 Row = dict[str, Any]
 OPTIONAL = {"cpue_series": "cpue", "reference_series": "reference", "analysis": None}
@@ -173,7 +173,7 @@ def fit_pairs(pairs: pd.DataFrame, options: Comparison) -> Shapes:
                 by_ratio += [key | shape for shape in shapes]
                 if options.unset_cvs and (change := assumed_cvs.change_of_verdict(shapes)):
                     suggestion = assumed_cvs.own_cv_suggestion(row, y, x, options.unset_cvs)
-                    decided.append(f"The shape of {_name(row)} against {standards[0]} is {change}.{suggestion}")
+                    decided.append((f"The shape of {_name(row)} against {standards[0]} is {change}.", *suggestion))
             estimates.append(row)
     frames = {tables.ESTIMATE: estimates, tables.POINT: points, tables.POWER: powers, tables.CV_SENSITIVITY: by_ratio}
     findings = [*_pairing_findings(pairs, estimates), *_default_cv_findings(decided, len(estimates), options)]
@@ -185,14 +185,17 @@ def _name(fit: Row) -> str:
     return fit["cpue_series"] + (f" at age {fit['age']}" if fit["age"] is not None else "")
 
 
-def _default_cv_findings(decided: list[str], fits: int, options: Comparison) -> Iterator[Finding]:
+def _default_cv_findings(decided: list[Text], fits: int, options: Comparison) -> Iterator[Finding]:
     """`decided` describes each fit whose verdict changes with the ratio of c.v.s. The first is the example."""
     if decided:
         defaults = assumed_cvs.as_settings({key: options.cvs[key] for key in options.unset_cvs})
         among = f", in {len(decided)} of {fits} fits" if fits > 1 else ""
         yield caution(
             "default_cvs_decide",
-            f"Whether the interval holds 1 depends on the default c.v.s ({defaults}){among}. {decided[0]}",
+            "Whether the interval holds 1 depends on the default c.v.s (",
+            defaults,
+            f"){among}. ",
+            *decided[0],
             remedy=f"Set {' and '.join(options.unset_cvs)} from what is known of the series' errors.",
         )
 

@@ -44,7 +44,8 @@ def _comparison_headline(frames: Frames, audience: Audience) -> str:
         return f"Not admissible. {fit.reason}"
     bounds = f"{fit.lower_95:.2f} to {fit.upper_95:.2f}"
     ratios = _other_ratios(frames(tables.CV_SENSITIVITY), "shape")
-    return f"Shape {fit['shape']:.2f} (95% interval {bounds}) from {fit.pairs} years.\n{fit.power}{bias}{ratios}"
+    power = str(fit.power).removesuffix(f" {tables.RAISE_CVS}.") if audience.is_plain else fit.power
+    return f"Shape {fit['shape']:.2f} (95% interval {bounds}) from {fit.pairs} years.\n{power}{bias}{ratios}"
 
 
 def _meta_analysis_headline(frames: Frames, audience: Audience) -> str:

@@ -14,7 +14,7 @@ from analysis.proportionality.settings import DEFAULT_CVS, MetaAnalysis
 from analysis.reading import as_frame, require_known
 from analysis.result import Result
 from warehouse.errors import EstimationError, SettingsError, listing
-from warehouse.findings import Finding, caution
+from warehouse.findings import Columns, Finding, Technical, Text, caution
 
 PARAMETERS = {"shape": "se", "log_sigma": "log_sigma_se"}
 METHODS = ["orthogonal", "structural"]
@@ -82,17 +82,22 @@ def _with_methods(fits: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
         raise SettingsError(f"In row {fits.index[faulty][0] + 1} of the table, error_ratio is not positive.")
     findings = []
     if unknown := (fits.is_admissible & fits.method.isna() & fits.error_ratio.isna() & fits.sigma.isna()).sum():
-        found = f"{unknown} estimate(s) have no `method`, and were taken to be structural."
+        found: Text = (
+            f"{unknown} estimate(s) have no ",
+            Technical("`method`", "stated method"),
+            ", and were taken to be structural.",
+        )
         remedy = "If they are orthogonal, say so in that column: otherwise the mean and adjusted_mean are too low."
-        findings.append(caution("method_assumed", found, remedy=remedy))
+        findings.append(caution("method_assumed", *found, remedy=remedy))
     is_orthogonal = (fits.method == "orthogonal") | (fits.method.isna() & fits.error_ratio.notna())
     if unknown := (fits.is_admissible & is_orthogonal & fits.error_ratio.isna()).sum():
         found = (
-            f"{unknown} orthogonal estimate(s) have no `error_ratio`, so c.v.s of {DEFAULT_CVS['cpue_cv']:g} and "
-            f"{DEFAULT_CVS['reference_cv']:g} were assumed."
+            f"{unknown} orthogonal estimate(s) have no ",
+            Technical("`error_ratio`", "stated ratio of errors"),
+            f", so c.v.s of {DEFAULT_CVS['cpue_cv']:g} and {DEFAULT_CVS['reference_cv']:g} were assumed.",
         )
         remedy = "If they had others, fit their comparisons again."
-        findings.append(caution("error_ratio_assumed", found, remedy=remedy))
+        findings.append(caution("error_ratio_assumed", *found, remedy=remedy))
     ratios = fits.error_ratio.fillna(error_ratio(**DEFAULT_CVS)).where(is_orthogonal)
     return fits.assign(method=np.where(is_orthogonal, *METHODS), error_ratio=ratios), findings
 
@@ -121,19 +126,20 @@ def _pooled_shape(fits: pd.DataFrame) -> dict[str, Any]:
     return row | {"lower_95": lower, "upper_95": upper, "verdict": assumed_cvs.verdict(lower, upper)}
 
 
-def _own_cv_suggestion(fits: pd.DataFrame) -> str:
+def _own_cv_suggestion(fits: pd.DataFrame) -> Text:
     """What the series' own c.v.s would give in place of the defaults. Empty if they have none."""
     own = fits[["own_cpue_cv", "own_reference_cv"]].where(fits.is_default & assumed_cvs.can_refit(fits), axis="index")
     if not (count := own.notna().any(axis="columns").sum()):
-        return ""
+        return ()
     cvs = own.own_cpue_cv.fillna(fits.assumed_cpue_cv), own.own_reference_cv.fillna(fits.assumed_reference_cv)
     shape = assumed_cvs.interval(_pooled_shape(assumed_cvs.with_cvs(fits, *cvs)))
     medians = assumed_cvs.as_settings(
         {key: own[f"own_{key}"].median() for key in DEFAULT_CVS if own[f"own_{key}"].any()}
     )
     return (
-        f" With the series' own c.v.s in {count} of them (at the median, {medians}) it is {shape}. "
-        f"{assumed_cvs.UNDERSTATED}"
+        f" With the series' own c.v.s in {count} of them (at the median, ",
+        medians,
+        f") it is {shape}. {assumed_cvs.UNDERSTATED}",
     )
 
 
@@ -158,9 +164,10 @@ def _cv_sensitivity(groups: list[tuple[str, str, pd.DataFrame]]) -> tuple[pd.Dat
         also = f" The verdict also changes for {listing(other[0] for other in others)}." if others else ""
         found = (
             f"Whether the pooled interval holds 1 depends on the default c.v.s, which {fits.is_default.sum()} of "
-            f"{len(fits)} estimates used. For {group}, the pooled shape is {change}.{_own_cv_suggestion(fits)}{also}"
+            f"{len(fits)} estimates used. For {group}, the pooled shape is {change}."
         )
-        findings.append(caution("default_cvs_decide", found, remedy="Set cpue_cv and reference_cv in each comparison."))
+        remedy = "Set cpue_cv and reference_cv in each comparison."
+        findings.append(caution("default_cvs_decide", found, *_own_cv_suggestion(fits), also, remedy=remedy))
     names = {"shape": "mean", "lower_95": "mean_lower_95", "upper_95": "mean_upper_95"}
     return pd.DataFrame(table).rename(columns=names), findings
 
@@ -185,16 +192,23 @@ def combine(table: Any, options: MetaAnalysis) -> Priors:
         orthogonal = (good.method == "orthogonal").sum()
         found = (
             f"The overall prior mixes {orthogonal} orthogonal and {len(good) - orthogonal} structural estimate(s), so "
-            "has no adjusted_mean."
+            "has no "
         )
         remedy = "Compare the priors by method, or list comparisons of one method."
-        findings.append(caution("mixed_methods", found, remedy=remedy))
+        findings.append(
+            caution("mixed_methods", found, Technical("adjusted_mean", "adjusted mean"), ".", remedy=remedy)
+        )
     if good.duplicated(["cpue_series", "species", "age"]).any() and good.cpue_series.notna().all():
         found = "A CPUE series appears more than once at an age. Such estimates are not independent."
         findings.append(caution("repeated_index", found))
     groups = [("all", "all", good)] + [(by, str(name), rows) for by in groupings for name, rows in good.groupby(by)]
     findings += [
-        caution("estimates_in_no_group", f"{good[by].isna().sum()} estimate(s) have no {by}, so are in no group.")
+        caution(
+            "estimates_in_no_group",
+            f"{good[by].isna().sum()} estimate(s) have no ",
+            Columns([by]),
+            ", so are in no group.",
+        )
         for by in options.by
         if good[by].isna().any()
     ]
@@ -207,16 +221,17 @@ def combine(table: Any, options: MetaAnalysis) -> Priors:
                 variances, lowest, highest = model.region()
                 regions.append(pd.DataFrame(key | {"variance": variances, "mean_low": lowest, "mean_high": highest}))
             elif parameter == "shape":
-                found = f"{by} {name} has fewer than two estimates, so has no prior of its own."
-                findings.append(caution("group_too_small", found))
+                found = f" {name} has fewer than two estimates, so has no prior of its own."
+                findings.append(caution("group_too_small", Columns([by]), found))
     by_ratio, of_defaults = _cv_sensitivity(groups)
     findings += of_defaults
     if untested := _usable(good, "shape").query("is_default").pairs.isna().sum():
-        found = (
-            f"{untested} estimate(s) rest on the default c.v.s and have no `pairs`, so cannot be tried at other ratios "
-            "of c.v.s."
+        text = (
+            f"{untested} estimate(s) rest on the default c.v.s and have no ",
+            Technical("`pairs`", "stated number of years"),
+            ", so cannot be tried at other ratios of c.v.s.",
         )
-        findings.append(caution("default_cvs_untested", found, remedy="Give their numbers of years in that column."))
+        findings.append(caution("default_cvs_untested", *text, remedy="Give their numbers of years in that column."))
     sensitivity = [
         {"min_phi": cutoff} | moments
         for parameter in PARAMETERS

@@ -12,6 +12,7 @@ from analysis.proportionality import tables
 from analysis.proportionality.kind import SIMULATION
 from analysis.proportionality.orthogonal import log_sd, simulate
 from analysis.proportionality.settings import Simulation
+from analysis.proportionality.tables import RAISE_CVS
 from analysis.result import Result
 
 SHAPES, REPLICATES = (0.5, 1.0, 2.0), 10_000
@@ -64,7 +65,7 @@ def _objection(evidence: Evidence, claims: list[tuple[float, float]]) -> str | N
     if evidence.scatter * spare > chdtri(spare, 0.01):
         return (
             f"the series scatter {np.sqrt(evidence.scatter):.1f} times as widely as their assumed c.v.s allow. "
-            "Raise cpue_cv or reference_cv"
+            f"{RAISE_CVS}"
         )
     return None
 

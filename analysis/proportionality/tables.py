@@ -2,6 +2,8 @@
 
 from warehouse.store.results import result_table
 
+RAISE_CVS = "Raise cpue_cv or reference_cv"  # advice in the column `power`, which a report leaves out
+
 FIT = {
     "cpue_series": ("text", "The series tested."),
     "reference_series": ("text", "The series that stand for abundance."),

@@ -165,4 +165,5 @@ MODEL = Kind(
     check_marts=_check_marts,
     inputs=_inputs,
     files=_files,
+    worded_by="analysis.standardisation.wording:term_words",
 )

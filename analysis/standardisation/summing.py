@@ -33,7 +33,7 @@ from analysis.standardisation.spatial.part import SpatialPart, with_fields
 from analysis.standardisation.spatial.projection import rounded
 from warehouse.build.config_tables import area_keys
 from warehouse.errors import EstimationError, listing
-from warehouse.findings import Columns, Finding, Private, caution
+from warehouse.findings import Columns, Finding, Private, Technical, caution
 from warehouse.settings.variables import RESERVED_NAMES, STATION_COLUMNS
 from warehouse.store.schema import Table
 
@@ -111,8 +111,9 @@ def _area_sizes(
             share = sum(sizes[key] for key in area_keys(unfished)) / sum(sizes.values())
             names = f" {listing(unfished)}"
             which = names if weights.by in PLACE else Private(names, " (withheld)")  # they may be people or vessels
-            rest = f", which area_weights gives {share:.0%} of the km². The index leaves that ground out."
-            findings.append(caution("areas_not_fished", "No record is in ", Columns([weights.by]), which, rest))
+            has = Technical(f"area_weights gives {share:.0%} of the km²", f"has {share:.0%} of the area")
+            rest = ", which ", has, ". The index leaves that ground out."
+            findings.append(caution("areas_not_fished", "No record is in ", Columns([weights.by]), which, *rest))
     elif set(keys) & set(polygon_km2):
         sizes = dict(polygon_km2)
     else:

@@ -7,7 +7,7 @@ import pandas as pd
 from analysis.standardisation.terms import Factor, parse_term
 from analysis.words import named, unit_of
 from warehouse.errors import SettingsError
-from warehouse.findings import ANALYST, Audience, Text, Years, written
+from warehouse.findings import ANALYST, Audience, Technical, Text, Years, written
 
 DEGREES = {1: "linear", 2: "quadratic", 3: "cubic", 4: "quartic"}
 PARTS = {"binomial": "chance of a catch", "positive": "positive catches", "all": "all records"}
@@ -121,16 +121,24 @@ def cv_advice(index: pd.DataFrame, shared: pd.DataFrame, audience: Audience = AN
     """The size of the advised c.v., and what it holds. `shared` is the model's rows of results.shared_error."""
     median = f"{advised_cvs(index).median():.2f}"
     if advised_column(index) != "advised_cv":
-        return (
-            "This fit is by an earlier release, and has no advised c.v.: fit it again. Until then the vessel c.v., or "
-            f"the regression c.v. where there is none, stands in for it. Its median is {median}, and is a lower bound."
+        text: Text = (
+            "This fit is by an earlier release, and has no advised c.v.",
+            Technical(": fit it again. Until then the", " The"),
+            " vessel c.v., or the regression c.v. where there is none, stands in for it. "
+            f"Its median is {median}, and is a lower bound.",
         )
-    opening = f"Give an assessment the advised c.v. Its median is {median}"
+        return written(text, audience)
+    advised = Technical(
+        "Give an assessment the advised c.v. Its median is", "The advised c.v. for an assessment has a median of"
+    )
+    opening = f"{advised.written(audience)} {median}"
     if shared.empty:
-        return (
-            f"{opening}, which is a lower bound: this fit had no diagnostics, so that is only its regression c.v. Fit "
-            f"it with diagnostics = true to allow for records that err together. {PROCESS_ERROR}"
+        text = (
+            f"{opening}, which is a lower bound: this fit had no diagnostics, so that is only its regression c.v. ",
+            Technical("Fit it with diagnostics = true to allow", "It does not allow"),
+            f" for records that err together. {PROCESS_ERROR}",
         )
+        return written(text, audience)
     lacking = index.fishing_year[index.vessel_cv.isna()]
     vessels: Text = ("It allows each vessel's records to err together.",)
     if len(lacking) == len(index):

@@ -9,10 +9,10 @@ import pytest
 
 from analysis import standardise
 from analysis.report.page import Page
-from analysis.report.sections.analyses import REASON_WITHHELD
 from analysis.report.sections.contents import Contents
 from analysis.report.sections.summary import short_words
 from analysis.report.sections.summary.series import beside, on_one_scale
+from analysis.report.statuses import REASON_WITHHELD
 from analysis.trust.checks import CHECKS
 from tests.support import frame, rows, set_report
 from warehouse.findings import caution

@@ -60,7 +60,10 @@ def warnings_of_tests(database: Path, outcome: Outcome) -> list[Finding]:
     """A finding for each failed dbt test whose severity is `warn`. Its name and its rows are not for the public."""
     public = "A test of the data fails for {}."
     return [
-        caution("failed_test", Private(_failed_test(database, node), public.format(counted(node["failures"], "row"))))
+        caution(
+            "failed_test",
+            Private(_failed_test(database, node), public.format(counted(node["failures"], "row")), is_technical=True),
+        )
         for node in outcome.nodes
         if node["status"] == "warn"
     ]

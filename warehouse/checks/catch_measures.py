@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.checks.stored import announce
 from warehouse.errors import SettingsError
-from warehouse.findings import Finding, caution
+from warehouse.findings import Finding, Technical, caution
 from warehouse.settings.expressions.fisheries import MEASURE_COLUMNS
 from warehouse.settings.section import heading
 from warehouse.store.inserting import replace_table
@@ -72,8 +72,8 @@ def _measure(section: str, species: str, stated: str | None, loaded: dict[str, b
     choice = 'Set measure = "weight" or measure = "number".'
     if loaded["number"]:
         raise SettingsError(f"cpue.toml: {section}: {species} is loaded both by weight and by number. {choice}")
-    text = f"{section}: {species} has a catch_count column as well as weights, and the weights are used."
-    return "weight", [caution("two_measures", text, remedy=choice)]
+    has = Technical(f"{section}: {species} has a catch_count column", f"{species} has numbers of fish")
+    return "weight", [caution("two_measures", has, " as well as weights, and the weights are used.", remedy=choice)]
 
 
 def _check_expressions(

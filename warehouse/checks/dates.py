@@ -12,7 +12,7 @@ from warehouse.checks.stored import OfFiles
 from warehouse.checks.weighing import DataFinding, as_note
 from warehouse.console import counted
 from warehouse.errors import listing
-from warehouse.findings import Finding, Piece, Private, Years, caution
+from warehouse.findings import Finding, Piece, Private, Technical, Years, caution
 from warehouse.settings.fishery import Fishery
 
 
@@ -69,7 +69,8 @@ def undated_rows(
     if not named and unplaced < usual / (4 if thin else 2):
         return
     rules = sorted({rule for rule, *_ in lost})
-    text: list[Piece] = [f"{counted(count, 'row')} with no usable date or layout were lost ({listing(rules)})."]
+    by_rules = Technical(f" ({listing(rules)})")
+    text: list[Piece] = [f"{counted(count, 'row')} with no usable date or layout were lost", by_rules, "."]
     if named:
         shares = listing((f"{year} ({written[year] / totals[year]:.0%})" for year in named), 40)
         text.append(f" By the calendar year in their text, they are a large share of {shares}.")

@@ -17,7 +17,7 @@ from warehouse.checks.weighing import as_note
 from warehouse.checks.weights import unmeasured_in_fishery
 from warehouse.console import counted
 from warehouse.errors import SettingsError, listing, suggestion
-from warehouse.findings import Finding, Piece, Private, Years, caution, serious
+from warehouse.findings import Columns, Finding, Piece, Private, Technical, Years, caution, serious
 from warehouse.settings import Settings
 from warehouse.settings.expressions.fisheries import FisheryExpression, measures_read
 from warehouse.settings.fishery import Fishery
@@ -28,6 +28,7 @@ HOW_TO_MAP = {
     "month": "map month, or give start_time a month",
     "day": "give start_time a day",
 }
+BY_DAY = 'resolution = "vessel_day"'
 LACKED = {"vessel": "vessel_id", "month": "month", "day": "start_time"}
 # For each setting that is a list, the columns from which to suggest a value that it may have meant.
 LISTED_IN = {
@@ -68,8 +69,8 @@ class Gap:
         """Serious if a whole year is lost."""
         share = self.records / sum(records for *_, records in self.years)
         text: list[Piece] = [
-            f"{self.setting} leaves out {counted(self.records, 'record')} with no {self.lacking} "
-            f"({100 * share:.3g}% of all), in ",
+            Technical(BY_DAY, "summing by vessel and day") if self.setting == BY_DAY else self.setting,
+            f" leaves out {counted(self.records, 'record')} with no {self.lacking} ({100 * share:.3g}% of all), in ",
             Years([year for year, lacking, _ in self.years if lacking], most=40),
             ".",
         ]
@@ -81,10 +82,9 @@ class Gap:
 
 def _gaps(con: DuckDBPyConnection, name: str, fishery: Fishery) -> list[Gap]:
     by_year = "select fishing_year, records, out_of from intermediate.int_gap_tally where fishery = ? and lacking = ?"
-    by_day = 'resolution = "vessel_day"'
     gaps = [
         Gap(setting, lacking, con.execute(f"{by_year} order by 1", [name, lacking]).fetchall())
-        for setting, lacking in (("the months filter", "month"), (by_day, "day"), (by_day, "vessel"))
+        for setting, lacking in (("the months filter", "month"), (BY_DAY, "day"), (BY_DAY, "vessel"))
     ]
     if fishery.has_core_rule:
         years = con.execute(
@@ -139,7 +139,7 @@ def _false_zeros(con: DuckDBPyConnection, name: str, species: list[str]) -> Iter
     if files:
         yield serious(
             "no_catch_column",
-            "the catch_columns and count_columns of ",
+            Technical("the catch_columns and count_columns of ", "the columns of catch in "),
             Private(listing(files), counted(len(files), "file")),
             f" lack one of {listing(species)}, so it counts as not caught in those events."
             if species[1:]
@@ -160,20 +160,24 @@ def _unmatched_species(con: DuckDBPyConnection, fishery: Fishery) -> Iterator[Fi
             yield caution("unmatched_species", text, remedy=suggestion(absent[0], loaded))
 
 
+def _filter_words(key: str) -> str:
+    return {"exclude_areas": "excluded areas", "depth_m": "depths"}.get(key, key)
+
+
 def _unmatched(con: DuckDBPyConnection, fishery: Fishery) -> Iterator[Finding]:
     """Filters that list something which no event has."""
     for key, columns in LISTED_IN.items():
         if listed := [str(value) for value in getattr(fishery, key)]:
             present = [value for column in columns for value in distinct_values(con, "marts.groomed_effort", column)]
             if absent := [value for value in listed if area_keys([value])[0] not in area_keys(present)]:
-                text = f"no event matches {listing(absent)} in its {key}."
+                text = f"no event matches {listing(absent)} in its ", Technical(key, _filter_words(key)), "."
                 if present:
-                    yield caution("unmatched_filter", text, remedy=suggestion(absent[0], present))
+                    yield caution("unmatched_filter", *text, remedy=suggestion(absent[0], present))
                 else:
-                    yield caution("unmatched_filter", f"{text} No event has a {columns[0]}.")
+                    yield caution("unmatched_filter", *text, " No event has a ", Columns(columns[:1]), ".")
 
 
-def _filters_to_blame(con: DuckDBPyConnection, fishery: Fishery, years: list[int]) -> str:
+def _filters_to_blame(con: DuckDBPyConnection, fishery: Fishery, years: list[int]) -> Technical:
     """The lists that no event of these years is in, with what the events have instead. Failing those, every filter."""
     events = f"(from marts.groomed_effort where fishing_year in ({listing(years, len(years))}))"
     blamed = []
@@ -182,7 +186,10 @@ def _filters_to_blame(con: DuckDBPyConnection, fishery: Fishery, years: list[int
             present = [value for column in columns for value in distinct_values(con, events, column)]
             if set(area_keys(listed)).isdisjoint(area_keys(present)):
                 blamed.append(f"{key}; the events have {listing(present, 6) or 'none'}")
-    return ". ".join(blamed) or listing(key for key in (*LISTED_IN, "depth_m") if getattr(fishery, key))
+    if blamed:
+        return Technical(". ".join(blamed), ". ".join(blamed))
+    keys = [key for key in (*LISTED_IN, "depth_m") if getattr(fishery, key)]
+    return Technical(listing(keys), listing(map(_filter_words, keys)))
 
 
 def _last_years_removed(
@@ -204,8 +211,8 @@ def _last_years_removed(
     emptied, of_where = years_emptied(con, expressions, [year for year in lost if year not in core_records])
     causes += of_where
     filtered = [year for year in lost if year not in core_records and year not in emptied]
-    if filtered and (filters := _filters_to_blame(con, fishery, filtered)):
-        causes += [" No event of ", Years(filtered), f" passes its filters ({filters})."]
+    if filtered and (filters := _filters_to_blame(con, fishery, filtered)).text:
+        causes += [" No event of ", Years(filtered), " passes its filters (", filters, ")."]
     if causes:
         yield caution(
             "last_years_removed",

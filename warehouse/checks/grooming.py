@@ -13,11 +13,12 @@ from typing import Any, Self
 from duckdb import DuckDBPyConnection
 
 from warehouse.checks.few_records import acts_on_few, are_few
+from warehouse.checks.rule_names import rule_name
 from warehouse.checks.stored import OfFiles
 from warehouse.checks.weighing import DataFinding, as_note
 from warehouse.console import counted
 from warehouse.errors import listing
-from warehouse.findings import Columns, Finding, Piece, Private, Text, Vessels, Years, caution, note
+from warehouse.findings import Columns, Finding, Piece, Private, Technical, Text, Vessels, Years, caution, note
 from warehouse.settings.grooming import Rules, switching_off
 
 FEW_RECORDS = 5
@@ -95,7 +96,8 @@ def revisions(con: DuckDBPyConnection) -> Iterator[OfFiles]:
     for rule, count, years, files, revising in rows.fetchall():
         where = (named_files(files) if files else "an earlier file", ", in ", Years(years or [], most=40))
         if rule == "replaced":
-            yield OfFiles(note("replaced", f"`replaces` dropped {counted(count, 'record')} of ", *where, "."), [])
+            dropped = Technical("`replaces` dropped", "a later extract replaced")
+            yield OfFiles(note("replaced", dropped, f" {counted(count, 'record')} of ", *where, "."), [])
             continue
         finding = caution(
             "revised",
@@ -113,7 +115,8 @@ def not_replaced(con: DuckDBPyConnection) -> Iterator[OfFiles]:
     for count, years, files in rows.fetchall():
         finding = caution(
             "not_replaced",
-            f"`replaces` could not place {counted(count, 'record')} of ",
+            Technical("`replaces` could not place", "a later extract could not be matched with"),
+            f" {counted(count, 'record')} of ",
             named_files(files),
             " with no day, in ",
             Years(years or [], most=40),
@@ -150,7 +153,9 @@ def heavy_rules(con: DuckDBPyConnection) -> Iterator[OfFiles]:
         if acted > max(FEW_RECORDS, HEAVY_SHARE * loaded):
             finding = caution(
                 "heavy_grooming",
-                f"the grooming rule {rule} acted on {acted:,} of {loaded:,} {table} rows",
+                "the grooming rule ",
+                rule_name(rule),
+                f" acted on {acted:,} of {loaded:,} {table} rows",
                 *((", mostly in ", Columns([column])) if column else ()),
                 ".",
                 remedy="Check the units, the columns and the rule's limits. marts.grooming_log has each change.",
@@ -238,8 +243,8 @@ def _what_it_did(rule: str, tally: Tally) -> Text:
     columns = Columns(sorted(tally.columns))
     if rule == UNREADABLE:
         return columns, " could not be read in"
-    done = f"the grooming rule {rule} {' or '.join(sorted(tally.actions))}"
-    return (f"{done} ", columns, " in") if tally.columns and "dropped" not in tally.actions else (done,)
+    done = "the grooming rule ", rule_name(rule), f" {' or '.join(sorted(tally.actions))}"
+    return (*done, " ", columns, " in") if tally.columns and "dropped" not in tally.actions else done
 
 
 def _is_harmless(con: DuckDBPyConnection, fishery: str | None, rule: str, tally: Tally) -> bool:
@@ -284,7 +289,9 @@ def groomed_landings(con: DuckDBPyConnection, fishery: str | None, loaded: Ungro
         if named := concentrated_in(tally.years, loaded.landings):
             yield caution(
                 "groomed_landings",
-                f"the grooming rule {rule} acted on a large share of the landings of ",
+                "the grooming rule ",
+                rule_name(rule),
+                " acted on a large share of the landings of ",
                 _shares(named, tally.years, loaded.landings),
                 ".",
                 remedy=_remedy(rule),

@@ -15,7 +15,7 @@ from warehouse.checks.few_records import FEW
 from warehouse.checks.members import headings
 from warehouse.console import counted
 from warehouse.errors import listing
-from warehouse.findings import Finding, Private, Severity, Text, Years, listed, note
+from warehouse.findings import Finding, Piece, Private, Severity, Technical, Text, Years, listed, note
 from warehouse.settings import Settings
 
 TRIFLING = 0.005  # of every year's records: a note, however many they are, unless they had more than FEW of its catch
@@ -47,8 +47,8 @@ TABLES = {
     "index": _Table("lost_series_values", "value of a loaded series", "values of loaded series"),
     "annual_catch": _Table("lost_series_values", "annual catch", "annual catches"),
 }
-EXPLANATIONS = {
-    "lost_to_replaces": "in the span of a `replaces`",
+EXPLANATIONS: dict[str, Piece] = {
+    "lost_to_replaces": Technical("in the span of a `replaces`", "in the span of a later extract"),
     "lost_to_revision": "to revisions",
     "lost_to_settings": "to a change in a source's settings",
 }
@@ -203,7 +203,7 @@ def _explained(con: DuckDBPyConnection) -> Iterator[Finding]:
         for when, table, years in rows.fetchall():
             lost = counted(sum(count for _, count in years), TABLES[table].noun, TABLES[table].nouns)
             where = _in_years(table, {year: f"{count:,}" for year, count in years})
-            yield note("explained_loss", f"the refresh of {when:%Y-%m-%d} lost {lost} {reason}, ", *where, ".")
+            yield note("explained_loss", f"the refresh of {when:%Y-%m-%d} lost {lost} ", reason, ", ", *where, ".")
 
 
 def _announce_gravest(findings: Iterable[Finding], settings: Settings) -> None:

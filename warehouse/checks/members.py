@@ -1,5 +1,7 @@
 """The fisheries that `each` makes. One that can give no index is skipped, and a shared finding is said once."""
 
+from dataclasses import replace
+
 from duckdb import DuckDBPyConnection
 
 from warehouse.checks.fisheries import doubts, losses, refusal, why_empty
@@ -56,7 +58,7 @@ def check_members(con: DuckDBPyConnection, settings: Settings) -> list[Finding]:
         for name in members:
             fishery = settings.fishery[name]
             if name in causes:
-                found = [caution("empty_member", "it is skipped, because ", causes[name])]
+                found = [caution("empty_member", "it is skipped, because ", replace(causes[name], is_technical=True))]
             else:
                 found = [*losses(con, name, fishery), *doubts(con, name, fishery, settings.expressions_of(name))]
             findings += [for_fishery(each, name, settings) for each in found]

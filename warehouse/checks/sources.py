@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from warehouse.checks.grooming import named_files
 from warehouse.checks.stored import OfFiles
 from warehouse.errors import listing
-from warehouse.findings import Columns, Private, caution, note
+from warehouse.findings import Columns, Private, Technical, caution, note
 from warehouse.load.tables import SOURCE_TABLES
 from warehouse.store.schema import existing_columns, identifier
 
@@ -32,7 +32,14 @@ def unmatched_values(con: DuckDBPyConnection) -> Iterator[OfFiles]:
     )
     for _, setting, files, values in rows.fetchall():
         shown = Private(listing(f"'{value}'" for value in values), "a value")  # it may be a vessel's name
-        text = f"{setting} lists ", shown, ", which nothing in ", named_files(files), " matches."
+        text = (
+            Technical(setting, "a rule for reading the data"),
+            " lists ",
+            shown,
+            ", which nothing in ",
+            named_files(files),
+            " matches.",
+        )
         if setting == "missing":  # such a list is often an agency's usual codes, of which a file needs few
             yield OfFiles(note("unused_missing_code", *text), [])
         else:

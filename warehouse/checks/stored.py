@@ -199,7 +199,7 @@ def _kept_as_sentences(con: DuckDBPyConnection) -> list[Finding]:
     if not existing_columns(con, FISHERY_WARNING.schema, FISHERY_WARNING.name):
         return []
     rows = con.execute(f"select fishery, warnings from {FISHERY_WARNING.sql} where warnings is not null").fetchall()
-    public = "an earlier release stored a warning that may name a file. A refresh and a new fit will show it."
+    public = "an earlier release stored a warning that may name a file."
     return [
         caution("earlier_refresh", Private(line, public), fishery=name)
         for name, lines in rows

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from warehouse.console import counted
-from warehouse.findings import Finding, Private, caution
+from warehouse.findings import Finding, Private, Technical, caution
 from warehouse.load.tables import LINEAGE, PLACE_BITS
 from warehouse.store.schema import existing_columns, identifier
 
@@ -54,7 +54,8 @@ def separate_shared_ids(con: DuckDBPyConnection, file_id: int) -> Iterator[Findi
     if count:
         yield caution(
             "shared_event_ids",
-            f"the event_id of {counted(count, 'row')} is that of an earlier, different row. Each was kept as an "
+            Technical("the event_id", "the id"),
+            f" of {counted(count, 'row')} is that of an earlier, different row. Each was kept as an "
             f"event of its own: the first is line {line}",
             Private(f", now '{example}~2'"),
             ".",

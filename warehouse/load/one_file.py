@@ -15,7 +15,7 @@ from warehouse.checks.stored import store_file_findings
 from warehouse.checks.weighing import as_note
 from warehouse.console import counted, say, tick
 from warehouse.errors import SourceError, listing
-from warehouse.findings import Finding, Piece, Private, Text, caution
+from warehouse.findings import Finding, Piece, Private, Technical, Text, caution
 from warehouse.load.doubts import about, in_file
 from warehouse.load.event_ids import separate_shared_ids
 from warehouse.load.files import SourceFile
@@ -157,7 +157,7 @@ class _Pass:
         remark = (
             "no match in ",
             Private(lookup.origin.label, "a joined file"),
-            ", so nothing that `keep` or `skip` allows",
+            Technical(", so nothing that `keep` or `skip` allows", ", so nothing by which to choose them"),
         )
         self._remark(unmatched.lines[lost], "unmatched_join", *remark)
 
@@ -266,7 +266,9 @@ class _Pass:
             own["event_id"] = self._row_ids(batch)
         elif own["event_id"].null_count:
             lines = batch.lines[keep & typed[fields["event_id"]].lacking]
-            self._remark(lines, "missing_event_ids", "no event_id, so one made of the file and line")
+            self._remark(
+                lines, "missing_event_ids", "no ", Technical("event_id", "id"), ", so one made of the file and line"
+            )
             own["event_id"] = pc.coalesce(own["event_id"], self._row_ids(batch))
         if "start_time" in fields and (dates := typed[fields["start_time"]].dates):
             own["start_calendar_year"] = dates.years
@@ -292,9 +294,12 @@ class _Pass:
             amounts = (counted(n, kind) for n, kind in ((rows, "row"), (len(rejects) - rows, "value")) if n)
             finding = caution(
                 "unreadable_rows",
-                f"{' and '.join(amounts)} could not be read: see raw.rejected. The first is line {first.source_line}",
+                f"{' and '.join(amounts)} could not be read",
+                Technical(": see raw.rejected"),
+                f". The first is line {first.source_line}",
                 Private(f", '{first.value[:60]}'"),
-                f": {first.reason}.",
+                Technical(f": {first.reason}"),
+                ".",
             )
             of_data = [reject for reject in rejects if reject.reason != NOT_DATA]
             are_values = not any(reject.is_row_set_aside for reject in of_data)
@@ -303,7 +308,13 @@ class _Pass:
             yield as_note(about(finding, columns, lines), not of_data)
         if self.left_out and not self.rejects.rows_loaded:
             seen = f" The rows that keep left out hold: {listing(sorted(self._unwanted))}." if self._unwanted else ""
-            yield caution("no_rows", f"no row is left after {listing(self.left_out)}.", Private(seen))
+            yield caution(
+                "no_rows",
+                "no row is left after ",
+                Technical(listing(self.left_out), "selection"),
+                ".",
+                Private(seen, is_technical=True),
+            )
         for (kind, text), batches in self._remarks.items():
             noticed = np.concatenate(batches)
             count = counted(len(noticed), "row has", "rows have")

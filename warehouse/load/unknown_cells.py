@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from warehouse.console import counted
-from warehouse.findings import Finding, caution
+from warehouse.findings import Finding, Technical, caution
 from warehouse.load.doubts import about
 from warehouse.load.formats import limits
 from warehouse.load.formats.cells import (
@@ -120,8 +120,10 @@ class UnknownCells:
         for (header, (kind, holding, remedy)), lines in self._lines.items():
             finding = caution(
                 kind,
-                f"in column '{header}', {counted(len(lines), 'cell is', 'cells are')} taken as not known, for holding "
-                f"{holding}: see raw.rejected. The first is line {lines[0]}.",
+                f"in column '{header}', {counted(len(lines), 'cell is', 'cells are')} taken as not known, for holding ",
+                holding,
+                Technical(": see raw.rejected"),
+                f". The first is line {lines[0]}.",
                 remedy=remedy,
             )
             # The first row of a merged catch has all of it, so even a few may be large.

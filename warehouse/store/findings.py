@@ -1,12 +1,14 @@
 """Findings as rows of `results.finding`."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from warehouse.accepted.tables import accepted_of
-from warehouse.findings import Audience, Finding, Text, text_from_json, text_to_json, written
+from warehouse.column_words import named
+from warehouse.findings import PUBLIC, Finding, Text, text_from_json, text_to_json, written
 from warehouse.store.inserting import insert_rows
 from warehouse.store.schema import declare, ensure_table, existing_columns, literal
 
@@ -19,7 +21,7 @@ FINDING = declare(
     kind=("text", "A stable code, such as thin_years."),
     severity=("text", "serious: the index may mislead. caution: read it with care. note: for the record."),
     message=("text", "What was found. It may name vessels, records and files."),
-    public_message=("text", "The same, naming no vessel, person or file."),
+    public_message=("text", "The same in plain words, naming no vessel, person, file, table or setting."),
     remedy=("text", "What the analyst can try."),
     years=("integers", "The years in which it acts, if they are known."),
     largest_change=("number", "The largest change of the index in any year, as a share, if it is known."),
@@ -49,9 +51,11 @@ def vessel_labels(con: DuckDBPyConnection) -> dict[str, str]:
     return dict(con.execute("select vessel_id, vessel_label from marts.vessel_label").fetchall())
 
 
-def finding_rows(findings: Iterable[Finding], labels: dict[str, str]) -> list[dict[str, Any]]:
+def finding_rows(
+    findings: Iterable[Finding], labels: dict[str, str], column_words: Callable[[str], str] = named
+) -> list[dict[str, Any]]:
     """Rows of results.finding, without the analysis. `labels` are those of the vessels."""
-    public = Audience(is_public=True, vessel_labels=labels)
+    public = replace(PUBLIC, vessel_labels=labels, column_words=column_words)
     return [
         {
             "fishery": finding.fishery,
@@ -71,11 +75,17 @@ def finding_rows(findings: Iterable[Finding], labels: dict[str, str]) -> list[di
     ]
 
 
-def write_findings(con: DuckDBPyConnection, analysis: str | None, findings: Iterable[Finding]) -> None:
+def write_findings(
+    con: DuckDBPyConnection,
+    analysis: str | None,
+    findings: Iterable[Finding],
+    column_words: Callable[[str], str] = named,
+) -> None:
     """Replace an analysis's findings, or with None, those of the refresh."""
     ensure_table(con, FINDING)
     con.execute(f"delete from {FINDING.sql} where analysis is not distinct from ?", [analysis])
-    insert_rows(con, FINDING, (row | {"analysis": analysis} for row in finding_rows(findings, vessel_labels(con))))
+    rows = finding_rows(findings, vessel_labels(con), column_words)
+    insert_rows(con, FINDING, (row | {"analysis": analysis} for row in rows))
 
 
 def read_findings(con: DuckDBPyConnection, analysis: str | None, label: str | None = None) -> list[Finding]:

@@ -2,7 +2,7 @@
 
 import json
 import platform
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -12,6 +12,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from warehouse.accepted.tables import ACCEPTANCE, ACCEPTED_SERIES, BRIDGE, BRIDGE_STEP, accepted_of
+from warehouse.column_words import named
 from warehouse.findings import Finding, unclassified
 from warehouse.store.database import transaction, write_state
 from warehouse.store.findings import FINDING, read_findings, write_findings
@@ -147,6 +148,7 @@ class Results:
     inputs: Sequence[Slice] = ()
     with_history: Sequence[Table] = ()
     findings: Sequence[Finding] = ()
+    column_words: Callable[[str], str] = named  # for the findings' public messages
 
 
 @dataclass(frozen=True)
@@ -259,7 +261,7 @@ def write_results(con: DuckDBPyConnection, analysis: str, results: Results, reci
         insert_rows(con, RUN, [run])
         sentences = {finding.sentence() for finding in results.findings}
         only_sentences = [unclassified(warning) for warning in results.warnings if warning not in sentences]
-        write_findings(con, analysis, [*results.findings, *only_sentences])
+        write_findings(con, analysis, [*results.findings, *only_sentences], results.column_words)
         set_status(con, analysis, results.kind, "current")
         mark_stale(con, but_for_kind="model")  # which reads records, and never another analysis's results
     return run_id

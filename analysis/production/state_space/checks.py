@@ -14,7 +14,7 @@ from analysis.production.state_space.estimate import Estimate, refit
 from analysis.production.state_space.status import b_over_bmsy, f_over_fmsy, factors
 from analysis.production.state_space.stock import B0, FLOOR, INITIAL_DEPLETION
 from warehouse.errors import listing
-from warehouse.findings import Columns, Finding, Text, Years, caution, serious, written
+from warehouse.findings import Columns, Finding, Technical, Text, Years, caution, serious, written
 
 WIDEST = 10  # the upper bound of a status over its lower
 MOST_RHO = 0.2
@@ -55,7 +55,7 @@ class Check:
         """What was found, and for a failure what that means and what to do."""
         if self.is_ok is not False:
             return _text(self.found)
-        return (*self.finding.text, f" {self.remedy}") if self.remedy else self.finding.text
+        return (*self.finding.text, Technical(f" {self.remedy}")) if self.remedy else self.finding.text
 
     @property
     def texts(self) -> list[Text]:
@@ -216,7 +216,11 @@ def of_first_year(fit: Estimate, first_year: int) -> Iterator[Check]:
     year = Years([first_year])
     found = f"No start below {assumed:.0%} of B0 in ", year, " fits better."
     if gain:
-        found = f"Set free, the stock starts at {start:.0%} of B0 in ", year, f", against the {assumed:.0%} assumed."
+        found = (
+            f"When it is free to, the stock starts at {start:.0%} of B0 in ",
+            year,
+            f", against the {assumed:.0%} assumed.",
+        )
     meaning = f"That fits far better, and gives B/Bmsy {b_over_bmsy(freed).estimate:.2f}."
     remedy = (
         "Give any earlier catches, or set initial_depletion or a prior on it. If the stock was not depleted, look for "

@@ -133,7 +133,7 @@ class Screen:
     @property
     def audience(self) -> Audience:
         """Whom sentences about logbooks are written for."""
-        return Audience(is_public=self.report.confidential, vessel_labels=self.vessel_labels)
+        return Audience(is_public=self.report.confidential, is_plain=True, vessel_labels=self.vessel_labels)
 
     def _stress_tests(self, tests: pd.DataFrame, pieces: Mapping[str, Text]) -> pd.DataFrame:
         """No stored explanation is published, since one may name a vessel or a record. Each is written again."""

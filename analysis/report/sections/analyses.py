@@ -16,31 +16,28 @@ from analysis.drawing import Chart
 from analysis.frames import each_group, each_row
 from analysis.maps.areas import Areas
 from analysis.maps.base import with_areas
-from analysis.pipeline.failures import UNEXPECTED
 from analysis.pipeline.kinds import KINDS
 from analysis.proportionality.tables import CV_SENSITIVITY, ESTIMATE
 from analysis.report.base_cases import read_bases
 from analysis.report.calendars import Calendars
-from analysis.report.cells import PARAMETERS
-from analysis.report.confidentiality.bounds import with_private_bounds, without_bounds
 from analysis.report.confidentiality.level_series import LevelScreen
 from analysis.report.confidentiality.model_screen import levels_withheld
 from analysis.report.confidentiality.names import labels_in_warnings, with_labels
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.confidentiality.species_mix import mix_withheld
+from analysis.report.statuses import as_reported
 from analysis.series_names import level_series, model_of
 from analysis.standardisation import tables
-from analysis.standardisation.wording import term_words
 from analysis.stored import Reader
 from analysis.words import Calendar, Wording
 from warehouse.console import counted
-from warehouse.findings import UNCLASSIFIED, Finding, text_from_json, written
+from warehouse.findings import UNCLASSIFIED, Finding, Technical, text_from_json, written
+from warehouse.findings import Text as Pieces
 from warehouse.store.findings import SENTENCE
 from warehouse.store.results import NOT_IN_SETTINGS, Standing, standings, stored_findings
 from warehouse.store.schema import Table
 
 STATES = {"failed": "failed", "skipped": "was skipped", "stale": "is out of date"}
-REASON_WITHHELD = "The reason is withheld, since it may name a vessel, a person or a file. `cpue status` gives it."
 
 
 @dataclass(frozen=True)
@@ -109,12 +106,11 @@ class Stored:
     def sentences(self, findings: list[Finding]) -> list[str]:
         """Those of some of its findings. Any that nothing could take vessels' ids out of are only counted."""
         shown = [finding for finding in findings if not (self.is_screened and finding.kind == UNCLASSIFIED)]
-        sentences = [finding.sentence(self.wording) for finding in shown]
+        sentences = [finding.message(self.wording) for finding in shown]
         if withheld := len(findings) - len(shown):
             sentences.append(
                 f"This report withholds {counted(withheld, 'warning')} that may name vessels, and that an earlier "
-                "release or another program stored as plain text. Read the warnings in results.run, or fit the model "
-                "again."
+                "release or another program stored as plain text."
             )
         return with_labels(sentences, self.labels)
 
@@ -132,6 +128,8 @@ class Stored:
         found = []
         for table in dict.fromkeys([*shown, *self.frames]):
             caption, hidden = shown.get(table, ("", ()))
+            if table is tables.CHECK:
+                hidden = (*hidden, "advice")
             if has_one_part and "part" in table.names:
                 hidden = (*hidden, "part")
             if "event_id" not in table.names:
@@ -151,8 +149,13 @@ class Stored:
         return Section(self.name, blocks, self.name, self.wording, target=self.name)
 
 
-def _parameter_words(name: str) -> str:
-    return PARAMETERS.get(name, name)
+def _with_remedies_apart(pieces: Mapping[str, Pieces], findings: list[Finding]) -> dict[str, Pieces]:
+    """Earlier releases stored a remedy as the last of a sentence's ordinary words. It may state a vessel's catch."""
+    remedies = {f" {finding.remedy}" for finding in findings}
+    return {
+        sentence: tuple(Technical(piece) if isinstance(piece, str) and piece in remedies else piece for piece in text)
+        for sentence, text in pieces.items()
+    }
 
 
 def _has_surface(frames: Mapping[Table, pd.DataFrame]) -> bool:
@@ -170,13 +173,11 @@ def _read(reader: Reader, screen: Screen, levels: LevelScreen, name: str, standi
         return Stored(name, standing, {}, [])
     frames = {table: reader.results(name)(table) for table in KINDS[standing.kind].tables}
     sentences = frames.pop(SENTENCE, pd.DataFrame())  # it names vessels, and is no table of the report
-    pieces = {row.sentence: text_from_json(row.pieces) for row in each_row(sentences)}
-    wording = Wording(column_words=term_words if standing.kind == "model" else _parameter_words, pieces=pieces)
     every = stored_findings(reader.con, name)
+    pieces = _with_remedies_apart({row.sentence: text_from_json(row.pieces) for row in each_row(sentences)}, every)
+    wording = Wording(column_words=KINDS[standing.kind].column_words, pieces=pieces)
     if standing.kind == "model":
         frames[tables.STRESS_TEST] = _without_acknowledged(frames[tables.STRESS_TEST], every)
-    if screen.report.confidential:
-        pieces, every = with_private_bounds(pieces, every), without_bounds(every)
     findings, notes = [own for own in every if own.is_warning], [own for own in every if not own.is_warning]
     (run,) = reader.rows("results.run", run_id=standing.run_id)
     settings = json.loads(run["settings"] or "{}")
@@ -189,9 +190,9 @@ def _read(reader: Reader, screen: Screen, levels: LevelScreen, name: str, standi
     if whole.survey:  # only logbooks are confidential
         return whole
     screened = screen.model_tables(reader, name, frames, pieces, whole.settings.get("by"))
-    wording = replace(
-        wording, **vars(screen.audience), pieces={written(t, screen.audience): t for t in pieces.values()}
-    )
+    audience = screen.audience
+    pieces |= {written(text, audience): text for text in pieces.values()}  # as the screened tables have them
+    wording = replace(wording, is_public=audience.is_public, vessel_labels=audience.vessel_labels, pieces=pieces)
     withheld = levels_withheld(frames, screened) + mix_withheld(frames, screened)
     return replace(whole, frames=screened, wording=wording, withheld=withheld, is_screened=screen.report.confidential)
 
@@ -212,21 +213,12 @@ def _calendar(analysis: Stored, every: Mapping[str, Stored], calendars: Calendar
     return found.pop() if len(found) == 1 else plain
 
 
-def _as_reported(standing: Standing, why_stale: str | None, is_confidential: bool, levels: LevelScreen) -> Standing:
-    """A model's error may quote its records or name a file. Other analyses read only series, which may be levels."""
-    if why_stale:
-        return replace(standing, status="stale", message=why_stale)
-    may_name = (standing.kind, standing.status) == ("model", "failed") and standing.message != UNEXPECTED
-    may_name |= standing.status == "failed" and levels.may_be_named_in(standing.message)
-    return replace(standing, message=REASON_WITHHELD) if is_confidential and may_name else standing
-
-
 def read_analyses(reader: Reader, screen: Screen, calendars: Calendars, stale: Mapping[str, str]) -> list[Stored]:
     """`stale` has the reason for each analysis that is stored as current but is not."""
     is_confidential, levels = screen.report.confidential, LevelScreen.of(reader, screen)
     labels = labels_in_warnings(reader) | levels.labels if is_confidential else {}
     every = {
-        name: _read(reader, screen, levels, name, _as_reported(standing, stale.get(name), is_confidential, levels))
+        name: _read(reader, screen, levels, name, as_reported(standing, stale.get(name), is_confidential, levels))
         for name, standing in standings(reader.con).items()
         if standing.message != NOT_IN_SETTINGS
     }

@@ -8,8 +8,9 @@ import pandas as pd
 from analysis.standardisation.diagnostics.variants import LARGE_IN_A_YEAR
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.settings import ALTERED, Model, PartTerms
+from warehouse.checks.rule_names import rule_name
 from warehouse.console import counted
-from warehouse.errors import EstimationError, listing
+from warehouse.errors import EstimationError
 from warehouse.findings import Columns, Finding, Private, Text, Years, caution, listed, note, serious
 from warehouse.settings.grooming import Rules, switching_off
 
@@ -71,7 +72,7 @@ def altered_effort(model: Model, parts: Sequence[Part], refit: Refit) -> Iterato
     yield (serious if size > LARGE_IN_A_YEAR else caution if size > SLIGHT or loses_years else note)(
         "altered_effort",
         "Grooming (",
-        Private(listing(rules), listing(rule if rule in Rules.model_fields else "an own rule" for rule in rules)),
+        *listed([(rule_name(rule) if rule in Rules.model_fields else Private(rule, "an own rule"),) for rule in rules]),
         ") replaced ",
         Columns([str(model.effort)]),
         f", which the catch is divided by, in {by_year.sum():,} of {counted(len(parts[0].design), 'record')}: ",

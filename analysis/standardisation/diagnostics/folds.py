@@ -147,7 +147,7 @@ class CrossValidation:
                 "folds_not_fitted",
                 f"The model could not be fitted without {len(self.failures)} of its {len(self._by_fold)} folds, so "
                 "their records have no predictive score.",
-                Private(f" {self.failures[0]}"),
+                Private(f" {self.failures[0]}", is_technical=True),
                 remedy="Use more folds, which leaves more records in each fit, or simpler terms.",
             )
         elif count := int(np.isnan(self.log_density).sum()):

@@ -17,9 +17,10 @@ from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import VESSEL, Factor, Term
+from analysis.standardisation.wording import term_words
 from analysis.words import sentence_case
 from warehouse.errors import EstimationError
-from warehouse.findings import Text, Years
+from warehouse.findings import Technical, Text, Years
 
 
 def _with_free_ends(recipe: Recipe, cyclic: Factor) -> Recipe:
@@ -38,14 +39,20 @@ def check_periods(parts: Sequence[Part], records: Records, model: Model) -> Iter
         if low == high:  # the curve is flat, whatever its period
             continue
         name, period = factor.value_name, period_of(factor, values)
-        words = f"cyclic({name}) takes the range of the records, {period:.4g}, as its period, and joins the two ends."
+        curve = Technical(f"cyclic({name})", f"The cyclic curve for {term_words(name)}")
+        words = f" takes the range of the records, {period:.4g}, as its period, and joins the two ends."
         refits, recipes = Refits(thinned(records)), [Recipe.of(part, model.per, model.zero_catch_kg) for part in parts]
         try:
             free = refits.index([_with_free_ends(recipe, factor) for recipe in recipes])
             change = Change.nested(refits.index(recipes), free)
         except EstimationError:
             change = None
-        text = (f"{words} With the ends free, ", *(change.text if change else ["the model cannot be fitted"]), ".")
+        text = (
+            curve,
+            f"{words} With the ends free, ",
+            *(change.text if change else ["the model cannot be fitted"]),
+            ".",
+        )
         remedy = f"Give the whole period, as in cyclic({name}, 365) for days, or use smooth({name})."
         yield Check("cyclic_period", text if change is None or change.matters else (), text, "", remedy, change)
 
@@ -90,5 +97,6 @@ def check_errors(index: pd.DataFrame, parts: Sequence[Part]) -> Iterator[Check]:
     else:
         return
     size = f"reaches {index[column].max():.3g}" if np.isfinite(index[column].max()) else "is not finite"
-    found = "The errors of the index are void in ", Years(years.tolist(), most=8), f": {column} {size}. ", *cause
+    which = Technical(column, "the c.v." if column == "cv" else "the vessel c.v.")
+    found = "The errors of the index are void in ", Years(years.tolist(), most=8), ": ", which, f" {size}. ", *cause
     yield Check("void_errors", found, (), remedy=f"Do not give them to an assessment. {advice}")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from analysis.standardisation.censoring.bounds import AFTER_LIMIT
+from analysis.standardisation.censoring.bounds import AFTER_LIMIT, BEYOND_BOUND
 from analysis.standardisation.fitters.rare_zeros import lacks_zeros
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, UNLIKELY_HABITAT, ZERO_CATCH, Sample
@@ -13,7 +13,7 @@ from analysis.standardisation.settings import EqualWeights, Model
 from analysis.standardisation.terms import parse_term
 from warehouse.console import counted
 from warehouse.errors import listing
-from warehouse.findings import Columns, Finding, Text, Years, caution, listed, note, serious
+from warehouse.findings import Columns, Finding, Technical, Text, Years, caution, listed, note, serious
 from warehouse.load.values.missing import USUAL_CODES, stands_apart
 
 MANY_LEFT_OUT, FEWEST_LEFT_OUT = 0.05, 5  # as a share of the records, and in number, in any year
@@ -25,7 +25,7 @@ WITHOUT_BOUNDS = "These zeros have no lower bound. Give them one if they may be 
 def _reason(reason: str) -> Text:
     """A value of results.model_exclusion's `reason`, which is a column's name and then its fault."""
     column, space, fault = reason.partition(" ")
-    return Columns([column]), space + fault
+    return Technical(column, "censoring") if reason == BEYOND_BOUND else Columns([column]), space + fault
 
 
 def _left_out(sample: Sample, years: np.ndarray) -> Iterator[Finding]:

@@ -35,7 +35,7 @@ from analysis.standardisation.targeting.targeted import Targeted
 from analysis.standardisation.terms import VESSEL, YEAR, Term, parse_term
 from warehouse.console import counted
 from warehouse.errors import EstimationError
-from warehouse.findings import Columns, Private, Text, Vessels, quoted
+from warehouse.findings import Columns, Private, Technical, Text, Vessels, quoted
 
 WORTH_A_REFIT = 0.5  # of a large change. One step can fall well short, as it does for a huge catch
 
@@ -130,7 +130,7 @@ class Stress:
                 levels = records.category(self.model.by)[of_year]
                 of_year = of_year[levels.labels[levels.codes].astype(str) == level] if level else of_year[:0]
             for event_id in self.sample.event_ids(records[of_year]).dropna():
-                what += (", above all ", Private(f"record {quoted(event_id)}", "one that results.stress_test names"))
+                what += (", above all ", Private(f"record {quoted(event_id)}", "one of them"))
         remedy = "If that record is wrong, list it in an excluded_event source. If not, try a lognormal part."
         yield Variant("without influential records", what, change, "stress_influential_records", remedy)
 
@@ -246,7 +246,8 @@ class Stress:
         if recipes != self.recipes:
             has_effort = self._records.numbers(per) > 0  # a binomial model keeps the records that have none
             refits = self._refits if has_effort.all() else Refits(self._records.where(has_effort))
-            change, cause = self._with(recipes, refits, base=refits), "Catch is not in proportion to effort"
+            change = self._with(recipes, refits, base=refits)
+            cause: Text = ("Catch is not in proportion to effort",)
             if change and self.parts[0].family.is_chance:
                 # `per` says that effort bears on the chance, so only a positive part's share has to be proved.
                 chance, *positive = (
@@ -255,14 +256,14 @@ class Stress:
                 )
                 change = change.judged_by(positive[0].ratio.covariance if positive else 0 * chance.ratio.covariance)
                 if not positive or chance.size > positive[0].size:
-                    cause = "A binomial part does not use `per`"
+                    cause = "A binomial part does not use ", Technical("`per`", "the effort")
             yield Variant(
                 "effort as a term",
                 ("With ", Columns([str(term)]), " as a term"),
                 change,
                 "stress_effort_term",
                 remedy=f'Add "{term}" to `terms`.',
-                cause=(f"{cause}, and ", Columns([per]), " for each record has changed."),
+                cause=(*cause, ", and ", Columns([per]), " for each record has changed."),
             )
 
     def _inflating_terms(self) -> Iterator[Variant]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.wording import stress_words
-from warehouse.findings import Finding, Private, Text, Years, quoted, serious, written
+from warehouse.findings import Finding, Private, Technical, Text, Years, quoted, serious, written
 
 LARGE_IN_A_YEAR, LARGE_IN_TREND = np.log(1.25), np.log(1.1)
 BEYOND_SAMPLING = 2.5  # standard errors; more than 1.96, since several tests each look at every year
@@ -156,7 +156,7 @@ class Variant:
     @property
     def explanation(self) -> Text:
         """The text, with the remedy if it is a warning."""
-        return (*self.text, f" {self.remedy}") if self.is_warning and self.remedy else self.text
+        return (*self.text, Technical(f" {self.remedy}")) if self.is_warning and self.remedy else self.text
 
 
 def variant_findings(variants: Iterable[Variant]) -> Iterator[Finding]:

@@ -16,7 +16,7 @@ from analysis.standardisation.settings import POSITION
 from analysis.standardisation.spatial.part import SpatialPart
 from analysis.standardisation.terms import Factor
 from warehouse.errors import EstimationError, SettingsError, listing
-from warehouse.findings import Finding, Private, caution
+from warehouse.findings import Columns, Finding, Private, caution
 
 Scale = Literal["catch", "link"]
 
@@ -81,7 +81,9 @@ def misspelt_levels(parts: Sequence[Part], records: Records) -> Iterator[Finding
             if pairs := [f"'{own}' and '{by_plain[_plainly(own)]}'" for own in new if _plainly(own) in by_plain]:
                 yield caution(
                     "misspelt_levels",
-                    f"Some levels of {name} count as new, but differ from fitted ones only in case or padding",
+                    "Some levels of ",
+                    Columns([name]),
+                    " count as new, but differ from fitted ones only in case or padding",
                     Private(f": {listing(pairs, 6)}"),
                     ".",
                     remedy="If they are the same, spell them as the fitted records do.",

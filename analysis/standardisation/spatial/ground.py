@@ -27,7 +27,7 @@ from analysis.standardisation.spatial.projection import (
 )
 from analysis.standardisation.terms import YEAR, Factor
 from warehouse.errors import EstimationError
-from warehouse.findings import Columns, Finding, Years, caution, serious
+from warehouse.findings import Columns, Finding, Technical, Years, caution, serious
 
 FEWEST_VERTICES, MOST_CHOSEN_VERTICES, RECORDS_A_VERTEX = 100, 300, 8
 STRAY_REACHES, NEAREST_STRAY_KM = 4, 200
@@ -78,9 +78,10 @@ def _oversized_cells(points: np.ndarray, km2: np.ndarray) -> Iterator[Finding]:
         apart, size = np.median(distances[:, 1]), np.median(sizes)
         yield caution(
             "oversized_cells",
-            f"The grid's cells are about {rounded(apart, 2)} km apart, yet each has an area_km2 of about {size:,.0f}, "
-            f"some {size / apart**2:,.0f} times what that spacing allows. The totals are too large by as much, though "
-            "the relative index is not.",
+            f"The grid's cells are about {rounded(apart, 2)} km apart, yet each has an ",
+            Technical(f"area_km2 of about {size:,.0f}", f"area of about {size:,.0f} km²"),
+            f", some {size / apart**2:,.0f} times what that spacing allows. The totals are too large by as much, "
+            "though the relative index is not.",
             remedy="If the areas are in hectares or m², convert them with the source's `units`.",
         )
 
@@ -233,7 +234,9 @@ class Ground:
             if name in place_columns and name not in cells.columns:
                 yield caution(
                     "grid_lacks_term",
-                    f"The grid has no {name}, so every cell is taken at the same one, and the total leaves out what "
+                    "The grid has no ",
+                    Columns([name]),
+                    ", so every cell is taken at the same one, and the total leaves out what "
                     "that term says of where the fish are.",
                     remedy="Add the column to the grid, or leave the term out.",
                 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from warehouse.console import counted
 from warehouse.errors import SourceError, listing
-from warehouse.findings import Finding, caution
+from warehouse.findings import Finding, Technical, caution
 from warehouse.load.files import FoundFile
 from warehouse.load.formats.cells import BadRow, Cells, batched, header_key
 from warehouse.load.formats.datras_numbers import Numbers
@@ -77,8 +77,9 @@ def _haul_notes(hauls: list[Record], filtered: Collection[str]) -> Iterator[Find
     if len(quarters) > 1 and "quarter" not in filtered:
         yield caution(
             "pooled_quarters",
-            f"its hauls are from quarters {listing(quarters)}, which are pooled within a year unless its sources "
-            f"choose one, as with keep = {{ Quarter = {quarters[0]} }}.",
+            f"its hauls are from quarters {listing(quarters)}, which are pooled within a year",
+            Technical(f" unless its sources choose one, as with keep = {{ Quarter = {quarters[0]} }}"),
+            ".",
         )
     partial = [haul for haul in used if haul["stdspecreccode"] not in ("", "1")]
     if partial and "stdspecreccode" not in filtered:

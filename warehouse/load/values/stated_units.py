@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from warehouse.findings import Finding, caution
+from warehouse.findings import Columns, Finding, caution
 from warehouse.load.doubts import about, name_of
 from warehouse.load.mapping import Field
 from warehouse.load.tables import is_position, unit_factors
@@ -73,8 +73,9 @@ def stated_unit_findings(source: Source, fields: Sequence[Field], units: Mapping
         if (unit := _to_convert(source, field, units)) and _our_name(unit) not in _factors(field.column.name):
             finding = caution(
                 "unconverted_unit",
-                f"column '{field.header}' is in {unit}, which cannot be converted for {field.column.name}. "
-                "Its numbers were loaded as they are.",
+                f"column '{field.header}' is in {unit}, which cannot be converted for ",
+                Columns([field.column.name]),
+                ". Its numbers were loaded as they are.",
                 remedy=f"Give a number to multiply by, as in units = {{ {field.column.name} = 1 }}.",
             )
             yield about(finding, [name_of(field)])

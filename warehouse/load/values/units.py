@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.findings import Finding, caution
+from warehouse.findings import Columns, Finding, caution
 from warehouse.load.doubts import about, name_of
 from warehouse.load.mapping import Field
 from warehouse.settings.grooming import METHOD_GEAR
@@ -74,7 +74,8 @@ def unit_findings(
             advice = f'set units = {{ {s.column} = "{s.unit}" }}' if s.unit else "divide them by 100"
             finding = caution(
                 "suspect_unit",
-                f"{s.column} has a median of {median:.4g}, which looks like {s.instead}.",
+                Columns([s.column]),
+                f" has a median of {median:.4g}, which looks like {s.instead}.",
                 remedy=f"If so, {advice}.",
             )
             yield about(finding, map(name_of, doubted))
