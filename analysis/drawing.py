@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
+from io import BytesIO
 from math import ceil, floor
 
 import matplotlib as mpl
@@ -11,6 +12,7 @@ import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import Locator, LogLocator, MaxNLocator, NullLocator
 
@@ -45,6 +47,17 @@ class ChartFigure(Figure):
     """A figure that carries its chart's calendar to whatever draws a year or a month on it."""
 
     calendar = PLAIN
+
+    def draw(self, renderer: RendererBase) -> None:
+        """Matplotlib makes some ticks only now, so the style is needed again, whoever shows or saves the figure."""
+        with styled():
+            super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        """What a notebook shows. pyplot does not know of the figure, so never shows it a second time."""
+        image = BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
 
 
 def calendar_of(figure: FigureBase | None) -> Calendar:

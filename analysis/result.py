@@ -1,19 +1,20 @@
 """What every analysis returns to Python: tables, findings and figures, and a form that the warehouse can store."""
 
 from collections.abc import Iterable, Mapping
-from html import escape
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
 from analysis.acknowledging import CHECKS_ON_AN_INDEX, NOT_DRAWN, acknowledged, not_drawn
+from analysis.finding_table import finding_table
 from analysis.kind import Kind
+from warehouse import display
 from warehouse.console import aligned
 from warehouse.errors import CpueError, suggestion
 from warehouse.findings import ANALYST, Finding
 from warehouse.settings.section import Section
-from warehouse.store.findings import FINDING, finding_rows
+from warehouse.store.findings import finding_rows
 from warehouse.store.results import Results
 from warehouse.store.schema import Table
 
@@ -59,10 +60,8 @@ class Result:
     @property
     def findings(self) -> pd.DataFrame:
         """One row for each finding, notes included, with its `kind`, `severity`, `message` and `remedy`."""
-        columns = [name for name in FINDING.names if name not in ("position", "pieces")]
-        found = finding_rows(self._findings, dict(self._vessel_labels), self._kind.column_words)
-        rows = [row | {"analysis": self._name} for row in found]
-        return pd.DataFrame(rows, columns=columns).astype({"largest_change": float, "trend_change": float})
+        rows = finding_rows(self._findings, dict(self._vessel_labels), self._kind.column_words)
+        return finding_table(row | {"analysis": self._name} for row in rows)
 
     @property
     def kind(self) -> str:
@@ -121,6 +120,6 @@ class Result:
         return "\n\n".join([self._kind.headline(self._frames.__getitem__, ANALYST), *tables, *warnings])
 
     def _repr_html_(self) -> str:
-        lines = [*self._kind.headline(self._frames.__getitem__, ANALYST).splitlines(), *self.warnings]
+        lines = [self._kind.headline(self._frames.__getitem__, ANALYST), *(f"Warning: {own}" for own in self.warnings)]
         tables = [f.to_html(index=False, na_rep="", float_format="{:.5g}".format, max_rows=60) for f in self._display()]
-        return "".join([*(f"<p>{escape(line)}</p>" for line in lines), *tables])
+        return display.output(*map(display.paragraph, lines), *tables)

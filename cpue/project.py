@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import duckdb
 
 from cpue.outcomes import Draft, Outcome, Rows, Status
+from warehouse import display
 from warehouse.console import say, step, taking_notes
 from warehouse.errors import CpueError, WarehouseError
 from warehouse.paths import ProjectPaths
@@ -54,6 +55,10 @@ class Project:
 
     def __repr__(self) -> str:
         return f"Project({str(self.folder)!r})"
+
+    def _repr_html_(self) -> str:
+        status = display.or_why_not(lambda: self.status()._repr_html_())
+        return display.output(display.paragraph(f"The project in {self.folder}"), status)
 
     @property
     def folder(self) -> Path:
@@ -276,7 +281,7 @@ class Project:
             return run_dbt(self._paths, words)
 
     def warehouse(self) -> "Warehouse":
-        """The project's tables, through Ibis. Close it before a refresh or a fit."""
+        """The project's tables, through Ibis. It may stay open while this project runs."""
         from warehouse.store.connection import Warehouse
 
         return Warehouse(self._paths)
@@ -287,6 +292,13 @@ class Project:
 
         with self._errors_in_words():
             return reopened(self._paths, name)
+
+    def findings(self) -> "pd.DataFrame":
+        """What the last refresh found in the data, and what each analysis's checks found, the most serious first."""
+        from analysis.pipeline.reopening import all_findings
+
+        with self._errors_in_words():
+            return all_findings(self._paths)
 
     def _plan(self) -> "Plan":
         from analysis.pipeline.plan import Plan
@@ -316,11 +328,12 @@ class Project:
 
     @contextmanager
     def _changing(self) -> Iterator[None]:
+        from warehouse.store.readers import released
         from warehouse.store.working_copy import locked
 
         if not self._paths.database.is_file():
             self._plan()  # so that a wrong folder or setting is named before a lock is left there
-        with self._errors_in_words(), locked(self._paths):
+        with self._errors_in_words(), locked(self._paths), released(self._paths.database):
             yield
 
     def _summary(self) -> dict[str, Rows]:

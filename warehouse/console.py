@@ -120,7 +120,8 @@ def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
-def _cell(value: object) -> str:
+def cell_text(value: object) -> str:
+    """A value as a table shows it."""
     if value is None or value != value:
         return ""
     if isinstance(value, float):
@@ -133,7 +134,7 @@ def _cell(value: object) -> str:
 def _as_text(header: Sequence[str], rows: Sequence[Sequence[object]]) -> tuple[list[list[str]], list[bool]]:
     """Each line's cells, and which columns hold numbers."""
     numeric = [any(isinstance(row[i], int | float | Decimal) for row in rows) for i in range(len(header))]
-    return [[_cell(value) for value in row] for row in [header, *rows]], numeric
+    return [[cell_text(value) for value in row] for row in [header, *rows]], numeric
 
 
 def aligned(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

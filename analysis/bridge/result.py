@@ -1,6 +1,5 @@
 """A stored bridge, as users and the report hold it."""
 
-from html import escape
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +10,7 @@ from analysis.bridge.charts import bridge_chart, on_one_scale
 from analysis.frames import each_row
 from analysis.standardisation.tables import CPUE_INDEX
 from analysis.stored import Reader
+from warehouse import display
 from warehouse.accepted.store import Acceptance
 from warehouse.console import aligned
 from warehouse.findings import ANALYST, Audience, Text, Years, written
@@ -95,5 +95,7 @@ class Bridge:
         )
 
     def _repr_html_(self) -> str:
-        lines = "".join(f"<p>{escape(line)}</p>" for line in self._lines())
-        return f"<p>{escape(self._headline())}</p>{self._by_year().to_html(index=False)}{lines}"
+        if not (lines := self._lines()):
+            return display.output(display.paragraph(repr(self)))
+        table = self._by_year().to_html(index=False)
+        return display.output(display.paragraph(self._headline()), table, *map(display.paragraph, lines))

@@ -3,10 +3,13 @@
 import json
 from functools import partial
 from pkgutil import resolve_name
+from typing import get_args
 
 import numpy as np
 import pandas as pd
+from duckdb import DuckDBPyConnection
 
+from analysis.finding_table import finding_table
 from analysis.pipeline.kinds import KINDS, RUNNERS
 from analysis.result import Result
 from analysis.standardisation import tables
@@ -15,13 +18,13 @@ from analysis.standardisation.settings import Model
 from analysis.stored import Reader
 from warehouse.accepted.store import Acceptance, acceptances
 from warehouse.errors import CpueError, suggestion
-from warehouse.findings import caution
+from warehouse.findings import Finding, Severity, caution
 from warehouse.paths import ProjectPaths
 from warehouse.settings.section import validated
 from warehouse.store.connection import Warehouse
 from warehouse.store.database import connect
-from warehouse.store.findings import read_findings, vessel_labels
-from warehouse.store.results import standings, stored_findings
+from warehouse.store.findings import finding_rows, read_findings, vessel_labels
+from warehouse.store.results import Standing, standings, stored_findings
 
 AGREEMENT = 1e-3  # on the scale of the link. An iterated fit may end a little elsewhere on another machine
 
@@ -56,6 +59,25 @@ def _as_accepted(reader: Reader, accepted: Acceptance) -> Result:
     return result
 
 
+def _with_standing(con: DuckDBPyConnection, name: str, standing: Standing) -> list[Finding]:
+    """An analysis's stored findings, after one that says so if it is not current."""
+    findings = stored_findings(con, name)
+    if standing.status != "current":
+        findings.insert(0, caution("not_current", f"{name} is {standing.status}. {standing.message}"))
+    return findings
+
+
+def all_findings(project: ProjectPaths) -> pd.DataFrame:
+    """The findings of the last refresh and of every analysis, the most serious first."""
+    with connect(project.database) as con:
+        labels = vessel_labels(con)
+        rows = finding_rows(read_findings(con, None), labels)
+        for name, standing in standings(con).items():
+            own = finding_rows(_with_standing(con, name, standing), labels, KINDS[standing.kind].column_words)
+            rows += [row | {"analysis": name} for row in own]
+    return finding_table(sorted(rows, key=lambda row: get_args(Severity).index(row["severity"])))
+
+
 def reopened(project: ProjectPaths, name: str) -> Result:
     """The latest fit that was stored under a name. One that is not current has a warning that says so.
 
@@ -72,9 +94,7 @@ def reopened(project: ProjectPaths, name: str) -> Result:
         read = reader.results(name, with_event_ids=True)
         frames = {table: read(table) for table in kind.tables}
         (run,) = reader.rows("results.run", run_id=standing.run_id)
-        findings, labels = stored_findings(con, name), vessel_labels(con)
-    if standing.status != "current":
-        findings.insert(0, caution("not_current", f"{name} is {standing.status}. {standing.message}"))
+        findings, labels = _with_standing(con, name, standing), vessel_labels(con)
     options = validated(kind.settings, json.loads(run["settings"]))
     if isinstance(options, Model):
         refit = partial(_refitted, project, name, options, frames[tables.COEFFICIENT])

@@ -1,79 +1,65 @@
 """The warehouse from Python: Ibis tables out, results in."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol, Self
 
-import duckdb
 import ibis
-import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from warehouse import display
 from warehouse.build import spark
+from warehouse.console import counted
 from warehouse.errors import WarehouseError, suggestion
 from warehouse.paths import ProjectPaths
-from warehouse.store import database
+from warehouse.store import database, readers
 from warehouse.store.results import Results, write_results
-from warehouse.store.schema import identifier, literal
 from warehouse.store.working_copy import locked
 
 SCHEMAS = ("marts", "results", "raw", "config", "staging", "intermediate", "main")
-IBIS_SETTINGS = ["TimeZone", "python_enable_replacements"]
-BESIDE_A_FIT = "1GB"  # DuckDB keeps what it has read, while a model holds the same records in Python
+PUBLIC = ("marts", "results")
+INTERNAL = ("accepted", "config", "intermediate", "meta", "staging")
 
 
 class Fit(Protocol):
     def to_results(self) -> Results: ...
 
 
-@dataclass(frozen=True)
-class _Session:
-    """What a connection loses when it closes: Ibis's settings, cached tables, files read and DataFrames joined."""
-
-    settings: dict[str, str]
-    tables: dict[str, pa.Table]
-    registered: dict[str, pa.Table]  # views of Python's objects
-    views: list[str]  # the SQL that made each other view, oldest first
-
-    @classmethod
-    def of(cls, con: DuckDBPyConnection) -> Self:
-        def rows(name: str) -> pa.Table:
-            return pa.table(con.sql(f"from temp.main.{identifier(name)}"))
-
-        settings = con.execute(
-            "select name, value from duckdb_settings() where list_contains(?, name)", [IBIS_SETTINGS]
-        )
-        values = dict(settings.fetchall())
-        tables = con.execute("select table_name from duckdb_tables() where temporary").fetchall()
-        made = "select view_name, sql from duckdb_views() where temporary and not internal order by view_oid"
-        views = con.execute(made).fetchall()
-        registered = {name: rows(name) for name, sql in views if not sql}
-        return cls(values, {name: rows(name) for (name,) in tables}, registered, [sql for _, sql in views if sql])
-
-    def restore(self, con: DuckDBPyConnection) -> None:
-        for name, value in self.settings.items():
-            con.execute(f"set {name} = {literal(value)}")
-        for name, rows in self.tables.items():
-            con.register("kept_rows", rows).execute(f"create temp table {identifier(name)} as from kept_rows")
-            con.unregister("kept_rows")
-        for name, rows in self.registered.items():
-            con.register(name, rows)
-        for sql in self.views:
-            with suppress(duckdb.Error):  # one whose file or table has gone could not be read before, either
-                con.execute(sql)
+def _place(schema: str) -> tuple[int, str]:
+    """The public schemas come first, then the user's own, then the rows as they were loaded, then cpue's workings."""
+    return 0 if schema in PUBLIC else 3 if schema in INTERNAL else 2 if schema == "raw" else 1, schema
 
 
 class Warehouse:
     """A project's database. It is held read-only, except for the moment in which results are written.
 
-    Close it, or use it in a `with` block, before `cpue refresh` or `cpue fit`: they need the file to themselves.
+    It may stay open while a `Project` of the same script or notebook runs. Close it, or use it in a `with` block,
+    before another program changes the file, as `cpue run` in a terminal does.
     """
 
     def __init__(self, project: ProjectPaths) -> None:
         self._project = project
-        self._backend = ibis.duckdb.from_connection(database.connect(project.database, memory_limit=BESIDE_A_FIT))
+        self._backend = ibis.duckdb.from_connection(readers.connect_reader(project.database))
+        readers.register(project.database, self._backend)
+
+    def __repr__(self) -> str:
+        return f"Warehouse.open({str(self._project.root)!r})"
+
+    def _repr_html_(self) -> str:
+        return display.output(
+            display.paragraph(f"The warehouse of {self._project.root}"), display.or_why_not(self._html)
+        )
+
+    def _html(self) -> str:
+        if not readers.is_open(self._backend):
+            return display.paragraph("It is closed. Open it again to read its tables.")
+        schemas: dict[str, list[dict[str, str | None]]] = {}
+        for schema, name, description in self._catalogue():
+            if schema not in INTERNAL:
+                schemas.setdefault(schema, []).append({"table": f"{schema}.{name}", "description": description})
+        return "".join(
+            display.folded(f"{schema}: {counted(len(rows), 'table')}", display.table("", rows), schema == "marts")
+            for schema, rows in schemas.items()
+        )
 
     @classmethod
     def open(cls, folder: str | Path = ".") -> Self:
@@ -81,12 +67,17 @@ class Warehouse:
         return cls(ProjectPaths.at(folder))
 
     def tables(self) -> list[str]:
-        """Every table and view, as `schema.name`."""
-        rows = self._con.execute(
-            "select table_schema || '.' || table_name from information_schema.tables "
-            "where table_catalog = current_database() order by 1"
-        )
-        return [row[0] for row in rows.fetchall()]
+        """Every table and view, as `schema.name`. The public ones, in `marts` and `results`, come first."""
+        return [f"{schema}.{name}" for schema, name, _ in self._catalogue()]
+
+    def _catalogue(self) -> list[tuple[str, str, str | None]]:
+        """The schema, name and description of each table and view."""
+        with self._con.cursor() as cursor:  # which leaves alone any rows that the user is still fetching
+            rows = cursor.execute(
+                "select table_schema, table_name, table_comment from information_schema.tables "
+                "where table_catalog = current_database()"
+            ).fetchall()
+        return sorted(rows, key=lambda row: (_place(row[0]), row[1]))
 
     def table(self, name: str) -> ibis.Table:
         """An Ibis table. The schema may be left out: `fishery_effort` is `marts.fishery_effort`.
@@ -112,10 +103,12 @@ class Warehouse:
     def write_results(self, name: str, fit: Fit) -> int:
         """Store a fit under `name`, replacing that name's results all together or not at all. Returns its run_id."""
         results = fit.to_results()
-        with self._writing() as con:
+        path = self._project.database
+        with locked(self._project), readers.released(path), database.connect(path, write=True) as con:
             return write_results(con, name, results)
 
     def close(self) -> None:
+        """Let go of the file, so that another program can change it."""
         self._con.close()
 
     def __enter__(self) -> Self:
@@ -127,16 +120,3 @@ class Warehouse:
     @property
     def _con(self) -> DuckDBPyConnection:
         return self._backend.con
-
-    @contextmanager
-    def _writing(self) -> Iterator[DuckDBPyConnection]:
-        """DuckDB cannot write through a read-only connection, so that is closed, and then opened as it was."""
-        with locked(self._project):
-            session = _Session.of(self._con)
-            self.close()
-            try:
-                with database.connect(self._project.database, write=True) as con:
-                    yield con
-            finally:
-                self._backend.con = database.connect(self._project.database, memory_limit=BESIDE_A_FIT)
-                session.restore(self._con)

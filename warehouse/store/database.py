@@ -110,6 +110,11 @@ def _open_if_free(path: Path, read_only: bool) -> DuckDBPyConnection:
     except duckdb.Error as error:
         if not any(sign in str(error) for sign in BUSY_SIGNS):
             raise WarehouseError(f"{path} cannot be opened as a warehouse: {error}") from None
+        if isinstance(error, duckdb.ConnectionException) and not is_sole_user():
+            raise BusyError(
+                f"{path} is in use by a connection of this script or notebook, such as one from `duckdb.connect`. "
+                "Close that connection, or restart the notebook's kernel, and try again."
+            ) from None
         raise BusyError(
             f"{path} is in use by another program, such as a database viewer, a notebook or another cpue command. "
             "Close it there, or let it finish, and try again."
