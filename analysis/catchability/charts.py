@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from analysis.catchability import tables
@@ -44,16 +45,27 @@ def _kappas(frames: Frames, figure: Figure) -> None:
     assumed.set_xlim(0, 1.2 * checks.median_cv.max())
 
 
-def _catchabilities(rows: pd.DataFrame, figure: Figure) -> None:
-    axes = figure.subplots()
-    places, species = pd.factorize(rows.species.astype(object).fillna("Not stated"), sort=True)
+def _catchabilities(axes: Axes, rows: pd.DataFrame, groups: pd.Series) -> None:
+    places, names = pd.factorize(groups, sort=True)
     for place, row in zip(places, each_row(rows), strict=True):
         style = ("o", BLUE, "Plausible") if row.is_plausible else ("X", VERMILION, "Flagged")
         axes.plot(place, row.q, style[0], color=style[1], label=style[2], markersize=6)
         axes.annotate(f"  {row.series}", (place, row.q), fontsize=7.5, va="center")
+    label_levels(axes, list(names), 40)
+
+
+def _survey_qs(rows: pd.DataFrame, figure: Figure) -> None:
+    axes = figure.subplots()
+    _catchabilities(axes, rows, rows.species.astype(object).fillna("Not stated"))
     axes.axhline(1, color=GREY, linestyle="--", linewidth=0.8)
-    label_levels(axes, list(species), 40)
     axes.set(xlabel="Species", ylabel="Survey catchability, q")
+    plain_log_axis(axes)
+
+
+def _cpue_qs(rows: pd.DataFrame, figure: Figure) -> None:
+    axes, groups = figure.subplots(), (rows.species.astype(object).fillna("") + " " + rows.cpue_type).str.strip()
+    _catchabilities(axes, rows.assign(q=rows.comparable_q / rows.comparable_q.groupby(groups).transform("min")), groups)
+    axes.set(xlabel="Species and type of CPUE", ylabel="Catchability over the lowest")
     plain_log_axis(axes)
 
 
@@ -62,7 +74,10 @@ def catchability_charts(frames: Frames) -> Iterator[Chart]:
     yield Chart("kappa", caption, partial(_kappas, frames), (7.5, 3.6))
     if len(rows := frames(tables.Q_CHECK)):
         caption = "Survey catchability by species. It should be below 1."
-        yield Chart("q", caption, partial(_catchabilities, rows), (7.5, 3.2))
+        yield Chart("q", caption, partial(_survey_qs, rows), (7.5, 3.2))
+    if len(rows := frames(tables.CPUE_Q_CHECK).dropna(subset="species_ratio")):
+        caption = "The catchability of each CPUE series, in a common unit, over the lowest of its type and species."
+        yield Chart("cpue_q", caption, partial(_cpue_qs, rows), (7.5, 3.2))
 
 
 def _ranks(years: pd.DataFrame, figure: Figure) -> None:
@@ -84,6 +99,16 @@ def _trends(trends: pd.DataFrame, figure: Figure) -> None:
     axes.plot(wide.median(axis="columns"), "o-", color=BLUE, linewidth=2, label="Median")
     axes.set(ylabel="Biomass over the species' mean", ylim=(0, 1.1 * np.quantile(trends.relative_biomass, 0.99)))
     year_axis(axes, "Year")
+
+
+def _mean_cvs(species: pd.DataFrame, figure: Figure) -> None:
+    axes, (places, names) = figure.subplots(), pd.factorize(species.series)
+    for is_precise, colour, label in ((True, BLUE, "A species"), (False, VERMILION, "An imprecise one")):
+        if (chosen := (species.is_precise == is_precise).to_numpy(bool)).any():
+            marker = "o" if is_precise else "x"
+            axes.plot(species.mean_cv[chosen], places[chosen], marker, color=colour, fillstyle="none", label=label)
+    axes.set_yticks(range(len(names)), list(names))
+    axes.set(xlabel="Mean c.v. of the biomass", xlim=(0, None), ylim=(len(names) - 0.5, -0.5))
 
 
 def _directions(years: pd.DataFrame, figure: Figure) -> None:
@@ -118,6 +143,9 @@ def extreme_year_charts(frames: Frames) -> Iterator[Chart]:
     yield Chart("ranks", caption, partial(_ranks, frames(tables.EXTREME_YEAR)), (7.5, 3.2))
     caption = "Each species' biomass over its own mean."
     yield Chart("trends", caption, partial(_trends, frames(tables.TREND)), (7.5, 3.2))
+    if len(species := frames(tables.SPECIES_CV)):
+        caption = "The precision of each survey series. A point is the mean of one species' c.v.s over the years."
+        yield Chart("cvs", caption, partial(_mean_cvs, species), (7.5, 1.2 + 0.3 * species.series.nunique()))
     if (count := frames(tables.BY_SERIES).series.nunique()) > 1:
         caption = "Years of low, average and high catchability in each series."
         yield Chart("series", caption, partial(_directions, frames(tables.BY_SERIES)), (7.5, 1.2 + 0.3 * count))

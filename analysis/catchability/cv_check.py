@@ -10,9 +10,10 @@ import pandas as pd
 
 from analysis.catchability import tables
 from analysis.catchability.kind import CATCHABILITY
+from analysis.catchability.q_checks import check_q
 from analysis.catchability.residuals import balancing_cv, kappa, read_fits, same_sign_pairs, sign_test, standardised
 from analysis.catchability.settings import Catchability
-from analysis.frames import each_group, each_row
+from analysis.frames import each_group
 from analysis.reading import refuse
 from analysis.result import Result
 from analysis.series_findings import cv_findings
@@ -34,6 +35,7 @@ class Series:
 
     def __init__(self, name: str, rows: pd.DataFrame, options: Catchability) -> None:
         self.name, self.options, self.years = name, options, rows.year.to_numpy(int)
+        self.periods, self.year_count = rows.period.to_numpy(object), len(set(self.years))
         self.kind, self.distribution = next(iter(rows.kind.dropna()), None), rows.error_distribution.iloc[0]
         self.observed, self.expected = rows.observed.to_numpy(float), rows.expected.to_numpy(float)
         self.cvs, self.sampling_cvs = rows.cv.to_numpy(float), rows.sampling_cv.to_numpy(float)
@@ -51,7 +53,8 @@ def _summary(series: Series) -> Row:
     return {
         "series": series.name,
         "kind": series.kind,
-        "years": len(series.years),
+        "years": series.year_count,
+        "time_steps": len(series.years) if len(series.years) > series.year_count else None,
         "median_cv": np.median(series.cvs),
         "masr": np.median(np.abs(series.residuals())),
         "kappa": statistic,
@@ -64,7 +67,7 @@ def _by_year(series: Series) -> pd.DataFrame:
     low = high = np.hypot(sampling, SURVEY_PROCESS_CV) if series.kind == "survey" else np.nan
     if series.kind == "cpue":
         low, high = CPUE_CVS
-    columns = {"year": series.years, "cv": series.cvs, "residual": series.residuals()}
+    columns = {"year": series.years, "period": series.periods, "cv": series.cvs, "residual": series.residuals()}
     return pd.DataFrame({"series": series.name, **columns, "recommended_cv": high, "recommended_cv_low": low})
 
 
@@ -80,30 +83,9 @@ def _balance(kind: str, pool: list[Series], adjustment: str, cvs: list[float]) -
 
 
 def _signs(kind: str, pool: list[Series]) -> Iterator[Row]:
-    same, pairs = np.sum([same_sign_pairs(series.years, series.residuals()) for series in pool], axis=0)
+    same, pairs = np.sum([same_sign_pairs(own.years, own.periods, own.residuals()) for own in pool], axis=0)
     yield {"kind": kind, "test": "autocorrelation", **sign_test(same, pairs)}
     yield {"kind": kind, "test": "positive_kappa", **sign_test(sum(series.kappa() > 0 for series in pool), len(pool))}
-
-
-def _doubts_about_q(survey: Any, options: Catchability) -> Iterator[str]:
-    if survey.q < options.min_q:
-        yield f"q is below {options.min_q:g}: the survey would see almost none of the stock."
-    if survey.q > options.max_q:
-        yield f"q is above {options.max_q:g}: the survey would see more than the stock."
-    if survey.species_ratio > options.max_q_ratio:
-        yield f"This species' q varies {survey.species_ratio:.0f}-fold between surveys."
-
-
-def _catchabilities(fits: pd.DataFrame, options: Catchability) -> pd.DataFrame:
-    """Only a survey's q has a meaning of its own: the share of the stock that the survey sees."""
-    known = fits[fits.kind.isin(["survey"]) & fits.q.notna()]
-    refuse(known[known.q <= 0], "has a q that is not positive", "Correct it.")
-    surveys = known.groupby("series", as_index=False).agg(species=("species", "first"), q=("q", "median"))
-    within = surveys.groupby("species").q
-    surveys["species_ratio"] = within.transform("max") / within.transform("min")
-    surveys["overall_ratio"] = surveys.q.max() / surveys.q.min()
-    reason = pd.Series([" ".join(_doubts_about_q(row, options)) or None for row in each_row(surveys)], surveys.index)
-    return surveys.assign(is_plausible=reason.isna(), reason=reason)
 
 
 def _repeats(pool: list[Series]) -> Iterator[Finding]:
@@ -123,7 +105,7 @@ def check(table: Any, options: Catchability) -> CvCheck:
     advice = "A residual cannot be standardised without one."
     refuse(fits[~(fits.cv > 0)], "has a c.v. that is zero, negative or missing", advice)
     every = [Series(name, rows, options) for name, rows in each_group(fits, "series")]
-    long = [series for series in every if len(series.years) >= FEWEST_YEARS]
+    long = [series for series in every if series.year_count >= FEWEST_YEARS]
     if not long:
         raise EstimationError(f"Too few years: kappa needs a series of at least {FEWEST_YEARS}, and there is none.")
     kinds = sorted({series.kind for series in long if series.kind})
@@ -142,11 +124,11 @@ def check(table: Any, options: Catchability) -> CvCheck:
         tables.SIGN_TEST: [row for kind, pool in pools.items() for row in _signs(kind, pool)],
     }
     frames = {result: pd.DataFrame(found) for result, found in rows.items()}
-    frames |= {tables.CV_YEAR: pd.concat(map(_by_year, every)), tables.Q_CHECK: _catchabilities(fits, options)}
-    doubtful = (row for row in each_row(frames[tables.Q_CHECK]) if not row.is_plausible)
-    findings = [caution("implausible_q", f"{row.series}: {row.reason}") for row in doubtful]
+    frames[tables.CV_CHECK] = frames[tables.CV_CHECK].astype({"time_steps": "Int64"})
+    of_q, findings = check_q(fits, options)
+    frames |= {tables.CV_YEAR: pd.concat(map(_by_year, every)), **of_q}
     findings += [*cv_findings(fits), *_repeats(long)]
-    if short := [series.name for series in every if len(series.years) < FEWEST_YEARS]:
+    if short := [series.name for series in every if series.year_count < FEWEST_YEARS]:
         found = f"There is no kappa for {listing(short)}, with fewer than {FEWEST_YEARS} years."
         findings.append(caution("series_too_short", found))
     if unknown := [series.name for series in every if series.kind is None]:

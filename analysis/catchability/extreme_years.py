@@ -63,9 +63,14 @@ def _ratios(biomass: pd.DataFrame, years: pd.DataFrame) -> Iterator[dict[str, An
 
 
 def _against_residuals(years: pd.DataFrame, fits: pd.DataFrame) -> dict[str, Any]:
-    """Of the CPUE series only: a survey's residuals would agree with its own extreme years."""
-    met = fits[~fits.kind.isin(["survey", "model"])].merge(years[years.direction != "average"][["year", "direction"]])
-    agree = np.sign((met.observed - met.expected).to_numpy()) * [SIGNS[direction] for direction in met.direction]
+    """Of the CPUE series only: a survey's residuals would agree with its own extreme years.
+
+    A series counts once in each year, by its mean residual if it has several.
+    """
+    cpue = fits[~fits.kind.isin(["survey", "model"])].assign(residual=lambda rows: rows.observed / rows.expected - 1)
+    yearly = cpue.groupby(["series", "year"], as_index=False).agg(residual=("residual", "mean"))
+    met = yearly.merge(years[years.direction != "average"][["year", "direction"]])
+    agree = np.sign(met.residual.to_numpy()) * [SIGNS[direction] for direction in met.direction]
     matches, trials = int((agree > 0).sum()), int((agree != 0).sum())
     chance = {"expected": trials / 2, "p_value": sign_test(matches, trials)["p_value"]}
     return {"against": "cpue_residuals", "matches": matches, "trials": trials, **chance}
@@ -115,6 +120,13 @@ def _years(series: str, biomass: pd.DataFrame, test: RankTest) -> pd.DataFrame:
     return pd.DataFrame({"series": series, "year": biomass.columns, **columns})
 
 
+def _mean_cvs(rows: pd.DataFrame, options: ExtremeYears) -> pd.DataFrame:
+    """Figure 1 of the paper. A species that has no c.v. is left out."""
+    species = rows[rows.cv.notna()].groupby(["series", "species"], as_index=False, sort=False)
+    means = species.agg(years=("cv", "size"), mean_cv=("cv", "mean"))
+    return means.assign(is_precise=means.mean_cv <= options.max_cv)
+
+
 def _read_other(table: Any, name: str, options: ExtremeYears) -> pd.DataFrame:
     """Unless it has a list of its own, it takes whichever of `species` it holds."""
     own = (options.other_species or {}).get(name)
@@ -146,6 +158,7 @@ def _across_series(
         )
         findings.append(caution("no_common_trend", found, remedy="Check the species' codes, and `years`."))
     frames = {
+        tables.SPECIES_CV: _mean_cvs(every, options),
         tables.BY_SERIES: directions,
         tables.OVERLAP: pd.DataFrame(shared_extremes(directions)),
         tables.COMMON_TREND: pd.DataFrame(common_trends(every)),
@@ -185,6 +198,7 @@ def search(table: Any, options: ExtremeYears, fits: Any, variables: Any) -> Extr
     relative = biomass.div(biomass.mean(axis="columns"), axis="index")
     frames = {
         tables.EXTREME_YEAR: years,
+        tables.SPECIES_CV: _mean_cvs(rows, options),
         tables.VARIANT: pd.concat(variants),
         tables.RATIO: pd.DataFrame(_ratios(biomass, years)),
         tables.AGREEMENT: pd.DataFrame(agreements),

@@ -45,6 +45,7 @@ CATCHABILITY = Kind(
         tables.CV_CHECK: ("Whether each series' c.v.s are the right size.", ()),
         tables.SIGN_TEST: ("Tests of signs, pooled over series.", ()),
         tables.Q_CHECK: ("Whether each survey's q is plausible.", ()),
+        tables.CPUE_Q_CHECK: ("Whether CPUE series of one type and species have similar catchabilities.", ()),
     },
     headline=_catchability_headline,
     drawn_by="analysis.catchability.charts:catchability_charts",

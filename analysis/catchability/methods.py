@@ -29,13 +29,20 @@ def cv_checks(fits: list[Fitted[Catchability]]) -> Iterator[Text]:
             f"of {options.replicates:,} samples from Student's t. The resulting statistic, κ, is above 2 if the c.v.s "
             "are too small, and below −2 if they are too large.",
             _trials(options),
-            "Exact binomial tests, pooled over the series, were applied to the signs of consecutive residuals and of κ."
+            "Where the time step was under a year, every step counted as a value."
+            if fit.frames[tables.CV_CHECK].time_steps.notna().any()
+            else "",
+            "Exact binomial tests, pooled over series, were applied to the signs of residuals a year apart and of κ."
             if len(fit.frames[tables.SIGN_TEST])
             else "",
             f"A survey's catchability was flagged if it was below {number(options.min_q)} or above "
             f"{number(options.max_q)}, or varied more than {number(options.max_q_ratio)}-fold among one species' "
             "surveys."
             if len(fit.frames[tables.Q_CHECK])
+            else "",
+            "The catchabilities of CPUE series of one type and species, in a common unit of effort, were flagged if "
+            f"they varied more than {number(options.max_q_ratio)}-fold."
+            if len(fit.frames[tables.CPUE_Q_CHECK])
             else "",
             "A survey's yearly c.v.s were replaced by their mean before one was recommended."
             if options.use_mean_cv

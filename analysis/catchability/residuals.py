@@ -13,7 +13,7 @@ from analysis.reading import as_frame, refuse
 
 REQUIRED = ["year", "observed", "expected"]
 OPTIONAL: dict[str, Any] = {"series": "index", "cv": np.nan, "sampling_cv": np.nan, "q": np.nan, "leverage": 0.0}
-OPTIONAL |= dict.fromkeys(["kind", "species", "error_distribution"])
+OPTIONAL |= dict.fromkeys(["kind", "species", "error_distribution", "period"])
 
 
 def _named_by_model(fits: pd.DataFrame) -> pd.DataFrame:
@@ -22,15 +22,24 @@ def _named_by_model(fits: pd.DataFrame) -> pd.DataFrame:
     return fits.assign(series=fits.series.mask(is_shared, fits.analysis + "/" + fits.series)).drop(columns="analysis")
 
 
+def _with_periods(fits: pd.DataFrame) -> pd.DataFrame:
+    """Only a series with several values in some year keeps its periods, and then each of its values needs one."""
+    has_several = fits.duplicated(["series", "year"]).groupby(fits.series, dropna=False).transform("any")
+    fits = fits.assign(period=fits.period.where(has_several))
+    advice = "Give each series its own name. If its time step is under a year, give each row a `period`."
+    refuse(fits[fits.duplicated(["series", "year", "period"])], "has more than one row", advice)
+    refuse(fits[has_several & fits.period.isna()], "has a row with no period", advice)
+    return fits
+
+
 def read_fits(table: Any, distribution: str = "lnorm") -> pd.DataFrame:
     """Indices with their fitted values, from an assessment or a production model. Years with no index are left out."""
     fits = _named_by_model(as_frame(table, REQUIRED, OPTIONAL | {"analysis": None}))
-    fits = fits.dropna(subset="observed").sort_values(["series", "year"])
+    fits = _with_periods(fits.dropna(subset="observed")).sort_values(["series", "year", "period"])
     stated = fits.error_distribution.fillna(distribution).str.lower().replace("log(norm)", "lognorm")
     fits = fits.assign(error_distribution=stated, sampling_cv=fits.sampling_cv.fillna(fits.cv))
     is_known = stated.isin(["norm", "lnorm", "lognorm"])
     refuse(fits[~is_known], "has an unknown error_distribution", "Use norm, lnorm or lognorm.")
-    refuse(fits[fits.duplicated(["series", "year"])], "has more than one row", "Give each series its own name.")
     refuse(fits[~(fits.expected > 0)], "has an expected value that is missing or not positive", "Correct it.")
     refuse(fits[(fits.observed <= 0) & (stated != "norm")], "has an observed value that is not positive", "Remove it.")
     for column in ("kind", "error_distribution"):
@@ -75,9 +84,10 @@ def balancing_cv(kappa_at: Callable[[float], float]) -> float:
     return np.nan
 
 
-def same_sign_pairs(years: np.ndarray, residuals: np.ndarray) -> tuple[int, int]:
-    """Of the pairs of consecutive years, how many have residuals of one sign, and how many there are."""
-    products = (residuals[1:] * residuals[:-1])[np.diff(years) == 1]
+def same_sign_pairs(years: np.ndarray, periods: np.ndarray, residuals: np.ndarray) -> tuple[int, int]:
+    """Of the pairs of values one year apart, how many have residuals of one sign, and how many there are."""
+    at = dict(zip(zip(years, pd.factorize(periods)[0], strict=True), residuals, strict=True))
+    products = np.array([residual * at.get((year + 1, period), 0) for (year, period), residual in at.items()])
     return int((products > 0).sum()), int((products != 0).sum())
 
 

@@ -26,8 +26,28 @@ class Catchability(Section):
     min_q: float = Field(0.01, ge=0, description="A survey q below this is flagged.")
     max_q: float = Field(2, gt=0, description="And one above this.")
     max_q_ratio: float = Field(10, ge=1, description="And a wider spread than this within a species.")
+    comparable_cpue: dict[str, Names] | None = Field(
+        None, description='Lists of CPUE series whose q can be compared, by type: `{ trawl = ["east", "west"] }`.'
+    )
+    q_factors: dict[str, PositiveFloat] | None = Field(
+        None, description="For any of those series, what to multiply its q by to put it in the others' unit of effort."
+    )
     replicates: int = Field(100_000, ge=1000, le=2_000_000, description="Samples for the null distribution of kappa.")
     seed: int = Field(1, ge=0, description="The simulation repeats exactly for the same seed.")
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        listed = [name for names in (self.comparable_cpue or {}).values() for name in names]
+        for label, names in (self.comparable_cpue or {}).items():
+            if len(names) < 2:
+                raise ValueError(f"comparable_cpue needs two or more series to compare for '{label}'.")
+        if len(set(listed)) < len(listed):
+            raise ValueError("a series is listed twice in comparable_cpue.")
+        for name in self.q_factors or {}:
+            if name not in listed:
+                hint = suggestion(name, listed)
+                raise ValueError(f"q_factors names '{name}', which is not in comparable_cpue. {hint}")
+        return self
 
 
 class ExtremeYears(Section):

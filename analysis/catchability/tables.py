@@ -17,6 +17,7 @@ CV_CHECK = result_table(
     series=SERIES,
     kind=KIND,
     years=("integer", "Number of years."),
+    time_steps=("integer", "Number of values, where the time step is under a year. Otherwise null."),
     median_cv=("number", "Median of the c.v.s that the assessment assumed."),
     masr=("number", "Median absolute standardised residual."),
     kappa=KAPPA,
@@ -26,9 +27,10 @@ CV_CHECK = result_table(
 )
 CV_YEAR = result_table(
     "cv_recommendation",
-    "One row per catchability analysis, series and year.",
+    "One row per catchability analysis, series and year, or period of a year.",
     series=SERIES,
     year=YEAR,
+    period=("text", "The part of the year, where the time step is under a year. Otherwise null."),
     cv=("number", "The c.v. that the assessment assumed."),
     residual=("number", "The standardised residual (Francis et al. 2001, Table 1)."),
     recommended_cv=("number", "For CPUE, 0.2. For a survey, 0.2 added to the sampling c.v. Null for other kinds."),
@@ -58,7 +60,7 @@ SIGN_TEST = result_table(
     "sign_test",
     "One row per catchability analysis, kind and test, pooled over series.",
     kind=POOL,
-    test=("text", "autocorrelation: consecutive residuals of one sign. positive_kappa: series with kappa above 0."),
+    test=("text", "autocorrelation: residuals a year apart, of one sign. positive_kappa: series with kappa over 0."),
     successes=("integer", "How many were."),
     trials=("integer", "Out of how many; half are expected."),
     p_value=("number", "Exact binomial test, two-sided."),
@@ -75,7 +77,18 @@ Q_CHECK = result_table(
     is_plausible=("boolean", "Whether it is within the limits."),
     reason=("text", "Why not."),
 )
-CATCHABILITY = (CV_CHECK, CV_YEAR, CV_GRID, CV_BALANCE, SIGN_TEST, Q_CHECK)
+CPUE_Q_CHECK = result_table(
+    "cpue_q_check",
+    "One row per catchability analysis and series of its comparable_cpue (Francis et al. 2001, recommendation 4).",
+    series=SERIES,
+    cpue_type=("text", "The name of its list in comparable_cpue."),
+    species=("text", "Its species."),
+    q=("number", "Its catchability, in its own unit of effort."),
+    comparable_q=("number", "That times its factor in q_factors."),
+    species_ratio=("number", "Highest over lowest comparable_q of its type and species. Null if it is the only one."),
+    is_plausible=("boolean", "Whether that is at most max_q_ratio."),
+)
+CATCHABILITY = (CV_CHECK, CV_YEAR, CV_GRID, CV_BALANCE, SIGN_TEST, Q_CHECK, CPUE_Q_CHECK)
 
 EXTREME_YEAR = result_table(
     "extreme_year",
@@ -124,6 +137,15 @@ TREND = result_table(
     year=YEAR,
     relative_biomass=("number", "Biomass over the species' mean."),
 )
+SPECIES_CV = result_table(
+    "species_cv",
+    "One row per analysis, series and species that has c.v.s (Francis et al. 2001, Figure 1).",
+    series=("text", "The survey."),
+    species=("text", "The species."),
+    years=("integer", "Years in which it has a c.v."),
+    mean_cv=("number", "The mean of its c.v.s."),
+    is_precise=("boolean", "Whether that is at most max_cv."),
+)
 BY_SERIES = result_table(
     "extreme_year_by_series",
     "One row per analysis with other_series, series and survey year (Francis et al. 2001, Figure 6).",
@@ -160,4 +182,7 @@ CORRELATION = result_table(
     years=("integer", "Years in which both have a value."),
     correlation=("number", "Pearson's correlation of the two biomasses in those years. Null if one does not vary."),
 )
-EXTREME_YEARS = (EXTREME_YEAR, VARIANT, RATIO, AGREEMENT, TREND, BY_SERIES, OVERLAP, COMMON_TREND, CORRELATION)
+EXTREME_YEARS = (
+    *(EXTREME_YEAR, VARIANT, RATIO, AGREEMENT, TREND, SPECIES_CV),
+    *(BY_SERIES, OVERLAP, COMMON_TREND, CORRELATION),
+)

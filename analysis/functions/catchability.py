@@ -24,13 +24,16 @@ def check_catchability(
     min_q: float = 0.01,
     max_q: float = 2,
     max_q_ratio: float = 10,
+    comparable_cpue: Mapping[str, Names] | None = None,
+    q_factors: Mapping[str, float] | None = None,
     replicates: int = 100_000,
     seed: int = 1,
 ) -> CvCheck:
     """Check the c.v.s and catchabilities of fitted indices.
 
     `table` is an Ibis table or a DataFrame with `series`, `year`, `observed`, `expected` and `cv`, such as
-    `marts.assessment_fit` or a production fit's `production_fit`. The options are the keys of a `[catchability]`.
+    `marts.assessment_fit` or a production fit's `production_fit`. With several values a year, it needs `period` too.
+    The options are the keys of a `[catchability]`.
     """
     settings = settings_from(Catchability, locals())
     fits = read_fits(table, settings.error_distribution)

@@ -321,7 +321,7 @@ ANNUAL_CATCH = SourceTable(
 
 ASSESSMENT_FIT = SourceTable(
     "assessment_fit",
-    "One row per series and year of a stock assessment's fit to its indices.",
+    "One row per series and year, or period of a year, of a stock assessment's fit to its indices.",
     (
         _SERIES,
         key("year", "year", "The year."),
@@ -332,6 +332,7 @@ ASSESSMENT_FIT = SourceTable(
         optional("species", "code", "Species code."),
         optional("q", "number", "The estimated catchability."),
         optional("error_distribution", "text", "norm, lnorm or lognorm (Francis et al. 2001, Table 1)."),
+        extra("period", "text", "The part of the year, such as 1 or 2, where a series has several values a year."),
     ),
 )
 

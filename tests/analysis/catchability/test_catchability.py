@@ -59,6 +59,8 @@ def test_the_balancing_cvs_recover_simulated_process_error():
 def test_the_papers_sign_tests():
     assert sign_test(246, 405)["p_value"] < 0.001
     assert sign_test(13, 18)["p_one_sided"] == pytest.approx(0.048, abs=5e-4)
+    assert sign_test(20, 53)["p_value"] == pytest.approx(stats.binomtest(20, 53).pvalue)
+    assert round(sign_test(20, 53)["p_value"], 3) == 0.098  # the paper prints 0.07
     assert sign_test(8, 12)["p_value"] == pytest.approx(0.39, abs=5e-3)
     table = fits(1, 6, 0, 0.2).assign(year=[1, 2, 3, 5, 6, 7], observed=[2, 2, 0.5, 0.5, 0.5, 0.5])
     assert check_catchability(table).tables["sign_test"][["successes", "trials"]].iloc[0].tolist() == [3, 4]

@@ -9,5 +9,6 @@ select
     expected,
     cv,
     q,
-    error_distribution
+    error_distribution,
+    period
 from {{ source('raw', 'assessment_fit') }}

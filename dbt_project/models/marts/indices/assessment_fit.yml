@@ -1,6 +1,6 @@
 models:
   - name: assessment_fit
-    description: One row per series and year of a stock assessment's fit to its indices.
+    description: One row per series and year, or period of a year, of a stock assessment's fit to its indices.
     data_tests:
       - holds:
           name: assessment_fit_kind_is_known
@@ -21,3 +21,5 @@ models:
         description: The estimated catchability.
       - name: error_distribution
         description: norm, lnorm or lognorm (Francis et al. 2001, Table 1).
+      - name: period
+        description: The part of the year, where a series has several values a year.
