@@ -34,6 +34,7 @@ class Tabulation:
     targets: Sequence[str] = ()  # for each row, the name that it starts with, which links to that section
     alerts: Sequence[int] = ()  # for each row, how many lines at the top of its last cell are stressed
     marked: Sequence[bool] = ()  # for each row, whether to draw the eye to it
+    left_out: Sequence[bool] = ()  # for each row, whether it is saved but not shown. Not for use with `written`
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ class Fitted(Generic[S]):
     calendar: Calendar = PLAIN
     is_from_python: bool = False  # and so perhaps not of the warehouse's present records
     fisheries_with_core_fleets: Collection[str] = ()
+    is_detail: bool = False  # and so described in the appendix
 
 
 def joined(items: Iterable[object], word: str = "and") -> str:

@@ -1,9 +1,10 @@
-"""Moving the blocks that are marked as detail to the appendix."""
+"""Where a block goes: the body of the report, its appendix, or only a file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from analysis.document import Block, Detail, Items, Section, Tabulation
+from analysis.drawing import Chart
 
 
 def is_shown(block: Block) -> bool:
@@ -12,10 +13,36 @@ def is_shown(block: Block) -> bool:
         case Section() | Detail():
             return any(map(is_shown, block.blocks))
         case Tabulation():
-            return bool(block.caption) and not block.frame.empty
+            return bool(block.caption) and len(block.frame) > sum(block.left_out)
         case Items():
             return bool(block.items)
     return True
+
+
+def only_files(blocks: Iterable[Block]) -> Iterator[Block]:
+    """The tables among these blocks, to be saved under their usual names but not shown."""
+    for block in blocks:
+        if isinstance(block, Tabulation):
+            yield replace(block, caption="")
+        elif isinstance(block, Section | Detail):
+            yield replace(block, blocks=list(only_files(block.blocks)))
+
+
+def without_figures(blocks: Iterable[Block]) -> Iterator[Block]:
+    for block in blocks:
+        if isinstance(block, Section | Detail):
+            yield replace(block, blocks=list(without_figures(block.blocks)))
+        elif not isinstance(block, Chart):
+            yield block
+
+
+def _unmarked(blocks: Iterable[Block]) -> Iterator[Block]:
+    """Detail within detail stays where it is."""
+    for block in blocks:
+        if isinstance(block, Detail):
+            yield from _unmarked(block.blocks)
+        else:
+            yield replace(block, blocks=list(_unmarked(block.blocks))) if isinstance(block, Section) else block
 
 
 def split(blocks: Iterable[Block]) -> tuple[list[Block], list[Block]]:
@@ -24,11 +51,12 @@ def split(blocks: Iterable[Block]) -> tuple[list[Block], list[Block]]:
     appendix: list[Block] = []
     for block in blocks:
         if isinstance(block, Detail):
-            appendix += [own for part in split(block.blocks) for own in part]
+            appendix += _unmarked(block.blocks)
         elif isinstance(block, Section):
-            stays, goes = (replace(block, blocks=part) for part in split(block.blocks))
+            staying, going = split(block.blocks)
+            stays, goes = replace(block, blocks=staying), replace(block, blocks=going)
             body.append(stays)
-            if goes.blocks:
+            if going:
                 appendix.append(replace(goes, target=None, aliases=()) if is_shown(stays) else goes)
         else:
             body.append(block)

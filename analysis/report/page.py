@@ -10,6 +10,7 @@ import pandas as pd
 
 from analysis.document import Block, Detail, Items, Section, Tabulation, Text
 from analysis.drawing import Chart
+from analysis.report.appendix import is_shown
 from analysis.report.cells import cell, heading
 from analysis.report.files import file_stem
 from analysis.words import Wording
@@ -20,6 +21,11 @@ APPENDIX, PROVENANCE = "\0appendix", "\0provenance"  # targets with fixed ids, u
 AS_STORED = Wording()
 
 Node = dict[str, Any]  # a block as plain values
+
+
+def _places(block: Tabulation) -> list[int]:
+    """Those of the rows that the page shows."""
+    return [place for place in range(len(block.frame)) if not (block.left_out and block.left_out[place])]
 
 
 def _marked(block: Tabulation) -> Sequence[bool]:
@@ -36,7 +42,8 @@ def _written(block: Tabulation, wording: Wording) -> dict[str, Any]:
     if block.written is not None:
         header, rows = list(block.written.columns), block.written.to_numpy().tolist()
         return {"header": header, "numeric": [False] * len(header), "rows": rows, "more": 0}
-    shown = block.frame.drop(columns=list(block.hidden)).dropna(axis="columns", how="all").head(MOST_ROWS_SHOWN)
+    rows_shown = block.frame.iloc[_places(block)].drop(columns=list(block.hidden))
+    shown = rows_shown.dropna(axis="columns", how="all").head(MOST_ROWS_SHOWN)
     return {
         "header": [heading(name) for name in shown.columns],
         "numeric": [shown[name].dtype.kind in "iuf" for name in shown],
@@ -44,7 +51,7 @@ def _written(block: Tabulation, wording: Wording) -> dict[str, Any]:
             [cell(value, column, wording) for value, column in zip(row, shown.columns, strict=True)]
             for row in shown.itertuples(index=False)
         ],
-        "more": len(block.frame) - len(shown),
+        "more": len(rows_shown) - len(shown),
     }
 
 
@@ -76,13 +83,14 @@ class Page:
             return None
         file = f"tables/{self._stem(owner, block.name)}.csv"
         self.tables[file] = block.frame
-        if not block.caption:
+        if not is_shown(block):
             return None
+        marked = _marked(block)
         node = {"is": "table", "caption": block.caption, "file": file, **_written(block, wording)}
         return node | {
             "links": self._links(block.targets),
             "alerts": list(block.alerts),
-            "marked": list(_marked(block)),
+            "marked": [marked[place] for place in _places(block)] if marked and block.left_out else list(marked),
         }
 
     def _section(self, block: Section, owner: str, wording: Wording) -> Node | None:

@@ -9,7 +9,7 @@ import pandas as pd
 from analysis.bridge.charts import bridge_chart, on_one_scale
 from analysis.bridge.currency import is_bridged
 from analysis.bridge.result import UNSEEN, Bridge, change_text
-from analysis.document import Block, Items, Section, Tabulation, Text
+from analysis.document import Block, Detail, Items, Section, Tabulation, Text
 from analysis.drawing import Chart
 from analysis.frames import each_row
 from analysis.report.sections import fishery_charts
@@ -91,7 +91,7 @@ def _since_previous(reader: Reader, model: Stored, is_shown: bool) -> Iterator[B
     yield Chart("previous", caption, partial(fishery_charts.against_previous, saved), (7.5, 3.2))
 
 
-def changes_sections(reader: Reader, model: Stored) -> Iterator[Section]:
+def since_accepted(reader: Reader, model: Stored) -> Iterator[Section]:
     """From the model's latest acceptance, and from any earlier one that the analyst has bridged."""
     own = [each for each in acceptances(reader.con) if each.analysis == model.name][::-1]
     for accepted in own:
@@ -99,4 +99,8 @@ def changes_sections(reader: Reader, model: Stored) -> Iterator[Section]:
             owner = model.name if accepted is own[0] else accepted.name
             title = f"What changed since the index was accepted as {accepted.label}"
             yield Section(title, list(_since_accepted(reader, model, accepted)), owner)
-    yield Section("What changed since the previous fit", list(_since_previous(reader, model, is_shown=not own)))
+
+
+def since_previous(reader: Reader, model: Stored, is_shown: bool) -> Detail:
+    """From the model's previous fit, which the working group has probably never seen."""
+    return Detail([Section("What changed since the previous fit", list(_since_previous(reader, model, is_shown)))])

@@ -6,24 +6,41 @@ from functools import partial
 import pandas as pd
 from ibis import _
 
-from analysis.document import Block, Section, Tabulation, Text
+from analysis.document import Block, Detail, Section, Tabulation, Text
 from analysis.drawing import Chart, grid_size
+from analysis.frames import each_row
+from analysis.prose import joined
 from analysis.report.calendars import Calendars
+from analysis.report.cells import CODES
 from analysis.report.confidentiality.catches import Catches, grooming_balance
 from analysis.report.confidentiality.names import rule_labels
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.sections import fishery_charts
 from analysis.report.sections.catch_map import map_blocks
 from analysis.report.sections.methods.fisheries import definition
+from analysis.report.sections.methods.gear import Gear
 from analysis.stored import Reader
-from analysis.words import PLAIN, Calendar, Wording
+from analysis.words import PLAIN, Calendar, Wording, named
 from warehouse.build.config_tables import FISHERY, rules_in_order
 from warehouse.checks.catch_measures import counted_fisheries
+from warehouse.console import counted
+
+MOST_RULES_NAMED = 3
 
 
 def _steps(table: pd.DataFrame) -> list[str]:
     """The columns that hold the steps to which catches were rounded."""
     return [name for name in table.columns if name.endswith("_rounded_to")]
+
+
+def _largest_rules(changes: pd.DataFrame) -> Iterator[Text]:
+    """The rules that acted on most records."""
+    largest = [
+        f"{CODES['rule'](row.rule)} ({counted(row.records, f'{named(row.source_table)} record')} {row.action})"
+        for row in each_row(changes.nlargest(MOST_RULES_NAMED, "records"))
+    ]
+    if largest:
+        yield Text(f"Grooming acted most often for {joined(largest)}. The appendix gives what each rule did.")
 
 
 def grooming_blocks(reader: Reader, screen: Screen) -> Iterator[Block]:
@@ -42,17 +59,20 @@ def grooming_blocks(reader: Reader, screen: Screen) -> Iterator[Block]:
         )
         .order_by("source_table", "position", "action")
     ).drop(columns="position")
+    gear = Gear.of(reader)
+    is_idle = [not gear.has_use_for_rule(rule) for rule in changes.rule]
     if screen.report.confidential:  # the comment in a rule's file may name a vessel or a person
         changes.loc[~changes.rule.isin(rules_in_order()), "reason"] = "The project's own rule."
         changes["rule"] = changes.rule.replace(rule_labels(reader))
     if len(changes):
-        yield Tabulation("rules", changes, "What each grooming rule did.")
+        yield from _largest_rules(changes[[not idle for idle in is_idle]])
+        yield Detail([Tabulation("rules", changes, "What each grooming rule did.", left_out=is_idle)])
     elif any(rule["is_enabled"] for rule in reader.rows("config.grooming_rule")):
         yield Text("Grooming found nothing to change.")
     else:
         yield Text("Grooming was switched off, so the records are as they were loaded.", "warning")
     if unreadable := reader.table("raw.rejected").count().execute():
-        yield Text(f"{unreadable:,} values or rows of the source files could not be read. See raw.rejected.", "warning")
+        yield Text(f"{unreadable:,} values or rows of the source files could not be read.", "warning")
 
 
 def _years(years: pd.DataFrame, unit: str) -> Tabulation:
@@ -124,7 +144,7 @@ def survey_sections(reader: Reader, calendars: Calendars) -> Iterator[Section]:
         blocks: list[Block] = [
             Chart("biomass", caption, draw, grid_size(len(largest))),
             Tabulation("biomass", rows),
-            Tabulation("design", design, "Stations used, and strata with one station or none."),
+            Detail([Tabulation("design", design, "Stations used, and strata with one station or none.")]),
             Tabulation(
                 "issues",
                 issues[issues.survey == survey].drop(columns="survey"),

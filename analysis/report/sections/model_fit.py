@@ -1,13 +1,16 @@
 """The account of one model's fit: its tables and figures, under the questions that they answer."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
-from analysis.document import Block, Section, Tabulation, Text
+from analysis.document import Block, Detail, Section, Tabulation, Text
 from analysis.drawing import Chart
 from analysis.frames import each_row
 from analysis.report.confidentiality.screen import POWER_ROUNDED
 from analysis.report.sections.analyses import Stored
+from analysis.report.sections.checks import fit_checks
+from analysis.report.sections.model_figures import plain_name
 from analysis.standardisation import tables
 from analysis.standardisation.charts.residuals import SCALE_WITHHELD
 from analysis.standardisation.fitters.families import family_words
@@ -15,17 +18,28 @@ from analysis.standardisation.terms import is_time_text
 from analysis.standardisation.wording import PARTS, term_words
 from analysis.words import sentence_case
 
-# Each heading, with how the names of its tables and figures start. Any other goes under the first.
+# Each heading, with how the names of its tables and figures start. Any other goes under the last.
 TOPICS = {
-    "The index by year": ("cpue_index", "parts"),
-    "Stress tests": ("stress",),
+    "Terms and their effects": (
+        *("parts", "model_step", "variance_component", "steps", "coefficients", "expected", "vessel_"),
+    ),
+    "Influence": ("influence", "cdi_"),
     "Targeting": ("targeting",),
     "Catches known only within bounds": ("censoring",),
     "Space": ("spatial_summary", "area_index", "against_non_spatial", "distribution$", "density"),
-    "Terms and their effects": ("model_step", "variance_component", "steps", "coefficients", "expected", "vessel_"),
-    "Influence": ("influence", "cdi_"),
-    "Residuals": ("residual", "random_effects", "implied_", "distributions", "tow_length"),
+    "Residuals": ("residual", "implied_"),
+    "Stress tests": ("stress",),
     "Checks of the fit": ("predictive_score", "model_check", "checks_"),
+}
+MAIN_TABLES = {tables.STEP.name, tables.STRESS_TEST.name, tables.SPATIAL_SUMMARY.name, "checks_fit"}
+# What a topic's figures are for.
+GUIDES = {
+    "Terms and their effects": "A term matters to the index only if its mix of records changed over the years, so one "
+    "that explains much of the catch may still leave the index as it was.",
+    "Influence": "A term has influence when the fleet moves between levels that have different catch rates "
+    "(Bentley et al. 2012). The model is right to remove that only if the levels differ in catchability.",
+    "Residuals": "Residuals should have no pattern. One that changes over the years can bias the trend.",
+    "Stress tests": "The index was worked out again under each of these changes. A sound index moves little.",
 }
 NEGATIVE_R2 = (
     "Here r² is measured from a model that has only the random terms. It is negative where a fixed term takes over "
@@ -34,11 +48,12 @@ NEGATIVE_R2 = (
 
 
 def _topic(block: Tabulation | Chart) -> str:
-    name = re.sub(rf"^({'|'.join(PARTS)})_", "", block.name)
-    return next((topic for topic, starts in TOPICS.items() if re.match("|".join(starts), name)), next(iter(TOPICS)))
+    name = plain_name(block.name)
+    return next((topic for topic, starts in TOPICS.items() if re.match("|".join(starts), name)), list(TOPICS)[-1])
 
 
-def _parts(model: Stored) -> Iterator[Text]:
+def part_sentences(model: Stored) -> Iterator[Text]:
+    """The family, r² and terms of each part of a model."""
     steps, components = model.frames[tables.STEP], model.frames[tables.VARIANCE_COMPONENT]
     for part in each_row(model.frames[tables.SUMMARY]):
         fixed = sorted(steps.term[steps.part == part.part], key=lambda term: not is_time_text(term))
@@ -73,16 +88,38 @@ def _notes(model: Stored) -> Iterator[tuple[str, str]]:
     has_random_terms = (model.frames[tables.VARIANCE_COMPONENT].term != "residual").any()
     if has_random_terms and (model.frames[tables.STEP].r2_pct < 0).any():
         yield "Terms and their effects", NEGATIVE_R2
-    if model.is_screened and len(model.frames[tables.VESSEL_POWER]):
-        yield "Terms and their effects", POWER_ROUNDED
 
 
-def fit_blocks(model: Stored, checks: Tabulation) -> list[Block]:
-    """A model's tables and figures by topic, except its first figure, which heads the index's section."""
-    topics: dict[str, list[Block]] = {topic: [] for topic in TOPICS}
-    blocks: list[Tabulation | Chart] = [*model.tabulations(), *model.charts[1:], checks]
+def _as_shown(table: Tabulation, model: Stored) -> Tabulation:
+    if table.name == tables.CHECK.name:
+        return fit_checks(table, model)
+    if table.name == tables.VESSEL_POWER.name and model.is_screened:
+        return replace(table, caption=f"{table.caption} {POWER_ROUNDED}")
+    return table
+
+
+def _is_main(table: Tabulation) -> bool:
+    if table.name == tables.VARIANCE_COMPONENT.name:
+        return bool((table.frame.term != "residual").any())
+    return table.name in MAIN_TABLES
+
+
+def fit_blocks(
+    model: Stored, tabulations: Sequence[Tabulation], charts: Sequence[Chart], in_body: Collection[str]
+) -> list[Block]:
+    """Some of a model's tables and figures, by topic. `in_body` names the figures that come before the appendix."""
+    main: dict[str, list[Block]] = {topic: [] for topic in TOPICS}
+    detail: dict[str, list[Block]] = {topic: [] for topic in TOPICS}
     for topic, note in _notes(model):
-        topics[topic].append(Text(note, "note"))
-    for block in blocks:
-        topics[_topic(block)].append(block)
-    return [*_parts(model), *_withheld(model), *(Section(topic, own) for topic, own in topics.items())]
+        main[topic].append(Text(note, "note"))
+    for table in tabulations:
+        (main if _is_main(table) else detail)[_topic(table)].append(_as_shown(table, model))
+    for chart in charts:
+        (main if chart.name in in_body else detail)[_topic(chart)].append(chart)
+    for topic, guide in GUIDES.items():
+        if any(isinstance(block, Chart) for block in main[topic]):
+            main[topic].insert(0, Text(guide))
+    if any(isinstance(block, Chart) for block in detail["Influence"]):
+        main["Influence"].append(Text("The appendix has such a figure for each of the other terms.", "note"))
+    sections = [Section(topic, [*main[topic], Detail(detail[topic])]) for topic in TOPICS]
+    return [*part_sentences(model), *_withheld(model), *sections]

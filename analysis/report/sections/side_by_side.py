@@ -1,6 +1,7 @@
-"""The table that sets each fishery's models side by side. Its numbers are those of the saved query `models`."""
+"""The table that sets a fishery's base cases side by side. Its numbers are those of the saved query `models`."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from warehouse.paths import shipped
 SCORES = ["score", "score_se", "score_below_best", "score_below_best_se"]
 HOW_TO_READ = (
     "AIC and BIC can be compared only within a set, whose models have the same records, response and kind of "
-    "likelihood. Lower is better. The trend is a straight line through the logs. The distance from the base is the "
+    "likelihood. Lower is better. The trend is a straight line through the logs. The distance from the first is the "
     "largest change in a year, and the change in the trend from first year to last, over the years that they share."
 )
 HOW_TO_READ_SCORES = (
@@ -30,8 +31,14 @@ HOW_TO_READ_SCORES = (
 )
 
 
-def _rows(reader: Reader, models: dict[str, Stored]) -> pd.DataFrame:
-    """The query's rows. Scores are as each model's screened tables have them."""
+def model_rows(reader: Reader, analyses: Sequence[Stored]) -> pd.DataFrame:
+    """The query's rows. Scores are as each model's screened tables have them.
+
+    There are none for a lone model, or if all were fitted by a release that did not store what the query needs.
+    """
+    models = {model.name: model for model in analyses if model.standing.kind == "model"}
+    if len(models) < 2 or not reader.has(f"results.{tables.BASIS.name}"):
+        return pd.DataFrame()
     with reader.con.cursor() as con:
         stale = [name for name, model in models.items() if model.is_stale]
         con.execute("set variable out_of_date = ?::varchar[]", [stale])
@@ -42,7 +49,7 @@ def _rows(reader: Reader, models: dict[str, Stored]) -> pd.DataFrame:
             rows.loc[row.Index, SCORES] = np.nan
         elif model.is_screened:
             rows.loc[row.Index, SCORES] = [round(getattr(row, name), tables.SCORE_PLACES) for name in SCORES]
-    return rows
+    return rows.astype(dict.fromkeys(("fishery", "survey", "species"), "string"))
 
 
 def _number(value: float, places: int) -> str:
@@ -60,8 +67,7 @@ def _set(number: Any, every: pd.Series) -> str:
 
 
 def _name(row: Any) -> str:
-    sensitivity = f"\nA sensitivity of {row.sensitivity_of}." if pd.notna(row.sensitivity_of) else ""
-    return row.analysis + sensitivity + (f"\nIt {STATES[row.status]}." if row.status in STATES else "")
+    return str(row.analysis) + (f"\nIt {STATES[row.status]}." if row.status in STATES else "")
 
 
 def _terms(row: Any) -> str:
@@ -83,7 +89,8 @@ def _criteria(row: Any, rows: pd.DataFrame) -> str:
     return "\n".join([*values, _set(row.criterion_set, rows.criterion_set)])
 
 
-def _score(row: Any, rows: pd.DataFrame) -> str:
+def score_cell(row: Any, rows: pd.DataFrame) -> str:
+    """A predictive score, and its place among the rows of its fishery."""
     if pd.isna(row.score):
         return "Not scored" if pd.isna(row.scored_records) else "Withheld"
     lines = [_with_error(row.score, row.score_se), _set(row.score_set, rows.score_set)]
@@ -97,7 +104,7 @@ def _score(row: Any, rows: pd.DataFrame) -> str:
 
 def _distance(row: Any, model: Stored) -> str:
     if row.base == row.analysis:
-        return "The base"
+        return "The first"
     if pd.isna(row.largest_change):
         return f"Not compared with {row.base}"
     year = model.wording.calendar.year(row.largest_change_year)
@@ -113,36 +120,42 @@ def _cells(row: Any, rows: pd.DataFrame, model: Stored) -> dict[str, str]:
         "Records": f"{row.records:,.0f}",
         "Terms": _terms(row),
         "Criterion": _criteria(row, rows),
-        **({"Predictive score": _score(row, rows)} if rows.scored_records.notna().any() else {}),
+        **({"Predictive score": score_cell(row, rows)} if rows.scored_records.notna().any() else {}),
         "Trend": f"{signed_percent(row.annual_trend, 1)} a year",
-        "Distance from the base": _distance(row, model),
+        "Distance from the first": _distance(row, model),
     }
 
 
 def _tables(rows: pd.DataFrame, models: dict[str, Stored]) -> Iterator[Tabulation]:
-    """One for each fishery, or survey and species, that has several models or a sensitivity of another's."""
+    """One for each fishery, or survey and species, that has several models or a sensitivity of another's.
+
+    Its file has them all. The page has the base cases, if there are several.
+    """
     titles = ("the " + rows.fishery + " fishery").fillna(rows.species + " in survey " + rows.survey)
     for number, (title, own) in enumerate(rows.groupby(titles, sort=False), 1):
         if len(own) > 1 or own.sensitivity_of.notna().any():
-            cells = [_cells(row, own, models[row.analysis]) for row in each_row(own)]
+            saved = Tabulation(own.fishery.fillna(f"survey_{number}").iloc[0], own)
+            bases = own[[models[name].base is None for name in own.analysis]]
+            if len(bases) < 2:
+                yield saved
+                continue
+            cells = [_cells(row, own, models[row.analysis]) for row in each_row(bases)]
             fullest = max(cells, key=len)  # a model with no result lacks some columns
-            yield Tabulation(
-                own.fishery.fillna(f"survey_{number}").iloc[0],
-                own,
-                f"The models of {title}.",
+            yield replace(
+                saved,
+                caption=f"The base cases of {title}."
+                + " The sets include their sensitivities." * (len(bases) < len(own)),
                 written=pd.DataFrame(cells, columns=list(fullest)).fillna(""),
-                targets=list(own.analysis),
-                marked=list(own.status != "current"),
+                targets=list(bases.analysis),
+                marked=list(bases.status != "current"),
             )
 
 
-def side_by_side(reader: Reader, models: Sequence[Stored]) -> Section:
-    """Empty if no fishery has two models, or if all were fitted by a release that did not store what this needs."""
-    blocks: list[Block] = []
-    if len(models) > 1 and reader.has(f"results.{tables.BASIS.name}"):
-        by_name = {model.name: model for model in models}
-        rows = _rows(reader, by_name).astype(dict.fromkeys(("fishery", "survey", "species"), "string"))
-        if found := list(_tables(rows, by_name)):
-            has_scores = any(table.frame.scored_records.notna().any() for table in found)
-            blocks = [Text(HOW_TO_READ), *([Text(HOW_TO_READ_SCORES)] if has_scores else []), *found]
-    return Section("Models side by side", blocks, "models")
+def side_by_side(rows: pd.DataFrame, models: Sequence[Stored]) -> Section:
+    """`rows` are from `model_rows`. It shows nothing unless a fishery has two base cases."""
+    found = list(_tables(rows, {model.name: model for model in models})) if len(rows) else []
+    guides: list[Block] = []
+    if shown := [table for table in found if table.caption]:
+        has_scores = any(table.frame.scored_records.notna().any() for table in shown)
+        guides = [Text(HOW_TO_READ), *([Text(HOW_TO_READ_SCORES)] if has_scores else [])]
+    return Section("Base cases side by side", [*guides, *found], "models")

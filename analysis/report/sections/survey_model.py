@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.document import Block, Tabulation, Text
+from analysis.document import Block, Detail, Tabulation, Text
 from analysis.drawing import BLUE, ORANGE, Chart, year_axis
 from analysis.standardisation import tables
 from analysis.stored import Reader
@@ -39,8 +39,8 @@ def biomass_blocks(reader: Reader, frames: Mapping[Table, pd.DataFrame]) -> Iter
     has_every_station = not (frames[tables.EXCLUSION].reason == "catch_kg is zero").any()
     if totals.empty or summary.per != SWEPT_AREA or not has_every_station:
         yield Text(
-            f"This index is not a biomass. That needs `spatial` or `area_weights`, a catch per `{SWEPT_AREA}`, and a "
-            "family that uses the stations with no catch.",
+            "This index is not a biomass. A model gives one only if it is of catch per swept area, uses the stations "
+            "with no catch, and is summed over space.",
             "note",
         )
         return
@@ -62,4 +62,4 @@ def biomass_blocks(reader: Reader, frames: Mapping[Table, pd.DataFrame]) -> Iter
     if availability != 1:
         caption += f" Both are divided by an areal availability of {availability:g}."
     yield Chart("biomass", caption, partial(_both, biomass))
-    yield Tabulation("biomass", biomass, "The model-based and the stratified biomass.")
+    yield Detail([Tabulation("biomass", biomass, "The model-based and the stratified biomass.")])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from analysis.document import Block, Section, Text
+from analysis.document import Block, Detail, Section, Text
 from analysis.prose import Fitted, number, paragraph
 from analysis.standardisation import tables
 from analysis.standardisation.design.splines import BASIS_FUNCTIONS, SURFACE_KNOTS
@@ -181,5 +181,8 @@ def standardisation(fits: Fits) -> Iterator[Block]:
         yield _stress_tests()
     if causes := list(_causes(fits)):
         yield paragraph(*causes)
+    if any(fit.is_detail for fit in fits):
+        yield Text("The appendix describes each model that is not described below.", "note")
     for fit in fits:
-        yield Section(f"Model {fit.name}", list(model_blocks(fit)))
+        section = Section(f"Model {fit.name}", list(model_blocks(fit)))
+        yield Detail([section]) if fit.is_detail else section

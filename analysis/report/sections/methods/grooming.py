@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from analysis.document import Block, Tabulation, Text
+from analysis.document import Block, Detail, Tabulation, Text
 from analysis.prose import joined, number, paragraph, percent
 from analysis.report.cells import CODES
 from analysis.report.confidentiality.names import rule_labels
+from analysis.report.sections.methods.gear import Gear
 from analysis.stored import Reader, Row
 from analysis.words import labelled, sentence_case
 from warehouse.build.config_tables import RANGE, RULE
@@ -44,14 +45,16 @@ def _limits(rule: Row) -> str:
     return f"{sentence_case('; '.join(given))}." if given else ""
 
 
-def _rules(rules: list[Row], labels: dict[str, str]) -> Tabulation:
+def _rules(rules: list[Row], labels: dict[str, str], gear: Gear) -> Tabulation:
     """A rule that has a label is withheld: its file's name and comment may name a vessel or a person."""
     rows = []
     for rule in rules:
         name = rule["rule"]
         reason = "The project's own rule." if name in labels else rule["reason"]
         rows.append({"rule": labels.get(name, name), "reason": reason, "limits": _limits(rule) or None})
-    return Tabulation("grooming_rules", pd.DataFrame(rows), "The grooming rules that were applied, in order.")
+    caption = "The grooming rules that were applied, in order."
+    is_idle = [not gear.has_use_for_rule(rule["rule"]) for rule in rules]
+    return Tabulation("grooming_rules", pd.DataFrame(rows), caption, left_out=is_idle)
 
 
 def _applies_to(limits: Row) -> str:
@@ -64,7 +67,7 @@ def _applies_to(limits: Row) -> str:
     return sentence_case("; ".join(filter(None, conditions)) or "any record")
 
 
-def _ranges(reader: Reader) -> Tabulation:
+def _ranges(reader: Reader, gear: Gear) -> Tabulation:
     rows = [
         {
             "variable": sentence_case(labelled(limits["column_name"])),
@@ -75,30 +78,33 @@ def _ranges(reader: Reader) -> Tabulation:
         }
         for limits in reader.config(RANGE)
     ]
-    return Tabulation("grooming_ranges", pd.DataFrame(rows), "Plausible ranges, in the order in which they were tried.")
+    caption = "Plausible ranges for the gear that was used, in the order in which they were tried."
+    is_idle = [not gear.has_use_for_range(limits) for limits in reader.config(RANGE)]
+    return Tabulation("grooming_ranges", pd.DataFrame(rows), caption, left_out=is_idle)
 
 
 def grooming(reader: Reader, is_confidential: bool) -> Iterator[Block]:
-    """The rules that were applied, and the plausible ranges if they were used."""
+    """The rules that were applied, and the plausible ranges if they were used. Those for other gear are only saved."""
     rules = reader.config(RULE)
-    on, off = ([rule for rule in rules if rule["is_enabled"] == state] for state in (True, False))
-    if not on:
+    if not (on := [rule for rule in rules if rule["is_enabled"]]):
         yield Text("No grooming rule was applied, so the records were analysed as they were loaded.")
         return
-    switched_off = (
-        f"These rules were switched off: {joined(CODES['rule'](rule['rule']) for rule in off)}." if off else ""
-    )
+    gear = Gear.of(reader)
+    relevant = [rule for rule in rules if gear.has_use_for_rule(rule["rule"])]
+    off = [CODES["rule"](rule["rule"]) for rule in relevant if not rule["is_enabled"]]
+    applied = len(relevant) - len(off)
+    switched_off = f"These rules were switched off: {joined(off)}." if off else ""
     yield paragraph(
-        f"The records were checked against {counted(len(on), 'rule')}, as tabulated below. A rule could correct or "
-        "impute a value, flag a record and leave it as it was, or drop it. A dropped event took its catch with it, and "
-        "every change was logged.",
-        "All other rules were switched off." if len(off) > len(on) else switched_off,
+        f"The records were checked against {counted(applied, 'rule')}, which the appendix lists. A rule could correct "
+        "or impute a value, flag a record and leave it as it was, or drop it. A dropped event took its catch with it, "
+        "and every change was logged.",
+        "All other rules were switched off." if len(off) > applied else switched_off,
     )
-    yield _rules(on, rule_labels(reader) if is_confidential else {})
+    yield Detail([_rules(on, rule_labels(reader) if is_confidential else {}, gear)])
     if any(rule["rule"] == "out_of_range" for rule in on):
         yield Text(
             "Each measure of effort was compared with the first plausible range that applied to its record. Where the "
-            "table says so, a value outside the range was replaced by the median of the vessel's plausible values for "
-            "that form and method, or failing that the fleet's. Otherwise it was treated as missing."
+            "appendix says so, a value outside the range was replaced by the median of the vessel's plausible values "
+            "for that form and method, or failing that the fleet's. Otherwise it was treated as missing."
         )
-        yield _ranges(reader)
+        yield Detail([_ranges(reader, gear)])

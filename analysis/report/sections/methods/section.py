@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-from analysis.document import Block, Section, Text
+from analysis.document import Block, Detail, Section, Text
 from analysis.pipeline.kinds import KINDS
 from analysis.prose import Fitted, joined
 from analysis.report.calendars import Calendars
@@ -20,7 +20,7 @@ from warehouse.settings.section import validated
 ORIGIN = "cpue wrote this section from the settings that it stored with the data and with each fit."
 
 
-def _fitted(analysis: Stored, core_fleets: Collection[str]) -> Fitted[Any] | None:
+def _fitted(analysis: Stored, core_fleets: Collection[str], is_detail: bool) -> Fitted[Any] | None:
     """An analysis as its kind describes it, or None if another release stored settings that this one cannot read."""
     try:
         options = validated(KINDS[analysis.standing.kind].settings, analysis.settings)
@@ -34,6 +34,7 @@ def _fitted(analysis: Stored, core_fleets: Collection[str]) -> Fitted[Any] | Non
         analysis.wording.calendar,
         is_from_python=analysis.standing.recipe is None,
         fisheries_with_core_fleets=core_fleets,
+        is_detail=is_detail,
     )
 
 
@@ -47,7 +48,7 @@ def _caveats(analyses: Sequence[Stored], fits: Mapping[str, Fitted[Any] | None])
         (
             [analysis.name for analysis in analyses if analysis.frames and analysis.is_stale],
             "Out of date: {}. The settings given for each are those of its last fit. The data and the general methods "
-            "are described as they now are, and may have changed since. Run `cpue run` before relying on this section.",
+            "are described as they now are, and may have changed since.",
         ),
         (
             [name for name, fit in fits.items() if fit and fit.is_from_python],
@@ -55,23 +56,38 @@ def _caveats(analyses: Sequence[Stored], fits: Mapping[str, Fitted[Any] | None])
         ),
         (
             [each.name for each in analyses if _predates_a_setting(each, fits.get(each.name))],
-            "Fitted by an earlier release of cpue, whose general methods may differ from those described: {}. "
-            "Run `cpue run` before relying on this section.",
+            "Fitted by an earlier release of cpue, whose general methods may differ from those described: {}.",
         ),
         ([analysis.name for analysis in analyses if not analysis.frames], "Not described, for want of a result: {}."),
         (
             [name for name, fit in fits.items() if fit is None],
-            "Not described, because another release of cpue stored the settings: {}. Fit each again.",
+            "Not described, because another release of cpue stored the settings: {}.",
         ),
     ):
         if names:
             yield Text(words.format(joined(names)), "warning")
 
 
-def methods(reader: Reader, analyses: Sequence[Stored], calendars: Calendars, is_confidential: bool) -> Section:
-    """The methods section: the data and their preparation, then what each kind of analysis says of itself."""
+def _fisheries(reader: Reader, calendars: Calendars, is_confidential: bool, minor: Collection[str]) -> Iterator[Block]:
+    for row in reader.config(FISHERY):
+        words = definition(reader, row, calendars.of_fishery(row["fishery"]), is_confidential)
+        yield Detail([words]) if row["fishery"] in minor else words
+
+
+def methods(
+    reader: Reader,
+    analyses: Sequence[Stored],
+    calendars: Calendars,
+    is_confidential: bool,
+    minor_models: Collection[str] = (),
+    minor_fisheries: Collection[str] = (),
+) -> Section:
+    """The data and their preparation, then what each kind of analysis says of itself.
+
+    The minor models and fisheries are described in the appendix.
+    """
     core_fleets = with_core_fleets(reader)
-    fits = {analysis.name: _fitted(analysis, core_fleets) for analysis in analyses if analysis.frames}
+    fits = {each.name: _fitted(each, core_fleets, each.name in minor_models) for each in analyses if each.frames}
     has_logbooks = has_rows(reader.table("raw.effort"))
     parts: dict[str, list[Block]] = {
         "Data": [
@@ -79,10 +95,7 @@ def methods(reader: Reader, analyses: Sequence[Stored], calendars: Calendars, is
             *(data.derived(reader, is_confidential) if has_logbooks else ()),
         ],
         "Grooming": list(grooming(reader, is_confidential)) if has_logbooks else [],
-        "Fisheries and core fleets": [
-            definition(reader, row, calendars.of_fishery(row["fishery"]), is_confidential)
-            for row in reader.config(FISHERY)
-        ],
+        "Fisheries and core fleets": list(_fisheries(reader, calendars, is_confidential, minor_fisheries)),
         "Survey biomass": list(surveys(reader)),
     }
     for kind in KINDS.values():

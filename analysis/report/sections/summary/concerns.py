@@ -80,10 +80,16 @@ def _departures(evidence: Evidence) -> Iterator[str]:
         yield f"Against {fit.reference_series}, {shape}. It is {way} change.{doubt}"
 
 
+def serious_in_full(evidence: Evidence) -> list[str]:
+    """What may make the index mislead, each in its own sentences."""
+    model = evidence.model
+    return [*model.sentences([own for own in model.findings if own.severity == "serious"]), *_departures(evidence)]
+
+
 def in_full(evidence: Evidence) -> Iterator[Block]:
     """What may make the index mislead, what to read with care, and what the analyst has accepted."""
     model = evidence.model
-    grave = [*model.sentences([own for own in model.findings if own.severity == "serious"]), *_departures(evidence)]
+    grave = serious_in_full(evidence)
     slight = model.sentences([own for own in model.findings if own.severity != "serious"])
     slight += [check.explanation for check in _failed_checks(evidence)]
     if grave:
