@@ -98,7 +98,7 @@ def write_outputs(
         contents = Contents(con, lag)
         nodes = [node for section in contents.sections() if (node := page.node(section))]
     if cited := page.node(references(nodes)):
-        nodes.append(cited)
+        nodes.insert(-1, cited)  # before the appendix
     files, settings = _write_files(page, folder, in_parallel), contents.report
     edition = Edition(
         title=settings.title,

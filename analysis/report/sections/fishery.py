@@ -8,10 +8,7 @@ from ibis import _
 
 from analysis.document import Block, Detail, Section, Tabulation, Text
 from analysis.drawing import Chart, grid_size
-from analysis.frames import each_row
-from analysis.prose import joined
 from analysis.report.calendars import Calendars
-from analysis.report.cells import CODES
 from analysis.report.confidentiality.catches import Catches, grooming_balance
 from analysis.report.confidentiality.names import rule_labels
 from analysis.report.confidentiality.screen import Screen
@@ -20,27 +17,14 @@ from analysis.report.sections.catch_map import map_blocks
 from analysis.report.sections.methods.fisheries import definition
 from analysis.report.sections.methods.gear import Gear
 from analysis.stored import Reader
-from analysis.words import PLAIN, Calendar, Wording, named
+from analysis.words import PLAIN, Calendar, Wording
 from warehouse.build.config_tables import FISHERY, rules_in_order
 from warehouse.checks.catch_measures import counted_fisheries
-from warehouse.console import counted
-
-MOST_RULES_NAMED = 3
 
 
 def _steps(table: pd.DataFrame) -> list[str]:
     """The columns that hold the steps to which catches were rounded."""
     return [name for name in table.columns if name.endswith("_rounded_to")]
-
-
-def _largest_rules(changes: pd.DataFrame) -> Iterator[Text]:
-    """The rules that acted on most records."""
-    largest = [
-        f"{CODES['rule'](row.rule)} ({counted(row.records, f'{named(row.source_table)} record')} {row.action})"
-        for row in each_row(changes.nlargest(MOST_RULES_NAMED, "records"))
-    ]
-    if largest:
-        yield Text(f"Grooming acted most often for {joined(largest)}. The appendix gives what each rule did.")
 
 
 def grooming_blocks(reader: Reader, screen: Screen) -> Iterator[Block]:
@@ -65,7 +49,7 @@ def grooming_blocks(reader: Reader, screen: Screen) -> Iterator[Block]:
         changes.loc[~changes.rule.isin(rules_in_order()), "reason"] = "The project's own rule."
         changes["rule"] = changes.rule.replace(rule_labels(reader))
     if len(changes):
-        yield from _largest_rules(changes[[not idle for idle in is_idle]])
+        yield Text("The appendix gives the number of records that each rule dropped, changed or flagged.")
         yield Detail([Tabulation("rules", changes, "What each grooming rule did.", left_out=is_idle)])
     elif any(rule["is_enabled"] for rule in reader.rows("config.grooming_rule")):
         yield Text("Grooming found nothing to change.")

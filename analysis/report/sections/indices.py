@@ -12,7 +12,7 @@ from analysis.report.sections.checks import index_checks
 from analysis.report.sections.fishery_steps import Steps
 from analysis.report.sections.headers import fishery_headers, survey_headers
 from analysis.report.sections.model_figures import Figures, plain_name
-from analysis.report.sections.model_fit import fit_blocks, part_sentences
+from analysis.report.sections.model_fit import fit_blocks, part_sentences, withheld_note
 from analysis.report.sections.summary.concerns import in_full
 from analysis.report.sections.summary.trend import trend_sentence
 from analysis.report.sections.survey_model import biomass_blocks
@@ -81,7 +81,6 @@ class Indices:
             yield Text(f"The records are the stations of survey {model.survey}, which is described under Surveys.")
             yield from survey_headers(self._reader, model.survey, model.species, column, per, self._is_confidential)
         elif model.fishery in self._fisheries:
-            yield Text(f"The records are those of the {model.fishery} fishery, which has a section of its own.")
             yield from fishery_headers(self._reader, model.fishery, per, self._is_confidential)
 
     def _data_tables(self, evidence: Evidence) -> Iterator[Tabulation]:
@@ -138,6 +137,7 @@ class Indices:
         saved += [index_checks(evidence, "validation"), self._biomass(model)]
         saved.append(since_previous(self._reader, model, is_shown=False))
         words = [*model.banner, _trend(model), *part_sentences(model), *in_full(evidence), *_advice(model)]
+        words += withheld_note(model) if model.withheld else ()
         return [*only_files(saved), *words, *self._headers(model), _shapes(evidence), *shown]
 
     def of_member(self, evidence: Evidence, sensitivities: Section) -> Detail:

@@ -67,7 +67,7 @@ def part_sentences(model: Stored) -> Iterator[Text]:
         yield Text(f"{text} Random terms: {', '.join(random)}." if random else text)
 
 
-def _withheld(model: Stored) -> Iterator[Text]:
+def withheld_note(model: Stored) -> Iterator[Text]:
     notes = []
     if SCALE_WITHHELD in model.frames[tables.RESIDUAL]:
         notes.append("Absolute catch rates are withheld, and unstandardised arithmetic means are rounded.")
@@ -122,4 +122,4 @@ def fit_blocks(
     if any(isinstance(block, Chart) for block in detail["Influence"]):
         main["Influence"].append(Text("The appendix has such a figure for each of the other terms.", "note"))
     sections = [Section(topic, [*main[topic], Detail(detail[topic])]) for topic in TOPICS]
-    return [*part_sentences(model), *_withheld(model), *sections]
+    return [*part_sentences(model), *withheld_note(model), *sections]

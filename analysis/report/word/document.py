@@ -97,11 +97,12 @@ class Writer:
             number, title = ".".join(map(str, self._numbers)), " ".join(node["title"].split())
             self.listed.append(paragraph(f"TOC{depth}", element("hyperlink", run(f"{number}\t{title}"), anchor=name)))
         content = [run(node["title"])]
-        for anchor in map(bookmark, (node["id"], *node["aliases"])):
+        for anchor in map(bookmark, (node["id"], *node.get("aliases", ()))):
             self._counts["bookmark"] += 1
             key = self._counts["bookmark"]
             content = [element("bookmarkStart", id=key, name=anchor), *content, element("bookmarkEnd", id=key)]
-        self.add(paragraph(f"Heading{min(depth, DEEPEST_HEADING)}", *content))
+        own_page = element("pageBreakBefore") if node["id"] == "appendix" else None
+        self.add(paragraph(f"Heading{min(depth, DEEPEST_HEADING)}", *content, formats=(own_page,)))
 
     def _caption(self, label: str, text: str, is_above: bool) -> Element:
         self._counts[label] += 1
