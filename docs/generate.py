@@ -12,6 +12,7 @@ import yaml
 from pydantic.fields import FieldInfo
 
 from analysis.pipeline.kinds import KINDS
+from analysis.production.settings import Prior
 from analysis.standardisation.tables import STEP
 from analysis.trust.tables import TRUST_CHECK
 from docs import lineage
@@ -26,7 +27,7 @@ from warehouse.load.unmatched_values import UNMATCHED
 from warehouse.settings import Settings
 from warehouse.settings.expressions.parsing import FUNCTIONS
 from warehouse.settings.grooming import DEFAULT_RANGES, FORM_NAMES, METHOD_GEAR, Rule, Rules
-from warehouse.settings.section import Section
+from warehouse.settings.section import Section, TypeInWords
 from warehouse.store.findings import FINDING, SENTENCE
 from warehouse.store.results import CPUE_INDEX, OF_ACCEPTANCES, RUN, STATUS, history_of
 from warehouse.store.schema import Table
@@ -35,7 +36,21 @@ DOCS = Path(__file__).resolve().parent
 MODELS = DOCS.parent / "dbt_project" / "models"
 NOTICE = "<!-- Made by docs/generate.py. Edit that, or the descriptions in the code. -->"
 NOUNS = {str: "text", int: "whole number", float: "number", bool: "true or false"}
+PLURALS = {str: "text", int: "whole numbers", float: "numbers", bool: "true or false"}
 BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
+PURPOSES = {
+    "model": "A model standardises a fishery's catch rates, or a survey's, to give an index by year.",
+    "comparison": """A comparison tests whether CPUE is proportional to abundance. It estimates the shape: the power to
+        which abundance is raised to give CPUE. A shape of 1 is proportional. Below 1, CPUE falls more slowly than
+        abundance does.""",
+    "meta_analysis": "A meta-analysis combines the shapes from several comparisons into a prior for other stocks.",
+    "simulation": "A simulation shows how well a comparison can estimate the shape, for series of different kinds.",
+    "catchability": """This checks whether the c.v.s that an assessment gave its indices are the right size, and whether
+        its estimates of catchability are plausible.""",
+    "extreme_years": """This looks for years in which a survey's catch rates were unusually high or low for many species
+        at once, which suggests a change in catchability.""",
+    "production": "This fits a surplus production model to a stock's catch history and one or more indices.",
+}
 
 
 def _prose(text: str) -> str:
@@ -56,17 +71,29 @@ def _is_section(annotation: Any) -> bool:
     return isinstance(annotation, type) and issubclass(annotation, Section)
 
 
-def _type(annotation: Any) -> str:
+def _either(choices: Sequence[str]) -> str:
+    return " or ".join(filter(None, [", ".join(choices[:-1]), choices[-1]]))
+
+
+def _type(annotation: Any, notes: Sequence[object] = (), is_plural: bool = False) -> str:
+    """A type in words. `notes` are whatever it is annotated with."""
     origin, arguments = get_origin(annotation), get_args(annotation)
+    if given := [note.words for note in notes if isinstance(note, TypeInWords)]:
+        return given[0]
     if origin is Annotated:
-        return _type(arguments[0])
+        return _type(arguments[0], arguments[1:], is_plural)
     if origin is Literal:
-        return _codes(map(json.dumps, arguments))
+        return _either([f"`{json.dumps(argument)}`" for argument in arguments])
     if origin in (Union, UnionType):
-        return " or ".join(_type(argument) for argument in arguments if argument is not NoneType)
+        kept = [each for each in arguments if each is not NoneType and not (each is int and float in arguments)]
+        return _either([_type(each, is_plural=is_plural) for each in sorted(kept, key=lambda each: each is bool)])
     if origin in (list, dict):
-        return f"{'list' if origin is list else 'table'} ({_type(arguments[-1])})"
-    return NOUNS.get(annotation, "any")
+        return f"{'list' if origin is list else 'table'}{'s' * is_plural} of {_type(arguments[-1], is_plural=True)}"
+    if annotation is Prior:
+        return "`{ median, log_sd }`, as positive numbers"
+    if annotation not in NOUNS:
+        raise TypeError(f"The reference has no words for {annotation}. Annotate the setting with TypeInWords.")
+    return (PLURALS if is_plural else NOUNS)[annotation]
 
 
 def _key(name: str, field: FieldInfo) -> list[str]:
@@ -75,14 +102,19 @@ def _key(name: str, field: FieldInfo) -> list[str]:
         default = "required"
     else:
         default = "" if field.default in (None, "", [], {}) else f"`{json.dumps(field.default)}`"
-    return [f"`{name}`", ", ".join([_type(field.annotation), *bounds]), default, field.description or ""]
+    return [
+        f"`{name}`",
+        ", ".join([_type(field.annotation, field.metadata), *bounds]),
+        default,
+        field.description or "",
+    ]
 
 
 def _nested(path: str, annotation: Any) -> tuple[str, type[Section]] | None:
     """The heading and the section, for a key that holds further keys."""
     inner = next((found for found in (annotation, *get_args(annotation)) if _is_section(found)), None)
     form = {list: "[[{}]]", dict: "[{}.NAME]"}.get(get_origin(annotation), "[{}]")
-    return (form.format(path), inner) if inner else None
+    return (form.format(path), inner) if inner and inner is not Prior else None
 
 
 def _section(heading: str, section: type[Section], about: str | None) -> Iterator[str]:
@@ -90,9 +122,9 @@ def _section(heading: str, section: type[Section], about: str | None) -> Iterato
     fields = {name: field for name, field in section.model_fields.items() if prefix or name not in KINDS}
     nested = {name: found for name, field in fields.items() if (found := _nested(prefix + name, field.annotation))}
     yield f"## `{heading}`" if prefix else f"## {heading}"
-    yield from filter(None, [about])
+    yield from map(_prose, filter(None, [about]))
     if section is Rules:
-        yield "[The grooming rules](grooming.md) lists them."
+        yield "[The grooming rules](grooming.md) lists the rules and their limits."
         return
     yield _table(
         ["Key", "Type", "Default", "Meaning"], (_key(*item) for item in fields.items() if item[0] not in nested)
@@ -101,57 +133,115 @@ def _section(heading: str, section: type[Section], about: str | None) -> Iterato
         yield from _section(inner_heading, inner, fields[name].description)
 
 
+def _shapes() -> Iterator[str]:
+    yield "## Which shape setting to use"
+    yield _prose(
+        """A `[production]` model takes CPUE to be proportional to biomass raised to a power, which is called the shape.
+        A survey's shape is always 1. Five settings concern the shape of CPUE. Three of them decide the main fit. The
+        other two add sensitivity tests, and leave the main fit as it is."""
+    )
+    yield _table(
+        ["Setting", "Affects", "Use it to", "Example"],
+        [
+            ("`shape`", "The main fit", "Fix one shape for all the CPUE series.", "`shape = 0.7`"),
+            (
+                "`series_shapes`",
+                "The main fit",
+                "Fix the shapes of the series that you name. For those, it overrides `shape` and `priors.shape`.",
+                "`series_shapes = { inshore = 0.7 }`",
+            ),
+            (
+                "`priors.shape`",
+                "The main fit",
+                "Estimate each series' shape, so that the intervals include its uncertainty. It needs the state-space "
+                "method, and is used in place of `shape`.",
+                "`priors.shape = { median = 0.7, log_sd = 0.3 }`",
+            ),
+            (
+                "`shapes`",
+                "Extra fits",
+                "See how much the results depend on the shape. Each value gives one more fit, in which all the CPUE "
+                "series have that shape.",
+                "`shapes = [0.5, 1, 2]`",
+            ),
+            (
+                "`comparison`",
+                "One extra fit",
+                "See the results with each series fixed at the shape that a `[comparison]` estimated for it. A series "
+                "with no estimate has a shape of 1.",
+                '`comparison = "hake_shape"`',
+            ),
+        ],
+    )
+    yield _prose(
+        """To use a comparison's estimates in the main fit, make them the prior:
+        `priors.shape = { comparison = "hake_shape" }`. The extra fits are in `results.production_shape`."""
+    )
+
+
 def settings() -> Iterator[str]:
     yield "# Settings"
     yield _prose(
-        """Every key of `cpue.toml`. An unknown key is an error that suggests the nearest right one. One value may
-        stand for a list of one. `years`, `ages` and `depth_m` are `[first, last]`, inclusive. No two analyses may
-        share a name. [The demo's settings](../../warehouse/simulation/demo.toml) use every kind of analysis, and
+        """This page lists every key of `cpue.toml`. A key that cpue does not know is an error, and the message suggests
+        the nearest one. [The demo's settings](../../warehouse/simulation/demo.toml) use every kind of analysis, and
         [Methods](../methods.md) defines the statistics."""
+    )
+    yield "\n".join(
+        [
+            "- In a heading, replace NAME with a name of your own. No two analyses may have the same name.",
+            "- A section with double brackets, such as `[[source]]`, may be written more than once.",
+            '- A list is written as `["HAK", "LIN"]`. If it has only one value, you can leave out the brackets.',
+            '- A table pairs names with values, as in `{ vessel_id = "Boat", stat_area = "Ground" }`.',
+            "- A range, such as `years = [1990, 2005]`, includes both of its ends.",
+        ]
     )
     yield from _section("Top level", Settings, "These keys go above the first section.")
     for kind, declared in KINDS.items():
-        yield from _section(f"[{kind}.NAME]", declared.settings, None)
+        yield from _section(f"[{kind}.NAME]", declared.settings, PURPOSES.get(kind))
+        if kind == "production":
+            yield from _shapes()
     yield "## Variables"
     yield _prose(
         """Each key of `[variables]` adds a column to `marts.fishery_effort`, which a model may use as a term or as its
-        `per`. The value is one DuckDB expression over one record: its columns but for the catch, its covariates, and
-        the variables above it. It gives a number, text, a date, or true or false. In a fishery of vessel days, the
-        record is the day. [For data managers](../data-managers.md#variables) has an example."""
+        `per`. The key's value is a DuckDB expression, which is worked out for one record at a time. It may use any of
+        the record's columns except the catch, its covariates, and the variables written above it. The result must be a
+        number, text, a date, or true or false. In a fishery of vessel days, a record is a whole day.
+        [For data managers](../data-managers.md#variables) has an example."""
     )
     yield _prose(
-        """It may use arithmetic, comparisons, `and`, `or`, `not`, `case`, `in`, `between`, `like`, `interval`, casts
-        and the functions below. Anything else is refused before the expression is run, so it can read no file, other
-        table, setting or clock."""
+        """An expression may use arithmetic, comparisons, `and`, `or`, `not`, `case`, `in`, `between`, `like`,
+        `interval`, casts and the functions below. Anything else is refused, so an expression cannot read a file,
+        another table, a database setting or the clock."""
     )
     yield _prose(
-        """A fishery's `where` and `catch_kg` are expressions of the same kind, which may also read the catch.
+        """A fishery's `where` and `catch_kg` are expressions of the same kind, except that they may also use the catch.
         [Fisheries](../methods/data.md#fisheries) says when each is worked out."""
     )
     yield _table(["For", "Functions"], ((subject, _codes(names.split())) for subject, names in FUNCTIONS.items()))
     yield "## Model terms"
     yield _prose(
-        """A term names columns of [`marts.fishery_effort`](tables.md#martsfishery_effort), or covariates. It is
-        parsed, never run as code. Text columns, identifiers, `fishing_year` and `month` are categories."""
+        """In a term, `x` and `y` are columns of [`marts.fishery_effort`](tables.md#martsfishery_effort), which include
+        your covariates and variables. Text columns, identifiers, `fishing_year` and `month` are treated as categories.
+        Only the forms below are allowed: a term is never run as code."""
     )
     yield _table(
         ["Term", "Meaning"],
         [
-            ("`x`", "A category, or a straight line in a number."),
-            ("`log(x)`", "A straight line in the logarithm. It may stand for `x` or `y` in those below."),
+            ("`x`", "An effect for each level if `x` is a category, or a straight line if it is a number."),
+            ("`log(x)`", "A straight line in the logarithm of `x`. It can go inside other terms: `poly(log(x), 3)`."),
             ("`poly(x, k)`", "A polynomial of degree `k`. `poly(month, 3)` treats month as a number."),
             ("`spline(x, df)`", "A spline with `df` degrees of freedom."),
             ("`smooth(x)`", "A spline whose smoothness is estimated. It may be as simple as a straight line."),
-            ("`smooth(x, k)`", "The same with `k` basis functions, from 3 to 100, in place of 10."),
+            ("`smooth(x, k)`", "A smooth with `k` basis functions, from 3 to 100. The default is 10."),
             ("`smooth(x, y)`", "A smooth surface over two numbers, such as longitude and latitude."),
             (
                 "`cyclic(x)`",
                 "A smooth whose ends join, as for `month`, `day_of_fishing_year` or `start_hour`. For other columns, "
-                "give a period, as in `cyclic(x, 360)`, or see "
+                "give the length of the cycle, as in `cyclic(x, 360)`, or see "
                 "[its default](../methods/standardisation.md#smooths-and-random-terms-in-every-family).",
             ),
-            ("`bins(x, width)`", "Categories of equal width."),
-            ("`quantiles(x, k)`", "`k` categories, cut at quantiles."),
+            ("`bins(x, width)`", "Cuts `x` into categories of equal width."),
+            ("`quantiles(x, k)`", "Cuts `x` at its quantiles, into `k` categories with similar numbers of records."),
             ("`a:b`", "The interaction of two terms."),
         ],
     )
@@ -160,17 +250,28 @@ def settings() -> Iterator[str]:
 def grooming() -> Iterator[str]:
     yield "# Grooming rules"
     yield _prose(
-        """Each rule is a dbt model that lists its changes. The groomed tables are made by applying those lists, and
-        `marts.grooming_log` holds them all, with the file and line of each record. A change is `corrected`,
-        `imputed`, `flagged` (left as it was) or `dropped`. A record that breaks several rules is dropped once, by the
-        first, and a dropped event takes its catch with it."""
+        """Grooming looks for mistakes in the records before they are analysed. `marts.grooming_log` lists everything
+        that it does, with the file and line of each record. The groomed tables are made by applying that log, so the
+        two always agree. Each entry has one of four actions."""
     )
+    yield _table(
+        ["Action", "Meaning"],
+        [
+            ("`corrected`", "A wrong value was put right, or removed."),
+            ("`imputed`", "A missing or implausible value was replaced by an estimate."),
+            ("`flagged`", "The record is doubtful, but was left as it was."),
+            ("`dropped`", "The record was left out. If it is an event, its catch is left out too."),
+        ],
+    )
+    yield "If several rules would drop a record, only the first of them is logged as dropping it."
     yield "## Changing a rule"
     yield _prose(
-        """Every rule is on by default. `missing_vessel`, `repeated_tow` and `landing_above_estimate` only flag unless
-        their `action` is `"dropped"`. Set `name_case = false` for anonymised ids in which case matters. With
-        `enabled = false` under `[grooming]`, only the rules set to `true` run."""
+        """Every rule is on by default. `missing_vessel`, `repeated_tow` and `landing_above_estimate` only flag a
+        record, unless you set their `action` to `"dropped"`. Set `name_case = false` if your ids are anonymised so that
+        `aB` and `Ab` are different vessels. If you set `enabled = false` under `[grooming]`, only the rules that you
+        set to `true` are run."""
     )
+    yield "This example switches off one rule, changes two others, and adds a plausible range for bottom trawls:"
     yield textwrap.dedent(
         """\
         ```toml
@@ -187,16 +288,20 @@ def grooming() -> Iterator[str]:
         ```"""
     )
     yield "## The rules, in order"
-    yield "[Your own rules](../data-managers.md#your-own-grooming-rules) act after `repeated_tow`."
+    yield _prose(
+        """Each name links to the rule's SQL. [Your own rules](../data-managers.md#your-own-grooming-rules) are applied
+        after `repeated_tow`."""
+    )
     rules = [(name, Rules.model_fields[name]) for name in rules_in_order()]
     yield _table(
-        ["Rule", "When it acts"],
+        ["Rule", "What it finds"],
         (
             (f"[`{name}`](../../dbt_project/models/intermediate/rules/rule_{name}.sql)", field.description)
             for name, field in rules
         ),
     )
     yield "## Their limits"
+    yield "Change a limit under `[grooming.rules]`, as in `catch_above_total = { max_ratio = 1.25 }`."
     yield _table(
         ["Rule", "Key", "Type", "Default", "Meaning"],
         (
@@ -208,15 +313,17 @@ def grooming() -> Iterator[str]:
     )
     yield "## Plausible ranges"
     yield _prose(
-        """`out_of_range` uses the first range that matches a record, yours before these. A value outside it takes the
-        median of the vessel's plausible values for that form and method, or else the fleet's, or else becomes
-        missing."""
+        """The rule `out_of_range` checks each value against the first range that matches the record's gear, form and
+        method. Your own ranges are tried before those below. A value outside its range is replaced by the median of the
+        same vessel's plausible values for that form and method. If the vessel has none, the fleet's median is used. If
+        the fleet has none, the value becomes missing."""
     )
     yield _prose(
-        """A range marked single is meant for one tow, set or day. It applies only to a record known to be one: by a New
-        Zealand form, an `effort_count` of 1, or clock times no more than 24 hours apart. Any other record may be the
-        total of a trip or a month, so its effort stands unless it is negative, and then becomes missing. Your own
-        ranges apply as written."""
+        """A range with "yes" under Single applies only to a record that is known to be a single tow, set or day. That
+        is known if the record is on a New Zealand form, has an `effort_count` of 1, or has start and end times no more
+        than 24 hours apart. Any other record could be the total for a trip or a month, so its effort is kept, however
+        large. If that effort is negative, it becomes missing. Your own ranges apply whether or not a record is single.
+        A blank under Gear, Forms or Methods means that the range applies to all."""
     )
     yield _table(
         ["Column", "Min", "Max", "Gear", "Forms", "Methods", "Single"],
@@ -230,11 +337,15 @@ def grooming() -> Iterator[str]:
         ),
     )
     yield "## Codes"
-    yield 'A method\'s gear decides which ranges apply. Add your own methods under `[gear]`, as in `DS = "trawl"`.'
+    yield _prose(
+        """Each method code belongs to a kind of gear, which decides the ranges that apply. Add your own method codes
+        under `[gear]`, as in `DS = "trawl"`."""
+    )
     gears = dict.fromkeys(METHOD_GEAR.values())
     yield _table(["Gear", "Methods"], ((g, ", ".join(m for m in METHOD_GEAR if METHOD_GEAR[m] == g)) for g in gears))
-    renamed = ", ".join(f"`{code}` as `{name}`" for code, name in FORM_NAMES.items())
-    yield _prose(f"Form codes are stored by name: {renamed}. Others stay as they are.")
+    yield "Some form codes are stored under the form's usual name. All others are stored as they are."
+    names = dict.fromkeys(FORM_NAMES.values())
+    yield _table(["Stored as", "Codes"], ((n, _codes(c for c in FORM_NAMES if FORM_NAMES[c] == n)) for n in names))
 
 
 def _marts() -> dict[str, dict[str, Any]]:

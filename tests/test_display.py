@@ -135,16 +135,17 @@ def test_open_warehouses_give_way_to_a_run_and_then_read_its_results(project, fi
     closed.close()
     runs = own.warehouse().table("results.run")  # nothing else holds this one's warehouse
     cached = warehouse.table("results.run").cache()
+    before = runs.count().execute()
     warehouse.write_results("stored", fit)
     edit(project / "cpue.toml", "folds = 3", "diagnostics = false")
     with no_report():
         assert own.run().analyses["fixed"] == "fitted"
-    assert (cached.count().execute(), runs.count().execute()) == (2, 4)
+    assert (cached.count().execute(), runs.count().execute()) == (before, before + 2)
 
     append(project / "cpue.toml", "mistake = 1\n")
     with pytest.raises(cpue.CpueError, match="mistake"):
         own.run()
-    assert warehouse.table("results.run").count().execute() == 4
+    assert warehouse.table("results.run").count().execute() == before + 2
     cached.release()
     warehouse.close()
     runs.get_backend().disconnect()
@@ -157,7 +158,7 @@ def test_a_connection_of_the_users_own_gets_a_plain_message(project, fit, monkey
         for change in (lambda: warehouse.write_results("stored", fit), lambda: cpue.Project(project).fit("fixed")):
             with pytest.raises(cpue.CpueError, match="a connection of this script or notebook"):
                 change()
-        assert warehouse.table("results.run").count().execute() == 2
+        assert set(warehouse.table("results.run").analysis.execute()) == {"stepwise", "fixed"}
 
 
 def test_the_example_is_stored_without_outputs():

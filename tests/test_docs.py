@@ -195,6 +195,15 @@ def test_the_reference_is_up_to_date():
         assert read(path) == text, "Run: python docs/generate.py"
 
 
+def test_every_setting_has_a_real_type():
+    generate = runpy.run_path(str(DOCS / "generate.py"))
+    for page, pattern in (("settings", r"`\w+`"), ("grooming", r"`\w+` \| `\w+`")):
+        row = rf"^\| {pattern} \| ([^|]+) \|[^|]*\|[^|]*\|$"
+        types = re.findall(row, "\n".join(generate[page]()), re.MULTILINE)
+        assert len(types) > 15
+        assert [words for words in types if re.search(r"(?i)\b(any|object)\b", words)] == []
+
+
 def test_the_readme_lists_every_page():
     assert [page.name for page in DOCS.glob("*.md") if f"(docs/{page.name})" not in read(ROOT / "README.md")] == []
 

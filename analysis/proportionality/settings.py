@@ -15,24 +15,38 @@ Grouping = Literal["species", "gear", "age"]
 
 
 class Comparison(Pairing):
-    method: Literal["orthogonal", "structural"] = Field("orthogonal", description="Dunn's estimator, or Harley's.")
+    method: Literal["orthogonal", "structural"] = Field(
+        "orthogonal",
+        description="How the shape is estimated: by the orthogonal regression of Dunn et al. (2000), or the "
+        "structural model of Harley et al. (2001).",
+    )
     cpue_cv: float | None = Field(
         None,
         gt=0,
         le=LARGEST_ASSUMED_CV,
-        description="The c.v. assumed for CPUE by the orthogonal method. If it is not set, 0.25 is used, with a "
-        "warning where that decides whether the interval holds 1.",
+        description="The c.v. that the orthogonal method assumes for CPUE. If absent, it is 0.25, and there is a "
+        "warning if that choice decides whether the shape's interval includes 1.",
     )
     reference_cv: float | None = Field(
         None,
         gt=0,
         le=LARGEST_ASSUMED_CV,
-        description="The c.v. assumed for the reference. If it is not set, 0.2, likewise.",
+        description="The c.v. that the orthogonal method assumes for the reference. If absent, it is 0.2, with the "
+        "same warning.",
     )
-    min_phi: float = Field(0.06, ge=0, description="A structural fit with a smaller phi is not admissible.")
-    min_years: int = Field(9, ge=4, description="The fewest years for a structural fit.")
-    gear: dict[str, str] = Field({}, description="CPUE series = gear, for series that were loaded without one.")
-    seed: int = Field(1, ge=0, description="For the simulations of power and bias at the series themselves.")
+    min_phi: float = Field(
+        0.06,
+        ge=0,
+        description="Phi is the estimated variance of log abundance. A structural fit with a smaller phi than this "
+        "has too little contrast, and is marked as not admissible.",
+    )
+    min_years: int = Field(9, ge=4, description="The fewest years that a structural fit needs.")
+    gear: dict[str, str] = Field(
+        {}, description='The gear of each CPUE series that was loaded without one, as in `{ inshore = "trawl" }`.'
+    )
+    seed: int = Field(
+        1, ge=0, description="The random seed for the simulations that measure power and bias for these series."
+    )
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:
@@ -61,29 +75,46 @@ class Comparison(Pairing):
 
 
 class MetaAnalysis(Section):
-    comparisons: Names = Field([], description="The comparisons whose estimates are combined. Required in cpue.toml.")
-    by: OneOrMore[Grouping] = Field([], description="Groupings that get priors of their own, beside the overall one.")
-    phi_cutoffs: OneOrMore[float] = Field([0, 0.06, 0.1], description="For the sensitivity table.")
+    comparisons: Names = Field(
+        [], description="The comparisons whose estimates of shape are combined. It is required in cpue.toml."
+    )
+    by: OneOrMore[Grouping] = Field(
+        [], description="Gives a prior for each species, gear or age, as well as the overall prior."
+    )
+    phi_cutoffs: OneOrMore[float] = Field(
+        [0, 0.06, 0.1],
+        description="As a sensitivity test, the overall prior is worked out again with each of these in place of "
+        "`min_phi`.",
+    )
     error_variance_cutoffs: OneOrMore[NonNegativeFloat] = Field(
-        [0, 0.06, 0.1], description="Cut-offs on the CPUE error variance, for a second sensitivity table."
+        [0, 0.06, 0.1],
+        description="As a second test, the prior is worked out again from only the fits whose CPUE error variance "
+        "is at least each of these.",
     )
 
 
 class Simulation(Section):
     true_shapes: OneOrMore[Annotated[float, Field(gt=0, le=100)]] = Field(
-        [0.25, 0.5, 1, 2, 4], min_length=1, description="The shapes to simulate."
+        [0.25, 0.5, 1, 2, 4], min_length=1, description="The true shapes to simulate."
     )
     pairs: OneOrMore[Annotated[int, Field(ge=2, le=1000)]] = Field(
-        [4, 8, 12, 16, 20], min_length=1, description="Numbers of years."
+        [4, 8, 12, 16, 20], min_length=1, description="The lengths of series to simulate, in years."
     )
     reductions_pct: OneOrMore[Annotated[float, Field(ge=0, lt=100)]] = Field(
-        [12.5, 25, 50, 75], min_length=1, description="Falls in true biomass."
+        [12.5, 25, 50, 75], min_length=1, description="The falls in true biomass to simulate, in per cent."
     )
     cvs: OneOrMore[Annotated[float, Field(gt=0, le=5)]] = Field(
-        [0.1, 0.2, 0.3], min_length=1, description="C.v.s of both series."
+        [0.1, 0.2, 0.3],
+        min_length=1,
+        description="The c.v.s to simulate. Each applies to both the CPUE and the reference.",
     )
-    replicates: int = Field(10_000, ge=10, le=1_000_000, description="Data sets simulated for each scenario.")
-    seed: int = Field(1, ge=0, description="The simulation repeats exactly for the same seed.")
+    replicates: int = Field(
+        10_000,
+        ge=10,
+        le=1_000_000,
+        description="The number of data sets that are simulated for each combination of the values above.",
+    )
+    seed: int = Field(1, ge=0, description="The random seed. The same seed gives the same results.")
 
     @model_validator(mode="after")
     def _affordable(self) -> Self:

@@ -13,7 +13,7 @@ from analysis.standardisation.targeting.settings import COMPONENTS, MADE_BY, TAC
 from analysis.standardisation.terms import YEAR, Term, crossing, is_label, parse_random, parse_term
 from warehouse.checks.weighing import MIX
 from warehouse.errors import SettingsError, suggestion
-from warehouse.settings.section import Code, Names, Section, as_list
+from warehouse.settings.section import Code, Names, Section, TypeInWords, as_list
 from warehouse.settings.variables import SWEPT_AREA
 
 DEFAULT_THRESHOLDS = {"deviance": 0.01, "relative": 0.05, "aic": 0.0, "bic": 0.0}
@@ -38,6 +38,7 @@ ALTERED = "altered_by_grooming"
 
 Family = Literal["lognormal", "gamma", "binomial", "delta-lognormal", "delta-gamma", "tweedie", "negative-binomial"]
 POSITIVE_FAMILIES = ("lognormal", "gamma")  # these leave out the zero catches
+TermLists = Annotated[Any, TypeInWords("list of text, or `{ binomial = [...], positive = [...] }`")]
 
 
 class PartTerms(Section):
@@ -46,17 +47,30 @@ class PartTerms(Section):
 
 
 class MeshFiles(Section):
-    vertices: str = Field(description="A CSV file of longitude and latitude.")
-    triangles: str = Field(description="A CSV file of v1, v2 and v3: rows of the vertices, counted from 1.")
+    vertices: str = Field(description="A CSV file with the longitude and latitude of each vertex.")
+    triangles: str = Field(
+        description="A CSV file with the columns v1, v2 and v3. They give each triangle's corners as row numbers of "
+        "`vertices`, counted from 1."
+    )
 
 
 class Spatial(Section):
-    grid: str | None = Field(None, description="The grid to sum over. The cells that were ever fished, if absent.")
-    yearly: Literal["iid", "ar1", "none"] = Field(
-        "iid", description="Each year's own field: independent, correlated with the year before, or left out."
+    grid: str | None = Field(
+        None,
+        description="The name of the grid to sum over. If absent, the grid is made of the cells that were fished in "
+        "any year.",
     )
-    spacing_km: float | None = Field(None, gt=0, description="Between the mesh's vertices. From the data if absent.")
-    mesh: MeshFiles | None = Field(None, description="A mesh that was made elsewhere.")
+    yearly: Literal["iid", "ar1", "none"] = Field(
+        "iid",
+        description="Whether each year's own field is independent of the others (`iid`), correlated with the year "
+        "before (`ar1`), or left out (`none`).",
+    )
+    spacing_km: float | None = Field(
+        None, gt=0, description="The distance between the mesh's vertices. If absent, it is chosen from the data."
+    )
+    mesh: MeshFiles | None = Field(
+        None, description="Use this in place of `spacing_km` to supply a mesh that was made elsewhere."
+    )
 
     @model_validator(mode="after")
     def _one_mesh(self) -> Self:
@@ -66,9 +80,11 @@ class Spatial(Section):
 
 
 class AreaWeights(Section):
-    by: str = Field("stat_area", description="The column of areas.")
+    by: str = Field("stat_area", description="The column that gives each record's area.")
     km2: dict[str, Annotated[float, Field(ge=0)]] = Field(
-        {}, description="Each area's size. If absent, that of its `area` polygon, or else they are equal."
+        {},
+        description="The size of each area. If absent, sizes come from the polygons of the `area` source. With no "
+        "polygons, the areas count equally.",
     )
 
     @field_validator("km2", mode="before")
@@ -107,96 +123,157 @@ def _words_in_terms(keys: Mapping[str, Any]) -> set[str]:
 
 
 class Model(Section):
-    like: str | None = Field(None, description="A model whose settings this one takes, except for those given here.")
+    like: str | None = Field(
+        None, description="Another model, whose settings are used for any key that is not given here."
+    )
     fishery: str | None = Field(None, description="The fishery whose core fleet is modelled.")
     survey: str | None = Field(None, description="The survey whose stations are modelled, in place of a fishery.")
     species: Code | None = Field(None, description="The species, for a model of a survey.")
     measure: Literal["weight", "number"] | None = Field(
-        None, description="For a survey, whether to model weights or numbers of fish. If absent, weights if it has any."
+        None,
+        description="For a survey, whether to model weights or numbers of fish. If absent, weights are used if the "
+        "survey has any.",
     )
     family: Family = Field("lognormal", description="The distribution of the catch.")
     per: str | None = Field(
-        None, description="The measure of effort. If absent, a record; or for a survey, swept_area_km2."
+        None,
+        description="The column that measures effort, such as `duration_h`. If absent, the model is of catch per "
+        "record, or for a survey, of catch per `swept_area_km2`.",
     )
     per_as: Literal["offset", "rate"] = Field(
-        "offset", description="For the Tweedie, whether effort is an offset or the catch is divided by it."
+        "offset",
+        description="For the Tweedie family, whether effort enters as an offset, or the catch is divided by it to "
+        "give a rate.",
     )
     period: Literal["half", "quarter", "month"] | None = Field(
-        None, description="Give an index for each such part of the fishing year, as well as the yearly one."
+        None,
+        description="Gives an index for each half, quarter or month of the fishing year, as well as the yearly index.",
     )
-    by: str | None = Field(None, description="A column of areas or fleets. Each of its levels gets an index.")
+    by: str | None = Field(
+        None, description="A column of areas or fleets. Each area or fleet gets an index of its own."
+    )
     at: dict[str, bool | int | float | str] | None = Field(
-        None, description="The values of the terms' columns at which `rate` is predicted, such as `{ month = 6 }`."
+        None,
+        description="The values at which to predict the index's `rate`, its catch per unit of effort in kg or fish, "
+        "such as `{ month = 6 }`.",
     )
-    weights: Any = Field(
-        None, description="A column of prior weights, or `{ equal = [columns] }` to weight cells equally."
+    weights: Annotated[Any, TypeInWords("text, or `{ equal = [...] }`")] = Field(
+        None,
+        description='A column that holds each record\'s weight in the fit. Or, with `{ equal = ["stat_area"] }`, '
+        "each area has the same total weight in each year, or in each period if there are periods. You may list "
+        "several columns.",
     )
-    terms: Any = Field(
+    terms: TermLists = Field(
         [],
-        description="Terms that are always in, after fishing_year. A delta model may have a list for each part: "
-        "`{ binomial = [...], positive = [...] }`.",
+        description="The [terms](#model-terms) that are always in the model, as well as `fishing_year`. A delta "
+        "model may have a separate list for each of its two parts.",
     )
-    candidates: Names = Field([], description="Terms offered to selection.")
-    random: Any = Field(
-        [], description="Random intercepts. `a/b` is b nested in a. As for `terms`, there may be a list for each part."
+    candidates: Names = Field([], description="The terms that stepwise selection may choose from.")
+    random: TermLists = Field(
+        [],
+        description="The categories that get random intercepts. `a/b` means that b is nested within a. A delta "
+        "model may have a separate list for each of its two parts.",
     )
-    area_weights: AreaWeights | None = Field(None, description="Fit a trend for each area, and sum them by size.")
+    area_weights: AreaWeights | None = Field(
+        None,
+        description="The model fits a trend for each area, and the index sums them, weighting each area by its size.",
+    )
     spatial: Spatial | None = Field(
-        None, description="Fit spatial fields, and sum over a grid. `{}` takes every default."
+        None,
+        description="The model fits spatial fields, and the index sums them over a grid. Write `spatial = {}` to "
+        "use all the defaults.",
     )
     habitat: Names | None = Field(
         None,
-        description="In a sum over space, further columns that describe the place, beside position, bottom_depth_m, "
-        "stat_area, subarea and stratum. `[]` confirms that there are none.",
+        description="For a model with `spatial` or `area_weights`, further columns that describe the place and not "
+        "the fishing. Position, `bottom_depth_m`, `stat_area`, `subarea` and `stratum` already count. Write `[]` to "
+        "confirm that there are no others.",
     )
     targeting: Targeting | None = Field(
-        None, description="Allow for changes of target that were not recorded, from the other species that were caught."
+        None,
+        description="The model allows for changes of target that were not recorded, by using the other species that "
+        "were caught.",
     )
-    criterion: Literal["deviance", "relative", "aic", "bic"] = Field("deviance", description="What selection goes by.")
+    criterion: Literal["deviance", "relative", "aic", "bic"] = Field(
+        "deviance",
+        description="How [selection](../methods/standardisation.md#selection) measures the gain from a term: as the "
+        "rise in the share of deviance explained (`deviance`), as that rise relative to the share already explained "
+        "(`relative`), or as the fall in AIC or BIC.",
+    )
     direction: Literal["forward", "backward"] = Field(
         "forward", description="Whether selection adds the candidates one by one, or starts with all and drops them."
     )
     threshold: float | None = Field(
         None,
         ge=0,
-        description="The gain that a term must exceed: 0.01 for deviance, 0.05 for relative, 0 for aic and bic.",
+        description="The gain that a term must exceed to be selected. If absent, it is 0.01 for `deviance`, 0.05 "
+        "for `relative`, and 0 for `aic` and `bic`.",
     )
     total_variance_rule: bool = Field(
         True,
-        description="With random terms, selection goes on by the total variance once no term passes on the residual. "
-        "False gives the rule of Phillips & Livingston (2004) alone.",
+        description="In a model with random terms, selection first judges candidates by the residual variance. If "
+        "true, it then judges the rest by the total variance, random plus residual. If false, it stops, as in "
+        "Phillips & Livingston (2004).",
     )
-    interactions: bool = Field(False, description="Offer each pair of main terms once both are in.")
-    force_year: bool = Field(True, description="False: year competes like the rest, and is added last if not chosen.")
-    base_year: int | None = Field(None, description="The year of relative_value. The first year if absent.")
+    interactions: bool = Field(
+        False, description="Once two main terms are both in the model, their interaction becomes a candidate."
+    )
+    force_year: bool = Field(
+        True, description="If false, year competes with the other candidates, and is added last if it was not chosen."
+    )
+    base_year: int | None = Field(
+        None, description="The year in which the index's `relative_value` is 1. If absent, it is the first year."
+    )
     zero_catch_kg: float | None = Field(
-        None, gt=0, description="For lognormal and gamma, a catch to stand in for zeros; in fish, if counted."
+        None,
+        gt=0,
+        description="For the lognormal and gamma families, a small catch that replaces each zero, so that those "
+        "records are kept. It is a number of fish if the catch is counted.",
     )
     censor: Censor | None = Field(
-        None, description="For lognormal, gamma and negative binomial, the bounds beyond which a catch is not known."
+        None,
+        description="Use this if a catch beyond some bound is not known exactly. It needs the lognormal, gamma or "
+        "negative binomial family. Each bound is a number, or the name of a column.",
     )
-    tweedie_power: float | None = Field(None, gt=1, lt=2, description="Estimated by profile likelihood if absent.")
+    tweedie_power: float | None = Field(
+        None,
+        gt=1,
+        lt=2,
+        description="The power in the Tweedie family's variance. If absent, it is estimated by profile likelihood.",
+    )
     dispersion: Literal["pearson", "likelihood"] = Field(
-        "pearson", description="The estimate behind a gamma or Tweedie model's errors. Penalised fits use the second."
+        "pearson",
+        description="How the dispersion of a gamma or Tweedie model is estimated, which affects its standard "
+        "errors. A model with smooths or random terms always uses `likelihood`.",
     )
     creep_pct: float = Field(
-        0, gt=-100, description="A yearly gain in fishing power that no term measures. The index is divided by it."
+        0,
+        gt=-100,
+        description="An assumed gain in fishing power, in per cent a year, that no term measures. Its cumulative "
+        "effect is removed from the index.",
     )
     diagnostics: bool | None = Field(
         None,
-        description="Whether to run the stress tests and diagnostics. True if absent, but for lognormal on Spark.",
+        description="Whether to run the stress tests and diagnostics. If absent, they are run, except for a "
+        "lognormal model on Spark.",
     )
-    folds: int | None = Field(None, ge=2, le=100, description="Score the model's predictions in this many folds.")
-    beside: Names = Field([], description="Loaded series to draw with the index, such as last year's.")
+    folds: int | None = Field(
+        None,
+        ge=2,
+        le=100,
+        description="The number of folds for cross-validation of the model's predictions. If absent, there is none.",
+    )
+    beside: Names = Field([], description="Loaded series to draw with the index, such as last year's index.")
     acknowledge: dict[str, str] | None = Field(
-        None, description="Kinds of finding that you accept, each with your reason. They become notes in the report."
+        None,
+        description="The kinds of [finding](../findings.md) that you accept, each with your reason. They become notes.",
     )
     relationship: str = Field(
         "",
         exclude=True,
-        description="In your own words, how this CPUE is assumed to relate to abundance. For the report.",
+        description="How this CPUE is assumed to relate to abundance, in your own words. It goes in the report.",
     )
-    seed: int = Field(1, ge=0, description="For the randomised quantile residuals, the folds and clusters.")
+    seed: int = Field(1, ge=0, description="The random seed for quantile residuals, cross-validation and clustering.")
 
     _levels_share_time: bool = PrivateAttr(False)
     _from_targeting: tuple[list[str], list[Term]] | None = PrivateAttr(None)  # columns and terms, once they are known

@@ -21,7 +21,6 @@ from tests.support import rows, set_report
 from warehouse.findings import Columns, Vessels, Years, written
 from warehouse.settings.report import Report
 
-SOURCE_NAMES = {"event_id", "excluded_event"}  # the reasons of grooming rules name them
 SPLIT = Calendar(10, is_split=True)
 
 
@@ -143,7 +142,7 @@ def test_no_code_name_is_in_a_heading_a_table_or_a_figure(drawn_demo):
     own += " union select subarea from config.subarea"
     found = {name for text in shown for name in re.findall(r"\w+_\w+|poly\(", text)}
     assert len(shown) > 5000
-    assert found - {name for (name,) in rows(drawn_demo, own)} == SOURCE_NAMES
+    assert found - {name for (name,) in rows(drawn_demo, own)} == set()
 
 
 def test_a_year_with_no_neighbour_is_still_drawn():

@@ -28,30 +28,60 @@ class Settings(Section):
     fishing_year_start_month: int = Field(
         10, ge=1, le=12, description="A fishing year starts in this month and is named for the year in which it ends."
     )
-    engine: Literal["duckdb", "spark"] = Field("duckdb", description="What builds the marts.")
-    spark: dict[str, str] = Field({}, description='Spark\'s own settings, such as `"spark.master"`. Local if absent.')
-    midwater_on_bottom_m: float = Field(5, description="A midwater tow this close to the seabed is method MB.")
+    engine: Literal["duckdb", "spark"] = Field("duckdb", description="The database engine that builds the marts.")
+    spark: dict[str, str] = Field(
+        {}, description='Spark\'s own settings, such as `"spark.master"`. If absent, Spark runs on this computer.'
+    )
+    midwater_on_bottom_m: float = Field(
+        5, description="A midwater tow within this many metres of the seabed is given the method code MB."
+    )
     utc_offset_h: float | None = Field(
-        None, ge=-12, le=14, description="Hours by which logbook clocks are ahead of UTC. By longitude if absent."
+        None,
+        ge=-12,
+        le=14,
+        description="The hours by which logbook times are ahead of UTC. If absent, it is worked out from longitude.",
     )
     time_zone: TimeZone | None = Field(
-        None, description="The fleet's zone, such as `Pacific/Auckland`. Times that state a zone are converted to it."
+        None,
+        description="The fleet's time zone, such as `Pacific/Auckland`. Times that state a zone are converted to it.",
     )
-    crowding_cell_deg: float = Field(0.2, ge=0.001, description="Width of the cells in which vessels are counted.")
-    gear: dict[Code, Gear] = Field({}, description="Method code = kind of gear, for codes that cpue does not know.")
+    crowding_cell_deg: float = Field(
+        0.2,
+        ge=0.001,
+        description="The width, in degrees, of the cells in which vessels are counted to measure crowding.",
+    )
+    gear: dict[Code, Gear] = Field(
+        {}, description='The kind of gear for each method code that cpue does not know, as in `{ DS = "trawl" }`.'
+    )
     variables: dict[str, str] = Field(
-        {}, description="Name = an SQL expression over a fishery's columns. See [Variables](#variables)."
+        {}, description="New columns, each with a name and an SQL expression. See [Variables](#variables)."
     )
     acknowledge_losses: dict[str, Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]] = Field(
         {},
-        description="A loss's `change_id` = why you accept it. See [Lost records](../data-findings.md#lost-records).",
+        description="Losses of records that you accept, each with its `change_id` and your reason. See [Lost "
+        "records](../data-findings.md#lost-records).",
     )
-    source: list[Source] = Field([], description="The files to load.")
-    grooming: Grooming = Field(Grooming(), description="The rules that correct or drop records.")
-    subarea: dict[str, Subarea] = Field({}, description="The subareas, by name. The first that matches applies.")
-    fishery: dict[str, Fishery] = Field({}, description="The fisheries, by name.")
-    report: Report = Field(Report(), description="The report.")
-    survey: dict[str, Survey] = Field({}, description="Options for the surveys that need any, by name.")
+    source: list[Source] = Field(
+        [], description="Each source loads files, or the rows of a query, into one of cpue's tables."
+    )
+    grooming: Grooming = Field(
+        Grooming(), description="Grooming corrects, flags or drops records that appear to be wrong."
+    )
+    subarea: dict[str, Subarea] = Field(
+        {}, description="A subarea is an area that you define. An event belongs to the first subarea that it matches."
+    )
+    fishery: dict[str, Fishery] = Field(
+        {},
+        description="A fishery chooses the species and the records to analyse. A filter that is absent keeps every "
+        "record.",
+    )
+    report: Report = Field(
+        Report(),
+        description="These settings control the report's title, how it writes years, and what it keeps confidential.",
+    )
+    survey: dict[str, Survey] = Field(
+        {}, description="A survey needs this section only if you want to change one of these defaults."
+    )
     comparison: dict[str, Pairing] = Field({}, description="The series that each comparison pairs.")
 
     @field_validator("source")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from warehouse.settings.grooming import Forms
-from warehouse.settings.section import Codes, Interval, Section, Span, as_list
+from warehouse.settings.section import Codes, Interval, Section, Span, TypeInWords, as_list
 
 Months = Annotated[list[Annotated[int, Field(ge=1, le=12)]], BeforeValidator(as_list)]
 Years = Annotated[list[Annotated[int, Field(ge=0, le=9999)]], BeforeValidator(as_list)]
@@ -22,53 +22,79 @@ class Core(Section):
     catch_share: float | None = Field(
         None, gt=0, le=1, description="Keep the leading vessels that together take this share of the catch."
     )
-    consecutive_years: int = Field(1, ge=1, description="Keep vessels that fished this many years running.")
-    min_trips: int = Field(0, ge=0, description="Keep vessels with at least this many trips in each of `min_years`.")
-    min_years: int = Field(1, ge=1, description="The years, not necessarily successive, that must have `min_trips`.")
+    consecutive_years: int = Field(
+        1, ge=1, description="Keep vessels that fished in at least this many consecutive years."
+    )
+    min_trips: int = Field(
+        0, ge=0, description="Keep vessels that made at least this many trips a year, in at least `min_years` years."
+    )
+    min_years: int = Field(
+        1,
+        ge=1,
+        description="The number of years in which a vessel must make `min_trips` trips. They need not be consecutive.",
+    )
 
 
 class Fishery(Section):
-    like: str | None = Field(None, description="A fishery whose settings this one takes, except for those given here.")
-    each: dict[str, Any] = Field(
-        {},
-        description="Key = a list of values, or a table of label = value. It makes a fishery NAME_VALUE for each, and "
-        "MODEL_VALUE of each model. See [Many stocks](../choosing-a-model.md#many-stocks).",
+    like: str | None = Field(
+        None, description="Another fishery, whose settings are used for any key that is not given here."
     )
-    species: Codes = Field(description="The species whose catch is analysed. Several are summed.")
+    each: Annotated[dict[str, Any], TypeInWords("table of lists, or table of tables")] = Field(
+        {},
+        description='Repeats this fishery, and its models, for several values of a key. `{ species = ["HAK", "LIN"] '
+        "}` makes the fisheries NAME_HAK and NAME_LIN. See [Many stocks](../choosing-a-model.md#many-stocks).",
+    )
+    species: Codes = Field(
+        description="The species whose catch is analysed. If you list several, their catches are summed."
+    )
     catch_kg: str | None = Field(
         None,
-        description="An SQL expression for each event's catch in kg, which may read the reported `catch_kg` and "
-        "`catch_count`. The fishery is then by weight.",
+        description="An SQL expression that works out each event's catch in kg, such as `catch_count * 85`. It may "
+        "use the reported `catch_kg` and `catch_count`. The fishery is then measured by weight.",
     )
     measure: Literal["weight", "number"] | None = Field(
-        None, description="Whether catch is in kg or in numbers of fish. Needed only where the species has both."
+        None, description="Whether catch is in kg or in numbers of fish. It is needed only if the data give both."
     )
-    years: Span | None = Field(None, description="First and last fishing year.")
-    exclude_years: Years = Field([], description="Fishing years to leave out. They break no vessel's run of years.")
-    forms: Forms = Field([], description="Form types to keep. All if absent, as for each list here.")
-    methods: Codes = Field([], description="Methods to keep. Midwater tows on the seabed are MB, not MW, MPT or PRM.")
-    targets: Codes = Field([], description="Target species to keep.")
-    months: Months = Field([], description="Calendar months to keep.")
-    areas: Codes = Field([], description="Statistical areas or subareas to keep.")
+    years: Span | None = Field(None, description="The fishing years to keep.")
+    exclude_years: Years = Field(
+        [],
+        description="Fishing years to leave out. They do not interrupt a vessel's consecutive years in the core rule.",
+    )
+    forms: Forms = Field([], description="The form types to keep.")
+    methods: Codes = Field(
+        [], description="The methods to keep. Midwater tows on the seabed have the code MB, in place of MW, MPT or PRM."
+    )
+    targets: Codes = Field([], description="The target species to keep.")
+    months: Months = Field([], description="The calendar months to keep.")
+    areas: Codes = Field([], description="The statistical areas or subareas to keep.")
     exclude_areas: Codes = Field([], description="Statistical areas or subareas to leave out.")
-    depth_m: Interval | None = Field(None, description="Least and greatest bottom depth.")
-    where: dict[str, str] = Field(
+    depth_m: Interval | None = Field(None, description="The range of bottom depths to keep.")
+    where: Annotated[dict[str, str], TypeInWords("text, or table of text")] = Field(
         {},
-        description="Name = an SQL condition that a record must meet, or one condition alone. They act in the order "
-        "written, after the other filters and before the core rule. A null is not kept.",
+        description="An SQL condition that a record must meet, or several with names, as in `{ deep = "
+        '"bottom_depth_m > 400" }`. They are applied in the order written, after the other filters and before the '
+        "core rule. A record is left out if a condition is null for it.",
     )
-    resolution: Literal["event", "vessel_day"] = Field("event", description="What one record is.")
+    resolution: Literal["event", "vessel_day"] = Field(
+        "event",
+        description="Whether a record is one event, such as a tow or set, or all of a vessel's events on one day.",
+    )
     top_species: int | None = Field(
         None,
         ge=1,
-        description="A species ranked below this in a record counts as not caught. If absent, 5 for vessel days, and "
-        "single events are not cut.",
+        description="A species counts as caught only if it is among this many largest catches of the record. If "
+        "absent, the limit is 5 for vessel days, and there is none for single events.",
     )
     catch_basis: Literal["estimated", "landed"] = Field(
-        "estimated", description="The skipper's estimates, or landings shared among each trip's events."
+        "estimated",
+        description="Whether to use the skipper's estimates, or each trip's landings shared among its events.",
     )
     fishstocks: Codes = Field([], description="The stocks whose landings the fishery's catch is compared with.")
-    core: Core = Field(Core(), description="The core-vessel rule. Every record is core if absent.")
+    core: Core = Field(
+        Core(),
+        description="The core rule chooses the vessels whose records are modelled. A vessel must meet every "
+        "condition that is set. With no core rule, all records are modelled.",
+    )
 
     @classmethod
     def inherited(cls, base: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -144,10 +170,16 @@ def block_of(fishery: Fishery) -> str | None:
 
 
 class Box(Section):
-    west: float = Field(ge=-180, le=360, description="The box runs east from here, across the date line if need be.")
-    east: float = Field(ge=-180, le=360, description="To here.")
-    south: float = Field(ge=-90, le=90, description="Its southern edge, in degrees north.")
-    north: float = Field(ge=-90, le=90, description="Its northern edge.")
+    west: float = Field(
+        ge=-180,
+        le=360,
+        description="Its western edge, in degrees east. The box runs east from here, and may cross the date line.",
+    )
+    east: float = Field(ge=-180, le=360, description="Its eastern edge, in degrees east.")
+    south: float = Field(
+        ge=-90, le=90, description="Its southern edge, in degrees north. Southern latitudes are negative."
+    )
+    north: float = Field(ge=-90, le=90, description="Its northern edge, in degrees north.")
 
     @model_validator(mode="after")
     def _has_area(self) -> Self:
@@ -159,9 +191,11 @@ class Box(Section):
 
 
 class Subarea(Section):
-    box: Box | None = Field(None, description="Events that start in this box.")
-    stat_areas: Codes = Field([], description="Events in these statistical areas.")
-    polygons: Codes = Field([], description="Events that start in these polygons of the `area` source.")
+    box: Box | None = Field(None, description="The subarea includes events that start in this box.")
+    stat_areas: Codes = Field([], description="The subarea includes events in these statistical areas.")
+    polygons: Codes = Field(
+        [], description="The subarea includes events that start in these polygons of the `area` source."
+    )
 
     @model_validator(mode="after")
     def _defined(self) -> Self:

@@ -38,7 +38,7 @@ RangedColumn = Literal[
 
 
 class Rule(Section):
-    enabled: bool | None = Field(None, description="Whether the rule runs. As `grooming.enabled` if absent.")
+    enabled: bool | None = Field(None, description="Whether the rule runs. If absent, it follows `grooming.enabled`.")
 
     @model_validator(mode="before")
     @classmethod
@@ -47,51 +47,77 @@ class Rule(Section):
 
 
 class DateRule(Rule):
-    first_year: int = Field(1901, description="The earliest calendar year that is believed.")
-    last_year: int | None = Field(None, description="The latest. Any date after tomorrow is impossible if absent.")
+    first_year: int = Field(1901, description="The earliest calendar year that is accepted.")
+    last_year: int | None = Field(
+        None, description="The latest year that is accepted. If absent, dates up to tomorrow are accepted."
+    )
 
 
 class TotalRule(Rule):
-    max_ratio: float = Field(1.1, ge=1, description="The most that a species' catch may be, over the total.")
+    max_ratio: float = Field(
+        1.1, ge=1, description="The rule acts if a species' catch is more than this many times the event's total."
+    )
 
 
 class DepthRule(Rule):
-    max_ratio: float = Field(1.5, ge=1, description="The most that the groundrope's depth may be, over the seabed's.")
+    max_ratio: float = Field(
+        1.5, ge=1, description="The rule acts if the groundrope's depth is more than this many times the bottom depth."
+    )
 
 
 class SuspectRule(Rule):
-    action: Literal["flagged", "dropped"] = Field("flagged", description="What is done with such a record.")
+    action: Literal["flagged", "dropped"] = Field(
+        "flagged", description="Whether the record is kept and flagged, or dropped."
+    )
 
 
 class TripRule(Rule):
-    min_share: float = Field(0.75, gt=0.5, le=1, description="The share of the trip's other records that must agree.")
+    min_share: float = Field(
+        0.75,
+        gt=0.5,
+        le=1,
+        description="The share of the trip's other records that must have the same value for it to be used.",
+    )
 
 
 class SwapRule(Rule):
-    max_sets: float = Field(50, gt=0, description="More sets than this, and than hooks, mean a swap.")
+    max_sets: float = Field(50, gt=0, description="The rule acts only if the record has more sets than this.")
 
 
 class DurationRule(Rule):
-    tolerance_h: float = Field(0.5, ge=0, description="The difference that is let pass.")
-    max_duration_h: float = Field(24, gt=0, description="A tow's times are not believed if further apart than this.")
-    max_soak_h: float = Field(720, gt=0, description="The same for other gear, and for gear that is not known.")
+    tolerance_h: float = Field(
+        0.5, ge=0, description="The rule acts if the duration and the times differ by more than this many hours."
+    )
+    max_duration_h: float = Field(
+        24,
+        gt=0,
+        description="If a tow's start and end are more hours apart than this, it is flagged and its duration is not "
+        "changed.",
+    )
+    max_soak_h: float = Field(720, gt=0, description="The same limit for other gear, and for gear that is not known.")
 
 
 class SignRule(Rule):
-    max_distance_km: float = Field(300, gt=0, description="How close the mirrored latitude must be to the trip's.")
+    max_distance_km: float = Field(
+        300, gt=0, description="The sign is changed only if that brings the latitude this close to the trip's mean."
+    )
 
 
 class DistanceRule(Rule):
-    max_distance_km: float = Field(300, gt=0, description="The distance that is let pass.")
+    max_distance_km: float = Field(300, gt=0, description="The rule acts if the distance is greater than this.")
 
 
 class HeldRule(Rule):
-    destinations: Codes = Field(["P", "Q", "R"], description="Destination codes of fish that are landed again later.")
+    destinations: Codes = Field(
+        ["P", "Q", "R"], description="The destination codes of fish that are landed again later."
+    )
 
 
 class LandingRule(SuspectRule):
-    max_ratio: float = Field(10, ge=1, description="The most that a trip's landing may be, over its estimates.")
-    min_weight_kg: float = Field(1000, ge=0, description="Smaller landings are let pass.")
+    max_ratio: float = Field(
+        10, ge=1, description="The rule acts if a trip's landing is more than this many times its estimated catch."
+    )
+    min_weight_kg: float = Field(1000, ge=0, description="The rule ignores landings smaller than this.")
 
 
 class Rules(Section):
@@ -99,77 +125,119 @@ class Rules(Section):
 
     name_case: Rule = Field(
         Rule(),
-        description="A vessel, trip, area or category differs from a commoner one only in letter case or spaces.",
+        description="The name of a vessel, trip, area or category differs from a more common one only in capitals "
+        "or spaces, so the more common one is used.",
     )
     superseded_version: Rule = Field(
         Rule(), description="A later version of the event replaces this one and its catch."
     )
     revised: Rule = Field(
-        Rule(), description="A later file gives another account of the event or its catch, and stands whole."
+        Rule(),
+        description="A later file gives different details of the event or its catch, so the later file's record is "
+        "used.",
     )
     conflicting_event: Rule = Field(
-        Rule(), description="Rows share an event_id but not a vessel and day, so its catch cannot be placed."
+        Rule(),
+        description="Rows have the same event id but differ in vessel or day. They are dropped, since the catch "
+        "could belong to any of them.",
     )
-    duplicate_event: Rule = Field(Rule(), description="Another row has the same event_id, vessel and day.")
+    duplicate_event: Rule = Field(
+        Rule(), description="Another row has the same event id, vessel and day, so only one is kept."
+    )
     replaced: Rule = Field(
-        Rule(), description="A later source replaces this span of dates, and does not have the record."
+        Rule(), description="A later source replaces the records of this period, and does not include this one."
     )
-    excluded_event: Rule = Field(Rule(), description="The event is listed in the excluded_event source.")
-    missing_vessel: SuspectRule = Field(SuspectRule(), description="The vessel is missing, in a file that has vessels.")
-    missing_date: Rule = Field(Rule(), description="The event has too little of a date to give a fishing year.")
-    impossible_date: DateRule = Field(DateRule(), description="The date is in the future or before logbooks began.")
+    excluded_event: Rule = Field(Rule(), description="The event is on the project's list of events to exclude.")
+    missing_vessel: SuspectRule = Field(
+        SuspectRule(), description="The record has no vessel, although its file gives vessels."
+    )
+    missing_date: Rule = Field(
+        Rule(), description="The date is missing, or too incomplete to give a fishing year, so the event is dropped."
+    )
+    impossible_date: DateRule = Field(
+        DateRule(), description="The date is in the future or before logbooks began, so the event is dropped."
+    )
     repeated_tow: SuspectRule = Field(
         SuspectRule(),
         description="An earlier event has the same vessel, start time, position, duration and total catch.",
     )
-    catch_without_effort: Rule = Field(Rule(), description="No effort row has this catch's event_id.")
+    catch_without_effort: Rule = Field(
+        Rule(), description="No effort record has this catch's event id, so the catch is dropped."
+    )
     duplicate_catch: Rule = Field(
-        Rule(), description="A later file gives this species for the event, or an earlier row the same amount."
+        Rule(),
+        description="The catch is dropped because a later file gives this species for the same event, or an earlier "
+        "row gives the same amount of it.",
     )
     catch_above_total: TotalRule = Field(
         TotalRule(),
         description="A species' catch is above the event's total. Either could be wrong, so the event is dropped.",
     )
-    negative_weight: Rule = Field(Rule(), description="A negative catch, count or landing is a code for 'not known'.")
-    false_zero: Rule = Field(
-        Rule(), description="A weight of 0 beside a count of fish, or the reverse, means 'not measured'."
+    negative_weight: Rule = Field(
+        Rule(), description="A negative catch, count or landing is taken to mean 'not known'."
     )
-    missing_method: TripRule = Field(TripRule(), description="The method is missing; the trip's is used if clear.")
-    missing_target: TripRule = Field(TripRule(), description="The target is missing; the trip's is used if clear.")
-    missing_area: TripRule = Field(TripRule(), description="The area is missing; the trip's is used if clear.")
-    impossible_position: Rule = Field(Rule(), description="The position is off the globe, or is 0°, 0°.")
-    end_before_start: Rule = Field(Rule(), description="The event ends before it starts, so its end is removed.")
-    hooks_and_sets_swapped: SwapRule = Field(SwapRule(), description="A lining record has more sets than hooks.")
+    false_zero: Rule = Field(
+        Rule(),
+        description="A weight of 0 with a positive count of fish, or the reverse, is taken to mean 'not measured'.",
+    )
+    missing_method: TripRule = Field(
+        TripRule(), description="The method is missing. It is filled in if enough of the trip's other records agree."
+    )
+    missing_target: TripRule = Field(
+        TripRule(), description="The target is missing. It is filled in if enough of the trip's other records agree."
+    )
+    missing_area: TripRule = Field(
+        TripRule(), description="The area is missing. It is filled in if enough of the trip's other records agree."
+    )
+    impossible_position: Rule = Field(
+        Rule(), description="The position is off the globe, or is 0°, 0°, so it is removed."
+    )
+    end_before_start: Rule = Field(Rule(), description="The event ends before it starts, so its end time is removed.")
+    hooks_and_sets_swapped: SwapRule = Field(
+        SwapRule(), description="A lining record has more sets than hooks, so the two are swapped."
+    )
     missing_pot_count: Rule = Field(
         Rule(), description="A potting form has no count of lifts, so its count of pots is used."
     )
     duration_against_times: DurationRule = Field(
-        DurationRule(), description="The duration is missing, or a tow's disagrees with its start and end times."
+        DurationRule(),
+        description="The duration is missing, or a tow's duration disagrees with its start and end times. The times "
+        "are used if they are credible.",
     )
     latitude_sign: SignRule = Field(
-        SignRule(), description="The latitude mirrors the rest of the trip across the equator."
+        SignRule(),
+        description="The latitude is on the other side of the equator from the rest of the trip, so its sign is "
+        "changed.",
     )
     unit_change: Rule = Field(
-        Rule(), description="The value seems to be in another unit than that of like records. It is only flagged."
+        Rule(),
+        description="The value seems to be in a different unit from that of similar records. It is only flagged.",
     )
     position_outside_area: DistanceRule = Field(
-        DistanceRule(), description="The start is far outside the statistical area that the record states."
+        DistanceRule(),
+        description="The start position is far outside the record's statistical area. It is removed if the area's "
+        "boundary is known, and otherwise flagged.",
     )
     end_far_from_start: DistanceRule = Field(
-        DistanceRule(), description="A tow ends further from its start than a trawler can tow."
+        DistanceRule(),
+        description="A tow ends further from its start than a trawler can tow, so its end position is removed.",
     )
     groundrope_below_seabed: DepthRule = Field(
         DepthRule(), description="The net is far deeper than the seabed. Either could be wrong, so it is only flagged."
     )
     out_of_range: Rule = Field(
-        Rule(), description="The value is outside the range for its form and method, so a median takes its place."
+        Rule(),
+        description="The value is outside the plausible range for its form and method, so it is replaced by a "
+        "median or removed.",
     )
     held_landing: HeldRule = Field(
-        HeldRule(), description="The fish were held and landed again later, so would count twice."
+        HeldRule(),
+        description="The fish were held and landed again later. The landing is dropped so that they count only once.",
     )
     duplicate_landing: Rule = Field(
         Rule(),
-        description="Another form or file has the same trip, date, stock, destination, state, containers and weight.",
+        description="Another form or file has the same trip, date, stock, destination, state, containers and "
+        "weight, so only one landing is kept.",
     )
     landing_above_estimate: LandingRule = Field(
         LandingRule(), description="The trip landed far more of the species than it estimated catching."
@@ -189,12 +257,14 @@ def switching_off(rules: Sequence[str]) -> str:
 
 
 class Range(Section):
-    column: RangedColumn = Field(description="The effort column.")
+    column: RangedColumn = Field(description="The column of effort to check.")
     min: float = Field(description="The lowest plausible value.")
-    max: float = Field(description="The highest.")
-    forms: Forms = Field([], description="The forms to which it applies. All if absent.")
-    methods: Codes = Field([], description="The methods to which it applies. All if absent.")
-    gear: Gear | None = Field(None, description="The kind of gear to which it applies. All if absent.")
+    max: float = Field(description="The highest plausible value.")
+    forms: Forms = Field([], description="The forms to which the range applies. If absent, it applies to all.")
+    methods: Codes = Field([], description="The methods to which the range applies. If absent, it applies to all.")
+    gear: Gear | None = Field(
+        None, description="The kind of gear to which the range applies. If absent, it applies to all."
+    )
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -204,9 +274,20 @@ class Range(Section):
 
 
 class Grooming(Section):
-    enabled: bool = Field(True, description="False: cast and derive only, but for rules switched on by name.")
-    rules: Rules = Field(Rules(), description="For each rule by name, `false` or a table of its limits.")
-    range: list[Range] = Field([], description="Plausible ranges, tried in order before the built-in ones.")
+    enabled: bool = Field(
+        True,
+        description="If false, no rule runs unless you switch it on by name. Derived columns are still worked out.",
+    )
+    rules: Rules = Field(
+        Rules(),
+        description="Each key is the name of a rule. Give it `false` to switch it off, `true` to switch it on, or a "
+        "table of its limits.",
+    )
+    range: list[Range] = Field(
+        [],
+        description="Each gives the plausible range of one column. Your ranges are tried in order, before [the "
+        "built-in ones](grooming.md#plausible-ranges).",
+    )
 
 
 class BuiltInRange(Range):

@@ -16,15 +16,18 @@ Format = Literal[
 class Layout(Section):
     path: str = Field(
         min_length=1,
-        description="A file or a glob, relative to the project. It may lead into a zip file: `data.zip/tows_*.csv`.",
+        description="A file, or a pattern such as `tows_*.csv`, relative to the project's folder. It may lead into "
+        "a zip file, as in `data.zip/tows_*.csv`.",
     )
     format: Format | None = Field(
-        None, description="The file's layout. Found from the file if absent, but for lowestoft and datras."
+        None,
+        description="The file's format. If absent, it is detected, except that `lowestoft` and `datras` must be named.",
     )
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark. Found from the file if absent.")
-    encoding: str | None = Field(None, description="Such as `cp1252`. Found from the file if absent.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark. If absent, it is detected.")
+    encoding: str | None = Field(None, description="The text encoding, such as `cp1252`. If absent, it is detected.")
     sheet: str | None = Field(
-        None, description="The sheet of a workbook, or data frame of an R file. Found from the headers if absent."
+        None,
+        description="The sheet of a workbook, or the data frame of an R file. If absent, it is chosen by its headers.",
     )
 
     @field_validator("path")

@@ -1,6 +1,7 @@
 """The base of every settings section, and validation errors in the user's terms."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -31,6 +32,13 @@ class Section(BaseModel):
         return dict(base)
 
 
+@dataclass(frozen=True)
+class TypeInWords:
+    """How the reference gives a key's type, where its annotation does not show what may be written."""
+
+    words: str
+
+
 def heading(kind: str, name: str, block: str | None = None) -> str:
     """How a message names a section. A member of `each` has none of its own, so follows that of its `block`."""
     return f"[{kind}.{name}]" if block is None else f"[{kind}.{block}] ({name})"
@@ -58,8 +66,18 @@ OneOrMore = Annotated[list[T], BeforeValidator(as_list)]
 Code = Annotated[str, BeforeValidator(_as_code), Field(min_length=1)]
 Codes = OneOrMore[Code]
 Names = OneOrMore[str]
-Span = Annotated[list[int], BeforeValidator(as_list), AfterValidator(_first_and_last)]
-Interval = Annotated[list[float], BeforeValidator(as_list), AfterValidator(_first_and_last)]
+Span = Annotated[
+    list[int],
+    BeforeValidator(as_list),
+    AfterValidator(_first_and_last),
+    TypeInWords("`[first, last]`, as whole numbers"),
+]
+Interval = Annotated[
+    list[float],
+    BeforeValidator(as_list),
+    AfterValidator(_first_and_last),
+    TypeInWords("`[least, greatest]`, as numbers"),
+]
 
 S = TypeVar("S", bound=Section)
 

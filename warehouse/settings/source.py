@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from warehouse.errors import suggestion
 from warehouse.load.tables import PACKED_MINUTES, SOURCE_TABLES, SourceColumn, is_position, unit_factors
 from warehouse.settings.layout import Layout
-from warehouse.settings.section import Names, Section, as_list
+from warehouse.settings.section import Names, Section, TypeInWords, as_list
 from warehouse.settings.survey import for_every_one
 from warehouse.settings.variables import RESERVED_NAMES
 
@@ -92,76 +92,112 @@ Values = Annotated[list[Annotated[str, BeforeValidator(_as_text)]], BeforeValida
 
 class Covariate(Section):
     column: str | None = Field(None, description="The file's header, if it is not the covariate's name.")
-    type: Literal["category", "number"] = Field(description="How a model treats it.")
+    type: Literal["category", "number"] = Field(description="Whether a model treats it as a category or as a number.")
 
 
 class Join(Layout):
-    on: Annotated[dict[str, str], BeforeValidator(_paired_headers)] = Field(
-        min_length=1,
-        description="The header or headers that the files share, or a table of this source's header = that file's.",
+    on: Annotated[dict[str, str], BeforeValidator(_paired_headers), TypeInWords("list of text, or table of text")] = (
+        Field(
+            min_length=1,
+            description="The header or headers on which rows are matched. If the two files name them differently, pair "
+            "this source's header with the other file's, as in `{ Trip = \"TripNo\" }`.",
+        )
     )
     date_format: DateFormat | None = Field(
-        None, description="A `strptime` pattern, if its dates are not like the source's."
+        None, description="A `strptime` pattern, if this file writes dates differently from the source."
     )
 
 
 class Source(Layout):
     path: str = Field(
-        "", min_length=1, description=f"{Layout.model_fields['path'].description} Required, unless there is a `url`."
+        "",
+        min_length=1,
+        description=f"{Layout.model_fields['path'].description} It is required, unless there is a `url`.",
     )
-    table: str = Field(description="The source table that the file fills.")
+    table: str = Field(
+        description="The [source table](tables.md#source-tables) to load into, such as `effort` or `catch`."
+    )
     query: str | None = Field(
-        None, description="One `select`, whose rows are loaded. It needs a SQLite or DuckDB `path`, or a `url`."
+        None,
+        description="One `select` statement, whose rows are loaded. It needs a `url`, or the `path` of a SQLite or "
+        "DuckDB file.",
     )
     url: Annotated[str | None, BeforeValidator(_checked_url)] = Field(
         None, description="A PostgreSQL server, as `postgresql://USER@HOST:5432/DATABASE`, with no password."
     )
     password_env: Annotated[str | None, BeforeValidator(_checked_variable)] = Field(
-        None, description="The environment variable that holds the server's password. `PGPASSWORD` if absent."
+        None, description="The environment variable that holds the server's password. If absent, `PGPASSWORD` is used."
     )
     columns: dict[str, Names] = Field(
         {},
-        description="Our column = the file's header. An id, a date or a position may be a list of its parts. "
-        "With `[]`, a header of our column's name is ignored.",
+        description="The file's header for each of cpue's columns, as in `{ vessel_id = \"Boat\" }`. For an id, a "
+        "date or a position that is spread over several headers, list them. Give `[]` to ignore a header that "
+        "happens to have the name of one of cpue's columns.",
     )
     units: dict[str, Annotated[str | float, BeforeValidator(_unit)]] = Field(
         {},
-        description="Our column = the file's unit, or a number to multiply by. The units are s, min, h, day; "
-        "m, km, nm, ft, fathom; m2, ha, km2; g, kg, lb, t; and ddmm for a position.",
+        description="The unit that the file uses for each of cpue's columns, or a number to multiply by, as in `{ "
+        'duration_h = "min" }`. The units are s, min, h, day; m, km, nm, ft, fathom; m2, ha, km2; g, kg, lb, t; and '
+        "ddmm for a position.",
     )
-    constants: dict[str, object] = Field({}, description="Our column = one value for every row.")
+    constants: Annotated[dict[str, object], TypeInWords("table of text, numbers or dates")] = Field(
+        {}, description='Columns that have the same value in every row, as in `{ method = "BT" }`.'
+    )
     catch_columns: dict[str, Headers] = Field(
-        {}, description="Species = header, for weights held in an effort file. A list of headers is summed."
+        {},
+        description="For an effort file that also holds catch weights, the header for each species, as in `{ HAK = "
+        '"Hake" }`. If you list several headers for a species, they are summed.',
     )
-    count_columns: dict[str, Headers] = Field({}, description="Likewise, for numbers of fish.")
+    count_columns: dict[str, Headers] = Field({}, description="The same as `catch_columns`, for numbers of fish.")
     missing_catch: Literal["zero", "unknown"] = Field(
         "zero", description="What an empty cell in one of `catch_columns` or `count_columns` means."
     )
-    missing: Annotated[dict[str, Values], BeforeValidator(for_every_one)] = Field(
-        {}, description="Codes that mean not known, such as `[-999, -9]`, or a table of such lists by column."
+    missing: Annotated[
+        dict[str, Values], BeforeValidator(for_every_one), TypeInWords("list of text or numbers, or table of lists")
+    ] = Field(
+        {},
+        description="The codes that mean a value is not known, such as `[-999, -9]`. A table gives each column its "
+        "own list.",
     )
     keep: dict[str, Values] = Field(
-        {}, description="Header = values. Only rows with one of them under every header load. `*` is a wild card."
+        {},
+        description="Load only the rows that have one of the listed values under every header named, as in `{ Gear "
+        '= ["BT", "MW"] }`. `*` matches any text.',
     )
-    skip: dict[str, Values] = Field({}, description="Header = values. A row with any of them is skipped.")
+    skip: dict[str, Values] = Field(
+        {}, description="Skip the rows that have a listed value under any header named. It is written as `keep` is."
+    )
     covariates: dict[str, Covariate] = Field(
-        {}, description="Further columns of an effort, vessel or grid file, to use as model terms."
+        {},
+        description="A covariate is a further column of an effort, vessel or grid file, which a model can use as a "
+        "term.",
     )
     join: Annotated[list[Join], BeforeValidator(_one_or_several)] = Field(
-        [], description="Another file, such as one of trips, whose columns can then be mapped. There may be several."
+        [],
+        description="A join adds the columns of another file, such as one of trips, so that the source can use them "
+        "as its own. A source may have several joins.",
     )
-    replaces: list[date] | list[int] | None = Field(
-        None,
-        description="First and last date, or fishing year. Earlier sources' effort or landings in it are dropped.",
+    replaces: Annotated[list[date] | list[int] | None, TypeInWords("`[first, last]`, as dates or fishing years")] = (
+        Field(
+            None,
+            description="The period that this source replaces. Effort or landings that earlier sources give for that "
+            "period are dropped.",
+        )
     )
     date_format: DateFormat | None = Field(
-        None, description="A `strptime` pattern, such as `%d/%m/%Y`, or for counts of days `days since 1970-01-01`."
+        None,
+        description="How dates are written, as a `strptime` pattern such as `%d/%m/%Y`. For dates that are counts "
+        "of days, write `days since 1970-01-01` or the like.",
     )
     time_zone: TimeZone | None = Field(
-        None, description="In place of the project's `time_zone`. With `ignore`, a zone that its times state is unused."
+        None,
+        description='The time zone for this source, in place of the project\'s. With `"ignore"`, times are read as '
+        "written, whatever zone they state.",
     )
     guessed: Annotated[list[Literal["catch", "effort", "species"]], BeforeValidator(as_list)] = Field(
-        [], description="What `cpue init` had to guess. It draws a warning until you confirm the draft by removing it."
+        [],
+        description="What `cpue init` had to guess. There is a warning until you check the guesses and remove this "
+        "key.",
     )
 
     @property

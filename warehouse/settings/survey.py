@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from warehouse.settings.section import Code, Codes, Names, Section, Span
+from warehouse.settings.section import Code, Codes, Names, Section, Span, TypeInWords
 
 EVERY = "*"  # the key under which one value for all species, series or columns is held
 
@@ -13,35 +13,59 @@ def for_every_one(value: Any) -> Any:
     return value if isinstance(value, dict) else {EVERY: value}
 
 
-BySpecies = Annotated[dict[Code, Annotated[float, Field(gt=0)]], BeforeValidator(for_every_one)]
+BySpecies = Annotated[
+    dict[Code, Annotated[float, Field(gt=0)]],
+    BeforeValidator(for_every_one),
+    TypeInWords("number, or table of numbers"),
+]
 
 
 class Survey(Section):
     width: Literal["doorspread", "wingspread"] | None = Field(
-        None, description="The swept width. If absent, door spread where the survey records it, or else wing spread."
+        None,
+        description="The width used for the swept area. If absent, it is door spread if the survey records that, "
+        "and otherwise wing spread.",
     )
-    max_gear_performance: float = Field(2, description="Stations with a higher code are left out.")
-    strata: Codes = Field([], description="The strata to use in every year. All if absent.")
+    max_gear_performance: float = Field(
+        2, description="Stations with a higher gear performance code than this are left out."
+    )
+    strata: Codes = Field([], description="The strata to use in every year. If absent, all are used.")
     common_strata: bool = Field(False, description="Use only the strata that were sampled in every year.")
     leave_out_thin_strata: bool = Field(
-        False, description="Leave out a stratum in a year when it has one station, as SurvCalc does."
+        False, description="Leave out a stratum in any year in which it has only one station, as SurvCalc does."
     )
     year_basis: Literal["calendar", "fishing"] | None = Field(
         None,
-        description="Name each survey for its calendar year or its fishing year. If absent, as the file has it or "
-        "else calendar, with a warning where that matters.",
+        description="How each survey is given a year. `calendar` takes the year in its file, or else the calendar "
+        "year in which its trip ended. `fishing` takes its fishing year. If absent, it acts as `calendar`, but "
+        "warns if that is out of step with a series by fishing year.",
     )
-    vulnerability: BySpecies = Field({}, description="A number, or a table by species. 1 if absent.")
-    vertical_availability: BySpecies = Field({}, description="Likewise.")
-    areal_availability: BySpecies = Field({}, description="Likewise.")
+    vulnerability: BySpecies = Field(
+        {},
+        description="The share of the fish in the swept area that the net catches. Give one number, or one for each "
+        "species. If absent, it is 1.",
+    )
+    vertical_availability: BySpecies = Field(
+        {},
+        description="The share of the fish that are at depths that the net reaches. It is given as `vulnerability` is.",
+    )
+    areal_availability: BySpecies = Field(
+        {}, description="The share of the stock that is in the survey's area. It is given as `vulnerability` is."
+    )
 
 
 class Pairing(Section):
-    cpue: Names = Field([], description="The series to test: loaded series, surveys or models.")
-    reference: Names = Field([], description="The series that stand for abundance.")
+    cpue: Names = Field([], description="The series to test. Each is a loaded series, a survey or a model.")
+    reference: Names = Field(
+        [], description="The series to test them against, which are taken to be proportional to abundance."
+    )
     species: Codes = Field([], description="The species to keep, from series that hold several.")
-    years: Span | None = Field(None, description="First and last year, after any shift.")
-    ages: Span | None = Field(None, description="First and last age.")
-    shift_years: Annotated[dict[str, int], BeforeValidator(for_every_one)] = Field(
-        {}, description="Added to the reference's years before pairing: a whole number, or a table by series."
+    years: Span | None = Field(None, description="The years to use, after any `shift_years`.")
+    ages: Span | None = Field(None, description="The ages to use.")
+    shift_years: Annotated[
+        dict[str, int], BeforeValidator(for_every_one), TypeInWords("whole number, or table of them")
+    ] = Field(
+        {},
+        description="A number that is added to a reference's years before they are matched with the CPUE's. Give "
+        "one number, or one for each series.",
     )

@@ -15,16 +15,16 @@ CENSORED_FAMILIES = ("lognormal", "gamma", "negative-binomial")
 class Censor(Section):
     below: float | str | None = Field(
         None,
-        description="A number or a column, such as least_listed_kg. A catch under it, zero included, is known only to "
-        "be under it.",
+        description="A catch below this bound, including a zero, is known only to be below it. `least_listed_kg` is "
+        "one column that you can use.",
     )
     above: float | str | None = Field(
-        None, description="A number or a column. A catch at or over it is known only to be at least that."
+        None, description="A catch at or above this bound is known only to be at least that large."
     )
     trip_limit: float | str | None = Field(
         None,
-        description="A number or a column. The record at which a trip's total reaches it is known only to have caught "
-        "at least what was left. The trip's later records are left out.",
+        description="The most that a trip may catch. The record in which a trip reaches the limit is known only to "
+        "have caught at least what remained of it. The trip's later records are left out.",
     )
 
     @field_validator("below", "above", "trip_limit", mode="before")

@@ -16,14 +16,19 @@ MADE_BY = {"clusters": (TACTIC,), "components": COMPONENTS}
 
 class Targeting(Section):
     method: Literal["clusters", "components", "stephens-maccall"] = Field(
-        description="clusters make the category `tactic`, and components the numbers `mix_1`, `mix_2` and so on. "
-        "stephens-maccall keeps the records whose other species suggest the right habitat."
+        description="`clusters` groups the records by their mix of species, and makes a category named `tactic`. "
+        "`components` describes the mix with numbers named `mix_1`, `mix_2` and so on. `stephens-maccall` keeps "
+        "only the records whose other species suggest the right habitat."
     )
-    number: int | None = Field(None, description=f"Of clusters or components, at most {MOST}. From the data if absent.")
+    number: int | None = Field(
+        None,
+        description=f"The number of clusters or components, which is at most {MOST}. If absent, it is chosen from "
+        "the data.",
+    )
     species: Names | None = Field(
         None,
-        description="The other species in the mix. If absent, those caught in at least 1% of the core records. For a "
-        "DataFrame, the columns of their catches.",
+        description="The other species in the mix. If absent, they are those caught in at least 1% of the core "
+        "records. With a DataFrame, name the columns that hold their catches.",
     )
 
     @field_validator("species", mode="before")
