@@ -34,6 +34,11 @@ class ProjectPaths:
         return self.root / "output"
 
     @property
+    def analyst_page(self) -> Path:
+        """It names vessels, so is kept out of `output`, which is handed on."""
+        return self.root / "confidential" / "analyst.html"
+
+    @property
     def spark(self) -> Path:
         """The marts' files, when Spark is the engine."""
         return self.root / "warehouse.spark"

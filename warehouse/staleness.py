@@ -14,6 +14,8 @@ fingerprint with what the step made, and the step is current for as long as the 
 import hashlib
 import json
 from collections.abc import Sequence
+from os.path import normpath
+from pathlib import Path
 from typing import Any
 
 from warehouse.build import own_project
@@ -88,8 +90,9 @@ def forget_run(project: ProjectPaths) -> None:
 
 def _note_if_current(project: ProjectPaths, run: str) -> dict[str, Any]:
     noted: dict[str, Any] = json.loads(stored_state(project).get("run") or "{}")
-    holds = noted.get("inputs") == run and all((project.output / name).is_file() for name in noted["outputs"])
-    return noted if holds else {}
+    # A name may start with .., which must lead to the project even if `output` is a link to another place.
+    files = (Path(normpath(project.output / name)) for name in noted.get("outputs", ()))
+    return noted if noted.get("inputs") == run and all(map(Path.is_file, files)) else {}
 
 
 def is_report_current(project: ProjectPaths, run: str) -> bool:

@@ -26,7 +26,11 @@ def _save(job: tuple[Path, Chart]) -> None:
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
         figure.set_layout_engine(None)
-        Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(f"{stem}.png", dpi=(figure.dpi,) * 2)
+        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        if stem.suffix == ".png":
+            image.quantize(256, Image.Quantize.FASTOCTREE).save(stem)
+            return
+        image.save(f"{stem}.png", dpi=(figure.dpi,) * 2)
         figure.savefig(f"{stem}.svg", metadata={"Date": None, "Creator": None})
 
 
@@ -38,7 +42,10 @@ def with_few_colours(png: bytes) -> bytes:
 
 
 def save_charts(jobs: list[tuple[Path, Chart]], in_parallel: bool) -> None:
-    """Save each chart as PNG and SVG. A job is a path without its ending, and the chart to save there."""
+    """Save each chart as PNG and SVG. A job is a path without its ending, and the chart to save there.
+
+    A path that does end in .png gets that file alone, in few colours.
+    """
     processes = min(len(jobs) // FIGURES_PER_PROCESS, os.cpu_count() or 1, MOST_PROCESSES) if in_parallel else 0
     largest_first = sorted(jobs, key=lambda job: -job[1].size[1])
     do_jobs(_save, largest_first, processes, lambda done: tick(f"{done} of {len(jobs)} figures", done / len(jobs)))

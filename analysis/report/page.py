@@ -38,12 +38,12 @@ def _marked(block: Tabulation) -> Sequence[bool]:
     return block.marked
 
 
-def _written(block: Tabulation, wording: Wording) -> dict[str, Any]:
+def _written(block: Tabulation, wording: Wording, most_rows: int) -> dict[str, Any]:
     if block.written is not None:
         header, rows = list(block.written.columns), block.written.to_numpy().tolist()
         return {"header": header, "numeric": [False] * len(header), "rows": rows, "more": 0}
     rows_shown = block.frame.iloc[_places(block)].drop(columns=list(block.hidden))
-    shown = rows_shown.dropna(axis="columns", how="all").head(MOST_ROWS_SHOWN)
+    shown = rows_shown.dropna(axis="columns", how="all").head(most_rows)
     return {
         "header": [heading(name) for name in shown.columns],
         "numeric": [shown[name].dtype.kind in "iuf" for name in shown],
@@ -57,6 +57,8 @@ def _written(block: Tabulation, wording: Wording) -> dict[str, Any]:
 
 class Page:
     """Turns blocks into nodes, and gathers the tables and charts that are saved as files."""
+
+    most_rows = MOST_ROWS_SHOWN
 
     def __init__(self) -> None:
         self.tables: dict[str, pd.DataFrame] = {}
@@ -86,7 +88,7 @@ class Page:
         if not is_shown(block):
             return None
         marked = _marked(block)
-        node = {"is": "table", "caption": block.caption, "file": file, **_written(block, wording)}
+        node = {"is": "table", "caption": block.caption, "file": file, **_written(block, wording, self.most_rows)}
         return node | {
             "links": self._links(block.targets),
             "alerts": list(block.alerts),

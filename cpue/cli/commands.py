@@ -53,6 +53,7 @@ class PrintingProject(Project):
 
     def _show_report(self, report: Path) -> None:
         print(f"The report is {report}, with its tables and figures beside it.")
+        print(f"Every finding and diagnostic is in {self._paths.analyst_page}, which is confidential.")
 
 
 def _init(project: Project, files: list[str] | None, **answers: Any) -> None:
