@@ -71,6 +71,7 @@ def standardise(
     dispersion: Literal["pearson", "likelihood"] = "pearson",
     creep_pct: float = 0,
     diagnostics: bool | None = None,
+    stability: bool | None = None,
     folds: int | None = None,
     beside: Names = (),
     acknowledge: Mapping[str, str] | None = None,

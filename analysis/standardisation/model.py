@@ -13,6 +13,7 @@ from analysis.standardisation.causes.search import Search
 from analysis.standardisation.causes.subset import Subset
 from analysis.standardisation.censoring.reporting import censoring_by_year, censoring_findings
 from analysis.standardisation.diagnostics.altered import altered_effort
+from analysis.standardisation.diagnostics.box_cox import box_cox_findings
 from analysis.standardisation.diagnostics.checks import (
     Check,
     check_findings,
@@ -27,6 +28,7 @@ from analysis.standardisation.diagnostics.fishing_power import rate_by_tow_lengt
 from analysis.standardisation.diagnostics.folds import CrossValidation
 from analysis.standardisation.diagnostics.index_checks import check_errors, check_periods
 from analysis.standardisation.diagnostics.sample_findings import empty_stations, sample_findings
+from analysis.standardisation.diagnostics.stability import stability_findings, term_stability
 from analysis.standardisation.diagnostics.stress import Stress
 from analysis.standardisation.diagnostics.variants import variant_indices, variant_table
 from analysis.standardisation.estimation import Estimation, blas_threads, estimate, fit_parts, fit_records, read_for
@@ -76,6 +78,8 @@ def _by_part(
     for place, part in enumerate(summed.parts if summed else plain):
         index = (summed.summation.by_part[place] if summed else part).index
         rows = list(part_tables(plain[place], part, index, model))
+        if diagnose or model.stability:
+            rows.append((tables.TERM_STABILITY, term_stability(plain[place], model)))
         if diagnose:
             rows += part_diagnostics(plain[place], part, model, sample, table, summed.squares if summed else None)
         for result, frame in rows:
@@ -182,6 +186,8 @@ def _described(fit: Estimation, in_warehouse: Any) -> tuple[dict[Table, pd.DataF
         *check_findings(checks, has_several_parts=len(parts) > 1),
         *(summed.findings if summed else ()),
         *indices.findings(),
+        *box_cox_findings(frames.get(tables.BOX_COX), model),
+        *stability_findings(frames.get(tables.TERM_STABILITY), model),
         *rate_findings(totals, at_stated, at, model),
         *fit.of_calendar,
         *of_bounds,

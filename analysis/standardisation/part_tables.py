@@ -14,7 +14,8 @@ import pandas as pd
 from analysis.standardisation import tables
 from analysis.standardisation.diagnostics import effects, influence
 from analysis.standardisation.diagnostics.areas import implied_indices
-from analysis.standardisation.diagnostics.distributions import compare_distributions
+from analysis.standardisation.diagnostics.box_cox import box_cox_profile
+from analysis.standardisation.diagnostics.distributions import compare_distributions, of_positive_catches
 from analysis.standardisation.diagnostics.fishing_power import (
     has_vessel_effects,
     power_relations,
@@ -111,8 +112,9 @@ def part_diagnostics(
     if not part.family.is_chance and not part.family.is_censored:
         small = [random.block.term for random in part.estimate.random if random.block.size <= 1000]
         with suppress(EstimationError):  # too few positive catches for these terms
-            positive = records.where(records.catch > 0)
-            yield tables.DISTRIBUTION, compare_distributions(positive, model.per, (*part.terms, *small), part.family)
+            normal = of_positive_catches(records, model.per)
+            yield tables.DISTRIBUTION, compare_distributions(normal, (*part.terms, *small), part.family)
+            yield tables.BOX_COX, box_cox_profile(normal, (*part.terms, *small))
 
 
 def stacked(pieces: list[tuple[str, pd.DataFrame]]) -> pd.DataFrame:

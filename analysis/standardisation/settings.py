@@ -257,6 +257,11 @@ class Model(Section):
         description="Whether to run the stress tests and diagnostics. If absent, they are run, except for a "
         "lognormal model on Spark.",
     )
+    stability: bool | None = Field(
+        None,
+        description="Whether to repeat the selection on seven spans of the years. If absent, it is repeated where that "
+        "is quick: in a lognormal part with no random terms, smooths or `interactions`.",
+    )
     folds: int | None = Field(
         None,
         ge=2,
@@ -424,6 +429,7 @@ class Model(Section):
             self.family != "lognormal"
             or self.censor is not None
             or self.targeting is not None
+            or bool(self.stability)
             or any(
                 (has_large_smooth, self.is_summed, self.is_split, self.at, self.weights, self.folds, self.diagnostics)
             )

@@ -281,6 +281,28 @@ DISTRIBUTION = result_table(
     delta_aic=("number", "AIC above the best."),
     records=("count", "Records used: all, or 30,000 spread evenly over the range of catches."),
 )
+BOX_COX = result_table(
+    "box_cox",
+    "One row per model and power of the positive catch rates: the Box-Cox profile, with the final terms.",
+    part=PART,
+    power=("number", "0 is the log, 0.5 the square root, and 1 the rate as it is."),
+    point=("text", "best, lower_95 or upper_95. Null for the grid of powers from −2 to 2."),
+    log_likelihood_drop=("number", "How far the log-likelihood is below that of the best power."),
+    records=("count", "Records used, which are those of distribution_comparison."),
+)
+TERM_STABILITY = result_table(
+    "term_stability",
+    "One row per model, span of years and candidate: the selection repeated on those years alone.",
+    part=PART,
+    span=("text", "all_years, which is the model's own selection; without_year; first_half or second_half."),
+    left_out_year=("integer", "For without_year, which of the last five years is left out."),
+    first_year=("integer", "The first year of the span."),
+    last_year=("integer", "Its last."),
+    term=TERM,
+    is_selected=("boolean", "Whether the term was chosen. Null if the span could not be fitted."),
+    step=("integer", "Its place among the terms, from 1. Null if it was not chosen."),
+    gain=("number", "What it was worth when it was last tried, on the scale of the model's threshold."),
+)
 TOW_LENGTH = result_table(
     "rate_by_tow_length",
     "One row per model and tow length: a kernel smooth of catch rate, zero catches included.",
@@ -445,7 +467,7 @@ ALL = (
     *(STEP_INDEX, COEFFICIENT, VARIANCE_COMPONENT, RANDOM_EFFECT, TERM_EFFECT, TERM_DISTRIBUTION, INFLUENCE),
     *(INFLUENCE_SUMMARY, RESIDUAL, IMPLIED_INDEX, DISTRIBUTION, TOW_LENGTH, STRESS_TEST, STRESS_INDEX),
     *(VESSEL_EFFECT, VESSEL_POWER, AREA_GROUP, AREA_INDEX, SPATIAL_SUMMARY, DENSITY_MAP, RESIDUAL_MAP, SENTENCE),
-    *(BASIS, PREDICTIVE_SCORE, FOLD_SCORE, BESIDE, CENSORING, *targeting.ALL),
+    *(BOX_COX, TERM_STABILITY, BASIS, PREDICTIVE_SCORE, FOLD_SCORE, BESIDE, CENSORING, *targeting.ALL),
 )
 
 

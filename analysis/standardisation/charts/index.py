@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from analysis.drawing import BLUE, GREEN, GREY, ORANGE, Chart, every_year, grid_size, panels, year_axis
 from analysis.kind import Frames
 from analysis.standardisation import tables
-from analysis.standardisation.charts import censoring, residuals, space, split, targeting, terms
+from analysis.standardisation.charts import censoring, choices, residuals, space, split, targeting, terms
 from analysis.standardisation.charts.beside import with_series_beside
 from analysis.standardisation.records.arrays import label_order
 from analysis.standardisation.wording import PARTS, is_creep, stress_words, term_words
@@ -140,6 +140,7 @@ def _part_charts(frames: Frames, part: str) -> Iterator[Chart]:
     if len(compared := own(tables.DISTRIBUTION)):
         caption = "Distributions for the positive catches, each fitted with the final terms. Lower is better."
         yield Chart("distributions", caption, partial(_distributions, compared), (7.5, 2.2))
+    yield from choices.charts(own)
 
 
 def charts(frames: Frames) -> Iterator[Chart]:

@@ -63,14 +63,17 @@ def _thinned(records: Records) -> Records:
     return records.where(keep)
 
 
-def compare_distributions(positive: Records, per: str | None, terms: Terms, family: Family) -> pd.DataFrame:
-    """The log-likelihood and AIC of each distribution, fitted to the positive catches with these terms.
+def of_positive_catches(records: Records, per: str | None) -> LeastSquares:
+    """A lognormal fitter for the positive catches, or for a sample of them if there are many."""
+    return LeastSquares(Design(_thinned(records.where(records.catch > 0))), per)
+
+
+def compare_distributions(normal: LeastSquares, terms: Terms, family: Family) -> pd.DataFrame:
+    """The log-likelihood and AIC of each distribution, fitted to the records of `normal` with these terms.
 
     Any weights mean what they do in the model's own `family`.
     """
-    records = _thinned(positive)
-    normal = LeastSquares(Design(records), per)
-    estimate = normal.estimate(terms)
+    records, estimate = normal.columns.design.records, normal.estimate(terms)
     columns, fitted = estimate.columns, normal.fitted(estimate)
     root, rows = columns.root, Rows.of(columns, Chunk(records))
     response, residuals = Response(fitted.observed, family.weighting(normal.weights)), fitted.observed - fitted.expected
