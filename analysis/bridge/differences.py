@@ -16,7 +16,7 @@ from warehouse.settings.survey import Survey
 # These cannot move an index. A fishery is compared by its settings, and not by its name.
 NOT_OF_THE_INDEX = {
     *("like", "each", "member_of", "fishery", "fishstocks"),
-    *("acknowledge", "beside", "diagnostics", "folds", "base_year"),
+    *("acknowledge", "beside", "diagnostics", "stability", "folds", "base_year"),
 }
 AFTER_GROOMING = {"fishery", "survey", "variables", "engine", "spark"}
 

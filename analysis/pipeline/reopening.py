@@ -33,7 +33,7 @@ def _refitted(project: ProjectPaths, name: str, model: Model, stored: pd.DataFra
     """A warehouse holds only tables, so the model is fitted again, and must give its stored coefficients."""
     cannot = f"{name} cannot predict, since the warehouse's records no longer give the stored fit."
     remedy = "Fit it again. To keep a fit that was made from a table of your own, pickle it."
-    only_the_fit = model.model_copy(update={"diagnostics": False, "folds": None, "beside": []})
+    only_the_fit = model.model_copy(update={"diagnostics": False, "stability": False, "folds": None, "beside": []})
     with Warehouse(project) as warehouse:
         try:
             fit: Standardisation = resolve_name(RUNNERS["model"])(only_the_fit, warehouse, name)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.catchability.tables import CV_YEAR
+from analysis.catchability.tables import CPUE_Q_CHECK, CV_YEAR
 from analysis.frames import each_group
 from analysis.production.tables import FIT, HINDCAST
 from analysis.proportionality.tables import ESTIMATE, POINT
@@ -121,6 +121,8 @@ class LevelScreen:
                 frames[table].loc[own[table], YEARLY[table]] = np.nan
             elif table in SCALED:
                 frames[table].loc[own[table], SCALED[table]] /= scale
+        if CPUE_Q_CHECK in frames and _are_of(frames[CPUE_Q_CHECK], name).any():  # its q would give the old scale back
+            frames[CPUE_Q_CHECK] = frames[CPUE_Q_CHECK][:0]
         return thin
 
     def screened(self, frames: Frames, settings: dict[str, Any]) -> tuple[Frames, list[Finding]]:

@@ -21,13 +21,13 @@ from analysis.words import sentence_case
 # Each heading, with how the names of its tables and figures start. Any other goes under the last.
 TOPICS = {
     "Terms and their effects": (
-        *("parts", "model_step", "variance_component", "steps", "coefficients", "expected", "vessel_"),
+        *("parts", "model_step", "variance_component", "steps", "coefficients", "expected", "vessel_", "stability"),
     ),
     "Influence": ("influence", "cdi_"),
     "Targeting": ("targeting",),
     "Catches known only within bounds": ("censoring",),
     "Space": ("spatial_summary", "area_index", "against_non_spatial", "distribution$", "density"),
-    "Residuals": ("residual", "implied_"),
+    "Residuals": ("residual", "implied_", "box_cox"),
     "Stress tests": ("stress",),
     "Checks of the fit": ("predictive_score", "model_check", "checks_"),
 }

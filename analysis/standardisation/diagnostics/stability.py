@@ -54,13 +54,14 @@ class _Pooled(Design):
     def __init__(self, whole: Design, pieces: Sequence[CrossProducts], response: tuple[Block, float]) -> None:
         super().__init__(Records({}))
         self._whole, self._pieces, self._response = whole, pieces, response
+        self._size = sum(len(piece.design) for piece in pieces)
         own = [piece.design.records.columns for piece in pieces]
         # The sums keep the whole's scale of weights, on which no comparison of models depends.
         given = {name: np.concatenate([one[name] for one in own]) for name in (PRIOR, CELL) if name in own[0]}
         self.weights = Weights.of(Records(given))
 
     def __len__(self) -> int:
-        return sum(len(piece.design) for piece in self._pieces)
+        return self._size
 
     def block(self, term: Term, earlier: Sequence[Term] = (INTERCEPT,)) -> Block:
         return self._whole.block(term, earlier)
@@ -69,7 +70,8 @@ class _Pooled(Design):
         return self._response
 
     def sums(self, pairs: Iterable[tuple[Block, Block]], weights: np.ndarray | None = None) -> list[np.ndarray]:
-        wanted = list(pairs)
+        if not (wanted := list(pairs)):  # as it mostly is, since each pair is asked for once
+            return []
         by_piece = [piece.sums(wanted) for piece in self._pieces]
         return [np.sum(own, axis=0) for own in zip(*by_piece, strict=True)]
 

@@ -51,7 +51,10 @@ SETTINGS: dict[str, Words] = {
 SELECTION = ("criterion", "direction", "threshold", "total_variance_rule", "interactions", "force_year")
 TERMS = ("terms", "candidates", "random")
 # The first four are told by the records, and the rest cannot move the index.
-NOT_WORDED = ("fishery", "survey", "species", "like", "base_year", "diagnostics", "folds", "beside", "acknowledge")
+NOT_WORDED = (
+    *("fishery", "survey", "species", "like", "base_year"),
+    *("diagnostics", "stability", "folds", "beside", "acknowledge"),
+)
 
 # For each aspect of a fishery, its columns of config.fishery.
 ASPECTS = {
