@@ -14,7 +14,9 @@ from matplotlib.figure import Figure
 
 from analysis.drawing import Chart
 from analysis.report import figures
+from analysis.report.page import Page
 from analysis.report.preferences import RELATIONSHIP, REPORT
+from analysis.report.sections.contents import Contents
 from cpue import Project
 from cpue.cli import main
 from warehouse.build import rebuilding
@@ -96,6 +98,18 @@ def all_cores():
 def set_report(con, **settings):
     """As `[report]` would."""
     write_config(con, {REPORT: [Report(**settings).model_dump()], RELATIONSHIP: []})
+
+
+def report_of(con, lag=None):
+    """The report's page, which has its tables and charts, and its nodes. Nothing is drawn."""
+    page = Page()
+    return page, [node for section in Contents(con, lag).sections() if (node := page.node(section))]
+
+
+def every_node(nodes):
+    for node in nodes:
+        yield node
+        yield from every_node(node.get("children", ()))
 
 
 def rows(folder, sql, *parameters):

@@ -176,7 +176,7 @@ def opening(small, tmp_path_factory):
 
     def text():
         page = Page()
-        return str([page.node(section) for section in Contents(con).sections()[:3]])
+        return str([page.node(section) for section in Contents(con).sections()])
 
     with duckdb.connect(shutil.copy(small / "warehouse.duckdb", tmp_path_factory.mktemp("opening"))) as con:
         con.execute("update results.model_step set edf = abs(edf)")

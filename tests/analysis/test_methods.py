@@ -18,6 +18,7 @@ from analysis.kind import Kind
 from analysis.pipeline.kinds import KINDS, RUNNERS
 from analysis.production.methods import production
 from analysis.prose import Fitted
+from analysis.report.appendix import split
 from analysis.report.page import Page
 from analysis.report.sections.contents import Contents
 from analysis.report.sections.methods.references import WORKS, references
@@ -40,7 +41,8 @@ def words(node):
 
 def methods_of(con, is_confidential=True):
     contents = Contents(con)
-    return words(Page().node(methods(contents.reader, contents.analyses, contents.calendars, is_confidential)))
+    body, detail = split([methods(contents.reader, contents.analyses, contents.calendars, is_confidential)])
+    return "\n".join(words(Page().node(section)) for section in (*detail, *body))
 
 
 def described(describe, fit):
@@ -208,7 +210,9 @@ def test_the_references_are_the_works_cited(demo, small):
     listed = {}
     for project in (demo, small):
         html = re.sub(r'base64,[^"]*', "", (project / "output/report.html").read_text(encoding="utf-8"))
-        text, _, listing = html.replace("&amp;", "&").partition("<h2>References</h2>")
+        body, _, rest = html.replace("&amp;", "&").partition("<h2>References</h2>")
+        listing, _, appendix = rest.partition('id="appendix"')
+        text = body + appendix
         cited = set(re.findall(r"([A-Z]\w+) (?:et al\.|& [A-Z]\w+) \(?(\d{4})", text))
         cited |= set(re.findall(r"\(([A-Z][a-z]+) (\d{4})\)", text))  # one author
         listed[project] = set(re.findall(r'"reference">(\w+), .*?\((\d{4})\)', listing))

@@ -207,7 +207,7 @@ def test_a_negative_r2_is_explained_or_not_shown(con):
     con.execute("update results.model_step set r2_pct = -3.21; update results.model_summary set r2_pct = -3.21")
     con.execute("insert into results.variance_component (analysis, part, term) values ('fixed', 'positive', 'trip_id')")
     contents, page = Contents(con), Page()
-    text = str([page.node(section) for section in contents.sections()[:3]])
+    text = str([page.node(section) for section in contents.sections()])
     assert "r² of" not in text
     assert text.count("It is negative where") == 1
     assert not any("r²" in line.text for model in contents.analyses for line in model.headline)

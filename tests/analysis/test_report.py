@@ -64,8 +64,17 @@ def text_of(project):
 def test_the_demo_report_has_every_part_in_order_and_each_as_a_file(demo):
     html = text_of(demo)["report.html"]
     headings = re.findall(r"<h[23]>(.*?)</h", html)
-    expected = ["Summary", "Index hake_lognormal", "The assumed relationship", "Adequacy of the data", "Model fit"]
-    expected += ["Outside validation", "Surveys", "Meta-analysis", "Catchability", "Surplus production", "Provenance"]
+    expected = [
+        "Summary",
+        "Grooming",
+        "The hake fishery",
+        "Index hake_lognormal",
+        "The assumed relationship",
+        "Adequacy of the data",
+        "Model fit",
+    ]
+    expected += ["Outside validation", "Surveys", "Meta-analysis", "Catchability", "Surplus production", "Methods"]
+    expected += ["References", "Appendix", "Provenance"]
     remaining = iter(headings)
     assert all(heading in remaining for heading in expected)
     assert "Hake are mostly a bycatch" in html
@@ -73,6 +82,13 @@ def test_the_demo_report_has_every_part_in_order_and_each_as_a_file(demo):
     files = re.findall(r'class="file">(.*?)<', html)
     assert len(files) == html.count("<figure>") + html.count("<table>")
     assert all((demo / "output" / name).exists() for file in files for name in (file, file.replace(".png", ".svg")))
+
+
+def test_the_demo_report_lists_no_grooming_rule_or_range_for_gear_that_it_does_not_use(demo):
+    texts = text_of(demo)
+    assert not re.search("Lining|Potting|Set net|Pot lifts|Hooks and sets", texts["report.html"])
+    assert "Trawl gear" in texts["report.html"]
+    assert "Potting" in texts["methods_grooming_ranges.csv"]
 
 
 def vessel_ids(project):

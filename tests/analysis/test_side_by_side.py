@@ -1,6 +1,7 @@
 """The table of a fishery's models, and loaded series beside an index. The fleet is simulated."""
 
 import shutil
+from dataclasses import replace
 
 import duckdb
 import numpy as np
@@ -11,9 +12,9 @@ from scipy import stats
 from analysis.pipeline.staleness import Lag
 from analysis.report.page import Page
 from analysis.report.sections.contents import Contents
-from analysis.report.sections.side_by_side import side_by_side
+from analysis.report.sections.side_by_side import model_rows, side_by_side
 from cpue import CpueError, Project, Warehouse, standardise
-from tests.support import append, blank_figures, copy_of, cpue, set_report
+from tests.support import append, blank_figures, copy_of, cpue, every_node, report_of, set_report
 from warehouse.store.results import mark_stale, set_status
 
 MODELS = """
@@ -80,7 +81,8 @@ def in_report(con, lag=None, **settings):
     """The ling fishery's table as it is saved and as it is written."""
     set_report(con, **settings)
     page, contents = Page(), Contents(con, lag)
-    table = page.node(side_by_side(contents.reader, contents.analyses))["children"][-1]
+    models = [replace(model, base=None) for model in contents.analyses]  # as base cases, which each have a row
+    table = page.node(side_by_side(model_rows(contents.reader, models), models))["children"][-1]
     cells = {row[0].split("\n")[0]: dict(zip(table["header"], row, strict=True)) for row in table["rows"]}
     return page.tables["tables/models_ling.csv"].set_index("analysis"), cells
 
@@ -127,11 +129,24 @@ def test_the_report_has_the_querys_rows_through_the_screen(compared, con):
     assert pd.read_csv(compared / "output/tables/fixed_fold_score.csv").score.isna().all()
     assert pd.read_csv(compared / "output/tables/fixed_model_basis.csv").checksum.isna().all()
     saved, cells = in_report(con, min_vessels=50)
-    assert cells["gamma"]["Model"] == "gamma\nA sensitivity of no_vessel."
     assert cells["gamma"]["Criterion"].endswith("Set 2, alone")
     assert cells["mixed"]["Terms"] == "Lognormal: fishing year, random vessel."
     assert cells["fixed"]["Predictive score"] == "Withheld"
     assert saved.filter(regex="^score(_se|_below.*)?$").isna().all(axis=None)
+
+
+def test_sensitivities_are_not_among_the_base_cases_and_their_scores_are_screened(con):
+    def shown(name):
+        (table,) = (node for node in every_node(nodes) if node.get("file") == f"tables/{name}.csv")
+        return {row[0].split("\n")[0]: dict(zip(table["header"], row, strict=True)) for row in table["rows"]}
+
+    _, nodes = report_of(con)
+    assert list(shown("models_ling")) == ["fixed", "no_vessel"]
+    scores = {name: row["Predictive score"] for name, row in shown("no_vessel_sensitivities").items()}
+    assert [name for name, score in scores.items() if score == "Not comparable"] == ["delta"]
+    set_report(con, min_vessels=50)
+    _, nodes = report_of(con)
+    assert shown("no_vessel_sensitivities")["gamma"]["Predictive score"] == "Withheld"
 
 
 def test_a_stale_or_failed_model_is_compared_with_none(con):
@@ -143,7 +158,7 @@ def test_a_stale_or_failed_model_is_compared_with_none(con):
     assert saved.loc[["no_vessel", "gamma"], ["criterion_set", "score_set", "score_below_best"]].isna().all(axis=None)
     assert saved.largest_change.isna().all()
     assert cells["no_vessel"]["Model"].endswith("It is out of date.")
-    assert cells["mixed"]["Distance from the base"] == "Not compared with no_vessel"
+    assert cells["mixed"]["Distance from the first"] == "Not compared with no_vessel"
 
 
 def test_a_warehouse_of_an_earlier_release_still_has_a_report(con):
@@ -151,8 +166,8 @@ def test_a_warehouse_of_an_earlier_release_still_has_a_report(con):
         con.execute(f"drop table results.{table}")
     set_report(con, confidential=False)
     contents = Contents(con)
-    assert not side_by_side(contents.reader, contents.analyses).blocks
-    assert contents.analyses[0].charts
+    assert not side_by_side(model_rows(contents.reader, contents.analyses), contents.analyses).blocks
+    assert "figures/no_vessel_sensitivities" in report_of(con)[0].charts
 
 
 def test_a_loaded_series_is_drawn_on_the_scale_of_the_shared_years_with_no_verdict(compared):

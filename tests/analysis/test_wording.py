@@ -11,13 +11,11 @@ import pytest
 
 from analysis.drawing import Chart, every_year
 from analysis.report.calendars import Calendars
-from analysis.report.page import Page
 from analysis.report.preferences import read_preferences
-from analysis.report.sections.contents import Contents
 from analysis.standardisation.wording import stress_words, term_words
 from analysis.stored import Reader
 from analysis.words import Calendar, Wording
-from tests.support import rows, set_report
+from tests.support import report_of, rows, set_report
 from warehouse.findings import Columns, Vessels, Years, written
 from warehouse.settings.report import Report
 
@@ -56,8 +54,8 @@ def test_years_and_terms_are_respelt_and_nothing_else_is():
 
 
 def test_the_sentences_of_a_stored_table_are_respelt(con):
-    page = Page()
-    shown = str(page.node(Contents(con).sections()[1]))
+    page, nodes = report_of(con)
+    shown = str(nodes)
     assert re.search(r"With 1% more fishing power each year, the index changes by \S+ in \d{4}–\d\d,", shown)
     assert "–" not in "".join(page.tables["tables/stepwise_stress_test.csv"].explanation)
 
@@ -93,8 +91,7 @@ def test_years_are_split_only_where_dates_bear_it_out_or_the_settings_ask(con):
 @pytest.mark.slow
 def test_a_figure_follows_the_reports_calendar(con):
     def calendar():
-        page = Page()
-        page.node(Contents(con).sections()[1])
+        page, _ = report_of(con)
         return page.charts["figures/stepwise_index"].calendar
 
     assert calendar().is_split
@@ -118,8 +115,7 @@ def test_months_run_from_the_start_of_the_fishing_year(drawn_demo):
 def test_months_keep_their_effects(con):
     con.execute("update results.term_effect set effect = ln(level::int), effect_se = 0 where term = 'month'")
     set_report(con, confidential=False)
-    page = Page()
-    page.node(Contents(con).sections()[1])
+    page, _ = report_of(con)
     (axes,) = (
         each for each in page.charts["figures/stepwise_coefficients"].figure().axes if each.get_xlabel() == "Month"
     )
@@ -134,7 +130,7 @@ def test_a_calendar_year_survey_keeps_plain_years(drawn_demo):
 
 @pytest.mark.slow
 def test_no_code_name_is_in_a_heading_a_table_or_a_figure(drawn_demo):
-    html = (drawn_demo / "output/report.html").read_text(encoding="utf-8").split("<h2>Provenance")[0]
+    html = (drawn_demo / "output/report.html").read_text(encoding="utf-8").split('id="provenance"')[0]
     html = re.sub(r'base64,[^"]*|<span class="file">.*?</span>', "", html)
     shown = [unescape(text) for _, text in re.findall(r"<(h\d|t[hd]|caption|figcaption)\b[^>]*>(.*?)</\1>", html, re.S)]
     shown += [text for figure in (drawn_demo / "output/figures").glob("*.svg") for text in texts(figure)]
