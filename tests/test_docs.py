@@ -148,7 +148,7 @@ def test_the_guides_commands_and_queries_run_on_the_demo(demo, tmp_path):
         assert rows(project, sql)
 
 
-@pytest.mark.parametrize("page", ["files.md", "formats.md", "report.md", "reference/grooming.md"])
+@pytest.mark.parametrize("page", ["files.md", "formats.md", "report.md", "confidentiality.md", "reference/grooming.md"])
 def test_settings_shown_are_valid(page):
     for text in blocks(page, "toml"):
         assert validated(Settings, tomllib.loads(text)) != Settings()
