@@ -14,7 +14,7 @@ from pydantic.fields import FieldInfo
 from analysis.pipeline.kinds import KINDS
 from analysis.production.settings import Prior
 from analysis.standardisation.tables import STEP
-from analysis.trust.tables import TRUST_CHECK
+from analysis.trust.tables import SERIES_CHECK, TRUST_CHECK
 from docs import lineage
 from warehouse.build.config_tables import rules_in_order
 from warehouse.changes.tables import DATA_CHANGE, LOST_RECORD
@@ -412,6 +412,8 @@ def tables() -> Iterator[str]:
     yield "See [What changed in the data](../data-managers.md#what-changed-in-the-data)."
     for table in (DATA_CHANGE, LOST_RECORD):
         yield from _declared(table)
+    yield "## Checks of loaded series"
+    yield from _declared(SERIES_CHECK)
     yield "## Accepted indices"
     yield "See [The second year](../second-year.md). The schema `accepted` holds the records, and is internal."
     for table in OF_ACCEPTANCES:

@@ -240,7 +240,8 @@ def test_every_saved_query_and_trust_check_is_documented():
     assert all(f"`{query.stem}`" in read("data-managers.md") for query in (ROOT / "sql").glob("*.sql"))
     stated = dict(re.findall(r"^\| `(\w+)` \|.*\| (at (?:least|most) \S+) \|$", read("report.md"), re.MULTILINE))
     words = {"minimum": "at least", "maximum": "at most"}
-    assert stated == {name: f"{words[check.limit_is]} {check.limit:{check.style}}" for name, check in CHECKS.items()}
+    limits = {name: check.limit for name, check in CHECKS.items()}
+    assert stated == {name: f"{words[own.limit_is]} {own.limit:{own.style}}" for name, own in limits.items()}
 
 
 def anchors(page):

@@ -12,7 +12,7 @@ from analysis.pipeline.kinds import KINDS, RUNNERS
 from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit, recipe, write_statuses
 from analysis.stored import Reader
-from analysis.trust.checks import write_trust_checks
+from analysis.trust.checks import write_series_checks, write_trust_checks
 from warehouse.console import counted, say, step, warn
 from warehouse.errors import CpueError, WarehouseError
 from warehouse.findings import ANALYST, Finding
@@ -94,6 +94,11 @@ def check_models(plan: Plan, held: Held) -> bool:
     for (model, check), error in errors.items():
         message = contain(plan.project, f"checking {check} of {model}", error)
         say(f"Error: [model.{model}]: the check {check} failed. {message}")
+    try:
+        write_series_checks(held.writing())
+    except Exception as error:
+        say(f"Error: the checks of loaded series failed. {contain(plan.project, 'checking loaded series', error)}")
+        return False
     return not errors
 
 

@@ -7,7 +7,7 @@ from analysis.kind import Kind
 from analysis.production.kind import PRODUCTION
 from analysis.proportionality.kind import COMPARISON, META_ANALYSIS, SIMULATION
 from analysis.standardisation.kind import MODEL
-from analysis.trust.tables import TRUST_CHECK
+from analysis.trust.tables import SERIES_CHECK, TRUST_CHECK
 
 # Each with its runner, which is named and not imported, so that a command loads only the numerics that it uses.
 _LISTED: list[tuple[Kind[Any], str]] = [
@@ -22,4 +22,4 @@ _LISTED: list[tuple[Kind[Any], str]] = [
 
 KINDS = {kind.name: kind for kind, _ in _LISTED}
 RUNNERS = {kind.name: runner for kind, runner in _LISTED}
-RESULT_TABLES = [TRUST_CHECK, *(table for kind in KINDS.values() for table in kind.tables)]
+RESULT_TABLES = [TRUST_CHECK, SERIES_CHECK, *(table for kind in KINDS.values() for table in kind.tables)]

@@ -4,7 +4,7 @@ The checks give evidence. The verdict is the reader's.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,10 +14,13 @@ from duckdb import DuckDBPyConnection
 from analysis.series_names import level_series
 from analysis.stored import Reader
 from analysis.trust.allowances import Allowances
-from analysis.trust.tables import TRUST_CHECK
+from analysis.trust.loaded_series import series_checks
+from analysis.trust.measures import OF_ANY_INDEX, Limit, largest_jump, lowest_correlation, usable_comparisons
+from analysis.trust.tables import SERIES_CHECK, TRUST_CHECK
 from warehouse.build.config_tables import cuts_to_top_species
 from warehouse.checks.catch_measures import counted_fisheries
-from warehouse.store.inserting import replace_rows
+from warehouse.store.database import transaction
+from warehouse.store.inserting import replace_rows, replace_table
 from warehouse.store.results import ensure_results, standings
 
 
@@ -99,7 +102,7 @@ def _area_disagreement(evidence: Evidence) -> float:
 
 def _largest_jump(evidence: Evidence) -> float:
     index = evidence.of_model("cpue_index").sort_values("fishing_year")
-    return np.exp(np.max(np.abs(np.diff(np.log(index.value))) / np.diff(index.fishing_year)))
+    return largest_jump(index.fishing_year.to_numpy(float), np.log(index.value.to_numpy(float)))
 
 
 def _survey_agreement(evidence: Evidence) -> float:
@@ -107,9 +110,7 @@ def _survey_agreement(evidence: Evidence) -> float:
     reader, model = evidence.reader, evidence.analysis
     tested = [model, *(level_series(model, level) for level in evidence.of_model("level_index").level.unique())]
     own = list(reader.read("marts.abundance_index", survey=evidence.survey).series) if evidence.survey else tested
-    current = reader.read("results.analysis_status", status="current").analysis
-    fits = reader.read("results.shape_estimate").loc[lambda fits: fits.cpue_series.isin(tested)]
-    return fits.correlation[fits.analysis.isin(current) & (fits.pairs > 3) & ~fits.reference_series.isin(own)].min()
+    return lowest_correlation(usable_comparisons(reader).loc[lambda fits: fits.cpue_series.isin(tested)], own)
 
 
 @dataclass(frozen=True)
@@ -118,57 +119,54 @@ class Check:
 
     part: str
     measure: Callable[[Evidence], float]
-    limit_is: str
-    limit: float
-    style: str  # how the value and the limit are written
-    sentence: str
-    needs: str = ""
+    limit: Limit
 
 
 def _drift_check(what: str, *dimensions: str) -> Check:
     sentence = f"From the first third of the years to the last, {{}} of the {{fleet}}'s effort changed {what}"
-    return Check("data", partial(_drift, dimensions), "maximum", 0.3, ".0%", sentence, f"the {what} of each record")
+    return Check(
+        "data", partial(_drift, dimensions), Limit("maximum", 0.3, ".0%", sentence, f"the {what} of each record")
+    )
 
 
 CHECKS = {
-    "years": Check("data", lambda e: len(e.of_model("cpue_index")), "minimum", 5, ".0f", "The index has {} years"),
+    "years": Check("data", lambda e: len(e.of_model("cpue_index")), OF_ANY_INDEX["years"]),
     "records": Check(
         "data",
         lambda e: e.of_model("cpue_index").records.min(),
-        "minimum",
-        50,
-        ",.0f",
-        "Its thinnest year has {} records",
+        Limit("minimum", 50, ",.0f", "Its thinnest year has {} records"),
     ),
     "share_of_landings": Check(
         "data",
         _landings_share,
-        "minimum",
-        0.3,
-        ".0%",
-        "The {fleet}'s catch is {} of the landings",
-        "landings",
+        Limit("minimum", 0.3, ".0%", "The {fleet}'s catch is {} of the landings", "landings"),
     ),
     "zero_catches": Check(
-        "data", _zero_share, "maximum", 0.5, ".0%", "{} of the {fleet}'s records have no catch", "a fishery"
+        "data",
+        _zero_share,
+        Limit("maximum", 0.5, ".0%", "{} of the {fleet}'s records have no catch", "a fishery"),
     ),
     "catch_below_top_five": Check(
         "data",
         _lost_catch,
-        "maximum",
-        0.1,
-        ".0%",
-        "{} of the catch was too small to be among the species estimated",
-        "landings, or vessel-day resolution",
+        Limit(
+            "maximum",
+            0.1,
+            ".0%",
+            "{} of the catch was too small to be among the species estimated",
+            "landings, or vessel-day resolution",
+        ),
     ),
     "intermittent_vessels": Check(
         "data",
         _intermittent,
-        "maximum",
-        0.25,
-        ".0%",
-        "{} of the {fleet}'s records are from vessels that fished in fewer than three years",
-        "a fishery whose records name their vessels",
+        Limit(
+            "maximum",
+            0.25,
+            ".0%",
+            "{} of the {fleet}'s records are from vessels that fished in fewer than three years",
+            "a fishery whose records name their vessels",
+        ),
     ),
     "drift_in_target": _drift_check("target", "target_species"),
     "drift_in_area": _drift_check("area", "stat_area", "subarea"),
@@ -177,24 +175,16 @@ CHECKS = {
     "areas_disagree": Check(
         "fit",
         _area_disagreement,
-        "maximum",
-        0.25,
-        ".0%",
-        "Beyond sampling error, an area's own index typically departs from the model's by {}",
-        "two areas with ten records in each of three years",
+        Limit(
+            "maximum",
+            0.25,
+            ".0%",
+            "Beyond sampling error, an area's own index typically departs from the model's by {}",
+            "two areas with ten records in each of three years",
+        ),
     ),
-    "largest_jump": Check(
-        "validation", _largest_jump, "maximum", 2, ".2f", "The largest change in a year is by a factor of {}"
-    ),
-    "survey_agreement": Check(
-        "validation",
-        _survey_agreement,
-        "minimum",
-        0.5,
-        ".2f",
-        "The lowest correlation with a reference series, on the log scale, is {}",
-        "a comparison with at least four years",
-    ),
+    "largest_jump": Check("validation", _largest_jump, OF_ANY_INDEX["largest_jump"]),
+    "survey_agreement": Check("validation", _survey_agreement, OF_ANY_INDEX["survey_agreement"]),
 }
 
 OF_SURVEYS = ("years", "records", "largest_jump", "survey_agreement")  # the others are about a fleet
@@ -203,18 +193,11 @@ OF_SURVEYS = ("years", "records", "largest_jump", "survey_agreement")  # the oth
 def _outcome(check: Check, evidence: Evidence, allowance: str = "") -> dict[str, object]:
     """The columns of results.trust_check that say what a check found. An `allowance` says why no limit applies."""
     value = float(check.measure(evidence))
-    if np.isnan(value):
-        is_counted = check.needs == "landings" and evidence.fishery in counted_fisheries(evidence.reader.con)
-        needs = "landings, and catches by weight" if is_counted else check.needs
-        return {"explanation": f"Not measured: it needs {needs}."}
+    limit = check.limit
+    if limit.needs == "landings" and evidence.fishery in counted_fisheries(evidence.reader.con):
+        limit = replace(limit, needs="landings, and catches by weight")
     fleet = "core fleet" if evidence.of_fishery("fishery_summary").vessels.any() else "fishery"
-    sentence = check.sentence.format(format(value, check.style), fleet=fleet)
-    is_ok = value >= check.limit if check.limit_is == "minimum" else value <= check.limit
-    if allowance and not is_ok:
-        explanation = f"{sentence}. No limit applies, since {allowance}."
-        return {"value": value, "is_ok": True, "limit_value": None, "explanation": explanation}
-    explanation = f"{sentence}, against a {check.limit_is} of {check.limit:{check.style}}."
-    return {"value": value, "is_ok": is_ok, "explanation": explanation}
+    return limit.outcome(value, fleet, allowance)
 
 
 def write_trust_checks(con: DuckDBPyConnection) -> dict[tuple[str, str], Exception]:
@@ -235,9 +218,15 @@ def write_trust_checks(con: DuckDBPyConnection) -> dict[tuple[str, str], Excepti
             try:
                 outcome = _outcome(check, evidence, allowances.for_check(name))
             except Exception as error:
-                outcome = {"explanation": "Not measured: an unexpected error stopped it."}
+                outcome = check.limit.outcome(np.nan) | {"explanation": "Not measured: an unexpected error stopped it."}
                 errors[model, name] = error
-            limits = {"limit_value": float(check.limit), "limit_is": check.limit_is}
-            rows.append({"analysis": model, "check_name": name, "part": check.part, **limits, **outcome})
+            rows.append({"analysis": model, "check_name": name, "part": check.part, **outcome})
     replace_rows(con, TRUST_CHECK, models, rows)
     return errors
+
+
+def write_series_checks(con: DuckDBPyConnection) -> None:
+    """Check every loaded series. These checks rest on comparisons too, so are made after all the fits."""
+    rows = list(series_checks(Reader(con)))
+    with transaction(con):
+        replace_table(con, SERIES_CHECK, rows)

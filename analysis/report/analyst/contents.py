@@ -18,6 +18,7 @@ from analysis.report.confidentiality.screen import Screen
 from analysis.report.preferences import read_preferences
 from analysis.report.sections.analyses import Evidence, Stored, read_analyses
 from analysis.report.sections.contents import Contents
+from analysis.report.sections.loaded_series import loaded_series
 from analysis.stored import Reader
 from warehouse.accepted.store import acceptances
 from warehouse.store.findings import read_findings
@@ -108,6 +109,7 @@ def analyst_sections(contents: Contents, lag: Lag) -> list[Section]:
     sections = [
         Section("Findings", list(finding_blocks(findings, analyses, list(models.values())))),
         Section("What the report lacks", [lacking(list(models.values()), relationships)]),
+        loaded_series(reader, in_full=True),
     ]
     for kind, declared in KINDS.items():
         of_kind = (own for own in analyses if own.standing.kind == kind)

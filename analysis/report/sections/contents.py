@@ -20,6 +20,7 @@ from analysis.report.sections.fishery import fishery_blocks, grooming_blocks, su
 from analysis.report.sections.fishery_steps import Steps
 from analysis.report.sections.headers import fishery_headers
 from analysis.report.sections.indices import Indices
+from analysis.report.sections.loaded_series import loaded_series
 from analysis.report.sections.members import members_side_by_side
 from analysis.report.sections.methods.section import methods
 from analysis.report.sections.other_analyses import other_analyses
@@ -117,6 +118,7 @@ class Contents:
             members_side_by_side(self.reader, self._models),
             *self._fisheries_and_indices(),
             Section("Surveys", [*survey_sections(self.reader, self.calendars)]),
+            loaded_series(self.reader),
             *other_analyses(self.analyses, self._indices.drawn),
             methods(self.reader, self.analyses, self.calendars, self.report.confidential, in_brief, minor_fisheries),
         ]
