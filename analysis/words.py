@@ -43,7 +43,7 @@ class Calendar:
 PLAIN = Calendar()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Wording(Audience):
     """The report as an audience: it writes years by one analysis's calendar, and its terms or parameters in words."""
 

@@ -17,6 +17,7 @@ from analysis.words import Wording
 from warehouse.store.fingerprints import fingerprint
 
 MOST_ROWS_SHOWN = 80
+TALLEST_HALVED = 6.5  # inches. A figure up to this height can still be read when it is printed on half a page
 APPENDIX, PROVENANCE = "\0appendix", "\0provenance"  # targets with fixed ids, unlike any name of an analysis
 AS_STORED = Wording()
 
@@ -113,7 +114,8 @@ class Page:
             case Chart():
                 file = f"figures/{self._stem(owner, block.name)}"
                 self.charts[file] = replace(block, calendar=wording.calendar)
-                return {"is": "figure", "caption": block.caption, "file": file}
+                is_half = block.size[1] <= TALLEST_HALVED
+                return {"is": "figure", "caption": block.caption, "file": file, "is_half": is_half}
             case Tabulation():
                 return self._table(block, owner, wording)
             case Items():

@@ -100,6 +100,7 @@ def test_a_delta_base_case_and_five_sensitivities_make_at_most_thirty_figures_be
     figures = [node["file"].removeprefix("figures/") for node in body if node["is"] == "figure"]
     assert len(set(figures)) == len(figures) <= 30
     assert {"base_index", "base_sensitivities", "base_positive_steps", "base_positive_influence"} <= set(figures)
+    assert page.charts["figures/fishery_hake_core_fleet"].calendar.is_split
     assert sum("_cdi_" in name for name in figures) >= 2
     assert sum("base_positive_cdi_" in name for name in page.charts) == 5
     assert [node["title"] for node in body if node.get("title", "").startswith("Index")] == ["Index base"]

@@ -43,7 +43,7 @@ def test_terms_and_stress_tests_in_words():
 
 
 def test_years_and_terms_are_respelt_and_nothing_else_is():
-    wording = Wording(SPLIT, term_words)
+    wording = Wording(calendar=SPLIT, column_words=term_words)
     plain = " area 2001, 1995 records of 2011.csv and vessel_id in 1993"
     text = (
         *("With ", Columns(["log(hooks)", "vessel_id"]), " in ", Years([1998, 2000], ["30%", "41%"])),

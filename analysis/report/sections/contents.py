@@ -75,7 +75,7 @@ class Contents:
         blocks[1:1] = self._steps.table(fishery, is_shown=not has_base_case)
         if not models:
             blocks[1:1] = fishery_headers(self.reader, fishery, "effort", self.report.confidential)
-        section = Section(f"The {fishery} fishery", blocks, f"fishery_{fishery}", Wording(calendar))
+        section = Section(f"The {fishery} fishery", blocks, f"fishery_{fishery}", Wording(calendar=calendar))
         if self._is_fishery_in_full(fishery):
             return section
         return Detail(list(without_figures([section])) if models else [section])

@@ -135,4 +135,5 @@ def survey_sections(reader: Reader, calendars: Calendars) -> Iterator[Section]:
                 "What could not be used, or looks wrong.",
             ),
         ]
-        yield Section(f"Survey {survey}", blocks, f"survey_{survey}", Wording(calendars.of_surveys([str(survey)])))
+        wording = Wording(calendar=calendars.of_surveys([str(survey)]))
+        yield Section(f"Survey {survey}", blocks, f"survey_{survey}", wording)

@@ -136,16 +136,17 @@ class Indices:
         saved: list[Block] = [_index_table(model), *_other_tables(evidence), *self._data_tables(evidence)]
         saved += [index_checks(evidence, "validation"), self._biomass(model)]
         saved.append(since_previous(self._reader, model, is_shown=False))
-        words = [*model.banner, _trend(model), *part_sentences(model), *in_full(evidence), *_advice(model)]
+        words = [*model.banner, _trend(model), *part_sentences(model), *in_full(evidence)]
         words += withheld_note(model) if model.withheld else ()
-        return [*only_files(saved), *words, *self._headers(model), _shapes(evidence), *shown]
+        return [*only_files(saved), *words, _shapes(evidence), *shown]
 
     def of_member(self, evidence: Evidence, sensitivities: Section) -> Detail:
         """One of many members of a block, whose indices are compared near the front of the report."""
         model = evidence.model
         shown: list[Block] = []
         if model.frames:
-            shown += [_index_table(model), index_checks(evidence, "data"), *_figures(model, OF_A_MEMBER)]
+            shown += [*_advice(model), _index_table(model), *self._headers(model), index_checks(evidence, "data")]
+            shown += _figures(model, OF_A_MEMBER)
             shown += [*since_accepted(self._reader, model), sensitivities]
         blocks = self._brief(evidence, shown)
         return Detail([Section(f"Index {model.name}", blocks, model.name, model.wording, target=model.name)])
@@ -160,7 +161,7 @@ class Indices:
         shown: list[Block] = []
         if model.frames:
             if is_used or accepted or evidence.comparisons:
-                shown += [_index_table(model), *_figures(model, ["index"])]
+                shown += [*_figures(model, ["index"]), *_advice(model), _index_table(model), *self._headers(model)]
             shown += _figures(model, OF_THE_INDEX[1:])
         blocks: list[Block] = [Detail(self._brief(evidence, shown)), *accepted]
         return Section(f"Sensitivity {model.name}", blocks, model.name, model.wording)

@@ -33,6 +33,7 @@ TEXT_STYLES = {"warning": "Warning", "quote": "Quote", "note": "Note", "referenc
 DEEPEST_HEADING, DEEPEST_LISTED = 5, 2
 LISTED_ON_A_PAGE = 50
 TALLEST_FIGURE = 610  # points, which leaves room for a heading and a caption
+HALF_PAGE = 300
 KEPT_PARTS = ("officeDocument", "core-properties", "styles", "numbering", "settings")
 LONGEST_PROPERTY = 255
 LONGEST_IN_FOOTER = 80
@@ -115,7 +116,9 @@ class Writer:
     def _figure(self, node: Node) -> None:
         caption = self._caption("Figure", node["caption"], is_above=False)
         link, image = self.document.part.get_or_add_image(io.BytesIO(self.edition.image(node["file"])))
-        scale = min(1, widths.UPRIGHT / image.width.pt, TALLEST_FIGURE / image.height.pt)
+        scale = min(
+            1, widths.UPRIGHT / image.width.pt, (HALF_PAGE if node.get("is_half") else TALLEST_FIGURE) / image.height.pt
+        )
         size = Pt(scale * image.width.pt), Pt(scale * image.height.pt)
         # python-docx's own way searches the whole document for each figure's id.
         picture = CT_Inline.new_pic_inline(self._counts["Figure"], link, f"{Path(node['file']).name}.png", *size)
@@ -178,8 +181,6 @@ def word_document(edition: Edition) -> bytes:
     writer.add(contents)
     for node in detail:
         writer.show(node)
-    if detail:
-        contents.getnext().pPr.pageBreakBefore_val = True
     contents.extend(_contents(writer.listed))
     file = io.BytesIO()
     writer.document.save(file)
