@@ -197,12 +197,9 @@ class Project:
 
     def bridge(self, name: str, label: str | None = None) -> "Bridge":
         """The change in a model's index since it was accepted under a label, or else last, split into its causes."""
-        from analysis.bridge.bridging import bridge
-
-        plan = self._plan()
-        with self._changing():
-            self._require_refreshed(plan)
-            return bridge(plan, name, None if label is None else str(label))
+        if members := self._plan().members(name):
+            raise CpueError(f"{name} stands for several models. Name one of them: {', '.join(members)}.")
+        return self._bridges(name, label)[0]
 
     def query(self, sql: str) -> "pd.DataFrame":
         """The rows of one read-only query, or of a saved one given by name."""
@@ -304,6 +301,14 @@ class Project:
         from analysis.pipeline.plan import Plan
 
         return Plan.read(self._paths)
+
+    def _bridges(self, name: str, label: str | None) -> list["Bridge"]:
+        from analysis.bridge.bridging import bridges
+
+        plan = self._plan()
+        with self._changing():
+            self._require_refreshed(plan)
+            return bridges(plan, name, None if label is None else str(label))
 
     def _require_refreshed(self, plan: "Plan") -> None:
         from analysis.pipeline.staleness import are_marts_stale

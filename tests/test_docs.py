@@ -38,12 +38,13 @@ def commands(script):
     return [shlex.split(line, comments=True) for line in re.split(r"\n(?! )", script.strip())]
 
 
-def run(words, folder):
+def run(words, folder, with_messages=False):
     """A `cpue` command, as if typed in `folder`."""
     assert words[0] == "cpue"
     project = words[words.index("--project") + 1] if "--project" in words else "."
     with chdir(folder):
-        return cpue(project, *words[1:]).out
+        outcome = cpue(project, *words[1:])
+    return outcome.out + outcome.err * with_messages
 
 
 def apply(diff, path):
@@ -73,7 +74,7 @@ def follow(page, folder, printed):
             elif words[0] == "cd":
                 folder /= words[1]
             else:
-                append(printed / f"{place}.txt", run(words, folder))
+                append(printed / f"{place}.txt", run(words, folder, with_messages=True))
 
 
 def assert_prints_what_it_shows(page, printed):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
+from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
@@ -10,14 +11,15 @@ from analysis.bridge.changes import log_changes, sizes
 from analysis.bridge.currency import bridge_inputs, is_bridged
 from analysis.bridge.refitting import Outcome, Refitting
 from analysis.bridge.result import Bridge
+from analysis.pipeline.failures import contain
 from analysis.pipeline.plan import Plan
 from analysis.stored import Reader
+from warehouse.accepted.matching import Step
 from warehouse.accepted.refiltering import refiltered
-from warehouse.accepted.steps import Step
 from warehouse.accepted.store import Acceptance, acceptance_of, acceptances
 from warehouse.accepted.tables import BRIDGE, BRIDGE_STEP
-from warehouse.console import step
-from warehouse.errors import CpueError, listing
+from warehouse.console import say, step
+from warehouse.errors import CpueError, WarehouseError, listing
 from warehouse.findings import text_to_json, written
 from warehouse.store.database import connect, transaction, write_state
 from warehouse.store.fingerprints import fingerprint
@@ -30,17 +32,12 @@ def _rows(refitting: Refitting, outcomes: Mapping[Step, Outcome]) -> Iterator[tu
     """For each step, its rows of results.bridge and its row of results.bridge_step."""
     indices = [outcomes[own].log_index if own in outcomes else None for own in Step]
     for own, change in zip(Step, log_changes(refitting.then, indices, refitting.years), strict=True):
-        key = {"analysis": refitting.accepted.analysis, "label": refitting.accepted.label}
+        key: dict[str, object] = {"analysis": refitting.accepted.analysis, "label": refitting.accepted.label}
         key |= {"position": int(own), "cause": own.cause}
         about: dict[str, object] = {"state": "unchanged"}
         if outcome := outcomes.get(own):
-            text = (
-                (outcome.text[0].lstrip(), *outcome.text[1:])
-                if outcome.text and isinstance(outcome.text[0], str)
-                else outcome.text
-            )
             about = {"state": "failed" if outcome.log_index is None else "fitted", "records": outcome.records}
-            about |= {"explanation": written(text), "pieces": text_to_json(text)}
+            about |= {"explanation": written(outcome.text), "pieces": text_to_json(outcome.text)}
         years = [{**key, "fishing_year": year, "log_change": value} for year, value in change.items()]
         yield years, {**key, **about, **sizes(change)}
 
@@ -75,6 +72,21 @@ def _accepted_sections(group: Sequence[Refitting]) -> dict[str, dict[str, object
     return sections | {"variables": {name: text for name, text in in_order.items() if name in sections["variables"]}}
 
 
+def _bridge_one(plan: Plan, refitting: Refitting, database: Path, of_filters: CpueError | None) -> None:
+    """An unexpected error is logged, and stops neither the other bridges nor the report."""
+    accepted = refitting.accepted
+    try:
+        with step(f"Bridging {accepted.analysis} from {accepted.label}"):
+            outcomes = refitting.outcomes(database, of_filters)
+    except WarehouseError:
+        raise
+    except Exception as error:
+        say(f"Error: the bridge of {accepted.name} failed. {contain(plan.project, f'bridging {accepted.name}', error)}")
+        return
+    with connect(plan.project.database, write=True) as con:
+        _store(con, refitting, outcomes)
+
+
 def write_bridges(plan: Plan, wanted: Sequence[Acceptance]) -> None:
     """Bridge each of these acceptances to its model's fit, unless that has been done. The fits must be current.
 
@@ -92,23 +104,27 @@ def write_bridges(plan: Plan, wanted: Sequence[Acceptance]) -> None:
             except CpueError as raised:
                 error = raised
             for own in group:
-                with step(f"Bridging {own.accepted.analysis} from {own.accepted.label}"):
-                    outcomes = own.outcomes(database, error)
-                with connect(plan.project.database, write=True) as con:
-                    _store(con, own, outcomes)
+                _bridge_one(plan, own, database, error)
 
 
-def bridge(plan: Plan, name: str, label: str | None) -> Bridge:
-    """A model's bridge from its acceptance under a label, or else from its latest. The marts must be current."""
-    if members := plan.members(name):
-        raise CpueError(f"{name} stands for several models. Name one of them: {listing(members)}.")
+def bridges(plan: Plan, name: str, label: str | None) -> list[Bridge]:
+    """A model's bridge from its acceptance under a label, or else from its latest. The marts must be current.
+
+    A section with members has a bridge for each that has been accepted.
+    """
     with connect(plan.project.database) as con:
-        current_models(con, plan, [name])
-        accepted = acceptance_of(acceptances(con), name, label)
-    write_bridges(plan, [accepted])
+        every, models = acceptances(con), current_models(con, plan, [name])
+    known = {each.analysis for each in every if label in (None, each.label)}
+    if known.intersection(models) and (others := [model for model in models if model not in known]):
+        say(f"These have no such acceptance, so no bridge: {listing(others)}.")
+        models = [model for model in models if model in known]
+    wanted = [acceptance_of(every, model, label) for model in models]
+    write_bridges(plan, wanted)
     with connect(plan.project.database) as con:
-        if not is_bridged(con, accepted):
+        if lacking := [accepted.name for accepted in wanted if not is_bridged(con, accepted)]:
             raise CpueError(
-                f"{name} shares fewer than two years with {accepted.name}, so there is no change to explain."
+                f"There is no bridge from {listing(lacking)}. It needs two years that today's index has too, and no "
+                "error above."
             )
-        return Bridge(Reader(con), accepted)
+        reader = Reader(con)
+        return [Bridge(reader, accepted) for accepted in wanted]

@@ -4,12 +4,9 @@ from pkgutil import resolve_name
 
 from duckdb import DuckDBPyConnection
 
-from analysis.pipeline.failures import contain
 from analysis.pipeline.plan import Plan
 from warehouse.accepted.store import Acceptance, acceptances
 from warehouse.accepted.tables import BRIDGE_STEP
-from warehouse.console import say
-from warehouse.errors import WarehouseError
 from warehouse.store.database import connect, read_state
 from warehouse.store.fingerprints import code_fingerprint, fingerprint
 from warehouse.store.results import standings
@@ -36,10 +33,5 @@ def update_bridges(plan: Plan) -> None:
             for each in latest.values()
             if plan.analyses[each.analysis].kind == "model" and not is_bridged(con, each)
         ]
-    try:
-        if due:
-            resolve_name("analysis.bridge.bridging:write_bridges")(plan, due)
-    except WarehouseError:
-        raise
-    except Exception as error:  # the report is still wanted, and says that the change has not been split
-        say(f"Error: a bridge failed. {contain(plan.project, 'bridging', error)}")
+    if due:
+        resolve_name("analysis.bridge.bridging:write_bridges")(plan, due)

@@ -18,7 +18,9 @@ NOT_OF_THE_INDEX = {
     *("like", "each", "member_of", "fishery", "fishstocks"),
     *("acknowledge", "beside", "diagnostics", "stability", "folds", "base_year"),
 }
-AFTER_GROOMING = {"fishery", "survey", "variables", "engine", "spark"}
+NOT_OF_THE_DATA = {"fishery", "survey", "variables", "engine", "spark", "acknowledge_losses"}
+SURVEY_TABLES = ("survey_station", "survey_catch", "survey_stratum")
+LOGBOOK_TABLES = ("effort", "catch", "landing", "vessel", "excluded_event", "area", "environment")
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ class Differences:
         self.fishery = validated(Fishery, self._then["fishery"][self.model.fishery]) if self.model.fishery else None
         self._survey = validated(Survey, self._then["survey"].get(self.model.survey, {}))
         self._variables = _variables_read(self._then["variables"], self.model, self.fishery)
+        self.start_month: int = self._then["fishing_year_start_month"]
         self.fishery_now = settings.fishery.get(model.fishery or "")
 
     @property
@@ -74,21 +77,28 @@ class Differences:
         }
 
     @property
+    def source_tables(self) -> tuple[str, ...]:
+        """Those that the model's records are made from."""
+        return SURVEY_TABLES if self.model.survey else LOGBOOK_TABLES
+
+    def _of_sources(self, now: list[dict[str, Any]]) -> Iterator[Difference]:
+        """Sources are matched by their table and path."""
+        today = {(own["table"], own["path"]): own for own in now}
+        for then in self._then["source"]:
+            if then["table"] in self.source_tables and (own := today.get((then["table"], then["path"]))):
+                yield from _differences(f"{then['table']} source", then, {key: own.get(key) for key in then})
+
+    @property
     def of_data(self) -> list[Difference]:
-        """Those of loading and grooming. Sources are matched by their table and path."""
-        now, found = self._settings.model_dump(mode="json"), []
-        for name, then in self._then.items():
-            if name == "source":
-                sources = {(own["table"], own["path"]): own for own in now[name]}
-                for own in then:
-                    today = sources.get((own["table"], own["path"]), own)
-                    found += _differences(f"{own['table']} source", own, {key: today.get(key) for key in own})
-            elif name == "grooming":  # a rule that a later release added is part of the software
-                found += (
-                    own for own in _differences(name, then, now[name]) if own.then is not None or len(own.key) != 2
-                )
-            elif name not in AFTER_GROOMING:
-                found += _differences("project", then, now.get(name), (name,))
+        """Those of loading and grooming."""
+        now = self._settings.model_dump(mode="json")
+        found = list(self._of_sources(now["source"]))
+        if self.model.survey:
+            return found
+        rules = {rule: own for rule, own in now["grooming"]["rules"].items() if rule in self._then["grooming"]["rules"]}
+        found += _differences("grooming", self._then["grooming"], now["grooming"] | {"rules": rules})
+        for name in sorted(self._then.keys() - NOT_OF_THE_DATA - {"source", "grooming"}):
+            found += _differences("project", self._then[name], now.get(name), (name,))
         return found
 
     @property
@@ -116,7 +126,12 @@ class Differences:
 
     @property
     def of_model(self) -> list[Difference]:
-        return list(_differences("model", _dump(self.model), _dump(self._model)))
+        """With the month from which its periods count, if it has any."""
+        found = list(_differences("model", _dump(self.model), _dump(self._model)))
+        if self.model.period:
+            month = self._settings.fishing_year_start_month
+            found += _differences("project", self.start_month, month, ("fishing_year_start_month",))
+        return found
 
     @property
     def needs_refiltering(self) -> bool:

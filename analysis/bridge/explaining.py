@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from analysis.bridge.differences import Difference
 from analysis.standardisation.terms import Term
 from analysis.words import named
-from warehouse.accepted.steps import Changed, Step
+from warehouse.accepted.matching import Step
+from warehouse.accepted.steps import Changed
 from warehouse.console import counted
 from warehouse.errors import listing
 from warehouse.findings import Columns, Private, Text, Vessels, Years, listed
@@ -20,22 +21,32 @@ def _value(value: object) -> str:
     return "none" if value in (None, [], {}) else json.dumps(value, ensure_ascii=False)
 
 
+def _has_text(value: object) -> bool:
+    return any(map(_has_text, value)) if isinstance(value, list) else isinstance(value, str | dict)
+
+
 def _setting(difference: Difference) -> Text:
-    """A value that is text may name a vessel or a person, and so may any value of a source or a model."""
+    """Text may name a vessel or a person, and so may a filter's name, or any value of a source or a model."""
+    section, (first, *rest) = difference.section, [named(part) for part in difference.key if part != "rules"]
+    name = f"the variable {first}" if section == "variable" else f"the {section}'s {first}"
+    within = "".join(f", {word}" for word in rest)
     values = f" (from {_value(difference.then)} to {_value(difference.now)})"
-    is_open = difference.section in ("fishery", "grooming") and '"' not in values
-    is_open |= difference.section == "model" and difference.key[0] in ("family", "criterion", "threshold")
-    words = [named(part) for part in difference.key if part != "rules"]
-    shown = len(words) if difference.section in ("fishery", "grooming") and difference.key[0] != "where" else 1
-    start = "the variable" if difference.section == "variable" else f"the {difference.section}'s"
-    key = f"{start} {', '.join(words[:shown])}", Private("".join(f", {word}" for word in words[shown:]))
-    return *key, values if is_open else Private(values)
+    if section in ("fishery", "grooming") and not _has_text([difference.then, difference.now]):
+        return (name + within + values,)
+    if section == "model" and first in ("family", "criterion", "threshold"):
+        return (name + values,)
+    return name, Private(within + values, is_technical=True)
 
 
 def settings_text(differences: Sequence[Difference]) -> Text:
     if not differences:
         return ()
-    return " These settings changed: ", *listed([_setting(own) for own in differences], separator="; "), "."
+    return "These settings changed: ", *listed([_setting(own) for own in differences], separator="; "), "."
+
+
+def sentences(*texts: Text) -> Text:
+    """Those that say anything, one after another."""
+    return listed([text for text in texts if text], most=len(texts), separator=" ")
 
 
 def software_text(then: Mapping[str, str], now: Mapping[str, str]) -> Text:
@@ -44,13 +55,13 @@ def software_text(then: Mapping[str, str], now: Mapping[str, str]) -> Text:
 
 
 def terms_text(then: Mapping[str, Sequence[Term]], now: Mapping[str, Sequence[Term]]) -> Text:
-    sentences: list[Text] = []
+    said: list[Text] = []
     for part in now:
         where = f" for the {'chance of a catch' if part == 'binomial' else 'positive catches'}" if len(now) > 1 else ""
         for verb, these, others in (("added", now, then), ("dropped", then, now)):
             if terms := [term.text for term in these[part] if term not in others[part]]:
-                sentences.append((f"Selection {verb} ", Columns(terms), f"{where}."))
-    return listed(sentences, separator=" ")
+                said.append((f"Selection {verb} ", Columns(terms), f"{where}."))
+    return sentences(*said)
 
 
 @dataclass(frozen=True)

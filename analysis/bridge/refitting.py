@@ -13,7 +13,7 @@ import pandas as pd
 
 from analysis.bridge.accepting import fitting_code
 from analysis.bridge.differences import Differences
-from analysis.bridge.explaining import Names, records_text, settings_text, software_text, terms_text
+from analysis.bridge.explaining import Names, records_text, sentences, settings_text, software_text, terms_text
 from analysis.frames import each_group
 from analysis.kind import Frames
 from analysis.pipeline.plan import Plan
@@ -25,9 +25,10 @@ from analysis.standardisation.records.trips import TRIP_COLUMNS
 from analysis.standardisation.settings import MeshFiles, Model
 from analysis.standardisation.terms import Term, is_time_text, parse_term
 from analysis.stored import Reader
-from warehouse.accepted.records import OF_THE_GROUND
+from warehouse.accepted.matching import Step
+from warehouse.accepted.records import OF_THE_GROUND, checksum
 from warehouse.accepted.refiltering import data_fingerprint
-from warehouse.accepted.steps import Comparison, Step, steps_of
+from warehouse.accepted.steps import Changed, Comparison, steps_of
 from warehouse.accepted.store import Acceptance
 from warehouse.console import tick
 from warehouse.encoding import unicode_text
@@ -38,6 +39,7 @@ from warehouse.store.findings import vessel_labels
 from warehouse.store.results import standings
 
 AGREEMENT = 1e-3  # between the logs of two fits of one model. An iterated fit may end a little elsewhere
+ROUNDING = 1e-9
 OF_RECORDS = (Step.REVISED_RECORDS, Step.REMOVED_RECORDS, Step.LATE_RECORDS, Step.NEW_YEARS, Step.CORE_FLEET)
 Terms = Mapping[str, list[Term]]
 
@@ -95,7 +97,7 @@ class Refitting:
         self._versions = json.loads(run["versions"])
         files = labelled_files(reader)
         self._names = Names(vessel_labels(reader.con), dict(zip(files.source_file, files.label, strict=True)))
-        beside = files[files.source_table.isin(["catch", "vessel", "landing", "area", "survey_catch", "stratum"])]
+        beside = files[files.source_table.isin(self.differences.source_tables[1:])]  # the first has the events
         self._changed_files = list(beside.source_file[beside.sha256 != beside.source_file.map(accepted.source_files)])
         self._comparison = self._compared(reader)
         self._has_other_ground = self._ground_differs(reader)
@@ -124,9 +126,8 @@ class Refitting:
         """Whether a grid, the sizes of areas or a mesh have changed."""
         root, kept = self._plan.project.root, self.accepted.tables
         files = {file: unicode_text((root / file).read_bytes()) for file in MODEL.files(self._model)}
-        hashed = "select sum(hash(hash(own))) from {} as own".format
         return list(files.values()) != list(self.accepted.model_files.values()) or any(
-            reader.con.execute(hashed(kept[mart])).fetchall() != reader.con.execute(hashed(f"marts.{mart}")).fetchall()
+            checksum(reader.con, f"from {kept[mart]}") != checksum(reader.con, f"from marts.{mart}")
             for mart in OF_THE_GROUND
             if mart in kept
         )
@@ -141,6 +142,11 @@ class Refitting:
             model = model.model_copy(update={"spatial": model.spatial.model_copy(update={"mesh": copies})})
         return model.holding(self._terms_then)
 
+    def _behind(self, step: Step, changed: Changed) -> Text:
+        settings = self.differences.of_core if step == Step.CORE_FLEET else self.differences.of_data
+        of_records = records_text(step, changed, self._names, self._changed_files)
+        return sentences(of_records, () if step == Step.NEW_YEARS else settings_text(settings))
+
     def _of_records(self, database: Path, has_records: bool) -> Iterator[tuple[Step, Outcome]]:
         """The steps up to `core fleet`, each with the accepted model."""
         comparison = self._comparison if has_records else replace(self._comparison, has_new_data=False)
@@ -151,51 +157,40 @@ class Refitting:
         ):
             model, backend = self._accepted_model(Path(folder)), ibis.duckdb.from_connection(con)
 
-            def refit(step: Step, text: Text, start_month: int) -> Outcome:
+            def refit(step: Step, text: Text) -> Outcome:
                 tick(step.cause, step / len(Step))
                 steps.show(step)
-                return _fitted(
-                    text, backend.table("fishery_effort", database="marts"), model, Path(folder), start_month
-                )
+                table = backend.table("fishery_effort", database="marts")
+                return _fitted(text, table, model, Path(folder), self.differences.start_month)
 
             if (self.accepted.code, self.accepted.versions) != (fitting_code(), self._versions):
-                month = self.accepted.project_settings["fishing_year_start_month"]
-                yield Step.SOFTWARE, refit(Step.SOFTWARE, software_text(self.accepted.versions, self._versions), month)
+                yield Step.SOFTWARE, refit(Step.SOFTWARE, software_text(self.accepted.versions, self._versions))
             for step in OF_RECORDS if has_records else ():
                 if changed := steps.changed(step):
-                    text = records_text(step, changed, self._names, self._changed_files)
-                    if step != Step.NEW_YEARS:
-                        text += settings_text(
-                            self.differences.of_core if step == Step.CORE_FLEET else self.differences.of_data
-                        )
-                    outcome = refit(step, text, self._plan.settings.fishing_year_start_month)
-                    yield (
-                        step,
-                        replace(
-                            outcome,
-                            records=max(changed.leaving, changed.entering)
-                            if step != Step.CORE_FLEET
-                            else changed.leaving + changed.entering,
-                        ),
-                    )
+                    yield step, replace(refit(step, self._behind(step, changed)), records=changed.records(step))
 
-    def _of_todays_model(self, lacks_steps: bool) -> Iterator[tuple[Step, Outcome]]:
+    def _with_accepted_terms(self, held: Model, text: Text) -> Outcome:
+        """Today's model on today's records."""
+        tick(Step.SETTINGS.cause, Step.SETTINGS / len(Step))
+        with connect(self._plan.project.database) as con:
+            mart = "survey_effort" if held.survey else "fishery_effort"
+            table = ibis.duckdb.from_connection(con).table(mart, database="marts")
+            return _fitted(text, table, held, self._plan.project.root, self._plan.settings.fishing_year_start_month)
+
+    def _of_todays_model(self, follows_failure: bool) -> Iterator[tuple[Step, Outcome]]:
         """`settings` and `terms`. Today's stored fit is the last of them."""
         held = self._model.holding(self._terms_then)
         of_terms = terms_text(_selected(held), _selected(self._model.holding(self._terms_now)))
-        text = settings_text([*self.differences.of_filters, *self.differences.of_model])
-        text += (" The grid, the mesh or the sizes of the areas changed.",) if self._has_other_ground else ()
-        if (text or lacks_steps) and not of_terms:
-            yield Step.SETTINGS, Outcome(text, self.now)
-        elif text or lacks_steps:
-            tick(Step.SETTINGS.cause, Step.SETTINGS / len(Step))
-            with connect(self._plan.project.database) as con:
-                mart = "survey_effort" if held.survey else "fishery_effort"
-                table, start_month = (
-                    ibis.duckdb.from_connection(con).table(mart, database="marts"),
-                    self._plan.settings.fishing_year_start_month,
-                )
-                yield Step.SETTINGS, _fitted(text, table, held, self._plan.project.root, start_month)
+        of_settings = sentences(
+            settings_text([*self.differences.of_filters, *self.differences.of_model]),
+            ("The grid, the mesh or the sizes of the areas changed.",) if self._has_other_ground else (),
+            ("This holds the change of the step before it.",) if follows_failure else (),
+        )
+        if of_settings:
+            yield (
+                Step.SETTINGS,
+                self._with_accepted_terms(held, of_settings) if of_terms else Outcome(of_settings, self.now),
+            )
         if of_terms:
             yield Step.TERMS, Outcome(of_terms, self.now)
 
@@ -204,14 +199,17 @@ class Refitting:
         found = dict(self._of_records(database, has_records=error is None))
         if error:
             found[Step.REVISED_RECORDS] = failed(("The accepted filters cannot be applied to today's data.",), error)
-        found |= self._of_todays_model(lacks_steps=bool(found) and found[max(found)].log_index is None)
-        return self._ending_at_todays_fit(found)
+        found |= self._of_todays_model(follows_failure=bool(found) and found[max(found)].log_index is None)
+        return found | self._ending(found)
 
-    def _ending_at_todays_fit(self, found: dict[Step, Outcome]) -> dict[Step, Outcome]:
-        """The last step gives today's fit again, to within rounding. If it does not, what is left is shown."""
+    def _ending(self, found: Mapping[Step, Outcome]) -> dict[Step, Outcome]:
+        """The last step should give today's fit again. It takes any small difference, and a larger one is shown."""
         last = found[max(found)].log_index if found else self.then
-        if last is not None and last.index.equals(self.now.index) and np.ptp(last - self.now) < AGREEMENT:
-            step = max(found, default=Step.SOFTWARE)
-            return found | {step: replace(found[step], log_index=self.now)} if found else {}
-        text = ("Today's fit differs from one with the accepted terms held, though selection chose the same terms.",)
-        return found | {Step.TERMS: Outcome(text, self.now)}
+        gap = np.ptp(last - self.now) if last is not None and last.index.equals(self.now.index) else np.inf
+        if found and gap < AGREEMENT:
+            return {max(found): replace(found[max(found)], log_index=self.now)}
+        if found:
+            text = ("Selection chose the same terms, but its fit differs from one in which they are held.",)
+            return {Step.TERMS: Outcome(text, self.now)}
+        text = ("The same model was fitted to the same records again, and ended a little elsewhere.",)
+        return {Step.SOFTWARE: Outcome(text, self.now)} if gap > ROUNDING else {}

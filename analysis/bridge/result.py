@@ -13,7 +13,7 @@ from analysis.stored import Reader
 from warehouse import display
 from warehouse.accepted.store import Acceptance
 from warehouse.console import aligned
-from warehouse.findings import ANALYST, Audience, Text, Years, written
+from warehouse.findings import ANALYST, Audience, Text, Years, text_from_json, written
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,16 +55,23 @@ class Bridge:
         own = {"analysis": accepted.analysis, "label": accepted.label}
         self.model, self.label, self._accepted_at = accepted.analysis, accepted.label, accepted.accepted_at
         changes = reader.read("results.bridge", **own).sort_values(["position", "fishing_year"], ignore_index=True)
-        self._steps = reader.read("results.bridge_step", **own).sort_values("position", ignore_index=True)
+        steps = reader.read("results.bridge_step", **own).sort_values("position", ignore_index=True)
         self.changes = changes.drop(columns=list(own))
-        self.steps = self._steps.drop(columns=[*own, "pieces", "inputs"])
+        self._pieces = steps.set_index("cause").pieces
+        self.steps = steps.drop(columns=[*own, "pieces", "inputs"])
         self.indices = on_one_scale(*(reader.results(name)(CPUE_INDEX) for name in (self.model, accepted.name)))
 
     def plot(self) -> "Figure":
         """The two indices, and beneath them each year's change by cause."""
         return bridge_chart(self.indices, self.changes, self.label).figure()
 
-    def _headline(self, audience: Audience = ANALYST) -> str:
+    def explanations(self, audience: Audience = ANALYST) -> dict[str, str]:
+        """What lies behind each cause that changed anything."""
+        pieces = self._pieces.dropna()
+        return {str(cause): written(text_from_json(text), audience) for cause, text in pieces.items()}
+
+    def headline(self, audience: Audience = ANALYST) -> str:
+        """The whole change, in a sentence or two."""
         start = f"Since {self.model} was accepted as {self.label}, on {self._accepted_at:%Y-%m-%d}, "
         return start + written(change_text(self.indices), audience)
 
@@ -88,14 +95,14 @@ class Bridge:
 
     def __repr__(self) -> str:
         if not (lines := self._lines()):
-            return f"{self._headline()} Its records, settings and software are the same."
+            return f"{self.headline()} Its records, settings and software are the same."
         table = self._by_year()
         return "\n\n".join(
-            [self._headline(), aligned(list(table.columns), table.itertuples(index=False)), "\n".join(lines)]
+            [self.headline(), aligned(list(table.columns), table.itertuples(index=False)), "\n".join(lines)]
         )
 
     def _repr_html_(self) -> str:
         if not (lines := self._lines()):
             return display.output(display.paragraph(repr(self)))
         table = self._by_year().to_html(index=False)
-        return display.output(display.paragraph(self._headline()), table, *map(display.paragraph, lines))
+        return display.output(display.paragraph(self.headline()), table, *map(display.paragraph, lines))

@@ -125,8 +125,7 @@ def _accept(project: Project, **options: Any) -> None:
 
 
 def _bridge(project: Project, name: str, label: str | None) -> None:
-    for member in project._plan().members(name) or [name]:
-        show(f"{project.bridge(member, label)}\n")
+    show("\n\n".join(map(repr, project._bridges(name, label))))
 
 
 def _show_status(found: Status) -> None:

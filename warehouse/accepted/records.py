@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from warehouse.accepted.tables import KEPT
+from warehouse.load.event_ids import ID_AS_WRITTEN, IS_NAMED_BY_LINE, name_key
 from warehouse.load.tables import LINEAGE
 from warehouse.store.fingerprints import fingerprint
 from warehouse.store.schema import existing_columns, identifier, literal
@@ -13,8 +14,10 @@ from warehouse.store.schema import existing_columns, identifier, literal
 RECORDS, EVENTS = "records", "events"
 BY_RECORD = ("species_mix", "trip_catch")  # marts that a model may read beside its records, and join to them
 OF_THE_GROUND = ("grid", "area_size")
-# The loader names an event for its file and line where the source gives it no id.
-HAS_NO_ID = "(starts_with({0}.event_id, {0}.source_file || ':') or starts_with({0}.event_id, {0}.source_file || '('))"
+# The loader's own ids depend on the order of the rows, so the events that have them are known by their contents.
+SHARED_IDS = f"select {ID_AS_WRITTEN} from raw.effort where contains(event_id, '~') and event_id != {ID_AS_WRITTEN}"
+LACKS_ID = f"({IS_NAMED_BY_LINE} or {ID_AS_WRITTEN} in ({SHARED_IDS}))"
+NAMES = ("vessel_id", "trip_id", "stat_area")
 
 
 @dataclass(frozen=True)
@@ -46,35 +49,54 @@ def reported_columns(con: DuckDBPyConnection) -> list[str]:
     return [name for name, count in zip(names, counts, strict=True) if count]
 
 
-def events_query(con: DuckDBPyConnection, subject: Subject, columns: Sequence[str]) -> str:
-    """Every groomed event, in the fishery or not, with what it is matched by.
+def any_event_lacks_id(con: DuckDBPyConnection) -> bool:
+    return bool(con.execute(f"select 1 from raw.effort where {LACKS_ID} limit 1").fetchall())
 
-    One that has no id has a digest of these columns of its row as it was loaded, and another of its catches. They are
-    MD5 digests, since DuckDB's own hash may differ between its versions.
+
+def _digests(con: DuckDBPyConnection, columns: Sequence[str]) -> str:
+    """A query for digests of these columns of each row as it was loaded, and of its catches.
+
+    They are MD5 digests, since DuckDB's own hash may differ between its versions.
     """
-    if subject.survey is not None:
-        return f"""
-            select event_id, fishing_year, null::varchar as vessel_id, null::timestamp as start_time,
-                null::ubigint as effort_digest, null::ubigint as catch_digest
-            from ({subject.records})
-            """
     present = existing_columns(con, "raw", "effort")
-    values = ", ".join(f"effort.{identifier(name)}::varchar" if name in present else "null" for name in columns)
+    texts = {name: f"{identifier(name)}::varchar" if name in present else "null" for name in columns}
+    values = ", ".join(name_key(text) if name in NAMES else text for name, text in texts.items())
     return f"""
         with caught as (
-            select event_id, list((species, catch_kg, catch_count) order by species, catch_kg, catch_count) as catches
-            from raw.catch where {HAS_NO_ID.format("catch")}
-            group by event_id
-        ),
-        unnamed as (
-            select effort.record_id, md5_number_lower([{values}]::varchar) as effort_digest,
-                md5_number_lower(coalesce(caught.catches::varchar, '')) as catch_digest
-            from raw.effort left join caught using (event_id)
-            where {HAS_NO_ID.format("effort")}
+            select event_id, bit_xor(md5_number_lower(concat(species, ' ', catch_kg, ' ', catch_count))) as catch_digest
+            from raw.catch group by event_id
         )
-        select event_id, fishing_year, vessel_id, start_time, effort_digest, catch_digest
-        from marts.groomed_effort left join unnamed using (record_id)
+        select record_id, md5_number_lower([{values}]::varchar) as effort_digest,
+            coalesce(catch_digest, 0) as catch_digest
+        from raw.effort left join caught using (event_id)
         """
+
+
+def events_query(con: DuckDBPyConnection, subject: Subject, columns: Sequence[str] | None) -> str:
+    """Every groomed event, in the fishery or not, with its id if the source gave one.
+
+    It has digests of its `columns` and its catches, unless those are None.
+    """
+    no_digests = "null::ubigint as effort_digest, null::ubigint as catch_digest"
+    if subject.survey is not None:
+        return f"""
+            select event_id, event_id as given_id, fishing_year, null::varchar as vessel_id,
+                null::timestamp as start_time, {no_digests}
+            from ({subject.records})
+            """
+    own = f"event_id, case when not {LACKS_ID} then event_id end as given_id, fishing_year, vessel_id, start_time"
+    if columns is None:
+        return f"select {own}, {no_digests} from marts.groomed_effort"
+    return (
+        f"select {own}, effort_digest, catch_digest from marts.groomed_effort "
+        f"join ({_digests(con, columns)}) using (record_id)"
+    )
+
+
+def checksum(con: DuckDBPyConnection, query: str) -> str:
+    """A fingerprint of a query's columns and rows, in any order."""
+    contents = con.execute(f"select count(*), sum(hash(hash(*columns(*)))) from ({query})").fetchall()
+    return fingerprint(contents, [column[:2] for column in con.execute(f"describe {query}").fetchall()])
 
 
 def kept_table(name: str) -> str:
@@ -83,8 +105,7 @@ def kept_table(name: str) -> str:
 
 def keep(con: DuckDBPyConnection, kind: str, query: str) -> str:
     """Store a query's rows, and return the table's name. That comes from its contents, so it is stored only once."""
-    contents = con.execute(f"select count(*), sum(hash(hash(kept))) from ({query}) as kept").fetchall()
-    name = f"{kind}_{fingerprint(contents, con.execute(f'describe {query}').fetchall())[:16]}"
+    name = f"{kind}_{checksum(con, query)[:16]}"
     con.execute(f"create schema if not exists {KEPT}")
     con.execute(f"create table if not exists {kept_table(name)} as {query}")
     return name

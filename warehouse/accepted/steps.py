@@ -8,39 +8,15 @@ a database in memory, so that a model reads them just as it reads the warehouse'
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from enum import IntEnum
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from warehouse.accepted.records import BY_RECORD, EVENTS, OF_THE_GROUND, RECORDS, events_query
+from warehouse.accepted.matching import Step, match_events
+from warehouse.accepted.records import BY_RECORD, EVENTS, OF_THE_GROUND, RECORDS, any_event_lacks_id, events_query
 from warehouse.accepted.store import Acceptance
+from warehouse.load.event_ids import name_key
 from warehouse.store.schema import identifier
-
-# What must agree, and of which events, where ids do not. The surest is first.
-LESSER_MATCHES = (
-    ("ltrim(event_id, '0')", "effort_digest is null"),
-    ("effort_digest, catch_digest", "effort_digest is not null"),
-    ("effort_digest", "effort_digest is not null"),
-    ("vessel_id, start_time", "effort_digest is not null and vessel_id is not null and start_time is not null"),
-)
-
-
-class Step(IntEnum):
-    """The causes of a change, in the order in which they are applied."""
-
-    SOFTWARE = 1
-    REVISED_RECORDS = 2
-    REMOVED_RECORDS = 3
-    LATE_RECORDS = 4
-    NEW_YEARS = 5
-    CORE_FLEET = 6
-    SETTINGS = 7
-    TERMS = 8
-
-    @property
-    def cause(self) -> str:
-        return self.name.lower().replace("_", " ")
 
 
 @dataclass(frozen=True)
@@ -67,51 +43,9 @@ class Changed:
     files: list[str]  # likewise
     years: list[int]
 
-
-def _pair_events(con: DuckDBPyConnection, then: str, now: str) -> None:
-    """Make `pair`, in which each accepted event has at most one of today's. Events that are alike pair off in turn."""
-    con.execute(f"create table bridge.then_event as {then}")
-    con.execute(f"create table bridge.now_event as {now}")
-    con.execute(
-        "create table bridge.pair as select event_id as then_id, event_id as now_id "
-        "from bridge.then_event as old join bridge.now_event as new using (event_id) "
-        "where old.effort_digest is null and new.effort_digest is null"
-    )
-    for key, condition in LESSER_MATCHES:
-        old, new = (
-            f"select event_id, ({key}) as key, row_number() over (partition by key order by catch_digest, event_id) "
-            f"as turn from bridge.{side}_event anti join bridge.pair on event_id = {side}_id where {condition}"
-            for side in ("then", "now")
-        )
-        con.execute(
-            f"insert into bridge.pair select old.event_id, new.event_id from ({old}) as old join ({new}) as new "
-            "using (key, turn)"
-        )
-
-
-def _time_events(con: DuckDBPyConnection, comparison: Comparison) -> None:
-    """Make `event`, with the step at which each leaves or enters. A vessel's day moves whole, at its last event's."""
-    step = "max(own_step) over (partition by vessel_id, start_time::date)" if comparison.is_by_day else "own_step"
-    con.execute(
-        f"""
-        create table bridge.event as
-        with events as (
-            select true as is_then, event_id, event_id as then_id, vessel_id, start_time,
-                case when now_id is not null then {Step.REVISED_RECORDS:d} else {Step.REMOVED_RECORDS:d} end as own_step
-            from bridge.then_event left join bridge.pair on event_id = pair.then_id
-            union all
-            select false, event_id, then_id, vessel_id, start_time,
-                case
-                    when then_id is not null then {Step.REVISED_RECORDS:d}
-                    when list_contains(?::integer[], fishing_year) then {Step.LATE_RECORDS:d}
-                    else {Step.NEW_YEARS:d}
-                end
-            from bridge.now_event left join bridge.pair on event_id = now_id
-        )
-        select is_then, event_id, then_id, {step} as step from events
-        """,
-        [list(comparison.years)],
-    )
+    def records(self, step: Step) -> int:
+        """A revised record both leaves and enters, and is counted once."""
+        return self.leaving + self.entering if step == Step.CORE_FLEET else max(self.leaving, self.entering)
 
 
 def _together(then: str, now: str, columns: str = "*") -> str:
@@ -142,37 +76,77 @@ class Steps:
         self._beside = [mart for mart in BY_RECORD if mart in then]
         present = _columns_of(con, then[RECORDS])
         self._columns = [name for name in comparison.columns if name in present]
-        _pair_events(con, then[EVENTS], now[EVENTS])
-        _time_events(con, comparison)
+        match_events(con, then[EVENTS], now[EVENTS], comparison.years, comparison.is_by_day)
         for mart in self._beside:
             con.execute(f"create table bridge.both_{mart} as {_together(then[mart], now[mart])}")
-        self._gather(then[RECORDS], now[RECORDS], present, comparison)
+        self._gather(then[RECORDS], now[RECORDS], present)
+        self._respell()
+        self._place(comparison)
 
-    def _gather(self, then: str, now: str, present: Sequence[str], comparison: Comparison) -> None:
-        """Make `record`. Its `_contents` is a hash of all that the model reads of a record."""
+    def _gather(self, then: str, now: str, present: Sequence[str]) -> None:
+        """Make `gathered`, with the columns that the model reads and those that name a record."""
         naming = ("fishery", "survey", "species", "event_id", "record_id", "vessel_id", "source_file", "is_core")
         names = [name for name in dict.fromkeys((*naming, *self._columns)) if name in present]
         wanted = "columns(name -> list_contains(?::varchar[], name))"
-        vessel = "own.vessel_id" if "vessel_id" in present else "null::varchar"
-        was_core = f"{vessel} in (select vessel_id from ({then}) where is_core)" if comparison.had_core_rule else "true"
-        is_core = "true" if comparison.core_vessels is None else f"{vessel} in (select vessel_id from core_today)"
+        self._con.execute(f"create table bridge.gathered as {_together(then, now, wanted)}", [names, names])
+        self._con.execute("alter table bridge.gathered add column if not exists vessel_id varchar")
+        self._con.execute("alter table bridge.gathered add column if not exists is_core boolean")
+
+    def _respell(self) -> None:
+        """Give today's names their accepted spelling, so that 011 and 11 are not two vessels or areas in one step."""
+        described = self._con.execute("describe bridge.gathered").fetchall()
+        texts = {name for name, type, *_ in described if type == "VARCHAR"} - {"event_id"}
+        for column in map(identifier, sorted(texts & {*self._columns, "vessel_id"})):
+            self._con.execute(
+                f"""
+                with names as (
+                    select {column} as name, {name_key("name")} as key, bool_or(_is_then) as was_accepted
+                    from bridge.gathered group by name
+                ),
+                spellings as (
+                    select name, min(name) filter (was_accepted) over (partition by key) as accepted from names
+                    qualify not was_accepted and accepted is not null
+                )
+                update bridge.gathered set {column} = spellings.accepted from spellings
+                where gathered.{column} = spellings.name
+                """
+            )
+
+    def _place(self, comparison: Comparison) -> None:
+        """Make `record`, with each one's step and core fleets. `_contents` is a hash of all that the model reads."""
         self._con.register("core_today", pa.table({"vessel_id": pa.array(comparison.core_vessels or (), pa.string())}))
+        key = name_key("vessel_id")
+        was_core = "bool_or(_is_then and is_core)" if comparison.had_core_rule else "true"
+        is_core = "true" if comparison.core_vessels is None else f"{key} in (select {key} from core_today)"
         hashed = [f"own.{identifier(name)}" for name in self._columns] + [f"{mart}.contents" for mart in self._beside]
-        joins = "".join(
-            f" left join ({_contents_of(mart)}) as {mart} using (_is_then, event_id)" for mart in self._beside
-        )
+        joins = [f"left join ({_contents_of(mart)}) as {mart} using (_is_then, event_id)" for mart in self._beside]
         self._con.execute(
             f"""
             create table bridge.record as
-            select own.*, event.step as _step, event.then_id as _then_id, {vessel} as _vessel,
-                coalesce({was_core}, false) as _was_core, coalesce({is_core}, false) as _is_core,
+            with vessels as (
+                select vessel_id as _vessel, coalesce({was_core}, false) as _was_core,
+                    coalesce({is_core}, false) as _is_core
+                from bridge.gathered group by vessel_id
+            )
+            select own.*, event.step as _step, event.then_id as _then_id, vessels.*,
                 hash(hash({", ".join(hashed)})) as _contents
-            from ({_together(then, now, wanted)}) as own {joins}
+            from bridge.gathered as own {" ".join(joins)}
             join bridge.event on own._is_then = event.is_then and own.event_id = event.event_id
-            """,
-            [names, names],
+            join vessels on own.vessel_id is not distinct from vessels._vessel
+            """
         )
         self._con.unregister("core_today")
+        self._con.execute("drop table bridge.gathered")
+
+    def _todays_names(self, vessels: list[tuple[str, int]]) -> list[tuple[str, int]]:
+        """Vessels as they are spelt today, if they are still in the data."""
+        names = self._con.execute(
+            f"select old._vessel, min(new.vessel_id) from (select distinct _vessel from bridge.moving) as old "
+            f"join (select distinct vessel_id from bridge.now_event) as new "
+            f"on {name_key('old._vessel')} = {name_key('new.vessel_id')} group by 1"
+        )
+        today = dict(names.fetchall())
+        return [(today.get(vessel, vessel), records) for vessel, records in vessels]
 
     def _moving(self, step: Step) -> str:
         """The records that a step takes out or puts in, less those that it puts back just as they were."""
@@ -227,9 +201,8 @@ class Steps:
         is_revision = step == Step.REVISED_RECORDS
         files = self._most_telling("if(_leaves, null, source_file)" if is_revision else "source_file")
         columns = self._revised_columns() if is_revision else []
-        return Changed(
-            leaving, entering, columns, self._most_telling("_vessel"), [name for name, _ in files], sorted(years)
-        )
+        vessels = self._todays_names(self._most_telling("_vessel"))
+        return Changed(leaving, entering, columns, vessels, [name for name, _ in files], sorted(years))
 
     def show(self, step: Step) -> None:
         """Make marts.fishery_effort, and the marts beside it, those of the core fleet at the end of a step."""
@@ -239,7 +212,8 @@ class Steps:
         ids = "if(_is_then, 'accepted ', '') || event_id as event_id, "
         ids += "if(_is_then, -1 - record_id, record_id) as record_id"
         ours = "_is_then, _step, _then_id, _vessel, _was_core, _is_core, _contents"
-        replaced = f"replace ({ids}, true as is_core)" if "record_id" in _columns_of(self._con, chosen) else ""
+        has_record_ids = "record_id" in _columns_of(self._con, chosen)  # a survey's stations have none
+        replaced = f"replace (true as is_core, {ids})" if has_record_ids else "replace (true as is_core)"
         self._con.execute(
             f"create or replace view marts.fishery_effort as select * exclude ({ours}) {replaced} from ({chosen})"
         )
@@ -258,10 +232,9 @@ def steps_of(con: DuckDBPyConnection, accepted: Acceptance, comparison: Comparis
     now = then
     if comparison.has_new_data:
         now = {mart: accepted.subject.beside(mart) for mart in BY_RECORD if mart in then}
-        now |= {
-            RECORDS: accepted.subject.records,
-            EVENTS: events_query(con, accepted.subject, accepted.matched_columns),
-        }
+        lacked_ids = con.execute(f"{then[EVENTS]} where given_id is null limit 1").fetchall()
+        columns = accepted.matched_columns if lacked_ids or any_event_lacks_id(con) else None
+        now |= {RECORDS: accepted.subject.records, EVENTS: events_query(con, accepted.subject, columns)}
     con.execute("attach ':memory:' as bridge (read_write)")
     try:
         con.execute("create schema bridge.marts")

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from typing import Any
 
@@ -13,6 +13,8 @@ from warehouse.accepted.tables import ACCEPTANCE, ACCEPTED_SERIES, BRIDGE, BRIDG
 from warehouse.errors import CpueError, listing, suggestion
 from warehouse.store.inserting import insert_rows
 from warehouse.store.schema import Table, ensure_table, existing_columns, identifier
+
+AS_JSON = ("project_settings", "model_files", "kept_tables", "settings", "source_files", "versions")
 
 
 def accepted_name(model: str, label: str) -> str:
@@ -61,12 +63,13 @@ def acceptances(con: DuckDBPyConnection) -> list[Acceptance]:
     """Oldest first."""
     if not existing_columns(con, ACCEPTANCE.schema, ACCEPTANCE.name):
         return []
+    names = [field.name for field in fields(Acceptance)]
+    runs = "select run_id, settings, source_files, versions from results.run"
     rows = con.execute(
-        "select own.label, own.analysis, accepted_at, run_id, records, code, data, project_settings, model_files, "
-        f"kept_tables, settings, source_files, versions from {ACCEPTANCE.sql} as own join results.run using (run_id) "
-        "order by position"
+        f"select {', '.join(names)} from {ACCEPTANCE.sql} join ({runs}) using (run_id) order by position"
     )
-    return [Acceptance(*row[:7], *map(json.loads, row[7:])) for row in rows.fetchall()]  # type: ignore[call-arg]
+    found: list[dict[str, Any]] = [dict(zip(names, row, strict=True)) for row in rows.fetchall()]
+    return [Acceptance(**row | {name: json.loads(row[name]) for name in AS_JSON}) for row in found]
 
 
 def acceptance_of(every: Sequence[Acceptance], model: str, label: str | None = None) -> Acceptance:
@@ -101,7 +104,7 @@ def _keep_results(con: DuckDBPyConnection, model: str, label: str, tables: Seque
 
 
 def _keep_series(con: DuckDBPyConnection, model: str, label: str) -> None:
-    columns = ", ".join(name for name in ACCEPTED_SERIES.names[3:])
+    columns = ", ".join(name for name in ACCEPTED_SERIES.names if name not in ("label", "analysis", "series"))
     con.execute(
         f"insert into {ACCEPTED_SERIES.sql} by name select $label as label, $model as analysis, "
         f"concat_ws(':', $name, level) as series, {columns} from marts.abundance_index where model = $model",

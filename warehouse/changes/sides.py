@@ -7,6 +7,7 @@ from pathlib import Path
 import duckdb
 from duckdb import DuckDBPyConnection
 
+from warehouse.load.event_ids import name_key, unpadded
 from warehouse.load.tables import SOURCE_TABLES
 from warehouse.store.schema import SQL_TYPES, identifier, literal
 
@@ -26,9 +27,8 @@ DIFFERENCE = """
     )
 """
 MACROS = """
-    -- A spreadsheet may have stripped an id's leading zeros, or a name may be in other capitals.
-    create temp macro unpadded(id) as case when starts_with(id, '0') then ltrim(id, '0') else id end;
-    create temp macro name_key(id) as upper(unpadded(regexp_replace(id, ' +', ' ', 'g')));
+    create temp macro unpadded(id) as {unpadded};
+    create temp macro name_key(id) as {name_key};
     create temp macro fishing_year_of(calendar_year, calendar_month) as
         calendar_year + ({start_month:d} > 1 and calendar_month >= {start_month:d})::integer;
     -- A negative amount is a code for one that is not known. Rounding hides the order in which a sum was made.
@@ -65,7 +65,7 @@ def side_by_side(con: DuckDBPyConnection, previous: Path, start_month: int) -> I
     """Attach the previous warehouse, read-only. Both sides' years are reckoned from today's `start_month`."""
     con.execute(f"attach {literal(str(previous))} as {PREVIOUS} (read_only)")
     try:
-        con.execute(MACROS.format(start_month=start_month))
+        con.execute(MACROS.format(start_month=start_month, unpadded=unpadded("id"), name_key=name_key("id")))
         con.execute(DIFFERENCE)
         for side, prefix in SIDES.items():
             log = f"{prefix}marts.grooming_log"

@@ -3,13 +3,11 @@
 from duckdb import DuckDBPyConnection
 
 from warehouse.changes.sides import PREVIOUS, SIDES
+from warehouse.load.event_ids import ID_AS_WRITTEN, IS_NAMED_BY_LINE
 from warehouse.load.tables import EFFORT
 from warehouse.store.schema import identifier
 
-# The loader names an event that has no id for its file and line, and adds ~2, ~3 and so on to an id that is shared.
-IS_NAMED_BY_LINE = """case when not contains(event_id, ':') then false
-    else starts_with(event_id, source_file || ':') or starts_with(event_id, source_file || '(') end"""
-GIVEN_ID = f"case when not {IS_NAMED_BY_LINE} then unpadded(regexp_replace(event_id, '~[0-9]+$', '')) end"
+GIVEN_ID = f"case when not {IS_NAMED_BY_LINE} then unpadded({ID_AS_WRITTEN}) end"
 EVENT_HASH = "hash(unpadded(event_id))"
 PLACING = "vessel_id, start_time, fishing_year, month, start_calendar_year, version_seqno"
 CONTENTS = ", ".join(

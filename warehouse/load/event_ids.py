@@ -1,4 +1,4 @@
-"""Giving each row of a logbook an event of its own, where the file's ids do not."""
+"""Giving each row of a logbook an event of its own, where the file's ids do not, and knowing such ids again in SQL."""
 
 from collections.abc import Iterator
 
@@ -8,6 +8,22 @@ from warehouse.console import counted
 from warehouse.findings import Finding, Private, Technical, caution
 from warehouse.load.tables import LINEAGE, PLACE_BITS
 from warehouse.store.schema import existing_columns, identifier
+
+# An event that has no id is named for its file and line, and an id that is shared gains ~2, ~3 and so on.
+IS_NAMED_BY_LINE = """case when not contains(event_id, ':') then false
+    else starts_with(event_id, source_file || ':') or starts_with(event_id, source_file || '(') end"""
+ID_AS_WRITTEN = "regexp_replace(event_id, '~[0-9]+$', '')"
+
+
+def unpadded(id: str) -> str:
+    """SQL for an id without its leading zeros, which a spreadsheet may have stripped from one extract."""
+    return f"case when starts_with({id}, '0') then ltrim({id}, '0') else {id} end"
+
+
+def name_key(name: str) -> str:
+    """SQL for a name as it is compared between extracts, in which capitals and runs of spaces may differ too."""
+    spaced = f"regexp_replace({name}, ' +', ' ', 'g')"
+    return f"upper({unpadded(spaced)})"
 
 
 def separate_shared_ids(con: DuckDBPyConnection, file_id: int) -> Iterator[Finding]:

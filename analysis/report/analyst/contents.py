@@ -56,7 +56,7 @@ def _bridges(reader: Reader, model: Stored) -> Iterator[Section]:
         if accepted.analysis == model.name and is_bridged(reader.con, accepted):
             bridge = Bridge(reader, accepted)
             blocks: list[Block] = [
-                Text(bridge._headline(model.wording)),
+                Text(bridge.headline(model.wording)),
                 bridge_chart(bridge.indices, bridge.changes, accepted.label),
                 Tabulation("bridge_step", bridge.steps, "Each cause of the change, and what lies behind it."),
             ]

@@ -1,6 +1,7 @@
 """How a model's index differs from the one that was accepted, or else from its previous fit."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,29 +13,31 @@ from analysis.bridge.result import UNSEEN, Bridge, change_text
 from analysis.document import Block, Detail, Items, Section, Tabulation, Text
 from analysis.drawing import Chart
 from analysis.frames import each_row
+from analysis.report.preferences import read_preferences
 from analysis.report.sections import fishery_charts
 from analysis.report.sections.analyses import Stored
 from analysis.standardisation import tables
 from analysis.standardisation.wording import PARTS, term_words
 from analysis.stored import Reader
+from analysis.words import Wording
 from warehouse.accepted.store import Acceptance, acceptances
 from warehouse.errors import listing
-from warehouse.findings import text_from_json, written
+from warehouse.findings import written
 
 LARGE = 0.01  # in any year. What lies behind a smaller step is left to the analyst
 
 
-def _steps_table(bridge: Bridge, model: Stored) -> Tabulation:
-    steps = bridge._steps[bridge._steps.state != "unchanged"]
+def _steps_table(bridge: Bridge, wording: Wording) -> Tabulation:
+    steps = bridge.steps[bridge.steps.state != "unchanged"]
     is_explained = (steps.largest_change.abs() >= LARGE) | (steps.state == "failed")
-    behind = [written(text_from_json(pieces), model.wording) for pieces in steps.pieces]
+    behind = list(bridge.explanations(wording).values())
     saved = steps[["position", "cause", "largest_change", "fishing_year", "trend_change"]]
     saved = saved.assign(explanation=np.where(is_explained, behind, ""))
     rows = [
         (
             step.cause.capitalize(),
             f"{step.largest_change:+z.1%}"
-            + (f" in {model.wording.year(int(step.fishing_year))}" if abs(step.largest_change) >= UNSEEN else ""),
+            + (f" in {wording.year(int(step.fishing_year))}" if abs(step.largest_change) >= UNSEEN else ""),
             f"{step.trend_change:+z.1%}",
             step.explanation,
         )
@@ -49,12 +52,14 @@ def _steps_table(bridge: Bridge, model: Stored) -> Tabulation:
 
 def _since_accepted(reader: Reader, model: Stored, accepted: Acceptance) -> Iterator[Block]:
     bridge, has_steps = Bridge(reader, accepted), is_bridged(reader.con, accepted)
-    yield Text(bridge._headline(model.wording))
+    # A survey's model is not screened, but its files and settings are named no more than a fishery's are.
+    wording = replace(model.wording, is_public=read_preferences(reader)[0].confidential)
+    yield Text(bridge.headline(wording))
     if has_steps and (bridge.steps.state == "unchanged").all():
         return
     changes = bridge.changes if has_steps else bridge.changes.head(0)
     yield bridge_chart(bridge.indices, changes, accepted.label)
-    yield _steps_table(bridge, model) if has_steps else Text("The change has not been split into its causes.", "note")
+    yield _steps_table(bridge, wording) if has_steps else Text("The change has not been split into its causes.", "note")
     yield Tabulation("bridge", changes)
     yield Tabulation("accepted", bridge.indices.rename(columns={"earlier": "accepted"}))
 

@@ -10,7 +10,10 @@ from hypothesis import strategies as st
 from analysis.bridge.changes import centred, log_changes, sizes
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import parse_term
-from warehouse.accepted.steps import Comparison, Step, Steps
+from tests.support import load
+from warehouse.accepted.matching import Step
+from warehouse.accepted.records import Subject, events_query, keep
+from warehouse.accepted.steps import Comparison, Steps
 
 YEARS = [2001, 2002, 2003]
 COLUMNS = ["catch_kg", "fishing_year", "vessel_id"]
@@ -28,17 +31,17 @@ def logbook(rng, count, first_id=0, years=YEARS):
     )
 
 
-def steps_between(then, now, has_ids=True, core=None, is_by_day=False):
+def steps_between(then, now, has_ids=(True, True), core=None, is_by_day=False):
     """Vessel d is outside the accepted core. Without ids, an event is named for its line, as the loader names it."""
     con, queries = duckdb.connect(), []
     con.execute("attach ':memory:' as bridge; create schema bridge.marts; use bridge")
-    for name, rows in (("old", then), ("new", now)):
-        ids = rows.tow.astype(str).to_numpy() if has_ids else [f"f.csv:{line}" for line in range(len(rows))]
+    for name, rows, named_by_source in zip(("old", "new"), (then, now), has_ids, strict=True):
+        ids = rows.tow.astype(str).to_numpy() if named_by_source else [f"f.csv:{line}" for line in range(len(rows))]
         con.register(name, rows.assign(event_id=ids, record_id=range(len(rows)), is_core=rows.vessel_id != "d"))
-        digests = "null::ubigint, null::ubigint" if has_ids else "hash(tow), hash(catch_kg)"
         start_time = "make_timestamp(fishing_year, 1, 1 + tow % 28, tow // 28, 0, 0)"
-        events = f"select event_id, fishing_year, vessel_id, {start_time}, {digests}"
-        named = "(event_id, fishing_year, vessel_id, start_time, effort_digest, catch_digest)"
+        given_id = "event_id" if named_by_source else "null::varchar"
+        events = f"select event_id, {given_id}, fishing_year, vessel_id, {start_time}, hash(tow), hash(catch_kg)"
+        named = "(event_id, given_id, fishing_year, vessel_id, start_time, effort_digest, catch_digest)"
         records = f"select *, 'f.csv' as source_file from {name}"
         queries.append({"records": records, "events": f"select * from ({events} from {name}) as own{named}"})
     return con, Steps(con, *queries, Comparison(COLUMNS, None, YEARS, is_by_day, True, core or list("abc"), True))
@@ -55,7 +58,12 @@ def listed(rows, core="abc"):
 
 
 @settings(max_examples=16)
-@given(st.integers(0, 10**6), st.sets(st.sampled_from(DATA_STEPS)), st.booleans(), st.sampled_from(["abc", "bcd"]))
+@given(
+    st.integers(0, 10**6),
+    st.sets(st.sampled_from(DATA_STEPS)),
+    st.tuples(st.booleans(), st.booleans()),
+    st.sampled_from(["abc", "bcd"]),
+)
 def test_each_step_has_its_own_changes_and_no_others(seed, done, has_ids, core):
     rng = np.random.default_rng(seed)
     then = logbook(rng, 60)
@@ -79,6 +87,29 @@ def test_the_vessel_whose_catches_changed_most_is_named_first_though_it_has_fewe
     changed = steps_between(then, now)[1].changed(Step.REVISED_RECORDS)
     assert changed.vessels == [("b", is_large.sum()), ("a", (then.vessel_id == "a").sum())]
     assert (changed.columns, changed.files) == (["catch_kg"], ["f.csv"])
+
+
+def test_a_vessel_that_is_only_spelt_differently_changes_nothing():
+    then = logbook(np.random.default_rng(2), 60).replace({"a": "011", "b": "Kea  II"})
+    now = then.replace({"011": "11", "Kea  II": "KEA II"})
+    steps = steps_between(then, now, core=["11", "KEA II", "c"])[1]
+    assert [steps.changed(step) for step in (*DATA_STEPS, Step.CORE_FLEET)] == [None] * 5
+
+
+def test_records_are_kept_apart_whatever_their_columns_are_called():
+    con = duckdb.connect()
+    assert len({keep(con, "records", f"select 1 as kept, 2 as own, {catch} as catch_kg") for catch in (3, 4, 4)}) == 2
+
+
+def test_events_that_share_an_id_are_known_by_their_contents(tmp_path):
+    """Tow numbers start again each year, so a new year at the top of the file renames every earlier tow."""
+    (tmp_path / "tows.csv").write_text("event_id,fishing_year,HAK\n1,2002,5\n1,2001,6\n2,2001,7\n")
+    con = load(tmp_path, {"table": "effort", "path": "tows.csv", "catch_columns": {"HAK": "HAK"}})
+    con.execute("create schema marts; create view marts.groomed_effort as from raw.effort")
+    events = con.execute(events_query(con, Subject("hake", None, None), ["fishing_year"])).df()
+    assert events.given_id.dropna().tolist() == ["2"]
+    assert events.effort_digest.nunique() == 2
+    assert events.catch_digest.nunique() == 3
 
 
 def test_a_day_that_gains_a_tow_is_late_and_not_revised():

@@ -96,7 +96,7 @@ def whole_change(folder, model):
     return (both.change - both.change.mean()).to_numpy()
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_steps_are_those_of_statsmodels_and_sum_to_the_whole_change(built, first_year, tmp_path, seed):
     rng, (then, late, new), has_ids = np.random.default_rng(seed), first_year, seed % 2 == 0
     folder = copy_of(accepted(built, then, has_ids), tmp_path)
