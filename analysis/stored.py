@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.accepted.store import acceptances
 from warehouse.accepted.tables import accepted_of
-from warehouse.store.schema import SQL_TYPES, Table, existing_columns
+from warehouse.store.schema import SQL_TYPES, Table, existing_columns, identifier
 
 Row = dict[str, Any]
 ARROW_TYPES = {
@@ -55,10 +55,11 @@ class Reader:
         self._backend = ibis.duckdb.from_connection(con)
         self._tables: dict[str, ibis.Table] = {}
         self._fetched: dict[str, pa.Table] = {}
+        self._frames: dict[tuple[str, str | None], pd.DataFrame] = {}  # by table and analysis, or None for no rows
 
     def has(self, name: str) -> bool:
         """Whether a table exists. An older warehouse lacks the newer ones."""
-        return name in self._tables or bool(existing_columns(self.con, *name.split(".")))
+        return name in self._tables or name in self._fetched or bool(existing_columns(self.con, *name.split(".")))
 
     def table(self, name: str) -> ibis.Table:
         """An Ibis table, of which nothing has been fetched."""
@@ -105,19 +106,25 @@ class Reader:
         return self._to_pandas(_as_declared(table, rows).select([own for own in table.names if own not in left_out]))
 
     def _result(self, analysis: str, left_out: list[str], table: Table) -> pd.DataFrame:
-        if not self.has(name := f"{table.schema}.{table.name}"):
-            rows = pa.table({})
-        elif "event_id" in table.names:  # a row for each record, so too large to keep
-            stored = self.table(name)
-            rows = stored.filter(stored.analysis == analysis).drop(*left_out).to_pyarrow()
-        else:
-            rows = _matching(self._whole(name), analysis=analysis)
+        name, rows = f"{table.schema}.{table.name}", pa.table({})
         wanted = [column for column in table.names if column not in left_out]
-        return self._to_pandas(_as_declared(table, rows).select(wanted))
+        if "event_id" in table.names:  # a row for each record, so too large to keep
+            if self.has(name):
+                stored = self.table(name)
+                rows = stored.filter(stored.analysis == analysis).drop(*left_out).to_pyarrow()
+            return self._to_pandas(_as_declared(table, rows).select(wanted))
+        if self.has(name):
+            rows = _matching(self._whole(name), analysis=analysis)
+        # Making the frame is the slow part. Most of a model's tables are empty, and one empty frame serves every model.
+        if (key := (name, analysis if len(rows) else None)) not in self._frames:
+            self._frames[key] = self._to_pandas(_as_declared(table, rows).select(wanted))
+        return self._frames[key].copy()
 
     def _whole(self, name: str) -> pa.Table:
         if name not in self._fetched:
-            self._fetched[name] = self.table(name).to_pyarrow()
+            # Ibis takes several times as long to write this query as DuckDB takes to run it.
+            query = f"select * from {'.'.join(map(identifier, name.split('.')))}"
+            self._fetched[name] = self.con.sql(query).to_arrow_table()
         return self._fetched[name]
 
     def _to_pandas(self, rows: pa.Table) -> pd.DataFrame:
