@@ -11,7 +11,6 @@ from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import present_statuses
 from analysis.pipeline.strict import unacknowledged
 from analysis.report.sections.contents import Contents
-from analysis.report.sections.members import members_side_by_side
 from cpue import Project, standardise
 from tests.support import blank_figures, copy_of, cpue, edit, frame, rows
 from warehouse.checks.members import check_members
@@ -127,10 +126,10 @@ def test_the_report_sets_the_members_side_by_side_and_names_no_vessel(stocks, tm
 
     with duckdb.connect(copy_of(stocks, tmp_path) / "warehouse.duckdb") as con:
         vessel, label = con.execute("select vessel_id, vessel_label from marts.vessel_label").fetchone()
-        finding = serious("stress_one_vessel", "Of ", Vessels([vessel]), Private(" in tows.csv"), ".", remedy="Look.")
+        finding = serious("new", "Of ", Vessels([vessel]), Private(" in tows.csv"), ".", remedy="Look.")
         write_findings(con, "base_HAK", [finding])
         contents = Contents(con)
-        (section,) = members_side_by_side(contents.reader, contents.analyses).blocks
+        (section,) = contents.sections()[1].blocks
     chart, table = section.blocks
     assert table.written["Serious findings"][0] == f"Of {label}."
     panels = chart.figure().axes

@@ -6,6 +6,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import lognorm
 
 from analysis import standardise
 from analysis.report.page import Page
@@ -24,10 +25,10 @@ def published(project, name):
 
 
 def first_page(con):
-    """Its nodes, the cells of its table by index, and the series of its plot."""
-    page = Page()
-    nodes = page.node(Contents(con).sections()[0])["children"]
-    (table,) = (node for node in nodes if node["is"] == "table")
+    """Its nodes, the cells of the appendix's table of every index, and their files."""
+    page, sections = Page(), Contents(con).sections()
+    nodes = page.node(sections[0])["children"]
+    (table,) = (node for node in page.node(sections[-1].blocks[1])["children"] if node["is"] == "table")
     cells = {row[0].split("\n")[0]: dict(zip(table["header"], row, strict=True)) for row in table["rows"]}
     return nodes, cells, page
 
@@ -38,10 +39,10 @@ def con(small, tmp_path):
         yield con
 
 
-def test_a_fit_by_an_earlier_release_asks_to_be_fitted_again(con):
+def test_a_fit_by_an_earlier_release_has_only_a_lower_bound_on_its_cv(con):
     con.execute("alter table results.cpue_index drop column advised_cv; drop table results.shared_error")
     (cv,) = con.execute("select median(vessel_cv) from results.cpue_index where analysis = 'fixed'").fetchone()
-    assert first_page(con)[1]["fixed"]["Advised c.v."] == f"{cv:.2f}\n(at least: fit again)"
+    assert first_page(con)[1]["fixed"]["Advised c.v."] == f"{cv:.2f}\n(at least: an older fit)"
 
 
 def test_the_table_has_each_indexs_trend_cv_and_shapes(demo):
@@ -57,7 +58,7 @@ def test_the_table_has_each_indexs_trend_cv_and_shapes(demo):
     ).set_index("analysis")
     pd.testing.assert_frame_equal(table[expected.columns], expected, rtol=1e-9)
     assert set(table.advised_cv_column) == {"advised_cv"}
-    html = (demo / "output/report.html").read_text(encoding="utf-8").split("<nav")[0]
+    html = (demo / "output/report.html").read_text(encoding="utf-8")
     for index in expected.itertuples():
         assert f"−{-index.annual_trend:.1%} a year,\n−{-index.overall_trend:.0%} in all" in html
     shapes = (
@@ -106,6 +107,28 @@ def test_each_fishery_is_plotted_with_the_surveys_of_its_species(demo):
     np.testing.assert_allclose(drawn, np.ravel(expected), rtol=1e-9)
 
 
+def test_the_figure_has_the_base_cases_with_their_intervals(demo):
+    drawn = published(demo, "figure")
+    bases = ["hake_lognormal", "hoki_lognormal", "roughy_spatial", "gurnard_tactics", "john_dory_censored"]
+    assert list(drawn.series[~drawn.is_reference].unique()) == bases
+    columns = ["value", "lower_95", "upper_95"]
+    query = f"select {', '.join(columns)} from results.cpue_index where analysis = ? order by fishing_year"
+    for base in bases:
+        np.testing.assert_allclose(drawn[drawn.series == base][columns], rows(demo, query, base), rtol=1e-9)
+    survey = drawn.query("panel == 'the hoki fishery' and series == 'autumn'")
+    cvs = rows(demo, "select cv from marts.abundance_index where series = 'autumn' and species = 'HOK' order by year")
+    for bound, quantile in (("lower_95", 0.025), ("upper_95", 0.975)):
+        expected = lognorm(np.sqrt(np.log1p(np.ravel(cvs) ** 2)), scale=survey.value).ppf(quantile)
+        np.testing.assert_allclose(survey[bound], expected, rtol=1e-4)
+
+
+def test_an_indexs_section_words_its_trend_as_the_first_page_does(small):
+    first, rest = (small / "output/report.html").read_text(encoding="utf-8").split("<nav")
+    for words in published(small, "base_cases").Trend:
+        assert words in " ".join(first.split())
+        assert f"the trend of the index is {words}." in rest
+
+
 def test_a_survey_stands_in_the_fishing_year_in_which_it_was_made(demo, tmp_path):
     with duckdb.connect(shutil.copy(demo / "warehouse.duckdb", tmp_path)) as con:
         con.execute("update marts.survey_year set fishing_year = year + 1 where survey = 'winter'")
@@ -146,6 +169,9 @@ def test_what_failed_or_is_out_of_date_is_plain(con):
     # The failed model's last index is still in the warehouse, and must not be drawn.
     (axes,) = page.charts["figures/summary_indices"].figure().axes
     assert [text.get_text() for text in axes.get_legend().texts] == ["fixed, out of date"]
+    (intervals,) = axes.collections
+    stored = con.execute("select lower_95, upper_95 from results.cpue_index where analysis = 'fixed'").fetchall()
+    np.testing.assert_allclose(sorted(tuple(ends[:, 1]) for ends in intervals.get_segments()), sorted(stored))
 
 
 def test_warnings_that_matter_are_named_and_the_rest_are_counted(con):
@@ -159,7 +185,8 @@ def test_warnings_that_matter_are_named_and_the_rest_are_counted(con):
     con.execute("update results.trust_check set is_ok = false, value = 0.62 where check_name = 'zero_catches'")
     con.execute("update results.trust_check set is_ok = false, value = 2.5 where check_name = 'largest_jump'")
     nodes, cells, _ = first_page(con)
-    assert [node["alerts"][-1] for node in nodes if node["is"] == "table"] == [1]  # only the serious one is stressed
+    (listed,) = (node["children"][0]["entries"] for node in nodes if node.get("title") == "Serious findings")
+    assert [words for words in listed if "fixed" in words] == [f"{short_words.CAUSES['stress_zero_catches']} In fixed."]
     assert cells["fixed"]["Warnings"].splitlines() == [
         "Zero catches are left out, and their share changes.",  # and not the check of zeros, which has that cause
         "Some years have no value.",

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
@@ -27,7 +26,7 @@ from analysis.report.sections.other_analyses import other_analyses
 from analysis.report.sections.provenance import provenance
 from analysis.report.sections.sensitivities.section import Sensitivities
 from analysis.report.sections.side_by_side import model_rows, side_by_side
-from analysis.report.sections.summary.section import summary
+from analysis.report.sections.summary.section import Summary
 from analysis.series_names import model_of
 from analysis.stored import Reader, has_rows
 from analysis.words import Wording
@@ -108,14 +107,14 @@ class Contents:
 
     def sections(self) -> list[Section]:
         """Every section in order, including those that turn out to be empty. The last is the appendix."""
-        first_page = summary(self.reader, self.calendars, self.analyses, list(self._evidence.values()))
+        summary = Summary(self.reader, self.calendars, self.analyses, list(self._evidence.values()))
         notices = [Text(finding.message(self.screen.audience), "warning") for finding in self._lag.findings]
         in_brief = {model.name for model in self._models} - self._in_full
         minor_fisheries = {fishery for fishery in self._fisheries if not self._is_fishery_in_full(fishery)}
         self._indices.drawn.clear()
         blocks: list[Block] = [
-            replace(first_page, blocks=[*notices, *first_page.blocks]),
-            members_side_by_side(self.reader, self._models),
+            summary.section(self.report.title, self.screen.statement, notices),
+            members_side_by_side(self.reader, list(self._evidence.values())),
             *self._fisheries_and_indices(),
             Section("Surveys", [*survey_sections(self.reader, self.calendars)]),
             loaded_series(self.reader),

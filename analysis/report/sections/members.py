@@ -9,11 +9,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from analysis.document import Block, Section, Tabulation
-from analysis.drawing import BLUE, Chart, every_year, panels, year_ticks
-from analysis.report.confidentiality.names import with_labels
+from analysis.drawing import BLUE, Chart, panels, year_ticks
 from analysis.report.members import read_blocks
-from analysis.report.sections.analyses import STATES, Stored
-from analysis.report.sections.summary.trend import signed_percent, trend
+from analysis.report.sections.analyses import STATES, Evidence, Stored
+from analysis.report.sections.summary.chart import draw_index, set_scale
+from analysis.report.sections.summary.concerns import serious_in_short
+from analysis.report.sections.summary.series import Line, index_line
+from analysis.report.sections.summary.short_words import shortened
+from analysis.report.sections.summary.trend import DEFINITION, trend, trend_words
 from analysis.standardisation import tables
 from analysis.stored import Reader, Row
 from analysis.words import Calendar
@@ -26,14 +29,13 @@ HEADER = ["Index", "Years", "Records", "Trend", "Serious findings"]
 @dataclass(frozen=True)
 class Panel:
     title: str
-    index: pd.DataFrame
+    index: Line
     calendar: Calendar
 
 
 def _panel(label: str, model: Stored) -> Panel:
-    title = label if len(label) <= LONGEST_LABEL else f"{label[: LONGEST_LABEL - 1]}…"
-    index = model.frames[tables.CPUE_INDEX][["fishing_year", "value", "lower_95", "upper_95"]]
-    return Panel(title + ", out of date" * model.is_stale, index, model.wording.calendar)
+    title = shortened(label, LONGEST_LABEL) + ", out of date" * model.is_stale
+    return Panel(title, index_line(model), model.wording.calendar)
 
 
 def _across(count: int) -> int:
@@ -45,11 +47,8 @@ def _draw(members: Sequence[Panel], figure: Figure) -> None:
     are_alike = all(member.calendar == members[0].calendar for member in members)
     grid = panels(figure, len(members), sharex=are_alike, across=_across(len(members)))
     for axes, member in zip(grid, members, strict=True):
-        index = member.index
-        axes.vlines(index.fishing_year, index.lower_95, index.upper_95, color=BLUE, alpha=0.4, linewidth=1)
-        axes.plot(every_year(index).value, marker="o", color=BLUE, markersize=2, linewidth=1)
-        # One wide interval must not flatten the index.
-        axes.set_ylim(0, 1.08 * min(index[["value", "upper_95"]].max(axis=None), 2 * index.value.max()))
+        draw_index(axes, member.index, BLUE)
+        set_scale(axes, [member.index])
         axes.set_title(member.title, fontsize=9)
         axes.tick_params(labelsize=8)
         year_ticks(axes.xaxis, member.calendar)
@@ -57,9 +56,9 @@ def _draw(members: Sequence[Panel], figure: Figure) -> None:
     figure.supylabel("Relative index")
 
 
-def _charts(block: str, members: Mapping[str, Stored]) -> Iterator[Chart]:
-    drawn = [_panel(label, model) for label, model in members.items() if model.frames]
-    caption = f"The indices of {block}, each with a geometric mean of 1, and their 95% intervals from the regression."
+def _charts(block: str, members: Mapping[str, Evidence]) -> Iterator[Chart]:
+    drawn = [_panel(label, each.model) for label, each in members.items() if each.model.frames]
+    caption = f"The indices of {block}, with 95% intervals, each scaled to a geometric mean of 1."
     for number, start in enumerate(range(0, len(drawn), MOST_PANELS), 1):
         own = drawn[start : start + MOST_PANELS]
         rows = ceil(len(own) / _across(len(own)))
@@ -67,53 +66,52 @@ def _charts(block: str, members: Mapping[str, Stored]) -> Iterator[Chart]:
         yield Chart("indices" if number == 1 else f"indices_{number}", caption, partial(_draw, own), size)
 
 
-def _concerns(model: Stored) -> list[str]:
-    """Why a model is not current, and then its serious findings."""
-    status = model.standing.status
-    state = [f"This index {STATES[status]}. {model.standing.message}"] if status in STATES else []
-    serious = [finding.message(model.wording) for finding in model.findings if finding.severity == "serious"]
-    return [*state, *with_labels(serious, model.labels)]
+def _concerns(evidence: Evidence) -> list[str]:
+    """Why a model is not current, and then its serious findings as the first page words them."""
+    standing = evidence.model.standing
+    state = [f"This index {STATES[standing.status]}. {standing.message}"] if standing.status in STATES else []
+    return [*state, *(serious_in_short(evidence) if evidence.model.frames else ())]
 
 
-def _row(label: str, model: Stored) -> Row:
+def _row(label: str, evidence: Evidence) -> Row:
+    model = evidence.model
     row: Row = {"analysis": model.name, "label": label, "status": model.standing.status}
     if model.frames:
         index = model.frames[tables.CPUE_INDEX]
         row |= {"records": index.records.sum(), **trend(index)}
-    return row | {"serious_findings": " ".join(_concerns(model))}
+    return row | {"serious_findings": " ".join(_concerns(evidence))}
 
 
-def _cells(row: Row, model: Stored) -> list[str]:
-    concerns = "\n".join(_concerns(model)) or "None."
+def _cells(row: Row, evidence: Evidence) -> list[str]:
+    model, concerns = evidence.model, "\n".join(_concerns(evidence)) or "None."
     if not model.frames:
         return [model.name, "No result.", "", "", concerns]
     return [
         model.name,
         model.wording.calendar.span(row["first_year"], row["last_year"]),
         f"{row['records']:,}",
-        f"{signed_percent(row['annual_trend'], 1)} a year,\n{signed_percent(row['overall_trend'])} in all",
+        trend_words(model.frames[tables.CPUE_INDEX], "\n"),
         concerns,
     ]
 
 
-def _table(block: str, members: Mapping[str, Stored]) -> Tabulation:
-    rows, models = [_row(label, model) for label, model in members.items()], list(members.values())
+def _table(block: str, members: Mapping[str, Evidence]) -> Tabulation:
+    rows, models = [_row(label, each) for label, each in members.items()], [each.model for each in members.values()]
     counts = ["first_year", "last_year", "records"]
     columns = ["analysis", "label", "status", *counts, "annual_trend", "overall_trend", "serious_findings"]
     return Tabulation(
         "indices",
         pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(counts, "Int64")),
-        f"The members of {block}. The trend is a straight line through the logs. Each one's section has its other "
-        "warnings.",
-        written=pd.DataFrame(map(_cells, rows, models), columns=HEADER),
+        f"The members of {block}. {DEFINITION} The appendix has their lesser warnings.",
+        written=pd.DataFrame(map(_cells, rows, members.values()), columns=HEADER),
         targets=[model.name for model in models],
         marked=[bool(model.banner) for model in models],
     )
 
 
-def members_side_by_side(reader: Reader, models: Sequence[Stored]) -> Section:
+def members_side_by_side(reader: Reader, evidence: Sequence[Evidence]) -> Section:
     """Empty if no fishery has `each`."""
-    by_name = {model.name: model for model in models}
+    by_name = {each.model.name: each for each in evidence}
     parts: list[Block] = []
     for block, names in read_blocks(reader).items():
         if members := {label: by_name[name] for label, name in names.items() if name in by_name}:

@@ -15,6 +15,7 @@ from docx.shared import Mm, Pt
 
 from analysis.report.page import Edition, Node
 from analysis.report.word import widths
+from analysis.report.word.first_page import set_in_small_type
 from analysis.report.word.markup import (
     Element,
     bookmark,
@@ -177,6 +178,7 @@ def word_document(edition: Edition) -> bytes:
     )
     summary, *detail = edition.nodes
     writer.show(summary)
+    set_in_small_type(writer.document)
     contents = element("sdt")  # which is filled once every heading is known
     writer.add(contents)
     for node in detail:

@@ -133,6 +133,14 @@ def _named(evidence: Evidence) -> Iterator[tuple[bool, str]]:
         yield False, "Its checks have not been made."
 
 
+def serious_in_short(evidence: Evidence) -> list[str]:
+    """Each serious warning once: in a few words if its kind has them, and otherwise as its message."""
+    model = evidence.model
+    named = [words for is_serious, words in _named(evidence) if is_serious]
+    rest = [finding for finding in model.findings if finding.severity == "serious" and finding.kind not in OF_FINDINGS]
+    return list(dict.fromkeys([*named, *model.sentences(rest)]))
+
+
 def in_short(evidence: Evidence) -> tuple[list[str], list[str]]:
     """The serious warnings, and then the others. Those that have no words of their own are counted."""
     named = list(_named(evidence))

@@ -1,7 +1,7 @@
 """The series that are plotted together for each fishery, on one scale."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from analysis.stored import Reader
 from analysis.words import Calendar
 
 MOST_REFERENCES = 6
+Z_95 = 1.96
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,15 @@ class Line:
 
     name: str
     values: pd.Series  # by year. Two surveys may fall in one fishing year
+    interval: np.ndarray  # for each value, its 95% bounds as multiples of it, which no scaling changes. NaN if unknown
     is_reference: bool = False
     is_survey: bool = False
     is_stale: bool = False
+
+    @property
+    def bounds(self) -> np.ndarray:
+        """The lower and upper 95% bounds of each value."""
+        return self.values.to_numpy(float)[:, None] * self.interval
 
 
 @dataclass(frozen=True)
@@ -56,17 +63,43 @@ def beside(reference: pd.Series, indices: Mapping[str, pd.Series]) -> pd.Series 
     return reference * np.exp(gaps.mean()) if len(gaps) else None
 
 
-def _index(model: Stored) -> pd.Series:
-    return model.frames[tables.CPUE_INDEX].set_index("fishing_year").value.sort_index()
+def _fitted(name: str, rows: pd.DataFrame, model: Stored) -> Line:
+    """From the rows of a model's index, or of one of its levels."""
+    rows = rows.set_index("fishing_year").sort_index()
+    interval = rows[["lower_95", "upper_95"]].div(rows.value, axis="index").to_numpy(float)
+    return Line(name, rows.value, interval, is_survey=bool(model.survey), is_stale=model.is_stale)
+
+
+def index_line(model: Stored) -> Line:
+    return _fitted(model.name, model.frames[tables.CPUE_INDEX], model)
+
+
+def _lognormal_interval(cvs: pd.Series) -> np.ndarray:
+    return np.exp(np.outer(np.sqrt(np.log1p(cvs.to_numpy(float) ** 2)), [-Z_95, Z_95]))
+
+
+def by_fishery(evidence: Sequence[Evidence]) -> dict[str, list[Evidence]]:
+    """The models of each fishery, and of each survey and species, under the title of their panel."""
+    found: dict[str, list[Evidence]] = {}
+    for each in evidence:
+        model = each.model
+        if model.survey:
+            title = f"{model.species} in survey {model.survey}"
+        else:
+            title = f"the {model.fishery} fishery" if model.fishery else f"the model {model.name}"
+        found.setdefault(title, []).append(each)
+    return found
 
 
 class Panels:
+    """Makes panels from any of the models that have results."""
+
     def __init__(self, reader: Reader, calendars: Calendars, evidence: Sequence[Evidence]) -> None:
         self._calendars = calendars
-        self._evidence = [each for each in evidence if each.model.frames]
-        self._models = {each.model.name: each.model for each in self._evidence}
+        self._models = {each.model.name: each.model for each in evidence if each.model.frames}
         self._species = {row["fishery"]: row["species"] for row in reader.rows("config.fishery")}
-        index, columns = reader.table("marts.abundance_index"), ["series", "kind", "species", "year", "value", "origin"]
+        index = reader.table("marts.abundance_index")
+        columns = ["series", "kind", "species", "year", "value", "cv", "origin"]
         # A model that failed may have left rows there, so fitted series are taken from the models themselves.
         given = index.filter(index.origin != "fitted", index.age.isnull(), index.value.notnull())
         self._given = reader.frame(given.select(columns).order_by(columns))
@@ -83,21 +116,22 @@ class Panels:
     def _reference(self, name: str, species: str) -> tuple[Line, str]:
         """Also the survey that dates it. A series of one species is taken whatever its code, as in a comparison."""
         if model := self._models.get(name):
-            return Line(name, _index(model), True, bool(model.survey), model.is_stale), model.survey
+            return index_line(model), model.survey
         for model in self._models.values():
             if (level := model.levels.get(name)) is not None:
-                values = level.set_index("fishing_year").value
-                return Line(name, values, True, bool(model.survey), model.is_stale), model.survey
+                return _fitted(name, level, model), model.survey
         rows = self._given[self._given.series == name]
         if rows.species.nunique() > 1:
             rows = rows[rows.species == species]
-        return Line(name, rows.set_index("year").value, True, bool((rows.kind == "survey").any())), name
+        is_survey = bool((rows.kind == "survey").any())
+        return Line(name, rows.set_index("year").value, _lognormal_interval(rows.cv), is_survey=is_survey), name
 
     def _panel(self, title: str, own: Sequence[Evidence]) -> Panel:
         first = own[0].model
         species = first.species or self._species.get(first.fishery, "")
-        indices, share_years = on_one_scale({each.model.name: _index(each.model) for each in own})
-        lines = [Line(name, values, is_stale=self._models[name].is_stale) for name, values in indices.items()]
+        lines = [index_line(each.model) for each in own]
+        indices, share_years = on_one_scale({line.name: line.values for line in lines})
+        lines = [replace(line, values=indices[line.name]) for line in lines]
         notes = [] if share_years else [f"The indices of {title} share no year, so each has its own scale."]
         shifts = {name: shift for each in own for name, shift in each.references.items()}
         others = [first.survey] if first.survey else self._surveys_of(species)
@@ -111,20 +145,9 @@ class Panels:
             elif len(lines) == len(indices) + MOST_REFERENCES:
                 notes.append(f"There is no room for {name} beside {title}.")
             else:
-                lines.append(Line(name, scaled, True, line.is_survey, line.is_stale))
+                lines.append(replace(line, values=scaled, is_reference=True))
         return Panel(title, "Year" if first.survey else "Fishing year", first.wording.calendar, lines, notes)
 
-    def groups(self) -> dict[str, list[Evidence]]:
-        """The models of each fishery, and of each survey and species."""
-        found: dict[str, list[Evidence]] = {}
-        for each in self._evidence:
-            model = each.model
-            if model.survey:
-                title = f"{model.species} in survey {model.survey}"
-            else:
-                title = f"the {model.fishery} fishery" if model.fishery else f"the model {model.name}"
-            found.setdefault(title, []).append(each)
-        return found
-
-    def __iter__(self) -> Iterator[Panel]:
-        return (self._panel(title, own) for title, own in self.groups().items())
+    def of(self, evidence: Sequence[Evidence]) -> list[Panel]:
+        """The panels that show these models."""
+        return [self._panel(title, own) for title, own in by_fishery(evidence).items()]

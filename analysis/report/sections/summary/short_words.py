@@ -1,4 +1,4 @@
-"""Each kind of warning in a few plain words, for the first page."""
+"""Few words for the first page: each kind of warning in brief, and long names and messages cut short."""
 
 # By the name of the check, with a place for its value.
 TRUST_CHECKS = {
@@ -79,3 +79,14 @@ OTHER_FINDINGS = {
     "no_catch_column": "A file has no column for the species.",
 }
 OF_FINDINGS = FIT_CHECKS | CAUSES | OTHER_FINDINGS  # by kind. A warning of any other kind is only counted
+
+
+def shortened(name: str, most: int = 40) -> str:
+    """A long name loses its middle, since names that belong together often differ only at one end."""
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[len(name) - (most - 1) // 2 :]}"
+
+
+def opening(text: str, most: int = 240) -> str:
+    """The start of a long message, on one line."""
+    text = " ".join(text.split())
+    return text if len(text) <= most else f"{text[: most - 1].rstrip()}…"

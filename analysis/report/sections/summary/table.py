@@ -1,4 +1,4 @@
-"""The first page's table: a row for each index. Its file has the numbers, and the page has them in words."""
+"""The appendix's table of every index. Its file has the numbers, and the page has them in words."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -10,18 +10,20 @@ from analysis.document import Tabulation
 from analysis.frames import each_row
 from analysis.report.sections.analyses import STATES, Evidence, Stored
 from analysis.report.sections.summary.concerns import in_short
-from analysis.report.sections.summary.trend import signed_percent, trend
+from analysis.report.sections.summary.trend import DEFINITION, signed_percent, trend, trend_words
 from analysis.standardisation import tables
 from analysis.standardisation.wording import advised_column, advised_cvs, is_creep, stress_words
 from analysis.words import Calendar, sentence_case
 
 Row = dict[str, Any]
 HEADER = ["Index", "Trend", "Advised c.v.", "Shape (95% interval)", "Stress test that moves it most", "Warnings"]
+DEFINITIONS = (
+    f"{DEFINITION} The c.v. is the median over years, and holds no change in catchability, for which Francis et al. "
+    "(2001) add 0.2. A shape of 1 is in proportion to abundance."
+)
 CAPTION = (
-    "The indices. The trend is a straight line through the logs. The c.v. is the median over years, and holds no "
-    "change in catchability, for which Francis et al. (2001) add 0.2. A shape of 1 is proportional to abundance. "
-    "Stress tests, creep aside, are ranked by their largest change in a year, with any that warn first. The warnings "
-    "are in full below."
+    f"Every index. {DEFINITIONS} Stress tests, creep aside, are ranked by their largest change in a year, with any "
+    "that warn first. Serious warnings are in bold."
 )
 WITHOUT_FIELDS = " A spatial model is stress-tested without its fields."
 
@@ -46,7 +48,7 @@ def _bound(value: float) -> str:
     return "∞" if value == np.inf else f"{value:z.2f}".replace("-", "−")
 
 
-def _shapes(evidence: Evidence) -> Iterator[str]:
+def shapes_in_words(evidence: Evidence) -> Iterator[str]:
     for comparison in evidence.comparisons:
         if not comparison.frames:
             yield f"Comparison {comparison.name} {STATES[comparison.standing.status]}."
@@ -74,7 +76,7 @@ def _row(evidence: Evidence) -> Row:
         **trend(index),
         "advised_cv": advised_cvs(index).median(),
         "advised_cv_column": advised_column(index),
-        "shapes": list(_shapes(evidence)),
+        "shapes": list(shapes_in_words(evidence)),
         **_strongest_test(model.frames[tables.STRESS_TEST]),
         "warnings": [*state, *warnings],
         "other_warnings": others,
@@ -91,22 +93,27 @@ def _stress_cell(row: Row, calendar: Calendar) -> str:
 
 def _cv_caveat(model: Stored) -> str:
     """Why the advised c.v. is a lower bound, if it is."""
-    if not model.frames or model.survey:
+    if model.survey:
         return ""
     if advised_column(model.frames[tables.CPUE_INDEX]) != "advised_cv":
-        return "\n(at least: fit again)"
+        return "\n(at least: an older fit)"
     return "\n(at least: no diagnostics)" if model.frames[tables.SHARED_ERROR].empty else ""
+
+
+def cv_cell(model: Stored) -> str:
+    cv = advised_cvs(model.frames[tables.CPUE_INDEX]).median()
+    return f"{cv:.{2 if cv >= 0.01 else 3}f}{_cv_caveat(model)}"
 
 
 def _cells(row: Row, model: Stored) -> list[str]:
     warnings = "\n".join([*row["warnings"], *row["other_warnings"]]) or "None."
     if "first_year" not in row:
         return [row["analysis"], "No result.", "", "", "", warnings]
-    cv, calendar = row["advised_cv"], model.wording.calendar
+    calendar = model.wording.calendar
     return [
         f"{row['analysis']}\n{calendar.span(row['first_year'], row['last_year'])}",
-        f"{signed_percent(row['annual_trend'], 1)} a year,\n{signed_percent(row['overall_trend'])} in all",
-        f"{cv:.{2 if cv >= 0.01 else 3}f}{_cv_caveat(model)}",
+        trend_words(model.frames[tables.CPUE_INDEX], "\n"),
+        cv_cell(model),
         "\n".join(row["shapes"]) or "Not compared.",
         _stress_cell(row, calendar),
         warnings,

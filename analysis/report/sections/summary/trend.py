@@ -1,5 +1,6 @@
 """An index's trend, measured and worded in one way for the whole report."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from analysis.words import Calendar
 
-DEFINITION = "The trend is that of a straight line fitted to the logs of the index."
+DEFINITION = "The trend is a straight line fitted to the logs."
 
 
 def signed_percent(change: float, places: int = 0) -> str:
@@ -39,3 +40,9 @@ def trend_sentence(index: pd.DataFrame, calendar: Calendar) -> str:
         f"From {years}, the trend of the index is {trend_words(index)}. That is a straight line fitted to its logs. "
         f"The index rests on {index.records.sum():,} records."
     )
+
+
+def range_of_trends(annual: Sequence[float]) -> str:
+    """As in "−5.7% to −4.3% a year". Changes in a year can be compared among indices of different lengths."""
+    ends = dict.fromkeys(signed_percent(end, 1) for end in (min(annual), max(annual)))
+    return f"{' to '.join(ends)} a year"
