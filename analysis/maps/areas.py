@@ -1,7 +1,7 @@
 """The project's area polygons, and where their names fit on a map."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,12 +10,24 @@ from analysis.maps.view import View, as_path
 from warehouse.console import printable
 
 if TYPE_CHECKING:  # drawing a map needs no Ibis
-    from analysis.stored import Reader
+    from analysis.stored import Reader, Row
 
 NAME_POINTS = 7
 LONGEST_NAME = 24
 TRIED_ACROSS = 15  # places for a name, along each side of its area
 AROUND_NAME = np.array([(x, y) for x in (-1, -0.5, 0, 0.5, 1) for y in (-1, 1)])
+
+Ring = tuple[str, list[list[float]]]  # an area's name, and the corners of an outline or a hole
+
+
+def _outlines(subarea: "Row", polygons: list[Ring]) -> Iterator[Ring]:
+    """A subarea's box, and the polygons that are named for it or for its statistical areas."""
+    name, west, south, north = (subarea[key] for key in ("subarea", "west", "south", "north"))
+    if west is not None:
+        east = west + subarea["width"]
+        yield name, [[west, south], [east, south], [east, north], [west, north]]
+    members = {*(subarea.get("polygons") or ()), *(subarea["stat_areas"] or ())}
+    yield from ((name, corners) for own, corners in polygons if own.upper().lstrip("0") in members)
 
 
 @dataclass(frozen=True)
@@ -25,17 +37,29 @@ class Areas:
     names: tuple[str, ...] = ()
     sizes: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
     points: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))
+    subareas: "Areas | None" = None  # those of cpue.toml that have an outline
+
+    @classmethod
+    def of(cls, rings: list[Ring]) -> "Areas":
+        if not rings:
+            return cls()
+        names, corners = zip(*rings, strict=True)
+        return cls(names, np.array([len(ring) for ring in corners]), np.concatenate(corners))
 
     @classmethod
     def read(cls, reader: "Reader") -> "Areas":
-        """The polygons that the project has loaded, in order of name."""
+        """The polygons that the project has loaded, in order of name, and its subareas."""
         keys, corner = ["name", "file_id", "feature", "ring"], ["from_longitude", "from_latitude"]
         edges = reader.frame(reader.table("raw.area").select(*keys, *corner, "source_line").order_by("source_line"))
-        if edges.empty:
-            return cls()
         points, rings = edges[corner].to_numpy(), edges.groupby(keys, dropna=False).indices.values()
-        names, corners = zip(*sorted((edges.name.iloc[ring[0]], points[ring].tolist()) for ring in rings), strict=True)
-        return cls(names, np.array([len(ring) for ring in corners]), np.concatenate(corners))
+        polygons = sorted((edges.name.iloc[ring[0]], points[ring].tolist()) for ring in rings)
+        outlines = [ring for subarea in reader.rows("config.subarea") for ring in _outlines(subarea, polygons)]
+        return replace(cls.of(polygons), subareas=cls.of(outlines) if outlines else None)
+
+    @property
+    def key(self) -> str:
+        """A sentence for a map's caption, if it needs one."""
+        return " Subareas are outlined in black." if self.subareas else ""
 
     def within(self, view: View) -> dict[str, list[np.ndarray]]:
         """Each area's rings, cut to the view."""
@@ -69,6 +93,12 @@ def _is_near(places: np.ndarray, others: np.ndarray, reach: np.ndarray) -> np.nd
     return np.asarray((np.abs(places[:, None] - others) < reach).all(axis=2).any(axis=1))
 
 
+def short_name(name: str) -> str:
+    """An area's name as a map writes it."""
+    text = printable(name).replace("\n", " ")
+    return text if len(text) <= LONGEST_NAME else text[: LONGEST_NAME - 1] + "…"
+
+
 def placed_names(
     areas: dict[str, list[np.ndarray]], view: View, inches: float, cells: np.ndarray
 ) -> Iterator[tuple[str, np.ndarray]]:
@@ -80,8 +110,7 @@ def placed_names(
     centres, half_cell = np.unique(cells.mean(axis=1), axis=0), np.ptp(cells[0], axis=0) / 2
     taken, reaches = np.zeros((0, 2)), np.zeros((0, 2))
     for name, rings in areas.items():
-        text = printable(name).replace("\n", " ")
-        text = text if len(text) <= LONGEST_NAME else text[: LONGEST_NAME - 1] + "…"
+        text = short_name(name)
         reach = a_point * NAME_POINTS * (0.33 * len(text) + 0.2, 0.7)  # half its width and height
         corners = np.concatenate(rings)
         low = np.maximum(corners.min(axis=0), (view.west, view.south)) + 1.2 * reach

@@ -12,10 +12,10 @@ from matplotlib.path import Path
 from matplotlib.ticker import FixedLocator, FuncFormatter
 
 from analysis.drawing import Chart
-from analysis.maps.areas import NAME_POINTS, Areas, boundary, placed_names
+from analysis.maps.areas import NAME_POINTS, Areas, boundary, placed_names, short_name
 from analysis.maps.view import View, as_path, latitude_label, longitude_label
 
-LAND, COAST, BOUNDARY = "#e6dfcc", "#6b6350", "#a8324a"
+LAND, COAST, BOUNDARY, SUBAREA = "#e6dfcc", "#6b6350", "#a8324a", "#000000"
 MOST_VECTOR_POINTS = 5000  # beyond this, a layer goes into an SVG file as an image, which is smaller
 TICK_STEPS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60, 90, 180)
 # Data are drawn at matplotlib's usual height of 1, so land never hides them, and the coast shows through them.
@@ -77,6 +77,9 @@ def draw_base(panels: list[Axes], view: View, inches: float, areas: Areas, cells
     if in_view and len(edges := np.concatenate([boundary(rings) for rings in in_view.values()])):
         width = 0.6 if len(in_view) < 10 * inches else 0.25
         layers.append((_lines(edges), {"fill": False, "edgecolor": BOUNDARY, "linewidth": width, "zorder": OVER_DATA}))
+    subareas = areas.subareas.within(view.padded()) if areas.subareas else {}
+    if subareas and len(edges := np.concatenate([boundary(rings) for rings in subareas.values()])):
+        layers.append((_lines(edges), {"fill": False, "edgecolor": SUBAREA, "linewidth": 1, "zorder": OVER_DATA}))
     for axes in panels:
         for path, style in layers:
             patch = PathPatch(path, joinstyle="round", rasterized=len(path) * len(panels) > MOST_VECTOR_POINTS)
@@ -89,5 +92,7 @@ def draw_base(panels: list[Axes], view: View, inches: float, areas: Areas, cells
         axes.yaxis.set_major_locator(_ticks(view.south, view.north, 2.5 * inches * view.shape))
         axes.yaxis.set_major_formatter(FuncFormatter(latitude_label))
     backing = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.8}
-    for name, (x, y) in placed_names(in_view, view, inches, cells):
-        panels[0].text(x, y, name, size=NAME_POINTS, color=BOUNDARY, ha="center", va="center", bbox=backing)
+    named = subareas | {name: rings for name, rings in in_view.items() if name not in subareas}
+    for name, (x, y) in placed_names(named, view, inches, cells):
+        colour = SUBAREA if name in map(short_name, subareas) else BOUNDARY
+        panels[0].text(x, y, name, size=NAME_POINTS, color=colour, ha="center", va="center", bbox=backing)

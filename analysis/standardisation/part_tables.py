@@ -22,6 +22,7 @@ from analysis.standardisation.diagnostics.fishing_power import (
     vessels_with_attributes,
 )
 from analysis.standardisation.diagnostics.merging import AREAS, area_groups
+from analysis.standardisation.diagnostics.residual_summary import residual_summary
 from analysis.standardisation.fitters.stepwise import Trial
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
@@ -104,6 +105,7 @@ def part_diagnostics(
             np.select([sides == BELOW, sides == ABOVE], [0, 1], -1), pd.Index(["below", "above"])
         )
     yield tables.RESIDUAL, pd.DataFrame(residuals, copy=False)
+    yield tables.RESIDUAL_SUMMARY, residual_summary(part, model, residual)
     if squares:
         yield tables.RESIDUAL_MAP, residual_map(records, residual, squares)
     # With `by` the residuals would be about each level's index, and not about the whole.

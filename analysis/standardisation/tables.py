@@ -247,6 +247,23 @@ RESIDUAL = result_table(
     residual=("number", "Standardised if lognormal and not censored; otherwise a randomised quantile residual."),
     censored=("text", "below or above, where `observed` is a bound and the true value is on that side of it."),
 )
+RESIDUAL_SUMMARY = result_table(
+    "residual_summary",
+    "One row per model, part, covariate and level or interval: the residuals of its records. Year is a covariate here.",
+    part=PART,
+    covariate=("text", "The column."),
+    role=("text", "in model, offered (and not chosen) or not offered."),
+    level=("text", "The level, or the middle of the interval."),
+    x=("number", "For a number, the middle of the interval. The first and last also hold the values beyond them."),
+    records=RECORDS,
+    vessels=("count", "Known vessels that caught anything, or in a binomial part that fished; null if none is known."),
+    mean=("number", "The mean residual."),
+    lower_95=("number", "Its lower 95% bound, if the records are independent; null for a single record."),
+    upper_95=("number", "Its upper 95% bound."),
+    lower_quartile=("number", "The lower quartile of the residuals."),
+    median=("number", "Their median."),
+    upper_quartile=("number", "Their upper quartile."),
+)
 CENSORING = result_table(
     "censoring",
     "One row per model with `censor`, and year: how much was known of the catches.",
@@ -467,7 +484,8 @@ ALL = (
     *(STEP_INDEX, COEFFICIENT, VARIANCE_COMPONENT, RANDOM_EFFECT, TERM_EFFECT, TERM_DISTRIBUTION, INFLUENCE),
     *(INFLUENCE_SUMMARY, RESIDUAL, IMPLIED_INDEX, DISTRIBUTION, TOW_LENGTH, STRESS_TEST, STRESS_INDEX),
     *(VESSEL_EFFECT, VESSEL_POWER, AREA_GROUP, AREA_INDEX, SPATIAL_SUMMARY, DENSITY_MAP, RESIDUAL_MAP, SENTENCE),
-    *(BOX_COX, TERM_STABILITY, BASIS, PREDICTIVE_SCORE, FOLD_SCORE, BESIDE, CENSORING, *targeting.ALL),
+    *(BOX_COX, TERM_STABILITY, BASIS, PREDICTIVE_SCORE, FOLD_SCORE, BESIDE, CENSORING, RESIDUAL_SUMMARY),
+    *targeting.ALL,
 )
 
 

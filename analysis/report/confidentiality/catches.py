@@ -80,6 +80,19 @@ def fishery_steps(reader: Reader, min_vessels: int) -> pd.DataFrame:
     return pd.concat([screened[steps.vessels > 0], steps[steps.vessels == 0]]).sort_index()
 
 
+def cell_size(cells: pd.DataFrame) -> tuple[float, float]:
+    """The width and height of a map's cells, in degrees. Those of an older warehouse are all square."""
+    return float(cells.get("cell_width_deg", cells.cell_deg).iloc[0]), float(cells.cell_deg.iloc[0])
+
+
+def cell_corners(cells: pd.DataFrame) -> dict[str, ibis.Deferred]:
+    """The `longitude` and `latitude` by which a map with these cells knows the cell of a record."""
+    return {
+        axis: ((_[f"start_{axis}"] / size + 1e-9).floor().cast("float64") * size).round(6)
+        for axis, size in zip(("longitude", "latitude"), cell_size(cells), strict=True)
+    }
+
+
 @dataclass(frozen=True)
 class Catches:
     """One fishery's tables of catches, screened. A share tells no more than the rounded catches do."""
@@ -162,12 +175,7 @@ class Catches:
         cells, catch = self.rows("catch_map"), f"catch_{self.unit}"
         shown = cells[cells.vessels >= self.min_vessels]
         if self.is_screened and len(shown):
-            size = float(cells.cell_deg.iloc[0])
-            corner = {
-                axis: ((_[f"start_{axis}"] / size + 1e-9).floor().cast("float64") * size).round(6)
-                for axis in ("latitude", "longitude")
-            }
-            shown = protect(shown, catch, self._exposure(corner)).dropna(subset=catch)
+            shown = protect(shown, catch, self._exposure(cell_corners(cells))).dropna(subset=catch)
         return shown, len(cells) - len(shown)
 
     def thresholds(self) -> pd.DataFrame:

@@ -46,9 +46,9 @@ def exposure(reader: Reader, records: ibis.Table, keys: Sequence[str], min_vesse
     return reader.frame(cells)
 
 
-def step_for(at_stake: pd.Series, least: float) -> pd.Series:
+def step_for(at_stake: pd.Series, least: float, share: float = STEP_SHARE) -> pd.Series:
     """The step to round to: the smallest of 1, 2, 5, 10, 20, 50 and so on that is wide enough, and at least `least`."""
-    needed = (STEP_SHARE * at_stake.astype(float)).clip(lower=least)
+    needed = (share * at_stake.astype(float)).clip(lower=least)
     power = 10 ** np.floor(np.log10(needed))
     leading = (needed / power).round(9)
     return (power * np.select([leading <= 1, leading <= 2, leading <= 5], [1, 2, 5], 10)).round(12)
@@ -63,11 +63,11 @@ def to_step(values: pd.Series, step: pd.Series | float) -> pd.Series:
     return ((steps + 0.5).apply(np.floor) * step).round(12)
 
 
-def protect(cells: pd.DataFrame, column: str, exposed: pd.DataFrame) -> pd.DataFrame:
+def protect(cells: pd.DataFrame, column: str, exposed: pd.DataFrame, least: float = LEAST_STEP) -> pd.DataFrame:
     """The cells with a column of catches withheld or rounded, and its steps. A cell not in `exposed` is withheld."""
     keys = [name for name in exposed if name not in ("total", "is_shown", "at_stake")]
     found = cells[keys].merge(exposed, how="left").set_axis(cells.index)
-    step = step_for(found.at_stake, LEAST_STEP).where(found.is_shown.isin([True]) & cells[column].notna())
+    step = step_for(found.at_stake, least).where(found.is_shown.isin([True]) & cells[column].notna())
     if column.endswith("_t"):
         step = step / 1000
     return cells.assign(**{column: to_step(cells[column], step), f"{column}_rounded_to": step})

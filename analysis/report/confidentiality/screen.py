@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from analysis.frames import each_row
+from analysis.report.confidentiality.gaps import with_gaps_marked
 from analysis.report.confidentiality.levels import TARGETING_COLUMNS, Support, factors_of
 from analysis.report.confidentiality.model_screen import BY_LEVEL, BY_TIME, ModelFrames, screen_model
+from analysis.report.confidentiality.residuals import screen_residuals
 from analysis.report.confidentiality.species_mix import screen_censoring, screen_targeting
 from analysis.standardisation import tables
 from analysis.standardisation.design.times import PERIOD_COLUMNS
 from analysis.standardisation.targeting.tables import RECORD_TARGETING
 from analysis.standardisation.wording import stress_words
-from analysis.stored import Reader
+from analysis.stored import Reader, has_rows
 from analysis.words import sentence_case
 from warehouse.errors import listing
 from warehouse.findings import Audience, Text, written
@@ -24,6 +26,7 @@ from warehouse.settings.report import Report
 from warehouse.settings.variables import RESERVED_NAMES
 from warehouse.store.results import standings
 
+THE_LOGBOOKS = "the logbooks"  # the descriptive marts' name for all the events of a project that has no fishery
 IDENTIFYING = {"source_file"}  # and every column whose name ends in _id
 FEWEST_FOR_A_LINE = 8
 POWER_PLACES = {"exponent": 1, "exponent_se": 1, "r2_pct": -1}
@@ -89,6 +92,8 @@ class Screen:
         numbers = {name for name, type in columns if type.is_float64()}
         vessels = reader.read("marts.fishery_summary").groupby("fishery").vessels.sum()
         has_vessels = {str(fishery): count > 0 for fishery, count in vessels.items()}
+        if not reader.rows("config.fishery") and has_rows(events := reader.table("marts.groomed_effort")):
+            has_vessels[THE_LOGBOOKS] = has_rows(events.filter(events.vessel_id.notnull()))
         return cls(report, labels, numbers, has_vessels, columns_behind(reader.con))
 
     def for_fishery(self, fishery: str | None) -> "Screen":
@@ -157,21 +162,20 @@ class Screen:
             checks.loc[check.Index, "explanation"] = f"{words} Its value is withheld."
         return checks
 
-    def _column_identifies(self, name: str, is_number: bool = False) -> bool:
+    def identifies(self, name: str, is_number: bool = False) -> bool:
         """A column that cpue does not know is a covariate, which may be a skipper's name or number."""
         if name in self.variables:
-            return name.endswith("_id") or any(map(self._column_identifies, self.variables[name]))
+            return name.endswith("_id") or any(map(self.identifies, self.variables[name]))
         if name in PERIOD_COLUMNS or (name in self.report.public_covariates and name not in RESERVED_NAMES):
             return False
         if name in IDENTIFYING or name.endswith("_id"):
             return True
         return not (is_number or name in RESERVED_NAMES or name in self.numbers)
 
-    def _identifies(self, term: str, is_current: bool) -> bool:
+    def _term_identifies(self, term: str, is_current: bool) -> bool:
         """In a stale model, a variable may have been made from other columns than it now is."""
         return any(
-            self._column_identifies(factor.column, factor.needs_number)
-            or (factor.column in self.variables and not is_current)
+            self.identifies(factor.column, factor.needs_number) or (factor.column in self.variables and not is_current)
             for factor in factors_of(term)
         )
 
@@ -194,13 +198,13 @@ class Screen:
         Levels that may be people or vessels are numbered from the one with most records.
         """
         names = levels.groupby("level").records.sum().sort_values(ascending=False, kind="stable").index
-        if not self.report.confidential or not self._identifies(by, is_current):
+        if not self.report.confidential or not self._term_identifies(by, is_current):
             return {name: name for name in names}
         known = self.vessel_labels if by == "vessel_id" else {}
         return {name: known.get(name, f"#{number}") for number, name in enumerate(names, 1)}
 
     def _reference_values(self, values: pd.DataFrame, is_current: bool) -> pd.DataFrame:
-        is_hidden = [self._identifies(name, is_current) or self._is_position(name) for name in values.column_name]
+        is_hidden = [self._term_identifies(name, is_current) or self._is_position(name) for name in values.column_name]
         return values.assign(value=values.value.mask(np.array(is_hidden, bool)))
 
     def model_tables(
@@ -209,7 +213,7 @@ class Screen:
         """A model's tables as they may be published. `pieces` are those of each sentence in them."""
         if not self.report.confidential:
             return frames
-        fishery = frames[tables.CPUE_INDEX].fishery.fillna("").iloc[0]
+        whole, fishery = frames, frames[tables.CPUE_INDEX].fishery.fillna("").iloc[0]
         least, standing = self.for_fishery(fishery).min_vessels, standings(reader.con).get(model)
         is_current = standing is None or standing.status == "current"
         level_names = self.level_names(by, frames[tables.LEVEL_INDEX], is_current) if by else {}
@@ -219,7 +223,7 @@ class Screen:
         of_model = replace(self, numbers=self.numbers | set(_targeting_columns(frames)))
         screened = dict(frames)
         terms = {term for table in BY_LEVEL for term in frames[table].term.unique()}
-        hidden = {term for term in terms if of_model._identifies(term, is_current)}
+        hidden = {term for term in terms if of_model._term_identifies(term, is_current)}
         stand_ins = {term: self._stand_ins(term, frames) for term in hidden}
         for table in BY_LEVEL:
             by_term = []
@@ -241,6 +245,9 @@ class Screen:
         screened[tables.REFERENCE_VALUE] = of_model._reference_values(frames[tables.REFERENCE_VALUE], is_current)
         implied = frames[tables.IMPLIED_INDEX]
         screened[tables.IMPLIED_INDEX] = implied[implied.vessels.fillna(0) >= least]
+        screened[tables.RESIDUAL_SUMMARY] = screen_residuals(
+            frames[tables.RESIDUAL_SUMMARY], least, lambda column: of_model._term_identifies(column, is_current)
+        )
         screened[tables.UNSTANDARDISED] = frames[tables.UNSTANDARDISED].assign(catch_rate=np.nan)
         screened[tables.EXCLUSION] = frames[tables.EXCLUSION].assign(catch_kg=np.nan, catch_count=np.nan)
         screened |= _scores(frames, least)
@@ -249,4 +256,4 @@ class Screen:
         # A vessel's length is public, so it would tell whose each label is, and so would an exact line through a few.
         screened[tables.VESSEL_EFFECT], power = frames[tables.VESSEL_EFFECT].head(0), frames[tables.VESSEL_POWER]
         screened[tables.VESSEL_POWER] = power[power.vessels >= FEWEST_FOR_A_LINE].round(POWER_PLACES)
-        return screened
+        return with_gaps_marked(whole, screened)

@@ -14,7 +14,8 @@ from analysis.words import labelled, sentence_case, shown_levels
 MOST_LEVELS = 15
 
 
-def _rows_axis(axes: Axes, labels: list[str], most: int) -> None:
+def rows_axis(axes: Axes, labels: list[str], most: int) -> None:
+    """Name the places 0, 1, 2 ... down the y axis, or at most `most` of them."""
     places = range(0, len(labels), ceil(len(labels) / most))
     axes.set_yticks(places, [labels[i][:16] for i in places], fontsize=7.5)
     axes.set_ylim(len(labels) - 0.3 + len(labels) / 100, -0.7 - len(labels) / 100)
@@ -35,7 +36,7 @@ def catch_bubbles(cells: pd.DataFrame, unit: str, figure: Figure) -> None:
         scale = f"Largest circle {largest:,.{0 if largest > 10 or unit == 'fish' else 2}f} {unit}"
         axes.set_title("Every catch is withheld" if withheld.all() else scale, fontsize=8)
         axes.set_ylabel(sentence_case(labelled(str(dimension))) + (f" ({MOST_LEVELS} commonest)" if cut else ""))
-        _rows_axis(axes, list(labels.values()), MOST_LEVELS)
+        rows_axis(axes, list(labels.values()), MOST_LEVELS)
         year_axis(axes, "")
     figure.supxlabel("Fishing year")
 
@@ -50,7 +51,7 @@ def vessel_bubbles(fleet: pd.DataFrame, figure: Figure) -> None:
     axes.scatter(fleet.fishing_year, y, areas, color=BLUE, alpha=0.7, linewidths=0, rasterized=len(fleet) > 1000)
     axes.set_title(f"Largest circle {fleet.records.max():,} records", fontsize=8)
     axes.set_ylabel("Vessel")
-    _rows_axis(axes, vessels, 70)
+    rows_axis(axes, vessels, 70)
     year_axis(axes)
 
 

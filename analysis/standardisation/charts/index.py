@@ -11,6 +11,7 @@ from analysis.kind import Frames
 from analysis.standardisation import tables
 from analysis.standardisation.charts import censoring, choices, residuals, space, split, targeting, terms
 from analysis.standardisation.charts.beside import with_series_beside
+from analysis.standardisation.charts.gaps import with_gaps_noted
 from analysis.standardisation.records.arrays import label_order
 from analysis.standardisation.wording import PARTS, is_creep, stress_words, term_words
 from analysis.words import named, sentence_case
@@ -143,8 +144,7 @@ def _part_charts(frames: Frames, part: str) -> Iterator[Chart]:
     yield from choices.charts(own)
 
 
-def charts(frames: Frames) -> Iterator[Chart]:
-    """Every figure of a standardisation, starting with its index."""
+def _charts(frames: Frames) -> Iterator[Chart]:
     index = Chart(
         "index",
         "The standardised index, with the catch rates that no model adjusts.",
@@ -170,6 +170,7 @@ def charts(frames: Frames) -> Iterator[Chart]:
         )
     for part in parts:
         for chart in _part_charts(frames, part):
+            chart = with_gaps_noted(chart, frames, part)
             yield chart.within(part, f"{sentence_case(PARTS[part])}.") if len(parts) > 1 else chart
     if len(lengths := frames(tables.TOW_LENGTH)):
         caption = (
@@ -181,3 +182,8 @@ def charts(frames: Frames) -> Iterator[Chart]:
             partial(_tow_length, lengths, tables.catch_unit(frames(tables.SUMMARY))),
             (7.5, 3),
         )
+
+
+def charts(frames: Frames) -> Iterator[Chart]:
+    """Every figure of a standardisation, starting with its index."""
+    return (with_gaps_noted(chart, frames) for chart in _charts(frames))

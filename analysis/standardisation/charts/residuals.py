@@ -15,6 +15,7 @@ from analysis.drawing import BLUE, GREY, VERMILION, Chart, grid_size, panels
 from analysis.frames import each_group
 from analysis.kind import Frames
 from analysis.standardisation import tables
+from analysis.standardisation.charts import residual_summary
 from analysis.standardisation.fitters.families import Family, family_of
 from analysis.standardisation.wording import term_words
 from analysis.words import sentence_case
@@ -124,6 +125,7 @@ def charts(own: Frames) -> Iterator[Chart]:
         family, is_rate = family_of(summary.family.iloc[0]), "rate" in set(summary.per_as)
         binned = _binned(residuals, family, tables.catch_unit(summary), is_rate)
         yield Chart("residuals", caption, partial(_residuals, binned), (7.5, 5.6))
+    yield from residual_summary.charts(own(tables.RESIDUAL_SUMMARY))
     if len(effects := own(tables.RANDOM_EFFECT)):
         by_term = {
             term: _quantiles((rows.effect / (rows.effect.std() or 1)).to_numpy())

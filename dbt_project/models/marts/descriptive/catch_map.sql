@@ -15,31 +15,20 @@ placed as {{ read_afresh() }} (
         catch_kg,
         catch_count
     from records
-    where abs(start_latitude) <= 90 and abs(start_longitude) <= 360
-),
-
-spreads as (
-    select
-        fishery,
-        greatest(stddev_pop(start_latitude), stddev_pop(start_longitude)) as degrees
-    from placed
-    group by fishery
+    where {{ has_position() }}
 ),
 
 sizes as (
-    select
-        fishery,
-        cast(case when degrees < 1 then 0.1 when degrees < 4 then 0.2 when degrees < 10 then 0.5 else 2 end as double)
-            as cell_deg
-    from spreads
+    select * from {{ ref('int_map_cell') }}
 ),
 
 in_cells as (
     select
         placed.*,
         sizes.cell_deg,
+        sizes.cell_width_deg,
         floor(placed.start_latitude / sizes.cell_deg + 1e-9) as cell_y,
-        floor(placed.start_longitude / sizes.cell_deg + 1e-9) as cell_x
+        floor(placed.start_longitude / sizes.cell_width_deg + 1e-9) as cell_x
     from placed
     inner join sizes on placed.fishery = sizes.fishery
 ),
@@ -50,22 +39,24 @@ cells as (
         cell_y,
         cell_x,
         cell_deg,
+        cell_width_deg,
         count(*) as records,
         count(distinct vessel_id) as vessels,
         coalesce(sum(catch_kg), 0) as catch_kg,
         coalesce(sum(catch_count), 0) as catch_count
     from in_cells
-    group by fishery, cell_y, cell_x, cell_deg
+    group by fishery, cell_y, cell_x, cell_deg, cell_width_deg
 )
 
 select
     cells.fishery,
     round(cells.cell_y * cells.cell_deg, 6) as latitude,
-    round(cells.cell_x * cells.cell_deg, 6) as longitude,
+    round(cells.cell_x * cells.cell_width_deg, 6) as longitude,
     cells.cell_deg,
     cells.records,
     cells.vessels,
     case when fisheries.measure = 'weight' then cells.catch_kg / 1000 end as catch_t,
-    case when fisheries.measure = 'number' then cells.catch_count end as catch_count
+    case when fisheries.measure = 'number' then cells.catch_count end as catch_count,
+    cells.cell_width_deg
 from cells
 inner join fisheries on cells.fishery = fisheries.fishery
