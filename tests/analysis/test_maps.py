@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,6 +15,7 @@ from analysis.maps.areas import Areas, boundary
 from analysis.maps.base import LAND, land_in, with_areas
 from analysis.maps.view import View, together
 from analysis.report.sections.catch_map import map_chart
+from analysis.stored import Reader
 from tests.support import rows
 
 WHITE = "#ffffff"
@@ -140,3 +142,30 @@ def test_the_demo_fishes_at_sea(demo):
 def test_the_demos_map_names_its_areas(drawn_demo):
     drawn = (drawn_demo / "output/figures/fishery_hake_map.svg").read_text(encoding="utf-8")
     assert all(f">{area}<" in drawn for area in range(401, 409))
+
+
+def test_a_cell_may_be_wider_than_it_is_high():
+    cells = pd.DataFrame({"longitude": [2.0], "latitude": 55.0, "cell_deg": 0.5, "cell_width_deg": 1.0, "catch": 1.0})
+    (shading,) = map_chart(cells, "t", Areas(), "").figure().axes[0].collections
+    assert shading.get_paths()[0].get_extents().bounds == (2, 55, 1, 0.5)
+
+
+def test_subareas_are_outlined_from_their_boxes_and_polygons_and_named():
+    con = duckdb.connect()
+    con.execute("""
+        create schema raw; create schema config;
+        create table raw.area as
+        select name, 1 as file_id, x as feature, 1 as ring, x + east as from_longitude, north as from_latitude,
+            line as source_line
+        from (values ('007', 170), ('8', 172)) as areas (name, x),
+            (values (0, -50, 1), (2, -50, 2), (2, -48, 3), (0, -48, 4)) as corners (east, north, line);
+        create table config.subarea as from (values
+            ('both', ['7', '8'], null, null, null, null, null), ('one', null, ['8'], null, null, null, null),
+            ('unloaded', ['9'], null, null, null, null, null), ('box', null, null, 178, 4, -50, -48)
+        ) as subareas (subarea, stat_areas, polygons, west, width, south, north)
+    """)
+    areas = Areas.read(Reader(con))
+    assert areas.subareas.names == ("both", "both", "one", "box")
+    assert areas.subareas.points[-4:].tolist() == [list(corner) for corner in box(178, 182, -50, -48)]
+    axes = chart_of([(170, -50), (181, -49)], 1, areas).figure().axes[0]
+    assert {text.get_text() for text in axes.texts if to_hex(text.get_color()) == "#000000"} == {"both", "one", "box"}

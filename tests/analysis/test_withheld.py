@@ -11,13 +11,19 @@ import pytest
 
 import analysis
 from analysis import stored
+from analysis.drawing import Chart
+from analysis.report.calendars import Calendars
+from analysis.report.confidentiality.residuals import screen_residuals
 from analysis.report.confidentiality.rounding import exposure, protect
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.files import write_csv
 from analysis.report.page import Page
+from analysis.report.sections.analyses import read_analyses
 from analysis.report.sections.contents import Contents
+from analysis.report.sections.exploration.section import exploration_blocks
 from analysis.standardisation import tables
-from tests.analysis.reader import Reader, readers
+from tests.analysis.exploring_reader import ExploringReader, readers
+from tests.analysis.reader import Reader
 from tests.support import frame
 from warehouse.settings.report import Report
 
@@ -78,13 +84,13 @@ def attack(con, folder):
 def test_nothing_withheld_from_the_demo_can_be_worked_out(demo):
     with duckdb.connect(demo / "warehouse.duckdb", read_only=True) as con:
         kinds, pinned = attack(con, demo / "output/tables")
-    assert kinds >= {"cell", "map", "vessel", "outside the core"}
+    assert kinds >= {"cell", "map", "period", "vessel", "outside the core"}
     assert pinned == []
 
 
 def test_nor_can_one_vessels_year_or_area_or_the_gap_between_two_fisheries(awkward):
     kinds, pinned = attack(*awkward[:2])
-    assert kinds >= {"year", "cell", "between fisheries"}
+    assert kinds >= {"year", "cell", "period", "species", "between fisheries"}
     assert pinned == []
 
 
@@ -216,3 +222,143 @@ def test_only_levels_with_enough_vessels_have_effects_and_numbered_people_are_no
     assert levels(tables.TERM_EFFECT, "skipper_id") == {"#1", "#2"}
     areas = shown[tables.TERM_EFFECT].query("term == 'stat_area'")
     assert np.average(areas.effect, weights=areas.records) == pytest.approx(0, abs=1e-12)
+
+
+# Everything that is published of a fishery. A new table or figure goes here once a test in this file attacks it.
+BY_THE_READER = {"summary", "filters", "catch_by_year", "core_thresholds", "map", "map_by_period", "species_by_year"}
+BY_THE_RULES = {"effort_by_year", "covariate_by_year", "category_by_year"}
+WITHOUT_CATCH_OR_EFFORT = {"vessel_year", "headers"}
+FIGURES = {"catch_by_year", "map", "map_by_period", "effort", "covariates", "categories", "species_mix", "core_fleet"}
+
+
+def test_no_table_or_figure_of_a_fishery_escapes_these_tests(awkward):
+    def names(files):
+        return {found[1] for file in files if (found := re.search(r"/fishery_(?:hake|ling)_(\w+)", file))}
+
+    page = awkward[2]
+    assert names(page.tables) <= BY_THE_READER | BY_THE_RULES | WITHOUT_CATCH_OR_EFFORT
+    assert names(page.charts) == FIGURES
+
+
+@pytest.fixture
+def changeable(awkward):
+    """The warehouse, with the lone vessel known by its flag and skipper, in a transaction that is then undone."""
+    con = awkward[0].cursor()
+    con.begin()
+    (lone,) = con.execute("select min(vessel_id) from marts.fishery_effort where fishing_year = 1993").fetchone()
+    con.execute("update marts.fishery_effort set flag = if(vessel_id = ?, 'LONE', 'NZL')", [lone])
+    yield con
+    con.rollback()
+
+
+def explored(con, **settings):
+    """Each table of the hake fishery's exploration, and the data of each figure."""
+    reader = stored.Reader(con)
+    found = {}
+    for block in exploration_blocks(reader, Screen.of(reader, Report(**settings)), "hake"):
+        if isinstance(block, Chart):
+            found[f"figure of {block.name}"] = block.draw.args[0]
+        elif hasattr(block, "frame"):
+            found[block.name] = block.frame
+    return found
+
+
+def test_no_table_or_figure_moves_with_the_records_of_a_year_that_one_vessel_fished(changeable):
+    """The change is too small to alter a rounded figure here, so whatever shows it is exact. That needs no list."""
+    before, open_before = explored(changeable), explored(changeable, confidential=False)
+    changeable.execute("""
+        update marts.fishery_effort
+        set catch_kg = catch_kg * 1.00001, duration_h = duration_h * 1.00001, bottom_depth_m = bottom_depth_m * 1.00001
+        where fishing_year = 1993;
+        update raw.catch set catch_kg = catch_kg * 1.00001
+        where event_id in (select event_id from marts.fishery_effort where fishing_year = 1993)
+    """)
+    after, open_after = explored(changeable), explored(changeable, confidential=False)
+    moved = {name for name in open_before if not open_before[name].round(9).equals(open_after[name].round(9))}
+    assert moved >= {"effort_by_year", "covariate_by_year", "species_by_year", "map_by_period", "figure of effort"}
+    assert [name for name in before if not before[name].equals(after[name])] == []
+
+
+def test_the_reader_does_pin_a_period_or_a_species_that_is_not_rounded(awkward, tmp_path):
+    con, folder, _ = awkward
+    for fishery in ("hake", "most"):
+        exact = con.execute("from marts.species_by_year where fishery = ? and vessels >= 3", [fishery]).df()
+        exact.to_csv(tmp_path / f"fishery_{fishery}_species_by_year.csv")
+    reader = ExploringReader(con, tmp_path, ["hake", "most"], 3)
+    gaps = [own for own in reader.secrets if own.name == "HAK in most 1992 against hake"]
+    assert [reader.is_pinned(secret, MARGIN) for secret in gaps] == [True]
+    shutil.copy(folder / "fishery_hake_map_by_period.csv", tmp_path)
+    assert ExploringReader(con, tmp_path, ["hake"], 3).is_truthful()
+    periods = pd.read_csv(tmp_path / "fishery_hake_map_by_period.csv")
+    periods.assign(catch_t_rounded_to=0).to_csv(tmp_path / "fishery_hake_map_by_period.csv")
+    assert not ExploringReader(con, tmp_path, ["hake"], 3).is_truthful()
+
+
+def test_effort_and_the_records_of_a_level_are_withheld_and_rounded_as_catches_are(changeable):
+    shown = explored(changeable)
+    records = changeable.execute("from marts.fishery_effort where fishery = 'hake'").df()
+    hours = shown["effort_by_year"].query("measure == 'duration_h'").set_index("fishing_year")
+    flags = shown["category_by_year"].query("covariate == 'flag'").set_index("fishing_year")
+    by_vessel = records.groupby(["fishing_year", "vessel_id"]).duration_h.sum()
+    counts = records[records.flag == "NZL"].groupby(["fishing_year", "vessel_id"]).size()
+    for table, column, amounts in ((hours, "total", by_vessel), (flags, "records", counts)):
+        assert set(table[column].dropna().index) == set(records.fishing_year) - {1993}
+        for year, row in table.dropna(subset=column).iterrows():
+            step = row[f"{column}_rounded_to"]
+            assert step >= MARGIN * amounts[year].nlargest(2).sum()
+            assert row[column] % step == 0
+            assert abs(row[column] - amounts[year].sum()) <= step / 2
+    assert not any(table.isin(["LONE", "O'Brien", "Māui"]).any(axis=None) for table in shown.values())
+    assert set(shown["category_by_year"].query("covariate == 'skipper'").level) == {"#1", "#2", "#3"}
+    assert "Māui" in set(explored(changeable, public_covariates=["skipper"])["category_by_year"].level)
+
+
+def test_a_quartile_is_rounded_and_shared_by_enough_vessels(changeable):
+    changeable.execute("update marts.fishery_effort set length_m = 20 + hash(vessel_id) % 4001 / 100")
+    records = changeable.execute("from marts.fishery_effort where fishery = 'hake'").df()
+    shown = explored(changeable)["covariate_by_year"]
+    values = shown.melt(["covariate", "fishing_year", "rounded_to"], ["lower_quartile", "median", "upper_quartile"])
+    assert values.value[values.fishing_year == 1993].isna().all()
+    assert set(values.dropna().covariate) >= {"start_latitude", "bottom_depth_m", "length_m"}
+    for row in values.dropna().itertuples():
+        year = records[records.fishing_year == row.fishing_year]
+        assert row.value / row.rounded_to == pytest.approx(round(row.value / row.rounded_to))
+        assert year.vessel_id[(year[row.covariate] - row.value).abs() <= row.rounded_to / 2 + 1e-9].nunique() >= 3
+
+
+def test_a_variable_that_is_made_from_the_catch_is_not_described(changeable):
+    changeable.execute("insert into config.variable (variable, made_from) values ('duration_h', ['catch_kg'])")
+    assert "duration_h" not in set(explored(changeable)["covariate_by_year"].covariate)
+    assert "duration_h" in set(explored(changeable, confidential=False)["covariate_by_year"].covariate)
+
+
+def test_a_withheld_groups_mean_residual_is_not_the_only_one_missing(awkward):
+    con, folder, _ = awkward
+    whole = con.execute("from results.residual_summary where analysis = 'stepwise'").df()
+    shown = pd.read_csv(folder / "stepwise_residual_summary.csv", dtype={"level": str})
+    assert (shown.vessels >= 3).all()
+    assert (shown.records >= 10).all()
+    assert shown["mean"].equals(shown["mean"].round(2))
+    assert set(shown.level[shown.covariate == "skipper"]) == {"#1", "#2", "#3"}
+    assert "vessel_id" in set(whole.covariate) - set(shown.covariate)
+    thin = whole.assign(vessels=whole.vessels.mask((whole.covariate == "month") & (whole.level == "3"), 2))
+    months = screen_residuals(thin, 3, lambda _: False).query("covariate == 'month'")
+    assert len(months) == (whole.covariate == "month").sum() - 2
+    assert "3" not in set(months.level)
+
+
+def test_a_figure_that_has_lost_points_says_that_they_are_withheld(awkward):
+    def charts(**settings):
+        reader, report = stored.Reader(awkward[0]), Report(**settings)
+        analyses = read_analyses(reader, Screen.of(reader, report), Calendars.of(reader, report), {})
+        return {chart.name: chart for each in analyses if each.name == "fixed" for chart in each.charts}
+
+    def points(chart):
+        return sum(pd.notna(np.asarray(line.get_ydata())).sum() for axes in chart.figure().axes for line in axes.lines)
+
+    whole, screened = charts(confidential=False), charts()
+    broken = {name for name, chart in screened.items() if points(chart) < points(whole[name])}
+    assert broken >= {"index", "steps"}
+    assert [name for name in broken if "withheld" not in screened[name].caption] == []
+    assert "withheld" not in screened["cdi_vessel_id"].caption
+    assert not any("confidentiality" in chart.caption for chart in whole.values())

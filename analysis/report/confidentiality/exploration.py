@@ -96,7 +96,9 @@ class Exploration:
         rows = _in_order(rows.assign(span=span)[span > 0], "covariate", "fishing_year")
         if not self.screen.report.confidential or rows.empty:
             return rows.drop(columns="span")
-        private = [name for name in set(rows.covariate) if self._is_of_catch(name) or self.screen.identifies(name, True)]
+        private = [
+            name for name in set(rows.covariate) if self._is_of_catch(name) or self.screen.identifies(name, True)
+        ]
         rows = rows[~rows.covariate.isin(private)]
         done = [rows[:0]]
         for share in QUARTILE_STEPS:
