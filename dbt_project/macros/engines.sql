@@ -105,3 +105,15 @@ for a view of many columns, where it makes DuckDB read them all, wanted or not.
 {% macro sorted_list(value, condition='true') -%}
     array_sort(array_agg(distinct {{ value }}) filter (where {{ value }} is not null and {{ condition }}))
 {%- endmacro %}
+
+{#
+A group's first, second or third quartile: the least value that so many quarters are at or below. DuckDB works out a
+repeated aggregate once, so it holds the values once for all three.
+#}
+{% macro quartile(value, number) %}{{ return(adapter.dispatch('quartile')(value, number)) }}{% endmacro %}
+{% macro default__quartile(value, number) -%}
+    list_extract(quantile_disc({{ value }}, [0.25, 0.5, 0.75]), {{ number }})
+{%- endmacro %}
+{% macro spark__quartile(value, number) -%}
+    percentile_disc({{ number / 4 }}) within group (order by {{ value }})
+{%- endmacro %}

@@ -35,7 +35,7 @@ def test_every_part_has_year_its_terms_those_not_chosen_and_the_usual_columns(fi
     rows, residuals = fit.tables["residual_summary"], fit.tables["model_residual"]
     for part, own in rows.groupby("part", observed=True):
         roles = dict(zip(own.covariate, own.role, strict=True))
-        assert [roles[name] for name in ("fishing_year", "vessel_id", "noise", "month")] == [
+        assert [roles[name] for name in ("fishing_year", "vessel_id", "noise", "stat_area")] == [
             *("in model", "in model", "offered", "not offered")
         ]
         by_year = residuals[residuals.part == part].groupby("fishing_year").residual.median()
