@@ -9,6 +9,7 @@ from html.parser import HTMLParser
 from itertools import pairwise
 from pathlib import Path
 
+import duckdb
 import pandas as pd
 import pytest
 
@@ -19,11 +20,12 @@ from analysis.report.confidentiality.level_series import LevelScreen
 from analysis.report.statuses import REASON_IS_TECHNICAL, REASON_WITHHELD, as_reported
 from analysis.words import Calendar, Wording
 from cpue import Project
+from tests.support import blank_figures, set_report
 from warehouse.errors import CpueError
 from warehouse.findings import PUBLIC, Audience, Columns, Private, Technical, caution, text_from_json, text_to_json
 from warehouse.paths import PACKAGE
 from warehouse.settings import Settings
-from warehouse.store.results import Standing
+from warehouse.store.results import Standing, set_status
 
 CODE = re.compile(
     r"`|\b(?:raw|marts|results|config|staging|intermediate|meta)\.[a-z]|cpue\.toml|\[\[?[a-z]+[].]"
@@ -88,6 +90,19 @@ def test_a_report_names_no_table_or_setting_and_gives_no_instruction(either, key
     texts = Visible(either / "output" / "report.html").texts
     assert len(texts) > 200
     assert {text: found for text in texts if (found := faults(text, keys))} == {}
+
+
+def test_a_report_that_names_vessels_gives_no_instruction_and_the_analyst_has_the_whole_error(project, keys):
+    error = "No record of Kea is left. Set `years` in cpue.toml."
+    (project / "cpue.toml").unlink()
+    with duckdb.connect(project / "warehouse.duckdb") as con:
+        set_report(con, confidential=False)
+        set_status(con, "fixed", "model", "failed", error)
+    with blank_figures():
+        texts = Visible(Project(project).report()).texts
+    assert {text: found for text in texts if (found := faults(text, keys))} == {}
+    assert "No record of Kea is left." in " ".join(texts)
+    assert error in " ".join(Visible(project / "confidential" / "analyst.html").texts[:12])
 
 
 def test_public_messages_are_plain(either, keys):

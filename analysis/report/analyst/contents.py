@@ -48,7 +48,7 @@ def _tables(analysis: Stored) -> Iterator[Tabulation]:
     """All but those with a row for each record, with every column. One that a report leaves out has its description."""
     described = {table.name: table.doc for table in analysis.frames}
     for table in analysis.tabulations():
-        yield replace(table, caption=table.caption or described[table.name], hidden=())
+        yield replace(table, caption=table.caption or described[table.name], hidden=(), left_out=())
 
 
 def _bridges(reader: Reader, model: Stored) -> Iterator[Section]:

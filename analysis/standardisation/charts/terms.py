@@ -162,6 +162,8 @@ def charts(own: Frames) -> Iterator[Chart]:
     levels = pd.concat(
         [rows for rows in (effects, own(tables.RANDOM_EFFECT).assign(x=np.nan)) if len(rows)] or [effects]
     )
+    # These are not drawn, and a report withholds them. Without them, its figure can serve the analyst's page too.
+    levels = levels.drop(columns=["expected", "lower_95", "upper_95"], errors="ignore")
     for term, spread in own(tables.TERM_DISTRIBUTION).groupby("term", sort=False):
         name = sentence_case(term_words(str(term)))
         caption = f"{name}: its effects (top), each year's records by level (circles), and its influence (right)."
