@@ -18,9 +18,10 @@ END_OF_SENTENCE = re.compile(r"(?<=[.?]) (?=[A-Z])|\n")
 
 
 def _cause(error: str) -> str:
-    """An error starts with its cause, and goes on to what to do. A cause that is in code spelling is left out too."""
-    cause = END_OF_SENTENCE.split(error)[0]
-    return REASON_IS_TECHNICAL if CODE.search(cause) else cause
+    """An error starts with its cause, and goes on to what to do. Of the cause, only what is plain is given."""
+    sentence = END_OF_SENTENCE.split(error)[0]
+    opening = f"{sentence.partition(': ')[0]}."
+    return next((cause for cause in (sentence, opening) if not CODE.search(cause)), REASON_IS_TECHNICAL)
 
 
 def as_reported(standing: Standing, why_stale: str | None, is_confidential: bool, levels: LevelScreen) -> Standing:

@@ -181,6 +181,7 @@ def test_each_audience_has_its_own_words():
     [
         ("model", True, "Kea caught nothing. Leave it out.", REASON_WITHHELD),
         ("model", False, "Kea caught nothing. Leave it out.", "Kea caught nothing."),
+        ("model", False, "No record is left: speed_kn is missing. Map it.", "No record is left."),
         ("production", True, "use_cvs names no index. Correct it.", REASON_IS_TECHNICAL),
         ("comparison", True, "It has none in marts.series.", REASON_IS_TECHNICAL),
     ],

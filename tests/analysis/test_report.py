@@ -165,7 +165,7 @@ def test_the_report_needs_only_the_warehouse(awkward, tmp_path):
 def test_awkward_names_stay_text_and_files_stay_in_output(awkward, tmp_path):
     assert {path.name for path in awkward.parent.iterdir()} == {awkward.name}
     assert {path.name for path in awkward.iterdir()} == {
-        *(".cpue", "cpue.toml", "output", "tows.csv", "warehouse.duckdb"),
+        *(".cpue", "confidential", "cpue.toml", "output", "tows.csv", "warehouse.duckdb"),
         *("dbt_project.yml", "profiles.yml"),
     }
     assert set(AWKWARD) <= {row[0] for row in rows(awkward, "select vessel_id from marts.core_vessels")}

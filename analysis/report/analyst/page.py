@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from analysis.document import Tabulation
+from analysis.report.cells import heading
 from analysis.report.page import Node, Page
 from analysis.words import Wording
 
@@ -19,8 +20,11 @@ class AnalystPage(Page):
     most_rows = 250
 
     def _table(self, block: Tabulation, owner: str, wording: Wording) -> Node | None:
-        node = super()._table(block, owner, wording)
-        return node and node | {"file": block.name and f"results.{block.name}"}
+        if (node := super()._table(block, owner, wording)) is None:
+            return None
+        # In the report's tables a value is always an index. Here it may be anything.
+        header = ["Value" if name == heading("value") else name for name in node["header"]]
+        return node | {"header": header, "file": block.name and f"results.{block.name}"}
 
 
 def make_folder(page: Path) -> None:
