@@ -76,12 +76,24 @@ def five(built, small):
     return built("five", make) / "project"
 
 
+def of_hake(five, folder):
+    """A copy of the warehouse with the hake fishery alone, and with one check that the model allows for."""
+    con = duckdb.connect(shutil.copy(five / "warehouse.duckdb", folder))
+    con.execute("delete from config.fishery where fishery = 'ling'")
+    con.execute("update results.trust_check set limit_value = null where check_name = 'zero_catches'")
+    return con
+
+
 @pytest.fixture
 def con(five, tmp_path):
-    """The hake fishery alone."""
-    with duckdb.connect(shutil.copy(five / "warehouse.duckdb", tmp_path)) as con:
-        con.execute("delete from config.fishery where fishery = 'ling'")
+    with of_hake(five, tmp_path) as con:
         yield con
+
+
+@pytest.fixture(scope="module")
+def alone(five, tmp_path_factory):
+    with of_hake(five, tmp_path_factory.mktemp("alone")) as con:
+        return report_of(con)
 
 
 def before_appendix(nodes):
@@ -94,8 +106,8 @@ def cells_of(nodes):
     return {row[0].split("\n")[0]: dict(zip(table["header"], row, strict=True)) for row in table["rows"]}
 
 
-def test_a_delta_base_case_and_five_sensitivities_make_at_most_thirty_figures_before_the_appendix(con):
-    page, nodes = report_of(con)
+def test_a_delta_base_case_and_five_sensitivities_make_at_most_thirty_figures_before_the_appendix(alone):
+    page, nodes = alone
     body = before_appendix(nodes)
     figures = [node["file"].removeprefix("figures/") for node in body if node["is"] == "figure"]
     assert len(set(figures)) == len(figures) <= 30
@@ -135,13 +147,14 @@ def test_the_table_measures_each_sensitivity_from_the_base_case(five):
     assert not re.search("_|401", "".join(saved.differences.dropna()))
 
 
-def test_a_sensitivity_saves_the_tables_that_it_would_as_a_base_case(con):
-    def saved():
-        return {name: own.to_csv() for name, own in report_of(con)[0].tables.items() if name[7:].startswith("levels_")}
+@pytest.mark.slow
+def test_a_sensitivity_saves_the_tables_that_it_would_as_a_base_case(alone, con):
+    def saved(page):
+        return {name: own.to_csv() for name, own in page.tables.items() if name.startswith("tables/levels_")}
 
-    as_sensitivity = saved()
+    as_sensitivity = saved(alone[0])
     con.execute("""update results.run set settings = json_merge_patch(settings, '{"like": null}')""")
-    assert saved() == as_sensitivity
+    assert saved(report_of(con)[0]) == as_sensitivity
     assert len(as_sensitivity) > 10
 
 
@@ -168,6 +181,7 @@ def test_failed_and_stale_sensitivities_keep_their_rows_and_findings_name_no_ves
     np.testing.assert_allclose(scaled.value[scaled.analysis == "creep"], published)
 
 
+@pytest.mark.slow
 def test_many_members_are_in_the_appendix_with_few_figures(con):
     con.execute("""update results.run set settings = json_merge_patch(settings, '{"like": null}')""")
     members = [{"position": n, "analysis": name, "block": "all", "label": name} for n, name in enumerate(FIVE)]
@@ -194,6 +208,7 @@ def test_the_base_case_is_the_last_with_a_result_that_is_of_the_same_species(fiv
         assert bases(a="b", b="a", c="a") == {"c": "a"}
 
 
+@pytest.mark.slow
 def test_a_sensitivity_of_another_fishery_says_how_that_differs(five, tmp_path):
     with duckdb.connect(shutil.copy(five / "warehouse.duckdb", tmp_path)) as con:
         con.execute("update results.cpue_index set fishery = 'ling' where analysis = 'fewer'")
@@ -223,8 +238,8 @@ def test_many_sensitivities_get_a_panel_each():
     assert len(sensitivity_chart("base", index, dict.fromkeys("abcdefg", index)).figure().axes) == 7
 
 
-def test_checks_that_were_not_measured_or_do_not_apply_are_only_in_the_file(con):
-    page, nodes = report_of(con)
+def test_checks_that_were_not_measured_or_do_not_apply_are_only_in_the_file(alone):
+    page, nodes = alone
     shown = {node["file"]: [row[0] for row in node["rows"]] for node in every_node(nodes) if node["is"] == "table"}
     saved = page.tables["tables/base_checks_data.csv"]
     assert {"not measured", "allowed for"} <= set(saved.result)

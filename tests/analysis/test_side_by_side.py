@@ -135,6 +135,7 @@ def test_the_report_has_the_querys_rows_through_the_screen(compared, con):
     assert saved.filter(regex="^score(_se|_below.*)?$").isna().all(axis=None)
 
 
+@pytest.mark.slow
 def test_sensitivities_are_not_among_the_base_cases_and_their_scores_are_screened(con):
     def shown(name):
         (table,) = (node for node in every_node(nodes) if node.get("file") == f"tables/{name}.csv")
