@@ -15,6 +15,7 @@ from analysis.report.members import read_blocks
 from analysis.report.page import APPENDIX
 from analysis.report.preferences import read_preferences
 from analysis.report.sections.analyses import Evidence, Stored, read_analyses
+from analysis.report.sections.exploration.section import logbook_sections
 from analysis.report.sections.fishery import fishery_blocks, grooming_blocks, survey_sections
 from analysis.report.sections.fishery_steps import Steps
 from analysis.report.sections.headers import fishery_headers
@@ -98,6 +99,7 @@ class Contents:
         """Each fishery and then its base cases, and last the base cases of surveys and those that have no result."""
         if self._fisheries or has_rows(self.reader.table("marts.grooming_audit")):
             yield Section("Grooming", list(grooming_blocks(self.reader, self.screen)), "grooming")
+        yield from logbook_sections(self.reader, self.screen)
         rows, bases = model_rows(self.reader, self._models), [model for model in self._models if not model.base]
         for fishery in self._fisheries:
             yield self._fishery(fishery)

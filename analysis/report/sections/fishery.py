@@ -14,7 +14,7 @@ from analysis.report.confidentiality.names import rule_labels
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.sections import fishery_charts
 from analysis.report.sections.catch_map import map_blocks
-from analysis.report.sections.exploration.section import exploration_blocks, logbook_sections
+from analysis.report.sections.exploration.section import exploration_blocks
 from analysis.report.sections.methods.fisheries import definition
 from analysis.report.sections.methods.gear import Gear
 from analysis.stored import Reader
@@ -58,7 +58,6 @@ def grooming_blocks(reader: Reader, screen: Screen) -> Iterator[Block]:
         yield Text("Grooming was switched off, so the records are as they were loaded.", "warning")
     if unreadable := reader.table("raw.rejected").count().execute():
         yield Text(f"{unreadable:,} values or rows of the source files could not be read.", "warning")
-    yield from logbook_sections(reader, screen)
 
 
 def _years(years: pd.DataFrame, unit: str) -> Tabulation:
