@@ -9,7 +9,7 @@ models:
       One row per change. A later version of the event replaces this one and its catch.
   - name: rule_revised
     description: >
-      One row per change. A later file gives another account of the event or its catch, and stands whole.
+      One row per change. A later file gives another account of the event or its catch, which is used in its place.
   - name: rule_conflicting_event
     description: >
       One row per change. Rows share an event_id but not a vessel and day, so its catch cannot be placed.
