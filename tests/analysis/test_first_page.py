@@ -124,7 +124,8 @@ def test_the_figure_has_the_base_cases_with_their_intervals(demo):
 
 def test_an_indexs_section_words_its_trend_as_the_first_page_does(small):
     first, rest = (small / "output/report.html").read_text(encoding="utf-8").split("<nav")
-    for words in published(small, "base_cases").Trend:
+    for base in published(small, "base_cases").itertuples():
+        words = f"{base.annual_trend:+.1%} a year, {base.overall_trend:+.0%} in all".replace("-", "−")
         assert words in " ".join(first.split())
         assert f"the trend of the index is {words}." in rest
 
@@ -185,8 +186,9 @@ def test_warnings_that_matter_are_named_and_the_rest_are_counted(con):
     con.execute("update results.trust_check set is_ok = false, value = 0.62 where check_name = 'zero_catches'")
     con.execute("update results.trust_check set is_ok = false, value = 2.5 where check_name = 'largest_jump'")
     nodes, cells, _ = first_page(con)
+    cause = short_words.CAUSES["stress_zero_catches"]
     (listed,) = (node["children"][0]["entries"] for node in nodes if node.get("title") == "Serious findings")
-    assert [words for words in listed if "fixed" in words] == [f"{short_words.CAUSES['stress_zero_catches']} In fixed."]
+    assert [words for words in listed if "fixed" in words] == [f"{cause} In stepwise, fixed."]
     assert cells["fixed"]["Warnings"].splitlines() == [
         "Zero catches are left out, and their share changes.",  # and not the check of zeros, which has that cause
         "Some years have no value.",

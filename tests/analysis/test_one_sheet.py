@@ -81,6 +81,10 @@ def summaries(small, tmp_path_factory):
     return made
 
 
+def table_rows(edition):
+    return [row for node in edition.nodes[0]["children"] if node["is"] == "table" for row in node["rows"]]
+
+
 def pages(pdf):
     return len(re.findall(rb"/Type\s*/Page\b", pdf))
 
@@ -117,10 +121,10 @@ def test_sensitivities_are_summed_up_and_only_serious_findings_are_shown(summari
     edition, page, appendix = summaries["sensitivities"]
     every, text = page.tables["tables/summary_indices.csv"], str(edition.nodes)
     assert len(every) == 6
-    (row,) = page.tables["tables/summary_base_cases.csv"].Sensitivities
+    (row,) = table_rows(edition)
     trends = every.annual_trend[every.analysis != "base"]
     ends = f"{trends.min():+.1%} to {trends.max():+.1%}".replace("-", "−")
-    assert row == f"5 models: {ends} a year (1 out of date) (1 with no result)"
+    assert row[-1] == f"5 models:\n{ends} a year\n(1 out of date)\n(1 with no result)"
     assert f"{CAUSES['catch_limit']} In the sensitivity run_capped." in text
     assert ("few records" in text, "few records" in appendix) == (False, True)
     assert set(page.tables["tables/summary_figure.csv"].series) == {"base"}
@@ -131,7 +135,7 @@ def test_sensitivities_are_summed_up_and_only_serious_findings_are_shown(summari
 def test_each_base_case_has_a_row_or_is_counted(summaries, name, bases):
     edition, page, appendix = summaries[name]
     counted = re.findall(r"no row for (\d+) base case", str(edition.nodes))
-    assert len(page.tables.get("tables/summary_base_cases.csv", ())) + sum(map(int, counted)) == bases
+    assert len(table_rows(edition)) + sum(map(int, counted)) == bases
     assert all(model in appendix for model in page.tables["tables/summary_indices.csv"].analysis)
 
 
@@ -142,5 +146,5 @@ def test_a_serious_finding_is_the_last_thing_to_go(summaries):
     (counted,) = re.findall(r"no room for (\d+) more serious", text)
     assert len(re.findall(r"\d+ A long finding", text)) + int(counted) == 60
     assert not page.charts
-    assert "tables/summary_base_cases.csv" not in page.tables
+    assert not table_rows(edition)
     assert all(f"{n} {LONG} In base." in appendix for n in range(60))

@@ -13,14 +13,15 @@ from analysis.report.sections.summary.short_words import opening
 from analysis.report.sections.summary.table import DEFINITIONS, cv_cell, shapes_in_words
 from analysis.report.sections.summary.trend import range_of_trends, trend, trend_words
 from analysis.standardisation import tables
+from analysis.stored import Row
 from warehouse.console import counted
 
 HEADER = ["Base case", "Trend", "Advised c.v.", "Shape (95% interval)", "Sensitivities"]
 MOST_SHAPES, LONGEST_SHAPE = 2, 80
 
 
-def _annual_trend(model: Stored) -> float:
-    return float(trend(model.frames[tables.CPUE_INDEX])["annual_trend"])
+def _trend(model: Stored) -> Row:
+    return trend(model.frames[tables.CPUE_INDEX])
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class BaseCase:
     def _sensitivities(self) -> str:
         if not self.sensitivities:
             return "None."
-        trends = [_annual_trend(model) for model in self.sensitivities if model.frames]
+        trends = self._trends
         lines = [counted(len(self.sensitivities), "model") + (":" if trends else "")]
         lines += [range_of_trends(trends)] if trends else []
         if stale := sum(model.is_stale and bool(model.frames) for model in self.sensitivities):
@@ -49,8 +50,19 @@ class BaseCase:
         return "\n".join(lines)
 
     @cached_property
-    def annual_trend(self) -> float:
-        return _annual_trend(self.evidence.model)
+    def _trends(self) -> list[float]:
+        """The yearly trend of each sensitivity that has a result."""
+        return [_trend(model)["annual_trend"] for model in self.sensitivities if model.frames]
+
+    @cached_property
+    def numbers(self) -> Row:
+        return {
+            "analysis": self.evidence.model.name,
+            **_trend(self.evidence.model),
+            "sensitivities": len(self.sensitivities),
+            "lowest_sensitivity_trend": min(self._trends, default=None),
+            "highest_sensitivity_trend": max(self._trends, default=None),
+        }
 
     @cached_property
     def is_marked(self) -> bool:
@@ -79,15 +91,17 @@ def base_cases(evidence: Sequence[Evidence]) -> list[BaseCase]:
     ]
 
 
-def base_table(bases: Sequence[BaseCase]) -> Tabulation:
-    cells = pd.DataFrame([base.cells for base in bases], columns=HEADER)
+def base_table(bases: Sequence[BaseCase], most_rows: int) -> Tabulation:
+    """The page shows the first few, in words. The file has the numbers of them all."""
+    shown = bases[:most_rows]
+    marked = [base.is_marked for base in shown]
     return Tabulation(
         "base_cases",
-        cells.replace("\n", " ", regex=True),
-        DEFINITIONS + " A shaded row has a serious finding, or is out of date." * any(b.is_marked for b in bases),
-        written=cells,
-        targets=[base.evidence.model.name for base in bases],
-        marked=[base.is_marked for base in bases],
+        pd.DataFrame([base.numbers for base in bases]),
+        DEFINITIONS + " A shaded row has a serious finding, or is out of date." * any(marked),
+        written=pd.DataFrame([base.cells for base in shown], columns=HEADER),
+        targets=[base.evidence.model.name for base in shown],
+        marked=marked,
     )
 
 
@@ -95,7 +109,7 @@ def without_rows(bases: Sequence[BaseCase]) -> Text:
     """What stands for the base cases that the table has no room for."""
     sensitivities = sum(len(base.sensitivities) for base in bases)
     beside = f", with {counted(sensitivities, 'sensitivity', 'sensitivities')}" if sensitivities else ""
-    trends = range_of_trends([base.annual_trend for base in bases])
+    trends = range_of_trends([base.numbers["annual_trend"] for base in bases])
     return Text(
         f"This page has no row for {counted(len(bases), 'base case')} ({trends}){beside}. "
         "The appendix has a row for every index."

@@ -100,7 +100,7 @@ def in_full(evidence: Evidence) -> Iterator[Block]:
         yield Text("It has no warning.")
     if accepted := acknowledgements(evidence):
         yield from (Text("Acknowledged by the analyst:"), Items(accepted))
-    yield from (Text(finding.message(), "note") for finding in _needless(evidence))
+    yield from (Text(finding.message(model.wording), "note") for finding in _needless(evidence))
     if evidence.shapes.empty and not model.survey:
         yield Text("It has not been compared with a survey or other reference.")
 

@@ -111,8 +111,8 @@ class Summary:
     def _indices(self, limits: Limits) -> Iterator[Block]:
         if panels := self._drawn[: limits.panels]:
             yield index_chart(panels, len(self._bases))
-        if shown := self._bases[: limits.rows]:
-            yield base_table(shown)
+        if self._bases and limits.rows:
+            yield base_table(self._bases, limits.rows)
         if rest := self._bases[limits.rows :]:
             yield without_rows(rest)
 
