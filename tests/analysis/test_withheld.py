@@ -240,6 +240,21 @@ def test_no_table_or_figure_of_a_fishery_escapes_these_tests(awkward):
     assert names(page.charts) == FIGURES
 
 
+# A model's table is published whole unless `Screen.model_tables` screens it. List a new one once that is settled.
+OF_A_MODEL = """
+    area_group area_index beside_index box_cox censoring cpue_index density_map distribution_comparison fold_score
+    implied_index index_covariance index_part influence influence_summary level_index model_basis model_candidate
+    model_check model_coefficient model_exclusion model_residual model_step model_summary predictive_score random_effect
+    rate_by_tow_length record_targeting reference_value residual_map residual_summary sentence shared_error
+    spatial_summary split_index step_index stress_index stress_test targeting_species targeting_year term_distribution
+    term_effect term_stability unstandardised_index variance_component vessel_effect vessel_power
+"""
+
+
+def test_a_new_table_of_a_model_is_not_published_unawares():
+    assert {table.name for table in tables.ALL} == set(OF_A_MODEL.split())
+
+
 @pytest.fixture
 def changeable(awkward):
     """The warehouse, with the lone vessel known by its flag and skipper, in a transaction that is then undone."""

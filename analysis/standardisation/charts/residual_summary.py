@@ -22,6 +22,7 @@ CAPTION = (
     "(pale bar). A trend in the means is an effect that the model lacks, though a term for a category holds its own "
     "means near zero. The intervals take the records to be independent, so may be too narrow."
 )
+NUMBERED = " Levels that may be people are numbered, afresh in each figure."
 
 
 def _placed(axes: Axes, covariate: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
@@ -67,4 +68,5 @@ def charts(rows: pd.DataFrame) -> Iterator[Chart]:
     covariates = each_group(rows, "covariate", sort=False)
     for number, start in enumerate(range(0, len(covariates), MOST_PANELS), 1):
         own, name = covariates[start : start + MOST_PANELS], "residuals_by_covariate" + f"_{number}" * (number > 1)
-        yield Chart(name, CAPTION, partial(_draw, own), grid_size(len(own), row_height=1.55))
+        is_numbered = any(levels.level.str.fullmatch(r"#\d+").all() for _, levels in own)
+        yield Chart(name, CAPTION + NUMBERED * is_numbered, partial(_draw, own), grid_size(len(own), row_height=1.55))
