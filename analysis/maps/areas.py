@@ -56,11 +56,6 @@ class Areas:
         outlines = [ring for subarea in reader.rows("config.subarea") for ring in _outlines(subarea, polygons)]
         return replace(cls.of(polygons), subareas=cls.of(outlines) if outlines else None)
 
-    @property
-    def key(self) -> str:
-        """A sentence for a map's caption, if it needs one."""
-        return " Subareas are outlined in black." if self.subareas else ""
-
     def within(self, view: View) -> dict[str, list[np.ndarray]]:
         """Each area's rings, cut to the view."""
         found: dict[str, list[np.ndarray]] = {}

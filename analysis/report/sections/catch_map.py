@@ -106,6 +106,11 @@ def cell_words(cells: pd.DataFrame) -> str:
     return f"cells of {height:g}°" + f" of latitude by {width:g}° of longitude" * (width != height)
 
 
+def subarea_key(cells: pd.DataFrame, areas: Areas) -> str:
+    """A sentence for the caption of a map of these cells, if any subarea is in view."""
+    return " Subareas are outlined in black." if areas.subareas and areas.subareas.within(_view(cells)) else ""
+
+
 def withheld_cells(count: int) -> str:
     """A sentence for a map's caption, if any cell is withheld."""
     if not count:
@@ -118,7 +123,7 @@ def map_blocks(reader: Reader, catches: Catches, catch: str, unit: str) -> Itera
     shown, withheld = catches.map()
     if len(shown):
         areas = Areas.read(reader)
-        caption = f"Catch over all years, in {cell_words(shown)}.{areas.key}{withheld_cells(withheld)}"
+        caption = f"Catch over all years, in {cell_words(shown)}.{subarea_key(shown, areas)}{withheld_cells(withheld)}"
         yield Tabulation("map", shown)
         yield map_chart(shown.rename(columns={catch: "catch"}), unit, areas, caption)
     elif withheld:

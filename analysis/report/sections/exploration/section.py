@@ -11,7 +11,7 @@ from analysis.maps.areas import Areas
 from analysis.prose import joined
 from analysis.report.confidentiality.exploration import QUARTILES, WHERE_AND_WHEN, Exploration
 from analysis.report.confidentiality.screen import THE_LOGBOOKS, Screen
-from analysis.report.sections.catch_map import cell_words, periods_chart, withheld_cells
+from analysis.report.sections.catch_map import cell_words, periods_chart, subarea_key, withheld_cells
 from analysis.report.sections.exploration import charts
 from analysis.stored import Reader
 from analysis.words import named
@@ -113,7 +113,7 @@ def _maps(data: Exploration, unit: str) -> Iterator[Block]:
     amount, label = (amount, label) if has_catch else ("records", "Records a year")
     areas = Areas.read(data.reader)
     caption = f"{'Catch' if has_catch else 'Records'} in an average year of each period, on one scale"
-    caption += f", in {cell_words(cells)}.{areas.key}{withheld_cells(withheld)}"
+    caption += f", in {cell_words(cells)}.{subarea_key(cells, areas)}{withheld_cells(withheld)}"
     yield periods_chart(cells.assign(catch=cells[amount] / cells.years), label, areas, caption)
 
 

@@ -26,5 +26,10 @@ select
     count(distinct vessel_id) as vessels,
     {{ repeatable_sum('number') }} as total
 from covariates
-where covariate in ('{{ effort_measures() | join("', '") }}')
+where
+    covariate in (
+        {% for measure in effort_measures() %}
+            '{{ measure }}'{% if not loop.last %},{% endif %}
+        {% endfor %}
+    )
 group by fishery, fishing_year, covariate
