@@ -136,8 +136,9 @@ class Indices:
         saved: list[Block] = [_index_table(model), *_other_tables(evidence), *self._data_tables(evidence)]
         saved += [index_checks(evidence, "validation"), self._biomass(model)]
         saved.append(since_previous(self._reader, model, is_shown=False))
-        words = [*model.banner, _trend(model), *part_sentences(model), *in_full(evidence)]
-        words += withheld_note(model) if model.withheld else ()
+        words: list[Block] = [*model.banner, _trend(model), *part_sentences(model), *in_full(evidence)]
+        if model.withheld:
+            words += withheld_note(model)
         return [*only_files(saved), *words, _shapes(evidence), *shown]
 
     def of_member(self, evidence: Evidence, sensitivities: Section) -> Detail:
