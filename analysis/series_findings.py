@@ -11,7 +11,7 @@ from analysis.frames import each_group
 from analysis.reading import refuse, require_known
 from analysis.series_names import level_series, model_of
 from warehouse.accepted.store import acceptances
-from warehouse.checks.surveys import dating_warnings, design_warnings, screening_warnings
+from warehouse.checks.surveys import dating_warnings, design_warnings, screening_warnings, subset_strata
 from warehouse.checks.weights import catch_warnings
 from warehouse.errors import SettingsError, listing, suggestion
 from warehouse.findings import Finding, Piece, Private, Text, Years, caution, serious
@@ -142,13 +142,21 @@ def _by_fishing_year(rows: pd.DataFrame) -> list[str]:
     return list(rows.series[known].unique())
 
 
-def _shared_stations(rows: pd.DataFrame) -> Iterator[Finding]:
+def _are_separate_subsets(warehouse: "Warehouse", survey: str, series: Sequence[str]) -> bool:
+    """Whether these series are all subsets of the survey's strata, and no stratum is in two of them."""
+    subsets = subset_strata(warehouse._con, survey)
+    strata = [stratum for name in series for stratum in subsets.get(name, ())]
+    return set(series) <= set(subsets) and len(strata) == len(set(strata))
+
+
+def _shared_stations(warehouse: "Warehouse", rows: pd.DataFrame) -> Iterator[Finding]:
     for (survey, species), own in rows.groupby(["survey", "species"]):
         are_levels_of_one = own.level.notna().all() and own.model.nunique() == 1  # each has its own stations
-        if own.series.nunique() > 1 and not are_levels_of_one:
+        series = sorted(own.series.unique())
+        if len(series) > 1 and not are_levels_of_one and not _are_separate_subsets(warehouse, str(survey), series):
             yield serious(
                 "shared_stations",
-                f"{listing(sorted(own.series.unique()))} come from the same catches of {species} in survey {survey}, "
+                f"{listing(series)} come from the same catches of {species} in survey {survey}, "
                 "so they err together. One is no test of another, and a fit to more than one counts those stations "
                 "twice.",
                 remedy="Keep one of them.",
@@ -171,14 +179,14 @@ def survey_findings(
     con, shifts, fishing = warehouse._con, shifts or {}, [*_by_fishing_year(rows), *beside]
     if "survey" not in rows:  # an older warehouse
         rows = rows.assign(survey=rows.series.where(rows.origin == "survey"))
-    findings = list(_shared_stations(rows))
+    findings = list(_shared_stations(warehouse, rows))
     for name, own in rows[rows.survey.notna()].groupby("series"):
         survey, years = own.survey.iloc[0], list(own.year)
         findings += screening_warnings(con, survey, years)
         measure = "number" if "number" in list(own.get("measure", ())) else "weight"
         findings += catch_warnings(con, survey, years, list(own.species.unique()), measure)
         if (own.origin == "survey").any():
-            findings += design_warnings(con, survey, years, list(own.species.unique()))
+            findings += design_warnings(con, survey, years, list(own.species.unique()), str(name))
         unshifted = [other for other in fishing if other != name and shifts.get(other, 0) == shifts.get(str(name), 0)]
         findings += dating_warnings(con, survey, years, unshifted)
     return list({finding.sentence(): _with_years_as_given(finding) for finding in findings}.values())

@@ -35,14 +35,14 @@ def of_model(con: DuckDBPyConnection, series: str, model: str) -> Origin:
     return Origin(series, words, model)
 
 
-def of_files(con: DuckDBPyConnection, series: str, is_survey: bool) -> Origin:
+def of_files(con: DuckDBPyConnection, series: str, survey: str | None) -> Origin:
     """A survey's stratified biomass or a loaded series has no fit, so is known by the checksums of its files."""
-    tables, key = (SURVEY_TABLES, "survey") if is_survey else (("index",), "series")
+    tables, key = (SURVEY_TABLES, "survey") if survey else (("index",), "series")
     holding = " union ".join(f'select file_id from raw."{table}" where {key} = $1' for table in tables)
     files = con.execute(
-        f"select distinct sha256 from raw.source_file where file_id in ({holding}) order by 1", [series]
+        f"select distinct sha256 from raw.source_file where file_id in ({holding}) order by 1", [survey or series]
     ).fetchall()
-    words = f"the stratified biomass of the survey {series}" if is_survey else f"the loaded series {series}"
+    words = f"the stratified biomass of the survey {series}" if survey else f"the loaded series {series}"
     if files:
         words += f", from data whose SHA-256 begins {listing((sha256[:CHECKSUM_LENGTH] for (sha256,) in files), 3)}"
     return Origin(series, words)

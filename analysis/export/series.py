@@ -326,7 +326,8 @@ def _origin(warehouse: Warehouse, name: str, rows: pd.DataFrame) -> Origin:
     first = rows.iloc[0]
     if first.origin == "fitted":
         return of_model(warehouse._con, name, first.model)
-    origin = of_files(warehouse._con, name, is_survey=first.origin == "survey")
+    survey = first.survey or name  # an older warehouse does not say
+    origin = of_files(warehouse._con, name, survey if first.origin == "survey" else None)
     return replace(origin, words=f"{origin.words}, exported by cpue {version('cpue')}")
 
 

@@ -1,7 +1,7 @@
 """`standardise`."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from typing import Any, Literal, cast
 
@@ -66,6 +66,7 @@ def standardise(
     force_year: bool = True,
     base_year: int | None = None,
     zero_catch_kg: float | None = None,
+    stress_zero_catch_kg: float | Sequence[float] = (),
     censor: Mapping[str, float | str] | None = None,
     tweedie_power: float | None = None,
     dispersion: Literal["pearson", "likelihood"] = "pearson",

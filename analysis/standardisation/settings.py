@@ -13,7 +13,7 @@ from analysis.standardisation.targeting.settings import COMPONENTS, MADE_BY, TAC
 from analysis.standardisation.terms import YEAR, Term, crossing, is_label, parse_random, parse_term
 from warehouse.checks.weighing import MIX
 from warehouse.errors import SettingsError, suggestion
-from warehouse.settings.section import Code, Names, Section, TypeInWords, as_list
+from warehouse.settings.section import Code, Names, OneOrMore, Section, TypeInWords, as_list
 from warehouse.settings.variables import SWEPT_AREA
 
 DEFAULT_THRESHOLDS = {"deviance": 0.01, "relative": 0.05, "aic": 0.0, "bic": 0.0}
@@ -230,6 +230,11 @@ class Model(Section):
         description="For the lognormal and gamma families, a small catch that replaces each zero, so that those "
         "records are kept. It is a number of fish if the catch is counted.",
     )
+    stress_zero_catch_kg: OneOrMore[Annotated[float, Field(gt=0)]] = Field(
+        [],
+        description="The constants that the stress tests try in place of `zero_catch_kg`, such as `[0.001, 10]`. If "
+        "absent, they try ten times `zero_catch_kg`.",
+    )
     censor: Censor | None = Field(
         None,
         description="Use this if a catch beyond some bound is not known exactly. It needs the lognormal, gamma or "
@@ -299,6 +304,8 @@ class Model(Section):
             "area_weights": "spatial" in given,
         }
         kept = {key: value for key, value in base.items() if not is_ruled_out.get(key)}
+        if (kept | dict(given)).get("zero_catch_kg") is None:
+            kept.pop("stress_zero_catch_kg", None)
         if "at" in kept:
             gone = (kept["at"].keys() - _words_in_terms(kept | dict(given))) | {str(keys.get("by"))}
             kept["at"] = {name: value for name, value in kept["at"].items() if name not in gone} or None
@@ -374,6 +381,8 @@ class Model(Section):
             raise ValueError("measure is for a model of a survey. A fishery has its own, in its [fishery] section.")
         if self.censor and self.zero_catch_kg:
             raise ValueError("give censor or zero_catch_kg, not both. With `below`, a zero needs no stand-in.")
+        if self.stress_zero_catch_kg and not self.zero_catch_kg:
+            raise ValueError("stress_zero_catch_kg lists constants to try in place of zero_catch_kg, which is not set.")
         if self.targeting and self.survey is not None:
             raise ValueError("targeting is for a model of a fishery. A survey's stations are not aimed at any species.")
         if self.spatial and self.area_weights:

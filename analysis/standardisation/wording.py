@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from analysis.standardisation.terms import Factor, parse_term
@@ -35,6 +36,7 @@ STRESS_TESTS = {
     "a season for each year": "with a seasonal curve for each year",
     "steps in fishing power": "with steps in vessels' fishing power",
 }
+FOR_EACH_ZERO = " for each zero"
 CELLS = {
     "stat_area": "statistical area",
     "subarea": "subarea",
@@ -81,7 +83,14 @@ def is_creep(test: str) -> bool:
     return test.startswith("creep of ")
 
 
+def zero_test(constant: float) -> str:
+    """The name of the stress test that gives each zero this catch."""
+    return f"{np.format_float_positional(constant, precision=6, fractional=False, trim='-')}{FOR_EACH_ZERO}"
+
+
 def stress_words(test: str) -> str:
+    if test.endswith(FOR_EACH_ZERO):
+        return f"with {test}"
     if test in STRESS_TESTS:
         return STRESS_TESTS[test]
     change, _, term = test.partition(" ")

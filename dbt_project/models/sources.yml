@@ -36,5 +36,6 @@ sources:
       - name: grooming_range
       - name: subarea
       - name: survey
+      - name: survey_subset
       - name: survey_catchability
       - name: comparison

@@ -227,6 +227,7 @@ def test_only_levels_with_enough_vessels_have_effects_and_numbered_people_are_no
 # Everything that is published of a fishery. A new table or figure goes here once a test in this file attacks it.
 BY_THE_READER = {"summary", "filters", "catch_by_year", "core_thresholds", "map", "map_by_period", "species_by_year"}
 BY_THE_RULES = {"effort_by_year", "covariate_by_year", "category_by_year"}
+IN_TEST_WITHHELD_CROWDING = {"crowding", "total"}
 WITHOUT_CATCH_OR_EFFORT = {"vessel_year", "headers"}
 FIGURES = {"catch_by_year", "map", "map_by_period", "effort", "covariates", "categories", "species_mix", "core_fleet"}
 
@@ -236,7 +237,7 @@ def test_no_table_or_figure_of_a_fishery_escapes_these_tests(awkward):
         return {found[1] for file in files if (found := re.search(r"/fishery_(?:hake|ling)_(\w+)", file))}
 
     page = awkward[2]
-    assert names(page.tables) <= BY_THE_READER | BY_THE_RULES | WITHOUT_CATCH_OR_EFFORT
+    assert names(page.tables) <= BY_THE_READER | BY_THE_RULES | IN_TEST_WITHHELD_CROWDING | WITHOUT_CATCH_OR_EFFORT
     assert names(page.charts) == FIGURES
 
 

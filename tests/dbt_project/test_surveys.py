@@ -8,14 +8,17 @@ import pytest
 import analysis
 from analysis.pipeline.kinds import KINDS
 from analysis.report.sections.survey_model import biomass_blocks
+from analysis.report.sections.survey_subsets import subset_blocks
+from analysis.series_findings import index_rows, survey_findings
 from analysis.standardisation.settings import Model
 from analysis.stored import Reader
 from tests.support import copy_of, cpue, edit, frame, no_report, rows
-from warehouse import CpueError
+from warehouse import CpueError, Warehouse
 from warehouse.build import dbt
 from warehouse.checks.surveys import check_surveys
 from warehouse.checks.weights import catch_warnings
 from warehouse.settings import Settings
+from warehouse.settings.section import validated
 from warehouse.settings.variables import STATION_COLUMNS
 from warehouse.store.results import mark_stale, standings
 
@@ -119,6 +122,8 @@ survey.wings.vulnerability = { HAK = 0.5 }
 survey.wings.vertical_availability = 0.8
 survey.wings.areal_availability = 0.25
 survey.wings.strata = [20]
+survey.doors.subsets = { main = 20, thin = "2a" }
+survey.gaps.subsets = { a = "A", b = "B", both = ["A", "B"] }
 survey.common = { common_strata = true }
 model.stations = { survey = "november", species = "cod", family = "gamma", terms = "stratum", diagnostics = false }
 model.fish = { survey = "unweighed", species = "cod", measure = "number", diagnostics = false }
@@ -603,3 +608,54 @@ def test_a_model_of_stations_can_be_of_numbers(surveys):
         analysis.standardise(
             frame(surveys, "from marts.survey_effort"), survey="april", species="COD", measure="number"
         )
+
+
+def test_a_subset_of_strata_has_its_own_biomass_beside_the_whole(surveys):
+    density = np.array([10, 0.84 / 0.5, 0]) / SWEPT
+    main, thin, se = density.mean(), 0.5 * 7 / SWEPT, density.std(ddof=1) / np.sqrt(3)
+    sql = "select {} from marts.survey_subset_biomass where survey = 'doors' and species = 'HAK' order by subset, year"
+    assert rows(surveys, sql.format("subset, year, stations")) == [
+        ("main", 1992, 3),
+        ("main", 1993, 2),
+        ("thin", 1992, 1),
+    ]
+    found = frame(surveys, sql.format("*")).query("year == 1992")
+    np.testing.assert_allclose(found.biomass_t, [main, thin])
+    np.testing.assert_allclose(found.cv, [se / main, np.nan])
+    np.testing.assert_allclose(found.share_of_whole, np.array([main, thin]) / (main + thin))
+    series = "select * exclude (series) from marts.abundance_index where series = ? order by year"
+    pd.testing.assert_frame_equal(frame(surveys, series, "gaps:both"), frame(surveys, series, "gaps"))
+
+
+def test_a_subset_is_warned_of_its_own_strata_and_of_those_that_it_shares(surveys):
+    def kinds(*names):
+        return {finding.kind for finding in survey_findings(warehouse, index_rows(warehouse, names))}
+
+    with Warehouse.open(surveys) as warehouse:
+        assert kinds("gaps:a") == set()
+        assert kinds("gaps:both") == kinds("gaps") == {"unsampled_strata", "thin_strata"}
+        assert kinds("gaps:a", "gaps:b") == {"thin_strata"}
+        assert "shared_stations" in kinds("gaps:a", "gaps:both") & kinds("gaps:a", "gaps")
+
+
+@pytest.mark.parametrize(
+    ("strata", "fault"),
+    [(["20", "7"], "no stratum '7'"), (["20", "2A"], "has 2A in its subset 'part'"), ([], "at least one stratum")],
+)
+def test_a_subset_needs_strata_that_the_survey_uses(surveys, strata, fault):
+    given = {"survey": {"common": {"subsets": {"part": strata}}}}
+    with duckdb.connect(surveys / "warehouse.duckdb", read_only=True) as con, pytest.raises(CpueError, match=fault):
+        check_surveys(con, validated(Settings, given))
+
+
+def test_a_subset_is_drawn_with_its_strata_named_and_can_be_exported(surveys, tmp_path):
+    with duckdb.connect(surveys / "warehouse.duckdb", read_only=True) as con:
+        ((chart, table),) = (detail.blocks for detail in subset_blocks(Reader(con), "gaps"))
+        assert not list(subset_blocks(Reader(con), "wings"))
+    assert "Subset a is stratum A. " in chart.caption
+    assert "strata A and B, but a stratum is missing from its biomass in 1 of its years" in chart.caption
+    lines = {line.get_label(): line.get_ydata() for line in chart.figure().axes[0].lines}
+    np.testing.assert_allclose(lines["Subset b"], table.frame.query("subset == 'b'").biomass_t / 1000)
+    np.testing.assert_allclose(sorted(lines["Whole survey"]), sorted(lines["Subset both"]))
+    exported = cpue(copy_of(surveys, tmp_path), "export", "gaps:a", "--format", "casal").out
+    assert "from data whose SHA-256 begins" in exported

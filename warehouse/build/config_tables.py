@@ -143,6 +143,13 @@ SURVEY = declare(
     leave_out_thin_strata=("boolean", "Whether a stratum with one station is left out."),
     year_basis=("text", "calendar or fishing; null if it was not chosen."),
 )
+SURVEY_SUBSET = declare(
+    "config.survey_subset",
+    "One row per survey and named subset of its strata.",
+    survey=("text", "The survey."),
+    subset=("text", "The subset's name."),
+    strata=("texts", "Its strata, without leading zeros."),
+)
 CATCHABILITY = declare(
     "config.survey_catchability",
     "One row per survey and species with a catchability component that is not 1.",
@@ -300,6 +307,11 @@ def config_rows(settings: Settings, own_rules: Mapping[str, str] | None = None) 
         VARIABLE: variable_rows(settings.bound_variables.values(), settings.engine),
         SURVEY: [
             s.model_dump() | {"survey": name, "strata": area_keys(s.strata)} for name, s in settings.survey.items()
+        ],
+        SURVEY_SUBSET: [
+            {"survey": name, "subset": subset, "strata": area_keys(strata)}
+            for name, survey in settings.survey.items()
+            for subset, strata in survey.subsets.items()
         ],
         CATCHABILITY: _catchabilities(settings),
         COMPARISON: _comparisons(settings),

@@ -4,7 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
-from itertools import groupby
+from itertools import chain, groupby
 from operator import itemgetter
 from statistics import median
 from typing import Any
@@ -19,7 +19,7 @@ from warehouse.console import counted
 from warehouse.errors import SettingsError, listing, suggestion
 from warehouse.findings import Columns, Finding, Piece, Private, Text, Years, caution, serious
 from warehouse.settings import Settings
-from warehouse.settings.survey import EVERY
+from warehouse.settings.survey import EVERY, Survey
 from warehouse.store.schema import distinct_values, existing_columns
 
 YearsUsed = Collection[int] | None  # None for every year
@@ -47,8 +47,21 @@ def _percent(share: float) -> str:
     return "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
 
 
+def subset_strata(con: DuckDBPyConnection, survey: str) -> dict[str, set[str]]:
+    """The keys of the strata in each of a survey's subsets, by its name as a series. An older warehouse has none."""
+    if not existing_columns(con, "config", "survey_subset"):
+        return {}
+    rows = con.execute("select subset, strata from config.survey_subset where survey = ?", [survey]).fetchall()
+    return {f"{survey}:{subset}": set(strata) for subset, strata in rows}
+
+
 def _strata(
-    con: DuckDBPyConnection, survey: str, years: YearsUsed, species: Collection[str], condition: str
+    con: DuckDBPyConnection,
+    survey: str,
+    years: YearsUsed,
+    species: Collection[str],
+    subset: Collection[str] | None,
+    condition: str,
 ) -> Years | None:
     """The years in which strata meet the condition, each with their names and size.
 
@@ -60,6 +73,7 @@ def _strata(
         "order by year, species, stratum",
         _chosen(survey, years) | {"species": sorted(species) or None},
     ).fetchall()
+    rows = [row for row in rows if subset is None or area_keys([row[2]])[0] in subset]
     remarks = {year: _extent(list(strata)) for year, strata in groupby(rows, itemgetter(0))}
     found = {year: remark for year, remark in remarks.items() if remark}
     return Years(list(found), list(found.values()), 30) if found else None
@@ -90,19 +104,23 @@ def _extent(rows: list[tuple[Any, ...]]) -> str:
 
 
 def design_warnings(
-    con: DuckDBPyConnection, survey: str, years: YearsUsed = None, species: Collection[str] = ()
+    con: DuckDBPyConnection, survey: str, years: YearsUsed = None, species: Collection[str] = (), series: str = ""
 ) -> Iterator[Finding]:
-    """Strata with no station or one. If no species is named, shares of biomass are of all together."""
-    section, lacks = section_of(survey), f"survey {survey}: the biomass lacks strata"
+    """Strata with no station or one. If no species is named, shares of biomass are of all together.
+
+    If `series` is one of the survey's subsets, only its strata count.
+    """
+    name, subset = series or survey, subset_strata(con, survey).get(series)
+    section, lacks = section_of(survey), f"survey {name}: the biomass lacks strata"
     remedy = f"Set common_strata = true or `strata` in {section} to cover the same area in every year."
-    if found := _strata(con, survey, years, species, "is_unsampled"):
+    if found := _strata(con, survey, years, species, subset, "is_unsampled"):
         yield serious("unsampled_strata", f"{lacks} that were not sampled in ", found, ".", remedy=remedy)
-    if found := _strata(con, survey, years, species, "is_thin and biomass_t is null"):
+    if found := _strata(con, survey, years, species, subset, "is_thin and biomass_t is null"):
         yield serious("thin_strata_left_out", f"{lacks} left out for having one station in ", found, ".", remedy=remedy)
-    if found := _strata(con, survey, years, species, "is_thin and biomass_t is not null"):
+    if found := _strata(con, survey, years, species, subset, "is_thin and biomass_t is not null"):
         yield caution(
             "thin_strata",
-            f"survey {survey}: the c.v. is too low where a stratum with one station adds biomass and no variance, in ",
+            f"survey {name}: the c.v. is too low where a stratum with one station adds biomass and no variance, in ",
             found,
             ". SurvCalc leaves such strata out, so its biomass is lower by that share.",
             remedy=f"Set leave_out_thin_strata = true in {section} to do the same.",
@@ -218,6 +236,19 @@ def _issues(con: DuckDBPyConnection) -> Iterator[Finding]:
         yield from design_warnings(con, name)
 
 
+def _check_subsets(con: DuckDBPyConnection, name: str, survey: Survey) -> None:
+    """Refuse a subset with a stratum that the survey's own estimate never uses, which would be left out unseen."""
+    used = con.execute("select distinct stratum_key from intermediate.int_survey_design where survey = ?", [name])
+    keys = {key for (key,) in used.fetchall()}
+    for subset, strata in survey.subsets.items():
+        if unused := [stratum for stratum in strata if area_keys([stratum])[0] not in keys]:
+            raise SettingsError(
+                f"cpue.toml: {section_of(name)} has {listing(unused)} in its subset '{subset}', but not in its own "
+                "estimate for any year. Take that out of the subset, or see whether `strata` or `common_strata` "
+                "leaves it out."
+            )
+
+
 def check_surveys(con: DuckDBPyConnection, settings: Settings) -> list[Finding]:
     """Refuse settings that name a survey, stratum or species that was not loaded. Print and return the findings."""
     surveys = distinct_values(con, "raw.survey_station", "survey")
@@ -226,11 +257,12 @@ def check_surveys(con: DuckDBPyConnection, settings: Settings) -> list[Finding]:
             raise SettingsError(f"cpue.toml: [survey.{name}] has no stations. {suggestion(name, surveys)}")
         rows = con.execute("select distinct stratum from raw.survey_stratum where survey = ? order by 1", [name])
         strata, caught = [row[0] for row in rows.fetchall()], distinct_values(con, "raw.survey_catch", "species")
-        for stratum in survey.strata:
+        for stratum in chain(survey.strata, *survey.subsets.values()):
             if area_keys([stratum])[0] not in area_keys(strata):
                 raise SettingsError(
                     f"cpue.toml: [survey.{name}] has no stratum '{stratum}'. {suggestion(stratum, strata)}"
                 )
+        _check_subsets(con, name, survey)
         for species in {*survey.vulnerability, *survey.vertical_availability, *survey.areal_availability} - {
             EVERY,
             *caught,

@@ -1,8 +1,8 @@
 """`[survey.NAME]`, and the part of a `[comparison]` that says which series to pair."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from warehouse.settings.section import Code, Codes, Names, Section, Span, TypeInWords
 
@@ -30,6 +30,11 @@ class Survey(Section):
         2, description="Stations with a higher gear performance code than this are left out."
     )
     strata: Codes = Field([], description="The strata to use in every year. If absent, all are used.")
+    subsets: dict[str, Codes] = Field(
+        {},
+        description="Named groups of strata, as in `{ east = [10, 20] }`. Each gets a biomass of its own beside that "
+        "of the whole survey, and is a series named SURVEY:SUBSET.",
+    )
     common_strata: bool = Field(False, description="Use only the strata that were sampled in every year.")
     leave_out_thin_strata: bool = Field(
         False, description="Leave out a stratum in any year in which it has only one station, as SurvCalc does."
@@ -52,6 +57,13 @@ class Survey(Section):
     areal_availability: BySpecies = Field(
         {}, description="The share of the stock that is in the survey's area. It is given as `vulnerability` is."
     )
+
+    @model_validator(mode="after")
+    def _subsets_are_complete(self) -> Self:
+        for name, strata in self.subsets.items():
+            if not name.strip() or not strata:
+                raise ValueError(f"each of the subsets needs a name and at least one stratum, but '{name}' lacks one.")
+        return self
 
 
 class Pairing(Section):

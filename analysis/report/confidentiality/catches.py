@@ -144,6 +144,16 @@ class Catches:
         years[core] = years[core].mask(years.core_records == 0, 0)
         return years.assign(**self._share_of_landings(years, whole))
 
+    def total(self) -> pd.DataFrame:
+        """The fishery's records, vessels and catches over all years, in one row."""
+        total = self.reader.read("marts.fishery_total", fishery=self.fishery)
+        if not self.is_screened or total.empty:
+            return self._without_unknown(total).drop(columns="fishery")
+        whole = {"fishery": _.fishery}
+        total = protect(total, f"catch_{self.unit}", self._exposure(whole))
+        total = protect(total, f"core_catch_{self.unit}", self._exposure(whole, where=_.is_core))
+        return total.drop(columns="fishery")
+
     def _share_of_landings(self, years: pd.DataFrame, caught: pd.DataFrame) -> dict[str, pd.Series]:
         """Each year's share of the landings: as coarse as the catch or the landings, and withheld if either is."""
         landed = exposure(self.reader, _landed(self.reader, self.fishery), ["fishing_year"], self.min_vessels)

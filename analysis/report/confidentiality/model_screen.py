@@ -11,6 +11,7 @@ import pandas as pd
 from analysis.frames import each_group
 from analysis.report.confidentiality.levels import Support, cell_of, factors_of
 from analysis.report.confidentiality.rounding import step_for, to_step
+from analysis.report.confidentiality.within_vessels import with_unnamed_effects
 from analysis.standardisation import tables
 from analysis.standardisation.charts.residuals import SCALE_WITHHELD
 from analysis.standardisation.fitters.families import family_of
@@ -168,6 +169,7 @@ def screen_model(frames: ModelFrames, supports: dict[str, Support]) -> ModelFram
     screened[tables.TERM_EFFECT] = screened[tables.TERM_EFFECT].assign(
         expected=np.nan, lower_95=np.nan, upper_95=np.nan
     )
+    screened[tables.RANDOM_EFFECT] = with_unnamed_effects(screened[tables.RANDOM_EFFECT], frames[tables.RANDOM_EFFECT])
     widest = supports.get("binomial") or next(iter(supports.values()))
     screened[tables.TOW_LENGTH] = _relative_lengths(frames[tables.TOW_LENGTH], widest)
     # A variant differs from the index by one vessel or a few records, whose rates an exact difference would give.

@@ -14,9 +14,12 @@ from analysis.report.confidentiality.names import rule_labels
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.sections import fishery_charts
 from analysis.report.sections.catch_map import map_blocks
+from analysis.report.sections.crowding import crowding_blocks
 from analysis.report.sections.exploration.section import exploration_blocks
+from analysis.report.sections.fishery_total import total_blocks
 from analysis.report.sections.methods.fisheries import definition
 from analysis.report.sections.methods.gear import Gear
+from analysis.report.sections.survey_subsets import subset_blocks
 from analysis.stored import Reader
 from analysis.words import PLAIN, Calendar, Wording
 from warehouse.build.config_tables import FISHERY, rules_in_order
@@ -84,6 +87,7 @@ def fishery_blocks(reader: Reader, screen: Screen, fishery: str, calendar: Calen
     catches = Catches(reader, fishery, catch.removeprefix("catch_"), screen.min_vessels)
     years = catches.years()
     yield _years(years, unit)
+    yield from total_blocks(catches, unit)
 
     cells = catches.cells(years)
     yield Tabulation("catch_by_year", cells)
@@ -98,6 +102,7 @@ def fishery_blocks(reader: Reader, screen: Screen, fishery: str, calendar: Calen
     yield from map_blocks(reader, catches, catch, unit)
     yield from exploration_blocks(reader, screen, fishery)
     yield from _fleet(catches, screen)
+    yield from crowding_blocks(reader, fishery, screen.min_vessels)
 
 
 def _fleet(catches: Catches, screen: Screen) -> Iterator[Block]:
@@ -130,6 +135,7 @@ def survey_sections(reader: Reader, calendars: Calendars) -> Iterator[Section]:
         blocks: list[Block] = [
             Chart("biomass", caption, draw, grid_size(len(largest))),
             Tabulation("biomass", rows),
+            *subset_blocks(reader, str(survey)),
             Detail([Tabulation("design", design, "Stations used, and strata with one station or none.")]),
             Tabulation(
                 "issues",

@@ -18,7 +18,7 @@ MAIN = (
 )
 MAIN_OF_CHANCE = ("steps", "influence")  # of a delta model's first part
 MOST_CDI_IN_BODY = 4
-IN_APPENDIX = ("targeting_species", "distribution$", "expected", "implied_", "box_cox", "stability")
+IN_APPENDIX = ("targeting_species", "distribution$", "expected", "implied_", "box_cox", "stability", "random_effects")
 
 
 def plain_name(name: str) -> str:

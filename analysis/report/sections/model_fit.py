@@ -27,7 +27,7 @@ TOPICS = {
     "Targeting": ("targeting",),
     "Catches known only within bounds": ("censoring",),
     "Space": ("spatial_summary", "area_index", "against_non_spatial", "distribution$", "density"),
-    "Residuals": ("residual", "implied_", "box_cox"),
+    "Residuals": ("residual", "random_effects", "implied_", "box_cox"),
     "Stress tests": ("stress",),
     "Checks of the fit": ("predictive_score", "model_check", "checks_"),
 }

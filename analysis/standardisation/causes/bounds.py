@@ -163,7 +163,7 @@ def censored_variant(subset: Subset, found: Suggestion, others: list[Suggestion]
         recipes.insert(0, Recipe("binomial", Binomial(), None, terms))
         remedy += " That leaves out the zeros, so multiply its index by that of a binomial model"
         remedy += " of the records before each trip's limit." if censor.trip_limit else "."
-    censored = model.model_copy(update={"censor": censor, "zero_catch_kg": None})
+    censored = model.model_copy(update={"censor": censor, "zero_catch_kg": None, "stress_zero_catch_kg": []})
     columns = {name: column for own in (found, *others) for name, column in own.columns.items()}
     change = subset.change_to(censored, recipes, **columns)
     what = ("With those catches taken as known only within bounds",)

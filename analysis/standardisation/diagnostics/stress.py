@@ -33,6 +33,7 @@ from analysis.standardisation.settings import ALTERED, Model
 from analysis.standardisation.targeting.stress import targeting_variants
 from analysis.standardisation.targeting.targeted import Targeted
 from analysis.standardisation.terms import VESSEL, YEAR, Term, parse_term
+from analysis.standardisation.wording import zero_test
 from warehouse.console import counted
 from warehouse.errors import EstimationError
 from warehouse.findings import Columns, Private, Technical, Text, Vessels, quoted
@@ -178,9 +179,10 @@ class Stress:
             remedy = "A delta model cannot be censored, so multiply this index by that of a binomial model."
         if recipe.zero_catch:
             remedy += " Take out `zero_catch_kg`."
-            change = self._with([replace(recipe, zero_catch=10 * recipe.zero_catch)], is_wider=False)
-            what = (f"With {10 * recipe.zero_catch:g} for each zero",)
-            yield Variant("another constant for zeros", what, change, "stress_zero_constant", remedy)
+            tests = {zero_test(constant): constant for constant in self.model.stress_zero_catch_kg}
+            for test, constant in (tests or {"another constant for zeros": 10 * recipe.zero_catch}).items():
+                change = self._with([replace(recipe, zero_catch=constant)], is_wider=False)
+                yield Variant(test, (f"With {zero_test(constant)}",), change, "stress_zero_constant", remedy)
         else:
             # Random terms go in as fixed ones or not at all, since finding their variances would take too long.
             terms = (*recipe.terms, *(term for term in recipe.random if term == VESSEL))

@@ -17,7 +17,7 @@ from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.terms import parse_term
 from analysis.standardisation.wording import cv_advice
 from benchmarks.coverage import BASE, Flaws, clean_fit, covered, fleet
-from warehouse.errors import EstimationError
+from warehouse.errors import EstimationError, SettingsError
 from warehouse.findings import Audience, written
 
 
@@ -402,3 +402,19 @@ def test_an_area_that_is_aliased_with_a_vessel_is_not_merged_by_one_step():
     terms = ["stat_area", "vessel_id", "month:depth_m"]
     (part,) = standardise(table.assign(depth_m=table.index % 97), terms=terms, diagnostics=False)._parts.values()
     assert change_if_merged(part, parse_term("stat_area"), {"0": 0, "1": 0, "2": 1, "3": 1}) is None
+
+
+def test_the_constants_that_are_tried_for_zeros_can_be_chosen(clean):
+    table = with_zeros(clean)
+    usual = standardise(table, **BASE, zero_catch_kg=1)
+    chosen = standardise(table, like=usual, stress_zero_catch_kg=[1e-3, 1e-6])
+    assert not len(variant(chosen, "another constant for zeros"))
+    for fit, test, constant in (
+        (usual, "another constant for zeros", 10),
+        (chosen, "0.001 for each zero", 1e-3),
+        (chosen, "0.000001 for each zero", 1e-6),
+    ):
+        np.testing.assert_allclose(variant(fit, test), quick(table, zero_catch_kg=constant).index.value)
+    assert len(quick(table, like=chosen, family="delta-lognormal").index)  # which inherits neither setting
+    with pytest.raises(SettingsError, match="zero_catch_kg, which is not set"):
+        quick(table, stress_zero_catch_kg=0.5)

@@ -11,6 +11,7 @@ from analysis.report.sections.analyses import Evidence, Stored
 from analysis.standardisation import tables
 from analysis.stored import Reader
 from analysis.words import Calendar
+from warehouse.build.config_tables import SURVEY_SUBSET
 
 MOST_REFERENCES = 6
 Z_95 = 1.96
@@ -103,6 +104,7 @@ class Panels:
         # A model that failed may have left rows there, so fitted series are taken from the models themselves.
         given = index.filter(index.origin != "fitted", index.age.isnull(), index.value.notnull())
         self._given = reader.frame(given.select(columns).order_by(columns))
+        self._subsets = {f"{row['survey']}:{row['subset']}": row["survey"] for row in reader.config(SURVEY_SUBSET)}
         dated = reader.rows("marts.survey_year") if reader.has("marts.survey_year") else []  # an older one has none
         self._fishing_years = {
             (row["survey"], row["year"]): row["fishing_year"] for row in dated if row["fishing_year"]
@@ -111,7 +113,7 @@ class Panels:
     def _surveys_of(self, species: str) -> list[str]:
         given = self._given.query("kind == 'survey' and species == @species and origin != 'accepted'")
         modelled = [model.name for model in self._models.values() if model.survey and model.species == species]
-        return [*given.series.unique(), *modelled]
+        return [*(name for name in given.series.unique() if name not in self._subsets), *modelled]
 
     def _reference(self, name: str, species: str) -> tuple[Line, str]:
         """Also the survey that dates it. A series of one species is taken whatever its code, as in a comparison."""
@@ -124,7 +126,8 @@ class Panels:
         if rows.species.nunique() > 1:
             rows = rows[rows.species == species]
         is_survey = bool((rows.kind == "survey").any())
-        return Line(name, rows.set_index("year").value, _lognormal_interval(rows.cv), is_survey=is_survey), name
+        line = Line(name, rows.set_index("year").value, _lognormal_interval(rows.cv), is_survey=is_survey)
+        return line, self._subsets.get(name, name)
 
     def _panel(self, title: str, own: Sequence[Evidence]) -> Panel:
         first = own[0].model

@@ -29,4 +29,12 @@ models:
       - name: t_statistic
         description: Difference from the overall mean, over se.
       - name: is_significant
-        description: Whether it differs at the 5% level.
+        description: Whether t_statistic shows a difference at the 5% level. It takes the overall mean as known.
+      - name: overall_mean
+        description: The mean of the period's tows, with any number of vessels.
+      - name: overall_se
+        description: The standard error of that mean.
+      - name: t_with_overall_se
+        description: Difference from the overall mean, over the square root of se² + overall_se².
+      - name: is_significant_with_overall_se
+        description: Whether t_with_overall_se shows a difference at the 5% level. The report gives this verdict.

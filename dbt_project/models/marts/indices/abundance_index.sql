@@ -5,7 +5,23 @@ with given as (
 ),
 
 biomass as (
-    select * from {{ ref('survey_biomass') }}
+    select
+        survey as series,
+        survey,
+        species,
+        year,
+        biomass_t,
+        cv
+    from {{ ref('survey_biomass') }}
+    union all
+    select
+        survey || ':' || subset as series,
+        survey,
+        species,
+        year,
+        biomass_t,
+        cv
+    from {{ ref('survey_subset_biomass') }}
 ),
 
 years as (
@@ -51,7 +67,7 @@ loaded as (
 
 of_surveys as (
     select
-        biomass.survey as series,
+        biomass.series,
         'survey' as kind,
         biomass.species,
         null as age,

@@ -3,7 +3,7 @@ models:
     description: >
       One row per series, species, age and year: loaded, survey and fitted series together. A year loaded twice
       appears twice, and an analysis that meets it says so. Each level of a model's `by` is a series named MODEL:LEVEL,
-      and each accepted index one named MODEL@LABEL.
+      each subset of a survey's strata one named SURVEY:SUBSET, and each accepted index one named MODEL@LABEL.
     data_tests:
       - holds:
           name: abundance_index_is_complete
