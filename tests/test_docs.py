@@ -9,14 +9,18 @@ import tomllib
 from contextlib import chdir
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import analysis
 from analysis.trust.checks import CHECKS
 from cpue.cli import parser
-from tests.support import ROOT, append, blank_figures, copy_of, cpue, rows
+from tests.support import ROOT, append, blank_figures, copy_of, cpue, frame, rows
 from warehouse.settings import Settings
 from warehouse.settings.section import validated
+from warehouse.simulation.demo import AREAS
+from warehouse.simulation.fleet import simulate_fleet
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
@@ -155,17 +159,62 @@ def test_settings_shown_are_valid(page):
         assert validated(Settings, tomllib.loads(text)) != Settings()
 
 
+@pytest.fixture(scope="module")
+def published(built):
+    """The examples that follow a paper, as one project, so that dbt starts once."""
+
+    def make(folder):
+        for name in ("scampi", "bay_of_plenty", "hake_indices", "hake_recipe"):
+            example = ROOT / "examples" / name
+            for file in (*example.glob("*.csv"), *example.glob("*.py")):
+                shutil.copy(file, folder)
+            append(folder / "cpue.toml", (example / "cpue.toml").read_text(encoding="utf-8"))
+        runpy.run_path(str(folder / "simulate.py"))
+        with blank_figures():
+            cpue(folder, "run")
+
+    return built("published", make)
+
+
 @pytest.mark.slow
-def test_the_published_examples_run(tmp_path):
-    """As one project, so that dbt starts once."""
-    for example in (ROOT / "examples/scampi", ROOT / "examples/bay_of_plenty"):
-        for file in example.glob("*.csv"):
-            shutil.copy(file, tmp_path)
-        append(tmp_path / "cpue.toml", (example / "cpue.toml").read_text(encoding="utf-8"))
-    cpue(tmp_path, "refresh")
-    cpue(tmp_path, "fit")
-    assert rows(tmp_path, "select count(*) from results.production_estimate where b0_t > 0") == [(5,)]
-    assert rows(tmp_path, "select year from results.extreme_year where direction = 'low'") == [(1985,)]
+def test_the_published_examples_run(published):
+    assert rows(published, "select count(*) from results.production_estimate where b0_t > 0") == [(5,)]
+    assert rows(published, "select year from results.extreme_year where direction = 'low'") == [(1985,)]
+
+
+@pytest.mark.slow
+def test_the_printed_hake_indices_are_compared(published):
+    printed = pd.read_csv(ROOT / "examples/hake_indices/printed_indices.csv")
+    # The paper scales each to a geometric mean of 1, and its intervals are even in logs. A slip in typing would show.
+    logs = np.log(printed.set_index(["series", "year"]))
+    assert logs.value.groupby("series").mean().abs().max() < 0.004
+    rounding = 0.005 / np.exp(logs)
+    off_centre = (logs.value - (logs.lower_95 + logs.upper_95) / 2).abs()
+    assert (off_centre < rounding.value + (rounding.lower_95 + rounding.upper_95) / 2).all()
+    fits = frame(published, "from results.shape_estimate where cpue_series like 'printed%'").set_index("analysis")
+    values = logs.reset_index().pivot(index="year", columns="series", values="value")
+    assert len(fits) == 6
+    for fit in fits.itertuples():
+        assert fit.correlation == pytest.approx(values[fit.cpue_series].corr(values[fit.reference_series]))
+    assert (fits.correlation.filter(like="models_") > 0.85).tolist() == [True] * 3  # which the paper calls similar
+    assert fits.correlation["area_404_and_the_rest"] < 0.5
+
+
+@pytest.mark.slow
+def test_the_hake_recipe_follows_the_simulated_abundance(published):
+    truth = np.log(simulate_fleet(24_000, areas=AREAS).abundance.HAK)
+    indices = frame(published, "from results.cpue_index").pivot(
+        index="fishing_year", columns="analysis", values="value"
+    )
+    assert indices.shape == (12, 5)
+    errors = np.log(indices).sub(truth[indices.index], axis="index").std()
+    assert (errors < np.where(errors.index.str.startswith("area_404"), 0.15, 0.08)).all(), errors
+    paired = "select count(*) from marts.paired_index where reference_series = 'summer:spawning'"
+    assert rows(published, paired) == [(2 * 12,)]
+    figures = {path.stem for path in (published / "output/figures").iterdir()}
+    assert figures >= {"outside_404_mixed_random_effects", "survey_summer_subset_biomass"}
+    tables = {path.stem for path in (published / "output/tables").iterdir()}
+    assert tables >= {"fishery_outside_404_crowding", "fishery_area_404_total"}
 
 
 def test_the_longline_guide_shows_its_examples_settings():
