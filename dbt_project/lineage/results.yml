@@ -97,6 +97,21 @@ sources:
       description: Upper 95% bound.
     - name: is_shared
       description: Whether the year was used for the scaling.
+  - name: box_cox
+    description: 'One row per model and power of the positive catch rates: the Box-Cox profile, with the final terms.'
+    columns:
+    - name: analysis
+      description: The analysis's name in cpue.toml.
+    - name: part
+      description: 'The records described: positive, binomial (catch or no catch) or all.'
+    - name: power
+      description: 0 is the log, 0.5 the square root, and 1 the rate as it is.
+    - name: point
+      description: best, lower_95 or upper_95. Null for the grid of powers from −2 to 2.
+    - name: log_likelihood_drop
+      description: How far the log-likelihood is below that of the best power.
+    - name: records
+      description: Records used, which are those of distribution_comparison.
   - name: bridge
     description: One row per model, label, cause and accepted year. A year's rows sum to the change since that acceptance.
       They are removed when the model is fitted again.
@@ -205,6 +220,26 @@ sources:
     - name: advised_cv
       description: 'The c.v. to give an assessment: vessel_cv, or cv where that is null, with the errors that all vessels
         share.'
+  - name: cpue_q_check
+    description: One row per catchability analysis and series of its comparable_cpue (Francis et al. 2001, recommendation
+      4).
+    columns:
+    - name: analysis
+      description: The analysis's name in cpue.toml.
+    - name: series
+      description: The index.
+    - name: cpue_type
+      description: The name of its list in comparable_cpue.
+    - name: species
+      description: Its species.
+    - name: q
+      description: Its catchability, in its own unit of effort.
+    - name: comparable_q
+      description: That times its factor in q_factors.
+    - name: species_ratio
+      description: Highest over lowest comparable_q of its type and species. Null if it is the only one.
+    - name: is_plausible
+      description: Whether that is at most max_q_ratio.
   - name: cv_balance
     description: One row per catchability analysis, kind, adjustment and trial c.v. (Francis et al. 2001, Tables 9 and
       11).
@@ -238,6 +273,8 @@ sources:
       description: cpue, survey or model; null if it was not given.
     - name: years
       description: Number of years.
+    - name: time_steps
+      description: Number of values, where the time step is under a year. Otherwise null.
     - name: median_cv
       description: Median of the c.v.s that the assessment assumed.
     - name: masr
@@ -264,7 +301,7 @@ sources:
     - name: kappa
       description: Above 2, the c.v.s are too small; below −2, too large.
   - name: cv_recommendation
-    description: One row per catchability analysis, series and year.
+    description: One row per catchability analysis, series and year, or period of a year.
     columns:
     - name: analysis
       description: The analysis's name in cpue.toml.
@@ -272,6 +309,8 @@ sources:
       description: The index.
     - name: year
       description: The year.
+    - name: period
+      description: The part of the year, where the time step is under a year. Otherwise null.
     - name: cv
       description: The c.v. that the assessment assumed.
     - name: residual
@@ -476,7 +515,7 @@ sources:
     - name: message
       description: What was found. It may name vessels, records and files.
     - name: public_message
-      description: The same, naming no vessel, person or file.
+      description: The same in plain words, naming no vessel, person, file, table or setting.
     - name: remedy
       description: What the analyst can try.
     - name: years
@@ -1275,6 +1314,38 @@ sources:
       description: Number of known vessels that caught anything; null if no vessel is known.
     - name: residual
       description: The mean residual of its records, over all years.
+  - name: residual_summary
+    description: 'One row per model, part, covariate and level or interval: the residuals of its records. Year is a covariate
+      here.'
+    columns:
+    - name: analysis
+      description: The analysis's name in cpue.toml.
+    - name: part
+      description: 'The records described: positive, binomial (catch or no catch) or all.'
+    - name: covariate
+      description: The column.
+    - name: role
+      description: in model, offered (and not chosen) or not offered.
+    - name: level
+      description: The level, or the middle of the interval.
+    - name: x
+      description: For a number, the middle of the interval. The first and last also hold the values beyond them.
+    - name: records
+      description: Number of records.
+    - name: vessels
+      description: Known vessels that caught anything, or in a binomial part that fished; null if none is known.
+    - name: mean
+      description: The mean residual.
+    - name: lower_95
+      description: Its lower 95% bound, if the records are independent; null for a single record.
+    - name: upper_95
+      description: Its upper 95% bound.
+    - name: lower_quartile
+      description: The lower quartile of the residuals.
+    - name: median
+      description: Their median.
+    - name: upper_quartile
+      description: Their upper quartile.
   - name: run
     description: One row per fit ever made.
     columns:
@@ -1311,6 +1382,30 @@ sources:
       description: As the table of checks or stress tests has it. It may name vessels and records.
     - name: pieces
       description: Its words, years, columns and vessels as JSON, from which the report writes its own.
+  - name: series_check
+    description: One row per loaded series, species and check that needs only an index. Series at age or of kind model
+      have none.
+    columns:
+    - name: series
+      description: The series.
+    - name: stock
+      description: Its stock.
+    - name: species
+      description: Its species.
+    - name: kind
+      description: cpue or survey; null if it was not given.
+    - name: check_name
+      description: years, largest_jump or survey_agreement.
+    - name: value
+      description: What was measured; null if the data for it are not there.
+    - name: limit_value
+      description: The limit.
+    - name: limit_is
+      description: minimum or maximum.
+    - name: is_ok
+      description: Whether the value is within the limit; null if it could not be measured.
+    - name: explanation
+      description: What the value means, in a sentence.
   - name: shape_cv_sensitivity
     description: 'One row per admissible orthogonal fit and multiple of its assumed ratio of c.v.s: the shape at that
       ratio.'
@@ -1704,7 +1799,7 @@ sources:
     - name: kind
       description: The kind of series pooled, or all.
     - name: test
-      description: 'autocorrelation: consecutive residuals of one sign. positive_kappa: series with kappa above 0.'
+      description: 'autocorrelation: residuals a year apart, of one sign. positive_kappa: series with kappa over 0.'
     - name: successes
       description: How many were.
     - name: trials
@@ -1732,6 +1827,21 @@ sources:
       description: The median side of the mesh's triangles.
     - name: vertices
       description: Number of vertices of the mesh.
+  - name: species_cv
+    description: One row per analysis, series and species that has c.v.s (Francis et al. 2001, Figure 1).
+    columns:
+    - name: analysis
+      description: The analysis's name in cpue.toml.
+    - name: series
+      description: The survey.
+    - name: species
+      description: The species.
+    - name: years
+      description: Years in which it has a c.v.
+    - name: mean_cv
+      description: The mean of its c.v.s.
+    - name: is_precise
+      description: Whether that is at most max_cv.
   - name: species_trend
     description: One row per analysis, species and year.
     columns:
@@ -1933,6 +2043,29 @@ sources:
       description: Upper 95% bound of expected.
     - name: y
       description: For a cell, the mean of the term's second number.
+  - name: term_stability
+    description: 'One row per model, span of years and candidate: the selection repeated on those years alone.'
+    columns:
+    - name: analysis
+      description: The analysis's name in cpue.toml.
+    - name: part
+      description: 'The records described: positive, binomial (catch or no catch) or all.'
+    - name: span
+      description: all_years, which is the model's own selection; without_year; first_half or second_half.
+    - name: left_out_year
+      description: For without_year, which of the last five years is left out.
+    - name: first_year
+      description: The first year of the span.
+    - name: last_year
+      description: Its last.
+    - name: term
+      description: The term, as it was spelt in the settings.
+    - name: is_selected
+      description: Whether the term was chosen. Null if the span could not be fitted.
+    - name: step
+      description: Its place among the terms, from 1. Null if it was not chosen.
+    - name: gain
+      description: What it was worth when it was last tried, on the scale of the model's threshold.
   - name: trust_check
     description: One row per model and check of whether its index can be trusted (Dunn et al. 2000, Table 5).
     columns:

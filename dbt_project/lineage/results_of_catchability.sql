@@ -3,6 +3,8 @@
 -- depends_on: {{ ref('assessment_fit') }}
 -- depends_on: {{ ref('results_of_production') }}
 
+select 'cpue_q_check' as table_name, count(*) as row_count from {{ source('results', 'cpue_q_check') }}
+union all
 select 'cv_balance' as table_name, count(*) as row_count from {{ source('results', 'cv_balance') }}
 union all
 select 'cv_check' as table_name, count(*) as row_count from {{ source('results', 'cv_check') }}

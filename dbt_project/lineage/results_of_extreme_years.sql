@@ -17,6 +17,8 @@ select 'extreme_year_ratio' as table_name, count(*) as row_count from {{ source(
 union all
 select 'extreme_year_variant' as table_name, count(*) as row_count from {{ source('results', 'extreme_year_variant') }}
 union all
+select 'species_cv' as table_name, count(*) as row_count from {{ source('results', 'species_cv') }}
+union all
 select 'species_trend' as table_name, count(*) as row_count from {{ source('results', 'species_trend') }}
 union all
 select 'species_trend_by_series' as table_name, count(*) as row_count from {{ source('results', 'species_trend_by_series') }}

@@ -15,6 +15,8 @@ select 'area_index' as table_name, count(*) as row_count from {{ source('results
 union all
 select 'beside_index' as table_name, count(*) as row_count from {{ source('results', 'beside_index') }}
 union all
+select 'box_cox' as table_name, count(*) as row_count from {{ source('results', 'box_cox') }}
+union all
 select 'censoring' as table_name, count(*) as row_count from {{ source('results', 'censoring') }}
 union all
 select 'cpue_index' as table_name, count(*) as row_count from {{ source('results', 'cpue_index') }}
@@ -69,6 +71,8 @@ select 'reference_value' as table_name, count(*) as row_count from {{ source('re
 union all
 select 'residual_map' as table_name, count(*) as row_count from {{ source('results', 'residual_map') }}
 union all
+select 'residual_summary' as table_name, count(*) as row_count from {{ source('results', 'residual_summary') }}
+union all
 select 'shared_error' as table_name, count(*) as row_count from {{ source('results', 'shared_error') }}
 union all
 select 'spatial_summary' as table_name, count(*) as row_count from {{ source('results', 'spatial_summary') }}
@@ -88,6 +92,8 @@ union all
 select 'term_distribution' as table_name, count(*) as row_count from {{ source('results', 'term_distribution') }}
 union all
 select 'term_effect' as table_name, count(*) as row_count from {{ source('results', 'term_effect') }}
+union all
+select 'term_stability' as table_name, count(*) as row_count from {{ source('results', 'term_stability') }}
 union all
 select 'trust_check' as table_name, count(*) as row_count from {{ source('results', 'trust_check') }}
 union all

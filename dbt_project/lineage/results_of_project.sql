@@ -20,3 +20,5 @@ union all
 select 'run' as table_name, count(*) as row_count from {{ source('results', 'run') }}
 union all
 select 'sentence' as table_name, count(*) as row_count from {{ source('results', 'sentence') }}
+union all
+select 'series_check' as table_name, count(*) as row_count from {{ source('results', 'series_check') }}
