@@ -150,6 +150,7 @@ CATCHABILITY = {
     "balancing_default_cv": "Constant c.v. that balances",
     "balancing_added_cv": "Added c.v. that balances",
     "q": "Catchability, q",
+    "cpue_type": "Type of CPUE",
     "species_ratio": "Highest over lowest q of the species",
     "overall_ratio": "Highest over lowest q of all",
     "is_plausible": "Plausible",

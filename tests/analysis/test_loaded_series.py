@@ -61,7 +61,7 @@ def test_the_report_marks_the_series_that_are_outside_a_limit(con):
     text, table, detail = loaded_series(Reader(con)).blocks
     assert "area_404" in text.text
     assert (type(table), type(detail)) == (Tabulation, Detail)
-    assert table.frame.largest_change_in_a_year[0] == pytest.approx(2.4, abs=0.005)
+    assert table.frame.largest_jump[0] == pytest.approx(2.4, abs=0.005)
     assert (table.marked, detail.blocks[0].marked) == ([True, True, True], [False, True])
     con.execute("delete from marts.abundance_index where origin = 'loaded'")
     assert not loaded_series(Reader(con)).blocks

@@ -11,7 +11,7 @@ from analysis.trust.loaded_series import KEYS, series_checks
 from analysis.trust.measures import OF_ANY_INDEX
 from warehouse.errors import listing
 
-COLUMNS = {"years": "years", "largest_jump": "largest_change_in_a_year", "survey_agreement": "lowest_correlation"}
+COLUMNS = {"years": "years", "largest_jump": "largest_jump", "survey_agreement": "lowest_correlation"}
 LONGEST_MAIN_TABLE = 25  # rows
 
 
