@@ -150,7 +150,7 @@ def fit_structural(log_series: np.ndarray, surveys: int) -> Structural | None:
     return Structural(point[:k], se[:k], float(point[k]), point[k + 1 :], se[k + 1 :])
 
 
-def _admissible_shapes(log_series: np.ndarray, surveys: int, min_phi: float) -> tuple[np.ndarray, np.ndarray]:
+def admissible_shapes(log_series: np.ndarray, surveys: int, min_phi: float) -> tuple[np.ndarray, np.ndarray]:
     """Shapes and their s.e.s from the admissible fits to data sets × years × series.
 
     For speed, a later start is tried only where the earlier ones failed, and the search is short: one that runs on is
@@ -178,7 +178,7 @@ def simulate_bias(fit: Structural, years: int, min_phi: float, seed: int) -> lis
     errors = rng.normal(0, np.sqrt(fit.variances), (REPLICATES, years, series))
     logs = abundance * np.concatenate([np.ones(surveys), fit.shapes]) + errors
     batches = np.array_split(logs, min(REPLICATES, 1 + 2 * REPLICATES * series**3 // MOST_NUMBERS))
-    shapes, se = np.concatenate([_admissible_shapes(batch, surveys, min_phi) for batch in batches], axis=1)
+    shapes, se = np.concatenate([admissible_shapes(batch, surveys, min_phi) for batch in batches], axis=1)
     if len(shapes) < FEWEST_ADMISSIBLE:
         return [{} for _ in fit.shapes]
     return [
