@@ -18,6 +18,7 @@ from benchmarks.many_species import SPECIES, write_many_species
 from benchmarks.many_stocks import write_many_stocks
 from benchmarks.peers import answers, peer_command
 from benchmarks.processes import Run, median, median_run, run
+from benchmarks.shape_groups import SERIES, write_groups
 from benchmarks.small_projects import change_core_rule, change_model, write_stock, write_tutorial
 from benchmarks.stock import YEARS
 from warehouse.console import aligned
@@ -25,6 +26,7 @@ from warehouse.store.database import DUCKDB_STORAGE
 
 SMALL, MEDIUM, LARGE = 100_000, 1_000_000, 10_000_000
 TUTORIAL = 1_441  # rows of its logbook
+MOST_SHAPES_S = 60
 LONG_S = 300  # a peer that takes longer is run once
 TINY = 5_000  # on which a peer that is too slow to finish elsewhere shows that it fits the same model
 # Each model, and the largest fleet that it is given. One that is "alone" makes no diagnostics, as the peers make none.
@@ -187,6 +189,17 @@ class Bench:
         for name in ("deterministic", "state_space"):
             self.record(f"fit {name}", YEARS, median_run([CPUE, "fit", name, "--project", folder], 5))
 
+    def shapes(self) -> None:
+        """One comparison of many stocks, and both meta-analyses of it, overall and by group."""
+        folder, runs = self.root / "shapes", []
+        write_groups(folder)
+        run([CPUE, "refresh", "--project", folder])
+        for _ in range(self.repeats):
+            runs.append(run([CPUE, "fit", "stocks", "two_stage", "hierarchical", "--project", folder]))
+        done = median(runs)
+        verdict = "met" if done.seconds < MOST_SHAPES_S else "missed"
+        self.record("fit shapes", SERIES, done, f"series; the target of {MOST_SHAPES_S} s is {verdict}")
+
     def clusters(self, sets: int) -> None:
         """It has a fleet of its own, since 20 species would add to the work of the refresh that the others time."""
         folder, runs = self.root / f"{sets}_many_species", defaultdict[str, list[Run]](list)
@@ -323,7 +336,7 @@ def main() -> None:
     parser.add_argument(
         "--only",
         nargs="+",
-        choices=["tutorial", "refresh", "production", "clusters", "each", "bridge", *MODELS],
+        choices=["tutorial", "refresh", "production", "shapes", "clusters", "each", "bridge", *MODELS],
         default=[],
         help="only these, with peers",
     )
@@ -334,6 +347,8 @@ def main() -> None:
         bench.tutorial()
     if not arguments.only or "production" in arguments.only:
         bench.production()
+    if not arguments.only or "shapes" in arguments.only:
+        bench.shapes()
     for tows in arguments.sizes:
         if tows <= min(MEDIUM, arguments.largest) and (not arguments.only or "clusters" in arguments.only):
             bench.clusters(tows)

@@ -1,7 +1,7 @@
 """Bias and coverage of the hierarchical and two-stage means of shape, on simulated groups of stocks.
 
-`python -m benchmarks.shape_coverage [REPLICATES]`. The shapes have an s.d. of 0.3. The two-stage fits are made together,
-as the simulation of bias makes them, and with no lower limit on the number of years.
+`python -m benchmarks.shape_coverage [REPLICATES]`. The shapes have an s.d. of 0.3. The two-stage fits are made
+together, as the simulation of bias makes them, and with no lower limit on the number of years.
 """
 
 import sys

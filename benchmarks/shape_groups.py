@@ -11,6 +11,7 @@ import pandas as pd
 from analysis.proportionality.quadrature import Population
 
 DESIGNS = ((1, 2), (1, 3), (2, 3), (1, 2))  # surveys and CPUE series. Most of Harley et al.'s stocks have one survey
+SERIES = 300  # of CPUE, in the project that is timed
 SETTINGS = """\
 [[source]]
 table = "index"
@@ -68,6 +69,7 @@ def write_groups(folder: Path) -> None:
     """A project with 300 CPUE series of 12 years, from 120 stocks in three groups."""
     folder.mkdir(parents=True, exist_ok=True)
     means = {"cod": 0.75, "flatfish": 0.65, "hakes": 1.0}
-    groups = [as_index(simulate_group(seed, 40, 12, means[name]), name) for seed, name in enumerate(means)]
+    stocks = round(SERIES / 2.5 / len(means))
+    groups = [as_index(simulate_group(seed, stocks, 12, means[name]), name) for seed, name in enumerate(means)]
     pd.concat(groups).to_csv(folder / "index.csv", index=False)
     (folder / "cpue.toml").write_text(SETTINGS, encoding="utf-8")

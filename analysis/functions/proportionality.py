@@ -5,11 +5,13 @@ from typing import Literal
 
 from analysis.functions.keywords import Codes, Integers, Names, Numbers, Rows, settings_from, with_suggestions
 from analysis.proportionality.comparison import OPTIONAL, Shapes, fit_pairs
+from analysis.proportionality.hierarchical_priors import fit_together
 from analysis.proportionality.meta_analysis import Priors, combine
 from analysis.proportionality.power import ShapeSimulation, run_study
 from analysis.proportionality.settings import Comparison, Grouping, MetaAnalysis, Simulation
 from analysis.reading import as_frame, require_known
 from warehouse.errors import SettingsError, listing
+from warehouse.settings.survey import EVERY
 
 
 @with_suggestions
@@ -33,8 +35,8 @@ def compare(
     """Estimate the shape of CPUE against abundance.
 
     `table` is an Ibis table or a DataFrame with `year`, `cpue` and `reference`, and if need be `cpue_series`,
-    `reference_series`, `species` and `age`: one comparison's rows of `marts.paired_index`. The options are the keys of
-    a `[comparison]`, but for `shift_years`, which acts before pairing.
+    `reference_series`, `stock`, `species` and `age`: one comparison's rows of `marts.paired_index`. The options are
+    the keys of a `[comparison]`, but for `shift_years`, which acts before pairing.
 
     The orthogonal method assumes a `cpue_cv` of 0.25 and a `reference_cv` of 0.2 unless they are given, and warns if
     that decides whether the interval holds 1. Columns of those names are not fitted to: the warning says what they
@@ -46,8 +48,8 @@ def compare(
         raise SettingsError(f"The table holds several comparisons: {listing(held)}. Filter it to one.")
     if settings.shift_years or pairs.empty:
         raise SettingsError("The table has no rows." if pairs.empty else "shift_years cannot move pairs already made.")
-    require_known(settings.cpue, pairs.cpue_series, "CPUE series")
-    require_known(settings.reference, pairs.reference_series, "reference series")
+    require_known([name for name in settings.cpue if name != EVERY], pairs.cpue_series, "CPUE series")
+    require_known([name for name in settings.reference if name != EVERY], pairs.reference_series, "reference series")
     series = {role: getattr(settings, role) or sorted(set(pairs[f"{role}_series"])) for role in ("cpue", "reference")}
     if settings.years:
         pairs = pairs[pairs.year.between(settings.years[0], settings.years[1])]
@@ -59,8 +61,10 @@ def compare(
 @with_suggestions
 def meta_analyse(
     table: Rows,
+    survey_errors: Rows | None = None,
     *,
     comparisons: Names = (),
+    method: Literal["two-stage", "hierarchical"] = "two-stage",
     by: Grouping | Sequence[Grouping] = (),
     phi_cutoffs: Numbers = (0, 0.06, 0.1),
     error_variance_cutoffs: Numbers = (0, 0.06, 0.1),
@@ -70,8 +74,20 @@ def meta_analyse(
     `table` is an Ibis table or a DataFrame with `shape` and `se`, such as `results.shape_estimate` or a comparison's
     `.estimates`. Keep their other columns: `method` and `error_ratio` decide how they are pooled, and `pairs` lets
     orthogonal ones be tried at other ratios of c.v.s. The options are the keys of a `[meta_analysis]`.
+    To pool the surveys' errors too, give `survey_errors`, the comparisons' rows of `results.shape_survey_error`.
+
+    The hierarchical method fits the series themselves, surveys' errors included. Its `table` is one that `compare`
+    would take, such as `marts.paired_index`, and may hold several comparisons.
     """
-    return combine(table, settings_from(MetaAnalysis, locals()))
+    settings = settings_from(MetaAnalysis, locals())
+    if settings.method == "two-stage":
+        return combine(table, settings, survey_errors)
+    if survey_errors is not None or "shape" in getattr(table, "columns", ()):
+        raise SettingsError(
+            "The hierarchical method fits the series, not their estimates. Give it one table of pairs, such as "
+            "marts.paired_index, with the columns year, cpue and reference."
+        )
+    return fit_together(table, settings)
 
 
 @with_suggestions
@@ -83,6 +99,10 @@ def simulate_shapes(
     cvs: Numbers = (0.1, 0.2, 0.3),
     replicates: int = 10_000,
     seed: int = 1,
+    fished_ages: int | None = None,
+    unfished_ages: int = 1,
+    recruitment_sd: float = 0.6,
+    total_mortality: float = 0.5,
 ) -> ShapeSimulation:
     """How well the orthogonal method recovers known shapes. The options are the keys of a `[simulation]`."""
     return run_study(settings_from(Simulation, locals()))

@@ -6,7 +6,7 @@ from analysis.frames import each_group
 from analysis.production.inputs import in_chosen_years
 from analysis.production.model import fit_stock
 from analysis.production.settings import Prior, Production
-from analysis.production.shape_priors import counted_twice, from_comparison, from_meta_analysis
+from analysis.production.shape_priors import counted_twice, from_comparison, from_meta_analysis, members_behind
 from analysis.proportionality.tables import ESTIMATE, MEMBER, PRIOR
 from analysis.series_findings import index_rows, level_findings, require_series, survey_findings
 from analysis.stored import Reader
@@ -33,11 +33,8 @@ def _shape_priors(warehouse: Warehouse, options: Production) -> tuple[dict[str, 
         priors = from_comparison(fits, spec)
     else:
         stored = Reader(warehouse._con).results(spec.analysis)
-        fits = stored(MEMBER)
         priors = dict.fromkeys(options.index, from_meta_analysis(stored(PRIOR), spec))
-        groups = fits[["species", "gear", "age"]].astype({"age": "Int64"}).astype("string").fillna("")
-        in_group = groups.map(str.lower).eq(spec.group.lower()).any(axis=1)
-        fits = fits[in_group] if in_group.any() else fits
+        fits = members_behind(stored(PRIOR), stored(MEMBER), spec)
     every = warehouse.table("marts.abundance_index").select("series", "survey").distinct().to_pandas()
     return priors, list(counted_twice(spec.analysis, list(fits.reference_series.dropna()), options.index, every))
 

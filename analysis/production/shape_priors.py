@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from analysis.frames import each_group
+from analysis.frames import each_group, each_row
 from analysis.production.settings import Prior, ShapePrior
 from analysis.proportionality.tables import HARLEY_PRIORS
 from warehouse.errors import EstimationError, listing, suggestion
@@ -31,12 +31,27 @@ def stated_prior(spec: ShapePrior) -> Prior:
     return _widened(spec.median, spec.log_sd**2, spec)
 
 
+def _of_group(priors: pd.DataFrame, spec: ShapePrior) -> pd.DataFrame:
+    """Where a stock and a species share a name, say, the grouping comes first: "stock COD"."""
+    names, wanted = priors.group_name.str.lower(), spec.group.lower()
+    return priors[(names == wanted) | (priors.group_by + " " + names == wanted)]
+
+
+def members_behind(priors: pd.DataFrame, members: pd.DataFrame, spec: ShapePrior) -> pd.DataFrame:
+    """The rows of results.shape_prior_member on which the prior that `from_meta_analysis` gives rests."""
+    by, name = _of_group(priors, spec)[["group_by", "group_name"]].iloc[0]
+    if by not in members:
+        return members
+    return members[members.astype({"age": "Int64"})[by].astype("string").isin([name])]
+
+
 def from_meta_analysis(priors: pd.DataFrame, spec: ShapePrior) -> Prior:
     """`priors` are its rows of results.shape_prior. The mean's own error is added, since the variance may be 0."""
     priors = priors[priors.parameter == "shape"]
-    rows = priors[priors.group_name.str.lower() == spec.group.lower()]
+    rows = _of_group(priors, spec)
     if len(rows) != 1:
-        hint = suggestion(spec.group, priors.group_name.unique())
+        in_full = listing(f'"{row.group_by} {row.group_name}"' for row in each_row(rows))
+        hint = f"Choose among {in_full}." if len(rows) else suggestion(spec.group, priors.group_name.unique())
         raise EstimationError(f"{spec.meta_analysis} has no one prior on shape for the group '{spec.group}'. {hint}")
     row = rows.iloc[0]
     variance = row.variance + ((row.mean_upper_95 - row.mean_lower_95) / WIDTH_95) ** 2

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -24,8 +24,10 @@ from analysis.drawing import (
 from analysis.frames import each_group, each_row
 from analysis.kind import Frames
 from analysis.proportionality import tables
+from analysis.proportionality.settings import Grouping
 
 PANELS_A_FIGURE, MOST_PANELS, MOST_ROWS = 12, 36, 60
+BOXED_BY = ("species", "age", "gear", "species_group")
 WIDEST_REGION = 5  # times the highest mean
 BEHIND_TEXT = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
 SHAPE = "Shape (1 is proportional)"
@@ -38,8 +40,9 @@ def _labels(rows: pd.DataFrame, fits: pd.DataFrame) -> pd.Series:
     label = rows.cpue_series.astype(str)
     if fits.reference_series.nunique() > 1:
         label += " v. " + rows.reference_series.astype(str)
-    if fits.duplicated(["cpue_series", "reference_series", "age"]).any():
-        label += ", " + rows.species.astype(str)
+    for column in ("stock", "species"):
+        if (fits.groupby(["cpue_series", "reference_series"])[column].nunique(dropna=False) > 1).any():
+            label += rows[column].map(lambda name: "" if pd.isna(name) else f", {name}")
     return label + ["" if pd.isna(age) else f", age {age:.0f}" for age in rows.age]
 
 
@@ -110,14 +113,14 @@ def _boxes(fits: pd.DataFrame, parameter: str, groupings: list[str], figure: Fig
         if parameter == "shape":
             axes.axhline(1, color=GREY, linestyle="--", linewidth=1)
         axes.tick_params("x", labelrotation=90 if len(names) * len(groupings) > 8 else 0)
-        axes.set_xlabel(f"{by.capitalize()} (fits)")
+        axes.set_xlabel(f"{by.replace('_', ' ').capitalize()} (fits)")
     figure.supylabel(NAMES[parameter])
 
 
 def _box_charts(fits: pd.DataFrame) -> Iterator[Chart]:
     for name, parameter in (("groups", "shape"), ("sigma_groups", "log_sigma")):
         known = fits.dropna(subset=parameter)
-        if len(known) > 3 and (groupings := [by for by in ("species", "age", "gear") if known[by].notna().any()]):
+        if len(known) > 3 and (groupings := [by for by in BOXED_BY if known[by].notna().any()]):
             caption = f"Admissible estimates of {PARAMETERS[parameter]} by group. Wider boxes hold more fits."
             yield Chart(name, caption, partial(_boxes, known, parameter, groupings), (7.5, 3.2))
 
@@ -159,10 +162,17 @@ def comparison_charts(frames: Frames) -> Iterator[Chart]:
         yield Chart("power", fits.power.iloc[0], partial(_power, rows, fits.iloc[0]), (7.5, 2.2))
 
 
-def _priors(frames: Frames, figure: Figure) -> None:
-    overall, published = frames(tables.PRIOR).query("group_by == 'all'"), frames(tables.PUBLISHED)
-    for axes, prior in zip(panels(figure, len(overall)), each_row(overall), strict=True):
-        values = frames(tables.MEMBER)[prior.parameter].dropna()
+def _group_label(prior: Any) -> str:
+    return "All" if prior.group_by == "all" else f"{prior.group_by.replace('_', ' ')} {prior.group_name}"
+
+
+def _priors(priors: pd.DataFrame, frames: Frames, figure: Figure) -> None:
+    members, published = frames(tables.MEMBER).astype({"age": "Int64"}), frames(tables.PUBLISHED)
+    for axes, prior in zip(panels(figure, len(priors)), each_row(priors), strict=True):
+        values = members[prior.parameter].dropna()
+        if prior.group_by != "all":
+            values = values[members[prior.group_by].astype("string").isin([prior.group_name])]
+            axes.set_title(f"{_group_label(prior)} ({len(values)})", fontsize=8.5)
         theirs, bins = published[published.parameter == prior.parameter], max(5, int(np.sqrt(len(values)) * 2))
         heights = axes.hist(values, bins, density=True, color="#CCCCCC", label="Estimates")[0]
         x = np.linspace(min(values.min(), theirs["mean"].min() - 1), max(values.max(), theirs["mean"].max() + 1), 300)
@@ -187,10 +197,10 @@ def _regions(frames: Frames, figure: Figure) -> None:
     colours = dict(zip(names, COLOURS, strict=False))  # a group may have a prior for shape and none for log sigma
     for axes, (parameter, priors) in zip(panels(figure, len(groups)), groups, strict=True):
         for prior in each_row(priors):
-            if not (colour := colours.get((prior.group_by, prior.group_name))):
+            key = prior.group_by, prior.group_name, parameter
+            if not (colour := colours.get(key[:2])) or key not in regions.groups:
                 continue
-            rows = regions.get_group((prior.group_by, prior.group_name, parameter))
-            label = "All" if prior.group_by == "all" else f"{prior.group_by} {prior.group_name}"
+            rows, label = regions.get_group(key), _group_label(prior)
             across, up = np.r_[rows.mean_low, rows.mean_high[::-1]], np.r_[rows.variance, rows.variance[::-1]]
             across = across.clip(max=WIDEST_REGION * max(1, priors["mean"].max()))  # angles can reach infinity
             axes.fill(across, up, fill=False, edgecolor=colour, label=label)
@@ -199,11 +209,23 @@ def _regions(frames: Frames, figure: Figure) -> None:
 
 
 def prior_charts(frames: Frames) -> Iterator[Chart]:
-    caption = "The prior over the estimates, beside the published ones. A vertical line is a variance of zero."
-    yield Chart("prior", caption, partial(_priors, frames), (7.5, 3.4))
+    priors = frames(tables.PRIOR)
+    is_hierarchical = priors.pooled_as.isin(["series"]).any()
+    remarks = "A vertical line is a variance of zero."
+    if is_hierarchical:
+        remarks += " The estimates are drawn towards the overall mean, so vary less than the prior."
+    caption = f"The prior over the estimates, beside the published ones. {remarks}"
+    yield Chart("prior", caption, partial(_priors, priors[priors.group_by == "all"], frames), (7.5, 3.4))
     caption = f"Joint 95% likelihood regions of the prior's mean and variance, for up to {len(COLOURS)} groups."
     yield Chart("region", caption, partial(_regions, frames), (7.5, 3.4))
-    yield from _box_charts(frames(tables.MEMBER))
+    for name, parameter in (("group_priors", "shape"), ("group_sigma_priors", "log_sigma")):
+        own = priors[priors.group_by.isin(get_args(Grouping)) & (priors.parameter == parameter)]
+        if len(shown := own[:PANELS_A_FIGURE]):
+            cut = f" Only the first {len(shown)} groups are drawn." * (len(own) > len(shown))
+            caption = f"Each group's prior on {PARAMETERS[parameter]}, over its estimates. {remarks}{cut}"
+            yield Chart(name, caption, partial(_priors, shown, frames), grid_size(len(shown), row_height=2.4))
+    if not is_hierarchical:
+        yield from _box_charts(frames(tables.MEMBER))
 
 
 def _study(rows: pd.DataFrame, figure: Figure) -> None:
@@ -221,9 +243,32 @@ def _study(rows: pd.DataFrame, figure: Figure) -> None:
     figure.supylabel("Estimated shape")
 
 
+def _ages(rows: pd.DataFrame, figure: Figure) -> None:
+    groups = each_group(rows, "cv")
+    for axes, (cv, scenarios) in zip(panels(figure, len(groups), sharey=True), groups, strict=True):
+        shapes = np.unique([1, *scenarios.true_shape])
+        axes.plot(shapes, shapes, "--", color=GREY, linewidth=1, label="The true shape")
+        for colour, (indices, own) in zip(COLOURS, each_group(scenarios, "indices"), strict=False):
+            medians = own.groupby("true_shape")["median"].mean()
+            axes.plot(medians.index, medians, "o-", color=colour, markersize=3, label=indices.capitalize())
+        axes.set_title(f"C.v. {cv:g}")
+        plain_log_axis(axes, "x")
+        plain_log_axis(axes)
+    figure.supxlabel("True shape")
+    figure.supylabel("Estimated shape")
+
+
 def simulation_charts(frames: Frames) -> Iterator[Chart]:
     for cv, rows in each_group(frames(tables.SIMULATION), "cv"):
         caption = f"Median and middle 90% of the estimates of shape in simulated data, with both c.v.s at {cv:g}."
         yield Chart(
             f"cv_{100 * cv:g}", caption, partial(_study, rows), grid_size(rows.true_shape.nunique(), row_height=2.4)
         )
+    if len(rows := frames(tables.AGE_SIMULATION)):
+        years, fall = rows.pairs.max(), rows.reduction_pct.max()
+        caption = (
+            f"Median estimates of shape from simulated indices at age, averaged over the ages, and from their sums, "
+            f"with a fall of {fall:g}% over {years} years."
+        )
+        rows = rows[(rows.pairs == years) & (rows.reduction_pct == fall)]
+        yield Chart("ages", caption, partial(_ages, rows), grid_size(rows.cv.nunique(), row_height=2.8))

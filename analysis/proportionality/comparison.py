@@ -17,10 +17,13 @@ from analysis.proportionality.structural import fit_structural, simulate_bias
 from analysis.result import Result
 from warehouse.errors import EstimationError, listing
 from warehouse.findings import Finding, Text, Years, caution
+from warehouse.settings.survey import EVERY
 
 Row = dict[str, Any]
 OPTIONAL = {"cpue_series": "cpue", "reference_series": "reference", "analysis": None}
 OPTIONAL |= dict.fromkeys(["species", "reference_species", "gear", "age", "cpue_cv", "reference_cv"])
+OPTIONAL |= dict.fromkeys(["stock", "species_group"])
+NOT_IDENTIFIED = "The structural model is not identified with one CPUE series and one reference."
 
 
 class Shapes(Result):
@@ -69,6 +72,8 @@ def _orthogonal(usable: pd.DataFrame, pairs: list[Any], options: Comparison) -> 
 
 def _structural(usable: pd.DataFrame, surveys: int, options: Comparison) -> list[Row]:
     logs, tested = np.log(usable.to_numpy()), usable.shape[1] - surveys
+    if usable.shape[1] == 2:
+        return [{"reason": NOT_IDENTIFIED}]
     if np.linalg.eigvalsh(np.corrcoef(logs.T))[0] < 1e-10:
         collinear = "The series are collinear: there are too few years for so many, or one repeats another."
         return [{"reason": collinear}] * tested
@@ -86,10 +91,15 @@ def _structural(usable: pd.DataFrame, surveys: int, options: Comparison) -> list
     reason = f"Rejected: {'; '.join(faults)}." if faults else None
     biases = [{}] * tested if faults else simulate_bias(fit, len(logs), options.min_phi, options.seed)
     reference_sigma = np.sqrt(fit.variances[:surveys].sum()) / surveys if proper else np.nan
+    survey_errors = [
+        {"survey_series": name, "sigma": np.sqrt(variance), "log_sigma_se": variance_se / (2 * variance)}
+        for name, variance, variance_se in zip(usable.columns[:surveys], fit.variances, fit.variance_se, strict=False)
+        if not faults
+    ]
     return [
         {"shape": shape, "se": se, "lower_95": shape - 1.96 * se, "upper_95": shape + 1.96 * se, "phi": fit.phi}
         | ({"sigma": np.sqrt(variance), "log_sigma_se": variance_se / (2 * variance)} if variance > 0 else {})
-        | {"reference_sigma": reference_sigma, "is_proper": proper, "reason": reason}
+        | {"reference_sigma": reference_sigma, "is_proper": proper, "reason": reason, "survey_errors": survey_errors}
         | bias
         for shape, se, variance, variance_se, bias in zip(
             fit.shapes, fit.shape_se, fit.variances[surveys:], fit.variance_se[surveys:], biases, strict=True
@@ -113,12 +123,38 @@ def _designs(cpue: list[str], reference: list[str], method: str) -> list[tuple[l
     """The CPUE series and the references of each fit."""
     if method == "orthogonal":
         return [([tested], [standard]) for tested, standard in product(cpue, reference)]
-    if len(cpue) == len(reference) == 1:
-        raise EstimationError(
-            "The structural model is not identified with one CPUE series and one reference. Add a series, or use "
-            'method = "orthogonal", which assumes the two c.v.s.'
-        )
     return [([tested], reference) for tested in cpue] if len(reference) > 1 else [(cpue, reference)]
+
+
+def with_sole_stock(pairs: pd.DataFrame) -> pd.DataFrame:
+    """Where a comparison's pairs have only one stock, those that have none are taken to be of it."""
+    return pairs.assign(stock=pairs.stock.dropna().iloc[0]) if pairs.stock.nunique() == 1 else pairs
+
+
+def _paired(listed: list[str], paired: pd.Series) -> list[str]:
+    """Those of the listed series that were paired. A star stands for any."""
+    present = set(paired)
+    others = sorted(present - set(listed)) if EVERY in listed else []
+    return [name for name in (*listed, *others) if name in present]
+
+
+def _stocks(pairs: pd.DataFrame, options: Comparison) -> list[tuple[str | None, pd.DataFrame, list[str], list[str]]]:
+    """Each stock, with its pairs, its CPUE series and its references."""
+    if pairs.stock.isna().all() and not options.has_star:
+        stocks = [(None, pairs, options.cpue, options.reference)]
+    else:
+        stocks = []
+        for stock, own in with_sole_stock(pairs).groupby("stock", dropna=False):
+            cpue, reference = _paired(options.cpue, own.cpue_series), _paired(options.reference, own.reference_series)
+            if cpue and reference:
+                stocks.append((None if pd.isna(stock) else str(stock), own, cpue, reference))
+    if not stocks:
+        raise EstimationError("No CPUE series was paired with a reference of the same stock, species, age and year.")
+    if options.method == "structural" and all(len(cpue) == len(reference) == 1 for *_, cpue, reference in stocks):
+        raise EstimationError(
+            f'{NOT_IDENTIFIED} Add a series, or use method = "orthogonal", which assumes the two c.v.s.'
+        )
+    return stocks
 
 
 def _cells(pairs: pd.DataFrame, options: Comparison) -> Iterator[tuple[Row, list[Any]]]:
@@ -135,14 +171,27 @@ def _cells(pairs: pd.DataFrame, options: Comparison) -> Iterator[tuple[Row, list
         yield {"species": species, "age": age}, list(rows.itertuples())
 
 
-def fit_pairs(pairs: pd.DataFrame, options: Comparison) -> Shapes:
-    species_of = pairs.dropna(subset="species").groupby("cpue_series").species.agg(set).to_dict()
-    gear = pairs.dropna(subset="gear").groupby("cpue_series").gear.first().to_dict() | options.gear
-    estimates, points, powers, cells = [], [], [], list(_cells(pairs, options))
-    by_ratio, decided = [], []
-    for (tested, standards), (cell, rows) in product(_designs(options.cpue, options.reference, options.method), cells):
-        if all(name in species_of and cell["species"] not in species_of[name] for name in tested):
-            continue
+def _planned(pairs: pd.DataFrame, options: Comparison) -> Iterator[tuple[list[str], list[str], Row, list[Any]]]:
+    """Each fit's CPUE series, references, stock, species and age, and the pairs from which it draws."""
+    for stock, own, cpue, reference in _stocks(pairs, options):
+        species_of = own.dropna(subset="species").groupby("cpue_series").species.agg(set).to_dict()
+        designs = _designs(cpue, reference, options.method)
+        for (tested, standards), (cell, rows) in product(designs, _cells(own, options)):
+            if not all(name in species_of and cell["species"] not in species_of[name] for name in tested):
+                yield tested, standards, {"stock": stock} | cell, rows
+
+
+def _first(column: str, name: str, pairs: list[Any]) -> str | None:
+    """The first value that a CPUE series' pairs have in a column."""
+    values = (getattr(pair, column) for pair in pairs if pair.cpue_series == name)
+    return next((value for value in values if pd.notna(value)), None)
+
+
+def fit_pairs(pairs: pd.DataFrame, options: Comparison, expected: Sequence[str] = ()) -> Shapes:
+    """`expected` names the series that a star should have brought in, so that any that was not paired is reported."""
+    gears = pairs.dropna(subset="gear").groupby("cpue_series").gear.first().to_dict()
+    estimates, points, powers, by_ratio, decided, survey_errors = [], [], [], [], [], []
+    for tested, standards, cell, rows in _planned(pairs, options):
         own = [row for row in rows if row.cpue_series in tested and row.reference_series in standards]
         is_orthogonal = options.method == "orthogonal"
         usable, reason = _usable(own, [*standards, *tested], 2 if is_orthogonal else options.min_years)
@@ -152,7 +201,10 @@ def fit_pairs(pairs: pd.DataFrame, options: Comparison) -> Shapes:
             fits = _orthogonal(usable, own, options) if is_orthogonal else _structural(usable, len(standards), options)
         for name, fit in zip(tested, fits, strict=True):
             key = {"cpue_series": name, "reference_series": ", ".join(standards), **cell}
-            row = key | {"gear": gear.get(name), "method": options.method, "pairs": len(usable), "is_proper": False}
+            gear = options.gear.get(name) or _first("gear", name, rows) or gears.get(name)
+            row = key | {"gear": gear, "species_group": _first("species_group", name, rows)}
+            survey_errors += [row | error for error in fit.pop("survey_errors", ())]
+            row |= {"method": options.method, "pairs": len(usable), "is_proper": False}
             row |= fit | {"reference_count": len(standards), "is_admissible": fit["reason"] is None}
             if len(usable):
                 y, x = usable[name].to_numpy(), np.exp(np.log(usable[standards].to_numpy()).mean(axis=1))
@@ -176,13 +228,27 @@ def fit_pairs(pairs: pd.DataFrame, options: Comparison) -> Shapes:
                     decided.append((f"The shape of {_name(row)} against {standards[0]} is {change}.", *suggestion))
             estimates.append(row)
     frames = {tables.ESTIMATE: estimates, tables.POINT: points, tables.POWER: powers, tables.CV_SENSITIVITY: by_ratio}
-    findings = [*_pairing_findings(pairs, estimates), *_default_cv_findings(decided, len(estimates), options)]
+    frames[tables.SURVEY_ERROR] = survey_errors
+    findings = [*pairing_findings(pairs, estimates), *_default_cv_findings(decided, len(estimates), options)]
+    if pairs.stock.notna().any():
+        findings += _unpaired_findings(pairs, [*options.series, *expected])
     as_used = options.model_copy(update=options.cvs)
     return Shapes(as_used, {table: pd.DataFrame(rows) for table, rows in frames.items()}, findings)
 
 
 def _name(fit: Row) -> str:
-    return fit["cpue_series"] + (f" at age {fit['age']}" if fit["age"] is not None else "")
+    stock = f" of {fit['stock']}" if fit["stock"] else ""
+    return fit["cpue_series"] + stock + (f" at age {fit['age']}" if fit["age"] is not None else "")
+
+
+def _unpaired_findings(pairs: pd.DataFrame, names: list[str]) -> Iterator[Finding]:
+    if unpaired := sorted(set(names) - {*pairs.cpue_series, *pairs.reference_series}):
+        yield caution(
+            "series_not_paired",
+            f"{len(unpaired)} series had no partner of the same stock, species, age and year, and were left out: "
+            f"{listing(unpaired)}.",
+            remedy='Check the spelling of `stock` in the index source. To be taken by "*", a series needs a `kind`.',
+        )
 
 
 def _default_cv_findings(decided: list[Text], fits: int, options: Comparison) -> Iterator[Finding]:
@@ -200,7 +266,8 @@ def _default_cv_findings(decided: list[Text], fits: int, options: Comparison) ->
         )
 
 
-def _pairing_findings(pairs: pd.DataFrame, estimates: list[Row]) -> Iterator[Finding]:
+def pairing_findings(pairs: pd.DataFrame, estimates: Sequence[Row] = ()) -> Iterator[Finding]:
+    """What was paired oddly or left out, and which of the fits to those pairs were rejected."""
     named = pairs.dropna(subset=["species", "reference_species"]).drop_duplicates(["species", "reference_species"])
     for pair in named[named.species != named.reference_species].itertuples():
         yield caution(

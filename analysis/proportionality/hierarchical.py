@@ -109,7 +109,11 @@ class Hierarchical:
 
         constraints: list[Any] = [
             {"type": "ineq", "fun": spare, "jac": lambda steps: self.log_likelihood(at(steps))[1] @ root},
-            {"type": "ineq", "fun": lambda steps: sign * (limit - at(steps)[place]), "jac": lambda _: -sign * root[place]},
+            {
+                "type": "ineq",
+                "fun": lambda steps: sign * (limit - at(steps)[place]),
+                "jac": lambda _: -sign * root[place],
+            },
         ]
         start = direction * np.sqrt(2 * drop)
         if held:

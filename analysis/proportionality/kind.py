@@ -51,14 +51,14 @@ def _comparison_headline(frames: Frames, audience: Audience) -> str:
 def _meta_analysis_headline(frames: Frames, audience: Audience) -> str:
     priors = frames(tables.PRIOR)
     prior = priors.iloc[0]
-    how = " pooled as angles" if prior.pooled_as == "angles" else ""
+    what = {"angles": "fits pooled as angles", "series": "series fitted together"}.get(prior.pooled_as, "fits")
     has_bias = priors.simulated_bias_pct.notna().iloc[0]
     # With no variance, a mean of 0.99 would put the whole prior below 1.
     mass = f", with {prior.mass_below_1:.0%} of the prior below 1" if prior.variance > 0 else ""
     by_ratio = frames(tables.PRIOR_CV_SENSITIVITY)
     ratios = _other_ratios(by_ratio[by_ratio.group_by == "all"], "mean")
     return (
-        f"Over {prior.fits} fits{how}, shape has mean {prior['mean']:.2f} (95% interval {prior.mean_lower_95:.2f} to "
+        f"Over {prior.fits} {what}, shape has mean {prior['mean']:.2f} (95% interval {prior.mean_lower_95:.2f} to "
         f"{prior.mean_upper_95:.2f}) and variance {prior.variance:.3f}{mass}.{ratios}"
     ) + (_bias(prior.simulated_bias_pct, prior.weighted_bias_pct) if has_bias else "")
 
@@ -77,7 +77,7 @@ COMPARISON = Kind(
     settings=Comparison,
     result="Shapes",
     title="Comparisons with abundance",
-    tables=(tables.ESTIMATE, tables.POINT, tables.POWER, tables.CV_SENSITIVITY),
+    tables=(tables.ESTIMATE, tables.POINT, tables.POWER, tables.CV_SENSITIVITY, tables.SURVEY_ERROR),
     shown={
         tables.ESTIMATE: (
             "Estimates of shape.",
@@ -85,6 +85,7 @@ COMPARISON = Kind(
                 *("method", "log_sigma_se", "is_proper", "power", "gear", "se", "species", "is_admissible"),
                 *("cpue_range", "reference_count", "error_ratio", "reference_sigma", "bias_se", "weighted_bias"),
                 *("assumed_cpue_cv", "assumed_reference_cv", "cv_source", "own_cpue_cv", "own_reference_cv"),
+                "species_group",
             ),
         ),
         tables.CV_SENSITIVITY: ("The shape at other ratios of the assumed c.v.s.", ()),
@@ -95,7 +96,7 @@ COMPARISON = Kind(
     methods_title="CPUE against abundance",
     check=_check_comparison,
     needs=lambda options: options.series,
-    inputs=lambda options: [Slice("marts.abundance_index", "series", options.series)],
+    inputs=lambda options: [Slice("marts.abundance_index", "series", None if options.has_star else options.series)],
 )
 
 
@@ -103,6 +104,14 @@ def _check_meta_analysis(options: MetaAnalysis, settings: Settings, analyses: Ma
     if not options.comparisons:
         raise SettingsError("the key comparisons is required.")
     require_analyses(options.comparisons, "comparison", analyses)
+
+
+def _meta_analysis_inputs(options: MetaAnalysis) -> list[Slice]:
+    estimates = Slice("results.shape_estimate", "analysis", options.comparisons)
+    if options.method == "two-stage":
+        return [estimates, Slice("results.shape_survey_error", "analysis", options.comparisons)]
+    columns = [*tables.FIT, "gear", "species_group", "year", "cpue", "reference"]
+    return [estimates, Slice("marts.paired_index", "analysis", options.comparisons, columns)]
 
 
 META_ANALYSIS = Kind(
@@ -121,9 +130,11 @@ META_ANALYSIS = Kind(
         tables.RETENTION,
         tables.SURVEYS,
         tables.PRIOR_CV_SENSITIVITY,
+        tables.SURVEY_PRIOR,
     ),
     shown={
         tables.PRIOR: ("The priors.", ("pooled_as",)),
+        tables.SURVEY_PRIOR: ("The log of the surveys' error s.d.", ()),
         tables.PRIOR_CV_SENSITIVITY: ("The prior on shape at other ratios of the assumed c.v.s.", ()),
         tables.SENSITIVITY: ("The overall prior under other cut-offs on phi.", ()),
         tables.ERROR_SENSITIVITY: ("The prior from structural fits, under cut-offs on the CPUE error variance.", ()),
@@ -138,7 +149,7 @@ META_ANALYSIS = Kind(
     methods_title="CPUE against abundance",
     check=_check_meta_analysis,
     needs=lambda options: options.comparisons,
-    inputs=lambda options: [Slice("results.shape_estimate", "analysis", options.comparisons)],
+    inputs=_meta_analysis_inputs,
 )
 
 
@@ -147,8 +158,11 @@ SIMULATION = Kind(
     settings=Simulation,
     result="ShapeSimulation",
     title="Simulations",
-    tables=(tables.SIMULATION,),
-    shown={tables.SIMULATION: ("Estimates of shape from simulated data.", ("p025", "p975"))},
+    tables=(tables.SIMULATION, tables.AGE_SIMULATION),
+    shown={
+        tables.SIMULATION: ("Estimates of shape from simulated data.", ("p025", "p975")),
+        tables.AGE_SIMULATION: ("Estimates from simulated indices at age, and from their sums.", ("p025", "p975")),
+    },
     headline=_simulation_headline,
     drawn_by="analysis.proportionality.charts:simulation_charts",
     described_by="analysis.proportionality.methods:simulations",

@@ -1,5 +1,6 @@
 """Priors for shape and log sigma, from the estimates of one or more comparisons."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from analysis.proportionality.orthogonal import error_ratio
 from analysis.proportionality.pooling import Pooled, pool
 from analysis.proportionality.random_effects import mass_below
 from analysis.proportionality.settings import DEFAULT_CVS, MetaAnalysis
+from analysis.proportionality.survey_errors import pool_survey_errors
 from analysis.reading import as_frame, require_known
 from analysis.result import Result
 from warehouse.errors import EstimationError, SettingsError, listing
@@ -18,7 +20,7 @@ from warehouse.findings import Columns, Finding, Technical, Text, caution
 
 PARAMETERS = {"shape": "se", "log_sigma": "log_sigma_se"}
 METHODS = ["orthogonal", "structural"]
-OPTIONAL: dict[str, Any] = dict.fromkeys(["analysis", "gear", "method", *tables.FIT])
+OPTIONAL: dict[str, Any] = dict.fromkeys(["analysis", "gear", "species_group", "method", *tables.FIT])
 OPTIONAL |= dict.fromkeys(["sigma", "log_sigma_se", "phi", "error_ratio", "bias", "weighted_bias"], np.nan)
 OPTIONAL |= dict.fromkeys(["pairs", "reduction_pct", "cpue_range", "reference_count"], np.nan)
 OPTIONAL |= {"is_admissible": True, "is_proper": True}
@@ -64,8 +66,7 @@ def _bias(model: Pooled, fits: pd.DataFrame) -> dict[str, float]:
 
 
 def _prior(model: Pooled, fits: pd.DataFrame, parameter: str) -> dict[str, Any]:
-    names = [f"{moment}_{end}_95" for moment in ("mean", "variance") for end in ("lower", "upper")]
-    row: dict[str, Any] = dict(zip(names, model.bounds(), strict=True))
+    row: dict[str, Any] = dict(zip(tables.BOUNDS, model.bounds(), strict=True))
     row |= {"fits": model.fits, "mean": model.mean, "variance": model.variance}
     row["pooled_as"] = "estimates" if model.k is None else "angles"
     if parameter == "shape":
@@ -172,7 +173,26 @@ def _cv_sensitivity(groups: list[tuple[str, str, pd.DataFrame]]) -> tuple[pd.Dat
     return pd.DataFrame(table).rename(columns=names), findings
 
 
-def combine(table: Any, options: MetaAnalysis) -> Priors:
+def published_priors() -> pd.DataFrame:
+    """Those of Harley et al. (2001)."""
+    return pd.DataFrame(
+        {"group_name": name, "parameter": parameter, "mean": mean, "variance": variance}
+        | {"mass_below_1": mass_below(1, mean, variance) if parameter == "shape" else np.nan}
+        for parameter, by_group in tables.HARLEY_PRIORS.items()
+        for name, (mean, variance) in by_group.items()
+    )
+
+
+def in_no_group(members: pd.DataFrame, groupings: Sequence[str]) -> Iterator[Finding]:
+    """A finding for each grouping in which some estimates have no group."""
+    for by in groupings:
+        if count := members[by].isna().sum():
+            found = f"{count} estimate(s) have no ", Columns([by]), ", so are in no group."
+            yield caution("estimates_in_no_group", *found)
+
+
+def combine(table: Any, options: MetaAnalysis, survey_errors: Any = None) -> Priors:
+    """The two-stage meta-analysis, of rows of results.shape_estimate and of results.shape_survey_error."""
     fits = as_frame(table, ["shape", "se"], OPTIONAL)
     require_known(options.comparisons, fits.analysis, "comparison")
     fits, findings = _with_methods(fits[fits.analysis.isin(options.comparisons)] if options.comparisons else fits)
@@ -198,20 +218,11 @@ def combine(table: Any, options: MetaAnalysis) -> Priors:
         findings.append(
             caution("mixed_methods", found, Technical("adjusted_mean", "adjusted mean"), ".", remedy=remedy)
         )
-    if good.duplicated(["cpue_series", "species", "age"]).any() and good.cpue_series.notna().all():
+    if good.duplicated(["cpue_series", "stock", "species", "age"]).any() and good.cpue_series.notna().all():
         found = "A CPUE series appears more than once at an age. Such estimates are not independent."
         findings.append(caution("repeated_index", found))
     groups = [("all", "all", good)] + [(by, str(name), rows) for by in groupings for name, rows in good.groupby(by)]
-    findings += [
-        caution(
-            "estimates_in_no_group",
-            f"{good[by].isna().sum()} estimate(s) have no ",
-            Columns([by]),
-            ", so are in no group.",
-        )
-        for by in options.by
-        if good[by].isna().any()
-    ]
+    findings += in_no_group(good, options.by)
     priors, regions = [], []
     for by, name, rows in groups:
         for parameter in PARAMETERS:
@@ -244,18 +255,13 @@ def combine(table: Any, options: MetaAnalysis) -> Priors:
         for cutoff in options.error_variance_cutoffs
         if good.sigma.notna().any()
     ]
-    published = [
-        {"group_name": name, "parameter": parameter, "mean": mean, "variance": variance}
-        | {"mass_below_1": mass_below(1, mean, variance) if parameter == "shape" else np.nan}
-        for parameter, by_group in tables.HARLEY_PRIORS.items()
-        for name, (mean, variance) in by_group.items()
-    ]
     frames = {
         tables.PRIOR: pd.DataFrame(priors),
         tables.REGION: pd.concat(regions),
         tables.SENSITIVITY: pd.DataFrame(sensitivity),
         tables.PRIOR_CV_SENSITIVITY: by_ratio,
-        tables.PUBLISHED: pd.DataFrame(published),
+        tables.PUBLISHED: published_priors(),
+        tables.SURVEY_PRIOR: pd.DataFrame(pool_survey_errors(survey_errors, options)),
         tables.MEMBER: good[tables.MEMBER.names[1:]],
         tables.ERROR_SENSITIVITY: pd.DataFrame(by_error),
         tables.BY_GROUP: pd.DataFrame(summaries.by_group(good)),

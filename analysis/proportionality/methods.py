@@ -48,23 +48,32 @@ def _pairing(options: Comparison, calendar: Calendar) -> Iterator[str]:
         yield f"It was limited to {joined(filter(None, limits))}."
 
 
+def _series(names: list[str], every: str) -> str:
+    return joined(every if name == EVERY else name for name in names)
+
+
 def _comparison(fit: Fitted[Comparison]) -> Text:
     options, estimates = fit.options, fit.frames[tables.ESTIMATE]
-    cpue = joined(options.cpue or estimates.cpue_series.unique())
-    reference = joined(options.reference or estimates.reference_series.unique())
+    cpue = _series(options.cpue or list(estimates.cpue_series.unique()), "every stock's CPUE series")
+    reference = _series(options.reference or list(estimates.reference_series.unique()), "every stock's surveys")
+    stocks = estimates.stock.nunique()
     if options.method == "orthogonal":
         cpue_cv, reference_cv = map(number, options.cvs.values())
         assumed = f"The assumed c.v.s were {cpue_cv} for CPUE and {reference_cv} for the reference."
         if len(fit.frames[tables.CV_SENSITIVITY]):
             assumed += f" The shape was also estimated {OTHER_RATIOS}."
     else:
-        together = len(options.reference) == 1 or estimates.reference_count.isin([1]).any()
+        together = estimates.reference_count.isin([1])
+        how = "together" if together.any() or (len(options.reference) == 1 and not stocks) else "one at a time"
+        if together.any() and not together.all():
+            how += " where a stock had one reference, and otherwise one at a time"
         assumed = (
-            f"The CPUE series were fitted {'together' if together else 'one at a time'}. A fit needed at least "
+            f"The CPUE series were fitted {how}. A fit needed at least "
             f"{options.min_years} years, and a variance of log abundance of at least {number(options.min_phi)}."
         )
     return paragraph(
         f"Comparison {fit.name} set {cpue} against {reference}, by the {options.method} method.",
+        f"Series were paired only within each of {stocks} stocks." if stocks > 1 else "",
         *_pairing(options, fit.calendar),
         assumed,
     )
@@ -79,10 +88,28 @@ def comparisons(fits: list[Fitted[Comparison]]) -> Iterator[Block]:
     yield from map(_comparison, fits)
 
 
+def _hierarchical(fit: Fitted[MetaAnalysis], groupings: str) -> Text:
+    sources = f" from {joined(fit.options.comparisons)}" if fit.options.comparisons else ""
+    return paragraph(
+        f"Meta-analysis {fit.name} fitted {len(fit.frames[tables.MEMBER])} CPUE series{sources} in one hierarchical "
+        "model, as Harley et al. (2001) proposed.",
+        "The log series of each stock, species and age shared one unobserved log abundance, to which the references "
+        "were proportional. The shapes were drawn from a normal distribution. So were the logs of the standard "
+        "deviations of CPUE error, of survey error and of log abundance, each from its own. All four were integrated "
+        "out by adaptive quadrature, and their means and variances were estimated by maximum likelihood. Intervals "
+        "came from the profile likelihood.",
+        f"The model was also fitted to each {groupings} alone." if groupings else "",
+    )
+
+
 def meta_analyses(fits: list[Fitted[MetaAnalysis]]) -> Iterator[Text]:
     """A paragraph for each meta-analysis."""
     for fit in fits:
-        options, priors, groupings = fit.options, fit.frames[tables.PRIOR], joined(fit.options.by)
+        options, priors = fit.options, fit.frames[tables.PRIOR]
+        groupings = joined(by.replace("_", " ") for by in options.by)
+        if options.method == "hierarchical":
+            yield _hierarchical(fit, groupings)
+            continue
         estimates = counted(len(fit.frames[tables.MEMBER]), "admissible estimate")
         yield paragraph(
             f"Meta-analysis {fit.name} combined {estimates} of shape"
@@ -96,6 +123,10 @@ def meta_analyses(fits: list[Fitted[MetaAnalysis]]) -> Iterator[Text]:
             else "",
             f"The pooling was repeated after refitting the orthogonal estimates {OTHER_RATIOS}."
             if len(fit.frames[tables.PRIOR_CV_SENSITIVITY])
+            else "",
+            "The logs of the surveys' error standard deviations were combined in the same way, each survey counting "
+            "once for a stock, species and age."
+            if len(fit.frames[tables.SURVEY_PRIOR])
             else "",
             f"Estimates were also combined by {groupings}, where a group had two or more." if groupings else "",
             f"The adjusted mean of structural estimates is {tables.HARLEY_BIAS_PCT}% lower, for the bias that those "
@@ -115,4 +146,10 @@ def simulations(fits: list[Fitted[Simulation]]) -> Iterator[Text]:
             f"over {numbers(options.pairs, 'or')} years. CPUE had a true shape of "
             f"{numbers(options.true_shapes, 'or')}, and both series had lognormal errors with a c.v. of {cvs}.",
             f"Each combination was simulated {options.replicates:,} times.",
+            f"It was repeated for a stock of {options.fished_ages} fished ages and {options.unfished_ages} younger, "
+            f"with a total mortality of {number(options.total_mortality)} and a standard deviation of log recruitment "
+            f"of {number(options.recruitment_sd)}. Catchability depended on the fished ages' total, and the shape was "
+            "estimated at each age and from the sums over ages, after Harley et al. (2001)."
+            if options.fished_ages
+            else "",
         )

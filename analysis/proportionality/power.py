@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 from scipy.special import chdtri, stdtrit
 
 from analysis.proportionality import tables
+from analysis.proportionality.age_simulation import simulate_ages
 from analysis.proportionality.kind import SIMULATION
 from analysis.proportionality.orthogonal import log_sd, simulate
 from analysis.proportionality.settings import Simulation
@@ -108,4 +109,5 @@ def run_study(study: Simulation) -> ShapeSimulation:
         | simulate(shape, int(pairs), reduction, cv, cv, study.replicates, study.seed)
         for pairs, cv, reduction, shape in product(*axes)
     ]
-    return ShapeSimulation(study, {tables.SIMULATION: pd.DataFrame(rows)})
+    by_age = pd.DataFrame(simulate_ages(study))
+    return ShapeSimulation(study, {tables.SIMULATION: pd.DataFrame(rows), tables.AGE_SIMULATION: by_age})

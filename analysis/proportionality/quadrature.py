@@ -35,6 +35,7 @@ def contrasts(logs: np.ndarray) -> Iterator[np.ndarray]:
     loses nothing if the gaps are nested. Otherwise a year may have to start a new chain, at the cost of one contrast.
     """
     chains: list[list[np.ndarray]] = []
+    logs = logs[~np.isnan(logs).all(axis=1)]
     for year in logs[np.argsort(np.isnan(logs).sum(axis=1), kind="stable")]:
         chain = next((chain for chain in chains if not np.isnan(chain[-1][~np.isnan(year)]).any()), None)
         if chain is None:

@@ -11,7 +11,7 @@ from warehouse.settings.survey import EVERY, Pairing
 DEFAULT_CVS = {"cpue_cv": 0.25, "reference_cv": 0.2}  # those of Dunn et al. (2000)
 LARGEST_ASSUMED_CV = 5
 MOST_DRAWS = 2_000_000_000
-Grouping = Literal["species", "gear", "age"]
+Grouping = Literal["species", "gear", "age", "stock", "species_group"]
 
 
 class Comparison(Pairing):
@@ -55,13 +55,22 @@ class Comparison(Pairing):
             raise ValueError(f"'{repeated[0]}' is listed twice among cpue and reference.")
         for key in ("shift_years", "gear"):
             for name in getattr(self, key):
-                if names and name not in (*names, EVERY):
-                    raise ValueError(f"{key} names '{name}', which is not one of the series. {suggestion(name, names)}")
+                if self.has_star and key == "gear":
+                    continue
+                if (names or self.has_star) and name not in (*names, EVERY):
+                    hint = 'List it beside "*".' if self.has_star else suggestion(name, names)
+                    raise ValueError(f"{key} names '{name}', which is not one of the series. {hint}")
         return self
 
     @property
     def series(self) -> list[str]:
-        return [*self.cpue, *self.reference]
+        """Those that are named."""
+        return [name for name in (*self.cpue, *self.reference) if name != EVERY]
+
+    @property
+    def has_star(self) -> bool:
+        """Whether it takes series by their kind, as well as any that it names."""
+        return EVERY in (*self.cpue, *self.reference)
 
     @property
     def cvs(self) -> dict[str, float]:
@@ -78,8 +87,13 @@ class MetaAnalysis(Section):
     comparisons: Names = Field(
         [], description="The comparisons whose estimates of shape are combined. It is required in cpue.toml."
     )
+    method: Literal["two-stage", "hierarchical"] = Field(
+        "two-stage",
+        description="`two-stage` pools the comparisons' admissible estimates. `hierarchical` fits all their series at "
+        "once, rejects no fit, and does not use the cut-offs below.",
+    )
     by: OneOrMore[Grouping] = Field(
-        [], description="Gives a prior for each species, gear or age, as well as the overall prior."
+        [], description="Gives a prior for each value of these columns, as well as the overall prior."
     )
     phi_cutoffs: OneOrMore[float] = Field(
         [0, 0.06, 0.1],
@@ -115,11 +129,22 @@ class Simulation(Section):
         description="The number of data sets that are simulated for each combination of the values above.",
     )
     seed: int = Field(1, ge=0, description="The random seed. The same seed gives the same results.")
+    fished_ages: int | None = Field(
+        None,
+        ge=2,
+        le=50,
+        description="If it is set, a stock with this many fished ages is simulated too, and shapes from indices at "
+        "age are compared with those from their sums.",
+    )
+    unfished_ages: int = Field(1, ge=0, le=20, description="That stock's younger ages, which only the survey catches.")
+    recruitment_sd: float = Field(0.6, ge=0, le=3, description="The s.d. of the log of that stock's recruitment.")
+    total_mortality: float = Field(0.5, ge=0, le=3, description="That stock's yearly total mortality, Z, at every age.")
 
     @model_validator(mode="after")
     def _affordable(self) -> Self:
-        draws = len(self.true_shapes) * len(self.reductions_pct) * len(self.cvs) * sum(self.pairs) * self.replicates
-        if draws > MOST_DRAWS or max(self.pairs) * self.replicates > MOST_DRAWS / 50:
+        series = self.replicates * (self.fished_ages + self.unfished_ages if self.fished_ages else 1)
+        draws = len(self.true_shapes) * len(self.reductions_pct) * len(self.cvs) * sum(self.pairs) * series
+        if draws > MOST_DRAWS or max(self.pairs) * series > MOST_DRAWS / 50:
             raise ValueError(
                 f"this would simulate {draws:,} pairs. The limits are {MOST_DRAWS:,} in all and {MOST_DRAWS // 50:,} "
                 "for one scenario. Use fewer replicates or scenarios."

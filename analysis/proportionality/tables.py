@@ -7,11 +7,12 @@ RAISE_CVS = "Raise cpue_cv or reference_cv"  # advice in the column `power`, whi
 FIT = {
     "cpue_series": ("text", "The series tested."),
     "reference_series": ("text", "The series that stand for abundance."),
+    "stock": ("text", "The stock; null for series that have none."),
     "species": ("text", "The species."),
     "age": ("integer", "The age; null for a series without ages."),
 }
 GROUP = {
-    "group_by": ("text", "species, gear, age or method; `all` for the overall prior."),
+    "group_by": ("text", "species, gear, age, stock, species_group or method; `all` for the overall prior."),
     "group_name": ("text", "The group; `all` for the overall prior."),
     "parameter": ("text", "shape or log_sigma."),
 }
@@ -25,6 +26,13 @@ PERCENTILES = {
 }
 MEAN, VARIANCE = ("number", "Mean of the prior."), ("number", "Variance of the prior.")
 FITS = ("integer", "Number of estimates combined.")
+SPECIES_GROUP = ("text", "The group of species that the series were loaded with.")
+BOUNDS = {
+    "mean_lower_95": ("number", "Lower profile-likelihood bound of the mean."),
+    "mean_upper_95": ("number", "Its upper bound."),
+    "variance_lower_95": ("number", "Lower profile-likelihood bound of the variance."),
+    "variance_upper_95": ("number", "Its upper bound."),
+}
 P_VALUE = ("number", "Two-sided: Mann-Whitney for medians, Fisher's exact for shares. It takes fits as independent.")
 CV_MULTIPLE = ("number", "The multiple of the assumed ratio of c.v.s, CPUE's to the reference's: 0.25, 0.5, 1, 2 or 4.")
 VERDICT = ("text", "`holds 1`, `below 1` or `above 1`: where the 95% interval lies.")
@@ -37,7 +45,7 @@ HARLEY_PRIORS = {
 
 ESTIMATE = result_table(
     "shape_estimate",
-    "One row per comparison, CPUE series and age; for the orthogonal method, per reference too.",
+    "One row per comparison, CPUE series, stock and age; for the orthogonal method, per reference too.",
     **FIT,
     gear=("text", "The CPUE series' gear."),
     method=("text", "orthogonal or structural."),
@@ -68,6 +76,17 @@ ESTIMATE = result_table(
     cv_source=("text", "Orthogonal: `stated` if both c.v.s were set, and otherwise `default`."),
     own_cpue_cv=("number", "Orthogonal: root mean square of the CPUE series' own c.v.s. The fit does not use it."),
     own_reference_cv=("number", "Orthogonal: the same for the reference."),
+    species_group=SPECIES_GROUP,
+)
+SURVEY_ERROR = result_table(
+    "shape_survey_error",
+    "One row per admissible structural row of shape_estimate and reference in its fit.",
+    **FIT,
+    gear=("text", "The CPUE series' gear."),
+    species_group=SPECIES_GROUP,
+    survey_series=("text", "The reference."),
+    sigma=("number", "The s.d. of its log error."),
+    log_sigma_se=("number", "Standard error of log sigma."),
 )
 CV_SENSITIVITY = result_table(
     "shape_cv_sensitivity",
@@ -103,6 +122,16 @@ SIMULATION = result_table(
     pairs=("integer", "Number of years."),
     **PERCENTILES,
 )
+AGE_SIMULATION = result_table(
+    "shape_age_simulation",
+    "One row per simulation with ages, scenario and pair of indices. The true shape acts on the fished ages' total.",
+    cv=("number", "C.v. of both series at each age."),
+    reduction_pct=("number", "Fall in expected abundance."),
+    pairs=("integer", "Number of years."),
+    indices=("text", "`at age`, `summed`, or `summed, with unfished ages in the survey`."),
+    age=("integer", "For indices at age, counting the youngest fished age as 1."),
+    **PERCENTILES,
+)
 PRIOR = result_table(
     "shape_prior",
     "One row per meta-analysis, group and parameter (Harley et al. 2001, equation 5).",
@@ -110,15 +139,23 @@ PRIOR = result_table(
     fits=FITS,
     mean=MEAN,
     variance=VARIANCE,
-    mean_lower_95=("number", "Lower profile-likelihood bound of the mean."),
-    mean_upper_95=("number", "Its upper bound."),
-    variance_lower_95=("number", "Lower profile-likelihood bound of the variance."),
-    variance_upper_95=("number", "Its upper bound."),
+    **BOUNDS,
     mass_below_1=("number", "For shape, the share of the prior that is hyperstable."),
     adjusted_mean=("number", "For structural shapes only, the mean less Harley et al.'s 10% small-sample bias."),
     simulated_bias_pct=("number", "To set beside that 10%: the fits' mean simulated bias, over their mean shape."),
     weighted_bias_pct=("number", "The same with estimates weighted by 1 / se², as in a prior of variance 0."),
-    pooled_as=("text", "`angles` if any estimate of shape is orthogonal, and otherwise `estimates`."),
+    pooled_as=("text", "`series` in a hierarchical fit; `angles` if any shape is orthogonal; or else `estimates`."),
+)
+SURVEY_PRIOR = result_table(
+    "shape_prior_survey_error",
+    "One row per meta-analysis and group: the distribution of the log of the surveys' error s.d.",
+    group_by=GROUP["group_by"],
+    group_name=GROUP["group_name"],
+    surveys=("integer", "Number of survey series, each counted once for a stock, species and age."),
+    mean=MEAN,
+    variance=VARIANCE,
+    **BOUNDS,
+    median_sigma=("number", "exp(mean), which is about the c.v. of a typical survey."),
 )
 REGION = result_table(
     "shape_prior_region",
@@ -162,8 +199,8 @@ ERROR_SENSITIVITY = result_table(
 )
 BY_GROUP = result_table(
     "shape_group",
-    "One row per meta-analysis, parameter and species, gear or age (Harley et al. 2001, Figures 3 and 4).",
-    group_by=("text", "species, gear or age."),
+    "One row per meta-analysis, parameter and group of estimates (Harley et al. 2001, Figures 3 and 4).",
+    group_by=("text", "species, gear, age, stock or species_group."),
     group_name=("text", "The group."),
     parameter=GROUP["parameter"],
     fits=("integer", "Number of admissible estimates."),
@@ -204,9 +241,10 @@ PUBLISHED = result_table(
 )
 MEMBER = result_table(
     "shape_prior_member",
-    "One row per meta-analysis and admissible estimate that went into it.",
+    "One row per meta-analysis and admissible estimate that went into it, or CPUE series of a hierarchical fit.",
     **FIT,
     gear=("text", "The CPUE series' gear."),
-    shape=("number", "The estimate."),
-    log_sigma=("number", "Log of its error s.d."),
+    shape=("number", "The estimate. In a hierarchical fit, it is drawn towards the overall mean."),
+    log_sigma=("number", "Log of its error s.d., likewise."),
+    species_group=SPECIES_GROUP,
 )

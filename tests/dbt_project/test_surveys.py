@@ -12,6 +12,7 @@ from analysis.report.sections.survey_subsets import subset_blocks
 from analysis.series_findings import index_rows, survey_findings
 from analysis.standardisation.settings import Model
 from analysis.stored import Reader
+from benchmarks.shape_groups import as_index, simulate_group
 from tests.support import copy_of, cpue, edit, frame, no_report, rows
 from warehouse import CpueError, Warehouse
 from warehouse.build import dbt
@@ -109,6 +110,7 @@ SETTINGS = """\
 source = [
     { table = "index", path = "index.csv" },
     { table = "index", path = "logbook_index.csv" },
+    { table = "index", path = "stocks.csv" },
     { table = "annual_catch", path = "annual.csv" },
 SURVEYS]
 survey.moved.year_basis = "fishing"
@@ -133,6 +135,10 @@ comparison.bad = { cpue = ["flat", "early", "zeros", "twice"], reference = "late
 comparison.to_survey = { cpue = "good", reference = "doors", species = "HAK" }
 comparison.unknown = { cpue = "god", reference = "late" }
 comparison.unidentified = { cpue = "good", reference = "late", method = "structural" }
+comparison.stocks = { cpue = "*", reference = "*", method = "structural", gear = { fleet_2 = "seine" } }
+comparison.one_fleet = { cpue = "fleet_3", reference = ["*", "november"] }
+meta_analysis.in_stages = { comparisons = "stocks", by = "species_group" }
+meta_analysis.together = { comparisons = "stocks", by = "species_group", method = "hierarchical" }
 meta_analysis.blocked = { comparisons = ["unknown"] }
 """
 SWEPT = 1.852 * 0.1
@@ -189,6 +195,13 @@ def counted():
     return weights, base.assign(survey="two files")[["survey", "year", "station_id", "species", "catch_count"]]
 
 
+def stocks():
+    """Four simulated stocks, whose series have the same names, and a survey of a fifth."""
+    index = as_index(simulate_group(1, 4, 30, 0.7), "flatfish")
+    index["series"] = index.kind.map({"cpue": "fleet_", "survey": "trawl_"}) + index.series.str[-1]
+    return pd.concat([index, index[:5].assign(series="alone", stock="fifth")])
+
+
 @pytest.fixture(scope="module")
 def surveys(built):
     def make(folder):
@@ -217,6 +230,7 @@ def surveys(built):
             "station.txt": STATIONS,
             "catch.txt": CATCHES,
             "long.csv": LONG,
+            "stocks.csv": stocks().to_csv(index=False),
             "annual.csv": "stock,year,catch_t\nCOD,2000,\n" + "".join(f"COD,{y},90\n" for y in range(2001, 2005)),
             "logbook_index.csv": "series,kind,year,value,cv,season_start\n"
             + "".join(f"logbook,cpue,{y},{2007 - y},0.2,0.25\n" for y in range(2001, 2006)),
@@ -334,6 +348,40 @@ def test_a_shift_moves_the_reference(surveys):
     np.testing.assert_allclose(pairs.cpue_scaled, pairs.reference / pairs.reference.mean())
     np.testing.assert_allclose(pairs.correlation, 1)
     assert rows(surveys, "select shape from results.shape_estimate where analysis = 'shifted'") == [(pytest.approx(1),)]
+
+
+def test_a_star_pairs_every_series_within_its_stock(surveys):
+    index = stocks().assign(stock=lambda index: index.stock.str.upper())
+    expected = index[index.kind == "cpue"].merge(index[index.kind == "survey"], on=["stock", "year"])
+    expected = expected.sort_values(["stock", "series_x", "series_y", "year"])
+    order = "order by stock, cpue_series, reference_series, year"
+    pairs = frame(surveys, f"from marts.paired_index where analysis = 'stocks' {order}")
+    np.testing.assert_allclose(pairs[["cpue", "reference"]], expected[["value_x", "value_y"]])
+    fits = frame(surveys, "from results.shape_estimate where analysis = 'stocks'")
+    assert fits.groupby("stock").reference_count.agg(list).tolist() == [[1, 1], [1, 1, 1], [2, 2, 2], [1, 1]]
+    assert "series_not_paired" in set(frame(surveys, "from results.finding where analysis = 'stocks'").kind)
+
+
+def test_a_named_series_with_no_stock_is_paired_with_each(surveys):
+    found = rows(
+        surveys, "select distinct stock, reference_series from marts.paired_index where analysis = 'one_fleet'"
+    )
+    assert sorted(found) == [
+        *(("FLATFISH_1", name) for name in ("november", "trawl_0")),
+        *(("FLATFISH_2", name) for name in ("november", "trawl_0", "trawl_1")),
+    ]
+
+
+def test_both_meta_analyses_store_priors_by_group_and_for_the_surveys(surveys):
+    for name, pooled_as in (("in_stages", "estimates"), ("together", "series")):
+        stored = f"where analysis = '{name}' and group_name = 'flatfish'"
+        prior = frame(surveys, f"from results.shape_prior {stored} and parameter = 'shape'").iloc[0]
+        assert prior.pooled_as == pooled_as
+        assert prior.mean_lower_95 < 0.7 < prior.mean_upper_95
+        assert 0.2 < frame(surveys, f"from results.shape_prior_survey_error {stored}").median_sigma[0] < 0.6
+    members = frame(surveys, "from results.shape_prior_member where analysis = 'together'")
+    assert len(members) == 10
+    assert set(members.cpue_series[members.gear == "seine"]) == {"fleet_2"}
 
 
 def test_each_fit_that_cannot_be_made_has_its_reason(surveys):

@@ -305,6 +305,8 @@ INDEX = SourceTable(
         extra("season_end", "number", "The share gone when they ended. Either alone stands for both."),
         extra("lower_95", "number", "Lower 95% bound. With the upper, it gives the c.v. if there is none.", *_LOWER),
         extra("upper_95", "number", "Upper 95% bound.", *_UPPER),
+        extra("stock", "code", "The stock. A comparison does not pair series of different stocks."),
+        extra("species_group", "text", "A group of species, such as flatfish, by which a meta-analysis can group."),
     ),
     skipped_without="value",
 )

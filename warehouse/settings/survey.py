@@ -67,9 +67,15 @@ class Survey(Section):
 
 
 class Pairing(Section):
-    cpue: Names = Field([], description="The series to test. Each is a loaded series, a survey or a model.")
+    cpue: Names = Field(
+        [],
+        description='The series to test. Each is a loaded series, a survey or a model. "*" stands for every loaded '
+        "series of kind cpue that has a stock.",
+    )
     reference: Names = Field(
-        [], description="The series to test them against, which are taken to be proportional to abundance."
+        [],
+        description='The series to test them against, which are taken to be proportional to abundance. "*" stands '
+        "for every loaded series of kind survey that has a stock.",
     )
     species: Codes = Field([], description="The species to keep, from series that hold several.")
     years: Span | None = Field(None, description="The years to use, after any `shift_years`.")

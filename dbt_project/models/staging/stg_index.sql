@@ -22,6 +22,8 @@ select
     lower_95,
     upper_95,
     gear,
+    stock,
+    species_group,
     coalesce(season_start, season_end) as season_start,
     coalesce(season_end, season_start) as season_end,
     record_id,

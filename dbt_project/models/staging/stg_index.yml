@@ -34,6 +34,10 @@ models:
         description: The upper one.
       - name: gear
         description: The gear, by which a meta-analysis can group.
+      - name: stock
+        description: The stock, if the source gives one.
+      - name: species_group
+        description: A group of species, by which a meta-analysis can group.
       - name: season_start
         description: The share of the year gone when the observations began; null if it is not known.
       - name: season_end

@@ -61,7 +61,9 @@ loaded as (
         season_end,
         cast(null as string) as survey,
         cast(null as string) as model,
-        cast(null as string) as level
+        cast(null as string) as level,
+        stock,
+        species_group
     from given
 ),
 
@@ -82,7 +84,9 @@ of_surveys as (
         years.season_end,
         biomass.survey,
         null as model,
-        null as level
+        null as level,
+        null as stock,
+        null as species_group
     from biomass
     left join years on biomass.survey = years.survey and biomass.year = years.year
 ),
@@ -104,7 +108,9 @@ fitted as (
         case when indices.survey is null then 1 else years.season_end end as season_end,
         indices.survey,
         indices.analysis as model,
-        null as level
+        null as level,
+        null as stock,
+        null as species_group
     from indices
     left join fisheries on indices.fishery = fisheries.fishery
     left join years on indices.survey = years.survey and indices.fishing_year = years.year
@@ -127,7 +133,9 @@ of_levels as (
         fitted.season_end,
         fitted.survey,
         fitted.model,
-        levels.level
+        levels.level,
+        null as stock,
+        null as species_group
     from levels
     inner join fitted on levels.analysis = fitted.model and levels.fishing_year = fitted.year
 ),
@@ -149,7 +157,9 @@ as_accepted as (
         season_end,
         survey,
         null as model,
-        null as level
+        null as level,
+        null as stock,
+        null as species_group
     from accepted
     where accepted.level is null
 )

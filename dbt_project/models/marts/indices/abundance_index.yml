@@ -1,7 +1,7 @@
 models:
   - name: abundance_index
     description: >
-      One row per series, species, age and year: loaded, survey and fitted series together. A year loaded twice
+      One row per series, stock, species, age and year: loaded, survey and fitted series together. A year loaded twice
       appears twice, and an analysis that meets it says so. Each level of a model's `by` is a series named MODEL:LEVEL,
       each subset of a survey's strata one named SURVEY:SUBSET, and each accepted index one named MODEL@LABEL.
     data_tests:
@@ -34,3 +34,7 @@ models:
         description: The model that gives a fitted series; null for any other.
       - name: level
         description: The level of that model's `by`; null for its whole index, and for any other series.
+      - name: stock
+        description: The stock, if the series was loaded with one.
+      - name: species_group
+        description: A group of species, by which a meta-analysis can group.

@@ -8,10 +8,44 @@ indices as (
     select * from {{ ref('abundance_index') }}
 ),
 
+kinds as (
+    select distinct
+        series,
+        kind
+    from indices
+    where stock is not null
+),
+
+-- A star stands for every series of its role's kind that has a stock, but for those that the comparison names.
+starred as (
+    select
+        stars.analysis,
+        stars.series as listed_as,
+        stars.role,
+        kinds.series
+    from members as stars
+    inner join kinds on kinds.kind = case when stars.role = 'cpue' then 'cpue' else 'survey' end
+    left join members as named on stars.analysis = named.analysis and kinds.series = named.series
+    where stars.series = '*' and named.series is null
+),
+
+listed as (
+    select * from starred
+    union all
+    select
+        analysis,
+        series as listed_as,
+        role,
+        series
+    from members
+    where series != '*'
+),
+
 chosen as (
     select
         members.analysis,
         members.role,
+        members.series != '*' as is_named,
         indices.series,
         indices.species,
         indices.age,
@@ -19,13 +53,17 @@ chosen as (
         indices.value,
         indices.cv,
         indices.gear,
+        indices.stock,
+        indices.species_group,
         coalesce(
             min(indices.species) over (partition by members.analysis, members.role, indices.series)
             = max(indices.species) over (partition by members.analysis, members.role, indices.series),
             true
         ) as is_one_species
     from members
-    inner join indices on members.series = indices.series
+    inner join listed
+        on members.analysis = listed.analysis and members.role = listed.role and members.series = listed.listed_as
+    inner join indices on listed.series = indices.series
     where
         (indices.species is null or {{ listed('indices.species', 'members.species') }})
         and indices.year + members.shift_years
@@ -34,6 +72,7 @@ chosen as (
 ),
 
 -- Two series of one species each are paired whatever they call it. Otherwise their species must agree.
+-- So must their stocks, but a series with no stock can be paired with any other if both are named.
 pairs as (
     select
         tested.analysis,
@@ -47,7 +86,9 @@ pairs as (
         tested.value as cpue,
         standard.value as reference,
         tested.cv as cpue_cv,
-        standard.cv as reference_cv
+        standard.cv as reference_cv,
+        coalesce(tested.stock, standard.stock) as stock,
+        coalesce(tested.species_group, standard.species_group) as species_group
     from chosen as tested
     inner join chosen as standard
         on
@@ -55,6 +96,7 @@ pairs as (
             and tested.year = standard.year
             and tested.age is not distinct from standard.age
             and (tested.species = standard.species or (tested.is_one_species and standard.is_one_species))
+            and coalesce(tested.stock = standard.stock, tested.is_named and standard.is_named)
     where tested.role = 'cpue' and standard.role = 'reference'
 )
 
@@ -74,6 +116,8 @@ select
     covar_pop(cpue, reference) over pair
     / nullif(stddev_pop(cpue) over pair * stddev_pop(reference) over pair, 0) as correlation,
     cpue_cv,
-    reference_cv
+    reference_cv,
+    stock,
+    species_group
 from pairs
-window pair as (partition by analysis, cpue_series, reference_series, species, age)
+window pair as (partition by analysis, cpue_series, reference_series, stock, species, age)

@@ -1,6 +1,6 @@
 models:
   - name: paired_index
-    description: One row per comparison, pair of series, species, age and year in which both have a value.
+    description: One row per comparison, pair of series, stock, species, age and year in which both have a value.
     columns:
       - name: analysis
         description: The comparison's name in cpue.toml.
@@ -30,3 +30,7 @@ models:
         description: The tested series' own c.v., if it has one.
       - name: reference_cv
         description: The reference's own c.v., if it has one.
+      - name: stock
+        description: The stock, if either series has one.
+      - name: species_group
+        description: A group of species, by which a meta-analysis can group.
