@@ -152,7 +152,7 @@ def test_groups_have_their_own_priors_figures_and_members():
     members = members_behind(result.priors, result.tables["shape_prior_member"], spec)
     assert members.species_group.tolist() == ["flatfish"] * 8
     assert result.figures == ["prior", "region", "group_priors", "group_sigma_priors"]
-    assert [axes.get_title()[-7:] for axes in result.plot("group_priors").axes] == ["cod (8)", "ish (8)"]
+    assert [axes.get_title("left")[-7:] for axes in result.plot("group_priors").axes] == ["cod (8)", "ish (8)"]
     assert not result.warnings
 
 
