@@ -20,6 +20,7 @@ from warehouse.findings import Columns, Finding, Text, caution
 
 PARAMETERS = {"shape": SHAPE, "log_sigma": CPUE_ERROR}
 FEWEST_EFFECTIVE_POINTS, MOST_POINTS = 20, 4096
+LEAST_SHIFT = 0.05  # in the mean shape, that is worth a warning
 
 
 def _identified_share(populations: list[Population]) -> float:
@@ -61,6 +62,25 @@ def _doubts(group: Text, populations: list[Population], shape: dict[str, Any]) -
         yield caution("prior_unbounded", "For ", *group, found, remedy="Add series, or use fewer groups.")
 
 
+def shared_errors(populations: list[Population], mean: float, bounds: tuple[float, float]) -> Iterator[Finding]:
+    """An error that fleets share is taken for abundance. Several surveys can show that, by testing each fleet alone."""
+    apart = []
+    for each in populations:
+        surveys, cpue = np.hsplit(each.logs, [each.surveys])
+        parts = np.hsplit(cpue, cpue.shape[1] if each.surveys > 1 else 1)
+        apart += [Population(np.hstack([surveys, part]), each.surveys) for part in parts]
+    if len(apart) == len(populations) or isinstance(fit := _fit(apart), str):
+        return
+    if abs(fit.mean(SHAPE) - mean) > max(LEAST_SHIFT, (bounds[1] - bounds[0]) / (2 * 1.96)):
+        yield caution(
+            "fleets_err_together",
+            f"The mean shape is {mean:.2f}, but {fit.mean(SHAPE):.2f} when each CPUE series that has several surveys "
+            "is set against them alone. The fleets may share an error, such as a trend in catchability, which the "
+            "model takes for abundance.",
+            remedy='Compare the prior with method = "two-stage", and give it `widen` in any model that uses it.',
+        )
+
+
 def fit_together(table: Any, options: MetaAnalysis) -> Priors:
     """`table` holds rows of marts.paired_index. Each group is fitted alone, so it has its own errors too."""
     pairs = as_frame(table, ["year", "cpue", "reference"], OPTIONAL)
@@ -96,6 +116,8 @@ def fit_together(table: Any, options: MetaAnalysis) -> Priors:
             if parameter == "shape":
                 row["mass_below_1"] = mass_below(1, fit.mean(kind), fit.variance(kind))
                 findings += _doubts(group, populations, row)
+                if by == "all":
+                    findings += shared_errors(populations, row["mean"], (row["mean_lower_95"], row["mean_upper_95"]))
             priors.append(row)
             region = dict(zip(("variance", "mean_low", "mean_high"), fit.region(kind), strict=True))
             regions.append(pd.DataFrame(key | {"parameter": parameter} | region))

@@ -10,6 +10,7 @@ from analysis.production.settings import ShapePrior
 from analysis.production.shape_priors import from_meta_analysis, members_behind
 from analysis.proportionality.comparison import OPTIONAL
 from analysis.proportionality.hierarchical import Hierarchical
+from analysis.proportionality.hierarchical_priors import shared_errors
 from analysis.proportionality.populations import assemble
 from analysis.proportionality.quadrature import CPUE_ERROR, SHAPE, SURVEY_ERROR, Batch, Population
 from analysis.reading import as_frame
@@ -109,6 +110,13 @@ def test_the_bounds_and_the_region_lie_on_the_profile_likelihood():
     assert [drop({0: bound}) for bound in fit.mean_bounds(SHAPE)] == pytest.approx([1.921] * 2, abs=0.02)
     assert drop({4: np.sqrt(fit.variance_bounds(SHAPE)[1])}) == pytest.approx(1.921, abs=0.02)
     assert drop({0: lowest[6], 4: np.sqrt(variances[6])}) == pytest.approx(2.996, abs=0.02)
+
+
+@pytest.mark.parametrize(("shared_sd", "kinds"), [(0, []), (0.5, ["fleets_err_together"])])
+def test_an_error_that_fleets_share_draws_a_warning(shared_sd, kinds):
+    populations = simulate_group(17, 32, 15, 0.7, shared_sd=shared_sd)[2::4]
+    fit = Hierarchical(populations)
+    assert [each.kind for each in shared_errors(populations, fit.mean(SHAPE), fit.mean_bounds(SHAPE))] == kinds
 
 
 def test_a_survey_that_comparisons_share_is_counted_once_whatever_the_order_of_rows():
