@@ -11,6 +11,7 @@ from warehouse.errors import EstimationError, SettingsError, listing, suggestion
 NUMBERS = {"year", "month", "age", "value", "cv", "sampling_cv", "catch_t", "cpue", "reference", "observed", "expected"}
 NUMBERS |= {"q", "shape", "se", "sigma", "log_sigma_se", "phi", "leverage", "season_start", "season_end"}
 NUMBERS |= {"pairs", "reduction_pct", "cpue_range", "reference_count", "error_ratio", "bias", "weighted_bias"}
+NUMBERS |= {"lower_95", "upper_95"}
 KINDS = ("cpue", "survey", "model")
 
 

@@ -1,6 +1,6 @@
 """`compare`, `meta_analyse` and `simulate_shapes`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from analysis.functions.keywords import Codes, Integers, Names, Numbers, Rows, settings_from, with_suggestions
@@ -60,10 +60,11 @@ def compare(
 
 @with_suggestions
 def meta_analyse(
-    table: Rows,
+    table: Rows | None = None,
     survey_errors: Rows | None = None,
     *,
     comparisons: Names = (),
+    estimates: Sequence[Mapping[str, object]] = (),
     method: Literal["two-stage", "hierarchical"] = "two-stage",
     by: Grouping | Sequence[Grouping] = (),
     phi_cutoffs: Numbers = (0, 0.06, 0.1),
@@ -74,6 +75,7 @@ def meta_analyse(
     `table` is an Ibis table or a DataFrame with `shape` and `se`, such as `results.shape_estimate` or a comparison's
     `.estimates`. Keep their other columns: `method` and `error_ratio` decide how they are pooled, and `pairs` lets
     orthogonal ones be tried at other ratios of c.v.s. The options are the keys of a `[meta_analysis]`.
+    `lower_95` and `upper_95` can stand in for `se`, and `estimates` for the table.
     To pool the surveys' errors too, give `survey_errors`, the comparisons' rows of `results.shape_survey_error`.
 
     The hierarchical method fits the series themselves, surveys' errors included. Its `table` is one that `compare`
@@ -82,7 +84,7 @@ def meta_analyse(
     settings = settings_from(MetaAnalysis, locals())
     if settings.method == "two-stage":
         return combine(table, settings, survey_errors)
-    if survey_errors is not None or "shape" in getattr(table, "columns", ()):
+    if table is None or survey_errors is not None or "shape" in getattr(table, "columns", ()):
         raise SettingsError(
             "The hierarchical method fits the series, not their estimates. Give it one table of pairs, such as "
             "marts.paired_index, with the columns year, cpue and reference."

@@ -101,12 +101,14 @@ COMPARISON = Kind(
 
 
 def _check_meta_analysis(options: MetaAnalysis, settings: Settings, analyses: Mapping[str, Analysis]) -> None:
-    if not options.comparisons:
-        raise SettingsError("the key comparisons is required.")
+    if not (options.comparisons or options.estimates):
+        raise SettingsError("the key comparisons is required, or else estimates.")
     require_analyses(options.comparisons, "comparison", analyses)
 
 
 def _meta_analysis_inputs(options: MetaAnalysis) -> list[Slice]:
+    if options.estimates and not options.comparisons:
+        return []
     estimates = Slice("results.shape_estimate", "analysis", options.comparisons)
     if options.method == "two-stage":
         return [estimates, Slice("results.shape_survey_error", "analysis", options.comparisons)]

@@ -10,6 +10,7 @@ from analysis.proportionality import assumed_cvs, summaries, tables
 from analysis.proportionality.kind import META_ANALYSIS
 from analysis.proportionality.orthogonal import error_ratio
 from analysis.proportionality.pooling import Pooled, pool
+from analysis.proportionality.published import BOUNDS, published_rows, with_errors_from_intervals
 from analysis.proportionality.random_effects import mass_below
 from analysis.proportionality.settings import DEFAULT_CVS, MetaAnalysis
 from analysis.proportionality.survey_errors import pool_survey_errors
@@ -25,7 +26,7 @@ OPTIONAL |= dict.fromkeys(["sigma", "log_sigma_se", "phi", "error_ratio", "bias"
 OPTIONAL |= dict.fromkeys(["pairs", "reduction_pct", "cpue_range", "reference_count"], np.nan)
 OPTIONAL |= {"is_admissible": True, "is_proper": True}
 CVS = ["assumed_cpue_cv", "assumed_reference_cv", "own_cpue_cv", "own_reference_cv"]
-OPTIONAL |= dict.fromkeys(["cv_source", *CVS])
+OPTIONAL |= dict.fromkeys(["cv_source", *CVS]) | dict.fromkeys(["se", *BOUNDS], np.nan)
 
 
 class Priors(Result):
@@ -191,11 +192,25 @@ def in_no_group(members: pd.DataFrame, groupings: Sequence[str]) -> Iterator[Fin
             yield caution("estimates_in_no_group", *found)
 
 
+def _estimates(table: Any, options: MetaAnalysis) -> pd.DataFrame:
+    """Those of the table, or of the comparisons in it that are named, and then those that the settings list."""
+    if table is None and not options.estimates:
+        raise SettingsError("There is nothing to combine. Give a table of estimates, or `estimates`.")
+    table = pd.DataFrame(columns=["shape", "se"]) if table is None else table
+    has_bounds = set(BOUNDS) <= set(table.columns)
+    every = as_frame(table, ["shape"] if has_bounds else ["shape", "se"], OPTIONAL, infinite=BOUNDS)
+    require_known(options.comparisons, every.analysis, "comparison")
+    fits = every[every.analysis.isin(options.comparisons)] if options.comparisons else every
+    if not options.estimates:
+        return fits
+    listed = as_frame(published_rows(options.estimates), ["shape"], OPTIONAL)
+    return pd.concat([fits, listed.set_axis(len(every) + listed.index)])
+
+
 def combine(table: Any, options: MetaAnalysis, survey_errors: Any = None) -> Priors:
     """The two-stage meta-analysis, of rows of results.shape_estimate and of results.shape_survey_error."""
-    fits = as_frame(table, ["shape", "se"], OPTIONAL)
-    require_known(options.comparisons, fits.analysis, "comparison")
-    fits, findings = _with_methods(fits[fits.analysis.isin(options.comparisons)] if options.comparisons else fits)
+    fits, findings = _with_methods(_estimates(table, options))
+    fits = with_errors_from_intervals(fits)
     fits = fits.assign(log_sigma=np.log(fits.sigma.astype(float)), age=fits.age.astype("Int64"))
     good = _with_assumed_cvs(fits[fits.is_admissible.astype(bool)])
     if (overall := _model(good, "shape")) is None:
@@ -204,7 +219,7 @@ def combine(table: Any, options: MetaAnalysis, survey_errors: Any = None) -> Pri
             "admissible. results.shape_estimate gives the reasons."
         )
     if len(good) > overall.fits:
-        found = f"{len(good) - overall.fits} estimate(s) with no standard error were left out."
+        found = f"{len(good) - overall.fits} estimate(s) with no standard error, and no bound, were left out."
         findings.append(caution("estimates_left_out", found))
     groupings: list[str] = [*options.by]
     if good.method.nunique() > 1:

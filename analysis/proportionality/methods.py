@@ -114,6 +114,10 @@ def meta_analyses(fits: list[Fitted[MetaAnalysis]]) -> Iterator[Text]:
         yield paragraph(
             f"Meta-analysis {fit.name} combined {estimates} of shape"
             + (f", from {joined(options.comparisons)}." if options.comparisons else "."),
+            f"{counted(len(options.estimates), 'estimate')} came from elsewhere. Any that had an interval and no "
+            "standard error was given the one that its interval implied, or was left out if that had no bound."
+            if options.estimates
+            else "",
             "They were taken to be independent and normal about a common mean, each with its own sampling variance and "
             "a shared variance between series, and were fitted by maximum likelihood (Harley et al. 2001). Intervals "
             "came from the profile likelihood.",

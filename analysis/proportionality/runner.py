@@ -70,6 +70,8 @@ def run_comparison(options: Comparison, warehouse: Warehouse, name: str) -> Fit:
 
 
 def run_meta_analysis(options: MetaAnalysis, warehouse: Warehouse, name: str) -> Fit:
+    if not options.comparisons:
+        return combine(None, options)
     reader = Reader(warehouse._con)
     if options.method == "two-stage":
         errors = [reader.results(each)(tables.SURVEY_ERROR).assign(analysis=each) for each in options.comparisons]

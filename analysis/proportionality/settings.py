@@ -1,11 +1,12 @@
 """`[comparison.NAME]`, `[meta_analysis.NAME]` and `[simulation.NAME]`."""
 
+from math import inf
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, model_validator
+from pydantic import BeforeValidator, Field, NonNegativeFloat, model_validator
 
 from warehouse.errors import suggestion
-from warehouse.settings.section import Names, OneOrMore, Section
+from warehouse.settings.section import Code, Names, OneOrMore, Section
 from warehouse.settings.survey import EVERY, Pairing
 
 DEFAULT_CVS = {"cpue_cv": 0.25, "reference_cv": 0.2}  # those of Dunn et al. (2000)
@@ -83,9 +84,48 @@ class Comparison(Pairing):
         return [key for key in DEFAULT_CVS if getattr(self, key) is None]
 
 
+class PublishedShape(Section):
+    series: str = Field(description="A name for the CPUE series that the estimate is of.")
+    shape: float = Field(description="The estimate.")
+    lower_95: float | None = Field(None, description="Its lower 95% bound.")
+    upper_95: Annotated[float | None, BeforeValidator(lambda bound: None if bound == inf else bound)] = Field(
+        None, description="Its upper 95% bound. If there is none, write `inf` or leave this out."
+    )
+    se: float | None = Field(None, gt=0, description="Its standard error. If absent, it is found from the bounds.")
+    pairs: int | None = Field(
+        None, ge=2, description="The number of years that were paired. Without it, an orthogonal s.e. is too large."
+    )
+    method: Literal["orthogonal", "structural"] = Field("orthogonal", description="How it was estimated.")
+    cpue_cv: float | None = Field(
+        None, gt=0, le=LARGEST_ASSUMED_CV, description="The c.v. that was assumed for CPUE. If absent, it is 0.25."
+    )
+    reference_cv: float | None = Field(
+        None, gt=0, le=LARGEST_ASSUMED_CV, description="That assumed for the reference. If absent, it is 0.2."
+    )
+    species: Code | None = Field(None, description="Its species, for `by`.")
+    stock: Code | None = Field(None, description="Its stock, for `by`.")
+    species_group: str | None = Field(None, description="Its group of species, for `by`.")
+    gear: str | None = Field(None, description="Its gear, for `by`.")
+    age: int | None = Field(None, ge=0, description="Its age, for `by`.")
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        if self.se is None and self.lower_95 is None:
+            raise ValueError("give se, or lower_95 and upper_95.")
+        lower, upper = (self.shape if bound is None else bound for bound in (self.lower_95, self.upper_95))
+        if not lower <= self.shape <= upper:
+            raise ValueError(f"the shape of {self.shape:g} is outside its interval.")
+        if self.method == "orthogonal" and self.shape < 0:
+            raise ValueError("an orthogonal estimate is never negative.")
+        return self
+
+
 class MetaAnalysis(Section):
     comparisons: Names = Field(
-        [], description="The comparisons whose estimates of shape are combined. It is required in cpue.toml."
+        [], description="The comparisons whose estimates of shape are combined. cpue.toml needs this or `estimates`."
+    )
+    estimates: OneOrMore[PublishedShape] = Field(
+        [], description="Estimates that were made elsewhere, each with its 95% interval or its standard error."
     )
     method: Literal["two-stage", "hierarchical"] = Field(
         "two-stage",
@@ -105,6 +145,12 @@ class MetaAnalysis(Section):
         description="As a second test, the prior is worked out again from only the fits whose CPUE error variance "
         "is at least each of these.",
     )
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        if self.estimates and self.method != "two-stage":
+            raise ValueError("estimates need the two-stage method, since the hierarchical one fits the series.")
+        return self
 
 
 class Simulation(Section):
