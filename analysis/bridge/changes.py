@@ -28,10 +28,10 @@ def log_changes(accepted: pd.Series, steps: Iterable[pd.Series | None], years: p
 def sizes(change: pd.Series) -> dict[str, float | int | None]:
     """The largest change in any year, with its sign and year, and the change in a straight line's rise. As shares."""
     years = change.index.to_numpy(float)
-    year = change.abs().round(9).idxmax()
+    largest = int(change.abs().round(9).argmax())
     slope = (years - years.mean()) @ change.to_numpy() / ((years - years.mean()) ** 2).sum()
     return {
-        "largest_change": float(np.expm1(change[year])),
-        "fishing_year": int(year) if change.any() else None,
+        "largest_change": float(np.expm1(change.iloc[largest])),
+        "fishing_year": int(years[largest]) if change.any() else None,
         "trend_change": float(np.expm1(slope * np.ptp(years))),
     }

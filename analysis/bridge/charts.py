@@ -39,7 +39,7 @@ def on_one_scale(latest: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
     """Two indices by year, with the earlier one rescaled to the same geometric mean over the years that they share."""
     series = {"latest": latest, "earlier": earlier}
     both = pd.DataFrame({name: rows.set_index("fishing_year").value for name, rows in series.items()}).sort_index()
-    gaps = np.log(both.latest / both.earlier).dropna()
+    gaps = (both.latest / both.earlier).dropna().apply(np.log)
     return both.assign(earlier=both.earlier * np.exp(gaps.mean() if len(gaps) else 0)).reset_index()
 
 

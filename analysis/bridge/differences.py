@@ -49,7 +49,7 @@ def _dump(section: Any) -> dict[str, Any]:
 def _variables_read(variables: Mapping[str, str], model: Model, fishery: Fishery | None) -> dict[str, str]:
     """Those that a model or its fishery reads, directly or not. A variable can read only those before it."""
     read = model.depends_on | set(re.findall(r"\w+", json.dumps(_dump(fishery)).lower()))
-    for name, expression in reversed(variables.items()):
+    for name, expression in reversed(list(variables.items())):
         read |= set(re.findall(r"\w+", expression.lower())) if name in read else set()
     return {name: expression for name, expression in variables.items() if name in read}
 

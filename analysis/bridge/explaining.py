@@ -79,7 +79,11 @@ class Names:
         if not vessels:
             return ()
         names = listed([self._vessel(*own) for own in vessels], MOST_NAMED)
-        return " The vessel is " if len(vessels) == 1 else " The vessels, with the largest effect first, are ", *names, "."
+        return (
+            " The vessel is " if len(vessels) == 1 else " The vessels, with the largest effect first, are ",
+            *names,
+            ".",
+        )
 
     def of_files(self, start: str, files: Iterable[str]) -> Text:
         names: list[Text] = [(Private(file, self.files.get(file, GONE)),) for file in files]

@@ -31,7 +31,11 @@ class ShapePrior(Section):
     harley: Literal["cod", "flatfish", "gadiformes"] | None = Field(
         None, description="One of the priors published by Harley et al. (2001)."
     )
-    group: str = Field("all", description="With `meta_analysis`, the species, gear or age whose prior is used.")
+    group: str = Field(
+        "all",
+        description="With `meta_analysis`, the group whose prior is used. If two groupings have a group of that name, "
+        "put the grouping first, as in `stock COD`.",
+    )
     widen: float = Field(
         1,
         ge=1,

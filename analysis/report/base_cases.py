@@ -47,7 +47,7 @@ def read_bases(reader: Reader, fitted: Mapping[str, Row]) -> dict[str, str]:
     bases = {}
     for name in settings:
         chain = [name]
-        while (like := settings[chain[-1]].get("like")) in settings and subject(like) == subject(name):
+        while (like := settings[chain[-1]].get("like", "")) in settings and subject(like) == subject(name):
             if like in chain:  # fits of different ages can go in a circle, and then each is a base case
                 chain = chain[: chain.index(like) + 1]
                 break

@@ -120,6 +120,7 @@ MODELS = {
     "occupied_km2": "Area occupied (km²)",
 }
 SHAPES = {
+    "median_sigma": "Typical error s.d.",
     "cpue_cv": "CPUE c.v.",
     "reference_cv": "Reference c.v.",
     "ratio_multiple": "Multiple of the ratio",

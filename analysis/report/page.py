@@ -101,8 +101,8 @@ class Page:
         anchor = f"s{self._sections}" if block.target is None else self._anchor(block.target)
         owner, wording = block.owner or owner, block.wording or wording
         children = [node for child in block.blocks if (node := self.node(child, owner, wording))]
-        node: Node = {"is": "section", "id": anchor, "title": block.title, "children": children}
-        return node | {"aliases": [self._anchor(alias) for alias in block.aliases]} if children else None
+        section: Node = {"is": "section", "id": anchor, "title": block.title, "children": children}
+        return section | {"aliases": [self._anchor(alias) for alias in block.aliases]} if children else None
 
     def node(self, block: Block, owner: str = "report", wording: Wording = AS_STORED) -> Node | None:
         """A block as plain values, or None if it has nothing to show. Its tables and charts are gathered."""

@@ -129,7 +129,7 @@ def _search(
 
 def _about_records(fit: Estimation) -> tuple[dict[Table, pd.DataFrame], list[Finding]]:
     """The plain rates, and the records that were left out, censored or given a tactic."""
-    model, frames, findings = fit.model, _unmodelled(fit.model, fit.sample, fit.parts[0].counts), []
+    model, frames, findings = fit.model, _unmodelled(fit.model, fit.sample, fit.parts[0].counts), list[Finding]()
     if model.censor:
         frames[tables.CENSORING] = censoring_by_year(fit.sample, model)
         findings += censoring_findings(fit.sample, model, frames[tables.CENSORING])

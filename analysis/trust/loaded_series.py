@@ -37,7 +37,7 @@ def series_checks(reader: Reader) -> Iterator[dict[str, Any]]:
         values = {
             "years": len(logs),
             "largest_jump": largest_jump(logs.index.to_numpy(float), logs.to_numpy(float)),
-            "survey_agreement": lowest_correlation(_of_series(fits, key), [key["series"]]),
+            "survey_agreement": lowest_correlation(_of_series(fits, key), [str(key["series"])]),
         }
         for name, value in values.items():
             yield key | {"check_name": name} | OF_ANY_INDEX[name].outcome(value)

@@ -96,7 +96,7 @@ def check_marts(
     confirm_expressions(con, settings)
     confirm_variables(con, settings.bound_variables.values())
     check_subareas(con, settings)
-    of_settings = []
+    of_settings: list[Finding] = []
     for name, fishery in settings.fishery.items():
         if block_of(fishery) is None:
             found = check_fishery(con, name, fishery, settings.expressions_of(name))

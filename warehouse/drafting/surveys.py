@@ -48,7 +48,7 @@ def is_datras(cells: Cells) -> bool:
 
 def draft_datras(project: ProjectPaths, files: Sequence[FoundFile]) -> list[Block]:
     """Hauls and catches may be in one file, or in separate downloads."""
-    blocks, layout = [], Layout(path="sample", format="datras")
+    blocks, layout = list[Block](), Layout(path="sample", format="datras")
     holding = {kind: [file for file in files if has_records(file, layout, kind)] for kind in ("HH", "HL")}
     if not all(holding.values()):
         raise SourceError("a DATRAS survey needs both its HH and its HL records. Name the files that hold them.")

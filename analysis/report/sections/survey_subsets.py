@@ -42,7 +42,7 @@ def _strata(name: str, rows: pd.DataFrame) -> str:
     """A sentence on a subset's strata, and on the years in which it lacks some."""
     strata = sorted({stratum for listed in rows.strata_counted for stratum in listed.split(", ")})
     words = f"Subset {name} is {'strata' if len(strata) > 1 else 'stratum'} {joined(strata)}"
-    is_short = (rows.strata_counted.str.split(", ").str.len() < len(strata)) | (rows.unsampled_strata > 0)
+    is_short = (rows.strata_counted.str.count(", ") + 1 < len(strata)) | (rows.unsampled_strata > 0)
     if is_short.any():
         words += f", but a stratum is missing from its biomass in {rows.year[is_short].nunique()} of its years"
     return f"{words}."

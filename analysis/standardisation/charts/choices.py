@@ -56,8 +56,8 @@ def _stability(rows: pd.DataFrame, figure: Figure) -> None:
             differs = is_chosen != (row.term in in_model)
             colour = VERMILION if differs else BLUE if is_chosen else GREY
             label = ("Chosen" if is_chosen else "Not chosen") + (", unlike in the model" if differs else "")
-            style = {"markersize": 13} if is_chosen else {"markersize": 9 if differs else 4, "fillstyle": "none"}
-            axes.plot(*place, "s" if differs else "o", color=colour, label=label, **style)
+            size, fill = (13, "full") if is_chosen else (9 if differs else 4, "none")
+            axes.plot(*place, "s" if differs else "o", color=colour, label=label, markersize=size, fillstyle=fill)
             if is_chosen:
                 axes.annotate(f"{row.step:.0f}", place, color="white", fontsize=8, ha="center", va="center_baseline")
     labels = [_span_label(span.iloc[0], calendar_of(figure)) for span in spans]

@@ -49,7 +49,7 @@ def box_cox_profile(normal: LeastSquares, terms: Terms) -> pd.DataFrame:
     """The profile at each of POWERS, and at its peak and its 95% bounds, which are interpolated."""
     profile = CubicSpline(POWERS, _log_likelihoods(normal, terms))
     best = max([*profile.derivative().roots(extrapolate=False), POWERS[0], POWERS[-1]], key=profile)
-    bounds = profile.solve(profile(best) - DROP_95, extrapolate=False)
+    bounds = profile.solve(float(profile(best)) - DROP_95, extrapolate=False)
     points = [
         *((power, None) for power in POWERS),
         *((power, "lower_95") for power in bounds[bounds < best][:1]),

@@ -161,7 +161,7 @@ as_accepted as (
         null as stock,
         null as species_group
     from accepted
-    where accepted.level is null
+    where level is null
 )
 
 select * from loaded
