@@ -28,7 +28,7 @@ HISTORIES = [history_of(CPUE_INDEX), history_of(STEP)]
 READS = {
     "model": "fishery_effort survey_effort survey_issue trip_catch species_mix abundance_index grid area_size",
     "comparison": "abundance_index paired_index results_of_model",
-    "meta_analysis": "results_of_comparison",
+    "meta_analysis": "paired_index results_of_comparison",
     "simulation": "",
     "catchability": "assessment_fit results_of_production",
     "extreme_years": "abundance_index assessment_fit stg_environment results_of_production",

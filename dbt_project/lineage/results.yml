@@ -1406,6 +1406,34 @@ sources:
       description: Whether the value is within the limit; null if it could not be measured.
     - name: explanation
       description: What the value means, in a sentence.
+  - name: shape_age_simulation
+    description: One row per simulation with ages, scenario and pair of indices. The true shape acts on the fished ages'
+      total.
+    columns:
+    - name: analysis
+      description: The analysis's name in cpue.toml.
+    - name: cv
+      description: C.v. of both series at each age.
+    - name: reduction_pct
+      description: Fall in expected abundance.
+    - name: pairs
+      description: Number of years.
+    - name: indices
+      description: '`at age`, `summed`, or `summed, with unfished ages in the survey`.'
+    - name: age
+      description: For indices at age, counting the youngest fished age as 1.
+    - name: true_shape
+      description: The shape that was simulated.
+    - name: median
+      description: Median of the estimates.
+    - name: p05
+      description: Their 5th percentile.
+    - name: p95
+      description: Their 95th percentile.
+    - name: p025
+      description: Their 2.5th percentile.
+    - name: p975
+      description: Their 97.5th percentile.
   - name: shape_cv_sensitivity
     description: 'One row per admissible orthogonal fit and multiple of its assumed ratio of c.v.s: the shape at that
       ratio.'
@@ -1416,6 +1444,8 @@ sources:
       description: The series tested.
     - name: reference_series
       description: The series that stand for abundance.
+    - name: stock
+      description: The stock; null for series that have none.
     - name: species
       description: The species.
     - name: age
@@ -1435,7 +1465,7 @@ sources:
     - name: verdict
       description: '`holds 1`, `below 1` or `above 1`: where the 95% interval lies.'
   - name: shape_estimate
-    description: One row per comparison, CPUE series and age; for the orthogonal method, per reference too.
+    description: One row per comparison, CPUE series, stock and age; for the orthogonal method, per reference too.
     columns:
     - name: analysis
       description: The analysis's name in cpue.toml.
@@ -1443,6 +1473,8 @@ sources:
       description: The series tested.
     - name: reference_series
       description: The series that stand for abundance.
+    - name: stock
+      description: The stock; null for series that have none.
     - name: species
       description: The species.
     - name: age
@@ -1505,13 +1537,15 @@ sources:
       description: 'Orthogonal: root mean square of the CPUE series'' own c.v.s. The fit does not use it.'
     - name: own_reference_cv
       description: 'Orthogonal: the same for the reference.'
+    - name: species_group
+      description: The group of species that the series were loaded with.
   - name: shape_group
-    description: One row per meta-analysis, parameter and species, gear or age (Harley et al. 2001, Figures 3 and 4).
+    description: One row per meta-analysis, parameter and group of estimates (Harley et al. 2001, Figures 3 and 4).
     columns:
     - name: analysis
       description: The analysis's name in cpue.toml.
     - name: group_by
-      description: species, gear or age.
+      description: species, gear, age, stock or species_group.
     - name: group_name
       description: The group.
     - name: parameter
@@ -1537,6 +1571,8 @@ sources:
       description: The series tested.
     - name: reference_series
       description: The series that stand for abundance.
+    - name: stock
+      description: The stock; null for series that have none.
     - name: species
       description: The species.
     - name: age
@@ -1557,6 +1593,8 @@ sources:
       description: The series tested.
     - name: reference_series
       description: The series that stand for abundance.
+    - name: stock
+      description: The stock; null for series that have none.
     - name: species
       description: The species.
     - name: age
@@ -1579,7 +1617,7 @@ sources:
     - name: analysis
       description: The analysis's name in cpue.toml.
     - name: group_by
-      description: species, gear, age or method; `all` for the overall prior.
+      description: species, gear, age, stock, species_group or method; `all` for the overall prior.
     - name: group_name
       description: The group; `all` for the overall prior.
     - name: parameter
@@ -1607,14 +1645,14 @@ sources:
     - name: weighted_bias_pct
       description: The same with estimates weighted by 1 / se², as in a prior of variance 0.
     - name: pooled_as
-      description: '`angles` if any estimate of shape is orthogonal, and otherwise `estimates`.'
+      description: '`series` in a hierarchical fit; `angles` if any shape is orthogonal; or else `estimates`.'
   - name: shape_prior_cv_sensitivity
     description: One row per prior on shape that has orthogonal estimates, and multiple of their assumed ratios of c.v.s.
     columns:
     - name: analysis
       description: The analysis's name in cpue.toml.
     - name: group_by
-      description: species, gear, age or method; `all` for the overall prior.
+      description: species, gear, age, stock, species_group or method; `all` for the overall prior.
     - name: group_name
       description: The group; `all` for the overall prior.
     - name: ratio_multiple
@@ -1650,7 +1688,8 @@ sources:
     - name: variance
       description: Variance of the prior.
   - name: shape_prior_member
-    description: One row per meta-analysis and admissible estimate that went into it.
+    description: One row per meta-analysis and admissible estimate that went into it, or CPUE series of a hierarchical
+      fit.
     columns:
     - name: analysis
       description: The analysis's name in cpue.toml.
@@ -1658,6 +1697,8 @@ sources:
       description: The series tested.
     - name: reference_series
       description: The series that stand for abundance.
+    - name: stock
+      description: The stock; null for series that have none.
     - name: species
       description: The species.
     - name: age
@@ -1665,9 +1706,11 @@ sources:
     - name: gear
       description: The CPUE series' gear.
     - name: shape
-      description: The estimate.
+      description: The estimate. In a hierarchical fit, it is drawn towards the overall mean.
     - name: log_sigma
-      description: Log of its error s.d.
+      description: Log of its error s.d., likewise.
+    - name: species_group
+      description: The group of species that the series were loaded with.
   - name: shape_prior_published
     description: One row per meta-analysis and prior of Harley et al. (2001). They are for indices at age, not aggregated
       ones.
@@ -1691,7 +1734,7 @@ sources:
     - name: analysis
       description: The analysis's name in cpue.toml.
     - name: group_by
-      description: species, gear, age or method; `all` for the overall prior.
+      description: species, gear, age, stock, species_group or method; `all` for the overall prior.
     - name: group_name
       description: The group; `all` for the overall prior.
     - name: parameter
@@ -1717,6 +1760,31 @@ sources:
       description: Mean of the prior.
     - name: variance
       description: Variance of the prior.
+  - name: shape_prior_survey_error
+    description: 'One row per meta-analysis and group: the distribution of the log of the surveys'' error s.d.'
+    columns:
+    - name: analysis
+      description: The analysis's name in cpue.toml.
+    - name: group_by
+      description: species, gear, age, stock, species_group or method; `all` for the overall prior.
+    - name: group_name
+      description: The group; `all` for the overall prior.
+    - name: surveys
+      description: Number of survey series, each counted once for a stock, species and age.
+    - name: mean
+      description: Mean of the prior.
+    - name: variance
+      description: Variance of the prior.
+    - name: mean_lower_95
+      description: Lower profile-likelihood bound of the mean.
+    - name: mean_upper_95
+      description: Its upper bound.
+    - name: variance_lower_95
+      description: Lower profile-likelihood bound of the variance.
+    - name: variance_upper_95
+      description: Its upper bound.
+    - name: median_sigma
+      description: exp(mean), which is about the c.v. of a typical survey.
   - name: shape_retention
     description: 'One row per meta-analysis and measure of the data: admissible fits against those that were tried and
       rejected.'
@@ -1776,6 +1844,31 @@ sources:
       description: The measure over them.
     - name: p_value
       description: 'Two-sided: Mann-Whitney for medians, Fisher''s exact for shares. It takes fits as independent.'
+  - name: shape_survey_error
+    description: One row per admissible structural row of shape_estimate and reference in its fit.
+    columns:
+    - name: analysis
+      description: The analysis's name in cpue.toml.
+    - name: cpue_series
+      description: The series tested.
+    - name: reference_series
+      description: The series that stand for abundance.
+    - name: stock
+      description: The stock; null for series that have none.
+    - name: species
+      description: The species.
+    - name: age
+      description: The age; null for a series without ages.
+    - name: gear
+      description: The CPUE series' gear.
+    - name: species_group
+      description: The group of species that the series were loaded with.
+    - name: survey_series
+      description: The reference.
+    - name: sigma
+      description: The s.d. of its log error.
+    - name: log_sigma_se
+      description: Standard error of log sigma.
   - name: shared_error
     description: 'One row per model and error that all vessels share: what advised_cv holds. A model of a survey has no
       rows, and nor has one without diagnostics.'

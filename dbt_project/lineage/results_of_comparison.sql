@@ -11,3 +11,5 @@ union all
 select 'shape_point' as table_name, count(*) as row_count from {{ source('results', 'shape_point') }}
 union all
 select 'shape_power' as table_name, count(*) as row_count from {{ source('results', 'shape_power') }}
+union all
+select 'shape_survey_error' as table_name, count(*) as row_count from {{ source('results', 'shape_survey_error') }}

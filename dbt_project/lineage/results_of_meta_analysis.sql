@@ -1,5 +1,6 @@
 -- Made by docs/generate.py. Edit docs/lineage.py, or the descriptions in the code.
 {{ config(materialized='ephemeral') }}
+-- depends_on: {{ ref('paired_index') }}
 -- depends_on: {{ ref('results_of_comparison') }}
 
 select 'shape_group' as table_name, count(*) as row_count from {{ source('results', 'shape_group') }}
@@ -17,6 +18,8 @@ union all
 select 'shape_prior_region' as table_name, count(*) as row_count from {{ source('results', 'shape_prior_region') }}
 union all
 select 'shape_prior_sensitivity' as table_name, count(*) as row_count from {{ source('results', 'shape_prior_sensitivity') }}
+union all
+select 'shape_prior_survey_error' as table_name, count(*) as row_count from {{ source('results', 'shape_prior_survey_error') }}
 union all
 select 'shape_retention' as table_name, count(*) as row_count from {{ source('results', 'shape_retention') }}
 union all
