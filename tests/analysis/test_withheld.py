@@ -13,6 +13,7 @@ import analysis
 from analysis import stored
 from analysis.drawing import Chart
 from analysis.report.calendars import Calendars
+from analysis.report.confidentiality.exploration import WHERE_AND_WHEN
 from analysis.report.confidentiality.residuals import screen_residuals
 from analysis.report.confidentiality.rounding import exposure, protect
 from analysis.report.confidentiality.screen import Screen
@@ -256,6 +257,16 @@ def test_a_new_table_of_a_model_is_not_published_unawares():
     assert {table.name for table in tables.ALL} == set(OF_A_MODEL.split())
 
 
+def test_the_tables_of_sensitivities_hold_only_indices_counts_and_words(demo):
+    """An index is not withheld, so list a new column once it is known to give no catch."""
+    of_indices = {"analysis", "fishing_year", "value", "base", "annual_trend", "overall_trend", "trend_change"}
+    of_indices |= {"largest_change", "largest_change_year", "aic_change", "bic_change"}
+    others = {"records", "shared_years", "status", "differences", "serious_findings"}
+    folder = demo / "output/tables"
+    paths = [*folder.glob("*_sensitivities.csv"), *folder.glob("*_sensitivity_indices.csv")]
+    assert {column for path in paths for column in pd.read_csv(path)} == of_indices | others
+
+
 @pytest.fixture
 def changeable(awkward):
     """The warehouse, with the lone vessel known by its flag and skipper, in a transaction that is then undone."""
@@ -311,7 +322,7 @@ def test_the_reader_does_pin_a_period_or_a_species_that_is_not_rounded(awkward, 
 
 
 def test_effort_and_the_records_of_a_level_are_withheld_and_rounded_as_catches_are(changeable):
-    shown = explored(changeable)
+    shown = explored(changeable, public_covariates=["flag"])
     records = changeable.execute("from marts.fishery_effort where fishery = 'hake'").df()
     hours = shown["effort_by_year"].query("measure == 'duration_h'").set_index("fishing_year")
     flags = shown["category_by_year"].query("covariate == 'flag'").set_index("fishing_year")
@@ -329,10 +340,27 @@ def test_effort_and_the_records_of_a_level_are_withheld_and_rounded_as_catches_a
     assert "Māui" in set(explored(changeable, public_covariates=["skipper"])["category_by_year"].level)
 
 
+def test_no_covariate_by_year_can_be_solved_for_each_vessels_value(changeable):
+    """If each vessel keeps to one value, its published records by year make the yearly figures equations in those."""
+    changeable.execute("""
+        update marts.fishery_effort
+        set flag = ['NZL', 'JPN'][1 + cast(hash(vessel_id) % 2 as int)], length_m = 20 + hash(vessel_id) % 41
+    """)
+    records = changeable.execute("from marts.fishery_effort where fishery = 'hake'").df()
+
+    def solvable(**settings):
+        shown = explored(changeable, **settings)
+        names = {*shown["category_by_year"].covariate, *shown["covariate_by_year"].covariate} - set(WHERE_AND_WHEN)
+        return {name for name in names if records.groupby(["vessel_id", "fishing_year"])[name].nunique().max() == 1}
+
+    assert solvable(confidential=False) >= {"flag", "length_m"}
+    assert solvable() == set()
+
+
 def test_a_quartile_is_rounded_and_shared_by_enough_vessels(changeable):
     changeable.execute("update marts.fishery_effort set length_m = 20 + hash(vessel_id) % 4001 / 100")
     records = changeable.execute("from marts.fishery_effort where fishery = 'hake'").df()
-    shown = explored(changeable)["covariate_by_year"]
+    shown = explored(changeable, public_covariates=["length_m"])["covariate_by_year"]
     values = shown.melt(["covariate", "fishing_year", "rounded_to"], ["lower_quartile", "median", "upper_quartile"])
     assert values.value[values.fishing_year == 1993].isna().all()
     assert set(values.dropna().covariate) >= {"start_latitude", "bottom_depth_m", "length_m"}

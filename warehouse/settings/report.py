@@ -22,5 +22,6 @@ class Report(Section):
     public_covariates: Names = Field(
         [],
         description="The category covariates whose levels the report may name. It does not name the levels of "
-        "others, since they could identify people.",
+        "others, since they could identify people. A covariate that describes a vessel, such as `flag` or `length_m`, "
+        "is shown by year only if it is listed here.",
     )

@@ -5,6 +5,7 @@ record's value, so it is rounded, and is given only if enough vessels have value
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import ibis
 import pandas as pd
@@ -22,6 +23,9 @@ QUARTILE_STEPS, ENOUGH_SHOWN = (0.04, 0.15, 0.35), 0.85
 LEAST_EFFORT_STEP = 0.001  # effort in the user's own units may be a small number
 # Where and when someone fished is not withheld, and the table of catch by year gives these columns' records.
 WHERE_AND_WHEN = ("month", "stat_area", "subarea", "target_species", "method", "form_type")
+PLACE_AND_TIME = ("start_latitude", "start_longitude", "start_hour", "is_night", "soi")
+# A covariate describes the vessel if this share of the records have the commonest value of their vessel and year.
+NEARLY_CONSTANT = 0.9
 CATCH_COLUMNS = {
     *("catch_kg", "catch_count", "total_catch_kg", "catch_below_top_kg", "catch_below_top_count"),
     *("least_listed_kg", "effective_hooks"),
@@ -88,18 +92,45 @@ class Exploration:
             found[name] = pd.MultiIndex.from_frame(wanted).isin(shared)
         return pd.DataFrame(found, rows.index)
 
-    def quartiles(self) -> pd.DataFrame:
-        """The quartiles in each year of each covariate that is a number, and varies."""
+    @cached_property
+    def _varying_numbers(self) -> pd.DataFrame:
         rows = self.reader.frame(self._own("marts.covariate_by_year"))
         by_covariate = rows.groupby("covariate")
         span = by_covariate.upper_quartile.transform("max") - by_covariate.lower_quartile.transform("min")
-        rows = _in_order(rows.assign(span=span)[span > 0], "covariate", "fishing_year")
+        return _in_order(rows.assign(span=span)[span > 0], "covariate", "fishing_year")
+
+    @cached_property
+    def _varying_categories(self) -> pd.DataFrame:
+        rows = self.reader.frame(self._own("marts.category_by_year"))
+        return rows[rows.groupby("covariate")["level"].transform("nunique") > 1]
+
+    @cached_property
+    def of_vessels(self) -> list[str]:
+        """The covariates that are left out because they hardly vary within a vessel's year, as a flag does not.
+
+        Each anonymous vessel's records by year are published. Yearly figures of such a covariate, however they are
+        rounded, can then be solved for each vessel's value.
+        """
+        names = {*self._varying_numbers.covariate, *self._varying_categories.covariate}
+        names -= {*WHERE_AND_WHEN, *PLACE_AND_TIME, *self.screen.report.public_covariates}
+        if not self.screen.report.confidential or not names:
+            return []
+        keys = ["covariate", "vessel_id", "fishing_year"]
+        values = self._values(pd.Series(sorted(names))).filter(_.vessel_id.notnull())
+        counts = values.aggregate(by=[*keys, "number", "level"], alike=_.count())
+        years = counts.aggregate(by=keys, commonest=_.alike.max(), records=_.alike.sum())
+        shares = self.reader.frame(years.aggregate(by="covariate", share=_.commonest.sum() / _.records.sum()))
+        return sorted(shares.covariate[shares.share >= NEARLY_CONSTANT])
+
+    def quartiles(self) -> pd.DataFrame:
+        """The quartiles in each year of each covariate that is a number, and varies."""
+        rows = self._varying_numbers
         if not self.screen.report.confidential or rows.empty:
             return rows.drop(columns="span")
         private = [
             name for name in set(rows.covariate) if self._is_of_catch(name) or self.screen.identifies(name, True)
         ]
-        rows = rows[~rows.covariate.isin(private)]
+        rows = rows[~rows.covariate.isin([*private, *self.of_vessels])]
         done = [rows[:0]]
         for share in QUARTILE_STEPS:
             if len(rows):
@@ -135,15 +166,14 @@ class Exploration:
     def shares(self) -> tuple[pd.DataFrame, int]:
         """Each level's share of each year's records, for the categories that vary, and how many are withheld.
 
-        A level such as a flag could tell whose an anonymous vessel is, by its years or its exact number of records. So
-        those that are withheld have no row, and the others' records are rounded.
+        A rare level could tell whose an anonymous vessel is, by its years or its exact number of records. So those
+        that are withheld have no row, and the others' records are rounded.
         """
-        rows = self.reader.frame(self._own("marts.category_by_year"))
-        rows = rows[rows.groupby("covariate")["level"].transform("nunique") > 1]
+        rows = self._varying_categories
         keys = ["covariate", "level", "fishing_year"]
         if not self.screen.report.confidential or rows.empty:
             return _in_order(rows, *keys), 0
-        rows = rows[~rows.covariate.map(self._is_of_catch)]
+        rows = rows[~rows.covariate.map(self._is_of_catch) & ~rows.covariate.isin(self.of_vessels)]
         is_public = rows.covariate.isin(WHERE_AND_WHEN)
         others = rows[~is_public]
         total = others.groupby(["covariate", "fishing_year"]).records.transform("sum")

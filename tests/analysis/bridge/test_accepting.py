@@ -6,6 +6,7 @@ import sys
 
 import duckdb
 import numpy as np
+import pandas as pd
 import pytest
 
 from cpue import Project
@@ -35,6 +36,17 @@ def changed(built, small):
 @pytest.fixture
 def own(changed, tmp_path):
     return copy_of(changed, tmp_path)
+
+
+def test_the_published_tables_of_a_bridge_hold_only_indices_and_words(changed):
+    """An index is not withheld, so list a new column once it is known to give no catch."""
+    published = {
+        "bridge_steps": {"position", "cause", "largest_change", "fishing_year", "trend_change", "explanation"},
+        "accepted": {"fishing_year", "latest", "accepted"},
+        "bridge": {"position", "cause", "fishing_year", "log_change"},
+    }
+    for name, columns in published.items():
+        assert set(pd.read_csv(changed / f"output/tables/stepwise_{name}.csv")) <= columns
 
 
 def test_an_acceptance_keeps_the_index_and_what_led_to_it(changed, small):

@@ -133,6 +133,12 @@ def exploration_blocks(reader: Reader, screen: Screen, fishery: str) -> Iterator
     yield from _effort(data)
     yield from _numbers(data)
     yield from _categories(data)
+    if data.of_vessels:
+        yield Text(
+            "Covariates that hardly vary within a vessel's year are left out for confidentiality, since they could "
+            f"tell whose an anonymous vessel is: {joined(map(named, data.of_vessels))}.",
+            "note",
+        )
     yield from _species(data, unit)
 
 
