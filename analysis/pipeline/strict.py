@@ -14,7 +14,7 @@ from warehouse.store.findings import read_findings
 from warehouse.store.results import NOT_IN_SETTINGS, standings
 
 
-def _carries(own: Finding, of_data: Finding) -> bool:
+def carries(own: Finding, of_data: Finding) -> bool:
     """Whether an analysis's finding is its copy of one that the refresh made."""
     if (own.kind, own.fishery) != (of_data.kind, of_data.fishery):
         return False
@@ -32,7 +32,7 @@ def _serious(con: DuckDBPyConnection) -> Iterator[tuple[str | None, Finding]]:
     answered = [finding for _, finding in of_analyses if finding.severity == "serious" or finding.acknowledged]
     empty = empty_members(con)  # which give no index that could mislead
     for finding in (finding for finding in read_findings(con, None) if finding.fishery not in empty):
-        if finding.severity == "serious" and not any(_carries(own, finding) for own in answered):
+        if finding.severity == "serious" and not any(carries(own, finding) for own in answered):
             yield None, finding
     yield from ((name, finding) for name, finding in of_analyses if finding.severity == "serious")
 

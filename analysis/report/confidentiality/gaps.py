@@ -3,20 +3,33 @@
 import pandas as pd
 
 from analysis.report.confidentiality.model_screen import ModelFrames
-from analysis.standardisation.charts.gaps import DRAWN, GAPS
+from analysis.standardisation import tables
+from analysis.standardisation.charts.gaps import DRAWN, FEWEST_IMPLIED, GAPS, MOST_STRATA
 
 
 def _drawn(rows: pd.DataFrame) -> pd.Series:
-    """How many values each part and term has. A table without those columns has '' for them."""
+    """How many values each part has of each term, covariate or dimension. A table with none has '' for it."""
+    rows = rows.rename(columns={"covariate": "term", "dimension": "term"})
     keys = rows.reindex(columns=["part", "term"]).astype(object).fillna("")
     return (keys[rows.value.notna()] if "value" in rows else keys).value_counts()
+
+
+def _implied_points(rows: pd.DataFrame, screened: pd.DataFrame) -> pd.DataFrame:
+    """The rows of an implied index that have a place in the panels that are drawn from the `screened` ones."""
+    keys = ["part", "dimension", "level"]
+    levels = screened.groupby(keys, as_index=False).records.sum().sort_values("records", ascending=False, kind="stable")
+    panels = levels.groupby(["part", "dimension"]).head(MOST_STRATA)[keys]
+    return rows[rows.records >= FEWEST_IMPLIED].merge(panels)
 
 
 def with_gaps_marked(whole: ModelFrames, screened: ModelFrames) -> ModelFrames:
     """The screened tables, each with the parts and terms that lost values listed among its `attrs`."""
     marked = dict(screened)
     for table in {table for drawn in DRAWN.values() for table in drawn}:
-        lost = _drawn(whole[table]).sub(_drawn(screened[table]), fill_value=0)
+        before, after = whole[table], screened[table]
+        if table is tables.IMPLIED_INDEX and len(after):
+            before, after = _implied_points(before, after), _implied_points(after, after)
+        lost = _drawn(before).sub(_drawn(after), fill_value=0)
         if (lost > 0).any():
             marked[table] = screened[table].copy()
             marked[table].attrs[GAPS] = list(lost.index[lost > 0])

@@ -15,6 +15,7 @@ from analysis.report.members import read_blocks
 from analysis.report.page import APPENDIX
 from analysis.report.preferences import read_preferences
 from analysis.report.sections.analyses import Evidence, Stored, read_analyses
+from analysis.report.sections.data_findings import finding_blocks, uncarried
 from analysis.report.sections.exploration.section import logbook_sections
 from analysis.report.sections.fishery import fishery_blocks, grooming_blocks, survey_sections
 from analysis.report.sections.fishery_steps import Steps
@@ -50,6 +51,7 @@ class Contents:
         self.analyses = read_analyses(reader, self.screen, self.calendars, self._lag.stale)
         self._models = [analysis for analysis in self.analyses if analysis.standing.kind == "model"]
         self._evidence = {model.name: Evidence.of(reader, self.screen, model, self.analyses) for model in self._models}
+        self._of_data = uncarried(reader, self.screen, self.calendars, self.analyses)
         empty = empty_members(con)
         self._fisheries = {
             row["fishery"]: row["member_of"] for row in reader.config(FISHERY) if row["fishery"] not in empty
@@ -75,6 +77,7 @@ class Contents:
         blocks[1:1] = self._steps.table(fishery, is_shown=not has_base_case)
         if not models:
             blocks[1:1] = fishery_headers(self.reader, fishery, "effort", self.report.confidential)
+        blocks[1:1] = finding_blocks(self._of_data, fishery)
         section = Section(f"The {fishery} fishery", blocks, f"fishery_{fishery}", Wording(calendar=calendar))
         if self._is_fishery_in_full(fishery):
             return section
@@ -97,8 +100,11 @@ class Contents:
 
     def _fisheries_and_indices(self) -> Iterator[Block]:
         """Each fishery and then its base cases, and last the base cases of surveys and those that have no result."""
+        grooming = list(finding_blocks(self._of_data))
         if self._fisheries or has_rows(self.reader.table("marts.grooming_audit")):
-            yield Section("Grooming", list(grooming_blocks(self.reader, self.screen)), "grooming")
+            grooming += grooming_blocks(self.reader, self.screen)
+        if grooming:
+            yield Section("Grooming", grooming, "grooming")
         yield from logbook_sections(self.reader, self.screen)
         rows, bases = model_rows(self.reader, self._models), [model for model in self._models if not model.base]
         for fishery in self._fisheries:
@@ -109,7 +115,8 @@ class Contents:
 
     def sections(self) -> list[Section]:
         """Every section in order, including those that turn out to be empty. The last is the appendix."""
-        summary = Summary(self.reader, self.calendars, self.analyses, list(self._evidence.values()))
+        of_data = [each.with_its_subject for each in self._of_data]
+        summary = Summary(self.reader, self.calendars, self.analyses, list(self._evidence.values()), of_data)
         notices = [Text(finding.message(self.screen.audience), "warning") for finding in self._lag.findings]
         in_brief = {model.name for model in self._models} - self._in_full
         minor_fisheries = {fishery for fishery in self._fisheries if not self._is_fishery_in_full(fishery)}
@@ -118,7 +125,7 @@ class Contents:
             summary.section(self.report.title, self.screen.statement, notices),
             members_side_by_side(self.reader, list(self._evidence.values())),
             *self._fisheries_and_indices(),
-            Section("Surveys", [*survey_sections(self.reader, self.calendars)]),
+            Section("Surveys", [*survey_sections(self.reader, self.calendars, self._of_data)]),
             loaded_series(self.reader),
             *other_analyses(self.analyses, self._indices.drawn),
             methods(self.reader, self.analyses, self.calendars, self.report.confidential, in_brief, minor_fisheries),

@@ -1,6 +1,6 @@
 """The report's account of the data: grooming, and each fishery's catches, map and fleet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import pandas as pd
@@ -15,6 +15,7 @@ from analysis.report.confidentiality.screen import Screen
 from analysis.report.sections import fishery_charts
 from analysis.report.sections.catch_map import map_blocks
 from analysis.report.sections.crowding import crowding_blocks
+from analysis.report.sections.data_findings import OfData, finding_blocks
 from analysis.report.sections.exploration.section import exploration_blocks
 from analysis.report.sections.fishery_total import total_blocks
 from analysis.report.sections.methods.fisheries import definition
@@ -24,6 +25,7 @@ from analysis.stored import Reader
 from analysis.words import PLAIN, Calendar, Wording
 from warehouse.build.config_tables import FISHERY, rules_in_order
 from warehouse.checks.catch_measures import counted_fisheries
+from warehouse.console import counted
 
 
 def _steps(table: pd.DataFrame) -> list[str]:
@@ -63,14 +65,16 @@ def grooming_blocks(reader: Reader, screen: Screen) -> Iterator[Block]:
         yield Text(f"{unreadable:,} values or rows of the source files could not be read.", "warning")
 
 
-def _years(years: pd.DataFrame, unit: str) -> Tabulation:
+def _years(years: pd.DataFrame, unit: str, has_core: bool) -> Tabulation:
     core, below_top = ("core_catch_t", "core_catch_count"), ("catch_below_top_t", "catch_below_top_count")
     hidden = [*below_top, "core_zero_share", *_steps(years)[1:]]  # the first is the step of the whole catch
     if not years.vessels.any():
         caption = f"Records and catch ({unit}) by year."
         hidden += ["vessels", "core_vessels", "core_records", "records_without_vessel", *core]
     else:
-        caption = f"Records, catch ({unit}) and vessels by year, for all vessels and the core fleet."
+        caption = f"Records, catch ({unit}) and vessels by year{', for all vessels and the core fleet' * has_core}."
+        if not has_core:
+            hidden += ["core_vessels", "core_records", *core]
         if _steps(years):
             caption += " A blank catch is withheld. The others are rounded, to steps that the file gives."
         if "records_without_vessel" in years and not years.records_without_vessel.any():
@@ -86,7 +90,8 @@ def fishery_blocks(reader: Reader, screen: Screen, fishery: str, calendar: Calen
     yield definition(reader, settings, calendar, screen.report.confidential)
     catches = Catches(reader, fishery, catch.removeprefix("catch_"), screen.min_vessels)
     years = catches.years()
-    yield _years(years, unit)
+    has_core = settings.get("has_core_rule") is not False  # an older warehouse may not say
+    yield _years(years, unit, has_core)
     yield from total_blocks(catches, unit)
 
     cells = catches.cells(years)
@@ -101,11 +106,11 @@ def fishery_blocks(reader: Reader, screen: Screen, fishery: str, calendar: Calen
 
     yield from map_blocks(reader, catches, catch, unit)
     yield from exploration_blocks(reader, screen, fishery)
-    yield from _fleet(catches, screen)
+    yield from _fleet(catches, screen, has_core)
     yield from crowding_blocks(reader, fishery, screen.min_vessels)
 
 
-def _fleet(catches: Catches, screen: Screen) -> Iterator[Block]:
+def _fleet(catches: Catches, screen: Screen, has_core: bool) -> Iterator[Block]:
     fleet = catches.rows("vessel_year")
     if fleet.empty:
         yield Text("No record names a vessel, so changes in the fleet cannot be seen or allowed for.", "note")
@@ -115,24 +120,28 @@ def _fleet(catches: Catches, screen: Screen) -> Iterator[Block]:
     core = fleet[fleet.is_core]
     yield Tabulation("vessel_year", fleet)
     yield Tabulation("core_thresholds", catches.thresholds())
-    caption = (
-        f"Records by year for the {core.vessel.nunique()} core vessels, of {fleet.vessel.nunique()} in the fishery."
-    )
+    caption = f"Records by year for the fishery's {counted(fleet.vessel.nunique(), 'vessel')}."
+    if has_core:
+        of_all = "which is the whole fleet" if fleet.is_core.all() else f"of {fleet.vessel.nunique()} in the fishery"
+        caption = f"Records by year for the {counted(core.vessel.nunique(), 'core vessel')}, {of_all}."
     height = min(9.5, 1.2 + 0.15 * core.vessel.nunique())
     yield Chart("core_fleet", caption, partial(fishery_charts.vessel_bubbles, core), (7.5, max(height, 2.2)))
 
 
-def survey_sections(reader: Reader, calendars: Calendars) -> Iterator[Section]:
+def survey_sections(reader: Reader, calendars: Calendars, of_data: Sequence[OfData]) -> Iterator[Section]:
     """A section for each survey, with its biomass, design and issues."""
     biomass = reader.frame(reader.table("marts.survey_biomass").order_by("survey", "species", "year"))
     by = ["survey", "issue"]
     issues = reader.frame(reader.table("marts.survey_issue").aggregate(by=by, times=_.count()).order_by(by))
     for survey, rows in biomass.groupby("survey"):
         largest = rows.groupby("species").biomass_t.mean().nlargest(12).index
-        caption = f"Biomass with 95% intervals, for the {len(largest)} largest of {rows.species.nunique()} species."
+        caption = "Biomass with 95% intervals."
+        if len(largest) < (species := rows.species.nunique()):
+            caption = f"Biomass with 95% intervals, for the {len(largest)} largest of {species} species."
         draw = partial(fishery_charts.survey_biomass, rows[rows.species.isin(largest)])
         design = rows.groupby("year", as_index=False)[["stations", "thin_strata", "unsampled_strata"]].max()
         blocks: list[Block] = [
+            *finding_blocks(of_data, survey=str(survey)),
             Chart("biomass", caption, draw, grid_size(len(largest))),
             Tabulation("biomass", rows),
             *subset_blocks(reader, str(survey)),

@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from analysis.document import Block, Detail, Section, Tabulation, Text
+from analysis.document import Block, Detail, Items, Section, Tabulation, Text
 from analysis.drawing import Chart
+from analysis.proportionality.tables import ESTIMATE
 from analysis.report.appendix import only_files
 from analysis.report.confidentiality.screen import Screen
 from analysis.report.sections.analyses import Evidence, Stored
@@ -14,6 +15,7 @@ from analysis.report.sections.headers import fishery_headers, survey_headers
 from analysis.report.sections.model_figures import Figures, plain_name
 from analysis.report.sections.model_fit import fit_blocks, part_sentences, withheld_note
 from analysis.report.sections.summary.concerns import in_full
+from analysis.report.sections.summary.table import shapes_in_words
 from analysis.report.sections.summary.trend import trend_sentence
 from analysis.report.sections.survey_model import biomass_blocks
 from analysis.standardisation import tables
@@ -48,6 +50,16 @@ def _shapes(evidence: Evidence) -> Tabulation:
     columns = ["comparison", "reference_series", "method", "pairs", "shape", "lower_95", "upper_95", "reason"]
     columns[1:1] = ["cpue_series"] if evidence.model.levels else []
     return Tabulation("shapes", evidence.shapes[columns], "The estimated shape: below 1 is hyperstable.")
+
+
+def _result(evidence: Evidence, comparison: Stored) -> list[Block]:
+    """What a comparison says of this model. The headline of several fits is their median, which is no one model's."""
+    fits = len(comparison.frames.get(ESTIMATE, ()))
+    if comparison.name not in set(evidence.shapes.comparison):
+        return []
+    if fits == 1:
+        return [*comparison.headline]
+    return [Text("This index's shape, with its 95% interval:"), Items(list(shapes_in_words(evidence, [comparison])))]
 
 
 def _figures(model: Stored, names: Collection[str]) -> list[Chart]:
@@ -97,7 +109,7 @@ class Indices:
     def _outside(self, evidence: Evidence) -> Iterator[Block]:
         yield index_checks(evidence, "validation")
         for place, comparison in enumerate(evidence.comparisons):
-            blocks: list[Block] = [*comparison.banner, *comparison.headline]
+            blocks: list[Block] = [*comparison.banner, *_result(evidence, comparison)]
             if place < MOST_COMPARISONS_DRAWN and comparison.name not in self.drawn:
                 blocks += comparison.charts[:1]
                 self.drawn.add(comparison.name)

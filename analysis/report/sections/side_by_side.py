@@ -10,7 +10,7 @@ import pandas as pd
 from analysis.document import Block, Section, Tabulation, Text
 from analysis.frames import each_row
 from analysis.report.sections.analyses import STATES, Stored
-from analysis.report.sections.summary.trend import signed_percent
+from analysis.report.sections.summary.trend import ending, signed_percent
 from analysis.standardisation import tables
 from analysis.standardisation.fitters.families import family_words
 from analysis.standardisation.wording import PARTS, term_words
@@ -108,8 +108,7 @@ def _distance(row: Any, model: Stored) -> str:
     if pd.isna(row.largest_change):
         return f"Not compared with {row.base}"
     year = model.wording.calendar.year(row.largest_change_year)
-    change, trend = signed_percent(row.largest_change), signed_percent(row.trend_change)
-    return f"{change} in {year}, and {trend} in trend, from {row.base}"
+    return f"Against {row.base}: {signed_percent(row.largest_change)} in {year}, and {ending(row.trend_change)}"
 
 
 def _cells(row: Any, rows: pd.DataFrame, model: Stored) -> dict[str, str]:

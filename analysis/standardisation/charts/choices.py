@@ -29,7 +29,7 @@ def _box_cox(profile: pd.DataFrame, figure: Figure) -> None:
 
 
 def _best_power(profile: pd.DataFrame) -> str:
-    points = {row.point: f"{row.power:.2f}".replace("-", "−") for row in each_row(profile.dropna(subset="point"))}
+    points = {row.point: f"{row.power:z.2f}".replace("-", "−") for row in each_row(profile.dropna(subset="point"))}
     if "lower_95" in points and "upper_95" in points:
         return f"The best is {points['best']} (95% interval {points['lower_95']} to {points['upper_95']})."
     return f"The best of those tried is {points['best']}, and its 95% interval runs beyond them."

@@ -11,14 +11,13 @@ from analysis.kind import Frames
 from analysis.standardisation import tables
 from analysis.standardisation.charts import censoring, choices, residuals, space, split, targeting, terms
 from analysis.standardisation.charts.beside import with_series_beside
-from analysis.standardisation.charts.gaps import with_gaps_noted
+from analysis.standardisation.charts.gaps import FEWEST_IMPLIED, MOST_STRATA, with_gaps_noted
 from analysis.standardisation.records.arrays import label_order
 from analysis.standardisation.wording import PARTS, is_creep, stress_words, term_words
 from analysis.words import named, sentence_case
 from warehouse.store.schema import Table
 
 RELATIVE = "Relative CPUE (geometric mean 1)"
-MOST_STRATA = 12
 STRESS_STYLES = [(colour, line) for line in ("--", "-.", ":") for colour in (ORANGE, GREEN, "#cc79a7", "#000000")]
 FEWEST_NAMED, MOST_NAMED = 3, 6  # stress tests in the legend
 HEADROOM = 2.5  # a stress test may run off the figure above this many times the highest value of the index
@@ -67,7 +66,7 @@ def _implied(implied: pd.DataFrame, index: pd.DataFrame, figure: Figure) -> None
     levels = implied.groupby("level").records.sum().nlargest(MOST_STRATA)
     levels = levels.iloc[label_order(list(levels.index))]
     for axes, (level, count) in zip(panels(figure, len(levels), sharex=True, sharey=True), levels.items(), strict=True):
-        rows = implied[(implied.level == level) & (implied.records >= 10)]
+        rows = implied[(implied.level == level) & (implied.records >= FEWEST_IMPLIED)]
         axes.plot(every_year(index).value, "_-", color=GREY)  # a year with no neighbour still shows
         axes.errorbar(
             rows.fishing_year, rows.value, rows.value * rows.log_se, fmt="o", color=BLUE, markersize=2.5, linewidth=0.8

@@ -63,10 +63,17 @@ def _draw(covariates: list[tuple[str, pd.DataFrame]], figure: Figure) -> None:
     figure.supylabel("Residual")
 
 
+def covariates_by_figure(rows: pd.DataFrame) -> dict[str, list[tuple[str, pd.DataFrame]]]:
+    """The covariates that each figure draws, with their rows, under the figure's name."""
+    covariates = each_group(rows, "covariate", sort=False)
+    return {
+        "residuals_by_covariate" + f"_{number}" * (number > 1): covariates[start : start + MOST_PANELS]
+        for number, start in enumerate(range(0, len(covariates), MOST_PANELS), 1)
+    }
+
+
 def charts(rows: pd.DataFrame) -> Iterator[Chart]:
     """The figure of one part's rows of results.residual_summary, or several if it has very many covariates."""
-    covariates = each_group(rows, "covariate", sort=False)
-    for number, start in enumerate(range(0, len(covariates), MOST_PANELS), 1):
-        own, name = covariates[start : start + MOST_PANELS], "residuals_by_covariate" + f"_{number}" * (number > 1)
+    for name, own in covariates_by_figure(rows).items():
         is_numbered = any(levels.level.str.fullmatch(r"#\d+").all() for _, levels in own)
         yield Chart(name, CAPTION + NUMBERED * is_numbered, partial(_draw, own), grid_size(len(own), row_height=1.55))

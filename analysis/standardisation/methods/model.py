@@ -35,8 +35,8 @@ WHOLE_REASONS = {
     BEYOND_BOUND: "were at a time whose catches were all on one side of their bounds",
 }
 BOUNDS = {
-    "below": "A record's catch under {}, zero included, was taken as known only to be under that.",
-    "above": "A record's catch of {} or more was taken as known only to be at least that.",
+    "below": "If a record's catch was zero or below {}, the model used only the fact that it was below that bound.",
+    "above": "If a record's catch reached {}, the model used only the fact that it was at least that large.",
     "trip_limit": "The record at which a trip's total reached {} was taken to have caught at least what was left.",
 }
 YEARLY = {

@@ -46,6 +46,9 @@ def sources(reader: Reader, is_confidential: bool) -> Iterator[Block]:
     rows: Counter[str] = Counter()
     for file in files:
         rows[file["source_table"]] += file["rows_loaded"] or 0
+    for table in ("catch", "survey_catch"):  # a file with a column for each species adds to these too
+        if count := int(reader.table(f"raw.{table}").count().execute()):
+            rows[table] = count
     if not rows:
         return
     parts = [f"{counted(count, 'row')} of {SOURCES.get(table, named(table))}" for table, count in rows.items()]

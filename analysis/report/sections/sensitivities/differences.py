@@ -15,7 +15,7 @@ from analysis.standardisation.terms import is_time_text
 from analysis.standardisation.wording import term_words
 from analysis.stored import Reader, Row
 from analysis.words import named, one_unit, sentence_case
-from warehouse.build.config_tables import FISHERY
+from warehouse.build.config_tables import FISHERY, cuts_to_top_species
 from warehouse.settings.expressions.fisheries import EXPRESSION
 
 Words = Callable[[Any], str]
@@ -64,6 +64,7 @@ ASPECTS = {
     "other methods": ("methods",),
     "other targets": ("targets",),
     "other areas": ("areas", "exclude_areas"),
+    "landings of other fishstocks": ("fishstocks",),
     "other depths": ("min_depth_m", "max_depth_m"),
     "another core fleet": ("core_catch_share", "core_consecutive_years", "core_min_trips", "core_min_years"),
 }
@@ -77,6 +78,9 @@ def _aspects(reader: Reader, own: Row, base: Row) -> Iterator[str]:
         yield f"{own['catch_basis']} catches"
     if own["measure"] != base["measure"]:
         yield f"catch by {own['measure']}"
+    top, top_of_base = (each["top_species"] if cuts_to_top_species(each) else None for each in (own, base))
+    if top != top_of_base:
+        yield f"catches cut to the top {top} species" if top else "no cut to the top species"
     yield from (words for words, keys in ASPECTS.items() if any(own[key] != base[key] for key in keys))
     for setting, words in (("where", "other filters"), ("catch_kg", "another measure of catch")):
         rows = [row for row in reader.config(EXPRESSION) if row["setting"] == setting]

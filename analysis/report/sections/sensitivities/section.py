@@ -14,7 +14,7 @@ from analysis.report.sections.sensitivities.chart import sensitivity_chart
 from analysis.report.sections.sensitivities.differences import differences
 from analysis.report.sections.side_by_side import score_cell
 from analysis.report.sections.summary.concerns import serious_in_full
-from analysis.report.sections.summary.trend import signed_percent, trend, trend_words
+from analysis.report.sections.summary.trend import ending, signed_percent, trend, trend_words
 from analysis.standardisation import tables
 from analysis.stored import Reader, Row
 
@@ -26,7 +26,8 @@ COLUMNS = [
 NOT_COMPARABLE = "Not comparable"
 GUIDE = (
     "Each sensitivity changes something about the base case. Its distance is the largest gap between the two indices "
-    "in any year, and the change in the trend from the first year to the last, over the years that they share."
+    "in any year, and how much higher or lower its trend ends than the base case's, each relative to its own start. A "
+    "shallower decline ends higher. Both are over the years that the two share."
 )
 OF_CRITERIA = (
     "AIC and BIC are given as changes from the base case, and lower is better. They can be compared only where the "
@@ -112,7 +113,7 @@ class Sensitivities:
         if "largest_change" not in row:
             return "" if model is self._base else "Not compared"
         year = self._base.wording.calendar.year(row["largest_change_year"])
-        return f"{signed_percent(row['largest_change'])} in {year},\n{signed_percent(row['trend_change'])} in trend"
+        return f"{signed_percent(row['largest_change'])} in {year},\nand {ending(row['trend_change'])}"
 
     def _criteria_cell(self, row: Row, model: Stored) -> str:
         changes = {name: row.get(f"{name.lower()}_change") for name in ("AIC", "BIC")}

@@ -11,7 +11,7 @@ from warehouse.errors import listing
 
 STATES = {"failed": "Failed", "skipped": "Skipped", "stale": "Out of date"}
 
-Causes = dict[str, list[Stored]]  # the words of each serious finding, and the analyses that have it
+Causes = dict[str, list[Stored]]  # the words of each serious finding, and any analyses that have it
 
 
 def _named(analyses: Sequence[Stored], most: int) -> str:
@@ -30,8 +30,8 @@ def not_current(analyses: Sequence[Stored], most_reasons: int, most_names: int) 
         yield Text(f"{' '.join(named)} The appendix gives the reason for each.", "warning")
 
 
-def serious_causes(analyses: Sequence[Stored], evidence: Sequence[Evidence]) -> Causes:
-    """Each cause once, however many models it touches. Those of base cases come first, and of other analyses last."""
+def serious_causes(analyses: Sequence[Stored], evidence: Sequence[Evidence], of_data: Sequence[str] = ()) -> Causes:
+    """Each cause once, however many models it touches. Those of base cases come first, and of the data alone last."""
     models = sorted((each for each in evidence if each.model.frames), key=lambda each: bool(each.model.base))
     found = [(words, each.model) for each in models for words in serious_in_short(each)]
     for other in (own for own in analyses if own.standing.kind != "model"):
@@ -39,7 +39,7 @@ def serious_causes(analyses: Sequence[Stored], evidence: Sequence[Evidence]) -> 
     causes: Causes = {}
     for words, analysis in found:
         causes.setdefault(words, []).append(analysis)
-    return causes
+    return causes | {words: [] for words in of_data}
 
 
 def _where(analyses: Sequence[Stored], most_names: int) -> str:
@@ -50,15 +50,16 @@ def _where(analyses: Sequence[Stored], most_names: int) -> str:
         parts.append(f"the {noun} {_named(sensitivities, most_names)}")
     elif sensitivities:
         parts.append(counted(len(sensitivities), "sensitivity", "sensitivities"))
-    return f"In {', and '.join(parts)}."
+    return f" In {', and '.join(parts)}." if parts else ""
 
 
 def serious_findings(causes: Causes, most_causes: int, most_names: int) -> Iterator[Section]:
     shown, rest = list(causes.items())[:most_causes], list(causes.values())[most_causes:]
-    items = [f"{opening(words)} {_where(own, most_names)}" for words, own in shown]
+    items = [f"{opening(words)}{_where(own, most_names)}" for words, own in shown]
     if rest:
-        analyses = counted(len({own.name for group in rest for own in group}), "analysis", "analyses")
-        items.append(f"There is no room for {counted(len(rest), 'more serious finding')}, in {analyses}.")
+        names = {own.name for group in rest for own in group}
+        places = [counted(len(names), "analysis", "analyses")] * bool(names) + ["the data"] * (not all(rest))
+        items.append(f"There is no room for {counted(len(rest), 'more serious finding')}, in {' and '.join(places)}.")
     blocks: list[Block] = [Items(items, "warning")]
     if rest or any(len(own) > most_names or opening(words) != words for words, own in shown):
         blocks.append(Text("The appendix lists every serious finding, with all the analyses that have it.", "note"))
@@ -67,4 +68,5 @@ def serious_findings(causes: Causes, most_causes: int, most_names: int) -> Itera
 
 
 def every_serious_finding(causes: Causes) -> Items:
-    return Items([f"{words} In {', '.join(own.name for own in group)}." for words, group in causes.items()], "warning")
+    names = {words: ", ".join(own.name for own in group) for words, group in causes.items()}
+    return Items([f"{words} In {own}." if own else words for words, own in names.items()], "warning")

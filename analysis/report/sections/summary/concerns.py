@@ -96,7 +96,10 @@ def in_full(evidence: Evidence) -> Iterator[Block]:
         yield from (Text("Be wary of:"), Items(grave, "warning"))
     if slight:
         yield from (Text("Read with care:"), Items(slight))
-    if not grave and not slight:
+    if model.frames[tables.STRESS_TEST].empty:
+        search = "" if model.settings.get("diagnostics") else " or search for bias"
+        yield Text(f"No stress test{search} was made, so it may have faults that no warning names.")
+    elif not grave and not slight:
         yield Text("It has no warning.")
     if accepted := acknowledgements(evidence):
         yield from (Text("Acknowledged by the analyst:"), Items(accepted))
@@ -125,8 +128,8 @@ def _named(evidence: Evidence) -> Iterator[tuple[bool, str]]:
         yield from _of_earlier_release(model)
     for fit in each_row(evidence.departures):
         way = "Hyperstable: understates change" if fit.shape < 1 else "Hyperdepleted: overstates change"
-        is_sure = not evidence.rests_on_default_cvs(fit)
-        yield is_sure, way + evidence.level_of(fit) + ("." if is_sure else ", if the default c.v.s hold.")
+        doubt = ", if the default c.v.s hold" * evidence.rests_on_default_cvs(fit)
+        yield True, f"{way}{evidence.level_of(fit)}{doubt}."
     for check in _failed_checks(evidence):
         yield False, TRUST_CHECKS[check.check_name].format(check.value)
     if evidence.checks.empty:

@@ -19,6 +19,7 @@ from analysis.report.sections.summary.series import Panel, Panels, by_fishery
 from analysis.report.sections.summary.sheet import fits
 from analysis.report.sections.summary.short_words import shortened
 from analysis.report.sections.summary.table import index_table
+from analysis.standardisation import tables
 from analysis.stored import Reader
 from analysis.words import Calendar
 from warehouse.errors import listing
@@ -92,12 +93,18 @@ class Summary:
     """The first page, and the part of the appendix that completes it."""
 
     def __init__(
-        self, reader: Reader, calendars: Calendars, analyses: Sequence[Stored], evidence: Sequence[Evidence]
+        self,
+        reader: Reader,
+        calendars: Calendars,
+        analyses: Sequence[Stored],
+        evidence: Sequence[Evidence],
+        of_data: Sequence[str] = (),
     ) -> None:
+        """`of_data` are the serious findings about the data that no analysis carries."""
         self._analyses, self._evidence, self._calendars = analyses, evidence, calendars
         self._bases = base_cases(evidence)
         self._panels = Panels(reader, calendars, evidence) if evidence else None
-        self._causes = serious_causes(analyses, evidence)
+        self._causes = serious_causes(analyses, evidence, of_data)
         self._acknowledged = [each.model.name for each in evidence if acknowledgements(each)]
         self._others = [each for kind in KINDS if kind != "model" for each in analyses if each.standing.kind == kind]
         self._lines = [_line(analysis) for analysis in self._others]
@@ -136,7 +143,10 @@ class Summary:
         if any(finding.kind == UNCLASSIFIED for own in self._analyses for finding in own.findings):
             yield Text("An earlier release stored some warnings without saying which are serious.", "note")
         elif self._bases and not self._causes:
-            yield Text("No analysis has a serious finding.")
+            models = [base.evidence.model for base in self._bases]
+            untested = [shortened(model.name) for model in models if model.frames[tables.STRESS_TEST].empty]
+            but = f" No stress test was made of {listing(untested, limits.names)}." if untested else ""
+            yield Text(f"No analysis has a serious finding.{but}")
         # Whatever has a heading comes last, so that nothing else seems to fall under it.
         rest = [*serious_findings(self._causes, limits.causes, limits.names), *self._other_analyses(limits)]
         yield from sorted(rest, key=lambda block: isinstance(block, Section))

@@ -101,6 +101,7 @@ class Panels:
         self._species = {row["fishery"]: row["species"] for row in reader.rows("config.fishery")}
         index = reader.table("marts.abundance_index")
         columns = ["series", "kind", "species", "year", "value", "cv", "origin"]
+        columns += ["stock"] * ("stock" in index.columns)  # an older warehouse has none
         # A model that failed may have left rows there, so fitted series are taken from the models themselves.
         given = index.filter(index.origin != "fitted", index.age.isnull(), index.value.notnull())
         self._given = reader.frame(given.select(columns).order_by(columns))
@@ -115,16 +116,22 @@ class Panels:
         modelled = [model.name for model in self._models.values() if model.survey and model.species == species]
         return [*(name for name in given.series.unique() if name not in self._subsets), *modelled]
 
+    def _rows(self, name: str, species: str) -> pd.DataFrame:
+        """Those of a series that is not fitted. One of one species is taken whatever its code, as in a comparison."""
+        rows = self._given[self._given.series == name]
+        return rows[rows.species == species] if rows.species.nunique() > 1 else rows
+
+    def _is_of_several_stocks(self, name: str, species: str) -> bool:
+        return "stock" in self._given and self._rows(name, species)["stock"].nunique(dropna=False) > 1
+
     def _reference(self, name: str, species: str) -> tuple[Line, str]:
-        """Also the survey that dates it. A series of one species is taken whatever its code, as in a comparison."""
+        """Also the survey that dates it."""
         if model := self._models.get(name):
             return index_line(model), model.survey
         for model in self._models.values():
             if (level := model.levels.get(name)) is not None:
                 return _fitted(name, level, model), model.survey
-        rows = self._given[self._given.series == name]
-        if rows.species.nunique() > 1:
-            rows = rows[rows.species == species]
+        rows = self._rows(name, species)
         is_survey = bool((rows.kind == "survey").any())
         line = Line(name, rows.set_index("year").value, _lognormal_interval(rows.cv), is_survey=is_survey)
         return line, self._subsets.get(name, name)
@@ -139,6 +146,9 @@ class Panels:
         shifts = {name: shift for each in own for name, shift in each.references.items()}
         others = [first.survey] if first.survey else self._surveys_of(species)
         for name in dict.fromkeys(name for name in (*shifts, *others) if name not in indices):
+            if self._is_of_several_stocks(name, species):
+                notes.append(f"{name} is the name of a series of more than one stock, so is not drawn beside {title}.")
+                continue
             line, survey = self._reference(name, species)
             dates = self._fishing_years if first.fishery in self._calendars.dated_fisheries else {}
             years = [dates.get((survey, year), year + shifts.get(name, 0)) for year in line.values.index]

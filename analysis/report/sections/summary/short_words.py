@@ -34,7 +34,7 @@ CAUSES = {
     "targeting": "An unrecorded change of target.",
     "catch_limit": "A limit caps the catches.",
     "trip_limit": "A limit caps each trip's catch.",
-    "short_lists": "Catches drop off full lists.",
+    "short_lists": "Forms list only the top species, so small catches are missed.",
     "small_catches_missing": "Small catches are not recorded.",
     "hook_saturation": "Fish fill the hooks.",
     "missing_not_at_random": "The records left out are unlike the rest.",

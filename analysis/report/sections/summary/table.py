@@ -10,7 +10,7 @@ from analysis.document import Tabulation
 from analysis.frames import each_row
 from analysis.report.sections.analyses import STATES, Evidence, Stored
 from analysis.report.sections.summary.concerns import in_short
-from analysis.report.sections.summary.trend import DEFINITION, signed_percent, trend, trend_words
+from analysis.report.sections.summary.trend import DEFINITION, ending, signed_percent, trend, trend_words
 from analysis.standardisation import tables
 from analysis.standardisation.wording import advised_column, advised_cvs, is_creep, stress_words
 from analysis.words import Calendar, sentence_case
@@ -48,8 +48,9 @@ def _bound(value: float) -> str:
     return "∞" if value == np.inf else f"{value:z.2f}".replace("-", "−")
 
 
-def shapes_in_words(evidence: Evidence) -> Iterator[str]:
-    for comparison in evidence.comparisons:
+def shapes_in_words(evidence: Evidence, comparisons: Sequence[Stored] = ()) -> Iterator[str]:
+    """The model's own shapes, from these comparisons or else from all."""
+    for comparison in comparisons or evidence.comparisons:
         if not comparison.frames:
             yield f"Comparison {comparison.name} {STATES[comparison.standing.status]}."
         for fit in each_row(evidence.shapes[evidence.shapes.comparison == comparison.name]):
@@ -86,9 +87,9 @@ def _row(evidence: Evidence) -> Row:
 def _stress_cell(row: Row, calendar: Calendar) -> str:
     if "stress_test" not in row:
         return "Not tested."
-    change, trend = signed_percent(row["stress_largest_change"]), signed_percent(row["stress_trend_change"])
+    change, end = signed_percent(row["stress_largest_change"]), ending(row["stress_trend_change"])
     test = sentence_case(stress_words(row["stress_test"]))
-    return f"{test}: {change} in {calendar.year(row['stress_year'])}, and {trend} in trend."
+    return f"{test}: {change} in {calendar.year(row['stress_year'])}, and {end}."
 
 
 def _cv_caveat(model: Stored) -> str:

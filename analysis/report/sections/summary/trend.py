@@ -15,6 +15,13 @@ def signed_percent(change: float, places: int = 0) -> str:
     return f"{change:+z,.{places}%}".replace("-", "−")
 
 
+def ending(change: float) -> str:
+    """A change in trend, in words. "+150% in trend" would suggest a steeper decline where it is a shallower one."""
+    size = f"{abs(change):,.0%}"
+    way = "no higher or lower" if size == "0%" else f"{size} {'higher' if change > 0 else 'lower'}"
+    return f"ends {way}, relative to its start"
+
+
 def trend(index: pd.DataFrame) -> dict[str, Any]:
     """The line's change in a year, and from the first year to the last. It is unweighted, as in the stress tests."""
     years = index.fishing_year.to_numpy(int)
