@@ -15,6 +15,7 @@ from warehouse.load.tables import SOURCE_TABLES
 SERIES = Role("series", "series, survey, index name, name", "common scientific", lambda column: not column.is_number)
 STOCK = Role("stock", "stock, species", "", is_label)
 AGE = Role("age", "age", "", lambda column: column.is_whole)
+OF_STOCKS = ("stock", "species_group")
 OWN_LAYOUTS = ("landing", "assessment_fit", "environment")
 BOUNDS = {
     "lower_95": {"lower", "low", "lo", "lwr", "lci", "lcl", "l95", "2.5"},
@@ -103,6 +104,14 @@ def _annual_catches(sample: Sample, year: Column) -> Iterator[SourceDraft]:
         yield draft
 
 
+def _labels(sample: Sample) -> dict[str, Column]:
+    """The columns that tell one series from another. A stock stands for the species if there is no species or group."""
+    named = {name: column for name in OF_STOCKS if (column := sample.named(name)) and is_label(column)}
+    free = [column for column in sample.columns if "species_group" not in named or column not in named.values()]
+    labels = {role.name: column for role in (SERIES, SPECIES, AGE) if (column := role.column(free))}
+    return labels | {name: column for name, column in named.items() if column not in labels.values()}
+
+
 def draft_series(sample: Sample) -> list[SourceDraft]:
     """None if the file has anything finer than a year, or a measure of effort."""
     year = YEAR.column(sample.columns)
@@ -110,8 +119,10 @@ def draft_series(sample: Sample) -> list[SourceDraft]:
         return []
     if any(c.has("vessel trip event effort hooks pots h days") and not c.has("rate") for c in sample.columns):
         return []
-    labels = {role.name: column for role in (SERIES, SPECIES, AGE) if (column := role.column(sample.columns))}
-    if not keys([year, *labels.values()]).dropna().is_unique:
+    labels = _labels(sample)
+    of_catches = {name: column for name, column in labels.items() if name not in OF_STOCKS}
+    is_one_each = keys([year, *of_catches.values()]).dropna().is_unique
+    if not (is_one_each or keys([year, *labels.values()]).dropna().is_unique):
         return []
-    by_year = labels.keys() <= {"species"} or keys([year]).is_unique
+    by_year = is_one_each and (of_catches.keys() <= {"species"} or keys([year]).is_unique)
     return [*_indices(sample, year, labels), *(_annual_catches(sample, year) if by_year else ())]

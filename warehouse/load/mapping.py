@@ -103,7 +103,8 @@ def _own_fields(source: Source, cells: Cells) -> Iterator[Field]:
         elif name in source.columns or not column.by_name or (has_date and name in ("fishing_year", "month")):
             continue
         else:
-            spellings = [name, *(alias for alias in column.aliases if header_key(alias) not in claimed)]
+            own = [] if column.gives_way and header_key(name) in claimed else [name]
+            spellings = [*own, *(alias for alias in column.aliases if header_key(alias) not in claimed)]
             found = next(([p] for spelling in spellings if (p := _position(cells, spelling)) is not None), None)
             if not found:
                 continue

@@ -34,6 +34,7 @@ class SourceColumn(Column):
     key: bool = False  # and a row without a value in it cannot be placed, so is set aside
     by_name: bool = True  # False: read only where `columns` or `constants` asks for it
     is_extra: bool = False  # a file whose column of this name cannot be read still loads, unless the column is mapped
+    gives_way: bool = False  # a header of this name does not fill it if that header is mapped to another column
 
 
 def optional(name: str, type: str, doc: str, *aliases: str) -> SourceColumn:
@@ -42,6 +43,10 @@ def optional(name: str, type: str, doc: str, *aliases: str) -> SourceColumn:
 
 def extra(name: str, type: str, doc: str, *aliases: str) -> SourceColumn:
     return SourceColumn(name, type, doc, aliases, is_extra=True)
+
+
+def if_unclaimed(name: str, type: str, doc: str) -> SourceColumn:
+    return SourceColumn(name, type, doc, is_extra=True, gives_way=True)
 
 
 def required(name: str, type: str, doc: str, *aliases: str) -> SourceColumn:
@@ -305,8 +310,10 @@ INDEX = SourceTable(
         extra("season_end", "number", "The share gone when they ended. Either alone stands for both."),
         extra("lower_95", "number", "Lower 95% bound. With the upper, it gives the c.v. if there is none.", *_LOWER),
         extra("upper_95", "number", "Upper 95% bound.", *_UPPER),
-        extra("stock", "code", "The stock. A comparison does not pair series of different stocks."),
-        extra("species_group", "text", "A group of species, such as flatfish, by which a meta-analysis can group."),
+        if_unclaimed("stock", "code", "The stock. A comparison does not pair series of different stocks."),
+        if_unclaimed(
+            "species_group", "text", "A group of species, such as flatfish, by which a meta-analysis can group."
+        ),
     ),
     skipped_without="value",
 )
@@ -334,7 +341,9 @@ ASSESSMENT_FIT = SourceTable(
         optional("species", "code", "Species code."),
         optional("q", "number", "The estimated catchability."),
         optional("error_distribution", "text", "norm, lnorm or lognorm (Francis et al. 2001, Table 1)."),
-        extra("period", "text", "The part of the year, such as 1 or 2, where a series has several values a year."),
+        if_unclaimed(
+            "period", "text", "The part of the year, such as 1 or 2, where a series has several values a year."
+        ),
     ),
 )
 
