@@ -31,7 +31,7 @@ class ExtremeYearSearch(Result):
 
 
 def _read(table: Any, options: ExtremeYears) -> pd.DataFrame:
-    optional = {"series": options.series or "The series", "cv": np.nan, "age": None}
+    optional = {"series": options.series or "The series", "cv": np.nan, "age": None, "stock": None}
     rows = as_frame(table, ["species", "year", "value"], optional).dropna(subset="value")
     require_known([options.series] if options.series else [], rows.series, "series")
     rows = rows[rows.series == options.series] if options.series else rows
@@ -41,6 +41,12 @@ def _read(table: Any, options: ExtremeYears) -> pd.DataFrame:
     require_known(options.species, rows.species, "species in this series named")
     rows = rows[rows.species.isin(options.species)] if options.species else rows
     rows = rows[rows.year.between(options.years[0], options.years[1])] if options.years else rows
+    for species, stocks in rows.groupby("species").stock:  # each species may well be a stock of its own
+        if stocks.nunique() > 1:
+            raise SettingsError(
+                f"{rows.series.iloc[0]} holds several stocks of {species or 'one species'}: "
+                f"{listing(sorted(stocks.dropna().unique()))}. Load each stock's series under a name of its own."
+            )
     refuse(rows[rows.age.notna()], "is an index at age", "Extreme years need one value for each species and year.")
     refuse(rows[rows.duplicated(["species", "year"])], "has more than one value for a species", "Keep one.")
     refuse(rows[rows.value < 0], "has a negative value", "Leave a missing value empty.")

@@ -28,6 +28,7 @@ from analysis.series_findings import (
     require_series,
 )
 from analysis.series_names import level_series, model_of
+from analysis.series_stocks import of_species, of_stock
 from analysis.standardisation.tables import LEVEL_INDEX, SHARED_ERROR, SUMMARY
 from analysis.standardisation.wording import advised_column, advised_cvs, cv_advice
 from analysis.stored import Reader
@@ -156,6 +157,8 @@ def _scaled(rows: pd.DataFrame, scale: str) -> pd.DataFrame:
 def _series(warehouse: Warehouse, reader: Reader, name: str, asked: Export) -> pd.DataFrame:
     accepted = acceptance_behind(reader.con, name)
     rows = accepted_rows(reader, accepted, name) if accepted else _all_rows(warehouse, name, asked.allow_stale)
+    rows = of_species(rows, asked.species and asked.species.upper())
+    rows = of_stock(rows, asked.stock and asked.stock.upper(), "Give --stock.")
     if is_fitted := (rows.origin == "fitted").all():
         rows = with_model_columns(reader, rows, _is_by_period(warehouse, reader, rows, asked))
     if asked.scale == "rate":
@@ -167,12 +170,8 @@ def _series(warehouse: Warehouse, reader: Reader, name: str, asked: Export) -> p
     if len(rows) and is_fitted:
         rows = _with_chosen_cv(reader, name, rows, asked)
     if rows.species.nunique() > 1:
-        if not asked.species:
-            raise CpueError(
-                f"{name} holds several species: {listing(sorted(rows.species.dropna().unique()))}. Give --species."
-            )
-        require_known([asked.species.upper()], rows.species, f"species in {name} named")
-        rows = rows[rows.species == asked.species.upper()]
+        held = listing(sorted(rows.species.dropna().unique()))
+        raise CpueError(f"{name} holds several species: {held}. Give --species.")
     rows = rows if asked.age is None else rows[rows.age.isin([asked.age])]
     if rows.empty:
         raise CpueError(f"{name} has no values at that age or in those years.")

@@ -10,12 +10,15 @@ import pandas as pd
 from analysis.production.settings import Production
 from analysis.reading import as_frame, refuse, require_known
 from analysis.series_findings import added_cv_findings, cv_findings, refuse_infinite_cvs
+from analysis.series_stocks import of_species, of_stock
 from warehouse.errors import EstimationError, SettingsError, listing
 from warehouse.findings import Finding, Piece, Technical, Years, caution, serious
 
+UNNAMED = "STOCK"  # stands for the stock of catches that give none
+
 
 def read_catches(table: Any, options: Production) -> pd.DataFrame:
-    catches = as_frame(table, ["year", "catch_t"], {"stock": options.stock or "STOCK"}).dropna(subset="catch_t")
+    catches = as_frame(table, ["year", "catch_t"], {"stock": options.stock or UNNAMED}).dropna(subset="catch_t")
     require_known([options.stock] if options.stock else [], catches.stock, "annual catch for stock")
     catches = (catches[catches.stock == options.stock] if options.stock else catches).sort_values("year")
     if catches.stock.nunique() > 1:
@@ -74,21 +77,41 @@ def in_chosen_years(indices: pd.DataFrame, options: Production) -> pd.DataFrame:
     return indices[indices.year.between(options.years[0], options.years[1])] if options.years else indices
 
 
+def own_rows(indices: pd.DataFrame, species: str | None, stock: str | None) -> pd.DataFrame:
+    """A series that holds several species or stocks keeps only the model's own."""
+    rows = of_stock(of_species(indices, species), stock, "Choose one with `stock`.")
+    for name, held in rows.groupby("series").species:
+        if held.nunique() > 1:
+            raise SettingsError(f"{name} holds several species. Choose one with `species`.")
+    return rows
+
+
+def stock_findings(indices: pd.DataFrame, catches: pd.DataFrame) -> Iterator[Finding]:
+    """Indices that are said to be of another stock than the catches."""
+    stock = catches.stock.iloc[0]
+    if pd.isna(stock) or stock == UNNAMED:
+        return
+    for name, other in indices.dropna(subset="stock").groupby("series").stock.first().items():
+        if other != stock:
+            yield caution(
+                "stocks_differ",
+                f"{name} is an index of {other}, but was fitted to the catches of {stock}. If those are different "
+                "stocks, the estimates describe neither.",
+                remedy="Check `stock` and `index`. If they are one stock, give it the same name in both sources.",
+            )
+
+
 def read_indices(table: Any, catches: pd.DataFrame, options: Production) -> pd.DataFrame:
     optional = {"series": next(iter(options.index), "index"), "cv": np.nan, "season_start": np.nan}
-    optional |= {"season_end": np.nan} | dict.fromkeys(["kind", "species", "age", "measure", "origin"])
+    optional |= {"season_end": np.nan} | dict.fromkeys(["kind", "species", "age", "measure", "origin", "stock"])
     rows = as_frame(table, ["year", "value"], optional, infinite=["cv"]).dropna(subset="value")
     require_known(
         [*options.index, *options.use_cvs, *options.series_shapes, *options.time_of_year], rows.series, "series"
     )
     names = options.index or list(rows.series.unique())
     rows = rows[rows.series.isin(names)].sort_values(["series", "year"])
-    for name, species in rows.groupby("series").species:
-        if species.nunique() > 1:
-            if not options.species:
-                raise SettingsError(f"{name} holds several species. Choose one with `species`.")
-            require_known([options.species], species, f"species in {name} named")
-            rows = rows[(rows.series != name) | (rows.species == options.species)]
+    stock = catches.stock.iloc[0]
+    rows = own_rows(rows, options.species, options.stock if stock == UNNAMED else stock)
     rows = in_chosen_years(rows, options)
     first, current = catches.year.iloc[0], catches.year.iloc[-1] + 1
     refuse(rows[rows.age.notna()], "is an index at age", "A production model needs an index of biomass.")

@@ -11,7 +11,7 @@ from analysis.production import tables
 from analysis.production.by_curve import curve_findings
 from analysis.production.curves import Curve
 from analysis.production.deterministic import fit_deterministic
-from analysis.production.inputs import blank_catch_findings, error_findings, read_catches, read_indices
+from analysis.production.inputs import blank_catch_findings, error_findings, read_catches, read_indices, stock_findings
 from analysis.production.kind import PRODUCTION
 from analysis.production.settings import Prior, Production
 from analysis.production.shape_priors import stated_prior
@@ -92,12 +92,13 @@ def fit_stock(
     catches = read_catches(catch_table, options)
     indices = read_indices(index_table, catches, options)
     findings = [*findings, *blank_catch_findings(catch_table, catches, options), *error_findings(indices, options)]
+    findings += stock_findings(indices, catches)
     findings += [
         index_of_numbers(name, "is fitted as one of biomass")
         for name in indices.series[indices.measure == "number"].unique()
     ]
     # An infinite c.v. that gets this far is not used, and would stop the analyses that read the fit's tables.
-    indices = indices.drop(columns=["measure", "origin"]).assign(cv=indices.cv.where(np.isfinite(indices.cv)))
+    indices = indices.assign(cv=indices.cv.where(np.isfinite(indices.cv))).drop(columns=["measure", "origin", "stock"])
     shapes = _shapes(indices, options, shape_priors)
     if options.method == "state-space":
         frames, of_fit = fit_state_space(catches, indices, options, shapes, estimated)

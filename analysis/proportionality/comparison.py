@@ -1,6 +1,6 @@
 """A comparison: paired series in, and for each fit an estimate of shape or the reason that there is none."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from itertools import product
 from typing import Any
@@ -24,6 +24,7 @@ OPTIONAL = {"cpue_series": "cpue", "reference_series": "reference", "analysis": 
 OPTIONAL |= dict.fromkeys(["species", "reference_species", "gear", "age", "cpue_cv", "reference_cv"])
 OPTIONAL |= dict.fromkeys(["stock", "species_group"])
 NOT_IDENTIFIED = "The structural model is not identified with one CPUE series and one reference."
+NONE_PAIRED = "No CPUE series was paired with a reference of the same stock, species, age and year."
 
 
 class Shapes(Result):
@@ -131,7 +132,7 @@ def with_sole_stock(pairs: pd.DataFrame) -> pd.DataFrame:
     return pairs.assign(stock=pairs.stock.dropna().iloc[0]) if pairs.stock.nunique() == 1 else pairs
 
 
-def _paired(listed: list[str], paired: pd.Series) -> list[str]:
+def _paired(listed: list[str], paired: Iterable[str]) -> list[str]:
     """Those of the listed series that were paired. A star stands for any."""
     present = set(paired)
     others = sorted(present - set(listed)) if EVERY in listed else []
@@ -149,7 +150,7 @@ def _stocks(pairs: pd.DataFrame, options: Comparison) -> list[tuple[str | None, 
             if cpue and reference:
                 stocks.append((None if pd.isna(stock) else str(stock), own, cpue, reference))
     if not stocks:
-        raise EstimationError("No CPUE series was paired with a reference of the same stock, species, age and year.")
+        raise EstimationError(NONE_PAIRED)
     if options.method == "structural" and all(len(cpue) == len(reference) == 1 for *_, cpue, reference in stocks):
         raise EstimationError(
             f'{NOT_IDENTIFIED} Add a series, or use method = "orthogonal", which assumes the two c.v.s.'
@@ -174,6 +175,14 @@ def _cells(pairs: pd.DataFrame, options: Comparison) -> Iterator[tuple[Row, list
 def _planned(pairs: pd.DataFrame, options: Comparison) -> Iterator[tuple[list[str], list[str], Row, list[Any]]]:
     """Each fit's CPUE series, references, stock, species and age, and the pairs from which it draws."""
     for stock, own, cpue, reference in _stocks(pairs, options):
+        if options.has_star:  # which takes, for each species and age, only the series that have it
+            for cell, rows in _cells(own, options):
+                cpue_here = _paired(cpue, [row.cpue_series for row in rows])
+                reference_here = _paired(reference, [row.reference_series for row in rows])
+                if cpue_here and reference_here:
+                    for tested, standards in _designs(cpue_here, reference_here, options.method):
+                        yield tested, standards, {"stock": stock} | cell, rows
+            continue
         species_of = own.dropna(subset="species").groupby("cpue_series").species.agg(set).to_dict()
         designs = _designs(cpue, reference, options.method)
         for (tested, standards), (cell, rows) in product(designs, _cells(own, options)):
@@ -227,6 +236,8 @@ def fit_pairs(pairs: pd.DataFrame, options: Comparison, expected: Sequence[str] 
                     suggestion = assumed_cvs.own_cv_suggestion(row, y, x, options.unset_cvs)
                     decided.append((f"The shape of {_name(row)} against {standards[0]} is {change}.", *suggestion))
             estimates.append(row)
+    if not estimates:
+        raise EstimationError(NONE_PAIRED)
     frames = {tables.ESTIMATE: estimates, tables.POINT: points, tables.POWER: powers, tables.CV_SENSITIVITY: by_ratio}
     frames[tables.SURVEY_ERROR] = survey_errors
     findings = [*pairing_findings(pairs, estimates), *_default_cv_findings(decided, len(estimates), options)]

@@ -72,6 +72,15 @@ def _check_comparison(options: Comparison, settings: Settings, analyses: Mapping
         raise SettingsError("the keys cpue and reference are required, each with at least one series.")
 
 
+def _comparison_inputs(options: Comparison) -> list[Slice]:
+    """A star takes only loaded series, so no model's fit can change what it stands for."""
+    named = Slice("marts.abundance_index", "series", options.series)
+    if not options.has_star:
+        return [named]
+    loaded = Slice("marts.abundance_index", "origin", ["loaded"])
+    return [loaded, named] if options.series else [loaded]
+
+
 COMPARISON = Kind(
     name="comparison",
     settings=Comparison,
@@ -96,7 +105,7 @@ COMPARISON = Kind(
     methods_title="CPUE against abundance",
     check=_check_comparison,
     needs=lambda options: options.series,
-    inputs=lambda options: [Slice("marts.abundance_index", "series", None if options.has_star else options.series)],
+    inputs=_comparison_inputs,
 )
 
 

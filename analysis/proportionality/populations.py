@@ -22,6 +22,7 @@ from warehouse.findings import Finding, caution
 
 FEWEST_YEARS = 4
 CELL = ["stock", "species", "age"]
+ROLES = ("reference_series", "cpue_series")
 Series = tuple[str, str]  # its role and its name
 
 
@@ -83,9 +84,43 @@ def _joined(pairs: list[Any]) -> tuple[list[pd.DataFrame], dict[Series, str]]:
     return frames, faults
 
 
+def _stocks_elsewhere(pairs: pd.DataFrame, role: str) -> pd.DataFrame:
+    """For each pair, the `count` and `first` of the stocks that its series has at that species and age."""
+    stocks = pairs.groupby([role, "species", "age"], dropna=False).stock
+    return pd.DataFrame({"count": stocks.transform("nunique"), "first": stocks.transform("first")})
+
+
+def _with_stocks(pairs: pd.DataFrame) -> pd.DataFrame:
+    """A pair with no stock takes that of its comparison, or else of its series' other pairs, if there is only one."""
+    of_comparisons = [with_sole_stock(own) for _, own in pairs.groupby("analysis", dropna=False)]
+    pairs = pd.concat(of_comparisons, ignore_index=True)
+    while lacking := pairs.stock.isna().sum():
+        for role in ROLES:
+            found = _stocks_elsewhere(pairs, role)
+            pairs["stock"] = pairs.stock.fillna(found["first"].where(found["count"] == 1))
+        if pairs.stock.isna().sum() == lacking:
+            break
+    return pairs
+
+
+def _unplaced_findings(pairs: pd.DataFrame) -> Iterator[Finding]:
+    """Series that are in a population with no stock, and in others as well."""
+    is_stockless = pairs.stock.isna()
+    twice = {
+        name for role in ROLES for name in pairs[role][is_stockless & (_stocks_elsewhere(pairs, role)["count"] > 0)]
+    }
+    if twice:
+        yield caution(
+            "stock_ambiguous",
+            f"Some pairs of {listing(sorted(twice))} have no stock, and others are of several stocks. Each set is "
+            "fitted apart, so the same data may be counted more than once, and the intervals may be too narrow.",
+            remedy="Give those series a `stock` in their index source, or leave a comparison out of `comparisons`.",
+        )
+
+
 def assemble(pairs: pd.DataFrame) -> Assembled:
     """`pairs` are rows of marts.paired_index."""
-    pairs = pd.concat(with_sole_stock(own) for _, own in pairs.groupby("analysis", dropna=False))
+    pairs = _with_stocks(pairs)
     populations, members, left_out = list[Population](), [], defaultdict[str, list[str]](list)
     for cell, own in pairs.astype({"age": "Int64"}).groupby(CELL, dropna=False):
         frames, faults = _joined(list(each_row(own)))
@@ -107,4 +142,4 @@ def assemble(pairs: pd.DataFrame) -> Assembled:
         caution("series_left_out", f"{len(names)} series had {reason}, and were left out: {listing(sorted(names))}.")
         for reason, names in left_out.items()
     ]
-    return Assembled(populations, pd.DataFrame(members), findings)
+    return Assembled(populations, pd.DataFrame(members), [*findings, *_unplaced_findings(pairs)])

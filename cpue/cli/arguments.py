@@ -86,7 +86,9 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument("--age", type=int, help="for a series at age")
     export.add_argument("--years", type=int, nargs=2, metavar=("FIRST", "LAST"), help="the years to write")
     export.add_argument("--exclude-years", type=int, nargs="+", default=[], metavar="YEAR", help="years to leave out")
-    export.add_argument("--stock", help="jabba: the stock whose catch years the tables are padded to")
+    export.add_argument(
+        "--stock", help="the stock to take from a series that holds several; jabba pads to its catch years"
+    )
     export.add_argument("--fleet", type=int, default=1, help="ss3: the first series' fleet number (default: 1)")
     export.add_argument("--month", type=float, help="ss3: the month of the model's year (default: a survey's, or 7)")
     export.add_argument("--allow-stale", action="store_true", help="export a model that is not current")

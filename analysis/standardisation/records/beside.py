@@ -11,11 +11,13 @@ from warehouse.errors import SettingsError, listing, suggestion
 from warehouse.findings import Finding, caution
 from warehouse.store.schema import existing_columns
 
-COLUMNS = ["series", "origin", "species", "age", "year", "value", "cv"]
+COLUMNS = ["series", "origin", "stock", "species", "age", "year", "value", "cv"]
 
 
 def _check(name: str, rows: pd.DataFrame) -> None:
     advice = "Load the one to draw under a name of its own."
+    if len(stocks := sorted(rows.stock.dropna().unique())) > 1:
+        raise SettingsError(f"in beside, the series {name} has several stocks: {listing(stocks)}. {advice}")
     for column, plural in (("species", "species"), ("age", "ages")):
         if rows[column].nunique(dropna=False) > 1:
             found = listing([f"{v:g}" if column == "age" else v for v in sorted(rows[column].dropna().unique())])
@@ -26,7 +28,8 @@ def _check(name: str, rows: pd.DataFrame) -> None:
 
 def named_series(abundance_index: Any, names: Sequence[str]) -> pd.DataFrame:
     """The rows of these series in marts.abundance_index. Raises SettingsError unless each has one value a year."""
-    every = abundance_index.select(COLUMNS).to_pandas().sort_values(["series", "year"])
+    present = [name for name in COLUMNS if name in abundance_index.columns]  # an older warehouse has no stocks
+    every = abundance_index.select(present).to_pandas().reindex(columns=COLUMNS).sort_values(["series", "year"])
     given = every[every.origin != "fitted"]
     for name in names:
         if name not in set(given.series):

@@ -71,8 +71,8 @@ chosen as (
         and (members.first_age is null or indices.age between members.first_age and members.last_age)
 ),
 
--- Two series of one species each are paired whatever they call it. Otherwise their species must agree.
--- So must their stocks, but a series with no stock can be paired with any other if both are named.
+-- Species must agree, unless each series holds only one, and either both are named or one of them gives no species.
+-- Stocks must agree too, but a series with no stock can be paired with any other if both are named.
 pairs as (
     select
         tested.analysis,
@@ -95,7 +95,13 @@ pairs as (
             tested.analysis = standard.analysis
             and tested.year = standard.year
             and tested.age is not distinct from standard.age
-            and (tested.species = standard.species or (tested.is_one_species and standard.is_one_species))
+            and (
+                tested.species = standard.species
+                or (
+                    tested.is_one_species and standard.is_one_species
+                    and ((tested.is_named and standard.is_named) or tested.species is null or standard.species is null)
+                )
+            )
             and coalesce(tested.stock = standard.stock, tested.is_named and standard.is_named)
     where tested.role = 'cpue' and standard.role = 'reference'
 )
