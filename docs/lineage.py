@@ -16,7 +16,7 @@ from analysis.pipeline.kinds import KINDS
 from analysis.standardisation.tables import STEP
 from analysis.trust.tables import TRUST_CHECK
 from warehouse.store.findings import SENTENCE
-from warehouse.store.results import CPUE_INDEX, history_of
+from warehouse.store.results import CPUE_INDEX, OF_ACCEPTANCES, history_of
 from warehouse.store.schema import Table
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -42,7 +42,7 @@ def _text_of(paths: Iterable[Path]) -> str:
 
 def result_tables() -> dict[str, Table]:
     """Every table of `results`, in whichever module it is declared."""
-    found = list(HISTORIES)
+    found = [*HISTORIES, *OF_ACCEPTANCES]
     for path in sorted([*ROOT.glob("analysis/**/*.py"), *ROOT.glob("warehouse/**/*.py")]):
         if re.search(r"\b(declare|result_table|history_of|Table)\(", path.read_text("utf-8")):
             module = import_module(".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"))

@@ -14,11 +14,12 @@ import pandas as pd
 import pytest
 
 import analysis
+from analysis.standardisation.settings import Model
 from analysis.trust.checks import CHECKS
 from cpue.cli import parser
 from tests.support import ROOT, append, blank_figures, copy_of, cpue, frame, rows
-from warehouse.settings import Settings
-from warehouse.settings.section import validated
+from warehouse.paths import ProjectPaths
+from warehouse.settings import Settings, read_settings
 from warehouse.simulation.demo import AREAS
 from warehouse.simulation.fleet import simulate_fleet
 
@@ -154,9 +155,10 @@ def test_the_guides_commands_and_queries_run_on_the_demo(demo, tmp_path):
 
 
 @pytest.mark.parametrize("page", ["files.md", "formats.md", "report.md", "confidentiality.md", "reference/grooming.md"])
-def test_settings_shown_are_valid(page):
+def test_settings_shown_are_valid(page, tmp_path):
     for text in blocks(page, "toml"):
-        assert validated(Settings, tomllib.loads(text)) != Settings()
+        (tmp_path / "cpue.toml").write_text(text, encoding="utf-8")
+        assert read_settings(ProjectPaths.at(tmp_path), {"model": Model})[0] != Settings()
 
 
 @pytest.fixture(scope="module")

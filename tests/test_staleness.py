@@ -60,6 +60,6 @@ def test_no_code_that_makes_results_is_loaded_by_name():
         path.read_text("utf-8") for folder in ("analysis", "warehouse") for path in (ROOT / folder).rglob("*.py")
     )
     named = {name for source in sources for name in re.findall(r'"((?:analysis|warehouse)\.[\w.]+):\w+"', source)}
-    shown_or_run = re.compile(r"\.(charts|methods|runner|stored)\b")
+    shown_or_run = re.compile(r"\.(charts|methods|runner|stored|bridging|wording|column_words|production\.tables)\b")
     assert len(named) > 10
     assert [name for name in named if not shown_or_run.search(name)] == []

@@ -75,4 +75,5 @@ def test_every_saved_query_runs_and_is_listed(demo):
     listed = cpue(demo, "query").out
     for path in (ROOT / "sql").glob("*.sql"):
         assert path.stem in listed
-        assert len(cpue(demo, "query", path.stem, "--format", "csv").out.splitlines()) > 1, path.stem
+        has_rows = len(cpue(demo, "query", path.stem, "--format", "csv").out.splitlines()) > 1
+        assert has_rows == (path.stem != "data_changes"), path.stem  # the demo has had only its first refresh

@@ -446,7 +446,8 @@ def test_a_spatial_model_of_stations_gives_the_true_biomass_beside_the_stratifie
     fit = analysis.standardise(stations, survey="winter", species="ORH", grid=grid, **options)
     frames = {table: fit.tables[table.name] for table in KINDS["model"].tables}
     with duckdb.connect(demo / "warehouse.duckdb", read_only=True) as con:
-        chart, table = biomass_blocks(Reader(con), frames)
+        chart, detail = biomass_blocks(Reader(con), frames)
+    (table,) = detail.blocks
     assert len(chart.figure().axes[0].lines) == 2
     truth = pd.read_csv(demo / "truth/roughy_biomass.csv").biomass_t
     for name in ("model", "stratified"):

@@ -7,6 +7,7 @@ import duckdb
 import pytest
 
 from tests.support import ROOT, load
+from warehouse.checks import losses
 from warehouse.checks.few_records import NO_EVENTS, are_few
 from warehouse.checks.fisheries import HOW_TO_MAP
 from warehouse.checks.reach import catch_of, for_fishery
@@ -138,6 +139,7 @@ def test_the_manual_has_an_entry_for_each_kind_of_finding_about_the_data():
     sources = [path.read_text("utf-8") for path in (ROOT / "warehouse").rglob("*.py")]
     made = {kind for source in sources for kind in kinds_in(source)}
     made |= {ERROR[0], *(kind for kind, *_ in CAUSES.values()), *(f"records_without_{each}" for each in HOW_TO_MAP)}
+    made |= {table.kind for table in losses.TABLES.values()}
     page = (ROOT / "docs/data-findings.md").read_text("utf-8")
     entries = [kind for cell in re.findall(r"^\| (`.*?) \|", page, re.MULTILINE) for kind in cell.split("`")[1::2]]
     assert sorted(entries) == sorted(made)

@@ -79,6 +79,6 @@ PUBLIC_NAMES = {"cpue_index": "accepted_index", "finding": "accepted_finding"}
 
 def accepted_of(table: Table) -> Table:
     """The table that keeps the accepted rows of a result table."""
-    doc = f"The rows of results.{table.name} of each accepted model, as they were when it was accepted."
+    doc = f"One row per label and row of results.{table.name}, as it was when its model was accepted."
     kept = replace(table, doc=doc, columns=(Column("label", *LABEL), *table.columns))
     return replace(kept, name=PUBLIC_NAMES[table.name]) if table.name in PUBLIC_NAMES else replace(kept, schema=KEPT)

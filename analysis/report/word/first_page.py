@@ -4,21 +4,7 @@ from docx.document import Document
 from docx.shared import Pt
 
 from analysis.report.word.markup import element
-
-# In points, by the style that is made smaller. sections/summary/sheet.py reckons the page's height from these.
-TYPE = {
-    "Title": 16,
-    "Heading1": 12,
-    "Heading2": 10,
-    "Note": 7,
-    "Caption": 7.5,
-    "TableText": 7.5,
-    "TableTextSmall": 7,
-    "TableTextSmallest": 7,
-    "TableNote": 2,
-}
-BODY_TYPE = 8.5
-ABOVE_HEADING = 6
+from analysis.report.word.widths import ABOVE_HEADING, BODY_TYPE, TYPE
 
 
 def set_in_small_type(document: Document) -> None:

@@ -16,6 +16,21 @@ OTHER_FONT = 1.2  # times as wide, at most, for the font that a machine with no 
 LINES = [0.01 * 1.05**step for step in range(240)]  # those tried, from no wrapping to all that the words allow
 MOST_LINES_IN_LARGE_TYPE = 1.5
 
+# The first page's smaller type, by style. sections/summary/sheet.py works out the page's height from these.
+TYPE = {
+    "Title": 16,
+    "Heading1": 12,
+    "Heading2": 10,
+    "Note": 7,
+    "Caption": 7.5,
+    "TableText": 7.5,
+    "TableTextSmall": 7,
+    "TableTextSmallest": 7,
+    "TableNote": 2,
+}
+BODY_TYPE = 8.5
+ABOVE_HEADING = 6
+
 
 @dataclass(frozen=True)
 class Fit:

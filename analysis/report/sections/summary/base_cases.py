@@ -98,7 +98,7 @@ def base_table(bases: Sequence[BaseCase], most_rows: int) -> Tabulation:
     return Tabulation(
         "base_cases",
         pd.DataFrame([base.numbers for base in bases]),
-        DEFINITIONS + " A shaded row has a serious finding, or is out of date." * any(marked),
+        DEFINITIONS + " A shaded row has a serious finding, or needs a new fit." * any(marked),
         written=pd.DataFrame([base.cells for base in shown], columns=HEADER),
         targets=[base.evidence.model.name for base in shown],
         marked=marked,

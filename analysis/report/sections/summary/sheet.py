@@ -16,7 +16,7 @@ from PIL import ImageFont
 from analysis.document import Block, Detail, Items, Section, Tabulation, Text
 from analysis.drawing import Chart
 from analysis.report.word import widths
-from analysis.report.word.first_page import ABOVE_HEADING, BODY_TYPE, TYPE
+from analysis.report.word.widths import ABOVE_HEADING, BODY_TYPE, TYPE
 
 HEIGHT = 705  # A4, less margins of 2 cm and two lines to spare
 LEADING = 1.17  # the distance between lines, in ems
