@@ -30,6 +30,81 @@ sources:
       description: The tables of the schema `accepted` that hold its records, as JSON.
     - name: records
       description: The records that it could have used, in the core fleet or not.
+  - name: accepted_finding
+    description: One row per label and row of results.finding, as it was when its model was accepted.
+    columns:
+    - name: label
+      description: The name that was given to `cpue accept`.
+    - name: analysis
+      description: The analysis that it is about. Null for a finding that a refresh made about the data.
+    - name: fishery
+      description: The fishery that it is about, if any.
+    - name: position
+      description: Its place among the findings of that analysis, or of the refresh.
+    - name: kind
+      description: A stable code, such as thin_years.
+    - name: severity
+      description: 'serious: the index may mislead. caution: read it with care. note: for the record.'
+    - name: message
+      description: What was found. It may name vessels, records and files.
+    - name: public_message
+      description: The same in plain words, naming no vessel, person, file, table or setting.
+    - name: remedy
+      description: What the analyst can try.
+    - name: years
+      description: The years in which it acts, if they are known.
+    - name: largest_change
+      description: The largest change of the index in any year, as a share, if it is known.
+    - name: trend_change
+      description: The change in the index's trend, as a share, if it is known.
+    - name: acknowledged
+      description: The analyst's reason for accepting it, from `acknowledge`. It is then a note.
+    - name: pieces
+      description: The message's words, years, columns and vessels as JSON, from which the report writes its own.
+  - name: accepted_index
+    description: One row per label and row of results.cpue_index, as it was when its model was accepted.
+    columns:
+    - name: label
+      description: The name that was given to `cpue accept`.
+    - name: analysis
+      description: The analysis's name in cpue.toml.
+    - name: fishery
+      description: The fishery that was modelled.
+    - name: fishing_year
+      description: Named for the year in which it ends.
+    - name: value
+      description: The standardised index.
+    - name: log_se
+      description: Standard error of its logarithm.
+    - name: cv
+      description: Coefficient of variation, sqrt(exp(log_se²) − 1).
+    - name: lower_95
+      description: Lower 95% bound.
+    - name: upper_95
+      description: Upper 95% bound.
+    - name: records
+      description: Records used in this year.
+    - name: vessel_cv
+      description: The c.v. when each vessel's records may err together (a jackknife). Null under 3 vessels.
+    - name: base_year
+      description: The year to which relative_value is scaled.
+    - name: relative_value
+      description: The index relative to the base year.
+    - name: relative_se
+      description: Standard error of relative_value (Vignaux & Gilbert 1993, equation 8).
+    - name: survey
+      description: The survey whose stations were modelled, in place of a fishery.
+    - name: species
+      description: The species, for a model of a survey.
+    - name: measure
+      description: For a model of a survey, weight or number. A fishery has its own measure.
+    - name: rate
+      description: The expected catch for a unit of effort, in kg or fish, at the values in results.reference_value.
+    - name: filled_share
+      description: With periods or levels, the share of the value from those that had no records.
+    - name: advised_cv
+      description: 'The c.v. to give an assessment: vessel_cv, or cv where that is null, with the errors that all vessels
+        share.'
   - name: analysis_status
     description: One row per analysis, saying whether its results can be relied on.
     columns:

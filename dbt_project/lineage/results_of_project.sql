@@ -3,6 +3,10 @@
 
 select 'acceptance' as table_name, count(*) as row_count from {{ source('results', 'acceptance') }}
 union all
+select 'accepted_finding' as table_name, count(*) as row_count from {{ source('results', 'accepted_finding') }}
+union all
+select 'accepted_index' as table_name, count(*) as row_count from {{ source('results', 'accepted_index') }}
+union all
 select 'accepted_series' as table_name, count(*) as row_count from {{ source('results', 'accepted_series') }}
 union all
 select 'analysis_status' as table_name, count(*) as row_count from {{ source('results', 'analysis_status') }}
