@@ -403,6 +403,11 @@ def test_a_figure_that_has_lost_points_says_that_they_are_withheld(awkward):
     whole, screened = charts(confidential=False), charts()
     broken = {name for name, chart in screened.items() if points(chart) < points(whole[name])}
     assert broken >= {"index", "steps"}
+    # The residuals lose only their panel for vessel, which leaves no gap in the others.
+    before, after = (dict(own["residuals_by_covariate"].draw.args[0]) for own in (whole, screened))
+    assert all(len(rows) == len(before[covariate]) for covariate, rows in after.items())
+    assert "withheld" not in screened["residuals_by_covariate"].caption
+    broken.remove("residuals_by_covariate")
     assert [name for name in broken if "withheld" not in screened[name].caption] == []
     assert "withheld" not in screened["cdi_vessel_id"].caption
     assert not any("confidentiality" in chart.caption for chart in whole.values())

@@ -22,7 +22,8 @@ SCORES = ["score", "score_se", "score_below_best", "score_below_best_se"]
 HOW_TO_READ = (
     "AIC and BIC can be compared only within a set, whose models have the same records, response and kind of "
     "likelihood. Lower is better. The trend is a straight line through the logs. The distance from the first is the "
-    "largest change in a year, and the change in the trend from first year to last, over the years that they share."
+    "largest change in a year, and how much higher or lower the trend ends, relative to its start, over the years "
+    "that they share."
 )
 HOW_TO_READ_SCORES = (
     "The predictive score is the mean log density of catches that were held out of the fit. Higher is better. It has "
