@@ -52,6 +52,7 @@ def test_changing_a_model_refits_only_that_model_and_keeps_its_history(project, 
     assert rows(project, counts.format("cpue_index_history")) == [(10,)]
 
 
+@pytest.mark.slow
 def test_a_refresh_keeps_results_and_users_tables_and_marks_what_is_stale(project):
     with duckdb.connect(project / "warehouse.duckdb") as con:
         con.execute("create table marts.mine as select 42 as answer")
@@ -122,6 +123,7 @@ def test_query_runs_a_pivot(small):
     assert cpue(small, "query", sql, "--format", "csv").out == "é;\n2\n"
 
 
+@pytest.mark.slow
 def test_staleness_passes_on_and_nothing_rests_on_a_removed_model(project, no_dbt):
     append(project / "cpue.toml", '[comparison.both]\ncpue = "stepwise"\nreference = "fixed"\n')
     cpue(project, "run")

@@ -28,6 +28,7 @@ def test_a_new_project_is_drafted_and_has_no_marts(tmp_path):
         project.result("hake_cpue")
 
 
+@pytest.mark.slow
 def test_methods_return_what_the_commands_print(project, capsys):
     own = cpue.Project(project)
     assert not own.refresh()

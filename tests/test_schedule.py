@@ -49,6 +49,7 @@ def test_with_no_warehouse_the_json_is_whole_and_the_check_fails(project):
     assert cpue(project, "status", "--check", "--format", "json", expect=2).out == ""
 
 
+@pytest.mark.slow
 def test_the_check_follows_the_marts_each_analysis_and_the_report(project):
     assert checked(project, 0)["fisheries"] == Project(project).status().fisheries
     edit(project / "cpue.toml", "[model.fixed]", "[model.renamed]")

@@ -106,6 +106,7 @@ def cells_of(nodes):
     return {row[0].split("\n")[0]: dict(zip(table["header"], row, strict=True)) for row in table["rows"]}
 
 
+@pytest.mark.slow
 def test_a_delta_base_case_and_five_sensitivities_make_at_most_thirty_figures_before_the_appendix(alone):
     page, nodes = alone
     body = before_appendix(nodes)
@@ -119,6 +120,7 @@ def test_a_delta_base_case_and_five_sensitivities_make_at_most_thirty_figures_be
     assert [name for name in page.charts if name[8:].startswith(tuple(FIVE))] == ["figures/levels_by_level"]
 
 
+@pytest.mark.slow
 def test_the_appendix_ends_with_the_provenance_and_every_link_leads_somewhere(five):
     html = (five / "output/report.html").read_text(encoding="utf-8")
     ids = re.findall(r' id="([^"]*)"', html)
@@ -128,6 +130,7 @@ def test_the_appendix_ends_with_the_provenance_and_every_link_leads_somewhere(fi
     assert html.index("<h2>Methods") < html.index("<h2>References") < html.index('id="appendix"')
 
 
+@pytest.mark.slow
 def test_the_table_measures_each_sensitivity_from_the_base_case(five):
     project, saved = Project(five), pd.read_csv(five / "output/tables/base_sensitivities.csv").set_index("analysis")
     assert sorted(saved.index) == sorted(["base", *FIVE, "broken"])
@@ -158,6 +161,7 @@ def test_a_sensitivity_saves_the_tables_that_it_would_as_a_base_case(alone, con)
     assert len(as_sensitivity) > 10
 
 
+@pytest.mark.slow
 def test_failed_and_stale_sensitivities_keep_their_rows_and_findings_name_no_vessel(con):
     vessel, label = con.execute("select vessel_id, vessel_label from marts.vessel_label").fetchone()
     finding = serious("stress_one_vessel", "Of ", Vessels([vessel]), Private(" in tows.csv"), ".", remedy="Look.")
@@ -195,6 +199,7 @@ def test_many_members_are_in_the_appendix_with_few_figures(con):
     }
 
 
+@pytest.mark.slow
 def test_the_base_case_is_the_last_with_a_result_that_is_of_the_same_species(five):
     def bases(**likes):
         fitted = {name: {"fishery": "ling" if name == "ling" else "hake", "like": like} for name, like in likes.items()}
@@ -238,6 +243,7 @@ def test_many_sensitivities_get_a_panel_each():
     assert len(sensitivity_chart("base", index, dict.fromkeys("abcdefg", index)).figure().axes) == 7
 
 
+@pytest.mark.slow
 def test_checks_that_were_not_measured_or_do_not_apply_are_only_in_the_file(alone):
     page, nodes = alone
     shown = {node["file"]: [row[0] for row in node["rows"]] for node in every_node(nodes) if node["is"] == "table"}

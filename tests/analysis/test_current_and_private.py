@@ -35,6 +35,7 @@ def outputs(project):
     return {path: path.read_bytes() for path in (project / "output").rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_a_changed_model_is_out_of_date_until_the_change_is_undone(project):
     edit(project / "cpue.toml", 'terms = ["vessel_id"]', 'terms = ["month"]')
     assert "Warning: fixed is out of date" in cpue(project, "report").err
@@ -45,6 +46,7 @@ def test_a_changed_model_is_out_of_date_until_the_change_is_undone(project):
     assert "is out of date" not in html(project)
 
 
+@pytest.mark.slow
 def test_a_changed_file_puts_every_result_out_of_date(project):
     append(project / "tows.csv", "\n")
     assert "Warning" in cpue(project, "report").err

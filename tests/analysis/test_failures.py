@@ -23,6 +23,7 @@ def break_model(patch, broken, error):
     patch.setattr(runner, "run_model", faulty)
 
 
+@pytest.mark.slow
 def test_the_rest_go_on(project):
     append(project / "cpue.toml", '[model.broken]\nfishery = "hake"\n[model.later]\nfishery = "ling"\n')
     append(project / "cpue.toml", '[comparison.waiting]\ncpue = "broken"\nreference = "later"\n')

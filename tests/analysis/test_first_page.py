@@ -130,6 +130,7 @@ def test_an_indexs_section_words_its_trend_as_the_first_page_does(small):
         assert f"the trend of the index is {words}." in rest
 
 
+@pytest.mark.slow
 def test_a_survey_stands_in_the_fishing_year_in_which_it_was_made(demo, tmp_path):
     with duckdb.connect(shutil.copy(demo / "warehouse.duckdb", tmp_path)) as con:
         con.execute("update marts.survey_year set fishing_year = year + 1 where survey = 'winter'")

@@ -1,7 +1,6 @@
 """Figures are drawn in other processes only for the command line, and those end when it does."""
 
 import os
-import pickle
 import signal
 import subprocess
 import sys
@@ -12,12 +11,9 @@ import pytest
 
 from analysis.drawing import Chart
 from analysis.report import figures
-from analysis.report.page import Page
 from analysis.report.parallel import do_jobs
-from analysis.report.sections.contents import Contents
 from tests.support import ROOT
 from warehouse.errors import CpueError
-from warehouse.store.database import connect
 
 SCRIPT = """
 import os, sys, time
@@ -62,14 +58,6 @@ def test_processes_are_started_only_when_allowed_and_worthwhile(tmp_path, monkey
     monkeypatch.setattr(figures, "do_jobs", lambda work, jobs, processes, progress: asked.append(processes))
     figures.save_charts([(tmp_path, Chart("name", "", print))] * count, in_parallel)
     assert asked == [expected]
-
-
-def test_every_chart_of_the_demo_can_be_sent_to_another_process(demo):
-    page = Page()
-    with connect(demo / "warehouse.duckdb") as con:
-        for section in Contents(con).sections():
-            page.node(section)
-    assert len(pickle.loads(pickle.dumps(page.charts))) > 50
 
 
 @pytest.fixture

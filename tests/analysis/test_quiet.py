@@ -226,6 +226,7 @@ def test_the_stress_figure_stays_legible_with_many_tests(tows):
     assert figure.axes[0].get_ylim()[1] < 3
 
 
+@pytest.mark.slow
 def test_commands_count_notes_unless_asked_and_the_reason_stays_text(project):
     append(project / "cpue.toml", f'acknowledge = {{ aliasing = "{REASON}" }}\n')
     append(project / "cpue.toml", '[model.twin]\nlike = "fixed"\nterms = ["vessel_id", "form_type"]\nfolds = false\n')

@@ -162,6 +162,7 @@ def test_the_report_needs_only_the_warehouse(awkward, tmp_path):
     assert "waiting was skipped. It needs broken" in alone["report.html"]
 
 
+@pytest.mark.slow
 def test_awkward_names_stay_text_and_files_stay_in_output(awkward, tmp_path):
     assert {path.name for path in awkward.parent.iterdir()} == {awkward.name}
     assert {path.name for path in awkward.iterdir()} == {

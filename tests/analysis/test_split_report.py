@@ -44,6 +44,7 @@ def test_a_model_in_a_warehouse_takes_its_calendar_and_the_settings_that_it_is_l
     assert (summary.first_month.item(), summary.per.item()) == (10, "duration_h")
 
 
+@pytest.mark.slow
 def test_a_confidential_report_withholds_rates_thin_times_and_names(stored):
     folder, fit, vessel = stored
     page, text = report(folder, is_confidential=True)

@@ -185,6 +185,7 @@ def test_a_year_of_one_vessel_keeps_its_index_but_no_rate_can_scale_it(awkward):
     assert across[0] < 0 < across[-1]
 
 
+@pytest.mark.slow
 def test_only_levels_with_enough_vessels_have_effects_and_numbered_people_are_not_named(awkward):
     con = awkward[0].cursor()
     con.begin()
@@ -290,6 +291,7 @@ def explored(con, **settings):
     return found
 
 
+@pytest.mark.slow
 def test_no_table_or_figure_moves_with_the_records_of_a_year_that_one_vessel_fished(changeable):
     """The change is too small to alter a rounded figure here, so whatever shows it is exact. That needs no list."""
     before, open_before = explored(changeable), explored(changeable, confidential=False)
@@ -391,6 +393,7 @@ def test_a_withheld_groups_mean_residual_is_not_the_only_one_missing(awkward):
     assert "3" not in set(months.level)
 
 
+@pytest.mark.slow
 def test_a_figure_that_has_lost_points_says_that_they_are_withheld(awkward):
     def charts(**settings):
         reader, report = stored.Reader(awkward[0]), Report(**settings)

@@ -207,6 +207,7 @@ def test_a_figure_that_now_shows_less_is_enough_to_remove_it(tmp_path):
     assert not (tmp_path / saving.NAME).exists()
 
 
+@pytest.mark.slow
 def test_an_edited_document_is_never_replaced_or_removed(written, tmp_path):
     project = copy_of(written, tmp_path)
     path = project / "output/report.docx"

@@ -1,6 +1,7 @@
 from datetime import date
 
 import pandas as pd
+import pytest
 
 from tests.support import ROOT, cpue, dbt_by_hand, frame, rows
 from warehouse.settings.variables import FISHERY_COLUMNS
@@ -66,6 +67,7 @@ def test_the_columns_that_terms_are_checked_against_are_the_marts(demo):
     assert {row[0] for row in rows(demo, "describe marts.fishery_effort")} == set(FISHERY_COLUMNS)
 
 
+@pytest.mark.slow
 def test_dbt_unit_tests_pass(project, capfd):
     dbt_by_hand(project, "test", "--select", "test_type:unit", "tag:recomputes_view")
     assert "ERROR=0 SKIP=0" in capfd.readouterr().out

@@ -11,6 +11,8 @@ from warehouse.errors import SettingsError
 from warehouse.settings import Settings
 from warehouse.settings.section import validated
 
+pytestmark = pytest.mark.slow
+
 SPECIES = ["BAS", "BNS", "HAP", "LIN", "RIB", "SPD"]
 SETTINGS = """\
 fishing_year_start_month = 1

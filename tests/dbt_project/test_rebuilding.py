@@ -89,6 +89,7 @@ def test_partial_builds_equal_a_full_one(project, changes):
         pd.testing.assert_frame_equal(partial[name], expected, rtol=1e-9, obj=name)
 
 
+@pytest.mark.slow
 def test_a_fishery_setting_leaves_grooming_and_surveys_alone(project):
     edit(project / "cpue.toml", "years = [1991, 1995]", "years = [1991, 1995]\nexclude_years = 1993")
     cpue(project, "refresh")

@@ -19,6 +19,8 @@ from warehouse.errors import SettingsError
 from warehouse.settings import Settings
 from warehouse.settings.section import validated
 
+pytestmark = pytest.mark.slow
+
 SPECIES = ["FLA", "GUR", "SFL"]
 SETTINGS = """\
 fishing_year_start_month = 1
@@ -199,6 +201,7 @@ def report(con, folder):
     return text + "".join(path.read_text(encoding="utf-8") for path in folder.glob("*.csv"))
 
 
+@pytest.mark.slow
 def test_the_report_follows_the_records_to_the_model_and_names_no_vessel(stated, tmp_path):
     with duckdb.connect(shutil.copy(stated / "warehouse.duckdb", tmp_path)) as con:
         public = report(con, tmp_path)
@@ -280,7 +283,6 @@ def test_a_negative_derived_catch_is_refused_though_its_record_hides_it(stated, 
             confirm_expressions(con, validated(Settings, {"fishery": derived}))
 
 
-@pytest.mark.slow
 def test_a_changed_filter_is_built_again_and_one_that_keeps_nothing_is_named(stated, tmp_path):
     project = copy_of(stated, tmp_path)
     edit(project / "cpue.toml", "length_m < 19", "length_m < 9")

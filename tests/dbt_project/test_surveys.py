@@ -254,6 +254,7 @@ def biomass(surveys, *key):
     )[0]
 
 
+@pytest.mark.slow
 def test_biomass_counts_zeros_and_flags_thin_and_unsampled_strata(surveys):
     density = np.array([10, 0.84 / 0.5, 0]) / SWEPT
     main, thin, se = density.mean(), 0.5 * 7 / SWEPT, density.std(ddof=1) / np.sqrt(3)
@@ -265,6 +266,7 @@ def test_biomass_counts_zeros_and_flags_thin_and_unsampled_strata(surveys):
     assert biomass(surveys, "wings", "LIN", 1993)[0] == pytest.approx(5 * 2 * 3 / SWEPT / (0.8 * 0.25))
 
 
+@pytest.mark.slow
 def test_nothing_vanishes_in_a_join(surveys):
     found = rows(surveys, "select issue, coalesce(station_id, stratum) from marts.survey_issue where survey = 'doors'")
     assert dict(found) == {
@@ -284,6 +286,7 @@ def cod(surveys, survey):
     return dict(rows(surveys, sql, survey))
 
 
+@pytest.mark.slow
 def test_stations_and_areas_go_by_year_unless_a_trip_places_them(surveys):
     assert cod(surveys, "yearly") == {2001: 50, 2002: 600}
     assert cod(surveys, "trips") == {2001: 100, 2002: 300}
@@ -292,6 +295,7 @@ def test_stations_and_areas_go_by_year_unless_a_trip_places_them(surveys):
     ]
 
 
+@pytest.mark.slow
 def test_one_long_file_gives_stations_catches_and_strata(surveys):
     assert cod(surveys, "long") == {2001: 50 + 20, 2002: 60}
     assert biomass(surveys, "long", "COD", 2002)[2:] == (1, 1, 1)
@@ -299,6 +303,7 @@ def test_one_long_file_gives_stations_catches_and_strata(surveys):
     assert lines == [(2,), (4,), (5,), (6,)]
 
 
+@pytest.mark.slow
 def test_depth_and_latitude_give_a_stratum_with_each_lower_bound_inside(surveys):
     sql = "select coalesce(stratum, left_out_because), depth_m from marts.survey_station where survey = 'bounds'"
     assert rows(surveys, sql + " order by station_id") == [
@@ -311,6 +316,7 @@ def test_depth_and_latitude_give_a_stratum_with_each_lower_bound_inside(surveys)
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "check", "failing"),
     [
@@ -332,6 +338,7 @@ def test_faulty_bounds_fail_a_check(surveys, tmp_path, change, check, failing):
         assert set(con.execute(test).df().stratum) == failing
 
 
+@pytest.mark.slow
 def test_years_lost_to_a_width_are_named_with_the_setting_that_keeps_them(surveys, capsys):
     assert list(cod(surveys, "late doors")) == [2002]
     with duckdb.connect(surveys / "warehouse.duckdb", read_only=True) as con:
@@ -342,6 +349,7 @@ def test_years_lost_to_a_width_are_named_with_the_setting_that_keeps_them(survey
     assert 'width = "wingspread" in [survey."late doors"] to use 2 stations and not 1.' in lost
 
 
+@pytest.mark.slow
 def test_a_shift_moves_the_reference(surveys):
     pairs = frame(surveys, "from marts.paired_index where analysis = 'shifted' order by year")
     assert pairs.year.tolist() == [1990, 1991, 1992, 1993]
@@ -350,6 +358,7 @@ def test_a_shift_moves_the_reference(surveys):
     assert rows(surveys, "select shape from results.shape_estimate where analysis = 'shifted'") == [(pytest.approx(1),)]
 
 
+@pytest.mark.slow
 def test_a_star_pairs_every_series_within_its_stock(surveys):
     index = stocks().assign(stock=lambda index: index.stock.str.upper())
     expected = index[index.kind == "cpue"].merge(index[index.kind == "survey"], on=["stock", "year"])
@@ -362,6 +371,7 @@ def test_a_star_pairs_every_series_within_its_stock(surveys):
     assert "series_not_paired" in set(frame(surveys, "from results.finding where analysis = 'stocks'").kind)
 
 
+@pytest.mark.slow
 def test_a_named_series_with_no_stock_is_paired_with_each(surveys):
     found = rows(
         surveys, "select distinct stock, reference_series from marts.paired_index where analysis = 'one_fleet'"
@@ -372,6 +382,7 @@ def test_a_named_series_with_no_stock_is_paired_with_each(surveys):
     ]
 
 
+@pytest.mark.slow
 def test_both_meta_analyses_store_priors_by_group_and_for_the_surveys(surveys):
     for name, pooled_as in (("in_stages", "estimates"), ("together", "series")):
         stored = f"where analysis = '{name}' and group_name = 'flatfish'"
@@ -384,6 +395,7 @@ def test_both_meta_analyses_store_priors_by_group_and_for_the_surveys(surveys):
     assert set(members.cpue_series[members.gear == "seine"]) == {"fleet_2"}
 
 
+@pytest.mark.slow
 def test_each_fit_that_cannot_be_made_has_its_reason(surveys):
     reasons = dict(rows(surveys, "select cpue_series, reason from results.shape_estimate where shape is null"))
     assert {name: reason.split(":")[0] for name, reason in reasons.items()} == {
@@ -410,6 +422,7 @@ def test_every_figure_of_these_awkward_series_can_be_drawn(surveys, tmp_path):
     assert all("<text" in figure for figure in drawn)
 
 
+@pytest.mark.slow
 def test_changing_a_comparison_needs_no_dbt(surveys, tmp_path, monkeypatch):
     project = copy_of(surveys, tmp_path)
     monkeypatch.setattr(dbt, "invoke", None)
@@ -465,6 +478,7 @@ def export(surveys, tmp_path, *arguments):
     return cpue(project if project.exists() else copy_of(surveys, tmp_path), "export", *arguments)
 
 
+@pytest.mark.slow
 def test_a_changed_unit_is_flagged_and_the_survey_is_not_altered(surveys):
     flags = rows(
         surveys,
@@ -480,6 +494,7 @@ def test_a_changed_unit_is_flagged_and_the_survey_is_not_altered(surveys):
     assert cod(surveys, "minutes")[2002] == pytest.approx(stratified_t([40, 44, 48], 4000) / 60)
 
 
+@pytest.mark.slow
 def test_two_negatives_do_not_make_a_tow(surveys):
     expected = stratified_t([55, 60], 1000) + stratified_t([50, 55, 60], 3000)
     assert cod(surveys, "negative")[2001] == pytest.approx(expected)
@@ -487,12 +502,14 @@ def test_two_negatives_do_not_make_a_tow(surveys):
     assert issues == [("negative measurement",), ("station with no swept area",)]
 
 
+@pytest.mark.slow
 def test_a_stratum_with_one_station_can_be_left_out(surveys):
     sampled, thin = stratified_t([20, 22, 24], 1000), stratified_t([20], 3000)
     assert cod(surveys, "gaps")[2004] == pytest.approx(sampled + thin)
     assert biomass(surveys, "survcalc", "COD", 2004) == pytest.approx((sampled, 2 / np.sqrt(3) / 22, 3, 1, 0))
 
 
+@pytest.mark.slow
 def test_warnings_reach_an_export_for_the_years_written(surveys, tmp_path):
     said = export(surveys, tmp_path, "gaps", "survcalc", "minutes", "negative", "--format", "ss3").err
     assert "not sampled in 2003 (B: 75% of the area)" in said
@@ -507,11 +524,13 @@ def test_warnings_reach_an_export_for_the_years_written(surveys, tmp_path):
     assert "have changed since the last refresh" in export(surveys, tmp_path, "april", "--format", "csv").err
 
 
+@pytest.mark.slow
 def test_a_november_survey_can_take_its_fishing_year(surveys):
     assert cod(surveys, "moved") == {year + 1: value for year, value in cod(surveys, "november").items()}
     assert cod(surveys, "kept") == cod(surveys, "november") == cod(surveys, "renamed")
 
 
+@pytest.mark.slow
 def test_fits_carry_the_warnings_of_their_surveys_and_catches(surveys):
     stored = dict(rows(surveys, "select analysis, coalesce(warnings, '') from results.run"))
     for name in ("november", "stock"):
@@ -522,6 +541,7 @@ def test_fits_carry_the_warnings_of_their_surveys_and_catches(surveys):
     assert "The catch is blank in 2000" in stored["stock"]
 
 
+@pytest.mark.slow
 def test_the_time_of_year_reaches_spict_and_lowestoft(surveys, tmp_path):
     def first_times(*names):
         table = pd.read_csv(io.StringIO(export(surveys, tmp_path, *names, "--format", "spict").out))
@@ -539,6 +559,7 @@ def test_the_time_of_year_reaches_spict_and_lowestoft(surveys, tmp_path):
     assert "out of step with logbook" in beside.err
 
 
+@pytest.mark.slow
 def test_the_stations_that_models_read_give_the_stratified_biomass(surveys):
     stations = frame(surveys, "from marts.survey_effort")
     assert set(stations) == set(STATION_COLUMNS)
@@ -556,6 +577,7 @@ def test_the_stations_that_models_read_give_the_stratified_biomass(surveys):
     np.testing.assert_allclose(rates.mean()[counted.index] * counted.area_km2 / 1000, counted.biomass_t)
 
 
+@pytest.mark.slow
 def test_a_model_of_stations_is_a_survey_series_with_its_surveys_dates(surveys, tmp_path):
     modelled, stratified = (
         frame(surveys, "from marts.abundance_index where series = ? order by year", name)
@@ -575,6 +597,7 @@ def test_a_model_of_stations_is_a_survey_series_with_its_surveys_dates(surveys, 
     assert "vessel" not in said.err
 
 
+@pytest.mark.slow
 def test_a_model_of_stations_goes_stale_with_its_own_survey_only(surveys, tmp_path):
     with duckdb.connect(copy_of(surveys, tmp_path) / "warehouse.duckdb") as con:
         for survey, status in (("april", "current"), ("november", "stale")):
@@ -583,6 +606,7 @@ def test_a_model_of_stations_goes_stale_with_its_own_survey_only(surveys, tmp_pa
             assert standings(con)["stations"].status == status
 
 
+@pytest.mark.slow
 def test_mistakes_in_a_model_of_stations_are_named(surveys):
     with duckdb.connect(surveys / "warehouse.duckdb", read_only=True) as con:
         for survey, species, error in (
@@ -610,6 +634,7 @@ def of_catches(surveys, survey, **chosen):
         return {found.kind: found for found in catch_warnings(con, survey, **chosen)}
 
 
+@pytest.mark.slow
 def test_a_cruise_that_weighed_none_of_a_species_loses_its_zeros_too(surveys):
     assert cod(surveys, "unweighed") == {2001: 50, 2002: 50}
     assert biomass(surveys, "unweighed", "COD", 2002)[2] == 6
@@ -620,6 +645,7 @@ def test_a_cruise_that_weighed_none_of_a_species_loses_its_zeros_too(surveys):
     assert not of_catches(surveys, "unweighed", measure="number")
 
 
+@pytest.mark.slow
 def test_a_catch_that_was_only_counted_is_left_out_and_its_bias_is_given(surveys, tmp_path):
     assert cod(surveys, "partly weighed")[2002] == pytest.approx(50 * 10 / 11)
     issues = "select issue, station_id, catch_count from marts.survey_issue where survey = 'partly weighed'"
@@ -630,6 +656,7 @@ def test_a_catch_that_was_only_counted_is_left_out_and_its_bias_is_given(surveys
     assert found.message() in export(surveys, tmp_path, "partly weighed", "--format", "ss3").err
 
 
+@pytest.mark.slow
 def test_weights_are_checked_against_their_lengths_by_cruise(surveys):
     flags = "select survey, year, cruise, round(factor, 6) from marts.survey_issue where column_name = 'catch_kg'"
     assert rows(surveys, flags) == [("hundredth", 2002, "Y", 0.01)] * 3
@@ -637,6 +664,7 @@ def test_weights_are_checked_against_their_lengths_by_cruise(surveys):
     assert "units = { catch_kg = 100 }" in of_catches(surveys, "hundredth")["weights_against_lengths"].remedy
 
 
+@pytest.mark.slow
 def test_a_survey_may_have_either_measure_or_a_file_of_each(surveys):
     totals = "select sum(catch_kg), sum(catch_count), count(catch_count) from marts.survey_effort where survey = ?"
     assert rows(surveys, totals, "only counted") == [(None, 480, 24)]
@@ -648,6 +676,7 @@ def test_a_survey_may_have_either_measure_or_a_file_of_each(surveys):
         assert not of_catches(surveys, survey)
 
 
+@pytest.mark.slow
 def test_a_model_of_stations_can_be_of_numbers(surveys):
     index = rows(surveys, "select value, measure from marts.abundance_index where series = 'fish'")
     assert index == [(pytest.approx(1), "number")] * 2
@@ -659,6 +688,7 @@ def test_a_model_of_stations_can_be_of_numbers(surveys):
         )
 
 
+@pytest.mark.slow
 def test_a_subset_of_strata_has_its_own_biomass_beside_the_whole(surveys):
     density = np.array([10, 0.84 / 0.5, 0]) / SWEPT
     main, thin, se = density.mean(), 0.5 * 7 / SWEPT, density.std(ddof=1) / np.sqrt(3)
@@ -676,6 +706,7 @@ def test_a_subset_of_strata_has_its_own_biomass_beside_the_whole(surveys):
     pd.testing.assert_frame_equal(frame(surveys, series, "gaps:both"), frame(surveys, series, "gaps"))
 
 
+@pytest.mark.slow
 def test_a_subset_is_warned_of_its_own_strata_and_of_those_that_it_shares(surveys):
     def kinds(*names):
         return {finding.kind for finding in survey_findings(warehouse, index_rows(warehouse, names))}
@@ -687,6 +718,7 @@ def test_a_subset_is_warned_of_its_own_strata_and_of_those_that_it_shares(survey
         assert "shared_stations" in kinds("gaps:a", "gaps:both") & kinds("gaps:a", "gaps")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("strata", "fault"),
     [(["20", "7"], "no stratum '7'"), (["20", "2A"], "has 2A in its subset 'part'"), ([], "at least one stratum")],
@@ -697,6 +729,7 @@ def test_a_subset_needs_strata_that_the_survey_uses(surveys, strata, fault):
         check_surveys(con, validated(Settings, given))
 
 
+@pytest.mark.slow
 def test_a_subset_is_drawn_with_its_strata_named_and_can_be_exported(surveys, tmp_path):
     with duckdb.connect(surveys / "warehouse.duckdb", read_only=True) as con:
         ((chart, table),) = (detail.blocks for detail in subset_blocks(Reader(con), "gaps"))

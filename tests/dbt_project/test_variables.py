@@ -52,6 +52,7 @@ def test_a_variable_may_use_covariates_and_those_above_it():
         bind_variables({"month": "1"}, {})
 
 
+@pytest.mark.slow
 def test_the_guides_variables_are_columns_and_terms(project):
     note = """note = "'{{ 1 + 1 }} \\"warehouse\\".'"\n"""
     chain = 'twice = "duration_h * 2 -- hours"\nmore = "twice + 1"\nis_long = "more > twice * 1.2"\n'

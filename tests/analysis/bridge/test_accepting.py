@@ -81,6 +81,7 @@ def test_the_report_and_the_command_give_the_sign_and_the_year(changed, own):
     assert len(Project(own).bridge("stepwise").plot().axes) == 2
 
 
+@pytest.mark.slow
 def test_the_previous_fit_is_the_last_that_differed(project):
     edit(project / "cpue.toml", "folds = 3", "folds = 3\ncreep_pct = -5")
     cpue(project, "fit", "fixed")
