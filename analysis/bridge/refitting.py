@@ -22,7 +22,8 @@ from analysis.standardisation import tables
 from analysis.standardisation.estimation import blas_threads, estimate
 from analysis.standardisation.kind import MODEL
 from analysis.standardisation.records.trips import TRIP_COLUMNS
-from analysis.standardisation.settings import MeshFiles, Model
+from analysis.standardisation.settings import Model
+from analysis.standardisation.spatial.settings import MeshFiles
 from analysis.standardisation.terms import Term, is_time_text, parse_term
 from analysis.stored import Reader
 from warehouse.accepted.matching import Step

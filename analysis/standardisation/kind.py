@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from analysis.kind import Frames, Kind
 from analysis.standardisation import tables
+from analysis.standardisation.columns import check_columns
 from analysis.standardisation.settings import SEARCHED, VESSEL_ATTRIBUTES, Model
 from analysis.standardisation.terms import is_time_text
 from warehouse.checks.stored import FISHERY_WARNING
@@ -38,7 +39,7 @@ def _check(model: Model, settings: Settings, analyses: Mapping[str, Analysis]) -
     if model.survey is not None:
         if model.survey in analyses and analyses[model.survey].options is model:
             raise SettingsError("it has the name of its survey, which is a series too. Give the model another name.")
-        model.check_columns({name: type in NUMBER_TYPES for name, type in STATION_COLUMNS.items()})
+        check_columns(model, {name: type in NUMBER_TYPES for name, type in STATION_COLUMNS.items()})
         return
     if model.fishery not in settings.fishery:
         absent = "the key fishery is required, or else survey and species"
@@ -46,7 +47,7 @@ def _check(model: Model, settings: Settings, analyses: Mapping[str, Analysis]) -
         raise SettingsError(f"{problem}. {suggestion(model.fishery or '', [*settings.blocks, *settings.fishery])}")
     variables = {name: variable.type for name, variable in settings.bound_variables.items()}
     types = FISHERY_COLUMNS | settings.covariates | variables
-    model.check_columns({name: type in NUMBER_TYPES for name, type in types.items()})
+    check_columns(model, {name: type in NUMBER_TYPES for name, type in types.items()})
 
 
 def _check_survey(survey: str, species: str, reader: "Reader") -> None:

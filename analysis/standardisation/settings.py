@@ -9,10 +9,11 @@ from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from analysis.acknowledging import checked_reasons
 from analysis.standardisation.censoring.settings import CENSORED_FAMILIES, Censor
-from analysis.standardisation.targeting.settings import COMPONENTS, MADE_BY, TACTIC, Targeting, check_no_clash
-from analysis.standardisation.terms import YEAR, Term, crossing, is_label, parse_random, parse_term
+from analysis.standardisation.spatial.settings import AreaWeights, Spatial
+from analysis.standardisation.targeting.settings import COMPONENTS, MADE_BY, TACTIC, Targeting
+from analysis.standardisation.terms import YEAR, Term, crossing, parse_random, parse_term
 from warehouse.checks.weighing import MIX
-from warehouse.errors import SettingsError, suggestion
+from warehouse.errors import suggestion
 from warehouse.settings.section import Code, Names, OneOrMore, Section, TypeInWords, as_list
 from warehouse.settings.variables import SWEPT_AREA
 
@@ -44,65 +45,6 @@ TermLists = Annotated[Any, TypeInWords("list of text, or `{ binomial = [...], po
 class PartTerms(Section):
     binomial: Names = Field([], description="Terms for the chance of a catch.")
     positive: Names = Field([], description="Terms for the positive catches.")
-
-
-class MeshFiles(Section):
-    vertices: str = Field(description="A CSV file with the longitude and latitude of each vertex.")
-    triangles: str = Field(
-        description="A CSV file with the columns v1, v2 and v3. They give each triangle's corners as row numbers of "
-        "`vertices`, counted from 1."
-    )
-
-
-class Spatial(Section):
-    grid: str | None = Field(
-        None,
-        description="The name of the grid to sum over. If absent, the grid is made of the cells that were fished in "
-        "any year.",
-    )
-    yearly: Literal["iid", "ar1", "none"] = Field(
-        "iid",
-        description="Whether each year's own field is independent of the others (`iid`), correlated with the year "
-        "before (`ar1`), or left out (`none`).",
-    )
-    spacing_km: float | None = Field(
-        None, gt=0, description="The distance between the mesh's vertices. If absent, it is chosen from the data."
-    )
-    mesh: MeshFiles | None = Field(
-        None, description="Use this in place of `spacing_km` to supply a mesh that was made elsewhere."
-    )
-
-    @model_validator(mode="after")
-    def _one_mesh(self) -> Self:
-        if self.mesh and self.spacing_km:
-            raise ValueError("give mesh or spacing_km, not both.")
-        return self
-
-
-class AreaWeights(Section):
-    by: str = Field("stat_area", description="The column that gives each record's area.")
-    km2: dict[str, Annotated[float, Field(ge=0)]] = Field(
-        {},
-        description="The size of each area. If absent, sizes come from the polygons of the `area` source. With no "
-        "polygons, the areas count equally.",
-    )
-
-    @field_validator("km2", mode="before")
-    @classmethod
-    def _named(cls, km2: Any) -> Any:
-        if not hasattr(km2, "items"):
-            return km2
-        return {f"{area:.15g}" if isinstance(area, float) else str(area): size for area, size in km2.items()}
-
-    @property
-    def areas(self) -> Term:
-        return parse_random(self.by)[0]
-
-    @model_validator(mode="after")
-    def _one_column(self) -> Self:
-        if not self.by.isidentifier() or self.by == YEAR.text:
-            raise ValueError(f"by should name one column of areas, not '{self.by}'.")
-        return self
 
 
 class EqualWeights(Section):
@@ -595,44 +537,3 @@ class Model(Section):
             names.append(ALTERED)
         names += ["event_id", "trip_id"] if self.folds else []
         return [name for name in dict.fromkeys(names) if name not in self.columns]
-
-    def check_columns(self, is_number: Mapping[str, bool]) -> None:
-        """Raise SettingsError unless the model suits a table. `is_number` has a key for each of its columns."""
-        check_no_clash(self.targeting_columns, is_number)
-        is_number = {**is_number, **{name: name != TACTIC for name in self.targeting_columns}}
-        if self.censor:
-            self.censor.check_columns(is_number)
-        if self.by and self.by not in is_number:
-            raise SettingsError(f"in by, there is no column '{self.by}'. {suggestion(self.by, is_number)}")
-        if self.period_column and not {"month", self.period_column} & set(is_number):
-            raise SettingsError(
-                f'period = "{self.period}" needs the month of each record, and there is no column month. Give that, '
-                f"or a column {self.period_column} that counts from 1."
-            )
-        for name in self.weights.equal if isinstance(self.weights, EqualWeights) else ():
-            if name not in is_number:
-                raise SettingsError(f"in weights, there is no column '{name}'. {suggestion(name, is_number)}")
-        is_number = {**is_number, **({self.period_column: True} if self.period_column else {})}
-        for term in self.all_terms:
-            for factor in term.factors:
-                if (name := factor.column) == "catch_kg":
-                    raise SettingsError(f"'{term}' uses catch_kg, which is what the model explains.")
-                if name not in is_number:
-                    raise SettingsError(f"in '{term}', there is no column '{name}'. {suggestion(name, is_number)}")
-                if factor.needs_number and not is_number[name]:
-                    raise SettingsError(f"in '{term}', {name} is a category, not a number. Use it as it stands.")
-        for name in (factor.column for term in self.random_terms for factor in term.factors):
-            if is_number[name] and not is_label(name) and name not in self.categories:
-                raise SettingsError(f"the random term {name} is a number. Random terms must be categories.")
-        for name in self.habitat or ():
-            if name not in is_number or name == YEAR.text:
-                others = (column for column in is_number if column != YEAR.text)
-                raise SettingsError(f"in habitat, there is no column of places '{name}'. {suggestion(name, others)}")
-        if self.spatial and not all(is_number.get(name) for name in POSITION):
-            raise SettingsError(f"a spatial model needs columns of numbers named {' and '.join(POSITION)}.")
-        numbers = [name for name in is_number if is_number[name] and name != "catch_kg"]
-        if self.per and self.per not in numbers:
-            raise SettingsError(f"per = '{self.per}' is not a column of numbers. {suggestion(self.per, numbers)}")
-        if isinstance(self.weights, str) and self.weights not in numbers:
-            hint = suggestion(self.weights, numbers)
-            raise SettingsError(f"weights = '{self.weights}' is not a column of numbers. {hint}")

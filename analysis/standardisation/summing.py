@@ -26,11 +26,12 @@ from analysis.standardisation.indices.reference import (
 from analysis.standardisation.indices.strata import Strata
 from analysis.standardisation.indices.totals import Summation, Totals, summed
 from analysis.standardisation.records.surroundings import Surroundings
-from analysis.standardisation.settings import PLACE, AreaWeights, Model
+from analysis.standardisation.settings import PLACE, Model
 from analysis.standardisation.spatial import checks, maps
 from analysis.standardisation.spatial.ground import Ground, Squares
 from analysis.standardisation.spatial.part import SpatialPart, with_fields
 from analysis.standardisation.spatial.projection import rounded
+from analysis.standardisation.spatial.settings import AreaWeights
 from warehouse.build.config_tables import area_keys
 from warehouse.errors import EstimationError, listing
 from warehouse.findings import Columns, Finding, Private, Technical, caution

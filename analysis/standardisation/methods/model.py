@@ -12,7 +12,8 @@ from analysis.standardisation.fitters.families import family_of, family_words
 from analysis.standardisation.fitters.stepwise import INFORMATION_CRITERIA, LIKE_YEAR_NOTE
 from analysis.standardisation.methods import split
 from analysis.standardisation.records.exclusions import NO_CATCH_IN_YEAR, UNLIKELY_HABITAT, UNLINKED
-from analysis.standardisation.settings import AreaWeights, Model, Spatial
+from analysis.standardisation.settings import Model
+from analysis.standardisation.spatial.settings import AreaWeights, Spatial
 from analysis.standardisation.targeting.methods import as_fitted, targeting_sentences
 from analysis.standardisation.terms import Term, is_time_text, parse_term
 from analysis.standardisation.wording import is_creep, shared_error_sentences, stress_words, term_words

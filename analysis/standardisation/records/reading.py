@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from analysis.reading import as_frame, require_known
 from analysis.standardisation.censoring.bounds import check_bounds, unusable, with_bounds
 from analysis.standardisation.censoring.trips import EARLIER
+from analysis.standardisation.columns import check_columns
 from analysis.standardisation.records.arrays import Category, Records, label_order
 from analysis.standardisation.records.exclusions import (
     ROW,
@@ -269,7 +270,7 @@ def check_table(table: Any, model: Model) -> None:
         if not is_number.get(name):
             named = "catch_kg or catch_count" if name == "catch_kg" else name
             raise SettingsError(f"The table needs a column of numbers named {named}, as marts.fishery_effort has.")
-    model.check_columns(is_number)
+    check_columns(model, is_number)
 
 
 def read_whole_fleet(table: Any, model: Model) -> Records:

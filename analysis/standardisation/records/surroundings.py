@@ -11,7 +11,8 @@ import pandas as pd
 
 from analysis.standardisation.records.behind import mart_beside
 from analysis.standardisation.records.reading import core_records, core_rows, require_table
-from analysis.standardisation.settings import POSITION, VESSEL_ATTRIBUTES, MeshFiles, Model
+from analysis.standardisation.settings import POSITION, VESSEL_ATTRIBUTES, Model
+from analysis.standardisation.spatial.settings import MeshFiles
 from warehouse.errors import SettingsError, listing, suggestion
 
 GRID_COLUMNS = ["latitude", "longitude", "area_km2"]

@@ -15,7 +15,7 @@ from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.records.longitudes import LONGITUDES, on_fitted_scale
 from analysis.standardisation.records.reading import read_rows
 from analysis.standardisation.records.surroundings import Surroundings
-from analysis.standardisation.settings import END_POSITION, POSITION, Spatial
+from analysis.standardisation.settings import END_POSITION, POSITION
 from analysis.standardisation.spatial.mesh import Mesh, distinct, mesh_around, spacing_for
 from analysis.standardisation.spatial.projection import (
     EARTH_KM,
@@ -25,6 +25,7 @@ from analysis.standardisation.spatial.projection import (
     on_globe,
     rounded,
 )
+from analysis.standardisation.spatial.settings import Spatial
 from analysis.standardisation.terms import YEAR, Factor
 from warehouse.errors import EstimationError
 from warehouse.findings import Columns, Finding, Technical, Years, caution, serious
