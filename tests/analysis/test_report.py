@@ -227,7 +227,8 @@ def test_a_check_fails_when_its_limit_is_passed_and_says_when_it_lacks_data(proj
     assert checks.explanation["share_of_landings"] == "Not measured: it needs landings."
 
 
-@pytest.mark.parametrize("name", [pytest.param("drawn_demo", marks=pytest.mark.slow), "awkward"])
+@pytest.mark.parametrize("name", ["drawn_demo", "awkward"])
+@pytest.mark.slow
 def test_the_report_loads_in_a_browser_with_no_errors_and_no_requests(request, name):
     from playwright.sync_api import sync_playwright
 
