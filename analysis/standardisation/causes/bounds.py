@@ -11,11 +11,10 @@ from analysis.standardisation.causes.subset import Subset
 from analysis.standardisation.censoring.settings import CENSORED_FAMILIES, Censor
 from analysis.standardisation.diagnostics.refits import Recipe
 from analysis.standardisation.diagnostics.variants import Variant
-from analysis.standardisation.fitters.families import CENSORED, Binomial
+from analysis.standardisation.fitters.families import CENSORED
 from analysis.standardisation.records.trips import trip_numbers
 from analysis.standardisation.settings import Model, PartTerms
 from analysis.standardisation.targeting.mix import species_in_each
-from analysis.standardisation.terms import VESSEL
 from warehouse.findings import Private, Text, Years
 
 LEAST_LISTED = "least_listed_kg"
@@ -159,8 +158,7 @@ def censored_variant(subset: Subset, found: Suggestion, others: list[Suggestion]
     remedy = found.first_step + _remedy(model, censor, family)
     true_zeros = (subset.numbers("catch_kg") == 0) & ~np.any([own.false_zeros for own in (found, *others)], axis=0)
     if name == "positive" and list(model.parts) != ["positive"] and censor.below is None and true_zeros.mean() > MANY:
-        terms = tuple(dict.fromkeys((*last.terms, *(term for term in last.random if term == VESSEL))))
-        recipes.insert(0, Recipe("binomial", Binomial(), None, terms))
+        recipes.insert(0, last.of_the_chance())
         remedy += " That leaves out the zeros, so multiply its index by that of a binomial model"
         remedy += " of the records before each trip's limit." if censor.trip_limit else "."
     censored = model.model_copy(update={"censor": censor, "zero_catch_kg": None, "stress_zero_catch_kg": []})

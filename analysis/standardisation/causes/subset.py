@@ -120,8 +120,12 @@ class Subset:
         return with_weights(sample.records, model)
 
     @cached_property
+    def _records(self) -> Records:
+        return self.records(self.model)
+
+    @cached_property
     def _refits(self) -> Refits:
-        return Refits(self.records(self.model))
+        return Refits(self._records)
 
     @cached_property
     def residuals(self) -> tuple[np.ndarray, np.ndarray]:
@@ -146,7 +150,9 @@ class Subset:
         """The change when every part gains a term, on the records that have a value for it."""
         wider = [recipe.with_term(parse_term(term)) for recipe in self.recipes]
         try:
-            refits = Refits(self.records(self.offering(term), **columns))
-            return Change.nested(refits.index(self.recipes), refits.index(wider))
+            records = self.records(self.offering(term), **columns)
+            refits = Refits(records)
+            without = self._refits if len(records) == len(self._records) else refits
+            return Change.nested(without.index(self.recipes), refits.index(wider))
         except EstimationError:
             return None

@@ -11,7 +11,7 @@ import pandas as pd
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.design.times import in_times_with_catch
 from analysis.standardisation.diagnostics.variants import Change
-from analysis.standardisation.fitters.families import Family
+from analysis.standardisation.fitters.families import Binomial, Family
 from analysis.standardisation.fitters.penalised import PenalisedGlm
 from analysis.standardisation.fitters.protocol import Fitter, Terms, Tuning
 from analysis.standardisation.indices.canonical import Index
@@ -19,7 +19,7 @@ from analysis.standardisation.indices.part import Part, fitter_for, part_by, qui
 from analysis.standardisation.records.arrays import Category, Records
 from analysis.standardisation.records.exclusions import ROW
 from analysis.standardisation.settings import Model
-from analysis.standardisation.terms import Term, time_among
+from analysis.standardisation.terms import VESSEL, Term, time_among
 from warehouse.errors import EstimationError
 
 MOST_RECORDS = 30_000
@@ -42,6 +42,11 @@ class Recipe:
     def of(cls, part: Part, per: str | None, zero_catch: float | None) -> "Recipe":
         random = tuple(effect.block.term for effect in part.estimate.random)
         return cls(part.name, part.family, per, part.terms, random, part.estimate.tuning, zero_catch)
+
+    def of_the_chance(self) -> "Recipe":
+        """A binomial part to go with this one. Variances take long to find, so a random vessel term becomes fixed."""
+        terms = dict.fromkeys((*self.terms, *(term for term in self.random if term == VESSEL)))
+        return Recipe("binomial", Binomial(), None, tuple(terms))
 
     def with_term(self, term: Term) -> "Recipe":
         return replace(self, terms=(*self.terms, term))

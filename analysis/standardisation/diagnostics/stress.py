@@ -23,7 +23,6 @@ from analysis.standardisation.diagnostics.refits import (
 )
 from analysis.standardisation.diagnostics.variants import LARGE_IN_A_YEAR, Change, Variant
 from analysis.standardisation.fitters.estimability import INFLATION, inflation
-from analysis.standardisation.fitters.families import Binomial
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part, is_like_year
 from analysis.standardisation.records.arrays import Category, Records
@@ -184,13 +183,11 @@ class Stress:
                 change = self._with([replace(recipe, zero_catch=constant)], is_wider=False)
                 yield Variant(test, (f"With {zero_test(constant)}",), change, "stress_zero_constant", remedy)
         else:
-            # Random terms go in as fixed ones or not at all, since finding their variances would take too long.
-            terms = (*recipe.terms, *(term for term in recipe.random if term == VESSEL))
             refits = self._refits
             if PRIOR in self._records.columns:  # a binomial part takes them for counts, so their scale would matter
                 prior = to_effective_size(self._records.numbers(PRIOR))
                 refits = Refits(Records({**self._records.columns, PRIOR: prior}))
-            change = self._with([Recipe("binomial", Binomial(), None, terms), recipe], refits)
+            change = self._with([recipe.of_the_chance(), recipe], refits)
             what = ("With the zero catches, in a delta model",)
             cause = ("The share of zero catches changes over the years, and the model leaves them out.",)
             yield Variant("zeros included", what, change, "stress_zero_catches", remedy, cause)
