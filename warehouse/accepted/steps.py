@@ -100,8 +100,8 @@ class Steps:
             self._con.execute(
                 f"""
                 with names as (
-                    select {column} as name, {name_key("name")} as key, bool_or(_is_then) as was_accepted
-                    from bridge.gathered group by name
+                    select name, {name_key("name")} as key, bool_or(_is_then) as was_accepted
+                    from (select {column} as name, _is_then from bridge.gathered) group by name
                 ),
                 spellings as (
                     select name, min(name) filter (was_accepted) over (partition by key) as accepted from names
@@ -158,7 +158,7 @@ class Steps:
                 > count(*) over (partition by _contents) - count(*) over (partition by _contents, _is_then)
             """
 
-    def _most_telling(self, column: str) -> list[tuple[str, int]]:
+    def _by_effect(self, column: str) -> list[tuple[str, int]]:
         """The vessels or files of the moving records, by how far each would move the years' mean log catch rates."""
         catch = "coalesce(catch_kg, catch_count)" if "catch_count" in self._columns else "catch_kg"
         effort = (
@@ -171,13 +171,14 @@ class Steps:
                 select fishing_year, count(*) as records, nullif(avg({rate}), 0) as usual
                 from bridge.record group by fishing_year
             ),
+            moving as (select {column} as name, fishing_year, _leaves, {rate} as rate from bridge.moving),
             pulls as (
-                select {column} as name, greatest(count_if(_leaves), count_if(not _leaves))::bigint as records,
-                    abs(sum(if(_leaves, -1, 1) * (1 + ln(0.1 + {rate} / usual)) / years.records)) as pull
-                from bridge.moving join years using (fishing_year)
-                where {column} is not null group by {column}, fishing_year
+                select name, greatest(count_if(_leaves), count_if(not _leaves))::bigint as moved,
+                    abs(sum(if(_leaves, -1, 1) * (1 + ln(0.1 + rate / usual)) / records)) as pull
+                from moving join years using (fishing_year)
+                where name is not null group by name, fishing_year
             )
-            select name, sum(records)::bigint from pulls group by name
+            select name, sum(moved)::bigint from pulls group by name
             order by round(sum(pull), 9) desc nulls last, 2 desc, 1
             """
         ).fetchall()
@@ -199,9 +200,9 @@ class Steps:
         if not years:
             return None
         is_revision = step == Step.REVISED_RECORDS
-        files = self._most_telling("if(_leaves, null, source_file)" if is_revision else "source_file")
+        files = self._by_effect("if(_leaves, null, source_file)" if is_revision else "source_file")
         columns = self._revised_columns() if is_revision else []
-        vessels = self._todays_names(self._most_telling("_vessel"))
+        vessels = self._todays_names(self._by_effect("_vessel"))
         return Changed(leaving, entering, columns, vessels, [name for name, _ in files], sorted(years))
 
     def show(self, step: Step) -> None:

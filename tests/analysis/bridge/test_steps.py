@@ -17,6 +17,7 @@ from warehouse.accepted.steps import Comparison, Steps
 
 YEARS = [2001, 2002, 2003]
 COLUMNS = ["catch_kg", "fishing_year", "vessel_id"]
+COVARIATES = ["name", "key", "records", "usual", "step", "event", "old", "own"]  # words that the queries use too
 DATA_STEPS = (Step.REVISED_RECORDS, Step.REMOVED_RECORDS, Step.LATE_RECORDS, Step.NEW_YEARS)
 
 
@@ -42,9 +43,12 @@ def steps_between(then, now, has_ids=(True, True), core=None, is_by_day=False):
         given_id = "event_id" if named_by_source else "null::varchar"
         events = f"select event_id, {given_id}, fishing_year, vessel_id, {start_time}, hash(tow), hash(catch_kg)"
         named = "(event_id, given_id, fishing_year, vessel_id, start_time, effort_digest, catch_digest)"
-        records = f"select *, 'f.csv' as source_file from {name}"
+        covariates = ", ".join(f"vessel_id as {own}" for own in COVARIATES)
+        records = f"select *, 'f.csv' as source_file, {covariates} from {name}"
         queries.append({"records": records, "events": f"select * from ({events} from {name}) as own{named}"})
-    return con, Steps(con, *queries, Comparison(COLUMNS, None, YEARS, is_by_day, True, core or list("abc"), True))
+    return con, Steps(
+        con, *queries, Comparison([*COLUMNS, *COVARIATES], None, YEARS, is_by_day, True, core or list("abc"), True)
+    )
 
 
 def shown(con, steps, step):
