@@ -26,6 +26,9 @@ table = "grid"
 path = "cells.csv"
 covariates = { crew = { type = "category" } }
 
+[survey.summer]
+subsets = { west = ["0020", "002A"] }
+
 [fishery.both]
 species = ["HAK", "HOK"]
 top_species = 1
