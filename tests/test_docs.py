@@ -110,9 +110,9 @@ def test_the_second_year_prints_what_it_shows(tutorial, tmp_path):
         follow("second-year.md", project, tmp_path)
     assert_prints_what_it_shows("second-year.md", tmp_path)
     report = (project / "output/report.html").read_text(encoding="utf-8")
-    ((label,),) = rows(project, "select vessel_label from marts.vessel_label where vessel_id = '3022'")
+    ((label,),) = rows(project, "select vessel_label from marts.vessel_label where vessel_id = '3036'")
     assert re.search(rf"Revised records.*?The vessel is {label}\. They are in File 1\.", report)
-    assert not re.search(r"(?<![\w+/])3022(?![\w+/])|logbook\.csv", report)
+    assert not re.search(r"(?<![\w+/])3036(?![\w+/])|logbook\.csv", report)
 
 
 @pytest.mark.slow

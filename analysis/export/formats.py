@@ -152,15 +152,16 @@ def ss3(request: Request) -> dict[str, str]:
             own.year, _months(own, request.month), own.value, request.log_se(own), strict=True
         )
     ]
-    notes = ""
+    notes, heading = "", "#_year month fleet obs log_se"
     for fleet, own in enumerate(request.series.values(), request.fleet):
-        notes += request.origin_comment(own, f"Fleet {fleet}")
+        # On the heading's line, since a script that reads the file may skip a fixed number of lines.
+        heading = f"{heading} {request.origin_comment(own, f'Fleet {fleet}')}".rstrip()
         if not request.is_biomass(own):
             notes += f"# Fleet {fleet} is an index of numbers of fish, so its units are 0.\n"
         if (count := periods_a_year(own)) > 1:
             notes += f"# Fleet {fleet} has {count} periods a year. Each needs a season or subseason of its own.\n"
         notes += _unit_comment(own, f"Fleet {fleet}")
-    return {".ss": notes + "#_year month fleet obs log_se\n" + _lines([*rows, (-9999, 0, 0, 0, 0)])}
+    return {".ss": f"{notes}{heading}\n" + _lines([*rows, (-9999, 0, 0, 0, 0)])}
 
 
 def jabba(request: Request) -> dict[str, str]:

@@ -40,8 +40,9 @@ def like(rows: pd.DataFrame, first_tow: int, days_later: int, abundance: float) 
 
 
 last_year = logbook[days >= "1996-10-01"]
-is_corrected = (logbook.Boat.astype(int) == 3022) & (days >= "1994-10-01")
+year_before = logbook[(days >= "1995-10-01") & (days < "1996-10-01")]
+is_corrected = (logbook.Boat.astype(int) == 3036) & (days >= "1995-10-01")
 update = logbook.assign(Hake=logbook.Hake.mask(is_corrected, (caught * 1.6).round().astype("Int64")))
-late, new_year = like(last_year.tail(12), 1441, 9, 1.5), like(last_year, 1453, 365, 0.9)
+late, new_year = like(last_year.tail(12), 1441, 9, 1.5), like(year_before, 1453, 731, 0.55)
 update = pd.concat([update.drop(index=range(700, 704)), late, new_year])
 update.to_csv(Path(__file__).with_name("next_year.csv"), index=False, lineterminator="\n")
