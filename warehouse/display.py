@@ -1,6 +1,6 @@
 """The HTML that a notebook shows. Every piece of text is escaped, and none is cut short."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from html import escape
 
@@ -14,8 +14,8 @@ def paragraph(text: str) -> str:
 
 def _cell(tag: str, value: object, is_number: bool) -> str:
     style = f"text-align: {'right' if is_number else 'left'}; vertical-align: top"
-    lines: Sequence[object] = value.split("\n") if isinstance(value, str) else [value]
-    text = "<br>".join(escape(cell_text(line)) for line in lines)
+    lines = map(cell_text, value.split("\n")) if isinstance(value, str) else [cell_text(value)]
+    text = "<br>".join(map(escape, lines))
     return f'<{tag} style="{style}">{text}</{tag}>'
 
 

@@ -44,7 +44,7 @@ def _read(table: Any, options: ExtremeYears) -> pd.DataFrame:
     for species, stocks in rows.groupby("species").stock:  # each species may well be a stock of its own
         if stocks.nunique() > 1:
             raise SettingsError(
-                f"{rows.series.iloc[0]} holds several stocks of {species or 'one species'}: "
+                f"{rows.series.iloc[0]} holds several stocks of {str(species) or 'one species'}: "
                 f"{listing(sorted(stocks.dropna().unique()))}. Load each stock's series under a name of its own."
             )
     refuse(rows[rows.age.notna()], "is an index at age", "Extreme years need one value for each species and year.")

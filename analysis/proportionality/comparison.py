@@ -141,10 +141,10 @@ def _paired(listed: list[str], paired: Iterable[str]) -> list[str]:
 
 def _stocks(pairs: pd.DataFrame, options: Comparison) -> list[tuple[str | None, pd.DataFrame, list[str], list[str]]]:
     """Each stock, with its pairs, its CPUE series and its references."""
+    stocks: list[tuple[str | None, pd.DataFrame, list[str], list[str]]] = []
     if pairs.stock.isna().all() and not options.has_star:
-        stocks = [(None, pairs, options.cpue, options.reference)]
+        stocks.append((None, pairs, options.cpue, options.reference))
     else:
-        stocks = []
         for stock, own in with_sole_stock(pairs).groupby("stock", dropna=False):
             cpue, reference = _paired(options.cpue, own.cpue_series), _paired(options.reference, own.reference_series)
             if cpue and reference:

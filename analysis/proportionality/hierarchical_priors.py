@@ -112,7 +112,9 @@ def fit_together(table: Any, options: MetaAnalysis) -> Priors:
             findings.append(caution("group_too_small", *group, f" has no prior of its own, since {fit}."))
             continue
         for parameter, kind in PARAMETERS.items():
-            row = key | {"parameter": parameter, "fits": len(own), "pooled_as": "series"} | _moments(fit, kind)
+            row: dict[str, Any] = (
+                key | {"parameter": parameter, "fits": len(own), "pooled_as": "series"} | _moments(fit, kind)
+            )
             if parameter == "shape":
                 row["mass_below_1"] = mass_below(1, fit.mean(kind), fit.variance(kind))
                 findings += _doubts(group, populations, row)

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy.cluster.hierarchy import DisjointSet
 
-from analysis.frames import each_row
+from analysis.frames import each_group, each_row
 from analysis.proportionality.comparison import with_sole_stock
 from analysis.proportionality.quadrature import Population, contrasts
 from warehouse.errors import listing
@@ -34,7 +34,7 @@ class Assembled:
 
     def of(self, members: pd.DataFrame) -> list[Population]:
         """The populations of some members, with their surveys but with no other CPUE series."""
-        chosen = [(self.populations[at], own.column) for at, own in members.groupby("population")]
+        chosen = [(self.populations[at], own.column) for at, own in each_group(members, "population")]
         return [Population(whole.logs[:, [*range(whole.surveys), *own]], whole.surveys) for whole, own in chosen]
 
 
@@ -126,11 +126,12 @@ def assemble(pairs: pd.DataFrame) -> Assembled:
         frames, faults = _joined(list(each_row(own)))
         labels = own.groupby("cpue_series")[["gear", "species_group"]].first().to_dict("index")
         for frame in frames:
-            surveys = [name for role, name in frame.columns.to_list() if role == "reference"]
+            columns: list[Any] = frame.columns.to_list()  # each is a role and a name
+            surveys = [name for role, name in columns if role == "reference"]
             shared = dict(zip(CELL, cell, strict=True)) | {"reference_series": ", ".join(surveys)}
             members += [
                 shared | labels[name] | {"cpue_series": name, "population": len(populations), "column": column}
-                for column, (role, name) in enumerate(frame.columns.to_list())
+                for column, (role, name) in enumerate(columns)
                 if role == "cpue"
             ]
             populations.append(Population(frame.to_numpy(), len(surveys)))

@@ -17,7 +17,7 @@ def _drawn(rows: pd.DataFrame) -> pd.Series:
 def _implied_points(rows: pd.DataFrame, screened: pd.DataFrame) -> pd.DataFrame:
     """The rows of an implied index that have a place in the panels that are drawn from the `screened` ones."""
     keys = ["part", "dimension", "level"]
-    levels = screened.groupby(keys, as_index=False).records.sum().sort_values("records", ascending=False, kind="stable")
+    levels = screened.groupby(keys).records.sum().reset_index().sort_values("records", ascending=False, kind="stable")
     panels = levels.groupby(["part", "dimension"]).head(MOST_STRATA)[keys]
     return rows[rows.records >= FEWEST_IMPLIED].merge(panels)
 
