@@ -122,9 +122,13 @@ class Hierarchical:
             start = start / 2 + root[other] * (value - at(start / 2)[other]) / (root[other] @ root[other])
         elif limit == 0:
             start *= min(1, 0.7 * origin[place] / (origin[place] - at(start)[place]))
-        search: dict[str, Any] = {"constraints": constraints, "options": {"ftol": 2e-3, "maxiter": 60}}
         steps = minimize(
-            lambda steps: (-2 * direction @ steps, -2 * direction), start, jac=True, method="SLSQP", **search
+            lambda steps: -2 * float(direction @ steps),
+            start,
+            jac=lambda _: -2 * direction,
+            method="SLSQP",
+            constraints=constraints,
+            options={"ftol": 2e-3, "maxiter": 60},
         ).x
         if abs(at(steps)[place] - limit) < 2e-3 and spare(steps) > -0.05:
             return 0.0 if limit == 0 else sign * np.inf
