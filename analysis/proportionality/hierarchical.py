@@ -122,7 +122,7 @@ class Hierarchical:
             start = start / 2 + root[other] * (value - at(start / 2)[other]) / (root[other] @ root[other])
         elif limit == 0:
             start *= min(1, 0.7 * origin[place] / (origin[place] - at(start)[place]))
-        steps = minimize(
+        steps = minimize(  # type: ignore[call-overload]
             lambda steps: -2 * float(direction @ steps),
             start,
             jac=lambda _: -2 * direction,
