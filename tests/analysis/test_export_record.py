@@ -37,10 +37,13 @@ def test_no_name_escapes_the_comment_or_moves_a_number(format, name):
 
     plain, stamped = lines(), lines(a=f"the model {name}")
     (added,) = [line for line in stamped if line not in plain]
-    assert added.startswith("Indices from cpue" if format == "lowestoft" else "# ")
-    assert added.isascii()
-    assert set(added[1:]).isdisjoint("#@!{}*/\"'\\")
-    assert [line for line in stamped if line != added] == plain[format == "lowestoft" :]
+    extended = [line for line in plain if line not in stamped]  # lowestoft's title, or ss3's heading
+    comment = added.removeprefix("".join(extended))
+    assert comment.startswith({"lowestoft": ": ", "ss3": " # "}.get(format, "# "))
+    assert comment.isascii()
+    assert set(comment[2:]).isdisjoint("#@!{}*/\"'\\")
+    assert [line for line in stamped if line != added] == [line for line in plain if line not in extended]
+    assert len(extended) == (format in ("lowestoft", "ss3"))
 
 
 def test_an_export_is_out_of_date_only_when_its_numbers_would_differ(project):

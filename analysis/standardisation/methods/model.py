@@ -36,7 +36,7 @@ WHOLE_REASONS = {
     BEYOND_BOUND: "were at a time whose catches were all on one side of their bounds",
 }
 BOUNDS = {
-    "below": "If a record's catch was zero or below {}, the model used only the fact that it was below that bound.",
+    "below": "If a record's catch was zero or under {}, the model used only the fact that it was under that bound.",
     "above": "If a record's catch reached {}, the model used only the fact that it was at least that large.",
     "trip_limit": "The record at which a trip's total reached {} was taken to have caught at least what was left.",
 }

@@ -252,7 +252,7 @@ def test_the_demo_takes_its_prior_from_a_comparison_and_shows_status_without_it(
 def test_a_survey_that_is_counted_twice_is_named(demo, source):
     with Warehouse.open(demo) as warehouse:
         for survey, times in {"autumn": 1, "summer": 0}.items():
-            settings = SCHAEFER | {"index": ["hake_lognormal", survey], "priors": {"shape": source}}
+            settings = SCHAEFER | {"index": ["hake_lognormal", survey], "species": "HAK", "priors": {"shape": source}}
             priors, findings = _shape_priors(warehouse, validated(Production, settings))
             assert 0.3 < priors["hake_lognormal"].median < 1.3
             named = [(finding.kind, survey in finding.message()) for finding in findings]
