@@ -16,7 +16,7 @@ from warehouse.settings.survey import Survey
 # These cannot move an index. A fishery is compared by its settings, and not by its name.
 NOT_OF_THE_INDEX = {
     *("like", "each", "member_of", "fishery", "fishstocks", "subsets", "stress_zero_catch_kg"),
-    *("acknowledge", "beside", "diagnostics", "stability", "folds", "base_year"),
+    *("acknowledge", "beside", "diagnostics", "in_engine", "stability", "folds", "base_year"),
 }
 NOT_OF_THE_DATA = {"fishery", "survey", "variables", "engine", "spark", "acknowledge_losses"}
 SURVEY_TABLES = ("survey_station", "survey_catch", "survey_stratum")

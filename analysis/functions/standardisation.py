@@ -72,6 +72,7 @@ def standardise(
     dispersion: Literal["pearson", "likelihood"] = "pearson",
     creep_pct: float = 0,
     diagnostics: bool | None = None,
+    in_engine: bool | None = None,
     stability: bool | None = None,
     folds: int | None = None,
     beside: Names = (),

@@ -12,18 +12,19 @@ from threadpoolctl import threadpool_limits
 
 from analysis.standardisation.censoring.reporting import with_estimable_times
 from analysis.standardisation.censoring.trips import with_earlier_catch
-from analysis.standardisation.design.engine import EngineDesign
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.design.times import in_times_with_catch
+from analysis.standardisation.engine.design import design_of_part
+from analysis.standardisation.engine.sample import sample_in_engine
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.indices.selecting import fit_part
 from analysis.standardisation.indices.strata import Strata
 from analysis.standardisation.records.arrays import Records
-from analysis.standardisation.records.engine import sample_in_engine
 from analysis.standardisation.records.exclusions import Sample, check_years, without_empty_years
 from analysis.standardisation.records.reading import (
     check_table,
+    core_records,
     measured,
     positive_catches,
     read_sample,
@@ -46,15 +47,27 @@ from warehouse.errors import EstimationError
 from warehouse.findings import Finding
 
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
+MOST_FETCHED = 15_000_000  # records, which take about 6 GB
 
 
 def _is_on_spark(table: Any) -> bool:
     return not isinstance(table, pd.DataFrame) and table.get_backend().name == "pyspark"
 
 
+def stays_in_engine(table: Any, model: Model) -> bool:
+    """Unless the model says, records stay on Spark, and in DuckDB if there are very many."""
+    if isinstance(table, pd.DataFrame) or model.needs_records:
+        return False
+    if model.in_engine is not None or _is_on_spark(table):
+        return model.in_engine is not False
+    if table.get_backend().name != "duckdb" or table.count().to_pyarrow().as_py() <= MOST_FETCHED:
+        return False
+    return bool(core_records(table, model.fishery)[0].count().to_pyarrow().as_py() > MOST_FETCHED)
+
+
 def read_for(table: Any, model: Model, in_engine: bool, targeted: Targeted | None = None) -> tuple[Sample, Any]:
-    """The model's sample and, if its records stay in the engine, the table of those with a positive catch."""
-    sample, positive = sample_in_engine(table, model) if in_engine else (read_sample(table, model), None)
+    """The model's sample and, if its records stay in the engine, the table of those that are usable."""
+    sample, usable = sample_in_engine(table, model) if in_engine else (read_sample(table, model), None)
     sample = without_empty_years(targeted.filtered(sample) if targeted else sample, model)
     check_years(sample)
     if "binomial" in model.parts and (sample.totals.positives == sample.totals.records).all():
@@ -62,14 +75,13 @@ def read_for(table: Any, model: Model, in_engine: bool, targeted: Targeted | Non
             "There are none but positive catches, so there is no chance of a catch to model. Use the lognormal, gamma "
             "or tweedie family."
         )
-    return sample, positive
+    return sample, usable
 
 
-def fit_parts(sample: Sample, positive: Any, model: Model) -> list[Part]:
-    if positive is None:
+def fit_parts(sample: Sample, usable: Any, model: Model) -> list[Part]:
+    if usable is None:
         return fit_records(sample.records, model)
-    size = sample.totals.records.sum() if model.zero_catch_kg else sample.totals.positives.sum()
-    return [fit_part("positive", EngineDesign(positive, int(size)), model)]
+    return [fit_part(name, design_of_part(usable, name, model.zero_catch_kg), model) for name in model.parts]
 
 
 def fit_records(records: Records, model: Model) -> list[Part]:
@@ -100,9 +112,13 @@ class Estimation:
     of_calendar: list[Finding]
     surroundings: Surroundings
     targeted: Targeted | None
-    in_engine: bool
+    usable: Any  # the table of the records that were fitted, if they stayed in an engine; otherwise None
     sample: Sample
     parts: list[Part]
+
+    @property
+    def in_engine(self) -> bool:
+        return self.usable is not None
 
     @property
     def _index_is_a_total(self) -> bool:
@@ -144,17 +160,17 @@ def estimate(
     start_month, of_calendar = first_month(table, in_warehouse, model, start_month)
     given = with_earlier_catch(with_periods(table, model, start_month), model, measure)
     surroundings = read_surroundings(in_warehouse, model, grid, folder)
-    in_engine = not model.needs_records and _is_on_spark(given)
+    in_engine = stays_in_engine(given, model)
     targeted = with_targeting(given, model, in_warehouse, measure) if model.targeting else None
     table, model = (targeted.table, targeted.model) if targeted else (given, model)
-    sample, positive = read_for(table, model, in_engine, targeted)
+    sample, usable = read_for(table, model, in_engine, targeted)
     model = model.model_copy(update={"fishery": sample.fishery})
     model = model.with_shared_time() if levels_divide_ground(sample.records, model) else model
     sample = without_unlinked_times(with_estimable_times(sample, model), model)
     check_years(sample)
     check_split(sample.records, model)
     sample = replace(sample, records=with_weights(sample.records, model))
-    parts = fit_parts(sample, positive, model)
+    parts = fit_parts(sample, usable, model)
     return Estimation(
-        model, given, table, measure, start_month, of_calendar, surroundings, targeted, in_engine, sample, parts
+        model, given, table, measure, start_month, of_calendar, surroundings, targeted, usable, sample, parts
     )

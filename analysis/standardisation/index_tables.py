@@ -43,11 +43,9 @@ class IndexTables:
 
     @cached_property
     def _yearly_vessel_cv(self) -> np.ndarray:
-        records = self.parts[-1].design.records
-        if not len(records):
-            return np.full(len(self.index.years), np.nan)
-        matrix = self.parts[0].times.to_years(self._weights)[1]
-        return self._vessel_cv(matrix, self.index.log_se, records.year.codes.astype(np.intp))
+        last, matrix = self.parts[-1].design, self.parts[0].times.to_years(self._weights)[1]
+        years = np.zeros(0, np.intp) if last.is_in_engine else last.records.year.codes.astype(np.intp)
+        return self._vessel_cv(matrix, self.index.log_se, years)
 
     @cached_property
     def _shared(self) -> list[Component]:

@@ -11,6 +11,7 @@ import pandas as pd
 from analysis.standardisation import tables
 from analysis.standardisation.causes.search import Search
 from analysis.standardisation.causes.subset import Subset
+from analysis.standardisation.causes.verdict import one_for_each_cause
 from analysis.standardisation.censoring.reporting import censoring_by_year, censoring_findings
 from analysis.standardisation.diagnostics.altered import altered_effort
 from analysis.standardisation.diagnostics.box_cox import box_cox_findings
@@ -30,7 +31,10 @@ from analysis.standardisation.diagnostics.index_checks import check_errors, chec
 from analysis.standardisation.diagnostics.sample_findings import empty_stations, sample_findings
 from analysis.standardisation.diagnostics.stability import stability_findings, term_stability
 from analysis.standardisation.diagnostics.stress import Stress
-from analysis.standardisation.diagnostics.variants import variant_indices, variant_table
+from analysis.standardisation.diagnostics.variants import Variant, variant_findings, variant_indices, variant_table
+from analysis.standardisation.engine.deletion import without_each_vessel_in_engine
+from analysis.standardisation.engine.sample import thinned_table
+from analysis.standardisation.engine.stress import EngineStress, left_out_in_engine
 from analysis.standardisation.estimation import Estimation, blas_threads, estimate, fit_parts, fit_records, read_for
 from analysis.standardisation.fit import Predictors, Standardisation
 from analysis.standardisation.index_tables import IndexTables
@@ -43,6 +47,7 @@ from analysis.standardisation.records.exclusions import Sample, as_counts
 from analysis.standardisation.records.reading import (
     findings_of_data,
     has_records_outside_core,
+    read_sample,
     read_whole_fleet,
     require_table,
 )
@@ -95,7 +100,7 @@ def _checks(
     """The checks of each part, and then those of the whole index."""
     checks = [check for part in parts for check in check_part(part, model, is_narrowed, has_fields=bool(model.spatial))]
     checks += summed.checks if summed else ()
-    if len(sample.records):  # they may have stayed in an engine
+    if len(sample.records):  # they may all have stayed in an engine
         checks += check_periods(parts, sample.records, model)
     return list(excusing_rare_zeros(checks, parts))
 
@@ -127,6 +132,16 @@ def _search(
     return Search(fit.sample, fit.parts, fit.of_years, subset, stress.variants(), of_data)
 
 
+def _stress_in_engine(fit: Estimation, few: Sample, by_vessel: pd.DataFrame, is_narrowed: bool) -> list[Variant]:
+    """The stress tests that need only sums, or the `few` records that were fetched."""
+    model = fit.model
+    whole_fleet = read_whole_fleet(thinned_table(fit.table, model.fishery), model) if is_narrowed else None
+    stress = EngineStress(
+        model, few, fit.parts, fit.of_years, by_vessel, whole_fleet, pd.DataFrame(), usable=fit.usable
+    )
+    return one_for_each_cause(stress.variants())
+
+
 def _about_records(fit: Estimation) -> tuple[dict[Table, pd.DataFrame], list[Finding]]:
     """The plain rates, and the records that were left out, censored or given a tactic."""
     model, frames, findings = fit.model, _unmodelled(fit.model, fit.sample, fit.parts[0].counts), list[Finding]()
@@ -142,6 +157,8 @@ def _described(fit: Estimation, in_warehouse: Any) -> tuple[dict[Table, pd.DataF
     """A fit's tables and findings."""
     model, sample, parts = fit.model, fit.sample, fit.parts
     diagnose = not fit.in_engine and model.diagnostics is not False
+    from_sums = fit.in_engine and model.diagnostics is not False
+    at_hand = read_sample(thinned_table(fit.usable, None), model) if from_sums else sample
     of_data = [
         *_altered_effort(fit.table, model, sample, parts, fit.in_engine),
         *findings_of_data(in_warehouse, sample.fishery, model.depends_on),
@@ -151,7 +168,7 @@ def _described(fit: Estimation, in_warehouse: Any) -> tuple[dict[Table, pd.DataF
     frames = {tables.TOW_LENGTH: rate_by_tow_length(sample.records)} if diagnose else {}
     at, totals, summed = stated(parts, model), fit.totals, fit.summed
     at_stated = at_stated_values(totals, at) if totals else None
-    checks = _checks(parts, summed, model, sample, is_narrowed)
+    checks = _checks(parts, summed, model, at_hand, is_narrowed)
     frames |= _by_part(parts, summed, model, sample, fit.table, diagnose)
 
     by_vessel, variants, search = pd.DataFrame(), [], None
@@ -159,6 +176,10 @@ def _described(fit: Estimation, in_warehouse: Any) -> tuple[dict[Table, pd.DataF
         by_vessel, groups = without_each_vessel(parts), frames.get(tables.AREA_GROUP, pd.DataFrame())
         search = _search(fit, in_warehouse, by_vessel, groups, of_data, is_narrowed)
         variants = search.variants
+    elif from_sums:
+        by_vessel = without_each_vessel_in_engine(parts)
+        variants = _stress_in_engine(fit, at_hand, by_vessel, is_narrowed)
+    if variants:
         frames[tables.STRESS_TEST] = variant_table(variants)
         frames[tables.STRESS_INDEX] = variant_indices(variants, fit.index)
 
@@ -197,6 +218,8 @@ def _described(fit: Estimation, in_warehouse: Any) -> tuple[dict[Table, pd.DataF
     ]
     if search:
         findings = [*search.findings(), *search.beside(findings)]
+    elif fit.in_engine:
+        findings = [*variant_findings(variants), *findings, left_out_in_engine(model, parts, by_vessel)]
     return frames, mindful_of_false_zeros(findings)
 
 

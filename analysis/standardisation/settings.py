@@ -201,8 +201,13 @@ class Model(Section):
     )
     diagnostics: bool | None = Field(
         None,
-        description="Whether to run the stress tests and diagnostics. If absent, they are run, except for a "
-        "lognormal model on Spark.",
+        description="Whether to run the stress tests and diagnostics. If absent, they are run, but a fit in the "
+        "engine has only those that need no more than sums. If true, the records are fetched for the others.",
+    )
+    in_engine: bool | None = Field(
+        None,
+        description="Whether to fit from sums that DuckDB or Spark makes, and leave the records there. If absent, that "
+        "is done on Spark, and in DuckDB for more than 15 million records.",
     )
     stability: bool | None = Field(
         None,
@@ -327,6 +332,8 @@ class Model(Section):
             raise ValueError("stress_zero_catch_kg lists constants to try in place of zero_catch_kg, which is not set.")
         if self.targeting and self.survey is not None:
             raise ValueError("targeting is for a model of a fishery. A survey's stations are not aimed at any species.")
+        if self.in_engine and (needing := self._beyond_an_engine):
+            raise ValueError(f"in_engine cannot go with {needing[0]}, which needs the records themselves.")
         if self.spatial and self.area_weights:
             raise ValueError("give spatial or area_weights, not both.")
         for name in self.parts:
@@ -371,20 +378,21 @@ class Model(Section):
         return bool(self.period or self.by)
 
     @property
+    def _beyond_an_engine(self) -> list[str]:
+        """Those of the model's settings for which an engine's sums would not do."""
+        keys = "censor", "targeting", "stability", "spatial", "area_weights", "period", "by", "at", "weights", "folds"
+        # An engine would need thousands of sums for a surface, or for a smooth of more than the usual size.
+        large = (
+            term.text
+            for term in self.all_terms
+            if any(own.partner or (own.function == "smooth" and own.size > 10) for own in term.factors)
+        )
+        return [*(key for key in keys if getattr(self, key)), *large]
+
+    @property
     def needs_records(self) -> bool:
         """Whether the records must be fetched. Otherwise the model can be fitted from sums that an engine makes."""
-        factors = (factor for term in self.all_terms for factor in term.factors)
-        # An engine would need thousands of long formulas for a surface, or for a smooth of more than the usual size.
-        has_large_smooth = any(own.partner or (own.function == "smooth" and own.size > 10) for own in factors)
-        return (
-            self.family != "lognormal"
-            or self.censor is not None
-            or self.targeting is not None
-            or bool(self.stability)
-            or any(
-                (has_large_smooth, self.is_summed, self.is_split, self.at, self.weights, self.folds, self.diagnostics)
-            )
-        )
+        return bool(self._beyond_an_engine or (self.diagnostics and not self.in_engine))
 
     @property
     def period_column(self) -> str | None:

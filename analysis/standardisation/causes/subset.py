@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation.censoring.trips import EARLIER, with_earlier_catch
-from analysis.standardisation.diagnostics.refits import MOST_RECORDS, Recipe, Refits
+from analysis.standardisation.diagnostics.refits import Recipe, Refits
 from analysis.standardisation.diagnostics.variants import Change
 from analysis.standardisation.records import hashes
-from analysis.standardisation.records.arrays import Records
+from analysis.standardisation.records.arrays import MOST_RECORDS, Records
 from analysis.standardisation.records.exclusions import ROW, Sample
 from analysis.standardisation.records.reading import core_records, core_rows, read_sample
 from analysis.standardisation.records.splitting import without_unlinked_times

@@ -1,5 +1,6 @@
 """A term's columns, known by its cells and its curves and built only a few records at a time."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import prod
@@ -92,6 +93,13 @@ class Chunk:
         self.records, self._kept = records, {} if kept is None else kept
         self._codes: dict[tuple[Levels, ...], np.ndarray] = {(): np.zeros(len(records), np.intp)}
         self._bases: dict[tuple[Curve, ...], np.ndarray] = {(): np.ones((1, len(records)))}
+
+    @classmethod
+    def of_codes(cls, codes: Mapping[Levels, np.ndarray]) -> "Chunk":
+        """Rows that are known only by their level in each of some categories."""
+        chunk = cls(Records({str(i): own for i, own in enumerate(codes.values())}))
+        chunk._codes |= {(levels,): own for levels, own in codes.items()}
+        return chunk
 
     def combination(self, levels: tuple[Levels, ...]) -> np.ndarray:
         """Each record's place among all combinations of these categories."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -21,6 +21,7 @@ ALIASED = 1e-9
 MANY_LEVELS = 1_000  # a category with more is never factorised whole: see `Root`
 
 Sums = Callable[[Sequence[tuple[Block, Block]]], Sequence[np.ndarray]]  # as `Design.sums` gives them
+Products = tuple[np.ndarray, np.ndarray]  # XᵀWX, as `Layout.cross_products` gives it
 
 
 def pivoted(left_over: np.ndarray, squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -41,6 +42,11 @@ class Layout:
 
     blocks: tuple[Block, ...]
     kept: tuple[np.ndarray, ...]  # each block's columns that are not aliased
+
+    @property
+    def large(self) -> Block | None:
+        """Any category that has so many levels that its square of XᵀWX is kept only as a diagonal."""
+        return None
 
     @cached_property
     def rank(self) -> int:
@@ -90,7 +96,7 @@ class Layout:
         sums = design.sums([(block, self.blocks[0]) for block in self.blocks], vector)
         return np.concatenate([total[:, 0].T.ravel()[kept] for total, kept in zip(sums, self.kept, strict=True)])
 
-    def cross_products(self, sums: Sums, large: Block | None = None) -> tuple[np.ndarray, np.ndarray]:
+    def cross_products(self, sums: Sums, large: Block | None = None) -> Products:
         """XᵀWX, from a source of its blocks' sums: the diagonal of the `large` block, and the columns of the others.
 
         A category's levels meet each other only on the diagonal, so a `large` one need not take a square of zeros.
@@ -130,12 +136,14 @@ class Factorisation(Layout):
         rows = [products(own, block)[kept] for own, kept in zip(self.blocks, self.kept, strict=True)]
         return np.vstack([np.zeros((0, block.size)), *rows])
 
-    def weighted_parts(self, design: Design, weights: np.ndarray) -> tuple[slice, np.ndarray, np.ndarray, np.ndarray]:
+    @property
+    def large(self) -> Block | None:
+        return next((block for block in self.blocks if self.places[block] == self.root.levels), None)
+
+    def for_root(self, products: Products) -> tuple[slice, np.ndarray, np.ndarray, np.ndarray]:
         """XᵀWX, as `Root.of` takes it."""
-        levels = self.root.levels
-        large = next((block for block in self.blocks if self.places[block] == levels), None)
-        diagonal, columns = self.cross_products(partial(design.sums, weights=weights), large)
-        return levels, diagonal, columns[levels], columns[self.root.others]
+        diagonal, columns = products
+        return self.root.levels, diagonal, columns[self.root.levels], columns[self.root.others]
 
     def _with_many_levels(self, block: Block, products: CrossProducts) -> "Factorisation":
         """Finds the combinations of these columns that the levels can make, and leaves out one level for each."""

@@ -13,7 +13,7 @@ import numpy as np
 from analysis.standardisation.records.arrays import Records
 from analysis.standardisation.terms import Factor
 
-Formula = Callable[[Any], Any]  # plain arithmetic, so that it works on arrays and on an engine's expressions alike
+Formula = Callable[[Any], Any]  # in NumPy's functions, which serve arrays and an engine's expressions alike
 
 
 @dataclass(frozen=True, eq=False)

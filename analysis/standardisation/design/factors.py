@@ -14,7 +14,7 @@ from analysis.standardisation.records.longitudes import LONGITUDES, on_fitted_sc
 from analysis.standardisation.terms import Factor
 
 
-def _place(factor: Factor, breaks: Sequence[float], x: np.ndarray) -> np.ndarray:
+def interval_of(factor: Factor, breaks: Sequence[float], x: Any) -> np.ndarray:
     """Each value's interval. Bins are closed on the left, and quantile groups on the right, as by R's `cut`."""
     if factor.function == "bins":
         return np.floor(np.round(x / factor.size, 9))  # so that 0.3 falls in the bin that starts at 0.3
@@ -42,7 +42,7 @@ class ArrayValues:
         return found if len(found) <= most else np.quantile(found, np.linspace(0, 1, most))
 
     def places(self, breaks: Sequence[float]) -> np.ndarray:
-        return np.unique(_place(self._factor, breaks, self._x))
+        return np.unique(interval_of(self._factor, breaks, self._x))
 
 
 def _category_codes(name: str, labels: np.ndarray, records: Records) -> np.ndarray:
@@ -59,7 +59,7 @@ def category(name: str, labels: np.ndarray) -> Levels:
 
 
 def _interval_codes(factor: Factor, breaks: Sequence[float], seen: np.ndarray, records: Records) -> np.ndarray:
-    places = _place(factor, breaks, values(factor, records))
+    places = interval_of(factor, breaks, values(factor, records))
     nearest = np.searchsorted(seen, places).clip(max=len(seen) - 1)
     return np.where(seen[nearest] == places, nearest, -1)
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.design.cholesky import Layout
+from analysis.standardisation.records.arrays import pieces
 
 
 def entries(layout: Layout, chunk: Chunk, blocks: Sequence[Block] = ()) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -83,3 +85,36 @@ class Rows:
         half[:, self.common] += self.scattered().T @ basis.T
         half[np.ix_(self.common, self.common)] += basis @ self.basis.T / 2
         return half + half.T
+
+
+class HasColumns(Protocol):
+    """What the variance of a linear predictor needs of a covariance."""
+
+    @property
+    def layout(self) -> Layout: ...
+
+    @property
+    def columns(self) -> np.ndarray: ...
+
+    @property
+    def variances(self) -> np.ndarray: ...
+
+
+def predictor_variance(covariance: HasColumns, chunk: Chunk) -> np.ndarray:
+    """xᵀVx for each record."""
+    rows, columns, variances = Rows.of(covariance.layout, chunk), covariance.columns, covariance.variances
+    with_common = np.ascontiguousarray(columns[:, rows.common])
+    each = [_of_rows(rows[piece], columns, with_common, variances) for piece in pieces(len(chunk.records), 4096)]
+    return np.concatenate([np.zeros(0), *each])
+
+
+def _of_rows(rows: Rows, columns: np.ndarray, with_common: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    """xᵀVx for a few rows. The columns that every record has are taken together, and the rest entry by entry."""
+    total = np.einsum("ji,ji->i", with_common[rows.common] @ rows.basis, rows.basis)
+    total += 2 * np.einsum("ij,ji->i", rows.scattered() @ with_common, rows.basis)
+    flat = columns.ravel()
+    for i, (place, value) in enumerate(zip(rows.places, rows.values, strict=True)):
+        # An eliminated term comes last, so is never a column.
+        with_earlier = flat[place * columns.shape[1] + rows.places[:i]] * rows.values[:i]
+        total += value * (value * variances[place] + 2 * with_earlier.sum(axis=0))
+    return total

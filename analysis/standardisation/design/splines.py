@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -11,7 +10,7 @@ from scipy.linalg import null_space
 from scipy.sparse.linalg import eigsh
 
 from analysis.standardisation.design.encoders import Curve, Values, values
-from analysis.standardisation.records.arrays import Records
+from analysis.standardisation.records.arrays import Records, picked
 from analysis.standardisation.terms import Factor
 
 Ends = Literal["natural", "periodic"]
@@ -48,16 +47,14 @@ class _Spline:
         return columns
 
     def formula(self, x: Any) -> list[Any]:
-        """The columns in plain arithmetic: each is its value at the first knot, plus its rises on the way to x."""
-        x, first, last = self._wrapped(x), self.knots[0], self.knots[-1]
-        below, above = (x - first).clip(None, 0.0), (x - last).clip(0.0, None)
-        ends = zip(self.spline(first).tolist(), self.end_slopes.tolist(), strict=True)
-        columns = [start + down * below + up * above for start, (down, up) in ends]
-        for i, (start, end) in enumerate(pairwise(self.knots)):
-            t = (x - start).clip(0.0, end - start)
-            rises = (((a * t + b) * t + c) * t for a, b, c, _ in self.spline.c[:, i].T.tolist())
-            columns = [column + rise for column, rise in zip(columns, rises, strict=True)]
-        return columns
+        """The columns for an engine. Each is a cubic in the distance from the knot below, or a line beyond the ends."""
+        x, ends = self._wrapped(x), np.zeros((2, 4, len(self.end_slopes)))
+        ends[:, 2], ends[:, 3] = self.end_slopes.T, self.spline([self.knots[0], self.knots[-1]]).T
+        cubics = np.concatenate([ends[:1], self.spline.c.transpose(1, 0, 2), ends[1:]])  # intervals × powers × columns
+        interval = np.searchsorted(self.knots, x)
+        t = x - picked(np.array([self.knots[0], *self.knots]), interval)
+        by_column = ([picked(own, interval) for own in powers] for powers in cubics.T)
+        return [((a * t + b) * t + c) * t + d for a, b, c, d in by_column]
 
 
 def _curve(factor: Factor, spline: CubicSpline, is_cyclic: bool = False, penalty: np.ndarray | None = None) -> Curve:

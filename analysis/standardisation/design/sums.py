@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation.design.blocks import Block, Chunk
-from analysis.standardisation.design.encoders import Curve, Levels
+from analysis.standardisation.design.encoders import Curve, Levels, Values
 from analysis.standardisation.design.factors import ArrayValues, category, encode_number, encode_surface
 from analysis.standardisation.design.moments import Moment, as_matrix, plan, read_off, swapped
-from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.records.arrays import CHUNK, Category, Records, pieces
 from analysis.standardisation.records.weights import Weights
 from analysis.standardisation.settings import ALTERED
 from analysis.standardisation.terms import INTERCEPT, Factor, Term
@@ -83,11 +83,48 @@ class Design:
     def require_records(self) -> None:
         """Raise CpueError if the records stayed in an engine."""
 
+    @property
+    def is_in_engine(self) -> bool:
+        """Whether the records stayed in an engine. A value for each record is then an expression, and not an array."""
+        return False
+
+    def numbers(self, name: str) -> np.ndarray:
+        """A column's value in each record."""
+        return self.records.numbers(name)
+
+    @property
+    def catch(self) -> np.ndarray:
+        return self.numbers("catch_kg")
+
+    def catch_rate(self, per: str | None) -> np.ndarray:
+        return self.catch / self.numbers(per) if per else self.catch
+
+    def codes(self, levels: Levels) -> np.ndarray:
+        """Each record's level in a category."""
+        return levels.codes(self.records)
+
+    def category(self, name: str) -> Category | None:
+        """A column of categories, whether or not it is in the model; None if the records have no such column."""
+        column = self.records.columns.get(name)
+        return column if isinstance(column, Category) else None
+
+    def values(self, factor: Factor) -> Values:
+        """The summaries of a numeric factor."""
+        return ArrayValues(factor, self.records)
+
+    def where(self, keep: np.ndarray) -> "Design":
+        """A new design, on some of the records."""
+        return Design(self.records.where(keep))
+
+    def chunk(self, rows: slice) -> Chunk:
+        """One of the `chunks`. A curve's columns are kept between passes, if there is room."""
+        return Chunk(self.records[rows], None if self._curves is None else self._curves.setdefault(rows.start, {}))
+
     def chunks(self) -> Iterator[tuple[slice, Chunk]]:
-        """The records in pieces, each with its rows. A curve's columns are kept between passes, if there is room."""
+        """The records in pieces, each with its rows."""
         self.require_records()
-        for rows, records in self.records.chunks():
-            yield rows, Chunk(records, None if self._curves is None else self._curves.setdefault(rows.start, {}))
+        for rows in pieces(len(self), CHUNK):
+            yield rows, self.chunk(rows)
 
     def blocks(self, terms: Sequence[Term]) -> list[Block]:
         """The intercept's block and one for each term."""
@@ -135,11 +172,11 @@ class Design:
         column = self.records.columns[factor.column]
         if isinstance(column, Category) and not factor.needs_number:
             return category(factor.column, column.labels)
-        return encode_number(factor, ArrayValues(factor, self.records), centred)
+        return encode_number(factor, self.values(factor), centred)
 
     def log_rate(self, per: str | None) -> tuple[Block, float]:
         """Log catch rate as one more block, and its mean, taken out so that sums of squares keep their digits."""
-        centre = float(np.log(self.records.catch_rate(per)).mean())
+        centre = float(np.log(self.catch_rate(per)).mean())
         curve = Curve(1, partial(centred_log_rate, per, centre))
         return Block(Term("log catch rate", ()), curves=(curve,)), centre
 
@@ -167,9 +204,16 @@ class Design:
     def sums(self, pairs: Iterable[tuple[Block, Block]], weights: np.ndarray | None = None) -> list[np.ndarray]:
         """The weighted cross-products of each pair, as `as_matrix` takes them."""
         pairs = list(pairs)
-        tables = plan((Moment.between(a, b) for a, b in pairs), min(JOINED_CELLS, len(self) // 8))
+        tables = self._planned(Moment.between(a, b) for a, b in pairs)
         found = self.moments(tables, weights)
         return [read_off(a, b, tables, found) for a, b in pairs]
+
+    def _planned(self, wanted: Iterable[Moment]) -> list[Moment]:
+        return plan(wanted, min(JOINED_CELLS, len(self) // 8))
+
+    def cell_sums(self, blocks: Sequence[Block], values: np.ndarray) -> list[np.ndarray]:
+        """For each of some blocks of categories, the sum of a value for each record in each of its cells."""
+        return [own.ravel() for own in self.sums([(block, block) for block in blocks], 1.0 * values)]
 
     def predictor(self, coefficients: Mapping[Block, np.ndarray]) -> np.ndarray:
         """Each record's linear predictor from these blocks and their coefficients."""

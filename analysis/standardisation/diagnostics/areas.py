@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.records.arrays import Category
+from analysis.standardisation.records.arrays import sums_by_key
 from analysis.standardisation.terms import YEAR
 
 STRATA = ("stat_area", "subarea", "target_species")
@@ -18,44 +18,45 @@ def departures(part: Part, name: str) -> pd.DataFrame:
 
     A random term that varies with year and this column has taken some of that from the residuals, so it is put back.
     """
-    records, fitted, column = part.design.records, part.fitted, part.design.records.category(name)
-    cells = (column.codes.astype(np.intp) + 1) * len(part.years) + records.year.codes
-    counts = np.bincount(cells)
-    seen = np.flatnonzero(counts)
-    seen = seen[seen >= len(part.years)]
-
-    def total(values: np.ndarray) -> np.ndarray:
-        return np.bincount(cells, values)[seen]
-
-    weights, weight = fitted.response.weights, total(fitted.weight).clip(min=1e-300)
-    design_effect = total(weights.times(fitted.weight)) / weight if weights.are_equalising else 1.0
+    design, fitted, column, year = part.design, part.fitted, part.design.category(name), part.design.category(YEAR.text)
+    assert column is not None
+    assert year is not None
     by_year = {
         random.block: random.effects
         for random in part.estimate.random
         if {name, YEAR.text} <= {factor.column for factor in random.block.term.factors}
     }
-    taken = total(fitted.weight * part.design.predictor(by_year)) / weight if by_year else 0.0
+    weights = fitted.response.weights
+    summands = {"records": 1, "weight": fitted.weight, "score": fitted.score, "terms": fitted.predictor - fitted.offset}
+    summands |= {"squares": weights.times(fitted.weight)} if weights.are_equalising else {}
+    summands |= {"taken": fitted.weight * design.predictor(by_year)} if by_year else {}
+    summands |= {"expected": weights.times(fitted.expected)} if part.family.is_chance else {}
+    cells = (column.codes.astype(np.intp) + 1) * len(part.years) + year.codes
+    seen, sums = sums_by_key(cells, list(summands.values()))
+    total = dict(zip(summands, sums[:, seen >= len(part.years)], strict=True))
+    seen, weight = seen[seen >= len(part.years)], total["weight"].clip(min=1e-300)
+    design_effect, taken = total.get("squares", weight) / weight, total.get("taken", 0.0) / weight
     # For a chance, a step on the odds is smaller by this factor on the chance itself.
-    slope = weight / total(weights.times(fitted.expected)).clip(min=1e-300) if part.family.is_chance else 1.0
-    level, year = np.divmod(seen, len(part.years))
-    vessels = records.vessels_in(cells, len(counts))
+    slope = weight / total.get("expected", weight).clip(min=1e-300)
+    level, place = np.divmod(seen, len(part.years))
+    vessels = design.records.vessels_in(cells, (len(column.labels) + 1) * len(part.years))
     return pd.DataFrame(
         {
             "level": column.labels[level - 1].astype(str),
-            "fishing_year": part.years[year],
-            "records": counts[seen],
+            "fishing_year": part.years[place],
+            "records": total["records"].astype(int),
             "vessels": None if vessels is None else vessels[seen],
-            "ratio": part.family.relative_catch(slope * total(fitted.score) / weight) * np.exp(slope * taken),
+            "ratio": part.family.relative_catch(slope * total["score"] / weight) * np.exp(slope * taken),
             "log_se": slope * np.sqrt(design_effect * part.estimate.dispersion / weight),
-            "index": np.exp(part.index.log_value[year]),
-            "predictor": total(fitted.predictor - fitted.offset) / counts[seen] - taken,
+            "index": np.exp(part.index.log_value[place]),
+            "predictor": total["terms"] / total["records"] - taken,
         }
     )
 
 
 def _varied(part: Part, names: Sequence[str]) -> list[str]:
-    columns = {name: part.design.records.columns.get(name) for name in names}
-    return [name for name, column in columns.items() if isinstance(column, Category) and len(column.labels) > 1]
+    columns = {name: part.design.category(name) for name in names}
+    return [name for name, column in columns.items() if column is not None and len(column.labels) > 1]
 
 
 def implied_indices(part: Part) -> pd.DataFrame:
@@ -122,10 +123,10 @@ def equal_weight_change(parts: Sequence[Part]) -> tuple[str, np.ndarray, float] 
         rates = level_rates(parts, name)
         if rates.shape[1] > 1:
             change = np.log(rates.sum(axis="columns").to_numpy())
-            areas = parts[-1].design.records.category(name)
-            counts = pd.Series(
-                np.bincount(areas.codes + 1, minlength=len(areas.labels) + 1)[1:], areas.labels.astype(str)
-            )
+            areas = parts[-1].design.category(name)
+            assert areas is not None
+            codes, (records,) = sums_by_key(areas.codes, [1])
+            counts = pd.Series(records[codes >= 0], areas.labels[codes[codes >= 0]].astype(str))
             weights, shares = rates.mean() / rates.mean().sum(), counts[rates.columns] / len(areas)
             return name, change - change.mean(), float((weights**2 / shares).sum() - 1)
     return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -143,7 +144,7 @@ def _near_confounding(part: Part, model: Model) -> Iterator[Check]:
 
 def _rare_zeros(part: Part) -> Iterator[Check]:
     if part.family.is_penalised:
-        zeros, discount = int((part.design.records.catch == 0).sum()), 1 - part.fitted.observed.max()
+        zeros, discount = int((part.design.catch == 0).sum()), 1 - part.fitted.observed.max()
         words = (
             f"With {counted(zeros, 'zero')} in {len(part.design):,} records, too few for its terms, the chance of a "
             f"catch was fitted with a weak penalty: each catch counted as {100 * discount:.2g}% of a zero."
@@ -170,12 +171,13 @@ def _dispersion(part: Part) -> Iterator[Check]:
     fitted = part.fitted
     found: Text = ()
     squares = fitted.score**2 / fitted.weight
-    if (share := squares.max() / (squares.sum() or 1)) > LARGEST_SHARE:
-        ratio = part.estimate.dispersion / part.family.likeliest_dispersion(fitted.response, fitted.expected)
-        if ratio > 2:
+    if (share := (largest := squares.max()) / (squares.sum() or 1)) > LARGEST_SHARE:
+        deviance = part.family.deviance(fitted.response, fitted.expected)
+        if (ratio := part.estimate.dispersion / part.family.likeliest_dispersion(fitted.response, deviance)) > 2:
+            year = np.where(squares > 0.999 * largest, part.design.numbers(YEAR.text), 0).max()
             found = (
                 "One record, of ",
-                Years([part.years[part.design.records.year.codes[squares.argmax()]]]),
+                Years([int(year)]),
                 f", supplies {share:.0%} of the Pearson dispersion, and the standard errors are "
                 f"{np.sqrt(ratio):.1f} times those from the likelihood's.",
             )
@@ -208,12 +210,10 @@ def _separated(part: Part) -> tuple[dict[str, list[str]], int]:
         return {}, 0
     blocks = [block for block in part.estimate.columns.blocks if block.levels and not block.curves]
 
-    def counts(records: np.ndarray) -> list[np.ndarray]:
-        return [n.ravel() for n in part.design.sums([(block, block) for block in blocks], records.astype(float))]
-
-    exact = np.zeros(len(part.design), bool) if exact is None else exact
+    counts = partial(part.design.cell_sums, blocks)
+    exact = np.zeros_like(part.design.catch, bool) if exact is None else exact
     if is_rare:
-        is_zero = part.design.records.catch == 0
+        is_zero = part.design.catch == 0
         others, exact = ~(exact & is_zero), exact & is_zero
         for block, zeros, totals in zip(blocks, counts(is_zero & others), counts(others), strict=True):
             if not block.term.is_time:
@@ -243,7 +243,7 @@ def _separation(part: Part) -> Check:
     named = "; ".join(f"{term} {', '.join(names)}" for term, names in levels.items())
     is_harmless = part.separated is not None and str(part.time) not in levels
     if part.separated is not None and part.rare_zeros is not None:  # a level is then counted if it should have zeros
-        is_harmless &= records == int((part.separated & (part.design.records.catch == 0)).sum())
+        is_harmless &= records == int((part.separated & (part.design.catch == 0)).sum())
     return Check("separation", found, (passed,), meaning, remedy, levels=named or None, is_harmless=is_harmless)
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from analysis.standardisation.design.factors import ArrayValues
 from analysis.standardisation.design.splines import is_period_assumed, period_of
 from analysis.standardisation.diagnostics.checks import Check, term_names
 from analysis.standardisation.diagnostics.refits import Recipe, Refits, thinned
@@ -34,7 +33,7 @@ def check_periods(parts: Sequence[Part], records: Records, model: Model) -> Iter
     """For each cyclic term with no known period, the index is set beside one in which the curve's ends are free."""
     factors = dict.fromkeys(factor for part in parts for term in part.terms for factor in term.factors)
     for factor in filter(is_period_assumed, factors):
-        values = ArrayValues(factor, parts[0].design.records)
+        values = parts[0].design.values(factor)
         low, high = values.bounds()
         if low == high:  # the curve is flat, whatever its period
             continue

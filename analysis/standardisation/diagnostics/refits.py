@@ -16,13 +16,12 @@ from analysis.standardisation.fitters.penalised import PenalisedGlm
 from analysis.standardisation.fitters.protocol import Fitter, Terms, Tuning
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part, fitter_for, part_by, quickest_fitter
-from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.records.arrays import MOST_RECORDS, Category, Records
 from analysis.standardisation.records.exclusions import ROW
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import VESSEL, Term, time_among
 from warehouse.errors import EstimationError
 
-MOST_RECORDS = 30_000
 NEARLY_CONFOUNDED = "It is nearly confounded with year, so the data can hardly tell its effect from abundance."
 
 

@@ -72,8 +72,8 @@ def _zeros(sample: Sample, model: Model, parts: Sequence[Part]) -> Iterator[Find
         )
     is_suspect = parts[0].times.year.sums(~parts[0].is_certain) == 0
     if parts[0].rare_zeros is not None:  # a year may then have none by chance
-        years = sample.records.year
-        is_suspect = lacks_zeros(years.sums(sample.records.catch == 0), years.counts())
+        counts = sample.totals.records.to_numpy()
+        is_suspect = lacks_zeros(counts - sample.totals.positives.to_numpy(), counts)
     if is_suspect.any():
         yield serious(
             "years_without_zeros",
@@ -143,6 +143,10 @@ def empty_stations(left_out: pd.DataFrame, model: Model) -> Iterator[Finding]:
         )
 
 
+def _catches(sample: Sample, parts: Sequence[Part]) -> np.ndarray:
+    return parts[0].design.catch if parts[0].design.is_in_engine else sample.records.catch
+
+
 def sample_findings(sample: Sample, model: Model, parts: Sequence[Part]) -> Iterator[Finding]:
     """What is wrong with the records for this model, and which of them it left out."""
     yield from _left_out(sample, parts[0].years)
@@ -150,7 +154,7 @@ def sample_findings(sample: Sample, model: Model, parts: Sequence[Part]) -> Iter
     yield from _missing_codes(sample, model)
     yield from _weights_as_counts(model, parts)
     yield from _small_groups(model, parts)
-    if parts[0].family.is_for_counts and (sample.records.catch % 1).any():
+    if parts[0].family.is_for_counts and (_catches(sample, parts) % 1 != 0).any():
         words = f"The {parts[0].family.label} is for counts, and some catches are not whole numbers."
         yield note("fractional_counts", words, remedy="" if model.censor else "Consider tweedie.")
     if both := [text for text in model.candidates if parse_term(text) in model.random_terms]:

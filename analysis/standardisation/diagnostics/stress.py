@@ -14,18 +14,12 @@ from analysis.standardisation.design.times import combined
 from analysis.standardisation.diagnostics.areas import equal_weight_change
 from analysis.standardisation.diagnostics.deletion import UNKNOWN_VESSEL, Deletions
 from analysis.standardisation.diagnostics.merging import change_if_merged
-from analysis.standardisation.diagnostics.refits import (
-    MOST_RECORDS,
-    Recipe,
-    Refits,
-    near_confounding,
-    thinned,
-)
+from analysis.standardisation.diagnostics.refits import Recipe, Refits, near_confounding, thinned
 from analysis.standardisation.diagnostics.variants import LARGE_IN_A_YEAR, Change, Variant
 from analysis.standardisation.fitters.estimability import INFLATION, inflation
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part, is_like_year
-from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.records.arrays import MOST_RECORDS, Category, Records
 from analysis.standardisation.records.exclusions import ROW, Sample
 from analysis.standardisation.records.weights import PRIOR, to_effective_size
 from analysis.standardisation.settings import ALTERED, Model
@@ -104,13 +98,12 @@ class Stress:
             if gone.any():
                 own = [np.flatnonzero(part.design.records.category(ALTERED).codes >= 0) for part in self.parts]
                 steps = [deletions.change(rows) for deletions, rows in zip(self._deletions, own, strict=True)]
-                yield Variant(
-                    "without altered records",
-                    (f"Without the {counted(int(gone.sum()), 'record')} that grooming altered",),
-                    self._without(np.sum(steps, axis=0), gone),
-                    "stress_altered_records",
-                    "Check those changes in marts.grooming_log.",
-                )
+                yield self._without_altered(int(gone.sum()), self._without(np.sum(steps, axis=0), gone))
+
+    def _without_altered(self, count: int, change: Change | None) -> Variant:
+        what = (f"Without the {counted(count, 'record')} that grooming altered",)
+        remedy = "Check those changes in marts.grooming_log."
+        return Variant("without altered records", what, change, "stress_altered_records", remedy)
 
     def _influential_records(self) -> Iterator[Variant]:
         part = self.parts[-1]
@@ -140,14 +133,16 @@ class Stress:
         series = [(first.years, first.to_years), *first.to_levels.values()]
         return max(Change(Index(years, matrix @ in_time_effects, np.zeros(0))).size for years, matrix in series)
 
+    def _without_vessel(self, vessel: str, one_step: np.ndarray) -> Change | None:
+        vessels = self.sample.records.category("vessel_id")
+        return self._without(one_step, np.append(vessels.labels.astype(str) == vessel, False)[vessels.codes])
+
     def _vessels(self, by_records: Change | None) -> Iterator[Variant]:
         known = self.by_vessel.drop(UNKNOWN_VESSEL, errors="ignore")
         if len(known):
             sizes = [round(self._size_of(row), 6) for row in known.to_numpy()]
             vessel = known.index[sizes.index(max(sizes))]
-            vessels = self.sample.records.category("vessel_id")
-            gone = np.append(vessels.labels.astype(str) == vessel, False)[vessels.codes]
-            change = self._without(known.loc[vessel].to_numpy(), gone)
+            change = self._without_vessel(vessel, known.loc[vessel].to_numpy())
             remedy = "Look for a change in its gear or its reporting, and give the assessment advised_cv."
             if change and by_records and _is_same_year_and_size(change, by_records):
                 remedy = "One record of that year does as much, so check it first."

@@ -5,44 +5,32 @@ covariance allows for the error in that parameter.
 """
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from analysis.standardisation.design.cholesky import Factorisation
 from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.sums import Design
-from analysis.standardisation.fitters.families.base import Derivatives
 from analysis.standardisation.fitters.families.censored import Censored
-from analysis.standardisation.fitters.glm import (
-    LONGEST_STEP,
-    MOST_ITERATIONS,
-    TO_COMPARE,
-    TO_REPORT,
-    Glm,
-    information_root,
-)
+from analysis.standardisation.fitters.glm import MOST_ITERATIONS, TO_COMPARE, TO_REPORT, Glm, information_root
+from analysis.standardisation.fitters.likelihood import Point, Step
 from analysis.standardisation.fitters.protocol import ByBlock, ConvergenceError, Estimate, Fitted, Score, Terms
+from analysis.standardisation.pickling import Constant
 from analysis.standardisation.records.arrays import SIDE
 
 NUDGE = 1e-3  # of the family's parameter, for its derivatives
 
 
-@dataclass(frozen=True)
-class Point:
-    """Coefficients and a value of the family's parameter, with the whole log-likelihood there."""
-
-    coefficients: np.ndarray
-    parameter: float
-    predictor: np.ndarray
-    derivatives: Derivatives
+def _parameter(point: Point) -> float:
+    family, dispersion = point.distribution
+    assert isinstance(family, Censored)
+    return float(family.parameters(dispersion)[0])
 
 
 @dataclass(frozen=True)
 class Curvature:
     """The observed information at a point, with the coefficients eliminated from the parameter's equation."""
 
-    root: Root  # of the coefficients' information, at a fixed parameter
     response: np.ndarray  # how the best coefficients move with the parameter
     gradient: float  # of the parameter's profile log-likelihood
     information: float  # and minus its second derivative
@@ -56,72 +44,63 @@ class CensoredGlm(Glm):
     def __init__(self, design: Design, family: Censored, per: str | None) -> None:
         super().__init__(design, family, per)
         y = np.log(self.y) if family.is_logged else self.y
-        self.response = replace(self.response, y=y, sides=design.records.numbers(SIDE))
+        self.response = replace(self.response, y=y, sides=design.numbers(SIDE))
         self._parameters: dict[Terms, float] = {}
 
-    @property
-    def _is_limit(self) -> np.ndarray:
-        return np.asarray((self.response.sides != 0) | (self.family.is_for_counts & (self.y == 0)))
+    def _point(
+        self, columns: Factorisation, coefficients: np.ndarray, parameter: float, since: Point | None, is_nudged: bool
+    ) -> Point:
+        """If it `is_nudged`, the same pass gives the sums on either side of the parameter."""
+        nudged = np.array([[parameter], [parameter + NUDGE], [parameter - NUDGE]])[: 3 if is_nudged else 1]
+        own, *beside = (self.family.with_parameters(self.response, parameters) for parameters in nudged)
+        return self.likelihood(columns).at(coefficients, own, since, beside=beside)
 
-    def first_guess(self) -> tuple[float, np.ndarray]:
-        if not self.family.is_logged:
-            return super().first_guess()
-        return self.response.mean, self.family.initial_parameters(self.y, np.array(self.response.mean))
+    def _constant(self, parameter: float) -> float:
+        return self.family.log_constant(self.response, np.array([parameter]))
 
-    def _point(self, coefficients: np.ndarray, parameter: float, predictor: np.ndarray) -> Point:
-        with np.errstate(all="ignore"):
-            kernel = self.family.kernel(self.response, predictor, np.array([parameter]))
-            total = kernel.total + self.family.log_constant(self.response, np.array([parameter]))
-        return Point(coefficients, parameter, predictor, replace(kernel, total=total))
+    def _log_likelihood(self, point: Point) -> float:
+        return point.total + self._constant(_parameter(point))
 
-    def _curvature(self, columns: Factorisation, at: Point) -> Curvature:
-        here = at.derivatives
-        up, down = (self._point(at.coefficients, at.parameter + by, at.predictor).derivatives for by in (NUDGE, -NUDGE))
-        root = information_root(columns, self.design, here.information)
-        across = columns.transposed(self.design, (up.score - down.score) / (2 * NUDGE))
+    def _curvature(self, root: Root, at: Point) -> Curvature:
+        (up, up_gradient), (down, down_gradient) = at.beside
+        up, down = up + self._constant(_parameter(at) + NUDGE), down + self._constant(_parameter(at) - NUDGE)
+        across = (up_gradient - down_gradient) / (2 * NUDGE)
         response = root.solve(across)
-        gradient = (up.total - down.total) / (2 * NUDGE) + response @ columns.transposed(self.design, here.score)
-        information = (2 * here.total - up.total - down.total) / NUDGE**2 - response @ across
-        return Curvature(root, response, float(gradient), float(information))
+        gradient = (up - down) / (2 * NUDGE) + response @ at.gradient
+        information = (2 * self._log_likelihood(at) - up - down) / NUDGE**2 - response @ across
+        return Curvature(response, float(gradient), float(information))
 
-    def _step(self, columns: Factorisation, now: Point, has_settled: bool) -> tuple[np.ndarray, float, float]:
-        """A step in the coefficients and in the parameter, and the gain in log-likelihood that the second promises.
+    def _joint_step(self, columns: Factorisation, now: Point) -> tuple[Step | None, float]:
+        """One iteration, and the gain in log-likelihood that its move of the parameter promised.
 
-        Far from the best coefficients the profile's gradient misleads, so the parameter waits until they are near.
+        Far from the best coefficients the profile's gradient misleads, so the parameter moves only after a whole step.
         """
-        score = columns.transposed(self.design, now.derivatives.score)
-        if not has_settled:
-            return information_root(columns, self.design, now.derivatives.information).solve(score), 0.0, np.inf
-        here = self._curvature(columns, now)
-        wanted = here.gradient / max(here.information, abs(here.gradient), 1e-12)  # so at most 1
-        move = float(np.clip(now.parameter + wanted, *self.family.bounds[0])) - now.parameter
-        return here.root.solve(score) + move * here.response, move, move * here.gradient
+        likelihood, parameter = self.likelihood(columns), _parameter(now)
+        root = information_root(columns, likelihood.products(now))
+        step, move, gain = root.solve(now.gradient), 0.0, np.inf
+        if now.beside:
+            here = self._curvature(root, now)
+            wanted = here.gradient / max(here.information, abs(here.gradient), 1e-12)  # so at most 1
+            move = float(np.clip(parameter + wanted, *self.family.bounds[0])) - parameter
+            step, gain = step + move * here.response, move * here.gradient
 
-    def _maximum(self, terms: Terms, tolerance: float) -> Point:
-        """Iterate until no linear predictor moves by `tolerance`. Raises ConvergenceError if that does not happen."""
+        def along(size: float) -> Point:
+            return self._point(columns, now.coefficients + size * step, parameter + size * move, now, size == 1)
+
+        return likelihood.climb(now, along, self._log_likelihood, self._least_information(now.mean_information)), gain
+
+    def _fit(self, terms: Terms, tolerance: float) -> Point:
         columns, start = self.columns(terms), self._start(terms, self.columns(terms).rank)
         known = (self._parameters[terms[:i]] for i in range(len(terms), -1, -1) if terms[:i] in self._parameters)
-        parameter = next(known, None)
-        parameter = float(self.first_guess()[1][0]) if parameter is None else parameter
-        now = self._point(start, parameter, self.offset + columns.predictor(self.design, start))
-        has_settled = terms in self._solved
+        now = self._point(columns, start, next(known, float(self.first_guess[1][0])), None, terms in self._solved)
         for _ in range(MOST_ITERATIONS):
-            step, move, gain = self._step(columns, now, has_settled)
-            shift = columns.predictor(self.design, step)
-            is_live = ~self._is_exact(now.derivatives.information / self.response.weights.times(1.0))
-            largest = np.abs(shift[is_live]).max(initial=0)
-            height = now.derivatives.total - 1e-12 * (abs(now.derivatives.total) + len(self.y))
-            for size in LONGEST_STEP / max(largest, LONGEST_STEP) * 0.5 ** np.arange(40):
-                moved = now.coefficients + size * step, now.parameter + size * move, now.predictor + size * shift
-                if (trial := self._point(*moved)).derivatives.total >= height:
-                    now = trial
-                    break
-            else:
+            taken, gain = self._joint_step(columns, now)
+            if not taken:
                 break
-            if largest < tolerance and gain < max(10 * tolerance, 1e-5):
-                self._solved[terms], self._parameters[terms] = now.coefficients, now.parameter
+            now = taken.point
+            if taken.shift < tolerance and gain < max(10 * tolerance, 1e-5):
+                self._solved[terms], self._parameters[terms] = (self.family, now.coefficients), _parameter(now)
                 return now
-            has_settled = size == 1
         raise ConvergenceError(
             f"The censored fit of {', '.join(map(str, terms)) or 'the mean'} did not converge. Too few catches may be "
             "known exactly. Check the bounds, or use fewer terms."
@@ -134,32 +113,33 @@ class CensoredGlm(Glm):
     def score(self, terms: Terms) -> Score:
         """A deviance depends on the parameter, so for r² the null model's is taken at this model's."""
         null = self.offset + next(iter(self.coefficients(()).values()))[0]
-        fit, rank = self._maximum(terms, TO_COMPARE), self.columns(terms).rank
-        family, _ = self.family.with_parameters(self.response, np.array([fit.parameter]))
+        fit, rank = self._fit(terms, TO_COMPARE), self.columns(terms).rank
+        family, _ = fit.distribution
         left, whole = (family.deviance(self.response, family.expected(own)) for own in (fit.predictor, null))
-        deviance = -2 * fit.derivatives.total
+        deviance = -2 * self._log_likelihood(fit)
         return Score(deviance, rank, deviance + 2 * (rank + 1), 1.0, left / whole)
 
     def coefficients(self, terms: Terms) -> ByBlock:
+        """They do not depend on the parameter that the family has at present."""
         if terms not in self._solved:
-            self._maximum(terms, TO_REPORT)
-        return self.columns(terms).spread(self._solved[terms])
-
-    def _inverse_information(self, columns: Factorisation, at: Point, dispersion: float) -> tuple[np.ndarray, float]:
-        here = self._curvature(columns, at)
-        covariance = here.root.inverse()
-        if here.information > 1:  # otherwise the shape is at a limit, as it is for counts that are all but Poisson
-            covariance = covariance + np.outer(here.response, here.response) / here.information
-        return covariance / dispersion, dispersion
+            self._fit(terms, TO_REPORT)
+        return self.columns(terms).spread(self._solved[terms][1])
 
     def estimate(self, terms: Terms) -> Estimate:
-        columns, fit = self.columns(terms), self._maximum(terms, TO_REPORT)
-        self.family, dispersion = self.family.with_parameters(self.response, np.array([fit.parameter]))
-        return Estimate(columns, fit.coefficients, partial(self._inverse_information, columns, fit, dispersion))
+        columns, fit = self.columns(terms), self._fit(terms, TO_REPORT)
+        fit = fit if fit.beside else self._point(columns, fit.coefficients, _parameter(fit), None, is_nudged=True)
+        root = information_root(columns, self.likelihood(columns).products(fit))
+        self.release()
+        here, covariance = self._curvature(root, fit), root.inverse()
+        if here.information > 1:  # otherwise the shape is at a limit, as it is for counts that are all but Poisson
+            covariance = covariance + np.outer(here.response, here.response) / here.information
+        self.family, dispersion = self.family.with_parameters(self.response, np.array([_parameter(fit)]))
+        return Estimate(columns, fit.coefficients, Constant((covariance / dispersion, dispersion)))
 
     def fitted(self, estimate: Estimate) -> Fitted:
         predictor = self.offset + self.design.predictor(estimate.by_block()) + estimate.of_fields
         dispersion = estimate.dispersion
-        here = self._point(estimate.coefficients, self.family.parameters(dispersion)[0], predictor).derivatives
+        with np.errstate(all="ignore"):
+            here = self.family.kernel(self.response, predictor, dispersion)
         score, weight = dispersion * here.score, dispersion * here.information
         return Fitted(self.response, predictor, self.family.expected(predictor), score, weight, weight, self.offset)

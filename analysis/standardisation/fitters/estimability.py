@@ -13,7 +13,7 @@ from analysis.standardisation.design.encoders import Levels
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.design.times import Times
 from analysis.standardisation.fitters.protocol import Columns, Estimate, Terms
-from analysis.standardisation.records.arrays import SIDE, Records
+from analysis.standardisation.records.arrays import SIDE
 from analysis.standardisation.terms import VESSEL, YEAR, Factor, Term, strata_of, time_among
 from warehouse import findings
 from warehouse.errors import EstimationError, listing
@@ -140,17 +140,17 @@ def check_year_effect(columns: Columns, terms: Terms) -> None:
     raise EstimationError(f"{found} The index cannot be estimated. Fit each period alone, or {remedy}.")
 
 
-def check_without_separated(records: Records, separated: np.ndarray, terms: Terms) -> None:
+def check_without_separated(design: Design, separated: np.ndarray, terms: Terms) -> None:
     """Raise EstimationError unless the year effect can be estimated without the `separated` records.
 
     An infinite coefficient fits those exactly, so they link no years together.
     """
-    have = "only catches beyond a bound" if SIDE in records.columns else "only zero catches, or none"
+    have = "only catches beyond a bound" if SIDE in design.records.columns else "only zero catches, or none"
     cause = f"Some levels have {have}, and without their records the index cannot be estimated."
-    rest = records.where(~separated)
-    if lost := sorted(set(records.year.labels) - set(rest.year.labels)):
+    year = design.block(YEAR)
+    if lost := [year.labels[i] for i in np.flatnonzero(design.cell_sums([year], ~separated)[0] == 0)]:
         raise EstimationError(f"{cause} No other record is left in {listing(lost)}. Use fewer terms.")
     try:
-        check_year_effect(Columns(Design(rest)), terms)
+        check_year_effect(Columns(design.where(~separated)), terms)
     except EstimationError as error:
         raise EstimationError(f"{cause} {error}") from None

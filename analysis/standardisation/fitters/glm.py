@@ -1,27 +1,26 @@
 """Generalised linear models without penalties: their fits, shape parameters, dispersions and residuals.
 
-The coefficients are found by Newton's method, with one weighted cross-product an iteration. Fisher scoring, which R and
+The coefficients are found by Newton's method, with one pass over the records an iteration. Fisher scoring, which R and
 statsmodels use by default, can diverge on real catches, and a test on the deviance stops early. So steps use the
 observed information, are halved until they help, and go on until the fit stops moving.
 """
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from copy import copy
-from dataclasses import dataclass
-from functools import partial
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg import LinAlgError
 from scipy.special import ndtri
 
-from analysis.standardisation.design.blocks import Chunk
-from analysis.standardisation.design.cholesky import Factorisation
-from analysis.standardisation.design.groups import groups_of
+from analysis.standardisation.design.cholesky import Factorisation, Layout, Products
 from analysis.standardisation.design.roots import Root
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.families import Family
-from analysis.standardisation.fitters.families.base import Response
+from analysis.standardisation.fitters.families.base import Predicted, Response
+from analysis.standardisation.fitters.likelihood import Likelihood, Point, Step, matrix_for
+from analysis.standardisation.fitters.pooling import Pool, Pools, by_predictor
 from analysis.standardisation.fitters.protocol import (
     EQUAL_CATCHES,
     ByBlock,
@@ -33,33 +32,22 @@ from analysis.standardisation.fitters.protocol import (
     Score,
     Terms,
 )
-from analysis.standardisation.records.arrays import pieces
+from analysis.standardisation.pickling import Constant
 from warehouse.errors import EstimationError
 
 # Largest change in any record's linear predictor. The error left after such a step is about its square.
 TO_COMPARE, TO_REPORT = 1e-3, 1e-7
 MOST_ITERATIONS = 150
-LONGEST_STEP = 5.0  # on the linear predictor. A longer one can lower the deviance and still strand some records.
 # Information, as a share of the mean, below which a record has been fitted exactly and its coefficient is infinite.
 SEPARATED = 1e-7
 
 
-@dataclass(frozen=True)
-class Iterate:
-    """One set of coefficients, with each record's linear predictor and mean, and the deviance."""
-
-    coefficients: np.ndarray
-    predictor: np.ndarray
-    mean: np.ndarray
-    deviance: float
-
-
-def information_root(columns: Factorisation, design: Design, weights: np.ndarray) -> Root:
+def information_root(columns: Factorisation, products: Products) -> Root:
     """The Cholesky factor of XᵀWX.
 
     Separation can leave a direction with next to no information. A trace of ridge then keeps it finite.
     """
-    levels, diagonal, with_levels, others = columns.weighted_parts(design, weights)
+    levels, diagonal, with_levels, others = columns.for_root(products)
     for ridge in (0, 1e-14, 1e-12, 1e-10):
         with suppress(LinAlgError, ValueError):
             return Root.of(levels, diagonal * (1 + ridge), with_levels, others + ridge * np.diag(others.diagonal()))
@@ -73,96 +61,102 @@ class Glm(Fitter):
         """The dispersion is estimated by maximum likelihood if `by_likelihood`, and otherwise it is Pearson's."""
         self._by_likelihood = by_likelihood
         self.design, self.columns, self.family, self.per = design, Columns(design), family, per
-        y, self.offset = family.response(design.records, per)
+        y, self.offset = family.response(design, per)
         self.response = Response(y, family.weighting(design.weights))
-        if y.min() == y.max() and not self.offset.any() and not family.is_penalised:
+        self._has_offset = bool(family.has_offset and per and (self.offset != 0).any())
+        if not self._has_offset and not family.is_penalised and y.min() == y.max():
             raise EstimationError(EQUAL_CATCHES if not family.is_chance else "Every record has a catch.")
-        self._solved: dict[Terms, np.ndarray] = {}
+        self._solved: dict[Terms, tuple[Family, np.ndarray]] = {}
+        self._pools: dict[Family | None, Pools | None] = {}
+        self._latest: tuple[Layout, Family, Likelihood] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the cells and the design matrix out of a pickle."""
+        return vars(self) | {"_pools": {}, "_latest": None}
 
     @property
     def y(self) -> np.ndarray:
         return self.response.y
 
-    @property
-    def _is_limit(self) -> np.ndarray:
-        """Which observations a fit can approach but never reach."""
-        return self.family.is_limit(self.y)
-
+    @cached_property
     def first_guess(self) -> tuple[float, np.ndarray]:
         """The intercept and the family's parameters from which a fit with no terms starts."""
-        level = self.family.link(self.y.sum() / np.exp(self.offset).sum())
+        if self.family.is_logged:
+            return self.response.mean, self.family.initial_parameters(self.y, np.array(self.response.mean))
+        effort = np.exp(self.offset).mean() if self._has_offset else 1.0
+        level = self.family.link(self.response.mean / effort)
         return level, self.family.initial_parameters(self.y, np.exp(level + self.offset))
 
-    def _merged(self, terms: Terms) -> "Glm":
-        """With binomial records that the terms cannot tell apart fitted as one, which halves a large search's time."""
-        blocks = self.columns(terms).blocks
-        if not self.family.is_chance or not (groups := groups_of(self.design, blocks, self.y, self.response.weights)):
-            return self
-        merged = copy(self)
-        merged.design, merged.response = groups.design, Response(groups.means, groups.weights, are_means=True)
-        merged.offset = np.zeros(len(groups.means))
-        return merged
+    def _cells(self, is_shape_held: bool = True) -> Pools | None:
+        """The sums by cell, in any family that can be fitted to them. With an offset they depend on its shape."""
+        if self.family.is_censored or (self._has_offset and not is_shape_held):
+            return None
+        if (shape := self.family if self._has_offset else None) not in self._pools:
+            response = self.family.without_offset(self.response, self.offset) if shape else self.response
+            self._pools = {shape: Pools(Pool(self.design, response)) if response else None}
+        return self._pools[shape]
+
+    def likelihood(self, layout: Layout, is_shape_held: bool = True) -> Likelihood:
+        """A model's likelihood, on its cells if it has only categories. The latest is kept."""
+        if self._latest and self._latest[0] is layout and (self._latest[1] == self.family or not self._has_offset):
+            return self._latest[2]
+        self._latest, cells = None, self._cells(is_shape_held)
+        if pool := cells and cells.of(layout.blocks):
+            matrix = matrix_for(pool.design, layout, pooled_from=len(self.design))
+            found = Likelihood(matrix, pool.response, np.zeros(len(pool.design)))
+        else:
+            found = Likelihood(matrix_for(self.design, layout), self.response, self.offset)
+        self._latest = layout, self.family, found
+        return found
+
+    def release(self) -> None:
+        """Let go of the cells and the design matrix, once the fits that need them are done."""
+        self._pools, self._latest = {}, None
 
     def prepare(self, models: Sequence[Terms]) -> None:
         self.columns.products.fetch(self.design.blocks(terms) for terms in models)
+        if len(models) == 1 and (cells := self._cells()):
+            cells.prepare(self.design.blocks(models[0]))
 
-    def _at(self, coefficients: np.ndarray, predictor: np.ndarray) -> Iterate:
-        """The means and the deviance at this linear predictor."""
-        mean, deviance = np.empty(len(predictor)), 0.0
-        with np.errstate(all="ignore"):
-            for rows in pieces(len(predictor)):
-                mean[rows] = self.family.mean(predictor[rows])
-                deviance += self.family.deviance(self.response[rows], mean[rows])
-        return Iterate(coefficients, predictor, mean, deviance)
-
-    def _derivatives(self, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each record's score, expected information and observed information, at these means and a weight of 1."""
-        score, expected = np.empty(len(mean)), np.empty(len(mean))
-        observed = expected if self.family.is_chance else np.empty(len(mean))  # with a logit link they are the same
-        for rows in pieces(len(mean)):
-            score[rows], expected[rows], observed[rows] = self.family.derivatives(self.y[rows], mean[rows])
-        return score, expected, observed
-
-    def _is_exact(self, information: np.ndarray) -> np.ndarray:
-        """Records that the fit reproduces all but exactly, as it does by sending a coefficient towards infinity."""
-        usual = max(information.mean(), 0 if self.family.bounds else 1e-3)
-        return (information < SEPARATED * usual) & self._is_limit
-
-    def _newton_step(self, columns: Factorisation, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The Newton step in the coefficients, and which records are not yet fitted all but exactly."""
-        score, expected, observed = self._derivatives(mean)
-        score, observed = map(self.response.weights.times, (score, observed))
-        step = information_root(columns, self.design, observed).solve(columns.transposed(self.design, score))
-        return step, ~self._is_exact(expected)
+    def _least_information(self, mean: float) -> float:
+        """Below this a record is fitted all but exactly, as it is by sending a coefficient towards infinity."""
+        return SEPARATED * max(mean, 0 if self.family.bounds else 1e-3)
 
     def _start(self, terms: Terms, rank: int) -> np.ndarray:
         """The solution of the longest model that this one extends, with zeros for the rest."""
-        known = (self._solved[terms[:i]] for i in range(len(terms), -1, -1) if terms[:i] in self._solved)
+        known = (self._solved[terms[:i]][1] for i in range(len(terms), -1, -1) if terms[:i] in self._solved)
         first = next(known, None)
         if first is None:
-            first = np.array([self.first_guess()[0]])
+            first = np.array([self.first_guess[0]])
         return np.append(first, np.zeros(rank - len(first)))
 
-    def _fit(self, terms: Terms, tolerance: float) -> Iterate:
+    def _step(self, columns: Factorisation, now: Point, tolerance: float) -> Step | None:
+        """One iteration. The information at its end is left out if the step seems short enough to be the last."""
+        likelihood = self.likelihood(columns)
+        step = information_root(columns, likelihood.products(now)).solve(now.gradient)
+        mean_square_shift = step @ now.gradient / (now.mean_information * likelihood.response.size)
+        may_go_on = mean_square_shift > (tolerance / 10) ** 2
+
+        def along(size: float) -> Point:
+            return likelihood.at(now.coefficients + size * step, now.distribution, now, with_products=may_go_on)
+
+        least = self._least_information(now.mean_information)
+        if self._has_offset and likelihood.response is not self.response:
+            least /= 1000  # so that even the record with most effort in a cell is fitted exactly
+        return likelihood.climb(now, along, lambda point: point.total, least)
+
+    def _fit(self, terms: Terms, tolerance: float) -> Point:
         """Iterate until no linear predictor moves by `tolerance`. Raises ConvergenceError if that does not happen."""
         columns = self.columns(terms)
-        start = self._start(terms, columns.rank)
-        now = self._at(start, self.offset + columns.predictor(self.design, start))
+        now = self.likelihood(columns).at(self._start(terms, columns.rank), (self.family, 1.0))
         for _ in range(MOST_ITERATIONS):
-            step, live = self._newton_step(columns, now.mean)
-            if not live.any():
-                raise ConvergenceError("The terms separate zero from positive catches completely. Use simpler terms.")
-            shift = columns.predictor(self.design, step)
-            largest = max(shift.max(), -shift.min()) if live.all() else np.abs(shift[live]).max()
-            for size in LONGEST_STEP / max(largest, LONGEST_STEP) * 0.5 ** np.arange(50):
-                trial = self._at(now.coefficients + size * step, now.predictor + size * shift)
-                if trial.deviance <= now.deviance + 1e-12 * (abs(now.deviance) + len(self.y)):
-                    now = trial
-                    break
-            else:
+            if not (taken := self._step(columns, now, tolerance)):
                 break
-            if largest < tolerance:
-                self._solved[terms] = now.coefficients
+            if taken.shift < 0:
+                raise ConvergenceError("The terms separate zero from positive catches completely. Use simpler terms.")
+            now = taken.point
+            if taken.shift < tolerance:
+                self._solved[terms] = self.family, now.coefficients
                 return now
         raise ConvergenceError(
             f"The fit of {', '.join(map(str, terms))} did not converge. Look for extreme catches or values of the "
@@ -174,73 +168,84 @@ class Glm(Fitter):
 
         The far end of an ordinary curve is fitted all but exactly too, but there the predictor is well known.
         """
-        if not self._is_limit.any():
+        if not (is_limit := self.family.is_limit(self.response)).any():
             return None
-        if not (exact := self._is_exact(fitted().weight / self.response.weights.times(1.0))).any():
+        information, predictor = fitted().weight / self.response.weights.times(1.0), fitted().predictor
+        if not (exact := is_limit & (information < self._least_information(information.mean()))).any():
             return None
-        predictor = fitted().predictor
-        distance = np.abs(predictor[exact] - np.median(predictor)).clip(min=2)  # a far bound is met at any predictor
-        errors = [
-            np.sqrt(estimate.inverse_information.of_predictor(Chunk(piece)))
-            for _, piece in self.design.records[exact].chunks()
-        ]
-        exact[exact] = np.concatenate(errors) > distance / 2
+        distance = np.abs(predictor - np.median(predictor)).clip(min=2)  # a far bound is met at any predictor
+        covariance = estimate.inverse_information
+        exact &= matrix_for(self.design, covariance.layout).variances(covariance) > (distance / 2) ** 2
         return exact if exact.any() else None
+
+    def _tuned(self, terms: Terms, fit: Point) -> Family:
+        """The family at the shape that is likeliest for this fit's predictions."""
+        if not self.family.has_free_shape:
+            return self.family
+        columns = self.columns(terms)
+        predicted = Predicted(self.likelihood(columns).response, fit.predictor)
+        if self._has_offset and predicted.response is not self.response:  # the cells serve only the present shape
+            predicted = Predicted(self.response, self.offset + columns.predictor(self.design, fit.coefficients))
+        return self.family.tuned(self.response, by_predictor(predicted))
 
     def tune(self, terms: Terms) -> bool:
         """Maximise the likelihood over any shape parameter, in turn with the coefficients. True if it moved."""
         before = self.family
         for _ in range(30):
-            tuned = self.family.tuned(self.response, self._fit(terms, TO_REPORT).mean) if before.details else before
+            tuned = self._tuned(terms, self._fit(terms, TO_REPORT)) if before.has_free_shape else before
             if tuned == self.family:
                 return tuned != before
             self.family = tuned
         raise ConvergenceError("The family's shape parameter did not converge. For Tweedie, set tweedie_power.")
 
-    def _dispersion(self, mean: np.ndarray, rank: int) -> float:
+    def _deviance(self, fit: Point) -> float:
+        return self.family.deviance_from(self.response, fit.total)
+
+    def _dispersion(self, fit: Point, pearson: Callable[[], float]) -> float:
         if not self.family.has_dispersion:
             return 1.0
         if self._by_likelihood:
-            return self.family.likeliest_dispersion(self.response, mean)
-        weights = self.response.weights
-        return weights.total((self.y - mean) ** 2 / self.family.variance(mean)) / (weights.mean * (len(mean) - rank))
+            return self.family.likeliest_dispersion(self.response, self._deviance(fit))
+        return pearson() / (self.response.weights.mean * (len(self.design) - len(fit.coefficients)))
 
-    def _aic(self, terms: Terms, fit: Iterate) -> float:
+    def _aic(self, terms: Terms, fit: Point) -> float:
         """AIC at the model's own shape parameter, though deviances are compared at one that all the models share."""
-        shared = self.family
+        shared, solved, pools = self.family, self._solved[terms], self._pools
         try:
-            self.family = shared.tuned(self.response, fit.mean)
+            self.family = self._tuned(terms, fit)
             if self.family != shared:
                 fit = self._fit(terms, TO_COMPARE)
-            likelihood = self.family.log_likelihood(self.response, fit.mean, fit.deviance)
+            likelihood = self.family.log_likelihood(self.response, self._deviance(fit))
             return 2 * (len(fit.coefficients) + len(self.family.bounds) - likelihood)
         finally:
-            self.family = shared
+            self.family, self._solved[terms], self._pools = shared, solved, pools
 
     def score(self, terms: Terms) -> Score:
-        fit = self._merged(terms)._fit(terms, TO_COMPARE)
-        rank = len(fit.coefficients)
-        return Score(fit.deviance, rank, self._aic(terms, fit), self._dispersion(fit.mean, rank), fit.deviance)
+        fit, likelihood = self._fit(terms, TO_COMPARE), self.likelihood(self.columns(terms))
+        dispersion = self._dispersion(fit, lambda: likelihood.expected(fit, with_products=False)[0])
+        deviance = self._deviance(fit)
+        return Score(deviance, len(fit.coefficients), self._aic(terms, fit), dispersion, deviance)
 
     def coefficients(self, terms: Terms) -> ByBlock:
-        if terms not in self._solved or self.family.details:  # a shape may have moved since the model was solved
+        if terms not in self._solved or self._solved[terms][0] != self.family:  # the shape may have moved since
             self._fit(terms, TO_REPORT)
-        return self.columns(terms).spread(self._solved[terms])
-
-    def _covariance(self, columns: Factorisation, mean: np.ndarray) -> tuple[Root, float]:
-        expected = self.response.weights.times(self._derivatives(mean)[1])
-        return information_root(columns, self.design, expected), self._dispersion(mean, columns.rank)
+            self.release()
+        return self.columns(terms).spread(self._solved[terms][1])
 
     def estimate(self, terms: Terms) -> Estimate:
         columns, fit = self.columns(terms), self._fit(terms, TO_REPORT)
-        return Estimate(columns, fit.coefficients, partial(self._covariance, columns, fit.mean))
+        pearson, products = self.likelihood(columns).expected(fit, with_products=True)
+        assert products
+        self.release()
+        found = information_root(columns, products), self._dispersion(fit, lambda: pearson)
+        return Estimate(columns, fit.coefficients, Constant(found))
 
     def fitted(self, estimate: Estimate) -> Fitted:
         predictor = self.offset + self.design.predictor(estimate.by_block()) + estimate.of_fields
-        fit = self._at(estimate.coefficients, predictor)
-        score, expected, observed = map(self.response.weights.times, self._derivatives(fit.mean))
+        mean = self.family.mean(predictor)
+        score, expected, observed = map(self.response.weights.times, self.family.derivatives(self.y, mean))
         curvature = observed if estimate.tuning else expected
-        return Fitted(self.response, fit.predictor, fit.mean, score, expected, curvature, self.offset)
+        return Fitted(self.response, predictor, mean, score, expected, curvature, self.offset)
 
     def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:
         """Randomised quantile residuals (Dunn & Smyth 1996)."""

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky
@@ -16,10 +15,9 @@ from scipy.linalg.lapack import dpotri
 
 from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.design.cholesky import Layout, Sums
-from analysis.standardisation.design.rows import Rows
+from analysis.standardisation.design.rows import predictor_variance
 from analysis.standardisation.design.sums import MOST_COEFFICIENTS, TooLargeError
 from analysis.standardisation.pickling import PickledWithoutCaches
-from analysis.standardisation.records.arrays import pieces
 from analysis.standardisation.terms import Term
 
 Penalty = tuple[Term, int]  # a term, and which of its penalties. A random term has only the first
@@ -54,6 +52,10 @@ class Coefficients(Layout):
         if ordered:
             check_size(ordered[-1], whole.dense)
         return whole
+
+    @property
+    def large(self) -> Block | None:
+        return self.random[-1] if self.random else None
 
     @property
     def dense(self) -> int:
@@ -112,8 +114,7 @@ class Information:
     @classmethod
     def of(cls, coefficients: Coefficients, sums: Sums) -> "Information":
         """The information of these coefficients, from a source of their blocks' cross-products."""
-        last = coefficients.random[-1] if coefficients.random else None
-        diagonal, columns = coefficients.cross_products(sums, last)
+        diagonal, columns = coefficients.cross_products(sums, coefficients.large)
         return cls(coefficients, columns, diagonal)
 
     def times(self, vectors: np.ndarray) -> np.ndarray:
@@ -205,36 +206,3 @@ class DenseCovariance:
 
     def of_predictor(self, chunk: Chunk) -> np.ndarray:
         return predictor_variance(self, chunk)
-
-
-class HasColumns(Protocol):
-    """What the variance of a linear predictor needs of a covariance."""
-
-    @property
-    def layout(self) -> Layout: ...
-
-    @property
-    def columns(self) -> np.ndarray: ...
-
-    @property
-    def variances(self) -> np.ndarray: ...
-
-
-def predictor_variance(covariance: HasColumns, chunk: Chunk) -> np.ndarray:
-    """xᵀVx for each record."""
-    rows, columns, variances = Rows.of(covariance.layout, chunk), covariance.columns, covariance.variances
-    with_common = np.ascontiguousarray(columns[:, rows.common])
-    each = [_of_rows(rows[piece], columns, with_common, variances) for piece in pieces(len(chunk.records), 4096)]
-    return np.concatenate([np.zeros(0), *each])
-
-
-def _of_rows(rows: Rows, columns: np.ndarray, with_common: np.ndarray, variances: np.ndarray) -> np.ndarray:
-    """xᵀVx for a few rows. The columns that every record has are taken together, and the rest entry by entry."""
-    total = np.einsum("ji,ji->i", with_common[rows.common] @ rows.basis, rows.basis)
-    total += 2 * np.einsum("ij,ji->i", rows.scattered() @ with_common, rows.basis)
-    flat = columns.ravel()
-    for i, (place, value) in enumerate(zip(rows.places, rows.values, strict=True)):
-        # An eliminated term comes last, so is never a column.
-        with_earlier = flat[place * columns.shape[1] + rows.places[:i]] * rows.values[:i]
-        total += value * (value * variances[place] + 2 * with_earlier.sum(axis=0))
-    return total

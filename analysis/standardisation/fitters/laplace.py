@@ -10,19 +10,19 @@ criterion's own gradient, and a proposal is kept only if the criterion falls.
 """
 
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from scipy.optimize import minimize
 
-from analysis.standardisation.design.sums import Design
-from analysis.standardisation.fitters.families.base import Derivatives, Family, Response, minimise
+from analysis.standardisation.fitters.families.base import Family, Predicted, Response, minimise
 from analysis.standardisation.fitters.information import Coefficients, Covariance, Information
+from analysis.standardisation.fitters.likelihood import Likelihood, Point, Step
+from analysis.standardisation.fitters.pooling import by_predictor
 
 LOG_PENALTIES = (-16.0, 28.0)
-LONGEST_STEP = 5.0  # on a linear predictor, or on the log of a penalty
+LONGEST_STEP = 5.0  # on the log of a penalty
 FAINT_PENALTY = 1e-9  # on every coefficient, so that one which the data would send to infinity stops short of it
 MOST_STEPS, MOST_PROPOSALS = 150, 60
 LOOSELY = 0.05  # the tolerance of a first mode, whose penalties and parameters will seldom be kept
@@ -129,8 +129,7 @@ class Mode:
 
     log_penalties: np.ndarray
     parameters: np.ndarray
-    predictor: np.ndarray
-    derivatives: Derivatives
+    point: Point
     log_likelihood: float
     quadratic: Quadratic
     covariance: Covariance
@@ -149,25 +148,29 @@ class Mode:
 
 
 @dataclass(frozen=True)
-class Likelihood:
-    """One model's columns and family, with the records' responses and offsets."""
-
-    design: Design
-    layout: Coefficients
-    family: Family
-    response: Response
-    offset: np.ndarray
-
-    def _at(self, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
-        with np.errstate(all="ignore"):
-            return self.family.kernel(self.response, predictor, parameters)
-
-
-class Laplace(Likelihood):
+class Laplace:
     """The penalised fit of one model, in a family other than the lognormal."""
 
-    def _information(self, here: Derivatives) -> Information:
-        return Information.of(self.layout, partial(self.design.sums, weights=here.information))
+    likelihood: Likelihood
+    layout: Coefficients
+    family: Family
+    response: Response  # of the records, even where the likelihood is of their cells
+
+    def _information(self, point: Point) -> Information:
+        diagonal, columns = self.likelihood.products(point)
+        return Information(self.layout, columns, diagonal)
+
+    def _step(
+        self, here: Point, step: np.ndarray, penalty: np.ndarray, tolerance: float, with_products: bool
+    ) -> Step | None:
+        def along(size: float) -> Point:
+            return self.likelihood.at(here.coefficients + size * step, here.distribution, here, with_products)
+
+        def height(point: Point) -> float:
+            return float(point.total - penalty @ point.coefficients**2 / 2)
+
+        # Records that are fitted all but exactly move with rounding error, and matter only to the determinant.
+        return self.likelihood.climb(here, along, height, 1e-6 * here.mean_information, min(100 * tolerance, 0.1))
 
     def mode(
         self,
@@ -181,47 +184,34 @@ class Laplace(Likelihood):
         """The best coefficients for these penalties and parameters. Raises LinAlgError if they are not found.
 
         Newton steps are halved until they help, and go on until no linear predictor moves by `tolerance`. The
-        information is most of a step's cost. So an old one, even that of a mode `nearby`, is used while the steps
+        information is most of a pass's cost. So an old one, even that of a mode `nearby`, is used while the steps
         shrink quickly. The mode that is returned has its own, unless it `is_loose`.
         """
-        coefficients, predictor = start, self.offset + self.layout.predictor(self.design, start)
         penalty = np.exp(log_penalties) @ self.layout.weights + FAINT_PENALTY
-        here, last = self._at(predictor, parameters), np.inf
-        information, is_own = nearby or self._information(here), nearby is None
+        here = self.likelihood.at(start, self.family.with_parameters(self.response, parameters), None, not nearby)
+        information, last = nearby or self._information(here), np.inf
         covariance = Covariance(information, penalty)
         for _ in range(MOST_STEPS):
-            gradient = self.layout.transposed(self.design, here.score)
-            pull = gradient - penalty * coefficients
-            step, shift, moved = self._step(covariance, pull, here, tolerance)
-            is_closing_in = moved < min(QUICK_FALL * last, SHORT_STEP)
-            if not is_own and (last < tolerance or not is_closing_in):
-                information, is_own = self._information(here), True
-                covariance = Covariance(information, penalty)
-                step, shift, moved = self._step(covariance, pull, here, tolerance)
-            if moved < tolerance and (is_own or is_loose):
-                total = here.total + self.family.log_constant(self.response, parameters)
-                quadratic = Quadratic(information, coefficients, gradient)
-                return Mode(log_penalties, parameters, predictor, here, total, quadratic, covariance, is_loose)
-            height = here.total - penalty @ coefficients**2 / 2 - 1e-12 * (abs(here.total) + len(shift))
-            for size in LONGEST_STEP / max(moved, LONGEST_STEP) * 0.5 ** np.arange(40):
-                trial = self._at(predictor + size * shift, parameters)
-                if trial.total - penalty @ (coefficients + size * step) ** 2 / 2 >= height:
-                    coefficients, predictor, here = coefficients + size * step, predictor + size * shift, trial
-                    break
-            else:
+            pull = here.gradient - penalty * here.coefficients
+            step, is_own = covariance.times(pull), here.products is not None
+            # The largest shift is seldom over ten times the typical one, which needs no pass.
+            typical = np.sqrt(abs(step @ pull) / (here.mean_information * self.likelihood.response.size))
+            seems_last = typical < tolerance / 10 and not is_loose
+            taken = self._step(here, step, penalty, tolerance, seems_last or typical > SHORT_STEP / 5)
+            if not taken and is_own:
                 break
-            last, is_own = moved, False
+            is_closing_in = taken is not None and taken.shift < min(QUICK_FALL * last, SHORT_STEP)
+            is_done = taken is not None and taken.shift < tolerance and (is_own or is_closing_in)
+            here, last = (taken.point, taken.shift) if taken else (here, last)
+            if here.products or not is_closing_in or (is_done and not is_loose):
+                here = replace(here, products=self.likelihood.products(here))
+                information = self._information(here)
+                covariance = Covariance(information, penalty)
+            if is_done:
+                total = here.total + self.family.log_constant(self.response, parameters)
+                quadratic = Quadratic(information, here.coefficients, here.gradient)
+                return Mode(log_penalties, parameters, here, total, quadratic, covariance, is_loose)
         raise LinAlgError
-
-    def _step(
-        self, covariance: Covariance, pull: np.ndarray, here: Derivatives, tolerance: float
-    ) -> tuple[np.ndarray, np.ndarray, float]:
-        """A Newton step in the coefficients, its change to each linear predictor, and the largest such change."""
-        step = covariance.times(pull)
-        shift = self.layout.predictor(self.design, step)
-        # Records that are fitted all but exactly move with rounding error, and matter only to the determinant.
-        is_live = here.information > 1e-6 * here.information.mean()
-        return step, shift, float(np.max(np.abs(shift) * np.where(is_live, 1, min(100 * tolerance, 0.1))))
 
     def _proposal(self, mode: Mode, is_rough: bool) -> tuple[np.ndarray, np.ndarray, float]:
         """Better penalties and parameters, and how far they should lower the criterion.
@@ -229,20 +219,21 @@ class Laplace(Likelihood):
         The determinant also moves with the weights, which move with the coefficients: `drift` is that dependence. It
         needs each record's own variance, so a rough proposal does without it.
         """
+        matrix, response, point = self.likelihood.matrix, self.likelihood.response, mode.point
         if is_rough:
             freedom = self.layout.rank - mode.quadratic.penalty(mode.log_penalties) @ mode.covariance.variances
-            variances = np.full(len(self.design), freedom / mode.derivatives.information.sum())
-            drift, of_records = 0 * mode.coefficients, np.zeros(len(self.design))
+            drift = 0 * mode.coefficients
+            predicted = Predicted(response, point.predictor, freedom / (point.mean_information * response.size) / 2)
         else:
-            variances = np.concatenate([mode.covariance.of_predictor(chunk) for _, chunk in self.design.chunks()])
-            drift = mode.covariance.times(
-                self.layout.transposed(self.design, variances * mode.derivatives.information_derivative)
-            )
-            of_records = self.layout.predictor(self.design, drift)
+            variances, (family, dispersion) = matrix.variances(mode.covariance), point.distribution
+            with np.errstate(all="ignore"):
+                third = family.kernel(response, point.predictor, dispersion).information_derivative
+            drift = mode.covariance.times(matrix.transposed(variances * third))
+            predicted = Predicted(response, point.predictor, variances / 2, matrix.times(drift / 2))
         parameters, further = mode.parameters, 0.0
         if len(parameters):
             with np.errstate(all="ignore"):
-                criterion = self.family.loss(self.response, mode.predictor, variances / 2, of_records / 2)
+                criterion = self.family.loss(self.response, by_predictor(predicted))
                 parameters, further = minimise(criterion, parameters, np.array(self.family.bounds))
         is_settled = not mode.is_loose and bool(np.all(np.abs(parameters - mode.parameters) < SETTLED))
         correction = -np.exp(mode.log_penalties) * (self.layout.weights @ (drift * mode.coefficients)) / 2
@@ -295,6 +286,6 @@ class Laplace(Likelihood):
         Unless it `is_final`, the fit is only to be compared with others, and stops sooner.
         """
         enough, tolerance = (1e-5, 1e-5) if is_final else (0.05, 1e-3)
-        is_rough = not is_final and len(self.design) > 100 * self.layout.rank
+        is_rough = not is_final and len(self.response.y) > 100 * self.layout.rank
         mode = self.mode(start, log_penalties, parameters, LOOSELY if is_rough else tolerance, is_loose=is_rough)
         return self._search(mode, enough, tolerance, is_rough)

@@ -71,9 +71,10 @@ class LeastSquares(Fitter):
 
     def fitted(self, estimate: Estimate) -> Fitted:
         design = self.columns.design
-        observed = np.log(design.records.catch_rate(self.per))
+        observed = np.log(design.catch_rate(self.per))
         predictor = design.predictor(estimate.by_block()) + estimate.of_fields
-        score, weight = map(self.weights.times, (observed - predictor, np.broadcast_to(1.0, self.n)))
+        ones = np.zeros_like(observed) + 1 if design.is_in_engine else np.broadcast_to(1.0, self.n)
+        score, weight = map(self.weights.times, (observed - predictor, ones))
         return Fitted(Response(observed, self.weights), predictor, predictor, score, weight, weight)
 
     def residuals(self, estimate: Estimate, fitted: Fitted, rng: np.random.Generator) -> np.ndarray:

@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from scipy.linalg import LinAlgError
 
 from analysis.standardisation.design.blocks import Block
 from analysis.standardisation.design.cholesky import Factorisation
-from analysis.standardisation.fitters.families.base import Family
+from analysis.standardisation.fitters.families.base import Family, Response
 from analysis.standardisation.fitters.glm import Glm
 from analysis.standardisation.fitters.information import Coefficients, Covariance, DenseCovariance, Information, Penalty
 from analysis.standardisation.fitters.laplace import Laplace, Mode, Quadratic
@@ -186,20 +185,21 @@ class PenalisedGlm(Penalised):
         super().__init__(plain, random)
         self._response = plain.response
         self._starts: dict[tuple[Block, ...], Start] = {}
-        self._null: Mode | None = None
+        self._null: tuple[Mode, Response] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the null model, which has several values for each record, out of a pickle."""
         return super().__getstate__() | {"_null": None}
 
-    def _mode(self, layout: Coefficients, is_final: bool) -> Mode:
+    def _mode(self, layout: Coefficients, is_final: bool) -> tuple[Mode, Response]:
+        """The best mode, and the response of the records or cells to which it was fitted."""
         plain, fixed = self.plain, layout.blocks[: len(layout.blocks) - len(layout.random)]
-        level, initial = plain.first_guess()
+        level, initial = plain.first_guess
         afresh: Start = {fixed[0]: np.array([level])}, {}, initial
         shorter = (self._starts[fixed[:i]] for i in range(len(fixed), 0, -1) if fixed[:i] in self._starts)
         coefficients, log_penalties, parameters = next(shorter, afresh)
         start = layout.gather(coefficients)
-        laplace = Laplace(plain.design, layout, self.family, self._response, plain.offset)
+        laplace = Laplace(plain.likelihood(layout, not self.family.has_free_shape), layout, self.family, self._response)
         try:
             if self.held:
                 known = [self.held.log_penalties.get(penalty, FIRST_LOG_PENALTY) for penalty in layout.penalties]
@@ -220,15 +220,22 @@ class PenalisedGlm(Penalised):
             dict(zip(layout.penalties, mode.log_penalties, strict=True)),
             mode.parameters,
         )
-        return mode
+        return mode, laplace.likelihood.response
 
     def _solve(self, layout: Coefficients, is_final: bool) -> Solution:
-        null = Coefficients.of(self.plain.columns(()), layout.random)
-        self._null = self._null or self._mode(null, is_final=False)
-        mode = self._null if layout.blocks == null.blocks and not is_final else self._mode(layout, is_final)
-        family, dispersion = self.family.with_parameters(self._response, mode.parameters)
-        # A deviance depends on the family's shape, so the null model's is taken at this model's.
-        deviance = partial(family.deviance, self._response)
+        of_null = Coefficients.of(self.plain.columns(()), layout.random)
+        null, of_null_rows = self._null = self._null or self._mode(of_null, is_final=False)
+        is_null = layout.blocks == of_null.blocks and not is_final
+        mode, of_rows = self._null if is_null else self._mode(layout, is_final)
+        family, dispersion = mode.point.distribution
+        if is_final:
+            self.plain.release()
+
+        def deviance(rows: Response, predictor: np.ndarray) -> float:
+            if family.is_censored:
+                return family.deviance(rows, family.expected(predictor))
+            return family.deviance_from(self._response, family.kernel(rows, predictor, 1.0).total)
+
         return Solution(
             layout,
             mode.coefficients,
@@ -238,7 +245,8 @@ class PenalisedGlm(Penalised):
             mode.log_likelihood,
             family,
             mode.parameters,
-            deviance(family.expected(mode.predictor)) / deviance(family.expected(self._null.predictor)),
+            # A deviance depends on the family's shape, so the null model's is taken at this model's.
+            deviance(of_rows, mode.point.predictor) / deviance(of_null_rows, null.point.predictor),
             # The same for all, so that only random terms count.
-            self._response.size / float(self._null.derivatives.information.sum()),
+            self._response.size / (null.point.mean_information * of_null_rows.size),
         )

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from analysis.standardisation.design.encoders import Levels
+from analysis.standardisation.design.moments import Moment
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.fitters.families import Binomial
-from analysis.standardisation.records.arrays import Records
-from analysis.standardisation.terms import Term
+from analysis.standardisation.records.arrays import picked
+from analysis.standardisation.terms import YEAR, Term
 
 RARE = 0.1  # the share of zeros, in the years that have any, below which a part may take the penalty
 ZEROS_A_COEFFICIENT = 10  # fewer are too few, by the usual rule for logistic regression
@@ -22,19 +23,20 @@ def rare_zeros(design: Design, terms: Iterable[Term]) -> int | None:
 
     Those of a level that never has a catch are not counted, since they say nothing of any other coefficient.
     """
-    records = design.records
-    is_caught, counted = records.catch > 0, np.ones(len(records), bool)
-    for factor in dict.fromkeys(factor for term in terms if not term.is_time for factor in term.factors):
-        if isinstance(levels := design.encode(factor), Levels):
-            codes = levels.codes(records)
-            counted &= (np.bincount(codes, is_caught) > 0)[codes]
-    zeros, totals = records.year.sums(counted & ~is_caught), records.year.sums(counted)
+    factors = dict.fromkeys(factor for term in terms if not term.is_time for factor in term.factors)
+    categories = [levels for levels in map(design.encode, factors) if isinstance(levels, Levels)]
+    is_caught, year = design.catch > 0, design.block(YEAR)
+    counted, tables = ~np.zeros_like(is_caught, bool), [Moment((), (levels,)) for levels in categories]
+    for levels, catches in zip(categories, design.moments(tables, 1.0 * is_caught), strict=True):
+        if not catches.all():
+            counted &= picked(catches, design.codes(levels)) > 0
+    (zeros,), (totals,) = (design.cell_sums([year], own) for own in (counted & ~is_caught, counted))
     return int(zeros.sum()) if zeros.sum() <= RARE * totals[zeros > 0].sum() else None
 
 
-def penalised_binomial(records: Records) -> Binomial:
+def penalised_binomial(design: Design) -> Binomial:
     """The family whose penalty is worth one more zero in an average year, shared among all the records."""
-    return Binomial(min(len(records.year.labels) / len(records), MOST_DISCOUNT))
+    return Binomial(min(design.block(YEAR).size / len(design), MOST_DISCOUNT))
 
 
 def lacks_zeros(zeros: np.ndarray, records: np.ndarray) -> np.ndarray:

@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from analysis.standardisation.design.blocks import Chunk
-from analysis.standardisation.fitters.information import Coefficients, Covariance, Information, predictor_variance
+from analysis.standardisation.design.rows import predictor_variance
+from analysis.standardisation.fitters.information import Coefficients, Covariance, Information
 from analysis.standardisation.pickling import PickledWithoutCaches
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from analysis.standardisation.design.blocks import Block, Chunk
+from analysis.standardisation.design.cholesky import Layout
 from analysis.standardisation.design.rows import Rows
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.design.times import Times
@@ -56,15 +57,20 @@ class MeanChances:
             totals[times] += chances.sum(axis=1)
         return totals.clip(min=1e-300)
 
-    def gradient(self, estimate: Estimate) -> np.ndarray:
-        """The gradient of the log totals with respect to all the coefficients, as times × coefficients."""
-        layout = estimate.joint.layout if estimate.find_joint else estimate.columns
+    def _through(self, layout: Layout) -> np.ndarray:
+        """The derivative of each time's total with respect to each column's coefficient, as columns × times."""
         through = np.zeros((layout.rank, len(self.times)))
         for times, records, chances in self._chances(8_192):
             rows, derivatives = Rows.of(layout, Chunk(self.design.records[records])), (chances * (1 - chances)).T
             own = rows.scattered().T @ derivatives
             own[rows.common] += rows.basis @ derivatives
             through[:, times] += own
+        return through
+
+    def gradient(self, estimate: Estimate) -> np.ndarray:
+        """The gradient of the log totals with respect to all the coefficients, as times × coefficients."""
+        layout = estimate.joint.layout if estimate.find_joint else estimate.columns
+        through = self._through(layout)
         # A time's own coefficient moves every record, just as the intercept does.
         through[layout.places[self.time]] = 0
         return (through + layout.selector(self.time).toarray().T * through[0]).T / self.totals[:, None]

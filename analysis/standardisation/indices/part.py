@@ -10,6 +10,7 @@ import numpy as np
 from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.design.sums import MOST_COEFFICIENTS, Design
 from analysis.standardisation.design.times import Times
+from analysis.standardisation.engine.chances import EngineChances
 from analysis.standardisation.fitters.censored import CensoredGlm
 from analysis.standardisation.fitters.estimability import (
     check_year_effect,
@@ -30,7 +31,7 @@ from analysis.standardisation.fitters.stepwise import Selection, Trial
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.chances import MeanChances
 from analysis.standardisation.pickling import PickledWithoutCaches
-from analysis.standardisation.records.arrays import Category
+from analysis.standardisation.records.arrays import Category, picked
 from analysis.standardisation.settings import Model
 from analysis.standardisation.terms import VESSEL, YEAR, Term, strata_of, time_among
 from warehouse.errors import EstimationError
@@ -82,7 +83,7 @@ class Part(PickledWithoutCaches):
     def time_of_records(self) -> Category:
         """Each record's place among the part's times."""
         if self.time == YEAR:
-            return self.design.records.year
+            return Category(self.design.codes(*self.design.block(YEAR).levels), self.years)
         return Category(Chunk(self.design.records).codes(self.design.block(self.time)), np.arange(len(self.times)))
 
     @cached_property
@@ -114,7 +115,7 @@ class Part(PickledWithoutCaches):
         """The records that are fitted exactly by an infinite coefficient; None if there are none."""
         exact = self.fitter.separated(self.estimate, lambda: self.fitted)
         if exact is not None:  # a time with no zeros is a result, and is reported as one
-            exact = exact & ~self.is_certain[self.time_of_records.codes]
+            exact = exact & (picked(1 * self.is_certain, self.time_of_records.codes) == 0)
         return exact if exact is not None and exact.any() else None
 
     @cached_property
@@ -122,7 +123,7 @@ class Part(PickledWithoutCaches):
         """For each time, whether the chance of a catch is 1 because every record had one."""
         if not self.family.is_chance or self.family.is_penalised:
             return np.zeros(len(self.times), bool)
-        return self.time_of_records.sums(self.design.records.catch == 0) == 0
+        return self.design.cell_sums([self.design.block(self.time)], self.design.catch == 0)[0] == 0
 
     @cached_property
     def rare_zeros(self) -> int | None:
@@ -140,8 +141,8 @@ class Part(PickledWithoutCaches):
         """Vessels and the like whose power the fixed terms do not hold: random ones, and any that the model omits."""
         mains = [random.block for random in self.estimate.random if random.block.term.is_main]
         blocks = [block for block in mains if is_of_fleet(block.term, self.design)]
-        vessels = self.design.records.columns.get(VESSEL.text)
-        if VESSEL not in self.terms and isinstance(vessels, Category) and vessels.codes.min() >= 0:
+        vessels = None if VESSEL in self.terms else self.design.category(VESSEL.text)
+        if vessels is not None and vessels.codes.min() >= 0:
             blocks.append(self.design.block(VESSEL))
         return [block for block in dict.fromkeys(blocks) if block.size <= MOST_COEFFICIENTS]
 
@@ -161,7 +162,7 @@ class Part(PickledWithoutCaches):
         """The records of levels that were fished only at times of certain catches, which say nothing of a level."""
         if not self.is_certain.any():
             return None
-        time, unknown = self.design.block(self.time), np.zeros(len(self.design), bool)
+        time, unknown = self.design.block(self.time), np.zeros_like(self.design.catch, bool)
         for block in self.estimate.columns.blocks:
             if block.levels and not block.curves and block is not time:
                 is_unseen = self.fitter.columns.products(block, time)[:, ~self.is_certain].sum(axis=1) == 0
@@ -170,7 +171,8 @@ class Part(PickledWithoutCaches):
 
     def _mean_chances(self, coefficients: ByBlock) -> MeanChances:
         time, codes = self.design.block(self.time), self.time_of_records.codes
-        return MeanChances(self.design, time, self.times, codes, coefficients, self.unknown)
+        means = EngineChances if self.design.is_in_engine else MeanChances
+        return means(self.design, time, self.times, codes, coefficients, self.unknown)
 
     def time_effects(self, coefficients: ByBlock | None = None) -> np.ndarray:
         """The log effect of each time, centred in its stratum, from the part's own coefficients or from others."""

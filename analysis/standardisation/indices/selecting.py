@@ -16,6 +16,7 @@ from analysis.standardisation.fitters.stepwise import Selection, select
 from analysis.standardisation.indices.canonical import are_void
 from analysis.standardisation.indices.part import Part, fitter_for, is_like_year
 from analysis.standardisation.settings import Model
+from analysis.standardisation.terms import YEAR
 from warehouse.errors import EstimationError
 
 
@@ -48,7 +49,7 @@ def _estimated(name: str, selection: Selection) -> Part:
     check_year_effect(selection.fitter.columns, selection.terms)
     part = Part(name, selection, selection.fitter.with_errors(selection.fitter.estimate(selection.terms)))
     if part.separated is not None:
-        check_without_separated(part.design.records, part.separated, selection.terms)
+        check_without_separated(part.design, part.separated, selection.terms)
     return part
 
 
@@ -66,22 +67,22 @@ def _needs_penalty(part: Part) -> bool:
     """Whether a binomial part with rare zeros has void errors, or for want of zeros has fitted some catches exactly."""
     if are_void(part.index.table().cv).any():
         return True
-    is_exact = part.separated is not None and (part.design.records.catch[part.separated] > 0).any()
+    is_exact = part.separated is not None and (part.separated & (part.design.catch > 0)).any()
     return part.has_few_zeros and bool(is_exact or part.is_certain.any())
 
 
 def _with_rare_zeros(family: Family, design: Design, model: Model, name: str) -> Part:
     """A binomial part by maximum likelihood if that serves for the terms chosen, and otherwise with a weak penalty."""
-    zeros, tried = design.records.year.sums(design.records.catch == 0), None
+    zeros, tried = design.cell_sums([design.block(YEAR)], design.catch == 0)[0], None
     if not zeros.all() and zeros.sum() < ZEROS_A_COEFFICIENT * len(zeros):  # the years alone need it
-        return _selected(penalised_binomial(design.records), design, model, name)
+        return _selected(penalised_binomial(design), design, model, name)
     with suppress(EstimationError):
         part = _selected(family, design, model, name)
         if _needs_penalty(part):
             tried = part.terms
         elif not (part.has_few_zeros and part.selection.failures):
             return part
-    penalised = _selected(penalised_binomial(design.records), design, model, name)
+    penalised = _selected(penalised_binomial(design), design, model, name)
     if model.offered(name) and penalised.terms != tried:  # so that the same terms always give the same index
         with suppress(EstimationError):
             part = _estimated(

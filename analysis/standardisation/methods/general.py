@@ -8,10 +8,10 @@ from analysis.document import Block, Detail, Section, Text
 from analysis.prose import Fitted, number, paragraph
 from analysis.standardisation import tables
 from analysis.standardisation.design.splines import BASIS_FUNCTIONS, SURFACE_KNOTS
-from analysis.standardisation.diagnostics.refits import MOST_RECORDS
 from analysis.standardisation.diagnostics.variants import BEYOND_SAMPLING, LARGE_IN_A_YEAR, LARGE_IN_TREND
 from analysis.standardisation.fitters.families import family_of
 from analysis.standardisation.methods.model import model_blocks
+from analysis.standardisation.records.arrays import MOST_RECORDS
 from analysis.standardisation.settings import Model
 from warehouse.store.schema import Table
 

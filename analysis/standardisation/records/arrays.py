@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 CHUNK = 65_536
+MOST_RECORDS = 30_000  # on which a stress test refits a model
 # The columns of a censored model's records: the side of its bound on which a catch lies, or 0, and that bound.
 SIDE, BOUND = " side of bound", " bound"
 BELOW, ABOVE = -1, 1
@@ -15,6 +17,52 @@ BELOW, ABOVE = -1, 1
 def pieces(count: int, size: int = 8_192) -> list[slice]:
     """For arithmetic of many steps, which is far quicker on pieces that stay in the processor's cache."""
     return [slice(start, start + size) for start in range(0, count, size)]
+
+
+def picked(values: np.ndarray, places: Any) -> np.ndarray:
+    """The value at each record's place. The places may be an engine's expression."""
+    return values[places] if isinstance(places, np.ndarray) else places.picking(values)
+
+
+def _marked(keys: np.ndarray) -> np.ndarray | None:
+    """Whether each whole number from the least key up is a key; None if that table would be too large to be quick."""
+    if keys.dtype.kind != "i" or (span := int(np.ptp(keys))) > 8 * len(keys):
+        return None
+    is_used = np.zeros(span + 1, bool)
+    is_used[keys - keys.min()] = True
+    return is_used
+
+
+def has_few_values(keys: Any, most: int) -> bool:
+    """Whether the records have at most this many distinct keys. An engine's count is approximate."""
+    if not isinstance(keys, np.ndarray):
+        return bool(keys.approx_nunique() <= most)
+    is_used = _marked(keys)
+    return (len(np.unique(keys)) if is_used is None else np.count_nonzero(is_used)) <= most
+
+
+def sums_by_key(keys: Any, values: Sequence[Any]) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct keys in order, and the sums of the `values`, as values × keys.
+
+    A value may be one number for all the records. Keys that are an engine's expression are summed there.
+    """
+    if not isinstance(keys, np.ndarray):
+        return keys.sums_by_key(values)
+    keys = keys.astype(np.int64, copy=False) if keys.dtype.kind == "i" else keys
+    if (is_used := _marked(keys)) is None:
+        places, distinct = pd.factorize(keys, sort=True)
+    else:
+        distinct = np.flatnonzero(is_used) + keys.min()
+        places = (np.cumsum(is_used, dtype=np.int32) - 1)[keys - distinct[0]].astype(np.intp)
+    sums = [np.bincount(places, own) if np.ndim(own) else own * np.bincount(places) for own in values]
+    return distinct, np.array(sums, float)
+
+
+class HasNumbers(Protocol):
+    """Records, wherever they are."""
+
+    def numbers(self, name: str) -> np.ndarray:
+        """A column's value in each record."""
 
 
 @dataclass(frozen=True)

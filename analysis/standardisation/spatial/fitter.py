@@ -13,8 +13,11 @@ from scipy.linalg import LinAlgError, block_diag
 from scipy.sparse import csr_array
 
 from analysis.standardisation.design.blocks import Block, Chunk
-from analysis.standardisation.fitters.families.base import Derivatives
-from analysis.standardisation.fitters.laplace import LOG_PENALTIES, LONGEST_STEP, Likelihood
+from analysis.standardisation.design.sums import Design
+from analysis.standardisation.fitters.families.base import Derivatives, Family, Response
+from analysis.standardisation.fitters.information import Coefficients
+from analysis.standardisation.fitters.laplace import LOG_PENALTIES
+from analysis.standardisation.fitters.likelihood import LONGEST_STEP
 from analysis.standardisation.records.arrays import Category
 from analysis.standardisation.spatial.elimination import Elimination, YearBlocks
 from analysis.standardisation.spatial.mesh import Mesh, Places
@@ -90,12 +93,22 @@ class Mode:
 
 
 @dataclass(frozen=True)
-class FieldModel(Likelihood):
+class FieldModel:
     """The fit of one part's terms together with its spatial fields."""
 
+    design: Design
+    layout: Coefficients
+    family: Family
+    response: Response
+    offset: np.ndarray
     projection: Projection
     mesh: Mesh
     steps: Block  # has a level for each field but the lasting one
+
+    def _at(self, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
+        family, dispersion = self.family.with_parameters(self.response, parameters)
+        with np.errstate(all="ignore"):
+            return family.kernel(self.response, predictor, dispersion)
 
     @cached_property
     def _years(self) -> list[Year]:

@@ -8,7 +8,7 @@ from scipy.linalg import LinAlgError
 
 from analysis.standardisation.design.sums import MOST_COEFFICIENTS, TooLargeError
 from analysis.standardisation.design.times import PERIOD_COLUMNS
-from analysis.standardisation.fitters.families.base import Response
+from analysis.standardisation.fitters.families.base import Predicted, Response
 from analysis.standardisation.fitters.information import Coefficients
 from analysis.standardisation.fitters.penalised import FIRST_LOG_PENALTY, NO_FREEDOM, Penalised, Solution
 from analysis.standardisation.fitters.protocol import ConvergenceError
@@ -66,7 +66,8 @@ def _start(plain: Part, layout: Coefficients, response: Response, prior: Prior, 
         return Parameters(prior, log_penalties, estimate.tuning.parameters)
     of_family = plain.family.initial_parameters(response.y, plain.fitted.expected)
     if len(of_family):
-        of_family = plain.family.likeliest_parameters(response, plain.fitted.predictor, of_family, settled=0.3)
+        predicted = Predicted(response, plain.fitted.predictor)
+        of_family = plain.family.likeliest_parameters(response, predicted, of_family, settled=0.3)
     return Parameters(prior, log_penalties, of_family)
 
 

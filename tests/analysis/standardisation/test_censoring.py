@@ -99,7 +99,8 @@ def test_the_derivatives_are_those_of_the_likelihood_even_far_into_a_tail(family
     response = Response(np.full(15, 4.0), Weights(np.linspace(0.5, 1.5, 15)), sides=sides)
 
     def at(shift, row=slice(None)):
-        return CENSORED[family]().kernel(response[row], predictor[row] + shift, np.array([-0.5]))
+        shaped, dispersion = CENSORED[family]().with_parameters(response, np.array([-0.5]))
+        return shaped.kernel(response[row], predictor[row] + shift, dispersion)
 
     here, up, down = at(0), at(1e-4), at(-1e-4)
     each = [(at(1e-4, slice(i, i + 1)).total - at(-1e-4, slice(i, i + 1)).total) / 2e-4 for i in range(15)]

@@ -7,8 +7,8 @@ from scipy import stats
 from scipy.special import expit
 
 from analysis import standardise
-from analysis.standardisation.design import groups, sums
-from analysis.standardisation.fitters import glm
+from analysis.standardisation.design import sums
+from analysis.standardisation.fitters import glm, pooling
 from analysis.standardisation.fitters.families import tweedie
 from analysis.standardisation.fitters.families.base import Response
 from tests.analysis.standardisation.reference import assert_same_index
@@ -61,7 +61,9 @@ def test_the_tweedie_density_matches_statsmodels(power, dispersion):
     y = data.catch_kg.to_numpy()
     mean = y * 1.1 + 0.5
     expected = sm.families.Tweedie(LOG, var_power=power).loglike(y, mean, scale=dispersion)
-    assert tweedie.log_likelihood(Response(y), mean, power)(dispersion) == pytest.approx(expected, rel=1e-7)
+    family, response = tweedie.Tweedie(power, is_free=False), Response(y)
+    constant = family.log_constant(response, np.log([dispersion / y.mean() ** (2 - power)]))
+    assert family.kernel(response, np.log(mean), dispersion).total + constant == pytest.approx(expected, rel=1e-7)
 
 
 def test_the_tweedie_power_is_recovered():
@@ -210,7 +212,7 @@ def test_groups_of_records_fit_as_the_records_do_where_a_level_never_catches(mon
     data = data.assign(trip_id=4 * vessel + rng.integers(0, 4, size), stat_area=vessel % 3)
     options = {"family": "binomial", "terms": ["vessel_id", "stat_area", "trip_id"], "diagnostics": False}
     singly = standardise(data, **options)
-    monkeypatch.setattr(groups, "FEWEST_RECORDS", 0)
+    monkeypatch.setattr(pooling, "FEWEST_FOR_CELLS", 0)
     grouped = standardise(data, **options)
     assert grouped.steps.aic.tolist() == pytest.approx(singly.steps.aic.tolist(), abs=1e-2)
     assert grouped.index.value.tolist() == pytest.approx(singly.index.value.tolist(), rel=1e-6)

@@ -39,20 +39,19 @@ class Poisson(Family):
     def deviance(self, response, mean):
         return 2 * response.weights.total(xlogy(response.y, response.y / mean) - response.y + mean)
 
-    def log_likelihood(self, response, mean, deviance):
-        return response.weights.total(stats.poisson.logpmf(response.y, mean))
+    def log_likelihood(self, response, deviance):
+        return self.saturated(response) - deviance / 2 + self.log_constant(response, [])
 
     def probabilities(self, response, mean, dispersion):
         return stats.poisson.cdf(response.y - 1, mean), stats.poisson.cdf(response.y, mean)
 
-    def kernel(self, response, predictor, parameters):
+    def kernel(self, response, predictor, dispersion):
         mean = np.exp(predictor)
-        return response.derivatives(
-            response.weights.total(response.y * predictor - mean), response.y - mean, mean, mean
-        )
+        return response.derivatives(response.y * predictor - mean, response.y - mean, mean, mean)
 
     def log_constant(self, response, parameters):
-        return -response.weights.total(gammaln(response.y + 1))
+        distinct, times, _ = response.positive_frequencies
+        return -times @ gammaln(distinct + 1)
 
 
 @pytest.fixture(scope="module")
@@ -104,7 +103,8 @@ def test_a_kernel_has_the_derivatives_that_it_claims(name):
     family, rng = family_of(name), np.random.default_rng(3)
     y = rng.integers(0, 2, 40) if family.is_chance else rng.integers(0 if family.has_offset else 1, 9, 40)
     response, predictor, parameters = Response(1.0 * y), rng.normal(size=40), np.array([0.3, 1.4])[: len(family.bounds)]
-    down, here, up = (family.kernel(response, predictor + step, parameters) for step in (-1e-5, 0, 1e-5))
+    family, dispersion = family.with_parameters(response, parameters)
+    down, here, up = (family.kernel(response, predictor + step, dispersion) for step in (-1e-5, 0, 1e-5))
     assert (up.total - down.total) / 2e-5 == pytest.approx(here.score.sum(), rel=1e-6)
     np.testing.assert_allclose((down.score - up.score) / 2e-5, here.information, atol=1e-7)
     np.testing.assert_allclose((up.information - down.information) / 2e-5, here.information_derivative, atol=1e-7)

@@ -12,8 +12,6 @@ import analysis
 from analysis.standardisation import estimation
 from analysis.standardisation.design import splines
 from analysis.standardisation.fitters import laplace
-from analysis.standardisation.fitters.families.base import Family, Response
-from analysis.standardisation.fitters.families.tweedie import Tweedie
 from warehouse import CpueError
 
 
@@ -43,17 +41,6 @@ def tows():
 
 def fit(table, **options):
     return analysis.standardise(table, **{"diagnostics": False, **options})
-
-
-@pytest.mark.parametrize("is_free", [True, False])
-def test_the_tweedies_quick_loss_is_the_one_that_any_family_has(is_free):
-    rng = np.random.default_rng(4)
-    y, predictor = rng.gamma(0.7, 40, 300) * (rng.random(300) < 0.6), rng.normal(3, 1, 300)
-    family = Tweedie(1.4, is_free)
-    at_records = Response(y), predictor, rng.random(300), rng.normal(size=300)
-    quick, plain = family.loss(*at_records), Family.loss(family, *at_records)
-    for point in np.array([[0.3, 1.2], [-1, 1.2], [1, 1.85]])[:, : 1 + is_free]:
-        assert quick(point) == pytest.approx(plain(point), rel=1e-12)
 
 
 def test_a_binomial_variance_is_the_lowest_point_of_a_dense_laplace_criterion():

@@ -12,10 +12,10 @@ from scipy.optimize import minimize, minimize_scalar
 
 from analysis import standardise
 from analysis.prose import Fitted
-from analysis.standardisation.design import groups
 from analysis.standardisation.design.blocks import Chunk
 from analysis.standardisation.diagnostics.deletion import without_each_vessel
 from analysis.standardisation.diagnostics.refits import Recipe, Refits
+from analysis.standardisation.fitters import pooling
 from analysis.standardisation.methods.model import model_blocks
 from benchmarks.longline import BASE, longline
 from tests.analysis.standardisation.reference import assert_same_index, year_effects
@@ -94,7 +94,7 @@ def test_a_weight_divides_the_dispersion(family):
 @pytest.mark.parametrize("options", [{}, {"terms": ["cell"], "random": ["vessel_id"]}])
 @pytest.mark.parametrize("family", ["binomial", "negative-binomial"])
 def test_without_a_dispersion_a_weight_is_a_count_of_records(family, options, monkeypatch):
-    monkeypatch.setattr(groups, "FEWEST_RECORDS", 0)
+    monkeypatch.setattr(pooling, "FEWEST_FOR_CELLS", 0)
     sets = sets_of("delta-gamma" if family == "binomial" else family, 600)
     sets = sets.assign(w=lambda t: (2 * t.precision).astype(int))
     options = PLAIN | options | {"family": family}

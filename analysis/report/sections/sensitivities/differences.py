@@ -53,7 +53,7 @@ TERMS = ("terms", "candidates", "random")
 # The first four are told by the records, and the rest cannot move the index.
 NOT_WORDED = (
     *("fishery", "survey", "species", "like", "base_year"),
-    *("diagnostics", "stability", "folds", "beside", "acknowledge", "stress_zero_catch_kg"),
+    *("diagnostics", "in_engine", "stability", "folds", "beside", "acknowledge", "stress_zero_catch_kg"),
 )
 
 # For each aspect of a fishery, its columns of config.fishery.

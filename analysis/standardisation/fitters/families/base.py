@@ -8,13 +8,16 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from analysis.standardisation.records.arrays import Records
+from analysis.standardisation.records.arrays import HasNumbers, has_few_values, sums_by_key
 from analysis.standardisation.records.weights import UNWEIGHTED, Weights
 from analysis.standardisation.settings import Model
 from analysis.words import named, one_unit
 from warehouse.errors import CpueError
 
 LOG_DISPERSIONS = (-30.0, 30.0)
+# Values within a thousandth on the log scale are taken at their mean. That moves a smooth function's sum by about 1e-7.
+BINS_A_UNIT = 1_000
+MOST_DISTINCT = 10_000  # catches, beyond which a likelihood's constant is found from such bins
 
 Bounds = list[tuple[float, float]]
 Loss = Callable[[np.ndarray], float]
@@ -22,12 +25,18 @@ Loss = Callable[[np.ndarray], float]
 
 @dataclass(frozen=True)
 class Derivatives:
-    """A log-likelihood, and for each record its first three derivatives with respect to the linear predictor."""
+    """For each record, a log-likelihood and its first three derivatives with respect to the linear predictor."""
 
-    total: float
+    log_likelihood: np.ndarray
     score: np.ndarray
     information: np.ndarray  # minus the second derivative
     information_derivative: np.ndarray  # minus the third
+
+    @cached_property
+    def total(self) -> float:
+        """The log-likelihood of all the records. It may not be finite, after a step that was too long."""
+        with np.errstate(all="ignore"):
+            return float(self.log_likelihood.sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +45,12 @@ class Response:
 
     y: np.ndarray
     weights: Weights = UNWEIGHTED
-    are_means: bool = False  # each y is the mean of several records that were merged
     sides: np.ndarray | None = None  # where one is not 0, y is a bound, and the true value lies on that side of it
+    spread: np.ndarray | None = None  # where each y is the mean of several records, their variance about it
 
     def __getitem__(self, rows: slice | np.ndarray) -> "Response":
-        sides = None if self.sides is None else self.sides[rows]
-        return Response(self.y[rows], self.weights[rows], self.are_means, sides)
+        sides, spread = (None if own is None else own[rows] for own in (self.sides, self.spread))
+        return Response(self.y[rows], self.weights[rows], sides, spread)
 
     @cached_property
     def exact_and_bounded(self) -> list[tuple[np.ndarray, "Response"]]:
@@ -66,13 +75,16 @@ class Response:
     @cached_property
     def positive_frequencies(self) -> tuple[np.ndarray, np.ndarray, np.ndarray | float]:
         """The values above zero, how often each counts, and its precision. Like records are given once."""
-        is_positive, weights = self.y > 0, self.weights.values
-        if weights is None:
-            return *np.unique(self.y[is_positive], return_counts=True), 1.0
-        if self.weights.are_precisions:
-            return self.y[is_positive], np.ones(is_positive.sum()), weights[is_positive]
-        distinct, places = np.unique(self.y[is_positive], return_inverse=True)
-        return distinct, np.bincount(places, weights[is_positive]), 1.0
+        y, weights = self.y, self.weights
+        if weights.are_precisions:
+            return y[y > 0], np.ones((y > 0).sum()), np.asarray(weights.precisions)[y > 0]
+        if has_few_values(y, MOST_DISTINCT):
+            distinct, (times,) = sums_by_key(y, [weights.counts])
+        else:
+            bins = np.floor(BINS_A_UNIT * np.log(np.maximum(y, 1e-100))).astype(np.int64)
+            times, totals = sums_by_key(bins, [weights.counts, weights.times(y)])[1]
+            distinct = totals / times
+        return distinct[distinct > 0], times[distinct > 0], 1.0
 
     @cached_property
     def precision_frequencies(self) -> tuple[np.ndarray, np.ndarray]:
@@ -81,19 +93,30 @@ class Response:
             return np.unique(self.weights.precisions, return_counts=True)
         return np.ones(1), np.array([self.size])
 
-    def derivatives(self, total: float, *unweighted: np.ndarray) -> Derivatives:
-        """From the weighted log-likelihood, and the three derivatives that each record would have at a weight of 1."""
-        return Derivatives(total, *map(self.weights.times, unweighted))
+    def derivatives(self, *unweighted: np.ndarray) -> Derivatives:
+        """From the log-likelihood and the three derivatives that each record would have at a weight of 1."""
+        return Derivatives(*map(self.weights.times, unweighted))
+
+
+@dataclass(frozen=True)
+class Predicted:
+    """Responses beside their linear predictors, which are held while a family's parameters are sought."""
+
+    response: Response
+    predictor: np.ndarray
+    # The multiples of each record's information and score that a penalised fit adds to its loss.
+    per_information: np.ndarray | float = 0.0
+    per_score: np.ndarray | float = 0.0
 
 
 @dataclass(frozen=True)
 class Family:
     """An error distribution and its link, which is the log unless a subclass says otherwise.
 
-    A GLM works from the means, with `variance`, `variance_power`, `deviance`, `log_likelihood` and `probabilities`.
-    Smooths, random terms and spatial fields work from the linear predictor, with `kernel` and `log_constant`. They
-    estimate the dispersion and any shape together with their variances, as the vector called `parameters`.
-    A method that is given a `Response` allows for its weights.
+    Every fit works from `kernel`, which gives the part of each record's log-likelihood that depends on its linear
+    predictor. It is written in NumPy's functions, and the same code serves arrays and an engine's expressions. Smooths,
+    random terms and spatial fields estimate the dispersion and any shape together with their variances, as the vector
+    called `parameters`. A method that is given a `Response` allows for its weights.
     """
 
     name: ClassVar[str]  # as the settings spell it
@@ -120,11 +143,19 @@ class Family:
         """The family's shape parameters, by their columns in results.model_summary."""
         return {}
 
-    def response(self, records: Records, per: str | None) -> tuple[np.ndarray, np.ndarray]:
+    def _catch(self, records: HasNumbers) -> np.ndarray:
+        return records.numbers("catch_kg")
+
+    def response(self, records: HasNumbers, per: str | None) -> tuple[np.ndarray, np.ndarray]:
         """The value that is modelled for each record, and the record's offset."""
+        catch = self._catch(records)
         if self.has_offset and per:
-            return records.catch, np.log(records.numbers(per))
-        return records.catch_rate(per), np.zeros(len(records))
+            return catch, np.log(records.numbers(per))
+        return catch / records.numbers(per) if per else catch, np.zeros_like(catch)
+
+    def without_offset(self, response: Response, offset: np.ndarray) -> Response | None:
+        """A response that has the same kernel with no offset, at the family's present shape; None if there is none."""
+        return None
 
     def weighting(self, weights: Weights) -> Weights:
         """What these weights mean in this family."""
@@ -193,27 +224,43 @@ class Family:
         score, expected = (y - mean) * ratio, mean * ratio
         return score, expected, expected + score * (self.variance_power(mean) - 1)
 
-    def is_limit(self, y: np.ndarray) -> np.ndarray:
+    def is_limit(self, response: Response) -> np.ndarray:
         """Which observations a fit can approach but never reach."""
-        return y == 0
-
-    def log_likelihood(self, response: Response, mean: np.ndarray, deviance: float) -> float:
-        """The whole log-likelihood at these means, for AIC. `deviance` is that of the same means."""
-        raise NotImplementedError
+        return response.y == 0
 
     def probabilities(self, response: Response, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
         """Each record's probability of a value less than y, and of at most y, for quantile residuals."""
         raise NotImplementedError
 
-    def likeliest_dispersion(self, response: Response, mean: np.ndarray) -> float:
+    # As a function of the sum of the kernel, so that no record need be read again.
+
+    def saturated(self, response: Response) -> float:
+        """The sum of the kernel in a perfect fit, at a dispersion of 1. A zero catch adds nothing to it."""
+        distinct, times, precisions = response.positive_frequencies
+        return self.kernel(Response(distinct, Weights(times * precisions)), np.log(distinct), 1.0).total
+
+    def deviance_from(self, response: Response, total: float) -> float:
+        """The deviance of a fit whose kernel sums to `total`, at a dispersion of 1."""
+        return max(2 * (self.saturated(response) - total), 0.0)
+
+    def log_likelihood(self, response: Response, deviance: float) -> float:
+        """The whole log-likelihood of a fit with this deviance, for AIC."""
+        raise NotImplementedError
+
+    def likeliest_dispersion(self, response: Response, deviance: float) -> float:
         """The maximum-likelihood dispersion, which follows the few largest catches less than Pearson's does."""
         return 1.0
 
-    def tuned(self, response: Response, mean: np.ndarray) -> Self:
-        """The family with any free shape parameter at its maximum-likelihood value for these means."""
-        return self
-
     # As a function of the linear predictor and the family's own parameters.
+
+    @property
+    def has_free_shape(self) -> bool:
+        """Whether a parameter other than the dispersion is to be estimated."""
+        return len(self.bounds) > self.has_dispersion
+
+    def tuned(self, response: Response, predicted: Predicted) -> Self:
+        """The family with its free shape parameter at the maximum-likelihood value for these predictions."""
+        raise NotImplementedError
 
     @property
     def bounds(self) -> Bounds:
@@ -228,35 +275,33 @@ class Family:
         """The family with the shape that these parameters give, and the dispersion that they give."""
         return self, float(np.exp(parameters[0])) if self.has_dispersion else 1.0
 
-    def kernel(self, response: Response, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
-        """The part of the log-likelihood that depends on the linear predictor, with its derivatives."""
-        raise NotImplementedError(f"The {self.name} family has no likelihood for smooth and random terms.")
+    def kernel(self, response: Response, predictor: np.ndarray, dispersion: float) -> Derivatives:
+        """The part of each record's log-likelihood that depends on its linear predictor, with its derivatives."""
+        raise NotImplementedError
 
     def log_constant(self, response: Response, parameters: np.ndarray) -> float:
         """The part of the log-likelihood that does not depend on the linear predictor."""
         raise NotImplementedError
 
-    def loss(
-        self, response: Response, predictor: np.ndarray, per_information: np.ndarray, per_score: np.ndarray
-    ) -> Loss:
-        """The function of the parameters that a penalised fit minimises while it holds the linear predictor.
+    def loss(self, response: Response, predicted: Predicted) -> Loss:
+        """The function of the parameters that a fit minimises while it holds the linear predictor.
 
-        It is minus the log-likelihood, plus the given multiples of each record's information and score.
+        It is minus the log-likelihood, plus any multiples of each record's information and score.
         """
 
         def at(parameters: np.ndarray) -> float:
-            here = self.kernel(response, predictor, parameters)
-            added = per_information @ here.information + per_score @ here.score
+            family, dispersion = self.with_parameters(response, parameters)
+            here = family.kernel(predicted.response, predicted.predictor, dispersion)
+            added = np.sum(predicted.per_information * here.information + predicted.per_score * here.score)
             return float(added - here.total - self.log_constant(response, parameters))
 
         return at
 
     def likeliest_parameters(
-        self, response: Response, predictor: np.ndarray, start: np.ndarray, settled: float
+        self, response: Response, predicted: Predicted, start: np.ndarray, settled: float
     ) -> np.ndarray:
-        """The maximum-likelihood parameters at this linear predictor, by a search that stops as `minimise` does."""
-        nothing = np.zeros(len(predictor))
-        return minimise(self.loss(response, predictor, nothing, nothing), start, np.array(self.bounds), settled)[0]
+        """The maximum-likelihood parameters for these predictions, by a search that stops as `minimise` does."""
+        return minimise(self.loss(response, predicted), start, np.array(self.bounds), settled)[0]
 
 
 def minimise(loss: Loss, start: np.ndarray, bounds: np.ndarray, settled: float = 0.03) -> tuple[np.ndarray, float]:

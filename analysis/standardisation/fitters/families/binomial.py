@@ -6,10 +6,10 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import logit
 
 from analysis.standardisation.fitters.families.base import Derivatives, Family, Response
-from analysis.standardisation.records.arrays import Records
+from analysis.standardisation.records.arrays import HasNumbers
 from analysis.standardisation.settings import Model
 from analysis.words import named
 
@@ -34,8 +34,9 @@ class Binomial(Family):
     def is_penalised(self) -> bool:
         return self.discount > 0
 
-    def response(self, records: Records, per: str | None) -> tuple[np.ndarray, np.ndarray]:
-        return (records.catch > 0) * (1 - self.discount), np.zeros(len(records))
+    def response(self, records: HasNumbers, per: str | None) -> tuple[np.ndarray, np.ndarray]:
+        catch = self._catch(records)
+        return (catch > 0) * (1 - self.discount), np.zeros_like(catch)
 
     def link(self, mean: float) -> float:
         return float(logit(mean))
@@ -58,31 +59,33 @@ class Binomial(Family):
         return chance * (1 - chance)
 
     def deviance(self, response: Response, mean: np.ndarray) -> float:
-        y, times = response.y, response.weights.times
-        if self.is_penalised or response.are_means:
-            return -2 * float(times(y) @ np.log(mean + 1e-20) + times(1 - y) @ np.log(1 - mean + 1e-20))
-        return -2 * response.weights.total(np.log(np.abs(1 - y - mean) + 1e-20))  # the chance of what happened
+        y = response.y
+        return -2 * response.weights.total(y * np.log(mean + 1e-20) + (1 - y) * np.log(1 - mean + 1e-20))
 
     def derivatives(self, y: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         variance = self.variance(mean)
         return y - mean, variance, variance
 
-    def is_limit(self, y: np.ndarray) -> np.ndarray:
-        return y == 0 if self.discount else np.ones(len(y), dtype=bool)
+    def is_limit(self, response: Response) -> np.ndarray:
+        return response.y == 0 if self.discount else (response.y == 0) | (response.y == 1)
 
-    def log_likelihood(self, response: Response, mean: np.ndarray, deviance: float) -> float:
+    def saturated(self, response: Response) -> float:
+        return 0.0
+
+    def log_likelihood(self, response: Response, deviance: float) -> float:
         return -deviance / 2
 
     def probabilities(self, response: Response, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
         return np.where(response.y > 0, 1 - mean, 0), np.where(response.y > 0, 1, 1 - mean)
 
-    def kernel(self, response: Response, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
-        y, chance, miss = response.y, expit(predictor), expit(-predictor)
-        total, score = response.weights.total(np.log(np.where(y > 0, chance, miss))), np.where(y > 0, miss, -chance)
-        if self.is_penalised:
-            discounts = np.ceil(y) - y
-            total, score = total - response.weights.times(discounts) @ predictor, score - discounts
-        return response.derivatives(total, score, chance * miss, chance * miss * (miss - chance))
+    def kernel(self, response: Response, predictor: np.ndarray, dispersion: float) -> Derivatives:
+        y, odds = response.y, np.exp(predictor.clip(-300, 300))
+        miss = 1 / (1 + odds)
+        chance = odds * miss
+        # Taken from the likelier outcome, which keeps its digits at either end.
+        own = y * predictor - np.maximum(predictor, 0) + np.log(np.maximum(chance, miss))
+        information = chance * miss
+        return response.derivatives(own, y * miss - (1 - y) * chance, information, information * (miss - chance))
 
     def log_constant(self, response: Response, parameters: np.ndarray) -> float:
         return 0.0

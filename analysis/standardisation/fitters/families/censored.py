@@ -15,7 +15,7 @@ from analysis.standardisation.fitters.families.base import Derivatives, Family, 
 from analysis.standardisation.fitters.families.gamma import Gamma
 from analysis.standardisation.fitters.families.lognormal import Lognormal
 from analysis.standardisation.fitters.families.negative_binomial import NegativeBinomial
-from analysis.standardisation.records.arrays import ABOVE, BELOW, BOUND, Records
+from analysis.standardisation.records.arrays import ABOVE, BELOW, BOUND, HasNumbers
 
 LEAST_CHANCE = 1e-290  # a smaller one has lost its digits
 
@@ -54,9 +54,12 @@ class Censored(Family):
         """The inverse of `with_parameters`."""
         return np.log([dispersion])
 
-    def response(self, records: Records, per: str | None) -> tuple[np.ndarray, np.ndarray]:
+    def _catch(self, records: HasNumbers) -> np.ndarray:
         """A censored record's bound stands in place of its catch."""
-        return super().response(Records({**records.columns, "catch_kg": records.columns[BOUND]}), per)
+        return records.numbers(BOUND)
+
+    def is_limit(self, response: Response) -> np.ndarray:
+        return np.asarray((response.sides != 0) | (self.is_for_counts & (response.y == 0)))
 
     def with_parameters(self, response: Response, parameters: np.ndarray) -> tuple[Self, float]:
         family, dispersion = super().with_parameters(response, parameters)
@@ -66,18 +69,18 @@ class Censored(Family):
         assert bounded.sides is not None
         return self.tail(bounded.y, bounded.sides, predictor, self.dispersion / bounded.weights.precisions)
 
-    def kernel(self, response: Response, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
+    def kernel(self, response: Response, predictor: np.ndarray, dispersion: float) -> Derivatives:
         (exact_rows, exact), (rows, bounded) = response.exact_and_bounded
-        known = super().kernel(exact, predictor[exact_rows], parameters)
-        tail = self.with_parameters(response, parameters)[0]._tail(bounded, predictor[rows])
+        known = super().kernel(exact, predictor[exact_rows], dispersion)
+        tail = replace(self, dispersion=dispersion)._tail(bounded, predictor[rows])
         score = bounded.sides * np.exp(tail.log_density - tail.log_chance)
         information = (score * (score - tail.gradient)).clip(min=0)
         third = information * (tail.gradient - 2 * score) - score * tail.curvature
-        whole = np.empty((3, len(predictor)))
-        of_exact = known.score, known.information, known.information_derivative
-        for values, own, others in zip(whole, (score, information, third), of_exact, strict=True):
+        whole = np.empty((4, len(predictor)))
+        of_exact = known.log_likelihood, known.score, known.information, known.information_derivative
+        for values, own, others in zip(whole, (tail.log_chance, score, information, third), of_exact, strict=True):
             values[rows], values[exact_rows] = bounded.weights.counts * own, others
-        return Derivatives(known.total + bounded.weights.counted(tail.log_chance), *whole)
+        return Derivatives(*whole)
 
     def log_constant(self, response: Response, parameters: np.ndarray) -> float:
         (_, exact), _ = response.exact_and_bounded

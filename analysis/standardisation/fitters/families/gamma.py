@@ -47,29 +47,31 @@ class Gamma(Family):
     def deviance(self, response: Response, mean: np.ndarray) -> float:
         return 2 * response.weights.total((response.y - mean) / mean - np.log(response.y / mean))
 
-    def log_likelihood(self, response: Response, mean: np.ndarray, deviance: float) -> float:
+    def saturated(self, response: Response) -> float:
+        return -response.size - response.sums_of_logs[0]
+
+    def log_likelihood(self, response: Response, deviance: float) -> float:
         """The log-likelihood as R takes it, with the mean deviance for the dispersion."""
         shape = response.size / max(deviance, 1e-15 * response.size)
         return normaliser(response, shape) - response.size * (shape + 0.5) - response.sums_of_logs[1]
 
-    def likeliest_dispersion(self, response: Response, mean: np.ndarray) -> float:
-        ratio = response.y / mean
-        spread = max(response.weights.total(ratio - np.log(ratio)) / response.size - 1, 1e-8)
+    def likeliest_dispersion(self, response: Response, deviance: float) -> float:
+        spread = max(deviance / (2 * response.size), 1e-8)
         return 1 / float(brentq(lambda k: expected_spread(response, k) - spread, 0.4 / spread, 1.1 / spread))
 
     def probabilities(self, response: Response, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
-        shape = response.weights.precisions / self.likeliest_dispersion(response, mean)
+        shape = response.weights.precisions / self.likeliest_dispersion(response, self.deviance(response, mean))
         below = gammainc(shape, shape * response.y / mean)
         return below, below
 
     def initial_parameters(self, y: np.ndarray, mean: np.ndarray) -> np.ndarray:
-        return np.log([max(np.var(np.log(y / mean)), 1e-8)])
+        return np.log([max(np.log(y / mean).var(), 1e-8)])
 
-    def kernel(self, response: Response, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
-        shape = np.exp(-parameters[0])
+    def kernel(self, response: Response, predictor: np.ndarray, dispersion: float) -> Derivatives:
+        shape = 1 / dispersion
         scaled = shape * response.y * np.exp(-predictor)
-        total = -response.weights.total(scaled) - shape * response.weights.total(predictor)
-        return response.derivatives(total, scaled - shape, scaled, -scaled)
+        falling = -scaled
+        return response.derivatives(falling - shape * predictor, scaled - shape, scaled, falling)
 
     def log_constant(self, response: Response, parameters: np.ndarray) -> float:
         shape, (weighted, counted) = np.exp(-parameters[0]), response.sums_of_logs

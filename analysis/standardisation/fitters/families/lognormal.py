@@ -39,11 +39,10 @@ class Lognormal(Family):
     def initial_parameters(self, y: np.ndarray, mean: np.ndarray) -> np.ndarray:
         return np.log([max(np.var(y - mean), 1e-8)])
 
-    def kernel(self, response: Response, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
-        precision, residual = np.exp(-parameters[0]), response.y - predictor
-        total = -precision * (response.weights.times(residual) @ residual) / 2
-        ones = np.ones(len(residual))
-        return response.derivatives(total, precision * residual, precision * ones, 0 * ones)
+    def kernel(self, response: Response, predictor: np.ndarray, dispersion: float) -> Derivatives:
+        residual = response.y - predictor
+        score, nothing = residual / dispersion, np.zeros_like(residual)
+        return response.derivatives(-score * residual / 2, score, nothing + 1 / dispersion, nothing)
 
     def log_constant(self, response: Response, parameters: np.ndarray) -> float:
         return (response.weights.sum_of_log_precisions - response.size * float(np.log(2 * np.pi) + parameters[0])) / 2

@@ -7,9 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import betainc, digamma, expit, gammaln, xlogy
+from scipy.special import betainc, digamma, gammaln, xlogy
 
-from analysis.standardisation.fitters.families.base import Bounds, Derivatives, Family, Response
+from analysis.standardisation.fitters.families.base import Bounds, Derivatives, Family, Predicted, Response
 from analysis.standardisation.settings import Model
 
 LOG_THETAS = (-9.0, 14.0)
@@ -51,23 +51,22 @@ class NegativeBinomial(Family):
         y, theta = response.y, self.theta
         return 2 * response.weights.total(xlogy(y, y / mean) - (y + theta) * np.log((y + theta) / (mean + theta)))
 
-    def log_likelihood(self, response: Response, mean: np.ndarray, deviance: float) -> float:
-        y, theta = response.y, self.theta
-        ways = gammaln(y + theta) - gammaln(theta) - gammaln(y + 1)
-        return response.weights.total(ways + xlogy(y, mean / theta) - (y + theta) * np.log1p(mean / theta))
+    def log_likelihood(self, response: Response, deviance: float) -> float:
+        return self.saturated(response) - deviance / 2 + self.log_constant(response, np.log([self.theta]))
 
     def probabilities(self, response: Response, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
         count, chance = np.ceil(response.y), self.theta / (self.theta + mean)
         less = np.where(count > 0, betainc(self.theta, np.maximum(count, 1), chance), 0)
         return less, betainc(self.theta, count + 1, chance)
 
-    def tuned(self, response: Response, mean: np.ndarray) -> Self:
-        y, (distinct, times, _) = response.y, response.positive_frequencies
+    def tuned(self, response: Response, predicted: Predicted) -> Self:
+        y, mean, total = predicted.response.y, self.mean(predicted.predictor), predicted.response.weights.total
+        distinct, times, _ = response.positive_frequencies
 
         def score(log_theta: float) -> float:
             theta = np.exp(log_theta)
             gammas = times @ (digamma(distinct + theta) - digamma(theta))
-            return gammas - response.weights.total(np.log1p(mean / theta) + (y - mean) / (mean + theta))
+            return gammas - total(np.log1p(mean / theta) + (y - mean) / (mean + theta))
 
         low, high = LOG_THETAS
         best = high if score(high) >= 0 else low if score(low) <= 0 else brentq(score, low, high, xtol=1e-10)
@@ -80,13 +79,13 @@ class NegativeBinomial(Family):
     def with_parameters(self, response: Response, parameters: np.ndarray) -> tuple[Self, float]:
         return replace(self, theta=float(np.exp(parameters[0]))), 1.0
 
-    def kernel(self, response: Response, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
-        log_ratio, trials = predictor - parameters[0], response.y + np.exp(parameters[0])
-        share, rest = expit(log_ratio), expit(-log_ratio)
-        times = response.weights.times
-        total = times(response.y) @ log_ratio - times(trials) @ np.logaddexp(0, log_ratio)
-        information = trials * share * rest
-        return response.derivatives(total, response.y - trials * share, information, information * (rest - share))
+    def kernel(self, response: Response, predictor: np.ndarray, dispersion: float) -> Derivatives:
+        log_ratio, trials = predictor - np.log(self.theta), response.y + self.theta
+        ratio = np.exp(log_ratio)
+        rest = 1 / (1 + ratio)
+        share = ratio * rest
+        own, information = response.y * log_ratio - trials * np.log1p(ratio), trials * share * rest
+        return response.derivatives(own, response.y - trials * share, information, information * (rest - share))
 
     def log_constant(self, response: Response, parameters: np.ndarray) -> float:
         (distinct, times, _), theta = response.positive_frequencies, np.exp(parameters[0])

@@ -1,8 +1,8 @@
 """The Tweedie family, for a power between 1 and 2: a Poisson number of gamma-sized catches."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from math import floor
 from types import ModuleType
 from typing import Any, Self
@@ -12,7 +12,15 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize_scalar
 from scipy.special import gammainc, gammaln
 
-from analysis.standardisation.fitters.families.base import LOG_DISPERSIONS, Bounds, Derivatives, Family, Loss, Response
+from analysis.standardisation.fitters.families.base import (
+    LOG_DISPERSIONS,
+    Bounds,
+    Derivatives,
+    Family,
+    Predicted,
+    Response,
+)
+from analysis.standardisation.records.weights import Weights
 from analysis.standardisation.settings import TWEEDIE_POWERS, Model
 
 KNOTS_PER_UNIT = 60
@@ -55,24 +63,6 @@ def _log_constant(response: Response, power: float, dispersion: float) -> float:
     else:
         series = _log_series(np.exp(places), shape)
     return float(times @ ((1 + shape) * np.exp(places) + series - log_y))
-
-
-def log_likelihood(response: Response, mean: np.ndarray, power: float) -> Callable[[float], float]:
-    """The log-likelihood at these means and this power, as a function of the dispersion."""
-    positive = response.y > 0
-    seen = np.sum(response.weights.times(response.y)[positive] * mean[positive] ** (1 - power))
-    loss = response.weights.total(mean ** (2 - power)) / (2 - power) + seen / (power - 1)
-    return lambda dispersion: _log_constant(response, power, dispersion) - float(loss) / dispersion
-
-
-def _best_dispersion(response: Response, mean: np.ndarray, power: float) -> tuple[float, float]:
-    """The maximum-likelihood dispersion and its log-likelihood."""
-    guess = max(response.weights.total((response.y - mean) ** 2) / response.size, 1e-8 * np.mean(mean**2)) / np.mean(
-        mean**power
-    )
-    at, middle = log_likelihood(response, mean, power), np.log(guess)
-    best = minimize_scalar(lambda t: -at(np.exp(t)), bounds=(middle - 6, middle + 6), options={"xatol": 1e-6})
-    return float(np.exp(best.x)), -float(best.fun)
 
 
 def distribution(y: np.ndarray, mean: np.ndarray, power: float, dispersion: np.ndarray | float) -> np.ndarray:
@@ -142,23 +132,33 @@ class Tweedie(Family):
         y, rise, fall = response.y, 2 - self.power, self.power - 1
         return 2 * response.weights.total(mean**-fall * (y / fall + mean / rise) - y**rise / (rise * fall))
 
-    def likeliest_dispersion(self, response: Response, mean: np.ndarray) -> float:
-        return _best_dispersion(response, mean, self.power)[0]
+    def _best_dispersion(self, response: Response, deviance: float) -> tuple[float, float]:
+        """The maximum-likelihood dispersion and its log-likelihood."""
+        saturated, catches = self.saturated(response), response.positive_frequencies[1].sum()
+        middle = np.log(max(deviance, -1e-8 * saturated) / catches)  # as the saddlepoint approximation would have it
 
-    def log_likelihood(self, response: Response, mean: np.ndarray, deviance: float) -> float:
-        return _best_dispersion(response, mean, self.power)[1]
+        def loss(log_dispersion: float) -> float:
+            dispersion = np.exp(log_dispersion)
+            return float((deviance / 2 - saturated) / dispersion - _log_constant(response, self.power, dispersion))
+
+        best = minimize_scalar(loss, bounds=(middle - 6, middle + 6), options={"xatol": 1e-6})
+        return float(np.exp(best.x)), -float(best.fun)
+
+    def likeliest_dispersion(self, response: Response, deviance: float) -> float:
+        return self._best_dispersion(response, deviance)[0]
+
+    def log_likelihood(self, response: Response, deviance: float) -> float:
+        return self._best_dispersion(response, deviance)[1]
 
     def probabilities(self, response: Response, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
-        dispersions = self.likeliest_dispersion(response, mean) / response.weights.precisions
+        dispersions = self.likeliest_dispersion(response, self.deviance(response, mean)) / response.weights.precisions
         below = distribution(response.y, mean, self.power, dispersions)
         return np.where(response.y > 0, below, 0), below
 
-    def tuned(self, response: Response, mean: np.ndarray) -> Self:
-        if not self.is_free:
-            return self
-        at_mean = np.log(self.likeliest_dispersion(response, mean)) - (2 - self.power) * np.log(response.mean)
-        start = np.array([at_mean, self.power])
-        best = float(self.likeliest_parameters(response, np.log(mean), start, settled=1e-3)[1])
+    def tuned(self, response: Response, predicted: Predicted) -> Self:
+        deviance = self.deviance_from(response, self.kernel(predicted.response, predicted.predictor, 1.0).total)
+        at_mean = np.log(self.likeliest_dispersion(response, deviance)) - (2 - self.power) * np.log(response.mean)
+        best = float(self.likeliest_parameters(response, predicted, np.array([at_mean, self.power]), settled=1e-3)[1])
         return self if abs(best - self.power) < 5e-5 else replace(self, power=best)
 
     @property
@@ -176,38 +176,22 @@ class Tweedie(Family):
         power, dispersion = self._power_and_dispersion(response, parameters)
         return replace(self, power=power), dispersion
 
-    def kernel(self, response: Response, predictor: np.ndarray, parameters: np.ndarray) -> Derivatives:
-        power, dispersion = self._power_and_dispersion(response, parameters)
-        rise, fall = 2 - power, power - 1
+    def kernel(self, response: Response, predictor: np.ndarray, dispersion: float) -> Derivatives:
+        rise, fall = 2 - self.power, self.power - 1
         expected = np.exp(rise * predictor - np.log(dispersion))
         seen = response.y * np.exp(-fall * predictor - np.log(dispersion))
-        total = -response.weights.total(expected) / rise - response.weights.total(seen) / fall
+        from_expected, from_seen = rise * expected, fall * seen
+        own = expected * (-1 / rise) - seen * (1 / fall)
         return response.derivatives(
-            total, seen - expected, fall * seen + rise * expected, rise**2 * expected - fall**2 * seen
+            own, seen - expected, from_expected + from_seen, rise * from_expected - fall * from_seen
         )
 
     def log_constant(self, response: Response, parameters: np.ndarray) -> float:
         return _log_constant(response, *self._power_and_dispersion(response, parameters))
 
-    def loss(
-        self, response: Response, predictor: np.ndarray, per_information: np.ndarray, per_score: np.ndarray
-    ) -> Loss:
-        """The same function as `Family.loss`, with one pass over the records for a power and none for a dispersion."""
-        ratio = response.y * np.exp(-predictor)
-        multiples = response.weights.times(
-            np.array([np.ones(len(ratio)), ratio, per_information, per_information * ratio, per_score * (ratio - 1)])
-        )
-
-        @cache
-        def at_unit_dispersion(power: float) -> float:
-            rise, fall = 2 - power, power - 1
-            return float(multiples @ np.exp(rise * predictor) @ [1 / rise, 1 / fall, rise, fall, 1])
-
-        def at(parameters: np.ndarray) -> float:
-            power, dispersion = self._power_and_dispersion(response, parameters)
-            return at_unit_dispersion(power) / dispersion - self.log_constant(response, parameters)
-
-        return at
+    def without_offset(self, response: Response, offset: np.ndarray) -> Response:
+        weights = response.weights.times(np.exp((2 - self.power) * offset))
+        return Response(response.y * np.exp(-offset), Weights(weights))
 
 
 class TweedieRate(Tweedie):

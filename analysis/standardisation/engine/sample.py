@@ -5,18 +5,19 @@ from typing import Any
 import ibis
 import pandas as pd
 
-from analysis.standardisation.records.arrays import Records
+from analysis.standardisation.records.arrays import MOST_RECORDS, Records
 from analysis.standardisation.records.exclusions import (
     Columns,
     Sample,
     faults,
-    modelled_catch,
     no_records_left,
     summands,
 )
 from analysis.standardisation.records.reading import core_records
 from analysis.standardisation.settings import Model
 from warehouse.errors import EstimationError
+
+PRIME = 10_000_019
 
 
 def as_number(column: Any) -> Any:
@@ -46,7 +47,7 @@ def _exclusions(judged: Any, reasons: list[str]) -> pd.DataFrame:
 
 
 def sample_in_engine(table: Any, model: Model) -> tuple[Sample, Any]:
-    """What `read_sample` makes but for the records, and the table of those with a positive catch."""
+    """What `read_sample` makes but for the records, and the table of those that are usable."""
     table, fishery = core_records(table, model.fishery)
     reasons = dict(faults(model, _columns(table)))
     judged = table.mutate(_reason=ibis.cases(*((faulty, reason) for reason, faulty in reasons.items())))
@@ -57,5 +58,17 @@ def sample_in_engine(table: Any, model: Model) -> tuple[Sample, Any]:
     totals = by_year.to_pandas().astype({"fishing_year": int}).set_index("fishing_year").sort_index()
     if totals.empty:
         raise no_records_left(exclusions) if len(exclusions) else EstimationError("There are no records to model.")
-    modelled = usable.mutate(catch_kg=modelled_catch(model, columns))
-    return Sample(Records({}), exclusions, fishery, None, totals), modelled.filter(modelled.catch_kg > 0)
+    return Sample(Records({}), exclusions, fishery, None, totals), usable
+
+
+def thinned_table(table: Any, fishery: str | None) -> Any:
+    """As `refits.thinned`, for a fishery in an Ibis table. A hash picks the records, so each run has the same ones."""
+    table = table.filter(table.fishery == fishery) if fishery and "fishery" in table.columns else table
+    years = table.group_by("fishing_year").aggregate(records=table.count()).to_pandas().dropna()
+    if years.records.sum() <= MOST_RECORDS:
+        return table
+    has_ids = "event_id" in table.columns and table.event_id.notnull().all().to_pyarrow().as_py()
+    hashes = (table[name].hash() % PRIME for name in (["event_id"] if has_ids else table.columns))
+    draw = sum(own.cast("int64") * (place + 1) for place, own in enumerate(hashes)).abs() % PRIME
+    limits = (PRIME * MOST_RECORDS // len(years) // years.records).tolist()
+    return table.filter(draw < table.fishing_year.cases(*zip(years.fishing_year.tolist(), limits, strict=True)))
