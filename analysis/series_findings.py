@@ -10,13 +10,14 @@ import pandas as pd
 from analysis.frames import each_group
 from analysis.reading import refuse, require_known
 from analysis.series_names import level_series, model_of
-from warehouse.accepted.store import acceptances
 from warehouse.checks.surveys import dating_warnings, design_warnings, screening_warnings, subset_strata
 from warehouse.checks.weights import catch_warnings
 from warehouse.errors import SettingsError, listing, suggestion
 from warehouse.findings import Finding, Piece, Private, Text, Years, caution, serious
+from warehouse.store.results import LEVEL_INDEX
 
 if TYPE_CHECKING:
+    from analysis.stored import Reader
     from warehouse.store.connection import Warehouse
 
 LARGEST_SINGLE_CV = 2  # of one value: its 95% interval then spans a factor of 140
@@ -192,21 +193,12 @@ def survey_findings(
     return list({finding.sentence(): _with_years_as_given(finding) for finding in findings}.values())
 
 
-def _level_years(warehouse: "Warehouse", model: str, level: str) -> pd.DataFrame:
-    """A level's rows of results.level_index, or of the copy that was kept when its model was accepted."""
-    stored = warehouse.table("results.level_index")
-    for accepted in acceptances(warehouse._con):
-        if accepted.name == model:
-            kept = warehouse.table("accepted.level_index")
-            stored, model = kept.filter(kept.label == accepted.label), accepted.analysis
-    return stored.filter(stored.analysis == model, stored.level == level).order_by("fishing_year").to_pandas()
-
-
-def level_findings(warehouse: "Warehouse", rows: pd.DataFrame) -> Iterator[Finding]:
+def level_findings(reader: "Reader", rows: pd.DataFrame) -> Iterator[Finding]:
     """What is amiss in the levels among some rows of marts.abundance_index that are used together."""
     for name, own in rows[rows.level.notna()].groupby("series"):
         model, level = own.model.iloc[0], own.level.iloc[0]
-        years = _level_years(warehouse, model, level)
+        levels = reader.results(model)(LEVEL_INDEX)
+        years = levels[levels.level == level].sort_values("fishing_year")
         if len(filled := years[years.fishing_year.isin(own.year) & (years.filled_share > MOST_FILLED)]):
             yield caution(
                 "filled_level",

@@ -239,7 +239,8 @@ class Project:
 
         The options are those of `cpue export`.
         """
-        from analysis.export.series import Export, export
+        from analysis.export.series import Export
+        from analysis.export.writing import export
 
         if years is not None and len(years) != 2:
             raise CpueError(f"Give years as [first, last], not {years}.")

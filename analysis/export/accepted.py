@@ -1,6 +1,6 @@
 """Exporting an accepted index. It is read from what was kept, so needs no current fit and none of the old files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
@@ -10,8 +10,6 @@ from analysis.series_names import model_of
 from analysis.stored import Reader
 from warehouse.accepted.store import Acceptance, acceptance_of, acceptances, accepted_name
 from warehouse.errors import CpueError, listing, suggestion
-from warehouse.findings import Finding
-from warehouse.store.findings import read_findings
 from warehouse.store.results import standings
 
 
@@ -50,12 +48,3 @@ def accepted_origin(accepted: Acceptance, series: str) -> Origin:
         f"accepted as {accepted.label} on {accepted.accepted_at:%Y-%m-%d}"
     )
     return Origin(series, words, follows_marts=False)
-
-
-def accepted_findings(con: DuckDBPyConnection, rows: pd.DataFrame) -> Iterator[Finding]:
-    """The findings that the accepted models among these rows had when they were accepted."""
-    for accepted in acceptances(con):
-        if rows.model.isin([accepted.name]).any():
-            for finding in read_findings(con, accepted.analysis, accepted.label):
-                if finding.kind != "equal_level_weights" or accepted.name in set(rows.series):  # it moves no level
-                    yield finding.prefixed(f"{accepted.name}: ")

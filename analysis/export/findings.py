@@ -1,10 +1,9 @@
 """What an export says about its models, and about a warehouse that is behind its project."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from analysis.export.accepted import accepted_findings
 from analysis.pipeline.plan import Plan
 from analysis.pipeline.staleness import reason_to_fit
 from analysis.report.confidentiality.model_screen import open_levels
@@ -18,6 +17,7 @@ from warehouse.load.inventory import source_files
 from warehouse.paths import ProjectPaths
 from warehouse.staleness import outdated
 from warehouse.store.connection import Warehouse
+from warehouse.store.findings import read_findings
 from warehouse.store.results import LEVEL_INDEX, standings, stored_findings
 
 
@@ -68,22 +68,30 @@ def _few_vessels(warehouse: Warehouse, rows: pd.DataFrame) -> Iterator[Finding]:
             )
 
 
+def _of_model(name: str, findings: Iterable[Finding], rows: pd.DataFrame) -> Iterator[Finding]:
+    """Those of a model's findings that bear on these rows, each with the model's name."""
+    for finding in findings:
+        if finding.kind != "equal_level_weights" or name in set(rows.series):  # it moves no level
+            yield finding.prefixed(f"{name}: ")
+
+
 def export_findings(project: ProjectPaths, warehouse: Warehouse, rows: pd.DataFrame) -> Iterator[Finding]:
     """The findings that go with these rows of marts.abundance_index: those of their models, surveys and c.v.s."""
-    of_today = rows[~rows.model.isin([each.name for each in acceptances(warehouse._con)])]
-    names, of_models = list(of_today.model.fillna(of_today.series).unique()), set()
+    accepted = [each for each in acceptances(warehouse._con) if rows.model.isin([each.name]).any()]
+    of_today = rows[~rows.model.isin([each.name for each in accepted])]
+    names, of_models = list(of_today.model.fillna(of_today.series).unique()), set[str]()
     yield from _behind_project(project, warehouse, names) if names else ()
-    yield from accepted_findings(warehouse._con, rows)
+    for each in accepted:  # with the findings that it had when it was accepted
+        yield from _of_model(each.name, read_findings(warehouse._con, each.analysis, each.label), rows)
     for name, standing in standings(warehouse._con).items():
         if name in names and standing.kind == "model" and standing.run_id:
             if standing.status != "current":
                 yield serious("not_current", f"{name} is {standing.status}. {standing.message}")
-            for finding in stored_findings(warehouse._con, name):
-                of_models.add(finding.sentence())
-                if finding.kind != "equal_level_weights" or name in set(rows.series):  # it moves no level
-                    yield finding.prefixed(f"{name}: ")
+            stored = stored_findings(warehouse._con, name)
+            of_models.update(finding.sentence() for finding in stored)
+            yield from _of_model(name, stored, rows)
     # A model of a survey's stations already carries that survey's findings.
     yield from (finding for finding in survey_findings(warehouse, of_today) if finding.sentence() not in of_models)
     yield from cv_findings(rows)
-    yield from level_findings(warehouse, rows[rows.period.isna()])
+    yield from level_findings(Reader(warehouse._con), rows[rows.period.isna()])
     yield from _few_vessels(warehouse, rows)

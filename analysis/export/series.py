@@ -1,32 +1,16 @@
-"""`cpue export`: choosing and checking the series, and writing the files."""
+"""What `cpue export` was asked for, and the series that it chooses and checks."""
 
-import os
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
-from importlib.metadata import version
-from pathlib import Path
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from filelock import FileLock
 
-from analysis.export.accepted import acceptance_behind, accepted_origin, accepted_rows, as_accepted
-from analysis.export.findings import export_findings
+from analysis.export.accepted import acceptance_behind, accepted_rows, as_accepted
 from analysis.export.fitted import as_rate, has_periods, with_model_columns
-from analysis.export.formats import BY_PERIOD, FORMATS, Request, periods_a_year
-from analysis.export.origins import Origin, of_files, of_model
-from analysis.export.record import Record, export_folder, record_file, warehouse_stamp, with_records
+from analysis.export.formats import BY_PERIOD, FORMATS, Request
 from analysis.reading import refuse, require_known
-from analysis.report.files import file_stem, replacing, require_replaceable
-from analysis.series_findings import (
-    OVERFLOW,
-    added_cv_findings,
-    advice_on_cvs,
-    index_of_numbers,
-    index_rows,
-    refuse_infinite_cvs,
-    require_series,
-)
+from analysis.series_findings import OVERFLOW, advice_on_cvs, index_rows, refuse_infinite_cvs, require_series
 from analysis.series_names import level_series, model_of
 from analysis.series_stocks import of_species, of_stock
 from analysis.standardisation.tables import LEVEL_INDEX, SHARED_ERROR, SUMMARY
@@ -35,9 +19,7 @@ from analysis.stored import Reader
 from warehouse.console import say, warn
 from warehouse.errors import CpueError, listing, suggestion
 from warehouse.findings import Finding, Years, caution
-from warehouse.paths import ProjectPaths
 from warehouse.store.connection import Warehouse
-from warehouse.store.fingerprints import fingerprint
 from warehouse.store.results import standings
 
 ANY_VALUES = ("lowestoft", "csv")  # these hold ages, zeros and years without a c.v.
@@ -72,7 +54,8 @@ class Export:
         return self.format == "ss3" and self.month is None
 
 
-def _warn(*findings: Finding) -> None:
+def print_warnings(*findings: Finding) -> None:
+    """Print the findings that are warnings, and pass over the notes."""
     for finding in findings:
         if finding.is_warning:
             warn(finding.sentence())
@@ -184,7 +167,7 @@ def _series(warehouse: Warehouse, reader: Reader, name: str, asked: Export) -> p
         refuse_infinite_cvs(rows)
         if rows.cv.isna().all() and asked.process_error:
             found = f"{name} has no c.v.s of its own, so the process error stands for the whole of its error."
-            _warn(caution("process_error_only", found))
+            print_warnings(caution("process_error_only", found))
             if asked.format in ("casal", "casal2"):
                 raise CpueError(
                     f"{asked.format} needs a sampling c.v. for {name}. Load one, as in constants = {{ cv = 0.2 }}."
@@ -216,7 +199,7 @@ def _catch_years(warehouse: Warehouse, asked: Export) -> list[int]:
         raise CpueError(f"JABBA's tables are padded to the catch years. Give --stock: {listing(sorted(spans.stock))}.")
     if spans.empty:
         found = "no annual_catch is loaded, so the tables are not padded to the catch years."
-        _warn(caution("no_catch_years", found, remedy="Give --years FIRST LAST."))
+        print_warnings(caution("no_catch_years", found, remedy="Give --years FIRST LAST."))
     return spans[["first", "last"]].to_numpy().ravel().tolist()
 
 
@@ -246,7 +229,7 @@ def _on_one_clock(warehouse: Warehouse, series: dict[str, pd.DataFrame]) -> dict
     return timed
 
 
-def _months_outside_year(warehouse: Warehouse, series: dict[str, pd.DataFrame]) -> Iterator[Finding]:
+def months_outside_year(warehouse: Warehouse, series: dict[str, pd.DataFrame]) -> Iterator[Finding]:
     """Series whose own dates give no month of the year that they are written in."""
     for name, rows in series.items():
         middles = (rows.season_start.astype(float) + rows.season_end.astype(float)) / 2
@@ -261,27 +244,8 @@ def _months_outside_year(warehouse: Warehouse, series: dict[str, pd.DataFrame]) 
             yield caution("month_outside_year", *found, ", so takes the nearest month within it.")
 
 
-def _save(files: dict[Path, str]) -> None:
-    """Every file is written in full under another name before any takes its own."""
-    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.part") for path in files}
-    require_replaceable(files)
-    try:
-        for path, text in files.items():
-            with drafts[path].open("w", encoding="utf-8") as file:
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
-        for path, draft in drafts.items():
-            with replacing(path):
-                draft.replace(path)
-    except OSError as error:
-        raise CpueError(f"{path} could not be written: {error.strerror}.") from None
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
-
-
-def _check_options(asked: Export) -> None:
+def check_options(asked: Export) -> None:
+    """Raise for options that are wrong whatever the warehouse holds."""
     if asked.format not in FORMATS:
         raise CpueError(f"There is no export format '{asked.format}'. {suggestion(asked.format, FORMATS)}")
     if not asked.names:
@@ -300,7 +264,8 @@ def _check_options(asked: Export) -> None:
         raise CpueError(f"Stock Synthesis numbers its fleets from 1, so --fleet cannot be {asked.fleet}.")
 
 
-def _chosen_series(warehouse: Warehouse, asked: Export) -> dict[str, pd.DataFrame]:
+def chosen_series(warehouse: Warehouse, asked: Export) -> dict[str, pd.DataFrame]:
+    """The rows to write of each series, by its name. Raises for any that the format cannot take."""
     reader = Reader(warehouse._con)
     if asked.accepted is not None:
         asked = replace(asked, names=as_accepted(reader.con, asked.names, asked.accepted))
@@ -311,70 +276,10 @@ def _chosen_series(warehouse: Warehouse, asked: Export) -> dict[str, pd.DataFram
     return series
 
 
-def _request(warehouse: Warehouse, series: dict[str, pd.DataFrame], asked: Export) -> Request:
+def request_for(warehouse: Warehouse, series: dict[str, pd.DataFrame], asked: Export) -> Request:
+    """The series with all else that a format needs to lay them out."""
     is_by_fishing_year = any((rows.year_basis == "fishing").any() for rows in series.values())
     if asked.needs_months or (asked.format in ("spict", "lowestoft") and is_by_fishing_year):
         series = _on_one_clock(warehouse, series)
     counted, years = _counted(warehouse, series), _catch_years(warehouse, asked)
     return Request(series, asked.process_error, years, asked.fleet, asked.month, counted)
-
-
-def _origin(warehouse: Warehouse, name: str, rows: pd.DataFrame) -> Origin:
-    if accepted := acceptance_behind(warehouse._con, name):
-        return accepted_origin(accepted, name)
-    first = rows.iloc[0]
-    if first.origin == "fitted":
-        return of_model(warehouse._con, name, first.model)
-    survey = first.survey or name  # an older warehouse does not say
-    origin = of_files(warehouse._con, name, survey if first.origin == "survey" else None)
-    return replace(origin, words=f"{origin.words}, exported by cpue {version('cpue')}")
-
-
-def _laid_out(request: Request, format: str) -> dict[str, str]:
-    """Each file's text, by its name."""
-    stem = f"{file_stem('-'.join(request.series))}_{format}"
-    return {f"{stem}{ending}": text for ending, text in FORMATS[format](request).items()}
-
-
-def contents(project: ProjectPaths, asked: Export) -> dict[str, str]:
-    """What each file of an export would hold now, apart from where it came from. Nothing is written."""
-    with Warehouse(project) as warehouse:
-        series = _chosen_series(warehouse, replace(asked, allow_stale=True))
-        return _laid_out(_request(warehouse, series, asked), asked.format)
-
-
-def _advise(request: Request, format: str) -> None:
-    for name in request.counted:
-        if format in ("jabba", "spict"):
-            _warn(index_of_numbers(name, f"{format} models biomass"))
-        else:
-            say(f"{name} is an index of numbers of fish, not of biomass.")
-    for name, rows in request.series.items():
-        if format == "ss3" and (count := periods_a_year(rows)) > 2:  # every model has two subseasons
-            say(f"{name} has {count} periods a year, so Stock Synthesis needs a season or subseason for each.")
-
-
-def export(project: ProjectPaths, asked: Export) -> dict[Path, str]:
-    """Save the export in output/exports, and record what it came from. Returns each file with its text."""
-    _check_options(asked)
-    with Warehouse(project) as warehouse:
-        series = _chosen_series(warehouse, asked)
-        findings = list(export_findings(project, warehouse, pd.concat(series.values())))
-        request = _request(warehouse, series, asked)
-        if asked.needs_months:
-            findings += _months_outside_year(warehouse, request.series)
-        origins = [_origin(warehouse, name, rows) for name, rows in series.items()]
-        stamp = warehouse_stamp(warehouse._con, origins)
-    _warn(*findings, *added_cv_findings({"--process-error": asked.process_error}))
-    _advise(request, asked.format)
-    texts = _laid_out(replace(request, origins={each.series: each.words for each in origins}), asked.format)
-    records = {
-        name: Record(asdict(asked), origins, stamp, fingerprint(texts[name]), content)
-        for name, content in _laid_out(request, asked.format).items()
-    }
-    files = {export_folder(project) / name: text for name, text in texts.items()}
-    export_folder(project).mkdir(parents=True, exist_ok=True)
-    project.scratch.mkdir(exist_ok=True)
-    with FileLock(project.scratch / "exports.lock"):  # exports that are made at once share the one record
-        _save(files | {record_file(project): with_records(project, records)})
-    return files

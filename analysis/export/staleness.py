@@ -33,7 +33,8 @@ def _agree(first: str, second: str) -> bool:
 def _difference(project: ProjectPaths, name: str, record: Record) -> str | None:
     """How the same export would differ if it were made now. None if it would not."""
     # Ibis is slow to load, and `status` mostly does without it.
-    from analysis.export.series import Export, contents  # noqa: PLC0415
+    from analysis.export.series import Export  # noqa: PLC0415
+    from analysis.export.writing import contents  # noqa: PLC0415
 
     try:
         with redirect_stderr(io.StringIO()):  # its advice was given when the export was made

@@ -63,6 +63,6 @@ def run_production(options: Production, warehouse: Warehouse, name: str) -> Fit:
             findings.append(caution("no_usable_shape", found))
     used = in_chosen_years(own_rows(index_rows(warehouse, options.index), options.species, options.stock), options)
     findings += survey_findings(warehouse, used, beside=["the catches"])
-    findings += level_findings(warehouse, used)
+    findings += level_findings(Reader(warehouse._con), used)
     catches, indices = warehouse.table("marts.annual_catch"), warehouse.table("marts.abundance_index")
     return fit_stock(catches, indices, options, estimated, findings, priors)

@@ -31,7 +31,7 @@ def _series_findings(warehouse: Warehouse, name: str, pairs: pd.DataFrame, optio
     is_paired = np.array([key in paired for key in keys], bool)
     of_surveys = survey_findings(warehouse, rows[is_paired | (rows.origin != "survey")], shifts)
     years = rows.year + rows.series.map(shifts)
-    return [*of_surveys, *level_findings(warehouse, rows[years.isin(pairs.year)])]
+    return [*of_surveys, *level_findings(Reader(warehouse._con), rows[years.isin(pairs.year)])]
 
 
 def _starred(index: pd.DataFrame, options: Comparison) -> list[str]:
