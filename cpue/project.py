@@ -4,20 +4,20 @@ Each method imports what it needs when it is called, so that a query does not wa
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Literal
 
 import duckdb
 
-from cpue.outcomes import Draft, Outcome, Rows, Status
+from cpue.outcomes import Draft, Outcome, Status
+from cpue.stages import Stages
 from warehouse import display
 from warehouse.console import say, step, taking_notes
 from warehouse.errors import CpueError, WarehouseError
 from warehouse.paths import ProjectPaths
-from warehouse.store.database import Held, connect
+from warehouse.store.database import connect
 from warehouse.store.waiting import waiting_up_to
 
 if TYPE_CHECKING:
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from analysis.bridge.accepting import Accepted
     from analysis.bridge.result import Bridge
     from analysis.pipeline.plan import Plan
-    from analysis.pipeline.staleness import Lag
     from analysis.result import Result
     from warehouse.drafting.answers import Question
     from warehouse.store.connection import Warehouse
@@ -47,11 +46,9 @@ def _listed(values: Any) -> list[Any]:
 class Project:
     """A folder with a cpue.toml. Progress and warnings go to standard error, and mistakes raise `CpueError`."""
 
-    # Other processes would each import the user's script again, so only the command line starts any.
-    _draws_in_parallel = False
-
     def __init__(self, folder: str | Path = ".") -> None:
         self._paths = ProjectPaths.at(folder)
+        self._stages = Stages(self._paths)
 
     def __repr__(self) -> str:
         return f"Project({str(self.folder)!r})"
@@ -114,10 +111,10 @@ class Project:
         from analysis.pipeline.staleness import update_statuses
 
         with self._changing(), taking_notes(notes):
-            plan, has_changed = self._refresh(for_fitting=False, in_full=full)
+            plan, has_changed = self._stages.refresh(for_fitting=False, in_full=full)
             if not has_changed:
                 say("Sources, grooming, fisheries and surveys have not changed: dbt was not started.")
-                self._recall_notes(notes, [None])
+                self._stages.recall_notes(notes, [None])
             update_statuses(plan)
         return has_changed
 
@@ -132,12 +129,12 @@ class Project:
         with self._changing(), taking_notes(notes):
             self._require_refreshed(plan)
             weigh_again(self._paths.database, plan.modelled())
-            return self._fit(plan, _listed(names), notes)
+            return self._stages.fit(plan, _listed(names), notes)
 
     def report(self, format: Literal["html", "docx"] = "html") -> Path:
         """Write the report from what the warehouse holds, and return its path. `docx` writes the HTML file too.
 
-        Whatever is out of date draws a warning, and is marked in the report.
+        It warns of whatever is out of date, and marks it in the report.
         """
         from analysis.pipeline.plan import Plan
         from analysis.pipeline.staleness import announce_lag, note_report
@@ -149,7 +146,7 @@ class Project:
         with self._changing():
             plan = Plan.read(self._paths, needs_files=False) if self._paths.settings_file.exists() else None
             lag = announce_lag(plan) if plan else None
-            outputs = self._report(plan, format, lag)
+            outputs = self._stages.report(plan, format, lag)
             if plan and lag:
                 note_report(plan, lag, outputs)
         return self._paths.output / f"report.{format}"
@@ -168,8 +165,8 @@ class Project:
             raise CpueError("--allow names the findings that --strict lets pass. Give --strict too.")
         with waiting_up_to(wait), self._changing():
             with taking_notes(notes):
-                plan, has_changed = self._refresh(for_fitting=True)
-                outcome = self._fit_and_report(plan, has_changed, notes)
+                plan, has_changed = self._stages.refresh(for_fitting=True)
+                outcome = self._stages.fit_and_report(plan, has_changed, notes)
             if strict and (found := unacknowledged(plan, _listed(allow))):
                 return replace(
                     outcome, succeeded=False, unacknowledged=found, failed_only_on_findings=outcome.succeeded
@@ -342,95 +339,6 @@ class Project:
         with self._errors_in_words(), locked(self._paths), released(self._paths.database):
             yield
 
-    def _summary(self) -> dict[str, Rows]:
-        from warehouse.store.status import summary
-
-        with connect(self._paths.database) as con:
-            return summary(con)
-
-    def _refresh(self, for_fitting: bool, in_full: bool = False) -> tuple["Plan", bool]:
-        """Returns the settings, read now that the project is locked, and whether anything had changed.
-
-        `for_fitting` refuses a build on which some analysis could not be fitted.
-        """
-        from analysis.pipeline.failed_refresh import marking_failure
-        from analysis.pipeline.kinds import RESULT_TABLES
-        from warehouse.refresh import refresh
-
-        with marking_failure(self._paths):
-            plan = self._plan()
-            accept = plan.check_marts if for_fitting else None
-            has_changed = refresh(self._paths, plan.settings, RESULT_TABLES, accept, in_full, plan.modelled())
-        if has_changed:
-            self._show_refresh()
-        return plan, has_changed
-
-    def _fit_and_report(self, plan: "Plan", has_changed: bool, notes: bool) -> Outcome:
-        """The rest of a run, after its refresh."""
-        from analysis.pipeline.staleness import update_statuses
-        from warehouse.staleness import is_run_current, record_run
-
-        fingerprint = plan.run_fingerprint()
-        if not has_changed and is_run_current(self._paths, fingerprint):
-            say("Nothing has changed: dbt was not started, and every result is current.")
-            self._recall_notes(notes, [None, *plan.analyses])
-            with connect(self._paths.database) as con:
-                skipped = dict.fromkeys(plan.empty_models(con), "skipped")
-            return Outcome(True, dict.fromkeys(plan.analyses, "current") | skipped)
-        if not has_changed:
-            say("Sources, grooming, fisheries and surveys have not changed: dbt was not started.")
-            self._recall_notes(notes, [None])
-        update_statuses(plan)  # so that they are true even if the fits are refused or cut short
-        outcome = self._fit(plan, [], notes)
-        record_run(self._paths, fingerprint, self._report(plan, "html"), is_whole=outcome.succeeded)
-        return outcome
-
-    def _recall_notes(self, are_wanted: bool, analyses: Sequence[str | None]) -> None:
-        """Print the stored notes of work that was skipped. None stands for the refresh."""
-        from analysis.pipeline.notes import recall_notes
-
-        if are_wanted:
-            recall_notes(self._paths, analyses)
-
-    def _fit(self, plan: "Plan", names: Sequence[str], notes: bool) -> Outcome:
-        from analysis.pipeline import fitting
-
-        with closing(Held(self._paths.database)) as held:
-            states = fitting.fit(plan, held, names)
-            are_checked = fitting.check_models(plan, held)
-            fitted = [name for name, state in states.items() if state == "fitted"]
-            headlines = fitting.headlines(plan, held, fitted)
-            empty = plan.empty_models(held.reading())  # which are skipped with only a warning
-        self._recall_notes(notes, [name for name, state in states.items() if state == "current"])
-        broken = [name for name, state in states.items() if state in ("failed", "skipped") and name not in empty]
-        succeeded = are_checked and len(headlines) == len(fitted) and not broken
-        outcome = Outcome(succeeded, states, headlines)
-        self._show_fits(outcome)
-        return outcome
-
-    def _report(self, plan: "Plan | None", format: str, lag: "Lag | None" = None) -> list[str]:
-        """Returns the files that it wrote, relative to the output folder."""
-        from analysis.bridge.currency import update_bridges
-        from analysis.report.outputs import write_outputs
-        from analysis.report.preferences import store_preferences
-
-        if plan:
-            store_preferences(self._paths, plan.settings, plan.analyses)
-        if plan and not (lag and (lag.stale or lag.findings)):
-            update_bridges(plan)
-        as_word = resolve_name("analysis.report.word.document:word_document") if format == "docx" else None
-        with step("Writing the report"):
-            files = write_outputs(self._paths, as_word, self._draws_in_parallel, lag)
-        self._show_report(self._paths.output / f"report.{format}")
-        return files
-
-    # The command line asks questions, and prints each stage's result as it comes. From Python, they are only returned.
-
     def _ask(self, question: "Question") -> list[str]:
+        """Only the command line asks questions. From Python, what is left open is guessed."""
         return []
-
-    def _show_refresh(self) -> None: ...
-
-    def _show_fits(self, outcome: Outcome) -> None: ...
-
-    def _show_report(self, report: Path) -> None: ...

@@ -17,8 +17,8 @@ from analysis.report import figures
 from analysis.report.page import Page
 from analysis.report.preferences import RELATIONSHIP, REPORT
 from analysis.report.sections.contents import Contents
-from cpue import Project
 from cpue.cli import main
+from cpue.stages import Stages
 from warehouse.build import rebuilding
 from warehouse.build.config_tables import write_config
 from warehouse.load.inventory import source_files
@@ -76,7 +76,7 @@ def blank_figures():
 def no_report():
     """Within this, `cpue run` stops after the fits."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Project, "_report", lambda *_: [])
+        patch.setattr(Stages, "report", lambda *_: [])
         yield
 
 

@@ -16,9 +16,11 @@ import duckdb
 from cpue.cli.dialogue import Dialogue
 from cpue.outcomes import Outcome, Status
 from cpue.project import Project
+from cpue.stages import Stages
 from warehouse.console import counted, printable, say, show, show_table
 from warehouse.drafting.answers import Question
 from warehouse.errors import CpueError, listing
+from warehouse.store.database import connect
 from warehouse.store.query import query_result
 
 TABLE_ROWS = 1000  # of a query, unless it is printed as CSV or JSON
@@ -30,30 +32,39 @@ def _show_rows(rows: Sequence[Mapping[str, Any]]) -> None:
         show_table(list(rows[0]), [list(row.values()) for row in rows], end="\n")
 
 
-class PrintingProject(Project):
+class PrintingStages(Stages):
     """Prints the result of each stage as soon as it ends, even in the middle of a run."""
 
-    _draws_in_parallel = True
+    draws_in_parallel = True
+
+    def show_refresh(self) -> None:
+        from warehouse.store.status import summary
+
+        with connect(self._paths.database) as con:
+            tables = summary(con)
+        for rows in tables.values():
+            _show_rows(rows)
+
+    def show_fits(self, outcome: Outcome) -> None:
+        for name, state in outcome.analyses.items():
+            show(f"{name}: {state}. {outcome.headlines.get(name, '')}".rstrip().replace("\n", "\n    "))
+
+    def show_report(self, report: Path) -> None:
+        print(f"The report is {report}, with its tables and figures beside it.")
+        print(f"Every finding and diagnostic is in {self._paths.analyst_page}, which is confidential.")
+
+
+class PrintingProject(Project):
+    """A project at the command line, which prints its stages' results and may ask questions."""
 
     def __init__(self, folder: str) -> None:
         super().__init__(folder)
+        self._stages = PrintingStages(self._paths)
         self._dialogue = Dialogue()
 
     def _ask(self, question: Question) -> list[str]:
         """Only a terminal is asked, so that a script never waits."""
         return self._dialogue(question) if sys.stdin and sys.stdin.isatty() and sys.stdout.isatty() else []
-
-    def _show_refresh(self) -> None:
-        for rows in self._summary().values():
-            _show_rows(rows)
-
-    def _show_fits(self, outcome: Outcome) -> None:
-        for name, state in outcome.analyses.items():
-            show(f"{name}: {state}. {outcome.headlines.get(name, '')}".rstrip().replace("\n", "\n    "))
-
-    def _show_report(self, report: Path) -> None:
-        print(f"The report is {report}, with its tables and figures beside it.")
-        print(f"Every finding and diagnostic is in {self._paths.analyst_page}, which is confidential.")
 
 
 def _init(project: Project, files: list[str] | None, **answers: Any) -> None:

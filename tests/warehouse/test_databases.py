@@ -19,7 +19,7 @@ from urllib.parse import quote
 import duckdb
 import pytest
 
-import cpue as package
+from cpue.stages import Stages
 from tests.support import ROOT, blank_figures, cpue, load, rows, stored_data
 from tests.warehouse.postgres_server import PASSWORD, free_port, running_server
 from warehouse.build import dbt
@@ -385,8 +385,8 @@ def end_the_query(server):
 @pytest.mark.slow
 def test_a_project_with_a_server(db, project, monkeypatch):
     """The project's marts are already built, so dbt's runs are only counted."""
-    builds, said, report = [], [], package.Project._report
-    monkeypatch.setattr(package.Project, "_report", lambda *_: [])  # one report, below, is enough
+    builds, said, report = [], [], Stages.report
+    monkeypatch.setattr(Stages, "report", lambda *_: [])  # one report, below, is enough
     monkeypatch.setattr(dbt, "invoke", lambda *_: builds.append(1) or dbt.Outcome(True, "", []))
     db.run("create view landed as select tow as trip_id, day as landed_date, 'HAK' as species, mins from tows")
     query = "select trip_id, landed_date, species, abs(mins) as green_weight_kg from landed"
@@ -408,7 +408,7 @@ def test_a_project_with_a_server(db, project, monkeypatch):
     db.run("update tows set mins = 31 where tow = 12")
     with monkeypatch.context() as patch:
         patch.setattr(postgres, "_connect", lambda *_: pytest.fail("it connected"))
-        patch.setattr(package.Project, "_report", report)
+        patch.setattr(Stages, "report", report)
         assert "server not asked" in run("status")
         assert "The marts are current" not in said[-1]
         assert "changed" not in run("export", "fixed", "--format", "ss3")
