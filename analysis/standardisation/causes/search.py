@@ -16,7 +16,7 @@ from analysis.standardisation.causes.subset import Subset
 from analysis.standardisation.causes.tactics import with_tactics
 from analysis.standardisation.causes.verdict import OF_ZEROS, one_for_each_cause
 from analysis.standardisation.causes.vessel_steps import with_vessel_steps
-from analysis.standardisation.diagnostics.false_zeros import MAY_BE_FALSE, show_false_zeros
+from analysis.standardisation.diagnostics.false_zeros import MAY_BE_FALSE, mindful_of_false_zeros, show_false_zeros
 from analysis.standardisation.diagnostics.variants import Variant, variant_findings
 from analysis.standardisation.indices.canonical import Index
 from analysis.standardisation.indices.part import Part
@@ -46,6 +46,11 @@ class Search:
             np.any([0 * is_zero, *(own.false_zeros for own in self._bounds)], axis=0).sum() / max(is_zero.sum(), 1)
         )
 
+    @property
+    def _are_zeros_real(self) -> bool:
+        """Whether neither the screens nor the checks of the data doubt any."""
+        return not self._share_of_zeros_false and not show_false_zeros(self.of_data)
+
     def _of_subset(self) -> Iterator[Variant]:
         subset = self.subset
         if subset.model.family != "binomial":
@@ -60,8 +65,8 @@ class Search:
 
     @cached_property
     def _with_the_mean(self) -> list[Variant]:
-        are_real = not self._share_of_zeros_false and not show_false_zeros(self.of_data)
-        with_zeros = (own.change for own in self.stress_tests if own.kind == "stress_zero_catches" and are_real)
+        tests = self.stress_tests if self._are_zeros_real else ()
+        with_zeros = (own.change for own in tests if own.kind == "stress_zero_catches")
         return list(with_the_mean(self.parts, self.subset.model, next(with_zeros, None)))
 
     def _of_causes(self) -> Iterator[Variant]:
@@ -76,7 +81,7 @@ class Search:
         """A test of the zeros, in the light of the other tests and the screens."""
         if variant.kind not in OF_ZEROS:
             return variant
-        if not (self._share_of_zeros_false or show_false_zeros(self.of_data)):
+        if self._are_zeros_real:
             # A geometric mean falls as zeros grow commoner, which can make up for leaving them out.
             # That is judged only for the whole index, over all its years.
             is_whole = variant.change and not variant.change.lost_years and variant.change.worst_level is None
@@ -109,14 +114,11 @@ class Search:
     def beside(self, others: Sequence[Finding]) -> Iterator[Finding]:
         """The model's other findings. Those that say less about a cause that has been named become notes."""
         named = {variant.kind for variant in self.variants if variant.is_warning}
-        for finding in others:
+        are_zeros_explained = named and (self._share_of_zeros_false > 0.5 or named & {*OF_ZEROS, "short_lists"})
+        for finding in mindful_of_false_zeros(others, seem_false=self._share_of_zeros_false > 0):
             if finding.kind == "records_left_out" and "missing_not_at_random" in named:
                 yield replace(finding, severity="note")
-            elif finding.kind == "zeros_left_out" and (
-                self._share_of_zeros_false > 0.5 or named & {*OF_ZEROS, "short_lists"}
-            ):
-                yield replace(finding, severity="note", remedy="") if named else replace(finding, remedy=MAY_BE_FALSE)
-            elif finding.kind == "zeros_left_out" and self._share_of_zeros_false:
-                yield replace(finding, remedy=MAY_BE_FALSE)
+            elif finding.kind == "zeros_left_out" and are_zeros_explained:
+                yield replace(finding, severity="note", remedy="")
             else:
                 yield finding

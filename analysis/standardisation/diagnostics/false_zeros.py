@@ -13,9 +13,9 @@ def show_false_zeros(findings: Iterable[Finding]) -> bool:
     return any(finding.kind in SHOW_FALSE_ZEROS for finding in findings)
 
 
-def mindful_of_false_zeros(findings: Sequence[Finding]) -> list[Finding]:
-    """`findings` are all those of a model, with those about its data."""
-    is_doubted = show_false_zeros(findings)
+def mindful_of_false_zeros(findings: Sequence[Finding], seem_false: bool = False) -> list[Finding]:
+    """`findings` are those of a model, with those about its data. `seem_false` says that a screen doubts some zeros."""
+    is_doubted = seem_false or show_false_zeros(findings)
     return [
         replace(finding, remedy=MAY_BE_FALSE) if is_doubted and finding.kind == "zeros_left_out" else finding
         for finding in findings
