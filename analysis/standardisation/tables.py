@@ -4,12 +4,11 @@ from typing import Any
 
 from analysis.standardisation.targeting import tables as targeting
 from warehouse.store.findings import SENTENCE
-from warehouse.store.results import CPUE_INDEX, LEVEL_INDEX, result_table
+from warehouse.store.results import CPUE_INDEX, LEVEL_INDEX, YEAR, result_table
 
 INFINITE_SE = 10  # only separation gives an effect_se this large
 SCORE_PLACES = 3  # to which the report gives a predictive score
 
-YEAR = ("integer", "Named for the year in which it ends.")
 PART = ("text", "The records described: positive, binomial (catch or no catch) or all.")
 RECORDS = ("count", "Number of records.")
 LEVEL = ("text", "A level of the term, or a point on its curve.")

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 NOT_IN_SETTINGS = "It is no longer in cpue.toml."
 PACKAGES = ("cpue", "duckdb", "dbt-core", "ibis-framework", "numpy", "pandas", "scipy", "statsmodels")
 RUN_ID = Column("run_id", "integer", "The row of results.run that made this.")
+YEAR = ("integer", "Named for the year in which it ends.")  # the type and description of a `fishing_year` column
 
 
 def result_table(name: str, doc: str, /, **columns: tuple[str, str]) -> Table:
@@ -65,7 +66,7 @@ CPUE_INDEX = result_table(
     "cpue_index",
     "One row per model and fishing year: the canonical index, with a geometric mean of 1.",
     fishery=("text", "The fishery that was modelled."),
-    fishing_year=("integer", "Named for the year in which it ends."),
+    fishing_year=YEAR,
     value=("number", "The standardised index."),
     log_se=("number", "Standard error of its logarithm."),
     cv=("number", "Coefficient of variation, sqrt(exp(log_se²) − 1)."),

@@ -1,9 +1,8 @@
 """The result tables of a model that has `targeting`."""
 
 from analysis.standardisation.targeting.settings import MOST
-from warehouse.store.results import result_table
+from warehouse.store.results import YEAR, result_table
 
-YEAR = ("integer", "Named for the year in which it ends.")
 METHOD = ("text", "clusters, components or stephens-maccall.")
 AXIS = ("text", "A tactic, a component such as mix_1, or for Stephens & MacCall's filter, presence.")
 
