@@ -126,7 +126,8 @@ def test_query_runs_a_pivot(small):
 @pytest.mark.slow
 def test_staleness_passes_on_and_nothing_rests_on_a_removed_model(project, no_dbt):
     append(project / "cpue.toml", '[comparison.both]\ncpue = "stepwise"\nreference = "fixed"\n')
-    cpue(project, "run")
+    with no_report():
+        cpue(project, "run")
     edit(project / "cpue.toml", 'per = "duration_h"', "")
     assert "It rests on fixed" in cpue(project, "status").out
     edit(project / "cpue.toml", "[model.fixed]", "[model.renamed]")

@@ -59,10 +59,11 @@ def no_drawing():
 
 
 @pytest.fixture(scope="module")
-def written(small, tmp_path_factory):
-    project = copy_of(small, tmp_path_factory.mktemp("word"))
-    assert "report.docx" in cpue(project, "report", "--format", "docx").out
-    return project
+def written(built, small):
+    def make(folder):
+        assert "report.docx" in cpue(copy_of(small, folder), "report", "--format", "docx").out
+
+    return built("word", make) / "project"
 
 
 @pytest.fixture(scope="module")
