@@ -91,10 +91,10 @@ class Layout:
         """X times a value for each kept column."""
         return design.predictor(self.spread(coefficients))
 
-    def transposed(self, design: Design, vector: np.ndarray) -> np.ndarray:
-        """Xᵀ times a value for each record."""
-        sums = design.sums([(block, self.blocks[0]) for block in self.blocks], vector)
-        return np.concatenate([total[:, 0].T.ravel()[kept] for total, kept in zip(sums, self.kept, strict=True)])
+    def column_sums(self, sums: Sums) -> np.ndarray:
+        """Xᵀw, from a source of its blocks' sums with those weights."""
+        found = sums([(block, self.blocks[0]) for block in self.blocks])
+        return np.concatenate([total[:, 0].T.ravel()[kept] for total, kept in zip(found, self.kept, strict=True)])
 
     def cross_products(self, sums: Sums, large: Block | None = None) -> Products:
         """XᵀWX, from a source of its blocks' sums: the diagonal of the `large` block, and the columns of the others.

@@ -1,6 +1,6 @@
 """A model's design matrix X, as the few things that a fit does with it. This is the version in plain NumPy.
 
-Small models use it, and it is the reference for the other two: `compiled.matrix` and `engine.matrix`.
+Small models use it, and it is the reference for the other two: `design.compiled` and `engine.matrix`.
 """
 
 from collections.abc import Callable, Sequence
@@ -52,7 +52,7 @@ class DesignMatrix:
 
     def transposed(self, values: np.ndarray) -> np.ndarray:
         """Xᵀ times a value for each record."""
-        return self.layout.transposed(self.design, values)
+        return self.layout.column_sums(partial(self.design.sums, weights=values))
 
     def weighted(self, weights: np.ndarray) -> Products:
         """XᵀWX, with a weight for each record."""
@@ -60,7 +60,7 @@ class DesignMatrix:
 
     def variances(self, covariance: HasColumns) -> np.ndarray:
         """xᵀVx for each record, which is the variance of its linear predictor."""
-        return np.concatenate([predictor_variance(covariance, chunk) for _, chunk in self.design.chunks()])
+        return np.concatenate(self.design.for_each_chunk(partial(predictor_variance, covariance)))
 
     def gather(self, coefficients: np.ndarray, offset: np.ndarray, summands_of: SummandsOf) -> Gathered:
         """One pass over the records: their linear predictors, and the sums of whatever follows from those."""

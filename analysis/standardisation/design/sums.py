@@ -1,6 +1,6 @@
 """A design matrix that is never built: the blocks of any model on one set of records, and their cross-products."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, partial
 from itertools import combinations_with_replacement, product
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.standardisation.design.blocks import Block, Chunk
+from analysis.standardisation.design.cores import for_each, in_shares
 from analysis.standardisation.design.encoders import Curve, Levels, Values
 from analysis.standardisation.design.factors import ArrayValues, category, encode_number, encode_surface
 from analysis.standardisation.design.moments import Moment, as_matrix, plan, read_off, swapped
@@ -116,8 +117,13 @@ class Design:
         """A new design, on some of the records."""
         return Design(self.records.where(keep))
 
+    @property
+    def keeps_curves(self) -> bool:
+        """Whether there is room to keep the curves' columns between passes."""
+        return self._curves is not None
+
     def chunk(self, rows: slice) -> Chunk:
-        """One of the `chunks`. A curve's columns are kept between passes, if there is room."""
+        """One of the `chunks`."""
         return Chunk(self.records[rows], None if self._curves is None else self._curves.setdefault(rows.start, {}))
 
     def chunks(self) -> Iterator[tuple[slice, Chunk]]:
@@ -125,6 +131,11 @@ class Design:
         self.require_records()
         for rows in pieces(len(self), CHUNK):
             yield rows, self.chunk(rows)
+
+    def for_each_chunk(self, work: Callable[[Chunk], np.ndarray]) -> list[np.ndarray]:
+        """The result of some work on each of the `chunks`, done on every core."""
+        self.require_records()
+        return for_each(lambda rows: work(self.chunk(rows)), pieces(len(self), CHUNK))
 
     def blocks(self, terms: Sequence[Term]) -> list[Block]:
         """The intercept's block and one for each term."""
@@ -196,19 +207,26 @@ class Design:
 
     def moments(self, tables: Sequence[Moment], weights: np.ndarray | None) -> list[np.ndarray]:
         """Each table of sums, in one pass over the records."""
-        totals = [np.zeros((table.width, table.cells)) for table in tables]
-        for rows, chunk in self.chunks() if tables else ():
-            _accumulate(totals, tables, chunk, None if weights is None else weights[rows])
-        return [total.reshape(table.shape) for total, table in zip(totals, tables, strict=True)]
+
+        def of_share(share: Sequence[slice]) -> list[np.ndarray]:
+            totals = [np.zeros((table.width, table.cells)) for table in tables]
+            for rows in share:
+                _accumulate(totals, tables, self.chunk(rows), None if weights is None else weights[rows])
+            return totals
+
+        size = sum(table.width * table.cells for table in tables)
+        shares = in_shares(of_share, pieces(len(self), CHUNK) if tables else [], size)
+        return [sum(others, first).reshape(table.shape) for table, first, *others in zip(tables, *shares, strict=True)]
 
     def sums(self, pairs: Iterable[tuple[Block, Block]], weights: np.ndarray | None = None) -> list[np.ndarray]:
         """The weighted cross-products of each pair, as `as_matrix` takes them."""
         pairs = list(pairs)
-        tables = self._planned(Moment.between(a, b) for a, b in pairs)
+        tables = self.planned(Moment.between(a, b) for a, b in pairs)
         found = self.moments(tables, weights)
         return [read_off(a, b, tables, found) for a, b in pairs]
 
-    def _planned(self, wanted: Iterable[Moment]) -> list[Moment]:
+    def planned(self, wanted: Iterable[Moment]) -> list[Moment]:
+        """The tables that hold all those wanted, and are quickest to fill."""
         return plan(wanted, min(JOINED_CELLS, len(self) // 8))
 
     def cell_sums(self, blocks: Sequence[Block], values: np.ndarray) -> list[np.ndarray]:
@@ -217,11 +235,11 @@ class Design:
 
     def predictor(self, coefficients: Mapping[Block, np.ndarray]) -> np.ndarray:
         """Each record's linear predictor from these blocks and their coefficients."""
-        total = np.zeros(len(self))
-        for rows, chunk in self.chunks():
-            for block, values in coefficients.items():
-                total[rows] += chunk.effect(block, values)
-        return total
+
+        def of_chunk(chunk: Chunk) -> np.ndarray:
+            return sum((chunk.effect(*own) for own in coefficients.items()), np.zeros(len(chunk.records)))
+
+        return np.concatenate([np.zeros(0), *self.for_each_chunk(of_chunk)])
 
     def altered_counts(self) -> pd.DataFrame:
         """The number of records that grooming altered, by year and alteration."""

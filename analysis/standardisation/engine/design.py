@@ -162,7 +162,7 @@ class EngineDesign(Design):
         found, greatest = tabulate(self.source, tables, self.combination, largest)
         return [sums.reshape(table.shape) for sums, (table, _) in zip(found, wanted, strict=True)], greatest
 
-    def _planned(self, wanted: Iterable[Moment]) -> list[Moment]:
+    def planned(self, wanted: Iterable[Moment]) -> list[Moment]:
         """`tabulate` joins the tables, whatever their curves."""
         return plan(wanted, 0)
 

@@ -1,5 +1,6 @@
 """The design matrix of records in an engine. A pass over them is one GROUP BY, or two if it has very many sums."""
 
+from collections.abc import Sequence
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -26,15 +27,14 @@ class EngineMatrix(DesignMatrix):
         wanted += [(table, values) for values in own.by_column for table in alone.values()]
         wanted += [(alone[intercept], values) for values in own.totals]
         found, largest = self.design.weighted_moments(wanted, own.largest)
-        rest = iter(found[len(tables) :])
+        in_order = iter(found)
 
-        def by_column(block: Block) -> np.ndarray:
-            return read_off(block, intercept, [alone[block]], [next(rest)])[:, 0].T.ravel()
+        def sums(pairs: Sequence[tuple[Block, Block]]) -> list[np.ndarray]:
+            return [read_off(a, b, [Moment.between(a, b)], [next(in_order)]) for a, b in pairs]
 
-        transposed = [layout.gather({block: by_column(block) for block in layout.blocks}) for _ in own.by_column]
-        sums = [read_off(a, b, [table], [total]) for (a, b), table, total in zip(pairs, tables, found, strict=False)]
-        products = layout.cross_products(lambda _: sums, layout.large) if pairs else None
-        return Gathered(predictor, [float(total) for total in rest], largest, transposed, products)
+        products = layout.cross_products(sums, layout.large) if pairs else None
+        by_column = [layout.column_sums(sums) for _ in own.by_column]
+        return Gathered(predictor, [float(total) for total in in_order], largest, by_column, products)
 
     def _between(self, covariance: HasColumns, a: Block, b: Block) -> np.ndarray:
         """The covariance of two blocks, as a's curves × b's curves × their pairs of cells. `a` is not the large one."""

@@ -31,7 +31,7 @@ def matrix_for(design: Design, layout: Layout, pooled_from: int = 0) -> DesignMa
         return EngineMatrix(design, layout)
     is_large = max(len(design), min(pooled_from, 10 * len(design))) >= FEWEST_TO_COMPILE
     if is_large and find_spec("numba"):  # which has no wheel for a Mac with an Intel processor
-        return import_module("analysis.standardisation.compiled.matrix").CompiledMatrix(design, layout)
+        return import_module("analysis.standardisation.design.compiled").CompiledMatrix(design, layout)
     return DesignMatrix(design, layout)
 
 

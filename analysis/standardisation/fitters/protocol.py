@@ -252,7 +252,7 @@ class Fitter(ABC):
             bread = Covariance(
                 information(fitted.curvature / estimate.dispersion), np.full(layout.rank, LEAST_INFORMATION)
             )
-        variances = np.concatenate([bread.of_predictor(chunk) for _, chunk in design.chunks()])
+        variances = np.concatenate(design.for_each_chunk(bread.of_predictor))
         sandwich = Sandwich(bread, information(fitted.excess_information(self.family, estimate.dispersion, variances)))
         errors = np.sqrt(sandwich.variances.clip(min=0))
         random = tuple(replace(own, se=errors[layout.places[own.block]]) for own in estimate.random)
