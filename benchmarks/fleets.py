@@ -98,6 +98,16 @@ family = "tweedie"
 terms = {json.dumps(SMOOTHS)}
 diagnostics = false
 
+[model.smooths_mixed]
+fishery = "hake"
+family = "tweedie"
+terms = {json.dumps(SMOOTHS[1:])}
+random = ["vessel_id"]
+
+[model.smooths_mixed_alone]
+like = "smooths_mixed"
+diagnostics = false
+
 [model.gamma]
 like = "fixed"
 family = "gamma"

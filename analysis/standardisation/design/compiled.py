@@ -1,6 +1,6 @@
 """The design matrix of many records in memory. Only a large model imports this module, and so waits for Numba.
 
-Each core takes a share of the records, in pieces that stay in its cache. It forms a piece's linear predictors, has the
+Each core takes a share of the records, a piece at a time. It forms a piece's linear predictors, has the
 family work on them, and adds the results to its own tables of sums before it reads the next piece.
 """
 
@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import combinations_with_replacement
+from math import gcd
 
 import numpy as np
 
@@ -21,16 +22,21 @@ from analysis.standardisation.design.moments import Moment, read_off
 from analysis.standardisation.design.sums import Design
 from analysis.standardisation.records.arrays import CHUNK, pieces
 
-PIECE = CHUNK // 4
 ONES = np.ones((1, CHUNK))  # the basis of a term that has no curve
+
+
+def _products(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """The sums of products of two bases' columns. BLAS is twice as quick on short strips of the records."""
+    if len(left) == 1:
+        return np.dot(right, left[0])
+    left, right = (own.reshape(len(own), gcd(own.shape[1], 64), -1).swapaxes(0, 1) for own in (left, right))
+    return (left @ right.swapaxes(1, 2)).sum(axis=0)
 
 
 @dataclass(frozen=True)
 class Piece:
-    """Some records' cells and curves. The bases are those of a whole chunk, in which these are the columns `own`."""
+    """Some records' cells and curves, in the form that the loops take."""
 
-    rows: slice
-    own: slice
     cells: dict[Block | tuple[Levels, ...], np.ndarray]
     bases: dict[tuple[Curve, ...], np.ndarray]
 
@@ -38,25 +44,27 @@ class Piece:
         """Each block's coefficients are as its curves × its cells."""
         for block, table in coefficients.items():
             if block.levels:
-                loops.add_effects(self.cells[block], self.bases[block.curves], self.own.start, table, predictor)
+                loops.add_effects(self.cells[block], self.bases[block.curves], table, predictor)
             else:
-                predictor += table[:, 0] @ self.bases[block.curves][:, self.own] if block.curves else table[0]
+                predictor += np.dot(table[:, 0], self.bases[block.curves]) if block.curves else table[0]
 
     def add_sums(self, sums: dict[Moment, np.ndarray], weights: np.ndarray) -> None:
-        """Each table's sums are as its width × its cells."""
-        weights = np.ascontiguousarray(weights)
+        """Each table's sums are as the columns of its other curves × its cells × the columns of its last curve."""
 
         @cache
         def weighted(curves: tuple[Curve, ...]) -> np.ndarray:
-            return self.bases[curves][:, self.own] * weights if curves else weights[None]
+            return self.bases[curves] * weights if curves else np.ascontiguousarray(weights)[None]
 
         for table, total in sums.items():
-            first, last = weighted(table.curves[:-1]), self.bases[table.curves[-1:]]
+            others, last = weighted(table.curves[:-1]), self.bases[table.curves[-1:]]
             if not table.levels:
-                total[:, 0] += (first @ last[:, self.own].T).ravel()
+                total[:, 0] += _products(others, last)
                 continue
-            for column, rows in zip(first, total.reshape(len(first), len(last), -1), strict=True):
-                loops.add_sums(self.cells[table.levels], last, self.own.start, column, rows)
+            for column, by_cell in zip(others, total, strict=True):
+                loops.add_by_cell(self.cells[table.levels], last, column, by_cell)
+
+    def zeros(self, table: Moment) -> np.ndarray:
+        return np.zeros((len(self.bases[table.curves[:-1]]), table.cells, len(self.bases[table.curves[-1:]])))
 
 
 @dataclass
@@ -74,25 +82,23 @@ class CompiledMatrix(DesignMatrix):
         pairs = combinations_with_replacement(layout.blocks, 2)
         self._for_products = design.planned(Moment.between(a, b) for a, b in pairs)
         self._for_columns = design.planned(Moment.between(block, layout.blocks[0]) for block in layout.blocks)
-        self._kept: dict[int, list[Piece]] = {}
+        self._kept: dict[int, Piece] = {}
 
-    def _pieces(self, rows: slice) -> list[Piece]:
-        """Those of one of the design's chunks. They are kept between passes, if its curves are."""
+    def _piece(self, rows: slice) -> Piece:
+        """One of the design's chunks. It is kept between passes, if its curves are."""
         if rows.start in self._kept:
             return self._kept[rows.start]
         chunk, blocks, tables = self.design.chunk(rows), self.layout.blocks, [*self._for_products, *self._for_columns]
         cells: dict[Block | tuple[Levels, ...], np.ndarray] = {b: chunk.codes(b) for b in blocks if b.levels}
         cells |= {table.levels: chunk.combination(table.levels) for table in tables if table.levels}
         curves = {*(b.curves for b in blocks), *(own for t in tables for own in (t.curves[:-1], t.curves[-1:]))}
-        bases = {own: np.ascontiguousarray(chunk.basis(own)) if own else ONES for own in curves}
-        found = []
-        for start in range(0, len(chunk.records), PIECE):
-            own = slice(start, min(start + PIECE, len(chunk.records)))
-            places = {key: codes[own].astype(np.uint32) for key, codes in cells.items()}
-            found.append(Piece(slice(rows.start + own.start, rows.start + own.stop), own, places, bases))
+        piece = Piece(
+            {key: codes.astype(np.uint32) for key, codes in cells.items()},
+            {own: np.ascontiguousarray(chunk.basis(own)) if own else ONES[:, : len(chunk.records)] for own in curves},
+        )
         if self.design.keeps_curves:
-            self._kept[rows.start] = found
-        return found
+            self._kept[rows.start] = piece
+        return piece
 
     def _weighted_tables(self, summands: Summands) -> Iterator[tuple[int | None, np.ndarray, list[Moment]]]:
         yield from ((i, values, self._for_columns) for i, values in enumerate(summands.by_column))
@@ -104,15 +110,16 @@ class CompiledMatrix(DesignMatrix):
     ) -> Share:
         """One core's part of a pass. The `effects` are added to its records' `predictor`."""
         share = Share()
-        for piece in (piece for rows in chunks for piece in self._pieces(rows)):
+        for rows in chunks:
+            piece = self._piece(rows)
             with np.errstate(all="ignore"):  # a step that is too long overflows, and is then shortened
-                piece.add_effects(effects, predictor[piece.rows])
-                own = summands_of(piece.rows, predictor[piece.rows])
+                piece.add_effects(effects, predictor[rows])
+                own = summands_of(rows, predictor[rows])
                 share.totals.append([values.sum() for values in own.totals])
                 share.largest.append([values.max() for values in own.largest])
                 for key, weights, tables in self._weighted_tables(own):
                     if key not in share.sums:
-                        share.sums[key] = {table: np.zeros((table.width, table.cells)) for table in tables}
+                        share.sums[key] = {table: piece.zeros(table) for table in tables}
                     piece.add_sums(share.sums[key], weights)
         return share
 
@@ -122,7 +129,8 @@ class CompiledMatrix(DesignMatrix):
 
         def sums(key: int | None, pairs: Sequence[tuple[Block, Block]]) -> list[np.ndarray]:
             tables = list(shares[0].sums[key])
-            found = [np.reshape(sum(share.sums[key][table] for share in shares), table.shape) for table in tables]
+            totals = (np.sum([share.sums[key][table] for share in shares], axis=0) for table in tables)
+            found = [own.transpose(0, 2, 1).reshape(table.shape) for own, table in zip(totals, tables, strict=True)]
             return [read_off(a, b, tables, found) for a, b in pairs]
 
         layout, keys = self.layout, shares[0].sums

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -34,11 +34,15 @@ class ArrayValues:
         pieces = np.array_split(self._x, 1 + len(self._x) // 32_768)
         return float(sum(np.sum(formula(piece)) for piece in pieces)) / len(self._x)
 
+    @cached_property
+    def _in_order(self) -> np.ndarray:
+        return np.sort(self._x)
+
     def quantiles(self, shares: np.ndarray) -> np.ndarray:
-        return np.quantile(self._x, shares)
+        return np.quantile(self._in_order, shares)
 
     def distinct(self, most: int) -> np.ndarray:
-        found = np.unique(self._x)
+        found = self._in_order[np.diff(self._in_order, prepend=-np.inf) > 0]
         return found if len(found) <= most else np.quantile(found, np.linspace(0, 1, most))
 
     def places(self, breaks: Sequence[float]) -> np.ndarray:

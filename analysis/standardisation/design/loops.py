@@ -1,7 +1,6 @@
 """The two loops over records that NumPy cannot make quick, compiled by Numba. They serve every family and every term.
 
-`cells` has a place for each of some records. Their columns of `basis` begin at `first`. A table has a row for each row
-of the basis, and a column for each cell.
+A basis is columns × records, and `cells` has each record's place in a table.
 """
 
 import os
@@ -16,18 +15,18 @@ from numba import njit
 
 
 @njit(nogil=True, cache=True)
-def add_effects(cells: np.ndarray, basis: np.ndarray, first: int, table: np.ndarray, predictor: np.ndarray) -> None:
-    """Add to each record's predictor its basis times its own cell's coefficients."""
+def add_effects(cells: np.ndarray, basis: np.ndarray, table: np.ndarray, predictor: np.ndarray) -> None:
+    """Add to each record's predictor its basis times its own cell's coefficients. The table is columns × cells."""
     for j in range(len(table)):
-        column, coefficients = basis[j, first:], table[j]
+        column, coefficients = basis[j], table[j]
         for i in range(len(cells)):
             predictor[i] += column[i] * coefficients[cells[i]]
 
 
 @njit(nogil=True, cache=True)
-def add_sums(cells: np.ndarray, basis: np.ndarray, first: int, weights: np.ndarray, table: np.ndarray) -> None:
-    """Add to each record's own cell its basis times its weight."""
-    for j in range(len(table)):
-        column, sums = basis[j, first:], table[j]
-        for i in range(len(cells)):
-            sums[cells[i]] += column[i] * weights[i]
+def add_by_cell(cells: np.ndarray, basis: np.ndarray, weights: np.ndarray, table: np.ndarray) -> None:
+    """Add to each record's own cell its basis times its weight. The table is cells × columns."""
+    for i in range(len(cells)):
+        cell, weight = cells[i], weights[i]
+        for j in range(len(basis)):
+            table[cell, j] += basis[j, i] * weight
