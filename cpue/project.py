@@ -83,20 +83,20 @@ class Project:
         require_no_settings(self._paths)
         if catch_unit not in (None, *CATCH_UNITS):
             raise CpueError(f"A catch's unit is one of {', '.join(CATCH_UNITS)}, not {catch_unit!r}.")
-        text, marked = STARTER, 0
+        text = STARTER
         if names := [str(file) for file in _listed(files)]:
-            from warehouse.drafting.document import as_toml, doubts
+            from warehouse.drafting.document import as_toml
             from warehouse.drafting.draft import draft_settings
 
             with self._errors_in_words():
                 blocks = draft_settings(
                     self._paths, names, Answers(_listed(catch), catch_unit, effort, species, self._ask)
                 )
-            text, marked = as_toml(blocks), doubts(blocks)
+            text = as_toml(blocks)
         elif catch or catch_unit or effort or species:
             raise CpueError("The catch, effort and species are those of some files. Name the files with --from.")
         write_settings(self._paths, text)
-        return Draft(self._paths.settings_file, text, marked)
+        return Draft(self._paths.settings_file, text, text.count("CHECK:"))
 
     def demo(self) -> Outcome:
         """Simulate a fishery in the folder, and run everything on it."""

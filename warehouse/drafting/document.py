@@ -75,8 +75,3 @@ class SourceBlock(Block):
 
 def as_toml(blocks: Sequence[Block]) -> str:
     return "\n\n".join([f"# {PREAMBLE}", *filter(None, ("\n".join(block.lines()) for block in blocks))]) + "\n"
-
-
-def doubts(blocks: Sequence[Block]) -> int:
-    guesses = sum(bool(guess.doubt) for block in blocks for guess in block.guesses.values())
-    return guesses + sum(note.startswith("CHECK") for block in blocks for note in set(block.notes))

@@ -13,7 +13,6 @@ from warehouse.drafting.intake import Intake, take_in
 from warehouse.drafting.links import NEARLY_UNIQUE, Link, find_link, joined
 from warehouse.drafting.logbooks import Logbook, draft_logbook, draft_vessels
 from warehouse.drafting.model import ONE_A_YEAR, choose_calendar, choose_grooming, draft_model
-from warehouse.drafting.paths import paths_for
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.series import draft_series, in_our_layout
 from warehouse.drafting.source import SourceDraft
@@ -26,7 +25,7 @@ from warehouse.settings import Settings
 from warehouse.settings.section import validated
 
 
-def _blocks(project: ProjectPaths, drafts: Sequence[SourceDraft]) -> Iterator[Block]:
+def _blocks(drafts: Sequence[SourceDraft]) -> Iterator[Block]:
     """A file's unused columns are listed once, under its first source."""
     for draft in drafts:
         sharing = [other for other in drafts if other.sample.origin == draft.sample.origin]
@@ -35,7 +34,7 @@ def _blocks(project: ProjectPaths, drafts: Sequence[SourceDraft]) -> Iterator[Bl
             draft.notes.append(f"Not used: {listing(unused, 40)}.")
         if draft.sample.is_partial:
             draft.notes.append(f"Guessed from a sample of {len(draft.sample):,} rows.")
-        for path in paths_for(project, draft.sample.files):  # one, unless no glob suits
+        for path in draft.sample.paths:
             draft.set("path", path)
             yield Block(draft.title, dict(draft.guesses), draft.notes)
 
@@ -90,7 +89,7 @@ def _events_of(catches: Sample, others: Sequence[Sample]) -> tuple[Sample, Link]
     return None
 
 
-def _logbooks(project: ProjectPaths, intake: Intake, answers: Answers, is_needed: bool) -> list[Logbook]:
+def _logbooks(intake: Intake, answers: Answers, is_needed: bool) -> list[Logbook]:
     """Files of species come first, then the longest, since each takes up the files that it refers to.
 
     If a logbook `is_needed` and no header speaks of a catch, any file may be one.
@@ -116,7 +115,7 @@ def _logbooks(project: ProjectPaths, intake: Intake, answers: Answers, is_needed
         intake.take(sample)
         wider, used = sample, []
         for other in sorted(parents, key=len, reverse=True):  # the larger are nearer, so are tried first
-            if other is not sample and not _is_of_vessels(other) and (both := joined(project, wider, other)):
+            if other is not sample and not _is_of_vessels(other) and (both := joined(wider, other)):
                 wider = both
                 used.append(other)
         with intake.trying(sample.name):
@@ -144,7 +143,7 @@ def draft_settings(project: ProjectPaths, names: Sequence[str], answers: Answers
     _require_headers(intake, answers)
     drafts = _survey(intake, answers)
     drafts += _series(intake, answers)
-    logbooks = _logbooks(project, intake, answers, is_needed=not (drafts or intake.blocks))
+    logbooks = _logbooks(intake, answers, is_needed=not (drafts or intake.blocks))
     drafts = [*(draft for book in logbooks for draft in (book.effort, book.catch) if draft), *drafts]
     for sample in intake.samples:
         with intake.trying(sample.name):
@@ -156,7 +155,7 @@ def draft_settings(project: ProjectPaths, names: Sequence[str], answers: Answers
         choose_grooming(top, logbooks)
     elif any(draft.table in ("index", "annual_catch") for draft in drafts):
         top.notes.append(f"No model was drafted. {ONE_A_YEAR}")
-    sources = [*_blocks(project, drafts), *intake.blocks]
+    sources = [*_blocks(drafts), *intake.blocks]
     if not sources:
         advice = "No cpue.toml was written. `cpue init` alone writes one to edit."
         raise SourceError(" ".join([*intake.left_out, advice]))

@@ -6,13 +6,11 @@ from itertools import combinations
 
 from warehouse.drafting.columns import Column, keys
 from warehouse.drafting.document import one_or_list
-from warehouse.drafting.paths import paths_for
 from warehouse.drafting.roles import CATCH, EVENT, TRIP, VESSEL
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.vocabulary import meanings
 from warehouse.errors import SourceError
 from warehouse.load.joining import look_up
-from warehouse.paths import ProjectPaths
 from warehouse.settings.section import validated
 from warehouse.settings.source import Join
 
@@ -66,9 +64,9 @@ def find_link(child: Sample, parent: Sample, least_unique: float = 1) -> Link | 
     return None
 
 
-def joined(project: ProjectPaths, child: Sample, parent: Sample) -> Sample | None:
+def joined(child: Sample, parent: Sample) -> Sample | None:
     """The child with the parent's columns beside its own, if the loader can join them."""
-    on, (path, *more) = find_link(child, parent), paths_for(project, parent.files)
+    on, (path, *more) = find_link(child, parent), parent.paths
     if on is None or more:
         return None
     setting: dict[str, object] = {"path": path, "on": one_or_list(list(on)) if list(on) == list(on.values()) else on}

@@ -8,13 +8,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
+from pathlib import PurePosixPath
 
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
 from warehouse.drafting.columns import Column
-from warehouse.drafting.paths import full_path, name_of
 from warehouse.drafting.vocabulary import is_familiar
 from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
@@ -30,6 +30,10 @@ SCANNED_ROWS, ONE_IN = 2_000_000, 20  # and some of the next, since a file in or
 TOP_LINES = 40
 
 
+def name_of(file: FoundFile, sheet: str | None = None) -> str:
+    return PurePosixPath(file.label).name + (f", sheet {sheet}" if sheet else "")
+
+
 @dataclass(frozen=True, eq=False)
 class Sample:
     """Rows from one file, or from several that have the same columns."""
@@ -39,6 +43,7 @@ class Sample:
     cells: Cells
     rows: Batch
     is_partial: bool = False
+    paths: Sequence[str] = ()  # of its files, in the settings: one, unless no glob suits
     filters: dict[tuple[str, str], tuple[list[str], str]] = field(default_factory=dict)  # see `filtered`
     joins: tuple[dict[str, object], ...] = ()
 
@@ -56,7 +61,7 @@ class Sample:
 
     @property
     def stem(self) -> str:
-        return self.sheet or full_path(self.files[0]).name.partition(".")[0]
+        return self.sheet or name_of(self.files[0]).partition(".")[0]
 
     @cached_property
     def mark(self) -> str:
@@ -169,8 +174,6 @@ def take_sample(file: FoundFile, sheet: str | None, cells: Cells, share: float) 
 def combined(samples: Sequence[Sample]) -> Sample:
     """Like files as one, in the first one's order of columns."""
     first = samples[0]
-    if len(samples) == 1:
-        return first
     header = [name for name in first.cells.header if header_key(name)]
     batches = []
     for sample in samples:

@@ -3,7 +3,8 @@
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -16,10 +17,9 @@ from warehouse.drafting.samples import Sample
 from warehouse.load.formats.cells import header_key
 from warehouse.load.mapping import Field, map_fields
 from warehouse.load.rejects import FEW, SHARE, Rejects
-from warehouse.load.tables import SOURCE_TABLES
 from warehouse.load.unknown_cells import UnknownCells, with_text_errors
 from warehouse.load.values.casting import Caster, Typed
-from warehouse.load.values.missing import USUAL_CODES, CodeWatch
+from warehouse.load.values.missing import CodeWatch
 from warehouse.load.values.numbers import leading_mark
 from warehouse.settings.section import validated
 from warehouse.settings.source import Source
@@ -29,16 +29,6 @@ MOST_CODES = 100
 UNCONFIRMED = "a warning stays until you confirm these by removing this line"
 COVARIATES = {"time_of_year": "category", "unit_of_effort": "category", "skipper": "category", "temperature": "number"}
 NO_DAY = re.compile(r"1899-12-3|1900-01-0[01]")  # what a spreadsheet saves with a bare time, or for no date
-
-
-def _number_codes(field: Field, column: Column) -> Iterator[float]:
-    """Those that the loader would warn of."""
-    is_code = column.numbers.isin(USUAL_CODES)
-    for code in sorted(column.numbers[is_code].unique()):
-        watch, values = CodeWatch(field), column.numbers[~is_code | (column.numbers == code)].dropna()
-        watch.see(pa.array(values), values.index.to_numpy())
-        if any(watch.findings()):
-            yield float(code)
 
 
 class SourceDraft(SourceBlock):
@@ -93,15 +83,11 @@ class SourceDraft(SourceBlock):
 
     def _ignore_namesakes(self) -> None:
         """The loader reads a header that is one of our names, even one that was found not to suit."""
-        headers, filled = set(map(header_key, self.sample.cells.header)), {c.key for c in self.sample.columns}
-        used = {column.key for column in self.used}
-        for ours in SOURCE_TABLES[self.table].columns:
-            names = {header_key(ours.name)} | set(map(header_key, ours.aliases)) - used
-            is_set = any((table, ours.name) in self.guesses for table in ("columns", "constants"))
-            is_unread = not ours.by_name or ("start_time" in self.chosen and ours.name in ("fishing_year", "month"))
-            is_harmless = not (names & filled or ours.key or self.sample.is_partial) and names.isdisjoint(used)
-            if names & headers and not (is_set or is_unread or is_harmless):
-                self.set(("columns", ours.name), [])
+        once_each = {header_key(header): header for header in self.sample.cells.header}  # or it would refuse repeats
+        for field in map_fields(self._source(), replace(self.sample.cells, header=list(once_each.values()))):
+            is_unasked = field.positions and not field.species and not self.has(field.column.name)
+            if is_unasked and (self.sample.named(field.header) or field.column.key or self.sample.is_partial):
+                self.set(("columns", field.column.name), [])
 
     def _settle_decimal_mark(self, fields: Sequence[Field]) -> None:
         numbers = {header for field in fields if field.column.type in ("number", "integer") for header in field.headers}
@@ -133,7 +119,9 @@ class SourceDraft(SourceBlock):
             least = 1 if unread.total() > tolerated else RECURRING
             codes: list[object] = [text for text, times in unread.most_common(MOST_CODES) if times >= least]
             if field.column.type in ("number", "integer"):
-                codes += _number_codes(field, column)
+                watch = CodeWatch(field)
+                watch.see(pa.array(column.numbers), self.sample.rows.lines)
+                codes += watch.codes()
             elif field.column.type == "timestamp":
                 codes += [*filter(NO_DAY.match, column.distinct.to_pylist())][:MOST_CODES]
             if codes:

@@ -1,4 +1,4 @@
-"""A trawl survey's sources: stations, catches and strata, or an ICES exchange file that holds them all."""
+"""A trawl survey's sources: stations, catches and strata."""
 
 from collections.abc import Sequence
 
@@ -9,23 +9,15 @@ from warehouse.drafting.answers import Answers
 from warehouse.drafting.catches import as_catch, choose_catches, possible_catches, species_column
 from warehouse.drafting.columns import Column, keys
 from warehouse.drafting.dates import YEAR, choose_year, has_dates
-from warehouse.drafting.document import Block, SourceBlock
 from warehouse.drafting.filters import valid_events
 from warehouse.drafting.links import NEARLY_UNIQUE, Link, find_link
-from warehouse.drafting.paths import paths_for
 from warehouse.drafting.roles import Role, assign, by_our_names, choose_positions, guess_unit, label
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
 from warehouse.drafting.species import species_columns, with_species
 from warehouse.errors import SourceError
-from warehouse.load.files import FoundFile
-from warehouse.load.formats.cells import Cells
-from warehouse.load.formats.datras_records import field_key, has_records
-from warehouse.paths import ProjectPaths
-from warehouse.settings.layout import Layout
 
 NOMINAL_WIDTH_M, NOMINAL_SPEED_KN = 10, 3  # the same at every station, so they only scale the index
-RECTANGLE_KM2 = 3400  # half a degree by one degree, in the middle of the North Sea
 STRATUM = label("stratum", "stratum id, stratum code, stratum", "area other")
 STRATUM_NAME = label("stratum", "name, id, code, area?")
 AREA = Role("area_km2", "area km2, km2, stratum area, area", "swept name code id")
@@ -40,27 +32,6 @@ STATION_ROLES = (
     roles.DURATION,
     Role("depth_m", roles.DEPTH.headers, roles.DEPTH.unless, roles.is_depth),
 )
-
-
-def is_datras(cells: Cells) -> bool:
-    return {"recordtype", "haulno"} <= set(map(field_key, cells.header))
-
-
-def draft_datras(project: ProjectPaths, files: Sequence[FoundFile]) -> list[Block]:
-    """Hauls and catches may be in one file, or in separate downloads."""
-    blocks, layout = list[Block](), Layout(path="sample", format="datras")
-    holding = {kind: [file for file in files if has_records(file, layout, kind)] for kind in ("HH", "HL")}
-    if not all(holding.values()):
-        raise SourceError("a DATRAS survey needs both its HH and its HL records. Name the files that hold them.")
-    for table, kind in (("survey_station", "HH"), ("survey_catch", "HL"), ("survey_stratum", "HH")):
-        for path in paths_for(project, holding[kind]):
-            block = SourceBlock(table, path, "datras")
-            if table != "survey_catch":
-                block.set(("columns", "stratum"), "StatRec", doubt="each statistical rectangle is taken as a stratum")
-            if table == "survey_stratum":
-                block.set(("constants", "area_km2"), RECTANGLE_KM2, doubt="a rectangle's area at 56° N")
-            blocks.append(block)
-    return blocks
 
 
 def _bounds(sample: Sample, word: str) -> list[Column]:

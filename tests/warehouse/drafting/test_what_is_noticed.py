@@ -158,6 +158,11 @@ def test_trips_that_are_numbered_afresh_each_year_are_not_one(tmp_path, sets):
     assert set(draft.values("trip_id")) == {None}
 
 
+def test_an_id_under_two_like_headers_does_not_stop_the_load(tmp_path, sets):
+    ids = dict.fromkeys(("Event Key", "EVENT_KEY"), sets.id // 2)
+    assert len(set(drafted(tmp_path, {"Date": sets.start, "Catch kg": sets.kg} | ids).values("event_id"))) == SIZE
+
+
 def test_files_are_joined_by_a_header_that_means_nothing(tmp_path, sets):
     pd.DataFrame({"visir": sets.id, "dags": sets.start}).to_csv(tmp_path / "stofn.csv", index=False)
     pd.DataFrame({"visir": sets.id, "afli": sets.kg}).to_csv(tmp_path / "afli.csv", index=False)

@@ -119,15 +119,15 @@ class CodeWatch:
         if low is not None:
             self._low, self._high = min(self._low, low), max(self._high, high)
 
-    def _stands_apart(self, code: float) -> bool:
+    def codes(self) -> list[float]:
+        """Those that were seen and that stand far from the other values."""
         name = self._field.column.name
-        is_usual_position = code == NO_POSITION and name.startswith(("start_l", "end_l"))
-        return not is_usual_position and stands_apart(code, self._low, self._high, name)
+        seen = self._found.keys() - ({NO_POSITION} if name.startswith(("start_l", "end_l")) else set())
+        return sorted(float(code) for code in seen if stands_apart(code, self._low, self._high, name))
 
     def findings(self) -> Iterator[Finding]:
-        """One, if any of the codes that were seen stands far from the other values."""
-        codes = sorted(code for code in self._found if self._stands_apart(code))
-        if codes:
+        """One, if there are any such codes."""
+        if codes := self.codes():
             name, shown = self._field.species or self._field.column.name, ", ".join(f"{code:.10g}" for code in codes)
             count, line = sum(self._found[code][1] for code in codes), min(self._found[code][0] for code in codes)
             has_others = self._low <= self._high
