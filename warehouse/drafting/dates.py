@@ -173,9 +173,9 @@ def _year(columns: Sequence[Column]) -> Column | None:
     return named or next((column for column in unnamed if not column.has("clerical")), None)
 
 
-def choose_dates(draft: SourceDraft, among: Sequence[Column] = ()) -> None:
-    """For a logbook. `among` limits the columns that are looked at."""
-    free = among or draft.free
+def choose_dates(draft: SourceDraft) -> None:
+    """For a logbook."""
+    free = draft.free
     dates, parts = _date_columns(free), _parts(free)
     clocks = [column for column in free if column not in dates and _is_time_of_day(column)]
     clocks.sort(key=lambda column: (column.has("end"), not column.has("start"), "haul" in column.key))
@@ -197,9 +197,9 @@ def choose_dates(draft: SourceDraft, among: Sequence[Column] = ()) -> None:
             draft.map("end_time", *parts, *end_clock)
     elif len(parts) == 2:
         draft.map("start_time", *parts)
-    elif _by_format(draft, "start_time", chain(_periods(draft.free), _patterns(draft.free))):
+    elif _by_format(draft, "start_time", chain(_periods(free), _patterns(free))):
         return
-    elif year := _year(draft.free):
+    elif year := _year(free):
         draft.map("fishing_year", year, doubt="" if _is_year(year) else "this may not be the year")
         assign(draft, MONTH if MONTH.column(draft.free) else SEASON)
     else:

@@ -14,26 +14,10 @@ from warehouse.drafting.source import SourceDraft
 from warehouse.errors import SourceError
 from warehouse.load.tables import EFFORTS
 
-# The exchange format for logbooks in ICES countries. Its LE_ID repeats between vessels, so is left out.
-EFLALO = {
-    "vessel_id": "VE_REF",
-    "trip_id": "FT_REF",
-    "method": "LE_GEAR",
-    "stat_area": "LE_RECT",
-    "effort": "LE_EFF",
-    "start_latitude": "LE_SLAT",
-    "start_longitude": "LE_SLON",
-    "end_latitude": "LE_ELAT",
-    "end_longitude": "LE_ELON",
-}
 GUESSED_LATER = ("event_id", "start_time", "end_time", "fishing_year", "month", "effort", "total_catch_kg")
 SAYS_EFFORT = "effort duration soak fishing hooks pots net nets angler swept distance h min days events trips vessels"
 IDENTIFYING = ("vessel_id", "trip_id", "start_time", "fishing_year", "month", "time_of_year", "stat_area", "method")
 UNIT_OF_EFFORT = "unit_of_effort"
-
-
-def is_eflalo(sample: Sample) -> bool:
-    return all(sample.named(header) for header in ("VE_REF", "LE_CDAT"))
 
 
 def describe_events(sample: Sample, taken: Sequence[Column] = (), effort: Column | None = None) -> SourceDraft:
@@ -42,25 +26,19 @@ def describe_events(sample: Sample, taken: Sequence[Column] = (), effort: Column
     draft.used += taken
     if effort:
         draft.map("effort" if effort.is_number else "duration_h", effort)
-    if is_eflalo(sample):
-        for name, header in EFLALO.items():
-            if not draft.has(name) and (column := sample.named(header)):
-                draft.map(name, column)
-        choose_dates(draft, among=[column for column in sample.columns if column.key == "lecdat"])
-    else:
-        by_our_names(draft, but=GUESSED_LATER)
-        choose_dates(draft)
-        choose_positions(draft)
-        assign(draft, *roles.MEASURES, roles.VESSEL, roles.TRIP, roles.TARGET, roles.METHOD, roles.AREA)
-        if (duration := draft.one("duration_h")) and duration.key != "fishingduration":
-            is_soaked = duration.has("soak") or draft.has("hooks", "pot_lifts", "net_length_m")
-            guess_unit(draft, "duration_h", "min", above=200 if is_soaked else 24)
-        guess_unit(draft, "net_length_m", "km", below=10)
-        if (hooks := draft.one("hooks")) and hooks.amounts.between(0, 1, inclusive="neither").any():
-            guess_unit(draft, "hooks", 1000)  # nobody sets less than one hook
-        if not draft.has(*EFFORTS):
-            assign(draft, roles.LESSER_EFFORT)
-        assign(draft, roles.SKIPPER, roles.TEMPERATURE)
+    by_our_names(draft, but=GUESSED_LATER)
+    choose_dates(draft)
+    choose_positions(draft)
+    assign(draft, *roles.MEASURES, roles.VESSEL, roles.TRIP, roles.TARGET, roles.METHOD, roles.AREA)
+    if (duration := draft.one("duration_h")) and duration.key != "fishingduration":
+        is_soaked = duration.has("soak") or draft.has("hooks", "pot_lifts", "net_length_m")
+        guess_unit(draft, "duration_h", "min", above=200 if is_soaked else 24)
+    guess_unit(draft, "net_length_m", "km", below=10)
+    if (hooks := draft.one("hooks")) and hooks.amounts.between(0, 1, inclusive="neither").any():
+        guess_unit(draft, "hooks", 1000)  # nobody sets less than one hook
+    if not draft.has(*EFFORTS):
+        assign(draft, roles.LESSER_EFFORT)
+    assign(draft, roles.SKIPPER, roles.TEMPERATURE)
     units = [c for c in draft.free if c.has("unit") or (c.has("effort") and c.has("other") and not c.is_number)]
     units = [c for c in units if c.levels > 1 and not c.has(roles.CATCH) and ("keep", c.header) not in sample.filters]
     if units and draft.has("effort"):

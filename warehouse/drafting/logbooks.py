@@ -11,7 +11,7 @@ from warehouse.drafting.answers import NO_EFFORT, Answers
 from warehouse.drafting.catches import MOST_COUNTED, Catch, choose_catches
 from warehouse.drafting.columns import Column
 from warehouse.drafting.dates import years_and_months
-from warehouse.drafting.events import GUESSED_LATER, choose_effort, choose_own_id, describe_events, is_eflalo, shared_id
+from warehouse.drafting.events import GUESSED_LATER, choose_effort, choose_own_id, describe_events, shared_id
 from warehouse.drafting.filters import in_one_unit, valid_events
 from warehouse.drafting.links import Link
 from warehouse.drafting.roles import assign, by_our_names
@@ -151,7 +151,7 @@ def draft_logbook(sample: Sample, of_catches: tuple[Sample, Link] | None, answer
         book = Logbook(draft, draft.finish().drop_duplicates("event_id"), {}, set(), given)
         _map_long(book, catch, first, answers.species or "")
     else:
-        if has_id and not is_eflalo(sample):
+        if has_id:
             choose_own_id(draft)
         records = _map_wide(draft, catches)
         counted = {c.species for c in catches} - {c.species for c in catches if not c.is_count}

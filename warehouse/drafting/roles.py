@@ -96,7 +96,7 @@ def _is_area(column: Column) -> bool:
 VESSEL = label(
     "vessel_id", "vessel id, vessel code, vessel number, vessel name, vessel, skipper id?, skipper?", "other year count"
 )
-TRIP = label("trip_id", "trip id, trip number, trip code, trip", "other days count target year")
+TRIP = label("trip_id", "trip id, trip number, trip code, trip, ft id", "other days count target year")  # as FT_REF
 EVENT = label(
     "event_id",
     "event id, event number, event code, effort id, effort number, record id, event, station id, station number, "
@@ -242,7 +242,7 @@ def choose_positions(draft: SourceDraft, start: str = "start_", end: str | None 
         return
     found = {}
     for axis, letter in AXES.items():
-        named = [c for c in draft.free if c.has(axis) and not c.has("rate catch weight hooks")]
+        named = [c for c in draft.free if c.has(axis) and not c.has("rate catch weight kg money hooks")]
         lettered = [c for c in draft.free if letter in c.words and set(c.words) <= {letter, "1", "2", "start", "end"}]
         found[axis] = [c for c in named or lettered if _is_position(c, axis) and not c.has("min")]
     if not all(found.values()) and not any(c.has(axis) for axis, columns in found.items() for c in columns):

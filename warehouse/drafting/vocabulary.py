@@ -7,8 +7,8 @@ from functools import cache
 
 MEANINGS = {
     # Who and what
-    "vessel": "vessel ves vess vsl boat ship cfv cfr imo mmsi callsign hull barco buque embarcacion embarcacao navire "
-    "bateau fartoy fartyg schiff",
+    "vessel": "vessel ve ves vess vsl boat ship cfv cfr imo mmsi callsign hull barco buque embarcacion embarcacao "
+    "navire bateau fartoy fartyg schiff",
     "vessels": "vessels boats ships",
     "skipper": "skipper captain master fisher fisherman diver operator licence license permit patron",
     "trip": "trip voyage cruise marea maree viaje viagem",
@@ -43,7 +43,7 @@ MEANINGS = {
     "day": "day dd dy dia jour dag",
     "start": "start begin beg shoot shooting setting deploy deployed deployment initial inicio debut from in overboard",
     "end": "end stop finish final hauling retrieve retrieved retrieval fin to out onboard",
-    "port": "port landing land unload sale depart departure sail sailed return arrival",
+    "port": "port landing land unload sale depart departure sail sailed return arrival ddat ldat",
     "clerical": "entered entry created modified update updated received loaded edited built birth "
     "comment comments notes remark remarks",
     # Where
@@ -164,6 +164,7 @@ def spellings(header: str) -> list[str]:
     """A header's words, in lower case and without accents."""
     text = "".join(c for c in unicodedata.normalize("NFKD", header[:200]) if not unicodedata.combining(c))
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text).lower().replace("ø", "o")
+    text = re.sub(r"^le_([se])(?=lat|lon)", lambda match: "start " if match[1] == "s" else "end ", text)  # EFLALO's
     text = re.sub(r"(?<=[a-z])\s*/\s*(?=h|day|km|nm|set|tow|pot|trap|trip|1)|%", " per ", text).replace("#", " no ")
     found = re.findall(r"(?<![a-z])k?m2|\d*00s|[^\W\d_]+|\d+", text)
     return [part for word in found for part in _divided(word)]
