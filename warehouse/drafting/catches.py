@@ -121,45 +121,31 @@ def species_column(columns: Sequence[Column]) -> Column | None:
     return None if is_wide else SPECIES.column(columns)
 
 
-def _best_measure(catches: Sequence[Catch]) -> list[Catch]:
-    """The weights, unless numbers are given for far more rows."""
-    fullest = max((catch.column.filled for catch in catches), default=0)
-    is_weighed = any(not catch.is_count and catch.column.filled >= 0.8 * fullest for catch in catches)
-    return [catch for catch in catches if catch.is_count != is_weighed]
-
-
 def _merged(catches: list[Catch]) -> list[Catch]:
     """Where every species is divided in the same way, as skj_free and skj_log are, its parts get its name."""
-    divisions: dict[str, set[str]] = {}
-    for catch in catches:
-        species, _, part = catch.species.partition("_")
-        divisions.setdefault(species, set()).add(part)
-    first, *others = divisions.values()
-    is_species = not FISH.isdisjoint(word for part in first for word in part.lower().split("_"))
-    if others and len(first) > 1 and all(parts == first for parts in others) and "" not in first and not is_species:
+    names = {catch.species.partition("_") for catch in catches}
+    species, parts = {name[0] for name in names}, {name[2] for name in names}
+    is_divided = len(species) > 1 and len(parts) > 1 and len(names) == len(species) * len(parts)
+    if is_divided and "" not in parts and FISH.isdisjoint(spellings(" ".join(parts))):
         return [replace(catch, species=catch.species.partition("_")[0]) for catch in catches]
     return catches
 
 
 def _likeliest_by_species(catches: Sequence[Catch]) -> list[Catch]:
-    """For a file with a column for each species. A total is used only where its parts are not."""
+    """For a file with a column for each species: the first of each. A total is used only where its parts are not."""
     if any(c.column.has(SAYS_CATCH) and not c.column.has("total") for c in catches):
         catches = [c for c in catches if says_catch(c.column)]  # a file that labels its catches would label these
     elif any(CODE.fullmatch(c.column.header) for c in catches):
         catches = [c for c in catches if c.is_of_known_species or says_catch(c.column)]
-    named, unnamed = [c for c in catches if c.species], _best_measure([c for c in catches if not c.species])[:1]
-    if unnamed and not any(catch.is_of_known_species for catch in named):
+    firsts = {catch.species: next(c for c in catches if c.species == catch.species) for catch in catches}
+    total, named = firsts.pop("", None), list(firsts.values())
+    if total and not any(catch.is_of_known_species for catch in named):
         parts = sum(catch.column.numbers.fillna(0) for catch in named)
-        if not named or np.isclose(parts, unnamed[0].column.numbers, rtol=0.02).mean() < NEARLY_ALL:
-            return unnamed
-    chosen, named = [], _merged(named)
-    for species in dict.fromkeys(catch.species for catch in named):
-        own = _best_measure([catch for catch in named if catch.species == species])
-        are_alike = len({tuple(word for word in c.column.words if word in MEANINGS) for c in own}) == 1
-        chosen += [catch for catch in own if catch.column.has("total")][:1] or (own if are_alike else own[:1])
-    if not all(catch.is_count for catch in chosen):  # a logbook that mixes weights and counts says so
-        chosen = [replace(c, unit="kg", doubt=f"{NO_UNIT} kilograms") if c.doubt else c for c in chosen]
-    return chosen
+        if not named or np.isclose(parts, total.column.numbers, rtol=0.02).mean() < NEARLY_ALL:
+            return [total]
+    if not all(catch.is_count for catch in named):  # a logbook that mixes weights and counts says so
+        named = [replace(c, unit="kg", doubt=f"{NO_UNIT} kilograms") if c.doubt else c for c in named]
+    return _merged(named)
 
 
 def _likeliest_of_rows(catches: Sequence[Catch], species: Column) -> list[Catch]:
@@ -167,7 +153,7 @@ def _likeliest_of_rows(catches: Sequence[Catch], species: Column) -> list[Catch]
     is_next = species.ids != species.ids.shift()
     own = [c for c in catches if (c.column.numbers.diff()[is_next & (c.column.numbers > 0)] == 0).mean() < 0.4]
     own += [catch for catch in catches if catch.column.is_constant]
-    return _best_measure([catch for catch in own if not catch.species] or own or catches)[:1]
+    return [*(catch for catch in own if not catch.species), *own, *catches][:1]
 
 
 def _doubt(catches: Sequence[Catch], choices: Sequence[Column], is_last_resort: bool) -> str:
@@ -208,6 +194,9 @@ def choose_catches(
             raise SourceError("none of its numbers could be a catch. If one is, name its header with --catch.")
         if answers.catch_unit:  # a header that says numbers is not the weight that the user means, nor the reverse
             possible = [c for c in possible if c.doubt or c.is_count == (answers.catch_unit == "fish")]
+        possible.sort(
+            key=lambda catch: (catch.column.filled < 0.5, catch.is_count)
+        )  # weights, unless most rows lack them
         by_rows = next((column for column in species if column.levels > 1), None)
         if not possible:
             catches = [as_catch(choices[0], most_counted)]

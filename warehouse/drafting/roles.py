@@ -6,7 +6,6 @@ from itertools import product
 
 from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.source import SourceDraft
-from warehouse.drafting.vocabulary import FISH
 from warehouse.load.tables import PACKED_MINUTES, SOURCE_TABLES, unit_factors
 from warehouse.load.values.measures import parse_hours, parse_position
 
@@ -74,15 +73,6 @@ def _is_count_of_events(column: Column) -> bool:
     return is_amount(column) and (column.has("events count") or column.words[0] == "number")
 
 
-def _is_own_effort(column: Column) -> bool:
-    """'Effort no.' names a set, and 'effort (hours)' is a duration."""
-    return is_amount(column) and (not column.has("h min") or column.has("angler power hooks pots net nets"))
-
-
-def _is_no_fish(column: Column) -> bool:
-    return is_amount(column) and FISH.isdisjoint(column.words)
-
-
 def _names_species(column: Column) -> bool:
     """sp1 and sp2 are more likely the catches of two species, if they hold numbers."""
     is_numbered = column.is_number and (any(map(str.isdigit, column.words)) or not column.is_whole)
@@ -118,12 +108,9 @@ DURATION = Role(
 )
 DEPTH = Role("bottom_depth_m", "bottom depth, mean depth, depth, fathom?", "net method hooks other length", is_depth)
 SPEED = Role("speed_kn", "speed", "other", lambda column: column.is_within(0, 15))
-OWN_EFFORT = Role(
-    "effort",
-    "angler h, angler days, power days, power h, hooks h, pots days, pots h, net h, nets days, swept, effort",
-    f"{CATCH} id number code other depth",
-    _is_own_effort,
-)
+NOT_EFFORT = f"{CATCH} id number code other depth"
+GEAR_TIME = "angler h, angler days, power days, power h, hooks h, pots days, pots h, net h, nets days"
+OWN_EFFORT = Role("effort", "effort", NOT_EFFORT)
 LESSER_EFFORT = Role(
     "effort",
     "fishing days, fishing day, days, nets, distance?, trips?, angler?, vessels?",
@@ -131,11 +118,12 @@ LESSER_EFFORT = Role(
 )
 NOT_GEAR = f"{CATCH} other depth id h time"
 MEASURES = (
-    Role("hooks", "total hooks, number hooks, hooks", NOT_GEAR, _is_no_fish),
-    Role("pot_lifts", "fishing pots, total pots, number pots, pots", f"{NOT_GEAR} days soak", _is_no_fish),
+    Role("hooks", "total hooks, number hooks, hooks", NOT_GEAR),
+    Role("pot_lifts", "fishing pots, total pots, number pots, pots", f"{NOT_GEAR} days soak"),
     Role("net_length_m", "net length, nets length, net m, net km, net fathom", f"{CATCH} other depth wing"),
+    Role("effort", f"{GEAR_TIME}, swept", NOT_EFFORT),
+    DURATION,  # as 'effort (hours)' is
     OWN_EFFORT,
-    DURATION,
     Role("effort_count", "events, number event, event count", f"{MEASURE} hooks pots", _is_count_of_events),
     DEPTH,
     SPEED,

@@ -6,7 +6,7 @@ import pandas as pd
 
 from warehouse.drafting import roles
 from warehouse.drafting.answers import Answers
-from warehouse.drafting.catches import as_catch, choose_catches, possible_catches, species_column
+from warehouse.drafting.catches import as_catch, choose_catches, possible_catches
 from warehouse.drafting.columns import Column, keys
 from warehouse.drafting.dates import YEAR, choose_year, has_dates
 from warehouse.drafting.filters import valid_events
@@ -91,21 +91,17 @@ def _stations(sample: Sample) -> SourceDraft:
     return draft
 
 
-def _station_id(stations: SourceDraft, is_long: bool) -> list[Column]:
-    """In a file that holds its own catches."""
-    sample = stations.sample
-    column = sample.named("station_id", "station_no") or STATION.column(stations.free)
-    when = stations.chosen.get("year") or stations.chosen["date"]
-    if column is None:
-        place = [each for name in ("latitude", "longitude") for each in stations.chosen.get(name, ())]
-        if not place:
-            raise SourceError(f"no column of {sample.name} names the stations.")
-        return [*when, *place]
-    described = keys([column, *(each for each in stations.used if each.filled == 1)]).nunique()
-    wider = [*when, *filter(None, (role.column(sample.columns) for role in (roles.VESSEL, roles.TRIP, STRATUM)))]
-    options = [[*wider[:size], column] for size in range(len(wider) + 1)]
-    stations_needed = described if is_long else len(sample)
-    return next((parts for parts in options if keys(parts).nunique() >= stations_needed), options[-1])
+def _station_id(stations: SourceDraft) -> list[Column]:
+    """In a file that holds its own catches: each station's name or place, and whatever tells its namesakes apart."""
+    sample, when = stations.sample, stations.chosen.get("year") or stations.chosen["date"]
+    own = sample.named("station_id", "station_no") or STATION.column(stations.free)
+    if not (own or stations.has("latitude", "longitude")):
+        raise SourceError(f"no column of {sample.name} names the stations.")
+    parts = [own] if own else [*when, *stations.chosen.get("latitude", ()), *stations.chosen.get("longitude", ())]
+    for column in (*when, *(role.column(sample.columns) for role in (roles.VESSEL, roles.TRIP, STRATUM))):
+        if column and keys([*parts, column]).nunique() > keys(parts).nunique():
+            parts.append(column)
+    return parts
 
 
 def _catches(stations: SourceDraft, sample: Sample, id: list[Column], answers: Answers) -> list[SourceDraft]:
@@ -152,7 +148,7 @@ def draft_survey(strata: Sample, tows: Sample, others: Sequence[Sample], answers
     with_catches = [s for s in others if (s.all_named(answers.catch) if answers.catch else possible_catches(s.columns))]
     links = ((other, found) for other in with_catches if (found := find_link(other, tows, NEARLY_UNIQUE)))
     sample, link = next(links, (tows, Link()))
-    id = tows.all_named(link.values()) or _station_id(stations, species_column(stations.free) is not None)
+    id = tows.all_named(link.values()) or _station_id(stations)
     stations.map("station_id", *id)
     if answers.effort and tows.named(answers.effort) in stations.free:
         stations.mark_guessed("effort", f"'{answers.effort}' is not used, since a survey's effort is its swept area.")
