@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 import pandas as pd
@@ -91,10 +91,6 @@ class Column:
     def is_whole(self) -> bool:
         return self.is_number and bool((self.amounts % 1 == 0).all())
 
-    @property
-    def is_label(self) -> bool:
-        return bool(self.probe) and (not self.is_number or self.is_whole or self.levels <= 50)
-
     def is_within(self, low: float, high: float) -> bool:
         return len(self.amounts) > 0 and self.amounts.between(low, high).mean() >= NEARLY_ALL
 
@@ -119,7 +115,4 @@ class Column:
 
 def keys(columns: Sequence[Column]) -> pd.Series:
     """One value a row for these columns together, which is null if any of them is."""
-    joined = columns[0].ids
-    for column in columns[1:]:
-        joined = joined.str.cat(column.ids, sep="\x1f")
-    return joined
+    return reduce(lambda joined, ids: joined.str.cat(ids, sep="\x1f"), (column.ids for column in columns))

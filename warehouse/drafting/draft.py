@@ -57,8 +57,7 @@ def _series(intake: Intake, answers: Answers) -> list[SourceDraft]:
     """A file is no series if it alone has the catch or the effort that the user named."""
     drafts, named = [], [sample for sample in intake.samples if sample.all_named(answers.headers)]
     for sample in [sample for sample in intake.samples if len(named) != 1 or sample is not named[0]]:
-        own = in_our_layout(sample)
-        if found := [own] if own else draft_series(sample):
+        if found := in_our_layout(sample) or draft_series(sample):
             intake.take(sample)
             with intake.trying(sample.name):
                 for draft in found:

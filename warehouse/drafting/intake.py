@@ -98,25 +98,16 @@ def _paths(project: ProjectPaths, files: Sequence[FoundFile]) -> list[str]:
     return names
 
 
-def _sheets(file: FoundFile) -> Sequence[str | None]:
+def _sheets(path: Path) -> Sequence[str | None]:
     """Each of several sheets of a workbook, or data frames of an R file, is a table of its own."""
     names = []
-    with unpacked(file) as path:
-        if (kind := container(path)) == "r":
-            names = [name for name, _ in data_frames(read_objects(path, None)[0])]
-        elif kind == "xlsx":
-            book = open_workbook(path)
-            names = list(book.sheets)
-            book.check_size(names)
+    if (kind := container(path)) == "r":
+        names = [name for name, _ in data_frames(read_objects(path, None)[0])]
+    elif kind == "xlsx":
+        book = open_workbook(path)
+        names = list(book.sheets)
+        book.check_size(names)
     return names if len(names) > 1 else (None,)
-
-
-def _fixed_layout(file: FoundFile) -> Block | None:
-    with unpacked(file) as path, path.open("rb") as stream:
-        start = stream.read(4096)
-    if file.label.lower().endswith(".geojson") or b'"FeatureCollection"' in start:
-        return SourceBlock("area", file.label)
-    return SourceBlock("index", file.label, "lowestoft") if LOWESTOFT.match(start) else None
 
 
 def _datras(project: ProjectPaths, files: Sequence[FoundFile]) -> list[Block]:
@@ -151,11 +142,14 @@ def take_in(project: ProjectPaths, names: Sequence[str], given_headers: Sequence
         intake.left_out.append(f"Left out of {Path(archive).name}: {listing(members, len(members))}.")
     for file in files:
         sheets: Sequence[str | None] = ()
-        with intake.trying(name_of(file)):
-            if block := _fixed_layout(file):
-                intake.blocks.append(block)
+        with intake.trying(name_of(file)), unpacked(file) as path, path.open("rb") as stream:
+            start = stream.read(4096)
+            if file.label.lower().endswith(".geojson") or b'"FeatureCollection"' in start:
+                intake.blocks.append(SourceBlock("area", file.label))
+            elif LOWESTOFT.match(start):
+                intake.blocks.append(SourceBlock("index", file.label, "lowestoft"))
             else:
-                sheets = _sheets(file)
+                sheets = _sheets(path)
         for sheet in sheets:
             with intake.trying(name_of(file, sheet)):
                 cells = find_cells(file, sheet, given_headers)

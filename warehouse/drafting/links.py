@@ -6,7 +6,7 @@ from itertools import combinations
 
 from warehouse.drafting.columns import Column, keys
 from warehouse.drafting.document import one_or_list
-from warehouse.drafting.roles import CATCH, EVENT, TRIP, VESSEL
+from warehouse.drafting.roles import CATCH, EVENT, TRIP, VESSEL, is_label
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.vocabulary import meanings
 from warehouse.errors import SourceError
@@ -16,6 +16,7 @@ from warehouse.settings.source import Join
 
 NAMING = {"id", "number", "code", "name"}
 IDENTIFYING = "event station trip vessel record id skipper date year"
+NO_KEY = f"{CATCH} count clerical rate total"
 MOST_PARTS, MOST_PAIRS = 5, 9
 NEARLY_UNIQUE = 0.98  # grooming deals with the few events that an effort file repeats
 Link = dict[str, str]  # each header of the file that refers, with that of the other: a join's `on`
@@ -29,7 +30,7 @@ def _subject(column: Column, sample: Sample) -> set[str]:
 
 def _pairs(child: Sample, parent: Sample) -> Iterator[tuple[Column, Column]]:
     for theirs in parent.columns:
-        if theirs.is_label and theirs.filled > 0.9 and not theirs.has(f"{CATCH} count clerical rate total"):
+        if (is_label(theirs) or theirs.date_share >= 0.5) and theirs.filled > 0.9 and not theirs.has(NO_KEY):
             subject = _subject(theirs, parent)
             alike = [own for own in child.columns if subject and _subject(own, child) == subject]
             namesakes = [own for own in child.columns if own.key == theirs.key]

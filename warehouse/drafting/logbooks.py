@@ -39,10 +39,6 @@ class Logbook:
     catch: SourceDraft | None = None
     has_like_catches: bool = False  # rows that are not copies give the same amount of a species in one event
 
-    @property
-    def is_partial(self) -> bool:
-        return self.effort.sample.is_partial or bool(self.catch and self.catch.sample.is_partial)
-
 
 def _map_wide(draft: SourceDraft, catches: Sequence[Catch]) -> pd.DataFrame:
     """Catches in the logbook's own rows. Returns the records."""

@@ -201,7 +201,8 @@ def draft_model(logbooks: Sequence[Logbook], start_month: int, given_species: st
     fishery, model = Block(f"[fishery.{name}]"), Block(f"[model.{name}_cpue]")
     fishery.set("species", species, doubt=f"the files also have {listing(others, 8)}" if others else "")
     model.set("fishery", name)
-    is_partial, books = any(book.is_partial for book in logbooks), [b for b in logbooks if species in b.catches]
+    is_partial = any(draft.sample.is_partial for book in logbooks for draft in (book.effort, book.catch) if draft)
+    books = [book for book in logbooks if species in book.catches]
     if len(books) < len(logbooks):
         fishery.check("a logbook that has no column for this species counts as having caught none.")
     records = pd.concat([_records(book, species, start_month) for book in books], ignore_index=True)

@@ -23,7 +23,7 @@ def is_span(column: Column) -> bool:
 
 
 def is_label(column: Column) -> bool:
-    return column.is_label and column.date_share < 0.5
+    return (not column.is_number or column.is_whole or column.levels <= 50) and column.date_share < 0.5
 
 
 def is_depth(column: Column) -> bool:
@@ -45,19 +45,19 @@ class Role:
     def best(self, columns: Iterable[Column]) -> tuple[Column | None, str]:
         """With the reason to doubt it, if there is one."""
         merits: dict[Column, tuple[bool, int, bool]] = {}
-        doubts = {}
-        for column, (rank, pattern) in product(columns, enumerate(self.headers.split(", "))):
+        patterns = self.headers.split(", ")
+        for column, (rank, pattern) in product(columns, enumerate(patterns)):
             needed, words = set(pattern.rstrip("?").split()), set(column.words)
             is_named = needed <= words and (words - needed).isdisjoint(f"{self.unless} {NEVER}".split())
             if is_named and column not in merits and self.suits(column):
                 is_sparse = column.filled < 0.5 or (self.suits is not is_label and (column.numbers == 0).mean() > 0.5)
                 merits[column] = is_sparse, rank, column.has("end max minimum")
-                doubts[column] = "the header does not quite say so" if pattern.endswith("?") else ""
         best = min(merits, key=lambda c: (merits[c], len(c.words), -round(c.filled, 1)), default=None)
         if best is None:
             return None, ""
-        rivals = [column.header for column in merits if column is not best and merits[column] == merits[best]]
-        return best, f"or it could be '{rivals[0]}'" if rivals else doubts[best]
+        if rivals := [column.header for column in merits if column is not best and merits[column] == merits[best]]:
+            return best, f"or it could be '{rivals[0]}'"
+        return best, "the header does not quite say so" if patterns[merits[best][1]].endswith("?") else ""
 
     def column(self, columns: Iterable[Column]) -> Column | None:
         return self.best(columns)[0]
@@ -66,11 +66,6 @@ class Role:
 def label(name: str, headers: str, unless: str = "", suits: Callable[[Column], bool] = is_label) -> Role:
     """A role for a column that names things, so whose header speaks of no measure."""
     return Role(name, headers, f"{MEASURE} {unless}", suits)
-
-
-def _is_count_of_events(column: Column) -> bool:
-    """'No. of sets' and 'n_set' count them, whereas 'Set no.' names one."""
-    return is_amount(column) and (column.has("events count") or column.words[0] == "number")
 
 
 def _names_species(column: Column) -> bool:
@@ -124,7 +119,7 @@ MEASURES = (
     Role("effort", f"{GEAR_TIME}, swept", NOT_EFFORT),
     DURATION,  # as 'effort (hours)' is
     OWN_EFFORT,
-    Role("effort_count", "events, number event, event count", f"{MEASURE} hooks pots", _is_count_of_events),
+    Role("effort_count", "events, event count", f"{MEASURE} hooks pots"),
     DEPTH,
     SPEED,
 )

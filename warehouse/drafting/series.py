@@ -24,7 +24,7 @@ BOUNDS = {
 OTHER_LEVELS = {"50", "68", "80", "90", "99"}  # in per cent, of intervals that are not 95%
 
 
-def in_our_layout(sample: Sample) -> SourceDraft | None:
+def in_our_layout(sample: Sample) -> list[SourceDraft]:
     """A file that has every column that one of the lesser tables needs, by our names or an extract's."""
     for table in OWN_LAYOUTS:
         needed = [column for column in SOURCE_TABLES[table].columns if column.required]
@@ -32,8 +32,8 @@ def in_our_layout(sample: Sample) -> SourceDraft | None:
         if not is_logbook and all(sample.named(column.name, *column.aliases) for column in needed):
             draft = SourceDraft(table, sample)
             by_our_names(draft)
-            return draft
-    return None
+            return [draft]
+    return []
 
 
 def _bound(column: Column) -> str | None:
