@@ -17,14 +17,7 @@ from warehouse.drafting.links import Link
 from warehouse.drafting.roles import assign, by_our_names
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
-from warehouse.drafting.species import (
-    ask_species,
-    doubt_of_species,
-    is_same_name,
-    is_wide,
-    species_columns,
-    with_species,
-)
+from warehouse.drafting.species import choose_species, doubt_of_species, is_same_name, species_columns, with_species
 from warehouse.drafting.vocabulary import spellings
 from warehouse.errors import SourceError, listing
 
@@ -123,10 +116,7 @@ def draft_logbook(sample: Sample, of_catches: tuple[Sample, Link] | None, answer
     catches = choose_catches(holder, free, species, replace(answers, catch_unit=unit), most_counted)
     first, taken = catches[0], [catch.column for catch in catches]
     free = [column for column in free if column not in (*taken, *holder.all_named(answers.headers))]
-    answers.species = answers.species or ask_species(holder, free, catches, answers)
-    species = species_columns(free, answers.species)
-    if not link and is_wide(species, catches, answers.species):
-        species = []
+    species = choose_species(holder, free, catches, answers, may_be_wide=not link)
 
     # The events are described afresh, now that it is known which columns are not theirs.
     effort = answers.effort or (NO_EFFORT if _is_rate(first, holder) else None)

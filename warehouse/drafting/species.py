@@ -62,7 +62,7 @@ def _named(sample: Sample, free: Sequence[Column], catches: Sequence[Catch]) -> 
     return [replace(catch, species=catch.species or name.upper()) for catch in catches]
 
 
-def ask_species(sample: Sample, free: Sequence[Column], catches: Sequence[Catch], answers: Answers) -> str | None:
+def _ask(sample: Sample, free: Sequence[Column], catches: Sequence[Catch], answers: Answers) -> str | None:
     commonest_first = sorted(_named(sample, free, catches), key=lambda catch: -(catch.column.numbers > 0).sum())
     choices = {catch.species: f"the catch in {catch.column.header}" for catch in commonest_first}
     if len(choices) == 1 and (columns := species_columns(free, None)):
@@ -73,13 +73,18 @@ def ask_species(sample: Sample, free: Sequence[Column], catches: Sequence[Catch]
     return answers.choose("Which species?", choices, sample.name, takes_any_name=True)
 
 
-def is_wide(species: Sequence[Column], catches: Sequence[Catch], name: str | None) -> bool:
-    """Whether the catches' headers name their species, and these columns do not.
+def choose_species(
+    sample: Sample, free: Sequence[Column], catches: Sequence[Catch], answers: Answers, may_be_wide: bool
+) -> list[Column]:
+    """The columns that name each row's species. There are none if it `may_be_wide` and the catches' headers do that.
 
     Beside 'Cod kg', a column that has cod among its species is of something else, such as the target.
     """
-    has_several = len({catch.species for catch in catches}) > 1 and not _holds(species, name)
-    return has_several or _holds(species, catches[0].species) or all(column.levels == 1 for column in species)
+    answers.species = answers.species or _ask(sample, free, catches, answers)
+    species = species_columns(free, answers.species)
+    has_several = len({catch.species for catch in catches}) > 1 and not _holds(species, answers.species)
+    is_wide = has_several or _holds(species, catches[0].species) or all(column.levels == 1 for column in species)
+    return [] if may_be_wide and is_wide else species
 
 
 def with_species(

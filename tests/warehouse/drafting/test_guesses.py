@@ -284,3 +284,27 @@ def test_hooks_that_come_in_fractions_of_one_are_in_thousands(tmp_path, sets, le
     hooks = least + sets.id % 4
     draft = drafted(tmp_path, {"date": sets.start.dt.date, "hooks": hooks, "yft_n": sets.fish})
     assert draft.values("hooks") == pytest.approx(list(factor * hooks))
+
+
+def test_an_eflalo_logbook_is_dated_and_placed_by_its_events_and_not_its_trips(tmp_path, sets):
+    day = pd.Timedelta(days=1)
+    columns = {"VE_REF": sets.vessel, "VE_TON": sets.depth, "FT_REF": sets.id, "FT_DDAT": (sets.start - day).dt.date}
+    columns |= {"FT_LDAT": (sets.start + day).dt.date, "LE_CDAT": sets.start.dt.date, "LE_ELAT": 54.5, "LE_SLAT": 53.5}
+    draft = drafted(tmp_path, columns | {"LE_SLON": 2.5, "LE_EFF": sets.hours, "LE_KG_PLE": sets.kg})
+    assert draft.source["columns"] == {
+        "vessel_id": "VE_REF",
+        "trip_id": "FT_REF",
+        "start_time": "LE_CDAT",
+        "start_latitude": "LE_SLAT",
+        "end_latitude": "LE_ELAT",
+        "start_longitude": "LE_SLON",
+        "effort": "LE_EFF",
+    }
+    assert draft.source["catch_columns"] == {"PLE": "LE_KG_PLE"}
+
+
+def test_stations_that_hold_their_catches_are_told_from_their_namesakes(tmp_path, sets):
+    tows = {"Year": 2010 + sets.id % 4, "Vessel": sets.id // 4 % 2, "Haul": (sets.id - 1) // 8, "Stratum": sets.area}
+    pd.DataFrame(tows | {"Swept km2": 0.1, "Cod kg": sets.kg}).to_csv(tmp_path / "tows.csv", index=False)
+    pd.DataFrame({"Stratum": ["North", "South"], "Area km2": [500, 700]}).to_csv(tmp_path / "strata.csv", index=False)
+    assert len(set(Drafted(tmp_path, "*.csv").values("station_id", "survey_station"))) == SIZE
