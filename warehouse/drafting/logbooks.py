@@ -11,20 +11,13 @@ from warehouse.drafting.answers import NO_EFFORT, Answers
 from warehouse.drafting.catches import MOST_COUNTED, Catch, choose_catches
 from warehouse.drafting.columns import Column
 from warehouse.drafting.dates import years_and_months
-from warehouse.drafting.events import GUESSED_LATER, choose_effort, choose_own_id, describe_events, is_eflalo, shared_id
+from warehouse.drafting.events import GUESSED_LATER, choose_effort, choose_own_id, describe_events, shared_id
 from warehouse.drafting.filters import in_one_unit, valid_events
 from warehouse.drafting.links import Link
 from warehouse.drafting.roles import assign, by_our_names
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
-from warehouse.drafting.species import (
-    ask_species,
-    doubt_of_species,
-    is_same_name,
-    is_wide,
-    species_columns,
-    with_species,
-)
+from warehouse.drafting.species import choose_species, doubt_of_species, is_same_name, species_columns, with_species
 from warehouse.drafting.vocabulary import spellings
 from warehouse.errors import SourceError, listing
 
@@ -38,10 +31,6 @@ class Logbook:
     given_effort: str | None  # unless it is still to be guessed
     catch: SourceDraft | None = None
     has_like_catches: bool = False  # rows that are not copies give the same amount of a species in one event
-
-    @property
-    def is_partial(self) -> bool:
-        return self.effort.sample.is_partial or bool(self.catch and self.catch.sample.is_partial)
 
 
 def _map_wide(draft: SourceDraft, catches: Sequence[Catch]) -> pd.DataFrame:
@@ -127,10 +116,7 @@ def draft_logbook(sample: Sample, of_catches: tuple[Sample, Link] | None, answer
     catches = choose_catches(holder, free, species, replace(answers, catch_unit=unit), most_counted)
     first, taken = catches[0], [catch.column for catch in catches]
     free = [column for column in free if column not in (*taken, *holder.all_named(answers.headers))]
-    answers.species = answers.species or ask_species(holder, free, catches, answers)
-    species = species_columns(free, answers.species)
-    if not link and is_wide(species, catches, answers.species):
-        species = []
+    species = choose_species(holder, free, catches, answers, may_be_wide=not link)
 
     # The events are described afresh, now that it is known which columns are not theirs.
     effort = answers.effort or (NO_EFFORT if _is_rate(first, holder) else None)
@@ -151,7 +137,7 @@ def draft_logbook(sample: Sample, of_catches: tuple[Sample, Link] | None, answer
         book = Logbook(draft, draft.finish().drop_duplicates("event_id"), {}, set(), given)
         _map_long(book, catch, first, answers.species or "")
     else:
-        if has_id and not is_eflalo(sample):
+        if has_id:
             choose_own_id(draft)
         records = _map_wide(draft, catches)
         counted = {c.species for c in catches} - {c.species for c in catches if not c.is_count}

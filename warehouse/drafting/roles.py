@@ -6,7 +6,6 @@ from itertools import product
 
 from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.source import SourceDraft
-from warehouse.drafting.vocabulary import FISH
 from warehouse.load.tables import PACKED_MINUTES, SOURCE_TABLES, unit_factors
 from warehouse.load.values.measures import parse_hours, parse_position
 
@@ -24,7 +23,7 @@ def is_span(column: Column) -> bool:
 
 
 def is_label(column: Column) -> bool:
-    return column.is_label and column.date_share < 0.5
+    return (not column.is_number or column.is_whole or column.levels <= 50) and column.date_share < 0.5
 
 
 def is_depth(column: Column) -> bool:
@@ -46,19 +45,19 @@ class Role:
     def best(self, columns: Iterable[Column]) -> tuple[Column | None, str]:
         """With the reason to doubt it, if there is one."""
         merits: dict[Column, tuple[bool, int, bool]] = {}
-        doubts = {}
-        for column, (rank, pattern) in product(columns, enumerate(self.headers.split(", "))):
+        patterns = self.headers.split(", ")
+        for column, (rank, pattern) in product(columns, enumerate(patterns)):
             needed, words = set(pattern.rstrip("?").split()), set(column.words)
             is_named = needed <= words and (words - needed).isdisjoint(f"{self.unless} {NEVER}".split())
             if is_named and column not in merits and self.suits(column):
                 is_sparse = column.filled < 0.5 or (self.suits is not is_label and (column.numbers == 0).mean() > 0.5)
                 merits[column] = is_sparse, rank, column.has("end max minimum")
-                doubts[column] = "the header does not quite say so" if pattern.endswith("?") else ""
         best = min(merits, key=lambda c: (merits[c], len(c.words), -round(c.filled, 1)), default=None)
         if best is None:
             return None, ""
-        rivals = [column.header for column in merits if column is not best and merits[column] == merits[best]]
-        return best, f"or it could be '{rivals[0]}'" if rivals else doubts[best]
+        if rivals := [column.header for column in merits if column is not best and merits[column] == merits[best]]:
+            return best, f"or it could be '{rivals[0]}'"
+        return best, "the header does not quite say so" if patterns[merits[best][1]].endswith("?") else ""
 
     def column(self, columns: Iterable[Column]) -> Column | None:
         return self.best(columns)[0]
@@ -67,20 +66,6 @@ class Role:
 def label(name: str, headers: str, unless: str = "", suits: Callable[[Column], bool] = is_label) -> Role:
     """A role for a column that names things, so whose header speaks of no measure."""
     return Role(name, headers, f"{MEASURE} {unless}", suits)
-
-
-def _is_count_of_events(column: Column) -> bool:
-    """'No. of sets' and 'n_set' count them, whereas 'Set no.' names one."""
-    return is_amount(column) and (column.has("events count") or column.words[0] == "number")
-
-
-def _is_own_effort(column: Column) -> bool:
-    """'Effort no.' names a set, and 'effort (hours)' is a duration."""
-    return is_amount(column) and (not column.has("h min") or column.has("angler power hooks pots net nets"))
-
-
-def _is_no_fish(column: Column) -> bool:
-    return is_amount(column) and FISH.isdisjoint(column.words)
 
 
 def _names_species(column: Column) -> bool:
@@ -96,7 +81,7 @@ def _is_area(column: Column) -> bool:
 VESSEL = label(
     "vessel_id", "vessel id, vessel code, vessel number, vessel name, vessel, skipper id?, skipper?", "other year count"
 )
-TRIP = label("trip_id", "trip id, trip number, trip code, trip", "other days count target year")
+TRIP = label("trip_id", "trip id, trip number, trip code, trip, ft id", "other days count target year")  # as FT_REF
 EVENT = label(
     "event_id",
     "event id, event number, event code, effort id, effort number, record id, event, station id, station number, "
@@ -118,12 +103,9 @@ DURATION = Role(
 )
 DEPTH = Role("bottom_depth_m", "bottom depth, mean depth, depth, fathom?", "net method hooks other length", is_depth)
 SPEED = Role("speed_kn", "speed", "other", lambda column: column.is_within(0, 15))
-OWN_EFFORT = Role(
-    "effort",
-    "angler h, angler days, power days, power h, hooks h, pots days, pots h, net h, nets days, swept, effort",
-    f"{CATCH} id number code other depth",
-    _is_own_effort,
-)
+NOT_EFFORT = f"{CATCH} id number code other depth"
+GEAR_TIME = "angler h, angler days, power days, power h, hooks h, pots days, pots h, net h, nets days"
+OWN_EFFORT = Role("effort", "effort", NOT_EFFORT)
 LESSER_EFFORT = Role(
     "effort",
     "fishing days, fishing day, days, nets, distance?, trips?, angler?, vessels?",
@@ -131,12 +113,13 @@ LESSER_EFFORT = Role(
 )
 NOT_GEAR = f"{CATCH} other depth id h time"
 MEASURES = (
-    Role("hooks", "total hooks, number hooks, hooks", NOT_GEAR, _is_no_fish),
-    Role("pot_lifts", "fishing pots, total pots, number pots, pots", f"{NOT_GEAR} days soak", _is_no_fish),
+    Role("hooks", "total hooks, number hooks, hooks", NOT_GEAR),
+    Role("pot_lifts", "fishing pots, total pots, number pots, pots", f"{NOT_GEAR} days soak"),
     Role("net_length_m", "net length, nets length, net m, net km, net fathom", f"{CATCH} other depth wing"),
+    Role("effort", f"{GEAR_TIME}, swept", NOT_EFFORT),
+    DURATION,  # as 'effort (hours)' is
     OWN_EFFORT,
-    DURATION,
-    Role("effort_count", "events, number event, event count", f"{MEASURE} hooks pots", _is_count_of_events),
+    Role("effort_count", "events, event count", f"{MEASURE} hooks pots"),
     DEPTH,
     SPEED,
 )
@@ -242,7 +225,7 @@ def choose_positions(draft: SourceDraft, start: str = "start_", end: str | None 
         return
     found = {}
     for axis, letter in AXES.items():
-        named = [c for c in draft.free if c.has(axis) and not c.has("rate catch weight hooks")]
+        named = [c for c in draft.free if c.has(axis) and not c.has("rate catch weight kg money hooks")]
         lettered = [c for c in draft.free if letter in c.words and set(c.words) <= {letter, "1", "2", "start", "end"}]
         found[axis] = [c for c in named or lettered if _is_position(c, axis) and not c.has("min")]
     if not all(found.values()) and not any(c.has(axis) for axis, columns in found.items() for c in columns):

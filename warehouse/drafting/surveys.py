@@ -1,4 +1,4 @@
-"""A trawl survey's sources: stations, catches and strata, or an ICES exchange file that holds them all."""
+"""A trawl survey's sources: stations, catches and strata."""
 
 from collections.abc import Sequence
 
@@ -6,26 +6,18 @@ import pandas as pd
 
 from warehouse.drafting import roles
 from warehouse.drafting.answers import Answers
-from warehouse.drafting.catches import as_catch, choose_catches, possible_catches, species_column
+from warehouse.drafting.catches import as_catch, choose_catches, possible_catches
 from warehouse.drafting.columns import Column, keys
 from warehouse.drafting.dates import YEAR, choose_year, has_dates
-from warehouse.drafting.document import Block, SourceBlock
 from warehouse.drafting.filters import valid_events
 from warehouse.drafting.links import NEARLY_UNIQUE, Link, find_link
-from warehouse.drafting.paths import paths_for
 from warehouse.drafting.roles import Role, assign, by_our_names, choose_positions, guess_unit, label
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
 from warehouse.drafting.species import species_columns, with_species
 from warehouse.errors import SourceError
-from warehouse.load.files import FoundFile
-from warehouse.load.formats.cells import Cells
-from warehouse.load.formats.datras_records import field_key, has_records
-from warehouse.paths import ProjectPaths
-from warehouse.settings.layout import Layout
 
 NOMINAL_WIDTH_M, NOMINAL_SPEED_KN = 10, 3  # the same at every station, so they only scale the index
-RECTANGLE_KM2 = 3400  # half a degree by one degree, in the middle of the North Sea
 STRATUM = label("stratum", "stratum id, stratum code, stratum", "area other")
 STRATUM_NAME = label("stratum", "name, id, code, area?")
 AREA = Role("area_km2", "area km2, km2, stratum area, area", "swept name code id")
@@ -40,27 +32,6 @@ STATION_ROLES = (
     roles.DURATION,
     Role("depth_m", roles.DEPTH.headers, roles.DEPTH.unless, roles.is_depth),
 )
-
-
-def is_datras(cells: Cells) -> bool:
-    return {"recordtype", "haulno"} <= set(map(field_key, cells.header))
-
-
-def draft_datras(project: ProjectPaths, files: Sequence[FoundFile]) -> list[Block]:
-    """Hauls and catches may be in one file, or in separate downloads."""
-    blocks, layout = list[Block](), Layout(path="sample", format="datras")
-    holding = {kind: [file for file in files if has_records(file, layout, kind)] for kind in ("HH", "HL")}
-    if not all(holding.values()):
-        raise SourceError("a DATRAS survey needs both its HH and its HL records. Name the files that hold them.")
-    for table, kind in (("survey_station", "HH"), ("survey_catch", "HL"), ("survey_stratum", "HH")):
-        for path in paths_for(project, holding[kind]):
-            block = SourceBlock(table, path, "datras")
-            if table != "survey_catch":
-                block.set(("columns", "stratum"), "StatRec", doubt="each statistical rectangle is taken as a stratum")
-            if table == "survey_stratum":
-                block.set(("constants", "area_km2"), RECTANGLE_KM2, doubt="a rectangle's area at 56° N")
-            blocks.append(block)
-    return blocks
 
 
 def _bounds(sample: Sample, word: str) -> list[Column]:
@@ -120,21 +91,17 @@ def _stations(sample: Sample) -> SourceDraft:
     return draft
 
 
-def _station_id(stations: SourceDraft, is_long: bool) -> list[Column]:
-    """In a file that holds its own catches."""
-    sample = stations.sample
-    column = sample.named("station_id", "station_no") or STATION.column(stations.free)
-    when = stations.chosen.get("year") or stations.chosen["date"]
-    if column is None:
-        place = [each for name in ("latitude", "longitude") for each in stations.chosen.get(name, ())]
-        if not place:
-            raise SourceError(f"no column of {sample.name} names the stations.")
-        return [*when, *place]
-    described = keys([column, *(each for each in stations.used if each.filled == 1)]).nunique()
-    wider = [*when, *filter(None, (role.column(sample.columns) for role in (roles.VESSEL, roles.TRIP, STRATUM)))]
-    options = [[*wider[:size], column] for size in range(len(wider) + 1)]
-    stations_needed = described if is_long else len(sample)
-    return next((parts for parts in options if keys(parts).nunique() >= stations_needed), options[-1])
+def _station_id(stations: SourceDraft) -> list[Column]:
+    """In a file that holds its own catches: each station's name or place, and whatever tells its namesakes apart."""
+    sample, when = stations.sample, stations.chosen.get("year") or stations.chosen["date"]
+    own = sample.named("station_id", "station_no") or STATION.column(stations.free)
+    if not (own or stations.has("latitude", "longitude")):
+        raise SourceError(f"no column of {sample.name} names the stations.")
+    parts = [own] if own else [*when, *stations.chosen.get("latitude", ()), *stations.chosen.get("longitude", ())]
+    for column in (*when, *(role.column(sample.columns) for role in (roles.VESSEL, roles.TRIP, STRATUM))):
+        if column and keys([*parts, column]).nunique() > keys(parts).nunique():
+            parts.append(column)
+    return parts
 
 
 def _catches(stations: SourceDraft, sample: Sample, id: list[Column], answers: Answers) -> list[SourceDraft]:
@@ -181,7 +148,7 @@ def draft_survey(strata: Sample, tows: Sample, others: Sequence[Sample], answers
     with_catches = [s for s in others if (s.all_named(answers.catch) if answers.catch else possible_catches(s.columns))]
     links = ((other, found) for other in with_catches if (found := find_link(other, tows, NEARLY_UNIQUE)))
     sample, link = next(links, (tows, Link()))
-    id = tows.all_named(link.values()) or _station_id(stations, species_column(stations.free) is not None)
+    id = tows.all_named(link.values()) or _station_id(stations)
     stations.map("station_id", *id)
     if answers.effort and tows.named(answers.effort) in stations.free:
         stations.mark_guessed("effort", f"'{answers.effort}' is not used, since a survey's effort is its swept area.")
