@@ -104,7 +104,7 @@ def predictor_variance(covariance: HasColumns, chunk: Chunk) -> np.ndarray:
     """xᵀVx for each record."""
     rows, columns, variances = Rows.of(covariance.layout, chunk), covariance.columns, covariance.variances
     with_common = np.ascontiguousarray(columns[:, rows.common])
-    each = [_of_rows(rows[piece], columns, with_common, variances) for piece in pieces(len(chunk.records), 4096)]
+    each = [_of_rows(rows[piece], columns, with_common, variances) for piece in pieces(len(chunk.records), 16_384)]
     return np.concatenate([np.zeros(0), *each])
 
 

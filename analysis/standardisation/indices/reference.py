@@ -13,7 +13,7 @@ import pandas as pd
 
 from analysis.standardisation.design.encoders import Levels
 from analysis.standardisation.indices.part import Part
-from analysis.standardisation.records.arrays import Category, Records
+from analysis.standardisation.records.arrays import Category, Records, numbered
 from analysis.standardisation.records.longitudes import on_fitted_scale
 from analysis.standardisation.terms import YEAR, Term
 
@@ -56,8 +56,8 @@ def _grouped(records: Records, names: Sequence[str]) -> tuple[np.ndarray, np.nda
     group = np.zeros(len(records), np.intp)
     for name in names:
         column = records.columns[name]
-        codes = column.codes if isinstance(column, Category) else pd.factorize(column, sort=True)[0]
-        group = pd.factorize(group * (int(codes.max()) + 1) + codes, sort=True)[0]
+        codes = column.codes if isinstance(column, Category) else numbered(column)[1]
+        group = numbered(group * (int(codes.max()) + 1) + codes)[1]
     example = np.zeros(group.max() + 1, np.intp)
     example[group] = np.arange(len(records))
     return example, group

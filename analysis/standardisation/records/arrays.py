@@ -41,6 +41,16 @@ def has_few_values(keys: Any, most: int) -> bool:
     return (len(np.unique(keys)) if is_used is None else np.count_nonzero(is_used)) <= most
 
 
+def numbered(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct keys in order, and each record's place among them."""
+    keys = keys.astype(np.int64, copy=False) if keys.dtype.kind == "i" else keys
+    if (is_used := _marked(keys)) is None:
+        places, distinct = pd.factorize(keys, sort=True)
+        return distinct, places
+    distinct = np.flatnonzero(is_used) + keys.min()
+    return distinct, (np.cumsum(is_used, dtype=np.int32) - 1)[keys - distinct[0]].astype(np.intp)
+
+
 def sums_by_key(keys: Any, values: Sequence[Any]) -> tuple[np.ndarray, np.ndarray]:
     """The distinct keys in order, and the sums of the `values`, as values × keys.
 
@@ -48,12 +58,7 @@ def sums_by_key(keys: Any, values: Sequence[Any]) -> tuple[np.ndarray, np.ndarra
     """
     if not isinstance(keys, np.ndarray):
         return keys.sums_by_key(values)
-    keys = keys.astype(np.int64, copy=False) if keys.dtype.kind == "i" else keys
-    if (is_used := _marked(keys)) is None:
-        places, distinct = pd.factorize(keys, sort=True)
-    else:
-        distinct = np.flatnonzero(is_used) + keys.min()
-        places = (np.cumsum(is_used, dtype=np.int32) - 1)[keys - distinct[0]].astype(np.intp)
+    distinct, places = numbered(keys)
     sums = [np.bincount(places, own) if np.ndim(own) else own * np.bincount(places) for own in values]
     return distinct, np.array(sums, float)
 

@@ -12,6 +12,7 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize_scalar
 from scipy.special import gammainc, gammaln
 
+from analysis.standardisation.design.cores import for_each
 from analysis.standardisation.fitters.families.base import (
     LOG_DISPERSIONS,
     Bounds,
@@ -20,6 +21,7 @@ from analysis.standardisation.fitters.families.base import (
     Predicted,
     Response,
 )
+from analysis.standardisation.records.arrays import CHUNK, pieces
 from analysis.standardisation.records.weights import Weights
 from analysis.standardisation.settings import TWEEDIE_POWERS, Model
 
@@ -152,7 +154,12 @@ class Tweedie(Family):
 
     def probabilities(self, response: Response, mean: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
         dispersions = self.likeliest_dispersion(response, self.deviance(response, mean)) / response.weights.precisions
-        below = distribution(response.y, mean, self.power, dispersions)
+        y, dispersions = np.broadcast_arrays(response.y, dispersions)
+
+        def of_piece(rows: slice) -> np.ndarray:
+            return distribution(y[rows], mean[rows], self.power, dispersions[rows])
+
+        below = np.concatenate(for_each(of_piece, pieces(len(y), CHUNK)))
         return np.where(response.y > 0, below, 0), below
 
     def tuned(self, response: Response, predicted: Predicted) -> Self:
