@@ -73,9 +73,9 @@ class _Stages:
             new = [node for node in self.names if self.made_in[node] == stage and node.arguments]
             for node in (node for node in new if node in small):
                 key, known = self.value(node.arguments[0], table), small[node][0]
-                table = table.join(
-                    small[node], key.identical_to(known) if node.origin.keys.null_count else key == known
-                )
+                matches = key.identical_to(known) if node.origin.keys.null_count else key == known
+                # After an inner join DuckDB expects few rows, and would hold all the records to make the next.
+                table = table.left_join(small[node], matches)
             if new:
                 needed = (node for node in self.names if min(self.used_in[node]) < stage)
                 columns = {
