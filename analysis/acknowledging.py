@@ -33,7 +33,7 @@ OF_CAUSES = {
 OF_FIT = {
     *("confounding", "near_confounding", "fleet_connectivity", "void_errors", "cyclic_period", "convergence"),
     *("thin_years", "dispersion", "separation", "aliasing", "variances_at_zero", "rare_zeros"),
-    *("power_far_from_log", "unstable_terms"),
+    *("power_far_from_log", "unstable_terms", "fitted_in_engine"),
 }
 OF_SUMS = {
     *("unfished_share", "habitat", "mesh_spacing", "extrapolated", "field_variance", "field_range", "stray_records"),

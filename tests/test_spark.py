@@ -1,4 +1,4 @@
-"""The demo on both engines."""
+"""The demo on both engines, and fits by Spark's executors."""
 
 import json
 import subprocess
@@ -15,7 +15,7 @@ pytestmark = pytest.mark.spark
 
 ENGINES = ("duckdb", "spark")
 FOLDER = "Māui's demo"
-# The demo's own analyses give way to these: one fitted in the engine, one mixed, and one whose records are fetched.
+# The demo's own analyses give way to these: one whose records are fetched, and the rest fitted in the engine.
 ANALYSES = """
 [[source]]
 table = "area"
@@ -38,11 +38,13 @@ where = { deep = "bottom_depth_m > 450", later = "vessel_experience_years > 1 an
 [model.stepwise]
 fishery = "hake"
 candidates = ["vessel_id", "poly(bottom_depth_m, 2)", "crew"]
+diagnostics = false
 
 [model.mixed]
 fishery = "hake_daily"
 terms = ["month", "quantiles(duration_h, 3)"]
 random = ["vessel_id/method"]
+diagnostics = false
 
 [model.gamma]
 fishery = "hoki"
@@ -132,8 +134,8 @@ def test_every_index_is_the_same(projects):
         expected, found = (frame(project, sql) for project in projects)
         assert len(found)
         pd.testing.assert_frame_equal(found, expected, rtol=1e-8, atol=0)
-    residuals = "select count(distinct analysis) from results.model_residual"
-    assert [rows(project, residuals) for project in projects] == [[(2,)], [(0,)]]
+    in_engine = "select analysis from results.finding where kind = 'fitted_in_engine' order by all"
+    assert [rows(project, in_engine) for project in projects] == [[], [("mixed",), ("stepwise",)]]
 
 
 def test_queries_work_on_sparks_files(projects):

@@ -59,8 +59,8 @@ def as_rate(reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
         raise CpueError(f"{name} is {what}, so has no rate. Leave out --scale to write it in its own units.")
     if rows.rate.isna().any():
         raise CpueError(
-            f"{name} has no rate. A lognormal model that is fitted in Spark has none unless it has `at`, and nor has "
-            "a fit by an earlier release, or one whose records cannot give it. Fit it again, or leave out --scale."
+            f"{name} has no rate. A model that is fitted in the engine has none, and nor has a fit by an earlier "
+            "release, or one whose records cannot give it. Fit it again with in_engine = false, or leave out --scale."
         )
     results = reader.results(rows.model.iloc[0])
     parts, is_split = results(tables.SUMMARY), results(tables.SPLIT_INDEX)[["level", "period"]].notna().any(axis=None)

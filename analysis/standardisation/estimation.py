@@ -55,12 +55,14 @@ def _is_on_spark(table: Any) -> bool:
 
 
 def stays_in_engine(table: Any, model: Model) -> bool:
-    """Unless the model says, records stay on Spark, and in DuckDB if there are very many."""
+    """Unless the model says, records stay in an engine if they are very many. A lognormal model's stay on Spark."""
     if isinstance(table, pd.DataFrame) or model.needs_records:
         return False
-    if model.in_engine is not None or _is_on_spark(table):
-        return model.in_engine is not False
-    if table.get_backend().name != "duckdb" or table.count().to_pyarrow().as_py() <= MOST_FETCHED:
+    if model.in_engine is not None:
+        return model.in_engine
+    if model.family == "lognormal" and _is_on_spark(table):
+        return True
+    if table.get_backend().name not in ("duckdb", "pyspark") or table.count().to_pyarrow().as_py() <= MOST_FETCHED:
         return False
     return bool(core_records(table, model.fishery)[0].count().to_pyarrow().as_py() > MOST_FETCHED)
 

@@ -69,7 +69,8 @@ def _beyond_records(reference: ReferenceSet, at: Records) -> Iterator[Finding]:
 def rate_findings(totals: Summed | None, at_stated: Summation | None, at: Records, model: Model) -> Iterator[Finding]:
     """What a reader of the rates should know. Both are None if a model that was asked for no rate has none."""
     if not totals or not at_stated:
-        yield note("no_rate", "The index has no rate in natural units.", remedy="Give `at`, to have one or the reason.")
+        remedy = "Set in_engine = false, to have one." if model.in_engine else "Give `at`, to have one or the reason."
+        yield note("no_rate", "The index has no rate in natural units.", remedy=remedy)
         return
     if at.columns:
         yield from _beyond_records(at_stated.reference, at)

@@ -207,7 +207,7 @@ class Model(Section):
     in_engine: bool | None = Field(
         None,
         description="Whether to fit from sums that DuckDB or Spark makes, and leave the records there. If absent, that "
-        "is done on Spark, and in DuckDB for more than 15 million records.",
+        "is done for more than 15 million records, and for any lognormal model on Spark.",
     )
     stability: bool | None = Field(
         None,

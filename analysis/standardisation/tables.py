@@ -48,7 +48,7 @@ SPLIT_INDEX = result_table(
 SHARED_ERROR = result_table(
     "shared_error",
     "One row per model and error that all vessels share: what advised_cv holds. A model of a survey has no rows, and "
-    "nor has one without diagnostics.",
+    "nor has one without diagnostics, or one that was fitted in the engine.",
     component=("text", "area (year by area) or season (year by fortnight or month)."),
     treatment=(
         "text",

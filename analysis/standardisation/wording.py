@@ -141,6 +141,13 @@ def cv_advice(index: pd.DataFrame, shared: pd.DataFrame, audience: Audience = AN
         "Give an assessment the advised c.v. Its median is", "The advised c.v. for an assessment has a median of"
     )
     opening = f"{advised.written(audience)} {median}"
+    if shared.empty and index.vessel_cv.notna().any():
+        text = (
+            f"{opening}, which is a lower bound: this fit had no residuals, so that is only its vessel c.v. ",
+            Technical("Fit it with in_engine = false to allow", "It does not allow"),
+            f" for errors that all vessels share. {PROCESS_ERROR}",
+        )
+        return written(text, audience)
     if shared.empty:
         text = (
             f"{opening}, which is a lower bound: this fit had no diagnostics, so that is only its regression c.v. ",

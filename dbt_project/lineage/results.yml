@@ -1946,7 +1946,7 @@ sources:
       description: Standard error of log sigma.
   - name: shared_error
     description: 'One row per model and error that all vessels share: what advised_cv holds. A model of a survey has no
-      rows, and nor has one without diagnostics.'
+      rows, and nor has one without diagnostics, or one that was fitted in the engine.'
     columns:
     - name: analysis
       description: The analysis's name in cpue.toml.

@@ -42,6 +42,7 @@ ALWAYS = {
     "spark.sql.session.timeZone": "UTC",
     "spark.sql.ansi.enabled": "false",
     "spark.sql.parquet.inferTimestampNTZ.enabled": "false",
+    "spark.sql.execution.arrow.pyspark.enabled": "true",  # a fit's small tables then reach Spark with known sizes
 }
 
 

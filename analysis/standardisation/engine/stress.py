@@ -68,17 +68,16 @@ class EngineStress(Stress):
 
 def left_out_in_engine(model: Model, parts: Sequence[Part], by_vessel: pd.DataFrame) -> Finding:
     """It is only a note if the analyst asked for no more."""
-    left_out, is_diagnosed = "the rate in natural units", model.diagnostics is not False
-    if is_diagnosed:
-        left_out += (
-            ", the residuals, the plots of each term, the test of influential records, the merging of areas, the "
-            "stability of the terms and the search for causes of bias"
+    text = f"The model was fitted from sums of its {max(len(part.design) for part in parts):,} records, and did not "
+    text += "read them one by one."
+    if is_diagnosed := model.diagnostics is not False:
+        text += (
+            " That leaves out the residuals, the plots of each term, the test of influential records, the merging of "
+            "areas, the stability of the terms and the search for causes of bias. The advised c.v. does not allow for "
+            f"errors that all vessels share{', or for differences between vessels' * by_vessel.empty}."
         )
-        left_out += ". The advised c.v. does not allow for errors that all vessels share"
-        left_out += ", or for differences between vessels" * by_vessel.empty
     return (caution if is_diagnosed and not model.in_engine else note)(
         "fitted_in_engine",
-        f"The {len(parts[0].design):,} records were fitted from sums, and were not read one by one. That leaves out "
-        f"{left_out}.",
-        remedy="To have those, set in_engine = false, which needs about 0.4 GB of memory for each million records.",
+        text,
+        remedy="To read them, set in_engine = false. That needs about 0.4 GB of memory for each million records.",
     )

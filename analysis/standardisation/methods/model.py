@@ -260,6 +260,8 @@ def _index(fit: Fitted[Model]) -> Iterator[str]:
     if len(shared := fit.frames[tables.SHARED_ERROR]):
         yield "The advised c.v. was made up as follows."
         yield from shared_error_sentences(shared)
+    elif not fit.options.survey and index.vessel_cv.notna().any() and index.advised_cv.notna().any():
+        yield "With no residuals, the advised c.v. was the vessel c.v., and is a lower bound."
     elif not fit.options.survey and index.advised_cv.notna().any():
         yield "With no diagnostics, the advised c.v. was the regression c.v., and is a lower bound."
     tried = fit.frames[tables.STRESS_TEST]

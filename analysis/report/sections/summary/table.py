@@ -98,7 +98,7 @@ def _cv_caveat(model: Stored) -> str:
         return ""
     if advised_column(model.frames[tables.CPUE_INDEX]) != "advised_cv":
         return "\n(at least: an older fit)"
-    return "\n(at least: no diagnostics)" if model.frames[tables.SHARED_ERROR].empty else ""
+    return "\n(at least: no residuals)" if model.frames[tables.SHARED_ERROR].empty else ""
 
 
 def cv_cell(model: Stored) -> str:
