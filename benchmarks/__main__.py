@@ -8,11 +8,12 @@ import sys
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from importlib.util import find_spec
 from pathlib import Path
 
 import duckdb
 
-from benchmarks import yearly_update
+from benchmarks import in_database, in_memory, yearly_update
 from benchmarks.fleets import CANDIDATES, FIXED, SMOOTHS, write_fleet
 from benchmarks.many_species import SPECIES, write_many_species
 from benchmarks.many_stocks import write_many_stocks
@@ -25,6 +26,7 @@ from warehouse.console import aligned
 from warehouse.store.database import DUCKDB_STORAGE
 
 SMALL, MEDIUM, LARGE = 100_000, 1_000_000, 10_000_000
+IN_DATABASE = 5_000_000, 50_000_000
 TUTORIAL = 1_441  # rows of its logbook
 MOST_SHAPES_S = 60
 LONG_S = 300  # a peer that takes longer is run once
@@ -33,7 +35,7 @@ TINY = 5_000  # on which a peer that is too slow to finish elsewhere shows that 
 MODELS = {"search": LARGE, "fixed": LARGE, "mixed": LARGE, "delta": LARGE, "tweedie": MEDIUM, "smooths": MEDIUM}
 MODELS |= {"search_alone": MEDIUM, "mixed_alone": MEDIUM, "tweedie_alone": SMALL, "smooths_alone": SMALL}
 MODELS |= {"quarters": MEDIUM, "year": MEDIUM, "unspatial": MEDIUM, "spatial": MEDIUM}
-MODELS |= {"gamma": MEDIUM, "censored": MEDIUM}
+MODELS |= {"gamma": MEDIUM, "censored": MEDIUM, "smooths_mixed": MEDIUM, "smooths_mixed_alone": MEDIUM}
 CPUE = shutil.which("cpue", path=Path(sys.executable).parent) or "cpue"
 BARE_LOAD = (
     "import duckdb, sys; "
@@ -106,6 +108,8 @@ TARGETS: tuple[tuple[Stage, Stage, float], ...] = (
     (("fit clusters", MEDIUM), ("fit unclustered", MEDIUM), 3),
     (("fit censored", MEDIUM), ("fit gamma", MEDIUM), 3),
     *(((stage, MEDIUM), ("fit updated", MEDIUM), 4) for stage in ("bridge", "bridge, new filter")),
+    *(((f"cpue {family}", MEDIUM), (f"glum {family}", MEDIUM), 1) for family in ("gamma", "tweedie")),
+    (("fit in database", IN_DATABASE[1]), ("fit in database", IN_DATABASE[0]), 12),
     (("20 species", SMALL), ("1 species", SMALL), 12),
     (("fit state_space", YEARS), ("fit deterministic", YEARS), 3),
     (("first refresh", TUTORIAL), ("import dbt", TUTORIAL), 7),
@@ -116,6 +120,7 @@ TARGETS: tuple[tuple[Stage, Stage, float], ...] = (
 MOST_GIGABYTES = {("fit tweedie", MEDIUM): 2, ("fit smooths", MEDIUM): 2, ("fit spatial", MEDIUM): 4}
 MOST_GIGABYTES |= {("fit quarters", MEDIUM): 2, ("fit clusters", MEDIUM): 3, ("fit censored", MEDIUM): 3}
 MOST_GIGABYTES |= {("refresh", MEDIUM): 4, ("refresh", LARGE): 4, ("fit delta", LARGE): 4, ("20 species", SMALL): 4}
+MOST_GIGABYTES |= {("fit in database", IN_DATABASE[1]): 4}
 
 
 class Bench:
@@ -128,7 +133,7 @@ class Bench:
     def record(self, stage: str, tows: int, done: Run, note: str = "") -> None:
         self.runs[stage, tows] = done
         seconds = f"{'' if done.finished else '> '}{done.seconds:.2f}"
-        print(f"{tows:>10,}  {stage:<21}{seconds:>9} s {done.gigabytes:6.2f} GB  {note}", flush=True)
+        print(f"{tows:>10,}  {stage:<24}{seconds:>9} s {done.gigabytes:6.2f} GB  {note}", flush=True)
 
     def models(self, tows: int) -> list[str]:
         return [model for model in self.only or MODELS if tows <= MODELS.get(model, 0)]
@@ -243,6 +248,28 @@ class Bench:
         for stage, done in runs.items():
             self.record(stage, tows, median(done))
 
+    def in_memory(self, tows: int) -> None:
+        """Only the fit is timed, since glum reads no warehouse. The two programs run in turn."""
+        records = self.records(tows)
+        for model in in_memory.MODELS:
+            effects = {}
+            for program in ["cpue", *["glum"] * bool(model != "smooths_mixed" and find_spec("glum"))]:
+                done = run([sys.executable, "-m", "benchmarks.in_memory", program, model, records])
+                own = effects[program] = answers(done.output)
+                first, later = own.pop("first"), own.pop("later")
+                gap = max(abs(effect - effects["cpue"][year]) for year, effect in own.items())
+                if gap > 1e-5:
+                    sys.exit(f"glum and cpue do not agree on the {model} model:\n{effects}")
+                note = f"in memory; {first:.2f} s the first time" + f"; agrees to {gap:.0e}" * (program == "glum")
+                self.record(f"{program} {model}", tows, replace(done, seconds=later), note)
+
+    def in_database(self, count: int) -> None:
+        path = self.root / f"{count}.duckdb"
+        in_database.write_records(path, count)
+        done = run([sys.executable, "-m", "benchmarks.in_database", path])
+        error = answers(done.output)["largest error"]
+        self.record("fit in database", count, done, f"one run; the log index is within {error} of the simulated truth")
+
     def report(self, tows: int) -> None:
         self.record("report", tows, run([CPUE, "report", "--project", self.root / str(tows)]))
 
@@ -271,12 +298,18 @@ class Bench:
             self.timed_once.discard((model, tows))
         return median(theirs)
 
-    def peer(self, peer: Peer, tows: int, patience: float | None) -> None:
+    def records(self, tows: int) -> Path:
+        """Write the groomed records for other programs, as CSV and as the Parquet file that is returned."""
         folder = self.root / str(tows)
         with duckdb.connect(folder / "warehouse.duckdb", read_only=True) as con:
             records = con.sql(f"select {COLUMNS} from marts.fishery_effort")
             records.write_csv(str(folder / "records.csv"))
             records.write_parquet(str(folder / "records.parquet"))
+        return folder / "records.parquet"
+
+    def peer(self, peer: Peer, tows: int, patience: float | None) -> None:
+        folder = self.records(tows).parent
+        with duckdb.connect(folder / "warehouse.duckdb", read_only=True) as con:
             ours = dict(con.execute(ANSWERS, [peer.model]).fetchall())
         steps = [key.removeprefix("step ") for key in ours if key.startswith("step ")]
         terms = peer.terms or [term for term in steps if term != "fishing_year"]
@@ -329,14 +362,25 @@ class Bench:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folder", type=Path, default=Path(".bench"), help="where the simulated fleets are kept")
-    parser.add_argument("--largest", type=int, default=LARGE, help="leave out fleets of more tows than this")
+    parser.add_argument("--largest", type=int, default=max(IN_DATABASE), help="leave out fleets of more tows")
     parser.add_argument("--patience", type=float, default=150, help="seconds after which a peer is stopped")
     parser.add_argument("--repeats", type=int, default=3, help="runs of which each time of a fleet is the median")
     parser.add_argument("--sizes", type=int, nargs="*", default=[SMALL, MEDIUM, LARGE], help="tows in each fleet")
     parser.add_argument(
         "--only",
         nargs="+",
-        choices=["tutorial", "refresh", "production", "shapes", "clusters", "each", "bridge", *MODELS],
+        choices=[
+            "tutorial",
+            "refresh",
+            "production",
+            "shapes",
+            "clusters",
+            "each",
+            "bridge",
+            "glum",
+            "database",
+            *MODELS,
+        ],
         default=[],
         help="only these, with peers",
     )
@@ -356,14 +400,19 @@ def main() -> None:
             bench.each(tows)
         if tows == MEDIUM <= arguments.largest and (not arguments.only or "bridge" in arguments.only):
             bench.bridge(tows)
-        if tows > arguments.largest or not (bench.models(tows) or "refresh" in arguments.only):
+        if tows > arguments.largest or not (bench.models(tows) or {"refresh", "glum"} & set(arguments.only)):
             continue
         bench.product(tows, bench.models(tows))
         if tows <= MEDIUM and not arguments.only:
             bench.report(tows)
         if tows == SMALL and not arguments.only:
             bench.start_up(tows)
+        if tows == MEDIUM and (not arguments.only or "glum" in arguments.only):
+            bench.in_memory(tows)
         bench.peers(tows)
+    for count in IN_DATABASE:
+        if count <= arguments.largest and (not arguments.only or "database" in arguments.only):
+            bench.in_database(count)
     print(f"\n{bench.ratios()}\n\n{bench.memory()}")
 
 

@@ -10,6 +10,7 @@ import duckdb
 import numpy as np
 
 from benchmarks.fleets import FIXED
+from warehouse.store.readers import BESIDE_A_FIT
 
 FALL_A_YEAR = 0.03  # in the log of the size of a catch. The chance of a catch has no trend
 # Each draw is a hash of the record's number, so every run has the same records. A sum of two exponentials is a gamma.
@@ -49,6 +50,8 @@ RECORDS = f"""
 def write_records(path: Path, count: int) -> None:
     """The file is kept from one run to the next."""
     if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.with_suffix(".part").unlink(missing_ok=True)
         with duckdb.connect(path.with_suffix(".part")) as con:
             con.execute("set enable_progress_bar = false; " + RECORDS.replace("$count", str(count)))
         path.with_suffix(".part").replace(path)
@@ -59,7 +62,9 @@ def main(path: str) -> None:
 
     from cpue import standardise
 
-    records = ibis.duckdb.connect(path, read_only=True).table("records")
+    con = ibis.duckdb.connect(path, read_only=True, memory_limit=BESIDE_A_FIT)  # as `cpue fit` has it
+    con.raw_sql("set enable_progress_bar = false")
+    records = con.table("records")
     index = standardise(records, family="delta-gamma", terms=["vessel_id", *FIXED], in_engine=True).index
     truth = -FALL_A_YEAR * (index.fishing_year - index.fishing_year.mean())
     print(f"largest error,{np.abs(np.log(index.value) - truth).max():.2g}")

@@ -1,21 +1,27 @@
-"""python -m benchmarks.in_memory cpue|glum FAMILY RECORDS.parquet: the time to fit a data frame, without diagnostics.
+"""python -m benchmarks.in_memory cpue|glum MODEL RECORDS.parquet: the time to fit a data frame, without diagnostics.
 
-Both programs fit five categories and four numeric columns, and start from the same frame. This prints the seconds of
-the first fit in a process, the median of three more, and the log year effects.
+The gamma and the Tweedie have five categories and four numeric columns, and both programs start from the same frame.
+This prints the seconds of the first fit in a process, the median of three more, and the log year effects.
 """
 
 import re
 import sys
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.fleets import FIXED
+from benchmarks.fleets import FIXED, SMOOTHS
 
 CATEGORIES = ["fishing_year", "vessel_id", "month", "stat_area", "target_species"]
 POWER = 1.5  # glum cannot estimate it
+MODELS: dict[str, dict[str, Any]] = {
+    "gamma": {"family": "gamma", "terms": ["vessel_id", *FIXED]},
+    "tweedie": {"family": "tweedie", "tweedie_power": POWER, "terms": ["vessel_id", *FIXED]},
+    "smooths_mixed": {"family": "tweedie", "terms": SMOOTHS[1:], "random": ["vessel_id"]},  # glum has no such model
+}
 
 Fit = Callable[[pd.DataFrame, str], dict[int, float]]
 
@@ -23,10 +29,8 @@ Fit = Callable[[pd.DataFrame, str], dict[int, float]]
 def with_cpue() -> Fit:
     from cpue import standardise
 
-    def fit(tows: pd.DataFrame, family: str) -> dict[int, float]:
-        power = POWER if family == "tweedie" else None
-        found = standardise(tows, family=family, tweedie_power=power, terms=["vessel_id", *FIXED], diagnostics=False)
-        logs = np.log(found.index.set_index("fishing_year").value)
+    def fit(tows: pd.DataFrame, model: str) -> dict[int, float]:
+        logs = np.log(standardise(tows, diagnostics=False, **MODELS[model]).index.set_index("fishing_year").value)
         return dict(zip(logs.index, logs - logs.iloc[0], strict=True))
 
     return fit
@@ -49,11 +53,11 @@ def with_glum() -> Fit:
     return fit
 
 
-def main(program: str, family: str, path: str) -> None:
+def main(program: str, model: str, path: str) -> None:
     fit, tows, seconds = {"cpue": with_cpue, "glum": with_glum}[program](), pd.read_parquet(path), []
     for _ in range(4):
         start = time.perf_counter()
-        effects = fit(tows, family)
+        effects = fit(tows, model)
         seconds.append(time.perf_counter() - start)
     print(f"first,{seconds[0]}\nlater,{np.median(seconds[1:])}")
     for year, effect in effects.items():

@@ -1,12 +1,15 @@
 """The demo on both engines, and fits by Spark's executors."""
 
 import json
+import pickle
 import subprocess
 import sys
+import tomllib
 
 import pandas as pd
 import pytest
 
+from analysis import standardise
 from tests.support import ROOT, cpue, frame, rows
 from warehouse.paths import ProjectPaths
 from warehouse.simulation.demo import write_demo
@@ -142,3 +145,40 @@ def test_queries_work_on_sparks_files(projects):
     first, second = (cpue(project, "query", "core_vessels", "--format", "csv").out for project in projects)
     assert first == second
     assert "The marts are current" in cpue(projects[1], "status").out
+
+
+# Two executors, each a process of its own with one core. They and the driver listen only on loopback.
+CLUSTER = {"spark.master": "local-cluster[2,1,1024]", "spark.executor.extraJavaOptions": "-XX:TieredStopAtLevel=1"}
+ON_EXECUTORS = [
+    {"family": "delta-gamma", "terms": ["vessel_id", "log(duration_h)"], "diagnostics": False},
+    {"family": "tweedie", "terms": ["smooth(bottom_depth_m)"], "random": ["vessel_id"], "diagnostics": False},
+    {"family": "negative-binomial", "per": "duration_h"},
+]
+FIT = """
+import json, pathlib, pickle, sys, cpue, ibis
+from warehouse.build.spark import session
+folder = pathlib.Path(sys.argv[1])
+spark = session(folder)
+records = ibis.pyspark.connect(spark).read_parquet(str(folder / "records"))
+fits = [cpue.standardise(records, in_engine=True, **options) for options in json.loads(sys.argv[2])]
+(folder / "fits.pickle").write_bytes(pickle.dumps((fits, spark.sparkContext._jsc.sc().getExecutorIds().size())))
+"""
+
+
+def test_separate_executors_give_the_fits_of_memory(fleet, tmp_path):
+    tows = fleet.tows.assign(catch_kg=fleet.tows.HAK.round())
+    tows = tows[["event_id", "fishing_year", "vessel_id", "bottom_depth_m", "duration_h", "catch_kg"]]
+    (tmp_path / "records").mkdir()
+    for half in (0, 1):  # a file for each executor
+        tows[half::2].to_parquet(tmp_path / "records" / f"{half}.parquet", index=False)
+    (tmp_path / "settings.json").write_text(json.dumps(tomllib.loads(SMALL)["spark"] | CLUSTER))
+    command = [sys.executable, "-c", FIT, tmp_path, json.dumps(ON_EXECUTORS)]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    fits, executors = pickle.loads((tmp_path / "fits.pickle").read_bytes())
+    assert executors == 2
+    for found, options in zip(fits, ON_EXECUTORS, strict=True):
+        expected, columns = standardise(tows, **options), ["fishing_year", "value", "log_se", "vessel_cv"]
+        pd.testing.assert_frame_equal(found.index[columns], expected.index[columns], rtol=1e-6, atol=1e-6)
+        assert "fitted_in_engine" in set(found.findings.kind)
+    assert fits[-1].index.vessel_cv.notna().all()

@@ -161,7 +161,7 @@ class Expression(NDArrayOperatorsMixin):
             return self.looked_up(np.arange(len(values)), values)
         # One piece of text, which the engine splits once, is far quicker to write than a literal for each number.
         text, kind = ",".join(map(repr, values.tolist())), "int64" if values.dtype.kind == "i" else "float64"
-        return self._apply(lambda places: ibis.literal(text).split(",").cast(f"array<{kind}>")[places], self)
+        return self._apply(lambda at: ibis.literal(text).split(",").cast(f"array<{kind}>")[at.cast("int32")], self)
 
     def _reduced(self, reduction: Callable[[Any], Any]) -> Any:
         return aggregate(self.source.table, [], [(self.node, reduction)])[1][0].item()
