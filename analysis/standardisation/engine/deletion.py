@@ -52,8 +52,8 @@ def without_each_level(part: Part, name: str) -> pd.DataFrame | None:
     halves = [own.assign(value=own.value / (1 + (a is b))) for (a, b), own in zip(pairs, entries, strict=False)]
     scores = pd.concat(entries[len(pairs) :]).groupby("level")
     changes = np.zeros((len(group.labels), len(part.times)))
-    for level, half in pd.concat(halves).groupby("level"):
-        touched, lost = np.union1d(half.row, half.column), None
+    for _, half in pd.concat(halves).groupby("level"):
+        level, touched, lost = half.level.iloc[0], np.union1d(half.row, half.column), None
         if len(touched) <= MOST_TOUCHED:
             lost = np.zeros((len(touched),) * 2)
             lost[touched.searchsorted(half.row), touched.searchsorted(half.column)] = half.value

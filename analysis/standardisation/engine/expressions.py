@@ -148,8 +148,8 @@ class Expression(NDArrayOperatorsMixin):
         return self._apply(lambda x: x.cast("int64" if np.dtype(kind).kind == "i" else "float64"), self)
 
     def clip(self, min: float | None = None, max: float | None = None) -> Any:
-        above: Any = self if min is None else np.maximum(self, min)
-        return above if max is None else np.minimum(above, max)
+        above = self if min is None else self._apply(UFUNCS["maximum"], self, min)
+        return above if max is None else self._apply(UFUNCS["minimum"], above, max)
 
     def looked_up(self, keys: Any, values: np.ndarray) -> "Expression":
         """The value that goes with each record's key. Every record must have one of the `keys`, which are distinct."""

@@ -38,7 +38,7 @@ def has_few_values(keys: Any, most: int) -> bool:
     if not isinstance(keys, np.ndarray):
         return bool(keys.approx_nunique() <= most)
     is_used = _marked(keys)
-    return (len(np.unique(keys)) if is_used is None else np.count_nonzero(is_used)) <= most
+    return bool((len(np.unique(keys)) if is_used is None else np.count_nonzero(is_used)) <= most)
 
 
 def numbered(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
