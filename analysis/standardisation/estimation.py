@@ -43,10 +43,11 @@ from analysis.standardisation.settings import Model
 from analysis.standardisation.summing import Summed, sum_up
 from analysis.standardisation.targeting.targeted import Targeted, with_targeting
 from analysis.standardisation.terms import Factor
-from warehouse.errors import EstimationError
+from warehouse.errors import EstimationError, SettingsError
 from warehouse.findings import Finding
 
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
+ENGINES = ("duckdb", "pyspark")  # as Ibis names them
 MOST_FETCHED = 15_000_000  # records, which take about 6 GB
 
 
@@ -58,11 +59,14 @@ def stays_in_engine(table: Any, model: Model) -> bool:
     """Unless the model says, records stay in an engine if they are very many. A lognormal model's stay on Spark."""
     if isinstance(table, pd.DataFrame) or model.needs_records:
         return False
+    backend = table.get_backend().name
+    if model.in_engine and backend not in ENGINES:
+        raise SettingsError(f"in_engine needs a table in DuckDB or on Spark, and this one is in {backend}.")
     if model.in_engine is not None:
         return model.in_engine
     if model.family == "lognormal" and _is_on_spark(table):
         return True
-    if table.get_backend().name not in ("duckdb", "pyspark") or table.count().to_pyarrow().as_py() <= MOST_FETCHED:
+    if backend not in ENGINES or table.count().to_pyarrow().as_py() <= MOST_FETCHED:
         return False
     return bool(core_records(table, model.fishery)[0].count().to_pyarrow().as_py() > MOST_FETCHED)
 

@@ -13,6 +13,7 @@ from analysis.standardisation.causes.search import Search
 from analysis.standardisation.causes.subset import Subset
 from analysis.standardisation.causes.verdict import one_for_each_cause
 from analysis.standardisation.censoring.reporting import censoring_by_year, censoring_findings
+from analysis.standardisation.design.splines import is_period_assumed
 from analysis.standardisation.diagnostics.altered import altered_effort
 from analysis.standardisation.diagnostics.box_cox import box_cox_findings
 from analysis.standardisation.diagnostics.checks import (
@@ -158,7 +159,9 @@ def _described(fit: Estimation, in_warehouse: Any) -> tuple[dict[Table, pd.DataF
     model, sample, parts = fit.model, fit.sample, fit.parts
     diagnose = not fit.in_engine and model.diagnostics is not False
     from_sums = fit.in_engine and model.diagnostics is not False
-    at_hand = read_sample(thinned_table(fit.usable, None), model) if from_sums else sample
+    has_period_to_check = any(is_period_assumed(factor) for term in model.all_terms for factor in term.factors)
+    needs_some = from_sums or (fit.in_engine and has_period_to_check)
+    at_hand = read_sample(thinned_table(fit.usable, None), model) if needs_some else sample
     of_data = [
         *_altered_effort(fit.table, model, sample, parts, fit.in_engine),
         *findings_of_data(in_warehouse, sample.fishery, model.depends_on),

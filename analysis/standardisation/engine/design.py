@@ -32,6 +32,7 @@ class EngineDesign(Design):
         self.source = source
         self._numbers: dict[str, Any] = {}
         self._groupings: dict[str, Levels] = {}
+        self._known_levels: dict[str, int] = {}  # how many of a grouping's levels come before any UNKNOWN one
         self._codes: dict[tuple[Levels, ...], Any] = {(): source.constant(0)}
         self._bases: dict[tuple[Curve, ...], list[Any]] = {(): [1.0]}
 
@@ -85,6 +86,7 @@ class EngineDesign(Design):
         found = [int(own) if isinstance(own, float) and own.is_integer() else own for own in keys.to_pylist()]
         known = [own for own in found if own is not None and own == own]
         labels = [known[i] for i in label_order(known)]
+        self._known_levels[name] = len(labels)
         code_of = {label: code for code, label in enumerate(labels)}
         levels = category(name, np.array(labels + [UNKNOWN] * (len(known) < len(found)), dtype=object))
         codes = np.array([code_of.get(own, len(labels)) for own in found])
@@ -101,7 +103,7 @@ class EngineDesign(Design):
         if name not in self.table.columns:
             return None
         levels = self.grouping(name)
-        count = len(levels.labels) - (levels.labels[-1] == UNKNOWN)
+        count = self._known_levels[name]
         codes = np.where(self.codes(levels) < count, self.codes(levels), -1)
         return Category(codes, np.array(levels.keys[:count], dtype=object))
 
@@ -134,13 +136,17 @@ class EngineDesign(Design):
         return Block(Term("log catch rate", ()), curves=(curve,)), centre
 
     def predictor(self, coefficients: Mapping[Block, np.ndarray]) -> Any:
-        effects: list[Any] = [self.source.constant(0.0)]
+        of_levels: Any = self.source.constant(0.0)
+        of_curves = []
         for block, values in coefficients.items():
             cells = self.cells(block)
             for column, by_cell in zip(self.basis(block.curves), values.reshape(-1, block.width).T, strict=True):
                 effect = picked(by_cell, cells) if block.levels else by_cell[0]
-                effects.append(effect * column if block.curves else effects.pop() + effect)
-        return added(effects)
+                if block.curves:
+                    of_curves.append(effect * column)
+                else:
+                    of_levels = of_levels + effect
+        return added([of_levels, *of_curves])
 
     def weighted_moments(
         self, wanted: Sequence[tuple[Moment, Any]], largest: Sequence[Any] = ()

@@ -27,7 +27,7 @@ class EngineMatrix(DesignMatrix):
         wanted += [(table, values) for values in own.by_column for table in alone.values()]
         wanted += [(alone[intercept], values) for values in own.totals]
         found, largest = self.design.weighted_moments(wanted, own.largest)
-        in_order = iter(found)
+        in_order = iter(found)  # taken below as they were asked for: products, columns' sums, and then totals
 
         def sums(pairs: Sequence[tuple[Block, Block]]) -> list[np.ndarray]:
             return [read_off(a, b, [Moment.between(a, b)], [next(in_order)]) for a, b in pairs]

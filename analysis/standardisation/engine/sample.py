@@ -5,6 +5,7 @@ from typing import Any
 import ibis
 import pandas as pd
 
+from analysis.standardisation.engine.expressions import Source
 from analysis.standardisation.records.arrays import MOST_RECORDS, Records
 from analysis.standardisation.records.exclusions import (
     Columns,
@@ -13,11 +14,13 @@ from analysis.standardisation.records.exclusions import (
     no_records_left,
     summands,
 )
-from analysis.standardisation.records.reading import core_records
+from analysis.standardisation.records.longitudes import LONGITUDES, better_middle
+from analysis.standardisation.records.reading import FRACTIONAL_YEARS, core_records
 from analysis.standardisation.settings import Model
-from warehouse.errors import EstimationError
+from warehouse.errors import EstimationError, SettingsError
 
 PRIME = 10_000_019
+COPY = "_copy"  # no covariate can have this name
 
 
 def as_number(column: Any) -> Any:
@@ -46,9 +49,24 @@ def _exclusions(judged: Any, reasons: list[str]) -> pd.DataFrame:
     )
 
 
+def _on_one_scale(usable: Any, count: int, model: Model) -> Any:
+    """As `longitudes.on_one_scale`, for those that the model takes as numbers."""
+    for name in LONGITUDES:
+        if name in model.columns and name not in model.categories and usable[name].type().is_numeric():
+            given = as_number(usable[name])
+            longitudes: Any = Source(usable, count).column(given)
+            if (middle := better_middle(longitudes)) is not None:
+                usable = usable.mutate(**{name: given - 360 * ((given - middle + 180) / 360).floor()})
+    return usable
+
+
 def sample_in_engine(table: Any, model: Model) -> tuple[Sample, Any]:
     """What `read_sample` makes but for the records, and the table of those that are usable."""
     table, fishery = core_records(table, model.fishery)
+    if not table.fishing_year.type().is_integer():
+        years = table.select(year=as_number(table.fishing_year)).distinct().to_pandas().year
+        if (years.dropna() % 1 != 0).any():
+            raise SettingsError(FRACTIONAL_YEARS)
     reasons = dict(faults(model, _columns(table)))
     judged = table.mutate(_reason=ibis.cases(*((faulty, reason) for reason, faulty in reasons.items())))
     exclusions, usable = _exclusions(judged, list(reasons)), judged.filter(judged["_reason"].isnull())
@@ -58,7 +76,7 @@ def sample_in_engine(table: Any, model: Model) -> tuple[Sample, Any]:
     totals = by_year.to_pandas().astype({"fishing_year": int}).set_index("fishing_year").sort_index()
     if totals.empty:
         raise no_records_left(exclusions) if len(exclusions) else EstimationError("There are no records to model.")
-    return Sample(Records({}), exclusions, fishery, None, totals), usable
+    return Sample(Records({}), exclusions, fishery, None, totals), _on_one_scale(usable, totals.records.sum(), model)
 
 
 def thinned_table(table: Any, fishery: str | None) -> Any:
@@ -67,8 +85,13 @@ def thinned_table(table: Any, fishery: str | None) -> Any:
     years = table.group_by("fishing_year").aggregate(records=table.count()).to_pandas().dropna()
     if years.records.sum() <= MOST_RECORDS:
         return table
-    has_ids = "event_id" in table.columns and table.event_id.notnull().all().to_pyarrow().as_py()
-    hashes = (table[name].hash() % PRIME for name in (["event_id"] if has_ids else table.columns))
-    draw = sum(own.cast("int64") * (place + 1) for place, own in enumerate(hashes)).abs() % PRIME
+    columns, key = list(table.columns), ["event_id"]
+    if "event_id" not in columns or table.event_id.isnull().any().to_pyarrow().as_py():
+        # Records that are alike in every column are numbered, or else all or none of them would be picked.
+        table = table.mutate(**{COPY: ibis.row_number().over(group_by=columns, order_by="fishing_year")})
+        key = [*columns, COPY]
+    hashes = ((table[name].hash() % PRIME).abs().cast("int64") for name in key)
+    draw = sum(own * (place + 1) for place, own in enumerate(hashes)) % PRIME
     limits = (PRIME * MOST_RECORDS // len(years) // years.records).tolist()
-    return table.filter(draw < table.fishing_year.cases(*zip(years.fishing_year.tolist(), limits, strict=True)))
+    limit = table.fishing_year.cases(*zip(years.fishing_year.tolist(), limits, strict=True))
+    return table.filter(draw < limit).select(columns)

@@ -16,15 +16,21 @@ def _around(longitudes: np.ndarray, middle: float) -> np.ndarray:
     return longitudes - 360 * np.floor((longitudes - middle + 180) / 360)
 
 
+def better_middle(longitudes: np.ndarray) -> float | None:
+    """0 or 180, if the longitudes are clearly less spread out on the scale that has this at its middle."""
+    if not _is_in_degrees(longitudes.min(), longitudes.max()):
+        return None
+    spread, middle = min((round(_around(longitudes, middle).var() ** 0.5, 6), middle) for middle in (0, 180))
+    return middle if spread < CLEARLY_NARROWER * longitudes.var() ** 0.5 else None
+
+
 def on_one_scale(records: Records) -> Records:
     """Longitudes stay as they are, unless they are clearly less spread out from −180 to 180 or from 0 to 360."""
     columns = dict(records.columns)
     for name in LONGITUDES:
         given = columns.get(name)
-        if isinstance(given, np.ndarray) and _is_in_degrees(given.min(), given.max()):
-            narrowest = min((_around(given, middle) for middle in (0, 180)), key=lambda own: own.std().round(6))
-            if narrowest.std() < CLEARLY_NARROWER * given.std():
-                columns[name] = narrowest
+        if isinstance(given, np.ndarray) and (middle := better_middle(given)) is not None:
+            columns[name] = _around(given, middle)
     return Records(columns)
 
 

@@ -36,6 +36,7 @@ from warehouse.store.findings import vessel_labels
 
 BATCH_ROWS = 500_000
 IN_CORE = "_is_core"  # no covariate can have this name
+FRACTIONAL_YEARS = "fishing_year must hold whole numbers."
 
 
 def _is_number(type: pa.DataType) -> bool:
@@ -149,7 +150,7 @@ class _Coder:
         encoded = array if pa.types.is_dictionary(array.type) else array.dictionary_encode()
         labels = (int(x) if isinstance(x, float) and x.is_integer() else x for x in encoded.dictionary.to_pylist())
         codes = [-1 if x is None or x != x else self._codes.setdefault(x, len(self._codes)) for x in labels]
-        return np.array([*codes, -1], np.int32)[pc.fill_null(encoded.indices, -1).to_numpy()]
+        return np.array([*codes, -1], np.int32)[pc.fill_null(encoded.indices.cast(pa.int32()), -1).to_numpy()]
 
     def category(self, codes: np.ndarray) -> Category:
         labels = list(self._codes)
@@ -296,7 +297,7 @@ def read_sample(table: Any, model: Model, extras: Sequence[str] | None = None) -
         batches = table.select(names).to_pyarrow_batches(chunk_size=BATCH_ROWS)
     records, ids = _collect(batches, model)
     if not all(isinstance(year, int) for year in records.year.labels):
-        raise SettingsError("fishing_year must hold whole numbers.")
+        raise SettingsError(FRACTIONAL_YEARS)
     _check_weights(records, model)
     if model.censor:
         check_bounds(records, model.censor)

@@ -13,6 +13,7 @@ from scipy.sparse import csc_array, csr_array, hstack
 from analysis.standardisation.records.behind import mart_beside
 from analysis.standardisation.records.trips import trip_numbers
 from analysis.standardisation.targeting.mix import Mix
+from analysis.standardisation.terms import is_label
 from warehouse.console import counted
 from warehouse.errors import EstimationError, SettingsError, listing, suggestion
 
@@ -23,8 +24,10 @@ FEW_ROWS = 100_000  # which may be a small part of their fishery, so the engine 
 
 
 def fetched(table: Any, names: Sequence[str]) -> pd.DataFrame:
-    """Those of the named columns that an Ibis table has, with their types as they are."""
+    """Those of the named columns that an Ibis table has, in their own types, except that decimals are floats."""
     chosen = table.select([name for name in dict.fromkeys(names) if name in table.columns])
+    decimals = [name for name, kind in chosen.schema().items() if kind.is_decimal() and not is_label(name)]
+    chosen = chosen.cast(dict.fromkeys(decimals, "float64")) if decimals else chosen
     return pd.DataFrame(chosen.to_pyarrow().to_pandas(types_mapper=pd.ArrowDtype))
 
 

@@ -10,6 +10,8 @@ import pytest
 from analysis import standardise
 from analysis.standardisation import estimation
 from analysis.standardisation.design import sums
+from analysis.standardisation.engine.design import design_of_part
+from analysis.standardisation.engine.sample import thinned_table
 from analysis.standardisation.records import reading
 from warehouse import CpueError
 
@@ -159,3 +161,67 @@ def test_records_are_fetched_if_they_are_few_or_the_model_needs_them(tows, monke
         assert "fitted_in_engine" not in kinds(standardise(table, **options, **more))
     with pytest.raises(CpueError, match="in_engine cannot go with period"):
         standardise(table, in_engine=True, period="half", **options)
+
+
+def test_longitudes_across_the_date_line_are_on_one_scale():
+    """The fleet moves east onto better ground, which hides a fall of 10% a year."""
+    rng = np.random.default_rng(1)
+    year = rng.integers(0, 6, 3000)
+    east = rng.normal(178 + year, 2)
+    catch = rng.gamma(10, np.exp(0.1 * (east - 180) - 0.1 * year))
+    data = pd.DataFrame({"fishing_year": 2000 + year, "start_longitude": (east + 180) % 360 - 180, "catch_kg": catch})
+    options = {"family": "gamma", "terms": ["start_longitude"], "diagnostics": False}
+    found, expected = standardise(in_duckdb(data), in_engine=True, **options), standardise(data, **options)
+    np.testing.assert_allclose(np.log(found.index.value), -0.1 * (np.arange(6) - 2.5), atol=0.04)
+    pd.testing.assert_frame_equal(found.predict(data[:50]), expected.predict(data[:50]), rtol=1e-6)
+
+
+def test_a_sample_of_records_that_repeat_is_still_fair():
+    rng = np.random.default_rng(2)
+    data = pd.DataFrame({"fishing_year": rng.integers(2000, 2004, 100_000), "catch_kg": rng.integers(0, 2, 100_000)})
+    table = in_duckdb(data)
+    first, second = (thinned_table(table, None).to_pandas().groupby("fishing_year").catch_kg for _ in range(2))
+    np.testing.assert_allclose(first.size(), 7500, rtol=0.05)
+    np.testing.assert_allclose(first.mean(), 0.5, atol=0.03)
+    pd.testing.assert_series_equal(first.sum(), second.sum())
+
+
+def test_an_assumed_period_is_checked_without_diagnostics_too():
+    rng = np.random.default_rng(0)
+    year = rng.integers(0, 8, 1500)
+    day = np.floor(140 * rng.beta(1 + year / 3, 1 + (7 - year) / 3))
+    catch = rng.lognormal(-1.5 * np.cos(2 * np.pi * day / 365), 0.3)
+    table = in_duckdb(pd.DataFrame({"fishing_year": 2000 + year, "day": day, "catch_kg": catch}))
+    assert "cyclic_period" in kinds(standardise(table, terms=["cyclic(day)"], in_engine=True, diagnostics=False))
+
+
+def test_a_level_with_a_blank_name_is_not_a_missing_one(tows):
+    codes = tows.vessel_id.astype("category").cat.codes
+    data = tows.assign(vessel_id=codes.astype(str).mask(codes == 0, ""))
+    design = design_of_part(in_duckdb(data), "all", None)
+    assert design.years_by_vessel().sum() == len(data)
+
+
+@pytest.mark.parametrize("in_engine", [False, True])
+def test_an_enum_is_a_category(tows, in_engine):
+    con, options = ibis.duckdb.connect(), {"terms": ["stat_area"], "diagnostics": False}
+    con.create_table("records", tows)
+    con.raw_sql("create type area as enum (select distinct stat_area from records)")
+    con.raw_sql("alter table records alter stat_area type area")
+    found = standardise(con.table("records"), in_engine=in_engine, **options)
+    assert_same(found, standardise(tows, **options), "cpue_index", ["value", "log_se"], 1e-8)
+
+
+def test_decimal_catches_are_searched_for_causes_as_floats_are(tows):
+    limit = tows.catch_kg.quantile(0.6).round()
+    table = in_duckdb(tows.assign(catch_kg=tows.catch_kg.clip(upper=limit).round(2)))
+    found = standardise(table.cast({"catch_kg": "decimal(12, 2)"}), terms=["vessel_id"])
+    assert "catch limit" in set(found.stress_tests.test)
+
+
+def test_what_an_engine_cannot_fit_is_refused_in_words(tows):
+    with pytest.raises(CpueError, match="whole numbers"):
+        standardise(in_duckdb(tows.assign(fishing_year=tows.fishing_year + 0.5)), in_engine=True)
+    elsewhere = ibis.sqlite.connect().create_table("records", tows[["fishing_year", "catch_kg"]])
+    with pytest.raises(CpueError, match="DuckDB or on Spark"):
+        standardise(elsewhere, in_engine=True)
