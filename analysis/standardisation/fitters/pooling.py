@@ -13,12 +13,14 @@ import numpy as np
 from analysis.standardisation.design.blocks import Block, Chunk
 from analysis.standardisation.design.encoders import Levels
 from analysis.standardisation.design.sums import Design
-from analysis.standardisation.fitters.families.base import BINS_A_UNIT, Predicted, Response
+from analysis.standardisation.fitters.families.base import Predicted, Response
 from analysis.standardisation.records.arrays import has_few_values, sums_by_key
 from analysis.standardisation.records.weights import Weights
 
 FEWEST_FOR_CELLS, FEWEST_FOR_BINS = 20_000, 50_000  # fewer records in memory are quick enough one by one
 MOST_CELLS = 2_000_000
+# Predictors within a thousandth are taken at their mean. That moves a smooth function's sum by about 1e-7 of itself.
+BINS_A_UNIT = 1_000
 NO_CATEGORY = Levels([""], lambda records: np.zeros(len(records), np.intp))  # gives the null model's one cell a row
 
 
@@ -102,7 +104,8 @@ def by_predictor(predicted: Predicted) -> Predicted:
     if not means:
         return Predicted(Response(y, Weights(weights)), predictor, *multiples)
 
-    # Two rows for each bin, with responses of zero and twice the mean, can also match the sums of each multiple.
+    # A penalised fit's loss also needs each bin's sums of a multiple, and of that multiple times the response. One row
+    # cannot match both. So a bin has two, with responses of zero and twice the mean, whose multiples are solved for.
     def of_both_rows(mean: np.ndarray, times_y: np.ndarray) -> np.ndarray:
         upper = np.divide(times_y, y, out=mean.copy(), where=y != 0)
         return np.append(2 * mean - upper, upper)

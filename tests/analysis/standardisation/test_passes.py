@@ -6,10 +6,13 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import nbinom
 
 from analysis import standardise
-from analysis.standardisation.design import compiled, sums
+from analysis.standardisation.design import compiled, loops, sums
 from analysis.standardisation.fitters import likelihood, pooling
+from analysis.standardisation.fitters.families.base import Response
+from analysis.standardisation.fitters.families.negative_binomial import NegativeBinomial
 from tests.support import ROOT
 
 CATEGORIES = ["vessel_id", "month", "stat_area"]
@@ -74,6 +77,22 @@ def test_narrow_bins_of_the_predictor_give_the_same_shape(tows, monkeypatch, nam
     found = fitted(tows, name)
     assert_same_fit(found, expected, 1e-4)
     assert not np.array_equal(found.tables["model_step"].aic, expected.tables["model_step"].aic)
+
+
+def test_bins_of_many_large_counts_give_the_likelihood_of_the_counts():
+    counts = np.random.default_rng(0).negative_binomial(20_000, 20_000 / (20_000 + np.geomspace(2e4, 9e4, 40_000)))
+    means, family = np.geomspace(2e4, 9e4, 40_000), NegativeBinomial(20_000.0)
+    response = Response(counts.astype(float))
+    assert len(response.positive_frequencies[0]) < 1000
+    found = family.kernel(response, np.log(means), 1.0).total + family.log_constant(response, np.log([family.theta]))
+    assert found == pytest.approx(nbinom.logpmf(counts, 20_000, 20_000 / (20_000 + means)).sum(), abs=0.01)
+
+
+def test_a_loop_is_compiled_even_if_it_cannot_be_kept():
+    nowhere = {}
+    exec("def double(x): x *= 2", nowhere)  # Numba has no folder for a function that has no file
+    loops.compiled(nowhere["double"])(values := np.ones(2))
+    assert values.tolist() == [2, 2]
 
 
 def test_without_numba_a_large_model_is_fitted_by_numpy(tows, monkeypatch):

@@ -15,9 +15,8 @@ from analysis.words import named, one_unit
 from warehouse.errors import CpueError
 
 LOG_DISPERSIONS = (-30.0, 30.0)
-# Values within a thousandth on the log scale are taken at their mean. That moves a smooth function's sum by about 1e-7.
-BINS_A_UNIT = 1_000
-MOST_DISTINCT = 10_000  # catches, beyond which a likelihood's constant is found from such bins
+MOST_DISTINCT = 10_000  # catches, beyond which a likelihood's constant is found from narrow bins of them
+BINS_A_UNIT = 250  # of the log of the catch
 
 Bounds = list[tuple[float, float]]
 Loss = Callable[[np.ndarray], float]
@@ -82,8 +81,11 @@ class Response:
             distinct, (times,) = sums_by_key(y, [weights.counts])
         else:
             bins = np.floor(BINS_A_UNIT * np.log(np.maximum(y, 1e-100))).astype(np.int64)
-            times, totals = sums_by_key(bins, [weights.counts, weights.times(y)])[1]
-            distinct = totals / times
+            times, totals, squares = sums_by_key(bins, [weights.counts, weights.times(y), weights.times(y**2)])[1]
+            means = totals / times
+            sds = np.sqrt((squares / times - means**2).clip(min=0))
+            # Two values stand for each bin. They have its mean and its variance.
+            distinct, times = np.append(means - sds, means + sds), np.tile(times / 2, 2)
         return distinct[distinct > 0], times[distinct > 0], 1.0
 
     @cached_property
