@@ -3,6 +3,7 @@
 import shutil
 
 import duckdb
+import ibis
 import numpy as np
 import pandas as pd
 import pytest
@@ -174,6 +175,17 @@ def test_what_failed_or_is_out_of_date_is_plain(con):
     (intervals,) = axes.collections
     stored = con.execute("select lower_95, upper_95 from results.cpue_index where analysis = 'fixed'").fetchall()
     np.testing.assert_allclose(sorted(tuple(ends[:, 1]) for ends in intervals.get_segments()), sorted(stored))
+
+
+def test_the_report_says_that_a_fit_in_the_engine_was_not_searched_for_causes(con):
+    tows = ibis.duckdb.connect().create_table("tows", con.execute("from marts.fishery_effort").to_arrow_table())
+    fit = standardise(tows, fishery="ling", terms=["vessel_id"], in_engine=True)
+    write_results(con, "fixed", fit.to_results())
+    con.execute("update results.finding set severity = 'caution'; update results.trust_check set is_ok = true")
+    report = str([Page().node(section) for section in Contents(con).sections()])
+    assert report.count("fitted from sums of its records") == 1
+    assert "No search for causes of bias was made in fixed." in report
+    assert first_page(con)[1]["fixed"]["Advised c.v."].endswith("no residuals)")
 
 
 def test_warnings_that_matter_are_named_and_the_rest_are_counted(con):

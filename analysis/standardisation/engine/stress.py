@@ -72,8 +72,9 @@ def left_out_in_engine(model: Model, parts: Sequence[Part], by_vessel: pd.DataFr
     text += "read them one by one."
     if is_diagnosed := model.diagnostics is not False:
         text += (
-            " That leaves out the residuals, the plots of each term, the test of influential records, the merging of "
-            "areas, the stability of the terms and the search for causes of bias. The advised c.v. does not allow for "
+            " That leaves out the residuals and all that rests on them: the plots of each term, the checks of the "
+            "error distribution, the test of influential records, the merging of areas, the stability of the terms, "
+            "and the search for omitted terms and other causes of bias. The advised c.v. does not allow for "
             f"errors that all vessels share{', or for differences between vessels' * by_vessel.empty}."
         )
     return (caution if is_diagnosed and not model.in_engine else note)(

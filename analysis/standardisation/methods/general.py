@@ -156,7 +156,8 @@ def _stress_tests() -> Text:
 
 def _causes(fits: Fits) -> Iterator[str]:
     tests = {test for fit in fits for test in fit.frames[tables.STRESS_TEST].test}
-    if any(fit.options.survey is None and len(fit.frames[tables.STRESS_TEST]) for fit in fits):
+    of_logbooks = [fit for fit in fits if fit.options.survey is None and "fitted_in_engine" not in fit.warning_kinds]
+    if _any_has(of_logbooks, tables.STRESS_TEST):
         yield (
             "The records were also searched for causes of bias that no term records, such as a change of target, a "
             "limit on catches, a shift of season or a step in a vessel's power. Where a cause had a remedy, the index "

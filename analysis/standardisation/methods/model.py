@@ -274,6 +274,11 @@ def _index(fit: Fitted[Model]) -> Iterator[str]:
     yield f"As stress tests, the index was recalculated {'; '.join(variants)}." if tests else "No stress test was run."
     if unfitted:
         yield f"It could not be recalculated, or not for most years, {'; '.join(map(stress_words, unfitted))}."
+    if "fitted_in_engine" in fit.warning_kinds:
+        yield (
+            "The model was fitted from sums of its records. So its residuals were not examined, and no search was made "
+            "for influential records, omitted terms or other causes of bias."
+        )
 
 
 def _folds(fit: Fitted[Model]) -> Iterator[str]:

@@ -89,6 +89,18 @@ def _line(analysis: Stored) -> str:
     return f"{name}{state}: {analysis.headline[0].text}" if analysis.frames else f"{name}{state}."
 
 
+def _nothing_serious(models: Sequence[Stored], most_names: int) -> Text:
+    """With what was not looked for."""
+    untested = [own.name for own in models if own.frames[tables.STRESS_TEST].empty]
+    from_sums = [own.name for own in models if any(f.kind == "fitted_in_engine" for f in (*own.findings, *own.notes))]
+    text = "No analysis has a serious finding."
+    if untested:
+        text += f" No stress test was made of {listing(map(shortened, untested), most_names)}."
+    if unsearched := [name for name in from_sums if name not in untested]:
+        text += f" No search for causes of bias was made in {listing(map(shortened, unsearched), most_names)}."
+    return Text(text)
+
+
 class Summary:
     """The first page, and the part of the appendix that completes it."""
 
@@ -143,10 +155,7 @@ class Summary:
         if any(finding.kind == UNCLASSIFIED for own in self._analyses for finding in own.findings):
             yield Text("An earlier release stored some warnings without saying which are serious.", "note")
         elif self._bases and not self._causes:
-            models = [base.evidence.model for base in self._bases]
-            untested = [shortened(model.name) for model in models if model.frames[tables.STRESS_TEST].empty]
-            but = f" No stress test was made of {listing(untested, limits.names)}." if untested else ""
-            yield Text(f"No analysis has a serious finding.{but}")
+            yield _nothing_serious([base.evidence.model for base in self._bases], limits.names)
         # Whatever has a heading comes last, so that nothing else seems to fall under it.
         rest = [*serious_findings(self._causes, limits.causes, limits.names), *self._other_analyses(limits)]
         yield from sorted(rest, key=lambda block: isinstance(block, Section))

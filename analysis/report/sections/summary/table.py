@@ -98,7 +98,10 @@ def _cv_caveat(model: Stored) -> str:
         return ""
     if advised_column(model.frames[tables.CPUE_INDEX]) != "advised_cv":
         return "\n(at least: an older fit)"
-    return "\n(at least: no residuals)" if model.frames[tables.SHARED_ERROR].empty else ""
+    if len(model.frames[tables.SHARED_ERROR]):
+        return ""
+    has_vessel_cv = model.frames[tables.CPUE_INDEX].vessel_cv.notna().any()
+    return "\n(at least: no residuals)" if has_vessel_cv else "\n(at least: no diagnostics)"
 
 
 def cv_cell(model: Stored) -> str:
