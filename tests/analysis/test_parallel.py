@@ -16,7 +16,7 @@ from tests.support import ROOT
 from warehouse.errors import CpueError
 
 SCRIPT = """
-import os, sys, time
+import os, signal, sys, time
 from pathlib import Path
 from analysis.report.parallel import do_jobs
 
@@ -25,6 +25,7 @@ def work(folder):
     time.sleep(0.2)
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts with it ignored
     try:
         do_jobs(work, [Path(sys.argv[1])] * 5000, 2, lambda done: None)
     except KeyboardInterrupt:

@@ -113,7 +113,7 @@ def test_its_figures_are_those_of_the_fits(compared):
     assert (row.largest_change, row.largest_change_year) == (pytest.approx(np.expm1(logs[furthest])), years[furthest])
 
     best, own = (
-        project.result(table.query("fishery == 'ling' and score_set == 1").score.idxmax()).tables,
+        project.result(table[(table.fishery == "ling") & (table.score_set == 1)].score.idxmax()).tables,
         base.tables["fold_score"],
     )
     gaps, shares = best["fold_score"].score - own.score, own.records / own.records.sum()

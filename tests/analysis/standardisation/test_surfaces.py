@@ -84,7 +84,8 @@ def dense_reml(table, family):
         return criterion, beta, np.linalg.inv(information + penalty), information
 
     start = [1.0, 1.0, 2.0, -1.0][: 4 if family == "lognormal" else 3]
-    best = minimize(lambda point: solve(point)[0], start, method="L-BFGS-B", options={"eps": 1e-5, "ftol": 1e-12})
+    search = {"method": "L-BFGS-B", "bounds": [(-10, 20)] * len(start), "options": {"eps": 1e-5, "ftol": 1e-12}}
+    best = minimize(lambda point: solve(point)[0], start, **search)
     _, beta, covariance, information = solve(best.x)
     return x @ beta, np.sqrt(np.einsum("ij,jk,ik->i", x, covariance, x)), np.trace(covariance @ information)
 
