@@ -45,8 +45,7 @@ def numbered(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The distinct keys in order, and each record's place among them."""
     keys = keys.astype(np.int64, copy=False) if keys.dtype.kind == "i" else keys
     if (is_used := _marked(keys)) is None:
-        places, distinct = pd.factorize(keys, sort=True)
-        return distinct, places
+        return np.unique(keys, return_inverse=True)
     distinct = np.flatnonzero(is_used) + keys.min()
     return distinct, (np.cumsum(is_used, dtype=np.int32) - 1)[keys - distinct[0]].astype(np.intp)
 
