@@ -235,9 +235,13 @@ class Laplace:
             with np.errstate(all="ignore"):
                 criterion = self.family.loss(self.response, by_predictor(predicted))
                 parameters, further = minimise(criterion, parameters, np.array(self.family.bounds))
-        is_settled = not mode.is_loose and bool(np.all(np.abs(parameters - mode.parameters) < SETTLED))
+        moved = np.abs(parameters - mode.parameters).max(initial=0)
+        is_settled = moved < SETTLED and not (is_rough and mode.is_loose)
         correction = -np.exp(mode.log_penalties) * (self.layout.weights @ (drift * mode.coefficients)) / 2
         log_penalties, gain = mode.quadratic.best_penalties(mode.log_penalties, correction, is_settled)
+        if is_rough and moved < SHORT_MOVE:  # the records are so many that the quadratic serves for a second move
+            log_penalties, more = mode.quadratic.best_penalties(log_penalties, correction, is_settled=True)
+            gain += more
         return log_penalties, parameters, gain + further
 
     def _better(
@@ -280,12 +284,23 @@ class Laplace:
                 break
         raise LinAlgError
 
-    def fit(self, start: np.ndarray, log_penalties: np.ndarray, parameters: np.ndarray, is_final: bool) -> Mode:
+    def fit(
+        self,
+        start: np.ndarray,
+        log_penalties: np.ndarray,
+        parameters: np.ndarray,
+        is_final: bool,
+        nearby: Information | None = None,
+    ) -> Mode:
         """Estimate the coefficients, penalties and parameters from these starting values, or raise LinAlgError.
 
-        Unless it `is_final`, the fit is only to be compared with others, and stops sooner.
+        Unless it `is_final`, the fit is only to be compared with others, and stops sooner. `nearby` is the information
+        of such a fit, when this one refines it.
         """
         enough, tolerance = (1e-5, 1e-5) if is_final else (0.05, 1e-3)
-        is_rough = not is_final and len(self.response.y) > 100 * self.layout.rank
-        mode = self.mode(start, log_penalties, parameters, LOOSELY if is_rough else tolerance, is_loose=is_rough)
-        return self._search(mode, enough, tolerance, is_rough)
+        is_large = len(self.response.y) > 100 * self.layout.rank
+        if is_large and (nearby or not is_final):
+            mode = self.mode(start, log_penalties, parameters, LOOSELY, nearby, is_loose=True)
+        else:
+            mode = self.mode(start, log_penalties, parameters, tolerance)
+        return self._search(mode, enough, tolerance, is_rough=is_large and not is_final)

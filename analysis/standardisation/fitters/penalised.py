@@ -103,7 +103,9 @@ class Penalised(Fitter):
 
     def _solution(self, terms: Terms, is_final: bool = False) -> Solution:
         if is_final or terms not in self._latest:
-            solution = self._solve(Coefficients.of(self.columns(terms), self._random), is_final)
+            earlier = self._latest.get(terms)
+            layout = earlier.layout if earlier else Coefficients.of(self.columns(terms), self._random)
+            solution = self._solve(layout, is_final)
             # Rival candidates are dropped, since each covariance can be large.
             self._latest = {known: s for known, s in self._latest.items() if known == terms[: len(known)]}
             self._latest[terms] = solution
@@ -186,10 +188,11 @@ class PenalisedGlm(Penalised):
         self._response = plain.response
         self._starts: dict[tuple[Block, ...], Start] = {}
         self._null: tuple[Mode, Response] | None = None
+        self._last: Information | None = None  # of the model that was fitted last
 
     def __getstate__(self) -> dict[str, Any]:
-        """Leave the null model, which has several values for each record, out of a pickle."""
-        return super().__getstate__() | {"_null": None}
+        """Leave the null model, which has several values for each record, and the information out of a pickle."""
+        return super().__getstate__() | {"_null": None, "_last": None}
 
     def _mode(self, layout: Coefficients, is_final: bool) -> tuple[Mode, Response]:
         """The best mode, and the response of the records or cells to which it was fitted."""
@@ -208,7 +211,9 @@ class PenalisedGlm(Penalised):
                 # Another term may raise a variance that was zero, and from zero there is no gradient to follow.
                 most = MOST_TO_REFINE if fixed in self._starts else MOST_TO_EXTEND
                 first = [min(log_penalties.get(penalty, FIRST_LOG_PENALTY), most) for penalty in layout.penalties]
-                mode = laplace.fit(start, np.array(first), parameters, is_final)
+                nearby = self._last if self._last and self._last.coefficients is layout else None
+                mode = laplace.fit(start, np.array(first), parameters, is_final, nearby)
+                self._last = None if is_final else mode.quadratic.information
         except LinAlgError:
             names = ", ".join(str(block.term) for block in layout.blocks[1:]) or "the intercept"
             raise ConvergenceError(
@@ -231,10 +236,14 @@ class PenalisedGlm(Penalised):
         if is_final:
             self.plain.release()
 
-        def deviance(rows: Response, predictor: np.ndarray) -> float:
-            if family.is_censored:
-                return family.deviance(rows, family.expected(predictor))
-            return family.deviance_from(self._response, family.kernel(rows, predictor, 1.0).total)
+        # A deviance depends on the family's shape, so the null model's is taken at this model's.
+        if family.is_censored:
+            deviance = family.deviance(of_rows, family.expected(mode.point.predictor))
+            null_deviance = family.deviance(of_null_rows, family.expected(null.point.predictor))
+        else:
+            deviance = family.deviance_from(self._response, dispersion * mode.point.total)
+            null_total = family.kernel(of_null_rows, null.point.predictor, 1.0).total
+            null_deviance = family.deviance_from(self._response, null_total)
 
         return Solution(
             layout,
@@ -245,8 +254,7 @@ class PenalisedGlm(Penalised):
             mode.log_likelihood,
             family,
             mode.parameters,
-            # A deviance depends on the family's shape, so the null model's is taken at this model's.
-            deviance(of_rows, mode.point.predictor) / deviance(of_null_rows, null.point.predictor),
+            deviance / null_deviance,
             # The same for all, so that only random terms count.
             self._response.size / (null.point.mean_information * of_null_rows.size),
         )
