@@ -80,5 +80,5 @@ def left_out_in_engine(model: Model, parts: Sequence[Part], by_vessel: pd.DataFr
     return (caution if is_diagnosed and not model.in_engine else note)(
         "fitted_in_engine",
         text,
-        remedy="To read them, set in_engine = false. That needs about 0.4 GB of memory for each million records.",
+        remedy="To have those, set in_engine = false. That needs about 0.4 GB of memory for each million records.",
     )
