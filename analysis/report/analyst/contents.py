@@ -39,7 +39,7 @@ def _findings(contents: Contents, analyses: list[Stored], lag: Lag) -> Iterator[
     for finding in read_findings(contents.reader.con, None):
         yield f"the data of {finding.fishery}" if finding.fishery else "the data", finding
     for analysis in analyses:
-        yield from ((analysis.name, finding) for finding in (*analysis.findings, *analysis.notes))
+        yield from ((analysis.name, finding) for finding in analysis.all_findings)
     for analysis in contents.analyses:  # only screening gives this kind
         yield from ((analysis.name, finding) for finding in analysis.findings if finding.kind == "level_withheld")
 

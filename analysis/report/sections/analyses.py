@@ -62,6 +62,11 @@ class Stored:
         return "" if index is None else next(iter(index[column].dropna()), "")
 
     @property
+    def all_findings(self) -> list[Finding]:
+        """Its warnings, and then its notes."""
+        return [*self.findings, *self.notes]
+
+    @property
     def fishery(self) -> str:
         return self._of_index("fishery")
 

@@ -39,7 +39,7 @@ def _survey_of(finding: Finding, surveys: Collection[str]) -> str | None:
 
 def uncarried(reader: Reader, screen: Screen, calendars: Calendars, analyses: Sequence[Stored]) -> list[OfData]:
     """Those that no analysis in the report gives as serious, or acknowledges. A skipped member's are left out."""
-    of_analyses = [finding for analysis in analyses for finding in (*analysis.findings, *analysis.notes)]
+    of_analyses = [finding for analysis in analyses for finding in analysis.all_findings]
     answered = [finding for finding in of_analyses if finding.severity == "serious" or finding.acknowledged]
     empty = empty_members(reader.con)
     serious = [own for own in read_findings(reader.con, None) if own.severity == "serious" and own.fishery not in empty]

@@ -30,7 +30,7 @@ def _fitted(analysis: Stored, core_fleets: Collection[str], is_detail: bool) -> 
         analysis.name,
         options,
         analysis.frames,
-        {finding.kind for finding in (*analysis.findings, *analysis.notes)},
+        {finding.kind for finding in analysis.all_findings},
         analysis.wording.calendar,
         is_from_python=analysis.standing.recipe is None,
         fisheries_with_core_fleets=core_fleets,

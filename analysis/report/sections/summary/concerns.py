@@ -44,7 +44,7 @@ def _failed(checks: pd.DataFrame) -> list[Any]:
 def _failed_checks(evidence: Evidence) -> list[Any]:
     """The checks on the index that are warnings: not acknowledged, and not of something measured or named already."""
     model, tests = evidence.model, evidence.model.frames[tables.STRESS_TEST]
-    kinds = {finding.kind for finding in (*model.findings, *model.notes) if finding.is_warning or finding.acknowledged}
+    kinds = {finding.kind for finding in model.all_findings if finding.is_warning or finding.acknowledged}
     tried = names_in(" ".join(test for test in tests.test[tests.largest_change.notna()] if test.startswith("with ")))
     return [
         check

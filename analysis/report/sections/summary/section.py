@@ -92,7 +92,7 @@ def _line(analysis: Stored) -> str:
 def _nothing_serious(models: Sequence[Stored], most_names: int) -> Text:
     """With what was not looked for."""
     untested = [own.name for own in models if own.frames[tables.STRESS_TEST].empty]
-    from_sums = [own.name for own in models if any(f.kind == "fitted_in_engine" for f in (*own.findings, *own.notes))]
+    from_sums = [own.name for own in models if any(f.kind == "fitted_in_engine" for f in own.all_findings)]
     text = "No analysis has a serious finding."
     if untested:
         text += f" No stress test was made of {listing(map(shortened, untested), most_names)}."
