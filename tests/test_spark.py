@@ -152,6 +152,7 @@ CLUSTER = {"spark.master": "local-cluster[2,1,1024]", "spark.executor.extraJavaO
 ON_EXECUTORS = [
     {"family": "delta-gamma", "terms": ["vessel_id", "log(duration_h)"], "diagnostics": False},
     {"family": "tweedie", "terms": ["smooth(bottom_depth_m)"], "random": ["vessel_id"], "diagnostics": False},
+    {"terms": ["smooth(bottom_depth_m, duration_h)"], "diagnostics": False},
     {"family": "negative-binomial", "per": "duration_h"},
 ]
 FIT = """

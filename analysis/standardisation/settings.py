@@ -381,13 +381,7 @@ class Model(Section):
     def _beyond_an_engine(self) -> list[str]:
         """Those of the model's settings for which an engine's sums would not do."""
         keys = "censor", "targeting", "stability", "spatial", "area_weights", "period", "by", "at", "weights", "folds"
-        # An engine would need thousands of sums for a surface, or for a smooth of more than the usual size.
-        large = (
-            term.text
-            for term in self.all_terms
-            if any(own.partner or (own.function == "smooth" and own.size > 10) for own in term.factors)
-        )
-        return [*(key for key in keys if getattr(self, key)), *large]
+        return [key for key in keys if getattr(self, key)]
 
     @property
     def needs_records(self) -> bool:

@@ -147,7 +147,8 @@ def encode_surface(factor: Factor, records: Records) -> Curve:
     first, second = (encode_number(own, ArrayValues(own, records), True) for own in factor.directions)
     assert isinstance(first, Curve)
     assert isinstance(second, Curve)
-    return splines.surface(first, second, records)
+    sums = np.sum([first.basis(own) @ second.basis(own).T for _, own in records.chunks()], axis=0)
+    return splines.surface(first, second, sums / len(records))
 
 
 def _encode_number(factor: Factor, x: Values, centred: bool) -> Levels | Curve:

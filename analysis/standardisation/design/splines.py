@@ -160,11 +160,13 @@ def _products(first: Curve, second: Curve, means: np.ndarray, records: Records) 
     return products[1:] if len(means) > 1 else products
 
 
-def surface(first: Curve, second: Curve, records: Records) -> Curve:
-    """The tensor product of two margins, centred on the records, with a penalty for each. It is mgcv's `te(x, y)`."""
+def surface(first: Curve, second: Curve, means: np.ndarray) -> Curve:
+    """The tensor product of two margins, with a penalty for each. It is mgcv's `te(x, y)`.
+
+    It is centred by the `means` of the margins' products over the records, as first × second.
+    """
     assert first.penalty is not None
     assert second.penalty is not None
-    means = np.sum([first.basis(own) @ second.basis(own).T for _, own in records.chunks()], axis=0) / len(records)
     basis = partial(_products, first, second, means.ravel())
     if means.size == 1:  # neither column varies
         return Curve(1, basis)

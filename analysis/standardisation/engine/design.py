@@ -11,6 +11,7 @@ from analysis.standardisation.design.blocks import Block
 from analysis.standardisation.design.encoders import Curve, Levels
 from analysis.standardisation.design.factors import category, encode_number
 from analysis.standardisation.design.moments import Moment, plan
+from analysis.standardisation.design.splines import surface
 from analysis.standardisation.design.sums import Design, centred_log_rate
 from analysis.standardisation.engine.expressions import NOT_HERE, Source, added
 from analysis.standardisation.engine.sample import as_number
@@ -111,10 +112,15 @@ class EngineDesign(Design):
         return EngineValues(self.source, factor)
 
     def _encoding(self, factor: Factor, centred: bool) -> Levels | Curve:
+        if factor.partner:
+            return self._surface(factor)
         kind = self.table[factor.column].type()
         is_number = (kind.is_numeric() or kind.is_temporal()) and not kind.is_boolean()
         if not factor.needs_number and (is_label(factor.column) or not is_number):
             return self.grouping(factor.column)
+        return self._number(factor, centred)
+
+    def _number(self, factor: Factor, centred: bool) -> Levels | Curve:
         values = self.values(factor)
         number = encode_number(factor, values, centred)
         if isinstance(number, Levels):
@@ -122,6 +128,17 @@ class EngineDesign(Design):
         elif number.formula:
             self._bases[number,] = number.formula(values.x)
         return number
+
+    def _surface(self, factor: Factor) -> Curve:
+        """The whole of the surface of which this factor is one direction."""
+        first, second = (self._number(own, True) for own in factor.directions)
+        assert isinstance(first, Curve)
+        assert isinstance(second, Curve)
+        means = self.moments([Moment((first, second), ())], None)[0] / len(self)
+        whole = surface(first, second, means)
+        centred = [product - mean for product, mean in zip(self.basis((first, second)), means.ravel(), strict=True)]
+        self._bases[whole,] = centred[-whole.width :]  # without the constant
+        return whole
 
     def _merged(self, block: Block) -> Levels:
         merged = super()._merged(block)

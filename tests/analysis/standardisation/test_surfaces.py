@@ -13,8 +13,9 @@ from scipy.special import expit
 import analysis
 from analysis.report.confidentiality.levels import Support
 from analysis.report.confidentiality.model_screen import screen_model
-from analysis.standardisation import estimation, tables
+from analysis.standardisation import tables
 from analysis.standardisation.charts import terms as term_charts
+from analysis.standardisation.records import reading
 from analysis.standardisation.terms import parse_term
 from analysis.standardisation.wording import term_words
 from analysis.stored import Reader
@@ -144,10 +145,22 @@ def test_a_surface_describes_places_in_a_sum(tows, space):
     assert treatments[["start_longitude", "start_latitude"]].tolist() == ["own records"] * 2
 
 
-def test_a_surface_fetches_its_records_from_an_engine(tows, monkeypatch):
-    expected = fit(tows, terms=[SURFACE]).index.value
-    monkeypatch.setattr(estimation, "_is_on_spark", lambda table: True)
-    assert fit(ibis.memtable(tows), terms=[SURFACE]).index.value.tolist() == pytest.approx(expected)
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"terms": [SURFACE]},
+        {"terms": ["smooth(depth, 15)"]},
+        {"terms": ["smooth(start_longitude, constant)"]},
+        pytest.param({"terms": [SURFACE], "random": ["vessel_id"], "family": "tweedie"}, marks=pytest.mark.slow),
+    ],
+)
+def test_surfaces_and_large_smooths_are_fitted_in_an_engine(tows, monkeypatch, options):
+    table = tows.assign(constant=1.0)
+    expected = fit(table, **options)
+    monkeypatch.setattr(reading, "_collect", None)
+    found = fit(ibis.duckdb.connect(threads=1).create_table("records", table), in_engine=True, **options)
+    pd.testing.assert_frame_equal(found.index[["value", "log_se"]], expected.index[["value", "log_se"]], rtol=1e-5)
+    pd.testing.assert_frame_equal(found.predict(table[:20]), expected.predict(table[:20]), rtol=1e-5)
 
 
 def test_a_smooth_has_the_size_that_is_stated(tows):
