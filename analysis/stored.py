@@ -55,7 +55,7 @@ class Reader:
         self._backend = ibis.duckdb.from_connection(con)
         self._tables: dict[str, ibis.Table] = {}
         self._fetched: dict[str, pa.Table] = {}
-        self._frames: dict[tuple[str, str | None], pd.DataFrame] = {}  # by table and analysis, or None for no rows
+        self._frames: dict[tuple[object, ...], pd.DataFrame] = {}  # by table, and whatever picked their rows
 
     def has(self, name: str) -> bool:
         """Whether a table exists. An older warehouse lacks the newer ones."""
@@ -74,7 +74,9 @@ class Reader:
 
     def read(self, name: str, /, **values: object) -> pd.DataFrame:
         """The rows of a small table whose columns have these values, in stored order. It is fetched only once."""
-        return self._to_pandas(_matching(self._whole(name), **values))
+        if (key := (name, *values.items())) not in self._frames:
+            self._frames[key] = self._to_pandas(_matching(self._whole(name), **values))
+        return self._frames[key].copy()
 
     def rows(self, name: str, /, **values: object) -> list[Row]:
         """The rows that `read` gives, as dictionaries of plain values, with None for null."""

@@ -9,8 +9,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from scipy.interpolate import CubicSpline
-from scipy.special import boxcox
-from scipy.stats import chi2
+from scipy.special import boxcox, chdtri
 
 from analysis.standardisation.design.blocks import Block
 from analysis.standardisation.design.encoders import Curve
@@ -23,7 +22,7 @@ from warehouse.errors import EstimationError
 from warehouse.findings import Finding, note
 
 POWERS = np.arange(-20, 21) / 10
-DROP_95 = chi2.ppf(0.95, 1) / 2
+DROP_95 = chdtri(1, 0.05) / 2  # half of the upper 5% point of chi-squared
 FAR_FROM_LOG = 0.2  # with thousands of records, far smaller powers are significant
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from analysis.standardisation.design.cores import for_each
 from analysis.standardisation.diagnostics.effects import ROUND_WIDTHS
 from analysis.standardisation.indices.part import Part
 from analysis.standardisation.records.arrays import Category
@@ -73,14 +74,14 @@ def summarised(ascending: np.ndarray, codes: np.ndarray) -> pd.DataFrame:
 
 def residual_summary(part: Part, model: Model, residual: np.ndarray) -> pd.DataFrame:
     """The rows of results.residual_summary. A column with one value, or with too many levels, has none."""
-    records, order = part.design.records, np.argsort(residual)
-    ascending, frames = residual[order], [pd.DataFrame()]
-    counted = True if part.family.is_chance else records.catch > 0
-    for name, role in _roles(part, model).items():
+    records, order, roles = part.design.records, np.argsort(residual), _roles(part, model)
+    ascending, counted = residual[order], True if part.family.is_chance else records.catch > 0
+
+    def by_column(name: str) -> pd.DataFrame:
         column = records.columns[name]
         groups, middles = (column, None) if isinstance(column, Category) else _intervals(column)
         if not 1 < len(groups.labels) <= MOST_LEVELS or (groups.codes < 0).all():
-            continue
+            return pd.DataFrame()
         rows = summarised(ascending, groups.codes[order])
         vessels = records.vessels_in(groups.codes, len(groups.labels), counted & (groups.codes >= 0))
         described = {
@@ -88,5 +89,6 @@ def residual_summary(part: Part, model: Model, residual: np.ndarray) -> pd.DataF
             "x": np.nan if middles is None else middles[rows.index],
             "vessels": None if vessels is None else vessels[rows.index],
         }
-        frames.append(rows.assign(covariate=name, role=role, **described))
-    return pd.concat(frames, ignore_index=True)
+        return rows.assign(covariate=name, role=roles[name], **described)
+
+    return pd.concat(for_each(by_column, list(roles)), ignore_index=True)

@@ -7,11 +7,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import lazy_loader
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyreadstat
 
 from warehouse.errors import SourceError, listing
 from warehouse.findings import Finding, Private, caution
@@ -29,6 +29,8 @@ from warehouse.load.formats.cells import (
 )
 from warehouse.load.formats.r_columns import clock_times, whole_if_possible
 from warehouse.load.formats.text_file import guessed_encoding
+
+pyreadstat = lazy_loader.load("pyreadstat")  # so that a command that reads no such file does not wait for it
 
 # By the name of pyreadstat's reader: the program, and how its files start.
 KINDS = {
