@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 
 import pandas as pd
 
@@ -168,13 +167,13 @@ def _choose_per(model: Block, books: Sequence[Logbook], records: pd.DataFrame, u
 
 
 def _years_with_catch(fishery: Block, records: pd.DataFrame, usable: pd.Series) -> pd.DataFrame:
-    """A year with no catch, or no effort, has no index. So the fishery is the longest run of years without one."""
-    has_catch = (usable & (records.catch > 0)).groupby(records.fishing_year).any()
-    if has_catch.all() or not has_catch.any():
+    """The records of years that have a catch with its effort. The fishery spans those, and its fit reports any gap."""
+    years = records.fishing_year[usable & (records.catch > 0)].astype(int)
+    if years.empty:
         return records
-    years = max((list(run) for is_caught, run in groupby(has_catch.index, has_catch.get) if is_caught), key=len)
-    lacking = listing(int(year) for year in has_catch.index[~has_catch])
-    fishery.set("years", [int(years[0]), int(years[-1])], doubt=f"there is no catch with its effort in {lacking}")
+    if beyond := sorted(set(records.fishing_year[~records.fishing_year.between(years.min(), years.max())].astype(int))):
+        doubt = f"there is no catch with its effort in {listing(beyond)}"
+        fishery.set("years", [int(years.min()), int(years.max())], doubt=doubt)
     return records[records.fishing_year.isin(years)]
 
 

@@ -1,13 +1,10 @@
 """Reading enough of a file to guess from: its header, wherever that is, and some of its rows."""
 
-import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -20,14 +17,12 @@ from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
 from warehouse.load.formats.cells import Batch, Cells, as_text, concatenated, header_key, trimmed_text, typed_numbers
 from warehouse.load.formats.reader import read_cells
-from warehouse.load.formats.text import DELIMITERS
 from warehouse.load.values.missing import matches
 from warehouse.load.values.numbers import NumberReader, leading_mark
 from warehouse.settings.layout import Layout
 
 WHOLE_ROWS = 200_000  # the first rows are all kept
 SCANNED_ROWS, ONE_IN = 2_000_000, 20  # and some of the next, since a file in order of date starts with one year
-TOP_LINES = 40
 
 
 def name_of(file: FoundFile, sheet: str | None = None) -> str:
@@ -106,25 +101,6 @@ def _stacked(batches: Sequence[Batch]) -> Batch:
     return Batch(np.concatenate([batch.lines for batch in batches]), columns)
 
 
-def _top_rows(cells: Cells) -> list[list[str]]:
-    rows = {cells.header_line: cells.header}
-    with suppress(SourceError):  # under a wrong header, anything may seem to be wrong
-        for batch in islice(cells.batches(), 1):
-            top = [as_text(column[:TOP_LINES]).to_pylist() for column in batch.columns]
-            for i, line in enumerate(batch.lines[:TOP_LINES]):
-                rows[line] = [texts[i] for texts in top]
-            rows |= {row.line: [row.text] for row in batch.bad_rows[:TOP_LINES]}
-    return [rows[line] for line in sorted(rows)[:TOP_LINES]]
-
-
-def _divisions(row: list[str]) -> Iterator[list[str]]:
-    """The row as it was read, and as it would be with each delimiter."""
-    text = " ".join(row).replace("\n", " ").replace("\r", " ")[:100_000]
-    for delimiter in DELIMITERS.values():
-        yield next(csv.reader([text], delimiter=delimiter), [])
-    yield row
-
-
 def find_cells(file: FoundFile, sheet: str | None, given: Sequence[str]) -> Cells:
     """The header is the line near the top with the most names, above all familiar ones, that is as wide as the rows.
 
@@ -136,21 +112,18 @@ def find_cells(file: FoundFile, sheet: str | None, given: Sequence[str]) -> Cell
 
     layout = Layout(path="sample", sheet=sheet)
     cells = read_cells(file, layout, "effort", ())
-    rows = _top_rows(cells)
-    lines = [names for row in rows for names in _divisions(row) if len(names) > 1]
-    lines += [row[0].split() for row in rows if len(row) == 1 and not re.search(r"[,;|\t]", row[0])]
-    widths = Counter(map(len, lines))
+    rows = [(line, names) for line, names in cells.top_rows if len(names) > 1]
+    widths = Counter(len(names) for _, names in rows)
 
     def merit(names: list[str]) -> tuple[bool, int]:
-        words = [name.strip() for name in names if re.match(r"\W*[^\W\d]", name)]
-        is_usual = max(widths[len(names) + more] for more in (-1, 0, 1)) >= len(rows) / 3
-        return is_usual, len(set(words)) + sum(map(is_known, set(words)))
+        words = {name.strip() for name in names if re.match(r"\W*[^\W\d]", name)}
+        is_usual = max(widths[len(names) + more] for more in (-1, 0, 1)) >= max(widths.values(), default=0) / 3
+        return is_usual, len(words) + sum(map(is_known, words))
 
-    best = max(lines, key=merit, default=cells.header)
-    is_header = any(map(is_known, best)) or best in _divisions(cells.header)
-    if not is_header or merit(best) <= merit(cells.header):
-        return cells
-    return read_cells(file, layout, "effort", set(filter(None, map(header_key, best))))
+    line, best = max(rows, key=lambda row: merit(row[1]), default=(0, cells.header))
+    if merit(best) > merit(cells.header) and (line == cells.header_line or any(map(is_known, best))):
+        return read_cells(file, layout, "effort", set(filter(None, map(header_key, best))))
+    return cells
 
 
 def take_sample(file: FoundFile, sheet: str | None, cells: Cells, share: float) -> Sample:

@@ -85,6 +85,14 @@ def test_effort_that_starts_later_narrows_the_years(tmp_path, sets):
     assert (draft.fishery["years"], draft.model["per"]) == ([2011, 2013], "effort")
 
 
+@pytest.mark.parametrize(("header", "blank"), [("Hours", np.nan), ("Cod kg", 0)])
+def test_a_gap_in_the_years_costs_no_other_year(tmp_path, sets, header, blank):
+    table = pd.DataFrame({"Date": sets.start, "Hours": sets.hours, "Cod kg": sets.kg})
+    table.loc[sets.start.dt.year == 2011, header] = blank
+    draft = drafted(tmp_path, table)
+    assert (draft.fishery, draft.model["family"], draft.model["per"]) == ({"species": "COD"}, "lognormal", "duration_h")
+
+
 @pytest.mark.parametrize("effort", ["hours", "turns"])
 def test_events_at_different_sites_are_not_merged(tmp_path, rows, effort):
     both = pd.concat(

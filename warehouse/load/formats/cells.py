@@ -81,6 +81,8 @@ class Cells:
     decimal_hint: str | None = "."  # the mark to assume when no value shows it; None if either is likely
     notes: list[Finding] = field(default_factory=list)
     other_sheets: OtherSheets | None = field(default=None, kw_only=True)
+    # Every row that might have been the header, with its line. A line of text is here once for each way to divide it.
+    top_rows: Sequence[tuple[int, list[str]]] = field(default=(), kw_only=True)
     epoch: datetime | None = SPREADSHEET_EPOCH  # what a date given as a count of days counts from, if that is known
     row_names: Callable[[np.ndarray], pa.Array] | None = None  # by line, where lines would not make lasting ids
     units: Mapping[str, str] = field(default_factory=dict)  # by header, where the file states them

@@ -16,6 +16,7 @@ from warehouse.load.formats.text_file import TextFile, guessed_encoding, text_fi
 from warehouse.load.rejects import FOOTER
 
 DELIMITERS = {"csv": ",", "tsv": "\t", "semicolon": ";", "pipe": "|"}
+HAS_DELIMITER = re.compile(r"[,\t;|]")
 RULE = re.compile(r"\s*-+( +-+)*\s*")
 NAME_THEN_WORD = re.compile(r"[^\W\d]\S* \S")
 WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
@@ -150,8 +151,8 @@ def read_text(path: Path, wanted: Collection[str], layout: str | None, encoding:
     layouts = (
         [*DELIMITERS, "fixed", "space"] if layout is None else ["fixed", "space"] if layout == "fixed" else [layout]
     )
-    stated = layout
-    index, layout, header, height = max(_readings(sample, layouts), key=merit)
+    stated, readings = layout, list(_readings(sample, layouts))
+    index, layout, header, height = max(readings, key=merit)
     split = _slicer(sample[index + 1]) if layout == "fixed" else partial(_split, layout=layout)
     if layout == "space" and (rule := _gutters(sample[index], sample[index + 1 :])):
         fixed = _slicer(rule)
@@ -184,4 +185,6 @@ def read_text(path: Path, wanted: Collection[str], layout: str | None, encoding:
         return batched(_spaced_rows(file, skip, len(header), split), len(header))
 
     notes = [guessed_encoding("it")] if file.is_guess else []
-    return Cells([name.strip() for name in header], index + 1, batches, None if layout == "semicolon" else ".", notes)
+    top = [(i + 1, names) for i, way, names, _ in readings if way != "space" or not HAS_DELIMITER.search(sample[i])]
+    decimal_hint = None if layout == "semicolon" else "."
+    return Cells([name.strip() for name in header], index + 1, batches, decimal_hint, notes, top_rows=top)

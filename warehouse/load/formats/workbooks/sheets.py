@@ -131,14 +131,13 @@ class _Sheet:
                     if place in rows and rows[place][column] == "" and not _is_subtotal(rows[place], rows[top]):
                         rows[place][column] = value if type(value) is _Borrowed else _Borrowed(MERGED, value)
 
-    def header(self, wanted: Collection[str]) -> tuple[int, list[str]] | None:
-        """The place and names of the row near the top that shows most of the `wanted` keys. None if there is no row."""
+    def top_rows(self) -> list[tuple[int, list[str]]]:
+        """The line and the texts of each row near the top that holds anything."""
         rows = {
-            place: [_text(value.value if type(value) is _Borrowed else value).strip() for value in row]
+            place + 1: [_text(value.value if type(value) is _Borrowed else value).strip() for value in row]
             for place, row in self.rows(count=HEADER_LINES).items()
         }
-        filled = [(place, names) for place, names in rows.items() if any(names)]
-        return max(filled, key=lambda row: header_merit(row[1], wanted), default=None)
+        return [(line, names) for line, names in rows.items() if any(names)]
 
 
 def read_workbook(path: Path, wanted: Collection[str], sheet: str | None) -> Cells:
@@ -149,18 +148,19 @@ def read_workbook(path: Path, wanted: Collection[str], sheet: str | None) -> Cel
     names = [sheet] if sheet else list(book.sheets)
     book.check_size(names)
     sheets = {name: _Sheet(book, name) for name in names}
-    tops = {name: top for name, each in sheets.items() if (top := each.header(wanted))}
+    tops = {name: top for name, each in sheets.items() if (top := each.top_rows())}
     if not tops:
         raise SourceError("the sheet is empty." if sheet else "the workbook is empty.")
-    headers = {name: header for name, (_, header) in tops.items()}
+    best = {name: max(top, key=lambda row: header_merit(row[1], wanted)) for name, top in tops.items()}
+    headers = {name: header for name, (_, header) in best.items()}
     name = choose_sheet(headers, wanted, "sheet")
-    chosen, (place, header), outline = sheets[name], tops[name], book.outline
+    chosen, (line, header), outline = sheets[name], best[name], book.outline
     limits.check_columns(len(header))
 
     def batches() -> Iterator[Batch]:
-        rows = ((index + 1, row) for index, row in chosen.rows(place + 1).items())
+        rows = ((index + 1, row) for index, row in chosen.rows(line).items())
         return batched(rows, len(header), partial(_column, book=outline))
 
     epoch = MAC_EPOCH if outline.is_1904 else SPREADSHEET_EPOCH
     others = other_sheets(name, book.sheets, headers, wanted, "sheet")
-    return Cells(header, place + 1, batches, epoch=epoch, other_sheets=others)
+    return Cells(header, line, batches, epoch=epoch, other_sheets=others, top_rows=tops[name])
