@@ -8,7 +8,7 @@ from warehouse.drafting.answers import NO_EFFORT, Answers
 from warehouse.drafting.catches import possible_catches, says_catch, species_column
 from warehouse.drafting.dates import has_dates
 from warehouse.drafting.document import Block, as_toml
-from warehouse.drafting.events import describe_events
+from warehouse.drafting.events import describe_events, measures_of_effort
 from warehouse.drafting.intake import Intake, take_in
 from warehouse.drafting.links import NEARLY_UNIQUE, Link, find_link, joined
 from warehouse.drafting.logbooks import Logbook, draft_logbook, draft_vessels
@@ -149,6 +149,10 @@ def draft_settings(project: ProjectPaths, names: Sequence[str], answers: Answers
             if not (vessels := draft_vessels(sample, logbooks)):
                 raise SourceError(_why_unused(sample))
             drafts.append(vessels)
+            intake.take(sample)
+    for book in logbooks:
+        if intake.samples and not (book.given_effort or measures_of_effort(book.effort)):
+            book.effort.mark_guessed("effort", f"the effort may be in {intake.samples[0].name}, which was left out.")
     if logbooks:
         analyses = draft_model(logbooks, choose_calendar(top, logbooks), answers.species)
         choose_grooming(top, logbooks)

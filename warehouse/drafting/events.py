@@ -6,7 +6,7 @@ import pandas as pd
 
 from warehouse.drafting import roles
 from warehouse.drafting.answers import NO_EFFORT, Answers
-from warehouse.drafting.columns import Column, keys
+from warehouse.drafting.columns import NEARLY_ALL, Column, keys
 from warehouse.drafting.dates import choose_dates
 from warehouse.drafting.roles import assign, by_our_names, choose_positions, guess_unit
 from warehouse.drafting.samples import Sample
@@ -106,6 +106,12 @@ def _events(columns: Sequence[Column]) -> int:
     return len(pd.DataFrame({place: column.ids for place, column in enumerate(columns)}).drop_duplicates())
 
 
+def _differs_within(column: Column, id: Sequence[Column]) -> bool:
+    """Whether two rows with the same id have different values. A blank differs from nothing."""
+    rows = pd.DataFrame({place: each.ids for place, each in enumerate([*id, column])})[column.ids.notna()]
+    return bool(rows.drop_duplicates().iloc[:, :-1].duplicated().any()) if id else column.filled >= NEARLY_ALL
+
+
 def _tells_events_apart(column: Column, id: list[Column], species: Sequence[Column], efforts: list[Column]) -> bool:
     """Whether a column of unknown meaning separates rows that repeat a species, as a site would.
 
@@ -130,21 +136,16 @@ def shared_id(draft: SourceDraft, species: Sequence[Column]) -> list[Column]:
     if own and own.levels == rows and _events(described) < 0.8 * rows < 0.82 * _events([*described, *species]):
         own = None  # it numbers the rows, and not the events
     naming = [*filter(None, [own]), *(column for name in IDENTIFYING for column in draft.chosen.get(name, ()))]
-    parts = [column for column in dict.fromkeys(naming) if column.filled == 1]
+    parts = [column for column in dict.fromkeys(naming) if column.filled >= NEARLY_ALL]
     if own in parts and _events([own]) == _events([*naming, *described]):
         parts = [own]
     efforts = [*filter(None, map(draft.one, EFFORTS))]
-    for column in (column for column in (*draft.free, *described) if column.filled == 1):
-        is_needed = _events([*parts, column]) > _events(parts)
-        if is_needed and (column in described or _tells_events_apart(column, parts, species, efforts)):
+    for column in sorted((*draft.free, *described), key=lambda column: column.filled < 1):
+        may_be_part = column in described or (
+            column.filled == 1 and _tells_events_apart(column, parts, species, efforts)
+        )
+        if may_be_part and _differs_within(column, parts):
             parts.append(column)
     if not parts:
         raise SourceError("it has a row for each species, and no columns that say which rows are one event.")
-    # A row that lacks part of its id is left out, which is worth it only if more rows would otherwise be merged.
-    for column in (column for column in described if column.filled < 1):
-        merged = (column.ids.groupby(keys(parts)).transform("nunique") > 1).mean()
-        if merged > 1 - column.filled:
-            parts.append(column)
-        if merged:
-            draft.mark_guessed("effort", f"'{column.header}' tells events apart, but some rows lack it.")
     return parts

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
+import numpy as np
 import pandas as pd
 
 from warehouse.drafting import roles
 from warehouse.drafting.answers import NO_EFFORT, Answers
 from warehouse.drafting.catches import MOST_COUNTED, Catch, choose_catches
-from warehouse.drafting.columns import Column
+from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.dates import years_and_months
 from warehouse.drafting.events import GUESSED_LATER, choose_effort, choose_own_id, describe_events, shared_id
 from warehouse.drafting.filters import in_one_unit, valid_events
@@ -17,7 +18,14 @@ from warehouse.drafting.links import Link
 from warehouse.drafting.roles import assign, by_our_names
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
-from warehouse.drafting.species import choose_species, doubt_of_species, is_same_name, species_columns, with_species
+from warehouse.drafting.species import (
+    ANY_SPECIES,
+    choose_species,
+    doubt_of_species,
+    is_same_name,
+    species_columns,
+    with_species,
+)
 from warehouse.drafting.vocabulary import spellings
 from warehouse.errors import SourceError, listing
 
@@ -54,19 +62,31 @@ def _map_wide(draft: SourceDraft, catches: Sequence[Catch]) -> pd.DataFrame:
     return records
 
 
+def _is_total(rows: pd.DataFrame, name: str) -> bool:
+    """Whether the species of an event all have the same catch, which differs from one event to another."""
+    events = rows[rows[name] > 0].groupby("event_id").agg({"species": "nunique", name: ["nunique", "first"]})
+    species, values, first = events[events.iloc[:, 0] > 1].to_numpy().T
+    return len(species) > 2 and (values == 1).mean() >= NEARLY_ALL and len(set(first)) > 2 and np.median(first) > 2
+
+
 def _map_long(book: Logbook, draft: SourceDraft, catch: Catch, wanted: str) -> None:
     """Catches in a file with a row for each species. The book gets the `wanted` one, and the commonest."""
     name = catch.map_in(draft)
     by_our_names(draft, but=("catch_kg", "catch_count"))
     rows = draft.finish()
-    totals = rows[name].groupby([rows.species, rows.event_id.str.lstrip("0")]).sum()
-    for place, each in enumerate(rows.species[rows[name] > 0].value_counts().index):
-        if place < 30 or is_same_name(each, wanted):
-            book.catches[each] = book.records.event_id.str.lstrip("0").map(totals[each]).fillna(0)
-    book.catch, book.counted = draft, set(book.catches) if catch.is_count else set()
     alike = rows.filter(["event_id", "version_seqno", "species", name])
     repeats = alike.duplicated() & (rows[name] > 0)
     book.has_like_catches = bool((repeats & ~draft.sample.is_repeat).any() or repeats.mean() > 0.05)
+    if _is_total(rows, name):
+        book.effort.mark_guessed("catch", f"'{catch.column.header}' seems to be the total of all species in an event.")
+        if catch.column.has("total") and not wanted:  # grooming then keeps one of each event's equal catches
+            draft.take_as_constant("species", ANY_SPECIES)
+            rows, book.has_like_catches = draft.finish().drop_duplicates(["event_id", name]), False
+    totals = rows[name].groupby([rows.species, rows.event_id.str.lstrip("0")]).sum()
+    for place, each in enumerate(rows.species[(rows[name] > 0) & rows.event_id.notna()].value_counts().index):
+        if place < 30 or is_same_name(each, wanted):
+            book.catches[each] = book.records.event_id.str.lstrip("0").map(totals[each]).fillna(0)
+    book.catch, book.counted = draft, set(book.catches) if catch.is_count else set()
 
 
 def _drop_reused_trips(draft: SourceDraft, records: pd.DataFrame) -> None:
@@ -96,7 +116,10 @@ def _catch_source(draft: SourceDraft, holder: Sample, link: Link | None, species
         for name in filter(draft.has, ("event_id", "version_seqno")):
             catch.map(name, *draft.chosen[name])
         catch.used += draft.used
+        for source in (draft, catch):
+            source.allow_blank_parts(draft.chosen["event_id"])
     catch.map("species", *species)
+    catch.allow_blank_parts(species)
     return catch
 
 

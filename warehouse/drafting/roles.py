@@ -6,12 +6,13 @@ from itertools import product
 
 from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.source import SourceDraft
+from warehouse.drafting.vocabulary import MEANINGS
 from warehouse.load.tables import PACKED_MINUTES, SOURCE_TABLES, unit_factors
 from warehouse.load.values.measures import parse_hours, parse_position
 
 NEVER = "rate error money clerical unit valid"
 CATCH = "catch kept discard weight kg lb"
-MEASURE = f"{CATCH} length depth duration soak speed power tonnage temperature distance swept date time h km2 ha"
+MEASURE = f"{CATCH} length depth duration soak speed power tonnage temperature distance swept date time h m2 km2 ha"
 
 
 def is_amount(column: Column) -> bool:
@@ -57,7 +58,9 @@ class Role:
             return None, ""
         if rivals := [column.header for column in merits if column is not best and merits[column] == merits[best]]:
             return best, f"or it could be '{rivals[0]}'"
-        return best, "the header does not quite say so" if patterns[merits[best][1]].endswith("?") else ""
+        pattern = patterns[merits[best][1]]
+        is_plain = not pattern.endswith("?") and len(set(best.words) - MEANINGS.keys()) < 3
+        return best, "" if is_plain else "the header does not quite say so"
 
     def column(self, columns: Iterable[Column]) -> Column | None:
         return self.best(columns)[0]
@@ -126,7 +129,10 @@ MEASURES = (
 TARGET = label("target_species", "target")
 METHOD = label("method", "method code, method", "number performance height wing")
 AREA = label(
-    "stat_area", "cell area, area code, area, cell, stratum, place, station?", "port other latitude longitude", _is_area
+    "stat_area",
+    "cell area, area code, catch area, area, cell, stratum, place, station?",
+    "port other latitude longitude",
+    _is_area,
 )
 SKIPPER = label("skipper", "skipper", "other")
 TEMPERATURE = Role("temperature", "temperature", "", lambda column: column.is_within(-3, 100))

@@ -99,7 +99,9 @@ def _annual_catches(sample: Sample, year: Column) -> Iterator[SourceDraft]:
             draft.set(("constants", "stock"), catch.species or sample.stem.upper())
         unit = weight_unit(catch.column)
         draft.map("catch_t", catch.column, doubt="" if unit else f"{NO_UNIT} tonnes")
-        if unit and unit != "t":
+        if not unit:
+            draft.mark_guessed("catch")
+        elif unit != "t":
             draft.set(("units", "catch_t"), unit)
         yield draft
 

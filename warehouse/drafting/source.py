@@ -11,9 +11,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from warehouse.console import counted
 from warehouse.drafting.columns import Column
 from warehouse.drafting.document import SourceBlock, one_or_list
 from warehouse.drafting.samples import Sample
+from warehouse.errors import listing
 from warehouse.load.formats.cells import header_key
 from warehouse.load.mapping import Field, map_fields
 from warehouse.load.rejects import FEW, SHARE, Rejects
@@ -72,6 +74,13 @@ class SourceDraft(SourceBlock):
         else:
             self.use(("columns", name), columns, doubt)
 
+    def take_as_constant(self, name: str, value: str) -> None:
+        """Give a column that was chosen one value in every row instead."""
+        for column in self.chosen.pop(name):
+            self.guesses.pop(("skip", column.header), None)
+        del self.guesses["columns", name]
+        self.set(("constants", name), value)
+
     def mark_guessed(self, what: str, why: str = "") -> None:
         self._guessed.add(what)
         self.set("guessed", sorted(self._guessed), doubt=UNCONFIRMED)
@@ -129,12 +138,21 @@ class SourceDraft(SourceBlock):
                 declared = True
         return declared
 
+    def allow_blank_parts(self, columns: Sequence[Column]) -> None:
+        """For the parts of an id or of a species' name, if some rows lack some of them."""
+        if columns[1:] and (gappy := [column.header for column in columns if column.ids.isna().any()]):
+            self.set("allow_blank_parts", True, doubt=f"rows with no {listing(gappy)} are told apart by the rest")
+
     def _skip_unnamed(self, fields: Sequence[Field]) -> None:
         """Many rows that lack their species, or an id, would stop the load."""
         for field in (field for field in fields if field.column.key):
-            for column in self.sample.all_named(field.headers):
+            columns = self.sample.all_named(field.headers)
+            if self._source().allow_blank_parts and columns:  # then only a row that lacks every part has none
+                is_unnamed = np.all([column.ids.isna() for column in columns], axis=0)
+                columns = [max(columns, key=lambda column: column.filled)] if is_unnamed.any() else []
+            for column in columns:
                 if blanks := column.cells.filter(column.ids.isna().to_numpy()).to_pylist():
-                    doubt = f"{len(blanks):,} rows have no {field.column.name}, so any catch in them is left out"
+                    doubt = f"{counted(len(blanks), 'row')} with no {field.column.name}: any catch there is left out"
                     texts = sorted({text.strip() for text in blanks})
                     self.set(("skip", column.header), one_or_list(texts), doubt=doubt)
 

@@ -109,7 +109,7 @@ def doubt_of_species(free: Sequence[Column], catches: Sequence[Catch]) -> str:
     """Why several species could be mixed in what seems to be one."""
     column, doubt = SPECIES.best(free)
     if column:
-        return doubt and f"the species is taken to be in '{column.header}', but {doubt}."
+        return doubt and f"the species is taken to be in '{column.header}' ({doubt})."
     if not catches[0].is_of_known_species and (unknown := _unknown_labels(free)):
         return f"all rows are taken to be of one species, but '{unknown[0].header}' may name several."
     return ""

@@ -117,6 +117,7 @@ def _catches(stations: SourceDraft, sample: Sample, id: list[Column], answers: A
         draft.map("station_id", *id)
         if species:
             draft.map("species", *species)
+            draft.allow_blank_parts(species)
         else:
             draft.set(("constants", "species"), catch.species)
         catch.map_in(draft)

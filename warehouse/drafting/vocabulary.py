@@ -113,7 +113,7 @@ MEANINGS = {
     "km": "km",
     "nm": "nm nmi",
     "ft": "ft feet",
-    "fathom": "fathom fathoms fm fms fath ftm",
+    "fathom": "fathom fathoms fm fms fa fath ftm",
     "ha": "ha hectares",
     "km2": "km2 sqkm",
     "m2": "m2",

@@ -134,6 +134,11 @@ class Source(Layout):
         "date or a position that is spread over several headers, list them. Give `[]` to ignore a header that "
         "happens to have the name of one of cpue's columns.",
     )
+    allow_blank_parts: bool = Field(
+        False,
+        description="Whether an id or a species that is spread over several headers is read when some of them, but not "
+        "all, are empty. Rows that lack the same parts, and agree in the rest, then have the same id.",
+    )
     units: dict[str, Annotated[str | float, BeforeValidator(_unit)]] = Field(
         {},
         description="The unit that the file uses for each of cpue's columns, or a number to multiply by, as in `{ "

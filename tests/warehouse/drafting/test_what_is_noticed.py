@@ -149,11 +149,54 @@ def test_an_id_that_numbers_the_rows_of_species_makes_no_events(tmp_path, rows):
     assert len(set(drafted(tmp_path, rows.assign(id=rows.index + 1)).values("event_id"))) == SIZE
 
 
-def test_a_few_rows_with_no_vessel_do_not_merge_the_rest(tmp_path, rows):
+@pytest.mark.parametrize("blank", [["vessel"], ["hours"], ["vessel", "hours"]])
+def test_rows_that_lack_part_of_their_id_are_kept_and_merge_no_others(tmp_path, rows, blank):
     both = pd.concat([rows.assign(vessel="Kea"), rows.assign(vessel="Tui")], ignore_index=True)
-    draft = drafted(tmp_path, both.assign(vessel=both.vessel.mask(both.index < 2)))
-    assert len(set(draft.values("event_id"))) == 2 * SIZE - 1
-    assert draft.is_doubtful("skip.vessel")
+    both.loc[:1, blank], both.loc[1, "species"] = None, "SWO"  # a species that only such a row has
+    draft = drafted(tmp_path, both)
+    assert len(set(draft.values("event_id"))) == 2 * SIZE
+    assert draft.caught() == pytest.approx(both.groupby("species").catch.sum().to_dict())
+    assert ("vessel" in blank) == draft.is_doubtful("allow_blank_parts")
+
+
+def test_a_row_with_no_part_of_its_id_is_skipped(tmp_path, rows):
+    rows = rows.assign(vessel=np.where(rows.index // 2 % 2, "Kea", "Tui"))
+    rows.loc[0, ["vessel", "start"]] = None
+    draft = drafted(tmp_path, rows)
+    assert sum(draft.caught().values()) == pytest.approx(rows.catch[1:].sum())
+    assert draft.is_doubtful("skip.")
+
+
+def test_a_genus_with_no_species_is_kept(tmp_path, rows):
+    draft = drafted(tmp_path, rows.assign(genus=rows.species, species=np.where(rows.index % 4, "LON", "")))
+    assert sum(draft.caught().values()) == pytest.approx(rows.catch.sum())
+
+
+@pytest.mark.parametrize(("header", "species"), [("Total kg", {"ALL"}), ("Catch kg", {"ALB", "BET"})])
+def test_a_catch_that_every_species_of_an_event_repeats_is_marked(tmp_path, rows, header, species):
+    totals = rows.groupby("start").catch.transform("sum")
+    draft = drafted(tmp_path, rows.drop(columns="catch").assign(**{header: totals}), "--catch", header)
+    assert (set(draft.caught()), draft.guessed) == (species, ["catch"])
+    assert "grooming" not in draft.settings  # so the rule on repeated catches keeps one total for each event
+
+
+@pytest.mark.parametrize("parts", [["Year"], ["Year", "Month"]])
+def test_the_year_2000_as_r_has_saved_it(tmp_path, sets, parts):
+    years = sets.start.dt.year - 11
+    when = pd.DataFrame({"Year": years.astype(str).replace("2000", "2e3"), "Month": sets.start.dt.month})
+    draft = drafted(tmp_path, when[parts].assign(kg=sets.kg))
+    assert draft.values("coalesce(fishing_year, start_calendar_year)") == list(years)
+
+
+def test_no_effort_is_in_doubt_if_a_file_was_left_out(tmp_path, sets):
+    pd.DataFrame({"Date": sets.start, "Cod kg": sets.kg}).to_csv(tmp_path / "log.csv", index=False)
+    pd.DataFrame({"an": [2010, 2010], "nbrjour": [30, 40]}).to_csv(tmp_path / "jours.csv", index=False)
+    assert Drafted(tmp_path, "*.csv", "--catch", "Cod kg").guessed == ["effort"]
+
+
+@pytest.mark.parametrize(("header", "guessed"), [("Catch", ["catch"]), ("Catch t", [])])
+def test_a_catch_history_with_no_unit_is_in_doubt(tmp_path, sets, header, guessed):
+    assert drafted(tmp_path, {"Year": range(2000, 2010), header: sets.kg[:10]}).guessed == guessed
 
 
 def test_a_row_for_each_fish_is_no_constant_catch(tmp_path, rows):

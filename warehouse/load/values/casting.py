@@ -241,6 +241,9 @@ class Caster:
         whole = pc.binary_join_element_wise(*parts, " ")  # null if any part is
         if field.column.type == "number":
             return Typed(_shown(parts), self._cast(field, whole, None, batch))
+        if self._source.allow_blank_parts:
+            whole = _shown(parts)
+            parts = [pc.if_else(whole.is_valid(), part.fill_null(""), None) for part in parts]
         ids = identifiers.joined([read(part) for read, part in zip(self._ids[field], parts, strict=True)])
         return Typed(whole, pc.utf8_upper(ids) if field.column.type == "code" else ids)
 

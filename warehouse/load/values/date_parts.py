@@ -13,9 +13,9 @@ import pyarrow.compute as pc
 
 from warehouse.load.formats.cells import TIMESTAMP, by_distinct, mask
 from warehouse.load.values.dates import DateReader, full_year, parse_month
-from warehouse.load.values.numbers import parse_year
+from warehouse.load.values.numbers import YEAR_2000, parse_year
 
-YEAR = r"^(\d\d?|[12][,. ]?\d{3})([.,]0)?$"
+YEAR = rf"^(\d\d?|[12][,. ]?\d{{3}}|{YEAR_2000})([.,]0)?$"
 # As a source's `date_format`.
 QUARTERS, DECIMAL_YEARS, YEAR_AND_MONTH = "year and quarter", "decimal year", "year.month"
 

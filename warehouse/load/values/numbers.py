@@ -13,6 +13,7 @@ from warehouse.load.formats.cells import by_distinct, untyped
 
 # With a point: a number that could not be whole thousands set off by a point, as 1.234 could.
 PROVES_POINT = r"^[+-]?(\d*\.(\d{0,2}|\d{4,})|(0\d*|\d{4,})?\.\d*)([eE].*)?$"
+YEAR_2000 = r"2[eE]\+?0?3"  # as R's write_csv has saved it
 ENOUGH_VOTES = 1000
 ONLY_A_NUMBER = re.compile(r"[-+−]?[\d.,]+")
 
@@ -37,6 +38,8 @@ def parse_year(text: str) -> int | None:
     """A year. A fishing year written 1989-90 or 1999–2000 is named for its end."""
     if match := re.fullmatch(r"([12])[,. \u00a0\u202f']?(\d{3})(?:[.,]0+)?", text):
         return int(match[1] + match[2])
+    if re.fullmatch(YEAR_2000, text):
+        return 2000
     if match := re.fullmatch(r"(\d{4}) ?[-–—/] ?(\d\d|\d{4})", text):
         end = int(match[1]) + 1
         return end if str(end).endswith(match[2]) else None
