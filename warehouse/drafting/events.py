@@ -11,13 +11,29 @@ from warehouse.drafting.dates import choose_dates
 from warehouse.drafting.roles import assign, by_our_names, choose_positions, guess_unit
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.source import SourceDraft
+from warehouse.drafting.vocabulary import MEANING
 from warehouse.errors import SourceError
 from warehouse.load.tables import EFFORTS
 
 GUESSED_LATER = ("event_id", "start_time", "end_time", "fishing_year", "month", "effort", "total_catch_kg")
 SAYS_EFFORT = "effort duration soak fishing hooks pots net nets angler swept distance h min days events trips vessels"
 IDENTIFYING = ("vessel_id", "trip_id", "start_time", "fishing_year", "month", "time_of_year", "stat_area", "method")
+TIME_UNITS = {"s": "s", "min": "min", "h": "h", "hour": "h", "day": "day", "days": "day"}
 UNIT_OF_EFFORT = "unit_of_effort"
+
+
+def _by_column_of_units(draft: SourceDraft) -> bool:
+    """Give the duration the unit that a column beside it states, if one does."""
+    for column in (c for c in draft.free if c.has("unit") and c.has("duration soak effort time")):
+        units = {TIME_UNITS.get(MEANING.get(text.lower(), "")) for text in column.distinct.to_pylist()}
+        if units - {None}:
+            draft.used.append(column)
+            if len(units) > 1:
+                draft.mark_guessed("effort", f"'{column.header}' gives the duration several units. `keep` just one.")
+            else:
+                draft.set(("units", "duration_h"), units.pop())
+            return True
+    return False
 
 
 def describe_events(sample: Sample, taken: Sequence[Column] = (), effort: Column | None = None) -> SourceDraft:
@@ -32,7 +48,8 @@ def describe_events(sample: Sample, taken: Sequence[Column] = (), effort: Column
     assign(draft, *roles.MEASURES, roles.VESSEL, roles.TRIP, roles.TARGET, roles.METHOD, roles.AREA)
     if (duration := draft.one("duration_h")) and duration.key != "fishingduration":
         is_soaked = duration.has("soak") or draft.has("hooks", "pot_lifts", "net_length_m")
-        guess_unit(draft, "duration_h", "min", above=200 if is_soaked else 24)
+        if not _by_column_of_units(draft):
+            guess_unit(draft, "duration_h", "min", above=200 if is_soaked else 24)
     guess_unit(draft, "net_length_m", "km", below=10)
     if (hooks := draft.one("hooks")) and hooks.amounts.between(0, 1, inclusive="neither").any():
         guess_unit(draft, "hooks", 1000)  # nobody sets less than one hook

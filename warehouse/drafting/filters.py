@@ -4,6 +4,7 @@ import re
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 
 from warehouse.drafting.columns import Column
@@ -39,10 +40,21 @@ def _subtotal_labels(sample: Sample, column: Column) -> list[str]:
     return sorted(labels)
 
 
+def _labels_for_all(sample: Sample, column: Column) -> list[str]:
+    """'All' marks subtotals if its rows agree with others in everything else that describes them."""
+    labels = column.distinct.filter(pc.equal(pc.utf8_lower(column.distinct), "all")).to_pylist()
+    others = [c for c in sample.columns if c is not column and (not c.is_number or c.has("year month day id code"))]
+    if not (labels and others):
+        return []
+    rows, is_all = pd.MultiIndex.from_arrays([c.ids.fillna("") for c in others]), (column.ids == "ALL").to_numpy()
+    return labels if rows[is_all].isin(rows[~is_all]).mean() >= 0.8 else []
+
+
 def without_subtotals(sample: Sample) -> Sample:
-    for column in sample.columns:
-        if not column.has("clerical") and (labels := _subtotal_labels(sample, column)):
-            rest = sample.filtered("skip", column.header, labels, "these rows look like subtotals")
+    for header in [column.header for column in sample.columns if not column.has("clerical")]:
+        column = sample.named(header)
+        if column and (labels := _subtotal_labels(sample, column) or _labels_for_all(sample, column)):
+            rest = sample.filtered("skip", header, labels, "these rows look like subtotals")
             sample = rest if len(sample) / 2 <= len(rest) < len(sample) else sample
     return sample
 

@@ -1,6 +1,6 @@
 """How files refer to each other: the columns by which each row of one finds a single row of another."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -15,10 +15,12 @@ from warehouse.settings.section import validated
 from warehouse.settings.source import Join
 
 NAMING = {"id", "number", "code", "name"}
-IDENTIFYING = "event station trip vessel record id skipper date year"
+OF_EVENTS = "event station trip vessel record id skipper"
+IDENTIFYING = f"{OF_EVENTS} date year"
 NO_KEY = f"{CATCH} count clerical rate total"
 MOST_PARTS, MOST_PAIRS = 5, 9
 NEARLY_UNIQUE = 0.98  # grooming deals with the few events that an effort file repeats
+Pair = tuple[Column, Column]  # of the file that refers, and of the other
 Link = dict[str, str]  # each header of the file that refers, with that of the other: a join's `on`
 
 
@@ -28,7 +30,7 @@ def _subject(column: Column, sample: Sample) -> set[str]:
     return words or {word.removesuffix("s") for word in meanings(sample.stem)} & {"trip", "event", "vessel", "station"}
 
 
-def _pairs(child: Sample, parent: Sample) -> Iterator[tuple[Column, Column]]:
+def _pairs(child: Sample, parent: Sample) -> Iterator[Pair]:
     for theirs in parent.columns:
         if (is_label(theirs) or theirs.date_share >= 0.5) and theirs.filled > 0.9 and not theirs.has(NO_KEY):
             subject = _subject(theirs, parent)
@@ -43,25 +45,40 @@ def _pairs(child: Sample, parent: Sample) -> Iterator[tuple[Column, Column]]:
                     break
 
 
+def _share_found(key: Sequence[Pair]) -> float:
+    """Of the child's rows, among the parent's."""
+    own, theirs = zip(*key, strict=True)
+    return float(keys(own).isin(keys(theirs).dropna()).mean())
+
+
+def _with_other_strata(key: Sequence[Pair], pairs: Sequence[Pair]) -> list[Pair]:
+    """A key with no id in it, such as year and gear, also needs any sector or the like in which matched rows differ."""
+    key = list(key)
+    for pair in () if any(theirs.has(OF_EVENTS) or theirs.is_unknown for _, theirs in key) else pairs:
+        if not pair[1].is_number and _share_found(key) > _share_found([*key, pair]) > _share_found(key) / 2:
+            key.append(pair)
+    return key
+
+
 def find_link(child: Sample, parent: Sample, least_unique: float = 1) -> Link | None:
     """The fewest shared columns that tell the parent's rows apart, and that most of the child's rows match."""
     pairs = sorted(_pairs(child, parent), key=lambda pair: (not pair[1].has(IDENTIFYING), -pair[1].levels))[:MOST_PAIRS]
     least_found = 0.02 if parent.is_partial else 0.5
     version = parent.named("version_seqno")
     for size in range(1, MOST_PARTS + 1):
-        merits: dict[tuple[tuple[Column, Column], ...], tuple[float, float]] = {}
+        merits: dict[tuple[Pair, ...], tuple[float, float]] = {}
         for chosen in combinations(pairs, size):
-            own, theirs = zip(*chosen, strict=True)
+            theirs = [column for _, column in chosen]
             rows = keys([*theirs, *filter(None, [version])])[~parent.is_repeat].dropna()
             is_id = any(column.has(IDENTIFYING) or column.is_unknown for column in theirs)
             is_unique = is_id and len(rows) and rows.nunique() >= least_unique * len(rows)
-            if is_unique and (found := keys(own).isin(keys(theirs).dropna()).mean()) >= least_found:
+            if is_unique and (found := _share_found(chosen)) >= least_found:
                 merits[chosen] = rows.nunique() / len(rows), found
         if merits:
             best, has_id = max(merits, key=merits.__getitem__), next(iter(merits))[0][1].has("id")
             is_exact, is_last_try = merits[best][0] == 1, size >= min(len(pairs), MOST_PARTS)
             if is_exact or is_last_try or has_id:
-                return {ours.header: other.header for ours, other in best}
+                return {ours.header: other.header for ours, other in _with_other_strata(best, pairs)}
     return None
 
 
@@ -73,6 +90,8 @@ def joined(child: Sample, parent: Sample) -> Sample | None:
     setting: dict[str, object] = {"path": path, "on": one_or_list(list(on)) if list(on) == list(on.values()) else on}
     if parent.sheet:
         setting["sheet"] = parent.sheet
+    if parent.cells.pads_rows:
+        setting["allow_short_rows"] = True
     wanted = {column.key for column in parent.columns}
     try:
         cells, lookup = look_up(child.cells, validated(Join, setting), parent.files, "effort", wanted)

@@ -162,7 +162,10 @@ def _choose_per(model: Block, books: Sequence[Logbook], records: pd.DataFrame, u
     if per:
         model.set("per", per, doubt=doubt)
     elif not given:
-        model.check("no measure of effort was found, so this is catch per record" + (f"; {doubt}." if doubt else "."))
+        model.check(
+            "no effort was found that most records have, so this is catch per record"
+            + (f"; {doubt}." if doubt else ".")
+        )
     return per
 
 

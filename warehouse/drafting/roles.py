@@ -82,7 +82,9 @@ def _is_area(column: Column) -> bool:
 
 
 VESSEL = label(
-    "vessel_id", "vessel id, vessel code, vessel number, vessel name, vessel, skipper id?, skipper?", "other year count"
+    "vessel_id",
+    "vessel id, vessel code, vessel number, vessel name, vessel, skipper id?, skipper?",
+    "other year count days trips effort angler",
 )
 TRIP = label("trip_id", "trip id, trip number, trip code, trip, ft id", "other days count target year")  # as FT_REF
 EVENT = label(

@@ -17,6 +17,7 @@ from warehouse.errors import SourceError
 from warehouse.load.files import FoundFile
 from warehouse.load.formats.cells import Batch, Cells, as_text, concatenated, header_key, trimmed_text, typed_numbers
 from warehouse.load.formats.reader import read_cells
+from warehouse.load.rejects import FEW, SHARE
 from warehouse.load.values.missing import matches
 from warehouse.load.values.numbers import NumberReader, leading_mark
 from warehouse.settings.layout import Layout
@@ -135,6 +136,10 @@ def take_sample(file: FoundFile, sheet: str | None, cells: Cells, share: float) 
         seen += len(places)
         if seen > SCANNED_ROWS * share:
             break
+    short = sum(row.is_short for batch in batches for row in batch.bad_rows)
+    if short > max(FEW, SHARE * seen):  # so many that the load would be refused
+        layout, wanted = Layout(path="sample", allow_short_rows=True), set(filter(None, map(header_key, cells.header)))
+        return take_sample(file, sheet, read_cells(file, layout, "effort", wanted), share)
     rows = _stacked(batches)
     texts = list(map(trimmed_text, rows.columns))
     given = np.sum([pc.not_equal(column, "") for column in texts], axis=0)
@@ -153,4 +158,5 @@ def combined(samples: Sequence[Sample]) -> Sample:
         by_key = dict(zip(map(header_key, sample.cells.header), sample.rows.columns, strict=True))
         batches.append(Batch(sample.rows.lines, [by_key[header_key(name)] for name in header]))
     files, is_partial = tuple(sample.files[0] for sample in samples), any(sample.is_partial for sample in samples)
-    return Sample(files, first.sheet, replace(first.cells, header=header), _stacked(batches), is_partial)
+    cells = replace(first.cells, header=header, pads_rows=any(sample.cells.pads_rows for sample in samples))
+    return Sample(files, first.sheet, cells, _stacked(batches), is_partial)

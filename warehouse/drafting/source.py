@@ -42,6 +42,8 @@ class SourceDraft(SourceBlock):
         self._guessed: set[str] = set()
         if sample.sheet:
             self.set("sheet", sample.sheet)
+        if sample.cells.pads_rows:
+            self.set("allow_short_rows", True, doubt="many rows stop short, and are taken to end in empty cells")
         if sample.joins:
             self.set("join", one_or_list(sample.joins))
         for (setting, header), (values, doubt) in sample.filters.items():

@@ -94,7 +94,7 @@ MEANINGS = {
     "money": "price revenue euro euros eur usd nzd dollars cost",
     "other": "size mesh age sex wind moon tide cloud salinity sal swell wave bait type class flag country quota tac "
     "spacing between floats version status direction heading fuel oxygen current pressure observer quadrant hbf hpb "
-    "doy julian",
+    "doy julian presence",
     "mean": "mean avg average median",
     "max": "max maximum",
     "minimum": "minimum",
@@ -160,9 +160,16 @@ def _divided(word: str) -> Sequence[str]:
     return _parts(word) or ([parts[0].upper(), *parts[1:]] if len(parts[0]) == 2 and match else parts)
 
 
+def _before_known_ending(match: re.Match[str]) -> str:
+    """HOOKnr is a hook's number, and not HOO and Knr."""
+    capitals, word = match.groups()
+    return f"{capitals}{word[0]} {word[1:]}" if word[1:] in MEANING and not _parts(word.lower()) else match[0]
+
+
 def spellings(header: str) -> list[str]:
     """A header's words, in lower case and without accents."""
     text = "".join(c for c in unicodedata.normalize("NFKD", header[:200]) if not unicodedata.combining(c))
+    text = re.sub(r"([A-Z]{2,})([A-Z][a-z]+)", _before_known_ending, text)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text).lower().replace("ø", "o")
     text = re.sub(r"^le_([se])(?=lat|lon)", lambda match: "start " if match[1] == "s" else "end ", text)  # EFLALO's
     text = re.sub(r"(?<=[a-z])\s*/\s*(?=h|day|km|nm|set|tow|pot|trap|trip|1)|%", " per ", text).replace("#", " no ")

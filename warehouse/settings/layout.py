@@ -29,6 +29,11 @@ class Layout(Section):
         None,
         description="The sheet of a workbook, or the data frame of an R file. If absent, it is chosen by its headers.",
     )
+    allow_short_rows: bool = Field(
+        False,
+        description="Whether a delimited row with fewer fields than the header is read as ending in empty cells. "
+        "Otherwise it is reported as unreadable, since the field that it lacks could be any.",
+    )
 
     @field_validator("path")
     @classmethod

@@ -199,6 +199,50 @@ def test_a_catch_history_with_no_unit_is_in_doubt(tmp_path, sets, header, guesse
     assert drafted(tmp_path, {"Year": range(2000, 2010), header: sets.kg[:10]}).guessed == guessed
 
 
+@pytest.mark.parametrize(("units", "guessed"), [(["days"], []), (["days", "hours"], ["effort"])])
+def test_a_column_of_units_beside_the_duration(tmp_path, sets, units, guessed):
+    columns = {"Date": sets.start, "Duration": sets.hours, "Duration unit": np.resize(units, SIZE), "Cod kg": sets.kg}
+    draft = drafted(tmp_path, columns)
+    assert draft.guessed == guessed
+    assert guessed or draft.values("duration_h") == pytest.approx(list(24 * sets.hours))
+
+
+@pytest.mark.parametrize("are_subtotals", [True, False])
+def test_rows_for_all_areas_are_subtotals_only_beside_their_parts(tmp_path, sets, are_subtotals):
+    parts = sets.groupby([sets.start.dt.year.rename("Year"), "vessel", "area"]).kg.sum().reset_index()
+    totals = parts.groupby(["Year", "vessel"]).kg.sum().reset_index().assign(area="All")
+    table = pd.concat([parts, totals.assign(Year=totals.Year - (0 if are_subtotals else 4))])
+    assert drafted(tmp_path, table).caught() == {"ALL": pytest.approx((1 if are_subtotals else 2) * sets.kg.sum())}
+
+
+def test_rows_that_stop_short_are_read_in_their_places(tmp_path, sets):
+    remarks = pd.Series('torn, "badly"\nmended', sets.index).where(sets.id % 7 == 0)
+    table = pd.DataFrame({"Date": sets.start, "Remarks": remarks, "Cod kg": sets.kg, "Depth": sets.depth})
+    text = table.assign(Depth=sets.depth.where(sets.id % 5 == 0)).to_csv(index=False, lineterminator="\n")
+    (tmp_path / "log.csv").write_text(text.replace(",\n", "\n"), encoding="utf-8")
+    draft = Drafted(tmp_path, "log.csv")
+    assert draft.values("catch_kg", "catch") == list(sets.kg)
+    assert draft.values("source_line") == list(sets.id + 1 + (sets.id - 1) // 7)
+    assert draft.values("bottom_depth_m")[3:5] == [None, sets.depth[4]]
+    assert draft.is_doubtful("allow_short_rows")
+
+
+def test_catches_of_a_sector_with_no_effort_are_not_given_to_another(tmp_path, sets):
+    effort = pd.DataFrame({"Year": np.repeat(range(2000, 2010), 2), "Gear": ["net", "pot"] * 10, "Sector": "inshore"})
+    effort.assign(Hours=sets.hours[:20]).to_csv(tmp_path / "effort.csv", index=False)
+    catches = pd.concat([effort.assign(Species="COD"), effort[:3].assign(Species="HAK", Sector="offshore")])
+    catches.assign(kg=sets.kg[:23].to_numpy()).to_csv(tmp_path / "catch.csv", index=False)
+    draft = Drafted(tmp_path, "*.csv")
+    assert len(set(draft.values("event_id", "catch")) - set(draft.values("event_id"))) == 3
+
+
+@pytest.mark.parametrize(("header", "name"), [("boatDays", "effort"), ("HOOKnr", "hooks")])
+def test_an_effort_whose_words_run_together(tmp_path, sets, header, name):
+    draft = drafted(tmp_path, {"Date": sets.start, header: sets.depth, "SKHmt": sets.kg})
+    assert (draft.source["columns"], draft.model["per"]) == ({"start_time": "Date", name: header}, name)
+    assert draft.caught() == {"SKH": pytest.approx(1000 * sets.kg.sum())}
+
+
 def test_a_row_for_each_fish_is_no_constant_catch(tmp_path, rows):
     draft = drafted(tmp_path, rows.rename(columns={"catch": "TL"}).assign(individuals=1))
     assert (draft.caught("catch_count"), draft.guessed) == ({"ALB": SIZE, "BET": SIZE}, [])

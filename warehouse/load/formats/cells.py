@@ -50,6 +50,7 @@ class BadRow:
     line: int
     text: str
     reason: str
+    is_short: bool = False  # it is delimited, and has too few fields
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ class Cells:
     decimal_hint: str | None = "."  # the mark to assume when no value shows it; None if either is likely
     notes: list[Finding] = field(default_factory=list)
     other_sheets: OtherSheets | None = field(default=None, kw_only=True)
+    pads_rows: bool = field(default=False, kw_only=True)  # whether rows that are too short are filled out
     # Every row that might have been the header, with its line. A line of text is here once for each way to divide it.
     top_rows: Sequence[tuple[int, list[str]]] = field(default=(), kw_only=True)
     epoch: datetime | None = SPREADSHEET_EPOCH  # what a date given as a count of days counts from, if that is known

@@ -1,6 +1,8 @@
 """Delimited text, streamed through Arrow's parser with the true line of every row."""
 
+import csv
 from collections.abc import Iterator
+from io import StringIO
 
 import numpy as np
 import pyarrow as pa
@@ -33,6 +35,25 @@ def _swallows_rows(text: str, delimiter: str, width: int) -> bool:
     return sum(line.count(delimiter) >= width - 1 for line in text.splitlines()) > 1
 
 
+def _bad_row(line: int, row: pyarrow.csv.InvalidRow) -> BadRow:
+    reason = f"the row has {row.actual_columns} fields and the header has {row.expected_columns}"
+    is_short = 1 < row.actual_columns < row.expected_columns  # one field alone is a note
+    advice = " (if it lacks only empty cells at its end, set allow_short_rows)" if is_short else ""
+    return BadRow(line, row.text, reason + advice, is_short)
+
+
+def with_short_rows(batch: Batch, delimiter: str) -> Batch:
+    """The batch with those of its bad rows that are only too short, filled out with empty cells."""
+    if not (short := [row for row in batch.bad_rows if row.is_short]):
+        return batch
+    rows = (next(csv.reader(StringIO(row.text, newline=""), delimiter=delimiter)) for row in short)
+    added = zip(*(cells + [""] * (len(batch.columns) - len(cells)) for cells in rows), strict=True)
+    columns = [pa.concat_arrays([column, pa.array(more)]) for column, more in zip(batch.columns, added, strict=True)]
+    lines = np.append(batch.lines, [row.line for row in short])
+    order, bad = np.argsort(lines), [row for row in batch.bad_rows if not row.is_short]
+    return Batch(lines[order], [column.take(order) for column in columns], bad)
+
+
 def delimited_batches(file: TextFile, delimiter: str, skip: int, width: int) -> Iterator[Batch]:
     """Arrow numbers records, not lines, and leaves out those of the wrong width; both are put right here."""
     misfits: dict[int, pyarrow.csv.InvalidRow] = {}
@@ -62,11 +83,7 @@ def delimited_batches(file: TextFile, delimiter: str, skip: int, width: int) -> 
             if _swallows_rows(texts[i], delimiter, width):
                 raise SourceError(f"line {lines[i]} opens a quotation mark that swallows the rows below. Remove it.")
         record, line = record + len(heights), line + int(heights.sum())
-        bad = [
-            BadRow(int(lines[i]), row.text, f"the row has {row.actual_columns} fields and the header has {width}")
-            for i, row in here.items()
-            if row.text.strip(f" \t\x1a{delimiter}")
-        ]
+        bad = [_bad_row(int(lines[i]), row) for i, row in here.items() if row.text.strip(f" \t\x1a{delimiter}")]
         return Batch(lines[good], columns, bad)
 
     try:

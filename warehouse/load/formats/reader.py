@@ -26,7 +26,7 @@ def _read(path: Path, layout: Layout, table: str, wanted: Collection[str]) -> Ce
         return read_lowestoft(path, layout.encoding)
     if format in ("xlsx", "parquet", "r", *KINDS):
         return read_container(path, format, wanted, layout)
-    return read_text(path, wanted, format, layout.encoding)
+    return read_text(path, wanted, format, layout.encoding, layout.allow_short_rows)
 
 
 def read_cells(file: FoundFile, layout: Layout, table: str, wanted: Collection[str]) -> Cells:

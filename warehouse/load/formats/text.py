@@ -11,7 +11,7 @@ from pathlib import Path
 from warehouse.errors import SourceError
 from warehouse.load.formats import limits
 from warehouse.load.formats.cells import HEADER_LINES, BadRow, Batch, Cells, batched, header_merit
-from warehouse.load.formats.delimited import delimited_batches
+from warehouse.load.formats.delimited import delimited_batches, with_short_rows
 from warehouse.load.formats.text_file import TextFile, guessed_encoding, text_file
 from warehouse.load.rejects import FOOTER
 
@@ -136,7 +136,9 @@ def _delimited_width(header: list[str], rows: list[list[str]]) -> list[str]:
     return header
 
 
-def read_text(path: Path, wanted: Collection[str], layout: str | None, encoding: str | None) -> Cells:
+def read_text(
+    path: Path, wanted: Collection[str], layout: str | None, encoding: str | None, pads_rows: bool = False
+) -> Cells:
     """The header is the line, and the layout the one, that shows most of the `wanted` header keys."""
     file = text_file(path, encoding)
     with file.open() as lines:
@@ -181,10 +183,12 @@ def read_text(path: Path, wanted: Collection[str], layout: str | None, encoding:
 
     def batches() -> Iterator[Batch]:
         if layout in DELIMITERS and has_rows:  # Arrow refuses a file that has none
-            return delimited_batches(file, DELIMITERS[layout], skip, len(header))
+            found = delimited_batches(file, DELIMITERS[layout], skip, len(header))
+            return (with_short_rows(batch, DELIMITERS[layout]) for batch in found) if pads_rows else found
         return batched(_spaced_rows(file, skip, len(header), split), len(header))
 
     notes = [guessed_encoding("it")] if file.is_guess else []
     top = [(i + 1, names) for i, way, names, _ in readings if way != "space" or not HAS_DELIMITER.search(sample[i])]
     decimal_hint = None if layout == "semicolon" else "."
-    return Cells([name.strip() for name in header], index + 1, batches, decimal_hint, notes, top_rows=top)
+    header = [name.strip() for name in header]
+    return Cells(header, index + 1, batches, decimal_hint, notes, pads_rows=pads_rows, top_rows=top)
