@@ -24,7 +24,8 @@ UNIT_OF_EFFORT = "unit_of_effort"
 
 def _by_column_of_units(draft: SourceDraft) -> bool:
     """Give the duration the unit that a column beside it states, if one does."""
-    for column in (c for c in draft.free if c.has("unit") and c.has("duration soak effort time")):
+    subjects = "duration soak time" if draft.has("effort") else "duration soak time effort"
+    for column in (c for c in draft.free if c.has("unit") and c.has(subjects)):
         units = {TIME_UNITS.get(MEANING.get(text.lower(), "")) for text in column.distinct.to_pylist()}
         if units - {None}:
             draft.used.append(column)
@@ -48,7 +49,7 @@ def describe_events(sample: Sample, taken: Sequence[Column] = (), effort: Column
     assign(draft, *roles.MEASURES, roles.VESSEL, roles.TRIP, roles.TARGET, roles.METHOD, roles.AREA)
     if (duration := draft.one("duration_h")) and duration.key != "fishingduration":
         is_soaked = duration.has("soak") or draft.has("hooks", "pot_lifts", "net_length_m")
-        if not _by_column_of_units(draft):
+        if not (roles.stated_unit("duration_h", duration) or _by_column_of_units(draft)):
             guess_unit(draft, "duration_h", "min", above=200 if is_soaked else 24)
     guess_unit(draft, "net_length_m", "km", below=10)
     if (hooks := draft.one("hooks")) and hooks.amounts.between(0, 1, inclusive="neither").any():
@@ -123,10 +124,13 @@ def _events(columns: Sequence[Column]) -> int:
     return len(pd.DataFrame({place: column.ids for place, column in enumerate(columns)}).drop_duplicates())
 
 
-def _differs_within(column: Column, id: Sequence[Column]) -> bool:
-    """Whether two rows with the same id have different values. A blank differs from nothing."""
-    rows = pd.DataFrame({place: each.ids for place, each in enumerate([*id, column])})[column.ids.notna()]
-    return bool(rows.drop_duplicates().iloc[:, :-1].duplicated().any()) if id else column.filled >= NEARLY_ALL
+def _is_worth_its_blanks(draft: SourceDraft, column: Column, id: list[Column]) -> bool:
+    """Whether, as part of an id, it keeps more rows apart than its blanks might split from their own events."""
+    values = column.ids.groupby([part.ids.fillna("") for part in id]).transform("nunique")
+    merged, split = (values > 1).sum(), ((values > 0) & column.ids.isna()).sum()
+    if merged and split:
+        draft.mark_guessed("effort", f"'{column.header}' tells events apart, but some rows lack it.")
+    return bool(merged > split)
 
 
 def _tells_events_apart(column: Column, id: list[Column], species: Sequence[Column], efforts: list[Column]) -> bool:
@@ -153,16 +157,18 @@ def shared_id(draft: SourceDraft, species: Sequence[Column]) -> list[Column]:
     if own and own.levels == rows and _events(described) < 0.8 * rows < 0.82 * _events([*described, *species]):
         own = None  # it numbers the rows, and not the events
     naming = [*filter(None, [own]), *(column for name in IDENTIFYING for column in draft.chosen.get(name, ()))]
-    parts = [column for column in dict.fromkeys(naming) if column.filled >= NEARLY_ALL]
+    when = draft.one("start_time") or draft.one("fishing_year")  # a row that lacks this can be in no other's event
+    parts = [c for c in dict.fromkeys(naming) if c.filled == 1 or (c is when and c.filled >= NEARLY_ALL)]
     if own in parts and _events([own]) == _events([*naming, *described]):
         parts = [own]
     efforts = [*filter(None, map(draft.one, EFFORTS))]
-    for column in sorted((*draft.free, *described), key=lambda column: column.filled < 1):
-        may_be_part = column in described or (
-            column.filled == 1 and _tells_events_apart(column, parts, species, efforts)
-        )
-        if may_be_part and _differs_within(column, parts):
+    for column in (column for column in (*draft.free, *described) if column.filled == 1):
+        is_needed = _events([*parts, column]) > _events(parts)
+        if is_needed and (column in described or _tells_events_apart(column, parts, species, efforts)):
             parts.append(column)
     if not parts:
         raise SourceError("it has a row for each species, and no columns that say which rows are one event.")
+    for column in (column for column in described if column.filled < 1):
+        if _is_worth_its_blanks(draft, column, parts):
+            parts.append(column)
     return parts

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 
 import numpy as np
-import pandas as pd
 import pyarrow.compute as pc
 
+from warehouse.drafting.catches import possible_catches
 from warehouse.drafting.columns import Column
 from warehouse.drafting.samples import Sample
 from warehouse.drafting.vocabulary import MEANING
@@ -41,20 +41,22 @@ def _subtotal_labels(sample: Sample, column: Column) -> list[str]:
 
 
 def _labels_for_all(sample: Sample, column: Column) -> list[str]:
-    """'All' marks subtotals if its rows agree with others in everything else that describes them."""
+    """'All' marks subtotals if its catches are the sums of those of the rows that are otherwise labelled alike."""
     labels = column.distinct.filter(pc.equal(pc.utf8_lower(column.distinct), "all")).to_pylist()
     others = [c for c in sample.columns if c is not column and (not c.is_number or c.has("year month day id code"))]
-    if not (labels and others):
-        return []
-    rows, is_all = pd.MultiIndex.from_arrays([c.ids.fillna("") for c in others]), (column.ids == "ALL").to_numpy()
-    return labels if rows[is_all].isin(rows[~is_all]).mean() >= 0.8 else []
+    for catch in possible_catches(sample.columns) if labels and others else ():
+        is_all, groups = column.ids == "ALL", [other.ids.fillna("") for other in others]
+        totals, sums = (catch.numbers.where(rows).groupby(groups).sum() for rows in (is_all, ~is_all))
+        if (totals > 0).any() and np.isclose(totals, sums, rtol=0.02)[totals > 0].mean() > 0.5:
+            return labels
+    return []
 
 
 def without_subtotals(sample: Sample) -> Sample:
     for header in [column.header for column in sample.columns if not column.has("clerical")]:
         column = sample.named(header)
         if column and (labels := _subtotal_labels(sample, column) or _labels_for_all(sample, column)):
-            rest = sample.filtered("skip", header, labels, "these rows look like subtotals")
+            rest = sample.filtered("skip", header, labels, "these rows look like subtotals or notes")
             sample = rest if len(sample) / 2 <= len(rest) < len(sample) else sample
     return sample
 

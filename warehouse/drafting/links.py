@@ -15,8 +15,8 @@ from warehouse.settings.section import validated
 from warehouse.settings.source import Join
 
 NAMING = {"id", "number", "code", "name"}
-OF_EVENTS = "event station trip vessel record id skipper"
-IDENTIFYING = f"{OF_EVENTS} date year"
+OF_EVENTS = "event station trip vessel record id skipper date"
+IDENTIFYING = f"{OF_EVENTS} year"
 NO_KEY = f"{CATCH} count clerical rate total"
 MOST_PARTS, MOST_PAIRS = 5, 9
 NEARLY_UNIQUE = 0.98  # grooming deals with the few events that an effort file repeats
@@ -52,11 +52,15 @@ def _share_found(key: Sequence[Pair]) -> float:
 
 
 def _with_other_strata(key: Sequence[Pair], pairs: Sequence[Pair]) -> list[Pair]:
-    """A key with no id in it, such as year and gear, also needs any sector or the like in which matched rows differ."""
+    """Totals that are matched by year and gear, say, must also agree in any sector or the like that both files give."""
     key = list(key)
-    for pair in () if any(theirs.has(OF_EVENTS) or theirs.is_unknown for _, theirs in key) else pairs:
-        if not pair[1].is_number and _share_found(key) > _share_found([*key, pair]) > _share_found(key) / 2:
-            key.append(pair)
+    if any(theirs.has(OF_EVENTS) or theirs.is_unknown or theirs.date_share for _, theirs in key):
+        return key
+    for own, theirs in pairs:
+        before, after = _share_found(key), _share_found([*key, (own, theirs)])
+        is_stratum = not theirs.is_number and own.filled == theirs.filled == 1
+        if is_stratum and before / 2 < after < before:
+            key.append((own, theirs))
     return key
 
 

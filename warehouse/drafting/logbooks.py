@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
-import numpy as np
 import pandas as pd
 
 from warehouse.drafting import roles
@@ -63,10 +62,11 @@ def _map_wide(draft: SourceDraft, catches: Sequence[Catch]) -> pd.DataFrame:
 
 
 def _is_total(rows: pd.DataFrame, name: str) -> bool:
-    """Whether the species of an event all have the same catch, which differs from one event to another."""
-    events = rows[rows[name] > 0].groupby("event_id").agg({"species": "nunique", name: ["nunique", "first"]})
-    species, values, first = events[events.iloc[:, 0] > 1].to_numpy().T
-    return len(species) > 2 and (values == 1).mean() >= NEARLY_ALL and len(set(first)) > 2 and np.median(first) > 2
+    """Whether most events have several species that all have the same catch. Small counts could agree by chance."""
+    events = rows[rows[name] > 0].groupby("event_id")
+    is_mixed = events.species.nunique() > 1
+    are_equal, catches = events[name].nunique()[is_mixed] == 1, events[name].first()[is_mixed]
+    return is_mixed.mean() > 0.5 and are_equal.mean() >= NEARLY_ALL and catches.nunique() > 2 and catches.median() > 2
 
 
 def _map_long(book: Logbook, draft: SourceDraft, catch: Catch, wanted: str) -> None:
@@ -79,8 +79,9 @@ def _map_long(book: Logbook, draft: SourceDraft, catch: Catch, wanted: str) -> N
     book.has_like_catches = bool((repeats & ~draft.sample.is_repeat).any() or repeats.mean() > 0.05)
     if _is_total(rows, name):
         book.effort.mark_guessed("catch", f"'{catch.column.header}' seems to be the total of all species in an event.")
-        if catch.column.has("total") and not wanted:  # grooming then keeps one of each event's equal catches
+        if catch.column.has("total") and not wanted:
             draft.take_as_constant("species", ANY_SPECIES)
+            draft.check("each total counts once only while the grooming rule duplicate_catch is on.")
             rows, book.has_like_catches = draft.finish().drop_duplicates(["event_id", name]), False
     totals = rows[name].groupby([rows.species, rows.event_id.str.lstrip("0")]).sum()
     for place, each in enumerate(rows.species[(rows[name] > 0) & rows.event_id.notna()].value_counts().index):

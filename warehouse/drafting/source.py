@@ -43,7 +43,10 @@ class SourceDraft(SourceBlock):
         if sample.sheet:
             self.set("sheet", sample.sheet)
         if sample.cells.pads_rows:
-            self.set("allow_short_rows", True, doubt="many rows stop short, and are taken to end in empty cells")
+            self.set("allow_short_rows", True)
+            self.mark_guessed(
+                "catch", "many rows stop short. Their cells are misread unless they lack only their last."
+            )
         if sample.joins:
             self.set("join", one_or_list(sample.joins))
         for (setting, header), (values, doubt) in sample.filters.items():
@@ -143,7 +146,7 @@ class SourceDraft(SourceBlock):
     def allow_blank_parts(self, columns: Sequence[Column]) -> None:
         """For the parts of an id or of a species' name, if some rows lack some of them."""
         if columns[1:] and (gappy := [column.header for column in columns if column.ids.isna().any()]):
-            self.set("allow_blank_parts", True, doubt=f"rows with no {listing(gappy)} are told apart by the rest")
+            self.set("allow_blank_parts", True, doubt=f"a blank in {listing(gappy)} counts as one more value")
 
     def _skip_unnamed(self, fields: Sequence[Field]) -> None:
         """Many rows that lack their species, or an id, would stop the load."""

@@ -32,7 +32,8 @@ class Layout(Section):
     allow_short_rows: bool = Field(
         False,
         description="Whether a delimited row with fewer fields than the header is read as ending in empty cells. "
-        "Otherwise it is reported as unreadable, since the field that it lacks could be any.",
+        "Otherwise it is reported as unreadable, since the field that it lacks could be any. A lone field is "
+        "taken for a note.",
     )
 
     @field_validator("path")

@@ -208,11 +208,11 @@ def test_a_column_of_units_beside_the_duration(tmp_path, sets, units, guessed):
 
 
 @pytest.mark.parametrize("are_subtotals", [True, False])
-def test_rows_for_all_areas_are_subtotals_only_beside_their_parts(tmp_path, sets, are_subtotals):
+def test_rows_for_all_areas_are_subtotals_only_if_they_are_sums(tmp_path, sets, are_subtotals):
     parts = sets.groupby([sets.start.dt.year.rename("Year"), "vessel", "area"]).kg.sum().reset_index()
     totals = parts.groupby(["Year", "vessel"]).kg.sum().reset_index().assign(area="All")
-    table = pd.concat([parts, totals.assign(Year=totals.Year - (0 if are_subtotals else 4))])
-    assert drafted(tmp_path, table).caught() == {"ALL": pytest.approx((1 if are_subtotals else 2) * sets.kg.sum())}
+    table = pd.concat([parts, totals.assign(kg=totals.kg * (1 if are_subtotals else 0.5))])
+    assert drafted(tmp_path, table).caught() == {"ALL": pytest.approx((1 if are_subtotals else 1.5) * sets.kg.sum())}
 
 
 def test_rows_that_stop_short_are_read_in_their_places(tmp_path, sets):
@@ -224,7 +224,7 @@ def test_rows_that_stop_short_are_read_in_their_places(tmp_path, sets):
     assert draft.values("catch_kg", "catch") == list(sets.kg)
     assert draft.values("source_line") == list(sets.id + 1 + (sets.id - 1) // 7)
     assert draft.values("bottom_depth_m")[3:5] == [None, sets.depth[4]]
-    assert draft.is_doubtful("allow_short_rows")
+    assert draft.guessed == ["catch"]
 
 
 def test_catches_of_a_sector_with_no_effort_are_not_given_to_another(tmp_path, sets):
@@ -241,6 +241,25 @@ def test_an_effort_whose_words_run_together(tmp_path, sets, header, name):
     draft = drafted(tmp_path, {"Date": sets.start, header: sets.depth, "SKHmt": sets.kg})
     assert (draft.source["columns"], draft.model["per"]) == ({"start_time": "Date", name: header}, name)
     assert draft.caught() == {"SKH": pytest.approx(1000 * sets.kg.sum())}
+
+
+def test_the_effort_s_unit_is_not_the_duration_s(tmp_path, sets):
+    columns = {"Date": sets.start, "Duration": sets.hours, "Effort": sets.fish + 1, "Cod kg": sets.kg}
+    draft = drafted(tmp_path, columns | {"Effort unit": np.resize(["days", "hooks"], SIZE)})
+    assert (draft.values("duration_h"), draft.model["terms"]) == (list(sets.hours), ["unit_of_effort"])
+
+
+def test_a_blank_in_one_row_of_an_event_does_not_split_it(tmp_path, rows):
+    draft = drafted(tmp_path, rows.assign(area=pd.Series("North", rows.index).mask(rows.index % 100 == 1)))
+    assert len(set(draft.values("event_id"))) == SIZE
+
+
+def test_files_that_share_a_date_need_not_agree_in_all_else(tmp_path, sets, rows):
+    pd.DataFrame({"start": sets.start, "Hours": sets.hours, "Port": "Bluff"}).to_csv(tmp_path / "a.csv", index=False)
+    catches = rows.drop(columns="hours").assign(Port=np.where(rows.index % 10, "Bluff", "Timaru"))
+    catches.to_csv(tmp_path / "b.csv", index=False)
+    draft = Drafted(tmp_path, "*.csv")
+    assert set(draft.values("event_id", "catch")) == set(draft.values("event_id"))
 
 
 def test_a_row_for_each_fish_is_no_constant_catch(tmp_path, rows):
