@@ -86,7 +86,8 @@ def _settle_order(draft: SourceDraft, column: Column) -> None:
     is_mixed = reader.only_in_order("dmy") and reader.only_in_order("mdy") and orders != ["ymd"]
     if len(orders) > 1 or is_mixed:
         order = min(orders, key=lambda order: _moments(column, order).diff().abs().dt.days.sum())
-        example = min(reader.open_to_order)
+        long_years = [text for text in reader.open_to_order if re.search(r"\d{4}", text)]
+        example = min(long_years if len(long_years) >= len(reader.open_to_order) / 2 else reader.open_to_order)
         match = NUMERIC.fullmatch(example)
         assert match
         codes = {"d": "%d", "m": "%m", "y": "%Y" if len(match[4]) == 4 else "%y"}

@@ -132,8 +132,10 @@ def _require_headers(intake: Intake, answers: Answers) -> None:
     for header in answers.headers:
         is_no_header = header == answers.effort and header in (NO_EFFORT, "duration_h")
         if intake.samples and not is_no_header and not any(sample.named(header) for sample in intake.samples):
+            if any(header in sample.cells.header for sample in intake.samples):
+                raise SourceError(f"'{header}' cannot be used: it is empty in every row, or heads several columns.")
             known = [column.header for sample in intake.samples for column in sample.columns]
-            raise SourceError(f"No file has values under one header '{header}'. {suggestion(header, known)}")
+            raise SourceError(f"No file has a column '{header}'. {suggestion(header, known)}")
 
 
 def draft_settings(project: ProjectPaths, names: Sequence[str], answers: Answers) -> list[Block]:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from warehouse.drafting import roles
 from warehouse.drafting.answers import NO_EFFORT, Answers
-from warehouse.drafting.columns import NEARLY_ALL, Column, keys
+from warehouse.drafting.columns import Column, keys
 from warehouse.drafting.dates import choose_dates
 from warehouse.drafting.roles import assign, by_our_names, choose_positions, guess_unit
 from warehouse.drafting.samples import Sample
@@ -154,14 +154,17 @@ def shared_id(draft: SourceDraft, species: Sequence[Column]) -> list[Column]:
         return [own]
     described = [column for columns in draft.chosen.values() for column in columns]
     rows = len(draft.sample)
-    if own and own.levels == rows and _events(described) < 0.8 * rows < 0.82 * _events([*described, *species]):
-        own = None  # it numbers the rows, and not the events
+    efforts = [*filter(None, map(draft.one, EFFORTS))]
+    if own and own.levels == rows and _events(described) < 0.8 * rows:
+        # A species that comes twice is from two like events, unless nothing suggests that its rows are events.
+        is_of_events = efforts or own.has("event station")
+        if not is_of_events or _events([*described, *species]) > 0.975 * rows:
+            own = None  # it numbers the rows, and not the events
     naming = [*filter(None, [own]), *(column for name in IDENTIFYING for column in draft.chosen.get(name, ()))]
     when = draft.one("start_time") or draft.one("fishing_year")  # a row that lacks this can be in no other's event
-    parts = [c for c in dict.fromkeys(naming) if c.filled == 1 or (c is when and c.filled >= NEARLY_ALL)]
+    parts = [c for c in dict.fromkeys(naming) if c.filled == 1 or (c is when and c.filled > 0.5)]
     if own in parts and _events([own]) == _events([*naming, *described]):
         parts = [own]
-    efforts = [*filter(None, map(draft.one, EFFORTS))]
     for column in (column for column in (*draft.free, *described) if column.filled == 1):
         is_needed = _events([*parts, column]) > _events(parts)
         if is_needed and (column in described or _tells_events_apart(column, parts, species, efforts)):

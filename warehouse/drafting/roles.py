@@ -133,7 +133,7 @@ METHOD = label("method", "method code, method", "number performance height wing"
 AREA = label(
     "stat_area",
     "cell area, area code, catch area, area, cell, stratum, place, station?",
-    "port other latitude longitude",
+    "port other latitude longitude week month",
     _is_area,
 )
 SKIPPER = label("skipper", "skipper", "other")

@@ -94,7 +94,7 @@ MEANINGS = {
     "money": "price revenue euro euros eur usd nzd dollars cost",
     "other": "size mesh age sex wind moon tide cloud salinity sal swell wave bait type class flag country quota tac "
     "spacing between floats version status direction heading fuel oxygen current pressure observer quadrant hbf hpb "
-    "doy julian presence",
+    "doy julian presence dead stage lifestage condition maturity fate",
     "mean": "mean avg average median",
     "max": "max maximum",
     "minimum": "minimum",

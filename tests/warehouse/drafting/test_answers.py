@@ -110,6 +110,11 @@ def test_a_wrong_answer_gets_a_message_and_no_draft(tmp_path, foreign, answers, 
     assert not (tmp_path / "cpue.toml").exists()
 
 
+def test_an_empty_catch_is_refused_as_empty(tmp_path, foreign):
+    pd.DataFrame(foreign | {"kosong": None}).to_csv(tmp_path / "log.csv", index=False)
+    assert "is empty" in cpue(tmp_path, "init", "--from", str(tmp_path / "log.csv"), "--catch", "kosong", expect=2).err
+
+
 def test_a_species_that_no_row_has_is_refused(tmp_path, sets):
     table = {"Date": sets.start, "Species": np.where(sets.id % 2, "Hake", "Ling"), "Catch kg": sets.kg}
     pd.DataFrame(table).to_csv(tmp_path / "log.csv", index=False)

@@ -34,8 +34,8 @@ from warehouse.load.values.dates import DateReader, parse_month
 from warehouse.load.values.missing import CodeWatch, matches, without_missing
 from warehouse.load.values.numbers import NumberReader, parse_year
 from warehouse.load.values.times import parse_time
-from warehouse.load.values.zones import Zones, written_offsets
-from warehouse.settings.source import Source
+from warehouse.load.values.zones import Zones, unused_zone_letters, written_offsets
+from warehouse.settings.source import IGNORED_ZONE, Source
 
 EXPECTED = {
     "number": "a number",
@@ -287,6 +287,8 @@ class Caster:
             yield from reader.counts.findings(field.header)
             if self._periods.get(field) == QUARTERS:
                 yield note("quarters_as_months", f"each quarter in column '{field.header}' was given its middle month.")
+            if reader.times.zone_letters and self._source.time_zone != IGNORED_ZONE:
+                yield unused_zone_letters(field.header, reader.times.zone_letters)
             if reader.times.digits == 2:
                 yield caution(
                     "whole_hours", f"no time in column '{field.header}' is above 24, so they were read as whole hours."

@@ -13,6 +13,7 @@ TIME = re.compile(
     r"\s*(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?",
     re.IGNORECASE,
 )
+ZONE_LETTERS = re.compile(r" (?!GMT)([A-Z]{2,4}T)$")  # as PDT or NZST. Some, such as CST, stand for several zones
 BARE = re.compile(r"(\d{1,6})(?:[.,]0)?(?: ?(?:h|hrs?|z))?", re.IGNORECASE | re.ASCII)
 # A time in a cell of its own may be saved with a date that means nothing, as 1899-12-30 is to a spreadsheet.
 WITH_DATE = re.compile(r"(?:\d+[-/]\d+[-/]\d+|\d+ days?)[ T]+(\d+:.*)")
@@ -41,6 +42,7 @@ class TimeReader:
     def __init__(self) -> None:
         self.digits = 4
         self.has_zones = False
+        self.zone_letters: set[str] = set()  # those that were passed over
         self._bare: set[str] = set()
 
     def __call__(self, texts: pa.Array) -> pa.Array:
@@ -48,6 +50,9 @@ class TimeReader:
 
     def _parse(self, text: str) -> timedelta | None:
         self.has_zones = self.has_zones or states_zone(text)
+        if letters := ZONE_LETTERS.search(text):
+            self.zone_letters.add(letters[1])
+            text = text[: letters.start()]
         if text == "1 day, 0:00:00":  # a spreadsheet's 24:00
             return timedelta(days=1)
         if dated := WITH_DATE.fullmatch(text):

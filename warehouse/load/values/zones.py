@@ -1,7 +1,7 @@
 """Times that state a time zone or an offset from UTC. Each becomes a local clock time and that clock's offset."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import tzinfo
 from zoneinfo import ZoneInfo
 
@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from warehouse.errors import listing
 from warehouse.findings import Finding, caution
 from warehouse.load.formats.cells import OFFSET, by_distinct
 from warehouse.settings.source import IGNORED_ZONE
@@ -40,6 +41,16 @@ def offsets_in(zone: tzinfo, seconds: np.ndarray) -> np.ndarray:
     """How many seconds the zone's clocks were ahead of UTC at these times, which count from 1970 and may be NaN."""
     utc = pd.DatetimeIndex(np.nan_to_num(seconds).clip(-PANDAS_SECONDS, PANDAS_SECONDS).astype("datetime64[s]"))
     return (utc.tz_localize("UTC").tz_convert(zone).tz_localize(None) - utc).total_seconds().to_numpy(np.int64)
+
+
+def unused_zone_letters(header: str, letters: Iterable[str]) -> Finding:
+    return caution(
+        "time_zone",
+        f"the times in '{header}' end in {listing(sorted(letters))}. Such letters can stand for several zones, so the "
+        "times were read as written.",
+        remedy=f'If they are local times, set time_zone = "{IGNORED_ZONE}" in the [[source]]. If not, save them with '
+        "an offset, such as -07:00.",
+    )
 
 
 class Zones:
