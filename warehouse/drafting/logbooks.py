@@ -1,5 +1,6 @@
 """A logbook's sources: its effort, its catches wherever they are, and its vessels."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import inf
@@ -11,7 +12,14 @@ from warehouse.drafting.answers import NO_EFFORT, Answers
 from warehouse.drafting.catches import MOST_COUNTED, Catch, choose_catches
 from warehouse.drafting.columns import NEARLY_ALL, Column
 from warehouse.drafting.dates import years_and_months
-from warehouse.drafting.events import GUESSED_LATER, choose_effort, choose_own_id, describe_events, shared_id
+from warehouse.drafting.events import (
+    GUESSED_LATER,
+    IDENTIFYING,
+    choose_effort,
+    choose_own_id,
+    describe_events,
+    shared_id,
+)
 from warehouse.drafting.filters import in_one_unit, valid_events
 from warehouse.drafting.links import Link
 from warehouse.drafting.roles import assign, by_our_names
@@ -27,6 +35,7 @@ from warehouse.drafting.species import (
 )
 from warehouse.drafting.vocabulary import spellings
 from warehouse.errors import SourceError, listing
+from warehouse.load.tables import EFFORTS
 
 
 @dataclass
@@ -59,6 +68,14 @@ def _map_wide(draft: SourceDraft, catches: Sequence[Catch]) -> pd.DataFrame:
         return draft.finish()
     draft.set("missing_catch", "zero", doubt='empty cells are taken as no catch. "unknown" leaves them out')
     return records
+
+
+def _repeat_events(records: pd.DataFrame, catches: Sequence[Catch]) -> bool:
+    """Whether an event's catch seems to be written again for each fish. Catches of 1 could agree by chance."""
+    species = list({catch.species for catch in catches})
+    rows = pd.util.hash_pandas_object(records.filter([*IDENTIFYING, *EFFORTS, *species]), index=False)
+    is_several = records[species].sum(axis=1) > 1
+    return is_several.sum() > 5 and (rows == rows.shift(fill_value=0))[is_several].mean() > 0.5
 
 
 def _is_total(rows: pd.DataFrame, name: str) -> bool:
@@ -132,6 +149,8 @@ def draft_logbook(sample: Sample, of_catches: tuple[Sample, Link] | None, answer
     sample = sample if link else holder
     draft = describe_events(sample, [] if link else sample.all_named(answers.catch))
     if not draft.has("start_time", "fishing_year"):
+        if sum(bool(re.fullmatch(r"X?(19|20)\d\d", column.header)) for column in sample.columns) > 2:
+            raise SourceError("it has a column for each year. Save it with one column of years and one of catches.")
         raise SourceError("no date or year was found in it, or in a file that it joins.")
 
     free = [column for column in holder.columns if column.header not in link] if link else draft.free
@@ -164,6 +183,10 @@ def draft_logbook(sample: Sample, of_catches: tuple[Sample, Link] | None, answer
         if has_id:
             choose_own_id(draft)
         records = _map_wide(draft, catches)
+        if _repeat_events(records, catches):
+            draft.mark_guessed(
+                "catch", "most rows repeat the event and the catch above, so it may count several times."
+            )
         counted = {c.species for c in catches} - {c.species for c in catches if not c.is_count}
         book = Logbook(draft, records, {c.species: records[c.species] for c in catches}, counted, given)
     _drop_reused_trips(draft, book.records)

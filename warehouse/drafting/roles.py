@@ -137,7 +137,7 @@ AREA = label(
     _is_area,
 )
 SKIPPER = label("skipper", "skipper", "other")
-TEMPERATURE = Role("temperature", "temperature", "", lambda column: column.is_within(-3, 100))
+TEMPERATURE = Role("temperature", "temperature", "air", lambda column: column.is_within(-3, 100))
 VESSEL_MEASURES = (
     Role("length_m", "vessel length, length", "other"),
     Role("power_kw", "power", "other"),

@@ -16,6 +16,12 @@ def test_events_at_different_sites_are_not_merged(tmp_path, rows, effort):
     assert len(set(draft.values("event_id"))) == 2 * SIZE
 
 
+def test_a_trip_s_catch_that_is_repeated_for_each_fish_is_marked(tmp_path, sets):
+    fish = sets.loc[sets.index.repeat(sets.fish)]
+    columns = {"Date": fish.start, "Hours": fish.hours, "Cod count": fish.fish, "Length": range(len(fish))}
+    assert drafted(tmp_path, columns).guessed == ["catch"]
+
+
 def test_grades_of_one_catch_are_one_event_and_are_added(tmp_path, rows):
     draft = drafted(tmp_path, pd.concat([rows.assign(calibre="petit"), rows.assign(calibre="gros")]))
     assert len(set(draft.values("event_id"))) == SIZE

@@ -44,6 +44,11 @@ def test_a_misspelt_species_does_not_name_the_catch_of_all(tmp_path, rows):
     assert "Did you mean 'SCHOL'?" in refusal(tmp_path, columns, "--species", "scholl")
 
 
+def test_a_column_for_each_year_is_named_as_the_cause(tmp_path, sets):
+    columns = {"Area": sets.area, "2010": sets.kg, "2011": sets.other_kg, "2012": sets.kg}
+    assert "a column for each year" in refusal(tmp_path, columns, "--catch", "2010", "2011", "2012")
+
+
 def test_one_fish_is_not_renamed_as_another(tmp_path, sets):
     pd.DataFrame({"Date": sets.start, "Cod kg": sets.kg}).to_csv(tmp_path / "a.csv", index=False)
     pd.DataFrame({"Date": sets.start, "Hake kg": sets.other_kg}).to_csv(tmp_path / "b.csv", index=False)
