@@ -43,10 +43,9 @@ class SourceDraft(SourceBlock):
         if sample.sheet:
             self.set("sheet", sample.sheet)
         if sample.cells.pads_rows:
-            self.set("allow_short_rows", True)
-            self.mark_guessed(
-                "catch", "many rows stop short. Their cells are misread unless they lack only their last."
-            )
+            doubt = "many rows have too few fields. They are misread unless the fields that they lack are the last"
+            self.set("allow_short_rows", True, doubt=doubt)
+            self.mark_guessed("catch")
         if sample.joins:
             self.set("join", one_or_list(sample.joins))
         for (setting, header), (values, doubt) in sample.filters.items():
