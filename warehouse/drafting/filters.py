@@ -44,8 +44,10 @@ def _labels_for_all(sample: Sample, column: Column) -> list[str]:
     """'All' marks subtotals if its catches are the sums of those of the rows that are otherwise labelled alike."""
     labels = column.distinct.filter(pc.equal(pc.utf8_lower(column.distinct), "all")).to_pylist()
     others = [c for c in sample.columns if c is not column and (not c.is_number or c.has("year month day id code"))]
-    for catch in possible_catches(sample.columns) if labels and others else ():
-        is_all, groups = column.ids == "ALL", [other.ids.fillna("") for other in others]
+    if not (labels and others):
+        return []
+    is_all, groups = column.ids == "ALL", [other.ids.fillna("") for other in others]
+    for catch in possible_catches(sample.columns):
         totals, sums = (catch.numbers.where(rows).groupby(groups).sum() for rows in (is_all, ~is_all))
         if (totals > 0).any() and np.isclose(totals, sums, rtol=0.02)[totals > 0].mean() > 0.5:
             return labels

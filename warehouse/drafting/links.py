@@ -57,10 +57,10 @@ def _with_other_strata(key: Sequence[Pair], pairs: Sequence[Pair]) -> list[Pair]
     if any(theirs.has(OF_EVENTS) or theirs.is_unknown or theirs.date_share for _, theirs in key):
         return key
     for own, theirs in pairs:
-        before, after = _share_found(key), _share_found([*key, (own, theirs)])
-        is_stratum = not theirs.is_number and own.filled == theirs.filled == 1
-        if is_stratum and before / 2 < after < before:
-            key.append((own, theirs))
+        if not theirs.is_number and own.filled == theirs.filled == 1:
+            before, after = _share_found(key), _share_found([*key, (own, theirs)])
+            if before / 2 < after < before:
+                key.append((own, theirs))
     return key
 
 

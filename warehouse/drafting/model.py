@@ -171,12 +171,12 @@ def _choose_per(model: Block, books: Sequence[Logbook], records: pd.DataFrame, u
 
 def _years_with_catch(fishery: Block, records: pd.DataFrame, usable: pd.Series) -> pd.DataFrame:
     """The records of years that have a catch with its effort. The fishery spans those, and its fit reports any gap."""
-    years = records.fishing_year[usable & (records.catch > 0)].astype(int)
-    if years.empty:
+    years = {int(year) for year in records.fishing_year[usable & (records.catch > 0)].unique()}
+    if not years:
         return records
-    if beyond := sorted(set(records.fishing_year[~records.fishing_year.between(years.min(), years.max())].astype(int))):
-        doubt = f"there is no catch with its effort in {listing(beyond)}"
-        fishery.set("years", [int(years.min()), int(years.max())], doubt=doubt)
+    first, last = min(years), max(years)
+    if beyond := sorted(int(year) for year in records.fishing_year.unique() if not first <= year <= last):
+        fishery.set("years", [first, last], doubt=f"there is no catch with its effort in {listing(beyond)}")
     return records[records.fishing_year.isin(years)]
 
 

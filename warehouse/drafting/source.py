@@ -149,9 +149,10 @@ class SourceDraft(SourceBlock):
 
     def _skip_unnamed(self, fields: Sequence[Field]) -> None:
         """Many rows that lack their species, or an id, would stop the load."""
+        allows_blanks = self._source().allow_blank_parts
         for field in (field for field in fields if field.column.key):
             columns = self.sample.all_named(field.headers)
-            if self._source().allow_blank_parts and columns:  # then only a row that lacks every part has none
+            if allows_blanks and columns:  # then only a row that lacks every part has none
                 is_unnamed = np.all([column.ids.isna() for column in columns], axis=0)
                 columns = [max(columns, key=lambda column: column.filled)] if is_unnamed.any() else []
             for column in columns:
