@@ -29,6 +29,7 @@ from warehouse.settings.source import Source
 RECURRING = 3  # a word that stands this often in place of a number is a code, and not a slip
 MOST_CODES = 100
 UNCONFIRMED = "a warning stays until you confirm these by removing this line"
+SHORT_ROWS = "many rows have too few fields. They are misread unless the fields that they lack are the last"
 COVARIATES = {"time_of_year": "category", "unit_of_effort": "category", "skipper": "category", "temperature": "number"}
 NO_DAY = re.compile(r"1899-12-3|1900-01-0[01]")  # what a spreadsheet saves with a bare time, or for no date
 
@@ -43,11 +44,12 @@ class SourceDraft(SourceBlock):
         if sample.sheet:
             self.set("sheet", sample.sheet)
         if sample.cells.pads_rows:
-            doubt = "many rows have too few fields. They are misread unless the fields that they lack are the last"
-            self.set("allow_short_rows", True, doubt=doubt)
+            self.set("allow_short_rows", True, doubt=SHORT_ROWS)
             self.mark_guessed("catch")
         if sample.joins:
             self.set("join", one_or_list(sample.joins))
+        if any("allow_short_rows" in join for join in sample.joins):
+            self.mark_guessed("effort", f"in a joined file, {SHORT_ROWS}.")
         for (setting, header), (values, doubt) in sample.filters.items():
             self.set((setting, header), one_or_list(values), doubt=doubt)
             self.used += sample.all_named([header] if setting == "keep" else [])

@@ -97,3 +97,12 @@ def test_files_are_joined_by_a_header_that_means_nothing(tmp_path, sets):
     pd.DataFrame({"visir": sets.id, "afli": sets.kg}).to_csv(tmp_path / "afli.csv", index=False)
     draft = Drafted(tmp_path, "*.csv", "--catch", "afli", "--catch-unit", "kg")
     assert draft.values("start_time") == list(sets.start)
+
+
+def test_short_rows_in_a_joined_file_are_marked(tmp_path, sets):
+    trips = pd.DataFrame({"trip_id": sets.id, "Date": sets.start, "Depth": sets.depth.where(sets.id % 5 == 0)})
+    text = trips.to_csv(index=False, lineterminator="\n").replace(",\n", "\n")
+    (tmp_path / "trips.csv").write_text(text, encoding="utf-8")
+    pd.DataFrame({"trip_id": sets.id, "Hours": sets.hours, "Cod kg": sets.kg}).to_csv(tmp_path / "log.csv", index=False)
+    draft = Drafted(tmp_path, "*.csv")
+    assert (draft.values("start_time"), draft.guessed) == (list(sets.start), ["effort"])
